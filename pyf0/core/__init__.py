@@ -1,0 +1,1 @@
+"""Plain immutable data, the model protocol, units, metrics and errors."""

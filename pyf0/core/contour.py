@@ -1,0 +1,121 @@
+"""Measured series: F0 and short-term power."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .errors import Pyf0Error
+from .units import FRAME_STEP, HIGHEST_HZ, LONGEST_SECONDS, LOWEST_HZ, Array
+
+# Points further apart than this are targets or a stylisation, not frames.
+SPARSE_STEP = 0.045
+
+
+@dataclass(frozen=True, eq=False)
+class Contour:
+    """F0 in Hz at increasing times in seconds, NaN where unvoiced, over the domain `start` to `end`."""
+
+    times: Array
+    hz: Array
+    start: float
+    end: float
+
+    def __post_init__(self) -> None:
+        self.times.setflags(write=False)
+        self.hz.setflags(write=False)
+
+    @classmethod
+    def of(
+        cls, times: ArrayLike, hz: ArrayLike, start: float | None = None, end: float | None = None
+    ) -> Contour:
+        """Check and copy outside data. Zero, negative and NaN values mean unvoiced."""
+        at, values = np.array(times, dtype=float), np.array(hz, dtype=float)
+        if at.ndim != 1 or at.shape != values.shape:
+            raise Pyf0Error(
+                f"There are {at.size} times and {values.size} F0 values. Give one of each a frame."
+            )
+        if not np.isfinite(at).all():
+            raise Pyf0Error("A time is not a number. Give every F0 value its time in seconds.")
+        backwards = np.flatnonzero(np.diff(at) <= 0)
+        if backwards.size:
+            before, after = at[backwards[0] : backwards[0] + 2]
+            raise Pyf0Error(f"Time {after:g} s follows {before:g} s. Give one recording, with rising times.")
+        values[~(values > 0)] = np.nan
+        wild = np.flatnonzero((values < LOWEST_HZ) | (values > HIGHEST_HZ))
+        if wild.size:
+            raise Pyf0Error(
+                f"F0 is {values[wild[0]]:g} at {at[wild[0]]:g} s. Give F0 in Hz, between {LOWEST_HZ:g} and "
+                f"{HIGHEST_HZ:g}, with 0 for unvoiced."
+            )
+        edges = [*at[:1], *at[-1:], *(edge for edge in (start, end) if edge is not None)] or [0.0]
+        first, last = float(min(edges)) + 0.0, float(max(edges))
+        if not last - first <= LONGEST_SECONDS:
+            raise Pyf0Error(
+                f"It lasts {last - first:g} s, and the limit is {LONGEST_SECONDS / 3600:g} hours. "
+                "Check that its times are in seconds, or cut it into parts."
+            )
+        return cls(at, values, first, last)
+
+    @cached_property
+    def voiced(self) -> Array:
+        return ~np.isnan(self.hz)
+
+    @cached_property
+    def step(self) -> float:
+        """The usual time from one frame to the next."""
+        return float(np.median(np.diff(self.times))) if self.times.size > 1 else FRAME_STEP
+
+    @property
+    def is_sparse(self) -> bool:
+        """Whether these are targets or a stylisation, with the melody running on between them."""
+        return self.step > SPARSE_STEP
+
+    def only_voiced(self) -> Contour:
+        return Contour(self.times[self.voiced], self.hz[self.voiced], self.start, self.end)
+
+    def without(self, frames: Array) -> Contour:
+        """A copy in which the masked frames are unvoiced."""
+        return Contour(self.times, np.where(frames, np.nan, self.hz), self.start, self.end)
+
+    def at(self, times: Array) -> Array:
+        """Hz at any times: interpolated inside voiced stretches, NaN outside them."""
+        known, hz = self.times[self.voiced], self.hz[self.voiced]
+        if not known.size:
+            return np.full(times.shape, np.nan)
+        after = np.minimum(np.searchsorted(known, times), known.size - 1)
+        before = np.maximum(after - 1, 0)
+        distance = np.minimum(np.abs(known[after] - times), np.abs(known[before] - times))
+        gap = np.inf if self.is_sparse else 1.6 * max(self.step, FRAME_STEP)
+        bridged = (known[after] - known[before] <= gap) & (times >= known[0]) & (times <= known[-1])
+        near = distance <= 0.49 * min(self.step, FRAME_STEP)
+        return np.where(bridged | near, np.exp(np.interp(times, known, np.log(hz))), np.nan)
+
+    def regular(self) -> Contour:
+        """Frames every 10 ms from the first voiced frame to the last, which is what the fitters work on."""
+        known = self.times[self.voiced]
+        if not known.size:
+            return self.only_voiced()
+        times = known[0] + FRAME_STEP * np.arange(int((known[-1] - known[0]) / FRAME_STEP + 0.25) + 1)
+        return Contour(times, self.at(times), self.start, self.end)
+
+
+@dataclass(frozen=True, eq=False)
+class Power:
+    """Short-term power in dB against an arbitrary reference: in all, and in the band of the vowel formants."""
+
+    times: Array
+    db: Array
+    vowel_db: Array
+
+    def at(self, times: Array) -> Array:
+        return np.interp(times, self.times, self.db)
+
+
+def runs(mask: Array) -> list[tuple[int, int]]:
+    """The half-open index ranges over which `mask` is true."""
+    edges = np.flatnonzero(np.diff(np.concatenate([[0], mask.astype(np.int8), [0]]))).tolist()
+    return list(zip(edges[::2], edges[1::2], strict=True))

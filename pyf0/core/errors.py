@@ -1,0 +1,53 @@
+"""What pyf0 raises and warns with."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class Pyf0Error(Exception):
+    """Something that the user can mend. The message gives the cause and the remedy."""
+
+
+class UsageError(Pyf0Error):
+    """A wrong call: an unknown model or option, or a value outside its range."""
+
+
+class Pyf0Warning(UserWarning):
+    """An input was repaired or a value was clamped."""
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """End a message about an unknown name with the nearest known one and the full list."""
+    names = list(known)
+    by_lower = {name.lower(): name for name in names}
+    nearest = difflib.get_close_matches(word.lower(), by_lower, n=1)
+    hint = f'Did you mean "{by_lower[nearest[0]]}"? ' if nearest else ""
+    return hint + (f"Choose from: {', '.join(names)}." if names else "There are none.")
+
+
+@contextmanager
+def blaming(source: object) -> Iterator[None]:
+    """Put the name of a file in front of the errors raised inside, unless it is there already."""
+    try:
+        yield
+    except Pyf0Error as error:
+        if not str(source) or getattr(error, "blamed", False):
+            raise
+        named = type(error)(f"{source}: {error}")
+        named.__dict__["blamed"] = True
+        raise named from None
+
+
+def describe(error: BaseException) -> str:
+    """One plain line for any failure, including those that pyf0 did not foresee."""
+    if isinstance(error, Pyf0Error):
+        return str(error)
+    if isinstance(error, OSError):
+        where = f"{error.filename}: " if error.filename else ""
+        return f"{where}{error.strerror or error}. Check the path, its permissions and the free space."
+    if isinstance(error, MemoryError):
+        return "Out of memory. Use fewer --jobs, or cut the recording into parts."
+    return f"A fault in pyf0 ({type(error).__name__}: {error}). Please report it with this input."

@@ -1,0 +1,159 @@
+"""The protocol that every model follows."""
+
+from __future__ import annotations
+
+import copy
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .errors import Pyf0Error, UsageError
+from .labels import Field, Layout, Row, check_fields, read_label_at, write_label
+from .options import Option, Settings
+from .tiers import Annotation, Interval, IntervalTier, Tier, fold
+from .units import Array
+from .utterance import Utterance
+
+Parameters = dict[str, Any]
+
+TIERS_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """What a fitter found.
+
+    `set_aside` holds the times of the 10 ms frames that it took for tracking errors. `tiers` are those it
+    had to make (syllables), and `notes` say what the user should know.
+    """
+
+    parameters: Parameters
+    set_aside: Array = field(default_factory=lambda: np.empty(0))
+    tiers: tuple[Tier, ...] = ()
+    notes: tuple[str, ...] = ()
+
+
+class Knob(NamedTuple):
+    """A global value that the explorer can turn."""
+
+    name: str
+    value: float
+    step: float
+
+
+class Trace(NamedTuple):
+    """Something to draw: a `line`, `dashed` line, `dots` or `marks`. NaN breaks a line; `labels` name the marks."""
+
+    name: str
+    times: Array
+    values: Array
+    style: str = "line"
+    labels: tuple[str, ...] = ()
+
+
+class Model(ABC):
+    """A model of F0: its options, its fitter, its equations and its tiers.
+
+    Parameters are plain JSON data: the `globals`, and one list of rows for each of the `layouts`. From that
+    declaration follow the tiers, the tables and the checking of files.
+    """
+
+    name: str
+    title: str
+    needs: str = "nothing"
+    options: tuple[Option, ...] = ()
+    globals: tuple[Field, ...] = ()
+    layouts: tuple[Layout, ...] = ()
+
+    def fit(self, utterance: Utterance, settings: Settings) -> Estimate:
+        raise UsageError(f'"{self.name}" is not fitted to one recording. See pyf0 models.')
+
+    def refit(self, utterance: Utterance, settings: Settings, start: Parameters) -> Estimate:
+        """Fit again from edited parameters, keeping their number."""
+        raise UsageError(f'"{self.name}" cannot be refitted from edited values. Fit it afresh.')
+
+    @abstractmethod
+    def synthesize(self, parameters: Parameters, times: Array) -> Array:
+        """F0 in Hz at any rising times."""
+
+    @abstractmethod
+    def count_parameters(self, parameters: Parameters, settings: Settings) -> int:
+        """How many numbers were free in the fit."""
+
+    def spans(self, parameters: Parameters) -> list[tuple[float, float]] | None:
+        """The stretches that the model describes; None for the whole recording."""
+        return None
+
+    def corners(self, parameters: Parameters) -> list[float]:
+        """Times that a PitchTier must hold because the contour jumps or bends sharply there."""
+        return []
+
+    def overlays(self, parameters: Parameters, times: Array) -> list[Trace]:
+        """What to draw with the contour, in Hz."""
+        return []
+
+    def commands(self, parameters: Parameters) -> list[Trace]:
+        """What to draw in a panel under the contour."""
+        return []
+
+    def remarks(self, parameters: Parameters) -> list[str]:
+        """Lines for the Info window and the terminal."""
+        shown = [item for item in self.globals if item.required]
+        return [write_label(parameters, shown)] if shown else []
+
+    def knobs(self, parameters: Parameters) -> list[Knob]:
+        return []
+
+    def turned(self, parameters: Parameters, values: Mapping[str, float]) -> Parameters:
+        """The parameters with the knobs at these values."""
+        return copy.deepcopy(parameters) | {
+            name: value for name, value in values.items() if name in parameters
+        }
+
+    def rows(self, parameters: Parameters) -> list[Row]:
+        """One row for each command or target, with the global values repeated in each."""
+        shared = {item.name: parameters[item.name] for item in self.globals if item.name in parameters}
+        return [
+            {"kind": layout.key.removesuffix("s")} | row | {k: v for k, v in shared.items() if k not in row}
+            for layout in self.layouts
+            for row in parameters[layout.key]
+        ]
+
+    def check(self, parameters: Mapping[str, Any]) -> Parameters:
+        """Parameters from outside, checked, ordered and completed."""
+        lists = {layout.key: layout.check(parameters.get(layout.key)) for layout in self.layouts}
+        return {**parameters, **check_fields(parameters, self.globals), **lists}
+
+    @property
+    def globals_tier(self) -> str:
+        return f"{self.name}-model"
+
+    def owns(self, tier: str) -> bool:
+        return fold(tier) == self.globals_tier or any(layout.owns(tier) for layout in self.layouts)
+
+    def is_in(self, annotation: Annotation) -> bool:
+        return annotation.has(self.globals_tier)
+
+    def to_tiers(self, parameters: Parameters, start: float, end: float) -> list[Tier]:
+        label = f"{write_label(parameters, self.globals)} format={TIERS_VERSION}".strip()
+        tiers = [tier for layout in self.layouts for tier in layout.write(parameters[layout.key], start, end)]
+        return [*tiers, IntervalTier(self.globals_tier, (Interval(start, end, label),))]
+
+    def read_globals(self, annotation: Annotation) -> Parameters:
+        tier = annotation.find_as(self.globals_tier, IntervalTier)
+        label = " ".join(interval.label for interval in tier.intervals).strip()
+        values = read_label_at(
+            tier, annotation.start, label, (*self.globals, Field("format", required=False))
+        )
+        if values.pop("format", TIERS_VERSION) > TIERS_VERSION:
+            raise Pyf0Error(f'Tier "{tier.name}" was written by a newer pyf0. Upgrade pyf0 to read it.')
+        return values
+
+    def from_tiers(self, annotation: Annotation, overrides: Mapping[str, Any]) -> Parameters:
+        """The parameters that (edited) tiers hold. `overrides` replace global values."""
+        lists = {layout.key: layout.read(annotation) for layout in self.layouts}
+        values = self.read_globals(annotation) if annotation.has(self.globals_tier) else {}
+        return self.check(values | lists | dict(overrides))

@@ -1,0 +1,82 @@
+"""Options, declared once for Python keywords, command-line flags and `pyf0 models`."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from .errors import UsageError, suggest
+
+Settings = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Option:
+    """One setting. `kind` is float, int, bool, str, or list (comma-separated texts).
+
+    A default of None means that the value is found automatically.
+    """
+
+    name: str
+    kind: type
+    default: Any
+    help: str
+    unit: str = ""
+    choices: tuple[str, ...] = ()
+    low: float = -math.inf
+    high: float = math.inf
+
+    @property
+    def flag(self) -> str:
+        return "--" + self.name.replace("_", "-")
+
+    def check(self, value: Any) -> Any:
+        """The value in this option's type."""
+        if value is None:
+            return self.default
+        if self.kind is bool:
+            if value not in (True, False):
+                raise UsageError(f"{self.name} is {value!r}. Give True or False.")
+            return bool(value)
+        if self.kind is list:
+            parts = value.split(",") if isinstance(value, str) else value
+            return [str(part).strip() for part in (parts if isinstance(parts, Iterable) else [parts])]
+        if self.kind is str:
+            if self.choices and value not in self.choices:
+                raise UsageError(f'{self.flag} cannot be "{value}". {suggest(str(value), self.choices)}')
+            return str(value)
+        return self._number(value)
+
+    def _number(self, value: Any) -> float | int:
+        try:
+            number = float(value.replace(",", ".") if isinstance(value, str) else value)
+        except (TypeError, ValueError):
+            number = math.nan
+        if math.isfinite(number) and self.low <= number <= self.high and self.kind(number) == number:
+            return self.kind(number)
+        limits = f" from {self.low:g}" * math.isfinite(self.low) + f" to {self.high:g}" * math.isfinite(
+            self.high
+        )
+        whole = "whole " if self.kind is int else ""
+        raise UsageError(f"{self.flag} is {value}. Give a {whole}number{limits} {self.unit}".rstrip() + ".")
+
+
+def resolve(options: Sequence[Option], given: Settings) -> dict[str, Any]:
+    """Every option's checked value. A misspelt name is an error."""
+    names = [option.name for option in options]
+    for name in given:
+        if name not in names:
+            raise UsageError(f'There is no option "{name}". {suggest(name, names)}')
+    settings = {option.name: option.check(given.get(option.name)) for option in options}
+    for name, low in settings.items():
+        partner = name.replace("min_", "max_", 1)
+        if name.startswith("min_") and None not in (low, settings.get(partner)) and low > settings[partner]:
+            raise UsageError(f"{name} ({low:g}) is above {partner} ({settings[partner]:g}). Swap them.")
+    return settings
+
+
+def pick(options: Sequence[Option], settings: Settings) -> dict[str, Any]:
+    """The part of `settings` that these options declare, with defaults for the rest."""
+    return resolve(options, {option.name: settings.get(option.name) for option in options})

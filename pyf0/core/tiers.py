@@ -1,0 +1,173 @@
+"""Annotation: the content of a TextGrid."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from bisect import bisect_right
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from .errors import Pyf0Error
+from .units import SAME_TIME, Array
+
+
+class Interval(NamedTuple):
+    start: float
+    end: float
+    label: str = ""
+
+    @property
+    def middle(self) -> float:
+        return (self.start + self.end) / 2
+
+    @property
+    def duration(self) -> float:
+        return self.end - self.start
+
+
+class Point(NamedTuple):
+    time: float
+    label: str = ""
+
+
+@dataclass(frozen=True)
+class IntervalTier:
+    """Ordered intervals that do not overlap. Gaps are allowed, and are filled when written."""
+
+    name: str
+    intervals: tuple[Interval, ...]
+
+    @cached_property
+    def _starts(self) -> list[float]:
+        return [interval.start for interval in self.intervals]
+
+    def index_at(self, time: float) -> int | None:
+        index = bisect_right(self._starts, time + SAME_TIME) - 1
+        return index if index >= 0 and time <= self.intervals[index].end + SAME_TIME else None
+
+    def label_at(self, time: float) -> str:
+        index = self.index_at(time)
+        return "" if index is None else self.intervals[index].label
+
+    def filled(self, start: float, end: float) -> list[Interval]:
+        """The intervals with empty ones in every gap, as Praat needs them."""
+        complete: list[Interval] = []
+        now = start
+        for interval in self.intervals:
+            if interval.start > now + SAME_TIME:
+                complete.append(Interval(now, interval.start))
+                now = interval.start
+            complete.append(interval._replace(start=now))
+            now = interval.end
+        if now < end - SAME_TIME or not complete:
+            return [*complete, Interval(now, end)]
+        return [*complete[:-1], complete[-1]._replace(end=end)]
+
+
+@dataclass(frozen=True)
+class PointTier:
+    name: str
+    points: tuple[Point, ...]
+
+    @cached_property
+    def _times(self) -> list[float]:
+        return [point.time for point in self.points]
+
+    def between(self, start: float, end: float) -> tuple[Point, ...]:
+        """The points after `start`, up to and including `end`."""
+        first, last = (bisect_right(self._times, edge + SAME_TIME) for edge in (start, end))
+        return self.points[first:last]
+
+
+Tier = IntervalTier | PointTier
+Kind = TypeVar("Kind", IntervalTier, PointTier)
+
+
+def fold(name: str) -> str:
+    """A name without the differences of case, spacing and Unicode form that people overlook."""
+    return unicodedata.normalize("NFC", name).strip().casefold()
+
+
+@dataclass(frozen=True)
+class Annotation:
+    tiers: tuple[Tier, ...]
+    start: float
+    end: float
+
+    def listing(self) -> str:
+        return ", ".join(f'{number} "{tier.name}"' for number, tier in enumerate(self.tiers, 1)) or "none"
+
+    def _one(self, matches: Sequence[int], name: str) -> Tier:
+        if len(matches) > 1:
+            numbers = " or ".join(str(index + 1) for index in matches)
+            raise Pyf0Error(f'{len(matches)} tiers are called "{name}". Name one by its number: {numbers}.')
+        return self.tiers[matches[0]]
+
+    def find(self, which: str) -> Tier:
+        """The tier of this name or, failing that, this number (counted from 1)."""
+        exact = [index for index, tier in enumerate(self.tiers) if tier.name == which]
+        loose = [index for index, tier in enumerate(self.tiers) if fold(tier.name) == fold(which)]
+        if exact or loose:
+            return self._one(exact or loose, which)
+        if which.strip().isdecimal() and 1 <= int(which) <= len(self.tiers):
+            return self.tiers[int(which) - 1]
+        raise Pyf0Error(f'There is no tier "{which}". The tiers are: {self.listing()}.')
+
+    def find_as(self, which: str, kind: type[Kind]) -> Kind:
+        tier = self.find(which)
+        if not isinstance(tier, kind):
+            wanted = "an interval tier" if kind is IntervalTier else "a point tier"
+            raise Pyf0Error(f'Tier "{tier.name}" is not {wanted}. The tiers are: {self.listing()}.')
+        return tier
+
+    def usual(self, names: Iterable[str], kind: type[Tier] | None = None) -> Tier | None:
+        """The tier with the first of these names that occurs, also as "speaker - name" or "name@speaker"."""
+        parts = [re.split(r" - |@", fold(tier.name)) for tier in self.tiers]
+        for name in names:
+            matches = [
+                index
+                for index, tier in enumerate(self.tiers)
+                if name in parts[index] and (kind is None or isinstance(tier, kind))
+            ]
+            if matches:
+                return self._one(matches, name)
+        return None
+
+    def usual_as(self, names: Iterable[str], kind: type[Kind]) -> Kind | None:
+        tier = self.usual(names, kind)
+        return tier if isinstance(tier, kind) else None
+
+    def has(self, name: str) -> bool:
+        return any(fold(tier.name) == fold(name) for tier in self.tiers)
+
+    def adding(self, tiers: Iterable[Tier]) -> Annotation:
+        """A copy with more tiers. A tier whose name is needed is kept under the name NAME-old."""
+        result = self
+        for new in tiers:
+            if new in result.tiers:
+                continue
+            spare = f"{new.name}-old"
+            while result.has(spare):
+                spare += "er"
+            kept = (
+                replace(old, name=spare) if fold(old.name) == fold(new.name) else old for old in result.tiers
+            )
+            result = replace(result, tiers=(*kept, new))
+        return result
+
+    def covering(self, start: float, end: float) -> Annotation:
+        return replace(self, start=min(self.start, start), end=max(self.end, end))
+
+
+def index_within(spans: Sequence[Sequence[float]] | Sequence[Interval], times: Array) -> Array:
+    """For each time the index of the ordered span that holds it, else -1. A shared edge goes to the later."""
+    if not spans:
+        return np.full(times.shape, -1)
+    starts, ends = np.array([span[:2] for span in spans], dtype=float).T
+    index = np.searchsorted(starts, times + SAME_TIME, side="right") - 1
+    return np.where((index >= 0) & (times <= ends[index] + SAME_TIME), index, -1)
