@@ -1,0 +1,1 @@
+"""Files: other people's formats, fit files and tables."""

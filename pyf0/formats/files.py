@@ -1,0 +1,124 @@
+"""The one place where text is decoded and where files are written."""
+
+from __future__ import annotations
+
+import codecs
+import os
+import re
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from ..core.errors import Pyf0Error, UsageError
+
+LARGEST_TEXT_BYTES = 200_000_000
+PARTIAL_SUFFIX = ".pyf0-partial"
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def check_readable(path: Path) -> int:
+    """The file's size in bytes, once it is known to be a file with something in it."""
+    if not path.is_file():
+        raise Pyf0Error(
+            "This is a folder. Name a file." if path.is_dir() else "No such file. Check the path."
+        )
+    if not os.access(path, os.R_OK):
+        raise Pyf0Error("The file may not be read. Check its permissions.")
+    size = path.stat().st_size
+    if not size:
+        raise Pyf0Error("The file is empty. Copy or save it again.")
+    return size
+
+
+def check_encoding(encoding: str) -> None:
+    try:
+        "".encode(encoding)
+    except LookupError:
+        raise UsageError(
+            f'There is no encoding "{encoding}". Try cp1252, cp1251, gbk or shift_jis.'
+        ) from None
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, name in _MARKS:
+        if data.startswith(mark):
+            return name
+    head = data[:200]
+    if not head.startswith(b"ooBinaryFile") and head.count(0) > len(head) // 4:
+        return "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
+    return None
+
+
+def decode(data: bytes, encoding: str | None = None, notes: list[str] | None = None) -> str:
+    """Text with plain line ends.
+
+    `encoding` applies only to bytes that are not Unicode, so that one option serves a mixed corpus.
+    """
+    marked = _marked_encoding(data)
+    try:
+        text = data.decode(marked or "utf-8")
+    except UnicodeDecodeError:
+        if marked:
+            raise Pyf0Error("The text is damaged or cut short. Copy or save the file again.") from None
+        text = _decode_legacy(data, encoding, notes)
+    if "\0" in text.rstrip("\0"):
+        raise Pyf0Error("This is not a text file. Check that it is the file you meant.")
+    return re.sub(r"\r+\n|\r", "\n", text.strip("\ufeff").rstrip("\0\x1a"))
+
+
+def _decode_legacy(data: bytes, encoding: str | None, notes: list[str] | None) -> str:
+    if encoding:
+        check_encoding(encoding)
+        try:
+            return data.decode(encoding)
+        except UnicodeDecodeError:
+            raise Pyf0Error(f"The text is not in {encoding}. Give another --encoding.") from None
+    if notes is not None:
+        notes.append(
+            "The text is not Unicode and was read as Western European; if labels look wrong, give --encoding."
+        )
+    try:
+        return data.decode("cp1252")
+    except UnicodeDecodeError:
+        return data.decode("latin-1")
+
+
+def read_text(path: Path, encoding: str | None = None, notes: list[str] | None = None) -> str:
+    if check_readable(path) > LARGEST_TEXT_BYTES:
+        raise Pyf0Error(
+            f"The file is over the limit of {LARGEST_TEXT_BYTES // 10**6} MB for text. Cut it into parts."
+        )
+    return decode(path.read_bytes(), encoding, notes)
+
+
+def head_of(path: Path) -> str:
+    """The start of a file as text, for telling what kind of file it is."""
+    with path.open("rb") as file:
+        data = file.read(4096)
+    return data.decode(_marked_encoding(data) or "utf-8", errors="replace").replace("\r", "\n")
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Give a path to write to, which takes the place of `path` only once it is complete."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{uuid.uuid4().hex[:12]}{PARTIAL_SUFFIX}")
+    try:
+        yield partial
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def write_text(path: Path, text: str) -> None:
+    with replacing(path) as partial:
+        # A file name from a legacy code page may hold bytes that are no characters.
+        partial.write_bytes(text.encode("utf-8", errors="replace"))

@@ -1,0 +1,119 @@
+"""pyf0's own JSON files: the versioned envelope, and fits."""
+
+from __future__ import annotations
+
+import json
+import math
+from dataclasses import asdict, fields, replace
+from typing import Any
+
+import numpy as np
+
+from ..core.contour import Contour
+from ..core.errors import Pyf0Error
+from ..core.fit import Fit
+from ..core.metrics import Metrics
+from ..core.tiers import Annotation, Interval, IntervalTier, Point, PointTier, Tier
+from ..core.version import VERSION
+
+FIT_VERSION = 1
+
+
+def _finite(value: Any) -> Any:
+    """JSON has no NaN."""
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, (list, tuple)):
+        return [_finite(item) for item in value]
+    value = value.item() if isinstance(value, np.generic) else value
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _lines(value: Any, indent: str = "") -> str:
+    """Indented down to the commands and targets, which take one line each."""
+    inner = indent + "  "
+    if isinstance(value, dict) and value:
+        items = (
+            f"{inner}{json.dumps(key, ensure_ascii=False)}: {_lines(item, inner)}"
+            for key, item in value.items()
+        )
+        return "{\n" + ",\n".join(items) + f"\n{indent}}}"
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        return (
+            "[\n"
+            + ",\n".join(inner + json.dumps(item, ensure_ascii=False) for item in value)
+            + f"\n{indent}]"
+        )
+    return json.dumps(value, ensure_ascii=False)
+
+
+def format_json(kind: str, version: int, content: dict[str, Any]) -> str:
+    return (
+        _lines(_finite({"format": kind, "format_version": version, "pyf0_version": VERSION} | content)) + "\n"
+    )
+
+
+def parse_json(text: str, kind: str, newest: int) -> dict[str, Any]:
+    try:
+        content = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise Pyf0Error(f"This is not valid JSON ({error}). Mend it, or make the file again.") from None
+    if not isinstance(content, dict) or not isinstance(content.get("format_version"), int):
+        raise Pyf0Error(f"It has no format_version. Give a {kind} file.")
+    if content.get("format", "pyf0 fit") != kind:
+        raise Pyf0Error(f"This is a {content.get('format', 'pyf0 fit')}. Give a {kind} file.")
+    if content["format_version"] > newest:
+        raise Pyf0Error(
+            f"Its format version, {content['format_version']}, is newer than this pyf0. Upgrade pyf0."
+        )
+    return content
+
+
+def _tier_content(tier: Tier) -> dict[str, Any]:
+    if isinstance(tier, IntervalTier):
+        return {"name": tier.name, "intervals": tier.intervals}
+    return {"name": tier.name, "points": tier.points}
+
+
+def _tier(content: dict[str, Any]) -> Tier:
+    if "intervals" in content:
+        return IntervalTier(content["name"], tuple(Interval(*mark) for mark in content["intervals"]))
+    return PointTier(content["name"], tuple(Point(*mark) for mark in content["points"]))
+
+
+def fit_content(fit: Fit) -> dict[str, Any]:
+    content: dict[str, Any] = {
+        name: getattr(fit, name) for name in ("model", "name", "source", "start", "end", "notes")
+    }
+    content |= {"metrics": asdict(fit.metrics), "parameters": fit.parameters, "settings": fit.settings}
+    if fit.annotation:
+        tiers = [_tier_content(tier) for tier in fit.annotation.tiers]
+        content["annotation"] = {"start": fit.annotation.start, "end": fit.annotation.end, "tiers": tiers}
+    if fit.measured:
+        content["measured"] = {
+            "times": fit.measured.times.tolist(),
+            "hz": np.nan_to_num(fit.measured.hz).tolist(),
+        }
+    return content
+
+
+def format_fit(fit: Fit) -> str:
+    return format_json("pyf0 fit", FIT_VERSION, fit_content(fit))
+
+
+def completed(bare: Fit, content: dict[str, Any]) -> Fit:
+    """A fit of the file's parameters, with whatever else the file holds."""
+    stored, tiers, measured = (content.get(key) or {} for key in ("metrics", "annotation", "measured"))
+    metrics = {item.name: stored[item.name] for item in fields(Metrics) if stored.get(item.name) is not None}
+    return replace(
+        bare,
+        metrics=replace(bare.metrics, **metrics),
+        settings=dict(content.get("settings") or {}),
+        name=str(content.get("name", "")),
+        source=str(content.get("source", "")),
+        notes=tuple(content.get("notes", ())),
+        annotation=Annotation(tuple(map(_tier, tiers["tiers"])), tiers["start"], tiers["end"])
+        if tiers
+        else None,
+        measured=Contour.of(measured["times"], measured["hz"], bare.start, bare.end) if measured else None,
+    )

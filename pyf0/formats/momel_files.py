@@ -1,0 +1,77 @@
+"""The .momel and .intsint files of Hirst and Espesser's programs."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from ..core.contour import Contour
+from ..core.errors import Pyf0Error
+from ..core.labels import parse_number
+from ..core.model import Parameters
+
+
+def _lines(text: str) -> list[tuple[int, str]]:
+    lines = ((number, line.strip()) for number, line in enumerate(text.split("\n"), 1))
+    return [(number, line) for number, line in lines if line and not line.startswith((";", "#"))]
+
+
+def parse_momel(text: str) -> Contour:
+    """Targets as milliseconds and Hz."""
+    targets = []
+    for number, line in _lines(text):
+        values = [parse_number(cell) for cell in re.split(r"[\s;]+", line)]
+        if len(values) != 2 or values[0] is None or values[1] is None or values[1] <= 0:
+            raise Pyf0Error(
+                f"Line {number}: expected a time in ms and F0 in Hz, like 392.4 254.5. Mend that line."
+            )
+        targets.append((values[0] / 1000, values[1]))
+    if not targets:
+        raise Pyf0Error("It holds no targets. Write a time in ms and F0 in Hz on each line.")
+    times, hz = np.array(sorted(targets)).T
+    return Contour.of(times, hz, 0.0, max(float(times[-1]), 0.01))
+
+
+def format_momel(parameters: Parameters) -> str:
+    return "".join(f"{target['time'] * 1000:.3f} {target['hz']:.3f}\n" for target in parameters["targets"])
+
+
+def parse_intsint(text: str) -> Parameters:
+    """Key, range, and for each target its time in seconds, its tone and the Hz that was coded."""
+    parameters: Parameters = {"targets": []}
+    for number, line in _lines(text):
+        setting = re.fullmatch(r"<\s*parameter\s+(\w+)\s*=\s*(\S+?)\s*>", line, re.IGNORECASE)
+        if setting:
+            parameters[setting[1].lower()] = setting[2]
+            continue
+        cells = re.split(r"[\s;]+", line)
+        time = parse_number(cells[0])
+        if time is None or len(cells) < 2:
+            raise Pyf0Error(
+                f"Line {number}: expected a time in seconds and a tone, like 0.39 M. Mend that line."
+            )
+        coded = {"target_hz": cells[2]} if len(cells) > 2 else {}
+        parameters["targets"].append({"time": time, "tone": cells[1]} | coded)
+    return parameters
+
+
+def format_intsint(parameters: Parameters) -> str:
+    if parameters["coding"] != "standard":
+        raise Pyf0Error(
+            f"An .intsint file cannot hold the coding {parameters['coding']}. Save the fit as .json."
+        )
+    targets = parameters["targets"]
+    coded = [target.get("target_hz", target["hz"]) for target in targets]
+    lines = [
+        "; by pyf0",
+        "; time, tone, target in Hz, estimate in Hz",
+        f"; {len(targets)} values  mean = {np.exp(np.log(coded).mean()):.0f}",
+        f"<parameter range={parameters['range']:.6g}>",
+        f"<parameter key={parameters['key']:.6g}>",
+        *(
+            f"{t['time']:.6f} {t['tone']} {hz:.0f} {t['hz']:.0f}"
+            for t, hz in zip(targets, coded, strict=True)
+        ),
+    ]
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,202 @@
+"""Praat's text files (long, short and chronological), read without trusting their declared counts.
+
+The libraries lose intervals or labels silently on files that aligners really write, hence this reader.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from ..core.contour import Contour
+from ..core.errors import Pyf0Error
+from ..core.tiers import Annotation, Interval, IntervalTier, Point, PointTier, Tier
+from ..core.units import Array
+from .tables import columns_of, plain_cell
+
+_TOKEN = re.compile(
+    r'"(?P<text>[^"]*(?:""[^"]*)*)"(?=\s|$)'
+    r'|"(?P<loose>[^\n]*)"[^\S\n]*(?=\n|$)'
+    r"|![^\n]*|\[[^\]\n]*\]"
+    r"|(?P<number>[-+]?(?:\d+[.,]?\d*|\.\d+)(?:[eE][-+]?\d+)?)(?=\s|$)"
+    r'|(?P<broken>"|[-+\d]\S*)'
+    r'|[^\s="]+'
+)
+_CUT_SHORT = "The file ends too early. Copy or save it again."
+
+
+class _Tokens:
+    """The numbers and quoted texts of a Praat file, in order."""
+
+    def __init__(self, text: str, notes: list[str]) -> None:
+        self.text = text.replace("\u2212", "-") if '"PitchTier"' in text[:100] else text
+        self.items: list[tuple[float | str, int]] = []
+        self.at = 0
+        for match in _TOKEN.finditer(self.text):
+            kind = match.lastgroup
+            if kind == "number":
+                self.items.append((float(match[kind].replace(",", ".")) + 0.0, match.start()))
+            elif kind == "text":
+                self.items.append((match[kind].replace('""', '"'), match.start()))
+            elif kind == "loose":
+                notes.append(
+                    f"Line {self.line(match.start())}: a quote that was not doubled was kept in its label."
+                )
+                self.items.append((match[kind], match.start()))
+            elif kind == "broken":
+                if "\n" not in self.text[match.start() :].strip():
+                    raise Pyf0Error(_CUT_SHORT)
+                raise Pyf0Error(
+                    f"Line {self.line(match.start())}: cannot read {match[kind][:30]}. Mend that line."
+                )
+
+    def line(self, offset: int) -> int:
+        return self.text.count("\n", 0, offset) + 1
+
+    @property
+    def done(self) -> bool:
+        return self.at >= len(self.items)
+
+    def next_is(self, kind: type) -> bool:
+        return not self.done and isinstance(self.items[self.at][0], kind)
+
+    def take(self, kind: type) -> Any:
+        if self.done:
+            raise Pyf0Error(_CUT_SHORT)
+        value, offset = self.items[self.at]
+        if not isinstance(value, kind):
+            wanted = "a number" if kind is float else "a text in quotes"
+            raise Pyf0Error(f"Line {self.line(offset)}: expected {wanted} before {value!r}. Mend that line.")
+        self.at += 1
+        return value
+
+
+def object_class(head: str) -> str | None:
+    """The class of the Praat object in a file that starts with this text, if it is one."""
+    if "Praat chronological TextGrid" in head[:200]:
+        return "TextGrid"
+    match = re.search(r'ooTextFile[^"]*"[^"]*"(\w+)|^ooBinaryFile.([A-Za-z]+)', head[:400], re.DOTALL)
+    return (match[1] or match[2]) if match else None
+
+
+def _mark(tokens: _Tokens, kind: str) -> Interval | Point:
+    if kind == "IntervalTier":
+        return Interval(tokens.take(float), tokens.take(float), tokens.take(str))
+    if kind not in ("TextTier", "PointTier"):
+        raise Pyf0Error(f'A tier is of the unknown class "{kind}". Open the file in Praat and save it again.')
+    return Point(tokens.take(float), tokens.take(str))
+
+
+def _tier(kind: str, name: str, marks: list[Any]) -> Tier:
+    return IntervalTier(name, tuple(marks)) if kind == "IntervalTier" else PointTier(name, tuple(marks))
+
+
+def _chronological(tokens: _Tokens) -> Annotation:
+    start, end, count = tokens.take(float), tokens.take(float), int(tokens.take(float))
+    heads = [
+        (tokens.take(str), tokens.take(str), tokens.take(float), tokens.take(float)) for _ in range(count)
+    ]
+    marks: list[list[Any]] = [[] for _ in heads]
+    while not tokens.done:
+        number = int(tokens.take(float))
+        if not 1 <= number <= count:
+            raise Pyf0Error(
+                f"An entry belongs to tier {number}, but there are {count} tiers. Mend that entry."
+            )
+        marks[number - 1].append(_mark(tokens, heads[number - 1][0]))
+    for (kind, _, _, tier_end), found in zip(heads, marks, strict=True):
+        if kind == "IntervalTier" and (not found or found[-1].end < tier_end - 0.01):
+            raise Pyf0Error(_CUT_SHORT)
+    return Annotation(
+        tuple(_tier(h[0], h[1], found) for h, found in zip(heads, marks, strict=True)), start, end
+    )
+
+
+def parse_textgrid(text: str, notes: list[str]) -> Annotation:
+    """The tiers as they stand in the file; `repair` makes them sound."""
+    tokens = _Tokens(text, notes)
+    if tokens.take(str).startswith("Praat chronological"):
+        return _chronological(tokens)
+    tokens.take(str)
+    start, end = tokens.take(float), tokens.take(float)
+    declared_tiers = 0 if "<absent>" in text[:300] else int(tokens.take(float))
+    tiers = []
+    while not tokens.done:
+        kind, name = tokens.take(str), tokens.take(str)
+        _, tier_end, declared = tokens.take(float), tokens.take(float), int(tokens.take(float))
+        marks: list[Any] = []
+        while tokens.next_is(float):
+            marks.append(_mark(tokens, kind))
+        if len(marks) != declared:
+            reaches_end = kind == "IntervalTier" and bool(marks) and marks[-1].end >= tier_end - 0.01
+            if tokens.done and len(marks) < declared and not reaches_end:
+                raise Pyf0Error(_CUT_SHORT)
+            notes.append(f'Tier "{name}" declares {declared} entries but holds {len(marks)}; all were read.')
+        tiers.append(_tier(kind, name, marks))
+    if len(tiers) != declared_tiers:
+        notes.append(f"The TextGrid declares {declared_tiers} tiers but holds {len(tiers)}; all were read.")
+    return Annotation(tuple(tiers), start, end)
+
+
+def parse_pitch_tier(text: str, notes: list[str]) -> Contour:
+    tokens = _Tokens(text, notes)
+    tokens.take(str), tokens.take(str)
+    start, end, declared = tokens.take(float), tokens.take(float), int(tokens.take(float))
+    points = []
+    while not tokens.done:
+        points.append((tokens.take(float), tokens.take(float)))
+    if len(points) < declared:
+        raise Pyf0Error(f"It declares {declared} points but holds {len(points)}. {_CUT_SHORT}")
+    if len(points) > declared:
+        notes.append(f"The PitchTier declares {declared} points but holds {len(points)}; all were read.")
+    points.sort()
+    return Contour.of([time for time, _ in points], [hz for _, hz in points], start, end)
+
+
+def quote(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"'
+
+
+def _file(kind: str, lines: Iterable[str]) -> str:
+    return "\n".join(['File type = "ooTextFile"', f'Object class = "{kind}"', "", *lines, ""])
+
+
+def format_textgrid(annotation: Annotation) -> str:
+    """The long text form, which other programs read best."""
+    domain = [f"xmin = {float(annotation.start)!r}", f"xmax = {float(annotation.end)!r}"]
+    lines = [*domain, "tiers? <exists>", f"size = {len(annotation.tiers)}", "item []:"]
+    for number, tier in enumerate(annotation.tiers, 1):
+        marks: Sequence[Any]
+        if isinstance(tier, IntervalTier):
+            kind, word, keys = "IntervalTier", "intervals", ["xmin", "xmax", "text"]
+            marks = tier.filled(annotation.start, annotation.end)
+        else:
+            kind, word, keys, marks = "TextTier", "points", ["number", "mark"], tier.points
+        body = [f'class = "{kind}"', f"name = {quote(tier.name)}", *domain, f"{word}: size = {len(marks)}"]
+        for index, mark in enumerate(marks, 1):
+            values = [*(repr(float(time)) for time in mark[:-1]), quote(mark.label)]
+            body += [f"{word} [{index}]:", *(f"    {k} = {v}" for k, v in zip(keys, values, strict=True))]
+        lines += [f"    item [{number}]:", *(f"        {line}" for line in body)]
+    return _file("TextGrid", lines)
+
+
+def format_real_tier(kind: str, times: Array, values: Array, start: float, end: float) -> str:
+    """A PitchTier or DurationTier in the short text form."""
+    points = (f"{time!r}\n{value:.10g}" for time, value in zip(times.tolist(), values.tolist(), strict=True))
+    return _file(kind, [repr(float(start)), repr(float(end)), str(len(times)), *points])
+
+
+def format_pitch_tier(contour: Contour) -> str:
+    voiced = contour.only_voiced()
+    return format_real_tier("PitchTier", voiced.times, voiced.hz, contour.start, contour.end)
+
+
+def format_table(rows: Sequence[Mapping[str, Any]]) -> str:
+    """A Table object, in which any text survives."""
+    columns = columns_of(rows) or ["empty"]
+    lines = [str(len(columns)), *map(quote, columns), str(len(rows))]
+    for row in rows:
+        cells = (plain_cell(row.get(column), missing="--undefined--") for column in columns)
+        lines.append(f"{len(columns)} {' '.join(map(quote, cells))}")
+    return _file("Table", lines)

@@ -1,0 +1,248 @@
+"""From whatever the user has (paths, objects, arrays) to an Utterance."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .core.contour import Contour
+from .core.errors import Pyf0Error, UsageError, blaming
+from .core.options import Option, Settings
+from .core.tiers import Annotation, IntervalTier, Tier
+from .core.utterance import Utterance
+from .formats import f0_tables, grid_objects, label_files, momel_files, praat_text
+from .formats.files import check_readable, decode, head_of, read_text
+from .formats.repair import repair
+from .siblings import TABLE_SUFFIXES, annotation_beside
+
+ENCODING = Option(
+    "encoding", str, None, "code page of text files that are not Unicode, such as cp1251 or gbk"
+)
+CHANNEL = Option("channel", int, None, "channel of the sound to use, from 1; their mean by default", low=1)
+TRACKING_OPTIONS = (
+    Option("pitch_floor", float, None, "lowest F0 to look for", "Hz", low=20, high=1000),
+    Option(
+        "pitch_top",
+        float,
+        None,
+        "top of the filter and of the search, well above the voice",
+        "Hz",
+        low=60,
+        high=4000,
+    ),
+    Option("time_step", float, 0.01, "time between frames", "s", low=0.001, high=0.04),
+    Option("attenuation", float, 0.03, "gain of the low-pass filter at the top", low=0.0001, high=0.99),
+    Option(
+        "silence_threshold",
+        float,
+        0.09,
+        "amplitude, relative to the peak, below which it is silent",
+        low=0,
+        high=1,
+    ),
+    Option("voicing_threshold", float, 0.5, "least periodicity of a voiced frame", low=0, high=1),
+    Option("octave_cost", float, 0.055, "preference for high candidates", low=0, high=10),
+    Option("octave_jump_cost", float, 0.35, "cost of a jump in F0", low=0, high=10),
+    Option("voiced_unvoiced_cost", float, 0.14, "cost of a change of voicing", low=0, high=10),
+)
+INPUT_OPTIONS = (CHANNEL, ENCODING, *TRACKING_OPTIONS, *f0_tables.TABLE_OPTIONS)
+
+_DOMAIN_TOLERANCE = 0.05
+_F0_PARSERS = {
+    ".hz": f0_tables.parse_hz,
+    ".f0_ascii": f0_tables.parse_f0_ascii,
+    ".momel": momel_files.parse_momel,
+}
+
+
+@dataclass(frozen=True)
+class Recording:
+    """An utterance with the mono Parselmouth sound that it came from, if any."""
+
+    utterance: Utterance
+    sound: Any = None
+
+
+def as_path(thing: Any) -> Path | None:
+    return Path(thing) if isinstance(thing, (str, os.PathLike)) else None
+
+
+def _package(thing: Any) -> str:
+    return type(thing).__module__.split(".")[0]
+
+
+def _praat_class(thing: Any) -> str | None:
+    return thing.class_name if _package(thing) == "parselmouth" else None
+
+
+def _text_of(thing: Any) -> str:
+    from .praat.objects import as_text
+
+    return decode(as_text(thing))
+
+
+def _from_object(thing: Any, notes: list[str]) -> Any:
+    kind = _praat_class(thing)
+    if isinstance(thing, Contour) or kind == "Sound":
+        return thing
+    if kind == "Pitch":
+        from .praat.objects import contour_of_pitch
+
+        return contour_of_pitch(thing)
+    if kind == "PitchTier":
+        return praat_text.parse_pitch_tier(_text_of(thing), notes)
+    if isinstance(thing, (tuple, list)) and len(thing) == 2 and np.ndim(thing[0]):
+        if np.ndim(thing[1]):
+            return Contour.of(*thing)
+        from .praat.sounds import make_sound
+
+        samples = np.asarray(thing[0], dtype=float)
+        return make_sound(
+            samples.T if samples.ndim == 2 and len(samples) > samples.shape[1] else samples, thing[1]
+        )
+    raise UsageError(
+        f"A {kind or type(thing).__name__} is neither a sound nor F0. Give a path, a Sound, Pitch or PitchTier, "
+        "(times, hz) or (samples, rate)."
+    )
+
+
+def read_signal(source: Any, settings: Settings, notes: list[str]) -> Any:
+    """A Contour or a Parselmouth Sound, whichever `source` holds."""
+    path = as_path(source)
+    if path is None:
+        return _from_object(source, notes)
+    with blaming(path):
+        check_readable(path)
+        head, suffix = head_of(path), path.suffix.lower()
+        kind = praat_text.object_class(head)
+        if kind == "PitchTier" and not head.startswith("ooBinary"):
+            return praat_text.parse_pitch_tier(read_text(path), notes)
+        if kind in ("Pitch", "PitchTier"):
+            from .praat.objects import read_object
+
+            return _from_object(read_object(path), notes)
+        if kind not in (None, "Sound"):
+            raise Pyf0Error(f"It holds a {kind}. Give a sound, Pitch or PitchTier.")
+        if kind is None and suffix in _F0_PARSERS:
+            return _F0_PARSERS[suffix](read_text(path))
+        if kind is None and (suffix in TABLE_SUFFIXES or suffix == ".pitchtier"):
+            return f0_tables.parse_f0_table(read_text(path, settings["encoding"]), settings)
+        from .praat.sounds import read_sound
+
+        return read_sound(path)
+
+
+def read_mono(source: Any, channel: int | None, notes: list[str]) -> Any:
+    from .praat.sounds import to_mono
+
+    sound = read_signal(source, {option.name: option.default for option in INPUT_OPTIONS}, notes)
+    with blaming(as_path(source) or ""):
+        if isinstance(sound, Contour):
+            raise Pyf0Error("This is F0, and a sound is needed. Give the recording.")
+        return to_mono(sound, channel, notes)
+
+
+def _read_annotation_file(path: Path, stem: str, encoding: str | None, notes: list[str]) -> Annotation:
+    check_readable(path)
+    head = head_of(path)
+    kind = praat_text.object_class(head)
+    if kind == "TextGrid" and head.startswith("ooBinary"):
+        from .praat.objects import read_object
+
+        return praat_text.parse_textgrid(_text_of(read_object(path)), notes)
+    if kind == "TextGrid":
+        return praat_text.parse_textgrid(read_text(path, encoding, notes), notes)
+    if head.lstrip("\ufeff \n").startswith("#!MLF!#"):
+        tiers = label_files.parse_mlf(read_text(path, encoding, notes), stem)
+    elif kind is None and path.suffix.lower() in label_files.TIER_OF_SUFFIX:
+        tiers = label_files.parse_labels(read_text(path, encoding, notes), path.suffix)
+    else:
+        raise Pyf0Error(
+            f"This is {f'a {kind}, ' * bool(kind)}not a TextGrid or label file. Export it as a TextGrid."
+        )
+    return Annotation(tuple(tiers), 0.0, max(map(_last_time, tiers)))
+
+
+def _last_time(tier: Tier) -> float:
+    marks = tier.intervals if isinstance(tier, IntervalTier) else tier.points
+    return max((mark[-2] for mark in marks), default=0.01)
+
+
+def read_annotation(source: Any, notes: list[str], encoding: str | None = None, stem: str = "") -> Annotation:
+    """Repaired tiers from a file, a list of label files, or a Parselmouth, tgt or textgrid TextGrid."""
+    if isinstance(source, Annotation):
+        return source
+    if isinstance(source, (list, tuple)) and source:
+        parts = [read_annotation(part, notes, encoding, stem) for part in source]
+        tiers = tuple(tier for part in parts for tier in part.tiers)
+        return Annotation(tiers, min(part.start for part in parts), max(part.end for part in parts))
+    path = as_path(source)
+    with blaming(path or ""):
+        if path is not None:
+            raw = _read_annotation_file(path, stem, encoding, notes)
+        elif _praat_class(source) == "TextGrid":
+            raw = praat_text.parse_textgrid(_text_of(source), notes)
+        elif _package(source) == "tgt":
+            raw = grid_objects.from_tgt(source)
+        elif _package(source) == "textgrid":
+            raw = grid_objects.from_textgrid(source)
+        else:
+            raise UsageError(f"A {type(source).__name__} is no TextGrid. Give a path or a TextGrid object.")
+        return repair(raw, notes)
+
+
+def _check_domains(
+    what: str, other: Annotation | Contour, start: float, end: float, notes: list[str]
+) -> None:
+    spans = f"{what} runs from {other.start:.3f} to {other.end:.3f} s and the recording from {start:.3f} to {end:.3f} s"
+    if other.end <= start or other.start >= end:
+        raise Pyf0Error(f"{spans}. Give ones that belong together, both with their times preserved.")
+    if max(abs(other.start - start), abs(other.end - end)) > _DOMAIN_TOLERANCE:
+        notes.append(f"{spans}; their times were taken as they are.")
+
+
+def name_of(source: Any) -> str:
+    path = as_path(source)
+    return path.stem if path else str(getattr(source, "name", None) or "")
+
+
+def load(source: Any, textgrid: Any, pitch: Any, settings: Settings) -> Recording:
+    """Read the inputs, and track F0 unless the user has given it.
+
+    With `textgrid` None, labels are looked for beside a file; False means none.
+    """
+    notes: list[str] = []
+    path, name = as_path(source), name_of(source)
+    signal = read_signal(source, settings, notes)
+    given = signal if pitch is None else read_signal(pitch, settings, notes)
+    if pitch is not None and (isinstance(signal, Contour) or not isinstance(given, Contour)):
+        raise UsageError("pitch= takes the corrected F0 of a sound. Give the sound first, and F0 as pitch=.")
+    if textgrid is None and path is not None:
+        textgrid = annotation_beside(path) or False
+    annotation = None
+    if textgrid is not None and textgrid is not False:
+        annotation = read_annotation(textgrid, notes, settings["encoding"], name)
+    sound = power = None
+    with blaming(path or name):
+        if not isinstance(signal, Contour):
+            from .praat.sounds import short_term_power, to_mono
+            from .praat.tracking import track
+
+            sound = to_mono(signal, settings["channel"], notes)
+            if isinstance(given, Contour):
+                _check_domains("The F0", given, sound.xmin, sound.xmax, notes)
+            power = short_term_power(sound)
+        tracked = not isinstance(given, Contour)
+        contour = track(sound, settings) if tracked else given
+        if annotation is not None:
+            _check_domains("The TextGrid", annotation, contour.start, contour.end, notes)
+    origin = source if pitch is None else pitch
+    origin_name = str(as_path(origin) or _praat_class(origin) or "arrays")
+    utterance = Utterance(
+        contour, annotation, power, name, origin_name, tracked, tuple(notes), str(path or name)
+    )
+    return Recording(utterance, sound)

@@ -1,0 +1,1 @@
+"""The only code that imports parselmouth, and the installation of the plugin."""

@@ -1,0 +1,77 @@
+"""Pitch tracking by filtered autocorrelation, with the speaker's range found in a first pass.
+
+Praat recommends this method for intonation from version 6.4 on. The embedded Praat lacks it, so its
+Gaussian low-pass filter is applied here before Praat's ordinary autocorrelation.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ..core.contour import Contour
+from ..core.errors import Pyf0Error, UsageError
+from ..core.options import Settings
+from .objects import contour_of_pitch, praat_errors
+from .sounds import make_sound
+
+_FIRST_FLOOR, _FIRST_TOP = 50.0, 800.0
+_PERIODS_PER_WINDOW = 3
+_BLOCK = 1 << 14
+
+
+def _low_passed(sound: Any, top: float, attenuation: float) -> Any:
+    """Gain `attenuation ** ((f / top) ** 2)`. Nothing is left far above `top`, so samples are skipped."""
+    samples, rate = sound.values[0], sound.sampling_frequency
+    sigma = math.sqrt(-2 * math.log(attenuation)) / (2 * math.pi * top) * rate
+    skip = max(int(min(rate / (10 * top), sigma / 2)), 1)
+    reach = math.ceil(5 * sigma)
+    kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) / sigma) ** 2)
+    kernel /= kernel.sum()
+    blocks = []
+    for first in range(0, samples.size, _BLOCK * skip):
+        last = min(first + _BLOCK * skip, samples.size)
+        padding = (max(reach - first, 0), max(last + reach - samples.size, 0))
+        block = np.pad(samples[max(first - reach, 0) : last + reach], padding, mode="edge")
+        blocks.append(np.einsum("ij,j->i", sliding_window_view(block, kernel.size)[::skip], kernel))
+    return make_sound(np.concatenate(blocks), rate / skip, sound.x1 - skip / rate / 2)
+
+
+def _one_pass(sound: Any, floor: float, top: float, settings: Settings) -> Contour:
+    if floor >= top:
+        raise UsageError(
+            f"The pitch floor ({floor:g} Hz) is not below the top ({top:g} Hz). Lower --pitch-floor."
+        )
+    shortest = _PERIODS_PER_WINDOW / floor + 0.002
+    if sound.duration < shortest:
+        raise Pyf0Error(
+            f"The sound is too short: it lasts {sound.duration * 1000:.0f} ms, and finding pitch takes "
+            f"{shortest * 1000:.0f} ms. Use a longer stretch."
+        )
+    with praat_errors("The pitch analysis failed", "Try another --pitch-floor or --pitch-top."):
+        pitch = _low_passed(sound, top, settings["attenuation"]).to_pitch_ac(
+            time_step=settings["time_step"],
+            pitch_floor=floor,
+            pitch_ceiling=top,
+            silence_threshold=settings["silence_threshold"],
+            voicing_threshold=settings["voicing_threshold"],
+            octave_cost=settings["octave_cost"],
+            octave_jump_cost=settings["octave_jump_cost"],
+            voiced_unvoiced_cost=settings["voiced_unvoiced_cost"],
+        )
+    frames = contour_of_pitch(pitch)
+    return Contour(frames.times, frames.hz, sound.xmin, sound.xmax)
+
+
+def track(sound: Any, settings: Settings) -> Contour:
+    """F0 of a mono sound. A floor or top that the user gives holds in both passes."""
+    floor, top = settings["pitch_floor"], settings["pitch_top"]
+    first = _one_pass(sound, floor or _FIRST_FLOOR, top or _FIRST_TOP, settings)
+    if (floor and top) or first.voiced.sum() < 5:
+        return first
+    lower, upper = np.percentile(first.hz[first.voiced], [25, 75])
+    floor = floor or max(0.65 * lower, _PERIODS_PER_WINDOW / (sound.duration - 0.003))
+    return _one_pass(sound, floor, top or max(500.0, 3.2 * upper), settings)
