@@ -1,0 +1,201 @@
+"""The two command-response models: with accent commands, and with tone commands."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...core.errors import Pyf0Error
+from ...core.labels import Field, Layout
+from ...core.model import Estimate, Knob, Model, Parameters, Trace
+from ...core.options import Option, Settings
+from ...core.units import HIGHEST_HZ, LOWEST_HZ, Array
+from ...core.utterance import Utterance
+from ...prepare.frames import OCTAVE_REPAIR, Frames, usable_frames
+from ...prepare.pauses import PAUSES
+from ...prepare.syllables import SYLLABLE_OPTIONS, find_syllables
+from .automatic import criteria_for, extract
+from .equations import ACCENT, PHRASE, Commands, log_f0, phrase_component
+from .guide import find_guide
+from .narusawa import run_stages
+from .polish import Criteria, by_windows, polished
+from .tones import extract_tones, tone_criteria
+
+_ALPHA, _BETA = Field("alpha", low=0.1, high=100), Field("beta", low=1, high=1000)
+_REFIT_REACH = 0.2
+
+_SHARED_OPTIONS = (
+    Option("alpha", float, 3.0, "speed of the phrase response", "1/s", low=0.5, high=8),
+    Option("beta", float, 20.0, "speed of the accent response", "1/s", low=8, high=50),
+    Option("gamma", float, 0.9, "ceiling of the accent response", low=0.1, high=1),
+    Option("fit_alpha", bool, False, "fit alpha too, starting from --alpha"),
+    Option("fit_beta", bool, False, "fit beta too, starting from --beta"),
+    Option("fb", float, None, "baseline frequency", "Hz", low=20, high=1000),
+    Option("penalty", float, 4.0, "price of each command; higher gives fewer", low=0, high=1000),
+    Option("least_duration", float, 0.06, "shortest accent or tone command", "s", low=0.01, high=0.3),
+    Option("least_amplitude", float, 0.05, "smallest phrase or accent command", low=0.001, high=0.5),
+    OCTAVE_REPAIR,
+)
+
+
+class CommandResponse(Model):
+    globals = (Field("fb", low=LOWEST_HZ, high=HIGHEST_HZ), _ALPHA, _BETA, Field("gamma", low=0.01, high=1))
+
+    def __init__(self, accent_tier: str) -> None:
+        own_alpha, own_beta = replace(_ALPHA, required=False), replace(_BETA, required=False)
+        self.layouts = (
+            Layout(
+                "phrase_commands", f"{self.name}-phrase", ("t0",), (Field("ap", low=-5, high=5), own_alpha)
+            ),
+            Layout("accent_commands", accent_tier, ("t1", "t2"), (Field("aa", low=-5, high=5), own_beta)),
+        )
+
+    def _criteria(self, frames: Frames, settings: Settings) -> Criteria:
+        return criteria_for(frames, settings)
+
+    def refit(self, utterance: Utterance, settings: Settings, start: Parameters) -> Estimate:
+        frames = usable_frames(utterance, settings)
+        phrases = np.zeros(len(start["phrase_commands"]), PHRASE)
+        accents = np.zeros(len(start["accent_commands"]), ACCENT)
+        for rows, key, times, size in (
+            (phrases, "phrase", ["t0"], "ap"),
+            (accents, "accent", ["t1", "t2"], "aa"),
+        ):
+            rows[size] = [command[size] for command in start[f"{key}_commands"]]
+            for time in times:
+                rows[time] = frames.local(np.array([command[time] for command in start[f"{key}_commands"]]))
+                end = time[1] * (key == "accent")
+                rows["early" + end], rows["late" + end] = rows[time] - _REFIT_REACH, rows[time] + _REFIT_REACH
+        phrases["usual"] = phrases["ap"]
+        commands = Commands(
+            float(np.log(start["fb"])), start["alpha"], start["beta"], start["gamma"], phrases, accents
+        )
+        criteria = self._criteria(frames, settings)
+        commands = replace(commands, log_fb=criteria.log_fb) if settings["fb"] else commands
+        # A negative command that the user typed may stay negative.
+        criteria = replace(
+            criteria,
+            log_fb=commands.log_fb,
+            least_accent=-2.0 if (accents["aa"] < 0).any() else criteria.least_accent,
+            least_phrase=-2.0 if (phrases["ap"] < 0).any() else criteria.least_phrase,
+        )
+        own_rates = any(
+            "alpha" in c or "beta" in c for c in start["phrase_commands"] + start["accent_commands"]
+        )
+        notes = ("The commands' own alpha and beta gave way to the global ones.",) * own_rates
+        parameters = by_windows(commands, frames, criteria, polished).parameters(frames.origin)
+        return Estimate(parameters, frames.set_aside, notes=notes)
+
+    def check(self, parameters: Settings) -> Parameters:
+        return super().check({"alpha": 3.0, "beta": 20.0, "gamma": 0.9, **parameters})
+
+    def synthesize(self, parameters: Parameters, times: Array) -> Array:
+        return np.exp(log_f0(parameters, times))
+
+    def count_parameters(self, parameters: Parameters, settings: Settings) -> int:
+        free = (not settings.get("fb")) + bool(settings.get("fit_alpha")) + bool(settings.get("fit_beta"))
+        return free + 2 * len(parameters["phrase_commands"]) + 3 * len(parameters["accent_commands"])
+
+    def overlays(self, parameters: Parameters, times: Array) -> list[Trace]:
+        return [
+            Trace(
+                "phrase component",
+                times,
+                parameters["fb"] * np.exp(phrase_component(parameters, times)),
+                "dashed",
+            )
+        ]
+
+    def commands(self, parameters: Parameters) -> list[Trace]:
+        gap = (np.nan, np.nan)
+        spikes = [p for c in parameters["phrase_commands"] for p in ((c["t0"], 0), (c["t0"], c["ap"]), gap)]
+        boxes = [
+            point
+            for c in parameters["accent_commands"]
+            for point in (
+                (c["t1"], 0),
+                (c["t1"], c["aa"]),
+                (c["t2"], c["aa"]),
+                (c["t2"], 0),
+                (c["t1"], 0),
+                gap,
+            )
+        ]
+        accent = self.layouts[1].tier.rpartition("-")[2]
+        named = ((f"{accent} commands", boxes), ("phrase commands", spikes))
+        return [Trace(name, *np.array(points, float).reshape(-1, 2).T) for name, points in named]
+
+    def knobs(self, parameters: Parameters) -> list[Knob]:
+        steps = {"fb": 2.0, "alpha": 0.2, "beta": 1.0}
+        scales = [Knob("phrase_scale", 1.0, 0.1), Knob("accent_scale", 1.0, 0.1)]
+        return [Knob(name, parameters[name], step) for name, step in steps.items()] + scales
+
+    def turned(self, parameters: Parameters, values: Settings) -> Parameters:
+        turned = super().turned(parameters, values)
+        for kind, size in (("phrase", "ap"), ("accent", "aa")):
+            for command in turned[f"{kind}_commands"]:
+                command[size] *= values[f"{kind}_scale"]
+        return turned
+
+
+class Fujisaki(CommandResponse):
+    name, title = "fujisaki", "Fujisaki"
+    options = (
+        Option(
+            "method", str, "search", "pyf0's search, or the published method", choices=("search", "narusawa")
+        ),
+        *_SHARED_OPTIONS,
+        Option("mora", float, 0.13, "mean length of a mora, for the narusawa method", "s", low=0.02, high=1),
+        Option("tier", str, None, "word or phrase tier; phrase commands lie just before its intervals"),
+        PAUSES,
+    )
+
+    def __init__(self) -> None:
+        super().__init__("fujisaki-accent")
+
+    def fit(self, utterance: Utterance, settings: Settings) -> Estimate:
+        if settings["method"] == "narusawa":
+            stages = run_stages(utterance, settings)
+            return Estimate(stages.final, stages.set_aside, notes=(stages.note,) * bool(stages.note))
+        frames = usable_frames(utterance, settings)
+        guide = find_guide(utterance, frames, settings)
+        parameters = extract(frames, guide, settings).parameters(frames.origin)
+        return Estimate(parameters, frames.set_aside, notes=(guide.note,) * bool(guide.note))
+
+
+class FujisakiTone(CommandResponse):
+    name, title = "fujisaki-tone", "Fujisaki with tone commands"
+    needs = "syllables"
+    options = (
+        Option("most_commands", int, 2, "most tone commands in a syllable", low=1, high=2),
+        Option(
+            "leeway", float, 0.1, "how far a command's edge may lie from its syllable's", "s", low=0, high=0.3
+        ),
+        *_SHARED_OPTIONS,
+        *SYLLABLE_OPTIONS,
+    )
+
+    def __init__(self) -> None:
+        super().__init__("fujisaki-tone-tone")
+
+    def _criteria(self, frames: Frames, settings: Settings) -> Criteria:
+        return tone_criteria(frames, settings)
+
+    def fit(self, utterance: Utterance, settings: Settings) -> Estimate:
+        frames = usable_frames(utterance, settings)
+        syllables = find_syllables(utterance, settings)
+        inside = frames.inside(syllables.intervals)
+        if not inside.times.size:
+            raise Pyf0Error(
+                "No voiced frame lies inside a syllable. Check that the TextGrid belongs to this sound."
+            )
+        commands = extract_tones(inside, syllables.intervals, settings)
+        parameters = commands.parameters(frames.origin)
+        for command, owner in zip(parameters["accent_commands"], commands.accents["owner"], strict=True):
+            command["syllable"] = syllables.intervals[int(owner)].label
+        parameters["spans"] = [[part.start, part.end] for part in syllables.intervals]
+        return Estimate(parameters, frames.set_aside, syllables.made, (syllables.note,))
+
+    def spans(self, parameters: Parameters) -> list[tuple[float, float]] | None:
+        return parameters.get("spans")

@@ -1,0 +1,73 @@
+"""Contours that are predicted, not fitted: targets joined by straight lines and then smoothed."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..core.errors import Pyf0Error
+from ..core.labels import Field, Layout
+from ..core.model import Knob, Model, Parameters, Trace
+from ..core.options import Settings
+from ..core.units import HIGHEST_HZ, LOWEST_HZ, Array
+
+HZ = Field("hz", low=LOWEST_HZ, high=HIGHEST_HZ)
+_SMOOTHING_POINTS = 15
+
+
+def target_arrays(parameters: Parameters, value: str = "hz") -> tuple[Array, Array]:
+    targets = parameters["targets"]
+    if not targets:
+        raise Pyf0Error("There are no targets, so there is no contour. Add at least one.")
+    return np.array([t["time"] for t in targets], float), np.array([t[value] for t in targets], float)
+
+
+def smoothed_line(times: Array, at: Array, values: Array, smoothing: float) -> Array:
+    """The mean of the straight lines through the targets, over a window of `smoothing` seconds."""
+    offsets = smoothing * ((np.arange(_SMOOTHING_POINTS) + 0.5) / _SMOOTHING_POINTS - 0.5)
+    return np.sum([np.interp(times + offset, at, values) for offset in offsets], axis=0) / offsets.size
+
+
+class HertzTargets(Model):
+    """What the models whose targets are points in Hz share."""
+
+    def overlays(self, parameters: Parameters, times: Array) -> list[Trace]:
+        return [Trace("targets", *target_arrays(parameters), "marks")]
+
+    def knobs(self, parameters: Parameters) -> list[Knob]:
+        return [Knob("shift_st", 0.0, 0.5), Knob("scale", 1.0, 0.1)]
+
+    def turned(self, parameters: Parameters, values: Settings) -> Parameters:
+        turned = super().turned(parameters, values)
+        _, hz = target_arrays(parameters)
+        middle = np.exp(np.log(hz).mean())
+        moved = middle * (hz / middle) ** values["scale"] * 2 ** (values["shift_st"] / 12)
+        for target, value in zip(turned["targets"], moved.tolist(), strict=True):
+            target |= {"hz": value} | {
+                key: target[key] * values["scale"] for key in ("jump", "bend") if key in target
+            }
+        return turned
+
+
+class TargetLine(HertzTargets):
+    globals = (Field("smoothing", low=0, high=2),)
+
+    def __init__(self) -> None:
+        self.layouts = (Layout("targets", f"{self.name}-targets", ("time",), (HZ,), labelled=True),)
+
+    def synthesize(self, parameters: Parameters, times: Array) -> Array:
+        return smoothed_line(times, *target_arrays(parameters), parameters["smoothing"])
+
+    def count_parameters(self, parameters: Parameters, settings: Settings) -> int:
+        return 0
+
+
+class Tobi(TargetLine):
+    name, title = "tobi", "ToBI regression"
+
+
+class Apl(TargetLine):
+    name, title = "apl", "ToBI rules (APL)"
+
+
+class Tree(TargetLine):
+    name, title = "tree", "Prosodic-tree model"

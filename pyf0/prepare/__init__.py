@@ -1,0 +1,1 @@
+"""Contour cleaning, smoothing, pauses and syllables."""

@@ -1,0 +1,110 @@
+"""Syllables from what people have: a syllable tier, else a phone tier, else the sound."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import groupby
+from typing import NamedTuple
+
+from ..core.errors import Pyf0Error
+from ..core.options import Option, Settings
+from ..core.tiers import Annotation, Interval, IntervalTier
+from ..core.utterance import Utterance
+from .nuclei import syllables_from_sound
+from .pauses import PAUSES, PHONE_TIERS, SYLLABLE_TIERS, WORD_TIERS, grouped, spoken
+from .phones import VOWEL, alphabet_of, onset_length, sonority
+
+SYLLABLE_OPTIONS = (
+    Option("tier", str, None, "name or number of the syllable tier"),
+    Option("phone_tier", str, None, "phone tier to build syllables from"),
+    Option("word_tier", str, None, "word tier whose boundaries built syllables respect"),
+    PAUSES,
+)
+MADE_TIER = "syllable"
+
+
+class Syllables(NamedTuple):
+    """`made` holds the tier if pyf0 built it, so that the user can correct it."""
+
+    intervals: list[Interval]
+    note: str
+    made: tuple[IntervalTier, ...] = ()
+
+
+def interval_tier(annotation: Annotation, chosen: str | None, usual: Sequence[str]) -> IntervalTier | None:
+    return (
+        annotation.usual_as(usual, IntervalTier)
+        if chosen is None
+        else annotation.find_as(chosen, IntervalTier)
+    )
+
+
+def _word_syllables(phones: list[Interval], alphabet: str) -> list[Interval]:
+    labels = [phone.label.strip() for phone in phones]
+    vowels = [index for index, label in enumerate(labels) if sonority(label, alphabet) == VOWEL]
+    cuts = [b - onset_length(labels[a + 1 : b], alphabet) for a, b in zip(vowels, vowels[1:], strict=False)]
+    joiner = "" if alphabet == "pinyin" else " "
+    return [
+        Interval(phones[first].start, phones[last - 1].end, joiner.join(labels[first:last]))
+        for first, last in zip([0, *cuts], [*cuts, len(phones)], strict=True)
+    ]
+
+
+def syllables_from_phones(
+    phones: IntervalTier, words: IntervalTier | None, pauses: Sequence[str]
+) -> Syllables:
+    sounds = spoken(phones, pauses)
+    alphabet = alphabet_of([phone.label for phone in sounds])
+    if not any(sonority(phone.label, alphabet) == VOWEL for phone in sounds):
+        raise Pyf0Error(
+            f'Tier "{phones.name}" has no vowel in ARPAbet, IPA, X-SAMPA or pinyin. Name a syllable tier with --tier.'
+        )
+    intervals = [
+        syllable
+        for run in grouped(sounds, 0.0)
+        for _, word in groupby(run, key=lambda phone: words.index_at(phone.middle) if words else 0)
+        for syllable in _word_syllables(list(word), alphabet)
+    ]
+    within = f'within the words of tier "{words.name}"' if words else "with no word tier"
+    note = f'Syllables were built from the {alphabet} phones of tier "{phones.name}", {within}.'
+    return Syllables(intervals, note, (IntervalTier(MADE_TIER, tuple(intervals)),))
+
+
+def labelled_syllables(annotation: Annotation | None, settings: Settings) -> Syllables | None:
+    """The syllables that the tiers give, if they give any."""
+    if annotation is None:
+        return None
+    if settings["tier"] is not None or settings["phone_tier"] is None:
+        tier = interval_tier(annotation, settings["tier"], SYLLABLE_TIERS)
+        if tier is not None:
+            intervals = spoken(tier, settings["pauses"])
+            if not intervals:
+                raise Pyf0Error(
+                    f'Tier "{tier.name}" holds only pauses. Label its syllables, or name another --tier.'
+                )
+            return Syllables(intervals, f'Syllables were taken from tier "{tier.name}".')
+    phones = interval_tier(annotation, settings["phone_tier"], PHONE_TIERS)
+    if phones is None:
+        return None
+    return syllables_from_phones(
+        phones, interval_tier(annotation, settings["word_tier"], WORD_TIERS), settings["pauses"]
+    )
+
+
+def find_syllables(utterance: Utterance, settings: Settings) -> Syllables:
+    for name in ("tier", "phone_tier", "word_tier"):
+        if settings[name] is not None:
+            utterance.tiers_for("--" + name.replace("_", "-"))
+    found = labelled_syllables(utterance.annotation, settings)
+    if found:
+        return found
+    lack = "There is no TextGrid"
+    if utterance.annotation:
+        lack = f"No tier is named like syllables or phones ({utterance.annotation.listing()})"
+    if utterance.power is None:
+        raise Pyf0Error(
+            f"{lack}, and no sound to find syllables in. Give the sound, or a TextGrid and its --tier."
+        )
+    intervals = syllables_from_sound(utterance.contour, utterance.power)
+    note = f'{lack}, so syllables were found from the nuclei in the sound; check tier "{MADE_TIER}".'
+    return Syllables(intervals, note, (IntervalTier(MADE_TIER, tuple(intervals)),))
