@@ -1,0 +1,5 @@
+"""Critically damped approximation of one target a syllable: qTA (third order) and task dynamics (second).
+
+Prom-on et al., The Common Prosody Platform, equations 5 to 7. Heights are semitones re 1 Hz at the end of
+the target; slopes are semitones a second; the rate is lambda, or 1 / tau, in 1/s.
+"""
