@@ -1,0 +1,260 @@
+"""INTSINT's options, and its tones as parameters. The targets' Hz always follow from the tones."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...core.errors import Pyf0Error, UsageError
+from ...core.labels import Field, Layout, Row
+from ...core.model import Estimate, Knob, Model, Parameters, Trace
+from ...core.options import Option, Settings
+from ...core.tiers import Annotation, IntervalTier, Tier
+from ...core.units import Array
+from ...core.utterance import Utterance
+from ...prepare.pauses import PAUSES, spoken, voiced_stretches
+from ..momel.model import MOMEL_LAYOUT, MOMEL_OPTIONS, find_targets, given_targets, profile
+from ..momel.spline import spline
+from ..target_line import HZ, target_arrays
+from . import paper, standard
+
+_CODINGS = ("standard", "A1", "A2", "A3", "A4")
+_TONES = Layout("targets", "Intsint", ("time",), (Field("tone", choices=tuple("TMBHSLUD")),), bare=True)
+_ESTIMATES = Layout("targets", "IntsintMomel", ("time",), (HZ,), bare=True)
+_CODED_HZ = Field("target_hz", low=HZ.low, high=HZ.high)
+_TARGET_GAP = 0.5
+
+
+def _targets(utterance: Utterance, settings: Settings) -> tuple[Array, Array, str]:
+    given, annotation = given_targets(utterance.contour), utterance.annotation
+    if given is not None and (len(given) > 1 or utterance.source.lower().endswith(".momel")):
+        return given, np.empty(0), "The input's points were taken as the targets."
+    if annotation and annotation.has(MOMEL_LAYOUT.tier) and settings["momel_tier"]:
+        rows = MOMEL_LAYOUT.check(MOMEL_LAYOUT.read(annotation))
+        return (
+            np.column_stack(target_arrays({"targets": rows})),
+            np.empty(0),
+            'Targets were taken from tier "Momel".',
+        )
+    return *find_targets(utterance, settings), ""
+
+
+def _units(utterance: Utterance, times: Array, settings: Settings) -> Array:
+    """The intonation unit of each target; one in a pause belongs to the nearer."""
+    contour = utterance.contour
+    if settings["tier"] is not None:
+        tier = utterance.tiers_for("--tier").find_as(settings["tier"], IntervalTier)
+        spans = [(unit.start, unit.end) for unit in spoken(tier, settings["pauses"])]
+        if not spans:
+            raise Pyf0Error(
+                f'Tier "{tier.name}" holds only pauses. Label its intonation units, or leave --tier out.'
+            )
+    elif contour.is_sparse or contour.voiced.sum() < 2:
+        spans = voiced_stretches(times, _TARGET_GAP)
+    else:
+        spans = voiced_stretches(contour.times[contour.voiced], settings["pause"])
+    return np.searchsorted(
+        [(end + start) / 2 for (_, end), (start, _) in zip(spans, spans[1:], strict=False)], times
+    )
+
+
+def _realised(parameters: Parameters) -> Array:
+    targets, key = parameters["targets"], parameters["key"]
+    if not targets:
+        raise Pyf0Error("There are no tones, so there is no contour. Add at least one.")
+    if parameters["coding"] == "standard":
+        return standard.decode([target["tone"] for target in targets], key, parameters["range"])
+    # The statistics hold at the key and range they were taken in; another key or range maps them.
+    home_key, home_range = parameters.get("home_key", key), parameters.get("home_range", parameters["range"])
+    known = {
+        t: (parameters[f"{t.lower()}_mean"], parameters.get(f"{t.lower()}_sd", 0.0))
+        for t in "TMBHLUD"
+        if f"{t.lower()}_mean" in parameters
+    }
+    seed = int(parameters["seed"]) if "seed" in parameters else None
+    return key * (paper.realise(targets, known, home_key, seed) / home_key) ** (
+        parameters["range"] / home_range
+    )
+
+
+class Intsint(Model):
+    name, title = "intsint", "INTSINT"
+    options = (
+        Option("coding", str, "standard", "key and range, or one of the paper's codings", choices=_CODINGS),
+        Option("key", float, None, "the speaker's key", "Hz", low=20, high=1000),
+        Option("range", float, None, "the speaker's range", "octaves", low=0.05, high=5),
+        Option(
+            "seed",
+            int,
+            None,
+            "draw the values of A1 to A4 at random with this seed, not from the means",
+            low=0,
+            high=999999,
+        ),
+        Option("one_parameter", bool, False, "derive the values of A2 to A4 from the mean F0 alone"),
+        Option("tier", str, None, "tier of intonation units for A3 and A4; pauses part them by default"),
+        Option("momel_tier", bool, True, "code the targets of a Momel tier, if the TextGrid has one"),
+        PAUSES,
+        *MOMEL_OPTIONS,
+    )
+    globals = (
+        Field("key", low=10, high=2000),
+        Field("range", low=0.01, high=6),
+        Field("coding", choices=_CODINGS),
+        Field("seed", required=False, low=0, high=999999),
+        Field("home_key", required=False, low=10, high=2000),
+        Field("home_range", required=False, low=0.01, high=6),
+        *(Field(f"{tone}_{value}", required=False, low=0) for tone in "tmbhlud" for value in ("mean", "sd")),
+    )
+    layouts = (_TONES,)
+
+    def fit(self, utterance: Utterance, settings: Settings) -> Estimate:
+        targets, set_aside, note = _targets(utterance, settings)
+        times, hz = targets.T
+        if settings["coding"] == "standard":
+            if settings["seed"] is not None or settings["one_parameter"]:
+                raise UsageError(
+                    "--seed and --one-parameter belong to the paper's codings. Add --coding A1, A2, A3 or A4."
+                )
+            tones, key, span = standard.encode(times, hz, settings["key"], settings["range"])
+            values: Parameters = {"key": key, "range": span}
+        else:
+            tones = paper.code(settings["coding"], hz, _units(utterance, times, settings))
+            values = self._paper_values(tones, hz, settings)
+        rows = [
+            {"time": t, "tone": tone, "target_hz": v}
+            for (t, v), tone in zip(targets.tolist(), tones, strict=True)
+        ]
+        parameters = values | {
+            "coding": settings["coding"],
+            "targets": rows,
+            "statistics": paper.statistics(tones, hz),
+        }
+        if not utterance.contour.is_sparse:
+            parameters["microprosody"] = profile(utterance.contour, targets)
+        return Estimate(self.check(parameters), set_aside, notes=(note,) * bool(note))
+
+    def _paper_values(self, tones: list[str], hz: Array, settings: Settings) -> Parameters:
+        mean = float(hz.mean())
+        values: Parameters = {"key": settings["key"] or mean, "range": settings["range"] or 1.0}
+        values |= {"home_key": mean, "home_range": 1.0}
+        if settings["seed"] is not None or settings["coding"] == "A1":
+            values["seed"] = settings["seed"] or 0
+        known = {} if settings["one_parameter"] else paper.distributions(paper.statistics(tones, hz))
+        for tone, (value, deviation) in known.items():
+            values |= {f"{tone.lower()}_mean": value, f"{tone.lower()}_sd": deviation}
+        return values
+
+    def refit(self, utterance: Utterance, settings: Settings, start: Parameters) -> Estimate:
+        """The user's tones stay, and the values that they stand for are fitted."""
+        times, tones = target_arrays(start)[0], [target["tone"] for target in start["targets"]]
+        targets, set_aside = find_targets(utterance, settings)
+        hz = spline(targets[:, 0], targets[:, 1], times)
+        if start["coding"] == "standard":
+            _, key, span = standard.encode(times, hz, settings["key"], settings["range"], tones)
+            values: Parameters = {"key": key, "range": span}
+        else:
+            values = self._paper_values(
+                tones, hz, {**settings, "coding": start["coding"], "seed": start.get("seed")}
+            )
+        rows = [row | {"target_hz": value} for row, value in zip(start["targets"], hz.tolist(), strict=True)]
+        parameters = values | {
+            "coding": start["coding"],
+            "targets": rows,
+            "statistics": paper.statistics(tones, hz),
+        }
+        return Estimate(self.check(parameters), set_aside)
+
+    def check(self, parameters: Settings) -> Parameters:
+        for target in parameters.get("targets") or []:
+            try:
+                _TONES.fields[0].check(target["tone"])
+            except Pyf0Error as error:
+                raise Pyf0Error(f"At {target.get('time')} s: {error}") from None
+            except (KeyError, TypeError):
+                break
+        if "key" not in parameters or "range" not in parameters:
+            raise Pyf0Error("Tones alone give no Hz. Give a key and a range, such as --key 200 --range 1.2.")
+        checked = super().check({"coding": "standard", **parameters})
+        for target, hz in zip(checked["targets"], _realised(checked).tolist(), strict=True):
+            target |= {"hz": hz} | (
+                {"target_hz": _CODED_HZ.check(target["target_hz"])} if "target_hz" in target else {}
+            )
+        return checked
+
+    def synthesize(self, parameters: Parameters, times: Array) -> Array:
+        estimates = _realised(parameters)
+        return spline(np.array([target["time"] for target in parameters["targets"]]), estimates, times)
+
+    def count_parameters(self, parameters: Parameters, settings: Settings) -> int:
+        """A time and a tone for each target (no tone in A1), and the numbers that the tones stand for."""
+        count = len(parameters["targets"]) * (1 if parameters["coding"] == "A1" else 2)
+        if parameters["coding"] == "standard":
+            return count + (not settings.get("key")) + (not settings.get("range"))
+        return count + max(
+            sum(name.endswith("_mean") for name in parameters) * (1 + ("seed" in parameters)), 1
+        )
+
+    def rows(self, parameters: Parameters) -> list[Row]:
+        by_code = {row["code"]: row for row in parameters.get("statistics", [])}
+        return [
+            {"kind": "target", **target, **{name: parameters[name] for name in ("key", "range", "coding")}}
+            | {
+                f"code_{name}": value
+                for name, value in by_code.get(target["tone"], {}).items()
+                if name != "code"
+            }
+            for target in parameters["targets"]
+        ]
+
+    def overlays(self, parameters: Parameters, times: Array) -> list[Trace]:
+        at, hz = target_arrays(parameters)
+        return [Trace("tones", at, hz, "marks", tuple(target["tone"] for target in parameters["targets"]))]
+
+    def remarks(self, parameters: Parameters) -> list[str]:
+        lines = super().remarks(parameters)
+        for row in parameters.get("statistics", []) if parameters["coding"] != "standard" else []:
+            asymptote = (
+                f", asymptote {row['asymptote']:.1f} (sd {row['asymptote_sd']:.1f})"
+                if "asymptote" in row
+                else ""
+            )
+            lines.append(
+                f"{row['code']}: {row['count']} targets, mean {row['mean']:.1f} Hz (sd {row['sd']:.1f}){asymptote}"
+            )
+        return lines
+
+    def knobs(self, parameters: Parameters) -> list[Knob]:
+        return [Knob("key", parameters["key"], 5.0), Knob("range", parameters["range"], 0.1)]
+
+    def is_in(self, annotation: Annotation) -> bool:
+        return annotation.has(_TONES.tier)
+
+    def owns(self, tier: str) -> bool:
+        return super().owns(tier) or _ESTIMATES.owns(tier) or MOMEL_LAYOUT.owns(tier)
+
+    def to_tiers(self, parameters: Parameters, start: float, end: float) -> list[Tier]:
+        targets = parameters["targets"]
+        coded = [{"time": t["time"], "hz": t["target_hz"]} for t in targets if "target_hz" in t]
+        tones, overall = super().to_tiers(parameters, start, end)
+        momel = MOMEL_LAYOUT.write(coded, start, end) if coded else []
+        return [*momel, tones, *_ESTIMATES.write(targets, start, end), overall]
+
+    def from_tiers(self, annotation: Annotation, overrides: Settings) -> Parameters:
+        values = (self.read_globals(annotation) if annotation.has(self.globals_tier) else {}) | dict(
+            overrides
+        )
+        targets = _TONES.read(annotation)
+        coded = MOMEL_LAYOUT.read(annotation) if annotation.has(MOMEL_LAYOUT.tier) else []
+        by_time = {round(row["time"], 4): row["hz"] for row in coded}
+        for target in targets:
+            if round(target["time"], 4) in by_time:
+                target["target_hz"] = by_time[round(target["time"], 4)]
+        if coded and targets and not {"key", "range"} <= set(values):
+            # Tiers of the original plugin hold no key or range, but their targets imply them.
+            times = np.array([target["time"] for target in targets])
+            hz = spline(*target_arrays({"targets": MOMEL_LAYOUT.check(coded)}), times)
+            _, key, span = standard.encode(
+                times, hz, values.get("key"), values.get("range"), [t["tone"] for t in targets]
+            )
+            values |= {"key": key, "range": span}
+        return self.check(values | {"targets": targets})
