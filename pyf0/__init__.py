@@ -1,0 +1,70 @@
+"""Fit, compare and resynthesise models of fundamental frequency.
+
+The names in `__all__` are public and stay. They load on first use, since every click in Praat starts Python.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from .core.errors import Pyf0Error, Pyf0Warning, UsageError
+from .core.version import VERSION
+
+if TYPE_CHECKING:
+    from .batch.corpus import fit_corpus, merge_shards
+    from .comparison.single import Comparison, compare
+    from .core.contour import Contour
+    from .core.fit import Fit
+    from .core.labels import Field, Layout
+    from .core.metrics import Metrics
+    from .core.model import Estimate, Model
+    from .core.options import Option
+    from .core.utterance import Utterance
+    from .fitting import fit, fujisaki_stages, make_fit, refit, synthesize, track_pitch
+    from .learn.trained import Trained
+    from .pictures.figure import plot
+    from .prediction import load_trained, predict, save_trained
+    from .results import resynthesize, to_pitch_tier, to_table, to_textgrid
+    from .storage import load_fit, save_fit
+    from .training import train
+    from .workbench import TreeResult, run_tree
+
+__version__ = VERSION
+
+_HOMES = {
+    "batch.corpus": ("fit_corpus", "merge_shards"),
+    "comparison.single": ("Comparison", "compare"),
+    "core.contour": ("Contour",),
+    "core.fit": ("Fit",),
+    "core.labels": ("Field", "Layout"),
+    "core.metrics": ("Metrics",),
+    "core.model": ("Estimate", "Model"),
+    "core.options": ("Option",),
+    "core.utterance": ("Utterance",),
+    "fitting": ("fit", "fujisaki_stages", "make_fit", "refit", "synthesize", "track_pitch"),
+    "learn.trained": ("Trained",),
+    "pictures.figure": ("plot",),
+    "prediction": ("load_trained", "predict", "save_trained"),
+    "results": ("resynthesize", "to_pitch_tier", "to_table", "to_textgrid"),
+    "storage": ("load_fit", "save_fit"),
+    "training": ("train",),
+    "workbench": ("TreeResult", "run_tree"),
+}
+
+__all__ = [
+    "Comparison", "Contour", "Estimate", "Field", "Fit", "Layout", "Metrics", "Model", "Option", "Pyf0Error",
+    "Pyf0Warning", "Trained", "TreeResult", "UsageError", "Utterance", "compare", "fit", "fit_corpus",
+    "fujisaki_stages", "load_fit", "load_trained", "make_fit", "merge_shards", "plot", "predict", "refit",
+    "resynthesize", "run_tree", "save_fit", "save_trained", "synthesize", "to_pitch_tier", "to_table",
+    "to_textgrid", "track_pitch", "train",
+]  # fmt: skip
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f".{module}", __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

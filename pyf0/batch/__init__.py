@@ -1,0 +1,1 @@
+"""Whole corpora: finding the inputs, running them in parallel, resuming, and the tables."""

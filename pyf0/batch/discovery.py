@@ -1,0 +1,191 @@
+"""From files and folders to one job for each recording."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+
+from ..core.errors import Pyf0Error, UsageError
+from ..formats.f0_tables import looks_like_f0_table
+from ..formats.files import head_of
+from ..models import model_names
+from ..siblings import (
+    CORRECTED_SUFFIXES,
+    SOUND_SUFFIXES,
+    TABLE_SUFFIXES,
+    TRACK_SUFFIXES,
+    annotation_among,
+    files_by_stem,
+    stem_key,
+    with_suffixes,
+)
+
+_OWN_TABLE = re.compile(
+    r"(.+\.(summary|parameters|contours|weights|evaluation)(\.shard-.+)?|comparison.*)\.tsv"
+)
+
+
+@dataclass(frozen=True)
+class Job:
+    """One recording. `name` is its path under the output folder, without an ending.
+
+    `pitch` is the user's corrected F0 for a sound; `sound` is the recording beside an F0 file.
+    """
+
+    name: str
+    source: Path
+    pitch: Path | None = None
+    sound: Path | None = None
+    labels: tuple[Path, ...] = ()
+
+    @property
+    def inputs(self) -> list[Path]:
+        return [path for path in dict.fromkeys([self.source, self.pitch, self.sound, *self.labels]) if path]
+
+
+def _is_own_output(path: Path, models: Iterable[str]) -> bool:
+    """STEM.MODEL.* counts as pyf0's only beside its fit file, so that a user's interview.am.wav stays theirs."""
+    parts = path.name.split(".")
+    if _OWN_TABLE.fullmatch(path.name) or parts[-2:-1] == ["synth"]:
+        return True
+    stems = [".".join(parts[: index + 1]) for index in range(1, len(parts) - 1) if parts[index] in models]
+    return any(path.with_name(f"{stem}.json").exists() for stem in stems)
+
+
+def _is_table(path: Path) -> bool:
+    try:
+        return path.is_file() and looks_like_f0_table(head_of(path))
+    except OSError:
+        return True  # so that it gets a row with the cause
+
+
+def _jobs_of_stem(files: list[Path], name: str, wanted: str) -> list[Job]:
+    if wanted == "labels":
+        labels = annotation_among(files)
+        sounds = with_suffixes(files, SOUND_SUFFIXES)
+        return [Job(name, labels[0], sound=next(iter(sounds), None), labels=tuple(labels))] if labels else []
+    sounds, corrected = with_suffixes(files, SOUND_SUFFIXES), with_suffixes(files, CORRECTED_SUFFIXES)
+    if sounds:
+        pitch = corrected[0] if corrected and wanted == "f0" else None
+        return [Job(name, sound, pitch, sound) for sound in sounds]
+    tracks = (
+        corrected
+        or with_suffixes(files, TRACK_SUFFIXES)
+        or list(filter(_is_table, with_suffixes(files, TABLE_SUFFIXES)))
+    )
+    return [Job(name, tracks[0])] if tracks else []
+
+
+def _walk(root: Path, output: Path | None) -> Iterator[Path]:
+    def refuse(error: OSError) -> None:
+        raise Pyf0Error(f"{error.filename}: The folder may not be read. Check its permissions.")
+
+    seen = set()
+    for folder, children, _ in os.walk(root, onerror=refuse, followlinks=True):
+        here = Path(folder)
+        seen.add(here.resolve())
+        hidden = {name for name in children if name.startswith(".") or name == "__MACOSX"}
+        children[:] = sorted(c for c in set(children) - hidden if (here / c).resolve() not in (*seen, output))
+        yield here
+
+
+def _distinct_names(jobs: list[Job]) -> list[Job]:
+    """Equal names get their folders in front and, if that is not enough, their ending behind."""
+
+    def clashes(some: list[Job]) -> set[str]:
+        return {name for name, count in Counter(job.name.casefold() for job in some).items() if count > 1}
+
+    clashing = clashes(jobs)
+    folders = {job.source.absolute().parent for job in jobs if job.name.casefold() in clashing}
+    if len(folders) > 1:
+        paths = [Path(os.path.normpath(job.source.absolute())) for job in jobs]
+        same_drive = len({path.anchor for path in paths}) == 1
+        top = len(Path(os.path.commonpath([path.parent for path in paths])).parts) if same_drive else 1
+        jobs = [
+            replace(job, name="/".join(path.with_suffix("").parts[top:]))
+            for job, path in zip(jobs, paths, strict=True)
+        ]
+    clashing = clashes(jobs)
+    jobs = [
+        replace(j, name=f"{j.name}_{j.source.suffix[1:]}") if j.name.casefold() in clashing else j
+        for j in jobs
+    ]
+    clashing = clashes(jobs)
+    return [
+        replace(j, name=f"{j.name}_{n}") if j.name.casefold() in clashing else j
+        for n, j in enumerate(jobs, 1)
+    ]
+
+
+class _LabelFolder:
+    """TextGrids in a folder of their own: at the recording's place in it, or anywhere if the name is unique."""
+
+    def __init__(self, root: Path) -> None:
+        self.root = root
+        self.by_stem: dict[str, list[list[Path]]] = {}
+        for folder in _walk(root, None):
+            for stem, files in files_by_stem(folder).items():
+                if labels := annotation_among(files):
+                    self.by_stem.setdefault(stem, []).append(labels)
+
+    def labels(self, job: Job, unique: bool) -> list[Path]:
+        found = self.by_stem.get(stem_key(job.source), [])
+        mirrored = [labels for labels in found if labels[0].parent == (self.root / job.name).parent]
+        if mirrored or (unique and len(found) == 1):
+            return (mirrored or found)[0]
+        # The job then fails with this name, instead of quietly going on without labels.
+        return [self.root / f"{job.name}.TextGrid"]
+
+
+def find_jobs(
+    inputs: Sequence[str | Path],
+    output: Path | None = None,
+    textgrid: str | Path | None = None,
+    wanted: str = "f0",
+) -> list[Job]:
+    """`wanted` is `f0` (corrected F0 is preferred), `sounds` (it is not) or `labels` (annotations alone)."""
+    listing, models = cache(files_by_stem), set(model_names())
+    jobs = []
+    for given in map(Path, inputs):
+        if given.is_dir():
+            for folder in _walk(given, output.resolve() if output else None):
+                for files in listing(folder).values():
+                    files = [path for path in files if not _is_own_output(path, models)]
+                    name = (folder / files[0].stem).relative_to(given).as_posix() if files else ""
+                    jobs += _jobs_of_stem(files, name, wanted)
+        # A shell's *.wav sweeps up the resyntheses of the last run.
+        elif not (
+            len(inputs) > 1
+            and output
+            and given.parent.resolve() == output.resolve()
+            and _is_own_output(given, models)
+        ):
+            beside = with_suffixes(listing(given.parent).get(stem_key(given), []), SOUND_SUFFIXES)
+            sound = given if given.suffix.lower() in SOUND_SUFFIXES else next(iter(beside), None)
+            own = wanted == "labels" and sound != given and given.suffix.lower() not in CORRECTED_SUFFIXES
+            jobs.append(Job(given.stem, given, sound=sound, labels=(given,) * own))
+    jobs = list({os.path.normpath(job.source.absolute()): job for job in reversed(jobs)}.values())[::-1]
+    if not jobs:
+        kinds = "TextGrid or label file" if wanted == "labels" else "sound, Pitch, PitchTier or F0 table"
+        raise Pyf0Error(f"{', '.join(map(str, inputs))}: No {kinds} was found. Check the path.")
+    if textgrid is None:
+        beside_each = [
+            j.labels or annotation_among(listing(j.source.parent).get(stem_key(j.source), [])) for j in jobs
+        ]
+    elif Path(textgrid).is_dir():
+        labels, counts = _LabelFolder(Path(textgrid)), Counter(stem_key(job.source) for job in jobs)
+        beside_each = [labels.labels(job, counts[stem_key(job.source)] == 1) for job in jobs]
+    elif len(jobs) > 1 and Path(textgrid).suffix.lower() != ".mlf":
+        raise UsageError(
+            f"--textgrid {textgrid} is no folder, and there are {len(jobs)} recordings. Give a folder or an MLF."
+        )
+    else:
+        beside_each = [[Path(textgrid)]] * len(jobs)
+    return _distinct_names(
+        [replace(job, labels=tuple(found)) for job, found in zip(jobs, beside_each, strict=True)]
+    )

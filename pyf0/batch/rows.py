@@ -1,0 +1,97 @@
+"""The rows that one fit adds to a corpus's tables."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from pathlib import Path
+
+import numpy as np
+
+from ..core.fit import Fit
+from ..core.labels import Row
+from ..core.options import Settings
+from ..core.tiers import IntervalTier, fold
+from ..core.units import FRAME_STEP, to_semitones
+from ..fitting import described, synthesize
+from ..models import get_model
+from ..prepare.pauses import PAUSES, PHONE_TIERS, SYLLABLE_TIERS, WORD_TIERS, spoken
+from ..results import labels_at, user_tiers
+
+_JUMP_ST = 9.0
+_MANY_SET_ASIDE = 0.03
+_LITTLE_VOICING, _FEW_FRAMES = 0.15, 20
+_HIGH_ERROR_ST = 1.5
+
+
+def review_flags(fit: Fit) -> list[str]:
+    """Why a fit is worth a look."""
+    if fit.measured is None or fit.measured.is_sparse:
+        return []
+    track, metrics = fit.measured.regular(), fit.metrics
+    jumps = (np.abs(np.diff(to_semitones(track.hz))) > _JUMP_ST).any()
+    voiced = int(track.voiced.sum())
+    flags = {
+        "octave_jumps": jumps or metrics.n_set_aside > _MANY_SET_ASIDE * metrics.n_frames,
+        "little_voicing": voiced < _FEW_FRAMES
+        or voiced * FRAME_STEP < _LITTLE_VOICING * (fit.end - fit.start),
+        "high_error": metrics.rmse_st > _HIGH_ERROR_ST,
+    }
+    return [name for name, raised in flags.items() if raised]
+
+
+def summary_row(fit: Fit) -> Row:
+    model = get_model(fit.model)
+    counts = {f"n_{layout.key}": len(fit.parameters[layout.key]) for layout in model.layouts}
+    values = {item.name: fit.parameters[item.name] for item in model.globals if item.name in fit.parameters}
+    return (
+        {"model": fit.model, "duration": fit.end - fit.start}
+        | asdict(fit.metrics)
+        | counts
+        | values
+        | {"flags": " ".join(review_flags(fit)), "notes": " ".join(fit.notes)}
+    )
+
+
+def absolute(path: Path | None) -> str:
+    return str(path.absolute()) if path else ""
+
+
+def _contour_tier(fit: Fit, chosen: str | None) -> IntervalTier | None:
+    if fit.annotation is None:
+        return None
+    if chosen is not None:
+        return fit.annotation.find_as(chosen, IntervalTier)
+    fitted = [fit.annotation.find(fit.settings["tier"])] if fit.settings.get("tier") else []
+    tiers = user_tiers(fit)
+    usual = [
+        tier
+        for name in (*SYLLABLE_TIERS, *WORD_TIERS, *PHONE_TIERS)
+        for tier in tiers
+        if fold(tier.name) == name
+    ]
+    return next((tier for tier in [*fitted, *usual, *tiers] if isinstance(tier, IntervalTier)), None)
+
+
+def contour_rows(fit: Fit, settings: Settings) -> list[Row]:
+    """Measured and model F0 at the centres of equal parts of each labelled interval."""
+    tier, count = _contour_tier(fit, settings["contour_tier"]), settings["contour_points"]
+    if tier is None or fit.measured is None or not count:
+        return []
+    intervals = spoken(tier, fit.settings.get("pauses", PAUSES.default))
+    positions = (np.arange(count) + 0.5) / count
+    times = np.array([part.start + part.duration * positions for part in intervals]).ravel()
+    shown = described(get_model(fit.model), fit.parameters, times)
+    values = np.column_stack([times, fit.measured.at(times), np.where(shown, synthesize(fit, times), np.nan)])
+    others = [other for other in user_tiers(fit) if other is not tier]
+    rows = []
+    for number, (part, block) in enumerate(
+        zip(intervals, values.reshape(-1, count, 3).tolist(), strict=True), 1
+    ):
+        labels = labels_at(others, part.start, part.end)
+        rows += [
+            {"tier": tier.name, "interval": number, "label": part.label, "point": point + 1}
+            | {"position": float(positions[point]), "time": time, "measured_hz": measured, "model_hz": model}
+            | labels
+            for point, (time, measured, model) in enumerate(block)
+        ]
+    return rows

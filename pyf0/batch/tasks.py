@@ -1,0 +1,148 @@
+"""What a worker does with one recording."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ..core.errors import UsageError, blaming, suggest
+from ..core.fit import Fit
+from ..core.options import Option, Settings, pick
+from ..fitting import fit_utterance
+from ..formats.f0_tables import format_hz
+from ..formats.files import replacing, write_text
+from ..formats.praat_text import format_pitch_tier
+from ..inputs import INPUT_OPTIONS, Recording, load, read_mono
+from ..models import get_model
+from ..prepare.frames import require_voicing
+from ..results import parameter_rows, plan_resynthesis, report_lines, run_resynthesis
+from ..storage import save_fit
+from .discovery import Job
+from .records import Outputs, Tables
+from .rows import absolute, contour_rows, summary_row
+
+EXPORTS = {
+    "eaf": ".eaf",
+    "hz": ".hz",
+    "pac": ".PAC",
+    "momel": ".momel",
+    "intsint": ".intsint",
+    "targets": ".targets.PitchTier",
+    "microprosody": ".microprosody.tsv",
+}
+_OWN_EXPORTS = {"momel": ["targets", "momel", "microprosody"], "intsint": ["intsint"]}
+
+RESYNTHESIZE = Option("resynthesize", bool, False, "write the sound with the model's melody")
+MICROPROSODY = Option("microprosody", bool, False, "put the microprosodic profile back in the resynthesis")
+PLOT = Option("plot", bool, False, "write a picture")
+EXPORT = Option("export", list, None, f"further formats, of {', '.join(EXPORTS)}")
+OUTPUT_OPTIONS = (
+    RESYNTHESIZE,
+    MICROPROSODY,
+    PLOT,
+    EXPORT,
+    Option("contour_tier", str, None, "tier for the time-normalised contours; syllables or words by default"),
+    Option("contour_points", int, 10, "points in each interval of those contours", low=0, high=1000),
+)
+
+
+def load_job(job: Job, settings: Settings) -> Recording:
+    return load(job.source, list(job.labels) or False, job.pitch, pick(INPUT_OPTIONS, settings))
+
+
+def sound_of(job: Job, recording: Recording, settings: Settings) -> Any:
+    """The job's sound, or None."""
+    if recording.sound is None and job.sound is not None:
+        return read_mono(job.sound, settings.get("channel"), [])
+    return recording.sound
+
+
+def write_fit(
+    fit: Fit, path_for: Callable[[str], Path], sound: Any, settings: Settings, endings: Sequence[str]
+) -> Fit:
+    """Write a fit's files. Returns the fit with the notes that doing so added."""
+    resynthesis = None
+    if sound is not None:
+        plan = plan_resynthesis(
+            fit, sound, settings.get("microprosody", False), settings.get("durations", False)
+        )
+        fit, resynthesis = replace(fit, notes=(*fit.notes, *plan.notes)), run_resynthesis(sound, plan)
+    exports = [EXPORTS[name.lower()] for name in settings.get("export") or []]
+    # Every path is claimed first, so that a refusal leaves nothing half-replaced.
+    paths = [path_for(ending) for ending in dict.fromkeys([*endings, *exports])]
+    for path in paths:
+        save_fit(fit, path)
+    if resynthesis is not None:
+        from ..praat.sounds import write_wav
+
+        with replacing(path_for(".wav")) as partial:
+            write_wav(resynthesis, partial)
+    if settings.get("plot"):
+        from ..pictures.figure import plot
+
+        plot(fit, path_for(".png"))
+    return fit
+
+
+def write_job_fit(fit: Fit, outputs: Outputs, sound: Any, settings: Settings) -> Fit:
+    if settings.get("resynthesize") and sound is None:
+        fit = replace(
+            fit, notes=(*fit.notes, "No sound of the same name lies beside it, so nothing was resynthesised.")
+        )
+    own = [
+        name for name in _OWN_EXPORTS.get(fit.model, []) if name != "microprosody" or name in fit.parameters
+    ]
+    own = own if fit.parameters.get("coding", "standard") == "standard" else []
+    endings = [".json", ".PitchTier", ".TextGrid", *(EXPORTS[name] for name in own)]
+    with blaming(outputs.job.source):
+        fit = write_fit(fit, lambda ending: outputs.path(f".{fit.model}{ending}"), sound, settings, endings)
+    return replace(fit, notes=(*fit.notes, *outputs.notes))
+
+
+def sources(job: Job, recording: Recording) -> dict[str, str]:
+    return {
+        "f0_source": absolute(job.pitch or job.source),
+        "f0": "tracked" if recording.utterance.tracked else "given",
+        "sound": absolute(job.sound),
+        "textgrid": absolute(job.labels[0] if job.labels else None),
+    }
+
+
+def fit_task(model: str, settings: Settings, job: Job, outputs: Outputs) -> Tables:
+    chosen, recording = get_model(model), load_job(job, settings)
+    fit = fit_utterance(chosen, recording.utterance, pick((*chosen.options, *INPUT_OPTIONS), settings))
+    with blaming(job.source):
+        contours = contour_rows(fit, settings)
+    fit = write_job_fit(
+        fit, outputs, sound_of(job, recording, settings) if settings["resynthesize"] else None, settings
+    )
+    return {
+        "summary": [summary_row(fit) | sources(job, recording)],
+        "parameters": parameter_rows(fit),
+        "contours": contours,
+        "report": [{"text": "\n".join(report_lines(replace(fit, name=job.name)))}],
+    }
+
+
+def pitch_task(settings: Settings, job: Job, outputs: Outputs) -> Tables:
+    recording = load_job(replace(job, labels=()), settings)
+    contour, notes = recording.utterance.contour, " ".join(recording.utterance.notes)
+    with blaming(job.source):
+        require_voicing(contour, 1)
+        texts = {".PitchTier": format_pitch_tier(contour)} | (
+            {".hz": format_hz(contour)} if settings["hz"] else {}
+        )
+    for ending, text in texts.items():
+        write_text(outputs.path(ending), text)
+    hz = contour.hz[contour.voiced]
+    row = {"n_voiced": hz.size, "lowest_hz": float(hz.min()), "highest_hz": float(hz.max()), "notes": notes}
+    report = f"{job.name}: {hz.size} voiced frames from {hz.min():.0f} to {hz.max():.0f} Hz. {notes}".strip()
+    return {"summary": [row | sources(job, recording)], "report": [{"text": report}]}
+
+
+def check_exports(settings: Settings) -> None:
+    for name in settings.get("export") or []:
+        if name.lower() not in EXPORTS:
+            raise UsageError(f'--export cannot be "{name}". {suggest(name, EXPORTS)}')

@@ -1,0 +1,67 @@
+"""The command line. Exit status: 0 all done, 1 some input failed, 2 wrong call."""
+
+from __future__ import annotations
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from ..core.errors import UsageError, describe, suggest
+from ..core.version import VERSION
+
+_COMMANDS = {
+    "compare": ("fits", "fit every model and compare them on the same frames"),
+    "fit": ("fits", "fit one model to recordings"),
+    "pitch": ("fits", "track F0"),
+    "synth": ("edits", "the contour of a fit file, edited tiers, or a .PAC, .momel or .intsint file"),
+    "refit": ("edits", "fit again from edited tiers"),
+    "train": ("learning", "learn a model from a labelled corpus"),
+    "predict": ("learning", "predict F0 for TextGrids"),
+    "tree": ("trees", "a model over a prosodic tree: synthesis and analysis-by-synthesis"),
+    "merge": ("fits", "join the tables of a run in shards"),
+    "models": ("listing", "list the models and their options"),
+    "plugin": ("listing", "install, uninstall or check the Praat plugin"),
+}
+
+
+def prepare_process() -> None:
+    """The matrices are small, so threads only compete with the workers. This must precede numpy's import."""
+    for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
+        os.environ.setdefault(name, "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+
+
+def run(arguments: Sequence[str]) -> int:
+    command = arguments[0] if arguments else ""
+    if command == "--version":
+        print(f"pyf0 {VERSION}")
+        return 0
+    if command in ("", "-h", "--help"):
+        lines = [f"  {name:8} {purpose}" for name, (_, purpose) in _COMMANDS.items()]
+        print("usage: pyf0 COMMAND ...", "", *lines, "", "pyf0 COMMAND --help gives the options.", sep="\n")
+        return 0 if command else 2
+    if command not in _COMMANDS:
+        raise UsageError(f'There is no command "{command}". {suggest(command, _COMMANDS)}')
+    module = import_module(f".{_COMMANDS[command][0]}", __name__)
+    return int(getattr(module, f"{command}_command")(list(arguments[1:])))
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    prepare_process()
+    try:
+        return run(sys.argv[1:] if arguments is None else arguments)
+    except KeyboardInterrupt:
+        print("pyf0: Interrupted. Run the same command again to go on.", file=sys.stderr)
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except Exception as error:
+        if os.environ.get("PYF0_TRACEBACK"):
+            raise
+        print(f"pyf0: {describe(error)}", file=sys.stderr)
+        return 2 if isinstance(error, UsageError) else 1

@@ -1,0 +1,117 @@
+"""pyf0 synth and refit: from a stored or edited fit to a new contour."""
+
+from __future__ import annotations
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ..batch.tasks import EXPORT, MICROPROSODY, PLOT, RESYNTHESIZE, check_exports, write_fit
+from ..core.errors import Pyf0Error, UsageError, blaming
+from ..core.fit import Fit
+from ..core.options import Option, Settings, pick, resolve
+from ..fitting import fit_utterance
+from ..inputs import CHANNEL, ENCODING, INPUT_OPTIONS, load, read_mono
+from ..models import get_model
+from ..results import report_lines
+from ..storage import open_fit
+from .arguments import Parser
+
+DURATIONS = Option("durations", bool, False, "apply the predicted durations in the resynthesis")
+EDIT_OPTIONS = (
+    Option(
+        "model", str, None, "whose tiers to read, if the TextGrid holds several models; the last by default"
+    ),
+    Option("key", float, None, "another key for INTSINT tones", "Hz", low=20, high=1000),
+    Option("range", float, None, "another range for INTSINT tones", "octaves", low=0.05, high=5),
+    Option("set", list, None, "other global values, such as fb=90,alpha=2"),
+)
+
+
+def open_edited(source: Any, settings: Settings) -> Fit:
+    values = {name: settings[name] for name in ("key", "range") if settings[name] is not None}
+    for entry in settings["set"] or []:
+        name, equals, value = entry.partition("=")
+        if not equals:
+            raise UsageError(f'--set has "{entry}". Write NAME=VALUE with a decimal point, such as fb=90.5.')
+        values[name.strip()] = value
+    notes: list[str] = []
+    fit = open_fit(source, settings["model"], values, settings.get("encoding"), notes)
+    return replace(fit, notes=tuple(notes))
+
+
+def _parser(command: str, description: str) -> Parser:
+    parser = Parser(command, description)
+    parser.add_argument(
+        "file", type=Path, metavar="FILE", help="a fit file, TextGrid, .PAC, .momel or .intsint file"
+    )
+    parser.add_argument(
+        "-o", "--output", required=True, type=Path, metavar="DIR", help="where the results go"
+    )
+    parser.declare("values", EDIT_OPTIONS)
+    parser.declare("output", (MICROPROSODY, PLOT, EXPORT))
+    return parser
+
+
+def _write(
+    fit: Fit, parsed: argparse.Namespace, stem: str, sound: Any, settings: Settings, endings: list[str]
+) -> int:
+    def path_for(ending: str) -> Path:
+        path = parsed.output / f"{stem}{ending}"
+        if path.exists() and any(given and path.samefile(given) for given in (parsed.file, parsed.sound)):
+            raise Pyf0Error(f"{path} is an input, and would be overwritten. Give another -o.")
+        return path
+
+    check_exports(settings)
+    with blaming(parsed.file):
+        fit = write_fit(fit, path_for, sound, settings, endings)
+    print(*report_lines(fit), f"See {path_for('.PitchTier')}", sep="\n")
+    return 0
+
+
+def synth_command(arguments: list[str]) -> int:
+    parser = _parser("synth", "Write STEM.synth.PitchTier and, with --sound, STEM.synth.wav.")
+    parser.add_argument("--sound", type=Path, metavar="WAV", help="a recording to impose the contour on")
+    parser.declare("input", (DURATIONS, CHANNEL, ENCODING))
+    parsed, options = parser.read(arguments)
+    settings = resolve(parser.declared, options)
+    fit, notes = open_edited(parsed.file, settings), list[str]()
+    sound = (
+        read_mono(parsed.sound, settings["channel"] or fit.settings.get("channel"), notes)
+        if parsed.sound
+        else None
+    )
+    if sound is not None and fit.start < sound.xmax and sound.xmin < fit.end:
+        fit = replace(
+            fit, start=min(fit.start, sound.xmin), end=max(fit.end, sound.xmax), notes=(*fit.notes, *notes)
+        )
+    return _write(fit, parsed, f"{parsed.file.stem}.synth", sound, settings, [".PitchTier"])
+
+
+def refit_from(start: Fit, source: Any, pitch: Any, arguments: list[str]) -> tuple[Fit, Any]:
+    """The new fit and the recording's sound. `arguments` are options of the model and of the input."""
+    model = get_model(start.model)
+    parser = Parser(f"fit {model.name}", add_help=False)
+    parser.declare("model", (*model.options, *INPUT_OPTIONS))
+    settings = pick(parser.declared, start.settings | parser.read(arguments)[1])
+    recording = load(source, start.annotation or False, pitch, settings)
+    return fit_utterance(model, recording.utterance, settings, start.parameters), recording.sound
+
+
+def refit_command(arguments: list[str]) -> int:
+    parser = _parser("refit", "Fit again from edited values. The options of pyf0 fit MODEL apply too.")
+    parser.add_argument("sound", type=Path, metavar="INPUT", help="the sound, or its F0")
+    parser.declare("input", (RESYNTHESIZE,))
+    parsed, others = parser.parse_known_args(arguments)
+    settings = pick(parser.declared, vars(parsed))
+    fit, sound = refit_from(open_edited(parsed.file, settings), parsed.sound, None, others)
+    stem = f"{parsed.file.stem.removesuffix('.' + fit.model)}.refit.{fit.model}"
+    return _write(
+        fit,
+        parsed,
+        stem,
+        sound if settings["resynthesize"] else None,
+        settings,
+        [".json", ".PitchTier", ".TextGrid"],
+    )

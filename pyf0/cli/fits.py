@@ -1,0 +1,77 @@
+"""pyf0 pitch, fit, compare and merge."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from ..batch.corpus import merge_shards, run_fits, run_jobs
+from ..batch.discovery import find_jobs
+from ..batch.tasks import OUTPUT_OPTIONS, pitch_task
+from ..core.options import Option, resolve
+from ..formats.tables import format_columns
+from ..inputs import INPUT_OPTIONS
+from ..models import fitting_models, get_model
+from .arguments import Parser, finish, workers_of
+
+_RECORDINGS = "sounds, Pitch or PitchTier files, F0 tables"
+
+
+def pitch_command(arguments: list[str]) -> int:
+    parser = Parser("pitch", "Track F0 by filtered autocorrelation, and write STEM.PitchTier.")
+    parser.over_files("sounds")
+    parser.declare(
+        "output", [Option("hz", bool, False, "write STEM.hz too, the input of the original MOMEL")]
+    )
+    parser.declare("input", INPUT_OPTIONS)
+    parsed, options = parser.read(arguments)
+    settings = resolve(parser.declared, options)
+    jobs = find_jobs(parsed.inputs, parsed.output, wanted="sounds")
+    run = run_jobs(partial(pitch_task, settings), jobs, parsed.output, "pitch", settings, workers_of(parsed))
+    run.write("summary", parsed.output / "pitch.summary.tsv")
+    return finish(run, parsed, "pitch.summary.tsv")
+
+
+def fit_command(arguments: list[str]) -> int:
+    if not arguments or arguments[0].startswith("-"):
+        chooser = Parser("fit", "Fit a model. pyf0 fit MODEL --help gives that model's options.")
+        chooser.add_argument(
+            "model", metavar="MODEL", help=", ".join(model.name for model in fitting_models())
+        )
+        chooser.parse_args(arguments[:1])
+    model = get_model(arguments[0])
+    parser = Parser(f"fit {model.name}", f"{model.title}. Needs: {model.needs}.")
+    parser.over_files(_RECORDINGS)
+    parser.with_textgrids()
+    parser.add_argument("--shard", metavar="K/N", help="do only the Kth of N parts; see pyf0 merge")
+    for title, declared in (("model", model.options), ("output", OUTPUT_OPTIONS), ("input", INPUT_OPTIONS)):
+        parser.declare(title, declared)
+    parsed, options = parser.read(arguments[1:])
+    run = run_fits(
+        model.name, parsed.inputs, parsed.output, parsed.textgrid, parsed.shard, workers_of(parsed), options
+    )
+    return finish(run, parsed, "" if parsed.shard else f"{model.name}.summary.tsv")
+
+
+def compare_command(arguments: list[str]) -> int:
+    from ..comparison.corpus import CORPUS_OPTIONS, run_comparison
+    from ..comparison.single import COMPARE_OPTIONS
+
+    parser = Parser("compare", "Fit every model that the input allows, and compare them on the same frames.")
+    parser.over_files(_RECORDINGS)
+    parser.with_textgrids()
+    parser.declare("comparison", (*COMPARE_OPTIONS, *CORPUS_OPTIONS))
+    parser.declare("input", INPUT_OPTIONS)
+    parsed, options = parser.read(arguments)
+    run, means = run_comparison(parsed.inputs, parsed.output, parsed.textgrid, workers_of(parsed), options)
+    status = finish(run, parsed, "report.html")
+    if len(run.jobs) > 1 and means and not parsed.quiet:
+        print(f"\nMeans over the recordings that all models fitted:\n{format_columns(means)}")
+    return status
+
+
+def merge_command(arguments: list[str]) -> int:
+    parser = Parser("merge", "Join the tables that pyf0 fit --shard K/N wrote.")
+    parser.add_argument("folder", metavar="DIR", help="the -o folder of the shards")
+    for path in merge_shards(parser.parse_args(arguments).folder):
+        print(f"Wrote {path}")
+    return 0

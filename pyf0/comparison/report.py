@@ -1,0 +1,84 @@
+"""The self-contained web page of a comparison."""
+
+from __future__ import annotations
+
+import base64
+import io
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from html import escape
+from pathlib import Path
+from string import Template
+from typing import Any
+
+from ..core.labels import Row
+from ..formats.tables import columns_of
+from ..pictures.layout import overlay_picture
+from ..pictures.strokes import to_strokes, to_svg
+from .single import Comparison
+
+_HEADINGS = {
+    "rmse_st": "RMSE (st)",
+    "rmse_hz": "RMSE (Hz)",
+    "rmse_st_sd": "sd of RMSE",
+    "correlation": "r",
+    "n_parameters": "parameters",
+    "heldout_rmse_st": "held-out RMSE (st)",
+    "n_frames": "frames",
+    "n_files": "files",
+}
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, float):
+        return "" if math.isnan(value) else f"{value:.1e}" if 0 < abs(value) < 0.001 else f"{value:.3f}"
+    return "" if value is None else escape(str(value))
+
+
+def _table(columns: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    head = "".join(f"<th>{escape(_HEADINGS.get(column, column))}</th>" for column in columns)
+    body = "".join("<tr>" + "".join(f"<td>{cell}</td>" for cell in row) + "</tr>" for row in rows)
+    return f"<table><tr>{head}</tr>{body}</table>"
+
+
+def _player(sound: Any) -> str:
+    import soundfile
+
+    samples, data = sound.values[0], io.BytesIO()
+    soundfile.write(
+        data, samples / max(abs(samples).max(), 1), round(sound.sampling_frequency), "PCM_16", format="WAV"
+    )
+    return f'<audio controls preload="none" src="data:audio/wav;base64,{base64.b64encode(data.getvalue()).decode()}"></audio>'
+
+
+def _list(lines: Iterable[str]) -> str:
+    return "<ul>" + "".join(f"<li>{escape(line)}</li>" for line in lines) + "</ul>"
+
+
+def file_section(name: str, comparison: Comparison, sounds: Mapping[str, Any]) -> str:
+    """`sounds` holds the original under "measured", and each model's resynthesis."""
+    picture = overlay_picture(comparison.fits)
+    columns = columns_of(comparison.table)
+    rows = []
+    for (trace, colour), row in zip(picture.panels[0].traces, [{}, *comparison.table], strict=True):
+        toggle = (
+            f'<label><input type="checkbox" checked data-toggle="{escape(trace.name)}">'
+            f'<span class="swatch" style="background:{colour}"></span>{escape(trace.name)}</label>'
+        )
+        player = [_player(sounds[trace.name])] if sounds else []
+        rows.append([toggle, *(_cell(row.get(column)) for column in columns[1:]), *player])
+    reasons = [f"{model} was left out: {reason}" for model, reason in comparison.left_out.items()]
+    return (
+        f"<section><h2>{escape(name)}</h2>{to_svg(to_strokes(picture, legend=False))}"
+        f"{_table([*columns, *['listen'] * bool(sounds)], rows)}{_list([*comparison.notes, *reasons])}</section>"
+    )
+
+
+def page(sections: Iterable[str], tables: Mapping[str, Sequence[Row]], remarks: Sequence[str]) -> str:
+    parts = [_list(remarks)] if remarks else []
+    for title, rows in tables.items():
+        columns = columns_of(rows)
+        cells = ([_cell(row.get(column)) for column in columns] for row in rows)
+        parts += [f"<section><h2>{escape(title)}</h2>{_table(columns, cells)}</section>"] if rows else []
+    template = Template(Path(__file__).with_name("report.html").read_text(encoding="utf-8"))
+    return template.substitute(body="\n".join([*parts, *sections]))

@@ -1,0 +1,195 @@
+"""Fitting a model to one recording, and the contour of a fit."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .core.contour import Contour
+from .core.errors import Pyf0Error, Pyf0Warning, UsageError, blaming
+from .core.fit import Fit
+from .core.metrics import Metrics, measure
+from .core.model import Estimate, Model, Parameters
+from .core.options import Settings, pick, resolve
+from .core.tiers import Annotation, Tier, index_within
+from .core.units import FRAME_STEP, LONGEST_SECONDS, Array
+from .core.utterance import Utterance
+from .inputs import INPUT_OPTIONS, TRACKING_OPTIONS, Recording, load
+from .models import get_model
+
+if TYPE_CHECKING:
+    from .models.fujisaki.narusawa import Stages
+
+TIER_STEP = 0.005
+
+
+def settings_for(model: Model, options: Settings) -> dict[str, Any]:
+    return resolve((*model.options, *INPUT_OPTIONS), options)
+
+
+def warn(notes: Iterable[str], source: str = "") -> None:
+    for note in notes:
+        warnings.warn(f"{source}: {note}" if source else note, Pyf0Warning, stacklevel=4)
+
+
+def load_and_warn(source: Any, textgrid: Any, pitch: Any, settings: Settings) -> Recording:
+    recording = load(source, textgrid, pitch, settings)
+    warn(recording.utterance.notes, recording.utterance.name)
+    return recording
+
+
+def contour_at(model: Model, parameters: Parameters, times: Array) -> Array:
+    with np.errstate(over="ignore", invalid="ignore"):
+        hz = model.synthesize(parameters, times)
+    wrong = np.flatnonzero(~(np.isfinite(hz) & (hz > 0)))
+    if wrong.size:
+        raise Pyf0Error(
+            f"The parameters give no usable F0 at {times[wrong[0]]:.3f} s. Check the values there."
+        )
+    return hz
+
+
+def described(model: Model, parameters: Parameters, times: Array) -> Array:
+    """Which of these times the model speaks about."""
+    spans = model.spans(parameters)
+    return np.ones(times.size, bool) if spans is None else index_within(spans, times) >= 0
+
+
+def assess(model: Model, estimate: Estimate, contour: Contour | None, settings: Settings) -> Metrics:
+    voiced = contour.only_voiced() if contour else Contour.of([], [])
+    inside = described(model, estimate.parameters, voiced.times)
+    times = voiced.times[inside]
+    around = [(time - FRAME_STEP / 2, time + FRAME_STEP / 2 - 1e-6) for time in estimate.set_aside.tolist()]
+    return measure(
+        voiced.hz[inside],
+        contour_at(model, estimate.parameters, times),
+        index_within(around, times) >= 0,
+        model.count_parameters(estimate.parameters, settings),
+        int((~inside).sum()),
+    )
+
+
+def with_tiers(
+    annotation: Annotation | None, tiers: Iterable[Tier], start: float, end: float
+) -> Annotation | None:
+    tiers = tuple(tiers)
+    return (annotation or Annotation((), start, end)).adding(tiers) if tiers else annotation
+
+
+def fit_utterance(
+    model: Model, utterance: Utterance, settings: Settings, start: Parameters | None = None
+) -> Fit:
+    """With `start`, refit from those parameters."""
+    own, contour = pick(model.options, settings), utterance.contour
+    with blaming(utterance.where):
+        estimate = model.fit(utterance, own) if start is None else model.refit(utterance, own, start)
+        metrics = assess(model, estimate, contour, own)
+        if not metrics.n_frames:
+            raise Pyf0Error(
+                "No voiced frame lies where the labels are. Check that the TextGrid belongs to this sound."
+            )
+    notes = [*utterance.notes, *estimate.notes]
+    if metrics.n_outside:
+        notes.append(
+            f"{metrics.n_outside} voiced frames lie outside the modelled stretches and are not in the error."
+        )
+    unused = () if utterance.tracked else [option.name for option in TRACKING_OPTIONS]
+    return Fit(
+        model.name,
+        estimate.parameters,
+        metrics,
+        contour.start,
+        contour.end,
+        {name: value for name, value in settings.items() if name not in unused},
+        utterance.name,
+        utterance.source,
+        tuple(notes),
+        contour,
+        with_tiers(utterance.annotation, estimate.tiers, contour.start, contour.end),
+    )
+
+
+def fit(model: str, source: Any, *, textgrid: Any = None, pitch: Any = None, **options: Any) -> Fit:
+    """Fit a model to one recording.
+
+    `source` is a sound or the user's own F0: a path, a Parselmouth Sound, Pitch or PitchTier,
+    `(samples, rate)` or `(times, hz)`. `pitch` is corrected F0 to use with a sound instead of tracking.
+    `textgrid` is a path or a Parselmouth, tgt or textgrid object; by default it is looked for beside a file,
+    and False means none. `options` are those that `pyf0 models` lists, with underscores.
+
+    >>> pyf0.fit("qta", "speech.wav", tier="syllable").metrics.rmse_st
+    """
+    chosen = get_model(model)
+    settings = settings_for(chosen, options)
+    return fit_utterance(chosen, load_and_warn(source, textgrid, pitch, settings).utterance, settings)
+
+
+def refit(start: Fit, source: Any, *, pitch: Any = None, **options: Any) -> Fit:
+    """Fit again from the (edited) values of `start`, keeping the number of its commands or targets."""
+    chosen = get_model(start.model)
+    settings = settings_for(chosen, start.settings | options)
+    utterance = load_and_warn(source, start.annotation or False, pitch, settings).utterance
+    return fit_utterance(chosen, utterance, settings, chosen.check(start.parameters))
+
+
+def track_pitch(sound: Any, **options: Any) -> Contour:
+    """F0 by filtered autocorrelation, with the speaker's range found automatically."""
+    return load_and_warn(sound, False, None, resolve(INPUT_OPTIONS, options)).utterance.contour
+
+
+def fujisaki_stages(source: Any, *, textgrid: Any = None, pitch: Any = None, **options: Any) -> Stages:
+    """Every stage of Narusawa's method, for inspection or for `plot`. The arguments are those of `fit`."""
+    from .models.fujisaki.narusawa import run_stages
+
+    settings = settings_for(get_model("fujisaki"), options)
+    utterance = load_and_warn(source, textgrid, pitch, settings).utterance
+    with blaming(utterance.where):
+        return run_stages(utterance, settings)
+
+
+def make_fit(
+    model: str, parameters: Mapping[str, Any], *, start: float | None = None, end: float | None = None
+) -> Fit:
+    """A fit from parameters alone, for synthesis. By default it runs from 0 to 0.5 s after the last of them."""
+    chosen = get_model(model)
+    checked = chosen.check(parameters)
+    times = [row[time] for layout in chosen.layouts for row in checked[layout.key] for time in layout.times]
+    start = 0.0 if start is None else float(start)
+    end = max([start, *times]) + 0.5 if end is None else float(end)
+    if not 0 < end - start <= LONGEST_SECONDS:
+        raise Pyf0Error(
+            f"The contour would run from {start:g} to {end:g} s. Check that the times are in seconds."
+        )
+    return Fit(model, checked, assess(chosen, Estimate(checked), None, {}), start, end)
+
+
+def measured_against(fit: Fit, contour: Contour) -> Fit:
+    """A prediction or an edited fit, with its error on this F0."""
+    metrics = assess(get_model(fit.model), Estimate(fit.parameters), contour, fit.settings)
+    return replace(fit, measured=contour, metrics=replace(metrics, n_parameters=fit.metrics.n_parameters))
+
+
+def synthesize(fit: Fit, times: ArrayLike) -> Array:
+    """The model's F0 in Hz at any times in seconds."""
+    at = np.asarray(times, dtype=float)
+    if not np.isfinite(at).all():
+        raise UsageError("A time is not a number. Give times in seconds.")
+    order = np.argsort(at, axis=None, kind="stable")
+    hz = np.empty(at.size)
+    hz[order] = contour_at(get_model(fit.model), fit.parameters, at.ravel()[order])
+    return hz.reshape(at.shape)
+
+
+def dense_contour(fit: Fit) -> Contour:
+    """The contour every 5 ms and at its corners. The same parameters give the same points in any domain."""
+    model = get_model(fit.model)
+    grid = np.arange(np.ceil(fit.start / TIER_STEP), fit.end / TIER_STEP) * TIER_STEP
+    times = np.sort(np.concatenate([grid, model.corners(fit.parameters)]))
+    times = np.concatenate([[fit.start], times[(times > fit.start) & (times < fit.end - 1e-6)], [fit.end]])
+    times = times[np.diff(times, prepend=-np.inf) > 1e-6]
+    return Contour(times, contour_at(model, fit.parameters, times), fit.start, fit.end)

@@ -1,0 +1,150 @@
+"""What the pictures show, whatever draws them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..core.contour import Contour
+from ..core.fit import Fit
+from ..core.model import Trace
+from ..core.tiers import Interval, IntervalTier
+from ..core.units import Array
+from ..fitting import dense_contour, described
+from ..models import get_model
+from ..prepare.pauses import PAUSES, SYLLABLE_TIERS, WORD_TIERS, spoken
+
+if TYPE_CHECKING:
+    from ..models.fujisaki.narusawa import Stages
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+COLOURS = ("#d55e00", "#0072b2", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#5d3a9b", "#8c510a")
+MEASURED = "#555555"
+_MOST_LABELS = 60
+
+
+@dataclass(frozen=True)
+class Panel:
+    """Traces with their colours. A panel in Hz has a logarithmic axis."""
+
+    unit: str
+    traces: list[tuple[Trace, str]]
+    height: float = 1.0
+
+    @property
+    def is_log(self) -> bool:
+        return self.unit.endswith("(Hz)")
+
+    def limits(self) -> tuple[float, float]:
+        """The range of the data; a dashed guide may widen it by half an octave at most."""
+        solid = [t.values for t, _ in self.traces if t.style != "dashed" or not self.is_log]
+        values = np.concatenate([*solid, [] if self.is_log else [0.0, 0.1]])
+        values = values[np.isfinite(values)]
+        low, high = (float(values.min()), float(values.max())) if values.size else (100.0, 200.0)
+        if not self.is_log:
+            return low - 0.08 * (high - low), high + 0.08 * (high - low)
+        everything = np.concatenate([[low, high], *(trace.values for trace, _ in self.traces)])
+        return max(float(np.nanmin(everything)), low / 1.4) / 1.06, min(
+            float(np.nanmax(everything)), high * 1.4
+        ) * 1.06
+
+
+@dataclass(frozen=True)
+class Picture:
+    title: str
+    start: float
+    end: float
+    panels: list[Panel]
+    labels: tuple[Interval, ...] = ()
+
+
+def ticks(low: float, high: float, wanted: int = 5) -> list[float]:
+    """Round values in a range."""
+    rough = (high - low) / wanted
+    step = min(
+        (10 ** np.floor(np.log10(rough)) * f for f in (1, 2, 5, 10)), key=lambda s: abs(np.log(s / rough))
+    )
+    return [
+        round(float(k * step), 10) + 0.0 for k in np.arange(np.ceil(low / step), np.floor(high / step) + 1)
+    ]
+
+
+def measured_trace(contour: Contour | None) -> list[tuple[Trace, str]]:
+    return [(Trace("measured", contour.times, contour.hz, "dots"), MEASURED)] if contour else []
+
+
+def model_trace(fit: Fit, name: str) -> Trace:
+    contour = dense_contour(fit)
+    shown = described(get_model(fit.model), fit.parameters, contour.times)
+    return Trace(name, contour.times, np.where(shown, contour.hz, np.nan))
+
+
+def _labels(fit: Fit) -> tuple[Interval, ...]:
+    tiers = [
+        tier for tier in (fit.annotation.tiers if fit.annotation else ()) if isinstance(tier, IntervalTier)
+    ]
+    named = [
+        tier for name in (*WORD_TIERS, *SYLLABLE_TIERS) for tier in tiers if tier.name.strip().lower() == name
+    ]
+    labels = spoken(named[0], PAUSES.default) if named else []
+    return tuple(labels) if len(labels) <= _MOST_LABELS else ()
+
+
+def fit_picture(fit: Fit) -> Picture:
+    model, contour = get_model(fit.model), model_trace(fit, "model")
+    overlays = [(trace, COLOURS[1]) for trace in model.overlays(fit.parameters, contour.times)]
+    panels = [Panel("F0 (Hz)", [*measured_trace(fit.measured), *overlays, (contour, COLOURS[0])], 3)]
+    commands = model.commands(fit.parameters)
+    if commands:
+        panels.append(Panel("Commands", list(zip(commands, COLOURS, strict=False))))
+    start = min(
+        [fit.start, *(max(trace.times[0], fit.start - 1) - 0.03 for trace in commands if trace.times.size)]
+    )
+    title = f"{fit.name}: {model.title}" if fit.name else model.title
+    error = f", RMSE {fit.metrics.rmse_st:.2f} st" * bool(fit.metrics.n_frames)
+    return Picture(title + error, start, fit.end, panels, _labels(fit))
+
+
+def overlay_picture(fits: Mapping[str, Fit]) -> Picture:
+    first = next(iter(fits.values()))
+    models = [
+        (model_trace(fit, name), COLOURS[index % len(COLOURS)])
+        for index, (name, fit) in enumerate(fits.items())
+    ]
+    panel = Panel("F0 (Hz)", [*measured_trace(first.measured), *models], 3)
+    return Picture(first.name, first.start, first.end, [panel], _labels(first))
+
+
+def stages_picture(stages: Stages) -> Picture:
+    model, times = get_model("fujisaki"), stages.times
+
+    def panel(unit: str, name: str, values: Array, style: str = "line", under: Array | None = None) -> Panel:
+        background = [] if under is None else [(Trace("", times, under, "dots"), MEASURED)]
+        return Panel(unit, [*background, (Trace(name, times, values, style), COLOURS[0])])
+
+    def commands(*traces: Trace) -> Panel:
+        return Panel("Size", list(zip(traces, COLOURS, strict=False)))
+
+    accents, phrases = model.commands(stages.first_approximation)
+    clean = stages.without_microprosody
+    panels = [
+        panel("F0 (Hz)", "measured", stages.measured, "dots"),
+        panel("F0 (Hz)", "gross errors corrected", stages.corrected, "dots"),
+        panel("F0 (Hz)", "microprosody removed", clean, "dots"),
+        panel("F0 (Hz)", "interpolated", stages.interpolated, under=clean),
+        panel("F0 (Hz)", "smoothed", stages.smoothed, under=clean),
+        panel("1/s", "derivative", stages.derivative),
+        commands(accents._replace(name="first accent commands")),
+        panel("ln F0", "residual", stages.residual),
+        panel("s", "integral of the residual", stages.integral),
+        commands(phrases._replace(name="first phrase commands")),
+        panel(
+            "F0 (Hz)", "first approximation", model.synthesize(stages.first_approximation, times), under=clean
+        ),
+        panel("F0 (Hz)", "final approximation", model.synthesize(stages.final, times), under=clean),
+        commands(*model.commands(stages.final)),
+    ]
+    return Picture("The stages of Narusawa's method", times[0] - 0.6, times[-1] + 0.2, panels)
