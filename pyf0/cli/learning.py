@@ -1,0 +1,122 @@
+"""pyf0 train and pyf0 predict."""
+
+from __future__ import annotations
+
+import sys
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from ..batch.corpus import run_jobs
+from ..batch.discovery import Job, find_jobs
+from ..batch.records import Outputs, Tables, checksum
+from ..batch.rows import absolute
+from ..batch.tasks import EXPORT, PLOT, RESYNTHESIZE, check_exports, write_job_fit
+from ..core.errors import Pyf0Error, UsageError
+from ..core.options import Settings, resolve
+from ..formats.tables import write_table
+from ..inputs import CHANNEL, INPUT_OPTIONS, read_mono
+from ..learn.examples import Range
+from ..learn.learners import LEARNERS, get_learner
+from ..learn.trained import Trained
+from ..prediction import PREDICT_OPTIONS, RULES, load_trained, predict_source, save_trained, target_range
+from ..results import parameter_rows, report_lines
+from ..training import TRAINING_OPTIONS, train_files, training_report
+from .arguments import Parser, finish, workers_of
+from .edits import DURATIONS
+
+
+def check_model_path(path: Path) -> None:
+    """Before the work, not after it: only an earlier trained model may be written over."""
+    if path.suffix.lower() != ".json" or path.is_dir():
+        raise UsageError(f"{path}: A trained model is a JSON file. Give a name that ends in .json.")
+    if path.exists() and path.stat().st_size:
+        try:
+            load_trained(path)
+        except Pyf0Error:
+            raise UsageError(
+                f"{path}: This file exists and is no trained model. Give another name."
+            ) from None
+
+
+def write_trained(trained: Trained, path: Path) -> str:
+    save_trained(trained, path)
+    write_table(path.with_suffix(".weights.tsv"), trained.table)
+    write_table(path.with_suffix(".evaluation.tsv"), trained.evaluation)
+    return f"{training_report(trained)}\nWrote {path}, and beside it its .weights.tsv and .evaluation.tsv"
+
+
+def train_command(arguments: list[str]) -> int:
+    if not arguments or arguments[0].startswith("-"):
+        chooser = Parser(
+            "train", "Learn from a labelled corpus. pyf0 train MODEL --help gives that model's options."
+        )
+        chooser.add_argument("model", metavar="MODEL", help=", ".join(LEARNERS))
+        chooser.parse_args(arguments[:1])
+    learner = get_learner(arguments[0])
+    parser = Parser(f"train {learner.name}", learner.title + ".")
+    parser.over_files("sounds or F0 files with their TextGrids", output="FILE.json")
+    parser.with_textgrids()
+    for title, declared in (
+        ("model", learner.options),
+        ("training", TRAINING_OPTIONS),
+        ("input", INPUT_OPTIONS),
+    ):
+        parser.declare(title, declared)
+    parsed, options = parser.read(arguments[1:])
+    check_model_path(parsed.output)
+    failures: list[str] = []
+    trained = train_files(learner.name, parsed.inputs, parsed.textgrid, workers_of(parsed), options, failures)
+    report = write_trained(trained, parsed.output)
+    for message in failures:
+        print(f"pyf0: {message}", file=sys.stderr)
+    if not parsed.quiet:
+        print(report)
+    return int(bool(failures))
+
+
+def _predict_task(trained: Trained, target: Range, settings: Settings, job: Job, outputs: Outputs) -> Tables:
+    if not job.labels:
+        raise Pyf0Error(f"{job.source}: There is no TextGrid of the same name. Give the TextGrid itself.")
+    fit = predict_source(trained, list(job.labels), target, settings, [])
+    sound = read_mono(job.sound, settings["channel"], []) if job.sound and settings["resynthesize"] else None
+    fit = write_job_fit(fit, outputs, sound, settings)
+    return {
+        "summary": [{"model": fit.model, "textgrid": absolute(job.labels[0]), "notes": " ".join(fit.notes)}],
+        "parameters": parameter_rows(fit),
+        "report": [{"text": "\n".join(report_lines(replace(fit, name=job.name)))}],
+    }
+
+
+def predict_command(arguments: list[str]) -> int:
+    parser = Parser("predict", "Predict F0 for TextGrids, and write STEM.MODEL.PitchTier.")
+    parser.add_argument(
+        "trained", metavar="FILE.json", help=f"a trained model, or {RULES} for the ToBI rules"
+    )
+    parser.over_files("TextGrids or label files")
+    parser.add_argument("--like", metavar="RECORDING", help="predict in the range of this sound or F0 file")
+    parser.declare("prediction", PREDICT_OPTIONS)
+    parser.declare(
+        "output (a resynthesis takes the sound beside the TextGrid)",
+        (RESYNTHESIZE, DURATIONS, PLOT, EXPORT, CHANNEL),
+    )
+    parsed, options = parser.read(arguments)
+    settings, trained = resolve(parser.declared, options), load_trained(parsed.trained)
+    check_exports(settings, trained.model)
+    target = target_range(trained, settings, parsed.like)
+    key = settings | {
+        "range": target,
+        "trained": RULES if parsed.trained == RULES else checksum(Path(parsed.trained)),
+    }
+    jobs = find_jobs(parsed.inputs, parsed.output, wanted="labels")
+    run = run_jobs(
+        partial(_predict_task, trained, target, settings),
+        jobs,
+        parsed.output,
+        trained.model,
+        key,
+        workers_of(parsed),
+    )
+    for table in ("summary", "parameters"):
+        run.write(table, parsed.output / f"{trained.model}.{table}.tsv")
+    return finish(run, parsed, f"{trained.model}.summary.tsv")

@@ -1,0 +1,134 @@
+"""What learners work on: the labels of an utterance, its F0, and the range of its speaker."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..core.errors import Pyf0Error
+from ..core.model import Parameters
+from ..core.options import Option, Settings
+from ..core.tiers import Annotation, Interval, IntervalTier
+from ..core.units import ST_PER_NEPER, Array
+
+LABELS = Option("labels", list, None, "tiers whose labels to learn from, the most important first")
+
+
+class Range(NamedTuple):
+    """A speaker's mean F0 and its standard deviation, in Hz."""
+
+    mean: float
+    sd: float
+
+    @classmethod
+    def of(cls, hz: Array) -> Range:
+        return cls(float(hz.mean()), max(float(hz.std()), 1e-3))
+
+    @property
+    def in_semitones(self) -> tuple[float, float]:
+        """The same two figures in semitones re 1 Hz, taking F0 to be log-normal."""
+        variance = math.log1p((self.sd / self.mean) ** 2)
+        return ST_PER_NEPER * (math.log(self.mean) - variance / 2), ST_PER_NEPER * math.sqrt(variance)
+
+    def hertz_to(self, other: Range, hz: Array) -> Array:
+        """The values with the same z-scores in another range."""
+        return other.mean + (hz - self.mean) * other.sd / self.sd
+
+    def semitone_map(self, other: Range) -> tuple[float, float]:
+        """Scale and shift that do the same for semitones."""
+        (mean, sd), (other_mean, other_sd) = self.in_semitones, other.in_semitones
+        return other_sd / sd, other_mean - mean * other_sd / sd
+
+
+@dataclass(eq=False)
+class Script:
+    """An utterance's syllables, each with its labels on the chosen tiers."""
+
+    syllables: list[Interval]
+    labels: list[tuple[str, ...]]
+    made: tuple[IntervalTier, ...] = ()
+    notes: list[str] = field(default_factory=list)
+
+
+@dataclass(eq=False)
+class Example:
+    """A script with its measured frames inside syllables. `clean` marks those that are no tracking errors."""
+
+    name: str
+    script: Any
+    times: Array
+    hz: Array
+    clean: Array
+    speaker: str = ""
+    group: str = ""
+
+
+def syllable_labels(
+    annotation: Annotation, syllables: Sequence[Interval], names: Sequence[str]
+) -> list[tuple[str, ...]]:
+    """An interval tier gives the label at a syllable's middle, a point tier those of its points inside."""
+    tiers = [annotation.find(name) for name in names]
+    return [
+        tuple(
+            tier.label_at(part.middle).strip()
+            if isinstance(tier, IntervalTier)
+            else " ".join(point.label.strip() for point in tier.between(part.start, part.end))
+            for tier in tiers
+        )
+        for part in syllables
+    ]
+
+
+def no_syllables(annotation: Annotation) -> Pyf0Error:
+    return Pyf0Error(
+        f"No tier is named like syllables or phones ({annotation.listing()}). Name one with --tier."
+    )
+
+
+class Learner(ABC):
+    """A model that is trained on a corpus. Its parameters hold for a speaker of the range `home`."""
+
+    name: str
+    title: str
+    options: tuple[Option, ...]
+
+    def settle(self, annotations: Sequence[Annotation], settings: Settings) -> dict[str, Any]:
+        """The settings, with what has to be decided once for the whole corpus."""
+        return dict(settings)
+
+    @abstractmethod
+    def read(self, annotation: Annotation, settings: Settings) -> Script: ...
+
+    @abstractmethod
+    def train(
+        self, examples: Sequence[Example], ranges: dict[str, Range], home: Range, settings: Settings
+    ) -> Parameters: ...
+
+    @abstractmethod
+    def predict(
+        self, parameters: Parameters, script: Any, home: Range, target: Range, notes: list[str]
+    ) -> Parameters:
+        """Parameters of the model of the same name, for a speaker of the range `target`."""
+
+    @abstractmethod
+    def table(self, parameters: Parameters, settings: Settings) -> list[dict[str, Any]]:
+        """What was learnt, for people to read."""
+
+    def rivals(
+        self, parameters: Parameters, example: Example, home: Range, target: Range
+    ) -> dict[str, tuple[Array, Array]]:
+        """Further rows of the evaluation: by name, the observed and the predicted Hz."""
+        return {}
+
+    def remarks(self, parameters: Parameters, settings: Settings) -> list[str]:
+        return []
+
+
+def folds_of(groups: Sequence[str], count: int) -> Array:
+    """The fold of each example: the groups are dealt out in the order of their names."""
+    return np.unique(np.array(groups), return_inverse=True)[1] % count

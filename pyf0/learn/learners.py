@@ -1,0 +1,27 @@
+"""The models that can be trained."""
+
+from __future__ import annotations
+
+from ..core.errors import UsageError, suggest
+from .categories import Categories
+from .examples import Learner
+from .theories import Approximation, Quadratics, ToneCommands
+from .tobi import Regression, Rules
+
+LEARNERS: dict[str, Learner] = {
+    learner.name: learner
+    for learner in (
+        Regression(),
+        Rules(),
+        Categories(Approximation("qta", order=3, sloped=True), "Target approximation"),
+        Categories(Approximation("td", order=2, sloped=False), "Task dynamics"),
+        Categories(Quadratics(), "Autosegmental-metrical"),
+        Categories(ToneCommands(), "Fujisaki with tone commands"),
+    )
+}
+
+
+def get_learner(name: str) -> Learner:
+    if name not in LEARNERS:
+        raise UsageError(f'The model "{name}" cannot be trained. {suggest(name, LEARNERS)}')
+    return LEARNERS[name]

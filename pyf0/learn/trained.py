@@ -1,0 +1,96 @@
+"""A trained model, and its evaluation by cross-validation."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ..core.contour import Contour
+from ..core.labels import Row
+from ..core.metrics import correlation, errors
+from ..core.model import Parameters
+from ..core.options import Settings
+from ..core.units import Array, to_semitones
+from ..models import get_model
+from .examples import Example, Learner, Range, folds_of
+from .learners import get_learner
+
+
+@dataclass(frozen=True)
+class Trained:
+    """What `train` learnt. The `parameters` hold for a speaker with this `mean` and `sd` in Hz.
+
+    `speakers` gives those two figures for each speaker, `evaluation` the cross-validated errors, and
+    `recordings` a fingerprint of each recording's F0, by which `compare` knows one that is not unseen.
+    """
+
+    model: str
+    mean: float
+    sd: float
+    parameters: Parameters = field(repr=False)
+    settings: dict[str, Any] = field(repr=False)
+    speakers: dict[str, list[float]] = field(default_factory=dict)
+    evaluation: list[Row] = field(default_factory=list, repr=False)
+    notes: list[str] = field(default_factory=list)
+    recordings: list[str] = field(default_factory=list, repr=False)
+
+    @property
+    def table(self) -> list[Row]:
+        """The weights, or each category's parameters."""
+        return get_learner(self.model).table(self.parameters, self.settings)
+
+
+def fingerprint(contour: Contour) -> str:
+    return hashlib.sha256(np.rint(contour.hz[contour.voiced]).astype("<i4").tobytes()).hexdigest()[:16]
+
+
+def speaker_ranges(examples: Sequence[Example]) -> tuple[dict[str, Range], Range]:
+    """Each speaker's range, and their average."""
+    frames: dict[str, list[Array]] = {}
+    for example in examples:
+        frames.setdefault(example.speaker, []).append(example.hz[example.clean])
+    ranges = {speaker: Range.of(np.concatenate(hz)) for speaker, hz in frames.items()}
+    return ranges, Range(*np.mean(list(ranges.values()), axis=0).tolist())
+
+
+def cross_validate(
+    learner: Learner, examples: Sequence[Example], settings: Settings, folds: int
+) -> list[Row]:
+    """Errors on the measured voiced frames inside syllables, each file predicted without its group."""
+    model, everyone = get_model(learner.name), speaker_ranges(examples)[0]
+    fold = folds_of([example.group for example in examples], folds)
+    pairs: dict[str, list[tuple[Array, Array]]] = {}
+    for number in np.unique(fold):
+        seen = [example for example, own in zip(examples, fold, strict=True) if own != number]
+        ranges, home = speaker_ranges(seen)
+        parameters = learner.train(seen, ranges, home, settings)
+        for example in (example for example, own in zip(examples, fold, strict=True) if own == number):
+            # A speaker who is held out whole lends their mean and deviation, as a new user would.
+            target = ranges.get(example.speaker, everyone[example.speaker])
+            predicted = model.check(learner.predict(parameters, example.script, home, target, []))
+            results = {
+                learner.name: (example.hz, model.synthesize(predicted, example.times)),
+                "speaker's mean": (example.hz, np.full(example.hz.size, target.mean)),
+            }
+            for name, pair in (results | learner.rivals(parameters, example, home, target)).items():
+                pairs.setdefault(name, []).append(pair)
+    rows = []
+    for name, parts in pairs.items():
+        observed, predicted_hz = map(np.concatenate, zip(*parts, strict=True))
+        rmse_st, rmse_hz, pooled = errors(observed, predicted_hz)
+        each = np.array([correlation(*map(to_semitones, pair)) for pair in parts])
+        varies = np.isfinite(each).any()
+        rows.append(
+            {
+                "predictor": name,
+                "rmse_hz": rmse_hz,
+                "rmse_st": rmse_st,
+                "correlation": pooled if varies else np.nan,
+            }
+            | {"mean_file_correlation": float(np.nanmean(each)) if varies else np.nan, "n": observed.size}
+        )
+    return rows
