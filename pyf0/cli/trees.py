@@ -1,0 +1,148 @@
+"""pyf0 tree, with Poser's flags."""
+
+from __future__ import annotations
+
+import sys
+import warnings
+from pathlib import Path
+
+from ..batch.tasks import write_fit
+from ..core.errors import Pyf0Error, Pyf0Warning, UsageError
+from ..formats.files import write_text
+from ..inputs import read_mono
+from ..tree.model import BUILT_IN, load_model
+from ..workbench import SOLVERS, read_tree, run_tree
+from .arguments import Parser
+
+LOG_NAME = "pyf0.abslog"
+# Poser's flags may be spelt out to any length, from -a to the whole phrase.
+_FLAGS = {
+    "abs control file specification": "analysis-by-synthesis by this control file",
+    "draw tree": "print the tree as an S-expression",
+    "help": "print this summary",
+    "model definition": "the model definition file",
+    "output file": "write the model's values here, not to the terminal",
+    "parameters": "list the model's parameters",
+    "rules": "list the model's rules",
+    "utterance description": "the tree file, or a TextGrid with nested tiers",
+    "verbose": "say what is happening",
+}
+
+
+def _short(argument: str) -> str:
+    spelt = argument[1:].replace("_", "").replace("-", "").replace(" ", "")
+    is_flag = argument[:1] == "-" and argument[1:2] != "-" and spelt
+    return (
+        argument[:2]
+        if is_flag and any(phrase.replace(" ", "").startswith(spelt) for phrase in _FLAGS)
+        else argument
+    )
+
+
+def _parser() -> Parser:
+    parser = Parser("tree", "Run a model over a prosodic tree, or estimate its parameters.", add_help=False)
+    for phrase, text in _FLAGS.items():
+        names = (f"-{phrase[0]}", f"--{phrase.split()[0]}")
+        if phrase[0] in "amou":
+            parser.add_argument(*names, type=Path, metavar="FILE", help=text)
+        else:
+            parser.add_argument(*names, action="help" if phrase == "help" else "store_true", help=text)
+    parser.add_argument("--builtin", choices=BUILT_IN, help="a built-in model (default japanese)")
+    parser.add_argument("--python", type=Path, metavar="FILE", help="your own model; this file is run")
+    parser.add_argument(
+        "--tiers", metavar="A,B", help="the TextGrid's tiers that make the tree, from the top down"
+    )
+    parser.add_argument(
+        "--solver", choices=SOLVERS, default=SOLVERS[0], help="least-squares gives standard errors"
+    )
+    parser.add_argument(
+        "--save", type=Path, metavar="FILE", help="write the final values as a definition file"
+    )
+    parser.add_argument(
+        "--contour", type=Path, metavar="DIR", help="write STEM.tree.PitchTier and .TextGrid here"
+    )
+    parser.add_argument(
+        "--sound", type=Path, metavar="WAV", help="with --contour, impose it on this recording"
+    )
+    parser.add_argument("--encoding", help="code page of files that are not Unicode")
+    return parser
+
+
+def tree_command(arguments: list[str]) -> int:
+    parser = _parser()
+    parsed = parser.parse_args(list(map(_short, arguments)))
+    if not (parsed.abs or parsed.utterance or parsed.parameters or parsed.rules or parsed.save):
+        parser.error("give -u to synthesise, -a to estimate, or -p or -r to list")
+    if (
+        not parsed.utterance
+        and (parsed.draw or parsed.output or parsed.contour)
+        or parsed.sound
+        and not parsed.contour
+    ):
+        parser.error("give -u with -d, -o and --contour, and --contour with --sound")
+    inputs = [
+        path for path in (parsed.abs, parsed.model, parsed.utterance, parsed.python, parsed.sound) if path
+    ]
+
+    def unused(path: Path) -> Path:
+        if path.exists() and any(given.exists() and path.samefile(given) for given in inputs):
+            raise UsageError(f"{path}: This is an input, and would be overwritten. Give another name.")
+        return path
+
+    def tell(line: object, *_: object) -> None:
+        print(line, file=sys.stderr)
+
+    outputs = [unused(path) if path else None for path in (parsed.output, parsed.save)]
+    tiers = parsed.tiers.split(",") if parsed.tiers else None
+    if parsed.parameters or parsed.rules:
+        model = load_model(parsed.builtin, parsed.python)
+        lines = [
+            f"{name}\t{p.default:g}\t{p.help}" for name, p in model.parameters.items() if parsed.parameters
+        ]
+        print(*lines, *(f"{name}\t{text}" for name, text in model.rules.items() if parsed.rules), sep="\n")
+    if parsed.draw:
+        print(read_tree(parsed.utterance, tiers, parsed.encoding, [])[0].s_expression())
+    # A tree that is only to be drawn need not suit the model.
+    if not (parsed.abs or parsed.output or parsed.save or parsed.contour) and (
+        parsed.draw or not parsed.utterance
+    ):
+        return 0
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", Pyf0Warning)
+        warnings.showwarning = tell  # type: ignore[assignment]
+        files = {"definition": parsed.model, "control": parsed.abs, "python": parsed.python}
+        options = {
+            "builtin": parsed.builtin,
+            "tiers": tiers,
+            "solver": parsed.solver,
+            "encoding": parsed.encoding,
+        }
+        result = run_tree(parsed.utterance, **files, **options, log=LOG_NAME, progress=tell)
+    if parsed.verbose:
+        tell(
+            f"Values in force:\n{result.definition}"
+            + f"The model gave {len(result.values)} values." * bool(result.tree)
+        )
+    if result.summary:
+        print(result.summary, f"\nThe whole log is in {LOG_NAME}", sep="\n")
+    values = " ".join(f"{value:.8g}" for value in result.values)
+    for path, text in zip(outputs, (values + "\n", result.definition), strict=True):
+        if path:
+            write_text(path, text)
+    if result.tree and not parsed.output and not parsed.draw:
+        print(values)
+    if parsed.contour:
+        if result.fit is None:
+            raise Pyf0Error(f"{parsed.utterance}: The model gives no F0 to hear. Leave --contour out.")
+        sound = read_mono(parsed.sound, None, []) if parsed.sound else None
+        stem = parsed.contour / f"{parsed.utterance.stem}.tree"
+        fit = write_fit(
+            result.fit,
+            lambda end: unused(Path(f"{stem}{end}")),
+            sound,
+            {},
+            [".json", ".PitchTier", ".TextGrid"],
+        )
+        for note in fit.notes:
+            tell(note)
+    return 0
