@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -13,6 +14,7 @@ from ..core.version import VERSION
 
 PLUGIN = "plugin_pyf0"
 INTERPRETER_FILE = "python.txt"
+_ASK_FOR_TRUST = "if praatVersion >= 7000\n    askForTrust ()\nendif\n"
 _AGAIN = "Run: pyf0 plugin install"
 
 
@@ -29,13 +31,17 @@ def preference_folders(chosen: str | None = None, platform: str = sys.platform) 
 
 
 def _shipped() -> dict[Path, bytes]:
-    """The plugin's files: inside the installed package, or beside it in a checkout."""
+    """The plugin's files: from the package or the checkout, and the twins that `setup.praat` explains."""
     package = Path(__file__).parents[1]
     root = (
         package / "plugin_files" if (package / "plugin_files").is_dir() else package.parent / "praat_plugin"
     )
     files = (path for path in sorted(root.rglob("*")) if path.suffix in (".praat", ".proc", ".man", ".py"))
-    return {path.relative_to(root): path.read_bytes() for path in files}
+    shipped = {path.relative_to(root): path.read_bytes() for path in files}
+    menu_scripts = sorted(set(re.findall(r'"(\w+\.praat)"', shipped[Path("setup.praat")].decode())))
+    return shipped | {
+        Path(f"asking_{name}"): f"{_ASK_FOR_TRUST}include {name}\n".encode() for name in menu_scripts
+    }
 
 
 def install(folders: list[Path]) -> tuple[bool, list[str]]:
@@ -58,7 +64,7 @@ def uninstall(folders: list[Path]) -> tuple[bool, list[str]]:
     for plugin in (folder / PLUGIN for folder in folders if (folder / PLUGIN).exists()):
         if plugin.is_symlink():
             raise Pyf0Error(f"{plugin}: This is a link, which pyf0 did not make. Remove it yourself.")
-        for name in [*_shipped(), INTERPRETER_FILE]:
+        for name in [*_shipped(), Path(INTERPRETER_FILE)]:
             (plugin / name).unlink(missing_ok=True)
         for directory in sorted([plugin, *plugin.rglob("*")], reverse=True):
             if directory.is_dir() and not any(directory.iterdir()):

@@ -1,0 +1,18 @@
+"""Started by the plugin's scripts. It must answer Praat even when pyf0 itself cannot be loaded."""
+
+import sys
+from pathlib import Path
+
+PROTOCOL = 1
+
+if __name__ == "__main__":
+    try:
+        from pyf0.cli.bridge import serve
+
+        serve(sys.argv[1], PROTOCOL)
+    except Exception as error:
+        message = (
+            f"pyf0 does not start in {sys.executable} ({error}). "
+            "Install pyf0 again, and then run in a terminal: pyf0 plugin install"
+        )
+        Path(sys.argv[1] + ".failed").write_text(message, encoding="utf-16")

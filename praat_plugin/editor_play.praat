@@ -1,0 +1,7 @@
+# In the TextGrid editor: plays the contour of the tiers as they now stand, and makes its PitchTier.
+
+include procedures/request.proc
+include procedures/editor.proc
+
+pyf0_editorInfo$ = Editor info
+@pyf0_fromEditor: "synth", "--play"

@@ -1,0 +1,7 @@
+# In the TextGrid editor: fits again from the tiers as they now stand, and plays the result.
+
+include procedures/request.proc
+include procedures/editor.proc
+
+pyf0_editorInfo$ = Editor info
+@pyf0_fromEditor: "refit", "--play"

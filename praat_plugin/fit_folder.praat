@@ -1,0 +1,33 @@
+# Fits or compares a folder and its sub-folders, on all cores. Run again, it goes on where it stopped.
+
+form pyf0: Fit a folder
+    optionmenu Model 1
+        option fujisaki
+        option fujisaki-tone
+        option qta
+        option td
+        option am
+        option momel
+        option intsint
+        option compare
+    comment Leave a path empty to browse for it.
+    sentence Input_folder
+    sentence Output_folder
+    sentence TextGrid_folder_(optional)
+    sentence Tier_(empty_=_automatic)
+    boolean Resynthesize 0
+    sentence More_options
+endform
+
+include procedures/request.proc
+
+@pyf0_beginAlone: "folder"
+@pyf0_word: model$
+@pyf0_browse: input_folder$, "folder", "Choose the folder of recordings", ""
+@pyf0_word: pyf0_browse.path$
+@pyf0_browse: output_folder$, "folder", "Choose a folder for the results", ""
+@pyf0_word: pyf0_browse.path$
+@pyf0_text: "--textgrid", textGrid_folder$
+@pyf0_text: "--tier", tier$
+@pyf0_switch: "--resynthesize", resynthesize
+@pyf0_runWith: more_options$

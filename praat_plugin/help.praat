@@ -1,0 +1,3 @@
+# Opens the manual pages.
+
+Read from file: "manual/pyf0.man"

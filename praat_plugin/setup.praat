@@ -1,0 +1,78 @@
+# Registers the menus, and nothing else.
+
+# Praat 7 asks before a script writes a file or starts a program. The twins that the installer makes ask once,
+# up front. Only a menu leads to them, since that question needs a window.
+asking$ = if praatVersion >= 7000 then "asking_" else "" fi
+
+@recordingMenu: "Sound", "", ""
+@recordingMenu: "Pitch", "", ""
+@recordingMenu: "PitchTier", "", ""
+@recordingMenu: "Sound", "Pitch", ""
+@recordingMenu: "Sound", "PitchTier", ""
+@recordingMenu: "Sound", "TextGrid", ""
+@recordingMenu: "Pitch", "TextGrid", ""
+@recordingMenu: "PitchTier", "TextGrid", ""
+@recordingMenu: "Sound", "Pitch", "TextGrid"
+@recordingMenu: "Sound", "PitchTier", "TextGrid"
+
+@menu: "TextGrid", "", ""
+@tierItems
+@item: "Help on pyf0", "help.praat"
+
+Add menu command: "Objects", "New", "pyf0", "", 0, ""
+Add menu command: "Objects", "New", "Fit a folder...", "", 1, asking$ + "fit_folder.praat"
+Add menu command: "Objects", "New", "Review flagged fits...", "", 1, asking$ + "review.praat"
+Add menu command: "Objects", "New", "Train on a folder...", "", 1, asking$ + "train.praat"
+Add menu command: "Objects", "New", "Open a fit...", "", 1, asking$ + "open_fit.praat"
+Add menu command: "Objects", "New", "Run tree model...", "", 1, asking$ + "tree.praat"
+Add menu command: "Objects", "New", "Explore tree model...", "", 1, asking$ + "explore_tree.praat"
+Add menu command: "Objects", "New", "Explore a fit...", "", 1, asking$ + "explore_fit.praat"
+Add menu command: "Objects", "New", "Help on pyf0", "", 1, asking$ + "help.praat"
+
+Add menu command: "TextGridEditor", "Edit", "pyf0: Play edited fit", "", 0, asking$ + "editor_play.praat"
+Add menu command: "TextGridEditor", "Edit", "pyf0: Refit from edited values", "", 0, asking$ + "editor_refit.praat"
+
+procedure recordingMenu: .first$, .second$, .third$
+    @menu: .first$, .second$, .third$
+    @item: "Compare models...", "compare.praat"
+    @item: "Fit Fujisaki...", "fit_fujisaki.praat"
+    @item: "Fit Fujisaki with tone commands...", "fit_fujisaki_tone.praat"
+    @item: "Fit target approximation (qTA)...", "fit_qta.praat"
+    @item: "Fit task dynamics...", "fit_td.praat"
+    @item: "Fit autosegmental-metrical...", "fit_am.praat"
+    @item: "Fit MOMEL...", "fit_momel.praat"
+    @item: "Fit INTSINT...", "fit_intsint.praat"
+    if .second$ = "TextGrid" or .third$ = "TextGrid"
+        @item: "Refit from edited tiers...", "refit_tiers.praat"
+        @tierItems
+    else
+        @item: "Explore tree model...", "explore_tree.praat"
+    endif
+    if .first$ = "Sound"
+        @item: "INTSINT stimuli A0 to A4...", "intsint_stimuli.praat"
+    endif
+    if .first$ = "Sound" and .second$ = ""
+        @item: "Open a fit on this Sound...", "open_fit.praat"
+        @item: "Track pitch...", "track_pitch.praat"
+    endif
+    @item: "Help on pyf0", "help.praat"
+endproc
+
+procedure tierItems
+    @item: "Synthesize from edited tiers...", "synthesize_tiers.praat"
+    @item: "Synthesize INTSINT tones...", "synthesize_tones.praat"
+    @item: "Explore a fit...", "explore_fit.praat"
+    @item: "Predict from labels...", "predict.praat"
+    @item: "Run tree model...", "tree.praat"
+    @item: "Explore tree model...", "explore_tree.praat"
+endproc
+
+procedure menu: .first$, .second$, .third$
+    Add action command: .first$, 0, .second$, 0, .third$, 0, "pyf0 -", "", 0, ""
+    .last$ = "pyf0 -"
+endproc
+
+procedure item: .title$, .script$
+    Add action command: menu.first$, 0, menu.second$, 0, menu.third$, 0, .title$, menu.last$, 1, asking$ + .script$
+    menu.last$ = .title$
+endproc

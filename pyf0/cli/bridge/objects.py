@@ -1,0 +1,143 @@
+"""The commands on selected objects."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from ...core.errors import Pyf0Error, blaming
+from ...core.options import pick
+from ...fitting import fit_utterance, measured_against
+from ...formats.praat_text import format_pitch_tier, format_table
+from ...inputs import INPUT_OPTIONS
+from ...models import get_model
+from ...pictures.layout import overlay_picture
+from ...prepare.frames import require_voicing
+from ...storage import microprosody_rows
+from ..edits import DURATIONS, EDIT_OPTIONS, open_edited
+from .exchange import PRAAT_OPTIONS, Answer, Group, Request
+
+
+def for_each(request: Request, answer: Answer, work: Callable[[Group], None]) -> None:
+    """One bad recording does not cost the others their results."""
+    for group in request.groups():
+        before = len(answer.rows)
+        try:
+            with blaming(next(item.path for item in group if item)):
+                work(group)
+        except Pyf0Error as error:
+            del answer.rows[before:]
+            answer.fail(str(error))
+
+
+def fit(request: Request, answer: Answer) -> None:
+    model = get_model(request.words[0])
+    settings = request.settings(f"fit {model.name}", (*model.options, *PRAAT_OPTIONS, *INPUT_OPTIONS))
+
+    def work(group: Group) -> None:
+        recording = group.load(settings)
+        result = fit_utterance(model, recording.utterance, pick((*model.options, *INPUT_OPTIONS), settings))
+        answer.fit(result, group, recording.sound, settings)
+        if settings["target_tier"] and "microprosody" in result.parameters:
+            answer.object(format_table(microprosody_rows(result)), f"{group.name}_microprosody")
+
+    for_each(request, answer, work)
+
+
+def pitch(request: Request, answer: Answer) -> None:
+    settings = request.settings("pitch", INPUT_OPTIONS)
+
+    def work(group: Group) -> None:
+        utterance = group.load(settings, with_grid=False).utterance
+        require_voicing(utterance.contour, 1)
+        answer.object(format_pitch_tier(utterance.contour), group.name)
+        answer.tell([f"{group.name}: {utterance.contour.voiced.sum()} voiced frames", *utterance.notes])
+
+    for_each(request, answer, work)
+
+
+def compare(request: Request, answer: Answer) -> None:
+    from ...comparison.single import COMPARE_OPTIONS, compare_utterance, model_settings
+    from ...fitting import dense_contour
+
+    settings = request.settings("compare", (*COMPARE_OPTIONS, *PRAAT_OPTIONS, *INPUT_OPTIONS))
+    if request.words:
+        from ...models import fitting_models
+
+        unticked = request.words[0].split()
+        settings["models"] = settings["models"] or [
+            m.name for m in fitting_models() if m.name not in unticked
+        ]
+        if not settings["models"] and not settings["trained"]:
+            raise Pyf0Error("No model is ticked. Tick at least one.")
+    model_settings(settings)
+
+    def work(group: Group) -> None:
+        recording = group.load(settings)
+        comparison = compare_utterance(recording.utterance, settings)
+        answer.object(format_table(comparison.table), f"{group.name}_comparison")
+        answer.tell([group.name, str(comparison)])
+        for label, result in comparison.fits.items():
+            name = f"{group.name}_{label}".replace("-", "_")
+            answer.object(format_pitch_tier(dense_contour(result)), name)
+            if group.sound:
+                answer.sound_of(result, group, recording.sound, settings, name)
+        if settings["plot"]:
+            answer.picture(overlay_picture(comparison.fits))
+
+    for_each(request, answer, work)
+
+
+def grid_path(group: Group) -> Path:
+    if group.grid is None:
+        raise Pyf0Error("Select the TextGrid too.")
+    return group.grid.path
+
+
+def synth(request: Request, answer: Answer) -> None:
+    """From edited tiers or, given a path, from a file."""
+    settings = request.settings("synth", (*EDIT_OPTIONS, *PRAAT_OPTIONS, DURATIONS, *INPUT_OPTIONS))
+    group, from_file = request.only_group(needed=not request.words), bool(request.words)
+    result = open_edited(request.words[0] if from_file else grid_path(group), settings)
+    if group.grid and not from_file:
+        result = replace(result, name=edited_name(group, result.model))
+    sound = None
+    if group.sound or group.pitch:
+        recording = group.load(settings, with_grid=False)
+        result, sound = measured_against(result, recording.utterance.contour), recording.sound
+    answer.fit(result, group, sound, settings, with_tiers=from_file)
+
+
+def edited_name(group: Group, model: str) -> str:
+    assert group.grid is not None
+    return group.grid.name.removesuffix("_" + model.replace("-", "_")).removesuffix("_edited") + "_edited"
+
+
+def refit(request: Request, answer: Answer) -> None:
+    from ..arguments import Parser
+
+    group, chooser = request.only_group(), Parser("refit", add_help=False)
+    chooser.declare("values", EDIT_OPTIONS)
+    known, request.flags = chooser.parse_known_args(request.flags)
+    start = open_edited(grid_path(group), pick(EDIT_OPTIONS, vars(known)))
+    model = get_model(start.model)
+    settings = request.settings(f"fit {model.name}", (*model.options, *PRAAT_OPTIONS, *INPUT_OPTIONS))
+    recording = group.load(settings)
+    result = fit_utterance(
+        model, recording.utterance, pick((*model.options, *INPUT_OPTIONS), settings), start.parameters
+    )
+    answer.fit(replace(result, name=edited_name(group, model.name)), group, recording.sound, settings)
+
+
+def stimuli(request: Request, answer: Answer) -> None:
+    from ...stimuli import write_stimuli
+
+    group, model = request.only_group(), get_model("intsint")
+    settings = request.settings("fit intsint", (*model.options, *INPUT_OPTIONS))
+    if not request.words[0]:
+        raise Pyf0Error("No folder is given. Name one for the stimuli.")
+    paths, lines = write_stimuli(group.load(settings), Path(request.words[0]), settings)
+    for path in paths:
+        answer.do("open", str(path))
+    answer.tell(lines)
