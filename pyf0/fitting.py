@@ -19,6 +19,7 @@ from .core.options import Settings, pick, resolve
 from .core.tiers import Annotation, Tier, index_within
 from .core.units import FRAME_STEP, LONGEST_SECONDS, Array
 from .core.utterance import Utterance
+from .formats.files import check_encoding
 from .inputs import INPUT_OPTIONS, TRACKING_OPTIONS, Recording, load
 from .models import get_model
 
@@ -29,7 +30,16 @@ TIER_STEP = 0.005
 
 
 def settings_for(model: Model, options: Settings) -> dict[str, Any]:
-    return resolve((*model.options, *INPUT_OPTIONS), options)
+    settings = resolve((*model.options, *INPUT_OPTIONS), options)
+    check_settings(model, settings)
+    return settings
+
+
+def check_settings(model: Model, settings: Settings) -> None:
+    if conflict := model.conflict(settings):
+        raise UsageError(conflict)
+    if settings.get("encoding"):
+        check_encoding(settings["encoding"])
 
 
 def warn(notes: Iterable[str], source: str = "") -> None:
@@ -86,6 +96,7 @@ def fit_utterance(
 ) -> Fit:
     """With `start`, refit from those parameters."""
     own, contour = pick(model.options, settings), utterance.contour
+    check_settings(model, own)
     with blaming(utterance.where):
         estimate = model.fit(utterance, own) if start is None else model.refit(utterance, own, start)
         metrics = assess(model, estimate, contour, own)

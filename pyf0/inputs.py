@@ -239,7 +239,13 @@ def load(source: Any, textgrid: Any, pitch: Any, settings: Settings) -> Recordin
         tracked = not isinstance(given, Contour)
         contour = track(sound, settings) if tracked else given
         if annotation is not None:
-            _check_domains("The TextGrid", annotation, contour.start, contour.end, notes)
+            # A table of frames states no domain, so there is none that a longer TextGrid could contradict.
+            stated = (
+                sound is not None or contour.end not in contour.times[-1:] or contour.end <= annotation.start
+            )
+            domain = (contour.start, contour.end)
+            widest = (min(contour.start, annotation.start), max(contour.end, annotation.end))
+            _check_domains("The TextGrid", annotation, *(domain if stated else widest), notes)
     origin = source if pitch is None else pitch
     origin_name = str(as_path(origin) or _praat_class(origin) or "arrays")
     utterance = Utterance(

@@ -131,7 +131,7 @@ def duration_tier_text(fit: Fit, start: float, end: float) -> str:
         raise UsageError(
             "This fit holds no durations. They come from predict, with a model trained on labels."
         )
-    points = {}
+    points: dict[float, float] = {}
     for part in stretches:
         first, last, margin = part["start"], part["end"], 1e-4
         points |= {first: 1.0, first + margin: part["factor"], last - margin: part["factor"], last: 1.0}

@@ -21,17 +21,24 @@ from .inputs import as_path, name_of, read_annotation
 from .models import all_models, get_model
 from .results import full_annotation, parameter_rows, target_contour
 
+_MODELS_OF_FORMAT = {
+    ".pac": ("fujisaki", "fujisaki-tone"),
+    ".momel": ("momel", "intsint"),
+    ".intsint": ("intsint",),
+    ".microprosody.tsv": ("momel", "intsint"),
+}
 
-def _for_models(fit: Fit, *names: str) -> Fit:
-    if fit.model not in names:
+
+def check_format(ending: str, model: str) -> None:
+    models = _MODELS_OF_FORMAT.get(ending.lower(), (model,))
+    if model not in models:
         raise UsageError(
-            f"This format holds {' or '.join(names)} fits, not {fit.model}. Save the fit as .json."
+            f"A {ending} file holds {' or '.join(models)} fits, not {model}. Use the .json file."
         )
-    return fit
 
 
 def _momel(fit: Fit) -> str:
-    targets = _for_models(fit, "momel", "intsint").parameters["targets"]
+    targets = fit.parameters["targets"]
     return momel_files.format_momel({"targets": [t | {"hz": t.get("target_hz", t["hz"])} for t in targets]})
 
 
@@ -47,9 +54,9 @@ _TEXT_FORMATS: dict[str, Callable[[Fit], str]] = {
     ".pitchtier": lambda fit: praat_text.format_pitch_tier(dense_contour(fit)),
     ".textgrid": lambda fit: praat_text.format_textgrid(full_annotation(fit)),
     ".eaf": lambda fit: grid_objects.format_eaf(full_annotation(fit)),
-    ".pac": lambda fit: pac.format_pac(_for_models(fit, "fujisaki", "fujisaki-tone")),
+    ".pac": pac.format_pac,
     ".momel": _momel,
-    ".intsint": lambda fit: momel_files.format_intsint(_for_models(fit, "intsint").parameters),
+    ".intsint": lambda fit: momel_files.format_intsint(fit.parameters),
     ".hz": _measured_hz,
 }
 
@@ -80,6 +87,7 @@ def save_fit(fit: Fit, path: str | Path) -> None:
         ending = next((ending for ending in _TEXT_FORMATS if name.endswith(ending)), None)
         if ending is None:
             raise UsageError(f"This ending names no format. {suggest(path.suffix, [*_TEXT_FORMATS, '.tsv'])}")
+        check_format(ending, fit.model)
         write_text(path, _TEXT_FORMATS[ending](fit))
 
 

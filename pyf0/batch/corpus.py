@@ -15,6 +15,7 @@ from typing import Any
 from ..core.errors import Pyf0Error, UsageError
 from ..core.labels import Row
 from ..core.options import resolve
+from ..fitting import check_settings
 from ..formats.files import PARTIAL_SUFFIX, replacing
 from ..formats.tables import columns_of, write_table
 from ..inputs import INPUT_OPTIONS
@@ -116,7 +117,8 @@ def run_fits(
             f'"{model}" is not fitted to recordings. See pyf0 train, pyf0 predict and pyf0 tree.'
         )
     settings = resolve((*chosen.options, *INPUT_OPTIONS, *OUTPUT_OPTIONS), options)
-    check_exports(settings)
+    check_settings(chosen, settings)
+    check_exports(settings, model)
     jobs, suffix = _shard(find_jobs(as_list(inputs), folder, textgrid), shard)
     run = run_jobs(partial(fit_task, model, settings), jobs, folder, model, settings, workers)
     for table in ("summary", "parameters", "contours"):

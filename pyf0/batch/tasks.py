@@ -18,7 +18,7 @@ from ..inputs import INPUT_OPTIONS, Recording, load, read_mono
 from ..models import get_model
 from ..prepare.frames import require_voicing
 from ..results import parameter_rows, plan_resynthesis, report_lines, run_resynthesis
-from ..storage import save_fit
+from ..storage import check_format, save_fit
 from .discovery import Job
 from .records import Outputs, Tables
 from .rows import absolute, contour_rows, summary_row
@@ -142,7 +142,8 @@ def pitch_task(settings: Settings, job: Job, outputs: Outputs) -> Tables:
     return {"summary": [row | sources(job, recording)], "report": [{"text": report}]}
 
 
-def check_exports(settings: Settings) -> None:
+def check_exports(settings: Settings, model: str) -> None:
     for name in settings.get("export") or []:
         if name.lower() not in EXPORTS:
             raise UsageError(f'--export cannot be "{name}". {suggest(name, EXPORTS)}')
+        check_format(EXPORTS[name.lower()], model)

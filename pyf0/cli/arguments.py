@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from ..batch.corpus import Run
     from ..batch.workers import Workers
 
+_PLACEHOLDERS: dict[type, str] = {str: "TEXT", list: "A,B"}
+
 _MOST_REPORTS = 20
 
 
@@ -49,9 +51,7 @@ class Parser(argparse.ArgumentParser):
             if option.kind is bool:
                 group.add_argument(option.flag, action=argparse.BooleanOptionalAction, help=text)
             else:
-                group.add_argument(
-                    option.flag, metavar={str: "TEXT", list: "A,B"}.get(option.kind, "N"), help=text
-                )
+                group.add_argument(option.flag, metavar=_PLACEHOLDERS.get(option.kind, "N"), help=text)
 
     def over_files(self, what: str, output: str = "DIR") -> None:
         self.add_argument("inputs", nargs="+", metavar="INPUT", help=f"{what}, or folders of them")
@@ -91,7 +91,6 @@ def finish(run: Run, parsed: argparse.Namespace, see: str) -> int:
         for row in run.rows("report") if len(run.jobs) <= _MOST_REPORTS else ():
             print(row["text"])
         done, earlier = len(run.jobs) - len(run.failures), sum(result is True for result in run.results)
-        print(
-            f"{done} of {len(run.jobs)} done{f' ({earlier} by an earlier run)' * bool(earlier)}. See {parsed.output / see}"
-        )
+        resumed = f" ({earlier} by an earlier run)" if earlier else ""
+        print(f"{done} of {len(run.jobs)} done{resumed}. See {parsed.output / see}")
     return int(bool(run.failures))

@@ -63,7 +63,7 @@ def _write(
             raise Pyf0Error(f"{path} is an input, and would be overwritten. Give another -o.")
         return path
 
-    check_exports(settings)
+    check_exports(settings, fit.model)
     with blaming(parsed.file):
         fit = write_fit(fit, path_for, sound, settings, endings)
     print(*report_lines(fit), f"See {path_for('.PitchTier')}", sep="\n")

@@ -48,7 +48,8 @@ def _player(sound: Any) -> str:
     soundfile.write(
         data, samples / max(abs(samples).max(), 1), round(sound.sampling_frequency), "PCM_16", format="WAV"
     )
-    return f'<audio controls preload="none" src="data:audio/wav;base64,{base64.b64encode(data.getvalue()).decode()}"></audio>'
+    encoded = base64.b64encode(data.getvalue()).decode()
+    return f'<audio controls preload="none" src="data:audio/wav;base64,{encoded}"></audio>'
 
 
 def _list(lines: Iterable[str]) -> str:

@@ -61,7 +61,7 @@ def write_label(row: Mapping[str, Any], fields: Sequence[Field], bare: bool = Fa
     for field in fields:
         if field.name in row:
             value = row[field.name]
-            text = value if field.choices else f"{round(value, 6) + 0.0:.6g}"
+            text = value if field.choices else f"{round(value, 4) + 0.0:.6g}"
             words.append(text if bare and field is fields[0] else f"{field.name}={text}")
     return (f"{row['label']} | " if row.get("label") else "") + " ".join(words)
 

@@ -68,6 +68,10 @@ class Model(ABC):
     globals: tuple[Field, ...] = ()
     layouts: tuple[Layout, ...] = ()
 
+    def conflict(self, settings: Settings) -> str | None:
+        """Why these options cannot go together, if they cannot."""
+        return None
+
     def fit(self, utterance: Utterance, settings: Settings) -> Estimate:
         raise UsageError(f'"{self.name}" is not fitted to one recording. See pyf0 models.')
 

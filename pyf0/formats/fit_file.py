@@ -81,14 +81,25 @@ def _tier(content: dict[str, Any]) -> Tier:
     return PointTier(content["name"], tuple(Point(*mark) for mark in content["points"]))
 
 
+def annotation_content(annotation: Annotation) -> dict[str, Any]:
+    return {
+        "start": annotation.start,
+        "end": annotation.end,
+        "tiers": list(map(_tier_content, annotation.tiers)),
+    }
+
+
+def annotation_of(content: dict[str, Any]) -> Annotation:
+    return Annotation(tuple(map(_tier, content["tiers"])), content["start"], content["end"])
+
+
 def fit_content(fit: Fit) -> dict[str, Any]:
     content: dict[str, Any] = {
         name: getattr(fit, name) for name in ("model", "name", "source", "start", "end", "notes")
     }
     content |= {"metrics": asdict(fit.metrics), "parameters": fit.parameters, "settings": fit.settings}
     if fit.annotation:
-        tiers = [_tier_content(tier) for tier in fit.annotation.tiers]
-        content["annotation"] = {"start": fit.annotation.start, "end": fit.annotation.end, "tiers": tiers}
+        content["annotation"] = annotation_content(fit.annotation)
     if fit.measured:
         content["measured"] = {
             "times": fit.measured.times.tolist(),
@@ -112,8 +123,6 @@ def completed(bare: Fit, content: dict[str, Any]) -> Fit:
         name=str(content.get("name", "")),
         source=str(content.get("source", "")),
         notes=tuple(content.get("notes", ())),
-        annotation=Annotation(tuple(map(_tier, tiers["tiers"])), tiers["start"], tiers["end"])
-        if tiers
-        else None,
+        annotation=annotation_of(tiers) if tiers else None,
         measured=Contour.of(measured["times"], measured["hz"], bare.start, bare.end) if measured else None,
     )

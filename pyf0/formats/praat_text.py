@@ -174,8 +174,8 @@ def format_textgrid(annotation: Annotation) -> str:
         else:
             kind, word, keys, marks = "TextTier", "points", ["number", "mark"], tier.points
         body = [f'class = "{kind}"', f"name = {quote(tier.name)}", *domain, f"{word}: size = {len(marks)}"]
-        for index, mark in enumerate(marks, 1):
-            values = [*(repr(float(time)) for time in mark[:-1]), quote(mark.label)]
+        for index, (*times, label) in enumerate(marks, 1):
+            values = [*(repr(float(time)) for time in times), quote(str(label))]
             body += [f"{word} [{index}]:", *(f"    {k} = {v}" for k, v in zip(keys, values, strict=True))]
         lines += [f"    item [{number}]:", *(f"        {line}" for line in body)]
     return _file("TextGrid", lines)

@@ -39,17 +39,22 @@ class Panel:
         return self.unit.endswith("(Hz)")
 
     def limits(self) -> tuple[float, float]:
-        """The range of the data; a dashed guide may widen it by half an octave at most."""
-        solid = [t.values for t, _ in self.traces if t.style != "dashed" or not self.is_log]
-        values = np.concatenate([*solid, [] if self.is_log else [0.0, 0.1]])
-        values = values[np.isfinite(values)]
-        low, high = (float(values.min()), float(values.max())) if values.size else (100.0, 200.0)
+        """The range of the measured F0. What a model does where nothing is voiced may widen it only so far."""
+        everything = np.concatenate(
+            [[] if self.is_log else [0.0], *(trace.values for trace, _ in self.traces)]
+        )
+        if not np.isfinite(everything).any():
+            return 100.0, 200.0
+        low, high = float(np.nanmin(everything)), float(np.nanmax(everything))
         if not self.is_log:
-            return low - 0.08 * (high - low), high + 0.08 * (high - low)
-        everything = np.concatenate([[low, high], *(trace.values for trace, _ in self.traces)])
-        return max(float(np.nanmin(everything)), low / 1.4) / 1.06, min(
-            float(np.nanmax(everything)), high * 1.4
-        ) * 1.06
+            margin = 0.08 * (high - low) or 0.1
+            return low - margin, high + margin
+        measured = [t.values for t, _ in self.traces if t.style == "dots" and np.isfinite(t.values).any()]
+        lines = [t.values for t, _ in self.traces if t.style == "line" and np.isfinite(t.values).any()]
+        usual = [*(f(v) for v in measured for f in (np.nanmin, np.nanmax)), *map(np.nanmedian, lines)]
+        if measured:
+            low, high = max(low, float(min(usual)) / 1.35), min(high, float(max(usual)) * 1.25)
+        return low / 1.12, high * 1.06
 
 
 @dataclass(frozen=True)

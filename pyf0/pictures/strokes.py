@@ -17,10 +17,11 @@ from .layout import Panel, Picture, ticks
 
 BLACK, GRID = "#000000", "#cccccc"
 _MOST_POINTS = 1500
+_LETTER_WIDTH = 1.2
 
 
 class Stroke(NamedTuple):
-    """A `line`, `bold` or `dashed` line, a `dot`, a `mark`, a filled `box`, or text (`left`, `centre`, `right`).
+    """A thin `line`, a `bold` one, a `dot`, a `mark`, a filled `box`, or text (`left`, `centre`, `right`).
 
     `y` runs upwards. `group` names the trace that the stroke belongs to.
     """
@@ -56,7 +57,7 @@ def _trace_strokes(trace: Trace, colour: str, x: Array, y: Array, inside: Array)
             Stroke("centre", x[i], y[i] + 3.5, colour=colour, text=trace.labels[i])
             for i in shown[: len(trace.labels)]
         ]
-    kind, strokes = "dashed" if trace.style == "dashed" else "bold", []
+    kind, strokes = "line" if trace.style == "dashed" else "bold", []
     for first, last in runs(inside):
         index = np.unique(
             [*range(first, last, x.size // (4 * _MOST_POINTS) + 1 if last - first > 8 else 1), last - 1]
@@ -85,12 +86,16 @@ def _panel_strokes(
         return bottom + (top - bottom) * (scale(values) - scale(low)) / (scale(high) - scale(low))
 
     strokes = []
+    taken = [-np.inf, -np.inf]
     for start, end, label in picture.labels if panel is picture.panels[0] else ():
         edges = np.clip(across(np.array([start, end])), left, right).tolist()
         strokes += [Stroke("line", edge, bottom, edge, top, GRID) for edge in edges]
-        strokes.append(
-            Stroke("centre", sum(edges) / 2, bottom + 2.5, text=label[: max(int(edges[1] - edges[0]), 1)])
-        )
+        # A label goes on the first of two rows that has room for it.
+        middle, half = sum(edges) / 2, _LETTER_WIDTH * len(label) / 2
+        row = next((row for row, until in enumerate(taken) if until <= middle - half), None)
+        if row is not None and left <= middle - half and middle + half <= right:
+            strokes.append(Stroke("centre", middle, bottom + 2.5 + 3.5 * row, text=label))
+            taken[row] = middle + half + 0.5
     for trace, colour in panel.traces:
         x, y = across(trace.times), up(trace.values)
         inside = (x >= left - 1e-6) & (x <= right + 1e-6) & (y >= bottom) & (y <= top)
@@ -120,10 +125,10 @@ def _legend(panel: Panel, left: float, right: float, y: float) -> tuple[list[Str
     """The strokes, and the height of the last row."""
     strokes, x = [], left
     for trace, colour in panel.traces:
-        width = 6.5 + 1.2 * len(trace.name)
+        width = 6.5 + _LETTER_WIDTH * len(trace.name)
         if x + width > right + 2:
             x, y = left, y - 4.5
-        kind = {"dots": "dot", "marks": "mark", "dashed": "dashed"}.get(trace.style, "bold")
+        kind = {"dots": "dot", "marks": "mark", "dashed": "line"}.get(trace.style, "bold")
         strokes += [
             Stroke(kind, x + 1.5 * (kind in ("dot", "mark")), y, x + 3, y, colour),
             Stroke("left", x + 4, y, text=trace.name),

@@ -16,7 +16,7 @@ _MICROPROSODY_SLOPE = 1.0  # log F0 a second
 _MICROPROSODY_FRAMES = 5
 _SIDE_FRAMES = 11  # the paper's N + 1
 _STEEPEST_CUBIC = 3.0  # log F0 a second
-_PIECE_SECONDS = 0.2
+_PIECE_SECONDS = 0.15
 
 
 def _transition_length(inwards: Array) -> int:
@@ -57,7 +57,7 @@ def interpolated(values: Array) -> Array:
 
 
 def piecewise_cubic(times: Array, values: Array) -> Any:
-    """The least-squares curve of cubic pieces, about 200 ms each, joined with a continuous slope."""
+    """The least-squares curve of cubic pieces, about 150 ms each, joined with a continuous slope."""
     from scipy.interpolate import PPoly, make_lsq_spline
 
     joints = np.linspace(

@@ -31,12 +31,17 @@ class Syllables(NamedTuple):
     made: tuple[IntervalTier, ...] = ()
 
 
-def interval_tier(annotation: Annotation, chosen: str | None, usual: Sequence[str]) -> IntervalTier | None:
-    return (
-        annotation.usual_as(usual, IntervalTier)
-        if chosen is None
-        else annotation.find_as(chosen, IntervalTier)
-    )
+def interval_tier(
+    annotation: Annotation, chosen: str | None, usual: Sequence[str], flag: str
+) -> IntervalTier | None:
+    try:
+        return (
+            annotation.usual_as(usual, IntervalTier)
+            if chosen is None
+            else annotation.find_as(chosen, IntervalTier)
+        )
+    except Pyf0Error as error:
+        raise Pyf0Error(f"{error} The option is {flag}.") from None
 
 
 def _word_syllables(phones: list[Interval], alphabet: str) -> list[Interval]:
@@ -75,7 +80,7 @@ def labelled_syllables(annotation: Annotation | None, settings: Settings) -> Syl
     if annotation is None:
         return None
     if settings["tier"] is not None or settings["phone_tier"] is None:
-        tier = interval_tier(annotation, settings["tier"], SYLLABLE_TIERS)
+        tier = interval_tier(annotation, settings["tier"], SYLLABLE_TIERS, "--tier")
         if tier is not None:
             intervals = spoken(tier, settings["pauses"])
             if not intervals:
@@ -83,11 +88,13 @@ def labelled_syllables(annotation: Annotation | None, settings: Settings) -> Syl
                     f'Tier "{tier.name}" holds only pauses. Label its syllables, or name another --tier.'
                 )
             return Syllables(intervals, f'Syllables were taken from tier "{tier.name}".')
-    phones = interval_tier(annotation, settings["phone_tier"], PHONE_TIERS)
+    phones = interval_tier(annotation, settings["phone_tier"], PHONE_TIERS, "--phone-tier")
     if phones is None:
         return None
     return syllables_from_phones(
-        phones, interval_tier(annotation, settings["word_tier"], WORD_TIERS), settings["pauses"]
+        phones,
+        interval_tier(annotation, settings["word_tier"], WORD_TIERS, "--word-tier"),
+        settings["pauses"],
     )
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...core.units import SAME_TIME, Array
+from ...core.units import FRAME_STEP, SAME_TIME, Array
 from ...prepare.frames import Frames
 from ..solver import Problem
 from .equations import END, HEIGHT, LOG_RATE, SLOPE, START, at_rest, respond, run, stops_of
@@ -17,7 +17,7 @@ _NOISE_ST, _LEAST_NOISE_ST = 0.45, 0.02
 _ROBUST_ST = 6.0
 # Widths of the priors on height (around the syllable's own F0), slope and log rate.
 _PRIOR_SD = np.array([4.0, 40.0, 0.5])
-_ONSET_SD = 1.5
+_ONSET_SD, _GAP_SD = 1.5, 4.0
 _SHORTEST_TARGET = 0.02
 _RATE_STEPS, _SLOPE_STEPS = 60, 111
 
@@ -45,6 +45,14 @@ class Phrase:
         )
 
 
+def _with_stand_ins(frames: Frames, start: float, end: float) -> tuple[Array, Array, Array]:
+    """Times, semitones and trust, with the gaps in voicing bridged at a trust of 0."""
+    first, last = np.ceil(start / FRAME_STEP - 1e-5), np.floor(end / FRAME_STEP + 1e-5)
+    gaps = np.setdiff1d(np.arange(first, last + 1, 2), np.rint(frames.times / FRAME_STEP)) * FRAME_STEP
+    times = np.concatenate([frames.times, gaps])
+    return times, np.interp(times, frames.times, frames.semitones), np.pad(frames.trust, (0, gaps.size))
+
+
 def _solve_window(phrase: Phrase, frames: Frames, state: Array | None, home: Array) -> tuple[Array, float]:
     """`state` is None at a reset, where the starting level is free. `home` holds the labelled start times."""
     targets, count = phrase.targets, len(phrase.targets)
@@ -58,6 +66,10 @@ def _solve_window(phrase: Phrase, frames: Frames, state: Array | None, home: Arr
     level = phrase.onset if state is None else state[0]
     level_range = (phrase.low[0, HEIGHT], phrase.high[0, HEIGHT]) if state is None else (level, level)
 
+    # A steep target in a voiceless coda would otherwise carry F0 octaves away, and into the next syllable.
+    times, semitones, trust = _with_stand_ins(frames, targets[0, START], targets[-1, END])
+    held = (trust == 0) * phrase.penalty / _GAP_SD**2
+
     def unpack(x: Array) -> Array:
         trial = targets.copy()
         trial[:, :3] = x[1 : 1 + 3 * count].reshape(count, 3)
@@ -66,7 +78,7 @@ def _solve_window(phrase: Phrase, frames: Frames, state: Array | None, home: Arr
 
     def predict(x: Array) -> tuple[Array, Callable[[], Array]]:
         values, _, derivatives = run(
-            unpack(x), at_rest(x[0], phrase.order) if state is None else state, frames.times
+            unpack(x), at_rest(x[0], phrase.order) if state is None else state, times
         )
 
         def jacobian() -> Array:
@@ -81,8 +93,8 @@ def _solve_window(phrase: Phrase, frames: Frames, state: Array | None, home: Arr
 
     problem = Problem(
         predict,
-        observed=frames.semitones,
-        weights=frames.trust / _NOISE_ST**2,
+        observed=semitones,
+        weights=trust / _NOISE_ST**2 + held,
         prior_mean=np.concatenate([[level], phrase.usual.ravel(), home[movable]]),
         prior_sd=np.concatenate(
             [[_ONSET_SD], np.tile(phrase.prior_sd, count), np.full(movable.size, phrase.leeway)]
@@ -98,10 +110,10 @@ def _solve_window(phrase: Phrase, frames: Frames, state: Array | None, home: Arr
     best = problem.solve(problem.step_in(start, np.flatnonzero(linear)), tolerance=0.02)
     # Where the model explains the frames almost fully, they deserve more say against the priors.
     for _ in range(3):
-        noise = max(3 * float(np.sqrt(np.mean(best.residual**2))), _LEAST_NOISE_ST)
+        noise = max(3 * float(np.sqrt(np.mean(best.residual[trust > 0] ** 2))), _LEAST_NOISE_ST)
         if frames.times.size < 8 * count or frames.trust.max() / noise**2 < 2 * problem.weights.max():
             break
-        problem.weights = frames.trust / noise**2
+        problem.weights = trust / noise**2 + held
         best = problem.solve(best.x, tolerance=0.02)
     return unpack(best.x), float(best.x[0])
 

@@ -21,7 +21,8 @@ from .equations import END, HEIGHT, SLOPE, START, at_rest, run
 from .fitter import Phrase, fit_jointly, fit_left_to_right
 
 RATE_PER_ORDER = 15.0
-RESET_PAUSE = 0.15
+RESET_PAUSE = 0.05
+_LONGEST_CARRY = 1.0
 _HEIGHT_MARGIN = 12.0
 _SHORT, _FEWEST_FRAMES = 0.05, 4
 _LEAST_MOVING_SLOPE = 1.0
@@ -128,9 +129,12 @@ class Approximation(Model):
         )
         self.layouts = (Layout("targets", f"{self.name}-targets", ("start", "end"), fields, labelled=True),)
 
-    def fit(self, utterance: Utterance, settings: Settings) -> Estimate:
+    def conflict(self, settings: Settings) -> str | None:
         if settings["move_boundaries"] and settings["method"] != "joint":
-            raise UsageError("--move-boundaries needs --method joint. Leave one of them out.")
+            return "--move-boundaries needs --method joint. Leave one of them out."
+        return None
+
+    def fit(self, utterance: Utterance, settings: Settings) -> Estimate:
         frames = usable_frames(utterance, settings)
         syllables = find_syllables(utterance, settings)
         intervals = syllables.intervals
@@ -235,7 +239,7 @@ class Approximation(Model):
             if after["start"] < before["end"] - 1e-6:
                 raise Pyf0Error(f"Two targets overlap at {after['start']:.3f} s. Move a boundary.")
             # After a pause that the user made, start on the target instead of following the last one's slope.
-            if after["start"] - before["end"] > 1.0:
+            if after["start"] - before["end"] > _LONGEST_CARRY:
                 after.setdefault("onset", _onset(after))
         return checked | {"order": int(checked["order"])}
 

@@ -20,7 +20,7 @@ _EARLIEST_PHRASE = 0.45
 _ACCENT_LEAD = 0.2
 _ACCENT_LAG = 0.1
 _SILENT_PAUSE = 0.25
-_LABELLED_PAUSE = 0.15
+_LABELLED_PAUSE = 0.12
 _PHRASE_REACH = 0.3
 # The first phrase after a pause starts from the baseline, and so takes a larger command.
 _INITIAL_SIZE, _MEDIAL_SIZE = 0.4, 0.25

@@ -28,7 +28,7 @@ class Linearised:
 
     def __init__(self, fit: Polished, frames: Frames, criteria: Criteria, guide: Guide) -> None:
         self.commands, self.frames, self.criteria, self.guide = fit.commands, frames, criteria, guide
-        self.at, self.x = Columns(fit.commands), fit.solution.x
+        self.at, self.x = Columns(len(fit.commands.phrases), len(fit.commands.accents)), fit.solution.x
         curvature, _, self.weighted = fit.problem.normal_equations(fit.solution)
         self.covariance = np.linalg.inv(curvature)
         self.weights, self.residual = fit.problem.effective_weights(fit.solution), fit.solution.residual
@@ -79,7 +79,10 @@ class Linearised:
         for index in np.flatnonzero(
             (accents["t1"][1:] - accents["t2"][:-1] < 0.12) & (accents["t2"][1:] <= accents["late2"][:-1])
         ):
-            yield -self.merge_loss(index), self.commands.having(accents=merged(accents, np.array([index])))
+            yield (
+                -self.merge_loss(int(index)),
+                self.commands.having(accents=merged(accents, np.array([index]))),
+            )
 
     def add_phrase(self) -> Iterator[Move]:
         phrases = self.commands.phrases
@@ -151,7 +154,7 @@ def all_moves(fit: Linearised) -> Iterator[Move]:
 
 def _disputes(ours: Commands, theirs: Commands) -> list[tuple[float, float]]:
     """The stretches in which two analyses have different commands."""
-    spans = []
+    spans: list[tuple[float, float]] = []
     for one, other in ((ours, theirs), (theirs, ours)):
         t0, t1, t2 = one.phrases["t0"], one.accents["t1"], one.accents["t2"]
         lone = ~(np.abs(t0[:, None] - other.phrases["t0"]) < 0.1).any(axis=1)

@@ -26,7 +26,8 @@ from .equations import Commands, accent_component, log_f0, phrase_response
 from .guide import Guide, find_guide
 from .polish import Criteria, by_windows, polished
 
-_LEAST_SLOPE = 0.45  # log F0 a second: extrema of the derivative below this are noise
+_LEAST_SLOPE = 0.6  # log F0 a second: extrema of the derivative below this are noise
+_RIPPLE = 0.3
 _LONG_PAUSE = 0.3
 _AREA_THRESHOLD = 0.02  # log F0 times seconds
 _PHRASE_SPACING = 0.7
@@ -80,6 +81,10 @@ def derivative_extrema(curve: Any, mora: float) -> list[list[Extremum]]:
     groups = []
     for _, members in groupby(np.flatnonzero(crest), key=lambda index: stretch[index]):
         largest = sorted(members, key=lambda index: -abs(size[index]))[:2]
+        # Two crests with no real dip between them are a ripple of the smoothing.
+        first, last = min(largest), max(largest)
+        if np.abs(size[first : last + 1]).min() > _RIPPLE * abs(size[largest[-1]]):
+            largest = largest[:1]
         group = [Extremum(float(times[index]), float(size[index])) for index in sorted(largest)]
         if len(group) == 2 and group[1].time - group[0].time < mora / 2:
             group = [Extremum((group[0].time + group[1].time) / 2, group[0].slope + group[1].slope)]
@@ -116,7 +121,7 @@ def _phrases(times: Array, residual: Array, guide: Guide, alpha: float) -> tuple
     left, integral = residual.copy(), np.full(times.size, np.nan)
     found: list[list[float]] = []
     area, since = 0.0, 0
-    for index in np.flatnonzero(~np.isnan(residual)):
+    for index in np.flatnonzero(~np.isnan(residual)).tolist():
         if area <= 0 or np.isnan(residual[index - 1]):
             area, since = 0.0, index
         area = integral[index] = max(area + (left[index] - _RESIDUAL_TOLERANCE) * FRAME_STEP, 0.0)
@@ -163,7 +168,17 @@ def _allowed(accents: Array, guide: Guide, least_duration: float) -> Array:
     return made[(made["t2"] - made["t1"] >= least_duration) & (made["t1"] <= made["late1"])]
 
 
-def plain_criteria(commands: Commands, settings: Settings) -> Criteria:
+def _analyse(commands: Commands, frames: Frames, criteria: Criteria) -> Commands:
+    """Analysis-by-synthesis. A command that it shrinks to the least size allowed was never there."""
+    fit = polished(commands, frames, criteria)
+    phrases, accents = (
+        fit.phrases["ap"] > criteria.least_phrase + 1e-6,
+        fit.accents["aa"] > criteria.least_accent + 1e-6,
+    )
+    return polished(fit.having(fit.phrases[phrases], fit.accents[accents]), frames, criteria)
+
+
+def _plain_criteria(commands: Commands, settings: Settings) -> Criteria:
     """Least squares in log F0; the priors are only wide enough to hold what the frames leave open."""
     least = settings["least_amplitude"]
     return Criteria(
@@ -200,11 +215,14 @@ def run_stages(utterance: Utterance, settings: Settings) -> Stages:
     first = replace(first, log_fb=log_fb, phrases=guide.phrases(*np.array(phrases).reshape(-1, 2).T))
     if not settings["fb"]:
         first = replace(first, log_fb=log_fb + float(np.nanmean(smooth - log_f0(first.parameters(), times))))
-    final = by_windows(first, frames, plain_criteria(first, settings), polished)
+    final = by_windows(first, frames, _plain_criteria(first, settings), _analyse)
     return Stages(
         track.times,
         track.hz,
-        *map(np.exp, (corrected, cleaned, filled, smooth)),
+        corrected=np.exp(corrected),
+        without_microprosody=np.exp(cleaned),
+        interpolated=np.exp(filled),
+        smoothed=np.exp(smooth),
         derivative=derivative,
         residual=residual - log_fb,
         integral=integral,

@@ -56,8 +56,7 @@ class Polished(NamedTuple):
 class Columns:
     """Where each kind of parameter lies in the solver's vector, after log Fb, alpha and beta."""
 
-    def __init__(self, commands: Commands) -> None:
-        phrases, accents = len(commands.phrases), len(commands.accents)
+    def __init__(self, phrases: int, accents: int) -> None:
         self.t0 = slice(_GLOBALS, _GLOBALS + phrases)
         self.edges = slice(self.t0.stop, self.t0.stop + 2 * accents)
         self.ap = slice(self.edges.stop, self.edges.stop + phrases)
@@ -68,7 +67,7 @@ def _pairs(accents: Array, first: str, second: str) -> Array:
     return np.column_stack([accents[first], accents[second]]).ravel()
 
 
-def _predict(
+def predict_log_f0(
     x: Array, times: Array, at: Columns, gamma: float, rates: bool
 ) -> tuple[Array, Callable[[], Array]]:
     alpha, beta = x[1], x[2]
@@ -98,7 +97,8 @@ def _predict(
 
 def polish(commands: Commands, frames: Frames, criteria: Criteria, tolerance: float = 0.02) -> Polished:
     """All the commands at once; for a long recording see `by_windows`."""
-    at, phrases, accents = Columns(commands), commands.phrases, commands.accents
+    phrases, accents = commands.phrases, commands.accents
+    at = Columns(len(phrases), len(accents))
     times = np.concatenate([phrases["t0"], _pairs(accents, "t1", "t2")])
     overall = np.array([commands.log_fb, commands.alpha, commands.beta])
     start = np.concatenate([overall, times, phrases["ap"], accents["aa"]])
@@ -118,7 +118,7 @@ def polish(commands: Commands, frames: Frames, criteria: Criteria, tolerance: fl
 
     rates = criteria.fit_alpha or criteria.fit_beta
     problem = Problem(
-        predict=lambda x: _predict(x, frames.times, at, commands.gamma, rates),
+        predict=lambda x: predict_log_f0(x, frames.times, at, commands.gamma, rates),
         observed=frames.log_hz,
         weights=frames.trust / criteria.noise**2,
         prior_mean=np.concatenate(

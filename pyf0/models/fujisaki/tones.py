@@ -88,7 +88,7 @@ def extract_tones(frames: Frames, syllables: list[Interval], settings: Settings)
     def simplify(commands: Commands, near: Frames, local: Criteria) -> Commands:
         fit = Linearised(polish(commands, near, local, tolerance=0.1), near, local, guide)
         accents = fit.commands.accents
-        pairs = np.flatnonzero(np.diff(accents["owner"]) == 0)
+        pairs = np.flatnonzero(np.diff(accents["owner"]) == 0).tolist()
         needless = np.array([index for index in pairs if fit.merge_loss(index) < local.penalty], int)
         return improve(
             fit.commands.having(accents=merged(accents, needless)), near, local, guide, price, _phrase_moves

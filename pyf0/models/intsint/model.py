@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...core.errors import Pyf0Error, UsageError
+from ...core.errors import Pyf0Error
 from ...core.labels import Field, Layout, Row
 from ...core.model import Estimate, Knob, Model, Parameters, Trace
 from ...core.options import Option, Settings
@@ -64,7 +64,8 @@ def _realised(parameters: Parameters) -> Array:
     if parameters["coding"] == "standard":
         return standard.decode([target["tone"] for target in targets], key, parameters["range"])
     # The statistics hold at the key and range they were taken in; another key or range maps them.
-    home_key, home_range = parameters.get("home_key", key), parameters.get("home_range", parameters["range"])
+    home_key: float = parameters.get("home_key", key)
+    home_range: float = parameters.get("home_range", parameters["range"])
     known = {
         t: (parameters[f"{t.lower()}_mean"], parameters.get(f"{t.lower()}_sd", 0.0))
         for t in "TMBHLUD"
@@ -107,14 +108,15 @@ class Intsint(Model):
     )
     layouts = (_TONES,)
 
+    def conflict(self, settings: Settings) -> str | None:
+        if settings["coding"] == "standard" and (settings["seed"] is not None or settings["one_parameter"]):
+            return "--seed and --one-parameter belong to the paper's codings. Add --coding A1, A2, A3 or A4."
+        return None
+
     def fit(self, utterance: Utterance, settings: Settings) -> Estimate:
         targets, set_aside, note = _targets(utterance, settings)
         times, hz = targets.T
         if settings["coding"] == "standard":
-            if settings["seed"] is not None or settings["one_parameter"]:
-                raise UsageError(
-                    "--seed and --one-parameter belong to the paper's codings. Add --coding A1, A2, A3 or A4."
-                )
             tones, key, span = standard.encode(times, hz, settings["key"], settings["range"])
             values: Parameters = {"key": key, "range": span}
         else:

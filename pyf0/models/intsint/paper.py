@@ -64,7 +64,10 @@ def statistics(tones: Sequence[str], hz: Array) -> list[Row]:
 def distributions(rows: Sequence[Row]) -> dict[str, tuple[float, float]]:
     """What synthesis draws from: the value of an absolute code, the asymptote of a relative one."""
     return {
-        row["code"]: (row.get("asymptote", row["mean"]), row.get("asymptote_sd", row["sd"])) for row in rows
+        row["code"]: (row["asymptote"], row["asymptote_sd"])
+        if "asymptote" in row
+        else (row["mean"], row["sd"])
+        for row in rows
     }
 
 

@@ -76,7 +76,8 @@ def find_targets(utterance: Utterance, settings: Settings) -> tuple[Array, Array
     before = int(min(frames.origin - track.start, _MARGIN) / FRAME_STEP + 1e-4)
     after = max(int(min(track.end - track.times[-1], _MARGIN) / FRAME_STEP - 1e-4), 0)
     hz, times = np.pad(hz, (before, after)), FRAME_STEP * np.arange(-before, hz.size + after)
-    found, stretches = [], _stretches(times[hz > 0], settings)
+    found: list[Array] = []
+    stretches = _stretches(times[hz > 0], settings)
     # Splitting adds targets at the pauses, and trading pays for them with the least useful ones.
     budgeted = refining and settings["trade"] and len(stretches) > 1
     unsplit = classic_targets(hz, settings)[:, 0] * FRAME_STEP + times[0] if budgeted else np.empty(0)
@@ -88,7 +89,9 @@ def find_targets(utterance: Utterance, settings: Settings) -> tuple[Array, Array
         targets[outside[0], 0], targets[outside[1], 0] = earliest + 0.002, latest - 0.002
         targets = targets[np.diff(targets[:, 0], append=np.inf) > 0]
         if refining and targets.size:
-            surplus = (sum(map(len, found)) + len(targets) - np.searchsorted(unsplit, latest)) * budgeted
+            surplus = (
+                sum(len(part) for part in found) + len(targets) - np.searchsorted(unsplit, latest)
+            ) * budgeted
             targets = _refined(
                 targets, frames, earliest + 0.002, latest - 0.002, settings["trade"], int(surplus)
             )

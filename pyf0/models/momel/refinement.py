@@ -18,6 +18,7 @@ _CLOSEST = 0.03
 _MARGIN = 0.25  # in log F0 beyond the measured range
 # A target that saves less than this (a frame that is a semitone off costs 1/2) is of no use.
 _USELESS = 5.0
+_INDISPENSABLE = 45.0  # a target that saves this much is never dropped for the sake of the count
 _WINDOW, _KEPT = 30, 24
 
 
@@ -113,7 +114,7 @@ def _improve(window: _Window, targets: Array, trade: bool, surplus: int) -> Arra
     targets, fit = window.solve(targets, 0.1 if trade else 0.005)
     for _ in range(surplus):
         losses = window.losses(targets, fit)
-        if np.isfinite(losses.min()):
+        if losses.min() < _INDISPENSABLE:
             targets, fit = window.solve(np.delete(targets, np.argmin(losses), axis=0), 0.5)
     failures = 0
     for _ in range(len(targets) * trade):
@@ -141,7 +142,7 @@ def refine(
     if len(targets) < 2 or not frames.times.size:
         return targets
     waiting = np.column_stack([targets[:, 0], np.log(targets[:, 1])])
-    done = []
+    done: list[Array] = []
     while True:
         inner, later = waiting[:_WINDOW], waiting[_WINDOW:]
         first, last = inner[0, 0] if done else earliest, inner[-1, 0] if later.size else latest
