@@ -1,0 +1,156 @@
+import os
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from scipy import stats
+from support import (
+    MODELS,
+    SOUND,
+    grid,
+    intervals,
+    melody,
+    read_table,
+    require,
+    save_grid,
+    save_track,
+    semitones,
+)
+
+import pyf0
+
+
+def test_every_model_is_scored_on_the_same_frames():
+    annotation = grid(intervals("syllable", [0.3, 0.6, 0.9, 1.2]), end=1.5)
+    times, hz = melody()
+    comparison = pyf0.compare(
+        (times, hz), textgrid=annotation, folds=0, model_options={"td": {"split": True}}
+    )
+    assert [row["model"] for row in comparison.table] == MODELS and len(
+        comparison.fits["td"].parameters["targets"]
+    ) == 6
+    for row in comparison.table:
+        error = semitones(pyf0.synthesize(comparison.fits[row["model"]], times[30:120]), hz[30:120])
+        assert (row["n_frames"], row["rmse_st"]) == pytest.approx((90, np.sqrt(np.mean(error**2))))
+
+
+def test_it_says_why_a_model_was_left_out():
+    comparison = pyf0.compare(melody(), folds=0)
+    assert (
+        list(comparison.left_out) == ["fujisaki-tone", "qta", "td"]
+        and "no TextGrid" in comparison.left_out["qta"]
+    )
+
+
+def test_more_parameters_win_on_the_fitted_frames_but_not_on_the_held_out_ones():
+    times = np.arange(0.005, 3, 0.01)
+    noise = times, 150 * np.exp(np.random.default_rng(0).normal(0, 0.03, times.size))
+    few, many = (
+        pyf0.compare(
+            noise, textgrid=grid(intervals("syllable", np.linspace(0, 3, count))), models=["am"]
+        ).table[0]
+        for count in (3, 31)
+    )
+    assert many["rmse_st"] < few["rmse_st"] and many["heldout_rmse_st"] > few["heldout_rmse_st"]
+
+
+def test_a_folder_gives_means_by_condition_and_tests(cli, tmp_path):
+    for number in range(6):
+        save_track(tmp_path / f"in/f{number}.PitchTier", *melody(1 + number / 5))
+    (tmp_path / "c.csv").write_text(
+        "file;focus\n" + "".join(f"f{n}.wav;{'early' if n < 2 else 'late'}\n" for n in range(6))
+    )
+    cli(
+        "compare",
+        tmp_path / "in",
+        "-o",
+        tmp_path,
+        "--models",
+        "momel,intsint",
+        "--folds",
+        0,
+        "--conditions",
+        tmp_path / "c.csv",
+    )
+    rows = read_table(tmp_path / "comparison.tsv")
+    momel, intsint = (
+        [float(row["rmse_st"]) for row in rows if row["model"] == model] for model in ("momel", "intsint")
+    )
+    means = {
+        (row["level"], row["model"]): float(row["rmse_st"])
+        for row in read_table(tmp_path / "comparison.means.tsv")
+    }
+    assert (means["all", "momel"], means["early", "intsint"]) == pytest.approx(
+        (np.mean(momel), np.mean(intsint[:2]))
+    )
+    anova, paired = (
+        row for row in read_table(tmp_path / "comparison.tests.tsv") if row["measure"] == "rmse_st"
+    )
+    # With two groups F is t squared, and six differences of one sign have a chance of 2 in 64.
+    assert float(anova["statistic"]) == pytest.approx(stats.ttest_ind(momel, intsint).statistic ** 2)
+    assert float(paired["p"]) == pytest.approx(2 / 64)
+
+
+def test_a_model_from_another_package_is_fitted_listed_and_compared(tmp_path):
+    """The package is the manual's own example."""
+    from support import ROOT
+
+    (tmp_path / "flat.py").write_text(
+        (ROOT / "docs/architecture.md").read_text().split("```python")[1].split("```")[0]
+    )
+    (tmp_path / "flat-1.dist-info").mkdir()
+    (tmp_path / "flat-1.dist-info/METADATA").write_text("Name: flat\nVersion: 1\n")
+    (tmp_path / "flat-1.dist-info/entry_points.txt").write_text("[pyf0.models]\nflat = flat:Flat\n")
+    save_track(tmp_path / "a.PitchTier", *melody())
+    for arguments in (
+        ["fit", "flat", "a.PitchTier"],
+        ["synth", "out/a.flat.TextGrid"],
+        ["compare", "a.PitchTier", "--folds=0"],
+    ):
+        subprocess.run([sys.executable, "-m", "pyf0", *arguments, "-o", "out"], cwd=tmp_path, check=True)
+    flat = next(row for row in read_table(tmp_path / "out/comparison.tsv") if row["model"] == "flat")
+    assert float(flat["rmse_st"]) == pytest.approx(semitones(melody()[1]).std())
+
+
+def test_the_report_in_a_real_browser(cli, tmp_path):
+    require(shutil.which("chromium") and shutil.which("chromedriver"), "chromium and chromedriver")
+    from selenium import webdriver
+
+    shutil.copy(SOUND, tmp_path / "a&b.wav")
+    label = "<img src=x onerror=a()>"
+    save_grid(
+        tmp_path / "a&b.TextGrid",
+        grid(intervals("words", [0, 2.99], [label]), intervals("<script>", [0, 2.99])),
+    )
+    cli("compare", tmp_path / "a&b.wav", "-o", tmp_path / "out", "--models", "td,momel", "--folds", 0)
+    shutil.move(tmp_path / "out/report.html", tmp_path / "alone.html")
+    options = webdriver.ChromeOptions()
+    options.binary_location = shutil.which("chromium")
+    flags = ["headless", "disable-gpu", "disable-quic", "no-first-run", "disable-background-networking"]
+    flags += [
+        "disable-component-update",
+        "disable-sync",
+        *["no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0),
+    ]
+    for flag in [*flags, "window-size=1100,900"]:
+        options.add_argument(f"--{flag}")
+    with webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedriver"))) as browser:
+        browser.get((tmp_path / "alone.html").as_uri())
+        browser.save_screenshot(str(tmp_path / "report.png"))
+        assert browser.find_element("tag name", "h2").text == "a&b"
+        assert label in browser.find_element("tag name", "svg").text and not browser.find_elements(
+            "tag name", "img"
+        )
+        assert len(browser.find_elements("tag name", "script")) == 1
+        contours = [
+            browser.find_element("css selector", f'g[data-trace="{name}"]') for name in ("td", "momel")
+        ]
+        browser.find_element("css selector", 'input[data-toggle="td"]').click()
+        assert [contour.is_displayed() for contour in contours] == [False, True]
+        durations = browser.execute_async_script(
+            "Promise.all([...document.querySelectorAll('audio')].map(a => new Promise(done => {"
+            "a.onloadedmetadata = () => done(a.duration); a.preload = 'auto'; a.load()}))).then(arguments[0])"
+        )
+    assert durations == pytest.approx([2.99] * 3, abs=0.01)

@@ -1,0 +1,26 @@
+import os
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import pytest  # noqa: E402
+from hypothesis import settings  # noqa: E402
+
+from pyf0.cli import main  # noqa: E402
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def cli(capfd):
+    """Runs the command line, checks its exit status, and returns all that it printed."""
+
+    def run(*arguments, status=0):
+        capfd.readouterr()
+        returned = main(list(map(str, arguments)))
+        printed = "".join(capfd.readouterr())
+        assert returned == status, printed
+        assert "Traceback" not in printed and "A fault in pyf0" not in printed
+        return printed
+
+    return run

@@ -1,0 +1,55 @@
+import numpy as np
+import pytest
+
+import pyf0
+
+ROWS = [("0.01", "120.5"), ("0.02", "UNVOICED"), ("0.03", "130"), ("0.04", "140.25")]
+
+
+def read(tmp_path, text, name="f0.csv", **options):
+    (tmp_path / name).write_text(text, encoding="utf-8")
+    return pyf0.track_pitch(tmp_path / name, **options)
+
+
+@pytest.mark.parametrize(
+    ("delimiter", "decimal"), [(",", "."), (";", "."), (";", ","), ("\t", "."), ("\t", ",")]
+)
+@pytest.mark.parametrize("header", [[], [("Time (s)", "F0 [Hz]")]])
+@pytest.mark.parametrize("unvoiced", ["0", "NaN", "", "--undefined--"])
+def test_delimiters_decimals_headers_and_unvoiced_marks(tmp_path, delimiter, decimal, header, unvoiced):
+    rows = [[cell.replace(".", decimal).replace("UNVOICED", unvoiced) for cell in row] for row in ROWS]
+    contour = read(tmp_path, "\ufeff" + "\r\n".join(map(delimiter.join, header + rows)))
+    np.testing.assert_allclose(
+        [contour.times, contour.hz], [[0.01, 0.02, 0.03, 0.04], [120.5, np.nan, 130, 140.25]]
+    )
+
+
+def test_columns_are_found_by_their_headings(tmp_path):
+    contour = read(tmp_path, "frame,f0,voiced,time_ms\n1,200,1,10\n2,210,0,20\n")
+    np.testing.assert_allclose([contour.times, contour.hz], [[0.01, 0.02], [200, np.nan]])
+
+
+@pytest.mark.parametrize(
+    ("text", "flag", "options", "second"),
+    [
+        ("10,200\n20,210\n", "--time-unit", {"time_unit": "ms"}, (0.02, 210)),
+        ("0.01,0\n0.02,12\n", "--f0-unit", {"f0_unit": "st100"}, (0.02, 200)),
+        ("200\n210\n", "--frame-step", {"frame_step": 0.005}, (0.005, 210)),
+        ("1,0.01,200\n2,0.02,210\n", "--f0-column", {"time_column": 2, "f0_column": 3}, (0.02, 210)),
+    ],
+)
+def test_ambiguity_is_asked_about_and_the_option_settles_it(tmp_path, text, flag, options, second):
+    with pytest.raises(pyf0.Pyf0Error, match=flag):
+        read(tmp_path, text)
+    contour = read(tmp_path, text, **options)
+    assert (contour.times[1], contour.hz[1]) == pytest.approx(second)
+
+
+def test_a_bad_cell_names_its_line(tmp_path):
+    with pytest.raises(pyf0.Pyf0Error, match='f0.csv: Line 3: "12x"'):
+        read(tmp_path, "time,f0\n0.01,120\n0.02,12x\n")
+
+
+def test_mixdorff_s_tracks_count_only_voiced_lines(tmp_path):
+    contour = read(tmp_path, "111.0 0.0 0.5 0.0\n120.0 1.0 9.5 1.0\n", "a.f0_ascii")
+    np.testing.assert_allclose([contour.times, contour.hz], [[0, 0.01], [np.nan, 120]])

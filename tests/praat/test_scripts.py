@@ -1,0 +1,259 @@
+"""The plugin's real scripts, in the Praat program and in Parselmouth's."""
+
+import re
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import parselmouth
+import pytest
+from support import MODELS, ROOT, SOUND, SPEECH, melody, save_track, semitones, tier_points
+
+import pyf0
+
+TREES = ROOT / "examples/tree"
+FIT = ["PitchTier", "TextGrid", "Table", "Sound"]
+
+
+def form(script, **changes):
+    """The line that runs a menu script with its form's defaults, but for these fields."""
+    text, values = (ROOT / "praat_plugin" / f"{script}.praat").read_text(), []
+    fields = re.findall(
+        r"^    (sentence|real|positive|natural|integer|boolean|optionmenu) (\S+) ?(.*)(?:\n +option (.*))?",
+        text,
+        re.M,
+    )
+    for kind, name, default, option in fields:
+        value = changes.pop(name.split("_(")[0].lower(), 0 if name == "Play" else option or default)
+        values.append(
+            '"' + str(value).replace('"', '""') + '"' if kind in ("sentence", "optionmenu") else str(value)
+        )
+    assert not changes
+    return f'runScript: plugin$ + "{script}.praat", {", ".join(values)}\n'
+
+
+def kinds(selected):
+    return [name.split()[0] for name in selected]
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_each_form_s_defaults_give_what_python_gives(praat, model, tmp_path):
+    name = model.replace("-", "_")
+    save = (
+        'procedure save\n.id = selected ("PitchTier")\n@list\nselectObject: .id\n'
+        f'Save as text file: "{tmp_path}/t"\nendproc\n@save'
+    )
+    printed = praat.run(form(f"fit_{name}") + save)
+    assert all(f"> {kind} young_man_{name}\n" in printed for kind in FIT)
+    fit, (times, hz) = pyf0.fit(model, SOUND), tier_points(tmp_path / "t")
+    assert f"RMSE {fit.metrics.rmse_st:.2f} st" in printed
+    assert hz == pytest.approx(pyf0.synthesize(fit, times), rel=1e-3)
+
+
+def test_the_stable_script_leaves_its_objects_and_nothing_else(praat, tmp_path):
+    printed = praat.run(f"""
+        copy = Read from file: "{SOUND}"
+        selectObject: sound, grid
+        runScript: plugin$ + "fit.praat", "td", "--tier 3 --split"
+        assert numberOfSelected () = 3
+        selectObject: sound
+        runScript: plugin$ + "fit.praat", "intsint", "--resynthesize --keep-manipulation --key 130 --coding A3"
+        @list
+        tier = selected ("PitchTier")
+        selectObject: selected ("Sound")
+        Save as WAV file: "{tmp_path}/a.wav"
+        selectObject: tier
+        Save as text file: "{tmp_path}/t"
+        assert objectsAreIdentical (sound, copy)
+        selectObject: grid
+        tiers = Get number of tiers
+        assert tiers = 3
+        select all
+        assert numberOfSelected () = 3 + 3 + 5""")
+    assert "> Manipulation young_man_intsint" in printed
+    again = pyf0.track_pitch(tmp_path / "a.wav").only_voiced()
+    assert np.median(np.abs(semitones(again.hz, np.interp(again.times, *tier_points(tmp_path / "t"))))) < 0.2
+
+
+def test_a_corrected_pitch_is_used_and_several_recordings_are_paired_by_name(praat):
+    printed = praat.run(f"""
+        selectObject: sound
+        pitch = noprogress To Pitch: 0.01, 60, 300
+        frames = Count voiced frames
+        other = Read from file: "{SPEECH}/cold_hearted.wav"
+        plusObject: sound, grid, pitch
+        runScript: plugin$ + "fit.praat", "fujisaki", ""
+        assert index (info$ (), "on " + string$ (frames) + " voiced frames")
+        @list""")
+    assert "> Table young_man_fujisaki" in printed and "> Table cold_hearted_fujisaki" in printed
+
+
+@pytest.mark.parametrize(
+    ("setting_up", "options", "message"),
+    [
+        ("", "--tier 'no such'", 'Sound young_man: There is no tier "no such". The tiers are: 1 "words"'),
+        ("", "--ordre 2", 'Did you mean "--order"'),
+        ('Create Sound from formula: "quiet", 1, 0, 1, 16000, "0"', "", "Sound quiet: Nothing is voiced"),
+        (
+            'Create Sound from formula: "tick", 1, 0, 0.01, 16000, "sin(900*x)"',
+            "",
+            "Sound tick: The sound is too short",
+        ),
+        ('writeFile: plugin$ + "python.txt", "/gone/python"', "", "Python has been moved or removed"),
+        ('writeFile: plugin$ + "pyf0.py", "raise ImportError(7)"', "", "pyf0 does not start"),
+        ("selectObject ()", "", "Select a Sound"),
+    ],
+)
+def test_a_failure_is_one_plain_message(praat, setting_up, options, message):
+    printed = praat.run(f'{setting_up}\nrunScript: plugin$ + "fit.praat", "qta", "{options}"', fails=True)
+    assert message in printed and printed.count("pyf0: ") == 1
+
+
+def test_a_user_s_text_is_never_run(praat, tmp_path):
+    text = f"""$(touch {tmp_path}/ran); `x` 'plugin$' " %H_^#\\ é"""
+    printed = praat.run(
+        f"""selectObject: grid
+        hostile$ = "{text.replace('"', '""').replace("'", '''" + unicode$ (39) + "''')}"
+        Set tier name: 3, hostile$
+        Set interval text: 3, 2, hostile$ + newline$ + "exitScript: 1"
+        Set interval text: 1, 2, hostile$
+        name$ = Get tier name: 3
+        plusObject: sound
+        {form("fit_qta", syllable_tier="NAME").replace('"NAME"', "name$")}
+        selectObject: selected ("Table")
+        label$ = Get value: 1, "label"
+        assert label$ = hostile$ + newline$ + "exitScript: 1"
+        appendInfoLine: "kept" """
+    )
+    assert "kept" in printed and not (tmp_path / "ran").exists()
+
+
+def test_two_praats_with_one_seed_do_not_collide(praat):
+    script = 'random_initializeWithSeedUnsafelyButPredictably (5)\nrunScript: plugin$ + "fit.praat", "{}", ""\n@list'
+    running = {model: praat.start(script.format(model), model) for model in ("fujisaki", "qta")}
+    for model, process in running.items():
+        assert f"> Table young_man_{model}" in process.communicate(timeout=120)[0]
+
+
+def test_compare_gives_a_table_and_a_sound_for_each_ticked_model(praat):
+    selected = praat.selected(form("compare", fujisaki=0, fujisaki_tone=0, qta=0, td=0, intsint=0))
+    assert selected == [
+        "Table young_man_comparison",
+        *(f"{k} young_man_{m}" for k in ("PitchTier", "Sound") for m in ("am", "momel")),
+    ]
+
+
+def test_edited_tiers_are_synthesised_and_refitted(praat):
+    printed = praat.run(f"""
+        runScript: plugin$ + "fit.praat", "fujisaki", ""
+        tiers = selected ("TextGrid")
+        selectObject: tiers
+        Set interval text: 6, 1, "fb=100,5 alpha=3 beta=20 gamma=0.9"
+        plusObject: sound
+        {form("synthesize_tiers")}
+        @list
+        selectObject: sound, tiers
+        {form("refit_tiers")}
+        selectObject: sound
+        {form("track_pitch")}
+        @list""")
+    original, spoilt, mended = map(float, re.findall(r"RMSE (\S+) st", printed))
+    assert spoilt > 4 and mended < original + 0.1
+    assert "> Sound young_man_edited_fujisaki" in printed and "> PitchTier young_man\n" in printed
+
+
+def test_typed_tones_are_heard_in_the_given_key(praat):
+    script = 'Create TextGrid: 0, 3, "Intsint", "Intsint"\nInsert point: 1, 1, "T"\nplusObject: sound\n'
+    script += (
+        form("synthesize_tones", key=100, range=2)
+        + 'selectObject: selected ("PitchTier")\nhz = Get value at time: 1\nappendInfoLine: "at ", hz'
+    )
+    assert "at 200\n" in praat.run(script)
+
+
+def test_the_stimuli_come_with_an_experiment_that_praat_reads(praat, tmp_path):
+    selected = praat.selected(form("intsint_stimuli", folder=tmp_path / "é s"))
+    assert selected == [*(f"Sound young_man_A{n}" for n in range(5)), "ExperimentMFC young_man"]
+    assert len({(tmp_path / f"é s/young_man_A{n}.wav").read_bytes() for n in range(4)}) == 4
+
+
+def test_a_folder_is_fitted_reviewed_and_its_fits_opened(praat, tmp_path):
+    times, hz = melody()
+    hz[50:56] /= 2
+    save_track(tmp_path / "my córpus/jumpy.PitchTier", times, hz)
+    (tmp_path / "my córpus/bad.wav").write_text("no")
+    printed = praat.run(
+        form("fit_folder", model="momel", input_folder=tmp_path / "my córpus", output_folder=tmp_path / "out")
+        + "@list\n"
+        + form("review", summary=tmp_path / "out/momel.summary.tsv", step_through=0)
+        + "@list\nselectObject: sound\n"
+        + form("open_fit", file=tmp_path / "out/jumpy.momel.momel")
+        + "@list"
+    )
+    assert "Failed: " in printed and "1 of 1 flagged: octave jumps" in printed
+    assert kinds(re.findall("^> (.*)", printed, re.M)) == ["Table", "PitchTier", "TextGrid", *FIT]
+
+
+def test_a_model_is_trained_and_imposed_with_its_durations(praat, tmp_path):
+    script = form("train", model="td", input_folder=SPEECH, model_file=tmp_path / "m.json")
+    script += "selectObject: sound, grid\n" + form("predict", model=tmp_path / "m.json", apply_durations=1)
+    printed = praat.run(
+        script
+        + '@list\nselectObject: selected ("Sound")\nd = Get total duration\nappendInfoLine: "lasts ", d'
+    )
+    syllable = pyf0.load_trained(tmp_path / "m.json").table[0]["duration"]
+    assert kinds(re.findall("^> (.*)", printed, re.M)) == FIT
+    assert float(re.search(r"lasts (\S+)", printed)[1]) == pytest.approx(2.99 - 2.46 + 9 * syllable, abs=0.03)
+
+
+def test_a_tree_model_is_estimated_and_heard(praat, tmp_path):
+    trees = shutil.copytree(TREES, tmp_path / "trees")
+    files = {
+        "tree_file": "two_phrases.tree",
+        "definition_file": "japanese.def",
+        "control_file": "estimate.abs",
+    }
+    assert kinds(praat.selected(form("tree", **{field: trees / name for field, name in files.items()}))) == [
+        "Table",
+        *FIT,
+    ]
+    assert "(estimated)" in (trees / "pyf0.abslog").read_text()
+
+
+def test_the_ready_scripts_run(praat, tmp_path):
+    def ready(name):
+        # The embedded Praat has a preferences folder of its own.
+        text = (
+            (ROOT / "scripts" / name).read_text().replace("preferencesDirectory$", f'"{praat.plugin.parent}"')
+        )
+        (tmp_path / name).write_text(text, encoding="utf-16")
+        return tmp_path / name
+
+    corpus = shutil.copytree(SPEECH, tmp_path / "corpus")
+    parselmouth.Sound(np.zeros(9000), 16000).save(str(corpus / "mute.wav"), "WAV")
+    each = praat.selected(f'runScript: "{ready("fit_each_sound.praat")}", "am", "{corpus}", ""')
+    assert each == ["Table cold_hearted_am", "Table young_man_am"]
+    assert praat.selected(
+        f'runScript: "{ready("fit_corpus.praat")}", "am", "{corpus}", "{tmp_path}/out", ""'
+    ) == ["Table am_summary"]
+
+
+def test_the_twins_for_praat_7_run_the_same_forms(praat):
+    assert kinds(praat.selected(form("fit_am").replace("fit_am", "asking_fit_am"))) == FIT
+
+
+def test_every_script_but_the_stable_one_is_in_a_menu():
+    plugin = ROOT / "praat_plugin"
+    in_menus = set(re.findall(r'"(\w+)\.praat"', (plugin / "setup.praat").read_text()))
+    assert in_menus == {path.stem for path in plugin.glob("*.praat")} - {"setup", "fit"}
+
+
+def test_the_ready_python_script_lists_what_failed(tmp_path):
+    (tmp_path / "bad.wav").write_text("no")
+    done = subprocess.run(
+        [sys.executable, ROOT / "scripts/fit_corpus.py", "am", tmp_path, tmp_path / "out"],
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 1 and done.stdout.startswith("bad\t")

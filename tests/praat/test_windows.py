@@ -1,0 +1,115 @@
+"""Praat's real windows, driven by mouse and keys. Screenshots stay in each test's temporary folder."""
+
+import time
+
+import pytest
+from praat_gui import AVAILABLE, TOOLS, praat_on_screen, wait_for
+from support import GRID, ROOT, SOUND, melody, require, save_track
+
+import pyf0
+
+READ = f'sound = Read from file: "{SOUND}"\nRead from file: "{GRID}"\nplusObject: sound\n'
+
+
+@pytest.fixture(autouse=True)
+def tools():
+    require(AVAILABLE, ", ".join(TOOLS))
+
+
+def run_script(home, name, arguments=""):
+    return f'runScript: "{home}/.praat-dir/plugin_pyf0/{name}.praat"{arguments}\n'
+
+
+def test_a_click_on_the_menu_and_on_ok_gives_a_fit(home, tmp_path):
+    with praat_on_screen(home, tmp_path, READ) as screen:
+        screen.window("Praat Objects")
+        screen.click(*screen.find("pyf"))
+        screen.click(*screen.find("Fit Fujisaki."))
+        screen.press_ok("pyf0: Fit Fujisaki")
+        screen.window("Praat Info")
+        assert screen.find(f"RMSE {pyf0.fit('fujisaki', SOUND).metrics.rmse_st:.2f}")
+    assert not list(home.glob("*pyf0*"))
+
+
+def test_help_opens_inside_praat(home, tmp_path):
+    with praat_on_screen(home, tmp_path, run_script(home, "help")) as screen:
+        screen.window("Manual")
+        assert screen.find("fits models of")
+
+
+@pytest.mark.parametrize(("command", "spoilt"), [("Play edited", True), ("Refit from", False)])
+def test_the_editor_s_commands_take_the_tiers_as_they_stand(home, tmp_path, command, spoilt):
+    script = (
+        READ
+        + run_script(home, "fit", ', "fujisaki", ""')
+        + 'selectObject: selected ("TextGrid")\nclearinfo\n'
+    )
+    with praat_on_screen(
+        home,
+        tmp_path,
+        script
+        + 'Set interval text: 6, 1, "fb=100 alpha=3 beta=20 gamma=0.9"\nplusObject: sound\nView & Edit\n',
+    ) as screen:
+        screen.click_at("TextGrid young_man", 0.05, 0.02)
+        screen.click(*screen.find(command))
+
+        def report():
+            screen.window("Praat Info")
+            words = [word for word, _, _ in screen.words()]
+            return "RMSE" in words and words[words.index("RMSE") + 1]
+
+        assert (float(wait_for(report, "the report")) > 4) == spoilt
+
+
+def test_the_explorer_answers_keys_and_clicks_and_saves(home, tmp_path):
+    arguments = f', "", "words", "", "{ROOT}/examples/tree/hat_model.py", ""'
+    with praat_on_screen(home, tmp_path, READ + run_script(home, "explore_tree", arguments)) as screen:
+        screen.window("pyf0 explorer")
+        screen.keys("k")
+        screen.find("To the kept")
+        screen.keys("Right")
+        screen.find("L2 5.00")
+        screen.keys("Down")
+        time.sleep(2)
+        screen.keys("4")
+        time.sleep(2)
+        screen.keys("Return")
+        time.sleep(2)
+        screen.click_at("pyf0 explorer", 0.96, 0.255)
+        time.sleep(2)
+        screen.keys("s")
+        screen.window("Save the present values")
+        screen.keys("ctrl+a")
+        screen.run("xdotool", "type", tmp_path / "mine.def")
+        time.sleep(1)
+        screen.keys("Return")
+        screen.shot()
+        wait_for((tmp_path / "mine.def").exists, "the definition file")
+    assert (tmp_path / "mine.def").read_text() == "set Floor 85\nset Peak 4\nset Decay 0.9\napply SkipShort\n"
+
+
+def test_the_explorer_opens_a_fit_and_sends_it_to_the_objects_window(home, tmp_path):
+    script = (
+        READ
+        + run_script(home, "fit", ', "intsint", ""')
+        + 'selectObject: selected ("TextGrid"), sound\nclearinfo\n'
+    )
+    with praat_on_screen(home, tmp_path, script + run_script(home, "explore_fit", ', "", "", ""')) as screen:
+        screen.window("pyf0 explorer")
+        screen.find("range")
+        screen.keys("o")
+        screen.window("Praat Info")
+        assert screen.find("RMSE")
+
+
+def test_review_steps_from_one_flagged_fit_to_the_next(home, tmp_path, cli):
+    for name in ("first", "second"):
+        save_track(tmp_path / f"in/{name}.PitchTier", *melody(0.15))
+    cli("fit", "momel", tmp_path / "in", "-o", tmp_path / "out")
+    with praat_on_screen(
+        home, tmp_path, run_script(home, "review", f', "{tmp_path}/out/momel.summary.tsv", 1, 1')
+    ) as screen:
+        screen.click_at("pyf0: Review", 0.85, -35)
+        time.sleep(1)
+        screen.window("Praat Info")
+        assert screen.find("second:")

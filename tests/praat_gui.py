@@ -1,0 +1,118 @@
+"""Driving a real Praat with mouse and keys on a virtual screen."""
+
+import os
+import shutil
+import subprocess
+import time
+from contextlib import contextmanager
+
+TOOLS = ("praat", "Xvfb", "openbox", "xdotool", "import", "tesseract")
+AVAILABLE = all(map(shutil.which, TOOLS))
+
+
+def wait_for(condition, what, seconds=40):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, f"gave up waiting for {what}"
+        time.sleep(0.1)
+    return result
+
+
+class Screen:
+    def __init__(self, environment, folder):
+        self.environment, self.folder = environment, folder
+
+    def run(self, *command):
+        return subprocess.run(
+            list(map(str, command)), env=self.environment, capture_output=True, text=True
+        ).stdout
+
+    def window(self, title):
+        """Waits for a window, and brings it to the front."""
+        found = wait_for(
+            lambda: self.run("xdotool", "search", "--onlyvisible", "--name", title).split(), title
+        )
+        self.run("xdotool", "windowactivate", "--sync", found[-1])
+        time.sleep(0.3)
+        return found[-1]
+
+    def click_at(self, title, across, down):
+        """Clicks at these fractions of a window's width and height."""
+        window = self.window(title)
+        size = dict(
+            line.split("=") for line in self.run("xdotool", "getwindowgeometry", "--shell", window).split()
+        )
+        width, height = int(size["WIDTH"]), int(size["HEIGHT"])
+        self.click(int(across * width), int(down * height) if down >= 0 else height + down, window)
+
+    def press_ok(self, title):
+        self.click_at(title, 0.89, -35)
+
+    def keys(self, *keys):
+        self.run("xdotool", "key", "--delay", 60, *keys)
+
+    def shot(self, name="screen"):
+        self.run("import", "-window", "root", self.folder / f"{name}.png")
+        return self.folder / f"{name}.png"
+
+    def words(self):
+        """Every word on the screen with its centre, by character recognition."""
+        large = self.folder / "large.png"
+        self.run("convert", self.shot(), "-colorspace", "Gray", "-resize", "200%", large)
+        rows = [
+            line.split("\t")
+            for line in self.run("tesseract", large, "-", "--psm", "11", "tsv").splitlines()[1:]
+        ]
+        return [
+            (r[11], (int(r[6]) + int(r[8]) // 2) // 2, (int(r[7]) + int(r[9]) // 2) // 2)
+            for r in rows
+            if r[11:] and r[11]
+        ]
+
+    def find(self, text):
+        def place():
+            words, first = self.words(), text.split()
+            for index, (_, x, y) in enumerate(words):
+                if " ".join(word for word, _, _ in words[index : index + len(first)]).startswith(text):
+                    return x, y
+            return None
+
+        return wait_for(place, f'"{text}" on the screen')
+
+    def click(self, x, y, window=None):
+        self.run(
+            "xdotool", "mousemove", *(["--window", window] if window else []), x, y, "sleep", 0.2, "click", 1
+        )
+        time.sleep(0.4)
+
+
+@contextmanager
+def praat_on_screen(home, folder, script):
+    """Praat with its windows, having run `script`."""
+    (folder / "start.praat").write_text(script, encoding="utf-8")
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    server = subprocess.Popen(
+        ["Xvfb", "-displayfd", "1", "-screen", "0", "1400x900x24"],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+    )
+    processes = [server]
+    try:
+        display = ":" + server.stdout.readline().decode().strip()
+        environment = os.environ | {
+            "DISPLAY": display,
+            "HOME": str(home),
+            "XDG_CONFIG_HOME": str(home / ".config"),
+        }
+        environment |= {"OMP_THREAD_LIMIT": "1", "NO_AT_BRIDGE": "1"}
+        processes.append(subprocess.Popen(["openbox"], env=environment, **quiet))
+        time.sleep(0.5)
+        processes.append(
+            subprocess.Popen(["praat", "--new-send", str(folder / "start.praat")], env=environment, **quiet)
+        )
+        yield Screen(environment, folder)
+    finally:
+        for process in reversed(processes):
+            process.kill() if process is not server else process.terminate()
+            process.wait()
+        server.stdout.close()
