@@ -1,0 +1,65 @@
+"""Accuracy and speed of every model: run.py [DATA] [--planted FOLDER] [--only SECTION,...].
+
+DATA has the folders that docs/benchmarks.md lists; without it, generated data stand in.
+"""
+
+import argparse
+import os
+import tempfile
+import warnings
+from pathlib import Path
+
+for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
+    os.environ[variable] = "1"
+
+import accuracy  # noqa: E402
+import generated  # noqa: E402
+import speed  # noqa: E402
+
+from pyf0.formats.tables import format_columns  # noqa: E402
+
+SECTIONS = {
+    "tracking": accuracy.tracking,
+    "accuracy": accuracy.models,
+    "planted": accuracy.planted,
+    "peers": accuracy.peers,
+    "stability": accuracy.stability,
+    "learning": accuracy.learning,
+    "speed": speed.fitting,
+    "praat": speed.clicks,
+    "jobs": speed.jobs,
+    "length": speed.length,
+    "corpus": speed.corpus,
+}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", nargs="?", type=Path)
+    parser.add_argument(
+        "--planted", type=Path, help="tracks with a NAME.truth.json each (default: generated)"
+    )
+    parser.add_argument(
+        "--corpus", type=Path, help="a large corpus with wav/ and lab/, for length and corpus"
+    )
+    parser.add_argument("--only", help=f"some of: {', '.join(SECTIONS)} (default: all but the slow last two)")
+    parsed = parser.parse_args()
+    names = parsed.only.split(",") if parsed.only else list(SECTIONS)[: None if parsed.corpus else -2]
+    if set(names) - set(SECTIONS) or (parsed.data and not parsed.data.is_dir()):
+        parser.error(f"DATA must be a folder, and --only some of: {', '.join(SECTIONS)}")
+    warnings.simplefilter("ignore")
+    with tempfile.TemporaryDirectory() as scratch:
+        stand_in = Path(scratch)
+        if not (parsed.data and parsed.planted):
+            generated.write(stand_in, with_sounds=not parsed.data)
+        folders = {
+            "planted": parsed.planted or stand_in / "generated",
+            "length": parsed.corpus,
+            "corpus": parsed.corpus,
+        }
+        for name in names:
+            folder = folders.get(name, parsed.data or stand_in)
+            rows = SECTIONS[name](folder) if folder else []
+            print(
+                f"\n{name}: {SECTIONS[name].__doc__}\n{format_columns(rows) if rows else 'No data for this.'}",
+                flush=True,
+            )

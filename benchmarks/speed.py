@@ -1,0 +1,190 @@
+"""The sections on time and memory. Each takes a folder and gives the rows of a table."""
+
+import csv
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import parselmouth
+import soundfile
+from accuracy import VARIANTS, Rows, sets_in
+
+import pyf0
+from pyf0.praat import installation
+
+MODELS = [name for name, options in VARIANTS if not options]
+EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
+
+
+@contextmanager
+def _one_core() -> Iterator[None]:
+    """Praat's pitch analysis starts threads, which cost more CPU time when they run side by side."""
+    cores = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else None
+    if cores:
+        os.sched_setaffinity(0, {min(cores)})
+    yield
+    if cores:
+        os.sched_setaffinity(0, cores)
+
+
+def _cpu_seconds(work: Callable[[Any], object], inputs: list[Any]) -> float:
+    times = []
+    for _ in range(3):
+        began = time.process_time()
+        for item in inputs:
+            work(item)
+        times.append(time.process_time() - began)
+    return min(times)
+
+
+def fitting(data: Path) -> Rows:
+    """CPU time on one core for reading and fitting the given F0, as a multiple of To Pitch on the sounds."""
+    paths = next(iter(sets_in(data, ("mandarin",), "*.PitchTier").values()), [])
+    sounds = [parselmouth.Sound(str(path.with_suffix(".wav"))) for path in paths]
+    if not sounds:
+        return []
+    with _one_core():
+        seconds = {"To Pitch": _cpu_seconds(lambda sound: sound.to_pitch(), sounds)}
+        seconds |= {model: _cpu_seconds(partial(pyf0.fit, model), paths) for model in MODELS}
+    duration = sum(sound.duration for sound in sounds)
+    return [
+        {"model": name, "times To Pitch": own / seconds["To Pitch"], "times real time": duration / own}
+        for name, own in seconds.items()
+    ]
+
+
+def clicks(_: Path) -> Rows:
+    """Seconds in Praat from the command to the objects, picture and resynthesis of a 5.3 s recording: median of 5."""
+    if not shutil.which("praat"):
+        return []
+    with tempfile.TemporaryDirectory() as scratch:
+        installation.install([Path(scratch)])
+        plugin, stem = f"{scratch}/plugin_pyf0", EXAMPLES / "speech/cold_hearted"
+        lines = [f'sound = Read from file: "{stem}.wav"', f'grid = Read from file: "{stem}.TextGrid"']
+        for model in MODELS * 5:
+            lines += [
+                "selectObject: sound, grid",
+                "stopwatch",
+                f'runScript: "{plugin}/fit.praat", "{model}", "--resynthesize --plot"',
+            ]
+            lines.append(f'appendInfoLine: "took {model} ", stopwatch')
+        # Without a window the explorer's drawing goes to the Picture window, which costs the same.
+        drawing = Path(plugin) / "procedures/answer.proc"
+        drawing.write_text(drawing.read_text().replace("pyf0_drawInDemo", "pyf0_drawInPicture"))
+        event = ["stopwatch", '@pyf0_event: "key", "8594", ""', 'appendInfoLine: "took explorer ", stopwatch']
+        lines += ["selectObject: sound, grid", 'runScript: "' + plugin + '/fit.praat", "fujisaki", ""']
+        lines += [
+            'selectObject: selected ("TextGrid"), sound',
+            '@pyf0_begin: "explore_fit"',
+            *['@pyf0_word: ""'] * 2,
+            "@pyf0_run",
+            *event * 5,
+        ]
+        script = Path(plugin) / "timing.praat"
+        script.write_text(
+            "\n".join([*lines, "include procedures/request.proc", "include procedures/explorer.proc", ""])
+        )
+        trust = ["--FULL-TRUST"] * (
+            "--FULL-TRUST" in subprocess.run(["praat", "--help"], capture_output=True, text=True).stdout
+        )
+        printed = subprocess.run(
+            ["praat", "--run", *trust, str(script)], capture_output=True, text=True, check=True
+        ).stdout
+    took = [line.split()[1:] for line in printed.splitlines() if line.startswith("took ")]
+    return [
+        {"command": name, "seconds": np.median([float(t) for own, t in took if own == name])}
+        for name in [*MODELS, "explorer"]
+    ]
+
+
+def _command(*arguments: object) -> tuple[float, float]:
+    """The seconds that a command takes, and the megabytes of its largest process."""
+    began = time.perf_counter()
+    process = subprocess.Popen([sys.executable, "-m", "pyf0", *map(str, arguments), "--quiet"])
+    usage = os.wait4(process.pid, 0)[2]
+    process.wait()
+    return time.perf_counter() - began, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def jobs(data: Path) -> Rows:
+    """Seconds for pyf0 fit fujisaki on all the sounds with one job and two, and to train tobi on 15,000 syllables."""
+    sounds = [
+        path
+        for paths in sets_in(data, ("english", "mandarin", "laryngograph"), "*.wav").values()
+        for path in paths
+    ]
+    with tempfile.TemporaryDirectory() as scratch:
+        one, two = (
+            _command("fit", "fujisaki", *sounds, "-o", f"{scratch}/{n}", "--jobs", n)[0] for n in (1, 2)
+        )
+        subprocess.run(
+            [sys.executable, EXAMPLES / "make_corpus.py", f"{scratch}/corpus", "1900"],
+            check=True,
+            capture_output=True,
+        )
+        training = _command("train", "tobi", f"{scratch}/corpus", "-o", f"{scratch}/model.json")[0]
+    return [
+        {"one job": one, "two jobs": two, "speed-up": one / two, "training with cross-validation": training}
+    ]
+
+
+def _failures(summary: Path) -> int:
+    with summary.open(encoding="utf-8") as file:
+        return sum(row["status"] != "ok" for row in csv.DictReader(file, delimiter="\t"))
+
+
+def length(corpus: Path) -> Rows:
+    """Seconds and megabytes for one recording of 6 and of 60 minutes, joined from the corpus, without labels."""
+    rows = []
+    with tempfile.TemporaryDirectory() as scratch:
+        samples = np.concatenate(
+            [soundfile.read(path, dtype="int16")[0] for path in sorted(corpus.glob("wav/*.wav"))]
+        )
+        rate = soundfile.info(next(corpus.glob("wav/*.wav"))).samplerate
+        for minutes in (6, 60):
+            soundfile.write(f"{scratch}/{minutes}.wav", np.resize(samples, minutes * 60 * rate), rate)
+        del samples
+        for model in MODELS:
+            (short, _), (long, memory) = (
+                _command("fit", model, f"{scratch}/{n}.wav", "-o", f"{scratch}/out") for n in (6, 60)
+            )
+            failed = _failures(Path(scratch) / f"out/{model}.summary.tsv")
+            rows.append(
+                {
+                    "model": model,
+                    "6 min": short,
+                    "60 min": long,
+                    "ratio": long / short,
+                    "MB": memory,
+                    "failed": failed,
+                }
+            )
+    return rows
+
+
+def corpus(folder: Path) -> Rows:
+    """Seconds and megabytes for the whole corpus with its phone labels, on all cores."""
+    rows = []
+    with tempfile.TemporaryDirectory() as scratch:
+        for model in MODELS:
+            seconds, memory = _command(
+                "fit", model, folder / "wav", "--textgrid", folder / "lab", "-o", scratch
+            )
+            rows.append(
+                {
+                    "model": model,
+                    "seconds": seconds,
+                    "MB": memory,
+                    "failed": _failures(Path(scratch) / f"{model}.summary.tsv"),
+                }
+            )
+    return rows
