@@ -1,11 +1,13 @@
 """Started by the plugin's scripts. It must answer Praat even when pyf0 itself cannot be loaded."""
 
+import gc
 import sys
 from pathlib import Path
 
 PROTOCOL = 1
 
 if __name__ == "__main__":
+    gc.set_threshold(200_000)  # collecting while modules load finds nothing, and slows every click
     try:
         from pyf0.cli.bridge import serve
 

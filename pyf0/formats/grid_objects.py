@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import re
+from html import escape
 from typing import Any
-from xml.sax.saxutils import escape
 
 from ..core.tiers import Annotation, Interval, IntervalTier, Point, PointTier, Tier
 
@@ -69,7 +69,7 @@ def format_eaf(annotation: Annotation) -> str:
     import tgt
 
     def xml(text: str) -> str:
-        return escape(re.sub(r"[\x00-\x08\x0b-\x1f]", " ", text), {'"': "&quot;"})
+        return escape(re.sub(r"[\x00-\x08\x0b-\x1f]", " ", text))
 
     def whole_ms(time: float) -> float:
         # tgt truncates to milliseconds.

@@ -59,8 +59,8 @@ def _trace_strokes(trace: Trace, colour: str, x: Array, y: Array, inside: Array)
         ]
     kind, strokes = "line" if trace.style == "dashed" else "bold", []
     for first, last in runs(inside):
-        index = np.unique(
-            [*range(first, last, x.size // (4 * _MOST_POINTS) + 1 if last - first > 8 else 1), last - 1]
+        index = np.array(
+            [*range(first, last - 1, x.size // (4 * _MOST_POINTS) + 1 if last - first > 8 else 1), last - 1]
         )
         index = index[_simplified(x[index], y[index])]
         pairs = zip(index, index[1:], strict=False)

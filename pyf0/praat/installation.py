@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import compileall
 import os
 import re
 import shutil
@@ -53,6 +54,8 @@ def install(folders: list[Path]) -> tuple[bool, list[str]]:
         for name, content in files.items():
             (folder / PLUGIN / name).parent.mkdir(parents=True, exist_ok=True)
             (folder / PLUGIN / name).write_bytes(content)
+    # pip leaves an editable install uncompiled, and where Python may not write, every click would pay for that.
+    compileall.compile_dir(Path(__file__).parents[1], quiet=2)
     return True, [
         *(f"Installed {folder / PLUGIN}" for folder in folders),
         "Restart Praat, select a Sound, and open its pyf0 menu.",

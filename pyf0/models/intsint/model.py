@@ -64,8 +64,8 @@ def _realised(parameters: Parameters) -> Array:
     if parameters["coding"] == "standard":
         return standard.decode([target["tone"] for target in targets], key, parameters["range"])
     # The statistics hold at the key and range they were taken in; another key or range maps them.
-    home_key: float = parameters.get("home_key", key)
-    home_range: float = parameters.get("home_range", parameters["range"])
+    home = {"home_key": key, "home_range": parameters["range"]} | dict(parameters)
+    home_key, home_range = home["home_key"], home["home_range"]
     known = {
         t: (parameters[f"{t.lower()}_mean"], parameters.get(f"{t.lower()}_sd", 0.0))
         for t in "TMBHLUD"
