@@ -1,6 +1,7 @@
 """The sections on accuracy. Each takes a folder and gives the rows of a table."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,8 @@ from parselmouth.praat import call
 
 import pyf0
 from pyf0.core.metrics import errors
-from pyf0.fitting import described, measured_against
+from pyf0.fitting import described, fit_utterance, measured_against, settings_for
+from pyf0.inputs import load
 from pyf0.models import get_model
 
 Rows = list[dict[str, Any]]
@@ -178,8 +180,17 @@ def _in_place(first: pyf0.Fit, second: pyf0.Fit) -> tuple[int, int]:
     )
 
 
+def _on_other_frames(model: str, sound: Any, grid: Any) -> list[pyf0.Fit]:
+    """Fits to the even and the odd frames of a 5 ms track. A mere delay moves the frames with the speech."""
+    settings = settings_for(get_model(model), {"time_step": 0.005})
+    utterance = load(sound, grid, None, settings).utterance
+    track = utterance.contour
+    halves = (pyf0.Contour(track.times[n::2], track.hz[n::2], track.start, track.end) for n in (0, 1))
+    return [fit_utterance(get_model(model), replace(utterance, contour=half), settings) for half in halves]
+
+
 def stability(data: Path) -> Rows:
-    """Percent of commands, or of targets (1 st, 10 st/s), that stay after noise at -40 dB or a delay of 5 ms."""
+    """Percent of commands, or targets (1 st, 10 st/s), kept after noise at -40 dB, a 5 ms delay, or other frames."""
     rows, random = [], np.random.default_rng(0)
     for name, paths in sets_in(data, ("english", "mandarin", "japanese"), "*.wav").items():
         for model in ("fujisaki", "qta")[: 1 + paths[0].with_suffix(".TextGrid").exists()]:
@@ -199,8 +210,9 @@ def stability(data: Path) -> Rows:
                 original = pyf0.fit(model, sound, textgrid=grid)
                 counts.append(
                     [_in_place(original, pyf0.fit(model, (other, rate), textgrid=grid)) for other in changed]
+                    + [_in_place(*_on_other_frames(model, sound, grid))]
                 )
-            (count, noisy), (_, delayed) = np.sum(counts, axis=0)
+            (count, noisy), (_, delayed), (even, odd) = np.sum(counts, axis=0)
             rows.append(
                 {
                     "set": name,
@@ -208,6 +220,7 @@ def stability(data: Path) -> Rows:
                     "count": count,
                     "noise": 100 * noisy / count,
                     "delay": 100 * delayed / count,
+                    "other frames": 100 * odd / even,
                 }
             )
     return rows

@@ -116,7 +116,7 @@ def _command(*arguments: object) -> tuple[float, float]:
 
 
 def jobs(data: Path) -> Rows:
-    """Seconds for pyf0 fit fujisaki on all the sounds with one job and two, and to train tobi on 15,000 syllables."""
+    """Seconds for pyf0 fit fujisaki on all the sounds with one job and two (best of 3), and to train tobi."""
     sounds = [
         path
         for paths in sets_in(data, ("english", "mandarin", "laryngograph"), "*.wav").values()
@@ -124,7 +124,11 @@ def jobs(data: Path) -> Rows:
     ]
     with tempfile.TemporaryDirectory() as scratch:
         one, two = (
-            _command("fit", "fujisaki", *sounds, "-o", f"{scratch}/{n}", "--jobs", n)[0] for n in (1, 2)
+            min(
+                _command("fit", "fujisaki", *sounds, "-o", f"{scratch}/{n}-{run}", "--jobs", n)[0]
+                for run in range(3)
+            )
+            for n in (1, 2)
         )
         subprocess.run(
             [sys.executable, EXAMPLES / "make_corpus.py", f"{scratch}/corpus", "1900"],
@@ -133,7 +137,7 @@ def jobs(data: Path) -> Rows:
         )
         training = _command("train", "tobi", f"{scratch}/corpus", "-o", f"{scratch}/model.json")[0]
     return [
-        {"one job": one, "two jobs": two, "speed-up": one / two, "training with cross-validation": training}
+        {"one job": one, "two jobs": two, "speed-up": one / two, "training on 15,000 syllables": training}
     ]
 
 

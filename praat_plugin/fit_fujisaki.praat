@@ -6,7 +6,7 @@ form pyf0: Fit Fujisaki
         option narusawa
     positive Alpha_(1/s) 3.0
     positive Beta_(1/s) 20.0
-    real Penalty_(higher_=_fewer_commands) 4.0
+    real Penalty_(higher_=_fewer_commands) 4.5
     sentence Word_or_phrase_tier_(optional)
     boolean Octave_repair 1
     boolean Draw 1

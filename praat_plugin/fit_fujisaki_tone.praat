@@ -3,7 +3,7 @@
 form pyf0: Fit Fujisaki with tone commands
     sentence Syllable_tier_(empty_=_automatic)
     natural Most_commands_(a_syllable) 2
-    real Penalty_(higher_=_fewer_commands) 4.0
+    real Penalty_(higher_=_fewer_commands) 4.5
     boolean Draw 1
     boolean Resynthesize 1
     boolean Keep_Manipulation 0

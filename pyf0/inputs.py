@@ -44,9 +44,9 @@ TRACKING_OPTIONS = (
         low=0,
         high=1,
     ),
-    Option("voicing_threshold", float, 0.5, "least periodicity of a voiced frame", low=0, high=1),
+    Option("voicing_threshold", float, 0.55, "least periodicity of a voiced frame", low=0, high=1),
     Option("octave_cost", float, 0.055, "preference for high candidates", low=0, high=10),
-    Option("octave_jump_cost", float, 0.35, "cost of a jump in F0", low=0, high=10),
+    Option("octave_jump_cost", float, 0.5, "cost of a jump in F0", low=0, high=10),
     Option("voiced_unvoiced_cost", float, 0.14, "cost of a change of voicing", low=0, high=10),
 )
 INPUT_OPTIONS = (CHANNEL, ENCODING, *TRACKING_OPTIONS, *f0_tables.TABLE_OPTIONS)
@@ -235,9 +235,10 @@ def load(source: Any, textgrid: Any, pitch: Any, settings: Settings) -> Recordin
             sound = to_mono(signal, settings["channel"], notes)
             if isinstance(given, Contour):
                 _check_domains("The F0", given, sound.xmin, sound.xmax, notes)
-            power = short_term_power(sound)
         tracked = not isinstance(given, Contour)
         contour = track(sound, settings) if tracked else given
+        if sound is not None:
+            power = short_term_power(sound, contour.times[0] if tracked else sound.xmin)
         if annotation is not None:
             # A table of frames states no domain, so there is none that a longer TextGrid could contradict.
             stated = (

@@ -95,9 +95,10 @@ def to_mono(sound: Any, channel: int | None, notes: list[str]) -> Any:
     return sound.extract_channel(chosen) if chosen else sound.convert_to_mono()
 
 
-def short_term_power(sound: Any) -> Power:
-    """Power in 20 ms windows every 10 ms."""
-    samples = sound.values[0]
+def short_term_power(sound: Any, frame: float) -> Power:
+    """Power in 20 ms windows every 10 ms, in step with the time `frame`."""
+    skipped = round((frame - sound.xmin) % FRAME_STEP / sound.dx)
+    samples = sound.values[0, skipped:]
     hop = max(min(round(FRAME_STEP / sound.dx), samples.size), 1)
     blocks = samples[: samples.size // hop * hop].reshape(-1, hop)
     frequencies = np.fft.rfftfreq(hop, sound.dx)
@@ -111,7 +112,7 @@ def short_term_power(sound: Any) -> Power:
     whole, vowel = (
         np.convolve(e, np.ones(width) / width, mode="valid") for e in np.concatenate(energies, axis=1)
     )
-    times = sound.xmin + (np.arange(whole.size) + width / 2) * hop * sound.dx
+    times = sound.xmin + (skipped + (np.arange(whole.size) + width / 2) * hop) * sound.dx
     return Power(times, 10 * np.log10(np.maximum(whole, 1e-20)), 10 * np.log10(np.maximum(vowel, 1e-20)))
 
 

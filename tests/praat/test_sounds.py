@@ -107,3 +107,12 @@ def test_targets_below_50_hz_are_clamped_with_a_warning():
     assert np.nanmedian(
         pyf0.track_pitch(sound, pitch_floor=35, pitch_top=90, voicing_threshold=0.3).hz
     ) == pytest.approx(50, abs=1)
+
+
+@pytest.mark.parametrize("samples", [37, 80, 131])
+def test_the_frames_move_with_the_speech_when_a_recording_is_cut_differently(samples):
+    whole = parselmouth.Sound(str(SOUND))
+    rate = whole.sampling_frequency
+    first, cut = (pyf0.track_pitch((whole.values[0, n:], rate)).only_voiced() for n in (0, samples))
+    assert cut.times + samples / rate == pytest.approx(first.times, abs=2e-4)
+    assert np.median(abs(semitones(cut.hz, first.hz))) < 0.01
