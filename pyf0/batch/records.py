@@ -27,16 +27,28 @@ def checksum(path: Path) -> str:
     return digest.hexdigest()
 
 
-class Outputs:
-    """Hands out a job's output paths, and sees to it that nothing of the user's is written over."""
+def keep_aside(path: Path) -> Path:
+    number = 1
+    while (kept := path.with_name(f"{path.stem}.edited-{number}{path.suffix}")).exists():
+        number += 1
+    return path.rename(kept)
 
-    def __init__(self, folder: Path, job: Job, earlier: dict[str, str]) -> None:
+
+class Outputs:
+    """Hands out a job's output paths, and sees to it that nothing of the user's is written over.
+
+    `earlier` holds the checksums of what each command, not only this one, has written for the job.
+    """
+
+    def __init__(self, folder: Path, job: Job, earlier: list[dict[str, str]]) -> None:
         self.folder, self.job, self.earlier = folder, job, earlier
         self.names: list[str] = []
         self.notes: list[str] = []
+        self.unknown: list[tuple[Path, Path]] = []
 
     def is_unchanged(self, name: str) -> bool:
-        return (self.folder / name).is_file() and checksum(self.folder / name) == self.earlier.get(name)
+        path = self.folder / name
+        return path.is_file() and checksum(path) in [own.get(name) for own in self.earlier]
 
     def is_input(self, path: Path) -> bool:
         return path.exists() and any(other.exists() and path.samefile(other) for other in self.job.inputs)
@@ -50,19 +62,28 @@ class Outputs:
                 raise Pyf0Error(
                     f"{path}: This is one of your own files, and would be overwritten. Give another -o."
                 )
-            if name in self.earlier:
-                self._keep_edited(path)
+            kept = keep_aside(path)
+            if any(name in own for own in self.earlier):
+                self.notes.append(f"{path.name} had been edited, and was kept as {kept.name}.")
+            else:
+                self.unknown.append((path, kept))
         elif self.is_input(path):
             raise Pyf0Error(f"{path}: This is an input, and would be overwritten. Give another -o.")
         self.names.append(name)
         return path
 
-    def _keep_edited(self, path: Path) -> None:
-        number = 1
-        while (kept := path.with_name(f"{path.stem}.edited-{number}{path.suffix}")).exists():
-            number += 1
-        path.rename(kept)
-        self.notes.append(f"{path.name} had been edited, and was kept as {kept.name}.")
+    def drop_duplicates(self) -> None:
+        """A file that no record knew was only left by a killed run, if it has now been written again alike."""
+        for path, kept in self.unknown:
+            if checksum(path) == checksum(kept):
+                kept.unlink()
+
+
+def _read_record(path: Path) -> dict[str, Any]:
+    try:
+        return dict(json.loads(path.read_bytes()))
+    except (OSError, ValueError):
+        return {}
 
 
 @dataclass(frozen=True)
@@ -79,10 +100,14 @@ class Resumable:
         return self.folder / STATE_FOLDER / self.label / f"{key}.record"
 
     def read(self, job: Job) -> dict[str, Any]:
-        try:
-            return dict(json.loads(self.record_path(job).read_bytes()))
-        except (OSError, ValueError):
-            return {}
+        return _read_record(self.record_path(job))
+
+    def _written_by_others(self, job: Job) -> list[dict[str, str]]:
+        own = self.record_path(job)
+        paths = (
+            folder / own.name for folder in (self.folder / STATE_FOLDER).iterdir() if folder != own.parent
+        )
+        return [_read_record(path).get("outputs", {}) for path in paths]
 
     def __call__(self, job: Job) -> bool:
         """Whether the work had been done already."""
@@ -94,15 +119,22 @@ class Resumable:
             json.dumps([VERSION, self.settings, contents], sort_keys=True).encode()
         ).hexdigest()
         record = self.read(job)
-        earlier = record.get("outputs", {})
-        if record.get("signature") == signature and all((self.folder / name).exists() for name in earlier):
+        earlier, others = record.get("outputs", {}), self._written_by_others(job)
+
+        def stands(name: str) -> bool:
+            """compare and fit write files of the same name, and one's must not pass for the other's."""
+            rivals = {other[name] for other in others if name in other} - {earlier[name]}
+            return (self.folder / name).exists() and not (rivals and checksum(self.folder / name) in rivals)
+
+        if record.get("signature") == signature and all(map(stands, earlier)):
             return True
         # Should this run die half-way, the old record must not vouch for a mixture of outputs.
         if record:
             write_text(self.record_path(job), json.dumps({"outputs": earlier}))
-        outputs = Outputs(self.folder, job, earlier)
+        outputs = Outputs(self.folder, job, [earlier, *others])
         tables = self.work(job, outputs)
-        for stale in set(earlier) - set(outputs.names):
+        outputs.drop_duplicates()
+        for stale in set(earlier).difference(outputs.names, *others):
             if outputs.is_unchanged(stale) and not outputs.is_input(self.folder / stale):
                 (self.folder / stale).unlink()
         written = {name: checksum(self.folder / name) for name in outputs.names}

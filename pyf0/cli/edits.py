@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 import argparse
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from ..batch.records import keep_aside
 from ..batch.tasks import EXPORT, MICROPROSODY, PLOT, RESYNTHESIZE, check_exports, write_fit
 from ..core.errors import Pyf0Error, UsageError, blaming
 from ..core.fit import Fit
 from ..core.options import Option, Settings, pick, resolve
 from ..fitting import fit_utterance
+from ..formats.files import read_text
+from ..formats.praat_text import format_textgrid
 from ..inputs import CHANNEL, ENCODING, INPUT_OPTIONS, load, read_mono
 from ..models import get_model
-from ..results import report_lines
+from ..results import full_annotation, report_lines
 from ..storage import open_fit
 from .arguments import Parser
 
@@ -99,6 +103,16 @@ def refit_from(start: Fit, source: Any, pitch: Any, arguments: list[str]) -> tup
     return fit_utterance(model, recording.utterance, settings, start.parameters), recording.sound
 
 
+def _keep_if_edited(grid: Path) -> None:
+    """An earlier refit's tiers may have been edited since; its fit file says what they were."""
+    if grid.is_file():
+        with suppress(Pyf0Error):
+            written = open_fit(grid.with_suffix(".json"), None, {}, None, [])
+            if read_text(grid) == format_textgrid(full_annotation(written)):
+                return
+        print(f"{grid.name} had been edited, and was kept as {keep_aside(grid).name}.")
+
+
 def refit_command(arguments: list[str]) -> int:
     parser = _parser("refit", "Fit again from edited values. The options of pyf0 fit MODEL apply too.")
     parser.add_argument("sound", type=Path, metavar="INPUT", help="the sound, or its F0")
@@ -107,6 +121,7 @@ def refit_command(arguments: list[str]) -> int:
     settings = pick(parser.declared, vars(parsed))
     fit, sound = refit_from(open_edited(parsed.file, settings), parsed.sound, None, others)
     stem = f"{parsed.file.stem.removesuffix('.' + fit.model)}.refit.{fit.model}"
+    _keep_if_edited(parsed.output / f"{stem}.TextGrid")
     return _write(
         fit,
         parsed,

@@ -116,6 +116,36 @@ def test_an_output_that_the_user_edited_is_kept(cli, corpus, tmp_path):
     assert (tmp_path / "out/y.td.edited-1.TextGrid").read_text() == "hours of work"
 
 
+def test_compare_and_fit_share_a_folder_without_loss_or_stale_files(cli, corpus, tmp_path):
+    out = tmp_path / "out"
+    cli("compare", corpus, "-o", out, "--models", "td", "--folds", 0)
+    (out / "y.td.TextGrid").write_text("hours of work")
+    cli("fit", "td", corpus, "-o", out, "--split")
+    assert [path.read_text() for path in out.rglob("*edited*")] == ["hours of work"]
+    cli("compare", corpus, "-o", out, "--models", "td", "--folds", 0)
+    assert len(pyf0.load_fit(out / "y.td.json").parameters["targets"]) == 3
+
+
+def test_without_records_only_outputs_that_differ_are_kept(cli, corpus, tmp_path):
+    out = tmp_path / "out"
+    cli("fit", "td", corpus, "-o", out)
+    shutil.rmtree(out / ".pyf0")
+    (out / "y.td.TextGrid").write_text("hours of work")
+    cli("fit", "td", corpus, "-o", out)
+    assert [path.read_text() for path in out.rglob("*edited*")] == ["hours of work"]
+
+
+def test_a_second_refit_keeps_the_edits_to_the_first(cli, corpus, tmp_path):
+    out = tmp_path / "out"
+    cli("fit", "td", corpus / "y.PitchTier", "-o", out)
+    refit = ("refit", out / "y.td.TextGrid", corpus / "y.PitchTier", "-o", out)
+    cli(*refit)
+    cli(*refit)
+    (out / "y.refit.td.TextGrid").write_text("hours of work")
+    cli(*refit)
+    assert [path.read_text() for path in out.glob("*edited*")] == ["hours of work"]
+
+
 def test_a_killed_run_goes_on_where_it_stopped(cli, tmp_path):
     for number in range(12):
         save_track(tmp_path / f"in/{number}.PitchTier", *melody(6))
