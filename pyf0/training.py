@@ -40,7 +40,7 @@ TRAINING_OPTIONS = (
 _OTHER_VOICE_ST = 4.0
 
 
-def assign(names: Sequence[str], how: str, flag: str) -> list[str]:
+def assign(names: Sequence[str], how: str, flag: str, encoding: str | None = None) -> list[str]:
     """The speaker or group of each recording."""
     stems = [name.rpartition("/")[2] for name in names]
     simple = {
@@ -55,7 +55,7 @@ def assign(names: Sequence[str], how: str, flag: str) -> list[str]:
         (how, "", "") if Path(how).suffix.lower() in (".csv", ".tsv", ".txt") else how.rpartition(":")
     )
     if Path(path).suffix.lower() in (".csv", ".tsv", ".txt"):
-        rows = read_conditions(Path(path), names)
+        rows = read_conditions(Path(path), names, encoding)
         columns = list(rows[names[0]])
         if column not in columns and (column or len(columns) > 1):
             raise UsageError(
@@ -71,10 +71,10 @@ def assign(names: Sequence[str], how: str, flag: str) -> list[str]:
     return [match[min(match.re.groups, 1)] or "" for match in matches if match]
 
 
-def _speakers(examples: Sequence[Example], how: str | None, notes: list[str]) -> list[str]:
+def _speakers(examples: Sequence[Example], settings: Settings, notes: list[str]) -> list[str]:
     names = [example.name for example in examples]
-    if how is not None:
-        return assign(names, how, "--speakers")
+    if settings["speakers"] is not None:
+        return assign(names, settings["speakers"], "--speakers", settings["encoding"])
     levels = to_semitones([np.median(example.hz) for example in examples])
     folders = np.array(assign(names, "folder", "--speakers"))
     if np.ptp([np.median(levels[folders == folder]) for folder in set(folders)]) > _OTHER_VOICE_ST:
@@ -124,10 +124,10 @@ def train_on(
         raise Pyf0Error(f"No recording could be used for training. {' '.join(failures[:1])}")
     counts = Counter(note for example in examples for note in dict.fromkeys(example.script.notes))
     notes = [f"In {count} of {len(examples)} files: {note}" for note, count in counts.items()]
-    groups = assign([example.name for example in examples], settings["groups"], "--groups")
-    for example, speaker, group in zip(
-        examples, _speakers(examples, settings["speakers"], notes), groups, strict=True
-    ):
+    groups = assign(
+        [example.name for example in examples], settings["groups"], "--groups", settings["encoding"]
+    )
+    for example, speaker, group in zip(examples, _speakers(examples, settings, notes), groups, strict=True):
         example.speaker, example.group = speaker, group
     ranges, home = speaker_ranges(examples)
     parameters = learner.train(examples, ranges, home, settings)

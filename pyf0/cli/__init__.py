@@ -5,10 +5,12 @@ from __future__ import annotations
 import io
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 from importlib import import_module
+from typing import Any
 
-from ..core.errors import UsageError, describe, suggest
+from ..core.errors import Pyf0Warning, UsageError, describe, suggest
 from ..core.version import VERSION
 
 _COMMANDS = {
@@ -50,10 +52,17 @@ def run(arguments: Sequence[str]) -> int:
     return int(getattr(module, f"{command}_command")(list(arguments[1:])))
 
 
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    print(f"pyf0: {message}", file=sys.stderr)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     prepare_process()
     try:
-        return run(sys.argv[1:] if arguments is None else arguments)
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", Pyf0Warning)
+            warnings.showwarning = _show_warning
+            return run(sys.argv[1:] if arguments is None else arguments)
     except KeyboardInterrupt:
         print("pyf0: Interrupted. Run the same command again to go on.", file=sys.stderr)
         return 130

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import sys
-import warnings
 from pathlib import Path
 
 from ..batch.tasks import write_fit
-from ..core.errors import Pyf0Error, Pyf0Warning, UsageError
+from ..core.errors import Pyf0Error, UsageError
 from ..formats.files import write_text
 from ..inputs import read_mono
 from ..tree.model import BUILT_IN, load_model
@@ -107,17 +106,14 @@ def tree_command(arguments: list[str]) -> int:
         parsed.draw or not parsed.utterance
     ):
         return 0
-    with warnings.catch_warnings():
-        warnings.simplefilter("always", Pyf0Warning)
-        warnings.showwarning = tell  # type: ignore[assignment]
-        files = {"definition": parsed.model, "control": parsed.abs, "python": parsed.python}
-        options = {
-            "builtin": parsed.builtin,
-            "tiers": tiers,
-            "solver": parsed.solver,
-            "encoding": parsed.encoding,
-        }
-        result = run_tree(parsed.utterance, **files, **options, log=LOG_NAME, progress=tell)
+    files = {"definition": parsed.model, "control": parsed.abs, "python": parsed.python}
+    options = {
+        "builtin": parsed.builtin,
+        "tiers": tiers,
+        "solver": parsed.solver,
+        "encoding": parsed.encoding,
+    }
+    result = run_tree(parsed.utterance, **files, **options, log=LOG_NAME, progress=tell)
     if parsed.verbose:
         tell(
             f"Values in force:\n{result.definition}"

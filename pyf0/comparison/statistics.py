@@ -13,7 +13,7 @@ from ..core.errors import Pyf0Error, blaming
 from ..core.labels import Row
 from ..core.tiers import fold
 from ..core.units import Array
-from ..formats.files import read_text
+from ..formats.files import read_text_and_warn
 from ..formats.tables import split_rows
 from ..siblings import CORRECTED_SUFFIXES, SOUND_SUFFIXES
 
@@ -23,7 +23,7 @@ _MEASURES = ("rmse_st", "heldout_rmse_st", "correlation")
 def read_conditions(path: Path, names: Sequence[str], encoding: str | None = None) -> dict[str, Row]:
     """Each recording's row of a table whose `file` column, or first column, names the recordings."""
     with blaming(path):
-        rows = split_rows(read_text(path, encoding))
+        rows = split_rows(read_text_and_warn(path, encoding))
         # A title above the header fills only its first cell.
         while rows and sum(map(bool, rows[0][1])) < 2:
             rows.pop(0)

@@ -49,9 +49,8 @@ Rows = list[tuple[int, list[str]]]
 def _value(cell: str, line: int, unvoiced_allowed: bool = True) -> float:
     number = parse_number(cell)
     if number is None and not (unvoiced_allowed and cell.lower().lstrip("'") in _UNVOICED):
-        raise Pyf0Error(
-            f'Line {line}: "{cell[:40]}" is not a number. Mend that line; 0 or NaN marks unvoiced F0.'
-        )
+        hint = "0 or NaN marks unvoiced F0" if unvoiced_allowed else "every row needs a time"
+        raise Pyf0Error(f'Line {line}: "{cell[:40]}" is not a number. Mend that line; {hint}.')
     return math.nan if number is None else number
 
 
@@ -138,6 +137,13 @@ def parse_f0_table(text: str, settings: Settings) -> Contour:
     first = next((index for index, (_, cells) in enumerate(rows) if _is_data(cells)), None)
     if first is None:
         raise Pyf0Error("It holds no rows of numbers. An F0 table has a time and an F0 value on each line.")
+    # A damaged first row must not pass for the header, and hide the real one with its units.
+    if (
+        first > 1
+        and any(parse_number(cell) is not None for cell in rows[first - 1][1][1:])
+        and any(_words(cell) & _F0_WORDS for cell in rows[first - 2][1][1:])
+    ):
+        first -= 1
     header, rows = (rows[first - 1][1] if first else []), rows[first:]
     width = max(max((i + 1 for i, cell in enumerate(cells) if cell), default=0) for _, cells in rows)
     # R writes row names without a heading.

@@ -6,11 +6,12 @@ import codecs
 import os
 import re
 import uuid
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ..core.errors import Pyf0Error, UsageError
+from ..core.errors import Pyf0Error, Pyf0Warning, UsageError
 
 LARGEST_TEXT_BYTES = 200_000_000
 PARTIAL_SUFFIX = ".pyf0-partial"
@@ -89,6 +90,15 @@ def _decode_legacy(data: bytes, encoding: str | None, notes: list[str] | None) -
         return data.decode("cp1252")
     except UnicodeDecodeError:
         return data.decode("latin-1")
+
+
+def read_text_and_warn(path: Path, encoding: str | None) -> str:
+    """For a file that belongs to no one recording, so that no fit's notes could report a guessed encoding."""
+    notes: list[str] = []
+    text = read_text(path, encoding, notes)
+    for note in notes:
+        warnings.warn(f"{path}: {note}", Pyf0Warning, stacklevel=2)
+    return text
 
 
 def read_text(path: Path, encoding: str | None = None, notes: list[str] | None = None) -> str:

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from ..core.errors import Pyf0Error, blaming
-from ..formats.files import read_text
+from ..formats.files import read_text_and_warn
 
 # For `accent` and `endtone`, the class of each label. Empty when the classes are the labels themselves.
 Inventory = dict[str, dict[str, str]]
@@ -24,7 +24,7 @@ def read_inventory(name: str, encoding: str | None = None) -> Inventory:
     path = Path(__file__).with_name("inventories") / f"{name}.txt" if name in SHIPPED else Path(name)
     inventory: Inventory = {kind: {} for kind in KINDS}
     with blaming(path):
-        for number, line in enumerate(read_text(path, encoding).split("\n"), 1):
+        for number, line in enumerate(read_text_and_warn(path, encoding).split("\n"), 1):
             words = line.partition("#")[0].split()
             if words and (words[0].lower() not in KINDS or len(words) < 3):
                 raise Pyf0Error(

@@ -62,7 +62,7 @@ def default_rules(speaker: Range) -> Parameters:
 
 def _accent_shape(label: str) -> list[tuple[float, str, bool]]:
     """Position in the syllable (above 1: after it), level, and whether a downstep comes first."""
-    before, star, after = label.partition("*")
+    before, _, after = label.partition("*")
     leading = re.findall("(!?)([HL])", before)
     if not leading:
         return []

@@ -93,6 +93,23 @@ def test_a_folder_gives_means_by_condition_and_tests(cli, tmp_path):
     assert float(paired["p"]) == pytest.approx(2 / 64)
 
 
+def test_a_guessed_code_page_in_the_conditions_is_reported(cli, tmp_path):
+    save_track(tmp_path / "a.PitchTier", *melody())
+    (tmp_path / "c.csv").write_text("file,speaker\na,Анна\n", encoding="cp1251")
+    call = [
+        "compare",
+        tmp_path / "a.PitchTier",
+        "-o",
+        tmp_path,
+        "--models=am",
+        "--conditions",
+        tmp_path / "c.csv",
+    ]
+    assert "c.csv: The text is not Unicode" in cli(*call)
+    assert "not Unicode" not in cli(*call, "--encoding", "cp1251")
+    assert read_table(tmp_path / "comparison.tsv")[0]["speaker"] == "Анна"
+
+
 def test_a_model_from_another_package_is_fitted_listed_and_compared(tmp_path):
     """The package is the manual's own example."""
     from support import ROOT

@@ -50,6 +50,11 @@ def test_a_bad_cell_names_its_line(tmp_path):
         read(tmp_path, "time,f0\n0.01,120\n0.02,12x\n")
 
 
+def test_a_damaged_first_row_is_not_taken_for_the_header(tmp_path):
+    with pytest.raises(pyf0.Pyf0Error, match='Line 2: "#VALUE!"'):
+        read(tmp_path, "time,f0_mel\n#VALUE!,200\n0.02,210\n0.03,220\n")
+
+
 def test_mixdorff_s_tracks_count_only_voiced_lines(tmp_path):
     contour = read(tmp_path, "111.0 0.0 0.5 0.0\n120.0 1.0 9.5 1.0\n", "a.f0_ascii")
     np.testing.assert_allclose([contour.times, contour.hz], [[0, 0.01], [np.nan, 120]])
