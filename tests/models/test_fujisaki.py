@@ -131,3 +131,11 @@ def test_tone_commands_are_recovered_with_their_signs():
     np.testing.assert_allclose(found[:, :2], np.array(tones)[:, :2], atol=0.04)
     np.testing.assert_allclose(np.diff(found[:, 2]), np.diff(np.array(tones)[:, 2]), atol=0.04)
     assert np.sign(found[:, 2]).tolist() == [1, -1, 1, -1, 1]
+
+
+def test_a_tone_command_without_voicing_is_flagged_in_its_tier():
+    times = np.r_[0.3:0.55:0.01, 0.95:1.2:0.01]
+    annotation = grid(intervals("syllable", [0.3, 0.6, 0.9, 1.2]))
+    fit = pyf0.fit("fujisaki-tone", (times, simulated(times)), textgrid=annotation, most_commands=1)
+    reread = pyf0.load_fit(pyf0.to_textgrid(fit))
+    assert [c.get("flag") for c in reread.parameters["accent_commands"]] == [None, "unvoiced", None]

@@ -20,7 +20,7 @@ from .equations import ACCENT, PHRASE, Commands, log_f0, phrase_component
 from .guide import find_guide
 from .narusawa import run_stages
 from .polish import Criteria, by_windows, polished
-from .tones import extract_tones, tone_criteria
+from .tones import UNVOICED_FLAG, extract_tones, flag_unvoiced, tone_criteria
 
 _ALPHA, _BETA = Field("alpha", low=0.1, high=100), Field("beta", low=1, high=1000)
 _REFIT_REACH = 0.2
@@ -42,13 +42,15 @@ _SHARED_OPTIONS = (
 class CommandResponse(Model):
     globals = (Field("fb", low=LOWEST_HZ, high=HIGHEST_HZ), _ALPHA, _BETA, Field("gamma", low=0.01, high=1))
 
-    def __init__(self, accent_tier: str) -> None:
+    def __init__(self, accent_tier: str, *marks: Field) -> None:
         own_alpha, own_beta = replace(_ALPHA, required=False), replace(_BETA, required=False)
         self.layouts = (
             Layout(
                 "phrase_commands", f"{self.name}-phrase", ("t0",), (Field("ap", low=-5, high=5), own_alpha)
             ),
-            Layout("accent_commands", accent_tier, ("t1", "t2"), (Field("aa", low=-5, high=5), own_beta)),
+            Layout(
+                "accent_commands", accent_tier, ("t1", "t2"), (Field("aa", low=-5, high=5), own_beta, *marks)
+            ),
         )
 
     def _criteria(self, frames: Frames, settings: Settings) -> Criteria:
@@ -177,7 +179,7 @@ class FujisakiTone(CommandResponse):
     )
 
     def __init__(self) -> None:
-        super().__init__("fujisaki-tone-tone")
+        super().__init__("fujisaki-tone-tone", UNVOICED_FLAG)
 
     def _criteria(self, frames: Frames, settings: Settings) -> Criteria:
         return tone_criteria(frames, settings)
@@ -195,7 +197,13 @@ class FujisakiTone(CommandResponse):
         for command, owner in zip(parameters["accent_commands"], commands.accents["owner"], strict=True):
             command["syllable"] = syllables.intervals[int(owner)].label
         parameters["spans"] = [[part.start, part.end] for part in syllables.intervals]
-        return Estimate(parameters, frames.set_aside, syllables.made, (syllables.note,))
+        notes = (syllables.note, *flag_unvoiced(parameters, frames))
+        return Estimate(parameters, frames.set_aside, syllables.made, notes)
+
+    def refit(self, utterance: Utterance, settings: Settings, start: Parameters) -> Estimate:
+        estimate = super().refit(utterance, settings, start)
+        notes = flag_unvoiced(estimate.parameters, usable_frames(utterance, settings))
+        return replace(estimate, notes=(*estimate.notes, *notes))
 
     def spans(self, parameters: Parameters) -> list[tuple[float, float]] | None:
         return parameters.get("spans")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 from ...core.units import Array
 from ...prepare.frames import Frames
 from ..solver import Problem, Solution
-from .equations import Commands, log_f0
+from .equations import Commands, log_f0, step_response
 
 LEAST_PHRASE_SPACING = 0.3
 LARGEST_COMMAND = 2.0
@@ -67,6 +68,13 @@ def _pairs(accents: Array, first: str, second: str) -> Array:
     return np.column_stack([accents[first], accents[second]]).ravel()
 
 
+@cache
+def _settling(gamma: float) -> float:
+    """The time, in units of 1 / beta, after which a step response stays at its ceiling."""
+    lags = np.arange(0, 40, 0.25)
+    return float(lags[np.argmax(step_response(lags, 1.0, gamma) >= gamma - 1e-14)])
+
+
 def predict_log_f0(
     x: Array, times: Array, at: Columns, gamma: float, rates: bool
 ) -> tuple[Array, Callable[[], Array]]:
@@ -74,22 +82,31 @@ def predict_log_f0(
     since_phrase = np.maximum(times - x[at.t0, None], 0) * alpha
     phrase_decay = np.exp(-since_phrase)
     phrase = alpha * since_phrase * phrase_decay
-    since_edge = np.maximum(times - x[at.edges, None], 0) * beta
+    # A step response soon meets its ceiling, so it is worked out only for the frames just after its edge.
+    edges = x[at.edges, None]
+    first, last = np.searchsorted(times, [edges, edges + _settling(gamma) / beta])
+    band = np.minimum(first + np.arange((last - first).max(initial=0)), times.size - 1)
+    each_edge = np.arange(edges.size)[:, None]
+    since_edge = np.maximum(times[band] - edges, 0) * beta
     edge_decay = np.exp(-since_edge)
-    steps = np.minimum(1 - (1 + since_edge) * edge_decay, gamma)
+    rising = np.minimum(1 - (1 + since_edge) * edge_decay, gamma)
+    steps = (times > edges) * gamma
+    steps[each_edge, band] = rising
     accent = steps[::2] - steps[1::2]
 
     def jacobian() -> Array:
         rows = np.zeros((x.size, times.size))
         signed = np.repeat(x[at.aa], 2)
         signed[1::2] *= -1
-        rise = since_edge * edge_decay * (steps < gamma)
+        rise = since_edge * edge_decay * (rising < gamma)
         rows[0], rows[at.ap], rows[at.aa] = 1, phrase, accent
         rows[at.t0] = (alpha**2 * x[at.ap, None]) * (since_phrase - 1) * phrase_decay * (since_phrase > 0)
-        rows[at.edges] = (-beta * signed[:, None]) * rise
+        rows[at.edges][each_edge, band] = (-beta * signed[:, None]) * rise
         if rates:
             rows[1] = x[at.ap] @ (phrase * (2 - since_phrase)) / alpha
-            rows[2] = signed @ (rise * since_edge) / beta
+            by_beta = np.zeros(steps.shape)
+            by_beta[each_edge, band] = rise * since_edge / beta
+            rows[2] = signed @ by_beta
         return rows.T
 
     return x[0] + x[at.ap] @ phrase + x[at.aa] @ accent, jacobian

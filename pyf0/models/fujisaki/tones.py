@@ -7,6 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...core.labels import Field
+from ...core.model import Parameters
 from ...core.options import Settings
 from ...core.tiers import Interval
 from ...core.units import Array
@@ -21,6 +23,8 @@ from .search import crowding_cost
 _LEAD = 0.04  # F0 follows a command with a delay of about 1 / beta
 _PHRASE_EVERY = 2.0
 _PHRASE_PRICE = 3.0
+_FEWEST_FRAMES = 4
+UNVOICED_FLAG = Field("flag", required=False, choices=("unvoiced",))
 
 
 def tone_criteria(frames: Frames, settings: Settings) -> Criteria:
@@ -67,6 +71,18 @@ def _phrase_starts(guide: Guide) -> Array:
             np.minimum(np.searchsorted(guide.anchors, wanted - 1e-7), guide.anchors.size - 1)
         ].tolist()
     return np.unique(times) - PHRASE_LEAD
+
+
+def flag_unvoiced(parameters: Parameters, frames: Frames) -> list[str]:
+    """Mark the commands that too few frames respond to for their size to be known. Returns a note on them."""
+    commands = parameters["accent_commands"]
+    for command in commands:
+        response = frames.local(np.array([command["t1"], command["t2"]]) + _LEAD)
+        if frames.between(*response).times.size < _FEWEST_FRAMES:
+            command["flag"] = "unvoiced"
+    count = sum("flag" in command for command in commands)
+    note = f"{count} of {len(commands)} tone commands are flagged as unvoiced; do not interpret their values."
+    return [note] if count else []
 
 
 def _phrase_moves(fit: Linearised) -> Iterator[Move]:
