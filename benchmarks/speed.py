@@ -23,6 +23,10 @@ from pyf0.praat import installation
 
 MODELS = [name for name, options in VARIANTS if not options]
 EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
+# A process inherits its parent's peak, so a small one stands between.
+_PEAK_MEMORY = """import resource, subprocess, sys
+subprocess.run(sys.argv[1:])
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"""
 
 
 @contextmanager
@@ -109,10 +113,9 @@ def clicks(_: Path) -> Rows:
 def _command(*arguments: object) -> tuple[float, float]:
     """The seconds that a command takes, and the megabytes of its largest process."""
     began = time.perf_counter()
-    process = subprocess.Popen([sys.executable, "-m", "pyf0", *map(str, arguments), "--quiet"])
-    usage = os.wait4(process.pid, 0)[2]
-    process.wait()
-    return time.perf_counter() - began, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    command = [sys.executable, "-m", "pyf0", *map(str, arguments), "--quiet"]
+    peak = int(subprocess.check_output([sys.executable, "-c", _PEAK_MEMORY, *command]))
+    return time.perf_counter() - began, peak / (1e6 if sys.platform == "darwin" else 1e3)
 
 
 def jobs(data: Path) -> Rows:

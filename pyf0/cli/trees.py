@@ -88,7 +88,7 @@ def tree_command(arguments: list[str]) -> int:
             raise UsageError(f"{path}: This is an input, and would be overwritten. Give another name.")
         return path
 
-    def tell(line: object, *_: object) -> None:
+    def tell(line: object) -> None:
         print(line, file=sys.stderr)
 
     outputs = [unused(path) if path else None for path in (parsed.output, parsed.save)]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -57,9 +58,13 @@ def format_columns(rows: Sequence[Mapping[str, Any]]) -> str:
     return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
 
 
+# "#N/A" and "#VALUE!" are a spreadsheet's failed cells, which must be reported instead of skipped.
+_COMMENT = re.compile(r"\s*(sep=|#(?!N/A|[A-Z/0]+[!?]))")
+
+
 def split_rows(text: str) -> list[tuple[int, list[str]]]:
     """The line number and trimmed cells of each row that holds something, whatever the delimiter."""
-    lines = ["" if line.lstrip().startswith(("#", "sep=")) else line for line in text.split("\n")]
+    lines = ["" if _COMMENT.match(line) else line for line in text.split("\n")]
     filled = [line.strip(" ") for line in lines if line.strip()]
     sample = filled[:: max(len(filled) // 200, 1)]
 

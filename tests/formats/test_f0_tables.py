@@ -52,7 +52,7 @@ def test_a_bad_cell_names_its_line(tmp_path):
 
 def test_a_damaged_first_row_is_not_taken_for_the_header(tmp_path):
     with pytest.raises(pyf0.Pyf0Error, match='Line 2: "#VALUE!"'):
-        read(tmp_path, "time,f0_mel\n#VALUE!,200\n0.02,210\n0.03,220\n")
+        read(tmp_path, "time,f0_hz\n#VALUE!,200\n0.02,210\n0.03,220\n")
 
 
 def test_mixdorff_s_tracks_count_only_voiced_lines(tmp_path):
