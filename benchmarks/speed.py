@@ -67,7 +67,7 @@ def fitting(data: Path) -> Rows:
 
 
 def clicks(_: Path) -> Rows:
-    """Seconds in Praat from the command to the objects, picture and resynthesis of a 5.3 s recording: median of 5."""
+    """Seconds in Praat from the command to the objects, picture and resynthesis of a 5.3 s recording: medians."""
     if not shutil.which("praat"):
         return []
     with tempfile.TemporaryDirectory() as scratch:
@@ -91,7 +91,7 @@ def clicks(_: Path) -> Rows:
             '@pyf0_begin: "explore_fit"',
             *['@pyf0_word: ""'] * 2,
             "@pyf0_run",
-            *event * 5,
+            *event * 25,
         ]
         script = Path(plugin) / "timing.praat"
         script.write_text(

@@ -1,6 +1,7 @@
 """Started by the plugin's scripts. It must answer Praat even when pyf0 itself cannot be loaded."""
 
 import gc
+import os
 import sys
 from pathlib import Path
 
@@ -12,6 +13,7 @@ if __name__ == "__main__":
         from pyf0.cli.bridge import serve
 
         serve(sys.argv[1], PROTOCOL)
+        os._exit(0)  # the answer is written, and Praat need not wait while the modules are unloaded
     except Exception as error:
         message = (
             f"pyf0 does not start in {sys.executable} ({error}). "

@@ -27,7 +27,8 @@ _BEAM_COST = 16.0
 _PHRASE_MEMORY = 40  # steps after which the time of the last phrase command no longer tells hypotheses apart
 _CLOSEST_PHRASES = 14  # steps
 _USUAL_PHRASE_SPACING = 1.0
-_CROWDING_COST = 3.0
+_CROWDING_COST = 4.0
+_MEDIAL_PHRASE_COST = -0.5
 _INITIAL_PHRASE_BONUS = 3.0
 _PHRASE_IN_ACCENT_COST = 4.0
 _ACCENT_COST_A_SECOND = 4.0
@@ -116,12 +117,12 @@ def _blocks(frames: Frames, times: Array) -> tuple[Array, Array]:
 def phrase_costs(guide: Guide, times: Array, penalty: float) -> Array:
     """What a phrase command costs at each time: least where speech is about to resume."""
     initial = ((guide.lead(times) - PHRASE_LEAD) / 0.15) ** 2 / 2 - _INITIAL_PHRASE_BONUS - penalty
-    costs = penalty + np.where(guide.is_initial(times), initial, 0.0)
+    costs = penalty + np.where(guide.is_initial(times), initial, _MEDIAL_PHRASE_COST)
     return np.where(guide.allows_phrase(times), costs, np.inf)
 
 
 def crowding_cost(spacing: Array) -> Array:
-    return _CROWDING_COST * np.maximum(1 - spacing / _USUAL_PHRASE_SPACING, 0) * 2
+    return _CROWDING_COST * np.maximum(1 - spacing / _USUAL_PHRASE_SPACING, 0)
 
 
 def standing_cost(commands: Commands, guide: Guide, penalty: float) -> float:
