@@ -92,6 +92,7 @@ def clicks(_: Path) -> Rows:
             *['@pyf0_word: ""'] * 2,
             "@pyf0_run",
             *event * 25,
+            '@pyf0_event: "key", "113", ""',
         ]
         script = Path(plugin) / "timing.praat"
         script.write_text(

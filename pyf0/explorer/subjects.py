@@ -30,7 +30,7 @@ Values = Mapping[str, float]
 
 
 class Subject(ABC):
-    """Built from plain data, since every key press starts Python afresh."""
+    """Built from plain data, since any key press may be answered by a new Python."""
 
     title: str
     file_ending: str

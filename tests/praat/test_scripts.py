@@ -239,6 +239,51 @@ def test_the_ready_scripts_run(praat, tmp_path):
     ) == ["Table am_summary"]
 
 
+def test_the_tutorial_s_script_runs(praat, tmp_path):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    script = (ROOT / "docs/praat.md").read_text(encoding="utf-8").split("```praat")[1].split("```")[0]
+    script = script.replace("preferencesDirectory$", f'"{praat.plugin.parent}"')
+    height = float(praat.run(script).rpartition("First height:")[2].split()[0])
+    assert height == pytest.approx(pyf0.fit("qta", SOUND).parameters["targets"][0]["height"], abs=0.01)
+
+
+@pytest.mark.parametrize("standing_by", [1, 0])
+def test_the_explorer_s_keys_are_answered_with_or_without_the_waiting_python(praat, standing_by):
+    """Without a window, the drawing goes to the Picture window."""
+    procedures = praat.plugin / "procedures"
+    (procedures / "answer.proc").write_text(
+        (procedures / "answer.proc").read_text().replace("pyf0_drawInDemo", "pyf0_drawInPicture")
+    )
+    (praat.plugin / "keys.praat").write_text(
+        f"""
+        @pyf0_begin: "explore_fit"
+        @pyf0_word: "{ROOT}/tests/stored/fit-1/intsint.json"
+        @pyf0_word: ""
+        @pyf0_run
+        tries = 0
+        repeat
+            sleep (0.5 + tries / 4)
+            tries += 1
+            @pyf0_event: "key", "0", ""
+        until pyf0_askStandby.answered or tries > 20
+        for i to 3
+            if not {standing_by}
+                sleep (0.5)
+                @pyf0_event: "key", string$ (unicode ("q")), ""
+            endif
+            @pyf0_event: "key", string$ (unicode (mid$ ("→→o", i, 1))), ""
+        endfor
+        appendInfoLine: "waiting: ", pyf0_askStandby.answered
+        @pyf0_event: "key", string$ (unicode ("q")), ""
+include procedures/request.proc
+include procedures/explorer.proc
+""",
+        encoding="utf-16",
+    )
+    printed = praat.run('runScript: plugin$ + "keys.praat"')
+    assert "key=152 " in printed and f"waiting: {standing_by}" in printed
+
+
 def test_the_twins_for_praat_7_run_the_same_forms(praat):
     assert kinds(praat.selected(form("fit_am").replace("fit_am", "asking_fit_am"))) == FIT
 

@@ -48,3 +48,11 @@ def test_a_click_lands_on_what_is_drawn_there():
     plus = [stroke for stroke in draw(session) if stroke.text == "+"][1]
     button = button_at(session, plus.x, plus.y)
     assert (session.rows[button.row], button.action) == ("alpha", "more")
+
+
+def test_the_waiting_python_ends_by_itself_and_leaves_no_unread_answer(tmp_path):
+    from pyf0.cli.bridge.standby import watch
+
+    (tmp_path / "key.claim").touch()  # Praat has given up, and deleted the job
+    watch(str(tmp_path / "key"), idle_seconds=0.1)
+    assert not list(tmp_path.iterdir())

@@ -11,9 +11,13 @@ import os
 import warnings
 from importlib import import_module
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ...core.errors import Pyf0Error, Pyf0Warning, describe
 from .. import prepare_process
+
+if TYPE_CHECKING:
+    from .exchange import Answer
 
 # Raised whenever the scripts of an older plugin would misread an answer.
 PROTOCOL = 1
@@ -24,7 +28,7 @@ _MODULES = {
 }
 
 
-def serve(prefix: str, protocol: int) -> None:
+def serve(prefix: str, protocol: int) -> Answer:
     prepare_process()
     from .exchange import Answer, Request
 
@@ -50,3 +54,4 @@ def serve(prefix: str, protocol: int) -> None:
         answer.rows.clear()
         answer.fail(describe(error))
     answer.send(request)
+    return answer

@@ -17,12 +17,15 @@ from ...inputs import INPUT_OPTIONS
 from ...results import plan_resynthesis
 from ...tree.model import load_model
 from ...workbench import read_definition, read_tree
+from . import standby
 from .exchange import Answer, Group, Request, channel_of
 
 
-def _show(session: Session, sound: dict[str, Any] | None, answer: Answer) -> None:
+def _show(session: Session, sound: dict[str, Any] | None, answer: Answer, ending: bool = False) -> None:
     answer.strokes(screen.draw(session), "demo")
     answer.do("state", json.dumps({"session": session.state(), "sound": sound}))
+    if not ending and not standby.is_standby(answer.prefix):
+        answer.do("standby", str(standby.start(answer.prefix.parent)))
 
 
 def _recording(request: Request, group: Group) -> tuple[Any, dict[str, Any] | None]:
@@ -120,4 +123,4 @@ def explore(request: Request, answer: Answer) -> None:
             _carry_out(action, session, stored["sound"], answer)
     except (Pyf0Error, OSError) as error:
         session.message = str(error)
-    _show(session, stored["sound"], answer)
+    _show(session, stored["sound"], answer, ending=action == "quit")
