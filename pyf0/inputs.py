@@ -85,7 +85,7 @@ def _text_of(thing: Any) -> str:
     return decode(as_text(thing))
 
 
-def _from_object(thing: Any, notes: list[str]) -> Any:
+def _from_object(thing: Any, settings: Settings, notes: list[str]) -> Any:
     kind = _praat_class(thing)
     if isinstance(thing, Contour) or kind == "Sound":
         return thing
@@ -97,7 +97,7 @@ def _from_object(thing: Any, notes: list[str]) -> Any:
         return praat_text.parse_pitch_tier(_text_of(thing), notes)
     if isinstance(thing, (tuple, list)) and len(thing) == 2 and np.ndim(thing[0]):
         if np.ndim(thing[1]):
-            return Contour.of(*thing)
+            return f0_tables.contour_of_arrays(thing[0], thing[1], settings)
         from .praat.sounds import make_sound
 
         samples = np.asarray(thing[0], dtype=float)
@@ -114,7 +114,7 @@ def read_signal(source: Any, settings: Settings, notes: list[str]) -> Any:
     """A Contour or a Parselmouth Sound, whichever `source` holds."""
     path = as_path(source)
     if path is None:
-        return _from_object(source, notes)
+        return _from_object(source, settings, notes)
     with blaming(path):
         check_readable(path)
         head, suffix = head_of(path), path.suffix.lower()
@@ -124,7 +124,7 @@ def read_signal(source: Any, settings: Settings, notes: list[str]) -> Any:
         if kind in ("Pitch", "PitchTier"):
             from .praat.objects import read_object
 
-            return _from_object(read_object(path), notes)
+            return _from_object(read_object(path), settings, notes)
         if kind not in (None, "Sound"):
             raise Pyf0Error(f"It holds a {kind}. Give a sound, Pitch or PitchTier.")
         if kind is None and suffix in _F0_PARSERS:
@@ -236,7 +236,10 @@ def load(source: Any, textgrid: Any, pitch: Any, settings: Settings) -> Recordin
             if isinstance(given, Contour):
                 _check_domains("The F0", given, sound.xmin, sound.xmax, notes)
         tracked = not isinstance(given, Contour)
-        contour = track(sound, settings) if tracked else given
+        contour, pitch_range = track(sound, settings, notes) if tracked else (given, None)
+        changed = [o.flag for o in TRACKING_OPTIONS if settings[o.name] != o.default and not tracked]
+        if changed and sound is not None:
+            notes.append(f"The F0 was given, not tracked, so {', '.join(changed)} had no effect.")
         if sound is not None:
             power = short_term_power(sound, contour.times[0] if tracked else sound.xmin)
         if annotation is not None:
@@ -250,6 +253,6 @@ def load(source: Any, textgrid: Any, pitch: Any, settings: Settings) -> Recordin
     origin = source if pitch is None else pitch
     origin_name = str(as_path(origin) or _praat_class(origin) or "arrays")
     utterance = Utterance(
-        contour, annotation, power, name, origin_name, tracked, tuple(notes), str(path or name)
+        contour, annotation, power, name, origin_name, tracked, tuple(notes), str(path or name), pitch_range
     )
     return Recording(utterance, sound)

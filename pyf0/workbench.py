@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -25,7 +26,7 @@ from .tree.control import NORMS, Control, parse_control, parse_tokens
 from .tree.definition import Definition, parse_definition
 from .tree.model import Output, TreeModel, load_model
 from .tree.nodes import Node, parse_tree
-from .tree.syntax import Statement
+from .tree.syntax import Statement, statements
 from .tree.timing import lay_out, tiers_of, tree_from_tiers
 
 SOLVERS = ("coordinate", "least-squares")
@@ -133,6 +134,16 @@ def _located(statement: Statement, name: str) -> Path:
     return found
 
 
+def files_named_in(control: Path, encoding: str | None) -> list[Path]:
+    """The data and tree files of a control file."""
+    paths = []
+    for statement in statements(_text(control, encoding, []), str(control)):
+        for word in statement.words:
+            with suppress(Pyf0Error, OSError):
+                paths.append(_located(statement, word))
+    return paths
+
+
 def _recordings(
     folder: Path, model: TreeModel, definition: Definition, tiers: Any, encoding: Any, notes: list[str]
 ) -> Data:
@@ -229,9 +240,9 @@ def run_tree(
     if control is not None:
         with blaming(control):
             steering = parse_control(_text(Path(control), encoding, notes), str(control), model, current)
-            differences = differences_of(
-                model, current, read_data(steering, model, current, tiers, encoding, notes)
-            )
+            data = read_data(steering, model, current, tiers, encoding, notes)
+            differences = differences_of(model, current, data)
+        notes += [note for own, _ in data for note in model.misspellings(own)]
         analysis = Analysis(differences, steering, dict(current.free), progress or (lambda line: None))
         analysis.coordinate_search() if solver == SOLVERS[0] else analysis.least_squares()
         current = current.setting(analysis.values)
@@ -242,11 +253,12 @@ def run_tree(
         found["distances"] = {norm: distance(differences(analysis.values), norm) for norm in NORMS}
     if tree is not None:
         output = current.run(model, tree)
+        notes += model.misspellings(tree)
         found |= {"tree": tree, "values": output.values.tolist()}
         if model.unit == "Hz" and output.values.size:
             try:
                 found["fit"] = tree_fit(tree, output, annotation, name_of(utterance))
             except Pyf0Error as error:
                 notes.append(f"The values cannot be heard. {error}")
-    warn(notes)
+    warn(dict.fromkeys(notes))
     return TreeResult(current.values, current.rules, str(current), **found)

@@ -18,7 +18,7 @@ def test_a_fit_writes_the_files_of_the_interface_and_the_same_ones_each_time(cli
     content = json.loads((tmp_path / "a/young_man.fujisaki.json").read_text())
     assert (content["format_version"], content["model"], content["settings"]["alpha"]) == (1, "fujisaki", 3)
     cli("synth", tmp_path / "a/young_man.fujisaki.PAC", "-o", tmp_path / "c", "--sound", SOUND)
-    assert sorted(path.suffix for path in (tmp_path / "c").iterdir()) == [".PitchTier", ".wav"]
+    assert sorted(path.suffix for path in tmp_path.glob("c/young_man.*")) == [".PitchTier", ".wav"]
     assert "fb=70 " in cli(
         "refit", tmp_path / "a/young_man.fujisaki.TextGrid", SOUND, "-o", tmp_path / "a", "--fb", 70
     )

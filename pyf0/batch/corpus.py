@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import json
 import re
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -15,13 +16,15 @@ from typing import Any
 from ..core.errors import Pyf0Error, UsageError
 from ..core.labels import Row
 from ..core.options import resolve
+from ..core.version import VERSION
 from ..fitting import check_settings
-from ..formats.files import PARTIAL_SUFFIX, replacing
+from ..formats.files import PARTIAL_SUFFIX, replacing, write_text
 from ..formats.tables import columns_of, write_table
 from ..inputs import INPUT_OPTIONS
 from ..models import fitting_models, get_model
 from .discovery import Job, find_jobs
-from .records import STATE_FOLDER, Outputs, Resumable, Tables
+from .keeping import STATE_FOLDER, careful_writing
+from .records import Outputs, Resumable, Tables
 from .rows import absolute
 from .tasks import OUTPUT_OPTIONS, check_exports, fit_task
 from .workers import Failure, Workers, run_all
@@ -66,7 +69,10 @@ class Run:
         good = (row for row in self.rows(table) if row.get("status") != "error")
         last = ["f0_source", "error"] if table == "summary" else []
         first = ["file", "status"] if table == "summary" else ["file"]
-        write_table(path, self.rows(table), list(dict.fromkeys([*first, *columns_of(good), *last])))
+        with careful_writing() as claim:
+            write_table(
+                claim(path), self.rows(table), list(dict.fromkeys([*first, *columns_of(good), *last]))
+            )
 
 
 def _shard(jobs: list[Job], shard: str | None) -> tuple[list[Job], str]:
@@ -77,6 +83,10 @@ def _shard(jobs: list[Job], shard: str | None) -> tuple[list[Job], str]:
         raise UsageError(f'--shard is "{shard}". Give K/N with K from 1 to N, such as 2/8.')
     part, count = int(match[1]), int(match[2])
     return sorted(jobs, key=lambda job: job.name)[part - 1 :: count], f".shard-{part}-of-{count}"
+
+
+def _settings_of(table: Path) -> Path:
+    return table.parent / STATE_FOLDER / "shards" / f"{table.stem}.settings"
 
 
 def run_jobs(
@@ -123,6 +133,11 @@ def run_fits(
     run = run_jobs(partial(fit_task, model, settings), jobs, folder, model, settings, workers)
     for table in ("summary", "parameters", "contours"):
         run.write(table, folder / f"{model}.{table}{suffix}.tsv")
+    if suffix:
+        write_text(
+            _settings_of(folder / f"{model}.summary{suffix}.tsv"),
+            json.dumps([VERSION, settings], sort_keys=True),
+        )
     return run
 
 
@@ -187,6 +202,11 @@ def merge_shards(folder: str | Path) -> list[Path]:
             raise Pyf0Error(
                 f"{folder}: {name} lacks shard {', '.join(missing[:20])}. Run it, then merge again."
             )
-    for name, shards in groups.items():
-        _merge([shards[key] for key in sorted(shards)], Path(folder) / f"{name}.tsv")
+        if len({path.read_bytes() for path in map(_settings_of, shards.values()) if path.is_file()}) > 1:
+            raise Pyf0Error(
+                f"{folder}: The shards of {name} were fitted with different settings. Run them all alike."
+            )
+    with careful_writing() as claim:
+        for name, shards in groups.items():
+            _merge([shards[key] for key in sorted(shards)], claim(Path(folder) / f"{name}.tsv"))
     return [Path(folder) / f"{name}.tsv" for name in groups]

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import os
 import re
+import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
-from ..core.errors import Pyf0Error, UsageError
+from ..core.errors import Pyf0Error, Pyf0Warning, UsageError
 from ..formats.f0_tables import looks_like_f0_table
 from ..formats.files import head_of
+from ..formats.label_files import TIER_OF_SUFFIX
 from ..models import model_names
 from ..siblings import (
     CORRECTED_SUFFIXES,
@@ -24,9 +26,10 @@ from ..siblings import (
     stem_key,
     with_suffixes,
 )
+from .keeping import STATE_FOLDER
 
 _OWN_TABLE = re.compile(
-    r"(.+\.(summary|parameters|contours|weights|evaluation)(\.shard-.+)?|comparison.*)\.tsv"
+    r"(.+\.(summary|parameters|contours|weights|evaluation)(\.(shard|kept)-.+)?|comparison.*)\.tsv"
 )
 
 
@@ -48,10 +51,10 @@ class Job:
         return [path for path in dict.fromkeys([self.source, self.pitch, self.sound, *self.labels]) if path]
 
 
-def _is_own_output(path: Path, models: Iterable[str]) -> bool:
+def is_own_output(path: Path, models: Iterable[str]) -> bool:
     """STEM.MODEL.* counts as pyf0's only beside its fit file, so that a user's interview.am.wav stays theirs."""
     parts = path.name.split(".")
-    if _OWN_TABLE.fullmatch(path.name) or parts[-2:-1] == ["synth"]:
+    if _OWN_TABLE.fullmatch(path.name) or "synth" in parts[1:-1]:
         return True
     stems = [".".join(parts[: index + 1]) for index in range(1, len(parts) - 1) if parts[index] in models]
     return any(path.with_name(f"{stem}.json").exists() for stem in stems)
@@ -59,7 +62,7 @@ def _is_own_output(path: Path, models: Iterable[str]) -> bool:
 
 def _is_table(path: Path) -> bool:
     try:
-        return path.is_file() and looks_like_f0_table(head_of(path))
+        return path.suffix.lower() == ".f0" or (path.is_file() and looks_like_f0_table(head_of(path)))
     except OSError:
         return True  # so that it gets a row with the cause
 
@@ -142,6 +145,29 @@ class _LabelFolder:
         return [self.root / f"{job.name}.TextGrid"]
 
 
+def _report_skipped(paths: Sequence[Path], why: str) -> None:
+    if paths:
+        shown = ", ".join(map(str, paths[:5])) + f" and {len(paths) - 5} more" * (len(paths) > 5)
+        warnings.warn(f"Skipped {shown}. {why}.", Pyf0Warning, stacklevel=4)
+
+
+def _without_own_tracks(jobs: list[Job]) -> list[Job]:
+    """A recording must not count twice because `pyf0 pitch` wrote its track to another folder of the corpus."""
+    sounds = {stem_key(job.source) for job in jobs if job.sound}
+    twice = [
+        job.source
+        for job in jobs
+        if job.sound is None
+        and stem_key(job.source) in sounds
+        and any((folder / STATE_FOLDER / "pitch").is_dir() for folder in job.source.absolute().parents)
+    ]
+    _report_skipped(
+        twice, "They were tracked from sounds of this run; to use one instead, put it beside its sound"
+    )
+    left_out = set(twice)
+    return [job for job in jobs if job.source not in left_out]
+
+
 def find_jobs(
     inputs: Sequence[str | Path],
     output: Path | None = None,
@@ -150,25 +176,32 @@ def find_jobs(
 ) -> list[Job]:
     """`wanted` is `f0` (corrected F0 is preferred), `sounds` (it is not) or `labels` (annotations alone)."""
     listing, models = cache(files_by_stem), set(model_names())
-    jobs = []
+    jobs, skipped = [], list[Path]()
     for given in map(Path, inputs):
         if given.is_dir():
             for folder in _walk(given, output.resolve() if output else None):
                 for files in listing(folder).values():
-                    files = [path for path in files if not _is_own_output(path, models)]
+                    files = [path for path in files if not is_own_output(path, models)]
                     name = (folder / files[0].stem).relative_to(given).as_posix() if files else ""
-                    jobs += _jobs_of_stem(files, name, wanted)
+                    found = _jobs_of_stem(files, name, wanted)
+                    jobs += found
+                    skipped += [] if found or wanted == "labels" else with_suffixes(files, TABLE_SUFFIXES)
         # A shell's *.wav sweeps up the resyntheses of the last run.
         elif not (
             len(inputs) > 1
             and output
             and given.parent.resolve() == output.resolve()
-            and _is_own_output(given, models)
+            and is_own_output(given, models)
         ):
             beside = with_suffixes(listing(given.parent).get(stem_key(given), []), SOUND_SUFFIXES)
             sound = given if given.suffix.lower() in SOUND_SUFFIXES else next(iter(beside), None)
             own = wanted == "labels" and sound != given and given.suffix.lower() not in CORRECTED_SUFFIXES
-            jobs.append(Job(given.stem, given, sound=sound, labels=(given,) * own))
+            # ESPS keeps each tier in a file of its own.
+            siblings = with_suffixes(listing(given.parent).get(stem_key(given), []), TIER_OF_SUFFIX)
+            labels = annotation_among(siblings) if given in siblings else []
+            jobs.append(Job(given.stem, given, sound=sound, labels=tuple(labels or [given]) if own else ()))
+    jobs = _without_own_tracks(jobs)
+    _report_skipped(skipped, "They do not look like F0 tables; name one as an input to have it read")
     jobs = list({os.path.normpath(job.source.absolute()): job for job in reversed(jobs)}.values())[::-1]
     if not jobs:
         kinds = "TextGrid or label file" if wanted == "labels" else "sound, Pitch, PitchTier or F0 table"
@@ -178,8 +211,8 @@ def find_jobs(
             j.labels or annotation_among(listing(j.source.parent).get(stem_key(j.source), [])) for j in jobs
         ]
     elif Path(textgrid).is_dir():
-        labels, counts = _LabelFolder(Path(textgrid)), Counter(stem_key(job.source) for job in jobs)
-        beside_each = [labels.labels(job, counts[stem_key(job.source)] == 1) for job in jobs]
+        apart, counts = _LabelFolder(Path(textgrid)), Counter(stem_key(job.source) for job in jobs)
+        beside_each = [apart.labels(job, counts[stem_key(job.source)] == 1) for job in jobs]
     elif len(jobs) > 1 and Path(textgrid).suffix.lower() != ".mlf":
         raise UsageError(
             f"--textgrid {textgrid} is no folder, and there are {len(jobs)} recordings. Give a folder or an MLF."

@@ -14,37 +14,22 @@ from ..core.labels import Row
 from ..core.version import VERSION
 from ..formats.files import check_readable, write_text
 from .discovery import Job
+from .keeping import STATE_FOLDER, Keeper, checksum
 
-STATE_FOLDER = ".pyf0"
+PREDICTED = "predicted-"
 Tables = dict[str, list[Row]]
-
-
-def checksum(path: Path) -> str:
-    digest = hashlib.sha256()
-    with path.open("rb") as file:
-        while block := file.read(1 << 20):
-            digest.update(block)
-    return digest.hexdigest()
-
-
-def keep_aside(path: Path) -> Path:
-    number = 1
-    while (kept := path.with_name(f"{path.stem}.edited-{number}{path.suffix}")).exists():
-        number += 1
-    return path.rename(kept)
 
 
 class Outputs:
     """Hands out a job's output paths, and sees to it that nothing of the user's is written over.
 
-    `earlier` holds the checksums of what each command, not only this one, has written for the job.
+    `earlier` holds the checksums of what this command, and any that makes the same things, has written for the job.
     """
 
     def __init__(self, folder: Path, job: Job, earlier: list[dict[str, str]]) -> None:
         self.folder, self.job, self.earlier = folder, job, earlier
         self.names: list[str] = []
-        self.notes: list[str] = []
-        self.unknown: list[tuple[Path, Path]] = []
+        self.keeper = Keeper()
 
     def is_unchanged(self, name: str) -> bool:
         path = self.folder / name
@@ -62,21 +47,11 @@ class Outputs:
                 raise Pyf0Error(
                     f"{path}: This is one of your own files, and would be overwritten. Give another -o."
                 )
-            kept = keep_aside(path)
-            if any(name in own for own in self.earlier):
-                self.notes.append(f"{path.name} had been edited, and was kept as {kept.name}.")
-            else:
-                self.unknown.append((path, kept))
+            self.keeper.set_aside(path)
         elif self.is_input(path):
             raise Pyf0Error(f"{path}: This is an input, and would be overwritten. Give another -o.")
         self.names.append(name)
         return path
-
-    def drop_duplicates(self) -> None:
-        """A file that no record knew was only left by a killed run, if it has now been written again alike."""
-        for path, kept in self.unknown:
-            if checksum(path) == checksum(kept):
-                kept.unlink()
 
 
 def _read_record(path: Path) -> dict[str, Any]:
@@ -102,12 +77,12 @@ class Resumable:
     def read(self, job: Job) -> dict[str, Any]:
         return _read_record(self.record_path(job))
 
-    def _written_by_others(self, job: Job) -> list[dict[str, str]]:
+    def _written_by_others(self, job: Job) -> dict[str, dict[str, str]]:
         own = self.record_path(job)
         paths = (
             folder / own.name for folder in (self.folder / STATE_FOLDER).iterdir() if folder != own.parent
         )
-        return [_read_record(path).get("outputs", {}) for path in paths]
+        return {path.parent.name: _read_record(path).get("outputs", {}) for path in paths}
 
     def __call__(self, job: Job) -> bool:
         """Whether the work had been done already."""
@@ -123,7 +98,7 @@ class Resumable:
 
         def stands(name: str) -> bool:
             """compare and fit write files of the same name, and one's must not pass for the other's."""
-            rivals = {other[name] for other in others if name in other} - {earlier[name]}
+            rivals = {other[name] for other in others.values() if name in other} - {earlier[name]}
             return (self.folder / name).exists() and not (rivals and checksum(self.folder / name) in rivals)
 
         if record.get("signature") == signature and all(map(stands, earlier)):
@@ -131,10 +106,13 @@ class Resumable:
         # Should this run die half-way, the old record must not vouch for a mixture of outputs.
         if record:
             write_text(self.record_path(job), json.dumps({"outputs": earlier}))
-        outputs = Outputs(self.folder, job, [earlier, *others])
+        # A prediction has the names of a fit, but must not take its place.
+        predicting = self.label.startswith(PREDICTED)
+        alike = [own for label, own in others.items() if label.startswith(PREDICTED) == predicting]
+        outputs = Outputs(self.folder, job, [earlier, *alike])
         tables = self.work(job, outputs)
-        outputs.drop_duplicates()
-        for stale in set(earlier).difference(outputs.names, *others):
+        outputs.keeper.settle()
+        for stale in set(earlier).difference(outputs.names, *others.values()):
             if outputs.is_unchanged(stale) and not outputs.is_input(self.folder / stale):
                 (self.folder / stale).unlink()
         written = {name: checksum(self.folder / name) for name in outputs.names}

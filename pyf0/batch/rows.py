@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ..core.contour import LOST_VOICING
 from ..core.fit import Fit
 from ..core.labels import Row
 from ..core.options import Settings
@@ -34,6 +35,7 @@ def review_flags(fit: Fit) -> list[str]:
         "octave_jumps": jumps or metrics.n_set_aside > _MANY_SET_ASIDE * metrics.n_frames,
         "little_voicing": voiced < _FEW_FRAMES
         or voiced * FRAME_STEP < _LITTLE_VOICING * (fit.end - fit.start),
+        "lost_voicing": any(note.startswith(LOST_VOICING) for note in fit.notes),
         "high_error": metrics.rmse_st > _HIGH_ERROR_ST,
     }
     return [name for name, raised in flags.items() if raised]

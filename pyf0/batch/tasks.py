@@ -98,11 +98,14 @@ def write_job_fit(fit: Fit, outputs: Outputs, sound: Any, settings: Settings) ->
     endings = [".json", ".PitchTier", ".TextGrid", *(EXPORTS[name] for name in own)]
     with blaming(outputs.job.source):
         fit = write_fit(fit, lambda ending: outputs.path(f".{fit.model}{ending}"), sound, settings, endings)
-    return replace(fit, notes=(*fit.notes, *outputs.notes))
+    return replace(fit, notes=(*fit.notes, *outputs.keeper.settle()))
 
 
-def sources(job: Job, recording: Recording) -> dict[str, str]:
+def sources(job: Job, recording: Recording) -> dict[str, Any]:
+    floor, top = recording.utterance.pitch_range or (None, None)
     return {
+        "pitch_floor": floor,
+        "pitch_top": top,
         "f0_source": absolute(job.pitch or job.source),
         "f0": "tracked" if recording.utterance.tracked else "given",
         "sound": absolute(job.sound),

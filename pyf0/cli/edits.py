@@ -3,22 +3,20 @@
 from __future__ import annotations
 
 import argparse
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..batch.records import keep_aside
+from ..batch.discovery import is_own_output
+from ..batch.keeping import careful_writing
 from ..batch.tasks import EXPORT, MICROPROSODY, PLOT, RESYNTHESIZE, check_exports, write_fit
 from ..core.errors import Pyf0Error, UsageError, blaming
 from ..core.fit import Fit
 from ..core.options import Option, Settings, pick, resolve
 from ..fitting import fit_utterance
-from ..formats.files import read_text
-from ..formats.praat_text import format_textgrid
 from ..inputs import CHANNEL, ENCODING, INPUT_OPTIONS, load, read_mono
-from ..models import get_model
-from ..results import full_annotation, report_lines
+from ..models import get_model, model_names
+from ..results import report_lines
 from ..storage import open_fit
 from .arguments import Parser
 
@@ -68,8 +66,8 @@ def _write(
         return path
 
     check_exports(settings, fit.model)
-    with blaming(parsed.file):
-        fit = write_fit(fit, path_for, sound, settings, endings)
+    with blaming(parsed.file), careful_writing() as claim:
+        fit = write_fit(fit, lambda ending: claim(path_for(ending)), sound, settings, endings)
     print(*report_lines(fit), f"See {path_for('.PitchTier')}", sep="\n")
     return 0
 
@@ -103,25 +101,18 @@ def refit_from(start: Fit, source: Any, pitch: Any, arguments: list[str]) -> tup
     return fit_utterance(model, recording.utterance, settings, start.parameters), recording.sound
 
 
-def _keep_if_edited(grid: Path) -> None:
-    """An earlier refit's tiers may have been edited since; its fit file says what they were."""
-    if grid.is_file():
-        with suppress(Pyf0Error):
-            written = open_fit(grid.with_suffix(".json"), None, {}, None, [])
-            if read_text(grid) == format_textgrid(full_annotation(written)):
-                return
-        print(f"{grid.name} had been edited, and was kept as {keep_aside(grid).name}.")
-
-
 def refit_command(arguments: list[str]) -> int:
     parser = _parser("refit", "Fit again from edited values. The options of pyf0 fit MODEL apply too.")
     parser.add_argument("sound", type=Path, metavar="INPUT", help="the sound, or its F0")
     parser.declare("input", (RESYNTHESIZE,))
     parsed, others = parser.parse_known_args(arguments)
     settings = pick(parser.declared, vars(parsed))
+    if is_own_output(parsed.sound, model_names()):
+        raise Pyf0Error(
+            f"{parsed.sound}: This is pyf0's output, not measured speech. Give the original recording."
+        )
     fit, sound = refit_from(open_edited(parsed.file, settings), parsed.sound, None, others)
     stem = f"{parsed.file.stem.removesuffix('.' + fit.model)}.refit.{fit.model}"
-    _keep_if_edited(parsed.output / f"{stem}.TextGrid")
     return _write(
         fit,
         parsed,

@@ -9,7 +9,8 @@ from pathlib import Path
 
 from ..batch.corpus import run_jobs
 from ..batch.discovery import Job, find_jobs
-from ..batch.records import Outputs, Tables, checksum
+from ..batch.keeping import checksum
+from ..batch.records import PREDICTED, Outputs, Tables
 from ..batch.rows import absolute
 from ..batch.tasks import EXPORT, PLOT, RESYNTHESIZE, check_exports, write_job_fit
 from ..core.errors import Pyf0Error, UsageError
@@ -113,10 +114,10 @@ def predict_command(arguments: list[str]) -> int:
         partial(_predict_task, trained, target, settings),
         jobs,
         parsed.output,
-        trained.model,
+        PREDICTED + trained.model,
         key,
         workers_of(parsed),
     )
     for table in ("summary", "parameters"):
-        run.write(table, parsed.output / f"{trained.model}.{table}.tsv")
-    return finish(run, parsed, f"{trained.model}.summary.tsv")
+        run.write(table, parsed.output / f"{trained.model}.predicted.{table}.tsv")
+    return finish(run, parsed, f"{trained.model}.predicted.summary.tsv")

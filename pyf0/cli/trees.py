@@ -5,12 +5,13 @@ from __future__ import annotations
 import sys
 from pathlib import Path
 
+from ..batch.keeping import careful_writing
 from ..batch.tasks import write_fit
 from ..core.errors import Pyf0Error, UsageError
 from ..formats.files import write_text
 from ..inputs import read_mono
 from ..tree.model import BUILT_IN, load_model
-from ..workbench import SOLVERS, read_tree, run_tree
+from ..workbench import SOLVERS, files_named_in, read_tree, run_tree
 from .arguments import Parser
 
 LOG_NAME = "pyf0.abslog"
@@ -83,6 +84,8 @@ def tree_command(arguments: list[str]) -> int:
         path for path in (parsed.abs, parsed.model, parsed.utterance, parsed.python, parsed.sound) if path
     ]
 
+    inputs += files_named_in(parsed.abs, parsed.encoding) if parsed.abs else []
+
     def unused(path: Path) -> Path:
         if path.exists() and any(given.exists() and path.samefile(given) for given in inputs):
             raise UsageError(f"{path}: This is an input, and would be overwritten. Give another name.")
@@ -132,13 +135,9 @@ def tree_command(arguments: list[str]) -> int:
             raise Pyf0Error(f"{parsed.utterance}: The model gives no F0 to hear. Leave --contour out.")
         sound = read_mono(parsed.sound, None, []) if parsed.sound else None
         stem = parsed.contour / f"{parsed.utterance.stem}.tree"
-        fit = write_fit(
-            result.fit,
-            lambda end: unused(Path(f"{stem}{end}")),
-            sound,
-            {},
-            [".json", ".PitchTier", ".TextGrid"],
-        )
+        endings = [".json", ".PitchTier", ".TextGrid"]
+        with careful_writing() as claim:
+            fit = write_fit(result.fit, lambda end: claim(unused(Path(f"{stem}{end}"))), sound, {}, endings)
         for note in fit.notes:
             tell(note)
     return 0

@@ -9,7 +9,8 @@ from typing import Any
 
 from ..batch.corpus import Inputs, Run, as_list, run_jobs
 from ..batch.discovery import Job, find_jobs
-from ..batch.records import Outputs, Tables, checksum
+from ..batch.keeping import careful_writing, checksum
+from ..batch.records import Outputs, Tables
 from ..batch.tasks import load_job, sound_of, sources, write_job_fit
 from ..batch.workers import Workers
 from ..core.errors import blaming
@@ -52,7 +53,7 @@ def _compare_task(settings: Settings, shown: frozenset[str], job: Job, outputs: 
                 for name, fit in comparison.fits.items()
             }
         sounds["measured"] = small
-    comparison = replace(comparison, notes=(*comparison.notes, *outputs.notes))
+    comparison = replace(comparison, notes=(*comparison.notes, *outputs.keeper.settle()))
     left_out = [
         {"model": name, "status": "left out", "error": why} for name, why in comparison.left_out.items()
     ]
@@ -89,12 +90,7 @@ def run_comparison(
         for name, row in conditions.items()
     }
     labelled = [row | extra.get(row["file"], {}) for row in rows]
-    write_table(
-        folder / "comparison.tsv", labelled, list(dict.fromkeys(columns_of([*scored, *labelled]) + ["error"]))
-    )
     means, tests = statistics.means(scored, conditions), statistics.tests(scored)
-    write_table(folder / "comparison.means.tsv", means)
-    write_table(folder / "comparison.tests.tsv", tests)
     sections = [row["html"] for row in run.rows("page")]
     remarks = [
         *run.failures,
@@ -103,5 +99,10 @@ def run_comparison(
     tables = (
         {"Means over the recordings that all models fitted": means, "Tests": tests} if len(jobs) > 1 else {}
     )
-    write_text(folder / "report.html", report.page(sections, tables, remarks))
+    columns = list(dict.fromkeys(columns_of([*scored, *labelled]) + ["error"]))
+    with careful_writing() as claim:
+        write_table(claim(folder / "comparison.tsv"), labelled, columns)
+        write_table(claim(folder / "comparison.means.tsv"), means)
+        write_table(claim(folder / "comparison.tests.tsv"), tests)
+        write_text(claim(folder / "report.html"), report.page(sections, tables, remarks))
     return run, means

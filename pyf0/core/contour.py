@@ -13,6 +13,7 @@ from .units import FRAME_STEP, HIGHEST_HZ, LONGEST_SECONDS, LOWEST_HZ, Array
 
 # Points further apart than this are targets or a stylisation, not frames.
 SPARSE_STEP = 0.045
+LOST_VOICING = "Speech may be missing from the track"  # starts the note that a summary flags
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,6 +15,7 @@ class Utterance:
 
     `tracked` is false when the F0 is the user's own. `notes` are the repairs made in reading.
     `source` is where the F0 came from, and `where` is what an error message calls the recording.
+    `pitch_range` is the floor and top with which pyf0 tracked it.
     """
 
     contour: Contour
@@ -25,6 +26,7 @@ class Utterance:
     tracked: bool = False
     notes: tuple[str, ...] = ()
     where: str = ""
+    pitch_range: tuple[float, float] | None = None
 
     def tiers_for(self, option: str) -> Annotation:
         """The annotation, when an option has named one of its tiers."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from typing import Any
 
 import numpy as np
 
@@ -204,7 +205,27 @@ def looks_like_f0_table(head: str) -> bool:
     if any(words & _TIME_WORDS for words in headings) and any(words & _F0_WORDS for words in headings):
         return True
     numeric = [all(parse_number(c) is not None or c.lower() in _UNVOICED for c in cells) for _, cells in rows]
-    return sum(numeric) >= max(5, len(rows) - 3)
+    return sum(numeric) >= max(5, min(len(rows) - 3, 20)) or _has_frame_times(rows)
+
+
+def _has_frame_times(rows: Rows) -> bool:
+    """Whether some column of the last rows goes up in equal steps, other than a count."""
+    for column in zip(*(cells for _, cells in rows[-8:]), strict=False):
+        steps = np.diff(np.array(list(map(parse_number, column)), float))
+        if steps.size > 4 and steps.min() > 0 and steps[0] != 1 and np.ptp(steps) < 0.01 * steps[0]:
+            return True
+    return False
+
+
+def contour_of_arrays(times: Any, f0: Any, settings: Settings) -> Contour:
+    """Seconds and Hz, unless the options say otherwise. Masked values are unvoiced."""
+    at, unit = np.array(times, dtype=float), settings["time_unit"]
+    values = f0.astype(float).filled(np.nan) if hasattr(f0, "filled") else np.array(f0, dtype=float)
+    if unit is None and at.ndim == 1 and at.size > 10 and (step := np.median(np.diff(at))) >= 1:
+        raise Pyf0Error(
+            f'The times go up by {step:g}, which may be milliseconds. Give time_unit="ms" or "s".'
+        )
+    return Contour.of(at / 1000 if unit == "ms" else at, _hertz(values, "", settings["f0_unit"] or "hz"))
 
 
 def _frames(text: str) -> Rows:

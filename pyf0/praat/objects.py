@@ -28,6 +28,8 @@ def praat_errors(problem: str, remedy: str) -> Iterator[None]:
 
 
 def read_object(path: Path) -> Any:
+    if any("\ud800" <= letter <= "\udfff" for letter in str(path)):
+        raise Pyf0Error("Its name or folder is not in Unicode, so Praat cannot open it. Rename it.")
     with praat_errors("The file is damaged, cut short or of an unknown kind", "Copy or save it again."):
         return parselmouth.read(str(path))
 

@@ -13,15 +13,18 @@ from typing import Any
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..core.contour import Contour
+from ..core.contour import LOST_VOICING, Contour
 from ..core.errors import Pyf0Error, UsageError
 from ..core.options import Settings
+from ..core.units import Array
 from .objects import contour_of_pitch, praat_errors
 from .sounds import make_sound
 
 _FIRST_FLOOR, _FIRST_TOP = 50.0, 800.0
 _PERIODS_PER_WINDOW = 3
 _LANDMARK_ATTENUATION = 0.03
+_AWAY, _LEAST_SPEECH = 0.3, 0.3  # seconds
+_PERIODIC, _AUDIBLE = 0.85, 0.015  # strength, and amplitude relative to the peak
 _BLOCK = 1 << 14
 
 
@@ -64,7 +67,7 @@ def _span_around(landmark: float, sound: Any, window: float, step: float) -> tup
     return (landmark + first * step - margin, landmark + last * step + margin) if first <= last else None
 
 
-def _one_pass(sound: Any, floor: float, top: float, landmark: float, settings: Settings) -> Contour:
+def _one_pass(sound: Any, floor: float, top: float, landmark: float, settings: Settings) -> Any:
     if floor >= top:
         raise UsageError(
             f"The pitch floor ({floor:g} Hz) is not below the top ({top:g} Hz). Lower --pitch-floor."
@@ -77,7 +80,7 @@ def _one_pass(sound: Any, floor: float, top: float, landmark: float, settings: S
         )
     with praat_errors("The pitch analysis failed", "Try another --pitch-floor or --pitch-top."):
         span = _span_around(landmark, sound, _PERIODS_PER_WINDOW / floor, settings["time_step"])
-        pitch = _low_passed(sound, top, settings["attenuation"], span).to_pitch_ac(
+        return _low_passed(sound, top, settings["attenuation"], span).to_pitch_ac(
             time_step=settings["time_step"],
             pitch_floor=floor,
             pitch_ceiling=top,
@@ -87,17 +90,49 @@ def _one_pass(sound: Any, floor: float, top: float, landmark: float, settings: S
             octave_jump_cost=settings["octave_jump_cost"],
             voiced_unvoiced_cost=settings["voiced_unvoiced_cost"],
         )
-    frames = contour_of_pitch(pitch)
-    return Contour(frames.times, frames.hz, sound.xmin, sound.xmax)
 
 
-def track(sound: Any, settings: Settings) -> Contour:
-    """F0 of a mono sound. A floor or top that the user gives holds in both passes."""
-    floor, top = settings["pitch_floor"], settings["pitch_top"]
+def _missed(suspects: Array, found: Contour) -> Array:
+    """Those of these times that lie well away from all voicing, if they are enough to be speech."""
+    voiced = np.concatenate([[-np.inf], found.times[found.voiced], [np.inf]])
+    after = np.searchsorted(voiced, suspects)
+    far = suspects[np.minimum(voiced[after] - suspects, suspects - voiced[after - 1]) > _AWAY]
+    return far if far.size * found.step >= _LEAST_SPEECH else far[:0]
+
+
+def _too_quiet(pitch: Any, found: Contour) -> Array:
+    """The times of clearly periodic frames that the silence threshold ruled out."""
+    candidates = pitch.to_array()
+    periodic = ((candidates["strength"] > _PERIODIC) & (candidates["frequency"] < pitch.ceiling)).any(axis=0)
+    frames = np.flatnonzero(periodic & ~found.voiced)
+    levels = np.array([pitch[index].intensity for index in frames.tolist()])
+    hum = np.percentile(levels, 10) if levels.size else 0.0  # speech swells and fades, and hum does not
+    return found.times[frames[levels > max(_AUDIBLE, 2 * hum)]]
+
+
+def track(sound: Any, settings: Settings, notes: list[str]) -> tuple[Contour, tuple[float, float]]:
+    """F0 of a mono sound, and the floor and top used. One that the user gives holds in both passes."""
+    given_floor, given_top = settings["pitch_floor"], settings["pitch_top"]
+    floor, top = given_floor or _FIRST_FLOOR, given_top or _FIRST_TOP
     landmark = _landmark(sound, settings["time_step"])
-    first = _one_pass(sound, floor or _FIRST_FLOOR, top or _FIRST_TOP, landmark, settings)
-    if (floor and top) or first.voiced.sum() < 5:
-        return first
-    lower, upper = np.percentile(first.hz[first.voiced], [25, 75])
-    floor = floor or max(0.65 * lower, _PERIODS_PER_WINDOW / (sound.duration - 0.003))
-    return _one_pass(sound, floor, top or max(500.0, 3.2 * upper), landmark, settings)
+    pitch = _one_pass(sound, floor, top, landmark, settings)
+    first = found = contour_of_pitch(pitch)
+    if not (given_floor and given_top) and first.voiced.sum() >= 5:
+        lower, upper = np.percentile(first.hz[first.voiced], [25, 75]).tolist()
+        floor = given_floor or max(0.65 * lower, _PERIODS_PER_WINDOW / (sound.duration - 0.003))
+        top = given_top or max(500.0, 3.2 * upper)
+        del pitch  # a long recording's candidates take much memory
+        pitch = _one_pass(sound, floor, top, landmark, settings)
+        found = contour_of_pitch(pitch)
+    causes = {
+        f"lies under the floor of {floor:.0f} Hz. If that is another voice, give --pitch-floor": first.times[
+            first.hz < floor
+        ],
+        "is too quiet. If that is speech, lower --silence-threshold": _too_quiet(pitch, found),
+    }
+    for cause, suspects in causes.items():
+        if (missed := _missed(suspects, found)).size:
+            notes.append(
+                f"{LOST_VOICING}: {missed.size * found.step:.1f} s of voicing, first at {missed[0]:.2f} s, {cause}."
+            )
+    return Contour(found.times, found.hz, sound.xmin, sound.xmax), (floor, top)

@@ -63,9 +63,10 @@ def require_voicing(contour: Contour, fewest: int = FEWEST_FRAMES) -> None:
     count = int(contour.voiced.sum())
     if count < fewest:
         found = f"Only {count} frames are" if count > 1 else "Only 1 frame is" if count else "Nothing is"
+        needed = f", and a fit needs {fewest} frames" if count else ""
         raise Pyf0Error(
-            f"{found} voiced between {contour.start:.3f} and {contour.end:.3f} s, and a fit needs {fewest} frames. "
-            "Use a longer, voiced stretch (whisper has no F0), or lower --voicing-threshold."
+            f"{found} voiced between {contour.start:.3f} and {contour.end:.3f} s{needed}. Use a longer, voiced stretch "
+            "(whisper has no F0), or lower --voicing-threshold or, after a loud click, --silence-threshold."
         )
 
 

@@ -117,7 +117,9 @@ class Analysis:
 
         scale = np.array([self.control.steps[name] for name in names])
         result = least_squares(residuals, [self.values[name] for name in names], x_scale=scale)
-        self.values |= dict(zip(names, result.x.tolist(), strict=True))
+        # The solver lets a parameter without any effect drift.
+        found = zip(names, result.x.tolist(), result.jac.any(axis=0), strict=True)
+        self.values |= {name: value for name, value, matters in found if matters}
         self.iteration = int(result.njev)
         self._enter(start - self._distance(), self._distance(), {})
         errors = _standard_errors(result.jac * scale, self.differences(self.values), norm) * scale

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import difflib
 import math
 import runpy
 import traceback
@@ -17,7 +18,7 @@ import numpy as np
 
 from ..core.errors import Pyf0Error, UsageError, suggest
 from ..core.units import Array
-from .nodes import Node
+from .nodes import Node, same_type
 
 BUILT_IN = ("japanese", "pauses")
 _MOST_VALUES = 1_000_000
@@ -60,6 +61,21 @@ class TreeModel:
     rules: dict[str, str]
     function: Callable[[Node, Any], Iterable[Any]]
     unit: str
+    vocabulary: tuple[str, ...] = ()
+
+    def misspellings(self, tree: Node) -> list[str]:
+        """Notes on the types and attributes that nearly match one that the model reads."""
+        first_seen = {
+            word: node for node in reversed(list(tree.walk())) for word in (node.type, *node.attributes)
+        }
+        return [
+            f'{node.where}: The model ignores "{word}" of "{node.name}". Did you mean "{near[0]}"?'
+            for word, node in first_seen.items()
+            if not any(
+                word == known or (word == node.type and same_type(word, known)) for known in self.vocabulary
+            )
+            and (near := difflib.get_close_matches(word.lower(), self.vocabulary, n=1, cutoff=0.75))
+        ]
 
     def run(self, tree: Node, values: Mapping[str, float], rules: Collection[str]) -> Output:
         numbers, times = [], []
@@ -107,7 +123,14 @@ def _declared(names: Mapping[str, Any], source: str) -> TreeModel:
             raise Pyf0Error(
                 f'{source}: "{name}" is no single word, or names both a parameter and a rule. Rename it.'
             )
-    return TreeModel(source, parameters, rules, names["model"], str(names.get("UNIT", "Hz")))
+    return TreeModel(
+        source,
+        parameters,
+        rules,
+        names["model"],
+        str(names.get("UNIT", "Hz")),
+        tuple(names.get("VOCABULARY", ())),
+    )
 
 
 def load_model(builtin: str | None = None, python: str | Path | None = None) -> TreeModel:

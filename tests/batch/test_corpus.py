@@ -113,7 +113,7 @@ def test_an_output_that_the_user_edited_is_kept(cli, corpus, tmp_path):
     cli("fit", "td", corpus, "-o", tmp_path / "out")
     (tmp_path / "out/y.td.TextGrid").write_text("hours of work")
     cli("fit", "td", corpus, "-o", tmp_path / "out", "--split")
-    assert (tmp_path / "out/y.td.edited-1.TextGrid").read_text() == "hours of work"
+    assert (tmp_path / "out/y.td.kept-1.TextGrid").read_text() == "hours of work"
 
 
 def test_compare_and_fit_share_a_folder_without_loss_or_stale_files(cli, corpus, tmp_path):
@@ -121,7 +121,7 @@ def test_compare_and_fit_share_a_folder_without_loss_or_stale_files(cli, corpus,
     cli("compare", corpus, "-o", out, "--models", "td", "--folds", 0)
     (out / "y.td.TextGrid").write_text("hours of work")
     cli("fit", "td", corpus, "-o", out, "--split")
-    assert [path.read_text() for path in out.rglob("*edited*")] == ["hours of work"]
+    assert [path.read_text() for path in out.rglob("*kept*")] == ["hours of work"]
     cli("compare", corpus, "-o", out, "--models", "td", "--folds", 0)
     assert len(pyf0.load_fit(out / "y.td.json").parameters["targets"]) == 3
 
@@ -132,7 +132,7 @@ def test_without_records_only_outputs_that_differ_are_kept(cli, corpus, tmp_path
     shutil.rmtree(out / ".pyf0")
     (out / "y.td.TextGrid").write_text("hours of work")
     cli("fit", "td", corpus, "-o", out)
-    assert [path.read_text() for path in out.rglob("*edited*")] == ["hours of work"]
+    assert [path.read_text() for path in out.rglob("[xy].*kept*")] == ["hours of work"]
 
 
 def test_a_second_refit_keeps_the_edits_to_the_first(cli, corpus, tmp_path):
@@ -143,7 +143,7 @@ def test_a_second_refit_keeps_the_edits_to_the_first(cli, corpus, tmp_path):
     cli(*refit)
     (out / "y.refit.td.TextGrid").write_text("hours of work")
     cli(*refit)
-    assert [path.read_text() for path in out.glob("*edited*")] == ["hours of work"]
+    assert [path.read_text() for path in out.glob("*kept*")] == ["hours of work"]
 
 
 def test_a_killed_run_goes_on_where_it_stopped(cli, tmp_path):
@@ -208,3 +208,52 @@ def test_fits_worth_a_look_are_flagged(tmp_path):
     save_track(tmp_path / "sparse.PitchTier", times, hz * (times < 0.15))
     flags = {row["file"]: row["flags"] for row in pyf0.fit_corpus("momel", tmp_path, tmp_path / "out")}
     assert flags == {"fine": "", "jumps": "octave_jumps high_error", "sparse": "little_voicing"}
+
+
+def test_tables_and_syntheses_that_the_user_changed_are_kept(cli, corpus, tmp_path):
+    out = tmp_path / "out"
+    for call, name in (
+        (("fit", "td", corpus, "-o", out), "td.parameters.tsv"),
+        (("synth", out / "y.td.json", "-o", out), "y.td.synth.PitchTier"),
+        (("compare", corpus, "-o", out, "--models=td", "--folds=0"), "report.html"),
+    ):
+        cli(*call)
+        (out / name).write_text("mine")
+        assert "was kept as" in cli(*call) and "was kept as" not in cli(*call)
+    assert [path.read_text() for path in out.rglob("*kept*")] == ["mine"] * 3
+
+
+def test_a_prediction_does_not_take_the_place_of_a_fit(cli, corpus, tmp_path):
+    out = tmp_path / "out"
+    cli("fit", "td", corpus, "-o", out)
+    before = [(out / name).read_text() for name in ("y.td.json", "td.summary.tsv")]
+    cli("train", "td", corpus, "-o", tmp_path / "m.json", "--labels=word", "--folds=0")
+    cli("predict", tmp_path / "m.json", corpus, "-o", out)
+    assert [(out / name).read_text() for name in ("y.td.kept-1.json", "td.summary.tsv")] == before
+
+
+def test_shards_with_different_settings_are_not_merged(cli, corpus, tmp_path):
+    cli("fit", "td", corpus, "-o", tmp_path / "out", "--shard=1/2")
+    cli("fit", "td", corpus, "-o", tmp_path / "out", "--shard=2/2", "--split")
+    assert "different settings" in cli("merge", tmp_path / "out", status=1)
+
+
+def test_no_table_is_passed_over_in_silence(cli, corpus, tmp_path):
+    frames = "".join(f"'x';{0.01 * n:.2f};{100 + n}\n" for n in range(30))
+    (corpus / "smile.csv").write_text("name;frameTime;F0final\n" + frames)
+    (corpus / "speakers.csv").write_text("name,age\nanna,31\n")
+    printed = cli("fit", "am", corpus, "-o", tmp_path / "out", status=1)
+    assert "smile.csv: It has 3 columns" in printed and f"Skipped {corpus / 'speakers.csv'}" in printed
+
+
+def test_a_recording_and_its_track_in_another_folder_count_once(cli, tmp_path):
+    shutil.copy(SOUND, tmp_path)
+    cli("pitch", tmp_path, "-o", tmp_path / "f0")
+    assert "1 of 1 done" in cli("fit", "am", tmp_path, "-o", tmp_path / "out")
+    assert 45 < float(read_table(tmp_path / "out/am.summary.tsv")[0]["pitch_floor"]) < 70
+
+
+def test_a_fit_is_not_refitted_to_its_own_contour(cli, corpus, tmp_path):
+    out = tmp_path / "out"
+    cli("fit", "td", corpus, "-o", out)
+    assert "pyf0's output" in cli("refit", out / "y.td.TextGrid", out / "y.td.PitchTier", "-o", out, status=1)

@@ -58,3 +58,11 @@ def test_a_damaged_first_row_is_not_taken_for_the_header(tmp_path):
 def test_mixdorff_s_tracks_count_only_voiced_lines(tmp_path):
     contour = read(tmp_path, "111.0 0.0 0.5 0.0\n120.0 1.0 9.5 1.0\n", "a.f0_ascii")
     np.testing.assert_allclose([contour.times, contour.hz], [[0, 0.01], [np.nan, 120]])
+
+
+def test_arrays_take_units_and_masks():
+    times, semitones = 10.0 * np.arange(20), np.ma.masked_greater(np.tile([12, 99], 10), 50)
+    contour = pyf0.track_pitch((times, semitones), time_unit="ms", f0_unit="st100")
+    np.testing.assert_allclose([contour.times[:2], contour.hz[:2]], [[0, 0.01], [200, np.nan]])
+    with pytest.raises(pyf0.Pyf0Error, match="time_unit"):
+        pyf0.track_pitch((times, np.full(20, 200)))

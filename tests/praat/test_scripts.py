@@ -163,6 +163,11 @@ def test_edited_tiers_are_synthesised_and_refitted(praat):
     assert "> Sound young_man_edited_fujisaki" in printed and "> PitchTier young_man\n" in printed
 
 
+def test_a_fit_is_not_refitted_to_its_own_pitch_tier(praat):
+    script = 'runScript: plugin$ + "fit.praat", "am", ""\nselectObject: selected ("TextGrid"), selected ("PitchTier")\n'
+    assert "is the output of a fit" in praat.run(script + form("refit_tiers"), fails=True)
+
+
 def test_typed_tones_are_heard_in_the_given_key(praat):
     script = 'Create TextGrid: 0, 3, "Intsint", "Intsint"\nInsert point: 1, 1, "T"\nplusObject: sound\n'
     script += (

@@ -116,3 +116,18 @@ def test_the_frames_move_with_the_speech_when_a_recording_is_cut_differently(sam
     first, cut = (pyf0.track_pitch((whole.values[0, n:], rate)).only_voiced() for n in (0, samples))
     assert cut.times + samples / rate == pytest.approx(first.times, abs=2e-4)
     assert np.median(abs(semitones(cut.hz, first.hz))) < 0.01
+
+
+@pytest.mark.parametrize(
+    ("hz", "level", "remedy"),
+    [(80.0, np.ones(16000), "--pitch-floor"), (220.0, 0.06 * np.hanning(16000), "--silence-threshold")],
+)
+def test_speech_that_tracking_leaves_out_is_reported(hz, level, remedy):
+    usual, other = buzz(np.full(80000, 220.0)).values[0], level * buzz(np.full(16000, hz)).values[0]
+    with pytest.warns(pyf0.Pyf0Warning, match=f"first at 5.*{remedy}"):
+        pyf0.track_pitch((np.concatenate([usual, np.zeros(8000), other]), 16000))
+
+
+def test_hum_is_not_reported_as_lost_speech():
+    voice = buzz(np.full(32000, 220.0)).values[0]
+    assert not pyf0.fit("momel", (np.concatenate([voice, 0.03 * voice]), 16000)).notes

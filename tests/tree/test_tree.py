@@ -1,4 +1,5 @@
 import re
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -158,3 +159,25 @@ def test_a_mistake_names_the_file_the_line_and_the_cause(cli, name, text, messag
 def test_a_mistake_in_a_user_s_model_names_its_line(cli):
     write(t=TREE, **{"m.py": LINE.replace("p.B", "p.C")})
     assert "m.py, line 3: AttributeError" in cli("tree", "--python", "m.py", "-u", "t", status=1)
+
+
+@pytest.fixture
+def example(tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(ROOT / "examples/tree", tmp_path / "tree"))
+
+
+@pytest.mark.parametrize("name", ["two_phrases.cor", "two_phrases.tree"])
+def test_the_files_of_a_control_file_are_not_written_over(cli, example, name):
+    assert "is an input" in cli("tree", "-a", "estimate.abs", "--save", name, status=2)
+
+
+@pytest.mark.parametrize(("right", "wrong"), [("accent", "acent"), ("major phrase", "major phrse")])
+def test_a_misspelt_type_or_attribute_is_reported(cli, example, right, wrong):
+    Path("x.tree").write_text(Path("two_phrases.tree").read_text().replace(right, wrong))
+    assert f'Did you mean "{right}"' in cli("tree", "-u", "x.tree")
+    assert "Did you mean" not in cli("tree", "-u", "two_phrases.tree")
+
+
+def test_least_squares_leaves_a_parameter_without_effect_alone(example):
+    result = pyf0.run_tree(control="estimate.abs", solver="least-squares")
+    assert (result.parameters["DecSlope"], result.standard_errors["DecSlope"]) == (10, np.inf)

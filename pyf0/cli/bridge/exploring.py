@@ -30,9 +30,9 @@ def _show(session: Session, sound: dict[str, Any] | None, answer: Answer, ending
 
 def _recording(request: Request, group: Group) -> tuple[Any, dict[str, Any] | None]:
     """The measured F0, and what playing needs to know about the Sound."""
+    settings = request.settings("explore", INPUT_OPTIONS)
     if not (group.sound or group.pitch):
         return None, None
-    settings = request.settings("fit", INPUT_OPTIONS)
     recording = group.load(settings, with_grid=False)
     if group.sound is None:
         return recording.utterance.contour, None
@@ -63,7 +63,8 @@ def explore_tree(request: Request, answer: Answer) -> None:
     if not tree_file and group.grid is None:
         raise Pyf0Error("There is no tree. Select a TextGrid with nested tiers, or give a tree file.")
     notes: list[str] = []
-    definition = read_definition(definition_file or None, load_model(None, python or None), None, notes)
+    model = load_model(None, python or None)
+    definition = read_definition(definition_file or None, model, None, notes)
     measured, sound = _recording(request, group)
     voiced = measured.times[measured.voiced] if measured else []
     span = (float(voiced[0]), float(voiced[-1])) if len(voiced) > 1 else None
@@ -74,7 +75,7 @@ def explore_tree(request: Request, answer: Answer) -> None:
     session = Session.open(
         TreeSubject.describe(python or None, definition, tree, annotation, measured, name), definition.rules
     )
-    session.message = " ".join(notes)
+    session.message = " ".join([*notes, *model.misspellings(tree)])
     _show(session, sound, answer)
 
 

@@ -95,6 +95,14 @@ def grid_path(group: Group) -> Path:
     return group.grid.path
 
 
+def _own_output(group: Group, model: str) -> str:
+    """A sentence on the selected F0 or Sound, if a fit made it: a model follows its own contour all too well."""
+    origin = group.pitch or group.sound
+    if origin and origin.name.endswith("_" + model.replace("-", "_")):
+        return f"By its name, {origin.kind} {origin.name} is the output of a fit, not measured speech."
+    return ""
+
+
 def synth(request: Request, answer: Answer) -> None:
     """From edited tiers or, given a path, from a file."""
     settings = request.settings("synth", (*EDIT_OPTIONS, *PRAAT_OPTIONS, DURATIONS, *INPUT_OPTIONS))
@@ -106,6 +114,8 @@ def synth(request: Request, answer: Answer) -> None:
     if group.sound or group.pitch:
         recording = group.load(settings, with_grid=False)
         result, sound = measured_against(result, recording.utterance.contour), recording.sound
+        if own := _own_output(group, result.model):
+            result = replace(result, notes=(*result.notes, f"{own} The error is not that on the recording."))
     answer.fit(result, group, sound, settings, with_tiers=from_file)
 
 
@@ -123,10 +133,19 @@ def refit(request: Request, answer: Answer) -> None:
     start = open_edited(grid_path(group), pick(EDIT_OPTIONS, vars(known)))
     model = get_model(start.model)
     settings = request.settings(f"fit {model.name}", (*model.options, *PRAAT_OPTIONS, *INPUT_OPTIONS))
+    if not (group.sound or group.pitch):
+        raise Pyf0Error(
+            "A refit needs the recording. Select its Sound with the TextGrid, or open the two together."
+        )
+    if own := _own_output(group, model.name):
+        raise Pyf0Error(f"{own} Select the original Sound or F0 instead.")
     recording = group.load(settings)
     result = fit_utterance(
         model, recording.utterance, pick((*model.options, *INPUT_OPTIONS), settings), start.parameters
     )
+    if group.pitch is None:
+        note = "F0 was tracked from the Sound. To use a corrected Pitch, select it too and refit in the Objects window."
+        result = replace(result, notes=(*result.notes, note))
     answer.fit(replace(result, name=edited_name(group, model.name)), group, recording.sound, settings)
 
 

@@ -23,6 +23,7 @@ RULES = {
     "Downstep": "An accent lowers the high morae of the later minor phrases in its major phrase",
     "Declination": "F0 falls along a straight line through the utterance",
 }
+VOCABULARY = ("major phrase", "minor phrase", "mora", "morae", "accent")
 _MOST_MORAE = 10_000
 
 

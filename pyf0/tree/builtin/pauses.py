@@ -9,6 +9,7 @@ from ..nodes import Node
 from .japanese import major_phrase_of, minor_phrases
 
 UNIT = "ms"
+VOCABULARY = ("major phrase", "minor phrase")
 PARAMETERS = {
     "MajorPause": (400.0, 50.0, "Length of a pause after a major phrase"),
     "MinorPause": (120.0, 20.0, "Length of a pause after a minor phrase"),
