@@ -20,7 +20,7 @@ from .inputs import ENCODING, INPUT_OPTIONS, as_path, load, name_of, read_annota
 from .learn.examples import LABELS, Range
 from .learn.learners import get_learner
 from .learn.rules import default_rules
-from .learn.trained import Trained, fingerprint
+from .learn.trained import Trained, fingerprints
 from .learn.transcription import TRANSCRIPTION_OPTIONS
 from .prepare.frames import usable_frames
 
@@ -123,7 +123,7 @@ def predict_unseen(trained: Trained, utterance: Utterance) -> Fit:
     """A prediction in the recording's own range, for ranking against its F0."""
     if utterance.annotation is None:
         raise Pyf0Error("There is no TextGrid to predict from.")
-    if fingerprint(utterance.contour) in trained.recordings:
+    if set(fingerprints(utterance)) & set(trained.recordings):
         raise Pyf0Error("It was trained on this recording. Rank it on others.")
     # One sentence gives a level, but its spread is the sentence's own, which the model has to predict.
     mean = range_of(utterance).mean

@@ -129,7 +129,8 @@ def duration_tier_text(fit: Fit, start: float, end: float) -> str:
     stretches = fit.parameters.get("durations")
     if not stretches:
         raise UsageError(
-            "This fit holds no durations. They come from predict, with a model trained on labels."
+            "This fit holds no durations. Only a trained qta, td, am or fujisaki-tone predicts them; "
+            "leave --durations out."
         )
     points: dict[float, float] = {}
     for part in stretches:
@@ -151,7 +152,9 @@ def plan_resynthesis(
         )
     contour = dense_contour(replace(fit, start=sound.xmin, end=sound.xmax))
     hz = contour.hz * (np.interp(contour.times, *_profile(fit, sound, microprosody)) if microprosody else 1)
-    notes = []
+    notes = [
+        "The resynthesis has new durations, so the tiers keep to the original sound, not to it."
+    ] * durations
     for beyond, where in ((hz < LOWEST_TARGET_HZ, "below 50"), (hz > _HIGHEST_TARGET_HZ, "above 2000")):
         if beyond.any():
             notes.append(

@@ -27,7 +27,7 @@ from .formats.tables import format_columns
 from .inputs import INPUT_OPTIONS, load
 from .learn.examples import Example, Learner
 from .learn.learners import get_learner
-from .learn.trained import Trained, cross_validate, fingerprint, speaker_ranges
+from .learn.trained import Trained, cross_validate, fingerprints, speaker_ranges
 from .prepare.frames import OCTAVE_REPAIR, usable_frames
 
 _HOW = "one, file, folder, prefix, a regular expression whose group picks it from the name, or TABLE:COLUMN"
@@ -113,11 +113,11 @@ def train_on(
 ) -> Trained:
     """A recording that cannot be used is added to `failures`, and training goes on without it."""
     settings = learner.settle([u.annotation for u in utterances if u.annotation], settings)
-    examples, recordings = [], []
+    examples, recordings = [], list[str]()
     for utterance in utterances:
         try:
             examples.append(_example(learner, utterance, settings))
-            recordings.append(fingerprint(utterance.contour))
+            recordings += fingerprints(utterance)
         except Pyf0Error as error:
             failures.append(str(error))
     if not examples:

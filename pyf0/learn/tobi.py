@@ -83,8 +83,8 @@ class Rules(Learner):
     ) -> Parameters:
         times, hz = rule_contour(parameters["rules"], script)
         targets = rule_targets(script)
-        realised = {point.tone for point in targets}
-        silent = sorted({label for index, kind, label in script.tones() if (index, kind) not in realised})
+        realised = {(*point.tone, point.label) for point in targets}
+        silent = sorted({tone[2] for tone in script.tones() if tone not in realised})
         notes += [
             f"These labels hold no H or L, so the rules gave them no targets: {' '.join(silent)}"
         ] * bool(silent)
@@ -279,7 +279,11 @@ class Regression(Rules):
             if settings["inventory"] == "learn"
             else f"those of the inventory {settings['inventory']}"
         )
+        known = {label for own in parameters["classes"].values() for label in own}
+        strange = sorted(set(parameters["label_counts"]) - known) if known else []
         return [
+            *[f"The inventory does not list these labels, so they count as OTHER: {' '.join(strange)}"]
+            * bool(strange),
             f"The classes are {classes}; the ridge is {parameters['ridge']:.3g}.",
             *[f"Rare labels: {', '.join(rare)}."] * bool(rare),
         ]

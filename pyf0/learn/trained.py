@@ -9,12 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from ..core.contour import Contour
 from ..core.labels import Row
 from ..core.metrics import correlation, errors
 from ..core.model import Parameters
 from ..core.options import Settings
+from ..core.tiers import IntervalTier
 from ..core.units import Array, to_semitones
+from ..core.utterance import Utterance
 from ..models import get_model
 from .examples import Example, Learner, Range, folds_of
 from .learners import get_learner
@@ -25,7 +26,7 @@ class Trained:
     """What `train` learnt. The `parameters` hold for a speaker with this `mean` and `sd` in Hz.
 
     `speakers` gives those two figures for each speaker, `evaluation` the cross-validated errors, and
-    `recordings` a fingerprint of each recording's F0, by which `compare` knows one that is not unseen.
+    `recordings` the fingerprints of each recording, by which `compare` knows one that is not unseen.
     """
 
     model: str
@@ -44,8 +45,16 @@ class Trained:
         return get_learner(self.model).table(self.parameters, self.settings)
 
 
-def fingerprint(contour: Contour) -> str:
-    return hashlib.sha256(np.rint(contour.hz[contour.voiced]).astype("<i4").tobytes()).hexdigest()[:16]
+def fingerprints(utterance: Utterance) -> list[str]:
+    """One of the F0, which survives renaming and new labels, and one that survives tracking it anew."""
+    contour, tiers = utterance.contour, utterance.annotation.tiers if utterance.annotation else ()
+    marks = [tier.intervals if isinstance(tier, IntervalTier) else tier.points for tier in tiers]
+    labels = [f"{mark[0]:.3f} {mark[-1]}" for own in marks for mark in own]
+    contents = (
+        np.rint(contour.hz[contour.voiced]).astype("<i4").tobytes(),
+        "\n".join([utterance.name.rpartition("/")[2], *labels]).encode(errors="replace"),
+    )
+    return [hashlib.sha256(content).hexdigest()[:16] for content in contents]
 
 
 def speaker_ranges(examples: Sequence[Example]) -> tuple[dict[str, Range], Range]:
@@ -64,6 +73,7 @@ def cross_validate(
     model, everyone = get_model(learner.name), speaker_ranges(examples)[0]
     fold = folds_of([example.group for example in examples], folds)
     pairs: dict[str, list[tuple[Array, Array]]] = {}
+    levels: dict[str, list[Array]] = {}
     for number in np.unique(fold):
         seen = [example for example, own in zip(examples, fold, strict=True) if own != number]
         ranges, home = speaker_ranges(seen)
@@ -78,10 +88,14 @@ def cross_validate(
             }
             for name, pair in (results | learner.rivals(parameters, example, home, target)).items():
                 pairs.setdefault(name, []).append(pair)
+                levels.setdefault(name, []).append(np.full(pair[0].size, everyone[example.speaker].mean))
     rows = []
     for name, parts in pairs.items():
         observed, predicted_hz = map(np.concatenate, zip(*parts, strict=True))
-        rmse_st, rmse_hz, pooled = errors(observed, predicted_hz)
+        rmse_st, rmse_hz, _ = errors(observed, predicted_hz)
+        # Telling a man from a woman must not count as predicting intonation.
+        level = np.concatenate(levels[name])
+        pooled = errors(observed / level, predicted_hz / level)[2]
         each = np.array([correlation(*map(to_semitones, pair)) for pair in parts])
         varies = np.isfinite(each).any()
         rows.append(

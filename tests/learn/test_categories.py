@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from support import grid, intervals, semitones, target_contour
+from support import grid, intervals, save_grid, save_track, semitones, target_contour
 
 import pyf0
 
@@ -86,3 +86,23 @@ def test_compare_ranks_trained_models_but_not_on_their_training_files(trained, t
     assert tones["heldout_rmse_st"] < blind["heldout_rmse_st"] / 2
     with pytest.raises(pyf0.Pyf0Error, match="trained on this recording"):
         pyf0.compare(seen[0], textgrid=seen[1], trained=paths)
+
+
+def test_a_training_file_is_recognised_when_tracked_anew(cli, tmp_path):
+    (times, hz), labels = corpus()[0]
+    save_track(tmp_path / "in/a.PitchTier", times, hz)
+    save_grid(tmp_path / "in/a.TextGrid", labels)
+    cli("train", "td", tmp_path / "in", "-o", tmp_path / "m.json", "--folds=0")
+    save_track(tmp_path / "in/a.PitchTier", times[5:], hz[5:])
+    with pytest.raises(pyf0.Pyf0Error, match="trained on this recording"):
+        pyf0.compare(tmp_path / "in/a.PitchTier", trained=[tmp_path / "m.json"])
+
+
+def test_the_difference_between_speakers_is_not_in_the_correlation():
+    random, times = np.random.default_rng(0), np.arange(0.005, 0.97, 0.01)
+    noise = [
+        ((times, level * np.exp(random.normal(0, 0.03, times.size))), annotation(list(TONES)))
+        for level in (100, 200) * 4
+    ]
+    trained = pyf0.train("am", noise, labels="tone", speakers="file")
+    assert abs(trained.evaluation[0]["correlation"]) < 0.2

@@ -264,7 +264,7 @@ class Approximation(Model):
         slopes = (
             sum(target["slope"] != 0 for target in targets)
             if settings.get("shape_tier")
-            else len(targets) * self.sloped
+            else len(targets) * (self.sloped and settings.get("min_slope", 0) != settings.get("max_slope"))
         )
         rates = len(targets) * (settings.get("min_rate", 0) != settings.get("max_rate"))
         return (
