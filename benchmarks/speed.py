@@ -120,20 +120,22 @@ def _command(*arguments: object) -> tuple[float, float]:
 
 
 def jobs(data: Path) -> Rows:
-    """Seconds for pyf0 fit fujisaki on all the sounds with one job and two (best of 3), and to train tobi."""
+    """Seconds for pyf0 fit fujisaki on all the sounds with one job and two (median of 5), and to train tobi."""
     sounds = [
         path
         for paths in sets_in(data, ("english", "mandarin", "laryngograph"), "*.wav").values()
         for path in paths
     ]
     with tempfile.TemporaryDirectory() as scratch:
-        one, two = (
-            min(
+        # In turn, since a shared machine's speed drifts.
+        runs = [
+            [
                 _command("fit", "fujisaki", *sounds, "-o", f"{scratch}/{n}-{run}", "--jobs", n)[0]
-                for run in range(3)
-            )
-            for n in (1, 2)
-        )
+                for n in (1, 2)
+            ]
+            for run in range(5)
+        ]
+        one, two = np.median(runs, axis=0)
         subprocess.run(
             [sys.executable, EXAMPLES / "make_corpus.py", f"{scratch}/corpus", "1900"],
             check=True,
