@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -11,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .core.contour import Contour
-from .core.errors import Pyf0Error, Pyf0Warning, UsageError, blaming
+from .core.errors import Pyf0Error, UsageError, blaming, warn
 from .core.fit import Fit
 from .core.metrics import Metrics, measure
 from .core.model import Estimate, Model, Parameters
@@ -40,11 +39,6 @@ def check_settings(model: Model, settings: Settings) -> None:
         raise UsageError(conflict)
     if settings.get("encoding"):
         check_encoding(settings["encoding"])
-
-
-def warn(notes: Iterable[str], source: str = "") -> None:
-    for note in notes:
-        warnings.warn(f"{source}: {note}" if source else note, Pyf0Warning, stacklevel=4)
 
 
 def load_and_warn(source: Any, textgrid: Any, pitch: Any, settings: Settings) -> Recording:

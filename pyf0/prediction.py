@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from .core.errors import Pyf0Error, UsageError, blaming, suggest
+from .core.errors import Pyf0Error, UsageError, blaming, suggest, warn
 from .core.fit import Fit
 from .core.options import Option, Settings, pick, resolve
 from .core.tiers import Annotation
 from .core.utterance import Utterance
-from .fitting import make_fit, measured_against, warn, with_tiers
+from .fitting import make_fit, measured_against, with_tiers
 from .formats.files import read_text, write_text
 from .formats.fit_file import format_json, parse_json
 from .inputs import ENCODING, INPUT_OPTIONS, as_path, load, name_of, read_annotation

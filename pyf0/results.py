@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from .core.contour import Contour
-from .core.errors import Pyf0Error, UsageError, blaming, suggest
+from .core.errors import Pyf0Error, UsageError, blaming, suggest, warn
 from .core.fit import Fit
 from .core.labels import Row
 from .core.options import resolve
 from .core.tiers import Annotation, IntervalTier, PointTier, Tier
 from .core.units import Array
-from .fitting import dense_contour, fit_utterance, settings_for, warn
+from .fitting import dense_contour, fit_utterance, settings_for
 from .formats import grid_objects, praat_text
 from .inputs import INPUT_OPTIONS, as_path, load, read_mono
 from .models import get_model

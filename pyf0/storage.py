@@ -7,12 +7,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from .core.errors import Pyf0Error, UsageError, blaming, suggest
+from .core.errors import Pyf0Error, UsageError, blaming, suggest, warn
 from .core.fit import Fit
 from .core.model import Model
 from .core.options import Settings
 from .core.tiers import Annotation, fold
-from .fitting import dense_contour, make_fit, measured_against, warn
+from .fitting import dense_contour, make_fit, measured_against
 from .formats import fit_file, grid_objects, momel_files, pac, praat_text
 from .formats.f0_tables import format_hz
 from .formats.files import read_text, write_text

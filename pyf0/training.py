@@ -17,12 +17,11 @@ from .batch.discovery import Job, find_jobs
 from .batch.tasks import load_job
 from .batch.workers import Failure, Workers, run_all
 from .comparison.statistics import read_conditions
-from .core.errors import Pyf0Error, UsageError, blaming
+from .core.errors import Pyf0Error, UsageError, blaming, warn
 from .core.options import Option, Settings, pick, resolve
 from .core.tiers import index_within
 from .core.units import FRAME_STEP, to_semitones
 from .core.utterance import Utterance
-from .fitting import warn
 from .formats.tables import format_columns
 from .inputs import INPUT_OPTIONS, load
 from .learn.examples import Example, Learner

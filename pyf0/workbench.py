@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 
 from .core.contour import Contour
-from .core.errors import Pyf0Error, UsageError, blaming, suggest
+from .core.errors import Pyf0Error, UsageError, blaming, suggest, warn
 from .core.fit import Fit
 from .core.options import resolve
 from .core.tiers import Annotation
 from .core.units import Array
-from .fitting import make_fit, warn
+from .fitting import make_fit
 from .formats.files import check_readable, head_of, read_text, write_text
 from .formats.label_files import TIER_OF_SUFFIX
 from .formats.praat_text import object_class

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import os
 import re
-import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
-from ..core.errors import Pyf0Error, Pyf0Warning, UsageError
+from ..core.errors import Pyf0Error, UsageError, warn
 from ..formats.f0_tables import looks_like_f0_table
 from ..formats.files import head_of
 from ..formats.label_files import TIER_OF_SUFFIX
@@ -148,7 +147,7 @@ class _LabelFolder:
 def _report_skipped(paths: Sequence[Path], why: str) -> None:
     if paths:
         shown = ", ".join(map(str, paths[:5])) + f" and {len(paths) - 5} more" * (len(paths) > 5)
-        warnings.warn(f"Skipped {shown}. {why}.", Pyf0Warning, stacklevel=4)
+        warn([f"Skipped {shown}. {why}."])
 
 
 def _without_own_tracks(jobs: list[Job]) -> list[Job]:

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import hashlib
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ..core.errors import Pyf0Warning
+from ..core.errors import warn
 from ..formats.files import write_text
 
 STATE_FOLDER = ".pyf0"
@@ -63,5 +62,4 @@ def careful_writing() -> Iterator[Callable[[Path], Path]]:
         for path, stamp in stamps.items():
             if path.is_file():
                 write_text(stamp, checksum(path))
-        for note in keeper.settle():
-            warnings.warn(note, Pyf0Warning, stacklevel=3)
+        warn(keeper.settle())

@@ -12,7 +12,7 @@ from typing import Any
 from ..core.errors import Pyf0Error, blaming
 from ..core.labels import Row
 from ..core.version import VERSION
-from ..formats.files import check_readable, write_text
+from ..formats.files import check_readable, is_one_of, write_text
 from .discovery import Job
 from .keeping import STATE_FOLDER, Keeper, checksum
 
@@ -36,7 +36,7 @@ class Outputs:
         return path.is_file() and checksum(path) in [own.get(name) for own in self.earlier]
 
     def is_input(self, path: Path) -> bool:
-        return path.exists() and any(other.exists() and path.samefile(other) for other in self.job.inputs)
+        return is_one_of(path, self.job.inputs)
 
     def path(self, ending: str) -> Path:
         name = self.job.name + ending

@@ -14,6 +14,7 @@ from ..core.errors import Pyf0Error, UsageError, blaming
 from ..core.fit import Fit
 from ..core.options import Option, Settings, pick, resolve
 from ..fitting import fit_utterance
+from ..formats.files import is_one_of
 from ..inputs import CHANNEL, ENCODING, INPUT_OPTIONS, load, read_mono
 from ..models import get_model, model_names
 from ..results import report_lines
@@ -61,7 +62,7 @@ def _write(
 ) -> int:
     def path_for(ending: str) -> Path:
         path = parsed.output / f"{stem}{ending}"
-        if path.exists() and any(given and path.samefile(given) for given in (parsed.file, parsed.sound)):
+        if is_one_of(path, (parsed.file, parsed.sound)):
             raise Pyf0Error(f"{path} is an input, and would be overwritten. Give another -o.")
         return path
 
@@ -91,13 +92,13 @@ def synth_command(arguments: list[str]) -> int:
     return _write(fit, parsed, f"{parsed.file.stem}.synth", sound, settings, [".PitchTier"])
 
 
-def refit_from(start: Fit, source: Any, pitch: Any, arguments: list[str]) -> tuple[Fit, Any]:
+def refit_from(start: Fit, source: Any, arguments: list[str]) -> tuple[Fit, Any]:
     """The new fit and the recording's sound. `arguments` are options of the model and of the input."""
     model = get_model(start.model)
     parser = Parser(f"fit {model.name}", add_help=False)
     parser.declare("model", (*model.options, *INPUT_OPTIONS))
     settings = pick(parser.declared, start.settings | parser.read(arguments)[1])
-    recording = load(source, start.annotation or False, pitch, settings)
+    recording = load(source, start.annotation or False, None, settings)
     return fit_utterance(model, recording.utterance, settings, start.parameters), recording.sound
 
 
@@ -111,7 +112,7 @@ def refit_command(arguments: list[str]) -> int:
         raise Pyf0Error(
             f"{parsed.sound}: This is pyf0's output, not measured speech. Give the original recording."
         )
-    fit, sound = refit_from(open_edited(parsed.file, settings), parsed.sound, None, others)
+    fit, sound = refit_from(open_edited(parsed.file, settings), parsed.sound, others)
     stem = f"{parsed.file.stem.removesuffix('.' + fit.model)}.refit.{fit.model}"
     return _write(
         fit,

@@ -8,7 +8,7 @@ from pathlib import Path
 from ..batch.keeping import careful_writing
 from ..batch.tasks import write_fit
 from ..core.errors import Pyf0Error, UsageError
-from ..formats.files import write_text
+from ..formats.files import is_one_of, write_text
 from ..inputs import read_mono
 from ..tree.model import BUILT_IN, load_model
 from ..workbench import SOLVERS, files_named_in, read_tree, run_tree
@@ -80,14 +80,12 @@ def tree_command(arguments: list[str]) -> int:
         and not parsed.contour
     ):
         parser.error("give -u with -d, -o and --contour, and --contour with --sound")
-    inputs = [
-        path for path in (parsed.abs, parsed.model, parsed.utterance, parsed.python, parsed.sound) if path
-    ]
+    inputs = [parsed.abs, parsed.model, parsed.utterance, parsed.python, parsed.sound]
 
     inputs += files_named_in(parsed.abs, parsed.encoding) if parsed.abs else []
 
     def unused(path: Path) -> Path:
-        if path.exists() and any(given.exists() and path.samefile(given) for given in inputs):
+        if is_one_of(path, inputs):
             raise UsageError(f"{path}: This is an input, and would be overwritten. Give another name.")
         return path
 

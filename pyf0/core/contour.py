@@ -68,8 +68,7 @@ class Contour:
     @cached_property
     def step(self) -> float:
         """The usual time from one frame to the next."""
-        gaps = np.sort(np.diff(self.times))  # np.median would load numpy.ma at every click
-        return float(gaps[(gaps.size - 1) // 2] + gaps[gaps.size // 2]) / 2 if gaps.size else FRAME_STEP
+        return float(np.median(np.diff(self.times))) if self.times.size > 1 else FRAME_STEP
 
     @property
     def is_sparse(self) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
@@ -17,6 +18,11 @@ class UsageError(Pyf0Error):
 
 class Pyf0Warning(UserWarning):
     """An input was repaired or a value was clamped."""
+
+
+def warn(notes: Iterable[str], source: object = "") -> None:
+    for note in notes:
+        warnings.warn(f"{source}: {note}" if source else note, Pyf0Warning, stacklevel=4)
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

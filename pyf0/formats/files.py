@@ -6,12 +6,11 @@ import codecs
 import os
 import re
 import uuid
-import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ..core.errors import Pyf0Error, Pyf0Warning, UsageError
+from ..core.errors import Pyf0Error, UsageError, warn
 
 LARGEST_TEXT_BYTES = 200_000_000
 PARTIAL_SUFFIX = ".pyf0-partial"
@@ -37,6 +36,11 @@ def check_readable(path: Path) -> int:
     if not size:
         raise Pyf0Error("The file is empty. Copy or save it again.")
     return size
+
+
+def is_one_of(path: Path, others: Iterable[Path | None]) -> bool:
+    """Whether writing `path` would replace one of these files, under whatever name or link."""
+    return path.exists() and any(other and other.exists() and path.samefile(other) for other in others)
 
 
 def check_encoding(encoding: str) -> None:
@@ -96,8 +100,7 @@ def read_text_and_warn(path: Path, encoding: str | None) -> str:
     """For a file that belongs to no one recording, so that no fit's notes could report a guessed encoding."""
     notes: list[str] = []
     text = read_text(path, encoding, notes)
-    for note in notes:
-        warnings.warn(f"{path}: {note}", Pyf0Warning, stacklevel=2)
+    warn(notes, path)
     return text
 
 

@@ -6,6 +6,7 @@ import os
 import shlex
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -219,7 +220,7 @@ class Answer:
 
     def fit(self, fit: Fit, group: Group, sound: Any, settings: Settings, with_tiers: bool = True) -> None:
         """A fit's objects, named after the input, and its report."""
-        name = f"{fit.name}_{fit.model}".replace("-", "_")
+        name = object_name(fit.name, fit.model)
         self.object(praat_text.format_pitch_tier(dense_contour(fit)), name)
         if with_tiers:
             self.object(praat_text.format_textgrid(full_annotation(fit)), name)
@@ -244,8 +245,17 @@ class Answer:
         write_text(Path(f"{self.prefix}.result"), praat_text.format_table(self.rows))
 
 
-def channel_of(sound: Selected, settings: Settings) -> int:
+def object_name(recording: str, model: str) -> str:
+    return f"{recording}_{model}".replace("-", "_")
+
+
+@cache  # compare resynthesises one Sound for each model
+def _automatic_channel(path: Path) -> int:
     from ...praat.objects import read_object
     from ...praat.sounds import choose_channel
 
-    return settings.get("channel") or choose_channel(read_object(sound.path), None)
+    return choose_channel(read_object(path), None)
+
+
+def channel_of(sound: Selected, settings: Settings) -> int:
+    return settings.get("channel") or _automatic_channel(sound.path)

@@ -18,7 +18,7 @@ from ...results import plan_resynthesis
 from ...tree.model import load_model
 from ...workbench import read_definition, read_tree
 from . import standby
-from .exchange import Answer, Group, Request, channel_of
+from .exchange import Answer, Group, Request, channel_of, object_name
 
 
 def _show(session: Session, sound: dict[str, Any] | None, answer: Answer, ending: bool = False) -> None:
@@ -90,7 +90,7 @@ def _carry_out(action: str, session: Session, sound: dict[str, Any] | None, answ
     elif action == "send":
         answer.fit(fit, Group(None, None, None), None, {})
         if sound:
-            name = f"{fit.name}_{fit.model}".replace("-", "_")
+            name = object_name(fit.name, fit.model)
             answer.resynthesis(
                 plan_resynthesis(fit, SimpleNamespace(**sound)),
                 sound["id"],

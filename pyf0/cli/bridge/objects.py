@@ -16,7 +16,7 @@ from ...pictures.layout import overlay_picture
 from ...prepare.frames import require_voicing
 from ...storage import microprosody_rows
 from ..edits import DURATIONS, EDIT_OPTIONS, open_edited
-from .exchange import PRAAT_OPTIONS, Answer, Group, Request
+from .exchange import PRAAT_OPTIONS, Answer, Group, Request, object_name
 
 
 def for_each(request: Request, answer: Answer, work: Callable[[Group], None]) -> None:
@@ -79,7 +79,7 @@ def compare(request: Request, answer: Answer) -> None:
         answer.object(format_table(comparison.table), f"{group.name}_comparison")
         answer.tell([group.name, str(comparison)])
         for label, result in comparison.fits.items():
-            name = f"{group.name}_{label}".replace("-", "_")
+            name = object_name(group.name, label)
             answer.object(format_pitch_tier(dense_contour(result)), name)
             if group.sound:
                 answer.sound_of(result, group, recording.sound, settings, name)
@@ -98,7 +98,7 @@ def grid_path(group: Group) -> Path:
 def _own_output(group: Group, model: str) -> str:
     """A sentence on the selected F0 or Sound, if a fit made it: a model follows its own contour all too well."""
     origin = group.pitch or group.sound
-    if origin and origin.name.endswith("_" + model.replace("-", "_")):
+    if origin and origin.name.endswith(object_name("", model)):
         return f"By its name, {origin.kind} {origin.name} is the output of a fit, not measured speech."
     return ""
 
@@ -121,7 +121,7 @@ def synth(request: Request, answer: Answer) -> None:
 
 def edited_name(group: Group, model: str) -> str:
     assert group.grid is not None
-    return group.grid.name.removesuffix("_" + model.replace("-", "_")).removesuffix("_edited") + "_edited"
+    return group.grid.name.removesuffix(object_name("", model)).removesuffix("_edited") + "_edited"
 
 
 def refit(request: Request, answer: Answer) -> None:
