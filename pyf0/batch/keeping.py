@@ -26,6 +26,7 @@ class Keeper:
 
     def __init__(self) -> None:
         self._moved: list[tuple[Path, Path]] = []
+        self._notes: list[str] = []
 
     def set_aside(self, path: Path) -> None:
         number = 1
@@ -34,14 +35,14 @@ class Keeper:
         self._moved.append((path, path.rename(kept)))
 
     def settle(self) -> list[str]:
-        """Once the new files are there: drop the copies that equal them, and say which others were kept."""
-        moved, self._moved, notes = self._moved, [], []
-        for path, kept in moved:
+        """Once the new files are there: drop the copies that equal them, and say which have been kept so far."""
+        for path, kept in self._moved:
             if path.is_file() and kept.is_file() and checksum(path) == checksum(kept):
                 kept.unlink()
             else:
-                notes.append(f"The {path.name} that was there was kept as {kept.name}.")
-        return notes
+                self._notes.append(f"The {path.name} that was there was kept as {kept.name}.")
+        self._moved.clear()
+        return self._notes
 
 
 @contextmanager

@@ -126,6 +126,13 @@ def test_compare_and_fit_share_a_folder_without_loss_or_stale_files(cli, corpus,
     assert len(pyf0.load_fit(out / "y.td.json").parameters["targets"]) == 3
 
 
+def test_compare_says_that_it_kept_an_edited_file(cli, corpus, tmp_path):
+    call = ("compare", corpus, "-o", tmp_path / "out", "--models=td", "--folds=0")
+    cli(*call)
+    (tmp_path / "out/y.td.TextGrid").write_text("hours of work")
+    assert "was kept as y.td.kept-1.TextGrid" in cli(*call, "--set=td.split=true")
+
+
 def test_without_records_only_outputs_that_differ_are_kept(cli, corpus, tmp_path):
     out = tmp_path / "out"
     cli("fit", "td", corpus, "-o", out)
