@@ -229,7 +229,8 @@ def load(source: Any, textgrid: Any, pitch: Any, settings: Settings) -> Recordin
     sound = power = None
     with blaming(path or name):
         if not isinstance(signal, Contour):
-            from .praat.sounds import short_term_power, to_mono
+            from .praat.power import short_term_power
+            from .praat.sounds import to_mono
             from .praat.tracking import track
 
             sound = to_mono(signal, settings["channel"], notes)

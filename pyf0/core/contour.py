@@ -1,4 +1,4 @@
-"""Measured series: F0 and short-term power."""
+"""Measured F0."""
 
 from __future__ import annotations
 
@@ -102,18 +102,6 @@ class Contour:
             return self.only_voiced()
         times = known[0] + FRAME_STEP * np.arange(int((known[-1] - known[0]) / FRAME_STEP + 0.25) + 1)
         return Contour(times, self.at(times), self.start, self.end)
-
-
-@dataclass(frozen=True, eq=False)
-class Power:
-    """Short-term power in dB against an arbitrary reference: in all, and in the band of the vowel formants."""
-
-    times: Array
-    db: Array
-    vowel_db: Array
-
-    def at(self, times: Array) -> Array:
-        return np.interp(times, self.times, self.db)
 
 
 def runs(mask: Array) -> list[tuple[int, int]]:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from .contour import Contour, Power
+from .contour import Contour
 from .errors import Pyf0Error
+from .power import Power
 from .tiers import Annotation
 
 

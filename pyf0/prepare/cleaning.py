@@ -7,7 +7,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..core.contour import Contour, Power
+from ..core.contour import Contour
+from ..core.power import Power
 from ..core.units import Array
 
 _VOICELESS_DB = 30.0

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.contour import Contour, Power, runs
+from ..core.contour import Contour, runs
 from ..core.errors import Pyf0Error
 from ..core.options import Option, Settings
+from ..core.power import Power
 from ..core.tiers import Interval, index_within
 from ..core.units import FRAME_STEP, SAME_TIME, ST_PER_NEPER, Array
 from ..core.utterance import Utterance

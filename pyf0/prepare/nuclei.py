@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..core.contour import Contour, Power
+from ..core.contour import Contour
+from ..core.power import Power
 from ..core.tiers import Interval
 from ..core.units import FRAME_STEP
 from .extrema import turning_points

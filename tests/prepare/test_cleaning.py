@@ -3,7 +3,7 @@ import pytest
 from support import melody
 
 import pyf0
-from pyf0.core.contour import Power
+from pyf0.core.power import Power
 from pyf0.prepare.cleaning import gross_errors
 from pyf0.prepare.smoothing import interpolated, piecewise_cubic, without_microprosody
 
