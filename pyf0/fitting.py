@@ -11,16 +11,19 @@ from numpy.typing import ArrayLike
 
 from .core.contour import Contour
 from .core.errors import Pyf0Error, UsageError, blaming, warn
-from .core.fit import Fit
+from .core.fit import Fit, stretches_in, stretches_tier
 from .core.metrics import Metrics, measure
 from .core.model import Estimate, Model, Parameters
 from .core.options import Settings, pick, resolve
-from .core.tiers import Annotation, Tier, index_within
+from .core.tiers import Annotation, IntervalTier, Tier, fold, index_within
 from .core.units import FRAME_STEP, LONGEST_SECONDS, Array
 from .core.utterance import Utterance
 from .formats.files import check_encoding
 from .inputs import INPUT_OPTIONS, TRACKING_OPTIONS, Recording, load
 from .models import get_model
+from .prepare.frames import require_voicing
+from .prepare.stretches import contour_within, utterance_within
+from .within import between_targets, confined, fit_apart
 
 if TYPE_CHECKING:
     from .models.fujisaki.narusawa import Stages
@@ -64,6 +67,16 @@ def described(model: Model, parameters: Parameters, times: Array) -> Array:
     return np.ones(times.size, bool) if spans is None else index_within(spans, times) >= 0
 
 
+def chosen_times(fit: Fit, times: Array) -> Array:
+    """Which of these times lie in the stretches that `within` chose; all do in a fit of the whole recording."""
+    return index_within(fit.stretches, times) >= 0 if fit.stretches else np.ones(times.size, bool)
+
+
+def described_times(fit: Fit, times: Array) -> Array:
+    """Which of these times the fit speaks about."""
+    return chosen_times(fit, times) & described(get_model(fit.model), fit.parameters, times)
+
+
 def assess(model: Model, estimate: Estimate, contour: Contour | None, settings: Settings) -> Metrics:
     voiced = contour.only_voiced() if contour else Contour.of([], [])
     inside = described(model, estimate.parameters, voiced.times)
@@ -85,14 +98,52 @@ def with_tiers(
     return (annotation or Annotation((), start, end)).adding(tiers) if tiers else annotation
 
 
+def _estimate(
+    model: Model, utterance: Utterance, settings: Settings, start: Parameters | None
+) -> tuple[Estimate, Utterance]:
+    """What the model found, and the part of the utterance that it describes."""
+    if start is not None and not utterance.stretches:
+        # Edited tiers carry no settings, but they do carry their stretches.
+        earlier = stretches_in(utterance.annotation, model.name)
+        utterance = utterance_within(utterance, earlier) if earlier else utterance
+    if not utterance.stretches:
+        estimate = (
+            model.fit(utterance, settings) if start is None else model.refit(utterance, settings, start)
+        )
+        return estimate, utterance
+    require_voicing(utterance.contour, 1)
+    if start is not None:
+        return confined(model, model.refit(utterance, settings, start), utterance.stretches), utterance
+    estimate = fit_apart(model, utterance, settings)
+    if estimate.parameters.get("placement") == "points":
+        stretches = between_targets(utterance.stretches, estimate.parameters)
+        if not stretches:
+            raise Pyf0Error("No chosen stretch holds two targets. Add targets, or name another --within.")
+        contour = contour_within(utterance.contour, stretches)
+        utterance = replace(utterance, contour=contour, stretches=tuple(stretches))
+        estimate = fit_apart(model, utterance, settings)
+    return estimate, utterance
+
+
+def _annotation_of_fit(model: Model, utterance: Utterance, made: Iterable[Tier]) -> Annotation | None:
+    """The user's whole tiers with those made for this fit. An earlier fit's stretches no longer hold."""
+    annotation, name = utterance.whole_annotation or utterance.annotation, stretches_tier(model.name)
+    if annotation is not None:
+        annotation = replace(annotation, tiers=tuple(t for t in annotation.tiers if fold(t.name) != name))
+    if utterance.stretches:
+        made = (*made, IntervalTier(name, utterance.stretches))
+    return with_tiers(annotation, made, utterance.contour.start, utterance.contour.end)
+
+
 def fit_utterance(
     model: Model, utterance: Utterance, settings: Settings, start: Parameters | None = None
 ) -> Fit:
     """With `start`, refit from those parameters."""
-    own, contour = pick(model.options, settings), utterance.contour
+    own = pick(model.options, settings)
     check_settings(model, own)
     with blaming(utterance.where):
-        estimate = model.fit(utterance, own) if start is None else model.refit(utterance, own, start)
+        estimate, utterance = _estimate(model, utterance, own, start)
+        contour = utterance.contour
         metrics = assess(model, estimate, contour, own)
         if not metrics.n_frames:
             raise Pyf0Error(
@@ -115,7 +166,7 @@ def fit_utterance(
         utterance.source,
         tuple(notes),
         contour,
-        with_tiers(utterance.annotation, estimate.tiers, contour.start, contour.end),
+        _annotation_of_fit(model, utterance, estimate.tiers),
     )
 
 
@@ -142,9 +193,13 @@ def refit(start: Fit, source: Any, *, pitch: Any = None, **options: Any) -> Fit:
     return fit_utterance(chosen, utterance, settings, chosen.check(start.parameters))
 
 
-def track_pitch(sound: Any, **options: Any) -> Contour:
-    """F0 by filtered autocorrelation, with the speaker's range found automatically."""
-    return load_and_warn(sound, False, None, resolve(INPUT_OPTIONS, options)).utterance.contour
+def track_pitch(sound: Any, *, textgrid: Any = None, **options: Any) -> Contour:
+    """F0 by filtered autocorrelation, with the speaker's range found automatically.
+
+    `textgrid` is read only for the option `within`.
+    """
+    settings = resolve(INPUT_OPTIONS, options)
+    return load_and_warn(sound, textgrid if settings["within"] else False, None, settings).utterance.contour
 
 
 def fujisaki_stages(source: Any, *, textgrid: Any = None, pitch: Any = None, **options: Any) -> Stages:
@@ -175,6 +230,7 @@ def make_fit(
 
 def measured_against(fit: Fit, contour: Contour) -> Fit:
     """A prediction or an edited fit, with its error on this F0."""
+    contour = contour_within(contour, fit.stretches) if fit.stretches else contour
     metrics = assess(get_model(fit.model), Estimate(fit.parameters), contour, fit.settings)
     return replace(fit, measured=contour, metrics=replace(metrics, n_parameters=fit.metrics.n_parameters))
 

@@ -17,6 +17,7 @@ from .core.utterance import Utterance
 from .formats import f0_tables, grid_objects, label_files, momel_files, praat_text
 from .formats.files import check_readable, decode, head_of, read_text
 from .formats.repair import repair
+from .prepare.stretches import WITHIN_OPTIONS, choose_stretches, utterance_within
 from .siblings import TABLE_SUFFIXES, annotation_beside
 
 ENCODING = Option(
@@ -49,7 +50,7 @@ TRACKING_OPTIONS = (
     Option("octave_jump_cost", float, 0.5, "cost of a jump in F0", low=0, high=10),
     Option("voiced_unvoiced_cost", float, 0.14, "cost of a change of voicing", low=0, high=10),
 )
-INPUT_OPTIONS = (CHANNEL, ENCODING, *TRACKING_OPTIONS, *f0_tables.TABLE_OPTIONS)
+INPUT_OPTIONS = (CHANNEL, ENCODING, *WITHIN_OPTIONS, *TRACKING_OPTIONS, *f0_tables.TABLE_OPTIONS)
 
 _DOMAIN_TOLERANCE = 0.05
 _F0_PARSERS = {
@@ -231,18 +232,35 @@ def load(source: Any, textgrid: Any, pitch: Any, settings: Settings) -> Recordin
         if not isinstance(signal, Contour):
             from .praat.power import short_term_power
             from .praat.sounds import to_mono
+            from .praat.stretches import power_of_stretches, track_stretches
             from .praat.tracking import track
 
             sound = to_mono(signal, settings["channel"], notes)
             if isinstance(given, Contour):
                 _check_domains("The F0", given, sound.xmin, sound.xmax, notes)
         tracked = not isinstance(given, Contour)
-        contour, pitch_range = track(sound, settings, notes) if tracked else (given, None)
+        stretches = choose_stretches(
+            annotation, settings, (sound.xmin, sound.xmax) if sound is not None else None
+        )
+        if not tracked:
+            contour, pitch_range = given, None
+        elif stretches:
+            contour, pitch_range = track_stretches(sound, stretches, settings, notes)
+        else:
+            contour, pitch_range = track(sound, settings, notes)
         changed = [o.flag for o in TRACKING_OPTIONS if settings[o.name] != o.default and not tracked]
         if changed and sound is not None:
             notes.append(f"The F0 was given, not tracked, so {', '.join(changed)} had no effect.")
         if sound is not None:
-            power = short_term_power(sound, contour.times[0] if tracked else sound.xmin)
+            frame = contour.times[0] if tracked and contour.times.size else sound.xmin
+            power = (
+                power_of_stretches(sound, stretches, frame) if stretches else short_term_power(sound, frame)
+            )
+        if stretches:
+            seconds = sum(stretch.duration for stretch in stretches)
+            notes.append(
+                f'Only {seconds:.2f} s were used, in {len(stretches)} stretch(es) of tier "{settings["within"]}".'
+            )
         if annotation is not None:
             # A table of frames states no domain, so there is none that a longer TextGrid could contradict.
             stated = (
@@ -256,4 +274,6 @@ def load(source: Any, textgrid: Any, pitch: Any, settings: Settings) -> Recordin
     utterance = Utterance(
         contour, annotation, power, name, origin_name, tracked, tuple(notes), str(path or name), pitch_range
     )
+    if stretches:
+        utterance = utterance_within(utterance, stretches, settings["within"])
     return Recording(utterance, sound)

@@ -13,9 +13,10 @@ from ..core.labels import Row
 from ..core.options import Settings
 from ..core.tiers import IntervalTier, fold
 from ..core.units import FRAME_STEP, to_semitones
-from ..fitting import described, synthesize
+from ..fitting import described_times, synthesize
 from ..models import get_model
 from ..prepare.pauses import PAUSES, PHONE_TIERS, SYLLABLE_TIERS, WORD_TIERS, spoken
+from ..prepare.stretches import clipped
 from ..results import labels_at, user_tiers
 
 _JUMP_ST = 9.0
@@ -31,10 +32,10 @@ def review_flags(fit: Fit) -> list[str]:
     track, metrics = fit.measured.regular(), fit.metrics
     jumps = (np.abs(np.diff(to_semitones(track.hz))) > _JUMP_ST).any()
     voiced = int(track.voiced.sum())
+    seconds = sum(stretch.duration for stretch in fit.stretches) or fit.end - fit.start
     flags = {
         "octave_jumps": jumps or metrics.n_set_aside > _MANY_SET_ASIDE * metrics.n_frames,
-        "little_voicing": voiced < _FEW_FRAMES
-        or voiced * FRAME_STEP < _LITTLE_VOICING * (fit.end - fit.start),
+        "little_voicing": voiced < _FEW_FRAMES or voiced * FRAME_STEP < _LITTLE_VOICING * seconds,
         "lost_voicing": any(note.startswith(LOST_VOICING) for note in fit.notes),
         "high_error": metrics.rmse_st > _HIGH_ERROR_ST,
     }
@@ -71,7 +72,8 @@ def _contour_tier(fit: Fit, chosen: str | None) -> IntervalTier | None:
         for tier in tiers
         if fold(tier.name) == name
     ]
-    return next((tier for tier in [*fitted, *usual, *tiers] if isinstance(tier, IntervalTier)), None)
+    within = [fit.annotation.find(fit.settings["within"])] if fit.settings.get("within") else []
+    return next((tier for tier in [*fitted, *usual, *within, *tiers] if isinstance(tier, IntervalTier)), None)
 
 
 def contour_rows(fit: Fit, settings: Settings) -> list[Row]:
@@ -80,9 +82,11 @@ def contour_rows(fit: Fit, settings: Settings) -> list[Row]:
     if tier is None or fit.measured is None or not count:
         return []
     intervals = spoken(tier, fit.settings.get("pauses", PAUSES.default))
+    if fit.stretches:
+        intervals = clipped(intervals, fit.stretches)
     positions = (np.arange(count) + 0.5) / count
     times = np.array([part.start + part.duration * positions for part in intervals]).ravel()
-    shown = described(get_model(fit.model), fit.parameters, times)
+    shown = described_times(fit, times)
     values = np.column_stack([times, fit.measured.at(times), np.where(shown, synthesize(fit, times), np.nan)])
     others = [other for other in user_tiers(fit) if other is not tier]
     rows = []

@@ -49,7 +49,9 @@ OUTPUT_OPTIONS = (
 
 
 def load_job(job: Job, settings: Settings) -> Recording:
-    return load(job.source, list(job.labels) or False, job.pitch, pick(INPUT_OPTIONS, settings))
+    return load(
+        job.source, list(job.labels) or False, job.pitch, {**settings, **pick(INPUT_OPTIONS, settings)}
+    )
 
 
 def sound_of(job: Job, recording: Recording, settings: Settings) -> Any:
@@ -130,7 +132,7 @@ def fit_task(model: str, settings: Settings, job: Job, outputs: Outputs) -> Tabl
 
 
 def pitch_task(settings: Settings, job: Job, outputs: Outputs) -> Tables:
-    recording = load_job(replace(job, labels=()), settings)
+    recording = load_job(job if settings["within"] else replace(job, labels=()), settings)
     contour, notes = recording.utterance.contour, " ".join(recording.utterance.notes)
     with blaming(job.source):
         require_voicing(contour, 1)

@@ -17,11 +17,12 @@ from ..core.model import Model
 from ..core.options import Option, Settings, pick, resolve
 from ..core.units import Array
 from ..core.utterance import Utterance
-from ..fitting import described, fit_utterance, load_and_warn, synthesize
+from ..fitting import described_times, fit_utterance, load_and_warn, synthesize
 from ..formats.tables import format_columns
 from ..inputs import INPUT_OPTIONS
 from ..models import fitting_models, get_model
 from ..prepare.frames import OCTAVE_REPAIR, require_voicing
+from ..prepare.stretches import utterance_within
 from ..prepare.syllables import SYLLABLE_OPTIONS
 
 _SHARED_OPTIONS = (*SYLLABLE_OPTIONS, OCTAVE_REPAIR)
@@ -86,11 +87,15 @@ def _held_out(model: Model, fit: Fit, utterance: Utterance, settings: Settings) 
         np.floor((contour.times - contour.times[contour.voiced][0]) / settings["held_out"] + 1e-3)
         % settings["folds"]
     )
+    # The syllables that the fit made are kept, so that only the F0 is unseen.
+    utterance = replace(utterance, annotation=fit.annotation, whole_annotation=None)
+    if utterance.stretches:
+        utterance = utterance_within(utterance, utterance.stretches, fit.settings["within"])
     hz = np.full(contour.times.size, np.nan)
     for number in range(settings["folds"]):
         hidden = (fold == number) & contour.voiced
         if hidden.any():
-            rest = replace(utterance, contour=contour.without(hidden), annotation=fit.annotation)
+            rest = replace(utterance, contour=contour.without(hidden))
             hz[hidden] = synthesize(fit_utterance(model, rest, fit.settings), contour.times[hidden])
     return hz[contour.voiced]
 
@@ -124,7 +129,7 @@ def compare_utterance(utterance: Utterance, settings: Settings) -> Comparison:
             left_out[name] = str(error)
     common = np.ones(voiced.times.size, bool)
     for fit in fits.values():
-        common &= described(get_model(fit.model), fit.parameters, voiced.times)
+        common &= described_times(fit, voiced.times)
     with blaming(utterance.where):
         if not fits:
             raise Pyf0Error(

@@ -8,7 +8,19 @@ from typing import Any
 from .contour import Contour
 from .metrics import Metrics
 from .model import Parameters
-from .tiers import Annotation
+from .tiers import Annotation, Interval, IntervalTier
+
+
+def stretches_tier(model: str) -> str:
+    """The name of the tier that keeps the stretches of a fit made with --within."""
+    return f"{model}-within"
+
+
+def stretches_in(annotation: Annotation | None, model: str) -> tuple[Interval, ...]:
+    if annotation is None or not annotation.has(stretches_tier(model)):
+        return ()
+    tier = annotation.find_as(stretches_tier(model), IntervalTier)
+    return tuple(part for part in tier.intervals if part.label.strip())
 
 
 @dataclass(frozen=True)
@@ -30,3 +42,8 @@ class Fit:
     notes: tuple[str, ...] = ()
     measured: Contour | None = field(default=None, repr=False, compare=False)
     annotation: Annotation | None = field(default=None, repr=False)
+
+    @property
+    def stretches(self) -> tuple[Interval, ...]:
+        """The stretches that `within` chose; none for a fit of the whole recording."""
+        return stretches_in(self.annotation, self.model)

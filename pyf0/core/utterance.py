@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from .contour import Contour
 from .errors import Pyf0Error
 from .power import Power
-from .tiers import Annotation
+from .tiers import Annotation, Interval
 
 
 @dataclass(frozen=True)
@@ -17,6 +17,7 @@ class Utterance:
     `tracked` is false when the F0 is the user's own. `notes` are the repairs made in reading.
     `source` is where the F0 came from, and `where` is what an error message calls the recording.
     `pitch_range` is the floor and top with which pyf0 tracked it.
+    Where `stretches` were chosen, the rest holds only what lies in them, and `whole_annotation` is the user's.
     """
 
     contour: Contour
@@ -28,6 +29,8 @@ class Utterance:
     notes: tuple[str, ...] = ()
     where: str = ""
     pitch_range: tuple[float, float] | None = None
+    stretches: tuple[Interval, ...] = ()
+    whole_annotation: Annotation | None = None
 
     def tiers_for(self, option: str) -> Annotation:
         """The annotation, when an option has named one of its tiers."""

@@ -13,9 +13,10 @@ from ..core.fit import Fit
 from ..core.model import Trace
 from ..core.tiers import Interval, IntervalTier
 from ..core.units import Array
-from ..fitting import dense_contour, described
+from ..fitting import chosen_times, dense_contour, described_times
 from ..models import get_model
 from ..prepare.pauses import PAUSES, SYLLABLE_TIERS, WORD_TIERS, spoken
+from ..prepare.stretches import clipped
 
 if TYPE_CHECKING:
     from ..models.fujisaki.narusawa import Stages
@@ -83,8 +84,15 @@ def measured_trace(contour: Contour | None) -> list[tuple[Trace, str]]:
 
 def model_trace(fit: Fit, name: str) -> Trace:
     contour = dense_contour(fit)
-    shown = described(get_model(fit.model), fit.parameters, contour.times)
+    shown = described_times(fit, contour.times)
     return Trace(name, contour.times, np.where(shown, contour.hz, np.nan))
+
+
+def _chosen_part(fit: Fit, trace: Trace) -> Trace:
+    """A line without what lies between the fit's stretches. Marks stay, as the edge targets lie just outside."""
+    if trace.style == "marks":
+        return trace
+    return trace._replace(values=np.where(chosen_times(fit, trace.times), trace.values, np.nan))
 
 
 def _labels(fit: Fit) -> tuple[Interval, ...]:
@@ -95,12 +103,16 @@ def _labels(fit: Fit) -> tuple[Interval, ...]:
         tier for name in (*WORD_TIERS, *SYLLABLE_TIERS) for tier in tiers if tier.name.strip().lower() == name
     ]
     labels = spoken(named[0], PAUSES.default) if named else []
+    if fit.stretches:
+        labels = clipped(labels, fit.stretches)
     return tuple(labels) if len(labels) <= _MOST_LABELS else ()
 
 
 def fit_picture(fit: Fit) -> Picture:
     model, contour = get_model(fit.model), model_trace(fit, "model")
-    overlays = [(trace, COLOURS[1]) for trace in model.overlays(fit.parameters, contour.times)]
+    overlays = [
+        (_chosen_part(fit, trace), COLOURS[1]) for trace in model.overlays(fit.parameters, contour.times)
+    ]
     panels = [Panel("F0 (Hz)", [*measured_trace(fit.measured), *overlays, (contour, COLOURS[0])], 3)]
     commands = model.commands(fit.parameters)
     if commands:

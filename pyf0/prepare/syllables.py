@@ -13,6 +13,7 @@ from ..core.utterance import Utterance
 from .nuclei import syllables_from_sound
 from .pauses import PAUSES, PHONE_TIERS, SYLLABLE_TIERS, WORD_TIERS, grouped, spoken
 from .phones import VOWEL, alphabet_of, onset_length, sonority
+from .stretches import clipped
 
 SYLLABLE_OPTIONS = (
     Option("tier", str, None, "name or number of the syllable tier"),
@@ -113,5 +114,7 @@ def find_syllables(utterance: Utterance, settings: Settings) -> Syllables:
             f"{lack}, and no sound to find syllables in. Give the sound, or a TextGrid and its --tier."
         )
     intervals = syllables_from_sound(utterance.contour, utterance.power)
+    if utterance.stretches:
+        intervals = clipped(intervals, utterance.stretches)
     note = f'{lack}, so syllables were found from the nuclei in the sound; check tier "{MADE_TIER}".'
     return Syllables(intervals, note, (IntervalTier(MADE_TIER, tuple(intervals)),))

@@ -1,0 +1,57 @@
+"""Measuring chosen stretches of a sound, each by itself, so that the rest costs and changes nothing."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+
+from ..core.contour import Contour
+from ..core.options import Settings
+from ..core.power import Power
+from ..core.tiers import Interval, index_within
+from .power import short_term_power
+from .sounds import make_sound
+from .tracking import track
+
+_CONTEXT = 0.08  # s on each side; holds half an analysis window at the lowest floor, 20 Hz
+
+
+def _part(sound: Any, stretch: Interval) -> Any:
+    """The stretch with its context, at its own times."""
+    first = max(round((stretch.start - _CONTEXT - sound.xmin) / sound.dx), 0)
+    last = round((stretch.end + _CONTEXT - sound.xmin) / sound.dx)
+    return make_sound(sound.values[0, first:last], sound.sampling_frequency, sound.xmin + first * sound.dx)
+
+
+def track_stretches(
+    sound: Any, stretches: Sequence[Interval], settings: Settings, notes: list[str]
+) -> tuple[Contour, tuple[float, float]]:
+    """F0 of each stretch in a range of its own, and the lowest floor and highest top among them."""
+    times, hz, floors, tops = [], [], [], []
+    found: list[str] = []
+    for stretch in stretches:
+        contour, (floor, top) = track(_part(sound, stretch), settings, found)
+        inside = index_within([stretch], contour.times) >= 0
+        times.append(contour.times[inside])
+        hz.append(contour.hz[inside])
+        floors.append(floor)
+        tops.append(top)
+    notes += dict.fromkeys(found)
+    return Contour(np.concatenate(times), np.concatenate(hz), sound.xmin, sound.xmax), (
+        min(floors),
+        max(tops),
+    )
+
+
+def power_of_stretches(sound: Any, stretches: Sequence[Interval], frame: float) -> Power:
+    """Power inside the stretches alone, so that a louder speaker beside them does not set the level."""
+    series: dict[str, list[Any]] = {field.name: [] for field in fields(Power)}
+    for stretch in stretches:
+        power = short_term_power(_part(sound, stretch), frame)
+        inside = index_within([stretch], power.times) >= 0
+        for name, parts in series.items():
+            parts.append(getattr(power, name)[inside])
+    return Power(**{name: np.concatenate(parts) for name, parts in series.items()})
