@@ -185,10 +185,17 @@ def fit(model: str, source: Any, *, textgrid: Any = None, pitch: Any = None, **o
     return fit_utterance(chosen, load_and_warn(source, textgrid, pitch, settings).utterance, settings)
 
 
+def earlier_settings(start: Fit) -> dict[str, Any]:
+    """The settings that a refit starts from. Edited tiers keep none, except the choice of stretches."""
+    if start.stretches and not start.settings.get("within"):
+        return start.settings | {"within": stretches_tier(start.model)}
+    return start.settings
+
+
 def refit(start: Fit, source: Any, *, pitch: Any = None, **options: Any) -> Fit:
     """Fit again from the (edited) values of `start`, keeping the number of its commands or targets."""
     chosen = get_model(start.model)
-    settings = settings_for(chosen, start.settings | options)
+    settings = settings_for(chosen, earlier_settings(start) | options)
     utterance = load_and_warn(source, start.annotation or False, pitch, settings).utterance
     return fit_utterance(chosen, utterance, settings, chosen.check(start.parameters))
 

@@ -1,7 +1,8 @@
 """Fitting chosen stretches with one set of global values, and with no command or target shared by two.
 
 Every model starts afresh after a pause that is long enough. So the model is handed the utterance with each
-shorter gap widened to such a pause, and what it finds is put back at the recording's times.
+shorter gap widened to such a pause (and each very long one shortened), and what it finds is put back at
+the recording's times.
 """
 
 from __future__ import annotations
@@ -24,6 +25,7 @@ from .core.utterance import Utterance
 Clock = Callable[[ArrayLike], Array]  # turns the times of one axis into those of another
 
 _CLEAR_PAUSE = 0.35  # s; longer than the pause at which any model starts afresh by default
+_LONGEST_PAUSE = 6.0  # s; every response has died away by then, and searching more silence only costs time
 _LEAST_GAIN = 0.01  # st; a smaller gain in error is no reason to prefer a refit
 
 
@@ -101,16 +103,25 @@ def _error(model: Model, parameters: Parameters, contour: Contour) -> float:
     return errors(voiced.hz[inside], model.synthesize(parameters, voiced.times[inside]))[0]
 
 
+def _landmarks(stretches: Sequence[Interval]) -> tuple[Array, Array]:
+    """Times of the recording, and the same times once short gaps are widened and long ones shortened."""
+    real, shifts = [stretches[0].start], [0.0]
+    for before, after in zip(stretches, stretches[1:], strict=False):
+        gap = after.start - before.end
+        # Whole frames are added or removed, so that the frames stay in step.
+        change = np.ceil((np.clip(gap, _CLEAR_PAUSE, _LONGEST_PAUSE) - gap) / FRAME_STEP) * FRAME_STEP
+        untouched = 0.4 * _LONGEST_PAUSE if gap > _LONGEST_PAUSE else 0.0  # commands near the speech stay put
+        real += [before.end + untouched, after.start - untouched]
+        shifts += [shifts[-1], shifts[-1] + change]
+    return np.array(real), np.add(real, shifts)
+
+
 def fit_apart(model: Model, utterance: Utterance, settings: Settings) -> Estimate:
     """Fit the utterance's stretches, however short the gaps between them."""
     stretches = utterance.stretches
-    edges = np.array([stretch[:2] for stretch in stretches])
-    gaps = edges[1:, 0] - edges[:-1, 1]
-    # Whole frames are added, so that the frames stay in step.
-    added = np.ceil(np.maximum(_CLEAR_PAUSE - gaps, 0) / FRAME_STEP) * FRAME_STEP
-    if not added.any():
+    real, spread = _landmarks(stretches)
+    if np.array_equal(real, spread):
         return confined(model, model.fit(utterance, settings), stretches)
-    real, spread = edges.ravel(), (edges + np.append(0, np.cumsum(added))[:, None]).ravel()
     apart = _utterance_on(_clock(real, spread), utterance)
     found = model.fit(apart, settings)
     estimate = confined(model, _estimate_on(_clock(spread, real), model, found, utterance.contour), stretches)

@@ -98,6 +98,18 @@ def test_a_refit_keeps_the_choice(ending, tmp_path):
     assert not pyf0.fit("momel", (TIMES, dialogue(TIMES)), textgrid=again.annotation).stretches
 
 
+@pytest.mark.parametrize("model", ["fujisaki", "qta", "momel"])
+def test_a_sentence_is_fitted_at_its_own_time_after_a_long_gap(model):
+    times = np.concatenate([TIMES[:120], TIMES[:120] + 600])
+    edges = [0, 0.4, 0.8, 1.2, 600, 600.4, 600.8, 601.2]
+    tiers = grid(intervals("speaker", [0, 1.2, 600, 601.2], ["A", "", "A"]), intervals("syllable", edges))
+    fit = pyf0.fit(model, (times, dialogue(times % 600)), textgrid=tiers, within="speaker")
+    assert fit.metrics.n_frames == 240
+    assert pyf0.synthesize(fit, TIMES[:120] + 600) == pytest.approx(
+        pyf0.synthesize(fit, TIMES[:120]), rel=0.02
+    )
+
+
 def test_little_voicing_is_relative_to_the_stretches():
     times = np.arange(0.005, 60, 0.01)
     assert review_flags(pyf0.fit("momel", (times, dialogue(times)), textgrid=GRID, **ONLY_A)) == []
