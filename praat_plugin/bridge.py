@@ -5,7 +5,7 @@ import os
 import sys
 from pathlib import Path
 
-PROTOCOL = 1
+PROTOCOL = 2
 
 if __name__ == "__main__":
     gc.set_threshold(200_000)  # collecting while modules load finds nothing, and slows every click

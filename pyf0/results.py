@@ -1,28 +1,25 @@
-"""A fit as the things a phonetician works with: a PitchTier, tiers, a table and a sound."""
+"""A fit as the things a phonetician works with: a PitchTier, tiers, a table and a report."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from .core.contour import Contour
-from .core.errors import Pyf0Error, UsageError, blaming, suggest, warn
+from .core.errors import UsageError, suggest
 from .core.fit import Fit
 from .core.labels import Row
-from .core.options import resolve
 from .core.tiers import Annotation, IntervalTier, PointTier, Tier
-from .core.units import Array
-from .fitting import dense_contour, fit_utterance, settings_for
+from .fitting import dense_contour
 from .formats import grid_objects, praat_text
-from .inputs import INPUT_OPTIONS, as_path, load, read_mono
 from .models import get_model
+from .resynthesis import plan_resynthesis as plan_resynthesis
+from .resynthesis import resynthesize as resynthesize
+from .resynthesis import run_resynthesis as run_resynthesis
 
-# Praat's overlap-add takes a period longer than 20 ms for a gap in voicing.
-LOWEST_TARGET_HZ = 50.0
-_HIGHEST_TARGET_HZ = 2000.0
 _NEAR_POINT = 0.05
 
 
@@ -99,114 +96,6 @@ def to_textgrid(fit: Fit, *, library: str = "parselmouth") -> Any:
 def to_table(fit: Fit) -> Any:
     """A Parselmouth Table with a row for each command or target."""
     return _object(praat_text.format_table(parameter_rows(fit)), fit)
-
-
-@dataclass(frozen=True)
-class Resynthesis:
-    """What overlap-add needs, whether Parselmouth or the user's Praat runs it. The tiers are file texts."""
-
-    pitch_tier: str
-    duration_tier: str | None
-    floor: float
-    ceiling: float
-    notes: tuple[str, ...]
-
-
-def _profile(fit: Fit, sound: Any, microprosody: bool | Fit) -> tuple[Array, Array]:
-    stored = (microprosody if isinstance(microprosody, Fit) else fit).parameters.get("microprosody")
-    if stored is None and isinstance(microprosody, Fit):
-        raise UsageError("That fit holds no microprosodic profile. Give a MOMEL fit of the sound, or True.")
-    if stored is None:
-        momel = get_model("momel")
-        settings = settings_for(momel, {})
-        stored = fit_utterance(
-            momel, load(sound, False, fit.measured, settings).utterance, settings
-        ).parameters["microprosody"]
-    return np.array(stored["times"]), np.array(stored["ratio"])
-
-
-def duration_tier_text(fit: Fit, start: float, end: float) -> str:
-    stretches = fit.parameters.get("durations")
-    if not stretches:
-        raise UsageError(
-            "This fit holds no durations. Only a trained qta, td, am or fujisaki-tone predicts them; "
-            "leave --durations out."
-        )
-    points: dict[float, float] = {}
-    for part in stretches:
-        first, last, margin = part["start"], part["end"], 1e-4
-        points |= {first: 1.0, first + margin: part["factor"], last - margin: part["factor"], last: 1.0}
-    times = np.array(sorted(points))
-    return praat_text.format_real_tier(
-        "DurationTier", times, np.array([points[t] for t in times]), start, end
-    )
-
-
-def plan_resynthesis(
-    fit: Fit, sound: Any, microprosody: bool | Fit = False, durations: bool = False
-) -> Resynthesis:
-    if fit.end <= sound.xmin or fit.start >= sound.xmax:
-        raise Pyf0Error(
-            f"The contour runs from {fit.start:.3f} to {fit.end:.3f} s and the sound from {sound.xmin:.3f} to "
-            f"{sound.xmax:.3f} s. Give the sound that it belongs to, with its times preserved."
-        )
-    contour = dense_contour(replace(fit, start=sound.xmin, end=sound.xmax))
-    hz = contour.hz * (np.interp(contour.times, *_profile(fit, sound, microprosody)) if microprosody else 1)
-    notes = [
-        "The resynthesis has new durations, so the tiers keep to the original sound, not to it."
-    ] * durations
-    for beyond, where in ((hz < LOWEST_TARGET_HZ, "below 50"), (hz > _HIGHEST_TARGET_HZ, "above 2000")):
-        if beyond.any():
-            notes.append(
-                f"The contour goes {where} Hz, first at {contour.times[beyond][0]:.3f} s. Overlap-add cannot follow "
-                "that, so the resynthesis is clamped there."
-            )
-    # A hair above the limit, since a period of exactly 20 ms may round to more.
-    clamped = replace(contour, hz=np.clip(hz, LOWEST_TARGET_HZ + 0.05, _HIGHEST_TARGET_HZ))
-    own = fit.measured
-    if own is None or own.is_sparse or not own.voiced.any():
-        own = load(sound, False, None, resolve(INPUT_OPTIONS, {})).utterance.contour
-    if not own.voiced.any():
-        raise Pyf0Error(
-            "Nothing in the sound is voiced, so it cannot carry a melody. Give a voiced recording."
-        )
-    lower, upper = np.percentile(own.hz[own.voiced], [25, 75]).tolist()
-    return Resynthesis(
-        praat_text.format_pitch_tier(clamped),
-        duration_tier_text(fit, sound.xmin, sound.xmax) if durations else None,
-        max(0.65 * lower, LOWEST_TARGET_HZ, 3.1 / sound.duration),
-        max(2.2 * upper, 300.0),
-        tuple(notes),
-    )
-
-
-def run_resynthesis(sound: Any, plan: Resynthesis) -> Any:
-    from .praat.objects import from_text
-    from .praat.resynthesis import overlap_add
-
-    durations = from_text(plan.duration_tier) if plan.duration_tier else None
-    return overlap_add(sound, from_text(plan.pitch_tier), plan.floor, plan.ceiling, durations)
-
-
-def resynthesize(
-    sound: Any,
-    fit: Fit,
-    *,
-    channel: int | None = None,
-    microprosody: bool | Fit = False,
-    durations: bool = False,
-) -> Any:
-    """The sound with the model's melody, by overlap-add, as a mono Parselmouth Sound.
-
-    `microprosody` puts the sound's microprosodic profile back: True, or the MOMEL fit to take it from.
-    `durations` applies those of a prediction. Targets below 50 Hz are clamped with a warning.
-    """
-    notes: list[str] = []
-    mono = read_mono(sound, channel or fit.settings.get("channel"), notes)
-    with blaming(as_path(sound) or ""):
-        plan = plan_resynthesis(fit, mono, microprosody, durations)
-        warn([*notes, *plan.notes])
-        return run_resynthesis(mono, plan)
 
 
 def report_lines(fit: Fit) -> list[str]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from dataclasses import replace
 from pathlib import Path
 
 from .core.errors import Pyf0Error
@@ -14,7 +13,8 @@ from .formats.praat_text import quote
 from .inputs import Recording
 from .models import get_model
 from .praat.sounds import write_wav
-from .results import plan_resynthesis, run_resynthesis
+from .resynthesis import plan_resynthesis, run_resynthesis
+from .voice import voice_of
 
 _CODINGS = ("A1", "A2", "A3", "A4")
 _BEST_SCORE = 20
@@ -65,15 +65,14 @@ def write_stimuli(recording: Recording, folder: Path, settings: Settings) -> tup
     targets = [
         {"time": target["time"], "hz": target["target_hz"]} for target in fits[0].parameters["targets"]
     ]
-    reference = replace(
-        make_fit("momel", {"targets": targets}, start=fits[0].start, end=fits[0].end),
-        measured=utterance.contour,
-    )
-    plans = [plan_resynthesis(fit, recording.sound) for fit in (reference, *fits)]
+    reference = make_fit("momel", {"targets": targets}, start=fits[0].start, end=fits[0].end)
+    voice = voice_of(recording)
+    plans = [plan_resynthesis(fit, voice) for fit in (reference, *fits)]
     for path, plan in zip(paths, plans, strict=False):
         with replacing(path) as partial:
             write_wav(run_resynthesis(recording.sound, plan), partial)
     write_text(paths[-1], _experiment([path.stem for path in paths[:-1]]))
     lines = [f"Wrote A0 to A4 and {paths[-1]}. Select the ExperimentMFC and click Run.", *fits[0].notes]
     lines += [line for fit in fits for line in model.remarks(fit.parameters)]
-    return paths, [*lines, *(f"Warning: {note}" for plan in plans for note in plan.notes)]
+    notes = dict.fromkeys(note for plan in plans for note in plan.notes)
+    return paths, [*lines, *(f"Warning: {note}" for note in notes)]

@@ -15,10 +15,12 @@ from ..core.fit import Fit
 from ..core.options import Option, Settings, pick, resolve
 from ..fitting import fit_utterance
 from ..formats.files import is_one_of
-from ..inputs import CHANNEL, ENCODING, INPUT_OPTIONS, load, read_mono
+from ..inputs import CHANNEL, ENCODING, INPUT_OPTIONS, Recording, load, read_mono
 from ..models import get_model, model_names
 from ..results import report_lines
+from ..resynthesis import length_notes
 from ..storage import open_fit
+from ..voice import voice_of
 from .arguments import Parser
 
 DURATIONS = Option("durations", bool, False, "apply the predicted durations in the resynthesis")
@@ -86,20 +88,22 @@ def synth_command(arguments: list[str]) -> int:
         else None
     )
     if sound is not None and fit.start < sound.xmax and sound.xmin < fit.end:
-        fit = replace(
-            fit, start=min(fit.start, sound.xmin), end=max(fit.end, sound.xmax), notes=(*fit.notes, *notes)
-        )
+        widened = replace(fit, start=min(fit.start, sound.xmin), end=max(fit.end, sound.xmax))
+        # The written contour covers the sound, so the resynthesis would not find it short.
+        if not length_notes(widened, sound.xmin, sound.xmax):
+            notes += length_notes(fit, sound.xmin, sound.xmax)
+        fit = replace(widened, notes=(*fit.notes, *notes))
     return _write(fit, parsed, f"{parsed.file.stem}.synth", sound, settings, [".PitchTier"])
 
 
-def refit_from(start: Fit, source: Any, arguments: list[str]) -> tuple[Fit, Any]:
-    """The new fit and the recording's sound. `arguments` are options of the model and of the input."""
+def refit_from(start: Fit, source: Any, arguments: list[str]) -> tuple[Fit, Recording]:
+    """The new fit and its recording. `arguments` are options of the model and of the input."""
     model = get_model(start.model)
     parser = Parser(f"fit {model.name}", add_help=False)
     parser.declare("model", (*model.options, *INPUT_OPTIONS))
     settings = pick(parser.declared, start.settings | parser.read(arguments)[1])
     recording = load(source, start.annotation or False, None, settings)
-    return fit_utterance(model, recording.utterance, settings, start.parameters), recording.sound
+    return fit_utterance(model, recording.utterance, settings, start.parameters), recording
 
 
 def refit_command(arguments: list[str]) -> int:
@@ -112,13 +116,13 @@ def refit_command(arguments: list[str]) -> int:
         raise Pyf0Error(
             f"{parsed.sound}: This is pyf0's output, not measured speech. Give the original recording."
         )
-    fit, sound = refit_from(open_edited(parsed.file, settings), parsed.sound, others)
+    fit, recording = refit_from(open_edited(parsed.file, settings), parsed.sound, others)
     stem = f"{parsed.file.stem.removesuffix('.' + fit.model)}.refit.{fit.model}"
     return _write(
         fit,
         parsed,
         stem,
-        sound if settings["resynthesize"] else None,
+        voice_of(recording) if settings["resynthesize"] and recording.sound is not None else None,
         settings,
         [".json", ".PitchTier", ".TextGrid"],
     )

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from .exchange import Answer
 
 # Raised whenever the scripts of an older plugin would misread an answer.
-PROTOCOL = 1
+PROTOCOL = 2
 _MODULES = {
     **dict.fromkeys(("fit", "pitch", "compare", "synth", "refit", "stimuli"), "objects"),
     **dict.fromkeys(("folder", "review", "train", "predict", "tree"), "corpora"),

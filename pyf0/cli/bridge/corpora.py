@@ -128,7 +128,7 @@ def predict(request: Request, answer: Answer) -> None:
     target = target_range(trained, settings, recording.utterance.contour if recording and own_range else None)
     fit = replace(predict_source(trained, grid_path(group), target, settings, []), name=group.name)
     fit = measured_against(fit, recording.utterance.contour) if recording else fit
-    answer.fit(fit, group, recording and recording.sound, settings)
+    answer.fit(fit, group, recording, settings)
 
 
 def tree(request: Request, answer: Answer) -> None:
@@ -170,4 +170,4 @@ def tree(request: Request, answer: Answer) -> None:
         recording = group.load(settings, with_grid=False) if group.sound or group.pitch else None
         fit = result.fit if tree_file else replace(result.fit, name=group.name)
         fit = measured_against(fit, recording.utterance.contour) if recording else fit
-        answer.fit(fit, group, recording and recording.sound, settings)
+        answer.fit(fit, group, recording, settings)

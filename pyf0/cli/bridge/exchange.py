@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import os
 import shlex
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -20,14 +19,9 @@ from ...formats.files import read_text, write_text
 from ...inputs import INPUT_OPTIONS, Recording, load
 from ...pictures.layout import Picture, fit_picture
 from ...pictures.strokes import Stroke, praat_rows, to_strokes
-from ...results import (
-    Resynthesis,
-    full_annotation,
-    parameter_rows,
-    plan_resynthesis,
-    report_lines,
-    target_contour,
-)
+from ...results import full_annotation, parameter_rows, report_lines, target_contour
+from ...resynthesis import Resynthesis, plan_resynthesis
+from ...voice import voice_of
 from ..arguments import Parser
 
 PRAAT_OPTIONS = (
@@ -44,7 +38,8 @@ class Selected(NamedTuple):
     kind: str
     id: int
     name: str
-    path: Path
+    path: Path  # the copy that Praat saved or, for a LongSound, the user's own file
+    channels: int = 1
 
 
 class Group(NamedTuple):
@@ -104,6 +99,10 @@ class Request:
                 request.objects.append(
                     Selected(kind, int(number), name, Path(f"{prefix}.in{len(request.objects) + 1}"))
                 )
+            elif key == "channels":
+                request.objects[-1] = request.objects[-1]._replace(channels=int(value))
+            elif key == "file":
+                request.objects[-1] = request.objects[-1]._replace(path=Path(value))
         return request
 
     def settings(self, command: str, options: Sequence[Option]) -> dict[str, Any]:
@@ -115,7 +114,7 @@ class Request:
         """One object of each kind makes one recording, whatever their names. More are paired by name."""
         kinds = [
             [item for item in self.objects if item.kind in own]
-            for own in (("Sound",), ("Pitch", "PitchTier"), ("TextGrid",))
+            for own in (("Sound", "LongSound"), ("Pitch", "PitchTier"), ("TextGrid",))
         ]
         if not any(kinds) and needed:
             raise Pyf0Error("Select a Sound, Pitch or PitchTier first, with its TextGrid if you have one.")
@@ -162,9 +161,8 @@ class Answer:
         return self.files
 
     def do(self, action: str, text: str = "", **details: float) -> None:
-        blank = dict.fromkeys(
-            ("file", "durations", "sound", "channel", "floor", "ceiling", "keep", "manipulation", "play"), 0
-        )
+        # An older plugin needs the column "durations" to read the message that it is out of date.
+        blank = dict.fromkeys(("file", "durations", "sound", "channel", "keep", "manipulation", "play"), 0)
         self.rows.append({"action": action, "text": text} | blank | details)
 
     def tell(self, lines: Iterable[str]) -> None:
@@ -184,41 +182,38 @@ class Answer:
         self.strokes(to_strokes(picture))
 
     def resynthesis(self, plan: Resynthesis, sound: int, channel: int, name: str, settings: Settings) -> None:
-        files = {
-            "file": self._file(plan.pitch_tier),
-            "durations": self._file(plan.duration_tier) if plan.duration_tier else 0,
-        }
         wishes = {"keep": "resynthesize", "manipulation": "keep_manipulation", "play": "play"}
         flags = {key: int(bool(settings.get(option))) for key, option in wishes.items()}
         self.do(
-            "resynthesis",
-            name,
-            sound=sound,
-            channel=channel,
-            floor=plan.floor,
-            ceiling=plan.ceiling,
-            **files,
-            **flags,
+            "resynthesis", name, file=self._file(plan.manipulation), sound=sound, channel=channel, **flags
         )
         self.tell(f"  Warning: {note}" for note in plan.notes)
 
     def hum(self, fit: Fit) -> None:
         self.do("hum", file=self._file(praat_text.format_pitch_tier(dense_contour(fit))))
 
-    def sound_of(self, fit: Fit, group: Group, sound: Any, settings: Settings, name: str) -> None:
+    def sounds_of(
+        self, fits: Mapping[str, Fit], group: Group, recording: Recording | None, settings: Settings
+    ) -> None:
+        """The resyntheses that the settings ask for. `fits` are keyed by the names that their Sounds get."""
         if not (settings.get("resynthesize") or settings.get("keep_manipulation") or settings.get("play")):
             return
-        if group.sound is None or sound is None:
-            self.hum(fit) if settings.get("play") else self.tell(
-                ["  No Sound is selected, so nothing was resynthesised."]
-            )
-            return
-        plan = plan_resynthesis(
-            fit, sound, settings.get("microprosody", False), settings.get("durations", False)
-        )
-        self.resynthesis(plan, group.sound.id, channel_of(group.sound, settings), name, settings)
+        if group.sound and recording:
+            voice, channel = voice_of(recording), channel_of(group.sound, settings)
+            extras = settings.get("microprosody", False), settings.get("durations", False)
+            for name, fit in fits.items():
+                self.resynthesis(
+                    plan_resynthesis(fit, voice, *extras), group.sound.id, channel, name, settings
+                )
+        elif settings.get("play"):
+            for fit in fits.values():
+                self.hum(fit)
+        else:
+            self.tell(["  No Sound is selected, so nothing was resynthesised."])
 
-    def fit(self, fit: Fit, group: Group, sound: Any, settings: Settings, with_tiers: bool = True) -> None:
+    def fit(
+        self, fit: Fit, group: Group, recording: Recording | None, settings: Settings, with_tiers: bool = True
+    ) -> None:
         """A fit's objects, named after the input, and its report."""
         name = object_name(fit.name, fit.model)
         self.object(praat_text.format_pitch_tier(dense_contour(fit)), name)
@@ -228,7 +223,7 @@ class Answer:
         if settings.get("target_tier"):
             self.object(praat_text.format_pitch_tier(target_contour(fit)), f"{name}_targets")
         self.tell(report_lines(fit))
-        self.sound_of(fit, group, sound, settings, name)
+        self.sounds_of({name: fit}, group, recording, settings)
         if settings.get("plot"):
             self.picture(fit_picture(fit))
 
@@ -249,13 +244,10 @@ def object_name(recording: str, model: str) -> str:
     return f"{recording}_{model}".replace("-", "_")
 
 
-@cache  # compare resynthesises one Sound for each model
-def _automatic_channel(path: Path) -> int:
-    from ...praat.objects import read_object
-    from ...praat.sounds import choose_channel
-
-    return choose_channel(read_object(path), None)
-
-
 def channel_of(sound: Selected, settings: Settings) -> int:
-    return settings.get("channel") or _automatic_channel(sound.path)
+    """The channel that loading chose; 0 is their mean."""
+    from ...praat.sounds import choose_channel, read_sound
+
+    if sound.channels == 1:
+        return 0
+    return settings.get("channel") or choose_channel(read_sound(sound.path), None)

@@ -5,17 +5,20 @@ from __future__ import annotations
 import json
 from dataclasses import replace
 from pathlib import Path
-from types import SimpleNamespace
 from typing import Any
 
+import numpy as np
+
 from ...core.errors import Pyf0Error
+from ...core.fit import Fit
 from ...core.options import pick
 from ...explorer import screen
 from ...explorer.session import KEYS, REQUESTS, Session
 from ...explorer.subjects import FitSubject, TreeSubject
 from ...inputs import INPUT_OPTIONS
-from ...results import plan_resynthesis
+from ...resynthesis import Resynthesis, length_notes, plan_on_pulses
 from ...tree.model import load_model
+from ...voice import voice_of
 from ...workbench import read_definition, read_tree
 from . import standby
 from .exchange import Answer, Group, Request, channel_of, object_name
@@ -36,11 +39,16 @@ def _recording(request: Request, group: Group) -> tuple[Any, dict[str, Any] | No
     recording = group.load(settings, with_grid=False)
     if group.sound is None:
         return recording.utterance.contour, None
-    domain = {name: getattr(recording.sound, name) for name in ("xmin", "xmax", "duration")}
-    return recording.utterance.contour, domain | {
+    return recording.utterance.contour, {
         "id": group.sound.id,
         "channel": channel_of(group.sound, settings),
+        "domain": (recording.sound.xmin, recording.sound.xmax),
+        "pulses": voice_of(recording).pulses.tolist(),
     }
+
+
+def _plan(fit: Fit, sound: dict[str, Any]) -> Resynthesis:
+    return plan_on_pulses(fit, np.array(sound["pulses"]), *sound["domain"])
 
 
 def explore_fit(request: Request, answer: Answer) -> None:
@@ -53,8 +61,10 @@ def explore_fit(request: Request, answer: Answer) -> None:
     fit = replace(
         fit, measured=measured or fit.measured, name=fit.name if path else edited_name(group, fit.model)
     )
+    notes = length_notes(fit, *sound["domain"]) if sound else []
     if measured:
         fit = replace(fit, start=min(fit.start, measured.start), end=max(fit.end, measured.end))
+    answer.tell(notes)
     _show(Session.open(FitSubject.describe(fit)), sound, answer)
 
 
@@ -82,7 +92,7 @@ def explore_tree(request: Request, answer: Answer) -> None:
 def _carry_out(action: str, session: Session, sound: dict[str, Any] | None, answer: Answer) -> None:
     fit = session.subject.fit(*session.shown)
     if action == "play" and sound:
-        plan = plan_resynthesis(fit, SimpleNamespace(**sound))
+        plan = _plan(fit, sound)
         answer.resynthesis(replace(plan, notes=()), sound["id"], sound["channel"], "", {"play": True})
         session.message = " ".join(plan.notes)
     elif action == "play":
@@ -92,7 +102,7 @@ def _carry_out(action: str, session: Session, sound: dict[str, Any] | None, answ
         if sound:
             name = object_name(fit.name, fit.model)
             answer.resynthesis(
-                plan_resynthesis(fit, SimpleNamespace(**sound)),
+                _plan(fit, sound),
                 sound["id"],
                 sound["channel"],
                 name,

@@ -38,7 +38,7 @@ def fit(request: Request, answer: Answer) -> None:
     def work(group: Group) -> None:
         recording = group.load(settings)
         result = fit_utterance(model, recording.utterance, pick((*model.options, *INPUT_OPTIONS), settings))
-        answer.fit(result, group, recording.sound, settings)
+        answer.fit(result, group, recording, settings)
         if settings["target_tier"] and "microprosody" in result.parameters:
             answer.object(format_table(microprosody_rows(result)), f"{group.name}_microprosody")
 
@@ -78,11 +78,11 @@ def compare(request: Request, answer: Answer) -> None:
         comparison = compare_utterance(recording.utterance, settings)
         answer.object(format_table(comparison.table), f"{group.name}_comparison")
         answer.tell([group.name, str(comparison)])
-        for label, result in comparison.fits.items():
-            name = object_name(group.name, label)
+        fits = {object_name(group.name, label): result for label, result in comparison.fits.items()}
+        for name, result in fits.items():
             answer.object(format_pitch_tier(dense_contour(result)), name)
-            if group.sound:
-                answer.sound_of(result, group, recording.sound, settings, name)
+        if group.sound:
+            answer.sounds_of(fits, group, recording, settings)
         if settings["plot"]:
             answer.picture(overlay_picture(comparison.fits))
 
@@ -110,13 +110,13 @@ def synth(request: Request, answer: Answer) -> None:
     result = open_edited(request.words[0] if from_file else grid_path(group), settings)
     if group.grid and not from_file:
         result = replace(result, name=edited_name(group, result.model))
-    sound = None
+    recording = None
     if group.sound or group.pitch:
         recording = group.load(settings, with_grid=False)
-        result, sound = measured_against(result, recording.utterance.contour), recording.sound
+        result = measured_against(result, recording.utterance.contour)
         if own := _own_output(group, result.model):
             result = replace(result, notes=(*result.notes, f"{own} The error is not that on the recording."))
-    answer.fit(result, group, sound, settings, with_tiers=from_file)
+    answer.fit(result, group, recording, settings, with_tiers=from_file)
 
 
 def edited_name(group: Group, model: str) -> str:
@@ -146,7 +146,7 @@ def refit(request: Request, answer: Answer) -> None:
     if group.pitch is None:
         note = "F0 was tracked from the Sound. To use a corrected Pitch, select it too and refit in the Objects window."
         result = replace(result, notes=(*result.notes, note))
-    answer.fit(replace(result, name=edited_name(group, model.name)), group, recording.sound, settings)
+    answer.fit(replace(result, name=edited_name(group, model.name)), group, recording, settings)
 
 
 def stimuli(request: Request, answer: Answer) -> None:
