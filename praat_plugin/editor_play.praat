@@ -3,5 +3,4 @@
 include procedures/request.proc
 include procedures/editor.proc
 
-pyf0_editorInfo$ = Editor info
 @pyf0_fromEditor: "synth", "--play"

@@ -4,16 +4,12 @@
 # up front. Only a menu leads to them, since that question needs a window.
 asking$ = if praatVersion >= 7000 then "asking_" else "" fi
 
-@recordingMenu: "Sound", "", ""
+@soundMenus: "Sound"
+@soundMenus: "LongSound"
 @recordingMenu: "Pitch", "", ""
 @recordingMenu: "PitchTier", "", ""
-@recordingMenu: "Sound", "Pitch", ""
-@recordingMenu: "Sound", "PitchTier", ""
-@recordingMenu: "Sound", "TextGrid", ""
 @recordingMenu: "Pitch", "TextGrid", ""
 @recordingMenu: "PitchTier", "TextGrid", ""
-@recordingMenu: "Sound", "Pitch", "TextGrid"
-@recordingMenu: "Sound", "PitchTier", "TextGrid"
 
 @menu: "TextGrid", "", ""
 @tierItems
@@ -29,8 +25,19 @@ Add menu command: "Objects", "New", "Explore tree model...", "", 1, asking$ + "e
 Add menu command: "Objects", "New", "Explore a fit...", "", 1, asking$ + "explore_fit.praat"
 Add menu command: "Objects", "New", "Help on pyf0", "", 1, asking$ + "help.praat"
 
+Add menu command: "SoundEditor", "Edit", "pyf0: Fit selection...", "", 0, asking$ + "editor_fit.praat"
+Add menu command: "TextGridEditor", "Edit", "pyf0: Fit selection...", "", 0, asking$ + "editor_fit.praat"
 Add menu command: "TextGridEditor", "Edit", "pyf0: Play edited fit", "", 0, asking$ + "editor_play.praat"
 Add menu command: "TextGridEditor", "Edit", "pyf0: Refit from edited values", "", 0, asking$ + "editor_refit.praat"
+
+procedure soundMenus: .kind$
+    @recordingMenu: .kind$, "", ""
+    @recordingMenu: .kind$, "Pitch", ""
+    @recordingMenu: .kind$, "PitchTier", ""
+    @recordingMenu: .kind$, "TextGrid", ""
+    @recordingMenu: .kind$, "Pitch", "TextGrid"
+    @recordingMenu: .kind$, "PitchTier", "TextGrid"
+endproc
 
 procedure recordingMenu: .first$, .second$, .third$
     @menu: .first$, .second$, .third$
@@ -48,10 +55,10 @@ procedure recordingMenu: .first$, .second$, .third$
     else
         @item: "Explore tree model...", "explore_tree.praat"
     endif
-    if .first$ = "Sound"
+    if endsWith (.first$, "Sound")
         @item: "INTSINT stimuli A0 to A4...", "intsint_stimuli.praat"
     endif
-    if .first$ = "Sound" and .second$ = ""
+    if endsWith (.first$, "Sound") and .second$ = ""
         @item: "Open a fit on this Sound...", "open_fit.praat"
         @item: "Track pitch...", "track_pitch.praat"
     endif

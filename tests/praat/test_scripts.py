@@ -8,33 +8,12 @@ import sys
 import numpy as np
 import parselmouth
 import pytest
+from praat_forms import FIT, form, kinds
 from support import MODELS, ROOT, SOUND, SPEECH, melody, save_track, semitones, tier_points
 
 import pyf0
 
 TREES = ROOT / "examples/tree"
-FIT = ["PitchTier", "TextGrid", "Table", "Sound"]
-
-
-def form(script, **changes):
-    """The line that runs a menu script with its form's defaults, but for these fields."""
-    text, values = (ROOT / "praat_plugin" / f"{script}.praat").read_text(), []
-    fields = re.findall(
-        r"^    (sentence|real|positive|natural|integer|boolean|optionmenu) (\S+) ?(.*)(?:\n +option (.*))?",
-        text,
-        re.M,
-    )
-    for kind, name, default, option in fields:
-        value = changes.pop(name.split("_(")[0].lower(), 0 if name == "Play" else option or default)
-        values.append(
-            '"' + str(value).replace('"', '""') + '"' if kind in ("sentence", "optionmenu") else str(value)
-        )
-    assert not changes
-    return f'runScript: plugin$ + "{script}.praat", {", ".join(values)}\n'
-
-
-def kinds(selected):
-    return [name.split()[0] for name in selected]
 
 
 @pytest.mark.parametrize("model", MODELS)

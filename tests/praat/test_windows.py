@@ -61,6 +61,62 @@ def test_the_editor_s_commands_take_the_tiers_as_they_stand(home, tmp_path, comm
         assert (float(wait_for(report, "the report")) > 4) == spoilt
 
 
+def fit_selection(screen, title):
+    screen.click(58, 15, screen.window(title))  # the Edit menu
+    screen.click(*screen.find("Fit selection"))
+    screen.press_ok("pyf0: Fit selection")
+
+
+@pytest.mark.parametrize(
+    ("opening", "viewing", "title"),
+    [
+        ("Read from file", "View & Edit", "Sound young_man"),
+        ("Open long sound file", "View", "LongSound young_man"),
+        (
+            "Open long sound file",
+            f'Read from file: "{GRID}"\nplusObject: 1\nView & Edit',
+            "TextGrid young_man",
+        ),
+    ],
+    ids=["Sound", "LongSound", "TextGrid"],
+)
+def test_an_editor_s_selection_is_fitted_with_its_times(home, tmp_path, opening, viewing, title):
+    editor = 1 + title.startswith("TextGrid")
+    script = f'''{opening}: "{SOUND}"\n{viewing}\neditor: {editor}\nSelect: 0.9, 2.3\nendeditor
+        beginPause: "Waiting"
+        endPause: "Go on", 1
+        assert numberOfSelected () = 4
+        selectObject: selected ("TextGrid")
+        Save as text file: "{tmp_path}/fit.TextGrid"
+        select all
+        objects = numberOfSelected ()
+        editor: {editor}
+        from = Get start of selection
+        to = Get end of selection
+        endeditor
+        writeFile: "{tmp_path}/after", objects, " ", from, " ", to'''
+    with praat_on_screen(home, tmp_path, script) as screen:
+        fit_selection(screen, title)
+        screen.window("Praat Info")
+        screen.find("RMSE")
+        screen.click_at("Waiting", 0.85, -35)
+        wait_for((tmp_path / "after").exists, "the script's end")
+    assert (tmp_path / "after").read_text() == f"{editor + 4} 0.9 2.3"
+    fit = pyf0.load_fit(tmp_path / "fit.TextGrid")
+    assert (fit.start, fit.end) == pytest.approx((0.9, 2.3))
+    assert fit.annotation.has("words") == title.startswith("TextGrid")
+
+
+@pytest.mark.parametrize(
+    ("selecting", "message"), [("1, 1", "Nothing is selected"), ("1, 2", "no sound here")]
+)
+def test_an_editor_with_nothing_to_fit_says_so(home, tmp_path, selecting, message):
+    script = f'Read from file: "{GRID}"\nView & Edit alone\neditor: 1\nSelect: {selecting}\nendeditor\n'
+    with praat_on_screen(home, tmp_path, script) as screen:
+        fit_selection(screen, "TextGrid young_man")
+        assert screen.find(message)
+
+
 def test_the_explorer_answers_keys_and_clicks_and_saves(home, tmp_path):
     arguments = f', "", "words", "", "{ROOT}/examples/tree/hat_model.py", ""'
     with praat_on_screen(home, tmp_path, READ + run_script(home, "explore_tree", arguments)) as screen:
