@@ -133,9 +133,12 @@ def test_tone_commands_are_recovered_with_their_signs():
     assert np.sign(found[:, 2]).tolist() == [1, -1, 1, -1, 1]
 
 
-def test_a_tone_command_without_voicing_is_flagged_in_its_tier():
-    times = np.r_[0.3:0.55:0.01, 0.95:1.2:0.01]
-    annotation = grid(intervals("syllable", [0.3, 0.6, 0.9, 1.2]))
-    fit = pyf0.fit("fujisaki-tone", (times, simulated(times)), textgrid=annotation, most_commands=1)
+@pytest.mark.parametrize(
+    ("voiced", "flags"), [([], [None, None]), ([0.74, 0.75, 0.76], [None, "unvoiced", None])]
+)
+def test_a_syllable_gets_no_command_without_voicing_and_a_flagged_one_with_little(voiced, flags):
+    times = np.r_[0.3:0.5:0.01, voiced, 1.05:1.3:0.01]
+    annotation = grid(intervals("syllable", [0.3, 0.6, 0.9, 1.3]))
+    fit = pyf0.fit("fujisaki-tone", (times, simulated(times)), textgrid=annotation, most_commands=1, leeway=0)
     reread = pyf0.load_fit(pyf0.to_textgrid(fit))
-    assert [c.get("flag") for c in reread.parameters["accent_commands"]] == [None, "unvoiced", None]
+    assert [c.get("flag") for c in reread.parameters["accent_commands"]] == flags

@@ -9,10 +9,12 @@ from ...core.units import FRAME_STEP
 from ...prepare.frames import Frames
 from ...prepare.smoothing import gaussian_smoothed
 from .equations import ACCENT, PHRASE, Commands
+from .evidence import only_measured
 from .guide import Guide
 from .moves import borrow, improve
-from .polish import Criteria, by_windows
+from .polish import Criteria
 from .search import STEP, search, standing_cost
+from .windows import by_windows
 
 _LEAST_NOISE = 0.022
 _NOISE_PER_ROUGHNESS = 2.1
@@ -77,4 +79,4 @@ def extract(frames: Frames, guide: Guide, settings: Settings) -> Commands:
     def improve_window(commands: Commands, near: Frames, local: Criteria) -> Commands:
         return improve(borrow(commands, rival, near, local, price), near, local, guide, price)
 
-    return by_windows(found, frames, criteria, improve_window)
+    return only_measured(by_windows(found, frames, criteria, improve_window), frames)

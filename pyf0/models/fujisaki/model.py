@@ -19,8 +19,9 @@ from .automatic import criteria_for, extract
 from .equations import ACCENT, PHRASE, Commands, log_f0, phrase_component
 from .guide import find_guide
 from .narusawa import run_stages
-from .polish import Criteria, by_windows, polished
+from .polish import Criteria, polished
 from .tones import UNVOICED_FLAG, extract_tones, flag_unvoiced, tone_criteria
+from .windows import by_windows
 
 _ALPHA, _BETA = Field("alpha", low=0.1, high=100), Field("beta", low=1, high=1000)
 _REFIT_REACH = 0.2

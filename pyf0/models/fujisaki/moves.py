@@ -14,7 +14,7 @@ from ...core.units import Array
 from ...prepare.frames import Frames
 from .equations import Commands, phrase_response, step_response
 from .guide import Guide
-from .polish import LEAST_PHRASE_SPACING, Columns, Criteria, Polished, polish
+from .polish import LEAST_PHRASE_SPACING, Columns, Criteria, Polished, polish, polish_measured
 
 _GRID = 0.03
 _LONGEST_NEW_ACCENT = 0.6
@@ -220,7 +220,7 @@ def improve(
     moves: Callable[[Linearised], Iterator[Move]] = all_moves,
 ) -> Commands:
     """Make the moves that lower the cost of the fit plus the `price` of its commands."""
-    best = polish(commands, frames, criteria)
+    best = polish_measured(commands, frames, criteria)
     for _ in range(len(commands) + 4):
         paid = price(best.commands)
         offers = [
@@ -230,10 +230,10 @@ def improve(
         ]
         offers.sort(key=lambda offer: -offer[0])
         for hope, changed in offers[:3]:
-            trial = polish(changed, frames, criteria, tolerance=0.05) if hope > -1.0 else best
+            trial = polish_measured(changed, frames, criteria, tolerance=0.05) if hope > -1.0 else best
             if trial.solution.cost + price(trial.commands) < best.solution.cost + paid - 0.05:
                 best = trial
                 break
         else:
             break
-    return polish(best.commands, frames, criteria, tolerance=0.005).commands
+    return polish_measured(best.commands, frames, criteria, tolerance=0.005).commands

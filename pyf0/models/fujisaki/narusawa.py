@@ -23,8 +23,10 @@ from ...prepare.pauses import voiced_stretches
 from ...prepare.smoothing import bridged, interpolated, piecewise_cubic, without_microprosody
 from .automatic import no_commands
 from .equations import Commands, accent_component, log_f0, phrase_response
+from .evidence import only_measured
 from .guide import Guide, find_guide
-from .polish import Criteria, by_windows, polished
+from .polish import Criteria, polish_measured, polished
+from .windows import by_windows
 
 _LEAST_SLOPE = 0.6  # log F0 a second: extrema of the derivative below this are noise
 _RIPPLE = 0.3
@@ -175,7 +177,8 @@ def _analyse(commands: Commands, frames: Frames, criteria: Criteria) -> Commands
         fit.phrases["ap"] > criteria.least_phrase + 1e-6,
         fit.accents["aa"] > criteria.least_accent + 1e-6,
     )
-    return polished(fit.having(fit.phrases[phrases], fit.accents[accents]), frames, criteria)
+    kept = fit.having(fit.phrases[phrases], fit.accents[accents])
+    return polish_measured(kept, frames, criteria, tolerance=1e-3).commands
 
 
 def _plain_criteria(commands: Commands, settings: Settings) -> Criteria:
@@ -215,7 +218,7 @@ def run_stages(utterance: Utterance, settings: Settings) -> Stages:
     first = replace(first, log_fb=log_fb, phrases=guide.phrases(*np.array(phrases).reshape(-1, 2).T))
     if not settings["fb"]:
         first = replace(first, log_fb=log_fb + float(np.nanmean(smooth - log_f0(first.parameters(), times))))
-    final = by_windows(first, frames, _plain_criteria(first, settings), _analyse)
+    final = only_measured(by_windows(first, frames, _plain_criteria(first, settings), _analyse), frames)
     return Stages(
         track.times,
         track.hz,

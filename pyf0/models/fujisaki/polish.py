@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
@@ -12,13 +12,12 @@ import numpy as np
 from ...core.units import Array
 from ...prepare.frames import Frames
 from ..solver import Problem, Solution
-from .equations import Commands, log_f0, step_response
+from .equations import Commands, step_response
+from .evidence import only_measured
 
 LEAST_PHRASE_SPACING = 0.3
 LARGEST_COMMAND = 2.0
 _ALPHA_RANGE, _BETA_RANGE = (0.5, 8.0), (8.0, 50.0)
-_WHOLE_SECONDS = 12.0
-_WINDOW_SECONDS = 6.0
 _GLOBALS = 3
 
 
@@ -28,7 +27,7 @@ class Criteria:
 
     `noise` is the error in log F0 that one frame may have for a cost of 1/2. The `_sd` values are the widths
     of the priors; `fb_sd` 0 fixes Fb. A negative `least_accent` allows negative commands.
-    New commands must lie inside `window`.
+    In a window of a long recording, commands keep to the `_room` that those outside it leave.
     """
 
     noise: float
@@ -45,7 +44,13 @@ class Criteria:
     robust: float = np.inf
     fit_alpha: bool = False
     fit_beta: bool = False
-    window: tuple[float, float] = (-np.inf, np.inf)
+    phrase_room: tuple[float, float] = (-np.inf, np.inf)
+    accent_room: tuple[float, float] = (-np.inf, np.inf)
+
+    @property
+    def window(self) -> tuple[float, float]:
+        """Where there is room for a new command of either kind."""
+        return max(self.phrase_room[0], self.accent_room[0]), min(self.phrase_room[1], self.accent_room[1])
 
 
 class Polished(NamedTuple):
@@ -112,7 +117,9 @@ def predict_log_f0(
     return x[0] + x[at.ap] @ phrase + x[at.aa] @ accent, jacobian
 
 
-def polish(commands: Commands, frames: Frames, criteria: Criteria, tolerance: float = 0.02) -> Polished:
+def polish(
+    commands: Commands, frames: Frames, criteria: Criteria, tolerance: float = 0.02, iterations: int = 40
+) -> Polished:
     """All the commands at once; for a long recording see `by_windows`."""
     phrases, accents = commands.phrases, commands.accents
     at = Columns(len(phrases), len(accents))
@@ -123,7 +130,7 @@ def polish(commands: Commands, frames: Frames, criteria: Criteria, tolerance: fl
     fb_range = (min(criteria.log_fb, commands.log_fb) - 0.7, max(criteria.log_fb, commands.log_fb) + 0.7)
     low, high = np.where(free, np.array([fb_range, _ALPHA_RANGE, _BETA_RANGE]).T, overall)
     # Two phrase commands may each come half-way to the least spacing.
-    earliest, latest = phrases["early"].copy(), phrases["late"].copy()
+    earliest, latest = np.clip([phrases["early"], phrases["late"]], *criteria.phrase_room)
     between = (phrases["t0"][:-1] + phrases["t0"][1:]) / 2
     earliest[1:] = np.minimum(np.maximum(earliest[1:], between + LEAST_PHRASE_SPACING / 2), latest[1:])
     latest[:-1] = np.maximum(np.minimum(latest[:-1], between - LEAST_PHRASE_SPACING / 2), earliest[:-1])
@@ -157,19 +164,24 @@ def polish(commands: Commands, frames: Frames, criteria: Criteria, tolerance: fl
             [
                 low,
                 earliest,
-                _pairs(accents, "early1", "early2"),
+                _pairs(accents, "early1", "early2").clip(*criteria.accent_room),
                 each(criteria.least_phrase, criteria.least_accent),
             ]
         ),
         high=np.concatenate(
-            [high, latest, _pairs(accents, "late1", "late2"), each(LARGEST_COMMAND, LARGEST_COMMAND)]
+            [
+                high,
+                latest,
+                _pairs(accents, "late1", "late2").clip(*criteria.accent_room),
+                each(LARGEST_COMMAND, LARGEST_COMMAND),
+            ]
         ),
         robust=criteria.robust,
         chain=np.arange(at.edges.start, at.edges.stop),
         gaps=np.tile([criteria.least_duration, 0.0], len(accents))[:-1],
     )
     sizes = np.r_[: int(free[0]), at.ap.start : start.size]
-    solution = problem.solve(problem.step_in(start, sizes), tolerance)
+    solution = problem.solve(problem.step_in(start, sizes), tolerance, iterations)
     x = solution.x
     phrases, accents = phrases.copy(), accents.copy()
     phrases["t0"], phrases["ap"] = x[at.t0], x[at.ap]
@@ -179,60 +191,21 @@ def polish(commands: Commands, frames: Frames, criteria: Criteria, tolerance: fl
     return Polished(Commands(log_fb, alpha, beta, commands.gamma, phrases, accents), problem, solution)
 
 
-Improver = Callable[[Commands, Frames, Criteria], Commands]
-
-
 def polished(commands: Commands, frames: Frames, criteria: Criteria) -> Commands:
     return polish(commands, frames, criteria, tolerance=1e-3).commands
 
 
-def _improve_window(
-    commands: Commands, frames: Frames, criteria: Criteria, improve: Improver, start: float
-) -> Commands:
-    """Improve the commands that begin in one window, against what the others leave of the frames."""
-    end = start + _WINDOW_SECONDS + 1.5
-    phrases, accents = commands.phrases, commands.accents
-    p0, p1, p2, p3 = np.searchsorted(phrases["t0"], [start - 26 / commands.alpha, start, end, end + 2])
-    a0, a1, a2, a3 = np.searchsorted(accents["t1"], [start - 10, start, end, end + 2])
-    near = frames.between(start, end + 1.5)
-    if not near.times.size or (p1 == p2 and a1 == a2):
-        return commands
-    others = replace(
-        commands, log_fb=0.0, phrases=phrases[np.r_[p0:p1, p2:p3]], accents=accents[np.r_[a0:a1, a2:a3]]
-    )
-    rest = replace(near, log_hz=near.log_hz - log_f0(others.parameters(), near.times))
-    inner_phrases, inner_accents = phrases[p1:p2].copy(), accents[a1:a2].copy()
-    if a1 > 0:
-        inner_accents["early1"] = np.maximum(inner_accents["early1"], accents["t2"][a1 - 1])
-    if a2 < len(accents):
-        inner_accents["late2"] = np.minimum(inner_accents["late2"], accents["t1"][a2])
-    window = (max([start, *accents["t2"][a0:a1], *(phrases["t0"][p0:p1] + LEAST_PHRASE_SPACING)]), end)
-    inner = replace(commands, phrases=inner_phrases, accents=inner_accents)
-    better = improve(inner, rest, replace(criteria, window=window))
-    fixed = np.concatenate([phrases[p0:p1], phrases[p2:p3]])["t0"]
-    crowded = np.abs(better.phrases["t0"][:, None] - fixed) < LEAST_PHRASE_SPACING / 2
-    better = better.having(
-        np.concatenate([phrases[:p1], better.phrases, phrases[p2:]]),
-        np.concatenate([accents[:a1], better.accents, accents[a2:]]),
-    )
-    overlapping = better.accents["t2"][:-1] > better.accents["t1"][1:] + 1e-9
-    return commands if crowded.any() or overlapping.any() else better
+def sized(commands: Commands, frames: Frames, criteria: Criteria) -> Commands:
+    """The commands with their best sizes, at the times that they have."""
+    return polish(commands, frames, criteria, iterations=0).commands
 
 
-def by_windows(commands: Commands, frames: Frames, criteria: Criteria, improve: Improver) -> Commands:
-    """A command's reach is short, so a long recording is improved in overlapping windows, left to right."""
-    if frames.times[-1] - frames.times[0] <= _WHOLE_SECONDS:
-        return improve(commands, frames, criteria)
-    starts = np.arange(frames.times[0] - 1.0, frames.times[-1], _WINDOW_SECONDS)
-    if criteria.fit_alpha or criteria.fit_beta:
-        trials = [
-            _improve_window(commands, frames, criteria, polished, s) for s in starts[:: starts.size // 20 + 1]
-        ]
-        alpha, beta = np.median(
-            [(t.alpha, t.beta) for t in trials if t is not commands] or [(3, 20)], axis=0
-        ).tolist()
-        commands = replace(commands, alpha=alpha, beta=beta)
-    local = replace(criteria, fb_sd=0.0, fit_alpha=False, fit_beta=False)
-    for start in starts:
-        commands = _improve_window(commands, frames, local, improve, start)
-    return commands
+def polish_measured(
+    commands: Commands, frames: Frames, criteria: Criteria, tolerance: float = 0.02
+) -> Polished:
+    """Like `polish`, but without the commands that end up where nothing was measured."""
+    while True:
+        fit = polish(commands, frames, criteria, tolerance)
+        commands = only_measured(fit.commands, frames)
+        if len(commands) == len(fit.commands):
+            return fit

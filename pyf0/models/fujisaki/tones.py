@@ -15,10 +15,12 @@ from ...core.units import Array
 from ...prepare.frames import Frames
 from .automatic import criteria_for, no_commands
 from .equations import ACCENT, Commands
+from .evidence import only_measured
 from .guide import PHRASE_LEAD, Guide, guide_of_intervals
 from .moves import Linearised, Move, improve, merged
-from .polish import LARGEST_COMMAND, Criteria, by_windows, polish
+from .polish import LARGEST_COMMAND, Criteria, polish
 from .search import crowding_cost
+from .windows import by_windows
 
 _LEAD = 0.04  # F0 follows a command with a delay of about 1 / beta
 _PHRASE_EVERY = 2.0
@@ -114,4 +116,4 @@ def extract_tones(frames: Frames, syllables: list[Interval], settings: Settings)
     start = no_commands(criteria.log_fb, settings).having(
         guide.phrases(t0, np.full(t0.size, 0.3)), _two_each(frames, syllables, settings)
     )
-    return by_windows(start, frames, criteria, simplify)
+    return only_measured(by_windows(start, frames, criteria, simplify), frames)
