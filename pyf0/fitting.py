@@ -18,9 +18,11 @@ from .core.options import Settings, pick, resolve
 from .core.tiers import Annotation, IntervalTier, Tier, fold, index_within
 from .core.units import FRAME_STEP, LONGEST_SECONDS, Array
 from .core.utterance import Utterance
+from .flags import fit_findings
 from .formats.files import check_encoding
-from .inputs import INPUT_OPTIONS, TRACKING_OPTIONS, Recording, load
+from .inputs import INPUT_OPTIONS, Recording, load
 from .models import get_model
+from .praat.tracking.options import TRACKING_OPTIONS
 from .prepare.frames import require_voicing
 from .prepare.stretches import contour_within, utterance_within
 from .within import between_targets, confined, fit_apart
@@ -155,19 +157,26 @@ def fit_utterance(
             f"{metrics.n_outside} voiced frames lie outside the modelled stretches and are not in the error."
         )
     unused = () if utterance.tracked else [option.name for option in TRACKING_OPTIONS]
-    return Fit(
+    used = {name: value for name, value in settings.items() if name not in unused}
+    if "tracker" in used and utterance.tracking:
+        used["tracker"] = utterance.tracking["tracker"]
+    result = Fit(
         model.name,
         estimate.parameters,
         metrics,
         contour.start,
         contour.end,
-        {name: value for name, value in settings.items() if name not in unused},
+        used,
         utterance.name,
         utterance.source,
         tuple(notes),
         contour,
         _annotation_of_fit(model, utterance, estimate.tiers),
+        utterance.tracking,
     )
+    findings = fit_findings(result, estimate.set_aside)
+    notes += [finding.note for finding in findings]
+    return replace(result, notes=tuple(notes), findings=(*utterance.findings, *findings))
 
 
 def fit(model: str, source: Any, *, textgrid: Any = None, pitch: Any = None, **options: Any) -> Fit:
@@ -201,7 +210,7 @@ def refit(start: Fit, source: Any, *, pitch: Any = None, **options: Any) -> Fit:
 
 
 def track_pitch(sound: Any, *, textgrid: Any = None, **options: Any) -> Contour:
-    """F0 by filtered autocorrelation, with the speaker's range found automatically.
+    """F0 in Hz every 10 ms, NaN where unvoiced, with each frame's confidence. Flags come as warnings.
 
     `textgrid` is read only for the option `within`.
     """

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -11,45 +12,23 @@ import numpy as np
 
 from .core.contour import Contour
 from .core.errors import Pyf0Error, UsageError, blaming
+from .core.findings import Finding
 from .core.options import Option, Settings
 from .core.tiers import Annotation, IntervalTier, Tier
 from .core.utterance import Utterance
 from .formats import f0_tables, grid_objects, label_files, momel_files, praat_text
+from .formats.confidence import unpacked
 from .formats.files import check_readable, decode, head_of, read_text
 from .formats.repair import repair
-from .prepare.stretches import WITHIN_OPTIONS, choose_stretches, utterance_within
+from .praat.tracking.options import TRACKING_OPTIONS
+from .prepare.halving import halving_findings
+from .prepare.stretches import WITHIN_OPTIONS, choose_stretches, contour_within, utterance_within
 from .siblings import TABLE_SUFFIXES, annotation_beside
 
 ENCODING = Option(
     "encoding", str, None, "code page of text files that are not Unicode, such as cp1251 or gbk"
 )
 CHANNEL = Option("channel", int, None, "channel of the sound to use, from 1; their mean by default", low=1)
-TRACKING_OPTIONS = (
-    Option("pitch_floor", float, None, "lowest F0 to look for", "Hz", low=20, high=1000),
-    Option(
-        "pitch_top",
-        float,
-        None,
-        "top of the filter and of the search, well above the voice",
-        "Hz",
-        low=60,
-        high=4000,
-    ),
-    Option("time_step", float, 0.01, "time between frames", "s", low=0.001, high=0.04),
-    Option("attenuation", float, 0.03, "gain of the low-pass filter at the top", low=0.0001, high=0.99),
-    Option(
-        "silence_threshold",
-        float,
-        0.09,
-        "amplitude, relative to the peak, below which it is silent",
-        low=0,
-        high=1,
-    ),
-    Option("voicing_threshold", float, 0.55, "least periodicity of a voiced frame", low=0, high=1),
-    Option("octave_cost", float, 0.055, "preference for high candidates", low=0, high=10),
-    Option("octave_jump_cost", float, 0.5, "cost of a jump in F0", low=0, high=10),
-    Option("voiced_unvoiced_cost", float, 0.14, "cost of a change of voicing", low=0, high=10),
-)
 INPUT_OPTIONS = (CHANNEL, ENCODING, *WITHIN_OPTIONS, *TRACKING_OPTIONS, *f0_tables.TABLE_OPTIONS)
 
 _DOMAIN_TOLERANCE = 0.05
@@ -66,6 +45,13 @@ class Recording:
 
     utterance: Utterance
     sound: Any = None
+
+    @cached_property
+    def analysed(self) -> Any:
+        """The sound as the tracker heard it: at 16 kHz, and without hum."""
+        from .praat.tracking.tracker import without_hum
+
+        return without_hum(self.sound)
 
 
 def as_path(thing: Any) -> Path | None:
@@ -93,9 +79,9 @@ def _from_object(thing: Any, settings: Settings, notes: list[str]) -> Any:
     if kind == "Pitch":
         from .praat.objects import contour_of_pitch
 
-        return contour_of_pitch(thing)
+        return unpacked(contour_of_pitch(thing))
     if kind == "PitchTier":
-        return praat_text.parse_pitch_tier(_text_of(thing), notes)
+        return unpacked(praat_text.parse_pitch_tier(_text_of(thing), notes))
     if isinstance(thing, (tuple, list)) and len(thing) == 2 and np.ndim(thing[0]):
         if np.ndim(thing[1]):
             return f0_tables.contour_of_arrays(thing[0], thing[1], settings)
@@ -121,7 +107,7 @@ def read_signal(source: Any, settings: Settings, notes: list[str]) -> Any:
         head, suffix = head_of(path), path.suffix.lower()
         kind = praat_text.object_class(head)
         if kind == "PitchTier" and not head.startswith("ooBinary"):
-            return praat_text.parse_pitch_tier(read_text(path), notes)
+            return unpacked(praat_text.parse_pitch_tier(read_text(path), notes))
         if kind in ("Pitch", "PitchTier"):
             from .praat.objects import read_object
 
@@ -233,7 +219,7 @@ def load(source: Any, textgrid: Any, pitch: Any, settings: Settings) -> Recordin
             from .praat.power import short_term_power
             from .praat.sounds import to_mono
             from .praat.stretches import power_of_stretches, track_stretches
-            from .praat.tracking import track
+            from .praat.tracking.tracker import track
 
             sound = to_mono(signal, settings["channel"], notes)
             if isinstance(given, Contour):
@@ -242,17 +228,23 @@ def load(source: Any, textgrid: Any, pitch: Any, settings: Settings) -> Recordin
         stretches = choose_stretches(
             annotation, settings, (sound.xmin, sound.xmax) if sound is not None else None
         )
-        if not tracked:
-            contour, pitch_range = given, None
-        elif stretches:
-            contour, pitch_range = track_stretches(sound, stretches, settings, notes)
-        else:
-            contour, pitch_range = track(sound, settings, notes)
+        contour, tracking, findings = given, dict[str, Any](), tuple[Finding, ...]()
+        if tracked:
+            result = (
+                track_stretches(sound, stretches, settings, notes)
+                if stretches
+                else track(sound, settings, notes)
+            )
+            contour, tracking, findings = result.contour, result.method, result.findings
+        is_our_track = contour.confidence is not None and contour.voiced.any()
+        if is_our_track:
+            findings += tuple(halving_findings(contour_within(contour, stretches) if stretches else contour))
+        notes += [finding.note for finding in findings]
         changed = [o.flag for o in TRACKING_OPTIONS if settings[o.name] != o.default and not tracked]
         if changed and sound is not None:
             notes.append(f"The F0 was given, not tracked, so {', '.join(changed)} had no effect.")
         if sound is not None:
-            frame = contour.times[0] if tracked and contour.times.size else sound.xmin
+            frame = contour.times[contour.voiced][0] if is_our_track else sound.xmin
             power = (
                 power_of_stretches(sound, stretches, frame) if stretches else short_term_power(sound, frame)
             )
@@ -271,8 +263,21 @@ def load(source: Any, textgrid: Any, pitch: Any, settings: Settings) -> Recordin
             _check_domains("The TextGrid", annotation, *(domain if stated else widest), notes)
     origin = source if pitch is None else pitch
     origin_name = str(as_path(origin) or _praat_class(origin) or "arrays")
+    pitch_range = (tracking["pitch_floor"], tracking["pitch_top"]) if tracked else None
     utterance = Utterance(
-        contour, annotation, power, name, origin_name, tracked, tuple(notes), str(path or name), pitch_range
+        *(
+            contour,
+            annotation,
+            power,
+            name,
+            origin_name,
+            tracked,
+            tuple(notes),
+            str(path or name),
+            pitch_range,
+        ),
+        tracking=tracking,
+        findings=findings,
     )
     if stretches:
         utterance = utterance_within(utterance, stretches, settings["within"])

@@ -5,7 +5,6 @@ import pytest
 from support import MODELS, buzz, grid, intervals, points, read_table, save_grid, semitones
 
 import pyf0
-from pyf0.batch.rows import review_flags
 from pyf0.cli import main
 from pyf0.core.errors import Pyf0Error
 from pyf0.pictures.layout import fit_picture
@@ -112,7 +111,7 @@ def test_a_sentence_is_fitted_at_its_own_time_after_a_long_gap(model):
 
 def test_little_voicing_is_relative_to_the_stretches():
     times = np.arange(0.005, 60, 0.01)
-    assert review_flags(pyf0.fit("momel", (times, dialogue(times)), textgrid=GRID, **ONLY_A)) == []
+    assert pyf0.fit("momel", (times, dialogue(times)), textgrid=GRID, **ONLY_A).flags == ()
 
 
 def test_the_commands_take_it(tmp_path):

@@ -7,39 +7,15 @@ from pathlib import Path
 
 import numpy as np
 
-from ..core.contour import LOST_VOICING
 from ..core.fit import Fit
 from ..core.labels import Row
 from ..core.options import Settings
 from ..core.tiers import IntervalTier, fold
-from ..core.units import FRAME_STEP, to_semitones
 from ..fitting import described_times, synthesize
 from ..models import get_model
 from ..prepare.pauses import PAUSES, PHONE_TIERS, SYLLABLE_TIERS, WORD_TIERS, spoken
 from ..prepare.stretches import clipped
 from ..results import labels_at, user_tiers
-
-_JUMP_ST = 9.0
-_MANY_SET_ASIDE = 0.03
-_LITTLE_VOICING, _FEW_FRAMES = 0.15, 20
-_HIGH_ERROR_ST = 1.5
-
-
-def review_flags(fit: Fit) -> list[str]:
-    """Why a fit is worth a look."""
-    if fit.measured is None or fit.measured.is_sparse:
-        return []
-    track, metrics = fit.measured.regular(), fit.metrics
-    jumps = (np.abs(np.diff(to_semitones(track.hz))) > _JUMP_ST).any()
-    voiced = int(track.voiced.sum())
-    seconds = sum(stretch.duration for stretch in fit.stretches) or fit.end - fit.start
-    flags = {
-        "octave_jumps": jumps or metrics.n_set_aside > _MANY_SET_ASIDE * metrics.n_frames,
-        "little_voicing": voiced < _FEW_FRAMES or voiced * FRAME_STEP < _LITTLE_VOICING * seconds,
-        "lost_voicing": any(note.startswith(LOST_VOICING) for note in fit.notes),
-        "high_error": metrics.rmse_st > _HIGH_ERROR_ST,
-    }
-    return [name for name, raised in flags.items() if raised]
 
 
 def summary_row(fit: Fit) -> Row:
@@ -51,7 +27,7 @@ def summary_row(fit: Fit) -> Row:
         | asdict(fit.metrics)
         | counts
         | values
-        | {"flags": " ".join(review_flags(fit)), "notes": " ".join(fit.notes)}
+        | {"flags": " ".join(fit.flags), "notes": " ".join(fit.notes)}
     )
 
 

@@ -14,6 +14,7 @@ from ..fitting import fit_utterance
 from ..formats.f0_tables import format_hz
 from ..formats.files import replacing, write_text
 from ..formats.praat_text import format_pitch_tier
+from ..formats.tables import plain_cell
 from ..inputs import INPUT_OPTIONS, Recording, load, read_mono
 from ..models import get_model
 from ..prepare.frames import require_voicing
@@ -105,6 +106,7 @@ def write_job_fit(fit: Fit, outputs: Outputs, sound: Any, settings: Settings) ->
 
 def sources(job: Job, recording: Recording) -> dict[str, Any]:
     floor, top = recording.utterance.pitch_range or (None, None)
+    tracking = dict(recording.utterance.tracking)
     return {
         "pitch_floor": floor,
         "pitch_top": top,
@@ -112,6 +114,8 @@ def sources(job: Job, recording: Recording) -> dict[str, Any]:
         "f0": "tracked" if recording.utterance.tracked else "given",
         "sound": absolute(job.sound),
         "textgrid": absolute(job.labels[0] if job.labels else None),
+        "tracker": tracking.pop("tracker", None),
+        "tracker_settings": " ".join(f"{name}={plain_cell(value)}" for name, value in tracking.items()),
     }
 
 
@@ -143,8 +147,9 @@ def pitch_task(settings: Settings, job: Job, outputs: Outputs) -> Tables:
         write_text(outputs.path(ending), text)
     hz = contour.hz[contour.voiced]
     row = {"n_voiced": hz.size, "lowest_hz": float(hz.min()), "highest_hz": float(hz.max()), "notes": notes}
-    report = f"{job.name}: {hz.size} voiced frames from {hz.min():.0f} to {hz.max():.0f} Hz. {notes}".strip()
-    return {"summary": [row | sources(job, recording)], "report": [{"text": report}]}
+    row |= sources(job, recording) | {"flags": " ".join(found.flag for found in recording.utterance.findings)}
+    heading = f"{job.name}: {hz.size} voiced frames from {hz.min():.0f} to {hz.max():.0f} Hz."
+    return {"summary": [row], "report": [{"text": "\n  ".join([heading, *recording.utterance.notes])}]}
 
 
 def check_exports(settings: Settings, model: str) -> None:

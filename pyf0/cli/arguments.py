@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 _PLACEHOLDERS: dict[type, str] = {str: "TEXT", list: "A,B"}
 
-_MOST_REPORTS = 20
+_MOST_REPORTS = 20  # files; a larger run gets one line for each flagged file instead
 
 
 def explain(option: Option) -> str:
@@ -88,8 +88,12 @@ def finish(run: Run, parsed: argparse.Namespace, see: str) -> int:
     for message in run.failures:
         print(f"pyf0: {message}", file=sys.stderr)
     if not parsed.quiet:
-        for row in run.rows("report") if len(run.jobs) <= _MOST_REPORTS else ():
-            print(row["text"])
+        if len(run.jobs) <= _MOST_REPORTS:
+            lines = (row["text"] for row in run.rows("report"))
+        else:
+            lines = (f"{row['file']}: {row['flags']}" for row in run.rows("summary") if row.get("flags"))
+        for line in lines:
+            print(line)
         done, earlier = len(run.jobs) - len(run.failures), sum(result is True for result in run.results)
         resumed = f" ({earlier} by an earlier run)" if earlier else ""
         print(f"{done} of {len(run.jobs)} done{resumed}. See {parsed.output / see}")

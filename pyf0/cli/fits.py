@@ -17,7 +17,7 @@ _RECORDINGS = "sounds, Pitch or PitchTier files, F0 tables"
 
 
 def pitch_command(arguments: list[str]) -> int:
-    parser = Parser("pitch", "Track F0 by filtered autocorrelation, and write STEM.PitchTier.")
+    parser = Parser("pitch", "Track F0, and write STEM.PitchTier.")
     parser.over_files("sounds")
     parser.declare(
         "output", [Option("hz", bool, False, "write STEM.hz too, the input of the original MOMEL")]

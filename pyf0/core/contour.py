@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,17 +13,21 @@ from .units import FRAME_STEP, HIGHEST_HZ, LONGEST_SECONDS, LOWEST_HZ, Array
 
 # Points further apart than this are targets or a stylisation, not frames.
 SPARSE_STEP = 0.045
-LOST_VOICING = "Speech may be missing from the track"  # starts the note that a summary flags
+DOUBTFUL = 0.5  # a frame with less confidence is drawn as doubtful
 
 
 @dataclass(frozen=True, eq=False)
 class Contour:
-    """F0 in Hz at increasing times in seconds, NaN where unvoiced, over the domain `start` to `end`."""
+    """F0 in Hz at increasing times in seconds, NaN where unvoiced, over the domain `start` to `end`.
+
+    Where pyf0 tracked it, each frame has a `confidence` from 0 to 1, which is its weight in a fit.
+    """
 
     times: Array
     hz: Array
     start: float
     end: float
+    confidence: Array | None = None
 
     def __post_init__(self) -> None:
         self.times.setflags(write=False)
@@ -76,11 +80,17 @@ class Contour:
         return self.step > SPARSE_STEP
 
     def only_voiced(self) -> Contour:
-        return Contour(self.times[self.voiced], self.hz[self.voiced], self.start, self.end)
+        return self.only(self.voiced)
+
+    def only(self, frames: Array | slice) -> Contour:
+        """These frames alone, in the same domain."""
+        confidence = None if self.confidence is None else self.confidence[frames]
+        return Contour(self.times[frames], self.hz[frames], self.start, self.end, confidence)
 
     def without(self, frames: Array) -> Contour:
         """A copy in which the masked frames are unvoiced."""
-        return Contour(self.times, np.where(frames, np.nan, self.hz), self.start, self.end)
+        confidence = None if self.confidence is None else np.where(frames, 0.0, self.confidence)
+        return replace(self, hz=np.where(frames, np.nan, self.hz), confidence=confidence)
 
     def at(self, times: Array) -> Array:
         """Hz at any times: interpolated inside voiced stretches, NaN outside them."""
@@ -101,10 +111,19 @@ class Contour:
         if not known.size:
             return self.only_voiced()
         times = known[0] + FRAME_STEP * np.arange(int((known[-1] - known[0]) / FRAME_STEP + 0.25) + 1)
-        return Contour(times, self.at(times), self.start, self.end)
+        hz, confidence = self.at(times), None
+        if self.confidence is not None:
+            confidence = np.round(np.interp(times, known, self.confidence[self.voiced]), 6) * ~np.isnan(hz)
+        return Contour(times, hz, self.start, self.end, confidence)
 
 
 def runs(mask: Array) -> list[tuple[int, int]]:
     """The half-open index ranges over which `mask` is true."""
     edges = np.flatnonzero(np.diff(np.concatenate([[0], mask.astype(np.int8), [0]]))).tolist()
     return list(zip(edges[::2], edges[1::2], strict=True))
+
+
+def spans_of(times: Array, mask: Array) -> list[tuple[float, float]]:
+    """The stretches of time that the masked 10 ms frames cover."""
+    half = FRAME_STEP / 2
+    return [(float(times[first] - half), float(times[last - 1] + half)) for first, last in runs(mask)]

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from .contour import Contour
+from .findings import Finding
 from .metrics import Metrics
 from .model import Parameters
 from .tiers import Annotation, Interval, IntervalTier
@@ -28,7 +29,8 @@ class Fit:
     """A model's name and parameters, from which its contour is always computed.
 
     `start` and `end` are the input's time domain. `metrics` are NaN and `measured` is None where nothing was
-    measured (a prediction, a file of commands). `notes` report repairs and automatic choices.
+    measured (a prediction, a file of commands). `notes` report repairs and automatic choices, and repeat
+    the `findings`, which are the flags with their times. `tracking` names the tracker and its settings.
     """
 
     model: str
@@ -42,6 +44,13 @@ class Fit:
     notes: tuple[str, ...] = ()
     measured: Contour | None = field(default=None, repr=False, compare=False)
     annotation: Annotation | None = field(default=None, repr=False)
+    tracking: dict[str, Any] = field(default_factory=dict, repr=False)
+    findings: tuple[Finding, ...] = field(default=(), repr=False)
+
+    @property
+    def flags(self) -> tuple[str, ...]:
+        """Why the fit is worth a look, as in a summary."""
+        return tuple(finding.flag for finding in self.findings)
 
     @property
     def stretches(self) -> tuple[Interval, ...]:

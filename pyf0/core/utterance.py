@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 from .contour import Contour
 from .errors import Pyf0Error
+from .findings import Finding
 from .power import Power
 from .tiers import Annotation, Interval
 
@@ -16,7 +18,7 @@ class Utterance:
 
     `tracked` is false when the F0 is the user's own. `notes` are the repairs made in reading.
     `source` is where the F0 came from, and `where` is what an error message calls the recording.
-    `pitch_range` is the floor and top with which pyf0 tracked it.
+    `tracking` names the tracker and its settings, `pitch_range` is its floor and top, and `findings` are its flags.
     Where `stretches` were chosen, the rest holds only what lies in them, and `whole_annotation` is the user's.
     """
 
@@ -31,6 +33,8 @@ class Utterance:
     pitch_range: tuple[float, float] | None = None
     stretches: tuple[Interval, ...] = ()
     whole_annotation: Annotation | None = None
+    tracking: dict[str, Any] = field(default_factory=dict)
+    findings: tuple[Finding, ...] = ()
 
     def tiers_for(self, option: str) -> Annotation:
         """The annotation, when an option has named one of its tiers."""

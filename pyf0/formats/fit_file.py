@@ -11,6 +11,7 @@ import numpy as np
 
 from ..core.contour import Contour
 from ..core.errors import Pyf0Error
+from ..core.findings import Finding
 from ..core.fit import Fit
 from ..core.metrics import Metrics
 from ..core.tiers import Annotation, Interval, IntervalTier, Point, PointTier, Tier
@@ -98,6 +99,10 @@ def fit_content(fit: Fit) -> dict[str, Any]:
         name: getattr(fit, name) for name in ("model", "name", "source", "start", "end", "notes")
     }
     content |= {"metrics": asdict(fit.metrics), "parameters": fit.parameters, "settings": fit.settings}
+    if fit.tracking:
+        content["tracking"] = fit.tracking
+    if fit.findings:
+        content["findings"] = [finding._asdict() for finding in fit.findings]
     if fit.annotation:
         content["annotation"] = annotation_content(fit.annotation)
     if fit.measured:
@@ -105,11 +110,25 @@ def fit_content(fit: Fit) -> dict[str, Any]:
             "times": fit.measured.times.tolist(),
             "hz": np.nan_to_num(fit.measured.hz).tolist(),
         }
+        if fit.measured.confidence is not None:
+            content["measured"]["confidence"] = fit.measured.confidence.tolist()
     return content
 
 
 def format_fit(fit: Fit) -> str:
     return format_json("pyf0 fit", FIT_VERSION, fit_content(fit))
+
+
+def _measured(content: dict[str, Any], start: float, end: float) -> Contour:
+    contour = Contour.of(content["times"], content["hz"], start, end)
+    if "confidence" not in content:
+        return contour
+    return replace(contour, confidence=np.array(content["confidence"], float).reshape(contour.times.shape))
+
+
+def _finding(content: dict[str, Any]) -> Finding:
+    spans = tuple((float(start), float(end)) for start, end in content["spans"])
+    return Finding(str(content["flag"]), str(content["text"]), spans)
 
 
 def completed(bare: Fit, content: dict[str, Any]) -> Fit:
@@ -124,5 +143,7 @@ def completed(bare: Fit, content: dict[str, Any]) -> Fit:
         source=str(content.get("source", "")),
         notes=tuple(content.get("notes", ())),
         annotation=annotation_of(tiers) if tiers else None,
-        measured=Contour.of(measured["times"], measured["hz"], bare.start, bare.end) if measured else None,
+        measured=_measured(measured, bare.start, bare.end) if measured else None,
+        tracking=dict(content.get("tracking") or {}),
+        findings=tuple(map(_finding, content.get("findings", ()))),
     )

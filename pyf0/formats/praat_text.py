@@ -13,6 +13,7 @@ from ..core.contour import Contour
 from ..core.errors import Pyf0Error
 from ..core.tiers import Annotation, Interval, IntervalTier, Point, PointTier, Tier
 from ..core.units import Array
+from .confidence import packed
 from .tables import columns_of, plain_cell
 
 _TOKEN = re.compile(
@@ -181,15 +182,41 @@ def format_textgrid(annotation: Annotation) -> str:
     return _file("TextGrid", lines)
 
 
-def format_real_tier(kind: str, times: Array, values: Array, start: float, end: float) -> str:
+def format_real_tier(
+    kind: str, times: Array, values: Array, start: float, end: float, digits: int = 10
+) -> str:
     """A PitchTier or DurationTier in the short text form."""
-    points = (f"{time!r}\n{value:.10g}" for time, value in zip(times.tolist(), values.tolist(), strict=True))
+    points = (
+        f"{time!r}\n{value:.{digits}g}" for time, value in zip(times.tolist(), values.tolist(), strict=True)
+    )
     return _file(kind, [repr(float(start)), repr(float(end)), str(len(times)), *points])
 
 
 def format_pitch_tier(contour: Contour) -> str:
     voiced = contour.only_voiced()
-    return format_real_tier("PitchTier", voiced.times, voiced.hz, contour.start, contour.end)
+    digits = 10 if voiced.confidence is None else 14
+    return format_real_tier("PitchTier", voiced.times, packed(voiced), contour.start, contour.end, digits)
+
+
+def format_pitch(contour: Contour, rival_hz: Array, rival_strength: Array) -> str:
+    """A Pitch object whose path is this evenly spaced track. The rivals have a row a frame, NaN where none."""
+    confidence = contour.voiced if contour.confidence is None else contour.confidence
+    ceiling = max(600.0, 1.3 * float(contour.hz[contour.voiced].max(initial=0)))
+    lines = [repr(float(contour.start)), repr(float(contour.end)), str(contour.times.size)]
+    lines += [
+        f"{contour.step:.12g}",
+        repr(float(contour.times[0])),
+        repr(ceiling),
+        str(rival_hz.shape[1] + 2),
+    ]
+    frames = zip(packed(contour), confidence, rival_hz.tolist(), rival_strength.tolist(), strict=True)
+    for hz, sureness, rivals, strengths in frames:
+        # Praat's path goes through the first candidate, and 0 Hz is the unvoiced one.
+        chosen = [f"{hz:.14g} {sureness:.2f}"] if hz > 0 else []
+        others = [f"{f:.3f} {s:.2f}" for f, s in zip(rivals, strengths, strict=True) if f < ceiling]
+        candidates = [*chosen, "0 0", *others]
+        lines.append(f"{0.9 if chosen else 0.1} {len(candidates)} {' '.join(candidates)}")
+    return _file("Pitch 1", lines)
 
 
 def format_table(rows: Sequence[Mapping[str, Any]]) -> str:

@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 
 from ..core.contour import Contour
+from ..core.findings import merged
 from ..core.options import Settings
 from ..core.power import Power
 from ..core.tiers import Interval, index_within
 from .power import short_term_power
 from .sounds import make_sound
-from .tracking import track
+from .tracking.tracker import Track, track
 
 _CONTEXT = 0.08  # s on each side; holds half an analysis window at the lowest floor, 20 Hz
 
@@ -26,23 +27,26 @@ def _part(sound: Any, stretch: Interval) -> Any:
     return make_sound(sound.values[0, first:last], sound.sampling_frequency, sound.xmin + first * sound.dx)
 
 
-def track_stretches(
-    sound: Any, stretches: Sequence[Interval], settings: Settings, notes: list[str]
-) -> tuple[Contour, tuple[float, float]]:
-    """F0 of each stretch in a range of its own, and the lowest floor and highest top among them."""
-    times, hz, floors, tops = [], [], [], []
-    found: list[str] = []
-    for stretch in stretches:
-        contour, (floor, top) = track(_part(sound, stretch), settings, found)
-        inside = index_within([stretch], contour.times) >= 0
-        times.append(contour.times[inside])
-        hz.append(contour.hz[inside])
-        floors.append(floor)
-        tops.append(top)
-    notes += dict.fromkeys(found)
-    return Contour(np.concatenate(times), np.concatenate(hz), sound.xmin, sound.xmax), (
-        min(floors),
-        max(tops),
+def track_stretches(sound: Any, stretches: Sequence[Interval], settings: Settings, notes: list[str]) -> Track:
+    """F0 of each stretch in a range of its own. The method gives the lowest floor and highest top among them."""
+    said: list[str] = []
+    tracks = [track(_part(sound, stretch), settings, said) for stretch in stretches]
+    notes += dict.fromkeys(said)
+    parts = [
+        own.contour.only(index_within([stretch], own.contour.times) >= 0)
+        for own, stretch in zip(tracks, stretches, strict=True)
+    ]
+    times, hz, confidence = (
+        np.concatenate([getattr(part, name) for part in parts]) for name in ("times", "hz", "confidence")
+    )
+    widest = {
+        "pitch_floor": min(own.method["pitch_floor"] for own in tracks),
+        "pitch_top": max(own.method["pitch_top"] for own in tracks),
+    }
+    return Track(
+        Contour(times, hz, sound.xmin, sound.xmax, confidence),
+        tracks[0].method | widest,
+        merged(finding for own in tracks for finding in own.findings),
     )
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from ..core.contour import Contour
 from ..core.power import Power
 from ..core.units import Array
+from .halving import halved
 
 _VOICELESS_DB = 30.0
 # The paper normalises power by the utterance's maximum; in a long recording that is the maximum nearby.
@@ -69,8 +70,16 @@ def discontinuous(track: Contour, power: Power | None) -> Array:
 
 
 def gross_errors(track: Contour, power: Power | None, octave_repair: bool) -> Array:
-    """The frames to set aside. Without power, continuity alone decides."""
+    """The frames to set aside. Without power, continuity alone decides.
+
+    In a track of pyf0's own, faintness is part of the confidence already. Power is left out there, so that the
+    track gives the same fit with and without its sound.
+    """
+    is_ours = track.confidence is not None
+    power = None if is_ours else power
     errors = track.voiced & (headroom(track, power) < 0) if power else np.zeros(track.times.size, bool)
+    if octave_repair and is_ours:
+        errors |= halved(track)
     if octave_repair:
         errors |= discontinuous(track.without(errors), power)
     # When half the frames look wrong there is no telling which half is.

@@ -10,11 +10,10 @@ import numpy as np
 from ..core.contour import Contour, runs
 from ..core.errors import Pyf0Error
 from ..core.options import Option, Settings
-from ..core.power import Power
 from ..core.tiers import Interval, index_within
 from ..core.units import FRAME_STEP, SAME_TIME, ST_PER_NEPER, Array
 from ..core.utterance import Utterance
-from .cleaning import gross_errors, headroom
+from .cleaning import gross_errors
 
 OCTAVE_REPAIR = Option(
     "octave_repair", bool, True, "set short octave jumps aside; turn off where halving is real"
@@ -24,7 +23,6 @@ FEWEST_FRAMES = 5
 # Consonants push F0 about for some 30 ms after voicing starts and 10 ms before it stops.
 _ONSET_WEIGHTS = (0.45, 0.7, 0.9)
 _OFFSET_WEIGHTS = (0.65,)
-_FULL_TRUST_DB = 25.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +30,8 @@ class Frames:
     """Voiced 10 ms frames without the gross errors.
 
     `times` count from `origin`, so that a fit is the same wherever the recording lies on the time axis.
-    `trust` is below 1 where microprosody is likely. `set_aside` holds the errors' times in the recording.
+    `trust` is below 1 where microprosody is likely or the tracker was unsure.
+    `set_aside` holds the errors' times in the recording.
     """
 
     origin: float
@@ -67,7 +66,7 @@ def require_voicing(contour: Contour, fewest: int = FEWEST_FRAMES) -> None:
         needed = f", and a fit needs {fewest} frames" if count else ""
         raise Pyf0Error(
             f"{found} voiced between {contour.start:.3f} and {contour.end:.3f} s{needed}. Use a longer, voiced stretch "
-            "(whisper has no F0), or lower --voicing-threshold or, after a loud click, --silence-threshold."
+            "(whisper has no F0), or check --pitch-floor and --pitch-top."
         )
 
 
@@ -80,20 +79,18 @@ def _trust(voiced: Array) -> Array:
     return trust
 
 
-def frames_of(track: Contour, errors: Array, power: Power | None = None) -> Frames:
+def frames_of(track: Contour, errors: Array) -> Frames:
     kept = track.voiced & ~errors
     times = np.flatnonzero(kept) * FRAME_STEP
     log_hz = np.round(np.log(track.hz[kept]), 9)
     trust = _trust(track.voiced)
-    if power:
-        # Faint frames come and go with the least noise, so they fade out instead of counting fully or not at all.
-        trust *= np.clip(headroom(track, power) / _FULL_TRUST_DB, 0.05, 1)
+    if track.confidence is not None:
+        trust *= track.confidence
     return Frames(float(track.times[0]), times, log_hz, trust[kept], track.times[errors])
 
 
 def usable_frames(utterance: Utterance, settings: Settings) -> Frames:
-    """The voicing in a user's own F0 is theirs, so power is consulted only for F0 that pyf0 tracked."""
+    """The voicing in a user's own F0 is theirs, so power is not consulted."""
     track = utterance.contour.regular()
     require_voicing(track)
-    power = utterance.power if utterance.tracked else None
-    return frames_of(track, gross_errors(track, power, settings["octave_repair"]), power)
+    return frames_of(track, gross_errors(track, None, settings["octave_repair"]))

@@ -137,8 +137,7 @@ def annotation_within(annotation: Annotation, stretches: Sequence[Interval], wit
 
 
 def contour_within(contour: Contour, stretches: Sequence[Interval]) -> Contour:
-    inside = index_within(stretches, contour.times) >= 0
-    return replace(contour, times=contour.times[inside], hz=contour.hz[inside])
+    return contour.only(index_within(stretches, contour.times) >= 0)
 
 
 def utterance_within(utterance: Utterance, stretches: Sequence[Interval], within: str = "") -> Utterance:

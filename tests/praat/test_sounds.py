@@ -6,7 +6,6 @@ from parselmouth.praat import call
 from support import SOUND, buzz, semitones
 
 import pyf0
-from pyf0.praat.tracking import _low_passed
 
 
 def glide(rate=16000, start=0.0):
@@ -34,12 +33,6 @@ def test_formats_and_rates(tmp_path, name, rate, subtype):
     soundfile.write(tmp_path / name, glide(rate).values[0], rate, subtype)
     # An MP3 encoder delays the sound by some tens of milliseconds.
     assert_is_the_glide(pyf0.track_pitch(tmp_path / name), cents=60 if name.endswith("mp3") else 10)
-
-
-def test_the_filter_has_the_published_gain():
-    times = np.arange(44100) / 44100
-    filtered = _low_passed(parselmouth.Sound(np.sin(2 * np.pi * 400 * times), 44100), 800, 0.03)
-    assert filtered.values[0, 500:-500].std() * 2**0.5 == pytest.approx(0.03**0.25, rel=0.01)
 
 
 def test_a_cut_out_sound_keeps_its_times():
@@ -91,27 +84,3 @@ def test_a_truncated_file_is_refused(tmp_path, length, cause):
     (tmp_path / "a.wav").write_bytes(SOUND.read_bytes()[:length])
     with pytest.raises(pyf0.Pyf0Error, match=f"a.wav: .*{cause}"):
         pyf0.fit("fujisaki", tmp_path / "a.wav")
-
-
-@pytest.mark.parametrize("samples", [37, 80, 131])
-def test_the_frames_move_with_the_speech_when_a_recording_is_cut_differently(samples):
-    whole = parselmouth.Sound(str(SOUND))
-    rate = whole.sampling_frequency
-    first, cut = (pyf0.track_pitch((whole.values[0, n:], rate)).only_voiced() for n in (0, samples))
-    assert cut.times + samples / rate == pytest.approx(first.times, abs=2e-4)
-    assert np.median(abs(semitones(cut.hz, first.hz))) < 0.01
-
-
-@pytest.mark.parametrize(
-    ("hz", "level", "remedy"),
-    [(80.0, np.ones(16000), "--pitch-floor"), (220.0, 0.06 * np.hanning(16000), "--silence-threshold")],
-)
-def test_speech_that_tracking_leaves_out_is_reported(hz, level, remedy):
-    usual, other = buzz(np.full(80000, 220.0)).values[0], level * buzz(np.full(16000, hz)).values[0]
-    with pytest.warns(pyf0.Pyf0Warning, match=f"first at 5.*{remedy}"):
-        pyf0.track_pitch((np.concatenate([usual, np.zeros(8000), other]), 16000))
-
-
-def test_hum_is_not_reported_as_lost_speech():
-    voice = buzz(np.full(32000, 220.0)).values[0]
-    assert not pyf0.fit("momel", (np.concatenate([voice, 0.03 * voice]), 16000)).notes

@@ -1,0 +1,1 @@
+"""Tracking F0 in recordings as people make them. `tracker.py` has the steps."""

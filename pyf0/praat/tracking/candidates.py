@@ -1,0 +1,45 @@
+"""The other values that each frame might have had, for correcting a track in Praat's Pitch editor."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ...core.contour import Contour
+from ...core.options import pick
+from ...core.units import Array
+from .autocorrelation import FIRST_FLOOR, PERIODS_PER_WINDOW, praat_pitch
+from .hum import remove_hum
+from .levels import loud_power
+from .options import AUTOCORRELATION_OPTIONS
+from .signals import Signal
+
+_MOST = 5  # from the autocorrelation
+_SAME = 0.03  # in log F0; a candidate this near the track is the track
+_OCTAVE_STRENGTH = 0.3
+
+
+def rival_candidates(sound: Any, contour: Contour) -> tuple[Array, Array]:
+    """Hz and strength, with a row for each frame of the track and NaN where it has no more rivals.
+
+    They are the peaks of Praat's autocorrelation, and the octaves over and under the track.
+    """
+    signal = Signal.of(sound)
+    remove_hum(signal, loud_power(signal))
+    voiced = contour.hz[contour.voiced]
+    floor = max(FIRST_FLOOR, PERIODS_PER_WINDOW / (signal.duration - 0.003))
+    top = max(800.0, 2.2 * float(voiced.max(initial=0)))
+    settings = pick(AUTOCORRELATION_OPTIONS, {}) | {"time_step": contour.step}
+    pitch = praat_pitch(signal, floor, top, float(contour.times[0]), settings)
+    nearest = np.clip(np.rint((contour.times - pitch.x1) / pitch.dx).astype(int), 0, pitch.nx - 1)
+    found = pitch.to_array()[:, nearest].T
+    usable = (found["frequency"] > 0) & (found["frequency"] < top)
+    usable &= ~(np.abs(np.log(np.maximum(found["frequency"], 1) / contour.hz[:, None])) < _SAME)
+    strongest = np.argsort(np.where(usable, -found["strength"], np.inf), axis=1)[:, :_MOST]
+    hz = np.take_along_axis(np.where(usable, found["frequency"], np.nan), strongest, axis=1)
+    strength = np.take_along_axis(found["strength"], strongest, axis=1)
+    octaves = contour.hz[:, None] * [0.5, 2.0]
+    is_there = (np.abs(np.log(hz[:, None, :] / octaves[:, :, None])) < _SAME).any(axis=2)
+    octaves[is_there] = np.nan
+    return np.hstack([hz, octaves]), np.hstack([strength, np.full(octaves.shape, _OCTAVE_STRENGTH)])

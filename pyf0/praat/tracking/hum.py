@@ -1,0 +1,169 @@
+"""Finding mains hum and subtracting it.
+
+Hum is one waveform that repeats about 50 or 60 times a second. Every few seconds:
+
+1. Look for harmonics whose phase keeps step with a frequency near either of those.
+2. Follow the drift of the mains from the phases of those harmonics.
+3. Average each harmonic, trusting most the moments when speech leaves it alone.
+
+The waveform is then subtracted. That is no notch filter: a voice at 100 or 120 Hz neither holds its phase nor
+goes on through the pauses, so it is left as it was.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.polynomial import polynomial
+
+from ...core.units import Array
+from .signals import RATE, Signal, surroundings
+
+MAINS = (50.0, 60.0)  # Hz
+_FURTHEST = 1.5  # Hz from those; a generator, or a tape that ran fast, is further off than the grid
+_STRETCH = 3.0  # s with one waveform: long enough to hold a pause, short enough to follow a change
+_SHORTEST = 0.4  # s; less cannot tell hum from a vowel
+_CYCLE = 256  # samples that one cycle of the mains is resampled to
+_WINDOW = 4  # cycles; a Hann window of this length keeps the harmonics apart
+_OVERLAP = 2.67  # how many windows, a cycle apart, count as one independent measurement
+_SEARCHED = 8  # harmonics in which hum is looked for
+_STAGES = (2, 4, 8, 20, 60)  # harmonics used as the drift is refined; high ones need it nearly right first
+_SUSPECT = 9.0  # evidence for hum, summed over the harmonics, that is worth a closer look
+_CERTAIN = 25.0  # a harmonic's power over that of its error, at which it is no accident
+_SILENT = 1e-9  # of the recording's power; digital silence says nothing about the hum around it
+
+
+class Hum(NamedTuple):
+    """The hum in one stretch. `power` is its mean square; `removed` is false if it was all there was."""
+
+    start: float
+    end: float
+    hz: float
+    power: float
+    removed: bool
+
+
+class _Cycles(NamedTuple):
+    """How many cycles the mains has made by a time: a polynomial in the seconds from `middle`."""
+
+    middle: float
+    coefficients: Array
+
+    def at(self, times: Array) -> Array:
+        return polynomial.polyval(times - self.middle, self.coefficients)
+
+
+def _harmonics(signal: Signal, cycles: _Cycles, start: float, end: float, count: int) -> tuple[Array, Array]:
+    """Times a cycle apart, and each harmonic's complex amplitude around them. Hum alone gives constants."""
+    coarse = np.linspace(start, end, 200)
+    made = cycles.at(coarse)
+    even = np.arange(np.ceil(made[0]) * _CYCLE, np.floor(made[-1]) * _CYCLE) / _CYCLE
+    times = np.interp(even, made, coarse)
+    windows = sliding_window_view(signal.at(times), _WINDOW * _CYCLE)[::_CYCLE]
+    taper = np.hanning(_WINDOW * _CYCLE + 1)[:-1].astype(np.float32)
+    folded = (windows * taper).reshape(-1, _WINDOW, _CYCLE).sum(axis=1)
+    amplitudes = np.fft.rfft(folded)[:, 1 : count + 1] * (2 / taper.sum())
+    return times[_WINDOW * _CYCLE // 2 :: _CYCLE][: len(amplitudes)], amplitudes.astype(complex)
+
+
+def _trust(disturbance: Array, sounding: Array) -> Array:
+    """One over the power of whatever else is in each harmonic's band around each time."""
+    power = np.pad(np.abs(disturbance) ** 2, ((3, 3), (0, 0)), mode="reflect")
+    smoothed = sliding_window_view(power, 7, axis=0).mean(axis=2)
+    return sounding[:, None] / (smoothed + 1e-30)
+
+
+def _sounding(amplitudes: Array, loud_power: float) -> Array:
+    """Which windows keep clear of digital silence."""
+    heard = (np.abs(amplitudes) ** 2).sum(axis=1) > _SILENT * loud_power
+    return surroundings(heard, _WINDOW, _WINDOW).min(axis=1)
+
+
+def _average(amplitudes: Array, trust: Array) -> tuple[Array, Array]:
+    """Each harmonic's weighted mean, and its power over that of its error."""
+    total = trust.sum(axis=0) + 1e-30
+    mean = (trust * amplitudes).sum(axis=0) / total
+    return mean, np.abs(mean) ** 2 * total / _OVERLAP
+
+
+def _search(signal: Signal, mains: float, start: float, end: float, loud_power: float) -> tuple[float, float]:
+    """The evidence for hum near this frequency, and the frequency that has most."""
+    steady = _Cycles(start, np.array([0, mains]))
+    _, amplitudes = _harmonics(signal, steady, start, end, _SEARCHED)
+    trust = _trust(amplitudes, _sounding(amplitudes, loud_power))
+    size = 2048
+    evidence = np.abs(np.fft.fft(trust * amplitudes, size, axis=0)) ** 2 / (trust.sum(axis=0) + 1e-30)
+    # A mains that is some steps off turns its kth harmonic k times as fast.
+    reach = int(_FURTHEST / mains * size)
+    steps = np.arange(-reach, reach + 1)
+    numbers = np.arange(1, _SEARCHED + 1)
+    of_each = evidence[steps[:, None] * numbers, numbers - 1] / _OVERLAP
+    by_chance = 2.0
+    totals = np.maximum(of_each - by_chance, 0).sum(axis=1)
+    return float(totals.max()), float(mains * (1 + steps[totals.argmax()] / size))
+
+
+def _drift(times: Array, amplitudes: Array, means: Array, trust: Array) -> Array:
+    """The polynomial, in cycles, by which the harmonics together run ahead of their means."""
+    numbers = np.arange(1, means.size + 1)
+    firmness = (trust * np.abs(numbers * means) ** 2).sum(axis=1)
+    pull = (trust * numbers * (amplitudes * means.conj()).imag).sum(axis=1) / (2 * np.pi)
+    powers = polynomial.polyvander(times, 4)
+    gentle = np.diag([1e-6, 1e-3, 10, 100, 300])  # the mains drifts slowly, unless the phases insist
+    return np.linalg.solve((powers.T * firmness) @ powers + gentle, powers.T @ pull)
+
+
+def _follow(signal: Signal, hz: float, start: float, end: float, loud_power: float) -> tuple[_Cycles, Array]:
+    """The course of the mains, and the amplitudes of its harmonics. They are zero if there is no hum."""
+    cycles = _Cycles((start + end) / 2, np.array([0, hz, 0, 0, 0]))
+    for count in _STAGES:
+        times, amplitudes = _harmonics(signal, cycles, start, end, count)
+        sounding = _sounding(amplitudes, loud_power)
+        means = np.zeros(count, complex)
+        for _ in range(3):
+            trust = _trust(amplitudes - means, sounding)
+            means, evidence = _average(amplitudes, trust)
+        # A faint harmonic is mostly error, and is shrunk to match.
+        means *= np.maximum(1 - 5 / (evidence + 1e-30), 0)
+        if count >= _SEARCHED and evidence.max() < _CERTAIN:
+            return cycles, 0 * means
+        if count < _STAGES[-1]:
+            ahead = _drift(times - cycles.middle, amplitudes, means, trust)
+            cycles = cycles._replace(coefficients=cycles.coefficients + ahead)
+    return cycles, means
+
+
+def _waveform(cycles: _Cycles, means: Array, times: Array) -> Array:
+    points = 8 * _CYCLE
+    one_cycle = np.fft.irfft(np.concatenate([[0], means]), points) * points / 2
+    return np.interp(cycles.at(times) % 1 * points, np.arange(points + 1), np.append(one_cycle, one_cycle[0]))
+
+
+def remove_hum(signal: Signal, loud_power: float) -> list[Hum]:
+    """Take the hum out of the signal itself. `loud_power` is the mean square where the recording is loud."""
+    if signal.duration < _SHORTEST:
+        return []
+    hops = max(round(2 * signal.duration / _STRETCH), 2)
+    edges = signal.first + np.linspace(0, signal.duration - 1 / RATE, hops + 1)
+    found, courses = [], []
+    for start, end in zip(edges, edges[2:], strict=False):
+        evidence, hz = max(_search(signal, mains, start, end, loud_power) for mains in MAINS)
+        if evidence < _SUSPECT:
+            continue
+        cycles, means = _follow(signal, hz, start, end, loud_power)
+        power = float(np.sum(np.abs(means) ** 2) / 2)
+        if power:
+            # What makes up most of the loudest parts may as well be a held or synthetic vowel.
+            found.append(Hum(start, end, float(cycles.coefficients[1]), power, power < loud_power / 2))
+            courses.append((cycles, means))
+    for hum, (cycles, means) in zip(found, courses, strict=True):
+        if hum.removed:
+            first, last = (round((edge - signal.first) * RATE) for edge in (hum.start, hum.end))
+            times = signal.first + np.arange(first, last + 1) / RATE
+            # Stretches overlap by half, and each fades into the next.
+            ends = [hum.start == edges[0], 1, hum.end == edges[-1]]
+            share = np.interp(times, [hum.start, cycles.middle, hum.end], ends)
+            signal.samples[first : last + 1] -= share * _waveform(cycles, means, times)
+    return found
