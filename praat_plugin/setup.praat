@@ -60,6 +60,8 @@ procedure recordingMenu: .first$, .second$, .third$
     endif
     if endsWith (.first$, "Sound") and .second$ = ""
         @item: "Open a fit on this Sound...", "open_fit.praat"
+    endif
+    if endsWith (.first$, "Sound") and (.second$ = "" or .second$ = "TextGrid")
         @item: "Track pitch...", "track_pitch.praat"
     endif
     @item: "Help on pyf0", "help.praat"

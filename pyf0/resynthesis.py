@@ -10,7 +10,7 @@ import numpy as np
 from .core.errors import Pyf0Error, UsageError, blaming, warn
 from .core.fit import Fit
 from .core.units import Array
-from .fitting import dense_contour, fit_utterance, settings_for
+from .fitting import chosen_times, dense_contour, fit_utterance, settings_for
 from .formats.manipulation import Points, format_manipulation
 from .inputs import as_path, load, read_mono
 from .models import get_model
@@ -89,7 +89,9 @@ def plan_on_pulses(
     hz = contour.hz * (np.interp(contour.times, *profile) if profile else 1)
     if durations:
         notes.append("The resynthesis has new durations, so the tiers keep to the original sound, not to it.")
-    for beyond, where in ((hz < LOWEST_TARGET_HZ, "below 50"), (hz > _HIGHEST_TARGET_HZ, "above 2000")):
+    heard = chosen_times(fit, contour.times)
+    for wrong, where in ((hz < LOWEST_TARGET_HZ, "below 50"), (hz > _HIGHEST_TARGET_HZ, "above 2000")):
+        beyond = wrong & heard
         if beyond.any():
             notes.append(
                 f"The contour goes {where} Hz, first at {contour.times[beyond][0]:.3f} s. Overlap-add cannot follow "
@@ -97,6 +99,7 @@ def plan_on_pulses(
             )
     # A hair above the limit, since a period of exactly 20 ms may round to more.
     melody = (contour.times, np.clip(hz, LOWEST_TARGET_HZ + 0.05, _HIGHEST_TARGET_HZ))
+    pulses = pulses[chosen_times(fit, pulses)]  # where there are none, the sound is copied as it is
     text = format_manipulation(start, end, pulses, melody, _duration_points(fit) if durations else None)
     return Resynthesis(text, tuple(notes))
 

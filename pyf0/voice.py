@@ -5,6 +5,7 @@ Overlap-add moves the periods that it is shown. Shown those of another recording
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -15,6 +16,7 @@ from .core.contour import Contour
 from .core.errors import Pyf0Error
 from .core.fit import Fit
 from .core.options import Settings, pick
+from .core.tiers import Annotation, Interval, IntervalTier
 from .core.units import Array, to_semitones
 from .inputs import INPUT_OPTIONS, TRACKING_OPTIONS, Recording, load
 
@@ -63,8 +65,11 @@ def same_recording(given: Contour | None, tracked: Contour) -> bool:
     )
 
 
-def _tracked(sound: Any, options: Settings) -> Voice:
-    return Voice(sound, load(sound, False, None, pick(INPUT_OPTIONS, options)).utterance.contour)
+def _tracked(sound: Any, stretches: Sequence[Interval], options: Settings) -> Voice:
+    """Where stretches were chosen, only they are tracked."""
+    tiers = Annotation((IntervalTier("chosen", tuple(stretches)),), sound.xmin, sound.xmax)
+    settings = pick(INPUT_OPTIONS, {**options, "within": "chosen" if stretches else None})
+    return Voice(sound, load(sound, tiers if stretches else False, None, settings).utterance.contour)
 
 
 def _corrected(voice: Voice, given: Contour) -> Voice:
@@ -82,7 +87,7 @@ def voice_of(recording: Recording) -> Voice:
     given = recording.utterance.contour
     if recording.utterance.tracked:
         return Voice(recording.sound, given)
-    voice = _tracked(recording.sound, {})
+    voice = _tracked(recording.sound, recording.utterance.stretches, {})
     if same_recording(given, voice.contour):
         return _corrected(voice, given)
     return voice if given.is_sparse else replace(voice, notes=(_NOT_ITS_OWN,))
@@ -90,7 +95,7 @@ def voice_of(recording: Recording) -> Voice:
 
 def voice_for(fit: Fit, sound: Any) -> Voice:
     """The voice of any mono sound. The fit's F0 leads only if it is this sound's, and the user had a hand in it."""
-    voice = _tracked(sound, {})
+    voice = _tracked(sound, fit.stretches, {})
     tracking = {o.name: fit.settings[o.name] for o in TRACKING_OPTIONS if o.name in fit.settings}
     by_default = bool(tracking) and pick(TRACKING_OPTIONS, tracking) == pick(TRACKING_OPTIONS, {})
     if fit.measured is None or by_default:
@@ -99,7 +104,7 @@ def voice_for(fit: Fit, sound: Any) -> Voice:
         return _corrected(voice, fit.measured)
     # The user may have needed these options to track this very sound.
     if tracking and abs(fit.measured.end - fit.measured.start - sound.duration) < sound.dx:
-        with_options = _tracked(sound, tracking)
+        with_options = _tracked(sound, fit.stretches, tracking)
         if same_recording(fit.measured, with_options.contour):
             return with_options
     return voice

@@ -13,7 +13,7 @@ from ..batch.tasks import EXPORT, MICROPROSODY, PLOT, RESYNTHESIZE, check_export
 from ..core.errors import Pyf0Error, UsageError, blaming
 from ..core.fit import Fit
 from ..core.options import Option, Settings, pick, resolve
-from ..fitting import fit_utterance
+from ..fitting import earlier_settings, fit_utterance
 from ..formats.files import is_one_of
 from ..inputs import CHANNEL, ENCODING, INPUT_OPTIONS, Recording, load, read_mono
 from ..models import get_model, model_names
@@ -101,7 +101,7 @@ def refit_from(start: Fit, source: Any, arguments: list[str]) -> tuple[Fit, Reco
     model = get_model(start.model)
     parser = Parser(f"fit {model.name}", add_help=False)
     parser.declare("model", (*model.options, *INPUT_OPTIONS))
-    settings = pick(parser.declared, start.settings | parser.read(arguments)[1])
+    settings = pick(parser.declared, earlier_settings(start) | parser.read(arguments)[1])
     recording = load(source, start.annotation or False, None, settings)
     return fit_utterance(model, recording.utterance, settings, start.parameters), recording
 

@@ -16,7 +16,7 @@ from ..core.fit import Fit
 from ..core.model import Knob
 from ..core.tiers import Annotation
 from ..core.units import Array
-from ..fitting import described, measured_against, synthesize
+from ..fitting import described_times, measured_against, synthesize
 from ..formats.files import write_text
 from ..formats.fit_file import annotation_content, annotation_of, fit_content
 from ..models import get_model
@@ -81,7 +81,7 @@ class FitSubject(Subject):
             np.arange(fit.start, fit.end, 0.01) if self.measured is None else self.measured.regular().times
         )
         known = np.full(times.size, np.nan) if self.measured is None else self.measured.at(times)
-        return synthesize(fit, times), np.where(described(self.model, fit.parameters, times), known, np.nan)
+        return synthesize(fit, times), np.where(described_times(fit, times), known, np.nan)
 
     def save(self, values: Values, rules: Sequence[str], path: Path) -> None:
         save_fit(self.fit(values, rules), path)

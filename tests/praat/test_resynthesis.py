@@ -3,10 +3,10 @@ from dataclasses import replace
 import numpy as np
 import parselmouth
 import pytest
-from support import SOUND, buzz, semitones
+from support import SOUND, buzz, grid, intervals, semitones
 
 import pyf0
-from pyf0 import voice
+from pyf0 import resynthesis, voice
 from pyf0.core.contour import Contour
 
 RATE = 16000
@@ -98,3 +98,16 @@ def test_a_contour_of_about_the_sound_s_length_gets_no_note(recwarn):
     for end in (1.0, 1.6):
         pyf0.resynthesize(speaker(120), level(150, end=end))
     assert not recwarn.list
+
+
+@pytest.mark.parametrize("edited", [False, True])
+def test_the_other_speaker_is_left_as_they_were(edited):
+    talk = parselmouth.Sound.concatenate([speaker(110), speaker(230), speaker(110)])
+    turns = grid(intervals("turns", [0, 1.2, 2.4, 3.6], ["A", "B", "A"]))
+    fit = pyf0.fit("momel", talk, textgrid=turns, within="turns", within_labels=["A"])
+    fit = pyf0.load_fit(pyf0.to_textgrid(fit)) if edited else fit
+    raised = replace(fit, parameters={"targets": [{"time": 1.0, "hz": 150}]})
+    for sound in (talk, voice.Voice(talk, pyf0.track_pitch(talk))):
+        result = resynthesis.run_resynthesis(sound, resynthesis.plan_resynthesis(raised, sound))
+        assert [heard(result), heard(result, 2.6, 3.4)] == pytest.approx([150, 150], rel=0.01)
+        assert abs(result.values - talk.values)[0, int(1.25 * RATE) : int(2.35 * RATE)].max() < 1e-3

@@ -91,10 +91,10 @@ def test_an_editor_s_selection_is_fitted_with_its_times(home, tmp_path, opening,
         select all
         objects = numberOfSelected ()
         editor: {editor}
-        from = Get start of selection
-        to = Get end of selection
+        first = Get start of selection
+        last = Get end of selection
         endeditor
-        writeFile: "{tmp_path}/after", objects, " ", from, " ", to'''
+        writeFile: "{tmp_path}/after", objects, " ", first, " ", last'''
     with praat_on_screen(home, tmp_path, script) as screen:
         fit_selection(screen, title)
         screen.window("Praat Info")

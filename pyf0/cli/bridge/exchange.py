@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...core.errors import Pyf0Error, UsageError
-from ...core.fit import Fit
+from ...core.fit import Fit, stretches_tier
 from ...core.labels import Row
 from ...core.options import Option, Settings, resolve
 from ...fitting import dense_contour
@@ -54,6 +54,16 @@ class Group(NamedTuple):
         return next(item.name for item in self if item)
 
     def load(self, settings: Settings, with_grid: bool = True) -> Recording:
+        needs_grid = with_grid or settings.get("within")
+        return self._load(settings, self.grid.path if self.grid and needs_grid else False)
+
+    def load_for(self, fit: Fit, settings: Settings) -> Recording:
+        """The recording to set beside an existing fit: only its stretches, if it was made with --within."""
+        if not fit.stretches:
+            return self.load(settings, with_grid=False)
+        return self._load({**settings, "within": stretches_tier(fit.model)}, fit.annotation)
+
+    def _load(self, settings: Settings, textgrid: Any) -> Recording:
         source = self.sound or self.pitch
         if source is None:
             raise Pyf0Error(
@@ -61,7 +71,7 @@ class Group(NamedTuple):
             )
         pitch = self.pitch.path if self.sound and self.pitch else None
         own = {option.name: settings.get(option.name, option.default) for option in INPUT_OPTIONS}
-        recording = load(source.path, self.grid.path if self.grid and with_grid else False, pitch, own)
+        recording = load(source.path, textgrid, pitch, own)
         origin = self.pitch or source
         return replace(
             recording,

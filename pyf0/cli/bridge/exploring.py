@@ -31,12 +31,12 @@ def _show(session: Session, sound: dict[str, Any] | None, answer: Answer, ending
         answer.do("standby", str(standby.start(answer.prefix.parent)))
 
 
-def _recording(request: Request, group: Group) -> tuple[Any, dict[str, Any] | None]:
+def _recording(request: Request, group: Group, fit: Fit | None = None) -> tuple[Any, dict[str, Any] | None]:
     """The measured F0, and what playing needs to know about the Sound."""
     settings = request.settings("explore", INPUT_OPTIONS)
     if not (group.sound or group.pitch):
         return None, None
-    recording = group.load(settings, with_grid=False)
+    recording = group.load_for(fit, settings) if fit else group.load(settings, with_grid=False)
     if group.sound is None:
         return recording.utterance.contour, None
     return recording.utterance.contour, {
@@ -57,7 +57,7 @@ def explore_fit(request: Request, answer: Answer) -> None:
 
     (path, model), group = request.words, request.only_group(needed=False)
     fit = open_edited(path or grid_path(group), pick(EDIT_OPTIONS, {"model": model or None}))
-    measured, sound = _recording(request, group)
+    measured, sound = _recording(request, group, fit)
     fit = replace(
         fit, measured=measured or fit.measured, name=fit.name if path else edited_name(group, fit.model)
     )

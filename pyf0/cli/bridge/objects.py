@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ...core.errors import Pyf0Error, blaming
 from ...core.options import pick
-from ...fitting import fit_utterance, measured_against
+from ...fitting import earlier_settings, fit_utterance, measured_against
 from ...formats.praat_text import format_pitch_tier, format_table
 from ...inputs import INPUT_OPTIONS
 from ...models import get_model
@@ -112,7 +112,7 @@ def synth(request: Request, answer: Answer) -> None:
         result = replace(result, name=edited_name(group, result.model))
     recording = None
     if group.sound or group.pitch:
-        recording = group.load(settings, with_grid=False)
+        recording = group.load_for(result, settings)
         result = measured_against(result, recording.utterance.contour)
         if own := _own_output(group, result.model):
             result = replace(result, notes=(*result.notes, f"{own} The error is not that on the recording."))
@@ -139,6 +139,7 @@ def refit(request: Request, answer: Answer) -> None:
         )
     if own := _own_output(group, model.name):
         raise Pyf0Error(f"{own} Select the original Sound or F0 instead.")
+    settings["within"] = settings["within"] or earlier_settings(start).get("within")
     recording = group.load(settings)
     result = fit_utterance(
         model, recording.utterance, pick((*model.options, *INPUT_OPTIONS), settings), start.parameters
