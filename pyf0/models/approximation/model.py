@@ -16,7 +16,8 @@ from ...core.units import SAME_TIME, Array, to_hertz
 from ...core.utterance import Utterance
 from ...prepare.frames import OCTAVE_REPAIR, Frames, usable_frames
 from ...prepare.pauses import grouped
-from ...prepare.syllables import SYLLABLE_OPTIONS, find_syllables
+from ...prepare.syllables import SYLLABLE_OPTIONS, find_syllables, labelled_syllables
+from ..methods import method_field, method_used
 from .equations import END, HEIGHT, SLOPE, START, at_rest, run
 from .fitter import Phrase, fit_jointly, fit_left_to_right
 
@@ -114,9 +115,35 @@ def _shapes(utterance: Utterance, rows: list[Row], settings: Settings) -> list[s
     ] * bool(free)
 
 
+def _target_intervals(syllables: list[Interval], settings: Settings) -> list[Interval]:
+    if not settings.get("split"):
+        return syllables
+    return [
+        half
+        for part in syllables
+        for half in (part._replace(end=part.middle), part._replace(start=part.middle))
+    ]
+
+
+def _return_to_labels(targets: list[Row], utterance: Utterance, settings: Settings) -> None:
+    """Put back the boundaries that a fit moved, or each refit would take them further from the syllables'."""
+    try:
+        syllables = labelled_syllables(utterance.annotation, settings)
+    except Pyf0Error:
+        return
+    intervals = _target_intervals(syllables.intervals, settings) if syllables else []
+    if len(intervals) != len(targets):
+        return
+    for before, after, labelled in zip(targets, targets[1:], intervals[1:], strict=False):
+        shared = abs(before["end"] - after["start"]) < SAME_TIME
+        within_leeway = abs(after["start"] - labelled.start) <= settings["move_boundaries"] + SAME_TIME
+        if shared and within_leeway and before["start"] < labelled.start < after["end"]:
+            before["end"] = after["start"] = labelled.start
+
+
 class Approximation(Model):
     needs = "syllables"
-    globals = (Field("order", low=1, high=10),)
+    globals = (Field("order", low=1, high=10), method_field(_SHARED_OPTIONS))
     sloped: bool
 
     def __init__(self) -> None:
@@ -137,13 +164,7 @@ class Approximation(Model):
     def fit(self, utterance: Utterance, settings: Settings) -> Estimate:
         frames = usable_frames(utterance, settings)
         syllables = find_syllables(utterance, settings)
-        intervals = syllables.intervals
-        if settings.get("split"):
-            intervals = [
-                half
-                for part in intervals
-                for half in (part._replace(end=part.middle), part._replace(start=part.middle))
-            ]
+        intervals = _target_intervals(syllables.intervals, settings)
         phrases = [
             [part._asdict() for part in group] for group in grouped(intervals, settings["reset_pause"])
         ]
@@ -152,7 +173,10 @@ class Approximation(Model):
         return replace(estimate, tiers=syllables.made, notes=(syllables.note, *notes, *estimate.notes))
 
     def refit(self, utterance: Utterance, settings: Settings, start: Parameters) -> Estimate:
-        phrases = _phrases([dict(target) for target in start["targets"]])
+        targets = [dict(target) for target in start["targets"]]
+        if settings["move_boundaries"]:
+            _return_to_labels(targets, utterance, settings)
+        phrases = _phrases(targets)
         _shapes(utterance, [row for rows in phrases for row in rows], settings)
         return self._estimate(usable_frames(utterance, settings), phrases, start["order"], settings)
 
@@ -196,7 +220,8 @@ class Approximation(Model):
                 )
         flagged = sum("flag" in target for target in targets)
         note = f"{flagged} of {len(targets)} targets are flagged as short or unvoiced; do not interpret their values."
-        return Estimate({"order": order, "targets": targets}, frames.set_aside, notes=(note,) * bool(flagged))
+        parameters = {"order": order, "targets": targets} | method_used(self.options, settings)
+        return Estimate(parameters, frames.set_aside, notes=(note,) * bool(flagged))
 
     def _phrase(
         self,

@@ -10,21 +10,21 @@ from ...core.errors import Pyf0Error
 from ...core.labels import Field, Layout
 from ...core.model import Estimate, Knob, Model, Parameters, Trace
 from ...core.options import Option, Settings
+from ...core.tiers import Interval
 from ...core.units import HIGHEST_HZ, LOWEST_HZ, Array
 from ...core.utterance import Utterance
-from ...prepare.frames import OCTAVE_REPAIR, Frames, usable_frames
+from ...prepare.frames import OCTAVE_REPAIR, usable_frames
 from ...prepare.pauses import PAUSES
-from ...prepare.syllables import SYLLABLE_OPTIONS, find_syllables
+from ...prepare.syllables import SYLLABLE_OPTIONS, find_syllables, labelled_syllables
+from ..methods import method_field, method_used
 from .automatic import criteria_for, extract
-from .equations import ACCENT, PHRASE, Commands, log_f0, phrase_component
-from .guide import find_guide
-from .narusawa import run_stages
-from .polish import Criteria, polished
+from .equations import log_f0, phrase_component
+from .guide import find_guide, guide_of_intervals, guide_of_voicing
+from .narusawa import cleaned, plain_criteria, run_stages
+from .refit import edited_commands, refitted
 from .tones import UNVOICED_FLAG, extract_tones, flag_unvoiced, tone_criteria
-from .windows import by_windows
 
 _ALPHA, _BETA = Field("alpha", low=0.1, high=100), Field("beta", low=1, high=1000)
-_REFIT_REACH = 0.2
 
 _SHARED_OPTIONS = (
     Option("alpha", float, 3.0, "speed of the phrase response", "1/s", low=0.5, high=8),
@@ -40,8 +40,19 @@ _SHARED_OPTIONS = (
 )
 
 
+def _own_rates_note(start: Parameters) -> tuple[str, ...]:
+    commands = start["phrase_commands"] + start["accent_commands"]
+    own_rates = any("alpha" in command or "beta" in command for command in commands)
+    return ("The commands' own alpha and beta gave way to the global ones.",) * own_rates
+
+
 class CommandResponse(Model):
-    globals = (Field("fb", low=LOWEST_HZ, high=HIGHEST_HZ), _ALPHA, _BETA, Field("gamma", low=0.01, high=1))
+    globals: tuple[Field, ...] = (
+        Field("fb", low=LOWEST_HZ, high=HIGHEST_HZ),
+        _ALPHA,
+        _BETA,
+        Field("gamma", low=0.01, high=1),
+    )
 
     def __init__(self, accent_tier: str, *marks: Field) -> None:
         own_alpha, own_beta = replace(_ALPHA, required=False), replace(_BETA, required=False)
@@ -53,42 +64,6 @@ class CommandResponse(Model):
                 "accent_commands", accent_tier, ("t1", "t2"), (Field("aa", low=-5, high=5), own_beta, *marks)
             ),
         )
-
-    def _criteria(self, frames: Frames, settings: Settings) -> Criteria:
-        return criteria_for(frames, settings)
-
-    def refit(self, utterance: Utterance, settings: Settings, start: Parameters) -> Estimate:
-        frames = usable_frames(utterance, settings)
-        phrases = np.zeros(len(start["phrase_commands"]), PHRASE)
-        accents = np.zeros(len(start["accent_commands"]), ACCENT)
-        for rows, key, times, size in (
-            (phrases, "phrase", ["t0"], "ap"),
-            (accents, "accent", ["t1", "t2"], "aa"),
-        ):
-            rows[size] = [command[size] for command in start[f"{key}_commands"]]
-            for time in times:
-                rows[time] = frames.local(np.array([command[time] for command in start[f"{key}_commands"]]))
-                end = time[1] * (key == "accent")
-                rows["early" + end], rows["late" + end] = rows[time] - _REFIT_REACH, rows[time] + _REFIT_REACH
-        phrases["usual"] = phrases["ap"]
-        commands = Commands(
-            float(np.log(start["fb"])), start["alpha"], start["beta"], start["gamma"], phrases, accents
-        )
-        criteria = self._criteria(frames, settings)
-        commands = replace(commands, log_fb=criteria.log_fb) if settings["fb"] else commands
-        # A negative command that the user typed may stay negative.
-        criteria = replace(
-            criteria,
-            log_fb=commands.log_fb,
-            least_accent=-2.0 if (accents["aa"] < 0).any() else criteria.least_accent,
-            least_phrase=-2.0 if (phrases["ap"] < 0).any() else criteria.least_phrase,
-        )
-        own_rates = any(
-            "alpha" in c or "beta" in c for c in start["phrase_commands"] + start["accent_commands"]
-        )
-        notes = ("The commands' own alpha and beta gave way to the global ones.",) * own_rates
-        parameters = by_windows(commands, frames, criteria, polished).parameters(frames.origin)
-        return Estimate(parameters, frames.set_aside, notes=notes)
 
     def check(self, parameters: Settings) -> Parameters:
         return super().check({"alpha": 3.0, "beta": 20.0, "gamma": 0.9, **parameters})
@@ -153,6 +128,7 @@ class Fujisaki(CommandResponse):
         Option("tier", str, None, "word or phrase tier; phrase commands lie just before its intervals"),
         PAUSES,
     )
+    globals = (*CommandResponse.globals, method_field(options))
 
     def __init__(self) -> None:
         super().__init__("fujisaki-accent")
@@ -165,6 +141,31 @@ class Fujisaki(CommandResponse):
         guide = find_guide(utterance, frames, settings)
         parameters = extract(frames, guide, settings).parameters(frames.origin)
         return Estimate(parameters, frames.set_aside, notes=(guide.note,) * bool(guide.note))
+
+    def refit(self, utterance: Utterance, settings: Settings, start: Parameters) -> Estimate:
+        published = settings["method"] == "narusawa"
+        frames = cleaned(utterance, settings).frames if published else usable_frames(utterance, settings)
+        # Edited tiers may come without the tier that guided the fit.
+        guided = settings if utterance.annotation else {**settings, "tier": None}
+        commands = edited_commands(start, frames, find_guide(utterance, frames, guided))
+        criteria = plain_criteria(commands, settings) if published else criteria_for(frames, settings)
+        estimate = refitted(commands, frames, criteria)
+        return replace(
+            estimate,
+            parameters=estimate.parameters | method_used(self.options, settings),
+            notes=(*estimate.notes, *_own_rates_note(start)),
+        )
+
+
+def _syllables_of(start: Parameters, utterance: Utterance, settings: Settings) -> list[Interval]:
+    """The syllables of an earlier fit. Commands can be refitted without any."""
+    if "spans" in start:
+        return [Interval(*span) for span in start["spans"]]
+    try:
+        syllables = labelled_syllables(utterance.annotation, settings)
+    except Pyf0Error:
+        return []
+    return syllables.intervals if syllables else []
 
 
 class FujisakiTone(CommandResponse):
@@ -181,9 +182,6 @@ class FujisakiTone(CommandResponse):
 
     def __init__(self) -> None:
         super().__init__("fujisaki-tone-tone", UNVOICED_FLAG)
-
-    def _criteria(self, frames: Frames, settings: Settings) -> Criteria:
-        return tone_criteria(frames, settings)
 
     def fit(self, utterance: Utterance, settings: Settings) -> Estimate:
         frames = usable_frames(utterance, settings)
@@ -202,9 +200,24 @@ class FujisakiTone(CommandResponse):
         return Estimate(parameters, frames.set_aside, syllables.made, notes)
 
     def refit(self, utterance: Utterance, settings: Settings, start: Parameters) -> Estimate:
-        estimate = super().refit(utterance, settings, start)
-        notes = flag_unvoiced(estimate.parameters, usable_frames(utterance, settings))
-        return replace(estimate, notes=(*estimate.notes, *notes))
+        frames = usable_frames(utterance, settings)
+        syllables = _syllables_of(start, utterance, settings)
+        inside = frames.inside(syllables)
+        if inside.times.size:
+            frames, guide = inside, guide_of_intervals(frames, syllables, anchored=True)
+        else:
+            syllables, guide = [], guide_of_voicing(frames)
+        boundaries = frames.local(np.array([part[:2] for part in syllables]).ravel())
+        edges = np.array([boundaries - settings["leeway"], boundaries + settings["leeway"]])
+        commands = edited_commands(start, frames, guide, edges)
+        estimate = refitted(commands, frames, tone_criteria(frames, settings))
+        parameters = estimate.parameters
+        for command, before in zip(parameters["accent_commands"], start["accent_commands"], strict=True):
+            command |= {"syllable": before["syllable"]} if "syllable" in before else {}
+        if syllables:
+            parameters["spans"] = [[part.start, part.end] for part in syllables]
+        notes = (*estimate.notes, *_own_rates_note(start), *flag_unvoiced(parameters, frames))
+        return replace(estimate, notes=notes)
 
     def spans(self, parameters: Parameters) -> list[tuple[float, float]] | None:
         return parameters.get("spans")

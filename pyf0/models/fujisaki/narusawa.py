@@ -146,13 +146,13 @@ def _phrases(times: Array, residual: Array, guide: Guide, alpha: float) -> tuple
     return found, integral
 
 
-def _smooth(times: Array, cleaned: Array, settings: Settings) -> tuple[Array, Array, Array, Array]:
+def _smooth(times: Array, log_hz: Array, settings: Settings) -> tuple[Array, Array, Array, Array]:
     """The interpolated and smoothed contours, the derivative, and the first accent commands."""
     filled, smooth, derivative = (np.full(times.size, np.nan) for _ in range(3))
     accents: list[list[float]] = []
-    for start, end in voiced_stretches(times[~np.isnan(cleaned)], _LONG_PAUSE):
+    for start, end in voiced_stretches(times[~np.isnan(log_hz)], _LONG_PAUSE):
         part = slice(round(start / FRAME_STEP), round(end / FRAME_STEP) + 1)
-        filled[part] = smooth[part] = interpolated(cleaned[part])
+        filled[part] = smooth[part] = interpolated(log_hz[part])
         if part.stop - part.start >= 5:
             curve = piecewise_cubic(times[part], filled[part])
             smooth[part], derivative[part] = curve(times[part]), curve(times[part], 1)
@@ -181,7 +181,7 @@ def _analyse(commands: Commands, frames: Frames, criteria: Criteria) -> Commands
     return polish_measured(kept, frames, criteria, tolerance=1e-3).commands
 
 
-def _plain_criteria(commands: Commands, settings: Settings) -> Criteria:
+def plain_criteria(commands: Commands, settings: Settings) -> Criteria:
     """Least squares in log F0; the priors are only wide enough to hold what the frames leave open."""
     least = settings["least_amplitude"]
     return Criteria(
@@ -194,23 +194,36 @@ def _plain_criteria(commands: Commands, settings: Settings) -> Criteria:
     )
 
 
-def run_stages(utterance: Utterance, settings: Settings) -> Stages:
+class Cleaned(NamedTuple):
+    """The track, its log F0 without gross errors and then without microprosody, and the frames that remain."""
+
+    track: Contour
+    corrected: Array
+    log_hz: Array
+    frames: Frames
+
+
+def cleaned(utterance: Utterance, settings: Settings) -> Cleaned:
     track = utterance.contour.regular()
     require_voicing(track)
-    times, measured = FRAME_STEP * np.arange(track.times.size), np.round(np.log(track.hz), 9)
+    measured = np.round(np.log(track.hz), 9)
     quiet = gross_errors(track, utterance.power, octave_repair=False)
     errors = quiet | gross_errors(track, utterance.power, settings["octave_repair"])
     corrected = np.where(track.voiced & ~quiet, bridged(np.where(errors, np.nan, measured)), np.nan)
-    cleaned = without_microprosody(corrected)
+    log_hz = without_microprosody(corrected)
     frames = frames_of(
-        Contour(track.times, np.exp(cleaned), track.start, track.end), np.zeros(times.size, bool)
+        Contour(track.times, np.exp(log_hz), track.start, track.end), np.zeros(log_hz.size, bool)
     )
-    frames = Frames(
-        frames.origin, frames.times, frames.log_hz, np.ones(frames.times.size), track.times[errors]
-    )
+    frames = replace(frames, trust=np.ones(frames.times.size), set_aside=track.times[errors])
+    return Cleaned(track, corrected, log_hz, frames)
+
+
+def run_stages(utterance: Utterance, settings: Settings) -> Stages:
+    track, corrected, log_hz, frames = cleaned(utterance, settings)
+    times = FRAME_STEP * np.arange(track.times.size)
     guide = find_guide(utterance, frames, settings)
 
-    filled, smooth, derivative, accents = _smooth(times, cleaned, settings)
+    filled, smooth, derivative, accents = _smooth(times, log_hz, settings)
     first = no_commands(0.0, settings).having(accents=_allowed(accents, guide, settings["least_duration"]))
     residual = smooth - accent_component(first.parameters(), times)
     log_fb = float(np.log(settings["fb"]) if settings["fb"] else np.nanquantile(residual, 0.02))
@@ -218,19 +231,19 @@ def run_stages(utterance: Utterance, settings: Settings) -> Stages:
     first = replace(first, log_fb=log_fb, phrases=guide.phrases(*np.array(phrases).reshape(-1, 2).T))
     if not settings["fb"]:
         first = replace(first, log_fb=log_fb + float(np.nanmean(smooth - log_f0(first.parameters(), times))))
-    final = only_measured(by_windows(first, frames, _plain_criteria(first, settings), _analyse), frames)
+    final = only_measured(by_windows(first, frames, plain_criteria(first, settings), _analyse), frames)
     return Stages(
         track.times,
         track.hz,
         corrected=np.exp(corrected),
-        without_microprosody=np.exp(cleaned),
+        without_microprosody=np.exp(log_hz),
         interpolated=np.exp(filled),
         smoothed=np.exp(smooth),
         derivative=derivative,
         residual=residual - log_fb,
         integral=integral,
         first_approximation=first.parameters(frames.origin),
-        final=final.parameters(frames.origin),
+        final=final.parameters(frames.origin) | {"method": "narusawa"},
         set_aside=frames.set_aside,
         note=guide.note,
     )

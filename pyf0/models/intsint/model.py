@@ -12,7 +12,9 @@ from ...core.tiers import Annotation, IntervalTier, Tier
 from ...core.units import Array
 from ...core.utterance import Utterance
 from ...prepare.pauses import PAUSES, spoken, voiced_stretches
-from ..momel.model import MOMEL_LAYOUT, MOMEL_OPTIONS, find_targets, given_targets, profile
+from ..methods import method_field, method_used
+from ..momel.fitter import find_targets
+from ..momel.model import MOMEL_LAYOUT, MOMEL_OPTIONS, given_targets, profile
 from ..momel.spline import spline
 from ..target_line import HZ, target_arrays
 from . import paper, standard
@@ -101,6 +103,7 @@ class Intsint(Model):
         Field("key", low=10, high=2000),
         Field("range", low=0.01, high=6),
         Field("coding", choices=_CODINGS),
+        method_field(MOMEL_OPTIONS),
         Field("seed", required=False, low=0, high=999999),
         Field("home_key", required=False, low=10, high=2000),
         Field("home_range", required=False, low=0.01, high=6),
@@ -130,6 +133,7 @@ class Intsint(Model):
             "coding": settings["coding"],
             "targets": rows,
             "statistics": paper.statistics(tones, hz),
+            **method_used(self.options, settings),
         }
         if not utterance.contour.is_sparse:
             parameters["microprosody"] = profile(utterance.contour, targets)
@@ -152,7 +156,10 @@ class Intsint(Model):
         targets, set_aside = find_targets(utterance, settings)
         hz = spline(targets[:, 0], targets[:, 1], times)
         if start["coding"] == "standard":
-            _, key, span = standard.encode(times, hz, settings["key"], settings["range"], tones)
+            # The coding's own tones keep the key and range that it chose with them.
+            coded, key, span = standard.encode(times, hz, settings["key"], settings["range"])
+            if coded != tones:
+                _, key, span = standard.encode(times, hz, settings["key"], settings["range"], tones)
             values: Parameters = {"key": key, "range": span}
         else:
             values = self._paper_values(
@@ -163,6 +170,7 @@ class Intsint(Model):
             "coding": start["coding"],
             "targets": rows,
             "statistics": paper.statistics(tones, hz),
+            **method_used(self.options, settings),
         }
         return Estimate(self.check(parameters), set_aside)
 

@@ -136,9 +136,18 @@ def _improve(window: _Window, targets: Array, trade: bool, surplus: int) -> Arra
 
 
 def refine(
-    targets: Array, frames: Frames, earliest: float, latest: float, trade: bool, surplus: int
+    targets: Array,
+    frames: Frames,
+    earliest: float,
+    latest: float,
+    trade: bool,
+    surplus: int,
+    pinned: tuple[bool, bool] = (False, False),
 ) -> Array:
-    """Rows of seconds and Hz for one stretch of speech, less the `surplus` least useful, in windows if it is long."""
+    """Rows of seconds and Hz for one stretch of speech, less the `surplus` least useful, in windows if it is long.
+
+    `pinned` says whether the first and the last target stay as they are.
+    """
     if len(targets) < 2 or not frames.times.size:
         return targets
     waiting = np.column_stack([targets[:, 0], np.log(targets[:, 1])])
@@ -148,9 +157,8 @@ def refine(
         first, last = inner[0, 0] if done else earliest, inner[-1, 0] if later.size else latest
         near = frames.between(first, last + 1e-6)
         if near.times.size:
-            inner = _improve(
-                _Window(near, first, last, (int(bool(done)), int(later.size > 0))), inner, trade, surplus
-            )
+            ends = int(pinned[0] or bool(done)), int(pinned[1] or later.size > 0)
+            inner = _improve(_Window(near, first, last, ends), inner, trade, surplus)
             surplus = 0
         if not later.size:
             result = np.vstack([*done, inner])
