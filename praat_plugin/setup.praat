@@ -62,7 +62,7 @@ procedure recordingMenu: .first$, .second$, .third$
         @item: "Open a fit on this Sound...", "open_fit.praat"
     endif
     if endsWith (.first$, "Sound") and (.second$ = "" or .second$ = "TextGrid")
-        @item: "Track pitch...", "track_pitch.praat"
+        @item: "Track pitch...", "track.praat"
     endif
     @item: "Help on pyf0", "help.praat"
 endproc

@@ -1,4 +1,4 @@
-# Makes the PitchTier that pyf0 would fit, so that it can be corrected first.
+# Track pitch for other people's scripts, so its three fields never change. --pitch-object gives a Pitch.
 
 form pyf0: Track pitch
     real Pitch_floor_(Hz,_0_=_automatic) 0

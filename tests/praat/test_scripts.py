@@ -142,6 +142,51 @@ def test_edited_tiers_are_synthesised_and_refitted(praat):
     assert "> Sound young_man_edited_fujisaki" in printed and "> PitchTier young_man\n" in printed
 
 
+@pytest.mark.parametrize(
+    ("tracking", "kind"),
+    [
+        (form("track"), "PitchTier"),
+        (form("track", result="Pitch"), "Pitch"),
+        ('runScript: plugin$ + "track_pitch.praat", 0, 0, "--pitch-object"', "Pitch"),
+    ],
+    ids=["PitchTier", "Pitch", "three fields"],
+)
+def test_an_unchanged_track_is_fitted_as_the_sound_is(praat, tmp_path, tracking, kind):
+    praat.run(f"""
+        selectObject: sound
+        {tracking}
+        track = selected ("{kind}")
+        Save as text file: "{tmp_path}/track"
+        plusObject: sound
+        runScript: plugin$ + "fit.praat", "fujisaki", "--resynthesize"
+        assert not index (info$ (), "does not match")
+        selectObject: selected ("PitchTier")
+        Save as text file: "{tmp_path}/t" """)
+    times, hz = tier_points(tmp_path / "t")
+    assert hz == pytest.approx(pyf0.synthesize(pyf0.fit("fujisaki", SOUND, textgrid=False), times), rel=1e-5)
+    if kind == "Pitch":
+        frames = [f for f in parselmouth.read(str(tmp_path / "track")) if f.selected.frequency]
+        assert frames and all(len(frame.candidates) > 2 for frame in frames)
+
+
+def test_a_pitch_of_chosen_words_keeps_their_times(praat, tmp_path):
+    options = "--within words --within-labels not,man"
+    praat.run(form("track", result="Pitch", more_options=options) + f'Save as text file: "{tmp_path}/p"')
+    found = pyf0.track_pitch(tmp_path / "p").only_voiced()
+    expected = pyf0.track_pitch(SOUND, within="words", within_labels=["not", "man"]).only_voiced()
+    assert found.times[[0, -1]] == pytest.approx(expected.times[[0, -1]], abs=0.011)
+
+
+def test_flags_reach_the_info_window(praat):
+    humming = 'selectObject: sound\nFormula: "self + 0.01 * sin (2 * pi * 60 * x)"\n'
+    commands = [form("track"), form("fit_momel"), form("compare", held_out_error=0, resynthesize=0)]
+    commands += ["plusObject: tiers\n" + form("synthesize_tiers")]
+    commands[1] += 'tiers = selected ("TextGrid")\n'
+    script = "".join(f'selectObject: sound\n{command}appendInfoLine: "###"\n' for command in commands)
+    reports = praat.run(humming + script).split("###")
+    assert ["Flag hum" in report for report in reports[:4]] == [True] * 4
+
+
 def test_a_fit_is_not_refitted_to_its_own_pitch_tier(praat):
     script = 'runScript: plugin$ + "fit.praat", "am", ""\nselectObject: selected ("TextGrid"), selected ("PitchTier")\n'
     assert "is the output of a fit" in praat.run(script + form("refit_tiers"), fails=True)
@@ -272,10 +317,10 @@ def test_the_twins_for_praat_7_run_the_same_forms(praat):
     assert kinds(praat.selected(form("fit_am").replace("fit_am", "asking_fit_am"))) == FIT
 
 
-def test_every_script_but_the_stable_one_is_in_a_menu():
+def test_every_script_but_the_stable_ones_is_in_a_menu():
     plugin = ROOT / "praat_plugin"
     in_menus = set(re.findall(r'"(\w+)\.praat"', (plugin / "setup.praat").read_text()))
-    assert in_menus == {path.stem for path in plugin.glob("*.praat")} - {"setup", "fit"}
+    assert in_menus == {path.stem for path in plugin.glob("*.praat")} - {"setup", "fit", "track_pitch"}
 
 
 def test_the_ready_python_script_lists_what_failed(tmp_path):

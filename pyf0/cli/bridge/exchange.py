@@ -179,6 +179,9 @@ class Answer:
         for line in lines:
             self.do("info", line)
 
+    def notes(self, notes: Iterable[str]) -> None:
+        self.tell(f"  {note}" for note in notes)
+
     def fail(self, message: str) -> None:
         self.do("error", message)
 
@@ -233,6 +236,8 @@ class Answer:
         if settings.get("target_tier"):
             self.object(praat_text.format_pitch_tier(target_contour(fit)), f"{name}_targets")
         self.tell(report_lines(fit))
+        if recording:  # an edited or predicted fit knows nothing of the track that it is measured on
+            self.notes(note for note in recording.utterance.notes if note not in fit.notes)
         self.sounds_of({name: fit}, group, recording, settings)
         if settings.get("plot"):
             self.picture(fit_picture(fit))

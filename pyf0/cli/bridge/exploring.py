@@ -31,12 +31,15 @@ def _show(session: Session, sound: dict[str, Any] | None, answer: Answer, ending
         answer.do("standby", str(standby.start(answer.prefix.parent)))
 
 
-def _recording(request: Request, group: Group, fit: Fit | None = None) -> tuple[Any, dict[str, Any] | None]:
+def _recording(
+    request: Request, answer: Answer, group: Group, fit: Fit | None = None
+) -> tuple[Any, dict[str, Any] | None]:
     """The measured F0, and what playing needs to know about the Sound."""
     settings = request.settings("explore", INPUT_OPTIONS)
     if not (group.sound or group.pitch):
         return None, None
     recording = group.load_for(fit, settings) if fit else group.load(settings, with_grid=False)
+    answer.tell(recording.utterance.notes)
     if group.sound is None:
         return recording.utterance.contour, None
     return recording.utterance.contour, {
@@ -57,7 +60,7 @@ def explore_fit(request: Request, answer: Answer) -> None:
 
     (path, model), group = request.words, request.only_group(needed=False)
     fit = open_edited(path or grid_path(group), pick(EDIT_OPTIONS, {"model": model or None}))
-    measured, sound = _recording(request, group, fit)
+    measured, sound = _recording(request, answer, group, fit)
     fit = replace(
         fit, measured=measured or fit.measured, name=fit.name if path else edited_name(group, fit.model)
     )
@@ -75,7 +78,7 @@ def explore_tree(request: Request, answer: Answer) -> None:
     notes: list[str] = []
     model = load_model(None, python or None)
     definition = read_definition(definition_file or None, model, None, notes)
-    measured, sound = _recording(request, group)
+    measured, sound = _recording(request, answer, group)
     voiced = measured.times[measured.voiced] if measured else []
     span = (float(voiced[0]), float(voiced[-1])) if len(voiced) > 1 else None
     tree, annotation = read_tree(

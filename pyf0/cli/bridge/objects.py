@@ -7,16 +7,18 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...core.errors import Pyf0Error, blaming
-from ...core.options import pick
+from ...core.options import Option, pick
 from ...fitting import earlier_settings, fit_utterance, measured_against
-from ...formats.praat_text import format_pitch_tier, format_table
-from ...inputs import INPUT_OPTIONS
+from ...formats.praat_text import format_pitch, format_pitch_tier, format_table
+from ...inputs import INPUT_OPTIONS, Recording
 from ...models import get_model
 from ...pictures.layout import overlay_picture
 from ...prepare.frames import require_voicing
 from ...storage import microprosody_rows
 from ..edits import DURATIONS, EDIT_OPTIONS, open_edited
 from .exchange import PRAAT_OPTIONS, Answer, Group, Request, object_name
+
+_PITCH_OBJECT = Option("pitch_object", bool, False, "make a Pitch with other candidates, not a PitchTier")
 
 
 def for_each(request: Request, answer: Answer, work: Callable[[Group], None]) -> None:
@@ -45,14 +47,29 @@ def fit(request: Request, answer: Answer) -> None:
     for_each(request, answer, work)
 
 
+def _pitch_text(recording: Recording) -> str:
+    from ...praat.tracking.candidates import rival_candidates
+
+    if recording.sound is None:
+        raise Pyf0Error("The candidates of a Pitch come from the sound. Select the Sound.")
+    utterance = recording.utterance
+    # A Pitch has evenly spaced frames, which separate stretches and given F0 need not have.
+    is_even = utterance.tracked and not utterance.stretches
+    contour = utterance.contour if is_even else utterance.contour.regular()
+    return format_pitch(contour, *rival_candidates(recording.sound, contour))
+
+
 def pitch(request: Request, answer: Answer) -> None:
-    settings = request.settings("pitch", INPUT_OPTIONS)
+    settings = request.settings("pitch", (_PITCH_OBJECT, *INPUT_OPTIONS))
 
     def work(group: Group) -> None:
-        utterance = group.load(settings, with_grid=False).utterance
-        require_voicing(utterance.contour, 1)
-        answer.object(format_pitch_tier(utterance.contour), group.name)
-        answer.tell([f"{group.name}: {utterance.contour.voiced.sum()} voiced frames", *utterance.notes])
+        recording = group.load(settings, with_grid=False)
+        contour = recording.utterance.contour
+        require_voicing(contour, 1)
+        text = _pitch_text(recording) if settings["pitch_object"] else format_pitch_tier(contour)
+        answer.object(text, group.name)
+        answer.tell([f"{group.name}: {contour.voiced.sum()} voiced frames"])
+        answer.notes(recording.utterance.notes)
 
     for_each(request, answer, work)
 
