@@ -9,7 +9,7 @@ from ...prepare.frames import Frames
 from .equations import Commands, phrase_response, step_response
 
 _FEWEST_FRAMES = 2  # one frame cannot tell a command's size from its time
-_LEAST_SHARE = 0.25  # of a response's peak; a frame further out on its flanks does not count
+_LEAST_SHARE = 0.1  # of a response's peak; a frame further out on its flanks does not count
 # Trust times squared response, summed over the frames. This much fixes a size to within 0.3 where log F0
 # has an error of 0.05, so with less the prior has more say than the frames.
 _LEAST_ENERGY = 0.03
