@@ -89,3 +89,15 @@ def test_a_refit_leaves_a_command_in_silence_as_typed_and_says_so():
     again = pyf0.refit(pyf0.make_fit("fujisaki", edited), source)
     assert again.parameters["accent_commands"][-1] == pytest.approx(typed)
     assert any("No F0 was measured for the commands at 3.50 s" in note for note in again.notes)
+
+
+@pytest.mark.parametrize("model", ["fujisaki", "fujisaki-tone"])
+def test_no_window_of_running_speech_is_left_unfitted(model):
+    random = np.random.default_rng(5)
+    edges = 0.3 + np.cumsum([0, *random.uniform(0.12, 0.4, 130)])
+    times = np.arange(edges[0], edges[-1], 0.01)
+    turns = np.arange(0, edges[-1] + 0.2, 0.17)
+    hz = 150 * np.exp(np.interp(times, turns, random.uniform(-0.2, 0.3, turns.size)))
+    fit = pyf0.fit(model, (times, hz), textgrid=grid(intervals("syllable", edges)))
+    # A window that was skipped would keep the sizes from which the fitters start.
+    assert not {0.0, 0.3} & {command["aa"] for command in fit.parameters["accent_commands"]}
