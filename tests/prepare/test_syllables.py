@@ -1,9 +1,15 @@
 import numpy as np
 import pytest
-from support import buzz, grid, intervals, melody
+from support import SPEECH, buzz, grid, intervals, melody
 
 import pyf0
+from pyf0.core.contour import Contour
+from pyf0.inputs import read_annotation
+from pyf0.praat.power import short_term_power
+from pyf0.praat.sounds import make_sound
+from pyf0.prepare.nuclei import syllables_from_sound
 from pyf0.prepare.pauses import PAUSES
+from pyf0.prepare.phones import VOWEL, sonority
 from pyf0.prepare.syllables import syllables_from_phones
 
 
@@ -49,6 +55,52 @@ def test_nuclei_are_found_in_the_sound_and_the_tier_is_returned():
     fit = pyf0.fit("qta", sound)
     starts = [part.start for part in fit.annotation.find("syllable").intervals]
     assert starts[1:] == pytest.approx([0.25, 0.5, 0.75, 1, 1.25], abs=0.02) and "nuclei" in fit.notes[0]
+
+
+def voiced_throughout(harmonics):
+    """Syllables of a steady 125 Hz voice whose harmonics have these amplitudes over time."""
+    times = np.arange(0, 1.2, 1 / 16000)
+    samples = sum(
+        size(times) * np.sin(2 * np.pi * 125 * number * times) for number, size in harmonics.items()
+    )
+    frames = np.arange(0.005, 1.2, 0.01)
+    contour = Contour.of(frames, np.full(frames.size, 125.0), 0, 1.2)
+    return syllables_from_sound(contour, short_term_power(make_sound(samples, 16000), frames[0]))
+
+
+def test_a_consonant_that_damps_only_the_upper_formants_starts_a_syllable():
+    def damped(times):
+        return np.where(abs(times % 0.4 - 0.37) < 0.03, 0.001, 0.03)
+
+    found = voiced_throughout({2: np.ones_like, 6: np.ones_like, 20: damped})
+    assert [part.start for part in found] == pytest.approx([0, 0.37, 0.77], abs=0.03)
+
+
+def test_a_long_vowel_that_swells_is_one_syllable():
+    def swell(times):
+        return 1 + 0.15 * np.sin(2 * np.pi * 2 * times)
+
+    assert [part[:2] for part in voiced_throughout({2: swell, 6: swell, 20: swell})] == [(0, 1.2)]
+
+
+@pytest.mark.parametrize("name", ["young_man", "cold_hearted"])
+def test_most_syllables_of_real_speech_hold_one_vowel(name):
+    phones = read_annotation(SPEECH / f"{name}.TextGrid", []).find("phones").intervals
+    vowels = [phone.middle for phone in phones if sonority(phone.label, "ARPAbet") == VOWEL]
+    found = pyf0.fit("td", SPEECH / f"{name}.wav", textgrid=False).annotation.find("syllable").intervals
+    right = sum(sum(part.start <= vowel < part.end for vowel in vowels) == 1 for part in found)
+    assert 2 * right / (len(found) + len(vowels)) >= 0.8
+
+
+@pytest.mark.parametrize("rate", [8000, 44100])
+def test_a_tone_is_in_its_own_band_at_its_own_time(rate):
+    times = np.arange(7 * rate) / rate  # longer than one block
+    power = short_term_power(
+        make_sound(np.sin(2 * np.pi * np.where(times < 6, 750, 2500) * times), rate), 0.0
+    )
+    steady = abs(power.times - 6) > 0.015
+    assert (power.band_db.argmax(axis=1) == np.where(power.times < 6, 1, 3))[steady].all()
+    assert power.db == pytest.approx(10 * np.log10(0.5), abs=0.1)
 
 
 def test_with_neither_labels_nor_sound_the_message_says_what_to_give():
