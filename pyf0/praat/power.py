@@ -37,19 +37,21 @@ def _band_levels(sound: Any, centres: Array, offset: float) -> Array:
     return levels
 
 
+def _overall_level(hops: Array, width: int, offset: float) -> Array:
+    """The dB in each run of `width` rows of samples."""
+    blocks = (hops[first : first + _BLOCK] - offset for first in range(0, len(hops), _BLOCK))
+    energies = np.concatenate([(block**2).mean(axis=1) for block in blocks])
+    return _decibels(np.convolve(energies, np.ones(width) / width, mode="valid"))
+
+
 def short_term_power(sound: Any, frame: float) -> Power:
     """Power in 20 ms windows every 10 ms, in step with the time `frame`."""
     skipped = round((frame - sound.xmin) % FRAME_STEP / sound.dx)
     samples = sound.values[0, skipped:]
     hop = max(min(round(FRAME_STEP / sound.dx), samples.size), 1)
     hops = samples[: samples.size // hop * hop].reshape(-1, hop)
-    offset = samples.mean()
-    energies = [
-        ((hops[first : first + _BLOCK] - offset) ** 2).mean(axis=1) for first in range(0, len(hops), _BLOCK)
-    ]
-    width = min(round(_POWER_WINDOW / FRAME_STEP), len(hops))
-    power = np.convolve(np.concatenate(energies), np.ones(width) / width, mode="valid")
-    centres = skipped + (np.arange(power.size) + width / 2) * hop
-    return Power(
-        sound.xmin + centres * sound.dx, _decibels(power), _band_levels(sound, centres.astype(int), offset)
-    )
+    width, offset = min(round(_POWER_WINDOW / FRAME_STEP), len(hops)), samples.mean()
+    db = _overall_level(hops, width, offset)
+    centres = skipped + (np.arange(db.size) + width / 2) * hop
+    band_db = _band_levels(sound, centres.astype(int), offset)
+    return Power(sound.xmin + centres * sound.dx, db, band_db)

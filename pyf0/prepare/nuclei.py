@@ -33,7 +33,7 @@ _SHORTEST_SYLLABLE = 9  # frames
 _LATER_ADVANTAGE = 2.0  # of two close rises the first wins, unless the second is this much stronger
 
 _SHORTEST_VOWEL = 5  # frames after a rise in which no boundary lies
-_CLEAR_DIP_DB = 8.0  # a dip this deep is a consonant; a shallower one may lie inside the vowel before
+_CLEAR_DIP_DB = 6.0  # a dip this deep is a consonant; a shallower one may lie inside the vowel before
 
 _PAUSE = 0.2  # s without voicing that end a stretch of speech
 _SHORTEST_VOICING = 0.045  # s; less between two pauses is a click or a breath

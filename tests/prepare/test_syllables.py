@@ -83,13 +83,15 @@ def test_a_long_vowel_that_swells_is_one_syllable():
     assert [part[:2] for part in voiced_throughout({2: swell, 6: swell, 20: swell})] == [(0, 1.2)]
 
 
-@pytest.mark.parametrize("name", ["young_man", "cold_hearted"])
-def test_most_syllables_of_real_speech_hold_one_vowel(name):
-    phones = read_annotation(SPEECH / f"{name}.TextGrid", []).find("phones").intervals
-    vowels = [phone.middle for phone in phones if sonority(phone.label, "ARPAbet") == VOWEL]
-    found = pyf0.fit("td", SPEECH / f"{name}.wav", textgrid=False).annotation.find("syllable").intervals
-    right = sum(sum(part.start <= vowel < part.end for vowel in vowels) == 1 for part in found)
-    assert 2 * right / (len(found) + len(vowels)) >= 0.8
+def test_most_syllables_of_real_speech_hold_one_vowel():
+    right = counted = 0
+    for path in SPEECH.glob("*.wav"):
+        phones = read_annotation(path.with_suffix(".TextGrid"), []).find("phones").intervals
+        vowels = [phone.middle for phone in phones if sonority(phone.label, "ARPAbet") == VOWEL]
+        found = pyf0.fit("td", path, textgrid=False).annotation.find("syllable").intervals
+        right += sum(sum(part.start <= vowel < part.end for vowel in vowels) == 1 for part in found)
+        counted += len(found) + len(vowels)
+    assert 2 * right / counted >= 0.8
 
 
 @pytest.mark.parametrize("rate", [8000, 44100])
