@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -45,13 +44,6 @@ class Recording:
 
     utterance: Utterance
     sound: Any = None
-
-    @cached_property
-    def analysed(self) -> Any:
-        """The sound as the tracker heard it: at 16 kHz, and without hum."""
-        from .praat.tracking.tracker import without_hum
-
-        return without_hum(self.sound)
 
 
 def as_path(thing: Any) -> Path | None:

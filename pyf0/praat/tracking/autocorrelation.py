@@ -1,7 +1,7 @@
 """The `praat` tracker: filtered autocorrelation, with the range of the voices found in a first pass.
 
 Praat recommends this method for intonation from version 6.4 on. The embedded Praat lacks it, so its Gaussian
-low-pass filter is applied here before Praat's ordinary autocorrelation. Rumble under the floor is filtered out
+low-pass filter is applied here before Praat's ordinary autocorrelation. Rumble and noisy bands are turned down
 too, and the level is evened out, since Praat judges silence against the one peak of the whole sound.
 """
 
@@ -17,6 +17,7 @@ from ...core.options import Settings
 from ...core.units import Array
 from ..objects import contour_of_pitch, praat_errors
 from ..sounds import make_sound
+from .bands import Bands
 from .harmonics import refine
 from .levels import even_out, landmark
 from .options import SILENCE_THRESHOLD
@@ -27,7 +28,6 @@ FIRST_FLOOR = 50.0  # Hz
 PERIODS_PER_WINDOW = 3  # of the floor, as Praat has it
 _FIRST_TOP = 800.0  # Hz; Praat's own
 _HIGHEST_TOP = 3000.0  # Hz, for a voice that the first pass misses altogether
-_TELEPHONE_TOP = 1600.0  # Hz; lets through the harmonics that a telephone leaves
 _FEWEST_FRAMES = 5  # to take a range from
 _TURN = 2.0  # s; another voice is heard in stretches this long
 _LEAST_TURN_VOICING = 0.6  # s
@@ -97,14 +97,25 @@ def _confidence(pitch: Any, db: Array, settings: Settings) -> Array:
     return np.clip(periodic, 0.3, 1) * np.clip(loud, 0.1, 1)
 
 
+def _restore_fundamental(signal: Signal) -> None:
+    """Rectifying makes the harmonics that a telephone leaves beat at the fundamental that it has cut off.
+
+    The square root makes up for the level that nasals and close vowels lose with their first formant.
+    """
+    for part in blocks(signal.samples.size):
+        signal.samples[part] = np.sqrt(np.abs(signal.samples[part]))
+
+
 def track_by_autocorrelation(
-    signal: Signal, settings: Settings, lacks_bass: bool
+    original: Signal, bands: Bands, settings: Settings
 ) -> tuple[Contour, float, float]:
     """F0 with its confidence, and the floor and top used. One that the user gives holds in both passes."""
     given_floor, given_top = settings["pitch_floor"], settings["pitch_top"]
-    least_top = _TELEPHONE_TOP if lacks_bass else 0.0
+    signal = original.filtered(bands.noise_gain)
+    if bands.lacks_bass:
+        _restore_fundamental(signal)
     floor = given_floor or FIRST_FLOOR
-    top = given_top or max(_FIRST_TOP, least_top, 2 * floor)
+    top = given_top or max(_FIRST_TOP, 2 * floor)
     frame = landmark(signal, settings["time_step"])
 
     pitch = praat_pitch(signal, floor, top, frame, settings)
@@ -115,7 +126,7 @@ def track_by_autocorrelation(
     if not (given_floor and given_top) and first.voiced.sum() >= _FEWEST_FRAMES:
         own_floor, own_top = _range_of_voices(first)
         floor = given_floor or max(own_floor, PERIODS_PER_WINDOW / (signal.duration - 0.003))
-        top = given_top or max(own_top, least_top)
+        top = given_top or own_top
         del pitch  # a long recording's candidates take much memory
         pitch = praat_pitch(signal, floor, top, frame, settings)
 
@@ -123,7 +134,7 @@ def track_by_autocorrelation(
     confidence = np.ones(contour.times.size)
     if contour.voiced.sum() >= _FEWEST_FRAMES:
         bridged = np.interp(contour.times, contour.times[contour.voiced], contour.hz[contour.voiced])
-        db = refine(signal, contour.times, bridged, contour.voiced).db
+        db = refine(original, contour.times, bridged, contour.voiced).db
         confidence = _confidence(pitch, db, settings)
         if settings["silence_threshold"] == SILENCE_THRESHOLD.default:
             contour = contour.without(is_background(contour.times, bridged, db))

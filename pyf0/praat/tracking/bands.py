@@ -8,10 +8,11 @@ import numpy as np
 
 from ...core.contour import Contour, spans_of
 from ...core.units import FRAME_STEP, Array
-from .signals import RATE, Signal, blocks
+from .signals import RATE, Signal, blocks, decibels, surroundings
 
 _WIDTH = 512  # samples, 32 ms
 _EDGES = (0, 50, 80, 200, 300, 1000, 2000, 3400, 4500, 7500)  # Hz
+_NO_FORMANT, _LITTLE_BASS = 40.0, 22.0  # dB under the band of the first formant
 
 
 class Bands(NamedTuple):
@@ -23,6 +24,29 @@ class Bands(NamedTuple):
     def between(self, low: int, high: int) -> Array:
         """The mean square between two of the edges."""
         return self.power[:, _EDGES.index(low) : _EDGES.index(high)].sum(axis=1)
+
+    def level(self, low: int, high: int) -> float:
+        """The same in dB over the whole recording, in which one loud event counts like the speech."""
+        total = self.between(0, 7500) + 1e-30
+        usual = max(np.percentile(total, 60), total.max() / 1000)
+        return float(decibels(np.mean(self.between(low, high) * np.minimum(usual / total, 1))))
+
+    @property
+    def has_formants(self) -> bool:
+        """False for a tone, with nothing around the third formant."""
+        return self.level(300, 1000) - self.level(2000, 3400) < _NO_FORMANT
+
+    @property
+    def lacks_bass(self) -> bool:
+        """Whether this is speech without its lowest harmonics, as on the telephone or in a very high voice."""
+        return self.has_formants and self.level(300, 1000) - self.level(80, 200) > _LITTLE_BASS
+
+    def noise_gain(self, hz: Array) -> Array:
+        """A filter that turns down the bands in which little but a steady noise goes on."""
+        lasting = [surroundings(band, 5, 5).mean(axis=1) for band in self.power.T]
+        noise_share = np.percentile(lasting, 20, axis=1) / (self.power.mean(axis=0) + 1e-30)
+        middles = np.add(_EDGES[:-1], _EDGES[1:]) / 2
+        return np.interp(hz, middles, np.clip(1 - 1.3 * noise_share, 0.1, 1))
 
     def confidence(self, contour: Contour) -> Array:
         """The track's confidence at these times; 0 where it is unvoiced."""

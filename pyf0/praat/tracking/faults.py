@@ -14,13 +14,14 @@ from .hum import Hum
 from .signals import blocks, decibels, surroundings
 
 _SURE = 0.5  # confidence of a frame that is taken for speech
-_AUDIBLE_HUM = 33.0  # dB under the speech; most studios have a fainter one
+_AUDIBLE_HUM = 29.0  # dB under the speech; most studios have a fainter one
 _NOISY = 21.0  # dB under the speech
 _RUMBLING = 12.0  # dB under the speech, for what lies under 50 Hz
 _NOISE_STRETCH = 500  # frames over which the background is judged
 _LEAST_PAUSE = 15  # frames without voice in such a stretch
-_NO_BASS = 22.0  # dB by which the band from 80 to 200 Hz lies under the first formant's
+_NO_BASS = 30.0  # dB by which the band from 80 to 200 Hz lies under the first formant's
 _NO_TREBLE = 28.0  # dB by which the band over 4.5 kHz lies under that from 2 to 3.4 kHz
+_TELEPHONE_RATE = 8100.0  # Hz
 _CLIPPED_RUNS = 4  # flat tops in a recording
 _FULL_SCALE_STEP = 2.0**-15
 
@@ -71,27 +72,24 @@ def noise(bands: Bands, contour: Contour) -> list[Finding]:
     return found("noise", text, spans, gap=FRAME_STEP)
 
 
-def lacks_bass(bands: Bands) -> bool:
-    """Whether the lowest harmonics are missing, as on the telephone or in a very high voice."""
-    return bool(decibels(bands.between(300, 1000).sum()) - decibels(bands.between(80, 200).sum()) > _NO_BASS)
-
-
-def narrow_band(bands: Bands, contour: Contour) -> list[Finding]:
-    def level(low: int, high: int) -> float:
-        return float(decibels(bands.between(low, high).sum()))
-
-    if not contour.voiced.any():
+def narrow_band(bands: Bands, contour: Contour, rate: float) -> list[Finding]:
+    """A telephone's band, or as little. A dull sound or a high voice alone is no fault."""
+    hz = contour.hz[contour.voiced]
+    if not (hz.size and bands.has_formants):
         return []
-    has_middle = level(300, 1000) - level(2000, 3400) < 40  # else it is a tone, with nothing to cut off
-    lacks_treble = has_middle and level(2000, 3400) - level(4500, 7500) > _NO_TREBLE
-    is_low_voice = np.mean(contour.hz[contour.voiced] < 200) > 0.2
-    missing = ["under about 300 Hz"] * bool(is_low_voice and lacks_bass(bands))
-    missing += ["over about 4 kHz"] * lacks_treble
+    lacks_treble = bands.level(2000, 3400) - bands.level(4500, 7500) > _NO_TREBLE
+    if lacks_treble and bands.lacks_bass and np.median(hz) < 400:
+        missing = "under about 300 Hz or over 4 kHz"
+    elif rate < _TELEPHONE_RATE:
+        missing = f"over {rate / 2000:g} kHz"
+    elif np.median(hz) < 200 and bands.level(300, 1000) - bands.level(80, 200) > _NO_BASS:
+        missing = "under about 300 Hz"
+    else:
+        return []
     text = (
-        f"The recording has next to nothing {' or '.join(missing)} from {{times}}, as on the telephone. "
-        "Voicing in consonants may be lost."
+        f"There is next to nothing {missing} from {{times}}, as on the telephone. Faint voicing may be lost."
     )
-    return found("narrow_band", text, [(contour.start, contour.end)] if missing else [])
+    return found("narrow_band", text, [(contour.start, contour.end)])
 
 
 def _flat_tops(samples: Array, limit: float) -> Array:

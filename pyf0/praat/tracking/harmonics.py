@@ -20,6 +20,8 @@ _SHORTEST_WINDOW = 0.009  # s; a high voice gets more periods, or it would fall 
 _POINTS = 64  # in each period
 _NUMBERS = np.arange(1, 11)  # the harmonics that are read
 _ROLL_OFF = 1500.0  # Hz; above this, moving formants shift the harmonics more than F0 does
+_LOW_ROLL_OFF = 250.0  # Hz; leaves the harmonics under the first formant
+_CLEAN = 0.025  # of F0; with less scatter than this, those low harmonics are enough
 _STRAY = 0.1  # of F0; a harmonic this far from where the others put it is mostly noise
 _HALF_TRUSTED = 0.07  # of F0; with this much scatter, the harmonics are as good as the network
 _JUMP = 12.0  # log F0 a second, which no larynx reaches
@@ -51,6 +53,19 @@ def _glide(times: Array, hz: Array, voiced: Array) -> Array:
     return (slopes[1:] + slopes[:-1]) / np.maximum(counts[1:] + counts[:-1], 1)
 
 
+def _roll_off(hz: Array, corner: float) -> Array:
+    return np.exp(-np.minimum((hz / corner) ** 2, 100))
+
+
+def _consensus(above: Array, weights: Array) -> tuple[Array, Array]:
+    """The relative change of F0 on which the harmonics agree, and how far they scatter around it."""
+    change = np.average(above / _NUMBERS, axis=1, weights=weights)
+    stray = above - _NUMBERS * change[:, None]
+    change = np.average(above / _NUMBERS, axis=1, weights=weights / (1 + (stray / _STRAY) ** 2))
+    stray = np.clip(above - _NUMBERS * change[:, None], -0.5, 0.5)
+    return change, np.sqrt(np.average(stray**2, axis=1, weights=weights))
+
+
 def _read(signal: Signal, times: Array, hz: Array, glide: Array, periods: int) -> Harmonics:
     places, reader = _window(periods)
     offsets = places / hz[:, None]
@@ -60,13 +75,12 @@ def _read(signal: Signal, times: Array, hz: Array, glide: Array, periods: int) -
     power = np.abs(amplitude) ** 2 + 1e-30
     # How far each harmonic lies above where it was expected, as a share of F0.
     above = -(sloped * amplitude.conj()).imag / power / (2 * np.pi)
-    audible = np.exp(-np.minimum((_NUMBERS * hz[:, None] / _ROLL_OFF) ** 2, 50))
-    weights = np.sqrt(power) * _NUMBERS * audible
-    change = np.average(above / _NUMBERS, axis=1, weights=weights)
-    stray = above - _NUMBERS * change[:, None]
-    change = np.average(above / _NUMBERS, axis=1, weights=weights / (1 + (stray / _STRAY) ** 2))
-    stray = np.clip(above - _NUMBERS * change[:, None], -0.5, 0.5)
-    scatter = np.sqrt(np.average(stray**2, axis=1, weights=weights))
+    heights = _NUMBERS * hz[:, None]
+    audible = _roll_off(heights, _ROLL_OFF)
+    # Noise spoils the low harmonics most, whereas formants delay the higher ones by a millisecond or so.
+    change, scatter = _consensus(above, np.sqrt(power) * _NUMBERS * audible)
+    prompt, _ = _consensus(above, power * _roll_off(heights, _LOW_ROLL_OFF))
+    change += (prompt - change) / (1 + (scatter / _CLEAN) ** 4)
     trust = 1 / (1 + (scatter / _HALF_TRUSTED) ** 2)
     better = hz * (1 + np.clip(change, -0.2, 0.2)) ** trust
     return Harmonics(better, scatter, decibels((power * audible).sum(axis=1)))

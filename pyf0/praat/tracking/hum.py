@@ -5,6 +5,7 @@ Hum is one waveform that repeats about 50 or 60 times a second. Every few second
 1. Look for harmonics whose phase keeps step with a frequency near either of those.
 2. Follow the drift of the mains from the phases of those harmonics.
 3. Average each harmonic, trusting most the moments when speech leaves it alone.
+4. Let it waver around that average, as far as those moments show.
 
 The waveform is then subtracted. That is no notch filter: a voice at 100 or 120 Hz neither holds its phase nor
 goes on through the pauses, so it is left as it was.
@@ -19,7 +20,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.polynomial import polynomial
 
 from ...core.units import Array
-from .signals import RATE, Signal, surroundings
+from .signals import RATE, Signal, decibels, surroundings
 
 MAINS = (50.0, 60.0)  # Hz
 _FURTHEST = 1.5  # Hz from those; a generator, or a tape that ran fast, is further off than the grid
@@ -29,9 +30,21 @@ _CYCLE = 256  # samples that one cycle of the mains is resampled to
 _WINDOW = 4  # cycles; a Hann window of this length keeps the harmonics apart
 _OVERLAP = 2.67  # how many windows, a cycle apart, count as one independent measurement
 _SEARCHED = 8  # harmonics in which hum is looked for
-_STAGES = (2, 4, 8, 20, 60)  # harmonics used as the drift is refined; high ones need it nearly right first
+_HARMONICS = 60  # that are subtracted
+_STAGES = (
+    1,
+    2,
+    3,
+    4,
+    6,
+    8,
+    8,
+)  # harmonics used as the drift is refined; high ones need it nearly right first
+_WAVER = 31  # cycles over which the hum is held to be steady
+_USUAL_WAVER = 0.2  # of its amplitude
 _SUSPECT = 9.0  # evidence for hum, summed over the harmonics, that is worth a closer look
 _CERTAIN = 25.0  # a harmonic's power over that of its error, at which it is no accident
+_LEAST_REMOVAL = 9.0  # dB by which even an unsteady hum is lowered
 _SILENT = 1e-9  # of the recording's power; digital silence says nothing about the hum around it
 
 
@@ -53,6 +66,14 @@ class _Cycles(NamedTuple):
 
     def at(self, times: Array) -> Array:
         return polynomial.polyval(times - self.middle, self.coefficients)
+
+
+class _Course(NamedTuple):
+    """The hum in one stretch: the mains' cycles, and a row of its harmonics' amplitudes for each time."""
+
+    cycles: _Cycles
+    times: Array
+    amplitudes: Array
 
 
 def _harmonics(signal: Signal, cycles: _Cycles, start: float, end: float, count: int) -> tuple[Array, Array]:
@@ -115,30 +136,76 @@ def _drift(times: Array, amplitudes: Array, means: Array, trust: Array) -> Array
     return np.linalg.solve((powers.T * firmness) @ powers + gentle, powers.T @ pull)
 
 
-def _follow(signal: Signal, hz: float, start: float, end: float, loud_power: float) -> tuple[_Cycles, Array]:
-    """The course of the mains, and the amplitudes of its harmonics. They are zero if there is no hum."""
+def _steady_part(amplitudes: Array, sounding: Array, means: Array) -> tuple[Array, Array, Array]:
+    """Better means from rough ones, with their evidence and the trust in each moment."""
+    for _ in range(2):
+        trust = _trust(amplitudes - means, sounding)
+        means, evidence = _average(amplitudes, trust)
+    # A faint harmonic is mostly error, and is shrunk to match.
+    return means * np.maximum(1 - 5 / (evidence + 1e-30), 0), evidence, trust
+
+
+def _wavering(amplitudes: Array, sounding: Array, means: Array) -> Array:
+    """The amplitudes at each time. They leave their means only where speech lets that be seen."""
+    kernel = np.hanning(_WAVER + 2)[1:-1]
+
+    def nearby(values: Array) -> Array:
+        padded = np.pad(values, ((_WAVER // 2, _WAVER // 2), (0, 0)))
+        return sliding_window_view(padded, _WAVER, axis=0) @ kernel
+
+    expected = np.abs(_USUAL_WAVER * means) ** 2
+    local = means
+    for _ in range(3):
+        trust = _trust(amplitudes - local, sounding) / _OVERLAP
+        local = means + expected * nearby(trust * (amplitudes - means)) / (expected * nearby(trust) + 1)
+    return local
+
+
+def _follow(signal: Signal, hz: float, start: float, end: float, loud_power: float) -> _Course | None:
+    """The course of the hum, if there is any."""
     cycles = _Cycles((start + end) / 2, np.array([0, hz, 0, 0, 0]))
+    times, amplitudes = _harmonics(signal, cycles, start, end, _SEARCHED)
+    sounding = _sounding(amplitudes, loud_power)
+    means = np.zeros(_SEARCHED, complex)
     for count in _STAGES:
-        times, amplitudes = _harmonics(signal, cycles, start, end, count)
-        sounding = _sounding(amplitudes, loud_power)
-        means = np.zeros(count, complex)
-        for _ in range(3):
-            trust = _trust(amplitudes - means, sounding)
-            means, evidence = _average(amplitudes, trust)
-        # A faint harmonic is mostly error, and is shrunk to match.
-        means *= np.maximum(1 - 5 / (evidence + 1e-30), 0)
-        if count >= _SEARCHED and evidence.max() < _CERTAIN:
-            return cycles, 0 * means
-        if count < _STAGES[-1]:
-            ahead = _drift(times - cycles.middle, amplitudes, means, trust)
-            cycles = cycles._replace(coefficients=cycles.coefficients + ahead)
-    return cycles, means
+        means, evidence, trust = _steady_part(amplitudes, sounding, means)
+        ahead = _drift(times - cycles.middle, amplitudes[:, :count], means[:count], trust[:, :count])
+        cycles = cycles._replace(coefficients=cycles.coefficients + ahead)
+        turn = polynomial.polyval(times - cycles.middle, ahead)
+        amplitudes = amplitudes * np.exp(-2j * np.pi * np.outer(turn, np.arange(1, _SEARCHED + 1)))
+    if evidence.max() < _CERTAIN:
+        return None
+    times, amplitudes = _harmonics(signal, cycles, start, end, _HARMONICS)
+    sounding = _sounding(amplitudes, loud_power)
+    means, _, _ = _steady_part(amplitudes, sounding, np.pad(means, (0, _HARMONICS - _SEARCHED)))
+    return _Course(cycles, times, _wavering(amplitudes, sounding, means))
 
 
-def _waveform(cycles: _Cycles, means: Array, times: Array) -> Array:
-    points = 8 * _CYCLE
-    one_cycle = np.fft.irfft(np.concatenate([[0], means]), points) * points / 2
-    return np.interp(cycles.at(times) % 1 * points, np.arange(points + 1), np.append(one_cycle, one_cycle[0]))
+def _waveform(course: _Course, times: Array) -> Array:
+    """Each cycle's waveform is looked up at the mains' phase, and blends into the next cycle's."""
+    points = 4 * _CYCLE
+    shapes = np.fft.irfft(np.pad(course.amplitudes, ((0, 0), (1, 0))), points) * points / 2
+    place = course.cycles.at(times) * points
+    point = np.floor(place).astype(int)
+    number = np.interp(times, course.times, np.arange(course.times.size))
+    row = np.minimum(number.astype(int), course.times.size - 2)
+
+    def value(rows: Array) -> Array:
+        left, right = shapes[rows, point % points], shapes[rows, (point + 1) % points]
+        return left + (place - point) * (right - left)
+
+    return value(row) * (row + 1 - number) + value(row + 1) * (number - row)
+
+
+def is_remainder(hums: list[Hum], times: Array, hz: Array, db: Array) -> Array:
+    """Frames at a multiple of the mains that are much fainter than the hum was: what its removal has left."""
+    mask = np.zeros(times.size, bool)
+    for hum in hums:
+        part = slice(*np.searchsorted(times, [hum.start, hum.end]))
+        multiple = hz[part] / hum.hz
+        is_mains = (np.abs(multiple / np.maximum(np.rint(multiple), 1) - 1) < 0.03) | (multiple < 1.2)
+        mask[part] |= hum.removed & is_mains & (db[part] < decibels(hum.power) - _LEAST_REMOVAL)
+    return mask
 
 
 def remove_hum(signal: Signal, loud_power: float) -> list[Hum]:
@@ -152,18 +219,18 @@ def remove_hum(signal: Signal, loud_power: float) -> list[Hum]:
         evidence, hz = max(_search(signal, mains, start, end, loud_power) for mains in MAINS)
         if evidence < _SUSPECT:
             continue
-        cycles, means = _follow(signal, hz, start, end, loud_power)
-        power = float(np.sum(np.abs(means) ** 2) / 2)
-        if power:
+        course = _follow(signal, hz, start, end, loud_power)
+        if course and course.amplitudes.any():
+            power = float(np.mean(np.abs(course.amplitudes) ** 2) * _HARMONICS / 2)
             # What makes up most of the loudest parts may as well be a held or synthetic vowel.
-            found.append(Hum(start, end, float(cycles.coefficients[1]), power, power < loud_power / 2))
-            courses.append((cycles, means))
-    for hum, (cycles, means) in zip(found, courses, strict=True):
+            found.append(Hum(start, end, float(course.cycles.coefficients[1]), power, power < loud_power / 2))
+            courses.append(course)
+    for hum, course in zip(found, courses, strict=True):
         if hum.removed:
             first, last = (round((edge - signal.first) * RATE) for edge in (hum.start, hum.end))
             times = signal.first + np.arange(first, last + 1) / RATE
             # Stretches overlap by half, and each fades into the next.
             ends = [hum.start == edges[0], 1, hum.end == edges[-1]]
-            share = np.interp(times, [hum.start, cycles.middle, hum.end], ends)
-            signal.samples[first : last + 1] -= share * _waveform(cycles, means, times)
+            share = np.interp(times, [hum.start, course.cycles.middle, hum.end], ends)
+            signal.samples[first : last + 1] -= share * _waveform(course, times)
     return found

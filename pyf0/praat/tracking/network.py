@@ -18,6 +18,7 @@ _HOP = round(STEP * RATE)
 _CONTEXT = 12  # frames on each side that bear on one
 _BLOCK = 1000  # frames
 _PEAK = 0.4  # where the speech is put; it was trained on ordinary levels
+_DISTORTION = 0.1
 _FAR_APART = 0.2  # in log F0; between two such frames the pitch has jumped, not glided
 
 
@@ -52,6 +53,12 @@ def _loaded() -> Any:
 def why_unavailable() -> str | None:
     network = _loaded()
     return " ".join(str(network).split())[:200] or repr(network) if isinstance(network, Exception) else None
+
+
+def add_overtones(signal: Signal) -> None:
+    """A trace of distortion. The network takes a pure tone, such as a soft high voice, for no voice at all."""
+    for part in blocks(signal.samples.size):
+        signal.samples[part] *= 1 + _DISTORTION * np.abs(signal.samples[part])
 
 
 def version() -> str:

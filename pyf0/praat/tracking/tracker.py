@@ -21,16 +21,15 @@ from ...core.contour import Contour
 from ...core.errors import Pyf0Error, UsageError
 from ...core.findings import Finding
 from ...core.options import Settings
-from ..sounds import make_sound
 from . import network
 from .autocorrelation import FIRST_FLOOR, PERIODS_PER_WINDOW, track_by_autocorrelation
-from .bands import measure_bands
-from .faults import clipping, hum_findings, lacks_bass, narrow_band, noise
+from .bands import Bands, measure_bands
+from .faults import clipping, hum_findings, narrow_band, noise
 from .harmonics import refine
-from .hum import remove_hum
+from .hum import Hum, is_remainder, remove_hum
 from .levels import even_out, landmark, loud_power
 from .options import AUTOCORRELATION_OPTIONS
-from .signals import RATE, Signal
+from .signals import Signal
 from .untracked import untracked_speech
 from .voicing import is_background, voicing_odds
 
@@ -48,11 +47,15 @@ class Track:
     findings: tuple[Finding, ...]
 
 
-def _track_by_network(signal: Signal, settings: Settings, end: float) -> tuple[Contour, float, float]:
+def _track_by_network(
+    signal: Signal, bands: Bands, hums: list[Hum], settings: Settings, end: float
+) -> tuple[Contour, float, float]:
     floor = settings["pitch_floor"] or network.LOWEST_HZ
     top = settings["pitch_top"] or max(_FIRST_TOP, 2 * floor)
     even = Signal(signal.samples.copy(), signal.first)
     even_out(even)
+    if not bands.lacks_bass:  # there the distortion would fill the empty band with noise
+        network.add_overtones(even)
     guess = network.guess(even, floor, top)
     sure = guess.hz[guess.voicing > 0.5]
     if sure.size and not settings["pitch_top"]:
@@ -66,6 +69,7 @@ def _track_by_network(signal: Signal, settings: Settings, end: float) -> tuple[C
     odds = voicing_odds(guess, times, harmonics)
     in_range = (harmonics.hz >= floor) & (harmonics.hz <= top)
     voiced = (odds > 0) & in_range & ~is_background(times, harmonics.hz, harmonics.db)
+    voiced &= ~is_remainder(hums, times, harmonics.hz, harmonics.db)
     # By how much voice is likelier than none. A frame that noise could tip either way then counts for nothing.
     confidence = np.tanh(odds / 2)
     return Contour(times, np.where(voiced, harmonics.hz, np.nan), signal.first, end, confidence), floor, top
@@ -128,22 +132,15 @@ def track(sound: Any, settings: Settings, notes: list[str]) -> Track:
     hums = remove_hum(signal, loud_power(signal))
     bands = measure_bands(signal)
     if tracker == "praat":
-        contour, floor, top = track_by_autocorrelation(signal, settings, lacks_bass(bands))
+        contour, floor, top = track_by_autocorrelation(signal, bands, settings)
     else:
-        contour, floor, top = _track_by_network(signal, settings, sound.xmax)
+        contour, floor, top = _track_by_network(signal, bands, hums, settings, sound.xmax)
     contour = _rounded(contour, sound)
     findings = (
         *hum_findings(hums, bands, contour),
         *noise(bands, contour),
-        *narrow_band(bands, contour),
+        *narrow_band(bands, contour, sound.sampling_frequency),
         *clipping(sound),
         *untracked_speech(signal, bands, contour),
     )
     return Track(contour, _method(tracker, floor, top, settings), findings)
-
-
-def without_hum(sound: Any) -> Any:
-    """The copy of a mono Sound that is analysed: at 16 kHz, and with any mains hum subtracted."""
-    signal = Signal.of(sound)
-    remove_hum(signal, loud_power(signal))
-    return make_sound(signal.samples.astype(float), RATE, signal.first - 0.5 / RATE)

@@ -13,11 +13,12 @@ from .signals import RATE, Signal, decibels, running_median, surroundings
 _UNSURE = 0.5  # confidence
 _UNDER_SPEECH = 24.0  # dB in the vowel band; breaths and murmurs are fainter
 _OVER_BACKGROUND = 10.0  # dB
-_SHORTEST_CREAK = 0.12  # s; less is a glottal stop, or the end of many a vowel
+_SHORTEST_CREAK = 0.145  # s; less is a glottal stop, or the end of many a vowel
 _SHORTEST_LOSS = 0.35  # s; less may be a cluster of voiceless consonants
-_PULSED = 9.0  # dB between the pulses of creak and the lulls; noise has about 3
+_PULSED = 8.0  # dB between the pulses of creak and the lulls; noise has about 3
 _ENVELOPE = 32  # samples, 2 ms
-_PULSE_WINDOW = 25  # such blocks, which holds a pulse of even the slowest creak
+_LULL = 6  # such blocks, within which a pulse has died away
+_SLOWEST_CREAK = 18.0  # pulses a second
 
 
 def _is_vowel_like(bands: Bands) -> Array:
@@ -31,24 +32,27 @@ def _is_vowel_like(bands: Bands) -> Array:
     return is_heard & is_no_hiss & (vowel > background + _OVER_BACKGROUND)
 
 
-def _is_pulsed(signal: Signal, start: float, end: float) -> bool:
-    """Whether single pulses, each dying away before the next, run through this stretch."""
+def _is_creak(signal: Signal, bands: Bands, start: float, end: float) -> bool:
+    """Whether single pulses, each dying away before the next, ring in the first formant through this stretch."""
+    frames = slice(*np.searchsorted(bands.times, [start, end]))
+    if np.mean(bands.between(300, 2000)[frames] > 3 * bands.between(2000, 7500)[frames]) < 0.8:
+        return False
     first = round((start - signal.first) * RATE)
     count = int((end - start) * RATE) // _ENVELOPE
     emphasised = np.diff(signal.padded(first, first + count * _ENVELOPE + 1))
     envelope = decibels(np.mean(emphasised.reshape(count, _ENVELOPE) ** 2, axis=1))
-    windows = np.lib.stride_tricks.sliding_window_view(envelope, _PULSE_WINDOW)[:: _PULSE_WINDOW // 2]
-    # A pulse stands over what comes before it and after it, which a mere rise or fall in level does not.
-    before, after = np.minimum.accumulate(windows, axis=1), np.minimum.accumulate(windows[:, ::-1], axis=1)
-    prominence = (windows - np.maximum(before, after[:, ::-1])).max(axis=1)
-    return bool(np.median(prominence) > _PULSED)
+    lulls = (surroundings(envelope, *reach).min(axis=1) for reach in ((_LULL, 0), (0, _LULL)))
+    is_crest = envelope == surroundings(envelope, _LULL // 2, _LULL // 2).max(axis=1)
+    is_strong = envelope > envelope.max() - _UNDER_SPEECH
+    pulses = is_crest & is_strong & (envelope > np.maximum(*lulls) + _PULSED)
+    return bool(pulses.sum() >= _SLOWEST_CREAK * (end - start))
 
 
 def untracked_speech(signal: Signal, bands: Bands, contour: Contour) -> list[Finding]:
     confidence, vowel_like = bands.confidence(contour), _is_vowel_like(bands)
     unsure = running_median((vowel_like & (confidence < _UNSURE)).astype(float), 3) > 0.5
     long_enough = [(start, end) for start, end in bands.spans(unsure) if end - start >= _SHORTEST_CREAK]
-    creaky = [span for span in long_enough if _is_pulsed(signal, *span)]
+    creaky = [span for span in long_enough if _is_creak(signal, bands, *span)]
 
     lost = vowel_like & (confidence == 0)
     for start, end in creaky:

@@ -15,7 +15,7 @@ from .network import STEP, Guess
 from .signals import running_median, shifted, surroundings
 
 # Log odds of voicing, and what each kind of evidence adds to them.
-_BASE = 0.6
+_BASE = 0.35
 _NETWORK = 1.34  # for each unit of its own log odds
 _CLOSING = 0.039  # for each dB that the level falls across the frame; the network lets go too soon there
 _SCATTER = -0.23  # for each unit of the log of the harmonics' scatter
@@ -29,8 +29,9 @@ _ROOM_FADING = -0.146  # for each dB under the last 120 ms
 _SUREST = 5.0  # log odds; the network's probabilities say nothing beyond this
 _EARLY = 0.005  # s by which the network's voicing leads the larynx
 _USUAL_DISTANCE = 0.25  # in log F0, from the median of the 0.3 s on each side
-_JUMP = 0.2  # in log F0 from one frame to the next
-_BLIP = 0.045  # s
+_LOWEST_USUAL_HZ = 80.0
+_JUMP = 0.3  # in log F0 from one frame to the next
+_BLIP = 0.035  # s
 _DRY_FALL, _ECHOING_FALL = 22.0, 12.0  # dB in 60 ms, at the sharpest ends of vowels
 
 _AT_FLOOR = 4.0  # dB; a sound that never rises further over the quietest moments is background
@@ -47,9 +48,9 @@ def _network_odds(guess: Guess, times: Array) -> Array:
 
 
 def _stray(guess: Guess, times: Array, hz: Array, voiced: Array) -> Array:
-    """How far each unbroken piece of the track stays from the melody around it, at its nearest.
+    """How far each blip, and each piece lower than most voices go, stays from the melody around it.
 
-    So a steep rise is never cut off. A piece that lies high may be a tone of its own, unless it is a mere blip.
+    Other pieces may be tones of their own, however far off. A steep rise or fall is part of its piece.
     """
     sure = np.where(guess.voicing > 0.8, np.log(guess.hz), np.nan)
     melody = np.interp(times, guess.times, running_median(sure, round(0.3 / STEP)))
@@ -59,7 +60,8 @@ def _stray(guess: Guess, times: Array, hz: Array, voiced: Array) -> Array:
     lengths = np.diff(firsts, append=times.size)
     under, over = np.minimum.reduceat(-height, firsts), np.minimum.reduceat(height, firsts)
     is_blip = lengths * (times[1] - times[0]) < _BLIP
-    distance = np.maximum(under, over * is_blip)
+    is_subharmonic = np.maximum.reduceat(hz, firsts) < _LOWEST_USUAL_HZ
+    distance = np.maximum(under, over) * (is_blip | is_subharmonic)
     return np.repeat(np.clip(distance - _USUAL_DISTANCE, 0, 0.5), lengths)
 
 
