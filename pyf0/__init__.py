@@ -23,7 +23,8 @@ if TYPE_CHECKING:
     from .learn.trained import Trained
     from .pictures.figure import plot
     from .prediction import load_trained, predict, save_trained
-    from .results import resynthesize, to_pitch_tier, to_table, to_textgrid
+    from .results import to_pitch_tier, to_table, to_textgrid
+    from .resynthesis import resynthesize
     from .storage import load_fit, save_fit
     from .training import train
     from .workbench import TreeResult, run_tree
@@ -44,7 +45,8 @@ _HOMES = {
     "learn.trained": ("Trained",),
     "pictures.figure": ("plot",),
     "prediction": ("load_trained", "predict", "save_trained"),
-    "results": ("resynthesize", "to_pitch_tier", "to_table", "to_textgrid"),
+    "results": ("to_pitch_tier", "to_table", "to_textgrid"),
+    "resynthesis": ("resynthesize",),
     "storage": ("load_fit", "save_fit"),
     "training": ("train",),
     "workbench": ("TreeResult", "run_tree"),

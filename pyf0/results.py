@@ -16,9 +16,6 @@ from .core.tiers import Annotation, IntervalTier, PointTier, Tier
 from .fitting import dense_contour
 from .formats import grid_objects, praat_text
 from .models import get_model
-from .resynthesis import plan_resynthesis as plan_resynthesis
-from .resynthesis import resynthesize as resynthesize
-from .resynthesis import run_resynthesis as run_resynthesis
 
 _NEAR_POINT = 0.05
 

@@ -18,8 +18,10 @@ from ..formats.tables import plain_cell
 from ..inputs import INPUT_OPTIONS, Recording, load, read_mono
 from ..models import get_model
 from ..prepare.frames import require_voicing
-from ..results import parameter_rows, plan_resynthesis, report_lines, run_resynthesis
+from ..results import parameter_rows, report_lines
+from ..resynthesis import plan_resynthesis, run_resynthesis
 from ..storage import check_format, save_fit
+from ..voice import Voice, voice_of
 from .discovery import Job
 from .records import Outputs, Tables
 from .rows import absolute, contour_rows, summary_row
@@ -55,11 +57,11 @@ def load_job(job: Job, settings: Settings) -> Recording:
     )
 
 
-def sound_of(job: Job, recording: Recording, settings: Settings) -> Any:
-    """The job's sound, or None."""
+def voice_of_job(job: Job, recording: Recording, settings: Settings) -> Voice | None:
+    """What a resynthesis of the job works on, if it has a sound."""
     if recording.sound is None and job.sound is not None:
-        return read_mono(job.sound, settings.get("channel"), [])
-    return recording.sound
+        recording = replace(recording, sound=read_mono(job.sound, settings.get("channel"), []))
+    return None if recording.sound is None else voice_of(recording)
 
 
 def write_fit(
@@ -125,7 +127,7 @@ def fit_task(model: str, settings: Settings, job: Job, outputs: Outputs) -> Tabl
     with blaming(job.source):
         contours = contour_rows(fit, settings)
     fit = write_job_fit(
-        fit, outputs, sound_of(job, recording, settings) if settings["resynthesize"] else None, settings
+        fit, outputs, voice_of_job(job, recording, settings) if settings["resynthesize"] else None, settings
     )
     return {
         "summary": [summary_row(fit) | sources(job, recording)],

@@ -11,7 +11,7 @@ from ..batch.corpus import Inputs, Run, as_list, run_jobs
 from ..batch.discovery import Job, find_jobs
 from ..batch.keeping import careful_writing, checksum
 from ..batch.records import Outputs, Tables
-from ..batch.tasks import load_job, sound_of, sources, write_job_fit
+from ..batch.tasks import load_job, sources, voice_of_job, write_job_fit
 from ..batch.workers import Workers
 from ..core.errors import blaming
 from ..core.labels import Row
@@ -20,7 +20,7 @@ from ..formats.files import write_text
 from ..formats.tables import columns_of, write_table
 from ..inputs import INPUT_OPTIONS
 from ..pictures.figure import plot
-from ..results import plan_resynthesis, run_resynthesis
+from ..resynthesis import plan_resynthesis, run_resynthesis
 from . import report, statistics
 from .single import COMPARE_OPTIONS, compare_utterance, model_settings
 
@@ -39,17 +39,20 @@ def _compare_task(settings: Settings, shown: frozenset[str], job: Job, outputs: 
 
     recording = load_job(job, settings)
     comparison = compare_utterance(recording.utterance, settings)
-    sound = sound_of(job, recording, settings)
+    is_heard = settings["resynthesize"] or job.name in shown
+    voice = voice_of_job(job, recording, settings) if is_heard else None
     for name, fit in comparison.fits.items():
         if name == fit.model:
-            write_job_fit(fit, outputs, sound if settings["resynthesize"] else None, settings)
+            write_job_fit(fit, outputs, voice if settings["resynthesize"] else None, settings)
     plot(comparison, outputs.path(".comparison.png"))
     sounds = {}
-    if job.name in shown and sound is not None and sound.duration <= _LONGEST_PLAYER:
+    if job.name in shown and voice is not None and voice.sound.duration <= _LONGEST_PLAYER:
+        sound = voice.sound
         small = to_mono(sound.resample(16000) if sound.sampling_frequency > 24000 else sound, None, [])
+        voice = replace(voice, sound=small)
         with blaming(job.source):
             sounds = {
-                name: run_resynthesis(small, plan_resynthesis(fit, small))
+                name: run_resynthesis(small, plan_resynthesis(fit, voice))
                 for name, fit in comparison.fits.items()
             }
         sounds["measured"] = small
