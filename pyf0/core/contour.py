@@ -13,7 +13,7 @@ from .units import FRAME_STEP, HIGHEST_HZ, LONGEST_SECONDS, LOWEST_HZ, Array
 
 # Points further apart than this are targets or a stylisation, not frames.
 SPARSE_STEP = 0.045
-DOUBTFUL = 0.5  # a frame with less confidence is drawn as doubtful
+DOUBTFUL_CONFIDENCE = 0.5  # a frame with less confidence is drawn as doubtful
 
 
 @dataclass(frozen=True, eq=False)

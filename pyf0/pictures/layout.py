@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..core.contour import Contour
+from ..core.contour import DOUBTFUL_CONFIDENCE, Contour
+from ..core.findings import DOUBTFUL_FLAGS, Finding, joined_spans
 from ..core.fit import Fit
 from ..core.model import Trace
-from ..core.tiers import Interval, IntervalTier
+from ..core.tiers import Interval, IntervalTier, index_within
 from ..core.units import Array
 from ..fitting import chosen_times, dense_contour, described_times
 from ..models import get_model
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ("#d55e00", "#0072b2", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#5d3a9b", "#8c510a")
-MEASURED = "#555555"
+MEASURED, DOUBTFUL = "#555555", "#c9a8dc"
 _MOST_LABELS = 60
 
 
@@ -78,8 +79,19 @@ def ticks(low: float, high: float, wanted: int = 5) -> list[float]:
     ]
 
 
-def measured_trace(contour: Contour | None) -> list[tuple[Trace, str]]:
-    return [(Trace("measured", contour.times, contour.hz, "dots"), MEASURED)] if contour else []
+def measured_trace(contour: Contour | None, findings: Sequence[Finding] = ()) -> list[tuple[Trace, str]]:
+    """The measured F0. Frames of low confidence, and those in creak or halving, get a colour of their own."""
+    if contour is None:
+        return []
+    spans = joined_spans(span for own in findings if own.flag in DOUBTFUL_FLAGS for span in own.spans)
+    doubtful = index_within(spans, contour.times) >= 0
+    if contour.confidence is not None:
+        doubtful |= contour.confidence < DOUBTFUL_CONFIDENCE
+    doubtful &= contour.voiced
+    traces = [(Trace("measured", contour.times, contour.without(doubtful).hz, "dots"), MEASURED)]
+    if doubtful.any():
+        traces.append((Trace("doubtful", contour.times, contour.without(~doubtful).hz, "dots"), DOUBTFUL))
+    return traces
 
 
 def model_trace(fit: Fit, name: str) -> Trace:
@@ -113,7 +125,9 @@ def fit_picture(fit: Fit) -> Picture:
     overlays = [
         (_chosen_part(fit, trace), COLOURS[1]) for trace in model.overlays(fit.parameters, contour.times)
     ]
-    panels = [Panel("F0 (Hz)", [*measured_trace(fit.measured), *overlays, (contour, COLOURS[0])], 3)]
+    panels = [
+        Panel("F0 (Hz)", [*measured_trace(fit.measured, fit.findings), *overlays, (contour, COLOURS[0])], 3)
+    ]
     commands = model.commands(fit.parameters)
     if commands:
         panels.append(Panel("Commands", list(zip(commands, COLOURS, strict=False))))
@@ -122,7 +136,8 @@ def fit_picture(fit: Fit) -> Picture:
     )
     title = f"{fit.name}: {model.title}" if fit.name else model.title
     error = f", RMSE {fit.metrics.rmse_st:.2f} st" * bool(fit.metrics.n_frames)
-    return Picture(title + error, start, fit.end, panels, _labels(fit))
+    flags = f" (flags: {', '.join(fit.flags)})" * bool(fit.flags)
+    return Picture(title + error + flags, start, fit.end, panels, _labels(fit))
 
 
 def overlay_picture(fits: Mapping[str, Fit]) -> Picture:
@@ -131,7 +146,7 @@ def overlay_picture(fits: Mapping[str, Fit]) -> Picture:
         (model_trace(fit, name), COLOURS[index % len(COLOURS)])
         for index, (name, fit) in enumerate(fits.items())
     ]
-    panel = Panel("F0 (Hz)", [*measured_trace(first.measured), *models], 3)
+    panel = Panel("F0 (Hz)", [*measured_trace(first.measured, first.findings), *models], 3)
     return Picture(first.name, first.start, first.end, [panel], _labels(first))
 
 

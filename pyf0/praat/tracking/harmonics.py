@@ -22,6 +22,7 @@ _NUMBERS = np.arange(1, 11)  # the harmonics that are read
 _ROLL_OFF = 1500.0  # Hz; above this, moving formants shift the harmonics more than F0 does
 _LOW_ROLL_OFF = 250.0  # Hz; leaves the harmonics under the first formant
 _CLEAN = 0.025  # of F0; with less scatter than this, those low harmonics are enough
+_LONGEST_DELAY = 0.002  # s
 _STRAY = 0.1  # of F0; a harmonic this far from where the others put it is mostly noise
 _HALF_TRUSTED = 0.07  # of F0; with this much scatter, the harmonics are as good as the network
 _JUMP = 12.0  # log F0 a second, which no larynx reaches
@@ -80,19 +81,23 @@ def _read(signal: Signal, times: Array, hz: Array, glide: Array, periods: int) -
     # Noise spoils the low harmonics most, whereas formants delay the higher ones by a millisecond or so.
     change, scatter = _consensus(above, np.sqrt(power) * _NUMBERS * audible)
     prompt, _ = _consensus(above, power * _roll_off(heights, _LOW_ROLL_OFF))
-    change += (prompt - change) / (1 + (scatter / _CLEAN) ** 4)
+    delay = _LONGEST_DELAY * np.abs(glide) + 0.001  # a larger difference is rumble, not delay
+    change += np.clip(prompt - change, -delay, delay) / (1 + (scatter / _CLEAN) ** 4)
     trust = 1 / (1 + (scatter / _HALF_TRUSTED) ** 2)
     better = hz * (1 + np.clip(change, -0.2, 0.2)) ** trust
     return Harmonics(better, scatter, decibels((power * audible).sum(axis=1)))
 
 
-def refine(signal: Signal, times: Array, hz: Array, voiced: Array) -> Harmonics:
-    """From an F0 that is within some per cent. Where the harmonics disagree, as in noise, it stays."""
+def refine(signal: Signal, times: Array, hz: Array, voiced: Array, only: Array | None = None) -> Harmonics:
+    """From an F0 that is within some per cent. Where the harmonics disagree, as in noise, it stays.
+
+    `only` chooses the frames to read; the others are NaN.
+    """
     glide = _glide(times, hz, voiced)
     periods = np.maximum(np.ceil(_SHORTEST_WINDOW * hz), _PERIODS).astype(int)
-    result = np.empty((3, times.size))
+    result = np.full((3, times.size), np.nan)
     for count in np.unique(periods).tolist():
-        alike = np.flatnonzero(periods == count)
+        alike = np.flatnonzero((periods == count) & (True if only is None else only))
         for part in blocks(alike.size, 256):
             frames = alike[part]
             result[:, frames] = _read(signal, times[frames], hz[frames], glide[frames], count)

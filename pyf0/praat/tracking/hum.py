@@ -45,6 +45,7 @@ _USUAL_WAVER = 0.2  # of its amplitude
 _SUSPECT = 9.0  # evidence for hum, summed over the harmonics, that is worth a closer look
 _CERTAIN = 25.0  # a harmonic's power over that of its error, at which it is no accident
 _LEAST_REMOVAL = 9.0  # dB by which even an unsteady hum is lowered
+_DEEPEST_DIP = 4.0  # in power, by which hum ever falls under its mean
 _SILENT = 1e-9  # of the recording's power; digital silence says nothing about the hum around it
 
 
@@ -169,7 +170,9 @@ def _follow(signal: Signal, hz: float, start: float, end: float, loud_power: flo
     means = np.zeros(_SEARCHED, complex)
     for count in _STAGES:
         means, evidence, trust = _steady_part(amplitudes, sounding, means)
-        ahead = _drift(times - cycles.middle, amplitudes[:, :count], means[:count], trust[:, :count])
+        # A harmonic that the hum lacks would follow the speech instead.
+        steers = (np.arange(_SEARCHED) < count) & (evidence > min(_CERTAIN, evidence.max() / 2))
+        ahead = _drift(times - cycles.middle, amplitudes, means * steers, trust)
         cycles = cycles._replace(coefficients=cycles.coefficients + ahead)
         turn = polynomial.polyval(times - cycles.middle, ahead)
         amplitudes = amplitudes * np.exp(-2j * np.pi * np.outer(turn, np.arange(1, _SEARCHED + 1)))
@@ -178,6 +181,9 @@ def _follow(signal: Signal, hz: float, start: float, end: float, loud_power: flo
     times, amplitudes = _harmonics(signal, cycles, start, end, _HARMONICS)
     sounding = _sounding(amplitudes, loud_power)
     means, _, _ = _steady_part(amplitudes, sounding, np.pad(means, (0, _HARMONICS - _SEARCHED)))
+    quietest = (np.abs(amplitudes[sounding]) ** 2).sum(axis=1).min(initial=np.inf)
+    if np.sum(np.abs(means) ** 2) > _DEEPEST_DIP * quietest:
+        return None  # it falls silent at times, so it is a harmonic of a held voice
     return _Course(cycles, times, _wavering(amplitudes, sounding, means))
 
 
