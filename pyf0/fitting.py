@@ -195,10 +195,13 @@ def fit(model: str, source: Any, *, textgrid: Any = None, pitch: Any = None, **o
 
 
 def earlier_settings(start: Fit) -> dict[str, Any]:
-    """The settings that a refit starts from. Edited tiers keep none, except the choice of stretches."""
-    if start.stretches and not start.settings.get("within"):
-        return start.settings | {"within": stretches_tier(start.model)}
-    return start.settings
+    """The settings that a refit starts from. Edited tiers keep none, except the method and the stretches."""
+    settings = dict(start.settings)
+    if "method" in start.parameters:
+        settings.setdefault("method", start.parameters["method"])
+    if start.stretches and not settings.get("within"):
+        settings["within"] = stretches_tier(start.model)
+    return settings
 
 
 def refit(start: Fit, source: Any, *, pitch: Any = None, **options: Any) -> Fit:

@@ -55,10 +55,10 @@ def test_joined_sentences_fit_as_well_as_apart_and_a_refit_gains_nothing(model):
 
 
 @pytest.mark.parametrize(("model", "options"), METHODS, ids=str)
-def test_a_refit_with_no_edit_keeps_the_error_and_the_tiers_name_the_method(model, options):
+def test_a_refit_with_no_edit_keeps_the_error_from_the_fit_and_from_its_tiers(model, options):
     fit, source = fit_of(model, [0], **options)
-    assert pyf0.refit(fit, source).metrics.rmse_st == pytest.approx(fit.metrics.rmse_st, abs=0.02)
-    assert pyf0.load_fit(pyf0.to_textgrid(fit)).parameters.get("method") == options.get("method")
+    for start in (fit, pyf0.load_fit(pyf0.to_textgrid(fit))):
+        assert pyf0.refit(start, source).metrics.rmse_st == pytest.approx(fit.metrics.rmse_st, abs=0.02)
 
 
 def test_a_classic_refit_moves_the_edited_target_alone():

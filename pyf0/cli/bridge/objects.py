@@ -149,6 +149,9 @@ def refit(request: Request, answer: Answer) -> None:
     known, request.flags = chooser.parse_known_args(request.flags)
     start = open_edited(grid_path(group), pick(EDIT_OPTIONS, vars(known)))
     model = get_model(start.model)
+    if "method" in start.parameters:
+        # First, so that a method which the user names overrides it.
+        request.flags = ["--method", start.parameters["method"], *request.flags]
     settings = request.settings(f"fit {model.name}", (*model.options, *PRAAT_OPTIONS, *INPUT_OPTIONS))
     if not (group.sound or group.pitch):
         raise Pyf0Error(
