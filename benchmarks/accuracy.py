@@ -36,25 +36,6 @@ def _label(model: str, options: dict[str, Any]) -> str:
     return " ".join([model, *(f"{name}={value}" for name, value in options.items())])
 
 
-def tracking(data: Path) -> Rows:
-    """Percent of frames over 20% off, and with the wrong voicing, against a laryngograph."""
-    pairs = []
-    for path in sorted(data.glob("laryngograph/*.wav")):
-        truth, track = np.loadtxt(path.with_suffix(".f0ref")), pyf0.track_pitch(path)
-        nearest = np.rint((0.015 * np.arange(truth.size) - track.times[0]) / track.step).astype(int)
-        pairs.append([truth, np.nan_to_num(track.hz[np.clip(nearest, 0, track.hz.size - 1)])])
-    if not pairs:
-        return []
-    truth, found = np.hstack(pairs)
-    both = (truth > 0) & (found > 0)
-    return [
-        {
-            "gross": 100 * np.mean(abs(found[both] / truth[both] - 1) > 0.2),
-            "voicing": 100 * np.mean((truth > 0) != (found > 0)),
-        }
-    ]
-
-
 def _stylized_error(path: Path, fit: pyf0.Fit) -> float:
     """Praat's Stylize at the finest resolution that takes no more parameters, two for each point."""
     assert fit.measured is not None
@@ -185,7 +166,7 @@ def _on_other_frames(model: str, sound: Any, grid: Any) -> list[pyf0.Fit]:
     settings = settings_for(get_model(model), {"time_step": 0.005})
     utterance = load(sound, grid, None, settings).utterance
     track = utterance.contour
-    halves = (pyf0.Contour(track.times[n::2], track.hz[n::2], track.start, track.end) for n in (0, 1))
+    halves = (track.only(slice(n, None, 2)) for n in (0, 1))
     return [fit_utterance(get_model(model), replace(utterance, contour=half), settings) for half in halves]
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import parselmouth
 from accuracy import Rows
 from parselmouth.praat import call
+from spoiling import SPOILERS
 
 import pyf0
 from pyf0.core.contour import Contour
@@ -23,12 +24,8 @@ def _reference(path: Path) -> Contour:
 
 def _versions(sound: Any, is_man: bool, rng: np.random.Generator) -> Iterator[tuple[str, Any]]:
     samples, rate = sound.values[0], sound.sampling_frequency
-    slope = np.sqrt(np.maximum(np.fft.rfftfreq(samples.size, 1 / rate), 30))
-    pink = np.fft.irfft(np.fft.rfft(rng.normal(size=samples.size)) / slope, samples.size)
-    hum = np.sum([np.sin(2 * np.pi * 50 * k * sound.xs() + k) / k for k in (1, 2, 3, 4)], axis=0)
-    yield "clean", sound
-    for name, noise, db in (("noise-10dB", pink, 10), ("noise-0dB", pink, 0), ("hum", hum, 20)):
-        yield name, parselmouth.Sound(samples + noise * samples.std() / noise.std() * 10 ** (-db / 20), rate)
+    for name in ("clean", "noise-10dB", "noise-0dB", "hum"):
+        yield name, parselmouth.Sound(SPOILERS[name](samples, rate, rng), rate)
     # Played slower or faster, the man speaks at about 70 Hz and the woman at about 640 Hz.
     name, speed = ("very low voice", 0.6) if is_man else ("very high voice", 2.5)
     yield name, parselmouth.Sound(samples, rate * speed)

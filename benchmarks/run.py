@@ -14,12 +14,21 @@ for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
 
 import accuracy  # noqa: E402
 import generated  # noqa: E402
+import joined  # noqa: E402
+import resynthesis  # noqa: E402
 import speed  # noqa: E402
+import syllables  # noqa: E402
+import tracking  # noqa: E402
 
 from pyf0.formats.tables import format_columns  # noqa: E402
 
 SECTIONS = {
-    "tracking": accuracy.tracking,
+    "tracking": tracking.spoilt,
+    "detail": tracking.detail,
+    "syllables": syllables.from_sound,
+    "resynthesis": resynthesis.other_voices,
+    "joining": joined.joining,
+    "refitting": joined.refitting,
     "accuracy": accuracy.models,
     "planted": accuracy.planted,
     "peers": accuracy.peers,

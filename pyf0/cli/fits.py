@@ -19,13 +19,14 @@ _RECORDINGS = "sounds, Pitch or PitchTier files, F0 tables"
 def pitch_command(arguments: list[str]) -> int:
     parser = Parser("pitch", "Track F0, and write STEM.PitchTier.")
     parser.over_files("sounds")
+    parser.with_textgrids()
     parser.declare(
         "output", [Option("hz", bool, False, "write STEM.hz too, the input of the original MOMEL")]
     )
     parser.declare("input", INPUT_OPTIONS)
     parsed, options = parser.read(arguments)
     settings = resolve(parser.declared, options)
-    jobs = find_jobs(parsed.inputs, parsed.output, wanted="sounds")
+    jobs = find_jobs(parsed.inputs, parsed.output, parsed.textgrid, wanted="sounds")
     run = run_jobs(partial(pitch_task, settings), jobs, parsed.output, "pitch", settings, workers_of(parsed))
     run.write("summary", parsed.output / "pitch.summary.tsv")
     return finish(run, parsed, "pitch.summary.tsv")

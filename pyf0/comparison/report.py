@@ -61,7 +61,8 @@ def file_section(name: str, comparison: Comparison, sounds: Mapping[str, Any]) -
     picture = overlay_picture(comparison.fits)
     columns = columns_of(comparison.table)
     rows = []
-    for (trace, colour), row in zip(picture.panels[0].traces, [{}, *comparison.table], strict=True):
+    traces = [(trace, colour) for trace, colour in picture.panels[0].traces if trace.name != "doubtful"]
+    for (trace, colour), row in zip(traces, [{}, *comparison.table], strict=True):
         toggle = (
             f'<label><input type="checkbox" checked data-toggle="{escape(trace.name)}">'
             f'<span class="swatch" style="background:{colour}"></span>{escape(trace.name)}</label>'

@@ -105,6 +105,8 @@ def test_a_tie_holds_during_estimation_and_is_saved(cli):
 
 def test_a_tree_goes_to_tiers_and_sound_and_comes_back_from_them(cli):
     values = cli("tree", "-u", EXAMPLES / "two_phrases.tree", "--contour", ".", "--sound", SOUND)
+    values, _, note = values.partition("The contour runs")
+    assert "not stretched to fit" in note
     assert cli("tree", "-u", "two_phrases.tree.TextGrid") == values and Path("two_phrases.tree.wav").exists()
     assert np.interp(0.0625, *tier_points(Path("two_phrases.tree.PitchTier"))) == pytest.approx(100, abs=3)
 

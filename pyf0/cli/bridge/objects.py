@@ -63,7 +63,7 @@ def pitch(request: Request, answer: Answer) -> None:
     settings = request.settings("pitch", (_PITCH_OBJECT, *INPUT_OPTIONS))
 
     def work(group: Group) -> None:
-        recording = group.load(settings, with_grid=False)
+        recording = group.load(settings, with_grid=bool(settings["within"]))
         contour = recording.utterance.contour
         require_voicing(contour, 1)
         text = _pitch_text(recording) if settings["pitch_object"] else format_pitch_tier(contour)

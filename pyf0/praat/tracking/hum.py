@@ -30,6 +30,7 @@ _CYCLE = 256  # samples that one cycle of the mains is resampled to
 _WINDOW = 4  # cycles; a Hann window of this length keeps the harmonics apart
 _OVERLAP = 2.67  # how many windows, a cycle apart, count as one independent measurement
 _SEARCHED = 8  # harmonics in which hum is looked for
+_LOW = 6  # hum has one of these harmonics; a higher one alone belongs to a held voice
 _HARMONICS = 60  # that are subtracted
 _STAGES = (
     1,
@@ -45,7 +46,6 @@ _USUAL_WAVER = 0.2  # of its amplitude
 _SUSPECT = 9.0  # evidence for hum, summed over the harmonics, that is worth a closer look
 _CERTAIN = 25.0  # a harmonic's power over that of its error, at which it is no accident
 _LEAST_REMOVAL = 9.0  # dB by which even an unsteady hum is lowered
-_DEEPEST_DIP = 4.0  # in power, by which hum ever falls under its mean
 _SILENT = 1e-9  # of the recording's power; digital silence says nothing about the hum around it
 
 
@@ -176,14 +176,11 @@ def _follow(signal: Signal, hz: float, start: float, end: float, loud_power: flo
         cycles = cycles._replace(coefficients=cycles.coefficients + ahead)
         turn = polynomial.polyval(times - cycles.middle, ahead)
         amplitudes = amplitudes * np.exp(-2j * np.pi * np.outer(turn, np.arange(1, _SEARCHED + 1)))
-    if evidence.max() < _CERTAIN:
+    if evidence[:_LOW].max() < _CERTAIN:
         return None
     times, amplitudes = _harmonics(signal, cycles, start, end, _HARMONICS)
     sounding = _sounding(amplitudes, loud_power)
     means, _, _ = _steady_part(amplitudes, sounding, np.pad(means, (0, _HARMONICS - _SEARCHED)))
-    quietest = (np.abs(amplitudes[sounding]) ** 2).sum(axis=1).min(initial=np.inf)
-    if np.sum(np.abs(means) ** 2) > _DEEPEST_DIP * quietest:
-        return None  # it falls silent at times, so it is a harmonic of a held voice
     return _Course(cycles, times, _wavering(amplitudes, sounding, means))
 
 

@@ -16,8 +16,9 @@ from .harmonics import Harmonics, refine
 from .options import AUTOCORRELATION_OPTIONS
 from .signals import Signal
 
-_CLEAR = 0.85  # periodicity at which autocorrelation is worth hearing
+_CLEAR = 0.75  # periodicity at which autocorrelation is worth hearing
 _DISAGREEMENT = (0.02, 0.6)  # in log F0: less is the same answer, and more is its usual slip by an octave
+_FAR_APART = 0.04  # in log F0
 _CLEARER = 0.7  # of the scatter of the harmonics, to which its F0 must bring them
 
 
@@ -34,5 +35,7 @@ def with_second_opinion(signal: Signal, times: Array, harmonics: Harmonics, voic
     distance = np.abs(np.log(hz / harmonics.hz))
     disputed = voiced & is_clear & (distance > _DISAGREEMENT[0]) & (distance < _DISAGREEMENT[1])
     rival = refine(signal, times, np.where(np.isnan(hz), harmonics.hz, hz), ~np.isnan(hz), only=disputed)
-    wins = rival.scatter < _CLEARER * harmonics.scatter
-    return Harmonics(*np.where(wins, rival, harmonics))
+    best = Harmonics(*np.where(rival.scatter < _CLEARER * harmonics.scatter, rival, harmonics))
+    # The one ringing harmonic agrees with itself, so where the two stay far apart little scatter proves nothing.
+    overruled = disputed & (np.abs(np.log(hz / best.hz)) > _FAR_APART)
+    return best._replace(hz=np.where(overruled, hz, best.hz))

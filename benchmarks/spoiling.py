@@ -1,0 +1,62 @@
+"""Ways in which real recordings are spoilt, applied to clean ones. Each keeps the times."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import signal
+
+Spoiler = Callable[[np.ndarray, float, np.random.Generator], np.ndarray]
+
+
+def _mixed(speech: np.ndarray, noise: np.ndarray, db_under: float) -> np.ndarray:
+    return speech + noise * speech.std() / noise.std() * 10 ** (-db_under / 20)
+
+
+def _pink_noise(db_under: float) -> Spoiler:
+    def spoil(speech: np.ndarray, rate: float, random: np.random.Generator) -> np.ndarray:
+        hz = np.fft.rfftfreq(speech.size, 1 / rate).clip(min=30)
+        spectrum = np.fft.rfft(random.normal(size=speech.size)) * hz**-0.5
+        return _mixed(speech, np.fft.irfft(spectrum, speech.size), db_under)
+
+    return spoil
+
+
+def _hum(speech: np.ndarray, rate: float, _: np.random.Generator) -> np.ndarray:
+    numbers = np.arange(1, 5)[:, None]
+    phases = numbers * (2 * np.pi * 50 * np.arange(speech.size) / rate + 1)
+    return _mixed(speech, (np.sin(phases) / numbers).sum(axis=0), 20)
+
+
+def _rumble(speech: np.ndarray, rate: float, random: np.random.Generator) -> np.ndarray:
+    low_pass = signal.butter(4, 40, fs=rate, output="sos")
+    return _mixed(speech, signal.sosfilt(low_pass, random.normal(size=speech.size)), 3)
+
+
+def _telephone(speech: np.ndarray, rate: float, _: np.random.Generator) -> np.ndarray:
+    return signal.sosfiltfilt(signal.butter(4, (300, 3400), "bandpass", fs=rate, output="sos"), speech)
+
+
+def _knock(speech: np.ndarray, rate: float, _: np.random.Generator) -> np.ndarray:
+    times = np.arange(speech.size) / rate
+    ringing = np.exp(-times / 0.008) * np.sin(2 * np.pi * 120 * times)
+    return speech + 5 * np.abs(speech).max() * ringing
+
+
+def _room(speech: np.ndarray, rate: float, random: np.random.Generator) -> np.ndarray:
+    """An echo that starts after 5 ms, is 3 dB under the direct sound, and falls by 60 dB in half a second."""
+    times = np.arange(round(rate / 2)) / rate
+    echo = np.where(times < 0.005, 0, random.normal(size=times.size) * 1000 ** (-2 * times))
+    return speech + 0.7 * signal.oaconvolve(speech, echo / np.linalg.norm(echo))[: speech.size]
+
+
+SPOILERS: dict[str, Spoiler] = {
+    "clean": lambda speech, *_: speech,
+    "noise-10dB": _pink_noise(10),
+    "noise-0dB": _pink_noise(0),
+    "hum": _hum,
+    "rumble": _rumble,
+    "telephone": _telephone,
+    "knock": _knock,
+    "fade": lambda speech, *_: speech * np.geomspace(1, 0.1, speech.size),
+    "room": _room,
+}

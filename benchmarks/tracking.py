@@ -1,0 +1,88 @@
+"""The sections on tracking: against a laryngograph in spoilt recordings, and against known fast turns."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import parselmouth
+from accuracy import Rows
+from scipy import signal
+from spoiling import SPOILERS
+
+import pyf0
+
+_REFERENCE_STEP = 0.015  # s between the laryngograph's values
+_RATE = 16000
+TRACKERS: dict[str, Callable[[Any], pyf0.Contour]] = {
+    "swiftf0": pyf0.track_pitch,
+    "praat": lambda sound: pyf0.track_pitch(sound, tracker="praat"),
+    "To Pitch": lambda sound: pyf0.track_pitch(sound.to_pitch()),
+}
+
+
+def _read_at(contour: pyf0.Contour, times: np.ndarray) -> np.ndarray:
+    """As from a PitchTier: interpolated, and 0 where no point is within half a frame."""
+    points = contour.only_voiced()
+    if not points.times.size:
+        return np.zeros(times.size)
+    is_near = np.abs(times[:, None] - points.times).min(axis=1) <= 0.00501
+    return is_near * np.interp(times, points.times, points.hz)
+
+
+def spoilt(data: Path) -> Rows:
+    """Percent of frames with wrong voicing or F0 over 20% off; percent of voiced ones that far off; median st."""
+    paths, rows = sorted(data.glob("laryngograph/*.wav")), []
+    for condition, spoil in SPOILERS.items() if paths else ():
+        random, readings = np.random.default_rng(7), []
+        for path in paths:
+            clean, truth = parselmouth.Sound(str(path)), np.loadtxt(path.with_suffix(".f0ref"))
+            rate = clean.sampling_frequency
+            sound = parselmouth.Sound(spoil(clean.values[0], rate, random), rate)
+            times = _REFERENCE_STEP * np.arange(truth.size)
+            readings.append([truth, *(_read_at(track(sound), times) for track in TRACKERS.values())])
+        truth, *found = np.hstack(readings)
+        row: dict[str, Any] = {"condition": condition}
+        for name, hz in zip(TRACKERS, found, strict=True):
+            both = (truth > 0) & (hz > 0)
+            ratio = hz[both] / truth[both]
+            gross = np.abs(ratio - 1) > 0.2
+            row[name] = 100 * (np.sum((truth > 0) != (hz > 0)) + gross.sum()) / truth.size
+            row[f"{name} gross"] = 100 * gross.mean()
+            row[f"{name} fine"] = np.median(np.abs(12 * np.log2(ratio[~gross])))
+        rows.append(row)
+    return rows
+
+
+def _vowel(hz: np.ndarray, random: np.random.Generator) -> Any:
+    phase = 2 * np.pi * np.cumsum(hz) / _RATE
+    samples = np.sum([np.sin(k * phase) / k * (k * hz < 7000) for k in range(1, 50)], axis=0)
+    for formant in (random.uniform(300, 800), random.uniform(1000, 2200), 2600, 3500):
+        pole = np.exp((-np.pi * 110 + 2j * np.pi * formant) / _RATE)
+        samples = signal.lfilter([1], [1, -2 * pole.real, abs(pole) ** 2], samples)
+    return parselmouth.Sound(0.3 * samples / np.abs(samples).max(), _RATE)
+
+
+def detail(_: Path) -> Rows:
+    """Errors at 100 synthetic peaks and dips, 50 to 140 ms wide: the median and the 90th percentile."""
+    random, times = np.random.default_rng(3), np.arange(0, 0.7, 1 / _RATE)
+    errors: dict[str, list[list[float]]] = {name: [] for name in TRACKERS}
+    for _number in range(100):
+        level, width, turn = 90 * 3 ** random.random(), random.uniform(0.02, 0.06), random.uniform(0.35, 0.36)
+        height = random.choice([-1, 1]) * random.uniform(2, 130 * width) / (2 if level < 110 else 1)
+        shape = height * np.exp(-0.5 * ((times - turn) / width) ** 2)
+        sound = _vowel(level * 2 ** (shape / 12), random)
+        for name, track in TRACKERS.items():
+            points = track(sound).only_voiced()
+            near = points.only(np.abs(points.times - turn) < 0.8 * width)
+            semitones = 12 * np.log2(near.hz / level)
+            parabola = np.polyfit(near.times - turn, semitones, 2)
+            late = -parabola[1] / parabola[0] / 2
+            fine = np.abs(semitones - np.interp(near.times, times, shape)).mean()
+            errors[name].append([fine, abs(np.polyval(parabola, late) - height), 1000 * abs(late)])
+    return [
+        {"tracker": name, "percentile": share}
+        | dict(zip(("fine st", "height st", "time ms"), np.percentile(own, share, axis=0), strict=True))
+        for name, own in errors.items()
+        for share in (50, 90)
+    ]
