@@ -88,16 +88,13 @@ def _read(signal: Signal, times: Array, hz: Array, glide: Array, periods: int) -
     return Harmonics(better, scatter, decibels((power * audible).sum(axis=1)))
 
 
-def refine(signal: Signal, times: Array, hz: Array, voiced: Array, only: Array | None = None) -> Harmonics:
-    """From an F0 that is within some per cent. Where the harmonics disagree, as in noise, it stays.
-
-    `only` chooses the frames to read; the others are NaN.
-    """
+def refine(signal: Signal, times: Array, hz: Array, voiced: Array) -> Harmonics:
+    """From an F0 that is within some per cent. Where the harmonics disagree, as in noise, it stays."""
     glide = _glide(times, hz, voiced)
     periods = np.maximum(np.ceil(_SHORTEST_WINDOW * hz), _PERIODS).astype(int)
-    result = np.full((3, times.size), np.nan)
+    result = np.empty((3, times.size))
     for count in np.unique(periods).tolist():
-        alike = np.flatnonzero((periods == count) & (True if only is None else only))
+        alike = np.flatnonzero(periods == count)
         for part in blocks(alike.size, 256):
             frames = alike[part]
             result[:, frames] = _read(signal, times[frames], hz[frames], glide[frames], count)

@@ -46,6 +46,9 @@ _USUAL_WAVER = 0.2  # of its amplitude
 _SUSPECT = 9.0  # evidence for hum, summed over the harmonics, that is worth a closer look
 _CERTAIN = 25.0  # a harmonic's power over that of its error, at which it is no accident
 _LEAST_REMOVAL = 9.0  # dB by which even an unsteady hum is lowered
+_DEEPEST_DIP = 4.0  # in power, by which hum ever falls under its mean
+# The share of the loudest parts' power beyond which it may as well be a held or synthetic vowel:
+_LOUDEST, _LOUDEST_LIKE_A_VOICE = 0.6, 0.2  # in general, and if it repeats at 100 Hz or more
 _SILENT = 1e-9  # of the recording's power; digital silence says nothing about the hum around it
 
 
@@ -181,6 +184,9 @@ def _follow(signal: Signal, hz: float, start: float, end: float, loud_power: flo
     times, amplitudes = _harmonics(signal, cycles, start, end, _HARMONICS)
     sounding = _sounding(amplitudes, loud_power)
     means, _, _ = _steady_part(amplitudes, sounding, np.pad(means, (0, _HARMONICS - _SEARCHED)))
+    quietest = (np.abs(amplitudes[sounding]) ** 2).sum(axis=1).min(initial=np.inf)
+    if np.sum(np.abs(means) ** 2) > _DEEPEST_DIP * quietest:
+        return None  # it falls silent at times, so it is a held voice
     return _Course(cycles, times, _wavering(amplitudes, sounding, means))
 
 
@@ -211,6 +217,16 @@ def is_remainder(hums: list[Hum], times: Array, hz: Array, db: Array) -> Array:
     return mask
 
 
+def _hum_of(course: _Course, start: float, end: float, loud_power: float) -> Hum:
+    powers = np.mean(np.abs(course.amplitudes) ** 2, axis=0) / 2
+    strong_harmonics = np.flatnonzero(powers > powers.max() / 30) + 1
+    is_like_a_voice = np.gcd.reduce(strong_harmonics) > 1
+    most = loud_power * (_LOUDEST_LIKE_A_VOICE if is_like_a_voice else _LOUDEST)
+    return Hum(
+        start, end, float(course.cycles.coefficients[1]), float(powers.sum()), bool(powers.sum() < most)
+    )
+
+
 def remove_hum(signal: Signal, loud_power: float) -> list[Hum]:
     """Take the hum out of the signal itself. `loud_power` is the mean square where the recording is loud."""
     if signal.duration < _SHORTEST:
@@ -224,9 +240,7 @@ def remove_hum(signal: Signal, loud_power: float) -> list[Hum]:
             continue
         course = _follow(signal, hz, start, end, loud_power)
         if course and course.amplitudes.any():
-            power = float(np.mean(np.abs(course.amplitudes) ** 2) * _HARMONICS / 2)
-            # What makes up most of the loudest parts may as well be a held or synthetic vowel.
-            found.append(Hum(start, end, float(course.cycles.coefficients[1]), power, power < loud_power / 2))
+            found.append(_hum_of(course, start, end, loud_power))
             courses.append(course)
     for hum, course in zip(found, courses, strict=True):
         if hum.removed:

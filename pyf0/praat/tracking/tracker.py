@@ -2,7 +2,7 @@
 
 1. Make a copy at 16 kHz, and subtract any mains hum from it (`hum`).
 2. Let SwiftF0 find the voice (`network`), at an even level (`levels`).
-3. Measure F0 in detail on the harmonics (`harmonics`), and check quick turns (`second_opinion`).
+3. Measure F0 in detail on the harmonics (`harmonics`).
 4. Decide which frames are voiced, and how surely (`voicing`).
 5. Look for what the user should know (`faults`, `untracked`).
 
@@ -29,7 +29,6 @@ from .harmonics import refine
 from .hum import Hum, is_remainder, remove_hum
 from .levels import even_out, landmark, loud_power
 from .options import AUTOCORRELATION_OPTIONS
-from .second_opinion import with_second_opinion
 from .signals import Signal
 from .untracked import untracked_speech
 from .voicing import is_background, voicing_odds
@@ -67,7 +66,6 @@ def _track_by_network(
 
     maybe_voiced = np.interp(times, guess.times, guess.voicing) > 0.2
     harmonics = refine(signal, times, guess.hz_at(times), maybe_voiced)
-    harmonics = with_second_opinion(signal, times, harmonics, maybe_voiced)
     odds = voicing_odds(guess, times, harmonics)
     in_range = (harmonics.hz >= floor) & (harmonics.hz <= top)
     voiced = (odds > 0) & in_range & ~is_background(times, harmonics.hz, harmonics.db)
