@@ -11,8 +11,9 @@ from parselmouth.praat import call
 
 import pyf0
 from pyf0.core.metrics import errors
-from pyf0.fitting import described, fit_utterance, measured_against, settings_for
-from pyf0.inputs import load
+from pyf0.fitting.contours import described
+from pyf0.fitting.fits import fit_utterance, measured_against, settings_for
+from pyf0.fitting.inputs import load
 from pyf0.models import get_model
 
 Rows = list[dict[str, Any]]

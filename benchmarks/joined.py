@@ -11,7 +11,7 @@ from accuracy import VARIANTS, Rows, _label, sets_in
 import pyf0
 from pyf0.core.options import resolve
 from pyf0.core.tiers import Annotation, Interval, IntervalTier
-from pyf0.inputs import INPUT_OPTIONS, load
+from pyf0.fitting.inputs import INPUT_OPTIONS, load
 from pyf0.models import get_model
 
 _GAP = 0.3  # s of silence between two sentences, besides what their files have

@@ -19,7 +19,7 @@ import soundfile
 from accuracy import VARIANTS, Rows, sets_in
 
 import pyf0
-from pyf0.praat import installation
+from pyf0.installer import installation
 
 MODELS = [name for name, options in VARIANTS if not options]
 EXAMPLES = Path(__file__).resolve().parents[1] / "examples"

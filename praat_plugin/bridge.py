@@ -10,7 +10,7 @@ PROTOCOL = 2
 if __name__ == "__main__":
     gc.set_threshold(200_000)  # collecting while modules load finds nothing, and slows every click
     try:
-        from pyf0.cli.bridge import serve
+        from pyf0.bridge import serve
 
         serve(sys.argv[1], PROTOCOL)
         os._exit(0)  # the answer is written, and Praat need not wait while the modules are unloaded

@@ -19,15 +19,16 @@ if TYPE_CHECKING:
     from .core.model import Estimate, Model
     from .core.options import Option
     from .core.utterance import Utterance
-    from .fitting import fit, fujisaki_stages, make_fit, refit, synthesize, track_pitch
+    from .fitting.contours import synthesize
+    from .fitting.files import load_fit, save_fit
+    from .fitting.fits import fit, fujisaki_stages, make_fit, refit, track_pitch
+    from .fitting.objects import to_pitch_tier, to_table, to_textgrid
+    from .fitting.resynthesis import resynthesize
+    from .learn.prediction import load_trained, predict, save_trained
     from .learn.trained import Trained
+    from .learn.training import train
     from .pictures.figure import plot
-    from .prediction import load_trained, predict, save_trained
-    from .results import to_pitch_tier, to_table, to_textgrid
-    from .resynthesis import resynthesize
-    from .storage import load_fit, save_fit
-    from .training import train
-    from .workbench import TreeResult, run_tree
+    from .tree.workbench import TreeResult, run_tree
 
 __version__ = VERSION
 
@@ -41,15 +42,16 @@ _HOMES = {
     "core.model": ("Estimate", "Model"),
     "core.options": ("Option",),
     "core.utterance": ("Utterance",),
-    "fitting": ("fit", "fujisaki_stages", "make_fit", "refit", "synthesize", "track_pitch"),
+    "fitting.contours": ("synthesize",),
+    "fitting.fits": ("fit", "fujisaki_stages", "make_fit", "refit", "track_pitch"),
     "learn.trained": ("Trained",),
     "pictures.figure": ("plot",),
-    "prediction": ("load_trained", "predict", "save_trained"),
-    "results": ("to_pitch_tier", "to_table", "to_textgrid"),
-    "resynthesis": ("resynthesize",),
-    "storage": ("load_fit", "save_fit"),
-    "training": ("train",),
-    "workbench": ("TreeResult", "run_tree"),
+    "learn.prediction": ("load_trained", "predict", "save_trained"),
+    "fitting.objects": ("to_pitch_tier", "to_table", "to_textgrid"),
+    "fitting.resynthesis": ("resynthesize",),
+    "fitting.files": ("load_fit", "save_fit"),
+    "learn.training": ("train",),
+    "tree.workbench": ("TreeResult", "run_tree"),
 }
 
 __all__ = [

@@ -11,7 +11,7 @@ import pytest
 from support import MODELS, ROOT
 
 import pyf0
-from pyf0.inputs import INPUT_OPTIONS
+from pyf0.fitting.inputs import INPUT_OPTIONS
 from pyf0.learn.learners import get_learner
 from pyf0.models import get_model
 

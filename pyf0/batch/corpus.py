@@ -17,10 +17,10 @@ from ..core.errors import Pyf0Error, UsageError
 from ..core.labels import Row
 from ..core.options import resolve
 from ..core.version import VERSION
-from ..fitting import check_settings
+from ..fitting.fits import check_settings
+from ..fitting.inputs import INPUT_OPTIONS
 from ..formats.files import PARTIAL_SUFFIX, replacing, write_text
 from ..formats.tables import columns_of, write_table
-from ..inputs import INPUT_OPTIONS
 from ..models import fitting_models, get_model
 from .discovery import Job, find_jobs
 from .keeping import STATE_FOLDER, careful_writing

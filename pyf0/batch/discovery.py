@@ -14,8 +14,7 @@ from ..core.errors import Pyf0Error, UsageError, warn
 from ..formats.f0_tables import looks_like_f0_table
 from ..formats.files import head_of
 from ..formats.label_files import TIER_OF_SUFFIX
-from ..models import model_names
-from ..siblings import (
+from ..formats.siblings import (
     CORRECTED_SUFFIXES,
     SOUND_SUFFIXES,
     TABLE_SUFFIXES,
@@ -25,6 +24,7 @@ from ..siblings import (
     stem_key,
     with_suffixes,
 )
+from ..models import model_names
 from .keeping import STATE_FOLDER
 
 _OWN_TABLE = re.compile(

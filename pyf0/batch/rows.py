@@ -11,11 +11,11 @@ from ..core.fit import Fit
 from ..core.labels import Row
 from ..core.options import Settings
 from ..core.tiers import IntervalTier, fold
-from ..fitting import described_times, synthesize
+from ..fitting.contours import described_times, synthesize
+from ..fitting.objects import labels_at, user_tiers
 from ..models import get_model
 from ..prepare.pauses import PAUSES, PHONE_TIERS, SYLLABLE_TIERS, WORD_TIERS, spoken
 from ..prepare.stretches import clipped
-from ..results import labels_at, user_tiers
 
 
 def summary_row(fit: Fit) -> Row:

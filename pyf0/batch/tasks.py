@@ -10,18 +10,18 @@ from typing import Any
 from ..core.errors import UsageError, blaming, suggest
 from ..core.fit import Fit
 from ..core.options import Option, Settings, pick
-from ..fitting import fit_utterance
+from ..fitting.files import check_format, save_fit
+from ..fitting.fits import fit_utterance
+from ..fitting.inputs import INPUT_OPTIONS, Recording, load, read_mono
+from ..fitting.objects import parameter_rows, report_lines
+from ..fitting.resynthesis import plan_resynthesis, run_resynthesis
+from ..fitting.voice import Voice, voice_of
 from ..formats.f0_tables import format_hz
 from ..formats.files import replacing, write_text
 from ..formats.praat_text import format_pitch_tier
 from ..formats.tables import plain_cell
-from ..inputs import INPUT_OPTIONS, Recording, load, read_mono
 from ..models import get_model
 from ..prepare.frames import require_voicing
-from ..results import parameter_rows, report_lines
-from ..resynthesis import plan_resynthesis, run_resynthesis
-from ..storage import check_format, save_fit
-from ..voice import Voice, voice_of
 from .discovery import Job
 from .records import Outputs, Tables
 from .rows import absolute, contour_rows, summary_row

@@ -13,14 +13,14 @@ from ..batch.tasks import EXPORT, MICROPROSODY, PLOT, RESYNTHESIZE, check_export
 from ..core.errors import Pyf0Error, UsageError, blaming
 from ..core.fit import Fit
 from ..core.options import Option, Settings, pick, resolve
-from ..fitting import earlier_settings, fit_utterance
+from ..fitting.files import open_fit
+from ..fitting.fits import earlier_settings, fit_utterance
+from ..fitting.inputs import CHANNEL, ENCODING, INPUT_OPTIONS, Recording, load, read_mono
+from ..fitting.objects import report_lines
+from ..fitting.resynthesis import length_notes
+from ..fitting.voice import voice_of
 from ..formats.files import is_one_of
-from ..inputs import CHANNEL, ENCODING, INPUT_OPTIONS, Recording, load, read_mono
 from ..models import get_model, model_names
-from ..results import report_lines
-from ..resynthesis import length_notes
-from ..storage import open_fit
-from ..voice import voice_of
 from .arguments import Parser
 
 DURATIONS = Option("durations", bool, False, "apply the predicted durations in the resynthesis")

@@ -8,8 +8,8 @@ from ..batch.corpus import merge_shards, run_fits, run_jobs
 from ..batch.discovery import find_jobs
 from ..batch.tasks import OUTPUT_OPTIONS, pitch_task
 from ..core.options import Option, resolve
+from ..fitting.inputs import INPUT_OPTIONS
 from ..formats.tables import format_columns
-from ..inputs import INPUT_OPTIONS
 from ..models import fitting_models, get_model
 from .arguments import Parser, finish, workers_of
 

@@ -15,14 +15,21 @@ from ..batch.rows import absolute
 from ..batch.tasks import EXPORT, PLOT, RESYNTHESIZE, check_exports, write_job_fit
 from ..core.errors import Pyf0Error, UsageError
 from ..core.options import Settings, resolve
+from ..fitting.inputs import CHANNEL, INPUT_OPTIONS, read_mono
+from ..fitting.objects import parameter_rows, report_lines
 from ..formats.tables import write_table
-from ..inputs import CHANNEL, INPUT_OPTIONS, read_mono
 from ..learn.examples import Range
 from ..learn.learners import LEARNERS, get_learner
+from ..learn.prediction import (
+    PREDICT_OPTIONS,
+    RULES,
+    load_trained,
+    predict_source,
+    save_trained,
+    target_range,
+)
 from ..learn.trained import Trained
-from ..prediction import PREDICT_OPTIONS, RULES, load_trained, predict_source, save_trained, target_range
-from ..results import parameter_rows, report_lines
-from ..training import TRAINING_OPTIONS, train_files, training_report
+from ..learn.training import TRAINING_OPTIONS, train_files, training_report
 from .arguments import Parser, finish, workers_of
 from .edits import DURATIONS
 

@@ -17,7 +17,7 @@ def _print_options(heading: str, options: Iterable[Option]) -> None:
 
 
 def models_command(arguments: list[str]) -> int:
-    from ..inputs import INPUT_OPTIONS
+    from ..fitting.inputs import INPUT_OPTIONS
     from ..learn.learners import LEARNERS
     from ..models import fitting_models
 
@@ -31,7 +31,7 @@ def models_command(arguments: list[str]) -> int:
 
 
 def plugin_command(arguments: list[str]) -> int:
-    from ..praat import installation
+    from ..installer import installation
 
     parser = Parser(
         "plugin", "Install the plugin for Praat 6 and 7, remove it, or find out what is wrong with it."

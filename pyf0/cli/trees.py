@@ -8,10 +8,10 @@ from pathlib import Path
 from ..batch.keeping import careful_writing
 from ..batch.tasks import write_fit
 from ..core.errors import Pyf0Error, UsageError
+from ..fitting.inputs import read_mono
 from ..formats.files import is_one_of, write_text
-from ..inputs import read_mono
 from ..tree.model import BUILT_IN, load_model
-from ..workbench import SOLVERS, files_named_in, read_tree, run_tree
+from ..tree.workbench import SOLVERS, files_named_in, read_tree, run_tree
 from .arguments import Parser
 
 LOG_NAME = "pyf0.abslog"

@@ -16,11 +16,12 @@ from ..batch.workers import Workers
 from ..core.errors import blaming
 from ..core.labels import Row
 from ..core.options import Option, Settings, resolve
+from ..fitting.inputs import INPUT_OPTIONS
+from ..fitting.resynthesis import plan_resynthesis, run_resynthesis
+from ..formats.conditions import read_conditions
 from ..formats.files import write_text
 from ..formats.tables import columns_of, write_table
-from ..inputs import INPUT_OPTIONS
 from ..pictures.figure import plot
-from ..resynthesis import plan_resynthesis, run_resynthesis
 from . import report, statistics
 from .single import COMPARE_OPTIONS, compare_utterance, model_settings
 
@@ -75,9 +76,9 @@ def run_comparison(
     model_settings(settings)
     jobs = find_jobs(as_list(inputs), folder, textgrid)
     names, table = [job.name for job in jobs], settings.pop("conditions")
-    conditions = statistics.read_conditions(Path(table), names, settings["encoding"]) if table else {}
+    conditions = read_conditions(Path(table), names, settings["encoding"]) if table else {}
     for path in settings["trained"] or []:
-        from ..prediction import load_trained
+        from ..learn.prediction import load_trained
 
         load_trained(path)
     shown = names[: settings["report_files"]]

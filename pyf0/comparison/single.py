@@ -17,9 +17,10 @@ from ..core.model import Model
 from ..core.options import Option, Settings, pick, resolve
 from ..core.units import Array
 from ..core.utterance import Utterance
-from ..fitting import described_times, fit_utterance, load_and_warn, synthesize
+from ..fitting.contours import described_times, synthesize
+from ..fitting.fits import fit_utterance, load_and_warn
+from ..fitting.inputs import INPUT_OPTIONS
 from ..formats.tables import format_columns
-from ..inputs import INPUT_OPTIONS
 from ..models import fitting_models, get_model
 from ..prepare.frames import OCTAVE_REPAIR, require_voicing
 from ..prepare.stretches import utterance_within
@@ -118,7 +119,7 @@ def compare_utterance(utterance: Utterance, settings: Settings) -> Comparison:
             else:
                 left_out[name] = str(error)
     for path in settings["trained"] or []:
-        from ..prediction import load_trained, predict_unseen
+        from ..learn.prediction import load_trained, predict_unseen
 
         name = f"trained {Path(path).stem}"
         trained = load_trained(path)

@@ -14,7 +14,7 @@ from ..core.fit import Fit
 from ..core.model import Trace
 from ..core.tiers import Interval, IntervalTier, index_within
 from ..core.units import Array
-from ..fitting import chosen_times, dense_contour, described_times
+from ..fitting.contours import chosen_times, dense_contour, described_times
 from ..models import get_model
 from ..prepare.pauses import PAUSES, SYLLABLE_TIERS, WORD_TIERS, spoken
 from ..prepare.stretches import clipped

@@ -11,12 +11,12 @@ from hypothesis import strategies as st
 from support import grid, intervals, points, read_table, tier_points
 
 import pyf0
+from pyf0.fitting.files import fit_from_content
+from pyf0.fitting.inputs import read_annotation
 from pyf0.formats import f0_tables, grid_objects, momel_files, pac, praat_text
 from pyf0.formats.fit_file import format_fit
 from pyf0.formats.tables import write_table
-from pyf0.inputs import read_annotation
 from pyf0.praat.objects import from_text
-from pyf0.storage import fit_from_content
 
 labels = st.text(st.sampled_from(list("ab \n\t\"'=!<>&[]#%\\|1,-é音😀")), max_size=8)
 times = st.lists(st.integers(1, 3000), min_size=2, max_size=8, unique=True).map(

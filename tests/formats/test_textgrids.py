@@ -5,8 +5,8 @@ import tgt
 from support import GRID, SOUND, grid, intervals, melody, save_grid, save_track
 
 import pyf0
+from pyf0.fitting.inputs import read_annotation
 from pyf0.formats.praat_text import format_textgrid
-from pyf0.inputs import read_annotation
 
 LABELS = ["für", "a = b", 'say "a"\nagain']
 CLEAN = grid(intervals("syllable", [0, 0.4, 0.9, 1.5], LABELS))

@@ -4,7 +4,7 @@ from support import SPEECH, buzz, grid, intervals, melody
 
 import pyf0
 from pyf0.core.contour import Contour
-from pyf0.inputs import read_annotation
+from pyf0.fitting.inputs import read_annotation
 from pyf0.praat.power import short_term_power
 from pyf0.praat.sounds import make_sound
 from pyf0.prepare.nuclei import syllables_from_sound

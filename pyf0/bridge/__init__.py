@@ -1,0 +1,57 @@
+"""What the Praat plugin calls.
+
+Praat writes PREFIX.job and the selected objects as PREFIX.in1, .in2 and so on. Python answers with a Table,
+PREFIX.result, of things for Praat to do, and the files PREFIX.out1 and so on that it names. Users' text
+travels only inside these files, never on a command line. Praat deletes them all.
+"""
+
+from __future__ import annotations
+
+import os
+import warnings
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..cli import prepare_process
+from ..core.errors import Pyf0Error, Pyf0Warning, describe
+
+if TYPE_CHECKING:
+    from .exchange import Answer
+
+# Raised whenever the scripts of an older plugin would misread an answer.
+PROTOCOL = 2
+_MODULES = {
+    **dict.fromkeys(("fit", "pitch", "compare", "synth", "refit", "stimuli"), "objects"),
+    **dict.fromkeys(("folder", "review", "train", "predict", "tree"), "corpora"),
+    **dict.fromkeys(("explore_fit", "explore_tree", "explore"), "exploring"),
+}
+
+
+def serve(prefix: str, protocol: int) -> Answer:
+    prepare_process()
+    from .exchange import Answer, Request
+
+    answer = Answer(Path(prefix))
+    request = None
+    try:
+        if protocol != PROTOCOL:
+            raise Pyf0Error(
+                "The plugin is of another version than pyf0. In a terminal, run: pyf0 plugin install"
+            )
+        request = Request.read(Path(prefix))
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", Pyf0Warning)
+            getattr(import_module(f".{_MODULES[request.command]}", __name__), request.command)(
+                request, answer
+            )
+        answer.tell(str(warning.message) for warning in caught if warning.category is Pyf0Warning)
+    except Exception as error:
+        if os.environ.get("PYF0_TRACEBACK") and not isinstance(error, Pyf0Error):
+            import traceback
+
+            error = Pyf0Error(traceback.format_exc())
+        answer.rows.clear()
+        answer.fail(describe(error))
+    answer.send(request)
+    return answer

@@ -1,0 +1,173 @@
+"""The commands on folders and files."""
+
+from __future__ import annotations
+
+import contextlib
+import csv
+import io
+from dataclasses import replace
+from pathlib import Path
+
+from ..cli import run
+from ..cli.edits import DURATIONS
+from ..core.errors import Pyf0Error, blaming
+from ..fitting.files import open_fit
+from ..fitting.inputs import INPUT_OPTIONS
+from ..fitting.objects import report_lines
+from ..formats.files import read_text
+from ..formats.praat_text import format_table
+from ..pictures.layout import fit_picture
+from .exchange import PRAAT_OPTIONS, Answer, Request
+from .objects import grid_path
+
+_MOST_LINES = 200
+
+
+def _path(word: str, what: str) -> str:
+    if not word:
+        raise Pyf0Error(f"No {what} is given. Fill in its full path.")
+    return str(Path(word).expanduser().absolute())
+
+
+def _table(path: Path) -> list[dict[str, str]]:
+    with blaming(path):
+        rows = csv.DictReader(io.StringIO(read_text(path)), delimiter="\t")
+        return [{name: (cell or "").removeprefix("'") for name, cell in row.items() if name} for row in rows]
+
+
+def _as_in_a_shell(arguments: list[str], answer: Answer, table: Path) -> None:
+    """Run a command, and bring back what it says and its main table."""
+    said, errors = io.StringIO(), io.StringIO()
+    if {"-h", "--help"} & set(arguments):
+        raise Pyf0Error("--help works in a terminal. In Praat, choose Help in the pyf0 menu.")
+    with contextlib.redirect_stdout(said), contextlib.redirect_stderr(errors):
+        run(arguments)
+    failures = [line.partition("pyf0: ")[2] for line in errors.getvalue().split("\n") if "pyf0: " in line]
+    answer.tell(
+        [
+            *said.getvalue().splitlines()[-_MOST_LINES:],
+            *(f"Failed: {line}" for line in failures[:_MOST_LINES]),
+        ]
+    )
+    rows = [
+        {name: "--undefined--" if cell == "NA" else cell for name, cell in row.items()}
+        for row in _table(table)
+    ]
+    answer.object(format_table(rows), table.stem)
+
+
+def folder(request: Request, answer: Answer) -> None:
+    model, source, output = (
+        request.words[0],
+        _path(request.words[1], "input folder"),
+        _path(request.words[2], "output folder"),
+    )
+    command, table = (
+        (["compare"], "comparison.tsv") if model == "compare" else (["fit", model], f"{model}.summary.tsv")
+    )
+    _as_in_a_shell([*command, source, "-o", output, *request.flags], answer, Path(output) / table)
+
+
+def train(request: Request, answer: Answer) -> None:
+    model, source, output = (
+        request.words[0],
+        _path(request.words[1], "folder"),
+        _path(request.words[2], "model file"),
+    )
+    _as_in_a_shell(
+        ["train", model, source, "-o", output, *request.flags],
+        answer,
+        Path(output).with_suffix(".weights.tsv"),
+    )
+
+
+def review(request: Request, answer: Answer) -> None:
+    """Open the flagged fit of this number, counted from 1."""
+    summary, number = Path(_path(request.words[0], "summary table")), int(request.words[1])
+    rows = _table(summary)
+    if rows and not {"file", "status"} <= set(rows[0]):
+        raise Pyf0Error(
+            f"{summary}: This is not a summary of fits. Choose MODEL.summary.tsv in the output folder."
+        )
+    flagged = [row for row in rows if row["status"] == "ok" and row.get("flags")]
+    answer.do("count", str(len(flagged)))
+    if not flagged:
+        answer.tell([f"None of the {len(rows)} rows of {summary.name} is flagged."])
+        return
+    row = flagged[number - 1]
+    base = summary.parent / f"{row['file']}.{row['model']}"
+    fit = open_fit(f"{base}.json", None, {}, None, [])
+    for path in dict.fromkeys([row["sound"], f"{base}.PitchTier", f"{base}.TextGrid"]):
+        if path and Path(path).is_file() and not path.lower().endswith((".ogg", ".opus", ".oga")):
+            answer.do("open", path)
+    answer.tell(
+        [
+            f"{number} of {len(flagged)} flagged: {row['flags'].replace('_', ' ')}",
+            *report_lines(replace(fit, name=row["file"])),
+        ]
+    )
+    answer.picture(fit_picture(fit))
+
+
+def predict(request: Request, answer: Answer) -> None:
+    from ..fitting.fits import measured_against
+    from ..learn.prediction import PREDICT_OPTIONS, RULES, load_trained, predict_source, target_range
+
+    options = {
+        option.name: option for option in (*PRAAT_OPTIONS, DURATIONS, *INPUT_OPTIONS, *PREDICT_OPTIONS)
+    }
+    settings, group = request.settings("predict", list(options.values())), request.only_group()
+    trained = load_trained(RULES if request.words[0] in ("", RULES) else _path(request.words[0], "model"))
+    recording = group.load(settings, with_grid=False) if group.sound or group.pitch else None
+    own_range = (
+        recording is not None
+        and request.words[1] == "1"
+        and settings["mean"] is None
+        and settings["speaker"] is None
+    )
+    target = target_range(trained, settings, recording.utterance.contour if recording and own_range else None)
+    fit = replace(predict_source(trained, grid_path(group), target, settings, []), name=group.name)
+    fit = measured_against(fit, recording.utterance.contour) if recording else fit
+    answer.fit(fit, group, recording, settings)
+
+
+def tree(request: Request, answer: Answer) -> None:
+    from ..cli.trees import LOG_NAME
+    from ..fitting.fits import measured_against
+    from ..tree.workbench import run_tree
+
+    tree_file, definition, control, builtin, python, solver, tiers = request.words
+    settings, group = (
+        request.settings("tree", (*PRAAT_OPTIONS, *INPUT_OPTIONS)),
+        request.only_group(needed=False),
+    )
+    if not (tree_file or control or group.grid):
+        raise Pyf0Error(
+            "There is no tree. Select a TextGrid with nested tiers, or give a tree file or a control file."
+        )
+    # Praat has no working folder that a user would find.
+    log = Path(control).with_name(LOG_NAME) if control else None
+    result = run_tree(
+        tree_file or (group.grid and group.grid.path),
+        definition=definition or None,
+        control=control or None,
+        builtin=None if python else builtin,
+        python=python or None,
+        tiers=tiers.split(",") if tiers else None,
+        solver=solver,
+        log=log,
+    )
+    answer.tell([result.summary, f"The whole log is in {log}"] if log else [result.definition])
+    rows = [
+        {"parameter": n, "value": v, "standard_error": result.standard_errors.get(n)}
+        for n, v in result.parameters.items()
+    ]
+    if result.tree:
+        answer.tell([result.tree.s_expression(), " ".join(f"{value:.6g}" for value in result.values)])
+    if log or not result.fit:
+        answer.object(format_table(rows), "tree_parameters")
+    if result.fit:
+        recording = group.load(settings, with_grid=False) if group.sound or group.pitch else None
+        fit = result.fit if tree_file else replace(result.fit, name=group.name)
+        fit = measured_against(fit, recording.utterance.contour) if recording else fit
+        answer.fit(fit, group, recording, settings)

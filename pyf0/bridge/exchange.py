@@ -1,0 +1,268 @@
+"""The request that Praat writes, and the answer that it reads."""
+
+from __future__ import annotations
+
+import os
+import shlex
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ..cli.arguments import Parser
+from ..core.errors import Pyf0Error, UsageError
+from ..core.fit import Fit, stretches_tier
+from ..core.labels import Row
+from ..core.options import Option, Settings, resolve
+from ..fitting.contours import dense_contour
+from ..fitting.inputs import INPUT_OPTIONS, Recording, load
+from ..fitting.objects import full_annotation, parameter_rows, report_lines, target_contour
+from ..fitting.resynthesis import Resynthesis, plan_resynthesis
+from ..fitting.voice import voice_of
+from ..formats import praat_text
+from ..formats.files import read_text, write_text
+from ..pictures.layout import Picture, fit_picture
+from ..pictures.strokes import Stroke, praat_rows, to_strokes
+
+PRAAT_OPTIONS = (
+    Option("resynthesize", bool, False, "make the Sound with the model's melody"),
+    Option("keep_manipulation", bool, False, "keep the Manipulation of the resynthesis"),
+    Option("play", bool, False, "play the resynthesis, or hum the contour if there is no Sound"),
+    Option("plot", bool, False, "draw in the Picture window"),
+    Option("microprosody", bool, False, "put the microprosodic profile back in the resynthesis"),
+    Option("target_tier", bool, False, "make a PitchTier of the point targets too"),
+)
+
+
+class Selected(NamedTuple):
+    kind: str
+    id: int
+    name: str
+    path: Path  # the copy that Praat saved or, for a LongSound, the user's own file
+    channels: int = 1
+
+
+class Group(NamedTuple):
+    """The selected objects that belong to one recording."""
+
+    sound: Selected | None
+    pitch: Selected | None
+    grid: Selected | None
+
+    @property
+    def name(self) -> str:
+        return next(item.name for item in self if item)
+
+    def load(self, settings: Settings, with_grid: bool = True) -> Recording:
+        needs_grid = with_grid or settings.get("within")
+        return self._load(settings, self.grid.path if self.grid and needs_grid else False)
+
+    def load_for(self, fit: Fit, settings: Settings) -> Recording:
+        """The recording to set beside an existing fit: only its stretches, if it was made with --within."""
+        if not fit.stretches:
+            return self.load(settings, with_grid=False)
+        return self._load({**settings, "within": stretches_tier(fit.model)}, fit.annotation)
+
+    def _load(self, settings: Settings, textgrid: Any) -> Recording:
+        source = self.sound or self.pitch
+        if source is None:
+            raise Pyf0Error(
+                f"TextGrid {self.name} has no Sound, Pitch or PitchTier of the same name. Select one too."
+            )
+        pitch = self.pitch.path if self.sound and self.pitch else None
+        own = {option.name: settings.get(option.name, option.default) for option in INPUT_OPTIONS}
+        recording = load(source.path, textgrid, pitch, own)
+        origin = self.pitch or source
+        return replace(
+            recording,
+            utterance=replace(recording.utterance, name=self.name, source=f"{origin.kind} {origin.name}"),
+        )
+
+
+@dataclass
+class Request:
+    """`words` are single values from form fields; `flags` are options as on the command line."""
+
+    prefix: Path
+    command: str = ""
+    words: list[str] = field(default_factory=list)
+    flags: list[str] = field(default_factory=list)
+    objects: list[Selected] = field(default_factory=list)
+
+    @classmethod
+    def read(cls, prefix: Path) -> Request:
+        request = cls(prefix)
+        for line in read_text(Path(f"{prefix}.job")).split("\n"):
+            key, _, value = line.partition(" ")
+            if key == "command":
+                request.command = value
+            elif key == "folder" and Path(value).is_dir():
+                os.chdir(value)  # Praat has moved to the plugin's folder, where no relative path should lead
+            elif key == "word":
+                request.words.append(value.strip())
+            elif key == "flag":
+                request.flags.append(value)
+            elif key == "options":
+                request.flags += _split(value)
+            elif key == "object":
+                number, kind, name = [*value.split(" ", 2), ""][:3]
+                request.objects.append(
+                    Selected(kind, int(number), name, Path(f"{prefix}.in{len(request.objects) + 1}"))
+                )
+            elif key == "channels":
+                request.objects[-1] = request.objects[-1]._replace(channels=int(value))
+            elif key == "file":
+                request.objects[-1] = request.objects[-1]._replace(path=Path(value))
+        return request
+
+    def settings(self, command: str, options: Sequence[Option]) -> dict[str, Any]:
+        parser = Parser(command, add_help=False)
+        parser.declare("options", options)
+        return resolve(options, parser.read(self.flags)[1])
+
+    def groups(self, needed: bool = True) -> list[Group]:
+        """One object of each kind makes one recording, whatever their names. More are paired by name."""
+        kinds = [
+            [item for item in self.objects if item.kind in own]
+            for own in (("Sound", "LongSound"), ("Pitch", "PitchTier"), ("TextGrid",))
+        ]
+        if not any(kinds) and needed:
+            raise Pyf0Error("Select a Sound, Pitch or PitchTier first, with its TextGrid if you have one.")
+        if max(map(len, kinds)) <= 1:
+            return [Group(*(next(iter(items), None) for items in kinds))]
+        groups = []
+        for name in dict.fromkeys(item.name for items in kinds for item in items):
+            named = [[item for item in items if item.name == name] for items in kinds]
+            if max(map(len, named)) > 1:
+                raise Pyf0Error(
+                    f'Several selected objects of one kind are called "{name}". Rename them, or select one.'
+                )
+            groups.append(Group(*(next(iter(items), None) for items in named)))
+        return groups
+
+    def only_group(self, needed: bool = True) -> Group:
+        groups = self.groups(needed)
+        if len(groups) > 1:
+            raise Pyf0Error(
+                "This command takes one recording. Select at most one Sound, one F0 object and one TextGrid."
+            )
+        return groups[0]
+
+
+def _split(options: str) -> list[str]:
+    """As a shell would, except that a backslash is part of a Windows path."""
+    lexer = shlex.shlex(options, posix=True)
+    lexer.whitespace_split, lexer.commenters, lexer.escape = True, "", ""
+    try:
+        return list(lexer)
+    except ValueError:
+        raise UsageError(f"A quote is not closed in the options: {options}") from None
+
+
+@dataclass
+class Answer:
+    prefix: Path
+    rows: list[Row] = field(default_factory=list)
+    files: int = 0
+
+    def _file(self, text: str) -> int:
+        self.files += 1
+        write_text(Path(f"{self.prefix}.out{self.files}"), text)
+        return self.files
+
+    def do(self, action: str, text: str = "", **details: float) -> None:
+        # An older plugin needs the column "durations" to read the message that it is out of date.
+        blank = dict.fromkeys(("file", "durations", "sound", "channel", "keep", "manipulation", "play"), 0)
+        self.rows.append({"action": action, "text": text} | blank | details)
+
+    def tell(self, lines: Iterable[str]) -> None:
+        for line in lines:
+            self.do("info", line)
+
+    def notes(self, notes: Iterable[str]) -> None:
+        self.tell(f"  {note}" for note in notes)
+
+    def fail(self, message: str) -> None:
+        self.do("error", message)
+
+    def object(self, text: str, name: str) -> None:
+        self.do("object", name, file=self._file(text))
+
+    def strokes(self, strokes: list[Stroke], action: str = "draw") -> None:
+        self.do(action, file=self._file(praat_text.format_table(praat_rows(strokes))))
+
+    def picture(self, picture: Picture) -> None:
+        self.strokes(to_strokes(picture))
+
+    def resynthesis(self, plan: Resynthesis, sound: int, channel: int, name: str, settings: Settings) -> None:
+        wishes = {"keep": "resynthesize", "manipulation": "keep_manipulation", "play": "play"}
+        flags = {key: int(bool(settings.get(option))) for key, option in wishes.items()}
+        self.do(
+            "resynthesis", name, file=self._file(plan.manipulation), sound=sound, channel=channel, **flags
+        )
+        self.tell(f"  Warning: {note}" for note in plan.notes)
+
+    def hum(self, fit: Fit) -> None:
+        self.do("hum", file=self._file(praat_text.format_pitch_tier(dense_contour(fit))))
+
+    def sounds_of(
+        self, fits: Mapping[str, Fit], group: Group, recording: Recording | None, settings: Settings
+    ) -> None:
+        """The resyntheses that the settings ask for. `fits` are keyed by the names that their Sounds get."""
+        if not (settings.get("resynthesize") or settings.get("keep_manipulation") or settings.get("play")):
+            return
+        if group.sound and recording:
+            voice, channel = voice_of(recording), channel_of(group.sound, settings)
+            extras = settings.get("microprosody", False), settings.get("durations", False)
+            for name, fit in fits.items():
+                self.resynthesis(
+                    plan_resynthesis(fit, voice, *extras), group.sound.id, channel, name, settings
+                )
+        elif settings.get("play"):
+            for fit in fits.values():
+                self.hum(fit)
+        else:
+            self.tell(["  No Sound is selected, so nothing was resynthesised."])
+
+    def fit(
+        self, fit: Fit, group: Group, recording: Recording | None, settings: Settings, with_tiers: bool = True
+    ) -> None:
+        """A fit's objects, named after the input, and its report."""
+        name = object_name(fit.name, fit.model)
+        self.object(praat_text.format_pitch_tier(dense_contour(fit)), name)
+        if with_tiers:
+            self.object(praat_text.format_textgrid(full_annotation(fit)), name)
+            self.object(praat_text.format_table(parameter_rows(fit)), name)
+        if settings.get("target_tier"):
+            self.object(praat_text.format_pitch_tier(target_contour(fit)), f"{name}_targets")
+        self.tell(report_lines(fit))
+        if recording:  # an edited or predicted fit knows nothing of the track that it is measured on
+            self.notes(note for note in recording.utterance.notes if note not in fit.notes)
+        self.sounds_of({name: fit}, group, recording, settings)
+        if settings.get("plot"):
+            self.picture(fit_picture(fit))
+
+    def send(self, request: Request | None) -> None:
+        """The user knows the objects by their names, not by the files that carried them."""
+        self.do("end")
+        for item in reversed(request.objects if request else []):
+            for row in self.rows:
+                row["text"] = (
+                    row["text"]
+                    .replace(str(item.path), f"{item.kind} {item.name}")
+                    .replace(f"{self.prefix.name}: ", "")
+                )
+        write_text(Path(f"{self.prefix}.result"), praat_text.format_table(self.rows))
+
+
+def object_name(recording: str, model: str) -> str:
+    return f"{recording}_{model}".replace("-", "_")
+
+
+def channel_of(sound: Selected, settings: Settings) -> int:
+    """The channel that loading chose; 0 is their mean."""
+    from ..praat.sounds import choose_channel, read_sound
+
+    if sound.channels == 1:
+        return 0
+    return settings.get("channel") or choose_channel(read_sound(sound.path), None)

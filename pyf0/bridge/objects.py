@@ -1,0 +1,183 @@
+"""The commands on selected objects."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from ..cli.edits import DURATIONS, EDIT_OPTIONS, open_edited
+from ..core.errors import Pyf0Error, blaming
+from ..core.options import Option, pick
+from ..fitting.files import microprosody_rows
+from ..fitting.fits import earlier_settings, fit_utterance, measured_against
+from ..fitting.inputs import INPUT_OPTIONS, Recording
+from ..formats.praat_text import format_pitch, format_pitch_tier, format_table
+from ..models import get_model
+from ..pictures.layout import overlay_picture
+from ..prepare.frames import require_voicing
+from .exchange import PRAAT_OPTIONS, Answer, Group, Request, object_name
+
+_PITCH_OBJECT = Option("pitch_object", bool, False, "make a Pitch with other candidates, not a PitchTier")
+
+
+def for_each(request: Request, answer: Answer, work: Callable[[Group], None]) -> None:
+    """One bad recording does not cost the others their results."""
+    for group in request.groups():
+        before = len(answer.rows)
+        try:
+            with blaming(next(item.path for item in group if item)):
+                work(group)
+        except Pyf0Error as error:
+            del answer.rows[before:]
+            answer.fail(str(error))
+
+
+def fit(request: Request, answer: Answer) -> None:
+    model = get_model(request.words[0])
+    settings = request.settings(f"fit {model.name}", (*model.options, *PRAAT_OPTIONS, *INPUT_OPTIONS))
+
+    def work(group: Group) -> None:
+        recording = group.load(settings)
+        result = fit_utterance(model, recording.utterance, pick((*model.options, *INPUT_OPTIONS), settings))
+        answer.fit(result, group, recording, settings)
+        if settings["target_tier"] and "microprosody" in result.parameters:
+            answer.object(format_table(microprosody_rows(result)), f"{group.name}_microprosody")
+
+    for_each(request, answer, work)
+
+
+def _pitch_text(recording: Recording) -> str:
+    from ..praat.tracking.candidates import rival_candidates
+
+    if recording.sound is None:
+        raise Pyf0Error("The candidates of a Pitch come from the sound. Select the Sound.")
+    utterance = recording.utterance
+    # A Pitch has evenly spaced frames, which separate stretches and given F0 need not have.
+    is_even = utterance.tracked and not utterance.stretches
+    contour = utterance.contour if is_even else utterance.contour.regular()
+    return format_pitch(contour, *rival_candidates(recording.sound, contour))
+
+
+def pitch(request: Request, answer: Answer) -> None:
+    settings = request.settings("pitch", (_PITCH_OBJECT, *INPUT_OPTIONS))
+
+    def work(group: Group) -> None:
+        recording = group.load(settings, with_grid=bool(settings["within"]))
+        contour = recording.utterance.contour
+        require_voicing(contour, 1)
+        text = _pitch_text(recording) if settings["pitch_object"] else format_pitch_tier(contour)
+        answer.object(text, group.name)
+        answer.tell([f"{group.name}: {contour.voiced.sum()} voiced frames"])
+        answer.notes(recording.utterance.notes)
+
+    for_each(request, answer, work)
+
+
+def compare(request: Request, answer: Answer) -> None:
+    from ..comparison.single import COMPARE_OPTIONS, compare_utterance, model_settings
+    from ..fitting.contours import dense_contour
+
+    settings = request.settings("compare", (*COMPARE_OPTIONS, *PRAAT_OPTIONS, *INPUT_OPTIONS))
+    if request.words:
+        from ..models import fitting_models
+
+        unticked = request.words[0].split()
+        settings["models"] = settings["models"] or [
+            m.name for m in fitting_models() if m.name not in unticked
+        ]
+        if not settings["models"] and not settings["trained"]:
+            raise Pyf0Error("No model is ticked. Tick at least one.")
+    model_settings(settings)
+
+    def work(group: Group) -> None:
+        recording = group.load(settings)
+        comparison = compare_utterance(recording.utterance, settings)
+        answer.object(format_table(comparison.table), f"{group.name}_comparison")
+        answer.tell([group.name, str(comparison)])
+        fits = {object_name(group.name, label): result for label, result in comparison.fits.items()}
+        for name, result in fits.items():
+            answer.object(format_pitch_tier(dense_contour(result)), name)
+        if group.sound:
+            answer.sounds_of(fits, group, recording, settings)
+        if settings["plot"]:
+            answer.picture(overlay_picture(comparison.fits))
+
+    for_each(request, answer, work)
+
+
+def grid_path(group: Group) -> Path:
+    if group.grid is None:
+        raise Pyf0Error("Select the TextGrid too.")
+    return group.grid.path
+
+
+def _own_output(group: Group, model: str) -> str:
+    """A sentence on the selected F0 or Sound, if a fit made it: a model follows its own contour all too well."""
+    origin = group.pitch or group.sound
+    if origin and origin.name.endswith(object_name("", model)):
+        return f"By its name, {origin.kind} {origin.name} is the output of a fit, not measured speech."
+    return ""
+
+
+def synth(request: Request, answer: Answer) -> None:
+    """From edited tiers or, given a path, from a file."""
+    settings = request.settings("synth", (*EDIT_OPTIONS, *PRAAT_OPTIONS, DURATIONS, *INPUT_OPTIONS))
+    group, from_file = request.only_group(needed=not request.words), bool(request.words)
+    result = open_edited(request.words[0] if from_file else grid_path(group), settings)
+    if group.grid and not from_file:
+        result = replace(result, name=edited_name(group, result.model))
+    recording = None
+    if group.sound or group.pitch:
+        recording = group.load_for(result, settings)
+        result = measured_against(result, recording.utterance.contour)
+        if own := _own_output(group, result.model):
+            result = replace(result, notes=(*result.notes, f"{own} The error is not that on the recording."))
+    answer.fit(result, group, recording, settings, with_tiers=from_file)
+
+
+def edited_name(group: Group, model: str) -> str:
+    assert group.grid is not None
+    return group.grid.name.removesuffix(object_name("", model)).removesuffix("_edited") + "_edited"
+
+
+def refit(request: Request, answer: Answer) -> None:
+    from ..cli.arguments import Parser
+
+    group, chooser = request.only_group(), Parser("refit", add_help=False)
+    chooser.declare("values", EDIT_OPTIONS)
+    known, request.flags = chooser.parse_known_args(request.flags)
+    start = open_edited(grid_path(group), pick(EDIT_OPTIONS, vars(known)))
+    model = get_model(start.model)
+    if "method" in start.parameters:
+        # First, so that a method which the user names overrides it.
+        request.flags = ["--method", start.parameters["method"], *request.flags]
+    settings = request.settings(f"fit {model.name}", (*model.options, *PRAAT_OPTIONS, *INPUT_OPTIONS))
+    if not (group.sound or group.pitch):
+        raise Pyf0Error(
+            "A refit needs the recording. Select its Sound with the TextGrid, or open the two together."
+        )
+    if own := _own_output(group, model.name):
+        raise Pyf0Error(f"{own} Select the original Sound or F0 instead.")
+    settings["within"] = settings["within"] or earlier_settings(start).get("within")
+    recording = group.load(settings)
+    result = fit_utterance(
+        model, recording.utterance, pick((*model.options, *INPUT_OPTIONS), settings), start.parameters
+    )
+    if group.pitch is None:
+        note = "F0 was tracked from the Sound. To use a corrected Pitch, select it too and refit in the Objects window."
+        result = replace(result, notes=(*result.notes, note))
+    answer.fit(replace(result, name=edited_name(group, model.name)), group, recording, settings)
+
+
+def stimuli(request: Request, answer: Answer) -> None:
+    from ..studies.stimuli import write_stimuli
+
+    group, model = request.only_group(), get_model("intsint")
+    settings = request.settings("fit intsint", (*model.options, *INPUT_OPTIONS))
+    if not request.words[0]:
+        raise Pyf0Error("No folder is given. Name one for the stimuli.")
+    paths, lines = write_stimuli(group.load(settings), Path(request.words[0]), settings)
+    for path in paths:
+        answer.do("open", str(path))
+    answer.tell(lines)

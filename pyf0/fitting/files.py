@@ -1,0 +1,187 @@
+"""Saving a fit in any of its formats, and opening fit files, edited tiers and other programs' files."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ..core.errors import Pyf0Error, UsageError, blaming, suggest, warn
+from ..core.fit import Fit
+from ..core.model import Model
+from ..core.options import Settings
+from ..core.tiers import Annotation, fold
+from ..formats import fit_file, grid_objects, momel_files, pac, praat_text
+from ..formats.f0_tables import format_hz
+from ..formats.files import read_text, write_text
+from ..formats.tables import write_table
+from ..models import all_models, get_model
+from .contours import dense_contour
+from .fits import make_fit, measured_against
+from .inputs import as_path, name_of, read_annotation
+from .objects import full_annotation, parameter_rows, target_contour
+
+_MODELS_OF_FORMAT = {
+    ".pac": ("fujisaki", "fujisaki-tone"),
+    ".momel": ("momel", "intsint"),
+    ".intsint": ("intsint",),
+    ".microprosody.tsv": ("momel", "intsint"),
+}
+
+
+def check_format(ending: str, model: str) -> None:
+    models = _MODELS_OF_FORMAT.get(ending.lower(), (model,))
+    if model not in models:
+        raise UsageError(
+            f"A {ending} file holds {' or '.join(models)} fits, not {model}. Use the .json file."
+        )
+
+
+def _momel(fit: Fit) -> str:
+    targets = fit.parameters["targets"]
+    return momel_files.format_momel({"targets": [t | {"hz": t.get("target_hz", t["hz"])} for t in targets]})
+
+
+def _measured_hz(fit: Fit) -> str:
+    if fit.measured is None:
+        raise UsageError("A .hz file holds measured F0, and this fit has none. Save it as a PitchTier.")
+    return format_hz(fit.measured)
+
+
+_TEXT_FORMATS: dict[str, Callable[[Fit], str]] = {
+    ".json": fit_file.format_fit,
+    ".targets.pitchtier": lambda fit: praat_text.format_pitch_tier(target_contour(fit)),
+    ".pitchtier": lambda fit: praat_text.format_pitch_tier(dense_contour(fit)),
+    ".textgrid": lambda fit: praat_text.format_textgrid(full_annotation(fit)),
+    ".eaf": lambda fit: grid_objects.format_eaf(full_annotation(fit)),
+    ".pac": pac.format_pac,
+    ".momel": _momel,
+    ".intsint": lambda fit: momel_files.format_intsint(fit.parameters),
+    ".hz": _measured_hz,
+}
+
+
+def microprosody_rows(fit: Fit) -> list[dict[str, float]]:
+    if "microprosody" not in fit.parameters:
+        raise UsageError("This fit holds no microprosodic profile. Fit momel to a sound or an F0 track.")
+    profile = fit.parameters["microprosody"]
+    return [
+        {"time": time, "ratio": ratio} for time, ratio in zip(profile["times"], profile["ratio"], strict=True)
+    ]
+
+
+def save_fit(fit: Fit, path: str | Path) -> None:
+    """Write a fit in the format that the name's ending says.
+
+    `.json` holds all of it. The others are `.PitchTier`, `.targets.PitchTier`, `.TextGrid`, `.eaf`, `.tsv`,
+    `.microprosody.tsv`, `.PAC`, `.momel`, `.intsint` and `.hz` (the measured F0).
+    """
+    path = Path(path)
+    name = path.name.lower()
+    with blaming(path):
+        if name.endswith(".tsv"):
+            write_table(
+                path, microprosody_rows(fit) if name.endswith(".microprosody.tsv") else parameter_rows(fit)
+            )
+            return
+        ending = next((ending for ending in _TEXT_FORMATS if name.endswith(ending)), None)
+        if ending is None:
+            raise UsageError(f"This ending names no format. {suggest(path.suffix, [*_TEXT_FORMATS, '.tsv'])}")
+        check_format(ending, fit.model)
+        write_text(path, _TEXT_FORMATS[ending](fit))
+
+
+def _model_in(annotation: Annotation) -> Model:
+    """Of the models whose tiers are there, the one that comes last."""
+    names = [fold(tier.name) for tier in annotation.tiers]
+
+    def place(model: Model) -> int:
+        own = model.globals_tier if model.globals_tier in names else fold(model.layouts[0].tier)
+        return names.index(own) + len(names) * (own == model.globals_tier or model.name == "intsint")
+
+    present = [model for model in all_models() if model.is_in(annotation)]
+    if not present:
+        raise Pyf0Error(
+            f"No tier holds a pyf0 model; the tiers are: {annotation.listing()}. Give the TextGrid of a fit, or one "
+            "with a Momel or Intsint tier."
+        )
+    return max(present, key=place)
+
+
+def _checked_overrides(model: Model, overrides: Settings) -> dict[str, Any]:
+    names = [field.name for field in model.globals]
+    for name in overrides:
+        if name not in names:
+            raise UsageError(f'A {model.name} fit has no global value "{name}". {suggest(name, names)}')
+    return dict(overrides)
+
+
+def fit_from_tiers(annotation: Annotation, model: str | None, overrides: Settings) -> Fit:
+    chosen = get_model(model) if model else _model_in(annotation)
+    parameters = chosen.from_tiers(annotation, _checked_overrides(chosen, overrides))
+    return replace(
+        make_fit(chosen.name, parameters, start=annotation.start, end=annotation.end), annotation=annotation
+    )
+
+
+def fit_from_content(content: dict[str, Any], overrides: Settings) -> Fit:
+    try:
+        model = get_model(content["model"])
+        parameters = content["parameters"] | _checked_overrides(model, overrides)
+        bare = make_fit(model.name, parameters, start=content.get("start"), end=content.get("end"))
+        fit = fit_file.completed(bare, content)
+    except (KeyError, TypeError, ValueError, AttributeError) as error:
+        raise Pyf0Error(
+            f"An entry is missing or of the wrong kind ({error}). Mend it, or fit again."
+        ) from None
+    if overrides:
+        return measured_against(fit, fit.measured) if fit.measured else replace(fit, metrics=bare.metrics)
+    return fit
+
+
+def _foreign_fit(path: Path, overrides: Settings) -> Fit:
+    text, suffix, end = read_text(path), path.suffix.lower(), None
+    if suffix == ".pac":
+        model, (parameters, end) = "fujisaki", pac.parse_pac(text)
+    elif suffix == ".intsint":
+        model, parameters = "intsint", momel_files.parse_intsint(text)
+    else:
+        points = momel_files.parse_momel(text)
+        model = "momel"
+        parameters = {
+            "targets": [
+                {"time": t, "hz": v} for t, v in zip(points.times.tolist(), points.hz.tolist(), strict=True)
+            ]
+        }
+    return make_fit(model, parameters | _checked_overrides(get_model(model), overrides), end=end)
+
+
+def open_fit(
+    source: Any, model: str | None, overrides: Settings, encoding: str | None, notes: list[str]
+) -> Fit:
+    path = as_path(source)
+    suffix = path.suffix.lower() if path else ""
+    with blaming(path or name_of(source)):
+        if path and suffix == ".json":
+            return fit_from_content(
+                fit_file.parse_json(read_text(path), "pyf0 fit", fit_file.FIT_VERSION), overrides
+            )
+        if path and suffix in (".pac", ".momel", ".intsint"):
+            fit = _foreign_fit(path, overrides)
+        else:
+            fit = fit_from_tiers(read_annotation(source, notes, encoding), model, overrides)
+    name = name_of(source).removesuffix(f".{fit.model}").removesuffix("_" + fit.model.replace("-", "_"))
+    return replace(fit, name=name.removesuffix(f"_{fit.model}"), source=str(path or "TextGrid"))
+
+
+def load_fit(source: Any, *, model: str | None = None, encoding: str | None = None, **values: Any) -> Fit:
+    """Open a fit file, a fit's (edited) TextGrid as a path or object, or a .PAC, .momel or .intsint file.
+
+    `model` chooses among several in one TextGrid; the last is the default. `values` replace global values,
+    as in `load_fit("tones.TextGrid", key=120, range=1.0)`.
+    """
+    notes: list[str] = []
+    fit = open_fit(source, model, values, encoding, notes)
+    warn(notes, name_of(source))
+    return fit

@@ -1,0 +1,223 @@
+"""Fitting a model to one recording, and scoring it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from ..core.contour import Contour
+from ..core.errors import Pyf0Error, UsageError, blaming, warn
+from ..core.fit import Fit, stretches_in, stretches_tier
+from ..core.metrics import Metrics, measure
+from ..core.model import Estimate, Model, Parameters
+from ..core.options import Settings, pick, resolve
+from ..core.tiers import Annotation, IntervalTier, Tier, fold, index_within
+from ..core.units import FRAME_STEP, LONGEST_SECONDS
+from ..core.utterance import Utterance
+from ..formats.files import check_encoding
+from ..models import get_model
+from ..praat.tracking.options import TRACKING_OPTIONS
+from ..prepare.frames import require_voicing
+from ..prepare.stretches import contour_within, utterance_within
+from .contours import contour_at, described
+from .flags import fit_findings
+from .inputs import INPUT_OPTIONS, Recording, load
+from .within import between_targets, confined, fit_apart
+
+if TYPE_CHECKING:
+    from ..models.fujisaki.narusawa import Stages
+
+
+def settings_for(model: Model, options: Settings) -> dict[str, Any]:
+    settings = resolve((*model.options, *INPUT_OPTIONS), options)
+    check_settings(model, settings)
+    return settings
+
+
+def check_settings(model: Model, settings: Settings) -> None:
+    if conflict := model.conflict(settings):
+        raise UsageError(conflict)
+    if settings.get("encoding"):
+        check_encoding(settings["encoding"])
+
+
+def load_and_warn(source: Any, textgrid: Any, pitch: Any, settings: Settings) -> Recording:
+    recording = load(source, textgrid, pitch, settings)
+    warn(recording.utterance.notes, recording.utterance.name)
+    return recording
+
+
+def assess(model: Model, estimate: Estimate, contour: Contour | None, settings: Settings) -> Metrics:
+    voiced = contour.only_voiced() if contour else Contour.of([], [])
+    inside = described(model, estimate.parameters, voiced.times)
+    times = voiced.times[inside]
+    around = [(time - FRAME_STEP / 2, time + FRAME_STEP / 2 - 1e-6) for time in estimate.set_aside.tolist()]
+    return measure(
+        voiced.hz[inside],
+        contour_at(model, estimate.parameters, times),
+        index_within(around, times) >= 0,
+        model.count_parameters(estimate.parameters, settings),
+        int((~inside).sum()),
+    )
+
+
+def with_tiers(
+    annotation: Annotation | None, tiers: Iterable[Tier], start: float, end: float
+) -> Annotation | None:
+    tiers = tuple(tiers)
+    return (annotation or Annotation((), start, end)).adding(tiers) if tiers else annotation
+
+
+def _estimate(
+    model: Model, utterance: Utterance, settings: Settings, start: Parameters | None
+) -> tuple[Estimate, Utterance]:
+    """What the model found, and the part of the utterance that it describes."""
+    if start is not None and not utterance.stretches:
+        # Edited tiers carry no settings, but they do carry their stretches.
+        earlier = stretches_in(utterance.annotation, model.name)
+        utterance = utterance_within(utterance, earlier) if earlier else utterance
+    if not utterance.stretches:
+        estimate = (
+            model.fit(utterance, settings) if start is None else model.refit(utterance, settings, start)
+        )
+        return estimate, utterance
+    require_voicing(utterance.contour, 1)
+    if start is not None:
+        return confined(model, model.refit(utterance, settings, start), utterance.stretches), utterance
+    estimate = fit_apart(model, utterance, settings)
+    if estimate.parameters.get("placement") == "points":
+        stretches = between_targets(utterance.stretches, estimate.parameters)
+        if not stretches:
+            raise Pyf0Error("No chosen stretch holds two targets. Add targets, or name another --within.")
+        contour = contour_within(utterance.contour, stretches)
+        utterance = replace(utterance, contour=contour, stretches=tuple(stretches))
+        estimate = fit_apart(model, utterance, settings)
+    return estimate, utterance
+
+
+def _annotation_of_fit(model: Model, utterance: Utterance, made: Iterable[Tier]) -> Annotation | None:
+    """The user's whole tiers with those made for this fit. An earlier fit's stretches no longer hold."""
+    annotation, name = utterance.whole_annotation or utterance.annotation, stretches_tier(model.name)
+    if annotation is not None:
+        annotation = replace(annotation, tiers=tuple(t for t in annotation.tiers if fold(t.name) != name))
+    if utterance.stretches:
+        made = (*made, IntervalTier(name, utterance.stretches))
+    return with_tiers(annotation, made, utterance.contour.start, utterance.contour.end)
+
+
+def fit_utterance(
+    model: Model, utterance: Utterance, settings: Settings, start: Parameters | None = None
+) -> Fit:
+    """With `start`, refit from those parameters."""
+    own = pick(model.options, settings)
+    check_settings(model, own)
+    with blaming(utterance.where):
+        estimate, utterance = _estimate(model, utterance, own, start)
+        contour = utterance.contour
+        metrics = assess(model, estimate, contour, own)
+        if not metrics.n_frames:
+            raise Pyf0Error(
+                "No voiced frame lies where the labels are. Check that the TextGrid belongs to this sound."
+            )
+    notes = [*utterance.notes, *estimate.notes]
+    if metrics.n_outside:
+        notes.append(
+            f"{metrics.n_outside} voiced frames lie outside the modelled stretches and are not in the error."
+        )
+    unused = () if utterance.tracked else [option.name for option in TRACKING_OPTIONS]
+    used = {name: value for name, value in settings.items() if name not in unused}
+    if "tracker" in used and utterance.tracking:
+        used["tracker"] = utterance.tracking["tracker"]
+    result = Fit(
+        model.name,
+        estimate.parameters,
+        metrics,
+        contour.start,
+        contour.end,
+        used,
+        utterance.name,
+        utterance.source,
+        tuple(notes),
+        contour,
+        _annotation_of_fit(model, utterance, estimate.tiers),
+        utterance.tracking,
+    )
+    findings = fit_findings(result, estimate.set_aside)
+    notes += [finding.note for finding in findings]
+    return replace(result, notes=tuple(notes), findings=(*utterance.findings, *findings))
+
+
+def fit(model: str, source: Any, *, textgrid: Any = None, pitch: Any = None, **options: Any) -> Fit:
+    """Fit a model to one recording.
+
+    `source` is a sound or the user's own F0: a path, a Parselmouth Sound, Pitch or PitchTier,
+    `(samples, rate)` or `(times, hz)`. `pitch` is corrected F0 to use with a sound instead of tracking.
+    `textgrid` is a path or a Parselmouth, tgt or textgrid object; by default it is looked for beside a file,
+    and False means none. `options` are those that `pyf0 models` lists, with underscores.
+
+    >>> pyf0.fit("qta", "speech.wav", tier="syllable").metrics.rmse_st
+    """
+    chosen = get_model(model)
+    settings = settings_for(chosen, options)
+    return fit_utterance(chosen, load_and_warn(source, textgrid, pitch, settings).utterance, settings)
+
+
+def earlier_settings(start: Fit) -> dict[str, Any]:
+    """The settings that a refit starts from. Edited tiers keep none, except the method and the stretches."""
+    settings = dict(start.settings)
+    if "method" in start.parameters:
+        settings.setdefault("method", start.parameters["method"])
+    if start.stretches and not settings.get("within"):
+        settings["within"] = stretches_tier(start.model)
+    return settings
+
+
+def refit(start: Fit, source: Any, *, pitch: Any = None, **options: Any) -> Fit:
+    """Fit again from the (edited) values of `start`, keeping the number of its commands or targets."""
+    chosen = get_model(start.model)
+    settings = settings_for(chosen, earlier_settings(start) | options)
+    utterance = load_and_warn(source, start.annotation or False, pitch, settings).utterance
+    return fit_utterance(chosen, utterance, settings, chosen.check(start.parameters))
+
+
+def track_pitch(sound: Any, *, textgrid: Any = None, **options: Any) -> Contour:
+    """F0 in Hz every 10 ms, NaN where unvoiced, with each frame's confidence. Flags come as warnings.
+
+    `textgrid` is read only for the option `within`.
+    """
+    settings = resolve(INPUT_OPTIONS, options)
+    return load_and_warn(sound, textgrid if settings["within"] else False, None, settings).utterance.contour
+
+
+def fujisaki_stages(source: Any, *, textgrid: Any = None, pitch: Any = None, **options: Any) -> Stages:
+    """Every stage of Narusawa's method, for inspection or for `plot`. The arguments are those of `fit`."""
+    from ..models.fujisaki.narusawa import run_stages
+
+    settings = settings_for(get_model("fujisaki"), options)
+    utterance = load_and_warn(source, textgrid, pitch, settings).utterance
+    with blaming(utterance.where):
+        return run_stages(utterance, settings)
+
+
+def make_fit(
+    model: str, parameters: Mapping[str, Any], *, start: float | None = None, end: float | None = None
+) -> Fit:
+    """A fit from parameters alone, for synthesis. By default it runs from 0 to 0.5 s after the last of them."""
+    chosen = get_model(model)
+    checked = chosen.check(parameters)
+    times = [row[time] for layout in chosen.layouts for row in checked[layout.key] for time in layout.times]
+    start = 0.0 if start is None else float(start)
+    end = max([start, *times]) + 0.5 if end is None else float(end)
+    if not 0 < end - start <= LONGEST_SECONDS:
+        raise Pyf0Error(
+            f"The contour would run from {start:g} to {end:g} s. Check that the times are in seconds."
+        )
+    return Fit(model, checked, assess(chosen, Estimate(checked), None, {}), start, end)
+
+
+def measured_against(fit: Fit, contour: Contour) -> Fit:
+    """A prediction or an edited fit, with its error on this F0."""
+    contour = contour_within(contour, fit.stretches) if fit.stretches else contour
+    metrics = assess(get_model(fit.model), Estimate(fit.parameters), contour, fit.settings)
+    return replace(fit, measured=contour, metrics=replace(metrics, n_parameters=fit.metrics.n_parameters))

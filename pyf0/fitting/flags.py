@@ -1,0 +1,41 @@
+"""Why a fit is worth a look, beyond what tracking has found."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..core.findings import Finding, found
+from ..core.fit import Fit
+from ..core.units import FRAME_STEP, Array, to_semitones
+
+_JUMP_ST = 9.0  # from one frame to the next
+_MANY_SET_ASIDE = 0.03  # of the frames
+_LITTLE_VOICING = 0.15  # of the time
+_FEW_FRAMES = 20
+_HIGH_ERROR_ST = 1.5
+
+
+def fit_findings(fit: Fit, set_aside: Array) -> list[Finding]:
+    """`set_aside` holds the times of the frames that the fitter took for tracking errors."""
+    if fit.measured is None or fit.measured.is_sparse:
+        return []
+    track, metrics = fit.measured.regular(), fit.metrics
+    steps = np.abs(np.diff(to_semitones(track.hz)))
+    suspects = track.times[1:][steps > _JUMP_ST].tolist()
+    if metrics.n_set_aside > _MANY_SET_ASIDE * metrics.n_frames:
+        suspects += set_aside.tolist()
+    findings = found(
+        "octave_jumps",
+        "F0 jumps from {times}. Look at the picture, and correct the Pitch if it is wrong.",
+        [(time - FRAME_STEP, time + FRAME_STEP) for time in suspects],
+        gap=0.1,
+    )
+    voiced = int(track.voiced.sum())
+    seconds = sum(stretch.duration for stretch in fit.stretches) or fit.end - fit.start
+    if voiced < _FEW_FRAMES or voiced * FRAME_STEP < _LITTLE_VOICING * seconds:
+        text = f"Only {voiced * FRAME_STEP:.2f} of {seconds:.2f} s are voiced, so the fit rests on little."
+        findings.append(Finding("little_voicing", text))
+    if metrics.rmse_st > _HIGH_ERROR_ST:
+        text = f"The error is over {_HIGH_ERROR_ST} st. Look at the picture: the track or the model is off."
+        findings.append(Finding("high_error", text))
+    return findings

@@ -1,0 +1,276 @@
+"""From whatever the user has (paths, objects, arrays) to an Utterance."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..core.contour import Contour
+from ..core.errors import Pyf0Error, UsageError, blaming
+from ..core.findings import Finding
+from ..core.options import Option, Settings
+from ..core.tiers import Annotation, IntervalTier, Tier
+from ..core.utterance import Utterance
+from ..formats import f0_tables, grid_objects, label_files, momel_files, praat_text
+from ..formats.confidence import unpacked
+from ..formats.files import check_readable, decode, head_of, read_text
+from ..formats.repair import repair
+from ..formats.siblings import TABLE_SUFFIXES, annotation_beside
+from ..praat.tracking.options import TRACKING_OPTIONS
+from ..prepare.halving import halving_findings
+from ..prepare.stretches import WITHIN_OPTIONS, choose_stretches, contour_within, utterance_within
+
+ENCODING = Option(
+    "encoding", str, None, "code page of text files that are not Unicode, such as cp1251 or gbk"
+)
+CHANNEL = Option("channel", int, None, "channel of the sound to use, from 1; their mean by default", low=1)
+INPUT_OPTIONS = (CHANNEL, ENCODING, *WITHIN_OPTIONS, *TRACKING_OPTIONS, *f0_tables.TABLE_OPTIONS)
+
+_DOMAIN_TOLERANCE = 0.05
+_F0_PARSERS = {
+    ".hz": f0_tables.parse_hz,
+    ".f0_ascii": f0_tables.parse_f0_ascii,
+    ".momel": momel_files.parse_momel,
+}
+
+
+@dataclass(frozen=True)
+class Recording:
+    """An utterance with the mono Parselmouth sound that it came from, if any."""
+
+    utterance: Utterance
+    sound: Any = None
+
+
+def as_path(thing: Any) -> Path | None:
+    return Path(thing) if isinstance(thing, (str, os.PathLike)) else None
+
+
+def _package(thing: Any) -> str:
+    return type(thing).__module__.split(".")[0]
+
+
+def _praat_class(thing: Any) -> str | None:
+    return thing.class_name if _package(thing) == "parselmouth" else None
+
+
+def _text_of(thing: Any) -> str:
+    from ..praat.objects import as_text
+
+    return decode(as_text(thing))
+
+
+def _from_object(thing: Any, settings: Settings, notes: list[str]) -> Any:
+    kind = _praat_class(thing)
+    if isinstance(thing, Contour) or kind == "Sound":
+        return thing
+    if kind == "Pitch":
+        from ..praat.objects import contour_of_pitch
+
+        return unpacked(contour_of_pitch(thing))
+    if kind == "PitchTier":
+        return unpacked(praat_text.parse_pitch_tier(_text_of(thing), notes))
+    if isinstance(thing, (tuple, list)) and len(thing) == 2 and np.ndim(thing[0]):
+        if np.ndim(thing[1]):
+            return f0_tables.contour_of_arrays(thing[0], thing[1], settings)
+        from ..praat.sounds import make_sound
+
+        samples = np.asarray(thing[0], dtype=float)
+        return make_sound(
+            samples.T if samples.ndim == 2 and len(samples) > samples.shape[1] else samples, thing[1]
+        )
+    raise UsageError(
+        f"A {kind or type(thing).__name__} is neither a sound nor F0. Give a path, a Sound, Pitch or PitchTier, "
+        "(times, hz) or (samples, rate)."
+    )
+
+
+def read_signal(source: Any, settings: Settings, notes: list[str]) -> Any:
+    """A Contour or a Parselmouth Sound, whichever `source` holds."""
+    path = as_path(source)
+    if path is None:
+        return _from_object(source, settings, notes)
+    with blaming(path):
+        check_readable(path)
+        head, suffix = head_of(path), path.suffix.lower()
+        kind = praat_text.object_class(head)
+        if kind == "PitchTier" and not head.startswith("ooBinary"):
+            return unpacked(praat_text.parse_pitch_tier(read_text(path), notes))
+        if kind in ("Pitch", "PitchTier"):
+            from ..praat.objects import read_object
+
+            return _from_object(read_object(path), settings, notes)
+        if kind not in (None, "Sound"):
+            raise Pyf0Error(f"It holds a {kind}. Give a sound, Pitch or PitchTier.")
+        if kind is None and suffix in _F0_PARSERS:
+            return _F0_PARSERS[suffix](read_text(path))
+        if kind is None and (suffix in TABLE_SUFFIXES or suffix == ".pitchtier"):
+            return f0_tables.parse_f0_table(read_text(path, settings["encoding"]), settings)
+        from ..praat.sounds import read_sound
+
+        return read_sound(path)
+
+
+def read_mono(source: Any, channel: int | None, notes: list[str]) -> Any:
+    from ..praat.sounds import to_mono
+
+    sound = read_signal(source, {option.name: option.default for option in INPUT_OPTIONS}, notes)
+    with blaming(as_path(source) or ""):
+        if isinstance(sound, Contour):
+            raise Pyf0Error("This is F0, and a sound is needed. Give the recording.")
+        return to_mono(sound, channel, notes)
+
+
+def _read_annotation_file(path: Path, stem: str, encoding: str | None, notes: list[str]) -> Annotation:
+    check_readable(path)
+    head = head_of(path)
+    kind = praat_text.object_class(head)
+    if kind == "TextGrid" and head.startswith("ooBinary"):
+        from ..praat.objects import read_object
+
+        return praat_text.parse_textgrid(_text_of(read_object(path)), notes)
+    if kind == "TextGrid":
+        return praat_text.parse_textgrid(read_text(path, encoding, notes), notes)
+    if head.lstrip("\ufeff \n").startswith("#!MLF!#"):
+        tiers = label_files.parse_mlf(read_text(path, encoding, notes), stem)
+    elif kind is None and path.suffix.lower() in label_files.TIER_OF_SUFFIX:
+        tiers = label_files.parse_labels(read_text(path, encoding, notes), path.suffix)
+    else:
+        raise Pyf0Error(
+            f"This is {f'a {kind}, ' * bool(kind)}not a TextGrid or label file. Export it as a TextGrid."
+        )
+    return Annotation(tuple(tiers), 0.0, max(map(_last_time, tiers)))
+
+
+def _last_time(tier: Tier) -> float:
+    marks = tier.intervals if isinstance(tier, IntervalTier) else tier.points
+    return max((mark[-2] for mark in marks), default=0.01)
+
+
+def read_annotation(source: Any, notes: list[str], encoding: str | None = None, stem: str = "") -> Annotation:
+    """Repaired tiers from a file, a list of label files, or a Parselmouth, tgt or textgrid TextGrid."""
+    if isinstance(source, Annotation):
+        return source
+    if isinstance(source, (list, tuple)) and source:
+        parts = [read_annotation(part, notes, encoding, stem) for part in source]
+        tiers = tuple(tier for part in parts for tier in part.tiers)
+        return Annotation(tiers, min(part.start for part in parts), max(part.end for part in parts))
+    path = as_path(source)
+    with blaming(path or ""):
+        if path is not None:
+            raw = _read_annotation_file(path, stem, encoding, notes)
+        elif _praat_class(source) == "TextGrid":
+            raw = praat_text.parse_textgrid(_text_of(source), notes)
+        elif _package(source) == "tgt":
+            raw = grid_objects.from_tgt(source)
+        elif _package(source) == "textgrid":
+            raw = grid_objects.from_textgrid(source)
+        else:
+            raise UsageError(f"A {type(source).__name__} is no TextGrid. Give a path or a TextGrid object.")
+        return repair(raw, notes)
+
+
+def _check_domains(
+    what: str, other: Annotation | Contour, start: float, end: float, notes: list[str]
+) -> None:
+    spans = f"{what} runs from {other.start:.3f} to {other.end:.3f} s and the recording from {start:.3f} to {end:.3f} s"
+    if other.end <= start or other.start >= end:
+        raise Pyf0Error(f"{spans}. Give ones that belong together, both with their times preserved.")
+    if max(abs(other.start - start), abs(other.end - end)) > _DOMAIN_TOLERANCE:
+        notes.append(f"{spans}; their times were taken as they are.")
+
+
+def name_of(source: Any) -> str:
+    path = as_path(source)
+    return path.stem if path else str(getattr(source, "name", None) or "")
+
+
+def load(source: Any, textgrid: Any, pitch: Any, settings: Settings) -> Recording:
+    """Read the inputs, and track F0 unless the user has given it.
+
+    With `textgrid` None, labels are looked for beside a file; False means none.
+    """
+    notes: list[str] = []
+    path, name = as_path(source), name_of(source)
+    signal = read_signal(source, settings, notes)
+    given = signal if pitch is None else read_signal(pitch, settings, notes)
+    if pitch is not None and (isinstance(signal, Contour) or not isinstance(given, Contour)):
+        raise UsageError("pitch= takes the corrected F0 of a sound. Give the sound first, and F0 as pitch=.")
+    if textgrid is None and path is not None:
+        textgrid = annotation_beside(path) or False
+    annotation = None
+    if textgrid is not None and textgrid is not False:
+        annotation = read_annotation(textgrid, notes, settings["encoding"], name)
+    sound = power = None
+    with blaming(path or name):
+        if not isinstance(signal, Contour):
+            from ..praat.power import short_term_power
+            from ..praat.sounds import to_mono
+            from ..praat.stretches import power_of_stretches, track_stretches
+            from ..praat.tracking.tracker import track
+
+            sound = to_mono(signal, settings["channel"], notes)
+            if isinstance(given, Contour):
+                _check_domains("The F0", given, sound.xmin, sound.xmax, notes)
+        tracked = not isinstance(given, Contour)
+        stretches = choose_stretches(
+            annotation, settings, (sound.xmin, sound.xmax) if sound is not None else None
+        )
+        contour, tracking, findings = given, dict[str, Any](), tuple[Finding, ...]()
+        if tracked:
+            result = (
+                track_stretches(sound, stretches, settings, notes)
+                if stretches
+                else track(sound, settings, notes)
+            )
+            contour, tracking, findings = result.contour, result.method, result.findings
+        is_our_track = contour.confidence is not None and contour.voiced.any()
+        if is_our_track:
+            findings += tuple(halving_findings(contour_within(contour, stretches) if stretches else contour))
+        notes += [finding.note for finding in findings]
+        changed = [o.flag for o in TRACKING_OPTIONS if settings[o.name] != o.default and not tracked]
+        if changed and sound is not None:
+            notes.append(f"The F0 was given, not tracked, so {', '.join(changed)} had no effect.")
+        if sound is not None:
+            frame = contour.times[contour.voiced][0] if is_our_track else sound.xmin
+            power = (
+                power_of_stretches(sound, stretches, frame) if stretches else short_term_power(sound, frame)
+            )
+        if stretches:
+            seconds = sum(stretch.duration for stretch in stretches)
+            notes.append(
+                f'Only {seconds:.2f} s were used, in {len(stretches)} stretch(es) of tier "{settings["within"]}".'
+            )
+        if annotation is not None:
+            # A table of frames states no domain, so there is none that a longer TextGrid could contradict.
+            stated = (
+                sound is not None or contour.end not in contour.times[-1:] or contour.end <= annotation.start
+            )
+            domain = (contour.start, contour.end)
+            widest = (min(contour.start, annotation.start), max(contour.end, annotation.end))
+            _check_domains("The TextGrid", annotation, *(domain if stated else widest), notes)
+    origin = source if pitch is None else pitch
+    origin_name = str(as_path(origin) or _praat_class(origin) or "arrays")
+    pitch_range = (tracking["pitch_floor"], tracking["pitch_top"]) if tracked else None
+    utterance = Utterance(
+        *(
+            contour,
+            annotation,
+            power,
+            name,
+            origin_name,
+            tracked,
+            tuple(notes),
+            str(path or name),
+            pitch_range,
+        ),
+        tracking=tracking,
+        findings=findings,
+    )
+    if stretches:
+        utterance = utterance_within(utterance, stretches, settings["within"])
+    return Recording(utterance, sound)

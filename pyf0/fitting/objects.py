@@ -1,0 +1,112 @@
+"""A fit as the things a phonetician works with: a PitchTier, tiers, a table and a report."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..core.contour import Contour
+from ..core.errors import UsageError, suggest
+from ..core.fit import Fit
+from ..core.labels import Row
+from ..core.tiers import Annotation, IntervalTier, PointTier, Tier
+from ..formats import grid_objects, praat_text
+from ..models import get_model
+from .contours import dense_contour
+
+_NEAR_POINT = 0.05
+
+
+def user_tiers(fit: Fit) -> list[Tier]:
+    """The fit's tiers, without those that an earlier fit of the same model wrote."""
+    model, annotation = get_model(fit.model), fit.annotation
+    if annotation is None:
+        return []
+    earlier = annotation.has(model.globals_tier)
+    return [tier for tier in annotation.tiers if not (earlier and model.owns(tier.name))]
+
+
+def full_annotation(fit: Fit) -> Annotation:
+    base = (fit.annotation or Annotation((), fit.start, fit.end)).covering(fit.start, fit.end)
+    own = get_model(fit.model).to_tiers(fit.parameters, base.start, base.end)
+    return replace(base, tiers=tuple(user_tiers(fit))).adding(own)
+
+
+def labels_at(tiers: Sequence[Tier], start: float, end: float) -> Row:
+    """An interval tier's label at the middle; a point tier's labels inside, or within 50 ms of a point."""
+    labels: Row = {}
+    for number, tier in enumerate(tiers, 1):
+        column = f"tier_{tier.name.strip()}"
+        column += f"_{number}" * (column in labels)
+        if isinstance(tier, IntervalTier):
+            labels[column] = tier.label_at((start + end) / 2)
+        elif isinstance(tier, PointTier):
+            reach = _NEAR_POINT * (start == end)
+            labels[column] = " ".join(point.label for point in tier.between(start - reach, end + reach))
+    return labels
+
+
+def parameter_rows(fit: Fit) -> list[Row]:
+    """A row for each command or target, with the labels of the user's tiers at that time."""
+    model, tiers = get_model(fit.model), user_tiers(fit)
+    rows = []
+    for row in model.rows(fit.parameters):
+        times = [row[name] for layout in model.layouts for name in layout.times if name in row]
+        rows.append(row | (labels_at(tiers, min(times), max(times)) if times else {}))
+    return rows
+
+
+def target_contour(fit: Fit) -> Contour:
+    targets = fit.parameters.get("targets")
+    if not targets or "hz" not in targets[0]:
+        raise UsageError(f"A {fit.model} fit has no point targets. Use its whole contour instead.")
+    times, hz = np.array([[target["time"], target["hz"]] for target in targets]).T
+    return Contour(times, hz, min(fit.start, times[0]), max(fit.end, times[-1]))
+
+
+def _object(text: str, fit: Fit) -> Any:
+    from ..praat.objects import from_text
+
+    return from_text(text, f"{fit.name}_{fit.model}" if fit.name else fit.model)
+
+
+def to_pitch_tier(fit: Fit, *, targets: bool = False) -> Any:
+    """The model's contour every 5 ms as a Parselmouth PitchTier or, with `targets`, only its point targets."""
+    return _object(praat_text.format_pitch_tier(target_contour(fit) if targets else dense_contour(fit)), fit)
+
+
+def to_textgrid(fit: Fit, *, library: str = "parselmouth") -> Any:
+    """The user's tiers and the model's, as a TextGrid of `parselmouth`, `tgt` or `textgrid`."""
+    makers = {
+        "parselmouth": lambda annotation: _object(praat_text.format_textgrid(annotation), fit),
+        "tgt": grid_objects.to_tgt,
+        "textgrid": grid_objects.to_textgrid_package,
+    }
+    if library not in makers:
+        raise UsageError(f'There is no library "{library}". {suggest(library, makers)}')
+    return makers[library](full_annotation(fit))
+
+
+def to_table(fit: Fit) -> Any:
+    """A Parselmouth Table with a row for each command or target."""
+    return _object(praat_text.format_table(parameter_rows(fit)), fit)
+
+
+def report_lines(fit: Fit) -> list[str]:
+    """What to tell the user about one fit."""
+    model, metrics = get_model(fit.model), fit.metrics
+    counts = ", ".join(f"{len(fit.parameters[layout.key])} {layout.noun}" for layout in model.layouts)
+    lines = [f"{fit.name or 'untitled'}: {model.title}, {counts}"]
+    if metrics.n_frames:
+        lines.append(
+            f"RMSE {metrics.rmse_st:.2f} st ({metrics.rmse_hz:.1f} Hz), correlation {metrics.correlation:.3f}, "
+            f"on {metrics.n_frames} voiced frames with {metrics.n_parameters} free parameters"
+        )
+    if metrics.n_set_aside:
+        lines.append(
+            f"Without the {metrics.n_set_aside} frames set aside as tracking errors: {metrics.rmse_st_kept:.2f} st"
+        )
+    return [lines[0], *(f"  {line}" for line in [*lines[1:], *model.remarks(fit.parameters), *fit.notes])]

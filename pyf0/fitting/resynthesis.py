@@ -1,0 +1,144 @@
+"""A sound with a fit's melody."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..core.errors import Pyf0Error, UsageError, blaming, warn
+from ..core.fit import Fit
+from ..core.units import Array
+from ..formats.manipulation import Points, format_manipulation
+from ..models import get_model
+from .contours import chosen_times, dense_contour
+from .fits import fit_utterance, settings_for
+from .inputs import as_path, load, read_mono
+from .voice import Voice, same_recording, voice_for
+
+# Praat's overlap-add takes a period longer than 20 ms for a gap in voicing.
+LOWEST_TARGET_HZ = 50.0
+_HIGHEST_TARGET_HZ = 2000.0
+# A contour and a sound differ much in length if one has this share of its time to itself,
+_MUCH = 0.25
+_LEAST_UNCOVERED = 0.3  # s; and it is more than a syllable of the sound,
+_LEAST_UNUSED = 0.55  # s; or more of the contour than the half second that follows a file's last target
+
+
+@dataclass(frozen=True)
+class Resynthesis:
+    """What overlap-add needs, whether Parselmouth or the user's Praat runs it: a Manipulation file's text."""
+
+    manipulation: str
+    notes: tuple[str, ...]
+
+
+def _profile(fit: Fit, voice: Voice, microprosody: bool | Fit) -> Points:
+    if isinstance(microprosody, Fit):
+        stored = microprosody.parameters.get("microprosody")
+        if stored is None:
+            raise UsageError(
+                "That fit holds no microprosodic profile. Give a MOMEL fit of the sound, or True."
+            )
+    elif "microprosody" in fit.parameters and same_recording(fit.measured, voice.contour):
+        stored = fit.parameters["microprosody"]
+    else:
+        momel = get_model("momel")
+        settings = settings_for(momel, {})
+        utterance = load(voice.sound, False, voice.contour, settings).utterance
+        stored = fit_utterance(momel, utterance, settings).parameters["microprosody"]
+    return np.array(stored["times"]), np.array(stored["ratio"])
+
+
+def _duration_points(fit: Fit) -> Points:
+    stretches = fit.parameters.get("durations")
+    if not stretches:
+        raise UsageError(
+            "This fit holds no durations. Only a trained qta, td, am or fujisaki-tone predicts them; "
+            "leave --durations out."
+        )
+    points: dict[float, float] = {}
+    for part in stretches:
+        first, last, margin = part["start"], part["end"], 1e-4
+        points |= {first: 1.0, first + margin: part["factor"], last - margin: part["factor"], last: 1.0}
+    times = sorted(points)
+    return np.array(times), np.array([points[time] for time in times])
+
+
+def length_notes(fit: Fit, start: float, end: float) -> list[str]:
+    """What to say if the contour is much shorter or longer than a sound with these times."""
+    both = f"The contour runs from {fit.start:.3f} to {fit.end:.3f} s and the sound from {start:.3f} to {end:.3f} s."
+    shared = min(fit.end, end) - max(fit.start, start)
+    if shared <= 0:
+        raise Pyf0Error(f"{both} Give the sound that it belongs to, with its times preserved.")
+    uncovered, unused = end - start - shared, fit.end - fit.start - shared
+    effects = []
+    if uncovered > max(_MUCH * (end - start), _LEAST_UNCOVERED):
+        effects.append(f"For {uncovered:.1f} s of the sound, the model only runs on from the contour's edge.")
+    if unused > max(_MUCH * (fit.end - fit.start), _LEAST_UNUSED):
+        effects.append(f"{unused:.1f} s of the contour is not heard.")
+    return [" ".join([both, "It is not stretched to fit.", *effects])] if effects else []
+
+
+def plan_on_pulses(
+    fit: Fit, pulses: Array, start: float, end: float, profile: Points | None = None, durations: bool = False
+) -> Resynthesis:
+    """The plan for a sound that runs from `start` to `end`, and whose pulses are known."""
+    notes = length_notes(fit, start, end)
+    contour = dense_contour(replace(fit, start=start, end=end))
+    hz = contour.hz * (np.interp(contour.times, *profile) if profile else 1)
+    if durations:
+        notes.append("The resynthesis has new durations, so the tiers keep to the original sound, not to it.")
+    heard = chosen_times(fit, contour.times)
+    for wrong, where in ((hz < LOWEST_TARGET_HZ, "below 50"), (hz > _HIGHEST_TARGET_HZ, "above 2000")):
+        beyond = wrong & heard
+        if beyond.any():
+            notes.append(
+                f"The contour goes {where} Hz, first at {contour.times[beyond][0]:.3f} s. Overlap-add cannot follow "
+                "that, so the resynthesis is clamped there."
+            )
+    # A hair above the limit, since a period of exactly 20 ms may round to more.
+    melody = (contour.times, np.clip(hz, LOWEST_TARGET_HZ + 0.05, _HIGHEST_TARGET_HZ))
+    pulses = pulses[chosen_times(fit, pulses)]  # where there are none, the sound is copied as it is
+    text = format_manipulation(start, end, pulses, melody, _duration_points(fit) if durations else None)
+    return Resynthesis(text, tuple(notes))
+
+
+def plan_resynthesis(
+    fit: Fit, sound: Any, microprosody: bool | Fit = False, durations: bool = False
+) -> Resynthesis:
+    """`sound` is a Voice, or a mono Parselmouth sound, which is then tracked."""
+    voice = sound if isinstance(sound, Voice) else voice_for(fit, sound)
+    pulses, start, end = voice.pulses, voice.sound.xmin, voice.sound.xmax
+    profile = _profile(fit, voice, microprosody) if microprosody else None
+    plan = plan_on_pulses(fit, pulses, start, end, profile, durations)
+    return replace(plan, notes=(*voice.notes, *plan.notes))
+
+
+def run_resynthesis(sound: Any, plan: Resynthesis) -> Any:
+    """`sound` is what the plan was made for."""
+    from ..praat.resynthesis import overlap_add
+
+    return overlap_add(sound.sound if isinstance(sound, Voice) else sound, plan.manipulation)
+
+
+def resynthesize(
+    sound: Any,
+    fit: Fit,
+    *,
+    channel: int | None = None,
+    microprosody: bool | Fit = False,
+    durations: bool = False,
+) -> Any:
+    """The sound with the model's melody, by overlap-add, as a mono Parselmouth Sound.
+
+    `microprosody` puts the sound's microprosodic profile back: True, or the MOMEL fit to take it from.
+    `durations` applies those of a prediction. Targets below 50 Hz are clamped with a warning.
+    """
+    notes: list[str] = []
+    mono = read_mono(sound, channel or fit.settings.get("channel"), notes)
+    with blaming(as_path(sound) or ""):
+        plan = plan_resynthesis(fit, mono, microprosody, durations)
+        warn([*notes, *plan.notes])
+        return run_resynthesis(mono, plan)

@@ -1,0 +1,1 @@
+"""Putting the plugin in place, with the forms that follow from the models."""

@@ -1,0 +1,159 @@
+"""Predicting F0 from labels, and the files of trained models."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, fields, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..core.errors import Pyf0Error, UsageError, blaming, suggest, warn
+from ..core.fit import Fit
+from ..core.options import Option, Settings, pick, resolve
+from ..core.tiers import Annotation
+from ..core.utterance import Utterance
+from ..fitting.fits import make_fit, measured_against, with_tiers
+from ..fitting.inputs import ENCODING, INPUT_OPTIONS, as_path, load, name_of, read_annotation
+from ..formats.files import read_text, write_text
+from ..formats.fit_file import format_json, parse_json
+from ..prepare.frames import usable_frames
+from .examples import LABELS, Range
+from .learners import get_learner
+from .rules import default_rules
+from .trained import Trained, fingerprints
+from .transcription import TRANSCRIPTION_OPTIONS
+
+TRAINED_VERSION = 1
+RULES = "apl"
+_KIND = "pyf0 trained model"
+_ANY_VOICE = Range(150.0, 27.0)
+_TIER_OPTIONS = tuple(
+    replace(option, default=None) for option in TRANSCRIPTION_OPTIONS if option is not LABELS
+)
+PREDICT_OPTIONS = (
+    Option("mean", float, None, "mean F0 of the speaker to predict for", "Hz", low=30, high=1000),
+    Option(
+        "sd",
+        float,
+        None,
+        "its standard deviation; in proportion to the mean by default",
+        "Hz",
+        low=0.1,
+        high=500,
+    ),
+    Option("speaker", str, None, "predict in the range of this speaker of the training corpus"),
+    *_TIER_OPTIONS,
+    ENCODING,
+)
+
+
+def save_trained(trained: Trained, path: str | Path) -> None:
+    """Write a trained model as versioned JSON."""
+    write_text(Path(path), format_json(_KIND, TRAINED_VERSION, asdict(trained)))
+
+
+def load_trained(path: str | Path) -> Trained:
+    """Open a trained model. The name "apl" gives the rules with their default values."""
+    if path == RULES:
+        return Trained(
+            RULES, *_ANY_VOICE, {"rules": default_rules(_ANY_VOICE)}, resolve(get_learner(RULES).options, {})
+        )
+    with blaming(path):
+        content = parse_json(read_text(Path(path)), _KIND, TRAINED_VERSION)
+        try:
+            trained = Trained(**{item.name: content[item.name] for item in fields(Trained)})
+            get_learner(trained.model).table(trained.parameters, trained.settings)
+        except (KeyError, TypeError, AttributeError) as error:
+            raise Pyf0Error(
+                f"An entry is missing or of the wrong kind ({error}). Train the model again."
+            ) from None
+    evaluation = [
+        {key: np.nan if value is None else value for key, value in row.items()} for row in trained.evaluation
+    ]
+    return replace(trained, evaluation=evaluation)
+
+
+def range_of(utterance: Utterance) -> Range:
+    with blaming(utterance.where):
+        return Range.of(np.exp(usable_frames(utterance, {"octave_repair": True}).log_hz))
+
+
+def target_range(trained: Trained, settings: Settings, like: Any) -> Range:
+    if sum(choice is not None for choice in (settings["mean"], settings["speaker"], like)) > 1:
+        raise UsageError("--mean, --speaker and --like each give the speaker's range. Use one of them.")
+    base = Range(trained.mean, trained.sd)
+    if like is not None:
+        base = range_of(load(like, False, None, resolve(INPUT_OPTIONS, {})).utterance)
+    if settings["speaker"] is not None:
+        if settings["speaker"] not in trained.speakers:
+            raise UsageError(
+                f'The model knows no speaker "{settings["speaker"]}". {suggest(settings["speaker"], trained.speakers)}'
+            )
+        base = Range(*trained.speakers[settings["speaker"]])
+    mean = settings["mean"] or base.mean
+    return Range(mean, settings["sd"] or base.sd * mean / base.mean)
+
+
+def predict_annotation(trained: Trained, annotation: Annotation, target: Range, settings: Settings) -> Fit:
+    learner = get_learner(trained.model)
+    given = {
+        option.name: settings[option.name]
+        for option in _TIER_OPTIONS
+        if settings.get(option.name) is not None
+    }
+    own = trained.settings | given
+    script = learner.read(annotation, own if "classes" in own else learner.settle([annotation], own))
+    notes = [
+        *script.notes,
+        f"Predicted for a mean of {target.mean:.1f} Hz and a deviation of {target.sd:.1f} Hz.",
+    ]
+    parameters = learner.predict(trained.parameters, script, Range(trained.mean, trained.sd), target, notes)
+    fit = make_fit(trained.model, parameters, start=annotation.start, end=annotation.end)
+    return replace(
+        fit,
+        # Nothing was fitted to this utterance.
+        metrics=replace(fit.metrics, n_parameters=0),
+        notes=tuple(notes),
+        annotation=with_tiers(annotation, script.made, annotation.start, annotation.end),
+    )
+
+
+def predict_unseen(trained: Trained, utterance: Utterance) -> Fit:
+    """A prediction in the recording's own range, for ranking against its F0."""
+    if utterance.annotation is None:
+        raise Pyf0Error("There is no TextGrid to predict from.")
+    if set(fingerprints(utterance)) & set(trained.recordings):
+        raise Pyf0Error("It was trained on this recording. Rank it on others.")
+    # One sentence gives a level, but its spread is the sentence's own, which the model has to predict.
+    mean = range_of(utterance).mean
+    fit = predict_annotation(trained, utterance.annotation, Range(mean, trained.sd * mean / trained.mean), {})
+    fit = replace(fit, name=utterance.name, metrics=replace(fit.metrics, n_parameters=1))
+    return measured_against(fit, utterance.contour)
+
+
+def predict_source(
+    trained: Trained, textgrid: Any, target: Range, settings: Settings, notes: list[str]
+) -> Fit:
+    first = textgrid[0] if isinstance(textgrid, (list, tuple)) else textgrid
+    annotation = read_annotation(textgrid, notes, settings["encoding"], name_of(first))
+    with blaming(as_path(first) or ""):
+        fit = predict_annotation(trained, annotation, target, settings)
+    return replace(
+        fit, name=name_of(first), source=str(as_path(first) or "TextGrid"), notes=(*notes, *fit.notes)
+    )
+
+
+def predict(trained: Trained | str | Path, textgrid: Any, *, like: Any = None, **options: Any) -> Fit:
+    """Predict F0 for a TextGrid from a trained model, its file, or "apl" for the rules that need no training.
+
+    The contour lies in the training speakers' range, unless `mean` and `sd` (Hz), a `speaker` of the corpus or
+    a recording to sound `like` gives another. Other `options` name tiers, as in `pyf0 predict`.
+    """
+    model = trained if isinstance(trained, Trained) else load_trained(trained)
+    settings, notes = resolve(PREDICT_OPTIONS, options), list[str]()
+    fit = predict_source(
+        model, textgrid, target_range(model, pick(PREDICT_OPTIONS, settings), like), settings, notes
+    )
+    warn(notes, fit.name)
+    return fit

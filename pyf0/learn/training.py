@@ -1,0 +1,190 @@
+"""Training a model on a corpus."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..batch.corpus import as_list
+from ..batch.discovery import Job, find_jobs
+from ..batch.tasks import load_job
+from ..batch.workers import Failure, Workers, run_all
+from ..core.errors import Pyf0Error, UsageError, blaming, warn
+from ..core.options import Option, Settings, pick, resolve
+from ..core.tiers import index_within
+from ..core.units import FRAME_STEP, to_semitones
+from ..core.utterance import Utterance
+from ..fitting.inputs import INPUT_OPTIONS, load
+from ..formats.conditions import read_conditions
+from ..formats.tables import format_columns
+from ..prepare.frames import OCTAVE_REPAIR, usable_frames
+from .examples import Example, Learner
+from .learners import get_learner
+from .trained import Trained, cross_validate, fingerprints, speaker_ranges
+
+_HOW = "one, file, folder, prefix, a regular expression whose group picks it from the name, or TABLE:COLUMN"
+TRAINING_OPTIONS = (
+    Option("speakers", str, None, f"who speaks in each file: {_HOW}"),
+    Option("groups", str, "file", f"what stays together in cross-validation: {_HOW}"),
+    Option("folds", int, 4, "folds of the cross-validation; 0 skips it", low=0, high=1000),
+    OCTAVE_REPAIR,
+)
+_OTHER_VOICE_ST = 4.0
+
+
+def assign(names: Sequence[str], how: str, flag: str, encoding: str | None = None) -> list[str]:
+    """The speaker or group of each recording."""
+    stems = [name.rpartition("/")[2] for name in names]
+    simple = {
+        "one": [""] * len(names),
+        "file": list(names),
+        "folder": [name.rpartition("/")[0] for name in names],
+        "prefix": [re.split(r"[_\- ]", stem)[0] for stem in stems],
+    }
+    if how in simple:
+        return simple[how]
+    path, _, column = (
+        (how, "", "") if Path(how).suffix.lower() in (".csv", ".tsv", ".txt") else how.rpartition(":")
+    )
+    if Path(path).suffix.lower() in (".csv", ".tsv", ".txt"):
+        rows = read_conditions(Path(path), names, encoding)
+        columns = list(rows[names[0]])
+        if column not in columns and (column or len(columns) > 1):
+            raise UsageError(
+                f"{path}: Name one of its columns, as {flag} {path}:COLUMN. They are: {', '.join(columns)}."
+            )
+        return [rows[name][column or columns[0]] for name in names]
+    try:
+        matches = [re.search(how, stem) for stem in stems]
+    except re.error as error:
+        raise UsageError(f'{flag} is "{how}" ({error}). Give {_HOW}.') from None
+    if None in matches:
+        raise UsageError(f'{flag} "{how}" does not match {stems[matches.index(None)]}. Give {_HOW}.')
+    return [match[min(match.re.groups, 1)] or "" for match in matches if match]
+
+
+def _speakers(examples: Sequence[Example], settings: Settings, notes: list[str]) -> list[str]:
+    names = [example.name for example in examples]
+    if settings["speakers"] is not None:
+        return assign(names, settings["speakers"], "--speakers", settings["encoding"])
+    levels = to_semitones([np.median(example.hz) for example in examples])
+    folders = np.array(assign(names, "folder", "--speakers"))
+    if np.ptp([np.median(levels[folders == folder]) for folder in set(folders)]) > _OTHER_VOICE_ST:
+        notes.append(
+            "The folders differ in pitch like speakers, and were taken as such; --speakers one undoes that."
+        )
+        return folders.tolist()
+    if np.subtract(*np.percentile(levels, [90, 10])) > 2 * _OTHER_VOICE_ST:
+        notes.append(
+            "The files differ widely in pitch, yet were taken as one speaker's. If not, give --speakers."
+        )
+    return [""] * len(names)
+
+
+def _example(learner: Learner, utterance: Utterance, settings: Settings) -> Example:
+    with blaming(utterance.where):
+        if utterance.annotation is None:
+            raise Pyf0Error("There is no TextGrid of the same name. Put one beside it, or give --textgrid.")
+        script, voiced = learner.read(utterance.annotation, settings), utterance.contour.only_voiced()
+        inside = index_within(script.syllables, voiced.times) >= 0
+        errors = [
+            (t - FRAME_STEP / 2, t + FRAME_STEP / 2)
+            for t in usable_frames(utterance, settings).set_aside.tolist()
+        ]
+        clean = index_within(errors, voiced.times[inside]) < 0
+        if not clean.any():
+            raise Pyf0Error(
+                "No voiced frame lies inside a syllable. Check that the TextGrid belongs to this sound."
+            )
+    script.notes += utterance.notes
+    return Example(utterance.name, script, voiced.times[inside], voiced.hz[inside], clean)
+
+
+def train_on(
+    learner: Learner, utterances: Sequence[Utterance], settings: Settings, failures: list[str]
+) -> Trained:
+    """A recording that cannot be used is added to `failures`, and training goes on without it."""
+    settings = learner.settle([u.annotation for u in utterances if u.annotation], settings)
+    examples, recordings = [], list[str]()
+    for utterance in utterances:
+        try:
+            examples.append(_example(learner, utterance, settings))
+            recordings += fingerprints(utterance)
+        except Pyf0Error as error:
+            failures.append(str(error))
+    if not examples:
+        raise Pyf0Error(f"No recording could be used for training. {' '.join(failures[:1])}")
+    counts = Counter(note for example in examples for note in dict.fromkeys(example.script.notes))
+    notes = [f"In {count} of {len(examples)} files: {note}" for note, count in counts.items()]
+    groups = assign(
+        [example.name for example in examples], settings["groups"], "--groups", settings["encoding"]
+    )
+    for example, speaker, group in zip(examples, _speakers(examples, settings, notes), groups, strict=True):
+        example.speaker, example.group = speaker, group
+    ranges, home = speaker_ranges(examples)
+    parameters = learner.train(examples, ranges, home, settings)
+    folds = min(settings["folds"], len(set(groups)))
+    evaluation = cross_validate(learner, examples, settings, folds) if folds > 1 else []
+    syllables = sum(len(example.script.syllables) for example in examples)
+    how = (
+        f"The errors are from {folds} folds over {len(set(groups))} groups."
+        if folds > 1
+        else "There was no cross-validation."
+    )
+    notes = [
+        f"Trained on {syllables} syllables in {len(examples)} files by {len(ranges)} speaker(s). {how}",
+        *notes,
+    ]
+    notes += [*learner.remarks(parameters, settings), *(f"Left out: {failure}" for failure in failures)]
+    speakers = {name: list(own) for name, own in ranges.items() if name}
+    return Trained(learner.name, *home, parameters, dict(settings), speakers, evaluation, notes, recordings)
+
+
+def _read(settings: Settings, job: Job) -> Utterance:
+    return replace(load_job(job, settings).utterance, name=job.name)
+
+
+def train_files(
+    model: str, inputs: Any, textgrid: Any, workers: Workers, options: Settings, failures: list[str]
+) -> Trained:
+    learner = get_learner(model)
+    settings = resolve((*learner.options, *TRAINING_OPTIONS, *INPUT_OPTIONS), options)
+    items: list[Any] = as_list(inputs)
+    if items and all(isinstance(item, tuple) for item in items):
+        loaded = [load(source, grid, None, pick(INPUT_OPTIONS, settings)).utterance for source, grid in items]
+        results = [
+            replace(utterance, name=utterance.name or str(number))
+            for number, utterance in enumerate(loaded, 1)
+        ]
+    else:
+        results = run_all(partial(_read, settings), find_jobs(items, None, textgrid), workers)
+    failures += [result.message for result in results if isinstance(result, Failure)]
+    return train_on(
+        learner, [result for result in results if isinstance(result, Utterance)], settings, failures
+    )
+
+
+def train(
+    model: str, inputs: Any, *, textgrid: str | Path | None = None, jobs: int | None = None, **options: Any
+) -> Trained:
+    """Train `tobi`, `apl`, `qta`, `td`, `am` or `fujisaki-tone` on a labelled corpus.
+
+    `inputs` are files and folders, or a list of `(source, textgrid)` pairs as `fit` takes them. Files are read
+    in worker processes, so call this under `if __name__ == "__main__":`. One that cannot be used is left out
+    with a warning. `options` are those of `pyf0 train MODEL`.
+    """
+    failures: list[str] = []
+    trained = train_files(model, inputs, textgrid, Workers(jobs), options, failures)
+    warn(failures)
+    return trained
+
+
+def training_report(trained: Trained) -> str:
+    return "\n".join([*trained.notes, *([format_columns(trained.evaluation)] if trained.evaluation else [])])

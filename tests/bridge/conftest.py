@@ -1,0 +1,58 @@
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+from support import GRID, SOUND, require
+
+from pyf0.installer import installation
+
+EMBEDDED = "import sys, parselmouth; print(parselmouth.praat.run_file(sys.argv[1], capture_output=True)[1])"
+
+
+@pytest.fixture
+def home(tmp_path):
+    """A user's home, with the plugin installed."""
+    folder = tmp_path / "Zoë's home"
+    installation.install([folder / ".praat-dir", folder / ".config/praat"])
+    # Praat waits for ever for a PulseAudio server that is not there.
+    (folder / ".praat-dir/prefs5").write_text("Audio.outputSoundSystem: ALSA via PortAudio\n")
+    return folder
+
+
+class Praat:
+    def __init__(self, command, home):
+        self.command, self.home, self.plugin = command, home, home / ".praat-dir/plugin_pyf0"
+        self.environment = os.environ | {"HOME": str(home), "XDG_CONFIG_HOME": str(home / ".config")}
+
+    def start(self, script, name="test"):
+        """The script finds `plugin$`, and `sound` and `grid` read and selected; @list prints the selection."""
+        path = self.home.parent / f"{name}.praat"
+        path.write_text(
+            f'plugin$ = "{self.plugin}/"\nsound = Read from file: "{SOUND}"\ngrid = Read from file: "{GRID}"\n'
+            f"plusObject: sound\n{script}\n"
+            'procedure list\nfor .i to numberOfSelected ()\nappendInfoLine: "> ", selected$ (.i)\nendfor\nendproc\n',
+            encoding="utf-16",
+        )
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "stdin": subprocess.DEVNULL}
+        return subprocess.Popen([*self.command, str(path)], env=self.environment, encoding="utf-8", **pipes)
+
+    def run(self, script, fails=False):
+        process = self.start(script)
+        printed = process.communicate(timeout=120)[0]
+        assert bool(process.returncode) == fails, printed
+        assert not list(self.home.glob("*pyf0*")), "temporary files were left"
+        return printed
+
+    def selected(self, script):
+        return [line[2:] for line in self.run(script + "\n@list").splitlines() if line.startswith("> ")]
+
+
+@pytest.fixture(params=["program", "embedded"])
+def praat(request, home):
+    if request.param == "embedded":
+        return Praat([sys.executable, "-X", "utf8", "-c", EMBEDDED], home)
+    require(shutil.which("praat"), "praat")
+    trust = "--FULL-TRUST" in subprocess.run(["praat", "--help"], capture_output=True, text=True).stdout
+    return Praat(["praat", "--run", "--utf8", *["--FULL-TRUST"] * trust], home)
