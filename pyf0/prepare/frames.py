@@ -19,7 +19,9 @@ OCTAVE_REPAIR = Option(
     "octave_repair", bool, True, "set short octave jumps aside; turn off where halving is real"
 )
 
-FEWEST_FRAMES = 5
+FEWEST_FRAMES = 5  # 50 ms; less is hardly a vowel
+_ON_GRID = 1e-5  # of a frame; a time this near to a frame is that frame's
+_LOG_DECIMALS = 9  # of log F0; the digits beyond differ between ways of storing the same track
 # Consonants push F0 about for some 30 ms after voicing starts and 10 ms before it stops.
 _ONSET_WEIGHTS = (0.45, 0.7, 0.9)
 _OFFSET_WEIGHTS = (0.65,)
@@ -59,30 +61,44 @@ class Frames:
         return Frames(self.origin, self.times[part], self.log_hz[part], self.trust[part], self.set_aside)
 
 
+def frame_numbers(start: float, end: float) -> Array:
+    """The numbers of the frames from `start` to `end` seconds, both included."""
+    first = np.ceil(start / FRAME_STEP - _ON_GRID)
+    last = np.floor(end / FRAME_STEP + _ON_GRID)
+    return np.arange(first, last + 1)
+
+
 def require_voicing(contour: Contour, fewest: int = FEWEST_FRAMES) -> None:
     count = int(contour.voiced.sum())
-    if count < fewest:
-        found = f"Only {count} frames are" if count > 1 else "Only 1 frame is" if count else "Nothing is"
-        needed = f", and a fit needs {fewest} frames" if count else ""
-        raise Pyf0Error(
-            f"{found} voiced between {contour.start:.3f} and {contour.end:.3f} s{needed}. Use a longer, voiced stretch "
-            "(whisper has no F0), or check --pitch-floor and --pitch-top."
-        )
+    if count >= fewest:
+        return
+    span = f"between {contour.start:.3f} and {contour.end:.3f} s"
+    if count == 0:
+        cause = f"Nothing is voiced {span}"
+    else:
+        found = "1 frame is" if count == 1 else f"{count} frames are"
+        cause = f"Only {found} voiced {span}, and a fit needs {fewest} frames"
+    raise Pyf0Error(
+        f"{cause}. Use a longer, voiced stretch (whisper has no F0), or check --pitch-floor and --pitch-top."
+    )
 
 
 def _trust(voiced: Array) -> Array:
+    """1 for each frame, and less at the edges of a voiced run."""
     trust = np.ones(voiced.size)
     for first, last in runs(voiced):
-        onset, offset = _ONSET_WEIGHTS[: last - first], _OFFSET_WEIGHTS[: last - first]
+        length = last - first
+        onset, offset = _ONSET_WEIGHTS[:length], _OFFSET_WEIGHTS[:length]
         trust[first : first + len(onset)] = onset
         trust[last - len(offset) : last] *= offset[::-1]
     return trust
 
 
 def frames_of(track: Contour, errors: Array) -> Frames:
+    """The voiced frames of a regular track, without those that `errors` marks."""
     kept = track.voiced & ~errors
     times = np.flatnonzero(kept) * FRAME_STEP
-    log_hz = np.round(np.log(track.hz[kept]), 9)
+    log_hz = np.round(np.log(track.hz[kept]), _LOG_DECIMALS)
     trust = _trust(track.voiced)
     if track.confidence is not None:
         trust *= track.confidence

@@ -1,0 +1,72 @@
+"""One target after another, as in the paper. For each syllable in turn:
+
+1. Try every rate and slope on a grid, each with the height that suits it best.
+2. Keep the trial of least cost, which is its squared error plus its distance from the priors.
+3. Hand the state in which it ends to the next syllable.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...core.units import Array
+from ...prepare.frames import Frames
+from .equations import END, HEIGHT, LOG_RATE, N_VALUES, SLOPE, START, at_rest, respond, stops_of
+from .phrase import NOISE_ST, Phrase
+
+_RATE_STEPS = 60  # about 5% apart in the default range
+_SLOPE_STEPS = 111  # 2 st/s apart in the default range; an odd number, so that level is among them
+
+
+def fit_left_to_right(phrase: Phrase, frames: Frames) -> tuple[Array, float]:
+    """The targets and the starting level."""
+    targets = phrase.targets.copy()
+    state = at_rest(phrase.onset, phrase.order)
+    for index, stop in enumerate(stops_of(targets)):
+        target = targets[index]
+        near = frames.between(target[START], target[END])
+        target[:N_VALUES] = _best_on_grid(phrase, index, state, stop, near)
+        _, final_states = respond(target[None], state, stop, np.empty(0), np.empty(0, int))
+        state = final_states[0]
+    return targets, phrase.onset
+
+
+def _responses(
+    target: Array, log_rates: Array, state: Array, stop: Array, times: Array
+) -> tuple[Array, Array, Array]:
+    """For each rate: the contour if height and slope are 0, and what one unit of each adds to it.
+
+    The contour is linear in height and slope, so these three give every other.
+    """
+    trials = np.tile(target, (3, log_rates.size, 1, 1))
+    trials[..., HEIGHT] = trials[..., SLOPE] = 0
+    trials[1, ..., HEIGHT] = 1
+    trials[2, ..., SLOPE] = 1
+    trials[..., 0, LOG_RATE] = log_rates
+    contours, _ = respond(trials, state, stop, times, np.zeros(times.size, int))
+    base, with_height, with_slope = contours
+    return base, with_height - base, with_slope - base
+
+
+def _best_on_grid(
+    phrase: Phrase, index: int, state: Array, stop: Array, frames: Frames
+) -> tuple[float, float, float]:
+    """One target's height, slope and log rate. The arrays' axes are slope, rate and frame."""
+    low, high, usual = phrase.low[index], phrase.high[index], phrase.usual[index]
+    precision = 1 / phrase.prior_sd**2
+    weights = frames.trust / NOISE_ST**2
+    log_rates = np.linspace(low[LOG_RATE], high[LOG_RATE], _RATE_STEPS)
+    slopes = np.unique(np.linspace(low[SLOPE], high[SLOPE], _SLOPE_STEPS))[:, None]
+    base, per_height, per_slope = _responses(phrase.targets[index], log_rates, state, stop, frames.times)
+
+    # The best height has a closed form: weighted least squares on what the slope leaves unexplained.
+    unexplained = frames.semitones - base - slopes[..., None] * per_slope
+    pull = (unexplained * per_height) @ weights + precision[HEIGHT] * usual[HEIGHT]
+    stiffness = per_height**2 @ weights + precision[HEIGHT]
+    heights = np.clip(pull / stiffness, low[HEIGHT], high[HEIGHT])
+
+    cost = (unexplained - heights[..., None] * per_height) ** 2 @ weights
+    for column, values in ((HEIGHT, heights), (SLOPE, slopes), (LOG_RATE, log_rates)):
+        cost = cost + precision[column] * (values - usual[column]) ** 2
+    best_slope, best_rate = np.unravel_index(np.argmin(cost), cost.shape)
+    return heights[best_slope, best_rate], slopes[best_slope, 0], log_rates[best_rate]
