@@ -11,20 +11,27 @@ from ..core.options import Settings
 from ..core.units import HIGHEST_HZ, LOWEST_HZ, Array
 
 HZ = Field("hz", low=LOWEST_HZ, high=HIGHEST_HZ)
-_SMOOTHING_POINTS = 15
+_SMOOTHING_POINTS = 15  # samples of the line in a window; odd, so that one lies on the time itself
 
 
 def target_arrays(parameters: Parameters, value: str = "hz") -> tuple[Array, Array]:
+    """The targets' times, and their `value`."""
     targets = parameters["targets"]
     if not targets:
         raise Pyf0Error("There are no targets, so there is no contour. Add at least one.")
-    return np.array([t["time"] for t in targets], float), np.array([t[value] for t in targets], float)
+    times = np.array([target["time"] for target in targets], float)
+    values = np.array([target[value] for target in targets], float)
+    return times, values
 
 
 def smoothed_line(times: Array, at: Array, values: Array, smoothing: float) -> Array:
     """The mean of the straight lines through the targets, over a window of `smoothing` seconds."""
-    offsets = smoothing * ((np.arange(_SMOOTHING_POINTS) + 0.5) / _SMOOTHING_POINTS - 0.5)
-    return np.sum([np.interp(times + offset, at, values) for offset in offsets], axis=0) / offsets.size
+    shares = (
+        np.arange(_SMOOTHING_POINTS) + 0.5
+    ) / _SMOOTHING_POINTS  # the middles of equal parts of the window
+    offsets = smoothing * (shares - 0.5)
+    shifted_lines = [np.interp(times + offset, at, values) for offset in offsets]
+    return np.sum(shifted_lines, axis=0) / offsets.size
 
 
 class HertzTargets(Model):
@@ -40,11 +47,12 @@ class HertzTargets(Model):
         turned = super().turned(parameters, values)
         _, hz = target_arrays(parameters)
         middle = np.exp(np.log(hz).mean())
-        moved = middle * (hz / middle) ** values["scale"] * 2 ** (values["shift_st"] / 12)
-        for target, value in zip(turned["targets"], moved.tolist(), strict=True):
-            target |= {"hz": value} | {
-                key: target[key] * values["scale"] for key in ("jump", "bend") if key in target
-            }
+        scaled = middle * (hz / middle) ** values["scale"]
+        shifted = scaled * 2 ** (values["shift_st"] / 12)
+        for target, value in zip(turned["targets"], shifted.tolist(), strict=True):
+            target["hz"] = value
+            for shape in {"jump", "bend"} & set(target):
+                target[shape] *= values["scale"]
         return turned
 
 

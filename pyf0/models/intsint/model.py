@@ -13,7 +13,7 @@ from ...core.units import Array
 from ...core.utterance import Utterance
 from ...prepare.pauses import PAUSES, spoken, voiced_stretches
 from ..methods import method_field, method_used
-from ..momel.fitter import find_targets
+from ..momel.fitter import find_targets, pause_middles
 from ..momel.model import MOMEL_LAYOUT, MOMEL_OPTIONS, given_targets, profile
 from ..momel.spline import spline
 from ..target_line import HZ, target_arrays
@@ -23,20 +23,19 @@ _CODINGS = ("standard", "A1", "A2", "A3", "A4")
 _TONES = Layout("targets", "Intsint", ("time",), (Field("tone", choices=tuple("TMBHSLUD")),), bare=True)
 _ESTIMATES = Layout("targets", "IntsintMomel", ("time",), (HZ,), bare=True)
 _CODED_HZ = Field("target_hz", low=HZ.low, high=HZ.high)
-_TARGET_GAP = 0.5
+_TARGET_GAP = 0.5  # s; with no track to show the pauses, a longer gap between targets parts two units
+_MATCH_DECIMALS = 4  # of a second; points of two tiers that agree this far are the same target
 
 
 def _targets(utterance: Utterance, settings: Settings) -> tuple[Array, Array, str]:
-    given, annotation = given_targets(utterance.contour), utterance.annotation
-    if given is not None and (len(given) > 1 or utterance.source.lower().endswith(".momel")):
+    """The targets to be coded, the times of the frames that were set aside, and a note on their source."""
+    given, annotation = given_targets(utterance), utterance.annotation
+    if given is not None:
         return given, np.empty(0), "The input's points were taken as the targets."
     if annotation and annotation.has(MOMEL_LAYOUT.tier) and settings["momel_tier"]:
         rows = MOMEL_LAYOUT.check(MOMEL_LAYOUT.read(annotation))
-        return (
-            np.column_stack(target_arrays({"targets": rows})),
-            np.empty(0),
-            'Targets were taken from tier "Momel".',
-        )
+        targets = np.column_stack(target_arrays({"targets": rows}))
+        return targets, np.empty(0), 'Targets were taken from tier "Momel".'
     return *find_targets(utterance, settings), ""
 
 
@@ -54,29 +53,27 @@ def _units(utterance: Utterance, times: Array, settings: Settings) -> Array:
         spans = voiced_stretches(times, _TARGET_GAP)
     else:
         spans = voiced_stretches(contour.times[contour.voiced], settings["pause"])
-    return np.searchsorted(
-        [(end + start) / 2 for (_, end), (start, _) in zip(spans, spans[1:], strict=False)], times
-    )
+    return np.searchsorted(pause_middles(spans), times)
 
 
 def _realised(parameters: Parameters) -> Array:
+    """The Hz that the tones stand for."""
     targets, key = parameters["targets"], parameters["key"]
     if not targets:
         raise Pyf0Error("There are no tones, so there is no contour. Add at least one.")
     if parameters["coding"] == "standard":
         return standard.decode([target["tone"] for target in targets], key, parameters["range"])
-    # The statistics hold at the key and range they were taken in; another key or range maps them.
-    home = {"home_key": key, "home_range": parameters["range"]} | dict(parameters)
-    home_key, home_range = home["home_key"], home["home_range"]
-    known = {
-        t: (parameters[f"{t.lower()}_mean"], parameters.get(f"{t.lower()}_sd", 0.0))
-        for t in "TMBHLUD"
-        if f"{t.lower()}_mean" in parameters
-    }
+    known = {}
+    for tone in "TMBHLUD":
+        name = tone.lower()
+        if f"{name}_mean" in parameters:
+            known[tone] = parameters[f"{name}_mean"], parameters.get(f"{name}_sd", 0.0)
     seed = int(parameters["seed"]) if "seed" in parameters else None
-    return key * (paper.realise(targets, known, home_key, seed) / home_key) ** (
-        parameters["range"] / home_range
-    )
+    # The statistics hold at the key and range they were taken in; another key or range maps them.
+    home_key = parameters.get("home_key", key)
+    widening = parameters["range"] / parameters.get("home_range", parameters["range"])
+    at_home = paper.realise(targets, known, home_key, seed)
+    return key * (at_home / home_key) ** widening
 
 
 class Intsint(Model):
@@ -126,8 +123,8 @@ class Intsint(Model):
             tones = paper.code(settings["coding"], hz, _units(utterance, times, settings))
             values = self._paper_values(tones, hz, settings)
         rows = [
-            {"time": t, "tone": tone, "target_hz": v}
-            for (t, v), tone in zip(targets.tolist(), tones, strict=True)
+            {"time": time, "tone": tone, "target_hz": target_hz}
+            for (time, target_hz), tone in zip(targets.tolist(), tones, strict=True)
         ]
         parameters = values | {
             "coding": settings["coding"],
@@ -137,7 +134,7 @@ class Intsint(Model):
         }
         if not utterance.contour.is_sparse:
             parameters["microprosody"] = profile(utterance.contour, targets)
-        return Estimate(self.check(parameters), set_aside, notes=(note,) * bool(note))
+        return Estimate(self.check(parameters), set_aside, notes=(note,) if note else ())
 
     def _paper_values(self, tones: list[str], hz: Array, settings: Settings) -> Parameters:
         mean = float(hz.mean())
@@ -152,7 +149,8 @@ class Intsint(Model):
 
     def refit(self, utterance: Utterance, settings: Settings, start: Parameters) -> Estimate:
         """The user's tones stay, and the values that they stand for are fitted."""
-        times, tones = target_arrays(start)[0], [target["tone"] for target in start["targets"]]
+        times, _ = target_arrays(start)
+        tones = [target["tone"] for target in start["targets"]]
         targets, set_aside = find_targets(utterance, settings)
         hz = spline(targets[:, 0], targets[:, 1], times)
         if start["coding"] == "standard":
@@ -186,9 +184,9 @@ class Intsint(Model):
             raise Pyf0Error("Tones alone give no Hz. Give a key and a range, such as --key 200 --range 1.2.")
         checked = super().check({"coding": "standard", **parameters})
         for target, hz in zip(checked["targets"], _realised(checked).tolist(), strict=True):
-            target |= {"hz": hz} | (
-                {"target_hz": _CODED_HZ.check(target["target_hz"])} if "target_hz" in target else {}
-            )
+            target["hz"] = hz
+            if "target_hz" in target:
+                target["target_hz"] = _CODED_HZ.check(target["target_hz"])
         return checked
 
     def synthesize(self, parameters: Parameters, times: Array) -> Array:
@@ -197,22 +195,23 @@ class Intsint(Model):
 
     def count_parameters(self, parameters: Parameters, settings: Settings) -> int:
         """A time and a tone for each target (no tone in A1), and the numbers that the tones stand for."""
-        count = len(parameters["targets"]) * (1 if parameters["coding"] == "A1" else 2)
+        per_target = 1 if parameters["coding"] == "A1" else 2
+        count = per_target * len(parameters["targets"])
         if parameters["coding"] == "standard":
-            return count + (not settings.get("key")) + (not settings.get("range"))
-        return count + max(
-            sum(name.endswith("_mean") for name in parameters) * (1 + ("seed" in parameters)), 1
-        )
+            fitted = [name for name in ("key", "range") if not settings.get(name)]
+            return count + len(fitted)
+        n_codes = sum(name.endswith("_mean") for name in parameters)
+        per_code = 2 if "seed" in parameters else 1  # a random draw uses the deviation too
+        return count + max(n_codes * per_code, 1)  # with no statistics, the mean F0 gives them all
 
     def rows(self, parameters: Parameters) -> list[Row]:
-        by_code = {row["code"]: row for row in parameters.get("statistics", [])}
+        overall = {name: parameters[name] for name in ("key", "range", "coding")}
+        by_code = {
+            row["code"]: {f"code_{name}": value for name, value in row.items() if name != "code"}
+            for row in parameters.get("statistics", [])
+        }
         return [
-            {"kind": "target", **target, **{name: parameters[name] for name in ("key", "range", "coding")}}
-            | {
-                f"code_{name}": value
-                for name, value in by_code.get(target["tone"], {}).items()
-                if name != "code"
-            }
+            {"kind": "target", **target, **overall, **by_code.get(target["tone"], {})}
             for target in parameters["targets"]
         ]
 
@@ -222,15 +221,13 @@ class Intsint(Model):
 
     def remarks(self, parameters: Parameters) -> list[str]:
         lines = super().remarks(parameters)
-        for row in parameters.get("statistics", []) if parameters["coding"] != "standard" else []:
-            asymptote = (
-                f", asymptote {row['asymptote']:.1f} (sd {row['asymptote_sd']:.1f})"
-                if "asymptote" in row
-                else ""
-            )
-            lines.append(
-                f"{row['code']}: {row['count']} targets, mean {row['mean']:.1f} Hz (sd {row['sd']:.1f}){asymptote}"
-            )
+        if parameters["coding"] == "standard":
+            return lines
+        for row in parameters.get("statistics", []):
+            line = f"{row['code']}: {row['count']} targets, mean {row['mean']:.1f} Hz (sd {row['sd']:.1f})"
+            if "asymptote" in row:
+                line += f", asymptote {row['asymptote']:.1f} (sd {row['asymptote_sd']:.1f})"
+            lines.append(line)
         return lines
 
     def knobs(self, parameters: Parameters) -> list[Knob]:
@@ -244,27 +241,26 @@ class Intsint(Model):
 
     def to_tiers(self, parameters: Parameters, start: float, end: float) -> list[Tier]:
         targets = parameters["targets"]
-        coded = [{"time": t["time"], "hz": t["target_hz"]} for t in targets if "target_hz" in t]
+        coded = [{"time": row["time"], "hz": row["target_hz"]} for row in targets if "target_hz" in row]
         tones, overall = super().to_tiers(parameters, start, end)
         momel = MOMEL_LAYOUT.write(coded, start, end) if coded else []
         return [*momel, tones, *_ESTIMATES.write(targets, start, end), overall]
 
     def from_tiers(self, annotation: Annotation, overrides: Settings) -> Parameters:
-        values = (self.read_globals(annotation) if annotation.has(self.globals_tier) else {}) | dict(
-            overrides
-        )
+        stored = self.read_globals(annotation) if annotation.has(self.globals_tier) else {}
+        values = stored | dict(overrides)
         targets = _TONES.read(annotation)
         coded = MOMEL_LAYOUT.read(annotation) if annotation.has(MOMEL_LAYOUT.tier) else []
-        by_time = {round(row["time"], 4): row["hz"] for row in coded}
+        by_time = {round(row["time"], _MATCH_DECIMALS): row["hz"] for row in coded}
         for target in targets:
-            if round(target["time"], 4) in by_time:
-                target["target_hz"] = by_time[round(target["time"], 4)]
+            time = round(target["time"], _MATCH_DECIMALS)
+            if time in by_time:
+                target["target_hz"] = by_time[time]
         if coded and targets and not {"key", "range"} <= set(values):
             # Tiers of the original plugin hold no key or range, but their targets imply them.
             times = np.array([target["time"] for target in targets])
             hz = spline(*target_arrays({"targets": MOMEL_LAYOUT.check(coded)}), times)
-            _, key, span = standard.encode(
-                times, hz, values.get("key"), values.get("range"), [t["tone"] for t in targets]
-            )
+            tones = [target["tone"] for target in targets]
+            _, key, span = standard.encode(times, hz, values.get("key"), values.get("range"), tones)
             values |= {"key": key, "range": span}
         return self.check(values | {"targets": targets})

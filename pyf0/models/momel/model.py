@@ -14,8 +14,12 @@ from ...core.utterance import Utterance
 from ...prepare.frames import OCTAVE_REPAIR, require_voicing
 from ..methods import method_field, method_used
 from ..target_line import HZ, HertzTargets, target_arrays
-from .fitter import find_targets, refit_targets
+from .fitter import find_targets
+from .refit import refit_targets
 from .spline import spline
+
+# The profile has an entry for each frame, so it is rounded, well below what can be measured, to keep files small.
+_TIME_DECIMALS, _RATIO_DECIMALS = 7, 5
 
 MOMEL_LAYOUT = Layout("targets", "Momel", ("time",), (HZ,), bare=True)
 MOMEL_OPTIONS = (
@@ -45,15 +49,23 @@ def profile(contour: Contour, targets: Array) -> dict[str, list[float]]:
     """The microprosodic profile: measured F0 over the spline, at each voiced frame."""
     voiced = contour.only_voiced()
     ratio = voiced.hz / spline(targets[:, 0], targets[:, 1], voiced.times)
-    return {"times": np.round(voiced.times, 7).tolist(), "ratio": np.round(ratio, 5).tolist()}
+    return {
+        "times": np.round(voiced.times, _TIME_DECIMALS).tolist(),
+        "ratio": np.round(ratio, _RATIO_DECIMALS).tolist(),
+    }
 
 
-def given_targets(contour: Contour) -> Array | None:
+def given_targets(utterance: Utterance) -> Array | None:
     """The points themselves, if the input is a list of targets and not a track."""
+    contour = utterance.contour
     if not contour.is_sparse and contour.times.size != 1:
         return None
     require_voicing(contour, 1)
-    return np.column_stack([contour.times, contour.hz])[contour.voiced]
+    points = np.column_stack([contour.times, contour.hz])[contour.voiced]
+    # A single point is a track with too little voicing, unless the file's type says that it is a target.
+    if len(points) == 1 and not utterance.source.lower().endswith(".momel"):
+        return None
+    return points
 
 
 class Momel(HertzTargets):
@@ -68,8 +80,8 @@ class Momel(HertzTargets):
         return Estimate(parameters | method_used(self.options, settings), set_aside)
 
     def fit(self, utterance: Utterance, settings: Settings) -> Estimate:
-        given = given_targets(utterance.contour)
-        if given is not None and (len(given) > 1 or utterance.source.lower().endswith(".momel")):
+        given = given_targets(utterance)
+        if given is not None:
             rows = [{"time": time, "hz": hz} for time, hz in given.tolist()]
             return Estimate({"targets": rows}, notes=("The input's points were taken as the targets.",))
         return self._estimate(utterance.contour, settings, *find_targets(utterance, settings))
