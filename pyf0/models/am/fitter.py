@@ -1,0 +1,142 @@
+"""The heights of targets whose times are given. The curve is linear in them, so no search is needed.
+
+1. Sample the F0 every 10 ms, with faint stand-ins where nothing is voiced.
+2. Solve by least squares: a quadratic for each stretch, or one continuous line that may sag.
+3. Flag the targets that have no voiced frame beside them.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.errors import Pyf0Error
+from ...core.model import Parameters
+from ...core.tiers import Point
+from ...core.units import FRAME_STEP, SAME_TIME, Array, to_hertz
+from ...prepare.frames import Frames, frame_numbers
+from ..target_line import HZ
+from .equations import arch, locate, sag_lengths
+
+_STEEPEST_SAG = 100  # st a second of stretch; the most that a fit file accepts
+_GAP_WEIGHT = (
+    0.001  # where nothing is voiced, the curve leans this lightly on the straight line through the gap
+)
+_ANCHORS = (
+    0,
+    0.5,
+    1,
+)  # positions of three more stand-ins, which keep a stretch with no frame at all solvable
+_ANCHOR_WEIGHT = 1e-7  # too faint to move a curve that frames support
+_FEW_FRAMES = 5  # fewer leave a quadratic loose, so its anchors weigh as much as a gap does
+_NO_SAG = 1e-9  # added to a divisor that is zero when no stretch sags
+_NEAR_VOICING = 0.0251  # s; two and a half frames, and a hair for rounding
+
+
+class _Samples(NamedTuple):
+    stretch: Array
+    position: Array
+    semitones: Array
+    weights: Array
+
+
+def fit_heights(frames: Frames, points: list[Point], interpolation: str) -> Parameters:
+    """The model's parameters for targets at these points."""
+    if len(points) < 2:
+        raise Pyf0Error("There are fewer than two targets. Add targets, or use a longer stretch of speech.")
+    at = frames.local(np.array([point.time for point in points]))
+    samples = _samples(frames, at)
+    parameters: Parameters = {"interpolation": interpolation}
+    shapes: dict[str, Array] = {}
+    if interpolation == "quadratic":
+        heights, shapes["jump"], shapes["bend"] = _quadratics(samples)
+    elif interpolation == "sagging":
+        heights, parameters["sag"] = _joined(samples, sag_lengths(at, [point.label for point in points]))
+    else:
+        heights, _ = _joined(samples, np.zeros(at.size - 1))
+
+    hz = np.clip(to_hertz(heights), HZ.low, HZ.high)
+    supported = _supported(frames, at, interpolation)
+    targets = []
+    for index, point in enumerate(points):
+        target = {"time": point.time, "label": point.label, "hz": float(hz[index])}
+        target |= {name: float(values[index]) for name, values in shapes.items()}
+        if not supported[index]:
+            target["flag"] = "unvoiced"
+        targets.append(target)
+    return parameters | {"targets": targets}
+
+
+def _samples(frames: Frames, at: Array) -> _Samples:
+    """Every frame from the first target to the last, and then the anchors of each stretch."""
+    n_stretches = at.size - 1
+    numbers = frame_numbers(at[0], at[-1])
+    voiced = np.isin(numbers, np.rint(frames.times / FRAME_STEP))
+    frame_stretch, frame_position = locate(at, FRAME_STEP * numbers)
+    frame_weights = np.where(voiced, 1, _GAP_WEIGHT)
+
+    has_few_frames = np.bincount(frame_stretch, voiced, n_stretches) < _FEW_FRAMES
+    anchor_weights = np.where(has_few_frames, _GAP_WEIGHT, _ANCHOR_WEIGHT)
+
+    stretch = np.concatenate([frame_stretch, np.repeat(np.arange(n_stretches), len(_ANCHORS))])
+    position = np.concatenate([frame_position, np.tile(_ANCHORS, n_stretches)])
+    weights = np.concatenate([frame_weights, np.repeat(anchor_weights, len(_ANCHORS))])
+    times = at[stretch] + position * np.diff(at)[stretch]
+    return _Samples(stretch, position, np.interp(times, frames.times, frames.semitones), weights)
+
+
+def _quadratics(samples: _Samples) -> tuple[Array, Array, Array]:
+    """Each target's height, jump and bend."""
+    stretch, position, semitones, weights = samples
+    basis = np.array([1 - position, position, arch(position)])
+    # The least-squares equations of all stretches at once: bincount sums over each stretch's samples.
+    normal = np.array([[np.bincount(stretch, weights * row * column) for row in basis] for column in basis])
+    right_side = np.array([np.bincount(stretch, weights * row * semitones) for row in basis])
+    starts, ends, bends = np.linalg.solve(normal.T, right_side.T[..., None])[..., 0].T
+    heights = np.append(starts, ends[-1])
+    jumps = np.concatenate([[0], ends[:-1] - starts[1:], [0]])
+    return heights, jumps, np.append(bends, 0)
+
+
+def _joined(samples: _Samples, sagging_seconds: Array) -> tuple[Array, float]:
+    """The targets' heights for a continuous line, and the best rate of sag."""
+    from scipy.linalg import solveh_banded
+
+    stretch, position, semitones, weights = samples
+    n_targets = sagging_seconds.size + 1
+
+    def onto_targets(for_start: Array, for_end: Array) -> Array:
+        """Weighted sums, to which each sample adds at the targets that start and end its stretch."""
+        at_starts = np.bincount(stretch, weights * for_start, n_targets)
+        at_ends = np.bincount(stretch + 1, weights * for_end, n_targets)
+        return at_starts + at_ends
+
+    # A height is tied only to its neighbours, so the least-squares equations are a narrow band.
+    above_diagonal = onto_targets(np.zeros(position.size), position * (1 - position))
+    diagonal = onto_targets((1 - position) ** 2, position**2)
+    bands = np.array([above_diagonal, diagonal])
+
+    def line_through(series: Array) -> tuple[Array, Array]:
+        """The heights of the best line, and what it leaves unexplained."""
+        heights = solveh_banded(bands, onto_targets((1 - position) * series, position * series))
+        return heights, series - heights[stretch] * (1 - position) - heights[stretch + 1] * position
+
+    # The rate of sag is the regression of what a line leaves of the F0 on what a line leaves of a unit sag.
+    heights, f0_left = line_through(semitones)
+    sag_heights, sag_left = line_through(-arch(position) * sagging_seconds[stretch])
+    best_sag = weights @ (sag_left * f0_left) / (weights @ sag_left**2 + _NO_SAG)
+    sag = float(np.clip(best_sag, 0, _STEEPEST_SAG))
+    return heights - sag * sag_heights, sag
+
+
+def _supported(frames: Frames, at: Array, interpolation: str) -> Array:
+    """Which heights have a frame beside them. Any other is an extrapolation, which nobody should interpret."""
+    reach_back = np.full(at.size, _NEAR_VOICING)
+    if interpolation == "quadratic":
+        reach_back[:-1] = (
+            SAME_TIME  # a height belongs to the stretch after it, so earlier frames do not count
+        )
+    first = np.searchsorted(frames.times, at - reach_back)
+    last = np.searchsorted(frames.times, at + _NEAR_VOICING)
+    return first < last

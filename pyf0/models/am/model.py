@@ -1,0 +1,99 @@
+"""The autosegmental-metrical model's options, and its targets as parameters."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...core.labels import Field, Layout
+from ...core.model import Estimate, Knob, Parameters
+from ...core.options import Option, Settings
+from ...core.tiers import Point
+from ...core.units import Array, to_hertz, to_semitones
+from ...core.utterance import Utterance
+from ...prepare.frames import OCTAVE_REPAIR, usable_frames
+from ...prepare.syllables import SYLLABLE_OPTIONS
+from ..target_line import HZ, HertzTargets, target_arrays
+from .equations import curve, sag_lengths
+from .fitter import fit_heights
+from .placement import place_targets
+
+_INTERPOLATIONS = ("quadratic", "linear", "sagging")
+_FLAG = Field("flag", required=False, choices=("unvoiced",))
+_JUST_BEFORE = 1e-5  # s; a PitchTier needs a point on either side of a jump
+
+
+class AutosegmentalMetrical(HertzTargets):
+    name, title = "am", "Autosegmental-metrical"
+    needs = "target points, else syllables, else nothing"
+    options = (
+        Option("interpolation", str, "quadratic", "the curve between two targets", choices=_INTERPOLATIONS),
+        Option(
+            "targets", str, None, "where the targets lie", choices=("points", "syllables", "turning-points")
+        ),
+        Option(
+            "least_change", float, 1.0, "rise or fall that makes a turning point", "st", low=0.05, high=24
+        ),
+        replace(SYLLABLE_OPTIONS[0], help="name or number of a point tier of targets, or of a syllable tier"),
+        *SYLLABLE_OPTIONS[1:],
+        OCTAVE_REPAIR,
+    )
+    globals = (Field("interpolation", choices=_INTERPOLATIONS), Field("sag", required=False, low=0, high=100))
+    layouts = (
+        Layout(
+            "targets",
+            "am-targets",
+            ("time",),
+            (HZ, Field("jump", False, -100, 100), Field("bend", False, -100, 100), _FLAG),
+            labelled=True,
+        ),
+    )
+
+    def fit(self, utterance: Utterance, settings: Settings) -> Estimate:
+        frames = usable_frames(utterance, settings)
+        placement = place_targets(utterance, frames, settings)
+        parameters = fit_heights(frames, placement.points, settings["interpolation"])
+        parameters["placement"] = placement.kind
+        return Estimate(parameters, frames.set_aside, placement.made, (placement.note,))
+
+    def refit(self, utterance: Utterance, settings: Settings, start: Parameters) -> Estimate:
+        frames = usable_frames(utterance, settings)
+        points = [Point(target["time"], target["label"]) for target in start["targets"]]
+        return Estimate(fit_heights(frames, points, start["interpolation"]), frames.set_aside)
+
+    def synthesize(self, parameters: Parameters, times: Array) -> Array:
+        at, hz = target_arrays(parameters)
+        if at.size == 1:
+            return np.full(times.size, hz[0])
+        targets = parameters["targets"]
+        jumps = np.array([target.get("jump", 0.0) for target in targets])
+        bends = np.array([target.get("bend", 0.0) for target in targets])
+        if parameters["interpolation"] == "sagging":
+            labels = [target.get("label", "") for target in targets]
+            bends[:-1] -= parameters.get("sag", 0.0) * sag_lengths(at, labels)
+        return to_hertz(curve(at, to_semitones(hz), jumps, bends, times))
+
+    def count_parameters(self, parameters: Parameters, settings: Settings) -> int:
+        n_targets = len(parameters["targets"])
+        if parameters["interpolation"] == "quadratic":
+            count = 3 * (n_targets - 1)  # each stretch has its own start, end and bend
+        else:
+            count = n_targets + 1 if "sag" in parameters else n_targets
+        if parameters.get("placement") == "turning-points":
+            count += n_targets  # their times came from the F0 too
+        return count
+
+    def spans(self, parameters: Parameters) -> list[tuple[float, float]]:
+        return [(parameters["targets"][0]["time"], parameters["targets"][-1]["time"])]
+
+    def corners(self, parameters: Parameters) -> list[float]:
+        return [
+            target["time"] + offset for target in parameters["targets"] for offset in (-_JUST_BEFORE, 0.0)
+        ]
+
+    def knobs(self, parameters: Parameters) -> list[Knob]:
+        knobs = super().knobs(parameters)
+        if "sag" in parameters:
+            knobs.append(Knob("sag", parameters["sag"], 0.5))
+        return knobs
