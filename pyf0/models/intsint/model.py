@@ -58,7 +58,8 @@ def _units(utterance: Utterance, times: Array, settings: Settings) -> Array:
 
 def _realised(parameters: Parameters) -> Array:
     """The Hz that the tones stand for."""
-    targets, key = parameters["targets"], parameters["key"]
+    targets = parameters["targets"]
+    key: float = parameters["key"]
     if not targets:
         raise Pyf0Error("There are no tones, so there is no contour. Add at least one.")
     if parameters["coding"] == "standard":
@@ -70,7 +71,7 @@ def _realised(parameters: Parameters) -> Array:
             known[tone] = parameters[f"{name}_mean"], parameters.get(f"{name}_sd", 0.0)
     seed = int(parameters["seed"]) if "seed" in parameters else None
     # The statistics hold at the key and range they were taken in; another key or range maps them.
-    home_key: float = parameters.get("home_key", key)
+    home_key = parameters.get("home_key", key)
     widening = parameters["range"] / parameters.get("home_range", parameters["range"])
     at_home = paper.realise(targets, known, home_key, seed)
     return key * (at_home / home_key) ** widening
