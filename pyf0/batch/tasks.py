@@ -107,11 +107,10 @@ def write_job_fit(fit: Fit, outputs: Outputs, sound: Any, settings: Settings) ->
 
 
 def sources(job: Job, recording: Recording) -> dict[str, Any]:
-    floor, top = recording.utterance.pitch_range or (None, None)
     tracking = dict(recording.utterance.tracking)
     return {
-        "pitch_floor": floor,
-        "pitch_top": top,
+        "pitch_floor": tracking.get("pitch_floor"),
+        "pitch_top": tracking.get("pitch_top"),
         "f0_source": absolute(job.pitch or job.source),
         "f0": "tracked" if recording.utterance.tracked else "given",
         "sound": absolute(job.sound),

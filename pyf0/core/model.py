@@ -6,7 +6,7 @@ import copy
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -67,6 +67,9 @@ class Model(ABC):
     options: tuple[Option, ...] = ()
     globals: tuple[Field, ...] = ()
     layouts: tuple[Layout, ...] = ()
+    # The options that Praat's form shows, in order, each with its label ("" for its name). None shows the first few.
+    form: ClassVar[Mapping[str, str] | None] = None
+    menu_name: str = ""  # what follows "Fit" in Praat's menu, if not the title
 
     def conflict(self, settings: Settings) -> str | None:
         """Why these options cannot go together, if they cannot."""
