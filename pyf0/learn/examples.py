@@ -13,10 +13,12 @@ import numpy as np
 from ..core.errors import Pyf0Error
 from ..core.model import Parameters
 from ..core.options import Option, Settings
-from ..core.tiers import Annotation, Interval, IntervalTier
-from ..core.units import ST_PER_NEPER, Array
+from ..core.tiers import Annotation, Interval, IntervalTier, Tier
+from ..core.units import SAME_TIME, ST_PER_NEPER, Array
 
 LABELS = Option("labels", list, None, "tiers whose labels to learn from, the most important first")
+LONGEST_DECLINATION = 4.0  # s; after this F0 sinks no further, or a long phrase would leave the range
+_LEAST_SD = 1e-3  # Hz; z-scores divide by it, even for a monotone
 
 
 class Range(NamedTuple):
@@ -27,13 +29,14 @@ class Range(NamedTuple):
 
     @classmethod
     def of(cls, hz: Array) -> Range:
-        return cls(float(hz.mean()), max(float(hz.std()), 1e-3))
+        return cls(float(hz.mean()), max(float(hz.std()), _LEAST_SD))
 
     @property
     def in_semitones(self) -> tuple[float, float]:
         """The same two figures in semitones re 1 Hz, taking F0 to be log-normal."""
-        variance = math.log1p((self.sd / self.mean) ** 2)
-        return ST_PER_NEPER * (math.log(self.mean) - variance / 2), ST_PER_NEPER * math.sqrt(variance)
+        log_variance = math.log1p((self.sd / self.mean) ** 2)
+        log_mean = math.log(self.mean) - log_variance / 2
+        return ST_PER_NEPER * log_mean, ST_PER_NEPER * math.sqrt(log_variance)
 
     def hertz_to(self, other: Range, hz: Array) -> Array:
         """The values with the same z-scores in another range."""
@@ -41,8 +44,11 @@ class Range(NamedTuple):
 
     def semitone_map(self, other: Range) -> tuple[float, float]:
         """Scale and shift that do the same for semitones."""
-        (mean, sd), (other_mean, other_sd) = self.in_semitones, other.in_semitones
-        return other_sd / sd, other_mean - mean * other_sd / sd
+        mean, sd = self.in_semitones
+        other_mean, other_sd = other.in_semitones
+        scale = other_sd / sd
+        shift = other_mean - mean * other_sd / sd
+        return scale, shift
 
 
 @dataclass(eq=False)
@@ -68,20 +74,24 @@ class Example:
     group: str = ""
 
 
+def _label_of(syllable: Interval, tier: Tier) -> str:
+    if isinstance(tier, IntervalTier):
+        return tier.label_at(syllable.middle).strip()
+    return " ".join(point.label.strip() for point in tier.between(syllable.start, syllable.end))
+
+
 def syllable_labels(
     annotation: Annotation, syllables: Sequence[Interval], names: Sequence[str]
 ) -> list[tuple[str, ...]]:
     """An interval tier gives the label at a syllable's middle, a point tier those of its points inside."""
     tiers = [annotation.find(name) for name in names]
-    return [
-        tuple(
-            tier.label_at(part.middle).strip()
-            if isinstance(tier, IntervalTier)
-            else " ".join(point.label.strip() for point in tier.between(part.start, part.end))
-            for tier in tiers
-        )
-        for part in syllables
-    ]
+    return [tuple(_label_of(syllable, tier) for tier in tiers) for syllable in syllables]
+
+
+def frames_of(syllables: Sequence[Interval], times: Array) -> slice:
+    """The times from the first syllable's start to the last one's end."""
+    first, stop = np.searchsorted(times, [syllables[0].start - SAME_TIME, syllables[-1].end + SAME_TIME])
+    return slice(first, stop)
 
 
 def no_syllables(annotation: Annotation) -> Pyf0Error:
@@ -131,4 +141,5 @@ class Learner(ABC):
 
 def folds_of(groups: Sequence[str], count: int) -> Array:
     """The fold of each example: the groups are dealt out in the order of their names."""
-    return np.unique(np.array(groups), return_inverse=True)[1] % count
+    _, group_numbers = np.unique(np.array(groups), return_inverse=True)
+    return group_numbers % count

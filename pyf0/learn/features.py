@@ -7,66 +7,85 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..core.tiers import index_within
-from ..core.units import SAME_TIME, Array
+from ..core.tiers import Interval, index_within
+from ..core.units import Array
 from ..prepare.pauses import grouped
-from .examples import Example
+from .examples import Example, frames_of
 from .inventory import Inventory, classes_of
 from .transcription import PAUSE, Transcription
 
 POSITIONS = ("start", "mid", "end")
-_WINDOW = (-2, -1, 0, 1, 2)
+_REACH = 2  # syllables; a syllable's features include the marks of this many neighbours on either side
 
 
-def _counts(script: Transcription) -> dict[str, Array]:
+def _phrase_counts(script: Transcription) -> dict[str, Array]:
+    """How many syllables, stresses and accents lie before and after each syllable in its phrase."""
     size = len(script.syllables)
-    accented = np.array([bool(accents) for accents in script.accents])
-    kinds = {
+    counted = {
         "syllables": np.ones(size),
         "stressed": np.array(script.stressed, float),
-        "accented": accented * 1.0,
+        "accented": np.array([bool(accents) for accents in script.accents], float),
     }
     columns: dict[str, Array] = defaultdict(lambda: np.zeros(size))
     for phrase in script.phrases():
         part = slice(phrase.start, phrase.stop)
-        for name, marks in kinds.items():
+        for name, marks in counted.items():
             so_far = np.cumsum(marks[part])
             columns[f"{name} from phrase start"][part] = so_far - marks[part]
             columns[f"{name} to phrase end"][part] = so_far[-1] - so_far
-    index, accents = np.arange(size), np.concatenate([[-1], np.flatnonzero(accented), [size]])
-    columns["syllables since last accent"] = index - accents[np.searchsorted(accents, index) - 1] - 1.0
-    columns["syllables to next accent"] = accents[np.searchsorted(accents, index, side="right")] - index - 1.0
     return dict(columns)
 
 
-def features(script: Transcription, inventory: Inventory, tiers: Sequence[str]) -> dict[str, Array]:
-    """Columns by name. In `accent[-1]=H*` the -1 means the syllable before; absent columns are zero."""
-    if "features" in script.cache:
-        return script.cache["features"]
+def _accent_distances(script: Transcription) -> dict[str, Array]:
+    """How many syllables lie between each syllable and the nearest accent, or the utterance's edge."""
     size = len(script.syllables)
-    marks = [
-        (index, kind, name)
-        for index, kind, label in script.tones()
-        for name in classes_of(inventory, kind, label)
-    ]
+    syllables = np.arange(size)
+    accented = [index for index, accents in enumerate(script.accents) if accents]
+    landmarks = np.array([-1, *accented, size])
+    previous = landmarks[np.searchsorted(landmarks, syllables) - 1]
+    following = landmarks[np.searchsorted(landmarks, syllables, side="right")]
+    return {
+        "syllables since last accent": syllables - previous - 1.0,
+        "syllables to next accent": following - syllables - 1.0,
+    }
+
+
+def _marks(script: Transcription, inventory: Inventory, tiers: Sequence[str]) -> list[tuple[int, str, str]]:
+    """The syllable, kind and name of every tone class, break, stress and label."""
+    marks = []
+    for index, kind, label in script.tones():
+        marks += [(index, kind, name) for name in classes_of(inventory, kind, label)]
     marks += [(index, "break", str(value)) for index, value in enumerate(script.breaks) if value]
     marks += [(index, "stress", "1") for index, stressed in enumerate(script.stressed) if stressed]
     marks += [(index, "initial", label) for index, label in enumerate(script.initial) if label]
     for index, labels in enumerate(script.labels):
         marks += [(index, f"tier {tier}", label) for tier, label in zip(tiers, labels, strict=True) if label]
-    padded: dict[tuple[str, str], Array] = defaultdict(lambda: np.zeros(size + 4))
+    return marks
+
+
+def _windowed(marks: Sequence[tuple[int, str, str]], size: int) -> dict[str, Array]:
+    """For each mark and each offset in the window, 1 where the syllable at that offset has the mark."""
+    padded: dict[tuple[str, str], Array] = defaultdict(lambda: np.zeros(size + 2 * _REACH))
     for index, kind, name in marks:
-        padded[kind, name][index + 2] = 1
-    columns = {
-        f"{kind}[{at:+d}]={name}": row[2 + at : 2 + at + size]
-        for (kind, name), row in padded.items()
-        for at in _WINDOW
-    }
-    script.cache["features"] = columns | _counts(script)
+        padded[kind, name][_REACH + index] = 1
+    columns = {}
+    for (kind, name), present in padded.items():
+        for offset in range(-_REACH, _REACH + 1):
+            first = _REACH + offset
+            columns[f"{kind}[{offset:+d}]={name}"] = present[first : first + size]
+    return columns
+
+
+def features(script: Transcription, inventory: Inventory, tiers: Sequence[str]) -> dict[str, Array]:
+    """Columns by name. In `accent[-1]=H*` the -1 means the syllable before; absent columns are zero."""
+    if "features" not in script.cache:
+        marks = _windowed(_marks(script, inventory, tiers), len(script.syllables))
+        script.cache["features"] = marks | _phrase_counts(script) | _accent_distances(script)
     return script.cache["features"]
 
 
 def design(columns: dict[str, Array], index: dict[str, int], size: int) -> Array:
+    """A row a syllable, and a column for each feature in `index`."""
     matrix = np.zeros((size, len(index)))
     for name, column in columns.items():
         if name in index:
@@ -75,9 +94,22 @@ def design(columns: dict[str, Array], index: dict[str, int], size: int) -> Array
 
 
 def target_times(script: Transcription) -> Array:
+    """The start, mid-vowel and end of each syllable, in seconds."""
     return np.array(
         [(part.start, vowel, part.end) for part, vowel in zip(script.syllables, script.vowels, strict=True)]
     )
+
+
+def _phone_means(phones: Sequence[Interval], times: Array, hz: Array) -> tuple[Array, Array]:
+    """The mean time and F0 of each voiced phone; the frames themselves if none lies in a phone."""
+    phone_of_frame = index_within(phones, times)
+    inside = phone_of_frame >= 0
+    if not inside.any():
+        return times, hz
+    _, phone, frame_counts = np.unique(phone_of_frame[inside], return_inverse=True, return_counts=True)
+    mean_times = np.bincount(phone, times[inside]) / frame_counts
+    mean_hz = np.bincount(phone, hz[inside]) / frame_counts
+    return mean_times, mean_hz
 
 
 def training_targets(example: Example) -> Array:
@@ -89,19 +121,15 @@ def training_targets(example: Example) -> Array:
     script: Transcription = example.script
     if "targets" in script.cache:
         return script.cache["targets"]
-    times, hz = example.times[example.clean], example.hz[example.clean]
-    owner = index_within(script.phones, times)
-    if (owner >= 0).any():
-        _, phone, count = np.unique(owner[owner >= 0], return_inverse=True, return_counts=True)
-        times, hz = (np.bincount(phone, series[owner >= 0]) / count for series in (times, hz))
-    at, first = target_times(script), 0
-    values = np.full(at.shape, np.nan)
-    for group in grouped(script.syllables, PAUSE):
-        near = slice(*np.searchsorted(times, [group[0].start - SAME_TIME, group[-1].end + SAME_TIME]))
-        if times[near].size:
-            values[first : first + len(group)] = np.interp(
-                at[first : first + len(group)], times[near], hz[near]
-            )
-        first += len(group)
+    times, hz = _phone_means(script.phones, example.times[example.clean], example.hz[example.clean])
+    wanted_times = target_times(script)
+    values = np.full(wanted_times.shape, np.nan)
+    first = 0
+    for stretch in grouped(script.syllables, PAUSE):
+        rows = slice(first, first + len(stretch))
+        inside = frames_of(stretch, times)
+        if times[inside].size:
+            values[rows] = np.interp(wanted_times[rows], times[inside], hz[inside])
+        first = rows.stop
     script.cache["targets"] = values
     return values

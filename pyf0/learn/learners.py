@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from ..core.errors import UsageError, suggest
+from .apl import Rules
 from .categories import Categories
 from .examples import Learner
 from .theories import Approximation, Quadratics, ToneCommands
-from .tobi import Regression, Rules
+from .tobi import Regression
 
 LEARNERS: dict[str, Learner] = {
     learner.name: learner

@@ -1,4 +1,9 @@
-"""ToBI transcriptions as people write them, reduced to what each syllable carries."""
+"""ToBI transcriptions as people write them, reduced to what each syllable carries.
+
+1. Split the tone tier into accents, end tones and initial tones (`tones`).
+2. Find the tiers of words, phones and breaks, and find or make the syllables.
+3. Give each syllable its tones, its break index, the middle of its vowel and its stress.
+"""
 
 from __future__ import annotations
 
@@ -6,15 +11,17 @@ import re
 from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any
 
 from ..core.errors import Pyf0Error
 from ..core.options import Option, Settings
-from ..core.tiers import Annotation, Interval, IntervalTier, Point, PointTier, Tier, fold
+from ..core.tiers import Annotation, Interval, IntervalTier, Point, Tier, fold
 from ..prepare.pauses import PHONE_TIERS, SYLLABLE_TIERS, WORD_TIERS, spoken
 from ..prepare.phones import VOWEL, alphabet_of, is_stressed, sonority
 from ..prepare.syllables import MADE_TIER, SYLLABLE_OPTIONS, interval_tier, syllables_from_phones
 from .examples import LABELS, Script, no_syllables, syllable_labels
+from .tones import chosen_or_usual, marks_of, split_tones, tone_tier
 
 TRANSCRIPTION_OPTIONS = (
     Option("tones_tier", str, None, "tier of accents and edge tones"),
@@ -23,15 +30,17 @@ TRANSCRIPTION_OPTIONS = (
     *SYLLABLE_OPTIONS,
     LABELS,
 )
-PAUSE = 0.1
-_TONE_TIERS = ("tones", "tone", "tobi", "intonation")
-_BREAK = re.compile(r"([0-4])[-+pm?]*|[Xx?]")
-_EDGE = re.compile(r"(?:[!^]?[LHX]?-\??)?(?:[!^w]?[LHX0]{0,2}%\??){0,2}$")
-_INITIAL = re.compile(r"%[!w]?[HLr]")
-_IGNORED = ("hif0", "<", ">")
+PAUSE = 0.1  # s; a shorter gap may be a stop's closure, and the contour runs across it
+_PHRASE_PAUSE = 2 * PAUSE  # s; with no break tier, a gap this long ends a phrase
+_SLOP = 0.03  # s; an edge tone or break placed this far into the next syllable belongs to the one before
+# ToBI's break indices after a syllable inside a word, a word, an intermediate and an intonation phrase.
+NO_BREAK, WORD_BREAK, INTERMEDIATE_BREAK, INTONATION_BREAK = 0, 1, 3, 4
+_BREAK_TIERS = ("breaks", "break", "break index", "bi")
+_BREAK = re.compile(r"(?P<index>[0-4])[-+pm?]*|[Xx?]")
 _STRESSED = ("1", "2", "s", "stressed", "primary", "secondary", "yes", "true", "+", "'", "ˈ", "ˌ")
-# An edge tone or break that is placed this far into the next syllable still belongs to the one before.
-_SLOP = 0.03
+_STRESSED_SYLLABLE = re.compile(r"^S$|^[ˈˌ'\"]|[A-Z]{2}[12]")  # S, a stress mark, or a stressed ARPAbet vowel
+_SILENT_E = re.compile(r"(?<=[^aeiouyl])e\W*$")  # as in "make", but not "table"
+_VOWEL_LETTERS = re.compile("[aeiouyà-æè-ïò-öø-ü]+")
 
 
 @dataclass(eq=False)
@@ -49,102 +58,94 @@ class Transcription(Script):
 
     def phrases(self) -> list[range]:
         """The runs of syllables that end in a break of 3 or 4."""
+        last = len(self.breaks) - 1
         ends = [
-            index + 1 for index, size in enumerate(self.breaks) if size >= 3 or index + 1 == len(self.breaks)
+            index + 1 for index, size in enumerate(self.breaks) if size >= INTERMEDIATE_BREAK or index == last
         ]
-        return [range(start, end) for start, end in zip([0, *ends], ends, strict=False)]
+        return [range(start, end) for start, end in pairwise([0, *ends])]
 
     def tones(self) -> list[tuple[int, str, str]]:
         """The syllable, kind and label of every accent and end tone."""
         accents = [(index, "accent", label) for index, labels in enumerate(self.accents) for label in labels]
-        return accents + [(index, "endtone", label) for index, label in enumerate(self.end_tones) if label]
+        end_tones = [(index, "endtone", label) for index, label in enumerate(self.end_tones) if label]
+        return accents + end_tones
 
 
-def _marks(tier: Tier) -> list[Interval]:
-    marks = (
-        [Interval(p.time, p.time, p.label) for p in tier.points]
-        if isinstance(tier, PointTier)
-        else tier.intervals
-    )
-    return [mark._replace(label=mark.label.strip()) for mark in marks if mark.label.strip()]
-
-
-def tone_tier(annotation: Annotation, settings: Settings) -> Tier:
-    chosen = settings["tones_tier"]
-    tier = annotation.usual(_TONE_TIERS) if chosen is None else annotation.find(chosen)
-    if tier is None:
-        raise Pyf0Error(f"No tier is named tones ({annotation.listing()}). Name it with --tones-tier.")
-    return tier
-
-
-def split_tones(tier: Tier, pauses: Sequence[str], inner: Sequence[str] = ()) -> list[tuple[str, Point]]:
-    """Each tone with its kind: `accent`, `endtone` or `initial`. Labels in `inner` are always accents."""
-    tones: list[tuple[str, Point]] = []
-    ignored = {*_IGNORED, *map(fold, pauses)} - {"*"}
-    for mark in _marks(tier):
-        for word in re.split(r"[\s,;]+", re.sub("[\u2010-\u2015\u2212]", "-", mark.label)):
-            if fold(word) in ignored:
-                continue
-            if initial := _INITIAL.match(word):
-                tones.append(("initial", Point(mark.start, initial[0])))
-                word = word[initial.end() :]
-            found = _EDGE.search(word)
-            edge = found[0] if found and word not in inner else ""
-            if accent := word[: len(word) - len(edge)]:
-                tones.append(("accent", Point(mark.middle, accent)))
-            last_kind, last = tones[-1] if tones else ("", Point(0.0))
-            # L- and H%, or L% and H%, written apart are one end tone.
-            if "%" in edge and "-" not in edge and last_kind == "endtone":
-                reach = 0.05 if "%" in last.label else 1.0
-                edge = tones.pop()[1].label + edge if mark.end - last.time <= reach else edge
-            tones += [("endtone", Point(mark.end, edge))] * bool(edge)
-    return tones
+def read_transcription(
+    annotation: Annotation, settings: Settings, inner: Sequence[str] = ()
+) -> Transcription:
+    """Labels in `inner` are accents even if they look like end tones."""
+    notes: list[str] = []
+    tones = split_tones(tone_tier(annotation, settings), settings["pauses"], inner)
+    words, phones, breaks = _word_level_tiers(annotation, settings, notes)
+    script = _syllables(annotation, words, phones, settings)
+    if not script.syllables:
+        raise Pyf0Error(
+            "The tier of syllables holds only pauses. Label its syllables, or name another --tier."
+        )
+    script.notes += notes
+    script.labels = syllable_labels(annotation, script.syllables, settings["labels"] or [])
+    script.phones = spoken(phones, settings["pauses"]) if phones else []
+    word_final = _word_final(script.syllables, words)
+    _place_tones(script, tones, word_final, words is not None)
+    _place_breaks(script, breaks, word_final)
+    _place_vowels(script, annotation)
+    _place_stress(script, annotation, settings)
+    return script
 
 
 def _is_breaks(tier: Tier) -> bool:
-    labels = [mark.label for mark in _marks(tier)]
+    labels = [mark.label for mark in marks_of(tier)]
     return bool(labels) and all(map(_BREAK.fullmatch, labels))
 
 
-def _word_level_tiers(annotation: Annotation, settings: Settings, notes: list[str]) -> tuple[Any, Any, Any]:
+def _label_count(tier: Tier) -> int:
+    return len(marks_of(tier))
+
+
+def _word_level_tiers(
+    annotation: Annotation, settings: Settings, notes: list[str]
+) -> tuple[IntervalTier | None, IntervalTier | None, Tier | None]:
     """The tiers of words, phones and breaks. Some tutorials call all three "words", so content decides."""
-    breaks = (
-        annotation.usual(("breaks", "break", "break index", "bi"))
-        if settings["breaks_tier"] is None
-        else annotation.find(settings["breaks_tier"])
-    )
+    breaks = chosen_or_usual(annotation, settings["breaks_tier"], _BREAK_TIERS)
     phones = interval_tier(annotation, settings["phone_tier"], PHONE_TIERS, "--phone-tier")
     namesakes = [
         tier for tier in annotation.tiers if fold(tier.name) == "words" and isinstance(tier, IntervalTier)
     ]
     if settings["word_tier"] is not None or len(namesakes) < 2:
         return interval_tier(annotation, settings["word_tier"], WORD_TIERS, "--word-tier"), phones, breaks
-    texts = sorted((tier for tier in namesakes if not _is_breaks(tier)), key=lambda tier: len(_marks(tier)))
-    if len(texts) > 1 and len(_marks(texts[0])) == len(_marks(texts[1])):
-        interval_tier(annotation, None, WORD_TIERS, "--word-tier")
-    found = {
-        "words": next(iter(texts), None),
-        "phones": phones or next(iter(texts[1:]), None),
-        "breaks": breaks or next(filter(_is_breaks, namesakes), None),
-    }
+    # There are fewer words than phones.
+    texts = sorted((tier for tier in namesakes if not _is_breaks(tier)), key=_label_count)
+    undecidable = len(texts) > 1 and _label_count(texts[0]) == _label_count(texts[1])
+    if undecidable:
+        interval_tier(annotation, None, WORD_TIERS, "--word-tier")  # raises the error for an ambiguous name
+    words = texts[0] if texts else None
+    if not phones:
+        phones = texts[1] if len(texts) > 1 else None
+    if not breaks:
+        breaks = next(filter(_is_breaks, namesakes), None)
+    found = {"words": words, "phones": phones, "breaks": breaks}
     roles = [
         f"tier {annotation.tiers.index(tier) + 1} as {role}"
         for role, tier in found.items()
         if tier in namesakes
     ]
     notes.append(f'Several tiers are called "words"; going by their content, pyf0 read {", ".join(roles)}.')
-    return found["words"], found["phones"], found["breaks"]
+    return words, phones, breaks
 
 
 def _by_spelling(word: Interval) -> list[Interval]:
     """Equal parts, one for each group of vowel letters."""
-    spelling = re.sub(r"(?<=[^aeiouyl])e\W*$", "", word.label.lower())
-    count = max(len(re.findall("[aeiouyà-æè-ïò-öø-ü]+", spelling)), 1)
-    edges = [*(word.start + word.duration * k / count for k in range(count)), word.end]
-    return [Interval(start, end, word.label) for start, end in zip(edges, edges[1:], strict=False)]
+    spelling = _SILENT_E.sub("", word.label.lower())
+    count = max(len(_VOWEL_LETTERS.findall(spelling)), 1)
+    starts = [word.start + word.duration * number / count for number in range(count)]
+    return [Interval(start, end, word.label) for start, end in pairwise([*starts, word.end])]
 
 
-def _syllables(annotation: Annotation, words: Any, phones: Any, settings: Settings) -> Transcription:
+def _syllables(
+    annotation: Annotation, words: IntervalTier | None, phones: IntervalTier | None, settings: Settings
+) -> Transcription:
+    """From their own tier, else from the phones, else from the spelling of the words."""
     tier = interval_tier(annotation, settings["tier"], SYLLABLE_TIERS, "--tier")
     if tier is not None:
         return Transcription(spoken(tier, settings["pauses"]), [])
@@ -158,99 +159,109 @@ def _syllables(annotation: Annotation, words: Any, phones: Any, settings: Settin
     return Transcription(parts, [], (IntervalTier(MADE_TIER, tuple(parts)),), [note])
 
 
-def _nearest(syllables: Sequence[Interval], ends: Sequence[float], time: float) -> int:
-    after = min(bisect_left(ends, time), len(ends) - 1)
-    return after - (after > 0 and time - ends[after - 1] < syllables[after].start - time)
+def _word_final(syllables: Sequence[Interval], words: IntervalTier | None) -> list[bool]:
+    """Whether each syllable ends a word. Without words, only the last does."""
+    word_numbers = [words.index_at(syllable.middle) if words else 0 for syllable in syllables]
+    return [*(word != following for word, following in pairwise(word_numbers)), True]
 
 
-def _ending_at(syllables: Sequence[Interval], ends: Sequence[float], time: float) -> int:
-    after = min(bisect_left(ends, time - _SLOP), len(ends) - 1)
-    return after - (after > 0 and time - _SLOP < syllables[after].start)
+def _first_unfinished(syllables: Sequence[Interval], time: float) -> int:
+    """The first syllable that has not ended before `time`, or else the last."""
+    index = bisect_left(syllables, time, key=lambda syllable: syllable.end)
+    return min(index, len(syllables) - 1)
+
+
+def _nearest(syllables: Sequence[Interval], time: float) -> int:
+    index = _first_unfinished(syllables, time)
+    previous_is_nearer = index > 0 and time - syllables[index - 1].end < syllables[index].start - time
+    return index - 1 if previous_is_nearer else index
+
+
+def _ending_at(syllables: Sequence[Interval], time: float) -> int:
+    index = _first_unfinished(syllables, time - _SLOP)
+    in_pause_before = index > 0 and time - _SLOP < syllables[index].start
+    return index - 1 if in_pause_before else index
 
 
 def _place_tones(
     script: Transcription, tones: list[tuple[str, Point]], word_final: list[bool], in_words: bool
 ) -> None:
-    syllables, ends = script.syllables, [part.end for part in script.syllables]
-    script.accents, script.end_tones, script.initial = [[] for _ in ends], [""] * len(ends), [""] * len(ends)
+    syllables = script.syllables
+    script.accents = [[] for _ in syllables]
+    script.end_tones = [""] * len(syllables)
+    script.initial = [""] * len(syllables)
     for kind, (time, label) in tones:
         if kind == "accent":
-            script.accents[_nearest(syllables, ends, time)].append(label)
+            script.accents[_nearest(syllables, time)].append(label)
         elif kind == "initial":
-            script.initial[min(bisect_left(ends, time + _SLOP), len(ends) - 1)] = label
+            script.initial[_first_unfinished(syllables, time + _SLOP)] = label
         else:
-            index = _ending_at(syllables, ends, time)
-            script.end_tones[word_final.index(True, index) if in_words else index] += label
+            index = _ending_at(syllables, time)
+            if in_words:
+                index = word_final.index(True, index)  # an end tone moves on to the end of its word
+            script.end_tones[index] += label
 
 
 def _place_breaks(script: Transcription, tier: Tier | None, word_final: list[bool]) -> None:
-    syllables, ends = script.syllables, [part.end for part in script.syllables]
-    script.breaks = [int(final) for final in word_final]
-    for mark in _marks(tier) if tier else ():
-        size = _BREAK.fullmatch(mark.label)
-        if size and size[1]:
-            script.breaks[_ending_at(syllables, ends, mark.end)] = int(size[1])
+    script.breaks = [WORD_BREAK if final else NO_BREAK for final in word_final]
+    if tier is None:
+        _infer_breaks(script)
+        return
+    for mark in marks_of(tier):
+        found = _BREAK.fullmatch(mark.label)
+        if found and found["index"]:
+            script.breaks[_ending_at(script.syllables, mark.end)] = int(found["index"])
         else:
             script.notes.append(f'The break "{mark.label}" has no index from 0 to 4, and counted as 1.')
-    if tier is None:
-        script.notes.append("With no break tier, breaks were inferred from the end tones, words and pauses.")
-        for index, (tone, following) in enumerate(zip(script.end_tones, [*syllables[1:], None], strict=True)):
-            paused = following is None or following.start - ends[index] >= 2 * PAUSE
-            script.breaks[index] = 4 if "%" in tone else 3 if tone or paused else script.breaks[index]
+
+
+def _infer_breaks(script: Transcription) -> None:
+    script.notes.append("With no break tier, breaks were inferred from the end tones, words and pauses.")
+    gaps = [following.start - syllable.end for syllable, following in pairwise(script.syllables)]
+    for index, tone in enumerate(script.end_tones):
+        is_last = index == len(gaps)
+        if "%" in tone:
+            script.breaks[index] = INTONATION_BREAK
+        elif tone or is_last or gaps[index] >= _PHRASE_PAUSE:
+            script.breaks[index] = INTERMEDIATE_BREAK
+
+
+def _place_vowels(script: Transcription, annotation: Annotation) -> None:
+    """The middle of each syllable's first vowel, or else of the syllable."""
+    if script.phones:
+        alphabet = alphabet_of([phone.label for phone in script.phones])
+        vowels = [phone for phone in script.phones if sonority(phone.label, alphabet) == VOWEL]
+    else:
+        tier = annotation.usual_as(("vowel", "vowels"), IntervalTier)
+        vowels = marks_of(tier) if tier else []
+    script.vowels = [syllable.middle for syllable in script.syllables]
+    for vowel in reversed(vowels):
+        index = _nearest(script.syllables, vowel.middle)
+        syllable = script.syllables[index]
+        if syllable.start < vowel.middle < syllable.end:
+            script.vowels[index] = vowel.middle
+
+
+def _stress_by_phone(script: Transcription) -> list[bool]:
+    alphabet = alphabet_of([phone.label for phone in script.phones])
+    stressed = [False] * len(script.syllables)
+    for phone in script.phones:
+        if is_stressed(phone.label, alphabet):
+            stressed[_nearest(script.syllables, phone.middle)] = True
+    return stressed
 
 
 def _place_stress(script: Transcription, annotation: Annotation, settings: Settings) -> None:
-    """Also finds the middle of each syllable's vowel."""
-    syllables, ends = script.syllables, [part.end for part in script.syllables]
-    alphabet = alphabet_of([phone.label for phone in script.phones])
-    own_vowels = annotation.usual_as(("vowel", "vowels"), IntervalTier) if not script.phones else None
-    vowels = (
-        _marks(own_vowels)
-        if own_vowels
-        else [p for p in script.phones if sonority(p.label, alphabet) == VOWEL]
-    )
-    script.vowels, by_phone = [part.middle for part in syllables], [False] * len(ends)
-    for vowel in reversed(vowels):
-        index = _nearest(syllables, ends, vowel.middle)
-        if syllables[index].start < vowel.middle < ends[index]:
-            script.vowels[index] = vowel.middle
-    for phone in script.phones:
-        by_phone[_nearest(syllables, ends, phone.middle)] |= is_stressed(phone.label, alphabet)
-    tier = (
-        annotation.usual(("stress",))
-        if settings["stress_tier"] is None
-        else annotation.find(settings["stress_tier"])
-    )
+    """From a stress tier, else from the phones, else from the syllables' labels, else from the accents."""
+    tier = chosen_or_usual(annotation, settings["stress_tier"], ("stress",))
     if tier is not None:
-        labels = syllable_labels(
-            Annotation((tier,), annotation.start, annotation.end), syllables, [tier.name]
-        )
+        tier_alone = Annotation((tier,), annotation.start, annotation.end)
+        labels = syllable_labels(tier_alone, script.syllables, [tier.name])
         script.stressed = [fold(label) in _STRESSED for (label,) in labels]
         return
-    by_label = [bool(re.search(r"^S$|^[ˈˌ'\"]|[A-Z]{2}[12]", part.label)) for part in syllables]
-    script.stressed = by_phone if any(by_phone) else by_label
+    script.stressed = _stress_by_phone(script)
+    if not any(script.stressed):
+        script.stressed = [bool(_STRESSED_SYLLABLE.search(syllable.label)) for syllable in script.syllables]
     if not any(script.stressed):
         script.stressed = [bool(accents) for accents in script.accents]
         script.notes.append("With no marks of stress, the accented syllables counted as the stressed ones.")
-
-
-def read_transcription(
-    annotation: Annotation, settings: Settings, inner: Sequence[str] = ()
-) -> Transcription:
-    notes: list[str] = []
-    tones = split_tones(tone_tier(annotation, settings), settings["pauses"], inner)
-    words, phones, breaks = _word_level_tiers(annotation, settings, notes)
-    script = _syllables(annotation, words, phones, settings)
-    if not script.syllables:
-        raise Pyf0Error(
-            "The tier of syllables holds only pauses. Label its syllables, or name another --tier."
-        )
-    script.notes += notes
-    script.labels = syllable_labels(annotation, script.syllables, settings["labels"] or [])
-    script.phones = spoken(phones, settings["pauses"]) if phones else []
-    owners = [words.index_at(part.middle) if words else 0 for part in script.syllables]
-    word_final = [*(owner != following for owner, following in zip(owners, owners[1:], strict=False)), True]
-    _place_tones(script, tones, word_final, words is not None)
-    _place_breaks(script, breaks, word_final)
-    _place_stress(script, annotation, settings)
-    return script
