@@ -4,7 +4,7 @@ The names in `__all__` are public and stay. They load on first use, since every 
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from .core.errors import Pyf0Error, Pyf0Warning, UsageError
 from .core.version import VERSION
@@ -21,8 +21,9 @@ if TYPE_CHECKING:
     from .core.utterance import Utterance
     from .fitting.contours import synthesize
     from .fitting.files import load_fit, save_fit
-    from .fitting.fits import fit, fujisaki_stages, make_fit, refit, track_pitch
+    from .fitting.fits import make_fit
     from .fitting.objects import to_pitch_tier, to_table, to_textgrid
+    from .fitting.recordings import fit, fujisaki_stages, refit, track_pitch
     from .fitting.resynthesis import resynthesize
     from .learn.prediction import load_trained, predict, save_trained
     from .learn.trained import Trained
@@ -43,7 +44,8 @@ _HOMES = {
     "core.options": ("Option",),
     "core.utterance": ("Utterance",),
     "fitting.contours": ("synthesize",),
-    "fitting.fits": ("fit", "fujisaki_stages", "make_fit", "refit", "track_pitch"),
+    "fitting.fits": ("make_fit",),
+    "fitting.recordings": ("fit", "fujisaki_stages", "refit", "track_pitch"),
     "learn.trained": ("Trained",),
     "pictures.figure": ("plot",),
     "learn.prediction": ("load_trained", "predict", "save_trained"),
@@ -63,11 +65,15 @@ __all__ = [
 ]  # fmt: skip
 
 
-def __getattr__(name: str) -> Any:
+def _load(name: str) -> object:
     for module, names in _HOMES.items():
         if name in names:
             return getattr(import_module(f".{module}", __name__), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+if not TYPE_CHECKING:  # a type checker that saw this would accept any misspelt name
+    __getattr__ = _load
 
 
 def __dir__() -> list[str]:

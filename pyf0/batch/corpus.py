@@ -13,9 +13,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from ..core.arguments import (
+    OptionValue,
+)
 from ..core.errors import Pyf0Error, UsageError
 from ..core.labels import Row
 from ..core.options import resolve
+from ..core.shapes import SummaryRow
 from ..core.version import VERSION
 from ..fitting.fits import check_settings
 from ..fitting.inputs import INPUT_OPTIONS
@@ -116,7 +120,7 @@ def run_fits(
     model: str,
     inputs: Inputs,
     folder: Path,
-    textgrid: Any,
+    textgrid: str | Path | None,
     shard: str | None,
     workers: Workers,
     options: dict[str, Any],
@@ -152,16 +156,50 @@ def fit_corpus(
     timeout: float | None = None,
     shard: str | None = None,
     progress: bool = False,
-    **options: Any,
-) -> list[Row]:
-    """Fit files and folders as `pyf0 fit` does, and return the summary's rows.
+    **options: OptionValue,
+) -> list[SummaryRow]:
+    """Fit files and folders as `pyf0 fit` does.
 
-    A bad file does not raise: its row has the status `error` and the cause. `executor` is any
-    `concurrent.futures` executor whose workers see the same files. Call this under
-    `if __name__ == "__main__":`, since Windows and macOS start workers by importing the script.
+    Call this under `if __name__ == "__main__":`, since Windows and macOS start workers by importing the script.
+
+    Parameters
+    ----------
+    model
+        The model's name, as for `fit`.
+    inputs
+        A file or folder, or a list of them.
+    output
+        The folder for the fits and tables. A run that was stopped resumes there.
+    textgrid
+        A TextGrid or a folder of them, where they do not lie beside the recordings.
+    jobs
+        How many worker processes to use.
+    executor
+        Any `concurrent.futures` executor whose workers see the same files.
+    timeout
+        The longest time for one file, in s.
+    shard
+        "K/N" fits part K of N; `merge_shards` joins the parts.
+    progress
+        Show a progress bar.
+    **options
+        Those of `pyf0 fit MODEL`, written with underscores.
+
+    Returns
+    -------
+    list of dict
+        The summary's rows. A bad file does not raise: its row has the `status` "error" and the cause in
+        `error`.
+
+    Examples
+    --------
+    >>> rows = pyf0.fit_corpus("momel", "examples/speech", "out/corpus", jobs=1)
+    >>> [(row["file"], row["status"]) for row in rows]
+    [('cold_hearted', 'ok'), ('young_man', 'ok')]
     """
     workers = Workers(jobs, executor, timeout, progress)
-    return list(run_fits(model, inputs, Path(output), textgrid, shard, workers, options).rows("summary"))
+    run = run_fits(model, inputs, Path(output), textgrid, shard, workers, options)
+    return [SummaryRow(row) for row in run.rows("summary")]
 
 
 def _merge(shards: list[Path], merged: Path) -> None:
@@ -180,7 +218,25 @@ def _merge(shards: list[Path], merged: Path) -> None:
 
 
 def merge_shards(folder: str | Path) -> list[Path]:
-    """Join the tables that the shards of a run wrote in `folder`. Returns the merged tables."""
+    """Join the tables that the shards of a run wrote.
+
+    Parameters
+    ----------
+    folder
+        The `output` folder of all the shards.
+
+    Returns
+    -------
+    list of Path
+        The merged tables.
+
+    Examples
+    --------
+    >>> for shard in ("1/2", "2/2"):
+    ...     rows = pyf0.fit_corpus("momel", "examples/speech", "out/shards", shard=shard, jobs=1)
+    >>> [table.name for table in pyf0.merge_shards("out/shards")]
+    ['momel.contours.tsv', 'momel.parameters.tsv', 'momel.summary.tsv']
+    """
     groups: dict[str, dict[tuple[int, int], Path]] = {}
     for path in sorted(Path(folder).glob("*.shard-*-of-*.tsv")):
         if match := re.fullmatch(r"(.+)\.shard-(\d+)-of-(\d+)\.tsv", path.name):

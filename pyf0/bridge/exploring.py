@@ -15,13 +15,12 @@ from ..core.options import pick
 from ..fitting.inputs import INPUT_OPTIONS
 from ..fitting.resynthesis import Resynthesis, length_notes, plan_on_pulses
 from ..fitting.voice import voice_of
-from ..tree.model import load_model
 from ..tree.workbench import read_definition, read_tree
 from . import standby
 from .exchange import Answer, Group, Request, channel_of, object_name
 from .explorer import screen
 from .explorer.session import KEYS, REQUESTS, Session
-from .explorer.subjects import FitSubject, TreeSubject
+from .explorer.subjects import FitSubject, TreeSubject, tree_model
 
 
 def _show(session: Session, sound: dict[str, Any] | None, answer: Answer, ending: bool = False) -> None:
@@ -76,7 +75,8 @@ def explore_tree(request: Request, answer: Answer) -> None:
     if not tree_file and group.grid is None:
         raise Pyf0Error("There is no tree. Select a TextGrid with nested tiers, or give a tree file.")
     notes: list[str] = []
-    model = load_model(None, python or None)
+    tree_model.cache_clear()
+    model = tree_model(python or None)
     definition = read_definition(definition_file or None, model, None, notes)
     measured, sound = _recording(request, answer, group)
     voiced = measured.times[measured.voiced] if measured else []
@@ -122,6 +122,7 @@ def explore(request: Request, answer: Answer) -> None:
     """One event: a key's code, a click at x and y, or the path to save to."""
     state, kind, *details = request.words
     stored = json.loads(state)
+    tree_model.cache_clear()
     session, action = Session(**stored["session"]), ""
     if kind == "key":
         action = KEYS.get(chr(int(details[0])).lower(), "")

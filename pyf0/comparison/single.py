@@ -5,16 +5,22 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
+from ..core.arguments import (
+    OptionValue,
+    PitchSource,
+    Source,
+    TextGridSource,
+)
 from ..core.errors import Pyf0Error, UsageError, blaming
 from ..core.fit import Fit
-from ..core.labels import Row
 from ..core.metrics import errors
 from ..core.model import Model
 from ..core.options import Option, Settings, pick, resolve
+from ..core.shapes import ComparisonRow
 from ..core.units import Array
 from ..core.utterance import Utterance
 from ..fitting.contours import described_times, synthesize
@@ -42,7 +48,7 @@ class Comparison:
     """`fits` by name, the `table` with a row for each, and why any model was `left_out`."""
 
     fits: dict[str, Fit]
-    table: list[Row]
+    table: list[ComparisonRow]
     left_out: dict[str, str]
     notes: tuple[str, ...] = ()
 
@@ -141,15 +147,17 @@ def compare_utterance(utterance: Utterance, settings: Settings) -> Comparison:
     table = []
     for name, fit in fits.items():
         rmse_st, rmse_hz, correlation = errors(voiced.hz[common], synthesize(fit, voiced.times[common]))
+        heldout = errors(voiced.hz[common], unseen[name][common])[0] if name in unseen else np.nan
         table.append(
-            {"model": name, "rmse_st": rmse_st, "rmse_hz": rmse_hz, "correlation": correlation}
-            | {"n_parameters": fit.metrics.n_parameters}
-            | {
-                "heldout_rmse_st": errors(voiced.hz[common], unseen[name][common])[0]
-                if name in unseen
-                else np.nan
-            }
-            | {"n_frames": int(common.sum())}
+            ComparisonRow(
+                model=name,
+                rmse_st=rmse_st,
+                rmse_hz=rmse_hz,
+                correlation=correlation,
+                n_parameters=fit.metrics.n_parameters,
+                heldout_rmse_st=heldout,
+                n_frames=int(common.sum()),
+            )
         )
     if not common.all():
         notes.append(
@@ -166,18 +174,37 @@ def compare_utterance(utterance: Utterance, settings: Settings) -> Comparison:
 
 
 def compare(
-    source: Any,
+    source: Source,
     *,
-    textgrid: Any = None,
-    pitch: Any = None,
+    textgrid: TextGridSource | Literal[False] | None = None,
+    pitch: PitchSource | None = None,
     models: Sequence[str] | None = None,
-    model_options: Mapping[str, Settings] | None = None,
-    **options: Any,
+    model_options: Mapping[str, Mapping[str, OptionValue]] | None = None,
+    **options: OptionValue,
 ) -> Comparison:
     """Fit every model that the input allows, and score them all on the same frames.
 
-    The inputs are those of `fit`, and `options` those of `pyf0 compare`. `model_options` gives single models
-    their own, as in `{"td": {"split": True}}`.
+    Parameters
+    ----------
+    source, textgrid, pitch
+        The recording, as for `fit`.
+    models
+        The names of the models; all by default.
+    model_options
+        Options of single models, as in `{"td": {"split": True}}`.
+    **options
+        Those of `pyf0 compare`, such as `folds` (0 skips the held-out error) and `held_out` (s).
+
+    Returns
+    -------
+    Comparison
+        The `fits`, a `table` of their errors in semitones and Hz, and why any model was `left_out`.
+
+    Examples
+    --------
+    >>> comparison = pyf0.compare("examples/speech/cold_hearted.wav", models=["momel", "am"], folds=0)
+    >>> [row["model"] for row in comparison.table]
+    ['momel', 'am']
     """
     entries = [
         f"{name}.{option}={','.join(value) if isinstance(value, list) else value}"

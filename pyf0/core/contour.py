@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .errors import Pyf0Error
-from .units import FRAME_STEP, HIGHEST_HZ, LONGEST_SECONDS, LOWEST_HZ, Array
+from .units import FRAME_STEP, HIGHEST_HZ, LONGEST_SECONDS, LOWEST_HZ, Array, Floats
 
 # Points further apart than this are targets or a stylisation, not frames.
 SPARSE_STEP = 0.045
@@ -23,11 +23,11 @@ class Contour:
     Where pyf0 tracked it, each frame has a `confidence` from 0 to 1, which is its weight in a fit.
     """
 
-    times: Array
-    hz: Array
+    times: Floats
+    hz: Floats
     start: float
     end: float
-    confidence: Array | None = None
+    confidence: NDArray[np.floating] | None = None
 
     def __post_init__(self) -> None:
         self.times.setflags(write=False)

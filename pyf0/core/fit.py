@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Any
 
+from .arguments import OptionValue
 from .contour import Contour
 from .findings import Finding
 from .metrics import Metrics
-from .model import Parameters
+from .shapes import FitParameters, FitSettings
 from .tiers import Annotation, Interval, IntervalTier
 
 
@@ -28,23 +28,23 @@ def stretches_in(annotation: Annotation | None, model: str) -> tuple[Interval, .
 class Fit:
     """A model's name and parameters, from which its contour is always computed.
 
-    `start` and `end` are the input's time domain. `metrics` are NaN and `measured` is None where nothing was
+    `start` and `end` are the input's domain in s. `metrics` are NaN and `measured` is None where nothing was
     measured (a prediction, a file of commands). `notes` report repairs and automatic choices, and repeat
     the `findings`, which are the flags with their times. `tracking` names the tracker and its settings.
     """
 
     model: str
-    parameters: Parameters = field(repr=False)
+    parameters: FitParameters = field(repr=False)
     metrics: Metrics
     start: float
     end: float
-    settings: dict[str, Any] = field(default_factory=dict, repr=False)
+    settings: FitSettings = field(default_factory=FitSettings, repr=False)
     name: str = ""
     source: str = ""
     notes: tuple[str, ...] = ()
     measured: Contour | None = field(default=None, repr=False, compare=False)
     annotation: Annotation | None = field(default=None, repr=False)
-    tracking: dict[str, Any] = field(default_factory=dict, repr=False)
+    tracking: dict[str, OptionValue] = field(default_factory=dict, repr=False)
     findings: tuple[Finding, ...] = field(default=(), repr=False)
 
     @property

@@ -34,7 +34,7 @@ class Field:
     high: float = 1e9
     choices: tuple[str, ...] = ()
 
-    def check(self, value: Any) -> Any:
+    def check(self, value: object) -> float | str:
         if self.choices:
             by_fold = {fold(choice): choice for choice in self.choices}
             if fold(str(value)) not in by_fold:
@@ -122,7 +122,7 @@ class Layout:
     def owns(self, name: str) -> bool:
         return re.fullmatch(re.escape(fold(self.tier)) + r"(-\d+)?", fold(name)) is not None
 
-    def check(self, rows: Any) -> list[Row]:
+    def check(self, rows: object) -> list[Row]:
         """Rows from a file or a program, checked and in order of time."""
         if not isinstance(rows, (list, tuple)) or not all(isinstance(row, Mapping) for row in rows):
             raise Pyf0Error(f'"{self.key}" must be a list of entries with {", ".join(self.times)}.')

@@ -5,15 +5,17 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Generic, TypeVar
 
+from .arguments import OptionValue
 from .errors import UsageError, suggest
 
 Settings = Mapping[str, Any]
+_Default = TypeVar("_Default", bound=OptionValue, covariant=True)
 
 
 @dataclass(frozen=True)
-class Option:
+class Option(Generic[_Default]):
     """One setting. `kind` is float, int, bool, str, or list (comma-separated texts).
 
     A default of None means that the value is found automatically.
@@ -21,7 +23,7 @@ class Option:
 
     name: str
     kind: type
-    default: Any
+    default: _Default
     help: str
     unit: str = ""
     choices: tuple[str, ...] = ()
@@ -32,7 +34,7 @@ class Option:
     def flag(self) -> str:
         return "--" + self.name.replace("_", "-")
 
-    def check(self, value: Any) -> Any:
+    def check(self, value: object) -> OptionValue:
         """The value in this option's type."""
         if value is None:
             return self.default

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[Any]
+Floats = NDArray[np.float64]
 
 FRAME_STEP = 0.01
 ST_PER_NEPER = 12 / math.log(2)

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Any
 
+from .arguments import OptionValue
 from .contour import Contour
 from .errors import Pyf0Error
 from .findings import Finding
@@ -33,7 +33,7 @@ class Utterance:
     pitch_range: tuple[float, float] | None = None
     stretches: tuple[Interval, ...] = ()
     whole_annotation: Annotation | None = None
-    tracking: dict[str, Any] = field(default_factory=dict)
+    tracking: dict[str, OptionValue] = field(default_factory=dict)
     findings: tuple[Finding, ...] = ()
 
     def tiers_for(self, option: str) -> Annotation:

@@ -10,7 +10,7 @@ from ..core.errors import Pyf0Error, UsageError
 from ..core.fit import Fit
 from ..core.model import Model, Parameters
 from ..core.tiers import index_within
-from ..core.units import Array
+from ..core.units import Array, Floats
 from ..models import get_model
 
 TIER_STEP = 0.005  # s between the points of a written PitchTier
@@ -43,8 +43,27 @@ def described_times(fit: Fit, times: Array) -> Array:
     return chosen_times(fit, times) & described(get_model(fit.model), fit.parameters, times)
 
 
-def synthesize(fit: Fit, times: ArrayLike) -> Array:
-    """The model's F0 in Hz at any times in seconds."""
+def synthesize(fit: Fit, times: ArrayLike) -> Floats:
+    """The model's F0 at any times.
+
+    Parameters
+    ----------
+    fit
+        A fit, a prediction or the result of `make_fit`.
+    times
+        In s, in any order and shape.
+
+    Returns
+    -------
+    numpy.ndarray
+        F0 in Hz, in the shape of `times`.
+
+    Examples
+    --------
+    >>> fit = pyf0.make_fit("momel", {"targets": [{"time": 0.2, "hz": 100}, {"time": 0.8, "hz": 140}]})
+    >>> pyf0.synthesize(fit, [0.2, 0.5, 0.8]).round().tolist()
+    [100.0, 120.0, 140.0]
+    """
     at = np.asarray(times, dtype=float)
     if not np.isfinite(at).all():
         raise UsageError("A time is not a number. Give times in seconds.")

@@ -7,6 +7,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from ..core.arguments import (
+    FilePath,
+    TextGridSource,
+)
 from ..core.errors import Pyf0Error, UsageError, blaming, suggest, warn
 from ..core.fit import Fit
 from ..core.model import Model
@@ -71,11 +75,22 @@ def microprosody_rows(fit: Fit) -> list[dict[str, float]]:
     ]
 
 
-def save_fit(fit: Fit, path: str | Path) -> None:
+def save_fit(fit: Fit, path: FilePath) -> None:
     """Write a fit in the format that the name's ending says.
 
-    `.json` holds all of it. The others are `.PitchTier`, `.targets.PitchTier`, `.TextGrid`, `.eaf`, `.tsv`,
-    `.microprosody.tsv`, `.PAC`, `.momel`, `.intsint` and `.hz` (the measured F0).
+    Parameters
+    ----------
+    fit
+        A fit, a prediction or the result of `make_fit`.
+    path
+        `.json` holds all of it. The others are `.PitchTier`, `.targets.PitchTier`, `.TextGrid`, `.eaf`,
+        `.tsv`, `.microprosody.tsv`, `.PAC`, `.momel`, `.intsint` and `.hz` (the measured F0).
+
+    Examples
+    --------
+    >>> fit = pyf0.fit("momel", "examples/speech/cold_hearted.wav")
+    >>> pyf0.save_fit(fit, "out/momel.json")
+    >>> pyf0.save_fit(fit, "out/momel.PitchTier")
     """
     path = Path(path)
     name = path.name.lower()
@@ -158,7 +173,7 @@ def _foreign_fit(path: Path, overrides: Settings) -> Fit:
 
 
 def open_fit(
-    source: Any, model: str | None, overrides: Settings, encoding: str | None, notes: list[str]
+    source: TextGridSource, model: str | None, overrides: Settings, encoding: str | None, notes: list[str]
 ) -> Fit:
     path = as_path(source)
     suffix = path.suffix.lower() if path else ""
@@ -175,11 +190,33 @@ def open_fit(
     return replace(fit, name=name.removesuffix(f"_{fit.model}"), source=str(path or "TextGrid"))
 
 
-def load_fit(source: Any, *, model: str | None = None, encoding: str | None = None, **values: Any) -> Fit:
-    """Open a fit file, a fit's (edited) TextGrid as a path or object, or a .PAC, .momel or .intsint file.
+def load_fit(
+    source: TextGridSource, *, model: str | None = None, encoding: str | None = None, **values: float | str
+) -> Fit:
+    """Open a fit, from its file or from its (edited) tiers.
 
-    `model` chooses among several in one TextGrid; the last is the default. `values` replace global values,
-    as in `load_fit("tones.TextGrid", key=120, range=1.0)`.
+    Parameters
+    ----------
+    source
+        A `.json` fit file, a fit's TextGrid as a path or object, or a `.PAC`, `.momel` or `.intsint` file.
+    model
+        Which of several models in one TextGrid; the last by default.
+    encoding
+        The code page of a TextGrid that is not Unicode, such as "cp1251".
+    **values
+        Global values to replace, such as INTSINT's `key` (Hz) and `range` (octaves).
+
+    Returns
+    -------
+    Fit
+        Only a `.json` file brings the measured F0 and the errors with it.
+
+    Examples
+    --------
+    >>> fit = pyf0.fit("intsint", "examples/speech/cold_hearted.wav")
+    >>> pyf0.save_fit(fit, "out/tones.TextGrid")
+    >>> pyf0.load_fit("out/tones.TextGrid", key=120).parameters["key"]
+    120.0
     """
     notes: list[str] = []
     fit = open_fit(source, model, values, encoding, notes)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..core.contour import Contour
 from ..core.errors import Pyf0Error, UsageError, blaming, warn
@@ -12,6 +12,7 @@ from ..core.fit import Fit, stretches_in, stretches_tier
 from ..core.metrics import Metrics, measure
 from ..core.model import Estimate, Model, Parameters
 from ..core.options import Settings, pick, resolve
+from ..core.shapes import FitParameters, FitSettings
 from ..core.tiers import Annotation, IntervalTier, Tier, fold, index_within
 from ..core.units import FRAME_STEP, LONGEST_SECONDS
 from ..core.utterance import Utterance
@@ -24,9 +25,6 @@ from .contours import contour_at, described
 from .flags import fit_findings
 from .inputs import INPUT_OPTIONS, Recording, load
 from .within import between_targets, confined, fit_apart
-
-if TYPE_CHECKING:
-    from ..models.fujisaki.narusawa import Stages
 
 
 def settings_for(model: Model, options: Settings) -> dict[str, Any]:
@@ -131,11 +129,11 @@ def fit_utterance(
         used["tracker"] = utterance.tracking["tracker"]
     result = Fit(
         model.name,
-        estimate.parameters,
+        FitParameters(estimate.parameters),
         metrics,
         contour.start,
         contour.end,
-        used,
+        FitSettings(used),
         utterance.name,
         utterance.source,
         tuple(notes),
@@ -148,21 +146,6 @@ def fit_utterance(
     return replace(result, notes=tuple(notes), findings=(*utterance.findings, *findings))
 
 
-def fit(model: str, source: Any, *, textgrid: Any = None, pitch: Any = None, **options: Any) -> Fit:
-    """Fit a model to one recording.
-
-    `source` is a sound or the user's own F0: a path, a Parselmouth Sound, Pitch or PitchTier,
-    `(samples, rate)` or `(times, hz)`. `pitch` is corrected F0 to use with a sound instead of tracking.
-    `textgrid` is a path or a Parselmouth, tgt or textgrid object; by default it is looked for beside a file,
-    and False means none. `options` are those that `pyf0 models` lists, with underscores.
-
-    >>> pyf0.fit("qta", "speech.wav", tier="syllable").metrics.rmse_st
-    """
-    chosen = get_model(model)
-    settings = settings_for(chosen, options)
-    return fit_utterance(chosen, load_and_warn(source, textgrid, pitch, settings).utterance, settings)
-
-
 def earlier_settings(start: Fit) -> dict[str, Any]:
     """The settings that a refit starts from. Edited tiers keep none, except the method and the stretches."""
     settings = dict(start.settings)
@@ -173,37 +156,31 @@ def earlier_settings(start: Fit) -> dict[str, Any]:
     return settings
 
 
-def refit(start: Fit, source: Any, *, pitch: Any = None, **options: Any) -> Fit:
-    """Fit again from the (edited) values of `start`, keeping the number of its commands or targets."""
-    chosen = get_model(start.model)
-    settings = settings_for(chosen, earlier_settings(start) | options)
-    utterance = load_and_warn(source, start.annotation or False, pitch, settings).utterance
-    return fit_utterance(chosen, utterance, settings, chosen.check(start.parameters))
-
-
-def track_pitch(sound: Any, *, textgrid: Any = None, **options: Any) -> Contour:
-    """F0 in Hz every 10 ms, NaN where unvoiced, with each frame's confidence. Flags come as warnings.
-
-    `textgrid` is read only for the option `within`.
-    """
-    settings = resolve(INPUT_OPTIONS, options)
-    return load_and_warn(sound, textgrid if settings["within"] else False, None, settings).utterance.contour
-
-
-def fujisaki_stages(source: Any, *, textgrid: Any = None, pitch: Any = None, **options: Any) -> Stages:
-    """Every stage of Narusawa's method, for inspection or for `plot`. The arguments are those of `fit`."""
-    from ..models.fujisaki.narusawa import run_stages
-
-    settings = settings_for(get_model("fujisaki"), options)
-    utterance = load_and_warn(source, textgrid, pitch, settings).utterance
-    with blaming(utterance.where):
-        return run_stages(utterance, settings)
-
-
 def make_fit(
-    model: str, parameters: Mapping[str, Any], *, start: float | None = None, end: float | None = None
+    model: str, parameters: Mapping[str, object], *, start: float | None = None, end: float | None = None
 ) -> Fit:
-    """A fit from parameters alone, for synthesis. By default it runs from 0 to 0.5 s after the last of them."""
+    """A fit from parameters alone, for synthesis.
+
+    Parameters
+    ----------
+    model
+        The model's name.
+    parameters
+        Its global values and its commands or targets, with the keys and units of `Fit.parameters`.
+    start, end
+        The domain in s. By default it runs from 0 to 0.5 s after the last command or target.
+
+    Returns
+    -------
+    Fit
+        The checked parameters. Nothing was measured, so the errors are NaN.
+
+    Examples
+    --------
+    >>> fit = pyf0.make_fit("momel", {"targets": [{"time": 0.2, "hz": 100}, {"time": 0.8, "hz": 140}]})
+    >>> fit.start, fit.end
+    (0.0, 1.3)
+    """
     chosen = get_model(model)
     checked = chosen.check(parameters)
     times = [row[time] for layout in chosen.layouts for row in checked[layout.key] for time in layout.times]
@@ -213,7 +190,7 @@ def make_fit(
         raise Pyf0Error(
             f"The contour would run from {start:g} to {end:g} s. Check that the times are in seconds."
         )
-    return Fit(model, checked, assess(chosen, Estimate(checked), None, {}), start, end)
+    return Fit(model, FitParameters(checked), assess(chosen, Estimate(checked), None, {}), start, end)
 
 
 def measured_against(fit: Fit, contour: Contour) -> Fit:

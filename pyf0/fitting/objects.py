@@ -4,10 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Literal, overload
 
 import numpy as np
 
+from ..core.arguments import (
+    PraatResult,
+    TextgridResult,
+    TgtResult,
+)
 from ..core.contour import Contour
 from ..core.errors import UsageError, suggest
 from ..core.fit import Fit
@@ -67,19 +72,65 @@ def target_contour(fit: Fit) -> Contour:
     return Contour(times, hz, min(fit.start, times[0]), max(fit.end, times[-1]))
 
 
-def _object(text: str, fit: Fit) -> Any:
+def _object(text: str, fit: Fit) -> PraatResult:
     from ..praat.objects import from_text
 
     return from_text(text, f"{fit.name}_{fit.model}" if fit.name else fit.model)
 
 
-def to_pitch_tier(fit: Fit, *, targets: bool = False) -> Any:
-    """The model's contour every 5 ms as a Parselmouth PitchTier or, with `targets`, only its point targets."""
+def to_pitch_tier(fit: Fit, *, targets: bool = False) -> PraatResult:
+    """The model's contour as a Parselmouth PitchTier.
+
+    Parameters
+    ----------
+    fit
+        A fit, a prediction or the result of `make_fit`.
+    targets
+        Give only the point targets, for a model that has them.
+
+    Returns
+    -------
+    parselmouth.Data
+        A PitchTier in Hz, with a point every 5 ms or at each target.
+
+    Examples
+    --------
+    >>> fit = pyf0.fit("momel", "examples/speech/cold_hearted.wav")
+    >>> pyf0.to_pitch_tier(fit, targets=True).class_name
+    'PitchTier'
+    """
     return _object(praat_text.format_pitch_tier(target_contour(fit) if targets else dense_contour(fit)), fit)
 
 
-def to_textgrid(fit: Fit, *, library: str = "parselmouth") -> Any:
-    """The user's tiers and the model's, as a TextGrid of `parselmouth`, `tgt` or `textgrid`."""
+@overload
+def to_textgrid(fit: Fit, *, library: Literal["parselmouth"] = ...) -> PraatResult: ...
+@overload
+def to_textgrid(fit: Fit, *, library: Literal["tgt"]) -> TgtResult: ...
+@overload
+def to_textgrid(fit: Fit, *, library: Literal["textgrid"]) -> TextgridResult: ...
+@overload
+def to_textgrid(fit: Fit, *, library: str) -> PraatResult | TgtResult | TextgridResult: ...
+def to_textgrid(fit: Fit, *, library: str = "parselmouth") -> PraatResult | TgtResult | TextgridResult:
+    """Your tiers and the model's, as a TextGrid that `load_fit` reads back.
+
+    Parameters
+    ----------
+    fit
+        A fit, a prediction or the result of `make_fit`.
+    library
+        Whose TextGrid to make: "parselmouth", "tgt" or "textgrid".
+
+    Returns
+    -------
+    TextGrid
+        An object of that library, with the parameters in its labels.
+
+    Examples
+    --------
+    >>> fit = pyf0.fit("momel", "examples/speech/cold_hearted.wav")
+    >>> pyf0.to_textgrid(fit, library="tgt").get_tier_names()
+    ['words', 'phones', 'syllable', 'Momel', 'momel-model']
+    """
     makers = {
         "parselmouth": lambda annotation: _object(praat_text.format_textgrid(annotation), fit),
         "tgt": grid_objects.to_tgt,
@@ -90,8 +141,24 @@ def to_textgrid(fit: Fit, *, library: str = "parselmouth") -> Any:
     return makers[library](full_annotation(fit))
 
 
-def to_table(fit: Fit) -> Any:
-    """A Parselmouth Table with a row for each command or target."""
+def to_table(fit: Fit) -> PraatResult:
+    """The parameters as a Parselmouth Table.
+
+    Parameters
+    ----------
+    fit
+        A fit, a prediction or the result of `make_fit`.
+
+    Returns
+    -------
+    parselmouth.Data
+        A Table with a row for each command or target, and the labels of your tiers at its time.
+
+    Examples
+    --------
+    >>> fit = pyf0.fit("momel", "examples/speech/cold_hearted.wav")
+    >>> pyf0.to_table(fit).save_as_text_file("momel.Table")
+    """
     return _object(praat_text.format_table(parameter_rows(fit)), fit)
 
 

@@ -7,6 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from ..core.arguments import (
+    PraatSound,
+    SoundSource,
+)
 from ..core.errors import Pyf0Error, UsageError, blaming, warn
 from ..core.fit import Fit
 from ..core.units import Array
@@ -124,17 +128,38 @@ def run_resynthesis(sound: Any, plan: Resynthesis) -> Any:
 
 
 def resynthesize(
-    sound: Any,
+    sound: SoundSource,
     fit: Fit,
     *,
     channel: int | None = None,
     microprosody: bool | Fit = False,
     durations: bool = False,
-) -> Any:
-    """The sound with the model's melody, by overlap-add, as a mono Parselmouth Sound.
+) -> PraatSound:
+    """The sound with the model's melody, by overlap-add. F0 below 50 Hz is clamped with a warning.
 
-    `microprosody` puts the sound's microprosodic profile back: True, or the MOMEL fit to take it from.
-    `durations` applies those of a prediction. Targets below 50 Hz are clamped with a warning.
+    Parameters
+    ----------
+    sound
+        A path, a Parselmouth Sound, or `(samples, rate)` with the rate in Hz.
+    fit
+        The melody, on the sound's time axis.
+    channel
+        The channel to use, from 1. By default it is the fit's, or else the mean of all.
+    microprosody
+        Put the sound's microprosodic profile back: True, or the MOMEL fit to take it from.
+    durations
+        Apply the durations of a prediction.
+
+    Returns
+    -------
+    parselmouth.Sound
+        A new mono sound.
+
+    Examples
+    --------
+    >>> fit = pyf0.fit("momel", "examples/speech/cold_hearted.wav")
+    >>> sound = pyf0.resynthesize("examples/speech/cold_hearted.wav", fit)
+    >>> sound.save("momel.wav", "WAV")
     """
     notes: list[str] = []
     mono = read_mono(sound, channel or fit.settings.get("channel"), notes)

@@ -4,13 +4,20 @@ from __future__ import annotations
 
 from dataclasses import asdict, fields, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
+from ..core.arguments import (
+    FilePath,
+    OptionValue,
+    Source,
+    TextGridSource,
+)
 from ..core.errors import Pyf0Error, UsageError, blaming, suggest, warn
 from ..core.fit import Fit
 from ..core.options import Option, Settings, pick, resolve
+from ..core.shapes import EvaluationRow
 from ..core.tiers import Annotation
 from ..core.utterance import Utterance
 from ..fitting.fits import make_fit, measured_against, with_tiers
@@ -48,13 +55,42 @@ PREDICT_OPTIONS = (
 )
 
 
-def save_trained(trained: Trained, path: str | Path) -> None:
-    """Write a trained model as versioned JSON."""
+def save_trained(trained: Trained, path: FilePath) -> None:
+    """Write a trained model as versioned JSON.
+
+    Parameters
+    ----------
+    trained
+        The result of `train` or `load_trained`.
+    path
+        The file to write.
+
+    Examples
+    --------
+    >>> trained = pyf0.train("qta", "examples/speech", labels="stress", folds=0, jobs=1)
+    >>> pyf0.save_trained(trained, "out/trained.json")
+    """
     write_text(Path(path), format_json(_KIND, TRAINED_VERSION, asdict(trained)))
 
 
 def load_trained(path: str | Path) -> Trained:
-    """Open a trained model. The name "apl" gives the rules with their default values."""
+    """Open a trained model.
+
+    Parameters
+    ----------
+    path
+        A file that `save_trained` or `pyf0 train` wrote, or "apl" for the rules with their default values.
+
+    Returns
+    -------
+    Trained
+        The model, for `predict`.
+
+    Examples
+    --------
+    >>> pyf0.load_trained("apl").mean  # Hz
+    150.0
+    """
     if path == RULES:
         return Trained(
             RULES, *_ANY_VOICE, {"rules": default_rules(_ANY_VOICE)}, resolve(get_learner(RULES).options, {})
@@ -71,7 +107,7 @@ def load_trained(path: str | Path) -> Trained:
     evaluation = [
         {key: np.nan if value is None else value for key, value in row.items()} for row in trained.evaluation
     ]
-    return replace(trained, evaluation=evaluation)
+    return replace(trained, evaluation=cast(list[EvaluationRow], evaluation))
 
 
 def range_of(utterance: Utterance) -> Range:
@@ -79,7 +115,7 @@ def range_of(utterance: Utterance) -> Range:
         return Range.of(np.exp(usable_frames(utterance, {"octave_repair": True}).log_hz))
 
 
-def target_range(trained: Trained, settings: Settings, like: Any) -> Range:
+def target_range(trained: Trained, settings: Settings, like: Source | None) -> Range:
     if sum(choice is not None for choice in (settings["mean"], settings["speaker"], like)) > 1:
         raise UsageError("--mean, --speaker and --like each give the speaker's range. Use one of them.")
     base = Range(trained.mean, trained.sd)
@@ -144,11 +180,37 @@ def predict_source(
     )
 
 
-def predict(trained: Trained | str | Path, textgrid: Any, *, like: Any = None, **options: Any) -> Fit:
-    """Predict F0 for a TextGrid from a trained model, its file, or "apl" for the rules that need no training.
+def predict(
+    trained: Trained | str | Path,
+    textgrid: TextGridSource,
+    *,
+    like: Source | None = None,
+    **options: OptionValue,
+) -> Fit:
+    """Predict F0 from labels, by default in the training speakers' range.
 
-    The contour lies in the training speakers' range, unless `mean` and `sd` (Hz), a `speaker` of the corpus or
-    a recording to sound `like` gives another. Other `options` name tiers, as in `pyf0 predict`.
+    Parameters
+    ----------
+    trained
+        A trained model, its file, or "apl" for the rules that need no training.
+    textgrid
+        The labels: a path, or a Parselmouth, tgt or textgrid object.
+    like
+        A recording whose range to predict in.
+    **options
+        `mean` and `sd` (Hz), or a `speaker` of the corpus, give another range. The others name tiers, as in
+        `pyf0 predict`.
+
+    Returns
+    -------
+    Fit
+        The predicted parameters. Nothing was measured, so the errors are NaN.
+
+    Examples
+    --------
+    >>> trained = pyf0.train("qta", "examples/speech", labels="stress", folds=0, jobs=1)
+    >>> fit = pyf0.predict(trained, "examples/speech/cold_hearted.TextGrid", mean=120)
+    >>> hz = pyf0.synthesize(fit, [0.5, 1.0])
     """
     model = trained if isinstance(trained, Trained) else load_trained(trained)
     settings, notes = resolve(PREDICT_OPTIONS, options), list[str]()

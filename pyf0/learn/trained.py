@@ -5,14 +5,15 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
-from ..core.labels import Row
+from ..core.arguments import (
+    OptionValue,
+)
 from ..core.metrics import correlation, errors
-from ..core.model import Parameters
 from ..core.options import Settings
+from ..core.shapes import Cell, EvaluationRow
 from ..core.tiers import IntervalTier
 from ..core.units import Array, to_semitones
 from ..core.utterance import Utterance
@@ -32,15 +33,15 @@ class Trained:
     model: str
     mean: float
     sd: float
-    parameters: Parameters = field(repr=False)
-    settings: dict[str, Any] = field(repr=False)
+    parameters: dict[str, object] = field(repr=False)
+    settings: dict[str, OptionValue] = field(repr=False)
     speakers: dict[str, list[float]] = field(default_factory=dict)
-    evaluation: list[Row] = field(default_factory=list, repr=False)
+    evaluation: list[EvaluationRow] = field(default_factory=list, repr=False)
     notes: list[str] = field(default_factory=list)
     recordings: list[str] = field(default_factory=list, repr=False)
 
     @property
-    def table(self) -> list[Row]:
+    def table(self) -> list[dict[str, Cell]]:
         """The weights, or each category's parameters."""
         return get_learner(self.model).table(self.parameters, self.settings)
 
@@ -68,7 +69,7 @@ def speaker_ranges(examples: Sequence[Example]) -> tuple[dict[str, Range], Range
 
 def cross_validate(
     learner: Learner, examples: Sequence[Example], settings: Settings, folds: int
-) -> list[Row]:
+) -> list[EvaluationRow]:
     """Errors on the measured voiced frames inside syllables, each file predicted without its group."""
     model, everyone = get_model(learner.name), speaker_ranges(examples)[0]
     fold = folds_of([example.group for example in examples], folds)
@@ -99,12 +100,13 @@ def cross_validate(
         each = np.array([correlation(*map(to_semitones, pair)) for pair in parts])
         varies = np.isfinite(each).any()
         rows.append(
-            {
-                "predictor": name,
-                "rmse_hz": rmse_hz,
-                "rmse_st": rmse_st,
-                "correlation": pooled if varies else np.nan,
-            }
-            | {"mean_file_correlation": float(np.nanmean(each)) if varies else np.nan, "n": observed.size}
+            EvaluationRow(
+                predictor=name,
+                rmse_hz=rmse_hz,
+                rmse_st=rmse_st,
+                correlation=pooled if varies else np.nan,
+                mean_file_correlation=float(np.nanmean(each)) if varies else np.nan,
+                n=observed.size,
+            )
         )
     return rows

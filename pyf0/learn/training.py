@@ -12,10 +12,15 @@ from typing import Any
 
 import numpy as np
 
-from ..batch.corpus import as_list
+from ..batch.corpus import Inputs, as_list
 from ..batch.discovery import Job, find_jobs
 from ..batch.tasks import load_job
 from ..batch.workers import Failure, Workers, run_all
+from ..core.arguments import (
+    OptionValue,
+    Source,
+    TextGridSource,
+)
 from ..core.errors import Pyf0Error, UsageError, blaming, warn
 from ..core.options import Option, Settings, pick, resolve
 from ..core.tiers import index_within
@@ -172,13 +177,40 @@ def train_files(
 
 
 def train(
-    model: str, inputs: Any, *, textgrid: str | Path | None = None, jobs: int | None = None, **options: Any
+    model: str,
+    inputs: Inputs | Sequence[tuple[Source, TextGridSource | None]],
+    *,
+    textgrid: str | Path | None = None,
+    jobs: int | None = None,
+    **options: OptionValue,
 ) -> Trained:
-    """Train `tobi`, `apl`, `qta`, `td`, `am` or `fujisaki-tone` on a labelled corpus.
+    """Train a model on a labelled corpus. A recording that cannot be used is left out with a warning.
 
-    `inputs` are files and folders, or a list of `(source, textgrid)` pairs as `fit` takes them. Files are read
-    in worker processes, so call this under `if __name__ == "__main__":`. One that cannot be used is left out
-    with a warning. `options` are those of `pyf0 train MODEL`.
+    Call this under `if __name__ == "__main__":`, since Windows and macOS start workers by importing the script.
+
+    Parameters
+    ----------
+    model
+        "tobi", "apl", "qta", "td", "am" or "fujisaki-tone".
+    inputs
+        Files and folders, or a list of `(source, textgrid)` pairs as `fit` takes them.
+    textgrid
+        A TextGrid or a folder of them, where they do not lie beside the recordings.
+    jobs
+        How many worker processes to use.
+    **options
+        Those of `pyf0 train MODEL`, such as `speakers` and `folds`.
+
+    Returns
+    -------
+    Trained
+        What was learnt, with its cross-validated errors in `evaluation`.
+
+    Examples
+    --------
+    >>> trained = pyf0.train("qta", "examples/speech", labels="stress", folds=0, jobs=1)
+    >>> trained.model
+    'qta'
     """
     failures: list[str] = []
     trained = train_files(model, inputs, textgrid, Workers(jobs), options, failures)

@@ -3,13 +3,22 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, Protocol
 
+from ..core.arguments import (
+    FilePath,
+)
 from ..core.errors import UsageError, suggest
 from ..core.fit import Fit
 from ..formats.files import replacing
 from .layout import Panel, Picture, fit_picture, overlay_picture, stages_picture, ticks
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from ..models.fujisaki.narusawa import Stages
 
 _STYLES: dict[str, dict[str, Any]] = {
     "line": {"linewidth": 1.5},
@@ -18,6 +27,13 @@ _STYLES: dict[str, dict[str, Any]] = {
     "marks": {"linestyle": "", "marker": "o", "markersize": 6, "fillstyle": "none"},
 }
 _WIDE_FONTS = ("Noto Sans CJK SC", "Microsoft YaHei", "PingFang SC", "Arial Unicode MS", "WenQuanYi Zen Hei")
+
+
+class SeveralFits(Protocol):
+    """A Comparison, or anything else with fits by name."""
+
+    @property
+    def fits(self) -> Mapping[str, Fit]: ...
 
 
 def _draw_panel(axes: Any, panel: Panel, many: bool) -> None:
@@ -36,7 +52,7 @@ def _draw_panel(axes: Any, panel: Panel, many: bool) -> None:
     axes.legend(loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0, ncols=9, fontsize=8, frameon=False)
 
 
-def draw(picture: Picture, path: Path | None = None) -> Any:
+def draw(picture: Picture, path: Path | None = None) -> Figure:
     from matplotlib import font_manager, rc_context
     from matplotlib.figure import Figure
 
@@ -67,8 +83,28 @@ def draw(picture: Picture, path: Path | None = None) -> Any:
     return figure
 
 
-def plot(result: Any, path: str | Path | None = None) -> Any:
-    """Draw a Fit, a Comparison or the Stages of Narusawa's method. Returns the matplotlib Figure."""
+def plot(result: Fit | SeveralFits | Stages, path: FilePath | None = None) -> Figure:
+    """Draw F0 in Hz against time in s. No window opens.
+
+    Parameters
+    ----------
+    result
+        A Fit, a Comparison, or the result of `fujisaki_stages`.
+    path
+        Where to save the picture: `.png`, `.pdf`, `.svg`, `.eps` or `.jpg`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The picture, to change or save again.
+
+    Examples
+    --------
+    >>> fit = pyf0.fit("momel", "examples/speech/cold_hearted.wav")
+    >>> figure = pyf0.plot(fit, "out/momel.png")
+    >>> figure.axes[-1].get_xlabel()
+    'Time (s)'
+    """
     if isinstance(result, Fit):
         picture = fit_picture(result)
     else:

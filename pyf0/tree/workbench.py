@@ -10,6 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from ..core.arguments import (
+    TextGridSource,
+)
 from ..core.contour import Contour
 from ..core.errors import Pyf0Error, UsageError, blaming, suggest, warn
 from ..core.fit import Fit
@@ -145,7 +148,12 @@ def files_named_in(control: Path, encoding: str | None) -> list[Path]:
 
 
 def _recordings(
-    folder: Path, model: TreeModel, definition: Definition, tiers: Any, encoding: Any, notes: list[str]
+    folder: Path,
+    model: TreeModel,
+    definition: Definition,
+    tiers: Sequence[str] | None,
+    encoding: str | None,
+    notes: list[str],
 ) -> Data:
     from ..batch.discovery import find_jobs
 
@@ -165,7 +173,12 @@ def _recordings(
 
 
 def read_data(
-    control: Control, model: TreeModel, definition: Definition, tiers: Any, encoding: Any, notes: list[str]
+    control: Control,
+    model: TreeModel,
+    definition: Definition,
+    tiers: Sequence[str] | None,
+    encoding: str | None,
+    notes: list[str],
 ) -> Data:
     data = []
     for statement in control.data:
@@ -212,7 +225,7 @@ def differences_of(
 
 
 def run_tree(
-    utterance: Any = None,
+    utterance: TextGridSource | None = None,
     *,
     definition: str | Path | None = None,
     control: str | Path | None = None,
@@ -224,11 +237,35 @@ def run_tree(
     progress: Callable[[str], None] | None = None,
     encoding: str | None = None,
 ) -> TreeResult:
-    """What `pyf0 tree` does: estimate parameters if there is a `control` file, then run the model on `utterance`.
+    """Estimate a tree model's parameters if there is a `control` file, then run it, as `pyf0 tree` does.
 
-    `utterance` is a tree file, or a TextGrid whose nested `tiers` give the tree. The model is `builtin`
-    (`japanese` by default, or `pauses`) or the `python` file, configured by the `definition` file. `solver` is
-    `coordinate` or `least-squares`. `log` is where the .abslog goes; `progress` receives the progress lines.
+    Parameters
+    ----------
+    utterance, tiers
+        A tree file; or a TextGrid, and the names of the nested tiers that give the tree.
+    definition
+        The file that sets parameters and applies rules.
+    control
+        The file that names the data and the parameters to estimate.
+    builtin, python
+        The model: "japanese" (the default) or "pauses", or your own Python file.
+    solver
+        "coordinate" or "least-squares".
+    log, progress
+        Where the .abslog goes, and a function that receives the progress lines.
+    encoding
+        The code page of files that are not Unicode.
+
+    Returns
+    -------
+    TreeResult
+        The parameters, the `values` in the model's unit (Hz or ms), and for a model of F0 a `fit`.
+
+    Examples
+    --------
+    >>> grid = "examples/speech/cold_hearted.TextGrid"
+    >>> pyf0.run_tree(grid, python="examples/tree/hat_model.py", tiers=["words"]).values[:2]
+    [80.0, 110.0]
     """
     if solver not in SOLVERS:
         raise UsageError(f'There is no solver "{solver}". {suggest(solver, SOLVERS)}')

@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from ...core.contour import Contour
 from ...core.errors import Pyf0Error
 from ...core.fit import Fit
 from ...core.model import Knob
+from ...core.shapes import FitParameters
 from ...core.tiers import Annotation
 from ...core.units import Array
 from ...fitting.contours import described_times, synthesize
@@ -23,7 +25,7 @@ from ...formats.files import write_text
 from ...formats.fit_file import annotation_content, annotation_of, fit_content
 from ...models import get_model
 from ...tree.definition import Definition
-from ...tree.model import load_model
+from ...tree.model import TreeModel, load_model
 from ...tree.nodes import Node
 from ...tree.workbench import measure, tree_fit
 
@@ -71,9 +73,8 @@ class FitSubject(Subject):
             )
 
     def fit(self, values: Values, rules: Sequence[str]) -> Fit:
-        fit = replace(
-            self.original, parameters=self.model.check(self.model.turned(self.original.parameters, values))
-        )
+        turned = self.model.check(self.model.turned(self.original.parameters, values))
+        fit = replace(self.original, parameters=FitParameters(turned))
         return measured_against(fit, self.measured) if self.measured else fit
 
     def series(self, values: Values, rules: Sequence[str]) -> tuple[Array, Array]:
@@ -107,6 +108,12 @@ def _node(data: list[Any], parent: Node | None = None) -> Node:
     return node
 
 
+@cache
+def tree_model(python: str | None) -> TreeModel:
+    """Kept, since loading runs the user's file. Each command forgets it first, so that edits take effect."""
+    return load_model(None, python)
+
+
 class TreeSubject(Subject):
     file_ending = ".def"
 
@@ -138,7 +145,7 @@ class TreeSubject(Subject):
         }
 
     def __init__(self, data: Mapping[str, Any]) -> None:
-        self.model, self.tree, self.name = load_model(None, data["python"]), _node(data["tree"]), data["name"]
+        self.model, self.tree, self.name = tree_model(data["python"]), _node(data["tree"]), data["name"]
         if self.model.unit != "Hz":
             raise Pyf0Error(
                 f"{self.model.source}: Its values are in {self.model.unit}, and the explorer shows F0. "

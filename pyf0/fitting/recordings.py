@@ -1,0 +1,155 @@
+"""The public functions that start from one recording."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Literal
+
+from ..core.arguments import OptionValue, PitchSource, Source, TextGridSource
+from ..core.contour import Contour
+from ..core.errors import blaming
+from ..core.fit import Fit
+from ..core.options import resolve
+from ..models import get_model
+from .fits import earlier_settings, fit_utterance, load_and_warn, settings_for
+from .inputs import INPUT_OPTIONS
+
+if TYPE_CHECKING:
+    from ..models.fujisaki.narusawa import Stages
+
+
+def fit(
+    model: str,
+    source: Source,
+    *,
+    textgrid: TextGridSource | Literal[False] | None = None,
+    pitch: PitchSource | None = None,
+    **options: OptionValue,
+) -> Fit:
+    """Fit a model to one recording.
+
+    Parameters
+    ----------
+    model
+        "fujisaki", "fujisaki-tone", "qta", "td", "am", "momel", "intsint", or a model from another package.
+    source
+        A sound or your own F0: a path, a Parselmouth Sound, Pitch or PitchTier, a Contour, `(samples, rate)`
+        with the rate in Hz, or `(times, hz)` with the times in s.
+    textgrid
+        A path, or a Parselmouth, tgt or textgrid object. By default it is looked for beside a file; False
+        means none.
+    pitch
+        Corrected F0 to use with a sound, instead of tracking it.
+    **options
+        Those that `pyf0 models` lists with their units, written with underscores: `pitch_floor=60` (Hz).
+
+    Returns
+    -------
+    Fit
+        The `parameters`, their `metrics` against the measured F0, and `notes` on what was repaired or chosen.
+
+    Examples
+    --------
+    >>> fit = pyf0.fit("qta", "examples/speech/cold_hearted.wav", tier="syllable")
+    >>> height = fit.parameters["targets"][0]["height"]  # semitones re 1 Hz
+    >>> fit.metrics.rmse_st < 1.5
+    True
+    """
+    chosen = get_model(model)
+    settings = settings_for(chosen, options)
+    return fit_utterance(chosen, load_and_warn(source, textgrid, pitch, settings).utterance, settings)
+
+
+def refit(start: Fit, source: Source, *, pitch: PitchSource | None = None, **options: OptionValue) -> Fit:
+    """Fit again from (edited) values, keeping the number of commands or targets.
+
+    Parameters
+    ----------
+    start
+        The fit to start from. Its tiers and settings are used again.
+    source, pitch
+        The recording, as for `fit`.
+    **options
+        Those of `fit`, to replace settings of `start`.
+
+    Returns
+    -------
+    Fit
+        A new fit; `start` is unchanged.
+
+    Examples
+    --------
+    >>> fit = pyf0.fit("momel", "examples/speech/cold_hearted.wav")
+    >>> del fit.parameters["targets"][1]
+    >>> again = pyf0.refit(fit, "examples/speech/cold_hearted.wav")
+    >>> len(again.parameters["targets"]) == len(fit.parameters["targets"])
+    True
+    """
+    chosen = get_model(start.model)
+    settings = settings_for(chosen, earlier_settings(start) | options)
+    utterance = load_and_warn(source, start.annotation or False, pitch, settings).utterance
+    return fit_utterance(chosen, utterance, settings, chosen.check(start.parameters))
+
+
+def track_pitch(
+    sound: Source, *, textgrid: TextGridSource | Literal[False] | None = None, **options: OptionValue
+) -> Contour:
+    """Track F0. Flags come as warnings.
+
+    Parameters
+    ----------
+    sound
+        A path, a Parselmouth Sound, or `(samples, rate)` with the rate in Hz. A source of F0 is read, not
+        tracked.
+    textgrid
+        As for `fit`, but read only for the option `within`.
+    **options
+        The input and tracking options of `fit`, such as `pitch_floor` (Hz) and `time_step` (s).
+
+    Returns
+    -------
+    Contour
+        `times` in s, every 10 ms by default; `hz`, NaN where unvoiced; and `confidence` from 0 to 1.
+
+    Examples
+    --------
+    >>> contour = pyf0.track_pitch("examples/speech/cold_hearted.wav", pitch_floor=60)
+    >>> round(float(contour.times[1] - contour.times[0]), 3)
+    0.01
+    """
+    settings = resolve(INPUT_OPTIONS, options)
+    return load_and_warn(sound, textgrid if settings["within"] else False, None, settings).utterance.contour
+
+
+def fujisaki_stages(
+    source: Source,
+    *,
+    textgrid: TextGridSource | Literal[False] | None = None,
+    pitch: PitchSource | None = None,
+    **options: OptionValue,
+) -> Stages:
+    """Every stage of Narusawa's method, for inspection or for `plot`.
+
+    Parameters
+    ----------
+    source, textgrid, pitch
+        The recording, as for `fit`.
+    **options
+        Those of the fujisaki model, such as `alpha` and `beta` (1/s).
+
+    Returns
+    -------
+    Stages
+        The contours in Hz at `times` in s, and the commands before and after analysis-by-synthesis.
+
+    Examples
+    --------
+    >>> stages = pyf0.fujisaki_stages("examples/speech/cold_hearted.wav")
+    >>> stages.smoothed.shape == stages.times.shape
+    True
+    """
+    from ..models.fujisaki.narusawa import run_stages
+
+    settings = settings_for(get_model("fujisaki"), options)
+    utterance = load_and_warn(source, textgrid, pitch, settings).utterance
+    with blaming(utterance.where):
+        return run_stages(utterance, settings)
