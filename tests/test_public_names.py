@@ -46,12 +46,13 @@ pyf0.fitt  # attr-defined
 """
 
 
-def test_mypy_understands_a_users_script():
+def test_mypy_understands_a_users_script(tmp_path):
     pytest.importorskip("mypy")
-    command = [sys.executable, "-m", "mypy", "--follow-imports=silent", "-c", SCRIPT]
+    (tmp_path / "script.py").write_text(SCRIPT)
+    command = [sys.executable, "-m", "mypy", "--follow-imports=silent", str(tmp_path / "script.py")]
     said = subprocess.run(command, cwd=ROOT, capture_output=True, text=True).stdout
     found = re.findall(
-        r'<string>:(\d+): (?:note: Revealed type is "(?:builtins\.)?(.*)"|error: .*\[(.*)\])', said
+        r'script.py:(\d+): (?:note: Revealed type is "(?:builtins\.)?(.*)"|error: .*\[(.*)\])', said
     )
     lines = enumerate(SCRIPT.split("\n"), 1)
     expected = {number: line.partition("  # ")[2] for number, line in lines if "  # " in line}

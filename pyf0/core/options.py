@@ -34,6 +34,10 @@ class Option(Generic[_Default]):
     def flag(self) -> str:
         return "--" + self.name.replace("_", "-")
 
+    def without_default(self) -> Option[None]:
+        """The same option where leaving it out means something else, such as the value used in training."""
+        return Option(self.name, self.kind, None, self.help, self.unit, self.choices, self.low, self.high)
+
     def check(self, value: object) -> OptionValue:
         """The value in this option's type."""
         if value is None:
@@ -58,9 +62,8 @@ class Option(Generic[_Default]):
             number = math.nan
         if math.isfinite(number) and self.low <= number <= self.high and self.kind(number) == number:
             return self.kind(number)
-        limits = f" from {self.low:g}" * math.isfinite(self.low) + f" to {self.high:g}" * math.isfinite(
-            self.high
-        )
+        limits = f" from {self.low:g}" if math.isfinite(self.low) else ""
+        limits += f" to {self.high:g}" if math.isfinite(self.high) else ""
         whole = "whole " if self.kind is int else ""
         raise UsageError(f"{self.flag} is {value}. Give a {whole}number{limits} {self.unit}".rstrip() + ".")
 
@@ -71,7 +74,7 @@ def resolve(options: Sequence[Option], given: Settings) -> dict[str, Any]:
     for name in given:
         if name not in names:
             raise UsageError(f'There is no option "{name}". {suggest(name, names)}')
-    settings = {option.name: option.check(given.get(option.name)) for option in options}
+    settings: dict[str, Any] = {option.name: option.check(given.get(option.name)) for option in options}
     for name, low in settings.items():
         partner = name.replace("min_", "max_", 1)
         if name.startswith("min_") and None not in (low, settings.get(partner)) and low > settings[partner]:

@@ -14,6 +14,7 @@ from ..core.errors import Pyf0Error
 from ..core.findings import Finding
 from ..core.fit import Fit
 from ..core.metrics import Metrics
+from ..core.shapes import FitSettings
 from ..core.tiers import Annotation, Interval, IntervalTier, Point, PointTier, Tier
 from ..core.version import VERSION
 
@@ -138,7 +139,7 @@ def completed(bare: Fit, content: dict[str, Any]) -> Fit:
     return replace(
         bare,
         metrics=replace(bare.metrics, **metrics),
-        settings=dict(content.get("settings") or {}),
+        settings=FitSettings(content.get("settings") or {}),
         name=str(content.get("name", "")),
         source=str(content.get("source", "")),
         notes=tuple(content.get("notes", ())),

@@ -35,9 +35,7 @@ TRAINED_VERSION = 1
 RULES = "apl"
 _KIND = "pyf0 trained model"
 _ANY_VOICE = Range(150.0, 27.0)
-_TIER_OPTIONS = tuple(
-    replace(option, default=None) for option in TRANSCRIPTION_OPTIONS if option is not LABELS
-)
+_TIER_OPTIONS = tuple(option.without_default() for option in TRANSCRIPTION_OPTIONS if option is not LABELS)
 PREDICT_OPTIONS = (
     Option("mean", float, None, "mean F0 of the speaker to predict for", "Hz", low=30, high=1000),
     Option(
@@ -67,7 +65,7 @@ def save_trained(trained: Trained, path: FilePath) -> None:
 
     Examples
     --------
-    >>> trained = pyf0.train("qta", "examples/speech", labels="stress", folds=0, jobs=1)
+    >>> trained = pyf0.train("qta", "examples/speech", labels="syllable", folds=0, jobs=1)
     >>> pyf0.save_trained(trained, "out/trained.json")
     """
     write_text(Path(path), format_json(_KIND, TRAINED_VERSION, asdict(trained)))
@@ -208,7 +206,7 @@ def predict(
 
     Examples
     --------
-    >>> trained = pyf0.train("qta", "examples/speech", labels="stress", folds=0, jobs=1)
+    >>> trained = pyf0.train("qta", "examples/speech", labels="syllable", folds=0, jobs=1)
     >>> fit = pyf0.predict(trained, "examples/speech/cold_hearted.TextGrid", mean=120)
     >>> hz = pyf0.synthesize(fit, [0.5, 1.0])
     """

@@ -208,7 +208,7 @@ def train(
 
     Examples
     --------
-    >>> trained = pyf0.train("qta", "examples/speech", labels="stress", folds=0, jobs=1)
+    >>> trained = pyf0.train("qta", "examples/speech", labels="syllable", folds=0, jobs=1)
     >>> trained.model
     'qta'
     """
