@@ -1,5 +1,10 @@
 """Damped Gauss-Newton for the small, bounded, ordered problems that the fitters pose by the hundred.
 
+1. Take the model as linear around the present values, and find the step to that problem's minimum.
+2. Hold still whatever presses on a bound or on its neighbour.
+3. Take the step if it lowers the cost. If not, damp it and try again (Levenberg and Marquardt's method).
+4. Stop when a step gains next to nothing.
+
 scipy's least_squares cannot keep times in order, and importing it alone takes longer than a whole fit.
 """
 
@@ -12,6 +17,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.units import Array
+
+MOST_ITERATIONS = 40  # a limit on time; the tolerance is what usually stops a solve
+
+# Damping is a share of each entry's own curvature that is added to it.
+_FIRST_DAMPING = 1e-3  # nearly a full step, since the fitters start near the answer
+_DAMPING_RISE = 8  # times, after a step that failed
+_DAMPING_FALL = 5  # times, after a step that gained; less than the rise, so that the two do not cycle
+_MOST_DAMPING = 100  # if even so short a step fails, this is the minimum
+_STIFFNESS = 1e6  # times an entry's curvature; holds it still without taking it out of the equations
+_TOUCHING = 1e-9  # in the entry's own unit; this near a bound is on it
 
 # The model's values at x, and a function that gives their Jacobian when it is needed.
 Predictor = Callable[[Array], tuple[Array, Callable[[], Array]]]
@@ -45,55 +60,33 @@ class Problem:
 
     def __post_init__(self) -> None:
         self._precision = 1 / self.prior_sd**2
+        # Less these offsets, the chain's entries need only be in order, with no gaps.
         self._offsets = np.concatenate([[0.0], np.cumsum(self.gaps)])[: self.chain.size]
         self._chain_low = np.maximum.accumulate(self.low[self.chain] - self._offsets)
-        self._chain_high = np.minimum.accumulate((self.high[self.chain] - self._offsets)[::-1])[::-1]
+        self._chain_high = _least_from_here_on(self.high[self.chain] - self._offsets)
 
-    def feasible(self, x: Array) -> Array:
-        x = np.minimum(np.maximum(x, self.low), self.high)
-        if self.chain.size:
-            slack = x[self.chain] - self._offsets
-            ordered = (np.maximum.accumulate(slack) + np.minimum.accumulate(slack[::-1])[::-1]) / 2
-            x[self.chain] = np.minimum(np.maximum(ordered, self._chain_low), self._chain_high) + self._offsets
-        return x
-
-    def evaluate(self, x: Array) -> Solution:
-        values, jacobian = self.predict(x)
-        residual = self.observed - values
-        size = np.abs(residual)
-        capped = np.minimum(size, self.robust)
-        cost = (
-            self.weights @ (capped * (size - capped / 2)) + self._precision @ (x - self.prior_mean) ** 2 / 2
-        )
-        return Solution(x, float(cost), residual, jacobian)
-
-    def effective_weights(self, at: Solution) -> Array:
-        return self.weights / np.maximum(np.abs(at.residual) / self.robust, 1)
-
-    def normal_equations(self, at: Solution) -> tuple[Array, Array, Array]:
-        """The curvature, the downhill direction, and the weighted Jacobian."""
-        jacobian = at.jacobian()
-        weighted = jacobian * self.effective_weights(at)[:, None]
-        curvature = weighted.T @ jacobian
-        curvature.flat[:: at.x.size + 1] += self._precision
-        return curvature, at.residual @ weighted + self._precision * (self.prior_mean - at.x), weighted
-
-    def _hold_active(self, x: Array, curvature: Array, downhill: Array) -> None:
-        """Stiffen the directions in which a bound or a neighbour is being pressed on."""
-        stiffness = 1e6 * curvature.diagonal()
-        held = np.flatnonzero(
-            ((x <= self.low + 1e-9) & (downhill <= 0)) | ((x >= self.high - 1e-9) & (downhill >= 0))
-        )
-        curvature[held, held] += stiffness[held]
-        if self.chain.size > 1:
-            speed = (downhill / stiffness)[self.chain]
-            pressed = np.flatnonzero((np.diff(x[self.chain]) <= self.gaps + 1e-9) & (speed[:-1] > speed[1:]))
-            first, second = self.chain[pressed], self.chain[pressed + 1]
-            tie = stiffness[first] + stiffness[second]
-            curvature[first, first] += tie
-            curvature[second, second] += tie
-            curvature[first, second] -= tie
-            curvature[second, first] -= tie
+    def solve(self, start: Array, tolerance: float = 0.01, iterations: int = MOST_ITERATIONS) -> Solution:
+        """Stops when a step gains less than `tolerance`."""
+        best = self.evaluate(self.feasible(start))
+        damping = _FIRST_DAMPING
+        for _ in range(iterations):
+            curvature, downhill, _ = self.normal_equations(best)
+            scale = np.diag(curvature.diagonal())
+            self._hold_pressed(best.x, curvature, downhill)
+            while True:
+                step = np.linalg.solve(curvature + damping * scale, downhill)
+                trial = self.evaluate(self.feasible(best.x + step))
+                if trial.cost < best.cost:
+                    break
+                damping = max(damping * _DAMPING_RISE, _FIRST_DAMPING)
+                if damping > _MOST_DAMPING:
+                    return best
+            gain = best.cost - trial.cost
+            best = trial
+            if gain < tolerance:
+                break
+            damping /= _DAMPING_FALL
+        return best
 
     def step_in(self, start: Array, free: Array) -> Array:
         """One full step in the `free` entries alone, which solves for them if the model is linear in them."""
@@ -103,25 +96,61 @@ class Problem:
         x[free] += np.linalg.solve(curvature[np.ix_(free, free)], downhill[free])
         return x
 
-    def solve(self, start: Array, tolerance: float = 0.01, iterations: int = 40) -> Solution:
-        """Stops when a step gains less than `tolerance`."""
-        best = self.evaluate(self.feasible(start))
-        damping = 1e-3
-        for _ in range(iterations):
-            curvature, downhill, _ = self.normal_equations(best)
-            scale = np.diag(curvature.diagonal())
-            self._hold_active(best.x, curvature, downhill)
-            while True:
-                trial = self.evaluate(
-                    self.feasible(best.x + np.linalg.solve(curvature + damping * scale, downhill))
-                )
-                if trial.cost < best.cost:
-                    break
-                damping = max(damping * 8, 1e-3)
-                if damping > 100:
-                    return best
-            gain, best = best.cost - trial.cost, trial
-            if gain < tolerance:
-                break
-            damping /= 5
-        return best
+    def feasible(self, x: Array) -> Array:
+        """A point near `x` that keeps the bounds and the chain's order."""
+        x = np.minimum(np.maximum(x, self.low), self.high)
+        if self.chain.size:
+            gapless = x[self.chain] - self._offsets
+            # Entries that have passed each other meet half-way.
+            ordered = (np.maximum.accumulate(gapless) + _least_from_here_on(gapless)) / 2
+            bounded = np.minimum(np.maximum(ordered, self._chain_low), self._chain_high)
+            x[self.chain] = bounded + self._offsets
+        return x
+
+    def evaluate(self, x: Array) -> Solution:
+        values, jacobian = self.predict(x)
+        residual = self.observed - values
+        # Huber's cost: half the square of an error up to `robust`, and linear beyond.
+        size = np.abs(residual)
+        capped = np.minimum(size, self.robust)
+        error_cost = self.weights @ (capped * (size - capped / 2))
+        prior_cost = self._precision @ (x - self.prior_mean) ** 2 / 2
+        return Solution(x, float(error_cost + prior_cost), residual, jacobian)
+
+    def effective_weights(self, at: Solution) -> Array:
+        """The weights, lowered for the errors beyond `robust`."""
+        return self.weights / np.maximum(np.abs(at.residual) / self.robust, 1)
+
+    def normal_equations(self, at: Solution) -> tuple[Array, Array, Array]:
+        """The curvature, the downhill direction, and the weighted Jacobian."""
+        jacobian = at.jacobian()
+        weighted = jacobian * self.effective_weights(at)[:, None]
+        curvature = weighted.T @ jacobian
+        diagonal = slice(None, None, at.x.size + 1)
+        curvature.flat[diagonal] += self._precision
+        downhill = at.residual @ weighted + self._precision * (self.prior_mean - at.x)
+        return curvature, downhill, weighted
+
+    def _hold_pressed(self, x: Array, curvature: Array, downhill: Array) -> None:
+        """Stiffen the directions in which a bound or a neighbour is being pressed on."""
+        stiffness = _STIFFNESS * curvature.diagonal()
+        presses_low = (x <= self.low + _TOUCHING) & (downhill <= 0)
+        presses_high = (x >= self.high - _TOUCHING) & (downhill >= 0)
+        held = np.flatnonzero(presses_low | presses_high)
+        curvature[held, held] += stiffness[held]
+        if self.chain.size > 1:
+            speed = (downhill / stiffness)[self.chain]
+            touching = np.diff(x[self.chain]) <= self.gaps + _TOUCHING
+            closing_in = speed[:-1] > speed[1:]
+            pressed = np.flatnonzero(touching & closing_in)
+            # A stiff spring between the two lets them move only together.
+            first, second = self.chain[pressed], self.chain[pressed + 1]
+            spring = stiffness[first] + stiffness[second]
+            curvature[first, first] += spring
+            curvature[second, second] += spring
+            curvature[first, second] -= spring
+            curvature[second, first] -= spring
+
+
+def _least_from_here_on(values: Array) -> Array:
+    return np.minimum.accumulate(values[::-1])[::-1]

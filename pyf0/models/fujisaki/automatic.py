@@ -1,4 +1,11 @@
-"""The default extraction: a search over commands, then moves and polishing under the same criteria."""
+"""The default extraction, which is pyf0's own. One set of criteria judges every step.
+
+1. Set the criteria from the recording: how noisy its F0 is, and where Fb is expected.
+2. Search all sequences of commands on a grid of times, and again on a shifted grid (`search`).
+3. Where the two results differ, keep the better (`rivals`).
+4. Add, drop, split and merge commands while that pays (`moves`), with times and sizes set free (`polish`).
+5. Drop the commands that no measured frame bears on (`evidence`).
+"""
 
 from __future__ import annotations
 
@@ -8,32 +15,90 @@ from ...core.options import Settings
 from ...core.units import FRAME_STEP
 from ...prepare.frames import Frames
 from ...prepare.smoothing import gaussian_smoothed
+from .criteria import Criteria
 from .equations import ACCENT, PHRASE, Commands
 from .evidence import only_measured
 from .guide import Guide
-from .moves import borrow, improve
-from .polish import Criteria
-from .search import STEP, search, standing_cost
+from .histories import STEP
+from .moves import improve
+from .prices import standing_cost
+from .rivals import borrow
+from .search import search
 from .windows import by_windows
 
-_LEAST_NOISE = 0.022
-_NOISE_PER_ROUGHNESS = 2.1
-_FB_BELOW_LOWS = 0.11
-_FB_SD = 0.07
-_ACCENT_SD = 0.4
-_TIME_SD = 0.2
-_ROBUST = 6.0
-# What the search's integration over a command's size costs, which the polished fit has to be charged apart.
-_SIZE_COST = 2.0
+_SMOOTHING = 4.0  # frames; the Gaussian's width, which lets an accent response through but not jitter
+_LARGEST_ROUGHNESS = 0.08  # log F0; a frame further off is an outlier, and counts as only this far
+_SD_PER_MEAN_DEVIATION = np.sqrt(np.pi / 2)  # of a normal distribution
+_LEAST_NOISE = 0.022  # log F0, or 0.4 st; the model misses even a smooth contour
+_NOISE_PER_ROUGHNESS = 2.1  # above 1, since neighbouring frames err together and so tell less
+_LOW_QUANTILES = np.linspace(0.02, 0.1, 5)  # their mean is the speaker's low F0, whatever a few frames do
+_FB_BELOW_LOWS = 0.11  # log F0, or 1.9 st; even the lowest F0 holds some phrase component
+_FB_SD = 0.07  # log F0, or 1.2 st; how sure we are of that in a short utterance
+_FRAMES_TO_HALVE_FB_SD = 1500  # 15 s of voicing; so much speech is likely to have reached its lows
+_ACCENT_SD = 0.4  # Aa; wide, so that the frames decide
+_TIME_SD = 0.2  # s; wide too: it only holds a time that the frames leave open
+_OUTLIER = 6.0  # times the noise, as in the search
+_SIZE_COST = 2.0  # what the search's integration over a command's size costs; a polished fit pays it apart
+_RIVAL_PHASE = 1.5 * STEP  # s; moves the times tried for both kinds of command off the first grid
+
+
+def extract(frames: Frames, guide: Guide, settings: Settings) -> Commands:
+    criteria = criteria_for(frames, settings)
+    empty = no_commands(criteria.log_fb, settings)
+    found = search(empty, frames, guide, criteria)
+    # Rounding times to the search's grid can tip a close decision, so a second grid gives a second opinion.
+    rival = search(empty, frames, guide, criteria, _RIVAL_PHASE)
+
+    def price(commands: Commands) -> float:
+        return standing_cost(commands, guide, settings["penalty"]) + _SIZE_COST * len(commands)
+
+    def improve_window(commands: Commands, near: Frames, local: Criteria) -> Commands:
+        best_of_both = borrow(commands, rival, near, local, price)
+        return improve(best_of_both, near, local, guide, price)
+
+    improved = by_windows(found, frames, criteria, improve_window)
+    return only_measured(improved, frames)
+
+
+def criteria_for(frames: Frames, settings: Settings) -> Criteria:
+    noise = float(np.hypot(_LEAST_NOISE, _NOISE_PER_ROUGHNESS * roughness(frames)))
+    if settings["fb"]:
+        log_fb, fb_sd = float(np.log(settings["fb"])), 0.0
+    else:
+        log_fb, fb_sd = _expected_baseline(frames)
+    return Criteria(
+        noise=noise,
+        log_fb=log_fb,
+        fb_sd=fb_sd,
+        least_duration=settings["least_duration"],
+        least_accent=settings["least_amplitude"],
+        least_phrase=settings["least_amplitude"],
+        penalty=settings["penalty"],
+        accent_sd=_ACCENT_SD,
+        time_sd=_TIME_SD,
+        robust=_OUTLIER * noise,
+        fit_alpha=settings["fit_alpha"],
+        fit_beta=settings["fit_beta"],
+    )
+
+
+def _expected_baseline(frames: Frames) -> tuple[float, float]:
+    """Log Fb and its standard deviation: a little under the lowest F0, more firmly the more speech there is."""
+    lows = float(np.quantile(frames.log_hz, _LOW_QUANTILES).mean())
+    firmness = 1 + (frames.times.size / _FRAMES_TO_HALVE_FB_SD) ** 2
+    return lows - _FB_BELOW_LOWS, _FB_SD / firmness
 
 
 def roughness(frames: Frames) -> float:
-    """The typical size of the movements in log F0 that are too quick for any command."""
+    """The standard deviation of the movements in log F0 that are too quick for any command."""
     grid = np.arange(round(frames.times[-1] / FRAME_STEP) + 1) * FRAME_STEP
-    line = np.interp(grid, frames.times, frames.log_hz)
-    once = gaussian_smoothed(line, 4.0)
-    quick = frames.log_hz - np.interp(frames.times, grid, 2 * once - gaussian_smoothed(once, 4.0))
-    return float(np.average(np.minimum(np.abs(quick), 0.08), weights=frames.trust) * np.sqrt(np.pi / 2))
+    unbroken = np.interp(grid, frames.times, frames.log_hz)
+    once = gaussian_smoothed(unbroken, _SMOOTHING)
+    twice = gaussian_smoothed(once, _SMOOTHING)
+    slow = 2 * once - twice  # gives back what smoothing takes from real peaks
+    quick = frames.log_hz - np.interp(frames.times, grid, slow)
+    deviations = np.minimum(np.abs(quick), _LARGEST_ROUGHNESS)
+    return float(np.average(deviations, weights=frames.trust) * _SD_PER_MEAN_DEVIATION)
 
 
 def no_commands(log_fb: float, settings: Settings) -> Commands:
@@ -42,41 +107,6 @@ def no_commands(log_fb: float, settings: Settings) -> Commands:
         settings["alpha"],
         settings["beta"],
         settings["gamma"],
-        np.zeros(0, PHRASE),
-        np.zeros(0, ACCENT),
+        phrases=np.zeros(0, PHRASE),
+        accents=np.zeros(0, ACCENT),
     )
-
-
-def criteria_for(frames: Frames, settings: Settings) -> Criteria:
-    """Fb is expected a little under the lowest F0, and more firmly so the more speech there is."""
-    noise = float(np.hypot(_LEAST_NOISE, _NOISE_PER_ROUGHNESS * roughness(frames)))
-    lows = float(np.quantile(frames.log_hz, np.linspace(0.02, 0.1, 5)).mean())
-    return Criteria(
-        noise=noise,
-        log_fb=float(np.log(settings["fb"])) if settings["fb"] else lows - _FB_BELOW_LOWS,
-        fb_sd=0.0 if settings["fb"] else _FB_SD / (1 + (frames.times.size / 1500) ** 2),
-        least_duration=settings["least_duration"],
-        least_accent=settings["least_amplitude"],
-        least_phrase=settings["least_amplitude"],
-        penalty=settings["penalty"],
-        accent_sd=_ACCENT_SD,
-        time_sd=_TIME_SD,
-        robust=_ROBUST * noise,
-        fit_alpha=settings["fit_alpha"],
-        fit_beta=settings["fit_beta"],
-    )
-
-
-def extract(frames: Frames, guide: Guide, settings: Settings) -> Commands:
-    def price(commands: Commands) -> float:
-        return standing_cost(commands, guide, settings["penalty"]) + _SIZE_COST * len(commands)
-
-    criteria = criteria_for(frames, settings)
-    # Rounding times to the search's grid can tip a close decision, so a second grid gives a second opinion.
-    empty = no_commands(criteria.log_fb, settings)
-    found, rival = (search(empty, frames, guide, criteria, phase) for phase in (0.0, 1.5 * STEP))
-
-    def improve_window(commands: Commands, near: Frames, local: Criteria) -> Commands:
-        return improve(borrow(commands, rival, near, local, price), near, local, guide, price)
-
-    return only_measured(by_windows(found, frames, criteria, improve_window), frames)

@@ -14,16 +14,33 @@ from ...prepare.frames import Frames
 from ...prepare.pauses import PHONE_TIERS, SYLLABLE_TIERS, WORD_TIERS, grouped, spoken, voiced_stretches
 from .equations import ACCENT, PHRASE
 
-# A phrase command comes some 200 ms before the phrase that it starts, and an accent command leads its rise.
-PHRASE_LEAD = 0.2
-_EARLIEST_PHRASE = 0.45
-_ACCENT_LEAD = 0.2
-_ACCENT_LAG = 0.1
-_SILENT_PAUSE = 0.25
-_LABELLED_PAUSE = 0.12
-_PHRASE_REACH = 0.3
-# The first phrase after a pause starts from the baseline, and so takes a larger command.
-_INITIAL_SIZE, _MEDIAL_SIZE = 0.4, 0.25
+PHRASE_LEAD = 0.2  # s; a phrase command comes about this long before the phrase that it starts
+EARLIEST_PHRASE = 0.45  # s before its phrase; the response of an earlier one peaks before anything is heard
+_ACCENT_LEAD = 0.2  # s; an accent command leads its rise, so it may start this long before speech
+_ACCENT_LAG = 0.1  # s that it may last after speech, where no frame shows its end
+_SILENT_PAUSE = 0.25  # s without voicing; a shorter gap may be voiceless consonants
+_LABELLED_PAUSE = 0.12  # s; a tier tells pauses from consonants, so shorter ones count
+# The first phrase after a pause starts from the baseline, and so takes a larger Ap.
+_INITIAL_AP, _MEDIAL_AP = 0.4, 0.25
+_LEAST_LABELLED = 0.8  # share of the frames; a tier that covers no more would put pauses inside speech
+
+# Limits on new commands, in s. The last digit keeps each off the 10 ms frames, where rounding would decide.
+_LATEST_INITIAL = 0.0501  # into a stretch; a phrase command until then still starts it
+_LAST_PHRASE = 0.1501  # before the end of speech; too little of a later one's response is heard
+_LAST_ONSET = 0.0501  # likewise, for the quicker accent response
+
+# Polishing has a little more room, in s.
+_PHRASE_REACH = 0.3  # how far a phrase command may move
+_EXTRA_PHRASE_LEAD = 0.1  # beyond EARLIEST_PHRASE
+_LAST_POLISHED_PHRASE = 0.1  # before the end of speech
+_LAST_POLISHED_ONSET = 0.02  # before the end of its stretch
+
+TIME_SLACK = 1e-7  # s; a time that stands at a limit is inside it, however its last digit falls
+
+
+def _next_or_last(marks: Array, times: Array) -> Array:
+    """The index of the first mark at or after each time, or else of the last mark."""
+    return np.minimum(np.searchsorted(marks, times - TIME_SLACK), marks.size - 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,54 +54,64 @@ class Guide:
 
     def _stretch(self, times: Array) -> Array:
         """The stretch that each time is in or before."""
-        return np.minimum(np.searchsorted(self.ends, times - 1e-7), self.ends.size - 1)
+        return _next_or_last(self.ends, times)
 
     def lead(self, times: Array) -> Array:
         """Time left until the next stretch starts; negative inside one."""
         return self.starts[self._stretch(times)] - times
 
     def is_initial(self, times: Array) -> Array:
-        return self.lead(times) > -0.0501
+        """Whether a phrase command at each time would be the first of its stretch."""
+        return self.lead(times) > -_LATEST_INITIAL
+
+    def usual_ap(self, times: Array) -> Array:
+        return np.where(self.is_initial(times), _INITIAL_AP, _MEDIAL_AP)
 
     def allows_phrase(self, times: Array) -> Array:
         if self.anchors is None:
-            return (self.lead(times) <= _EARLIEST_PHRASE + 1e-7) & (times < self.ends[-1] - 0.1501)
-        ahead = self._anchor(times) - times
-        return (ahead >= -1e-7) & (ahead <= _EARLIEST_PHRASE + 1e-7)
+            near_speech = self.lead(times) <= EARLIEST_PHRASE + TIME_SLACK
+            return near_speech & (times < self.ends[-1] - _LAST_PHRASE)
+        ahead = self.next_anchor(times) - times
+        return (ahead >= -TIME_SLACK) & (ahead <= EARLIEST_PHRASE + TIME_SLACK)
 
-    def _anchor(self, times: Array) -> Array:
+    def next_anchor(self, times: Array) -> Array:
         assert self.anchors is not None
-        return self.anchors[np.minimum(np.searchsorted(self.anchors, times - 1e-7), self.anchors.size - 1)]
+        return self.anchors[_next_or_last(self.anchors, times)]
 
     def allows_onset(self, times: Array) -> Array:
-        return (self.lead(times) <= _ACCENT_LEAD + 1e-7) & (times < self.ends[-1] - 0.0501)
+        near_speech = self.lead(times) <= _ACCENT_LEAD + TIME_SLACK
+        return near_speech & (times < self.ends[-1] - _LAST_ONSET)
 
     def must_be_off(self, times: Array) -> Array:
         """No accent command runs through a pause."""
         mark = np.zeros(times.size, bool)
-        first_after = np.searchsorted(times, self.ends + 1e-7)
+        first_after = np.searchsorted(times, self.ends + TIME_SLACK)
         mark[first_after[first_after < times.size]] = True
         return mark
 
     def phrases(self, t0: Array, ap: Array) -> Array:
+        """Phrase commands, with their usual sizes and the limits of their times."""
+        if self.anchors is None:
+            speech_start = self.starts[self._stretch(t0)]
+            early = np.maximum(t0 - _PHRASE_REACH, speech_start - EARLIEST_PHRASE - _EXTRA_PHRASE_LEAD)
+            late = np.minimum(t0 + _PHRASE_REACH, self.ends[-1] - _LAST_POLISHED_PHRASE)
+        else:
+            late = self.next_anchor(t0)
+            early = late - EARLIEST_PHRASE
         made = np.zeros(t0.size, PHRASE)
         made["t0"], made["ap"] = t0, ap
-        made["usual"] = np.where(self.is_initial(t0), _INITIAL_SIZE, _MEDIAL_SIZE)
-        made["early"] = np.maximum(
-            t0 - _PHRASE_REACH, self.starts[self._stretch(t0)] - _EARLIEST_PHRASE - 0.1
-        )
-        made["late"] = np.minimum(t0 + _PHRASE_REACH, self.ends[-1] - 0.1)
-        if self.anchors is not None:
-            made["early"], made["late"] = self._anchor(t0) - _EARLIEST_PHRASE, self._anchor(t0)
-        made["early"] = np.minimum(made["early"], made["late"])
+        made["early"], made["late"] = np.minimum(early, late), late
+        made["usual"] = self.usual_ap(t0)
         return made
 
     def accents(self, t1: Array, t2: Array, aa: Array) -> Array:
+        """Accent commands, each kept to the stretch of speech in which it starts."""
         made = np.zeros(t1.size, ACCENT)
         made["t1"], made["t2"], made["aa"] = t1, t2, aa
         stretch = self._stretch(t1)
         made["early1"] = made["early2"] = self.starts[stretch] - _ACCENT_LEAD
-        made["late1"], made["late2"] = self.ends[stretch] - 0.02, self.ends[stretch] + _ACCENT_LAG
+        made["late1"] = self.ends[stretch] - _LAST_POLISHED_ONSET
+        made["late2"] = self.ends[stretch] + _ACCENT_LAG
         return made
 
 
@@ -101,31 +128,35 @@ def guide_of_voicing(frames: Frames, note: str = "") -> Guide:
     return Guide(starts, ends, note=note)
 
 
+def _tier_with_usual_name(utterance: Utterance) -> IntervalTier | None:
+    tiers = utterance.annotation.tiers if utterance.annotation else ()
+    for name in (*WORD_TIERS, *SYLLABLE_TIERS, *PHONE_TIERS):
+        for tier in tiers:
+            if isinstance(tier, IntervalTier) and tier.name.strip().lower() == name:
+                return tier
+    return None
+
+
 def find_guide(utterance: Utterance, frames: Frames, settings: Settings) -> Guide:
     """Pauses from the chosen tier, else from a tier with a usual name, else from the voicing."""
     chosen = settings["tier"] is not None
+    tier: IntervalTier | None
     if chosen:
         tier = utterance.tiers_for("--tier").find_as(settings["tier"], IntervalTier)
     else:
-        tiers = utterance.annotation.tiers if utterance.annotation else ()
-        usual = (*WORD_TIERS, *SYLLABLE_TIERS, *PHONE_TIERS)
-        named = [
-            t
-            for name in usual
-            for t in tiers
-            if isinstance(t, IntervalTier) and t.name.strip().lower() == name
-        ]
-        if not named:
-            return guide_of_voicing(frames)
-        tier = named[0]
+        tier = _tier_with_usual_name(utterance)
+    if tier is None:
+        return guide_of_voicing(frames)
+
     first, last = frames.origin + frames.times[[0, -1]]
     intervals = [part for part in spoken(tier, settings["pauses"]) if part.end > first and part.start < last]
     if intervals:
         used = "pauses and the places of phrase commands" if chosen else "pauses"
-        guide = guide_of_intervals(frames, intervals, chosen, f'Tier "{tier.name}" gave the {used}.')
+        guide = guide_of_intervals(
+            frames, intervals, anchored=chosen, note=f'Tier "{tier.name}" gave the {used}.'
+        )
         inside = (guide.lead(frames.times) <= 0) & (frames.times <= guide.ends[-1])
-        if inside.mean() > 0.8:
+        if inside.mean() > _LEAST_LABELLED:
             return guide
-    return guide_of_voicing(
-        frames, f'Tier "{tier.name}" leaves much of the speech unlabelled and was not used.'
-    )
+    note = f'Tier "{tier.name}" leaves much of the speech unlabelled and was not used.'
+    return guide_of_voicing(frames, note)

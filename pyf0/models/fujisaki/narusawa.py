@@ -22,10 +22,11 @@ from ...prepare.frames import Frames, frames_of, require_voicing
 from ...prepare.pauses import voiced_stretches
 from ...prepare.smoothing import bridged, interpolated, piecewise_cubic, without_microprosody
 from .automatic import no_commands
+from .criteria import Criteria
 from .equations import Commands, accent_component, log_f0, phrase_response
 from .evidence import only_measured
 from .guide import Guide, find_guide
-from .polish import Criteria, polish_measured, polished
+from .polish import FINE_TOLERANCE, polish_measured, polished
 from .windows import by_windows
 
 _LEAST_SLOPE = 0.6  # log F0 a second: extrema of the derivative below this are noise
@@ -178,7 +179,7 @@ def _analyse(commands: Commands, frames: Frames, criteria: Criteria) -> Commands
         fit.accents["aa"] > criteria.least_accent + 1e-6,
     )
     kept = fit.having(fit.phrases[phrases], fit.accents[accents])
-    return polish_measured(kept, frames, criteria, tolerance=1e-3).commands
+    return polish_measured(kept, frames, criteria, FINE_TOLERANCE).commands
 
 
 def plain_criteria(commands: Commands, settings: Settings) -> Criteria:

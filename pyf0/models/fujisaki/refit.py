@@ -9,10 +9,11 @@ import numpy as np
 from ...core.model import Estimate, Parameters
 from ...core.units import Array
 from ...prepare.frames import Frames
+from .criteria import LARGEST_COMMAND, Criteria
 from .equations import ACCENT, PHRASE, Commands, log_f0
 from .evidence import measured_accents, measured_phrases, only_measured
 from .guide import Guide
-from .polish import LARGEST_COMMAND, Criteria, polished
+from .polish import polished
 from .windows import by_windows
 
 _REACH = 0.2  # s; how far a time may move from where the user put it

@@ -1,8 +1,14 @@
-"""Tone commands: one or two a syllable, positive or negative, timed around its boundaries."""
+"""Tone commands: one or two a syllable, positive or negative, timed around its boundaries.
+
+1. Give each syllable two tone commands, and each stretch of speech its phrase commands.
+2. Polish their times and sizes.
+3. Merge a syllable's two commands where the second does not pay its penalty.
+4. Add and drop phrase commands while that pays.
+5. Drop the commands that no measured frame bears on.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -14,106 +20,120 @@ from ...core.tiers import Interval
 from ...core.units import Array
 from ...prepare.frames import Frames
 from .automatic import criteria_for, no_commands
+from .criteria import LARGEST_COMMAND, Criteria
 from .equations import ACCENT, Commands
 from .evidence import only_measured
 from .guide import PHRASE_LEAD, Guide, guide_of_intervals
-from .moves import Linearised, Move, improve, merged
-from .polish import LARGEST_COMMAND, Criteria, polish
-from .search import crowding_cost
+from .linearised import Linearised
+from .moves import add_phrase, drop_phrases, improve, merged
+from .polish import polish
+from .prices import crowding_cost
 from .windows import by_windows
 
-_LEAD = 0.04  # F0 follows a command with a delay of about 1 / beta
-_PHRASE_EVERY = 2.0
-_PHRASE_PRICE = 3.0
-_FEWEST_FRAMES = 4
+_LEAD = 0.04  # s; F0 follows a command with a delay of about 1 / beta
+_PHRASE_EVERY = 2.0  # s; about the length of a phrase, for the first guess
+_FIRST_AP = 0.3  # a usual size, for the first guess
+_PHRASE_PRICE = 3.0  # cost; tone commands can mimic a phrase command, so one inside speech must earn more
+_BASELINE_QUANTILE = 0.25  # of F0: the lower middle of the range
+_FB_BELOW_QUANTILE = 0.1  # log F0; leaves room for the phrase component
+_NOISE_SHARE = 0.6  # of the accent model's noise, since commands in every syllable follow F0 more closely
+_TIME_SD = 0.05  # s; tone commands keep close to their syllables
+_ROUGH_TOLERANCE = 0.1  # cost; enough to see which commands are needless
+_FEWEST_FRAMES = 4  # 40 ms of voicing; with less, a command's size is little more than a guess
 UNVOICED_FLAG = Field("flag", required=False, choices=("unvoiced",))
+
+
+def extract_tones(frames: Frames, syllables: list[Interval], settings: Settings) -> Commands:
+    guide = guide_of_intervals(frames, syllables, anchored=True)
+    criteria = tone_criteria(frames, settings)
+    tones = _first_tones(frames, syllables, settings)
+    first_guess = no_commands(criteria.log_fb, settings).having(_first_phrases(guide), tones)
+
+    def price(commands: Commands) -> float:
+        return _price_of_phrases(commands.phrases["t0"], guide, criteria.penalty)
+
+    def simplify(commands: Commands, near: Frames, local: Criteria) -> Commands:
+        fit = polish(commands, near, local, _ROUGH_TOLERANCE)
+        fewer = _needless_pairs_merged(Linearised(fit, near, local, guide))
+        return improve(fewer, near, local, guide, price, kinds=(drop_phrases, add_phrase))
+
+    simplified = by_windows(first_guess, frames, criteria, simplify)
+    return only_measured(simplified, frames)
 
 
 def tone_criteria(frames: Frames, settings: Settings) -> Criteria:
     """Negative commands let the baseline run through the lower middle of the range, not under it."""
     criteria = criteria_for(frames, settings)
-    baseline = criteria.log_fb if settings["fb"] else float(np.quantile(frames.log_hz, 0.25)) - 0.1
+    if settings["fb"]:
+        log_fb = criteria.log_fb
+    else:
+        log_fb = float(np.quantile(frames.log_hz, _BASELINE_QUANTILE)) - _FB_BELOW_QUANTILE
     return replace(
         criteria,
-        log_fb=baseline,
-        noise=0.6 * criteria.noise,
+        log_fb=log_fb,
+        noise=_NOISE_SHARE * criteria.noise,
         least_accent=-LARGEST_COMMAND,
         usual_accent=0.0,
-        time_sd=0.05,
+        time_sd=_TIME_SD,
     )
 
 
-def _two_each(frames: Frames, syllables: list[Interval], settings: Settings) -> Array:
+def _first_tones(frames: Frames, syllables: list[Interval], settings: Settings) -> Array:
     """Two commands for each syllable that has room for them, else one; none where it is too short for that."""
-    leeway, least = settings["leeway"], settings["least_duration"]
+    leeway, least_duration = settings["leeway"], settings["least_duration"]
+    lead = min(_LEAD, leeway)
+    aa = 0.0
     rows = []
-    for number, syllable in enumerate(syllables):
-        start, end = frames.local(np.array(syllable[:2])).tolist()
-        t1, t2 = start - min(_LEAD, leeway), end - min(_LEAD, leeway)
-        first, inner, last = (
-            (start - leeway, start + leeway),
-            (start - leeway, end + leeway),
-            (end - leeway, end + leeway),
-        )
-        if end - start >= 2 * least and settings["most_commands"] == 2:
+    for owner, syllable in enumerate(syllables):
+        start, end = frames.local(np.array([syllable.start, syllable.end])).tolist()
+        t1, t2 = start - lead, end - lead
+        # The earliest and the latest time of an edge.
+        near_start = (start - leeway, start + leeway)
+        anywhere = (start - leeway, end + leeway)
+        near_end = (end - leeway, end + leeway)
+        if end - start >= 2 * least_duration and settings["most_commands"] == 2:
             middle = (t1 + t2) / 2
-            rows += [(t1, middle, 0, *first, *inner, number), (middle, t2, 0, *inner, *last, number)]
-        elif end - start >= least:
-            rows.append((t1, t2, 0, *first, *last, number))
+            rows.append((t1, middle, aa, *near_start, *anywhere, owner))
+            rows.append((middle, t2, aa, *anywhere, *near_end, owner))
+        elif end - start >= least_duration:
+            rows.append((t1, t2, aa, *near_start, *near_end, owner))
     return np.array(rows, ACCENT)
 
 
-def _phrase_starts(guide: Guide) -> Array:
+def _first_phrases(guide: Guide) -> Array:
     """One command before each stretch of speech, and more before syllables where a stretch is long."""
-    assert guide.anchors is not None
-    times = []
+    phrase_starts = []
     for start, end in zip(guide.starts, guide.ends, strict=True):
-        wanted = np.linspace(start, end, max(round((end - start) / _PHRASE_EVERY), 1), endpoint=False)
-        times += guide.anchors[
-            np.minimum(np.searchsorted(guide.anchors, wanted - 1e-7), guide.anchors.size - 1)
-        ].tolist()
-    return np.unique(times) - PHRASE_LEAD
+        count = max(round((end - start) / _PHRASE_EVERY), 1)
+        evenly_spaced = np.linspace(start, end, count, endpoint=False)
+        phrase_starts += guide.next_anchor(evenly_spaced).tolist()
+    t0 = np.unique(phrase_starts) - PHRASE_LEAD
+    return guide.phrases(t0, np.full(t0.size, _FIRST_AP))
+
+
+def _price_of_phrases(t0: Array, guide: Guide, penalty: float) -> float:
+    """Commands inside speech are charged, and each stretch that starts with one earns a bonus."""
+    is_initial = guide.is_initial(t0)
+    medial_cost = (penalty + _PHRASE_PRICE) * np.count_nonzero(~is_initial)
+    crowding = crowding_cost(np.diff(t0)).sum()
+    stretches_started = np.unique(np.searchsorted(guide.ends, t0[is_initial]))
+    return float(medial_cost + crowding) - _PHRASE_PRICE * stretches_started.size
+
+
+def _needless_pairs_merged(fit: Linearised) -> Commands:
+    tones = fit.commands.accents
+    firsts_of_pairs = np.flatnonzero(np.diff(tones["owner"]) == 0).tolist()
+    needless = [index for index in firsts_of_pairs if fit.merge_loss(index) < fit.criteria.penalty]
+    return fit.commands.having(accents=merged(tones, np.array(needless, int)))
 
 
 def flag_unvoiced(parameters: Parameters, frames: Frames) -> list[str]:
     """Mark the commands that too few frames respond to for their size to be known. Returns a note on them."""
     commands = parameters["accent_commands"]
     for command in commands:
-        response = frames.local(np.array([command["t1"], command["t2"]]) + _LEAD)
-        if frames.between(*response).times.size < _FEWEST_FRAMES:
+        start, end = frames.local(np.array([command["t1"], command["t2"]]) + _LEAD)
+        if frames.between(start, end).times.size < _FEWEST_FRAMES:
             command["flag"] = "unvoiced"
     count = sum("flag" in command for command in commands)
     note = f"{count} of {len(commands)} tone commands are flagged as unvoiced; do not interpret their values."
     return [note] if count else []
-
-
-def _phrase_moves(fit: Linearised) -> Iterator[Move]:
-    yield from fit.drop_phrases()
-    yield from fit.add_phrase()
-
-
-def extract_tones(frames: Frames, syllables: list[Interval], settings: Settings) -> Commands:
-    guide = guide_of_intervals(frames, syllables, anchored=True)
-    criteria = tone_criteria(frames, settings)
-
-    def price(commands: Commands) -> float:
-        t0 = commands.phrases["t0"]
-        return float(
-            (criteria.penalty + _PHRASE_PRICE) * (~guide.is_initial(t0)).sum()
-            + crowding_cost(np.diff(t0)).sum()
-        ) - (_PHRASE_PRICE * np.unique(np.searchsorted(guide.ends, t0[guide.is_initial(t0)])).size)
-
-    def simplify(commands: Commands, near: Frames, local: Criteria) -> Commands:
-        fit = Linearised(polish(commands, near, local, tolerance=0.1), near, local, guide)
-        accents = fit.commands.accents
-        pairs = np.flatnonzero(np.diff(accents["owner"]) == 0).tolist()
-        needless = np.array([index for index in pairs if fit.merge_loss(index) < local.penalty], int)
-        return improve(
-            fit.commands.having(accents=merged(accents, needless)), near, local, guide, price, _phrase_moves
-        )
-
-    t0 = _phrase_starts(guide)
-    start = no_commands(criteria.log_fb, settings).having(
-        guide.phrases(t0, np.full(t0.size, 0.3)), _two_each(frames, syllables, settings)
-    )
-    return only_measured(by_windows(start, frames, criteria, simplify), frames)

@@ -9,8 +9,9 @@ import numpy as np
 
 from ...core.units import Array
 from ...prepare.frames import Frames
+from .criteria import LEAST_PHRASE_SPACING, Criteria
 from .equations import Commands, log_f0
-from .polish import LEAST_PHRASE_SPACING, Criteria, polished, sized
+from .polish import polished, sized
 
 Improver = Callable[[Commands, Frames, Criteria], Commands]
 
