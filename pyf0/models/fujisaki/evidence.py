@@ -22,15 +22,19 @@ def _is_measured(response: Array, peak: float, trust: Array) -> bool:
 
 
 def measured_phrases(commands: Commands, frames: Frames) -> Array:
-    alpha, measured = commands.alpha, []
+    alpha = commands.alpha
+    peak = alpha / np.e
+    measured = []
     for t0 in commands.phrases["t0"].tolist():
         near = frames.between(t0, t0 + _REACH / alpha)
-        measured.append(_is_measured(phrase_response(near.times - t0, alpha), alpha / np.e, near.trust))
+        response = phrase_response(near.times - t0, alpha)
+        measured.append(_is_measured(response, peak, near.trust))
     return np.array(measured, bool)
 
 
 def measured_accents(commands: Commands, frames: Frames) -> Array:
-    beta, gamma, measured = commands.beta, commands.gamma, []
+    beta, gamma = commands.beta, commands.gamma
+    measured = []
     for t1, t2 in commands.accents[["t1", "t2"]].tolist():
         near = frames.between(t1, t2 + _REACH / beta)
         # A response peaks within one time constant of the command's end.

@@ -35,12 +35,12 @@ _EXTRA_PHRASE_LEAD = 0.1  # beyond EARLIEST_PHRASE
 _LAST_POLISHED_PHRASE = 0.1  # before the end of speech
 _LAST_POLISHED_ONSET = 0.02  # before the end of its stretch
 
-TIME_SLACK = 1e-7  # s; a time that stands at a limit is inside it, however its last digit falls
+_TIME_SLACK = 1e-7  # s; a time that stands at a limit is inside it, however its last digit falls
 
 
 def _next_or_last(marks: Array, times: Array) -> Array:
     """The index of the first mark at or after each time, or else of the last mark."""
-    return np.minimum(np.searchsorted(marks, times - TIME_SLACK), marks.size - 1)
+    return np.minimum(np.searchsorted(marks, times - _TIME_SLACK), marks.size - 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,23 +69,23 @@ class Guide:
 
     def allows_phrase(self, times: Array) -> Array:
         if self.anchors is None:
-            near_speech = self.lead(times) <= EARLIEST_PHRASE + TIME_SLACK
+            near_speech = self.lead(times) <= EARLIEST_PHRASE + _TIME_SLACK
             return near_speech & (times < self.ends[-1] - _LAST_PHRASE)
         ahead = self.next_anchor(times) - times
-        return (ahead >= -TIME_SLACK) & (ahead <= EARLIEST_PHRASE + TIME_SLACK)
+        return (ahead >= -_TIME_SLACK) & (ahead <= EARLIEST_PHRASE + _TIME_SLACK)
 
     def next_anchor(self, times: Array) -> Array:
         assert self.anchors is not None
         return self.anchors[_next_or_last(self.anchors, times)]
 
     def allows_onset(self, times: Array) -> Array:
-        near_speech = self.lead(times) <= _ACCENT_LEAD + TIME_SLACK
+        near_speech = self.lead(times) <= _ACCENT_LEAD + _TIME_SLACK
         return near_speech & (times < self.ends[-1] - _LAST_ONSET)
 
     def must_be_off(self, times: Array) -> Array:
         """No accent command runs through a pause."""
         mark = np.zeros(times.size, bool)
-        first_after = np.searchsorted(times, self.ends + TIME_SLACK)
+        first_after = np.searchsorted(times, self.ends + _TIME_SLACK)
         mark[first_after[first_after < times.size]] = True
         return mark
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -43,7 +44,12 @@ _SHARED_OPTIONS = (
 def _own_rates_note(start: Parameters) -> tuple[str, ...]:
     commands = start["phrase_commands"] + start["accent_commands"]
     own_rates = any("alpha" in command or "beta" in command for command in commands)
-    return ("The commands' own alpha and beta gave way to the global ones.",) * own_rates
+    return ("The commands' own alpha and beta gave way to the global ones.",) if own_rates else ()
+
+
+def _trace(name: str, points: Sequence[tuple[float, float]]) -> Trace:
+    times, sizes = np.array(points, float).reshape(-1, 2).T
+    return Trace(name, times, sizes)
 
 
 class CommandResponse(Model):
@@ -72,37 +78,28 @@ class CommandResponse(Model):
         return np.exp(log_f0(parameters, times))
 
     def count_parameters(self, parameters: Parameters, settings: Settings) -> int:
-        free = (not settings.get("fb")) + bool(settings.get("fit_alpha")) + bool(settings.get("fit_beta"))
-        return free + 2 * len(parameters["phrase_commands"]) + 3 * len(parameters["accent_commands"])
+        is_fitted = (not settings.get("fb"), settings.get("fit_alpha"), settings.get("fit_beta"))
+        of_whole = sum(1 for fitted in is_fitted if fitted)
+        of_phrases = 2 * len(parameters["phrase_commands"])  # t0 and ap
+        of_accents = 3 * len(parameters["accent_commands"])  # t1, t2 and aa
+        return of_whole + of_phrases + of_accents
 
     def overlays(self, parameters: Parameters, times: Array) -> list[Trace]:
-        return [
-            Trace(
-                "phrase component",
-                times,
-                parameters["fb"] * np.exp(phrase_component(parameters, times)),
-                "dashed",
-            )
-        ]
+        hz = parameters["fb"] * np.exp(phrase_component(parameters, times))
+        return [Trace("phrase component", times, hz, "dashed")]
 
     def commands(self, parameters: Parameters) -> list[Trace]:
-        gap = (np.nan, np.nan)
-        spikes = [p for c in parameters["phrase_commands"] for p in ((c["t0"], 0), (c["t0"], c["ap"]), gap)]
-        boxes = [
-            point
-            for c in parameters["accent_commands"]
-            for point in (
-                (c["t1"], 0),
-                (c["t1"], c["aa"]),
-                (c["t2"], c["aa"]),
-                (c["t2"], 0),
-                (c["t1"], 0),
-                gap,
-            )
-        ]
-        accent = self.layouts[1].tier.rpartition("-")[2]
-        named = ((f"{accent} commands", boxes), ("phrase commands", spikes))
-        return [Trace(name, *np.array(points, float).reshape(-1, 2).T) for name, points in named]
+        pen_up = (np.nan, np.nan)
+        spikes = []
+        for command in parameters["phrase_commands"]:
+            t0, ap = command["t0"], command["ap"]
+            spikes += [(t0, 0), (t0, ap), pen_up]
+        boxes = []
+        for command in parameters["accent_commands"]:
+            t1, t2, aa = command["t1"], command["t2"], command["aa"]
+            boxes += [(t1, 0), (t1, aa), (t2, aa), (t2, 0), (t1, 0), pen_up]
+        accent_or_tone = self.layouts[1].tier.rpartition("-")[2]
+        return [_trace(f"{accent_or_tone} commands", boxes), _trace("phrase commands", spikes)]
 
     def knobs(self, parameters: Parameters) -> list[Knob]:
         steps = {"fb": 2.0, "alpha": 0.2, "beta": 1.0}
@@ -136,11 +133,11 @@ class Fujisaki(CommandResponse):
     def fit(self, utterance: Utterance, settings: Settings) -> Estimate:
         if settings["method"] == "narusawa":
             stages = run_stages(utterance, settings)
-            return Estimate(stages.final, stages.set_aside, notes=(stages.note,) * bool(stages.note))
+            return Estimate(stages.final, stages.set_aside, notes=(stages.note,) if stages.note else ())
         frames = usable_frames(utterance, settings)
         guide = find_guide(utterance, frames, settings)
         parameters = extract(frames, guide, settings).parameters(frames.origin)
-        return Estimate(parameters, frames.set_aside, notes=(guide.note,) * bool(guide.note))
+        return Estimate(parameters, frames.set_aside, notes=(guide.note,) if guide.note else ())
 
     def refit(self, utterance: Utterance, settings: Settings, start: Parameters) -> Estimate:
         published = settings["method"] == "narusawa"
@@ -207,13 +204,14 @@ class FujisakiTone(CommandResponse):
             frames, guide = inside, guide_of_intervals(frames, syllables, anchored=True)
         else:
             syllables, guide = [], guide_of_voicing(frames)
-        boundaries = frames.local(np.array([part[:2] for part in syllables]).ravel())
+        boundaries = frames.local(np.array([(part.start, part.end) for part in syllables]).ravel())
         edges = np.array([boundaries - settings["leeway"], boundaries + settings["leeway"]])
         commands = edited_commands(start, frames, guide, edges)
         estimate = refitted(commands, frames, tone_criteria(frames, settings))
         parameters = estimate.parameters
         for command, before in zip(parameters["accent_commands"], start["accent_commands"], strict=True):
-            command |= {"syllable": before["syllable"]} if "syllable" in before else {}
+            if "syllable" in before:
+                command["syllable"] = before["syllable"]
         if syllables:
             parameters["spans"] = [[part.start, part.end] for part in syllables]
         notes = (*estimate.notes, *_own_rates_note(start), *flag_unvoiced(parameters, frames))

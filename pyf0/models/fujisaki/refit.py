@@ -1,4 +1,9 @@
-"""Fitting again from edited commands, under the criteria and limits of the first fit."""
+"""Fitting again from edited commands, under the criteria and limits of the first fit.
+
+1. Let each time move a little from where the user put it, but not past a limit at which it stands.
+2. Set aside the commands that no measured frame bears on.
+3. Polish the others, and put those back as they were.
+"""
 
 from __future__ import annotations
 
@@ -10,37 +15,38 @@ from ...core.model import Estimate, Parameters
 from ...core.units import Array
 from ...prepare.frames import Frames
 from .criteria import LARGEST_COMMAND, Criteria
-from .equations import ACCENT, PHRASE, Commands, log_f0
+from .equations import ACCENT, PHRASE, Commands
 from .evidence import measured_accents, measured_phrases, only_measured
 from .guide import Guide
 from .polish import polished
-from .windows import by_windows
+from .windows import by_windows, unexplained
 
 _REACH = 0.2  # s; how far a time may move from where the user put it
 _AT_LIMIT = 1e-3  # s; a time this near a limit stands at it, since tiers round
 _OWN_FB = 0.25  # in log F0; an Fb this far from the expected one is the user's choice
-_TIMES = {"t0": ("early", "late"), "t1": ("early1", "late1"), "t2": ("early2", "late2")}
+_LIMITS_OF = {"t0": ("early", "late"), "t1": ("early1", "late1"), "t2": ("early2", "late2")}
 
 
 def _rows(commands: list[Parameters], kind: np.dtype, frames: Frames) -> Array:
     rows = np.zeros(len(commands), kind)
     for name in {"t0", "ap", "t1", "t2", "aa"}.intersection(kind.names or ()):
         rows[name] = [command[name] for command in commands]
-        if name in _TIMES:
+        if name in _LIMITS_OF:
             rows[name] = frames.local(rows[name])
-            early, late = _TIMES[name]
+            early, late = _LIMITS_OF[name]
             rows[early], rows[late] = rows[name] - _REACH, rows[name] + _REACH
     return rows
 
 
 def _is_at(times: Array, limits: Array) -> Array:
+    """Whether each time stands at one of the limits."""
     limits = np.sort(limits)
     return np.searchsorted(limits, times - _AT_LIMIT) < np.searchsorted(limits, times + _AT_LIMIT)
 
 
 def _hold(rows: Array, time: str, earliest: Array, latest: Array) -> None:
     """A time that stands at one of the fit's limits does not pass it."""
-    for bound, limits in zip(_TIMES[time], (earliest, latest), strict=True):
+    for bound, limits in zip(_LIMITS_OF[time], (earliest, latest), strict=True):
         rows[bound] = np.where(_is_at(rows[time], limits), rows[time], rows[bound])
 
 
@@ -53,7 +59,8 @@ def edited_commands(start: Parameters, frames: Frames, guide: Guide, edges: Arra
     _hold(phrases, "t0", guided["early"], guided["late"])
     guided = guide.accents(accents["t1"], accents["t2"], accents["aa"])
     for time in ("t1", "t2"):
-        earliest, latest = (guided[bound] for bound in _TIMES[time]) if edges is None else edges
+        early, late = _LIMITS_OF[time]
+        earliest, latest = (guided[early], guided[late]) if edges is None else edges
         _hold(accents, time, earliest, latest)
     return Commands(
         float(np.log(start["fb"])), start["alpha"], start["beta"], start["gamma"], phrases, accents
@@ -79,13 +86,18 @@ def refitted(commands: Commands, frames: Frames, criteria: Criteria) -> Estimate
         commands.phrases[~measured_phrases(commands, frames)],
         commands.accents[~measured_accents(commands, frames)],
     )
-    explained = log_f0(unmeasured.parameters(), frames.times) - commands.log_fb
-    rest = replace(frames, log_hz=frames.log_hz - explained)
-    fitted = by_windows(only_measured(commands, frames), rest, _respecting(commands, criteria), polished)
-    fitted = fitted.having(
-        np.append(fitted.phrases, unmeasured.phrases), np.append(fitted.accents, unmeasured.accents)
-    )
-    starts = np.sort(np.append(unmeasured.phrases["t0"], unmeasured.accents["t1"])) + frames.origin
+    measured = only_measured(commands, frames)
+    fitted = by_windows(measured, unexplained(frames, unmeasured), _respecting(commands, criteria), polished)
+    phrases = np.append(fitted.phrases, unmeasured.phrases)
+    accents = np.append(fitted.accents, unmeasured.accents)
+    parameters = fitted.having(phrases, accents).parameters(frames.origin)
+    return Estimate(parameters, frames.set_aside, notes=_unmeasured_note(unmeasured, frames.origin))
+
+
+def _unmeasured_note(unmeasured: Commands, origin: float) -> tuple[str, ...]:
+    if len(unmeasured) == 0:
+        return ()
+    starts = np.sort(np.append(unmeasured.phrases["t0"], unmeasured.accents["t1"])) + origin
     listed = ", ".join(f"{time:.2f}" for time in starts)
     note = f"No F0 was measured for the commands at {listed} s, so they keep their values. Do not interpret them."
-    return Estimate(fitted.parameters(frames.origin), frames.set_aside, notes=(note,) * bool(listed))
+    return (note,)
