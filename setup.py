@@ -1,5 +1,5 @@
-"""All the metadata is in pyproject.toml."""
+"""The package is described in pyproject.toml, which cannot both find packages and add the plugin's folder."""
 
-from setuptools import setup
+from setuptools import find_packages, setup
 
-setup()
+setup(packages=[*find_packages(include=["pyf0", "pyf0.*"]), "pyf0.plugin_files"])

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +12,8 @@ import numpy as np
 
 from ..core.contour import Contour
 from ..core.errors import Pyf0Error, UsageError, blaming
-from ..core.findings import Finding
 from ..core.options import Option, Settings
-from ..core.tiers import Annotation, IntervalTier, Tier
+from ..core.tiers import Annotation, Interval, IntervalTier, Tier
 from ..core.utterance import Utterance
 from ..formats import f0_tables, grid_objects, label_files, momel_files, praat_text
 from ..formats.confidence import unpacked
@@ -189,87 +189,114 @@ def name_of(source: Any) -> str:
     return path.stem if path else str(getattr(source, "name", None) or "")
 
 
+def _annotation_for(source: Any, textgrid: Any, settings: Settings, notes: list[str]) -> Annotation | None:
+    path = as_path(source)
+    if textgrid is None and path is not None:
+        textgrid = annotation_beside(path) or False
+    if textgrid is None or textgrid is False:
+        return None
+    return read_annotation(textgrid, notes, settings["encoding"], name_of(source))
+
+
+def _is_our_track(contour: Contour) -> bool:
+    return contour.confidence is not None and bool(contour.voiced.any())
+
+
+def _of_f0(contour: Contour, stretches: Sequence[Interval]) -> Utterance:
+    """F0 with the halving that can be told from it. Other people's F0 is taken as they gave it."""
+    if not _is_our_track(contour):
+        return Utterance(contour)
+    chosen = contour_within(contour, stretches) if stretches else contour
+    return Utterance(contour, findings=tuple(halving_findings(chosen)))
+
+
+def _of_sound(
+    sound: Any, given: Contour | None, stretches: Sequence[Interval], settings: Settings, notes: list[str]
+) -> Utterance:
+    """The sound's power, with its tracked F0 or the one that was given."""
+    from ..praat.power import short_term_power
+    from ..praat.stretches import power_of_stretches, track_stretches
+    from ..praat.tracking.tracker import track
+
+    if given is None:
+        found = (
+            track_stretches(sound, stretches, settings, notes) if stretches else track(sound, settings, notes)
+        )
+        utterance = _of_f0(found.contour, stretches)
+        findings = (*found.findings, *utterance.findings)
+        searched = (found.method["pitch_floor"], found.method["pitch_top"])
+        utterance = replace(
+            utterance, tracked=True, tracking=found.method, pitch_range=searched, findings=findings
+        )
+    else:
+        utterance = _of_f0(given, stretches)
+    contour = utterance.contour
+    # The frames of power stand on those of our own track, wherever that was made.
+    frame = contour.times[contour.voiced][0] if _is_our_track(contour) else sound.xmin
+    power = power_of_stretches(sound, stretches, frame) if stretches else short_term_power(sound, frame)
+    return replace(utterance, power=power)
+
+
+def _unused_tracking_note(settings: Settings) -> list[str]:
+    changed = [option.flag for option in TRACKING_OPTIONS if settings[option.name] != option.default]
+    return [f"The F0 was given, not tracked, so {', '.join(changed)} had no effect."] if changed else []
+
+
+def _stretches_note(stretches: Sequence[Interval], tier: str) -> str:
+    seconds = sum(stretch.duration for stretch in stretches)
+    return f'Only {seconds:.2f} s were used, in {len(stretches)} stretch(es) of tier "{tier}".'
+
+
+def _check_annotation(annotation: Annotation, contour: Contour, has_sound: bool, notes: list[str]) -> None:
+    start, end = contour.start, contour.end
+    # A table of frames states no domain, so there is none that a longer TextGrid could contradict.
+    is_table = not has_sound and end in contour.times[-1:] and end > annotation.start
+    if is_table:
+        start, end = min(start, annotation.start), max(end, annotation.end)
+    _check_domains("The TextGrid", annotation, start, end, notes)
+
+
 def load(source: Any, textgrid: Any, pitch: Any, settings: Settings) -> Recording:
     """Read the inputs, and track F0 unless the user has given it.
 
     With `textgrid` None, labels are looked for beside a file; False means none.
     """
     notes: list[str] = []
-    path, name = as_path(source), name_of(source)
+    where = str(as_path(source) or name_of(source))
     signal = read_signal(source, settings, notes)
-    given = signal if pitch is None else read_signal(pitch, settings, notes)
+    given = None if pitch is None else read_signal(pitch, settings, notes)
     if pitch is not None and (isinstance(signal, Contour) or not isinstance(given, Contour)):
         raise UsageError("pitch= takes the corrected F0 of a sound. Give the sound first, and F0 as pitch=.")
-    if textgrid is None and path is not None:
-        textgrid = annotation_beside(path) or False
-    annotation = None
-    if textgrid is not None and textgrid is not False:
-        annotation = read_annotation(textgrid, notes, settings["encoding"], name)
-    sound = power = None
-    with blaming(path or name):
-        if not isinstance(signal, Contour):
-            from ..praat.power import short_term_power
+    annotation = _annotation_for(source, textgrid, settings, notes)
+
+    with blaming(where):
+        if isinstance(signal, Contour):
+            sound, stretches = None, choose_stretches(annotation, settings, None)
+            utterance = _of_f0(signal, stretches)
+        else:
             from ..praat.sounds import to_mono
-            from ..praat.stretches import power_of_stretches, track_stretches
-            from ..praat.tracking.tracker import track
 
             sound = to_mono(signal, settings["channel"], notes)
-            if isinstance(given, Contour):
+            if given is not None:
                 _check_domains("The F0", given, sound.xmin, sound.xmax, notes)
-        tracked = not isinstance(given, Contour)
-        stretches = choose_stretches(
-            annotation, settings, (sound.xmin, sound.xmax) if sound is not None else None
-        )
-        contour, tracking, findings = given, dict[str, Any](), tuple[Finding, ...]()
-        if tracked:
-            result = (
-                track_stretches(sound, stretches, settings, notes)
-                if stretches
-                else track(sound, settings, notes)
-            )
-            contour, tracking, findings = result.contour, result.method, result.findings
-        is_our_track = contour.confidence is not None and contour.voiced.any()
-        if is_our_track:
-            findings += tuple(halving_findings(contour_within(contour, stretches) if stretches else contour))
-        notes += [finding.note for finding in findings]
-        changed = [o.flag for o in TRACKING_OPTIONS if settings[o.name] != o.default and not tracked]
-        if changed and sound is not None:
-            notes.append(f"The F0 was given, not tracked, so {', '.join(changed)} had no effect.")
-        if sound is not None:
-            frame = contour.times[contour.voiced][0] if is_our_track else sound.xmin
-            power = (
-                power_of_stretches(sound, stretches, frame) if stretches else short_term_power(sound, frame)
-            )
+            stretches = choose_stretches(annotation, settings, (sound.xmin, sound.xmax))
+            utterance = _of_sound(sound, given, stretches, settings, notes)
+        notes += [finding.note for finding in utterance.findings]
+        if given is not None:
+            notes += _unused_tracking_note(settings)
         if stretches:
-            seconds = sum(stretch.duration for stretch in stretches)
-            notes.append(
-                f'Only {seconds:.2f} s were used, in {len(stretches)} stretch(es) of tier "{settings["within"]}".'
-            )
+            notes.append(_stretches_note(stretches, settings["within"]))
         if annotation is not None:
-            # A table of frames states no domain, so there is none that a longer TextGrid could contradict.
-            stated = (
-                sound is not None or contour.end not in contour.times[-1:] or contour.end <= annotation.start
-            )
-            domain = (contour.start, contour.end)
-            widest = (min(contour.start, annotation.start), max(contour.end, annotation.end))
-            _check_domains("The TextGrid", annotation, *(domain if stated else widest), notes)
-    origin = source if pitch is None else pitch
-    origin_name = str(as_path(origin) or _praat_class(origin) or "arrays")
-    pitch_range = (tracking["pitch_floor"], tracking["pitch_top"]) if tracked else None
-    utterance = Utterance(
-        *(
-            contour,
-            annotation,
-            power,
-            name,
-            origin_name,
-            tracked,
-            tuple(notes),
-            str(path or name),
-            pitch_range,
-        ),
-        tracking=tracking,
-        findings=findings,
+            _check_annotation(annotation, utterance.contour, sound is not None, notes)
+
+    f0_source = source if pitch is None else pitch
+    utterance = replace(
+        utterance,
+        annotation=annotation,
+        name=name_of(source),
+        source=str(as_path(f0_source) or _praat_class(f0_source) or "arrays"),
+        notes=tuple(notes),
+        where=where,
     )
     if stretches:
         utterance = utterance_within(utterance, stretches, settings["within"])
