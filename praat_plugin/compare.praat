@@ -1,4 +1,5 @@
 # Fits the ticked models, and any that other packages add, to the same frames.
+# A new model gets no tick box, since people's scripts give these fields by position.
 
 form pyf0: Compare models
     sentence Syllable_tier_(empty_=_automatic)
@@ -9,6 +10,7 @@ form pyf0: Compare models
     boolean Am 1
     boolean Momel 1
     boolean Intsint 1
+    # The installer lists here: the models of other packages
     boolean Held_out_error 1
     boolean Draw 1
     boolean Resynthesize 1

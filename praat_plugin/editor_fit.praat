@@ -2,13 +2,7 @@
 
 form pyf0: Fit selection
     optionmenu Model 1
-        option fujisaki
-        option fujisaki-tone
-        option qta
-        option td
-        option am
-        option momel
-        option intsint
+        # The installer lists here: an option for each model
     sentence Tier_(empty_=_automatic)
     boolean Draw 1
     boolean Resynthesize 1

@@ -2,13 +2,7 @@
 
 form pyf0: Fit a folder
     optionmenu Model 1
-        option fujisaki
-        option fujisaki-tone
-        option qta
-        option td
-        option am
-        option momel
-        option intsint
+        # The installer lists here: an option for each model
         option compare
     comment Leave a path empty to browse for it.
     sentence Input_folder

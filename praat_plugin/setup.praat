@@ -42,13 +42,7 @@ endproc
 procedure recordingMenu: .first$, .second$, .third$
     @menu: .first$, .second$, .third$
     @item: "Compare models...", "compare.praat"
-    @item: "Fit Fujisaki...", "fit_fujisaki.praat"
-    @item: "Fit Fujisaki with tone commands...", "fit_fujisaki_tone.praat"
-    @item: "Fit target approximation (qTA)...", "fit_qta.praat"
-    @item: "Fit task dynamics...", "fit_td.praat"
-    @item: "Fit autosegmental-metrical...", "fit_am.praat"
-    @item: "Fit MOMEL...", "fit_momel.praat"
-    @item: "Fit INTSINT...", "fit_intsint.praat"
+    # The installer lists here: a menu item for each model
     if .second$ = "TextGrid" or .third$ = "TextGrid"
         @item: "Refit from edited tiers...", "refit_tiers.praat"
         @tierItems

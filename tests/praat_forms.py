@@ -1,15 +1,22 @@
 """Running the plugin's forms from a script."""
 
 import re
+from functools import cache
+from pathlib import Path
 
-from support import ROOT
+from pyf0.installer.contents import plugin_contents
 
 FIT = ["PitchTier", "TextGrid", "Table", "Sound"]
 
 
+@cache
+def installed_scripts():
+    return {path: content.decode() for path, content in plugin_contents().files.items() if content.isascii()}
+
+
 def form(script, **changes):
     """The line that runs a menu script with its form's defaults, but for these fields."""
-    text, values = (ROOT / "praat_plugin" / f"{script}.praat").read_text(), []
+    text, values = installed_scripts()[Path(f"{script}.praat")], []
     fields = re.findall(
         r"^    (sentence|real|positive|natural|integer|boolean|optionmenu) (\S+) ?(.*)(?:\n +option (.*))?",
         text,

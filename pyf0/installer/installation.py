@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import compileall
 import os
-import re
 import shutil
 import subprocess
 import sys
@@ -12,10 +11,11 @@ from pathlib import Path
 
 from ..core.errors import Pyf0Error
 from ..core.version import VERSION
+from .contents import Contents, plugin_contents
 
 PLUGIN = "plugin_pyf0"
 INTERPRETER_FILE = "python.txt"
-_ASK_FOR_TRUST = "if praatVersion >= 7000\n    askForTrust ()\nendif\n"
+FORMS_FILE = "forms.txt"  # the forms that were written, so that one can go when its model has gone
 _AGAIN = "Run: pyf0 plugin install"
 
 
@@ -31,43 +31,63 @@ def preference_folders(chosen: str | None = None, platform: str = sys.platform) 
     return [home / ".praat-dir", Path(os.environ.get("XDG_CONFIG_HOME") or home / ".config") / "praat"]
 
 
-def _shipped() -> dict[Path, bytes]:
-    """The plugin's files: from the package or the checkout, and the twins that `setup.praat` explains."""
-    package = Path(__file__).parents[1]
-    root = (
-        package / "plugin_files" if (package / "plugin_files").is_dir() else package.parent / "praat_plugin"
-    )
-    files = (path for path in sorted(root.rglob("*")) if path.suffix in (".praat", ".proc", ".man", ".py"))
-    shipped = {path.relative_to(root): path.read_bytes() for path in files}
-    menu_scripts = sorted(set(re.findall(r'"(\w+\.praat)"', shipped[Path("setup.praat")].decode())))
-    return shipped | {
-        Path(f"asking_{name}"): f"{_ASK_FOR_TRUST}include {name}\n".encode() for name in menu_scripts
-    }
+def _recorded_forms(plugin: Path) -> set[str]:
+    record = plugin / FORMS_FILE
+    names = record.read_text(encoding="utf-8", errors="replace").split() if record.is_file() else []
+    return {path.name for path in plugin.glob("fit_*.praat") if path.name in names}
+
+
+def _remove_forms(plugin: Path) -> None:
+    for name in _recorded_forms(plugin):
+        (plugin / name).unlink()
+        (plugin / f"asking_{name}").unlink(missing_ok=True)
+
+
+def _set_aside_own_forms(plugin: Path, contents: Contents) -> list[str]:
+    """A script that the user wrote for another package's model may have the name that its form needs."""
+    lines = []
+    for own in (plugin / form.file for form in contents.forms if not form.is_built_in):
+        if own.exists():
+            kept = own
+            while kept.exists():
+                kept = kept.with_name(f"own_{kept.name}")
+            own.rename(kept)
+            lines.append(f"Your own {own} is now {kept.name}.")
+    return lines
 
 
 def install(folders: list[Path]) -> tuple[bool, list[str]]:
     """Into every folder, so that a stale copy never shadows a new one. Files that the user added stay."""
+    contents = plugin_contents()
+    # The record comes before the forms, so that an interrupted install leaves none unrecorded.
+    files = {Path(FORMS_FILE): "\n".join(form.file for form in contents.forms).encode(), **contents.files}
     # Praat has not the terminal's PATH. A link is not resolved, since that would leave the environment.
     # UTF-16 with its mark is what Praat reads alike under all its encoding preferences.
-    files = _shipped() | {Path(INTERPRETER_FILE): str(Path(sys.executable).absolute()).encode("utf-16")}
-    for folder in folders:
+    files[Path(INTERPRETER_FILE)] = str(Path(sys.executable).absolute()).encode("utf-16")
+    lines = list(contents.complaints)
+    for plugin in (folder / PLUGIN for folder in folders):
+        _remove_forms(plugin)
+        lines += _set_aside_own_forms(plugin, contents)
         for name, content in files.items():
-            (folder / PLUGIN / name).parent.mkdir(parents=True, exist_ok=True)
-            (folder / PLUGIN / name).write_bytes(content)
+            (plugin / name).parent.mkdir(parents=True, exist_ok=True)
+            (plugin / name).write_bytes(content)
+        lines.append(f"Installed {plugin}")
+    lines += [f'Added "{form.title}..." to the menu.' for form in contents.forms if not form.is_built_in]
     # pip leaves an editable install uncompiled, and where Python may not write, every click would pay for that.
     compileall.compile_dir(Path(__file__).parents[1], quiet=2)
-    return True, [
-        *(f"Installed {folder / PLUGIN}" for folder in folders),
-        "Restart Praat, select a Sound, and open its pyf0 menu.",
-    ]
+    return True, [*lines, "Restart Praat, select a Sound, and open its pyf0 menu."]
 
 
 def uninstall(folders: list[Path]) -> tuple[bool, list[str]]:
+    contents = plugin_contents()
+    # An unrecorded script with the name of another package's form is the user's own.
+    ours = set(contents.files) - {Path(form.file) for form in contents.forms if not form.is_built_in}
     lines = []
     for plugin in (folder / PLUGIN for folder in folders if (folder / PLUGIN).exists()):
         if plugin.is_symlink():
             raise Pyf0Error(f"{plugin}: This is a link, which pyf0 did not make. Remove it yourself.")
-        for name in [*_shipped(), Path(INTERPRETER_FILE)]:
+        _remove_forms(plugin)
+        for name in [*ours, Path(INTERPRETER_FILE), Path(FORMS_FILE)]:
             (plugin / name).unlink(missing_ok=True)
         for directory in sorted([plugin, *plugin.rglob("*")], reverse=True):
             if directory.is_dir() and not any(directory.iterdir()):
@@ -80,13 +100,19 @@ def uninstall(folders: list[Path]) -> tuple[bool, list[str]]:
     return True, lines or ["The plugin is not installed."]
 
 
-def _problem(plugin: Path) -> str | None:
+def _problem(plugin: Path, contents: Contents) -> str | None:
     if not (plugin / INTERPRETER_FILE).is_file():
         return f"The plugin is not installed here. {_AGAIN}"
     python = (plugin / INTERPRETER_FILE).read_bytes().decode("utf-16", errors="replace").strip()
     if not Path(python).is_file():
         return f"Its Python, {python}, has been moved or removed. {_AGAIN}"
-    for name, content in _shipped().items():
+    recorded = _recorded_forms(plugin)
+    for form in contents.forms:
+        if not form.is_built_in and form.file not in recorded:
+            return f'The model "{form.model}" is not in the menu yet. {_AGAIN}'
+    if stale := recorded - {form.file for form in contents.forms}:
+        return f"{min(stale)} is the form of a model that is gone or does not load. {_AGAIN}"
+    for name, content in contents.files.items():
         if not (plugin / name).is_file() or (plugin / name).read_bytes() != content:
             return f"{name} is missing, changed or of another version of pyf0. {_AGAIN}"
     probe = "import parselmouth, scipy, pyf0.fitting.fits; print(pyf0.__version__)"
@@ -103,8 +129,10 @@ def _problem(plugin: Path) -> str | None:
 
 
 def check(folders: list[Path]) -> tuple[bool, list[str]]:
-    problems = {folder / PLUGIN: _problem(folder / PLUGIN) for folder in folders}
+    contents = plugin_contents()
+    problems = {folder / PLUGIN: _problem(folder / PLUGIN, contents) for folder in folders}
     lines = [f"{plugin}: {problem or 'in order'}" for plugin, problem in problems.items()]
+    lines += contents.complaints
     if sys.platform == "linux" and not shutil.which("praat"):
         lines.append("No program named praat is on the PATH. If you have none, get it from praat.org.")
     return not any(problems.values()), lines

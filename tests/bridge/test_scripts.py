@@ -317,10 +317,11 @@ def test_the_twins_for_praat_7_run_the_same_forms(praat):
     assert kinds(praat.selected(form("fit_am").replace("fit_am", "asking_fit_am"))) == FIT
 
 
-def test_every_script_but_the_stable_ones_is_in_a_menu():
-    plugin = ROOT / "praat_plugin"
+def test_every_script_but_the_stable_ones_is_in_a_menu(home):
+    plugin = home / ".praat-dir/plugin_pyf0"
     in_menus = set(re.findall(r'"(\w+)\.praat"', (plugin / "setup.praat").read_text()))
-    assert in_menus == {path.stem for path in plugin.glob("*.praat")} - {"setup", "fit", "track_pitch"}
+    scripts = {path.stem for path in plugin.glob("*.praat") if not path.stem.startswith("asking_")}
+    assert in_menus == scripts - {"setup", "fit", "track_pitch"}
 
 
 def test_the_ready_python_script_lists_what_failed(tmp_path):

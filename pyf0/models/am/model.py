@@ -49,6 +49,8 @@ class AutosegmentalMetrical(HertzTargets):
             labelled=True,
         ),
     )
+    form = {"tier": "Target or syllable tier", "interpolation": ""}
+    menu_name = "autosegmental-metrical"
 
     def fit(self, utterance: Utterance, settings: Settings) -> Estimate:
         frames = usable_frames(utterance, settings)

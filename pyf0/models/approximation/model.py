@@ -202,6 +202,8 @@ class Qta(Approximation):
         Option("shapes", list, None, "what other labels of that tier mean, such as 1=level,2=rising"),
         *_SHARED_OPTIONS,
     )
+    form = {"tier": "Syllable tier", "method": "", "order": "", "move_boundaries": ""}
+    menu_name = "target approximation (qTA)"
 
 
 class TaskDynamic(Approximation):
@@ -210,6 +212,13 @@ class TaskDynamic(Approximation):
         Option("split", bool, False, "two gestures a syllable, parted at its middle"),
         *_SHARED_OPTIONS,
     )
+    form = {
+        "tier": "Syllable tier",
+        "method": "",
+        "split": "Split (two gestures a syllable)",
+        "move_boundaries": "",
+    }
+    menu_name = "task dynamics"
 
     def rows(self, parameters: Parameters) -> list[Row]:
         return [row | {"time_constant": 1 / row["rate"]} for row in super().rows(parameters)]

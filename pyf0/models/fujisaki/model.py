@@ -126,6 +126,14 @@ class Fujisaki(CommandResponse):
         PAUSES,
     )
     globals = (*CommandResponse.globals, method_field(options))
+    form = {
+        "method": "",
+        "alpha": "",
+        "beta": "",
+        "penalty": "Penalty (higher = fewer commands)",
+        "tier": "Word or phrase tier (optional)",
+        "octave_repair": "",
+    }
 
     def __init__(self) -> None:
         super().__init__("fujisaki-accent")
@@ -176,6 +184,11 @@ class FujisakiTone(CommandResponse):
         *_SHARED_OPTIONS,
         *SYLLABLE_OPTIONS,
     )
+    form = {
+        "tier": "Syllable tier",
+        "most_commands": "Most commands (a syllable)",
+        "penalty": "Penalty (higher = fewer commands)",
+    }
 
     def __init__(self) -> None:
         super().__init__("fujisaki-tone-tone", UNVOICED_FLAG)

@@ -108,6 +108,7 @@ class Intsint(Model):
         *(Field(f"{tone}_{value}", required=False, low=0) for tone in "tmbhlud" for value in ("mean", "sd")),
     )
     layouts = (_TONES,)
+    form = {"coding": "", "key": "", "range": "", "tier": "Unit tier (empty = pauses)"}
 
     def conflict(self, settings: Settings) -> str | None:
         if settings["coding"] == "standard" and (settings["seed"] is not None or settings["one_parameter"]):

@@ -73,6 +73,12 @@ class Momel(HertzTargets):
     options = MOMEL_OPTIONS
     globals = (method_field(MOMEL_OPTIONS),)
     layouts = (MOMEL_LAYOUT,)
+    form = {
+        "method": "",
+        "split": "Split at pauses",
+        "target_tier": "Targets and profile as objects",
+        "microprosody": "Microprosody in resynthesis",
+    }
 
     def _estimate(self, contour: Contour, settings: Settings, targets: Array, set_aside: Array) -> Estimate:
         rows = [{"time": time, "hz": hz} for time, hz in targets.tolist()]

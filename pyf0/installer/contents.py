@@ -1,0 +1,62 @@
+"""What an installed plugin holds: the shipped scripts, completed for the models that are installed."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+from .forms import ModelForm, model_forms
+from .script_text import encoded, one_line, quoted, shortened
+
+_ASK_FOR_TRUST = "if praatVersion >= 7000\n    askForTrust ()\nendif\n"
+# The line in a shipped script that one of `_model_lists` replaces.
+_PLACEHOLDER = re.compile(r"^( *)# The installer lists here: (.+)\n", re.MULTILINE)
+
+
+class Contents(NamedTuple):
+    files: dict[Path, bytes]
+    forms: list[ModelForm]
+    complaints: list[str]
+
+
+def plugin_contents() -> Contents:
+    scripts = _shipped_scripts()
+    forms, complaints = model_forms([path.name for path in scripts])
+    in_menus = re.findall(r'"(\w+\.praat)"', scripts[Path("setup.praat")]) + [form.file for form in forms]
+
+    lists = _model_lists(forms)
+    scripts = {path: _completed(script, lists) for path, script in scripts.items()}
+    scripts |= {Path(form.file): form.script for form in forms}
+    # setup.praat explains these twins.
+    scripts |= {Path(f"asking_{name}"): f"{_ASK_FOR_TRUST}include {name}\n" for name in in_menus}
+    return Contents({path: encoded(script) for path, script in scripts.items()}, forms, complaints)
+
+
+def _shipped_scripts() -> dict[Path, str]:
+    """From the package or, in a checkout, from beside it."""
+    package = Path(__file__).parents[1]
+    root = package / "plugin_files"
+    if not root.is_dir():
+        root = package.parent / "praat_plugin"
+    files = [path for path in sorted(root.rglob("*")) if path.suffix in (".praat", ".proc", ".man", ".py")]
+    return {path.relative_to(root): path.read_text(encoding="utf-8") for path in files}
+
+
+def _model_lists(forms: list[ModelForm]) -> dict[str, list[str]]:
+    added = ", ".join(form.model for form in forms if not form.is_built_in)
+    return {
+        "a menu item for each model": [
+            f"@item: {quoted(form.title + '...')}, {quoted(form.file)}" for form in forms
+        ],
+        "an option for each model": [f"option {one_line(form.model)}" for form in forms],
+        "the models of other packages": [f"comment {shortened('Also fitted: ' + added)}"] if added else [],
+    }
+
+
+def _completed(script: str, lists: dict[str, list[str]]) -> str:
+    def listed(placeholder: re.Match[str]) -> str:
+        indent, wanted = placeholder.groups()
+        return "".join(f"{indent}{line}\n" for line in lists[wanted])
+
+    return _PLACEHOLDER.sub(listed, script)
