@@ -1,4 +1,12 @@
-"""Analysis-by-synthesis: Poser's coordinate search with step halving, or least squares."""
+"""Analysis-by-synthesis: the parameter values that bring a tree model closest to the data.
+
+Poser's coordinate search:
+1. Take each parameter in turn, and walk it downhill by its step while the others are held.
+2. Halve every step.
+3. Repeat until the iterations asked for are done and the distance has stopped falling.
+
+Least squares minimises the same distance over all parameters at once, and gives standard errors too.
+"""
 
 from __future__ import annotations
 
@@ -13,22 +21,36 @@ from ..core.errors import Pyf0Error
 from ..core.units import Array
 from .control import MOST_ITERATIONS, NORMS, Control
 
-_LONGEST_WALK = 200
+_L2, _H1 = NORMS
+_LONGEST_WALK = 200  # moves of one parameter in one iteration; ends a walk down an endless slope
+_GAINS_BEFORE_SPEEDING = 2  # in a row; a short walk goes by single steps
+_SLOWING = 4  # a stride that overshoots is divided by this, which undoes two doublings
+_ROUNDING_GAIN = 1e-6  # of the distance; a smaller gain is rounding, not slow convergence
+_BREAKDOWN_RESIDUAL = 1e9  # worse than any real one, but finite, as the solver requires
+_ROUNDING_EIGENVALUE = 1e-11  # of the largest; along a smaller one the data determine nothing
+_LEAST_EIGENVALUE = 1e-30  # stands in for the largest when no parameter has any effect
+_LEAST_LOADING = 1e-3  # a parameter with more of an undetermined direction is undetermined itself
 
 # For each utterance type, the model's values less the data: a row a token, NaN where nothing was measured.
 Differences = Callable[[Mapping[str, float]], Sequence[Array]]
 
 
 def _residuals(differences: Sequence[Array], norm: str) -> Array:
-    parts = [*differences, *(np.diff(block) for block in differences if norm == "H1_norm")]
+    """The measured points in one series, followed under H1 by the changes from each point to the next."""
+    parts = list(differences)
+    if norm == _H1:
+        parts += [np.diff(block) for block in differences]
     joined = np.concatenate([part.ravel() for part in parts])
     return joined[~np.isnan(joined)]
 
 
 def distance(differences: Sequence[Array], norm: str) -> float:
     """The root-mean-square distance. H1 adds that of the first left differences within each token."""
-    points = _residuals(differences, NORMS[0]).size
-    return math.sqrt((_residuals(differences, norm) ** 2).sum() / points) if points else math.nan
+    point_count = _residuals(differences, _L2).size
+    if not point_count:
+        return math.nan
+    sum_of_squares = (_residuals(differences, norm) ** 2).sum()
+    return math.sqrt(sum_of_squares / point_count)
 
 
 def _now() -> str:
@@ -55,117 +77,137 @@ class Analysis:
         except Pyf0Error:
             return math.inf
 
-    def _enter(self, delta: float, now: float, steps: Mapping[str, float]) -> None:
-        line = f"{_now()} iteration {self.iteration} delta = {delta:.4f} distance = {now:.4f}"
+    def _record(self, delta: float, current: float, steps: Mapping[str, float]) -> None:
+        line = f"{_now()} iteration {self.iteration} delta = {delta:.4f} distance = {current:.4f}"
         self.report(line)
-        self.log += [
-            line,
-            *(f"{name} = {self.values[name]:.4f} step = {step:.4f}" for name, step in steps.items()),
-            "",
-        ]
+        self.log.append(line)
+        for name, step in steps.items():
+            self.log.append(f"{name} = {self.values[name]:.4f} step = {step:.4f}")
+        self.log.append("")
 
     def _walk(self, name: str, step: float, best: float) -> float:
-        """Step downhill until the value is no worse than those a step to either side."""
-        move = min((step, -step), key=lambda move: self._distance(**{name: self.values[name] + move}))
-        stride, streak = 1, 0
+        """Step downhill until the value is no worse than those a step to either side. Gives the distance."""
+
+        def distance_after(change: float) -> float:
+            return self._distance(**{name: self.values[name] + change})
+
+        move = min((step, -step), key=distance_after)
+        # Halved steps soon become tiny, so a long walk takes several at once, on the same grid.
+        stride = 1
+        gains_in_a_row = 0
         for _ in range(_LONGEST_WALK):
-            tried = self.values[name] + stride * move
-            if (trial := self._distance(**{name: tried})) < best:
-                # Halved steps soon become tiny, so a long walk takes several at once, on the same grid.
-                self.values[name], best, streak = tried, trial, streak + 1
-                stride *= 2 if streak > 2 else 1
+            trial = distance_after(stride * move)
+            if trial < best:
+                self.values[name] += stride * move
+                best = trial
+                gains_in_a_row += 1
+                if gains_in_a_row > _GAINS_BEFORE_SPEEDING:
+                    stride *= 2
             elif stride > 1:
-                stride, streak = max(stride // 4, 1), 0
-            elif self._distance(**{name: self.values[name] - move}) < best:
+                stride = max(stride // _SLOWING, 1)
+                gains_in_a_row = 0
+            elif distance_after(-move) < best:
                 move = -move
             else:
                 break
         return best
 
+    def _is_finished(self, gain: float, current: float) -> bool:
+        converged = gain <= max(self.control.threshold, _ROUNDING_GAIN * current)
+        long_enough = self.iteration > self.control.iterations
+        return (long_enough and converged) or self.iteration > MOST_ITERATIONS
+
     def coordinate_search(self) -> None:
         steps = {name: self.control.steps[name] for name in self.control.estimate}
-        before, now = 0.0, distance(self.differences(self.values), self.control.norm)
+        previous = 0.0
+        current = distance(self.differences(self.values), self.control.norm)
         while True:
-            delta, before = before - now, now
-            self._enter(delta, now, steps)
+            self._record(previous - current, current, steps)
+            previous = current
             for name in steps:
-                now = self._walk(name, steps[name], now)
+                current = self._walk(name, steps[name], current)
                 steps[name] /= 2
             self.iteration += 1
-            # Gains in the last digits of the distance are rounding, not slow convergence.
-            converged = before - now <= max(self.control.threshold, 1e-6 * now)
-            if (self.iteration > self.control.iterations and converged) or self.iteration > MOST_ITERATIONS:
+            if self._is_finished(previous - current, current):
                 return
 
     def least_squares(self) -> None:
         from scipy.optimize import least_squares
 
         names, norm = self.control.estimate, self.control.norm
-        first = self.differences(self.values)
-        start, size = distance(first, norm), _residuals(first, norm).size
-        self._enter(-start, start, {})
+        first_differences = self.differences(self.values)
+        first_distance = distance(first_differences, norm)
+        residual_count = _residuals(first_differences, norm).size
+        self._record(-first_distance, first_distance, {})
         if not names:
             return
 
-        def residuals(x: Array) -> Array:
+        def residuals(vector: Array) -> Array:
+            tried = dict(zip(names, vector.tolist(), strict=True))
             try:
-                return _residuals(
-                    self.differences(self.values | dict(zip(names, x.tolist(), strict=True))), norm
-                )
+                return _residuals(self.differences(self.values | tried), norm)
             except Pyf0Error:
-                return np.full(size, 1e9)
+                return np.full(residual_count, _BREAKDOWN_RESIDUAL)
 
-        scale = np.array([self.control.steps[name] for name in names])
-        result = least_squares(residuals, [self.values[name] for name in names], x_scale=scale)
+        steps = np.array([self.control.steps[name] for name in names])
+        result = least_squares(residuals, [self.values[name] for name in names], x_scale=steps)
         # The solver lets a parameter without any effect drift.
         found = zip(names, result.x.tolist(), result.jac.any(axis=0), strict=True)
-        self.values |= {name: value for name, value, matters in found if matters}
+        self.values |= {name: value for name, value, has_effect in found if has_effect}
         self.iteration = int(result.njev)
-        self._enter(start - self._distance(), self._distance(), {})
-        errors = _standard_errors(result.jac * scale, self.differences(self.values), norm) * scale
-        self.standard_errors = dict(zip(names, errors.tolist(), strict=True))
+        last_distance = self._distance()
+        self._record(first_distance - last_distance, last_distance, {})
+        errors_in_steps = _standard_errors(result.jac * steps, self.differences(self.values), norm)
+        self.standard_errors = dict(zip(names, (errors_in_steps * steps).tolist(), strict=True))
 
     def summary(self, values: Mapping[str, float], tied: Sequence[str]) -> list[str]:
         differences = self.differences(self.values)
         lines = [f"ABS terminated {_now()} at iteration {self.iteration}"]
-        lines += [f"Total data points = {_residuals(differences, NORMS[0]).size}", ""]
-        lines += [
-            f"RMS distance using {norm} = {distance(differences, norm):.4f}"
-            for norm in dict.fromkeys([self.control.norm, NORMS[0]])
-        ]
+        lines += [f"Total data points = {_residuals(differences, _L2).size}", ""]
+        for norm in dict.fromkeys([self.control.norm, _L2]):
+            lines.append(f"RMS distance using {norm} = {distance(differences, norm):.4f}")
         lines += [f"Standard error of {name} = {error:.4g}" for name, error in self.standard_errors.items()]
         kinds = (
             dict.fromkeys(values, "fixed")
             | dict.fromkeys(tied, "tied")
             | dict.fromkeys(self.control.estimate, "estimated")
         )
-        return [
-            *lines,
-            "",
-            "Parameter Estimates:",
-            "",
-            *(f"{name} {value:#.6g} ({kinds[name]})" for name, value in values.items()),
-        ]
+        lines += ["", "Parameter Estimates:", ""]
+        lines += [f"{name} {value:#.6g} ({kinds[name]})" for name, value in values.items()]
+        return lines
+
+
+def _folded_onto_points(jacobian: Array, differences: Sequence[Array], norm: str) -> Array:
+    """A row a data point. Each of H1's further rows goes back to the two points whose difference it is."""
+    point_count = _residuals(differences, _L2).size
+    folded = jacobian[:point_count].copy()
+    if norm != _H1:
+        return folded
+    first_point = 0
+    first_row = point_count
+    for block in differences:
+        measured = ~np.isnan(block)
+        point_numbers = first_point + np.cumsum(measured).reshape(block.shape) - 1
+        both_measured = ~np.isnan(np.diff(block))
+        rows = jacobian[first_row : first_row + both_measured.sum()]
+        folded[point_numbers[:, 1:][both_measured]] += rows
+        folded[point_numbers[:, :-1][both_measured]] -= rows
+        first_row += both_measured.sum()
+        first_point += measured.sum()
+    return folded
 
 
 def _standard_errors(jacobian: Array, differences: Sequence[Array], norm: str) -> Array:
-    """For independent errors in the data points; infinite for a parameter that the data do not determine.
+    """For independent errors in the data points; infinite for a parameter that the data do not determine."""
+    eigenvalues, eigenvectors = np.linalg.eigh(jacobian.T @ jacobian)
+    determined = eigenvalues > _ROUNDING_EIGENVALUE * max(eigenvalues[-1], _LEAST_EIGENVALUE)
+    inverse = eigenvectors[:, determined] / eigenvalues[determined] @ eigenvectors[:, determined].T
+    # How far each estimate moves with each point. H1's residuals share the points' errors.
+    influence = _folded_onto_points(jacobian, differences, norm) @ inverse
 
-    H1's residuals share those errors, so its differences are folded back onto the points they came from.
-    """
-    points = _residuals(differences, NORMS[0])
-    folded, row, first = jacobian[: points.size].copy(), points.size, 0
-    for block in differences if norm == "H1_norm" else ():
-        index = first + np.cumsum(~np.isnan(block)).reshape(block.shape) - 1
-        both = ~np.isnan(np.diff(block))
-        rows = jacobian[row : row + both.sum()]
-        folded[index[:, 1:][both]] += rows
-        folded[index[:, :-1][both]] -= rows
-        row, first = row + both.sum(), first + (~np.isnan(block)).sum()
-    sizes, vectors = np.linalg.eigh(jacobian.T @ jacobian)
-    real = sizes > 1e-11 * max(sizes[-1], 1e-30)
-    inverse = vectors[:, real] / sizes[real] @ vectors[:, real].T
-    freedom = points.size - real.sum()
-    variance = points @ points / freedom if freedom > 0 else math.inf
-    errors = np.sqrt(((folded @ inverse) ** 2).sum(axis=0) * variance)
-    return np.where((np.abs(vectors[:, ~real]) > 1e-3).any(axis=1), np.inf, errors)
+    points = _residuals(differences, _L2)
+    degrees_of_freedom = points.size - determined.sum()
+    variance = points @ points / degrees_of_freedom if degrees_of_freedom > 0 else math.inf
+    errors = np.sqrt((influence**2).sum(axis=0) * variance)
+    undetermined = (np.abs(eigenvectors[:, ~determined]) > _LEAST_LOADING).any(axis=1)
+    return np.where(undetermined, np.inf, errors)

@@ -11,45 +11,120 @@ from ..core.tiers import Annotation, Interval, IntervalTier, fold
 from ..prepare.pauses import PAUSES, spoken
 from .nodes import DEEPEST, Node
 
-MORA_SECONDS = 0.125
-_LEAF_SECONDS = 0.4
-_SLACK = 0.011
+MORA_SECONDS = 0.125  # s; eight morae a second, an ordinary rate of speech
+_LEAF_SECONDS = 0.4  # s; a leaf with no morae or duration lasts about as long as a word
+_SLACK = 0.011  # s; boundaries on two tiers count as one if they are a 10 ms frame apart
+_ROUNDING = 1e-9  # s; sums of durations are not exact
 _ATTRIBUTE = re.compile(r"(\w+)\s*=\s*(\S+)")
+
+
+def _duration_of(leaf: Node) -> float:
+    by_morae = MORA_SECONDS * max(leaf.number("morae", 0), 0)
+    return leaf.number("duration", by_morae or _LEAF_SECONDS)
+
+
+def _span_daughters(node: Node) -> None:
+    if node.daughters:
+        node.start = node.daughters[0].start
+        node.end = node.daughters[-1].end
 
 
 def lay_out(root: Node, start: float = 0.0, end: float | None = None) -> None:
     """Give each leaf its `start` and `end` attributes, else a time by its morae, stretched to any `end`."""
     leaves = [node for node in root.walk() if not node.daughters]
-    lengths = [
-        leaf.number("duration", MORA_SECONDS * max(leaf.number("morae", 0), 0) or _LEAF_SECONDS)
-        for leaf in leaves
-    ]
-    stretch, now = 1.0 if end is None else (end - start) / (sum(lengths) or 1), start
-    for leaf, length in zip(leaves, lengths, strict=True):
+    durations = [_duration_of(leaf) for leaf in leaves]
+    stretch = 1.0 if end is None else (end - start) / (sum(durations) or 1)
+    now = start
+    for leaf, duration in zip(leaves, durations, strict=True):
         leaf.start = leaf.number("start", now)
-        leaf.end = leaf.number("end", leaf.start + length * stretch)
-        if leaf.end <= leaf.start or (leaf is not leaves[0] and leaf.start < now - 1e-9):
+        leaf.end = leaf.number("end", leaf.start + duration * stretch)
+        overlaps_previous = leaf is not leaves[0] and leaf.start < now - _ROUNDING
+        if leaf.end <= leaf.start or overlaps_previous:
             raise leaf.error("the times run backwards. Mend its start, end or duration.")
         now = leaf.end
     for node in reversed(list(root.walk())):
-        if node.daughters:
-            node.start, node.end = node.daughters[0].start, node.daughters[-1].end
+        _span_daughters(node)
+
+
+def _lies_inside(part: Interval, node: Node) -> bool:
+    return node.start - _SLACK <= part.start and part.end <= node.end + _SLACK
 
 
 def _mothers(upper: Sequence[Node], intervals: Sequence[Interval]) -> list[Node | None]:
+    """For each interval, the node of the level above that holds all of it, if any does."""
     spans = IntervalTier("", tuple(Interval(node.start, node.end) for node in upper))
-    found = [None if (index := spans.index_at(part.middle)) is None else upper[index] for part in intervals]
-    inside = zip(found, intervals, strict=True)
-    return [
-        node if node and node.start - _SLACK <= part.start and part.end <= node.end + _SLACK else None
-        for node, part in inside
-    ]
+    mothers: list[Node | None] = []
+    for part in intervals:
+        index = spans.index_at(part.middle)
+        if index is not None and _lies_inside(part, upper[index]):
+            mothers.append(upper[index])
+        else:
+            mothers.append(None)
+    return mothers
 
 
 def _holds_numbers(tier: IntervalTier) -> bool:
-    return fold(tier.name) in ("morae", "accent") and all(
-        parse_number(i.label) is not None for i in spoken(tier, [])
-    )
+    if fold(tier.name) not in ("morae", "accent"):
+        return False
+    return all(parse_number(part.label) is not None for part in spoken(tier, []))
+
+
+def _choose_tiers(
+    annotation: Annotation, names: Sequence[str] | None
+) -> tuple[list[IntervalTier], list[IntervalTier]]:
+    """The tiers that are levels, from the top down, and those that hold numbers for the nodes."""
+    labelled = [
+        tier for tier in annotation.tiers if isinstance(tier, IntervalTier) and spoken(tier, PAUSES.default)
+    ]
+    number_tiers = [tier for tier in labelled if _holds_numbers(tier)]
+    if names:
+        levels = [annotation.find_as(name, IntervalTier) for name in names]
+    else:
+        levels = [tier for tier in labelled if tier not in number_tiers and not tier.name.endswith("-model")]
+        levels.sort(key=lambda tier: len(spoken(tier, PAUSES.default)))
+    if not levels or len(levels) >= DEEPEST:
+        raise Pyf0Error(
+            f"A tree needs 1 to {DEEPEST - 1} labelled interval tiers. The tiers are: {annotation.listing()}."
+        )
+    return levels, number_tiers
+
+
+def _attributes_in(label: str) -> dict[str, str]:
+    plain_label = _ATTRIBUTE.sub("", label).strip(" |")
+    return {"label": plain_label} | dict(_ATTRIBUTE.findall(label))
+
+
+def _add_level(
+    tier_name: str, intervals: Sequence[Interval], mothers: Sequence[Node | None], source: str
+) -> list[Node]:
+    """Hang a node for each interval under its mother, and give the new nodes."""
+    nodes = []
+    for number, (mother, part) in enumerate(zip(mothers, intervals, strict=True), 1):
+        assert mother is not None
+        node = Node(
+            name=f"{tier_name.strip()} {number}",
+            type=tier_name.strip(),
+            attributes=_attributes_in(part.label),
+            parent=mother,
+            start=part.start,
+            end=part.end,
+            where=f'{source}, tier "{tier_name}" at {part.start:.3f} s',
+        )
+        mother.daughters.append(node)
+        nodes.append(node)
+    return nodes
+
+
+def _copy_numbers(tier: IntervalTier, nodes: Sequence[Node]) -> None:
+    """A number belongs to the node that has the same boundaries, unless its own label gives one."""
+    for node in nodes:
+        index = tier.index_at((node.start + node.end) / 2)
+        if index is None:
+            continue
+        part = tier.intervals[index]
+        same_boundaries = max(abs(part.start - node.start), abs(part.end - node.end)) <= _SLACK
+        if same_boundaries and part.label.strip():
+            node.attributes.setdefault(fold(tier.name), part.label.strip())
 
 
 def tree_from_tiers(
@@ -59,71 +134,29 @@ def tree_from_tiers(
 
     A label gives attributes as `morae=3 accent=0`; so do tiers of numbers called `morae` and `accent`.
     """
-    every = [
-        tier for tier in annotation.tiers if isinstance(tier, IntervalTier) and spoken(tier, PAUSES.default)
-    ]
-    values = [tier for tier in every if _holds_numbers(tier)]
-    if names:
-        levels = [annotation.find_as(name, IntervalTier) for name in names]
-    else:
-        levels = [tier for tier in every if tier not in values and not tier.name.endswith("-model")]
-        levels.sort(key=lambda tier: len(spoken(tier, PAUSES.default)))
-    if not levels or len(levels) >= DEEPEST:
-        raise Pyf0Error(
-            f"A tree needs 1 to {DEEPEST - 1} labelled interval tiers. The tiers are: {annotation.listing()}."
-        )
+    levels, number_tiers = _choose_tiers(annotation, names)
     root = Node("S", "utterance", start=annotation.start, end=annotation.end, where=source)
-    upper = [root]
+    lowest = [root]
     for tier in levels:
         intervals = spoken(tier, PAUSES.default)
-        mothers = _mothers(upper, intervals)
+        mothers = _mothers(lowest, intervals)
         if None in mothers:
             time = intervals[mothers.index(None)].start
-            misfit = f'Tier "{tier.name}" at {time:.3f} s is not inside one {upper[0].type}'
+            misfit = f'Tier "{tier.name}" at {time:.3f} s is not inside one {lowest[0].type}'
             if names:
                 raise Pyf0Error(f"{misfit}. Move that boundary, or name the tiers from the top down.")
             notes.append(f"{misfit}, so it is not in the tree.")
             continue
-        upper = []
-        for number, (mother, part) in enumerate(zip(mothers, intervals, strict=True), 1):
-            assert mother is not None
-            attributes = {"label": _ATTRIBUTE.sub("", part.label).strip(" |")} | dict(
-                _ATTRIBUTE.findall(part.label)
-            )
-            where = f'{source}, tier "{tier.name}" at {part.start:.3f} s'
-            upper.append(
-                Node(
-                    f"{tier.name.strip()} {number}",
-                    tier.name.strip(),
-                    [],
-                    attributes,
-                    mother,
-                    part.start,
-                    part.end,
-                    where,
-                )
-            )
-            mother.daughters.append(upper[-1])
-        for other in values:
-            for node in upper:
-                own = (
-                    other.intervals[index]
-                    if (index := other.index_at((node.start + node.end) / 2)) is not None
-                    else None
-                )
-                if (
-                    own
-                    and own.label.strip()
-                    and max(abs(own.start - node.start), abs(own.end - node.end)) <= _SLACK
-                ):
-                    node.attributes.setdefault(fold(other.name), own.label.strip())
+        lowest = _add_level(tier.name, intervals, mothers, source)
+        for number_tier in number_tiers:
+            _copy_numbers(number_tier, lowest)
     if not root.daughters:
         raise Pyf0Error(f'Tier "{levels[0].name}" holds only pauses. Label its intervals.')
-    if len(root.daughters) == 1 and fold(root.daughters[0].type) == "utterance":
-        root, root.daughters[0].parent = root.daughters[0], None
-    root.start, root.end = (
-        (root.daughters[0].start, root.daughters[-1].end) if root.daughters else (root.start, root.end)
-    )
+    has_own_root = len(root.daughters) == 1 and fold(root.daughters[0].type) == "utterance"
+    if has_own_root:
+        root = root.daughters[0]
+        root.parent = None
+    _span_daughters(root)
     return root
 
 
@@ -132,7 +165,7 @@ def tiers_of(root: Node) -> list[IntervalTier]:
     lanes: dict[str, list[Interval]] = {}
     for node in root.walk():
         name = node.type
-        while lanes.get(name) and lanes[name][-1].end > node.start + 1e-9:
+        while lanes.get(name) and lanes[name][-1].end > node.start + _ROUNDING:
             name += "'"
         label = " ".join([node.name, *(f"{key}={value}" for key, value in node.attributes.items())])
         lanes.setdefault(name, []).append(Interval(node.start, node.end, label))
