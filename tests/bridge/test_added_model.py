@@ -57,3 +57,31 @@ def test_its_form_goes_when_it_breaks_or_is_removed(site, praat):
     assert not list(praat.plugin.glob("*flat*")) and (praat.plugin / "fit_qta.praat").exists()
     shutil.rmtree(site)
     assert "flat" not in plugin("install", praat).replace(str(praat.plugin), "")
+
+
+AWKWARD = """
+Flat.title = "Zoë's \\"line\\""
+Flat.options = (
+    pyf0.Option("e", float, 1e-5, "a constant in Praat", "s"),
+    pyf0.Option("from", float, None, "a keyword in Praat, for which 0 is a value"),
+    pyf0.Option("shape", str, None, "a choice with no default", choices=("a", "b")),
+    pyf0.Option("labels", list, None, "a list"),
+    pyf0.Option("count", int, None, "0 is no value", low=1),
+)
+Flat.fit = lambda self, utterance, settings: pyf0.Estimate(
+    {"hz": 100.0}, notes=(str([settings[option.name] for option in self.options]),)
+)
+"""
+
+
+def test_every_kind_of_option_reaches_the_model_under_any_name(site, praat):
+    with (site / "flat.py").open("a", encoding="utf-8") as module:
+        module.write(AWKWARD)
+    plugin("install", praat)
+    printed = praat.run("""
+        runScript: plugin$ + "fit_flat.praat", 0.5, "0", "b", "x,y", 3, 0, 0, 0, ""
+        selectObject: sound
+        runScript: plugin$ + "fit_flat.praat", -1, "", "(automatic)", "", 0, 0, 0, 0, ""
+        """)
+    assert "[0.5, 0.0, 'b', ['x', 'y'], 3]" in printed
+    assert "[-1.0, None, None, None, None]" in printed
