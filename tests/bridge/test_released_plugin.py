@@ -1,28 +1,22 @@
-"""The plugin of the first release, taken from the repository's history, beside today's."""
+"""The plugin of the first release beside today's."""
 
-import io
 import re
 import shutil
-import subprocess
 import zipfile
 
 import pytest
 from praat_forms import FIT, form, kinds
-from support import ROOT, require
+from support import ROOT
 
 from pyf0.installer import installation
 
-FIRST_RELEASE = "c0f8c26"
 in_the_program = pytest.mark.parametrize("praat", ["program"], indirect=True)
 
 
 @pytest.fixture(scope="module")
 def released():
-    require(shutil.which("git"), "git")
-    command = ["git", "archive", "--format=zip", f"{FIRST_RELEASE}:praat_plugin"]
-    archive = subprocess.run(command, cwd=ROOT, capture_output=True)
-    require(archive.returncode == 0, "the repository's history")
-    return zipfile.ZipFile(io.BytesIO(archive.stdout))
+    with zipfile.ZipFile(ROOT / "tests" / "stored" / "plugin-0.1.0.zip") as archive:
+        yield archive
 
 
 @in_the_program
