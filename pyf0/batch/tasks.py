@@ -111,7 +111,7 @@ def sources(job: Job, recording: Recording) -> dict[str, Any]:
     return {
         "pitch_floor": tracking.get("pitch_floor"),
         "pitch_top": tracking.get("pitch_top"),
-        "f0_source": absolute(job.pitch or job.source),
+        "f0_source": absolute(job.source if recording.utterance.tracked else job.pitch or job.source),
         "f0": "tracked" if recording.utterance.tracked else "given",
         "sound": absolute(job.sound),
         "textgrid": absolute(job.labels[0] if job.labels else None),

@@ -72,7 +72,7 @@ class Group(NamedTuple):
         pitch = self.pitch.path if self.sound and self.pitch else None
         own = {option.name: settings.get(option.name, option.default) for option in INPUT_OPTIONS}
         recording = load(source.path, textgrid, pitch, own)
-        origin = self.pitch or source
+        origin = source if recording.utterance.tracked else self.pitch or source
         return replace(
             recording,
             utterance=replace(recording.utterance, name=self.name, source=f"{origin.kind} {origin.name}"),

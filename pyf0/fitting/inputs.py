@@ -23,6 +23,7 @@ from ..formats.siblings import TABLE_SUFFIXES, annotation_beside
 from ..praat.tracking.options import TRACKING_OPTIONS
 from ..prepare.halving import halving_findings
 from ..prepare.stretches import WITHIN_OPTIONS, choose_stretches, contour_within, utterance_within
+from .own_contours import OWN_CONTOUR, OWN_CONTOUR_IGNORED, is_own_contour
 
 ENCODING = Option(
     "encoding", str, None, "code page of text files that are not Unicode, such as cp1251 or gbk"
@@ -205,7 +206,7 @@ def _is_our_track(contour: Contour) -> bool:
 def _of_f0(contour: Contour, stretches: Sequence[Interval]) -> Utterance:
     """F0 with the halving that can be told from it. Other people's F0 is taken as they gave it."""
     if not _is_our_track(contour):
-        return Utterance(contour)
+        return Utterance(contour, findings=(OWN_CONTOUR,) if is_own_contour(contour) else ())
     chosen = contour_within(contour, stretches) if stretches else contour
     return Utterance(contour, findings=tuple(halving_findings(chosen)))
 
@@ -267,6 +268,9 @@ def load(source: Any, textgrid: Any, pitch: Any, settings: Settings) -> Recordin
     given = None if pitch is None else read_signal(pitch, settings, notes)
     if pitch is not None and (isinstance(signal, Contour) or not isinstance(given, Contour)):
         raise UsageError("pitch= takes the corrected F0 of a sound. Give the sound first, and F0 as pitch=.")
+    if given is not None and is_own_contour(given):
+        notes.append(OWN_CONTOUR_IGNORED)
+        given = None
     annotation = _annotation_for(source, textgrid, settings, notes)
 
     with blaming(where):
@@ -289,7 +293,7 @@ def load(source: Any, textgrid: Any, pitch: Any, settings: Settings) -> Recordin
         if annotation is not None:
             _check_annotation(annotation, utterance.contour, sound is not None, notes)
 
-    f0_source = source if pitch is None else pitch
+    f0_source = source if given is None else pitch
     utterance = replace(
         utterance,
         annotation=annotation,

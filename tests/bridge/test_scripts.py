@@ -332,3 +332,12 @@ def test_the_ready_python_script_lists_what_failed(tmp_path):
         text=True,
     )
     assert done.returncode == 1 and done.stdout.startswith("bad\t")
+
+
+def test_a_models_pitch_tier_left_selected_is_not_fitted_as_measured(praat):
+    fit = form("fit_momel", draw=0, resynthesize=0)
+    printed = praat.run(
+        f'{fit}contour = selected ("PitchTier")\nselectObject: sound, contour\n{fit}selectObject: contour\n{fit}'
+    )
+    first, with_sound, _ = re.findall(r"RMSE (\S+) st", printed)
+    assert with_sound == first and "so the sound was tracked" in printed and "Flag model_contour" in printed

@@ -1,0 +1,48 @@
+"""Telling a model's PitchTier from measured F0.
+
+A model's contour is fitted almost perfectly, so an error on it says nothing about the speech. A PitchTier has no
+room for a label, and objects and files get renamed. But every pyf0 has written its contours alike, and no tracker
+does the same: a point every 5 ms through silence and all, each with ten digits.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..core.contour import Contour
+from ..core.findings import Finding
+from .contours import TIER_STEP
+
+_DIGITS = 10  # as in format_pitch_tier
+_MOST_EDITED = 0.3  # share of a contour that the user may have moved or removed since
+_FEWEST_POINTS = 20
+_SAMPLE = 200  # values whose digits are looked at
+
+OWN_CONTOUR = Finding(
+    "model_contour",
+    "This F0 is a model's contour that pyf0 wrote, not a measurement, so the error says nothing about the "
+    "speech. Fit the sound or its measured pitch instead.",
+)
+OWN_CONTOUR_IGNORED = (
+    "The PitchTier is a model's contour that pyf0 wrote, not a measurement, so the sound was tracked instead."
+)
+
+
+def _has_digits(value: float, digits: int) -> bool:
+    return float(f"{value:.{digits}g}") == value
+
+
+def is_own_contour(contour: Contour) -> bool:
+    voiced = contour.only_voiced()
+    if contour.confidence is not None or voiced.times.size < _FEWEST_POINTS:
+        return False
+    steps = np.diff(voiced.times)
+    unbroken = steps[steps < 1.001 * TIER_STEP].sum() / (contour.end - contour.start)
+    reaches_an_end = np.isclose(voiced.times[[0, -1]], [contour.start, contour.end], rtol=0, atol=1e-6).any()
+    if unbroken < 1 - _MOST_EDITED or not reaches_an_end or not np.isclose(np.median(steps), TIER_STEP):
+        return False
+    values = np.unique(voiced.hz)
+    sample = values[:: max(values.size // _SAMPLE, 1)].tolist()
+    # One value in a hundred ends in two zeros.
+    as_written = [_has_digits(hz, _DIGITS) and not _has_digits(hz, _DIGITS - 2) for hz in sample]
+    return bool(np.mean(as_written) >= 1 - _MOST_EDITED)
