@@ -99,3 +99,10 @@ def test_a_phrase_longer_than_a_window_is_recovered():
         textgrid=grid(intervals("syllable", np.arange(46) / 4)),
     )
     assert found(fit)[:, 2] == pytest.approx([target[2] for target in targets], abs=0.1)
+
+
+def test_the_manual_s_pentatrainer_recipe_gives_steep_slopes_back():
+    steep = [(0.1, 0.35, 94, 0, 45), (0.35, 0.6, 99, 60, 40), (0.6, 0.9, 84, -60, 40), (0.9, 1.2, 91, 0, 35)]
+    track = TIMES, target_contour(steep, TIMES)
+    fit = pyf0.fit("qta", track, textgrid=SYLLABLES, method="left-to-right", reset_pause=0.15, penalty=0)
+    assert found(fit)[:, 3] == pytest.approx([0, 60, -60, 0], abs=0.5)
