@@ -30,6 +30,34 @@ def test_tones_key_and_range_are_recovered_from_a_momel_file(tmp_path):
     assert (tones(fit), fit.parameters["key"], fit.parameters["range"]) == (TONES, 180, 1.0)
 
 
+@pytest.mark.parametrize("key", [45, 90, 360, 720])
+def test_a_very_high_or_low_melody_keeps_its_tones_key_and_range(key):
+    fit = pyf0.fit("intsint", (TIMES, key * 2**OCTAVES))
+    assert (tones(fit), fit.parameters["key"], fit.parameters["range"]) == (TONES, key, 1.0)
+    assert not any("clipped" in note for note in fit.notes)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_any_targets_an_octave_higher_get_the_same_tones(seed):
+    hz = 110 * 2 ** np.random.default_rng(seed).normal(0, 0.4, TIMES.size)
+    fits = [pyf0.fit("intsint", (TIMES, hz * factor)) for factor in (1, 2, 4)]
+    assert len({tones(fit) for fit in fits}) == 1
+    assert [fit.parameters["key"] / fits[0].parameters["key"] for fit in fits] == [1, 2, 4]
+
+
+def test_a_child_s_track_gets_the_tones_of_the_same_track_an_octave_lower():
+    times = np.arange(0.2, 2, 0.01)
+    hz = pyf0.synthesize(pyf0.fit("intsint", (TIMES, 300 * 2**OCTAVES)), times)
+    low, high = (pyf0.fit("intsint", (times, hz * factor)) for factor in (1, 2))
+    assert tones(high) == tones(low) and values(high) == pytest.approx(2 * values(low))
+
+
+def test_the_classic_method_clips_as_the_original_does_and_says_so():
+    fit = pyf0.fit("intsint", ([0.1, 0.3, 0.5], [300, 600, 900]), method="classic")
+    assert tones(fit) == "BTS"
+    assert any("1 of 3 targets were clipped to 60-600 Hz" in note for note in fit.notes)
+
+
 def test_a_target_after_a_long_gap_is_absolute():
     assert tones(pyf0.fit("intsint", ([0.1, 0.3, 1.0], [200, 283, 283]), key=200, range=1)) == "MTT"
 

@@ -25,6 +25,18 @@ _ESTIMATES = Layout("targets", "IntsintMomel", ("time",), (HZ,), bare=True)
 _CODED_HZ = Field("target_hz", low=HZ.low, high=HZ.high)
 _TARGET_GAP = 0.5  # s; with no track to show the pauses, a longer gap between targets parts two units
 _MATCH_DECIMALS = 4  # of a second; points of two tiers that agree this far are the same target
+_USUAL_MAX_HZ = next(option.default for option in MOMEL_OPTIONS if option.name == "max_hz")
+_HEADROOM = 2.0  # times the voice's top; a target may lie well above the frames, but not an octave
+_TOP_QUANTILE = 0.99  # of F0: the voice's top, whatever a few stray frames do
+
+
+def _found_targets(utterance: Utterance, settings: Settings) -> tuple[Array, Array]:
+    """MOMEL's targets. Its usual ceiling rises for a high voice, which would else lose its peaks."""
+    voiced_hz = utterance.contour.hz[utterance.contour.voiced]
+    if voiced_hz.size and settings["method"] != "classic" and settings["max_hz"] == _USUAL_MAX_HZ:
+        needed = _HEADROOM * float(np.quantile(voiced_hz, _TOP_QUANTILE))
+        settings = {**settings, "max_hz": max(_USUAL_MAX_HZ, needed)}
+    return find_targets(utterance, settings)
 
 
 def _targets(utterance: Utterance, settings: Settings) -> tuple[Array, Array, str]:
@@ -36,7 +48,7 @@ def _targets(utterance: Utterance, settings: Settings) -> tuple[Array, Array, st
         rows = MOMEL_LAYOUT.check(MOMEL_LAYOUT.read(annotation))
         targets = np.column_stack(target_arrays({"targets": rows}))
         return targets, np.empty(0), 'Targets were taken from tier "Momel".'
-    return *find_targets(utterance, settings), ""
+    return *_found_targets(utterance, settings), ""
 
 
 def _units(utterance: Utterance, times: Array, settings: Settings) -> Array:
@@ -54,6 +66,18 @@ def _units(utterance: Utterance, times: Array, settings: Settings) -> Array:
     else:
         spans = voiced_stretches(contour.times[contour.voiced], settings["pause"])
     return np.searchsorted(pause_middles(spans), times)
+
+
+def _encoded(
+    times: Array, hz: Array, settings: Settings, tones: list[str] | None = None
+) -> tuple[list[str], float, float]:
+    as_original = settings["method"] == "classic"
+    return standard.encode(times, hz, settings["key"], settings["range"], tones, as_original=as_original)
+
+
+def _coding_notes(coding: str, hz: Array, settings: Settings) -> list[str]:
+    is_clipped = coding == "standard" and settings["method"] == "classic"
+    return standard.clipping_notes(hz) if is_clipped else []
 
 
 def _realised(parameters: Parameters) -> Array:
@@ -119,7 +143,7 @@ class Intsint(Model):
         targets, set_aside, note = _targets(utterance, settings)
         times, hz = targets.T
         if settings["coding"] == "standard":
-            tones, key, span = standard.encode(times, hz, settings["key"], settings["range"])
+            tones, key, span = _encoded(times, hz, settings)
             values: Parameters = {"key": key, "range": span}
         else:
             tones = paper.code(settings["coding"], hz, _units(utterance, times, settings))
@@ -136,7 +160,8 @@ class Intsint(Model):
         }
         if not utterance.contour.is_sparse:
             parameters["microprosody"] = profile(utterance.contour, targets)
-        return Estimate(self.check(parameters), set_aside, notes=(note,) if note else ())
+        notes = ([note] if note else []) + _coding_notes(settings["coding"], hz, settings)
+        return Estimate(self.check(parameters), set_aside, notes=tuple(notes))
 
     def _paper_values(self, tones: list[str], hz: Array, settings: Settings) -> Parameters:
         mean = float(hz.mean())
@@ -153,13 +178,13 @@ class Intsint(Model):
         """The user's tones stay, and the values that they stand for are fitted."""
         times, _ = target_arrays(start)
         tones = [target["tone"] for target in start["targets"]]
-        targets, set_aside = find_targets(utterance, settings)
+        targets, set_aside = _found_targets(utterance, settings)
         hz = spline(targets[:, 0], targets[:, 1], times)
         if start["coding"] == "standard":
             # The coding's own tones keep the key and range that it chose with them.
-            coded, key, span = standard.encode(times, hz, settings["key"], settings["range"])
+            coded, key, span = _encoded(times, hz, settings)
             if coded != tones:
-                _, key, span = standard.encode(times, hz, settings["key"], settings["range"], tones)
+                _, key, span = _encoded(times, hz, settings, tones)
             values: Parameters = {"key": key, "range": span}
         else:
             values = self._paper_values(
@@ -172,7 +197,8 @@ class Intsint(Model):
             "statistics": paper.statistics(tones, hz),
             **method_used(self.options, settings),
         }
-        return Estimate(self.check(parameters), set_aside)
+        notes = _coding_notes(start["coding"], hz, settings)
+        return Estimate(self.check(parameters), set_aside, notes=tuple(notes))
 
     def check(self, parameters: Settings) -> Parameters:
         for target in parameters.get("targets") or []:
@@ -263,6 +289,8 @@ class Intsint(Model):
             times = np.array([target["time"] for target in targets])
             hz = spline(*target_arrays({"targets": MOMEL_LAYOUT.check(coded)}), times)
             tones = [target["tone"] for target in targets]
-            _, key, span = standard.encode(times, hz, values.get("key"), values.get("range"), tones)
+            _, key, span = standard.encode(
+                times, hz, values.get("key"), values.get("range"), tones, as_original=True
+            )
             values |= {"key": key, "range": span}
         return self.check(values | {"targets": targets})

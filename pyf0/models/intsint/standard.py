@@ -3,6 +3,9 @@
 1. Lay a grid of keys around the targets' mean, and of ranges.
 2. For each pair, code the targets from left to right, each with the tone that comes nearest to it.
 3. Keep the pair with the least squared error, and its tones.
+
+The original program clips the targets, and tries keys in steps of 1 Hz, so its tones depend on the voice's
+register. We clip nothing and lay its grid in one fixed octave, unless that program is to be matched.
 """
 
 from __future__ import annotations
@@ -32,24 +35,49 @@ _AT_A_START = np.array([_TONES.index(tone) for tone in "TMB"])
 _AFTER_A_TARGET = np.array([_TONES.index(tone) for tone in "STBHLUD"])
 
 _LONG_GAP = 0.5 + 1e-9  # s, and a hair for rounding; after more, a target is not heard relative to the last
-_LOWEST, _HIGHEST = 60.0, 600.0  # Hz; a target beyond is clipped, so that it cannot pull the key or range
+_LOWEST, _HIGHEST = 60.0, 600.0  # Hz; the original program clips a target beyond
+_HOME_OCTAVE = 160.0  # Hz, up to twice this; most women's voices, for which the original's grid suits
 _KEY_OFFSETS = np.arange(-50.0, 50)  # Hz from the targets' mean
 _SPANS = np.arange(5, 25) / 10  # octaves, from a monotonous voice to a very lively one
 _TIE_DECIMALS = 10  # errors that agree this far are equal, so that rounding decides nothing
 
 
 def encode(
-    times: Array, hz: Array, key: float | None, span: float | None, tones: Sequence[str] | None = None
+    times: Array,
+    hz: Array,
+    key: float | None,
+    span: float | None,
+    tones: Sequence[str] | None = None,
+    *,
+    as_original: bool = False,
 ) -> tuple[list[str], float, float]:
     """The tones, key and range that fit best. Whichever of them is given is kept."""
-    octaves = np.log2(np.clip(hz, _LOWEST, _HIGHEST))
-    mean_hz = round(2 ** octaves.mean())
-    key_grid, span_grid = np.meshgrid([key] if key else mean_hz + _KEY_OFFSETS, [span] if span else _SPANS)
+    octaves = np.log2(np.clip(hz, _LOWEST, _HIGHEST) if as_original else hz)
+    tried_keys = [key] if key else _keys_around(2 ** octaves.mean(), as_original)
+    key_grid, span_grid = np.meshgrid(tried_keys, [span] if span else _SPANS)
     keys, spans = key_grid.ravel(), span_grid.ravel()
     errors, _ = _code(times, octaves, keys, spans, tones)
     best = int(np.argmin(np.round(errors, _TIE_DECIMALS)))
     _, best_tones = _code(times, octaves, keys[[best]], spans[[best]], tones)
     return best_tones, float(keys[best]), float(spans[best])
+
+
+def _keys_around(mean_hz: float, as_original: bool) -> Array:
+    """The keys to try, in Hz. A voice an octave higher gets the same keys an octave higher."""
+    octaves_above_home = np.floor(np.round(np.log2(mean_hz / _HOME_OCTAVE), _TIE_DECIMALS))
+    step = 1.0 if as_original else 2.0**octaves_above_home  # Hz
+    return step * (round(mean_hz / step) + _KEY_OFFSETS)
+
+
+def clipping_notes(hz: Array) -> list[str]:
+    """What the user should know if these targets are coded as the original program does."""
+    n_clipped = np.count_nonzero((hz < _LOWEST) | (hz > _HIGHEST))
+    if not n_clipped:
+        return []
+    return [
+        f"{n_clipped} of {hz.size} targets were clipped to {_LOWEST:g}-{_HIGHEST:g} Hz for the coding, as in "
+        "the original program. Use --method refined to code them as they are."
+    ]
 
 
 def decode(tones: Sequence[str], key: float, span: float) -> Array:
