@@ -1,4 +1,4 @@
-# Writes the stimuli A0 to A4 of Hirst, Nicolas and Espesser, and an ExperimentMFC for rating them.
+# Writes three series of the stimuli A0 to A4 of Hirst, Nicolas and Espesser, and an ExperimentMFC for rating them.
 
 form pyf0: INTSINT stimuli
     comment Leave a path empty to browse for it.

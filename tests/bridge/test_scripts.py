@@ -207,6 +207,19 @@ def test_the_stimuli_come_with_an_experiment_that_praat_reads(praat, tmp_path):
     assert len({(tmp_path / f"é s/young_man_A{n}.wav").read_bytes() for n in range(4)}) == 4
 
 
+def test_the_experiment_starts_with_practice_and_each_series_has_new_values(praat, tmp_path):
+    praat.run(form("intsint_stimuli", folder=tmp_path / "s"))
+    text = (tmp_path / "s/young_man.ExperimentMFC").read_text()
+    played = re.findall('^"young_man(.*)_A(.)" ""$', text, re.M)
+    series = ["_practice", "", "_second"]
+    assert [name for name, _ in played] == [name for name in series for _ in range(5)]
+    orders = ["".join(version for name, version in played if name == own) for own in series]
+    assert len(set(orders)) == 3 and all(sorted(order) == list("01234") for order in orders)
+    assert "<CyclicNonRandom>" in text and "numberOfReplicationsPerStimulus = 1" in text
+    for version in "1234":
+        assert len({(tmp_path / f"s/young_man{name}_A{version}.wav").read_bytes() for name in series}) == 3
+
+
 def test_a_folder_is_fitted_reviewed_and_its_fits_opened(praat, tmp_path):
     times, hz = melody()
     hz[50:56] /= 2
