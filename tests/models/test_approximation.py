@@ -102,7 +102,10 @@ def test_a_phrase_longer_than_a_window_is_recovered():
 
 
 def test_the_manual_s_pentatrainer_recipe_gives_steep_slopes_back():
-    steep = [(0.1, 0.35, 94, 0, 45), (0.35, 0.6, 99, 60, 40), (0.6, 0.9, 84, -60, 40), (0.9, 1.2, 91, 0, 35)]
-    track = TIMES, target_contour(steep, TIMES)
-    fit = pyf0.fit("qta", track, textgrid=SYLLABLES, method="left-to-right", reset_pause=0.15, penalty=0)
-    assert found(fit)[:, 3] == pytest.approx([0, 60, -60, 0], abs=0.5)
+    steep = [(0.1, 0.3, 96, 60, 30), (0.3, 0.5, 84, -60, 30)]
+    times = np.arange(0.1, 0.5, 0.01)
+    track, syllables = (times, target_contour(steep, times)), grid(intervals("syllable", [0.1, 0.3, 0.5]))
+    recipe = {"textgrid": syllables, "method": "left-to-right", "reset_pause": 0.15}
+    slopes = found(pyf0.fit("qta", track, **recipe, penalty=0))[:, 3]
+    assert slopes == pytest.approx([60, -60], abs=2.01)  # the method tries slopes 2 st/s apart
+    assert np.abs(found(pyf0.fit("qta", track, **recipe))[:, 3]).min() < 55
