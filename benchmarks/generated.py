@@ -1,6 +1,5 @@
 """Stand-in data: buzzes whose F0 follows known Fujisaki commands, with syllables and voiceless gaps."""
 
-import json
 from pathlib import Path
 
 import numpy as np
@@ -29,7 +28,7 @@ def _utterance(random: np.random.Generator) -> tuple[dict, list[Interval]]:
     return truth, syllables
 
 
-def write(root: Path, with_sounds: bool) -> None:
+def write(root: Path) -> None:
     random, folder = np.random.default_rng(2), root / "generated"
     folder.mkdir()
     for number in range(COUNT):
@@ -49,9 +48,7 @@ def write(root: Path, with_sounds: bool) -> None:
         stem.with_suffix(".TextGrid").write_text(
             format_textgrid(Annotation((IntervalTier("syllable", tuple(syllables)),), 0, end))
         )
-        stem.with_suffix(".truth.json").write_text(json.dumps(truth))
-        if with_sounds:
-            samples = np.arange(0, end, 1 / RATE)
-            phase = 2 * np.pi * np.cumsum(np.interp(samples, times, hz)) / RATE
-            buzz = sum(np.sin(k * phase) / k for k in range(1, 12)) * np.interp(samples, times, voiced)
-            parselmouth.Sound(0.2 * buzz, RATE).save(str(stem.with_suffix(".wav")), "WAV")
+        samples = np.arange(0, end, 1 / RATE)
+        phase = 2 * np.pi * np.cumsum(np.interp(samples, times, hz)) / RATE
+        buzz = sum(np.sin(k * phase) / k for k in range(1, 12)) * np.interp(samples, times, voiced)
+        parselmouth.Sound(0.2 * buzz, RATE).save(str(stem.with_suffix(".wav")), "WAV")

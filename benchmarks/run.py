@@ -15,6 +15,7 @@ for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
 import accuracy  # noqa: E402
 import generated  # noqa: E402
 import joined  # noqa: E402
+import planted  # noqa: E402
 import resynthesis  # noqa: E402
 import speed  # noqa: E402
 import syllables  # noqa: E402
@@ -45,7 +46,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", nargs="?", type=Path)
     parser.add_argument(
-        "--planted", type=Path, help="tracks with a NAME.truth.json each (default: generated)"
+        "--planted", type=Path, help="tracks with a NAME.truth.json each (default: planted.py's)"
     )
     parser.add_argument(
         "--corpus", type=Path, help="a large corpus with wav/ and lab/, for length and corpus"
@@ -58,10 +59,12 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore")
     with tempfile.TemporaryDirectory() as scratch:
         stand_in = Path(scratch)
-        if not (parsed.data and parsed.planted):
-            generated.write(stand_in, with_sounds=not parsed.data)
+        if not parsed.data:
+            generated.write(stand_in)
+        if "planted" in names and not parsed.planted:
+            planted.write(stand_in / "planted")
         folders = {
-            "planted": parsed.planted or stand_in / "generated",
+            "planted": parsed.planted or stand_in / "planted",
             "length": parsed.corpus,
             "corpus": parsed.corpus,
         }
