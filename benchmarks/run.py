@@ -13,6 +13,7 @@ for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
     os.environ[variable] = "1"
 
 import accuracy  # noqa: E402
+import comparing  # noqa: E402
 import generated  # noqa: E402
 import joined  # noqa: E402
 import planted  # noqa: E402
@@ -31,6 +32,7 @@ SECTIONS = {
     "joining": joined.joining,
     "refitting": joined.refitting,
     "accuracy": accuracy.models,
+    "comparing": comparing.measures,
     "planted": accuracy.planted,
     "peers": accuracy.peers,
     "stability": accuracy.stability,

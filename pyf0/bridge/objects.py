@@ -75,7 +75,8 @@ def pitch(request: Request, answer: Answer) -> None:
 
 
 def compare(request: Request, answer: Answer) -> None:
-    from ..comparison.single import COMPARE_OPTIONS, compare_utterance, model_settings
+    from ..comparison.settings import COMPARE_OPTIONS, model_settings
+    from ..comparison.single import HOW_TO_RANK, compare_utterance
     from ..fitting.contours import dense_contour
 
     settings = request.settings("compare", (*COMPARE_OPTIONS, *PRAAT_OPTIONS, *INPUT_OPTIONS))
@@ -94,7 +95,7 @@ def compare(request: Request, answer: Answer) -> None:
         recording = group.load(settings)
         comparison = compare_utterance(recording.utterance, settings)
         answer.object(format_table(comparison.table), f"{group.name}_comparison")
-        answer.tell([group.name, str(comparison)])
+        answer.tell([group.name, str(comparison), HOW_TO_RANK])
         fits = {object_name(group.name, label): result for label, result in comparison.fits.items()}
         for name, result in fits.items():
             answer.object(format_pitch_tier(dense_contour(result)), name)

@@ -55,7 +55,8 @@ def fit_command(arguments: list[str]) -> int:
 
 def compare_command(arguments: list[str]) -> int:
     from ..comparison.corpus import CORPUS_OPTIONS, run_comparison
-    from ..comparison.single import COMPARE_OPTIONS
+    from ..comparison.settings import COMPARE_OPTIONS
+    from ..comparison.single import HOW_TO_RANK
 
     parser = Parser("compare", "Fit every model that the input allows, and compare them on the same frames.")
     parser.over_files(_RECORDINGS)
@@ -63,10 +64,16 @@ def compare_command(arguments: list[str]) -> int:
     parser.declare("comparison", (*COMPARE_OPTIONS, *CORPUS_OPTIONS))
     parser.declare("input", INPUT_OPTIONS)
     parsed, options = parser.read(arguments)
-    run, means = run_comparison(parsed.inputs, parsed.output, parsed.textgrid, workers_of(parsed), options)
+    run, summary = run_comparison(parsed.inputs, parsed.output, parsed.textgrid, workers_of(parsed), options)
     status = finish(run, parsed, "report.html")
-    if len(run.jobs) > 1 and means and not parsed.quiet:
-        print(f"\nMeans over the recordings that all models fitted:\n{format_columns(means)}")
+    if parsed.quiet:
+        return status
+    if len(run.jobs) > 1 and summary.means:
+        print(f"\nMeans over the recordings that all models fitted:\n{format_columns(summary.means)}")
+    if summary.means:
+        print(HOW_TO_RANK)
+    for remark in summary.remarks:
+        print(remark)
     return status
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -11,52 +12,72 @@ from ..batch.corpus import Inputs, Run, as_list, run_jobs
 from ..batch.discovery import Job, find_jobs
 from ..batch.keeping import careful_writing, checksum
 from ..batch.records import Outputs, Tables
+from ..batch.speakers import HOW, assign
 from ..batch.tasks import load_job, sources, voice_of_job, write_job_fit
 from ..batch.workers import Workers
 from ..core.errors import blaming
 from ..core.labels import Row
 from ..core.options import Option, Settings, resolve
+from ..core.shapes import ComparisonRow
 from ..fitting.inputs import INPUT_OPTIONS
 from ..fitting.resynthesis import plan_resynthesis, run_resynthesis
+from ..fitting.voice import Voice
 from ..formats.conditions import read_conditions
 from ..formats.files import write_text
 from ..formats.tables import columns_of, write_table
 from ..pictures.figure import plot
-from . import report, statistics
-from .single import COMPARE_OPTIONS, compare_utterance, model_settings
+from . import report
+from .anova import ANOVA_COLUMNS
+from .settings import COMPARE_OPTIONS, model_settings
+from .single import Comparison, compare_utterance
+from .statistics import TEST_COLUMNS
+from .summary import Design, Summary, design_of, summarize
 
 CORPUS_OPTIONS = (
     Option(
         "conditions", str, None, "table with a row for each recording; means are given by each of its columns"
     ),
+    Option(
+        "groups", str, "file", f"what is one observation in the tests: a column of --conditions, or {HOW}"
+    ),
+    Option("factors", list, None, "the conditions that enter the analysis of variance; all by default"),
     Option("report_files", int, 20, "how many recordings the page shows in full", low=0),
     Option("resynthesize", bool, False, "write each model's sound too, besides putting it in the page"),
 )
-_LONGEST_PLAYER = 60.0
+_LONGEST_PLAYER = 60.0  # s; longer sounds would make the page too large to open
+_HIGHEST_PAGE_RATE, _PAGE_RATE = 24000, 16000  # Hz; a sound sampled above the first is embedded at the second
+# These follow all the others, so that scripts which count the columns of comparison.tsv find theirs in place.
+_LAST_COLUMNS = ("bits_per_second", "stylize_rmse_st", "lines_heldout_rmse_st")
+
+
+def _sounds_for_page(comparison: Comparison, voice: Voice) -> dict[str, Any]:
+    """The recording and each model's resynthesis, small enough to embed."""
+    from ..praat.sounds import to_mono
+
+    sound = voice.sound
+    if sound.sampling_frequency > _HIGHEST_PAGE_RATE:
+        sound = sound.resample(_PAGE_RATE)
+    voice = replace(voice, sound=to_mono(sound, None, []))
+    sounds = {
+        name: run_resynthesis(voice.sound, plan_resynthesis(fit, voice))
+        for name, fit in comparison.fits.items()
+    }
+    return sounds | {"measured": voice.sound}
 
 
 def _compare_task(settings: Settings, shown: frozenset[str], job: Job, outputs: Outputs) -> Tables:
-    from ..praat.sounds import to_mono
-
     recording = load_job(job, settings)
     comparison = compare_utterance(recording.utterance, settings)
     is_heard = settings["resynthesize"] or job.name in shown
     voice = voice_of_job(job, recording, settings) if is_heard else None
     for name, fit in comparison.fits.items():
-        if name == fit.model:
+        if name == fit.model:  # a trained model's prediction would overwrite the fit of its kind
             write_job_fit(fit, outputs, voice if settings["resynthesize"] else None, settings)
     plot(comparison, outputs.path(".comparison.png"))
     sounds = {}
     if job.name in shown and voice is not None and voice.sound.duration <= _LONGEST_PLAYER:
-        sound = voice.sound
-        small = to_mono(sound.resample(16000) if sound.sampling_frequency > 24000 else sound, None, [])
-        voice = replace(voice, sound=small)
         with blaming(job.source):
-            sounds = {
-                name: run_resynthesis(small, plan_resynthesis(fit, voice))
-                for name, fit in comparison.fits.items()
-            }
-        sounds["measured"] = small
+            sounds = _sounds_for_page(comparison, voice)
     comparison = replace(comparison, notes=(*comparison.notes, *outputs.keeper.settle()))
     left_out = [
         {"model": name, "status": "left out", "error": why} for name, why in comparison.left_out.items()
@@ -68,45 +89,65 @@ def _compare_task(settings: Settings, shown: frozenset[str], job: Job, outputs: 
     }
 
 
+def _take_design(names: list[str], settings: dict[str, Any]) -> Design:
+    """The design's options leave the settings, since a change in them calls for no new fits."""
+    table, how, factors = (settings.pop(name) for name in ("conditions", "groups", "factors"))
+    conditions = read_conditions(Path(table), names, settings["encoding"]) if table else {}
+    groups = assign(names, how, "--groups", settings["encoding"], table)
+    return design_of(conditions, dict(zip(names, groups, strict=True)), factors)
+
+
+def _with_conditions(rows: list[Row], conditions: Mapping[str, Row]) -> list[Row]:
+    taken = set(columns_of(rows))
+    renamed = {
+        file: {f"condition_{column}" if column in taken else column: level for column, level in own.items()}
+        for file, own in conditions.items()
+    }
+    return [row | renamed.get(row["file"], {}) for row in rows]
+
+
+def _page(run: Run, summary: Summary) -> str:
+    sections = [row["html"] for row in run.rows("page")]
+    remarks = [*run.failures, *summary.remarks]
+    if len(sections) < len(run.jobs):
+        remarks.append(f"{len(sections)} of {len(run.jobs)} recordings are shown below.")
+    tables = {
+        "Means over the recordings that all models fitted": summary.means,
+        "Analysis of variance": summary.anova,
+        "Tests": summary.tests,
+    }
+    return report.page(sections, tables if len(run.jobs) > 1 else {}, remarks)
+
+
 def run_comparison(
     inputs: Inputs, folder: Path, textgrid: Any, workers: Workers, options: dict[str, Any]
-) -> tuple[Run, list[Row]]:
-    """Write comparison.tsv, the means, the tests and report.html. Returns the run and the means."""
+) -> tuple[Run, Summary]:
+    """Write comparison.tsv, the means, the tests and report.html."""
     settings = resolve((*COMPARE_OPTIONS, *CORPUS_OPTIONS, *INPUT_OPTIONS), options)
     model_settings(settings)
     jobs = find_jobs(as_list(inputs), folder, textgrid)
-    names, table = [job.name for job in jobs], settings.pop("conditions")
-    conditions = read_conditions(Path(table), names, settings["encoding"]) if table else {}
+    names = [job.name for job in jobs]
+    design = _take_design(names, settings)
     for path in settings["trained"] or []:
         from ..learn.prediction import load_trained
 
         load_trained(path)
-    shown = names[: settings["report_files"]]
-    key = settings | {"trained": [(path, checksum(Path(path))) for path in settings["trained"] or []]}
-    run = run_jobs(
-        partial(_compare_task, settings, frozenset(shown)), jobs, folder, "comparison", key, workers
-    )
+    trained = [(path, checksum(Path(path))) for path in settings["trained"] or []]
+    # Records of a run that had other measures must not be resumed.
+    key = settings | {"trained": trained, "measures": list(ComparisonRow.__annotations__)}
+    task = partial(_compare_task, settings, frozenset(names[: settings["report_files"]]))
+    run = run_jobs(task, jobs, folder, "comparison", key, workers)
+
     rows = list(run.rows("summary"))
     scored = [row for row in rows if row["status"] == "ok"]
-    taken = set(columns_of(rows))
-    extra = {
-        name: {f"condition_{k}" if k in taken else k: v for k, v in row.items()}
-        for name, row in conditions.items()
-    }
-    labelled = [row | extra.get(row["file"], {}) for row in rows]
-    means, tests = statistics.means(scored, conditions), statistics.tests(scored)
-    sections = [row["html"] for row in run.rows("page")]
-    remarks = [
-        *run.failures,
-        *[f"{len(sections)} of {len(jobs)} recordings are shown below."] * (len(sections) < len(jobs)),
-    ]
-    tables = (
-        {"Means over the recordings that all models fitted": means, "Tests": tests} if len(jobs) > 1 else {}
-    )
-    columns = list(dict.fromkeys(columns_of([*scored, *labelled]) + ["error"]))
+    summary = summarize(scored, design)
+    labelled = _with_conditions(rows, design.conditions)
+    columns = list(dict.fromkeys([*columns_of([*scored, *labelled]), "error"]))
+    columns.sort(key=lambda column: column in _LAST_COLUMNS)
     with careful_writing() as claim:
         write_table(claim(folder / "comparison.tsv"), labelled, columns)
-        write_table(claim(folder / "comparison.means.tsv"), means)
-        write_table(claim(folder / "comparison.tests.tsv"), tests)
-        write_text(claim(folder / "report.html"), report.page(sections, tables, remarks))
-    return run, means
+        write_table(claim(folder / "comparison.means.tsv"), summary.means)
+        write_table(claim(folder / "comparison.tests.tsv"), summary.tests, TEST_COLUMNS)
+        write_table(claim(folder / "comparison.anova.tsv"), summary.anova, ANOVA_COLUMNS)
+        write_text(claim(folder / "report.html"), _page(run, summary))
+    return run, summary

@@ -26,6 +26,12 @@ _HEADINGS = {
     "heldout_rmse_st": "held-out RMSE (st)",
     "n_frames": "frames",
     "n_files": "files",
+    "bits_per_second": "bits a second",
+    "stylize_rmse_st": "RMSE of Stylize (st)",
+    "lines_heldout_rmse_st": "held-out RMSE of lines (st)",
+    "n_files_heldout": "files with held-out RMSE",
+    "n_files_correlation": "files with r",
+    "n_groups": "groups",
 }
 
 

@@ -3,23 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
-from ..core.arguments import (
-    OptionValue,
-    PitchSource,
-    Source,
-    TextGridSource,
-)
-from ..core.errors import Pyf0Error, UsageError, blaming
+from ..core.arguments import OptionValue, PitchSource, Source, TextGridSource
+from ..core.errors import Pyf0Error, blaming
 from ..core.fit import Fit
 from ..core.metrics import errors
-from ..core.model import Model
-from ..core.options import Option, Settings, pick, resolve
+from ..core.options import Settings, resolve
 from ..core.shapes import ComparisonRow
 from ..core.units import Array
 from ..core.utterance import Utterance
@@ -27,20 +22,17 @@ from ..fitting.contours import described_times, synthesize
 from ..fitting.fits import fit_utterance, load_and_warn
 from ..fitting.inputs import INPUT_OPTIONS
 from ..formats.tables import format_columns
-from ..models import fitting_models, get_model
-from ..prepare.frames import OCTAVE_REPAIR, require_voicing
-from ..prepare.stretches import utterance_within
-from ..prepare.syllables import SYLLABLE_OPTIONS
+from ..models import get_model
+from ..prepare.frames import require_voicing
+from .baselines import Stylizer, straight_lines
+from .cost import bits_per_second, parameters_on
+from .heldout import fitted_tiers, held_out_hz, require_unfitted_tiers
+from .settings import COMPARE_OPTIONS, FOLDS, model_settings
 
-_SHARED_OPTIONS = (*SYLLABLE_OPTIONS, OCTAVE_REPAIR)
-COMPARE_OPTIONS = (
-    Option("models", list, None, "the models to compare; all by default, none when --trained is given"),
-    Option("trained", list, None, "files of trained models, whose predictions are ranked too"),
-    Option("set", list, None, "options of single models, such as td.split=true,qta.order=5"),
-    Option("folds", int, 5, "folds for the error on held-out frames; 0 skips it", low=0, high=20),
-    Option("held_out", float, 0.05, "length of each held-out stretch", "s", low=0.01, high=1),
-    *_SHARED_OPTIONS,
-)
+if TYPE_CHECKING:
+    from ..learn.trained import Trained
+
+HOW_TO_RANK = "Rank by bits_per_second: it charges for parameters as well as for error, and lower is better."
 
 
 @dataclass(frozen=True)
@@ -57,120 +49,143 @@ class Comparison:
         return "\n".join([format_columns(self.table), *self.notes, *reasons])
 
 
-def model_settings(settings: Settings) -> dict[str, dict[str, Any]]:
-    """Each chosen model's checked settings."""
-    if settings["folds"] == 1:
-        raise UsageError("--folds is 1. Give 0, or 2 and more.")
-    names = settings["models"] or ([] if settings["trained"] else [model.name for model in fitting_models()])
-    given: dict[str, dict[str, Any]] = {}
-    for model in map(get_model, names):
-        # `tier` means syllables here, which is not what it means to the models that need none.
-        skipped = () if "syllables" in model.needs else ("tier",)
-        given[model.name] = {o.name: settings[o.name] for o in _SHARED_OPTIONS if o.name not in skipped}
-        given[model.name] = {
-            o.name: given[model.name][o.name] for o in model.options if o.name in given[model.name]
-        }
-    for entry in settings["set"] or []:
-        target, equals, value = entry.partition("=")
-        name, _, option = target.rpartition(".")
-        if not equals or name not in given:
-            raise UsageError(f'--set has "{entry}". Write MODEL.OPTION=VALUE for one of: {", ".join(given)}.')
-        flags = {o.name for o in get_model(name).options if o.kind is bool}
-        option, truth = (
-            option.replace("-", "_"),
-            {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False},
-        )
-        given[name][option] = truth.get(value.lower(), value) if option in flags else value
-    return {
-        name: resolve(get_model(name).options, own) | pick(INPUT_OPTIONS, settings)
-        for name, own in given.items()
-    }
+class _Entrant(NamedTuple):
+    """A fit, and the Hz that it gives for each voiced frame when that frame is held out."""
+
+    fit: Fit
+    unseen: Array | None
+    notes: tuple[str, ...] = ()
+    is_trained: bool = False
 
 
-def _held_out(model: Model, fit: Fit, utterance: Utterance, settings: Settings) -> Array:
-    """For each voiced frame, what the model gives when fitted without the stretch around it."""
-    contour = utterance.contour
-    fold = (
-        np.floor((contour.times - contour.times[contour.voiced][0]) / settings["held_out"] + 1e-3)
-        % settings["folds"]
-    )
-    # The syllables that the fit made are kept, so that only the F0 is unseen.
-    utterance = replace(utterance, annotation=fit.annotation, whole_annotation=None)
-    if utterance.stretches:
-        utterance = utterance_within(utterance, utterance.stretches, fit.settings["within"])
-    hz = np.full(contour.times.size, np.nan)
-    for number in range(settings["folds"]):
-        hidden = (fold == number) & contour.voiced
-        if hidden.any():
-            rest = replace(utterance, contour=contour.without(hidden))
-            hz[hidden] = synthesize(fit_utterance(model, rest, fit.settings), contour.times[hidden])
-    return hz[contour.voiced]
+def _fitted(name: str, own: Settings, utterance: Utterance, settings: Settings) -> _Entrant:
+    model = get_model(name)
+    fit = fit_utterance(model, utterance, own)
+    if not settings["folds"]:
+        return _Entrant(fit, None)
+
+    def predict(seen: Utterance, times: Array) -> Array:
+        return synthesize(fit_utterance(model, seen, own), times)
+
+    try:
+        require_unfitted_tiers(utterance.annotation, own)
+        return _Entrant(fit, held_out_hz(predict, utterance, settings["folds"], settings["held_out"]))
+    except Pyf0Error as error:
+        return _Entrant(fit, None, (f"There is no held-out error. {error}",))
 
 
-def compare_utterance(utterance: Utterance, settings: Settings) -> Comparison:
-    with blaming(utterance.where):
-        require_voicing(utterance.contour.regular())
-    nameless, voiced = replace(utterance, where="", notes=()), utterance.contour.only_voiced()
-    fits: dict[str, Fit] = {}
-    unseen: dict[str, Array] = {}
-    left_out, notes = {}, list(utterance.notes)
+def _predicted(trained: Trained, utterance: Utterance, settings: Settings) -> _Entrant:
+    from ..learn.prediction import predict_unseen
+
+    fit = predict_unseen(trained, utterance)
+    note = "The prediction was given this recording's mean F0, which is its one parameter."
+
+    def predict(seen: Utterance, times: Array) -> Array:
+        return synthesize(predict_unseen(trained, seen), times)
+
+    try:
+        # Nothing is fitted but the mean, so the folds are too cheap to skip.
+        unseen = held_out_hz(predict, utterance, settings["folds"] or FOLDS.default, settings["held_out"])
+    except Pyf0Error as error:
+        return _Entrant(fit, None, (note, f"There is no held-out error. {error}"), is_trained=True)
+    return _Entrant(fit, unseen, (note,), is_trained=True)
+
+
+def _entrants(utterance: Utterance, settings: Settings) -> tuple[dict[str, _Entrant], dict[str, str]]:
+    """The models that could be used, and why the others could not."""
+    entrants, left_out = {}, {}
     for name, own in model_settings(settings).items():
         try:
-            fits[name] = fit_utterance(get_model(name), nameless, own)
-            if settings["folds"]:
-                unseen[name] = _held_out(get_model(name), fits[name], nameless, settings)
-        except Pyf0Error as error:
-            if name in fits:
-                notes.append(f"{name} has no held-out error: too little is left to fit. {error}")
-            else:
-                left_out[name] = str(error)
-    for path in settings["trained"] or []:
-        from ..learn.prediction import load_trained, predict_unseen
-
-        name = f"trained {Path(path).stem}"
-        trained = load_trained(path)
-        try:
-            fits[name] = predict_unseen(trained, nameless)
-            unseen[name] = synthesize(fits[name], voiced.times)
+            entrants[name] = _fitted(name, own, utterance, settings)
         except Pyf0Error as error:
             left_out[name] = str(error)
-    common = np.ones(voiced.times.size, bool)
-    for fit in fits.values():
-        common &= described_times(fit, voiced.times)
-    with blaming(utterance.where):
-        if not fits:
-            raise Pyf0Error(
-                "No model could be used. " + " ".join(f"{name}: {why}" for name, why in left_out.items())
+    for path in settings["trained"] or []:
+        from ..learn.prediction import load_trained
+
+        trained = load_trained(path)
+        name = f"trained {Path(path).stem}"
+        try:
+            entrants[name] = _predicted(trained, utterance, settings)
+        except Pyf0Error as error:
+            left_out[name] = str(error)
+    return entrants, left_out
+
+
+def _table(
+    entrants: Mapping[str, _Entrant], utterance: Utterance, scored: Array, settings: Settings
+) -> list[ComparisonRow]:
+    """`scored` marks the voiced frames that are in the errors."""
+    voiced = utterance.contour.only_voiced()
+    measured = voiced.only(scored)
+    stylizer = Stylizer(measured)
+
+    def held_out_error(unseen: Array | None) -> float:
+        return np.nan if unseen is None else errors(measured.hz, unseen[scored])[0]
+
+    lines = None
+    if any(entrant.unseen is not None for entrant in entrants.values()):
+        with suppress(Pyf0Error):  # one fold may hide every frame
+            lines = held_out_hz(
+                straight_lines, utterance, settings["folds"] or FOLDS.default, settings["held_out"]
             )
-        if not common.any():
-            raise Pyf0Error("The models have no voiced frame in common. Choose fewer with --models.")
     table = []
-    for name, fit in fits.items():
-        rmse_st, rmse_hz, correlation = errors(voiced.hz[common], synthesize(fit, voiced.times[common]))
-        heldout = errors(voiced.hz[common], unseen[name][common])[0] if name in unseen else np.nan
+    for name, (fit, unseen, _, is_trained) in entrants.items():
+        rmse_st, rmse_hz, correlation = errors(measured.hz, synthesize(fit, measured.times))
+        n_parameters = fit.metrics.n_parameters if is_trained else parameters_on(fit, voiced.times, scored)
         table.append(
             ComparisonRow(
                 model=name,
                 rmse_st=rmse_st,
                 rmse_hz=rmse_hz,
                 correlation=correlation,
-                n_parameters=fit.metrics.n_parameters,
-                heldout_rmse_st=heldout,
-                n_frames=int(common.sum()),
+                n_parameters=n_parameters,
+                heldout_rmse_st=held_out_error(unseen),
+                n_frames=measured.times.size,
+                bits_per_second=bits_per_second(
+                    rmse_st, n_parameters, measured.times.size, utterance.contour.step
+                ),
+                stylize_rmse_st=errors(measured.hz, stylizer.hz(n_parameters))[0],
+                lines_heldout_rmse_st=held_out_error(lines),
             )
         )
-    if not common.all():
+    return table
+
+
+def _notes(entrants: Mapping[str, _Entrant], utterance: Utterance, scored: Array) -> list[str]:
+    notes = []
+    if not scored.all():
         notes.append(
-            f"{(~common).sum()} voiced frames lie outside some model's stretches and are in no figure."
+            f"{(~scored).sum()} voiced frames lie outside some model's stretches and are in no figure."
         )
-    by_note: dict[str, list[str]] = {}
-    for name, fit in fits.items():
-        for note in fit.notes:
-            by_note.setdefault(note, []).append(name)
-    notes += [
-        f"{', '.join(names)}: {note}" for note, names in by_note.items() if "outside the modelled" not in note
-    ]
-    return Comparison(fits, table, left_out, tuple(notes))
+    earlier = fitted_tiers(utterance.annotation)
+    if earlier and any(entrant.unseen is not None for entrant in entrants.values()):
+        notes.append(f"Held-out errors were taken without the tiers of earlier fits: {', '.join(earlier)}.")
+    names_by_note: dict[str, list[str]] = {}
+    for name, entrant in entrants.items():
+        own = [note for note in entrant.fit.notes if "outside the modelled" not in note]
+        if entrant.fit.parameters.get("placement") == "points":
+            own.append("The targets' times were given, so they are neither counted nor held out.")
+        for note in (*own, *entrant.notes):
+            names_by_note.setdefault(note, []).append(name)
+    return notes + [f"{', '.join(names)}: {note}" for note, names in names_by_note.items()]
+
+
+def compare_utterance(utterance: Utterance, settings: Settings) -> Comparison:
+    with blaming(utterance.where):
+        require_voicing(utterance.contour.regular())
+    # The recording's name and notes would otherwise be repeated for each model.
+    entrants, left_out = _entrants(replace(utterance, where="", notes=()), settings)
+    fits = {name: entrant.fit for name, entrant in entrants.items()}
+    times = utterance.contour.only_voiced().times
+    with blaming(utterance.where):
+        if not fits:
+            reasons = " ".join(f"{name}: {why}" for name, why in left_out.items())
+            raise Pyf0Error(f"No model could be used. {reasons}")
+        scored = np.all([described_times(fit, times) for fit in fits.values()], axis=0)
+        if not scored.any():
+            raise Pyf0Error("The models have no voiced frame in common. Choose fewer with --models.")
+    notes = (*utterance.notes, *_notes(entrants, utterance, scored))
+    return Comparison(fits, _table(entrants, utterance, scored, settings), left_out, notes)
 
 
 def compare(
@@ -198,7 +213,9 @@ def compare(
     Returns
     -------
     Comparison
-        The `fits`, a `table` of their errors in semitones and Hz, and why any model was `left_out`.
+        The `fits`, a `table` of their errors in semitones and Hz, and why any model was `left_out`. Rank the
+        rows by `bits_per_second`, which charges for parameters; `stylize_rmse_st` and `lines_heldout_rmse_st`
+        are the errors of two baselines.
 
     Examples
     --------

@@ -77,6 +77,9 @@ class ComparisonRow(TypedDict):
     n_parameters: int
     heldout_rmse_st: float
     n_frames: int
+    bits_per_second: float  # the price of the parameters and the error together; lower is better
+    stylize_rmse_st: float  # the error of Praat's Stylize with as many parameters
+    lines_heldout_rmse_st: float  # the held-out error of straight lines through the other frames
 
 
 class EvaluationRow(TypedDict):

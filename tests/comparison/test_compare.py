@@ -93,6 +93,27 @@ def test_a_folder_gives_means_by_condition_and_tests(cli, tmp_path):
     assert float(paired["p"]) == pytest.approx(2 / 64)
 
 
+def test_groups_and_factors_reach_the_tests_without_new_fits(cli, tmp_path):
+    names = [f"{speaker}_{focus}" for speaker in "abc" for focus in "xy"]
+    for number, name in enumerate(names):
+        save_track(tmp_path / f"in/{name}.PitchTier", *melody(1 + number / 5))
+    (tmp_path / "c.csv").write_text("file,speaker,focus\n" + "".join(f"{n},{n[0]},{n[2]}\n" for n in names))
+    call = ["compare", tmp_path / "in", "-o", tmp_path / "out", "--models=momel,am", "--folds=0"]
+    call += ["--conditions", tmp_path / "c.csv"]
+    assert "take the recordings as independent" in cli(*call)
+    for options, n_groups, factor in (
+        (["--groups=speaker"], "3", "focus"),
+        (["--groups=_(.)"], "2", "speaker"),
+        (["--factors=focus"], "6", "focus"),
+    ):
+        assert "6 by an earlier run" in cli(*call, *options)
+        assert {row["n_groups"] for row in read_table(tmp_path / "out/comparison.tests.tsv")} == {n_groups}
+        effects = {row["effect"] for row in read_table(tmp_path / "out/comparison.anova.tsv")}
+        assert effects == {"model", factor, f"model:{factor}"}
+    columns = list(read_table(tmp_path / "out/comparison.tsv")[0])
+    assert columns[-4:] == ["error", "bits_per_second", "stylize_rmse_st", "lines_heldout_rmse_st"]
+
+
 def test_a_guessed_code_page_in_the_conditions_is_reported(cli, tmp_path):
     save_track(tmp_path / "a.PitchTier", *melody())
     (tmp_path / "c.csv").write_text("file,speaker\na,Анна\n", encoding="cp1251")

@@ -1,0 +1,53 @@
+"""The options of a comparison, and from them each model's own."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..core.errors import UsageError
+from ..core.model import Model
+from ..core.options import Option, Settings, pick, resolve
+from ..fitting.inputs import INPUT_OPTIONS
+from ..models import fitting_models, get_model
+from ..prepare.frames import OCTAVE_REPAIR
+from ..prepare.syllables import SYLLABLE_OPTIONS
+
+_SHARED_OPTIONS = (*SYLLABLE_OPTIONS, OCTAVE_REPAIR)
+FOLDS = Option("folds", int, 5, "folds for the error on held-out frames; 0 skips it", low=0, high=20)
+COMPARE_OPTIONS = (
+    Option("models", list, None, "the models to compare; all by default, none when --trained is given"),
+    Option("trained", list, None, "files of trained models, whose predictions are ranked too"),
+    Option("set", list, None, "options of single models, such as td.split=true,qta.order=5"),
+    FOLDS,
+    Option("held_out", float, 0.05, "length of each held-out stretch", "s", low=0.01, high=1),
+    *_SHARED_OPTIONS,
+)
+_TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+
+
+def _shared_with(model: Model, settings: Settings) -> dict[str, Any]:
+    names = {option.name for option in _SHARED_OPTIONS} & {option.name for option in model.options}
+    # `tier` means syllables here, which is not what it means to the models that need none.
+    if "syllables" not in model.needs:
+        names.discard("tier")
+    return {name: settings[name] for name in names}
+
+
+def model_settings(settings: Settings) -> dict[str, dict[str, Any]]:
+    """Each chosen model's checked settings."""
+    if settings["folds"] == 1:
+        raise UsageError("--folds is 1. Give 0, or 2 and more.")
+    names = settings["models"] or ([] if settings["trained"] else [model.name for model in fitting_models()])
+    given = {model.name: _shared_with(model, settings) for model in map(get_model, names)}
+    for entry in settings["set"] or []:
+        target, equals, value = entry.partition("=")
+        name, _, option = target.rpartition(".")
+        if not equals or name not in given:
+            raise UsageError(f'--set has "{entry}". Write MODEL.OPTION=VALUE for one of: {", ".join(given)}.')
+        option = option.replace("-", "_")
+        is_switch = any(known.name == option and known.kind is bool for known in get_model(name).options)
+        given[name][option] = _TRUTH.get(value.lower(), value) if is_switch else value
+    return {
+        name: resolve(get_model(name).options, own) | pick(INPUT_OPTIONS, settings)
+        for name, own in given.items()
+    }
