@@ -13,7 +13,7 @@ import numpy as np
 from ..core.contour import runs
 from ..core.units import FRAME_STEP, Array
 
-_MICROPROSODY_SLOPE = 1.0  # log F0 a second, 17 st/s; a steeper edge of voicing may be a consonant's doing
+_MICROPROSODY_SLOPE = 0.5  # log F0 a second, 9 st/s; a steeper edge of voicing may be a consonant's doing
 _MICROPROSODY_FRAMES = 5  # a steep movement that lasts longer belongs to the melody
 _CALM_SHARE = 0.5  # of the first slope; below it the consonant's effect is over
 _SIDE_FRAMES = 11  # on either side of a gap; the paper's N + 1

@@ -106,17 +106,33 @@ def test_narusawa_s_stages_lead_to_the_planted_accents(tmp_path):
     ("groups", "expected"),
     [
         ([[(1, 2)], [(2, -4)]], [(1, 2, 3)]),
-        ([[(1, 2), (1.5, 1)], [(2, -5)]], [(1, 1.5, 2), (1.5, 2, 4)]),
+        ([[(1, 2), (1.5, 2)], [(2, -5)]], [(1, 1.5, 2), (1.5, 2, 4.5)]),
+        ([[(1, 3), (1.5, 1)], [(2, -5)]], [(1, 2, 4)]),
         ([[(1, -2)]], [(0.4, 1, 2)]),
         ([[(2, 3)]], [(2, 3.15, 3)]),
     ],
-    ids=["pair", "two maxima", "utterance-initial", "utterance-final"],
+    ids=["pair", "two maxima", "a weak second", "utterance-initial", "utterance-final"],
 )
 def test_the_paper_s_cases_of_extrema(groups, expected):
     found = accents_from_extrema([[Extremum(*e) for e in group] for group in groups], 0.5, 3, beta=20)
     np.testing.assert_allclose(
         found, [(t1 - 0.05, t2 - 0.05, slope * np.e / 20) for t1, t2, slope in expected]
     )
+
+
+@pytest.mark.parametrize(
+    ("accents", "expected"),
+    [
+        ([(0.4, 0.7, 0.4), (0.72, 1.1, 0.4)], [(0.4, 1.1)]),
+        ([(0.4, 0.7, 0.4), (0.85, 1.1, 0.4)], [(0.4, 0.7), (0.85, 1.1)]),
+        ([(0.4, 0.8, 0.25), (0.8, 1.1, 0.6)], [(0.4, 0.8), (0.8, 1.1)]),
+    ],
+    ids=["a consonant's dip", "two accents", "a step up"],
+)
+def test_narusawa_joins_only_the_halves_of_one_command(accents, expected):
+    times = np.arange(0.3, 1.6, 0.01)
+    fit = pyf0.fit("fujisaki", (times, simulated(times, [(0.1, 0.3)], accents)), method="narusawa")
+    np.testing.assert_allclose(commands(fit)[1][:, :2], expected, atol=0.03)
 
 
 def test_tone_commands_are_recovered_with_their_signs():

@@ -31,22 +31,22 @@ from .criteria import Criteria
 from .equations import Commands, accent_component, log_f0
 from .evidence import only_measured
 from .guide import Guide, find_guide
-from .narusawa_accents import Extremum, accents_from_extrema, derivative_extrema
+from .narusawa_accents import Extremum, accents_from_extrema, derivative_extrema, joined_halves
 from .narusawa_phrases import phrases_from_residual
-from .polish import FINE_TOLERANCE, polish_measured, polished
+from .polish import FINE_TOLERANCE, polish_measured
 from .windows import by_windows
 
 _LOG_DECIMALS = 9  # log F0 is rounded as in all frames, so that no decision turns on a last digit
 _LONG_PAUSE = 0.3  # s without voicing; a shorter gap is bridged, and a longer one parts the smoothing
 _FEWEST_SMOOTHED = 5  # frames; a cubic passes through any four
-_FB_QUANTILE = 0.02  # of the residual: its floor, whatever a few stray frames do
+_FB_QUANTILE = 0.06  # of the residual: its floor, above the dips that mistimed accent commands leave
 _SIZE_SLACK = 1e-6  # Ap or Aa; this near the least size is at it
 
 # Analysis-by-synthesis is least squares. Its priors are wide, and only hold what the frames leave open.
 _NOISE = 0.03  # log F0, or half a semitone
 _FB_SD = 0.5  # log F0
 _SIZE_SD = 1.0  # Ap or Aa
-_TIME_SD = 0.3  # s
+_TIME_SD = 0.1  # s; about the error of a first approximation
 
 
 @dataclass(frozen=True, eq=False)
@@ -196,8 +196,11 @@ def plain_criteria(commands: Commands, settings: Settings) -> Criteria:
 
 
 def _analysis_by_synthesis(commands: Commands, frames: Frames, criteria: Criteria) -> Commands:
-    """A command that polishing shrinks to the least size allowed was never there."""
-    fit = polished(commands, frames, criteria)
-    phrases = fit.phrases[fit.phrases["ap"] > criteria.least_phrase + _SIZE_SLACK]
-    accents = fit.accents[fit.accents["aa"] > criteria.least_accent + _SIZE_SLACK]
-    return polish_measured(fit.having(phrases, accents), frames, criteria, FINE_TOLERANCE).commands
+    """Least squares, repeated while it shows commands to be too small or to be halves of one."""
+    while True:
+        fit = polish_measured(commands, frames, criteria, FINE_TOLERANCE).commands
+        phrases = fit.phrases[fit.phrases["ap"] > criteria.least_phrase + _SIZE_SLACK]
+        accents = fit.accents[fit.accents["aa"] > criteria.least_accent + _SIZE_SLACK]
+        commands = fit.having(phrases, joined_halves(accents))
+        if len(commands) == len(fit):
+            return fit

@@ -11,6 +11,11 @@ from ...core.units import Array
 
 _LEAST_SLOPE = 0.6  # log F0 a second; extrema of the derivative below this are noise
 _RIPPLE = 0.3  # share of the smaller of two extrema; a slope that stays above it between them is one movement
+# The weaker step of a rise or fall in two must be steeper, since a phrase component and the consonants
+# add to a movement that is under way.
+_SECOND_SLOPE = 1.3  # log F0 a second
+_LEAST_STEP = 0.08  # Aa; a consonant can make a smaller step between two commands that touch
+_LEAST_GAP = 0.03  # s; commands nearer than this touch, since the response hardly dips between them
 _EDGE_LEAD = 0.15  # s outside the voicing, for an onset or offset whose rise or fall was not heard
 
 
@@ -58,7 +63,8 @@ def _movements(groups: list[list[Extremum]]) -> list[list[Extremum]]:
     for _, same_way in groupby(groups, key=lambda group: group[0].slope > 0):
         extrema = [extremum for group in same_way for extremum in group]
         steepest = sorted(extrema, key=lambda extremum: -abs(extremum.slope))[:2]
-        movements.append(sorted(steepest))
+        steps = [steepest[0], *(second for second in steepest[1:] if abs(second.slope) >= _SECOND_SLOPE)]
+        movements.append(sorted(steps))
     return movements
 
 
@@ -95,3 +101,19 @@ def accents_from_extrema(
     # The response to a step of size aa is steepest 1 / beta after it, with the slope aa * beta / e.
     delay = 1 / beta
     return [[rising - delay, falling - delay, slope * np.e / beta] for rising, falling, slope in spans]
+
+
+def joined_halves(accents: Array) -> Array:
+    """Neighbours that touch and are equally high give the contour of one command, and so become one."""
+    joined = accents.copy()
+    kept = np.ones(len(accents), bool)
+    for index in range(1, len(accents)):
+        first, second = joined[index - 1], joined[index]
+        touches = second["t1"] - first["t2"] < _LEAST_GAP
+        is_level = abs(second["aa"] - first["aa"]) < _LEAST_STEP
+        no_pause_between = second["t2"] <= first["late2"]
+        if touches and is_level and no_pause_between:
+            for onset_field in ("t1", "early1", "late1"):
+                second[onset_field] = first[onset_field]
+            kept[index - 1] = False
+    return joined[kept]

@@ -12,10 +12,10 @@ from ...core.units import FRAME_STEP, Array
 from .equations import SETTLED, phrase_response
 from .guide import Guide
 
-_RESIDUAL_TOLERANCE = 0.03  # log F0, or half a semitone; so small a residual adds no area
-_AREA_THRESHOLD = 0.02  # log F0 times seconds; about what a small phrase command gathers while it rises
-_PHRASE_SPACING = 0.7  # s at least; closer commands would only patch the last one's size
-_LOOKAHEAD = 0.7  # s of residual that a command is matched to: its rise and its peak
+_RESIDUAL_TOLERANCE = 0.06  # log F0, or a semitone; the accent commands are that rough, so less adds no area
+_AREA_THRESHOLD = 0.025  # log F0 times seconds; about what a small phrase command gathers while it rises
+_PHRASE_SPACING = 0.5  # s at least; closer commands would only patch the last one's size
+_LOOKAHEAD = 0.9  # s of residual that a command is matched to, until its response has halved
 # A command is tried from 0.05 s after the area began to grow to 0.35 s before, since its response starts slowly.
 _LEADS = FRAME_STEP * np.arange(-5, 36)
 _LEAST_ENERGY = 1e-9  # a response that reaches no frame has none, and we divide by it
