@@ -106,10 +106,11 @@ class Layout:
     fields: tuple[Field, ...]
     labelled: bool = False
     bare: bool = False
+    called: str = ""  # what people call the rows, if not by the key
 
     @property
     def noun(self) -> str:
-        return self.key.replace("_", " ")
+        return self.called or self.key.replace("_", " ")
 
     @property
     def _label_fields(self) -> tuple[Field, ...]:
@@ -133,7 +134,7 @@ class Layout:
                 if len(self.times) == 2 and values[self.times[0]] >= values[self.times[1]]:
                     raise Pyf0Error(f"{self.times[0]} is not before {self.times[1]}. Swap them.")
             except Pyf0Error as error:
-                raise Pyf0Error(f"Entry {number} of {self.key}: {error}") from None
+                raise Pyf0Error(f"Entry {number} of {self.called or self.key}: {error}") from None
             checked.append(values | ({"label": str(row.get("label", ""))} if self.labelled else {}))
         return sorted(checked, key=lambda row: row[self.times[0]])
 

@@ -19,7 +19,13 @@ from .utterance import Utterance
 
 Parameters = dict[str, Any]
 
-TIERS_VERSION = 1
+TIERS_VERSION = 2
+HOLDS = ("hold_start", "hold_end")  # keys of a target; a reader of version 1 would draw another contour
+
+
+def least_version(parameters: Mapping[str, Any]) -> int:
+    """The oldest version of fit files and tiers that holds these parameters, so that most pyf0s can read them."""
+    return 2 if any(name in target for target in parameters.get("targets", ()) for name in HOLDS) else 1
 
 
 @dataclass(frozen=True)
@@ -124,10 +130,16 @@ class Model(ABC):
         """One row for each command or target, with the global values repeated in each."""
         shared = {item.name: parameters[item.name] for item in self.globals if item.name in parameters}
         return [
-            {"kind": layout.key.removesuffix("s")} | row | {k: v for k, v in shared.items() if k not in row}
+            {"kind": layout.noun.replace(" ", "_").removesuffix("s")}
+            | row
+            | {k: v for k, v in shared.items() if k not in row}
             for layout in self.layouts
             for row in parameters[layout.key]
         ]
+
+    def syllables_of(self, parameters: Parameters, labelled: IntervalTier) -> list[Interval | None]:
+        """The syllable that each of `rows` belongs to, if any. `labelled` holds those that the tiers give."""
+        return [None] * len(self.rows(parameters))
 
     def check(self, parameters: Mapping[str, Any]) -> Parameters:
         """Parameters from outside, checked, ordered and completed."""
@@ -145,7 +157,7 @@ class Model(ABC):
         return annotation.has(self.globals_tier)
 
     def to_tiers(self, parameters: Parameters, start: float, end: float) -> list[Tier]:
-        label = f"{write_label(parameters, self.globals)} format={TIERS_VERSION}".strip()
+        label = f"{write_label(parameters, self.globals)} format={least_version(parameters)}".strip()
         tiers = [tier for layout in self.layouts for tier in layout.write(parameters[layout.key], start, end)]
         return [*tiers, IntervalTier(self.globals_tier, (Interval(start, end, label),))]
 

@@ -28,6 +28,7 @@ class AccentCommand(TypedDict, total=False):
     aa: float  # amplitude
     beta: float  # 1/s, where the command has its own
     syllable: str
+    syllable_number: int  # counts the `spans` from 1
     flag: str
 
 
@@ -36,6 +37,8 @@ class Target(TypedDict, total=False):
 
     label: str
     flag: str
+    hold_start: float  # s for which F0 stays level, where it would run off unmeasured
+    hold_end: float
     # Of a syllable
     start: float  # s
     end: float  # s

@@ -20,6 +20,7 @@ from ..core.labels import Row
 from ..core.tiers import Annotation, IntervalTier, PointTier, Tier
 from ..formats import grid_objects, praat_text
 from ..models import get_model
+from ..prepare.syllables import known_syllables
 from .contours import dense_contour
 
 _NEAR_POINT = 0.05
@@ -55,11 +56,14 @@ def labels_at(tiers: Sequence[Tier], start: float, end: float) -> Row:
 
 
 def parameter_rows(fit: Fit) -> list[Row]:
-    """A row for each command or target, with the labels of the user's tiers at that time."""
+    """A row for each command or target, with the labels of the user's tiers for its syllable, else its time."""
     model, tiers = get_model(fit.model), user_tiers(fit)
     rows = []
-    for row in model.rows(fit.parameters):
+    syllables = model.syllables_of(fit.parameters, known_syllables(fit.annotation, fit.settings))
+    for row, syllable in zip(model.rows(fit.parameters), syllables, strict=True):
         times = [row[name] for layout in model.layouts for name in layout.times if name in row]
+        if syllable:
+            times = [syllable.start, syllable.end]
         rows.append(row | (labels_at(tiers, min(times), max(times)) if times else {}))
     return rows
 
@@ -152,7 +156,7 @@ def to_table(fit: Fit) -> PraatResult:
     Returns
     -------
     parselmouth.Data
-        A Table with a row for each command or target, and the labels of your tiers at its time.
+        A Table with a row for each command or target, and the labels of your tiers for its syllable or time.
 
     Examples
     --------

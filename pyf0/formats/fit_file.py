@@ -14,11 +14,12 @@ from ..core.errors import Pyf0Error
 from ..core.findings import Finding
 from ..core.fit import Fit
 from ..core.metrics import Metrics
+from ..core.model import least_version
 from ..core.shapes import FitSettings
 from ..core.tiers import Annotation, Interval, IntervalTier, Point, PointTier, Tier
 from ..core.version import VERSION
 
-FIT_VERSION = 1
+FIT_VERSION = 2
 
 
 def _finite(value: Any) -> Any:
@@ -117,7 +118,7 @@ def fit_content(fit: Fit) -> dict[str, Any]:
 
 
 def format_fit(fit: Fit) -> str:
-    return format_json("pyf0 fit", FIT_VERSION, fit_content(fit))
+    return format_json("pyf0 fit", least_version(fit.parameters), fit_content(fit))
 
 
 def _measured(content: dict[str, Any], start: float, end: float) -> Contour:

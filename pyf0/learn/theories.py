@@ -238,8 +238,13 @@ class ToneCommands(Theory):
             phrase_commands.append({"t0": stretch.syllables[0].start - lead, "ap": ap})
             times = self._times(stretch, own).reshape(-1, 2).tolist()
             amplitudes = own[:, self._AMPLITUDES].ravel().tolist()
-            for (t1, t2), aa in zip(times, amplitudes, strict=True):
-                tone_commands.append({"t1": t1, "t2": t2, "aa": aa})
+            for index, ((t1, t2), aa) in enumerate(zip(times, amplitudes, strict=True)):
+                owner = index // 2
+                syllable = {
+                    "syllable": stretch.syllables[owner].label,
+                    "syllable_number": len(spans) + owner + 1,
+                }
+                tone_commands.append({"t1": t1, "t2": t2, "aa": aa} | syllable)
             spans += [[part.start, part.end] for part in stretch.syllables]
         return {
             "fb": float(to_hertz(baseline)),

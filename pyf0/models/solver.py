@@ -54,7 +54,7 @@ class Problem:
     prior_sd: Array
     low: Array
     high: Array
-    robust: float = np.inf
+    robust: float | Array = np.inf
     chain: Array = field(default_factory=lambda: np.empty(0, int))
     gaps: Array = field(default_factory=lambda: np.empty(0))
 

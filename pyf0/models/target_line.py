@@ -8,9 +8,11 @@ from ..core.errors import Pyf0Error
 from ..core.labels import Field, Layout
 from ..core.model import Knob, Model, Parameters, Trace
 from ..core.options import Settings
+from ..core.tiers import Interval, IntervalTier
 from ..core.units import HIGHEST_HZ, LOWEST_HZ, Array
 
 HZ = Field("hz", low=LOWEST_HZ, high=HIGHEST_HZ)
+_SAME_EDGE = 1e-4  # s; a TextGrid may round a boundary by this much
 _SMOOTHING_POINTS = 15  # samples of the line in a window; odd, so that one lies on the time itself
 
 
@@ -22,6 +24,19 @@ def target_arrays(parameters: Parameters, value: str = "hz") -> tuple[Array, Arr
     times = np.array([target["time"] for target in targets], float)
     values = np.array([target[value] for target in targets], float)
     return times, values
+
+
+def syllable_at(time: float, syllables: IntervalTier) -> Interval | None:
+    """The syllable that holds this time. A boundary belongs to the later one, unless a pause follows."""
+    index = syllables.index_at(time + _SAME_EDGE)
+    if index is None:
+        index = syllables.index_at(time - _SAME_EDGE)
+    return None if index is None else syllables.intervals[index]
+
+
+def syllable_starting_at(time: float, syllables: IntervalTier) -> Interval | None:
+    syllable = syllable_at(time, syllables)
+    return syllable if syllable and abs(syllable.start - time) <= _SAME_EDGE else None
 
 
 def smoothed_line(times: Array, at: Array, values: Array, smoothing: float) -> Array:
@@ -71,6 +86,10 @@ class TargetLine(HertzTargets):
 
 class Tobi(TargetLine):
     name, title = "tobi", "ToBI regression"
+
+    def syllables_of(self, parameters: Parameters, labelled: IntervalTier) -> list[Interval | None]:
+        """The targets are predicted for each syllable's start, vowel and end."""
+        return [syllable_at(target["time"], labelled) for target in parameters["targets"]]
 
 
 class Apl(TargetLine):

@@ -99,6 +99,16 @@ def labelled_syllables(annotation: Annotation | None, settings: Settings) -> Syl
     )
 
 
+def known_syllables(annotation: Annotation | None, settings: Settings) -> IntervalTier:
+    """The syllables that an earlier fit with these settings had from the tiers; none if that is not clear."""
+    chosen = {option.name: settings.get(option.name, option.default) for option in SYLLABLE_OPTIONS}
+    try:
+        syllables = labelled_syllables(annotation, chosen)
+    except Pyf0Error:
+        syllables = None
+    return IntervalTier(MADE_TIER, tuple(syllables.intervals) if syllables else ())
+
+
 def find_syllables(utterance: Utterance, settings: Settings) -> Syllables:
     for name in ("tier", "phone_tier", "word_tier"):
         if settings[name] is not None:

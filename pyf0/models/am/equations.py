@@ -13,12 +13,18 @@ _LEAST_SPAN = 1e-9  # s; two targets at the same time must not divide by zero
 _LONGEST_SAG = 1.0  # s; a longer stretch sags no deeper, or it would leave the speaker's range
 
 
-def locate(at: Array, times: Array) -> tuple[Array, Array]:
-    """For each time its stretch and its position."""
+def locate(at: Array, times: Array, holds: Array | None = None) -> tuple[Array, Array]:
+    """For each time its stretch and its position.
+
+    `holds` has a row a stretch: the seconds for which it stays level at its start, and at its end.
+    """
     passed = np.searchsorted(at, times + SAME_TIME, side="right")
     stretch = np.clip(passed - 1, 0, at.size - 2)
-    span = np.maximum(np.diff(at)[stretch], _LEAST_SPAN)
-    return stretch, np.clip((times - at[stretch]) / span, 0, 1)
+    starts, ends = at[:-1], at[1:]
+    if holds is not None:
+        starts, ends = starts + holds[:, 0], ends - holds[:, 1]
+    span = np.maximum((ends - starts)[stretch], _LEAST_SPAN)
+    return stretch, np.clip((times - starts[stretch]) / span, 0, 1)
 
 
 def arch(position: Array) -> Array:
@@ -33,9 +39,8 @@ def sag_lengths(at: Array, labels: list[str]) -> Array:
     return np.where(touches_low, 0.0, np.minimum(np.diff(at), _LONGEST_SAG))
 
 
-def curve(at: Array, heights: Array, jumps: Array, bends: Array, times: Array) -> Array:
-    """Semitones at `times`."""
-    stretch, position = locate(at, times)
+def curve(stretch: Array, position: Array, heights: Array, jumps: Array, bends: Array) -> Array:
+    """Semitones at these positions of these stretches."""
     arrivals = heights + jumps
     line = heights[stretch] * (1 - position) + arrivals[stretch + 1] * position
     return line + arch(position) * bends[stretch]

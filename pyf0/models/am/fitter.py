@@ -2,22 +2,26 @@
 
 1. Sample the F0 every 10 ms, with faint stand-ins where nothing is voiced.
 2. Solve by least squares: a quadratic for each stretch, or one continuous line that may sag.
-3. Flag the targets that have no voiced frame beside them.
+3. Where the curve passes the fence with no frame to hold it, pin it there and solve again.
+4. Where a quadratic runs off before its first frame or after its last, hold it level instead.
+5. Flag the targets that have no voiced frame beside them.
 """
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from ...core.errors import Pyf0Error
-from ...core.model import Parameters
+from ...core.model import HOLDS, Parameters
 from ...core.tiers import Point
 from ...core.units import FRAME_STEP, SAME_TIME, Array, to_hertz
 from ...prepare.frames import Frames, frame_numbers
+from ..fence import excess, fence
 from ..target_line import HZ
-from .equations import arch, locate, sag_lengths
+from .equations import arch, curve, locate, sag_lengths
 
 _STEEPEST_SAG = 100  # st a second of stretch; the most that a fit file accepts
 _GAP_WEIGHT = (
@@ -31,6 +35,12 @@ _ANCHORS = (
 _ANCHOR_WEIGHT = 1e-7  # too faint to move a curve that frames support
 _FEW_FRAMES = 5  # fewer leave a quadratic loose, so its anchors weigh as much as a gap does
 _NO_SAG = 1e-9  # added to a divisor that is zero when no stretch sags
+_PIN_WEIGHT = 100.0  # frames; holds the curve on the fence against all the frames of a stretch
+_OVER_FENCE = 0.25  # st; less is not worth another solution
+_MOST_SOLUTIONS = 8  # a limit on time; each pins every stretch that is still wild
+_LONGEST_RUN = 3.0  # st; a quadratic that moves further beyond its outermost frame is only guessing
+_RUN_STEPS = 5  # places at which that is checked, since it may turn on the way
+_HOLD_DECIMALS = 4  # of a second, as on a tier
 _NEAR_VOICING = 0.0251  # s; two and a half frames, and a hair for rounding
 
 
@@ -41,6 +51,16 @@ class _Samples(NamedTuple):
     weights: Array
 
 
+class _Curve(NamedTuple):
+    heights: Array
+    jumps: Array
+    bends: Array
+    sag: float = 0.0
+
+    def at(self, stretch: Array, position: Array) -> Array:
+        return curve(stretch, position, self.heights, self.jumps, self.bends)
+
+
 def fit_heights(frames: Frames, points: list[Point], interpolation: str) -> Parameters:
     """The model's parameters for targets at these points."""
     if len(points) < 2:
@@ -49,14 +69,18 @@ def fit_heights(frames: Frames, points: list[Point], interpolation: str) -> Para
     samples = _samples(frames, at)
     parameters: Parameters = {"interpolation": interpolation}
     shapes: dict[str, Array] = {}
+    holds = np.zeros((at.size - 1, 2))
     if interpolation == "quadratic":
-        heights, shapes["jump"], shapes["bend"] = _quadratics(samples)
-    elif interpolation == "sagging":
-        heights, parameters["sag"] = _joined(samples, sag_lengths(at, [point.label for point in points]))
+        found, holds = _held_quadratics(samples, np.diff(at), fence(frames))
+        shapes = {"jump": found.jumps, "bend": found.bends}
     else:
-        heights, _ = _joined(samples, np.zeros(at.size - 1))
+        sags = interpolation == "sagging"
+        seconds = sag_lengths(at, [point.label for point in points]) if sags else np.zeros(at.size - 1)
+        found = _fenced(lambda pinned: _joined(pinned, seconds), samples, samples.weights < 1, fence(frames))
+        if sags:
+            parameters["sag"] = found.sag
 
-    hz = np.clip(to_hertz(heights), HZ.low, HZ.high)
+    hz = np.clip(to_hertz(found.heights), HZ.low, HZ.high)
     supported = _supported(frames, at, interpolation)
     targets = []
     for index, point in enumerate(points):
@@ -65,6 +89,8 @@ def fit_heights(frames: Frames, points: list[Point], interpolation: str) -> Para
         if not supported[index]:
             target["flag"] = "unvoiced"
         targets.append(target)
+    for index, side in np.argwhere(holds).tolist():
+        targets[index][HOLDS[side]] = float(holds[index, side])
     return parameters | {"targets": targets}
 
 
@@ -86,21 +112,79 @@ def _samples(frames: Frames, at: Array) -> _Samples:
     return _Samples(stretch, position, np.interp(times, frames.times, frames.semitones), weights)
 
 
-def _quadratics(samples: _Samples) -> tuple[Array, Array, Array]:
-    """Each target's height, jump and bend."""
+def _fenced(
+    solve: Callable[[_Samples], _Curve], samples: _Samples, watched: Array, limits: tuple[float, float]
+) -> _Curve:
+    """The least-squares curve that keeps within the limits at the `watched` samples."""
+    for _ in range(_MOST_SOLUTIONS):
+        found = solve(samples)
+        semitones = found.at(samples.stretch, samples.position)
+        distance = np.abs(excess(semitones, *limits)) * watched
+        if distance.max() <= _OVER_FENCE:
+            break
+        # One pin a stretch, at its wildest point, is usually enough to bring in the rest.
+        worst = np.full(found.heights.size, _OVER_FENCE)
+        np.maximum.at(worst, samples.stretch, distance)
+        is_pinned = distance == worst[samples.stretch]
+        samples = samples._replace(
+            semitones=np.where(is_pinned, np.clip(semitones, *limits), samples.semitones),
+            weights=np.where(is_pinned, _PIN_WEIGHT, samples.weights),
+        )
+    return found
+
+
+def _voiced_parts(samples: _Samples, n_stretches: int) -> Array:
+    """The positions of each stretch's first and last frame; 0 and 1 if it has too few frames for a part."""
+    voiced = samples.weights == 1
+    first, last = np.ones(n_stretches), np.zeros(n_stretches)
+    np.minimum.at(first, samples.stretch[voiced], samples.position[voiced])
+    np.maximum.at(last, samples.stretch[voiced], samples.position[voiced])
+    return np.where(first < last, [first, last], [[0], [1]])
+
+
+def _held_quadratics(samples: _Samples, seconds: Array, limits: tuple[float, float]) -> tuple[_Curve, Array]:
+    """The quadratics, cut short where they would run off, and the seconds for which each is held level."""
+    first, last = voiced_parts = _voiced_parts(samples, seconds.size)
+    is_between_frames = (samples.position >= first[samples.stretch]) & (
+        samples.position <= last[samples.stretch]
+    )
+    whole = _fenced(_quadratics, samples, is_between_frames & (samples.weights < 1), limits)
+
+    # These arrays have a row for the stretches' starts and one for their ends.
+    each = np.arange(seconds.size)
+    edges = np.array([[0.0], [1.0]])
+    on_the_way = whole.at(each, np.linspace(voiced_parts, edges, _RUN_STEPS))
+    distance_run = np.abs(on_the_way - on_the_way[0]).max(axis=0)
+    passes_fence = excess(on_the_way, *limits).any(axis=0)
+    runs_off = (distance_run > _LONGEST_RUN) | passes_fence
+    holds = np.round(np.abs(voiced_parts - edges) * seconds * runs_off, _HOLD_DECIMALS)
+
+    # A part of a parabola is a parabola, whose bend goes with the square of its length.
+    held_shares = holds / np.maximum(seconds, SAME_TIME)
+    starts, ends = whole.at(each, np.abs(edges - held_shares))
+    bends = whole.bends[:-1] * (1 - held_shares.sum(axis=0)) ** 2
+    return _of_stretches(starts, ends, bends), holds.T
+
+
+def _quadratics(samples: _Samples) -> _Curve:
+    """A parabola for each stretch."""
     stretch, position, semitones, weights = samples
     basis = np.array([1 - position, position, arch(position)])
     # The least-squares equations of all stretches at once: bincount sums over each stretch's samples.
     normal = np.array([[np.bincount(stretch, weights * row * column) for row in basis] for column in basis])
     right_side = np.array([np.bincount(stretch, weights * row * semitones) for row in basis])
     starts, ends, bends = np.linalg.solve(normal.T, right_side.T[..., None])[..., 0].T
+    return _of_stretches(starts, ends, bends)
+
+
+def _of_stretches(starts: Array, ends: Array, bends: Array) -> _Curve:
     heights = np.append(starts, ends[-1])
     jumps = np.concatenate([[0], ends[:-1] - starts[1:], [0]])
-    return heights, jumps, np.append(bends, 0)
+    return _Curve(heights, jumps, np.append(bends, 0))
 
 
-def _joined(samples: _Samples, sagging_seconds: Array) -> tuple[Array, float]:
-    """The targets' heights for a continuous line, and the best rate of sag."""
+def _joined(samples: _Samples, sagging_seconds: Array) -> _Curve:
+    """A continuous line, with the best rate of sag."""
     from scipy.linalg import solveh_banded
 
     stretch, position, semitones, weights = samples
@@ -127,7 +211,7 @@ def _joined(samples: _Samples, sagging_seconds: Array) -> tuple[Array, float]:
     sag_heights, sag_left = line_through(-arch(position) * sagging_seconds[stretch])
     best_sag = weights @ (sag_left * f0_left) / (weights @ sag_left**2 + _NO_SAG)
     sag = float(np.clip(best_sag, 0, _STEEPEST_SAG))
-    return heights - sag * sag_heights, sag
+    return _Curve(heights - sag * sag_heights, np.zeros(n_targets), -sag * sagging_seconds, sag)
 
 
 def _supported(frames: Frames, at: Array, interpolation: str) -> Array:

@@ -7,21 +7,28 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.labels import Field, Layout
-from ...core.model import Estimate, Knob, Parameters
+from ...core.model import HOLDS, Estimate, Knob, Parameters
 from ...core.options import Option, Settings
-from ...core.tiers import Point
+from ...core.tiers import Interval, IntervalTier, Point
 from ...core.units import Array, to_hertz, to_semitones
 from ...core.utterance import Utterance
 from ...prepare.frames import OCTAVE_REPAIR, usable_frames
 from ...prepare.syllables import SYLLABLE_OPTIONS
-from ..target_line import HZ, HertzTargets, target_arrays
-from .equations import curve, sag_lengths
+from ..target_line import HZ, HertzTargets, syllable_starting_at, target_arrays
+from .equations import curve, locate, sag_lengths
 from .fitter import fit_heights
 from .placement import place_targets
 
 _INTERPOLATIONS = ("quadratic", "linear", "sagging")
 _FLAG = Field("flag", required=False, choices=("unvoiced",))
+_HOLDS = tuple(Field(name, required=False, low=0) for name in HOLDS)
 _JUST_BEFORE = 1e-5  # s; a PitchTier needs a point on either side of a jump
+
+
+def _holds(parameters: Parameters) -> Array:
+    """A row a stretch: the seconds for which it is level at its start, and at its end."""
+    rows = [[target.get(name, 0.0) for name in HOLDS] for target in parameters["targets"][:-1]]
+    return np.reshape(rows, (-1, 2))
 
 
 class AutosegmentalMetrical(HertzTargets):
@@ -45,7 +52,7 @@ class AutosegmentalMetrical(HertzTargets):
             "targets",
             "am-targets",
             ("time",),
-            (HZ, Field("jump", False, -100, 100), Field("bend", False, -100, 100), _FLAG),
+            (HZ, Field("jump", False, -100, 100), Field("bend", False, -100, 100), *_HOLDS, _FLAG),
             labelled=True,
         ),
     )
@@ -62,7 +69,10 @@ class AutosegmentalMetrical(HertzTargets):
     def refit(self, utterance: Utterance, settings: Settings, start: Parameters) -> Estimate:
         frames = usable_frames(utterance, settings)
         points = [Point(target["time"], target["label"]) for target in start["targets"]]
-        return Estimate(fit_heights(frames, points, start["interpolation"]), frames.set_aside)
+        parameters = fit_heights(frames, points, start["interpolation"])
+        if "placement" in start:
+            parameters["placement"] = start["placement"]
+        return Estimate(parameters, frames.set_aside)
 
     def synthesize(self, parameters: Parameters, times: Array) -> Array:
         at, hz = target_arrays(parameters)
@@ -74,7 +84,8 @@ class AutosegmentalMetrical(HertzTargets):
         if parameters["interpolation"] == "sagging":
             labels = [target.get("label", "") for target in targets]
             bends[:-1] -= parameters.get("sag", 0.0) * sag_lengths(at, labels)
-        return to_hertz(curve(at, to_semitones(hz), jumps, bends, times))
+        stretch, position = locate(at, times, _holds(parameters))
+        return to_hertz(curve(stretch, position, to_semitones(hz), jumps, bends))
 
     def count_parameters(self, parameters: Parameters, settings: Settings) -> int:
         n_targets = len(parameters["targets"])
@@ -89,10 +100,20 @@ class AutosegmentalMetrical(HertzTargets):
     def spans(self, parameters: Parameters) -> list[tuple[float, float]]:
         return [(parameters["targets"][0]["time"], parameters["targets"][-1]["time"])]
 
-    def corners(self, parameters: Parameters) -> list[float]:
+    def syllables_of(self, parameters: Parameters, labelled: IntervalTier) -> list[Interval | None]:
+        """A target at a syllable's start describes that syllable. The user's own points belong to none."""
+        at_boundaries = parameters.get("placement", "syllables") == "syllables"
         return [
-            target["time"] + offset for target in parameters["targets"] for offset in (-_JUST_BEFORE, 0.0)
+            syllable_starting_at(target["time"], labelled)
+            if at_boundaries and not target.get("label")
+            else None
+            for target in parameters["targets"]
         ]
+
+    def corners(self, parameters: Parameters) -> list[float]:
+        at, _ = target_arrays(parameters)
+        at_start, at_end = _holds(parameters).T
+        return np.concatenate([at - _JUST_BEFORE, at, at[:-1] + at_start, at[1:] - at_end]).tolist()
 
     def knobs(self, parameters: Parameters) -> list[Knob]:
         knobs = super().knobs(parameters)

@@ -3,7 +3,8 @@
 1. Keep the frames that lie inside the syllables.
 2. For each phrase, make a first guess, with bounds and priors (phrase.py).
 3. Fit its targets all together (joint.py), or one after another as in the paper (left_to_right.py).
-4. Flag the targets that are too short, or too little voiced, to be interpreted.
+4. Stop a last target early where it would run off in a voiceless coda (tails.py).
+5. Flag the targets that are too short, or too little voiced, to be interpreted.
 """
 
 from __future__ import annotations
@@ -16,10 +17,12 @@ from ...core.options import Settings
 from ...core.tiers import Interval
 from ...core.units import SAME_TIME, Array
 from ...prepare.frames import Frames
+from ..fence import fence
 from .equations import START
 from .joint import fit_jointly
 from .left_to_right import fit_left_to_right
 from .phrase import first_guess, height_range
+from .tails import stopped_early
 
 _SHORT = 0.05  # s; in less, F0 has hardly begun to approach its target
 _FEWEST_FRAMES = 4  # a target's three values fit any three frames
@@ -33,6 +36,7 @@ def fit_targets(frames: Frames, phrases: list[list[Row]], order: int, settings: 
             "No voiced frame lies inside a syllable. Check that the TextGrid belongs to this sound."
         )
     heights = height_range(frames, settings)
+    limits = fence(frames)
     fit_phrase = fit_jointly if settings["method"] == "joint" else fit_left_to_right
     targets = []
     for rows in phrases:
@@ -40,9 +44,11 @@ def fit_targets(frames: Frames, phrases: list[list[Row]], order: int, settings: 
         near = frames.between(edges[0, 0], edges[-1, 1] + 2 * SAME_TIME)
         # A phrase with no voicing takes its first guess from the phrases around it.
         guide = near if near.times.size else frames
-        found, onset = fit_phrase(first_guess(rows, edges, guide, heights, order, settings), near)
+        phrase = first_guess(rows, edges, guide, heights, limits, order, settings)
+        found, onset = fit_phrase(phrase, near)
         fitted = _as_rows(found, rows, edges, settings)
         fitted[0]["onset"] = onset
+        fitted[-1] |= stopped_early(phrase, found, onset, near)
         _flag_doubtful(fitted, found[:, START:], near)
         targets += fitted
     return targets

@@ -14,15 +14,18 @@ import numpy as np
 
 from ...core.units import FRAME_STEP, SAME_TIME, Array
 from ...prepare.frames import Frames, frame_numbers
+from ..fence import excess
 from ..solver import Problem
 from .equations import END, HEIGHT, LOG_RATE, N_COLUMNS, N_VALUES, START, at_rest, run
 from .phrase import NOISE_ST, Phrase
+from .tails import tail_start
 
 _WINDOW = 20  # targets solved at once; the time of a solution grows much faster than their number
 _KEPT = 15  # of these; the rest are solved again in the next window, with what follows them
 _ROBUST_ST = 6.0  # an error beyond half an octave is likely the tracker's, so it is not squared
 _ONSET_SD = 1.5  # st; width of the prior on the starting level, around the first measured F0
 _GAP_SD = 4.0  # st; how loosely the contour is held to a straight line where nothing is voiced
+_FENCE_GAIN = 10.0  # times; how much more a stand-in's error counts for the part that is beyond the fence
 _STAND_IN_STEP = 2  # frames between the points that hold it there; so loose a hold needs no more
 _SHORTEST_TARGET = 0.02  # s; moved boundaries leave a target two frames
 _TOLERANCE = 0.02  # of cost, where a frame that is NOISE_ST off costs 1/2; a smaller gain ends the search
@@ -89,6 +92,8 @@ class _Window:
         # A steep target in a voiceless coda would otherwise carry F0 octaves away, and into the next syllable.
         start, end = phrase.targets[0, START], phrase.targets[-1, END]
         self.times, self.semitones, self.trust = _with_stand_ins(frames, start, end)
+        # A voiceless end is not fenced, since the last target can stop before it.
+        self.is_fenced = (self.trust == 0) & (self.times <= tail_start(phrase.targets, frames))
 
     def solve(self) -> tuple[Array, float]:
         """The targets and the starting level."""
@@ -115,6 +120,8 @@ class _Window:
         lowest_level = highest_level = self.level
         if self.state is None:
             lowest_level, highest_level = phrase.low[0, HEIGHT], phrase.high[0, HEIGHT]
+            if phrase.penalty:
+                lowest_level, highest_level = np.clip(phrase.fence, lowest_level, highest_level)
         # No boundary crosses the middle of its labelled syllables, so they stay in order.
         durations = phrase.targets[:, END] - phrase.targets[:, START]
         room = np.clip(durations / 2 - _SHORTEST_TARGET / 2, 0, phrase.leeway)
@@ -129,7 +136,7 @@ class _Window:
             prior_sd=_pack(_ONSET_SD, np.tile(phrase.prior_sd, self.count), boundary_sd),
             low=_pack(lowest_level, phrase.low, earliest),
             high=_pack(highest_level, phrase.high, latest),
-            robust=_ROBUST_ST,
+            robust=_ROBUST_ST * (1 + _FENCE_GAIN * self.is_fenced),
         )
 
     def _weights(self, noise: float) -> Array:
@@ -152,8 +159,14 @@ class _Window:
     def _predict(self, unknowns: Array) -> tuple[Array, Callable[[], Array]]:
         state = at_rest(unknowns[0], self.phrase.order) if self.state is None else self.state
         semitones, _, derivatives = run(self._unpack(unknowns), state, self.times)
+        beyond = excess(semitones, *self.phrase.fence) * self.is_fenced
 
         def jacobian() -> Array:
+            slopes = of_contour()
+            slopes[beyond != 0] *= 1 + _FENCE_GAIN
+            return slopes
+
+        def of_contour() -> Array:
             if not self.movable.size:
                 return derivatives(False)
             full = derivatives(True)
@@ -164,4 +177,4 @@ class _Window:
             by_boundaries = by_target[:, self.movable, START] + by_target[:, self.movable - 1, END]
             return np.hstack([by_level, by_values, by_boundaries])
 
-        return semitones, jacobian
+        return semitones + _FENCE_GAIN * beyond, jacobian

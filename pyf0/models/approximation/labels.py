@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
+
 from ...core.errors import Pyf0Error, UsageError
 from ...core.labels import Row
 from ...core.options import Settings
@@ -45,6 +47,21 @@ def target_intervals(syllables: list[Interval], settings: Settings) -> list[Inte
     for syllable in syllables:
         halves += [syllable._replace(end=syllable.middle), syllable._replace(start=syllable.middle)]
     return halves
+
+
+def syllable_of(target: Row, syllables: IntervalTier) -> Interval | None:
+    """The syllable that a target, or half of one, was made for.
+
+    However its boundaries moved, a target still holds the middle of its syllable or half, and of no other.
+    """
+    first = bisect_left(syllables.intervals, target["start"], key=lambda syllable: syllable.end)
+    last = bisect_left(syllables.intervals, target["end"], key=lambda syllable: syllable.start)
+    alike = [syllable for syllable in syllables.intervals[first:last] if syllable.label == target["label"]]
+    for share in (0.5, 0.25, 0.75):
+        for syllable in alike:
+            if target["start"] <= syllable.start + share * (syllable.end - syllable.start) <= target["end"]:
+                return syllable
+    return None
 
 
 def return_to_labels(targets: list[Row], utterance: Utterance, settings: Settings) -> None:

@@ -2,6 +2,7 @@
 
 1. Try every rate and slope on a grid, each with the height that suits it best.
 2. Keep the trial of least cost, which is its squared error plus its distance from the priors.
+   If it passes the fence where nothing is voiced, keep the best that does not.
 3. Hand the state in which it ends to the next syllable.
 """
 
@@ -9,12 +10,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...core.units import Array
-from ...prepare.frames import Frames
+from ...core.units import FRAME_STEP, Array
+from ...prepare.frames import Frames, frame_numbers
+from ..fence import excess
 from .equations import END, HEIGHT, LOG_RATE, N_VALUES, SLOPE, START, at_rest, respond, stops_of
 from .phrase import NOISE_ST, Phrase
+from .tails import tail_start
 
 _RATE_STEPS = 60  # about 5% apart in the default range
+_FENCE_COST = 1000.0  # for a semitone beyond the fence; as much as 200 frames that are a semitone off
 _SLOPE_STEPS = 111  # 2 st/s apart in the default range; an odd number, so that level is among them
 
 
@@ -22,13 +26,25 @@ def fit_left_to_right(phrase: Phrase, frames: Frames) -> tuple[Array, float]:
     """The targets and the starting level."""
     targets = phrase.targets.copy()
     state = at_rest(phrase.onset, phrase.order)
+    tail = tail_start(targets, frames)
     for index, stop in enumerate(stops_of(targets)):
         target = targets[index]
         near = frames.between(target[START], target[END])
-        target[:N_VALUES] = _best_on_grid(phrase, index, state, stop, near)
+        # A voiceless end is not fenced, since the last target can stop before it.
+        unvoiced = _unvoiced_times(
+            frames, target[START], min(stop, tail) if phrase.penalty else target[START]
+        )
+        target[:N_VALUES] = _best_on_grid(phrase, index, state, stop, near, unvoiced)
         _, final_states = respond(target[None], state, stop, np.empty(0), np.empty(0, int))
         state = final_states[0]
     return targets, phrase.onset
+
+
+def _unvoiced_times(frames: Frames, start: float, end: float) -> Array:
+    voiced = np.rint(frames.between(start, end + FRAME_STEP).times / FRAME_STEP).tolist()
+    return FRAME_STEP * np.array(
+        [number for number in frame_numbers(start, end).tolist() if number not in voiced]
+    )
 
 
 def _responses(
@@ -49,7 +65,7 @@ def _responses(
 
 
 def _best_on_grid(
-    phrase: Phrase, index: int, state: Array, stop: Array, frames: Frames
+    phrase: Phrase, index: int, state: Array, stop: Array, frames: Frames, unvoiced: Array
 ) -> tuple[float, float, float]:
     """One target's height, slope and log rate. The arrays' axes are slope, rate and frame."""
     low, high, usual = phrase.low[index], phrase.high[index], phrase.usual[index]
@@ -57,7 +73,9 @@ def _best_on_grid(
     weights = frames.trust / NOISE_ST**2
     log_rates = np.linspace(low[LOG_RATE], high[LOG_RATE], _RATE_STEPS)
     slopes = np.unique(np.linspace(low[SLOPE], high[SLOPE], _SLOPE_STEPS))[:, None]
-    base, per_height, per_slope = _responses(phrase.targets[index], log_rates, state, stop, frames.times)
+    times = np.append(frames.times, unvoiced)
+    responses = np.array(_responses(phrase.targets[index], log_rates, state, stop, times))
+    (base, per_height, per_slope), in_gaps = np.split(responses, [frames.times.size], axis=-1)
 
     # The best height has a closed form: weighted least squares on what the slope leaves unexplained.
     unexplained = frames.semitones - base - slopes[..., None] * per_slope
@@ -69,4 +87,9 @@ def _best_on_grid(
     for column, values in ((HEIGHT, heights), (SLOPE, slopes), (LOG_RATE, log_rates)):
         cost = cost + precision[column] * (values - usual[column]) ** 2
     best_slope, best_rate = np.unravel_index(np.argmin(cost), cost.shape)
+    best = in_gaps[:, best_rate].T @ [1, heights[best_slope, best_rate], slopes[best_slope, 0]]
+    if excess(best, *phrase.fence).any():
+        trials = in_gaps[0] + heights[..., None] * in_gaps[1] + slopes[..., None] * in_gaps[2]
+        cost = cost + _FENCE_COST * (excess(trials, *phrase.fence) ** 2).max(axis=-1)
+        best_slope, best_rate = np.unravel_index(np.argmin(cost), cost.shape)
     return heights[best_slope, best_rate], slopes[best_slope, 0], log_rates[best_rate]

@@ -11,6 +11,7 @@ from ...core.errors import Pyf0Error
 from ...core.labels import Field, Layout, Row
 from ...core.model import Estimate, Knob, Model, Parameters, Trace
 from ...core.options import Option, Settings
+from ...core.tiers import Interval, IntervalTier
 from ...core.units import SAME_TIME, Array, to_hertz
 from ...core.utterance import Utterance
 from ...prepare.frames import OCTAVE_REPAIR, Frames, usable_frames
@@ -19,9 +20,9 @@ from ...prepare.syllables import SYLLABLE_OPTIONS, find_syllables
 from ..methods import method_field, method_used
 from .equations import END, HEIGHT, SLOPE, START, at_rest, run
 from .fitter import fit_targets
-from .labels import assign_shapes, return_to_labels, target_intervals
+from .labels import assign_shapes, return_to_labels, syllable_of, target_intervals
 from .phrase import RATE_PER_ORDER as RATE_PER_ORDER
-from .targets import as_array, onset_of, phrases_of
+from .targets import as_array, onset_of, phrases_of, stop_of
 
 RESET_PAUSE = 0.05  # s; a shorter gap between syllables is taken for untidy labelling, not for a pause
 _LONGEST_CARRY = 1.0  # s; across a longer gap, the slope of the target before would take F0 out of range
@@ -78,6 +79,7 @@ class Approximation(Model):
             *([Field("slope", low=-2000, high=2000)] if self.sloped else []),
             Field("rate", low=0.1, high=1000),
             Field("onset", required=False, low=0, high=200),
+            Field("hold_end", required=False, low=0),
             Field("flag", required=False, choices=("short", "unvoiced")),
         )
         self.layouts = (Layout("targets", f"{self.name}-targets", ("start", "end"), fields, labelled=True),)
@@ -129,15 +131,16 @@ class Approximation(Model):
         return checked | {"order": int(checked["order"])}
 
     def synthesize(self, parameters: Parameters, times: Array) -> Array:
-        phrases = [(as_array(rows), onset_of(rows[0])) for rows in phrases_of(parameters["targets"])]
         semitones, described = np.zeros(times.size), np.zeros(times.size, bool)
         edges = []
-        for targets, onset in phrases:
-            start, end = targets[0, START], targets[-1, END]
+        for rows in phrases_of(parameters["targets"]):
+            onset, start, end, stop = onset_of(rows[0]), rows[0]["start"], rows[-1]["end"], stop_of(rows[-1])
             inside = slice(*np.searchsorted(times, [start - SAME_TIME, end + SAME_TIME]))
-            semitones[inside], states, _ = run(targets, at_rest(onset, parameters["order"]), times[inside])
+            until_stop = np.append(np.minimum(times[inside], stop), stop)
+            levels, _, _ = run(as_array(rows), at_rest(onset, parameters["order"]), until_stop)
+            semitones[inside] = levels[:-1]
             described[inside] = True
-            edges += [(start, onset), (end, states[-1, 0])]
+            edges += [(start, onset), (end, levels[-1])]
         # The model says nothing about pauses; a straight line through them serves resynthesis.
         edge_times, edge_levels = np.array(edges).T
         semitones[~described] = np.interp(times[~described], edge_times, edge_levels)
@@ -162,9 +165,14 @@ class Approximation(Model):
     def spans(self, parameters: Parameters) -> list[tuple[float, float]]:
         return [(target["start"], target["end"]) for target in parameters["targets"]]
 
+    def syllables_of(self, parameters: Parameters, labelled: IntervalTier) -> list[Interval | None]:
+        return [syllable_of(target, labelled) for target in parameters["targets"]]
+
     def corners(self, parameters: Parameters) -> list[float]:
         return [
-            time for rows in phrases_of(parameters["targets"]) for time in (rows[0]["start"], rows[-1]["end"])
+            time
+            for rows in phrases_of(parameters["targets"])
+            for time in (rows[0]["start"], stop_of(rows[-1]), rows[-1]["end"])
         ]
 
     def overlays(self, parameters: Parameters, times: Array) -> list[Trace]:
@@ -172,8 +180,9 @@ class Approximation(Model):
         durations = targets[:, END] - targets[:, START]
         start_heights = targets[:, HEIGHT] - targets[:, SLOPE] * durations
         pen_up = np.full(len(targets), np.nan)
-        at = np.column_stack([targets[:, START], targets[:, END], pen_up])
-        heights = np.column_stack([start_heights, targets[:, HEIGHT], pen_up])
+        stops, stop_heights = np.array([(stop_of(row), row["height"]) for row in parameters["targets"]]).T
+        at = np.column_stack([targets[:, START], stops, pen_up])
+        heights = np.column_stack([start_heights, stop_heights, pen_up])
         return [Trace("targets", at.ravel(), to_hertz(heights.ravel()), "dashed")]
 
     def knobs(self, parameters: Parameters) -> list[Knob]:

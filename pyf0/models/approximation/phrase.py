@@ -32,6 +32,7 @@ class Phrase:
     high: Array
     usual: Array
     onset: float  # st; the level at which the phrase starts
+    fence: tuple[float, float]  # st; the contour stays between these where nothing is voiced
     order: int
     penalty: float  # the strength of the priors
     leeway: float = 0.0  # s that a boundary may move
@@ -74,6 +75,7 @@ def first_guess(
     edges: Array,
     frames: Frames,
     heights: tuple[float, float],
+    fence: tuple[float, float],
     order: int,
     settings: Settings,
 ) -> Phrase:
@@ -92,4 +94,6 @@ def first_guess(
     values = as_array(rows)[:, :N_VALUES] if "height" in rows[0] else usual
     targets = np.hstack([np.clip(values, low, high), edges])
     onset = float(np.interp(edges[0, 0], frames.times, frames.semitones))
-    return Phrase(targets, low, high, usual, onset, order, settings["penalty"], settings["move_boundaries"])
+    return Phrase(
+        targets, low, high, usual, onset, fence, order, settings["penalty"], settings["move_boundaries"]
+    )

@@ -21,12 +21,22 @@ def phrases_of(targets: Sequence[Row]) -> list[list[Row]]:
 
 
 def as_array(targets: Sequence[Row]) -> Array:
+    """A target that stops early becomes the same line, carried on to the end of its syllable."""
     return np.array(
-        [[row["height"], row["slope"], np.log(row["rate"]), row["start"], row["end"]] for row in targets]
+        [[height_at_end(row), row["slope"], np.log(row["rate"]), row["start"], row["end"]] for row in targets]
     )
+
+
+def stop_of(target: Row) -> float:
+    """The time at which a target has its `height`."""
+    return max(target["end"] - target.get("hold_end", 0.0), target["start"])
+
+
+def height_at_end(target: Row) -> float:
+    return target["height"] + target["slope"] * (target["end"] - stop_of(target))
 
 
 def onset_of(first: Row) -> float:
     """The level at which a phrase starts: on its first target's line, unless it is given."""
     duration = first["end"] - first["start"]
-    return first.get("onset", first["height"] - first["slope"] * duration)
+    return first.get("onset", height_at_end(first) - first["slope"] * duration)

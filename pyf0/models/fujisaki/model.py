@@ -11,21 +11,25 @@ from ...core.errors import Pyf0Error
 from ...core.labels import Field, Layout
 from ...core.model import Estimate, Knob, Model, Parameters, Trace
 from ...core.options import Option, Settings
-from ...core.tiers import Interval
+from ...core.tiers import Annotation, Interval, IntervalTier, Tier, fold
 from ...core.units import HIGHEST_HZ, LOWEST_HZ, Array
 from ...core.utterance import Utterance
 from ...prepare.frames import OCTAVE_REPAIR, usable_frames
 from ...prepare.pauses import PAUSES
-from ...prepare.syllables import SYLLABLE_OPTIONS, find_syllables, labelled_syllables
+from ...prepare.syllables import SYLLABLE_OPTIONS, find_syllables, known_syllables
 from ..methods import method_field, method_used
+from . import owners
 from .automatic import criteria_for, extract
 from .equations import log_f0, phrase_component
 from .guide import find_guide, guide_of_intervals, guide_of_voicing
 from .narusawa import cleaned, plain_criteria, run_stages
 from .refit import edited_commands, refitted
-from .tones import UNVOICED_FLAG, extract_tones, flag_unvoiced, tone_criteria
+from .reins import refitted_with_reins
+from .tones import UNVOICED_FLAG, extract_tones, flag_unvoiced, kept_in_syllables, tone_criteria
 
 _ALPHA, _BETA = Field("alpha", low=0.1, high=100), Field("beta", low=1, high=1000)
+
+_SAME_EDGE = 1e-4  # s; a TextGrid may round a boundary by this much
 
 _SHARED_OPTIONS = (
     Option("alpha", float, 3.0, "speed of the phrase response", "1/s", low=0.5, high=8),
@@ -98,8 +102,7 @@ class CommandResponse(Model):
         for command in parameters["accent_commands"]:
             t1, t2, aa = command["t1"], command["t2"], command["aa"]
             boxes += [(t1, 0), (t1, aa), (t2, aa), (t2, 0), (t1, 0), pen_up]
-        accent_or_tone = self.layouts[1].tier.rpartition("-")[2]
-        return [_trace(f"{accent_or_tone} commands", boxes), _trace("phrase commands", spikes)]
+        return [_trace(self.layouts[1].noun, boxes), _trace("phrase commands", spikes)]
 
     def knobs(self, parameters: Parameters) -> list[Knob]:
         steps = {"fb": 2.0, "alpha": 0.2, "beta": 1.0}
@@ -164,13 +167,27 @@ class Fujisaki(CommandResponse):
 
 def _syllables_of(start: Parameters, utterance: Utterance, settings: Settings) -> list[Interval]:
     """The syllables of an earlier fit. Commands can be refitted without any."""
-    if "spans" in start:
-        return [Interval(*span) for span in start["spans"]]
-    try:
-        syllables = labelled_syllables(utterance.annotation, settings)
-    except Pyf0Error:
-        return []
-    return syllables.intervals if syllables else []
+    labelled = known_syllables(utterance.annotation, settings)
+    return _labelled_spans(start, labelled) or list(labelled.intervals)
+
+
+def _labelled_spans(parameters: Parameters, labelled: IntervalTier) -> list[Interval]:
+    """The fit's syllables, with the labels of the user's where those are the same intervals."""
+    syllables = []
+    for part in owners.syllables_in(parameters):
+        index = labelled.index_at(part.middle)
+        is_same = index is not None and abs(labelled.intervals[index].start - part.start) < _SAME_EDGE
+        syllables.append(
+            part._replace(label=part.label or labelled.label_at(part.middle)) if is_same else part
+        )
+    return syllables
+
+
+def _for_tones(option: Option) -> Option:
+    """A shared option, with help that speaks of tone commands."""
+    if option.name == "least_amplitude":
+        return replace(option, help="smallest phrase command")
+    return replace(option, help=option.help.replace("accent or ", "").replace("accent", "tone"))
 
 
 class FujisakiTone(CommandResponse):
@@ -179,9 +196,15 @@ class FujisakiTone(CommandResponse):
     options = (
         Option("most_commands", int, 2, "most tone commands in a syllable", low=1, high=2),
         Option(
-            "leeway", float, 0.1, "how far a command's edge may lie from its syllable's", "s", low=0, high=0.3
+            "leeway",
+            float,
+            0.1,
+            "how far a command's edge may lie from its syllable's",
+            "s",
+            low=0,
+            high=owners.MOST_LEEWAY,
         ),
-        *_SHARED_OPTIONS,
+        *map(_for_tones, _SHARED_OPTIONS),
         *SYLLABLE_OPTIONS,
     )
     form = {
@@ -192,6 +215,9 @@ class FujisakiTone(CommandResponse):
 
     def __init__(self) -> None:
         super().__init__("fujisaki-tone-tone", UNVOICED_FLAG)
+        phrases, tones = self.layouts
+        self.layouts = (phrases, replace(tones, called="tone commands"))
+        self._spans_tier = f"{self.name}-spans"
 
     def fit(self, utterance: Utterance, settings: Settings) -> Estimate:
         frames = usable_frames(utterance, settings)
@@ -204,7 +230,7 @@ class FujisakiTone(CommandResponse):
         commands = extract_tones(inside, syllables.intervals, settings)
         parameters = commands.parameters(frames.origin)
         for command, owner in zip(parameters["accent_commands"], commands.accents["owner"], strict=True):
-            command["syllable"] = syllables.intervals[int(owner)].label
+            command |= owners.owned(command, int(owner), syllables.intervals)
         parameters["spans"] = [[part.start, part.end] for part in syllables.intervals]
         notes = (syllables.note, *flag_unvoiced(parameters, frames))
         return Estimate(parameters, frames.set_aside, syllables.made, notes)
@@ -220,11 +246,22 @@ class FujisakiTone(CommandResponse):
         boundaries = frames.local(np.array([(part.start, part.end) for part in syllables]).ravel())
         edges = np.array([boundaries - settings["leeway"], boundaries + settings["leeway"]])
         commands = edited_commands(start, frames, guide, edges)
-        estimate = refitted(commands, frames, tone_criteria(frames, settings))
+        before = start["accent_commands"]
+        indices = [owners.owner_of(command, syllables) for command in before]
+        homes = [(np.nan, np.nan) if index is None else syllables[index][:2] for index in indices]
+        kept_in_syllables(commands.accents, frames.local(np.reshape(homes, (-1, 2))), settings["leeway"])
+        estimate = refitted_with_reins(
+            commands,
+            frames,
+            tone_criteria(frames, settings),
+            lambda found: edited_commands(found, frames, guide),
+        )
         parameters = estimate.parameters
-        for command, before in zip(parameters["accent_commands"], start["accent_commands"], strict=True):
-            if "syllable" in before:
-                command["syllable"] = before["syllable"]
+        after = parameters["accent_commands"]
+        for command, earlier in zip(after, owners.in_order_of(before, after), strict=True):
+            if "syllable" in before[earlier]:
+                command["syllable"] = before[earlier]["syllable"]
+            command |= owners.owned(command, indices[earlier], syllables)
         if syllables:
             parameters["spans"] = [[part.start, part.end] for part in syllables]
         notes = (*estimate.notes, *_own_rates_note(start), *flag_unvoiced(parameters, frames))
@@ -232,3 +269,32 @@ class FujisakiTone(CommandResponse):
 
     def spans(self, parameters: Parameters) -> list[tuple[float, float]] | None:
         return parameters.get("spans")
+
+    def syllables_of(self, parameters: Parameters, labelled: IntervalTier) -> list[Interval | None]:
+        syllables = _labelled_spans(parameters, labelled) or labelled.intervals
+        indices = [owners.owner_of(command, syllables) for command in parameters["accent_commands"]]
+        of_phrases = [None] * len(parameters["phrase_commands"])
+        return [*of_phrases, *(None if index is None else syllables[index] for index in indices)]
+
+    def owns(self, tier: str) -> bool:
+        return super().owns(tier) or fold(tier) == self._spans_tier
+
+    def to_tiers(self, parameters: Parameters, start: float, end: float) -> list[Tier]:
+        if not any("syllable_number" in command for command in parameters["accent_commands"]):
+            return super().to_tiers(parameters, start, end)
+        tiers = super().to_tiers(owners.with_owner_labels(parameters), start, end)
+        return [*tiers, owners.spans_tier(self._spans_tier, parameters, start, end)]
+
+    def from_tiers(self, annotation: Annotation, overrides: Settings) -> Parameters:
+        parameters = super().from_tiers(annotation, overrides)
+        if not annotation.has(self._spans_tier):
+            return parameters
+        with_labels = replace(self.layouts[1], labelled=True)
+        labels = [row["label"] for row in with_labels.check(with_labels.read(annotation))]
+        return owners.with_spans_from(annotation.find_as(self._spans_tier, IntervalTier), parameters, labels)
+
+    def knobs(self, parameters: Parameters) -> list[Knob]:
+        return [knob._replace(name=knob.name.replace("accent", "tone")) for knob in super().knobs(parameters)]
+
+    def turned(self, parameters: Parameters, values: Settings) -> Parameters:
+        return super().turned(parameters, {name.replace("tone", "accent"): values[name] for name in values})

@@ -5,6 +5,7 @@
 3. Merge a syllable's two commands where the second does not pay its penalty.
 4. Add and drop phrase commands while that pays.
 5. Drop the commands that no measured frame bears on.
+6. Rein in those that take the contour out of the speaker's range where nothing was measured.
 """
 
 from __future__ import annotations
@@ -26,11 +27,12 @@ from .evidence import only_measured
 from .guide import PHRASE_LEAD, Guide, guide_of_intervals
 from .linearised import Linearised
 from .moves import add_phrase, drop_phrases, improve, merged
+from .owners import LEAD
 from .polish import polish
 from .prices import crowding_cost
+from .reins import reined_in
 from .windows import by_windows
 
-_LEAD = 0.04  # s; F0 follows a command with a delay of about 1 / beta
 _PHRASE_EVERY = 2.0  # s; about the length of a phrase, for the first guess
 _FIRST_AP = 0.3  # a usual size, for the first guess
 _PHRASE_PRICE = 3.0  # cost; tone commands can mimic a phrase command, so one inside speech must earn more
@@ -58,7 +60,18 @@ def extract_tones(frames: Frames, syllables: list[Interval], settings: Settings)
         return improve(fewer, near, local, guide, price, kinds=(drop_phrases, add_phrase))
 
     simplified = by_windows(first_guess, frames, criteria, simplify)
-    return only_measured(simplified, frames)
+    return reined_in(only_measured(simplified, frames), frames, criteria)
+
+
+def kept_in_syllables(tones: Array, homes: Array, leeway: float) -> None:
+    """Narrow the limits of edited commands to their `homes`, rows of a start and an end, or NaN for none.
+
+    A time that the user put outside may stay there, but go no further.
+    """
+    earliest, latest = homes[:, 0] - leeway, homes[:, 1] + leeway
+    for time, early, late in (("t1", "early1", "late1"), ("t2", "early2", "late2")):
+        tones[early] = np.fmax(tones[early], np.minimum(earliest, tones[time]))
+        tones[late] = np.fmin(tones[late], np.maximum(latest, tones[time]))
 
 
 def tone_criteria(frames: Frames, settings: Settings) -> Criteria:
@@ -81,7 +94,7 @@ def tone_criteria(frames: Frames, settings: Settings) -> Criteria:
 def _first_tones(frames: Frames, syllables: list[Interval], settings: Settings) -> Array:
     """Two commands for each syllable that has room for them, else one; none where it is too short for that."""
     leeway, least_duration = settings["leeway"], settings["least_duration"]
-    lead = min(_LEAD, leeway)
+    lead = min(LEAD, leeway)
     aa = 0.0
     rows = []
     for owner, syllable in enumerate(syllables):
@@ -131,7 +144,7 @@ def flag_unvoiced(parameters: Parameters, frames: Frames) -> list[str]:
     """Mark the commands that too few frames respond to for their size to be known. Returns a note on them."""
     commands = parameters["accent_commands"]
     for command in commands:
-        start, end = frames.local(np.array([command["t1"], command["t2"]]) + _LEAD)
+        start, end = frames.local(np.array([command["t1"], command["t2"]]) + LEAD)
         if frames.between(start, end).times.size < _FEWEST_FRAMES:
             command["flag"] = "unvoiced"
     count = sum("flag" in command for command in commands)
