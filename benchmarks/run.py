@@ -21,6 +21,7 @@ import resynthesis  # noqa: E402
 import speed  # noqa: E402
 import syllables  # noqa: E402
 import tracking  # noqa: E402
+import unmeasured  # noqa: E402
 
 from pyf0.formats.tables import format_columns  # noqa: E402
 
@@ -33,6 +34,7 @@ SECTIONS = {
     "refitting": joined.refitting,
     "accuracy": accuracy.models,
     "comparing": comparing.measures,
+    "unmeasured": unmeasured.wild,
     "planted": accuracy.planted,
     "peers": accuracy.peers,
     "stability": accuracy.stability,

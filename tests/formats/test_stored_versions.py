@@ -11,6 +11,13 @@ import pyf0
 
 STORED = ROOT / "tests/stored"
 EXPECTED = json.loads((STORED / "expected.json").read_text())
+EXPECTED_2 = json.loads((STORED / "expected-2.json").read_text())
+
+
+@pytest.mark.parametrize("name", EXPECTED_2["hz"])
+def test_a_stored_file_of_version_2_gives_the_contour_it_gave(name):
+    hz = pyf0.synthesize(pyf0.load_fit(STORED / name), EXPECTED_2["times"])
+    np.testing.assert_allclose(hz, EXPECTED_2["hz"][name], rtol=1e-4)
 
 
 @pytest.mark.parametrize("name", EXPECTED["hz"])
@@ -20,7 +27,7 @@ def test_a_stored_file_gives_the_contour_it_gave(name):
     np.testing.assert_allclose(pyf0.synthesize(fit, EXPECTED["times"]), EXPECTED["hz"][name], rtol=1e-4)
 
 
-@pytest.mark.parametrize("path", sorted(STORED.glob("fit-1/*.json")), ids=lambda path: path.name)
+@pytest.mark.parametrize("path", sorted(STORED.glob("fit-*/*.json")), ids=lambda path: path.name)
 def test_a_stored_fit_loses_nothing(path, tmp_path):
     pyf0.save_fit(pyf0.load_fit(path), tmp_path / "again.json")
     before, after = (json.loads(Path(file).read_text()) for file in (path, tmp_path / "again.json"))

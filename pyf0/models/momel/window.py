@@ -12,7 +12,6 @@ import numpy as np
 
 from ...core.units import ST_PER_NEPER, Array
 from ...prepare.frames import Frames
-from ..fence import BEYOND_RANGE_ST
 from ..solver import Problem, Solution
 from .spline import blend, span_after
 
@@ -22,7 +21,7 @@ _TIME_SD = 0.1  # s; width of the prior that keeps a target near where it was, a
 _VALUE_SD = 0.2  # log F0, 3.5 st; width of the prior that keeps a target near the measured F0
 _CLOSEST = 0.03  # s between targets; closer ones would describe a jump, not a movement
 _LEAST_GAP = 1e-3  # s; targets that start closer than _CLOSEST may stay so, but never coincide
-_MARGIN = BEYOND_RANGE_ST / ST_PER_NEPER  # log F0
+_MARGIN = 0.22  # log F0, 3.8 st; a peak in a voiceless consonant may lie this far beyond the measured range
 _ITERATIONS = 12  # enough for targets that start near their place
 _LARGEST_MISFIT = 3 * _ROBUST  # so that one wild frame does not attract a new target
 _SMOOTHING_REACH = 4  # frames on either side; an error has to last about 70 ms to deserve a target
