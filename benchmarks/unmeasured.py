@@ -1,6 +1,7 @@
 """How far the written contours stray where nothing was measured."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import parselmouth
@@ -25,7 +26,7 @@ def wild(data: Path) -> Rows:
     rows = []
     for name, paths in sets_in(data, ("english", "mandarin", "german"), "*.PitchTier").items():
         sounds = [path.with_suffix(".wav") for path in paths if path.with_suffix(".wav").exists()]
-        inputs = {
+        inputs: dict[str, list[tuple[Any, Any]]] = {
             "PitchTier and TextGrid": [(path, None) for path in paths],
             "sound alone": [(parselmouth.Sound(str(path)), False) for path in sounds],
         }

@@ -233,7 +233,8 @@ class ToneCommands(Theory):
 
     def parameters(self, stretches: Sequence[tuple[Stretch, Array]], shared: Array) -> Parameters:
         baseline, ap, lead = shared.tolist()
-        phrase_commands, tone_commands, spans = [], [], []
+        phrase_commands, tone_commands = [], []
+        spans: list[list[float]] = []
         for stretch, own in stretches:
             phrase_commands.append({"t0": stretch.syllables[0].start - lead, "ap": ap})
             times = self._times(stretch, own).reshape(-1, 2).tolist()
