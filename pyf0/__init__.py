@@ -10,7 +10,8 @@ from .core.errors import Pyf0Error, Pyf0Warning, UsageError
 from .core.version import VERSION
 
 if TYPE_CHECKING:
-    from .batch.corpus import fit_corpus, merge_shards
+    from .batch.corpus import fit_corpus
+    from .batch.shards import merge_shards
     from .comparison.single import Comparison, compare
     from .core.contour import Contour
     from .core.fit import Fit
@@ -34,7 +35,8 @@ if TYPE_CHECKING:
 __version__ = VERSION
 
 _HOMES = {
-    "batch.corpus": ("fit_corpus", "merge_shards"),
+    "batch.corpus": ("fit_corpus",),
+    "batch.shards": ("merge_shards",),
     "comparison.single": ("Comparison", "compare"),
     "core.contour": ("Contour",),
     "core.fit": ("Fit",),

@@ -1,10 +1,8 @@
-"""A run over a corpus, from its inputs to its tables, and the merging of shards."""
+"""A run over a corpus, from its inputs to its tables."""
 
 from __future__ import annotations
 
-import csv
 import json
-import re
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
@@ -16,21 +14,24 @@ from typing import Any
 from ..core.arguments import (
     OptionValue,
 )
-from ..core.errors import Pyf0Error, UsageError
+from ..core.errors import UsageError
 from ..core.labels import Row
 from ..core.options import resolve
 from ..core.shapes import SummaryRow
 from ..core.version import VERSION
 from ..fitting.fits import check_settings
 from ..fitting.inputs import INPUT_OPTIONS
-from ..formats.files import PARTIAL_SUFFIX, replacing, write_text
+from ..formats.files import PARTIAL_SUFFIX, write_text
 from ..formats.tables import columns_of, write_table
 from ..models import fitting_models, get_model
 from .discovery import Job, find_jobs
 from .keeping import STATE_FOLDER, careful_writing
+from .pooling import Pooling, with_speakers, write_speakers
 from .records import Outputs, Resumable, Tables
 from .rows import absolute
-from .tasks import OUTPUT_OPTIONS, check_exports, fit_task
+from .shards import settings_path, shard_of
+from .speakers import SPEAKER_OPTIONS
+from .tasks import OUTPUT_OPTIONS, check_exports, fit_task, pitch_task
 from .workers import Failure, Workers, run_all
 
 Inputs = str | Path | Sequence[str | Path]
@@ -56,15 +57,16 @@ class Run:
     def rows(self, table: str) -> Iterator[Row]:
         """Read record by record, so that a corpus never has to fit in memory."""
         for job, result in zip(self.jobs, self.results, strict=True):
+            speaker = {"speaker": job.speaker.name} if job.speaker else {}
             if not isinstance(result, Failure):
                 own = {"status": "ok"} if table == "summary" else {}
-                yield from (
-                    {"file": job.name} | own | row for row in self.task.read(job)["tables"].get(table, [])
-                )
+                rows = self.task.read(job)["tables"].get(table, [])
+                yield from ({"file": job.name} | own | speaker | row for row in rows)
             elif table == "summary":
                 yield {
                     "file": job.name,
                     "status": "error",
+                    **speaker,
                     "f0_source": absolute(job.source),
                     "error": result.message,
                 }
@@ -73,24 +75,11 @@ class Run:
         good = (row for row in self.rows(table) if row.get("status") != "error")
         last = ["f0_source", "error"] if table == "summary" else []
         first = ["file", "status"] if table == "summary" else ["file"]
+        first += ["speaker"] if any(job.speaker for job in self.jobs) else []
         with careful_writing() as claim:
             write_table(
                 claim(path), self.rows(table), list(dict.fromkeys([*first, *columns_of(good), *last]))
             )
-
-
-def _shard(jobs: list[Job], shard: str | None) -> tuple[list[Job], str]:
-    if shard is None:
-        return jobs, ""
-    match = re.fullmatch(r"(\d+)/(\d+)", shard.strip())
-    if not match or not 1 <= int(match[1]) <= int(match[2]):
-        raise UsageError(f'--shard is "{shard}". Give K/N with K from 1 to N, such as 2/8.')
-    part, count = int(match[1]), int(match[2])
-    return sorted(jobs, key=lambda job: job.name)[part - 1 :: count], f".shard-{part}-of-{count}"
-
-
-def _settings_of(table: Path) -> Path:
-    return table.parent / STATE_FOLDER / "shards" / f"{table.stem}.settings"
 
 
 def run_jobs(
@@ -130,18 +119,36 @@ def run_fits(
         raise UsageError(
             f'"{model}" is not fitted to recordings. See pyf0 train, pyf0 predict and pyf0 tree.'
         )
-    settings = resolve((*chosen.options, *INPUT_OPTIONS, *OUTPUT_OPTIONS), options)
+    settings = resolve((*chosen.options, *SPEAKER_OPTIONS, *INPUT_OPTIONS, *OUTPUT_OPTIONS), options)
     check_settings(chosen, settings)
     check_exports(settings, model)
-    jobs, suffix = _shard(find_jobs(as_list(inputs), folder, textgrid), shard)
+    corpus = find_jobs(as_list(inputs), folder, textgrid)
+    jobs, suffix = shard_of(corpus, shard)
+    choice = {option.name: settings.pop(option.name) for option in SPEAKER_OPTIONS}
+    given = [name for name, value in options.items() if value is not None]
+    jobs, speakers = with_speakers(jobs, corpus, choice, Pooling(model, settings, given, folder), workers)
     run = run_jobs(partial(fit_task, model, settings), jobs, folder, model, settings, workers)
     for table in ("summary", "parameters", "contours"):
         run.write(table, folder / f"{model}.{table}{suffix}.tsv")
+    write_speakers(speakers, folder / f"{model}.speakers{suffix}.tsv", choice["speakers"] is not None)
     if suffix:
         write_text(
-            _settings_of(folder / f"{model}.summary{suffix}.tsv"),
-            json.dumps([VERSION, settings], sort_keys=True),
+            settings_path(folder / f"{model}.summary{suffix}.tsv"),
+            json.dumps([VERSION, settings, choice["speakers"]], sort_keys=True),
         )
+    return run
+
+
+def run_tracking(
+    inputs: Inputs, folder: Path, textgrid: str | Path | None, workers: Workers, settings: dict[str, Any]
+) -> Run:
+    choice = {option.name: settings[option.name] for option in SPEAKER_OPTIONS}
+    settings = {name: value for name, value in settings.items() if name not in choice}
+    jobs = find_jobs(as_list(inputs), folder, textgrid, wanted="sounds")
+    jobs, speakers = with_speakers(jobs, jobs, choice, Pooling(None, settings, (), folder), workers)
+    run = run_jobs(partial(pitch_task, settings), jobs, folder, "pitch", settings, workers)
+    run.write("summary", folder / "pitch.summary.tsv")
+    write_speakers(speakers, folder / "pitch.speakers.tsv", choice["speakers"] is not None)
     return run
 
 
@@ -151,6 +158,8 @@ def fit_corpus(
     output: str | Path,
     *,
     textgrid: str | Path | None = None,
+    speakers: str | None = None,
+    conditions: str | Path | None = None,
     jobs: int | None = None,
     executor: Executor | None = None,
     timeout: float | None = None,
@@ -172,6 +181,11 @@ def fit_corpus(
         The folder for the fits and tables. A run that was stopped resumes there.
     textgrid
         A TextGrid or a folder of them, where they do not lie beside the recordings.
+    speakers
+        Who spoke: "one", "folder", "prefix", a column of `conditions`, or a pattern on the file name. A
+        speaker's files share the model's constants and the pitch range, which `MODEL.speakers.tsv` gives.
+    conditions
+        A table with a row for each file.
     jobs
         How many worker processes to use.
     executor
@@ -198,71 +212,6 @@ def fit_corpus(
     [('cold_hearted', 'ok'), ('young_man', 'ok')]
     """
     workers = Workers(jobs, executor, timeout, progress)
-    run = run_fits(model, inputs, Path(output), textgrid, shard, workers, options)
+    choice = {"speakers": speakers, "conditions": conditions}
+    run = run_fits(model, inputs, Path(output), textgrid, shard, workers, {**options, **choice})
     return [SummaryRow(row) for row in run.rows("summary")]
-
-
-def _merge(shards: list[Path], merged: Path) -> None:
-    def rows() -> Iterator[dict[str, str]]:
-        for shard in shards:
-            with shard.open(encoding="utf-8", newline="") as file:
-                yield from csv.DictReader(file, delimiter="\t")
-
-    with replacing(merged) as partial_path, partial_path.open("w", encoding="utf-8", newline="") as file:
-        # The cells are safe for spreadsheets already, and are copied as they are.
-        writer = csv.DictWriter(
-            file, columns_of(rows()) or ["file"], restval="NA", delimiter="\t", lineterminator="\n"
-        )
-        writer.writeheader()
-        writer.writerows(rows())
-
-
-def merge_shards(folder: str | Path) -> list[Path]:
-    """Join the tables that the shards of a run wrote.
-
-    Parameters
-    ----------
-    folder
-        The `output` folder of all the shards.
-
-    Returns
-    -------
-    list of Path
-        The merged tables.
-
-    Examples
-    --------
-    >>> for shard in ("1/2", "2/2"):
-    ...     rows = pyf0.fit_corpus("momel", "examples/speech", "out/shards", shard=shard, jobs=1)
-    >>> [table.name for table in pyf0.merge_shards("out/shards")]
-    ['momel.contours.tsv', 'momel.parameters.tsv', 'momel.summary.tsv']
-    """
-    groups: dict[str, dict[tuple[int, int], Path]] = {}
-    for path in sorted(Path(folder).glob("*.shard-*-of-*.tsv")):
-        if match := re.fullmatch(r"(.+)\.shard-(\d+)-of-(\d+)\.tsv", path.name):
-            groups.setdefault(match[1], {})[int(match[3]), int(match[2])] = path
-    if not groups:
-        raise Pyf0Error(
-            f"{folder}: There are no tables of shards here. Give the -o folder of a run with --shard."
-        )
-    for name, shards in groups.items():
-        counts = sorted({count for count, _ in shards})
-        if len(counts) > 1:
-            raise Pyf0Error(
-                f"{folder}: {name} has shards of runs in {counts} parts. Delete the tables of the older run."
-            )
-        missing = [
-            f"{part}/{counts[0]}" for part in range(1, counts[0] + 1) if (counts[0], part) not in shards
-        ]
-        if missing:
-            raise Pyf0Error(
-                f"{folder}: {name} lacks shard {', '.join(missing[:20])}. Run it, then merge again."
-            )
-        if len({path.read_bytes() for path in map(_settings_of, shards.values()) if path.is_file()}) > 1:
-            raise Pyf0Error(
-                f"{folder}: The shards of {name} were fitted with different settings. Run them all alike."
-            )
-    with careful_writing() as claim:
-        for name, shards in groups.items():
-            _merge([shards[key] for key in sorted(shards)], claim(Path(folder) / f"{name}.tsv"))
-    return [Path(folder) / f"{name}.tsv" for name in groups]

@@ -6,7 +6,7 @@ import os
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 
@@ -26,9 +26,10 @@ from ..formats.siblings import (
 )
 from ..models import model_names
 from .keeping import STATE_FOLDER
+from .speakers import Speaker
 
 _OWN_TABLE = re.compile(
-    r"(.+\.(summary|parameters|contours|weights|evaluation)(\.(shard|kept)-.+)?|comparison.*)\.tsv"
+    r"(.+\.(summary|parameters|contours|speakers|weights|evaluation)(\.(shard|kept)-.+)?|comparison.*)\.tsv"
 )
 
 
@@ -44,6 +45,11 @@ class Job:
     pitch: Path | None = None
     sound: Path | None = None
     labels: tuple[Path, ...] = ()
+    speaker: Speaker | None = field(default=None, compare=False)
+
+    @property
+    def is_tracked(self) -> bool:
+        return self.pitch is None and self.sound == self.source
 
     @property
     def inputs(self) -> list[Path]:

@@ -45,6 +45,18 @@ class Keeper:
         return self._notes
 
 
+def _stamp_of(path: Path) -> Path:
+    return path.parent / STATE_FOLDER / "checksums" / f"{path.name}.sha256"
+
+
+def withdraw(path: Path) -> None:
+    """Remove an output of an earlier run that no longer holds. One that was edited is set aside."""
+    if _stamp_of(path).is_file():
+        with careful_writing() as claim:
+            claim(path).unlink(missing_ok=True)
+        _stamp_of(path).unlink(missing_ok=True)
+
+
 @contextmanager
 def careful_writing() -> Iterator[Callable[[Path], Path]]:
     """For outputs that belong to no job's record. Pass each path through the function before writing it."""
@@ -52,7 +64,7 @@ def careful_writing() -> Iterator[Callable[[Path], Path]]:
 
     def claim(path: Path) -> Path:
         if path not in stamps:
-            stamp = stamps[path] = path.parent / STATE_FOLDER / "checksums" / f"{path.name}.sha256"
+            stamp = stamps[path] = _stamp_of(path)
             if path.is_file() and not (stamp.is_file() and stamp.read_bytes() == checksum(path).encode()):
                 keeper.set_aside(path)
         return path

@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -90,9 +90,11 @@ class Resumable:
             with blaming(path):
                 check_readable(path)
         contents = [(str(path.absolute()), checksum(path)) for path in job.inputs]
-        signature = hashlib.sha256(
-            json.dumps([VERSION, self.settings, contents], sort_keys=True).encode()
-        ).hexdigest()
+        basis = [VERSION, self.settings, contents]
+        if job.speaker:
+            # How many files the constants rest on changes no fit.
+            basis.append(asdict(replace(job.speaker, n_used=0)))
+        signature = hashlib.sha256(json.dumps(basis, sort_keys=True).encode()).hexdigest()
         record = self.read(job)
         earlier, others = record.get("outputs", {}), self._written_by_others(job)
 

@@ -2,16 +2,93 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any, Protocol
 
-from ..core.errors import UsageError
+from ..core.errors import Pyf0Error, UsageError
+from ..core.labels import Row
+from ..core.options import Option, Settings
 from ..core.tiers import fold
+from ..fitting.inputs import Recording
 from ..formats.conditions import read_conditions
 
 HOW = "one, file, folder, prefix, a regular expression whose group picks it from the name, or TABLE:COLUMN"
+EVERYONE = "all"  # what a table calls the speaker of --speakers one
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
+SPEAKER_OPTIONS = (
+    Option("speakers", str, None, f"who speaks in each file, for constants that they share: {HOW}"),
+    Option("conditions", str, None, "table with a row for each file, whose column --speakers may name"),
+)
+
+
+@dataclass(frozen=True)
+class Speaker:
+    """The model's `options` and the `pitch_range` that hold for all of a speaker's recordings.
+
+    They rest on `n_used` recordings. `error` says why there are none.
+    """
+
+    name: str
+    options: dict[str, Any] = field(default_factory=dict)
+    pitch_range: dict[str, float] = field(default_factory=dict)
+    n_used: int = 0
+    notes: tuple[str, ...] = ()
+    error: str = ""
+
+    def applied(self, settings: Settings, is_tracked: bool) -> dict[str, Any]:
+        """The settings for one of the speaker's recordings."""
+        return {**settings, **self.options, **(self.pitch_range if is_tracked else {})}
+
+    def noted(self, recording: Recording) -> Recording:
+        """The recording with notes on its speaker. Without constants, it must not be fitted as if it had them."""
+        if self.error:
+            raise Pyf0Error(f'Speaker "{self.name}" has no constants. {self.error}')
+        shared = f'All the files of speaker "{self.name}" share {", ".join(self._constants())}.'
+        notes = (shared, *self.notes) if self._constants() else self.notes
+        utterance = recording.utterance
+        return replace(recording, utterance=replace(utterance, notes=(*utterance.notes, *notes)))
+
+    def _constants(self) -> dict[str, Any]:
+        return {name: value for name, value in self.options.items() if not isinstance(value, bool)}
+
+    def row(self, n_files: int, is_tracked: bool) -> Row:
+        pitch_range = self.pitch_range if is_tracked else dict.fromkeys(self.pitch_range)
+        counts = {"speaker": self.name, "n_files": n_files, "n_used": self.n_used}
+        return counts | self._constants() | pitch_range | {"notes": " ".join(self.notes), "error": self.error}
+
+
+def check_choice(settings: Settings) -> None:
+    if settings["conditions"] and settings["speakers"] is None:
+        raise UsageError("--conditions says who spoke. Name its column too, as --speakers COLUMN.")
+
+
+class Located(Protocol):
+    """A job, as far as its speaker goes."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def source(self) -> Path: ...
+
+
+def speakers_of(
+    jobs: Sequence[Located],
+    how: str,
+    flag: str = "--speakers",
+    encoding: str | None = None,
+    conditions: str | Path | None = None,
+) -> list[str]:
+    """Like `assign`, with names for a table. It tells apart folders that were given as separate inputs."""
+    if how == "folder":
+        folders = [Path(os.path.normpath(job.source.absolute())).parent for job in jobs]
+        shared = len(os.path.commonprefix([folder.parent.parts for folder in folders]))
+        return ["/".join(folder.parts[shared:]) for folder in folders]
+    return [name or EVERYONE for name in assign([job.name for job in jobs], how, flag, encoding, conditions)]
 
 
 def assign(

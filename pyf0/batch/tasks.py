@@ -57,6 +57,16 @@ def load_job(job: Job, settings: Settings) -> Recording:
     )
 
 
+def load_as_speaker(job: Job, settings: Settings) -> tuple[Recording, Settings]:
+    """The recording, and the settings with its speaker's constants if it has a speaker."""
+    if job.speaker is None:
+        return load_job(job, settings), settings
+    settings = job.speaker.applied(settings, job.is_tracked)
+    recording = load_job(job, settings)
+    with blaming(job.source):
+        return job.speaker.noted(recording), settings
+
+
 def voice_of_job(job: Job, recording: Recording, settings: Settings) -> Voice | None:
     """What a resynthesis of the job works on, if it has a sound."""
     if recording.sound is None and job.sound is not None:
@@ -121,7 +131,8 @@ def sources(job: Job, recording: Recording) -> dict[str, Any]:
 
 
 def fit_task(model: str, settings: Settings, job: Job, outputs: Outputs) -> Tables:
-    chosen, recording = get_model(model), load_job(job, settings)
+    chosen = get_model(model)
+    recording, settings = load_as_speaker(job, settings)
     fit = fit_utterance(chosen, recording.utterance, pick((*chosen.options, *INPUT_OPTIONS), settings))
     with blaming(job.source):
         contours = contour_rows(fit, settings)
@@ -137,7 +148,7 @@ def fit_task(model: str, settings: Settings, job: Job, outputs: Outputs) -> Tabl
 
 
 def pitch_task(settings: Settings, job: Job, outputs: Outputs) -> Tables:
-    recording = load_job(job if settings["within"] else replace(job, labels=()), settings)
+    recording, _ = load_as_speaker(job if settings["within"] else replace(job, labels=()), settings)
     contour, notes = recording.utterance.contour, " ".join(recording.utterance.notes)
     with blaming(job.source):
         require_voicing(contour, 1)

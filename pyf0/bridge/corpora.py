@@ -49,6 +49,10 @@ def _as_in_a_shell(arguments: list[str], answer: Answer, table: Path) -> None:
             *(f"Failed: {line}" for line in failures[:_MOST_LINES]),
         ]
     )
+    _bring_back(table, answer)
+
+
+def _bring_back(table: Path, answer: Answer) -> None:
     rows = [
         {name: "--undefined--" if cell == "NA" else cell for name, cell in row.items()}
         for row in _table(table)
@@ -66,6 +70,8 @@ def folder(request: Request, answer: Answer) -> None:
         (["compare"], "comparison.tsv") if model == "compare" else (["fit", model], f"{model}.summary.tsv")
     )
     _as_in_a_shell([*command, source, "-o", output, *request.flags], answer, Path(output) / table)
+    if (speakers := Path(output) / f"{model}.speakers.tsv").is_file():
+        _bring_back(speakers, answer)
 
 
 def train(request: Request, answer: Answer) -> None:

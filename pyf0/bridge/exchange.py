@@ -88,6 +88,7 @@ class Request:
     words: list[str] = field(default_factory=list)
     flags: list[str] = field(default_factory=list)
     objects: list[Selected] = field(default_factory=list)
+    typed: list[str] = field(default_factory=list)  # those of the flags that no form field made
 
     @classmethod
     def read(cls, prefix: Path) -> Request:
@@ -104,6 +105,7 @@ class Request:
                 request.flags.append(value)
             elif key == "options":
                 request.flags += _split(value)
+                request.typed += _split(value)
             elif key == "object":
                 number, kind, name = [*value.split(" ", 2), ""][:3]
                 request.objects.append(

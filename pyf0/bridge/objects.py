@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
+from ..batch.speakers import SPEAKER_OPTIONS
 from ..cli.edits import DURATIONS, EDIT_OPTIONS, open_edited
 from ..core.errors import Pyf0Error, blaming
 from ..core.options import Option, pick
@@ -17,6 +18,7 @@ from ..models import get_model
 from ..pictures.layout import overlay_picture
 from ..prepare.frames import require_voicing
 from .exchange import PRAAT_OPTIONS, Answer, Group, Request, object_name
+from .speakers import select
 
 _PITCH_OBJECT = Option("pitch_object", bool, False, "make a Pitch with other candidates, not a PitchTier")
 
@@ -35,11 +37,14 @@ def for_each(request: Request, answer: Answer, work: Callable[[Group], None]) ->
 
 def fit(request: Request, answer: Answer) -> None:
     model = get_model(request.words[0])
-    settings = request.settings(f"fit {model.name}", (*model.options, *PRAAT_OPTIONS, *INPUT_OPTIONS))
+    settings = request.settings(
+        f"fit {model.name}", (*model.options, *SPEAKER_OPTIONS, *PRAAT_OPTIONS, *INPUT_OPTIONS)
+    )
+    selection = select(request, answer, model, settings)
 
     def work(group: Group) -> None:
-        recording = group.load(settings)
-        result = fit_utterance(model, recording.utterance, pick((*model.options, *INPUT_OPTIONS), settings))
+        recording, own = selection.load(group)
+        result = fit_utterance(model, recording.utterance, pick((*model.options, *INPUT_OPTIONS), own))
         answer.fit(result, group, recording, settings)
         if settings["target_tier"] and "microprosody" in result.parameters:
             answer.object(format_table(microprosody_rows(result)), f"{group.name}_microprosody")
@@ -60,10 +65,11 @@ def _pitch_text(recording: Recording) -> str:
 
 
 def pitch(request: Request, answer: Answer) -> None:
-    settings = request.settings("pitch", (_PITCH_OBJECT, *INPUT_OPTIONS))
+    settings = request.settings("pitch", (_PITCH_OBJECT, *SPEAKER_OPTIONS, *INPUT_OPTIONS))
+    selection = select(request, answer, None, settings)
 
     def work(group: Group) -> None:
-        recording = group.load(settings, with_grid=bool(settings["within"]))
+        recording, _ = selection.load(group)
         contour = recording.utterance.contour
         require_voicing(contour, 1)
         text = _pitch_text(recording) if settings["pitch_object"] else format_pitch_tier(contour)

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from functools import partial
-
-from ..batch.corpus import merge_shards, run_fits, run_jobs
-from ..batch.discovery import find_jobs
-from ..batch.tasks import OUTPUT_OPTIONS, pitch_task
+from ..batch.corpus import run_fits, run_tracking
+from ..batch.shards import merge_shards
+from ..batch.speakers import SPEAKER_OPTIONS
+from ..batch.tasks import OUTPUT_OPTIONS
 from ..core.options import Option, resolve
 from ..fitting.inputs import INPUT_OPTIONS
 from ..formats.tables import format_columns
@@ -23,12 +22,11 @@ def pitch_command(arguments: list[str]) -> int:
     parser.declare(
         "output", [Option("hz", bool, False, "write STEM.hz too, the input of the original MOMEL")]
     )
+    parser.declare("speakers", SPEAKER_OPTIONS)
     parser.declare("input", INPUT_OPTIONS)
     parsed, options = parser.read(arguments)
     settings = resolve(parser.declared, options)
-    jobs = find_jobs(parsed.inputs, parsed.output, parsed.textgrid, wanted="sounds")
-    run = run_jobs(partial(pitch_task, settings), jobs, parsed.output, "pitch", settings, workers_of(parsed))
-    run.write("summary", parsed.output / "pitch.summary.tsv")
+    run = run_tracking(parsed.inputs, parsed.output, parsed.textgrid, workers_of(parsed), settings)
     return finish(run, parsed, "pitch.summary.tsv")
 
 
@@ -46,6 +44,7 @@ def fit_command(arguments: list[str]) -> int:
     parser.add_argument("--shard", metavar="K/N", help="do only the Kth of N parts; see pyf0 merge")
     for title, declared in (("model", model.options), ("output", OUTPUT_OPTIONS), ("input", INPUT_OPTIONS)):
         parser.declare(title, declared)
+    parser.declare("speakers", SPEAKER_OPTIONS)
     parsed, options = parser.read(arguments[1:])
     run = run_fits(
         model.name, parsed.inputs, parsed.output, parsed.textgrid, parsed.shard, workers_of(parsed), options

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple
 
@@ -87,6 +87,15 @@ class Model(ABC):
     def refit(self, utterance: Utterance, settings: Settings, start: Parameters) -> Estimate:
         """Fit again from edited parameters, keeping their number."""
         raise UsageError(f'"{self.name}" cannot be refitted from edited values. Fit it afresh.')
+
+    def speaker_options(
+        self, utterances: Sequence[Utterance], settings: Settings, given: Collection[str]
+    ) -> dict[str, Any]:
+        """Values of options that belong to the speaker of all these utterances; each is then fitted with them.
+
+        `given` names the options that the user set, whose values must be kept.
+        """
+        return {}
 
     @abstractmethod
     def synthesize(self, parameters: Parameters, times: Array) -> Array:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -14,9 +16,10 @@ from ...core.options import Option, Settings
 from ...core.tiers import Annotation, Interval, IntervalTier, Tier, fold
 from ...core.units import HIGHEST_HZ, LOWEST_HZ, Array
 from ...core.utterance import Utterance
-from ...prepare.frames import OCTAVE_REPAIR, usable_frames
+from ...prepare.frames import OCTAVE_REPAIR, Frames, usable_frames
 from ...prepare.pauses import PAUSES
 from ...prepare.syllables import SYLLABLE_OPTIONS, find_syllables, known_syllables
+from ..gathering import from_usable
 from ..methods import method_field, method_used
 from . import owners
 from .automatic import criteria_for, extract
@@ -25,6 +28,7 @@ from .guide import find_guide, guide_of_intervals, guide_of_voicing
 from .narusawa import cleaned, plain_criteria, run_stages
 from .refit import edited_commands, refitted
 from .reins import refitted_with_reins
+from .speaker import Material, speaker_options
 from .tones import UNVOICED_FLAG, extract_tones, flag_unvoiced, kept_in_syllables, tone_criteria
 
 _ALPHA, _BETA = Field("alpha", low=0.1, high=100), Field("beta", low=1, high=1000)
@@ -150,6 +154,19 @@ class Fujisaki(CommandResponse):
         parameters = extract(frames, guide, settings).parameters(frames.origin)
         return Estimate(parameters, frames.set_aside, notes=(guide.note,) if guide.note else ())
 
+    def speaker_options(
+        self, utterances: Sequence[Utterance], settings: Settings, given: Collection[str]
+    ) -> dict[str, Any]:
+        """Found with the search, whichever method then fits the files."""
+
+        def material(utterance: Utterance) -> Material:
+            frames = usable_frames(utterance, settings)
+            return Material(
+                frames, partial(extract, frames, find_guide(utterance, frames, settings)), criteria_for
+            )
+
+        return speaker_options(from_usable(material, utterances), settings, given)
+
     def refit(self, utterance: Utterance, settings: Settings, start: Parameters) -> Estimate:
         published = settings["method"] == "narusawa"
         frames = cleaned(utterance, settings).frames if published else usable_frames(utterance, settings)
@@ -190,6 +207,15 @@ def _for_tones(option: Option) -> Option:
     return replace(option, help=option.help.replace("accent or ", "").replace("accent", "tone"))
 
 
+def _inside(frames: Frames, syllables: list[Interval]) -> Frames:
+    inside = frames.inside(syllables)
+    if not inside.times.size:
+        raise Pyf0Error(
+            "No voiced frame lies inside a syllable. Check that the TextGrid belongs to this sound."
+        )
+    return inside
+
+
 class FujisakiTone(CommandResponse):
     name, title = "fujisaki-tone", "Fujisaki with tone commands"
     needs = "syllables"
@@ -222,11 +248,7 @@ class FujisakiTone(CommandResponse):
     def fit(self, utterance: Utterance, settings: Settings) -> Estimate:
         frames = usable_frames(utterance, settings)
         syllables = find_syllables(utterance, settings)
-        inside = frames.inside(syllables.intervals)
-        if not inside.times.size:
-            raise Pyf0Error(
-                "No voiced frame lies inside a syllable. Check that the TextGrid belongs to this sound."
-            )
+        inside = _inside(frames, syllables.intervals)
         commands = extract_tones(inside, syllables.intervals, settings)
         parameters = commands.parameters(frames.origin)
         for command, owner in zip(parameters["accent_commands"], commands.accents["owner"], strict=True):
@@ -266,6 +288,16 @@ class FujisakiTone(CommandResponse):
             parameters["spans"] = [[part.start, part.end] for part in syllables]
         notes = (*estimate.notes, *_own_rates_note(start), *flag_unvoiced(parameters, frames))
         return replace(estimate, notes=notes)
+
+    def speaker_options(
+        self, utterances: Sequence[Utterance], settings: Settings, given: Collection[str]
+    ) -> dict[str, Any]:
+        def material(utterance: Utterance) -> Material:
+            syllables = find_syllables(utterance, settings).intervals
+            frames = _inside(usable_frames(utterance, settings), syllables)
+            return Material(frames, partial(extract_tones, frames, syllables), tone_criteria)
+
+        return speaker_options(from_usable(material, utterances), settings, given)
 
     def spans(self, parameters: Parameters) -> list[tuple[float, float]] | None:
         return parameters.get("spans")

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection, Sequence
+from typing import Any
+
 import numpy as np
 
 from ...core.errors import Pyf0Error
@@ -12,12 +15,14 @@ from ...core.tiers import Annotation, IntervalTier, Tier
 from ...core.units import Array
 from ...core.utterance import Utterance
 from ...prepare.pauses import PAUSES, spoken, voiced_stretches
+from ..gathering import from_usable
 from ..methods import method_field, method_used
 from ..momel.fitter import find_targets, pause_middles
 from ..momel.model import MOMEL_LAYOUT, MOMEL_OPTIONS, given_targets, profile
 from ..momel.spline import spline
 from ..target_line import HZ, target_arrays
 from . import paper, standard
+from .speaker import key_and_range
 
 _CODINGS = ("standard", "A1", "A2", "A3", "A4")
 _TONES = Layout("targets", "Intsint", ("time",), (Field("tone", choices=tuple("TMBHSLUD")),), bare=True)
@@ -162,6 +167,14 @@ class Intsint(Model):
             parameters["microprosody"] = profile(utterance.contour, targets)
         notes = ([note] if note else []) + _coding_notes(settings["coding"], hz, settings)
         return Estimate(self.check(parameters), set_aside, notes=tuple(notes))
+
+    def speaker_options(
+        self, utterances: Sequence[Utterance], settings: Settings, given: Collection[str]
+    ) -> dict[str, Any]:
+        if settings["coding"] != "standard":
+            return {}  # the paper's codings rest on each file's statistics, which a key would only transpose
+        targets = from_usable(lambda utterance: _targets(utterance, settings)[0], utterances)
+        return key_and_range(targets, settings)
 
     def _paper_values(self, tones: list[str], hz: Array, settings: Settings) -> Parameters:
         mean = float(hz.mean())
