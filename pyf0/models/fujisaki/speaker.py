@@ -26,6 +26,8 @@ from .polish import polish
 _NAMES = ("fb", "alpha", "beta")
 _LOW, _HIGH = np.array([np.log(20), 0.5, 8.0]), np.array([np.log(1000), 8.0, 50.0])  # what the options allow
 _PRIOR_SD = np.array([0.07, 0.6, 5.0])  # about how much speakers differ; decides only with little speech
+# Spare phrase commands can prop up an Fb that is too low, whereas nothing hides one that is too high.
+_HEAD_START = np.array([0.1, 0.0, 0.0])  # so the rounds begin near the speaker's lowest F0
 _SETTLED = np.array([0.003, 0.03, 0.3])  # a round that moves them less is the last
 _DECIMALS = (1, 2, 1)  # of Hz and 1/s; further digits mean nothing
 _HELD = {"fit_alpha": False, "fit_beta": False}
@@ -54,7 +56,7 @@ def _estimate(materials: Sequence[Material], settings: Settings, wanted: Collect
     free = np.array([name in wanted for name in _NAMES])
     own_baselines = [each.criteria(each.frames, settings).log_fb for each in materials]
     expected = np.array([np.median(own_baselines), settings["alpha"], settings["beta"]])
-    values = expected
+    values = expected + free * _HEAD_START
     for _ in range(_MOST_ROUNDS):
         before = values
         held = {**settings, **_named(values), **_HELD}
