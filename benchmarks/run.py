@@ -18,6 +18,7 @@ import generated  # noqa: E402
 import joined  # noqa: E402
 import planted  # noqa: E402
 import resynthesis  # noqa: E402
+import speakers  # noqa: E402
 import speed  # noqa: E402
 import syllables  # noqa: E402
 import tracking  # noqa: E402
@@ -36,6 +37,7 @@ SECTIONS = {
     "comparing": comparing.measures,
     "unmeasured": unmeasured.wild,
     "planted": accuracy.planted,
+    "speakers": speakers.constants,
     "peers": accuracy.peers,
     "stability": accuracy.stability,
     "learning": accuracy.learning,
@@ -65,10 +67,11 @@ if __name__ == "__main__":
         stand_in = Path(scratch)
         if not parsed.data:
             generated.write(stand_in)
-        if "planted" in names and not parsed.planted:
+        if {"planted", "speakers"} & set(names) and not parsed.planted:
             planted.write(stand_in / "planted")
         folders = {
             "planted": parsed.planted or stand_in / "planted",
+            "speakers": parsed.planted or stand_in / "planted",
             "length": parsed.corpus,
             "corpus": parsed.corpus,
         }

@@ -31,8 +31,7 @@ _HEAD_START = np.array([0.1, 0.0, 0.0])  # so the rounds begin near the speaker'
 _SETTLED = np.array([0.003, 0.03, 0.3])  # a round that moves them less is the last
 _DECIMALS = (1, 2, 1)  # of Hz and 1/s; further digits mean nothing
 _HELD = {"fit_alpha": False, "fit_beta": False}
-_MOST_ROUNDS = 6
-_POOLINGS = 2  # in each round; polishing is cheap beside the search
+_MOST_ROUNDS = 8  # a limit on time; planted tracks settle in three to six
 
 
 class Material(NamedTuple):
@@ -61,8 +60,7 @@ def _estimate(materials: Sequence[Material], settings: Settings, wanted: Collect
         before = values
         held = {**settings, **_named(values), **_HELD}
         found = [(each.extract(held), each.frames, each.criteria(each.frames, held)) for each in materials]
-        for _ in range(_POOLINGS):
-            values = _pooled(found, values, expected, free)
+        values = _pooled(found, values, expected, free)
         if (np.abs(values - before) < _SETTLED).all():
             break
     rounded = map(round, _named(values).values(), _DECIMALS)
