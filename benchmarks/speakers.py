@@ -35,8 +35,8 @@ def constants(planted: Path) -> Rows:
             tracks, output = Path(scratch, "tracks"), Path(scratch, "fits")
             tracks.mkdir()
             truths = {source.stem: _replant(source, speaker, tracks) for source in sources}
-            for label, options in (("file by file", {}), ("--speakers one", {"speakers": "one"})):
-                pyf0.fit_corpus("fujisaki", tracks, output, jobs=1, **options)
+            for label, how in (("file by file", None), ("--speakers one", "one")):
+                pyf0.fit_corpus("fujisaki", tracks, output, jobs=1, speakers=how)
                 fits = [pyf0.load_fit(output / f"{name}.fujisaki.json").parameters for name in truths]
                 counts = [
                     _matched(truth, fit, "phrase") for truth, fit in zip(truths.values(), fits, strict=True)

@@ -109,7 +109,7 @@ def estimate(
 ) -> Speaker:
     """`files` holds the excerpts of each sampled recording, and `given` names the options that the user set."""
     if not files:
-        return Speaker(name, error="Nothing is voiced, or can be read, in the recordings that were tried.")
+        return Speaker(name, error="No recording that was tried has usable F0. Mend or remove the bad ones.")
     utterances = [excerpt for file in files for excerpt in file]
     hz = [each.contour.hz[each.contour.voiced] for each in utterances]
     floor, top = _pitch_range(hz, settings)

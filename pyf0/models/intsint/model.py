@@ -22,7 +22,7 @@ from ..momel.model import MOMEL_LAYOUT, MOMEL_OPTIONS, given_targets, profile
 from ..momel.spline import spline
 from ..target_line import HZ, target_arrays
 from . import paper, standard
-from .speaker import key_and_range
+from .speaker import end_to_end
 
 _CODINGS = ("standard", "A1", "A2", "A3", "A4")
 _TONES = Layout("targets", "Intsint", ("time",), (Field("tone", choices=tuple("TMBHSLUD")),), bare=True)
@@ -174,7 +174,8 @@ class Intsint(Model):
         if settings["coding"] != "standard":
             return {}  # the paper's codings rest on each file's statistics, which a key would only transpose
         targets = from_usable(lambda utterance: _targets(utterance, settings)[0], utterances)
-        return key_and_range(targets, settings)
+        _, key, span = _encoded(*end_to_end(targets), settings)
+        return {"key": key, "range": span}
 
     def _paper_values(self, tones: list[str], hz: Array, settings: Settings) -> Parameters:
         mean = float(hz.mean())
