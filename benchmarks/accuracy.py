@@ -211,11 +211,13 @@ def stability(data: Path) -> Rows:
 def learning(data: Path) -> Rows:
     """Four-fold cross-validation; in derry, a sentence's repetitions stay in one fold."""
     runs: list[tuple[Path, str, dict[str, Any]]] = [
-        (path, "tobi", {"groups": "(.*)_"}) for path in sorted(data.glob("derry/*/"))
+        (path, "tobi", {"groups": "(.*)_", "ridge": ridge})
+        for path in sorted(data.glob("derry/*/"))
+        for ridge in (None, 0)
     ]
     runs += [(data / "mandarin", model, {"labels": "tone"}) for model in ("qta", "td", "am", "fujisaki-tone")]
     return [
-        {"set": folder.name} | row
+        {"set": folder.name + (", ridge 0" if options.get("ridge") == 0 else "")} | row
         for folder, model, options in runs
         if folder.is_dir()
         for row in pyf0.train(model, folder, **options).evaluation

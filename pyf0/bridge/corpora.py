@@ -117,7 +117,14 @@ def review(request: Request, answer: Answer) -> None:
 
 def predict(request: Request, answer: Answer) -> None:
     from ..fitting.fits import measured_against
-    from ..learn.prediction import PREDICT_OPTIONS, RULES, load_trained, predict_source, target_range
+    from ..learn.prediction import (
+        OWN_RANGE_NOTE,
+        PREDICT_OPTIONS,
+        RULES,
+        load_trained,
+        predict_source,
+        target_range,
+    )
 
     options = {
         option.name: option for option in (*PRAAT_OPTIONS, DURATIONS, *INPUT_OPTIONS, *PREDICT_OPTIONS)
@@ -133,6 +140,8 @@ def predict(request: Request, answer: Answer) -> None:
     )
     target = target_range(trained, settings, recording.utterance.contour if recording and own_range else None)
     fit = replace(predict_source(trained, grid_path(group), target, settings, []), name=group.name)
+    if own_range:
+        fit = replace(fit, notes=(*fit.notes, OWN_RANGE_NOTE))
     fit = measured_against(fit, recording.utterance.contour) if recording else fit
     answer.fit(fit, group, recording, settings)
 

@@ -74,7 +74,9 @@ def train_command(arguments: list[str]) -> int:
     parsed, options = parser.read(arguments[1:])
     check_model_path(parsed.output)
     failures: list[str] = []
-    trained = train_files(learner.name, parsed.inputs, parsed.textgrid, workers_of(parsed), options, failures)
+    trained = train_files(
+        learner.name, parsed.inputs, parsed.textgrid, workers_of(parsed), options, failures, []
+    )
     report = write_trained(trained, parsed.output)
     for message in failures:
         print(f"pyf0: {message}", file=sys.stderr)

@@ -94,6 +94,8 @@ class EvaluationRow(TypedDict):
     correlation: float
     mean_file_correlation: float
     n: int
+    register: str
+    files_with_unseen_labels: int
 
 
 if TYPE_CHECKING:

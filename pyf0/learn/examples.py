@@ -60,6 +60,11 @@ class Script:
     made: tuple[IntervalTier, ...] = ()
     notes: list[str] = field(default_factory=list)
 
+    def marks(self) -> list[str]:
+        """What a model must have seen to predict this: each label of the first tier, of the first two, ..."""
+        named = [[label or "(none)" for label in labels] for labels in self.labels]
+        return ["+".join(labels[: depth + 1]) for labels in named for depth in range(len(labels))]
+
 
 @dataclass(eq=False)
 class Example:
@@ -139,7 +144,10 @@ class Learner(ABC):
         return []
 
 
-def folds_of(groups: Sequence[str], count: int) -> Array:
-    """The fold of each example: the groups are dealt out in the order of their names."""
-    _, group_numbers = np.unique(np.array(groups), return_inverse=True)
-    return group_numbers % count
+def speaker_ranges(examples: Sequence[Example]) -> tuple[dict[str, Range], Range]:
+    """Each speaker's range, and their average."""
+    frames: dict[str, list[Array]] = {}
+    for example in examples:
+        frames.setdefault(example.speaker, []).append(example.hz[example.clean])
+    ranges = {speaker: Range.of(np.concatenate(hz)) for speaker, hz in frames.items()}
+    return ranges, Range(*np.mean(list(ranges.values()), axis=0).tolist())

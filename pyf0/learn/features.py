@@ -15,6 +15,7 @@ from .inventory import Inventory, classes_of
 from .transcription import PAUSE, Transcription
 
 POSITIONS = ("start", "mid", "end")
+_START, _END = POSITIONS.index("start"), POSITIONS.index("end")
 _REACH = 2  # syllables; a syllable's features include the marks of this many neighbours on either side
 
 
@@ -98,6 +99,22 @@ def target_times(script: Transcription) -> Array:
     return np.array(
         [(part.start, vowel, part.end) for part, vowel in zip(script.syllables, script.vowels, strict=True)]
     )
+
+
+def joined_targets(script: Transcription) -> tuple[Array, Array]:
+    """The distinct times of the targets, and for each the numbers of the two targets whose mean lies there.
+
+    Without a pause between them, a syllable's end and the next start take their mean. Any other target
+    is paired with itself.
+    """
+    times = target_times(script)
+    own = np.arange(times.size).reshape(times.shape)
+    joined = times[1:, _START] - times[:-1, _END] < PAUSE
+    partner = own.copy()
+    partner[1:, _START][joined] = own[:-1, _END][joined]
+    partner[:-1, _END][joined] = own[1:, _START][joined]
+    distinct_times, first = np.unique(times.ravel(), return_index=True)
+    return distinct_times, np.column_stack([first, partner.ravel()[first]])
 
 
 def _phone_means(phones: Sequence[Interval], times: Array, hz: Array) -> tuple[Array, Array]:

@@ -25,15 +25,22 @@ from ..fitting.inputs import ENCODING, INPUT_OPTIONS, as_path, load, name_of, re
 from ..formats.files import read_text, write_text
 from ..formats.fit_file import format_json, parse_json
 from ..prepare.frames import usable_frames
+from .evaluation import REGISTER_GIVEN, register_caveat
 from .examples import LABELS, Range
 from .learners import get_learner
 from .rules import default_rules
 from .trained import Trained, fingerprints
 from .transcription import TRANSCRIPTION_OPTIONS
 
-TRAINED_VERSION = 1
+TRAINED_VERSION = 2
 RULES = "apl"
 _KIND = "pyf0 trained model"
+OWN_MEAN_NOTE = (
+    "The prediction was given the answer's register: the mean F0 of the recording it is scored on."
+)
+OWN_RANGE_NOTE = (
+    "The prediction was given the answer's register: the mean and deviation of the recording it is scored on."
+)
 _ANY_VOICE = Range(150.0, 27.0)
 _TIER_OPTIONS = tuple(option.without_default() for option in TRANSCRIPTION_OPTIONS if option is not LABELS)
 PREDICT_OPTIONS = (
@@ -105,6 +112,10 @@ def load_trained(path: str | Path) -> Trained:
     evaluation = [
         {key: np.nan if value is None else value for key, value in row.items()} for row in trained.evaluation
     ]
+    if trained.settings.get("speakers") == "file" and any("register" not in row for row in evaluation):
+        # Format 1 did not say so.
+        evaluation = [row | {"register": f"{REGISTER_GIVEN} in all files"} for row in evaluation]
+        trained = replace(trained, notes=[*trained.notes, register_caveat("all")])
     return replace(trained, evaluation=cast(list[EvaluationRow], evaluation))
 
 
@@ -163,7 +174,7 @@ def predict_unseen(trained: Trained, utterance: Utterance) -> Fit:
     mean = range_of(utterance).mean
     fit = predict_annotation(trained, utterance.annotation, Range(mean, trained.sd * mean / trained.mean), {})
     fit = replace(fit, name=utterance.name, metrics=replace(fit.metrics, n_parameters=1))
-    return measured_against(fit, utterance.contour)
+    return measured_against(replace(fit, notes=(*fit.notes, OWN_MEAN_NOTE)), utterance.contour)
 
 
 def predict_source(

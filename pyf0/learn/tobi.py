@@ -1,11 +1,11 @@
 """Predicting F0 from ToBI labels by Black and Hunt's three regressions.
 
 Training:
-1. Describe each syllable by its features, and measure F0 at its start, mid-vowel and end (`features`).
-2. Take out each recording's register, and choose a ridge by cross-validation (`ridge`). A ridge of 0
-   skips this step and leaves plain least squares.
-3. Regress each of the three F0 values on the features.
-4. Count the labels, and fit the rules that rare ones back off to (`rules`).
+1. Describe each syllable by its features (`features`).
+2. Fit the rules (`rules`), which guide the regression and which rare tones back off to.
+3. Find the weights for F0 at each syllable's start, mid-vowel and end (`weights`). A ridge of 0 gives the
+   paper's plain least squares, with no guide.
+4. Count the labels.
 
 Prediction:
 1. Work out each syllable's three targets.
@@ -18,7 +18,6 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -27,78 +26,39 @@ from ..core.model import Parameters
 from ..core.options import Option, Settings
 from ..core.units import Array
 from .apl import LOWEST_HZ, Rules, line_through, observed_and_ruled
-from .examples import Example, Range, folds_of
-from .features import POSITIONS, design, features, target_times, training_targets
+from .examples import Example, Range
+from .features import POSITIONS, design, features, joined_targets, target_times, training_targets
 from .inventory import Inventory, pool_of
-from .ridge import best_ridge, solve, without_registers
 from .rule_targets import rule_targets
-from .rules import fit_rules, rule_contour
-from .transcription import PAUSE, Transcription
+from .rules import default_rules, fit_rules, rule_contour
+from .transcription import Transcription
+from .weights import guide_targets, guided_weights, published_weights
 
-_START, _END = POSITIONS.index("start"), POSITIONS.index("end")
-_INNER_FOLDS = 5  # for choosing the ridge; each fit still sees four fifths of the corpus
-_UNTESTED_RIDGE = 1.0  # for a corpus of one syllable, where nothing can be held out
 _TIME_DECIMALS = 6  # targets that agree to the microsecond are one
 _ROUNDING_SLACK = 1e-5  # s; keeps a rounded time inside the span that it came from
 
 
-class _Corpus(NamedTuple):
-    """The syllables that have F0: a row each, with its features, three Hz, recording and fold."""
-
-    feature_names: list[str]
-    matrix: Array
-    hz: Array
-    recordings: Array
-    folds: Array
-
-
 def _tabulate(
-    examples: Sequence[Example], ranges: dict[str, Range], home: Range, inventory: Inventory, tiers: list[str]
-) -> _Corpus:
+    examples: Sequence[Example], inventory: Inventory, tiers: list[str]
+) -> tuple[list[str], list[Array]]:
+    """The features' names, and for each example a matrix with a row a syllable and a column a feature."""
     described = [features(example.script, inventory, tiers) for example in examples]
     names = sorted({name for columns in described for name in columns})
     column_of = {name: number for number, name in enumerate(names)}
     sizes = [len(example.script.syllables) for example in examples]
-    blocks = [design(columns, column_of, size) for columns, size in zip(described, sizes, strict=True)]
-    matrix = np.vstack(blocks)
-    hz = np.vstack(
-        [ranges[example.speaker].hertz_to(home, training_targets(example)) for example in examples]
-    )
-    recordings = np.repeat(np.arange(len(examples)), sizes)
-    groups = [example.group for example in examples]
-    folds = np.repeat(folds_of(groups, _INNER_FOLDS), sizes)
-    voiced = ~np.isnan(hz[:, _START])
-    return _Corpus(names, matrix[voiced], hz[voiced], recordings[voiced], folds[voiced])
+    return names, [design(columns, column_of, size) for columns, size in zip(described, sizes, strict=True)]
 
 
-def _choose_ridge(matrix: Array, hz: Array, folds: Array) -> float:
-    all_in_one_fold = np.ptp(folds) == 0
-    if all_in_one_fold:
-        # With one group there is no other to hold out, so cut it into consecutive parts.
-        folds = np.arange(folds.size) * _INNER_FOLDS // folds.size
-    return best_ridge(matrix, hz, folds) if folds.size > 1 else _UNTESTED_RIDGE
-
-
-def _regress(corpus: _Corpus, ridge: float | None) -> Parameters:
-    matrix, hz = corpus.matrix, corpus.hz
-    if ridge != 0:
-        matrix = without_registers(matrix, corpus.recordings)
-        hz = without_registers(hz, corpus.recordings)
-    if ridge is None:
-        ridge = _choose_ridge(matrix, hz, corpus.folds)
-    (intercept,), (weights,) = solve(matrix, hz, np.array([ridge]))
-    rows = [
+def _weight_rows(names: Sequence[str], weights: Array, matrix: Array) -> list[Row]:
+    return [
         {
             "feature": name,
             **dict(zip(POSITIONS, three_weights, strict=True)),
             "syllables": int((column != 0).sum()),
             "most": float(column.max()),
         }
-        for name, three_weights, column in zip(
-            corpus.feature_names, weights.tolist(), corpus.matrix.T, strict=True
-        )
+        for name, three_weights, column in zip(names, weights.tolist(), matrix.T, strict=True)
     ]
-    return {"ridge": ridge, "intercept": intercept.tolist(), "weights": rows}
 
 
 def _count_labels(examples: Sequence[Example], inventory: Inventory) -> Parameters:
@@ -108,8 +68,10 @@ def _count_labels(examples: Sequence[Example], inventory: Inventory) -> Paramete
     return {"label_counts": dict(labels), "pool_counts": dict(pools)}
 
 
-def _three_targets(parameters: Parameters, script: Transcription, notes: list[str]) -> Array:
-    """Hz at the start, mid-vowel and end of each syllable."""
+def _regressed(
+    parameters: Parameters, script: Transcription, home: Range, notes: list[str]
+) -> tuple[Array, Array]:
+    """The times and Hz of the targets at the start, mid-vowel and end of the syllables."""
     rows = parameters["weights"]
     column_of = {row["feature"]: number for number, row in enumerate(rows)}
     columns = features(script, parameters["classes"], parameters["tiers"])
@@ -121,18 +83,11 @@ def _three_targets(parameters: Parameters, script: Transcription, notes: list[st
     # A count beyond any in training would run the straight line out of the voice's range.
     matrix = np.minimum(matrix, [row["most"] for row in rows])
     weights = np.array([[row[position] for position in POSITIONS] for row in rows])
-    return matrix @ weights + parameters["intercept"]
-
-
-def _join_syllables(times: Array, hz: Array) -> tuple[Array, Array]:
-    """One series of targets. Without a pause between them, an end and the next start take their mean."""
-    joined = times[1:, _START] - times[:-1, _END] < PAUSE
-    means = (hz[1:, _START] + hz[:-1, _END]) / 2
-    hz = hz.copy()
-    hz[1:, _START][joined] = means[joined]
-    hz[:-1, _END][joined] = means[joined]
-    distinct_times, first = np.unique(times.ravel(), return_index=True)
-    return distinct_times, hz.ravel()[first]
+    hz = matrix @ weights + parameters["intercept"]
+    for guide in parameters.get("guides", []):  # a model of format 1 has none
+        hz += guide["weight"] * guide_targets(guide["rules"], script, home)
+    times, sources = joined_targets(script)
+    return times, hz.ravel()[sources].mean(axis=1)
 
 
 def _rare_tones(
@@ -200,21 +155,33 @@ class Regression(Rules):
     ) -> Parameters:
         inventory = settings["classes"]
         tiers = settings["labels"] or []
-        corpus = _tabulate(examples, ranges, home, inventory, tiers)
+        names, matrices = _tabulate(examples, inventory, tiers)
+        fitted_rules = fit_rules(examples, ranges, home)
+        if settings["ridge"] == 0:
+            guides = {}
+            weights = published_weights(examples, matrices, ranges, home)
+        else:
+            guides = {"rules": default_rules(home), "rules, fitted": fitted_rules}
+            weights = guided_weights(examples, matrices, ranges, home, [*guides.values()], settings["ridge"])
         return {
-            **_regress(corpus, settings["ridge"]),
+            "ridge": weights.ridge,
+            "intercept": weights.intercept.tolist(),
+            "weights": _weight_rows(names, weights.features, np.vstack(matrices)),
+            "guides": [
+                {"name": name, "weight": weight, "rules": rules}
+                for (name, rules), weight in zip(guides.items(), weights.guides, strict=True)
+            ],
             "classes": inventory,
             "tiers": tiers,
             "least_examples": settings["least_examples"],
             **_count_labels(examples, inventory),
-            "rules": fit_rules(examples, ranges, home),
+            "rules": fitted_rules,
         }
 
     def predict(
         self, parameters: Parameters, script: Transcription, home: Range, target: Range, notes: list[str]
     ) -> Parameters:
-        three_targets = _three_targets(parameters, script, notes)
-        times, hz = _join_syllables(target_times(script), three_targets)
+        times, hz = _regressed(parameters, script, home, notes)
         times, hz = _back_off(parameters, script, times, hz, notes)
         return line_through(times, home.hertz_to(target, hz))
 
@@ -224,9 +191,10 @@ class Regression(Rules):
         rows = super().rivals(parameters, example, home, target)
         rows["rules, fitted"] = observed_and_ruled(parameters["rules"], example, home, target)
         observed = training_targets(example)
-        predicted = _three_targets(parameters, example.script, notes=[])
+        times, hz = _regressed(parameters, example.script, home, notes=[])
+        predicted = np.interp(target_times(example.script), times, hz)
         predicted = np.maximum(home.hertz_to(target, predicted), LOWEST_HZ)
-        voiced = ~np.isnan(observed[:, _START])
+        voiced = ~np.isnan(observed).any(axis=1)
         for column, position in enumerate(POSITIONS):
             rows[f"tobi, {position} target"] = (observed[voiced, column], predicted[voiced, column])
         return rows
@@ -235,6 +203,9 @@ class Regression(Rules):
         rows = [{"feature": "intercept", **dict(zip(POSITIONS, parameters["intercept"], strict=True))}]
         for row in parameters["weights"]:
             rows.append({name: value for name, value in row.items() if name != "most"})
+        for guide in parameters.get("guides", []):
+            name = f"Hz above the mean by the {guide['name']}"
+            rows.append({"feature": name, **dict.fromkeys(POSITIONS, guide["weight"])})
         return rows
 
     def remarks(self, parameters: Parameters, settings: Settings) -> list[str]:

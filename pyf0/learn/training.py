@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -14,6 +13,7 @@ import numpy as np
 
 from ..batch.corpus import Inputs, as_list
 from ..batch.discovery import Job, find_jobs
+from ..batch.speakers import HOW, assign
 from ..batch.tasks import load_job
 from ..batch.workers import Failure, Workers, run_all
 from ..core.arguments import (
@@ -21,64 +21,44 @@ from ..core.arguments import (
     Source,
     TextGridSource,
 )
-from ..core.errors import Pyf0Error, UsageError, blaming, warn
+from ..core.errors import Pyf0Error, blaming, warn
 from ..core.options import Option, Settings, pick, resolve
 from ..core.tiers import index_within
 from ..core.units import FRAME_STEP, to_semitones
 from ..core.utterance import Utterance
 from ..fitting.inputs import INPUT_OPTIONS, load
-from ..formats.conditions import read_conditions
 from ..formats.tables import format_columns
 from ..prepare.frames import OCTAVE_REPAIR, usable_frames
-from .examples import Example, Learner
+from .evaluation import cross_validate
+from .examples import Example, Learner, speaker_ranges
+from .folds import content_key
 from .learners import get_learner
-from .trained import Trained, cross_validate, fingerprints, speaker_ranges
+from .trained import Trained, fingerprints
 
-_HOW = "one, file, folder, prefix, a regular expression whose group picks it from the name, or TABLE:COLUMN"
 TRAINING_OPTIONS = (
-    Option("speakers", str, None, f"who speaks in each file: {_HOW}"),
-    Option("groups", str, "file", f"what stays together in cross-validation: {_HOW}"),
+    Option("speakers", str, None, f"who speaks in each file: {HOW}"),
+    Option("groups", str, "file", f"what stays together in cross-validation: {HOW}"),
     Option("folds", int, 4, "folds of the cross-validation; 0 skips it", low=0, high=1000),
     OCTAVE_REPAIR,
+    Option("conditions", str, None, "a table of conditions, whose columns --speakers and --groups may name"),
 )
 _OTHER_VOICE_ST = 4.0
 
 
-def assign(names: Sequence[str], how: str, flag: str, encoding: str | None = None) -> list[str]:
-    """The speaker or group of each recording."""
-    stems = [name.rpartition("/")[2] for name in names]
-    simple = {
-        "one": [""] * len(names),
-        "file": list(names),
-        "folder": [name.rpartition("/")[0] for name in names],
-        "prefix": [re.split(r"[_\- ]", stem)[0] for stem in stems],
-    }
-    if how in simple:
-        return simple[how]
-    path, _, column = (
-        (how, "", "") if Path(how).suffix.lower() in (".csv", ".tsv", ".txt") else how.rpartition(":")
-    )
-    if Path(path).suffix.lower() in (".csv", ".tsv", ".txt"):
-        rows = read_conditions(Path(path), names, encoding)
-        columns = list(rows[names[0]])
-        if column not in columns and (column or len(columns) > 1):
-            raise UsageError(
-                f"{path}: Name one of its columns, as {flag} {path}:COLUMN. They are: {', '.join(columns)}."
-            )
-        return [rows[name][column or columns[0]] for name in names]
-    try:
-        matches = [re.search(how, stem) for stem in stems]
-    except re.error as error:
-        raise UsageError(f'{flag} is "{how}" ({error}). Give {_HOW}.') from None
-    if None in matches:
-        raise UsageError(f'{flag} "{how}" does not match {stems[matches.index(None)]}. Give {_HOW}.')
-    return [match[min(match.re.groups, 1)] or "" for match in matches if match]
+def _assign(examples: Sequence[Example], option: str, settings: Settings) -> list[str]:
+    """The speaker or group of each example."""
+    names = [example.name for example in examples]
+    if settings[option] == "file":
+        # Recordings that are passed in from Python may share a name, and are still different files.
+        counts = Counter(names)
+        return [name if counts[name] == 1 else f"{name} ({number})" for number, name in enumerate(names, 1)]
+    return assign(names, settings[option], f"--{option}", settings["encoding"], settings["conditions"])
 
 
 def _speakers(examples: Sequence[Example], settings: Settings, notes: list[str]) -> list[str]:
     names = [example.name for example in examples]
     if settings["speakers"] is not None:
-        return assign(names, settings["speakers"], "--speakers", settings["encoding"])
+        return _assign(examples, "speakers", settings)
     levels = to_semitones([np.median(example.hz) for example in examples])
     folders = np.array(assign(names, "folder", "--speakers"))
     if np.ptp([np.median(levels[folders == folder]) for folder in set(folders)]) > _OTHER_VOICE_ST:
@@ -113,9 +93,16 @@ def _example(learner: Learner, utterance: Utterance, settings: Settings) -> Exam
 
 
 def train_on(
-    learner: Learner, utterances: Sequence[Utterance], settings: Settings, failures: list[str]
+    learner: Learner,
+    utterances: Sequence[Utterance],
+    settings: Settings,
+    failures: list[str],
+    caveats: list[str],
 ) -> Trained:
-    """A recording that cannot be used is added to `failures`, and training goes on without it."""
+    """A recording that cannot be used is added to `failures`, and training goes on without it.
+
+    What qualifies the cross-validated errors is added to `caveats`, as well as to the model's notes.
+    """
     settings = learner.settle([u.annotation for u in utterances if u.annotation], settings)
     examples, recordings = [], list[str]()
     for utterance in utterances:
@@ -128,15 +115,15 @@ def train_on(
         raise Pyf0Error(f"No recording could be used for training. {' '.join(failures[:1])}")
     counts = Counter(note for example in examples for note in dict.fromkeys(example.script.notes))
     notes = [f"In {count} of {len(examples)} files: {note}" for note, count in counts.items()]
-    groups = assign(
-        [example.name for example in examples], settings["groups"], "--groups", settings["encoding"]
-    )
+    groups = _assign(examples, "groups", settings)
     for example, speaker, group in zip(examples, _speakers(examples, settings, notes), groups, strict=True):
         example.speaker, example.group = speaker, group
+    examples.sort(key=content_key)  # so that not even rounding depends on the names
     ranges, home = speaker_ranges(examples)
     parameters = learner.train(examples, ranges, home, settings)
     folds = min(settings["folds"], len(set(groups)))
-    evaluation = cross_validate(learner, examples, settings, folds) if folds > 1 else []
+    evaluation, own_caveats = cross_validate(learner, examples, settings, folds) if folds > 1 else ([], [])
+    caveats += own_caveats
     syllables = sum(len(example.script.syllables) for example in examples)
     how = (
         f"The errors are from {folds} folds over {len(set(groups))} groups."
@@ -148,6 +135,7 @@ def train_on(
         *notes,
     ]
     notes += [*learner.remarks(parameters, settings), *(f"Left out: {failure}" for failure in failures)]
+    notes += own_caveats  # last, where the report puts them just above the errors
     speakers = {name: list(own) for name, own in ranges.items() if name}
     return Trained(learner.name, *home, parameters, dict(settings), speakers, evaluation, notes, recordings)
 
@@ -157,7 +145,13 @@ def _read(settings: Settings, job: Job) -> Utterance:
 
 
 def train_files(
-    model: str, inputs: Any, textgrid: Any, workers: Workers, options: Settings, failures: list[str]
+    model: str,
+    inputs: Any,
+    textgrid: Any,
+    workers: Workers,
+    options: Settings,
+    failures: list[str],
+    caveats: list[str],
 ) -> Trained:
     learner = get_learner(model)
     settings = resolve((*learner.options, *TRAINING_OPTIONS, *INPUT_OPTIONS), options)
@@ -172,7 +166,7 @@ def train_files(
         results = run_all(partial(_read, settings), find_jobs(items, None, textgrid), workers)
     failures += [result.message for result in results if isinstance(result, Failure)]
     return train_on(
-        learner, [result for result in results if isinstance(result, Utterance)], settings, failures
+        learner, [result for result in results if isinstance(result, Utterance)], settings, failures, caveats
     )
 
 
@@ -204,7 +198,8 @@ def train(
     Returns
     -------
     Trained
-        What was learnt, with its cross-validated errors in `evaluation`.
+        What was learnt, with its cross-validated errors in `evaluation`. A warning tells if those were
+        given the answer's register, or met labels that their fold had not seen.
 
     Examples
     --------
@@ -213,8 +208,9 @@ def train(
     'qta'
     """
     failures: list[str] = []
-    trained = train_files(model, inputs, textgrid, Workers(jobs), options, failures)
-    warn(failures)
+    caveats: list[str] = []
+    trained = train_files(model, inputs, textgrid, Workers(jobs), options, failures, caveats)
+    warn([*failures, *caveats])
     return trained
 
 

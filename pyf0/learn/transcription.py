@@ -70,6 +70,12 @@ class Transcription(Script):
         end_tones = [(index, "endtone", label) for index, label in enumerate(self.end_tones) if label]
         return accents + end_tones
 
+    def marks(self) -> list[str]:
+        """Every tone, and every label on the further tiers."""
+        tones = [label for _, _, label in self.tones()]
+        others = [label for labels in (self.initial, *self.labels) for label in labels if label]
+        return tones + others
+
 
 def read_transcription(
     annotation: Annotation, settings: Settings, inner: Sequence[str] = ()

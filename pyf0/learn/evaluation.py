@@ -1,0 +1,108 @@
+"""Cross-validation: each recording is predicted by a model that saw nothing of its group."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.metrics import correlation, errors
+from ..core.options import Settings
+from ..core.shapes import EvaluationRow
+from ..core.units import Array, to_semitones
+from ..models import get_model
+from .examples import Example, Learner, speaker_ranges
+from .folds import folds_of
+
+REGISTER_LEARNT = "from training"
+REGISTER_GIVEN = "given from the answer"
+_MOST_LISTED = 20  # unseen labels; a tier of words would fill the screen
+
+
+class _HeldOut(NamedTuple):
+    """One recording's predictions: by predictor, the observed and the predicted Hz."""
+
+    pairs: dict[str, tuple[Array, Array]]
+    speaker_mean: float
+    register_given: bool
+    unseen_labels: set[str]
+
+
+def _hold_out(
+    learner: Learner, examples: Sequence[Example], settings: Settings, folds: int
+) -> Iterator[_HeldOut]:
+    model = get_model(learner.name)
+    everyone, _ = speaker_ranges(examples)
+    dealt = list(zip(examples, folds_of(examples, folds), strict=True))
+    for number in range(folds):
+        seen = [example for example, fold in dealt if fold != number]
+        held_out = [example for example, fold in dealt if fold == number]
+        ranges, home = speaker_ranges(seen)
+        parameters = learner.train(seen, ranges, home, settings)
+        seen_labels = {label for example in seen for label in example.script.marks()}
+        for example in held_out:
+            # A speaker who is held out whole has no range but that of the recordings to be predicted.
+            register_given = example.speaker not in ranges
+            target = (everyone if register_given else ranges)[example.speaker]
+            predicted = model.check(learner.predict(parameters, example.script, home, target, []))
+            pairs = {
+                learner.name: (example.hz, model.synthesize(predicted, example.times)),
+                "speaker's mean": (example.hz, np.full(example.hz.size, target.mean)),
+            }
+            pairs |= learner.rivals(parameters, example, home, target)
+            unseen_labels = set(example.script.marks()) - seen_labels
+            yield _HeldOut(pairs, everyone[example.speaker].mean, register_given, unseen_labels)
+
+
+def _row(predictor: str, results: Sequence[_HeldOut]) -> EvaluationRow:
+    pairs = [result.pairs[predictor] for result in results]
+    observed, predicted = map(np.concatenate, zip(*pairs, strict=True))
+    rmse_st, rmse_hz, _ = errors(observed, predicted)
+    # Telling a man from a woman must not count as predicting intonation.
+    level = np.repeat([result.speaker_mean for result in results], [hz.size for hz, _ in pairs])
+    _, _, pooled = errors(observed / level, predicted / level)
+    each = np.array([correlation(*map(to_semitones, pair)) for pair in pairs])
+    varies = np.isfinite(each).any()
+    given = sum(result.register_given for result in results)
+    return EvaluationRow(
+        predictor=predictor,
+        rmse_hz=rmse_hz,
+        rmse_st=rmse_st,
+        correlation=pooled if varies else np.nan,
+        mean_file_correlation=float(np.nanmean(each)) if varies else np.nan,
+        n=observed.size,
+        register=f"{REGISTER_GIVEN} in {given} of {len(results)} files" if given else REGISTER_LEARNT,
+        files_with_unseen_labels=sum(bool(result.unseen_labels) for result in results),
+    )
+
+
+def register_caveat(how_many: str) -> str:
+    return (
+        f"The answer's register was given for {how_many} held-out files: their speaker had no file in "
+        "training, so the mean and deviation came from the F0 to be predicted. These errors are lower than "
+        "labels alone would give. To avoid that, let each speaker (--speakers) span several groups (--groups)."
+    )
+
+
+def _caveats(results: Sequence[_HeldOut]) -> list[str]:
+    caveats = []
+    if given := sum(result.register_given for result in results):
+        caveats.append(register_caveat(f"{given} of {len(results)}"))
+    unseen = [result.unseen_labels for result in results if result.unseen_labels]
+    if unseen:
+        labels = sorted(set().union(*unseen))
+        more = f" and {len(labels) - _MOST_LISTED} more" if len(labels) > _MOST_LISTED else ""
+        caveats.append(
+            f"{len(unseen)} of {len(results)} held-out files had labels that were unseen in their fold's "
+            f"training, and were predicted by backing off: {', '.join(labels[:_MOST_LISTED])}{more}."
+        )
+    return caveats
+
+
+def cross_validate(
+    learner: Learner, examples: Sequence[Example], settings: Settings, folds: int
+) -> tuple[list[EvaluationRow], list[str]]:
+    """Errors on the measured voiced frames inside syllables, and what a reader of them has to know."""
+    results = list(_hold_out(learner, examples, settings, folds))
+    return [_row(predictor, results) for predictor in results[0].pairs], _caveats(results)

@@ -1,0 +1,119 @@
+"""The weights of the ToBI regression: as Black and Hunt find them, or as corrections to the rules."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..core.model import Parameters
+from ..core.units import Array
+from ..models.target_line import smoothed_line
+from .examples import Example, Range
+from .features import POSITIONS, joined_targets, target_times, training_targets
+from .folds import folds_of
+from .frame_fit import Recording, fit_frames, usual_offset
+from .rules import SMOOTHING, rule_contour
+from .transcription import Transcription
+
+_INNER_FOLDS = 5  # for choosing the ridge; each fit still sees four fifths of the corpus
+_GUIDE_SIZE = 10  # a guide one SD from the mean counts as a feature of this size, so the ridge spares it
+_INTERCEPT_PENALTY = 1e-4  # next to none; enough to settle an intercept at which no frame is voiced
+_ROUNDING = 1e-6  # of the largest singular value; a smaller one means that features are collinear
+
+
+class Weights(NamedTuple):
+    """Hz at the start, mid-vowel and end. `features` has a row a feature; `guides` a factor a set of rules."""
+
+    intercept: Array
+    features: Array
+    guides: list[float]
+    ridge: float
+
+
+def guide_targets(rules: Parameters, script: Transcription, home: Range) -> Array:
+    """How many Hz above the speaker's mean the rules put each syllable's three targets."""
+    return smoothed_line(target_times(script), *rule_contour(rules, script), SMOOTHING) - home.mean
+
+
+def published_weights(
+    examples: Sequence[Example], matrices: Sequence[Array], ranges: dict[str, Range], home: Range
+) -> Weights:
+    """Plain least squares on targets read off the contour. Collinear features share their weight."""
+    hz = np.vstack([ranges[own.speaker].hertz_to(home, training_targets(own)) for own in examples])
+    voiced = ~np.isnan(hz).any(axis=1)
+    matrix, hz = np.vstack(matrices)[voiced], hz[voiced]
+    feature_means, hz_means = matrix.mean(axis=0), hz.mean(axis=0)
+    weights, *_ = np.linalg.lstsq(matrix - feature_means, hz - hz_means, rcond=_ROUNDING)
+    return Weights(hz_means - feature_means @ weights, weights, [], 0.0)
+
+
+def _line_at(script: Transcription, times: Array) -> Any:
+    """The sparse matrix that turns the syllables' targets into the straight line through them at `times`."""
+    from scipy import sparse
+
+    knot_times, sources = joined_targets(script)
+    position = np.interp(times, knot_times, np.arange(knot_times.size))
+    before = position.astype(int)
+    after = np.minimum(before + 1, knot_times.size - 1)
+    way = position - before
+    # A frame lies between two knots, and each knot is the mean of two targets.
+    targets = np.hstack([sources[before], sources[after]])
+    shares = np.column_stack([1 - way, 1 - way, way, way]) / 2
+    frames = np.indices(targets.shape)[0]
+    shape = (times.size, len(POSITIONS) * len(script.syllables))
+    return sparse.csr_matrix((shares.ravel(), (frames.ravel(), targets.ravel())), shape)
+
+
+def _design(matrix: Array, guides: Sequence[Array]) -> Any:
+    """A row a target. The columns are three intercepts, three for each feature, and one for each guide."""
+    from scipy import sparse
+
+    with_intercept = np.column_stack([np.ones(len(matrix)), matrix])
+    syllables, features = np.nonzero(with_intercept)
+    positions = np.arange(len(POSITIONS))
+    rows = (syllables[:, None] * positions.size + positions).ravel()
+    columns = (features[:, None] * positions.size + positions).ravel()
+    values = np.repeat(with_intercept[syllables, features], positions.size)
+    guide_columns = np.column_stack([guide.ravel() for guide in guides])
+    guide_rows, guide_numbers = np.indices(guide_columns.shape).reshape(2, -1)
+    first_guide = with_intercept.shape[1] * positions.size
+    places = (np.append(rows, guide_rows), np.append(columns, first_guide + guide_numbers))
+    return sparse.csr_matrix((np.append(values, guide_columns), places))
+
+
+def guided_weights(
+    examples: Sequence[Example],
+    matrices: Sequence[Array],
+    ranges: dict[str, Range],
+    home: Range,
+    guides: Sequence[Parameters],
+    ridge: float | None,
+) -> Weights:
+    """Ridge regression on the frames, with the F0 of each set of rules in `guides` as one more feature.
+
+    A small corpus cannot teach hundreds of weights the shape of each tone. With guides, the ridge draws
+    the contour towards the rules instead of towards a flat line, and the weights learn what the rules miss.
+    """
+    recordings = []
+    for example, matrix, fold in zip(examples, matrices, folds_of(examples, _INNER_FOLDS), strict=True):
+        script, speaker = example.script, ranges[example.speaker]
+        hz = example.hz[example.clean]
+        recordings.append(
+            Recording(
+                design=_design(matrix, [guide_targets(rules, script, home) for rules in guides]),
+                line=_line_at(script, example.times[example.clean]),
+                hz=speaker.hertz_to(home, hz) - home.mean,
+                importance=(speaker.mean / hz) ** 2,  # errors count as ratios, the way that they are heard
+                syllables=len(script.syllables),
+                fold=fold,
+            )
+        )
+    intercepts = np.full(len(POSITIONS), _INTERCEPT_PENALTY)
+    features = np.ones(len(POSITIONS) * matrices[0].shape[1])
+    factors = np.full(len(guides), (home.sd / _GUIDE_SIZE) ** 2)
+    weights, ridge = fit_frames(recordings, np.concatenate([intercepts, features, factors]), ridge)
+    intercept, *rows = weights[: -len(guides)].reshape(-1, len(POSITIONS))
+    level = home.mean + usual_offset(recordings, weights)
+    return Weights(level + intercept, np.array(rows), weights[-len(guides) :].tolist(), ridge)

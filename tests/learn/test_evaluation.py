@@ -1,0 +1,159 @@
+import json
+
+import numpy as np
+import pytest
+from scipy import stats
+from support import ROOT, grid, intervals, points, read_table, save_grid, save_track
+
+import pyf0
+from pyf0.learn.examples import Example, Script
+from pyf0.learn.folds import folds_of
+
+pytestmark = pytest.mark.filterwarnings("ignore::pyf0.Pyf0Warning")
+TIMES = np.arange(0.005, 0.3, 0.01)
+SHAPES = {"1": (4, 0), "2": (-2, 20), "3": (-5, -5), "4": (5, -30)}  # st, and st a second
+GIVEN = "answer's register"
+
+
+def word(tone, seed, level=200.0):
+    height, slope = SHAPES[tone]
+    semitones = height + slope * TIMES + np.random.default_rng(seed).normal(0, 0.2, TIMES.size)
+    labels = grid(
+        intervals("syllable", [0, 0.3]),
+        intervals("tone", [0, 0.3], [tone]),
+        points("tones", (0.1, "H*" if tone in "14" else "L*")),
+    )
+    return (TIMES, level * 2 ** (semitones / 12)), labels
+
+
+def save(folder, words):
+    for name, (track, labels) in words.items():
+        save_grid(save_track(folder / f"{name}.PitchTier", *track).with_suffix(".TextGrid"), labels)
+    return folder
+
+
+def train(inputs, model="am", **options):
+    return pyf0.train(model, inputs, labels="tone", jobs=1, **options)
+
+
+def deal(labels, groups, count):
+    examples = [
+        Example("", Script([], [(label,) for label in own]), TIMES, TIMES + number, TIMES > 0, group=group)
+        for number, (own, group) in enumerate(zip(labels, groups, strict=True))
+    ]
+    return folds_of(examples, count).tolist()
+
+
+@pytest.mark.parametrize("model", ["qta", "tobi"])
+def test_renaming_the_files_changes_no_figure(tmp_path, model):
+    words = {(onset, tone): word(tone, [ord(onset), int(tone)]) for onset in "bm" for tone in SHAPES}
+    first, second = (
+        train(save(tmp_path / str(number), {name.format(*key): own for key, own in words.items()}), model)
+        for number, name in enumerate(["{0}a{1}", "{1}{0}a"])
+    )
+    np.testing.assert_equal(first.evaluation, second.evaluation)
+    assert first.parameters == second.parameters
+    assert first.evaluation[0]["files_with_unseen_labels"] == 0
+    assert model == "tobi" or first.evaluation[0]["correlation"] > 0.99
+
+
+def test_recordings_of_one_name_are_still_different_files(tmp_path):
+    folders = [save(tmp_path / str(seed), {"a": word("2", seed)}) for seed in range(3)]
+    trained = train([(folder / "a.PitchTier", folder / "a.TextGrid") for folder in folders])
+    assert "3 folds over 3 groups" in trained.notes[0]
+
+
+def test_each_label_is_spread_evenly_over_the_folds():
+    labels = list("abcd" * 4)
+    assert len(set(zip(labels, deal(labels, map(str, range(16)), 4), strict=True))) == 16
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_groups_stay_whole_in_folds_of_equal_size_whatever_they_are_called(seed):
+    random = np.random.default_rng(seed)
+    labels = [random.choice(list("abcdef"), 2).tolist() for _ in range(27)]
+    folds = deal(labels, [str(number % 9) for number in range(27)], 3)
+    assert folds[:9] == folds[9:18] == folds[18:] and np.bincount(folds).tolist() == [9, 9, 9]
+    names = random.permutation(9)
+    assert deal(labels, [str(names[number % 9]) for number in range(27)], 3) == folds
+
+
+def test_a_label_is_kept_in_training_even_if_it_is_never_the_rarest():
+    assert deal(["ax", "by", "cx", "dy"], "1234", 2) == [0, 1, 1, 0]
+
+
+def test_the_test_fold_is_not_trained_on_and_its_unseen_labels_are_reported():
+    with pytest.warns(pyf0.Pyf0Warning, match="4 of 4 held-out files had labels .* unseen.*: 1, 2, 3, 4."):
+        trained = train([word(tone, 0) for tone in SHAPES])
+    assert trained.evaluation[0]["rmse_st"] > 4  # 0.2 for a model that has seen the tone
+    assert trained.evaluation[0]["files_with_unseen_labels"] == 4 and "unseen" in trained.notes[-1]
+
+
+def test_groups_keep_repetitions_out_of_training(tmp_path):
+    words = {f"t{tone}_{take}": word(tone, take) for tone in SHAPES for take in range(2)}
+    folder, table = save(tmp_path / "in", words), tmp_path / "conditions.csv"
+    table.write_text("file,item\n" + "".join(f"{name},{name[:2]}\n" for name in words))
+    apart, together = (train(folder, groups=how).evaluation for how in ("file", "prefix"))
+    assert apart[0]["rmse_st"] < 0.5 and together[0]["rmse_st"] > 4
+    np.testing.assert_equal(train(folder, groups="item", conditions=table).evaluation, together)
+
+
+def test_the_figures_are_those_of_leaving_each_file_out_by_hand():
+    words = [word(tone, seed, 190 + 9 * seed) for seed, tone in enumerate("22444")]
+    observed, predicted, means = [hz for (_, hz), _ in words], [], []
+    for number, (_, labels) in enumerate(words):
+        others = words[:number] + words[number + 1 :]
+        predicted.append(pyf0.synthesize(pyf0.predict(train(others, folds=0), labels), TIMES))
+        means.append(np.mean([hz for (_, hz), _ in others]))
+    observed, predicted = np.array(observed), np.array(predicted)
+    model, mean = train(words, folds=5).evaluation
+    assert model == {
+        "predictor": "am",
+        "rmse_hz": pytest.approx(np.sqrt(np.mean((observed - predicted) ** 2))),
+        "rmse_st": pytest.approx(12 * np.sqrt(np.mean(np.log2(observed / predicted) ** 2))),
+        "correlation": pytest.approx(stats.pearsonr(np.log(observed).ravel(), np.log(predicted).ravel())[0]),
+        "mean_file_correlation": pytest.approx(
+            np.mean([stats.pearsonr(*np.log(pair))[0] for pair in zip(observed, predicted, strict=True)])
+        ),
+        "n": 150,
+        "register": "from training",
+        "files_with_unseen_labels": 0,
+    }
+    assert mean["rmse_hz"] == pytest.approx(np.sqrt(np.mean((observed.T - means) ** 2)))
+    assert np.isnan([mean["correlation"], mean["mean_file_correlation"]]).all()
+
+
+@pytest.mark.parametrize(
+    ("options", "given"),
+    [
+        (["--speakers=file"], 5),
+        (["--speakers=prefix"], 1),  # she has one file
+        (["--speakers=prefix", "--groups=prefix"], 5),
+        (["--speakers=one"], 0),
+    ],
+)
+def test_a_figure_that_was_given_the_register_says_so_everywhere(cli, tmp_path, options, given):
+    words = {f"he_{seed}": word("2", seed, 100) for seed in range(4)} | {"she_1": word("2", 9)}
+    printed = cli(
+        "train", "am", save(tmp_path / "in", words), "-o", tmp_path / "m.json", "--jobs=1", *options
+    )
+    stored = json.loads((tmp_path / "m.json").read_text())
+    expected = f"given from the answer in {given} of 5 files" if given else "from training"
+    rows = [*read_table(tmp_path / "m.evaluation.tsv"), *stored["evaluation"]]
+    assert [row["register"] for row in rows] == [expected] * 4 and printed.count(expected) == 2
+    assert (GIVEN in printed) == (GIVEN in " ".join(stored["notes"])) == bool(given)
+    assert (stored["evaluation"][0]["rmse_st"] < 1) == bool(given)
+
+
+def test_python_warns_of_a_given_register():
+    with pytest.warns(pyf0.Pyf0Warning, match=f"{GIVEN} was given for 2 of 2"):
+        train([word("2", 0), word("2", 1)], speakers="file")
+
+
+def test_a_model_of_format_1_says_so_too(tmp_path):
+    content = json.loads((ROOT / "tests/stored/trained-1/am.json").read_text())
+    content["settings"]["speakers"] = "file"
+    content["evaluation"] = [{"predictor": "am", "correlation": 0.76}]
+    (tmp_path / "m.json").write_text(json.dumps(content))
+    trained = pyf0.load_trained(tmp_path / "m.json")
+    assert trained.evaluation[0]["register"].startswith("given") and GIVEN in trained.notes[-1]
