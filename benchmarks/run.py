@@ -14,6 +14,7 @@ for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
 
 import accuracy  # noqa: E402
 import comparing  # noqa: E402
+import firmness  # noqa: E402
 import generated  # noqa: E402
 import joined  # noqa: E402
 import planted  # noqa: E402
@@ -40,6 +41,8 @@ SECTIONS = {
     "speakers": speakers.constants,
     "peers": accuracy.peers,
     "stability": accuracy.stability,
+    "coverage": firmness.coverage,
+    "firmness": firmness.firmness,
     "learning": accuracy.learning,
     "speed": speed.fitting,
     "praat": speed.clicks,
@@ -67,11 +70,12 @@ if __name__ == "__main__":
         stand_in = Path(scratch)
         if not parsed.data:
             generated.write(stand_in)
-        if {"planted", "speakers"} & set(names) and not parsed.planted:
+        if {"planted", "speakers", "coverage"} & set(names) and not parsed.planted:
             planted.write(stand_in / "planted")
         folders = {
             "planted": parsed.planted or stand_in / "planted",
             "speakers": parsed.planted or stand_in / "planted",
+            "coverage": parsed.planted or stand_in / "planted",
             "length": parsed.corpus,
             "corpus": parsed.corpus,
         }

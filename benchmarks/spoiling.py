@@ -60,3 +60,13 @@ SPOILERS: dict[str, Spoiler] = {
     "fade": lambda speech, *_: speech * np.geomspace(1, 0.1, speech.size),
     "room": _room,
 }
+
+
+def _hiss_and_delay(speech: np.ndarray, rate: float, random: np.random.Generator) -> np.ndarray:
+    """White noise 30 dB under the speech, and all of it 3 ms later."""
+    noisy = _mixed(speech, random.normal(size=speech.size), 30)
+    return np.pad(noisy, (round(0.003 * rate), 0))[: speech.size]
+
+
+# Only a little worse, so that a listener would transcribe the same melody.
+WORSE: dict[str, Spoiler] = {"noise-20dB": _pink_noise(20), "delay": _hiss_and_delay, "telephone": _telephone}

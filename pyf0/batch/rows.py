@@ -10,6 +10,7 @@ import numpy as np
 from ..core.fit import Fit
 from ..core.labels import Row
 from ..core.options import Settings
+from ..core.support import FIRM, supported_rows
 from ..core.tiers import IntervalTier, fold
 from ..fitting.contours import described_times, synthesize
 from ..fitting.objects import labels_at, user_tiers
@@ -21,6 +22,8 @@ from ..prepare.stretches import clipped
 def summary_row(fit: Fit) -> Row:
     model = get_model(fit.model)
     counts = {f"n_{layout.key}": len(fit.parameters[layout.key]) for layout in model.layouts}
+    if supported := supported_rows(model, fit.parameters):
+        counts["n_firm"] = sum(row["support"] >= FIRM for row in supported)
     values = {item.name: fit.parameters[item.name] for item in model.globals if item.name in fit.parameters}
     return (
         {"model": fit.model, "duration": fit.end - fit.start}

@@ -15,6 +15,7 @@ from ..fitting.fits import fit_utterance
 from ..fitting.inputs import INPUT_OPTIONS, Recording, load, read_mono
 from ..fitting.objects import parameter_rows, report_lines
 from ..fitting.resynthesis import plan_resynthesis, run_resynthesis
+from ..fitting.support import SUPPORT, with_support
 from ..fitting.voice import Voice, voice_of
 from ..formats.f0_tables import format_hz
 from ..formats.files import replacing, write_text
@@ -42,6 +43,7 @@ MICROPROSODY = Option("microprosody", bool, False, "put the microprosodic profil
 PLOT = Option("plot", bool, False, "write a picture")
 EXPORT = Option("export", list, None, f"further formats, of {', '.join(EXPORTS)}")
 OUTPUT_OPTIONS = (
+    SUPPORT,
     RESYNTHESIZE,
     MICROPROSODY,
     PLOT,
@@ -134,6 +136,8 @@ def fit_task(model: str, settings: Settings, job: Job, outputs: Outputs) -> Tabl
     chosen = get_model(model)
     recording, settings = load_as_speaker(job, settings)
     fit = fit_utterance(chosen, recording.utterance, pick((*chosen.options, *INPUT_OPTIONS), settings))
+    if settings["support"]:
+        fit = with_support(fit, recording.utterance)
     with blaming(job.source):
         contours = contour_rows(fit, settings)
     fit = write_job_fit(

@@ -13,6 +13,7 @@ from ..core.options import Option, pick
 from ..fitting.files import microprosody_rows
 from ..fitting.fits import earlier_settings, fit_utterance, measured_against
 from ..fitting.inputs import INPUT_OPTIONS, Recording
+from ..fitting.support import SUPPORT, with_support
 from ..formats.praat_text import format_pitch, format_pitch_tier, format_table
 from ..models import get_model
 from ..pictures.layout import overlay_picture
@@ -38,13 +39,15 @@ def for_each(request: Request, answer: Answer, work: Callable[[Group], None]) ->
 def fit(request: Request, answer: Answer) -> None:
     model = get_model(request.words[0])
     settings = request.settings(
-        f"fit {model.name}", (*model.options, *SPEAKER_OPTIONS, *PRAAT_OPTIONS, *INPUT_OPTIONS)
+        f"fit {model.name}", (*model.options, SUPPORT, *SPEAKER_OPTIONS, *PRAAT_OPTIONS, *INPUT_OPTIONS)
     )
     selection = select(request, answer, model, settings)
 
     def work(group: Group) -> None:
         recording, own = selection.load(group)
         result = fit_utterance(model, recording.utterance, pick((*model.options, *INPUT_OPTIONS), own))
+        if settings["support"]:
+            result = with_support(result, recording.utterance)
         answer.fit(result, group, recording, settings)
         if settings["target_tier"] and "microprosody" in result.parameters:
             answer.object(format_table(microprosody_rows(result)), f"{group.name}_microprosody")

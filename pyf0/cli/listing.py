@@ -18,6 +18,7 @@ def _print_options(heading: str, options: Iterable[Option]) -> None:
 
 def models_command(arguments: list[str]) -> int:
     from ..fitting.inputs import INPUT_OPTIONS
+    from ..fitting.support import SUPPORT
     from ..learn.learners import LEARNERS
     from ..models import fitting_models
 
@@ -26,6 +27,7 @@ def models_command(arguments: list[str]) -> int:
         _print_options(f"pyf0 fit {model.name}: {model.title}. Needs: {model.needs}.", model.options)
     for name, learner in LEARNERS.items():
         _print_options(f"pyf0 train {name}: {learner.title}.", learner.options)
+    _print_options("For every model of pyf0 fit:", [SUPPORT])
     _print_options("Reading and tracking, for every model:", INPUT_OPTIONS)
     return 0
 

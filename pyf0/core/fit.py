@@ -31,6 +31,7 @@ class Fit:
     `start` and `end` are the input's domain in s. `metrics` are NaN and `measured` is None where nothing was
     measured (a prediction, a file of commands). `notes` report repairs and automatic choices, and repeat
     the `findings`, which are the flags with their times. `tracking` names the tracker and its settings.
+    `support_checksum` stands for the values that support was found for, so that an edit can void it.
     """
 
     model: str
@@ -46,6 +47,7 @@ class Fit:
     annotation: Annotation | None = field(default=None, repr=False)
     tracking: dict[str, OptionValue] = field(default_factory=dict, repr=False)
     findings: tuple[Finding, ...] = field(default=(), repr=False)
+    support_checksum: str = field(default="", repr=False)
 
     @property
     def flags(self) -> tuple[str, ...]:

@@ -51,7 +51,7 @@ class Knob(NamedTuple):
 
 
 class Trace(NamedTuple):
-    """Something to draw: a `line`, `dashed` line, `dots` or `marks`. NaN breaks a line; `labels` name the marks."""
+    """To draw: a `line`, `thin` or `dashed` line, `dots` or `marks`. NaN breaks a line; `labels` name the marks."""
 
     name: str
     times: Array

@@ -12,27 +12,43 @@ from .arguments import OptionValue
 Cell = str | int | float | None
 
 
-class PhraseCommand(TypedDict, total=False):
+class _Supported(TypedDict, total=False):
+    """With `support=True`. Each value then has a 90% interval too, from NAME_low to NAME_high."""
+
+    support: float  # 0 to 1
+
+
+class PhraseCommand(_Supported, total=False):
     """An impulse of the Fujisaki model."""
 
     t0: float  # s
     ap: float  # magnitude
+    t0_low: float
+    t0_high: float
+    ap_low: float
+    ap_high: float
     alpha: float  # 1/s, where the command has its own
 
 
-class AccentCommand(TypedDict, total=False):
+class AccentCommand(_Supported, total=False):
     """An accent or tone command of the Fujisaki model."""
 
     t1: float  # s, onset
     t2: float  # s, offset
     aa: float  # amplitude
+    t1_low: float
+    t1_high: float
+    t2_low: float
+    t2_high: float
+    aa_low: float
+    aa_high: float
     beta: float  # 1/s, where the command has its own
     syllable: str
     syllable_number: int  # counts the `spans` from 1
     flag: str
 
 
-class Target(TypedDict, total=False):
+class Target(_Supported, total=False):
     """The target of a syllable (qta, td), or a point target (the other models)."""
 
     label: str
@@ -53,6 +69,17 @@ class Target(TypedDict, total=False):
     target_hz: float  # intsint: the MOMEL target that the tone codes
     jump: float  # am
     bend: float  # am
+    # With support
+    height_low: float
+    height_high: float
+    slope_low: float
+    slope_high: float
+    rate_low: float
+    rate_high: float
+    time_low: float
+    time_high: float
+    hz_low: float
+    hz_high: float
 
 
 class Microprosody(TypedDict):

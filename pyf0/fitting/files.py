@@ -15,6 +15,8 @@ from ..core.errors import Pyf0Error, UsageError, blaming, suggest, warn
 from ..core.fit import Fit
 from ..core.model import Model
 from ..core.options import Settings
+from ..core.shapes import FitParameters
+from ..core.support import without_stale_support
 from ..core.tiers import Annotation, fold
 from ..formats import fit_file, grid_objects, momel_files, pac, praat_text
 from ..formats.f0_tables import format_hz
@@ -54,7 +56,7 @@ def _measured_hz(fit: Fit) -> str:
 
 
 _TEXT_FORMATS: dict[str, Callable[[Fit], str]] = {
-    ".json": fit_file.format_fit,
+    ".json": lambda fit: fit_file.format_fit(without_stale_support(get_model(fit.model), fit)),
     ".targets.pitchtier": lambda fit: praat_text.format_pitch_tier(target_contour(fit)),
     ".pitchtier": lambda fit: praat_text.format_pitch_tier(dense_contour(fit)),
     ".textgrid": lambda fit: praat_text.format_textgrid(full_annotation(fit)),
@@ -146,6 +148,7 @@ def fit_from_content(content: dict[str, Any], overrides: Settings) -> Fit:
         parameters = content["parameters"] | _checked_overrides(model, overrides)
         bare = make_fit(model.name, parameters, start=content.get("start"), end=content.get("end"))
         fit = fit_file.completed(bare, content)
+        fit = without_stale_support(model, replace(fit, parameters=FitParameters(model.check(parameters))))
     except (KeyError, TypeError, ValueError, AttributeError) as error:
         raise Pyf0Error(
             f"An entry is missing or of the wrong kind ({error}). Mend it, or fit again."

@@ -13,6 +13,7 @@ from ..core.metrics import Metrics, measure
 from ..core.model import Estimate, Model, Parameters
 from ..core.options import Settings, pick, resolve
 from ..core.shapes import FitParameters, FitSettings
+from ..core.support import without_support
 from ..core.tiers import Annotation, IntervalTier, Tier, fold, index_within
 from ..core.units import FRAME_STEP, LONGEST_SECONDS
 from ..core.utterance import Utterance
@@ -110,6 +111,7 @@ def fit_utterance(
     """With `start`, refit from those parameters."""
     own = pick(model.options, settings)
     check_settings(model, own)
+    start = None if start is None else without_support(model, start)
     with blaming(utterance.where):
         estimate, utterance = _estimate(model, utterance, own, start)
         contour = utterance.contour
@@ -182,7 +184,7 @@ def make_fit(
     (0.0, 1.3)
     """
     chosen = get_model(model)
-    checked = chosen.check(parameters)
+    checked = without_support(chosen, chosen.check(parameters))
     times = [row[time] for layout in chosen.layouts for row in checked[layout.key] for time in layout.times]
     start = 0.0 if start is None else float(start)
     end = max([start, *times]) + 0.5 if end is None else float(end)

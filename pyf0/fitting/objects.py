@@ -17,6 +17,7 @@ from ..core.contour import Contour
 from ..core.errors import UsageError, suggest
 from ..core.fit import Fit
 from ..core.labels import Row
+from ..core.support import FIRM, supported_rows, without_stale_support
 from ..core.tiers import Annotation, IntervalTier, PointTier, Tier
 from ..formats import grid_objects, praat_text
 from ..models import get_model
@@ -58,6 +59,7 @@ def labels_at(tiers: Sequence[Tier], start: float, end: float) -> Row:
 def parameter_rows(fit: Fit) -> list[Row]:
     """A row for each command or target, with the labels of the user's tiers for its syllable, else its time."""
     model, tiers = get_model(fit.model), user_tiers(fit)
+    fit = without_stale_support(model, fit)
     rows = []
     syllables = model.syllables_of(fit.parameters, known_syllables(fit.annotation, fit.settings))
     for row, syllable in zip(model.rows(fit.parameters), syllables, strict=True):
@@ -180,4 +182,7 @@ def report_lines(fit: Fit) -> list[str]:
         lines.append(
             f"Without the {metrics.n_set_aside} frames set aside as tracking errors: {metrics.rmse_st_kept:.2f} st"
         )
+    if supported := supported_rows(model, without_stale_support(model, fit).parameters):
+        firm = sum(row["support"] >= FIRM for row in supported)
+        lines.append(f"Support: {firm} of {len(supported)} are firm ({FIRM} or more)")
     return [lines[0], *(f"  {line}" for line in [*lines[1:], *model.remarks(fit.parameters), *fit.notes])]

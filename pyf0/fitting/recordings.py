@@ -12,6 +12,7 @@ from ..core.options import resolve
 from ..models import get_model
 from .fits import earlier_settings, fit_utterance, load_and_warn, settings_for
 from .inputs import INPUT_OPTIONS
+from .support import SUPPORT, with_support
 
 if TYPE_CHECKING:
     from ..models.fujisaki.narusawa import Stages
@@ -23,6 +24,7 @@ def fit(
     *,
     textgrid: TextGridSource | Literal[False] | None = None,
     pitch: PitchSource | None = None,
+    support: bool = False,
     **options: OptionValue,
 ) -> Fit:
     """Fit a model to one recording.
@@ -39,6 +41,9 @@ def fit(
         means none.
     pitch
         Corrected F0 to use with a sound, instead of tracking it.
+    support
+        Give each command or target a `support` from 0 to 1, and each of its values a 90% interval from
+        `NAME_low` to `NAME_high`. This takes about nine times as long.
     **options
         Those that `pyf0 models` lists with their units, written with underscores: `pitch_floor=60` (Hz).
 
@@ -56,7 +61,10 @@ def fit(
     """
     chosen = get_model(model)
     settings = settings_for(chosen, options)
-    return fit_utterance(chosen, load_and_warn(source, textgrid, pitch, settings).utterance, settings)
+    wants_support = SUPPORT.check(support)
+    utterance = load_and_warn(source, textgrid, pitch, settings).utterance
+    result = fit_utterance(chosen, utterance, settings)
+    return with_support(result, utterance) if wants_support else result
 
 
 def refit(start: Fit, source: Source, *, pitch: PitchSource | None = None, **options: OptionValue) -> Fit:

@@ -105,6 +105,8 @@ def fit_content(fit: Fit) -> dict[str, Any]:
         content["tracking"] = fit.tracking
     if fit.findings:
         content["findings"] = [finding._asdict() for finding in fit.findings]
+    if fit.support_checksum:
+        content["support_checksum"] = fit.support_checksum
     if fit.annotation:
         content["annotation"] = annotation_content(fit.annotation)
     if fit.measured:
@@ -148,4 +150,5 @@ def completed(bare: Fit, content: dict[str, Any]) -> Fit:
         measured=_measured(measured, bare.start, bare.end) if measured else None,
         tracking=dict(content.get("tracking") or {}),
         findings=tuple(map(_finding, content.get("findings", ()))),
+        support_checksum=str(content.get("support_checksum", "")),
     )

@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from .forms import ModelForm, model_forms
+from .forms import ModelForm, menu_file, model_forms
 from .script_text import encoded, one_line, quoted, shortened
 
 _ASK_FOR_TRUST = "if praatVersion >= 7000\n    askForTrust ()\nendif\n"
@@ -23,13 +23,15 @@ class Contents(NamedTuple):
 def plugin_contents() -> Contents:
     scripts = _shipped_scripts()
     forms, complaints = model_forms([path.name for path in scripts])
-    in_menus = re.findall(r'"(\w+\.praat)"', scripts[Path("setup.praat")]) + [form.file for form in forms]
+    in_menus = re.findall(r'"(\w+\.praat)"', scripts[Path("setup.praat")])
 
     lists = _model_lists(forms)
     scripts = {path: _completed(script, lists) for path, script in scripts.items()}
-    scripts |= {Path(form.file): form.script for form in forms}
+    written = {form.file: form.script for form in forms}
+    written |= {menu_file(form.file): form.menu_script for form in forms}
+    scripts |= {Path(name): script for name, script in written.items()}
     # setup.praat explains these twins.
-    scripts |= {Path(f"asking_{name}"): f"{_ASK_FOR_TRUST}include {name}\n" for name in in_menus}
+    scripts |= {Path(f"asking_{name}"): f"{_ASK_FOR_TRUST}include {name}\n" for name in [*in_menus, *written]}
     return Contents({path: encoded(script) for path, script in scripts.items()}, forms, complaints)
 
 
@@ -47,7 +49,7 @@ def _model_lists(forms: list[ModelForm]) -> dict[str, list[str]]:
     added = ", ".join(form.model for form in forms if not form.is_built_in)
     return {
         "a menu item for each model": [
-            f"@item: {quoted(form.title + '...')}, {quoted(form.file)}" for form in forms
+            f"@item: {quoted(form.title + '...')}, {quoted(menu_file(form.file))}" for form in forms
         ],
         "an option for each model": [f"option {one_line(form.model)}" for form in forms],
         "the models of other packages": [f"comment {shortened('Also fitted: ' + added)}"] if added else [],

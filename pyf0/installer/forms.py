@@ -21,6 +21,11 @@ _FURTHER_RESULTS = (
     Option("microprosody", bool, False, "put the microprosodic profile back in the resynthesis"),
 )
 _CLOSING_VARIABLES = ("draw", "resynthesize", "keep_manipulation", "more_options")
+# Scripts give a form's fields by position, so a released form cannot gain a box. The menu opens a twin with it.
+_MENU_PREFIX = "menu_"
+_SUPPORT = FormField(
+    "support", ["boolean Support_(how_firm;_slower) 0"], '@pyf0_switch: "--support", support'
+)
 _SCRIPT = """\
 # Fits one model to the selected objects. "pyf0 plugin install" writes this file from the model's declaration.
 
@@ -47,6 +52,12 @@ class ModelForm(NamedTuple):
     file: str
     script: str
     is_built_in: bool
+    menu_script: str
+
+
+def menu_file(file: str) -> str:
+    """The name of the form that the menu opens, from that of the form for scripts."""
+    return _MENU_PREFIX + file
 
 
 def model_forms(other_files: Collection[str]) -> tuple[list[ModelForm], list[str]]:
@@ -74,18 +85,22 @@ def _model_form(name: str, model: Model, earlier: list[ModelForm], other_files: 
     while f"{stem}.praat" in [*other_files, *(form.file for form in earlier)]:
         stem += "_2"
 
-    fields = _fields(model)
-    script = _SCRIPT.format(
+    script = _script(title, name, _fields(model, ()))
+    menu_script = _script(title, name, [*_fields(model, [_SUPPORT.variable]), _SUPPORT])
+    is_built_in = type(model).__module__.startswith("pyf0.")
+    return ModelForm(name, title, f"{stem}.praat", script, is_built_in, menu_script)
+
+
+def _script(title: str, model: str, fields: list[FormField]) -> str:
+    return _SCRIPT.format(
         title=title,
-        model=quoted(name),
+        model=quoted(model),
         fields="\n".join(f"    {line}" for field in fields for line in field.lines),
         calls="\n".join(field.call for field in fields),
     )
-    is_built_in = type(model).__module__.startswith("pyf0.")
-    return ModelForm(name, title, f"{stem}.praat", script, is_built_in)
 
 
-def _fields(model: Model) -> list[FormField]:
+def _fields(model: Model, reserved: Collection[str]) -> list[FormField]:
     """Those that the model asks for or else its first options, each under its help."""
     options = {option.name: option for option in (*_FURTHER_RESULTS, *model.options)}
     labels = model.form
@@ -94,7 +109,7 @@ def _fields(model: Model) -> list[FormField]:
         labels = dict.fromkeys(showable[:_MOST_OPTIONS], "")
 
     fields = []
-    taken = set(_CLOSING_VARIABLES)
+    taken = {*_CLOSING_VARIABLES, *reserved}
     for name, label in labels.items():
         if name not in options:
             raise Pyf0Error(f'Its form names "{name}", which is no option. {suggest(name, options)}')

@@ -12,6 +12,7 @@ from pathlib import Path
 from ..core.errors import Pyf0Error
 from ..core.version import VERSION
 from .contents import Contents, plugin_contents
+from .forms import menu_file
 
 PLUGIN = "plugin_pyf0"
 INTERPRETER_FILE = "python.txt"
@@ -40,7 +41,8 @@ def _recorded_forms(plugin: Path) -> set[str]:
 def _remove_forms(plugin: Path) -> None:
     for name in _recorded_forms(plugin):
         (plugin / name).unlink()
-        (plugin / f"asking_{name}").unlink(missing_ok=True)
+        for twin in (f"asking_{name}", menu_file(name), f"asking_{menu_file(name)}"):
+            (plugin / twin).unlink(missing_ok=True)
 
 
 def _set_aside_own_forms(plugin: Path, contents: Contents) -> list[str]:

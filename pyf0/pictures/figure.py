@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 _STYLES: dict[str, dict[str, Any]] = {
     "line": {"linewidth": 1.5},
+    "thin": {"linewidth": 0.9},
     "dashed": {"linewidth": 1.1, "linestyle": "--"},
     "dots": {"linestyle": "", "marker": ".", "markersize": 3.5},
     "marks": {"linestyle": "", "marker": "o", "markersize": 6, "fillstyle": "none"},
@@ -65,7 +66,7 @@ def draw(picture: Picture, path: Path | None = None) -> Figure:
         figure = Figure(figsize=(11, 1.2 + 1.15 * sum(heights)), layout="constrained")
         rows = figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
         for axes, panel in zip(rows, picture.panels, strict=True):
-            _draw_panel(axes, panel, len(heights) > 2)
+            _draw_panel(axes, panel, len(heights) > 3)
         for start, end, label in picture.labels:
             rows[0].axvspan(start, end, facecolor="none", edgecolor="#dddddd", zorder=0)
             place = rows[0].get_xaxis_transform()

@@ -12,12 +12,14 @@ from ..core.contour import DOUBTFUL_CONFIDENCE, Contour
 from ..core.findings import DOUBTFUL_FLAGS, Finding, joined_spans
 from ..core.fit import Fit
 from ..core.model import Trace
+from ..core.support import supported_rows, without_stale_support
 from ..core.tiers import Interval, IntervalTier, index_within
 from ..core.units import Array
 from ..fitting.contours import chosen_times, dense_contour, described_times
 from ..models import get_model
 from ..prepare.pauses import PAUSES, SYLLABLE_TIERS, WORD_TIERS, spoken
 from ..prepare.stretches import clipped
+from .support import f0_intervals, size_intervals, support_traces
 
 if TYPE_CHECKING:
     from ..models.fujisaki.narusawa import Stages
@@ -26,6 +28,7 @@ if TYPE_CHECKING:
 COLOURS = ("#d55e00", "#0072b2", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#5d3a9b", "#8c510a")
 MEASURED, DOUBTFUL = "#555555", "#c9a8dc"
 _MOST_LABELS = 60
+_SUPPORT_AXIS = (-0.08, 1.45)  # 0 to 1, with room above for the panel's name
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,7 @@ class Panel:
     unit: str
     traces: list[tuple[Trace, str]]
     height: float = 1.0
+    bounds: tuple[float, float] | None = None  # of the axis, where they do not follow from the traces
 
     @property
     def is_log(self) -> bool:
@@ -42,6 +46,8 @@ class Panel:
 
     def limits(self) -> tuple[float, float]:
         """The range of the measured F0. What a model does where nothing is voiced may widen it only so far."""
+        if self.bounds:
+            return self.bounds
         everything = np.concatenate(
             [[] if self.is_log else [0.0], *(trace.values for trace, _ in self.traces)]
         )
@@ -122,18 +128,26 @@ def _labels(fit: Fit) -> tuple[Interval, ...]:
 
 def fit_picture(fit: Fit) -> Picture:
     model, contour = get_model(fit.model), model_trace(fit, "model")
+    fit = without_stale_support(model, fit)
     overlays = [
         (_chosen_part(fit, trace), COLOURS[1]) for trace in model.overlays(fit.parameters, contour.times)
     ]
+    overlays += f0_intervals(model, fit.parameters)
     panels = [
         Panel("F0 (Hz)", [*measured_trace(fit.measured, fit.findings), *overlays, (contour, COLOURS[0])], 3)
     ]
     commands = model.commands(fit.parameters)
     if commands:
-        panels.append(Panel("Commands", list(zip(commands, COLOURS, strict=False))))
+        panels.append(
+            Panel("Commands", [*zip(commands, COLOURS, strict=False), *size_intervals(model, fit.parameters)])
+        )
     start = min(
         [fit.start, *(max(trace.times[0], fit.start - 1) - 0.03 for trace in commands if trace.times.size)]
     )
+    if supported_rows(model, fit.parameters):
+        panels.append(
+            Panel("Support", support_traces(model, fit.parameters, start, fit.end), bounds=_SUPPORT_AXIS)
+        )
     title = f"{fit.name}: {model.title}" if fit.name else model.title
     error = f", RMSE {fit.metrics.rmse_st:.2f} st" * bool(fit.metrics.n_frames)
     flags = f" (flags: {', '.join(fit.flags)})" * bool(fit.flags)

@@ -57,7 +57,7 @@ def _trace_strokes(trace: Trace, colour: str, x: Array, y: Array, inside: Array)
             Stroke("centre", x[i], y[i] + 3.5, colour=colour, text=trace.labels[i])
             for i in shown[: len(trace.labels)]
         ]
-    kind, strokes = "line" if trace.style == "dashed" else "bold", []
+    kind, strokes = "line" if trace.style in ("dashed", "thin") else "bold", []
     for first, last in runs(inside):
         index = np.array(
             [*range(first, last - 1, x.size // (4 * _MOST_POINTS) + 1 if last - first > 8 else 1), last - 1]
@@ -128,7 +128,7 @@ def _legend(panel: Panel, left: float, right: float, y: float) -> tuple[list[Str
         width = 6.5 + _LETTER_WIDTH * len(trace.name)
         if x + width > right + 2:
             x, y = left, y - 4.5
-        kind = {"dots": "dot", "marks": "mark", "dashed": "line"}.get(trace.style, "bold")
+        kind = {"dots": "dot", "marks": "mark", "dashed": "line", "thin": "line"}.get(trace.style, "bold")
         strokes += [
             Stroke(kind, x + 1.5 * (kind in ("dot", "mark")), y, x + 3, y, colour),
             Stroke("left", x + 4, y, text=trace.name),

@@ -16,6 +16,7 @@ from ...core.errors import Pyf0Error
 from ...core.fit import Fit
 from ...core.model import Knob
 from ...core.shapes import FitParameters
+from ...core.support import without_stale_support
 from ...core.tiers import Annotation
 from ...core.units import Array
 from ...fitting.contours import described_times, synthesize
@@ -74,7 +75,7 @@ class FitSubject(Subject):
 
     def fit(self, values: Values, rules: Sequence[str]) -> Fit:
         turned = self.model.check(self.model.turned(self.original.parameters, values))
-        fit = replace(self.original, parameters=FitParameters(turned))
+        fit = without_stale_support(self.model, replace(self.original, parameters=FitParameters(turned)))
         return measured_against(fit, self.measured) if self.measured else fit
 
     def series(self, values: Values, rules: Sequence[str]) -> tuple[Array, Array]:
