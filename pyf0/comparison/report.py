@@ -36,9 +36,21 @@ _HEADINGS = {
 
 
 def _cell(value: Any) -> str:
-    if isinstance(value, float):
-        return "" if math.isnan(value) else f"{value:.1e}" if 0 < abs(value) < 0.001 else f"{value:.3f}"
-    return "" if value is None else escape(str(value))
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return ""
+    if not isinstance(value, float):
+        return escape(str(value))
+    would_round_to_zero = 0 < abs(value) < 0.001
+    return f"{value:.1e}" if would_round_to_zero else f"{value:.3f}"
+
+
+def _shown_columns(rows: Sequence[Mapping[str, Any]]) -> list[str]:
+    """The figure to rank by comes straight after the model's name."""
+    columns = columns_of(rows)
+    if "bits_per_second" in columns:
+        columns.remove("bits_per_second")
+        columns.insert(columns.index("model") + 1, "bits_per_second")
+    return columns
 
 
 def _table(columns: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -65,7 +77,7 @@ def _list(lines: Iterable[str]) -> str:
 def file_section(name: str, comparison: Comparison, sounds: Mapping[str, Any]) -> str:
     """`sounds` holds the original under "measured", and each model's resynthesis."""
     picture = overlay_picture(comparison.fits)
-    columns = columns_of(comparison.table)
+    columns = _shown_columns(comparison.table)
     rows = []
     traces = [(trace, colour) for trace, colour in picture.panels[0].traces if trace.name != "doubtful"]
     for (trace, colour), row in zip(traces, [{}, *comparison.table], strict=True):
@@ -76,17 +88,19 @@ def file_section(name: str, comparison: Comparison, sounds: Mapping[str, Any]) -
         player = [_player(sounds[trace.name])] if sounds else []
         rows.append([toggle, *(_cell(row.get(column)) for column in columns[1:]), *player])
     reasons = [f"{model} was left out: {reason}" for model, reason in comparison.left_out.items()]
+    headings = [*columns, "listen"] if sounds else columns
     return (
         f"<section><h2>{escape(name)}</h2>{to_svg(to_strokes(picture, legend=False))}"
-        f"{_table([*columns, *['listen'] * bool(sounds)], rows)}{_list([*comparison.notes, *reasons])}</section>"
+        f"{_table(headings, rows)}{_list([*comparison.notes, *reasons])}</section>"
     )
 
 
 def page(sections: Iterable[str], tables: Mapping[str, Sequence[Row]], remarks: Sequence[str]) -> str:
     parts = [_list(remarks)] if remarks else []
     for title, rows in tables.items():
-        columns = columns_of(rows)
+        columns = _shown_columns(rows)
         cells = ([_cell(row.get(column)) for column in columns] for row in rows)
-        parts += [f"<section><h2>{escape(title)}</h2>{_table(columns, cells)}</section>"] if rows else []
+        if rows:
+            parts.append(f"<section><h2>{escape(title)}</h2>{_table(columns, cells)}</section>")
     template = Template(Path(__file__).with_name("report.html").read_text(encoding="utf-8"))
     return template.substitute(body="\n".join([*parts, *sections]))

@@ -123,6 +123,18 @@ def test_compare_gives_a_table_and_a_sound_for_each_ticked_model(praat):
     ]
 
 
+def test_the_table_of_a_comparison_has_a_row_for_each_model_and_the_baselines_as_columns(praat):
+    printed = praat.run(f"""
+        {form("compare", fujisaki=0, fujisaki_tone=0, qta=0, td=0, intsint=0, resynthesize=0)}
+        table = selected ("Table")
+        appendInfoLine: "rows ", object [table].nrow
+        appendInfoLine: "lines win ", object [table, 1, "lines_heldout_rmse_st"] < object [table, 1, "heldout_rmse_st"]
+    """)
+    assert all(
+        part in printed for part in ("rows 2", "lines win 1", "stylize_rmse_st", "Rank by bits_per_second")
+    )
+
+
 def test_edited_tiers_are_synthesised_and_refitted(praat):
     printed = praat.run(f"""
         runScript: plugin$ + "fit.praat", "fujisaki", ""

@@ -147,3 +147,23 @@ def test_the_held_out_errors_of_a_model_and_of_straight_lines():
 def test_too_short_a_recording_has_no_held_out_error():
     comparison = pyf0.compare(melody(0.08), models=["am"])
     assert np.isnan(comparison.table[0]["heldout_rmse_st"]) and "Too little is left" in str(comparison)
+
+
+def test_a_trained_model_gets_the_mean_of_the_other_folds_only(tmp_path, monkeypatch):
+    training = [(melody(level=level), grid(SYLLABLES)) for level in (140, 160)]
+    pyf0.save_trained(pyf0.train("am", training, folds=0), tmp_path / "m.json")
+    contour = replace(Contour.of(*melody(level=200)), confidence=np.ones(150))
+    hidden = hidden_frames(contour, 5, 0.05)[1]
+    options = {"models": None, "trained": [tmp_path / "m.json"], "folds": 0}
+    first, second = (
+        unseen("trained m", Utterance(own, grid(SYLLABLES)), monkeypatch, hidden, **options)
+        for own in (contour, spoilt(contour, hidden))
+    )
+    assert np.array_equal(first, second)
+    monkeypatch.undo()
+    comparison = pyf0.compare(
+        contour, textgrid=grid(intervals("syllable", [0.3, 0.6, 0.9]), end=1.5), **options
+    )
+    (row,) = comparison.table
+    assert row["n_parameters"] == 1 and row["lines_heldout_rmse_st"] < row["heldout_rmse_st"] < 6
+    assert "trained m: The prediction was given this recording's mean F0" in str(comparison)
