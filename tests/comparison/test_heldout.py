@@ -8,6 +8,7 @@ from support import MODELS, SOUND, grid, intervals, melody, points, semitones
 
 import pyf0
 from pyf0.comparison import single
+from pyf0.comparison.baselines import straight_lines
 from pyf0.comparison.heldout import blinded, fitted_tiers, held_out_hz, hidden_frames
 from pyf0.comparison.settings import COMPARE_OPTIONS
 from pyf0.core.contour import Contour
@@ -118,7 +119,10 @@ def test_the_folds_take_stretches_in_turn_from_the_first_voiced_frame():
 
 
 def test_a_fit_sees_nothing_that_was_derived_from_all_frames(speech):
-    seen = blinded(replace(speech, findings=("a flag",)), speech.contour.voiced)
+    tiers = grid(points("Momel", (1, "100")), SYLLABLES)
+    whole = replace(speech, findings=("a flag",), annotation=tiers, whole_annotation=tiers)
+    seen = blinded(whole, speech.contour.voiced)
+    assert seen.annotation.tiers == seen.whole_annotation.tiers == (intervals("", []), SYLLABLES)
     assert (seen.pitch_range, seen.findings, seen.contour.voiced.any()) == (None, (), False)
 
 
@@ -142,6 +146,11 @@ def test_the_held_out_errors_of_a_model_and_of_straight_lines():
         model[hidden] = np.polyval(np.polyfit(times[~hidden], st[~hidden], 1), times[hidden])
     assert row.table[0]["lines_heldout_rmse_st"] == pytest.approx(np.sqrt(np.mean((lines - st) ** 2)))
     assert row.table[0]["heldout_rmse_st"] == pytest.approx(np.sqrt(np.mean((model - st) ** 2)), rel=0.002)
+
+
+def test_a_fold_that_hides_every_frame_leaves_straight_lines_nothing():
+    with pytest.raises(pyf0.Pyf0Error, match="Too little is left to fit. No frame is voiced."):
+        held_out_hz(straight_lines, Utterance(Contour.of(*melody(0.5))), 2, 1)
 
 
 def test_too_short_a_recording_has_no_held_out_error():

@@ -94,6 +94,7 @@ def test_which_commands_belong_to_the_scored_speech():
         return parameters_on(fit, times, scored) - 1  # less Fb
 
     assert count(phrases=[-0.2, 1.8, 3.8]) == count(phrases=[-0.2]) == 2
+    assert count(accents=[(0.985, 0.995)]) == 0
     assert count(accents=[(0.2, 0.985), (4.2, 4.5)]) == count(accents=[(3.2, 3.5)]) == 0
     assert count(accents=[(0.9, 2.1)]) == count(accents=[(1.7, 1.9)]) == count(accents=[(2.985, 4.5)]) == 3
 
