@@ -31,6 +31,7 @@ _FLOOR_PER_LOWEST, _TOP_PER_HIGHEST = 0.72, 2.2  # of an excerpt's median; room 
 _LOWEST_FLOOR, _LEAST_TOP = 50.0, 500.0  # Hz; where the trackers' own searches begin, and end at the least
 _HIGHEST_FLOOR, _HIGHEST_TOP = 1000.0, 4000.0  # Hz; what the options allow
 _FLOOR_STEP, _TOP_STEP = 5, 50  # Hz; round values, which one more file seldom changes
+_MUCH_UNDER_FLOOR = 0.01  # of the voiced frames; fewer are stray errors
 _TWO_VOICES_ST = 8.0  # between the medians of low and of high excerpts; a man and a woman differ by more
 
 
@@ -100,6 +101,16 @@ def _two_voices_note(hz: Sequence[Array]) -> tuple[str, ...]:
     return (f"This speaker's recordings lie around {low:.0f} Hz and around {high:.0f} Hz. Check --speakers.",)
 
 
+def _creak_note(utterances: Sequence[Utterance], floor: float) -> tuple[str, ...]:
+    tracked = [each.contour.only_voiced().hz for each in utterances if each.tracked]
+    if not tracked or np.mean(np.concatenate(tracked) < floor) < _MUCH_UNDER_FLOOR:
+        return ()
+    return (
+        f"Some of this speaker's F0 lies under the floor of {floor:g} Hz, as creak does, and was not tracked. "
+        "To keep it, give a lower --pitch-floor.",
+    )
+
+
 def estimate(
     name: str,
     files: Sequence[Sequence[Utterance]],
@@ -113,6 +124,7 @@ def estimate(
     utterances = [excerpt for file in files for excerpt in file]
     hz = [each.contour.hz[each.contour.voiced] for each in utterances]
     floor, top = _pitch_range(hz, settings)
+    notes = (*_two_voices_note(hz), *_creak_note(utterances, floor))
     options = {}
     if model is not None:
         utterances = [_in_range(each, floor, top) for each in utterances]
@@ -121,4 +133,4 @@ def estimate(
         except Pyf0Error as error:
             return Speaker(name, error=str(error))
     pitch_range = {"pitch_floor": floor, "pitch_top": top}
-    return Speaker(name, options, pitch_range, len(files), _two_voices_note(hz))
+    return Speaker(name, options, pitch_range, len(files), notes)

@@ -85,6 +85,7 @@ def test_a_given_value_wins_even_at_its_default_unless_it_is_freed(tmp_path):
     assert (fb, alpha) == (pytest.approx(88), 3.0) and beta > 23
 
 
+@pytest.mark.filterwarnings("ignore:.*Check --speakers")
 def test_intsint_finds_the_key_and_range_that_no_single_file_shows(tmp_path):
     # With key 200 Hz and one octave, T is 282.8 Hz and B 141.4 Hz. The gaps make every tone absolute.
     for name, hz in (("high", [200, 282.8, 282.8]), ("low", [141.4, 200, 141.4])):
@@ -140,6 +141,14 @@ def test_sounds_are_tracked_in_their_speakers_range(cli, tmp_path):
     assert 50 <= float(table["bob"]["pitch_floor"]) < 75 and 100 < float(table["ann"]["pitch_floor"]) < 150
     for row in read_table(tmp_path / "out/pitch.summary.tsv"):
         assert values(row, "pitch_floor", "pitch_top") == [float(table[row["file"][:3]]["pitch_floor"]), 900]
+
+
+def test_f0_that_the_speakers_floor_shuts_out_is_pointed_out(cli, tmp_path):
+    buzz(np.repeat([220, 80], [16000, 3200])).save(str(tmp_path / "creaky.wav"), "WAV")
+    command = ("pitch", tmp_path / "creaky.wav", "-o", tmp_path / "out", "--speakers", "one")
+    assert "lies under the floor of 130 Hz" in cli(*command)
+    printed = cli(*command, "--pitch-floor", 60)
+    assert "under the floor" not in printed
 
 
 def test_a_bad_file_fails_alone_and_two_voices_are_pointed_out(cli, voices, tmp_path):
