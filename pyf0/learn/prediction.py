@@ -35,9 +35,6 @@ from .transcription import TRANSCRIPTION_OPTIONS
 TRAINED_VERSION = 2
 RULES = "apl"
 _KIND = "pyf0 trained model"
-OWN_MEAN_NOTE = (
-    "The prediction was given the answer's register: the mean F0 of the recording it is scored on."
-)
 OWN_RANGE_NOTE = (
     "The prediction was given the answer's register: the mean and deviation of the recording it is scored on."
 )
@@ -174,7 +171,7 @@ def predict_unseen(trained: Trained, utterance: Utterance) -> Fit:
     mean = range_of(utterance).mean
     fit = predict_annotation(trained, utterance.annotation, Range(mean, trained.sd * mean / trained.mean), {})
     fit = replace(fit, name=utterance.name, metrics=replace(fit.metrics, n_parameters=1))
-    return measured_against(replace(fit, notes=(*fit.notes, OWN_MEAN_NOTE)), utterance.contour)
+    return measured_against(fit, utterance.contour)
 
 
 def predict_source(

@@ -100,10 +100,12 @@ def guided_weights(
     for example, matrix, fold in zip(examples, matrices, folds_of(examples, _INNER_FOLDS), strict=True):
         script, speaker = example.script, ranges[example.speaker]
         hz = example.hz[example.clean]
+        if "line" not in script.cache:  # the same in every fold
+            script.cache["line"] = _line_at(script, example.times[example.clean])
         recordings.append(
             Recording(
                 design=_design(matrix, [guide_targets(rules, script, home) for rules in guides]),
-                line=_line_at(script, example.times[example.clean]),
+                line=script.cache["line"],
                 hz=speaker.hertz_to(home, hz) - home.mean,
                 importance=(speaker.mean / hz) ** 2,  # errors count as ratios, the way that they are heard
                 syllables=len(script.syllables),

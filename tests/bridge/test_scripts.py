@@ -256,6 +256,7 @@ def test_a_model_is_trained_and_imposed_with_its_durations(praat, tmp_path):
         script
         + '@list\nselectObject: selected ("Sound")\nd = Get total duration\nappendInfoLine: "lasts ", d'
     )
+    assert "given the answer's register" in printed
     syllable = pyf0.load_trained(tmp_path / "m.json").table[0]["duration"]
     assert kinds(re.findall("^> (.*)", printed, re.M)) == FIT
     assert float(re.search(r"lasts (\S+)", printed)[1]) == pytest.approx(2.99 - 2.46 + 9 * syllable, abs=0.03)

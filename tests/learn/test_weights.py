@@ -12,8 +12,9 @@ from pyf0.learn.examples import Example, Range
 from pyf0.learn.features import target_times
 from pyf0.learn.frame_fit import Recording, fit_frames
 from pyf0.learn.learners import LEARNERS
-from pyf0.learn.rules import default_rules
+from pyf0.learn.rules import default_rules, rule_contour
 from pyf0.learn.weights import guided_weights, published_weights
+from pyf0.models.target_line import smoothed_line
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyf0.Pyf0Warning")
 HOME = Range(200.0, 20.0)
@@ -86,6 +87,30 @@ def test_the_published_regression_is_ordinary_least_squares_on_normalised_target
     targets = 200 + 4 * (np.interp(target_times(own.script), times, hz) - 100)
     expected = sm.OLS(targets, sm.add_constant(matrix)).fit().params
     assert np.vstack([found.intercept, found.features]) == pytest.approx(expected)
+    assert (found.guides, found.ridge) == ([], 0)
+
+
+def test_the_guided_regression_is_that_of_a_design_built_by_hand():
+    random, speaker, times = np.random.default_rng(0), Range(100, 10), np.arange(61) / 100
+    guides = [default_rules(HOME), default_rules(Range(230, 50))]
+    examples = [example(times, random.normal(100 + n, 8, 61), 3, group=str(n)) for n in range(3)]
+    matrices, script = random.integers(3, size=(3, 3, 2)), examples[0].script
+    ruled = [smoothed_line(target_times(script), *rule_contour(own, script), 0.08) - 200 for own in guides]
+    knots = np.arange(7) / 10  # the end of a syllable and the start of the next share one
+    hats = np.column_stack([np.interp(times, knots, unit) for unit in np.eye(7)])
+    line = hats[:, [0, 1, 2, 2, 3, 4, 4, 5, 6]] * [1, 1, 0.5, 0.5, 1, 0.5, 0.5, 1, 1]
+    made = []
+    for own, matrix in zip(examples, matrices, strict=True):
+        design = np.column_stack([np.kron(np.c_[np.ones(3), matrix], np.eye(3)), *map(np.ravel, ruled)])
+        matrices_of = map(sparse.csr_matrix, (design, line))
+        made.append(Recording(*matrices_of, 2 * (own.hz - 100), (100 / own.hz) ** 2, 3, int(own.group)))
+    penalties = np.array([1e-4] * 3 + [1] * 6 + [4] * 2)
+    found = guided_weights(examples, matrices, {"": speaker}, HOME, guides, None)
+    assert found.ridge == fit_frames(made, penalties, None)[1] != 10
+    expected = with_random_intercepts(made, found.ridge * penalties).params[:11]
+    offset = np.median([np.mean(own.hz - own.line @ own.design @ expected) for own in made])
+    assert [*found.features.ravel(), *found.guides] == pytest.approx(expected[3:], rel=1e-4)
+    assert found.intercept == pytest.approx(200 + offset + expected[:3])
 
 
 def test_a_feature_s_effect_is_recovered_from_gappy_frames_in_shifting_registers():
