@@ -8,6 +8,7 @@ from support import grid, intervals, semitones
 
 import pyf0
 from pyf0.fitting.contours import dense_contour
+from pyf0.models.intsint.standard import decode, encode
 
 TIMES = np.arange(0.105, 1.3, 0.01)
 SYLLABLES = grid(intervals("syllable", [0.1, 0.4, 0.9, 1.3]))
@@ -33,7 +34,7 @@ def beyond_range(fit, levels):
 @pytest.mark.parametrize(
     ("model", "options"),
     [
-        *((model, {}) for model in ("am", "qta", "td", "fujisaki-tone", "momel")),
+        *((model, {}) for model in ("am", "qta", "td", "fujisaki-tone", "momel", "intsint")),
         ("am", {"interpolation": "linear"}),
         ("qta", {"method": "left-to-right"}),
     ],
@@ -63,6 +64,12 @@ def test_a_last_target_keeps_its_slope_and_has_its_height_where_voicing_ends():
     assert last["slope"] == pytest.approx(-60, abs=10)
     assert last["height"] == pytest.approx(83.3, abs=1)
     assert semitones(pyf0.synthesize(fit, [1.1, 1.2, 1.3])) == pytest.approx(83.3, abs=1)
+
+
+def test_intsint_passes_over_a_key_and_range_that_put_a_tone_beyond_the_limits():
+    times, hz = np.arange(6) / 5, np.array([200.0, 300, 150, 260, 170, 140])
+    assert decode(*encode(times, hz, None, None)).min() < 150
+    assert decode(*encode(times, hz, None, None, limits=(150, 400))).min() >= 150
 
 
 def test_without_a_penalty_the_last_target_fills_its_syllable():

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ...core.contour import Contour
 from ...core.errors import Pyf0Error
 from ...core.labels import Field, Layout, Row
 from ...core.model import Estimate, Knob, Model, Parameters, Trace
@@ -32,6 +33,7 @@ _TARGET_GAP = 0.5  # s; with no track to show the pauses, a longer gap between t
 _MATCH_DECIMALS = 4  # of a second; points of two tiers that agree this far are the same target
 _USUAL_MAX_HZ = next(option.default for option in MOMEL_OPTIONS if option.name == "max_hz")
 _HEADROOM = 2.0  # times the voice's top; a target may lie well above the frames, but not an octave
+_BEYOND_RANGE = 1.25  # times, 3.9 st; as far beyond the measured F0 as a MOMEL target may lie
 _TOP_QUANTILE = 0.99  # of F0: the voice's top, whatever a few stray frames do
 
 
@@ -74,10 +76,15 @@ def _units(utterance: Utterance, times: Array, settings: Settings) -> Array:
 
 
 def _encoded(
-    times: Array, hz: Array, settings: Settings, tones: list[str] | None = None
+    times: Array, hz: Array, contour: Contour, settings: Settings, tones: list[str] | None = None
 ) -> tuple[list[str], float, float]:
     as_original = settings["method"] == "classic"
-    return standard.encode(times, hz, settings["key"], settings["range"], tones, as_original=as_original)
+    limits = None
+    if not as_original and not contour.is_sparse and contour.voiced.any():
+        measured = contour.hz[contour.voiced]
+        limits = (measured.min() / _BEYOND_RANGE, measured.max() * _BEYOND_RANGE)
+    key, span = settings["key"], settings["range"]
+    return standard.encode(times, hz, key, span, tones, as_original=as_original, limits=limits)
 
 
 def _coding_notes(coding: str, hz: Array, settings: Settings) -> list[str]:
@@ -148,7 +155,7 @@ class Intsint(Model):
         targets, set_aside, note = _targets(utterance, settings)
         times, hz = targets.T
         if settings["coding"] == "standard":
-            tones, key, span = _encoded(times, hz, settings)
+            tones, key, span = _encoded(times, hz, utterance.contour, settings)
             values: Parameters = {"key": key, "range": span}
         else:
             tones = paper.code(settings["coding"], hz, _units(utterance, times, settings))
@@ -196,9 +203,9 @@ class Intsint(Model):
         hz = spline(targets[:, 0], targets[:, 1], times)
         if start["coding"] == "standard":
             # The coding's own tones keep the key and range that it chose with them.
-            coded, key, span = _encoded(times, hz, settings)
+            coded, key, span = _encoded(times, hz, utterance.contour, settings)
             if coded != tones:
-                _, key, span = _encoded(times, hz, settings, tones)
+                _, key, span = _encoded(times, hz, utterance.contour, settings, tones)
             values: Parameters = {"key": key, "range": span}
         else:
             values = self._paper_values(

@@ -2,7 +2,7 @@
 
 1. Lay a grid of keys around the targets' mean, and of ranges.
 2. For each pair, code the targets from left to right, each with the tone that comes nearest to it.
-3. Keep the pair with the least squared error, and its tones.
+3. Keep the pair with the least squared error, and its tones, of those that stay near the measured F0.
 
 The original program clips the targets, and tries keys in steps of 1 Hz, so its tones depend on the voice's
 register. We clip nothing and lay its grid in one fixed octave, unless that program is to be matched.
@@ -50,15 +50,24 @@ def encode(
     tones: Sequence[str] | None = None,
     *,
     as_original: bool = False,
+    limits: tuple[float, float] | None = None,
 ) -> tuple[list[str], float, float]:
-    """The tones, key and range that fit best. Whichever of them is given is kept."""
+    """The tones, key and range that fit best. Whichever of them is given is kept.
+
+    If any pair keeps all tones within the `limits` (Hz), the best of those is taken.
+    """
     octaves = np.log2(np.clip(hz, _LOWEST, _HIGHEST) if as_original else hz)
     tried_keys = [key] if key else _keys_around(2 ** octaves.mean(), as_original)
     key_grid, span_grid = np.meshgrid(tried_keys, [span] if span else _SPANS)
     keys, spans = key_grid.ravel(), span_grid.ravel()
-    errors, _ = _code(times, octaves, keys, spans, tones)
+    errors, _, extremes = _code(times, octaves, keys, spans, tones)
+    if limits:
+        lowest, highest = np.log2(limits)
+        is_tame = (extremes[0] >= lowest) & (extremes[1] <= highest)
+        if is_tame.any():
+            errors[~is_tame] = np.inf
     best = int(np.argmin(np.round(errors, _TIE_DECIMALS)))
-    _, best_tones = _code(times, octaves, keys[[best]], spans[[best]], tones)
+    _, best_tones, _ = _code(times, octaves, keys[[best]], spans[[best]], tones)
     return best_tones, float(keys[best]), float(spans[best])
 
 
@@ -92,14 +101,15 @@ def decode(tones: Sequence[str], key: float, span: float) -> Array:
 
 def _code(
     times: Array, octaves: Array, keys: Array, spans: Array, tones: Sequence[str] | None
-) -> tuple[Array, list[str]]:
-    """The squared error of every pair of key and range at once, and the tones of the first pair."""
+) -> tuple[Array, list[str], tuple[Array, Array]]:
+    """For every pair of key and range: its squared error, the first pair's tones, its lowest and highest tone."""
     goals = np.log2(keys) + _LEVEL * spans  # a row for each tone, a column for each pair
     estimate = np.log2(keys)
     error = np.zeros(keys.size)
     every_pair = np.arange(keys.size)
     gaps = np.diff(times, prepend=-np.inf)
     chosen = []
+    lowest, highest = np.full(keys.size, np.inf), np.full(keys.size, -np.inf)
     for index, (gap, target) in enumerate(zip(gaps, octaves, strict=True)):
         if tones:
             allowed = np.array([_TONES.index(tones[index])])
@@ -110,6 +120,7 @@ def _code(
         reached = estimate + _SHARE[allowed] * (goals[allowed] - estimate)
         nearest = np.argmin(np.round(np.abs(reached - target), _TIE_DECIMALS), axis=0)
         estimate = reached[nearest, every_pair]
+        lowest, highest = np.minimum(lowest, estimate), np.maximum(highest, estimate)
         error += (estimate - target) ** 2
         chosen.append(_TONES[allowed[nearest[0]]])
-    return error, chosen
+    return error, chosen, (lowest, highest)
