@@ -49,7 +49,8 @@ def _bars(
     for layout in model.layouts:
         for row in parameters[layout.key]:
             if f"{name}_low" in row:
-                time = (1 - place) * row[layout.times[0]] + place * row[layout.times[-1]]
+                stop = row[layout.times[-1]] - row.get("hold_end", 0.0)
+                time = (1 - place) * row[layout.times[0]] + place * stop
                 low, high = convert(np.array([row[f"{name}_low"], row[f"{name}_high"]]))
                 points += [(time, low), (time, high), _PEN_UP]
     return points

@@ -133,7 +133,8 @@ def run(targets: Array, first_state: Array, times: Array) -> tuple[Array, Array,
         of_state = slice(width, width + order)
         n_nudges = of_state.stop + 1 if with_times else of_state.stop
         nudges = _NUDGE * np.eye(n_nudges)[:, None]
-        nudged_targets = targets + np.pad(nudges[..., :width], ((0, 0), (0, 0), (0, N_COLUMNS - width)))
+        nudged_targets = np.repeat(targets[None], n_nudges, axis=0)
+        nudged_targets[..., :width] += nudges[..., :width]
         nudged_states = states[:-1] + nudges[..., of_state]
         nudged_stops = stops + nudges[..., -1] if with_times else stops
         new_semitones, new_states = respond(nudged_targets, nudged_states, nudged_stops, times, owner)

@@ -62,9 +62,11 @@ def fit_jointly(phrase: Phrase, frames: Frames) -> tuple[Array, float]:
 def _with_stand_ins(frames: Frames, start: float, end: float) -> tuple[Array, Array, Array]:
     """Times, semitones and trust, with the gaps in voicing bridged at a trust of 0."""
     grid = frame_numbers(start, end)[::_STAND_IN_STEP]
-    unvoiced = np.setdiff1d(grid, np.rint(frames.times / FRAME_STEP))
+    voiced = np.rint(frames.times / FRAME_STEP)
+    unvoiced = grid[voiced.take(np.searchsorted(voiced, grid), mode="clip") != grid]
     times = np.concatenate([frames.times, unvoiced * FRAME_STEP])
-    return times, np.interp(times, frames.times, frames.semitones), np.pad(frames.trust, (0, unvoiced.size))
+    trust = np.append(frames.trust, np.zeros(unvoiced.size))
+    return times, np.interp(times, frames.times, frames.semitones), trust
 
 
 def _movable_targets(phrase: Phrase) -> Array:

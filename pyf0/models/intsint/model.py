@@ -76,11 +76,11 @@ def _units(utterance: Utterance, times: Array, settings: Settings) -> Array:
 
 
 def _encoded(
-    times: Array, hz: Array, contour: Contour, settings: Settings, tones: list[str] | None = None
+    times: Array, hz: Array, contour: Contour | None, settings: Settings, tones: list[str] | None = None
 ) -> tuple[list[str], float, float]:
     as_original = settings["method"] == "classic"
     limits = None
-    if not as_original and not contour.is_sparse and contour.voiced.any():
+    if not as_original and contour is not None and not contour.is_sparse and contour.voiced.any():
         measured = contour.hz[contour.voiced]
         limits = (measured.min() / _BEYOND_RANGE, measured.max() * _BEYOND_RANGE)
     key, span = settings["key"], settings["range"]
@@ -181,7 +181,7 @@ class Intsint(Model):
         if settings["coding"] != "standard":
             return {}  # the paper's codings rest on each file's statistics, which a key would only transpose
         targets = from_usable(lambda utterance: _targets(utterance, settings)[0], utterances)
-        _, key, span = _encoded(*end_to_end(targets), settings)
+        _, key, span = _encoded(*end_to_end(targets), None, settings)
         return {"key": key, "range": span}
 
     def _paper_values(self, tones: list[str], hz: Array, settings: Settings) -> Parameters:
