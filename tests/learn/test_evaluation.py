@@ -6,6 +6,7 @@ from scipy import stats
 from support import ROOT, grid, intervals, points, read_table, save_grid, save_track
 
 import pyf0
+from pyf0.core.tiers import Interval
 from pyf0.learn.examples import Example, Script
 from pyf0.learn.folds import folds_of
 
@@ -80,6 +81,28 @@ def test_groups_stay_whole_in_folds_of_equal_size_whatever_they_are_called(seed)
 
 def test_a_label_is_kept_in_training_even_if_it_is_never_the_rarest():
     assert deal(["ax", "by", "cx", "dy"], "1234", 2) == [0, 1, 1, 0]
+
+
+def test_a_rare_label_matters_more_than_a_common_one():
+    assert deal(["ar", "bc", "drc", "ec"], "1234", 2) == [0, 1, 1, 0]
+
+
+def test_the_f0_of_differently_timed_recordings_does_not_move_them_between_folds():
+    scripts = [Script([Interval(0, end, "ma")], [("1",)]) for end in range(1, 9)]
+
+    def folds(levels):
+        pairs = zip(scripts, levels, strict=True)
+        return folds_of(
+            [Example("", own, TIMES, TIMES + hz, TIMES > 0, group=str(hz)) for own, hz in pairs], 4
+        )
+
+    assert folds(range(8)).tolist() == folds(range(8, 0, -1)).tolist()
+
+
+def test_each_speaker_is_correlated_around_their_own_mean(tmp_path):
+    words = {f"{level}_{seed}": word("4", seed, level) for level in (100, 200) for seed in range(4)}
+    model, _ = train(save(tmp_path, words), speakers="prefix").evaluation
+    assert model["correlation"] == pytest.approx(model["mean_file_correlation"], abs=0.005)
 
 
 def test_the_test_fold_is_not_trained_on_and_its_unseen_labels_are_reported():
