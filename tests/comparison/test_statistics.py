@@ -225,3 +225,16 @@ def test_the_factors_are_the_conditions_that_vary_and_do_not_name_the_groups():
         design_of(conditions, groups, ["tone"])
     with pytest.raises(UsageError, match="with --conditions"):
         design_of({}, groups, ["tone"])
+
+
+def test_a_condition_called_model_does_not_replace_the_effect_of_the_model():
+    rows = corpus(voice="xy", take="123").to_dict("records")
+    design = design_of(
+        {row["file"]: {"model": row["voice"]} for row in rows}, {r["file"]: r["file"] for r in rows}, None
+    )
+    result = summarize(rows, design)
+    assert [effect(result, "factorial", name)["df1"] for name in ("model", "condition_model")] == [3, 1]
+
+
+def test_even_two_files_are_said_to_be_taken_as_independent():
+    assert "as independent" in summary(corpus(take="12")).remarks[0]
