@@ -104,3 +104,14 @@ def test_a_target_counts_if_the_line_to_or_from_it_is_scored():
     times = np.arange(-0.45, 7, 0.1)
     assert parameters_on(fit, times, (times > 2) & (times < 4)) == 6
     assert parameters_on(fit, times, times < 0) == parameters_on(fit, times, times > 6) == 2
+
+
+def test_the_error_in_hertz_and_the_correlation_are_those_of_the_scored_frames():
+    times, hz = noisy_melody()
+    labels = grid(intervals("syllable", [0.3, 1.0, 1.7]), end=2)
+    comparison = pyf0.compare((times, hz), textgrid=labels, models=["am"], folds=0)
+    (row,), measured = comparison.table, hz[30:170]
+    model = pyf0.synthesize(comparison.fits["am"], times[30:170])
+    assert (row["model"], row["n_frames"]) == ("am", 140)
+    assert row["rmse_hz"] == pytest.approx(np.sqrt(np.mean((model - measured) ** 2)))
+    assert row["correlation"] == pytest.approx(np.corrcoef(semitones(model), semitones(measured))[0, 1])
