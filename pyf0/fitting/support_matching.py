@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..core.labels import Layout, Row
+from ..core.model import HOLDS
 from ..core.units import Array
 from .support_rules import OTHER_TIME, OTHER_TOLERANCE, RULES, SIGNED, Rule
 
@@ -19,7 +20,7 @@ def rules_for(layout: Layout, rows: Sequence[Row]) -> dict[str, Rule]:
     rules = {name: RULES.get(name, OTHER_TIME) for name in layout.times}
     for field in layout.fields:
         values = [row[field.name] for row in rows if field.name in row]
-        if values and not field.choices:
+        if values and not field.choices and field.name not in HOLDS:  # holds follow from the voicing
             rules[field.name] = RULES.get(field.name) or Rule(OTHER_TOLERANCE * float(np.std(values)) or None)
     derived = [name for name in RULES if name not in rules and any(name in row for row in rows)]
     return rules | {name: RULES[name]._replace(tolerance=None) for name in derived}

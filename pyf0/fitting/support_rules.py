@@ -38,15 +38,15 @@ RULES = {
     "aa": Rule(widening=2.0, unseen=0.21),
     "start": Rule(tolerance=0.05),
     "end": Rule(tolerance=0.05),
-    "height": Rule(tolerance=1.0, widening=3.0, unseen=2.9),
+    "height": Rule(tolerance=1.0, widening=3.0, unseen=3.4),
     "slope": Rule(tolerance=10.0, widening=4.0, unseen=60),
     "rate": Rule(widening=3.5, unseen=3.2, ratio=True),
-    "onset": Rule(widening=3.5, unseen=10),
-    "time": Rule(tolerance=0.05, widening=2.5, unseen=0.09),
+    "onset": Rule(widening=3.5, unseen=12),
+    "time": Rule(tolerance=0.05, widening=3.0, unseen=0.12),
     "hz": Rule(tolerance=_SEMITONE, widening=3.5, unseen=0.11, ratio=True),
     "target_hz": Rule(widening=3.5, unseen=0.11, ratio=True),
     "jump": Rule(widening=3.0, unseen=2),
-    "bend": Rule(widening=3.0, unseen=1.6),
+    "bend": Rule(widening=3.3, unseen=2.5),
 }
 OTHER_TIME = Rule(tolerance=0.05)
 OTHER_TOLERANCE = 0.5  # for an unknown value, in standard deviations of that value over the fit's rows
