@@ -24,7 +24,7 @@ from pyf0.models import fitting_models, get_model
 _VALUES = ("t0", "ap", "t1", "t2", "aa", "height", "slope", "rate", "onset", "time", "hz", "jump", "bend")
 _NORMAL_90 = 1.645
 _NUDGE = 1e-5
-_PLANTED_QTA = 60
+_PLANTED_QTA, _PLANTED_OTHERS = 60, 20  # tracks
 
 
 def _textbook_errors(fit: pyf0.Fit) -> dict[tuple[str, int, str], float]:
@@ -60,10 +60,13 @@ def _planted_fits(folder: Path) -> list[tuple[pyf0.Fit, dict]]:
     for path in sorted(folder.glob("*.truth.json")):
         given = path.with_name(path.name.replace(".truth.json", ".PitchTier"))
         fits.append((pyf0.fit("fujisaki", given, textgrid=False, support=True), json.loads(path.read_text())))
-    random = np.random.default_rng(11)
+    random = np.random.default_rng(13)
     for _ in range(_PLANTED_QTA):
         track, syllables, truth = planted_targets(random)
         fits.append((pyf0.fit("qta", track, textgrid=syllables, support=True), truth))
+    random = np.random.default_rng(12)
+    for _ in range(_PLANTED_OTHERS):
+        track, syllables, _ = planted_targets(random)
         # What another model makes of this melody serves as that model's truth.
         for model in ("td", "am", "momel"):
             own = pyf0.fit(model, track, textgrid=syllables)
