@@ -31,10 +31,10 @@ _SEMITONE = 1 / ST_PER_NEPER
 # Widenings were set on planted tracks, so that nine intervals in ten hold the truth (benchmarks/firmness.py).
 # Times are in s, heights, jumps and bends in st, and slopes in st/s.
 RULES = {
-    "t0": Rule(tolerance=0.15, widening=2.0, unseen=0.28),
-    "ap": Rule(widening=2.0, unseen=0.21),
-    "t1": Rule(tolerance=0.1, widening=2.0, unseen=0.09),
-    "t2": Rule(tolerance=0.1, widening=2.0, unseen=0.09),
+    "t0": Rule(tolerance=0.15, widening=2.0, unseen=0.3),
+    "ap": Rule(widening=2.0, unseen=0.26),
+    "t1": Rule(tolerance=0.1, widening=2.0, unseen=0.1),
+    "t2": Rule(tolerance=0.1, widening=2.0, unseen=0.1),
     "aa": Rule(widening=2.0, unseen=0.21),
     "start": Rule(tolerance=0.05),
     "end": Rule(tolerance=0.05),
