@@ -83,12 +83,30 @@ def speakers_of(
     encoding: str | None = None,
     conditions: str | Path | None = None,
 ) -> list[str]:
-    """Like `assign`, with names for a table. It tells apart folders that were given as separate inputs."""
+    """Like `assign`, with names for a table."""
     if how == "folder":
-        folders = [Path(os.path.normpath(job.source.absolute())).parent for job in jobs]
-        shared = len(os.path.commonprefix([folder.parent.parts for folder in folders]))
-        return ["/".join(folder.parts[shared:]) for folder in folders]
-    return [name or EVERYONE for name in assign([job.name for job in jobs], how, flag, encoding, conditions)]
+        return _folders(jobs)
+    return [name or EVERYONE for name in assign_jobs(jobs, how, flag, encoding, conditions)]
+
+
+def _folders(jobs: Sequence[Located]) -> list[str]:
+    folders = [Path(os.path.normpath(job.source.absolute())).parent for job in jobs]
+    shared = len(os.path.commonprefix([folder.parent.parts for folder in folders]))
+    return ["/".join(folder.parts[shared:]) for folder in folders]
+
+
+def assign_jobs(
+    jobs: Sequence[Located],
+    how: str,
+    flag: str = "--speakers",
+    encoding: str | None = None,
+    conditions: str | Path | None = None,
+) -> list[str]:
+    """Like `assign`, but it tells apart folders that were given as separate inputs, and so are in no name."""
+    by_name = assign([job.name for job in jobs], how, flag, encoding, conditions)
+    if how == "folder" and len(set(_folders(jobs))) > len(set(by_name)):
+        return _folders(jobs)
+    return by_name
 
 
 def assign(

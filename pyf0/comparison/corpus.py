@@ -12,7 +12,7 @@ from ..batch.corpus import Inputs, Run, as_list, run_jobs
 from ..batch.discovery import Job, find_jobs
 from ..batch.keeping import careful_writing, checksum
 from ..batch.records import Outputs, Tables
-from ..batch.speakers import HOW, assign
+from ..batch.speakers import HOW, assign_jobs
 from ..batch.tasks import load_job, sources, voice_of_job, write_job_fit
 from ..batch.workers import Workers
 from ..core.errors import blaming
@@ -89,11 +89,12 @@ def _compare_task(settings: Settings, shown: frozenset[str], job: Job, outputs: 
     }
 
 
-def _take_design(names: list[str], settings: dict[str, Any]) -> Design:
+def _take_design(jobs: list[Job], settings: dict[str, Any]) -> Design:
     """The design's options leave the settings, since a change in them calls for no new fits."""
+    names = [job.name for job in jobs]
     table, how, factors = (settings.pop(name) for name in ("conditions", "groups", "factors"))
     conditions = read_conditions(Path(table), names, settings["encoding"]) if table else {}
-    groups = assign(names, how, "--groups", settings["encoding"], table)
+    groups = assign_jobs(jobs, how, "--groups", settings["encoding"], table)
     return design_of(conditions, dict(zip(names, groups, strict=True)), factors)
 
 
@@ -127,7 +128,7 @@ def run_comparison(
     model_settings(settings)
     jobs = find_jobs(as_list(inputs), folder, textgrid)
     names = [job.name for job in jobs]
-    design = _take_design(names, settings)
+    design = _take_design(jobs, settings)
     for path in settings["trained"] or []:
         from ..learn.prediction import load_trained
 

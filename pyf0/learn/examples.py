@@ -6,6 +6,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -77,6 +78,7 @@ class Example:
     clean: Array
     speaker: str = ""
     group: str = ""
+    source: Path = Path()
 
 
 def _label_of(syllable: Interval, tier: Tier) -> str:

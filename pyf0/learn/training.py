@@ -13,7 +13,7 @@ import numpy as np
 
 from ..batch.corpus import Inputs, as_list
 from ..batch.discovery import Job, find_jobs
-from ..batch.speakers import HOW, assign
+from ..batch.speakers import HOW, assign_jobs
 from ..batch.tasks import load_job
 from ..batch.workers import Failure, Workers, run_all
 from ..core.arguments import (
@@ -52,15 +52,16 @@ def _assign(examples: Sequence[Example], option: str, settings: Settings) -> lis
         # Recordings that are passed in from Python may share a name, and are still different files.
         counts = Counter(names)
         return [name if counts[name] == 1 else f"{name} ({number})" for number, name in enumerate(names, 1)]
-    return assign(names, settings[option], f"--{option}", settings["encoding"], settings["conditions"])
+    return assign_jobs(
+        examples, settings[option], f"--{option}", settings["encoding"], settings["conditions"]
+    )
 
 
 def _speakers(examples: Sequence[Example], settings: Settings, notes: list[str]) -> list[str]:
-    names = [example.name for example in examples]
     if settings["speakers"] is not None:
         return _assign(examples, "speakers", settings)
     levels = to_semitones([np.median(example.hz) for example in examples])
-    folders = np.array(assign(names, "folder", "--speakers"))
+    folders = np.array(assign_jobs(examples, "folder"))
     if np.ptp([np.median(levels[folders == folder]) for folder in set(folders)]) > _OTHER_VOICE_ST:
         notes.append(
             "The folders differ in pitch like speakers, and were taken as such; --speakers one undoes that."
@@ -70,7 +71,7 @@ def _speakers(examples: Sequence[Example], settings: Settings, notes: list[str])
         notes.append(
             "The files differ widely in pitch, yet were taken as one speaker's. If not, give --speakers."
         )
-    return [""] * len(names)
+    return [""] * len(examples)
 
 
 def _example(learner: Learner, utterance: Utterance, settings: Settings) -> Example:
@@ -89,7 +90,9 @@ def _example(learner: Learner, utterance: Utterance, settings: Settings) -> Exam
                 "No voiced frame lies inside a syllable. Check that the TextGrid belongs to this sound."
             )
     script.notes += utterance.notes
-    return Example(utterance.name, script, voiced.times[inside], voiced.hz[inside], clean)
+    return Example(
+        utterance.name, script, voiced.times[inside], voiced.hz[inside], clean, source=Path(utterance.where)
+    )
 
 
 def train_on(

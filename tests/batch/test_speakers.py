@@ -1,8 +1,11 @@
 """From --speakers HOW to a speaker for each recording."""
 
+from pathlib import Path
+
 import pytest
 
-from pyf0.batch.speakers import assign
+from pyf0.batch.discovery import Job
+from pyf0.batch.speakers import assign, assign_jobs
 from pyf0.core.errors import UsageError
 
 NAMES = ["north/s01_a", "north/s02_a", "south/s01-b"]
@@ -48,3 +51,9 @@ def test_a_column_is_named_with_its_table_or_alone(table):
 def test_what_names_no_speaker_is_refused(how, message, table):
     with pytest.raises(UsageError, match=message):
         assign(NAMES, how, "--groups", conditions=table)
+
+
+def test_folders_given_as_separate_inputs_are_told_apart():
+    apart = [Job("x", Path("study/ann/x.wav")), Job("y", Path("study/bob/y.wav"))]
+    assert assign_jobs(apart, "folder") == ["ann", "bob"]
+    assert assign_jobs(apart[:1], "folder") == [""]
