@@ -15,6 +15,7 @@ for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
 import accuracy  # noqa: E402
 import comparing  # noqa: E402
 import firmness  # noqa: E402
+import agreement  # noqa: E402
 import generated  # noqa: E402
 import joined  # noqa: E402
 import planted  # noqa: E402
@@ -39,6 +40,8 @@ SECTIONS = {
     "unmeasured": unmeasured.wild,
     "planted": accuracy.planted,
     "speakers": speakers.constants,
+    "todi": agreement.todi,
+    "tunes": agreement.tunes,
     "peers": accuracy.peers,
     "stability": accuracy.stability,
     "coverage": firmness.coverage,

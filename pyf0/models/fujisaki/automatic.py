@@ -2,6 +2,7 @@
 
 1. Set the criteria from the recording: how noisy its F0 is, and where Fb is expected.
 2. Search all sequences of commands on a grid of times, and again on a shifted grid (`search`).
+   What a command costs depends on its place (`phrasing`, `cues`) and on its neighbours (`prices`).
 3. Where the two results differ, keep the better (`rivals`).
 4. Add, drop, split and merge commands while that pays (`moves`), with times and sizes set free (`polish`).
 5. Drop the commands that no measured frame bears on (`evidence`).
@@ -18,9 +19,9 @@ from ...prepare.smoothing import gaussian_smoothed
 from .criteria import Criteria
 from .equations import ACCENT, PHRASE, Commands
 from .evidence import only_measured
-from .guide import Guide
 from .histories import STEP
 from .moves import improve
+from .phrasing import Phrasing
 from .prices import standing_cost
 from .rivals import borrow
 from .search import search
@@ -31,6 +32,8 @@ _LARGEST_ROUGHNESS = 0.08  # log F0; a frame further off is an outlier, and coun
 _SD_PER_MEAN_DEVIATION = np.sqrt(np.pi / 2)  # of a normal distribution
 _LEAST_NOISE = 0.022  # log F0, or 0.4 st; the model misses even a smooth contour
 _NOISE_PER_ROUGHNESS = 2.1  # above 1, since neighbouring frames err together and so tell less
+# The same two for accent commands, which follow less detail than tone commands and have firmer priors.
+_ACCENT_LEAST_NOISE, _ACCENT_NOISE_PER_ROUGHNESS = 0.026, 1.78
 _LOW_QUANTILES = np.linspace(0.02, 0.1, 5)  # their mean is the speaker's low F0, whatever a few frames do
 _FB_BELOW_LOWS = 0.11  # log F0, or 1.9 st; even the lowest F0 holds some phrase component
 _FB_SD = 0.07  # log F0, or 1.2 st; how sure we are of that in a short utterance
@@ -42,8 +45,8 @@ _SIZE_COST = 2.0  # what the search's integration over a command's size costs; a
 _RIVAL_PHASE = 1.5 * STEP  # s; moves the times tried for both kinds of command off the first grid
 
 
-def extract(frames: Frames, guide: Guide, settings: Settings) -> Commands:
-    criteria = criteria_for(frames, settings)
+def extract(frames: Frames, guide: Phrasing, settings: Settings) -> Commands:
+    criteria = accent_criteria(frames, settings)
     empty = no_commands(criteria.log_fb, settings)
     found = search(empty, frames, guide, criteria)
     # Rounding times to the search's grid can tip a close decision, so a second grid gives a second opinion.
@@ -60,8 +63,17 @@ def extract(frames: Frames, guide: Guide, settings: Settings) -> Commands:
     return only_measured(improved, frames)
 
 
-def criteria_for(frames: Frames, settings: Settings) -> Criteria:
-    noise = float(np.hypot(_LEAST_NOISE, _NOISE_PER_ROUGHNESS * roughness(frames)))
+def accent_criteria(frames: Frames, settings: Settings) -> Criteria:
+    return criteria_for(frames, settings, _ACCENT_LEAST_NOISE, _ACCENT_NOISE_PER_ROUGHNESS)
+
+
+def criteria_for(
+    frames: Frames,
+    settings: Settings,
+    least_noise: float = _LEAST_NOISE,
+    noise_per_roughness: float = _NOISE_PER_ROUGHNESS,
+) -> Criteria:
+    noise = float(np.hypot(least_noise, noise_per_roughness * roughness(frames)))
     if settings["fb"]:
         log_fb, fb_sd = float(np.log(settings["fb"])), 0.0
     else:

@@ -13,14 +13,14 @@ from ...core.units import Array
 from .criteria import Criteria
 from .equations import Commands
 from .histories import EVENT_COUNT, ONSET, PHRASE_COMMAND, STEP, accent_histories
-from .prices import ACCENT_COST_A_SECOND, PHRASE_IN_ACCENT_COST, TOUCHING_COST, crowding_cost
+from .prices import ACCENT_COST_A_SECOND, PHRASE_IN_ACCENT_COST, crowding_cost, touching_cost
 
 COST_DECIMALS = 6  # costs are rounded to be ranked, so that exact ties do not turn on a sum's last digit
 
 _MOST_HYPOTHESES = 300  # the search's time grows with this
 _BEAM_WIDTH = 16.0  # a hypothesis that costs this and one penalty more than the best is given up
 _PHRASE_MEMORY = 40  # steps after which the time of the last phrase command no longer tells hypotheses apart
-_CLOSEST_PHRASES = 14  # steps, or 0.42 s; leaves room for polishing above the least spacing
+_CLOSEST_PHRASES = 17  # steps, or 0.51 s; so only one fits into the time before a stretch of speech
 _SHORTEST_ACCENT = 3  # steps; shorter commands would mostly fit microprosody
 _ACCENT_IN_PAUSE_COST = 20.0  # all but forbids it; finite, since a command that just began cannot end
 _OUTLIER = 6.0  # standard deviations; a larger error counts by its size, not its square
@@ -99,6 +99,7 @@ class Beam:
         self.alpha = start.alpha
         least_steps = max(math.ceil(criteria.least_duration / STEP), _SHORTEST_ACCENT)
         self.table = accent_histories(start.beta, start.gamma, least_steps)
+        self.touching_costs = touching_cost(self.table.gaps)
         self.one_step_later = _one_step_later(start.alpha)
         self.room_for_accent = _making_room_for_accent()
         self.room_for_phrase = _making_room_for_phrase()
@@ -125,10 +126,10 @@ class Beam:
     def log_fb(self, hypothesis: int) -> float:
         return float(self.filters[_FB, hypothesis])
 
-    def branch(self, phrase_cost: float, may_start: bool, must_stop: bool) -> tuple[Array, Array]:
+    def branch(self, phrase_cost: float, onset_cost: float, must_stop: bool) -> tuple[Array, Array]:
         """Let every hypothesis take every allowed event. Returns the survivors' parents and events."""
         histories = self.table.following[:, self.history]
-        costs = self._costs_of_events(histories, phrase_cost, may_start, must_stop)
+        costs = self._costs_of_events(histories, phrase_cost, onset_cost, must_stop)
         phrase_ages = _for_each_event(np.minimum(self.phrase_age + 1, _PHRASE_MEMORY))
         phrase_ages[PHRASE_COMMAND] = 1
 
@@ -143,15 +144,12 @@ class Beam:
         return parents, events
 
     def _costs_of_events(
-        self, histories: Array, phrase_cost: float, may_start: bool, must_stop: bool
+        self, histories: Array, phrase_cost: float, onset_cost: float, must_stop: bool
     ) -> Array:
         """What each hypothesis would cost after each event, which leads it to one of the `histories`."""
         was_on = self.table.active[self.history]
         costs = _for_each_event(self.total_costs())
-        if may_start:
-            costs[ONSET] += self.criteria.penalty + np.where(was_on, TOUCHING_COST, 0.0)
-        else:
-            costs[ONSET] = np.inf
+        costs[ONSET] += onset_cost + self.touching_costs[self.history]
         crowding = crowding_cost(self.phrase_age * STEP)
         costs[PHRASE_COMMAND] += phrase_cost + crowding + np.where(was_on, PHRASE_IN_ACCENT_COST, 0.0)
         costs[PHRASE_COMMAND, self.phrase_age < _CLOSEST_PHRASES] = np.inf

@@ -51,14 +51,15 @@ class Guide:
     ends: Array
     anchors: Array | None = None
     note: str = ""
+    labelled: bool = False  # the pauses come from a tier, so none is a run of voiceless consonants
 
-    def _stretch(self, times: Array) -> Array:
+    def stretch(self, times: Array) -> Array:
         """The stretch that each time is in or before."""
         return _next_or_last(self.ends, times)
 
     def lead(self, times: Array) -> Array:
         """Time left until the next stretch starts; negative inside one."""
-        return self.starts[self._stretch(times)] - times
+        return self.starts[self.stretch(times)] - times
 
     def is_initial(self, times: Array) -> Array:
         """Whether a phrase command at each time would be the first of its stretch."""
@@ -92,7 +93,7 @@ class Guide:
     def phrases(self, t0: Array, ap: Array) -> Array:
         """Phrase commands, with their usual sizes and the limits of their times."""
         if self.anchors is None:
-            speech_start = self.starts[self._stretch(t0)]
+            speech_start = self.starts[self.stretch(t0)]
             early = np.maximum(t0 - _PHRASE_REACH, speech_start - EARLIEST_PHRASE - _EXTRA_PHRASE_LEAD)
             late = np.minimum(t0 + _PHRASE_REACH, self.ends[-1] - _LAST_POLISHED_PHRASE)
         else:
@@ -108,7 +109,7 @@ class Guide:
         """Accent commands, each kept to the stretch of speech in which it starts."""
         made = np.zeros(t1.size, ACCENT)
         made["t1"], made["t2"], made["aa"] = t1, t2, aa
-        stretch = self._stretch(t1)
+        stretch = self.stretch(t1)
         made["early1"] = made["early2"] = self.starts[stretch] - _ACCENT_LEAD
         made["late1"] = self.ends[stretch] - _LAST_POLISHED_ONSET
         made["late2"] = self.ends[stretch] + _ACCENT_LAG
@@ -120,7 +121,7 @@ def guide_of_intervals(frames: Frames, intervals: list[Interval], anchored: bool
     starts = frames.local(np.array([group[0].start for group in groups]))
     ends = frames.local(np.array([group[-1].end for group in groups]))
     anchors = frames.local(np.array([interval.start for interval in intervals])) if anchored else None
-    return Guide(starts, ends, anchors, note)
+    return Guide(starts, ends, anchors, note, labelled=True)
 
 
 def guide_of_voicing(frames: Frames, note: str = "") -> Guide:

@@ -39,6 +39,7 @@ class Histories(NamedTuple):
 
     following: Array  # the next history, in a row for each event; negative where the event is not allowed
     active: Array  # whether an accent command is on
+    gaps: Array  # s since the last command ended; 0 while it is on, and infinite once it has died away
     responses: Array  # of the command before last and the last, at unit size
     squared_slopes: Array  # of the same two, for the error that rounding their times to steps makes
 
@@ -101,6 +102,7 @@ def accent_histories(beta: float, gamma: float, least_steps: int) -> Histories:
     return Histories(
         following,
         active=offset == 0,
+        gaps=np.where(offset < settled, offset * STEP, np.inf),
         responses=np.array([past_response, last_response]),
         squared_slopes=np.array([past_slope, last_slope]),
     )

@@ -22,10 +22,12 @@ from ...prepare.syllables import SYLLABLE_OPTIONS, find_syllables, known_syllabl
 from ..gathering import from_usable
 from ..methods import method_field, method_used
 from . import owners
-from .automatic import criteria_for, extract
+from .automatic import accent_criteria, extract
+from .cues import ACCENT_TIER
 from .equations import log_f0, phrase_component
 from .guide import find_guide, guide_of_intervals, guide_of_voicing
 from .narusawa import cleaned, plain_criteria, run_stages
+from .phrasing import find_phrasing
 from .refit import edited_commands, refitted
 from .reins import refitted_with_reins
 from .speaker import Material, speaker_options
@@ -130,6 +132,7 @@ class Fujisaki(CommandResponse):
         *_SHARED_OPTIONS,
         Option("mora", float, 0.13, "mean length of a mora, for the narusawa method", "s", low=0.02, high=1),
         Option("tier", str, None, "word or phrase tier; phrase commands lie just before its intervals"),
+        ACCENT_TIER,
         PAUSES,
     )
     globals = (*CommandResponse.globals, method_field(options))
@@ -150,9 +153,10 @@ class Fujisaki(CommandResponse):
             stages = run_stages(utterance, settings)
             return Estimate(stages.final, stages.set_aside, notes=(stages.note,) if stages.note else ())
         frames = usable_frames(utterance, settings)
-        guide = find_guide(utterance, frames, settings)
+        guide = find_phrasing(utterance, frames, settings)
         parameters = extract(frames, guide, settings).parameters(frames.origin)
-        return Estimate(parameters, frames.set_aside, notes=(guide.note,) if guide.note else ())
+        notes = tuple(note for note in (guide.note, *guide.cues.notes) if note)
+        return Estimate(parameters, frames.set_aside, notes=notes)
 
     def speaker_options(
         self, utterances: Sequence[Utterance], settings: Settings, given: Collection[str]
@@ -162,7 +166,7 @@ class Fujisaki(CommandResponse):
         def material(utterance: Utterance) -> Material:
             frames = usable_frames(utterance, settings)
             return Material(
-                frames, partial(extract, frames, find_guide(utterance, frames, settings)), criteria_for
+                frames, partial(extract, frames, find_phrasing(utterance, frames, settings)), accent_criteria
             )
 
         return speaker_options(from_usable(material, utterances), settings, given)
@@ -172,8 +176,9 @@ class Fujisaki(CommandResponse):
         frames = cleaned(utterance, settings).frames if published else usable_frames(utterance, settings)
         # Edited tiers may come without the tier that guided the fit.
         guided = settings if utterance.annotation else {**settings, "tier": None}
-        commands = edited_commands(start, frames, find_guide(utterance, frames, guided))
-        criteria = plain_criteria(commands, settings) if published else criteria_for(frames, settings)
+        find = find_guide if published else find_phrasing
+        commands = edited_commands(start, frames, find(utterance, frames, {**guided, "accent_tier": "none"}))
+        criteria = plain_criteria(commands, settings) if published else accent_criteria(frames, settings)
         estimate = refitted(commands, frames, criteria)
         return replace(
             estimate,

@@ -23,15 +23,17 @@ from ...prepare.frames import Frames
 from .beam import COST_DECIMALS, Beam
 from .criteria import Criteria
 from .equations import Commands
-from .guide import EARLIEST_PHRASE, Guide
+from .guide import EARLIEST_PHRASE
 from .histories import EVENT_COUNT, OFFSET, ONSET, PHRASE_COMMAND, STEP
-from .prices import phrase_costs
+from .phrasing import Phrasing
 
 _WHOLE_STEP_SLACK = 1e-6  # steps; keeps a whole number of them from being rounded up
 _LEAST_WEIGHT = 1e-9  # a step without frames has none, and we divide by it
 
 
-def search(start: Commands, frames: Frames, guide: Guide, criteria: Criteria, phase: float = 0.0) -> Commands:
+def search(
+    start: Commands, frames: Frames, guide: Phrasing, criteria: Criteria, phase: float = 0.0
+) -> Commands:
     """The most probable commands, with rough sizes and their times on a grid shifted by `phase` seconds."""
     times = _step_times(frames, guide, phase)
     beam = Beam(start, criteria)
@@ -46,7 +48,7 @@ def search(start: Commands, frames: Frames, guide: Guide, criteria: Criteria, ph
     )
 
 
-def _step_times(frames: Frames, guide: Guide, phase: float) -> Array:
+def _step_times(frames: Frames, guide: Phrasing, phase: float) -> Array:
     """From the earliest time for a phrase command to just after the last frame."""
     first_frame, last_frame = frames.times[0], frames.times[-1]
     speech_start = min(first_frame, guide.starts[0])
@@ -64,17 +66,18 @@ def _gathered(frames: Frames, times: Array) -> tuple[Array, Array]:
     return sums / np.maximum(weights, _LEAST_WEIGHT), weights
 
 
-def _run(beam: Beam, times: Array, frames: Frames, guide: Guide) -> list[Array]:
+def _run(beam: Beam, times: Array, frames: Frames, guide: Phrasing) -> list[Array]:
     """Take the beam through all the steps. Returns, for each step, the survivors' parents and events."""
     log_hz, weights = _gathered(frames, times)
-    phrase_cost = phrase_costs(guide, times, beam.criteria.penalty)
+    penalty = beam.criteria.penalty
+    phrase_cost = np.where(guide.allows_phrase(times), guide.phrase_costs(times, penalty), np.inf)
     phrase_cost[1::2] = np.inf  # every second step will do for so slow a response
     usual_ap = guide.usual_ap(times)
-    may_start = guide.allows_onset(times)
+    onset_cost = np.where(guide.allows_onset(times), guide.onset_costs(times, penalty), np.inf)
     must_stop = guide.must_be_off(times)
     trail = []
     for step in range(times.size - 1):
-        parents, events = beam.branch(phrase_cost[step], may_start[step], must_stop[step])
+        parents, events = beam.branch(phrase_cost[step], onset_cost[step], must_stop[step])
         beam.advance(events, usual_ap[step])
         if weights[step + 1]:
             beam.observe(log_hz[step + 1], weights[step + 1])
@@ -91,12 +94,12 @@ def _trace_back(trail: list[Array], hypothesis: int) -> Array:
     return events
 
 
-def _phrases(events: Array, times: Array, guide: Guide) -> Array:
+def _phrases(events: Array, times: Array, guide: Phrasing) -> Array:
     t0 = times[events == PHRASE_COMMAND]
     return guide.phrases(t0, guide.usual_ap(t0))
 
 
-def _accents(events: Array, times: Array, guide: Guide, usual_aa: float) -> Array:
+def _accents(events: Array, times: Array, guide: Phrasing, usual_aa: float) -> Array:
     """Each runs from its onset to the next offset or onset, or else past the last step."""
     onsets = np.flatnonzero(events == ONSET)
     stops = np.flatnonzero((events == ONSET) | (events == OFFSET))
