@@ -77,7 +77,8 @@ class Words:
     def costs(self, times: Array) -> Array:
         """A phrase command belongs to the word before or after the time at which its phrase would start."""
         due = times + PHRASE_LEAD
-        nearest = np.clip(np.searchsorted(self.starts, due) + [[-1], [0]], 0, self.starts.size - 1)
+        after = np.searchsorted(self.starts, due)
+        nearest = np.array([after - 1, after]).clip(0, self.starts.size - 1)
         mistiming = (self.starts[nearest] - due) / _WORD_LEAD_SD
         costs = self.boundary_costs[nearest] + mistiming**2 / 2
         return np.minimum(costs.min(axis=0), _MOST_MISPLACEMENT_COST)
@@ -158,7 +159,7 @@ def _marks(tier: Tier, frames: Frames) -> list[Interval]:
         marks = [Interval(point.time, point.time, point.label) for point in tier.points]
     else:
         marks = list(tier.intervals)
-    return [Interval(*frames.local(np.array([start, end])).tolist(), label) for start, end, label in marks]
+    return [Interval(start - frames.origin, end - frames.origin, label) for start, end, label in marks]
 
 
 def _around(time: float, reach: Span) -> Span:
