@@ -13,9 +13,9 @@ for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
     os.environ[variable] = "1"
 
 import accuracy  # noqa: E402
+import agreement  # noqa: E402
 import comparing  # noqa: E402
 import firmness  # noqa: E402
-import agreement  # noqa: E402
 import generated  # noqa: E402
 import joined  # noqa: E402
 import planted  # noqa: E402
