@@ -23,10 +23,10 @@ _SURE_PAUSE = 0.5  # s without voicing; a shorter gap may be creak and voiceless
 # In s from a phrase command to the end of its phrase; in less, its response is hardly past its peak.
 _LEAST_ROOM = 0.5001  # the last digit keeps it off the frames, where rounding would decide
 _USUAL_ROOM = 1.0  # s; time for the response to fall to half
-_CRAMPED_COST = 10.0  # for the least room; it falls to 0 at the usual room
+_CRAMPED_COST = 5.0  # for the least room; it falls to 0 at the usual room
 # Added to the penalty inside speech. A short stretch is mostly one phrase, and a long one must hold several.
 _STRETCH_LENGTHS = (2.0, 3.5)  # s
-_MEDIAL_COSTS = (9.0, -0.5)
+_MEDIAL_COSTS = (5.5, -0.5)
 _OPENING_BONUS = 15.0  # speech starts with a phrase command unless the frames firmly deny it
 _RESUMING_BONUS = 3.0  # after a pause that may be none, or only a hesitation
 _UNHEARD_RISE = 0.1  # s; an accent command that starts this long before speech has risen in silence
