@@ -26,7 +26,7 @@ _USUAL_ROOM = 1.0  # s; time for the response to fall to half
 _CRAMPED_COST = 5.0  # for the least room; it falls to 0 at the usual room
 # Added to the penalty inside speech. A short stretch is mostly one phrase, and a long one must hold several.
 _STRETCH_LENGTHS = (2.0, 3.5)  # s
-_MEDIAL_COSTS = (5.5, -0.5)
+_MEDIAL_COSTS = (8.5, -0.5)
 _OPENING_BONUS = 15.0  # speech starts with a phrase command unless the frames firmly deny it
 _RESUMING_BONUS = 3.0  # after a pause that may be none, or only a hesitation
 _UNHEARD_RISE = 0.1  # s; an accent command that starts this long before speech has risen in silence
@@ -57,9 +57,7 @@ class Phrasing(Guide):
         """The time left for a phrase that starts at each time. After a sure pause, any length will do."""
         stretch = self.stretch(times)
         is_sure = self._opens[stretch] | self.labelled
-        heard_from = np.maximum(
-            times, self.starts[stretch] - PHRASE_LEAD / 2
-        )  # an early command gains no room
+        heard_from = np.maximum(times, self.starts[stretch] - PHRASE_LEAD)  # an early command gains no room
         return np.where(self.is_initial(times) & is_sure, np.inf, self._sure_ends[stretch] - heard_from)
 
     def allows_phrase(self, times: Array) -> Array:
