@@ -82,9 +82,9 @@ def _lacks_initial_phrase(fit: pyf0.Fit) -> bool:
 
 
 def _rows(analysis: str, names: tuple[str, ...], counts: list[list[tuple[int, int]]]) -> Rows:
-    """Percentages over all the files, and over every second one, which was not used in tuning."""
+    """Percentages over all the files, and over every second one, on which the prices were not set."""
     rows = []
-    for files, part in (("all", counts), ("untouched", counts[1::2])):
+    for files, part in (("all", counts), ("checking half", counts[1::2])):
         shares = [100 * wrong / max(total, 1) for wrong, total in np.sum(part, axis=0)]
         rows.append({"analysis": analysis, "files": files} | dict(zip(names, shares, strict=True)))
     return rows
