@@ -113,6 +113,6 @@ def tunes(data: Path) -> Rows:
             last_word = spoken(_annotation(path).find_as("words", IntervalTier), PAUSES.default)[-1]
             fit = pyf0.fit("fujisaki", path, **options)
             is_late = any(command["t0"] >= last_word.start for command in fit.parameters["phrase_commands"])
-            counts.append([(is_late, 1), (_lacks_initial_phrase(fit), 1)])
+            counts.append([(int(is_late), 1), (int(_lacks_initial_phrase(fit)), 1)])
         rows += _rows(analysis, ("in last word", "no initial"), counts)
     return rows
