@@ -40,7 +40,7 @@ _AT_END_TONE = (-0.35, 0.15)  # this one is for the next phrase command
 _FADE = 0.1  # s over which a cost rises outside such a span
 
 # The cost inside a span, and far from any. A stress only allows an accent, where a tone asserts one.
-_TONE_COSTS, _STRESS_COSTS, _END_TONE_COSTS = (-3.0, 10.0), (-1.0, 6.0), (-5.0, 4.0)
+_TONE_COSTS, _STRESS_COSTS, _END_TONE_COSTS = (-1.5, 15.0), (-1.0, 6.0), (-5.0, 10.0)
 
 _LONGEST_WORD = 1.0  # s; a tier whose intervals are mostly longer holds phrases or sentences
 _LETTERS_A_WORD = 2  # besides its letters, a word takes about the time of this many
