@@ -20,7 +20,8 @@ DOUBTFUL_CONFIDENCE = 0.5  # a frame with less confidence is drawn as doubtful
 class Contour:
     """F0 in Hz at increasing times in seconds, NaN where unvoiced, over the domain `start` to `end`.
 
-    Where pyf0 tracked it, each frame has a `confidence` from 0 to 1, which is its weight in a fit.
+    Where pyf0 tracked it, each frame has a `confidence` from 0 to 1, which is its weight in a fit, and a
+    `faintness` in whole dB under the loudest voiced frame, NaN where that is not known.
     """
 
     times: Floats
@@ -28,6 +29,7 @@ class Contour:
     start: float
     end: float
     confidence: NDArray[np.floating] | None = None
+    faintness: NDArray[np.floating] | None = None
 
     def __post_init__(self) -> None:
         self.times.setflags(write=False)
@@ -85,7 +87,8 @@ class Contour:
     def only(self, frames: Array | slice) -> Contour:
         """These frames alone, in the same domain."""
         confidence = None if self.confidence is None else self.confidence[frames]
-        return Contour(self.times[frames], self.hz[frames], self.start, self.end, confidence)
+        faintness = None if self.faintness is None else self.faintness[frames]
+        return Contour(self.times[frames], self.hz[frames], self.start, self.end, confidence, faintness)
 
     def without(self, frames: Array) -> Contour:
         """A copy in which the masked frames are unvoiced."""
@@ -114,7 +117,8 @@ class Contour:
         hz, confidence = self.at(times), None
         if self.confidence is not None:
             confidence = np.round(np.interp(times, known, self.confidence[self.voiced]), 6) * ~np.isnan(hz)
-        return Contour(times, hz, self.start, self.end, confidence)
+        faintness = None if self.faintness is None else np.interp(times, known, self.faintness[self.voiced])
+        return Contour(times, hz, self.start, self.end, confidence, faintness)
 
 
 def runs(mask: Array) -> list[tuple[int, int]]:

@@ -16,10 +16,10 @@ from ..core.options import Option, Settings
 from ..core.tiers import Annotation, Interval, IntervalTier, Tier
 from ..core.utterance import Utterance
 from ..formats import f0_tables, grid_objects, label_files, momel_files, praat_text
-from ..formats.confidence import unpacked
 from ..formats.files import check_readable, decode, head_of, read_text
 from ..formats.repair import repair
 from ..formats.siblings import TABLE_SUFFIXES, annotation_beside
+from ..formats.track_digits import unpacked
 from ..praat.tracking.options import TRACKING_OPTIONS
 from ..prepare.halving import halving_findings
 from ..prepare.stretches import WITHIN_OPTIONS, choose_stretches, contour_within, utterance_within
@@ -235,7 +235,10 @@ def _of_sound(
     # The frames of power stand on those of our own track, wherever that was made.
     frame = contour.times[contour.voiced][0] if _is_our_track(contour) else sound.xmin
     power = power_of_stretches(sound, stretches, frame) if stretches else short_term_power(sound, frame)
-    return replace(utterance, power=power)
+    if given is None and contour.voiced.any():
+        db = np.where(contour.voiced, power.at(contour.times), np.nan)
+        contour = replace(contour, faintness=np.rint(np.nanmax(db) - db))
+    return replace(utterance, contour=contour, power=power)
 
 
 def _unused_tracking_note(settings: Settings) -> list[str]:

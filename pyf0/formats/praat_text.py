@@ -13,8 +13,8 @@ from ..core.contour import Contour
 from ..core.errors import Pyf0Error
 from ..core.tiers import Annotation, Interval, IntervalTier, Point, PointTier, Tier
 from ..core.units import Array
-from .confidence import packed
 from .tables import columns_of, plain_cell
+from .track_digits import DIGITS, packed
 
 _TOKEN = re.compile(
     r'"(?P<text>[^"]*(?:""[^"]*)*)"(?=\s|$)'
@@ -194,7 +194,7 @@ def format_real_tier(
 
 def format_pitch_tier(contour: Contour) -> str:
     voiced = contour.only_voiced()
-    digits = 10 if voiced.confidence is None else 14
+    digits = 10 if voiced.confidence is None else DIGITS
     return format_real_tier("PitchTier", voiced.times, packed(voiced), contour.start, contour.end, digits)
 
 
@@ -212,7 +212,7 @@ def format_pitch(contour: Contour, rival_hz: Array, rival_strength: Array) -> st
     frames = zip(packed(contour), confidence, rival_hz.tolist(), rival_strength.tolist(), strict=True)
     for hz, sureness, rivals, strengths in frames:
         # Praat's path goes through the first candidate, and 0 Hz is the unvoiced one.
-        chosen = [f"{hz:.14g} {sureness:.2f}"] if hz > 0 else []
+        chosen = [f"{hz:.{DIGITS}g} {sureness:.2f}"] if hz > 0 else []
         others = [f"{f:.3f} {s:.2f}" for f, s in zip(rivals, strengths, strict=True) if f < ceiling]
         candidates = [*chosen, "0 0", *others]
         lines.append(f"{0.9 if chosen else 0.1} {len(candidates)} {' '.join(candidates)}")

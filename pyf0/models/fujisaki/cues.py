@@ -131,9 +131,7 @@ def find_cues(utterance: Utterance, frames: Frames, guide: Guide, settings: Sett
             )
         guided = "accent and phrase commands" if boundaries else "accent commands"
         return Cues(words, onsets, boundaries, (*word_notes, f'Tier "{tier.name}" guided the {guided}.'))
-    # The user's own F0 is fitted alike with or without the sound.
-    power = utterance.power if utterance.tracked else None
-    return Cues(words, notes=word_notes, faintness=faintness_costs(power, frames) if power else None)
+    return Cues(words, notes=word_notes, faintness=faintness_costs(utterance.contour, frames))
 
 
 def _named(utterance: Utterance, names: Sequence[str]) -> list[Tier]:
