@@ -7,7 +7,16 @@ from pathlib import Path
 
 PROTOCOL = 2
 
+
+def restart_in_utf8() -> None:
+    """Praat spells file names in UTF-8 in every locale, and Python must mean the same files by them."""
+    if os.name == "posix" and sys.getfilesystemencoding() != "utf-8":
+        environment = {**os.environ, "LC_ALL": "C.UTF-8", "PYTHONUTF8": "1"}
+        os.execve(sys.executable, [sys.executable, *sys.argv], environment)
+
+
 if __name__ == "__main__":
+    restart_in_utf8()
     gc.set_threshold(200_000)  # collecting while modules load finds nothing, and slows every click
     try:
         from pyf0.bridge import serve

@@ -1,7 +1,7 @@
 # Registers the menus, and nothing else.
 
-# Praat 7 asks before a script writes a file or starts a program. The twins that the installer makes ask once,
-# up front. Only a menu leads to them, since that question needs a window.
+# Praat 7 asks before a script writes a file or starts a program. The twins that the installer makes ask up front,
+# for call_python.praat, which does that work for all commands. Only a menu leads to them.
 asking$ = if praatVersion >= 7000 then "asking_" else "" fi
 
 @soundMenus: "Sound"

@@ -16,6 +16,7 @@ from ..fitting.inputs import INPUT_OPTIONS
 from ..fitting.objects import report_lines
 from ..formats.files import read_text
 from ..formats.praat_text import format_table
+from ..formats.tables import original_cell
 from ..pictures.layout import fit_picture
 from .exchange import PRAAT_OPTIONS, Answer, Request
 from .objects import grid_path
@@ -32,7 +33,7 @@ def _path(word: str, what: str) -> str:
 def _table(path: Path) -> list[dict[str, str]]:
     with blaming(path):
         rows = csv.DictReader(io.StringIO(read_text(path)), delimiter="\t")
-        return [{name: (cell or "").removeprefix("'") for name, cell in row.items() if name} for row in rows]
+        return [{name: original_cell(cell or "") for name, cell in row.items() if name} for row in rows]
 
 
 def _as_in_a_shell(arguments: list[str], answer: Answer, table: Path) -> None:
@@ -103,9 +104,12 @@ def review(request: Request, answer: Answer) -> None:
     row = flagged[number - 1]
     base = summary.parent / f"{row['file']}.{row['model']}"
     fit = open_fit(f"{base}.json", None, {}, None, [])
-    for path in dict.fromkeys([row["sound"], f"{base}.PitchTier", f"{base}.TextGrid"]):
+    for path in dict.fromkeys([row["sound"], f"{base}.PitchTier"]):
         if path and Path(path).is_file() and not path.lower().endswith((".ogg", ".opus", ".oga")):
             answer.do("open", path)
+    if (grid := Path(f"{base}.TextGrid")).is_file():
+        # Praat would decode the file itself by its text reading preference.
+        answer.object(read_text(grid), grid.stem)
     answer.tell(
         [
             f"{number} of {len(flagged)} flagged: {row['flags'].replace('_', ' ')}",

@@ -20,7 +20,7 @@ from ..fitting.objects import full_annotation, parameter_rows, report_lines, tar
 from ..fitting.resynthesis import Resynthesis, plan_resynthesis
 from ..fitting.voice import voice_of
 from ..formats import praat_text
-from ..formats.files import read_text, write_text
+from ..formats.files import read_text, replacing
 from ..pictures.layout import Picture, fit_picture
 from ..pictures.strokes import Stroke, praat_rows, to_strokes
 
@@ -161,6 +161,12 @@ def _split(options: str) -> list[str]:
         raise UsageError(f"A quote is not closed in the options: {options}") from None
 
 
+def _write_for_praat(path: Path, text: str) -> None:
+    """ASCII, and UTF-16 with its mark, are what Praat reads alike under all its text reading preferences."""
+    with replacing(path) as partial:
+        partial.write_bytes(text.encode("ascii" if text.isascii() else "utf-16", errors="replace"))
+
+
 @dataclass
 class Answer:
     prefix: Path
@@ -169,7 +175,7 @@ class Answer:
 
     def _file(self, text: str) -> int:
         self.files += 1
-        write_text(Path(f"{self.prefix}.out{self.files}"), text)
+        _write_for_praat(Path(f"{self.prefix}.out{self.files}"), text)
         return self.files
 
     def do(self, action: str, text: str = "", **details: float) -> None:
@@ -254,7 +260,7 @@ class Answer:
                     .replace(str(item.path), f"{item.kind} {item.name}")
                     .replace(f"{self.prefix.name}: ", "")
                 )
-        write_text(Path(f"{self.prefix}.result"), praat_text.format_table(self.rows))
+        _write_for_praat(Path(f"{self.prefix}.result"), praat_text.format_table(self.rows))
 
 
 def object_name(recording: str, model: str) -> str:

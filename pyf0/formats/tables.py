@@ -32,6 +32,11 @@ def _safe_cell(value: Any) -> str:
     return "'" * risky + plain_cell(value)
 
 
+def original_cell(cell: str) -> str:
+    """Without the apostrophe that `write_table` put before it. One that belongs to the text stays."""
+    return cell[1:] if cell and _safe_cell(cell[1:]) == cell else cell
+
+
 def write_table(path: Path, rows: Iterable[Mapping[str, Any]], columns: Sequence[str] | None = None) -> None:
     """With `columns` given, `rows` may be a stream of any length."""
     if columns is None:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from .forms import ModelForm, menu_file, model_forms
 from .script_text import encoded, one_line, quoted, shortened
 
-_ASK_FOR_TRUST = "if praatVersion >= 7000\n    askForTrust ()\nendif\n"
+_ASK_FOR_TRUST = 'if praatVersion >= 7000\n    runScript: "call_python.praat", "ask", "", ""\nendif\n'
 # The line in a shipped script that one of `_model_lists` replaces.
 _PLACEHOLDER = re.compile(r"^( *)# The installer lists here: (.+)\n", re.MULTILINE)
 

@@ -347,7 +347,7 @@ def test_every_script_but_the_stable_ones_is_in_a_menu(home):
     plugin = home / ".praat-dir/plugin_pyf0"
     in_menus = set(re.findall(r'"(\w+)\.praat"', (plugin / "setup.praat").read_text()))
     scripts = {path.stem for path in plugin.glob("*.praat") if not path.stem.startswith("asking_")}
-    assert in_menus == scripts - {"setup", "fit", "track_pitch"}
+    assert in_menus == scripts - {"setup", "fit", "track_pitch", "call_python"}
 
 
 def test_the_ready_python_script_lists_what_failed(tmp_path):
