@@ -8,6 +8,7 @@ from contextlib import contextmanager
 
 TOOLS = ("praat", "Xvfb", "openbox", "xdotool", "import", "tesseract")
 AVAILABLE = all(map(shutil.which, TOOLS))
+TRUST = "Praat Trust window"
 
 
 def wait_for(condition, what, seconds=40):
@@ -21,24 +22,40 @@ def wait_for(condition, what, seconds=40):
 class Screen:
     def __init__(self, environment, folder):
         self.environment, self.folder = environment, folder
+        self.trusted = set()  # the questions about trust that were answered
 
     def run(self, *command):
         return subprocess.run(
             list(map(str, command)), env=self.environment, capture_output=True, text=True
         ).stdout
 
+    def windows(self, title):
+        return self.run("xdotool", "search", "--onlyvisible", "--name", title).split()
+
+    def wait_for(self, condition, what):
+        """Waits, and meanwhile says yes whenever Praat 7 asks for trust."""
+
+        def trusted_and_met():
+            for question in self.windows(TRUST):
+                self.run("xdotool", "windowactivate", "--sync", question)
+                self.click_in(question, 0.5, -105)  # the lowest button gives full trust
+                self.trusted.add(question)
+            return condition()
+
+        return wait_for(trusted_and_met, what)
+
     def window(self, title):
         """Waits for a window, and brings it to the front."""
-        found = wait_for(
-            lambda: self.run("xdotool", "search", "--onlyvisible", "--name", title).split(), title
-        )
+        found = self.wait_for(lambda: self.windows(title), title)
         self.run("xdotool", "windowactivate", "--sync", found[-1])
         time.sleep(0.3)
         return found[-1]
 
     def click_at(self, title, across, down):
-        """Clicks at these fractions of a window's width and height."""
-        window = self.window(title)
+        self.click_in(self.window(title), across, down)
+
+    def click_in(self, window, across, down):
+        """Clicks at these fractions of a window's width and height; a negative `down` is pixels from the foot."""
         size = dict(
             line.split("=") for line in self.run("xdotool", "getwindowgeometry", "--shell", window).split()
         )
@@ -77,7 +94,7 @@ class Screen:
                     return x, y
             return None
 
-        return wait_for(place, f'"{text}" on the screen')
+        return self.wait_for(place, f'"{text}" on the screen')
 
     def click(self, x, y, window=None):
         self.run(

@@ -1,3 +1,4 @@
+import functools
 import os
 import shutil
 import subprocess
@@ -9,6 +10,8 @@ from support import GRID, SOUND, require
 from pyf0.installer import installation
 
 EMBEDDED = "import sys, parselmouth; print(parselmouth.praat.run_file(sys.argv[1], capture_output=True)[1])"
+# Where the scripts run: in the "program" `praat` on the PATH, or "embedded" in Parselmouth. CI asks for both.
+PRAATS = os.environ.get("PYF0_TEST_PRAATS", "program" if shutil.which("praat") else "embedded").split()
 
 
 @pytest.fixture
@@ -17,7 +20,9 @@ def home(tmp_path):
     folder = tmp_path / "Zoë's home"
     installation.install([folder / ".praat-dir", folder / ".config/praat"])
     # Praat waits for ever for a PulseAudio server that is not there.
-    (folder / ".praat-dir/prefs5").write_text("Audio.outputSoundSystem: ALSA via PortAudio\n")
+    for preferences in (".praat-dir/prefs5", ".config/praat/Preferences.txt"):
+        (folder / preferences).write_text("Audio.outputSoundSystem: ALSA via PortAudio\n")
+    (folder / ".asoundrc").write_text("pcm.!default { type null }\n")
     return folder
 
 
@@ -49,10 +54,16 @@ class Praat:
         return [line[2:] for line in self.run(script + "\n@list").splitlines() if line.startswith("> ")]
 
 
-@pytest.fixture(params=["program", "embedded"])
+@functools.cache
+def trust_options():
+    """Praat 7 needs this option, and Praat 6 rejects it."""
+    usage = subprocess.run(["praat", "--help"], capture_output=True, text=True).stdout
+    return ["--FULL-TRUST"] if "--FULL-TRUST" in usage else []
+
+
+@pytest.fixture(params=PRAATS)
 def praat(request, home):
     if request.param == "embedded":
         return Praat([sys.executable, "-X", "utf8", "-c", EMBEDDED], home)
     require(shutil.which("praat"), "praat")
-    trust = "--FULL-TRUST" in subprocess.run(["praat", "--help"], capture_output=True, text=True).stdout
-    return Praat(["praat", "--run", "--utf8", *["--FULL-TRUST"] * trust], home)
+    return Praat(["praat", "--run", "--utf8", *trust_options()], home)

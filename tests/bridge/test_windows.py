@@ -3,7 +3,7 @@
 import time
 
 import pytest
-from praat_gui import AVAILABLE, TOOLS, praat_on_screen, wait_for
+from praat_gui import AVAILABLE, TOOLS, praat_on_screen
 from support import GRID, ROOT, SOUND, melody, require, save_track
 
 import pyf0
@@ -58,7 +58,7 @@ def test_the_editor_s_commands_take_the_tiers_as_they_stand(home, tmp_path, comm
             words = [word for word, _, _ in screen.words()]
             return "RMSE" in words and words[words.index("RMSE") + 1]
 
-        assert (float(wait_for(report, "the report")) > 4) == spoilt
+        assert (float(screen.wait_for(report, "the report")) > 4) == spoilt
 
 
 def fit_selection(screen, title):
@@ -100,7 +100,7 @@ def test_an_editor_s_selection_is_fitted_with_its_times(home, tmp_path, opening,
         screen.window("Praat Info")
         screen.find("RMSE")
         screen.click_at("Waiting", 0.85, -35)
-        wait_for((tmp_path / "after").exists, "the script's end")
+        screen.wait_for((tmp_path / "after").exists, "the script's end")
     assert (tmp_path / "after").read_text() == f"{editor + 4} 0.9 2.3"
     fit = pyf0.load_fit(tmp_path / "fit.TextGrid")
     assert (fit.start, fit.end) == pytest.approx((0.9, 2.3))
@@ -140,7 +140,7 @@ def test_the_explorer_answers_keys_and_clicks_and_saves(home, tmp_path):
         time.sleep(1)
         screen.keys("Return")
         screen.shot()
-        wait_for((tmp_path / "mine.def").exists, "the definition file")
+        screen.wait_for((tmp_path / "mine.def").exists, "the definition file")
     assert (tmp_path / "mine.def").read_text() == "set Floor 85\nset Peak 4\nset Decay 0.9\napply SkipShort\n"
 
 
