@@ -347,7 +347,8 @@ def test_every_script_but_the_stable_ones_is_in_a_menu(home):
     plugin = home / ".praat-dir/plugin_pyf0"
     in_menus = set(re.findall(r'"(\w+)\.praat"', (plugin / "setup.praat").read_text()))
     scripts = {path.stem for path in plugin.glob("*.praat") if not path.stem.startswith("asking_")}
-    assert in_menus == scripts - {"setup", "fit", "track_pitch", "call_python"}
+    released_forms = {name.removeprefix("menu_") for name in in_menus if name.startswith("menu_")}
+    assert in_menus == scripts - released_forms - {"setup", "fit", "track_pitch", "call_python"}
 
 
 def test_the_ready_python_script_lists_what_failed(tmp_path):
