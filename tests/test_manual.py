@@ -59,3 +59,7 @@ def test_every_option_is_documented(name):
 
 def test_every_public_name_is_documented():
     assert set(pyf0.__all__) <= set(re.findall(r"`(\w+)`", text("docs/python.md")))
+
+
+def test_the_citation_names_this_version():
+    assert f"\nversion: {pyf0.__version__}\n" in text("CITATION.cff")
