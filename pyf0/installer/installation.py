@@ -13,6 +13,7 @@ from ..core.errors import Pyf0Error
 from ..core.version import VERSION
 from .contents import Contents, plugin_contents
 from .forms import menu_file
+from .trial import as_praat_spells, trial_problem
 
 PLUGIN = "plugin_pyf0"
 INTERPRETER_FILE = "python.txt"
@@ -65,7 +66,7 @@ def install(folders: list[Path]) -> tuple[bool, list[str]]:
     files = {Path(FORMS_FILE): "\n".join(form.file for form in contents.forms).encode(), **contents.files}
     # Praat has not the terminal's PATH. A link is not resolved, since that would leave the environment.
     # UTF-16 with its mark is what Praat reads alike under all its encoding preferences.
-    files[Path(INTERPRETER_FILE)] = str(Path(sys.executable).absolute()).encode("utf-16")
+    files[Path(INTERPRETER_FILE)] = as_praat_spells(Path(sys.executable).absolute()).encode("utf-16")
     lines = list(contents.complaints)
     for plugin in (folder / PLUGIN for folder in folders):
         _remove_forms(plugin)
@@ -106,6 +107,7 @@ def _problem(plugin: Path, contents: Contents) -> str | None:
     if not (plugin / INTERPRETER_FILE).is_file():
         return f"The plugin is not installed here. {_AGAIN}"
     python = (plugin / INTERPRETER_FILE).read_bytes().decode("utf-16", errors="replace").strip()
+    python = os.fsdecode(python.encode("utf-8"))  # from Praat's spelling to this locale's
     if not Path(python).is_file():
         return f"Its Python, {python}, has been moved or removed. {_AGAIN}"
     recorded = _recorded_forms(plugin)
@@ -127,7 +129,7 @@ def _problem(plugin: Path, contents: Contents) -> str | None:
     if answer.stdout.strip() != VERSION:
         cause = (answer.stderr.strip().splitlines() or [f"it has version {answer.stdout.strip()}"])[-1]
         return f"Its Python, {python}, cannot load pyf0 {VERSION} ({cause}). {_AGAIN}"
-    return None
+    return trial_problem(plugin)
 
 
 def check(folders: list[Path]) -> tuple[bool, list[str]]:
