@@ -37,6 +37,13 @@ def test_a_python_that_starts_but_cannot_be_read_is_used(praat, tmp_path):
     assert kinds(praat.selected(form("fit_am"))) == FIT
 
 
+def test_a_call_works_from_a_folder_whose_name_means_something_to_a_shell(tmp_path):
+    folder = tmp_path / "R&D %OS% (1)^é"
+    installation.install([folder])
+    assert trial.trial_problem(folder / "plugin_pyf0") is None
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="the faulty Python is a shell script")
 @pytest.mark.parametrize("has_praat", [True, False])
 def test_check_notices_a_call_that_fails_only_from_praat(home, monkeypatch, has_praat):
     monkeypatch.setenv("HOME", str(home))
