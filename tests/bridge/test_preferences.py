@@ -64,7 +64,7 @@ def test_review_opens_any_name_with_its_labels(praat, cli, tmp_path, name):
 def test_the_picture_window_s_pen_changes_no_drawing_and_stays(praat, tmp_path):
     pens = [
         "Solid line",
-        "Red\nDotted line\nLine width: 3\nTimes",
+        "Red\nDotted line\nLine width: 3\nCourier",
         "Colour: {0.1, 0.25, 1/3}\nDashed-dotted line",
     ]
     script = 'appendInfoLine: "my report"\n'

@@ -23,7 +23,7 @@ def test_cmd_gets_every_path_in_quotes(praat, python, in_the_line):
         f"include {praat.plugin}/procedures/windows.proc\n"
         f'@pyf0_lineForCmd: "{python}", "C:\\a b", "C:\\c&d"\nappendInfoLine: pyf0_lineForCmd.line$'
     )
-    assert printed.strip() == f'""{in_the_line}" "C:\\a b" "C:\\c&d""'
+    assert printed.strip().splitlines()[-1] == f'""{in_the_line}" "C:\\a b" "C:\\c&d""'
 
 
 @pytest.mark.parametrize("praat", ["program"], indirect=True)

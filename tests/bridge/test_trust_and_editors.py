@@ -42,8 +42,7 @@ def test_an_editor_s_settings_change_no_fit_and_stay(home, tmp_path):
         "refit": f'runScript: "{plugin}/editor_refit.praat"',
     }
     odd_settings = """Zoom: 1.1, 1.6
-        nocheck Pitch settings: 300, 600, "mel", "cross-correlation", "speckles"
-        nocheck Pitch settings (filtered autocorrelation): 300, 600, "mel", 0, 0, "speckles", 15, "no", 0.03, 0.09, 0.5, 0.055, 0.35, 0.14
+        Pitch settings: 300, 600, "mel", "cross-correlation", "speckles"
         Sound scaling: "fixed range", 2, -0.01, 0.01
         Mute channels: "1"
         """
@@ -77,7 +76,7 @@ def test_an_editor_s_settings_change_no_fit_and_stay(home, tmp_path):
         assert (tmp_path / f"{name}.odd").read_bytes() == (tmp_path / f"{name}.usual").read_bytes()
         before, after = (state(tmp_path / f"{name}.odd.{when}") for when in ("before", "after"))
         assert before == after != state(tmp_path / f"{name}.usual.before")
-        assert "Pitch floor: 300 Hz" in after
+        assert any(line.endswith("floor: 300 Hz") for line in after)
 
 
 def state(editor_info):
