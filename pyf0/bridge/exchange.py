@@ -14,6 +14,7 @@ from ..core.errors import Pyf0Error, UsageError
 from ..core.fit import Fit, stretches_tier
 from ..core.labels import Row
 from ..core.options import Option, Settings, resolve
+from ..core.praat_spelling import encode_for_praat
 from ..fitting.contours import dense_contour
 from ..fitting.inputs import INPUT_OPTIONS, Recording, load
 from ..fitting.objects import full_annotation, parameter_rows, report_lines, target_contour
@@ -162,9 +163,8 @@ def _split(options: str) -> list[str]:
 
 
 def _write_for_praat(path: Path, text: str) -> None:
-    """ASCII, and UTF-16 with its mark, are what Praat reads alike under all its text reading preferences."""
     with replacing(path) as partial:
-        partial.write_bytes(text.encode("ascii" if text.isascii() else "utf-16", errors="replace"))
+        partial.write_bytes(encode_for_praat(text))
 
 
 @dataclass

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import textwrap
 
+from ..core.praat_spelling import encode_for_praat
+
 LONGEST_LINE = 70  # characters; what a form's width shows, and within Praat's limit of 100 for a title
 
 
@@ -25,5 +27,4 @@ def quoted(text: str) -> str:
 
 
 def encoded(script: str) -> bytes:
-    """ASCII, and UTF-16 with its mark, are what Praat reads alike under all its encoding preferences."""
-    return script.encode("ascii" if script.isascii() else "utf-16")
+    return encode_for_praat(script)

@@ -11,6 +11,7 @@ import tempfile
 from pathlib import Path
 
 from ..core.errors import Pyf0Error
+from ..core.praat_spelling import praat_spelling
 
 _PATIENCE_SECONDS = 120  # a virus scanner may read every library on the first call
 _FIRST_TO_ASK_FOR_TRUST = 7
@@ -35,13 +36,9 @@ except parselmouth.PraatError as error:
 
 
 def as_praat_spells(path: Path) -> str:
-    """Praat takes a file's name for UTF-8 in every locale."""
-    try:
-        return os.fsencode(path).decode("utf-8")
-    except UnicodeDecodeError:
-        raise Pyf0Error(
-            f"{path}: Praat cannot open this path, which is not in UTF-8. Use a folder with no accents in its path."
-        ) from None
+    if name := praat_spelling(path):
+        return name
+    raise Pyf0Error(f"{path}: Praat cannot open a path that is not in UTF-8. Use a folder without accents.")
 
 
 def find_praat() -> Path | None:
@@ -77,7 +74,7 @@ def trial_problem(plugin: Path) -> str | None:
     with tempfile.TemporaryDirectory(prefix="pyf0-") as folder:
         script = Path(folder) / "trial.praat"
         script.write_text(_SCRIPT, encoding="ascii")
-        script.with_name("plugin.txt").write_text(as_praat_spells(plugin.absolute()), encoding="utf-16")
+        script.with_name("plugin.txt").write_text(as_praat_spells(plugin), encoding="utf-16")
         try:
             printed = _output([*_command(praat), str(script)])
         except (OSError, subprocess.TimeoutExpired) as error:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 import tempfile
 import warnings
 from collections.abc import Iterator
@@ -13,6 +14,7 @@ import parselmouth
 
 from ..core.contour import Contour
 from ..core.errors import Pyf0Error
+from ..core.praat_spelling import encode_for_praat, praat_spelling
 
 
 @contextmanager
@@ -27,26 +29,55 @@ def praat_errors(problem: str, remedy: str) -> Iterator[None]:
             raise Pyf0Error(f"{problem} (Praat says: {cause}). {remedy}") from None
 
 
+@contextmanager
+def name_for_praat(path: Path) -> Iterator[str]:
+    """Praat spells a name in UTF-8, so in a Latin-1 locale Python's own spelling would lead to another file."""
+    if name := praat_spelling(path):
+        yield name
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        link = Path(folder) / f"link{path.suffix}"
+        link.symlink_to(path.absolute())
+        yield praat_spelling(link) or str(link)
+
+
 def read_object(path: Path) -> Any:
     if any("\ud800" <= letter <= "\udfff" for letter in str(path)):
         raise Pyf0Error("Its name or folder is not in Unicode, so Praat cannot open it. Rename it.")
-    with praat_errors("The file is damaged, cut short or of an unknown kind", "Copy or save it again."):
-        return parselmouth.read(str(path))
+    with (
+        praat_errors("The file is damaged, cut short or of an unknown kind", "Copy or save it again."),
+        name_for_praat(path) as name,
+    ):
+        return parselmouth.read(name)
 
 
 def as_text(thing: Any) -> bytes:
     """An object as Praat writes it, which is the quickest way to get at all of a tier."""
+    data = _saved(thing)
+    if not data.isascii() and not data.startswith(codecs.BOM_UTF16_BE) and _praat_writes_latin_1():
+        return data.decode("latin-1").encode("utf-8")
+    return data
+
+
+def _praat_writes_latin_1() -> bool:
+    """The caller may have set that preference, which Praat offers no way to ask for."""
+    return b'"\xe9"' in _saved(parselmouth.TextGrid(0, 1, "é", ""))
+
+
+def _saved(thing: Any) -> bytes:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "object"
-        thing.save_as_short_text_file(str(path))
+        with name_for_praat(path) as name:
+            thing.save_as_short_text_file(name)
         return path.read_bytes()
 
 
 def from_text(text: str, name: str = "") -> Any:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "object"
-        path.write_bytes(text.encode("utf-8", errors="replace"))
-        thing = parselmouth.read(str(path))
+        path.write_bytes(encode_for_praat(text))
+        with name_for_praat(path) as file_name:
+            thing = parselmouth.read(file_name)
     thing.name = name or "untitled"
     return thing
 

@@ -10,7 +10,7 @@ import parselmouth
 
 from ..core.errors import Pyf0Error
 from ..core.units import LONGEST_SECONDS, Array
-from .objects import read_object
+from .objects import name_for_praat, read_object
 
 MOST_SAMPLES = 1_000_000_000
 LOWEST_RATE = 4000
@@ -97,4 +97,5 @@ def write_wav(sound: Any, path: Path) -> None:
     if np.abs(sound.values).max() > 0.999:
         sound = sound.copy()
         sound.scale_peak(0.99)
-    sound.save(str(path), "WAV")
+    with name_for_praat(path) as name:
+        sound.save(name, "WAV")

@@ -6,9 +6,10 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 from praat_forms import form
-from support import SOUND, melody, require, save_track
+from support import SOUND, buzz, melody, require, save_track
 
 in_the_program = pytest.mark.parametrize("praat", ["program"], indirect=True)
 FIT_MOMEL = 'runScript: plugin$ + "fit.praat", "momel", "--plot"\n'
@@ -113,3 +114,31 @@ def test_a_latin_1_locale_with_a_decimal_comma_and_an_accented_home(praat, germa
     for action in ("install", "check"):
         subprocess.run([python, "-m", "pyf0", "plugin", action], env=praat.environment, check=True)
     assert praat.run(script).partition("TABLE")[2] == expected and "2.5" in expected
+
+
+def test_in_a_latin_1_locale_an_accented_name_leads_to_its_own_file(german, tmp_path):
+    for encoding, hz in [("utf-8", 110), ("latin-1", 190)]:
+        buzz(np.full(16000, hz), 16000).save(str(tmp_path / "new.wav"), "WAV")
+        (tmp_path / "new.wav").rename(tmp_path / os.fsdecode("é.wav".encode(encoding)))
+    program = """if True:
+        import pathlib, pyf0.praat.sounds as sounds
+        for path in sorted(pathlib.Path().glob("*.wav")):
+            copy = path.with_suffix(".copy")
+            sounds.write_wav(sounds.read_sound(path), copy)
+            print(round(sounds.read_sound(copy).to_pitch().get_value_at_time(0.5)), copy.exists())"""
+    printed = subprocess.check_output([sys.executable, "-c", program], cwd=tmp_path, env=os.environ | german)
+    assert printed.split() == [b"110", b"True", b"190", b"True"]
+
+
+def test_parselmouth_s_text_preferences_change_no_label():
+    program = """if True:
+        from parselmouth.praat import call
+        from pyf0.formats.files import decode
+        from pyf0.praat.objects import as_text, from_text
+        call("Text reading preferences", "MacRoman")
+        call("Text writing preferences", "try ISO Latin-1, then UTF-16")
+        label = chr(0xC3) + chr(0xA9)
+        grid = call("Create TextGrid", 0, 1, "words", "")
+        call(grid, "Set interval text", 1, 1, label)
+        assert call(from_text(decode(as_text(grid))), "Get label of interval", 1, 1) == label"""
+    subprocess.run([sys.executable, "-c", program], check=True)
