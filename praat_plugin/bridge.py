@@ -20,12 +20,16 @@ if __name__ == "__main__":
     gc.set_threshold(200_000)  # collecting while modules load finds nothing, and slows every click
     try:
         from pyf0.bridge import serve
+        from pyf0.core.version import VERSION
 
+        plugin_version = Path(__file__).with_name("version.txt").read_text(encoding="ascii")
+        if plugin_version != VERSION:
+            raise ImportError(f"the plugin is version {plugin_version}, but the library is {VERSION}")
         serve(sys.argv[1], PROTOCOL)
         os._exit(0)  # the answer is written, and Praat need not wait while the modules are unloaded
     except Exception as error:
         message = (
             f"pyf0 does not start in {sys.executable} ({error}). "
-            "Install pyf0 again, and then run in a terminal: pyf0 plugin install"
+            "Run install.praat from pyf0's archive or, with your own Python: pyf0 plugin install"
         )
         Path(sys.argv[1] + ".failed").write_text(message, encoding="utf-16")

@@ -23,6 +23,9 @@ Add menu command: "Objects", "New", "Open a fit...", "", 1, asking$ + "open_fit.
 Add menu command: "Objects", "New", "Run tree model...", "", 1, asking$ + "tree.praat"
 Add menu command: "Objects", "New", "Explore tree model...", "", 1, asking$ + "explore_tree.praat"
 Add menu command: "Objects", "New", "Explore a fit...", "", 1, asking$ + "explore_fit.praat"
+Add menu command: "Objects", "New", "Check pyf0", "", 1, "check.praat"
+Add menu command: "Objects", "New", "Update pyf0...", "", 1, "update.praat"
+Add menu command: "Objects", "New", "Uninstall pyf0...", "", 1, "uninstall.praat"
 Add menu command: "Objects", "New", "Help on pyf0", "", 1, asking$ + "help.praat"
 
 Add menu command: "SoundEditor", "Edit", "pyf0: Fit selection...", "", 0, asking$ + "editor_fit.praat"

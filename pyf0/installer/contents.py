@@ -6,10 +6,12 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
+from ..core.version import VERSION
 from .forms import ModelForm, menu_file, model_forms
 from .script_text import encoded, one_line, quoted, shortened
 
 _ASK_FOR_TRUST = 'if praatVersion >= 7000\n    runScript: "call_python.praat", "ask", "", ""\nendif\n'
+_SHIPPED = (".praat", ".proc", ".man", ".py", ".sh", ".cmd", ".txt")
 # The line in a shipped script that one of `_model_lists` replaces.
 _PLACEHOLDER = re.compile(r"^( *)# The installer lists here: (.+)\n", re.MULTILINE)
 
@@ -32,6 +34,9 @@ def plugin_contents() -> Contents:
     scripts |= {Path(name): script for name, script in written.items()}
     # setup.praat explains these twins.
     scripts |= {Path(f"asking_{name}"): f"{_ASK_FOR_TRUST}include {name}\n" for name in [*in_menus, *written]}
+    scripts[Path("version.txt")] = VERSION
+    # cmd misses labels in a file with bare line feeds.
+    scripts |= {path: text.replace("\n", "\r\n") for path, text in scripts.items() if path.suffix == ".cmd"}
     return Contents({path: encoded(script) for path, script in scripts.items()}, forms, complaints)
 
 
@@ -41,7 +46,7 @@ def _shipped_scripts() -> dict[Path, str]:
     root = package / "plugin_files"
     if not root.is_dir():
         root = package.parent / "praat_plugin"
-    files = [path for path in sorted(root.rglob("*")) if path.suffix in (".praat", ".proc", ".man", ".py")]
+    files = [path for path in sorted(root.rglob("*")) if path.suffix in _SHIPPED]
     return {path.relative_to(root): path.read_text(encoding="utf-8") for path in files}
 
 

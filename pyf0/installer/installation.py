@@ -18,7 +18,7 @@ from .trial import as_praat_spells, trial_problem
 PLUGIN = "plugin_pyf0"
 INTERPRETER_FILE = "python.txt"
 FORMS_FILE = "forms.txt"  # the forms that were written, so that one can go when its model has gone
-_AGAIN = "Run: pyf0 plugin install"
+_AGAIN = "Run install.praat from pyf0's archive or, with your own Python: pyf0 plugin install"
 
 
 def preference_folders(chosen: str | None = None, platform: str = sys.platform) -> list[Path]:
@@ -59,7 +59,31 @@ def _set_aside_own_forms(plugin: Path, contents: Contents) -> list[str]:
     return lines
 
 
-def install(folders: list[Path]) -> tuple[bool, list[str]]:
+def _staged(path: Path) -> Path:
+    return path.with_name(path.name + ".new")
+
+
+def _stage(plugins: list[Path], files: dict[Path, bytes]) -> None:
+    """Write all files beside their places first, so that a full disk leaves a working plugin as it was."""
+    written = []
+    try:
+        for plugin in plugins:
+            for name, content in files.items():
+                (plugin / name).parent.mkdir(parents=True, exist_ok=True)
+                written.append(_staged(plugin / name))
+                written[-1].write_bytes(content)
+    except OSError:
+        for path in written:
+            path.unlink(missing_ok=True)
+        raise
+
+
+def _remove_wheels(plugin: Path) -> None:
+    for wheel in plugin.glob("installer/pyf0-*.whl"):
+        wheel.unlink()
+
+
+def install(folders: list[Path], further: dict[Path, bytes] | None = None) -> tuple[bool, list[str]]:
     """Into every folder, so that a stale copy never shadows a new one. Files that the user added stay."""
     contents = plugin_contents()
     # The record comes before the forms, so that an interrupted install leaves none unrecorded.
@@ -68,12 +92,15 @@ def install(folders: list[Path]) -> tuple[bool, list[str]]:
     # UTF-16 with its mark is what Praat reads alike under all its encoding preferences.
     files[Path(INTERPRETER_FILE)] = as_praat_spells(Path(sys.executable).absolute()).encode("utf-16")
     lines = list(contents.complaints)
-    for plugin in (folder / PLUGIN for folder in folders):
+    files |= further or {}
+    plugins = list({(folder / PLUGIN).resolve(): folder / PLUGIN for folder in folders}.values())
+    _stage(plugins, files)
+    for plugin in plugins:
         _remove_forms(plugin)
+        _remove_wheels(plugin)
         lines += _set_aside_own_forms(plugin, contents)
-        for name, content in files.items():
-            (plugin / name).parent.mkdir(parents=True, exist_ok=True)
-            (plugin / name).write_bytes(content)
+        for name in files:
+            _staged(plugin / name).replace(plugin / name)
         lines.append(f"Installed {plugin}")
     lines += [f'Added "{form.title}..." to the menu.' for form in contents.forms if not form.is_built_in]
     # pip leaves an editable install uncompiled, and where Python may not write, every click would pay for that.
@@ -90,6 +117,7 @@ def uninstall(folders: list[Path]) -> tuple[bool, list[str]]:
         if plugin.is_symlink():
             raise Pyf0Error(f"{plugin}: This is a link, which pyf0 did not make. Remove it yourself.")
         _remove_forms(plugin)
+        _remove_wheels(plugin)
         for name in [*ours, Path(INTERPRETER_FILE), Path(FORMS_FILE)]:
             (plugin / name).unlink(missing_ok=True)
         for directory in sorted([plugin, *plugin.rglob("*")], reverse=True):

@@ -1,0 +1,3 @@
+# Reports on the plugin and its Python, for a bug report.
+
+runScript: "installer/run.praat", "ask check", "", ""

@@ -1,0 +1,3 @@
+# Removes the plugin and its private Python.
+
+runScript: "installer/run.praat", "ask uninstall", "", ""
