@@ -3,10 +3,14 @@
 The names in `__all__` are public and stay. They load on first use, since every click in Praat starts Python.
 """
 
+from . import _start  # noqa: F401  (first, as it decides where the other imports come from)
+
+# isort: split
 from importlib import import_module
 from typing import TYPE_CHECKING
 
 from .core.errors import Pyf0Error, Pyf0Warning, UsageError
+from .core.errors import loading as _loading
 from .core.version import VERSION
 
 if TYPE_CHECKING:
@@ -70,7 +74,8 @@ __all__ = [
 def _load(name: str) -> object:
     for module, names in _HOMES.items():
         if name in names:
-            return getattr(import_module(f".{module}", __name__), name)
+            with _loading():
+                return getattr(import_module(f".{module}", __name__), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

@@ -21,7 +21,7 @@ from ..core.shapes import SummaryRow
 from ..core.version import VERSION
 from ..fitting.fits import check_settings
 from ..fitting.inputs import INPUT_OPTIONS
-from ..formats.files import PARTIAL_SUFFIX, write_text
+from ..formats.files import PARTIAL_SUFFIX, write_each, write_text
 from ..formats.tables import columns_of, write_table
 from ..models import fitting_models, get_model
 from .discovery import Job, find_jobs
@@ -128,9 +128,12 @@ def run_fits(
     given = [name for name, value in options.items() if value is not None]
     jobs, speakers = with_speakers(jobs, corpus, choice, Pooling(model, settings, given, folder), workers)
     run = run_jobs(partial(fit_task, model, settings), jobs, folder, model, settings, workers)
-    for table in ("summary", "parameters", "contours"):
-        run.write(table, folder / f"{model}.{table}{suffix}.tsv")
-    write_speakers(speakers, folder / f"{model}.speakers{suffix}.tsv", choice["speakers"] is not None)
+    writers = [
+        partial(run.write, table, folder / f"{model}.{table}{suffix}.tsv")
+        for table in ("summary", "parameters", "contours")
+    ]
+    speaker_table = folder / f"{model}.speakers{suffix}.tsv"
+    write_each([*writers, partial(write_speakers, speakers, speaker_table, choice["speakers"] is not None)])
     if suffix:
         write_text(
             settings_path(folder / f"{model}.summary{suffix}.tsv"),
@@ -147,8 +150,12 @@ def run_tracking(
     jobs = find_jobs(as_list(inputs), folder, textgrid, wanted="sounds")
     jobs, speakers = with_speakers(jobs, jobs, choice, Pooling(None, settings, (), folder), workers)
     run = run_jobs(partial(pitch_task, settings), jobs, folder, "pitch", settings, workers)
-    run.write("summary", folder / "pitch.summary.tsv")
-    write_speakers(speakers, folder / "pitch.speakers.tsv", choice["speakers"] is not None)
+    write_each(
+        [
+            partial(run.write, "summary", folder / "pitch.summary.tsv"),
+            partial(write_speakers, speakers, folder / "pitch.speakers.tsv", choice["speakers"] is not None),
+        ]
+    )
     return run
 
 

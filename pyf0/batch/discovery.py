@@ -11,16 +11,18 @@ from functools import cache
 from pathlib import Path
 
 from ..core.errors import Pyf0Error, UsageError, warn
+from ..core.tiers import fold
 from ..formats.f0_tables import looks_like_f0_table
 from ..formats.files import head_of
 from ..formats.label_files import TIER_OF_SUFFIX
+from ..formats.patterns import files_meant
 from ..formats.siblings import (
     CORRECTED_SUFFIXES,
     SOUND_SUFFIXES,
     TABLE_SUFFIXES,
     TRACK_SUFFIXES,
+    Siblings,
     annotation_among,
-    files_by_stem,
     stem_key,
     with_suffixes,
 )
@@ -72,21 +74,28 @@ def _is_table(path: Path) -> bool:
         return True  # so that it gets a row with the cause
 
 
-def _jobs_of_stem(files: list[Path], name: str, wanted: str) -> list[Job]:
+def _jobs_of_stem(files: list[Path], place: Path, wanted: str) -> list[Job]:
+    def name(source: Path) -> str:
+        return (place / source.stem).as_posix()
+
     if wanted == "labels":
         labels = annotation_among(files)
         sounds = with_suffixes(files, SOUND_SUFFIXES)
-        return [Job(name, labels[0], sound=next(iter(sounds), None), labels=tuple(labels))] if labels else []
+        return (
+            [Job(name(labels[0]), labels[0], sound=next(iter(sounds), None), labels=tuple(labels))]
+            if labels
+            else []
+        )
     sounds, corrected = with_suffixes(files, SOUND_SUFFIXES), with_suffixes(files, CORRECTED_SUFFIXES)
     if sounds:
         pitch = corrected[0] if corrected and wanted == "f0" else None
-        return [Job(name, sound, pitch, sound) for sound in sounds]
+        return [Job(name(sound), sound, pitch, sound) for sound in sounds]
     tracks = (
         corrected
         or with_suffixes(files, TRACK_SUFFIXES)
         or list(filter(_is_table, with_suffixes(files, TABLE_SUFFIXES)))
     )
-    return [Job(name, tracks[0])] if tracks else []
+    return [Job(name(tracks[0]), tracks[0])] if tracks else []
 
 
 def _walk(root: Path, output: Path | None) -> Iterator[Path]:
@@ -106,10 +115,10 @@ def _distinct_names(jobs: list[Job]) -> list[Job]:
     """Equal names get their folders in front and, if that is not enough, their ending behind."""
 
     def clashes(some: list[Job]) -> set[str]:
-        return {name for name, count in Counter(job.name.casefold() for job in some).items() if count > 1}
+        return {name for name, count in Counter(fold(job.name) for job in some).items() if count > 1}
 
     clashing = clashes(jobs)
-    folders = {job.source.absolute().parent for job in jobs if job.name.casefold() in clashing}
+    folders = {job.source.absolute().parent for job in jobs if fold(job.name) in clashing}
     if len(folders) > 1:
         paths = [Path(os.path.normpath(job.source.absolute())) for job in jobs]
         same_drive = len({path.anchor for path in paths}) == 1
@@ -120,31 +129,38 @@ def _distinct_names(jobs: list[Job]) -> list[Job]:
         ]
     clashing = clashes(jobs)
     jobs = [
-        replace(j, name=f"{j.name}_{j.source.suffix[1:]}") if j.name.casefold() in clashing else j
-        for j in jobs
+        replace(j, name=f"{j.name}_{j.source.suffix[1:]}") if fold(j.name) in clashing else j for j in jobs
     ]
     clashing = clashes(jobs)
     return [
-        replace(j, name=f"{j.name}_{n}") if j.name.casefold() in clashing else j
-        for n, j in enumerate(jobs, 1)
+        replace(j, name=f"{j.name}_{n}") if fold(j.name) in clashing else j for n, j in enumerate(jobs, 1)
     ]
 
 
 class _LabelFolder:
     """TextGrids in a folder of their own: at the recording's place in it, or anywhere if the name is unique."""
 
-    def __init__(self, root: Path) -> None:
+    def __init__(self, root: Path, jobs: Sequence[Job]) -> None:
         self.root = root
+        self.n_recordings = Counter(stem_key(job.source) for job in jobs)
+        self.n_spellings = Counter(map(fold, self.n_recordings))
         self.by_stem: dict[str, list[list[Path]]] = {}
         for folder in _walk(root, None):
-            for stem, files in files_by_stem(folder).items():
+            for files in Siblings(folder).groups():
                 if labels := annotation_among(files):
-                    self.by_stem.setdefault(stem, []).append(labels)
+                    self.by_stem.setdefault(fold(labels[0].stem), []).append(labels)
 
-    def labels(self, job: Job, unique: bool) -> list[Path]:
-        found = self.by_stem.get(stem_key(job.source), [])
-        mirrored = [labels for labels in found if labels[0].parent == (self.root / job.name).parent]
-        if mirrored or (unique and len(found) == 1):
+    def labels(self, job: Job) -> list[Path]:
+        stem = stem_key(job.source)
+        alike = self.by_stem.get(fold(stem), [])
+        exact = [labels for labels in alike if stem_key(labels[0]) == stem]
+        # Letter case counts where it tells recordings apart.
+        allowed = exact + alike if self.n_spellings[fold(stem)] == 1 else exact
+        place = (self.root / job.name).parent
+        mirrored = [labels for labels in allowed if fold(str(labels[0].parent)) == fold(str(place))]
+        mirrored.sort(key=lambda labels: labels[0].parent != place)
+        found = exact or allowed
+        if mirrored or (self.n_recordings[stem] == 1 and len(found) == 1):
             return (mirrored or found)[0]
         # The job then fails with this name, instead of quietly going on without labels.
         return [self.root / f"{job.name}.TextGrid"]
@@ -180,15 +196,15 @@ def find_jobs(
     wanted: str = "f0",
 ) -> list[Job]:
     """`wanted` is `f0` (corrected F0 is preferred), `sounds` (it is not) or `labels` (annotations alone)."""
-    listing, models = cache(files_by_stem), set(model_names())
+    listing, models = cache(Siblings), set(model_names())
+    inputs = [name for typed in inputs for name in files_meant(typed)]
     jobs, skipped = [], list[Path]()
     for given in map(Path, inputs):
         if given.is_dir():
             for folder in _walk(given, output.resolve() if output else None):
-                for files in listing(folder).values():
+                for files in listing(folder).groups():
                     files = [path for path in files if not is_own_output(path, models)]
-                    name = (folder / files[0].stem).relative_to(given).as_posix() if files else ""
-                    found = _jobs_of_stem(files, name, wanted)
+                    found = _jobs_of_stem(files, folder.relative_to(given), wanted)
                     jobs += found
                     skipped += [] if found or wanted == "labels" else with_suffixes(files, TABLE_SUFFIXES)
         # A shell's *.wav sweeps up the resyntheses of the last run.
@@ -198,11 +214,11 @@ def find_jobs(
             and given.parent.resolve() == output.resolve()
             and is_own_output(given, models)
         ):
-            beside = with_suffixes(listing(given.parent).get(stem_key(given), []), SOUND_SUFFIXES)
+            beside = with_suffixes(listing(given.parent).of(given), SOUND_SUFFIXES)
             sound = given if given.suffix.lower() in SOUND_SUFFIXES else next(iter(beside), None)
             own = wanted == "labels" and sound != given and given.suffix.lower() not in CORRECTED_SUFFIXES
             # ESPS keeps each tier in a file of its own.
-            siblings = with_suffixes(listing(given.parent).get(stem_key(given), []), TIER_OF_SUFFIX)
+            siblings = with_suffixes(listing(given.parent).of(given), TIER_OF_SUFFIX)
             labels = annotation_among(siblings) if given in siblings else []
             jobs.append(Job(given.stem, given, sound=sound, labels=tuple(labels or [given]) if own else ()))
     jobs = _without_own_tracks(jobs)
@@ -212,12 +228,9 @@ def find_jobs(
         kinds = "TextGrid or label file" if wanted == "labels" else "sound, Pitch, PitchTier or F0 table"
         raise Pyf0Error(f"{', '.join(map(str, inputs))}: No {kinds} was found. Check the path.")
     if textgrid is None:
-        beside_each = [
-            j.labels or annotation_among(listing(j.source.parent).get(stem_key(j.source), [])) for j in jobs
-        ]
+        beside_each = [j.labels or annotation_among(listing(j.source.parent).of(j.source)) for j in jobs]
     elif Path(textgrid).is_dir():
-        apart, counts = _LabelFolder(Path(textgrid)), Counter(stem_key(job.source) for job in jobs)
-        beside_each = [apart.labels(job, counts[stem_key(job.source)] == 1) for job in jobs]
+        beside_each = list(map(_LabelFolder(Path(textgrid), jobs).labels, jobs))
     elif len(jobs) > 1 and Path(textgrid).suffix.lower() != ".mlf":
         raise UsageError(
             f"--textgrid {textgrid} is no folder, and there are {len(jobs)} recordings. Give a folder or an MLF."

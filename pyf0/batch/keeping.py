@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 from ..core.errors import warn
-from ..formats.files import write_text
+from ..formats.files import change_file, write_each, write_text
+from ..formats.tables import write_table
+from ..formats.workbooks import MOST_ROWS, rows_for_workbook, write_workbook
 
 STATE_FOLDER = ".pyf0"
 
@@ -32,7 +35,8 @@ class Keeper:
         number = 1
         while (kept := path.with_name(f"{path.stem}.kept-{number}{path.suffix}")).exists():
             number += 1
-        self._moved.append((path, path.rename(kept)))
+        change_file(path, lambda: path.rename(kept))
+        self._moved.append((path, kept))
 
     def settle(self) -> list[str]:
         """Once the new files are there: drop the copies that equal them, and say which have been kept so far."""
@@ -53,8 +57,30 @@ def withdraw(path: Path) -> None:
     """Remove an output of an earlier run that no longer holds. One that was edited is set aside."""
     if _stamp_of(path).is_file():
         with careful_writing() as claim:
-            claim(path).unlink(missing_ok=True)
+            change_file(claim(path), lambda: path.unlink(missing_ok=True))
         _stamp_of(path).unlink(missing_ok=True)
+
+
+def _update_workbook(table: Path) -> None:
+    """Excel's twin of a table must never show an earlier run's numbers."""
+    workbook = table.with_suffix(".xlsx")
+    n_rows = rows_for_workbook(table) if table.is_file() else 0
+    if 0 < n_rows <= MOST_ROWS:
+        with careful_writing() as claim:
+            write_workbook(table, claim(workbook))
+        return
+    withdraw(workbook)
+    if n_rows:
+        warn(
+            ["It is too long for an .xlsx copy. In Excel, open it by Data > From Text/CSV, as UTF-8."], table
+        )
+
+
+def keep_table(
+    path: Path, rows: Sequence[Mapping[str, object]], columns: Sequence[str] | None = None
+) -> None:
+    with careful_writing() as claim:
+        write_table(claim(path), rows, columns)
 
 
 @contextmanager
@@ -64,9 +90,11 @@ def careful_writing() -> Iterator[Callable[[Path], Path]]:
 
     def claim(path: Path) -> Path:
         if path not in stamps:
-            stamp = stamps[path] = _stamp_of(path)
+            stamp = _stamp_of(path)
             if path.is_file() and not (stamp.is_file() and stamp.read_bytes() == checksum(path).encode()):
                 keeper.set_aside(path)
+            # Only now: an edited file that could not be moved must not be stamped as ours.
+            stamps[path] = stamp
         return path
 
     try:
@@ -76,3 +104,5 @@ def careful_writing() -> Iterator[Callable[[Path], Path]]:
             if path.is_file():
                 write_text(stamp, checksum(path))
         warn(keeper.settle())
+    tables = [path for path in stamps if path.suffix == ".tsv" and ".shard-" not in path.name]
+    write_each(partial(_update_workbook, table) for table in tables)

@@ -12,7 +12,7 @@ from typing import Any
 from ..core.errors import Pyf0Error, blaming
 from ..core.labels import Row
 from ..core.version import VERSION
-from ..formats.files import check_readable, is_one_of, write_text
+from ..formats.files import change_file, check_readable, is_one_of, write_text
 from .discovery import Job
 from .keeping import STATE_FOLDER, Keeper, checksum
 
@@ -116,7 +116,7 @@ class Resumable:
         outputs.keeper.settle()
         for stale in set(earlier).difference(outputs.names, *others.values()):
             if outputs.is_unchanged(stale) and not outputs.is_input(self.folder / stale):
-                (self.folder / stale).unlink()
+                change_file(self.folder / stale, (self.folder / stale).unlink)
         written = {name: checksum(self.folder / name) for name in outputs.names}
         write_text(
             self.record_path(job), json.dumps({"signature": signature, "outputs": written, "tables": tables})

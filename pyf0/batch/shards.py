@@ -5,10 +5,11 @@ from __future__ import annotations
 import csv
 import re
 from collections.abc import Iterable, Iterator
+from functools import partial
 from pathlib import Path
 
 from ..core.errors import Pyf0Error, UsageError
-from ..formats.files import replacing
+from ..formats.files import replacing, write_each
 from ..formats.tables import columns_of
 from .discovery import Job
 from .keeping import STATE_FOLDER, careful_writing, withdraw
@@ -54,7 +55,11 @@ def _merge(shards: list[Path], merged: Path) -> None:
     def rows() -> Iterable[dict[str, str]]:
         return _speaker_rows(shards) if merged.stem.endswith(_SPEAKERS) else _rows_of(shards)
 
-    with replacing(merged) as partial_path, partial_path.open("w", encoding="utf-8", newline="") as file:
+    with (
+        careful_writing() as claim,
+        replacing(claim(merged)) as partial_path,
+        partial_path.open("w", encoding="utf-8", newline="") as file,
+    ):
         # The cells are safe for spreadsheets already, and are copied as they are.
         writer = csv.DictWriter(
             file, columns_of(rows()) or ["file"], restval="NA", delimiter="\t", lineterminator="\n"
@@ -114,7 +119,8 @@ def merge_shards(folder: str | Path) -> list[Path]:
         speakers = name.removesuffix(".summary") + _SPEAKERS
         if name.endswith(".summary") and speakers not in groups:
             withdraw(Path(folder) / f"{speakers}.tsv")
-    with careful_writing() as claim:
-        for name, shards in groups.items():
-            _merge([shards[key] for key in sorted(shards)], claim(Path(folder) / f"{name}.tsv"))
+    write_each(
+        partial(_merge, [shards[key] for key in sorted(shards)], Path(folder) / f"{name}.tsv")
+        for name, shards in groups.items()
+    )
     return [Path(folder) / f"{name}.tsv" for name in groups]

@@ -12,7 +12,7 @@ from typing import Any, Protocol
 from ..core.errors import Pyf0Error, UsageError
 from ..core.labels import Row
 from ..core.options import Option, Settings
-from ..core.tiers import fold
+from ..core.tiers import composed, fold
 from ..fitting.inputs import Recording
 from ..formats.conditions import read_conditions
 
@@ -92,7 +92,7 @@ def speakers_of(
 def _folders(jobs: Sequence[Located]) -> list[str]:
     folders = [Path(os.path.normpath(job.source.absolute())).parent for job in jobs]
     shared = len(os.path.commonprefix([folder.parent.parts for folder in folders]))
-    return ["/".join(folder.parts[shared:]) for folder in folders]
+    return [composed("/".join(folder.parts[shared:])) for folder in folders]
 
 
 def assign_jobs(
@@ -121,11 +121,11 @@ def assign(
     `one` calls them all "", as `folder` does those in no sub-folder. With a table of `conditions`, `how` may be
     the bare name of one of its columns. `flag` is for messages.
     """
-    stems = [name.rpartition("/")[2] for name in names]
+    stems = [composed(name).rpartition("/")[2] for name in names]
     simple = {
         "one": [""] * len(names),
         "file": list(names),
-        "folder": [name.rpartition("/")[0] for name in names],
+        "folder": [composed(name).rpartition("/")[0] for name in names],
         "prefix": [re.split(r"[_\- ]", stem)[0] for stem in stems],
     }
     if how in simple or not names:
@@ -168,7 +168,7 @@ def _from_table(names: Sequence[str], path: Path, wanted: str, flag: str, encodi
 
 def _from_pattern(stems: Sequence[str], pattern: str, flag: str) -> list[str]:
     try:
-        matches = [re.search(pattern, stem) for stem in stems]
+        matches = [re.search(composed(pattern), stem) for stem in stems]
     except re.error as error:
         raise UsageError(f'{flag} is "{pattern}" ({error}). Give {HOW}.') from None
     if None in matches:

@@ -2,26 +2,19 @@
 
 from __future__ import annotations
 
-import multiprocessing
 import os
 import sys
-import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import (
-    FIRST_COMPLETED,
-    BrokenExecutor,
-    Executor,
-    Future,
-    TimeoutError,
-    as_completed,
-    wait,
-)
+from concurrent.futures import BrokenExecutor, Executor, Future
 from dataclasses import dataclass
 from functools import partial
+from itertools import islice
 from typing import Any
 
-from ..core.errors import UsageError, describe
+from ..core.errors import LibraryError, UsageError, describe, loading
 from .discovery import Job
+from .processes import end_with_parent, ignoring_working_folder
+from .waiting import Watch
 
 # Far beyond what any model needs: five minutes, and half a minute more for each megabyte.
 _BASE_SECONDS, _SECONDS_PER_BYTE = 300.0, 3e-5
@@ -53,7 +46,10 @@ class Workers:
 
 def _guarded(work: Callable[[Job], Any], job: Job) -> Any:
     try:
-        return work(job)
+        with loading():
+            return work(job)
+    except LibraryError as error:
+        return Failure(str(error))
     except Exception as error:
         message = describe(error)
         return Failure(
@@ -67,43 +63,40 @@ def _hung(job: Job, seconds: float) -> Failure:
     )
 
 
-def _end_with_parent() -> None:
-    """A killed run must not leave workers that go on writing."""
-
-    def watch() -> None:
-        parent = multiprocessing.parent_process()
-        if parent is not None:
-            parent.join()
-            os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
-
-
 def _in_processes(
     work: Callable[[Job], Any], jobs: Sequence[Job], workers: Workers
 ) -> Iterator[tuple[Job, Any]]:
     from pebble import ProcessPool
 
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    pool = ProcessPool(min(workers.jobs or cores, len(jobs), 60), initializer=_end_with_parent)
-    try:
-        futures = {pool.schedule(work, (job,), timeout=workers.seconds_for(job)): job for job in jobs}
-        for future in as_completed(futures):
-            job, error = futures[future], future.exception()
-            if isinstance(error, TimeoutError):
+    size = min(workers.jobs or cores, len(jobs), 60)
+    with ignoring_working_folder():
+        pool = ProcessPool(size, initializer=end_with_parent)
+        try:
+            # The pool's own time limit is not used, since it runs on while a laptop sleeps.
+            yield from _collect({pool.schedule(work, (job,)): job for job in jobs}, size, workers)
+        finally:
+            pool.stop()
+            pool.join()
+
+
+def _collect(pending: dict[Future[Any], Job], size: int, workers: Workers) -> Iterator[tuple[Job, Any]]:
+    """The results of a pool of `size` processes, in which cancelling a future ends its worker."""
+    watch = Watch(pending)
+    deadlines: dict[Future[Any], float] = {}
+    while pending:
+        finished = watch.step()
+        if finished is not None and finished in pending:
+            job, error = pending.pop(finished), finished.exception()
+            crash = f"{job.source}: The worker crashed ({error}). Check the file, or use fewer --jobs."
+            yield job, Failure(crash) if error else finished.result()
+        # Jobs start in their order, so those at work are the first.
+        for future, job in list(islice(pending.items(), size)):
+            if future.running() and future not in deadlines:
+                deadlines[future] = watch.seconds + workers.seconds_for(job)
+            if watch.seconds > deadlines.get(future, watch.seconds) and future.cancel():
+                del pending[future]
                 yield job, _hung(job, workers.seconds_for(job))
-            elif error:
-                yield (
-                    job,
-                    Failure(
-                        f"{job.source}: The worker crashed ({error}). Check the file, or use fewer --jobs."
-                    ),
-                )
-            else:
-                yield job, future.result()
-    finally:
-        pool.stop()
-        pool.join()
 
 
 def _on_executor(
@@ -118,25 +111,25 @@ def _on_executor(
         except BrokenExecutor:
             orphans.append(job)
     patience = max(map(workers.seconds_for, jobs))
+    watch, last_news = Watch(pending), 0.0
     while pending:
-        done, _ = wait(pending, timeout=patience, return_when=FIRST_COMPLETED)
-        if not done:
+        future = watch.step()
+        if future is not None and future in pending:
+            last_news = watch.seconds
+            job, error = pending.pop(future), future.exception()
+            if isinstance(error, BrokenExecutor):
+                orphans.append(job)
+            elif error:
+                yield job, Failure(f"{job.source}: The worker failed ({error}). Check the file.")
+            else:
+                yield job, future.result()
+        elif watch.seconds - last_news > patience:
             # Another's executor cannot be made to kill a worker, so the oldest job is given up.
+            last_news = watch.seconds
             oldest = next(iter(pending))
             oldest.cancel()
             job = pending.pop(oldest)
             yield job, _hung(job, patience)
-        for future in done:
-            job, error = pending.pop(future), future.exception()
-            if isinstance(error, BrokenExecutor):
-                orphans.append(job)
-            else:
-                yield (
-                    job,
-                    Failure(f"{job.source}: The worker failed ({error}). Check the file.")
-                    if error
-                    else future.result(),
-                )
     # One crash breaks a whole ProcessPoolExecutor, and does not say whose it was.
     yield from _in_processes(work, orphans, workers) if orphans else ()
 

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..cli import prepare_process
-from ..core.errors import Pyf0Error, Pyf0Warning, describe
+from ..core.errors import Pyf0Error, Pyf0Warning, describe, loading
 
 if TYPE_CHECKING:
     from .exchange import Answer
@@ -30,7 +30,8 @@ _MODULES = {
 
 def serve(prefix: str, protocol: int) -> Answer:
     prepare_process()
-    from .exchange import Answer, Request
+    with loading():
+        from .exchange import Answer, Request
 
     answer = Answer(Path(prefix))
     request = None

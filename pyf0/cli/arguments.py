@@ -10,12 +10,17 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 from ..core.errors import UsageError, suggest
 from ..core.options import Option
+from ..formats.patterns import files_meant, one_file_meant
 
 if TYPE_CHECKING:
     from ..batch.corpus import Run
     from ..batch.workers import Workers
 
 _PLACEHOLDERS: dict[type, str] = {str: "TEXT", list: "A,B"}
+
+# The arguments that name files, besides those of type Path, and those among them that are written.
+_FILE_PLACEHOLDERS = ("INPUT", "FILE", "FILE.json", "PATH", "RECORDING", "DIR")
+_OUTPUTS = ("output", "save", "contour")
 
 _MOST_REPORTS = 20  # files; a larger run gets one line for each flagged file instead
 
@@ -42,6 +47,23 @@ class Parser(argparse.ArgumentParser):
             else ""
         )
         raise UsageError(f"{message[:1].upper()}{message[1:]}. {hint}See {self.prog} --help.")
+
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        parsed, others = super().parse_known_args(args, namespace)
+        return self._with_files_meant(parsed), others
+
+    def _with_files_meant(self, parsed: Any) -> Any:
+        for action in self._actions:
+            value = getattr(parsed, action.dest, None)
+            names_files = action.type is Path or action.metavar in _FILE_PLACEHOLDERS
+            if not value or not names_files or action.dest in _OUTPUTS:
+                continue
+            if isinstance(value, list):
+                meant = [type(typed)(name) for typed in value for name in files_meant(typed)]
+            else:
+                meant = type(value)(one_file_meant(value))
+            setattr(parsed, action.dest, meant)
+        return parsed
 
     def declare(self, title: str, options: Iterable[Option]) -> None:
         group = self.add_argument_group(title)
@@ -71,7 +93,7 @@ class Parser(argparse.ArgumentParser):
 
     def read(self, arguments: Sequence[str]) -> tuple[argparse.Namespace, dict[str, Any]]:
         """The parsed arguments, and those of the declared options that were given."""
-        parsed = self.parse_intermixed_args(arguments)
+        parsed = self._with_files_meant(self.parse_intermixed_args(arguments))
         return parsed, {
             o.name: getattr(parsed, o.name) for o in self.declared if getattr(parsed, o.name) is not None
         }
@@ -85,7 +107,7 @@ def workers_of(parsed: argparse.Namespace) -> Workers:
 
 def finish(run: Run, parsed: argparse.Namespace, see: str) -> int:
     """Tell the user how a run went, and give its exit status."""
-    for message in run.failures:
+    for message in dict.fromkeys(run.failures):
         print(f"pyf0: {message}", file=sys.stderr)
     if not parsed.quiet:
         if len(run.jobs) <= _MOST_REPORTS:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ..batch.corpus import run_jobs
 from ..batch.discovery import Job, find_jobs
-from ..batch.keeping import checksum
+from ..batch.keeping import checksum, keep_table
 from ..batch.records import PREDICTED, Outputs, Tables
 from ..batch.rows import absolute
 from ..batch.tasks import EXPORT, PLOT, RESYNTHESIZE, check_exports, write_job_fit
@@ -17,7 +17,7 @@ from ..core.errors import Pyf0Error, UsageError
 from ..core.options import Settings, resolve
 from ..fitting.inputs import CHANNEL, INPUT_OPTIONS, read_mono
 from ..fitting.objects import parameter_rows, report_lines
-from ..formats.tables import write_table
+from ..formats.files import check_not_in_use, write_each
 from ..learn.examples import Range
 from ..learn.learners import LEARNERS, get_learner
 from ..learn.prediction import (
@@ -38,6 +38,8 @@ def check_model_path(path: Path) -> None:
     """Before the work, not after it: only an earlier trained model may be written over."""
     if path.suffix.lower() != ".json" or path.is_dir():
         raise UsageError(f"{path}: A trained model is a JSON file. Give a name that ends in .json.")
+    for ending in (".json", ".weights.tsv", ".weights.xlsx", ".evaluation.tsv", ".evaluation.xlsx"):
+        check_not_in_use(path.with_suffix(ending))
     if path.exists() and path.stat().st_size:
         try:
             load_trained(path)
@@ -49,8 +51,12 @@ def check_model_path(path: Path) -> None:
 
 def write_trained(trained: Trained, path: Path) -> str:
     save_trained(trained, path)
-    write_table(path.with_suffix(".weights.tsv"), trained.table)
-    write_table(path.with_suffix(".evaluation.tsv"), trained.evaluation)
+    write_each(
+        [
+            partial(keep_table, path.with_suffix(".weights.tsv"), trained.table),
+            partial(keep_table, path.with_suffix(".evaluation.tsv"), trained.evaluation),
+        ]
+    )
     return f"{training_report(trained)}\nWrote {path}, and beside it its .weights.tsv and .evaluation.tsv"
 
 
@@ -127,6 +133,8 @@ def predict_command(arguments: list[str]) -> int:
         key,
         workers_of(parsed),
     )
-    for table in ("summary", "parameters"):
-        run.write(table, parsed.output / f"{trained.model}.predicted.{table}.tsv")
+    write_each(
+        partial(run.write, table, parsed.output / f"{trained.model}.predicted.{table}.tsv")
+        for table in ("summary", "parameters")
+    )
     return finish(run, parsed, f"{trained.model}.predicted.summary.tsv")

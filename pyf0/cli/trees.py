@@ -9,7 +9,7 @@ from ..batch.keeping import careful_writing
 from ..batch.tasks import write_fit
 from ..core.errors import Pyf0Error, UsageError
 from ..fitting.inputs import read_mono
-from ..formats.files import is_one_of, write_text
+from ..formats.files import check_not_in_use, is_one_of, write_text
 from ..tree.model import BUILT_IN, load_model
 from ..tree.workbench import SOLVERS, files_named_in, read_tree, run_tree
 from .arguments import Parser
@@ -87,6 +87,7 @@ def tree_command(arguments: list[str]) -> int:
     def unused(path: Path) -> Path:
         if is_one_of(path, inputs):
             raise UsageError(f"{path}: This is an input, and would be overwritten. Give another name.")
+        check_not_in_use(path)
         return path
 
     def tell(line: object) -> None:
@@ -114,6 +115,8 @@ def tree_command(arguments: list[str]) -> int:
         "solver": parsed.solver,
         "encoding": parsed.encoding,
     }
+    if parsed.abs:
+        check_not_in_use(Path(LOG_NAME))
     result = run_tree(parsed.utterance, **files, **options, log=LOG_NAME, progress=tell)
     if parsed.verbose:
         tell(

@@ -10,7 +10,7 @@ from typing import Any
 
 from ..batch.corpus import Inputs, Run, as_list, run_jobs
 from ..batch.discovery import Job, find_jobs
-from ..batch.keeping import careful_writing, checksum
+from ..batch.keeping import careful_writing, checksum, keep_table
 from ..batch.records import Outputs, Tables
 from ..batch.speakers import HOW, assign_jobs
 from ..batch.tasks import load_job, sources, voice_of_job, write_job_fit
@@ -23,8 +23,8 @@ from ..fitting.inputs import INPUT_OPTIONS
 from ..fitting.resynthesis import plan_resynthesis, run_resynthesis
 from ..fitting.voice import Voice
 from ..formats.conditions import read_conditions
-from ..formats.files import write_text
-from ..formats.tables import columns_of, write_table
+from ..formats.files import write_each, write_text
+from ..formats.tables import columns_of
 from ..pictures.figure import plot
 from . import report
 from .anova import ANOVA_COLUMNS
@@ -145,10 +145,18 @@ def run_comparison(
     labelled = _with_conditions(rows, design.conditions)
     columns = list(dict.fromkeys([*columns_of([*scored, *labelled]), "error"]))
     columns.sort(key=lambda column: column in _LAST_COLUMNS)
-    with careful_writing() as claim:
-        write_table(claim(folder / "comparison.tsv"), labelled, columns)
-        write_table(claim(folder / "comparison.means.tsv"), summary.means)
-        write_table(claim(folder / "comparison.tests.tsv"), summary.tests, TEST_COLUMNS)
-        write_table(claim(folder / "comparison.anova.tsv"), summary.anova, ANOVA_COLUMNS)
-        write_text(claim(folder / "report.html"), _page(run, summary))
+
+    def write_page() -> None:
+        with careful_writing() as claim:
+            write_text(claim(folder / "report.html"), _page(run, summary))
+
+    write_each(
+        [
+            partial(keep_table, folder / "comparison.tsv", labelled, columns),
+            partial(keep_table, folder / "comparison.means.tsv", summary.means),
+            partial(keep_table, folder / "comparison.tests.tsv", summary.tests, TEST_COLUMNS),
+            partial(keep_table, folder / "comparison.anova.tsv", summary.anova, ANOVA_COLUMNS),
+            write_page,
+        ]
+    )
     return run, summary

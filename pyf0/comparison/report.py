@@ -11,6 +11,7 @@ from pathlib import Path
 from string import Template
 from typing import Any
 
+from ..core.errors import loading
 from ..core.labels import Row
 from ..formats.tables import columns_of
 from ..pictures.layout import overlay_picture
@@ -60,7 +61,8 @@ def _table(columns: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 
 
 def _player(sound: Any) -> str:
-    import soundfile
+    with loading():
+        import soundfile
 
     samples, data = sound.values[0], io.BytesIO()
     soundfile.write(

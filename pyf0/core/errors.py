@@ -7,6 +7,8 @@ import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
+from .libraries import loading_problem
+
 
 class Pyf0Error(Exception):
     """Something that the user can mend. The message gives the cause and the remedy."""
@@ -14,6 +16,18 @@ class Pyf0Error(Exception):
 
 class UsageError(Pyf0Error):
     """A wrong call: an unknown model or option, or a value outside its range."""
+
+
+class LibraryError(Pyf0Error, ImportError):
+    """A package that pyf0 needs cannot be loaded on this computer."""
+
+    blamed = True  # no input file is at fault
+
+
+class FileInUse(Pyf0Error, PermissionError):
+    """Windows lets nobody replace, rename or delete a file that Excel or a player has open."""
+
+    blamed = True
 
 
 class Pyf0Warning(UserWarning):
@@ -47,12 +61,28 @@ def blaming(source: object) -> Iterator[None]:
         raise named from None
 
 
+@contextmanager
+def loading() -> Iterator[None]:
+    """Around the import of a package with compiled code."""
+    try:
+        yield
+    except (ImportError, OSError) as error:
+        problem = None if isinstance(error, Pyf0Error) else loading_problem(error)
+        if problem:
+            raise LibraryError(problem) from error
+        raise
+
+
 def describe(error: BaseException) -> str:
     """One plain line for any failure, including those that pyf0 did not foresee."""
     if isinstance(error, Pyf0Error):
         return str(error)
+    if problem := loading_problem(error):
+        return problem
     if isinstance(error, OSError):
         where = f"{error.filename}: " if error.filename else ""
+        if isinstance(error, PermissionError):
+            return f"{where}{error.strerror or error}. Close it if it is open elsewhere, and check its permissions."
         return f"{where}{error.strerror or error}. Check the path, its permissions and the free space."
     if isinstance(error, MemoryError):
         return "Out of memory. Use fewer --jobs, or cut the recording into parts."

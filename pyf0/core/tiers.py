@@ -88,9 +88,14 @@ Tier = IntervalTier | PointTier
 Kind = TypeVar("Kind", IntervalTier, PointTier)
 
 
+def composed(text: str) -> str:
+    """One spelling for é, which is one character from most keyboards and two in names from a Mac."""
+    return unicodedata.normalize("NFC", text)
+
+
 def fold(name: str) -> str:
     """A name without the differences of case, spacing and Unicode form that people overlook."""
-    return unicodedata.normalize("NFC", name).strip().casefold()
+    return composed(name).strip().casefold()
 
 
 @dataclass(frozen=True)
@@ -110,7 +115,7 @@ class Annotation:
 
     def find(self, which: str) -> Tier:
         """The tier of this name or, failing that, this number (counted from 1)."""
-        exact = [index for index, tier in enumerate(self.tiers) if tier.name == which]
+        exact = [index for index, tier in enumerate(self.tiers) if composed(tier.name) == composed(which)]
         loose = [index for index, tier in enumerate(self.tiers) if fold(tier.name) == fold(which)]
         if exact or loose:
             return self._one(exact or loose, which)

@@ -7,7 +7,7 @@ from pathlib import Path, PurePosixPath
 
 from ..core.errors import Pyf0Error, blaming
 from ..core.labels import Row
-from ..core.tiers import fold
+from ..core.tiers import composed, fold
 from .files import read_text_and_warn
 from .siblings import CORRECTED_SUFFIXES, SOUND_SUFFIXES
 from .tables import split_rows
@@ -16,7 +16,7 @@ from .tables import split_rows
 def read_conditions(path: Path, names: Sequence[str], encoding: str | None = None) -> dict[str, Row]:
     """Each recording's row of a table whose `file` column, or first column, names the recordings."""
     with blaming(path):
-        rows = split_rows(read_text_and_warn(path, encoding))
+        rows = split_rows(composed(read_text_and_warn(path, encoding)))
         # A title above the header fills only its first cell.
         while rows and sum(map(bool, rows[0][1])) < 2:
             rows.pop(0)

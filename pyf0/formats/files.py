@@ -5,15 +5,18 @@ from __future__ import annotations
 import codecs
 import os
 import re
+import time
 import uuid
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from ..core.errors import Pyf0Error, UsageError, warn
+from ..core.errors import FileInUse, Pyf0Error, UsageError, warn
 
 LARGEST_TEXT_BYTES = 200_000_000
 PARTIAL_SUFFIX = ".pyf0-partial"
+_RETRY_PAUSES = (0.05, 0.15, 0.4)  # s; a virus scanner or a syncing folder holds a new file for a moment
+_REST_SAVED = " The other results are saved."
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -26,6 +29,8 @@ _MARKS = (
 
 def check_readable(path: Path) -> int:
     """The file's size in bytes, once it is known to be a file with something in it."""
+    if not os.path.lexists(path) and {"*", "?"} & set(str(path)):
+        raise Pyf0Error("No file matches this pattern. Check the folder and the ending.")
     if not path.is_file():
         raise Pyf0Error(
             "This is a folder. Name a file." if path.is_dir() else "No such file. Check the path."
@@ -119,6 +124,48 @@ def head_of(path: Path) -> str:
     return data.decode(_marked_encoding(data) or "utf-8", errors="replace").replace("\r", "\n")
 
 
+def in_use(path: Path) -> FileInUse:
+    return FileInUse(
+        f"{path}: It is open in another program, such as Excel, or is read-only, and was left as it was. "
+        "Close it, and run the same command again."
+    )
+
+
+def check_not_in_use(path: Path) -> None:
+    """For use before long work whose result could not be had again at once."""
+    if path.is_file() and os.access(path, os.W_OK):
+        try:
+            path.open("r+b").close()
+        except PermissionError:
+            raise in_use(path) from None
+
+
+def change_file(path: Path, change: Callable[[], object]) -> None:
+    """Replace, rename or delete `path` by calling `change`, with a plain message if another program holds it."""
+    for pause in (0.0, *_RETRY_PAUSES):
+        time.sleep(pause)
+        try:
+            change()
+        except PermissionError:
+            if not (path.is_file() and os.access(path.parent, os.W_OK)) and pause == _RETRY_PAUSES[-1]:
+                raise
+        else:
+            return
+    raise in_use(path)
+
+
+def write_each(writers: Iterable[Callable[[], object]]) -> None:
+    """One file that is open elsewhere must not keep the others from being written."""
+    refusals = []
+    for write in writers:
+        try:
+            write()
+        except FileInUse as error:
+            refusals.append(str(error).removesuffix(_REST_SAVED))
+    if refusals:
+        raise FileInUse(" ".join(refusals) + _REST_SAVED)
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Give a path to write to, which takes the place of `path` only once it is complete."""
@@ -126,9 +173,20 @@ def replacing(path: Path) -> Iterator[Path]:
     partial = path.with_name(f".{uuid.uuid4().hex[:12]}{PARTIAL_SUFFIX}")
     try:
         yield partial
-        partial.replace(path)
+        change_file(path, lambda: partial.replace(path))
+    except OSError as error:
+        if (
+            not isinstance(error, Pyf0Error)
+            and str(error.filename or partial) == str(partial)
+            and error.errno
+        ):
+            raise OSError(
+                error.errno, error.strerror, str(path)
+            ) from None  # the user never saw the other name
+        raise
     finally:
-        partial.unlink(missing_ok=True)
+        with suppress(OSError):
+            partial.unlink()
 
 
 def write_text(path: Path, text: str) -> None:

@@ -7,7 +7,7 @@ from pathlib import PurePosixPath
 
 from ..core.errors import Pyf0Error
 from ..core.labels import parse_number
-from ..core.tiers import Interval, IntervalTier, Point, PointTier, Tier
+from ..core.tiers import Interval, IntervalTier, Point, PointTier, Tier, fold
 
 TIER_OF_SUFFIX = {
     ".lab": "phones",
@@ -96,6 +96,7 @@ def parse_mlf(text: str, stem: str) -> list[Tier]:
         elif entries and line != ".":
             entries[-1][1].append((number, line))
     found = [lines for name, lines in entries if name == stem or (not stem and len(entries) == 1)]
+    found = found or [lines for name, lines in entries if fold(name) == fold(stem)]
     if len(found) != 1:
         names = ", ".join(name for name, _ in entries[:5])
         raise Pyf0Error(

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import os
-import unicodedata
-from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from ..core.tiers import composed, fold
 from .files import head_of
 from .label_files import TIER_OF_SUFFIX, has_timed_labels
 
@@ -22,20 +21,53 @@ TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".f0", ".tab", ".dat")
 
 def stem_key(path: Path) -> str:
     """macOS and Windows spell accented names differently."""
-    return unicodedata.normalize("NFC", path.stem)
+    return composed(path.stem)
 
 
-def files_by_stem(folder: Path) -> dict[str, list[Path]]:
-    """The visible files of a folder; hidden ones include the "._" twins that macOS leaves."""
-    groups: dict[str, list[Path]] = defaultdict(list)
-    if folder.is_dir():
-        with os.scandir(folder) as entries:
-            names = sorted(
-                entry.name for entry in entries if not entry.name.startswith(".") and not entry.is_dir()
-            )
-        for name in names:
-            groups[stem_key(Path(name))].append(folder / name)
-    return dict(groups)
+def _role(path: Path) -> str:
+    suffix = path.suffix.lower()
+    if suffix in SOUND_SUFFIXES:
+        return "sound"
+    return "f0" if suffix in (*CORRECTED_SUFFIXES, *TRACK_SUFFIXES) else suffix
+
+
+class Siblings:
+    """The visible files of a folder, in one group for each recording.
+
+    Letter case counts only where the folder itself tells names apart by it, as with a.wav and A.wav.
+    """
+
+    def __init__(self, folder: Path) -> None:
+        self._spellings: dict[str, dict[str, list[Path]]] = {}
+        for path in _visible_files(folder):
+            self._spellings.setdefault(fold(path.stem), {}).setdefault(stem_key(path), []).append(path)
+
+    @staticmethod
+    def _are_one(spellings: dict[str, list[Path]]) -> bool:
+        roles = [role for files in spellings.values() for role in set(map(_role, files))]
+        return len(roles) == len(set(roles))
+
+    def of(self, path: Path) -> list[Path]:
+        spellings = self._spellings.get(fold(path.stem), {})
+        if self._are_one(spellings):
+            return [file for files in spellings.values() for file in files]
+        return spellings.get(stem_key(path), [])
+
+    def groups(self) -> Iterator[list[Path]]:
+        for spellings in self._spellings.values():
+            if self._are_one(spellings):
+                yield [file for files in spellings.values() for file in files]
+            else:
+                yield from spellings.values()
+
+
+def _visible_files(folder: Path) -> list[Path]:
+    """Not the "._" twins that macOS leaves, nor the "~$" ones of files that are open in Excel."""
+    if not folder.is_dir():
+        return []
+    with os.scandir(folder) as entries:
+        names = [entry.name for entry in entries if not entry.is_dir()]
+    return [folder / name for name in sorted(names) if not name.startswith((".", "~$"))]
 
 
 def with_suffixes(files: Iterable[Path], suffixes: Iterable[str]) -> list[Path]:
@@ -56,6 +88,4 @@ def annotation_among(files: Iterable[Path]) -> list[Path]:
 
 def annotation_beside(path: Path) -> list[Path]:
     usual = path.with_suffix(".TextGrid")
-    return (
-        [usual] if usual.is_file() else annotation_among(files_by_stem(path.parent).get(stem_key(path), []))
-    )
+    return [usual] if usual.is_file() else annotation_among(Siblings(path.parent).of(path))

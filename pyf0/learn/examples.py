@@ -14,7 +14,7 @@ import numpy as np
 from ..core.errors import Pyf0Error
 from ..core.model import Parameters
 from ..core.options import Option, Settings
-from ..core.tiers import Annotation, Interval, IntervalTier, Tier
+from ..core.tiers import Annotation, Interval, IntervalTier, Tier, composed
 from ..core.units import SAME_TIME, ST_PER_NEPER, Array
 
 LABELS = Option("labels", list, None, "tiers whose labels to learn from, the most important first")
@@ -92,7 +92,7 @@ def syllable_labels(
 ) -> list[tuple[str, ...]]:
     """An interval tier gives the label at a syllable's middle, a point tier those of its points inside."""
     tiers = [annotation.find(name) for name in names]
-    return [tuple(_label_of(syllable, tier) for tier in tiers) for syllable in syllables]
+    return [tuple(composed(_label_of(syllable, tier)) for tier in tiers) for syllable in syllables]
 
 
 def frames_of(syllables: Sequence[Interval], times: Array) -> slice:

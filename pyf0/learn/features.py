@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..core.tiers import Interval, index_within
+from ..core.tiers import Interval, composed, index_within
 from ..core.units import Array
 from ..prepare.pauses import grouped
 from .examples import Example, frames_of
@@ -88,6 +88,8 @@ def features(script: Transcription, inventory: Inventory, tiers: Sequence[str]) 
 def design(columns: dict[str, Array], index: dict[str, int], size: int) -> Array:
     """A row a syllable, and a column for each feature in `index`."""
     matrix = np.zeros((size, len(index)))
+    # A stored model may spell its labels with decomposed accents.
+    index = {composed(name): column for name, column in index.items()} | index
     for name, column in columns.items():
         if name in index:
             matrix[:, index[name]] = column

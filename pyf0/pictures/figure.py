@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 from ..core.arguments import (
     FilePath,
 )
-from ..core.errors import UsageError, suggest
+from ..core.errors import UsageError, loading, suggest
 from ..core.fit import Fit
 from ..formats.files import replacing
 from .layout import Panel, Picture, fit_picture, overlay_picture, stages_picture, ticks
@@ -54,8 +54,9 @@ def _draw_panel(axes: Any, panel: Panel, many: bool) -> None:
 
 
 def draw(picture: Picture, path: Path | None = None) -> Figure:
-    from matplotlib import font_manager, rc_context
-    from matplotlib.figure import Figure
+    with loading():
+        from matplotlib import font_manager, rc_context
+        from matplotlib.figure import Figure
 
     installed = {font.name for font in font_manager.fontManager.ttflist}
     fonts = ["DejaVu Sans", *(name for name in _WIDE_FONTS if name in installed)]

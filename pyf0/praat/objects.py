@@ -3,18 +3,24 @@
 from __future__ import annotations
 
 import codecs
+import shutil
+import sys
 import tempfile
+import unicodedata
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-import parselmouth
-
 from ..core.contour import Contour
-from ..core.errors import Pyf0Error
+from ..core.errors import Pyf0Error, loading
 from ..core.praat_spelling import encode_for_praat, praat_spelling
+
+with loading():
+    import parselmouth
+
+_PRAAT_RESPELLS_NAMES = sys.platform == "win32"
 
 
 @contextmanager
@@ -32,6 +38,11 @@ def praat_errors(problem: str, remedy: str) -> Iterator[None]:
 @contextmanager
 def name_for_praat(path: Path) -> Iterator[str]:
     """Praat spells a name in UTF-8, so in a Latin-1 locale Python's own spelling would lead to another file."""
+    # On Windows Praat composes the accents of a name, and so misses a file that came from a Mac.
+    if _PRAAT_RESPELLS_NAMES and not unicodedata.is_normalized("NFKC", str(path.absolute())):
+        with _plain_copy(path) as copy:
+            yield copy
+        return
     if name := praat_spelling(path):
         yield name
         return
@@ -39,6 +50,18 @@ def name_for_praat(path: Path) -> Iterator[str]:
         link = Path(folder) / f"link{path.suffix}"
         link.symlink_to(path.absolute())
         yield praat_spelling(link) or str(link)
+
+
+@contextmanager
+def _plain_copy(path: Path) -> Iterator[str]:
+    """Windows lets few users make links. A file that is not there yet is one that Praat is to write."""
+    with tempfile.TemporaryDirectory() as folder:
+        copy, is_new = Path(folder) / f"copy{path.suffix}", not path.exists()
+        if not is_new:
+            shutil.copyfile(path, copy)
+        yield str(copy)
+        if is_new:
+            shutil.copyfile(copy, path)
 
 
 def read_object(path: Path) -> Any:

@@ -5,11 +5,14 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from parselmouth.praat import call
 
 from ..core.contour import Contour
+from ..core.errors import loading
 from ..core.units import FRAME_STEP, Array
 from .objects import from_text, praat_errors
+
+with loading():
+    from parselmouth.praat import call
 
 _FAILURE = ("The sound cannot be resynthesised", "Use a longer, voiced stretch.")
 

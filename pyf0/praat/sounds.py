@@ -6,11 +6,13 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import parselmouth
 
-from ..core.errors import Pyf0Error
+from ..core.errors import Pyf0Error, loading
 from ..core.units import LONGEST_SECONDS, Array
 from .objects import name_for_praat, read_object
+
+with loading():
+    import parselmouth
 
 MOST_SAMPLES = 1_000_000_000
 LOWEST_RATE = 4000
@@ -29,7 +31,8 @@ def read_sound(path: Path) -> Any:
     """Any sound that Praat reads. The embedded Praat predates Ogg, so libsndfile reads that."""
     is_ogg = path.suffix.lower() in (".ogg", ".opus", ".oga")
     if is_ogg or path.stat().st_size > 20_000_000:
-        import soundfile
+        with loading():
+            import soundfile
 
         try:
             header = soundfile.info(str(path))

@@ -13,7 +13,7 @@ import numpy as np
 from ..core.contour import Contour
 from ..core.errors import Pyf0Error, UsageError
 from ..core.options import Option, Settings
-from ..core.tiers import Annotation, Interval, IntervalTier, PointTier, Tier, fold, index_within
+from ..core.tiers import Annotation, Interval, IntervalTier, PointTier, Tier, composed, fold, index_within
 from ..core.utterance import Utterance
 from .pauses import PAUSES, PHONE_TIERS, SYLLABLE_TIERS, WORD_TIERS, grouped, spoken
 
@@ -35,7 +35,8 @@ def _labelled(tier: IntervalTier, labels: Sequence[str] | None, pauses: Sequence
     wanted = set()
     for label in labels:
         # Case counts only where the tier itself tells "a" from "A".
-        matches = [label] if label in present else [known for known in present if fold(known) == fold(label)]
+        matches = [known for known in present if composed(known) == composed(label)]
+        matches = matches or [known for known in present if fold(known) == fold(label)]
         if not matches:
             listed = ", ".join(f'"{known}"' for known in list(present)[:_MOST_LISTED]) or "none"
             more = f" and {len(present) - _MOST_LISTED} more" if len(present) > _MOST_LISTED else ""

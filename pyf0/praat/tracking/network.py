@@ -6,11 +6,14 @@ from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
-import soxr
 
+from ...core.errors import loading
 from ...core.units import Array
 from .levels import landmark
 from .signals import RATE, Signal, blocks
+
+with loading():
+    import soxr
 
 LOWEST_HZ = 46.875  # the network has no output under this
 STEP = 0.016  # s between its frames

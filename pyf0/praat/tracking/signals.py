@@ -7,10 +7,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import soxr
 from numpy.lib.stride_tricks import sliding_window_view
 
+from ...core.errors import loading
 from ...core.units import Array
+
+with loading():
+    import soxr
 
 RATE = 16000  # Hz; what SwiftF0 was trained on, and ample for F0
 _BLOCK = 1 << 16  # samples worked on at once, so that an hour needs little memory beside its own

@@ -15,10 +15,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import parselmouth
 
 from ...core.contour import Contour
-from ...core.errors import Pyf0Error, UsageError
+from ...core.errors import Pyf0Error, UsageError, loading
 from ...core.findings import Finding
 from ...core.options import Settings
 from . import network
@@ -32,6 +31,9 @@ from .options import AUTOCORRELATION_OPTIONS
 from .signals import Signal
 from .untracked import untracked_speech
 from .voicing import is_background, voicing_odds
+
+with loading():
+    import parselmouth
 
 _FIRST_TOP = 1600.0  # Hz; the peaks of an infant's voice
 _LEAST_TOP = 1000.0  # Hz; room for a child beside an adult, and none for a squeak or a whistle

@@ -1,0 +1,46 @@
+"""What keeps worker processes from running the user's files, and from outliving the run."""
+
+from __future__ import annotations
+
+import multiprocessing
+import multiprocessing.util
+import os
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+
+def end_with_parent() -> None:
+    """A killed run must not leave workers that go on writing."""
+
+    def watch() -> None:
+        parent = multiprocessing.parent_process()
+        if parent is not None:
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def _shadows_python(folder: Path) -> bool:
+    scripts = [path.stem for path in folder.glob("*.py")]
+    packages = [path.parent.name for path in folder.glob("*/__init__.py")]
+    return not sys.stdlib_module_names.isdisjoint([*scripts, *packages])
+
+
+@contextmanager
+def ignoring_working_folder() -> Iterator[None]:
+    """Windows and macOS start a worker by `python -c`, which would take a user's select.py for Python's own."""
+    with ExitStack() as undo:
+        if not os.environ.get("PYTHONSAFEPATH"):
+            os.environ["PYTHONSAFEPATH"] = "1"
+            undo.callback(os.environ.pop, "PYTHONSAFEPATH", None)
+        # Python 3.10 lacks that variable. Its isolated mode does more than we want, so it is the last resort.
+        if sys.version_info < (3, 11) and _shadows_python(Path.cwd()):
+            name = "_args_from_interpreter_flags"
+            usual_flags = getattr(multiprocessing.util, name)
+            setattr(multiprocessing.util, name, lambda: [*usual_flags(), "-I"])
+            undo.callback(setattr, multiprocessing.util, name, usual_flags)
+        yield
