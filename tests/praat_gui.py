@@ -62,6 +62,11 @@ class Screen:
         width, height = int(size["WIDTH"]), int(size["HEIGHT"])
         self.click(int(across * width), int(down * height) if down >= 0 else height + down, window)
 
+    def send(self, script):
+        """Runs a script in the open Praat. One that paused instead would block Praat 7's question about trust."""
+        (self.folder / "sent.praat").write_text(script, encoding="utf-8")
+        self.run("praat", "--send", self.folder / "sent.praat")
+
     def press_ok(self, title):
         self.click_at(title, 0.89, -35)
 
@@ -80,8 +85,9 @@ class Screen:
             line.split("\t")
             for line in self.run("tesseract", large, "-", "--psm", "11", "tsv").splitlines()[1:]
         ]
+        # Praat 7's Info window has a slashed zero, which is read as @.
         return [
-            (r[11], (int(r[6]) + int(r[8]) // 2) // 2, (int(r[7]) + int(r[9]) // 2) // 2)
+            (r[11].replace("@", "0"), (int(r[6]) + int(r[8]) // 2) // 2, (int(r[7]) + int(r[9]) // 2) // 2)
             for r in rows
             if r[11:] and r[11]
         ]

@@ -10,7 +10,7 @@ from support import GRID, SOUND, require
 from pyf0.installer import installation
 
 EMBEDDED = "import sys, parselmouth; print(parselmouth.praat.run_file(sys.argv[1], capture_output=True)[1])"
-# Where the scripts run: in the "program" `praat` on the PATH, or "embedded" in Parselmouth. CI asks for both.
+# Where the scripts run: in the "program" `praat` on the PATH, or "embedded" in Parselmouth. It may name both.
 PRAATS = os.environ.get("PYF0_TEST_PRAATS", "program" if shutil.which("praat") else "embedded").split()
 
 

@@ -28,6 +28,7 @@ def test_a_click_on_the_menu_and_on_ok_gives_a_fit(home, tmp_path):
         screen.press_ok("pyf0: Fit Fujisaki")
         screen.window("Praat Info")
         assert screen.find(f"RMSE {pyf0.fit('fujisaki', SOUND).metrics.rmse_st:.2f}")
+        assert len(screen.trusted) == screen.run("praat", "--version").startswith("Praat 7")
     assert not list(home.glob("*pyf0*"))
 
 
@@ -82,10 +83,8 @@ def fit_selection(screen, title):
 )
 def test_an_editor_s_selection_is_fitted_with_its_times(home, tmp_path, opening, viewing, title):
     editor = 1 + title.startswith("TextGrid")
-    script = f'''{opening}: "{SOUND}"\n{viewing}\neditor: {editor}\nSelect: 0.9, 2.3\nendeditor
-        beginPause: "Waiting"
-        endPause: "Go on", 1
-        assert numberOfSelected () = 4
+    script = f'{opening}: "{SOUND}"\n{viewing}\neditor: {editor}\nSelect: 0.9, 2.3\nendeditor\n'
+    afterwards = f'''assert numberOfSelected () = 4
         selectObject: selected ("TextGrid")
         Save as text file: "{tmp_path}/fit.TextGrid"
         select all
@@ -99,7 +98,7 @@ def test_an_editor_s_selection_is_fitted_with_its_times(home, tmp_path, opening,
         fit_selection(screen, title)
         screen.window("Praat Info")
         screen.find("RMSE")
-        screen.click_at("Waiting", 0.85, -35)
+        screen.send(afterwards)
         screen.wait_for((tmp_path / "after").exists, "the script's end")
     assert (tmp_path / "after").read_text() == f"{editor + 4} 0.9 2.3"
     fit = pyf0.load_fit(tmp_path / "fit.TextGrid")
