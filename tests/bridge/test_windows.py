@@ -113,6 +113,8 @@ def test_an_editor_with_nothing_to_fit_says_so(home, tmp_path, selecting, messag
     script = f'Read from file: "{GRID}"\nView & Edit alone\neditor: 1\nSelect: {selecting}\nendeditor\n'
     with praat_on_screen(home, tmp_path, script) as screen:
         fit_selection(screen, "TextGrid young_man")
+        for form in screen.windows("pyf0: Fit selection"):
+            screen.run("xdotool", "windowmove", form, 0, 0)  # Praat 7 may put the message behind it
         assert screen.find(message)
 
 
