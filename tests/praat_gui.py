@@ -19,6 +19,11 @@ def wait_for(condition, what, seconds=40):
     return result
 
 
+def as_written(word):
+    """Praat 7's slashed zero is read as @, and the small plus before a plugin's command as one of many signs."""
+    return word.replace("@", "0").lstrip("+*'\"‘’“”~")
+
+
 class Screen:
     def __init__(self, environment, folder):
         self.environment, self.folder = environment, folder
@@ -85,9 +90,8 @@ class Screen:
             line.split("\t")
             for line in self.run("tesseract", large, "-", "--psm", "11", "tsv").splitlines()[1:]
         ]
-        # Praat 7's Info window has a slashed zero, which is read as @.
         return [
-            (r[11].replace("@", "0"), (int(r[6]) + int(r[8]) // 2) // 2, (int(r[7]) + int(r[9]) // 2) // 2)
+            (as_written(r[11]), (int(r[6]) + int(r[8]) // 2) // 2, (int(r[7]) + int(r[9]) // 2) // 2)
             for r in rows
             if r[11:] and r[11]
         ]
