@@ -94,10 +94,11 @@ step_python() {
         *.conda | *.tar.bz2) set -- "$@" "./${url##*/}" ;;
         esac
     done <"$list"
-    # With a home of its own, micromamba leaves no trace in the user's.
+    # With a home of its own, micromamba leaves no trace in the user's. It writes the prefix into Python's own
+    # source, where an apostrophe would break it, so it is told a plain one. Python finds its real place itself.
     cause=
     env -i PATH="$PATH" HOME="$work" "$work/bin/micromamba" create --yes --no-rc --offline --always-copy \
-        --root-prefix "$work/root" --prefix "$prefix" "$@" || cause=python
+        --root-prefix "$work/root" --prefix "$prefix" --relocate-prefix /opt/pyf0-python "$@" || cause=python
     [ -z "$cause" ] || has_room 50 || cause=disk
     [ -z "$cause" ] || rm -rf "$prefix"
     rm -rf "$work"

@@ -50,10 +50,12 @@ def run_python(data: Path, failure: str, *arguments: str) -> None:
     command = [sys.executable, "-I", "-X", "utf8", *arguments]
     with (data / "log.txt").open("ab") as log:
         status = subprocess.run(command, cwd=data, env=environment, stdout=log, stderr=log).returncode
-    if status and shutil.disk_usage(data).free < FULL_DISK:
-        raise Refusal("disk")
     if status:
-        raise Refusal(f"{failure} The details are in {data / 'log.txt'}.")
+        is_full = shutil.disk_usage(data).free < FULL_DISK
+        shutil.rmtree(
+            sys.prefix, ignore_errors=True
+        )  # gives the room back; what stays goes at the next set-up
+        raise Refusal("disk" if is_full else f"{failure} The details are in {data / 'log.txt'}.")
 
 
 def libraries(data: Path, kind_of_computer: str) -> str:
@@ -145,11 +147,14 @@ def check(data: Path, unused: str) -> str:
         lines += [line for line in installation.check([PLUGIN.parent])[1] if "on the PATH" not in line]
     except Exception as error:
         lines.append(f"pyf0 does not load ({error}). Run install.praat from pyf0's archive.")
-    return "\n".join(lines)
+    remedy = "Run install.praat from pyf0's archive or, with your own Python: pyf0"
+    return "\n".join(lines).replace("Run: pyf0", remedy)
 
 
 def answer(step: str, data: Path, value: str) -> str:
     steps = {function.__name__: function for function in (libraries, activate, unpack, uninstall, check)}
+    if step in ("libraries", "activate") and Path(sys.prefix).parent.resolve() != data.resolve():
+        return f"{sys.executable} is not pyf0's private Python, so the set-up leaves it alone."
     try:
         return steps[step](data, value)
     except Refusal as refusal:

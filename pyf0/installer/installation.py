@@ -18,7 +18,7 @@ from .trial import as_praat_spells, trial_problem
 PLUGIN = "plugin_pyf0"
 INTERPRETER_FILE = "python.txt"
 FORMS_FILE = "forms.txt"  # the forms that were written, so that one can go when its model has gone
-_AGAIN = "Run install.praat from pyf0's archive or, with your own Python: pyf0 plugin install"
+_AGAIN = "Run: pyf0 plugin install"
 
 
 def preference_folders(chosen: str | None = None, platform: str = sys.platform) -> list[Path]:
