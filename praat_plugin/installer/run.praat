@@ -14,6 +14,7 @@ endform
 
 include ../procedures/windows.proc
 include messages.proc
+include progress.proc
 include questions.proc
 include steps.proc
 
@@ -59,7 +60,7 @@ procedure install: .source$, .preferences$
     appendInfoLine: "Step 1 of 4: getting the files"
     @fetchAll: platform$, data$ + "/downloads", .source$, proxy$
 
-    appendInfoLine: "Step 2 of 4: unpacking Python"
+    @progress: 0.6, "Step 2 of 4: unpacking Python"
     repeat
         .name$ = "python-" + string$ (randomInteger (1000, 9999))
     until not fileReadable (data$ + "/" + .name$ + "/complete")
@@ -67,13 +68,14 @@ procedure install: .source$, .preferences$
     @stopUnlessOk: data$, "", ""
     .python$ = data$ + if windows then "\" + .name$ + "\python.exe" else "/" + .name$ + "/bin/python" fi
 
-    appendInfoLine: "Step 3 of 4: unpacking the libraries (a minute or two, in which Praat does not respond)"
+    @progress: 0.7, "Step 3 of 4: unpacking the libraries (a minute or two, in which Praat does not respond)"
     @manage: .python$, "libraries", platform$
     @stopUnlessOk: data$, "", ""
 
-    appendInfoLine: "Step 4 of 4: trying a fit, and writing the plugin"
+    @progress: 0.9, "Step 4 of 4: trying a fit, and writing the plugin"
     @manage: .python$, "activate", if .preferences$ = "" then preferencesDirectory$ else .preferences$ fi
     @stopUnlessOk: data$, "", ""
+    @progress: 1, "Done. Close this window. Restart Praat, select a Sound, and open its pyf0 menu."
     writeInfoLine: "pyf0 ", version$, " is installed. You can delete the archive and its folder."
     appendInfoLine: "Restart Praat, select a Sound, and open its pyf0 menu."
 endproc
@@ -84,6 +86,7 @@ procedure prepare: .folder$, .platform$
     endif
     writeInfoLine: "Getting the files for ", .platform$
     @fetchAll: .platform$, .folder$, "", proxy$
+    @progress: 1, "Done. Close this window; the Info window says what comes next."
     appendInfoLine: "Ready. Take ", .folder$, " and pyf0's archive to the other computer."
     appendInfoLine: "Run install.praat there, and press ""From a folder""."
 endproc

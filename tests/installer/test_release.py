@@ -128,6 +128,12 @@ def test_a_failed_install_says_why_and_damages_nothing(user, server, route, mess
     assert not list(user.data.glob("downloads/micromamba*"))
 
 
+def test_first_use_without_windows_says_how_to_set_up(user):
+    shutil.rmtree(user.plugin)
+    shutil.copytree(user.unpacked, user.plugin)
+    assert "needs Praat's windows" in user.fit() and not user.data.exists()
+
+
 def test_a_prepared_folder_is_used_and_checked(user, server):
     pin(user, server)
     stick = user.home / "USB stick"
@@ -200,6 +206,7 @@ def test_the_whole_path(tmp_path, monkeypatch):
             assert not user.data.exists()
             screen.press_ok("pyf0: Set up")
             wait_for(lambda: list(user.data.glob("python-*")), "Python", 300)
+            screen.find("Step")
             screen.shot("progress")
             wait_for((tmp_path / "fitted").exists, "the fit", 600)
     assert (tmp_path / "fitted").read_text() == "1"
