@@ -96,8 +96,16 @@ if not "%errorlevel%"=="0" goto discard_python
 rem With a home of its own, micromamba leaves no trace in the user's.
 set "USERPROFILE=%work%"
 set "cause=python"
-"%work%\Library\bin\micromamba.exe" create --yes --no-rc --no-env --offline --always-copy --root-prefix "%work%\root" --prefix "%prefix%" %packages% >>"%log%" 2>&1
-if not "%errorlevel%"=="0" goto discard_python
+rem micromamba cannot open a package whose path has an accent, so it is given the folder's short (8.3) name.
+for %%D in ("%folder%") do set "short=%%~fsD"
+rem "micromamba create" repeats the whole path inside its cache's, which nears Windows' limit of 260 characters.
+rem Windows' Python runs wherever it lies, so unpacking is enough, once pip and its kin are moved to their place.
+set "failed="
+for %%P in (%packages%) do ..\work\Library\bin\micromamba.exe package extract "%short%\downloads\%%P" "%short%\%~5" >>"%log%" 2>&1 || set "failed=%%P"
+if defined failed goto discard_python
+rmdir /s /q "%prefix%\Lib\site-packages" >>"%log%" 2>&1
+move "%prefix%\site-packages" "%prefix%\Lib\site-packages" >>"%log%" 2>&1
+if errorlevel 1 goto discard_python
 rmdir /s /q "%work%"
 goto done
 
@@ -111,7 +119,7 @@ set "url=%~1"
 for %%F in ("%url:/=\%") do set "name=%%~nxF"
 if "%name:~0,11%"=="micromamba-" set "micromamba=%name%"
 if "%name:~0,13%"=="vc14_runtime-" set "runtime=%name%"
-if "%name:~-6%"==".conda" set "packages=%packages% ./%name%"
+if "%name:~-6%"==".conda" set "packages=%packages% %name%"
 exit /b 0
 
 :done
