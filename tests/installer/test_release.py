@@ -206,7 +206,7 @@ def test_the_whole_path(tmp_path, monkeypatch):
             assert not user.data.exists()
             screen.press_ok("pyf0: Set up")
             wait_for(lambda: list(user.data.glob("python-*")), "Python", 300)
-            screen.find("Step")
+            screen.window("pyf0: Progress")
             screen.shot("progress")
             wait_for((tmp_path / "fitted").exists, "the fit", 600)
     assert (tmp_path / "fitted").read_text() == "1"
