@@ -51,6 +51,13 @@ def size(file: dict[str, Any]) -> int:
         return int(response.headers["Content-Length"] or len(response.read()))
 
 
+def best_file(package: dict[str, Any]) -> dict[str, Any]:
+    """A wheel for the platform comes before one for any, which in soundfile's case lacks the C library."""
+    if "wheels" not in package:
+        return package["sdist"]
+    return min(package["wheels"], key=lambda wheel: wheel["url"].endswith("-any.whl"))
+
+
 def library_lines(platform: str, macos: str) -> list[str]:
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     # The markers are dropped: they exclude Pythons and systems that are not pinned here.
@@ -58,9 +65,7 @@ def library_lines(platform: str, macos: str) -> list[str]:
     command = ["uv", "pip", "compile", "-", "--quiet", "--format", "pylock.toml", "--python-version", PYTHON]
     command += ["--python-platform", platform, "--only-binary", ":all:", "--no-binary", "textgrid"]
     lock = tomllib.loads(output(command, wanted, MACOSX_DEPLOYMENT_TARGET=macos))
-    files = [
-        package["wheels"][0] if "wheels" in package else package["sdist"] for package in lock["packages"]
-    ]
+    files = [best_file(package) for package in lock["packages"]]
     return [f"{file['hashes']['sha256']} {size(file)} {file['url']}" for file in files]
 
 

@@ -1,0 +1,20 @@
+"""The lists of what the set-up downloads."""
+
+import re
+
+import pytest
+from support import ROOT
+
+
+@pytest.mark.parametrize(
+    ("platform", "tag"),
+    [
+        ("linux-64", "manylinux.*x86_64"),
+        ("win-64", "win_amd64"),
+        ("osx-64", "macosx.*x86_64"),
+        ("osx-arm64", "macosx.*arm64"),
+    ],
+)
+def test_soundfile_s_wheel_is_the_one_with_libsndfile_inside(platform, tag):
+    listed = (ROOT / f"praat_plugin/installer/downloads/{platform}.txt").read_text(encoding="ascii")
+    assert re.search(rf"/soundfile-.*-{tag}\.whl", listed)
