@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import compileall
+import contextlib
 import os
 import shutil
 import subprocess
@@ -122,10 +123,11 @@ def uninstall(folders: list[Path]) -> tuple[bool, list[str]]:
             (plugin / name).unlink(missing_ok=True)
         for directory in sorted([plugin, *plugin.rglob("*")], reverse=True):
             if directory.is_dir() and not any(directory.iterdir()):
-                directory.rmdir()
+                with contextlib.suppress(PermissionError):  # Windows holds the running script's folder
+                    directory.rmdir()
         lines.append(
             f"Removed the plugin from {plugin}; your own files there stay."
-            if plugin.exists()
+            if any(path.is_file() for path in plugin.rglob("*"))
             else f"Removed {plugin}"
         )
     return True, lines or ["The plugin is not installed."]
