@@ -157,7 +157,9 @@ class _LabelFolder:
         # Letter case counts where it tells recordings apart.
         allowed = exact + alike if self.n_spellings[fold(stem)] == 1 else exact
         place = (self.root / job.name).parent
-        mirrored = [labels for labels in allowed if fold(str(labels[0].parent)) == fold(str(place))]
+        mirrored = [
+            labels for labels in allowed if fold(labels[0].parent.as_posix()) == fold(place.as_posix())
+        ]
         mirrored.sort(key=lambda labels: labels[0].parent != place)
         found = exact or allowed
         if mirrored or (self.n_recordings[stem] == 1 and len(found) == 1):

@@ -13,6 +13,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from .errors import Pyf0Error
+from .trigraphs import without_trigraphs
 from .units import SAME_TIME, Array
 
 
@@ -93,9 +94,14 @@ def composed(text: str) -> str:
     return unicodedata.normalize("NFC", text)
 
 
+def shown(label: str) -> str:
+    """A label as Praat shows it, so that it means the same however it was typed."""
+    return composed(without_trigraphs(label)).strip()
+
+
 def fold(name: str) -> str:
-    """A name without the differences of case, spacing and Unicode form that people overlook."""
-    return composed(name).strip().casefold()
+    """A name without the differences of case, spacing, trigraphs and Unicode form that people overlook."""
+    return shown(name).casefold()
 
 
 @dataclass(frozen=True)
