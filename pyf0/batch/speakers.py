@@ -9,16 +9,16 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Protocol
 
-from ..core.errors import Pyf0Error, UsageError
+from ..core.errors import Pyf0Error, UsageError, warn
 from ..core.labels import Row
 from ..core.options import Option, Settings
 from ..core.tiers import composed, fold
 from ..fitting.inputs import Recording
-from ..formats.conditions import read_conditions
+from ..formats.conditions import read_conditions, slips_in
+from ..formats.sheets import SHEET_SUFFIXES
 
 HOW = "one, file, folder, prefix, a regular expression whose group picks it from the name, or TABLE:COLUMN"
 EVERYONE = "all"  # what a table calls the speaker of --speakers one
-_TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
 SPEAKER_OPTIONS = (
     Option("speakers", str, None, f"who speaks in each file, for constants that they share: {HOW}"),
     Option("conditions", str, None, "table with a row for each file, whose column --speakers may name"),
@@ -140,7 +140,7 @@ def assign(
 
 
 def _is_table(path: str) -> bool:
-    return Path(path).suffix.lower() in _TABLE_SUFFIXES
+    return Path(path).suffix.lower() in SHEET_SUFFIXES
 
 
 def _is_plain(how: str) -> bool:
@@ -148,7 +148,7 @@ def _is_plain(how: str) -> bool:
 
 
 def _columns(path: str | Path, names: Sequence[str], encoding: str | None) -> list[str]:
-    return list(read_conditions(Path(path), names[:1], encoding)[names[0]])
+    return list(read_conditions(Path(path), names, encoding)[names[0]])
 
 
 def _from_table(names: Sequence[str], path: Path, wanted: str, flag: str, encoding: str | None) -> list[str]:
@@ -163,6 +163,7 @@ def _from_table(names: Sequence[str], path: Path, wanted: str, flag: str, encodi
     for name in names:
         if not rows[name][column]:
             raise UsageError(f'{path}: Column "{column}" is empty for {name}. Fill it in.')
+    warn(slips_in({name: {column: row[column]} for name, row in rows.items()}), path)
     return [rows[name][column] for name in names]
 
 

@@ -15,14 +15,14 @@ from ..batch.records import Outputs, Tables
 from ..batch.speakers import HOW, assign_jobs
 from ..batch.tasks import load_job, sources, voice_of_job, write_job_fit
 from ..batch.workers import Workers
-from ..core.errors import blaming
+from ..core.errors import blaming, warn
 from ..core.labels import Row
 from ..core.options import Option, Settings, resolve
 from ..core.shapes import ComparisonRow
 from ..fitting.inputs import INPUT_OPTIONS
 from ..fitting.resynthesis import plan_resynthesis, run_resynthesis
 from ..fitting.voice import Voice
-from ..formats.conditions import read_conditions
+from ..formats.conditions import read_conditions, slips_in
 from ..formats.files import write_each, write_text
 from ..formats.tables import columns_of
 from ..pictures.figure import plot
@@ -94,6 +94,7 @@ def _take_design(jobs: list[Job], settings: dict[str, Any]) -> Design:
     names = [job.name for job in jobs]
     table, how, factors = (settings.pop(name) for name in ("conditions", "groups", "factors"))
     conditions = read_conditions(Path(table), names, settings["encoding"]) if table else {}
+    warn(slips_in(conditions), table)
     groups = assign_jobs(jobs, how, "--groups", settings["encoding"], table)
     return design_of(conditions, dict(zip(names, groups, strict=True)), factors)
 

@@ -13,7 +13,7 @@ from .tiers import Annotation, Interval, IntervalTier, Point, PointTier, Tier, f
 
 Row = dict[str, Any]
 
-_NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?", re.IGNORECASE)
+_NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?", re.IGNORECASE)
 _ROOM = 0.001
 
 
@@ -73,7 +73,7 @@ def read_label(label: str, fields: Sequence[Field]) -> Row:
     if any(f"{name}=" in text for name in by_name):
         raise Pyf0Error("It holds two sets of values. Delete one.")
     row: Row = {}
-    for word in re.sub(r"\s*=\s*", "=", values).split():
+    for word in re.sub(" ?= ?", "=", " ".join(values.split())).split():
         name, equals, value = word.rstrip(",;").rpartition("=")
         name = name.lower() if equals else fields[0].name
         if name not in by_name:

@@ -81,7 +81,7 @@ def decode(data: bytes, encoding: str | None = None, notes: list[str] | None = N
         text = _decode_legacy(data, encoding, notes)
     if "\0" in text.rstrip("\0"):
         raise Pyf0Error("This is not a text file. Check that it is the file you meant.")
-    return re.sub(r"\r+\n|\r", "\n", text.strip("\ufeff").rstrip("\0\x1a"))
+    return re.sub(r"(?<!\r)\r+\n|\r", "\n", text.strip("\ufeff").rstrip("\0\x1a"))
 
 
 def _decode_legacy(data: bytes, encoding: str | None, notes: list[str] | None) -> str:

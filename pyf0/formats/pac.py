@@ -31,6 +31,8 @@ def parse_pac(text: str) -> tuple[Parameters, float]:
         "the frame step",
     ]
     frames, phrases, accents, fb, step = (numbers(line, 1, what)[0] for line, what in enumerate(header, 7))
+    if any(count < 0 or count % 1 for count in (phrases, accents)):
+        raise Pyf0Error("Lines 8 and 9 must count the commands in whole numbers. Mend them.")
     filled = [
         number for number, line in enumerate(lines, 1) if number >= _FIRST_COMMAND_LINE and line.strip()
     ]

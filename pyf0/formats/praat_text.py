@@ -5,6 +5,7 @@ The libraries lose intervals or labels silently on files that aligners really wr
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -16,14 +17,16 @@ from ..core.units import Array
 from .tables import columns_of, plain_cell
 from .track_digits import DIGITS, packed
 
+# No part may match the same text in two ways, or a long run of it takes quadratic time.
 _TOKEN = re.compile(
     r'"(?P<text>[^"]*(?:""[^"]*)*)"(?=\s|$)'
     r'|"(?P<loose>[^\n]*)"[^\S\n]*(?=\n|$)'
-    r"|![^\n]*|\[[^\]\n]*\]"
-    r"|(?P<number>[-+]?(?:\d+[.,]?\d*|\.\d+)(?:[eE][-+]?\d+)?)(?=\s|$)"
+    r"|![^\n]*|\[[^\]\n]{0,40}\]"
+    r"|(?P<number>[-+]?(?:\d+(?:[.,]\d*)?|\.\d+)(?:[eE][-+]?\d+)?)(?=\s|$)"
     r'|(?P<broken>"|[-+\d]\S*)'
     r'|[^\s="]+'
 )
+_LARGEST_COUNT = 1e15  # beyond this a float no longer holds every whole number
 _CUT_SHORT = "The file ends too early. Copy or save it again."
 
 
@@ -34,10 +37,11 @@ class _Tokens:
         self.text = text.replace("\u2212", "-") if '"PitchTier"' in text[:100] else text
         self.items: list[tuple[float | str, int]] = []
         self.at = 0
+        self._counted = (0, 1)  # an offset and its line, so that many notes do not each count from the top
         for match in _TOKEN.finditer(self.text):
             kind = match.lastgroup
             if kind == "number":
-                self.items.append((float(match[kind].replace(",", ".")) + 0.0, match.start()))
+                self.items.append((self._number(match[kind], match.start()), match.start()))
             elif kind == "text":
                 self.items.append((match[kind].replace('""', '"'), match.start()))
             elif kind == "loose":
@@ -52,8 +56,18 @@ class _Tokens:
                     f"Line {self.line(match.start())}: cannot read {match[kind][:30]}. Mend that line."
                 )
 
+    def _number(self, typed: str, offset: int) -> float:
+        value = float(typed.replace(",", ".")) + 0.0
+        if not math.isfinite(value):
+            raise Pyf0Error(
+                f"Line {self.line(offset)}: the number {typed[:30]} is too large. Mend that line."
+            )
+        return value
+
     def line(self, offset: int) -> int:
-        return self.text.count("\n", 0, offset) + 1
+        start, line = self._counted if offset >= self._counted[0] else (0, 1)
+        self._counted = (offset, line + self.text.count("\n", start, offset))
+        return self._counted[1]
 
     @property
     def done(self) -> bool:
@@ -68,9 +82,19 @@ class _Tokens:
         value, offset = self.items[self.at]
         if not isinstance(value, kind):
             wanted = "a number" if kind is float else "a text in quotes"
-            raise Pyf0Error(f"Line {self.line(offset)}: expected {wanted} before {value!r}. Mend that line.")
+            raise Pyf0Error(
+                f"Line {self.line(offset)}: expected {wanted} before {value!r:.60}. Mend that line."
+            )
         self.at += 1
         return value
+
+    def count(self) -> int:
+        """A declared count. Nothing is ever set aside for it, so it may be wrong."""
+        value = self.take(float)
+        if abs(value) > _LARGEST_COUNT:
+            line = self.line(self.items[self.at - 1][1])
+            raise Pyf0Error(f"Line {line}: {value:g} cannot be a count. Mend that line.")
+        return int(value)
 
 
 def object_class(head: str) -> str | None:
@@ -94,13 +118,13 @@ def _tier(kind: str, name: str, marks: list[Any]) -> Tier:
 
 
 def _chronological(tokens: _Tokens) -> Annotation:
-    start, end, count = tokens.take(float), tokens.take(float), int(tokens.take(float))
+    start, end, count = tokens.take(float), tokens.take(float), tokens.count()
     heads = [
         (tokens.take(str), tokens.take(str), tokens.take(float), tokens.take(float)) for _ in range(count)
     ]
     marks: list[list[Any]] = [[] for _ in heads]
     while not tokens.done:
-        number = int(tokens.take(float))
+        number = tokens.count()
         if not 1 <= number <= count:
             raise Pyf0Error(
                 f"An entry belongs to tier {number}, but there are {count} tiers. Mend that entry."
@@ -121,11 +145,11 @@ def parse_textgrid(text: str, notes: list[str]) -> Annotation:
         return _chronological(tokens)
     tokens.take(str)
     start, end = tokens.take(float), tokens.take(float)
-    declared_tiers = 0 if "<absent>" in text[:300] else int(tokens.take(float))
+    declared_tiers = 0 if "<absent>" in text[:300] else tokens.count()
     tiers = []
     while not tokens.done:
         kind, name = tokens.take(str), tokens.take(str)
-        _, tier_end, declared = tokens.take(float), tokens.take(float), int(tokens.take(float))
+        _, tier_end, declared = tokens.take(float), tokens.take(float), tokens.count()
         marks: list[Any] = []
         while tokens.next_is(float):
             marks.append(_mark(tokens, kind))
@@ -143,7 +167,7 @@ def parse_textgrid(text: str, notes: list[str]) -> Annotation:
 def parse_pitch_tier(text: str, notes: list[str]) -> Contour:
     tokens = _Tokens(text, notes)
     tokens.take(str), tokens.take(str)
-    start, end, declared = tokens.take(float), tokens.take(float), int(tokens.take(float))
+    start, end, declared = tokens.take(float), tokens.take(float), tokens.count()
     points = []
     while not tokens.done:
         points.append((tokens.take(float), tokens.take(float)))

@@ -34,10 +34,12 @@ class Statement(NamedTuple):
     def marked_words(self) -> list[Word]:
         """Words, and the brackets and commas of a list of daughters."""
         words: list[Word] = []
+        is_list_open = False
         for match in _WORD.finditer(self.text):
             if match.lastgroup == "stray":
                 raise self.error("A quote is not closed. Close it on the same line.")
-            in_list = Word("(", True) in words and match.lastgroup == "bare"
+            is_list_open = is_list_open or match["mark"] == "("
+            in_list = is_list_open and match.lastgroup == "bare"
             # Among daughters "m1,2b" is two names; elsewhere "0,9" is one number.
             pieces = match[0].split(",") if in_list else [match[match.lastgroup or 0]]
             words += [Word(piece, match.lastgroup == "mark") for piece in pieces]

@@ -15,7 +15,7 @@ MORA_SECONDS = 0.125  # s; eight morae a second, an ordinary rate of speech
 _LEAF_SECONDS = 0.4  # s; a leaf with no morae or duration lasts about as long as a word
 _SLACK = 0.011  # s; boundaries on two tiers count as one if they are a 10 ms frame apart
 _ROUNDING = 1e-9  # s; sums of durations are not exact
-_ATTRIBUTE = re.compile(r"(\w+)\s*=\s*(\S+)")
+_ATTRIBUTE = re.compile(r"\b(\w+)\s*=\s*(\S+)")
 
 
 def _duration_of(leaf: Node) -> float:
