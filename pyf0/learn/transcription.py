@@ -18,8 +18,16 @@ from ..core.errors import Pyf0Error
 from ..core.options import Option, Settings
 from ..core.tiers import Annotation, Interval, IntervalTier, Point, Tier, fold
 from ..prepare.pauses import PHONE_TIERS, SYLLABLE_TIERS, WORD_TIERS, spoken
-from ..prepare.phones import VOWEL, alphabet_of, is_stressed, sonority
-from ..prepare.syllables import MADE_TIER, SYLLABLE_OPTIONS, interval_tier, syllables_from_phones
+from ..prepare.phone_sets import VOWEL
+from ..prepare.phones import alphabet_of, is_stressed, sonority
+from ..prepare.syllabify import given_flags
+from ..prepare.syllables import (
+    MADE_TIER,
+    SYLLABLE_OPTIONS,
+    interval_tier,
+    syllables_from_phones,
+    unused_building_note,
+)
 from .examples import LABELS, Script, no_syllables, syllable_labels
 from .tones import chosen_or_usual, marks_of, split_tones, tone_tier
 
@@ -95,7 +103,7 @@ def read_transcription(
     word_final = _word_final(script.syllables, words)
     _place_tones(script, tones, word_final, words is not None)
     _place_breaks(script, breaks, word_final)
-    _place_vowels(script, annotation)
+    _place_vowels(script, annotation, settings)
     _place_stress(script, annotation, settings)
     return script
 
@@ -153,10 +161,13 @@ def _syllables(
 ) -> Transcription:
     """From their own tier, else from the phones, else from the spelling of the words."""
     tier = interval_tier(annotation, settings["tier"], SYLLABLE_TIERS, "--tier")
-    if tier is not None:
-        return Transcription(spoken(tier, settings["pauses"]), [])
+    # Naming a phone tier alone does not displace the syllable tier: it also gives vowels and stress.
+    is_displaced = settings["tier"] is None and settings["phone_tier"] is not None and given_flags(settings)
+    if tier is not None and not is_displaced:
+        unused = unused_building_note(settings).strip()
+        return Transcription(spoken(tier, settings["pauses"]), [], (), [unused] if unused else [])
     if phones is not None:
-        built = syllables_from_phones(phones, words, settings["pauses"])
+        built = syllables_from_phones(phones, words, settings["pauses"], settings)
         return Transcription(built.intervals, [], built.made, [built.note])
     if words is None:
         raise no_syllables(annotation)
@@ -232,11 +243,16 @@ def _infer_breaks(script: Transcription) -> None:
             script.breaks[index] = INTERMEDIATE_BREAK
 
 
-def _place_vowels(script: Transcription, annotation: Annotation) -> None:
+def _place_vowels(script: Transcription, annotation: Annotation, settings: Settings) -> None:
     """The middle of each syllable's first vowel, or else of the syllable."""
     if script.phones:
-        alphabet = alphabet_of([phone.label for phone in script.phones])
-        vowels = [phone for phone in script.phones if sonority(phone.label, alphabet) == VOWEL]
+        alphabet = alphabet_of([phone.label for phone in script.phones], settings.get("phone_set"))
+        named = settings.get("vowels") or ()
+        vowels = [
+            phone
+            for phone in script.phones
+            if phone.label.strip() in named or sonority(phone.label, alphabet) == VOWEL
+        ]
     else:
         tier = annotation.usual_as(("vowel", "vowels"), IntervalTier)
         vowels = marks_of(tier) if tier else []
@@ -248,8 +264,8 @@ def _place_vowels(script: Transcription, annotation: Annotation) -> None:
             script.vowels[index] = vowel.middle
 
 
-def _stress_by_phone(script: Transcription) -> list[bool]:
-    alphabet = alphabet_of([phone.label for phone in script.phones])
+def _stress_by_phone(script: Transcription, settings: Settings) -> list[bool]:
+    alphabet = alphabet_of([phone.label for phone in script.phones], settings.get("phone_set"))
     stressed = [False] * len(script.syllables)
     for phone in script.phones:
         if is_stressed(phone.label, alphabet):
@@ -265,7 +281,7 @@ def _place_stress(script: Transcription, annotation: Annotation, settings: Setti
         labels = syllable_labels(tier_alone, script.syllables, [tier.name])
         script.stressed = [fold(label) in _STRESSED for (label,) in labels]
         return
-    script.stressed = _stress_by_phone(script)
+    script.stressed = _stress_by_phone(script, settings)
     if not any(script.stressed):
         script.stressed = [bool(_STRESSED_SYLLABLE.search(syllable.label)) for syllable in script.syllables]
     if not any(script.stressed):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import groupby
 from typing import NamedTuple
 
 from ..core.errors import Pyf0Error
@@ -11,15 +10,16 @@ from ..core.options import Option, Settings
 from ..core.tiers import Annotation, Interval, IntervalTier
 from ..core.utterance import Utterance
 from .nuclei import syllables_from_sound
-from .pauses import PAUSES, PHONE_TIERS, SYLLABLE_TIERS, WORD_TIERS, grouped, spoken
-from .phones import VOWEL, alphabet_of, onset_length, sonority
+from .pauses import PAUSES, PHONE_TIERS, SYLLABLE_TIERS, WORD_TIERS, spoken
 from .stretches import clipped
+from .syllabify import BUILDING_OPTIONS, Syllabifier, given_flags
 
 SYLLABLE_OPTIONS = (
     Option("tier", str, None, "name or number of the syllable tier"),
     Option("phone_tier", str, None, "phone tier to build syllables from"),
     Option("word_tier", str, None, "word tier whose boundaries built syllables respect"),
     PAUSES,
+    *BUILDING_OPTIONS,
 )
 MADE_TIER = "syllable"
 
@@ -45,35 +45,28 @@ def interval_tier(
         raise Pyf0Error(f"{error} The option is {flag}.") from None
 
 
-def _word_syllables(phones: list[Interval], alphabet: str) -> list[Interval]:
-    labels = [phone.label.strip() for phone in phones]
-    vowels = [index for index, label in enumerate(labels) if sonority(label, alphabet) == VOWEL]
-    cuts = [b - onset_length(labels[a + 1 : b], alphabet) for a, b in zip(vowels, vowels[1:], strict=False)]
-    joiner = "" if alphabet == "pinyin" else " "
-    return [
-        Interval(phones[first].start, phones[last - 1].end, joiner.join(labels[first:last]))
-        for first, last in zip([0, *cuts], [*cuts, len(phones)], strict=True)
-    ]
-
-
 def syllables_from_phones(
-    phones: IntervalTier, words: IntervalTier | None, pauses: Sequence[str]
+    phones: IntervalTier, words: IntervalTier | None, pauses: Sequence[str], settings: Settings | None = None
 ) -> Syllables:
-    sounds = spoken(phones, pauses)
-    alphabet = alphabet_of([phone.label for phone in sounds])
-    if not any(sonority(phone.label, alphabet) == VOWEL for phone in sounds):
+    builder = Syllabifier(phones.name, spoken(phones, pauses), words, settings or {})
+    intervals = builder.build()
+    if not intervals:
         raise Pyf0Error(
-            f'Tier "{phones.name}" has no vowel in ARPAbet, IPA, X-SAMPA or pinyin. Name a syllable tier with --tier.'
+            f'Tier "{phones.name}" has no vowel in any phone set that pyf0 knows. '
+            "List its vowels with --vowels, or name a syllable tier with --tier."
         )
-    intervals = [
-        syllable
-        for run in grouped(sounds, 0.0)
-        for _, word in groupby(run, key=lambda phone: words.index_at(phone.middle) if words else 0)
-        for syllable in _word_syllables(list(word), alphabet)
-    ]
-    within = f'within the words of tier "{words.name}"' if words else "with no word tier"
-    note = f'Syllables were built from the {alphabet} phones of tier "{phones.name}", {within}.'
-    return Syllables(intervals, note, (IntervalTier(MADE_TIER, tuple(intervals)),))
+    reach = "across" if builder.settings["cross_words"] else "within"
+    within = f'{reach} the words of tier "{words.name}"' if words else "with no word tier"
+    units = "Morae" if builder.settings["morae"] else "Syllables"
+    note = f'{units} were built from the {builder.alphabet} phones of tier "{phones.name}", {within}.'
+    made = IntervalTier(MADE_TIER, tuple(intervals))
+    return Syllables(intervals, " ".join([note, *builder.remarks()]), (made,))
+
+
+def unused_building_note(settings: Settings) -> str:
+    """A sentence to follow a note on syllables that did not come from phones."""
+    flags = ", ".join(given_flags(settings))
+    return f" {flags} had no effect; name a --phone-tier to build syllables from." if flags else ""
 
 
 def labelled_syllables(annotation: Annotation | None, settings: Settings) -> Syllables | None:
@@ -88,7 +81,8 @@ def labelled_syllables(annotation: Annotation | None, settings: Settings) -> Syl
                 raise Pyf0Error(
                     f'Tier "{tier.name}" holds only pauses. Label its syllables, or name another --tier.'
                 )
-            return Syllables(intervals, f'Syllables were taken from tier "{tier.name}".')
+            note = f'Syllables were taken from tier "{tier.name}".'
+            return Syllables(intervals, note + unused_building_note(settings))
     phones = interval_tier(annotation, settings["phone_tier"], PHONE_TIERS, "--phone-tier")
     if phones is None:
         return None
@@ -96,6 +90,7 @@ def labelled_syllables(annotation: Annotation | None, settings: Settings) -> Syl
         phones,
         interval_tier(annotation, settings["word_tier"], WORD_TIERS, "--word-tier"),
         settings["pauses"],
+        settings,
     )
 
 
@@ -127,4 +122,5 @@ def find_syllables(utterance: Utterance, settings: Settings) -> Syllables:
     if utterance.stretches:
         intervals = clipped(intervals, utterance.stretches)
     note = f'{lack}, so syllables were found from the nuclei in the sound; check tier "{MADE_TIER}".'
+    note += unused_building_note(settings)
     return Syllables(intervals, note, (IntervalTier(MADE_TIER, tuple(intervals)),))

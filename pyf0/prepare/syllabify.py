@@ -1,0 +1,205 @@
+"""Phones put together into syllables or morae, with an account of what was guessed."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+from itertools import groupby, pairwise
+
+from ..core.errors import Pyf0Error
+from ..core.options import Option, Settings, pick
+from ..core.tiers import Interval, IntervalTier
+from .onsets import Onsets, is_tonal, onset_start, onsets_of
+from .pauses import grouped
+from .peaks import is_simple, sonorous_peaks, syllabic_consonants, vowel_nuclei, with_tone_bearers
+from .phone_sets import CHINESE_SETS, GLIDE, LETTER_SETS, MARK, NASAL, STOP, VOWEL, Phone
+from .phones import SET_NAMES, alphabet_of, bare, read_phone, read_phones
+
+BUILDING_OPTIONS = (
+    Option("phone_set", str, None, "the set that the phones are written in", choices=tuple(SET_NAMES)),
+    Option("vowels", list, None, "phone labels that are vowels, besides those of the phone set"),
+    Option(
+        "join_vowels", list, None, "two vowels as one nucleus: all, long, closing, none, or pairs like ai"
+    ),
+    Option("syllabic", list, None, "consonants that are a nucleus where no vowel is beside them, or none"),
+    Option(
+        "cross_words", bool, False, "let a word's last consonant begin the next word's syllable (liaison)"
+    ),
+    Option("morae", bool, False, "build morae from the phones instead of syllables"),
+)
+_MOST_UNKNOWN = 0.25  # share of the labels; a tier also holds marks for noise, which are in no phone set
+_MOST_NAMED = 12  # labels in one message
+_LONG = re.compile(r"[ː:]|^([aeiou])\1$")
+
+# What a note says of each kind of guess, with the labels concerned.
+_UNKNOWN = "Not in that set: {}. Name vowels among them with --vowels and noises with --pauses."
+_UNKNOWN_VOWELS = "Taken as vowels by their first letter: {}."
+_HIATUS = (
+    "Vowels that meet ({}) were taken as two syllables; "
+    "if they are long vowels or diphthongs, give --join-vowels all."
+)
+_SYLLABIC = "Consonants with no vowel beside them were taken as nuclei ({}); --syllabic chooses which."
+_NOT_SYLLABIC = "If {} after a consonant is a syllable of its own, name it with --syllabic."
+_CLITIC = "Words with no vowel ({}) joined their neighbour; for liaison, give --cross-words."
+_LEFT_OUT = "Left out, for having no nucleus between two pauses: {}."
+_DOUBTFUL_N = "An n between vowels may end a syllable or begin one; check {}."
+
+
+def _listing(labels: Iterable[str]) -> str:
+    distinct = list(dict.fromkeys(labels))
+    more = f" and {len(distinct) - _MOST_NAMED} more" if len(distinct) > _MOST_NAMED else ""
+    return ", ".join(f'"{label}"' for label in distinct[:_MOST_NAMED]) + more
+
+
+class Syllabifier:
+    """Builds the syllables of one tier. `sounds` are its intervals that are not pauses."""
+
+    def __init__(
+        self, name: str, sounds: list[Interval], words: IntervalTier | None, settings: Settings
+    ) -> None:
+        self.sounds, self.words, self.settings = sounds, words, pick(BUILDING_OPTIONS, settings)
+        self.labels = [sound.label.strip() for sound in sounds]
+        self.alphabet = alphabet_of(self.labels, self.settings["phone_set"])
+        self.guesses: dict[str, list[str]] = defaultdict(list)
+        self.phones = self._read(name)
+        self.kind = onsets_of(self.phones, self.alphabet)
+        self.is_tonal = self.alphabet in LETTER_SETS and is_tonal(self.phones)
+
+    def _read(self, tier_name: str) -> list[Phone]:
+        vowels = [bare(label) for label in self.settings["vowels"] or []]
+        phones = [
+            phone._replace(rank=VOWEL, is_known=True) if bare(label) in vowels else phone
+            for label, phone in zip(self.labels, read_phones(self.labels, self.alphabet), strict=True)
+        ]
+        unknown = [index for index, phone in enumerate(phones) if not phone.is_known]
+        is_recognised = len(unknown) <= max(_MOST_UNKNOWN * len(phones), 1)
+        if not (is_recognised or vowels or self.settings["phone_set"]):
+            raise Pyf0Error(
+                f'The phone set of tier "{tier_name}" was not recognised. The nearest, {self.alphabet}, lacks '
+                f"{_listing(self.labels[index] for index in unknown)}. List the vowels with --vowels, "
+                "or name a syllable tier with --tier."
+            )
+        for index in unknown:
+            self.guesses[_UNKNOWN].append(self.labels[index])
+            if phones[index].rank == VOWEL and vowels:
+                phones[index] = phones[index]._replace(rank=STOP)
+            elif phones[index].rank == VOWEL:
+                self.guesses[_UNKNOWN_VOWELS].append(self.labels[index])
+        return phones
+
+    def remarks(self) -> list[str]:
+        said = [text.format(_listing(labels)) for text, labels in self.guesses.items() if labels]
+        if self.alphabet == "romaji" and not self.settings["morae"]:
+            said.append("For morae, give --morae.")
+        return said
+
+    def _text(self, places: range) -> str:
+        return ("" if self.alphabet in CHINESE_SETS else " ").join(self.labels[places.start : places.stop])
+
+    def _word_number(self, index: int) -> int | None:
+        return self.words.index_at(self.sounds[index].middle) if self.words else 0
+
+    def _nuclei(self, word: range) -> list[range]:
+        """The nuclei of one word, as places in the tier."""
+        if self.is_tonal:
+            self.phones[word.start : word.stop] = with_tone_bearers(self.phones[word.start : word.stop])
+        phones, named = self.phones[word.start : word.stop], self.settings["syllabic"]
+        nuclei = vowel_nuclei(phones, self.settings["join_vowels"], self.alphabet, self.is_tonal)
+        is_any_language = self.alphabet in LETTER_SETS
+        if self.settings["join_vowels"] is None and is_any_language:
+            self.guesses[_HIATUS] += [
+                self._text(word[a.stop - 1 : b.start + 1])
+                for a, b in pairwise(nuclei)
+                if a.stop == b.start and all(is_simple(v) and not v.tone for v in phones[a[-1] : b[0] + 1])
+            ]
+        if named is not None:
+            names = [read_phone(label, self.alphabet).name for label in named if label]
+            nuclei += [range(index, index + 1) for index in syllabic_consonants(phones, names)]
+        elif is_any_language:
+            found = syllabic_consonants(phones, None)
+            nuclei += [range(index, index + 1) for index in found]
+            self.guesses[_SYLLABIC] += [self.labels[word[index]] for index in found]
+            self.guesses[_NOT_SYLLABIC] += [
+                self.labels[word[i]] for i in sonorous_peaks(phones) if i not in found
+            ]
+        return sorted((word[nucleus.start : nucleus.stop] for nucleus in nuclei), key=min)
+
+    def _hummed(self, run: range) -> list[range]:
+        """The nucleus of a stretch with no vowel, such as "hm"."""
+        peak = max(run, key=lambda index: self.phones[index].rank)
+        is_sonorant = self.phones[peak].rank >= NASAL
+        self.guesses[_SYLLABIC if is_sonorant else _LEFT_OUT].append(self._text(run))
+        return [range(peak, peak + 1)] if is_sonorant else []
+
+    def _leans_back(self, word: range) -> bool:
+        """Whether a word with no vowel belongs to the one before, like the 's of it's."""
+        spelling = self.words.label_at(self.sounds[word.start].middle) if self.words else ""
+        return spelling.strip().startswith(("'", "’", "-")) or self.phones[word.start].is_coda
+
+    def _cut(self, before: int, after: int, edges: set[int]) -> int:
+        """Where the syllable of the nucleus at `after` begins. Words begin at the `edges`."""
+        edge = next((index for index in range(before + 1, after + 1) if index in edges), None)
+        if edge is None:
+            between = [phone.name for phone in self.phones[before + 1 : after] if phone.rank != GLIDE]
+            if self.kind == Onsets.MANDARIN and between == ["n"]:
+                self.guesses[_DOUBTFUL_N].append(self._text(range(before, after + 1)))
+            return onset_start(self.phones, before, after, self.kind)
+        has_onset = any(phone.rank != GLIDE for phone in self.phones[edge:after])
+        if has_onset or not self.settings["cross_words"]:
+            return edge
+        return onset_start(self.phones, before, edge, self.kind)
+
+    def _morae(self, syllable: range, nucleus: range) -> list[Interval]:
+        """One for the onset with the first vowel, one for each further vowel or length, one for the coda."""
+        has_coda = any(
+            phone.rank != MARK or not phone.tone for phone in self.phones[nucleus.stop : syllable.stop]
+        )
+        cuts = [syllable.start, *nucleus[1:], *([nucleus.stop] if has_coda else []), syllable.stop]
+        morae = []
+        for vowel, (first, stop) in enumerate(pairwise(cuts), nucleus.start):
+            mora = self._interval(range(first, stop))
+            if vowel in nucleus and _LONG.search(self.phones[vowel].name):
+                middle = self.sounds[vowel].middle
+                morae += [mora._replace(end=middle), Interval(middle, mora.end, "ː")]
+            else:
+                morae.append(mora)
+        return morae
+
+    def _interval(self, places: range) -> Interval:
+        return Interval(self.sounds[places[0]].start, self.sounds[places[-1]].end, self._text(places))
+
+    def _between_pauses(self, run: range) -> list[Interval]:
+        nuclei: list[range] = []
+        edges: set[int] = set()
+        clitics = []
+        for _, members in groupby(run, key=self._word_number):
+            places = list(members)
+            word = range(places[0], places[-1] + 1)
+            own = self._nuclei(word)
+            nuclei += own
+            if own or not self._leans_back(word):
+                edges.add(word.start)
+            if not own:
+                clitics.append(self._text(word))
+        if nuclei and not self.settings["cross_words"]:
+            self.guesses[_CLITIC] += clitics
+        nuclei = nuclei or self._hummed(run)
+        cuts = [run.start, *(self._cut(a[-1], b[0], edges) for a, b in pairwise(nuclei)), run.stop]
+        syllables = [range(*ends) for ends in pairwise(cuts)] if nuclei else []
+        if self.settings["morae"]:
+            return [mora for pair in zip(syllables, nuclei, strict=True) for mora in self._morae(*pair)]
+        return [self._interval(syllable) for syllable in syllables]
+
+    def build(self) -> list[Interval]:
+        built, first = [], 0
+        for run in grouped(self.sounds, 0.0):
+            built += self._between_pauses(range(first, first + len(run)))
+            first += len(run)
+        return built
+
+
+def given_flags(settings: Settings) -> list[str]:
+    return [
+        option.flag for option in BUILDING_OPTIONS if settings.get(option.name) not in (None, option.default)
+    ]
