@@ -16,6 +16,7 @@ import tomllib
 
 ROOT = Path(__file__).resolve().parents[1]
 PYTHON = "3.12"
+ONLY_ON_MACS = "; sys_platform == 'darwin'"
 # conda's name for a platform, uv's, and the oldest macOS for which every library has a wheel.
 PLATFORMS = (
     ("linux-64", "x86_64-manylinux_2_28", ""),
@@ -60,8 +61,9 @@ def best_file(package: dict[str, Any]) -> dict[str, Any]:
 
 def library_lines(platform: str, macos: str) -> list[str]:
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-    # The markers are dropped: they exclude Pythons and systems that are not pinned here.
-    wanted = "\n".join(dependency.partition(";")[0] for dependency in project["dependencies"])
+    dependencies = [each for each in project["dependencies"] if macos or ONLY_ON_MACS not in each]
+    # The other markers are dropped: they exclude Pythons and systems that are not pinned here.
+    wanted = "\n".join(dependency.partition(";")[0] for dependency in dependencies)
     command = ["uv", "pip", "compile", "-", "--quiet", "--format", "pylock.toml", "--python-version", PYTHON]
     command += ["--python-platform", platform, "--only-binary", ":all:", "--no-binary", "textgrid"]
     lock = tomllib.loads(output(command, wanted, MACOSX_DEPLOYMENT_TARGET=macos))

@@ -13,11 +13,12 @@ from pathlib import Path
 from ..core.errors import Pyf0Error, UsageError, warn
 from ..core.tiers import fold
 from ..formats.f0_tables import looks_like_f0_table
-from ..formats.files import head_of
+from ..formats.files import PARTIAL_SUFFIX, head_of
 from ..formats.label_files import TIER_OF_SUFFIX
 from ..formats.patterns import files_meant
 from ..formats.siblings import (
     CORRECTED_SUFFIXES,
+    PHONE_AND_VIDEO_SUFFIXES,
     SOUND_SUFFIXES,
     TABLE_SUFFIXES,
     TRACK_SUFFIXES,
@@ -27,12 +28,14 @@ from ..formats.siblings import (
     with_suffixes,
 )
 from ..models import model_names
+from ..praat.sound_files.kinds import UNREADABLE_SOUND_SUFFIXES, kind_of_sound
 from .keeping import STATE_FOLDER
 from .speakers import Speaker
 
 _OWN_TABLE = re.compile(
     r"(.+\.(summary|parameters|contours|speakers|weights|evaluation)(\.(shard|kept)-.+)?|comparison.*)\.tsv"
 )
+_TWICE = "A sound of the same name lies beside it. If they are one recording, it counts twice."
 
 
 @dataclass(frozen=True)
@@ -74,28 +77,51 @@ def _is_table(path: Path) -> bool:
         return True  # so that it gets a row with the cause
 
 
+def _starts_as_sound(path: Path) -> bool:
+    """For recordings with no ending, or one of a corpus's own."""
+    if path.suffix.lower() in (PARTIAL_SUFFIX, ".textgrid", ".json", *CORRECTED_SUFFIXES, *TABLE_SUFFIXES):
+        return False
+    try:
+        return path.is_file() and kind_of_sound(path) is not None
+    except OSError:
+        return False
+
+
+def _sounds_among(files: list[Path]) -> list[Path]:
+    return with_suffixes(files, SOUND_SUFFIXES) or list(filter(_starts_as_sound, files))
+
+
+def _is_second_form(sound: Path, sounds: list[Path]) -> bool:
+    """Whether this is, say, the video beside a WAV, which then keeps the plain name."""
+    return sound != sounds[0] and sound.suffix.lower() in PHONE_AND_VIDEO_SUFFIXES
+
+
 def _jobs_of_stem(files: list[Path], place: Path, wanted: str) -> list[Job]:
     def name(source: Path) -> str:
         return (place / source.stem).as_posix()
 
     if wanted == "labels":
         labels = annotation_among(files)
-        sounds = with_suffixes(files, SOUND_SUFFIXES)
+        sounds = _sounds_among(files)
         return (
             [Job(name(labels[0]), labels[0], sound=next(iter(sounds), None), labels=tuple(labels))]
             if labels
             else []
         )
-    sounds, corrected = with_suffixes(files, SOUND_SUFFIXES), with_suffixes(files, CORRECTED_SUFFIXES)
+    sounds, corrected = _sounds_among(files), with_suffixes(files, CORRECTED_SUFFIXES)
     if sounds:
         pitch = corrected[0] if corrected and wanted == "f0" else None
-        return [Job(name(sound), sound, pitch, sound) for sound in sounds]
+        return [
+            Job(name(sound) + f"_{sound.suffix[1:]}" * _is_second_form(sound, sounds), sound, pitch, sound)
+            for sound in sounds
+        ]
     tracks = (
         corrected
         or with_suffixes(files, TRACK_SUFFIXES)
         or list(filter(_is_table, with_suffixes(files, TABLE_SUFFIXES)))
     )
-    return [Job(name(tracks[0]), tracks[0])] if tracks else []
+    others = tracks or with_suffixes(files, UNREADABLE_SOUND_SUFFIXES)
+    return [Job(name(others[0]), others[0])] if others else []
 
 
 def _walk(root: Path, output: Path | None) -> Iterator[Path]:
@@ -168,10 +194,13 @@ class _LabelFolder:
         return [self.root / f"{job.name}.TextGrid"]
 
 
+def _some(paths: Sequence[Path]) -> str:
+    return ", ".join(map(str, paths[:5])) + f" and {len(paths) - 5} more" * (len(paths) > 5)
+
+
 def _report_skipped(paths: Sequence[Path], why: str) -> None:
     if paths:
-        shown = ", ".join(map(str, paths[:5])) + f" and {len(paths) - 5} more" * (len(paths) > 5)
-        warn([f"Skipped {shown}. {why}."])
+        warn([f"Skipped {_some(paths)}. {why}."])
 
 
 def _without_own_tracks(jobs: list[Job]) -> list[Job]:
@@ -200,7 +229,7 @@ def find_jobs(
     """`wanted` is `f0` (corrected F0 is preferred), `sounds` (it is not) or `labels` (annotations alone)."""
     listing, models = cache(Siblings), set(model_names())
     inputs = [name for typed in inputs for name in files_meant(typed)]
-    jobs, skipped = [], list[Path]()
+    jobs, skipped, doubles = [], list[Path](), list[Path]()
     for given in map(Path, inputs):
         if given.is_dir():
             for folder in _walk(given, output.resolve() if output else None):
@@ -208,6 +237,7 @@ def find_jobs(
                     files = [path for path in files if not is_own_output(path, models)]
                     found = _jobs_of_stem(files, folder.relative_to(given), wanted)
                     jobs += found
+                    doubles += [job.source for job in found[1:]]
                     skipped += [] if found or wanted == "labels" else with_suffixes(files, TABLE_SUFFIXES)
         # A shell's *.wav sweeps up the resyntheses of the last run.
         elif not (
@@ -217,13 +247,15 @@ def find_jobs(
             and is_own_output(given, models)
         ):
             beside = with_suffixes(listing(given.parent).of(given), SOUND_SUFFIXES)
-            sound = given if given.suffix.lower() in SOUND_SUFFIXES else next(iter(beside), None)
+            sound = given if _sounds_among([given]) else next(iter(beside), None)
             own = wanted == "labels" and sound != given and given.suffix.lower() not in CORRECTED_SUFFIXES
             # ESPS keeps each tier in a file of its own.
             siblings = with_suffixes(listing(given.parent).of(given), TIER_OF_SUFFIX)
             labels = annotation_among(siblings) if given in siblings else []
             jobs.append(Job(given.stem, given, sound=sound, labels=tuple(labels or [given]) if own else ()))
     jobs = _without_own_tracks(jobs)
+    if doubles:
+        warn([f"{_some(doubles)}: {_TWICE}"])
     _report_skipped(skipped, "They do not look like F0 tables; name one as an input to have it read")
     jobs = list({os.path.normpath(job.source.absolute()): job for job in reversed(jobs)}.values())[::-1]
     if not jobs:

@@ -104,9 +104,10 @@ def review(request: Request, answer: Answer) -> None:
     row = flagged[number - 1]
     base = summary.parent / f"{row['file']}.{row['model']}"
     fit = open_fit(f"{base}.json", None, {}, None, [])
-    for path in dict.fromkeys([row["sound"], f"{base}.PitchTier"]):
-        if path and Path(path).is_file() and not path.lower().endswith((".ogg", ".opus", ".oga")):
-            answer.do("open", path)
+    if Path(row["sound"]).is_file():
+        answer.sound_file(Path(row["sound"]))
+    if Path(f"{base}.PitchTier").is_file():
+        answer.do("open", f"{base}.PitchTier")
     if (grid := Path(f"{base}.TextGrid")).is_file():
         # Praat would decode the file itself by its text reading preference.
         answer.object(read_text(grid), grid.stem)

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..cli.arguments import Parser
-from ..core.errors import Pyf0Error, UsageError
+from ..core.errors import Pyf0Error, UsageError, blaming
 from ..core.fit import Fit, stretches_tier
 from ..core.labels import Row
 from ..core.options import Option, Settings, resolve
@@ -195,6 +195,18 @@ class Answer:
 
     def object(self, text: str, name: str) -> None:
         self.do("object", name, file=self._file(text))
+
+    def sound_file(self, path: Path) -> None:
+        """Open a recording. One that the user's Praat might not read goes there as a decoded copy."""
+        from ..praat.sounds import opens_in_praat, read_sound, write_for_praat
+
+        if opens_in_praat(path):
+            self.do("open", str(path))
+            return
+        self.files += 1
+        with blaming(path):
+            write_for_praat(read_sound(path), Path(f"{self.prefix}.out{self.files}"))
+        self.do("object", path.stem, file=self.files)
 
     def strokes(self, strokes: list[Stroke], action: str = "draw") -> None:
         self.do(action, file=self._file(praat_text.format_table(praat_rows(strokes))))

@@ -78,12 +78,9 @@ def _from_object(thing: Any, settings: Settings, notes: list[str]) -> Any:
     if isinstance(thing, (tuple, list)) and len(thing) == 2 and np.ndim(thing[0]):
         if np.ndim(thing[1]):
             return f0_tables.contour_of_arrays(thing[0], thing[1], settings)
-        from ..praat.sounds import make_sound
+        from ..praat.sounds import sound_of_array
 
-        samples = np.asarray(thing[0], dtype=float)
-        return make_sound(
-            samples.T if samples.ndim == 2 and len(samples) > samples.shape[1] else samples, thing[1]
-        )
+        return sound_of_array(*thing)
     raise UsageError(
         f"A {kind or type(thing).__name__} is neither a sound nor F0. Give a path, a Sound, Pitch or PitchTier, "
         "(times, hz) or (samples, rate)."
@@ -113,7 +110,7 @@ def read_signal(source: Any, settings: Settings, notes: list[str]) -> Any:
             return f0_tables.parse_f0_table(read_text(path, settings["encoding"]), settings)
         from ..praat.sounds import read_sound
 
-        return read_sound(path)
+        return read_sound(path, notes)
 
 
 def read_mono(source: Any, channel: int | None, notes: list[str]) -> Any:

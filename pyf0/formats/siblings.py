@@ -10,9 +10,31 @@ from ..core.tiers import composed, fold
 from .files import head_of
 from .label_files import TIER_OF_SUFFIX, has_timed_labels
 
+# These are often the original of a sound that has been converted, and lies beside them.
+PHONE_AND_VIDEO_SUFFIXES = (
+    *(".m4a", ".m4b", ".aac", ".amr", ".awb", ".3gp", ".3gpp", ".3ga", ".3g2", ".wma", ".mka", ".weba"),
+    *(
+        ".mp4",
+        ".m4v",
+        ".mov",
+        ".mkv",
+        ".webm",
+        ".avi",
+        ".wmv",
+        ".asf",
+        ".flv",
+        ".mpg",
+        ".mpeg",
+        ".mts",
+        ".m2ts",
+    ),
+    *(".ogv", ".vob"),
+)
 SOUND_SUFFIXES = (
     *(".wav", ".flac", ".aiff", ".aif", ".aifc", ".mp3", ".ogg", ".opus", ".oga"),
     *(".au", ".snd", ".nist", ".sph", ".nsp", ".sound"),
+    *(".wave", ".bwf", ".rf64", ".w64", ".caf", ".mp2", ".spx", ".voc", ".wv", ".ape"),
+    *PHONE_AND_VIDEO_SUFFIXES,
 )
 CORRECTED_SUFFIXES = (".pitchtier", ".pitch")
 TRACK_SUFFIXES = (".f0_ascii", ".hz", ".momel")

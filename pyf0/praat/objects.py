@@ -31,6 +31,8 @@ def praat_errors(problem: str, remedy: str) -> Iterator[None]:
         try:
             yield
         except (parselmouth.PraatError, parselmouth.PraatWarning, parselmouth.PraatFatal) as error:
+            if "out of memory" in str(error).lower():
+                raise MemoryError from None
             cause = str(error).strip().split("\n")[0].rstrip(".")
             raise Pyf0Error(f"{problem} (Praat says: {cause}). {remedy}") from None
 

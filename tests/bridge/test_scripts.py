@@ -8,6 +8,7 @@ import sys
 import numpy as np
 import parselmouth
 import pytest
+import soundfile
 from praat_forms import FIT, form, kinds
 from support import MODELS, ROOT, SOUND, SPEECH, melody, save_track, semitones, tier_points
 
@@ -247,6 +248,19 @@ def test_a_folder_is_fitted_reviewed_and_its_fits_opened(praat, tmp_path):
     )
     assert "Failed: " in printed and "1 of 1 flagged: octave jumps" in printed
     assert kinds(re.findall("^> (.*)", printed, re.M)) == ["Table", "PitchTier", "TextGrid", *FIT]
+
+
+def test_review_opens_a_sound_that_praat_cannot_read(praat, cli, tmp_path):
+    times, hz = melody()
+    hz[50:56] /= 2
+    save_track(tmp_path / "in/jumpy.PitchTier", times, hz)
+    soundfile.write(tmp_path / "in/jumpy.w64", np.sin(np.arange(24000) / 10) / 2, 8000)
+    cli("fit", "momel", tmp_path / "in", "-o", tmp_path / "out")
+    printed = praat.run(
+        form("review", summary=tmp_path / "out/momel.summary.tsv", step_through=0)
+        + 'selectObject: "Sound jumpy"\nn = Get number of samples\nappendInfoLine: "samples ", n'
+    )
+    assert "samples 24000" in printed
 
 
 def test_a_model_is_trained_and_imposed_with_its_durations(praat, tmp_path):

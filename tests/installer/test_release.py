@@ -180,12 +180,14 @@ def test_the_pins_meet_the_dependencies(platform):
     pinned = {canonicalize_name(name): version for name, version, *_ in names}
     for text in tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]:
         wanted = Requirement(text)
+        if "; sys_platform == 'darwin'" in text and not platform.startswith("osx"):
+            continue
         assert pinned.get(canonicalize_name(wanted.name), "0") in wanted.specifier, (
             f"Run scripts/pin_downloads.py for {wanted.name}"
         )
 
 
-@pytest.mark.skipif(not os.environ.get("PYF0_REAL_INSTALL"), reason="downloads 170 MB; set PYF0_REAL_INSTALL")
+@pytest.mark.skipif(not os.environ.get("PYF0_REAL_INSTALL"), reason="downloads 200 MB; set PYF0_REAL_INSTALL")
 def test_the_whole_path(tmp_path, monkeypatch):
     user = User(tmp_path, release.build_wheel(tmp_path))
     shutil.copytree(user.unpacked, user.plugin)

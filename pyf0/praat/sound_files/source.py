@@ -1,0 +1,66 @@
+"""What every reader gives: a sound whose size is known, and whose samples come in blocks."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+
+from ...core.errors import Pyf0Error
+from ...core.units import LONGEST_SECONDS, Array
+
+MOST_SAMPLES = 1_000_000_000
+BLOCK_SAMPLES = 1 << 18  # over all channels; 2 MB
+UNFINISHED = "The file's header does not give its true length, so all that it holds was read."
+
+
+@dataclass(frozen=True)
+class SoundFile:
+    """Each call of `blocks` starts at the beginning. A block has a row for each channel; full scale is 1."""
+
+    rate: float
+    channels: int
+    length: int  # samples in one channel
+    blocks: Callable[[], Iterator[Array]]
+    notes: tuple[str, ...] = ()
+
+
+class NotForThisReader(Exception):
+    """The reader does not know the format or the codec. That says nothing against the file."""
+
+
+class Undecodable(Pyf0Error):
+    """The decoder gave up."""
+
+
+def check_size(samples: int, seconds: float, has: str = "has") -> None:
+    if samples > MOST_SAMPLES or seconds > LONGEST_SECONDS:
+        raise Pyf0Error(
+            f"The sound {has} {samples:,} samples in {seconds / 3600:.1f} hours; the limits are {MOST_SAMPLES:,} "
+            f"and {LONGEST_SECONDS / 3600:g} hours. Cut it into parts."
+        )
+
+
+def check_header(length: int, channels: int, rate: float) -> None:
+    if not (rate > 0 and channels > 0):
+        raise damaged("its header gives no sampling rate or no channels")
+    check_size(length * channels, length / rate, "has, by its header,")
+
+
+def measured_length(blocks: Iterable[Array], rate: float) -> int:
+    """The samples in one channel. None are kept, so a header that lies cannot cost memory."""
+    length = 0
+    for block in blocks:
+        length += block.shape[1]
+        check_size(length * len(block), length / rate, "has at least")
+    return length
+
+
+def damaged(cause: str) -> Undecodable:
+    return Undecodable(f"The file is damaged or cut short ({cause}). Copy or save it again.")
+
+
+def cut_short(held: float, promised: float) -> Pyf0Error:
+    return Pyf0Error(
+        f"The file is cut short: it holds {int(100 * held / promised)}% of the sound that its header promises. "
+        "Copy or save it again."
+    )
