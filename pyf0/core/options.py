@@ -58,7 +58,7 @@ class Option(Generic[_Default]):
     def _number(self, value: Any) -> float | int:
         try:
             number = float(value.replace(",", ".") if isinstance(value, str) else value)
-        except (TypeError, ValueError):
+        except (TypeError, ValueError, OverflowError):
             number = math.nan
         if math.isfinite(number) and self.low <= number <= self.high and self.kind(number) == number:
             return self.kind(number)

@@ -149,7 +149,7 @@ def fit_from_content(content: dict[str, Any], overrides: Settings) -> Fit:
         bare = make_fit(model.name, parameters, start=content.get("start"), end=content.get("end"))
         fit = fit_file.completed(bare, content)
         fit = without_stale_support(model, replace(fit, parameters=FitParameters(model.check(parameters))))
-    except (KeyError, TypeError, ValueError, AttributeError) as error:
+    except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
         raise Pyf0Error(
             f"An entry is missing or of the wrong kind ({error}). Mend it, or fit again."
         ) from None
@@ -182,9 +182,7 @@ def open_fit(
     suffix = path.suffix.lower() if path else ""
     with blaming(path or name_of(source)):
         if path and suffix == ".json":
-            return fit_from_content(
-                fit_file.parse_json(read_text(path), "pyf0 fit", fit_file.FIT_VERSION), overrides
-            )
+            return fit_from_content(fit_file.parse_fit(read_text(path)), overrides)
         if path and suffix in (".pac", ".momel", ".intsint"):
             fit = _foreign_fit(path, overrides)
         else:

@@ -18,8 +18,22 @@ from ..core.model import least_version
 from ..core.shapes import FitSettings
 from ..core.tiers import Annotation, Interval, IntervalTier, Point, PointTier, Tier
 from ..core.version import VERSION
+from .json_shapes import check_shape
 
 FIT_VERSION = 2
+
+_TIER = {"name": str, "intervals?": [(float, float, str)], "points?": [(float, str)]}
+_FIT = {
+    "model": str,
+    "parameters": {},  # the model checks these
+    "start?": float,
+    "end?": float,
+    "notes?": [str],
+    "metrics?": {f"{item.name}?": float for item in fields(Metrics)},
+    "settings?": {},
+    "annotation?": {"start?": float, "end?": float, "tiers?": [_TIER]},
+    "measured?": {"times?": [float], "hz?": [float]},
+}
 
 
 def _finite(value: Any) -> Any:
@@ -72,6 +86,12 @@ def parse_json(text: str, kind: str, newest: int) -> dict[str, Any]:
     return content
 
 
+def parse_fit(text: str) -> dict[str, Any]:
+    content = parse_json(text, "pyf0 fit", FIT_VERSION)
+    check_shape(content, _FIT, "Mend it, or fit again.")
+    return content
+
+
 def _tier_content(tier: Tier) -> dict[str, Any]:
     if isinstance(tier, IntervalTier):
         return {"name": tier.name, "intervals": tier.intervals}
@@ -93,7 +113,7 @@ def annotation_content(annotation: Annotation) -> dict[str, Any]:
 
 
 def annotation_of(content: dict[str, Any]) -> Annotation:
-    return Annotation(tuple(map(_tier, content["tiers"])), content["start"], content["end"])
+    return Annotation(tuple(map(_tier, content["tiers"])), float(content["start"]), float(content["end"]))
 
 
 def fit_content(fit: Fit) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, fields, replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any, cast
 
@@ -29,6 +29,7 @@ from .evaluation import REGISTER_GIVEN, register_caveat
 from .examples import LABELS, Range
 from .learners import get_learner
 from .rules import default_rules
+from .stored import trained_of
 from .trained import Trained, fingerprints
 from .transcription import TRANSCRIPTION_OPTIONS
 
@@ -98,14 +99,7 @@ def load_trained(path: str | Path) -> Trained:
             RULES, *_ANY_VOICE, {"rules": default_rules(_ANY_VOICE)}, resolve(get_learner(RULES).options, {})
         )
     with blaming(path):
-        content = parse_json(read_text(Path(path)), _KIND, TRAINED_VERSION)
-        try:
-            trained = Trained(**{item.name: content[item.name] for item in fields(Trained)})
-            get_learner(trained.model).table(trained.parameters, trained.settings)
-        except (KeyError, TypeError, AttributeError) as error:
-            raise Pyf0Error(
-                f"An entry is missing or of the wrong kind ({error}). Train the model again."
-            ) from None
+        trained = trained_of(parse_json(read_text(Path(path)), _KIND, TRAINED_VERSION))
     evaluation = [
         {key: np.nan if value is None else value for key, value in row.items()} for row in trained.evaluation
     ]

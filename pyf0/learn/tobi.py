@@ -84,7 +84,7 @@ def _regressed(
     matrix = np.minimum(matrix, [row["most"] for row in rows])
     weights = np.array([[row[position] for position in POSITIONS] for row in rows])
     hz = matrix @ weights + parameters["intercept"]
-    for guide in parameters.get("guides", []):  # a model of format 1 has none
+    for guide in parameters.get("guides") or []:  # a model of format 1 has none
         hz += guide["weight"] * guide_targets(guide["rules"], script, home)
     times, sources = joined_targets(script)
     return times, hz.ravel()[sources].mean(axis=1)
@@ -203,7 +203,7 @@ class Regression(Rules):
         rows = [{"feature": "intercept", **dict(zip(POSITIONS, parameters["intercept"], strict=True))}]
         for row in parameters["weights"]:
             rows.append({name: value for name, value in row.items() if name != "most"})
-        for guide in parameters.get("guides", []):
+        for guide in parameters.get("guides") or []:
             name = f"Hz above the mean by the {guide['name']}"
             rows.append({"feature": name, **dict.fromkeys(POSITIONS, guide["weight"])})
         return rows

@@ -1,0 +1,148 @@
+"""A good file for each parser that pyf0 has of its own, and what a user would do with it."""
+
+import io
+import zipfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from openpyxl import Workbook
+
+import pyf0
+from pyf0.core.options import resolve
+from pyf0.fitting.inputs import INPUT_OPTIONS, read_annotation, read_signal
+from pyf0.formats import momel_files, pac
+from pyf0.formats.conditions import read_conditions
+from pyf0.learn.inventory import read_inventory
+from pyf0.tree.control import parse_control, parse_tokens
+from pyf0.tree.definition import parse_definition
+from pyf0.tree.model import load_model
+
+ROOT = Path(__file__).parents[2]
+STORED, TREES = ROOT / "tests/stored", ROOT / "examples/tree"
+FRAMES = [(number / 100, 0 if number < 2 else 120 + number) for number in range(12)]
+PHONES = list(enumerate(["sil", "dh", "ae", "n", "ih", "sil"]))
+
+
+class Subject(NamedTuple):
+    file_name: str
+    data: bytes
+    use: Callable[[Path], object]
+
+
+def _use_fit(path):
+    fit = pyf0.load_fit(path)
+    pyf0.synthesize(fit, np.linspace(fit.start, fit.end, 20))
+    str(fit)
+    for ending in ("json", "TextGrid"):
+        pyf0.save_fit(fit, path.with_name(f"saved.{ending}"))
+
+
+def _use_trained(path):
+    trained = pyf0.load_trained(path)
+    pyf0.predict(trained, STORED / "labels.TextGrid")
+
+
+def _read_f0(path, **options):
+    return read_signal(path, resolve(INPUT_OPTIONS, options), [])
+
+
+def _read_frames(path):
+    return _read_f0(path, frame_step=0.01)
+
+
+def _read_labels(path):
+    return read_annotation(path, [], stem="a")
+
+
+def _read_conditions(path):
+    return read_conditions(path, ["007", "008"])
+
+
+def _text(path):
+    return path.read_text(encoding="utf-8", errors="replace")
+
+
+def _read_control(path):
+    model = load_model()
+    return parse_control(_text(path), path.name, model, parse_definition("", "", model))
+
+
+def _workbook(sheet_xml=None):
+    """A workbook, with another first sheet if one is given: a spoilt archive would not get past its checksum."""
+    book, saved, changed = Workbook(), io.BytesIO(), io.BytesIO()
+    for row in (["file", "speaker"], [7, "a"], ["008"]):
+        book.active.append(row)
+    book.active.merge_cells("B2:B3")
+    book.save(saved)
+    with zipfile.ZipFile(saved) as source, zipfile.ZipFile(changed, "w") as target:
+        for name in source.namelist():
+            is_replaced = sheet_xml is not None and name.endswith("sheet1.xml")
+            target.writestr(zipfile.ZipInfo(name), sheet_xml if is_replaced else source.read(name))
+    return changed.getvalue()
+
+
+def _read_sheet(path):
+    path.with_suffix(".xlsx").write_bytes(_workbook(path.read_bytes()))
+    return _read_conditions(path.with_suffix(".xlsx"))
+
+
+def _frames(head, line):
+    return head + "".join(line.format(t=t, hz=hz, voiced=int(hz > 0)) + "\n" for t, hz in FRAMES)
+
+
+def _phones(head, line, unit, tail=""):
+    return head + "".join(line.format(n * unit, (n + 1) * unit, phone) + "\n" for n, phone in PHONES) + tail
+
+
+def _f0_files():
+    praat = 'File type = "ooTextFile"\nObject class = "PitchTier"\n\n0\n1\n12\n'
+    yield "a.PitchTier", _frames(praat, "{t}\n1{hz}"), _read_f0
+    yield "plain.csv", _frames("time;f0\ns;Hz\n", "{t};{hz}"), _read_f0
+    yield "bare.txt", _frames("", "{t} {hz}"), _read_f0
+    yield "crepe.csv", _frames("time,frequency,confidence\n", "{t},{hz},{voiced}"), _read_f0
+    yield "a.hz", _frames("", "{hz}"), _read_f0
+    yield "a.f0_ascii", _frames("", "{hz} {voiced} 1 1"), _read_f0
+
+
+def _label_files():
+    grid = '"Praat chronological TextGrid text file"\n0 6\n1\n"IntervalTier" "phones" 0 6\n'
+    yield "chronological.TextGrid", _phones(grid, '1 {} {} "{}"', 1)
+    yield "long.TextGrid", (STORED / "labels.TextGrid").read_bytes()
+    yield "htk.lab", _phones("", "{} {} {}", 10**6)
+    yield "hts.lab", _phones("", "{} {} x^a-{}+b=c@1_2/A:0_0", 10**6)
+    yield "festival.lab", _phones("separator ;\n#\n", "{1} 26 {2}", 0.125)
+    yield "a.mlf", _phones('#!MLF!#\n"*/a.lab"\n', "{} {} {}", 10**6, ".\n")
+
+
+def _other_files():
+    for path in sorted(STORED.glob("*-[0-9]/*")):
+        use = _use_trained if path.parent.name.startswith("trained") else _use_fit
+        yield f"{path.parent.name}-{path.name}", path.read_bytes(), use
+    fits = {
+        model: pyf0.load_fit(STORED / f"fit-1/{model}.json") for model in ("fujisaki", "momel", "intsint")
+    }
+    yield "a.PAC", pac.format_pac(fits["fujisaki"]), _use_fit
+    yield "a.momel", momel_files.format_momel(fits["momel"].parameters), _use_fit
+    yield "a.intsint", momel_files.format_intsint(fits["intsint"].parameters), _use_fit
+    tree = TREES / "two_phrases.tree"
+    yield "a.tree", tree.read_bytes(), pyf0.run_tree
+    definition = _text(TREES / "japanese.def") + "tie Range = Base / 2 ^ 1\n"
+    yield "a.def", definition, lambda path: pyf0.run_tree(tree, definition=path)
+    yield "a.abs", (TREES / "estimate.abs").read_bytes(), _read_control
+    yield "a.cor", (TREES / "two_phrases.cor").read_bytes(), lambda path: parse_tokens(_text(path), "a", 13)
+    yield "inventory.txt", "accent high H* !H*\nendtone low L-L%\n", lambda path: read_inventory(str(path))
+    yield "conditions.csv", 'A study\nfile,speaker,focus\n007.wav,"a",x\n8,b,y\n', _read_conditions
+    yield "conditions.xlsx", _workbook(), _read_conditions
+    yield "sheet.xml", zipfile.ZipFile(io.BytesIO(_workbook())).read("xl/worksheets/sheet1.xml"), _read_sheet
+
+
+@cache
+def subjects():
+    files = [*_f0_files(), *((name, data, _read_labels) for name, data in _label_files()), *_other_files()]
+    return {
+        name: Subject(name, data.encode() if isinstance(data, str) else data, use)
+        for name, data, use in files
+    }
