@@ -8,9 +8,10 @@ import numpy as np
 from accuracy import Rows
 
 import pyf0
+from pyf0.core.tier_names import PHONE_TIERS
 from pyf0.core.tiers import Interval, IntervalTier
 from pyf0.fitting.inputs import read_annotation
-from pyf0.prepare.pauses import PAUSES, PHONE_TIERS, grouped, spoken
+from pyf0.prepare.pauses import PAUSES, grouped, spoken
 from pyf0.prepare.phones import VOWEL, alphabet_of, sonority
 
 _SETS = ("english", "tunes", "mandarin")

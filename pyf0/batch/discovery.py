@@ -11,10 +11,10 @@ from functools import cache
 from pathlib import Path
 
 from ..core.errors import Pyf0Error, UsageError, warn
-from ..core.tiers import fold
+from ..core.tiers import composed, fold
 from ..formats.f0_tables import looks_like_f0_table
 from ..formats.files import PARTIAL_SUFFIX, head_of
-from ..formats.label_files import TIER_OF_SUFFIX
+from ..formats.labels import TIER_SUFFIXES, is_collection
 from ..formats.patterns import files_meant
 from ..formats.siblings import (
     CORRECTED_SUFFIXES,
@@ -24,6 +24,7 @@ from ..formats.siblings import (
     TRACK_SUFFIXES,
     Siblings,
     annotation_among,
+    labelled_stem,
     stem_key,
     with_suffixes,
 )
@@ -51,6 +52,7 @@ class Job:
     sound: Path | None = None
     labels: tuple[Path, ...] = ()
     speaker: Speaker | None = field(default=None, compare=False)
+    are_labels_named: bool = field(default=False, compare=False)  # by --textgrid, not found beside it
 
     @property
     def is_tracked(self) -> bool:
@@ -98,7 +100,7 @@ def _is_second_form(sound: Path, sounds: list[Path]) -> bool:
 
 def _jobs_of_stem(files: list[Path], place: Path, wanted: str) -> list[Job]:
     def name(source: Path) -> str:
-        return (place / source.stem).as_posix()
+        return (place / labelled_stem(source)).as_posix()
 
     if wanted == "labels":
         labels = annotation_among(files)
@@ -174,12 +176,12 @@ class _LabelFolder:
         for folder in _walk(root, None):
             for files in Siblings(folder).groups():
                 if labels := annotation_among(files):
-                    self.by_stem.setdefault(fold(labels[0].stem), []).append(labels)
+                    self.by_stem.setdefault(fold(labelled_stem(labels[0])), []).append(labels)
 
     def labels(self, job: Job) -> list[Path]:
         stem = stem_key(job.source)
         alike = self.by_stem.get(fold(stem), [])
-        exact = [labels for labels in alike if stem_key(labels[0]) == stem]
+        exact = [labels for labels in alike if composed(labelled_stem(labels[0])) == stem]
         # Letter case counts where it tells recordings apart.
         allowed = exact + alike if self.n_spellings[fold(stem)] == 1 else exact
         place = (self.root / job.name).parent
@@ -250,9 +252,11 @@ def find_jobs(
             sound = given if _sounds_among([given]) else next(iter(beside), None)
             own = wanted == "labels" and sound != given and given.suffix.lower() not in CORRECTED_SUFFIXES
             # ESPS keeps each tier in a file of its own.
-            siblings = with_suffixes(listing(given.parent).of(given), TIER_OF_SUFFIX)
+            siblings = with_suffixes(listing(given.parent).of(given), TIER_SUFFIXES)
             labels = annotation_among(siblings) if given in siblings else []
-            jobs.append(Job(given.stem, given, sound=sound, labels=tuple(labels or [given]) if own else ()))
+            jobs.append(
+                Job(labelled_stem(given), given, sound=sound, labels=tuple(labels or [given]) if own else ())
+            )
     jobs = _without_own_tracks(jobs)
     if doubles:
         warn([f"{_some(doubles)}: {_TWICE}"])
@@ -262,15 +266,18 @@ def find_jobs(
         kinds = "TextGrid or label file" if wanted == "labels" else "sound, Pitch, PitchTier or F0 table"
         raise Pyf0Error(f"{', '.join(map(str, inputs))}: No {kinds} was found. Check the path.")
     if textgrid is None:
-        beside_each = [j.labels or annotation_among(listing(j.source.parent).of(j.source)) for j in jobs]
+        beside_each = [j.labels or listing(j.source.parent).annotation_of(j.source) for j in jobs]
     elif Path(textgrid).is_dir():
         beside_each = list(map(_LabelFolder(Path(textgrid), jobs).labels, jobs))
-    elif len(jobs) > 1 and Path(textgrid).suffix.lower() != ".mlf":
+    elif len(jobs) > 1 and not is_collection(Path(textgrid)):
         raise UsageError(
-            f"--textgrid {textgrid} is no folder, and there are {len(jobs)} recordings. Give a folder or an MLF."
+            f"--textgrid {textgrid} is no folder, and there are {len(jobs)} recordings. Give a folder, an MLF or a CTM."
         )
     else:
         beside_each = [[Path(textgrid)]] * len(jobs)
     return _distinct_names(
-        [replace(job, labels=tuple(found)) for job, found in zip(jobs, beside_each, strict=True)]
+        [
+            replace(job, labels=tuple(found), are_labels_named=textgrid is not None)
+            for job, found in zip(jobs, beside_each, strict=True)
+        ]
     )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
 import numpy as np
@@ -11,11 +11,12 @@ from ..core.fit import Fit
 from ..core.labels import Row
 from ..core.options import Settings
 from ..core.support import FIRM, supported_rows
-from ..core.tiers import IntervalTier, fold
+from ..core.tier_names import PHONE_TIERS, SYLLABLE_TIERS, WORD_TIERS
+from ..core.tiers import IntervalTier
 from ..fitting.contours import described_times, synthesize
 from ..fitting.objects import labels_at, user_tiers
 from ..models import get_model
-from ..prepare.pauses import PAUSES, PHONE_TIERS, SYLLABLE_TIERS, WORD_TIERS, spoken
+from ..prepare.pauses import PAUSES, spoken
 from ..prepare.stretches import clipped
 
 
@@ -45,12 +46,7 @@ def _contour_tier(fit: Fit, chosen: str | None) -> IntervalTier | None:
         return fit.annotation.find_as(chosen, IntervalTier)
     fitted = [fit.annotation.find(fit.settings["tier"])] if fit.settings.get("tier") else []
     tiers = user_tiers(fit)
-    usual = [
-        tier
-        for name in (*SYLLABLE_TIERS, *WORD_TIERS, *PHONE_TIERS)
-        for tier in tiers
-        if fold(tier.name) == name
-    ]
+    usual = replace(fit.annotation, tiers=tuple(tiers)).all_usual(SYLLABLE_TIERS, WORD_TIERS, PHONE_TIERS)
     within = [fit.annotation.find(fit.settings["within"])] if fit.settings.get("within") else []
     return next((tier for tier in [*fitted, *usual, *within, *tiers] if isinstance(tier, IntervalTier)), None)
 

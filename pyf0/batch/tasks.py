@@ -12,7 +12,7 @@ from ..core.fit import Fit
 from ..core.options import Option, Settings, pick
 from ..fitting.files import check_format, save_fit
 from ..fitting.fits import fit_utterance
-from ..fitting.inputs import INPUT_OPTIONS, Recording, load, read_mono
+from ..fitting.inputs import INPUT_OPTIONS, FoundBeside, Recording, load, read_mono
 from ..fitting.objects import parameter_rows, report_lines
 from ..fitting.resynthesis import plan_resynthesis, run_resynthesis
 from ..fitting.support import SUPPORT, with_support
@@ -54,9 +54,8 @@ OUTPUT_OPTIONS = (
 
 
 def load_job(job: Job, settings: Settings) -> Recording:
-    return load(
-        job.source, list(job.labels) or False, job.pitch, {**settings, **pick(INPUT_OPTIONS, settings)}
-    )
+    labels = list(job.labels) if job.are_labels_named else FoundBeside(job.labels)
+    return load(job.source, labels or False, job.pitch, {**settings, **pick(INPUT_OPTIONS, settings)})
 
 
 def load_as_speaker(job: Job, settings: Settings) -> tuple[Recording, Settings]:

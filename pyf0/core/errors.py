@@ -48,6 +48,13 @@ def suggest(word: str, known: Iterable[str]) -> str:
     return hint + (f"Choose from: {', '.join(names)}." if names else "There are none.")
 
 
+def already_blamed(message: str) -> Pyf0Error:
+    """An error whose message starts with its file."""
+    error = Pyf0Error(message)
+    error.__dict__["blamed"] = True
+    return error
+
+
 @contextmanager
 def blaming(source: object) -> Iterator[None]:
     """Put the name of a file in front of the errors raised inside, unless it is there already."""

@@ -55,23 +55,48 @@ def check_fields(row: Mapping[str, Any], fields: Sequence[Field]) -> Row:
     return {field.name: field.check(row[field.name]) for field in fields if field.name in row}
 
 
+def _holds_values(text: str, fields: Sequence[Field]) -> bool:
+    """Whether text has a whole set of values, as it has once Praat has joined two of our intervals."""
+    needed = [field for field in fields if field.required] or fields[:1]
+    patterns = (
+        rf"{re.escape(field.name)}\s*=\s*" + ("" if field.choices else r"[-+−.,\d]") for field in needed
+    )
+    return bool(needed) and all(re.search(pattern, text) for pattern in patterns)
+
+
 def write_label(row: Mapping[str, Any], fields: Sequence[Field], bare: bool = False) -> str:
-    """With `bare` the first field stands without its name, as other programs expect."""
+    """With `bare` the first field stands without its name, as other programs expect.
+
+    The user's text comes first, and is put in quotes if it could be taken for a set of values.
+    """
     words = []
     for field in fields:
         if field.name in row:
             value = row[field.name]
             text = value if field.choices else f"{round(value, 4) + 0.0:.6g}"
             words.append(text if bare and field is fields[0] else f"{field.name}={text}")
-    return (f"{row['label']} | " if row.get("label") else "") + " ".join(words)
+    own = str(row.get("label") or "")
+    if _holds_values(own, fields):
+        own = '"' + own.replace('"', '""') + '"'
+    return (f"{own} | " if own else "") + " ".join(words)
 
 
-def read_label(label: str, fields: Sequence[Field]) -> Row:
+def _users_text(text: str, fields: Sequence[Field], may_be_joined: bool) -> str:
+    text = text.removesuffix(" ")
+    if not _holds_values(text, fields):
+        return text
+    if len(text) > 1 and text[0] == text[-1] == '"' and '"' not in text[1:-1].replace('""', ""):
+        return text[1:-1].replace('""', '"')
+    if may_be_joined:
+        raise Pyf0Error('It holds two sets of values. Delete one, or put your own text in "quotes".')
+    return text
+
+
+def read_label(label: str, fields: Sequence[Field], may_be_joined: bool = True) -> Row:
     """The values in a label. A word without a name belongs to the first field."""
     text, bar, values = label.rpartition("|")
+    text = _users_text(text, fields, may_be_joined)
     by_name = {field.name: field for field in fields}
-    if any(f"{name}=" in text for name in by_name):
-        raise Pyf0Error("It holds two sets of values. Delete one.")
     row: Row = {}
     for word in re.sub(" ?= ?", "=", " ".join(values.split())).split():
         name, equals, value = word.rstrip(",;").rpartition("=")
@@ -81,12 +106,12 @@ def read_label(label: str, fields: Sequence[Field]) -> Row:
         if name in row:
             raise Pyf0Error(f'"{word}" is one too many. Write each value once, as {fields[0].name}=VALUE.')
         row[name] = value
-    return check_fields(row, fields) | ({"label": text.removesuffix(" ")} if bar else {})
+    return check_fields(row, fields) | ({"label": text} if bar else {})
 
 
 def read_label_at(tier: Tier, time: float, label: str, fields: Sequence[Field]) -> Row:
     try:
-        return read_label(label, fields)
+        return read_label(label, fields, may_be_joined=isinstance(tier, IntervalTier))
     except Pyf0Error as error:
         raise Pyf0Error(f'Tier "{tier.name}" at {time:.3f} s, label "{label}": {error}') from None
 

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-import re
 import unicodedata
 from bisect import bisect_right
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
 
 from .errors import Pyf0Error
+from .tier_names import is_called, is_called_loosely
 from .trigraphs import without_trigraphs
 from .units import SAME_TIME, Array
 
@@ -136,18 +136,51 @@ class Annotation:
             raise Pyf0Error(f'Tier "{tier.name}" is not {wanted}. The tiers are: {self.listing()}.')
         return tier
 
-    def usual(self, names: Iterable[str], kind: type[Tier] | None = None) -> Tier | None:
-        """The tier with the first of these names that occurs, also as "speaker - name" or "name@speaker"."""
-        parts = [re.split(r" - |@", fold(tier.name)) for tier in self.tiers]
+    def _called_usually(
+        self, names: Sequence[str], kind: type[Tier] | None
+    ) -> Iterator[tuple[str, list[int]]]:
+        """For each name in turn the places of the tiers that have it, and last those named more freely."""
+        of_kind = {
+            index: tier.name
+            for index, tier in enumerate(self.tiers)
+            if kind is None or isinstance(tier, kind)
+        }
         for name in names:
-            matches = [
-                index
-                for index, tier in enumerate(self.tiers)
-                if name in parts[index] and (kind is None or isinstance(tier, kind))
-            ]
-            if matches:
-                return self._one(matches, name)
+            if matches := [index for index, own in of_kind.items() if is_called(own, name)]:
+                yield name, matches
+        all_names = [tier.name for tier in self.tiers]
+        free = {
+            index: own for index, own in of_kind.items() if not any(is_called(own, name) for name in names)
+        }
+        if matches := [index for index, own in free.items() if is_called_loosely(own, names, all_names)]:
+            yield names[0], matches
+
+    def usual(self, names: Iterable[str], kind: type[Tier] | None = None) -> Tier | None:
+        """The tier with the first of these names that occurs, also with a speaker's or a method's name."""
+        for name, matches in self._called_usually(tuple(names), kind):
+            if len({fold(self.tiers[index].name) for index in matches}) > 1:
+                rivals = " or ".join(f'{index + 1} "{self.tiers[index].name}"' for index in matches)
+                raise Pyf0Error(
+                    f'{len(matches)} tiers are called "{name}" or the like. Name one by its number: {rivals}.'
+                )
+            return self._one(matches, name)
         return None
+
+    def all_usual(self, *kinds_of_names: Sequence[str]) -> list[Tier]:
+        """For uses that can do without a tier: the likeliest first, and none that may be another speaker's."""
+        places = [
+            index
+            for names in kinds_of_names
+            for name, matches in self._called_usually(names, None)
+            for index in matches
+            if len(matches) == 1 or fold(self.tiers[index].name) == name
+        ]
+        return [self.tiers[index] for index in dict.fromkeys(places)]
+
+    def rivals(self, names: Sequence[str]) -> list[list[IntervalTier]]:
+        """The groups of interval tiers between which `usual` could not choose."""
+        groups = (matches for _, matches in self._called_usually(names, IntervalTier) if len(matches) > 1)
+        return [[cast(IntervalTier, self.tiers[index]) for index in group] for group in groups]
 
     def usual_as(self, names: Iterable[str], kind: type[Kind]) -> Kind | None:
         tier = self.usual(names, kind)

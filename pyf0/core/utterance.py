@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from .arguments import OptionValue
 from .contour import Contour
-from .errors import Pyf0Error
+from .errors import Pyf0Error, already_blamed
 from .findings import Finding
 from .power import Power
 from .tiers import Annotation, Interval
@@ -35,9 +35,16 @@ class Utterance:
     whole_annotation: Annotation | None = None
     tracking: dict[str, OptionValue] = field(default_factory=dict)
     findings: tuple[Finding, ...] = ()
+    unread_labels: str = ""  # what is wrong with the label files beside the recording
+
+    def require_readable_labels(self) -> None:
+        """For whatever needs labels, and must not guess instead of using the user's."""
+        if self.unread_labels:
+            raise already_blamed(self.unread_labels)
 
     def tiers_for(self, option: str) -> Annotation:
         """The annotation, when an option has named one of its tiers."""
+        self.require_readable_labels()
         if self.annotation is None:
             raise Pyf0Error(
                 f"{option} names a tier, but there is no TextGrid. Give one, or leave {option} out."

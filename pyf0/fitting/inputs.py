@@ -13,9 +13,9 @@ import numpy as np
 from ..core.contour import Contour
 from ..core.errors import Pyf0Error, UsageError, blaming
 from ..core.options import Option, Settings
-from ..core.tiers import Annotation, Interval, IntervalTier, Tier
+from ..core.tiers import Annotation, Interval
 from ..core.utterance import Utterance
-from ..formats import f0_tables, grid_objects, label_files, momel_files, praat_text
+from ..formats import f0_tables, grid_objects, momel_files, praat_text
 from ..formats.files import check_readable, decode, head_of, read_text
 from ..formats.repair import repair
 from ..formats.siblings import TABLE_SUFFIXES, annotation_beside
@@ -23,6 +23,7 @@ from ..formats.track_digits import unpacked
 from ..praat.tracking.options import TRACKING_OPTIONS
 from ..prepare.halving import halving_findings
 from ..prepare.stretches import WITHIN_OPTIONS, choose_stretches, contour_within, utterance_within
+from .annotations import read_annotation_file
 from .own_contours import OWN_CONTOUR, OWN_CONTOUR_IGNORED, is_own_contour
 
 ENCODING = Option(
@@ -45,6 +46,10 @@ class Recording:
 
     utterance: Utterance
     sound: Any = None
+
+
+class FoundBeside(list[Path]):
+    """Label files that the user did not name. If they are broken, only a model that needs labels stops."""
 
 
 def as_path(thing: Any) -> Path | None:
@@ -123,44 +128,20 @@ def read_mono(source: Any, channel: int | None, notes: list[str]) -> Any:
         return to_mono(sound, channel, notes)
 
 
-def _read_annotation_file(path: Path, stem: str, encoding: str | None, notes: list[str]) -> Annotation:
-    check_readable(path)
-    head = head_of(path)
-    kind = praat_text.object_class(head)
-    if kind == "TextGrid" and head.startswith("ooBinary"):
-        from ..praat.objects import read_object
-
-        return praat_text.parse_textgrid(_text_of(read_object(path)), notes)
-    if kind == "TextGrid":
-        return praat_text.parse_textgrid(read_text(path, encoding, notes), notes)
-    if head.lstrip("\ufeff \n").startswith("#!MLF!#"):
-        tiers = label_files.parse_mlf(read_text(path, encoding, notes), stem)
-    elif kind is None and path.suffix.lower() in label_files.TIER_OF_SUFFIX:
-        tiers = label_files.parse_labels(read_text(path, encoding, notes), path.suffix)
-    else:
-        raise Pyf0Error(
-            f"This is {f'a {kind}, ' * bool(kind)}not a TextGrid or label file. Export it as a TextGrid."
-        )
-    return Annotation(tuple(tiers), 0.0, max(map(_last_time, tiers)))
-
-
-def _last_time(tier: Tier) -> float:
-    marks = tier.intervals if isinstance(tier, IntervalTier) else tier.points
-    return max((mark[-2] for mark in marks), default=0.01)
-
-
-def read_annotation(source: Any, notes: list[str], encoding: str | None = None, stem: str = "") -> Annotation:
+def read_annotation(
+    source: Any, notes: list[str], encoding: str | None = None, stem: str = "", signal: Any = None
+) -> Annotation:
     """Repaired tiers from a file, a list of label files, or a Parselmouth, tgt or textgrid TextGrid."""
     if isinstance(source, Annotation):
         return source
     if isinstance(source, (list, tuple)) and source:
-        parts = [read_annotation(part, notes, encoding, stem) for part in source]
+        parts = [read_annotation(part, notes, encoding, stem, signal) for part in source]
         tiers = tuple(tier for part in parts for tier in part.tiers)
         return Annotation(tiers, min(part.start for part in parts), max(part.end for part in parts))
     path = as_path(source)
     with blaming(path or ""):
         if path is not None:
-            raw = _read_annotation_file(path, stem, encoding, notes)
+            raw = read_annotation_file(path, stem, encoding, notes, signal)
         elif _praat_class(source) == "TextGrid":
             raw = praat_text.parse_textgrid(_text_of(source), notes)
         elif _package(source) == "tgt":
@@ -187,13 +168,25 @@ def name_of(source: Any) -> str:
     return path.stem if path else str(getattr(source, "name", None) or "")
 
 
-def _annotation_for(source: Any, textgrid: Any, settings: Settings, notes: list[str]) -> Annotation | None:
+def _annotation_for(
+    source: Any, signal: Any, textgrid: Any, settings: Settings, notes: list[str]
+) -> tuple[Annotation | None, str]:
+    """The labels, or why those found beside the recording could not be read. Named ones must be readable."""
     path = as_path(source)
     if textgrid is None and path is not None:
-        textgrid = annotation_beside(path) or False
+        textgrid = FoundBeside(annotation_beside(path)) or False
     if textgrid is None or textgrid is False:
-        return None
-    return read_annotation(textgrid, notes, settings["encoding"], name_of(source))
+        return None, ""
+    repairs: list[str] = []
+    try:
+        annotation = read_annotation(textgrid, repairs, settings["encoding"], name_of(source), signal)
+    except Pyf0Error as error:
+        if not isinstance(textgrid, FoundBeside) or isinstance(error, UsageError) or settings.get("within"):
+            raise
+        notes.append(f"No labels were used, since they could not be read. {error}")
+        return None, str(error)
+    notes += repairs
+    return annotation, ""
 
 
 def _is_our_track(contour: Contour) -> bool:
@@ -271,7 +264,7 @@ def load(source: Any, textgrid: Any, pitch: Any, settings: Settings) -> Recordin
     if given is not None and is_own_contour(given):
         notes.append(OWN_CONTOUR_IGNORED)
         given = None
-    annotation = _annotation_for(source, textgrid, settings, notes)
+    annotation, unread = _annotation_for(source, signal, textgrid, settings, notes)
 
     with blaming(where):
         if isinstance(signal, Contour):
@@ -297,6 +290,7 @@ def load(source: Any, textgrid: Any, pitch: Any, settings: Settings) -> Recordin
     utterance = replace(
         utterance,
         annotation=annotation,
+        unread_labels=unread,
         name=name_of(source),
         source=str(as_path(f0_source) or _praat_class(f0_source) or "arrays"),
         notes=tuple(notes),

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from enum import IntEnum
 
 from ..core.tiers import fold
-from .label_files import TIER_OF_SUFFIX
+from .labels import DOCUMENT_SUFFIXES, TIER_SUFFIXES
 from .siblings import CORRECTED_SUFFIXES, SOUND_SUFFIXES, TABLE_SUFFIXES, TRACK_SUFFIXES
 
 _ENDINGS = {
@@ -16,7 +16,8 @@ _ENDINGS = {
     *CORRECTED_SUFFIXES,
     *TRACK_SUFFIXES,
     *TABLE_SUFFIXES,
-    *TIER_OF_SUFFIX,
+    *TIER_SUFFIXES,
+    *DOCUMENT_SUFFIXES,
     ".textgrid",
 }
 _ANY_ENDINGS = re.compile(r"(\.[a-z]\w{1,9}){1,3}$")

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import os
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from ..core.tiers import composed, fold
-from .files import head_of
-from .label_files import TIER_OF_SUFFIX, has_timed_labels
+from . import labels
+from .labels.common import TIER_IN_STEM
+from .labels.emu import ENDING as EMU_ENDING
 
 # These are often the original of a sound that has been converted, and lies beside them.
 PHONE_AND_VIDEO_SUFFIXES = (
@@ -46,6 +48,11 @@ def stem_key(path: Path) -> str:
     return composed(path.stem)
 
 
+def labelled_stem(path: Path) -> str:
+    """The name of the recording that a file belongs to: EMU keeps the labels of utt in utt_annot.json."""
+    return path.name[: -len(EMU_ENDING)] if path.name.lower().endswith(EMU_ENDING) else path.stem
+
+
 def _role(path: Path) -> str:
     suffix = path.suffix.lower()
     if suffix in SOUND_SUFFIXES:
@@ -61,8 +68,29 @@ class Siblings:
 
     def __init__(self, folder: Path) -> None:
         self._spellings: dict[str, dict[str, list[Path]]] = {}
-        for path in _visible_files(folder):
-            self._spellings.setdefault(fold(path.stem), {}).setdefault(stem_key(path), []).append(path)
+        files = _visible_files(folder)
+        self._counts = Counter(fold(path.stem) for path in files)
+        # One that is named like a recording is that recording's alone.
+        recordings = {fold(path.stem) for path in files if _role(path) in ("sound", "f0")}
+        collections = with_suffixes(files, labels.COLLECTION_SUFFIXES)
+        self._collections = [path for path in collections if fold(self._stem(path)) not in recordings]
+        for path in files:
+            stem = self._stem(path)
+            self._spellings.setdefault(fold(stem), {}).setdefault(stem, []).append(path)
+
+    def _stem(self, path: Path) -> str:
+        """utt.words.ctm and utt_labels.txt go with utt.wav, unless they have a recording of their own."""
+        if path.suffix.lower() in labels.TIER_SUFFIXES and self._counts[fold(path.stem)] == 1:
+            shorter = TIER_IN_STEM.sub("", stem_key(path))
+            if shorter != stem_key(path) and self._counts[fold(shorter)] and labels.holds_labels(path):
+                return shorter
+        return composed(labelled_stem(path))
+
+    def annotation_of(self, path: Path) -> list[Path]:
+        """The recording's own label files or, failing that, the folder's MLFs and CTMs that hold it."""
+        own = annotation_among(file for file in self.of(path) if file != path)
+        shared = (file for file in self._collections if labels.has_entry(file, stem_key(path)))
+        return own or list(shared)
 
     @staticmethod
     def _are_one(spellings: dict[str, list[Path]]) -> bool:
@@ -70,10 +98,11 @@ class Siblings:
         return len(roles) == len(set(roles))
 
     def of(self, path: Path) -> list[Path]:
-        spellings = self._spellings.get(fold(path.stem), {})
+        stem = self._stem(path)
+        spellings = self._spellings.get(fold(stem), {})
         if self._are_one(spellings):
             return [file for files in spellings.values() for file in files]
-        return spellings.get(stem_key(path), [])
+        return spellings.get(stem, [])
 
     def groups(self) -> Iterator[list[Path]]:
         for spellings in self._spellings.values():
@@ -99,15 +128,15 @@ def with_suffixes(files: Iterable[Path], suffixes: Iterable[str]) -> list[Path]:
 
 
 def annotation_among(files: Iterable[Path]) -> list[Path]:
-    """The TextGrid or, failing that, all the label files."""
+    """The TextGrid, else ELAN's or EMU's file, else all the files that hold one tier each."""
     files = list(files)
-    return with_suffixes(files, [".textgrid"])[:1] or [
-        path
-        for path in with_suffixes(files, TIER_OF_SUFFIX)
-        if path.is_file() and has_timed_labels(head_of(path))
-    ]
+    return (
+        with_suffixes(files, [".textgrid"])[:1]
+        or list(filter(labels.holds_labels, with_suffixes(files, labels.DOCUMENT_SUFFIXES)))[:1]
+        or list(filter(labels.holds_labels, with_suffixes(files, labels.TIER_SUFFIXES)))
+    )
 
 
 def annotation_beside(path: Path) -> list[Path]:
     usual = path.with_suffix(".TextGrid")
-    return [usual] if usual.is_file() else annotation_among(Siblings(path.parent).of(path))
+    return [usual] if usual.is_file() else Siblings(path.parent).annotation_of(path)

@@ -18,7 +18,7 @@ import numpy as np
 from ..core.labels import Row
 from ..core.model import Parameters
 from ..core.options import Option, Settings
-from ..core.tiers import Annotation, composed
+from ..core.tiers import Annotation, shown
 from ..core.units import Array, to_semitones
 from ..models.approximation.model import RESET_PAUSE
 from ..prepare.pauses import grouped
@@ -137,7 +137,7 @@ class Categories(Learner):
     ) -> Parameters:
         theory = Declining(self.theory) if "declination" in parameters["shared"] else self.theory
         scale, shift = home.semitone_map(target)
-        known = {tuple(map(composed, row["labels"])): row for row in parameters["categories"]}
+        known = {tuple(map(shown, row["labels"])): row for row in parameters["categories"]}
         keys = [_longest_seen(labels, known) for labels in script.labels]
         _note_unseen(script.labels, keys, notes)
         own = np.array([_in_range(known[key], theory.own, scale, shift) for key in keys])

@@ -14,7 +14,7 @@ import numpy as np
 from ..core.errors import Pyf0Error
 from ..core.model import Parameters
 from ..core.options import Option, Settings
-from ..core.tiers import Annotation, Interval, IntervalTier, Tier, composed
+from ..core.tiers import Annotation, Interval, IntervalTier, Tier, shown
 from ..core.units import SAME_TIME, ST_PER_NEPER, Array
 
 LABELS = Option("labels", list, None, "tiers whose labels to learn from, the most important first")
@@ -84,7 +84,7 @@ class Example:
 def _label_of(syllable: Interval, tier: Tier) -> str:
     if isinstance(tier, IntervalTier):
         return tier.label_at(syllable.middle).strip()
-    return " ".join(point.label.strip() for point in tier.between(syllable.start, syllable.end))
+    return " ".join(shown(point.label) for point in tier.between(syllable.start, syllable.end))
 
 
 def syllable_labels(
@@ -92,7 +92,7 @@ def syllable_labels(
 ) -> list[tuple[str, ...]]:
     """An interval tier gives the label at a syllable's middle, a point tier those of its points inside."""
     tiers = [annotation.find(name) for name in names]
-    return [tuple(composed(_label_of(syllable, tier)) for tier in tiers) for syllable in syllables]
+    return [tuple(shown(_label_of(syllable, tier)) for tier in tiers) for syllable in syllables]
 
 
 def frames_of(syllables: Sequence[Interval], times: Array) -> slice:

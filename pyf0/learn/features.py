@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..core.tiers import Interval, composed, index_within
+from ..core.trigraphs import without_trigraphs
 from ..core.units import Array
 from ..prepare.pauses import grouped
 from .examples import Example, frames_of
@@ -88,8 +89,8 @@ def features(script: Transcription, inventory: Inventory, tiers: Sequence[str]) 
 def design(columns: dict[str, Array], index: dict[str, int], size: int) -> Array:
     """A row a syllable, and a column for each feature in `index`."""
     matrix = np.zeros((size, len(index)))
-    # A stored model may spell its labels with decomposed accents.
-    index = {composed(name): column for name, column in index.items()} | index
+    # A stored model may spell its labels with decomposed accents or trigraphs.
+    index = {composed(without_trigraphs(name)): column for name, column in index.items()} | index
     for name, column in columns.items():
         if name in index:
             matrix[:, index[name]] = column

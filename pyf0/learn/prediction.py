@@ -24,6 +24,7 @@ from ..fitting.fits import make_fit, measured_against, with_tiers
 from ..fitting.inputs import ENCODING, INPUT_OPTIONS, as_path, load, name_of, read_annotation
 from ..formats.files import read_text, write_text
 from ..formats.fit_file import format_json, parse_json
+from ..formats.siblings import labelled_stem
 from ..prepare.frames import usable_frames
 from .evaluation import REGISTER_GIVEN, register_caveat
 from .examples import LABELS, Range
@@ -157,6 +158,7 @@ def predict_annotation(trained: Trained, annotation: Annotation, target: Range, 
 
 def predict_unseen(trained: Trained, utterance: Utterance) -> Fit:
     """A prediction in the recording's own range, for ranking against its F0."""
+    utterance.require_readable_labels()
     if utterance.annotation is None:
         raise Pyf0Error("There is no TextGrid to predict from.")
     if set(fingerprints(utterance)) & set(trained.recordings):
@@ -172,12 +174,12 @@ def predict_source(
     trained: Trained, textgrid: Any, target: Range, settings: Settings, notes: list[str]
 ) -> Fit:
     first = textgrid[0] if isinstance(textgrid, (list, tuple)) else textgrid
-    annotation = read_annotation(textgrid, notes, settings["encoding"], name_of(first))
+    path = as_path(first)
+    name = labelled_stem(path) if path else name_of(first)
+    annotation = read_annotation(textgrid, notes, settings["encoding"], name)
     with blaming(as_path(first) or ""):
         fit = predict_annotation(trained, annotation, target, settings)
-    return replace(
-        fit, name=name_of(first), source=str(as_path(first) or "TextGrid"), notes=(*notes, *fit.notes)
-    )
+    return replace(fit, name=name, source=str(as_path(first) or "TextGrid"), notes=(*notes, *fit.notes))
 
 
 def predict(

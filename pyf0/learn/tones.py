@@ -7,9 +7,9 @@ from collections.abc import Sequence
 
 from ..core.errors import Pyf0Error
 from ..core.options import Settings
-from ..core.tiers import Annotation, Interval, Point, PointTier, Tier, fold
+from ..core.tier_names import TONE_TIERS
+from ..core.tiers import Annotation, Interval, Point, PointTier, Tier, fold, shown
 
-_TONE_TIERS = ("tones", "tone", "tobi", "intonation")
 _DASHES = re.compile("[\u2010-\u2015\u2212]")  # what word processors make of a hyphen
 _SEPARATORS = re.compile(r"[\s,;]+")
 _PHRASE_ACCENT = r"[!^]?[LHX]?-\??"  # L-, !H-, X-?
@@ -22,21 +22,26 @@ _BOUNDARY_TONE_REACH = 0.05  # s; two boundary tones further apart end different
 
 
 def marks_of(tier: Tier) -> list[Interval]:
-    """The labelled intervals, or the labelled points as intervals of no length."""
+    """The labelled intervals, or the labelled points as intervals of no length, without trigraphs."""
     marks: Sequence[Interval]
     if isinstance(tier, PointTier):
         marks = [Interval(point.time, point.time, point.label) for point in tier.points]
     else:
         marks = tier.intervals
-    return [mark._replace(label=mark.label.strip()) for mark in marks if mark.label.strip()]
+    return [mark._replace(label=shown(mark.label)) for mark in marks if mark.label.strip()]
 
 
-def chosen_or_usual(annotation: Annotation, chosen: str | None, usual_names: Sequence[str]) -> Tier | None:
-    return annotation.usual(usual_names) if chosen is None else annotation.find(chosen)
+def chosen_or_usual(
+    annotation: Annotation, chosen: str | None, usual_names: Sequence[str], flag: str
+) -> Tier | None:
+    try:
+        return annotation.usual(usual_names) if chosen is None else annotation.find(chosen)
+    except Pyf0Error as error:
+        raise Pyf0Error(f"{error} The option is {flag}.") from None
 
 
 def tone_tier(annotation: Annotation, settings: Settings) -> Tier:
-    tier = chosen_or_usual(annotation, settings["tones_tier"], _TONE_TIERS)
+    tier = chosen_or_usual(annotation, settings["tones_tier"], TONE_TIERS, "--tones-tier")
     if tier is None:
         raise Pyf0Error(f"No tier is named tones ({annotation.listing()}). Name it with --tones-tier.")
     return tier

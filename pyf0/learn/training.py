@@ -76,6 +76,7 @@ def _speakers(examples: Sequence[Example], settings: Settings, notes: list[str])
 
 def _example(learner: Learner, utterance: Utterance, settings: Settings) -> Example:
     with blaming(utterance.where):
+        utterance.require_readable_labels()
         if utterance.annotation is None:
             raise Pyf0Error("There is no TextGrid of the same name. Put one beside it, or give --textgrid.")
         script, voiced = learner.read(utterance.annotation, settings), utterance.contour.only_voiced()

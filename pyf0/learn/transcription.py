@@ -16,8 +16,9 @@ from typing import Any
 
 from ..core.errors import Pyf0Error
 from ..core.options import Option, Settings
-from ..core.tiers import Annotation, Interval, IntervalTier, Point, Tier, fold
-from ..prepare.pauses import PHONE_TIERS, SYLLABLE_TIERS, WORD_TIERS, spoken
+from ..core.tier_names import BREAK_TIERS, PHONE_TIERS, STRESS_TIERS, SYLLABLE_TIERS, WORD_TIERS
+from ..core.tiers import Annotation, Interval, IntervalTier, Point, Tier, fold, shown
+from ..prepare.pauses import spoken
 from ..prepare.phone_sets import VOWEL
 from ..prepare.phones import alphabet_of, is_stressed, sonority
 from ..prepare.syllabify import given_flags
@@ -43,7 +44,6 @@ _PHRASE_PAUSE = 2 * PAUSE  # s; with no break tier, a gap this long ends a phras
 _SLOP = 0.03  # s; an edge tone or break placed this far into the next syllable belongs to the one before
 # ToBI's break indices after a syllable inside a word, a word, an intermediate and an intonation phrase.
 NO_BREAK, WORD_BREAK, INTERMEDIATE_BREAK, INTONATION_BREAK = 0, 1, 3, 4
-_BREAK_TIERS = ("breaks", "break", "break index", "bi")
 _BREAK = re.compile(r"(?P<index>[0-4])[-+pm?]*|[Xx?]")
 _STRESSED = ("1", "2", "s", "stressed", "primary", "secondary", "yes", "true", "+", "'", "ˈ", "ˌ")
 _STRESSED_SYLLABLE = re.compile(r"^S$|^[ˈˌ'\"]|[A-Z]{2}[12]")  # S, a stress mark, or a stressed ARPAbet vowel
@@ -121,7 +121,7 @@ def _word_level_tiers(
     annotation: Annotation, settings: Settings, notes: list[str]
 ) -> tuple[IntervalTier | None, IntervalTier | None, Tier | None]:
     """The tiers of words, phones and breaks. Some tutorials call all three "words", so content decides."""
-    breaks = chosen_or_usual(annotation, settings["breaks_tier"], _BREAK_TIERS)
+    breaks = chosen_or_usual(annotation, settings["breaks_tier"], BREAK_TIERS, "--breaks-tier")
     phones = interval_tier(annotation, settings["phone_tier"], PHONE_TIERS, "--phone-tier")
     namesakes = [
         tier for tier in annotation.tiers if fold(tier.name) == "words" and isinstance(tier, IntervalTier)
@@ -150,7 +150,7 @@ def _word_level_tiers(
 
 def _by_spelling(word: Interval) -> list[Interval]:
     """Equal parts, one for each group of vowel letters."""
-    spelling = _SILENT_E.sub("", word.label.lower())
+    spelling = _SILENT_E.sub("", shown(word.label).lower())
     count = max(len(_VOWEL_LETTERS.findall(spelling)), 1)
     starts = [word.start + word.duration * number / count for number in range(count)]
     return [Interval(start, end, word.label) for start, end in pairwise([*starts, word.end])]
@@ -275,7 +275,7 @@ def _stress_by_phone(script: Transcription, settings: Settings) -> list[bool]:
 
 def _place_stress(script: Transcription, annotation: Annotation, settings: Settings) -> None:
     """From a stress tier, else from the phones, else from the syllables' labels, else from the accents."""
-    tier = chosen_or_usual(annotation, settings["stress_tier"], ("stress",))
+    tier = chosen_or_usual(annotation, settings["stress_tier"], STRESS_TIERS, "--stress-tier")
     if tier is not None:
         tier_alone = Annotation((tier,), annotation.start, annotation.end)
         labels = syllable_labels(tier_alone, script.syllables, [tier.name])
@@ -283,7 +283,9 @@ def _place_stress(script: Transcription, annotation: Annotation, settings: Setti
         return
     script.stressed = _stress_by_phone(script, settings)
     if not any(script.stressed):
-        script.stressed = [bool(_STRESSED_SYLLABLE.search(syllable.label)) for syllable in script.syllables]
+        script.stressed = [
+            bool(_STRESSED_SYLLABLE.search(shown(syllable.label))) for syllable in script.syllables
+        ]
     if not any(script.stressed):
         script.stressed = [bool(accents) for accents in script.accents]
         script.notes.append("With no marks of stress, the accented syllables counted as the stressed ones.")

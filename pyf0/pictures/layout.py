@@ -13,11 +13,12 @@ from ..core.findings import DOUBTFUL_FLAGS, Finding, joined_spans
 from ..core.fit import Fit
 from ..core.model import Trace
 from ..core.support import supported_rows, without_stale_support
-from ..core.tiers import Interval, IntervalTier, index_within
+from ..core.tier_names import SYLLABLE_TIERS, WORD_TIERS
+from ..core.tiers import Interval, IntervalTier, index_within, shown
 from ..core.units import Array
 from ..fitting.contours import chosen_times, dense_contour, described_times
 from ..models import get_model
-from ..prepare.pauses import PAUSES, SYLLABLE_TIERS, WORD_TIERS, spoken
+from ..prepare.pauses import PAUSES, spoken
 from ..prepare.stretches import clipped
 from .support import f0_intervals, size_intervals, support_traces
 
@@ -114,13 +115,11 @@ def _chosen_part(fit: Fit, trace: Trace) -> Trace:
 
 
 def _labels(fit: Fit) -> tuple[Interval, ...]:
-    tiers = [
-        tier for tier in (fit.annotation.tiers if fit.annotation else ()) if isinstance(tier, IntervalTier)
-    ]
-    named = [
-        tier for name in (*WORD_TIERS, *SYLLABLE_TIERS) for tier in tiers if tier.name.strip().lower() == name
-    ]
-    labels = spoken(named[0], PAUSES.default) if named else []
+    tiers = fit.annotation.all_usual(WORD_TIERS, SYLLABLE_TIERS) if fit.annotation else []
+    named = [tier for tier in tiers if isinstance(tier, IntervalTier)]
+    labels = (
+        [part._replace(label=shown(part.label)) for part in spoken(named[0], PAUSES.default)] if named else []
+    )
     if fit.stretches:
         labels = clipped(labels, fit.stretches)
     return tuple(labels) if len(labels) <= _MOST_LABELS else ()

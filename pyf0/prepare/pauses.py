@@ -50,16 +50,6 @@ PAUSES = Option(
     "labels that mark a pause, besides empty ones",
 )
 
-SYLLABLE_TIERS = (
-    *("syllable", "syllables", "syll", "sylls", "syl", "syllabe", "syllabes", "silbe", "silben", "sílaba"),
-    *("sílabas", "silaba", "sillaba", "sillabe", "syllalign", "mas", "音节", "音節", "position"),
-)
-PHONE_TIERS = (
-    *("phones", "phone", "phon", "phons", "phonemes", "phoneme", "segments", "segment", "phonalign", "mau"),
-    *("phonetic", "音素"),
-)
-WORD_TIERS = ("words", "ort-mau", "ortho", "ort", "tokensalign", "text", "word", "mots", "wörter", "palabras")
-
 
 def spoken(tier: IntervalTier, pauses: Sequence[str]) -> list[Interval]:
     marks = {"", *map(fold, pauses)}

@@ -13,16 +13,25 @@ import numpy as np
 from ..core.contour import Contour
 from ..core.errors import Pyf0Error, UsageError
 from ..core.options import Option, Settings
-from ..core.tiers import Annotation, Interval, IntervalTier, PointTier, Tier, composed, fold, index_within
+from ..core.tier_names import PHONE_TIERS, SYLLABLE_TIERS, WORD_TIERS, speaker_words
+from ..core.tiers import (
+    Annotation,
+    Interval,
+    IntervalTier,
+    PointTier,
+    Tier,
+    fold,
+    index_within,
+    shown,
+)
 from ..core.utterance import Utterance
-from .pauses import PAUSES, PHONE_TIERS, SYLLABLE_TIERS, WORD_TIERS, grouped, spoken
+from .pauses import PAUSES, grouped, spoken
 
 WITHIN_OPTIONS = (
     Option("within", str, None, "use only the labelled intervals of this tier"),
     Option("within_labels", list, None, "the labels that --within chooses; all but pauses by default"),
 )
 
-_UNIT_TIERS = (*SYLLABLE_TIERS, *PHONE_TIERS, *WORD_TIERS)
 _LONGEST_USUAL_WORD = 0.7  # s; a tier whose intervals are mostly longer holds sentences or turns
 _HAIR = 0.001  # s; parts two stretches that touch, so that every time belongs to one of them
 _MOST_LISTED = 20  # labels in a message
@@ -35,7 +44,7 @@ def _labelled(tier: IntervalTier, labels: Sequence[str] | None, pauses: Sequence
     wanted = set()
     for label in labels:
         # Case counts only where the tier itself tells "a" from "A".
-        matches = [known for known in present if composed(known) == composed(label)]
+        matches = [known for known in present if shown(known) == shown(label)]
         matches = matches or [known for known in present if fold(known) == fold(label)]
         if not matches:
             listed = ", ".join(f'"{known}"' for known in list(present)[:_MOST_LISTED]) or "none"
@@ -105,36 +114,32 @@ def _tier_within(tier: Tier, stretches: Sequence[Interval]) -> Tier:
     return PointTier(tier.name, tuple(point for point, kept in zip(tier.points, inside, strict=True) if kept))
 
 
-def _name_parts(name: str) -> set[str]:
-    """Aligners and ELAN name a speaker's tier "A - words" or "words@A"."""
-    return set(re.split(r" - |@", fold(name)))
-
-
-def _other_speakers(tiers: Sequence[Tier], within: str) -> set[str]:
+def _other_speakers(annotation: Annotation, within: str) -> set[str]:
     """Where each speaker has a tier of words, syllables or phones: the names of those not meant."""
-    speaker = _name_parts(within) - set(_UNIT_TIERS)
+    speaker = speaker_words(within)
 
-    def claim(tier: IntervalTier) -> tuple[bool, float]:
+    def claim(tier: IntervalTier) -> tuple[int, float]:
         speech = sum(part.duration for part in spoken(tier, PAUSES.default))
-        return bool(speaker & _name_parts(tier.name)), speech
+        return len(speaker & speaker_words(tier.name)), speech
 
     others: set[str] = set()
-    for unit in _UNIT_TIERS:
-        rivals = [tier for tier in tiers if isinstance(tier, IntervalTier) and unit in _name_parts(tier.name)]
-        if rivals:
+    for names in (SYLLABLE_TIERS, PHONE_TIERS, WORD_TIERS):
+        for rivals in annotation.rivals(names):
             others |= {tier.name for tier in rivals} - {max(rivals, key=claim).name}
     return others
 
 
 def annotation_within(annotation: Annotation, stretches: Sequence[Interval], within: str = "") -> Annotation:
     """The tiers cut to the stretches. Other speakers' tiers keep their numbers, but lose their usual names."""
-    tiers = [_tier_within(tier, stretches) for tier in annotation.tiers]
-    others = _other_speakers(tiers, annotation.find(within).name if within else "")
+    cut = replace(annotation, tiers=tuple(_tier_within(tier, stretches) for tier in annotation.tiers))
+    others = _other_speakers(cut, annotation.find(within).name if within else "")
     renamed = (
-        replace(tier, name=re.sub(r" - |@", ": ", tier.name)) if tier.name in others else tier
-        for tier in tiers
+        replace(tier, name=re.sub(r" - |@", ": ", tier.name) + " (other speaker)")
+        if tier.name in others
+        else tier
+        for tier in cut.tiers
     )
-    return replace(annotation, tiers=tuple(renamed))
+    return replace(cut, tiers=tuple(renamed))
 
 
 def contour_within(contour: Contour, stretches: Sequence[Interval]) -> Contour:

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 from ..core.errors import Pyf0Error
 from ..core.options import Option, Settings
+from ..core.tier_names import PHONE_TIERS, SYLLABLE_TIERS, WORD_TIERS
 from ..core.tiers import Annotation, Interval, IntervalTier
 from ..core.utterance import Utterance
 from .nuclei import syllables_from_sound
-from .pauses import PAUSES, PHONE_TIERS, SYLLABLE_TIERS, WORD_TIERS, spoken
+from .pauses import PAUSES, spoken
 from .stretches import clipped
 from .syllabify import BUILDING_OPTIONS, Syllabifier, given_flags
 
@@ -108,6 +109,7 @@ def find_syllables(utterance: Utterance, settings: Settings) -> Syllables:
     for name in ("tier", "phone_tier", "word_tier"):
         if settings[name] is not None:
             utterance.tiers_for("--" + name.replace("_", "-"))
+    utterance.require_readable_labels()
     found = labelled_syllables(utterance.annotation, settings)
     if found:
         return found

@@ -22,7 +22,7 @@ from ..core.units import Array
 from ..fitting.fits import make_fit
 from ..fitting.inputs import INPUT_OPTIONS, as_path, load, name_of, read_annotation
 from ..formats.files import check_readable, head_of, read_text, write_text
-from ..formats.label_files import TIER_OF_SUFFIX
+from ..formats.labels import parser_for
 from ..formats.praat_text import object_class
 from .analysis import Analysis, distance
 from .control import NORMS, Control, parse_control, parse_tokens
@@ -85,7 +85,7 @@ def read_tree(
             path
             and check_readable(path)
             and not object_class(head_of(path))
-            and path.suffix.lower() not in TIER_OF_SUFFIX
+            and not parser_for(path, head_of(path))
         ):
             tree = parse_tree(_text(path, encoding, notes), str(path))
             lay_out(tree, *(span or ()))

@@ -16,7 +16,7 @@ import numpy as np
 
 from ...core.errors import Pyf0Error
 from ...core.model import HOLDS, Parameters
-from ...core.tiers import Point
+from ...core.tiers import Point, shown
 from ...core.units import FRAME_STEP, SAME_TIME, Array, to_hertz
 from ...prepare.frames import Frames, frame_numbers
 from ..fence import excess, fence
@@ -75,7 +75,7 @@ def fit_heights(frames: Frames, points: list[Point], interpolation: str) -> Para
         shapes = {"jump": found.jumps, "bend": found.bends}
     else:
         sags = interpolation == "sagging"
-        seconds = sag_lengths(at, [point.label for point in points]) if sags else np.zeros(at.size - 1)
+        seconds = sag_lengths(at, [shown(point.label) for point in points]) if sags else np.zeros(at.size - 1)
         found = _fenced(lambda pinned: _joined(pinned, seconds), samples, samples.weights < 1, fence(frames))
         if sags:
             parameters["sag"] = found.sag

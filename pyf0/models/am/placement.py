@@ -42,6 +42,7 @@ def place_targets(utterance: Utterance, frames: Frames, settings: Settings) -> P
             )
         return Placement(list(tier.points), "points", f'Targets were taken from tier "{tier.name}".')
     if kind == "points":
+        utterance.require_readable_labels()
         raise Pyf0Error("There is no point tier of targets. Name one with --tier, or leave --targets out.")
 
     syllables = None

@@ -14,11 +14,12 @@ import numpy as np
 
 from ...core.errors import Pyf0Error
 from ...core.options import Option, Settings
-from ...core.tiers import Interval, PointTier, Tier, fold
+from ...core.tier_names import STRESS_TIERS, TONE_TIERS, WORD_TIERS
+from ...core.tiers import Interval, PointTier, Tier, fold, shown
 from ...core.units import Array
 from ...core.utterance import Utterance
 from ...prepare.frames import Frames
-from ...prepare.pauses import WORD_TIERS, spoken
+from ...prepare.pauses import spoken
 from .guide import PHRASE_LEAD, Guide
 from .loudness import faintness_costs
 
@@ -26,7 +27,6 @@ ACCENT_TIER = Option("accent_tier", str, None, 'ToBI or stress tier that guides 
 
 Span = tuple[float, float]
 
-_TONE_TIERS, _STRESS_TIERS = ("tones", "tone", "tobi", "intonation"), ("stress",)
 _STRESSED = ("1", "2", "s", "stressed", "primary", "secondary", "yes", "true", "+", "'", "ˈ", "ˌ")
 _PITCH_ACCENT = re.compile(r"[LH]\*")
 _HIGH_END_TONE, _END_TONE = re.compile(r"H[-%]"), re.compile(r"[LH]-|(?<!\*)%(?![!w]?[HLr])")
@@ -120,7 +120,9 @@ def find_cues(utterance: Utterance, frames: Frames, guide: Guide, settings: Sett
         marks = _marks(tier, frames)
         if any(_PITCH_ACCENT.search(mark.label) for mark in marks):
             onsets, boundaries = _spans_of_tones(marks)
-        elif any(fold(mark.label) in _STRESSED for mark in marks) and _may_be_stress(tier, settings):
+        elif any(fold(mark.label) in _STRESSED for mark in marks) and _may_be_stress(
+            tier, utterance, settings
+        ):
             onsets, boundaries = _spans_of_stresses(marks, guide), Spans()
         elif settings["accent_tier"] is None:
             continue
@@ -134,21 +136,20 @@ def find_cues(utterance: Utterance, frames: Frames, guide: Guide, settings: Sett
     return Cues(words, notes=word_notes, faintness=faintness_costs(utterance.contour, frames))
 
 
-def _named(utterance: Utterance, names: Sequence[str]) -> list[Tier]:
-    tiers = utterance.annotation.tiers if utterance.annotation else ()
-    return [tier for name in names for tier in tiers if fold(tier.name) == name]
+def _named(utterance: Utterance, *names: Sequence[str]) -> list[Tier]:
+    return utterance.annotation.all_usual(*names) if utterance.annotation else []
 
 
 def _accent_tiers(utterance: Utterance, settings: Settings) -> list[Tier]:
     chosen = settings["accent_tier"]
     if chosen is None:
-        return _named(utterance, (*_TONE_TIERS, *_STRESS_TIERS))
+        return _named(utterance, TONE_TIERS, STRESS_TIERS)
     return [] if fold(chosen) == "none" else [utterance.tiers_for("--accent-tier").find(chosen)]
 
 
-def _may_be_stress(tier: Tier, settings: Settings) -> bool:
+def _may_be_stress(tier: Tier, utterance: Utterance, settings: Settings) -> bool:
     """On a tier of lexical tones, 1 and 2 are not stresses."""
-    return settings["accent_tier"] is not None or fold(tier.name) in _STRESS_TIERS
+    return settings["accent_tier"] is not None or tier in _named(utterance, STRESS_TIERS)
 
 
 def _marks(tier: Tier, frames: Frames) -> list[Interval]:
@@ -157,7 +158,7 @@ def _marks(tier: Tier, frames: Frames) -> list[Interval]:
         marks = [Interval(point.time, point.time, point.label) for point in tier.points]
     else:
         marks = list(tier.intervals)
-    return [Interval(start - frames.origin, end - frames.origin, label) for start, end, label in marks]
+    return [Interval(start - frames.origin, end - frames.origin, shown(label)) for start, end, label in marks]
 
 
 def _around(time: float, reach: Span) -> Span:
@@ -204,6 +205,6 @@ def _find_words(
 
 def _lengthening(words: Sequence[Interval]) -> Array:
     """How drawn out each word but the last is, with any gap after it: -1 at half its usual time, 1 at twice."""
-    letters = np.array([sum(map(str.isalpha, word.label)) for word in words[:-1]])
+    letters = np.array([sum(map(str.isalpha, shown(word.label))) for word in words[:-1]])
     pace = np.diff([word.start for word in words]) / (letters + _LETTERS_A_WORD)
     return np.log2(np.clip(pace / np.median(pace), 0.5, 2))

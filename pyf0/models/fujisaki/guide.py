@@ -7,11 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.options import Settings
+from ...core.tier_names import PHONE_TIERS, SYLLABLE_TIERS, WORD_TIERS
 from ...core.tiers import Interval, IntervalTier
 from ...core.units import Array
 from ...core.utterance import Utterance
 from ...prepare.frames import Frames
-from ...prepare.pauses import PHONE_TIERS, SYLLABLE_TIERS, WORD_TIERS, grouped, spoken, voiced_stretches
+from ...prepare.pauses import grouped, spoken, voiced_stretches
 from .equations import ACCENT, PHRASE
 
 PHRASE_LEAD = 0.2  # s; a phrase command comes about this long before the phrase that it starts
@@ -130,12 +131,9 @@ def guide_of_voicing(frames: Frames, note: str = "") -> Guide:
 
 
 def _tier_with_usual_name(utterance: Utterance) -> IntervalTier | None:
-    tiers = utterance.annotation.tiers if utterance.annotation else ()
-    for name in (*WORD_TIERS, *SYLLABLE_TIERS, *PHONE_TIERS):
-        for tier in tiers:
-            if isinstance(tier, IntervalTier) and tier.name.strip().lower() == name:
-                return tier
-    return None
+    annotation = utterance.annotation
+    tiers = annotation.all_usual(WORD_TIERS, SYLLABLE_TIERS, PHONE_TIERS) if annotation else []
+    return next((tier for tier in tiers if isinstance(tier, IntervalTier)), None)
 
 
 def find_guide(utterance: Utterance, frames: Frames, settings: Settings) -> Guide:

@@ -1,0 +1,89 @@
+"""Labels from programs other than Praat: one module for each format, and one way of telling which it is."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from functools import lru_cache
+from pathlib import Path
+
+from ...core.errors import Pyf0Error
+from ...core.tiers import Annotation, IntervalTier, Tier, fold
+from ..files import head_of, read_text
+from . import audacity, ctm, elan, emu, htk, mlf, timit, xlabel
+from .common import TIER_OF_SUFFIX, Context
+
+__all__ = ["Context", "has_entry", "holds_labels", "is_collection", "parser_for", "read_labels"]
+
+Parser = Callable[[str, Context], list[Tier]]
+
+DOCUMENT_SUFFIXES = (".eaf", ".json")  # one such file holds every tier
+COLLECTION_SUFFIXES = (".mlf", ".ctm")  # one such file may hold every recording
+TIER_SUFFIXES = (*TIER_OF_SUFFIX, *COLLECTION_SUFFIXES, ".txt")
+_TIMED_LINE = re.compile(r"^[ \t]*(#[ \t]*$|[\d.,]+[ \t]+[\d.,]+[ \t]+\S)", re.MULTILINE)
+_EMPTY_LENGTH = 0.01  # s; the domain of a file without labels
+
+
+def is_collection(path: Path) -> bool:
+    return path.suffix.lower() in COLLECTION_SUFFIXES or path.name.lower() == "ctm"
+
+
+def parser_for(path: Path, head: str) -> Parser | None:
+    """The reader of this file, told from its first lines and, where formats look alike, from its ending."""
+    suffix, head = path.suffix.lower(), head.lstrip("\ufeff \n")
+    if head.startswith(mlf.MARK):
+        return mlf.parse
+    if suffix == ".eaf" or elan.MARK in head:
+        return elan.parse
+    if path.name.lower().endswith(emu.ENDING) or emu.is_emu(head):
+        return emu.parse
+    if suffix == ".ctm" or path.name.lower() == "ctm":
+        return ctm.parse
+    if suffix not in TIER_OF_SUFFIX:
+        return audacity.parse if audacity.is_audacity(head) else None
+    if xlabel.is_xlabel(head):
+        return xlabel.parse
+    if audacity.is_audacity(head) and not htk.has_more_columns(head):
+        return audacity.parse
+    return timit.parse if suffix in timit.SUFFIXES else htk.parse
+
+
+def holds_labels(path: Path) -> bool:
+    """For a file met beside a recording. Transcripts are also kept in .lab files, and F0 in .txt files."""
+    try:
+        head = head_of(path) if path.is_file() else ""
+    except OSError:
+        return path.suffix.lower() in TIER_OF_SUFFIX  # so that reading it gives the cause
+    parser = parser_for(path, head) if head.strip() else None
+    if path.suffix.lower() in TIER_OF_SUFFIX or parser is mlf.parse:
+        return bool(_TIMED_LINE.search(head))
+    return parser is not None and (parser is not audacity.parse or audacity.has_text(head))
+
+
+@lru_cache(maxsize=16)
+def _recordings_in(path: Path, _changed: int, _size: int) -> frozenset[str]:
+    module = mlf if path.suffix.lower() == ".mlf" else ctm
+    return frozenset(map(fold, module.timed_recordings(read_text(path))))
+
+
+def has_entry(collection: Path, stem: str) -> bool:
+    """Whether an MLF or CTM for a whole folder holds this recording."""
+    try:
+        status = collection.stat()
+        return fold(stem) in _recordings_in(collection, status.st_mtime_ns, status.st_size)
+    except (OSError, Pyf0Error):
+        return False
+
+
+def _last_time(tier: Tier) -> float:
+    marks = tier.intervals if isinstance(tier, IntervalTier) else tier.points
+    return max((mark[-2] for mark in marks), default=0.0)
+
+
+def read_labels(parser: Parser, context: Context) -> Annotation:
+    tiers = parser(read_text(context.path, context.encoding, context.notes), context)
+    end = max(map(_last_time, tiers), default=0.0) or _EMPTY_LENGTH
+    # These files state no domain, and need not label the last silence. Far shorter ones are worth a note.
+    if context.duration and context.duration / 2 < end < context.duration:
+        end = context.duration
+    return Annotation(tuple(tiers), 0.0, end)

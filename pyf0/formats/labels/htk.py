@@ -1,0 +1,139 @@
+"""HTK's label files, with HTS's and Merlin's: START END NAME [SCORE] [NAME OF A HIGHER LEVEL [SCORE]]..."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+from ...core.labels import parse_number
+from ...core.tiers import Interval, IntervalTier, Tier
+from ..files import decode
+from .common import Context, Lines, TimedRow, numbered, tier_of, timed_rows
+from .ticks import ticks_a_second
+
+_CELL = re.compile(r'"[^"]*"(?!\S)|\S+')
+_OCTAL_BYTE = rb"\\([23][0-7]{2}|040)"
+_ESCAPED = re.compile(r"""\\(\\)|^\\(['"])(?=[^\W\d])""")  # others are X-SAMPA or Praat's trigraphs
+_STATE = re.compile(r"(?P<model>.*)(?:\[(?P<bracketed>\d{1,2})\]|_s(?P<joined>\d))|s(?P<alone>\d)")
+_TRIPHONE = re.compile(r"[^-]+-([^+]+)\+.+")  # also the start of a full-context label
+_BIPHONE = re.compile(r"(?P<left>[^-+]+)-(?P<last>[^-+]+)|(?P<first>[^-+]+)\+(?P<right>[^-+]+)")
+_PAUSES = ("sp", "sil", "pau")
+
+Labelled = tuple[Interval, list[str]]  # an interval, and the names of the higher levels that start with it
+
+
+def has_more_columns(head: str) -> bool:
+    """Whether lines with tabs hold scores or contexts, which Audacity's labels do not."""
+    return bool(re.search(r"^([^\t\n]*\t){3}\S|\t\S{1,40}-\S{1,9}\+", head, re.MULTILINE))
+
+
+def first_alternative(lines: Lines, context: Context) -> Lines:
+    texts = [line for _, line in lines]
+    if "///" not in texts:
+        return lines
+    context.note(f"It holds {texts.count('///') + 1} alternative transcriptions; the first was used.")
+    return lines[: texts.index("///")]
+
+
+def with_octal_bytes(text: str, encoding: str | None = None, notes: list[str] | None = None) -> str:
+    """HTK writes each byte outside ASCII as a backslash and three octal digits."""
+    if not re.search(_OCTAL_BYTE, text.encode()):
+        return text
+    return decode(re.sub(_OCTAL_BYTE, lambda byte: bytes([int(byte[1], 8)]), text.encode()), encoding, notes)
+
+
+def _unescaped(cell: str, context: Context) -> str:
+    if len(cell) > 1 and cell[0] == cell[-1] == '"':
+        cell = cell[1:-1]
+    notes: list[str] = []
+    cell = with_octal_bytes(cell, context.encoding, notes)
+    context.notes.extend(note for note in notes if note not in context.notes)
+    return _ESCAPED.sub(lambda found: found[1] or found[2], cell)
+
+
+def _names(text: str, context: Context) -> list[str]:
+    """A line's names without their scores."""
+    names = []
+    may_be_score = False
+    for cell in _CELL.findall(text):
+        is_score = may_be_score and parse_number(cell) is not None
+        names += [] if is_score else [_unescaped(cell, context)]
+        may_be_score = not is_score
+    return names or [""]
+
+
+def _joined_states(parts: list[Labelled], context: Context) -> list[Labelled]:
+    """One interval for the states of each phone. They are numbered upwards from 2."""
+    states = [_STATE.fullmatch(part.label) for part, _ in parts]
+    # Syllables may be labelled s1, s2 and so on, but states come with the name of their model.
+    if not parts or not states[0] or not (states[0]["model"] or parts[0][1]) or not all(states):
+        return parts
+    phones: list[Labelled] = []
+    last_number, last_model = 0, None
+    for (part, higher), state in zip(parts, filter(None, states), strict=True):
+        number, model = int(state["bracketed"] or state["joined"] or state["alone"]), state["model"]
+        if phones and not higher and model == last_model and (number > last_number or not model):
+            phones[-1] = phones[-1][0]._replace(end=part.end), phones[-1][1]
+        elif higher and (not model or higher[0] == model):
+            phones.append((part._replace(label=higher[0]), higher[1:]))
+        else:
+            phones.append((part._replace(label=model or part.label), higher))
+        last_number, last_model = number, model
+    context.note(f"Its {len(parts)} states were joined into {len(phones)} phones.")
+    return phones
+
+
+def _without_contexts(labels: Sequence[str]) -> list[str]:
+    """The b of a-b+c, a-b and b+c. The last two must name a neighbour: ax-h and well-known do not."""
+    bare = [found[1] if (found := _TRIPHONE.fullmatch(label)) else label for label in labels]
+    pairs = [_BIPHONE.fullmatch(label) for label in bare]
+    centres = [
+        pair["last"] or pair["first"] if pair else label for pair, label in zip(pairs, bare, strict=True)
+    ]
+    agreements = [
+        # A context may reach across a short pause, or be the silence around the file.
+        pair["left"] in (*centres[max(index - 2, 0) : index], *_PAUSES)
+        or pair["right"] in (*centres[index + 1 : index + 3], *_PAUSES)
+        for index, pair in enumerate(pairs)
+        if pair
+    ]
+    return centres if 2 * sum(agreements) > len(agreements) else bare
+
+
+def _words(phones: Sequence[Interval], higher: Sequence[list[str]]) -> list[Interval]:
+    """A word stands beside its first phone, and lasts until the next word or pause."""
+    words: list[Interval] = []
+    for phone, names in zip(phones, higher, strict=True):
+        if names:
+            words.append(phone._replace(label=names[-1]))
+        elif words and phone.label not in ("", *_PAUSES):
+            words[-1] = words[-1]._replace(end=phone.end)
+    return words
+
+
+def tiers_of(rows: Sequence[TimedRow], rate: float, context: Context) -> list[Tier]:
+    name = context.stated_tier or "phones"
+    parts: list[Labelled] = []
+    for row in rows:
+        label, *higher = _names(row.text, context)
+        if name != "phones":  # a syllable is often its phones with spaces between them
+            label, higher = " ".join([label, *higher]), []
+        parts.append((Interval(row.start / rate, row.end / rate, label), higher))
+    if name != "phones":
+        return [tier_of(name, [part for part, _ in parts])]
+    parts = _joined_states(parts, context)
+    labels = _without_contexts([part.label for part, _ in parts])
+    phones = [part._replace(label=label) for (part, _), label in zip(parts, labels, strict=True)]
+    words = _words(phones, [higher for _, higher in parts])
+    # HVite gives a short pause that was skipped no length.
+    phones = [phone for phone in phones if phone.duration or phone.label != "sp"]
+    return [IntervalTier(name, tuple(phones)), *([IntervalTier("words", tuple(words))] if words else [])]
+
+
+def parse_lines(lines: Lines, context: Context) -> list[Tier]:
+    rows = timed_rows([line for line in first_alternative(lines, context) if line[1] != "."])
+    return tiers_of(rows, ticks_a_second(rows, context), context)
+
+
+def parse(text: str, context: Context) -> list[Tier]:
+    return parse_lines(numbered(text), context)
