@@ -12,8 +12,8 @@ from pathlib import Path
 
 from ..core.errors import Pyf0Error, UsageError, warn
 from ..core.tiers import composed, fold
-from ..formats.f0_tables import looks_like_f0_table
-from ..formats.files import PARTIAL_SUFFIX, head_of
+from ..formats.f0.reading import looks_like_f0
+from ..formats.files import PARTIAL_SUFFIX
 from ..formats.labels import TIER_SUFFIXES, is_collection
 from ..formats.patterns import files_meant
 from ..formats.siblings import (
@@ -74,7 +74,7 @@ def is_own_output(path: Path, models: Iterable[str]) -> bool:
 
 def _is_table(path: Path) -> bool:
     try:
-        return path.suffix.lower() == ".f0" or (path.is_file() and looks_like_f0_table(head_of(path)))
+        return looks_like_f0(path) if path.is_file() else path.suffix.lower() == ".f0"
     except OSError:
         return True  # so that it gets a row with the cause
 

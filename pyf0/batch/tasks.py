@@ -17,7 +17,7 @@ from ..fitting.objects import parameter_rows, report_lines
 from ..fitting.resynthesis import plan_resynthesis, run_resynthesis
 from ..fitting.support import SUPPORT, with_support
 from ..fitting.voice import Voice, voice_of
-from ..formats.f0_tables import format_hz
+from ..formats.f0.ten_ms import format_hz
 from ..formats.files import replacing, write_text
 from ..formats.praat_text import format_pitch_tier
 from ..formats.tables import plain_cell

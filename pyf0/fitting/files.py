@@ -19,7 +19,7 @@ from ..core.shapes import FitParameters
 from ..core.support import without_stale_support
 from ..core.tiers import Annotation, fold
 from ..formats import fit_file, grid_objects, momel_files, pac, praat_text
-from ..formats.f0_tables import format_hz
+from ..formats.f0.ten_ms import format_hz
 from ..formats.files import read_text, write_text
 from ..formats.tables import write_table
 from ..models import all_models, get_model
@@ -158,14 +158,14 @@ def fit_from_content(content: dict[str, Any], overrides: Settings) -> Fit:
     return fit
 
 
-def _foreign_fit(path: Path, overrides: Settings) -> Fit:
+def _foreign_fit(path: Path, overrides: Settings, notes: list[str]) -> Fit:
     text, suffix, end = read_text(path), path.suffix.lower(), None
     if suffix == ".pac":
         model, (parameters, end) = "fujisaki", pac.parse_pac(text)
     elif suffix == ".intsint":
-        model, parameters = "intsint", momel_files.parse_intsint(text)
+        model, parameters = "intsint", momel_files.parse_intsint(text, notes)
     else:
-        points = momel_files.parse_momel(text)
+        points = momel_files.parse_momel(text, notes)
         model = "momel"
         parameters = {
             "targets": [
@@ -184,7 +184,7 @@ def open_fit(
         if path and suffix == ".json":
             return fit_from_content(fit_file.parse_fit(read_text(path)), overrides)
         if path and suffix in (".pac", ".momel", ".intsint"):
-            fit = _foreign_fit(path, overrides)
+            fit = _foreign_fit(path, overrides, notes)
         else:
             fit = fit_from_tiers(read_annotation(source, notes, encoding), model, overrides)
     name = name_of(source).removesuffix(f".{fit.model}").removesuffix("_" + fit.model.replace("-", "_"))

@@ -15,10 +15,13 @@ from ..core.errors import Pyf0Error, UsageError, blaming
 from ..core.options import Option, Settings
 from ..core.tiers import Annotation, Interval
 from ..core.utterance import Utterance
-from ..formats import f0_tables, grid_objects, momel_files, praat_text
+from ..formats import grid_objects, praat_text
+from ..formats.f0.contours import contour_of_arrays, with_options
+from ..formats.f0.options import TABLE_OPTIONS
+from ..formats.f0.reading import is_f0_file, read_f0, read_pitch_tier
 from ..formats.files import check_readable, decode, head_of, read_text
 from ..formats.repair import repair
-from ..formats.siblings import TABLE_SUFFIXES, annotation_beside
+from ..formats.siblings import annotation_beside
 from ..formats.track_digits import unpacked
 from ..praat.tracking.options import TRACKING_OPTIONS
 from ..prepare.halving import halving_findings
@@ -30,14 +33,9 @@ ENCODING = Option(
     "encoding", str, None, "code page of text files that are not Unicode, such as cp1251 or gbk"
 )
 CHANNEL = Option("channel", int, None, "channel of the sound to use, from 1; their mean by default", low=1)
-INPUT_OPTIONS = (CHANNEL, ENCODING, *WITHIN_OPTIONS, *TRACKING_OPTIONS, *f0_tables.TABLE_OPTIONS)
+INPUT_OPTIONS = (CHANNEL, ENCODING, *WITHIN_OPTIONS, *TRACKING_OPTIONS, *TABLE_OPTIONS)
 
 _DOMAIN_TOLERANCE = 0.05
-_F0_PARSERS = {
-    ".hz": f0_tables.parse_hz,
-    ".f0_ascii": f0_tables.parse_f0_ascii,
-    ".momel": momel_files.parse_momel,
-}
 
 
 @dataclass(frozen=True)
@@ -72,17 +70,19 @@ def _text_of(thing: Any) -> str:
 
 def _from_object(thing: Any, settings: Settings, notes: list[str]) -> Any:
     kind = _praat_class(thing)
-    if isinstance(thing, Contour) or kind == "Sound":
+    if isinstance(thing, Contour):
+        return with_options(thing, settings, notes)
+    if kind == "Sound":
         return thing
     if kind == "Pitch":
         from ..praat.objects import contour_of_pitch
 
-        return unpacked(contour_of_pitch(thing))
+        return with_options(unpacked(contour_of_pitch(thing)), settings, notes)
     if kind == "PitchTier":
-        return unpacked(praat_text.parse_pitch_tier(_text_of(thing), notes))
+        return read_pitch_tier(_text_of(thing), settings, notes)
     if isinstance(thing, (tuple, list)) and len(thing) == 2 and np.ndim(thing[0]):
         if np.ndim(thing[1]):
-            return f0_tables.contour_of_arrays(thing[0], thing[1], settings)
+            return contour_of_arrays(thing[0], thing[1], settings, notes)
         from ..praat.sounds import sound_of_array
 
         return sound_of_array(*thing)
@@ -99,20 +99,18 @@ def read_signal(source: Any, settings: Settings, notes: list[str]) -> Any:
         return _from_object(source, settings, notes)
     with blaming(path):
         check_readable(path)
-        head, suffix = head_of(path), path.suffix.lower()
+        head = head_of(path)
         kind = praat_text.object_class(head)
         if kind == "PitchTier" and not head.startswith("ooBinary"):
-            return unpacked(praat_text.parse_pitch_tier(read_text(path), notes))
+            return read_pitch_tier(read_text(path), settings, notes)
         if kind in ("Pitch", "PitchTier"):
             from ..praat.objects import read_object
 
             return _from_object(read_object(path), settings, notes)
         if kind not in (None, "Sound"):
             raise Pyf0Error(f"It holds a {kind}. Give a sound, Pitch or PitchTier.")
-        if kind is None and suffix in _F0_PARSERS:
-            return _F0_PARSERS[suffix](read_text(path))
-        if kind is None and (suffix in TABLE_SUFFIXES or suffix == ".pitchtier"):
-            return f0_tables.parse_f0_table(read_text(path, settings["encoding"]), settings)
+        if kind is None and is_f0_file(path):
+            return read_f0(path, settings, notes)
         from ..praat.sounds import read_sound
 
         return read_sound(path, notes)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,6 +11,10 @@ from ..core.contour import Contour
 from ..core.errors import Pyf0Error
 from ..core.labels import parse_number
 from ..core.model import Parameters
+from .f0.contours import contour_of, frames_of_points
+from .f0.frames import Frames
+from .f0.options import NO_OPTIONS
+from .f0.plausibility import targets_in_seconds
 
 
 def _lines(text: str) -> list[tuple[int, str]]:
@@ -17,7 +22,7 @@ def _lines(text: str) -> list[tuple[int, str]]:
     return [(number, line) for number, line in lines if line and not line.startswith((";", "#"))]
 
 
-def parse_momel(text: str) -> Contour:
+def momel_frames(text: str) -> Frames:
     """Targets as milliseconds and Hz."""
     targets = []
     for number, line in _lines(text):
@@ -26,18 +31,23 @@ def parse_momel(text: str) -> Contour:
             raise Pyf0Error(
                 f"Line {number}: expected a time in ms and F0 in Hz, like 392.4 254.5. Mend that line."
             )
-        targets.append((values[0] / 1000, values[1]))
+        targets.append((values[0], values[1]))
     if not targets:
         raise Pyf0Error("It holds no targets. Write a time in ms and F0 in Hz on each line.")
     times, hz = np.array(sorted(targets)).T
-    return Contour.of(times, hz, 0.0, max(float(times[-1]), 0.01))
+    return replace(frames_of_points(times, hz, (0.0, float(times[-1]))), time_unit="ms")
+
+
+def parse_momel(text: str, notes: list[str] | None = None) -> Contour:
+    targets = contour_of(momel_frames(text), NO_OPTIONS, [] if notes is None else notes)
+    return replace(targets, end=max(targets.end, 0.01))
 
 
 def format_momel(parameters: Parameters) -> str:
     return "".join(f"{target['time'] * 1000:.3f} {target['hz']:.3f}\n" for target in parameters["targets"])
 
 
-def parse_intsint(text: str) -> Parameters:
+def parse_intsint(text: str, notes: list[str] | None = None) -> Parameters:
     """Key, range, and for each target its time in seconds, its tone and the Hz that was coded."""
     parameters: Parameters = {"targets": []}
     for number, line in _lines(text):
@@ -53,6 +63,11 @@ def parse_intsint(text: str) -> Parameters:
             )
         coded = {"target_hz": cells[2]} if len(cells) > 2 else {}
         parameters["targets"].append({"time": time, "tone": cells[1]} | coded)
+    times = np.array([target["time"] for target in parameters["targets"]])
+    for target, seconds in zip(
+        parameters["targets"], targets_in_seconds(times, [] if notes is None else notes), strict=True
+    ):
+        target["time"] = float(seconds)
     return parameters
 
 

@@ -164,7 +164,8 @@ def parse_textgrid(text: str, notes: list[str]) -> Annotation:
     return Annotation(tuple(tiers), start, end)
 
 
-def parse_pitch_tier(text: str, notes: list[str]) -> Contour:
+def pitch_tier_points(text: str, notes: list[str]) -> tuple[list[float], list[float], float, float]:
+    """Times, values, start and end, as they stand in the file."""
     tokens = _Tokens(text, notes)
     tokens.take(str), tokens.take(str)
     start, end, declared = tokens.take(float), tokens.take(float), tokens.count()
@@ -176,7 +177,11 @@ def parse_pitch_tier(text: str, notes: list[str]) -> Contour:
     if len(points) > declared:
         notes.append(f"The PitchTier declares {declared} points but holds {len(points)}; all were read.")
     points.sort()
-    return Contour.of([time for time, _ in points], [hz for _, hz in points], start, end)
+    return [time for time, _ in points], [hz for _, hz in points], start, end
+
+
+def parse_pitch_tier(text: str, notes: list[str]) -> Contour:
+    return Contour.of(*pitch_tier_points(text, notes))
 
 
 def quote(text: str) -> str:

@@ -39,8 +39,27 @@ SOUND_SUFFIXES = (
     *PHONE_AND_VIDEO_SUFFIXES,
 )
 CORRECTED_SUFFIXES = (".pitchtier", ".pitch")
-TRACK_SUFFIXES = (".f0_ascii", ".hz", ".momel")
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".f0", ".tab", ".dat")
+TRACK_SUFFIXES = (".f0_ascii", ".hz", ".lf0", ".momel")
+# Only their content tells whether these hold F0.
+TABLE_SUFFIXES = (
+    *(
+        ".csv",
+        ".tsv",
+        ".txt",
+        ".f0",
+        ".tab",
+        ".dat",
+        ".arff",
+        ".ark",
+        ".mat",
+        ".npy",
+        ".pt",
+        ".est",
+        ".ssff",
+        ".pit",
+    ),
+    *(".smoothf0", ".samplef0", ".rawf0", ".actutimenormf0"),
+)
 
 
 def stem_key(path: Path) -> str:

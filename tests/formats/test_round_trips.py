@@ -13,7 +13,8 @@ from support import grid, intervals, points, read_table, tier_points
 import pyf0
 from pyf0.fitting.files import fit_from_content
 from pyf0.fitting.inputs import read_annotation
-from pyf0.formats import f0_tables, grid_objects, momel_files, pac, praat_text
+from pyf0.formats import grid_objects, momel_files, pac, praat_text
+from pyf0.formats.f0 import ten_ms
 from pyf0.formats.fit_file import format_fit
 from pyf0.formats.tables import write_table
 from pyf0.praat.objects import from_text
@@ -79,18 +80,18 @@ def test_pitch_tier_and_momel(at, data):
     hz = [data.draw(hertz) for _ in at]
     text = praat_text.format_pitch_tier(pyf0.Contour.of(at, hz))
     np.testing.assert_allclose(tier_points(from_text(text)), [at, hz])
-    targets = {"targets": [{"time": t, "hz": v} for t, v in zip(at, hz, strict=True)]}
-    for read in (
-        praat_text.parse_pitch_tier(text, []),
-        momel_files.parse_momel(momel_files.format_momel(targets)),
-    ):
-        np.testing.assert_allclose([read.times, read.hz], [at, hz])
+    read = praat_text.parse_pitch_tier(text, [])
+    np.testing.assert_allclose([read.times, read.hz], [at, hz])
+    apart = np.add(at, 0.01 * np.arange(len(at)))  # targets a millisecond apart would be taken for seconds
+    targets = {"targets": [{"time": t, "hz": v} for t, v in zip(apart, hz, strict=True)]}
+    read = momel_files.parse_momel(momel_files.format_momel(targets))
+    np.testing.assert_allclose([read.times, read.hz], [apart, hz])
 
 
 @given(st.lists(st.one_of(st.just(0.0), hertz), min_size=2, max_size=30))
 def test_hz(values):
     contour = pyf0.Contour.of(np.arange(len(values)) / 100, values, 0, len(values) / 100)
-    np.testing.assert_allclose(f0_tables.parse_hz(f0_tables.format_hz(contour)).hz, contour.hz)
+    np.testing.assert_allclose(ten_ms.parse_hz(ten_ms.format_hz(contour)).numbers(0), values)
 
 
 @given(fujisaki_fits())
