@@ -11,31 +11,10 @@ from ..core.contour import Contour
 from ..core.errors import Pyf0Error
 from ..core.labels import parse_number
 from ..core.model import Parameters
-from .f0.contours import contour_of, frames_of_points
-from .f0.frames import Frames
+from .f0.contours import contour_of
+from .f0.momel import content_lines, momel_frames
 from .f0.options import NO_OPTIONS
 from .f0.plausibility import targets_in_seconds
-
-
-def _lines(text: str) -> list[tuple[int, str]]:
-    lines = ((number, line.strip()) for number, line in enumerate(text.split("\n"), 1))
-    return [(number, line) for number, line in lines if line and not line.startswith((";", "#"))]
-
-
-def momel_frames(text: str) -> Frames:
-    """Targets as milliseconds and Hz."""
-    targets = []
-    for number, line in _lines(text):
-        values = [parse_number(cell) for cell in re.split(r"[\s;]+", line)]
-        if len(values) != 2 or values[0] is None or values[1] is None or values[1] <= 0:
-            raise Pyf0Error(
-                f"Line {number}: expected a time in ms and F0 in Hz, like 392.4 254.5. Mend that line."
-            )
-        targets.append((values[0], values[1]))
-    if not targets:
-        raise Pyf0Error("It holds no targets. Write a time in ms and F0 in Hz on each line.")
-    times, hz = np.array(sorted(targets)).T
-    return replace(frames_of_points(times, hz, (0.0, float(times[-1]))), time_unit="ms")
 
 
 def parse_momel(text: str, notes: list[str] | None = None) -> Contour:
@@ -50,7 +29,7 @@ def format_momel(parameters: Parameters) -> str:
 def parse_intsint(text: str, notes: list[str] | None = None) -> Parameters:
     """Key, range, and for each target its time in seconds, its tone and the Hz that was coded."""
     parameters: Parameters = {"targets": []}
-    for number, line in _lines(text):
+    for number, line in content_lines(text):
         setting = re.fullmatch(r"<\s*parameter\s+(\w+)\s*=\s*(\S+?)\s*>", line, re.IGNORECASE)
         if setting:
             parameters[setting[1].lower()] = setting[2]

@@ -8,7 +8,6 @@ from pathlib import Path
 from ...core.contour import Contour
 from ...core.errors import Pyf0Error
 from ...core.options import Settings
-from ..momel_files import momel_frames
 from ..praat_text import pitch_tier_points
 from ..siblings import TABLE_SUFFIXES, TRACK_SUFFIXES
 from ..track_digits import unpacked
@@ -17,6 +16,7 @@ from . import (
     esps,
     hts,
     kaldi,
+    momel,
     numpy_files,
     opensmile,
     penn,
@@ -37,11 +37,6 @@ from .options import has_options
 from .source import Source
 from .text_table import looks_like_f0_table
 
-
-def _read_momel(source: Source) -> Frames | None:
-    return momel_frames(source.text) if source.suffix == ".momel" else None
-
-
 _READERS: tuple[Callable[[Source], Frames | None], ...] = (
     # Known by their first bytes, whatever their name.
     ssff.read,
@@ -56,7 +51,7 @@ _READERS: tuple[Callable[[Source], Frames | None], ...] = (
     penn.read_tensors,
     hts.read,
     ten_ms.read,
-    _read_momel,
+    momel.read,
     world.read_bare,
     # Tables, known by their headings or their layout.
     opensmile.read,

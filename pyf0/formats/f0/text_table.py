@@ -103,7 +103,10 @@ def looks_like_f0_table(head: str) -> bool:
     except Pyf0Error:
         return False
     headings = [cell for _, cells in rows[:3] if not _is_data(cells) for cell in cells if len(cell) < 60]
-    if any(words_of(heading) & TIME_WORDS for heading in headings) and _names_f0(headings):
+    # openSMILE calls its times "start", and ends its other headings in "_sma".
+    if any(words_of(heading) & {*TIME_WORDS, "sma", "sma3nz"} for heading in headings) and _names_f0(
+        headings
+    ):
         return True
     numeric = [
         all(parse_number(c) is not None or c.lower() in UNVOICED_MARKS for c in cells) for _, cells in rows
