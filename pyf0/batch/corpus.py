@@ -14,13 +14,14 @@ from typing import Any
 from ..core.arguments import (
     OptionValue,
 )
-from ..core.errors import UsageError
+from ..core.errors import UsageError, warn
 from ..core.labels import Row
 from ..core.options import resolve
 from ..core.shapes import SummaryRow
 from ..core.version import VERSION
 from ..fitting.fits import check_settings
 from ..fitting.inputs import INPUT_OPTIONS
+from ..fitting.recordings import TEXTGRID_UNUSED
 from ..formats.files import PARTIAL_SUFFIX, write_each, write_text
 from ..formats.tables import columns_of, write_table
 from ..models import fitting_models, get_model
@@ -147,6 +148,8 @@ def run_tracking(
 ) -> Run:
     choice = {option.name: settings[option.name] for option in SPEAKER_OPTIONS}
     settings = {name: value for name, value in settings.items() if name not in choice}
+    if textgrid and not settings["within"]:
+        warn([TEXTGRID_UNUSED])
     jobs = find_jobs(as_list(inputs), folder, textgrid, wanted="sounds")
     jobs, speakers = with_speakers(jobs, jobs, choice, Pooling(None, settings, (), folder), workers)
     run = run_jobs(partial(pitch_task, settings), jobs, folder, "pitch", settings, workers)

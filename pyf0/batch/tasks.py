@@ -10,11 +10,13 @@ from typing import Any
 from ..core.errors import UsageError, blaming, suggest
 from ..core.fit import Fit
 from ..core.options import Option, Settings, pick
+from ..core.unused import unmet_notes
 from ..fitting.files import check_format, save_fit
 from ..fitting.fits import fit_utterance
 from ..fitting.inputs import INPUT_OPTIONS, FoundBeside, Recording, load, read_mono
 from ..fitting.objects import parameter_rows, report_lines
 from ..fitting.resynthesis import plan_resynthesis, run_resynthesis
+from ..fitting.resynthesis_options import DURATIONS, MICROPROSODY
 from ..fitting.support import SUPPORT, with_support
 from ..fitting.voice import Voice, voice_of
 from ..formats.f0.ten_ms import format_hz
@@ -39,7 +41,6 @@ EXPORTS = {
 _OWN_EXPORTS = {"momel": ["targets", "momel", "microprosody"], "intsint": ["intsint"]}
 
 RESYNTHESIZE = Option("resynthesize", bool, False, "write the sound with the model's melody")
-MICROPROSODY = Option("microprosody", bool, False, "put the microprosodic profile back in the resynthesis")
 PLOT = Option("plot", bool, False, "write a picture")
 EXPORT = Option("export", list, None, f"further formats, of {', '.join(EXPORTS)}")
 OUTPUT_OPTIONS = (
@@ -48,7 +49,13 @@ OUTPUT_OPTIONS = (
     MICROPROSODY,
     PLOT,
     EXPORT,
-    Option("contour_tier", str, None, "tier for the time-normalised contours; syllables or words by default"),
+    Option(
+        "contour_tier",
+        str,
+        None,
+        "tier for the time-normalised contours; syllables or words by default",
+        needs=("contour_points",),
+    ),
     Option("contour_points", int, 10, "points in each interval of those contours", low=0, high=1000),
 )
 
@@ -80,6 +87,7 @@ def write_fit(
 ) -> Fit:
     """Write a fit's files. Returns the fit with the notes that doing so added."""
     resynthesis = None
+    fit = replace(fit, notes=(*fit.notes, *unmet_notes((*OUTPUT_OPTIONS, DURATIONS), settings)))
     if sound is not None:
         plan = plan_resynthesis(
             fit, sound, settings.get("microprosody", False), settings.get("durations", False)

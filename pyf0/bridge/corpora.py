@@ -9,11 +9,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..cli import run
-from ..cli.edits import DURATIONS
 from ..core.errors import Pyf0Error, blaming
 from ..fitting.files import open_fit
 from ..fitting.inputs import INPUT_OPTIONS
 from ..fitting.objects import report_lines
+from ..fitting.resynthesis_options import DURATIONS
 from ..formats.files import read_text
 from ..formats.praat_text import format_table
 from ..formats.tables import original_cell

@@ -15,10 +15,12 @@ from ..core.fit import Fit, stretches_tier
 from ..core.labels import Row
 from ..core.options import Option, Settings, resolve
 from ..core.praat_spelling import encode_for_praat
+from ..core.unused import unmet_notes, unused_notes
 from ..fitting.contours import dense_contour
 from ..fitting.inputs import INPUT_OPTIONS, Recording, load
 from ..fitting.objects import full_annotation, parameter_rows, report_lines, target_contour
 from ..fitting.resynthesis import Resynthesis, plan_resynthesis
+from ..fitting.resynthesis_options import DURATIONS, MICROPROSODY
 from ..fitting.voice import voice_of
 from ..formats import praat_text
 from ..formats.files import read_text, replacing
@@ -30,9 +32,10 @@ PRAAT_OPTIONS = (
     Option("keep_manipulation", bool, False, "keep the Manipulation of the resynthesis"),
     Option("play", bool, False, "play the resynthesis, or hum the contour if there is no Sound"),
     Option("plot", bool, False, "draw in the Picture window"),
-    Option("microprosody", bool, False, "put the microprosodic profile back in the resynthesis"),
+    MICROPROSODY,
     Option("target_tier", bool, False, "make a PitchTier of the point targets too"),
 )
+WITHOUT_RECORDING = "without a selected Sound, Pitch or PitchTier"
 
 
 class Selected(NamedTuple):
@@ -229,6 +232,7 @@ class Answer:
         self, fits: Mapping[str, Fit], group: Group, recording: Recording | None, settings: Settings
     ) -> None:
         """The resyntheses that the settings ask for. `fits` are keyed by the names that their Sounds get."""
+        self.notes(unmet_notes((MICROPROSODY, DURATIONS), settings))
         if not (settings.get("resynthesize") or settings.get("keep_manipulation") or settings.get("play")):
             return
         if group.sound and recording:
@@ -239,6 +243,7 @@ class Answer:
                     plan_resynthesis(fit, voice, *extras), group.sound.id, channel, name, settings
                 )
         elif settings.get("play"):
+            self.notes(unused_notes((MICROPROSODY, DURATIONS), settings, "on a hum"))
             for fit in fits.values():
                 self.hum(fit)
         else:
@@ -258,6 +263,8 @@ class Answer:
         self.tell(report_lines(fit))
         if recording:  # an edited or predicted fit knows nothing of the track that it is measured on
             self.notes(note for note in recording.utterance.notes if note not in fit.notes)
+        else:
+            self.notes(unused_notes(INPUT_OPTIONS, settings, WITHOUT_RECORDING))
         self.sounds_of({name: fit}, group, recording, settings)
         if settings.get("plot"):
             self.picture(fit_picture(fit))

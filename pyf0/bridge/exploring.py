@@ -12,12 +12,13 @@ import numpy as np
 from ..core.errors import Pyf0Error
 from ..core.fit import Fit
 from ..core.options import pick
+from ..core.unused import unused_notes
 from ..fitting.inputs import INPUT_OPTIONS
 from ..fitting.resynthesis import Resynthesis, length_notes, plan_on_pulses
 from ..fitting.voice import voice_of
 from ..tree.workbench import read_definition, read_tree
 from . import standby
-from .exchange import Answer, Group, Request, channel_of, object_name
+from .exchange import WITHOUT_RECORDING, Answer, Group, Request, channel_of, object_name
 from .explorer import screen
 from .explorer.session import KEYS, REQUESTS, Session
 from .explorer.subjects import FitSubject, TreeSubject, tree_model
@@ -36,6 +37,7 @@ def _recording(
     """The measured F0, and what playing needs to know about the Sound."""
     settings = request.settings("explore", INPUT_OPTIONS)
     if not (group.sound or group.pitch):
+        answer.tell(unused_notes(INPUT_OPTIONS, settings, WITHOUT_RECORDING))
         return None, None
     recording = group.load_for(fit, settings) if fit else group.load(settings, with_grid=False)
     answer.tell(recording.utterance.notes)

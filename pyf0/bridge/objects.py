@@ -7,12 +7,14 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..batch.speakers import SPEAKER_OPTIONS
-from ..cli.edits import DURATIONS, EDIT_OPTIONS, open_edited
+from ..cli.edits import EDIT_OPTIONS, open_edited
 from ..core.errors import Pyf0Error, blaming
 from ..core.options import Option, pick
+from ..core.unused import unused_notes
 from ..fitting.files import microprosody_rows
 from ..fitting.fits import earlier_settings, fit_utterance, measured_against
 from ..fitting.inputs import INPUT_OPTIONS, Recording
+from ..fitting.resynthesis_options import DURATIONS
 from ..fitting.support import SUPPORT, with_support
 from ..formats.praat_text import format_pitch, format_pitch_tier, format_table
 from ..models import get_model
@@ -108,6 +110,13 @@ def compare(request: Request, answer: Answer) -> None:
         fits = {object_name(group.name, label): result for label, result in comparison.fits.items()}
         for name, result in fits.items():
             answer.object(format_pitch_tier(dense_contour(result)), name)
+        # The form resynthesises by default, so only the other wishes call for a word where there is no Sound.
+        idle = (
+            ["target_tier"] if group.sound else ["target_tier", "keep_manipulation", "play", "microprosody"]
+        )
+        answer.notes(
+            unused_notes([o for o in PRAAT_OPTIONS if o.name in idle], settings, "on this comparison")
+        )
         if group.sound:
             answer.sounds_of(fits, group, recording, settings)
         if settings["plot"]:
@@ -172,7 +181,11 @@ def refit(request: Request, answer: Answer) -> None:
     settings["within"] = settings["within"] or earlier_settings(start).get("within")
     recording = group.load(settings)
     result = fit_utterance(
-        model, recording.utterance, pick((*model.options, *INPUT_OPTIONS), settings), start.parameters
+        model,
+        recording.utterance,
+        pick((*model.options, *INPUT_OPTIONS), settings),
+        start.parameters,
+        earlier_settings(start),
     )
     if group.pitch is None:
         note = "F0 was tracked from the Sound. To use a corrected Pitch, select it too and refit in the Objects window."

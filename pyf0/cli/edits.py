@@ -9,21 +9,22 @@ from typing import Any
 
 from ..batch.discovery import is_own_output
 from ..batch.keeping import careful_writing
-from ..batch.tasks import EXPORT, MICROPROSODY, PLOT, RESYNTHESIZE, check_exports, write_fit
+from ..batch.tasks import EXPORT, PLOT, RESYNTHESIZE, check_exports, write_fit
 from ..core.errors import Pyf0Error, UsageError, blaming
 from ..core.fit import Fit
 from ..core.options import Option, Settings, pick, resolve
+from ..core.unused import unused_notes
 from ..fitting.files import open_fit
 from ..fitting.fits import earlier_settings, fit_utterance
 from ..fitting.inputs import CHANNEL, ENCODING, INPUT_OPTIONS, Recording, load, read_mono
 from ..fitting.objects import report_lines
 from ..fitting.resynthesis import length_notes
+from ..fitting.resynthesis_options import DURATIONS, MICROPROSODY
 from ..fitting.voice import voice_of
 from ..formats.files import is_one_of
 from ..models import get_model, model_names
 from .arguments import Parser
 
-DURATIONS = Option("durations", bool, False, "apply the predicted durations in the resynthesis")
 EDIT_OPTIONS = (
     Option(
         "model", str, None, "whose tiers to read, if the TextGrid holds several models; the last by default"
@@ -80,14 +81,16 @@ def synth_command(arguments: list[str]) -> int:
     parser.add_argument("--sound", type=Path, metavar="WAV", help="a recording to impose the contour on")
     parser.declare("input", (DURATIONS, CHANNEL, ENCODING))
     parsed, options = parser.read(arguments)
-    settings = resolve(parser.declared, options)
+    settings = resolve(parser.declared, options) | {"sound": parsed.sound}
     fit, notes = open_edited(parsed.file, settings), list[str]()
     sound = (
         read_mono(parsed.sound, settings["channel"] or fit.settings.get("channel"), notes)
         if parsed.sound
         else None
     )
-    if sound is not None and fit.start < sound.xmax and sound.xmin < fit.end:
+    if sound is None:
+        fit = replace(fit, notes=(*fit.notes, *unused_notes([CHANNEL], settings, "without --sound")))
+    elif fit.start < sound.xmax and sound.xmin < fit.end:
         widened = replace(fit, start=min(fit.start, sound.xmin), end=max(fit.end, sound.xmax))
         # The written contour covers the sound, so the resynthesis would not find it short.
         if not length_notes(widened, sound.xmin, sound.xmax):
@@ -101,9 +104,11 @@ def refit_from(start: Fit, source: Any, arguments: list[str]) -> tuple[Fit, Reco
     model = get_model(start.model)
     parser = Parser(f"fit {model.name}", add_help=False)
     parser.declare("model", (*model.options, *INPUT_OPTIONS))
-    settings = pick(parser.declared, earlier_settings(start) | parser.read(arguments)[1])
-    recording = load(source, start.annotation or False, None, settings)
-    return fit_utterance(model, recording.utterance, settings, start.parameters), recording
+    earlier = earlier_settings(start)
+    settings = pick(parser.declared, earlier | parser.read(arguments)[1])
+    recording = load(source, start.annotation or False, None, settings, earlier)
+    fit = fit_utterance(model, recording.utterance, settings, start.parameters, earlier)
+    return replace(fit, notes=(*start.notes, *fit.notes)), recording
 
 
 def refit_command(arguments: list[str]) -> int:
@@ -117,6 +122,8 @@ def refit_command(arguments: list[str]) -> int:
             f"{parsed.sound}: This is pyf0's output, not measured speech. Give the original recording."
         )
     fit, recording = refit_from(open_edited(parsed.file, settings), parsed.sound, others)
+    if settings["resynthesize"] and recording.sound is None:
+        fit = replace(fit, notes=(*fit.notes, "--resynthesize had no effect: the input is F0, not a sound."))
     stem = f"{parsed.file.stem.removesuffix('.' + fit.model)}.refit.{fit.model}"
     return _write(
         fit,

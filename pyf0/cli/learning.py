@@ -15,8 +15,10 @@ from ..batch.rows import absolute
 from ..batch.tasks import EXPORT, PLOT, RESYNTHESIZE, check_exports, write_job_fit
 from ..core.errors import Pyf0Error, UsageError
 from ..core.options import Settings, resolve
+from ..core.unused import unused_notes
 from ..fitting.inputs import CHANNEL, INPUT_OPTIONS, read_mono
 from ..fitting.objects import parameter_rows, report_lines
+from ..fitting.resynthesis_options import DURATIONS
 from ..formats.files import check_not_in_use, write_each
 from ..learn.examples import Range
 from ..learn.learners import LEARNERS, get_learner
@@ -31,7 +33,6 @@ from ..learn.prediction import (
 from ..learn.trained import Trained
 from ..learn.training import TRAINING_OPTIONS, train_files, training_report
 from .arguments import Parser, finish, workers_of
-from .edits import DURATIONS
 
 
 def check_model_path(path: Path) -> None:
@@ -96,6 +97,8 @@ def _predict_task(trained: Trained, target: Range, settings: Settings, job: Job,
         raise Pyf0Error(f"{job.source}: There is no TextGrid of the same name. Give the TextGrid itself.")
     fit = predict_source(trained, list(job.labels), target, settings, [])
     sound = read_mono(job.sound, settings["channel"], []) if job.sound and settings["resynthesize"] else None
+    if sound is None:
+        fit = replace(fit, notes=(*fit.notes, *unused_notes([CHANNEL], settings, "without a resynthesis")))
     fit = write_job_fit(fit, outputs, sound, settings)
     return {
         "summary": [{"model": fit.model, "textgrid": absolute(job.labels[0]), "notes": " ".join(fit.notes)}],

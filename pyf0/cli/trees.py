@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import argparse
 import sys
 from pathlib import Path
 
 from ..batch.keeping import careful_writing
 from ..batch.tasks import write_fit
-from ..core.errors import Pyf0Error, UsageError
+from ..core.errors import Pyf0Error, UsageError, warn
 from ..fitting.inputs import read_mono
 from ..formats.files import check_not_in_use, is_one_of, write_text
 from ..tree.model import BUILT_IN, load_model
@@ -52,9 +53,7 @@ def _parser() -> Parser:
     parser.add_argument(
         "--tiers", metavar="A,B", help="the TextGrid's tiers that make the tree, from the top down"
     )
-    parser.add_argument(
-        "--solver", choices=SOLVERS, default=SOLVERS[0], help="least-squares gives standard errors"
-    )
+    parser.add_argument("--solver", choices=SOLVERS, help="least-squares gives standard errors")
     parser.add_argument(
         "--save", type=Path, metavar="FILE", help="write the final values as a definition file"
     )
@@ -66,6 +65,27 @@ def _parser() -> Parser:
     )
     parser.add_argument("--encoding", help="code page of files that are not Unicode")
     return parser
+
+
+def _idle_option_notes(parsed: argparse.Namespace, is_run: bool) -> list[str]:
+    """The model `is_run` unless the call only lists or draws."""
+    has_model = is_run or parsed.parameters or parsed.rules
+    reads_text = parsed.abs or parsed.utterance or (parsed.model and is_run)
+    idle = {
+        "model": (not is_run, "on a list or a drawing"),
+        "verbose": (not is_run, "on a list or a drawing"),
+        "builtin": (not has_model, "on a drawing"),
+        "python": (not has_model, "on a drawing"),
+        # A run reports these itself.
+        "solver": (not is_run, "without -a"),
+        "tiers": (not is_run and not parsed.utterance, "without -u"),
+        "encoding": (not reads_text, "without a file to read"),
+    }
+    return [
+        f"--{name} had no effect {where}."
+        for name, (is_idle, where) in idle.items()
+        if is_idle and getattr(parsed, name)
+    ]
 
 
 def tree_command(arguments: list[str]) -> int:
@@ -95,6 +115,10 @@ def tree_command(arguments: list[str]) -> int:
 
     outputs = [unused(path) if path else None for path in (parsed.output, parsed.save)]
     tiers = parsed.tiers.split(",") if parsed.tiers else None
+    # A tree that is only to be drawn need not suit the model.
+    is_only_drawn = parsed.draw or not parsed.utterance
+    is_run = parsed.abs or parsed.output or parsed.save or parsed.contour or not is_only_drawn
+    warn(_idle_option_notes(parsed, bool(is_run)))
     if parsed.parameters or parsed.rules:
         model = load_model(parsed.builtin, parsed.python)
         lines = [
@@ -102,17 +126,16 @@ def tree_command(arguments: list[str]) -> int:
         ]
         print(*lines, *(f"{name}\t{text}" for name, text in model.rules.items() if parsed.rules), sep="\n")
     if parsed.draw:
-        print(read_tree(parsed.utterance, tiers, parsed.encoding, [])[0].s_expression())
-    # A tree that is only to be drawn need not suit the model.
-    if not (parsed.abs or parsed.output or parsed.save or parsed.contour) and (
-        parsed.draw or not parsed.utterance
-    ):
+        notes: list[str] = []
+        print(read_tree(parsed.utterance, tiers, parsed.encoding, notes)[0].s_expression())
+        warn([] if is_run else notes)
+    if not is_run:
         return 0
     files = {"definition": parsed.model, "control": parsed.abs, "python": parsed.python}
     options = {
         "builtin": parsed.builtin,
         "tiers": tiers,
-        "solver": parsed.solver,
+        "solver": parsed.solver or SOLVERS[0],
         "encoding": parsed.encoding,
     }
     if parsed.abs:

@@ -95,6 +95,8 @@ def _take_design(jobs: list[Job], settings: dict[str, Any]) -> Design:
     table, how, factors = (settings.pop(name) for name in ("conditions", "groups", "factors"))
     conditions = read_conditions(Path(table), names, settings["encoding"]) if table else {}
     warn(slips_in(conditions), table)
+    if len(jobs) == 1 and how != "file":
+        warn(["--groups had no effect on one recording, which gives no tests."])
     groups = assign_jobs(jobs, how, "--groups", settings["encoding"], table)
     return design_of(conditions, dict(zip(names, groups, strict=True)), factors)
 

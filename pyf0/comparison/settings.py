@@ -7,6 +7,7 @@ from typing import Any
 from ..core.errors import UsageError
 from ..core.model import Model
 from ..core.options import Option, Settings, pick, resolve
+from ..core.unused import unmet_notes, unused_notes
 from ..fitting.inputs import INPUT_OPTIONS
 from ..models import fitting_models, get_model
 from ..prepare.frames import OCTAVE_REPAIR
@@ -19,7 +20,16 @@ COMPARE_OPTIONS = (
     Option("trained", list, None, "files of trained models, whose predictions are ranked too"),
     Option("set", list, None, "options of single models, such as td.split=true,qta.order=5"),
     FOLDS,
-    Option("held_out", float, 0.05, "length of each held-out stretch", "s", low=0.01, high=1),
+    Option(
+        "held_out",
+        float,
+        0.05,
+        "length of each held-out stretch",
+        "s",
+        low=0.01,
+        high=1,
+        needs=("folds", "trained"),
+    ),
     *_SHARED_OPTIONS,
 )
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
@@ -31,6 +41,14 @@ def _shared_with(model: Model, settings: Settings) -> dict[str, Any]:
     if "syllables" not in model.needs:
         names.discard("tier")
     return {name: settings[name] for name in names}
+
+
+def idle_option_notes(settings: Settings) -> list[str]:
+    """On the comparison's options that reach none of its models. Each model reports on those that reach it."""
+    models = map(get_model, model_settings(settings))
+    reached = {name for model in models for name in _shared_with(model, settings)}
+    idle = [option for option in _SHARED_OPTIONS if option.name not in reached]
+    return unmet_notes(COMPARE_OPTIONS, settings) + unused_notes(idle, settings, "on the chosen models")
 
 
 def model_settings(settings: Settings) -> dict[str, dict[str, Any]]:

@@ -27,7 +27,7 @@ from ..prepare.frames import require_voicing
 from .baselines import Stylizer, straight_lines
 from .cost import bits_per_second, parameters_on
 from .heldout import fitted_tiers, held_out_hz, require_unfitted_tiers
-from .settings import COMPARE_OPTIONS, FOLDS, model_settings
+from .settings import COMPARE_OPTIONS, FOLDS, idle_option_notes, model_settings
 
 if TYPE_CHECKING:
     from ..learn.trained import Trained
@@ -184,7 +184,7 @@ def compare_utterance(utterance: Utterance, settings: Settings) -> Comparison:
         scored = np.all([described_times(fit, times) for fit in fits.values()], axis=0)
         if not scored.any():
             raise Pyf0Error("The models have no voiced frame in common. Choose fewer with --models.")
-    notes = (*utterance.notes, *_notes(entrants, utterance, scored))
+    notes = (*utterance.notes, *idle_option_notes(settings), *_notes(entrants, utterance, scored))
     return Comparison(fits, _table(entrants, utterance, scored, settings), left_out, notes)
 
 

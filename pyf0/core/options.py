@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from dataclasses import dataclass, replace
+from typing import Any, Generic, TypeVar, cast
 
 from .arguments import OptionValue
 from .errors import UsageError, suggest
@@ -18,7 +18,8 @@ _Default = TypeVar("_Default", bound=OptionValue, covariant=True)
 class Option(Generic[_Default]):
     """One setting. `kind` is float, int, bool, str, or list (comma-separated texts).
 
-    A default of None means that the value is found automatically.
+    A default of None means that the value is found automatically. `needs` lists other options, as "name"
+    or "name=value", of which one must be set for this one to have any effect.
     """
 
     name: str
@@ -29,6 +30,7 @@ class Option(Generic[_Default]):
     choices: tuple[str, ...] = ()
     low: float = -math.inf
     high: float = math.inf
+    needs: tuple[str, ...] = ()
 
     @property
     def flag(self) -> str:
@@ -36,7 +38,7 @@ class Option(Generic[_Default]):
 
     def without_default(self) -> Option[None]:
         """The same option where leaving it out means something else, such as the value used in training."""
-        return Option(self.name, self.kind, None, self.help, self.unit, self.choices, self.low, self.high)
+        return replace(cast("Option[Any]", self), default=None)
 
     def check(self, value: object) -> OptionValue:
         """The value in this option's type."""

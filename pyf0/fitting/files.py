@@ -180,6 +180,9 @@ def open_fit(
 ) -> Fit:
     path = as_path(source)
     suffix = path.suffix.lower() if path else ""
+    if suffix in (".json", ".pac", ".momel", ".intsint"):
+        given = [flag for flag, value in (("--model", model), ("--encoding", encoding)) if value]
+        notes += [f"{flag} had no effect on a {suffix} file; it is for TextGrids." for flag in given]
     with blaming(path or name_of(source)):
         if path and suffix == ".json":
             return fit_from_content(fit_file.parse_fit(read_text(path)), overrides)

@@ -16,11 +16,13 @@ from ..core.shapes import FitParameters, FitSettings
 from ..core.support import without_support
 from ..core.tiers import Annotation, IntervalTier, Tier, fold, index_within
 from ..core.units import FRAME_STEP, LONGEST_SECONDS
+from ..core.unused import Watched, about_options
 from ..core.utterance import Utterance
 from ..formats.files import check_encoding
 from ..models import get_model
 from ..praat.tracking.options import TRACKING_OPTIONS
 from ..prepare.frames import require_voicing
+from ..prepare.pauses import PAUSES
 from ..prepare.stretches import contour_within, utterance_within
 from .contours import contour_at, described
 from .flags import fit_findings
@@ -41,10 +43,17 @@ def check_settings(model: Model, settings: Settings) -> None:
         check_encoding(settings["encoding"])
 
 
-def load_and_warn(source: Any, textgrid: Any, pitch: Any, settings: Settings) -> Recording:
-    recording = load(source, textgrid, pitch, settings)
+def load_and_warn(
+    source: Any, textgrid: Any, pitch: Any, settings: Settings, inherited: Settings | None = None
+) -> Recording:
+    recording = load(source, textgrid, pitch, settings, inherited)
     warn(recording.utterance.notes, recording.utterance.name)
     return recording
+
+
+def warn_of_options(fit: Fit, utterance: Utterance) -> None:
+    """Loading has warned of the utterance's own notes."""
+    warn([note for note in about_options(fit.notes) if note not in utterance.notes], fit.name)
 
 
 def assess(model: Model, estimate: Estimate, contour: Contour | None, settings: Settings) -> Metrics:
@@ -106,14 +115,21 @@ def _annotation_of_fit(model: Model, utterance: Utterance, made: Iterable[Tier])
 
 
 def fit_utterance(
-    model: Model, utterance: Utterance, settings: Settings, start: Parameters | None = None
+    model: Model,
+    utterance: Utterance,
+    settings: Settings,
+    start: Parameters | None = None,
+    inherited: Settings | None = None,
 ) -> Fit:
-    """With `start`, refit from those parameters."""
+    """With `start`, refit from those parameters. `inherited` are the settings that came with them."""
     own = pick(model.options, settings)
     check_settings(model, own)
     start = None if start is None else without_support(model, start)
+    watched = Watched(own)
+    if utterance.annotation is not None:
+        watched.read.add(PAUSES.name)  # --within and the tables use it too
     with blaming(utterance.where):
-        estimate, utterance = _estimate(model, utterance, own, start)
+        estimate, utterance = _estimate(model, utterance, watched, start)
         contour = utterance.contour
         metrics = assess(model, estimate, contour, own)
         if not metrics.n_frames:
@@ -121,6 +137,7 @@ def fit_utterance(
                 "No voiced frame lies where the labels are. Check that the TextGrid belongs to this sound."
             )
     notes = [*utterance.notes, *estimate.notes]
+    notes += watched.notes(model.options, "this fit" if start is None else "a refit", inherited)
     if metrics.n_outside:
         notes.append(
             f"{metrics.n_outside} voiced frames lie outside the modelled stretches and are not in the error."

@@ -14,6 +14,7 @@ from ..core.contour import Contour
 from ..core.errors import Pyf0Error, UsageError, blaming
 from ..core.options import Option, Settings
 from ..core.tiers import Annotation, Interval
+from ..core.unused import Watched
 from ..core.utterance import Utterance
 from ..formats import grid_objects, praat_text
 from ..formats.f0.contours import contour_of_arrays, with_options
@@ -229,11 +230,6 @@ def _of_sound(
     return replace(utterance, contour=contour, power=power)
 
 
-def _unused_tracking_note(settings: Settings) -> list[str]:
-    changed = [option.flag for option in TRACKING_OPTIONS if settings[option.name] != option.default]
-    return [f"The F0 was given, not tracked, so {', '.join(changed)} had no effect."] if changed else []
-
-
 def _stretches_note(stretches: Sequence[Interval], tier: str) -> str:
     seconds = sum(stretch.duration for stretch in stretches)
     return f'Only {seconds:.2f} s were used, in {len(stretches)} stretch(es) of tier "{tier}".'
@@ -248,11 +244,15 @@ def _check_annotation(annotation: Annotation, contour: Contour, has_sound: bool,
     _check_domains("The TextGrid", annotation, start, end, notes)
 
 
-def load(source: Any, textgrid: Any, pitch: Any, settings: Settings) -> Recording:
+def load(
+    source: Any, textgrid: Any, pitch: Any, settings: Settings, inherited: Settings | None = None
+) -> Recording:
     """Read the inputs, and track F0 unless the user has given it.
 
-    With `textgrid` None, labels are looked for beside a file; False means none.
+    With `textgrid` None, labels are looked for beside a file; False means none. `inherited` are the
+    settings of an earlier fit.
     """
+    settings = Watched(settings)
     notes: list[str] = []
     where = str(as_path(source) or name_of(source))
     signal = read_signal(source, settings, notes)
@@ -277,13 +277,13 @@ def load(source: Any, textgrid: Any, pitch: Any, settings: Settings) -> Recordin
             stretches = choose_stretches(annotation, settings, (sound.xmin, sound.xmax))
             utterance = _of_sound(sound, given, stretches, settings, notes)
         notes += [finding.note for finding in utterance.findings]
-        if given is not None:
-            notes += _unused_tracking_note(settings)
         if stretches:
             notes.append(_stretches_note(stretches, settings["within"]))
         if annotation is not None:
             _check_annotation(annotation, utterance.contour, sound is not None, notes)
 
+    kind = "a sound that is tracked" if utterance.tracked else "this F0, which was given and not tracked"
+    notes += settings.notes(INPUT_OPTIONS, kind, inherited)
     f0_source = source if given is None else pitch
     utterance = replace(
         utterance,

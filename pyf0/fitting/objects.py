@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal, overload
@@ -168,19 +169,27 @@ def to_table(fit: Fit) -> PraatResult:
     return _object(praat_text.format_table(parameter_rows(fit)), fit)
 
 
+def _counted(count: int, plural: str) -> str:
+    return f"{count} {plural.removesuffix('s') if count == 1 else plural}"
+
+
 def report_lines(fit: Fit) -> list[str]:
     """What to tell the user about one fit."""
     model, metrics = get_model(fit.model), fit.metrics
-    counts = ", ".join(f"{len(fit.parameters[layout.key])} {layout.noun}" for layout in model.layouts)
+    counts = ", ".join(_counted(len(fit.parameters[layout.key]), layout.noun) for layout in model.layouts)
     lines = [f"{fit.name or 'untitled'}: {model.title}, {counts}"]
     if metrics.n_frames:
+        is_flat = math.isnan(metrics.correlation)
+        correlation = (
+            "no correlation (a contour is flat)" if is_flat else f"correlation {metrics.correlation:.3f}"
+        )
         lines.append(
-            f"RMSE {metrics.rmse_st:.2f} st ({metrics.rmse_hz:.1f} Hz), correlation {metrics.correlation:.3f}, "
-            f"on {metrics.n_frames} voiced frames with {metrics.n_parameters} free parameters"
+            f"RMSE {metrics.rmse_st:.2f} st ({metrics.rmse_hz:.1f} Hz), {correlation}, "
+            f"on {_counted(metrics.n_frames, 'voiced frames')} with {_counted(metrics.n_parameters, 'free parameters')}"
         )
     if metrics.n_set_aside:
         lines.append(
-            f"Without the {metrics.n_set_aside} frames set aside as tracking errors: {metrics.rmse_st_kept:.2f} st"
+            f"Without the {_counted(metrics.n_set_aside, 'frames')} set aside as tracking errors: {metrics.rmse_st_kept:.2f} st"
         )
     if supported := supported_rows(model, without_stale_support(model, fit).parameters):
         firm = sum(row["support"] >= FIRM for row in supported)

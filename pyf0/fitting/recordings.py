@@ -6,16 +6,19 @@ from typing import TYPE_CHECKING, Literal
 
 from ..core.arguments import OptionValue, PitchSource, Source, TextGridSource
 from ..core.contour import Contour
-from ..core.errors import blaming
+from ..core.errors import blaming, warn
 from ..core.fit import Fit
 from ..core.options import resolve
+from ..core.unused import Watched, overridden
 from ..models import get_model
-from .fits import earlier_settings, fit_utterance, load_and_warn, settings_for
+from .fits import earlier_settings, fit_utterance, load_and_warn, settings_for, warn_of_options
 from .inputs import INPUT_OPTIONS
 from .support import SUPPORT, with_support
 
 if TYPE_CHECKING:
     from ..models.fujisaki.narusawa import Stages
+
+TEXTGRID_UNUSED = "--textgrid had no effect on tracking without --within."
 
 
 def fit(
@@ -64,6 +67,7 @@ def fit(
     wants_support = SUPPORT.check(support)
     utterance = load_and_warn(source, textgrid, pitch, settings).utterance
     result = fit_utterance(chosen, utterance, settings)
+    warn_of_options(result, utterance)
     return with_support(result, utterance) if wants_support else result
 
 
@@ -93,9 +97,12 @@ def refit(start: Fit, source: Source, *, pitch: PitchSource | None = None, **opt
     True
     """
     chosen = get_model(start.model)
-    settings = settings_for(chosen, earlier_settings(start) | options)
-    utterance = load_and_warn(source, start.annotation or False, pitch, settings).utterance
-    return fit_utterance(chosen, utterance, settings, chosen.check(start.parameters))
+    earlier = earlier_settings(start)
+    settings = settings_for(chosen, earlier | options)
+    utterance = load_and_warn(source, start.annotation or False, pitch, settings, earlier).utterance
+    result = fit_utterance(chosen, utterance, settings, chosen.check(start.parameters), earlier)
+    warn_of_options(result, utterance)
+    return result
 
 
 def track_pitch(
@@ -125,6 +132,8 @@ def track_pitch(
     0.01
     """
     settings = resolve(INPUT_OPTIONS, options)
+    if textgrid not in (None, False) and not settings["within"]:
+        warn([TEXTGRID_UNUSED])
     return load_and_warn(sound, textgrid if settings["within"] else False, None, settings).utterance.contour
 
 
@@ -157,7 +166,11 @@ def fujisaki_stages(
     """
     from ..models.fujisaki.narusawa import run_stages
 
-    settings = settings_for(get_model("fujisaki"), options)
+    model = get_model("fujisaki")
+    settings = settings_for(model, options)
     utterance = load_and_warn(source, textgrid, pitch, settings).utterance
+    watched = Watched(overridden(settings, method="narusawa"))
     with blaming(utterance.where):
-        return run_stages(utterance, settings)
+        stages = run_stages(utterance, watched)
+    warn(watched.notes(model.options, "these stages", {"method": "narusawa"}), utterance.name)
+    return stages

@@ -79,6 +79,9 @@ def decode(data: bytes, encoding: str | None = None, notes: list[str] | None = N
         if marked:
             raise Pyf0Error("The text is damaged or cut short. Copy or save the file again.") from None
         text = _decode_legacy(data, encoding, notes)
+    else:
+        if encoding and notes is not None:
+            notes.append("--encoding had no effect on a text that is in Unicode already.")
     if "\0" in text.rstrip("\0"):
         raise Pyf0Error("This is not a text file. Check that it is the file you meant.")
     return re.sub(r"(?<!\r)\r+\n|\r", "\n", text.strip("\ufeff").rstrip("\0\x1a"))

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from ..core.errors import Pyf0Error, suggest
 from ..core.model import Model
 from ..core.options import Option
+from ..fitting.resynthesis_options import MICROPROSODY
 from ..models import get_model, model_names
 from .fields import FormField, fits_in_a_field, form_field
 from .script_text import quoted, shortened
@@ -18,7 +19,7 @@ _MOST_OPTIONS = 8  # in a form that the model leaves to us; with their help, mor
 # Results that a form may offer beside the model's own options, with the state in which their boxes start.
 _FURTHER_RESULTS = (
     Option("target_tier", bool, True, "make a PitchTier of the point targets too"),
-    Option("microprosody", bool, False, "put the microprosodic profile back in the resynthesis"),
+    MICROPROSODY,
 )
 _CLOSING_VARIABLES = ("draw", "resynthesize", "keep_manipulation", "more_options")
 # Scripts give a form's fields by position, so a released form cannot gain a box. The menu opens a twin with it.

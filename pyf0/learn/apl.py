@@ -9,7 +9,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import Any
 
 import numpy as np
 
@@ -19,6 +18,7 @@ from ..core.model import Parameters
 from ..core.options import Option, Settings
 from ..core.tiers import Annotation
 from ..core.units import HIGHEST_HZ, Array
+from ..core.unused import overridden
 from ..models.target_line import smoothed_line
 from .examples import Example, Learner, Range
 from .inventory import choose_inventory, read_inventory
@@ -58,14 +58,14 @@ class Rules(Learner):
     title = "The rule method (APL), fitted to the corpus"
     options: tuple[Option, ...] = (_INVENTORY, *TRANSCRIPTION_OPTIONS)
 
-    def settle(self, annotations: Sequence[Annotation], settings: Settings) -> dict[str, Any]:
+    def settle(self, annotations: Sequence[Annotation], settings: Settings) -> Settings:
         labels = []
         for annotation in annotations:
             with suppress(Pyf0Error):  # reported when that file is read
                 tones = split_tones(tone_tier(annotation, settings), settings["pauses"])
                 labels += [(kind, point.label) for kind, point in tones if kind != "initial"]
         name = settings["inventory"] or choose_inventory(labels)
-        return {**settings, "inventory": name, "classes": read_inventory(name, settings.get("encoding"))}
+        return overridden(settings, inventory=name, classes=read_inventory(name, settings.get("encoding")))
 
     def read(self, annotation: Annotation, settings: Settings) -> Transcription:
         return read_transcription(annotation, settings, list(settings["classes"]["accent"]))

@@ -114,9 +114,9 @@ class Learner(ABC):
     title: str
     options: tuple[Option, ...]
 
-    def settle(self, annotations: Sequence[Annotation], settings: Settings) -> dict[str, Any]:
+    def settle(self, annotations: Sequence[Annotation], settings: Settings) -> Settings:
         """The settings, with what has to be decided once for the whole corpus."""
-        return dict(settings)
+        return settings
 
     @abstractmethod
     def read(self, annotation: Annotation, settings: Settings) -> Script: ...

@@ -19,6 +19,7 @@ from ..core.fit import Fit
 from ..core.options import Option, Settings, pick, resolve
 from ..core.shapes import EvaluationRow
 from ..core.tiers import Annotation
+from ..core.unused import Watched, about_options
 from ..core.utterance import Utterance
 from ..fitting.fits import make_fit, measured_against, with_tiers
 from ..fitting.inputs import ENCODING, INPUT_OPTIONS, as_path, load, name_of, read_annotation
@@ -139,13 +140,14 @@ def predict_annotation(trained: Trained, annotation: Annotation, target: Range, 
         for option in _TIER_OPTIONS
         if settings.get(option.name) is not None
     }
-    own = trained.settings | given
+    own = Watched(trained.settings | given)
     script = learner.read(annotation, own if "classes" in own else learner.settle([annotation], own))
     notes = [
         *script.notes,
         f"Predicted for a mean of {target.mean:.1f} Hz and a deviation of {target.sd:.1f} Hz.",
     ]
     parameters = learner.predict(trained.parameters, script, Range(trained.mean, trained.sd), target, notes)
+    notes += own.notes(_TIER_OPTIONS, "the prediction", trained.settings)
     fit = make_fit(trained.model, parameters, start=annotation.start, end=annotation.end)
     return replace(
         fit,
@@ -219,5 +221,5 @@ def predict(
     fit = predict_source(
         model, textgrid, target_range(model, pick(PREDICT_OPTIONS, settings), like), settings, notes
     )
-    warn(notes, fit.name)
+    warn(dict.fromkeys([*notes, *about_options(fit.notes)]), fit.name)
     return fit

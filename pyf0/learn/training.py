@@ -25,6 +25,7 @@ from ..core.errors import Pyf0Error, blaming, warn
 from ..core.options import Option, Settings, pick, resolve
 from ..core.tiers import index_within
 from ..core.units import FRAME_STEP, to_semitones
+from ..core.unused import Watched, about_options
 from ..core.utterance import Utterance
 from ..fitting.inputs import INPUT_OPTIONS, load
 from ..formats.tables import format_columns
@@ -37,7 +38,7 @@ from .trained import Trained, fingerprints
 
 TRAINING_OPTIONS = (
     Option("speakers", str, None, f"who speaks in each file: {HOW}"),
-    Option("groups", str, "file", f"what stays together in cross-validation: {HOW}"),
+    Option("groups", str, "file", f"what stays together in cross-validation: {HOW}", needs=("folds",)),
     Option("folds", int, 4, "folds of the cross-validation; 0 skips it", low=0, high=1000),
     OCTAVE_REPAIR,
     Option("conditions", str, None, "a table of conditions, whose columns --speakers and --groups may name"),
@@ -107,7 +108,8 @@ def train_on(
 
     What qualifies the cross-validated errors is added to `caveats`, as well as to the model's notes.
     """
-    settings = learner.settle([u.annotation for u in utterances if u.annotation], settings)
+    watched = Watched(settings)
+    settings = learner.settle([u.annotation for u in utterances if u.annotation], watched)
     examples, recordings = [], list[str]()
     for utterance in utterances:
         try:
@@ -139,6 +141,11 @@ def train_on(
         *notes,
     ]
     notes += [*learner.remarks(parameters, settings), *(f"Left out: {failure}" for failure in failures)]
+    if settings["speakers"] is None and settings["groups"] == "file":
+        watched.read.discard("conditions")
+    unused = watched.notes((*learner.options, *TRAINING_OPTIONS), "the training")
+    caveats += [*about_options(counts), *unused]
+    notes += unused
     notes += own_caveats  # last, where the report puts them just above the errors
     speakers = {name: list(own) for name, own in ranges.items() if name}
     return Trained(learner.name, *home, parameters, dict(settings), speakers, evaluation, notes, recordings)

@@ -13,6 +13,7 @@ import numpy as np
 from ..core.errors import Pyf0Error
 from ..core.fit import Fit
 from ..core.options import Settings
+from ..core.unused import about_options
 from ..fitting.fits import fit_utterance, make_fit
 from ..fitting.inputs import Recording
 from ..fitting.resynthesis import plan_resynthesis, run_resynthesis
@@ -112,7 +113,9 @@ def write_stimuli(recording: Recording, folder: Path, settings: Settings) -> tup
     lines = [
         f"Wrote three series of A0 to A4, and {experiment}. Select the ExperimentMFC and click Run.",
         "The first series is practice: leave its rows out of your results.",
-        *coded[0].notes,
+        # An option is idle only if it is so in every coding.
+        *(n for n in coded[0].notes if not about_options([n]) or all(n in fit.notes for fit in coded)),
+        *(["--coding had no effect: the stimuli hold every coding."] * (settings["coding"] != "standard")),
         *(line for fit in coded for line in get_model("intsint").remarks(fit.parameters)),
     ]
     notes = dict.fromkeys(note for plan in plans.values() for note in plan.notes)

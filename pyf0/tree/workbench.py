@@ -88,6 +88,8 @@ def read_tree(
             and not parser_for(path, head_of(path))
         ):
             tree = parse_tree(_text(path, encoding, notes), str(path))
+            if tiers:
+                notes.append("--tiers had no effect on a tree file; it is for TextGrids.")
             lay_out(tree, *(span or ()))
             return tree, None
         annotation = read_annotation(source, notes, encoding)

@@ -15,6 +15,7 @@ from ...core.model import Estimate, Knob, Model, Parameters, Trace
 from ...core.options import Option, Settings
 from ...core.tiers import Annotation, Interval, IntervalTier, Tier, fold
 from ...core.units import HIGHEST_HZ, LOWEST_HZ, Array
+from ...core.unused import overridden
 from ...core.utterance import Utterance
 from ...prepare.frames import OCTAVE_REPAIR, Frames, usable_frames
 from ...prepare.pauses import PAUSES
@@ -175,9 +176,11 @@ class Fujisaki(CommandResponse):
         published = settings["method"] == "narusawa"
         frames = cleaned(utterance, settings).frames if published else usable_frames(utterance, settings)
         # Edited tiers may come without the tier that guided the fit.
-        guided = settings if utterance.annotation else {**settings, "tier": None}
+        guided = settings if utterance.annotation else overridden(settings, tier=None)
         find = find_guide if published else find_phrasing
-        commands = edited_commands(start, frames, find(utterance, frames, {**guided, "accent_tier": "none"}))
+        commands = edited_commands(
+            start, frames, find(utterance, frames, overridden(guided, accent_tier="none"))
+        )
         criteria = plain_criteria(commands, settings) if published else accent_criteria(frames, settings)
         estimate = refitted(commands, frames, criteria)
         return replace(

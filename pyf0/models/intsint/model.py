@@ -14,6 +14,7 @@ from ...core.model import Estimate, Knob, Model, Parameters, Trace
 from ...core.options import Option, Settings
 from ...core.tiers import Annotation, IntervalTier, Tier
 from ...core.units import Array
+from ...core.unused import overridden
 from ...core.utterance import Utterance
 from ...prepare.pauses import PAUSES, spoken, voiced_stretches
 from ..gathering import from_usable
@@ -42,7 +43,7 @@ def _found_targets(utterance: Utterance, settings: Settings) -> tuple[Array, Arr
     voiced_hz = utterance.contour.hz[utterance.contour.voiced]
     if voiced_hz.size and settings["method"] != "classic" and settings["max_hz"] == _USUAL_MAX_HZ:
         needed = _HEADROOM * float(np.quantile(voiced_hz, _TOP_QUANTILE))
-        settings = {**settings, "max_hz": max(_USUAL_MAX_HZ, needed)}
+        settings = overridden(settings, max_hz=max(_USUAL_MAX_HZ, needed))
     return find_targets(utterance, settings)
 
 
@@ -209,7 +210,7 @@ class Intsint(Model):
             values: Parameters = {"key": key, "range": span}
         else:
             values = self._paper_values(
-                tones, hz, {**settings, "coding": start["coding"], "seed": start.get("seed")}
+                tones, hz, overridden(settings, coding=start["coding"], seed=start.get("seed"))
             )
         rows = [row | {"target_hz": value} for row, value in zip(start["targets"], hz.tolist(), strict=True)]
         parameters = values | {

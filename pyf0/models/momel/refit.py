@@ -10,6 +10,7 @@ import numpy as np
 from ...core.contour import runs
 from ...core.options import Settings
 from ...core.units import Array
+from ...core.unused import overridden
 from ...core.utterance import Utterance
 from ...prepare.frames import Frames, usable_frames
 from .fitter import MARGIN, find_targets, settled
@@ -45,7 +46,7 @@ def _refit_classic(targets: Array, utterance: Utterance, frames: Frames, setting
     # Tiers do not say whether the recording was split, so the reading with fewer edits is taken.
     readings = []
     for split in (True, False):
-        original, _ = find_targets(utterance, {**settings, "split": split})
+        original, _ = find_targets(utterance, overridden(settings, split=split))
         readings.append(_edited(targets, original - [frames.origin, 0]))
     edited = min(readings, key=np.sum)
 
