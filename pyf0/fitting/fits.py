@@ -126,8 +126,8 @@ def fit_utterance(
     check_settings(model, own)
     start = None if start is None else without_support(model, start)
     watched = Watched(own)
-    if utterance.annotation is not None:
-        watched.read.add(PAUSES.name)  # --within and the tables use it too
+    if utterance.stretches:
+        watched.read.add(PAUSES.name)  # they were chosen with it
     with blaming(utterance.where):
         estimate, utterance = _estimate(model, utterance, watched, start)
         contour = utterance.contour

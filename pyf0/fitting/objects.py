@@ -189,7 +189,8 @@ def report_lines(fit: Fit) -> list[str]:
         )
     if metrics.n_set_aside:
         lines.append(
-            f"Without the {_counted(metrics.n_set_aside, 'frames')} set aside as tracking errors: {metrics.rmse_st_kept:.2f} st"
+            f"Without the {_counted(metrics.n_set_aside, 'frames')} set aside as tracking errors: "
+            f"{metrics.rmse_st_kept:.2f} st"
         )
     if supported := supported_rows(model, without_stale_support(model, fit).parameters):
         firm = sum(row["support"] >= FIRM for row in supported)

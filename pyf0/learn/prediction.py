@@ -23,6 +23,7 @@ from ..core.unused import Watched, about_options
 from ..core.utterance import Utterance
 from ..fitting.fits import make_fit, measured_against, with_tiers
 from ..fitting.inputs import ENCODING, INPUT_OPTIONS, as_path, load, name_of, read_annotation
+from ..fitting.label_times import require_seconds
 from ..formats.files import read_text, write_text
 from ..formats.fit_file import format_json, parse_json
 from ..formats.siblings import labelled_stem
@@ -180,6 +181,7 @@ def predict_source(
     name = labelled_stem(path) if path else name_of(first)
     annotation = read_annotation(textgrid, notes, settings["encoding"], name)
     with blaming(as_path(first) or ""):
+        require_seconds(annotation)
         fit = predict_annotation(trained, annotation, target, settings)
     return replace(fit, name=name, source=str(as_path(first) or "TextGrid"), notes=(*notes, *fit.notes))
 

@@ -272,6 +272,10 @@ def run_tree(
     if solver not in SOLVERS:
         raise UsageError(f'There is no solver "{solver}". {suggest(solver, SOLVERS)}')
     notes: list[str] = []
+    if control is None and solver != SOLVERS[0]:
+        notes.append("--solver had no effect without a control file (-a).")
+    if tiers and control is None and utterance is None:
+        notes.append("--tiers had no effect without a TextGrid (-u).")
     model = load_model(builtin, python)
     current = read_definition(definition, model, encoding, notes)
     tree, annotation = read_tree(utterance, tiers, encoding, notes) if utterance is not None else (None, None)

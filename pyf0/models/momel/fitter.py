@@ -18,6 +18,7 @@ from ...core.contour import Contour
 from ...core.errors import Pyf0Error
 from ...core.options import Settings
 from ...core.units import FRAME_STEP, ST_PER_NEPER, Array
+from ...core.unused import overridden
 from ...core.utterance import Utterance
 from ...prepare.frames import Frames, usable_frames
 from ...prepare.pauses import voiced_stretches
@@ -37,9 +38,10 @@ _SLACK = 1e-4  # of a second or a frame; keeps rounding from moving a frame acro
 
 def find_targets(utterance: Utterance, settings: Settings) -> tuple[Array, Array]:
     """The targets, and the times of the frames that were set aside."""
-    frames = usable_frames(utterance, settings)
-    track = utterance.contour.regular()
     refining = settings["method"] == "refined"
+    # The classic method sets no frames aside, whatever the option says.
+    frames = usable_frames(utterance, settings if refining else overridden(settings, octave_repair=True))
+    track = utterance.contour.regular()
     set_aside = frames.set_aside if refining else np.empty(0)
     times, hz = _classic_input(track, frames.origin, set_aside)
 

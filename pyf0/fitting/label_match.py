@@ -1,0 +1,123 @@
+"""Whether labels belong to a sound: what they call speech must not lie in silence.
+
+Only what is labelled counts, since a TextGrid may rightly leave out most of the speech, or another speaker.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.errors import Pyf0Error
+from ..core.findings import Finding, Span, found
+from ..core.tiers import Annotation, Interval, IntervalTier, PointTier, index_within
+from ..core.units import FRAME_STEP, Array
+from ..core.utterance import Utterance
+from ..prepare.pauses import PAUSES, PHONE_TIERS, SYLLABLE_TIERS, WORD_TIERS, spoken
+from ..prepare.phones import FRICATIVE, VOWEL, alphabet_of, sonority
+
+FLAG = "wrong_labels"
+_VOWEL_BANDS = 3  # those up to 1900 Hz, where vowels are strong and fricatives weak
+_QUIET_DB = 15.0  # under the loud vowels; an unvoiced frame below this is no vowel, not even a whispered one
+_LEAST_VOWELS = 4  # with fewer, one misplaced boundary would decide
+_MOST_QUIET = 0.15  # of the vowels' frames
+_LEAST_CONTRAST = 0.65  # chance that a vowel's frame is louder than an obstruent's; 0.5 for unrelated labels
+_SHORTEST_UNIT = 0.12  # s; a shorter syllable or word may be devoiced and faint
+_MOST_SILENT = 0.2  # of the syllables, words or accents
+_ACCENT_REACH = 0.2  # s; an accent's mark may stand this far from its vowel
+
+
+class _Frames(NamedTuple):
+    times: Array
+    db: Array
+    is_quiet: Array
+
+
+def _frames(utterance: Utterance) -> _Frames | None:
+    power, contour = utterance.power, utterance.contour
+    if power is None or contour.is_sparse:
+        return None
+    around = [(time - FRAME_STEP, time + FRAME_STEP) for time in contour.only_voiced().times.tolist()]
+    voiced = index_within(around, power.times) >= 0
+    if not voiced.any():
+        return None
+    db = 10 * np.log10((10 ** (power.band_db[:, :_VOWEL_BANDS].astype(float) / 10)).sum(axis=1))
+    return _Frames(power.times, db, ~voiced & (db < np.percentile(db[voiced], 90) - _QUIET_DB))
+
+
+def _quiet_shares(frames: _Frames, parts: Sequence[Interval]) -> list[tuple[Span, float]]:
+    """For each part that lies in the sound, the share of its frames that are quiet."""
+    edges = np.searchsorted(frames.times, np.reshape([part[:2] for part in parts], (-1, 2)))
+    return [
+        ((part.start, part.end), float(frames.is_quiet[first:last].mean()))
+        for part, (first, last) in zip(parts, edges, strict=True)
+        if last > first
+    ]
+
+
+def _misplaced_vowels(frames: _Frames, phones: Sequence[Interval]) -> list[Span]:
+    """The quietest vowels, if vowels are often quiet and no louder than stops and fricatives."""
+    alphabet = alphabet_of([phone.label for phone in phones])
+    classes = [sonority(phone.label, alphabet) for phone in phones]
+    vowels = [phone for phone, kind in zip(phones, classes, strict=True) if kind == VOWEL]
+    obstruents = [phone for phone, kind in zip(phones, classes, strict=True) if kind <= FRICATIVE]
+    in_vowel = index_within(vowels, frames.times) >= 0
+    obstruent_db = np.sort(frames.db[index_within(obstruents, frames.times) >= 0])
+    shares = _quiet_shares(frames, vowels)
+    if len(shares) < _LEAST_VOWELS or not obstruent_db.size or not in_vowel.any():
+        return []
+    contrast = np.searchsorted(obstruent_db, frames.db[in_vowel]).mean() / obstruent_db.size
+    if contrast >= _LEAST_CONTRAST or frames.is_quiet[in_vowel].mean() <= _MOST_QUIET:
+        return []
+    quietest = max(share for _, share in shares)
+    return [span for span, share in shares if share >= 0.8 * quietest]
+
+
+def _silent(frames: _Frames, parts: Sequence[Interval]) -> list[Span]:
+    """The parts that lie wholly in silence, if they are many."""
+    shares = _quiet_shares(frames, [part for part in parts if part.duration >= _SHORTEST_UNIT])
+    silent = [span for span, share in shares if share == 1]
+    return silent if len(silent) > _MOST_SILENT * len(shares) else []
+
+
+def _spoken(annotation: Annotation, names: Sequence[str], pauses: Sequence[str]) -> list[Interval]:
+    with suppress(Pyf0Error):  # two tiers of one name are for the model to complain of
+        tier = annotation.usual_as(names, IntervalTier)
+        return spoken(tier, pauses) if tier else []
+    return []
+
+
+def _around_accents(annotation: Annotation) -> list[Interval]:
+    return [
+        Interval(point.time - _ACCENT_REACH, point.time + _ACCENT_REACH)
+        for tier in annotation.tiers
+        if isinstance(tier, PointTier)
+        for point in tier.points
+        if "*" in point.label
+    ]
+
+
+def mismatch_findings(utterance: Utterance, pauses: Sequence[str] | None = None) -> list[Finding]:
+    """Nothing can be said of F0 without its sound."""
+    annotation = utterance.annotation
+    frames = None if annotation is None else _frames(utterance)
+    if annotation is None or frames is None:
+        return []
+    marks = [*PAUSES.default, *(pauses or ())]
+    evidence = {
+        "vowels": _misplaced_vowels(frames, _spoken(annotation, PHONE_TIERS, marks)),
+        "syllables": _silent(frames, _spoken(annotation, SYLLABLE_TIERS, marks)),
+        "words": _silent(frames, _spoken(annotation, WORD_TIERS, marks)),
+        "accents": _silent(frames, _around_accents(annotation)),
+    }
+    for units, spans in evidence.items():
+        if spans:
+            text = (
+                f"The TextGrid may not belong to the sound: it has {units} where the sound is silent or faint, "
+                "from {times}. Open the two together, and check their names and alignment."
+            )
+            return found(FLAG, text, spans)
+    return []
