@@ -18,6 +18,7 @@ import comparing  # noqa: E402
 import firmness  # noqa: E402
 import generated  # noqa: E402
 import joined  # noqa: E402
+import pairing  # noqa: E402
 import planted  # noqa: E402
 import resynthesis  # noqa: E402
 import speakers  # noqa: E402
@@ -32,6 +33,7 @@ SECTIONS = {
     "tracking": tracking.spoilt,
     "detail": tracking.detail,
     "syllables": syllables.from_sound,
+    "pairing": pairing.swapped,
     "resynthesis": resynthesis.other_voices,
     "joining": joined.joining,
     "refitting": joined.refitting,

@@ -28,6 +28,8 @@ from ..praat.tracking.options import TRACKING_OPTIONS
 from ..prepare.halving import halving_findings
 from ..prepare.stretches import WITHIN_OPTIONS, choose_stretches, contour_within, utterance_within
 from .annotations import read_annotation_file
+from .label_match import mismatch_findings
+from .label_times import labels_in_seconds
 from .own_contours import OWN_CONTOUR, OWN_CONTOUR_IGNORED, is_own_contour
 
 ENCODING = Option(
@@ -265,6 +267,7 @@ def load(
     annotation, unread = _annotation_for(source, signal, textgrid, settings, notes)
 
     with blaming(where):
+        annotation, of_times = labels_in_seconds(annotation, signal)
         if isinstance(signal, Contour):
             sound, stretches = None, choose_stretches(annotation, settings, None)
             utterance = _of_f0(signal, stretches)
@@ -276,6 +279,8 @@ def load(
                 _check_domains("The F0", given, sound.xmin, sound.xmax, notes)
             stretches = choose_stretches(annotation, settings, (sound.xmin, sound.xmax))
             utterance = _of_sound(sound, given, stretches, settings, notes)
+        of_match = mismatch_findings(utterance, annotation, stretches)
+        utterance = replace(utterance, findings=(*utterance.findings, *of_times, *of_match))
         notes += [finding.note for finding in utterance.findings]
         if stretches:
             notes.append(_stretches_note(stretches, settings["within"]))

@@ -83,10 +83,17 @@ def _silent(frames: _Frames, parts: Sequence[Interval]) -> list[Span]:
     return silent if len(silent) > _MOST_SILENT * len(shares) else []
 
 
-def _spoken(annotation: Annotation, names: Sequence[str], pauses: Sequence[str]) -> list[Interval]:
+def _amid_speech(frames: _Frames, parts: Sequence[Interval]) -> Sequence[Interval]:
+    """Without a label at either end that may be the user's own mark for the silence there."""
+    first = 1 if parts and parts[0].start <= frames.times[0] else 0
+    last = -1 if parts and parts[-1].end >= frames.times[-1] else None
+    return parts[first:last]
+
+
+def _spoken(annotation: Annotation, names: Sequence[str]) -> list[Interval]:
     with suppress(Pyf0Error):  # two tiers of one name are for the model to complain of
         tier = annotation.usual_as(names, IntervalTier)
-        return spoken(tier, pauses) if tier else []
+        return spoken(tier, PAUSES.default) if tier else []
     return []
 
 
@@ -100,17 +107,22 @@ def _around_accents(annotation: Annotation) -> list[Interval]:
     ]
 
 
-def mismatch_findings(utterance: Utterance, pauses: Sequence[str] | None = None) -> list[Finding]:
-    """Nothing can be said of F0 without its sound."""
-    annotation = utterance.annotation
+def mismatch_findings(
+    utterance: Utterance, annotation: Annotation | None, stretches: Sequence[Interval] = ()
+) -> list[Finding]:
+    """Only the `stretches` were listened to, if there are any. Nothing can be said of F0 without its sound."""
     frames = None if annotation is None else _frames(utterance)
     if annotation is None or frames is None:
         return []
-    marks = [*PAUSES.default, *(pauses or ())]
+    if stretches:
+        inside = index_within(stretches, frames.times) >= 0
+        frames = _Frames(*(values[inside] for values in frames))
+        if not inside.any():
+            return []
     evidence = {
-        "vowels": _misplaced_vowels(frames, _spoken(annotation, PHONE_TIERS, marks)),
-        "syllables": _silent(frames, _spoken(annotation, SYLLABLE_TIERS, marks)),
-        "words": _silent(frames, _spoken(annotation, WORD_TIERS, marks)),
+        "vowels": _misplaced_vowels(frames, _spoken(annotation, PHONE_TIERS)),
+        "syllables": _silent(frames, _amid_speech(frames, _spoken(annotation, SYLLABLE_TIERS))),
+        "words": _silent(frames, _amid_speech(frames, _spoken(annotation, WORD_TIERS))),
         "accents": _silent(frames, _around_accents(annotation)),
     }
     for units, spans in evidence.items():

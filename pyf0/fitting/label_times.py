@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from statistics import median
+from typing import Any
 
 import numpy as np
 
+from ..core.contour import Contour
 from ..core.errors import Pyf0Error
 from ..core.findings import Finding
 from ..core.tiers import Annotation, Interval, IntervalTier, Point, PointTier, Tier, fold
@@ -58,11 +60,16 @@ def require_seconds(annotation: Annotation) -> None:
             )
 
 
-def in_seconds(annotation: Annotation, end: float, rate: float | None) -> tuple[Annotation, list[Finding]]:
-    """The labels of a recording that ends at `end` s, and whose sampling `rate` is known if it is a sound.
+def labels_in_seconds(annotation: Annotation | None, signal: Any) -> tuple[Annotation | None, list[Finding]]:
+    """The labels of a Contour or a Parselmouth Sound, converted if their times are in another unit.
 
     The labels of a long recording may come with a short excerpt of it, so their end alone proves nothing.
     """
+    if annotation is None:
+        return None, []
+    end, rate = (
+        (signal.end, None) if isinstance(signal, Contour) else (signal.xmax, signal.sampling_frequency)
+    )
     if end <= 0 or annotation.end < _LEAST_OVERRUN * end or _finest_step(annotation) <= _LONGEST_STEP:
         return annotation, []
     units = [(1000.0, "milliseconds", _ROUGHLY)]

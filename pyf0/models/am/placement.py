@@ -62,13 +62,15 @@ def place_targets(utterance: Utterance, frames: Frames, settings: Settings) -> P
 def _point_tier(utterance: Utterance, settings: Settings) -> PointTier | None:
     """The tier of targets, if there is one and no other kind of targets was asked for."""
     kind = settings["targets"]
+    if kind not in (None, "points"):
+        return None
     is_named = settings["tier"] is not None
     tier: Tier | None = None
     if is_named:
         tier = utterance.tiers_for("--tier").find(settings["tier"])
-    elif utterance.annotation and kind in (None, "points"):
+    elif utterance.annotation:
         tier = utterance.annotation.usual(_TARGET_TIERS, PointTier)
-    if not isinstance(tier, PointTier) or kind not in (None, "points"):
+    if not isinstance(tier, PointTier):
         return None
     # A nearly empty tier that nobody asked for is passed over.
     was_asked_for = is_named or kind == "points"

@@ -173,6 +173,7 @@ class Fujisaki(CommandResponse):
         return speaker_options(from_usable(material, utterances), settings, given)
 
     def refit(self, utterance: Utterance, settings: Settings, start: Parameters) -> Estimate:
+        settings = overridden(settings, penalty=0.0)  # no command is added or dropped
         published = settings["method"] == "narusawa"
         frames = cleaned(utterance, settings).frames if published else usable_frames(utterance, settings)
         # Edited tiers may come without the tier that guided the fit.
@@ -266,6 +267,7 @@ class FujisakiTone(CommandResponse):
         return Estimate(parameters, frames.set_aside, syllables.made, notes)
 
     def refit(self, utterance: Utterance, settings: Settings, start: Parameters) -> Estimate:
+        settings = overridden(settings, penalty=0.0)  # no command is added or dropped
         frames = usable_frames(utterance, settings)
         syllables = _syllables_of(start, utterance, settings)
         inside = frames.inside(syllables)

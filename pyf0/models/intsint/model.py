@@ -159,7 +159,9 @@ class Intsint(Model):
             tones, key, span = _encoded(times, hz, utterance.contour, settings)
             values: Parameters = {"key": key, "range": span}
         else:
-            tones = paper.code(settings["coding"], hz, _units(utterance, times, settings))
+            has_units = settings["coding"] in ("A3", "A4")
+            units = _units(utterance, times, settings) if has_units else np.zeros(times.size)
+            tones = paper.code(settings["coding"], hz, units)
             values = self._paper_values(tones, hz, settings)
         rows = [
             {"time": time, "tone": tone, "target_hz": target_hz}
