@@ -23,10 +23,10 @@ FLAG = "wrong_labels"
 _VOWEL_BANDS = 3  # those up to 1900 Hz, where vowels are strong and fricatives weak
 _QUIET_DB = 15.0  # under the loud vowels; an unvoiced frame below this is no vowel, not even a whispered one
 _LEAST_VOWELS = 4  # with fewer, one misplaced boundary would decide
-_MOST_QUIET = 0.15  # of the vowels' frames
+_MOST_QUIET = 0.1  # of the vowels' frames
 _LEAST_CONTRAST = 0.65  # chance that a vowel's frame is louder than an obstruent's; 0.5 for unrelated labels
 _SHORTEST_UNIT = 0.12  # s; a shorter syllable or word may be devoiced and faint
-_MOST_SILENT = 0.2  # of the syllables, words or accents
+_MOST_SILENT = 0.2  # of the syllables, words or accents; one alone may be an aligner's slip
 _ACCENT_REACH = 0.2  # s; an accent's mark may stand this far from its vowel
 
 
@@ -80,7 +80,7 @@ def _silent(frames: _Frames, parts: Sequence[Interval]) -> list[Span]:
     """The parts that lie wholly in silence, if they are many."""
     shares = _quiet_shares(frames, [part for part in parts if part.duration >= _SHORTEST_UNIT])
     silent = [span for span, share in shares if share == 1]
-    return silent if len(silent) > _MOST_SILENT * len(shares) else []
+    return silent if len(silent) > max(_MOST_SILENT * len(shares), 1) else []
 
 
 def _amid_speech(frames: _Frames, parts: Sequence[Interval]) -> Sequence[Interval]:
