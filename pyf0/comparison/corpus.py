@@ -78,7 +78,10 @@ def _compare_task(settings: Settings, shown: frozenset[str], job: Job, outputs: 
     if job.name in shown and voice is not None and voice.sound.duration <= _LONGEST_PLAYER:
         with blaming(job.source):
             sounds = _sounds_for_page(comparison, voice)
-    comparison = replace(comparison, notes=(*comparison.notes, *outputs.keeper.settle()))
+    notes = [*comparison.notes, *outputs.keeper.settle()]
+    if settings["resynthesize"] and voice is None:
+        notes.append("--resynthesize had no effect, since no sound of the same name lies beside the F0.")
+    comparison = replace(comparison, notes=tuple(notes))
     left_out = [
         {"model": name, "status": "left out", "error": why} for name, why in comparison.left_out.items()
     ]
