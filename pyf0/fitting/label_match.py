@@ -13,11 +13,13 @@ import numpy as np
 
 from ..core.errors import Pyf0Error
 from ..core.findings import Finding, Span, found
+from ..core.tier_names import PHONE_TIERS, SYLLABLE_TIERS, WORD_TIERS
 from ..core.tiers import Annotation, Interval, IntervalTier, PointTier, index_within
 from ..core.units import FRAME_STEP, Array
 from ..core.utterance import Utterance
-from ..prepare.pauses import PAUSES, PHONE_TIERS, SYLLABLE_TIERS, WORD_TIERS, spoken
-from ..prepare.phones import FRICATIVE, VOWEL, alphabet_of, sonority
+from ..prepare.pauses import PAUSES, spoken
+from ..prepare.phone_sets import FRICATIVE, STOP, VOWEL
+from ..prepare.phones import alphabet_of, read_phones
 
 FLAG = "wrong_labels"
 _VOWEL_BANDS = 3  # those up to 1900 Hz, where vowels are strong and fricatives weak
@@ -60,10 +62,12 @@ def _quiet_shares(frames: _Frames, parts: Sequence[Interval]) -> list[tuple[Span
 
 def _misplaced_vowels(frames: _Frames, phones: Sequence[Interval]) -> list[Span]:
     """The quietest vowels, if vowels are often quiet and no louder than stops and fricatives."""
-    alphabet = alphabet_of([phone.label for phone in phones])
-    classes = [sonority(phone.label, alphabet) for phone in phones]
+    if len(phones) < _LEAST_VOWELS:
+        return []
+    labels = [phone.label for phone in phones]
+    classes = [phone.rank if phone.is_known else None for phone in read_phones(labels, alphabet_of(labels))]
     vowels = [phone for phone, kind in zip(phones, classes, strict=True) if kind == VOWEL]
-    obstruents = [phone for phone, kind in zip(phones, classes, strict=True) if kind <= FRICATIVE]
+    obstruents = [phone for phone, kind in zip(phones, classes, strict=True) if kind in (STOP, FRICATIVE)]
     in_vowel = index_within(vowels, frames.times) >= 0
     obstruent_db = np.sort(frames.db[index_within(obstruents, frames.times) >= 0])
     shares = _quiet_shares(frames, vowels)

@@ -10,8 +10,8 @@ import numpy as np
 from ..core.contour import Contour
 from ..core.errors import Pyf0Error
 from ..core.findings import Finding
-from ..core.tiers import Annotation, Interval, IntervalTier, Point, PointTier, Tier, fold
-from ..prepare.pauses import PHONE_TIERS, SYLLABLE_TIERS, WORD_TIERS
+from ..core.tier_names import PHONE_TIERS, SYLLABLE_TIERS, WORD_TIERS
+from ..core.tiers import Annotation, Interval, IntervalTier, Point, PointTier, Tier
 
 _LONGEST_STEP = (
     20.0  # s; labels this long on every tier are no syllables or words, and 20 ms is a short phone
@@ -52,8 +52,8 @@ def require_seconds(annotation: Annotation) -> None:
     """Where no recording tells the unit, phones, syllables or words that last for ages are refused."""
     if _finest_step(annotation) <= _LONGEST_STEP:
         return
-    for tier in annotation.tiers:
-        if fold(tier.name) in (*PHONE_TIERS, *SYLLABLE_TIERS, *WORD_TIERS) and _usual_step(tier) < np.inf:
+    for tier in annotation.all_usual(PHONE_TIERS, SYLLABLE_TIERS, WORD_TIERS):
+        if _usual_step(tier) < np.inf:
             raise Pyf0Error(
                 f'The labels of tier "{tier.name}" typically last {_usual_step(tier):.0f} s, so their times look like '
                 "milliseconds or samples. Convert them to seconds; in Praat, use Modify times > Scale times by."
