@@ -51,7 +51,7 @@ def test_the_links_lead_somewhere(page):
 
 @pytest.mark.parametrize("name", [*MODELS, "tobi"])
 def test_every_option_is_documented(name):
-    pages = ["input", "tracking", f"models/{name}", *["models/momel"] * (name == "intsint")]
+    pages = ["input", "syllables", "tracking", f"models/{name}", *["models/momel"] * (name == "intsint")]
     named = set(re.findall(r"--(?:no-)?([\w-]+)", "".join(text(f"docs/{page}.md") for page in pages)))
     options = (get_learner(name) if name == "tobi" else get_model(name)).options
     assert {option.flag[2:] for option in (*options, *INPUT_OPTIONS)} <= named

@@ -16,18 +16,26 @@ _ARPABET_SIMPLE = ("aa", "ae", "ah", "ao", "ax", "eh", "ih", "ix", "iy", "uh", "
 _EDGE = Phone("", STOP)
 
 
-def is_simple(vowel: Phone) -> bool:
+def _is_simple(vowel: Phone) -> bool:
     """Whether a vowel could be half of a nucleus: it is neither long nor a diphthong."""
     letters = [letter for letter in vowel.name if not unicodedata.combining(letter) and letter != "~"]
     return len(letters) == 1 and not re.search("[ɚɝ\u0329\u030d]", vowel.name)
+
+
+def may_be_one(first: Phone, second: Phone) -> bool:
+    """Whether two vowels of IPA or SAMPA could be one nucleus. German's vocalised r follows long ones too."""
+    if second.name in ("6", "ɐ"):
+        first = first._replace(name=first.name.rstrip(":ː"))
+    return _is_simple(first) and _is_simple(second)
 
 
 def _are_one(vowels: Sequence[Phone], joined: Collection[str], alphabet: str) -> bool:
     names = [vowel.name for vowel in vowels]
     if "".join(names) in joined or " ".join(names) in joined:
         return True
-    is_short = (lambda vowel: vowel.name in _ARPABET_SIMPLE) if alphabet == "ARPAbet" else is_simple
-    if len(vowels) > 2 or not all(map(is_short, vowels)):
+    if len(vowels) > 2:
+        return False
+    if not (set(names) <= set(_ARPABET_SIMPLE) if alphabet == "ARPAbet" else may_be_one(*vowels)):
         return False
     is_long = names[0] == names[1]
     return "all" in joined or ("long" in joined and is_long) or ("closing" in joined and names[1] in _HIGH)

@@ -106,7 +106,7 @@ def _chinese(initial: str, final: str, label: str) -> Phone:
         return Phone(name, VOWEL, tone)
     if tone and re.fullmatch(f"(?:{initial})(?:{final})", name):
         return Phone(name, VOWEL, tone, is_first=True)
-    is_initial = bool(re.fullmatch(initial, name))
+    is_initial = not tone and bool(re.fullmatch(initial, name))
     return Phone(name, STOP, is_known=is_initial or name == "ng", is_coda=not is_initial and name == "ng")
 
 

@@ -65,7 +65,7 @@ def _looks_japanese(phones: list[Phone]) -> bool:
         if phone.name == "y" and after.name not in ("a", "u", "o", "e", "a:", "u:", "o:"):
             return False
         if phone.is_known and phone.rank != VOWEL and phone.name not in ROMAJI_CODAS:
-            opens.append(after.rank == VOWEL)
+            opens.append(after.rank == VOWEL or after.name.startswith(phone.name))  # or it is doubled
     has_sampa_vowel = any(phone.name in ("A", "E", "O") for phone in phones)
     has_own_symbol = any(phone.name in ("cl", "sh", "ch", "ky", "ry") for phone in phones)
     return sum(opens) >= _LEAST_OPEN * len(opens) and (has_own_symbol or not has_sampa_vowel)

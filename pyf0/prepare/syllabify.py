@@ -12,7 +12,7 @@ from ..core.options import Option, Settings, pick
 from ..core.tiers import Interval, IntervalTier
 from .onsets import Onsets, is_tonal, onset_start, onsets_of
 from .pauses import grouped
-from .peaks import is_simple, sonorous_peaks, syllabic_consonants, vowel_nuclei, with_tone_bearers
+from .peaks import may_be_one, sonorous_peaks, syllabic_consonants, vowel_nuclei, with_tone_bearers
 from .phone_sets import CHINESE_SETS, GLIDE, LETTER_SETS, MARK, NASAL, STOP, VOWEL, Phone
 from .phones import SET_NAMES, alphabet_of, bare, read_phone, read_phones
 
@@ -111,7 +111,7 @@ class Syllabifier:
             self.guesses[_HIATUS] += [
                 self._text(word[a.stop - 1 : b.start + 1])
                 for a, b in pairwise(nuclei)
-                if a.stop == b.start and all(is_simple(v) and not v.tone for v in phones[a[-1] : b[0] + 1])
+                if a.stop == b.start and may_be_one(phones[a[-1]], phones[b[0]]) and not phones[b[0]].tone
             ]
         if named is not None:
             names = [read_phone(label, self.alphabet).name for label in named if label]
@@ -164,6 +164,11 @@ class Syllabifier:
                 morae += [mora._replace(end=middle), Interval(middle, mora.end, "ː")]
             else:
                 morae.append(mora)
+        first = self.phones[syllable.start]
+        if first.rank != VOWEL and _LONG.search(first.name):
+            middle = self.sounds[syllable.start].middle
+            closure = Interval(morae[0].start, middle, self.labels[syllable.start])
+            morae[:1] = [closure, morae[0]._replace(start=middle)]
         return morae
 
     def _interval(self, places: range) -> Interval:
