@@ -7,13 +7,14 @@ table is found from them: its delimiter or sheet, its column of names, and the h
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from ..core.errors import Pyf0Error, blaming, warn
-from ..core.labels import Row
+from ..core.labels import Row, parse_number
 from ..core.tiers import fold
 from .row_names import Match, RecordingNames
 from .sheets import Line, Sheet, readings_of
@@ -222,6 +223,13 @@ def _rows(table: _Table, names: Sequence[str], notes: list[str]) -> dict[str, Ro
     return rows
 
 
+def _sense(level: str) -> float | str:
+    """The same for Narrow and narrow, or for 1 and 1.0."""
+    plain = " ".join(fold(unicodedata.normalize("NFKC", level)).split())
+    number = parse_number(plain)
+    return plain if number is None else number
+
+
 def slips_in(rows: dict[str, Row]) -> Iterable[str]:
     """Notes on slips that would quietly become levels of a condition."""
     for column in next(iter(rows.values()), {}):
@@ -231,9 +239,9 @@ def slips_in(rows: dict[str, Row]) -> Iterable[str]:
             yield f'Column "{column}" is empty for {_listed(empty)}, which counts as a level of its own.'
         if failed := list(filter(_FAILED_CELL.fullmatch, levels)):
             yield f'Column "{column}" holds {_listed(failed)} from a failed formula, which counts as a level.'
-        n_spellings = Counter(map(fold, levels))
-        if alike := [level for level in levels if n_spellings[fold(level)] > 1]:
-            yield f'Column "{column}" has levels that differ only in case, and were kept apart: {_listed(alike)}.'
+        n_spellings = Counter(map(_sense, levels))
+        if alike := [level for level in levels if n_spellings[_sense(level)] > 1]:
+            yield f'Column "{column}" spells a level in two ways, which were kept apart: {_listed(alike)}.'
 
 
 def read_conditions(path: Path, names: Sequence[str], encoding: str | None = None) -> dict[str, Row]:

@@ -40,6 +40,7 @@ def _calculate(node: ast.AST, values: Mapping[str, float]) -> float:
 
 
 def _parsed(formula: str) -> ast.AST:
+    formula = " ".join(formula.replace("\u2212", "-").split())  # a word processor's minus and spaces
     return ast.parse(re.sub(r"(?<=\d),(?=\d)", ".", formula).replace("^", "**"), mode="eval").body
 
 

@@ -75,7 +75,7 @@ def test_a_guess_is_reported(text, note, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("level", "note"), [("", "is empty for 008"), ("Narrow", "only in case"), ("#REF!", "failed formula")]
+    ("level", "note"), [("", "is empty for 008"), ("Narrow", "in two ways"), ("#REF!", "failed formula")]
 )
 def test_a_slip_that_makes_a_new_level_is_reported(level, note, tmp_path):
     rows, _ = read(saved(tmp_path, f"file,focus\n007,narrow\n008,{level}\n"))
@@ -103,6 +103,11 @@ def test_a_slip_that_makes_a_new_level_is_reported(level, note, tmp_path):
 def test_what_is_unclear_is_refused(text, names, message, tmp_path):
     with pytest.raises(Pyf0Error, match=message):
         read(saved(tmp_path, text), names)
+
+
+def test_one_number_in_two_spellings_is_reported():
+    (note,) = slips_in({"a": {"tone": "1"}, "b": {"tone": "1,0"}, "c": {"tone": "2"}})
+    assert note.endswith("kept apart: 1, 1,0.")
 
 
 def test_the_closest_name_wins(tmp_path):

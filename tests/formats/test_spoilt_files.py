@@ -52,3 +52,8 @@ def test_a_wrong_entry_of_a_stored_file_is_named(name, path, value, message, tmp
     (tmp_path / "a.json").write_text(json.dumps(content))
     with pytest.raises(Pyf0Error, match=message):
         (pyf0.load_fit if name.startswith("fit") else pyf0.load_trained)(tmp_path / "a.json")
+
+
+def test_a_formula_from_a_word_processor_is_read(tmp_path):
+    (tmp_path / "a.def").write_text("set Base 100\ntie Range = Base\u00a0\u2212\u00a030\n", encoding="utf-8")
+    assert pyf0.run_tree(definition=tmp_path / "a.def").parameters["Range"] == 70

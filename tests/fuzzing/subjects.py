@@ -45,6 +45,12 @@ def _use_trained(path):
     pyf0.predict(trained, STORED / "labels.TextGrid")
 
 
+def _use_labels(path):
+    """Tones, phones and attributes are parsed only when something needs them."""
+    pyf0.predict("apl", path)
+    pyf0.run_tree(path, python=TREES / "hat_model.py", tiers=["words"])
+
+
 def _read_f0(path, **options):
     return read_signal(path, resolve(INPUT_OPTIONS, options), [])
 
@@ -127,6 +133,13 @@ def _other_files():
     yield "a.PAC", pac.format_pac(fits["fujisaki"]), _use_fit
     yield "a.momel", momel_files.format_momel(fits["momel"].parameters), _use_fit
     yield "a.intsint", momel_files.format_intsint(fits["intsint"].parameters), _use_fit
+    grid = '"ooTextFile" "TextGrid" 0 6 <exists> 3\n"IntervalTier" "words" 0 6 1\n1 5 "any | morae=2"\n'
+    tones = '"TextTier" "tones" 0 6 2\n2.5 "L+H*"\n4.9 "L-L\\% "\n'
+    yield (
+        "tobi.TextGrid",
+        _phones(grid + '"IntervalTier" "phones" 0 6 6\n', '{} {} "{}"', 1, tones),
+        _use_labels,
+    )
     tree = TREES / "two_phrases.tree"
     yield "a.tree", tree.read_bytes(), pyf0.run_tree
     definition = _text(TREES / "japanese.def") + "tie Range = Base / 2 ^ 1\n"
