@@ -36,7 +36,7 @@ def encode(path, codec="aac", form=None, video=False, start=0, **options):
     with av.open(str(path), "w", format=form, options=options) as file:
         sound = file.add_stream(codec, rate=RATE, layout="mono") if codec else None
         if sound:
-            sound.bit_rate = 48000
+            sound.codec_context.bit_rate = 48000
         if video:
             film = file.add_stream("mpeg4", rate=10, width=16, height=16)
             for _ in range(15):
@@ -168,6 +168,45 @@ def test_phones_and_cameras_keep_the_original_s_times(tmp_path, name, codec):
     samples, notes = read(encode(tmp_path / name, codec, video=name != "a.m4a"))
     assert (delay(samples), samples.size, notes) == (0, VOICE.size, "")
     assert np.std(samples - VOICE) < 0.03
+
+
+def test_the_delay_in_apple_s_tag_is_dropped(tmp_path):
+    def box(name, contents):
+        return struct.pack(">I", 8 + len(contents)) + name + contents
+
+    data = encode(tmp_path / "a.m4a", use_editlist="0").read_bytes()
+    counts = b" 00000000 00000400 00000180 0000000000003E80"  # delay, padding and length
+    tag = box(b"mean", bytes(4) + b"com.apple.iTunes") + box(b"name", bytes(4) + b"iTunSMPB")
+    tag += box(b"data", b"\0\0\0\1" + bytes(4) + counts)
+    handler = box(b"hdlr", bytes(8) + b"mdirappl" + bytes(9))
+    tags = box(b"udta", box(b"meta", bytes(4) + handler + box(b"ilst", box(b"----", tag))))
+    index = data.rindex(b"moov")
+    (tmp_path / "a.m4a").write_bytes(data[: index - 4] + box(b"moov", data[index + 4 :] + tags))
+    samples, notes = read(tmp_path / "a.m4a")
+    assert (delay(samples), notes) == (0, "")
+
+
+def test_a_tag_in_an_old_code_page_does_no_harm(tmp_path):
+    path = encode(tmp_path / "a.m4a")
+    path.write_bytes(path.read_bytes().replace(b"Lavf", b"\xe9t\xe9 ").replace(b"SoundH", b"Son\xe9\xe9 "))
+    assert read(path)[0].size == VOICE.size
+
+
+def test_a_repeated_header_is_not_taken_for_sound(tmp_path):
+    data = written(tmp_path / "a", "W64")
+    (tmp_path / "a").write_bytes(data[: -2 * VOICE.size] + data)
+    with pytest.raises(pyf0.Pyf0Error, match="header is repeated"):
+        read(tmp_path / "a")
+
+
+def test_a_lost_packet_shifts_nothing(tmp_path):
+    av = pytest.importorskip("av")
+    path = encode(tmp_path / "a.m4a")
+    with av.open(str(path)) as file:
+        packet = bytes(list(file.demux())[3])
+    path.write_bytes(path.read_bytes().replace(packet, b"\x5f" * len(packet)))
+    samples, notes = read(path)
+    assert (delay(samples), samples.size) == (0, VOICE.size) and "first at 0.13 s" in notes
 
 
 def test_a_delay_that_is_not_stated_gets_a_note(tmp_path):

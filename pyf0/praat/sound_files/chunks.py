@@ -83,6 +83,12 @@ def check_length(path: Path) -> tuple[dict[int, bytes], bool]:
         start = _find_samples(file, layout, file_size) if layout else 0
         if layout is None or not start:
             return {}, False  # the decoders know more ways round a faulty header
+        file.seek(start + layout.preamble)
+        if file.read(8) == head[:8]:
+            raise Pyf0Error(
+                "Its header is repeated among the samples, as when SoX writes this format to a pipe. "
+                "Write it straight to a file, or pipe it as WAV."
+            )
         # BW64 is RF64 by a name that libsndfile does not know.
         patches = {0: b"RF64"} if head.startswith(b"BW64") else {}
         size_at, width = (

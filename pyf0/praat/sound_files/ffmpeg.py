@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +11,7 @@ import numpy as np
 
 from ...core.errors import Pyf0Error
 from ...core.units import Array
-from .source import BLOCK_SAMPLES, SoundFile, check_header, cut_short, damaged, measured_length
+from .source import BLOCK_SAMPLES, UNKNOWN_DELAY, SoundFile, check_header, cut_short, damaged, measured_length
 
 # No playlists, and no protocols: a file must not make FFmpeg open other files or addresses.
 _ALLOWED = {
@@ -22,10 +21,7 @@ _ALLOWED = {
 _CONVERT = "Convert it to WAV, for instance in Audacity or with: ffmpeg -i FILE -vn sound.wav"
 _LEAST_GAP = 0.1  # s; time stamps jitter by less than this
 _MOST_PADDING = 0.2  # s; an encoder fills up its last frame, so a stated length may be off by this much
-_UNKNOWN_DELAY = (
-    "The file does not state its encoder's delay, so the sound may be some tens of milliseconds later than in "
-    "an uncompressed original."
-)
+_DELAYING_CODECS = ("aac", "mp2", "mp3", "wma", "ac3", "eac3")
 
 
 def _library(kind: str) -> Any:
@@ -42,8 +38,10 @@ def _library(kind: str) -> Any:
 def _opened(path: Path, kind: str) -> Iterator[Any]:
     """The file's first sound track."""
     av = _library(kind)
+    # Before version 19, av fails on a title that is not in UTF-8 unless told otherwise.
+    lenient = {"metadata_errors": "replace"} if int(av.__version__.split(".")[0]) < 19 else {}
     try:
-        with path.open("rb") as file, av.open(file, options=_ALLOWED, metadata_errors="replace") as container:
+        with path.open("rb") as file, av.open(file, options=_ALLOWED, **lenient) as container:
             if not container.streams.audio:
                 raise Pyf0Error("It has no sound track. Give the recording of the sound.")
             if container.streams.audio[0].codec_context is None:
@@ -57,14 +55,10 @@ def _opened(path: Path, kind: str) -> Iterator[Any]:
         raise Pyf0Error(f"The sound in this {kind} file cannot be decoded. {_CONVERT}") from None
 
 
-def _picture_start(container: Any) -> float | None:
-    """When a video's first picture is shown. A cover picture has no frame rate."""
-    starts = [
-        s.start_time * s.time_base
-        for s in container.streams.video
-        if s.average_rate and s.start_time is not None
-    ]
-    return float(min(starts)) if starts else None
+def _origin(container: Any, first_sample: float) -> float:
+    """Time 0: the first sample, or a video's first picture if that is earlier. A cover picture has no frame rate."""
+    films = [each for each in container.streams.video if each.average_rate and each.start_time is not None]
+    return min([first_sample, *(float(film.start_time * film.time_base) for film in films)])
 
 
 def _silence(length: int, channels: int) -> Iterator[Array]:
@@ -73,64 +67,83 @@ def _silence(length: int, channels: int) -> Iterator[Array]:
         yield np.zeros((channels, min(step, length - done)))
 
 
-def _blocks(path: Path, kind: str, most: int | None = None) -> Iterator[Array]:
-    left = most
-    for block in _decoded(path, kind):
-        yield block[:, :left]
-        if left is not None:
-            left = max(left - block.shape[1], 0)
+def _frames(stream: Any, kind: str) -> Iterator[Any]:
+    """None stands for a packet that cannot be decoded, such as the comfort noise in the pauses of AMR."""
+    failure = _library(kind).FFmpegError
+    for packet in stream.container.demux(stream):
+        try:
+            yield from packet.decode()
+        except MemoryError:
+            raise
+        except failure:
+            yield None
 
 
-def _decoded(path: Path, kind: str) -> Iterator[Array]:
-    """Time 0 is the first picture, or else the first sample. FFmpeg drops the encoder's delay where it is stated."""
+def _decoded(path: Path, kind: str, gaps: list[float]) -> Iterator[Array]:
+    """FFmpeg drops the encoder's delay where it is stated. `gaps` gets the times at which sound is missing."""
     with _opened(path, kind) as stream:
         to_float = _library(kind).AudioResampler(format="dbl")
-        origin, done = _picture_start(stream.container), 0
-        for frame in stream.container.decode(stream):
-            channels, late = len(frame.layout.channels), 0
+        origin, done, rate, is_lost = None, 0, 1, False
+        for frame in _frames(stream, kind):
+            if frame is None:
+                is_lost = True
+                continue
+            rate, channels, late = frame.rate, len(frame.layout.channels), 0
             if frame.time is not None:
-                origin = frame.time if origin is None else origin
-                late = round((frame.time - origin) * frame.rate) - done
-            if late > (_LEAST_GAP * frame.rate if done else 0):
+                origin = _origin(stream.container, frame.time) if origin is None else origin
+                late = max(round((frame.time - origin) * rate) - done, 0)
+            is_gap = is_lost or (done > 0 and late > _LEAST_GAP * rate)
+            if is_gap:
+                gaps.append(done / rate)
+            if is_gap or not done:
                 yield from _silence(late, channels)
-                done += late
-            early = max(-late, 0) if not done else 0
+                done, is_lost = done + late, False
             for converted in to_float.resample(frame):
-                block = converted.to_ndarray().reshape(-1, channels).T[:, early:]
-                done += block.shape[1]
-                yield block
+                yield converted.to_ndarray().reshape(-1, channels).T
+                done += converted.samples
+        if is_lost:
+            gaps.append(done / rate)
 
 
-def _notes(stream: Any, first_packet: Any, first_frame: Any) -> Iterator[str]:
-    if (count := len(stream.container.streams.audio)) > 1:
-        yield f"The first of {count} sound tracks was read."
-    nothing_dropped = first_frame.pts == first_packet.pts and (first_frame.pts or 0) >= 0
-    if stream.codec_context.name.startswith("aac") and nothing_dropped:
-        yield _UNKNOWN_DELAY
+def _blocks(path: Path, kind: str, length: int) -> Iterator[Array]:
+    for block in _decoded(path, kind, []):
+        yield block[:, :length]
+        length = max(length - block.shape[1], 0)
+
+
+def _stated_seconds(stream: Any, kind: str) -> float:
+    """0 if unknown. Only MP4 states the length of each track; FFmpeg estimates the others."""
+    if kind != "MP4" or not stream.duration:
+        return 0.0
+    start = float((stream.start_time or 0) * stream.time_base)
+    return start - _origin(stream.container, start) + float(stream.duration * stream.time_base)
 
 
 def open_file(path: Path, kind: str) -> SoundFile:
+    notes, gaps = [], list[float]()
     with _opened(path, kind) as stream:
-        packets = stream.container.demux(stream)
-        first_packet = next(packets)
-        # The frame knows better than the header: HE-AAC doubles the rate in decoding.
-        frame = next((frame for packet in chain([first_packet], packets) for frame in packet.decode()), None)
+        first_stamp = next(stream.container.demux(stream)).pts
+    with _opened(path, kind) as stream:
+        frame = next(filter(None, _frames(stream, kind)), None)
         if frame is None:
-            raise damaged("its sound track is empty")
+            raise Pyf0Error(f"The sound track of this {kind} file is empty or cannot be decoded. {_CONVERT}")
+        # The frame knows better than the header: HE-AAC doubles the rate in decoding.
         rate, channels = frame.rate, len(frame.layout.channels)
-        notes = tuple(_notes(stream, first_packet, frame))
-        stated = 0  # only MP4 states the length of each track; FFmpeg estimates the others
-        if kind == "MP4" and stream.duration:
-            start, origin = (
-                float((stream.start_time or 0) * stream.time_base),
-                _picture_start(stream.container),
-            )
-            lead = 0.0 if origin is None else start - origin
-            stated = round((lead + float(stream.duration * stream.time_base)) * rate)
+        stated = round(_stated_seconds(stream, kind) * rate)
+        if (count := len(stream.container.streams.audio)) > 1:
+            notes.append(f"The first of {count} sound tracks was read.")
+        codec = stream.codec_context.name
+        # WMA's decoder drops a fixed amount, which need not be what the encoder added.
+        if codec.startswith(_DELAYING_CODECS) and (frame.pts == first_stamp or codec.startswith("wma")):
+            notes.append(UNKNOWN_DELAY)
     check_header(stated, channels, rate)
-    length = measured_length(_decoded(path, kind), rate)
+    length = measured_length(_decoded(path, kind, gaps), rate)
     if length < stated - _MOST_PADDING * rate:
         raise cut_short(length, stated)
     if 0 < stated < length < stated + _MOST_PADDING * rate:
         length = stated
-    return SoundFile(rate, channels, length, lambda: _blocks(path, kind, length), notes)
+    if gaps:
+        notes.append(
+            f"Sound is missing in {len(gaps)} place(s), first at {gaps[0]:.2f} s. Silence stands in for it."
+        )
+    return SoundFile(rate, channels, length, lambda: _blocks(path, kind, length), tuple(notes))

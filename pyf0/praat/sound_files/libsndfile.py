@@ -10,7 +10,15 @@ from typing import Any
 
 from ...core.errors import loading
 from ...core.units import Array
-from .source import BLOCK_SAMPLES, NotForThisReader, SoundFile, check_header, damaged, measured_length
+from .source import (
+    BLOCK_SAMPLES,
+    UNKNOWN_DELAY,
+    NotForThisReader,
+    SoundFile,
+    check_header,
+    damaged,
+    measured_length,
+)
 
 with loading():
     import soundfile
@@ -75,7 +83,8 @@ def open_file(path: Path, patches: Patches | None = None) -> SoundFile:
     with _opened(path, mended) as sound:
         rate, channels, length = sound.samplerate, sound.channels, sound.frames
         is_exact = sound.format != "FLAC" and sound.subtype.startswith(_UNCOMPRESSED)
+        notes = (UNKNOWN_DELAY,) if sound.subtype.startswith("MPEG") else ()
     check_header(length if length < _UNKNOWN_LENGTH else 0, channels, rate)
     if not is_exact:
         length = measured_length(_blocks(path, mended), rate)
-    return SoundFile(rate, channels, length, lambda: _blocks(path, mended))
+    return SoundFile(rate, channels, length, lambda: _blocks(path, mended), notes)

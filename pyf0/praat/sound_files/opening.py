@@ -15,7 +15,8 @@ _HEADER_CHECKS = {"AU": plain_headers.check_au, "NIST": plain_headers.check_nist
 def _by_libsndfile(path: Path, kind: str | None) -> SoundFile:
     if kind in _MADE_OF_CHUNKS:
         patches, is_unfinished = chunks.check_length(path)
-        return replace(libsndfile.open_file(path, patches), notes=(UNFINISHED,) if is_unfinished else ())
+        sound = libsndfile.open_file(path, patches)
+        return replace(sound, notes=(*sound.notes, UNFINISHED)) if is_unfinished else sound
     if kind == "FLAC":
         return flac.open_file(path)
     if kind == "Ogg":

@@ -10,6 +10,10 @@ from ...core.units import LONGEST_SECONDS, Array
 
 MOST_SAMPLES = 1_000_000_000
 BLOCK_SAMPLES = 1 << 18  # over all channels; 2 MB
+UNKNOWN_DELAY = (
+    "The file may not state its encoder's delay, so its times can be some tens of milliseconds off those of an "
+    "uncompressed original."
+)
 UNFINISHED = "The file's header does not give its true length, so all that it holds was read."
 
 
