@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -42,24 +43,12 @@ CORRECTED_SUFFIXES = (".pitchtier", ".pitch")
 TRACK_SUFFIXES = (".f0_ascii", ".hz", ".lf0", ".momel")
 # Only their content tells whether these hold F0.
 TABLE_SUFFIXES = (
-    *(
-        ".csv",
-        ".tsv",
-        ".txt",
-        ".f0",
-        ".tab",
-        ".dat",
-        ".arff",
-        ".ark",
-        ".mat",
-        ".npy",
-        ".pt",
-        ".est",
-        ".ssff",
-        ".pit",
-    ),
+    *(".csv", ".tsv", ".txt", ".f0", ".tab", ".dat"),
+    *(".arff", ".ark", ".mat", ".npy", ".pt", ".est", ".ssff", ".pit"),
     *(".smoothf0", ".samplef0", ".rawf0", ".actutimenormf0"),
 )
+# What CREPE, Sonic Annotator and PENN add to a recording's name.
+_TRACKER_IN_NAME = re.compile(r"(\.f0\.csv|_vamp_.*\.csv|-(pitch|periodicity)\.pt)$")
 
 
 def stem_key(path: Path) -> str:
@@ -103,6 +92,8 @@ class Siblings:
             shorter = TIER_IN_STEM.sub("", stem_key(path))
             if shorter != stem_key(path) and self._counts[fold(shorter)] and labels.holds_labels(path):
                 return shorter
+        if _TRACKER_IN_NAME.search(path.name) and self._counts[fold(path.stem)] == 1:
+            return composed(_TRACKER_IN_NAME.sub("", path.name))
         return composed(labelled_stem(path))
 
     def annotation_of(self, path: Path) -> list[Path]:

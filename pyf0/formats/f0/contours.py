@@ -31,6 +31,14 @@ def _stepped_times(frames: Frames, count: int, settings: Settings, notes: list[s
     return frames.first_time + step * np.arange(count)
 
 
+def _takes_a_step(frames: Frames, time: int, notes: list[str]) -> bool:
+    """A step that is meant for a folder's other files must not move the points of a PitchTier."""
+    if frames.may_be_targets and (np.round(frames.numbers(time), 6) % 1).any():
+        notes.append("The points have their own times, so --frame-step had no effect.")
+        return False
+    return True
+
+
 def _restepped(counts: Array, settings: Settings, notes: list[str]) -> Array:
     """Samples or frame numbers at the user's step. Rows that were left out still take their time."""
     notes.append("The times in the file were replaced by those that --frame-step gives.")
@@ -71,7 +79,7 @@ def contour_of(frames: Frames, settings: Settings, notes: list[str]) -> Contour:
         times = _stepped_times(frames, values.size, settings, notes)
         if frames.step and not frames.first_time:
             domain = (0.0, values.size * (settings["frame_step"] or frames.step))
-    elif settings["frame_step"]:
+    elif settings["frame_step"] and _takes_a_step(frames, time, notes):
         counts = frames.numbers_if_any(time)
         times = _restepped(np.arange(values.size) if counts is None else counts, settings, notes)
     else:

@@ -36,11 +36,11 @@ def _is_units(cells: list[str], above: list[str]) -> bool:
 
 
 def _has_decimal_commas_only(text: str, rows: Rows) -> bool:
-    """Whether "120,5" is one value: a frame number before the comma would always rise."""
+    """Whether "120,5" is one value: a frame number before the comma would rise."""
     if "," not in text or not all(re.fullmatch(r"\d+(,\d+)?", line) for line in text.split()[1:]):
         return False
     firsts = [parse_number(cells[0]) or 0.0 for _, cells in rows[1:]]
-    return bool((np.diff(firsts) <= 0).any())
+    return bool((np.diff(firsts) <= 0).sum() > 0.05 * len(firsts))
 
 
 def _commented_header(text: str, first_line: int, width: int) -> list[str]:

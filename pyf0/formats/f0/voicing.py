@@ -69,10 +69,10 @@ def _candidates(frames: Frames, others: list[int], f0: Array, notes: list[str]) 
                 found[index] = scores
             else:
                 unusable.append(frames.name(index))
+    if unusable and not found:
+        notes.append(f"Column {unusable[0]} does not run from 0 to 1, so it was not used for voicing.")
     if found or not (f0 > 0).all():
         return found
-    if unusable:
-        notes.append(f"Column {unusable[0]} does not run from 0 to 1, so it was not used for voicing.")
     # Under a name that we do not know, such a column shows by being low just where F0 leaps about.
     for index in others:
         if (scores := _scores(frames, index, False)) is not None and _marks_erratic_frames(scores, f0):
