@@ -84,7 +84,8 @@ def _starts_as_sound(path: Path) -> bool:
     if path.suffix.lower() in (PARTIAL_SUFFIX, ".textgrid", ".json", *CORRECTED_SUFFIXES, *TABLE_SUFFIXES):
         return False
     try:
-        return path.is_file() and kind_of_sound(path) is not None
+        # AAC has a mark of two bytes, which any large corpus of binary files holds by chance.
+        return path.is_file() and kind_of_sound(path) not in (None, "AAC")
     except OSError:
         return False
 
