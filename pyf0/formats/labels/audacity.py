@@ -8,7 +8,7 @@ from itertools import pairwise
 from ...core.labels import parse_number
 from ...core.tiers import Interval, Tier
 from ..repair import TINY_OVERLAP
-from .common import Context, Lines, name_by_content, numbered, tier_of, timed_rows
+from .common import Context, Lines, name_by_content, numbered, phones_unless_words, tier_of, timed_rows
 
 _LINE = re.compile(r"\d+([.,]\d+)?\t\d+[.,]\d+(\t.*)?")
 
@@ -32,7 +32,7 @@ def is_audacity(head: str) -> bool:
         return False
     rows = timed_rows(lines)
     overlaps = sum(row.end > following.start + TINY_OVERLAP for row, following in pairwise(rows))
-    return all(row.start <= row.end for row in rows) and overlaps <= len(rows) / 2
+    return all(row.start <= row.end for row in rows) and 2 * overlaps < len(rows)
 
 
 def has_text(head: str) -> bool:
@@ -63,6 +63,8 @@ def _tracks(labels: list[Interval]) -> list[list[Interval]]:
 
 def parse(text: str, context: Context) -> list[Tier]:
     tracks = _tracks([Interval(*row) for row in timed_rows(_label_lines(text))])
+    if context.stated_tier == "phones" and len(tracks) == 1 and tracks[0][0].duration:
+        return [phones_unless_words(tracks[0], context)]
     if context.stated_tier and len(tracks) == 1:
         return [tier_of(context.stated_tier, tracks[0])]
     names: list[str] = []

@@ -33,6 +33,8 @@ _TIER_OF_WORD = {
 }
 # As in utt.words.ctm and utt_labels.txt.
 TIER_IN_STEM = re.compile(rf"(?:^|[._ -])({'|'.join(_TIER_OF_WORD)}|labels?)$", re.IGNORECASE)
+PAUSES = ("sp", "sil", "pau")
+_LETTER = re.compile(r"[^\W\d_ʰ-˿]")  # without the raised ones, as of kʰ
 _TONE = re.compile(r"[LH]\*|[LH]-?%|[LH]-$")
 _LONGEST_USUAL_PHONE = 0.16  # s; the median of a tier of phones stays below this even in slow speech
 _LEAST_SINGLE_LETTERS = 0.3  # share of the labels; syllables and words are seldom one letter
@@ -111,11 +113,30 @@ def name_by_content(intervals: Sequence[Interval], otherwise: str) -> str:
         return otherwise
     if sum(bool(_TONE.search(shown(part.label))) for part in labelled) > len(labelled) / 2:
         return tier_names.TONE_TIERS[0]
-    letters = [len(re.findall(r"[^\W\d_ʰ-˿]", shown(part.label))) for part in labelled]
+    letters = [len(_LETTER.findall(shown(part.label))) for part in labelled]
     are_short = median(letters) <= 2 and sum(n <= 1 for n in letters) >= _LEAST_SINGLE_LETTERS * len(letters)
     are_brief = 0 < median(part.duration for part in labelled) <= _LONGEST_USUAL_PHONE
     is_script = any(re.search("[\u2e80-\ud7ff]", part.label) for part in labelled)  # a letter is a syllable
     return "phones" if are_short and are_brief and not is_script else otherwise
+
+
+def phones_unless_words(intervals: Sequence[Interval], context: Context) -> IntervalTier:
+    """A .lab file or an MLF mostly holds phones, but HVite writes words unless it is told otherwise."""
+    labelled = [part for part in intervals if part.label.strip()]
+    is_words = (
+        bool(labelled)
+        and median(part.duration for part in labelled) > _LONGEST_USUAL_PHONE
+        and 2 * sum(_is_long(part.label) for part in labelled) > len(labelled)
+    )
+    if is_words:
+        context.note(
+            'The labels are too long for phones, and became tier "words". If they are syllables, give --tier.'
+        )
+    return IntervalTier("words" if is_words else "phones", tuple(intervals))
+
+
+def _is_long(label: str) -> bool:
+    return len(_LETTER.findall(shown(label))) > 2 and fold(label) not in PAUSES
 
 
 def tier_of(name: str, intervals: Sequence[Interval]) -> Tier:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from ...core.labels import parse_number
 from ...core.tiers import Interval, IntervalTier, Tier
 from ..files import decode
-from .common import Context, Lines, TimedRow, numbered, tier_of, timed_rows
+from .common import PAUSES, Context, Lines, TimedRow, numbered, phones_unless_words, tier_of, timed_rows
 from .ticks import ticks_a_second
 
 _CELL = re.compile(r'"[^"]*"(?!\S)|\S+')
@@ -17,7 +17,6 @@ _ESCAPED = re.compile(r"""\\(\\)|^\\(['"])(?=[^\W\d])""")  # others are X-SAMPA 
 _STATE = re.compile(r"(?P<model>.*)(?:\[(?P<bracketed>\d{1,2})\]|_s(?P<joined>\d))|s(?P<alone>\d)")
 _TRIPHONE = re.compile(r"[^-]+-([^+]+)\+.+")  # also the start of a full-context label
 _BIPHONE = re.compile(r"(?P<left>[^-+]+)-(?P<last>[^-+]+)|(?P<first>[^-+]+)\+(?P<right>[^-+]+)")
-_PAUSES = ("sp", "sil", "pau")
 
 Labelled = tuple[Interval, list[str]]  # an interval, and the names of the higher levels that start with it
 
@@ -92,8 +91,8 @@ def _without_contexts(labels: Sequence[str]) -> list[str]:
     ]
     agreements = [
         # A context may reach across a short pause, or be the silence around the file.
-        pair["left"] in (*centres[max(index - 2, 0) : index], *_PAUSES)
-        or pair["right"] in (*centres[index + 1 : index + 3], *_PAUSES)
+        pair["left"] in (*centres[max(index - 2, 0) : index], *PAUSES)
+        or pair["right"] in (*centres[index + 1 : index + 3], *PAUSES)
         for index, pair in enumerate(pairs)
         if pair
     ]
@@ -106,7 +105,7 @@ def _words(phones: Sequence[Interval], higher: Sequence[list[str]]) -> list[Inte
     for phone, names in zip(phones, higher, strict=True):
         if names:
             words.append(phone._replace(label=names[-1]))
-        elif words and phone.label not in ("", *_PAUSES):
+        elif words and phone.label not in ("", *PAUSES):
             words[-1] = words[-1]._replace(end=phone.end)
     return words
 
@@ -127,7 +126,9 @@ def tiers_of(rows: Sequence[TimedRow], rate: float, context: Context) -> list[Ti
     words = _words(phones, [higher for _, higher in parts])
     # HVite gives a short pause that was skipped no length.
     phones = [phone for phone in phones if phone.duration or phone.label != "sp"]
-    return [IntervalTier(name, tuple(phones)), *([IntervalTier("words", tuple(words))] if words else [])]
+    if words:
+        return [IntervalTier(name, tuple(phones)), IntervalTier("words", tuple(words))]
+    return [phones_unless_words(phones, context)]
 
 
 def parse_lines(lines: Lines, context: Context) -> list[Tier]:

@@ -7,7 +7,7 @@ import re
 from ...core.errors import Pyf0Error
 from ...core.labels import parse_number
 from ...core.tiers import Interval, IntervalTier, Point, PointTier, Tier
-from .common import POINT_TIERS, Context, numbered
+from .common import POINT_TIERS, Context, numbered, phones_unless_words
 
 
 def is_xlabel(head: str) -> bool:
@@ -36,4 +36,5 @@ def parse(text: str, context: Context) -> list[Tier]:
     starts = [0.0, *(point.time for point in points)]
     # EMU marks the start of the first segment with H#.
     labels = ["" if index == 0 and point.label == "H#" else point.label for index, point in enumerate(points)]
-    return [IntervalTier(name, tuple(map(Interval, starts, starts[1:], labels)))]
+    intervals = tuple(map(Interval, starts, starts[1:], labels))
+    return [phones_unless_words(intervals, context) if name == "phones" else IntervalTier(name, intervals)]
