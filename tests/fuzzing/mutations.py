@@ -81,7 +81,17 @@ def _spoilt_once(data, random):
     return b"\n".join(lines)
 
 
+def _with_odd_size(data, random):
+    """Binary files declare their sizes near the start, or near the end if they are archives."""
+    at = random.randrange(min(len(data), 200))
+    at = random.choice((at, at, len(data) - 1 - at))
+    size = random.choice((0, 1, 255, 2**16, 2**28, 2**31 - 1, 2**31, 2**32 - 1))
+    return data[:at] + size.to_bytes(4, random.choice(("little", "big"))) + data[at + 4 :]
+
+
 def spoilt(data, random):
+    if b"\0" in data and random.random() < 0.6:
+        return _with_odd_size(data, random)
     if data.startswith(b"{") and random.random() < 0.8:
         return _with_odd_value(json.loads(data), random)
     for _ in range(random.choice((1, 1, 2, 4))):

@@ -1,13 +1,15 @@
 """A good file for each parser that pyf0 has of its own, and what a user would do with it."""
 
 import io
+import json
 import zipfile
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from formats.f0.test_programs import FILES
 from openpyxl import Workbook
 
 import pyf0
@@ -53,10 +55,6 @@ def _use_labels(path):
 
 def _read_f0(path, **options):
     return read_signal(path, resolve(INPUT_OPTIONS, options), [])
-
-
-def _read_frames(path):
-    return _read_f0(path, frame_step=0.01)
 
 
 def _read_labels(path):
@@ -108,12 +106,51 @@ def _f0_files():
     yield "a.PitchTier", _frames(praat, "{t}\n1{hz}"), _read_f0
     yield "plain.csv", _frames("time;f0\ns;Hz\n", "{t};{hz}"), _read_f0
     yield "bare.txt", _frames("", "{t} {hz}"), _read_f0
-    yield "crepe.csv", _frames("time,frequency,confidence\n", "{t},{hz},{voiced}"), _read_f0
     yield "a.hz", _frames("", "{hz}"), _read_f0
     yield "a.f0_ascii", _frames("", "{hz} {voiced} 1 1"), _read_f0
+    for number, (name, _, content, options) in enumerate(FILES):
+        yield f"program{number}-{name}", content, partial(_read_f0, **options)
+
+
+def _elan():
+    slots = "".join(f'<TIME_SLOT TIME_SLOT_ID="t{n}" TIME_VALUE="{100 * n}"/>\n' for n in range(7))
+    mark = (
+        '<ANNOTATION><ALIGNABLE_ANNOTATION ANNOTATION_ID="a{0}" TIME_SLOT_REF1="t{0}" TIME_SLOT_REF2="t{1}">'
+        "<ANNOTATION_VALUE>{2}</ANNOTATION_VALUE></ALIGNABLE_ANNOTATION></ANNOTATION>"
+    )
+    head = '<ANNOTATION_DOCUMENT><HEADER><MEDIA_DESCRIPTOR MEDIA_URL="a.wav" TIME_ORIGIN="5"/></HEADER>\n'
+    head += f'<TIME_ORDER>{slots}</TIME_ORDER><TIER TIER_ID="phones">\n'
+    gloss = (
+        '<TIER TIER_ID="b"><ANNOTATION><REF_ANNOTATION ANNOTATION_ID="b" ANNOTATION_REF="a1"/></ANNOTATION>'
+    )
+    return _phones(head, mark, 1, f"</TIER>{gloss}</TIER></ANNOTATION_DOCUMENT>")
+
+
+def _emu():
+    phones = [
+        {
+            "id": n,
+            "sampleStart": 1600 * n,
+            "sampleDur": 1599,
+            "labels": [{"name": "Phonetic", "value": phone}],
+        }
+        for n, phone in PHONES
+    ]
+    levels = [
+        {"name": "Word", "type": "ITEM", "items": [{"id": 9, "labels": [{"name": "Word", "value": "than"}]}]},
+        {"name": "Phonetic", "type": "SEGMENT", "items": phones},
+    ]
+    links = [{"fromID": 9, "toID": n} for n in (1, 2, 3)]
+    return json.dumps({"annotates": "a.wav", "sampleRate": 16000, "levels": levels, "links": links}, indent=1)
 
 
 def _label_files():
+    yield "a.eaf", _elan()
+    yield "a_annot.json", _emu()
+    yield "a.ctm", _phones("", "a 1 {0} 0.125 {2}_S 0.9", 0.125)
+    yield "audacity.txt", _phones("", "{}\t{}\t{}", 0.125, "\\\t100\t200\n")
+    yield "timit.phn", _phones("", "{} {} {}", 1600)
+    yield "states.lab", _phones("", "{} {} x-{}+y[2] -1.5 \\303\\246", 10**6, "///\n0 6000000 a\n")
     grid = '"Praat chronological TextGrid text file"\n0 6\n1\n"IntervalTier" "phones" 0 6\n'
     yield "chronological.TextGrid", _phones(grid, '1 {} {} "{}"', 1)
     yield "long.TextGrid", (STORED / "labels.TextGrid").read_bytes()
