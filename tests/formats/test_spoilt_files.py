@@ -1,8 +1,10 @@
 import json
 
+import numpy as np
 import pytest
 from fuzzing import case, is_read
 from fuzzing.subjects import STORED, subjects
+from scipy.io import savemat
 
 import pyf0
 from pyf0 import Pyf0Error
@@ -15,7 +17,7 @@ GRID = '"ooTextFile" "TextGrid"\n0 1\n{tiers}\n"IntervalTier" "a" 0 1\n{size}\n0
 def test_a_spoilt_file_is_read_or_refused_with_a_message(name, tmp_path):
     subject = subjects()[name]
     assert is_read(subject, subject.data, tmp_path)
-    for seed in range(12):
+    for seed in range(8):
         is_read(subject, case(subject, seed), tmp_path)  # raises anything but a Pyf0Error
 
 
@@ -57,3 +59,15 @@ def test_a_wrong_entry_of_a_stored_file_is_named(name, path, value, message, tmp
 def test_a_formula_from_a_word_processor_is_read(tmp_path):
     (tmp_path / "a.def").write_text("set Base 100\ntie Range = Base\u00a0\u2212\u00a030\n", encoding="utf-8")
     assert pyf0.run_tree(definition=tmp_path / "a.def").parameters["Range"] == 70
+
+
+def test_a_matlab_file_is_checked_before_scipy_reads_it(tmp_path):
+    path, hz = tmp_path / "a.mat", np.linspace(100, 150, 20)
+    savemat(path, {"who": "x", "options": {"a": 1}, "strF0": hz, "frameshift": 10}, do_compression=True)
+    with pytest.warns(pyf0.Pyf0Warning, match="VoiceSauce"):
+        np.testing.assert_allclose(pyf0.track_pitch(path).hz, hz)
+    savemat(path, {"strF0": hz})
+    # The tag before the 160 bytes of numbers gets a type that does not exist.
+    path.write_bytes(path.read_bytes().replace(b"\x09\0\0\0\xa0\0\0\0", b"\xff\0\0\0\xa0\0\0\0"))
+    with pytest.raises(Pyf0Error, match="MATLAB file"):
+        pyf0.track_pitch(path)

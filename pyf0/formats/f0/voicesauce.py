@@ -9,6 +9,7 @@ import numpy as np
 
 from ...core.errors import Pyf0Error, loading
 from .frames import Frames
+from .matlab import only_real_matrices
 from .source import Source
 
 _TRACKERS = ("strF0", "sF0", "pF0", "shrF0", "oF0", "snackF0", "praatF0", "reaperF0")  # its default first
@@ -43,7 +44,7 @@ def read_mat(source: Source) -> Frames | None:
 
     data = source.data
     try:
-        saved = loadmat(io.BytesIO(data), variable_names=[*_TRACKERS, "frameshift"])
+        saved = loadmat(io.BytesIO(only_real_matrices(data)), variable_names=[*_TRACKERS, "frameshift"])
         tracks = {name: np.ravel(saved[name]).astype(float) for name in _TRACKERS if name in saved}
         step_ms = float(np.ravel(saved.get("frameshift", 1))[0])
     except Exception:  # SciPy raises many kinds for a damaged or newer file

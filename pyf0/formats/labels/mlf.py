@@ -12,7 +12,7 @@ from . import htk
 from .common import Context, Lines, entry_for, numbered
 
 MARK = "#!MLF!#"
-_NAME = re.compile(r'"(?P<quoted>[^"]+\.\w+|[^"]*/[^"]*)"(?P<elsewhere>\s*[-=]>.*)?')
+_NAME = re.compile(r'"(?P<quoted>[^"]+\.\w+|[^"/]*/[^"]*)"(?P<elsewhere>\s*[-=]>.*)?')
 
 
 @lru_cache(maxsize=2)  # a corpus asks once for each recording
