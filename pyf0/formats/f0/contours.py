@@ -25,7 +25,7 @@ _BORDER_STEPS = 3  # by which neighbouring segments' frames may overlap
 def _stepped_times(frames: Frames, count: int, settings: Settings, notes: list[str]) -> Array:
     step: float = settings["frame_step"] or frames.step or FRAME_STEP
     if settings["time_unit"]:
-        notes.append("The file holds no times, so --time-unit had no effect; --frame-step is in seconds.")
+        notes.append("--time-unit had no effect on a file without times; --frame-step is in seconds.")
     if frames.step_is_assumed and not settings["frame_step"]:
         notes.append(f"Frames were taken to be {1000 * step:g} ms apart; if they are not, give --frame-step.")
     return frames.first_time + step * np.arange(count)
@@ -34,7 +34,7 @@ def _stepped_times(frames: Frames, count: int, settings: Settings, notes: list[s
 def _takes_a_step(frames: Frames, time: int, notes: list[str]) -> bool:
     """A step that is meant for a folder's other files must not move the points of a PitchTier."""
     if frames.may_be_targets and (np.round(frames.numbers(time), 6) % 1).any():
-        notes.append("The points have their own times, so --frame-step had no effect.")
+        notes.append("--frame-step had no effect on points that have their own times.")
         return False
     return True
 
@@ -43,7 +43,7 @@ def _restepped(counts: Array, settings: Settings, notes: list[str]) -> Array:
     """Samples or frame numbers at the user's step. Rows that were left out still take their time."""
     notes.append("The times in the file were replaced by those that --frame-step gives.")
     if settings["time_unit"]:
-        notes.append("--frame-step set the times, so --time-unit had no effect.")
+        notes.append("--time-unit had no effect, since --frame-step set the times.")
     usual = plausibility.usual_step(counts)
     if not (np.diff(counts) > 0).all() or not usual:
         return settings["frame_step"] * np.arange(counts.size)

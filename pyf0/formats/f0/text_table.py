@@ -76,6 +76,8 @@ def parse_table(text: str) -> Frames:
     ):
         first -= 1
     above, rows = [cells for _, cells in rows[:first]], rows[first:]
+    if above and len(rows) > 1 and len(rows[0][1]) > 1 and set(rows[0][1]) <= {"", "-"}:
+        rows = rows[1:]  # a row of units that names none
     units = above.pop() if len(above) > 1 and _is_units(above[-1], above[-2]) else []
     width = max(max((i + 1 for i, cell in enumerate(cells) if cell), default=1) for _, cells in rows)
     header = above[-1] if above else _commented_header(text, rows[0][0], width)

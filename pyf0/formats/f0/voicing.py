@@ -26,6 +26,8 @@ def _scores(frames: Frames, index: int, may_be_percent: bool) -> Array | None:
     if values is None:
         flags = [_FLAGS.get(str(cell).lower() or "no") for cell in frames.columns[index]]
         return None if None in flags else np.array(flags)
+    if np.isnan(values).all():
+        return None
     values = np.nan_to_num(values, posinf=0, neginf=0)
     if may_be_percent and 2 < values.max() <= 100 and values.min() >= 0:
         return values / 100
@@ -103,7 +105,7 @@ def voiced_rows(frames: Frames, others: list[int], f0: Array, settings: Settings
     flags = [index for index, scores in found.items() if _is_flag(scores)]
     graded = [index for index in found if index not in flags]
     if least is not None and not graded:
-        notes.append("There is no confidence column, so --min-confidence had no effect.")
+        notes.append("--min-confidence had no effect without a confidence column.")
     used = (flags or graded) if least is None else (graded or flags)
     if not used:
         return np.ones(f0.size, bool)

@@ -228,6 +228,7 @@ def test_the_threshold_is_reported_and_can_be_changed(tmp_path):
         ("time,f0\n(ms),(Hz)\n", 1000 * TIMES, HZ),
         ("Speaker 1\ntime,f0\ns,semitones re 27.5 Hz\n", TIMES, ST27),
         ("time,f0\nms,\n", 1000 * TIMES, HZ),
+        ("time,f0\n-,-\n", TIMES, HZ),
         ("# time_ms,f0\n", 1000 * TIMES, HZ),
         ("t_ms,f0\n", TIMES, HZ),
         *(("time,f0\n", TIMES, np.where(VOICED, HZ, constant)) for constant in (1, 50, 100, 999, 9999, -999)),
@@ -301,3 +302,7 @@ def test_a_step_does_not_move_points_that_have_times():
     contour, notes = read((TIMES, HZ), frame_step=0.005)
     assert_known(contour)
     assert "--frame-step had no effect" in notes
+
+
+def test_an_empty_confidence_column_drops_nothing(tmp_path):
+    assert_known(read(write(tmp_path / "a.csv", table("time,confidence,f0\n", TIMES, "", HZ)))[0])
