@@ -43,6 +43,11 @@ class Watched(Mapping[str, Any]):
         return unmet_notes(unmet, self.unwatched) + unused_notes(unread, self.unwatched, f"on {on}")
 
 
+def unwatched(settings: Settings) -> Settings:
+    """For a look at the settings that is no use of them."""
+    return settings.unwatched if isinstance(settings, Watched) else settings
+
+
 def overridden(settings: Settings, **values: Any) -> Settings:
     """The settings with other values for some, without reading the rest."""
     return ChainMap(values, cast(dict[str, Any], settings))

@@ -18,7 +18,7 @@ from ..core.unused import Watched
 from ..core.utterance import Utterance
 from ..formats import grid_objects, praat_text
 from ..formats.f0.contours import contour_of_arrays, with_options
-from ..formats.f0.options import TABLE_OPTIONS, has_options
+from ..formats.f0.options import TABLE_OPTIONS
 from ..formats.f0.reading import is_f0_file, read_f0, read_pitch_tier
 from ..formats.files import check_readable, decode, head_of, read_text
 from ..formats.repair import repair
@@ -73,8 +73,6 @@ def _text_of(thing: Any) -> str:
 
 def _from_object(thing: Any, settings: Settings, notes: list[str]) -> Any:
     kind = _praat_class(thing)
-    if isinstance(thing, Contour) and has_options(settings):
-        notes.append("A Contour is in seconds and Hz already, so the options for F0 files had no effect.")
     if isinstance(thing, Contour) or kind == "Sound":
         return thing
     if kind == "Pitch":

@@ -25,6 +25,7 @@ FLAG = "wrong_labels"
 _VOWEL_BANDS = 3  # those up to 1900 Hz, where vowels are strong and fricatives weak
 _QUIET_DB = 15.0  # under the loud vowels; an unvoiced frame below this is no vowel, not even a whispered one
 _LEAST_VOWELS = 4  # with fewer, one misplaced boundary would decide
+_LEAST_OBSTRUENTS = 3  # one or two may be voiced, and as loud as a vowel
 _MOST_QUIET = 0.1  # of the vowels' frames
 _LEAST_CONTRAST = 0.65  # chance that a vowel's frame is louder than an obstruent's; 0.5 for unrelated labels
 _SHORTEST_UNIT = 0.12  # s; a shorter syllable or word may be devoiced and faint
@@ -71,7 +72,8 @@ def _misplaced_vowels(frames: _Frames, phones: Sequence[Interval]) -> list[Span]
     in_vowel = index_within(vowels, frames.times) >= 0
     obstruent_db = np.sort(frames.db[index_within(obstruents, frames.times) >= 0])
     shares = _quiet_shares(frames, vowels)
-    if len(shares) < _LEAST_VOWELS or not obstruent_db.size or not in_vowel.any():
+    is_enough = len(shares) >= _LEAST_VOWELS and len(obstruents) >= _LEAST_OBSTRUENTS
+    if not (is_enough and obstruent_db.size and in_vowel.any()):
         return []
     contrast = np.searchsorted(obstruent_db, frames.db[in_vowel]).mean() / obstruent_db.size
     if contrast >= _LEAST_CONTRAST or frames.is_quiet[in_vowel].mean() <= _MOST_QUIET:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ...core.options import Option, Settings
+from ...core.unused import unwatched
 from .scales import F0_UNITS
 
 TABLE_OPTIONS = (
@@ -28,4 +29,4 @@ NO_OPTIONS: Settings = dict.fromkeys(option.name for option in TABLE_OPTIONS)
 
 
 def has_options(settings: Settings) -> bool:
-    return any(settings[option.name] is not None for option in TABLE_OPTIONS)
+    return any(unwatched(settings)[option.name] is not None for option in TABLE_OPTIONS)

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 from ...core.contour import Contour
 from ...core.errors import Pyf0Error
 from ...core.options import Settings
+from ..files import read_text
 from ..praat_text import pitch_tier_points
 from ..siblings import TABLE_SUFFIXES, TRACK_SUFFIXES
 from ..track_digits import unpacked
@@ -113,4 +115,7 @@ def read_pitch_tier(text: str, settings: Settings, notes: list[str]) -> Contour:
 
 
 def read_f0(path: Path, settings: Settings, notes: list[str]) -> Contour:
+    if settings["encoding"]:
+        with suppress(Pyf0Error):  # binary F0
+            read_text(path, settings["encoding"], notes)  # for its note, if the text is in Unicode
     return contour_of(recognise(Source(path, settings["encoding"])), settings, notes)
