@@ -15,7 +15,7 @@ from ...core.model import Estimate, Knob, Model, Parameters, Trace
 from ...core.options import Option, Settings
 from ...core.tiers import Annotation, Interval, IntervalTier, Tier, fold
 from ...core.units import HIGHEST_HZ, LOWEST_HZ, Array
-from ...core.unused import overridden
+from ...core.unused import overridden, unwatched
 from ...core.utterance import Utterance
 from ...prepare.frames import OCTAVE_REPAIR, Frames, usable_frames
 from ...prepare.pauses import PAUSES
@@ -193,7 +193,10 @@ class Fujisaki(CommandResponse):
 
 def _syllables_of(start: Parameters, utterance: Utterance, settings: Settings) -> list[Interval]:
     """The syllables of an earlier fit. Commands can be refitted without any."""
-    labelled = known_syllables(utterance.annotation, settings)
+    # Where the fit brings its own, the options for finding syllables cannot change them.
+    labelled = known_syllables(
+        utterance.annotation, unwatched(settings) if owners.syllables_in(start) else settings
+    )
     return _labelled_spans(start, labelled) or list(labelled.intervals)
 
 
@@ -267,9 +270,9 @@ class FujisakiTone(CommandResponse):
         return Estimate(parameters, frames.set_aside, syllables.made, notes)
 
     def refit(self, utterance: Utterance, settings: Settings, start: Parameters) -> Estimate:
-        settings = overridden(settings, penalty=0.0)  # no command is added or dropped
         frames = usable_frames(utterance, settings)
         syllables = _syllables_of(start, utterance, settings)
+        settings = overridden(settings, penalty=0.0)  # no command is added or dropped
         inside = frames.inside(syllables)
         if inside.times.size:
             frames, guide = inside, guide_of_intervals(frames, syllables, anchored=True)

@@ -1,0 +1,152 @@
+"""Every flag of every command changes what is printed or written, or is named in a note or an error.
+
+The flags are taken from each command's parser. Those of the models and of the input are tried more widely in
+tests/fitting/test_unused_options.py.
+"""
+
+import shutil
+
+import pytest
+from support import ROOT, buzz, grid, intervals, melody, points, save_grid, save_track
+
+from pyf0.cli import main
+from pyf0.cli.arguments import Parser
+from pyf0.fitting.inputs import INPUT_OPTIONS
+
+# These say where and how the work is done, and have tests of their own.
+OF_THE_RUN = {"--help", "--output", "--jobs", "--timeout", "--quiet", "--shard", "--plot"}
+TEXTS = {
+    "--textgrid": "other.TextGrid",
+    "--conditions": "conditions.csv",
+    "--speakers": "file",
+    "--groups": "one",
+    "--export": "hz",
+    "--contour-tier": "phones",
+    "--encoding": "cp1251",
+    "--model": "am",
+    "--models": "am",
+    "--trained": "qta.json",
+    "--factors": "focus",
+    "--set": "fb=90",
+    "--sound": "speech.wav",
+    "--like": "f0/b.PitchTier",
+    "--speaker": "nobody",
+    "--pauses": "a,ta",
+    "--vowels": "t",
+    "--join-vowels": "all",
+    "--syllabic": "t",
+    "--labels": "phones",
+    "--inventory": "japanese",
+    "--tier": "words",
+    "--phone-tier": "syllable",
+    "--word-tier": "phones",
+    "--tones-tier": "other",
+    "--breaks-tier": "other",
+    "--stress-tier": "stressed",
+    "--tiers": "words",
+    "--python": "hat_model.py",
+    "--abs": "missing.abs",
+    "--utterance": "two_phrases.tree",
+    "--save": "out/saved.def",
+    "--contour": "out",
+}
+ONE_JOB = "-o out -j 1"
+CALLS = [
+    f"pitch speech.wav {ONE_JOB}",
+    f"fit momel f0/a.PitchTier {ONE_JOB} --method classic --contour-points 0",
+    "synth fits/a.momel.json -o out",
+    "refit fits/a.momel.json f0/a.PitchTier -o out",
+    f"compare f0/a.PitchTier {ONE_JOB} --models momel --folds 0",
+    "train am f0 -o out/trained.json -j 1 --labels syllable --folds 0",
+    f"predict qta.json f0/a.TextGrid {ONE_JOB}",
+    "tree -p",
+    "tree -u two_phrases.tree -d",
+    "tree -u two_phrases.tree -m japanese.def",
+]
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("flags")
+    edges = [0, 0.25, 0.5, 0.75, 1.0]
+    tiers = (
+        intervals("syllable", edges, ["ta", "ti", "ta", "ti"]),
+        intervals("phones", [n / 8 for n in range(9)], list("tatitati")),
+        intervals("words", edges[::2], ["tati", "tati"]),
+        intervals("stressed", edges, ["0", "1", "0", "1"]),
+        points("other", (0.4, "L*"), (1.0, "H-H%")),
+    )
+    for name, level in (("a", 150), ("b", 190)):
+        times, hz = melody(1.0, level)
+        hz[30:34] *= 2  # for --no-octave-repair
+        save_track(folder / f"f0/{name}.PitchTier", times, hz)
+        save_grid(folder / f"f0/{name}.TextGrid", grid(*tiers))
+    save_grid(folder / "other.TextGrid", grid(intervals("syllable", [0, 0.6, 1.0], ["ta", "ti"])))
+    buzz([150.0] * 8000).save(str(folder / "speech.wav"), "WAV")
+    (folder / "conditions.csv").write_text("file,focus\na,broad\nb,narrow\n")
+    shutil.copytree(ROOT / "examples/tree", folder, dirs_exist_ok=True)
+    for call in ("fit momel f0 -o fits -j 1", "train qta f0 -o qta.json --labels syllable --folds 0 -j 1"):
+        assert (
+            main(
+                [str(folder / word) if word in ("f0", "fits", "qta.json") else word for word in call.split()]
+            )
+            == 0
+        )
+    return folder
+
+
+def ways_to_set(action, option):
+    """Each is a list of arguments that gives the flag another value than its default."""
+    flag = action.option_strings[0] if option else action.option_strings[-1]
+    if action.nargs == 0:
+        return [[action.option_strings[bool(option and option.default)]]]
+    choices = action.choices or (option and option.choices)
+    if choices:
+        return [[flag, choice] for choice in choices[1:]]
+    if option and option.kind in (int, float):
+        return [[flag, str(value)] for value in (option.low, option.high, 2) if abs(value) < 1e4]
+    return [[flag, TEXTS[flag]]]
+
+
+@pytest.mark.parametrize("call", CALLS)
+def test_every_flag_acts_or_is_named(call, folder, capfd, monkeypatch):
+    parsers = []
+    parse = Parser.parse_known_args
+    monkeypatch.setattr(Parser, "parse_known_args", lambda self, *a: parsers.append(self) or parse(self, *a))
+    monkeypatch.chdir(folder)
+    # Starting workers and drawing would take most of the time.
+    monkeypatch.setattr(
+        "pyf0.batch.workers._in_processes", lambda work, jobs, _: zip(jobs, map(work, jobs), strict=True)
+    )
+    monkeypatch.setattr("pyf0.comparison.corpus.plot", lambda _, path: path.touch())
+    monkeypatch.setattr("tqdm.tqdm", lambda steps, **_: steps)
+
+    def run(*more):
+        shutil.rmtree("out", ignore_errors=True)
+        capfd.readouterr()
+        main([*call.split(), *more])
+        printed = "".join(capfd.readouterr())
+        assert "A fault in pyf0" not in printed
+        # Fit files and the records for resuming repeat the settings, whether or not those had an effect.
+        written = {
+            path.name: path.read_bytes()
+            for path in (folder / "out").glob("*.*")
+            if path.is_file() and path.suffix not in (".json", ".xlsx")
+        }
+        return printed, written
+
+    assert main(call.split()) == 0
+    usual = run()
+    assert usual == run() and "had no effect" not in usual[0]
+    parser, silent = parsers[0], []
+    declared = {option.flag: option for option in parser.declared}
+    for action in parser._actions:
+        flags = set(action.option_strings)
+        option = next((declared[flag] for flag in flags if flag in declared), None)
+        is_read_on_loading = option in INPUT_OPTIONS and "--tracker" in declared
+        is_of_momel = call.startswith("fit") and action in parser._action_groups[2]._group_actions
+        if not flags or flags & {*OF_THE_RUN, *call.split()} or is_read_on_loading or is_of_momel:
+            continue
+        if all(run(*more) == usual for more in ways_to_set(action, option)):
+            silent.append(action.option_strings[0])
+    assert silent == []
