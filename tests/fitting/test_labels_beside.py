@@ -88,5 +88,6 @@ def test_within_chooses_among_speakers_however_their_tiers_are_named(track):
     save_grid(track.with_suffix(".TextGrid"), grid(first, intervals("Ben_syllables", EDGES, ["x", "y", ""])))
     with pytest.raises(pyf0.Pyf0Error, match='1 "Anna_syllables" or 2 "Ben_syllables".*--tier'):
         pyf0.fit("qta", track)
+    assert "fit equally" in " ".join(pyf0.fit("fujisaki", track).notes)
     fit = pyf0.fit("qta", track, within="Ben_syllables")
     assert [row["label"] for row in fit.parameters["targets"]] == ["x", "y"]

@@ -8,9 +8,19 @@ from itertools import pairwise
 from ...core.labels import parse_number
 from ...core.tiers import Interval, Tier
 from ..repair import TINY_OVERLAP
-from .common import Context, Lines, name_by_content, numbered, phones_unless_words, tier_of, timed_rows
+from .common import (
+    Context,
+    Lines,
+    TimedRow,
+    name_by_content,
+    numbered,
+    phones_unless_words,
+    tier_of,
+    timed_rows,
+)
 
-_LINE = re.compile(r"\d+([.,]\d+)?\t\d+[.,]\d+(\t.*)?")
+_LINE = re.compile(r"\d[\d.,eE+-]*\t\d+[.,][\deE+-]+(\t.*)?")
+_SURELY_WHOLE = 1000  # characters; the last line of a longer head may be cut short
 
 
 def _label_lines(text: str) -> Lines:
@@ -18,26 +28,28 @@ def _label_lines(text: str) -> Lines:
     return [line for line in numbered(text) if not line[1].startswith("\\")]
 
 
-def _first_lines(head: str) -> Lines:
+def _first_rows(head: str) -> list[TimedRow]:
+    """None unless most lines are labels. A few damaged ones are left for `parse` to name."""
     lines = _label_lines(head)
-    return lines[:-1] or lines  # the last may be cut short
+    lines = lines[:-1] if len(head) > _SURELY_WHOLE and len(lines) > 1 else lines
+    good = [
+        (number, line)
+        for number, line in lines
+        if _LINE.fullmatch(line) and None not in map(parse_number, line.split("\t")[:2])
+    ]
+    return timed_rows(good) if 2 * len(good) > len(lines) else []
 
 
 def is_audacity(head: str) -> bool:
     """In a table of time and F0, the second number lies beyond the next row's first, or is zero."""
-    lines = _first_lines(head)
-    if not lines or not all(_LINE.fullmatch(line) and len(line) < 2000 for _, line in lines):
-        return False
-    if any(parse_number(cell) is None for _, line in lines for cell in line.split("\t")[:2]):
-        return False
-    rows = timed_rows(lines)
+    rows = _first_rows(head)
     overlaps = sum(row.end > following.start + TINY_OVERLAP for row, following in pairwise(rows))
     return all(row.start <= row.end for row in rows) and 2 * overlaps < len(rows)
 
 
 def has_text(head: str) -> bool:
     """Three columns of numbers are more likely measurements, unless the third counts the labels."""
-    labels = [row.text for row in timed_rows(_first_lines(head))]
+    labels = [row.text for row in _first_rows(head)]
     is_counted = labels == [str(number) for number in range(1, len(labels) + 1)]
     return is_counted or any(label and parse_number(label.split()[0]) is None for label in labels)
 

@@ -136,6 +136,16 @@ def _tier_with_usual_name(utterance: Utterance) -> IntervalTier | None:
     return next((tier for tier in tiers if isinstance(tier, IntervalTier)), None)
 
 
+def _ambiguity_note(utterance: Utterance) -> str:
+    """Why no tier was used, if that is because several would do."""
+    annotation = utterance.annotation
+    for names in (WORD_TIERS, SYLLABLE_TIERS, PHONE_TIERS):
+        for rivals in annotation.rivals(names) if annotation else []:
+            listed = " and ".join(f'"{tier.name}"' for tier in rivals)
+            return f"Tiers {listed} fit equally, so the voicing gave the pauses. Choose one with --within or --tier."
+    return ""
+
+
 def find_guide(utterance: Utterance, frames: Frames, settings: Settings) -> Guide:
     """Pauses from the chosen tier, else from a tier with a usual name, else from the voicing."""
     chosen = settings["tier"] is not None
@@ -145,7 +155,7 @@ def find_guide(utterance: Utterance, frames: Frames, settings: Settings) -> Guid
     else:
         tier = _tier_with_usual_name(utterance)
     if tier is None:
-        return guide_of_voicing(frames)
+        return guide_of_voicing(frames, _ambiguity_note(utterance))
 
     first, last = frames.origin + frames.times[[0, -1]]
     intervals = [part for part in spoken(tier, settings["pauses"]) if part.end > first and part.start < last]

@@ -165,6 +165,7 @@ def test_samples_take_the_rate_of_the_sound_beside_the_f0(tmp_path):
 @pytest.mark.parametrize(
     ("name", "text", "cause"),
     [
+        ("x.txt", "0.0\t0.1\ta\n0.1\tNA\tb\n0.2\t0.3\tc\n", "Line 2"),
         ("x.ctm", "x 1 0 0.1 17\n", "int2sym"),
         ("all.ctm", "y 1 0 0.1 a\n", '0 entries for "x"'),
         ("x.mlf", '#!MLF!#\n"*/x.lab"\nma\n.\n', "Line 3.*align it"),
