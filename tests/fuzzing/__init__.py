@@ -15,7 +15,7 @@ def case(subject, seed):
 
 def is_read(subject, data, folder):
     """False if the file is refused with a message. Any other failure is raised."""
-    path = folder / subject.file_name
+    path = folder / subject.file_name.rpartition("/")[2]
     path.write_bytes(data)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")

@@ -55,7 +55,7 @@ def main():
                     if (place := _place(error)) not in faults:
                         faults.add(place)
                         options.keep.mkdir(parents=True, exist_ok=True)
-                        (options.keep / f"{seed}-{subject.file_name}").write_bytes(data)
+                        (options.keep / f"{seed}-{subject.file_name}".replace("/", "-")).write_bytes(data)
                         print(f"{seed}-{subject.file_name}: {place}: {error!s:.100}", flush=True)
                 signal.setitimer(signal.ITIMER_PROF, 0)
     print(f"{len(chosen) * options.cases} cases from {len(chosen)} files, {len(faults)} faults")

@@ -109,7 +109,7 @@ def _f0_files():
     yield "a.hz", _frames("", "{hz}"), _read_f0
     yield "a.f0_ascii", _frames("", "{hz} {voiced} 1 1"), _read_f0
     for number, (name, _, content, options) in enumerate(FILES):
-        yield f"program{number}-{name}", content, partial(_read_f0, **options)
+        yield f"program{number}/{name}", content, partial(_read_f0, **options)
 
 
 def _elan():
