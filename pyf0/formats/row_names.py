@@ -20,7 +20,8 @@ _ENDINGS = {
     *DOCUMENT_SUFFIXES,
     ".textgrid",
 }
-_ANY_ENDINGS = re.compile(r"(\.[a-z]\w{1,9}){1,3}$")
+# EMU, Sonic Annotator and PENN add to the stem as well.
+_ANY_ENDINGS = re.compile(r"(_annot\.json|_vamp_.*|-pitch(\.pt)?|(\.[a-z]\w{1,9}){1,3})$")
 _WHOLE_NUMBER = re.compile(r"(\d+)(?:[.,]0+)?")
 _LONGEST_PATH = 1000  # characters; a longer cell is prose
 

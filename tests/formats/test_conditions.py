@@ -63,6 +63,8 @@ def test_the_table_is_found_in_whatever_surrounds_it(text, tmp_path):
         (named("{}.0"), '"7.0" as 007'),
         (named("'00{}"), "as 007"),
         (named("00{}.f0.csv"), "as 007"),
+        (named("00{}_annot.json"), "as 007"),
+        (named("00{}_vamp_pyin_pyin_smoothedpitchtrack.csv"), "as 007"),
         ("Focus study,spring,2024\nAufnahme,speaker,focus\n" + BODY, "Line 2 was taken as the header"),
         ("speaker,take,focus\na,007,narrow\nb,008,broad\n", 'column 2, "take"'),
         ("file,speaker,focus,\n007,a,narrow,x\n008,b,broad,y\n", "Column 4 has no heading"),
