@@ -46,7 +46,9 @@ def serve(prefix: str, protocol: int) -> Answer:
             getattr(import_module(f".{_MODULES[request.command]}", __name__), request.command)(
                 request, answer
             )
-        answer.tell(str(warning.message) for warning in caught if warning.category is Pyf0Warning)
+        answer.tell(
+            dict.fromkeys(str(warning.message) for warning in caught if warning.category is Pyf0Warning)
+        )
     except Exception as error:
         if os.environ.get("PYF0_TRACEBACK") and not isinstance(error, Pyf0Error):
             import traceback

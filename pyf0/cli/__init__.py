@@ -7,6 +7,7 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
+from functools import partial
 from importlib import import_module
 from typing import Any
 
@@ -52,8 +53,11 @@ def run(arguments: Sequence[str]) -> int:
     return int(getattr(module, f"{command}_command")(list(arguments[1:])))
 
 
-def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    print(f"pyf0: {message}", file=sys.stderr)
+def _show_warning(shown: set[str], message: Warning | str, *_: Any, **__: Any) -> None:
+    """Once, though a table may be read for its conditions and again for its speakers."""
+    if str(message) not in shown:
+        shown.add(str(message))
+        print(f"pyf0: {message}", file=sys.stderr)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -61,7 +65,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", Pyf0Warning)
-            warnings.showwarning = _show_warning
+            warnings.showwarning = partial(_show_warning, set())
             return run(sys.argv[1:] if arguments is None else arguments)
     except KeyboardInterrupt:
         print("pyf0: Interrupted. Run the same command again to go on.", file=sys.stderr)

@@ -3,6 +3,7 @@ import zipfile
 
 import pytest
 from openpyxl import Workbook
+from support import melody, save_track
 
 from pyf0 import Pyf0Error
 from pyf0.batch.speakers import assign
@@ -155,3 +156,10 @@ def test_other_workbooks_get_a_way_out(tmp_path):
     for name, cause in (("c.ods", "LibreOffice"), ("c.xls", "old Excel"), ("cut.xlsx", "cannot be read")):
         with pytest.raises(Pyf0Error, match=f"{cause}.*as .xlsx or CSV"):
             assign(NAMES, f"{tmp_path / name}:speaker")
+
+
+def test_a_note_is_shown_once_though_the_table_is_read_twice(cli, tmp_path):
+    save_track(tmp_path / "007.PitchTier", *melody())
+    table = saved(tmp_path, named("{}"))
+    call = ["compare", tmp_path / "007.PitchTier", "-o", tmp_path / "out", "--models=momel", "--folds=0"]
+    assert cli(*call, "--conditions", table, "--groups=speaker").count("leading zeros") == 1
