@@ -127,7 +127,8 @@ def test_a_guessed_code_page_in_the_conditions_is_reported(cli, tmp_path):
         tmp_path / "c.csv",
     ]
     assert "c.csv: The text is not Unicode" in cli(*call)
-    assert "not Unicode" not in cli(*call, "--encoding", "cp1251")
+    assert "c.csv" not in cli(*call, "--encoding", "cp1251")
+    assert read_table(tmp_path / "comparison.tsv")[0]["speaker"] == "Анна"
     assert read_table(tmp_path / "comparison.tsv")[0]["speaker"] == "Анна"
 
 
