@@ -32,9 +32,7 @@ from .label_match import mismatch_findings
 from .label_times import labels_in_seconds
 from .own_contours import OWN_CONTOUR, OWN_CONTOUR_IGNORED, is_own_contour
 
-ENCODING = Option(
-    "encoding", str, None, "code page of text files that are not Unicode, such as cp1251 or gbk"
-)
+ENCODING = Option("encoding", str, None, "code page of non-Unicode text files, such as cp1251 or gbk")
 CHANNEL = Option("channel", int, None, "channel of the sound to use, from 1; their mean by default", low=1)
 INPUT_OPTIONS = (CHANNEL, ENCODING, *WITHIN_OPTIONS, *TRACKING_OPTIONS, *TABLE_OPTIONS)
 
