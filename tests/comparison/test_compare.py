@@ -132,13 +132,14 @@ def test_a_guessed_code_page_in_the_conditions_is_reported(cli, tmp_path):
     assert read_table(tmp_path / "comparison.tsv")[0]["speaker"] == "Анна"
 
 
-def test_a_model_from_another_package_is_fitted_listed_and_compared(tmp_path):
+def test_a_model_from_another_package_is_fitted_listed_and_compared(tmp_path, monkeypatch):
     """The package is the manual's own example."""
     from support import ROOT
 
     (tmp_path / "flat.py").write_text(
         (ROOT / "docs/architecture.md").read_text().split("```python")[1].split("```")[0]
     )
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
     (tmp_path / "flat-1.dist-info").mkdir()
     (tmp_path / "flat-1.dist-info/METADATA").write_text("Name: flat\nVersion: 1\n")
     (tmp_path / "flat-1.dist-info/entry_points.txt").write_text("[pyf0.models]\nflat = flat:Flat\n")
