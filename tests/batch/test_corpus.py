@@ -248,10 +248,11 @@ def test_shards_with_different_settings_are_not_merged(cli, corpus, tmp_path):
 
 def test_no_table_is_passed_over_in_silence(cli, corpus, tmp_path):
     frames = "".join(f"'x';{0.01 * n:.2f};{100 + n}\n" for n in range(30))
-    (corpus / "smile.csv").write_text("name;frameTime;F0final\n" + frames)
+    (corpus / "smile.csv").write_text("name;tijd;toonhoogte\n" + frames)
     (corpus / "speakers.csv").write_text("name,age\nanna,31\n")
     printed = cli("fit", "am", corpus, "-o", tmp_path / "out", status=1)
-    assert "smile.csv: It has 3 columns" in printed and f"Skipped {corpus / 'speakers.csv'}" in printed
+    assert "smile.csv: " in printed and "Give --time-column and --f0-column" in printed
+    assert f"Skipped {corpus / 'speakers.csv'}" in printed
 
 
 def test_a_recording_and_its_track_in_another_folder_count_once(cli, tmp_path):
