@@ -132,6 +132,7 @@ class Layout:
     labelled: bool = False
     bare: bool = False
     called: str = ""  # what people call the rows, if not by the key
+    abutting: bool = False  # intervals never overlap, and an edit moves a shared boundary for both
 
     @property
     def noun(self) -> str:

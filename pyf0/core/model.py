@@ -76,6 +76,7 @@ class Model(ABC):
     # The options that Praat's form shows, in order, each with its label ("" for its name). None shows the first few.
     form: ClassVar[Mapping[str, str] | None] = None
     menu_name: str = ""  # what follows "Fit" in Praat's menu, if not the title
+    given: tuple[str, ...] = ()  # the rows' times and values that a fit takes as they are
 
     def conflict(self, settings: Settings) -> str | None:
         """Why these options cannot go together, if they cannot."""
@@ -134,6 +135,41 @@ class Model(ABC):
         return copy.deepcopy(parameters) | {
             name: value for name, value in values.items() if name in parameters
         }
+
+    def reach(self, parameters: Parameters, key: str) -> Array:
+        """For each row of `parameters[key]`, the start and end of the stretch in which it bears on the contour.
+
+        The rows that reach into a stretch must be enough to give the contour there. An edit then costs as little
+        in a long recording as in a short one.
+        """
+        return np.tile([-np.inf, np.inf], (len(parameters[key]), 1))
+
+    def tidied(self, parameters: Parameters, key: str, placed: Sequence[int]) -> Parameters:
+        """Edited parameters, with what follows from the rows made true again. No given row may be changed in place.
+
+        `placed` holds the indices of the rows that are new, have moved, or follow a deleted one.
+        """
+        return parameters
+
+    def parted(self, layout: Layout, row: Row, time: float) -> tuple[Row, Row]:
+        """The two rows that the editor makes of one: an interval cut at `time`, or a point and its twin there."""
+        if len(layout.times) == 1:
+            return row, row | {layout.times[0]: time}
+        return row | {layout.times[1]: time}, row | {layout.times[0]: time}
+
+    def joined(self, layout: Layout, first: Row, second: Row) -> Row:
+        """The row that the editor makes of two: their mean, in which a longer interval counts for more."""
+        start, end = layout.times[0], layout.times[-1]
+        lengths = [row[end] - row[start] or 1.0 for row in (first, second)]
+        names = [start, *(item.name for item in layout.fields if item.required and not item.choices)]
+        both = first | {
+            name: float(np.average([first[name], second[name]], weights=lengths)) for name in names
+        }
+        if start != end:
+            both |= {start: first[start], end: max(first[end], second[end])}
+        if layout.labelled:
+            both["label"] = " ".join(dict.fromkeys([first["label"], second["label"]])).strip()
+        return both
 
     def rows(self, parameters: Parameters) -> list[Row]:
         """One row for each command or target, with the global values repeated in each."""

@@ -29,6 +29,8 @@ from .flags import fit_findings
 from .inputs import INPUT_OPTIONS, Recording, load
 from .within import between_targets, confined, fit_apart
 
+OUTSIDE_NOTE = "voiced frames lie outside the modelled stretches and are not in the error."
+
 
 def settings_for(model: Model, options: Settings) -> dict[str, Any]:
     settings = resolve((*model.options, *INPUT_OPTIONS), options)
@@ -139,9 +141,7 @@ def fit_utterance(
     notes = [*utterance.notes, *estimate.notes]
     notes += watched.notes(model.options, "this fit" if start is None else "a refit", inherited)
     if metrics.n_outside:
-        notes.append(
-            f"{metrics.n_outside} voiced frames lie outside the modelled stretches and are not in the error."
-        )
+        notes.append(f"{metrics.n_outside} {OUTSIDE_NOTE}")
     unused = () if utterance.tracked else [option.name for option in TRACKING_OPTIONS]
     used = {name: value for name, value in settings.items() if name not in unused}
     if "tracker" in used and utterance.tracking:

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..core.findings import Finding, found
 from ..core.fit import Fit
+from ..core.metrics import Metrics
 from ..core.units import FRAME_STEP, Array, to_semitones
 
 _JUMP_ST = 9.0  # from one frame to the next
@@ -35,7 +36,9 @@ def fit_findings(fit: Fit, set_aside: Array) -> list[Finding]:
     if voiced < _FEW_FRAMES or voiced * FRAME_STEP < _LITTLE_VOICING * seconds:
         text = f"Only {voiced * FRAME_STEP:.2f} of {seconds:.2f} s are voiced, so the fit rests on little."
         findings.append(Finding("little_voicing", text))
-    if metrics.rmse_st > _HIGH_ERROR_ST:
-        text = f"The error is over {_HIGH_ERROR_ST} st. Look at the picture: the track or the model is off."
-        findings.append(Finding("high_error", text))
-    return findings
+    return findings + error_findings(metrics)
+
+
+def error_findings(metrics: Metrics) -> list[Finding]:
+    text = f"The error is over {_HIGH_ERROR_ST} st. Look at the picture: the track or the model is off."
+    return [Finding("high_error", text)] if metrics.rmse_st > _HIGH_ERROR_ST else []

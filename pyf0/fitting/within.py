@@ -63,6 +63,16 @@ def _utterance_on(clock: Clock, utterance: Utterance) -> Utterance:
     )
 
 
+def with_fresh_profile(parameters: Parameters, contour: Contour) -> Parameters:
+    """The parameters with their microprosodic profile, if they have one, taken again."""
+    if "microprosody" not in parameters:
+        return parameters
+    from ..models.momel.model import profile
+
+    targets = [[row["time"], row.get("target_hz", row["hz"])] for row in parameters["targets"]]
+    return parameters | {"microprosody": profile(contour, np.array(targets))}
+
+
 def _estimate_on(clock: Clock, model: Model, estimate: Estimate, contour: Contour) -> Estimate:
     parameters = dict(estimate.parameters)
     for layout in model.layouts:
@@ -71,11 +81,7 @@ def _estimate_on(clock: Clock, model: Model, estimate: Estimate, contour: Contou
         ]
     if "spans" in parameters:
         parameters["spans"] = clock(parameters["spans"]).tolist()
-    if "microprosody" in parameters:
-        from ..models.momel.model import profile
-
-        targets = [[row["time"], row.get("target_hz", row["hz"])] for row in parameters["targets"]]
-        parameters["microprosody"] = profile(contour, np.array(targets))
+    parameters = with_fresh_profile(parameters, contour)
     tiers = tuple(_tier_on(clock, tier) for tier in estimate.tiers)
     return replace(estimate, parameters=parameters, set_aside=clock(estimate.set_aside), tiers=tiers)
 

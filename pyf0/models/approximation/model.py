@@ -82,7 +82,9 @@ class Approximation(Model):
             Field("hold_end", required=False, low=0),
             Field("flag", required=False, choices=("short", "unvoiced")),
         )
-        self.layouts = (Layout("targets", f"{self.name}-targets", ("start", "end"), fields, labelled=True),)
+        self.layouts = (
+            Layout("targets", f"{self.name}-targets", ("start", "end"), fields, labelled=True, abutting=True),
+        )
 
     def conflict(self, settings: Settings) -> str | None:
         if settings["move_boundaries"] and settings["method"] != "joint":

@@ -1,0 +1,1 @@
+"""Correcting a fit and its track, one step at a time. No window is needed."""

@@ -1,0 +1,123 @@
+"""Putting changed rows into a fit. Only the stretch that they bear on is checked and synthesised again."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...core.errors import Pyf0Error
+from ...core.findings import Span
+from ...core.labels import Layout, Row
+from ...core.model import Model, Parameters
+from ...core.units import HIGHEST_HZ, LOWEST_HZ, SAME_TIME, Array
+from ..contours import contour_at
+from .scoring import scored
+from .work import Item, Work
+
+Reaches = dict[str, Array]
+Places = dict[str, list[int]]  # for each list of rows, the indices of some
+
+
+def layout_of(model: Model, key: str) -> Layout:
+    for layout in model.layouts:
+        if layout.key == key:
+            return layout
+    raise Pyf0Error(f"{model.title} has no {key.replace('_', ' ')}.")
+
+
+def row_of(work: Work, item: Item) -> Row:
+    rows = work.parameters[layout_of(work.model, item.key).key]
+    if not 0 <= item.index < len(rows):
+        raise Pyf0Error("That command or target is gone. Choose another.")
+    return rows[item.index]
+
+
+def reaches_of(model: Model, parameters: Parameters) -> Reaches:
+    return {layout.key: model.reach(parameters, layout.key) for layout in model.layouts}
+
+
+def hull(spans: Iterable[Array]) -> Span:
+    """From the first start to the last end, and a hair more."""
+    every = np.reshape(list(spans), (-1, 2))
+    return float(every.min()) - 2 * SAME_TIME, float(every.max()) + 2 * SAME_TIME
+
+
+def bearing_on(reaches: Reaches, stretch: Span) -> Places:
+    """The rows that are enough to give the contour in this stretch."""
+    return {
+        key: np.flatnonzero((reach[:, 1] >= stretch[0]) & (reach[:, 0] <= stretch[1])).tolist()
+        for key, reach in reaches.items()
+    }
+
+
+def part_of(parameters: Parameters, places: Places) -> Parameters:
+    return parameters | {key: [parameters[key][index] for index in own] for key, own in places.items()}
+
+
+def _usable(model: Model, parameters: Parameters, times: Array) -> Array:
+    hz = contour_at(model, parameters, times)
+    wild = np.flatnonzero((hz < LOWEST_HZ) | (hz > HIGHEST_HZ))
+    if wild.size:
+        raise Pyf0Error(
+            f"That would take F0 to {hz[wild[0]]:.0f} Hz at {times[wild[0]]:.2f} s. Give a milder value."
+        )
+    return hz
+
+
+def with_parameters(work: Work, parameters: Parameters) -> Work:
+    """For a change that bears on the whole recording, such as a turned knob. The rows keep their places."""
+    checked = work.model.check(parameters)
+    modelled = _usable(work.model, checked, work.track.times)
+    return replace(scored(work, checked, work.track, modelled), fit_edited=True)
+
+
+def _require_unlocked(work: Work, key: str, indices: Iterable[int]) -> None:
+    for index in indices:
+        if Item(key, index) in work.locked:
+            time = work.parameters[key][index][layout_of(work.model, key).times[0]]
+            raise Pyf0Error(f"That would change what is locked at {time:.2f} s. Unlock it first.")
+
+
+def revised(
+    work: Work, key: str, changes: Mapping[int, Row | None], new: Sequence[Row] = ()
+) -> tuple[Work, dict[int, Item]]:
+    """The work with rows changed, deleted (None) or added, and where each of those now is.
+
+    New rows are numbered on from the last old one.
+    """
+    model, old = work.model, work.parameters[key]
+    layout = layout_of(model, key)
+    _require_unlocked(work, key, changes)
+    numbered = dict(enumerate([*old, *new])) | dict(changes)
+    kept = {number: row for number, row in numbered.items() if row is not None}
+    order = sorted(kept, key=lambda number: kept[number][layout.times[0]])
+    place = {number: index for index, number in enumerate(order)}
+    touched = [number for number in (*changes, *range(len(old), len(numbered))) if number in kept]
+
+    def is_placed_anew(number: int) -> bool:
+        return number >= len(old) or any(old[number][time] != kept[number][time] for time in layout.times)
+
+    placed = [number for number in touched if is_placed_anew(number)]
+    after_gaps = [number + 1 for number in changes if number not in kept and number + 1 in kept]
+    rows = [kept[number] for number in order]
+    if not rows:
+        model.check(work.parameters | {key: []})  # says so if the model needs one
+    parameters = model.tidied(work.parameters | {key: rows}, key, [place[n] for n in placed + after_gaps])
+
+    reach_before, reaches = model.reach(work.parameters, key), reaches_of(model, parameters)
+    stretch = hull([*reach_before[list(changes)], *reaches[key][[place[n] for n in touched + after_gaps]]])
+    places = bearing_on(reaches, stretch)
+    part = model.check(part_of(parameters, places))
+    for name, indices in places.items():
+        parameters[name] = list(parameters[name])
+        for index, row in zip(indices, part[name], strict=True):
+            parameters[name][index] = row
+    frames = slice(*np.searchsorted(work.track.times, stretch))
+    modelled = work.modelled().copy()
+    modelled[frames] = _usable(model, part, work.track.times[frames])
+
+    locked = frozenset(Item(key, place[item.index]) if item.key == key else item for item in work.locked)
+    work = replace(scored(work, parameters, work.track, modelled), locked=locked, fit_edited=True)
+    return work, {number: Item(key, place[number]) for number in touched}
