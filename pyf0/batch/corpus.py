@@ -25,8 +25,11 @@ from ..fitting.recordings import TEXTGRID_UNUSED
 from ..formats.files import PARTIAL_SUFFIX, write_each, write_text
 from ..formats.tables import columns_of, write_table
 from ..models import fitting_models, get_model
+from .corrections import REVIEW_COLUMNS
 from .discovery import Job, find_jobs
+from .gathering import follow_renamed, take_in_textgrids
 from .keeping import STATE_FOLDER, careful_writing
+from .last_runs import remember_run
 from .pooling import Pooling, with_speakers, write_speakers
 from .records import Outputs, Resumable, Tables
 from .rows import absolute
@@ -36,6 +39,7 @@ from .tasks import OUTPUT_OPTIONS, check_exports, fit_task, pitch_task
 from .workers import Failure, Workers, run_all
 
 Inputs = str | Path | Sequence[str | Path]
+FIT_TABLES = ("summary", "parameters", "contours")
 _ABANDONED_SECONDS = 600
 
 
@@ -77,10 +81,17 @@ class Run:
         last = ["f0_source", "error"] if table == "summary" else []
         first = ["file", "status"] if table == "summary" else ["file"]
         first += ["speaker"] if any(job.speaker for job in self.jobs) else []
+        columns = list(dict.fromkeys([*first, *columns_of(good), *last]))
+        # These come last, so that scripts which count columns find theirs in place.
+        columns.sort(key=lambda column: column in REVIEW_COLUMNS)
         with careful_writing() as claim:
-            write_table(
-                claim(path), self.rows(table), list(dict.fromkeys([*first, *columns_of(good), *last]))
-            )
+            write_table(claim(path), self.rows(table), columns)
+
+    def write_fit_tables(self, suffix: str) -> None:
+        folder, model = self.task.folder, self.task.label
+        write_each(
+            partial(self.write, table, folder / f"{model}.{table}{suffix}.tsv") for table in FIT_TABLES
+        )
 
 
 def run_jobs(
@@ -128,11 +139,11 @@ def run_fits(
     choice = {option.name: settings.pop(option.name) for option in SPEAKER_OPTIONS}
     given = [name for name, value in options.items() if value is not None]
     jobs, speakers = with_speakers(jobs, corpus, choice, Pooling(model, settings, given, folder), workers)
+    follow_renamed(folder, model, corpus)
+    take_in_textgrids(folder, model, jobs)
     run = run_jobs(partial(fit_task, model, settings), jobs, folder, model, settings, workers)
-    writers = [
-        partial(run.write, table, folder / f"{model}.{table}{suffix}.tsv")
-        for table in ("summary", "parameters", "contours")
-    ]
+    remember_run(folder, model, suffix, settings, jobs, run.results)
+    writers = [partial(run.write_fit_tables, suffix)]
     speaker_table = folder / f"{model}.speakers{suffix}.tsv"
     write_each([*writers, partial(write_speakers, speakers, speaker_table, choice["speakers"] is not None)])
     if suffix:

@@ -13,6 +13,7 @@ from ..core.errors import Pyf0Error, blaming
 from ..core.labels import Row
 from ..core.version import VERSION
 from ..formats.files import change_file, check_readable, is_one_of, write_text
+from .corrections import Corrections
 from .discovery import Job
 from .keeping import STATE_FOLDER, Keeper, checksum
 
@@ -61,6 +62,16 @@ def _read_record(path: Path) -> dict[str, Any]:
         return {}
 
 
+def _record_name(job: Job) -> str:
+    return hashlib.sha256(job.name.encode(errors="replace")).hexdigest()[:24] + ".record"
+
+
+def was_written(folder: Path, job: Job, name: str) -> bool:
+    """Whether the output of this name is as some command left it."""
+    records = (folder / STATE_FOLDER).glob(f"*/{_record_name(job)}")
+    return checksum(folder / name) in (_read_record(path).get("outputs", {}).get(name) for path in records)
+
+
 @dataclass(frozen=True)
 class Resumable:
     """A job's work, skipped when its inputs, settings and outputs are as they were."""
@@ -71,8 +82,7 @@ class Resumable:
     settings: dict[str, Any]
 
     def record_path(self, job: Job) -> Path:
-        key = hashlib.sha256(job.name.encode(errors="replace")).hexdigest()[:24]
-        return self.folder / STATE_FOLDER / self.label / f"{key}.record"
+        return self.folder / STATE_FOLDER / self.label / _record_name(job)
 
     def read(self, job: Job) -> dict[str, Any]:
         return _read_record(self.record_path(job))
@@ -90,7 +100,8 @@ class Resumable:
             with blaming(path):
                 check_readable(path)
         contents = [(str(path.absolute()), checksum(path)) for path in job.inputs]
-        basis = [VERSION, self.settings, contents]
+        corrections = Corrections(self.folder, job.name).stamp(self.label)
+        basis = [VERSION, self.settings, contents, corrections]
         if job.speaker:
             # How many files the constants rest on changes no fit.
             basis.append(asdict(replace(job.speaker, n_used=0)))
@@ -118,7 +129,6 @@ class Resumable:
             if outputs.is_unchanged(stale) and not outputs.is_input(self.folder / stale):
                 change_file(self.folder / stale, (self.folder / stale).unlink)
         written = {name: checksum(self.folder / name) for name in outputs.names}
-        write_text(
-            self.record_path(job), json.dumps({"signature": signature, "outputs": written, "tables": tables})
-        )
+        record = {"signature": signature, "corrections": corrections, "outputs": written, "tables": tables}
+        write_text(self.record_path(job), json.dumps(record))
         return False

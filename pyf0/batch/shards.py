@@ -51,7 +51,7 @@ def _speaker_rows(shards: Iterable[Path]) -> list[dict[str, str]]:
     return [by_name[name] for name in sorted(by_name)]
 
 
-def _merge(shards: list[Path], merged: Path) -> None:
+def merge_tables(shards: list[Path], merged: Path) -> None:
     def rows() -> Iterable[dict[str, str]]:
         return _speaker_rows(shards) if merged.stem.endswith(_SPEAKERS) else _rows_of(shards)
 
@@ -120,7 +120,7 @@ def merge_shards(folder: str | Path) -> list[Path]:
         if name.endswith(".summary") and speakers not in groups:
             withdraw(Path(folder) / f"{speakers}.tsv")
     write_each(
-        partial(_merge, [shards[key] for key in sorted(shards)], Path(folder) / f"{name}.tsv")
+        partial(merge_tables, [shards[key] for key in sorted(shards)], Path(folder) / f"{name}.tsv")
         for name, shards in groups.items()
     )
     return [Path(folder) / f"{name}.tsv" for name in groups]

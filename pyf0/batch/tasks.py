@@ -25,6 +25,8 @@ from ..formats.praat_text import format_pitch_tier
 from ..formats.tables import plain_cell
 from ..models import get_model
 from ..prepare.frames import require_voicing
+from .corrected import Corrected, corrections_for, held_fit
+from .corrections import Corrections
 from .discovery import Job
 from .records import Outputs, Tables
 from .rows import absolute, contour_rows, summary_row
@@ -139,11 +141,35 @@ def sources(job: Job, recording: Recording) -> dict[str, Any]:
     }
 
 
-def fit_task(model: str, settings: Settings, job: Job, outputs: Outputs) -> Tables:
+def with_corrections(
+    output: Path, job: Job, recording: Recording, model: str | None = None
+) -> tuple[Recording, Corrected]:
+    """The recording with the track that the user corrected in this output folder, and the `model`'s verdict."""
+    corrected = corrections_for(output, job, recording.utterance.contour, model)
+    return replace(recording, utterance=corrected.applied(recording.utterance)), corrected
+
+
+def _fit_of_job(model: str, settings: Settings, job: Job, output: Path) -> tuple[Fit, Recording, Corrected]:
+    """The fit that the user edited or accepted, and else a new one."""
+    check = Corrections(output, job.name).check(model)
+    if check and check.holds_fit:
+        # It is read as it was then, so that the fit meets the same track and stretches.
+        then: dict[str, Any] = dict(check.fit.settings)
+        then["encoding"] = settings["encoding"] or then.get("encoding")
+        recording, corrected = with_corrections(output, job, load_job(job, then), model)
+        if corrected.check:
+            now = job.speaker.applied(settings, job.is_tracked) if job.speaker else settings
+            return held_fit(check, recording.utterance, now), recording, corrected
     chosen = get_model(model)
     recording, settings = load_as_speaker(job, settings)
+    recording, corrected = with_corrections(output, job, recording, model)
     fit = fit_utterance(chosen, recording.utterance, pick((*chosen.options, *INPUT_OPTIONS), settings))
-    if settings["support"]:
+    return fit, recording, corrected
+
+
+def fit_task(model: str, settings: Settings, job: Job, outputs: Outputs) -> Tables:
+    fit, recording, corrected = _fit_of_job(model, settings, job, outputs.folder)
+    if settings["support"] and not fit.support_checksum:
         fit = with_support(fit, recording.utterance)
     with blaming(job.source):
         contours = contour_rows(fit, settings)
@@ -151,9 +177,9 @@ def fit_task(model: str, settings: Settings, job: Job, outputs: Outputs) -> Tabl
         fit, outputs, voice_of_job(job, recording, settings) if settings["resynthesize"] else None, settings
     )
     return {
-        "summary": [summary_row(fit) | sources(job, recording)],
-        "parameters": parameter_rows(fit),
-        "contours": contours,
+        "summary": [summary_row(fit) | sources(job, recording) | corrected.cells],
+        "parameters": [row | corrected.cells for row in parameter_rows(fit)],
+        "contours": [row | corrected.cells for row in contours],
         "report": [{"text": "\n".join(report_lines(replace(fit, name=job.name)))}],
     }
 

@@ -13,7 +13,7 @@ from ..batch.discovery import Job, find_jobs
 from ..batch.keeping import careful_writing, checksum, keep_table
 from ..batch.records import Outputs, Tables
 from ..batch.speakers import HOW, assign_jobs
-from ..batch.tasks import load_job, sources, voice_of_job, write_job_fit
+from ..batch.tasks import load_job, sources, voice_of_job, with_corrections, write_job_fit
 from ..batch.workers import Workers
 from ..core.errors import blaming, warn
 from ..core.labels import Row
@@ -66,7 +66,7 @@ def _sounds_for_page(comparison: Comparison, voice: Voice) -> dict[str, Any]:
 
 
 def _compare_task(settings: Settings, shown: frozenset[str], job: Job, outputs: Outputs) -> Tables:
-    recording = load_job(job, settings)
+    recording, _ = with_corrections(outputs.folder, job, load_job(job, settings))
     comparison = compare_utterance(recording.utterance, settings)
     is_heard = settings["resynthesize"] or job.name in shown
     voice = voice_of_job(job, recording, settings) if is_heard else None

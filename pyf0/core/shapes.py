@@ -129,7 +129,9 @@ if TYPE_CHECKING:
     # A TypedDict would refuse the keys of a model from another package, so these type the keys that they know.
     _GlobalNumber = Literal["fb", "alpha", "beta", "gamma", "key", "range", "sag", "smoothing"]
     _GlobalText = Literal["method", "coding", "interpolation", "placement"]
-    _SummaryText = Literal["file", "status", "model", "flags", "notes", "f0_source", "error"]
+    _SummaryText = Literal[
+        "file", "status", "model", "flags", "notes", "f0_source", "error", "review", "edited"
+    ]
     _SummaryCount = Literal["n_parameters", "n_frames", "n_set_aside", "n_outside"]
     _SummaryNumber = Literal[
         "duration", "rmse_st", "rmse_hz", "correlation", "rmse_st_kept", "rmse_hz_kept", "correlation_kept"
