@@ -225,6 +225,10 @@ class Answer:
         )
         self.tell(f"  Warning: {note}" for note in plan.notes)
 
+    def screen(self, table: str) -> None:
+        """The editor's strokes, for the Demo window."""
+        self.do("screen", file=self._file(table))
+
     def hum(self, fit: Fit) -> None:
         self.do("hum", file=self._file(praat_text.format_pitch_tier(dense_contour(fit))))
 

@@ -1,0 +1,1 @@
+"""The editor in Praat's Demo window."""

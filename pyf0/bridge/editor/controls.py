@@ -1,0 +1,175 @@
+"""The editor's buttons and side rows: where they lie, how they look, and what a click on them means."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ...core.tiers import Interval
+from ...fitting.editing.items import Shown
+from ...fitting.editing.work import Item
+from .sheet import BLACK, CHOSEN, CHOSEN_LIGHT, GREY, RULE, WHITE, Box, Stroke, shortened, text_width
+from .view import View
+
+_FACE, _DISABLED_FACE, _KEY = "#e4e7eb", "#f6f6f6", "#0060a0"
+_LEFT, _RIGHT = 0.6, 99.4
+_ROW, _ROW_GAP = 3.8, 0.6  # the pitch of rows of controls, and the space between them
+_PADDING, _KEY_GAP, _BUTTON_GAP, _GROUP_GAP = 0.45, 0.45, 0.25, 1.2
+_STEPPER = 1.9  # the width of a minus or plus button
+
+
+class Button(NamedTuple):
+    action: str
+    label: str
+    key: str = ""
+    enabled: bool = True
+
+
+class ButtonGroup(NamedTuple):
+    name: str
+    buttons: Sequence[Button]
+
+
+class SideRow(NamedTuple):
+    """A `knob`, one that is `tied` to others, or a `rule`, whose value is "on" or "off"."""
+
+    name: str
+    value: str
+    kind: str = "knob"
+
+
+class Hit(NamedTuple):
+    """What lies under a click. `panel` is empty where nothing does.
+
+    "wave", "f0", "items", "tier" and "scroll" have a `time`. "f0" has a `value` in Hz, and "items" the layout's
+    key in `field`; both may have an `item`. "button", "row" and "field" have an `action`.
+    """
+
+    panel: str = ""
+    time: float = 0.0
+    value: float = 0.0
+    item: Item | None = None
+    edge: str = ""
+    interval: Interval | None = None
+    action: str = ""
+    row: int = -1
+    field: str = ""
+
+
+class Control(NamedTuple):
+    box: Box
+    hit: Hit
+    strokes: list[Stroke]
+
+
+def _button_width(button: Button) -> float:
+    key_width = _KEY_GAP + text_width(button.key) if button.key else 0.0
+    return 2 * _PADDING + text_width(button.label) + key_width
+
+
+def _button(button: Button, box: Box) -> Control:
+    face, ink, key_ink = (_FACE, BLACK, _KEY) if button.enabled else (_DISABLED_FACE, RULE, RULE)
+    strokes = [
+        box.filled(face),
+        Stroke("left", box.left + _PADDING, box.middle, colour=ink, text=button.label),
+        Stroke("right", box.right - _PADDING, box.middle, colour=key_ink, text=button.key),
+    ]
+    # A grey button answers too, so that the editor can say what it needs.
+    return Control(box, Hit("button", action=button.action), strokes)
+
+
+def button_bar(groups: Sequence[ButtonGroup]) -> list[Control]:
+    """Rows of buttons at the foot of the window. A group is only broken if it is longer than a row."""
+    placed: list[tuple[int, float, float, Button | str]] = []
+    row, x = 0, _LEFT
+    for name, buttons in groups:
+        parts: list[tuple[float, Button | str]] = [(text_width(name) + _BUTTON_GAP, name)] if name else []
+        parts += [(_button_width(button), button) for button in buttons]
+        if x > _LEFT and x + sum(width + _BUTTON_GAP for width, _ in parts) > _RIGHT:
+            row, x = row + 1, _LEFT
+        for width, part in parts:
+            if x + width > _RIGHT:
+                row, x = row + 1, _LEFT
+            placed.append((row, x, x + width, part))
+            x += width + _BUTTON_GAP
+        x += _GROUP_GAP
+    controls = []
+    for own_row, left, right, part in placed:
+        bottom = _ROW_GAP + (row - own_row) * _ROW
+        box = Box(left, right, bottom, bottom + _ROW - _ROW_GAP)
+        if isinstance(part, Button):
+            controls.append(_button(part, box))
+        else:
+            controls.append(Control(box, Hit(), [Stroke("left", left, box.middle, colour=GREY, text=part)]))
+    return controls
+
+
+def _small_button(box: Box, label: str, hit: Hit, face: str = _FACE) -> Control:
+    return Control(box, hit, [box.filled(face), Stroke("centre", box.centre, box.middle, text=label)])
+
+
+def _caption(box: Box, text: str, colour: str = BLACK) -> Control:
+    stroke = Stroke("left", box.left, box.middle, colour=colour, text=shortened(text, box.width))
+    return Control(box, Hit(), [stroke])
+
+
+def _value_row(box: Box, row: SideRow, hit: Hit, is_active: bool, typed: str) -> list[Control]:
+    """A name and a value, with minus and plus, or with a rule's switch."""
+    body = box._replace(right=box.right - 2 * (_STEPPER + _BUTTON_GAP))
+    rest = box._replace(left=body.right + _BUTTON_GAP)
+    value = "" if row.kind == "rule" else f"{typed}|" if is_active and typed else row.value
+    value = shortened(value, body.width - 2)
+    name = shortened(row.name, body.width - text_width(value) - 1)
+    strokes = [body.filled(WHITE if typed else CHOSEN_LIGHT), body.framed(CHOSEN)] if is_active else []
+    strokes += [
+        Stroke("left", body.left + 0.3, box.middle, text=name),
+        Stroke("right", body.right - 0.3, box.middle, text=value),
+    ]
+    controls = [Control(body, hit._replace(action="select"), strokes)]
+    if row.kind == "rule":
+        face = CHOSEN_LIGHT if row.value == "on" else _FACE
+        return [*controls, _small_button(rest, row.value, hit._replace(action="toggle"), face)]
+    if row.kind == "tied":
+        return [*controls, _caption(rest, "tied", GREY)]
+    return [
+        *controls,
+        _small_button(rest._replace(right=rest.left + _STEPPER), "−", hit._replace(action="less")),
+        _small_button(rest._replace(left=rest.right - _STEPPER), "+", hit._replace(action="more")),
+    ]
+
+
+def _chosen_rows(
+    lines: list[Box], view: View, chosen: Shown, noun: str, values: dict[str, str]
+) -> list[Control]:
+    """Takes the lines that it needs."""
+    controls = [_caption(lines.pop(0), f"{noun} {chosen.item.index + 1}")]
+    for name, value in list(values.items())[: len(lines) - 1]:
+        hit = Hit("field", field=name, item=chosen.item)
+        controls += _value_row(lines.pop(0), SideRow(name, value), hit, name == view.field, view.typed)
+    facts = [] if chosen.support is None else [f"support {chosen.support:.0%}"]
+    if chosen.locked:
+        facts.append("locked")
+    return [*controls, _caption(lines.pop(0), ", ".join(facts), GREY)]
+
+
+def side_panel(
+    box: Box, view: View, rows: Sequence[SideRow], chosen: Shown | None, noun: str, values: dict[str, str]
+) -> list[Control]:
+    """The chosen item's values, and under them as many of the model's own rows as there is room for."""
+    tops = [box.top - _ROW * line for line in range(int(box.height / _ROW))]
+    lines = [box._replace(bottom=top - _ROW + _ROW_GAP, top=top) for top in tops]
+    controls = _chosen_rows(lines, view, chosen, noun, values) if chosen else []
+    if not rows or len(lines) < 2:
+        return controls
+    heading = lines.pop(0)
+    first = max(view.row, 0) // len(lines) * len(lines)
+    if len(rows) > len(lines):
+        following = first + len(lines) if first + len(lines) < len(rows) else 0
+        more = heading._replace(left=heading.right - 2 * _STEPPER - _BUTTON_GAP)
+        controls.append(_small_button(more, "More", Hit("row", action="select", row=following)))
+    controls.append(_caption(heading, "Whole model", GREY))
+    types_here = not (chosen and view.field)
+    for index, line in zip(range(first, len(rows)), lines, strict=False):
+        is_active = types_here and index == view.row
+        controls += _value_row(line, rows[index], Hit("row", row=index), is_active, view.typed)
+    return controls

@@ -1,0 +1,185 @@
+"""The editor's upper panels: the waveform, and the F0 as measured and as modelled."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...core.contour import DOUBTFUL_CONFIDENCE, Contour, runs
+from ...core.findings import DOUBTFUL_FLAGS, Finding, joined_spans
+from ...core.fit import Fit
+from ...core.model import Trace
+from ...core.tiers import index_within
+from ...core.units import Array
+from ...fitting.contours import chosen_times, described_times
+from ...models import get_model
+from .panels import LEFT, LINE, RIGHT, PitchAxis, TimeAxis
+from .sheet import GREY, Box, Stroke, text_width, through
+from .waveform import Waveform
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+MODEL, COMPONENT, KEPT = "#d55e00", "#0072b2", "#009e73"
+MEASURED, DOUBTFUL, _UNMEASURED, _WAVE, _GRID = "#333333", "#c58fe0", "#f3c9a8", "#556070", "#ececec"
+_COLUMNS = 1000  # about the panels' width in pixels
+_MOST_DOTS = 2500
+_MOST_PATHS = 25  # for one line; Praat takes a millisecond for each
+_HEADROOM = (
+    0.25  # octaves above and below the F0; also the step of the axis, which so seldom moves in an edit
+)
+_NEAR = 0.015  # s; the model counts as measured this close to a voiced frame
+_ROUND_HZ = (
+    100,
+    200,
+    400,
+    50,
+    800,
+    300,
+    150,
+    600,
+    75,
+    250,
+    500,
+    125,
+    175,
+    350,
+    60,
+    1000,
+    1500,
+    30,
+)  # best first
+
+
+def wave_strokes(waveform: Waveform, axis: TimeAxis, box: Box) -> list[Stroke]:
+    times, lows, highs = waveform.outline(axis.start, axis.end, _COLUMNS)
+    if not times.size:
+        return []
+    centre = float(np.mean(lows + highs)) / 2
+    scale = 0.46 * box.height / (max(centre - lows.min(), highs.max() - centre) or 1.0)
+    thinnest = 0.07  # so that silence is a line
+    upper = box.middle + scale * (highs - centre) + thinnest
+    lower = box.middle + scale * (lows - centre) - thinnest
+    x = axis.x(times)
+    return through("shape", np.concatenate([x, x[::-1]]), np.concatenate([upper, lower[::-1]]), _WAVE)
+
+
+def voiced_in(track: Contour, axis: TimeAxis) -> Contour:
+    first, last = np.searchsorted(track.times, (axis.start, axis.end))
+    return track.only(slice(first, last)).only_voiced()
+
+
+def _model_hz(fit: Fit, times: Array) -> Array:
+    with np.errstate(over="ignore", invalid="ignore"):
+        hz = get_model(fit.model).synthesize(fit.parameters, times)
+    return np.where(described_times(fit, times) & np.isfinite(hz) & (hz > 0), hz, np.nan)
+
+
+def pitch_axis(track: Contour, fit: Fit | None, axis: TimeAxis, box: Box) -> PitchAxis:
+    """Holds every frame in sight. It follows the model only where there is nothing else."""
+    hz = voiced_in(track, axis).hz
+    if not hz.size:
+        hz = track.hz[track.voiced]
+    if not hz.size and fit:
+        hz = _model_hz(fit, np.linspace(axis.start, axis.end, _COLUMNS))
+    hz = hz[np.isfinite(hz)] if np.isfinite(hz).any() else np.array([100.0, 200.0])
+    low = math.floor(math.log2(hz.min()) / _HEADROOM - 1) * _HEADROOM
+    high = math.ceil(math.log2(hz.max()) / _HEADROOM + 1) * _HEADROOM
+    return PitchAxis(2**low, 2**high, box)
+
+
+def pitch_scale(pitch: PitchAxis) -> list[Stroke]:
+    strokes, taken = [], [pitch.box.top - LINE / 2]
+    for hz in _ROUND_HZ:
+        y = float(pitch.y(hz))
+        if pitch.box.bottom + 1 < y and all(abs(y - other) > 1.3 * LINE for other in taken):
+            taken.append(y)
+            strokes.append(Stroke("line", LEFT, y, RIGHT, y, _GRID))
+            strokes.append(Stroke("right", LEFT - 0.4, y, colour=GREY, text=str(hz)))
+    return [*strokes, Stroke("right", LEFT - 0.4, taken[0], colour=GREY, text="F0 (Hz)")]
+
+
+def _dots(x: Array, y: Array, colour: str, size: float) -> list[Stroke]:
+    """Of dots that would cover each other one is drawn, so that a stray frame is never thinned away."""
+    cell = 0.1
+    while x.size > _MOST_DOTS:
+        _, kept = np.unique(np.rint(x / cell) * 1e4 + np.rint(y / (2 * cell)), return_index=True)
+        x, y, cell = x[kept], y[kept], cell * 1.5
+    return through("dots", x, y, colour, size)
+
+
+def doubtful_frames(frames: Contour, findings: Sequence[Finding]) -> Array:
+    spans = joined_spans(span for own in findings if own.flag in DOUBTFUL_FLAGS for span in own.spans)
+    doubtful = index_within(spans, frames.times) >= 0
+    return doubtful if frames.confidence is None else doubtful | (frames.confidence < DOUBTFUL_CONFIDENCE)
+
+
+def measured_strokes(frames: Contour, doubtful: Array, axis: TimeAxis, pitch: PitchAxis) -> list[Stroke]:
+    x, y = axis.x(frames.times), pitch.y(frames.hz)
+    size = 1.2 if axis.end - axis.start < 6 else 0.9
+    return _dots(x[~doubtful], y[~doubtful], MEASURED, size) + _dots(x[doubtful], y[doubtful], DOUBTFUL, size)
+
+
+def _line(x: Array, y: Array, shown: Array, colour: str, width: float) -> list[Stroke]:
+    """A line in many pieces is drawn as close dots, which look the same and take Praat one command."""
+    pieces = runs(shown)
+    if len(pieces) <= _MOST_PATHS:
+        return [stroke for a, b in pieces for stroke in through("path", x[a:b], y[a:b], colour, width)]
+    joined = np.flatnonzero(shown[:-1] & shown[1:])
+    steps = np.linspace(0, 1, 3 if joined.size > _COLUMNS / 4 else 12, endpoint=False)
+    places: Array = np.concatenate([(joined[:, None] + steps).ravel(), np.flatnonzero(shown)])
+    indices = np.arange(x.size)
+    return _dots(np.interp(places, indices, x), np.interp(places, indices, y), colour, 0.3 * width)
+
+
+def _measured_near(frames: Contour, times: Array) -> Array:
+    reach = max(_NEAR, frames.step, (times[1] - times[0]) / 2)
+    return np.searchsorted(frames.times, times + reach) > np.searchsorted(frames.times, times - reach)
+
+
+def _overlay(trace: Trace, fit: Fit, axis: TimeAxis, pitch: PitchAxis) -> list[Stroke]:
+    x, y = axis.x(trace.times), pitch.y(trace.values)
+    if trace.style in ("marks", "dots"):
+        inside = (x >= LEFT) & (x <= RIGHT) & np.isfinite(y)
+        return _dots(x[inside], y[inside], COMPONENT, 2.2 if inside.sum() < 150 else 1.0)
+    # Sampled anew, since a straight piece may begin and end out of sight.
+    times = np.linspace(axis.start, axis.end, _COLUMNS)
+    known = np.isfinite(x) & np.isfinite(y)
+    spans = [(trace.times[first], trace.times[last - 1]) for first, last in runs(known)]
+    if not spans:
+        return []
+    piece = index_within(spans, times)
+    hz = np.exp(np.interp(times, trace.times[known], np.log(trace.values[known])))
+    shown = (piece >= 0) & (np.diff(piece, append=piece[-1]) == 0) & chosen_times(fit, times)
+    shown &= (hz > pitch.low) & (hz < pitch.high)
+    return _line(axis.x(times), pitch.y(hz), shown, COMPONENT, 1.0)
+
+
+def model_strokes(
+    fit: Fit, kept: Fit | None, track: Contour, axis: TimeAxis, pitch: PitchAxis
+) -> tuple[list[Stroke], list[tuple[str, str]]]:
+    """The strokes, and the names and colours for a legend. The model is faint where nothing was measured."""
+    times = np.linspace(axis.start, axis.end, _COLUMNS)
+    x, y = axis.x(times), pitch.y(_model_hz(fit, times))
+    described = np.isfinite(y)
+    overlays = get_model(fit.model).overlays(fit.parameters, times)
+    strokes = [stroke for trace in overlays for stroke in _overlay(trace, fit, axis, pitch)]
+    legend = [("model", MODEL), *((trace.name, COMPONENT) for trace in overlays)]
+    if kept:
+        kept_y = pitch.y(_model_hz(kept, times))
+        strokes += _line(x, kept_y, np.isfinite(kept_y), KEPT, 2.0)
+        legend.append(("kept", KEPT))
+    firm = described
+    if track.voiced.any() and not track.is_sparse:
+        firm = described & _measured_near(track.only_voiced(), times)
+        strokes += _line(x, y, described, _UNMEASURED, 2.0)
+    return strokes + _line(x, y, firm, MODEL, 2.0), legend
+
+
+def legend_strokes(entries: Sequence[tuple[str, str]], box: Box) -> list[Stroke]:
+    strokes, x, y = [], box.left + 0.6, box.top - 0.6 * LINE
+    for name, colour in entries:
+        strokes.append(Box(x, x + 0.7, y - 0.55, y + 0.55).filled(colour))
+        strokes.append(Stroke("left", x + 1, y, colour=GREY, text=name))
+        x += text_width(name) + 2.4
+    return strokes

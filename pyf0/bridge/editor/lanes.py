@@ -1,0 +1,177 @@
+"""The editor's lower panels: a lane for each kind of command or target, and the user's tiers."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ...core.support import FIRM
+from ...core.tiers import Interval, IntervalTier, Tier, shown
+from ...fitting.editing.items import Shown
+from .panels import LEFT, LINE, RIGHT, TimeAxis
+from .sheet import BLACK, CHOSEN, GREY, RULE, Box, Stroke, shortened, text_width, through
+from .view import View
+
+# The fill and the outline of an item.
+USUAL, WEAK, LOCKED = ("#cfe5f5", "#0072b2"), ("#f7dfec", "#cc79a7"), ("#c9c9c9", "#333333")
+_CHOSEN = ("#fbd98a", "#a66f00")
+REACH = 0.8  # of the sheet's width: how far from a point or an edge a click still means it
+_HANDLE = 0.35  # half the width of an edge's handle
+_MOST_LABELS = 70  # in one lane; more cannot be read
+_MOST_MARKS = 500  # in one tier; more are a grey band
+_FULL_SIZE = 0.5  # a command of this size, or else the largest in sight, fills its lane
+
+
+class Label(NamedTuple):
+    """Text that belongs between two x, which are the same for a point."""
+
+    left: float
+    right: float
+    text: str
+
+
+def _written(labels: Sequence[Label], y: float) -> list[Stroke]:
+    """Each label stays short of its neighbours' room, and is cut short if it must be."""
+    if len(labels) > _MOST_LABELS:
+        widest = sorted(labels, key=lambda label: label.left - label.right)[:_MOST_LABELS]
+        labels = [label for label in widest if label.right - label.left > 1]
+    labels = sorted(labels, key=lambda label: label.left + label.right)
+    strokes, taken = [], LEFT
+    for index, (left, right, text) in enumerate(labels):
+        centre, limit = (left + right) / 2, RIGHT
+        if index + 1 < len(labels):
+            following = labels[index + 1]
+            its_centre = (following.left + following.right) / 2
+            limit = max(its_centre - text_width(following.text) / 2, (centre + its_centre) / 2)
+            limit = min(limit, max(right, (right + following.left) / 2))
+        text = shortened(text, limit - taken - 0.2)
+        half = text_width(text) / 2
+        centre = min(max(centre, taken + half + 0.1), limit - half - 0.1)
+        if text and centre - half <= right and centre + half >= left:
+            strokes.append(Stroke("centre", centre, y, text=text))
+            taken = centre + half + 0.1
+    return strokes
+
+
+def _colours(item: Shown) -> tuple[str, str]:
+    if item.locked:
+        return LOCKED
+    return WEAK if item.support is not None and item.support < FIRM else USUAL
+
+
+def _size(item: Shown) -> float:
+    value = item.values.get(item.size_field)
+    return float(value) if isinstance(value, int | float) else 0.0
+
+
+def _item_text(item: Shown, room: float) -> str:
+    """Its size or tone, and as much else as there is room for."""
+    value = item.values.get(item.size_field, "")
+    text = value if isinstance(value, str) else f"{value:.2f}" if abs(value) < 10 else f"{value:.0f}"
+    extras = ["locked" if item.locked else "", "" if item.support is None else f"({item.support:.0%})"]
+    for extra in filter(None, extras):
+        if text_width(f"{text} {extra}") < room:
+            text += f" {extra}"
+    return text
+
+
+def _bars(bars: Sequence[Box], base: float, colours: tuple[str, str]) -> list[Stroke]:
+    """One outline for all of them, which runs along the base from each to the next."""
+    x = [edge for bar in bars for edge in (bar.left, bar.left, bar.right, bar.right)]
+    y = [height for bar in bars for height in (base, bar.top, bar.top, base)]
+    if not bars:
+        return []
+    points = [bar for bar in bars if not bar.width] if len(bars) <= _MOST_LABELS else []
+    heads = through("dots", [bar.left for bar in points], [bar.top for bar in points], colours[1], 1.8)
+    return [*through("shape", x, y, colours[0]), *through("path", x, y, colours[1]), *heads]
+
+
+def _handles(item: Shown, view: View, axis: TimeAxis, box: Box) -> list[Stroke]:
+    """Grips on the chosen item's edges. One that is picked up is black."""
+    strokes = []
+    for edge, time in (("start", item.start), ("end", item.end)):
+        if axis.shows(time):
+            x, colour = axis.place(time), BLACK if view.edge in (edge, "whole") else CHOSEN
+            grip = Box(x - _HANDLE, x + _HANDLE, box.middle - 1.2, box.middle + 1.2)
+            strokes += [Stroke("line", x, box.bottom, x, box.top, colour, size=2), grip.filled(colour)]
+    return strokes
+
+
+def lane_strokes(
+    items: Sequence[Shown], view: View, axis: TimeAxis, box: Box, to_scale: bool
+) -> list[Stroke]:
+    """Bars and stems under their values. With `to_scale` they are as high as they are large."""
+    field = box._replace(bottom=box.bottom + 0.4, top=box.top - LINE)
+    sizes = [_size(item) if to_scale else 1.0 for item in items]
+    low, high = min([0.0, *sizes]), max([_FULL_SIZE, *sizes])
+    scale = field.height / (high - low)
+    base = field.bottom - low * scale
+    bars = [
+        Box(axis.place(item.start), axis.place(item.end), base, base + size * scale)
+        for item, size in zip(items, sizes, strict=True)
+    ]
+    strokes = []
+    for colours in (USUAL, WEAK, LOCKED):
+        alike = [bar for item, bar in zip(items, bars, strict=True) if _colours(item) == colours]
+        strokes += _bars(alike, base, colours)
+    strokes.append(Stroke("line", LEFT, base, RIGHT, base, RULE, size=2))
+    for item, bar in zip(items, bars, strict=True):
+        if item.item == view.chosen:
+            fill, outline = LOCKED if item.locked else _CHOSEN
+            strokes += [bar.filled(fill), bar.framed(outline, 2), *_handles(item, view, axis, field)]
+    if len(items) > _MOST_MARKS:
+        return strokes
+    share = box.width / max(len(items), 1)
+    labels = [
+        Label(bar.left, bar.right, _item_text(item, bar.width or share / 2))
+        for item, bar in zip(items, bars, strict=True)
+    ]
+    # Half a number would be misread.
+    return strokes + [text for text in _written(labels, box.top - LINE / 2) if "…" not in text.text]
+
+
+def item_at(items: Sequence[Shown], view: View, axis: TimeAxis, x: float) -> tuple[Shown | None, str]:
+    """The item under a click, and which edge if it is the chosen one's. Of two that overlap, the shorter."""
+
+    def distance(item: Shown) -> float:
+        return max(axis.place(item.start) - x, x - axis.place(item.end), 0.0)
+
+    for item in items:
+        if item.item == view.chosen and item.end > item.start:
+            left, right = axis.place(item.start), axis.place(item.end)
+            inward = min(REACH, (right - left) / 3)  # a narrow item keeps a middle to click
+            if axis.shows(item.start) and -REACH <= x - left <= inward:
+                return item, "start"
+            if axis.shows(item.end) and -inward <= x - right <= REACH:
+                return item, "end"
+    near = [item for item in items if distance(item) <= REACH * (1 if item.end > item.start else 2)]
+    return min(near, key=lambda item: (distance(item), item.end - item.start), default=None), ""
+
+
+def _marks_in(tier: Tier, axis: TimeAxis) -> list[Interval]:
+    if isinstance(tier, IntervalTier):
+        return [part for part in tier.intervals if part.end > axis.start and part.start < axis.end]
+    return [Interval(time, time, label) for time, label in tier.points if axis.shows(time)]
+
+
+def tier_strokes(tier: Tier, axis: TimeAxis, box: Box) -> list[Stroke]:
+    marks = _marks_in(tier, axis)
+    if len(marks) > _MOST_MARKS:
+        return [Stroke("centre", box.centre, box.middle, colour=GREY, text="Zoom in to read this tier.")]
+    edges = sorted({axis.place(time) for mark in marks for time in mark[:2]})
+    top = box.top if isinstance(tier, IntervalTier) else box.bottom + box.height / 4
+    comb = through(
+        "path", [x for x in edges for _ in range(3)], [box.bottom, top, box.bottom] * len(edges), RULE
+    )
+    labels = [Label(axis.place(start), axis.place(end), shown(label)) for start, end, label in marks]
+    return comb + _written([label for label in labels if label.text], box.middle)
+
+
+def interval_at(tier: Tier, time: float, view: View) -> Interval | None:
+    """The interval at a time, be it a gap; on a point tier a point that is near, without length."""
+    if isinstance(tier, IntervalTier):
+        return next((part for part in tier.filled(*view.domain) if part.start <= time <= part.end), None)
+    point = min(tier.points, key=lambda point: abs(point.time - time), default=None)
+    if point is None or abs(point.time - time) > 2 * REACH * view.duration / (RIGHT - LEFT):
+        return None
+    return Interval(point.time, point.time, point.label)

@@ -1,0 +1,137 @@
+"""Strokes on the Demo window's sheet of 100 by 100, with y running upwards."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...formats.praat_text import format_table
+
+BLACK, WHITE, GREY, RULE = "#000000", "#ffffff", "#666666", "#b0b0b0"
+CHOSEN, CHOSEN_LIGHT, ALERT = "#e69f00", "#fdf0d5", "#c00000"
+
+_LETTER = 0.58  # of the sheet's width: a usual letter in the Demo window as it opens
+_NARROW, _BROAD = frozenset(" .,:;'!|()[]-ijlftrI"), frozenset("mw%@…")
+
+
+class Stroke(NamedTuple):
+    """A `line`, a filled `box`, or text that is `left`, `centre` or `right` of x.
+
+    A `path`, a filled `shape` and `dots` have their points in `text`. Praat draws each of them with one command,
+    which is what keeps it fast. `size` is a line's width, or a dot's diameter in mm.
+    """
+
+    kind: str
+    x: float = 0.0
+    y: float = 0.0
+    x2: float = 0.0
+    y2: float = 0.0
+    colour: str = BLACK
+    text: str = ""
+    size: float = 1.0
+
+
+class Box(NamedTuple):
+    left: float
+    right: float
+    bottom: float
+    top: float
+
+    @property
+    def width(self) -> float:
+        return self.right - self.left
+
+    @property
+    def height(self) -> float:
+        return self.top - self.bottom
+
+    @property
+    def centre(self) -> float:
+        return (self.left + self.right) / 2
+
+    @property
+    def middle(self) -> float:
+        return (self.bottom + self.top) / 2
+
+    def holds(self, x: float, y: float) -> bool:
+        return self.left <= x <= self.right and self.bottom <= y <= self.top
+
+    def filled(self, colour: str) -> Stroke:
+        return Stroke("box", self.left, self.bottom, self.right, self.top, colour)
+
+    def framed(self, colour: str = RULE, size: float = 1.0) -> Stroke:
+        return Stroke("frame", self.left, self.bottom, self.right, self.top, colour, size=size)
+
+
+def through(kind: str, x: ArrayLike, y: ArrayLike, colour: str, size: float = 1.0) -> list[Stroke]:
+    """A `path`, a `shape` or `dots`. Praat's Polygon needs three points, none the same as the one before."""
+    points = np.rint(np.column_stack([np.asarray(x), np.asarray(y)]) * 100).astype(int)
+    points = points[np.diff(points, axis=0, prepend=-1).any(axis=1)]
+    if not len(points):
+        return []
+    if len(points) < 3 or (points[0] == points[-1]).all():
+        points = np.vstack([points, points[-1] + (1, 0), points[-1] + (1, 1)])
+    return [Stroke(kind, colour=colour, text=" ".join(map(str, points.ravel().tolist())), size=size)]
+
+
+def _letter_width(letter: str) -> float:
+    if letter in _NARROW:
+        return 0.55 * _LETTER
+    if letter in _BROAD or letter.isupper():
+        return 1.4 * _LETTER
+    if letter.isascii():
+        return _LETTER
+    if unicodedata.combining(letter):
+        return 0.0
+    return _LETTER * (1.9 if unicodedata.east_asian_width(letter) in "WF" else 1.15)
+
+
+def text_width(text: str) -> float:
+    return sum(map(_letter_width, text))
+
+
+def shortened(text: str, room: float) -> str:
+    """The text on one line, cut short with dots where it is wider than `room`."""
+    text = " ".join(text.split())
+    if text_width(text) <= room:
+        return text
+    room -= _letter_width("…")
+    for index, letter in enumerate(text):
+        room -= _letter_width(letter)
+        if room < 0:
+            return text[:index] + "…" if index else ""
+    return text
+
+
+def wrapped(text: str, room: float, most_lines: int) -> list[str]:
+    lines = [""]
+    for word in text.split():
+        if lines[-1] and len(lines) < most_lines and text_width(f"{lines[-1]} {word}") > room:
+            lines.append("")
+        lines[-1] += f" {word}"
+    return [shortened(line, room) for line in lines]
+
+
+def _plain(text: str) -> str:
+    """The characters with which Praat starts a style are spelt as its trigraphs."""
+    return re.sub(r"[%#^_$]", r"\\\g<0> ", text.replace("\\", "\\bs"))
+
+
+def _praat_colour(colour: str) -> str:
+    return "{" + ",".join(f"{part / 255:.3f}" for part in bytes.fromhex(colour[1:])) + "}"
+
+
+def as_table(strokes: Sequence[Stroke]) -> str:
+    """The Table that `screen.proc` draws."""
+    rows = [
+        {name: f"{getattr(stroke, name):.2f}" for name in ("x", "y", "x2", "y2", "size")}
+        | {"kind": stroke.kind, "colour": _praat_colour(stroke.colour), "text": _plain(stroke.text)}
+        for stroke in strokes
+        if stroke.text or stroke.kind in ("line", "box", "frame")
+    ]
+    return format_table(rows)
