@@ -20,6 +20,7 @@ _COMMANDS = {
     "pitch": ("fits", "track F0"),
     "synth": ("edits", "the contour of a fit file, edited tiers, or a .PAC, .momel or .intsint file"),
     "refit": ("edits", "fit again from edited tiers"),
+    "plot": ("plots", "draw a fit or edited tiers as a figure for a paper"),
     "train": ("learning", "learn a model from a labelled corpus"),
     "predict": ("learning", "predict F0 for TextGrids"),
     "tree": ("trees", "a model over a prosodic tree: synthesis and analysis-by-synthesis"),

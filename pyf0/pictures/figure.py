@@ -1,33 +1,36 @@
-"""Pictures by matplotlib, without pyplot, so that no window or global state is involved."""
+"""Figures as matplotlib objects and as files."""
 
 from __future__ import annotations
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
-from ..core.arguments import (
-    FilePath,
-)
-from ..core.errors import UsageError, loading, suggest
+from ..core.arguments import FilePath, OptionValue, SoundSource
+from ..core.errors import UsageError, loading, suggest, warn
 from ..core.fit import Fit
+from ..fitting.inputs import read_mono
 from ..formats.files import replacing
-from .layout import Panel, Picture, fit_picture, overlay_picture, stages_picture, ticks
+from .canvas import page_figure
+from .content import figure_of, styled
+from .fonts import Fonts, fonts_for
+from .lanes import labels_between
+from .layout import Picture, stages_picture
+from .paging import lay_out
+from .sound import Signal
+from .style import FORMATS, Style, style_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from ..models.fujisaki.narusawa import Stages
 
-_STYLES: dict[str, dict[str, Any]] = {
-    "line": {"linewidth": 1.5},
-    "thin": {"linewidth": 0.9},
-    "dashed": {"linewidth": 1.1, "linestyle": "--"},
-    "dots": {"linestyle": "", "marker": ".", "markersize": 3.5},
-    "marks": {"linestyle": "", "marker": "o", "markersize": 6, "fillstyle": "none"},
-}
-_WIDE_FONTS = ("Noto Sans CJK SC", "Microsoft YaHei", "PingFang SC", "Arial Unicode MS", "WenQuanYi Zen Hei")
+_TRUETYPE, _OUTLINES = 42, 3  # PostScript's numbers for the two ways to embed a font
+# Without a date, the same figure gives the same file.
+_METADATA: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
 class SeveralFits(Protocol):
@@ -37,78 +40,124 @@ class SeveralFits(Protocol):
     def fits(self) -> Mapping[str, Fit]: ...
 
 
-def _draw_panel(axes: Any, panel: Panel, many: bool) -> None:
-    for trace, colour in panel.traces:
-        axes.plot(trace.times, trace.values, color=colour, label=trace.name or None, **_STYLES[trace.style])
-        for label, time, value in zip(trace.labels[:200], trace.times, trace.values, strict=False):
-            axes.annotate(label, (time, value), (0, 6), textcoords="offset points", ha="center", color=colour)
-    low, high = panel.limits()
-    if panel.is_log:
-        axes.set_yscale("log")
-        axes.minorticks_off()
-        marks = ticks(low, high, 3 if many else 6)
-        axes.set_yticks(marks, [f"{mark:g}" for mark in marks])
-    axes.set_ylim(low, high)
-    axes.set_ylabel(panel.unit)
-    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0, ncols=9, fontsize=8, frameon=False)
+class Drawn(NamedTuple):
+    first_page: Figure
+    n_pages: int
+    paths: list[Path]
+    notes: list[str]
 
 
-def draw(picture: Picture, path: Path | None = None) -> Figure:
+def _all_text(picture: Picture) -> str:
+    texts = [picture.title, *(panel.title for panel in picture.panels)]
+    for tier in picture.tiers:
+        texts += [tier.name, *(part.label for part in labels_between(tier, picture.start, picture.end))]
+    return "".join(texts)
+
+
+@contextmanager
+def _house_style(picture: Picture) -> Iterator[Fonts]:
+    """The user's own settings of matplotlib, such as LaTeX or cropping, would undo the layout."""
     with loading():
-        from matplotlib import font_manager, rc_context
-        from matplotlib.figure import Figure
+        import matplotlib.figure
+        import matplotlib.style
 
-    installed = {font.name for font in font_manager.fontManager.ttflist}
-    fonts = ["DejaVu Sans", *(name for name in _WIDE_FONTS if name in installed)]
-    # A dollar sign in a label is text, not mathematics.
-    with rc_context({"text.parse_math": False, "font.family": fonts}), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        heights = [panel.height for panel in picture.panels]
-        figure = Figure(figsize=(11, 1.2 + 1.15 * sum(heights)), layout="constrained")
-        rows = figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
-        for axes, panel in zip(rows, picture.panels, strict=True):
-            _draw_panel(axes, panel, len(heights) > 3)
-        for start, end, label in picture.labels:
-            rows[0].axvspan(start, end, facecolor="none", edgecolor="#dddddd", zorder=0)
-            place = rows[0].get_xaxis_transform()
-            rows[0].text(
-                (start + end) / 2, 0.015, label[:30], transform=place, ha="center", fontsize=8, clip_on=True
-            )
-        figure.suptitle(picture.title)
-        rows[-1].set(xlim=(picture.start, picture.end), xlabel="Time (s)")
-        if path is not None:
-            kind, known = path.suffix[1:].lower(), ("png", "pdf", "svg", "eps", "jpg")
-            if kind not in known:
-                raise UsageError(f"{path}: This ending names no picture format. {suggest(kind, known)}")
-            with replacing(path) as partial:
-                figure.savefig(partial, format=kind, dpi=120)
-    return figure
+    with matplotlib.style.context("default"), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        fonts = fonts_for(_all_text(picture))
+        embedding = _TRUETYPE if fonts.are_truetype() else _OUTLINES
+        settings: Any = {"pdf.fonttype": embedding, "ps.fonttype": embedding, "svg.hashsalt": "pyf0"}
+        with matplotlib.rc_context(settings | {"text.hinting": "no_hinting"}):
+            yield fonts
 
 
-def plot(result: Fit | SeveralFits | Stages, path: FilePath | None = None) -> Figure:
-    """Draw F0 in Hz against time in s. No window opens.
+def format_of(path: Path) -> str:
+    kind = path.suffix[1:].lower()
+    if kind not in FORMATS:
+        raise UsageError(f"{path}: This ending names no picture format. {suggest(kind, FORMATS)}")
+    return kind
+
+
+def draw(
+    picture: Picture, style: Style, ending: str = "", path_for: Callable[[str], Path] | None = None
+) -> Drawn:
+    """With `path_for`, save it too: all pages in one PDF, or else in .png, .page2.png and so on."""
+    kind, paths = ending[1:].lower(), []
+    with _house_style(picture) as fonts:
+        pages = lay_out(picture, style, fonts.width)
+        first = page_figure(pages[0], fonts, style.dpi)
+        figures = (first if page is pages[0] else page_figure(page, fonts, style.dpi) for page in pages)
+        if path_for and kind == "pdf":
+            from matplotlib.backends.backend_pdf import PdfPages
+
+            paths.append(path_for(ending))
+            with replacing(paths[0]) as partial, PdfPages(partial, metadata=_METADATA[kind]) as document:
+                for figure in figures:
+                    document.savefig(figure)
+        elif path_for:
+            metadata: dict[str, Any] = {"metadata": _METADATA[kind]} if kind in _METADATA else {}
+            for number, figure in enumerate(figures, 1):
+                paths.append(path_for(f".page{number}" * (number > 1) + ending))
+                with replacing(paths[-1]) as partial:
+                    figure.savefig(partial, format=kind, **metadata)
+    notes = [*picture.notes, *fonts.notes()]
+    if len(paths) > 1:
+        notes.append(f"The figure has {len(paths)} pages, from {paths[0].name} to {paths[-1].name}.")
+    return Drawn(first, len(pages), paths, notes)
+
+
+def plot(
+    result: Fit | SeveralFits | Stages,
+    path: FilePath | None = None,
+    *,
+    sound: SoundSource | None = None,
+    **style: OptionValue,
+) -> Figure:
+    """Draw a figure for a paper: the sound, F0 and the model, its commands, and your tiers. No window opens.
 
     Parameters
     ----------
     result
         A Fit, a Comparison, or the result of `fujisaki_stages`.
     path
-        Where to save the picture: `.png`, `.pdf`, `.svg`, `.eps` or `.jpg`.
+        Where to save the figure: `.pdf`, `.svg`, `.eps`, `.png` or `.jpg`. A PDF holds all pages of a long
+        recording; the other formats go on in NAME.page2.png and so on.
+    sound
+        The recording, for a waveform or a spectrogram above the F0.
+    **style
+        The options of `pyf0 plot`, such as `width="column"`, `signal="spectrogram"`, `scale="semitones"`,
+        `start` and `end` in s, `tiers=["words"]` and `grey=True`.
 
     Returns
     -------
     matplotlib.figure.Figure
-        The picture, to change or save again.
+        The first page, to change or save again. It has an Axes for each panel and tier.
 
     Examples
     --------
     >>> fit = pyf0.fit("momel", "examples/speech/cold_hearted.wav")
-    >>> figure = pyf0.plot(fit, "out/momel.png")
+    >>> figure = pyf0.plot(fit, "out/momel.pdf", sound="examples/speech/cold_hearted.wav", width="column")
     >>> figure.axes[-1].get_xlabel()
     'Time (s)'
     """
-    if isinstance(result, Fit):
-        picture = fit_picture(result)
+    chosen, notes = style_of(style), list[str]()
+    fits: Any = getattr(result, "fits", result)
+    first = next(iter(fits.values())) if isinstance(fits, Mapping) else fits
+    channel = first.settings.get("channel") if isinstance(first, Fit) else None
+    signal = None if sound is None else Signal.of(read_mono(sound, channel, notes))
+    if isinstance(first, Fit):
+        picture = figure_of(fits, chosen, signal)
     else:
-        picture = overlay_picture(result.fits) if hasattr(result, "fits") else stages_picture(result)
-    return draw(picture, None if path is None else Path(path))
+        picture = styled(stages_picture(fits), chosen, signal)
+        chosen = replace(chosen, row_seconds=chosen.row_seconds or picture.end - picture.start)
+    if path is None:
+        drawn = draw(picture, chosen)
+        if drawn.n_pages > 1:
+            notes.append(
+                f"This is the first of {drawn.n_pages} pages. Give a path for all, or start and end."
+            )
+    else:
+        file = Path(path)
+        format_of(file)
+        drawn = draw(picture, chosen, file.suffix, lambda ending: file.with_name(file.stem + ending))
+    warn([*notes, *drawn.notes], path or "")
+    return drawn.first_page

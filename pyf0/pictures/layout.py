@@ -14,12 +14,13 @@ from ..core.fit import Fit
 from ..core.model import Trace
 from ..core.support import supported_rows, without_stale_support
 from ..core.tier_names import SYLLABLE_TIERS, WORD_TIERS
-from ..core.tiers import Interval, IntervalTier, index_within, shown
+from ..core.tiers import Interval, IntervalTier, Tier, index_within, shown
 from ..core.units import Array
 from ..fitting.contours import chosen_times, dense_contour, described_times
 from ..models import get_model
 from ..prepare.pauses import PAUSES, spoken
 from ..prepare.stretches import clipped
+from .sound import Signal
 from .support import f0_intervals, size_intervals, support_traces
 
 if TYPE_CHECKING:
@@ -40,6 +41,7 @@ class Panel:
     traces: list[tuple[Trace, str]]
     height: float = 1.0
     bounds: tuple[float, float] | None = None  # of the axis, where they do not follow from the traces
+    title: str = ""
 
     @property
     def is_log(self) -> bool:
@@ -73,9 +75,13 @@ class Picture:
     end: float
     panels: list[Panel]
     labels: tuple[Interval, ...] = ()
+    tiers: tuple[Tier, ...] = ()
+    signal: Signal | None = None
+    stretches: tuple[Interval, ...] = ()  # those that were fitted, if not all of it was
+    notes: tuple[str, ...] = ()
 
 
-def ticks(low: float, high: float, wanted: int = 5) -> list[float]:
+def ticks(low: float, high: float, wanted: float = 5) -> list[float]:
     """Round values in a range."""
     rough = (high - low) / wanted
     step = min(
@@ -168,10 +174,10 @@ def stages_picture(stages: Stages) -> Picture:
 
     def panel(unit: str, name: str, values: Array, style: str = "line", under: Array | None = None) -> Panel:
         background = [] if under is None else [(Trace("", times, under, "dots"), MEASURED)]
-        return Panel(unit, [*background, (Trace(name, times, values, style), COLOURS[0])])
+        return Panel(unit, [*background, (Trace(name, times, values, style), COLOURS[0])], title=name)
 
-    def commands(*traces: Trace) -> Panel:
-        return Panel("Size", list(zip(traces, COLOURS, strict=False)))
+    def commands(title: str, *traces: Trace) -> Panel:
+        return Panel("Size", list(zip(traces, COLOURS, strict=False)), title=title)
 
     accents, phrases = model.commands(stages.first_approximation)
     clean = stages.without_microprosody
@@ -182,14 +188,14 @@ def stages_picture(stages: Stages) -> Picture:
         panel("F0 (Hz)", "interpolated", stages.interpolated, under=clean),
         panel("F0 (Hz)", "smoothed", stages.smoothed, under=clean),
         panel("1/s", "derivative", stages.derivative),
-        commands(accents._replace(name="first accent commands")),
+        commands("first accent commands", accents),
         panel("ln F0", "residual", stages.residual),
         panel("s", "integral of the residual", stages.integral),
-        commands(phrases._replace(name="first phrase commands")),
+        commands("first phrase commands", phrases._replace(name="first phrase commands")),
         panel(
             "F0 (Hz)", "first approximation", model.synthesize(stages.first_approximation, times), under=clean
         ),
         panel("F0 (Hz)", "final approximation", model.synthesize(stages.final, times), under=clean),
-        commands(*model.commands(stages.final)),
+        commands("final commands", *model.commands(stages.final)),
     ]
     return Picture("The stages of Narusawa's method", times[0] - 0.6, times[-1] + 0.2, panels)

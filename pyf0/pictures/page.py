@@ -116,7 +116,8 @@ class Frame:
         for time, text in self.time_ticks:
             x = float(self.across(time))
             yield Line(np.array([x, x]), np.array([bottom - TICK, bottom]))
-            yield Text(x, bottom - TICK - line_height(self.size) / 2, text, self.size)
+            if text:
+                yield Text(x, bottom - TICK - line_height(self.size) / 2, text, self.size)
         yield from filter(None, (self.value_title, self.time_title))
 
 
