@@ -14,8 +14,20 @@ from .view import View
 _FACE, _DISABLED_FACE, _KEY = "#e4e7eb", "#f6f6f6", "#0060a0"
 _LEFT, _RIGHT = 0.6, 99.4
 _ROW, _ROW_GAP = 3.8, 0.6  # the pitch of rows of controls, and the space between them
-_PADDING, _KEY_GAP, _BUTTON_GAP, _GROUP_GAP = 0.45, 0.45, 0.25, 1.2
+_PADDING, _KEY_GAP, _BUTTON_GAP, _GROUP_GAP = 0.45, 0.55, 0.25, 1.2
 _STEPPER = 1.9  # the width of a minus or plus button
+# Values as a newcomer would look for them. Any other goes by its name.
+_CAPTIONS = {
+    **dict.fromkeys(("t0", "time"), "time (s)"),
+    **dict.fromkeys(("t1", "start"), "start (s)"),
+    **dict.fromkeys(("t2", "end"), "end (s)"),
+    "ap": "size Ap",
+    "aa": "size Aa",
+    "hz": "F0 (Hz)",
+    "height": "height (st)",
+    "slope": "slope (st/s)",
+    "rate": "rate (1/s)",
+}
 
 
 class Button(NamedTuple):
@@ -145,7 +157,9 @@ def _chosen_rows(
     controls = [_caption(lines.pop(0), f"{noun} {chosen.item.index + 1}")]
     for name, value in list(values.items())[: len(lines) - 1]:
         hit = Hit("field", field=name, item=chosen.item)
-        controls += _value_row(lines.pop(0), SideRow(name, value), hit, name == view.field, view.typed)
+        controls += _value_row(
+            lines.pop(0), SideRow(_CAPTIONS.get(name, name), value), hit, name == view.field, view.typed
+        )
     facts = [] if chosen.support is None else [f"support {chosen.support:.0%}"]
     if chosen.locked:
         facts.append("locked")

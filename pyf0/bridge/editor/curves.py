@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,23 +12,29 @@ from ...core.contour import DOUBTFUL_CONFIDENCE, Contour, runs
 from ...core.findings import DOUBTFUL_FLAGS, Finding, joined_spans
 from ...core.fit import Fit
 from ...core.model import Trace
-from ...core.tiers import index_within
-from ...core.units import Array
+from ...core.shapes import FitParameters
+from ...core.tiers import Interval, index_within
+from ...core.units import FRAME_STEP, Array
 from ...fitting.contours import chosen_times, described_times
+from ...fitting.editing.revising import bearing_on, part_of, reaches_of
+from ...fitting.editing.work import Work
 from ...models import get_model
 from .panels import LEFT, LINE, RIGHT, PitchAxis, TimeAxis
-from .sheet import GREY, Box, Stroke, text_width, through
+from .sheet import GREY, REACH, Box, Stroke, distance, text_width, through
 from .waveform import Waveform
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 MODEL, COMPONENT, KEPT = "#d55e00", "#0072b2", "#009e73"
 MEASURED, DOUBTFUL, _UNMEASURED, _WAVE, _GRID = "#333333", "#c58fe0", "#f3c9a8", "#556070", "#ececec"
 _COLUMNS = 1000  # about the panels' width in pixels
-_MOST_DOTS = 2500
-_MOST_PATHS = 25  # for one line; Praat takes a millisecond for each
+LONGEST_LINE = 45.0  # s; in a longer view an accent is only a few pixels wide
+_MOST_DOTS = 2000
+_MOST_PATHS = 80  # for one line; each is an object in Praat
 _HEADROOM = (
     0.25  # octaves above and below the F0; also the step of the axis, which so seldom moves in an edit
 )
+_JUMP = 1 / 3  # octaves; no voice moves so far from one frame to the next
+_GAP = 0.025  # s; one missing frame does not break a run
 _NEAR = 0.015  # s; the model counts as measured this close to a voiced frame
 _ROUND_HZ = (
     100,
@@ -75,6 +82,14 @@ def _model_hz(fit: Fit, times: Array) -> Array:
     return np.where(described_times(fit, times) & np.isfinite(hz) & (hz > 0), hz, np.nan)
 
 
+def _in_sight(fit: Fit, axis: TimeAxis) -> Fit:
+    """Only the commands or targets that bear on what is shown, which spares the rest of a long recording."""
+    places = bearing_on(reaches_of(get_model(fit.model), fit.parameters), (axis.start, axis.end))
+    if not all(places.values()):
+        return fit  # some models need one of each kind
+    return replace(fit, parameters=FitParameters(part_of(fit.parameters, places)))
+
+
 def pitch_axis(track: Contour, fit: Fit | None, axis: TimeAxis, box: Box) -> PitchAxis:
     """Holds every frame in sight. It follows the model only where there is nothing else."""
     hz = voiced_in(track, axis).hz
@@ -101,10 +116,10 @@ def pitch_scale(pitch: PitchAxis) -> list[Stroke]:
 
 def _dots(x: Array, y: Array, colour: str, size: float) -> list[Stroke]:
     """Of dots that would cover each other one is drawn, so that a stray frame is never thinned away."""
-    cell = 0.1
+    cell = 0.1 if x.size < 4 * _MOST_DOTS else 0.3
     while x.size > _MOST_DOTS:
         _, kept = np.unique(np.rint(x / cell) * 1e4 + np.rint(y / (2 * cell)), return_index=True)
-        x, y, cell = x[kept], y[kept], cell * 1.5
+        x, y, cell = x[kept], y[kept], cell * 1.3
     return through("dots", x, y, colour, size)
 
 
@@ -118,6 +133,19 @@ def measured_strokes(frames: Contour, doubtful: Array, axis: TimeAxis, pitch: Pi
     x, y = axis.x(frames.times), pitch.y(frames.hz)
     size = 1.2 if axis.end - axis.start < 6 else 0.9
     return _dots(x[~doubtful], y[~doubtful], MEASURED, size) + _dots(x[doubtful], y[doubtful], DOUBTFUL, size)
+
+
+def run_at(frames: Contour, axis: TimeAxis, pitch: PitchAxis, x: float, y: float) -> Interval | None:
+    """The unbroken run of voiced frames that a click is on, up to a gap or a jump. An octave error is one."""
+    distances = distance(axis.x(frames.times) - x, pitch.y(frames.hz) - y)
+    if not distances.size or distances.min() > REACH:
+        return None
+    jumps = np.abs(np.diff(np.log2(frames.hz))) > _JUMP
+    gaps = np.diff(frames.times) > max(_GAP, 1.5 * frames.step)
+    pieces = np.concatenate([[0], np.cumsum(jumps | gaps)])
+    times = frames.times[pieces == pieces[distances.argmin()]]
+    margin = min(frames.step, FRAME_STEP) / 2
+    return Interval(float(times[0] - margin), float(times[-1] + margin))
 
 
 def _line(x: Array, y: Array, shown: Array, colour: str, width: float) -> list[Stroke]:
@@ -159,14 +187,14 @@ def model_strokes(
     fit: Fit, kept: Fit | None, track: Contour, axis: TimeAxis, pitch: PitchAxis
 ) -> tuple[list[Stroke], list[tuple[str, str]]]:
     """The strokes, and the names and colours for a legend. The model is faint where nothing was measured."""
-    times = np.linspace(axis.start, axis.end, _COLUMNS)
+    fit, times = _in_sight(fit, axis), np.linspace(axis.start, axis.end, _COLUMNS)
     x, y = axis.x(times), pitch.y(_model_hz(fit, times))
     described = np.isfinite(y)
     overlays = get_model(fit.model).overlays(fit.parameters, times)
     strokes = [stroke for trace in overlays for stroke in _overlay(trace, fit, axis, pitch)]
     legend = [("model", MODEL), *((trace.name, COMPONENT) for trace in overlays)]
     if kept:
-        kept_y = pitch.y(_model_hz(kept, times))
+        kept_y = pitch.y(_model_hz(_in_sight(kept, axis), times))
         strokes += _line(x, kept_y, np.isfinite(kept_y), KEPT, 2.0)
         legend.append(("kept", KEPT))
     firm = described
@@ -174,6 +202,13 @@ def model_strokes(
         firm = described & _measured_near(track.only_voiced(), times)
         strokes += _line(x, y, described, _UNMEASURED, 2.0)
     return strokes + _line(x, y, firm, MODEL, 2.0), legend
+
+
+def overview_strokes(work: Work, axis: TimeAxis, pitch: PitchAxis) -> list[Stroke]:
+    """The model at the measured frames. In a long view, a line through one time a pixel would show false slow waves."""
+    times = work.track.times
+    shown = work.track.voiced & (times >= axis.start) & (times <= axis.end)
+    return _dots(axis.x(times[shown]), pitch.y(work.modelled()[shown]), MODEL, 0.6)
 
 
 def legend_strokes(entries: Sequence[tuple[str, str]], box: Box) -> list[Stroke]:

@@ -5,21 +5,24 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from ...core.support import FIRM
 from ...core.tiers import Interval, IntervalTier, Tier, shown
 from ...fitting.editing.items import Shown
 from .panels import LEFT, LINE, RIGHT, TimeAxis
-from .sheet import BLACK, CHOSEN, GREY, RULE, Box, Stroke, shortened, text_width, through
+from .sheet import BLACK, CHOSEN, GREY, REACH, RULE, Box, Stroke, shortened, text_width, through
 from .view import View
 
 # The fill and the outline of an item.
 USUAL, WEAK, LOCKED = ("#cfe5f5", "#0072b2"), ("#f7dfec", "#cc79a7"), ("#c9c9c9", "#333333")
 _CHOSEN = ("#fbd98a", "#a66f00")
-REACH = 0.8  # of the sheet's width: how far from a point or an edge a click still means it
 _HANDLE = 0.35  # half the width of an edge's handle
-_MOST_LABELS = 70  # in one lane; more cannot be read
-_MOST_MARKS = 500  # in one tier; more are a grey band
-_FULL_SIZE = 0.5  # a command of this size, or else the largest in sight, fills its lane
+_SPILL, _POINT_ROOM = 0.4, 8.0  # how far a label may reach beyond its interval, and to each side of its point
+_LABEL_GAP = 0.12  # on each side of a label
+_MOST_MARKS = 200  # in one lane or tier; more cannot be told apart
+_FINEST = 0.25  # of the sheet's width: three pixels
+_FULL_SIZE = 0.3  # a command of this size, or else the largest in sight, fills its lane
 
 
 class Label(NamedTuple):
@@ -30,26 +33,24 @@ class Label(NamedTuple):
     text: str
 
 
-def _written(labels: Sequence[Label], y: float) -> list[Stroke]:
-    """Each label stays short of its neighbours' room, and is cut short if it must be."""
-    if len(labels) > _MOST_LABELS:
-        widest = sorted(labels, key=lambda label: label.left - label.right)[:_MOST_LABELS]
-        labels = [label for label in widest if label.right - label.left > 1]
+def _written(labels: Sequence[Label], y: float, whole: bool = False) -> list[Stroke]:
+    """Each label stays at its own place and short of its neighbours. It is cut short, unless it must be `whole`."""
     labels = sorted(labels, key=lambda label: label.left + label.right)
     strokes, taken = [], LEFT
-    for index, (left, right, text) in enumerate(labels):
-        centre, limit = (left + right) / 2, RIGHT
-        if index + 1 < len(labels):
-            following = labels[index + 1]
-            its_centre = (following.left + following.right) / 2
-            limit = max(its_centre - text_width(following.text) / 2, (centre + its_centre) / 2)
-            limit = min(limit, max(right, (right + following.left) / 2))
-        text = shortened(text, limit - taken - 0.2)
-        half = text_width(text) / 2
-        centre = min(max(centre, taken + half + 0.1), limit - half - 0.1)
-        if text and centre - half <= right and centre + half >= left:
-            strokes.append(Stroke("centre", centre, y, text=text))
-            taken = centre + half + 0.1
+    for (left, right, text), following in zip(labels, [*labels[1:], None], strict=False):
+        centre = (left + right) / 2
+        spill = _SPILL if right > left else _POINT_ROOM
+        start, limit = max(taken, left - spill), min(RIGHT, right + spill)
+        if following:
+            its_start = (following.left + following.right - text_width(following.text)) / 2
+            limit = min(limit, max(its_start, right, (right + following.left) / 2))
+        fitting = shortened(text, limit - start - 2 * _LABEL_GAP)
+        half = text_width(fitting) / 2 + _LABEL_GAP
+        centre = min(max(centre, start + half), limit - half)
+        is_in_place = centre - half <= right and centre + half >= left
+        if fitting and is_in_place and (fitting == text or not whole):
+            strokes.append(Stroke("centre", centre, y, text=fitting))
+            taken = centre + half
     return strokes
 
 
@@ -64,24 +65,33 @@ def _size(item: Shown) -> float:
     return float(value) if isinstance(value, int | float) else 0.0
 
 
-def _item_text(item: Shown, room: float) -> str:
+def _item_text(item: Shown, axis: TimeAxis, room: float) -> str:
     """Its size or tone, and as much else as there is room for."""
     value = item.values.get(item.size_field, "")
     text = value if isinstance(value, str) else f"{value:.2f}" if abs(value) < 10 else f"{value:.0f}"
+    if item.end < axis.start:
+        text = f"← {text}"
+    elif item.start > axis.end:
+        text = f"{text} →"
+    if item.label and item.label != text and item.start == item.end:
+        text = f"{item.label} {text}" if text_width(f"{item.label} {text}") < room else text
     extras = ["locked" if item.locked else "", "" if item.support is None else f"({item.support:.0%})"]
     for extra in filter(None, extras):
-        if text_width(f"{text} {extra}") < room:
+        if text_width(f"{text} {extra}") < room - 2 * _LABEL_GAP:
             text += f" {extra}"
     return text
 
 
 def _bars(bars: Sequence[Box], base: float, colours: tuple[str, str]) -> list[Stroke]:
     """One outline for all of them, which runs along the base from each to the next."""
+    if len(bars) > _MOST_MARKS:  # of those that would cover each other, the highest
+        by_height = sorted(bars, key=lambda bar: abs(bar.height))
+        bars = sorted({round(bar.left / _FINEST): bar for bar in by_height}.values())
     x = [edge for bar in bars for edge in (bar.left, bar.left, bar.right, bar.right)]
     y = [height for bar in bars for height in (base, bar.top, bar.top, base)]
     if not bars:
         return []
-    points = [bar for bar in bars if not bar.width] if len(bars) <= _MOST_LABELS else []
+    points = [bar for bar in bars if not bar.width] if len(bars) <= _MOST_MARKS else []
     heads = through("dots", [bar.left for bar in points], [bar.top for bar in points], colours[1], 1.8)
     return [*through("shape", x, y, colours[0]), *through("path", x, y, colours[1]), *heads]
 
@@ -101,7 +111,7 @@ def lane_strokes(
     items: Sequence[Shown], view: View, axis: TimeAxis, box: Box, to_scale: bool
 ) -> list[Stroke]:
     """Bars and stems under their values. With `to_scale` they are as high as they are large."""
-    field = box._replace(bottom=box.bottom + 0.4, top=box.top - LINE)
+    field = box._replace(top=box.top - LINE)
     sizes = [_size(item) if to_scale else 1.0 for item in items]
     low, high = min([0.0, *sizes]), max([_FULL_SIZE, *sizes])
     scale = field.height / (high - low)
@@ -121,13 +131,13 @@ def lane_strokes(
             strokes += [bar.filled(fill), bar.framed(outline, 2), *_handles(item, view, axis, field)]
     if len(items) > _MOST_MARKS:
         return strokes
-    share = box.width / max(len(items), 1)
+    centres = [bar.centre for bar in bars]
+    gaps = np.diff([-np.inf, *centres, np.inf])
+    rooms = np.minimum(gaps[:-1], gaps[1:]).tolist()
     labels = [
-        Label(bar.left, bar.right, _item_text(item, bar.width or share / 2))
-        for item, bar in zip(items, bars, strict=True)
+        Label(x, x, _item_text(item, axis, room)) for item, x, room in zip(items, centres, rooms, strict=True)
     ]
-    # Half a number would be misread.
-    return strokes + [text for text in _written(labels, box.top - LINE / 2) if "…" not in text.text]
+    return strokes + _written(labels, box.top - LINE / 2, whole=True)  # half a number would be misread
 
 
 def item_at(items: Sequence[Shown], view: View, axis: TimeAxis, x: float) -> tuple[Shown | None, str]:

@@ -17,7 +17,7 @@ from .sheet import Box
 LEFT, RIGHT = 6.5, 84.0  # of the time axis
 LINE = 2.7  # the height of a line of text
 _TOP = 93.0  # under the title and the selection's times
-_WAVE, _SCROLL_BAR, _TIER = 10.0, 1.8, 4.0  # heights
+_WAVE, _SCROLL_BAR, _TIER = 10.0, 1.8, 3.6  # heights
 _COMMAND_LANE, _TARGET_LANE = 8.0, 6.0  # heights; a command's size is drawn, and a target's only written
 _LEAST_F0 = 27.0  # height; tiers that would leave less are not shown
 
@@ -91,7 +91,7 @@ def arrange(floor: float, layouts: Sequence[Layout], has_commands: bool, tiers: 
         list(zip(layouts, stacked(f0.bottom, lane_height, len(layouts)), strict=True)),
         list(zip(tiers, stacked(foot + _TIER * len(tiers), _TIER, len(tiers)), strict=True)),
         scroll_bar,
-        Box(RIGHT + 1, 99.4, scroll_bar.bottom, _TOP),
+        Box(RIGHT + 1, 99.4, scroll_bar.top, _TOP),
         foot,
         hint,
     )

@@ -18,11 +18,13 @@ from .sheet import (
     ALERT,
     CHOSEN,
     GREY,
+    REACH,
     RULE,
     WHITE,
     Box,
     Stroke,
     as_table,
+    distance,
     shortened,
     text_width,
     through,
@@ -69,7 +71,10 @@ class _Screen:
         self.panels = arrange(floor, list(self.layouts.values()), self.has_commands, tiers)
         self.tiers_left_out = len(tiers) - len(self.panels.tiers)
         self.pitch = curves.pitch_axis(work.track, fit, self.axis, self.panels.f0)
-        self.items = items_in(work, view.start, view.end) if fit else []
+        # What lies outside the recording, as a first phrase command may, stands at its edge.
+        first = -math.inf if view.start <= view.domain[0] else view.start
+        last = math.inf if view.end >= view.domain[1] else view.end
+        self.items = items_in(work, first, last)
         self.chosen = self._chosen()
         self.controls = buttons + self._side_panel(side_rows)
 
@@ -96,10 +101,10 @@ class _Screen:
     def items_of(self, key: str) -> list[Shown]:
         return [item for item in self.items if item.item.key == key]
 
-    def marks(self) -> list[tuple[Shown, float, float]]:
+    def marks(self, items: Sequence[Shown]) -> list[tuple[Shown, float, float]]:
         """The targets that are points in the F0 panel, with their x and y."""
         fit, marks = self.work.fit, []
-        for item in self.items:
+        for item in items:
             hz = fit.parameters[item.item.key][item.item.index].get("hz") if fit else None
             if hz and item.start == item.end:
                 marks.append((item, self.axis.place(item.start), float(self.pitch.y(hz))))
@@ -147,7 +152,10 @@ def _f0_panel(screen: _Screen, kept: Fit | None) -> list[Stroke]:
     legend = [("measured", curves.MEASURED)] if frames.times.size else []
     if doubtful.any():
         legend.append(("doubtful", curves.DOUBTFUL))
-    if work.fit:
+    if work.fit and frames.times.size and screen.view.duration > curves.LONGEST_LINE:
+        strokes += curves.overview_strokes(work, axis, pitch)
+        legend.append(("model (zoom in for its line)", curves.MODEL))
+    elif work.fit:
         lines, names = curves.model_strokes(work.fit, kept, work.track, axis, pitch)
         strokes, legend = strokes + lines, legend + names
     if any(item.support is not None and item.support < FIRM for item in screen.items):
@@ -157,9 +165,8 @@ def _f0_panel(screen: _Screen, kept: Fit | None) -> list[Stroke]:
     if chosen := screen.chosen:
         edges = [axis.place(time) for time in {chosen.start, chosen.end} if axis.shows(time)]
         strokes += [Stroke("line", x, pitch.box.bottom, x, screen.panels.wave.top, CHOSEN) for x in edges]
-        for item, x, y in screen.marks():
-            if item.item == chosen.item:
-                strokes += through("dots", [x], [y], CHOSEN, 3.2)
+        for _, x, y in screen.marks([chosen] if edges else []):
+            strokes += through("dots", [x], [y], CHOSEN, 3.2)
     return strokes + curves.legend_strokes(legend, pitch.box)
 
 
@@ -180,6 +187,11 @@ def _lower_panels(screen: _Screen) -> list[Stroke]:
         strokes += [box.framed(), *_panel_name(layout.noun.removesuffix(" commands"), box)]
     for tier, box in screen.panels.tiers:
         strokes += [*lanes.tier_strokes(tier, screen.axis, box), box.framed(), *_panel_name(tier.name, box)]
+    if screen.tiers_left_out:
+        note = f"No room for {screen.tiers_left_out} more tier" + ("s" if screen.tiers_left_out > 1 else "")
+        strokes.append(
+            Stroke("left", screen.panels.side.left, screen.panels.scroll_bar.middle, colour=GREY, text=note)
+        )
     return strokes
 
 
@@ -254,11 +266,13 @@ def draw(
 
 
 def _f0_hit(screen: _Screen, x: float, y: float) -> Hit:
-    # The sheet is about twice as wide as it is high.
-    distances = {item.item: math.hypot(x - at, (y - height) / 2) for item, at, height in screen.marks()}
-    near = [item for item, distance in distances.items() if distance <= lanes.REACH]
+    distances = {
+        item.item: float(distance(x - at, y - height)) for item, at, height in screen.marks(screen.items)
+    }
+    near = [item for item, away in distances.items() if away <= REACH]
     nearest = min(near, key=distances.__getitem__, default=None)
-    return Hit("f0", screen.axis.time(x), screen.pitch.hz(y), nearest)
+    run = curves.run_at(screen.work.track.only_voiced(), screen.axis, screen.pitch, x, y)
+    return Hit("f0", screen.axis.time(x), screen.pitch.hz(y), nearest, interval=None if nearest else run)
 
 
 def hit(

@@ -10,13 +10,27 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...core.units import Array
 from ...formats.praat_text import format_table
 
 BLACK, WHITE, GREY, RULE = "#000000", "#ffffff", "#666666", "#b0b0b0"
 CHOSEN, CHOSEN_LIGHT, ALERT = "#e69f00", "#fdf0d5", "#c00000"
 
-_LETTER = 0.58  # of the sheet's width: a usual letter in the Demo window as it opens
-_NARROW, _BROAD = frozenset(" .,:;'!|()[]-ijlftrI"), frozenset("mw%@…")
+REACH = 0.8  # of the sheet's width: how far from a point or an edge a click still means it
+_ASPECT = 0.58  # the Demo window's height over its width, as it opens
+_EM = 1.04  # of the sheet's width: the size of the letters in the Demo window as it opens
+_LETTERS_BY_WIDTH = {  # in ems, of Helvetica and Arial
+    0.23: "ijl'|",
+    0.28: " .,:;!/[]ftI",
+    0.34: "()-r",
+    0.5: "cksvxyzJ",
+    0.56: "abdeghnopquL0123456789_?",
+    0.62: "FTZ",
+    0.73: "wABCDEHKNPRSUVXY",
+    0.84: "mGMOQ",
+    1.0: "W%@…←→",
+}
+_WIDTHS = {letter: width * _EM for width, letters in _LETTERS_BY_WIDTH.items() for letter in letters}
 
 
 class Stroke(NamedTuple):
@@ -68,6 +82,11 @@ class Box(NamedTuple):
         return Stroke("frame", self.left, self.bottom, self.right, self.top, colour, size=size)
 
 
+def distance(across: ArrayLike, up: ArrayLike) -> Array:
+    """As it looks on the screen, in units of the sheet's width."""
+    return np.hypot(across, np.multiply(up, _ASPECT))
+
+
 def through(kind: str, x: ArrayLike, y: ArrayLike, colour: str, size: float = 1.0) -> list[Stroke]:
     """A `path`, a `shape` or `dots`. Praat's Polygon needs three points, none the same as the one before."""
     points = np.rint(np.column_stack([np.asarray(x), np.asarray(y)]) * 100).astype(int)
@@ -80,15 +99,13 @@ def through(kind: str, x: ArrayLike, y: ArrayLike, colour: str, size: float = 1.
 
 
 def _letter_width(letter: str) -> float:
-    if letter in _NARROW:
-        return 0.55 * _LETTER
-    if letter in _BROAD or letter.isupper():
-        return 1.4 * _LETTER
-    if letter.isascii():
-        return _LETTER
+    if letter in _WIDTHS:
+        return _WIDTHS[letter]
     if unicodedata.combining(letter):
         return 0.0
-    return _LETTER * (1.9 if unicodedata.east_asian_width(letter) in "WF" else 1.15)
+    if unicodedata.east_asian_width(letter) in "WF":
+        return 1.05 * _EM
+    return _EM * (0.8 if letter.isupper() else 0.65)
 
 
 def text_width(text: str) -> float:
