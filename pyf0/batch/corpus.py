@@ -29,13 +29,14 @@ from .corrections import REVIEW_COLUMNS
 from .discovery import Job, find_jobs
 from .gathering import follow_renamed, take_in_textgrids
 from .keeping import STATE_FOLDER, careful_writing
-from .last_runs import remember_run
+from .last_runs import forget_runs, remember_run
 from .pooling import Pooling, with_speakers, write_speakers
 from .records import Outputs, Resumable, Tables
 from .rows import absolute
 from .shards import settings_path, shard_of
 from .speakers import SPEAKER_OPTIONS
 from .tasks import OUTPUT_OPTIONS, check_exports, fit_task, pitch_task
+from .turns import wait_for_update
 from .workers import Failure, Workers, run_all
 
 Inputs = str | Path | Sequence[str | Path]
@@ -139,6 +140,8 @@ def run_fits(
     choice = {option.name: settings.pop(option.name) for option in SPEAKER_OPTIONS}
     given = [name for name, value in options.items() if value is not None]
     jobs, speakers = with_speakers(jobs, corpus, choice, Pooling(model, settings, given, folder), workers)
+    wait_for_update(folder)
+    forget_runs(folder, model, suffix, settings)
     follow_renamed(folder, model, corpus)
     take_in_textgrids(folder, model, jobs)
     run = run_jobs(partial(fit_task, model, settings), jobs, folder, model, settings, workers)

@@ -59,6 +59,8 @@ class Corrected:
         if self.track:
             contour = self.track.over(utterance.contour)
             contour = contour_within(contour, utterance.stretches) if utterance.stretches else contour
+            if contour.faintness is None and np.array_equal(contour.times, utterance.contour.times):
+                contour = replace(contour, faintness=utterance.contour.faintness)  # fit files lack it
             utterance = replace(utterance, contour=contour)
             halving = [finding for finding in findings if finding.flag == "halving"]
             findings = [finding for finding in findings if finding not in halving]
@@ -68,11 +70,7 @@ class Corrected:
         return replace(utterance, notes=tuple(notes), findings=(*findings, *added))
 
 
-def recording_of(job: Job) -> Path:
-    return job.sound or job.source
-
-
-def _is_same_speech(then: Contour | None, now: Contour) -> bool:
+def is_same_speech(then: Contour | None, now: Contour) -> bool:
     """True of a recording that was only made louder, resampled or given another header."""
     if then is None or max(abs(then.start - now.start), abs(then.end - now.end)) > _SAME_LENGTH:
         return False
@@ -91,15 +89,15 @@ def corrections_for(output: Path, job: Job, measured: Contour, model: str | None
     track, check = stored.track(), stored.check(model) if model else None
     if track is None and check is None:
         return Corrected()
-    recording, notes, findings = recording_of(job), [], []
+    recording, notes, findings = job.recording, [], []
     now = checksum(recording)
     changed = f"{recording.name} has changed since it was checked"
     has_changed = any(made.recording != now for made in (track, check) if made)
     unused = []
-    if track and track.recording != now and not _is_same_speech(track.contour, measured):
+    if track and track.recording != now and not is_same_speech(track.contour, measured):
         track = None
         unused.append(stored.track_path.name)
-    if check and check.recording != now and not _is_same_speech(check.fit.measured, measured):
+    if check and check.recording != now and not is_same_speech(check.fit.measured, measured):
         unused.append(stored.check_path(check.fit.model).name)
         check = None
     if unused:
@@ -113,7 +111,7 @@ def corrections_for(output: Path, job: Job, measured: Contour, model: str | None
     return Corrected(track, check, tuple(notes), tuple(findings))
 
 
-def _is_same_track(first: Contour | None, second: Contour) -> bool:
+def is_same_track(first: Contour | None, second: Contour) -> bool:
     return (
         first is not None
         and np.array_equal(first.times, second.times)
@@ -146,7 +144,7 @@ def held_fit(check: Check, utterance: Utterance, settings: Settings) -> Fit:
     fit, model = check.fit, get_model(check.fit.model)
     contour = contour_within(utterance.contour, fit.stretches) if fit.stretches else utterance.contour
     of_fit = [finding for finding in fit.findings if finding.flag in _FLAGS_OF_FIT]
-    if check.is_edited or not _is_same_track(fit.measured, contour):
+    if check.is_edited or not is_same_track(fit.measured, contour):
         metrics = assess(model, Estimate(fit.parameters), contour, fit.settings)
         fit = _with_microprosody(replace(fit, measured=contour, metrics=metrics), contour)
         of_fit = fit_findings(fit, np.empty(0))

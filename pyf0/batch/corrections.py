@@ -5,6 +5,7 @@ A track belongs to a recording, and serves every model. A fit and a verdict belo
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -17,8 +18,10 @@ from ..core.contour import Contour
 from ..core.errors import Pyf0Error, blaming
 from ..core.findings import Span, joined_spans
 from ..core.fit import Fit
+from ..core.shapes import FitParameters
 from ..core.support import without_stale_support
 from ..core.tiers import index_within
+from ..core.version import VERSION
 from ..fitting.files import fit_from_content
 from ..formats.files import change_file, read_text, write_text
 from ..formats.fit_file import fit_content, format_json, parse_json
@@ -30,6 +33,7 @@ CORRECTIONS_VERSION = 1
 ACCEPTED, REJECTED, EDITED, UNCHECKED = "accepted", "rejected", "edited", "unchecked"
 REVIEW_COLUMNS = ("review", "edited")
 TRACK_ENDING, CHECK_ENDING = ".track.json", ".check.json"
+_MOST_FRAMES = 2000  # of an edited fit's F0, which then only serves to know the recording again
 _TRACK, _CHECK = "pyf0 corrected track", "pyf0 checked fit"
 
 
@@ -75,6 +79,16 @@ class Check:
     def holds_fit(self) -> bool:
         """Whether later runs must use this fit instead of making one."""
         return self.is_edited or self.verdict == ACCEPTED
+
+
+def _lightened(fit: Fit) -> Fit:
+    """Without the frames that every run computes again, so that a long recording is saved at once."""
+    if fit.measured is None or fit.measured.times.size <= _MOST_FRAMES:
+        return fit
+    some = slice(None, None, fit.measured.times.size // _MOST_FRAMES + 1)
+    measured = Contour(fit.measured.times[some], fit.measured.hz[some], fit.start, fit.end)
+    parameters = {name: value for name, value in fit.parameters.items() if name != "microprosody"}
+    return replace(fit, measured=measured, parameters=FitParameters(parameters))
 
 
 @contextmanager
@@ -135,16 +149,19 @@ class Corrections:
 
     def save_track(self, track: Track) -> None:
         contour = track.contour
-        content = {"recording": track.recording, "start": contour.start, "end": contour.end}
+        content = {"format": _TRACK, "format_version": CORRECTIONS_VERSION, "pyf0_version": VERSION}
+        content |= {"recording": track.recording, "start": contour.start, "end": contour.end}
         content |= {"spans": track.spans, "times": contour.times.tolist()}
         content["hz"] = np.nan_to_num(contour.hz).tolist()
         for name in ("confidence", "faintness"):
-            if getattr(contour, name) is not None:
-                content[name] = getattr(contour, name).tolist()
-        write_text(self.track_path, format_json(_TRACK, CORRECTIONS_VERSION, content))
+            if (values := getattr(contour, name)) is not None:
+                content[name] = np.where(np.isnan(values), np.array(None), values).tolist()
+        # Not by format_json, which takes longer over a long recording's frames than a key may.
+        write_text(self.track_path, json.dumps(content) + "\n")
 
     def save_check(self, check: Check) -> None:
         fit = without_stale_support(get_model(check.fit.model), check.fit)
+        fit = fit if check.verdict == ACCEPTED and not check.is_edited else _lightened(fit)
         content = {"recording": check.recording, "verdict": check.verdict, "edited": check.is_edited}
         content |= {"locked": check.locked, "fit": fit_content(fit)}
         write_text(self.check_path(fit.model), format_json(_CHECK, CORRECTIONS_VERSION, content))

@@ -59,6 +59,11 @@ class Job:
         return self.pitch is None and self.sound == self.source
 
     @property
+    def recording(self) -> Path:
+        """What corrections belong to: the sound, if there is one."""
+        return self.sound or self.source
+
+    @property
     def inputs(self) -> list[Path]:
         return [path for path in dict.fromkeys([self.source, self.pitch, self.sound, *self.labels]) if path]
 

@@ -19,11 +19,10 @@ from ..fitting.objects import full_annotation
 from ..formats.files import is_one_of, read_text, write_text
 from ..formats.praat_text import format_textgrid, parse_textgrid
 from ..models import get_model
-from .corrected import recording_of
 from .corrections import CHECK_ENDING, FOLDER, REJECTED, TRACK_ENDING, Check, Corrections, set_aside
 from .discovery import Job
 from .keeping import checksum
-from .records import was_written
+from .records import recording_as_fitted, was_written
 
 
 def _edited_fit(grid: Path, fit: Fit) -> Fit | None:
@@ -55,11 +54,9 @@ def _take_in(output: Path, model: str, job: Job, grid: Path) -> None:
         if path.stat().st_mtime > grid.stat().st_mtime:
             return
         set_aside(path)
-    # A recording that was replaced after the fit is not the one that the edit was made for.
-    recording = recording_of(job)
-    is_as_fitted = recording.stat().st_mtime <= written.stat().st_mtime
+    recording = recording_as_fitted(output, job.name, model, job.recording)
     verdict = REJECTED if earlier and earlier.verdict == REJECTED else ""
-    stored.save_check(Check(checksum(recording) if is_as_fitted else "", edited, True, verdict))
+    stored.save_check(Check(recording, edited, True, verdict))
     warn(["The values that you changed here were taken in, and the tables call this fit edited."], grid)
 
 
@@ -67,7 +64,7 @@ def take_in_textgrids(output: Path, model: str, jobs: Sequence[Job]) -> None:
     for job in jobs:
         name = f"{job.name}.{model}.TextGrid"
         grid = output / name
-        if not (grid.is_file() and grid.with_suffix(".json").is_file() and recording_of(job).is_file()):
+        if not (grid.is_file() and grid.with_suffix(".json").is_file() and job.recording.is_file()):
             continue
         if was_written(output, job, name) or is_one_of(grid, job.inputs):
             continue
@@ -94,7 +91,7 @@ def follow_renamed(output: Path, model: str, corpus: Sequence[Job]) -> None:
 
 def _is_made_for(path: Path, job: Job) -> bool:
     try:
-        return bool(json.loads(path.read_bytes())["recording"] == checksum(recording_of(job)))
+        return bool(json.loads(path.read_bytes())["recording"] == checksum(job.recording))
     except (OSError, ValueError, KeyError, TypeError):
         return False
 

@@ -80,12 +80,23 @@ def _read(path: Path, output: Path) -> LastRun | None:
         return None
 
 
+def forget_runs(output: Path, model: str, suffix: str, settings: dict[str, Any]) -> None:
+    """A new run outdates all but its fellow shards. Should it be stopped, its records must not join theirs."""
+    for last in last_runs(output).get(model, []):
+        is_fellow = last.suffix != suffix and last.suffix.partition("-of-")[2] == suffix.partition("-of-")[2]
+        if not is_fellow or last.settings != json.loads(json.dumps(settings)):
+            (_folder(output) / f"{model}{last.suffix}.run").unlink(missing_ok=True)
+
+
 def last_runs(output: Path) -> dict[str, list[LastRun]]:
-    """For each model, the latest run or the shards that it had."""
+    """For each model, the last finished run or its shards."""
     runs: dict[str, list[LastRun]] = {}
-    for path in sorted(_folder(output).glob("*.run"), key=lambda path: -path.stat().st_mtime_ns):
+    for path in sorted(_folder(output).glob("*.run")):
         if run := _read(path, output):
-            own = runs.setdefault(run.model, [])
-            if not own or run.suffix.partition("-of-")[2] == own[0].suffix.partition("-of-")[2]:
-                own.append(run)
+            runs.setdefault(run.model, []).append(run)
     return runs
+
+
+def present_recordings(output: Path, model: str) -> dict[str, Path]:
+    """Each recording by its name, where it is now."""
+    return {job.name: job.recording for run in last_runs(output).get(model, []) for job in run.jobs}

@@ -1,14 +1,15 @@
-"""What keeps worker processes from running the user's files, and from outliving the run."""
+"""Starting processes so that none runs the user's files, and no worker outlives its run."""
 
 from __future__ import annotations
 
 import multiprocessing
 import multiprocessing.util
 import os
+import subprocess
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 
@@ -44,3 +45,17 @@ def ignoring_working_folder() -> Iterator[None]:
             setattr(multiprocessing.util, name, lambda: [*usual_flags(), "-I"])
             undo.callback(setattr, multiprocessing.util, name, usual_flags)
         yield
+
+
+def start_detached(module: str, *arguments: str) -> None:
+    """Run a module in a Python that outlives this one, and shows no window."""
+    with suppress(OSError):
+        subprocess.Popen(
+            [sys.executable, "-m", module, *arguments],
+            cwd=Path(sys.executable).parent,  # -m imports from the working folder, which must not be a user's
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        )

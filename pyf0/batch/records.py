@@ -62,14 +62,20 @@ def _read_record(path: Path) -> dict[str, Any]:
         return {}
 
 
-def _record_name(job: Job) -> str:
-    return hashlib.sha256(job.name.encode(errors="replace")).hexdigest()[:24] + ".record"
+def _record_name(name: str) -> str:
+    return hashlib.sha256(name.encode(errors="replace")).hexdigest()[:24] + ".record"
 
 
 def was_written(folder: Path, job: Job, name: str) -> bool:
     """Whether the output of this name is as some command left it."""
-    records = (folder / STATE_FOLDER).glob(f"*/{_record_name(job)}")
+    records = (folder / STATE_FOLDER).glob(f"*/{_record_name(job.name)}")
     return checksum(folder / name) in (_read_record(path).get("outputs", {}).get(name) for path in records)
+
+
+def recording_as_fitted(folder: Path, name: str, model: str, recording: Path) -> str:
+    """The checksum that the recording had, since a correction of the fit belongs to that one."""
+    recorded = _read_record(folder / STATE_FOLDER / model / _record_name(name)).get("recording")
+    return str(recorded or (checksum(recording) if recording.is_file() else ""))
 
 
 @dataclass(frozen=True)
@@ -82,7 +88,7 @@ class Resumable:
     settings: dict[str, Any]
 
     def record_path(self, job: Job) -> Path:
-        return self.folder / STATE_FOLDER / self.label / _record_name(job)
+        return self.folder / STATE_FOLDER / self.label / _record_name(job.name)
 
     def read(self, job: Job) -> dict[str, Any]:
         return _read_record(self.record_path(job))
@@ -130,5 +136,6 @@ class Resumable:
                 change_file(self.folder / stale, (self.folder / stale).unlink)
         written = {name: checksum(self.folder / name) for name in outputs.names}
         record = {"signature": signature, "corrections": corrections, "outputs": written, "tables": tables}
+        record["recording"] = dict(contents)[str(job.recording.absolute())]
         write_text(self.record_path(job), json.dumps(record))
         return False

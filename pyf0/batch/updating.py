@@ -54,6 +54,8 @@ def _update(output: Path, last: LastRun, problems: list[str]) -> bool:
 def _update_model(output: Path, runs: list[LastRun], problems: list[str]) -> None:
     were_behind = [_update(output, last, problems) for last in runs]
     model, n_shards = runs[0].model, runs[0].suffix.partition("-of-")[2]
+    if any(were_behind) and n_shards not in ("", str(len(runs))):
+        problems.append(f"Corrections enter the merged {model} tables once all shards are run and merged.")
     if any(were_behind) and n_shards == str(len(runs)):
         runs = sorted(runs, key=lambda last: int(last.suffix.split("-")[1]))
         write_each(

@@ -1,0 +1,73 @@
+"""Checking a corpus without a window: the order, saving each edit, and the tables that follow."""
+
+import time
+
+import pytest
+from support import SOUND, melody, read_table, save_track
+
+import pyf0
+from pyf0.batch.background import update_now, update_soon
+from pyf0.batch.checked_file import CheckedFile
+from pyf0.batch.rounds import Round, read_summary, summary_in
+from pyf0.batch.turns import turn
+from pyf0.fitting.editing import items, track_edits
+from pyf0.fitting.editing.work import Item
+
+
+def summary(out, model):
+    (row,) = read_table(out / f"{model}.summary.tsv")
+    return row
+
+
+@pytest.mark.parametrize("model", ["fujisaki", "qta", "td", "am", "momel", "intsint"])
+def test_the_tables_give_the_error_that_the_editor_showed(tmp_path, model):
+    pyf0.fit_corpus(model, SOUND, tmp_path, jobs=1)
+    file = CheckedFile.open(tmp_path, SOUND.stem, model, SOUND)
+    first = file.work
+    work, item = items.nudged(first, Item(first.model.layouts[-1].key, 1), "", 3)
+    work, _ = items.lock_toggled(track_edits.unvoiced(work, 1.0, 1.3), item)
+    file.save(work, "")
+    again = CheckedFile.open(tmp_path, SOUND.stem, model, SOUND).work
+    assert again.locked == {item} and again.fit.metrics.rmse_st == pytest.approx(work.fit.metrics.rmse_st)
+    assert update_now(tmp_path, model) == []
+    row = summary(tmp_path, model)
+    assert (row["review"], row["edited"]) == ("edited", "fit track")
+    assert float(row["rmse_st"]) == pytest.approx(work.fit.metrics.rmse_st, rel=1e-3)
+    assert int(row["n_frames"]) == work.fit.metrics.n_frames < first.fit.metrics.n_frames
+
+    file.save(first, "")  # all undone
+    update_now(tmp_path, model)
+    assert summary(tmp_path, model)["review"] == "unchecked"
+    assert float(summary(tmp_path, model)["rmse_st"]) == pytest.approx(first.fit.metrics.rmse_st)
+
+
+def test_the_tables_follow_with_nobody_waiting_for_them(tmp_path):
+    source, out = save_track(tmp_path / "x.PitchTier", *melody()), tmp_path / "out"
+    pyf0.fit_corpus("momel", source, out, jobs=1)
+    file = CheckedFile.open(out, "x", "momel", source)
+    file.save(file.work, "rejected")
+    update_soon(out, "momel")
+    deadline = time.monotonic() + 120
+    while summary(out, "momel")["review"] != "rejected":
+        assert time.monotonic() < deadline
+        time.sleep(0.1)
+    with turn(out, 120) as is_ours, turn(out, 0) as is_ours_too:
+        assert is_ours and not is_ours_too
+
+
+def test_the_worst_come_first_and_mending_one_does_not_move_it(tmp_path):
+    times, hz = melody()
+    rough = hz * (1 + 0.04 * (-1) ** (times * 100).astype(int))
+    for name, track in (("a_good", (times, hz)), ("b_rough", (times, rough)), ("c_short", melody(0.15))):
+        save_track(tmp_path / f"in/{name}.PitchTier", *track)
+    (tmp_path / "in/bad.wav").write_text("no sound")
+    out = tmp_path / "out"
+    pyf0.fit_corpus("momel", tmp_path / "in", out, jobs=1)
+    model, entries, n_failed = read_summary(summary_in(out))
+    assert ([entry.name for entry in entries], n_failed) == (["c_short", "b_rough", "a_good"], 1)
+    Round(out, model, entries, 1).remember()
+    later = Round(out, model, entries[::-1])
+    later.resume()
+    assert (later.entries, later.place) == (entries, 1)
+    with pytest.raises(pyf0.Pyf0Error, match="not a summary"):
+        read_summary(out / "momel.parameters.tsv")
