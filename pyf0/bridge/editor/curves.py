@@ -25,7 +25,7 @@ from .waveform import Waveform
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 MODEL, COMPONENT, KEPT = "#d55e00", "#0072b2", "#009e73"
-MEASURED, DOUBTFUL, _UNMEASURED, _WAVE, _GRID = "#333333", "#c58fe0", "#f3c9a8", "#556070", "#ececec"
+MEASURED, DOUBTFUL, _UNMEASURED, WAVE, _GRID = "#333333", "#c58fe0", "#f3c9a8", "#556070", "#ececec"
 _COLUMNS = 1000  # about the panels' width in pixels
 LONGEST_LINE = 45.0  # s; in a longer view an accent is only a few pixels wide
 _MOST_DOTS = 2000
@@ -68,7 +68,7 @@ def wave_strokes(waveform: Waveform, axis: TimeAxis, box: Box) -> list[Stroke]:
     upper = box.middle + scale * (highs - centre) + thinnest
     lower = box.middle + scale * (lows - centre) - thinnest
     x = axis.x(times)
-    return through("shape", np.concatenate([x, x[::-1]]), np.concatenate([upper, lower[::-1]]), _WAVE)
+    return through("shape", np.concatenate([x, x[::-1]]), np.concatenate([upper, lower[::-1]]), WAVE)
 
 
 def voiced_in(track: Contour, axis: TimeAxis) -> Contour:

@@ -294,7 +294,7 @@ def hit(
     if panels.f0.holds(x, y):
         return _f0_hit(screen, x, y)
     for layout, box in panels.lanes:
-        if box.holds(x, y):
+        if box._replace(left=LEFT - REACH, right=RIGHT + REACH).holds(x, y):
             found, edge = lanes.item_at(screen.items_of(layout.key), view, screen.axis, x)
             return Hit("items", time, item=found.item if found else None, edge=edge, field=layout.key)
     for tier, box in panels.tiers:
