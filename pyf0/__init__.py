@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from .fitting.contours import synthesize
     from .fitting.files import load_fit, save_fit
     from .fitting.fits import make_fit
+    from .fitting.methods import methods
     from .fitting.objects import to_pitch_tier, to_table, to_textgrid
     from .fitting.recordings import fit, fujisaki_stages, refit, track_pitch
     from .fitting.resynthesis import resynthesize
@@ -50,6 +51,7 @@ _HOMES = {
     "core.options": ("Option",),
     "core.utterance": ("Utterance",),
     "fitting.contours": ("synthesize",),
+    "fitting.methods": ("methods",),
     "fitting.fits": ("make_fit",),
     "fitting.recordings": ("fit", "fujisaki_stages", "refit", "track_pitch"),
     "learn.trained": ("Trained",),
@@ -65,7 +67,7 @@ _HOMES = {
 __all__ = [
     "Comparison", "Contour", "Estimate", "Field", "Fit", "Layout", "Metrics", "Model", "Option", "Pyf0Error",
     "Pyf0Warning", "Trained", "TreeResult", "UsageError", "Utterance", "compare", "fit", "fit_corpus",
-    "fujisaki_stages", "load_fit", "load_trained", "make_fit", "merge_shards", "plot", "predict", "refit",
+    "fujisaki_stages", "load_fit", "load_trained", "make_fit", "merge_shards", "methods", "plot", "predict", "refit",
     "resynthesize", "run_tree", "save_fit", "save_trained", "synthesize", "to_pitch_tier", "to_table",
     "to_textgrid", "track_pitch", "train",
 ]  # fmt: skip

@@ -30,6 +30,7 @@ from .discovery import Job, find_jobs
 from .gathering import follow_renamed, take_in_textgrids
 from .keeping import STATE_FOLDER, careful_writing
 from .last_runs import forget_runs, remember_run
+from .methods import ENDING, speaker_sentences, write_methods
 from .pooling import Pooling, with_speakers, write_speakers
 from .records import Outputs, Resumable, Tables
 from .rows import absolute
@@ -118,6 +119,12 @@ def run_jobs(
     return Run(task, jobs, run_all(task, jobs, workers))
 
 
+def _write_methods(run: Run, folder: Path, label: str, settings: dict[str, Any]) -> None:
+    speakers = {job.speaker.name: job.speaker.row(0, job.is_tracked) for job in run.jobs if job.speaker}
+    more = speaker_sentences(speakers.values(), f"{label}.speakers.tsv")
+    write_methods(folder / f"{label}{ENDING}", run.rows("summary"), settings, more)
+
+
 def run_fits(
     model: str,
     inputs: Inputs,
@@ -148,6 +155,8 @@ def run_fits(
     remember_run(folder, model, suffix, settings, jobs, run.results)
     writers = [partial(run.write_fit_tables, suffix)]
     speaker_table = folder / f"{model}.speakers{suffix}.tsv"
+    if not suffix:
+        writers.append(partial(_write_methods, run, folder, model, {model: settings}))
     write_each([*writers, partial(write_speakers, speakers, speaker_table, choice["speakers"] is not None)])
     if suffix:
         write_text(
@@ -170,6 +179,7 @@ def run_tracking(
     write_each(
         [
             partial(run.write, "summary", folder / "pitch.summary.tsv"),
+            partial(_write_methods, run, folder, "pitch", {"": settings}),
             partial(write_speakers, speakers, folder / "pitch.speakers.tsv", choice["speakers"] is not None),
         ]
     )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import json
 import re
 from collections.abc import Iterable, Iterator
 from functools import partial
@@ -13,6 +14,7 @@ from ..formats.files import replacing, write_each
 from ..formats.tables import columns_of
 from .discovery import Job
 from .keeping import STATE_FOLDER, careful_writing, withdraw
+from .methods import ENDING, speaker_sentences, write_methods
 
 _SPEAKERS = ".speakers"
 
@@ -66,6 +68,17 @@ def merge_tables(shards: list[Path], merged: Path) -> None:
         )
         writer.writeheader()
         writer.writerows(rows())
+
+
+def _describe(folder: Path, model: str, settings: Path) -> None:
+    """Tables that were copied here without their settings get no methods paragraph."""
+    path, speakers = folder / f"{model}{ENDING}", folder / f"{model}{_SPEAKERS}.tsv"
+    if not settings.is_file():
+        withdraw(path)
+        return
+    more = speaker_sentences(_rows_of([speakers] if speakers.is_file() else []), speakers.name)
+    own = json.loads(settings.read_bytes())[1]
+    write_methods(path, _rows_of([folder / f"{model}.summary.tsv"]), {model: own}, more)
 
 
 def merge_shards(folder: str | Path) -> list[Path]:
@@ -123,4 +136,7 @@ def merge_shards(folder: str | Path) -> list[Path]:
         partial(merge_tables, [shards[key] for key in sorted(shards)], Path(folder) / f"{name}.tsv")
         for name, shards in groups.items()
     )
+    for name, shards in groups.items():
+        if name.endswith(".summary"):
+            _describe(Path(folder), name.removesuffix(".summary"), settings_path(next(iter(shards.values()))))
     return [Path(folder) / f"{name}.tsv" for name in groups]

@@ -46,6 +46,7 @@ def serve(prefix: str, protocol: int) -> Answer:
             getattr(import_module(f".{_MODULES[request.command]}", __name__), request.command)(
                 request, answer
             )
+        answer.methods()
         answer.tell(
             dict.fromkeys(str(warning.message) for warning in caught if warning.category is Pyf0Warning)
         )

@@ -18,6 +18,7 @@ from ..core.praat_spelling import encode_for_praat
 from ..core.unused import unmet_notes, unused_notes
 from ..fitting.contours import dense_contour
 from ..fitting.inputs import INPUT_OPTIONS, Recording, load
+from ..fitting.methods import Analysis, analysis_of, paragraph
 from ..fitting.objects import full_annotation, parameter_rows, report_lines, target_contour
 from ..fitting.resynthesis import Resynthesis, plan_resynthesis
 from ..fitting.resynthesis_options import DURATIONS, MICROPROSODY
@@ -32,6 +33,7 @@ PRAAT_OPTIONS = (
     Option("keep_manipulation", bool, False, "keep the Manipulation of the resynthesis"),
     Option("play", bool, False, "play the resynthesis, or hum the contour if there is no Sound"),
     Option("plot", bool, False, "draw in the Picture window"),
+    Option("methods", bool, False, "write a paragraph for a methods section in the Info window"),
     MICROPROSODY,
     Option("target_tier", bool, False, "make a PitchTier of the point targets too"),
 )
@@ -175,6 +177,8 @@ class Answer:
     prefix: Path
     rows: list[Row] = field(default_factory=list)
     files: int = 0
+    analyses: list[Analysis] = field(default_factory=list)  # those for the methods paragraph
+    method_sentences: list[str] = field(default_factory=list)
 
     def _file(self, text: str) -> int:
         self.files += 1
@@ -229,6 +233,11 @@ class Answer:
         """The editor's strokes, for the Demo window."""
         self.do("screen", file=self._file(table))
 
+    def methods(self) -> None:
+        """One paragraph for all the selected recordings."""
+        if self.analyses:
+            self.tell(["", "Methods", *paragraph(self.analyses, self.method_sentences).split("\n"), ""])
+
     def hum(self, fit: Fit) -> None:
         self.do("hum", file=self._file(praat_text.format_pitch_tier(dense_contour(fit))))
 
@@ -269,6 +278,10 @@ class Answer:
             self.notes(note for note in recording.utterance.notes if note not in fit.notes)
         else:
             self.notes(unused_notes(INPUT_OPTIONS, settings, WITHOUT_RECORDING))
+        if settings.get("methods") and fit.settings and fit.metrics.n_frames:
+            self.analyses.append(analysis_of(fit, fit.name))
+        elif settings.get("methods"):
+            self.notes(["--methods had no effect, since nothing here records how it was fitted."])
         self.sounds_of({name: fit}, group, recording, settings)
         if settings.get("plot"):
             self.picture(fit_picture(fit))

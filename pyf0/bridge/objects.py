@@ -119,6 +119,9 @@ def compare(request: Request, answer: Answer) -> None:
         )
         if group.sound:
             answer.sounds_of(fits, group, recording, settings)
+        if settings["methods"]:
+            answer.method_sentences = list(comparison.how)
+            answer.analyses += comparison.analyses(group.name)
         if settings["plot"]:
             answer.picture(overlay_picture(comparison.fits))
 

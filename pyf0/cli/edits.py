@@ -9,6 +9,7 @@ from typing import Any
 
 from ..batch.discovery import is_own_output
 from ..batch.keeping import careful_writing
+from ..batch.methods import ENDING, keep_text
 from ..batch.tasks import EXPORT, PLOT, RESYNTHESIZE, check_exports, write_fit
 from ..core.errors import Pyf0Error, UsageError, blaming
 from ..core.fit import Fit
@@ -17,6 +18,7 @@ from ..core.unused import unused_notes
 from ..fitting.files import open_fit
 from ..fitting.fits import earlier_settings, fit_utterance
 from ..fitting.inputs import CHANNEL, ENCODING, INPUT_OPTIONS, Recording, load, read_mono
+from ..fitting.methods import methods
 from ..fitting.objects import report_lines
 from ..fitting.resynthesis import length_notes
 from ..fitting.resynthesis_options import DURATIONS, MICROPROSODY
@@ -125,7 +127,7 @@ def refit_command(arguments: list[str]) -> int:
     if settings["resynthesize"] and recording.sound is None:
         fit = replace(fit, notes=(*fit.notes, "--resynthesize had no effect: the input is F0, not a sound."))
     stem = f"{parsed.file.stem.removesuffix('.' + fit.model)}.refit.{fit.model}"
-    return _write(
+    status = _write(
         fit,
         parsed,
         stem,
@@ -133,3 +135,5 @@ def refit_command(arguments: list[str]) -> int:
         settings,
         [".json", ".PitchTier", ".TextGrid"],
     )
+    keep_text(parsed.output / f"{stem}{ENDING}", methods(fit))
+    return status

@@ -10,6 +10,7 @@ from pathlib import Path
 from ..batch.corpus import run_jobs
 from ..batch.discovery import Job, find_jobs
 from ..batch.keeping import checksum, keep_table
+from ..batch.methods import ENDING, keep_text
 from ..batch.records import PREDICTED, Outputs, Tables
 from ..batch.rows import absolute
 from ..batch.tasks import EXPORT, PLOT, RESYNTHESIZE, check_exports, write_job_fit
@@ -56,6 +57,7 @@ def write_trained(trained: Trained, path: Path) -> str:
         [
             partial(keep_table, path.with_suffix(".weights.tsv"), trained.table),
             partial(keep_table, path.with_suffix(".evaluation.tsv"), trained.evaluation),
+            partial(keep_text, path.with_suffix(ENDING), trained.methods()),
         ]
     )
     return f"{training_report(trained)}\nWrote {path}, and beside it its .weights.tsv and .evaluation.tsv"

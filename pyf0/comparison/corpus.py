@@ -11,6 +11,7 @@ from typing import Any
 from ..batch.corpus import Inputs, Run, as_list, run_jobs
 from ..batch.discovery import Job, find_jobs
 from ..batch.keeping import careful_writing, checksum, keep_table
+from ..batch.methods import ENDING, write_methods
 from ..batch.records import Outputs, Tables
 from ..batch.speakers import HOW, assign_jobs
 from ..batch.tasks import load_job, sources, voice_of_job, with_corrections, write_job_fit
@@ -28,7 +29,7 @@ from ..formats.tables import columns_of
 from ..pictures.figure import plot
 from . import report
 from .anova import ANOVA_COLUMNS
-from .settings import COMPARE_OPTIONS, model_settings
+from .settings import COMPARE_OPTIONS, how_compared, model_settings
 from .single import Comparison, compare_utterance
 from .statistics import TEST_COLUMNS
 from .summary import Design, Summary, design_of, summarize
@@ -163,6 +164,13 @@ def run_comparison(
             partial(keep_table, folder / "comparison.tests.tsv", summary.tests, TEST_COLUMNS),
             partial(keep_table, folder / "comparison.anova.tsv", summary.anova, ANOVA_COLUMNS),
             write_page,
+            partial(
+                write_methods,
+                folder / f"comparison{ENDING}",
+                rows,
+                model_settings(settings),
+                how_compared(settings),
+            ),
         ]
     )
     return run, summary

@@ -69,3 +69,16 @@ def model_settings(settings: Settings) -> dict[str, dict[str, Any]]:
         name: resolve(get_model(name).options, own) | pick(INPUT_OPTIONS, settings)
         for name, own in given.items()
     }
+
+
+def how_compared(settings: Settings) -> list[str]:
+    """Sentences for the methods paragraph."""
+    sentences = ["All models were scored on the same frames, those that each of them describes."]
+    if settings["folds"]:
+        sentences.append(
+            f"The held-out error was taken in {settings['folds']} folds, on stretches of "
+            f"{1000 * settings['held_out']:g} ms that the fit had not seen."
+        )
+    if settings["trained"]:
+        sentences.append(f"The predictions of {len(settings['trained'])} trained model(s) were scored too.")
+    return sentences

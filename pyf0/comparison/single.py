@@ -21,13 +21,14 @@ from ..core.utterance import Utterance
 from ..fitting.contours import described_times, synthesize
 from ..fitting.fits import fit_utterance, load_and_warn
 from ..fitting.inputs import INPUT_OPTIONS
+from ..fitting.methods import Analysis, analysis_of, paragraph
 from ..formats.tables import format_columns
 from ..models import get_model
 from ..prepare.frames import require_voicing
 from .baselines import Stylizer, straight_lines
 from .cost import bits_per_second, parameters_on
 from .heldout import fitted_tiers, held_out_hz, require_unfitted_tiers
-from .settings import COMPARE_OPTIONS, FOLDS, idle_option_notes, model_settings
+from .settings import COMPARE_OPTIONS, FOLDS, how_compared, idle_option_notes, model_settings
 
 if TYPE_CHECKING:
     from ..learn.trained import Trained
@@ -43,6 +44,19 @@ class Comparison:
     table: list[ComparisonRow]
     left_out: dict[str, str]
     notes: tuple[str, ...] = ()
+    how: tuple[str, ...] = ()  # how they were scored, for the methods paragraph
+
+    def analyses(self, recording: str = "compared") -> list[Analysis]:
+        """Each fitted model, with its error on the common frames. A trained model's prediction is no fit."""
+        return [
+            replace(analysis_of(self.fits[row["model"]], recording), rmse_st=row["rmse_st"])
+            for row in self.table
+            if self.fits[row["model"]].model == row["model"] and self.fits[row["model"]].settings
+        ]
+
+    def methods(self) -> str:
+        tracking = next(iter(self.fits.values())).tracking
+        return paragraph(self.analyses() or [Analysis("compared", tracking)], self.how)
 
     def __str__(self) -> str:
         reasons = [f"{name} was left out: {reason}" for name, reason in self.left_out.items()]
@@ -185,7 +199,9 @@ def compare_utterance(utterance: Utterance, settings: Settings) -> Comparison:
         if not scored.any():
             raise Pyf0Error("The models have no voiced frame in common. Choose fewer with --models.")
     notes = (*utterance.notes, *idle_option_notes(settings), *_notes(entrants, utterance, scored))
-    return Comparison(fits, _table(entrants, utterance, scored, settings), left_out, notes)
+    return Comparison(
+        fits, _table(entrants, utterance, scored, settings), left_out, notes, tuple(how_compared(settings))
+    )
 
 
 def compare(

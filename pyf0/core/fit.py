@@ -10,6 +10,7 @@ from .findings import Finding
 from .metrics import Metrics
 from .shapes import FitParameters, FitSettings
 from .tiers import Annotation, Interval, IntervalTier
+from .version import VERSION
 
 
 def stretches_tier(model: str) -> str:
@@ -32,6 +33,7 @@ class Fit:
     measured (a prediction, a file of commands). `notes` report repairs and automatic choices, and repeat
     the `findings`, which are the flags with their times. `tracking` names the tracker and its settings.
     `support_checksum` stands for the values that support was found for, so that an edit can void it.
+    `history` says what the user did to it, in clauses that go on from "the fit"; `made_by` is pyf0's version.
     """
 
     model: str
@@ -48,6 +50,8 @@ class Fit:
     tracking: dict[str, OptionValue] = field(default_factory=dict, repr=False)
     findings: tuple[Finding, ...] = field(default=(), repr=False)
     support_checksum: str = field(default="", repr=False)
+    history: tuple[str, ...] = field(default=(), repr=False)
+    made_by: str = field(default=VERSION, repr=False, compare=False)
 
     @property
     def flags(self) -> tuple[str, ...]:

@@ -82,6 +82,10 @@ class Model(ABC):
         """Why these options cannot go together, if they cannot."""
         return None
 
+    def credit(self, settings: Settings) -> tuple[str, tuple[str, ...]]:
+        """For a methods paragraph: words that go on from "F0 was fitted with", and the works that they cite."""
+        return f'the model "{self.title}"', ()
+
     def fit(self, utterance: Utterance, settings: Settings) -> Estimate:
         raise UsageError(f'"{self.name}" is not fitted to one recording. See pyf0 models.')
 

@@ -62,6 +62,11 @@ def changed(options: Iterable[Option], settings: Settings, inherited: Settings |
     ]
 
 
+def effective(options: Iterable[Option], settings: Settings) -> list[Option]:
+    """Those that the other settings do not rule out."""
+    return [option for option in options if option.name in settings and _is_met(option, settings)]
+
+
 def _as_typed(option: Option, settings: Settings) -> str:
     return option.flag.replace("--", "--no-") if settings[option.name] is False else option.flag
 

@@ -30,6 +30,7 @@ from .inputs import INPUT_OPTIONS, Recording, load
 from .within import between_targets, confined, fit_apart
 
 OUTSIDE_NOTE = "voiced frames lie outside the modelled stretches and are not in the error."
+REFITTED = "started from given values, not from a fresh search"  # for `Fit.history`
 
 
 def settings_for(model: Model, options: Settings) -> dict[str, Any]:
@@ -159,6 +160,7 @@ def fit_utterance(
         contour,
         _annotation_of_fit(model, utterance, estimate.tiers),
         utterance.tracking,
+        history=() if start is None else (REFITTED,),
     )
     findings = fit_findings(result, estimate.set_aside)
     notes += [finding.note for finding in findings]

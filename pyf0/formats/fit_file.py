@@ -29,6 +29,7 @@ _FIT = {
     "start?": float,
     "end?": float,
     "notes?": [str],
+    "history?": [str],
     "metrics?": {f"{item.name}?": float for item in fields(Metrics)},
     "settings?": {},
     "annotation?": {"start?": float, "end?": float, "tiers?": [_TIER]},
@@ -127,6 +128,10 @@ def fit_content(fit: Fit) -> dict[str, Any]:
         content["findings"] = [finding._asdict() for finding in fit.findings]
     if fit.support_checksum:
         content["support_checksum"] = fit.support_checksum
+    if fit.history:
+        content["history"] = fit.history
+    if fit.made_by != VERSION:
+        content["made_by"] = fit.made_by
     if fit.annotation:
         content["annotation"] = annotation_content(fit.annotation)
     if fit.measured:
@@ -171,4 +176,6 @@ def completed(bare: Fit, content: dict[str, Any]) -> Fit:
         tracking=dict(content.get("tracking") or {}),
         findings=tuple(map(_finding, content.get("findings", ()))),
         support_checksum=str(content.get("support_checksum", "")),
+        history=tuple(content.get("history", ())),
+        made_by=str(content.get("made_by") or content.get("pyf0_version") or VERSION),
     )

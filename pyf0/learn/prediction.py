@@ -76,7 +76,8 @@ def save_trained(trained: Trained, path: FilePath) -> None:
     >>> trained = pyf0.train("qta", "examples/speech", labels="syllable", folds=0, jobs=1)
     >>> pyf0.save_trained(trained, "out/trained.json")
     """
-    write_text(Path(path), format_json(_KIND, TRAINED_VERSION, asdict(trained)))
+    content = {name: value for name, value in asdict(trained).items() if not name.startswith("_")}
+    write_text(Path(path), format_json(_KIND, TRAINED_VERSION, content))
 
 
 def load_trained(path: str | Path) -> Trained:

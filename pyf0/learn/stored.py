@@ -68,4 +68,5 @@ def trained_of(content: dict[str, Any]) -> Trained:
         raise Pyf0Error(f"The weights are missing. {_REMEDY}")
     # An option that is newer than the file gets its default.
     settings = content["settings"] | pick(learner.options, content["settings"])
-    return Trained(**{item.name: content[item.name] for item in fields(Trained)} | {"settings": settings})
+    stored = [item.name for item in fields(Trained) if not item.name.startswith("_")]
+    return Trained(**{name: content[name] for name in stored} | {"settings": settings})

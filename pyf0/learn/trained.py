@@ -10,6 +10,7 @@ import numpy as np
 from ..core.arguments import (
     OptionValue,
 )
+from ..core.errors import UsageError
 from ..core.shapes import Cell, EvaluationRow
 from ..core.tiers import IntervalTier
 from ..core.utterance import Utterance
@@ -34,6 +35,15 @@ class Trained:
     evaluation: list[EvaluationRow] = field(default_factory=list, repr=False)
     notes: list[str] = field(default_factory=list)
     recordings: list[str] = field(default_factory=list, repr=False)
+    _methods: str = field(default="", repr=False, compare=False)
+
+    def methods(self) -> str:
+        """The paragraph for a methods section, which only the training itself can write."""
+        if not self._methods:
+            raise UsageError(
+                "A model from a file has no methods paragraph. See the .methods.txt beside the file."
+            )
+        return self._methods
 
     @property
     def table(self) -> list[dict[str, Cell]]:

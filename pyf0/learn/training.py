@@ -28,12 +28,14 @@ from ..core.units import FRAME_STEP, to_semitones
 from ..core.unused import Watched, about_options
 from ..core.utterance import Utterance
 from ..fitting.inputs import INPUT_OPTIONS, load
+from ..fitting.methods import Analysis
 from ..formats.tables import format_columns
 from ..prepare.frames import OCTAVE_REPAIR, usable_frames
 from .evaluation import cross_validate
 from .examples import Example, Learner, speaker_ranges
 from .folds import content_key
 from .learners import get_learner
+from .methods import training_paragraph
 from .trained import Trained, fingerprints
 
 TRAINING_OPTIONS = (
@@ -110,11 +112,12 @@ def train_on(
     """
     watched = Watched(settings)
     settings = learner.settle([u.annotation for u in utterances if u.annotation], watched)
-    examples, recordings = [], list[str]()
+    examples, recordings, analyses = [], list[str](), list[Analysis]()
     for utterance in utterances:
         try:
             examples.append(_example(learner, utterance, settings))
             recordings += fingerprints(utterance)
+            analyses.append(Analysis(str(len(analyses)), utterance.tracking, settings=watched.unwatched))
         except Pyf0Error as error:
             failures.append(str(error))
     if not examples:
@@ -148,7 +151,10 @@ def train_on(
     notes += unused
     notes += own_caveats  # last, where the report puts them just above the errors
     speakers = {name: list(own) for name, own in ranges.items() if name}
-    return Trained(learner.name, *home, parameters, dict(settings), speakers, evaluation, notes, recordings)
+    methods = training_paragraph(learner, analyses, settings, notes[0])
+    return Trained(
+        learner.name, *home, parameters, dict(settings), speakers, evaluation, notes, recordings, methods
+    )
 
 
 def _read(settings: Settings, job: Job) -> Utterance:

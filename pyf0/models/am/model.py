@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...core import references
 from ...core.labels import Field, Layout
 from ...core.model import HOLDS, Estimate, Knob, Parameters
 from ...core.options import Option, Settings
@@ -58,6 +59,13 @@ class AutosegmentalMetrical(HertzTargets):
     )
     form = {"tier": "Target or syllable tier", "interpolation": ""}
     menu_name = "autosegmental-metrical"
+
+    def credit(self, settings: Settings) -> tuple[str, tuple[str, ...]]:
+        return (
+            "the autosegmental-metrical model of targets and interpolation (Pierrehumbert, 1980, 1981), as "
+            "formulated by Prom-on et al. (2016), by pyf0's own method",
+            (references.PIERREHUMBERT_1980, references.PIERREHUMBERT_1981, references.PROM_ON_2016),
+        )
 
     def fit(self, utterance: Utterance, settings: Settings) -> Estimate:
         frames = usable_frames(utterance, settings)

@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from ...core import references
 from ...core.errors import Pyf0Error
 from ...core.labels import Field, Layout, Row
 from ...core.model import Estimate, Knob, Model, Parameters, Trace
@@ -203,6 +204,13 @@ class Approximation(Model):
         return turned
 
 
+def _how_fitted(settings: Settings) -> str:
+    formulation = "as formulated by Prom-on et al. (2016)"
+    if settings.get("method") != "left-to-right":
+        return f"{formulation}, by pyf0's own joint estimation of the targets"
+    return f"{formulation}, from left to right" + " with pyf0's own penalty" * bool(settings.get("penalty"))
+
+
 class Qta(Approximation):
     name, title, sloped = "qta", "Target approximation (qTA)", True
     options = (
@@ -215,6 +223,10 @@ class Qta(Approximation):
     )
     form = {"tier": "Syllable tier", "method": "", "order": "", "move_boundaries": ""}
     menu_name = "target approximation (qTA)"
+
+    def credit(self, settings: Settings) -> tuple[str, tuple[str, ...]]:
+        model = "the target approximation model (qTA; Prom-on et al., 2009)"
+        return f"{model}, {_how_fitted(settings)}", (references.PROM_ON_2009, references.PROM_ON_2016)
 
 
 class TaskDynamic(Approximation):
@@ -230,6 +242,10 @@ class TaskDynamic(Approximation):
         "move_boundaries": "",
     }
     menu_name = "task dynamics"
+
+    def credit(self, settings: Settings) -> tuple[str, tuple[str, ...]]:
+        model = "the task-dynamic model (Saltzman and Munhall, 1989)"
+        return f"{model}, {_how_fitted(settings)}", (references.SALTZMAN_1989, references.PROM_ON_2016)
 
     def rows(self, parameters: Parameters) -> list[Row]:
         return [row | {"time_constant": 1 / row["rate"]} for row in super().rows(parameters)]

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ...core import references
 from ...core.errors import Pyf0Error
 from ...core.labels import Field, Layout
 from ...core.model import Estimate, Knob, Model, Parameters, Trace
@@ -146,6 +147,13 @@ class Fujisaki(CommandResponse):
         "octave_repair": "",
     }
 
+    def credit(self, settings: Settings) -> tuple[str, tuple[str, ...]]:
+        model = "the command–response model (Fujisaki and Hirose, 1984)"
+        if settings.get("method") == "narusawa":
+            how = "by the method of Narusawa et al. (2004) with pyf0's thresholds"
+            return f"{model}, {how}", (references.FUJISAKI_1984, references.NARUSAWA_2004)
+        return f"{model}, by pyf0's own search", (references.FUJISAKI_1984,)
+
     def __init__(self) -> None:
         super().__init__("fujisaki-accent")
 
@@ -250,6 +258,13 @@ class FujisakiTone(CommandResponse):
         "most_commands": "Most commands (a syllable)",
         "penalty": "Penalty (higher = fewer commands)",
     }
+
+    def credit(self, settings: Settings) -> tuple[str, tuple[str, ...]]:
+        return (
+            "the command–response model (Fujisaki and Hirose, 1984) with tone commands (Fujisaki et al., 2005), "
+            "as formulated by Prom-on et al. (2016), by pyf0's own method",
+            (references.FUJISAKI_1984, references.FUJISAKI_2005, references.PROM_ON_2016),
+        )
 
     def __init__(self) -> None:
         super().__init__("fujisaki-tone-tone", UNVOICED_FLAG)

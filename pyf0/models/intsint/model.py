@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ...core import references
 from ...core.contour import Contour
 from ...core.errors import Pyf0Error
 from ...core.labels import Field, Layout, Row
@@ -114,6 +115,10 @@ def _realised(parameters: Parameters) -> Array:
     return key * (at_home / home_key) ** widening
 
 
+def _whose(settings: Settings) -> str:
+    return "" if settings.get("method") == "classic" else ", with pyf0's own refinement of MOMEL"
+
+
 class Intsint(Model):
     name, title = "intsint", "INTSINT"
     options = (
@@ -146,6 +151,15 @@ class Intsint(Model):
     )
     layouts = (_TONES,)
     form = {"coding": "", "key": "", "range": "", "tier": "Unit tier (empty = pauses)"}
+
+    def credit(self, settings: Settings) -> tuple[str, tuple[str, ...]]:
+        coding = settings.get("coding", "standard")
+        if coding == "standard":
+            return "INTSINT (Hirst, 2007), a coding of MOMEL targets (Hirst and Espesser, 1993)" + _whose(
+                settings
+            ), (references.HIRST_1993, references.HIRST_2007)
+        what = f"INTSINT's coding {coding} (Hirst et al., 1991) of MOMEL targets (Hirst and Espesser, 1993)"
+        return what + _whose(settings), (references.HIRST_1991, references.HIRST_1993)
 
     def conflict(self, settings: Settings) -> str | None:
         if settings["coding"] == "standard" and (settings["seed"] is not None or settings["one_parameter"]):

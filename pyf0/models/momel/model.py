@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...core import references
 from ...core.contour import Contour
 from ...core.labels import Layout
 from ...core.model import Estimate, Parameters
@@ -79,6 +80,12 @@ class Momel(HertzTargets):
         "target_tier": "Targets and profile as objects",
         "microprosody": "Microprosody in resynthesis",
     }
+
+    def credit(self, settings: Settings) -> tuple[str, tuple[str, ...]]:
+        model = "MOMEL (Hirst and Espesser, 1993)"
+        if settings.get("method") != "classic":
+            return f"pyf0's own refinement of {model}", (references.HIRST_1993,)
+        return model + ", run between pauses" * bool(settings.get("split")), (references.HIRST_1993,)
 
     def _estimate(self, contour: Contour, settings: Settings, targets: Array, set_aside: Array) -> Estimate:
         rows = [{"time": time, "hz": hz} for time, hz in targets.tolist()]

@@ -1,0 +1,240 @@
+"""A paragraph for a methods section, written from what really ran.
+
+Each fit or track becomes an `Analysis`, and `paragraph` describes any number of them. A command that does
+more passes its own sentences and references.
+"""
+
+from __future__ import annotations
+
+import statistics
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+from ..core import references
+from ..core.errors import UsageError
+from ..core.fit import Fit
+from ..core.options import Option, Settings
+from ..core.support import supported_rows
+from ..core.unused import effective
+from ..core.version import VERSION
+from ..models import get_model
+from ..praat.tracking.options import AUTOCORRELATION_OPTIONS, TRACKING_OPTIONS
+from .inputs import INPUT_OPTIONS
+
+_TRACKERS = {
+    "swiftf0": (
+        "SwiftF0 {} (Nieradzik, 2025), refined on the harmonics by pyf0",
+        (references.NIERADZIK_2025,),
+    ),
+    "praat": (
+        "the filtered autocorrelation method, run in Praat {} (Boersma and Weenink) through Parselmouth "
+        "(Jadoul et al., 2018)",
+        (references.BOERSMA_WEENINK, references.JADOUL_2018),
+    ),
+}
+# Options of the input that change a result. How a text file was decoded does not.
+_INPUT_CHOICES = [o for o in INPUT_OPTIONS if o not in TRACKING_OPTIONS and o.name != "encoding"]
+_MOST_LISTED = 4  # values of one setting; more numbers than this are given as a range
+
+
+class Described(Protocol):
+    """A result that writes its own paragraph, such as a Comparison."""
+
+    def methods(self) -> str: ...
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """What was done to one recording. It has no `model` if F0 was only tracked.
+
+    `tracking` is empty where the user gave the F0. `history` holds clauses that go on from "the fit", such as
+    "was accepted". `made_by` is pyf0's version.
+    """
+
+    recording: str
+    tracking: Settings
+    model: str = ""
+    settings: Settings = field(default_factory=dict)
+    rmse_st: float | None = None
+    history: tuple[str, ...] = ()
+    made_by: str = VERSION
+
+
+SUPPORTED = "had the support for each value estimated"
+
+
+def analysis_of(fit: Fit, recording: str = "") -> Analysis:
+    if not fit.settings or not fit.metrics.n_frames:
+        raise UsageError(
+            f"{fit.name or 'This fit'} does not record how it was fitted: it was read from tiers, predicted or "
+            "made from parameters. Give the result of a fit or a refit, or its .json file."
+        )
+    is_supported = bool(supported_rows(get_model(fit.model), fit.parameters))
+    history = (*fit.history, *[SUPPORTED] * is_supported)
+    recording = recording or fit.source or fit.name
+    return Analysis(
+        recording, fit.tracking, fit.model, fit.settings, fit.metrics.rmse_st, history, fit.made_by
+    )
+
+
+def listed(words: Iterable[str]) -> str:
+    *first, last = dict.fromkeys(words)
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def counted(number: int, noun: str) -> str:
+    return f"one {noun}" if number == 1 else f"{number} {noun}s"
+
+
+def _word(value: Any) -> str:
+    if isinstance(value, bool):
+        return "on" if value else "off"
+    if isinstance(value, (list, tuple)):
+        return '"' + ",".join(map(str, value)) + '"'
+    return f"{value:g}" if isinstance(value, float) else "automatic" if value is None else str(value)
+
+
+def _values(values: Sequence[Any], unit: str = "") -> str:
+    """One value, or those that the recordings had between them."""
+    are_numbers = all(type(value) in (int, float) for value in values)
+    words = list(dict.fromkeys(map(_word, sorted(values) if are_numbers else values)))
+    text = f"{words[0]}–{words[-1]}" if are_numbers and len(words) > _MOST_LISTED else " or ".join(words)
+    return f"{text} {unit}".strip()
+
+
+def settings_text(options: Iterable[Option], all_settings: Sequence[Settings], defaults: bool = True) -> str:
+    """The options that were in force. Switches and lists are named only where they were changed."""
+    options = list(options)
+    in_force = [{option.name for option in effective(options, own)} for own in all_settings]
+    parts = []
+    for option in options:
+        values = [
+            own.get(option.name) for own, on in zip(all_settings, in_force, strict=True) if option.name in on
+        ]
+        is_changed = any(value not in (None, option.default) for value in values)
+        is_telling = defaults and option.kind not in (bool, list) and option.default is not None
+        if is_changed or (is_telling and values):
+            values = [option.default if value is None else value for value in values]
+            parts.append(f"{option.name.replace('_', ' ')} = {_values(values, option.unit)}")
+    return ", ".join(parts)
+
+
+def _tracking_sentences(analyses: Sequence[Analysis], cited: set[str]) -> list[str]:
+    by_recording = {analysis.recording: analysis.tracking for analysis in analyses}
+    by_tracker: dict[str, list[Settings]] = {}
+    for tracking in by_recording.values():
+        by_tracker.setdefault(str(tracking.get("tracker") or ""), []).append(tracking)
+    sentences = []
+    for tracker, own in by_tracker.items():
+        subject = "F0" if len(by_tracker) == 1 else f"In {counted(len(own), 'recording')}, F0"
+        if not tracker:
+            sentences.append(f"{subject} was taken from existing tracks [say how they were made].")
+            continue
+        name, works = _TRACKERS.get(tracker, (tracker + " {}", ()))
+        cited.update(works)
+        version, step, floor, top = (
+            [tracking.get(key) for tracking in own]
+            for key in ("version", "time_step", "pitch_floor", "pitch_top")
+        )
+        step_ms = [1000 * seconds for seconds in step if seconds]
+        floor, top = ([round(hz) for hz in values if hz] for values in (floor, top))
+        limits = f"with a floor of {_values(floor, 'Hz')} and a top of {_values(top, 'Hz')}"
+        details = f" ({settings_text(AUTOCORRELATION_OPTIONS, own)})" if tracker == "praat" else ""
+        sentences.append(
+            f"{subject} was measured every {_values(step_ms, 'ms')} by {name.format(_values(version))}, "
+            f"{limits}{details}."
+        )
+    return sentences
+
+
+def _model_sentences(analyses: Sequence[Analysis], n_recordings: int, cited: set[str]) -> list[str]:
+    """On fits of one model by one method."""
+    model, settings = get_model(analyses[0].model), [analysis.settings for analysis in analyses]
+    what, works = model.credit(settings[0])
+    cited.update(works)
+    n_own = len({analysis.recording for analysis in analyses})
+    to_some = f"In {counted(n_own, 'recording')}, F0" if n_own < n_recordings else "F0"
+    sentences = [f"{to_some} was fitted with {what}."]
+    if chosen := settings_text(model.options, settings):
+        sentences.append(f"The settings were {chosen}, and otherwise the defaults.")
+    for clause in dict.fromkeys(clause for analysis in analyses for clause in analysis.history):
+        count = sum(clause in analysis.history for analysis in analyses)
+        if len(analyses) == 1:
+            sentences.append(f"The fit {clause}.")
+        else:
+            plural = clause.replace("was ", "were ", 1) if count > 1 and clause.startswith("was ") else clause
+            sentences.append(f"Of the {len(analyses)} fits, {count} {plural}.")
+    errors = [analysis.rmse_st for analysis in analyses if analysis.rmse_st is not None]
+    error = "root-mean-square error on the measured voiced frames"
+    if len(errors) == 1:
+        sentences.append(f"The {error} was {errors[0]:.2f} semitones.")
+    elif errors:
+        sentences.append(
+            f"The median {error} was {statistics.median(errors):.2f} semitones "
+            f"(range {min(errors):.2f}–{max(errors):.2f})."
+        )
+    return sentences
+
+
+def with_references(
+    sentences: Iterable[str], cited: Iterable[str], versions: Iterable[str] = (VERSION,)
+) -> str:
+    own = [
+        f"The pyf0 developers. pyf0: models of fundamental frequency in Praat and Python, version {version}."
+        for version in dict.fromkeys(versions)
+    ]
+    return "\n".join([" ".join(sentences), "", "References", *sorted({*cited, *own})])
+
+
+def paragraph(analyses: Sequence[Analysis], more: Iterable[str] = (), works: Iterable[str] = ()) -> str:
+    """The paragraph and its references. `more` are sentences to end it with, and `works` what they cite."""
+    cited, versions = set(works), [analysis.made_by for analysis in analyses]
+    n_recordings = len({analysis.recording for analysis in analyses})
+    sentences = [
+        f"The fundamental frequency (F0) of {counted(n_recordings, 'recording')} was analysed with "
+        f"pyf0 {listed(versions)}.",
+        *_tracking_sentences(analyses, cited),
+    ]
+    if chosen := settings_text(_INPUT_CHOICES, [analysis.settings for analysis in analyses], defaults=False):
+        sentences.append(f"The input was read with {chosen}.")
+    by_method: dict[tuple[str, str], list[Analysis]] = {}
+    for analysis in analyses:
+        if analysis.model:
+            what = get_model(analysis.model).credit(analysis.settings)[0]
+            by_method.setdefault((analysis.model, what), []).append(analysis)
+    for own in by_method.values():
+        sentences += _model_sentences(own, n_recordings, cited)
+    return with_references([*sentences, *more], cited, versions)
+
+
+def methods(result: Fit | Iterable[Fit] | Described) -> str:
+    """A paragraph for a methods section: the version, the tracker, the model, the settings and what to cite.
+
+    Parameters
+    ----------
+    result
+        A Fit, several of them, a Comparison, or what `train` gave.
+
+    Returns
+    -------
+    str
+        The paragraph, an empty line, and the references, one on each line.
+
+    Examples
+    --------
+    >>> fit = pyf0.fit("momel", "examples/speech/cold_hearted.wav")
+    >>> "Hirst and Espesser, 1993" in pyf0.methods(fit)
+    True
+    """
+    if hasattr(result, "methods"):
+        return str(result.methods())
+    fits = list(result) if isinstance(result, Iterable) else [result]
+    if not fits or not all(isinstance(fit, Fit) for fit in fits):
+        raise UsageError("There is no fit to describe. Give a Fit, a list of them, or a Comparison.")
+    return paragraph([analysis_of(fit, _recording_of(fit)) for fit in fits])
+
+
+def _recording_of(fit: Fit) -> str:
+    """Objects and arrays have no path, so their F0 tells them apart."""
+    return f"{fit.source} {fit.name} {hash(fit.measured.hz.tobytes()) if fit.measured else ''}"
