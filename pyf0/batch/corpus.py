@@ -94,6 +94,8 @@ class Run:
         write_each(
             partial(self.write, table, folder / f"{model}.{table}{suffix}.tsv") for table in FIT_TABLES
         )
+        if not suffix:
+            _write_methods(self, folder, model, {model: self.task.settings})
 
 
 def run_jobs(
@@ -155,8 +157,6 @@ def run_fits(
     remember_run(folder, model, suffix, settings, jobs, run.results)
     writers = [partial(run.write_fit_tables, suffix)]
     speaker_table = folder / f"{model}.speakers{suffix}.tsv"
-    if not suffix:
-        writers.append(partial(_write_methods, run, folder, model, {model: settings}))
     write_each([*writers, partial(write_speakers, speakers, speaker_table, choice["speakers"] is not None)])
     if suffix:
         write_text(

@@ -12,10 +12,17 @@ from ..core.labels import Row
 from ..core.options import Settings
 from ..fitting.methods import SUPPORTED, Analysis, counted, listed, paragraph
 from ..formats.files import write_text
+from .corrections import ACCEPTED, REJECTED
 from .keeping import careful_writing, withdraw
 
 ENDING = ".methods.txt"
 _NO_CONSTANTS = ("speaker", "n_files", "n_used", "notes", "error")
+_REVIEWS = {
+    "track": "rested on F0 that was corrected by hand",
+    "fit": "was edited by hand",
+    ACCEPTED: "was accepted on inspection",
+    REJECTED: "was rejected on inspection (and counted in the error that follows)",
+}
 _MISSING = (None, "", "NA")
 
 
@@ -36,6 +43,8 @@ def _analysis(row: Row, settings: Mapping[str, Settings]) -> Analysis:
     model = row.get("model", "") if row.get("model") in settings else ""
     error = math.nan if row.get("rmse_st") in _MISSING else float(row["rmse_st"])
     history = [SUPPORTED] * (row.get("n_firm") not in _MISSING)
+    marks = (*str(row.get("edited")).split(), row.get("review"))
+    history += [clause for mark, clause in _REVIEWS.items() if mark in marks]
     own = settings.get(model) or next(iter(settings.values()), {})
     return Analysis(
         row["file"], _tracking(row), model, own, None if math.isnan(error) else error, tuple(history)

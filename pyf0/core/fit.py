@@ -50,7 +50,7 @@ class Fit:
     tracking: dict[str, OptionValue] = field(default_factory=dict, repr=False)
     findings: tuple[Finding, ...] = field(default=(), repr=False)
     support_checksum: str = field(default="", repr=False)
-    history: tuple[str, ...] = field(default=(), repr=False)
+    history: tuple[str, ...] = field(default=(), repr=False, compare=False)
     made_by: str = field(default=VERSION, repr=False, compare=False)
 
     @property
