@@ -24,6 +24,7 @@ from ..formats.files import replacing, write_text
 from ..formats.praat_text import format_pitch_tier
 from ..formats.tables import plain_cell
 from ..models import get_model
+from ..pictures.style import PLOT_STYLE_OPTIONS, plot_style_of
 from ..prepare.frames import require_voicing
 from .corrected import Corrected, corrections_for, held_fit
 from .corrections import Corrections
@@ -50,6 +51,7 @@ OUTPUT_OPTIONS = (
     RESYNTHESIZE,
     MICROPROSODY,
     PLOT,
+    *PLOT_STYLE_OPTIONS,
     EXPORT,
     Option(
         "contour_tier",
@@ -85,9 +87,14 @@ def voice_of_job(job: Job, recording: Recording, settings: Settings) -> Voice | 
 
 
 def write_fit(
-    fit: Fit, path_for: Callable[[str], Path], sound: Any, settings: Settings, endings: Sequence[str]
+    fit: Fit,
+    path_for: Callable[[str], Path],
+    sound: Any,
+    settings: Settings,
+    endings: Sequence[str],
+    recording: Path | None = None,
 ) -> Fit:
-    """Write a fit's files. Returns the fit with the notes that doing so added."""
+    """Write a fit's files. Returns the fit with the notes that doing so added. A figure shows `recording`."""
     resynthesis = None
     fit = replace(fit, notes=(*fit.notes, *unmet_notes((*OUTPUT_OPTIONS, DURATIONS), settings)))
     if sound is not None:
@@ -106,9 +113,10 @@ def write_fit(
         with replacing(path_for(".wav")) as partial:
             write_wav(resynthesis, partial)
     if settings.get("plot"):
-        from ..pictures.figure import plot
+        from .figures import picture_for, write_figure
 
-        plot(fit, path_for(".png"))
+        notes = write_figure(picture_for(fit, recording, settings), path_for, settings)
+        fit = replace(fit, notes=(*fit.notes, *notes))
     return fit
 
 
@@ -123,7 +131,14 @@ def write_job_fit(fit: Fit, outputs: Outputs, sound: Any, settings: Settings) ->
     own = own if fit.parameters.get("coding", "standard") == "standard" else []
     endings = [".json", ".PitchTier", ".TextGrid", *(EXPORTS[name] for name in own)]
     with blaming(outputs.job.source):
-        fit = write_fit(fit, lambda ending: outputs.path(f".{fit.model}{ending}"), sound, settings, endings)
+        fit = write_fit(
+            fit,
+            lambda ending: outputs.path(f".{fit.model}{ending}"),
+            sound,
+            settings,
+            endings,
+            outputs.job.sound,
+        )
     return replace(fit, notes=(*fit.notes, *outputs.keeper.settle()))
 
 
@@ -202,6 +217,7 @@ def pitch_task(settings: Settings, job: Job, outputs: Outputs) -> Tables:
 
 
 def check_exports(settings: Settings, model: str) -> None:
+    plot_style_of(settings)
     for name in settings.get("export") or []:
         if name.lower() not in EXPORTS:
             raise UsageError(f'--export cannot be "{name}". {suggest(name, EXPORTS)}')

@@ -25,6 +25,7 @@ from ..fitting.resynthesis_options import DURATIONS, MICROPROSODY
 from ..fitting.voice import voice_of
 from ..formats.files import is_one_of
 from ..models import get_model, model_names
+from ..pictures.style import PLOT_STYLE_OPTIONS
 from .arguments import Parser
 
 EDIT_OPTIONS = (
@@ -58,7 +59,7 @@ def _parser(command: str, description: str) -> Parser:
         "-o", "--output", required=True, type=Path, metavar="DIR", help="where the results go"
     )
     parser.declare("values", EDIT_OPTIONS)
-    parser.declare("output", (MICROPROSODY, PLOT, EXPORT))
+    parser.declare("output", (MICROPROSODY, PLOT, *PLOT_STYLE_OPTIONS, EXPORT))
     return parser
 
 
@@ -73,7 +74,7 @@ def _write(
 
     check_exports(settings, fit.model)
     with blaming(parsed.file), careful_writing() as claim:
-        fit = write_fit(fit, lambda ending: claim(path_for(ending)), sound, settings, endings)
+        fit = write_fit(fit, lambda ending: claim(path_for(ending)), sound, settings, endings, parsed.sound)
     print(*report_lines(fit), f"See {path_for('.PitchTier')}", sep="\n")
     return 0
 

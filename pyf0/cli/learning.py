@@ -33,6 +33,7 @@ from ..learn.prediction import (
 )
 from ..learn.trained import Trained
 from ..learn.training import TRAINING_OPTIONS, train_files, training_report
+from ..pictures.style import PLOT_STYLE_OPTIONS
 from .arguments import Parser, finish, workers_of
 
 
@@ -119,7 +120,7 @@ def predict_command(arguments: list[str]) -> int:
     parser.declare("prediction", PREDICT_OPTIONS)
     parser.declare(
         "output (a resynthesis takes the sound beside the TextGrid)",
-        (RESYNTHESIZE, DURATIONS, PLOT, EXPORT, CHANNEL),
+        (RESYNTHESIZE, DURATIONS, PLOT, *PLOT_STYLE_OPTIONS, EXPORT, CHANNEL),
     )
     parsed, options = parser.read(arguments)
     settings, trained = resolve(parser.declared, options), load_trained(parsed.trained)

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from itertools import count
 from pathlib import Path
 
-from ..batch.keeping import careful_writing
+from ..batch.keeping import careful_writing, withdraw
 from ..core.errors import blaming, warn
 from ..core.fit import Fit
 from ..core.options import Settings, pick, resolve
@@ -75,6 +76,12 @@ def plot_command(arguments: list[str]) -> int:
         drawn = draw(
             picture, style, output.suffix, lambda ending: claim(output.with_name(output.stem + ending))
         )
+    # Pages of an earlier, longer figure would pass for a part of this one.
+    for number in count(len(drawn.paths) + 1):
+        stale = output.with_name(f"{output.stem}.page{number}{output.suffix}")
+        if not stale.exists():
+            break
+        withdraw(stale)
     warn([*notes, *drawn.notes])
     print(f"Wrote {output}")
     return 0

@@ -10,6 +10,7 @@ from typing import Any
 
 from ..batch.corpus import Inputs, Run, as_list, run_jobs
 from ..batch.discovery import Job, find_jobs
+from ..batch.figures import picture_for, write_figure
 from ..batch.keeping import careful_writing, checksum, keep_table
 from ..batch.methods import ENDING, write_methods
 from ..batch.records import Outputs, Tables
@@ -26,7 +27,8 @@ from ..fitting.voice import Voice
 from ..formats.conditions import read_conditions, slips_in
 from ..formats.files import write_each, write_text
 from ..formats.tables import columns_of
-from ..pictures.figure import plot
+from ..pictures.layout import Picture
+from ..pictures.style import PLOT_STYLE_OPTIONS, plot_style_of
 from . import report
 from .anova import ANOVA_COLUMNS
 from .settings import COMPARE_OPTIONS, how_compared, model_settings
@@ -44,7 +46,9 @@ CORPUS_OPTIONS = (
     Option("factors", list, None, "the conditions that enter the analysis of variance; all by default"),
     Option("report_files", int, 20, "how many recordings the page shows in full", low=0),
     Option("resynthesize", bool, False, "write each model's sound too, besides putting it in the page"),
+    *PLOT_STYLE_OPTIONS,
 )
+_LONGEST_FIGURE = 60.0  # s; nobody asked for the figure, and an hour would give hundreds of pages
 _LONGEST_PLAYER = 60.0  # s; longer sounds would make the page too large to open
 _HIGHEST_PAGE_RATE, _PAGE_RATE = 24000, 16000  # Hz; a sound sampled above the first is embedded at the second
 # These follow all the others, so that scripts which count the columns of comparison.tsv find theirs in place.
@@ -66,6 +70,19 @@ def _sounds_for_page(comparison: Comparison, voice: Voice) -> dict[str, Any]:
     return sounds | {"measured": voice.sound}
 
 
+def _picture(comparison: Comparison, job: Job, settings: Settings) -> Picture | str:
+    first = next(iter(comparison.fits.values()))
+    start = settings["plot_start"]
+    if start is None:
+        start = first.stretches[0].start if first.stretches else first.start
+    if settings["plot_end"] is not None or first.end <= start + _LONGEST_FIGURE:
+        return picture_for(comparison.fits, job.sound, settings)
+    end = start + _LONGEST_FIGURE
+    picture = picture_for(comparison.fits, job.sound, {**settings, "plot_start": start, "plot_end": end})
+    note = f"The figure ends at {end:g} s. Give --plot-end for more."
+    return picture if isinstance(picture, str) else replace(picture, notes=(*picture.notes, note))
+
+
 def _compare_task(settings: Settings, shown: frozenset[str], job: Job, outputs: Outputs) -> Tables:
     recording, _ = with_corrections(outputs.folder, job, load_job(job, settings))
     comparison = compare_utterance(recording.utterance, settings)
@@ -74,22 +91,27 @@ def _compare_task(settings: Settings, shown: frozenset[str], job: Job, outputs: 
     for name, fit in comparison.fits.items():
         if name == fit.model:  # a trained model's prediction would overwrite the fit of its kind
             write_job_fit(fit, outputs, voice if settings["resynthesize"] else None, settings)
-    plot(comparison, outputs.path(".comparison.png"))
+    picture = _picture(comparison, job, settings)
+    of_figure = write_figure(picture, lambda ending: outputs.path(f".comparison{ending}"), settings)
     sounds = {}
     if job.name in shown and voice is not None and voice.sound.duration <= _LONGEST_PLAYER:
         with blaming(job.source):
             sounds = _sounds_for_page(comparison, voice)
-    notes = [*comparison.notes, *outputs.keeper.settle()]
+    notes = [*comparison.notes, *of_figure, *outputs.keeper.settle()]
     if settings["resynthesize"] and voice is None:
         notes.append("--resynthesize had no effect, since no sound of the same name lies beside the F0.")
     comparison = replace(comparison, notes=tuple(notes))
     left_out = [
         {"model": name, "status": "left out", "error": why} for name, why in comparison.left_out.items()
     ]
+    is_shown = job.name in shown
+    figure = (
+        report.figure(picture, plot_style_of(settings)) if is_shown and isinstance(picture, Picture) else ""
+    )
     return {
         "summary": [row | sources(job, recording) for row in comparison.table] + left_out,
         "report": [{"text": f"{job.name}\n{comparison}"}],
-        "page": [{"html": report.file_section(job.name, comparison, sounds)}] if job.name in shown else [],
+        "page": [{"html": report.file_section(job.name, comparison, sounds, figure)}] if is_shown else [],
     }
 
 
@@ -133,6 +155,7 @@ def run_comparison(
     """Write comparison.tsv, the means, the tests and report.html."""
     settings = resolve((*COMPARE_OPTIONS, *CORPUS_OPTIONS, *INPUT_OPTIONS), options)
     model_settings(settings)
+    plot_style_of(settings)
     jobs = find_jobs(as_list(inputs), folder, textgrid)
     names = [job.name for job in jobs]
     design = _take_design(jobs, settings)

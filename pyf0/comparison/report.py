@@ -6,6 +6,7 @@ import base64
 import io
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from html import escape
 from pathlib import Path
 from string import Template
@@ -14,8 +15,12 @@ from typing import Any
 from ..core.errors import loading
 from ..core.labels import Row
 from ..formats.tables import columns_of
-from ..pictures.layout import overlay_picture
-from ..pictures.strokes import to_strokes, to_svg
+from ..pictures.content import MODEL, UNMEASURED
+from ..pictures.layout import Picture
+from ..pictures.page import Frame, Line
+from ..pictures.paging import lay_out
+from ..pictures.style import Style
+from ..pictures.svg import page_svg
 from .single import Comparison
 
 _HEADINGS = {
@@ -76,23 +81,37 @@ def _list(lines: Iterable[str]) -> str:
     return "<ul>" + "".join(f"<li>{escape(line)}</li>" for line in lines) + "</ul>"
 
 
-def file_section(name: str, comparison: Comparison, sounds: Mapping[str, Any]) -> str:
+def _switchable(frame: Frame) -> Frame:
+    """With the model's lines under the name of its panel, which is the name on its checkbox."""
+    marks = tuple(
+        mark._replace(group=frame.title)
+        if isinstance(mark, Line) and mark.group in (MODEL, UNMEASURED)
+        else mark
+        for mark in frame.marks
+    )
+    return replace(frame, marks=marks)
+
+
+def figure(picture: Picture, style: Style) -> str:
+    """The section's heading stands in for the title."""
+    pages = lay_out(replace(picture, title=""), style)
+    return "".join(page_svg(replace(page, frames=tuple(map(_switchable, page.frames)))) for page in pages)
+
+
+def file_section(name: str, comparison: Comparison, sounds: Mapping[str, Any], svg: str) -> str:
     """`sounds` holds the original under "measured", and each model's resynthesis."""
-    picture = overlay_picture(comparison.fits)
     columns = _shown_columns(comparison.table)
     rows = []
-    traces = [(trace, colour) for trace, colour in picture.panels[0].traces if trace.name != "doubtful"]
-    for (trace, colour), row in zip(traces, [{}, *comparison.table], strict=True):
+    for trace, row in zip(["measured", *comparison.fits], [{}, *comparison.table], strict=True):
         toggle = (
-            f'<label><input type="checkbox" checked data-toggle="{escape(trace.name)}">'
-            f'<span class="swatch" style="background:{colour}"></span>{escape(trace.name)}</label>'
+            f'<label><input type="checkbox" checked data-toggle="{escape(trace)}"> {escape(trace)}</label>'
         )
-        player = [_player(sounds[trace.name])] if sounds else []
+        player = [_player(sounds[trace])] if sounds else []
         rows.append([toggle, *(_cell(row.get(column)) for column in columns[1:]), *player])
     reasons = [f"{model} was left out: {reason}" for model, reason in comparison.left_out.items()]
     headings = [*columns, "listen"] if sounds else columns
     return (
-        f"<section><h2>{escape(name)}</h2>{to_svg(to_strokes(picture, legend=False))}"
+        f"<section><h2>{escape(name)}</h2>{svg}"
         f"{_table(headings, rows)}{_list([*comparison.notes, *reasons])}</section>"
     )
 

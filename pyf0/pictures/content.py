@@ -39,12 +39,12 @@ def _printed(traces: Coloured, fit: Fit) -> Coloured:
     for trace, colour in traces:
         if trace.name == MODEL and fit.measured is not None:
             is_measured = ~np.isnan(fit.measured.at(trace.times))
+            printed.append((trace._replace(values=np.where(is_measured, trace.values, np.nan)), colour))
             # The faint line runs one point further, to meet the full one.
             is_faint = np.convolve(~is_measured, np.ones(3))[1:-1] > 0
             printed.append(
                 (Trace(UNMEASURED, trace.times, np.where(is_faint, trace.values, np.nan), "thin"), _FAINT)
             )
-            printed.append((trace._replace(values=np.where(is_measured, trace.values, np.nan)), colour))
         elif colour == DOUBTFUL:
             printed.append((trace._replace(style="rings"), _DOUBTFUL_RINGS))
         else:
@@ -57,7 +57,7 @@ def _of_one(fit: Fit) -> Picture:
     f0, *others = picture.panels
     # Tones such as INTSINT's are set like a tier, where they cannot cover each other or the contour.
     tones = tuple(
-        PointTier(trace.name, tuple(map(Point, trace.times.tolist(), trace.labels)))
+        PointTier(f"{fit.model} {trace.name}", tuple(map(Point, trace.times.tolist(), trace.labels)))
         for trace, _ in f0.traces
         if trace.labels
     )

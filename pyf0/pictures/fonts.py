@@ -22,6 +22,7 @@ _PREFERRED = (
 _NO_LETTERS = ("lastresort", "coloremoji", "adobeblank")
 _TRUETYPE_STARTS = (b"\0\1\0\0", b"true")
 _MOST_NAMED = 8
+_HINTING = 1.05  # letters widen by up to this much when a user's own savefig snaps them to pixels
 
 
 class Fonts(NamedTuple):
@@ -31,7 +32,7 @@ class Fonts(NamedTuple):
     missing: str
 
     def width(self, text: str, size: float) -> float:
-        return _width(text, self.families) * size * POINT
+        return _width(text, self.families) * size * POINT * _HINTING
 
     def notes(self) -> list[str]:
         if not self.missing:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -11,9 +12,11 @@ from ..core.tiers import Interval, IntervalTier, Tier
 from .lettering import Measure, wrapped
 from .page import Frame, Line, Mark, Text, line_height
 
-LABEL_GAP = 0.8  # mm between neighbours
+LABEL_GAP = 0.8  # mm between neighbours that a boundary parts
+_WORD_GAP = 1.8  # mm between others, which must not read as one label
 _MARGIN = 0.7  # mm above and below the labels, where a boundary always shows
-_NARROWEST_BLOCK = 30.0  # mm; a label that is shorter than this stays on one line
+_MOST_LINES = 3  # a label that would need more spreads beyond its interval
+_LONGEST_WORD = 35.0  # mm
 _BOUNDARY_COLOUR = "#777777"
 
 
@@ -30,11 +33,19 @@ def labels_between(tier: Tier, start: float, end: float) -> list[Interval]:
     """The labels that show in this time, cut to it. A point is an interval of no length."""
     if not isinstance(tier, IntervalTier):
         return [Interval(time, time, label) for time, label in tier.points if start <= time <= end]
+    first = bisect_right(tier.intervals, start, key=lambda part: part.end)
+    last = bisect_left(tier.intervals, end, key=lambda part: part.start)
     return [
-        Interval(max(first, start), min(last, end), label)
-        for first, last, label in tier.intervals
-        if first < end and last > start
+        Interval(max(part.start, start), min(part.end, end), part.label)
+        for part in tier.intervals[first:last]
     ]
+
+
+def _lines(label: str, own_room: float, most_room: float, size: float, measure: Measure) -> list[str]:
+    """Broken to stay inside its interval, but a word only if it is very long."""
+    longest_word = max((measure(word, size) for word in label.split()), default=0.0)
+    room = max(own_room, min(longest_word, _LONGEST_WORD), measure(label, size) / (_MOST_LINES - 0.5))
+    return wrapped(label, min(room, most_room), size, measure)
 
 
 def place_labels(
@@ -46,8 +57,7 @@ def place_labels(
     lowest, highest = frame.box.left + LABEL_GAP / 2, right_edge - LABEL_GAP / 2
     for label in labels:
         first, last = frame.across(np.array(label[:2])).tolist()
-        room = min(max(last - first - LABEL_GAP, _NARROWEST_BLOCK), highest - lowest)
-        lines = wrapped(label.label, room, size, measure)
+        lines = _lines(label.label, last - first - LABEL_GAP, highest - lowest, size, measure)
         if not lines:
             continue
         half = max(measure(line, size) for line in lines) / 2
@@ -58,7 +68,8 @@ def place_labels(
         while middle > latest:
             lane += 1
             free_from = max(taken_until.get(lane + below, -np.inf) for below in range(len(lines)))
-            middle = max(wanted, free_from + LABEL_GAP + half)
+            is_parted = free_from < first - 0.1 and first + 0.1 < wanted - half
+            middle = max(wanted, free_from + (LABEL_GAP if is_parted else _WORD_GAP) + half)
         for own, line in enumerate(lines, lane):
             taken_until[own] = middle + half
             placed.append(Placed(own, middle - half, middle + half, line))

@@ -95,6 +95,7 @@ class Frame:
     value_title: Text | None = None
     time_title: Text | None = None
     marks: tuple[Mark, ...] = ()
+    title: str = ""  # its text is among the marks
 
     def across(self, times: Array | float) -> Array:
         share = (np.asarray(times, float) - self.start) / (self.end - self.start)

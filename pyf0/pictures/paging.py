@@ -19,7 +19,8 @@ from .style import Style
 _TALLEST_PAGE = 235.0  # mm; the type area of a journal. A single row may be taller
 _ROW_GAP = 2.0  # mm
 _MM_A_SECOND = (20.0, 70.0)  # at the least a syllable can be made out; more is never chosen for labels' sake
-_CROWDING = 1.1  # a tier's labels, end to end, may be this many times as long as their intervals
+_CROWDING = 0.85  # the share of their intervals that a tier's labels, end to end, may fill
+_SENTENCE = 4.5  # s; what is no longer than this is easier to read in one row, however crowded
 _LONG_LABEL = 15.0  # mm; longer ones are broken into lines, and so need no more of the row
 _KEY_LENGTH, _KEY_GAP, _ENTRY_GAP = 4.5, 1.0, 3.0  # mm, in the legend
 _MOST_ROWS = 20_000
@@ -36,6 +37,8 @@ def _row_seconds(rows: Rows) -> float:
         seconds = sum(part.duration for part in labels) or picture.end - picture.start
         scale = max(scale, min(needed / seconds / _CROWDING, _MM_A_SECOND[1]))
     duration = picture.end - picture.start
+    if duration <= _SENTENCE:
+        return duration
     return duration / math.ceil(duration * scale / (rows.right - rows.left))
 
 
@@ -62,6 +65,16 @@ def _legend_entries(picture: Picture) -> list[tuple[Trace, str]]:
     return list(entries.values())
 
 
+def _key(trace: Trace) -> list[tuple[float, float]]:
+    """A sample for the legend. Boxes and stems keep their shape, which tells them apart without colour."""
+    if trace.style in ("dots", "rings", "marks"):
+        return [(0.5, 0)] if trace.style == "marks" else [(0.2, 0), (0.5, 0), (0.8, 0)]
+    if trace.times.size > 2 and trace.times[0] == trace.times[1]:
+        is_stem = np.isnan(trace.times[2])
+        return [(0.7, -1), (0.7, 1)] if is_stem else [(0.1, -1), (0.1, 1), (0.9, 1), (0.9, -1), (0.1, -1)]
+    return [(0, 0), (1, 0)]
+
+
 def _heading(rows: Rows, top: float) -> tuple[list[Mark], float]:
     """The title and the legend from `top` downwards, and their bottom."""
     marks: list[Mark] = []
@@ -74,8 +87,8 @@ def _heading(rows: Rows, top: float) -> tuple[list[Mark], float]:
         if x + width > rows.right:
             x, top = min(rows.left, rows.right - width), top - pitch
         y = top + pitch / 2
-        key = {"marks": [0.5], "dots": [0.2, 0.5, 0.8], "rings": [0.2, 0.5, 0.8]}.get(trace.style, [0, 1])
-        marks.append(mark_of(trace, colour, x + _KEY_LENGTH * np.array(key), np.full(len(key), y)))
+        across, up = np.array(_key(trace)).T
+        marks.append(mark_of(trace, colour, x + _KEY_LENGTH * across, y + pitch / 4 * up))
         marks.append(Text(x + _KEY_LENGTH + _KEY_GAP, y, trace.name, rows.small, "left"))
         x += width + _ENTRY_GAP
     return marks, top

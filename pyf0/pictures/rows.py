@@ -21,6 +21,7 @@ EDGE = 1.0  # mm of white around everything
 _PANEL_GAP = 1.5  # mm
 _WAVEFORM_HEIGHT, _SPECTROGRAM_HEIGHT = 10.0, 22.0  # mm
 _PANEL_HEIGHT = 13.0  # mm for a panel of height 1
+_SHRINKING = ((84.0, 174.0), (0.75, 1.0))  # widths in mm, and the share of that height which they get
 _COLUMNS_A_MM = 8  # of a waveform
 _WIDEST_NAME = 7.0  # type sizes; a tier's name is broken beyond this
 _MM_A_TIME_TICK = 18.0
@@ -58,7 +59,8 @@ class Rows:
         return self.picture.signal.peak(self.picture.start, self.picture.end) if self.picture.signal else 1.0
 
     def _height(self, panel: Panel) -> float:
-        return max(_PANEL_HEIGHT * panel.height, self.measure(panel.unit, self.size) + 1)
+        shrinking = float(np.interp(self.style.width, *_SHRINKING))
+        return max(_PANEL_HEIGHT * shrinking * panel.height, self.measure(panel.unit, self.size) + 1)
 
     def _name_lines(self, tier: Tier) -> list[str]:
         return wrapped(tier.name, _WIDEST_NAME * self.size * POINT, self.small, self.measure)
@@ -68,16 +70,15 @@ class Rows:
     ) -> tuple[tuple[float, str], ...]:
         """Round values, as many as have room."""
         scale = Frame(Box(0, 1, 0, height), 0, 1, self.small, low, high, is_log)
-        wanted = float(np.clip(height / (2 * line_height(self.small)), 2.5, 6))
-        kept: list[float] = []
-        for value in ticks(low, high, wanted):
-            y = float(scale.up(value))
-            # The numbers of the panel above or below must have their room too.
-            overhang = line_height(self.small) / 2 - min(y, height - y)
-            is_apart = not kept or y - scale.up(kept[-1]) >= line_height(self.small)
-            if is_apart and overhang <= _PANEL_GAP / 2:
-                kept.append(value)
-        return tuple((value, _number(value)) for value in kept)
+        pitch = line_height(self.small)
+        # The numbers of the panel above or below must have their room too.
+        margin = (pitch - _PANEL_GAP) / 2
+        choices: list[list[float]] = [[]]
+        for wanted in (2, 4, 6):
+            values = [v for v in ticks(low, high, wanted) if margin <= scale.up(v) <= height - margin]
+            choices += [values, values[::2], values[1::2]]
+        spaced = (values for values in choices if (np.diff(scale.up(np.array(values))) >= pitch).all())
+        return tuple((value, _number(value)) for value in max(spaced, key=len))
 
     @cached_property
     def left(self) -> float:
@@ -145,6 +146,7 @@ class Rows:
             low=limits[0],
             high=limits[1],
             is_log=panel.is_log,
+            title=panel.title,
             value_ticks=self._value_ticks(*limits, height, panel.is_log),
             value_title=self._value_title(panel.unit, box),
         )

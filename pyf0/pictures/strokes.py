@@ -1,10 +1,8 @@
-"""Pictures as plain strokes on a sheet of 100 by 100, for Praat's Picture and Demo windows and for SVG."""
+"""Pictures as plain strokes on a sheet of 100 by 100, for Praat's Picture and Demo windows."""
 
 from __future__ import annotations
 
-import html
 import re
-from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -159,20 +157,3 @@ def praat_rows(strokes: list[Stroke]) -> list[Row]:
         | {"text": re.sub(r"[%#^_$]", r"\\\g<0> ", " ".join(s.text.split()).replace("\\", "\\bs"))}
         for s in strokes
     ]
-
-
-def to_svg(strokes: list[Stroke], width: int = 1000, height: int = 380) -> str:
-    def element(stroke: Stroke) -> str:
-        x, y = f"{stroke.x * width / 100:.1f}", f"{(100 - stroke.y) * height / 100:.1f}"
-        if stroke.kind in ("dot", "mark"):
-            return f'<circle cx="{x}" cy="{y}" r="1.7" fill="{stroke.colour}"/>'
-        if stroke.kind in ("left", "centre", "right"):
-            return f'<text class="{stroke.kind}" x="{x}" y="{y}">{html.escape(stroke.text)}</text>'
-        end = f"{stroke.x2 * width / 100:.1f} {(100 - stroke.y2) * height / 100:.1f}"
-        return f'<path class="{stroke.kind}" d="M{x} {y}L{end}" stroke="{stroke.colour}"/>'
-
-    groups = (
-        f'<g data-trace="{html.escape(name)}">{"".join(map(element, members))}</g>'
-        for name, members in groupby(strokes, key=lambda stroke: stroke.group)
-    )
-    return f'<svg viewBox="0 0 {width} {height}" role="img" aria-label="F0 contours">{"".join(groups)}</svg>'

@@ -36,7 +36,9 @@ FORMATS = ("png", "pdf", "svg", "eps", "jpg")
 FORMAT = Option("format", str, "png", "the kind of picture file", choices=FORMATS)
 
 # Beside the options of a fit, --start or --tiers would seem to choose what is fitted.
-PLOT_STYLE_OPTIONS = tuple(replace(option, name=_PREFIX + option.name) for option in (*STYLE_OPTIONS, FORMAT))
+PLOT_STYLE_OPTIONS = tuple(
+    replace(option, name=_PREFIX + option.name, needs=("plot",)) for option in (*STYLE_OPTIONS, FORMAT)
+)
 
 
 @dataclass(frozen=True)

@@ -12,9 +12,11 @@ from support import ROOT, buzz, grid, intervals, melody, points, save_grid, save
 from pyf0.cli import main
 from pyf0.cli.arguments import Parser
 from pyf0.fitting.inputs import INPUT_OPTIONS
+from pyf0.pictures.style import PLOT_STYLE_OPTIONS
 
 # These say where and how the work is done, and have tests of their own.
 OF_THE_RUN = {"--help", "--output", "--jobs", "--timeout", "--quiet", "--shard", "--plot"}
+OF_THE_RUN |= {option.flag for option in PLOT_STYLE_OPTIONS}  # see tests/pictures
 TEXTS = {
     "--textgrid": "other.TextGrid",
     "--conditions": "conditions.csv",
@@ -118,7 +120,7 @@ def test_every_flag_acts_or_is_named(call, folder, capfd, monkeypatch):
     monkeypatch.setattr(
         "pyf0.batch.workers._in_processes", lambda work, jobs, _: zip(jobs, map(work, jobs), strict=True)
     )
-    monkeypatch.setattr("pyf0.comparison.corpus.plot", lambda _, path: path.touch())
+    monkeypatch.setattr("pyf0.comparison.corpus.write_figure", lambda *_: [])
     monkeypatch.setattr("tqdm.tqdm", lambda steps, **_: steps)
 
     def run(*more):
