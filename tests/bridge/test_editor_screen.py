@@ -126,7 +126,8 @@ def test_every_button_row_and_value_answers_where_it_is_written():
 
     assert [under(f"Button {n}").action for n in range(30)] == [f"act{n}" for n in range(30)]
     assert (under("0.900").panel, under("0.900").field) == ("field", "t2")
-    assert (under("+").field, under("+").action) == ("t1", "more")
+    assert (under("+").row, under("+").action) == (0, "more")
+    assert written(strokes, "fb") == written(draw(work(), View.of(0, 2), None, GROUPS, rows), "fb")
     assert (under("on").row, under("on").action) == (1, "toggle")
     assert (under("fb").row, under("fb").action) == (0, "select")
 

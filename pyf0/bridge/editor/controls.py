@@ -14,7 +14,7 @@ from .view import View
 _FACE, _DISABLED_FACE, _KEY = "#e4e7eb", "#f6f6f6", "#0060a0"
 _LEFT, _RIGHT = 0.6, 99.4
 _ROW, _ROW_GAP = 3.8, 0.6  # the pitch of rows of controls, and the space between them
-_PADDING, _KEY_GAP, _BUTTON_GAP, _GROUP_GAP = 0.45, 0.55, 0.25, 1.2
+_PADDING, _KEY_GAP, _BUTTON_GAP, _GROUP_GAP = 0.45, 0.65, 0.25, 1.2
 _STEPPER = 1.9  # the width of a minus or plus button
 # Values as a newcomer would look for them. Any other goes by its name.
 _CAPTIONS = {
@@ -31,10 +31,13 @@ _CAPTIONS = {
 
 
 class Button(NamedTuple):
+    """One whose label changes names the `longest`, so that no button moves away from under the mouse."""
+
     action: str
     label: str
     key: str = ""
     enabled: bool = True
+    longest: str = ""
 
 
 class ButtonGroup(NamedTuple):
@@ -76,7 +79,7 @@ class Control(NamedTuple):
 
 def _button_width(button: Button) -> float:
     key_width = _KEY_GAP + text_width(button.key) if button.key else 0.0
-    return 2 * _PADDING + text_width(button.label) + key_width
+    return 2 * _PADDING + max(text_width(button.label), text_width(button.longest)) + key_width
 
 
 def _button(button: Button, box: Box) -> Control:
@@ -153,7 +156,7 @@ def _value_row(box: Box, row: SideRow, hit: Hit, is_active: bool, typed: str) ->
 def _chosen_rows(
     lines: list[Box], view: View, chosen: Shown, noun: str, values: dict[str, str]
 ) -> list[Control]:
-    """Takes the lines that it needs."""
+    """Uses up the lines."""
     controls = [_caption(lines.pop(0), f"{noun} {chosen.item.index + 1}")]
     for name, value in list(values.items())[: len(lines) - 1]:
         hit = Hit("field", field=name, item=chosen.item)
@@ -166,24 +169,30 @@ def _chosen_rows(
     return [*controls, _caption(lines.pop(0), ", ".join(facts), GREY)]
 
 
-def side_panel(
-    box: Box, view: View, rows: Sequence[SideRow], chosen: Shown | None, noun: str, values: dict[str, str]
-) -> list[Control]:
-    """The chosen item's values, and under them as many of the model's own rows as there is room for."""
-    tops = [box.top - _ROW * line for line in range(int(box.height / _ROW))]
-    lines = [box._replace(bottom=top - _ROW + _ROW_GAP, top=top) for top in tops]
-    controls = _chosen_rows(lines, view, chosen, noun, values) if chosen else []
-    if not rows or len(lines) < 2:
-        return controls
-    heading = lines.pop(0)
+def _model_rows(lines: list[Box], view: View, rows: Sequence[SideRow], types_here: bool) -> list[Control]:
+    """The page that holds the active row."""
+    heading, *lines = lines
+    controls = [_caption(heading, "Whole model", GREY)]
     first = max(view.row, 0) // len(lines) * len(lines)
     if len(rows) > len(lines):
         following = first + len(lines) if first + len(lines) < len(rows) else 0
         more = heading._replace(left=heading.right - 2 * _STEPPER - _BUTTON_GAP)
         controls.append(_small_button(more, "More", Hit("row", action="select", row=following)))
-    controls.append(_caption(heading, "Whole model", GREY))
-    types_here = not (chosen and view.field)
     for index, line in zip(range(first, len(rows)), lines, strict=False):
         is_active = types_here and index == view.row
         controls += _value_row(line, rows[index], Hit("row", row=index), is_active, view.typed)
     return controls
+
+
+def side_panel(
+    box: Box, view: View, rows: Sequence[SideRow], chosen: Shown | None, noun: str, values: dict[str, str]
+) -> list[Control]:
+    """The model's own rows, and under them the chosen item's values. So no row moves when one is chosen."""
+    tops = [box.top - _ROW * line for line in range(int(box.height / _ROW))]
+    lines = [box._replace(bottom=top - _ROW + _ROW_GAP, top=top) for top in tops]
+    wanted = len(values) + 3 if chosen else 0  # with an empty line, a heading and the support
+    model_lines = min(len(rows) + 1, max(len(lines) - wanted, 2)) if rows else 0
+    types_here = not (chosen and view.field)
+    controls = _model_rows(lines[:model_lines], view, rows, types_here) if rows else []
+    rest = lines[model_lines + bool(rows) :]
+    return controls + (_chosen_rows(rest, view, chosen, noun, values) if chosen and len(rest) > 1 else [])

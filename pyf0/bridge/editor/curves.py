@@ -27,9 +27,9 @@ from .waveform import Waveform
 MODEL, COMPONENT, KEPT = "#d55e00", "#0072b2", "#009e73"
 MEASURED, DOUBTFUL, _UNMEASURED, WAVE, _GRID = "#333333", "#c58fe0", "#f3c9a8", "#556070", "#ececec"
 _COLUMNS = 1000  # about the panels' width in pixels
-LONGEST_LINE = 45.0  # s; in a longer view an accent is only a few pixels wide
-_MOST_DOTS = 2000
-_MOST_PATHS = 80  # for one line; each is an object in Praat
+LONGEST_LINE = 30.0  # s; in a longer view an accent is only a few pixels wide
+_MOST_DOTS = 1200  # of one colour; Praat paints a hundred in a millisecond
+_MOST_PATHS = 50  # for one line; each is an object in Praat
 _HEADROOM = (
     0.25  # octaves above and below the F0; also the step of the axis, which so seldom moves in an edit
 )

@@ -166,15 +166,18 @@ def _marks_in(tier: Tier, axis: TimeAxis) -> list[Interval]:
 
 def tier_strokes(tier: Tier, axis: TimeAxis, box: Box) -> list[Stroke]:
     marks = _marks_in(tier, axis)
+    advice = [Stroke("centre", box.centre, box.middle, colour=GREY, text="Zoom in to read this tier.")]
     if len(marks) > _MOST_MARKS:
-        return [Stroke("centre", box.centre, box.middle, colour=GREY, text="Zoom in to read this tier.")]
+        return advice
     edges = sorted({axis.place(time) for mark in marks for time in mark[:2]})
     top = box.top if isinstance(tier, IntervalTier) else box.bottom + box.height / 4
     comb = through(
         "path", [x for x in edges for _ in range(3)], [box.bottom, top, box.bottom] * len(edges), RULE
     )
     labels = [Label(axis.place(start), axis.place(end), shown(label)) for start, end, label in marks]
-    return comb + _written([label for label in labels if label.text], box.middle)
+    labels = [label for label in labels if label.text]
+    texts = _written(labels, box.middle)
+    return advice if len(labels) > 10 and not texts else comb + texts
 
 
 def interval_at(tier: Tier, time: float, view: View) -> Interval | None:
