@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..core.version import VERSION
-from .forms import ModelForm, menu_file, model_forms
+from .dialogs import dialog_file, has_form, shipped_dialog
+from .forms import ModelForm, help_file, menu_file, model_forms, model_titles
 from .script_text import encoded, one_line, quoted, shortened
 
 _ASK_FOR_TRUST = 'if praatVersion >= 7000\n    runScript: "call_python.praat", "ask", "", ""\nendif\n'
@@ -31,7 +32,14 @@ def plugin_contents() -> Contents:
     scripts = {path: _completed(script, lists) for path, script in scripts.items()}
     written = {form.file: form.script for form in forms}
     written |= {menu_file(form.file): form.menu_script for form in forms}
+    written |= {dialog_file(form.file): form.dialog_script for form in forms}
+    titles, setup = model_titles(), Path("setup.praat")
+    for path in map(Path, dict.fromkeys(in_menus)):
+        if has_form(scripts[path]):
+            written[dialog_file(path.name)] = shipped_dialog(path.stem, scripts[path], titles)
+            scripts[setup] = scripts[setup].replace(f'"{path}"', f'"{dialog_file(path.name)}"')
     scripts |= {Path(name): script for name, script in written.items()}
+    scripts |= {Path(help_file(form.file)): form.help_page for form in forms}
     # setup.praat explains these twins.
     scripts |= {Path(f"asking_{name}"): f"{_ASK_FOR_TRUST}include {name}\n" for name in [*in_menus, *written]}
     scripts[Path("version.txt")] = VERSION
@@ -54,7 +62,7 @@ def _model_lists(forms: list[ModelForm]) -> dict[str, list[str]]:
     added = ", ".join(form.model for form in forms if not form.is_built_in)
     return {
         "a menu item for each model": [
-            f"@item: {quoted(form.title + '...')}, {quoted(menu_file(form.file))}" for form in forms
+            f"@item: {quoted(form.title + '...')}, {quoted(dialog_file(form.file))}" for form in forms
         ],
         "an option for each model": [f"option {one_line(form.model)}" for form in forms],
         "the models of other packages": [f"comment {shortened('Also fitted: ' + added)}"] if added else [],

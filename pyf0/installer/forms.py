@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection
+from contextlib import suppress
 from typing import NamedTuple
 
 from ..core.errors import Pyf0Error, suggest
@@ -11,7 +12,9 @@ from ..core.model import Model
 from ..core.options import Option
 from ..fitting.resynthesis_options import MICROPROSODY
 from ..models import get_model, model_names
+from .dialogs import DIALOG_VARIABLES, dialog
 from .fields import FormField, fits_in_a_field, form_field
+from .help_pages import help_page
 from .script_text import quoted, shortened
 
 _MOST_OPTIONS = 8  # in a form that the model leaves to us; with their help, more outgrow a laptop's screen
@@ -22,7 +25,7 @@ _FURTHER_RESULTS = (
     MICROPROSODY,
 )
 _CLOSING_VARIABLES = ("draw", "resynthesize", "keep_manipulation", "more_options")
-# Scripts give a form's fields by position, so a released form cannot gain a box. The menu opens a twin with it.
+# Scripts give a form's fields by position, so a released form cannot gain a box. A second form has it.
 _MENU_PREFIX = "menu_"
 _SUPPORT = FormField(
     "support", ["boolean Support_(how_firm;_slower) 0"], '@pyf0_switch: "--support", support'
@@ -54,11 +57,28 @@ class ModelForm(NamedTuple):
     script: str
     is_built_in: bool
     menu_script: str
+    dialog_script: str
+    help_page: str
 
 
 def menu_file(file: str) -> str:
-    """The name of the form that the menu opens, from that of the form for scripts."""
+    """The name of the form with a box for support, from that of the form without."""
     return _MENU_PREFIX + file
+
+
+def help_file(file: str) -> str:
+    return f"manual/{file.removesuffix('.praat')}.man"
+
+
+def model_titles() -> dict[str, str]:
+    """What forms call each model."""
+    titles = {}
+    for name in model_names():
+        with suppress(Exception):  # `model_forms` reports a faulty model
+            model = get_model(name)
+            title = model.menu_name or model.title
+            titles[name] = title[0].upper() + title[1:]
+    return titles
 
 
 def model_forms(other_files: Collection[str]) -> tuple[list[ModelForm], list[str]]:
@@ -89,7 +109,11 @@ def _model_form(name: str, model: Model, earlier: list[ModelForm], other_files: 
     script = _script(title, name, _fields(model, ()))
     menu_script = _script(title, name, [*_fields(model, [_SUPPORT.variable]), _SUPPORT])
     is_built_in = type(model).__module__.startswith("pyf0.")
-    return ModelForm(name, title, f"{stem}.praat", script, is_built_in, menu_script)
+    fields = _fields(model, [_SUPPORT.variable, *DIALOG_VARIABLES])
+    dialog_script = dialog(_script(title, name, [*fields, _SUPPORT]), stem, {}, editable=True)
+    labels = [field.variable.replace("_", " ").capitalize() for field in fields]
+    page = help_page(title, model, list(zip(labels, [option for option, _ in _shown(model)], strict=True)))
+    return ModelForm(name, title, f"{stem}.praat", script, is_built_in, menu_script, dialog_script, page)
 
 
 def _script(title: str, model: str, fields: list[FormField]) -> str:
@@ -101,23 +125,29 @@ def _script(title: str, model: str, fields: list[FormField]) -> str:
     )
 
 
-def _fields(model: Model, reserved: Collection[str]) -> list[FormField]:
-    """Those that the model asks for or else its first options, each under its help."""
+def _shown(model: Model) -> list[tuple[Option, str]]:
+    """The options that the model asks for or else its first ones, with their labels."""
     options = {option.name: option for option in (*_FURTHER_RESULTS, *model.options)}
     labels = model.form
     if labels is None:
         showable = [option.name for option in model.options if fits_in_a_field(option)]
         labels = dict.fromkeys(showable[:_MOST_OPTIONS], "")
 
-    fields = []
-    taken = {*_CLOSING_VARIABLES, *reserved}
-    for name, label in labels.items():
+    for name in labels:
         if name not in options:
             raise Pyf0Error(f'Its form names "{name}", which is no option. {suggest(name, options)}')
         if not fits_in_a_field(options[name]):
             raise Pyf0Error(f'No field can show the default or choices of "{name}". Take it out of `form`.')
-        field = form_field(options[name], label, taken)
-        explanation = shortened(options[name].help)
+    return [(options[name], label) for name, label in labels.items()]
+
+
+def _fields(model: Model, reserved: Collection[str]) -> list[FormField]:
+    """Where the model leaves the form to us, each field stands under its help."""
+    fields = []
+    taken = {*_CLOSING_VARIABLES, *reserved}
+    for option, label in _shown(model):
+        field = form_field(option, label, taken)
+        explanation = shortened(option.help)
         if model.form is None and explanation:
             field.lines.insert(0, f"comment {explanation[0].upper()}{explanation[1:]}:")
         taken.add(field.variable.lower())

@@ -13,7 +13,8 @@ from pathlib import Path
 from ..core.errors import Pyf0Error
 from ..core.version import VERSION
 from .contents import Contents, plugin_contents
-from .forms import menu_file
+from .dialogs import dialog_file
+from .forms import help_file, menu_file
 from .trial import as_praat_spells, trial_problem
 
 PLUGIN = "plugin_pyf0"
@@ -43,7 +44,8 @@ def _recorded_forms(plugin: Path) -> set[str]:
 def _remove_forms(plugin: Path) -> None:
     for name in _recorded_forms(plugin):
         (plugin / name).unlink()
-        for twin in (f"asking_{name}", menu_file(name), f"asking_{menu_file(name)}"):
+        twins = (menu_file(name), dialog_file(name))
+        for twin in (*twins, *(f"asking_{form}" for form in (name, *twins)), help_file(name)):
             (plugin / twin).unlink(missing_ok=True)
 
 

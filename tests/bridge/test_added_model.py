@@ -37,7 +37,7 @@ def plugin(action, praat):
 def test_it_gets_a_menu_entry_and_a_form_that_works(site, praat, tmp_path):
     assert '"flat" is not in the menu yet' in plugin("check", praat)
     assert 'Added "Fit A level line..."' in plugin("install", praat)
-    assert '"Fit A level line...", "menu_fit_flat.praat"' in (praat.plugin / "setup.praat").read_text()
+    assert '"Fit A level line...", "dialog_fit_flat.praat"' in (praat.plugin / "setup.praat").read_text()
 
     log_hz = np.log(pyf0.track_pitch(SOUND).only_voiced().hz)
     for median, expected in enumerate([log_hz.mean(), np.median(log_hz)]):

@@ -361,7 +361,8 @@ def test_every_script_but_the_stable_ones_is_in_a_menu(home):
     plugin = home / ".praat-dir/plugin_pyf0"
     in_menus = set(re.findall(r'"(\w+)\.praat"', (plugin / "setup.praat").read_text()))
     scripts = {path.stem for path in plugin.glob("*.praat") if not path.stem.startswith("asking_")}
-    released_forms = {name.removeprefix("menu_") for name in in_menus if name.startswith("menu_")}
+    twinned = {name.removeprefix("dialog_") for name in in_menus if name.startswith("dialog_")}
+    released_forms = twinned | {f"menu_{name}" for name in twinned}
     assert in_menus == scripts - released_forms - {"setup", "fit", "track_pitch", "call_python"}
 
 
