@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 # Raised whenever the scripts of an older plugin would misread an answer.
 PROTOCOL = 2
 _MODULES = {
-    **dict.fromkeys(("fit", "pitch", "compare", "synth", "refit", "stimuli"), "objects"),
+    **dict.fromkeys(("fit", "pitch", "compare", "synth", "play", "refit", "stimuli"), "objects"),
     **dict.fromkeys(("folder", "review", "train", "predict", "tree"), "corpora"),
     **dict.fromkeys(("explore_fit", "explore_tree", "explore"), "exploring"),
 }

@@ -5,19 +5,19 @@ from __future__ import annotations
 import os
 import shlex
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from ..cli.arguments import Parser
 from ..core.errors import Pyf0Error, UsageError, blaming
-from ..core.fit import Fit, stretches_tier
+from ..core.fit import Fit
 from ..core.labels import Row
 from ..core.options import Option, Settings, resolve
 from ..core.praat_spelling import encode_for_praat
 from ..core.unused import unmet_notes, unused_notes
 from ..fitting.contours import dense_contour
-from ..fitting.inputs import INPUT_OPTIONS, Recording, load
+from ..fitting.inputs import INPUT_OPTIONS, Recording
 from ..fitting.methods import Analysis, analysis_of, paragraph
 from ..fitting.objects import full_annotation, parameter_rows, report_lines, target_contour
 from ..fitting.resynthesis import Resynthesis, plan_resynthesis
@@ -27,6 +27,8 @@ from ..formats import praat_text
 from ..formats.files import read_text, replacing
 from ..pictures.layout import Picture, fit_picture
 from ..pictures.strokes import Stroke, praat_rows, to_strokes
+from .groups import Group as Group
+from .groups import Selected as Selected
 
 PRAAT_OPTIONS = (
     Option("resynthesize", bool, False, "make the Sound with the model's melody"),
@@ -40,51 +42,6 @@ PRAAT_OPTIONS = (
 WITHOUT_RECORDING = "without a selected Sound, Pitch or PitchTier"
 
 
-class Selected(NamedTuple):
-    kind: str
-    id: int
-    name: str
-    path: Path  # the copy that Praat saved or, for a LongSound, the user's own file
-    channels: int = 1
-
-
-class Group(NamedTuple):
-    """The selected objects that belong to one recording."""
-
-    sound: Selected | None
-    pitch: Selected | None
-    grid: Selected | None
-
-    @property
-    def name(self) -> str:
-        return next(item.name for item in self if item)
-
-    def load(self, settings: Settings, with_grid: bool = True) -> Recording:
-        needs_grid = with_grid or settings.get("within")
-        return self._load(settings, self.grid.path if self.grid and needs_grid else False)
-
-    def load_for(self, fit: Fit, settings: Settings) -> Recording:
-        """The recording to set beside an existing fit: only its stretches, if it was made with --within."""
-        if not fit.stretches:
-            return self.load(settings, with_grid=False)
-        return self._load({**settings, "within": stretches_tier(fit.model)}, fit.annotation)
-
-    def _load(self, settings: Settings, textgrid: Any) -> Recording:
-        source = self.sound or self.pitch
-        if source is None:
-            raise Pyf0Error(
-                f"TextGrid {self.name} has no Sound, Pitch or PitchTier of the same name. Select one too."
-            )
-        pitch = self.pitch.path if self.sound and self.pitch else None
-        own = {option.name: settings.get(option.name, option.default) for option in INPUT_OPTIONS}
-        recording = load(source.path, textgrid, pitch, own)
-        origin = source if recording.utterance.tracked else self.pitch or source
-        return replace(
-            recording,
-            utterance=replace(recording.utterance, name=self.name, source=f"{origin.kind} {origin.name}"),
-        )
-
-
 @dataclass
 class Request:
     """`words` are single values from form fields; `flags` are options as on the command line."""
@@ -94,6 +51,7 @@ class Request:
     words: list[str] = field(default_factory=list)
     flags: list[str] = field(default_factory=list)
     objects: list[Selected] = field(default_factory=list)
+    spares: list[Selected] = field(default_factory=list)
     typed: list[str] = field(default_factory=list)  # those of the flags that no form field made
 
     @classmethod
@@ -112,10 +70,11 @@ class Request:
             elif key == "options":
                 request.flags += _split(value)
                 request.typed += _split(value)
-            elif key == "object":
+            elif key in ("object", "spare"):
                 number, kind, name = [*value.split(" ", 2), ""][:3]
-                request.objects.append(
-                    Selected(kind, int(number), name, Path(f"{prefix}.in{len(request.objects) + 1}"))
+                path = Path(f"{prefix}.in{len(request.objects) + len(request.spares) + 1}")
+                (request.objects if key == "object" else request.spares).append(
+                    Selected(kind, int(number), name, path)
                 )
             elif key == "channels":
                 request.objects[-1] = request.objects[-1]._replace(channels=int(value))
@@ -137,7 +96,7 @@ class Request:
         if not any(kinds) and needed:
             raise Pyf0Error("Select a Sound, Pitch or PitchTier first, with its TextGrid if you have one.")
         if max(map(len, kinds)) <= 1:
-            return [Group(*(next(iter(items), None) for items in kinds))]
+            return [self._group(kinds)]
         groups = []
         for name in dict.fromkeys(item.name for items in kinds for item in items):
             named = [[item for item in items if item.name == name] for items in kinds]
@@ -145,8 +104,14 @@ class Request:
                 raise Pyf0Error(
                     f'Several selected objects of one kind are called "{name}". Rename them, or select one.'
                 )
-            groups.append(Group(*(next(iter(items), None) for items in named)))
+            groups.append(self._group(named))
         return groups
+
+    def _group(self, kinds: list[list[Selected]]) -> Group:
+        sound, pitch, grid = (next(iter(items), None) for items in kinds)
+        flags = [flag.partition("=")[0] for flag in self.flags if flag.startswith("--")]
+        asked = frozenset(flag[2:].replace("-", "_") for flag in flags)
+        return Group(sound, pitch, grid, tuple(self.spares), asked)
 
     def only_group(self, needed: bool = True) -> Group:
         groups = self.groups(needed)
@@ -289,7 +254,7 @@ class Answer:
     def send(self, request: Request | None) -> None:
         """The user knows the objects by their names, not by the files that carried them."""
         self.do("end")
-        for item in reversed(request.objects if request else []):
+        for item in reversed([*request.objects, *request.spares] if request else []):
             for row in self.rows:
                 row["text"] = (
                     row["text"]

@@ -11,9 +11,11 @@ from ..cli.edits import EDIT_OPTIONS, open_edited
 from ..core.errors import Pyf0Error, blaming
 from ..core.options import Option, pick
 from ..core.unused import unused_notes
+from ..fitting.earlier_f0 import f0_in
 from ..fitting.files import microprosody_rows
 from ..fitting.fits import earlier_settings, fit_utterance, measured_against
 from ..fitting.inputs import INPUT_OPTIONS, Recording
+from ..fitting.own_contours import is_untouched
 from ..fitting.resynthesis_options import DURATIONS
 from ..fitting.support import SUPPORT, with_support
 from ..formats.praat_text import format_pitch, format_pitch_tier, format_table
@@ -21,9 +23,11 @@ from ..models import get_model
 from ..pictures.layout import overlay_picture
 from ..prepare.frames import require_voicing
 from .exchange import PRAAT_OPTIONS, Answer, Group, Request, object_name
+from .groups import earlier_f0
 from .speakers import select
 
 _PITCH_OBJECT = Option("pitch_object", bool, False, "make a Pitch with other candidates, not a PitchTier")
+_FIND_THE_F0 = "Open that F0, or select other F0 with the TextGrid in the Objects window."
 
 
 def for_each(request: Request, answer: Answer, work: Callable[[Group], None]) -> None:
@@ -31,7 +35,7 @@ def for_each(request: Request, answer: Answer, work: Callable[[Group], None]) ->
     for group in request.groups():
         before = len(answer.rows)
         try:
-            with blaming(next(item.path for item in group if item)):
+            with blaming(group.first.path):
                 work(group)
         except Pyf0Error as error:
             del answer.rows[before:]
@@ -149,13 +153,36 @@ def synth(request: Request, answer: Answer) -> None:
     result = open_edited(request.words[0] if from_file else grid_path(group), settings)
     if group.grid and not from_file:
         result = replace(result, name=edited_name(group, result.model))
-    recording = None
+    if request.command == "play":
+        result = replace(result, name=result.name.removesuffix("_edited") + "_played")
+        _remove_last_played(request, answer, object_name(result.name, result.model))
+    earlier, recording = earlier_f0(result, group, settings), None
+    group = earlier.group
     if group.sound or group.pitch:
-        recording = group.load_for(result, settings)
+        recording = group.load_earlier(result, earlier._replace(note="") if earlier.is_lost else earlier)
+        settings = earlier.settings
+    if recording and earlier.is_lost:
+        # An error on another track would read as the effect of the edit.
+        result = replace(
+            result, notes=(*result.notes, f"{earlier.note} So no error is given. {_FIND_THE_F0}")
+        )
+    elif recording:
         result = measured_against(result, recording.utterance.contour)
         if own := _own_output(group, result.model):
             result = replace(result, notes=(*result.notes, f"{own} The error is not that on the recording."))
     answer.fit(result, group, recording, settings, with_tiers=from_file)
+
+
+def play(request: Request, answer: Answer) -> None:
+    """As `synth`, but its PitchTier takes the place of that of the last time."""
+    synth(request, answer)
+
+
+def _remove_last_played(request: Request, answer: Answer, name: str) -> None:
+    """One that the user has renamed or changed is theirs, and stays."""
+    for item in request.spares:
+        if item.title == f"PitchTier {name}" and (contour := f0_in(item.path)) and is_untouched(contour):
+            answer.do("remove", str(item.id))
 
 
 def edited_name(group: Group, model: str) -> str:
@@ -175,6 +202,10 @@ def refit(request: Request, answer: Answer) -> None:
         # First, so that a method which the user names overrides it.
         request.flags = ["--method", start.parameters["method"], *request.flags]
     settings = request.settings(f"fit {model.name}", (*model.options, *PRAAT_OPTIONS, *INPUT_OPTIONS))
+    earlier = earlier_f0(start, group, settings)
+    group, settings = earlier.group, earlier.settings
+    if earlier.is_lost:
+        raise Pyf0Error(f"{earlier.note} {_FIND_THE_F0}")
     if not (group.sound or group.pitch):
         raise Pyf0Error(
             "A refit needs the recording. Select its Sound with the TextGrid, or open the two together."
@@ -182,7 +213,7 @@ def refit(request: Request, answer: Answer) -> None:
     if own := _own_output(group, model.name):
         raise Pyf0Error(f"{own} Select the original Sound or F0 instead.")
     settings["within"] = settings["within"] or earlier_settings(start).get("within")
-    recording = group.load(settings)
+    recording = group.load_earlier(start, earlier, with_grid=True)
     result = fit_utterance(
         model,
         recording.utterance,
@@ -190,7 +221,7 @@ def refit(request: Request, answer: Answer) -> None:
         start.parameters,
         earlier_settings(start),
     )
-    if group.pitch is None:
+    if group.pitch is None and not earlier.note:
         note = "F0 was tracked from the Sound. To use a corrected Pitch, select it too and refit in the Objects window."
         result = replace(result, notes=(*result.notes, note))
     answer.fit(replace(result, name=edited_name(group, model.name)), group, recording, settings)

@@ -15,9 +15,10 @@ from ..core.errors import Pyf0Error, UsageError, blaming
 from ..core.fit import Fit
 from ..core.options import Option, Settings, pick, resolve
 from ..core.unused import unused_notes
+from ..fitting.earlier_f0 import load_for_refit
 from ..fitting.files import open_fit
 from ..fitting.fits import earlier_settings, fit_utterance
-from ..fitting.inputs import CHANNEL, ENCODING, INPUT_OPTIONS, Recording, load, read_mono
+from ..fitting.inputs import CHANNEL, ENCODING, INPUT_OPTIONS, Recording, read_mono
 from ..fitting.methods import methods
 from ..fitting.objects import report_lines
 from ..fitting.resynthesis import length_notes
@@ -87,7 +88,7 @@ def synth_command(arguments: list[str]) -> int:
     settings = resolve(parser.declared, options) | {"sound": parsed.sound}
     fit, notes = open_edited(parsed.file, settings), list[str]()
     sound = (
-        read_mono(parsed.sound, settings["channel"] or fit.settings.get("channel"), notes)
+        read_mono(parsed.sound, settings["channel"] or earlier_settings(fit).get("channel"), notes)
         if parsed.sound
         else None
     )
@@ -108,8 +109,9 @@ def refit_from(start: Fit, source: Any, arguments: list[str]) -> tuple[Fit, Reco
     parser = Parser(f"fit {model.name}", add_help=False)
     parser.declare("model", (*model.options, *INPUT_OPTIONS))
     earlier = earlier_settings(start)
-    settings = pick(parser.declared, earlier | parser.read(arguments)[1])
-    recording = load(source, start.annotation or False, None, settings, earlier)
+    asked = parser.read(arguments)[1]
+    settings = pick(parser.declared, earlier | asked)
+    recording = load_for_refit(start, source, None, settings, asked)
     fit = fit_utterance(model, recording.utterance, settings, start.parameters, earlier)
     return replace(fit, notes=(*start.notes, *fit.notes)), recording
 

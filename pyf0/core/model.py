@@ -216,6 +216,7 @@ class Model(ABC):
         values = read_label_at(
             tier, annotation.start, label, (*self.globals, Field("format", required=False))
         )
+        values.pop("label", None)  # text before the bar is no value
         if values.pop("format", TIERS_VERSION) > TIERS_VERSION:
             raise Pyf0Error(f'Tier "{tier.name}" was written by a newer pyf0. Upgrade pyf0 to read it.')
         return values

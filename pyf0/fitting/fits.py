@@ -27,6 +27,7 @@ from ..prepare.stretches import contour_within, utterance_within
 from .contours import contour_at, described
 from .flags import fit_findings
 from .inputs import INPUT_OPTIONS, Recording, load
+from .origin import origin_of
 from .within import between_targets, confined, fit_apart
 
 OUTSIDE_NOTE = "voiced frames lie outside the modelled stretches and are not in the error."
@@ -168,8 +169,8 @@ def fit_utterance(
 
 
 def earlier_settings(start: Fit) -> dict[str, Any]:
-    """The settings that a refit starts from. Edited tiers keep none, except the method and the stretches."""
-    settings = dict(start.settings)
+    """The settings that a refit starts from. Edited tiers keep only the tracking, the method and the stretches."""
+    settings = origin_of(start).settings | dict(start.settings)
     if "method" in start.parameters:
         settings.setdefault("method", start.parameters["method"])
     if start.stretches and not settings.get("within"):

@@ -24,6 +24,7 @@ from ..formats import grid_objects, praat_text
 from ..models import get_model
 from ..prepare.syllables import known_syllables
 from .contours import dense_contour
+from .origin import with_remark
 
 _NEAR_POINT = 0.05
 
@@ -40,7 +41,7 @@ def user_tiers(fit: Fit) -> list[Tier]:
 def full_annotation(fit: Fit) -> Annotation:
     base = (fit.annotation or Annotation((), fit.start, fit.end)).covering(fit.start, fit.end)
     own = get_model(fit.model).to_tiers(fit.parameters, base.start, base.end)
-    return replace(base, tiers=tuple(user_tiers(fit))).adding(own)
+    return replace(base, tiers=tuple(user_tiers(fit))).adding(with_remark(own, fit))
 
 
 def labels_at(tiers: Sequence[Tier], start: float, end: float) -> Row:

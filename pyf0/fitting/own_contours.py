@@ -32,6 +32,14 @@ def _has_digits(value: float, digits: int) -> bool:
     return float(f"{value:.{digits}g}") == value
 
 
+def is_untouched(contour: Contour) -> bool:
+    """Whether this is a model's contour in which no point has been moved, added or removed."""
+    voiced = contour.only_voiced()
+    is_even = np.allclose(np.diff(voiced.times)[:-1], TIER_STEP, rtol=0, atol=1e-6)
+    as_written = all(_has_digits(hz, _DIGITS) for hz in voiced.hz.tolist())
+    return bool(is_own_contour(contour) and is_even and as_written)
+
+
 def is_own_contour(contour: Contour) -> bool:
     voiced = contour.only_voiced()
     if contour.confidence is not None or voiced.times.size < _FEWEST_POINTS:

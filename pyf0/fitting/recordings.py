@@ -11,6 +11,7 @@ from ..core.fit import Fit
 from ..core.options import resolve
 from ..core.unused import Watched, overridden
 from ..models import get_model
+from .earlier_f0 import load_for_refit
 from .fits import earlier_settings, fit_utterance, load_and_warn, settings_for, warn_of_options
 from .inputs import INPUT_OPTIONS
 from .support import SUPPORT, with_support
@@ -77,7 +78,7 @@ def refit(start: Fit, source: Source, *, pitch: PitchSource | None = None, **opt
     Parameters
     ----------
     start
-        The fit to start from. Its tiers and settings are used again.
+        The fit to start from. Its tiers and settings are used again, and so is F0 that it was given.
     source, pitch
         The recording, as for `fit`.
     **options
@@ -99,7 +100,8 @@ def refit(start: Fit, source: Source, *, pitch: PitchSource | None = None, **opt
     chosen = get_model(start.model)
     earlier = earlier_settings(start)
     settings = settings_for(chosen, earlier | options)
-    utterance = load_and_warn(source, start.annotation or False, pitch, settings, earlier).utterance
+    utterance = load_for_refit(start, source, pitch, settings, options).utterance
+    warn(utterance.notes, utterance.name)
     result = fit_utterance(chosen, utterance, settings, chosen.check(start.parameters), earlier)
     warn_of_options(result, utterance)
     return result

@@ -1,0 +1,128 @@
+"""The Praat objects of one recording, and loading them: for an existing fit, with the F0 that it was made with."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ..core.contour import Contour
+from ..core.errors import Pyf0Error
+from ..core.fit import Fit, stretches_tier
+from ..core.options import Settings
+from ..fitting.earlier_f0 import f0_in
+from ..fitting.inputs import INPUT_OPTIONS, Recording, load
+from ..fitting.origin import Origin, asks_for_tracking, checksum_of, origin_of, plain_name
+
+
+class Selected(NamedTuple):
+    kind: str
+    id: int
+    name: str
+    path: Path  # the copy that Praat saved or, for a LongSound, the user's own file
+    channels: int = 1
+
+    @property
+    def title(self) -> str:
+        return f"{self.kind} {self.name}"
+
+
+class Group(NamedTuple):
+    """The selected objects that belong to one recording."""
+
+    sound: Selected | None
+    pitch: Selected | None
+    grid: Selected | None
+    spares: tuple[Selected, ...] = ()  # F0 objects that are not selected, for a fit that was made with one
+    asked: frozenset[str] = frozenset()  # the names of the options that the user gave
+
+    @property
+    def first(self) -> Selected:
+        return next(item for item in (self.sound, self.pitch, self.grid) if item)
+
+    @property
+    def name(self) -> str:
+        return self.first.name
+
+    def load(self, settings: Settings, with_grid: bool = True) -> Recording:
+        needs_grid = with_grid or settings.get("within")
+        return self._load(settings, self.grid.path if self.grid and needs_grid else False)
+
+    def load_for(self, fit: Fit, settings: Settings) -> Recording:
+        """The recording to set beside an existing fit, with the F0 and the stretches that it was made with."""
+        earlier = earlier_f0(fit, self, settings)
+        if earlier.is_lost:
+            earlier = earlier._replace(
+                note=f"{earlier.note} The Sound was tracked anew, so the error may differ."
+            )
+        return self.load_earlier(fit, earlier)
+
+    def load_earlier(self, fit: Fit, earlier: EarlierF0, with_grid: bool = False) -> Recording:
+        settings, origin = earlier.settings, origin_of(fit)
+        textgrid: Any = self.grid.path if self.grid and (with_grid or settings.get("within")) else False
+        if fit.stretches and not with_grid:
+            settings, textgrid = {**settings, "within": stretches_tier(fit.model)}, fit.annotation
+        recording = earlier.group._load(settings, textgrid, earlier.stored, origin.settings)
+        utterance = recording.utterance
+        notes = (*utterance.notes, earlier.note) if earlier.note else utterance.notes
+        source = origin.given if earlier.stored else utterance.source
+        return replace(recording, utterance=replace(utterance, notes=notes, source=source))
+
+    def _load(
+        self, settings: Settings, textgrid: Any, f0: Contour | None = None, inherited: Settings | None = None
+    ) -> Recording:
+        source = self.sound or self.pitch
+        if source is None:
+            raise Pyf0Error(
+                f"TextGrid {self.name} has no Sound, Pitch or PitchTier of the same name. Select one too."
+            )
+        pitch = self.pitch.path if self.sound and self.pitch else f0
+        own = {option.name: settings.get(option.name, option.default) for option in INPUT_OPTIONS}
+        recording = load(source.path, textgrid, pitch, own, inherited)
+        origin = source if recording.utterance.tracked else self.pitch or source
+        return replace(
+            recording,
+            utterance=replace(recording.utterance, name=self.name, source=f"{origin.kind} {origin.name}"),
+        )
+
+
+class EarlierF0(NamedTuple):
+    group: Group  # with the F0 object that was found
+    settings: dict[str, Any]
+    note: str = ""
+    stored: Contour | None = None  # from a fit file
+    is_lost: bool = False
+
+
+def earlier_f0(fit: Fit, group: Group, settings: Settings) -> EarlierF0:
+    """An F0 object that the user selected, or a tracking option that they gave, comes first."""
+    origin = origin_of(fit)
+    inherited = {name: value for name, value in origin.settings.items() if name not in group.asked}
+    if group.sound is None or group.sound.channels == 1:
+        inherited.pop("channel", None)
+    own = {**settings, **inherited}
+    if group.pitch or asks_for_tracking(group.asked):
+        return EarlierF0(group, own)
+    if not origin.given:
+        is_tracked = group.sound and origin.flags
+        return EarlierF0(
+            group, own, f"F0 was tracked with {origin.flags}, as in the fit." if is_tracked else ""
+        )
+    if fit.measured is not None:
+        return EarlierF0(group, own, f"F0 is that of {origin.given}, as in the fit.", fit.measured)
+    if found := _among_spares(fit, origin, group):
+        return EarlierF0(group._replace(pitch=found[0]), own, found[1])
+    lost = f"This fit was made with the F0 of {origin.given}, which is not in the Objects window."
+    return EarlierF0(group, own, lost, is_lost=True)
+
+
+def _among_spares(fit: Fit, origin: Origin, group: Group) -> tuple[Selected, str] | None:
+    """The same F0 under any name, or else the one object of the same name, which has been corrected further."""
+    namesakes = [item for item in group.spares if plain_name(item.title) == origin.given]
+    for item in dict.fromkeys([*namesakes, *group.spares]):
+        contour = f0_in(item.path)
+        if contour is not None and checksum_of(contour, fit) == origin.checksum:
+            return item, f"F0 is that of {item.title}, as in the fit."
+    if len(namesakes) == 1:
+        return namesakes[0], f"F0 is that of {namesakes[0].title}, which has changed since the fit."
+    return None
