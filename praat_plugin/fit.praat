@@ -9,7 +9,9 @@ form pyf0: Fit
 endform
 
 include procedures/request.proc
+include procedures/explorer.proc
 
 @pyf0_begin: "fit"
 @pyf0_word: model$
 @pyf0_runWith: options$
+@pyf0_editIfAsked

@@ -44,6 +44,7 @@ endproc
 
 procedure recordingMenu: .first$, .second$, .third$
     @menu: .first$, .second$, .third$
+    @item: "Edit F0 and fit", "edit.praat"
     @item: "Compare models...", "compare.praat"
     # The installer lists here: a menu item for each model
     if .second$ = "TextGrid" or .third$ = "TextGrid"

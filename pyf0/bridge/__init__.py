@@ -24,7 +24,8 @@ PROTOCOL = 2
 _MODULES = {
     **dict.fromkeys(("fit", "pitch", "compare", "synth", "play", "refit", "stimuli"), "objects"),
     **dict.fromkeys(("folder", "review", "train", "predict", "tree"), "corpora"),
-    **dict.fromkeys(("explore_fit", "explore_tree", "explore"), "exploring"),
+    **dict.fromkeys(("edit", "explore_fit", "explore_tree"), "exploring"),
+    "explore": "editor.commands",
 }
 
 

@@ -145,9 +145,13 @@ class Answer:
     analyses: list[Analysis] = field(default_factory=list)  # those for the methods paragraph
     method_sentences: list[str] = field(default_factory=list)
 
-    def _file(self, text: str) -> int:
+    def next_file(self) -> Path:
+        """Where to write the file that will have the number `files`."""
         self.files += 1
-        _write_for_praat(Path(f"{self.prefix}.out{self.files}"), text)
+        return Path(f"{self.prefix}.out{self.files}")
+
+    def _file(self, text: str) -> int:
+        _write_for_praat(self.next_file(), text)
         return self.files
 
     def do(self, action: str, text: str = "", **details: float) -> None:
@@ -165,8 +169,8 @@ class Answer:
     def fail(self, message: str) -> None:
         self.do("error", message)
 
-    def object(self, text: str, name: str) -> None:
-        self.do("object", name, file=self._file(text))
+    def object(self, text: str, name: str, action: str = "object") -> None:
+        self.do(action, name, file=self._file(text))
 
     def sound_file(self, path: Path) -> None:
         """Open a recording. One that the user's Praat might not read goes there as a decoded copy."""

@@ -26,6 +26,7 @@ from .exchange import PRAAT_OPTIONS, Answer, Group, Request, object_name
 from .groups import earlier_f0
 from .speakers import select
 
+_EDIT = Option("edit", bool, False, "open the fit in the editor")
 _PITCH_OBJECT = Option("pitch_object", bool, False, "make a Pitch with other candidates, not a PitchTier")
 _FIND_THE_F0 = "Open that F0, or select other F0 with the TextGrid in the Objects window."
 
@@ -45,8 +46,11 @@ def for_each(request: Request, answer: Answer, work: Callable[[Group], None]) ->
 def fit(request: Request, answer: Answer) -> None:
     model = get_model(request.words[0])
     settings = request.settings(
-        f"fit {model.name}", (*model.options, SUPPORT, *SPEAKER_OPTIONS, *PRAAT_OPTIONS, *INPUT_OPTIONS)
+        f"fit {model.name}",
+        (*model.options, SUPPORT, _EDIT, *SPEAKER_OPTIONS, *PRAAT_OPTIONS, *INPUT_OPTIONS),
     )
+    if settings["edit"] and len(request.groups()) > 1:
+        raise Pyf0Error("The editor takes one recording. Select one, or untick the editor's box.")
     selection = select(request, answer, model, settings)
 
     def work(group: Group) -> None:
@@ -57,6 +61,12 @@ def fit(request: Request, answer: Answer) -> None:
         answer.fit(result, group, recording, settings)
         if settings["target_tier"] and "microprosody" in result.parameters:
             answer.object(format_table(microprosody_rows(result)), f"{group.name}_microprosody")
+        if settings["edit"]:
+            from ..fitting.editing.work import Work
+            from .editor.commands import show
+            from .editor.opening import session_on
+
+            show(session_on(Work.of(result), recording, result.name, own), answer)
 
     for_each(request, answer, work)
 

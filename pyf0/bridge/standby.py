@@ -1,7 +1,7 @@
-"""Starting a Python that stays loaded for the explorer, since starting one takes most of the time that a key may.
+"""Starting a Python that stays loaded for the editor, since starting one takes most of the time that a key may.
 
 Praat cannot talk to a running program, so it writes PREFIX.job and then PREFIX.claim, which that process
-watches for. The job holds the whole state: if nobody answers, Praat simply starts Python as usual.
+watches for. PREFIX.alive exists while it does. If it has gone, Praat simply starts Python as usual.
 """
 
 from __future__ import annotations
@@ -19,10 +19,23 @@ def is_standby(prefix: Path) -> bool:
     return prefix.name.startswith(_NAME)
 
 
+def sign_of_life(prefix: Path | str) -> Path:
+    return Path(f"{prefix}.alive")
+
+
+def dismiss(folder: Path) -> None:
+    """Those that watch this folder end when they miss their sign."""
+    for sign in folder.glob(sign_of_life(f"{_NAME}*").name):
+        with suppress(OSError):
+            sign.unlink()
+
+
 def start(folder: Path) -> Path:
-    """Start one that outlives this process, and return its prefix."""
+    """Start one that outlives this process and replaces any other in the folder, and return its prefix."""
+    dismiss(folder)
     prefix = folder / f"{_NAME}{uuid.uuid4().hex}"
     with suppress(OSError):
+        sign_of_life(prefix).write_text("starting")
         subprocess.Popen(
             [sys.executable, "-m", f"{__package__}.waiting", str(prefix)],
             cwd=Path(sys.executable).parent,  # -m imports from the working folder, which must not be a user's

@@ -7,6 +7,7 @@ import sys
 import pytest
 from support import GRID, SOUND, require
 
+from pyf0.bridge import standby
 from pyf0.installer import installation
 
 EMBEDDED = "import sys, parselmouth; print(parselmouth.praat.run_file(sys.argv[1], capture_output=True)[1])"
@@ -67,3 +68,12 @@ def praat(request, home):
         return Praat([sys.executable, "-X", "utf8", "-c", EMBEDDED], home)
     require(shutil.which("praat"), "praat")
     return Praat(["praat", "--run", "--utf8", *trust_options()], home)
+
+
+@pytest.fixture
+def no_standby(tmp_path, monkeypatch):
+    """For the editor without a window: no Python is left waiting. Gives the folder of the editors' states."""
+    monkeypatch.setattr(standby, "start", lambda folder: folder / "nobody")
+    monkeypatch.delenv("LOCALAPPDATA", raising=False)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    return tmp_path / "cache/pyf0/editor"

@@ -363,7 +363,13 @@ def test_every_script_but_the_stable_ones_is_in_a_menu(home):
     scripts = {path.stem for path in plugin.glob("*.praat") if not path.stem.startswith("asking_")}
     twinned = {name.removeprefix("dialog_") for name in in_menus if name.startswith("dialog_")}
     released_forms = twinned | {f"menu_{name}" for name in twinned}
-    assert in_menus == scripts - released_forms - {"setup", "fit", "track_pitch", "call_python"}
+    assert in_menus == scripts - released_forms - {
+        "setup",
+        "fit",
+        "track_pitch",
+        "call_python",
+        "wait_for_input",
+    }
 
 
 def test_the_ready_python_script_lists_what_failed(tmp_path):

@@ -1,1 +1,1 @@
-"""The explorer: what Praat's Demo window shows, and what its keys and clicks do."""
+"""The editor's global values and rules: those of any fit, and of tree models."""

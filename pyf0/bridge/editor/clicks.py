@@ -1,0 +1,56 @@
+"""What a click does. The Demo window reports no dragging, so one click picks a thing up and the next puts it down."""
+
+from __future__ import annotations
+
+from ...fitting.editing import items
+from ...fitting.editing.work import Item, Work
+from .changing import choose, edit_item
+from .controls import Hit
+from .session import Session
+
+
+def _placed(work: Work, item: Item, edge: str, hit: Hit) -> tuple[Work, Item | None]:
+    """A whole item is centred on the click, and a target in Hz takes the click's height too."""
+    now = items.shown(work, item)
+    if edge != "whole":
+        return items.edge_moved(work, item, edge, round(hit.time, 3))
+    work, placed = items.moved(work, item, round(hit.time - (now.start + now.end) / 2, 3))
+    if placed and hit.panel == "f0" and now.size_field == "hz":
+        return items.with_value(work, placed, "hz", f"{hit.value:.1f}")
+    return work, placed
+
+
+def _in_time(session: Session, hit: Hit, shift: bool) -> None:
+    view = session.view
+    edge, view.edge = view.edge, ""
+    if edge:
+        edit_item(session, _placed, edge, hit)
+    elif shift and hit.interval and hit.panel == "tier":
+        view.select(min(view.selection[0], hit.interval.start), max(view.selection[1], hit.interval.end))
+    elif shift:
+        view.extend_selection(hit.time)
+    elif hit.item and hit.item == view.chosen and not session.step.tree:
+        view.edge = hit.edge or "whole"
+    else:
+        choose(session, hit.item)
+        session.lane = hit.field
+        if hit.interval and not hit.item:
+            view.select(hit.interval.start, hit.interval.end)
+        else:
+            view.select(hit.time)
+
+
+def click(session: Session, hit: Hit, shift: bool) -> str:
+    """Does what a click means in itself, and returns the action that it asks for, if any."""
+    view = session.view
+    view.typed = ""
+    if hit.panel == "scroll":
+        view.centre_on(hit.time)
+    elif hit.panel == "row":
+        choose(session, None)
+        view.row = hit.row
+    elif hit.panel == "field":
+        view.field = hit.field
+    elif hit.panel in ("wave", "f0", "items", "tier"):
+        _in_time(session, hit, shift)
+    return "" if hit.action == "select" else hit.action

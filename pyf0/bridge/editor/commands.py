@@ -1,0 +1,137 @@
+"""Answering one key or click of the editor."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from importlib import import_module
+from pathlib import Path
+
+from ...core.errors import Pyf0Error, describe
+from .. import standby
+from ..exchange import Answer, Request
+from ..explorer.subjects import tree_model
+from . import offers, results, screen
+from .actions import act
+from .clicks import click
+from .keys import action_of
+from .session import Session
+from .store import Store
+from .turning import catch_up
+
+# The session that this Python has answered for, by its folder's name.
+_open: dict[str, Session] = {}
+
+
+def _session(name: str) -> Session:
+    if name not in _open:
+        _open[name] = Session.load(Store.at(name))
+    return _open[name]
+
+
+def prepare(folder: Path) -> None:
+    """Load, before the first key, what a waiting Python will need."""
+    with suppress(Pyf0Error):
+        _session(folder.name)
+    import_module("...praat.resynthesis", __package__)
+
+
+def strokes_of(session: Session) -> list[screen.Stroke]:
+    view, rows = session.view, offers.side_rows(session)
+    view.hint, view.help_lines, view.row = offers.hint(session), offers.HELP, view.row % max(len(rows), 1)
+    return screen.draw(
+        session.work,
+        view,
+        session.source.waveform,
+        offers.button_groups(session),
+        rows,
+        session.kept.work.fit if session.kept else None,
+        session.annotation,
+        offers.readings(session),
+    )
+
+
+def show(session: Session, answer: Answer, title: str = "pyf0 editor") -> None:
+    """Draw the session and keep it for the next event. The first title that a script is given is the window's."""
+    session.save()
+    answer.screen(screen.as_table(strokes_of(session)))
+    answer.do("title", title)
+    answer.do("state", session.store.folder.name)
+    if standby.is_standby(answer.prefix):
+        _open[session.store.folder.name] = session
+    else:
+        _open.clear()
+        answer.do("standby", str(standby.start(session.store.folder)))
+
+
+def end(session: Session, answer: Answer, window_is_open: bool = True) -> None:
+    """Work that the user does not have yet goes to the Objects window."""
+    if session.has_unsent_work:
+        results.send(session, answer, with_sound=False)
+    if window_is_open:
+        farewell = screen.Stroke("centre", 50, 50, text="The editor has ended. You can close this window.")
+        answer.screen(screen.as_table([farewell]))
+    answer.do("request", "quit")
+    _open.clear()
+    session.store.remove()
+
+
+def _action(session: Session, kind: str, details: list[str]) -> str:
+    kind, _, held = kind.partition(" ")
+    view, extension = session.view, session.extension
+    if kind not in ("key", "click"):
+        return "close" if kind == "close" else "write"
+    if view.help_shown:
+        return "help"
+    if kind == "key":
+        further = extension.keys if extension else {}
+        return action_of(chr(int(details[0])), held, view.typed.startswith("="), further)
+    x, y = map(float, details[:2])
+    groups, rows = offers.button_groups(session), offers.side_rows(session)
+    return click(
+        session, screen.hit(session.work, view, groups, rows, x, y, session.annotation), "shift" in held
+    )
+
+
+def _carry_out(action: str, details: list[str], session: Session, answer: Answer) -> Session:
+    extension = session.extension
+    if extension and action in [*extension.keys.values(), *(b.action for b in extension.buttons(session))]:
+        return extension.act(action, session, answer) or session
+    if action in ("play", "send", "save", "quit", "close"):
+        catch_up(session)
+    if action == "hear":
+        results.hear_original(session, answer)
+    elif action == "play":
+        results.hear_model(session, answer)
+    elif action == "send":
+        results.send(session, answer, with_sound=True)
+    elif action == "save":
+        answer.do("request", results.suggested_file(session))
+    elif action == "write":
+        results.save(session, Path(details[0]))
+    elif action == "help":
+        session.view.help_shown = not session.view.help_shown
+    elif action:
+        act(session, action)
+    return session
+
+
+def explore(request: Request, answer: Answer) -> None:
+    """One event: a key's code, a click at x and y, the path to save to, or the closing of the window."""
+    name, kind, *details = request.words
+    tree_model.cache_clear()
+    session = before = _session(name)
+    work, action, session.view.message = session.work, "", ""
+    try:
+        action = _action(session, kind, details)
+        session = _carry_out(action, details, session, answer)
+        if session is before and session.work is not work:
+            if session.extension:
+                session.extension.changed(session)
+            else:
+                results.drafts(session, answer)
+    except Exception as error:  # whatever went wrong, the window and the work must stay
+        session.view.message = describe(error)
+    if action in ("quit", "close"):
+        end(session, answer, window_is_open=action == "quit")
+    elif not any((row["action"], row["text"]) == ("request", "quit") for row in answer.rows):
+        show(session, answer)

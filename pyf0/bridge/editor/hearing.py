@@ -1,0 +1,76 @@
+"""The editor's own copy of the sound, and the stretches of it that are played."""
+
+from __future__ import annotations
+
+import uuid
+import wave
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...core.contour import Contour
+from ...core.errors import Pyf0Error
+from ...core.fit import Fit
+from ...core.units import Array
+from ...fitting.resynthesis import plan_on_pulses
+from ...fitting.voice import Voice
+
+_MARGIN = 0.1  # s around a stretch that is resynthesised, so that its first and last periods are whole
+_FULL_SCALE = 32767
+
+
+@dataclass(frozen=True)
+class Audio:
+    """Mono samples in a file, of which only the wanted part is read. `voice` is the F0 that they really have."""
+
+    path: Path
+    rate: float
+    start: float
+    end: float
+    voice: Contour
+
+    @classmethod
+    def of(cls, voice: Voice, folder: Path) -> Audio:
+        sound, path = voice.sound, folder / f"{uuid.uuid4().hex}.samples"
+        sound.values[0].astype(np.float32).tofile(path)
+        return cls(path, sound.sampling_frequency, sound.xmin, sound.xmax, voice.contour)
+
+    def samples(self, start: float, end: float) -> tuple[Array, float]:
+        """Those between two times, and the time at which they begin."""
+        first, last = (
+            round((min(max(t, self.start), self.end) - self.start) * self.rate) for t in (start, end)
+        )
+        if last <= first:
+            raise Pyf0Error("There is no sound here. Select a stretch of the recording.")
+        samples = np.fromfile(self.path, np.float32, last - first, offset=first * np.float32().itemsize)
+        return samples.astype(float), self.start + first / self.rate
+
+    def sound(self, start: float, end: float) -> Any:
+        """As a Parselmouth sound that keeps its times."""
+        from ...praat.sounds import make_sound
+
+        samples, begins = self.samples(start, end)
+        return make_sound(samples, self.rate, begins)
+
+    def resynthesis(self, fit: Fit, voice: Contour, start: float, end: float) -> tuple[Any, tuple[str, ...]]:
+        """A stretch with the fit's melody, and what to say about it. `voice` says where the periods are."""
+        from ...praat.resynthesis import overlap_add
+
+        sound = self.sound(start - _MARGIN, end + _MARGIN)
+        near = voice.only((voice.times >= sound.xmin) & (voice.times <= sound.xmax))
+        heard = replace(fit, start=sound.xmin, end=sound.xmax)
+        plan = plan_on_pulses(heard, Voice(sound, near).pulses, sound.xmin, sound.xmax)
+        whole = overlap_add(sound, plan.manipulation)
+        return whole.extract_part(
+            max(start, whole.xmin), min(end, whole.xmax), preserve_times=True
+        ), plan.notes
+
+
+def write_for_playing(samples: Array, rate: float, path: Path) -> None:
+    """A WAV file, made without Parselmouth, which takes longer to load than a key may."""
+    peak = max(float(np.abs(samples).max()), 1.0)
+    with wave.open(str(path), "wb") as file:
+        file.setparams((1, 2, round(rate), 0, "NONE", ""))
+        file.writeframes(np.round(samples / peak * _FULL_SCALE).astype("<i2").tobytes())

@@ -1,0 +1,112 @@
+"""What leaves the editor: sounds to hear, objects and files."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import Path
+
+from ...core.contour import Contour
+from ...core.errors import Pyf0Error
+from ...core.fit import Fit
+from ...fitting.contours import dense_contour
+from ...fitting.files import save_fit
+from ...fitting.objects import full_annotation
+from ...formats.files import write_text
+from ...formats.praat_text import format_pitch_tier, format_textgrid
+from ..exchange import Answer, Group, object_name
+from .hearing import write_for_playing
+from .session import Session
+
+_LONGEST_DRAFT = 30.0  # s; the objects of a longer recording take too long to make after each key
+
+
+def _voice(session: Session) -> Contour:
+    audio = session.source.audio
+    return session.work.track if session.work.track_edited or audio is None else audio.voice
+
+
+def hear_original(session: Session, answer: Answer) -> None:
+    audio = session.source.audio
+    if audio is None:
+        raise Pyf0Error("There is no sound to play. Open the editor with the Sound selected.")
+    samples, _ = audio.samples(*session.view.span)
+    write_for_playing(samples, audio.rate, answer.next_file())
+    answer.do("play", file=answer.files)
+
+
+def hear_model(session: Session, answer: Answer) -> None:
+    fit, audio, (start, end) = session.work.require_fit(), session.source.audio, session.view.span
+    if audio is None:
+        answer.hum(replace(fit, start=start, end=end))
+        return
+    sound, notes = audio.resynthesis(fit, _voice(session), start, end)
+    write_for_playing(sound.values[0], audio.rate, answer.next_file())
+    answer.do("play", file=answer.files)
+    session.view.message = " ".join(notes)
+
+
+def _named_fit(session: Session) -> Fit:
+    fit, work = session.work.require_fit(), session.work
+    name = fit.name or session.source.name
+    if (work.fit_edited or work.track_edited) and not session.step.tree:
+        name = name.removesuffix("_edited") + "_edited"
+    return replace(fit, name=name)
+
+
+def _track_name(session: Session) -> str:
+    return session.source.name.removesuffix("_edited").removesuffix("_corrected") + "_corrected"
+
+
+def drafts(session: Session, answer: Answer) -> None:
+    """Keep the present work in the Objects window, since Praat 7 lets no script go on once its window is closed."""
+    answer.do("drop_drafts")
+    first, last = session.view.domain
+    if not session.has_unsent_work or last - first > _LONGEST_DRAFT:
+        return
+    if session.work.track_edited:
+        answer.object(format_pitch_tier(session.work.track), _track_name(session), "draft")
+    if session.work.fit:
+        fit = _named_fit(session)
+        name = object_name(fit.name, fit.model)
+        answer.object(format_pitch_tier(dense_contour(fit)), name, "draft")
+        answer.object(format_textgrid(full_annotation(fit)), name, "draft")
+
+
+def send(session: Session, answer: Answer, with_sound: bool) -> None:
+    work, audio = session.work, session.source.audio
+    answer.do("drop_drafts")
+    if work.track_edited or work.fit is None:
+        answer.object(format_pitch_tier(work.track), _track_name(session))
+    if work.fit:
+        fit = _named_fit(session)
+        answer.fit(fit, Group(None, None, None), None, {})
+    session.mark_sent()
+    session.view.message = "Sent to the Objects window."
+    if work.fit and audio and with_sound:
+        from ...praat.sounds import write_for_praat
+
+        sound, notes = audio.resynthesis(fit, _voice(session), audio.start, audio.end)
+        write_for_praat(sound, answer.next_file())
+        answer.do("object", object_name(fit.name, fit.model), file=answer.files)
+        answer.notes(f"Warning: {note}" for note in notes)
+
+
+def suggested_file(session: Session) -> str:
+    dials = session.step.dials
+    if dials is None:
+        return f"{_track_name(session)}.PitchTier"
+    return (_named_fit(session).name or "model") + dials.subject.file_ending
+
+
+def save(session: Session, path: Path) -> None:
+    """A tree model's definition, a fit in the format of the name's ending, or else the track."""
+    tree, dials = session.step.tree, session.step.dials
+    if tree and dials:
+        tree.save(*dials.shown, path)
+    elif dials:
+        save_fit(_named_fit(session), path)
+    elif path.suffix.lower() == ".pitchtier":
+        write_text(path, format_pitch_tier(session.work.track))
+    else:
+        raise Pyf0Error("Without a fit there is only the F0 to save. Give a name that ends in .PitchTier.")
+    session.view.message = f"Saved {path}"

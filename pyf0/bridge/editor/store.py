@@ -1,0 +1,140 @@
+"""An open editor's state on disk, from which a new Python goes on where an ended one stopped.
+
+Large things never change, so each is written once, to a file of its own, and a key writes little. The files
+are pickles in a folder of the user's own. They serve one version of pyf0, and are no stored format.
+"""
+
+from __future__ import annotations
+
+import io
+import os
+import pickle
+import shutil
+import tempfile
+import time
+import uuid
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+from weakref import WeakValueDictionary
+
+from ...core.contour import Contour
+from ...core.errors import Pyf0Error
+from ...core.tiers import Annotation
+from ...core.version import VERSION
+from ...formats.files import replacing
+from ..standby import dismiss, is_standby
+
+_KEPT_SECONDS = 7 * 24 * 3600  # a window may stay open over a weekend
+_MOST_KEPT = 10  # folders of editors that did not end with Quit
+_UNSENT = "unsent-"
+
+
+class Unchanging:
+    """Marks a class whose objects are written once."""
+
+
+def _root() -> Path:
+    cache = os.environ.get("LOCALAPPDATA") or os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
+    return Path(cache, "pyf0", "editor")
+
+
+def _sweep() -> None:
+    with suppress(OSError):
+        folders = sorted(_root().iterdir(), key=lambda folder: folder.stat().st_mtime, reverse=True)
+        for place, folder in enumerate(folders):
+            if place >= _MOST_KEPT or time.time() - folder.stat().st_mtime > _KEPT_SECONDS:
+                shutil.rmtree(folder, ignore_errors=True)
+
+
+class Store:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self._things: WeakValueDictionary[str, Any] = WeakValueDictionary()
+        self._names: dict[int, str] = {}
+
+    @classmethod
+    def new(cls) -> Store:
+        _root().mkdir(parents=True, exist_ok=True)
+        _sweep()
+        return cls(Path(tempfile.mkdtemp(prefix=f"{VERSION}-", dir=_root())))
+
+    @classmethod
+    def at(cls, name: str) -> Store:
+        folder = _root() / Path(name).name
+        if not (name.startswith(f"{VERSION}-") and (folder / "session").exists()):
+            raise Pyf0Error("The editor has ended, or its files were cleared away. Open it again.")
+        return cls(folder)
+
+    def write(self, name: str, thing: Any) -> None:
+        store, written = self, io.BytesIO()
+
+        class Pickler(pickle.Pickler):
+            def persistent_id(self, part: Any) -> str | None:
+                is_large = isinstance(part, (Contour, Annotation, Unchanging))
+                return store.put(part) if is_large and part is not thing else None
+
+        Pickler(written, pickle.HIGHEST_PROTOCOL).dump(thing)
+        with replacing(self.folder / name) as partial:
+            partial.write_bytes(written.getbuffer())
+
+    def read(self, name: str) -> Any:
+        store = self
+
+        class Unpickler(pickle.Unpickler):
+            def persistent_load(self, part: str) -> Any:
+                return store.get(part)
+
+        return Unpickler(io.BytesIO((self.folder / name).read_bytes())).load()
+
+    def put(self, thing: Any) -> str:
+        """The name under which `get` finds it."""
+        name = self._names.get(id(thing), "")
+        if self._things.get(name) is not thing:
+            name = uuid.uuid4().hex
+            self.write(name, thing)
+            self._remember(name, thing)
+        return name
+
+    def get(self, name: str) -> Any:
+        thing = self._things.get(name)
+        if thing is None:
+            thing = self.read(name)
+            self._remember(name, thing)
+        return thing
+
+    def _remember(self, name: str, thing: Any) -> None:
+        self._things[name], self._names[id(thing)] = thing, name
+
+    def mark_unsent(self, fingerprint: str, thing: Any | None) -> None:
+        """Note the work that would be lost if Praat stopped now; None if there is none."""
+        mark = self.folder / f"{_UNSENT}{fingerprint}"
+        if thing is None:
+            mark.unlink(missing_ok=True)
+        else:
+            mark.write_text(self.put(thing))
+
+    def left_unsent(self, fingerprint: str) -> Any | None:
+        """The work that the latest other editor of the same input left. This one takes it over."""
+        marks = _root().glob(f"{VERSION}-*/{_UNSENT}{fingerprint}")
+        with suppress(OSError, ValueError, EOFError, pickle.UnpicklingError):
+            mark = max(marks, key=lambda path: path.stat().st_mtime)
+            work = Store(mark.parent).get(mark.read_text())
+            mark.unlink()
+            return work
+        return None
+
+    def emptied(self) -> Store:
+        """Deletes the state. The files of a request stay, since Praat has yet to read them."""
+        for path in self.folder.iterdir():
+            if not is_standby(path):
+                with suppress(OSError):
+                    path.unlink()
+        return Store(self.folder)
+
+    def remove(self) -> None:
+        """A waiting Python that is still answering removes the folder itself."""
+        self.emptied()
+        dismiss(self.folder)
+        with suppress(OSError):
+            self.folder.rmdir()

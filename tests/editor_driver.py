@@ -1,0 +1,81 @@
+"""The editor without a window: events go to the bridge as Praat's loop sends them."""
+
+import itertools
+from pathlib import Path
+
+from pyf0.bridge import exploring
+from pyf0.bridge.editor import commands, offers, screen
+from pyf0.bridge.editor.panels import LEFT, RIGHT
+from pyf0.bridge.editor.session import Session
+from pyf0.bridge.editor.store import Store
+from pyf0.bridge.exchange import Answer, Request, Selected
+
+KINDS = {".wav": "Sound", ".TextGrid": "TextGrid", ".PitchTier": "PitchTier"}
+
+
+class Editor:
+    """Every event is answered as by a new Python, from the state on disk. It needs the `no_standby` fixture."""
+
+    _numbers = itertools.count()
+
+    def __init__(self, folder, *files, command=exploring.edit, words=(), flags=()):
+        self.folder = folder
+        objects = [Selected(KINDS[path.suffix], n, path.stem, path) for n, path in enumerate(files, 1)]
+        self._ask(command, words=list(words), flags=list(flags), objects=objects)
+        (self.name,) = self.texts("state")
+
+    def _ask(self, command, **request):
+        prefix = self.folder / f"job{next(self._numbers)}"
+        self.answer = Answer(prefix)
+        command(Request(prefix, **request), self.answer)
+        return self
+
+    def event(self, kind, first="", second=""):
+        return self._ask(commands.explore, words=[self.name, kind, str(first), str(second)])
+
+    def keys(self, keys, held=""):
+        for key in keys:
+            self.event(f"key {held}", ord(key))
+        return self
+
+    def click(self, time, panel, held="", hz=None, lane=None):
+        """At this time in a panel: at a height in Hz, or in the lane of one kind of item."""
+        session = self.session
+        x = LEFT + (RIGHT - LEFT) * (time - session.view.start) / session.view.duration
+        shown = session.work, session.view, offers.button_groups(session), offers.side_rows(session)
+
+        def hits(heights):
+            found = {y: screen.hit(*shown, x, y, session.annotation) for y in heights}
+            return {y: hit for y, hit in found.items() if hit.panel == panel and lane in (None, hit.field)}
+
+        found = hits(range(99, 10, -1 if hz else -3))
+        y = min(found, key=lambda y: abs(found[y].value - hz)) if hz else next(iter(found))
+        return self.event(f"click {held}", x, y)
+
+    def press(self, label):
+        """Clicks on the last text that reads so."""
+        stroke = [stroke for stroke in commands.strokes_of(self.session) if stroke.text == label][-1]
+        return self.event("click", stroke.x, stroke.y)
+
+    def texts(self, action):
+        return [row["text"] for row in self.answer.rows if row["action"] == action]
+
+    def files(self, action):
+        rows = [row for row in self.answer.rows if row["action"] == action]
+        return [Path(f"{self.answer.prefix}.out{row['file']}") for row in rows]
+
+    @property
+    def session(self):
+        return Session.load(Store.at(self.name))
+
+    @property
+    def parameters(self):
+        return self.session.work.parameters
+
+    @property
+    def error(self):
+        return self.session.work.fit.metrics.rmse_st
+
+    @property
+    def message(self):
+        return self.session.view.message
