@@ -27,6 +27,7 @@ _MEASURED_DOTS = "#666666"
 _FAINT = "#efbf99"  # the model's colour at 40%
 _DOUBTFUL_RINGS = "#8a63b8"
 _COMPARED_HEIGHT = 1.5
+_SAME_END = 0.05  # s; more than encoding a sound anew adds to it
 _NONE = "none"
 # Traces that share a panel differ in lightness or in their kind of line.
 _GREYS = {COLOURS[0]: "#000000", COLOURS[1]: "#555555", COLOURS[2]: "#333333", COLOURS[3]: "#aaaaaa"}
@@ -104,6 +105,19 @@ def _chosen_tiers(fit: Fit, picture: Picture, style: Style) -> tuple[list[Tier],
     return [tier for tier in own if tier in kept], notes
 
 
+def _sound_notes(fit: Fit, signal: Signal | None, style: Style) -> list[str]:
+    if signal is None:
+        note = "The figure has no spectrogram, since there is no sound. Give the recording."
+        return [note] if style.signal == "spectrogram" else []
+    end = signal.first_time + signal.samples.size / signal.rate
+    if fit.tracking and fit.measured is not None and abs(end - fit.measured.end) > _SAME_END:
+        return [
+            f"The figure's sound ends at {end:.2f} s, and the fitted one at {fit.measured.end:.2f} s. "
+            "Check that it is the same recording."
+        ]
+    return []
+
+
 def _in_time(picture: Picture, style: Style) -> Picture:
     start = picture.start if style.start is None else style.start
     end = picture.end if style.end is None else style.end
@@ -169,8 +183,7 @@ def figure_of(fits: Fit | Mapping[str, Fit], style: Style, signal: Signal | None
     first = fits if isinstance(fits, Fit) else next(iter(fits.values()))
     picture = styled(_of_one(fits) if isinstance(fits, Fit) else _of_several(fits), style, signal)
     tiers, notes = _chosen_tiers(first, picture, style)
-    if signal is None and style.signal == "spectrogram":
-        notes.append("The figure has no spectrogram, since there is no sound. Give the recording.")
+    notes += _sound_notes(first, picture.signal, style)
     return replace(
         picture, tiers=(*picture.tiers, *map(_as_shown, tiers)), stretches=first.stretches, notes=tuple(notes)
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import unicodedata
 from collections.abc import Iterator
 from contextlib import suppress
@@ -66,7 +67,13 @@ def _width(text: str, families: tuple[str, ...]) -> float:
 def _file_of(family: str) -> str:
     from matplotlib import font_manager
 
-    return font_manager.findfont(font_manager.FontProperties(family=[family]), fallback_to_default=False)
+    # It would print a line for each font on our way that has no regular weight.
+    log = logging.getLogger(font_manager.__name__)
+    was_disabled, log.disabled = log.disabled, True
+    try:
+        return font_manager.findfont(font_manager.FontProperties(family=[family]), fallback_to_default=False)
+    finally:
+        log.disabled = was_disabled
 
 
 def _letters_in(family: str, letters: set[str]) -> set[str]:

@@ -144,7 +144,7 @@ def test_a_column_is_84_mm_wide_whatever_the_users_settings(ending, width, tmp_p
     assert re.search(width, content) and b"/Type3" not in content
 
 
-def test_chinese_finds_a_font_and_a_letter_without_one_is_named(tmp_path):
+def test_chinese_finds_a_font_and_a_letter_without_one_is_named(tmp_path, caplog):
     fonts = fonts_for("ɕʲ妈麻")
     require(not fonts.missing, "a Chinese font")
     assert fonts_for("ɕʲ").families == ("DejaVu Sans",)
@@ -154,6 +154,7 @@ def test_chinese_finds_a_font_and_a_letter_without_one_is_named(tmp_path):
     assert (imread(tmp_path / "0.png") != imread(tmp_path / "1.png")).any()
     with pytest.warns(Pyf0Warning, match=r"No font on this computer has . \(U\+10FFF0\)"):
         pyf0.plot(level(intervals("words", [0, 2], ["a\U0010fff0"])))
+    assert not caplog.records
 
 
 def test_estimated_widths_leave_room_for_a_wide_font():
@@ -219,6 +220,10 @@ def test_from_the_shell(cli, tmp_path):
     svg = (tmp_path / "f.svg").read_text(encoding="utf-8")
     assert "<image" in svg and "<!-- ʃ -->" in svg and "<!-- measured -->" in svg
     assert "no picture format" in cli("plot", out / "a.momel.json", "-o", sound, status=2)
+
+    buzz([150.0] * 8000).save(str(tmp_path / "other.wav"), "WAV")
+    printed = cli("plot", out / "a.momel.json", "--sound", tmp_path / "other.wav", "-o", tmp_path / "f.svg")
+    assert "ends at 0.50 s, and the fitted one at 1.00 s" in printed
 
     cli(*fit, "--plot-tiers", "phones")
     (row,) = read_table(out / "momel.summary.tsv")
