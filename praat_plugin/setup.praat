@@ -17,6 +17,7 @@ asking$ = if praatVersion >= 7000 then "asking_" else "" fi
 
 Add menu command: "Objects", "New", "pyf0", "", 0, ""
 Add menu command: "Objects", "New", "Fit a folder...", "", 1, asking$ + "fit_folder.praat"
+Add menu command: "Objects", "New", "Check a fitted folder...", "", 1, asking$ + "check_folder.praat"
 Add menu command: "Objects", "New", "Review flagged fits...", "", 1, asking$ + "review.praat"
 Add menu command: "Objects", "New", "Train on a folder...", "", 1, asking$ + "train.praat"
 Add menu command: "Objects", "New", "Open a fit...", "", 1, asking$ + "open_fit.praat"

@@ -65,9 +65,12 @@ def read_summary(summary: Path) -> tuple[str, list[Entry], int]:
     """The model, the fitted files from worst to best, and how many failed."""
     with blaming(summary):
         reader = csv.DictReader(io.StringIO(read_text(summary)), delimiter="\t")
-        rows = [{name: original_cell(cell or "") for name, cell in row.items() if name} for row in reader]
+        rows = [
+            {name.strip().lower(): original_cell(cell or "") for name, cell in row.items() if name}
+            for row in reader
+        ]
         try:
-            fitted = [row for row in rows if row["status"] == "ok"]
+            fitted = [row for row in rows if row["status"].strip() == "ok"]
             entries, models = list(map(_entry, fitted)), [row["model"] for row in fitted]
         except (KeyError, ValueError):
             raise Pyf0Error(
@@ -76,7 +79,7 @@ def read_summary(summary: Path) -> tuple[str, list[Entry], int]:
         if not entries:
             raise Pyf0Error('No file was fitted. See the column "error", and fit again.')
     entries.sort(key=lambda entry: (-len(entry.flags), -entry.rmse_st, entry.name))
-    return models[0], entries, len(rows) - len(fitted)
+    return models[0], entries, sum(row["status"] == "error" for row in rows)
 
 
 @dataclass

@@ -70,7 +70,7 @@ def merge_tables(shards: list[Path], merged: Path) -> None:
         writer.writerows(rows())
 
 
-def _describe(folder: Path, model: str, settings: Path) -> None:
+def describe_merged(folder: Path, model: str, settings: Path) -> None:
     """Tables that were copied here without their settings get no methods paragraph."""
     path, speakers = folder / f"{model}{ENDING}", folder / f"{model}{_SPEAKERS}.tsv"
     if not settings.is_file():
@@ -138,5 +138,7 @@ def merge_shards(folder: str | Path) -> list[Path]:
     )
     for name, shards in groups.items():
         if name.endswith(".summary"):
-            _describe(Path(folder), name.removesuffix(".summary"), settings_path(next(iter(shards.values()))))
+            describe_merged(
+                Path(folder), name.removesuffix(".summary"), settings_path(next(iter(shards.values())))
+            )
     return [Path(folder) / f"{name}.tsv" for name in groups]

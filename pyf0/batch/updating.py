@@ -13,7 +13,7 @@ from .corrections import Corrections
 from .gathering import take_in_textgrids
 from .last_runs import LastRun, last_runs
 from .records import Resumable
-from .shards import merge_tables
+from .shards import describe_merged, merge_tables, settings_path
 from .tasks import fit_task
 from .workers import Failure
 
@@ -66,6 +66,7 @@ def _update_model(output: Path, runs: list[LastRun], problems: list[str]) -> Non
             )
             for table in FIT_TABLES
         )
+        describe_merged(output, model, settings_path(output / f"{model}.summary{runs[0].suffix}.tsv"))
 
 
 def update_tables(output: Path, model: str) -> list[str]:

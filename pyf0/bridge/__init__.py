@@ -26,6 +26,7 @@ _MODULES = {
     **dict.fromkeys(("folder", "review", "train", "predict", "tree"), "corpora"),
     **dict.fromkeys(("edit", "explore_fit", "explore_tree"), "exploring"),
     "explore": "editor.commands",
+    "check_folder": "editor.checking",
 }
 
 

@@ -70,7 +70,7 @@ def test_import_and_synthesis_load_nothing_heavy():
     program = """
 import sys, pyf0, pathlib
 for path in pathlib.Path(sys.argv[1]).glob("*-1/*"):
-    if "trained" not in path.parent.name:
+    if path.parent.name.startswith(("fit", "tiers")):
         pyf0.synthesize(pyf0.load_fit(path), [0.5])
 assert not {"scipy", "matplotlib", "tgt", "parselmouth"} & set(sys.modules)
 assert "pyf0.models.intsint.model" in sys.modules

@@ -1,0 +1,161 @@
+"""Checking a corpus: the editor with Previous, Next, Accept and Reject, which saves every change."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from types import MappingProxyType
+
+from ...batch.background import last_problems, update_now, update_soon
+from ...batch.checked_file import CheckedFile
+from ...batch.corrections import ACCEPTED, EDITED, FOLDER, REJECTED, UNCHECKED
+from ...batch.last_runs import present_recordings
+from ...batch.rounds import Entry, Round, read_summary, summary_in
+from ...core.errors import Pyf0Error, describe
+from ...core.options import pick
+from ...fitting.inputs import INPUT_OPTIONS, Recording, load
+from ..exchange import Answer, Request
+from .commands import show
+from .controls import Button
+from .opening import session_on
+from .session import Extension, Session
+from .store import Unchanging
+from .turning import catch_up
+
+_VERDICTS = {"accept": ACCEPTED, "reject": REJECTED, "clear_verdict": ""}
+
+
+class _StoredRound(Round, Unchanging):
+    """It is written anew with each file, and only then does its place change."""
+
+
+@dataclass
+class Checking(Extension):
+    """`reviews` holds what the tables will say of each file that was opened."""
+
+    round: Round
+    file: CheckedFile
+    reviews: dict[str, str] = field(default_factory=dict)
+
+    keys = MappingProxyType({"<": "previous", ">": "next", "g": "accept", "j": "reject", "q": "quit"})
+
+    def buttons(self, session: Session) -> list[Button]:
+        place, last = self.round.place, len(self.round.entries) - 1
+        return [
+            Button("previous", "Previous", "<", place > 0),
+            Button("next", "Next", ">", place < last),
+            Button("accept", "Accept", "g"),
+            Button("reject", "Reject", "j"),
+            Button("clear_verdict", "No verdict", "", bool(self.file.verdict)),
+        ]
+
+    def changed(self, session: Session) -> None:
+        self._save(session, self.file.verdict)
+
+    def act(self, action: str, session: Session, answer: Answer) -> Session | None:
+        catch_up(session)
+        verdict = _VERDICTS.get(action, self.file.verdict)
+        if session.work is not self.file.work or verdict != self.file.verdict:
+            self._save(session, verdict)
+        if action == "quit":
+            output, model = self.round.output, self.round.model
+            problems = update_now(output, model)
+            tables = f"The {model} tables in {output} are up to date."
+            answer.tell([self._counts(), *(problems or [tables]), f"Your work is kept in {output / FOLDER}."])
+        elif action != "clear_verdict":
+            return self._go(-1 if action == "previous" else 1, session)
+        return None
+
+    def _save(self, session: Session, verdict: str) -> None:
+        self.file.save(session.work, verdict)
+        update_soon(self.round.output, self.round.model)
+        self.show_state(session)
+
+    def show_state(self, session: Session) -> None:
+        entries, place = self.round.entries, self.round.place
+        self.reviews[entries[place].name] = self.file.review
+        session.view.title = f"{place + 1} of {len(entries)}, {self.file.review}: {entries[place].name}"
+
+    def _counts(self) -> str:
+        counts = Counter(
+            self.reviews.get(entry.name, entry.review or UNCHECKED) for entry in self.round.entries
+        )
+        told = ", ".join(f"{counts[review]} {review}" for review in (ACCEPTED, REJECTED, EDITED, UNCHECKED))
+        return f"Files: {told}."
+
+    def _go(self, step: int, session: Session) -> Session | None:
+        if self.round.place + step in range(len(self.round.entries)):
+            return _opened(self.round, self.round.place + step, step, self.reviews, session)
+        at_end = f"This is the last file. {self._counts()} Quit with q."
+        session.view.message = at_end if step > 0 else "This is the first file."
+        return None
+
+
+def _recording(entry: Entry, file: CheckedFile, notes: list[str]) -> Recording | None:
+    """The sound, with the track that the fit has already."""
+    if not entry.has_sound:
+        return None
+    fit = file.work.require_fit()
+    settings = pick(INPUT_OPTIONS, {"channel": fit.settings.get("channel")})
+    try:
+        recording = load(entry.recording, False, file.work.track, settings)
+    except Pyf0Error as error:
+        notes.append(f"No sound. {error}")
+        return None
+    return replace(recording, utterance=replace(recording.utterance, annotation=fit.annotation))
+
+
+def _opened(
+    files: Round, start: int, step: int, reviews: dict[str, str], replacing: Session | None
+) -> Session:
+    """The first file from `start` on that can be opened."""
+    notes: list[str] = []
+    for place in range(start, len(files.entries) if step > 0 else -1, step):
+        entry = files.entries[place]
+        try:
+            file = CheckedFile.open(files.output, entry.name, files.model, entry.recording)
+        except Pyf0Error as error:
+            notes.append(f"Skipped {describe(error)}")
+            continue
+        fit, recording = file.work.require_fit(), _recording(entry, file, notes)
+        checking = Checking(_StoredRound(files.output, files.model, files.entries, place), file, reviews)
+        checking.round.remember()
+        session = session_on(file.work, recording, entry.name, fit.settings, checking, replacing)
+        checking.show_state(session)
+        flags = [finding.note for finding in fit.findings]
+        session.view.message = " ".join([*notes, *last_problems(files.output), *flags])
+        return session
+    raise Pyf0Error(" ".join(notes[:1]) + " Fit the folder again.")
+
+
+def _place_of(name: str, entries: list[Entry]) -> int:
+    """By a file's name in the tables, or by its number in the order."""
+    names = [entry.name for entry in entries]
+    for spellings in (names, [each.rpartition("/")[2] for each in names]):
+        for wanted in (name, name.rpartition(".")[0]):
+            if wanted in spellings:
+                return spellings.index(wanted)
+    if name.isdecimal() and 1 <= int(name) <= len(names):
+        return int(name) - 1
+    raise Pyf0Error(
+        f'No file "{name}" was fitted. Give a name from the summary, or a number up to {len(names)}.'
+    )
+
+
+def check_folder(request: Request, answer: Answer) -> None:
+    folder, model, start = (word.strip() for word in request.words)
+    summary = summary_in(Path(folder).expanduser().absolute(), model.lower())
+    output, (model, _, _) = summary.parent, read_summary(summary)
+    # TextGrids may have been edited since, or the computer may have stopped before the last update.
+    answer.tell(update_now(output, model))
+    _, entries, n_failed = read_summary(summary)
+    if n_failed:
+        answer.tell([f'{n_failed} file(s) could not be fitted. See the column "error" of {summary.name}.'])
+    present = present_recordings(output, model)
+    files = Round(
+        output, model, [each._replace(recording=present.get(each.name, each.recording)) for each in entries]
+    )
+    files.resume()
+    place = _place_of(start, files.entries) if start else files.place
+    show(_opened(files, place, 1, {}, None), answer, "pyf0 checking")

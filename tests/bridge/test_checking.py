@@ -1,0 +1,46 @@
+"""Checking a corpus with real keys, and with a Praat that is killed midway."""
+
+import shutil
+
+import pytest
+from praat_gui import AVAILABLE, TOOLS, praat_on_screen, wait_for
+from support import ROOT, read_table, require
+
+import pyf0
+
+
+def test_work_survives_a_killed_praat_and_checking_resumes(home, tmp_path):
+    require(AVAILABLE, ", ".join(TOOLS))
+    corpus, out = shutil.copytree(ROOT / "examples/speech", tmp_path / "in"), tmp_path / "out"
+    originals = {path: path.read_bytes() for path in corpus.iterdir()}
+    rows = pyf0.fit_corpus("fujisaki", corpus, out, jobs=1)
+    worst, best = sorted(rows, key=lambda row: (-len(row["flags"].split()), -row["rmse_st"]))
+    script = f'runScript: "{home}/.praat-dir/plugin_pyf0/check_folder.praat", "{out}", "", ""\n'
+
+    def told(row):
+        return next(each for each in read_table(out / "fujisaki.summary.tsv") if each["file"] == row["file"])
+
+    with praat_on_screen(home, tmp_path, script) as screen:
+        screen.window("pyf0 checking")
+        screen.find("1 of 2")
+        screen.keys("j")
+        screen.find("2 of 2")
+        screen.keys("Right")  # raises Fb
+        wait_for((out / f"corrections/{best['file']}.fujisaki.check.json").exists, "the saved edit")
+        screen.shot("edited")
+    wait_for(lambda: told(best)["review"] == "edited", "the tables, after Praat was killed")
+    edited_fb = float(told(best)["fb"])
+    assert told(worst)["review"] == "rejected" and edited_fb > best["fb"] + 0.1
+
+    with praat_on_screen(home, tmp_path, script) as screen:
+        screen.window("pyf0 checking")
+        screen.find("2 of 2, edited")
+        screen.keys("g")
+        screen.find("This is the last")
+        screen.keys("less")
+        screen.find("1 of 2, rejected")
+        screen.keys("q")
+        screen.window("Praat Info")
+        screen.find("1 accepted, 1 rejected")
+    assert told(best)["review"] == "accepted" and float(told(best)["fb"]) == pytest.approx(edited_fb)
+    assert {path: path.read_bytes() for path in corpus.iterdir()} == originals
