@@ -16,6 +16,8 @@ elsif step$ = "claim"
     appendFile: prefix$ + ".claim", "x"
 elsif step$ = "object"
     nocheck Save as binary file: prefix$ + ".in" + string$ (number (value$))
+elsif step$ = "picture"
+    Save as praat picture file: prefix$ + ".picture"
 elsif step$ = "job"
     # The schwa is not in Latin-1, so Praat writes Unicode whatever its text writing preference is.
     nocheck writeFile: prefix$ + ".job", value$, "unicode ", unicode$ (601), newline$
@@ -47,6 +49,8 @@ procedure deleteFiles: .inputs
         .i += 1
     endwhile
     deleteFile: prefix$ + ".job"
+    deleteFile: prefix$ + ".picture"
+    deleteFile: prefix$ + ".drawing"
     deleteFile: prefix$ + ".result"
     deleteFile: prefix$ + ".failed"
     deleteFile: prefix$ + ".claim"

@@ -21,6 +21,7 @@ Add menu command: "Objects", "New", "Check a fitted folder...", "", 1, asking$ +
 Add menu command: "Objects", "New", "Review flagged fits...", "", 1, asking$ + "review.praat"
 Add menu command: "Objects", "New", "Train on a folder...", "", 1, asking$ + "train.praat"
 Add menu command: "Objects", "New", "Open a fit...", "", 1, asking$ + "open_fit.praat"
+Add menu command: "Objects", "New", "Draw figure...", "", 1, asking$ + "draw_figure.praat"
 Add menu command: "Objects", "New", "Run tree model...", "", 1, asking$ + "tree.praat"
 Add menu command: "Objects", "New", "Explore tree model...", "", 1, asking$ + "explore_tree.praat"
 Add menu command: "Objects", "New", "Explore a fit...", "", 1, asking$ + "explore_fit.praat"
@@ -67,6 +68,7 @@ procedure recordingMenu: .first$, .second$, .third$
 endproc
 
 procedure tierItems
+    @item: "Draw figure...", "draw_figure.praat"
     @item: "Synthesize from edited tiers...", "synthesize_tiers.praat"
     @item: "Synthesize INTSINT tones...", "synthesize_tones.praat"
     @item: "Explore a fit...", "explore_fit.praat"

@@ -9,6 +9,7 @@ from . import _start  # noqa: F401  (first, as it decides where the other import
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from .core.display import Displayed as _Displayed
 from .core.errors import Pyf0Error, Pyf0Warning, UsageError
 from .core.errors import loading as _loading
 from .core.version import VERSION
@@ -83,6 +84,15 @@ def _load(name: str) -> object:
 
 if not TYPE_CHECKING:  # a type checker that saw this would accept any misspelt name
     __getattr__ = _load
+
+
+def _as_html(result: object) -> str:
+    with _loading():
+        from .pictures.notebook import as_html
+    return as_html(result)
+
+
+_Displayed.as_html = staticmethod(_as_html)
 
 
 def __dir__() -> list[str]:

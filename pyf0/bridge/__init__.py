@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 PROTOCOL = 2
 _MODULES = {
     **dict.fromkeys(("fit", "pitch", "compare", "synth", "play", "refit", "stimuli"), "objects"),
+    "figure": "figures",
     **dict.fromkeys(("folder", "review", "train", "predict", "tree"), "corpora"),
     **dict.fromkeys(("edit", "explore_fit", "explore_tree"), "exploring"),
     "explore": "editor.commands",
@@ -48,6 +49,7 @@ def serve(prefix: str, protocol: int) -> Answer:
             getattr(import_module(f".{_MODULES[request.command]}", __name__), request.command)(
                 request, answer
             )
+        answer.draw(request.selection)
         answer.methods()
         answer.tell(
             dict.fromkeys(str(warning.message) for warning in caught if warning.category is Pyf0Warning)

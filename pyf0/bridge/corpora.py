@@ -17,7 +17,6 @@ from ..fitting.resynthesis_options import DURATIONS
 from ..formats.files import read_text
 from ..formats.praat_text import format_table
 from ..formats.tables import original_cell
-from ..pictures.layout import fit_picture
 from .exchange import PRAAT_OPTIONS, Answer, Request
 from .objects import grid_path
 
@@ -117,7 +116,7 @@ def review(request: Request, answer: Answer) -> None:
             *report_lines(replace(fit, name=row["file"])),
         ]
     )
-    answer.picture(fit_picture(fit))
+    answer.figure(fit, None, {})
 
 
 def predict(request: Request, answer: Answer) -> None:

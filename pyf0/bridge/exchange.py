@@ -25,11 +25,21 @@ from ..fitting.resynthesis_options import DURATIONS, MICROPROSODY
 from ..fitting.voice import voice_of
 from ..formats import praat_text
 from ..formats.files import read_text, replacing
-from ..pictures.layout import Picture, fit_picture
+from ..pictures.layout import fit_picture, overlay_picture
+from ..pictures.praat_sheet import Area
+from ..pictures.sound import Signal
 from ..pictures.strokes import Stroke, praat_rows, to_strokes
+from ..pictures.style import PLOT_STYLE_OPTIONS, plot_style_of
 from .groups import Group as Group
 from .groups import Selected as Selected
+from .picture_window import Wish, draw
 
+# Without a width, a figure fills the Picture window's selection.
+_FIGURE_OPTIONS = tuple(
+    option.without_default() if option.name == "plot_width" else option
+    for option in PLOT_STYLE_OPTIONS
+    if option.name not in ("plot_format", "plot_dpi")
+)
 PRAAT_OPTIONS = (
     Option("resynthesize", bool, False, "make the Sound with the model's melody"),
     Option("keep_manipulation", bool, False, "keep the Manipulation of the resynthesis"),
@@ -38,6 +48,7 @@ PRAAT_OPTIONS = (
     Option("methods", bool, False, "write a paragraph for a methods section in the Info window"),
     MICROPROSODY,
     Option("target_tier", bool, False, "make a PitchTier of the point targets too"),
+    *_FIGURE_OPTIONS,
 )
 WITHOUT_RECORDING = "without a selected Sound, Pitch or PitchTier"
 
@@ -53,6 +64,7 @@ class Request:
     objects: list[Selected] = field(default_factory=list)
     spares: list[Selected] = field(default_factory=list)
     typed: list[str] = field(default_factory=list)  # those of the flags that no form field made
+    selection: Area | None = None  # of the Picture window, if Praat has sent what that holds
 
     @classmethod
     def read(cls, prefix: Path) -> Request:
@@ -76,6 +88,8 @@ class Request:
                 (request.objects if key == "object" else request.spares).append(
                     Selected(kind, int(number), name, path)
                 )
+            elif key == "picture":
+                request.selection = Area(*map(float, value.split()))
             elif key == "channels":
                 request.objects[-1] = request.objects[-1]._replace(channels=int(value))
             elif key == "file":
@@ -142,6 +156,7 @@ class Answer:
     prefix: Path
     rows: list[Row] = field(default_factory=list)
     files: int = 0
+    wish: Wish | None = None  # of several recordings, only the last is drawn
     analyses: list[Analysis] = field(default_factory=list)  # those for the methods paragraph
     method_sentences: list[str] = field(default_factory=list)
 
@@ -187,8 +202,22 @@ class Answer:
     def strokes(self, strokes: list[Stroke], action: str = "draw") -> None:
         self.do(action, file=self._file(praat_text.format_table(praat_rows(strokes))))
 
-    def picture(self, picture: Picture) -> None:
-        self.strokes(to_strokes(picture))
+    def figure(self, fits: Fit | Mapping[str, Fit], recording: Recording | None, settings: Settings) -> None:
+        signal = Signal.of(recording.sound) if recording and recording.sound is not None else None
+        self.wish = Wish(fits, plot_style_of(settings), signal, fills=not settings.get("plot_width"))
+
+    def draw(self, selection: Area | None) -> None:
+        """A figure that cannot be drawn does not cost the user the fit."""
+        if self.wish is None:
+            return
+        if selection is None:  # the scripts of an older plugin know only strokes
+            fits = self.wish.fits
+            self.strokes(to_strokes(fit_picture(fits) if isinstance(fits, Fit) else overlay_picture(fits)))
+            return
+        try:
+            draw(self.wish, selection, self)
+        except Pyf0Error as error:
+            self.tell([f"  Nothing was drawn. {error}"])
 
     def resynthesis(self, plan: Resynthesis, sound: int, channel: int, name: str, settings: Settings) -> None:
         wishes = {"keep": "resynthesize", "manipulation": "keep_manipulation", "play": "play"}
@@ -253,7 +282,9 @@ class Answer:
             self.notes(["--methods had no effect, since nothing here records how it was fitted."])
         self.sounds_of({name: fit}, group, recording, settings)
         if settings.get("plot"):
-            self.picture(fit_picture(fit))
+            self.figure(fit, recording, settings)
+        else:
+            self.notes(unused_notes(_FIGURE_OPTIONS, settings, "without --plot"))
 
     def send(self, request: Request | None) -> None:
         """The user knows the objects by their names, not by the files that carried them."""

@@ -20,7 +20,6 @@ from ..fitting.resynthesis_options import DURATIONS
 from ..fitting.support import SUPPORT, with_support
 from ..formats.praat_text import format_pitch, format_pitch_tier, format_table
 from ..models import get_model
-from ..pictures.layout import overlay_picture
 from ..prepare.frames import require_voicing
 from .exchange import PRAAT_OPTIONS, Answer, Group, Request, object_name
 from .groups import earlier_f0
@@ -137,7 +136,7 @@ def compare(request: Request, answer: Answer) -> None:
             answer.method_sentences = list(comparison.how)
             answer.analyses += comparison.analyses(group.name)
         if settings["plot"]:
-            answer.picture(overlay_picture(comparison.fits))
+            answer.figure(comparison.fits, recording, settings)
 
     for_each(request, answer, work)
 
@@ -148,7 +147,7 @@ def grid_path(group: Group) -> Path:
     return group.grid.path
 
 
-def _own_output(group: Group, model: str) -> str:
+def own_output(group: Group, model: str) -> str:
     """A sentence on the selected F0 or Sound, if a fit made it: a model follows its own contour all too well."""
     origin = group.pitch or group.sound
     if origin and origin.name.endswith(object_name("", model)):
@@ -178,7 +177,7 @@ def synth(request: Request, answer: Answer) -> None:
         )
     elif recording:
         result = measured_against(result, recording.utterance.contour)
-        if own := _own_output(group, result.model):
+        if own := own_output(group, result.model):
             result = replace(result, notes=(*result.notes, f"{own} The error is not that on the recording."))
     answer.fit(result, group, recording, settings, with_tiers=from_file)
 
@@ -220,7 +219,7 @@ def refit(request: Request, answer: Answer) -> None:
         raise Pyf0Error(
             "A refit needs the recording. Select its Sound with the TextGrid, or open the two together."
         )
-    if own := _own_output(group, model.name):
+    if own := own_output(group, model.name):
         raise Pyf0Error(f"{own} Select the original Sound or F0 instead.")
     settings["within"] = settings["within"] or earlier_settings(start).get("within")
     recording = group.load_earlier(start, earlier, with_grid=True)

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 import numpy as np
 
 from ..core.arguments import OptionValue, PitchSource, Source, TextGridSource
+from ..core.display import Displayed
 from ..core.errors import Pyf0Error, blaming
 from ..core.fit import Fit
 from ..core.metrics import errors
@@ -21,6 +22,7 @@ from ..core.utterance import Utterance
 from ..fitting.contours import described_times, synthesize
 from ..fitting.fits import fit_utterance, load_and_warn
 from ..fitting.inputs import INPUT_OPTIONS
+from ..fitting.keepsake import remembering
 from ..fitting.methods import Analysis, analysis_of, paragraph
 from ..formats.tables import format_columns
 from ..models import get_model
@@ -37,7 +39,7 @@ HOW_TO_RANK = "Rank by bits_per_second: it charges for parameters as well as for
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Comparison(Displayed):
     """`fits` by name, the `table` with a row for each, and why any model was `left_out`."""
 
     fits: dict[str, Fit]
@@ -248,4 +250,8 @@ def compare(
     settings = resolve((*COMPARE_OPTIONS, *INPUT_OPTIONS), options | {"models": models})
     settings["set"] = [*(settings["set"] or []), *entries]
     model_settings(settings)
-    return compare_utterance(load_and_warn(source, textgrid, pitch, settings).utterance, settings)
+    recording = load_and_warn(source, textgrid, pitch, settings)
+    result = compare_utterance(recording.utterance, settings)
+    return replace(
+        result, fits={name: remembering(fit, source, recording) for name, fit in result.fits.items()}
+    )

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from .arguments import OptionValue
 from .contour import Contour
+from .display import Displayed
 from .findings import Finding
 from .metrics import Metrics
 from .shapes import FitParameters, FitSettings
@@ -26,7 +28,7 @@ def stretches_in(annotation: Annotation | None, model: str) -> tuple[Interval, .
 
 
 @dataclass(frozen=True)
-class Fit:
+class Fit(Displayed):
     """A model's name and parameters, from which its contour is always computed.
 
     `start` and `end` are the input's domain in s. `metrics` are NaN and `measured` is None where nothing was
@@ -52,6 +54,7 @@ class Fit:
     support_checksum: str = field(default="", repr=False)
     history: tuple[str, ...] = field(default=(), repr=False, compare=False)
     made_by: str = field(default=VERSION, repr=False, compare=False)
+    _sound: tuple[Any, ...] = field(default=(), repr=False, compare=False)  # see fitting/keepsake.py
 
     @property
     def flags(self) -> tuple[str, ...]:

@@ -14,6 +14,7 @@ from ..models import get_model
 from .earlier_f0 import load_for_refit
 from .fits import earlier_settings, fit_utterance, load_and_warn, settings_for, warn_of_options
 from .inputs import INPUT_OPTIONS
+from .keepsake import remembering
 from .support import SUPPORT, with_support
 
 if TYPE_CHECKING:
@@ -66,8 +67,9 @@ def fit(
     chosen = get_model(model)
     settings = settings_for(chosen, options)
     wants_support = SUPPORT.check(support)
-    utterance = load_and_warn(source, textgrid, pitch, settings).utterance
-    result = fit_utterance(chosen, utterance, settings)
+    recording = load_and_warn(source, textgrid, pitch, settings)
+    utterance = recording.utterance
+    result = remembering(fit_utterance(chosen, utterance, settings), source, recording)
     warn_of_options(result, utterance)
     return with_support(result, utterance) if wants_support else result
 
@@ -100,11 +102,12 @@ def refit(start: Fit, source: Source, *, pitch: PitchSource | None = None, **opt
     chosen = get_model(start.model)
     earlier = earlier_settings(start)
     settings = settings_for(chosen, earlier | options)
-    utterance = load_for_refit(start, source, pitch, settings, options).utterance
+    recording = load_for_refit(start, source, pitch, settings, options)
+    utterance = recording.utterance
     warn(utterance.notes, utterance.name)
     result = fit_utterance(chosen, utterance, settings, chosen.check(start.parameters), earlier)
     warn_of_options(result, utterance)
-    return result
+    return remembering(result, source, recording)
 
 
 def track_pitch(

@@ -149,11 +149,16 @@ def to_strokes(
     return strokes
 
 
+def praat_text(text: str) -> str:
+    """On one line, with the characters that start a style in Praat spelt as its trigraphs."""
+    return re.sub(r"[%#^_$]", r"\\\g<0> ", " ".join(text.split()).replace("\\", "\\bs"))
+
+
 def praat_rows(strokes: list[Stroke]) -> list[Row]:
-    """For `drawing.proc`. The characters with which Praat starts a style are spelt as its trigraphs."""
+    """For `drawing.proc`."""
     return [
         {"kind": s.kind, "x": round(float(s.x), 3), "y": round(float(s.y), 3), "x2": round(float(s.x2), 3)}
         | {"y2": round(float(s.y2), 3), "rgb": int(s.colour[1:], 16)}
-        | {"text": re.sub(r"[%#^_$]", r"\\\g<0> ", " ".join(s.text.split()).replace("\\", "\\bs"))}
+        | {"text": praat_text(s.text)}
         for s in strokes
     ]

@@ -21,6 +21,8 @@ from ..flags import error_findings
 from ..within import with_fresh_profile
 from .work import Curve, Work, measured_part
 
+_CORRECTED = "was corrected by hand, in its values or in its F0"  # for `Fit.history`
+
 
 def with_findings(fit: Fit, flags: Sequence[str], fresh: Sequence[Finding]) -> Fit:
     """The fit with `fresh` in place of its findings of these flags, in its notes too."""
@@ -58,6 +60,7 @@ def scored(work: Work, parameters: Parameters, track: Contour, modelled: Array) 
         notes.append(f"{metrics.n_outside} {OUTSIDE_NOTE}")
     fit = replace(
         before,
+        history=tuple(dict.fromkeys([*before.history, _CORRECTED])),
         parameters=parameters,
         metrics=metrics,
         measured=measured,

@@ -1,0 +1,105 @@
+"""Finding a figure's place on the sheet of Praat's Picture window, among what is there already.
+
+Praat never forgets what was drawn, so paint only hides it, and a saved PDF still holds it. An earlier figure
+of pyf0's is therefore taken out. What the user drew is never covered: the figure goes elsewhere.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from ..formats.praat_picture import Code, Drawing, Step
+
+_SHEET_WIDTH = 12  # inches that every Praat has
+_TOUCHING = 0.02  # inches; areas that share less are neighbours
+# A figure is known by its first step, an unlikely size of speckles, of which it draws none.
+_WHERE_ASKED = Step.of(Code.SPECKLE_SIZE, [0.70701])
+_MOVED = Step.of(Code.SPECKLE_SIZE, [0.70702])
+
+
+class Area(NamedTuple):
+    """In inches from the top left corner, as on the window's rulers."""
+
+    left: float
+    right: float
+    top: float
+    bottom: float
+
+    def overlaps(self, other: Area) -> bool:
+        across = min(self.right, other.right) - max(self.left, other.left)
+        down = min(self.bottom, other.bottom) - max(self.top, other.top)
+        return min(across, down) > _TOUCHING
+
+
+class _Group(NamedTuple):
+    """What one command drew, and the viewports in which it left ink."""
+
+    steps: list[Step]
+    areas: set[Area]
+
+    @property
+    def is_figure(self) -> bool:
+        return self.steps[1:2] in ([_WHERE_ASKED], [_MOVED])
+
+    def touches(self, area: Area) -> bool:
+        return any(area.overlaps(own) for own in self.areas)
+
+    def gives_way(self, selection: Area) -> bool:
+        """A figure that the user put elsewhere on the sheet is part of their layout, and stays."""
+        return self.is_figure and (self.steps[1] == _MOVED or self.touches(selection))
+
+
+def _groups(drawing: Drawing) -> list[_Group]:
+    groups, area = [_Group([], set())], Area(0, _SHEET_WIDTH, 0, drawing.height)
+    for step in drawing.steps:
+        if step.code == Code.GROUP:
+            groups.append(_Group([], set()))
+        elif step.code == Code.VIEWPORT:
+            left, right, low, high = step.values
+            area = Area(left, right, drawing.height - high, drawing.height - low)
+        elif step.leaves_ink:
+            groups[-1].areas.add(area)
+        groups[-1].steps.append(step)
+    return groups
+
+
+def _corners(selection: Area, taken: Sequence[Area]) -> Iterator[tuple[float, float]]:
+    """Places to try: the selection's, then those under it, then those beside it."""
+    tops = sorted(
+        {selection.top, 0, *(area.bottom for area in taken)}, key=lambda top: (top < selection.top, top)
+    )
+    for left in (selection.left, *sorted({0, *(area.right for area in taken)})):
+        yield from ((left, top) for top in tops)
+
+
+def free_area(drawing: Drawing, selection: Area, width: float, height: float) -> Area | None:
+    """Where a figure of this size in inches hides nothing that should stay. None if the sheet is full."""
+    taken = list(
+        {area for group in _groups(drawing) if not group.gives_way(selection) for area in group.areas}
+    )
+    right, bottom = max(_SHEET_WIDTH, selection.right), max(drawing.height, selection.bottom)
+    for left, top in _corners(selection, taken):
+        area = Area(left, left + width, top, top + height)
+        is_on_sheet = area.right <= right + _TOUCHING and area.bottom <= bottom + _TOUCHING
+        if is_on_sheet and not any(map(area.overlaps, taken)):
+            return area
+    return None
+
+
+def with_figure(
+    drawing: Drawing, figure: Iterable[Step], area: Area, cleared: Sequence[Area], is_moved: bool
+) -> tuple[Drawing, bool]:
+    """What Praat is to read, and whether it must erase the window first. No earlier figure stays in `cleared`."""
+    groups = _groups(drawing)
+    kept = [group for group in groups if not (group.is_figure and any(map(group.touches, cleared)))]
+    viewport = [area.left, area.right, drawing.height - area.bottom, drawing.height - area.top]
+    steps = [
+        Step.of(Code.GROUP),
+        _MOVED if is_moved else _WHERE_ASKED,
+        Step.of(Code.VIEWPORT, viewport),
+        *figure,
+    ]
+    must_erase = len(kept) < len(groups)
+    earlier = [step for group in kept for step in group.steps] if must_erase else []
+    return Drawing(drawing.name, [*earlier, *steps]), must_erase
