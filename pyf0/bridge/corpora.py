@@ -181,6 +181,8 @@ def tree(request: Request, answer: Answer) -> None:
         {"parameter": n, "value": v, "standard_error": result.standard_errors.get(n)}
         for n, v in result.parameters.items()
     ]
+    if settings.pop("methods"):
+        answer.tell(result.methods().split("\n"))
     if result.tree:
         answer.tell([result.tree.s_expression(), " ".join(f"{value:.6g}" for value in result.values)])
     if log or not result.fit:

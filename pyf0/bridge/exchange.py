@@ -32,7 +32,7 @@ from ..pictures.strokes import Stroke, praat_rows, to_strokes
 from ..pictures.style import PLOT_STYLE_OPTIONS, plot_style_of
 from .groups import Group as Group
 from .groups import Selected as Selected
-from .picture_window import Wish, draw
+from .picture_window import Wish, write_drawing
 
 # Without a width, a figure fills the Picture window's selection.
 _FIGURE_OPTIONS = tuple(
@@ -40,12 +40,13 @@ _FIGURE_OPTIONS = tuple(
     for option in PLOT_STYLE_OPTIONS
     if option.name not in ("plot_format", "plot_dpi")
 )
+METHODS = Option("methods", bool, False, "write a paragraph for a methods section in the Info window")
 PRAAT_OPTIONS = (
     Option("resynthesize", bool, False, "make the Sound with the model's melody"),
     Option("keep_manipulation", bool, False, "keep the Manipulation of the resynthesis"),
     Option("play", bool, False, "play the resynthesis, or hum the contour if there is no Sound"),
     Option("plot", bool, False, "draw in the Picture window"),
-    Option("methods", bool, False, "write a paragraph for a methods section in the Info window"),
+    METHODS,
     MICROPROSODY,
     Option("target_tier", bool, False, "make a PitchTier of the point targets too"),
     *_FIGURE_OPTIONS,
@@ -215,9 +216,14 @@ class Answer:
             self.strokes(to_strokes(fit_picture(fits) if isinstance(fits, Fit) else overlay_picture(fits)))
             return
         try:
-            draw(self.wish, selection, self)
+            area, must_erase, notes = write_drawing(self.wish, selection, self.prefix)
         except Pyf0Error as error:
             self.tell([f"  Nothing was drawn. {error}"])
+            return
+        self.do("picture", "erase" if must_erase else "add")
+        if not self.wish.fills:
+            self.do("viewport", " ".join(f"{name}={value:.4f}" for name, value in area._asdict().items()))
+        self.notes(notes)
 
     def resynthesis(self, plan: Resynthesis, sound: int, channel: int, name: str, settings: Settings) -> None:
         wishes = {"keep": "resynthesize", "manipulation": "keep_manipulation", "play": "play"}

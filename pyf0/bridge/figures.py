@@ -55,8 +55,7 @@ def figure(request: Request, answer: Answer) -> None:
         if fit.measured is None or group.pitch:
             fit = measured_against(fit, recording.utterance.contour)
             fit = replace(fit, findings=recording.utterance.findings)
-            if not group.pitch:
-                answer.tell(["F0 was tracked from the Sound. To show a corrected track, select it too."])
+            answer.tell(recording.utterance.notes)
     answer.wish = Wish(fit, style, signal, fills, settings["page"])
     if saved_file:
         _save(answer.wish, Path(saved_file).expanduser().absolute(), answer)

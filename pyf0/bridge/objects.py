@@ -15,13 +15,14 @@ from ..fitting.earlier_f0 import f0_in
 from ..fitting.files import microprosody_rows
 from ..fitting.fits import earlier_settings, fit_utterance, measured_against
 from ..fitting.inputs import INPUT_OPTIONS, Recording
+from ..fitting.methods import Analysis
 from ..fitting.own_contours import is_untouched
 from ..fitting.resynthesis_options import DURATIONS
 from ..fitting.support import SUPPORT, with_support
 from ..formats.praat_text import format_pitch, format_pitch_tier, format_table
 from ..models import get_model
 from ..prepare.frames import require_voicing
-from .exchange import PRAAT_OPTIONS, Answer, Group, Request, object_name
+from .exchange import METHODS, PRAAT_OPTIONS, Answer, Group, Request, object_name
 from .groups import earlier_f0
 from .speakers import select
 
@@ -83,7 +84,7 @@ def _pitch_text(recording: Recording) -> str:
 
 
 def pitch(request: Request, answer: Answer) -> None:
-    settings = request.settings("pitch", (_PITCH_OBJECT, *SPEAKER_OPTIONS, *INPUT_OPTIONS))
+    settings = request.settings("pitch", (_PITCH_OBJECT, METHODS, *SPEAKER_OPTIONS, *INPUT_OPTIONS))
     selection = select(request, answer, None, settings)
 
     def work(group: Group) -> None:
@@ -94,6 +95,8 @@ def pitch(request: Request, answer: Answer) -> None:
         answer.object(text, group.name)
         answer.tell([f"{group.name}: {contour.voiced.sum()} voiced frames"])
         answer.notes(recording.utterance.notes)
+        if settings["methods"]:
+            answer.analyses.append(Analysis(group.name, recording.utterance.tracking, settings=settings))
 
     for_each(request, answer, work)
 

@@ -6,16 +6,17 @@ which Praat draws in one step.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from ..core.errors import Pyf0Error, UsageError
 from ..core.fit import Fit
 from ..formats.files import replacing
 from ..formats.praat_picture import format_drawing, parse_drawing
 from ..pictures.content import figure_of
+from ..pictures.lanes import labels_between
 from ..pictures.layout import Picture
 from ..pictures.page import Page
 from ..pictures.paging import lay_out
@@ -24,13 +25,11 @@ from ..pictures.praat_sheet import Area, free_area, with_figure
 from ..pictures.sound import Signal
 from ..pictures.style import Style
 
-if TYPE_CHECKING:
-    from .exchange import Answer
-
 _INCH = 25.4  # mm
 _NARROWEST = 84.0  # mm; a smaller selection gets a column's figure, scaled down
-_SCALES = (1.0, 0.87, 0.75, 0.65, 0.55, 0.47)  # tried in turn, until the figure fits the selection
-_LEGIBLE_SCALE = 0.65  # 8 pt type is then about 5 pt
+_LEGIBLE_SCALES = (1.0, 0.8)  # at the second, labels are under 6 pt
+_SMALL_SCALES = (0.65, 0.55, 0.47)  # for many panels, as in a comparison
+_REDUCED = 'The figure was reduced to fit the Picture window\'s selection. "Draw figure..." gives all of it.'
 _LONGEST_IN_SMALL_TYPE = 10.0  # s; what makes a shorter figure tall is its panels, which an overview has too
 _LONGEST_IN_ROWS = 30.0  # s; more never fits a selection in rows, and laying it out would slow the click
 
@@ -54,20 +53,35 @@ def _overview(picture: Picture, style: Style, width: float, height: float) -> tu
     return page, min(width / page.width, height / page.height)
 
 
-def _filling(picture: Picture, style: Style, selection: Area, notes: list[str]) -> tuple[Page, float]:
-    """The whole figure at the largest scale at which it fits the selection, or else an overview."""
-    width, height = _INCH * (selection.right - selection.left), _INCH * (selection.bottom - selection.top)
+def _attempts(picture: Picture, style: Style) -> Iterator[tuple[Picture, float]]:
+    """Pictures and scales, best first. Legible type counts for more than tiers that the user did not ask for."""
     duration = picture.end - picture.start
-    for scale in _SCALES if style.row_seconds or duration <= _LONGEST_IN_ROWS else ():
+    if duration > _LONGEST_IN_ROWS and not style.row_seconds:
+        return
+    while True:
+        yield from ((picture, scale) for scale in _LEGIBLE_SCALES)
+        if style.tiers is not None or len(picture.tiers) <= 1:
+            break
+        finest = max(
+            picture.tiers, key=lambda tier: len(list(labels_between(tier, picture.start, picture.end)))
+        )
+        picture = replace(picture, tiers=tuple(tier for tier in picture.tiers if tier is not finest))
+    if duration <= _LONGEST_IN_SMALL_TYPE:
+        yield from ((picture, scale) for scale in _SMALL_SCALES)
+
+
+def _filling(picture: Picture, style: Style, selection: Area, notes: list[str]) -> tuple[Page, float]:
+    """As much of the figure as fits the selection, and its scale."""
+    width, height = _INCH * (selection.right - selection.left), _INCH * (selection.bottom - selection.top)
+    for shown, scale in _attempts(picture, style):
         if width / scale < _NARROWEST:
             continue
-        page, *more = lay_out(picture, replace(style, width=width / scale))
-        is_legible = scale >= _LEGIBLE_SCALE or duration <= _LONGEST_IN_SMALL_TYPE
-        if not more and page.height * scale <= height and is_legible:
-            if scale < _LEGIBLE_SCALE:
-                notes.append("For larger type, select a taller area in the Picture window.")
+        page, *more = lay_out(shown, replace(style, width=width / scale))
+        if not more and page.height * scale <= height:
+            if shown is not picture or scale in _SMALL_SCALES:
+                notes.append(_REDUCED)
             return page, scale
-    notes.append('The picture is an overview. For rows with all labels, choose "Draw figure...".')
+    notes.append(_REDUCED)
     return _overview(picture, style, width, height)
 
 
@@ -82,14 +96,15 @@ def _numbered(picture: Picture, wish: Wish, notes: list[str]) -> Page:
     return pages[wish.page - 1]
 
 
-def draw(wish: Wish, selection: Area, answer: Answer) -> None:
+def write_drawing(wish: Wish, selection: Area, prefix: Path) -> tuple[Area, bool, list[str]]:
+    """The figure's place, whether Praat must erase the window before it reads the drawing, and notes."""
     picture = figure_of(wish.fits, wish.style, wish.signal)
     notes = list(picture.notes)
     if wish.fills:
         page, scale = _filling(picture, wish.style, selection, notes)
     else:
         page, scale = _numbered(picture, wish, notes), 1.0
-    drawing = parse_drawing(Path(f"{answer.prefix}.picture").read_bytes())
+    drawing = parse_drawing(Path(f"{prefix}.picture").read_bytes())
     area = free_area(drawing, selection, scale * page.width / _INCH, scale * page.height / _INCH)
     if area is None:
         raise Pyf0Error("The Picture window has no room for the figure. Choose Edit > Erase all there.")
@@ -103,9 +118,6 @@ def draw(wish: Wish, selection: Area, answer: Answer) -> None:
     new, must_erase = with_figure(
         drawing, page_steps(page, scale), area, cleared, is_elsewhere and wish.fills
     )
-    with replacing(Path(f"{answer.prefix}.drawing")) as partial:
+    with replacing(Path(f"{prefix}.drawing")) as partial:
         partial.write_bytes(format_drawing(new))
-    answer.do("picture", "erase" if must_erase else "add")
-    if not wish.fills:
-        answer.do("viewport", " ".join(f"{name}={value:.4f}" for name, value in area._asdict().items()))
-    answer.notes(notes)
+    return area, must_erase, notes

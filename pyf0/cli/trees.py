@@ -63,6 +63,7 @@ def _parser() -> Parser:
     parser.add_argument(
         "--sound", type=Path, metavar="WAV", help="with --contour, impose it on this recording"
     )
+    parser.add_argument("--methods", action="store_true", help="print a paragraph for a methods section")
     parser.add_argument("--encoding", help="code page of files that are not Unicode")
     return parser
 
@@ -74,6 +75,7 @@ def _idle_option_notes(parsed: argparse.Namespace, is_run: bool) -> list[str]:
     idle = {
         "model": (not is_run, "on a list or a drawing"),
         "verbose": (not is_run, "on a list or a drawing"),
+        "methods": (not is_run, "on a list or a drawing"),
         "builtin": (not has_model, "on a drawing"),
         "python": (not has_model, "on a drawing"),
         # A run reports these itself.
@@ -146,6 +148,8 @@ def tree_command(arguments: list[str]) -> int:
             f"Values in force:\n{result.definition}"
             + f"The model gave {len(result.values)} values." * bool(result.tree)
         )
+    if parsed.methods:
+        tell(result.methods())
     if result.summary:
         print(result.summary, f"\nThe whole log is in {LOG_NAME}", sep="\n")
     values = " ".join(f"{value:.8g}" for value in result.values)

@@ -214,7 +214,7 @@ def methods(result: Fit | Iterable[Fit] | Described) -> str:
     Parameters
     ----------
     result
-        A Fit, several of them, a Comparison, or what `train` gave.
+        A Fit, several of them, a Comparison, or what `train` or `run_tree` gave.
 
     Returns
     -------

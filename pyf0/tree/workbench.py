@@ -21,12 +21,14 @@ from ..core.tiers import Annotation
 from ..core.units import Array
 from ..fitting.fits import make_fit
 from ..fitting.inputs import INPUT_OPTIONS, as_path, load, name_of, read_annotation
+from ..fitting.methods import Analysis as Track
 from ..formats.files import check_readable, head_of, read_text, write_text
 from ..formats.labels import parser_for
 from ..formats.praat_text import object_class
 from .analysis import Analysis, distance
 from .control import NORMS, Control, parse_control, parse_tokens
 from .definition import Definition, parse_definition
+from .methods import tree_paragraph
 from .model import Output, TreeModel, load_model
 from .nodes import Node, parse_tree
 from .syntax import Statement, statements
@@ -56,6 +58,11 @@ class TreeResult:
     distances: dict[str, float] = field(default_factory=dict)
     standard_errors: dict[str, float] = field(default_factory=dict)
     summary: str = ""
+    _methods: str = field(default="", repr=False, compare=False)
+
+    def methods(self) -> str:
+        """The paragraph for a methods section."""
+        return self._methods
 
 
 def _text(path: Path, encoding: str | None, notes: list[str]) -> str:
@@ -156,6 +163,7 @@ def _recordings(
     tiers: Sequence[str] | None,
     encoding: str | None,
     notes: list[str],
+    tracks: list[Track],
 ) -> Data:
     from ..batch.discovery import find_jobs
 
@@ -165,6 +173,7 @@ def _recordings(
             raise Pyf0Error(f"{job.source}: There is no TextGrid of the same name. Put one beside it.")
         settings = resolve(INPUT_OPTIONS, {"encoding": encoding})
         utterance = load(job.source, list(job.labels), job.pitch, settings).utterance
+        tracks.append(Track(str(job.source), utterance.tracking))
         own = list(utterance.notes)
         assert utterance.annotation is not None
         with blaming(job.labels[0]):
@@ -181,6 +190,7 @@ def read_data(
     tiers: Sequence[str] | None,
     encoding: str | None,
     notes: list[str],
+    tracks: list[Track],
 ) -> Data:
     data = []
     for statement in control.data:
@@ -202,7 +212,7 @@ def read_data(
         data.append((tree, tokens))
     for statement in control.folders:
         data += _recordings(
-            _located(statement, statement.words[1]), model, definition, tiers, encoding, notes
+            _located(statement, statement.words[1]), model, definition, tiers, encoding, notes, tracks
         )
     if all(np.isnan(tokens).all() for _, tokens in data):
         raise Pyf0Error(
@@ -280,10 +290,11 @@ def run_tree(
     current = read_definition(definition, model, encoding, notes)
     tree, annotation = read_tree(utterance, tiers, encoding, notes) if utterance is not None else (None, None)
     found: dict[str, Any] = {}
+    tracks: list[Track] = []
     if control is not None:
         with blaming(control):
             steering = parse_control(_text(Path(control), encoding, notes), str(control), model, current)
-            data = read_data(steering, model, current, tiers, encoding, notes)
+            data = read_data(steering, model, current, tiers, encoding, notes, tracks)
             differences = differences_of(model, current, data)
         notes += [note for own, _ in data for note in model.misspellings(own)]
         analysis = Analysis(differences, steering, dict(current.free), progress or (lambda line: None))
@@ -304,4 +315,6 @@ def run_tree(
             except Pyf0Error as error:
                 notes.append(f"The values cannot be heard. {error}")
     warn(dict.fromkeys(notes))
-    return TreeResult(current.values, current.rules, str(current), **found)
+    name = f"the model in {Path(python).name}" if python else f'the built-in model "{builtin or "japanese"}"'
+    methods = tree_paragraph(name, current, solver if control else None, tracks)
+    return TreeResult(current.values, current.rules, str(current), **found, _methods=methods)
