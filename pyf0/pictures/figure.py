@@ -97,8 +97,9 @@ def draw(
             metadata: dict[str, Any] = {"metadata": _METADATA[kind]} if kind in _METADATA else {}
             for number, figure in enumerate(figures, 1):
                 paths.append(path_for(f".page{number}" * (number > 1) + ending))
-                with replacing(paths[-1]) as partial:
-                    figure.savefig(partial, format=kind, **metadata)
+                # Given a path, matplotlib would write the temporary name into an EPS file as its title.
+                with replacing(paths[-1]) as partial, partial.open("wb") as file:
+                    figure.savefig(file, format=kind, **metadata)
     notes = [*picture.notes, *fonts.notes()]
     if len(paths) > 1:
         notes.append(f"The figure has {len(paths)} pages, from {paths[0].name} to {paths[-1].name}.")

@@ -128,20 +128,22 @@ def test_a_long_recording_runs_on_in_rows_and_pages(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("ending", "width"),
+    ("ending", "edges"),
     [
-        ("pdf", rb"/MediaBox \[ 0 0 238\.1"),
-        ("svg", rb'width="238\.1\d*pt"'),
-        ("eps", rb"HiResBoundingBox: \S+ \S+ 238\.1"),
+        ("pdf", rb"/MediaBox \[ (\S+) \S+ (\S+)"),
+        ("svg", rb'pt" viewBox="(\S+) \S+ (\S+)'),
+        ("eps", rb"HiResBoundingBox: (\S+) \S+ (\S+)"),
     ],
 )
-def test_a_column_is_84_mm_wide_whatever_the_users_settings(ending, width, tmp_path):
+def test_a_column_is_84_mm_wide_whatever_the_users_settings(ending, edges, tmp_path):
     import matplotlib
 
     with matplotlib.rc_context({"savefig.bbox": "tight", "text.usetex": True}):
         pyf0.plot(level(intervals("words", [0, 2], ["ʃ"])), tmp_path / f"a.{ending}", width="column")
     content = (tmp_path / f"a.{ending}").read_bytes()
-    assert re.search(width, content) and b"/Type3" not in content
+    left, right = map(float, re.search(edges, content).groups())
+    assert (right - left) / 72 * 25.4 == pytest.approx(84, abs=0.01)
+    assert b"/Type3" not in content and b"pyf0-partial" not in content
 
 
 def test_chinese_finds_a_font_and_a_letter_without_one_is_named(tmp_path, caplog):
