@@ -57,7 +57,12 @@ def _take_in(output: Path, model: str, job: Job, grid: Path) -> None:
     recording = recording_as_fitted(output, job.name, model, job.recording)
     verdict = REJECTED if earlier and earlier.verdict == REJECTED else ""
     stored.save_check(Check(recording, edited, True, verdict))
-    warn(["The values that you changed here were taken in, and the tables call this fit edited."], grid)
+    warn(
+        [
+            f"The values that you changed here were taken in. In the {model} tables, the fit is marked as edited."
+        ],
+        grid,
+    )
 
 
 def take_in_textgrids(output: Path, model: str, jobs: Sequence[Job]) -> None:

@@ -9,13 +9,16 @@ from pathlib import Path
 from typing import Any
 
 from ..batch.corpus import Inputs, Run, as_list, run_jobs
+from ..batch.corrected import corrections_for, held_fit
 from ..batch.discovery import Job, find_jobs
 from ..batch.figures import picture_for, write_figure
+from ..batch.gathering import follow_renamed, take_in_textgrids
 from ..batch.keeping import careful_writing, checksum, keep_table
 from ..batch.methods import ENDING, write_methods
 from ..batch.records import Outputs, Tables
 from ..batch.speakers import HOW, assign_jobs
 from ..batch.tasks import load_job, sources, voice_of_job, with_corrections, write_job_fit
+from ..batch.turns import wait_for_update
 from ..batch.workers import Workers
 from ..core.errors import blaming, warn
 from ..core.labels import Row
@@ -27,6 +30,7 @@ from ..fitting.voice import Voice
 from ..formats.conditions import read_conditions, slips_in
 from ..formats.files import write_each, write_text
 from ..formats.tables import columns_of
+from ..models import fitting_models
 from ..pictures.layout import Picture
 from ..pictures.style import PLOT_STYLE_OPTIONS, plot_style_of
 from . import report
@@ -90,6 +94,11 @@ def _compare_task(settings: Settings, shown: frozenset[str], job: Job, outputs: 
     voice = voice_of_job(job, recording, settings) if is_heard else None
     for name, fit in comparison.fits.items():
         if name == fit.model:  # a trained model's prediction would overwrite the fit of its kind
+            check = corrections_for(outputs.folder, job, recording.utterance.contour, name).check
+            if check and check.holds_fit:
+                fit = held_fit(check, recording.utterance, {})
+                note = f"The {name} files hold your checked fit; the comparison is of the automatic one."
+                comparison = replace(comparison, notes=(*comparison.notes, note))
             write_job_fit(fit, outputs, voice if settings["resynthesize"] else None, settings)
     picture = _picture(comparison, job, settings)
     of_figure = write_figure(picture, lambda ending: outputs.path(f".comparison{ending}"), settings)
@@ -167,6 +176,10 @@ def run_comparison(
     # Records of a run that had other measures must not be resumed.
     key = settings | {"trained": trained, "measures": list(ComparisonRow.__annotations__)}
     task = partial(_compare_task, settings, frozenset(names[: settings["report_files"]]))
+    wait_for_update(folder)
+    for model in fitting_models():
+        follow_renamed(folder, model.name, jobs)
+        take_in_textgrids(folder, model.name, jobs)
     run = run_jobs(task, jobs, folder, "comparison", key, workers)
 
     rows = list(run.rows("summary"))

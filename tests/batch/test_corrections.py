@@ -144,3 +144,16 @@ def test_the_stored_corrections_of_version_1_open_whole(folders):
     assert pyf0.load_fit(folders[1] / "y.td.json").measured.hz == pytest.approx(
         2 * melody(level=150)[1], rel=1e-4
     )
+
+
+def test_compare_uses_the_corrected_track_and_does_not_write_over_an_edited_fit(cli, folders):
+    corpus, out = folders
+    run(folders)
+    correct_fit(folders)
+    double_track(folders)
+    said = cli("compare", corpus, "-o", out, "--models=td,momel", "--folds=0")
+    assert "The td files hold your checked fit" in said
+    assert pyf0.load_fit(out / "y.td.json").parameters["targets"][1]["height"] == 77
+    assert pyf0.load_fit(out / "y.momel.json").measured.hz == pytest.approx(
+        2 * melody(level=150)[1], rel=1e-4
+    )
