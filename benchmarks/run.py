@@ -15,6 +15,7 @@ for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
 import accuracy  # noqa: E402
 import agreement  # noqa: E402
 import comparing  # noqa: E402
+import editor  # noqa: E402
 import firmness  # noqa: E402
 import generated  # noqa: E402
 import joined  # noqa: E402
@@ -51,6 +52,7 @@ SECTIONS = {
     "learning": accuracy.learning,
     "speed": speed.fitting,
     "praat": speed.clicks,
+    "editor": editor.answers,
     "jobs": speed.jobs,
     "length": speed.length,
     "corpus": speed.corpus,

@@ -81,23 +81,8 @@ def clicks(_: Path) -> Rows:
                 f'runScript: "{plugin}/fit.praat", "{model}", "--resynthesize --plot"',
             ]
             lines.append(f'appendInfoLine: "took {model} ", stopwatch')
-        # Without a window the explorer's drawing goes to the Picture window, which costs the same.
-        drawing = Path(plugin) / "procedures/answer.proc"
-        drawing.write_text(drawing.read_text().replace("pyf0_drawInDemo", "pyf0_drawInPicture"))
-        event = ["stopwatch", '@pyf0_event: "key", "8594", ""', 'appendInfoLine: "took explorer ", stopwatch']
-        lines += ["selectObject: sound, grid", 'runScript: "' + plugin + '/fit.praat", "fujisaki", ""']
-        lines += [
-            'selectObject: selected ("TextGrid"), sound',
-            '@pyf0_begin: "explore_fit"',
-            *['@pyf0_word: ""'] * 2,
-            "@pyf0_run",
-            *event * 25,
-            '@pyf0_event: "key", "113", ""',
-        ]
         script = Path(plugin) / "timing.praat"
-        script.write_text(
-            "\n".join([*lines, "include procedures/request.proc", "include procedures/explorer.proc", ""])
-        )
+        script.write_text("\n".join([*lines, ""]))
         trust = ["--FULL-TRUST"] * (
             "--FULL-TRUST" in subprocess.run(["praat", "--help"], capture_output=True, text=True).stdout
         )
@@ -107,7 +92,7 @@ def clicks(_: Path) -> Rows:
     took = [line.split()[1:] for line in printed.splitlines() if line.startswith("took ")]
     return [
         {"command": name, "seconds": np.median([float(t) for own, t in took if own == name])}
-        for name in [*MODELS, "explorer"]
+        for name in MODELS
     ]
 
 

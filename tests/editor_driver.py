@@ -18,10 +18,10 @@ class Editor:
 
     _numbers = itertools.count()
 
-    def __init__(self, folder, *files, command=exploring.edit, words=(), flags=()):
+    def __init__(self, folder, *files, command=exploring.edit, words=(), flags=(), spares=()):
         self.folder = folder
         objects = [Selected(KINDS[path.suffix], n, path.stem, path) for n, path in enumerate(files, 1)]
-        self._ask(command, words=list(words), flags=list(flags), objects=objects)
+        self._ask(command, words=list(words), flags=list(flags), objects=objects, spares=list(spares))
         (self.name,) = self.texts("state")
 
     def _ask(self, command, **request):

@@ -130,6 +130,7 @@ def praat_on_screen(home, folder, script):
             "DISPLAY": display,
             "HOME": str(home),
             "XDG_CONFIG_HOME": str(home / ".config"),
+            "XDG_CACHE_HOME": str(home / ".cache"),
         }
         environment |= {"OMP_THREAD_LIMIT": "1", "NO_AT_BRIDGE": "1"}
         processes.append(subprocess.Popen(["openbox"], env=environment, **quiet))

@@ -13,6 +13,7 @@ from ..fitting.annotations import read_annotation_file
 from ..fitting.editing.work import Work
 from ..fitting.fits import measured_against
 from ..fitting.inputs import INPUT_OPTIONS, Recording
+from ..fitting.origin import origin_of
 from ..fitting.resynthesis import length_notes
 from ..models import all_models
 from ..tree.workbench import read_definition, read_tree
@@ -50,7 +51,8 @@ def _on_fit(request: Request, answer: Answer, group: Group, path: str, model: st
         fit = replace(fit, start=min(fit.start, track.start), end=max(fit.end, track.end))
         fit = measured_against(replace(fit, findings=fit.findings or recording.utterance.findings), track)
         recording = replace(recording, utterance=replace(recording.utterance, annotation=fit.annotation))
-    return session_on(Work.of(fit), recording, fit.name, settings)
+    inherited = {name: value for name, value in origin_of(fit).settings.items() if name not in group.asked}
+    return session_on(Work.of(fit), recording, fit.name, settings | inherited)
 
 
 def _holds_a_fit(group: Group) -> bool:

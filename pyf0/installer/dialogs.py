@@ -41,6 +41,7 @@ _EDIT_CODE = """\
 if open_in_the_editor
     more_options$ = "--edit " + more_options$
 endif"""
+_EDIT_LOOP = "@pyf0_editIfAsked\ninclude procedures/explorer.proc\n"
 # A script's form cannot have a Help button, and a pause window, which can, forgets what was typed in it.
 _HELP_FIELD = "boolean Show_help_instead_(click_Apply) 0"
 _HELP_CODE = """\
@@ -86,7 +87,7 @@ def dialog(
     if rows_of(fields) > _MOST_ROWS:
         fields = [field for field in fields if not field.startswith("comment ")]  # the help has them too
     twin = [form[1], *(f"    {field}" for field in fields), "endform", "", *code, ""]
-    return script[: form.start()] + "\n".join(twin) + script[form.end() :]
+    return script[: form.start()] + "\n".join(twin) + script[form.end() :] + _EDIT_LOOP * editable
 
 
 def rows_of(fields: list[str]) -> int:

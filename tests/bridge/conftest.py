@@ -31,6 +31,7 @@ class Praat:
     def __init__(self, command, home):
         self.command, self.home, self.plugin = command, home, home / ".praat-dir/plugin_pyf0"
         self.environment = os.environ | {"HOME": str(home), "XDG_CONFIG_HOME": str(home / ".config")}
+        self.environment["XDG_CACHE_HOME"] = str(home / ".cache")
 
     def start(self, script, name="test"):
         """The script finds `plugin$`, and `sound` and `grid` read and selected; @list prints the selection."""

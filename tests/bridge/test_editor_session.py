@@ -9,6 +9,7 @@ from support import GRID, MODELS, SOUND, buzz, save_track, semitones
 import pyf0
 from pyf0.bridge import objects
 from pyf0.bridge.editor.keys import action_of
+from pyf0.bridge.exchange import Selected
 
 pytestmark = pytest.mark.usefixtures("no_standby")
 TIMES = np.arange(0.005, 2, 0.01)
@@ -163,3 +164,12 @@ def test_a_fit_s_form_opens_the_editor_and_the_file_holds_the_edit(tmp_path):
     editor.event("save", tmp_path / "mine.json")
     assert pyf0.load_fit(tmp_path / "mine.json").parameters["key"] == 150
     assert "mine.nonsense" in editor.event("save", tmp_path / "mine.nonsense").message
+
+
+def test_sent_tiers_name_the_corrected_track_and_open_on_it_again(tmp_path):
+    editor = Editor(tmp_path, SOUND, GRID, command=objects.fit, words=["qta"], flags=["--edit"])
+    error = editor.click(1.7, "wave").click(1.9, "wave", "shift").keys("/").error
+    track, _, tiers, *_ = editor.keys("q").files("object")
+    spare = Selected("PitchTier", 9, "renamed", track)
+    again = Editor(tmp_path, SOUND, tiers.rename(tmp_path / "sent.TextGrid"), spares=[spare])
+    assert again.error == pytest.approx(error, abs=0.001) and error > 2

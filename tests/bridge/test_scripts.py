@@ -317,12 +317,9 @@ def test_the_tutorial_s_script_runs(praat, tmp_path):
 
 
 @pytest.mark.parametrize("standing_by", [1, 0])
-def test_the_explorer_s_keys_are_answered_with_or_without_the_waiting_python(praat, standing_by):
-    """Without a window, the drawing goes to the Picture window."""
-    procedures = praat.plugin / "procedures"
-    (procedures / "answer.proc").write_text(
-        (procedures / "answer.proc").read_text().replace("pyf0_drawInDemo", "pyf0_drawInPicture")
-    )
+def test_the_editor_s_keys_are_answered_with_or_without_the_waiting_python(praat, standing_by):
+    """Without a window, nothing is drawn."""
+    (praat.plugin / "procedures/screen.proc").write_text("procedure pyf0_drawScreen: .table\nendproc\n")
     (praat.plugin / "keys.praat").write_text(
         f"""
         @pyf0_begin: "explore_fit"
@@ -337,8 +334,7 @@ def test_the_explorer_s_keys_are_answered_with_or_without_the_waiting_python(pra
         until pyf0_askStandby.answered or tries > 20
         for i to 3
             if not {standing_by}
-                sleep (0.5)
-                @pyf0_event: "key", string$ (unicode ("q")), ""
+                deleteFile: pyf0_carryOut.standby$ + ".alive"
             endif
             @pyf0_event: "key", string$ (unicode (mid$ ("→→o", i, 1))), ""
         endfor

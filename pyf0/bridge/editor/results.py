@@ -8,9 +8,12 @@ from pathlib import Path
 from ...core.contour import Contour
 from ...core.errors import Pyf0Error
 from ...core.fit import Fit
+from ...core.shapes import FitSettings
 from ...fitting.contours import dense_contour
 from ...fitting.files import save_fit
+from ...fitting.inputs import CHANNEL, TRACKING_OPTIONS
 from ...fitting.objects import full_annotation
+from ...fitting.origin import origin_of
 from ...formats.files import write_text
 from ...formats.praat_text import format_pitch_tier, format_textgrid
 from ..exchange import Answer, Group, object_name
@@ -50,7 +53,18 @@ def _named_fit(session: Session) -> Fit:
     name = fit.name or session.source.name
     if (work.fit_edited or work.track_edited) and not session.step.tree:
         name = name.removesuffix("_edited") + "_edited"
-    return replace(fit, name=name)
+    fit, utterance = replace(fit, name=name), session.source.utterance
+    if work.track_edited:
+        return _made_with(fit, f"PitchTier {_track_name(session)}")
+    return _made_with(fit, utterance.source) if utterance and not utterance.tracked else fit
+
+
+def _made_with(fit: Fit, f0: str) -> Fit:
+    """The fit as one of given F0, so that its tiers name that F0 and are later measured on it."""
+    tracking = [option.name for option in TRACKING_OPTIONS]
+    settings = {name: value for name, value in fit.settings.items() if name not in tracking}
+    settings[CHANNEL.name] = origin_of(fit).settings.get(CHANNEL.name)
+    return replace(fit, settings=FitSettings(settings), source=f0)
 
 
 def _track_name(session: Session) -> str:
@@ -110,3 +124,5 @@ def save(session: Session, path: Path) -> None:
     else:
         raise Pyf0Error("Without a fit there is only the F0 to save. Give a name that ends in .PitchTier.")
     session.view.message = f"Saved {path}"
+    if dials and session.work.track_edited and path.suffix.lower() not in (".json", ".hz"):
+        session.view.message += ", but not the corrected F0. Press o to get that."
