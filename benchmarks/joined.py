@@ -23,7 +23,8 @@ def _joined_tiers(paths: Sequence[Path], offsets: Sequence[float]) -> Annotation
     by_name: dict[str, list[Interval]] = {}
     end = 0.0
     for path, offset in zip(paths, offsets, strict=True):
-        recording = load(path.with_suffix(".PitchTier"), None, None, resolve(INPUT_OPTIONS, {}))
+        source = path.with_suffix(".PitchTier") if path.with_suffix(".PitchTier").exists() else path
+        recording = load(source, None, None, resolve(INPUT_OPTIONS, {}))
         annotation = recording.utterance.annotation
         assert annotation is not None
         end = offset + annotation.end

@@ -18,14 +18,15 @@ _MORE_OPTIONS = "sentence More_options"
 _PAGES = {
     "Comparing": ("compare",),
     "Corpora": ("fit_folder", "review", "train", "predict"),
-    "Editing": ("synthesize_tiers", "synthesize_tones", "refit_tiers", "explore_fit", "open_fit"),
+    "Editing": ("synthesize_tiers", "synthesize_tones", "refit_tiers", "open_fit"),
+    "Editor": ("explore_fit",),
     "Models": ("editor_fit",),
     "Stimuli": ("intsint_stimuli",),
     "Tracking": ("track",),
     "Trees": ("tree", "explore_tree"),
 }
 # These begin with a fit, whose own pitch range is the default.
-_ON_A_FIT = _PAGES["Editing"]
+_ON_A_FIT = (*_PAGES["Editing"], *_PAGES["Editor"])
 
 # Praat puts a "left" and a "right" field in one row.
 _RANGE_FIELDS = ("real left_Pitch_range_(Hz,_0_=_{0}) 0", "real right_Pitch_range_(Hz,_0_=_{0}) 0")

@@ -48,6 +48,11 @@ def hear_model(session: Session, answer: Answer) -> None:
     session.view.message = " ".join(notes)
 
 
+def _as_written(track: Contour) -> Contour:
+    """To the thousandth of a hertz that a PitchTier keeps, so that the tiers' checksum is that of the object."""
+    return replace(track, hz=track.hz.round(3))
+
+
 def _named_fit(session: Session) -> Fit:
     fit, work = session.work.require_fit(), session.work
     name = fit.name or session.source.name
@@ -55,6 +60,7 @@ def _named_fit(session: Session) -> Fit:
         name = name.removesuffix("_edited") + "_edited"
     fit, utterance = replace(fit, name=name), session.source.utterance
     if work.track_edited:
+        fit = replace(fit, measured=fit.measured and _as_written(fit.measured))
         return _made_with(fit, f"PitchTier {_track_name(session)}")
     return _made_with(fit, utterance.source) if utterance and not utterance.tracked else fit
 
@@ -78,7 +84,7 @@ def drafts(session: Session, answer: Answer) -> None:
     if not session.has_unsent_work or last - first > _LONGEST_DRAFT:
         return
     if session.work.track_edited:
-        answer.object(format_pitch_tier(session.work.track), _track_name(session), "draft")
+        answer.object(format_pitch_tier(_as_written(session.work.track)), _track_name(session), "draft")
     if session.work.fit:
         fit = _named_fit(session)
         name = object_name(fit.name, fit.model)
@@ -90,7 +96,7 @@ def send(session: Session, answer: Answer, with_sound: bool) -> None:
     work, audio = session.work, session.source.audio
     answer.do("drop_drafts")
     if work.track_edited or work.fit is None:
-        answer.object(format_pitch_tier(work.track), _track_name(session))
+        answer.object(format_pitch_tier(_as_written(work.track)), _track_name(session))
     if work.fit:
         fit = _named_fit(session)
         answer.fit(fit, Group(None, None, None), None, {})
@@ -120,7 +126,7 @@ def save(session: Session, path: Path) -> None:
     elif dials:
         save_fit(_named_fit(session), path)
     elif path.suffix.lower() == ".pitchtier":
-        write_text(path, format_pitch_tier(session.work.track))
+        write_text(path, format_pitch_tier(_as_written(session.work.track)))
     else:
         raise Pyf0Error("Without a fit there is only the F0 to save. Give a name that ends in .PitchTier.")
     session.view.message = f"Saved {path}"
