@@ -8,22 +8,22 @@ from pathlib import Path
 import numpy as np
 
 from ..core.contour import Contour
-from ..core.findings import Finding
+from ..core.findings import DOUBTFUL_FLAGS, Finding
 from ..core.fit import Fit
 from ..core.model import Estimate
 from ..core.options import Settings
 from ..core.shapes import FitParameters
-from ..core.tiers import Annotation
+from ..core.tiers import Annotation, index_within
 from ..core.units import to_semitones
 from ..core.utterance import Utterance
 from ..fitting.fits import assess
 from ..fitting.flags import fit_findings
 from ..models import get_model
-from ..prepare.halving import halving_findings
 from ..prepare.stretches import contour_within
 from .corrections import FOLDER, Check, Corrections, Track, review_cells
 from .discovery import Job
 from .keeping import checksum
+from .speakers import SHARING
 
 _MARK = "Corrections: "  # opens the notes made here, so that a stored fit's old ones can be told
 _SAME_LENGTH = 0.02  # s
@@ -54,20 +54,33 @@ class Corrected:
 
     def applied(self, utterance: Utterance) -> Utterance:
         """The utterance with the corrected track, and with the notes."""
-        findings, notes = list(utterance.findings), list(utterance.notes)
-        added = list(self.findings)
+        findings = utterance.findings
         if self.track:
             contour = self.track.over(utterance.contour)
             contour = contour_within(contour, utterance.stretches) if utterance.stretches else contour
             if contour.faintness is None and np.array_equal(contour.times, utterance.contour.times):
                 contour = replace(contour, faintness=utterance.contour.faintness)  # fit files lack it
+            findings = _unmended(findings, utterance.contour, contour)
             utterance = replace(utterance, contour=contour)
-            halving = [finding for finding in findings if finding.flag == "halving"]
-            findings = [finding for finding in findings if finding not in halving]
-            notes = [note for note in notes if note not in [finding.note for finding in halving]]
-            added += halving_findings(contour) if halving and contour.voiced.any() else []
-        notes += [*self.notes, *(finding.note for finding in added)]
-        return replace(utterance, notes=tuple(notes), findings=(*findings, *added))
+        earlier = {finding.note for finding in utterance.findings}
+        findings = (*findings, *self.findings)
+        notes = [note for note in utterance.notes if note not in earlier] if self.track else utterance.notes
+        notes = [*notes, *self.notes, *(each.note for each in findings if each.note not in notes)]
+        return replace(utterance, notes=tuple(notes), findings=findings)
+
+
+def _unmended(findings: tuple[Finding, ...], tracked: Contour, corrected: Contour) -> tuple[Finding, ...]:
+    """Doubts about a stretch of the track end where the user has corrected it."""
+    is_changed = ~np.isclose(corrected.at(tracked.times), tracked.at(tracked.times), equal_nan=True)
+    changed = tracked.times[is_changed]
+    left = []
+    for finding in findings:
+        spans = tuple(span for span in finding.spans if not (index_within([span], changed) >= 0).any())
+        if finding.flag not in DOUBTFUL_FLAGS or not finding.spans:
+            left.append(finding)
+        elif spans:
+            left.append(finding._replace(spans=spans))
+    return tuple(left)
 
 
 def is_same_speech(then: Contour | None, now: Contour) -> bool:
@@ -155,9 +168,9 @@ def held_fit(check: Check, utterance: Utterance, settings: Settings) -> Fit:
         if name != "tracker" and _plain(settings.get(name, value)) != _plain(value)
     ]
     own += f"; this run's {', '.join(ignored)} had no effect on it." if ignored else "."
-    earlier = [
-        note for note in fit.notes if not note.startswith((_MARK, "Flag ")) and " was kept as " not in note
-    ]
+    # An edit or a new run may have parted the fit from its speaker's constants.
+    outdated = (_MARK, "Flag ", *[SHARING] * bool(check.is_edited or ignored))
+    earlier = [note for note in fit.notes if not note.startswith(outdated) and " was kept as " not in note]
     notes = [*earlier, *utterance.notes, own, *(finding.note for finding in of_fit)]
     return replace(
         fit,

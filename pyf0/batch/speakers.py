@@ -19,6 +19,7 @@ from ..formats.sheets import SHEET_SUFFIXES
 
 HOW = "one, file, folder, prefix, a regular expression whose group picks it from the name, or TABLE:COLUMN"
 EVERYONE = "all"  # what a table calls the speaker of --speakers one
+SHARING = "All the files of speaker"  # opens the note on shared constants
 SPEAKER_OPTIONS = (
     Option("speakers", str, None, f"who speaks in each file, for constants that they share: {HOW}"),
     Option("conditions", str, None, "table with a row for each file, whose column --speakers may name"),
@@ -47,7 +48,7 @@ class Speaker:
         """The recording with notes on its speaker. Without constants, it must not be fitted as if it had them."""
         if self.error:
             raise Pyf0Error(f'Speaker "{self.name}" has no constants. {self.error}')
-        shared = f'All the files of speaker "{self.name}" share {", ".join(self._constants())}.'
+        shared = f'{SHARING} "{self.name}" share {", ".join(self._constants())}.'
         notes = (shared, *self.notes) if self._constants() else self.notes
         utterance = recording.utterance
         return replace(recording, utterance=replace(utterance, notes=(*utterance.notes, *notes)))

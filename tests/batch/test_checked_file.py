@@ -71,3 +71,23 @@ def test_the_worst_come_first_and_mending_one_does_not_move_it(tmp_path):
     assert (later.entries, later.place) == (entries, 1)
     with pytest.raises(pyf0.Pyf0Error, match="not a summary"):
         read_summary(out / "momel.parameters.tsv")
+
+
+def test_an_accepted_fit_of_some_stretches_keeps_its_row_and_its_support(tmp_path):
+    options = {"within": "words", "within_labels": ["disposed", "young", "man"], "support": True}
+    (before,) = pyf0.fit_corpus("momel", SOUND, tmp_path, jobs=1, resynthesize=True, **options)
+    file = CheckedFile.open(tmp_path, SOUND.stem, "momel", SOUND)
+    file.save(file.work, "accepted")
+    (after,) = pyf0.fit_corpus("momel", SOUND, tmp_path, jobs=1, resynthesize=True, pitch_floor=90)
+    assert {name for name in before if before[name] != after[name]} == {"notes", "review"}
+
+
+def test_a_mended_track_takes_its_flags_from_an_accepted_fit(tmp_path):
+    times, hz = melody()
+    source = save_track(tmp_path / "x.PitchTier", times, hz / (1 + ((times > 0.6) & (times < 0.7))))
+    out = tmp_path / "out"
+    assert "octave_jumps" in pyf0.fit_corpus("momel", source, out, jobs=1)[0]["flags"]
+    file = CheckedFile.open(out, "x", "momel", source)
+    file.save(track_edits.octave_moved(file.work, 0.6, 0.7, 1), "accepted")
+    update_now(out, "momel")
+    assert "octave_jumps" not in summary(out, "momel")["flags"]

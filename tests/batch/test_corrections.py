@@ -9,9 +9,13 @@ import pytest
 from support import grid, intervals, melody, read_table, save_grid, save_track
 
 import pyf0
+from pyf0.batch.corrected import Corrected
 from pyf0.batch.corrections import Check, Corrections, Track
 from pyf0.batch.keeping import checksum
 from pyf0.batch.updating import update_tables
+from pyf0.core.contour import Contour
+from pyf0.core.findings import Finding
+from pyf0.core.utterance import Utterance
 
 STORED = Path(__file__).parents[1] / "stored" / "corrections-1"
 LABELS = grid(intervals("syllable", [0, 0.5, 1, 1.5], ["a", "b", "c"]))
@@ -157,3 +161,12 @@ def test_compare_uses_the_corrected_track_and_does_not_write_over_an_edited_fit(
     assert pyf0.load_fit(out / "y.momel.json").measured.hz == pytest.approx(
         2 * melody(level=150)[1], rel=1e-4
     )
+
+
+def test_a_flag_stays_only_where_the_track_was_not_corrected():
+    times, hz = melody()
+    creak = Finding("creak", "Creak from {times}.", ((0.2, 0.3), (1.0, 1.1)))
+    tracked = Utterance(Contour.of(times, hz), notes=(creak.note,), findings=(creak,))
+    track = Track("", Contour.of(times, hz * ((times < 1.0) | (times > 1.1))))
+    assert Corrected(track).applied(tracked).notes == ("Flag creak: Creak from 0.20 to 0.30 s.",)
+    assert Corrected().applied(tracked) == tracked
