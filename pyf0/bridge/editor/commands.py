@@ -38,6 +38,7 @@ def prepare(folder: Path) -> None:
 def strokes_of(session: Session) -> list[screen.Stroke]:
     view, rows = session.view, offers.side_rows(session)
     view.hint, view.help_lines, view.row = offers.hint(session), offers.HELP, view.row % max(len(rows), 1)
+    view.name = session.source.name
     return screen.draw(
         session.work,
         view,
@@ -121,16 +122,18 @@ def explore(request: Request, answer: Answer) -> None:
     tree_model.cache_clear()
     session = before = _session(name)
     work, action, session.view.message = session.work, "", ""
+    session.view.refused = False
     try:
         action = _action(session, kind, details)
         session = _carry_out(action, details, session, answer)
         if session is before and session.work is not work:
+            session.view.error_before = work.fit.metrics.rmse_st if work.fit else None
             if session.extension:
                 session.extension.changed(session)
             else:
                 results.drafts(session, answer)
     except Exception as error:  # whatever went wrong, the window and the work must stay
-        session.view.message = describe(error)
+        session.view.message, session.view.refused = describe(error), True
     if action in ("quit", "close"):
         end(session, answer, window_is_open=action == "quit")
     elif not any((row["action"], row["text"]) == ("request", "quit") for row in answer.rows):

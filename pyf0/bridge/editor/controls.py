@@ -8,13 +8,13 @@ from typing import NamedTuple
 from ...core.tiers import Interval
 from ...fitting.editing.items import Shown
 from ...fitting.editing.work import Item
-from .sheet import BLACK, CHOSEN, CHOSEN_LIGHT, GREY, RULE, WHITE, Box, Stroke, shortened, text_width
+from .sheet import BLACK, CHOSEN, CHOSEN_LIGHT, GREY, KEY, RULE, WHITE, Box, Stroke, shortened, text_width
 from .view import View
 
-_FACE, _DISABLED_FACE, _KEY = "#e4e7eb", "#f6f6f6", "#0060a0"
+_FACE, _DISABLED_FACE = "#dde2e8", "#f3f3f3"
 _LEFT, _RIGHT = 0.6, 99.4
 _ROW, _ROW_GAP = 3.8, 0.6  # the pitch of rows of controls, and the space between them
-_PADDING, _KEY_GAP, _BUTTON_GAP, _GROUP_GAP = 0.45, 0.65, 0.25, 1.2
+_PADDING, _CAP_MARGIN, _BUTTON_GAP, _GROUP_GAP = 0.45, 0.27, 0.25, 1.2
 _STEPPER = 1.9  # the width of a minus or plus button
 # Values as a newcomer would look for them. Any other goes by its name.
 _CAPTIONS = {
@@ -77,18 +77,29 @@ class Control(NamedTuple):
     strokes: list[Stroke]
 
 
+def _cap_width(key: str) -> float:
+    return max(text_width(key), 0.6) + 2 * _CAP_MARGIN if key else 0.0
+
+
 def _button_width(button: Button) -> float:
-    key_width = _KEY_GAP + text_width(button.key) if button.key else 0.0
-    return 2 * _PADDING + max(text_width(button.label), text_width(button.longest)) + key_width
+    label_width = max(text_width(button.label), text_width(button.longest))
+    return 2 * _PADDING + label_width + (_cap_width(button.key) + _CAP_MARGIN if button.key else 0.0)
 
 
 def _button(button: Button, box: Box) -> Control:
-    face, ink, key_ink = (_FACE, BLACK, _KEY) if button.enabled else (_DISABLED_FACE, RULE, RULE)
+    """Its key stands on a white cap, so that it is not read as a part of the label."""
+    face, ink, key_ink = (_FACE, BLACK, KEY) if button.enabled else (_DISABLED_FACE, RULE, RULE)
     strokes = [
         box.filled(face),
         Stroke("left", box.left + _PADDING, box.middle, colour=ink, text=button.label),
-        Stroke("right", box.right - _PADDING, box.middle, colour=key_ink, text=button.key),
     ]
+    if button.key:
+        right = box.right - _CAP_MARGIN
+        cap = Box(right - _cap_width(button.key), right, box.bottom + 0.45, box.top - 0.45)
+        strokes += [
+            cap.filled(WHITE),
+            Stroke("centre", cap.centre, box.middle, colour=key_ink, text=button.key),
+        ]
     # A grey button answers too, so that the editor can say what it needs.
     return Control(box, Hit("button", action=button.action), strokes)
 

@@ -9,30 +9,52 @@ from ..explorer.dials import distances
 from .controls import Button, ButtonGroup, SideRow
 from .session import Session
 
+# A heading, or keys and what they do with a tab between.
 HELP = (
-    "Click: put the cursor.   Shift-click: select up to there.",
-    "Click on measured dots or on a tier's interval: select that stretch.",
-    "Tab or h: hear the original.   Space or p: hear the model.",
-    "Ctrl-I, O, N, A, B (or i, u, n, w, b): zoom in, out, to the selection, all, back.",
-    "Page Up, Page Down (or round brackets), or a click on the bar: scroll.",
+    "Looking and listening",
+    "Click\tput the cursor",
+    "Shift-click\tselect up to there",
+    "Click on dots or an interval\tselect that stretch",
+    "Tab or h\thear the original",
+    "Space or p\thear the model",
+    "Ctrl-I or i, Ctrl-O or u\tzoom in, zoom out",
+    "Ctrl-N or n, Ctrl-A or w\tshow the selection, show all",
+    "Ctrl-B or b\tzoom back",
+    "Page Up or (, Page Down or )\tscroll; so does a click on the bar",
     "",
-    "With a stretch selected:",
-    "*  and  /: an octave up and down.   v: unvoice.   c: another candidate.",
+    "With a stretch selected",
+    "* and /\tmove its F0 an octave up and down",
+    "v\tunvoice it",
+    "c\ttake another candidate",
     "",
-    "With a command or target chosen (click it, or Alt-← and Alt-→):",
-    "Click it or its edge again to pick that up; the next click puts it down.",
-    "← →: move it.   Ctrl-← →: its start.   Shift-← →: its end.",
-    "↑ ↓: change its size.   t: go to its next value.   [ ]: finer, coarser steps.",
-    "Type a number and Enter. For a tone or a label, type = first: =H, =label=ma.",
-    "+: add.   d: delete.   |: split at the cursor.   m: merge with the next.",
-    "l: lock.   e: refit what is not locked, in the selection if there is one.   Esc: let go.",
+    "At any time",
+    "z and y\tundo and redo",
+    "e\trefit what is not locked, in the selection if there is one",
+    "o\tsend to the Objects window",
+    "s\tsave",
+    "q\tsend and quit",
     "",
-    "With nothing chosen, the keys work on the whole model:",
-    "↑ ↓: choose a value or rule.   ← →: change it.   t: toggle a rule.",
-    "f: fit these values.   k: keep this contour to compare with.   x: swap the two.",
-    "a: automatic redrawing on or off.   r: redraw.",
+    "With a command or target chosen",
+    "Click, Alt-← or Alt-→\tchoose one",
+    "Click it or its edge again\tpick that up; the next click puts it down",
+    "← →\tmove it",
+    "Ctrl-← →, Shift-← →\tmove its start, move its end",
+    "↑ ↓\tchange the framed value",
+    "t\tframe its next value",
+    "[ and ]\tfiner and coarser steps",
+    "A number, then Enter\tset the value; for a tone or label, =H or =label=ma",
+    "+ and d\tadd and delete",
+    "| and m\tsplit at the cursor, and merge with the next",
+    "l\tlock or unlock",
+    "Esc\tlet go",
     "",
-    "z: undo.   y: redo.   o: send to the Objects window.   s: save.   q: send and quit.",
+    "With nothing chosen: the whole model",
+    "↑ ↓\tchoose a value or rule",
+    "← →\tchange it",
+    "t\ttoggle a rule",
+    "f\tfit these values",
+    "k and x\tkeep this contour to compare with, and swap the two",
+    "a and r\tautomatic redrawing on or off, and redraw",
 )
 
 
@@ -45,7 +67,7 @@ def _model_groups(session: Session) -> list[ButtonGroup]:
         Button("fit", "Fit values", "f"),
         Button("keep", "Keep", "k"),
         Button("swap", "Swap", "x", session.kept is not None),
-        Button("auto", f"Auto {'on' if session.automatic else 'off'}", "a"),
+        Button("auto", f"Auto {'on' if session.automatic else 'off'}", "a", longest="Auto off"),
         Button("redraw", "Redraw", "r", not session.automatic),
     ]
     if session.step.tree:
@@ -57,8 +79,15 @@ def _model_groups(session: Session) -> list[ButtonGroup]:
         Button("delete", "Delete", "d", chosen),
         Button("split", "Split", "|", chosen),
         Button("merge", "Merge", "m", chosen),
-        Button("lock", "Unlock" if session.view.chosen in work.locked else "Lock", "l", chosen),
-        Button("refit", "Refit selection" if session.view.has_selection else "Refit", "e"),
+        Button(
+            "lock", "Unlock" if session.view.chosen in work.locked else "Lock", "l", chosen, longest="Unlock"
+        ),
+        Button(
+            "refit",
+            "Refit selection" if session.view.has_selection else "Refit all",
+            "e",
+            longest="Refit selection",
+        ),
     ]
     other = [Button("models", "Other model")] * (session.extension is None)
     return [ButtonGroup("Model:", items), ButtonGroup("", whole + other)]
@@ -73,7 +102,7 @@ def button_groups(session: Session) -> list[ButtonGroup]:
     zooming = [
         Button("zoom_in", "In", "i"),
         Button("zoom_out", "Out", "u"),
-        Button("zoom_selection", "Sel", "n", selected),
+        Button("zoom_selection", "Selection", "n", selected),
         Button("zoom_all", "All", "w"),
     ]
     track = [
@@ -124,6 +153,8 @@ def readings(session: Session) -> str:
 
 def hint(session: Session) -> str:
     view, dials = session.view, session.step.dials
+    if view.help_shown:
+        return "Any key or click closes this help."
     if view.typed:
         return "Enter takes the value, and Esc drops it."
     if view.edge:
@@ -135,9 +166,7 @@ def hint(session: Session) -> str:
             "Arrows choose and change a value or rule; [ and ] set the step; or type a value and press Enter."
         )
     if view.chosen:
-        return (
-            "← → move it, ↑ ↓ change its size, or type a value. Or click it or its edge, then its new place."
-        )
+        return "To move it or an edge, click that and then its new place, or press ← →. To change its size, press ↑ ↓."
     if view.has_selection:
         return (
             "Correct the F0 of the selection with the buttons below, or play it. Shift-click moves its edges."

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 
 from ...core.fit import Fit
@@ -16,8 +15,11 @@ from .panels import LEFT, LINE, RIGHT, TimeAxis, round_values
 from .scene import Scene, hit
 from .sheet import (
     ALERT,
+    BLACK,
     CHOSEN,
+    CHOSEN_LIGHT,
     GREY,
+    KEY,
     RULE,
     WHITE,
     Box,
@@ -35,23 +37,36 @@ __all__ = ["Button", "ButtonGroup", "Hit", "SideRow", "Stroke", "Waveform", "as_
 
 _SELECTION, _CURSOR, _TROUGH, _THUMB = "#ffe3e3", "#e02020", "#eeeeee", "#9aa5b1"
 _MARGIN, _TITLE = 0.6, 97.8  # the x and y at which the title starts
+_CLOSE_LINE = 2.4  # from one line of the hint to the next
 _NARROWEST_THUMB = 0.6
+_KEYS_WIDTH = 17.0  # of the help's column of keys
 _HINT = "Click a command or target to choose it. Click, then shift-click, to select a stretch."
 
 
+def _error(scene: Scene) -> list[Stroke]:
+    """With the one before the last edit, to show whether that helped."""
+    fit, before, x = scene.work.fit, scene.view.error_before, scene.panels.side.left
+    if not (fit and fit.metrics.n_frames):
+        return [Stroke("left", x, _TITLE, text="" if fit else "No model yet")]
+    strokes = [Stroke("left", x, _TITLE, text=f"Error (RMSE) {fit.metrics.rmse_st:.2f} st")]
+    if before is not None and round(before, 2) != round(fit.metrics.rmse_st, 2):
+        strokes.append(Stroke("left", x, _TITLE - LINE, colour=GREY, text=f"It was {before:.2f} st"))
+    return strokes
+
+
 def _heading(scene: Scene, readings: str) -> list[Stroke]:
-    fit, error = scene.work.fit, "No model yet"
-    if fit:
-        error = f"Error (RMSE) {fit.metrics.rmse_st:.2f} st" if fit.metrics.n_frames else ""
-    edits = {"F0": scene.work.track_edited, "model": scene.work.fit_edited}
+    work, view, fit = scene.work, scene.view, scene.work.fit
+    names = [fit.name or view.name, get_model(fit.model).title] if fit else [view.name]
+    title = view.title or ": ".join(filter(None, names))
+    edits = {"F0": work.track_edited, "model": work.fit_edited}
     edited = " and ".join(name for name, is_edited in edits.items() if is_edited)
-    title = scene.view.title or (f"{fit.name}: {get_model(fit.model).title}".lstrip(": ") if fit else "")
-    facts = ".  ".join(filter(None, [readings, edited and f"Edited: {edited}"]))
-    facts = shortened(facts, 0.7 * RIGHT)
+    flags = ", ".join(fit.flags) if fit and not view.title else ""
+    facts = [readings, flags and f"Flags: {flags}", edited and f"Edited: {edited}"]
+    summary = shortened(". ".join(filter(None, facts)), 0.7 * RIGHT)
     return [
-        Stroke("left", _MARGIN, _TITLE, text=shortened(title, RIGHT - text_width(facts) - 2)),
-        Stroke("right", RIGHT, _TITLE, colour=GREY, text=facts),
-        Stroke("left", scene.panels.side.left, _TITLE, text=error),
+        Stroke("left", _MARGIN, _TITLE, text=shortened(title, RIGHT - text_width(summary) - 2)),
+        Stroke("right", RIGHT, _TITLE, colour=GREY, text=summary),
+        *_error(scene),
     ]
 
 
@@ -139,28 +154,35 @@ def _time_scale(scene: Scene) -> list[Stroke]:
 
 
 def _hint(scene: Scene) -> list[Stroke]:
-    """Two lines: a message, and what can be done next. A long message takes both."""
-    view, room = scene.view, 100 - 2 * _MARGIN
-    lines = [(line, ALERT) for line in wrapped(view.message, room, 2) if line]
+    """What just happened, and what can be done next. A long message takes both lines."""
+    view, y = scene.view, scene.panels.hint
+    band = Box(_MARGIN, 100 - _MARGIN, y - 1.5 * LINE + 0.3, y + LINE / 2)
+    room = band.width - 2 * _MARGIN
+    lines = [(line, ALERT if view.refused else KEY) for line in wrapped(view.message, room, 2) if line]
     if len(lines) < 2:
-        lines += [(line, "#333333") for line in wrapped(view.hint or _HINT, room, 2 - len(lines))]
-    y = scene.panels.hint
-    return [
-        Stroke("left", _MARGIN, y - n * LINE, colour=colour, text=line)
+        lines += [(line, BLACK) for line in wrapped(view.hint or _HINT, room, 2 - len(lines))]
+    top = band.middle + (len(lines) - 1) * _CLOSE_LINE / 2
+    return [band.filled(CHOSEN_LIGHT)] + [
+        Stroke("left", 2 * _MARGIN, top - n * _CLOSE_LINE, colour=colour, text=line)
         for n, (line, colour) in enumerate(lines)
     ]
 
 
 def _help(scene: Scene) -> list[Stroke]:
-    """A sheet over the panels, in two columns if one is too short."""
-    box = Box(_MARGIN, 100 - _MARGIN, scene.panels.scroll_bar.bottom, scene.panels.wave.top + LINE)
-    lines, most = scene.view.help_lines, int(box.height / LINE) - 1
-    width = box.width / max(1, math.ceil(len(lines) / most))
+    """A sheet over the panels. The later half of its paragraphs makes a second column."""
+    box = Box(_MARGIN / 2, 100 - _MARGIN / 2, scene.panels.scroll_bar.bottom, scene.panels.wave.top + LINE)
     strokes = [box.filled(WHITE), box.framed(RULE)]
-    for index, line in enumerate(lines):
-        column, row = divmod(index, most)
-        x, y = box.left + 1 + column * width, box.top - (row + 1) * LINE
-        strokes.append(Stroke("left", x, y, text=shortened(line, width - 2)))
+    paragraphs = [part.split("\n") for part in "\n".join(scene.view.help_lines).split("\n\n")]
+    x, y, written = box.left + 1, box.top - LINE, 0
+    for lines in paragraphs:
+        if x < box.centre and written >= len(scene.view.help_lines) / 2:
+            x, y = box.centre, box.top - LINE
+        for line in lines:
+            keys, _, meaning = line.partition("\t")
+            strokes.append(Stroke("left", x + bool(meaning), y, colour=KEY if meaning else BLACK, text=keys))
+            strokes.append(Stroke("left", x + _KEYS_WIDTH, y, text=meaning))
+            y -= LINE
+        y, written = y - LINE / 2, written + len(lines) + 1
     return strokes
 
 

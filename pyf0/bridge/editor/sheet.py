@@ -14,7 +14,7 @@ from ...core.units import Array
 from ...formats.praat_text import format_table
 
 BLACK, WHITE, GREY, RULE = "#000000", "#ffffff", "#666666", "#b0b0b0"
-CHOSEN, CHOSEN_LIGHT, ALERT = "#e69f00", "#fdf0d5", "#c00000"
+CHOSEN, CHOSEN_LIGHT, ALERT, KEY = "#e69f00", "#fdf0d5", "#c00000", "#0060a0"
 
 REACH = 0.8  # of the sheet's width: how far from a point or an edge a click still means it
 _ASPECT = 0.58  # the Demo window's height over its width, as it opens

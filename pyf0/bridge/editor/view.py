@@ -33,6 +33,9 @@ class View:
     help_shown: bool = False
     help_lines: tuple[str, ...] = ()
     row: int = -1
+    name: str = ""  # of the recording
+    refused: bool = False  # whether the message says why something was not done
+    error_before: float | None = None  # st, before the last edit
 
     @classmethod
     def of(cls, first: float, last: float) -> View:
