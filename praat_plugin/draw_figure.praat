@@ -25,7 +25,7 @@ form pyf0: Draw figure
         option SVG
         option PNG
     sentence Save_to_(empty_=_ask)
-    sentence Fit_file_(empty_=_the_selected_TextGrid)
+    sentence Fit_file_(empty_=_the_TextGrid)
     sentence More_options
 endform
 
@@ -38,8 +38,6 @@ if save$ <> "no"
     if not index_regex (save_to$, "(?i\" + ending$ + ")$")
         save_to$ += ending$
     endif
-else
-    save_to$ = ""
 endif
 
 @pyf0_begin: "figure"

@@ -20,13 +20,14 @@ _PAGES = {
     "Corpora": ("fit_folder", "check_folder", "review", "train", "predict"),
     "Editing": ("synthesize_tiers", "synthesize_tones", "refit_tiers", "open_fit"),
     "Editor": ("explore_fit",),
+    "Figures": ("draw_figure",),
     "Models": ("editor_fit",),
     "Stimuli": ("intsint_stimuli",),
     "Tracking": ("track",),
     "Trees": ("tree", "explore_tree"),
 }
 # These begin with a fit, whose own pitch range is the default.
-_ON_A_FIT = (*_PAGES["Editing"], *_PAGES["Editor"])
+_ON_A_FIT = (*_PAGES["Editing"], *_PAGES["Editor"], *_PAGES["Figures"])
 
 # Praat puts a "left" and a "right" field in one row.
 _RANGE_FIELDS = ("real left_Pitch_range_(Hz,_0_=_{0}) 0", "real right_Pitch_range_(Hz,_0_=_{0}) 0")
@@ -43,6 +44,13 @@ if open_in_the_editor
     more_options$ = "--edit " + more_options$
 endif"""
 _EDIT_LOOP = "@pyf0_editIfAsked\ninclude procedures/explorer.proc\n"
+_METHODS_FIELD = "boolean Methods_paragraph 0"
+_METHODS_CODE = """\
+if methods_paragraph
+    more_options$ = "--methods " + more_options$
+endif"""
+# The commands that analyse. A run on a folder writes its paragraph unasked.
+_ANALYSES = re.compile(r'@pyf0_begin(Alone)?: "(fit|refit|compare|pitch|tree)"')
 # A script's form cannot have a Help button, and a pause window, which can, forgets what was typed in it.
 _HELP_FIELD = "boolean Show_help_instead_(click_Apply) 0"
 _HELP_CODE = """\
@@ -51,7 +59,13 @@ if show_help_instead
     Read from file: "manual/{0}.man"
     exitScript ()
 endif"""
-DIALOG_VARIABLES = ("left_pitch_range", "right_pitch_range", "open_in_the_editor", "show_help_instead")
+DIALOG_VARIABLES = (
+    "left_pitch_range",
+    "right_pitch_range",
+    "open_in_the_editor",
+    "methods_paragraph",
+    "show_help_instead",
+)
 
 
 def dialog_file(file: str) -> str:
@@ -81,6 +95,9 @@ def dialog(
             place = fields.index("boolean Draw 1" if "boolean Draw 1" in fields else _MORE_OPTIONS)
             fields[place:place] = [field.format(unset_range) for field in _RANGE_FIELDS]
             code.append(_RANGE_CODE)
+        if _ANALYSES.search(script):
+            fields.insert(fields.index(_MORE_OPTIONS), _METHODS_FIELD)
+            code.append(_METHODS_CODE)
         if editable:
             fields.insert(fields.index(_MORE_OPTIONS), _EDIT_FIELD)
             code.append(_EDIT_CODE)

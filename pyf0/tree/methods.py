@@ -12,17 +12,17 @@ from .definition import Definition
 _SOLVERS = {"coordinate": "coordinate search", "least-squares": "least squares"}
 
 
-def tree_paragraph(model: str, definition: Definition, solver: str | None, tracks: Sequence[Analysis]) -> str:
-    """`solver` is None if nothing was estimated. `tracks` are those of the recordings that gave the data."""
+def tree_paragraph(
+    model: str, definition: Definition, estimated: Sequence[str], solver: str, tracks: Sequence[Analysis]
+) -> str:
+    """`estimated` names the parameters that the solver found. `tracks` are those of the recordings that gave the data."""
     sentences = [
         f"Values were computed over prosodic trees with pyf0 {VERSION} by {model}, after Poser (1989)."
     ]
     if definition.rules:
         sentences.append(f"The rules applied were {listed(definition.rules)}.")
-    if solver and definition.free:
-        sentences.append(
-            f"Analysis-by-synthesis, by {_SOLVERS[solver]}, estimated {listed(dict(definition.free))}."
-        )
+    if estimated:
+        sentences.append(f"Analysis-by-synthesis, by {_SOLVERS[solver]}, estimated {listed(estimated)}.")
     if definition.values:
         values = ", ".join(f"{name} = {value:.4g}" for name, value in definition.values.items())
         sentences.append(f"The parameters were {values}.")

@@ -316,5 +316,5 @@ def run_tree(
                 notes.append(f"The values cannot be heard. {error}")
     warn(dict.fromkeys(notes))
     name = f"the model in {Path(python).name}" if python else f'the built-in model "{builtin or "japanese"}"'
-    methods = tree_paragraph(name, current, solver if control else None, tracks)
+    methods = tree_paragraph(name, current, steering.estimate if control is not None else [], solver, tracks)
     return TreeResult(current.values, current.rules, str(current), **found, _methods=methods)

@@ -9,6 +9,7 @@ import pytest
 from support import GRID, ROOT, SOUND
 
 import pyf0
+from pyf0.batch.methods import write_methods
 from pyf0.cli import main
 from pyf0.core import references
 from pyf0.models import fitting_models
@@ -101,3 +102,29 @@ def test_a_comparison_describes_each_model_on_the_common_frames():
     assert "one recording" in text and "held-out" not in text
     assert references.SALTZMAN_1989 in text and references.HIRST_1993 in text
     assert all(f"{row['rmse_st']:.2f} semitones" in text for row in comparison.table)
+
+
+def test_a_tree_run_names_only_the_parameters_that_it_estimated():
+    folder = ROOT / "examples/tree"
+    text = pyf0.methods(pyf0.run_tree(definition=folder / "japanese.def", control=folder / "estimate.abs"))
+    wanted = re.findall(r"(?im)^estimate\s+(\S+)", (folder / "estimate.abs").read_text())
+    assert re.split(", | and ", re.search(r"estimated (.*?)\. ", text)[1]) == wanted
+    assert references.POSER_1989 in text
+
+
+def test_the_user_s_corrections_and_verdicts_are_counted(tmp_path):
+    marks = [("accepted", "fit track"), ("accepted", "no"), ("rejected", "no"), ("unchecked", "no")]
+    rows = [
+        {"file": str(number), "status": "ok", "model": "momel", "review": review, "edited": edited}
+        for number, (review, edited) in enumerate(marks)
+    ]
+    write_methods(tmp_path / "a.txt", [*rows, {"file": "bad", "status": "error"}], {"momel": {}})
+    text = (tmp_path / "a.txt").read_text(encoding="utf-8")
+    for words in (
+        "4 fits, 2 were accepted",
+        "1 was rejected",
+        "1 was edited",
+        "1 rested on F0",
+        "One further",
+    ):
+        assert words in text
