@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Any
+from pathlib import Path
 
 from .arguments import OptionValue
 from .contour import Contour
@@ -12,6 +12,7 @@ from .findings import Finding
 from .metrics import Metrics
 from .shapes import FitParameters, FitSettings
 from .tiers import Annotation, Interval, IntervalTier
+from .units import Floats
 from .version import VERSION
 
 
@@ -54,7 +55,9 @@ class Fit(Displayed):
     support_checksum: str = field(default="", repr=False)
     history: tuple[str, ...] = field(default=(), repr=False, compare=False)
     made_by: str = field(default=VERSION, repr=False, compare=False)
-    _sound: tuple[Any, ...] = field(default=(), repr=False, compare=False)  # see fitting/keepsake.py
+    _sound: tuple[Path, int] | tuple[Floats, float, float] | None = field(
+        default=None, repr=False, compare=False
+    )  # see fitting/keepsake.py
 
     @property
     def flags(self) -> tuple[str, ...]:

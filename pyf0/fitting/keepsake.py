@@ -31,7 +31,7 @@ def remembered_sound(fit: Fit) -> Any:
     """The mono Parselmouth Sound, or None if it is gone or may be another by now."""
     from ..praat.sounds import make_sound
 
-    if fit._sound and not isinstance(fit._sound[0], Path):
+    if fit._sound and len(fit._sound) == 3:
         samples, rate, start = fit._sound
         return make_sound(samples.astype(float), rate, start)
     # A fit from a file knows only where its F0 came from.
