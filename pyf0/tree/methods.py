@@ -15,7 +15,7 @@ _SOLVERS = {"coordinate": "coordinate search", "least-squares": "least squares"}
 def tree_paragraph(
     model: str, definition: Definition, estimated: Sequence[str], solver: str, tracks: Sequence[Analysis]
 ) -> str:
-    """`estimated` names the parameters that the solver found. `tracks` are those of the recordings that gave the data."""
+    """`estimated` names what the solver found. `tracks` are those of the recordings that gave the data."""
     sentences = [
         f"Values were computed over prosodic trees with pyf0 {VERSION} by {model}, after Poser (1989)."
     ]
