@@ -155,6 +155,10 @@ class Model(ABC):
         """
         return parameters
 
+    def doubt(self, parameters: Parameters, key: str, row: Row, voiced: Array) -> str:
+        """The `flag` that an edited row deserves, or "". `voiced` holds the times of the measured frames."""
+        return ""
+
     def parted(self, layout: Layout, row: Row, time: float) -> tuple[Row, Row]:
         """The two rows that the editor makes of one: an interval cut at `time`, or a point and its twin there."""
         if len(layout.times) == 1:

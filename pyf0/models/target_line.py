@@ -49,11 +49,20 @@ def smoothed_line(times: Array, at: Array, values: Array, smoothing: float) -> A
     return np.sum(shifted_lines, axis=0) / offsets.size
 
 
+def between_neighbours(at: Array) -> Array:
+    """For each target the times of the one before and the one after. The last two give all that follows them."""
+    return np.column_stack([np.append(-np.inf, at[:-1]), np.append(at[1:-1], [np.inf, np.inf])[: at.size]])
+
+
 class HertzTargets(Model):
     """What the models whose targets are points in Hz share."""
 
     def overlays(self, parameters: Parameters, times: Array) -> list[Trace]:
         return [Trace("targets", *target_arrays(parameters), "marks")]
+
+    def reach(self, parameters: Parameters, key: str) -> Array:
+        blur = parameters.get("smoothing", 0.0) / 2
+        return between_neighbours(target_arrays(parameters, "time")[0]) + [-blur, blur]
 
     def knobs(self, parameters: Parameters) -> list[Knob]:
         return [Knob("shift_st", 0.0, 0.5), Knob("scale", 1.0, 0.1)]

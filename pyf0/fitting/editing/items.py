@@ -18,7 +18,7 @@ from .placing import SHORTEST, TOUCHING, at_times, cleared, placed, require_room
 from .refitting import sized
 from .revising import bearing_on, layout_of, part_of, reaches_of, revised, row_of, with_parameters
 from .values import TIME, own_fields, stepped
-from .work import Item, Work
+from .work import Item, Work, items_within
 
 Edit = tuple[Work, Item | None]
 
@@ -52,13 +52,7 @@ def items_in(work: Work, start: float, end: float) -> list[Shown]:
     """Those that lie in the stretch, wholly or partly, in order of time."""
     if work.fit is None:
         return []
-    found = [
-        shown(work, Item(layout.key, index))
-        for layout in work.model.layouts
-        for index, row in enumerate(work.parameters[layout.key])
-        if row[layout.times[0]] <= end and row[layout.times[-1]] >= start
-    ]
-    return sorted(found, key=lambda one: one.start)
+    return sorted((shown(work, item) for item in items_within(work, start, end)), key=lambda one: one.start)
 
 
 def _changed(work: Work, item: Item, changes: dict[int, Row]) -> Edit:
@@ -112,8 +106,17 @@ def nudged(work: Work, item: Item, field: str, steps: float) -> Edit:
     value = row.get(chosen.name, work.parameters.get(chosen.name))
     if value is None:
         raise Pyf0Error(f"This one has no {chosen.name} yet. Type a value.")
-    value = stepped(chosen, value, steps, work.parameters[item.key])
-    return _changed(work, item, {item.index: row | {chosen.name: value}})
+
+    def after(count: float) -> Edit:
+        new = stepped(chosen, value, count, work.parameters[item.key])
+        return _changed(work, item, {item.index: row | {chosen.name: new}})
+
+    try:
+        return after(steps)
+    except Pyf0Error:
+        if not chosen.choices:
+            raise
+        return after(steps + np.sign(steps))  # past a choice that this fit does not have
 
 
 def with_value(work: Work, item: Item, field: str, text: str) -> Edit:

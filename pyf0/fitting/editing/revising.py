@@ -13,7 +13,7 @@ from ...core.labels import Layout, Row
 from ...core.model import Model, Parameters
 from ...core.units import HIGHEST_HZ, LOWEST_HZ, SAME_TIME, Array
 from ..contours import contour_at
-from .scoring import scored
+from .scoring import scored, with_doubts
 from .work import Item, Work
 
 Reaches = dict[str, Array]
@@ -117,6 +117,7 @@ def revised(
     frames = slice(*np.searchsorted(work.track.times, stretch))
     modelled = work.modelled().copy()
     modelled[frames] = _usable(model, part, work.track.times[frames])
+    parameters = with_doubts(model, parameters, [Item(key, place[number]) for number in placed], work.track)
 
     locked = frozenset(Item(key, place[item.index]) if item.key == key else item for item in work.locked)
     work = replace(scored(work, parameters, work.track, modelled), locked=locked, fit_edited=True)

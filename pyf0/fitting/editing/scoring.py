@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +11,7 @@ from ...core.contour import Contour
 from ...core.findings import Finding
 from ...core.fit import Fit
 from ...core.metrics import measure
-from ...core.model import Parameters
+from ...core.model import Model, Parameters
 from ...core.shapes import FitParameters
 from ...core.support import without_support
 from ...core.units import Array
@@ -19,7 +19,9 @@ from ..contours import described
 from ..fits import OUTSIDE_NOTE
 from ..flags import error_findings
 from ..within import with_fresh_profile
-from .work import Curve, Work, measured_part
+from .work import Curve, Item, Work, measured_part
+
+_FLAGGED_NOTE = "do not interpret their values."
 
 _CORRECTED = "was corrected by hand, in its values or in its F0"  # for `Fit.history`
 
@@ -30,6 +32,30 @@ def with_findings(fit: Fit, flags: Sequence[str], fresh: Sequence[Finding]) -> F
     notes = [note for note in fit.notes if note not in stale]
     findings = [finding for finding in fit.findings if finding.flag not in flags]
     return replace(fit, findings=(*findings, *fresh), notes=(*notes, *(finding.note for finding in fresh)))
+
+
+def with_doubts(model: Model, parameters: Parameters, items: Iterable[Item], track: Contour) -> Parameters:
+    """The parameters with the `flag` of each of these rows judged again."""
+    flagged = [layout.key for layout in model.layouts if any(field.name == "flag" for field in layout.fields)]
+    if not flagged or not track.times.size or track.is_sparse or type(model).doubt is Model.doubt:
+        return parameters
+    voiced, lists = track.times[track.voiced], {key: list(parameters[key]) for key in flagged}
+    for key, index in items:
+        if key in lists:
+            row = {name: value for name, value in lists[key][index].items() if name != "flag"}
+            flag = model.doubt(parameters, key, row, voiced)
+            lists[key][index] = row | {"flag": flag} if flag else row
+    return parameters | lists
+
+
+def _counting_notes(model: Model, parameters: Parameters, n_outside: int) -> list[str]:
+    notes = [f"{n_outside} {OUTSIDE_NOTE}"] if n_outside else []
+    for layout in model.layouts:
+        flags = [row["flag"] for row in parameters[layout.key] if "flag" in row]
+        if flags:
+            count = f"{len(flags)} of {len(parameters[layout.key])} {layout.noun}"
+            notes.append(f"{count} are flagged as {' or '.join(sorted(set(flags)))}; {_FLAGGED_NOTE}")
+    return notes
 
 
 def scored(work: Work, parameters: Parameters, track: Contour, modelled: Array) -> Work:
@@ -55,9 +81,8 @@ def scored(work: Work, parameters: Parameters, track: Contour, modelled: Array) 
         before.metrics.n_parameters + more,
         int((~inside).sum()),
     )
-    notes = [note for note in before.notes if not note.endswith(OUTSIDE_NOTE)]
-    if metrics.n_outside:
-        notes.append(f"{metrics.n_outside} {OUTSIDE_NOTE}")
+    notes = [note for note in before.notes if not note.endswith((OUTSIDE_NOTE, _FLAGGED_NOTE))]
+    notes += _counting_notes(model, parameters, metrics.n_outside)
     fit = replace(
         before,
         history=tuple(dict.fromkeys([*before.history, _CORRECTED])),

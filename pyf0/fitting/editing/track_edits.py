@@ -12,10 +12,11 @@ from ...core.findings import DOUBTFUL_FLAGS, Finding, Span, joined_spans
 from ...core.fit import Fit
 from ...core.units import HIGHEST_HZ, LOWEST_HZ, SAME_TIME, Array
 from ..flags import fit_findings
-from .scoring import scored, with_findings
-from .work import Work
+from .scoring import scored, with_doubts, with_findings
+from .work import Work, items_within
 
 _OF_THE_TRACK = ("octave_jumps", *DOUBTFUL_FLAGS)  # flags that a correction answers
+_HEARD_WITHIN = 0.1  # s; a frame further from a row has no say in its flag
 
 
 def _frames(work: Work, start: float, end: float) -> slice:
@@ -68,8 +69,9 @@ def _corrected(work: Work, frames: slice, values: Array) -> Work:
     track = replace(track, hz=hz, confidence=confidence)
     if work.fit is None:
         return replace(work, track=track, track_edited=True)
-    work = scored(work, work.parameters, track, work.modelled())
     stretch = track.times[frames][0] - track.step / 2, track.times[frames][-1] + track.step / 2
+    near = items_within(work, stretch[0] - _HEARD_WITHIN, stretch[1] + _HEARD_WITHIN)
+    work = scored(work, with_doubts(work.model, work.parameters, near, track), track, work.modelled())
     return replace(work, fit=_flagged_again(work.require_fit(), stretch, track.step), track_edited=True)
 
 
@@ -90,5 +92,7 @@ def next_candidate(work: Work, sound: Any, start: float, end: float) -> Work:
     """The stretch on another of the paths that the sound allows. Asking again goes round them all."""
     from .candidates import next_path
 
+    if sound is None:
+        raise Pyf0Error("Candidates come from the sound. Open the editor with the Sound selected too.")
     frames = _frames(work, start, end)
     return _corrected(work, frames, next_path(sound, work.track, frames))

@@ -118,6 +118,16 @@ class History:
         return self.work
 
 
+def items_within(work: Work, start: float, end: float) -> list[Item]:
+    """Those that lie in the stretch, wholly or partly, kind by kind."""
+    found = []
+    for layout in work.model.layouts:
+        first, last = layout.times[0], layout.times[-1]
+        rows = enumerate(work.parameters[layout.key])
+        found += [Item(layout.key, index) for index, row in rows if row[first] <= end and row[last] >= start]
+    return found
+
+
 def measured_part(fit: Fit, track: Contour) -> Contour | None:
     """The frames that the fit is scored on."""
     if not track.times.size:

@@ -81,7 +81,7 @@ def fit_heights(frames: Frames, points: list[Point], interpolation: str) -> Para
             parameters["sag"] = found.sag
 
     hz = np.clip(to_hertz(found.heights), HZ.low, HZ.high)
-    supported = _supported(frames, at, interpolation)
+    supported = supported_heights(frames.times, at, interpolation)
     targets = []
     for index, point in enumerate(points):
         target = {"time": point.time, "label": point.label, "hz": float(hz[index])}
@@ -214,13 +214,13 @@ def _joined(samples: _Samples, sagging_seconds: Array) -> _Curve:
     return _Curve(heights - sag * sag_heights, np.zeros(n_targets), -sag * sagging_seconds, sag)
 
 
-def _supported(frames: Frames, at: Array, interpolation: str) -> Array:
+def supported_heights(voiced: Array, at: Array, interpolation: str) -> Array:
     """Which heights have a frame beside them. Any other is an extrapolation, which nobody should interpret."""
     reach_back = np.full(at.size, _NEAR_VOICING)
     if interpolation == "quadratic":
         reach_back[:-1] = (
             SAME_TIME  # a height belongs to the stretch after it, so earlier frames do not count
         )
-    first = np.searchsorted(frames.times, at - reach_back)
-    last = np.searchsorted(frames.times, at + _NEAR_VOICING)
+    first = np.searchsorted(voiced, at - reach_back)
+    last = np.searchsorted(voiced, at + _NEAR_VOICING)
     return first < last

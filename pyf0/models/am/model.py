@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from ...core import references
-from ...core.labels import Field, Layout
+from ...core.labels import Field, Layout, Row
 from ...core.model import HOLDS, Estimate, Knob, Parameters
 from ...core.options import Option, Settings
 from ...core.tiers import Interval, IntervalTier, Point
@@ -17,7 +18,7 @@ from ...prepare.frames import OCTAVE_REPAIR, usable_frames
 from ...prepare.syllables import SYLLABLE_OPTIONS
 from ..target_line import HZ, HertzTargets, syllable_starting_at, target_arrays
 from .equations import curve, locate, sag_lengths
-from .fitter import fit_heights
+from .fitter import fit_heights, supported_heights
 from .placement import place_targets
 
 _INTERPOLATIONS = ("quadratic", "linear", "sagging")
@@ -57,6 +58,7 @@ class AutosegmentalMetrical(HertzTargets):
             labelled=True,
         ),
     )
+    given = ("time", *HOLDS)
     form = {"tier": "Target or syllable tier", "interpolation": ""}
     menu_name = "autosegmental-metrical"
 
@@ -122,6 +124,21 @@ class AutosegmentalMetrical(HertzTargets):
         at, _ = target_arrays(parameters)
         at_start, at_end = _holds(parameters).T
         return np.concatenate([at - _JUST_BEFORE, at, at[:-1] + at_start, at[1:] - at_end]).tolist()
+
+    def tidied(self, parameters: Parameters, key: str, placed: Sequence[int]) -> Parameters:
+        """A new target of a quadratic fit has a jump and a bend like the others."""
+        targets = list(parameters["targets"])
+        for index in placed if parameters["interpolation"] == "quadratic" else ():
+            if not {"jump", "bend"} & set(targets[index]):
+                targets[index] = targets[index] | {"jump": 0.0, "bend": 0.0}
+        return parameters | {"targets": targets}
+
+    def doubt(self, parameters: Parameters, key: str, row: Row, voiced: Array) -> str:
+        at = np.unique([row["time"], parameters["targets"][-1]["time"]])  # the last is judged otherwise
+        return "" if supported_heights(voiced, at, parameters["interpolation"])[0] else "unvoiced"
+
+    def parted(self, layout: Layout, row: Row, time: float) -> tuple[Row, Row]:
+        return row, {"time": time, "label": row["label"], "hz": row["hz"]}
 
     def knobs(self, parameters: Parameters) -> list[Knob]:
         knobs = super().knobs(parameters)

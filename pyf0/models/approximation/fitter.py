@@ -73,10 +73,15 @@ def _as_rows(found: Array, rows: list[Row], edges: Array, settings: Settings) ->
     return fitted
 
 
+def doubt_about(start: float, end: float, voiced: Array) -> str:
+    """The flag of a target from `start` to `end`, or "". `voiced` holds the times of the frames."""
+    if end - start < _SHORT - SAME_TIME:
+        return "short"
+    first, last = np.searchsorted(voiced, [start - SAME_TIME, end - SAME_TIME])
+    return "unvoiced" if last - first < _FEWEST_FRAMES else ""
+
+
 def _flag_doubtful(targets: list[Row], edges: Array, frames: Frames) -> None:
-    first_frames, last_frames = np.searchsorted(frames.times, edges - SAME_TIME).T
-    for target, (start, end), n_frames in zip(targets, edges, last_frames - first_frames, strict=True):
-        if end - start < _SHORT - SAME_TIME:
-            target["flag"] = "short"
-        elif n_frames < _FEWEST_FRAMES:
-            target["flag"] = "unvoiced"
+    for target, (start, end) in zip(targets, edges, strict=True):
+        if flag := doubt_about(start, end, frames.times):
+            target["flag"] = flag

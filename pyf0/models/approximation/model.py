@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -20,10 +21,10 @@ from ...prepare.pauses import grouped
 from ...prepare.syllables import SYLLABLE_OPTIONS, find_syllables
 from ..methods import method_field, method_used
 from .equations import END, HEIGHT, SLOPE, START, at_rest, run
-from .fitter import fit_targets
+from .fitter import doubt_about, fit_targets
 from .labels import assign_shapes, return_to_labels, syllable_of, target_intervals
 from .phrase import RATE_PER_ORDER as RATE_PER_ORDER
-from .targets import as_array, onset_of, phrases_of, stop_of
+from .targets import as_array, height_at, onset_of, phrases_of, reach_of, stop_of, without
 
 RESET_PAUSE = 0.05  # s; a shorter gap between syllables is taken for untidy labelling, not for a pause
 _LONGEST_CARRY = 1.0  # s; across a longer gap, the slope of the target before would take F0 out of range
@@ -72,6 +73,7 @@ _SHARED_OPTIONS = (
 class Approximation(Model):
     needs = "syllables"
     globals = (Field("order", low=1, high=10), method_field(_SHARED_OPTIONS))
+    given = ("start", "end", "hold_end")
     sloped: bool
 
     def __init__(self) -> None:
@@ -187,6 +189,38 @@ class Approximation(Model):
         at = np.column_stack([targets[:, START], stops, pen_up])
         heights = np.column_stack([start_heights, stop_heights, pen_up])
         return [Trace("targets", at.ravel(), to_hertz(heights.ravel()), "dashed")]
+
+    def reach(self, parameters: Parameters, key: str) -> Array:
+        return reach_of(parameters["targets"])
+
+    def tidied(self, parameters: Parameters, key: str, placed: Sequence[int]) -> Parameters:
+        """A target that now follows a pause starts a phrase."""
+        targets = list(parameters["targets"])
+        for index in placed:
+            target = targets[index] = {"slope": 0.0} | targets[index]
+            if index and target["start"] - targets[index - 1]["end"] > RESET_PAUSE:
+                target.setdefault("onset", onset_of(target))
+        return parameters | {"targets": targets}
+
+    def doubt(self, parameters: Parameters, key: str, row: Row, voiced: Array) -> str:
+        return doubt_about(row["start"], row["end"], voiced)
+
+    def parted(self, layout: Layout, row: Row, time: float) -> tuple[Row, Row]:
+        """Both lie on the old line, so the contour stays as it is."""
+        first, second = super().parted(layout, row, time)
+        if time > stop_of(row):
+            second["height"] = height_at(row, time)
+        return without(first, "hold_end") | {"height": height_at(row, time)}, without(second, "onset")
+
+    def joined(self, layout: Layout, first: Row, second: Row) -> Row:
+        """A sloped target runs from the start of the first line to the end of the second."""
+        both = without(super().joined(layout, first, second), "hold_end")
+        if "hold_end" in second:
+            both["hold_end"] = second["hold_end"]
+        if self.sloped:
+            rise = second["height"] - height_at(first, first["start"])
+            both |= {"height": second["height"], "slope": rise / (stop_of(second) - first["start"])}
+        return both
 
     def knobs(self, parameters: Parameters) -> list[Knob]:
         return [Knob("shift_st", 0.0, 0.5), Knob("scale", 1.0, 0.1), Knob("rate_scale", 1.0, 0.1)]

@@ -33,10 +33,26 @@ def stop_of(target: Row) -> float:
 
 
 def height_at_end(target: Row) -> float:
-    return target["height"] + target["slope"] * (target["end"] - stop_of(target))
+    return height_at(target, target["end"])
 
 
 def onset_of(first: Row) -> float:
     """The level at which a phrase starts: on its first target's line, unless it is given."""
     duration = first["end"] - first["start"]
     return first.get("onset", height_at_end(first) - first["slope"] * duration)
+
+
+def height_at(target: Row, time: float) -> float:
+    return target["height"] + target["slope"] * (time - stop_of(target))
+
+
+def without(target: Row, name: str) -> Row:
+    return {key: value for key, value in target.items() if key != name}
+
+
+def reach_of(targets: Sequence[Row]) -> Array:
+    """A target bears on its whole phrase, and on the lines through the pauses on either side."""
+    phrases = phrases_of(targets)
+    starts = [-np.inf, *(rows[-1]["end"] for rows in phrases[:-1])]
+    ends = [*(rows[0]["start"] for rows in phrases[1:]), np.inf]
+    return np.repeat(np.column_stack([starts, ends]), [len(rows) for rows in phrases], axis=0)

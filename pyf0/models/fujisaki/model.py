@@ -11,7 +11,7 @@ import numpy as np
 
 from ...core import references
 from ...core.errors import Pyf0Error
-from ...core.labels import Field, Layout
+from ...core.labels import Field, Layout, Row
 from ...core.model import Estimate, Knob, Model, Parameters, Trace
 from ...core.options import Option, Settings
 from ...core.tiers import Annotation, Interval, IntervalTier, Tier, fold
@@ -26,14 +26,14 @@ from ..methods import method_field, method_used
 from . import owners
 from .automatic import accent_criteria, extract
 from .cues import ACCENT_TIER
-from .equations import log_f0, phrase_component
+from .equations import SETTLED, log_f0, phrase_component
 from .guide import find_guide, guide_of_intervals, guide_of_voicing
 from .narusawa import cleaned, plain_criteria, run_stages
 from .phrasing import find_phrasing
 from .refit import edited_commands, refitted
 from .reins import refitted_with_reins
 from .speaker import Material, speaker_options
-from .tones import UNVOICED_FLAG, extract_tones, flag_unvoiced, kept_in_syllables, tone_criteria
+from .tones import UNVOICED_FLAG, extract_tones, flag_unvoiced, is_unvoiced, kept_in_syllables, tone_criteria
 
 _ALPHA, _BETA = Field("alpha", low=0.1, high=100), Field("beta", low=1, high=1000)
 
@@ -71,6 +71,7 @@ class CommandResponse(Model):
         _BETA,
         Field("gamma", low=0.01, high=1),
     )
+    given = ("alpha", "beta")
 
     def __init__(self, accent_tier: str, *marks: Field) -> None:
         own_alpha, own_beta = replace(_ALPHA, required=False), replace(_BETA, required=False)
@@ -111,6 +112,21 @@ class CommandResponse(Model):
             t1, t2, aa = command["t1"], command["t2"], command["aa"]
             boxes += [(t1, 0), (t1, aa), (t2, aa), (t2, 0), (t1, 0), pen_up]
         return [_trace(self.layouts[1].noun, boxes), _trace("phrase commands", spikes)]
+
+    def reach(self, parameters: Parameters, key: str) -> Array:
+        start, end, rate = ("t0", "t0", "alpha") if key == "phrase_commands" else ("t1", "t2", "beta")
+        spans = [
+            (row[start], row[end] + SETTLED / row.get(rate, parameters[rate])) for row in parameters[key]
+        ]
+        return np.array(spans).reshape(-1, 2)
+
+    def parted(self, layout: Layout, row: Row, time: float) -> tuple[Row, Row]:
+        """Responses add up, so two phrase commands share the size of one."""
+        return super().parted(layout, row | {"ap": row["ap"] / 2} if "ap" in row else row, time)
+
+    def joined(self, layout: Layout, first: Row, second: Row) -> Row:
+        both = super().joined(layout, first, second)
+        return both | {"ap": first["ap"] + second["ap"]} if "ap" in both else both
 
     def knobs(self, parameters: Parameters) -> list[Knob]:
         steps = {"fb": 2.0, "alpha": 0.2, "beta": 1.0}
@@ -335,6 +351,14 @@ class FujisakiTone(CommandResponse):
         indices = [owners.owner_of(command, syllables) for command in parameters["accent_commands"]]
         of_phrases = [None] * len(parameters["phrase_commands"])
         return [*of_phrases, *(None if index is None else syllables[index] for index in indices)]
+
+    def tidied(self, parameters: Parameters, key: str, placed: Sequence[int]) -> Parameters:
+        return (
+            owners.with_new_owners(parameters, placed) if key == "accent_commands" and placed else parameters
+        )
+
+    def doubt(self, parameters: Parameters, key: str, row: Row, voiced: Array) -> str:
+        return "unvoiced" if key == "accent_commands" and is_unvoiced(row, voiced) else ""
 
     def owns(self, tier: str) -> bool:
         return super().owns(tier) or fold(tier) == self._spans_tier

@@ -57,6 +57,19 @@ def owned(command: Row, owner: int | None, syllables: Sequence[Interval]) -> Row
     return command | {"syllable": label, "syllable_number": owner + 1}
 
 
+def with_new_owners(parameters: Parameters, placed: Sequence[int]) -> Parameters:
+    """The parameters with a syllable for each of these commands that is new or has left its own."""
+    syllables, commands = syllables_in(parameters), list(parameters["accent_commands"])
+    for index in placed:
+        command = commands[index]
+        number = command.get("syllable_number", 0)
+        home = syllables[number - 1] if 0 < number <= len(syllables) else None
+        if home is None or command["t2"] + LEAD <= home.start or command["t1"] >= home.end:
+            bare = {name: value for name, value in command.items() if not name.startswith("syllable")}
+            commands[index] = owned(bare, owner_of(bare, syllables), syllables)
+    return parameters | {"accent_commands": commands}
+
+
 def in_order_of(before: Sequence[Row], after: Sequence[Row]) -> list[int]:
     """For each refitted command, its index before. Those that moved kept their order, but may pass the others."""
 

@@ -18,7 +18,7 @@ from ...core.labels import Field
 from ...core.model import Parameters
 from ...core.options import Settings
 from ...core.tiers import Interval
-from ...core.units import Array
+from ...core.units import SAME_TIME, Array
 from ...prepare.frames import Frames
 from .automatic import criteria_for, no_commands
 from .criteria import LARGEST_COMMAND, Criteria
@@ -140,12 +140,17 @@ def _needless_pairs_merged(fit: Linearised) -> Commands:
     return fit.commands.having(accents=merged(tones, np.array(needless, int)))
 
 
+def is_unvoiced(command: Parameters, voiced: Array) -> bool:
+    """Whether too few of the frames at the times `voiced` respond to the command for its size to be known."""
+    first, last = np.searchsorted(voiced, np.array([command["t1"], command["t2"]]) + LEAD - SAME_TIME)
+    return bool(last - first < _FEWEST_FRAMES)
+
+
 def flag_unvoiced(parameters: Parameters, frames: Frames) -> list[str]:
     """Mark the commands that too few frames respond to for their size to be known. Returns a note on them."""
-    commands = parameters["accent_commands"]
+    commands, voiced = parameters["accent_commands"], frames.times + frames.origin
     for command in commands:
-        start, end = frames.local(np.array([command["t1"], command["t2"]]) + LEAD)
-        if frames.between(start, end).times.size < _FEWEST_FRAMES:
+        if is_unvoiced(command, voiced):
             command["flag"] = "unvoiced"
     count = sum("flag" in command for command in commands)
     note = f"{count} of {len(commands)} tone commands are flagged as unvoiced; do not interpret their values."

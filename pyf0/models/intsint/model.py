@@ -23,7 +23,7 @@ from ..methods import method_field, method_used
 from ..momel.fitter import find_targets, pause_middles
 from ..momel.model import MOMEL_LAYOUT, MOMEL_OPTIONS, given_targets, profile
 from ..momel.spline import spline
-from ..target_line import HZ, target_arrays
+from ..target_line import HZ, between_neighbours, target_arrays
 from . import paper, standard
 from .speaker import end_to_end
 
@@ -295,6 +295,22 @@ class Intsint(Model):
                 line += f", asymptote {row['asymptote']:.1f} (sd {row['asymptote_sd']:.1f})"
             lines.append(line)
         return lines
+
+    def reach(self, parameters: Parameters, key: str) -> Array:
+        """A tone is carried on by the relative tones after it, up to the next absolute one."""
+        if "seed" in parameters:  # each draw depends on the number of tones before it
+            return super().reach(parameters, key)
+        at, _ = target_arrays(parameters, "time")
+        absolute = np.flatnonzero([row["tone"] in paper.ABSOLUTE for row in parameters["targets"]])
+        following = np.searchsorted(absolute, np.arange(at.size), side="right")
+        return np.column_stack([between_neighbours(at)[:, 0], np.append(at[absolute], np.inf)[following]])
+
+    def tidied(self, parameters: Parameters, key: str, placed: Sequence[int]) -> Parameters:
+        if "statistics" not in parameters:
+            return parameters
+        coded = [row for row in parameters["targets"] if "target_hz" in row]
+        hz = np.array([row["target_hz"] for row in coded])
+        return parameters | {"statistics": paper.statistics([row["tone"] for row in coded], hz)}
 
     def knobs(self, parameters: Parameters) -> list[Knob]:
         return [Knob("key", parameters["key"], 5.0), Knob("range", parameters["range"], 0.1)]

@@ -66,9 +66,9 @@ def statistics(tones: Sequence[str], hz: Array) -> list[Row]:
     """For each code its count and its targets' mean and deviation; for a relative code its asymptote too."""
     previous_hz = np.concatenate([hz[:1], hz[:-1]])
     asymptotes = hz**2 / previous_hz
-    rows = []
+    rows, codes = [], np.array(tones, str)
     for tone in "TMBHSLUD":
-        own = np.array(tones) == tone
+        own = codes == tone
         if not own.any():
             continue
         row: Row = {"code": tone, "count": int(own.sum())}

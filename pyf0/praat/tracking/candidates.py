@@ -8,7 +8,8 @@ import numpy as np
 
 from ...core.contour import Contour
 from ...core.options import pick
-from ...core.units import Array
+from ...core.units import FRAME_STEP, Array
+from ..sounds import make_sound
 from .autocorrelation import FIRST_FLOOR, PERIODS_PER_WINDOW, praat_pitch
 from .hum import remove_hum
 from .levels import loud_power
@@ -18,6 +19,7 @@ from .signals import Signal
 _MOST = 5  # from the autocorrelation
 _SAME = 0.03  # in log F0; a candidate this near the track is the track
 _OCTAVE_STRENGTH = 0.3
+_CONTEXT = 0.5  # s of sound on either side of a stretch, to judge its level and any hum by
 
 
 def rival_candidates(sound: Any, contour: Contour) -> tuple[Array, Array]:
@@ -43,3 +45,14 @@ def rival_candidates(sound: Any, contour: Contour) -> tuple[Array, Array]:
     is_there = (np.abs(np.log(hz[:, None, :] / octaves[:, :, None])) < _SAME).any(axis=2)
     octaves[is_there] = np.nan
     return np.hstack([hz, octaves]), np.hstack([strength, np.full(octaves.shape, _OCTAVE_STRENGTH)])
+
+
+def candidates_at(sound: Any, times: Array) -> tuple[Array, Array]:
+    """Hz and strength of the autocorrelation's peaks, with a row for each time. Only that stretch is analysed."""
+    first = max(round((times[0] - _CONTEXT - sound.xmin) / sound.dx), 0)
+    last = max(round((times[-1] + _CONTEXT - sound.xmin) / sound.dx), 0)
+    part = make_sound(sound.values[0, first:last], sound.sampling_frequency, sound.xmin + first * sound.dx)
+    frames = np.rint((times - times[0]) / FRAME_STEP).astype(int)
+    grid = times[0] + FRAME_STEP * np.arange(frames[-1] + 1)
+    hz, strength = rival_candidates(part, Contour.of(grid, np.zeros(grid.size)))
+    return hz[frames], strength[frames]
