@@ -4,15 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support import grid, intervals, points
+from editor_driver import Editor
+from support import grid, intervals, points, save_track
 
 import pyf0
-from pyf0.bridge.editor import curves, lanes
+from pyf0.bridge.editor import commands, curves, lanes
 from pyf0.bridge.editor.panels import LEFT, RIGHT
 from pyf0.bridge.editor.screen import Button, ButtonGroup, SideRow, Stroke, Waveform, as_table, draw, hit
 from pyf0.bridge.editor.sheet import text_width
 from pyf0.bridge.editor.view import View
 from pyf0.core.contour import Contour
+from pyf0.core.findings import Finding
 from pyf0.fitting.editing.work import Item, Work
 
 PARAMETERS = {
@@ -60,6 +62,33 @@ def test_one_click_finds_the_whole_of_an_octave_error():
     x, y = drawn_points(draw(planted, view, None, [], []), curves.MEASURED, "dots")[65]
     assert hit(planted, view, [], [], x, y).interval[:2] == pytest.approx((0.6, 0.8))
     assert hit(planted, view, [], [], x, y + 8).interval is None
+
+
+def test_a_patchy_octave_error_is_one_run():
+    planted, view = work(halved=(0.6, 0.8), silent=(0.7, 0.73)), View.of(0, 2)
+    x, y = drawn_points(draw(planted, view, None, [], []), curves.MEASURED, "dots")[65]
+    assert hit(planted, view, [], [], x, y).interval[:2] == pytest.approx((0.6, 0.8))
+
+
+@pytest.mark.usefixtures("no_standby")
+def test_flagged_stretches_are_found_in_turn_and_stay_answered_in_a_fit(tmp_path):
+    times = np.arange(0.005, 30, 0.01)
+    hz = 150 + 10 * np.sin(times)
+    hz[1500:1508] /= 2
+    hz[2500:2508] /= 2
+    editor = Editor(tmp_path, save_track(tmp_path / "a.PitchTier", times, hz))
+    session, flag = editor.session, Finding("halving", "from {times}", ((15, 15.08), (25, 25.08)))
+    flagged = replace(session.source.utterance, findings=(flag,), notes=(flag.note,))
+    replace(session, source=replace(session.source, utterance=flagged)).save()
+    places = [editor.keys("!").session.view.selection[0] for _ in range(3)]
+    assert places == pytest.approx([15, 25, 15], abs=0.02)
+    assert "1 of 2" in editor.message
+    assert drawn_points(commands.strokes_of(editor.session), curves.DOUBTFUL, "dots").shape == (8, 2)
+    editor.click(15.04, "f0", hz=hz[1504]).keys("*!")
+    assert "1 of 1" in editor.message
+    (halving,) = [own for own in editor.press("MOMEL").session.work.fit.findings if own.flag == "halving"]
+    assert halving.spans == (pytest.approx((25, 25.08), abs=0.02),)
+    assert [note for note in editor.session.work.fit.notes if "halving" in note] == [halving.note]
 
 
 def test_the_model_is_faint_where_nothing_was_measured():

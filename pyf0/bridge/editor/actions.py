@@ -9,6 +9,7 @@ from ...core.errors import Pyf0Error
 from ...core.labels import parse_number
 from ...fitting.editing import items, track_edits
 from .changing import choose, edit_item, put_work, require_own_items
+from .doubts import go_to_next_doubt, without_answered
 from .session import Session
 from .turning import active_dial, catch_up, fit_dials, keep, swap, switch_automatic, turn
 
@@ -79,7 +80,8 @@ def _fit_model(session: Session, model: str) -> None:
     if source.utterance is None:
         raise Pyf0Error("There is no measured F0 to fit to. Select the Sound too.")
     choose(session, None)
-    put_work(session, fitted(session.work, model, source.utterance, **source.settings))
+    utterance = without_answered(source.utterance, session.work.track)
+    put_work(session, fitted(session.work, model, utterance, **source.settings))
     session.choosing_model, session.view.row = False, 0
 
 
@@ -217,6 +219,7 @@ _ACTIONS: dict[str, Callable[[Session], object]] = {
     "octave_up": partial(_octave, octaves=1),
     "octave_down": partial(_octave, octaves=-1),
     "candidate": _candidate,
+    "next_doubt": go_to_next_doubt,
     "undo": Session.undo,
     "redo": Session.redo,
     "keep": keep,

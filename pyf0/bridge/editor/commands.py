@@ -13,6 +13,7 @@ from ..explorer.subjects import tree_model
 from . import offers, results, screen
 from .actions import act
 from .clicks import click
+from .doubts import open_doubts
 from .keys import action_of
 from .session import Session
 from .store import Store
@@ -48,6 +49,7 @@ def strokes_of(session: Session) -> list[screen.Stroke]:
         session.kept.work.fit if session.kept else None,
         session.annotation,
         offers.readings(session),
+        open_doubts(session),
     )
 
 

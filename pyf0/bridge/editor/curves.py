@@ -34,7 +34,7 @@ _HEADROOM = (
     0.25  # octaves above and below the F0; also the step of the axis, which so seldom moves in an edit
 )
 _JUMP = 1 / 3  # octaves; no voice moves so far from one frame to the next
-_GAP = 0.025  # s; one missing frame does not break a run
+_GAP = 0.045  # s; three missing frames do not break a run, since halved F0 is often patchy
 _NEAR = 0.015  # s; the model counts as measured this close to a voiced frame
 _ROUND_HZ = (
     100,

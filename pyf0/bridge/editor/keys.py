@@ -42,6 +42,7 @@ _PLAIN = {
     "*": "octave_up",
     "/": "octave_down",
     "c": "candidate",
+    "!": "next_doubt",
     "z": "undo",
     "y": "redo",
     "=": "type",

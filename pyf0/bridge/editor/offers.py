@@ -7,6 +7,7 @@ import math
 from ...models import fitting_models
 from ..explorer.dials import distances
 from .controls import Button, ButtonGroup, SideRow
+from .doubts import open_doubts
 from .session import Session
 
 # A heading, or keys and what they do with a tab between.
@@ -21,6 +22,7 @@ HELP = (
     "Ctrl-N or n, Ctrl-A or w\tshow the selection, show all",
     "Ctrl-B or b\tzoom back",
     "Page Up or (, Page Down or )\tscroll; so does a click on the bar",
+    "!\tgo to the next flagged stretch; the bar marks them",
     "",
     "With a stretch selected",
     "* and /\tmove its F0 an octave up and down",
@@ -106,6 +108,7 @@ def button_groups(session: Session) -> list[ButtonGroup]:
         Button("zoom_all", "All", "w"),
     ]
     track = [
+        Button("next_doubt", "Next doubt", "!", bool(open_doubts(session))),
         Button("octave_up", "Octave up", "*", selected),
         Button("octave_down", "Octave down", "/", selected),
         Button("unvoice", "Unvoice", "v", selected),
@@ -155,10 +158,12 @@ def hint(session: Session) -> str:
     view, dials = session.view, session.step.dials
     if view.help_shown:
         return "Any key or click closes this help."
+    if session.choosing_model:
+        return "Click a model below. Its fit takes the place of this one, which Undo brings back."
     if view.typed:
         return "Enter takes the value, and Esc drops it."
     if view.edge:
-        return f"Click where {'it' if view.edge == 'whole' else 'its ' + view.edge} should go, or press Esc."
+        return f"Click where {'its middle' if view.edge == 'whole' else 'its ' + view.edge} should go, or press Esc."
     if dials and dials.shown != dials.current:
         return "Press r to redraw."
     if session.step.tree:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from ...core.findings import Finding
 from ...core.fit import Fit
 from ...core.support import FIRM
 from ...core.tiers import Annotation
@@ -36,10 +37,12 @@ from .waveform import Waveform
 __all__ = ["Button", "ButtonGroup", "Hit", "SideRow", "Stroke", "Waveform", "as_table", "draw", "hit"]
 
 _SELECTION, _CURSOR, _TROUGH, _THUMB = "#ffe3e3", "#e02020", "#eeeeee", "#9aa5b1"
+_DOUBT = "#8e3fb5"  # darker than doubtful frames, to show on the thumb
 _MARGIN, _TITLE = 0.6, 97.8  # the x and y at which the title starts
 _CLOSE_LINE = 2.4  # from one line of the hint to the next
 _NARROWEST_THUMB = 0.6
 _KEYS_WIDTH = 17.0  # of the help's column of keys
+_UNITS = {"height": " (st)", "hz": " (Hz)"}  # of the values that are written in a lane
 _HINT = "Click a command or target to choose it. Click, then shift-click, to select a stretch."
 
 
@@ -87,10 +90,10 @@ def _selection(scene: Scene) -> tuple[list[Stroke], list[Stroke]]:
     ]
 
 
-def _f0_panel(scene: Scene, kept: Fit | None) -> list[Stroke]:
+def _f0_panel(scene: Scene, kept: Fit | None, doubts: Sequence[Finding]) -> list[Stroke]:
     work, axis, pitch = scene.work, scene.axis, scene.pitch
     frames = curves.voiced_in(work.track, axis)
-    doubtful = curves.doubtful_frames(frames, work.fit.findings if work.fit else ())
+    doubtful = curves.doubtful_frames(frames, doubts)
     strokes = curves.pitch_scale(pitch) + curves.measured_strokes(frames, doubtful, axis, pitch)
     legend = [("measured", curves.MEASURED)] if frames.times.size else []
     if doubtful.any():
@@ -124,10 +127,10 @@ def _panel_name(name: str, box: Box) -> list[Stroke]:
 def _lower_panels(scene: Scene) -> list[Stroke]:
     strokes = []
     for layout, box in scene.panels.lanes:
-        strokes += lanes.lane_strokes(
-            scene.items_of(layout.key), scene.view, scene.axis, box, scene.has_commands
-        )
-        strokes += [box.framed(), *_panel_name(layout.noun.removesuffix(" commands"), box)]
+        items = scene.items_of(layout.key)
+        unit = _UNITS.get(items[0].size_field, "") if items else ""
+        strokes += lanes.lane_strokes(items, scene.view, scene.axis, box, scene.has_commands)
+        strokes += [box.framed(), *_panel_name(layout.noun.removesuffix(" commands") + unit, box)]
     for tier, box in scene.panels.tiers:
         strokes += [*lanes.tier_strokes(tier, scene.axis, box), box.framed(), *_panel_name(tier.name, box)]
     if scene.tiers_left_out:
@@ -138,8 +141,8 @@ def _lower_panels(scene: Scene) -> list[Stroke]:
     return strokes
 
 
-def _time_scale(scene: Scene) -> list[Stroke]:
-    """The times under the panels, and the scroll bar."""
+def _time_scale(scene: Scene, doubts: Sequence[Finding]) -> list[Stroke]:
+    """The times under the panels, and the scroll bar with a mark at each doubt."""
     axis, foot, bar = scene.axis, scene.panels.foot, scene.panels.scroll_bar
     y = foot - 0.6 - LINE / 2
     strokes = [Stroke("right", LEFT - 0.4, bar.middle, colour=GREY, text="Time (s)")]
@@ -150,7 +153,9 @@ def _time_scale(scene: Scene) -> list[Stroke]:
     whole = TimeAxis(*scene.view.domain)
     left = min(whole.place(axis.start), RIGHT - _NARROWEST_THUMB)
     thumb = bar._replace(left=left, right=max(whole.place(axis.end), left + _NARROWEST_THUMB))
-    return [*strokes, bar.filled(_TROUGH), thumb.filled(_THUMB)]
+    marks = sorted({round(whole.place(start), 1) for own in doubts for start, _ in own.spans})
+    dots = through("dots", marks, [bar.middle] * len(marks), _DOUBT, 2.0) if marks else []
+    return [*strokes, bar.filled(_TROUGH), thumb.filled(_THUMB), *dots]
 
 
 def _hint(scene: Scene) -> list[Stroke]:
@@ -170,7 +175,7 @@ def _hint(scene: Scene) -> list[Stroke]:
 
 def _help(scene: Scene) -> list[Stroke]:
     """A sheet over the panels. The later half of its paragraphs makes a second column."""
-    box = Box(_MARGIN / 2, 100 - _MARGIN / 2, scene.panels.scroll_bar.bottom, scene.panels.wave.top + LINE)
+    box = Box(_MARGIN / 2, 100 - _MARGIN / 2, scene.panels.scroll_bar.bottom, _TITLE - LINE / 2)
     strokes = [box.filled(WHITE), box.framed(RULE)]
     paragraphs = [part.split("\n") for part in "\n".join(scene.view.help_lines).split("\n\n")]
     x, y, written = box.left + 1, box.top - LINE, 0
@@ -195,6 +200,7 @@ def draw(
     kept: Fit | None = None,
     annotation: Annotation | None = None,
     readings: str = "",
+    doubts: Sequence[Finding] = (),
 ) -> list[Stroke]:
     """`kept` is a fit to compare with, and `annotation` holds the user's tiers if the fit does not."""
     scene = Scene(work, view, groups, side_rows, annotation)
@@ -203,12 +209,12 @@ def draw(
         *_heading(scene, readings),
         *under,
         *(curves.wave_strokes(waveform, scene.axis, panels.wave) if waveform else []),
-        *_f0_panel(scene, kept),
+        *_f0_panel(scene, kept, doubts),
         panels.wave.framed(),
         panels.f0.framed(),
         *_lower_panels(scene),
         *over,
-        *_time_scale(scene),
+        *_time_scale(scene, doubts),
         *_hint(scene),
         *(stroke for control in scene.controls for stroke in control.strokes),
         *(_help(scene) if view.help_shown else []),
