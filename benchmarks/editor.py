@@ -36,7 +36,6 @@ _EVENTS = {
     "scroll": ([], [_key(")"), _key("(")]),
     "global value": ([], [_key("→"), _key("←")]),
     "octave": ([_click(20), _click(30, "shift")], [_key("*"), _key("/")]),
-    "play model": ([], [_key(" ")]),
     "size": ([_key("→", "option")], [_key("↑"), _key("↓")]),
     "undo": ([], [_key("z"), _key("y")]),
 }
@@ -53,6 +52,8 @@ def _script(stem: Path) -> str:
         lines += preparing
         lines += [line for n in range(_REPEATS) for line in timed(name, events[n % len(events)])]
     lines += [line for _ in range(3) for line in [*_GONE, *timed("after idling", _key("↑"))]]
+    # Once and last: only a window that waits for input notices that a sound has ended.
+    lines += ["sleep (2)", *timed("play model", _key(" "))]
     lines += [_key("q"), "Quit", "include procedures/request.proc", "include procedures/explorer.proc", ""]
     return "\n".join(lines)
 

@@ -35,7 +35,7 @@ def start(folder: Path) -> Path:
     dismiss(folder)
     prefix = folder / f"{_NAME}{uuid.uuid4().hex}"
     with suppress(OSError):
-        sign_of_life(prefix).write_text("starting")
+        sign_of_life(prefix).write_text("starting")  # Praat then waits longer for it
         subprocess.Popen(
             [sys.executable, "-m", f"{__package__}.waiting", str(prefix)],
             cwd=Path(sys.executable).parent,  # -m imports from the working folder, which must not be a user's

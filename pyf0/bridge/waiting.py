@@ -19,11 +19,16 @@ _BEAT_SECONDS = 0.5
 _LAST_ANSWER_SECONDS = 10.0
 
 
+def _renew(sign: Path) -> None:
+    """One that was deleted stays so."""
+    with suppress(OSError), sign.open("r+") as file:
+        file.write(f"{time.monotonic():20.1f}")
+
+
 def _beat(sign: Path, done: threading.Event) -> None:
     """A sign that keeps changing tells Praat that a long job, such as a fit, is still being worked on."""
     while not done.wait(_BEAT_SECONDS):
-        with suppress(OSError), sign.open("r+") as file:
-            file.write(f"{time.monotonic():20.1f}")
+        _renew(sign)
 
 
 def _answer(prefix: str) -> None:
@@ -48,6 +53,7 @@ def _remove_if_ended(folder: Path) -> None:
 def watch(prefix: str, idle_seconds: float) -> None:
     """Answer jobs until the editor has ended, or none has come for so long."""
     claim, sign = Path(f"{prefix}.claim"), sign_of_life(prefix)
+    _renew(sign)
     deadline = time.monotonic() + idle_seconds
     while time.monotonic() < deadline and sign.exists():
         try:
