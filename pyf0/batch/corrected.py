@@ -18,6 +18,7 @@ from ..core.units import to_semitones
 from ..core.utterance import Utterance
 from ..fitting.fits import assess
 from ..fitting.flags import fit_findings
+from ..fitting.origin import CORRECTED_TRACK
 from ..models import get_model
 from ..prepare.stretches import contour_within
 from .corrections import FOLDER, Check, Corrections, Track, review_cells
@@ -120,7 +121,7 @@ def corrections_for(output: Path, job: Job, measured: Contour, model: str | None
         notes.append(f"{_MARK}{changed}, but its length and melody are the same, so they still hold.")
     if track:
         instead = f", not that of {job.pitch.name}" if job.pitch else ""
-        notes.append(f"{_MARK}The F0 is your corrected track{instead}.")
+        notes.append(f"{_MARK}{CORRECTED_TRACK}{instead}.")
     return Corrected(track, check, tuple(notes), tuple(findings))
 
 

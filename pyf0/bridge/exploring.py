@@ -13,7 +13,6 @@ from ..fitting.annotations import read_annotation_file
 from ..fitting.editing.work import Work
 from ..fitting.fits import measured_against
 from ..fitting.inputs import INPUT_OPTIONS, Recording
-from ..fitting.origin import origin_of
 from ..fitting.resynthesis import length_notes
 from ..models import all_models
 from ..tree.workbench import read_definition, read_tree
@@ -23,6 +22,7 @@ from .editor.session import Session, Step
 from .exchange import WITHOUT_RECORDING, Answer, Group, Request
 from .explorer.dials import Dials
 from .explorer.subjects import TreeSubject, tree_model
+from .groups import inherited_settings
 
 _EXPLORER = "pyf0 explorer"
 
@@ -51,8 +51,7 @@ def _on_fit(request: Request, answer: Answer, group: Group, path: str, model: st
         fit = replace(fit, start=min(fit.start, track.start), end=max(fit.end, track.end))
         fit = measured_against(replace(fit, findings=fit.findings or recording.utterance.findings), track)
         recording = replace(recording, utterance=replace(recording.utterance, annotation=fit.annotation))
-    inherited = {name: value for name, value in origin_of(fit).settings.items() if name not in group.asked}
-    return session_on(Work.of(fit), recording, fit.name, settings | inherited)
+    return session_on(Work.of(fit), recording, fit.name, inherited_settings(fit, group, settings))
 
 
 def _holds_a_fit(group: Group) -> bool:

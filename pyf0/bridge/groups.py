@@ -94,13 +94,18 @@ class EarlierF0(NamedTuple):
     is_lost: bool = False
 
 
+def inherited_settings(fit: Fit, group: Group, settings: Settings) -> dict[str, Any]:
+    """The settings, with the fit's channel and tracking options where the user gave none."""
+    inherited = {name: value for name, value in origin_of(fit).settings.items() if name not in group.asked}
+    if group.sound is None or group.sound.channels == 1:
+        inherited.pop("channel", None)
+    return {**settings, **inherited}
+
+
 def earlier_f0(fit: Fit, group: Group, settings: Settings) -> EarlierF0:
     """An F0 object that the user selected, or a tracking option that they gave, comes first."""
     origin = origin_of(fit)
-    inherited = {name: value for name, value in origin.settings.items() if name not in group.asked}
-    if group.sound is None or group.sound.channels == 1:
-        inherited.pop("channel", None)
-    own = {**settings, **inherited}
+    own = inherited_settings(fit, group, settings)
     if group.pitch or asks_for_tracking(group.asked):
         return EarlierF0(group, own)
     if not origin.given:

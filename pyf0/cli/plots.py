@@ -10,8 +10,10 @@ from ..batch.keeping import careful_writing, withdraw
 from ..core.errors import blaming, warn
 from ..core.fit import Fit
 from ..core.options import Settings, pick, resolve
+from ..fitting.earlier_f0 import given_f0
 from ..fitting.fits import earlier_settings, measured_against
 from ..fitting.inputs import CHANNEL, ENCODING, INPUT_OPTIONS, load, read_annotation, read_mono
+from ..fitting.origin import origin_of
 from ..formats.siblings import SOUND_SUFFIXES
 from ..pictures.content import figure_of
 from ..pictures.figure import draw, format_of
@@ -24,7 +26,7 @@ from .edits import EDIT_OPTIONS, open_edited
 def _with_recording(
     fit: Fit, sound: Path | None, settings: Settings, notes: list[str]
 ) -> tuple[Fit, Signal | None]:
-    """A fit file names its sound and holds its F0. For tiers, F0 is tracked in the sound that is given."""
+    """A fit file names its sound and holds its F0. Tiers say where the fit's F0 came from."""
     source = Path(fit.source)
     if sound is None and source.suffix.lower() in SOUND_SUFFIXES and settings["signal"] != "none":
         if source.is_file():
@@ -37,8 +39,15 @@ def _with_recording(
     if fit.measured is not None:
         return fit, Signal.of(read_mono(sound, channel, notes))
     options = pick(INPUT_OPTIONS, earlier_settings(fit) | {"channel": channel})
-    recording = load(sound, fit.annotation if options["within"] else False, None, options)
-    notes.append(f"The file holds no measured F0, so the figure shows that of {sound.name}.")
+    given, f0 = origin_of(fit).given, given_f0(fit, sound)
+    if given and f0 is None:
+        notes.append(
+            f"This fit was made with the F0 of {given}, which was not found as it was then. "
+            "So the figure shows no measured F0 and no error. Keep the fit's .json file beside its TextGrid."
+        )
+        return fit, Signal.of(read_mono(sound, channel, notes))
+    recording = load(sound, fit.annotation if options["within"] else False, f0, options)
+    notes.append(f"The file holds no measured F0, so the figure shows that of {given or sound.name}.")
     fit = replace(measured_against(fit, recording.utterance.contour), findings=recording.utterance.findings)
     return fit, None if recording.sound is None else Signal.of(recording.sound)
 

@@ -39,6 +39,13 @@ def _candidates(start: Fit, source: Any) -> Iterator[Contour | None]:
     yield from (f0_in(path) for path in paths if path.is_file())
 
 
+def given_f0(start: Fit, source: Any) -> Contour | None:
+    """The F0 that the fit was given in place of tracking, if it is still to be found as it was then."""
+    checksum = origin_of(start).checksum
+    found = (f0 for f0 in _candidates(start, source) if f0 is not None and checksum_of(f0, start) == checksum)
+    return next(found, None) if checksum else None
+
+
 def load_for_refit(
     start: Fit, source: Any, pitch: Any, settings: Settings, asked: Collection[str]
 ) -> Recording:
@@ -48,13 +55,10 @@ def load_for_refit(
         return load(source, grid, pitch, settings, earlier)
     if isinstance(read_signal(source, settings, []), Contour):
         return load(source, grid, None, settings, earlier)
-    for contour in _candidates(start, source):
-        if contour is not None and checksum_of(contour, start) == origin.checksum:
-            recording = load(source, grid, contour, settings, earlier)
-            notes = (*recording.utterance.notes, f"F0 is that of {origin.given}, as in the fit.")
-            return replace(
-                recording, utterance=replace(recording.utterance, source=origin.given, notes=notes)
-            )
+    if (contour := given_f0(start, source)) is not None:
+        recording = load(source, grid, contour, settings, earlier)
+        notes = (*recording.utterance.notes, f"F0 is that of {origin.given}, as in the fit.")
+        return replace(recording, utterance=replace(recording.utterance, source=origin.given, notes=notes))
     raise Pyf0Error(
         f"This fit was made with the F0 of {origin.given}, which was not found as it was then. "
         "Give that F0 in place of the sound, or keep the fit's .json file beside its TextGrid. "

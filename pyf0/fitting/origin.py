@@ -31,6 +31,7 @@ from .inputs import CHANNEL
 
 _REMEMBERED = (CHANNEL, *TRACKING_OPTIONS)
 _GIVEN = re.compile(r"F0 from (.+?) \(([0-9a-f]{8})\)")  # procedures/request.proc looks for this too
+CORRECTED_TRACK = "The F0 is your corrected track"  # the note of a run that replaced what it had tracked
 _SETTING = re.compile(r"--([a-z-]+) ([\w.+-]+)")
 
 
@@ -73,6 +74,8 @@ def origin_of(fit: Fit) -> Origin:
     if CHANNEL.name not in fit.settings:  # it was not fitted here, but read from tiers or predicted
         return _remarked(fit)
     settings = {option.name: fit.settings[option.name] for option in changed(_REMEMBERED, fit.settings)}
+    if fit.measured is not None and any(CORRECTED_TRACK in note for note in fit.notes):
+        return Origin(settings, "your corrected track", checksum_of(fit.measured, fit))
     # A fit keeps its tracking options only if it tracked.
     if PITCH_FLOOR.name in fit.settings or fit.measured is None:
         return Origin(settings)

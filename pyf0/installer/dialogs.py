@@ -79,7 +79,8 @@ def has_form(script: str) -> bool:
 def shipped_dialog(stem: str, script: str, titles: Mapping[str, str]) -> str:
     """The twin of one of the plugin's own scripts. `titles` are the models' names for people."""
     page = next((page for page, stems in _PAGES.items() if stem in stems), "pyf0")
-    return dialog(script, page, titles, unset_range="as_fitted" if stem in _ON_A_FIT else "automatic")
+    unset_range = "as_fitted" if stem in _ON_A_FIT else "automatic"
+    return dialog(script, page, titles, unset_range, editable=stem == "editor_fit")
 
 
 def dialog(

@@ -8,6 +8,8 @@ import pytest
 from support import SOUND
 
 import pyf0
+from pyf0.batch.corrections import Corrections, Track
+from pyf0.batch.keeping import checksum
 from pyf0.cli import main
 from pyf0.fitting.origin import Origin, origin_of
 from pyf0.formats.praat_text import format_pitch_tier
@@ -79,3 +81,26 @@ def test_a_spoilt_remark_is_reported(tmp_path):
     path.write_text(path.read_text().replace("--pitch-floor 60", "--pitch-floor low"))
     with pytest.raises(pyf0.Pyf0Error, match="no tracking options"):
         pyf0.refit(pyf0.load_fit(path), SOUND)
+
+
+def test_the_tiers_of_a_run_lead_to_the_track_that_was_corrected_in_it(corrected, tmp_path):
+    pyf0.fit_corpus("momel", SOUND, tmp_path, jobs=1)
+    Corrections(tmp_path, SOUND.stem).save_track(Track(checksum(SOUND), corrected, ()))
+    pyf0.fit_corpus("momel", SOUND, tmp_path, jobs=1)
+    again = pyf0.refit(pyf0.load_fit(tmp_path / f"{SOUND.stem}.momel.TextGrid"), SOUND)
+    assert median_hz(again) == pytest.approx(np.nanmedian(corrected.hz))
+
+
+def test_a_figure_of_tiers_gives_the_error_on_the_fit_s_own_f0_or_none(corrected, tmp_path):
+    fit = pyf0.fit("momel", SOUND, pitch=corrected)
+    for ending in ("TextGrid", "json"):
+        pyf0.save_fit(fit, tmp_path / f"a.{ending}")
+
+    def drawn():
+        figure = tmp_path / "a.svg"
+        assert main(["plot", str(tmp_path / "a.TextGrid"), "--sound", str(SOUND), "-o", str(figure)]) == 0
+        return figure.read_text(encoding="utf-8")
+
+    assert f"RMSE {fit.metrics.rmse_st:.2f} st" in drawn()
+    (tmp_path / "a.json").unlink()
+    assert "RMSE" not in drawn()
