@@ -50,7 +50,7 @@ if methods_paragraph
     more_options$ = "--methods " + more_options$
 endif"""
 # The commands that analyse. A run on a folder writes its paragraph unasked.
-_ANALYSES = re.compile(r'@pyf0_begin(Alone)?: "(fit|refit|compare|pitch|tree)"')
+_ANALYSES = re.compile(r'@pyf0_begin(Alone|OnCopies)?: "(fit|refit|compare|pitch|tree)"')
 # A script's form cannot have a Help button, and a pause window, which can, forgets what was typed in it.
 _HELP_FIELD = "boolean Show_help_instead_(click_Apply) 0"
 _HELP_CODE = """\
