@@ -12,7 +12,7 @@ from support import GRID, MODELS, SOUND
 
 import pyf0
 from pyf0.core.errors import Pyf0Error
-from pyf0.core.tiers import Annotation
+from pyf0.core.tiers import Annotation, Interval, IntervalTier
 from pyf0.fitting.editing import items, track_edits
 from pyf0.fitting.editing.refitting import refitted
 from pyf0.fitting.editing.work import History, Work, work_content, work_of
@@ -20,13 +20,18 @@ from pyf0.fitting.files import fit_from_content
 from pyf0.fitting.fits import measured_against
 from pyf0.formats.fit_file import format_fit, format_json, parse_fit
 
-KINDS = [*MODELS, "intsint A3", "am sagging", "tobi", "apl", "tree"]
+KINDS = [*MODELS, "intsint A3", "am sagging", "tobi", "apl", "tree", "bumps", "qta within"]
 
 
 @cache
 def opened(kind):
     model, _, variant = kind.partition(" ")
-    if model not in MODELS:
+    if variant == "within":
+        chosen = IntervalTier("chosen", (Interval(0.1, 0.9, "a"), Interval(1.2, 2.0, "b")))
+        whole = opened(model)
+        tiers = whole.fit.annotation.adding([chosen])
+        return Work.of(pyf0.fit(model, SOUND, textgrid=tiers, within="chosen"), whole.track)
+    if model in ("tobi", "apl", "tree"):
         momel = opened("momel").fit
         fit = pyf0.make_fit(model, {"smoothing": 0.1, "targets": momel.parameters["targets"]}, end=momel.end)
         return Work.of(measured_against(fit, momel.measured))
@@ -61,7 +66,6 @@ def random_edit(work, chance):
 
 def locked_values(work):
     shown = [items.shown(work, item) for item in work.locked]
-
     return sorted(str((one.start, one.end, one.values[one.size_field])) for one in shown)
 
 
@@ -70,7 +74,9 @@ def assert_sound(work):
     assert model.check(fit.parameters) == fit.parameters
     whole = pyf0.synthesize(fit, work.track.times)
     np.testing.assert_allclose(work.modelled(), whole, rtol=1e-9)
-    fresh = measured_against(fit, work.track).metrics
+    saved = fit_from_content(parse_fit(format_fit(fit)), {})
+    assert saved.parameters == fit.parameters
+    fresh = measured_against(saved, work.track).metrics
     assert asdict(fit.metrics) == pytest.approx(asdict(fresh), nan_ok=True)
     assert fit.metrics.n_parameters == model.count_parameters(fit.parameters, fit.settings)
     assert ("high_error" in fit.flags) == (fresh.rmse_st > 1.5)
@@ -98,7 +104,6 @@ def test_random_edits_leave_a_sound_fit_and_undo_restores_each_step(kind, seed=1
     assert len(states) > 20
 
     last = history.work
-    assert fit_from_content(parse_fit(format_fit(last.fit)), {}).parameters == last.fit.parameters
     text = format_json("work", 1, work_content(last))
     assert json.loads(format_json("work", 1, work_content(work_of(json.loads(text))))) == json.loads(text)
     for state in reversed(states[:-1]):
