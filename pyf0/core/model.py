@@ -77,6 +77,7 @@ class Model(ABC):
     form: ClassVar[Mapping[str, str] | None] = None
     menu_name: str = ""  # what follows "Fit" in Praat's menu, if not the title
     given: tuple[str, ...] = ()  # the rows' times and values that a fit takes as they are
+    either_sign: tuple[str, ...] = ()  # the sizes of commands that may be negative when they are added
 
     def conflict(self, settings: Settings) -> str | None:
         """Why these options cannot go together, if they cannot."""
@@ -148,10 +149,13 @@ class Model(ABC):
         """
         return np.tile([-np.inf, np.inf], (len(parameters[key]), 1))
 
-    def tidied(self, parameters: Parameters, key: str, placed: Sequence[int]) -> Parameters:
+    def tidied(
+        self, parameters: Parameters, key: str, placed: Sequence[int], before: Parameters
+    ) -> Parameters:
         """Edited parameters, with what follows from the rows made true again. No given row may be changed in place.
 
         `placed` holds the indices of the rows that are new, have moved, or follow a deleted one.
+        `before` are the parameters as they were.
         """
         return parameters
 

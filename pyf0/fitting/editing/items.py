@@ -186,13 +186,16 @@ def deleted(work: Work, item: Item) -> Edit:
 def split(work: Work, item: Item, time: float) -> Edit:
     """Two in place of one; the later is chosen. An interval is cut at `time`, or in the middle if that is outside.
 
-    A point gets a twin at `time`.
+    A point gets a twin at `time`, or just after itself if that lies beyond its neighbours.
     """
     layout, row = layout_of(work.model, item.key), row_of(work, item)
     rows = work.parameters[item.key]
     start, end = span_of(layout, row)
     if start == end:
-        time = time if abs(time - start) >= SHORTEST else start + _TWIN_GAP
+        times = [-np.inf, *(other[layout.times[0]] for other in rows), np.inf]
+        earlier, later = times[item.index], times[item.index + 2]
+        if abs(time - start) < SHORTEST or not earlier < time < later:
+            time = min(start + _TWIN_GAP, (start + later) / 2)
         require_room(work.require_fit(), layout, rows, time, time)
     else:
         time = time if start + SHORTEST <= time <= end - SHORTEST else (start + end) / 2

@@ -21,6 +21,7 @@ from ...prepare.stretches import utterance_within
 from ..fits import earlier_settings, fit_utterance, settings_for
 from .placing import span_of
 from .revising import layout_of, revised, row_of
+from .scoring import marked_corrected
 from .settling import settled
 from .values import own_fields
 from .work import Item, Work, items_within, measured_part
@@ -64,6 +65,7 @@ def fitted(work: Work, model: str, utterance: Utterance | None = None, **options
     if utterance.stretches:
         utterance = utterance_within(utterance, utterance.stretches)
     fit = fit_utterance(chosen, utterance, settings_for(chosen, options))
+    fit = marked_corrected(fit) if work.track_edited else fit
     return replace(Work.of(fit, work.track), track_edited=work.track_edited)
 
 
@@ -156,9 +158,9 @@ def refitted(work: Work, selection: Span | None = None) -> Work:
         raise Pyf0Error("There is no measured F0 to fit. Open the editor with the Sound selected too.")
     selection = (min(selection), max(selection)) if selection and selection[0] != selection[1] else None
     if selection is None and not work.locked and (_has_own_refit(model) or not model.layouts):
-        return replace(
-            Work.of(_own_refit(work, {}), work.track), fit_edited=True, track_edited=work.track_edited
-        )
+        again = _own_refit(work, {})
+        again = replace(again, history=tuple(dict.fromkeys([*fit.history, *again.history])))
+        return replace(Work.of(again, work.track), fit_edited=True, track_edited=work.track_edited)
     free = _free_items(work, selection)
     parameters, left = _roughed_out(work, free)
     for window in _windows(left):
@@ -172,6 +174,5 @@ def sized(work: Work, item: Item) -> Work:
     track = measured_part(fit, work.track)
     if track is None:
         return work
-    return _with_rows(
-        work, settled(work.model, work.parameters, [item], track, fit.settings, timed=False), [item]
-    )
+    parameters = settled(work.model, work.parameters, [item], track, fit.settings, is_new=True)
+    return _with_rows(work, parameters, [item])

@@ -104,10 +104,14 @@ def revised(
     rows = [kept[number] for number in order]
     if not rows:
         model.check(work.parameters | {key: []})  # says so if the model needs one
-    parameters = model.tidied(work.parameters | {key: rows}, key, [place[n] for n in placed + after_gaps])
+    shifted = [place[number] for number in placed + after_gaps]
+    parameters = model.tidied(work.parameters | {key: rows}, key, shifted, work.parameters)
+    followers = [n for n, row in zip(order, parameters[key], strict=True) if n < len(old) and row != kept[n]]
+    _require_unlocked(work, key, followers)
 
     reach_before, reaches = model.reach(work.parameters, key), reaches_of(model, parameters)
-    stretch = hull([*reach_before[list(changes)], *reaches[key][[place[n] for n in touched + after_gaps]]])
+    affected = [place[number] for number in touched + after_gaps + followers]
+    stretch = hull([*reach_before[[*changes, *followers]], *reaches[key][affected]])
     places = bearing_on(reaches, stretch)
     part = model.check(part_of(parameters, places))
     for name, indices in places.items():

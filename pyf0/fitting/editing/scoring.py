@@ -26,6 +26,11 @@ _FLAGGED_NOTE = "do not interpret their values."
 _CORRECTED = "was corrected by hand, in its values or in its F0"  # for `Fit.history`
 
 
+def marked_corrected(fit: Fit) -> Fit:
+    """So that the methods paragraph says so."""
+    return replace(fit, history=tuple(dict.fromkeys([*fit.history, _CORRECTED])))
+
+
 def with_findings(fit: Fit, flags: Sequence[str], fresh: Sequence[Finding]) -> Fit:
     """The fit with `fresh` in place of its findings of these flags, in its notes too."""
     stale = {finding.note for finding in fit.findings if finding.flag in flags}
@@ -84,8 +89,7 @@ def scored(work: Work, parameters: Parameters, track: Contour, modelled: Array) 
     notes = [note for note in before.notes if not note.endswith((OUTSIDE_NOTE, _FLAGGED_NOTE))]
     notes += _counting_notes(model, parameters, metrics.n_outside)
     fit = replace(
-        before,
-        history=tuple(dict.fromkeys([*before.history, _CORRECTED])),
+        marked_corrected(before),
         parameters=parameters,
         metrics=metrics,
         measured=measured,

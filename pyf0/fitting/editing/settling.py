@@ -68,13 +68,15 @@ def _limits(field: Field, value: float, settings: Settings) -> tuple[float, floa
 
 
 def _free_values(
-    model: Model, layout: Layout, row: Row, rows: Sequence[Row], settings: Settings
+    model: Model, layout: Layout, row: Row, rows: Sequence[Row], settings: Settings, is_new: bool
 ) -> list[Unknown]:
     unknowns = []
     for field in own_fields(layout):
         if field.name in row and not field.choices and field.name not in model.given:
             value, manner = row[field.name], manner_of(field.name, rows)
-            numbers = [value, *_limits(field, value, settings)]
+            is_unsigned = is_new and field.name in model.either_sign
+            limits = (field.low, field.high) if is_unsigned else _limits(field, value, settings)
+            numbers = [value, *limits]
             ratio = manner.ratio and value > 0
             start, low, high = np.log(np.maximum(numbers, 1e-9)).tolist() if ratio else numbers
             unknowns.append(Unknown(row, field.name, start, manner.spread, low, high, ratio))
@@ -170,10 +172,10 @@ def settled(
     free: Sequence[Item],
     track: Contour,
     settings: Settings,
-    timed: bool = True,
+    is_new: bool = False,
 ) -> Parameters:
-    """The parameters with the `free` rows fitted to the track: their values and, if `timed`, their times."""
-    reaches = reaches_of(model, parameters)
+    """The parameters with the `free` rows fitted to the track: values and times. A new row keeps its times."""
+    reaches, timed = reaches_of(model, parameters), not is_new
     start, end = hull(reaches[key][index] for key, index in free)
     start, end = start - _TIME_ROOM * timed, end + _TIME_ROOM * timed
     places = bearing_on(reaches, (start, end))
@@ -190,7 +192,7 @@ def settled(
         own = [places[key].index(index) for key, index in free if key == layout.key]
         for place in own:
             row = rows[place] = whole[places[layout.key][place]] = dict(rows[place])
-            unknowns += _free_values(model, layout, row, rows, settings)
+            unknowns += _free_values(model, layout, row, rows, settings, is_new)
             choices += [(row, field) for field in own_fields(layout) if field.choices and field.name in row]
         unknowns += _free_times(model, layout, rows, own, settings) if timed else []
         result[layout.key] = whole

@@ -125,7 +125,9 @@ class AutosegmentalMetrical(HertzTargets):
         at_start, at_end = _holds(parameters).T
         return np.concatenate([at - _JUST_BEFORE, at, at[:-1] + at_start, at[1:] - at_end]).tolist()
 
-    def tidied(self, parameters: Parameters, key: str, placed: Sequence[int]) -> Parameters:
+    def tidied(
+        self, parameters: Parameters, key: str, placed: Sequence[int], before: Parameters
+    ) -> Parameters:
         """A new target of a quadratic fit has a jump and a bend like the others."""
         targets = list(parameters["targets"])
         for index in placed if parameters["interpolation"] == "quadratic" else ():

@@ -24,7 +24,7 @@ from .equations import END, HEIGHT, SLOPE, START, at_rest, run
 from .fitter import doubt_about, fit_targets
 from .labels import assign_shapes, return_to_labels, syllable_of, target_intervals
 from .phrase import RATE_PER_ORDER as RATE_PER_ORDER
-from .targets import as_array, height_at, onset_of, phrases_of, reach_of, stop_of, without
+from .targets import as_array, height_at, onset_of, phrases_of, reach_of, rephrased, stop_of, without
 
 RESET_PAUSE = 0.05  # s; a shorter gap between syllables is taken for untidy labelling, not for a pause
 _LONGEST_CARRY = 1.0  # s; across a longer gap, the slope of the target before would take F0 out of range
@@ -193,14 +193,12 @@ class Approximation(Model):
     def reach(self, parameters: Parameters, key: str) -> Array:
         return reach_of(parameters["targets"])
 
-    def tidied(self, parameters: Parameters, key: str, placed: Sequence[int]) -> Parameters:
-        """A target that now follows a pause starts a phrase."""
-        targets = list(parameters["targets"])
-        for index in placed:
-            target = targets[index] = {"slope": 0.0} | targets[index]
-            if index and target["start"] - targets[index - 1]["end"] > RESET_PAUSE:
-                target.setdefault("onset", onset_of(target))
-        return parameters | {"targets": targets}
+    def tidied(
+        self, parameters: Parameters, key: str, placed: Sequence[int], before: Parameters
+    ) -> Parameters:
+        return parameters | {
+            "targets": rephrased(parameters["targets"], placed, before["targets"], RESET_PAUSE)
+        }
 
     def doubt(self, parameters: Parameters, key: str, row: Row, voiced: Array) -> str:
         return doubt_about(row["start"], row["end"], voiced)

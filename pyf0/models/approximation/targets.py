@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -56,3 +57,22 @@ def reach_of(targets: Sequence[Row]) -> Array:
     starts = [-np.inf, *(rows[-1]["end"] for rows in phrases[:-1])]
     ends = [*(rows[0]["start"] for rows in phrases[1:]), np.inf]
     return np.repeat(np.column_stack([starts, ends]), [len(rows) for rows in phrases], axis=0)
+
+
+def rephrased(edited: Sequence[Row], placed: Sequence[int], before: Sequence[Row], pause: float) -> list[Row]:
+    """A target that now follows a pause starts a phrase. One whose pause a new target fills no longer does."""
+    after_pauses = [row for last, row in pairwise(before) if row["start"] - last["end"] > pause]
+    # A fit with a longer `reset_pause` goes on through some pauses, and an edit respects that.
+    carried = {(edge, row[edge]) for row in after_pauses if "onset" not in row for edge in ("start", "end")}
+    first_starts = {row["start"] for row in (*before[:1], *after_pauses)}
+    followers = [index + 1 for index in placed if len(before) < len(edited) > index + 1]
+    targets = list(edited)
+    for index in {*placed, *followers}:
+        target = {"slope": 0.0} | targets[index]
+        if index and target["start"] - targets[index - 1]["end"] > pause:
+            if carried.isdisjoint((edge, target[edge]) for edge in ("start", "end")):
+                target.setdefault("onset", onset_of(target))
+        elif index in followers and target["start"] in first_starts:
+            target.pop("onset", None)
+        targets[index] = target
+    return targets

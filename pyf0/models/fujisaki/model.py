@@ -254,6 +254,7 @@ def _inside(frames: Frames, syllables: list[Interval]) -> Frames:
 
 class FujisakiTone(CommandResponse):
     name, title = "fujisaki-tone", "Fujisaki with tone commands"
+    either_sign = ("aa",)
     needs = "syllables"
     options = (
         Option("most_commands", int, 2, "most tone commands in a syllable", low=1, high=2),
@@ -352,7 +353,9 @@ class FujisakiTone(CommandResponse):
         of_phrases = [None] * len(parameters["phrase_commands"])
         return [*of_phrases, *(None if index is None else syllables[index] for index in indices)]
 
-    def tidied(self, parameters: Parameters, key: str, placed: Sequence[int]) -> Parameters:
+    def tidied(
+        self, parameters: Parameters, key: str, placed: Sequence[int], before: Parameters
+    ) -> Parameters:
         return (
             owners.with_new_owners(parameters, placed) if key == "accent_commands" and placed else parameters
         )

@@ -305,7 +305,9 @@ class Intsint(Model):
         following = np.searchsorted(absolute, np.arange(at.size), side="right")
         return np.column_stack([between_neighbours(at)[:, 0], np.append(at[absolute], np.inf)[following]])
 
-    def tidied(self, parameters: Parameters, key: str, placed: Sequence[int]) -> Parameters:
+    def tidied(
+        self, parameters: Parameters, key: str, placed: Sequence[int], before: Parameters
+    ) -> Parameters:
         if "statistics" not in parameters:
             return parameters
         coded = [row for row in parameters["targets"] if "target_hz" in row]

@@ -39,7 +39,9 @@ class Bumps(Level):
     def synthesize(self, parameters, times):
         st = np.zeros(times.size)
         for row in parameters["steps"]:
-            st += row["lift"] / 2 * (np.tanh((times - row["on"]) / 0.05) - np.tanh((times - row["off"]) / 0.05))
+            st += (
+                row["lift"] / 2 * (np.tanh((times - row["on"]) / 0.05) - np.tanh((times - row["off"]) / 0.05))
+            )
         for row in parameters["bumps"]:
             st += row["size"] * np.exp(-(((times - row["at"]) / 0.1) ** 2))
         return parameters["hz"] * 2 ** (st / 12)
