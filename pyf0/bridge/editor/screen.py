@@ -68,7 +68,7 @@ def _heading(scene: Scene, readings: str) -> list[Stroke]:
     summary = shortened(". ".join(filter(None, facts)), 0.7 * RIGHT)
     return [
         Stroke("left", _MARGIN, _TITLE, text=shortened(title, RIGHT - text_width(summary) - 2)),
-        Stroke("right", RIGHT, _TITLE, colour=GREY, text=summary),
+        Stroke("right", RIGHT, _TITLE, text=summary),
         *_error(scene),
     ]
 
