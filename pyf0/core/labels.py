@@ -40,7 +40,7 @@ class Field:
             if fold(str(value)) not in by_fold:
                 raise Pyf0Error(f'"{value}" is no known {self.name}. Choose from: {", ".join(self.choices)}.')
             return by_fold[fold(str(value))]
-        number = parse_number(str(value))
+        number = value if type(value) is float and math.isfinite(value) else parse_number(str(value))
         if number is None:
             raise Pyf0Error(f'{self.name} is "{value}", which is not a number. Write it like 0.25 or 0,25.')
         if not self.low <= number <= self.high:
@@ -153,10 +153,10 @@ class Layout:
         """Rows from a file or a program, checked and in order of time."""
         if not isinstance(rows, (list, tuple)) or not all(isinstance(row, Mapping) for row in rows):
             raise Pyf0Error(f'"{self.key}" must be a list of entries with {", ".join(self.times)}.')
-        checked = []
+        checked, fields = [], [*map(Field, self.times), *self.fields]
         for number, row in enumerate(rows, 1):
             try:
-                values = {**row, **check_fields(row, [*map(Field, self.times), *self.fields])}
+                values = {**row, **check_fields(row, fields)}
                 if len(self.times) == 2 and values[self.times[0]] >= values[self.times[1]]:
                     raise Pyf0Error(f"{self.times[0]} is not before {self.times[1]}. Swap them.")
             except Pyf0Error as error:

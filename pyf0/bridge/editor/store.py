@@ -34,6 +34,10 @@ class Unchanging:
     """Marks a class whose objects are written once."""
 
 
+class _Link(str):
+    """Stands, in one file, for what another holds."""
+
+
 def _root() -> Path:
     cache = os.environ.get("LOCALAPPDATA") or os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
     return Path(cache, "pyf0", "editor")
@@ -70,9 +74,10 @@ class Store:
         store, written = self, io.BytesIO()
 
         class Pickler(pickle.Pickler):
-            def persistent_id(self, part: Any) -> str | None:
+            # Unlike persistent_id, this is not asked about each of a long fit's numbers.
+            def reducer_override(self, part: Any) -> Any:
                 is_large = isinstance(part, (Contour, Annotation, Unchanging))
-                return store.put(part) if is_large and part is not thing else None
+                return (_Link, (store.put(part),)) if is_large and part is not thing else NotImplemented
 
         Pickler(written, pickle.HIGHEST_PROTOCOL).dump(thing)
         with replacing(self.folder / name) as partial:
@@ -82,8 +87,9 @@ class Store:
         store = self
 
         class Unpickler(pickle.Unpickler):
-            def persistent_load(self, part: str) -> Any:
-                return store.get(part)
+            def find_class(self, module: str, name: str) -> Any:
+                found = super().find_class(module, name)
+                return store.get if found is _Link else found
 
         return Unpickler(io.BytesIO((self.folder / name).read_bytes())).load()
 
