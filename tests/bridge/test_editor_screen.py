@@ -80,6 +80,7 @@ def test_flagged_stretches_are_found_in_turn_and_stay_answered_in_a_fit(tmp_path
     session, flag = editor.session, Finding("halving", "from {times}", ((15, 15.08), (25, 25.08)))
     flagged = replace(session.source.utterance, findings=(flag,), notes=(flag.note,))
     replace(session, source=replace(session.source, utterance=flagged)).save()
+    editor.keys("w")
     places = [editor.keys("!").session.view.selection[0] for _ in range(3)]
     assert places == pytest.approx([15, 25, 15], abs=0.02)
     assert "1 of 2" in editor.message
@@ -131,6 +132,17 @@ def test_a_target_is_chosen_by_its_mark_on_the_contour():
     planted, view = Work(fit, work().track), View.of(0, 2)
     marks = drawn_points(draw(planted, view, None, [], []), curves.COMPONENT, "dots")[:3]
     assert [hit(planted, view, [], [], x, y).item.index for x, y in marks] == [0, 1, 2]
+
+
+@pytest.mark.usefixtures("no_standby")
+def test_a_tone_that_is_put_down_higher_becomes_the_tone_of_that_height(tmp_path):
+    targets = [{"time": time, "tone": tone} for time, tone in ((0.2, "T"), (0.9, "B"), (1.6, "B"))]
+    fit = pyf0.make_fit("intsint", {"key": 140, "range": 1, "targets": targets}, start=0, end=2)
+    pyf0.save_fit(fit, tmp_path / "a.TextGrid")
+    track = save_track(tmp_path / "a.PitchTier", TIMES, np.linspace(200, 100, TIMES.size))
+    editor = Editor(tmp_path, track, tmp_path / "a.TextGrid").click(0.9, "items").click(0.9, "items")
+    moved = editor.click(1.1, "f0", hz=166).parameters["targets"][1]
+    assert (moved["time"], moved["tone"]) == (1.1, "D")  # a quarter of the way down from 198 Hz to 99 Hz
 
 
 def test_weak_support_and_locks_are_shown():

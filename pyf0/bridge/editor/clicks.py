@@ -2,21 +2,44 @@
 
 from __future__ import annotations
 
+import math
+from contextlib import suppress
+
+from ...core.errors import Pyf0Error
 from ...fitting.editing import items
 from ...fitting.editing.work import Item, Work
 from .changing import choose, edit_item
 from .controls import Hit
 from .session import Session
 
+_SAME_HEIGHT = math.log(2) / 24  # half a semitone
+
+
+def _with_nearest_tone(work: Work, item: Item, field: str, hz: float) -> tuple[Work, Item | None]:
+    """For a target whose F0 follows from its tone. Of two tones that are as near, it keeps its own."""
+    layout = next(layout for layout in work.model.layouts if layout.key == item.key)
+
+    def distance(edit: tuple[Work, Item | None]) -> float:
+        return round(abs(math.log(edit[0].parameters[item.key][item.index]["hz"] / hz)), 6)
+
+    edits: list[tuple[Work, Item | None]] = [(work, item)]
+    if distance(edits[0]) > _SAME_HEIGHT:
+        for tone in next(own.choices for own in layout.fields if own.name == field):
+            with suppress(Pyf0Error):  # not every tone can stand everywhere
+                edits.append(items.with_value(work, item, field, tone))
+    return min(edits, key=distance)
+
 
 def _placed(work: Work, item: Item, edge: str, hit: Hit) -> tuple[Work, Item | None]:
-    """A whole item is centred on the click, and a target in Hz takes the click's height too."""
+    """A whole item is centred on the click, and a target on the contour takes the click's height too."""
     now = items.shown(work, item)
     if edge != "whole":
         return items.edge_moved(work, item, edge, round(hit.time, 3))
     work, placed = items.moved(work, item, round(hit.time - (now.start + now.end) / 2, 3))
     if placed and hit.panel == "f0" and now.size_field == "hz":
         return items.with_value(work, placed, "hz", f"{hit.value:.1f}")
+    if placed and hit.panel == "f0" and "hz" in work.parameters[placed.key][placed.index]:
+        return _with_nearest_tone(work, placed, now.size_field, hit.value)
     return work, placed
 
 

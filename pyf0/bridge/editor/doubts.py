@@ -52,6 +52,5 @@ def go_to_next_doubt(session: Session) -> None:
     start, end = places[number]
     flags = [own.flag for own in doubts if any(start <= round(a, 3) <= end for a, _ in own.spans)]
     view.chosen, view.edge = None, ""
-    view.select(start)
-    view.centre_on(start)
+    view.look_at(start)
     view.message = f"Doubt {number + 1} of {len(places)}, {start:.2f} to {end:.2f} s: {', '.join(flags)}."

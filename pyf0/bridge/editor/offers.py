@@ -163,7 +163,7 @@ def hint(session: Session) -> str:
     if view.typed:
         return "Enter takes the value, and Esc drops it."
     if view.edge:
-        return f"Click where {'its middle' if view.edge == 'whole' else 'its ' + view.edge} should go, or press Esc."
+        return f"Click where {'it' if view.edge == 'whole' else 'its ' + view.edge} should go, or press Esc."
     if dials and dials.shown != dials.current:
         return "Press r to redraw."
     if session.step.tree:
@@ -171,7 +171,11 @@ def hint(session: Session) -> str:
             "Arrows choose and change a value or rule; [ and ] set the step; or type a value and press Enter."
         )
     if view.chosen:
-        return "To move it or an edge, click that and then its new place, or press ← →. To change its size, press ↑ ↓."
+        has_edges = any(own.key == view.chosen.key and own.times[1:] for own in session.work.model.layouts)
+        what = "it or an edge, click that" if has_edges else "it, click it again"
+        return (
+            f"To move {what} and then its new place, or press ← →. ↑ ↓ change the framed value on the right."
+        )
     if view.has_selection:
         return (
             "Correct the F0 of the selection with the buttons below, or play it. Shift-click moves its edges."

@@ -83,6 +83,11 @@ class View:
     def centre_on(self, time: float) -> None:
         self._show(time, self.duration)
 
+    def look_at(self, time: float) -> None:
+        """Put the cursor there, in a view short enough to click in."""
+        self.select(time)
+        self._show(time, min(self.duration, _FIRST_SHOWN))
+
     def bring_into_view(self, first: float, last: float) -> None:
         if first < self.start or last > self.end:
             self._show((first + last) / 2, max(self.duration, (last - first) * (1 + 2 * _MARGIN)))
