@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from ..core.contour import Contour
 from ..core.findings import Finding, found
 from ..core.fit import Fit
 from ..core.metrics import Metrics
@@ -16,21 +19,25 @@ _FEW_FRAMES = 20
 _HIGH_ERROR_ST = 1.5
 
 
+def jump_findings(track: Contour, suspects: Sequence[float] = ()) -> list[Finding]:
+    """For a track of regular frames. `suspects` are further times to flag."""
+    steps = np.abs(np.diff(to_semitones(track.hz)))
+    times = [*track.times[1:][steps > _JUMP_ST].tolist(), *suspects]
+    return found(
+        "octave_jumps",
+        "F0 jumps from {times}. Look at the picture, and correct the Pitch if it is wrong.",
+        [(time - FRAME_STEP, time + FRAME_STEP) for time in times],
+        gap=0.1,
+    )
+
+
 def fit_findings(fit: Fit, set_aside: Array) -> list[Finding]:
     """`set_aside` holds the times of the frames that the fitter took for tracking errors."""
     if fit.measured is None or fit.measured.is_sparse:
         return []
     track, metrics = fit.measured.regular(), fit.metrics
-    steps = np.abs(np.diff(to_semitones(track.hz)))
-    suspects = track.times[1:][steps > _JUMP_ST].tolist()
-    if metrics.n_set_aside > _MANY_SET_ASIDE * metrics.n_frames:
-        suspects += set_aside.tolist()
-    findings = found(
-        "octave_jumps",
-        "F0 jumps from {times}. Look at the picture, and correct the Pitch if it is wrong.",
-        [(time - FRAME_STEP, time + FRAME_STEP) for time in suspects],
-        gap=0.1,
-    )
+    many_set_aside = metrics.n_set_aside > _MANY_SET_ASIDE * metrics.n_frames
+    findings = jump_findings(track, set_aside.tolist() if many_set_aside else ())
     voiced = int(track.voiced.sum())
     seconds = sum(stretch.duration for stretch in fit.stretches) or fit.end - fit.start
     if voiced < _FEW_FRAMES or voiced * FRAME_STEP < _LITTLE_VOICING * seconds:

@@ -77,10 +77,11 @@ def test_flagged_stretches_are_found_in_turn_and_stay_answered_in_a_fit(tmp_path
     hz[1500:1508] /= 2
     hz[2500:2508] /= 2
     editor = Editor(tmp_path, save_track(tmp_path / "a.PitchTier", times, hz))
+    assert editor.keys("!").session.view.selection[0] == pytest.approx(15, abs=0.02)  # by its jump alone
     session, flag = editor.session, Finding("halving", "from {times}", ((15, 15.08), (25, 25.08)))
     flagged = replace(session.source.utterance, findings=(flag,), notes=(flag.note,))
     replace(session, source=replace(session.source, utterance=flagged)).save()
-    editor.keys("w")
+    editor.keys("w").click(1, "wave")
     places = [editor.keys("!").session.view.selection[0] for _ in range(3)]
     assert places == pytest.approx([15, 25, 15], abs=0.02)
     assert "1 of 2" in editor.message

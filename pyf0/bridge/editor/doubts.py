@@ -10,9 +10,11 @@ from ...core.contour import Contour
 from ...core.errors import Pyf0Error
 from ...core.findings import DOUBTFUL_FLAGS, Finding, Span, joined_spans
 from ...core.utterance import Utterance
+from ...fitting.flags import jump_findings
 from .session import Session
 
-_FLAGS = (*DOUBTFUL_FLAGS, "octave_jumps")
+_JUMPS = "octave_jumps"
+_FLAGS = (*DOUBTFUL_FLAGS, _JUMPS)
 _ONE_PLACE = 0.1  # s; flagged stretches this close are looked at together
 
 
@@ -36,10 +38,13 @@ def without_answered(utterance: Utterance, track: Contour) -> Utterance:
 
 
 def open_doubts(session: Session) -> list[Finding]:
-    """A fit keeps its own flags up to date."""
+    """A fit keeps its own flags up to date. Jumps are sought here if there is no fit, or one read from tiers."""
     work, utterance = session.work, session.source.utterance
     flagged = work.fit or (utterance and without_answered(utterance, work.track))
-    return [own for own in flagged.findings if own.flag in _FLAGS] if flagged else []
+    doubts = [own for own in flagged.findings if own.flag in _FLAGS] if flagged else []
+    if any(own.flag == _JUMPS for own in doubts) or work.track.is_sparse:
+        return doubts
+    return doubts + jump_findings(work.track.regular())
 
 
 def go_to_next_doubt(session: Session) -> None:
