@@ -146,6 +146,18 @@ def _with_rows(work: Work, parameters: Parameters, free: Sequence[Item]) -> Work
     return work
 
 
+def _anchors(work: Work, result: Work) -> set[Item]:
+    """The earlier rows on which a locked row that has shifted depends, as a relative tone does on those before it."""
+    anchors = set()
+    for key, index in work.locked:
+        layout = layout_of(work.model, key)
+        old, new = work.parameters[key][index], result.parameters[key][index]
+        if old.get("hz") != new.get("hz"):
+            ends = work.model.reach(work.parameters, key)[:index, 1].tolist()
+            anchors |= {Item(key, earlier) for earlier, end in enumerate(ends) if end > old[layout.times[0]]}
+    return anchors
+
+
 def refitted(work: Work, selection: Span | None = None) -> Work:
     """What is locked, and what lies outside the selection, keeps its values exactly."""
     fit, model = work.require_fit(), work.model
@@ -162,10 +174,15 @@ def refitted(work: Work, selection: Span | None = None) -> Work:
         again = replace(again, history=tuple(dict.fromkeys([*fit.history, *again.history])))
         return replace(Work.of(again, work.track), fit_edited=True, track_edited=work.track_edited)
     free = _free_items(work, selection)
-    parameters, left = _roughed_out(work, free)
-    for window in _windows(left):
-        parameters = settled(model, parameters, window, track, fit.settings)
-    return _with_rows(work, parameters, free)
+    while True:
+        parameters, left = _roughed_out(work, free)
+        for window in _windows(left):
+            parameters = settled(model, parameters, window, track, fit.settings)
+        result = _with_rows(work, parameters, free)
+        anchors = _anchors(work, result)
+        if anchors.isdisjoint(free):
+            return result
+        free = [item for item in free if item not in anchors]
 
 
 def sized(work: Work, item: Item) -> Work:

@@ -145,3 +145,15 @@ def test_a_correction_stays_on_record_through_fits_and_refits(model):
     work = fitted(work, model)
     for fit in (work.fit, refitted(work).fit):
         assert any("corrected by hand" in clause for clause in fit.history)
+
+
+def test_a_locked_relative_tone_keeps_its_height_too():
+    def coded(tones):
+        rows = [{"time": at + 0.2, "tone": tone} for at, tone in zip(STARTS, tones, strict=True)]
+        return pyf0.make_fit("intsint", {"key": 120, "range": 1, "targets": rows}, end=2.4)
+
+    track = Contour.of(TIMES, pyf0.synthesize(coded("MTLBTB"), TIMES), 0, 2.4)
+    work, item = Work.of(measured_against(coded("MBLBMB"), track)), Item("targets", 2)
+    rows = refitted(items.lock_toggled(work, item)[0]).parameters["targets"]
+    assert rows[2] == work.parameters["targets"][2]
+    assert rows[4]["tone"] == "T"
