@@ -154,7 +154,7 @@ def test_an_edit_of_the_file_or_of_a_global_value_voids_it(fit, tmp_path):
 def test_a_refit_or_a_turned_knob_voids_it(name, track):
     fit = pyf0.fit(name, track, textgrid=GRID, support=True)
     assert "support" not in pyf0.refit(fit, track).parameters["targets"][0]
-    subject = FitSubject(FitSubject.describe(fit))
+    subject = FitSubject(fit)
     turned = subject.fit({knob.name: knob.value + knob.step for knob in subject.knobs}, [])
     assert "support" not in turned.parameters["targets"][0]
 

@@ -13,6 +13,7 @@ from formats.f0.test_programs import FILES
 from openpyxl import Workbook
 
 import pyf0
+from pyf0.batch.corrections import Corrections
 from pyf0.core.options import resolve
 from pyf0.fitting.inputs import INPUT_OPTIONS, read_annotation, read_signal
 from pyf0.formats import momel_files, pac
@@ -45,6 +46,15 @@ def _use_fit(path):
 def _use_trained(path):
     trained = pyf0.load_trained(path)
     pyf0.predict(trained, STORED / "labels.TextGrid")
+
+
+def _use_correction(path):
+    stored = Corrections(path.parent / "out", "y")
+    is_track = path.name.endswith("track.json")
+    place = stored.track_path if is_track else stored.check_path("td")
+    place.parent.mkdir(parents=True, exist_ok=True)
+    place.write_bytes(path.read_bytes())
+    return stored.track().contour.only_voiced() if is_track else str(stored.check("td").fit)
 
 
 def _use_labels(path):
@@ -162,7 +172,8 @@ def _label_files():
 
 def _other_files():
     for path in sorted(STORED.glob("*-[0-9]/*")):
-        use = _use_trained if path.parent.name.startswith("trained") else _use_fit
+        kind = path.parent.name.split("-")[0]
+        use = {"trained": _use_trained, "corrections": _use_correction}.get(kind, _use_fit)
         yield f"{path.parent.name}-{path.name}", path.read_bytes(), use
     fits = {
         model: pyf0.load_fit(STORED / f"fit-1/{model}.json") for model in ("fujisaki", "momel", "intsint")
