@@ -1,0 +1,1 @@
+"""Production studies: from recordings to contours, measures and figures by condition."""
