@@ -23,7 +23,7 @@ from .voice import Voice, same_recording, voice_for
 
 # Praat's overlap-add takes a period longer than 20 ms for a gap in voicing.
 LOWEST_TARGET_HZ = 50.0
-_HIGHEST_TARGET_HZ = 2000.0
+HIGHEST_TARGET_HZ = 2000.0
 # A contour and a sound differ much in length if one has this share of its time to itself,
 _MUCH = 0.25
 _LEAST_UNCOVERED = 0.3  # s; and it is more than a syllable of the sound,
@@ -95,7 +95,7 @@ def plan_on_pulses(
     if durations:
         notes.append("The resynthesis has new durations, so the tiers keep to the original sound, not to it.")
     heard = chosen_times(fit, contour.times)
-    for wrong, where in ((hz < LOWEST_TARGET_HZ, "below 50"), (hz > _HIGHEST_TARGET_HZ, "above 2000")):
+    for wrong, where in ((hz < LOWEST_TARGET_HZ, "below 50"), (hz > HIGHEST_TARGET_HZ, "above 2000")):
         beyond = wrong & heard
         if beyond.any():
             notes.append(
@@ -103,7 +103,7 @@ def plan_on_pulses(
                 "that, so the resynthesis is clamped there."
             )
     # A hair above the limit, since a period of exactly 20 ms may round to more.
-    melody = (contour.times, np.clip(hz, LOWEST_TARGET_HZ + 0.05, _HIGHEST_TARGET_HZ))
+    melody = (contour.times, np.clip(hz, LOWEST_TARGET_HZ + 0.05, HIGHEST_TARGET_HZ))
     pulses = pulses[chosen_times(fit, pulses)]  # where there are none, the sound is copied as it is
     text = format_manipulation(start, end, pulses, melody, _duration_points(fit) if durations else None)
     return Resynthesis(text, tuple(notes))

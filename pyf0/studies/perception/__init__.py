@@ -1,0 +1,1 @@
+"""Stimuli for listeners: one melody on another recording, continua, and experiments."""
