@@ -1,0 +1,26 @@
+"""The spectrum of each frame, for comparing two recordings."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..core.errors import loading
+from ..core.units import FRAME_STEP, Array
+from .objects import praat_errors
+
+with loading():
+    from parselmouth.praat import call
+
+_WINDOW = 0.015  # s; Praat's usual one for cepstra
+_BAND = 100.0  # mel from one band to the next
+
+
+def mel_power(sound: Any, top_hz: float) -> tuple[Array, Array]:
+    """The times of a mono sound's frames, and their power in mel bands up to `top_hz`, a row for each frame."""
+    top_mel = 2595 * np.log10(1 + top_hz / 700)
+    with praat_errors("The sound is too short to be aligned", "Give a whole utterance."):
+        bands = call(sound, "To MelSpectrogram", _WINDOW, FRAME_STEP, _BAND, _BAND, top_mel)
+        matrix = call(bands, "To Matrix", "no")
+    return np.array(matrix.xs()), np.array(matrix.values.T)
