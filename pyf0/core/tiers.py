@@ -55,6 +55,11 @@ class IntervalTier:
         index = self.index_at(time)
         return "" if index is None else self.intervals[index].label
 
+    def touching(self, start: float, end: float) -> tuple[Interval, ...]:
+        """The intervals that reach into a span, found without going through them all."""
+        first, last = (bisect_right(self._starts, edge) for edge in (start, end))
+        return tuple(part for part in self.intervals[max(first - 1, 0) : last] if part.end > start)
+
     def filled(self, start: float, end: float) -> list[Interval]:
         """The intervals with empty ones in every gap, as Praat needs them."""
         complete: list[Interval] = []
