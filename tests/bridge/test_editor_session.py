@@ -57,6 +57,15 @@ def test_an_accent_is_picked_up_and_put_down(tmp_path):
     assert first_accent(editor) == pytest.approx([0.5, 1.0, 0.4])
 
 
+def test_support_tells_a_misplaced_accent_from_a_right_one(tmp_path):
+    editor = opened(tmp_path, onset=0.9).keys("%")
+    misplaced, right = editor.parameters[ACCENTS]
+    assert misplaced["support"] < 0.5 and right["support"] > 0.8
+    assert first_accent(editor) == pytest.approx([0.9, 1.2, 0.4])
+    editor.click(1.0, "items", lane=ACCENTS).keys("→")
+    assert "support" not in editor.parameters[ACCENTS][1]
+
+
 def test_keys_move_size_and_type(tmp_path):
     editor = opened(tmp_path).click(0.6, "items", lane=ACCENTS)
     editor.keys("→→").keys("→", "shift").keys("←←←", "command").keys("0,255\b\r")

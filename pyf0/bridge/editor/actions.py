@@ -73,6 +73,14 @@ def _refit(session: Session) -> None:
     view.message = f"Refitted {what}. The error was {before:.2f} st."
 
 
+def _support(session: Session) -> None:
+    from ...fitting.editing.refitting import supported
+
+    require_own_items(session)
+    put_work(session, supported(session.work, session.source.utterance))
+    session.view.message = "Each label now says how firmly the F0 supports it. An edit removes these."
+
+
 def _fit_model(session: Session, model: str) -> None:
     from ...fitting.editing.refitting import fitted
 
@@ -214,6 +222,7 @@ _ACTIONS: dict[str, Callable[[Session], object]] = {
     "merge": lambda session: edit_item(session, items.merged),
     "lock": lambda session: edit_item(session, items.lock_toggled),
     "refit": _refit,
+    "support": _support,
     "models": lambda session: setattr(session, "choosing_model", not session.choosing_model),
     "unvoice": lambda session: put_work(session, track_edits.unvoiced(session.work, *_stretch(session))),
     "octave_up": partial(_octave, octaves=1),

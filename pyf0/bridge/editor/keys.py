@@ -38,6 +38,7 @@ _PLAIN = {
     "m": "merge",
     "l": "lock",
     "e": "refit",
+    "%": "support",
     "v": "unvoice",
     "*": "octave_up",
     "/": "octave_down",

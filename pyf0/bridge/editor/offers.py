@@ -32,6 +32,7 @@ HELP = (
     "At any time",
     "z and y\tundo and redo",
     "e\trefit what is not locked, in the selection if there is one",
+    "%\tshow how firm each command or target is",
     "o\tsend to the Objects window",
     "s\tsave",
     "q\tsend and quit",
@@ -90,6 +91,7 @@ def _model_groups(session: Session) -> list[ButtonGroup]:
             "e",
             longest="Refit selection",
         ),
+        Button("support", "Support", "%"),
     ]
     other = [Button("models", "Other model")] * (session.extension is None)
     return [ButtonGroup("Model:", items), ButtonGroup("", whole + other)]

@@ -19,6 +19,7 @@ from ...core.utterance import Utterance
 from ...models import get_model
 from ...prepare.stretches import utterance_within
 from ..fits import earlier_settings, fit_utterance, settings_for
+from ..support import with_support
 from .placing import span_of
 from .revising import layout_of, revised, row_of
 from .scoring import marked_corrected
@@ -58,15 +59,28 @@ def _utterance(work: Work) -> Utterance:
     return utterance_within(utterance, fit.stretches) if fit.stretches else utterance
 
 
+def _on_track(work: Work, utterance: Utterance | None) -> Utterance:
+    utterance = replace(utterance, contour=work.track) if utterance else _utterance(work)
+    return utterance_within(utterance, utterance.stretches) if utterance.stretches else utterance
+
+
 def fitted(work: Work, model: str, utterance: Utterance | None = None, **options: Any) -> Work:
     """A fresh fit of the track as corrected. `utterance` brings the tiers, the power and the name."""
     chosen = get_model(model)
-    utterance = replace(utterance, contour=work.track) if utterance else _utterance(work)
-    if utterance.stretches:
-        utterance = utterance_within(utterance, utterance.stretches)
-    fit = fit_utterance(chosen, utterance, settings_for(chosen, options))
+    fit = fit_utterance(chosen, _on_track(work, utterance), settings_for(chosen, options))
     fit = marked_corrected(fit) if work.track_edited else fit
     return replace(Work.of(fit, work.track), track_edited=work.track_edited)
+
+
+def supported(work: Work, utterance: Utterance | None = None) -> Work:
+    """The same values, each row with its support on the track as corrected."""
+    fit = work.require_fit()
+    if not can_fit(work.model):
+        raise Pyf0Error(f"{work.model.title} is not fitted to F0, so it has no support.")
+    result = with_support(fit, _on_track(work, utterance))
+    if result.parameters is fit.parameters:
+        raise Pyf0Error(result.notes[-1])
+    return replace(work, fit=result)
 
 
 def _own_refit(work: Work, changed: Settings) -> Fit:
