@@ -45,6 +45,10 @@ class Screen:
                 self.run("xdotool", "windowactivate", "--sync", question)
                 self.click_in(question, 0.5, -105)  # the lowest button gives full trust
                 self.trusted.add(question)
+                # A second click would land on whatever lies under the closing question.
+                patience = time.monotonic() + 3
+                while question in self.windows(TRUST) and time.monotonic() < patience:
+                    time.sleep(0.1)
             return condition()
 
         return wait_for(trusted_and_met, what)
