@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -12,7 +14,7 @@ from ..core.units import FRAME_STEP, Array
 from .objects import from_text, praat_errors
 
 with loading():
-    from parselmouth.praat import call
+    from parselmouth.praat import call, run
 
 _FAILURE = ("The sound cannot be resynthesised", "Use a longer, voiced stretch.")
 
@@ -40,3 +42,13 @@ def overlap_add(sound: Any, manipulation_text: str) -> Any:
         manipulation = from_text(manipulation_text)
         call([manipulation, sound], "Replace original sound")
         return call(manipulation, "Get resynthesis (overlap-add)")
+
+
+@contextmanager
+def repeatable_chance() -> Iterator[None]:
+    """With new durations, overlap-add cuts voiceless stretches at random. Inside, it does so alike every time."""
+    run("random_initializeWithSeedUnsafelyButPredictably (1)")
+    try:
+        yield
+    finally:
+        run("random_initializeSafelyAndUnpredictably ()")

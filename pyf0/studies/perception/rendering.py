@@ -24,6 +24,7 @@ _LEAST_FOUND = 0.7  # share of the original's voiced frames that must still be v
 _HIGHEST_PEAK = 0.95  # of full scale; leaves room for a player that resamples
 _SPEECH_RANGE_DB = 35.0  # frames further under the loudest are pauses, which must not count for loudness
 _LONGEST_FACTOR = 3.0  # Praat's overlap-add cuts off a sound that grows by more
+_AHEAD_STEP = 0.002  # s; finer than any melody
 _CORNER = 1e-5  # s in which one factor of duration gives way to the next
 
 
@@ -124,19 +125,33 @@ def _timing(sound: Any, melody: Melody) -> Points:
 
 def _duration_tier(timing: Points) -> Points:
     old, new = timing
-    margin = np.minimum(_CORNER, np.diff(old) / 4)
-    times = np.column_stack([old[:-1] + margin, old[1:] - margin]).ravel()
+    # Only a change of pace that is centred on its corner leaves all later times where they belong.
+    room = np.r_[np.inf, np.diff(old), np.inf] / 4
+    margin = np.minimum(_CORNER, np.minimum(room[:-1], room[1:]))
+    times = np.column_stack([(old + margin)[:-1], (old - margin)[1:]]).ravel()
     return times, np.repeat(np.diff(new) / np.diff(old), 2)
 
 
-def _resynthesised(voice: Voice, contour: Contour, durations: Points | None) -> Any:
-    from ...praat.resynthesis import overlap_add
+def _ahead(melody: Points, timing: Points) -> Points:
+    """With durations, Praat gives a period the F0 of its start. This melody has there the F0 of its middle."""
+    (times, hz), (old, new) = melody, timing
+    moved = np.interp(times, old, new)
+    starts = np.arange(0, new[-1], _AHEAD_STEP)
+    middles = starts + 0.5 / np.interp(starts, moved, hz)
+    return np.interp(starts, new, old), np.interp(middles, moved, hz)
+
+
+def _resynthesised(voice: Voice, contour: Contour, timing: Points | None) -> Any:
+    from ...praat.resynthesis import overlap_add, repeatable_chance
 
     known = contour.only_voiced()
     # A hair above the limit, since a period of exactly 20 ms may round to more.
-    hz = np.clip(known.hz, LOWEST_TARGET_HZ + 0.05, HIGHEST_TARGET_HZ)
-    text = format_manipulation(voice.sound.xmin, voice.sound.xmax, voice.pulses, (known.times, hz), durations)
-    sound = overlap_add(voice.sound, text)
+    melody = known.times, np.clip(known.hz, LOWEST_TARGET_HZ + 0.05, HIGHEST_TARGET_HZ)
+    tiers = (_ahead(melody, timing), _duration_tier(timing)) if timing else (melody, None)
+    with repeatable_chance():
+        sound = overlap_add(
+            voice.sound, format_manipulation(voice.sound.xmin, voice.sound.xmax, voice.pulses, *tiers)
+        )
     sound.shift_times_by(-sound.xmin)
     return sound
 
@@ -200,7 +215,7 @@ def render(voice: Voice, melodies: Sequence[Melody], settings: Settings | None =
     # Praat treats voiceless stretches in another way once there are durations, so then all stimuli get some.
     is_retimed = any(melody.timing for melody in melodies)
     sounds = [
-        _resynthesised(voice, melody.contour, _duration_tier(timing) if is_retimed else None)
+        _resynthesised(voice, melody.contour, timing if is_retimed else None)
         for melody, timing in zip(melodies, timings, strict=True)
     ]
     level = _equalise(voice.sound, sounds, timings)
