@@ -10,6 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...core.units import Floats
+
 _NO_VARIATION = 1e-9  # st; a score that varies less than this is rounding error
 
 
@@ -20,20 +22,20 @@ class Components:
     Each of `curves` has a root mean square of 1 over time, so scores are in the unit of the contours.
     """
 
-    mean: np.ndarray  # positions
-    curves: np.ndarray  # components x positions
-    shares: np.ndarray  # components; of all the variance, from 0 to 1
-    deviations: np.ndarray  # components; the standard deviation of each score
-    scores: np.ndarray  # tokens x components
+    mean: Floats  # positions
+    curves: Floats  # components x positions
+    shares: Floats  # components; of all the variance, from 0 to 1
+    deviations: Floats  # components; the standard deviation of each score
+    scores: Floats  # tokens x components
 
 
-def time_weights(positions: np.ndarray) -> np.ndarray:
+def time_weights(positions: Floats) -> Floats:
     """The share of the whole time that each position stands for."""
     edges = np.concatenate([positions[:1], (positions[1:] + positions[:-1]) / 2, positions[-1:]])
     return np.diff(edges) / (positions[-1] - positions[0])
 
 
-def principal_components(contours: np.ndarray, positions: np.ndarray, count: int) -> Components:
+def principal_components(contours: Floats, positions: Floats, count: int) -> Components:
     """The first `count` components of tokens x positions, or fewer if the contours vary in fewer ways."""
     weights = time_weights(positions)
     mean = contours.mean(axis=0)
@@ -52,6 +54,6 @@ def principal_components(contours: np.ndarray, positions: np.ndarray, count: int
     )
 
 
-def _signs(curves: np.ndarray) -> np.ndarray:
+def _signs(curves: Floats) -> Floats:
     """A component's sign is arbitrary. Here a higher score always means a higher end."""
     return np.where(curves[:, -1] < 0, -1.0, 1.0)
