@@ -27,6 +27,7 @@ class Components:
     shares: Floats  # components; of all the variance, from 0 to 1
     deviations: Floats  # components; the standard deviation of each score
     scores: Floats  # tokens x components
+    residuals: Floats  # tokens; the root mean square of what the components leave of each
 
 
 def time_weights(positions: Floats) -> Floats:
@@ -45,15 +46,18 @@ def principal_components(contours: Floats, positions: Floats, count: int) -> Com
     kept = min(count, int(np.sum(deviations > _NO_VARIATION)))
     curves = directions[:kept] / np.sqrt(weights)
     curves *= _signs(curves)[:, np.newaxis]
+    scores = ((contours - mean) * weights) @ curves.T
     return Components(
         mean=mean,
         curves=curves,
         shares=deviations[:kept] ** 2 / np.sum(deviations**2),
         deviations=deviations[:kept],
-        scores=((contours - mean) * weights) @ curves.T,
+        scores=scores,
+        residuals=np.sqrt((contours - mean - scores @ curves) ** 2 @ weights),
     )
 
 
 def _signs(curves: Floats) -> Floats:
-    """A component's sign is arbitrary. Here a higher score always means a higher end."""
-    return np.where(curves[:, -1] < 0, -1.0, 1.0)
+    """A component's sign is arbitrary. Here a higher score raises the contour where it changes it most."""
+    largest = curves[np.arange(len(curves)), np.abs(curves).argmax(axis=1)]
+    return np.sign(largest)
