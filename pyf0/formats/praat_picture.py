@@ -29,6 +29,7 @@ class Code(IntEnum):
     AXES = 104
     TEXT = 105
     POLYLINE = 106
+    FILLED_AREA = 109
     FONT = 119
     FONT_SIZE = 120
     FONT_STYLE = 121

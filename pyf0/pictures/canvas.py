@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .fonts import Fonts
-from .page import BASELINE, POINT, RULE, TICK, TICK_GAP, Dots, Frame, Line, Mark, Page, Spectrogram, Text
+from .page import BASELINE, POINT, RULE, TICK, TICK_GAP, Dots, Frame, Line, Mark, Page, Patch, Spectrogram, Text
 from .sound import darkness
 
 if TYPE_CHECKING:
@@ -49,12 +49,13 @@ def _draw_on_page(figure: Figure, mark: Mark, page: Page, fonts: Fonts) -> None:
 
     if isinstance(mark, Text):
         align = mark.align.replace("centre", "center")
-        figure.text(*_anchor(mark, page), mark.text, ha=align, va="baseline", **_font(mark.size, fonts))
-    elif not isinstance(mark, Spectrogram):
+        turn: dict[str, Any] = {"rotation": 90, "rotation_mode": "anchor"} if mark.upright else {}
+        figure.text(*_anchor(mark, page), mark.text, ha=align, va="baseline", **turn, **_font(mark.size, fonts))
+    elif isinstance(mark, Line | Dots):
         figure.add_artist(Line2D(mark.x / page.width, mark.y / page.height, **_pen(mark)))
 
 
-def _draw_in_axes(axes: Any, mark: Line | Dots | Spectrogram, frame: Frame, dpi: int) -> None:
+def _draw_in_axes(axes: Any, mark: Line | Dots | Patch | Spectrogram, frame: Frame, dpi: int) -> None:
     left, right, bottom, top = frame.box
     if isinstance(mark, Spectrogram):
         columns = max(round((right - left) / _INCH * dpi), 1)
@@ -65,7 +66,10 @@ def _draw_in_axes(axes: Any, mark: Line | Dots | Spectrogram, frame: Frame, dpi:
     times = np.interp(mark.x, (left, right), (frame.start, frame.end))
     scale, unscale = (np.log, np.exp) if frame.is_log else (np.asarray, np.asarray)
     values = unscale(np.interp(mark.y, (bottom, top), scale([frame.low, frame.high])))
-    axes.plot(times, values, **_pen(mark))
+    if isinstance(mark, Patch):
+        axes.fill(times, values, color=mark.colour, linewidth=0, zorder=0)
+    else:
+        axes.plot(times, values, **_pen(mark))
 
 
 def _add_axes(figure: Figure, frame: Frame, page: Page, fonts: Fonts) -> Any:

@@ -15,6 +15,8 @@ from ..core.fit import Fit
 from ..fitting.inputs import read_mono
 from ..formats.files import replacing
 from .canvas import page_figure
+from .chart_page import chart_page
+from .charts import Chart
 from .content import figure_of, styled
 from .fonts import Fonts, fonts_for
 from .lanes import labels_between
@@ -55,7 +57,7 @@ def _all_text(picture: Picture) -> str:
 
 
 @contextmanager
-def _house_style(picture: Picture) -> Iterator[Fonts]:
+def _house_style(text: str) -> Iterator[Fonts]:
     """The user's own settings of matplotlib, such as LaTeX or cropping, would undo the layout."""
     with loading():
         import matplotlib.figure
@@ -63,7 +65,7 @@ def _house_style(picture: Picture) -> Iterator[Fonts]:
 
     with matplotlib.style.context("default"), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        fonts = fonts_for(_all_text(picture))
+        fonts = fonts_for(text)
         embedding = _TRUETYPE if fonts.are_truetype() else _OUTLINES
         settings: Any = {"pdf.fonttype": embedding, "ps.fonttype": embedding, "svg.hashsalt": "pyf0"}
         with matplotlib.rc_context(settings | {"text.hinting": "no_hinting"}):
@@ -77,12 +79,26 @@ def format_of(path: Path) -> str:
     return kind
 
 
+def _save(figure: Figure, path: Path, kind: str) -> None:
+    metadata: dict[str, Any] = {"metadata": _METADATA[kind]} if kind in _METADATA else {}
+    # Given a path, matplotlib would write the temporary name into an EPS file as its title.
+    with replacing(path) as partial, partial.open("wb") as file:
+        figure.savefig(file, format=kind, **metadata)
+
+
+def save_chart(chart: Chart, style: Style, path: Path) -> list[str]:
+    """Gives notes on letters that no font has."""
+    with _house_style(chart.text) as fonts:
+        _save(page_figure(chart_page(chart, style, fonts.width), fonts, style.dpi), path, format_of(path))
+    return fonts.notes()
+
+
 def draw(
     picture: Picture, style: Style, ending: str = "", path_for: Callable[[str], Path] | None = None
 ) -> Drawn:
     """With `path_for`, save it too: all pages in one PDF, or else in .png, .page2.png and so on."""
     kind, paths = ending[1:].lower(), []
-    with _house_style(picture) as fonts:
+    with _house_style(_all_text(picture)) as fonts:
         pages = lay_out(picture, style, fonts.width)
         first = page_figure(pages[0], fonts, style.dpi)
         figures = (first if page is pages[0] else page_figure(page, fonts, style.dpi) for page in pages)
@@ -94,12 +110,9 @@ def draw(
                 for figure in figures:
                     document.savefig(figure)
         elif path_for:
-            metadata: dict[str, Any] = {"metadata": _METADATA[kind]} if kind in _METADATA else {}
             for number, figure in enumerate(figures, 1):
                 paths.append(path_for(f".page{number}" * (number > 1) + ending))
-                # Given a path, matplotlib would write the temporary name into an EPS file as its title.
-                with replacing(paths[-1]) as partial, partial.open("wb") as file:
-                    figure.savefig(file, format=kind, **metadata)
+                _save(figure, paths[-1], kind)
     notes = [*picture.notes, *fonts.notes()]
     if len(paths) > 1:
         notes.append(f"The figure has {len(paths)} pages, from {paths[0].name} to {paths[-1].name}.")

@@ -48,6 +48,14 @@ class Dots(NamedTuple):
     group: str = ""
 
 
+class Patch(NamedTuple):
+    """A filled shape without an outline."""
+
+    x: Array
+    y: Array
+    colour: str
+
+
 class Text(NamedTuple):
     """One line of plain text. `y` is its middle; an `upright` one reads upwards and is centred on `x`."""
 
@@ -76,7 +84,7 @@ class Spectrogram(NamedTuple):
     highest_hz: float
 
 
-Mark = Line | Dots | Text | Spectrogram
+Mark = Line | Dots | Patch | Text | Spectrogram
 
 
 @dataclass(frozen=True)

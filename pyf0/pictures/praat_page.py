@@ -8,7 +8,7 @@ import numpy as np
 
 from ..core.contour import runs
 from ..formats.praat_picture import Code, Step
-from .page import BASELINE, BLACK, POINT, Dots, Line, Page, Spectrogram, Text
+from .page import BASELINE, BLACK, POINT, Dots, Line, Page, Patch, Spectrogram, Text
 from .sound import darkness
 from .strokes import praat_text
 
@@ -69,6 +69,9 @@ def page_steps(page: Page, scale: float) -> Iterator[Step]:
             yield from _line(mark, scale)
         elif isinstance(mark, Dots):
             yield from _dots(mark, scale)
+        elif isinstance(mark, Patch):
+            yield _colour(mark.colour)
+            yield Step.of(Code.FILLED_AREA, np.concatenate([[mark.x.size], mark.x, mark.y]))
         elif isinstance(mark, Text):
             yield from _text(mark, scale)
         else:

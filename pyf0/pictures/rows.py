@@ -29,7 +29,7 @@ _WAVEFORM_COLOUR, _GRID_COLOUR = "#444444", "#e2e2e2"
 _TIME_TITLE = "Time (s)"
 
 
-def _number(value: float) -> str:
+def tick_text(value: float) -> str:
     return f"{value:.10g}".replace("-", "−")
 
 
@@ -78,7 +78,7 @@ class Rows:
             values = [v for v in ticks(low, high, wanted) if margin <= scale.up(v) <= height - margin]
             choices += [values, values[::2], values[1::2]]
         spaced = (values for values in choices if (np.diff(scale.up(np.array(values))) >= pitch).all())
-        return tuple((value, _number(value)) for value in max(spaced, key=len))
+        return tuple((value, tick_text(value)) for value in max(spaced, key=len))
 
     @cached_property
     def left(self) -> float:
@@ -170,10 +170,10 @@ class Rows:
         """A number that would touch its neighbour or leave the page is left out, and its tick stays."""
         taken_until = self.left - TICK - TICK_GAP - 1
         for time in ticks(frame.start, frame.start + seconds, (self.right - self.left) / _MM_A_TIME_TICK):
-            x, half = float(frame.across(time)), self.measure(_number(time), self.small) / 2
+            x, half = float(frame.across(time)), self.measure(tick_text(time), self.small) / 2
             has_room = x - half > taken_until and x + half < self.style.width - 0.2
             if time <= frame.end + 1e-9:
-                yield time, _number(time) * has_room
+                yield time, tick_text(time) * has_room
             taken_until = x + half + 1 if has_room else taken_until
 
     def frames(self, start: float, end: float, seconds: float, top: float) -> tuple[list[Frame], float]:

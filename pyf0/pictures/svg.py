@@ -9,7 +9,7 @@ from html import escape
 import numpy as np
 
 from ..core.errors import loading
-from .page import BASELINE, POINT, RULE, Dots, Line, Mark, Page, Spectrogram, Text
+from .page import BASELINE, POINT, RULE, Dots, Line, Mark, Page, Patch, Spectrogram, Text
 from .sound import darkness
 
 _ANCHORS = {"left": "start", "centre": "middle", "right": "end"}
@@ -62,14 +62,17 @@ def _element(mark: Mark, height: float) -> str:
         return _text(mark, height)
     if isinstance(mark, Spectrogram):
         return _spectrogram(mark, height)
+    if isinstance(mark, Patch):
+        corners = " ".join(f"{x:.2f},{y:.2f}" for x, y in zip(mark.x, height - mark.y, strict=True))
+        return f'<polygon points="{corners}" fill="{mark.colour}"/>'
     drawn = _line(mark, height) if isinstance(mark, Line) else _dots(mark, height)
     return f'<g data-trace="{escape(mark.group)}">{drawn}</g>' if mark.group else drawn
 
 
-def page_svg(page: Page) -> str:
+def page_svg(page: Page, label: str = "F0 contours") -> str:
     elements = "".join(_element(mark, page.height) for mark in page.marks())
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {page.width:g} {page.height:.2f}" role="img" '
-        f'aria-label="F0 contours" fill="none" stroke-linejoin="round" font-family="Helvetica, Arial, sans-serif" '
+        f'aria-label="{escape(label)}" fill="none" stroke-linejoin="round" font-family="Helvetica, Arial, sans-serif" '
         f'style="background:#fff;width:100%;max-width:{page.width * _PIXELS_A_MM:.0f}px">{elements}</svg>'
     )
