@@ -10,7 +10,21 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .fonts import Fonts
-from .page import BASELINE, POINT, RULE, TICK, TICK_GAP, Dots, Frame, Line, Mark, Page, Patch, Spectrogram, Text
+from .page import (
+    BASELINE,
+    POINT,
+    RULE,
+    TICK,
+    TICK_GAP,
+    Dots,
+    Frame,
+    Line,
+    Mark,
+    Page,
+    Patch,
+    Spectrogram,
+    Text,
+)
 from .sound import darkness
 
 if TYPE_CHECKING:
@@ -50,7 +64,9 @@ def _draw_on_page(figure: Figure, mark: Mark, page: Page, fonts: Fonts) -> None:
     if isinstance(mark, Text):
         align = mark.align.replace("centre", "center")
         turn: dict[str, Any] = {"rotation": 90, "rotation_mode": "anchor"} if mark.upright else {}
-        figure.text(*_anchor(mark, page), mark.text, ha=align, va="baseline", **turn, **_font(mark.size, fonts))
+        figure.text(
+            *_anchor(mark, page), mark.text, ha=align, va="baseline", **turn | _font(mark.size, fonts)
+        )
     elif isinstance(mark, Line | Dots):
         figure.add_artist(Line2D(mark.x / page.width, mark.y / page.height, **_pen(mark)))
 

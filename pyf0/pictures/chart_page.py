@@ -45,7 +45,9 @@ def _band(series: Series, frame: Frame) -> Iterator[Patch]:
     x, low, high = frame.across(series.x), frame.up(series.low), frame.up(series.high)
     for first, last in runs(np.isfinite(low + high)):
         part = slice(first, last)
-        yield Patch(np.r_[x[part], x[part][::-1]], np.r_[low[part], high[part][::-1]], _tinted(series.pen.colour))
+        yield Patch(
+            np.r_[x[part], x[part][::-1]], np.r_[low[part], high[part][::-1]], _tinted(series.pen.colour)
+        )
 
 
 def _interval_lines(series: Series, frame: Frame) -> Iterator[Line]:
@@ -226,7 +228,9 @@ class _Grid:
         for number, line in enumerate(self.y_title):
             heading.append(Text(EDGE + (number + 0.5) * line_height(size), middle, line, size, upright=True))
         if self.chart.x_title:
-            heading.append(Text((self.left + self.right) / 2, top - line_height(size) / 2, self.chart.x_title, size))
+            heading.append(
+                Text((self.left + self.right) / 2, top - line_height(size) / 2, self.chart.x_title, size)
+            )
             top -= line_height(size)
         return heading, frames, top - EDGE
 
