@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
-from ..core.errors import UsageError, suggest, warn
+from ..core.errors import UsageError, blaming, suggest, warn
 from ..core.options import Option, Settings
 from ..core.tiers import Annotation, fold
 from ..formats.conditions import read_conditions, slips_in
 from .conditions_in_names import Levels, from_folders, from_pattern
 from .conditions_in_tiers import labels_of, level_in, level_of_file
 from .discovery import Job
-from .speakers import speakers_of
+from .speakers import Located, speakers_of
 
 CONDITION_OPTIONS = (
     Option("conditions", str, None, "table with a row for each recording; its columns are conditions"),
@@ -25,6 +26,7 @@ CONDITION_OPTIONS = (
         "condition_tiers", list, None, "tiers whose labels are conditions; TIER:file labels the whole file"
     ),
 )
+_Reader = Callable[[Job], Annotation | None]
 _OF_FILE = ":file"
 _SOURCES = "Conditions come from --conditions, --condition-folders, --condition-pattern and tiers."
 
@@ -72,14 +74,15 @@ def _merge(into: dict[str, Levels], more: Iterable[Levels], source: str) -> None
                 )
 
 
-def _file_levels(jobs: Sequence[Job], tiers: Sequence[str], encoding: str | None) -> list[Levels]:
+def _file_levels(jobs: Sequence[Job], tiers: Sequence[str], read: _Reader) -> list[Levels]:
     levels, found, seen = [], set[str](), dict[str, None]()
     for job in jobs:
         own = dict.fromkeys(tiers, "")
-        if annotation := labels_of(job, encoding):
+        if annotation := read(job):
             seen |= dict.fromkeys(tier.name for tier in annotation.tiers)
             present = [name for name in tiers if annotation.has(name)]
-            own |= {name: level_of_file(annotation.find(name)) for name in present}
+            with blaming(job.source):
+                own |= {name: level_of_file(annotation.find(name)) for name in present}
             found.update(present)
         levels.append(own)
     for name in tiers:
@@ -123,17 +126,23 @@ def find_conditions(
     wanted: Sequence[str] = (),
     flag: str = "--by",
     by_token: bool = True,
+    read: _Reader | None = None,
 ) -> Conditions:
     """The conditions that CONDITION_OPTIONS declare, and those `wanted` by a bare name.
 
     Such a name is a declared condition, `folder`, `file`, `speaker` (by --speakers) or a tier. Unless
-    `by_token`, every tier labels whole recordings. `settings` may hold "encoding" and "speakers".
+    `by_token`, every tier labels whole recordings. `settings` may hold "encoding" and "speakers". `read`
+    gives a job's labels, where they are at hand already.
     """
     encoding, of_files = settings.get("encoding"), _declared(jobs, settings)
     declared = list(filter(None, settings.get("condition_tiers") or []))
     whole = [name.removesuffix(_OF_FILE) for name in declared if name.endswith(_OF_FILE) or not by_token]
     if whole:
-        _merge(of_files, _file_levels(jobs, whole, encoding), "--condition-tiers")
+        _merge(
+            of_files,
+            _file_levels(jobs, whole, read or partial(labels_of, encoding=encoding)),
+            "--condition-tiers",
+        )
     first = of_files[jobs[0].name]
     tiers = [name for name in declared if name.removesuffix(_OF_FILE) not in whole]
     for name in tiers:
@@ -160,7 +169,14 @@ def find_conditions(
     return Conditions(of_files, (*tiers, *bare), tuple(spelt))
 
 
-def levels_named(jobs: Sequence[Job], how: str, conditions: Conditions) -> list[str] | None:
+def with_conditions(jobs: Sequence[Job], conditions: Conditions, settings: Settings) -> list[Job]:
+    """The jobs, each with what its rows in the tables get. The `conditions` are those of whole files."""
+    tiers = [conditions.named(name) for name in settings["condition_tiers"] or []]
+    by_token = list(filter(None, tiers))  # TIER:file is no condition's name
+    return [replace(job, conditions=conditions.of_files[job.name], condition_tiers=by_token) for job in jobs]
+
+
+def levels_named(jobs: Sequence[Located], how: str, conditions: Conditions) -> list[str] | None:
     """Each job's level, if `how` is a condition of whole files and not one of the fixed words."""
     name = conditions.named(how)
     if name is None or name in conditions.tiers or how in ("one", "file", "folder", "prefix"):

@@ -7,7 +7,8 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +26,8 @@ from ..fitting.recordings import TEXTGRID_UNUSED
 from ..formats.files import PARTIAL_SUFFIX, write_each, write_text
 from ..formats.tables import columns_of, write_table
 from ..models import fitting_models, get_model
+from .conditions import CONDITION_OPTIONS, find_conditions, with_conditions
+from .conditions_in_tables import condition_cells, condition_columns, levels_of_row
 from .corrections import REVIEW_COLUMNS
 from .discovery import Job, find_jobs
 from .gathering import follow_renamed, take_in_textgrids
@@ -35,13 +38,16 @@ from .pooling import Pooling, with_speakers, write_speakers
 from .records import Outputs, Resumable, Tables
 from .rows import absolute
 from .shards import settings_path, shard_of
-from .speakers import SPEAKER_OPTIONS
+from .speakers import SPEAKER_OPTIONS, SPEAKERS, Speaker, check_choice
 from .tasks import OUTPUT_OPTIONS, check_exports, fit_task, pitch_task
 from .turns import wait_for_update
 from .workers import Failure, Workers, run_all
 
 Inputs = str | Path | Sequence[str | Path]
 FIT_TABLES = ("summary", "parameters", "contours")
+DESIGN_OPTIONS = (SPEAKERS, *CONDITION_OPTIONS)
+# Columns that only some runs have. A condition must get the same name in all, or shards could not be merged.
+_OCCASIONAL_COLUMNS = (*REVIEW_COLUMNS, "error", "flag", "label", "n_files", "n_used")
 _ABANDONED_SECONDS = 600
 
 
@@ -78,6 +84,27 @@ class Run:
                     "error": result.message,
                 }
 
+    @cached_property
+    def condition_columns(self) -> dict[str, str]:
+        """Each condition's column, which is the same in all the tables, so that they can be joined."""
+        names = list(self.jobs[0].conditions) if self.jobs else []
+        if not names:
+            return {}
+        speakers: list[Speaker] = [job.speaker for job in self.jobs if job.speaker]
+        if [speaker.name for speaker in speakers] == [job.conditions.get("speaker") for job in self.jobs]:
+            names.remove("speaker")
+        rows = chain(*map(self.rows, FIT_TABLES), (speaker.row(0, True) for speaker in speakers))
+        return condition_columns(names, {*columns_of(rows), *_OCCASIONAL_COLUMNS})
+
+    def rows_with_conditions(self, table: str) -> Iterator[Row]:
+        jobs, columns = {job.name: job for job in self.jobs}, self.condition_columns
+        for row in self.rows(table):
+            job = jobs[row["file"]]
+            own = (
+                levels_of_row(row, job.condition_tiers) if job.condition_tiers and table != "summary" else {}
+            )
+            yield row | condition_cells(job.conditions | own, columns)
+
     def write(self, table: str, path: Path) -> None:
         good = (row for row in self.rows(table) if row.get("status") != "error")
         last = ["f0_source", "error"] if table == "summary" else []
@@ -86,8 +113,9 @@ class Run:
         columns = list(dict.fromkeys([*first, *columns_of(good), *last]))
         # These come last, so that scripts which count columns find theirs in place.
         columns.sort(key=lambda column: column in REVIEW_COLUMNS)
+        columns += self.condition_columns.values()
         with careful_writing() as claim:
-            write_table(claim(path), self.rows(table), columns)
+            write_table(claim(path), self.rows_with_conditions(table), columns)
 
     def write_fit_tables(self, suffix: str) -> None:
         folder, model = self.task.folder, self.task.label
@@ -141,12 +169,14 @@ def run_fits(
         raise UsageError(
             f'"{model}" is not fitted to recordings. See pyf0 train, pyf0 predict and pyf0 tree.'
         )
-    settings = resolve((*chosen.options, *SPEAKER_OPTIONS, *INPUT_OPTIONS, *OUTPUT_OPTIONS), options)
+    settings = resolve((*chosen.options, *DESIGN_OPTIONS, *INPUT_OPTIONS, *OUTPUT_OPTIONS), options)
     check_settings(chosen, settings)
     check_exports(settings, model)
     corpus = find_jobs(as_list(inputs), folder, textgrid)
+    conditions = find_conditions(corpus, settings, by_token=False)
+    choice = {option.name: settings.pop(option.name) for option in DESIGN_OPTIONS}
+    corpus = with_conditions(corpus, conditions, choice)
     jobs, suffix = shard_of(corpus, shard)
-    choice = {option.name: settings.pop(option.name) for option in SPEAKER_OPTIONS}
     given = [name for name, value in options.items() if value is not None]
     jobs, speakers = with_speakers(jobs, corpus, choice, Pooling(model, settings, given, folder), workers)
     wait_for_update(folder)
@@ -157,11 +187,12 @@ def run_fits(
     remember_run(folder, model, suffix, settings, jobs, run.results)
     writers = [partial(run.write_fit_tables, suffix)]
     speaker_table = folder / f"{model}.speakers{suffix}.tsv"
-    write_each([*writers, partial(write_speakers, speakers, speaker_table, choice["speakers"] is not None)])
+    has_speakers, columns = choice["speakers"] is not None, run.condition_columns
+    write_each([*writers, partial(write_speakers, speakers, speaker_table, has_speakers, columns)])
     if suffix:
         write_text(
             settings_path(folder / f"{model}.summary{suffix}.tsv"),
-            json.dumps([VERSION, settings, choice["speakers"]], sort_keys=True),
+            json.dumps([VERSION, settings, choice["speakers"], *conditions.names], sort_keys=True),
         )
     return run
 
@@ -171,6 +202,7 @@ def run_tracking(
 ) -> Run:
     choice = {option.name: settings[option.name] for option in SPEAKER_OPTIONS}
     settings = {name: value for name, value in settings.items() if name not in choice}
+    check_choice(choice)
     if textgrid and not settings["within"]:
         warn([TEXTGRID_UNUSED])
     jobs = find_jobs(as_list(inputs), folder, textgrid, wanted="sounds")
@@ -180,7 +212,9 @@ def run_tracking(
         [
             partial(run.write, "summary", folder / "pitch.summary.tsv"),
             partial(_write_methods, run, folder, "pitch", {"": settings}),
-            partial(write_speakers, speakers, folder / "pitch.speakers.tsv", choice["speakers"] is not None),
+            partial(
+                write_speakers, speakers, folder / "pitch.speakers.tsv", choice["speakers"] is not None, {}
+            ),
         ]
     )
     return run
@@ -216,10 +250,11 @@ def fit_corpus(
     textgrid
         A TextGrid or a folder of them, where they do not lie beside the recordings.
     speakers
-        Who spoke: "one", "folder", "prefix", a column of `conditions`, or a pattern on the file name. A
+        Who spoke: "one", "folder", "prefix", the name of a condition, or a pattern on the file name. A
         speaker's files share the model's constants and the pitch range, which `MODEL.speakers.tsv` gives.
     conditions
-        A table with a row for each file.
+        A table with a row for each file. Its columns are added to the tables, as are the conditions of
+        the options `condition_folders`, `condition_pattern` and `condition_tiers`.
     jobs
         How many worker processes to use.
     executor
@@ -248,4 +283,4 @@ def fit_corpus(
     workers = Workers(jobs, executor, timeout, progress)
     choice = {"speakers": speakers, "conditions": conditions}
     run = run_fits(model, inputs, Path(output), textgrid, shard, workers, {**options, **choice})
-    return [SummaryRow(row) for row in run.rows("summary")]
+    return [SummaryRow(row) for row in run.rows_with_conditions("summary")]

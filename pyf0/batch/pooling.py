@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -19,10 +19,12 @@ from ..fitting.inputs import INPUT_OPTIONS
 from ..formats.files import write_text
 from ..formats.tables import write_table
 from ..models import get_model
+from .conditions import Conditions, groups_of
+from .conditions_in_tables import condition_cells, shared_levels
 from .constants import estimate, excerpts, sample
 from .discovery import Job
 from .keeping import STATE_FOLDER, careful_writing, checksum, withdraw
-from .speakers import Speaker, check_choice, speakers_of
+from .speakers import Speaker
 from .tasks import load_job
 from .workers import Failure, Workers, run_all
 
@@ -112,16 +114,16 @@ def with_speakers(
 ) -> tuple[list[Job], list[Row]]:
     """The jobs, each with its speaker, and the rows of the speakers' table.
 
-    `jobs` may be one shard of the `corpus`. `choice` holds the values of SPEAKER_OPTIONS.
+    `jobs` may be one shard of the `corpus`. `choice` holds the values of SPEAKER_OPTIONS. A row ends with
+    the speaker's `conditions`, those that vary within no speaker.
     """
-    check_choice(choice)
     if choice["speakers"] is None:
         return jobs, []
     if pooling.folder.exists() and not pooling.folder.is_dir():
         raise UsageError(f"{pooling.folder}: This is a file. Give a folder as -o.")
-    names = speakers_of(
-        corpus, choice["speakers"], encoding=pooling.settings["encoding"], conditions=choice["conditions"]
-    )
+    conditions = Conditions({job.name: job.conditions for job in corpus})
+    where = {**choice, "encoding": pooling.settings["encoding"]}
+    names = groups_of(corpus, choice["speakers"], "--speakers", where, conditions)
     name_of, members = dict(zip(corpus, names, strict=True)), defaultdict(list)
     for job, name in name_of.items():
         members[name].append(job)
@@ -139,14 +141,23 @@ def with_speakers(
     for name in needed:
         warn(speakers[name].notes, name)
     tracked = {name for job, name in name_of.items() if job.is_tracked}
-    rows = [speakers[name].row(len(members[name]), name in tracked) for name in needed]
+    shared = shared_levels(names, [job.conditions for job in corpus])
+    rows = [
+        speakers[name].row(len(members[name]), name in tracked) | {"conditions": shared[name]}
+        for name in needed
+    ]
     return [replace(job, speaker=speakers[name_of[job]]) for job in jobs], rows
 
 
-def write_speakers(rows: Sequence[Row], path: Path, wanted: bool) -> None:
+def write_speakers(rows: Sequence[Row], path: Path, wanted: bool, columns: Mapping[str, str]) -> None:
     """A table that an earlier run left must not pass for the constants of a run without speakers."""
     if not wanted:
         withdraw(path)
         return
+    rows = [
+        {name: cell for name, cell in row.items() if name != "conditions"}
+        | condition_cells(row["conditions"], columns)
+        for row in rows
+    ]
     with careful_writing() as claim:
         write_table(claim(path), rows, None if rows else ["speaker"])

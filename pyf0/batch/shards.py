@@ -12,6 +12,7 @@ from pathlib import Path
 from ..core.errors import Pyf0Error, UsageError
 from ..formats.files import replacing, write_each
 from ..formats.tables import columns_of
+from .conditions_in_tables import PREFIX
 from .discovery import Job
 from .keeping import STATE_FOLDER, careful_writing, withdraw
 from .methods import ENDING, speaker_sentences, write_methods
@@ -70,14 +71,21 @@ def merge_tables(shards: list[Path], merged: Path) -> None:
         writer.writerows(rows())
 
 
+def _without(conditions: Iterable[str], row: dict[str, str]) -> dict[str, str]:
+    """A speaker's conditions are none of the constants."""
+    columns = {PREFIX + name if PREFIX + name in row else name for name in conditions} - {"speaker"}
+    return {column: cell for column, cell in row.items() if column not in columns}
+
+
 def describe_merged(folder: Path, model: str, settings: Path) -> None:
     """Tables that were copied here without their settings get no methods paragraph."""
     path, speakers = folder / f"{model}{ENDING}", folder / f"{model}{_SPEAKERS}.tsv"
     if not settings.is_file():
         withdraw(path)
         return
-    more = speaker_sentences(_rows_of([speakers] if speakers.is_file() else []), speakers.name)
-    own = json.loads(settings.read_bytes())[1]
+    _, own, _, *conditions = json.loads(settings.read_bytes())
+    rows = (_without(conditions, row) for row in _rows_of([speakers] if speakers.is_file() else []))
+    more = speaker_sentences(rows, speakers.name)
     write_methods(path, _rows_of([folder / f"{model}.summary.tsv"]), {model: own}, more)
 
 
@@ -124,7 +132,7 @@ def merge_shards(folder: str | Path) -> list[Path]:
             )
         if len({path.read_bytes() for path in map(settings_path, shards.values()) if path.is_file()}) > 1:
             raise Pyf0Error(
-                f"{folder}: The shards of {name} were fitted with different settings. Run them all alike."
+                f"{folder}: The shards of {name} were fitted with different settings or conditions. Run them all alike."
             )
         if name.endswith(_SPEAKERS):
             _speaker_rows(shards.values())  # so that a refusal comes before any table is written

@@ -17,11 +17,12 @@ from ..fitting.inputs import Recording
 from ..formats.conditions import read_conditions, slips_in
 from ..formats.sheets import SHEET_SUFFIXES
 
-HOW = "one, file, folder, prefix, a regular expression whose group picks it from the name, or TABLE:COLUMN"
+HOW = "a condition, one, file, folder, prefix, a regular expression whose group picks it from the name, or TABLE:COLUMN"
 EVERYONE = "all"  # what a table calls the speaker of --speakers one
 SHARING = "All the files of speaker"  # opens the note on shared constants
+SPEAKERS = Option("speakers", str, None, f"who speaks in each file, for constants that they share: {HOW}")
 SPEAKER_OPTIONS = (
-    Option("speakers", str, None, f"who speaks in each file, for constants that they share: {HOW}"),
+    SPEAKERS,
     Option("conditions", str, None, "table with a row for each file, whose column --speakers may name"),
 )
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..batch.corpus import run_fits, run_tracking
+from ..batch.corpus import DESIGN_OPTIONS, run_fits, run_tracking
 from ..batch.shards import merge_shards
 from ..batch.speakers import SPEAKER_OPTIONS
 from ..batch.tasks import OUTPUT_OPTIONS
@@ -44,7 +44,7 @@ def fit_command(arguments: list[str]) -> int:
     parser.add_argument("--shard", metavar="K/N", help="do only the Kth of N parts; see pyf0 merge")
     for title, declared in (("model", model.options), ("output", OUTPUT_OPTIONS), ("input", INPUT_OPTIONS)):
         parser.declare(title, declared)
-    parser.declare("speakers", SPEAKER_OPTIONS)
+    parser.declare("speakers and conditions", DESIGN_OPTIONS)
     parsed, options = parser.read(arguments[1:])
     run = run_fits(
         model.name, parsed.inputs, parsed.output, parsed.textgrid, parsed.shard, workers_of(parsed), options

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ..batch.corpus import run_jobs
 from ..batch.discovery import Job, find_jobs
-from ..batch.keeping import checksum, keep_table
+from ..batch.keeping import checksum, keep_table, withdraw
 from ..batch.methods import ENDING, keep_text
 from ..batch.records import PREDICTED, Outputs, Tables
 from ..batch.rows import absolute
@@ -54,14 +54,17 @@ def check_model_path(path: Path) -> None:
 
 def write_trained(trained: Trained, path: Path) -> str:
     save_trained(trained, path)
+    by_file, rows = path.with_suffix(".files.evaluation.tsv"), trained.evaluation_by_file
     write_each(
         [
             partial(keep_table, path.with_suffix(".weights.tsv"), trained.table),
             partial(keep_table, path.with_suffix(".evaluation.tsv"), trained.evaluation),
+            partial(keep_table, by_file, rows) if rows else partial(withdraw, by_file),
             partial(keep_text, path.with_suffix(ENDING), trained.methods()),
         ]
     )
-    return f"{training_report(trained)}\nWrote {path}, and beside it its .weights.tsv and .evaluation.tsv"
+    tables = ".weights.tsv, .files.evaluation.tsv" if rows else ".weights.tsv"
+    return f"{training_report(trained)}\nWrote {path}, and beside it its {tables} and .evaluation.tsv"
 
 
 def train_command(arguments: list[str]) -> int:

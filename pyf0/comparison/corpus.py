@@ -8,6 +8,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from ..batch.conditions import CONDITION_OPTIONS, find_conditions, levels_named
+from ..batch.conditions_in_tables import condition_cells, condition_columns
 from ..batch.corpus import Inputs, Run, as_list, run_jobs
 from ..batch.corrected import corrections_for, held_fit
 from ..batch.discovery import Job, find_jobs
@@ -27,7 +29,6 @@ from ..core.shapes import ComparisonRow
 from ..fitting.inputs import INPUT_OPTIONS
 from ..fitting.resynthesis import plan_resynthesis, run_resynthesis
 from ..fitting.voice import Voice
-from ..formats.conditions import read_conditions, slips_in
 from ..formats.files import write_each, write_text
 from ..formats.tables import columns_of
 from ..models import fitting_models
@@ -41,12 +42,8 @@ from .statistics import TEST_COLUMNS
 from .summary import Design, Summary, design_of, summarize
 
 CORPUS_OPTIONS = (
-    Option(
-        "conditions", str, None, "table with a row for each recording; means are given by each of its columns"
-    ),
-    Option(
-        "groups", str, "file", f"what is one observation in the tests: a column of --conditions, or {HOW}"
-    ),
+    *CONDITION_OPTIONS,
+    Option("groups", str, "file", f"what is one observation in the tests: {HOW}"),
     Option("factors", list, None, "the conditions that enter the analysis of variance; all by default"),
     Option("report_files", int, 20, "how many recordings the page shows in full", low=0),
     Option("resynthesize", bool, False, "write each model's sound too, besides putting it in the page"),
@@ -127,22 +124,20 @@ def _compare_task(settings: Settings, shown: frozenset[str], job: Job, outputs: 
 def _take_design(jobs: list[Job], settings: dict[str, Any]) -> Design:
     """The design's options leave the settings, since a change in them calls for no new fits."""
     names = [job.name for job in jobs]
-    table, how, factors = (settings.pop(name) for name in ("conditions", "groups", "factors"))
-    conditions = read_conditions(Path(table), names, settings["encoding"]) if table else {}
-    warn(slips_in(conditions), table)
+    conditions = find_conditions(jobs, settings, by_token=False)
+    table, *_ = [settings.pop(option.name) for option in CONDITION_OPTIONS]
+    how, factors = settings.pop("groups"), settings.pop("factors")
     if len(jobs) == 1 and how != "file":
         warn(["--groups had no effect on one recording, which gives no tests."])
-    groups = assign_jobs(jobs, how, "--groups", settings["encoding"], table)
-    return design_of(conditions, dict(zip(names, groups, strict=True)), factors)
+    groups = levels_named(jobs, how, conditions) or assign_jobs(
+        jobs, how, "--groups", settings["encoding"], table
+    )
+    return design_of(conditions.of_files, dict(zip(names, groups, strict=True)), factors)
 
 
 def _with_conditions(rows: list[Row], conditions: Mapping[str, Row]) -> list[Row]:
-    taken = set(columns_of(rows))
-    renamed = {
-        file: {f"condition_{column}" if column in taken else column: level for column, level in own.items()}
-        for file, own in conditions.items()
-    }
-    return [row | renamed.get(row["file"], {}) for row in rows]
+    columns = condition_columns(next(iter(conditions.values())), {*columns_of(rows), "error"})
+    return [row | condition_cells(conditions[row["file"]], columns) for row in rows]
 
 
 def _page(run: Run, summary: Summary) -> str:

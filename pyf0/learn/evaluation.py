@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..core.labels import Row
 from ..core.metrics import correlation, errors
 from ..core.options import Settings
 from ..core.shapes import EvaluationRow
@@ -27,6 +28,7 @@ class _HeldOut(NamedTuple):
     speaker_mean: float
     register_given: bool
     unseen_labels: set[str]
+    example: Example
 
 
 def _hold_out(
@@ -52,7 +54,7 @@ def _hold_out(
             }
             pairs |= learner.rivals(parameters, example, home, target)
             unseen_labels = set(example.script.marks()) - seen_labels
-            yield _HeldOut(pairs, everyone[example.speaker].mean, register_given, unseen_labels)
+            yield _HeldOut(pairs, everyone[example.speaker].mean, register_given, unseen_labels, example)
 
 
 def _row(predictor: str, results: Sequence[_HeldOut]) -> EvaluationRow:
@@ -75,6 +77,20 @@ def _row(predictor: str, results: Sequence[_HeldOut]) -> EvaluationRow:
         register=f"{REGISTER_GIVEN} in {given} of {len(results)} files" if given else REGISTER_LEARNT,
         files_with_unseen_labels=sum(bool(result.unseen_labels) for result in results),
     )
+
+
+def _file_rows(result: _HeldOut) -> Iterator[Row]:
+    for predictor, (observed, predicted) in result.pairs.items():
+        rmse_st, rmse_hz, own_correlation = errors(observed, predicted)
+        yield {
+            "file": result.example.name,
+            "predictor": predictor,
+            "rmse_hz": rmse_hz,
+            "rmse_st": rmse_st,
+            "correlation": own_correlation,
+            "n": observed.size,
+            "register": REGISTER_GIVEN if result.register_given else REGISTER_LEARNT,
+        }
 
 
 def register_caveat(how_many: str) -> str:
@@ -102,7 +118,10 @@ def _caveats(results: Sequence[_HeldOut]) -> list[str]:
 
 def cross_validate(
     learner: Learner, examples: Sequence[Example], settings: Settings, folds: int
-) -> tuple[list[EvaluationRow], list[str]]:
-    """Errors on the measured voiced frames inside syllables, and what a reader of them has to know."""
+) -> tuple[list[EvaluationRow], list[Row], list[str]]:
+    """Errors on the measured voiced frames inside syllables, in all and by file, and what a reader must know."""
     results = list(_hold_out(learner, examples, settings, folds))
-    return [_row(predictor, results) for predictor in results[0].pairs], _caveats(results)
+    by_file = [
+        row for result in sorted(results, key=lambda own: own.example.name) for row in _file_rows(result)
+    ]
+    return [_row(predictor, results) for predictor in results[0].pairs], by_file, _caveats(results)

@@ -36,6 +36,7 @@ class Trained:
     notes: list[str] = field(default_factory=list)
     recordings: list[str] = field(default_factory=list, repr=False)
     _methods: str = field(default="", repr=False, compare=False)
+    _by_file: list[dict[str, Cell]] = field(default_factory=list, repr=False, compare=False)
 
     def methods(self) -> str:
         """The paragraph for a methods section, which only the training itself can write."""
@@ -44,6 +45,11 @@ class Trained:
                 "A model from a file has no methods paragraph. See the .methods.txt beside the file."
             )
         return self._methods
+
+    @property
+    def evaluation_by_file(self) -> list[dict[str, Cell]]:
+        """Each held-out recording's errors and conditions. Empty without conditions, and in a model from a file."""
+        return self._by_file
 
     @property
     def table(self) -> list[dict[str, Cell]]:

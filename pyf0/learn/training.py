@@ -11,6 +11,9 @@ from typing import Any
 
 import numpy as np
 
+from ..batch.conditions import CONDITION_OPTIONS, Conditions, find_conditions, levels_named
+from ..batch.conditions_in_names import from_pattern
+from ..batch.conditions_in_tables import condition_cells, condition_columns
 from ..batch.corpus import Inputs, as_list
 from ..batch.discovery import Job, find_jobs
 from ..batch.speakers import HOW, assign_jobs
@@ -21,7 +24,8 @@ from ..core.arguments import (
     Source,
     TextGridSource,
 )
-from ..core.errors import Pyf0Error, blaming, warn
+from ..core.errors import Pyf0Error, UsageError, blaming, warn
+from ..core.labels import Row
 from ..core.options import Option, Settings, pick, resolve
 from ..core.tiers import index_within
 from ..core.units import FRAME_STEP, to_semitones
@@ -29,7 +33,7 @@ from ..core.unused import Watched, about_options
 from ..core.utterance import Utterance
 from ..fitting.inputs import INPUT_OPTIONS, load
 from ..fitting.methods import Analysis
-from ..formats.tables import format_columns
+from ..formats.tables import columns_of, format_columns
 from ..prepare.frames import OCTAVE_REPAIR, usable_frames
 from .evaluation import cross_validate
 from .examples import Example, Learner, speaker_ranges
@@ -43,26 +47,50 @@ TRAINING_OPTIONS = (
     Option("groups", str, "file", f"what stays together in cross-validation: {HOW}", needs=("folds",)),
     Option("folds", int, 4, "folds of the cross-validation; 0 skips it", low=0, high=1000),
     OCTAVE_REPAIR,
-    Option("conditions", str, None, "a table of conditions, whose columns --speakers and --groups may name"),
+    *CONDITION_OPTIONS,
 )
 _OTHER_VOICE_ST = 4.0
 
 
-def _assign(examples: Sequence[Example], option: str, settings: Settings) -> list[str]:
+def _conditions(
+    examples: Sequence[Example], utterances: Sequence[Utterance], settings: Settings
+) -> Conditions:
+    """Those of the recordings that are used. Each tier among them labels whole recordings."""
+    jobs = {example.name: Job(example.name, example.source) for example in examples}
+    if settings["condition_folders"] and not all(job.source.is_file() for job in jobs.values()):
+        raise UsageError("Objects lie in no folder. Give files, or leave out condition_folders.")
+    if len(jobs) < len(examples) and (settings["condition_folders"] or settings["condition_tiers"]):
+        raise UsageError("Recordings that share a name cannot have conditions of their own. Rename them.")
+    labels = {(utterance.name, Path(utterance.where)): utterance.annotation for utterance in utterances}
+    return find_conditions(
+        list(jobs.values()), settings, by_token=False, read=lambda job: labels[job.name, job.source]
+    )
+
+
+def _with_conditions(rows: Sequence[Row], conditions: Conditions) -> list[Row]:
+    columns = condition_columns(conditions.names, columns_of(rows))
+    return [row | condition_cells(conditions.of_files[row["file"]], columns) for row in rows if columns]
+
+
+def _assign(
+    examples: Sequence[Example], option: str, settings: Settings, conditions: Conditions
+) -> list[str]:
     """The speaker or group of each example."""
     names = [example.name for example in examples]
     if settings[option] == "file":
         # Recordings that are passed in from Python may share a name, and are still different files.
         counts = Counter(names)
         return [name if counts[name] == 1 else f"{name} ({number})" for number, name in enumerate(names, 1)]
-    return assign_jobs(
+    return levels_named(examples, settings[option], conditions) or assign_jobs(
         examples, settings[option], f"--{option}", settings["encoding"], settings["conditions"]
     )
 
 
-def _speakers(examples: Sequence[Example], settings: Settings, notes: list[str]) -> list[str]:
+def _speakers(
+    examples: Sequence[Example], settings: Settings, conditions: Conditions, notes: list[str]
+) -> list[str]:
     if settings["speakers"] is not None:
-        return _assign(examples, "speakers", settings)
+        return _assign(examples, "speakers", settings, conditions)
     levels = to_semitones([np.median(example.hz) for example in examples])
     folders = np.array(assign_jobs(examples, "folder"))
     if np.ptp([np.median(levels[folders == folder]) for folder in set(folders)]) > _OTHER_VOICE_ST:
@@ -124,14 +152,20 @@ def train_on(
         raise Pyf0Error(f"No recording could be used for training. {' '.join(failures[:1])}")
     counts = Counter(note for example in examples for note in dict.fromkeys(example.script.notes))
     notes = [f"In {count} of {len(examples)} files: {note}" for note, count in counts.items()]
-    groups = _assign(examples, "groups", settings)
-    for example, speaker, group in zip(examples, _speakers(examples, settings, notes), groups, strict=True):
+    conditions = _conditions(examples, utterances, settings)
+    groups, voices = (
+        _assign(examples, "groups", settings, conditions),
+        _speakers(examples, settings, conditions, notes),
+    )
+    for example, speaker, group in zip(examples, voices, groups, strict=True):
         example.speaker, example.group = speaker, group
     examples.sort(key=content_key)  # so that not even rounding depends on the names
     ranges, home = speaker_ranges(examples)
     parameters = learner.train(examples, ranges, home, settings)
     folds = min(settings["folds"], len(set(groups)))
-    evaluation, own_caveats = cross_validate(learner, examples, settings, folds) if folds > 1 else ([], [])
+    evaluation, by_file, own_caveats = (
+        cross_validate(learner, examples, settings, folds) if folds > 1 else ([], [], [])
+    )
     caveats += own_caveats
     syllables = sum(len(example.script.syllables) for example in examples)
     how = (
@@ -144,16 +178,26 @@ def train_on(
         *notes,
     ]
     notes += [*learner.remarks(parameters, settings), *(f"Left out: {failure}" for failure in failures)]
-    if settings["speakers"] is None and settings["groups"] == "file":
-        watched.read.discard("conditions")
+    if settings["speakers"] is None and settings["groups"] == "file" and not by_file:
+        watched.read -= {option.name for option in CONDITION_OPTIONS}
     unused = watched.notes((*learner.options, *TRAINING_OPTIONS), "the training")
     caveats += [*about_options(counts), *unused]
     notes += unused
     notes += own_caveats  # last, where the report puts them just above the errors
     speakers = {name: list(own) for name, own in ranges.items() if name}
     methods = training_paragraph(learner, analyses, settings, notes[0])
+    by_file = _with_conditions(by_file, conditions)
     return Trained(
-        learner.name, *home, parameters, dict(settings), speakers, evaluation, notes, recordings, methods
+        learner.name,
+        *home,
+        parameters,
+        dict(settings),
+        speakers,
+        evaluation,
+        notes,
+        recordings,
+        methods,
+        by_file,
     )
 
 
@@ -180,7 +224,10 @@ def train_files(
             for number, utterance in enumerate(loaded, 1)
         ]
     else:
-        results = run_all(partial(_read, settings), find_jobs(items, None, textgrid), workers)
+        jobs = find_jobs(items, None, textgrid)
+        if settings["condition_pattern"]:
+            from_pattern(jobs, settings["condition_pattern"])  # so that a slip shows before the tracking
+        results = run_all(partial(_read, settings), jobs, workers)
     failures += [result.message for result in results if isinstance(result, Failure)]
     return train_on(
         learner, [result for result in results if isinstance(result, Utterance)], settings, failures, caveats

@@ -156,7 +156,7 @@ def test_a_bad_file_fails_alone_and_two_voices_are_pointed_out(cli, voices, tmp_
     printed = cli("fit", "intsint", voices, "-o", tmp_path / "out", "--speakers", "one", status=1)
     assert "4 of 5 done" in printed and "Check --speakers" in printed
     assert values(read_table(tmp_path / "out/intsint.speakers.tsv")[0], "n_files", "n_used") == [5, 4]
-    assert "--speakers COLUMN" in cli("fit", "td", voices, "-o", tmp_path, "--conditions", "x.csv", status=2)
+    assert "--speakers COLUMN" in cli("pitch", voices, "-o", tmp_path, "--conditions", "x.csv", status=2)
 
 
 def test_no_file_is_fitted_without_the_constants_that_were_asked_for(voices, tmp_path, monkeypatch):

@@ -39,6 +39,8 @@ def test_the_folder_command_takes_speakers(praat, tmp_path):
     for name, level in (("a", 190), ("b", 230)):
         save_track(tmp_path / f"in/{name}.PitchTier", *melody(level=level))
     folders = {"input_folder": tmp_path / "in", "output_folder": tmp_path / "out"}
-    selected = praat.selected(form("fit_folder", model="intsint", more_options="--speakers one", **folders))
+    more = "--speakers one --condition-pattern {item}"
+    selected = praat.selected(form("fit_folder", model="intsint", more_options=more, **folders))
     assert sorted(selected) == ["Table intsint_speakers", "Table intsint_summary"]
     assert len({row["key"] for row in read_table(tmp_path / "out/intsint.summary.tsv")}) == 1
+    assert [row["item"] for row in read_table(tmp_path / "out/intsint.summary.tsv")] == ["a", "b"]

@@ -20,6 +20,9 @@ OF_THE_RUN |= {option.flag for option in PLOT_STYLE_OPTIONS}  # see tests/pictur
 TEXTS = {
     "--textgrid": "other.TextGrid",
     "--conditions": "conditions.csv",
+    "--condition-folders": "place",
+    "--condition-pattern": "{item}",
+    "--condition-tiers": "words",
     "--speakers": "file",
     "--groups": "one",
     "--export": "hz",
