@@ -56,6 +56,7 @@ procedure recordingMenu: .first$, .second$, .third$
         @item: "Explore tree model...", "explore_tree.praat"
     endif
     if endsWith (.first$, "Sound")
+        @item: "Transfer melody...", "transfer.praat"
         @item: "INTSINT stimuli A0 to A4...", "intsint_stimuli.praat"
     endif
     if endsWith (.first$, "Sound") and .second$ = ""

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 PROTOCOL = 2
 _MODULES = {
     **dict.fromkeys(("fit", "pitch", "compare", "synth", "play", "refit", "stimuli"), "objects"),
+    "transfer": "transferring",
     "figure": "figures",
     **dict.fromkeys(("folder", "review", "train", "predict", "tree"), "corpora"),
     **dict.fromkeys(("edit", "explore_fit", "explore_tree"), "exploring"),

@@ -24,6 +24,7 @@ _COMMANDS = {
     "train": ("learning", "learn a model from a labelled corpus"),
     "predict": ("learning", "predict F0 for TextGrids"),
     "tree": ("trees", "a model over a prosodic tree: synthesis and analysis-by-synthesis"),
+    "transfer": ("transfer", "put one recording's melody on another"),
     "merge": ("fits", "join the tables of a run in shards"),
     "models": ("listing", "list the models and their options"),
     "plugin": ("listing", "install, uninstall or check the Praat plugin"),

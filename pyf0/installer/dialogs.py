@@ -24,6 +24,7 @@ _PAGES = {
     "Models": ("editor_fit",),
     "Stimuli": ("intsint_stimuli",),
     "Tracking": ("track",),
+    "Transfer": ("transfer",),
     "Trees": ("tree", "explore_tree"),
 }
 # These begin with a fit, whose own pitch range is the default.

@@ -17,10 +17,11 @@ _WINDOW = 0.015  # s; Praat's usual one for cepstra
 _BAND = 100.0  # mel from one band to the next
 
 
-def mel_power(sound: Any, top_hz: float) -> tuple[Array, Array]:
-    """The times of a mono sound's frames, and their power in mel bands up to `top_hz`, a row for each frame."""
+def mel_power(sound: Any, top_hz: float) -> tuple[Array, Array, Array]:
+    """A mono sound's frame times, the centres of its mel bands in Hz, and their power with a row for each frame."""
     top_mel = 2595 * np.log10(1 + top_hz / 700)
     with praat_errors("The sound is too short to be aligned", "Give a whole utterance."):
         bands = call(sound, "To MelSpectrogram", _WINDOW, FRAME_STEP, _BAND, _BAND, top_mel)
         matrix = call(bands, "To Matrix", "no")
-    return np.array(matrix.xs()), np.array(matrix.values.T)
+    centres = 700 * (10 ** (np.array(matrix.ys()) / 2595) - 1)
+    return np.array(matrix.xs()), centres, np.array(matrix.values.T)

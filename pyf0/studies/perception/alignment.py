@@ -15,7 +15,7 @@ from ...core.tiers import Annotation, Interval, IntervalTier, Tier, fold
 from ...core.units import SAME_TIME, Array
 from ...fitting.inputs import Recording
 from ...prepare.pauses import PAUSES
-from .by_sound import matching_times
+from .by_sound import match_sounds
 from .by_tier import edges_of, excerpt, first_difference, units_of
 
 ALIGNMENT_OPTIONS = (
@@ -23,6 +23,7 @@ ALIGNMENT_OPTIONS = (
     Option("any_labels", bool, False, "pair the intervals of --tier in order, whatever their labels"),
     PAUSES,
 )
+UNLIKE = 0.68  # distance between two sounds that few pairs with the same words exceed, and most others do
 _LEAST_STEP = (
     1e-5  # s; what a stretch that only one recording has takes in the other, so that the map has an inverse
 )
@@ -48,7 +49,11 @@ class Alignment:
 
     @property
     def method(self) -> str:
-        return f'Aligned by tier "{self.tier}".' if self.tier else "Aligned by the sound."
+        return (
+            f'Aligned by tier "{self.tier}".'
+            if self.tier
+            else "Aligned by the sound, as two renditions of one text."
+        )
 
 
 def _name(recording: Recording, role: str) -> str:
@@ -174,7 +179,16 @@ def _by_sound(source: Recording, target: Recording) -> Alignment:
                 f"{_name(recording, role)}: This is F0 alone, which cannot be aligned by the sound. "
                 "Give its sound, or give both recordings a TextGrid with the same tier."
             )
-    return _through(source, target, *matching_times(source.sound, target.sound))
+    match = match_sounds(source.sound, target.sound)
+    alignment = _through(source, target, match.source_times, match.target_times)
+    if match.distance <= UNLIKE:
+        return alignment
+    note = (
+        f"{_name(source, 'first')} and {_name(target, 'second')} do not sound like the same words (distance "
+        f"{match.distance:.2f}, limit {UNLIKE}), so the melody may fall on the wrong syllables. Listen to the result, "
+        "or label both. Different texts can be paired syllable by syllable with --tier and --any-labels."
+    )
+    return replace(alignment, notes=(note,))
 
 
 def align(
