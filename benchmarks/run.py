@@ -26,6 +26,7 @@ import speakers  # noqa: E402
 import speed  # noqa: E402
 import syllables  # noqa: E402
 import tracking  # noqa: E402
+import transferring  # noqa: E402
 import unmeasured  # noqa: E402
 
 from pyf0.formats.tables import format_columns  # noqa: E402
@@ -36,6 +37,9 @@ SECTIONS = {
     "syllables": syllables.from_sound,
     "pairing": pairing.swapped,
     "resynthesis": resynthesis.other_voices,
+    "alignment": transferring.alignment,
+    "other_words": transferring.other_words,
+    "transfer": transferring.realised,
     "joining": joined.joining,
     "refitting": joined.refitting,
     "accuracy": accuracy.models,
