@@ -45,3 +45,8 @@ def without_trigraphs(text: str) -> str:
             pieces += [text[done : match.start()], symbol]
             done = match.end() + len(match["pair"] or "")
     return "".join([*pieces, text[done:]])
+
+
+def unstyled(text: str) -> str:
+    """Text that Praat shows as it is, though it takes the % of H% for italics."""
+    return re.sub(r"[\\%#^_$]", lambda sign: "\\bs" if sign[0] == "\\" else f"\\{sign[0]} ", text)

@@ -19,9 +19,9 @@ from ..fitting.inputs import Recording
 from ..fitting.resynthesis import plan_resynthesis, run_resynthesis
 from ..fitting.voice import voice_of
 from ..formats.files import replacing, write_text
-from ..formats.praat_text import quote
 from ..models import get_model
 from ..praat.sounds import write_wav
+from .perception.experiment import Button, Experiment, format_experiment
 
 _CODINGS = ("A1", "A2", "A3", "A4")
 _VERSIONS = ("A0", *_CODINGS)
@@ -34,32 +34,19 @@ _BEST_SCORE = 20
 def _experiment(stimuli: list[str]) -> str:
     """An ExperimentMFC in which the stimuli are played in this order, and scored out of 20."""
     width = 0.98 / (_BEST_SCORE + 1)
-    scores = [
-        f'{0.01 + n * width:.4f} {0.005 + (n + 1) * width:.4f} 0.4 0.55 "{n}" 14 "" "{n}"'
-        for n in range(_BEST_SCORE + 1)
-    ]
-    lines = [
-        '"ooTextFile"\n"ExperimentMFC 7"\nblankWhilePlaying? <no>\nstimuliAreSounds? <yes>',
-        'stimulusFileNameHead = ""\nstimulusFileNameTail = ".wav"',
-        'stimulusCarrierBefore = ""\nstimulusCarrierAfter = ""',
-        "stimulusInitialSilenceDuration = 0.5\nstimulusMedialSilenceDuration = 0\nstimulusFinalSilenceDuration = 0.2",
-        f"numberOfDifferentStimuli = {len(stimuli)}",
-        *(f'{quote(name)} ""' for name in stimuli),
-        # Praat's own shuffling would mix the series.
-        "numberOfReplicationsPerStimulus = 1",
-        f"breakAfterEvery = {len(_VERSIONS)}\nrandomize = <CyclicNonRandom>",
-        'startText = "You will hear three series of five readings of one text.',
-        'The first series is practice.\n\nClick to start."',
-        f'runText = "How satisfactory does this reading sound, from 0 to {_BEST_SCORE}?"',
-        'pauseText = "Click for the next series, which counts."\nendText = "That was all. Thank you."',
-        'maximumNumberOfReplays = 3\nreplayButton = 0.35 0.65 0.1 0.2 "Play again" ""',
-        'okButton = 0 0 0 0 "" ""\noopsButton = 0 0 0 0 "" ""',
-        'responsesAreSounds? <no> "" "" "" "" 0 0 0',
-        f"numberOfDifferentResponses = {len(scores)}",
-        *scores,
-        "numberOfGoodnessCategories = 0",
-    ]
-    return "\n".join(lines) + "\n"
+    scores = [Button(0.01 + n * width, 0.005 + (n + 1) * width, str(n)) for n in range(_BEST_SCORE + 1)]
+    experiment = Experiment(
+        [[name] for name in stimuli],
+        scores,
+        welcome="You will hear three series of five readings of one text.\n"
+        "The first series is practice.\n\nClick to start.",
+        question=f"How satisfactory does this reading sound, from 0 to {_BEST_SCORE}?",
+        pause="Click for the next series, which counts.",
+        break_after=len(_VERSIONS),
+        order="CyclicNonRandom",  # Praat's own shuffling would mix the series
+        replays=3,
+    )
+    return format_experiment(experiment)
 
 
 def _playing_order(stem: str, seed: int) -> list[str]:
