@@ -57,6 +57,10 @@ procedure recordingMenu: .first$, .second$, .third$
     endif
     if endsWith (.first$, "Sound")
         @item: "Transfer melody...", "transfer.praat"
+        @item: "Continuum between two...", "continuum.praat"
+        if .second$ = "TextGrid" or .third$ = "TextGrid"
+            @item: "Continuum along a fit...", "continuum_of_fit.praat"
+        endif
         @item: "INTSINT stimuli A0 to A4...", "intsint_stimuli.praat"
     endif
     if endsWith (.first$, "Sound") and .second$ = ""

@@ -36,6 +36,7 @@ if TYPE_CHECKING:
     from .learn.trained import Trained
     from .learn.training import train
     from .pictures.figure import plot
+    from .studies.perception.continuum import continuum
     from .studies.perception.transfer import Transfer, transfer
     from .tree.workbench import TreeResult, run_tree
 
@@ -63,13 +64,15 @@ _HOMES = {
     "fitting.resynthesis": ("resynthesize",),
     "fitting.files": ("load_fit", "save_fit"),
     "learn.training": ("train",),
+    "studies.perception.continuum": ("continuum",),
     "studies.perception.transfer": ("Transfer", "transfer"),
     "tree.workbench": ("TreeResult", "run_tree"),
 }
 
 __all__ = [
     "Comparison", "Contour", "Estimate", "Field", "Fit", "Layout", "Metrics", "Model", "Option", "Pyf0Error",
-    "Pyf0Warning", "Trained", "TreeResult", "UsageError", "Utterance", "compare", "fit", "fit_corpus",
+    "Pyf0Warning", "Trained", "TreeResult", "UsageError", "Utterance", "compare",
+    "continuum", "fit", "fit_corpus",
     "fujisaki_stages", "load_fit", "load_trained", "make_fit", "merge_shards", "methods", "plot", "predict", "refit",
     "resynthesize", "run_tree", "save_fit", "save_trained", "synthesize", "to_pitch_tier", "to_table",
     "to_textgrid", "track_pitch", "train", "Transfer", "transfer",

@@ -53,6 +53,18 @@ def _stamp_of(path: Path) -> Path:
     return path.parent / STATE_FOLDER / "checksums" / f"{path.name}.sha256"
 
 
+def written_in(folder: Path) -> list[Path]:
+    """The files that careful writing has put into a folder, and that are still there."""
+    stamps = _stamp_of(folder / "any").parent.glob("*.sha256")
+    return sorted(path for stamp in stamps if (path := folder / stamp.stem).is_file())
+
+
+def is_unchanged(path: Path) -> bool:
+    """Whether this file is as careful writing left it."""
+    stamp = _stamp_of(path)
+    return stamp.is_file() and stamp.read_bytes() == checksum(path).encode()
+
+
 def withdraw(path: Path) -> None:
     """Remove an output of an earlier run that no longer holds. One that was edited is set aside."""
     if _stamp_of(path).is_file():
@@ -90,11 +102,10 @@ def careful_writing() -> Iterator[Callable[[Path], Path]]:
 
     def claim(path: Path) -> Path:
         if path not in stamps:
-            stamp = _stamp_of(path)
-            if path.is_file() and not (stamp.is_file() and stamp.read_bytes() == checksum(path).encode()):
+            if path.is_file() and not is_unchanged(path):
                 keeper.set_aside(path)
             # Only now: an edited file that could not be moved must not be stamped as ours.
-            stamps[path] = stamp
+            stamps[path] = _stamp_of(path)
         return path
 
     try:

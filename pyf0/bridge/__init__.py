@@ -24,6 +24,7 @@ PROTOCOL = 2
 _MODULES = {
     **dict.fromkeys(("fit", "pitch", "compare", "synth", "play", "refit", "stimuli"), "objects"),
     "transfer": "transferring",
+    **dict.fromkeys(("continuum", "continuum_of_fit"), "continua"),
     "figure": "figures",
     **dict.fromkeys(("folder", "review", "train", "predict", "tree"), "corpora"),
     **dict.fromkeys(("edit", "explore_fit", "explore_tree"), "exploring"),

@@ -25,6 +25,7 @@ _COMMANDS = {
     "predict": ("learning", "predict F0 for TextGrids"),
     "tree": ("trees", "a model over a prosodic tree: synthesis and analysis-by-synthesis"),
     "transfer": ("transfer", "put one recording's melody on another"),
+    "continuum": ("stimuli", "stimuli in equal steps between two melodies, and a listening experiment"),
     "merge": ("fits", "join the tables of a run in shards"),
     "models": ("listing", "list the models and their options"),
     "plugin": ("listing", "install, uninstall or check the Praat plugin"),
@@ -46,7 +47,7 @@ def run(arguments: Sequence[str]) -> int:
         print(f"pyf0 {VERSION}")
         return 0
     if command in ("", "-h", "--help"):
-        lines = [f"  {name:8} {purpose}" for name, (_, purpose) in _COMMANDS.items()]
+        lines = [f"  {name:9} {purpose}" for name, (_, purpose) in _COMMANDS.items()]
         print("usage: pyf0 COMMAND ...", "", *lines, "", "pyf0 COMMAND --help gives the options.", sep="\n")
         return 0 if command else 2
     if command not in _COMMANDS:

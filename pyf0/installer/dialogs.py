@@ -22,7 +22,7 @@ _PAGES = {
     "Editor": ("explore_fit",),
     "Figures": ("draw_figure",),
     "Models": ("editor_fit",),
-    "Stimuli": ("intsint_stimuli",),
+    "Stimuli": ("intsint_stimuli", "continuum", "continuum_of_fit"),
     "Tracking": ("track",),
     "Transfer": ("transfer",),
     "Trees": ("tree", "explore_tree"),

@@ -76,7 +76,7 @@ def _of_several(fits: Mapping[str, Fit]) -> Picture:
     return Picture(first.name, first.start, first.end, panels)
 
 
-def _as_shown(tier: Tier) -> Tier:
+def as_shown(tier: Tier) -> Tier:
     """With Praat's trigraphs as the letters that they stand for."""
     if isinstance(tier, IntervalTier):
         return IntervalTier(shown(tier.name), tuple(i._replace(label=shown(i.label)) for i in tier.intervals))
@@ -185,5 +185,5 @@ def figure_of(fits: Fit | Mapping[str, Fit], style: Style, signal: Signal | None
     tiers, notes = _chosen_tiers(first, picture, style)
     notes += _sound_notes(first, picture.signal, style)
     return replace(
-        picture, tiers=(*picture.tiers, *map(_as_shown, tiers)), stretches=first.stretches, notes=tuple(notes)
+        picture, tiers=(*picture.tiers, *map(as_shown, tiers)), stretches=first.stretches, notes=tuple(notes)
     )

@@ -20,7 +20,9 @@ from ...fitting.editing.work import Work
 from ...models import get_model
 
 _SWEEP = re.compile(r"(?P<name>\w+)(@(?P<which>.+?))?\s*(?P<added>\+)?=(?P<first>[^:=]+):(?P<last>[^:=]+)")
-_FORM = "Write NAME@WHICH=FROM:TO, or += to add to the fitted value, such as hz@3=90:140 or time@3+=-0.05:0.05."
+_FORM = (
+    "Write NAME@WHICH=FROM:TO, or += to add to the fitted value, such as hz@3=90:140 or time@3+=-0.05:0.05."
+)
 _WHOLE = "time"  # of an interval: its start, with its end following
 _IN_HERTZ = ("hz", "fb", "key")  # their steps are equal in semitones
 _NEAR = 0.15  # s; a time that names a command or target lies no further from it
@@ -141,7 +143,9 @@ def _with_row_value(work: Work, sweep: Sweep, layout: Layout, value: float) -> W
 
 
 def _value_in(work: Work, sweep: Sweep, layout: Layout) -> float:
-    return float(work.parameters[layout.key][sweep.index][layout.times[0] if sweep.name == _WHOLE else sweep.name])
+    return float(
+        work.parameters[layout.key][sweep.index][layout.times[0] if sweep.name == _WHOLE else sweep.name]
+    )
 
 
 def fit_at(fit: Fit, sweeps: Sequence[Sweep], values: Sequence[float]) -> Fit:
@@ -151,7 +155,9 @@ def fit_at(fit: Fit, sweeps: Sequence[Sweep], values: Sequence[float]) -> Fit:
         for sweep, value in chosen:
             work = _with_row_value(work, sweep, sweep.layout, value) if sweep.layout else work
         for sweep, value in chosen:
-            if sweep.layout and not np.isclose(_value_in(work, sweep, sweep.layout), value, rtol=0, atol=1e-6):
+            if sweep.layout and not np.isclose(
+                _value_in(work, sweep, sweep.layout), value, rtol=0, atol=1e-6
+            ):
                 raise Pyf0Error(f"{sweep.column} cannot keep its value then. Vary independent parameters.")
         turned = {sweep.name: value for sweep, value in chosen if sweep.layout is None}
         if turned:

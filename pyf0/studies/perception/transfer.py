@@ -95,7 +95,7 @@ class Transferred:
         return sound
 
 
-def _source_melody(source: Recording, settings: Settings) -> tuple[Contour, list[str]]:
+def source_melody(source: Recording, settings: Settings) -> tuple[Contour, list[str]]:
     """The source's frames without the tracker's errors. F0 that the user gave is meant as it is."""
     track = source.utterance.contour.regular()
     require_voicing(track if track.times.size else source.utterance.contour)
@@ -109,7 +109,7 @@ def _source_melody(source: Recording, settings: Settings) -> tuple[Contour, list
     return track.without(errors), [note]
 
 
-def _on_target(melody: Contour, alignment: Alignment) -> Contour:
+def on_target(melody: Contour, alignment: Alignment) -> Contour:
     """Frames in a stretch that the target lacks, such as a cough in a pause, would be a spike, and are left out."""
     voiced = melody.only_voiced()
     room = alignment.to_target(voiced.times + FRAME_STEP / 2) - alignment.to_target(
@@ -122,7 +122,7 @@ def _on_target(melody: Contour, alignment: Alignment) -> Contour:
     return Contour(times, voiced.hz[has_room][first], *alignment.target_times[[0, -1]].tolist())
 
 
-def _timing(alignment: Alignment) -> tuple[Points, list[str]]:
+def source_timing(alignment: Alignment) -> tuple[Points, list[str]]:
     """Overlap-add only stretches what is there: it would fill a pause that the target lacks with a buzz."""
     own, wanted = np.diff(alignment.target_times), np.diff(alignment.source_times)
     steps = np.minimum(wanted, _MOST_STRETCH * own)
@@ -184,12 +184,12 @@ def transfer_melody(source: Recording, target: Recording, settings: Settings) ->
         voice = voice_of(target)
         require_voicing(voice.contour)
     with blaming(source.utterance.where or source_name):
-        measured, of_repair = _source_melody(source, settings)
+        measured, of_repair = source_melody(source, settings)
     alignment = align(source, target, settings["tier"], settings)
     with blaming(source.utterance.where or source_name):
-        melody = _on_target(measured, alignment)
+        melody = on_target(measured, alignment)
 
-    timing, of_timing = _timing(alignment) if settings["durations"] else (None, [])
+    timing, of_timing = source_timing(alignment) if settings["durations"] else (None, [])
     heard = _voiced_times(voice.contour, timing)
     shift = _shift(melody, voice.contour, heard, settings)
     melody = replace(melody, hz=melody.hz * 2 ** (shift / 12))
