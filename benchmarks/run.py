@@ -15,6 +15,7 @@ for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
 import accuracy  # noqa: E402
 import agreement  # noqa: E402
 import comparing  # noqa: E402
+import continua  # noqa: E402
 import editor  # noqa: E402
 import firmness  # noqa: E402
 import generated  # noqa: E402
@@ -40,6 +41,7 @@ SECTIONS = {
     "alignment": transferring.alignment,
     "other_words": transferring.other_words,
     "transfer": transferring.realised,
+    "continua": continua.realised,
     "joining": joined.joining,
     "refitting": joined.refitting,
     "accuracy": accuracy.models,
