@@ -28,6 +28,7 @@ import speed  # noqa: E402
 import syllables  # noqa: E402
 import tracking  # noqa: E402
 import transferring  # noqa: E402
+import tunes  # noqa: E402
 import unmeasured  # noqa: E402
 
 from pyf0.formats.tables import format_columns  # noqa: E402
@@ -46,6 +47,7 @@ SECTIONS = {
     "refitting": joined.refitting,
     "accuracy": accuracy.models,
     "comparing": comparing.measures,
+    "telling": tunes.told_apart,
     "unmeasured": unmeasured.wild,
     "planted": accuracy.planted,
     "speakers": speakers.constants,
