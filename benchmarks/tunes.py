@@ -37,11 +37,13 @@ CLASSIFIERS = {
 
 def _span(fit: pyf0.Fit) -> tuple[float, float]:
     """The start and the duration of the speech."""
+    assert fit.annotation is not None
     words = spoken(fit.annotation.find_as("words", IntervalTier), PAUSES.default)
     return words[0].start, words[-1].end - words[0].start
 
 
 def _level(fit: pyf0.Fit) -> float:
+    assert fit.measured is not None
     return float(to_semitones(np.nanmedian(fit.measured.hz)))
 
 
@@ -72,6 +74,7 @@ def parameter_features(fit: pyf0.Fit) -> dict:
 
 def raw_features(fit: pyf0.Fit) -> dict:
     """The measured F0, with straight lines through its gaps."""
+    assert fit.measured is not None
     (start, duration), voiced = _span(fit), fit.measured.only_voiced()
     heights = np.interp(start + duration * POSITIONS, voiced.times, to_semitones(voiced.hz))
     return dict(enumerate(heights - _level(fit)))
@@ -95,18 +98,18 @@ def _scores(features: list[dict], labels: list[dict]) -> dict[str, np.ndarray]:
 
 
 def _cells(scores: dict[str, np.ndarray], baseline: dict[str, np.ndarray]) -> dict:
-    cells = {}
+    cells: dict = {}
     for name, own in scores.items():
         low, high = ttest_rel(own, baseline[name]).confidence_interval()
         cells |= {name: own.mean(), f"{name} less raw (95%)": f"{low:+.0f} to {high:+.0f}"}
     return cells
 
 
-def _fits(model: str, data: Path, folder: Path) -> tuple[list[pyf0.Fit], list[dict]]:
+def _fits(model: str, data: Path, folder: Path) -> tuple[list[pyf0.Fit], Rows]:
     """The fits of the annotated utterances, and their rows of the summary. All models must fit them all."""
     rows = pyf0.fit_corpus(model, data / "tunes", folder, conditions=data / "tunes.csv", jobs=1)
-    rows = [row for row in rows if row["tune"] != "NA"]
-    return [pyf0.load_fit(folder / f"{row['file']}.{model}.json") for row in rows], rows
+    labels = [dict(row) for row in rows if row["tune"] != "NA"]
+    return [pyf0.load_fit(folder / f"{row['file']}.{model}.json") for row in labels], labels
 
 
 def told_apart(data: Path, folder: Path | None = None) -> Rows:

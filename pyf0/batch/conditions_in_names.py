@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from ..core.errors import UsageError, warn
@@ -12,6 +12,7 @@ from ..core.tiers import composed
 from .speakers import Located
 
 Levels = dict[str, str]
+_Reader = Callable[[str], re.Match[str] | None]
 _FIELD = re.compile(r"\{([^{}]*)\}")
 _EXAMPLE = "like {speaker}_{item}_{focus}"
 _SKIPPED = ("", "*")  # in place of a name, for a part that is no condition
@@ -38,60 +39,67 @@ def from_folders(jobs: Sequence[Located], names: Sequence[str]) -> list[Levels]:
     ]
 
 
-def _literal(text: str) -> str:
-    return ".*".join(map(re.escape, text.split("*")))
-
-
-def _fields(pattern: str) -> tuple[re.Pattern[str], dict[str, int]]:
-    """A field never holds the marks that part the fields, so a name with a part too many is refused."""
-    pieces = _FIELD.split(pattern)
-    between, fields = pieces[::2], pieces[1::2]
-    marks = {mark for text in between for mark in text if not mark.isalnum() and mark != "*"}
-    any_letter = f"[^{re.escape(''.join(sorted(marks)))}]" if marks else "."
-    expression, groups = _literal(between[0]), dict[str, int]()
-    was_open = False
-    for number, (field, after) in enumerate(zip(fields, between[1:], strict=True), 1):
-        name, _, width = (part.strip() for part in field.partition(":"))
-        if name in groups or (width and not re.fullmatch(r"[1-9]\d{0,2}", width)):
+def _groups_of(fields: Sequence[str]) -> dict[str, int]:
+    groups: dict[str, int] = {}
+    for number, field in enumerate(fields, 1):
+        name, _, length = (part.strip() for part in field.partition(":"))
+        if name in groups or (length and not re.fullmatch(r"[1-9]\d{0,2}", length)):
             raise UsageError(
                 f"--condition-pattern has {{{field}}}. Give each name once, alone or with its length as in {{tone:1}}."
             )
-        if was_open and not width:
-            raise UsageError(
-                f"--condition-pattern does not show where {{{name}}} starts. Give its length, as in {{{name}:2}}."
-            )
-        was_open = (was_open or not width) and not after
-        expression += (f"(.{{{width}}})" if width else f"({any_letter}+?)") + _literal(after)
         if name not in _SKIPPED:
             groups[name] = number
-    return re.compile(expression), groups
+    return groups
 
 
-def _named_groups(pattern: str) -> tuple[re.Pattern[str], dict[str, int]]:
+def _expression(pattern: str, greed: str) -> re.Pattern[str]:
+    """A field never holds the marks that part the fields, so a name with a part too many is refused.
+
+    `greed` is "" for the reading in which the early parts are longest, and "?" for that in which they are shortest.
+    """
+    pieces = _FIELD.split(pattern)
+    marks = {mark for text in pieces[::2] for mark in text if not mark.isalnum() and mark != "*"}
+    letter = f"[^{re.escape(''.join(sorted(marks)))}]" if marks else "."
+    lengths = [field.partition(":")[2].strip() for field in pieces[1::2]]
+    pieces[1::2] = [f"(.{{{length}}})" if length else f"({letter}+{greed})" for length in lengths]
+    pieces[::2] = [f".*{greed}".join(map(re.escape, text.split("*"))) for text in pieces[::2]]
+    return re.compile("".join(pieces))
+
+
+def _readers(pattern: str) -> tuple[list[_Reader], dict[str, int]]:
+    """The ways to read a name, and each condition's group in what they find."""
+    if "(?P<" not in pattern:
+        groups = _groups_of(_FIELD.findall(pattern))
+        return [_expression(pattern, greed).fullmatch for greed in ("", "?")], groups
     try:
         expression = re.compile(pattern)
     except re.error as error:
         raise UsageError(f'--condition-pattern is "{pattern}" ({error}). Write it {_EXAMPLE}.') from None
-    return expression, dict(expression.groupindex)
+    return [expression.search], dict(expression.groupindex)
 
 
 def from_pattern(jobs: Sequence[Located], pattern: str) -> list[Levels]:
     """`pattern` has fields in braces and covers the whole name, or is a regular expression with named groups."""
-    is_regular = "(?P<" in pattern
-    expression, groups = (_named_groups if is_regular else _fields)(composed(pattern))
+    readers, groups = _readers(composed(pattern))
     if not groups:
         raise UsageError(f'--condition-pattern "{pattern}" names no condition. Write it {_EXAMPLE}.')
-    find = expression.search if is_regular else expression.fullmatch
     levels = []
     for job in jobs:
-        stem = composed(job.source.stem)
-        match = find(stem) or find(composed(job.name).rpartition("/")[2])
-        if match is None and expression.pattern.endswith(re.escape(job.source.suffix)):
-            match = find(composed(job.source.name))
-        if match is None:
+        spellings = [job.source.stem, job.name.rpartition("/")[2]]
+        spellings += [job.source.name] * pattern.rstrip("$").endswith(job.source.suffix)
+        name = next(filter(readers[0], map(composed, spellings)), None)
+        if name is None:
             raise UsageError(
                 f'{job.source}: Its name does not match --condition-pattern "{pattern}". '
                 "Rename it, or change the pattern; * stands for any text."
             )
-        levels.append({name: match[group] or "" for name, group in groups.items()})
+        matches = filter(None, (read(name) for read in readers))
+        readings = [{field: match[group] or "" for field, group in groups.items()} for match in matches]
+        for field in groups:
+            if readings[0][field] != readings[-1][field]:
+                raise UsageError(
+                    f'{job.source}: By --condition-pattern, its {field} could be "{readings[0][field]}" or '
+                    f'"{readings[-1][field]}". Add what stands around it, or its length as in {{{field}:2}}.'
+                )
+        levels.append(readings[0])
     return levels

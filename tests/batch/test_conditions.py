@@ -64,7 +64,8 @@ def test_a_pattern_takes_the_name_apart(pattern, name, levels):
     ("pattern", "message"),
     [
         ("{speaker}_{focus}", "s01_3_narrow.wav: Its name does not match"),
-        ("{speaker}{item}_*", "where {item} starts"),
+        ("{speaker}{item}_*", 'its speaker could be "s0" or "s"'),
+        ("{speaker}*", 'could be "s01_3_narrow" or "s"'),
         ("{a}_{a}_{b}", "each name once"),
         ("speaker_item_focus", "names no condition"),
         ("(?P<a>", "Write it like"),
