@@ -38,6 +38,7 @@ if TYPE_CHECKING:
     from .pictures.figure import plot
     from .studies.perception.continuum import continuum
     from .studies.perception.transfer import Transfer, transfer
+    from .studies.production.summary import summarize
     from .tree.workbench import TreeResult, run_tree
 
 __version__ = VERSION
@@ -66,6 +67,7 @@ _HOMES = {
     "learn.training": ("train",),
     "studies.perception.continuum": ("continuum",),
     "studies.perception.transfer": ("Transfer", "transfer"),
+    "studies.production.summary": ("summarize",),
     "tree.workbench": ("TreeResult", "run_tree"),
 }
 
@@ -74,7 +76,7 @@ __all__ = [
     "Pyf0Warning", "Trained", "TreeResult", "UsageError", "Utterance", "compare",
     "continuum", "fit", "fit_corpus",
     "fujisaki_stages", "load_fit", "load_trained", "make_fit", "merge_shards", "methods", "plot", "predict", "refit",
-    "resynthesize", "run_tree", "save_fit", "save_trained", "synthesize", "to_pitch_tier", "to_table",
+    "resynthesize", "run_tree", "save_fit", "save_trained", "summarize", "synthesize", "to_pitch_tier", "to_table",
     "to_textgrid", "track_pitch", "train", "Transfer", "transfer",
 ]  # fmt: skip
 

@@ -26,6 +26,7 @@ _COMMANDS = {
     "tree": ("trees", "a model over a prosodic tree: synthesis and analysis-by-synthesis"),
     "transfer": ("transfer", "put one recording's melody on another"),
     "continuum": ("stimuli", "stimuli in equal steps between two melodies, and a listening experiment"),
+    "summarize": ("studies", "mean contours, measures and differences by condition"),
     "merge": ("fits", "join the tables of a run in shards"),
     "models": ("listing", "list the models and their options"),
     "plugin": ("listing", "install, uninstall or check the Praat plugin"),

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from itertools import pairwise
 from pathlib import Path
 
 from ...core.labels import Row
-from ...core.units import Array, Floats, to_hertz
+from ...core.tiers import Interval
+from ...core.units import FRAME_STEP, Array, Floats, to_hertz
 
+NO_LEVEL = "(none)"  # the level of a token for which a condition is empty
 # The scales of a contour, as they end the names of columns, and what an axis calls them.
 SCALES = {
     "st": "F0 (semitones re 1 Hz)",
@@ -23,7 +26,9 @@ class Token:
 
     `number` counts the tokens of `file` from 1. There is a label for each interval, and `landmarks` are the
     start, the boundaries between the intervals, and the end. `times` and `hz` are the token's voiced frames.
-    `conditions` has every condition, the --by names among them. `measures` is its row of measures.
+    `conditions` has every condition, the --by names among them. `measures` has a row for each interval, and
+    `parameters` a model's commands or targets. `intervals` are needed only where pauses part them. `step` is the
+    time from frame to frame, and `rim` has the time and Hz of the frame on either side, if voicing runs on.
     """
 
     file: str
@@ -37,7 +42,16 @@ class Token:
     hz: Floats
     flags: tuple[str, ...] = ()
     review: str = ""
-    measures: Row = field(default_factory=dict)
+    measures: tuple[Row, ...] = ()
+    parameters: tuple[Row, ...] = ()
+    intervals: tuple[Interval, ...] = ()
+    step: float = FRAME_STEP
+    rim: tuple[tuple[float, float], ...] = ()
+
+    @property
+    def parts(self) -> tuple[Interval, ...]:
+        spans = zip(pairwise(self.landmarks), self.labels, strict=True)
+        return self.intervals or tuple(Interval(*span, label) for span, label in spans)
 
     @property
     def start(self) -> float:
@@ -79,7 +93,7 @@ class Study:
     those of differences.tsv: the `by` names (of the first condition), `factor`, `versus` (the level of `factor`
     that is subtracted), `position`, `difference_st`, `low_st`, `high_st`, `paired` and the counts.
     `parameter_means` has the `by` names, `model`, `kind`, `parameter`, `mean`, `low`, `high` and the counts.
-    `interval` says in a sentence what the bands are. `left_out` counts the tokens or files for each reason.
+    `interval` says in a sentence what the bands are. `left_out` counts the tokens for each reason.
     `tables` maps the name of each table written to a line that says what it holds.
     """
 

@@ -1,0 +1,158 @@
+"""From a study's files to its tokens, each with its speaker and conditions."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+
+from ...batch.conditions import Conditions, find_conditions, known_speakers
+from ...batch.conditions_in_tiers import labels_of
+from ...batch.corpus import run_jobs
+from ...batch.discovery import Job
+from ...batch.speakers import EVERYONE
+from ...batch.workers import Failure, Workers
+from ...core.errors import Pyf0Error, UsageError, blaming, suggest
+from ...core.labels import Row
+from ...core.options import Settings, pick
+from ...core.tiers import Annotation, IntervalTier, shown
+from ...fitting.inputs import INPUT_OPTIONS
+from .doubts import listed, with_register_flags
+from .reading import Reading, read_task, study_job
+from .study import NO_LEVEL, Token
+from .tables import TAKEN_NAMES
+from .tokens import WHOLE_FILE, tokens_of
+
+
+@dataclass
+class Gathered:
+    """`by` names the columns to group by, and `files` has the rows of files.tsv."""
+
+    by: list[str]
+    are_speakers_named: bool
+    tokens: list[Token] = field(default_factory=list)
+    files: list[Row] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def failures(self) -> list[str]:
+        return [row["error"] for row in self.files if row.get("error")]
+
+
+def _check_tiers(jobs: Sequence[Job], settings: Settings) -> None:
+    """A misspelt tier or label is told before a corpus is tracked. Usually one file settles it."""
+    tier, labels = settings["tier"], {shown(label) for label in settings["labels"] or ()}
+    names = [name for name in (tier, settings["across"]) if name is not None]
+    names = names[:1] if settings["across"] == WHOLE_FILE else names
+    problem, seen, has_tiers = "", set[str](), False
+    for job in jobs:
+        annotation = labels_of(job, settings["encoding"])
+        if annotation is None:
+            continue
+        if tier is None:
+            raise UsageError(f"Name the tier that holds the tokens, with --tier: {annotation.listing()}.")
+        try:
+            found = [annotation.find_as(name, IntervalTier) for name in names]
+        except Pyf0Error as error:
+            problem = problem or f"{job.labels[0]}: {error}"
+            continue
+        has_tiers = True
+        seen.update(shown(part.label) for part in found[0].intervals)
+        if labels <= seen:
+            return
+    if has_tiers:
+        missing = min(labels - seen)
+        raise UsageError(
+            f'Tier "{tier}" has no label "{missing}". {suggest(missing, sorted(seen - {""})[:40])}'
+        )
+    if problem:
+        raise UsageError(problem)
+
+
+def _conditions(jobs: Sequence[Job], settings: Settings) -> tuple[Conditions, list[str]]:
+    """And the --by names as they are spelt there. Unless a condition is called so, `label` is the token's."""
+    by = list(dict.fromkeys(filter(None, settings["by"] or ())))
+    try:
+        conditions = find_conditions(jobs, settings, by)
+    except UsageError:
+        if "label" not in by:
+            raise
+        conditions = find_conditions(jobs, settings, [name for name in by if name != "label"])
+    return conditions, list(dict.fromkeys(conditions.named(name) or name for name in by))
+
+
+def _speaker_tier(annotation: Annotation, conditions: Conditions) -> list[str]:
+    """A tier called speaker says who speaks, even if it was not asked for."""
+    return ["speaker"] if annotation.has("speaker") and not conditions.named("speaker") else []
+
+
+def _with_columns(gathered: Gathered) -> Gathered:
+    """Every token gets the same conditions, under names that no other column has."""
+    tokens, columns = gathered.tokens, {}
+    for name in dict.fromkeys(name for token in tokens for name in token.conditions):
+        is_own = name in ("file", "speaker") and all(
+            token.conditions.get(name) == getattr(token, name) for token in tokens
+        )
+        columns[name] = f"condition_{name}" if name in TAKEN_NAMES and not is_own else name
+    notes = [f'The condition "{old}" is in column {new}.' for old, new in columns.items() if old != new]
+
+    def levels(token: Token) -> dict[str, str]:
+        return {column: token.conditions.get(name) or NO_LEVEL for name, column in columns.items()}
+
+    return replace(
+        gathered,
+        by=[columns.get(name, name) for name in gathered.by],
+        tokens=[replace(token, conditions=levels(token)) for token in tokens],
+        notes=[*gathered.notes, *notes],
+    )
+
+
+def _with_own_speaker(token: Token, name: str) -> Token:
+    speaker = token.conditions.get(name) or NO_LEVEL
+    return replace(token, speaker=speaker, conditions=token.conditions | {name: speaker})
+
+
+def _reading_settings(settings: Settings, folder: Path) -> dict[str, object]:
+    own = {name: settings[name] for name in ("model", "model_tier", "octave_repair", "pauses")}
+    own |= {"fits": str(Path(settings["fits"] or folder).absolute()), "fits_given": bool(settings["fits"])}
+    return pick(INPUT_OPTIONS, settings) | own
+
+
+def gather(jobs: Sequence[Job], folder: Path, settings: Settings, workers: Workers) -> Gathered:
+    _check_tiers(jobs, settings)
+    conditions, by = _conditions(jobs, settings)
+    speakers = known_speakers(jobs, settings, conditions)
+    shared = _reading_settings(settings, folder)
+    own_jobs: list[Job] = [study_job(job, Path(str(shared["fits"])), settings["model"]) for job in jobs]
+    run = run_jobs(partial(read_task, shared), own_jobs, folder, "summarize", shared, workers)
+    gathered = Gathered(by, speakers is not None)
+    for job, result, speaker in zip(own_jobs, run.results, speakers or [EVERYONE] * len(jobs), strict=True):
+        row: Row = {"file": job.name, "status": "error", "speaker": speaker, "n_tokens": 0}
+        gathered.files.append(row)
+        if isinstance(result, Failure):
+            row["error"] = result.message
+            continue
+        reading = Reading.of(run.task.read(job)["tables"])
+        tiers = [*conditions.tiers, *([] if speakers else _speaker_tier(reading.annotation, conditions))]
+        try:
+            with blaming(job.labels[0]):
+                tokens = tokens_of(
+                    job, reading, speaker, dict(conditions.of_files[job.name]), tiers, settings
+                )
+        except Pyf0Error as error:
+            row["error"] = str(error)
+            continue
+        row |= {"status": "ok", "n_tokens": len(tokens)} | reading.summary
+        gathered.tokens += tokens
+    name = conditions.named("speaker") or "speaker"
+    if not speakers and any(name in token.conditions for token in gathered.tokens):
+        gathered.tokens = [_with_own_speaker(token, name) for token in gathered.tokens]
+        gathered.are_speakers_named = True
+        gathered.files = [row | {"speaker": None} for row in gathered.files]
+    if empty := [row["file"] for row in gathered.files if row["status"] == "ok" and not row["n_tokens"]]:
+        gathered.notes.append(f"{len(empty)} recording(s) have no token: {listed(empty)}.")
+    if gathered.failures:
+        gathered.notes.append(f"{len(gathered.failures)} recording(s) could not be used. See files.tsv.")
+    gathered.tokens = with_register_flags(gathered.tokens)
+    return _with_columns(gathered)

@@ -1,0 +1,114 @@
+"""A model's parameters in a study: where a fit comes from, and which token each of its rows belongs to."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from pathlib import Path
+from statistics import fmean
+
+import numpy as np
+
+from ...batch.corrected import Corrected, is_same_speech
+from ...batch.discovery import Job
+from ...core.errors import Pyf0Error
+from ...core.fit import Fit
+from ...core.labels import Row
+from ...core.model import Model
+from ...core.options import Settings, pick
+from ...core.units import SAME_TIME, to_semitones
+from ...core.utterance import Utterance
+from ...fitting.files import load_fit
+from ...fitting.fits import fit_utterance
+from ...fitting.inputs import INPUT_OPTIONS
+from ...models import get_model
+from ...prepare.syllables import known_syllables
+from .study import Token
+
+_PHRASE_LEAD = 1.0  # s; a phrase command comes before its speech, by less than this
+_FREQUENCIES = ("hz", "fb", "key")  # averaged in semitones, like the contours
+
+
+def fit_of(
+    model: str, job: Job, utterance: Utterance, corrected: Corrected, settings: Settings
+) -> tuple[Fit, str]:
+    """The fit that the user checked, else the one in the folder of fits, else a new one; and which it is."""
+    if corrected.check and corrected.check.holds_fit:
+        return corrected.check.fit, "The parameters are those that you checked."
+    path = Path(settings["fits"]) / f"{job.name}.{model}.json"
+    if path.is_file():
+        fit = load_fit(path)
+        if not is_same_speech(fit.measured, utterance.contour):
+            raise Pyf0Error(f"{path.name} was fitted to other F0. Run pyf0 fit again.")
+        return fit, f"The parameters are those of {path.name}."
+    if settings["fits_given"]:
+        # A fit with other options would be averaged with the user's as if it were one of them.
+        raise Pyf0Error(f"There is no {path}. Run pyf0 fit on the same inputs as summarize.")
+    chosen = get_model(model)
+    own = pick((*chosen.options, *INPUT_OPTIONS), {**settings, "tier": settings["model_tier"]})
+    return fit_utterance(chosen, utterance, own), "The model was fitted with its default options."
+
+
+def _time_names(model: Model) -> list[str]:
+    return list(dict.fromkeys(name for layout in model.layouts for name in layout.times))
+
+
+def placed_rows(fit: Fit) -> list[Row]:
+    """Each command or target, with the time `at` which it is looked for among the tokens."""
+    model = get_model(fit.model)
+    syllables = model.syllables_of(fit.parameters, known_syllables(fit.annotation, fit.settings))
+    placed = []
+    for row, syllable in zip(model.rows(fit.parameters), syllables, strict=True):
+        times = [row[name] for name in _time_names(model) if name in row]
+        placed.append({"at": syllable.middle if syllable else fmean(times), "row": row})
+    return placed
+
+
+def rows_of_tokens(placed: Sequence[Row], spans: Sequence[tuple[float, float]]) -> list[list[Row]]:
+    """For each of these ordered spans, the commands or targets in it."""
+    ends = np.array([end for _, end in spans])
+    found: list[list[Row]] = [[] for _ in spans]
+    for each in placed:
+        index = int(np.searchsorted(ends, each["at"] - SAME_TIME))
+        lead = _PHRASE_LEAD if each["row"]["kind"] == "phrase_command" else SAME_TIME
+        if index < len(spans) and each["at"] >= spans[index][0] - lead:
+            found[index].append(each)
+    return found
+
+
+def parameter_rows(token: Token, model_name: str) -> list[Row]:
+    """The token's rows of parameters.tsv. Times are also given from the start of their interval."""
+    model, rows = get_model(model_name), []
+    for each in token.parameters:
+        row = dict(each["row"])
+        index = int(np.searchsorted(token.landmarks[1:-1], each["at"]))
+        start = token.parts[index].start
+        row |= {f"{name}_in_interval": row[name] - start for name in _time_names(model) if name in row}
+        row |= {f"{name}_st": float(to_semitones(row[name])) for name in _FREQUENCIES if name in row}
+        if "hz_st" in row:
+            row["st"] = row.pop("hz_st")
+        rows.append({"interval": index + 1, "model": model_name} | row)
+    return rows
+
+
+def parameter_values(token: Token, model_name: str) -> dict[tuple[str, str], float]:
+    """The token's mean of each parameter, by kind. Intervals and the tones of point targets are kept apart."""
+    model = get_model(model_name)
+    given = {*getattr(model, "given", ())}
+    names = [field.name for layout in model.layouts for field in layout.fields if field.required]
+    names = [name for name in (*names, "range") if name not in _FREQUENCIES]
+    names += ["st", "fb_st", "key_st"]
+    names += [f"{name}_in_interval" for name in _time_names(model) if name not in given]
+    values = defaultdict(list)
+    rows = parameter_rows(token, model_name)
+    for row in rows:
+        tone = row.get("tone") or row.get("label") if "time" in row else None
+        place = f"in interval {row['interval']}" if len(token.labels) > 1 else None
+        kind = " ".join(filter(None, [row["kind"], tone, place]))
+        for name in dict.fromkeys(names):
+            if isinstance(row.get(name), (int, float)):
+                values[kind, name].append(row[name])
+    means = {key: fmean(own) for key, own in values.items()}
+    # A token without a command has no amplitude to average, so how many it has is a result too.
+    counts = {("all", "count"): float(len(rows))} if "no_fit" not in token.flags else {}
+    return means | counts
