@@ -20,6 +20,11 @@ _SKIPPED = ("", "*")  # in place of a name, for a part that is no condition
 
 def from_folders(jobs: Sequence[Located], names: Sequence[str]) -> list[Levels]:
     """The last of the `names` is for the folder that holds the file, the one before for the folder above."""
+    named = [name for name in names if name not in _SKIPPED]
+    if not named or len(set(named)) < len(named):
+        raise UsageError(
+            f'--condition-folders is "{",".join(names)}". Give each name once, like speaker,focus.'
+        )
     paths = [Path(os.path.normpath(job.source.absolute())) for job in jobs]
     shallowest, deepest = (extreme(paths, key=lambda path: len(path.parts)) for extreme in (min, max))
     folders = [path.parent.parts[1:] for path in paths]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 from ..core.errors import Pyf0Error
@@ -16,11 +17,13 @@ _MOST_LABELS = 12  # a longer row of labels describes a recording, and is no lev
 _PAUSES = frozenset(map(fold, PAUSES.default))
 
 
-def _level(labels: Sequence[str]) -> str:
+def _level(labels: Sequence[str], most: float = math.inf) -> str:
     labels = [label for label in map(shown, labels) if label]
     # Alone, "sp" or "*" is likelier to be a level than a pause.
     labels = [label for label in labels if fold(label) not in _PAUSES] or labels
-    return labels[0] if len(set(labels)) == 1 else " ".join(labels)
+    if len(set(labels)) == 1:
+        return labels[0]
+    return " ".join(labels) if len(labels) <= most else MIXED
 
 
 def _overlapping(tier: IntervalTier, start: float, end: float) -> list[Interval]:
@@ -43,8 +46,7 @@ def level_in(tier: Tier, start: float, end: float) -> str:
 
 def level_of_file(tier: Tier) -> str:
     labels = [part.label for part in (tier.intervals if isinstance(tier, IntervalTier) else tier.points)]
-    is_mixed = sum(map(bool, labels)) > _MOST_LABELS and len({shown(label) for label in labels} - {""}) > 1
-    return MIXED if is_mixed else _level(labels)
+    return _level(labels, _MOST_LABELS)
 
 
 def labels_of(job: Job, encoding: str | None) -> Annotation | None:

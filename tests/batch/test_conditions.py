@@ -79,6 +79,8 @@ def test_a_pattern_that_could_mislead_is_refused(pattern, message):
 def test_folders_are_counted_from_the_file():
     jobs = jobs_at("/study/ann/broad/wav/1.wav", "/study/bob/narrow/wav/1.wav")
     assert from_folders(jobs, ["speaker", "focus", "*"])[1] == {"speaker": "bob", "focus": "narrow"}
+    with pytest.raises(UsageError, match="each name once"):
+        from_folders(jobs, ["focus", "focus"])
     with pytest.warns(Pyf0Warning, match="lies in fewer folders"):
         from_folders([*jobs, *jobs_at("/study/stray.wav")], ["focus"])
 
@@ -89,7 +91,7 @@ def test_a_tier_labels_a_span_though_the_boundaries_differ():
     assert [level_in(tones, *span) for span in spans] == ["H", "L", "H", "H L", "sp", "", ""]
     marks = points("tones", (0.2, "H*"), (0.5, "L%"))
     assert [level_in(marks, *span) for span in spans[:2]] == ["H* L%", ""]
-    assert level_of_file(intervals("who", [0, 1, 2, 3], ["ann", "", "ann"])) == "ann"
+    assert level_of_file(intervals("who", range(31), ["ann", "", "sil"] * 10)) == "ann"
     assert level_of_file(intervals("tone", range(21), list("HL" * 10))) == "(mixed)"
 
 
