@@ -26,6 +26,7 @@ _MODULES = {
     "transfer": "transferring",
     **dict.fromkeys(("continuum", "continuum_of_fit"), "continua"),
     "figure": "figures",
+    "summarize": "studies",
     **dict.fromkeys(("folder", "review", "train", "predict", "tree"), "corpora"),
     **dict.fromkeys(("edit", "explore_fit", "explore_tree"), "exploring"),
     "explore": "editor.commands",

@@ -20,10 +20,10 @@ from ..formats.tables import original_cell
 from .exchange import PRAAT_OPTIONS, Answer, Request
 from .objects import grid_path
 
-_MOST_LINES = 200
+MOST_LINES = 200
 
 
-def _path(word: str, what: str) -> str:
+def full_path(word: str, what: str) -> str:
     if not word:
         raise Pyf0Error(f"No {what} is given. Fill in its full path.")
     return str(Path(word).expanduser().absolute())
@@ -35,24 +35,28 @@ def _table(path: Path) -> list[dict[str, str]]:
         return [{name: original_cell(cell or "") for name, cell in row.items() if name} for row in rows]
 
 
+def refuse_help(arguments: list[str]) -> None:
+    if {"-h", "--help"} & set(arguments):
+        raise Pyf0Error("--help works in a terminal. In Praat, choose Help in the pyf0 menu.")
+
+
 def _as_in_a_shell(arguments: list[str], answer: Answer, table: Path) -> None:
     """Run a command, and bring back what it says and its main table."""
     said, errors = io.StringIO(), io.StringIO()
-    if {"-h", "--help"} & set(arguments):
-        raise Pyf0Error("--help works in a terminal. In Praat, choose Help in the pyf0 menu.")
+    refuse_help(arguments)
     with contextlib.redirect_stdout(said), contextlib.redirect_stderr(errors):
         run(arguments)
     failures = [line.partition("pyf0: ")[2] for line in errors.getvalue().split("\n") if "pyf0: " in line]
     answer.tell(
         [
-            *said.getvalue().splitlines()[-_MOST_LINES:],
-            *(f"Failed: {line}" for line in failures[:_MOST_LINES]),
+            *said.getvalue().splitlines()[-MOST_LINES:],
+            *(f"Failed: {line}" for line in failures[:MOST_LINES]),
         ]
     )
-    _bring_back(table, answer)
+    bring_back(table, answer)
 
 
-def _bring_back(table: Path, answer: Answer) -> None:
+def bring_back(table: Path, answer: Answer) -> None:
     rows = [
         {name: "--undefined--" if cell == "NA" else cell for name, cell in row.items()}
         for row in _table(table)
@@ -63,22 +67,22 @@ def _bring_back(table: Path, answer: Answer) -> None:
 def folder(request: Request, answer: Answer) -> None:
     model, source, output = (
         request.words[0],
-        _path(request.words[1], "input folder"),
-        _path(request.words[2], "output folder"),
+        full_path(request.words[1], "input folder"),
+        full_path(request.words[2], "output folder"),
     )
     command, table = (
         (["compare"], "comparison.tsv") if model == "compare" else (["fit", model], f"{model}.summary.tsv")
     )
     _as_in_a_shell([*command, source, "-o", output, *request.flags], answer, Path(output) / table)
     if (speakers := Path(output) / f"{model}.speakers.tsv").is_file():
-        _bring_back(speakers, answer)
+        bring_back(speakers, answer)
 
 
 def train(request: Request, answer: Answer) -> None:
     model, source, output = (
         request.words[0],
-        _path(request.words[1], "folder"),
-        _path(request.words[2], "model file"),
+        full_path(request.words[1], "folder"),
+        full_path(request.words[2], "model file"),
     )
     _as_in_a_shell(
         ["train", model, source, "-o", output, *request.flags],
@@ -89,7 +93,7 @@ def train(request: Request, answer: Answer) -> None:
 
 def review(request: Request, answer: Answer) -> None:
     """Open the flagged fit of this number, counted from 1."""
-    summary, number = Path(_path(request.words[0], "summary table")), int(request.words[1])
+    summary, number = Path(full_path(request.words[0], "summary table")), int(request.words[1])
     rows = _table(summary)
     if rows and not {"file", "status"} <= set(rows[0]):
         raise Pyf0Error(
@@ -134,7 +138,7 @@ def predict(request: Request, answer: Answer) -> None:
         option.name: option for option in (*PRAAT_OPTIONS, DURATIONS, *INPUT_OPTIONS, *PREDICT_OPTIONS)
     }
     settings, group = request.settings("predict", list(options.values())), request.only_group()
-    trained = load_trained(RULES if request.words[0] in ("", RULES) else _path(request.words[0], "model"))
+    trained = load_trained(RULES if request.words[0] in ("", RULES) else full_path(request.words[0], "model"))
     recording = group.load(settings, with_grid=False) if group.sound or group.pitch else None
     own_range = (
         recording is not None

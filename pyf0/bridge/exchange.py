@@ -32,7 +32,7 @@ from ..pictures.strokes import Stroke, praat_rows, to_strokes
 from ..pictures.style import PLOT_STYLE_OPTIONS, plot_style_of
 from .groups import Group as Group
 from .groups import Selected as Selected
-from .picture_window import Wish, write_drawing
+from .picture_window import ChartWish, Wish, write_drawing
 
 # Without a width, a figure fills the Picture window's selection.
 _FIGURE_OPTIONS = tuple(
@@ -157,7 +157,7 @@ class Answer:
     prefix: Path
     rows: list[Row] = field(default_factory=list)
     files: int = 0
-    wish: Wish | None = None  # of several recordings, only the last is drawn
+    wish: Wish | ChartWish | None = None  # of several recordings, only the last is drawn
     analyses: list[Analysis] = field(default_factory=list)  # those for the methods paragraph
     method_sentences: list[str] = field(default_factory=list)
 
@@ -212,8 +212,10 @@ class Answer:
         if self.wish is None:
             return
         if selection is None:  # the scripts of an older plugin know only strokes
-            fits = self.wish.fits
-            self.strokes(to_strokes(fit_picture(fits) if isinstance(fits, Fit) else overlay_picture(fits)))
+            if isinstance(self.wish, Wish):
+                fits = self.wish.fits
+                picture = fit_picture(fits) if isinstance(fits, Fit) else overlay_picture(fits)
+                self.strokes(to_strokes(picture))
             return
         try:
             area, must_erase, notes = write_drawing(self.wish, selection, self.prefix)

@@ -15,6 +15,8 @@ from ..core.errors import Pyf0Error, UsageError
 from ..core.fit import Fit
 from ..formats.files import replacing
 from ..formats.praat_picture import format_drawing, parse_drawing
+from ..pictures.chart_page import chart_page
+from ..pictures.charts import Chart
 from ..pictures.content import figure_of
 from ..pictures.lanes import labels_between
 from ..pictures.layout import Picture
@@ -42,6 +44,24 @@ class Wish(NamedTuple):
     signal: Signal | None
     fills: bool = True
     page: int = 1
+
+
+class ChartWish(NamedTuple):
+    """Likewise for a chart."""
+
+    chart: Chart
+    style: Style
+    fills: bool = True
+
+
+def _fitted_chart(wish: ChartWish, selection: Area) -> tuple[Page, float]:
+    """The chart at the largest scale that the selection holds."""
+    width, height = _INCH * (selection.right - selection.left), _INCH * (selection.bottom - selection.top)
+    for scale in (*_LEGIBLE_SCALES, *_SMALL_SCALES):
+        page = chart_page(wish.chart, replace(wish.style, width=max(width / scale, _NARROWEST)))
+        if page.height * width / page.width <= height:
+            break
+    return page, min(width / page.width, height / page.height)
 
 
 def _overview(picture: Picture, style: Style, width: float, height: float) -> tuple[Page, float]:
@@ -96,14 +116,22 @@ def _numbered(picture: Picture, wish: Wish, notes: list[str]) -> Page:
     return pages[wish.page - 1]
 
 
-def write_drawing(wish: Wish, selection: Area, prefix: Path) -> tuple[Area, bool, list[str]]:
-    """The figure's place, whether Praat must erase the window before it reads the drawing, and notes."""
+def _scaled_page(wish: Wish | ChartWish, selection: Area, notes: list[str]) -> tuple[Page, float]:
+    if isinstance(wish, ChartWish):
+        if wish.fills:
+            return _fitted_chart(wish, selection)
+        return chart_page(wish.chart, wish.style), 1.0
     picture = figure_of(wish.fits, wish.style, wish.signal)
-    notes = list(picture.notes)
+    notes += picture.notes
     if wish.fills:
-        page, scale = _filling(picture, wish.style, selection, notes)
-    else:
-        page, scale = _numbered(picture, wish, notes), 1.0
+        return _filling(picture, wish.style, selection, notes)
+    return _numbered(picture, wish, notes), 1.0
+
+
+def write_drawing(wish: Wish | ChartWish, selection: Area, prefix: Path) -> tuple[Area, bool, list[str]]:
+    """The figure's place, whether Praat must erase the window before it reads the drawing, and notes."""
+    notes: list[str] = []
+    page, scale = _scaled_page(wish, selection, notes)
     drawing = parse_drawing(Path(f"{prefix}.picture").read_bytes())
     area = free_area(drawing, selection, scale * page.width / _INCH, scale * page.height / _INCH)
     if area is None:

@@ -23,6 +23,7 @@ _PAGES = {
     "Figures": ("draw_figure",),
     "Models": ("editor_fit",),
     "Stimuli": ("intsint_stimuli", "continuum", "continuum_of_fit"),
+    "Studies": ("summarize",),
     "Tracking": ("track",),
     "Transfer": ("transfer",),
     "Trees": ("tree", "explore_tree"),

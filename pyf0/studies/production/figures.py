@@ -10,6 +10,7 @@ import numpy as np
 
 from ...core.labels import Row
 from ...pictures.charts import MOST_PENS, Chart, Pen, Plot, Series, pen_for
+from .shape_tables import cluster_name
 from .shapes import Shapes
 from .study import SCALES, Study
 
@@ -18,7 +19,6 @@ _MOST_PLOTS = 24  # fill a journal's page
 _MOST_MEMBERS = 30  # contours drawn behind a cluster's centre; more would hide each other
 _TIME = "Normalised time"
 _BLACK, _MEMBER = Pen("#000000"), Pen("#c4c4c4", width=0.4)
-_NO_VALUE = "(none)"
 
 Key = tuple[str, ...]
 
@@ -48,7 +48,7 @@ def _column(rows: Sequence[Row], name: str) -> np.ndarray:
 
 
 def _title(names: Sequence[str], values: Key) -> str:
-    return ", ".join(f"{name}: {value or _NO_VALUE}" for name, value in zip(names, values, strict=True))
+    return ", ".join(f"{name}: {value}" for name, value in zip(names, values, strict=True))
 
 
 def _largest(groups: dict[Key, list[Row]], table: str) -> tuple[dict[Key, list[Row]], str]:
@@ -85,8 +85,7 @@ class _Colouring(NamedTuple):
         places = defaultdict(list)
         for place, row in enumerate(rows):
             places[self.level(row)].append(place)
-        unnamed = _NO_VALUE if self.name else ""
-        return [(level or unnamed, pen, places[level]) for level, pen in self.pens.items() if level in places]
+        return [(level, pen, places[level]) for level, pen in self.pens.items() if level in places]
 
 
 def _timed_plot(
@@ -121,7 +120,7 @@ def _differences(study: Study) -> Figure | None:
     def title(row: Row) -> Key:
         factor = row["factor"]
         others = [name for name in study.by if name != factor]
-        contrast = f"{factor}: {row[factor] or _NO_VALUE} − {row['versus'] or _NO_VALUE}"
+        contrast = f"{factor}: {row[factor]} − {row['versus']}"
         return (", ".join(filter(None, [contrast, _title(others, _key(row, others))])),)
 
     panels, remark = _largest(_grouped(study.differences, title), "differences.tsv")
@@ -193,7 +192,9 @@ def _clusters(study: Study, shapes: Shapes) -> Figure | None:
         members = shapes.contours[found.labels == number]
         shown = np.unique(np.linspace(0, len(members) - 1, _MOST_MEMBERS).round().astype(int))
         curves = [*(Series("", _MEMBER, x, members[row]) for row in shown), Series("", _BLACK, x, centre)]
-        plots.append(_timed_plot(f"Cluster {number} (n = {len(members)})", curves, shapes.landmarks, study))
+        plots.append(
+            _timed_plot(f"{cluster_name(number)} (n = {len(members)})", curves, shapes.landmarks, study)
+        )
     caption = f"The mean of each cluster, in front of up to {_MOST_MEMBERS} of its tokens."
     if len(found.centres) > _MOST_PLOTS:
         caption += f" The {_MOST_PLOTS} largest of {len(found.centres)} clusters are shown."
@@ -201,14 +202,16 @@ def _clusters(study: Study, shapes: Shapes) -> Figure | None:
 
 
 def _parameters(study: Study, grey: bool) -> Figure | None:
-    colouring = _Colouring.of(study, grey)
-    groups = _grouped(study.parameter_means, lambda row: _key(row, ("model", "kind", "parameter")))
-    panels, remark = _largest(groups, "the table")
+    if not study.parameter_means:
+        return None
+    colouring, model = _Colouring.of(study, grey), study.parameter_means[0]["model"]
+    groups = _grouped(study.parameter_means, lambda row: _key(row, ("kind", "parameter")))
+    panels, remark = _largest(groups, "parameter_means.tsv")
     # The other conditions stand along the x axis, and the levels that have pens side by side at each.
-    columns, _ = _largest(_grouped(study.parameter_means, lambda row: _key(row, colouring.others)), "")
+    columns = _grouped(study.parameter_means, lambda row: _key(row, colouring.others))
     stands = {key: place for place, key in enumerate(list(columns)[:MOST_PENS])}
     if len(stands) < len(columns):
-        remark += f" Only {len(stands)} values of {', '.join(colouring.others)} are shown."
+        remark += f" Only the first {len(stands)} values of {', '.join(colouring.others)} are shown."
     shifts = np.linspace(-0.4, 0.4, len(colouring.pens) + 2)[1:-1]
     shift_of = dict(zip(colouring.pens, shifts, strict=True))
     labels = tuple((float(place), " ".join(key)) for key, place in stands.items())
@@ -221,10 +224,14 @@ def _parameters(study: Study, grey: bool) -> Figure | None:
             Series(name, pen, x[own], mean[own], low[own], high[own], points=True)
             for name, pen, own in colouring.split(rows)
         )
-        plots.append(Plot(" ".join(filter(None, key)), points, labels=labels))
-    chart = Chart(tuple(plots), "", "Mean", (-0.5, len(stands) - 0.5), False, colouring.name)
-    caption = "The mean of each parameter by condition. The bars are made like the bands of the means."
-    return Figure("parameters", "Parameters", chart, caption + remark) if plots else None
+        plots.append(Plot(": ".join(key), points, labels=labels))
+    chart = Chart(
+        tuple(plots), "", f"Parameters of {model}", (-0.5, len(stands) - 0.5), False, colouring.name
+    )
+    caption = (
+        "The mean of each parameter by condition, in the model's own units, with its 95% confidence interval."
+    )
+    return Figure("parameters", "Parameters", chart, caption + remark)
 
 
 def figures_of(study: Study, shapes: Shapes, scale: str, grey: bool) -> list[Figure]:

@@ -14,6 +14,7 @@ from urllib.parse import quote
 
 import numpy as np
 
+from ...batch.keeping import careful_writing, withdraw
 from ...core.options import Option, Settings
 from ...formats.files import replacing
 from ...pictures.chart_page import chart_page
@@ -22,6 +23,7 @@ from ...pictures.style import FORMATS, PLOT_STYLE_OPTIONS, Style, plot_ending, s
 from ...pictures.svg import page_svg
 from .clips import Source, sources_of
 from .figures import FIGURE_NAMES, Figure, figures_of, means_figure
+from .shape_tables import cluster_name
 from .shapes import Shapes
 from .study import SCALES, Study, Token
 
@@ -121,10 +123,10 @@ def _cluster_table(study: Study, shapes: Shapes) -> str:
     numbers = range(1, len(shapes.clusters.centres) + 1)
     rows = [[*map(escape, own), *(str(counts[own, n]) for n in numbers)] for own in sorted(set(conditions))]
     buttons = "".join(
-        f'<button data-token="{shapes.tokens[row]}">▶ cluster {number}</button>'
+        f'<button data-token="{shapes.tokens[row]}">▶ {cluster_name(number)}</button>'
         for number, row in enumerate(shapes.clusters.typical, 1)
     )
-    table = _table([*study.by, *(f"cluster {number}" for number in numbers)], rows)
+    table = _table([*study.by, *map(cluster_name, numbers)], rows)
     return f'<p class="choices">The most typical token: {buttons}</p>{table}'
 
 
@@ -154,7 +156,7 @@ def _shape_cells(study: Study, shapes: Shapes) -> dict[str, list[Any]]:
         scores = shapes.components.scores.round(2).T[:3].tolist()
         analysed |= {f"PC{number}": column for number, column in enumerate(scores, 1)}
     if shapes.clusters:
-        analysed["cluster"] = [str(label) for label in shapes.clusters.labels]
+        analysed["cluster"] = list(map(cluster_name, shapes.clusters.labels))
     columns = {}
     for name, values in analysed.items():
         value_of = dict(zip(shapes.tokens.tolist(), values, strict=True))
@@ -198,15 +200,13 @@ def _token_data(study: Study, shapes: Shapes, sources: Mapping[Token, Source]) -
 
 def _save_figures(figures: Sequence[Figure], folder: Path, settings: Settings) -> list[str]:
     """Gives notes. A figure of an earlier run that has no successor would pass for one of this run."""
-    drawn, notes = {figure.name for figure in figures}, []
-    if (folder / PAGE_NAME).is_file():
-        for name in set(FIGURE_NAMES) - drawn:
-            for ending in FORMATS:
-                (folder / f"{name}.{ending}").unlink(missing_ok=True)
-    for figure in figures:
-        notes += save_chart(
-            figure.chart, study_style(settings), folder / (figure.name + plot_ending(settings))
-        )
+    charts = {figure.name + plot_ending(settings): figure.chart for figure in figures}
+    for name in {f"{stem}.{ending}" for stem in FIGURE_NAMES for ending in FORMATS} - set(charts):
+        withdraw(folder / name)
+    notes = []
+    with careful_writing() as claim:
+        for name, chart in charts.items():
+            notes += save_chart(chart, study_style(settings), claim(folder / name))
     return list(dict.fromkeys(notes))
 
 
@@ -218,6 +218,10 @@ def write_page(study: Study, shapes: Shapes, folder: Path, settings: Settings) -
     tables = [[_link(name), escape(content)] for name, content in (study.tables | shapes.tables).items()]
     sections = [_figure_section(figure, study, shapes, settings) for figure in figures]
     sections.insert(1, _overview(study, list(dict.fromkeys([*study.notes, *shapes.notes, *notes]))))
+    if shapes.method:
+        sections.append(
+            _section("method", "Method of the components and clusters", f"<p>{escape(shapes.method)}</p>")
+        )
     template = Template(Path(__file__).with_name("page.html").read_text(encoding="utf-8"))
     html = template.substitute(
         title=escape("F0 by " + " and ".join(study.by) if study.by else "F0 of all tokens"),
@@ -226,6 +230,6 @@ def write_page(study: Study, shapes: Shapes, folder: Path, settings: Settings) -
         tables=_table(["file", "what it holds"], tables),
         data=_token_data(study, shapes, sources),
     )
-    with replacing(folder / PAGE_NAME) as partial:
+    with careful_writing() as claim, replacing(claim(folder / PAGE_NAME)) as partial:
         partial.write_text(html, encoding="utf-8", errors="replace")
     return notes
