@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
@@ -24,6 +25,8 @@ from ...core.options import Option, Settings, pick, resolve
 from ...core.tiers import Annotation, Interval, IntervalTier
 from ...core.units import FRAME_STEP, Array, to_semitones
 from ...fitting.inputs import INPUT_OPTIONS, Recording, load
+from ...fitting.own_contours import OWN_CONTOUR
+from ...fitting.resynthesis import LOWEST_TARGET_HZ
 from ...fitting.voice import voice_of
 from ...formats.files import replacing, write_text
 from ...formats.manipulation import Points
@@ -157,6 +160,26 @@ def _shift(melody: Contour, own: Contour, heard: Array, settings: Settings) -> f
     return float(np.median(to_semitones(own.hz[is_modal])) - np.median(to_semitones(bridged(melody, heard))))
 
 
+def _too_low(stimulus: Stimulus, shift: float) -> list[str]:
+    """A wide melody in a low man's register often is."""
+    lacking = float(
+        to_semitones(LOWEST_TARGET_HZ) - np.nanmin(to_semitones(stimulus.expected.hz), initial=np.inf)
+    )
+    return (
+        [f"--shift {math.ceil(shift + lacking)} would keep it above {LOWEST_TARGET_HZ:g} Hz."]
+        if lacking > 0
+        else []
+    )
+
+
+def _coverage(measured: Contour, source_times: Array) -> tuple[float, list[str]]:
+    share = float(np.mean(~np.isnan(measured.at(source_times))))
+    note = (
+        f"The source has F0 for only {share:.0%} of the target's voicing. The rest of the melody is bridged."
+    )
+    return share, [note] if share < _LEAST_COVERED else []
+
+
 def _tiers(source: Recording, target: Recording, alignment: Alignment, stimulus: Stimulus) -> Annotation:
     """The target's tiers or, if it has none, the source's; and one that says what this sound is."""
     end = stimulus.sound.xmax
@@ -196,15 +219,17 @@ def transfer_melody(source: Recording, target: Recording, settings: Settings) ->
     with blaming(target.utterance.where or target_name):
         (stimulus,) = render(voice, [Melody(melody, timing)], settings)
 
-    covered = float(np.mean(~np.isnan(measured.at(alignment.to_source(heard)))))
-    of_gaps = f"The source has F0 for only {covered:.0%} of the target's voicing. The rest of the melody is bridged."
+    covered, of_gaps = _coverage(measured, alignment.to_source(heard))
+    # A model's contour is a fine melody to transfer.
+    of_source = [note for note in source.utterance.notes if note != OWN_CONTOUR.note]
     notes = (
-        *(f"{source_name}: {note}" for note in (*source.utterance.notes, *of_repair)),
+        *(f"{source_name}: {note}" for note in (*of_source, *of_repair)),
         *(f"{target_name}: {note}" for note in (*target.utterance.notes, *voice.notes)),
         *alignment.notes,
         *of_timing,
-        *([of_gaps] if covered < _LEAST_COVERED else []),
+        *of_gaps,
         *(f"The result: {note}" for note in stimulus.notes),
+        *_too_low(stimulus, shift),
     )
     name = f"{target_name}_from_{source_name}"
     measures = stimulus.measures()
