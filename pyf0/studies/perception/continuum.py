@@ -16,7 +16,6 @@ from ...core.errors import Pyf0Error, UsageError, blaming, warn
 from ...core.fit import Fit
 from ...core.labels import Row
 from ...core.options import Option, Settings, pick, resolve
-from ...core.tiers import Annotation
 from ...core.units import to_semitones
 from ...core.unused import unmet_notes, unused_notes
 from ...core.utterance import Utterance
@@ -26,11 +25,11 @@ from ...fitting.inputs import INPUT_OPTIONS, Recording, as_path, load
 from ...fitting.own_contours import OWN_CONTOUR
 from ...fitting.voice import voice_of
 from ...formats.f0.options import TABLE_OPTIONS
-from ...models import all_models
 from ...prepare.frames import OCTAVE_REPAIR, require_voicing
 from .alignment import ALIGNMENT_OPTIONS
 from .continuum_files import TABLE, check_inputs, experiment_file, write_continuum
 from .experiment import EXPERIMENT_OPTIONS, Place, responses_of, step_columns, trials_of
+from .moved_tiers import users_tiers
 from .rendering import Melody, Stimulus, bridged, render
 from .steps import Steps, along, between, notes_on
 from .transfer import READING_OPTIONS
@@ -115,15 +114,6 @@ def _input_notes(recording: Recording) -> list[str]:
     return notes_on(recording, (note for note in recording.utterance.notes if note != OWN_CONTOUR.note))
 
 
-def _users_tiers(recording: Recording) -> Annotation | None:
-    """A model's tiers would give a stimulus the fitted values, which it does not have."""
-    annotation, models = recording.utterance.annotation, all_models()
-    if annotation is None:
-        return None
-    tiers = tuple(tier for tier in annotation.tiers if not any(model.owns(tier.name) for model in models))
-    return replace(annotation, tiers=tiers) if tiers else None
-
-
 def _names(recording: str, places: Sequence[Place], counts: Sequence[int]) -> dict[Place, str]:
     """Such as rise_03of11. The count keeps an answer's meaning clear if the continuum is made again otherwise."""
     stem = (
@@ -189,7 +179,7 @@ def make_continuum(a: Recording, b: Recording | Fit, folder: Path, settings: Set
     stimuli = dict(zip(names, render(voice, list(steps.melodies.values()), settings), strict=True))
     rows = _rows(steps, names, stimuli)
     notes += [*steps.notes, *(f"{row['file']}: {row['notes']}" for row in rows if row["notes"])]
-    notes += write_continuum(folder, names, stimuli, rows, _users_tiers(a), settings)
+    notes += write_continuum(folder, names, stimuli, rows, users_tiers(a), settings)
     worst = float(np.fmax.reduce([row["median_difference_st"] for row in rows]))
     lines = [
         *steps.lines,

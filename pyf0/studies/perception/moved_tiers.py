@@ -3,11 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from ...core.tiers import Annotation, Interval, IntervalTier, Point, PointTier, Tier
 from ...core.units import SAME_TIME, Array
+from ...fitting.inputs import Recording
+from ...models import all_models
+
+
+def users_tiers(recording: Recording) -> Annotation | None:
+    """A model's tiers would give a stimulus the fitted values, which it does not have."""
+    annotation, models = recording.utterance.annotation, all_models()
+    if annotation is None:
+        return None
+    tiers = tuple(tier for tier in annotation.tiers if not any(model.owns(tier.name) for model in models))
+    return replace(annotation, tiers=tiers) if tiers else None
 
 
 def _moved_tier(tier: Tier, moved: Callable[[Array], Array], end: float) -> Tier:

@@ -36,7 +36,7 @@ from ...prepare.cleaning import gross_errors
 from ...prepare.frames import OCTAVE_REPAIR, require_voicing
 from ...prepare.stretches import WITHIN_OPTIONS
 from .alignment import ALIGNMENT_OPTIONS, Alignment, align
-from .moved_tiers import moved_tiers
+from .moved_tiers import moved_tiers, users_tiers
 from .rendering import Melody, Stimulus, bridged, render
 
 MELODY_OPTIONS = (
@@ -184,13 +184,11 @@ def _tiers(source: Recording, target: Recording, alignment: Alignment, stimulus:
     """The target's tiers or, if it has none, the source's; and one that says what this sound is."""
     end = stimulus.sound.xmax
     label = f"melody of {source.utterance.name or 'the source'}"
-    if target.utterance.annotation:
-        tiers = moved_tiers(target.utterance.annotation, stimulus.moved, end)
-    elif source.utterance.annotation:
-        tiers = moved_tiers(
-            source.utterance.annotation, lambda t: stimulus.moved(alignment.to_target(t)), end
-        )
-        label += ", whose tiers were aligned by the sound"
+    if own := users_tiers(target):
+        tiers = moved_tiers(own, stimulus.moved, end)
+    elif lent := users_tiers(source):
+        tiers = moved_tiers(lent, lambda t: stimulus.moved(alignment.to_target(t)), end)
+        label += ", whose tiers these are"
     else:
         tiers = Annotation((), 0.0, end)
     return tiers.adding([IntervalTier("transfer", (Interval(0.0, end, label),))])
