@@ -33,22 +33,27 @@ def register(tokens: Sequence[Token]) -> Registered:
     """The tokens must have equally many landmarks, and a voiced frame each.
 
     Unvoiced stretches are bridged by a line, and the first and last voiced values are held to the token's edges.
+    Pauses between a token's intervals are cut out, as they are from the means.
     """
     from scipy.interpolate import PchipInterpolator
 
-    landmark_times = np.array([token.landmarks for token in tokens])
-    elapsed = landmark_times - landmark_times[:, :1]
+    elapsed = np.cumsum([[0, *(part.duration for part in token.parts)] for token in tokens], axis=1)
     durations = elapsed[:, -1:]
     landmarks = (elapsed / durations).mean(axis=0)
     seconds = float(durations.mean())
     n_positions = int(np.clip(seconds / FRAME_STEP, _FEWEST_POSITIONS, _MOST_POSITIONS))
     positions = np.linspace(0, 1, n_positions)
-    warps = PchipInterpolator(landmarks, landmark_times, axis=1)(positions)
+    warps = PchipInterpolator(landmarks, elapsed, axis=1)(positions)
     sampled = [
-        np.interp(times, token.times, to_semitones(token.hz))
-        for token, times in zip(tokens, warps, strict=True)
+        np.interp(warp, _spoken_times(token), to_semitones(token.hz))
+        for token, warp in zip(tokens, warps, strict=True)
     ]
     return Registered(positions, landmarks, _smoothed(np.array(sampled), positions, seconds))
+
+
+def _spoken_times(token: Token) -> Floats:
+    """The time of each frame from the token's start, on a clock that stands still in pauses."""
+    return np.sum([np.clip(token.times - part.start, 0, part.duration) for part in token.parts], axis=0)
 
 
 def _smoothed(contours: Floats, positions: Floats, seconds: float) -> Floats:

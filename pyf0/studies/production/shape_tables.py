@@ -9,10 +9,13 @@ from ...core.labels import Row
 from ...core.units import Floats
 from .clusters import Clusters
 from .components import Components
+from .means import Grouping, value_means
 from .study import Study, Token
 
 CONTENTS = {
     "scores.tsv": "each token's component scores and cluster",
+    "score_means.tsv": "the scores by condition",
+    "score_differences.tsv": "their differences between conditions",
     "components.tsv": "the mean contour, and each component's curve and share of the variance",
     "clusters.tsv": "each cluster's mean contour, size and most typical token",
     "cluster_counts.tsv": "how each condition's tokens fall into the clusters",
@@ -33,12 +36,17 @@ def tables(
     if components or clusters:
         made["scores.tsv"] = _scores(tokens, heights, components, clusters)
     if components:
+        scores = [
+            {(f"pc{n}",): score for n, score in enumerate(own, 1)} for own in components.scores.tolist()
+        ]
+        means, differences = value_means(Grouping(study, tokens), scores, ("measure",))
+        made |= {"score_means.tsv": means, "score_differences.tsv": differences}
         made["components.tsv"] = _curves(positions, components)
     if clusters:
         made["clusters.tsv"] = _centres(tokens, positions, clusters)
         made["cluster_counts.tsv"] = _counts(study, tokens, clusters)
         made["silhouettes.tsv"] = _silhouettes(clusters)
-    return made
+    return {name: rows for name, rows in made.items() if rows}
 
 
 def _joined(conditions: Row, own: Row) -> Row:
@@ -59,6 +67,7 @@ def _scores(
             own["cluster"] = cluster_name(clusters.labels[row])
             own["distance_st"] = float(clusters.distances[row])
         own |= {"height_norm": float(heights[row]), "duration": token.end - token.start}
+        own |= {"flags": " ".join(token.flags), "review": token.review}
         rows.append(_joined(token.cells, own))
     return rows
 

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
+from ...batch.keeping import keep_table, withdraw
 from ...core.options import Option, Settings, pick
 from ...core.units import Array, Floats, to_semitones
-from ...formats.tables import write_table
 from . import shape_notes, shape_tables
 from .clusters import Clusters, find_clusters
 from .components import Components, principal_components
@@ -58,10 +58,15 @@ class Shapes:
 
 def write_shapes(study: Study, folder: Path, settings: Settings) -> Shapes:
     """With too few tokens there are neither components nor clusters, and a note says so."""
-    settings = pick(SHAPE_OPTIONS, settings)
+    shapes = _written(study, folder, pick(SHAPE_OPTIONS, settings))
     # An earlier run's tables would pass for this one's.
     for name in shape_tables.CONTENTS:
-        (folder / name).unlink(missing_ok=True)
+        if name not in shapes.tables:
+            withdraw(folder / name)
+    return shapes
+
+
+def _written(study: Study, folder: Path, settings: Settings) -> Shapes:
     rows = np.flatnonzero([token.times.size >= _FEWEST_FRAMES for token in study.tokens])
     wants_clusters = settings["clusters"] not in (0, 1)
     if not settings["components"] and not wants_clusters:
@@ -87,7 +92,7 @@ def write_shapes(study: Study, folder: Path, settings: Settings) -> Shapes:
     heights = means["token"] - means["speaker"]
     tables = shape_tables.tables(study, tokens, heights, positions, components, clusters)
     for name, table in tables.items():
-        write_table(folder / name, table)
+        keep_table(folder / name, table)
     notes = shape_notes.on_tokens(tokens, len(study.tokens) - len(tokens), _FEWEST_FRAMES)
     if settings["components"]:
         notes += shape_notes.on_components(tokens, components)

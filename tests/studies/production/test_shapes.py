@@ -1,12 +1,14 @@
 """Components, registration and clusters, against closed forms, planted groups and scikit-learn."""
 
 import csv
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from sklearn.cluster import AgglomerativeClustering
 from sklearn.metrics import adjusted_rand_score, silhouette_score
 
+from pyf0.core.tiers import Interval
 from pyf0.core.units import to_hertz
 from pyf0.studies.production import clusters as clustering
 from pyf0.studies.production.clusters import find_clusters
@@ -36,7 +38,17 @@ def tunes(random, sizes):
 
 def token(number, st, speaker="ann", key=90.0, landmarks=(1.0, 1.5), **conditions):
     times = np.linspace(landmarks[0], landmarks[-1], len(st))
-    return Token(f"f{number}", 1, None, speaker, conditions, ("a",), landmarks, times, to_hertz(key + st))
+    return Token(
+        f"f{number}",
+        1,
+        None,
+        speaker,
+        conditions,
+        ("a",) * (len(landmarks) - 1),
+        landmarks,
+        times,
+        to_hertz(key + st),
+    )
 
 
 def shapes_of(tokens, folder, by=(), keys=90.0, **settings):
@@ -92,6 +104,19 @@ def test_peaks_on_a_boundary_are_brought_together_without_a_corner():
     assert np.abs(np.diff(slopes)).max() < 0.5
 
 
+def test_a_pause_between_intervals_changes_nothing():
+    fluent = token(0, 5 * np.sin(np.linspace(0, 6, 80)), landmarks=(0.0, 0.3, 0.8))
+    halting = replace(
+        fluent,
+        landmarks=(0.0, 0.8, 1.8),
+        intervals=(Interval(0.0, 0.3, "a"), Interval(1.3, 1.8, "a")),
+        times=fluent.times + (fluent.times > 0.3),
+    )
+    registered = register([fluent, halting])
+    assert registered.landmarks[1] == pytest.approx(0.3 / 0.8)
+    assert registered.st[1] == pytest.approx(registered.st[0])
+
+
 def test_clusters_and_silhouettes_are_those_of_scikit_learn():
     contours = cloud(np.random.default_rng(1), 80)
     points = contours * np.sqrt([0.005, *[0.01] * 99, 0.005])
@@ -138,6 +163,9 @@ def test_tables_give_each_token_its_scores_and_cluster(tmp_path):
     assert [float(row["height_norm"]) for row in scores] == pytest.approx([2] * 20, abs=0.02)
     counts = table(tmp_path / "cluster_counts.tsv")
     assert [row["n_tokens"] for row in counts] == ["0", "8", "12", "0"]
+    (difference, *_) = table(tmp_path / "score_differences.tsv")
+    planted = np.sqrt(np.mean((contours[truth == 0].mean(axis=0) - contours[truth == 1].mean(axis=0)) ** 2))
+    assert abs(float(difference["difference"])) == pytest.approx(planted, abs=0.4)
     # The two tables alone give a token's contour back, whatever its speaker's key.
     curves = table(tmp_path / "components.tsv")
     parts = np.reshape(
@@ -154,7 +182,13 @@ def test_height_counts_only_when_centred_on_the_speaker(tmp_path):
     by_token = shapes_of(tokens, tmp_path)
     assert by_token.components is by_token.clusters is None
     assert "same shape" in by_token.notes[0]
-    assert not list(tmp_path.iterdir())
+    assert not list(tmp_path.glob("*.tsv"))
+
+
+def test_a_users_own_table_of_scores_is_left_alone(tmp_path):
+    (tmp_path / "scores.tsv").write_text("listener\tscore\n")
+    shapes_of([token(0, POSITIONS)], tmp_path)
+    assert (tmp_path / "scores.tsv").read_text() == "listener\tscore\n"
 
 
 def test_what_only_looks_like_a_finding_is_said(tmp_path):
