@@ -76,6 +76,9 @@ def _has_f0_header(source: Source) -> bool:
 def is_f0_file(path: Path) -> bool:
     """Whether a file that the user named is to be read as F0, not as a sound."""
     suffixes = (*TRACK_SUFFIXES, *TABLE_SUFFIXES, *prosodypro.SUFFIXES, ".pitchtier")
+    # People also give this ending of Praat's to tables of their own.
+    if path.suffix.lower() == ".pitch":
+        return looks_like_f0(path)
     return path.suffix.lower() in suffixes or _has_f0_header(Source(path))
 
 

@@ -24,6 +24,11 @@ def test_delimiters_decimals_headers_and_unvoiced_marks(tmp_path, delimiter, dec
     )
 
 
+def test_a_table_may_have_the_ending_of_a_praat_pitch(tmp_path):
+    contour = read(tmp_path, "time\tf0\tf1\n0.01\t200\t404\n0.02\t210\t401\n", "utt.pitch")
+    np.testing.assert_allclose(contour.hz, [200, 210])
+
+
 def test_columns_are_found_by_their_headings(tmp_path):
     contour = read(tmp_path, "frame,f0,voiced,time_ms\n1,200,1,10\n2,210,0,20\n")
     np.testing.assert_allclose([contour.times, contour.hz], [[0.01, 0.02], [200, np.nan]])
