@@ -14,11 +14,13 @@ for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
 
 import accuracy  # noqa: E402
 import agreement  # noqa: E402
+import clusters  # noqa: E402
 import comparing  # noqa: E402
 import continua  # noqa: E402
 import editor  # noqa: E402
 import firmness  # noqa: E402
 import generated  # noqa: E402
+import hiatus  # noqa: E402
 import joined  # noqa: E402
 import pairing  # noqa: E402
 import planted  # noqa: E402
@@ -48,6 +50,8 @@ SECTIONS = {
     "accuracy": accuracy.models,
     "comparing": comparing.measures,
     "telling": tunes.told_apart,
+    "clusters": clusters.found_again,
+    "hiatus": hiatus.published_scores,
     "unmeasured": unmeasured.wild,
     "planted": accuracy.planted,
     "speakers": speakers.constants,

@@ -164,8 +164,10 @@ def test_tables_give_each_token_its_scores_and_cluster(tmp_path):
     counts = table(tmp_path / "cluster_counts.tsv")
     assert [row["n_tokens"] for row in counts] == ["0", "8", "12", "0"]
     (difference, *_) = table(tmp_path / "score_differences.tsv")
-    planted = np.sqrt(np.mean((contours[truth == 0].mean(axis=0) - contours[truth == 1].mean(axis=0)) ** 2))
-    assert abs(float(difference["difference"])) == pytest.approx(planted, abs=0.4)
+    pc1, speakers = np.array([float(row["pc1"]) for row in scores]), np.arange(20) % 2
+    cells = np.array([[pc1[(speakers == who) & (truth == tune)].mean() for tune in (0, 1)] for who in (0, 1)])
+    assert (difference["cluster"], difference["versus"]) == ("rise", "fall")
+    assert float(difference["difference"]) == pytest.approx(np.mean(cells[:, 0] - cells[:, 1]))
     # The two tables alone give a token's contour back, whatever its speaker's key.
     curves = table(tmp_path / "components.tsv")
     parts = np.reshape(
