@@ -16,6 +16,7 @@ _ENOUGH_TO_SPOT_ONE = 15  # tokens; among fewer, one often has that much by chan
 _LONG_GAP = 0.5  # of a token's duration
 _MOST_OF_ONE_SPEAKER = 0.9  # of a cluster's tokens
 _FEW_MEMBERS = 2
+_OCTAVE_FLAGS = ("halving", "creak", "octave_jumps")  # these move a contour by more than most tunes do
 
 
 def on_tokens(tokens: Sequence[Token], n_left_out: int, fewest_frames: int) -> list[str]:
@@ -74,6 +75,20 @@ def on_clusters(tokens: Sequence[Token], clusters: Clusters | None, asked: int |
             notes.append(
                 f"{spoken} of the {size} tokens in cluster {cluster_name(number)} are by {speaker}, "
                 "so it may be that speaker's habit and not a category."
+            )
+    return notes + _on_octave_clusters(tokens, clusters)
+
+
+def _on_octave_clusters(tokens: Sequence[Token], clusters: Clusters) -> list[str]:
+    """For each cluster in which most tokens have such a flag, while most outside it have none."""
+    flagged = np.array([any(flag in _OCTAVE_FLAGS for flag in token.flags) for token in tokens])
+    notes = []
+    for number, size in enumerate(clusters.sizes.tolist(), 1):
+        members = clusters.labels == number
+        if size > _FEW_MEMBERS and flagged[members].mean() > 0.5 > flagged[~members].mean():
+            notes.append(
+                f"{flagged[members].sum()} of the {size} tokens in cluster {cluster_name(number)} are flagged for "
+                "halving, creak or octave jumps, so it may show a voice quality or a wrong track, and not a melody."
             )
     return notes
 

@@ -207,6 +207,13 @@ def test_what_only_looks_like_a_finding_is_said(tmp_path):
     habits = [token(row, st, ("ann", "bob")[truth[row]]) for row, st in enumerate(contours)]
     assert "8 of the 8 tokens in cluster C2 are by bob" in " ".join(shapes_of(habits, tmp_path).notes)
 
+    for flagged_tunes, is_said in (({1}, True), ({0, 1}, False)):
+        creaky = [
+            replace(own, flags=("creak",) if tune in flagged_tunes else ())
+            for own, tune in zip(habits, truth, strict=True)
+        ]
+        assert ("cluster C2 are flagged" in " ".join(shapes_of(creaky, tmp_path).notes)) == is_said
+
 
 def test_too_few_tokens_give_a_note_and_no_numbers(tmp_path):
     tokens = [token(row, st) for row, st in enumerate(cloud(np.random.default_rng(7), 6))]
