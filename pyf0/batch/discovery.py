@@ -30,7 +30,7 @@ from ..formats.siblings import (
 )
 from ..models import model_names
 from ..praat.sound_files.kinds import UNREADABLE_SOUND_SUFFIXES, kind_of_sound
-from .keeping import STATE_FOLDER
+from .keeping import STATE_FOLDER, stamp_of
 from .speakers import Speaker
 
 _OWN_TABLE = re.compile(
@@ -75,6 +75,8 @@ def is_own_output(path: Path, models: Iterable[str]) -> bool:
     """STEM.MODEL.* counts as pyf0's only beside its fit file, so that a user's interview.am.wav stays theirs."""
     parts = path.name.split(".")
     if _OWN_TABLE.fullmatch(path.name) or "synth" in parts[1:-1]:
+        return True
+    if path.suffix == ".tsv" and stamp_of(path).is_file():
         return True
     stems = [".".join(parts[: index + 1]) for index in range(1, len(parts) - 1) if parts[index] in models]
     return any(path.with_name(f"{stem}.json").exists() for stem in stems)

@@ -49,28 +49,28 @@ class Keeper:
         return self._notes
 
 
-def _stamp_of(path: Path) -> Path:
+def stamp_of(path: Path) -> Path:
     return path.parent / STATE_FOLDER / "checksums" / f"{path.name}.sha256"
 
 
 def written_in(folder: Path) -> list[Path]:
     """The files that careful writing has put into a folder, and that are still there."""
-    stamps = _stamp_of(folder / "any").parent.glob("*.sha256")
+    stamps = stamp_of(folder / "any").parent.glob("*.sha256")
     return sorted(path for stamp in stamps if (path := folder / stamp.stem).is_file())
 
 
 def is_unchanged(path: Path) -> bool:
     """Whether this file is as careful writing left it."""
-    stamp = _stamp_of(path)
+    stamp = stamp_of(path)
     return stamp.is_file() and stamp.read_bytes() == checksum(path).encode()
 
 
 def withdraw(path: Path) -> None:
     """Remove an output of an earlier run that no longer holds. One that was edited is set aside."""
-    if _stamp_of(path).is_file():
+    if stamp_of(path).is_file():
         with careful_writing() as claim:
             change_file(claim(path), lambda: path.unlink(missing_ok=True))
-        _stamp_of(path).unlink(missing_ok=True)
+        stamp_of(path).unlink(missing_ok=True)
 
 
 def _update_workbook(table: Path) -> None:
@@ -105,7 +105,7 @@ def careful_writing() -> Iterator[Callable[[Path], Path]]:
             if path.is_file() and not is_unchanged(path):
                 keeper.set_aside(path)
             # Only now: an edited file that could not be moved must not be stamped as ours.
-            stamps[path] = _stamp_of(path)
+            stamps[path] = stamp_of(path)
         return path
 
     try:

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...core.labels import Row
 from ...core.units import to_hertz, to_semitones
 from .means import MOST_LEVELS
 from .study import NO_LEVEL, Study, Token
@@ -103,8 +104,8 @@ def _level_notes(study: Study) -> list[str]:
                 f'Column "{name}" has the label "{found[0]}", which R or pandas reads as missing. '
                 "Rename it, or read that column as text."
             )
-        if name in study.by and NO_LEVEL in counts:
-            notes.append(f'{counts[NO_LEVEL]} token(s) have no "{name}", and make the condition {NO_LEVEL}.')
+        if name in (*study.by, "speaker") and NO_LEVEL in counts:
+            notes.append(f'{counts[NO_LEVEL]} token(s) have no "{name}", and share the level {NO_LEVEL}.')
         if name in study.by and name != "speaker" and len(counts) > MOST_LEVELS:
             notes.append(f'"{name}" has over {MOST_LEVELS} levels, so their differences are not given.')
         spellings = Counter(level.casefold() for level in counts)
@@ -130,6 +131,21 @@ def _token_notes(study: Study, left_out: Sequence[Token]) -> list[str]:
     if share := 1 - float(study.measured.mean()):
         notes.append(f"{share:.1%} of the points are unvoiced or were set aside, and count in no mean.")
     return notes
+
+
+def file_notes(rows: Sequence[Row]) -> list[str]:
+    """From the rows of files.tsv."""
+    found = {
+        "could not be used": [row for row in rows if row["status"] != "ok"],
+        "have no token": [row for row in rows if row["status"] == "ok" and not row["n_tokens"]],
+        "have no fit, and so no parameters": [row for row in rows if row.get("fit_error")],
+        "have the track that you corrected": [row for row in rows if "track" in row.get("edited", "")],
+    }
+    return [
+        f"{len(own)} recording(s) {what}: {listed(row['file'] for row in own)}. See files.tsv."
+        for what, own in found.items()
+        if own
+    ]
 
 
 def study_notes(study: Study, left_out: Sequence[Token], are_speakers_named: bool) -> list[str]:

@@ -18,7 +18,8 @@ from ...core.labels import Row
 from ...core.options import Settings, pick
 from ...core.tiers import Annotation, IntervalTier, shown
 from ...fitting.inputs import INPUT_OPTIONS
-from .doubts import listed, with_register_flags
+from ...models import model_names
+from .doubts import file_notes, with_register_flags
 from .reading import Reading, read_task, study_job
 from .study import NO_LEVEL, Token
 from .tables import TAKEN_NAMES
@@ -37,7 +38,7 @@ class Gathered:
 
     @property
     def failures(self) -> list[str]:
-        return [row["error"] for row in self.files if row.get("error")]
+        return [row[column] for row in self.files for column in ("error", "fit_error") if row.get(column)]
 
 
 def _check_tiers(jobs: Sequence[Job], settings: Settings) -> None:
@@ -116,11 +117,23 @@ def _with_own_speaker(token: Token, name: str) -> Token:
 def _reading_settings(settings: Settings, folder: Path) -> dict[str, object]:
     own = {name: settings[name] for name in ("model", "model_tier", "octave_repair", "pauses")}
     own |= {"fits": str(Path(settings["fits"] or folder).absolute()), "fits_given": bool(settings["fits"])}
+    own["token_tier"] = settings["tier"] if settings["model"] else None
     return pick(INPUT_OPTIONS, settings) | own
+
+
+def _check_fits(jobs: Sequence[Job], fits: Path) -> None:
+    """Corrections are found by a recording's name, so those of a run on other inputs would be passed over."""
+    if not any((fits / f"{job.name}.{model}.json").is_file() for job in jobs for model in model_names()):
+        raise UsageError(
+            f"{fits}: It holds no fit of these recordings, such as {jobs[0].name}. "
+            "Give as --fits the -o of pyf0 fit, and the same inputs as there."
+        )
 
 
 def gather(jobs: Sequence[Job], folder: Path, settings: Settings, workers: Workers) -> Gathered:
     _check_tiers(jobs, settings)
+    if settings["fits"]:
+        _check_fits(jobs, Path(settings["fits"]))
     conditions, by = _conditions(jobs, settings)
     speakers = known_speakers(jobs, settings, conditions)
     shared = _reading_settings(settings, folder)
@@ -150,9 +163,6 @@ def gather(jobs: Sequence[Job], folder: Path, settings: Settings, workers: Worke
         gathered.tokens = [_with_own_speaker(token, name) for token in gathered.tokens]
         gathered.are_speakers_named = True
         gathered.files = [row | {"speaker": None} for row in gathered.files]
-    if empty := [row["file"] for row in gathered.files if row["status"] == "ok" and not row["n_tokens"]]:
-        gathered.notes.append(f"{len(empty)} recording(s) have no token: {listed(empty)}.")
-    if gathered.failures:
-        gathered.notes.append(f"{len(gathered.failures)} recording(s) could not be used. See files.tsv.")
+    gathered.notes += file_notes(gathered.files)
     gathered.tokens = with_register_flags(gathered.tokens)
     return _with_columns(gathered)

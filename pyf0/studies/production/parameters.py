@@ -11,6 +11,7 @@ import numpy as np
 
 from ...batch.corrected import Corrected, is_same_speech
 from ...batch.discovery import Job
+from ...core.contour import Contour
 from ...core.errors import Pyf0Error
 from ...core.fit import Fit
 from ...core.labels import Row
@@ -26,27 +27,49 @@ from ...prepare.syllables import known_syllables
 from .study import Token
 
 _PHRASE_LEAD = 1.0  # s; a phrase command comes before its speech, by less than this
+_SAME_HZ = 0.01  # as a share; a fit file rounds its F0
+NO_FIT = "no_fit"  # a flag
 _FREQUENCIES = ("hz", "fb", "key")  # averaged in semitones, like the contours
+
+
+def _is_of(fit: Fit, contour: Contour, is_corrected: bool) -> bool:
+    """Whether the fit was made for this F0, and not before the track was last corrected."""
+    if fit.measured is None or not is_same_speech(fit.measured, contour):
+        return False
+    then = fit.measured.only_voiced()
+    return not is_corrected or np.allclose(then.hz, contour.at(then.times), rtol=_SAME_HZ)
+
+
+def _stored_fit(path: Path, contour: Contour, is_corrected: bool) -> Fit:
+    """A new fit in its place would be averaged with the others as if it had their options."""
+    if not path.is_file():
+        raise Pyf0Error(f"There is no {path}. Run pyf0 fit on the same inputs as summarize.")
+    fit = load_fit(path)
+    if not _is_of(fit, contour, is_corrected):
+        raise Pyf0Error(f"{path.name} was fitted to other F0. Run pyf0 fit again.")
+    return fit
 
 
 def fit_of(
     model: str, job: Job, utterance: Utterance, corrected: Corrected, settings: Settings
 ) -> tuple[Fit, str]:
-    """The fit that the user checked, else the one in the folder of fits, else a new one; and which it is."""
+    """The fit that the user checked, else the one in --fits, else a new one; and which it is."""
     if corrected.check and corrected.check.holds_fit:
         return corrected.check.fit, "The parameters are those that you checked."
-    path = Path(settings["fits"]) / f"{job.name}.{model}.json"
-    if path.is_file():
-        fit = load_fit(path)
-        if not is_same_speech(fit.measured, utterance.contour):
-            raise Pyf0Error(f"{path.name} was fitted to other F0. Run pyf0 fit again.")
-        return fit, f"The parameters are those of {path.name}."
     if settings["fits_given"]:
-        # A fit with other options would be averaged with the user's as if it were one of them.
-        raise Pyf0Error(f"There is no {path}. Run pyf0 fit on the same inputs as summarize.")
-    chosen = get_model(model)
-    own = pick((*chosen.options, *INPUT_OPTIONS), {**settings, "tier": settings["model_tier"]})
-    return fit_utterance(chosen, utterance, own), "The model was fitted with its default options."
+        path = Path(settings["fits"]) / f"{job.name}.{model}.json"
+        fit = _stored_fit(path, utterance.contour, corrected.track is not None)
+        return fit, f"The parameters are those of {path.name}."
+    chosen, tier = get_model(model), settings["model_tier"]
+    if (
+        tier is None
+        and chosen.needs == "syllables"
+        and not known_syllables(utterance.annotation, {}).intervals
+    ):
+        tier = settings["token_tier"]
+    own = pick((*chosen.options, *INPUT_OPTIONS), {**settings, "tier": tier})
+    on_tier = f' on tier "{tier}"' if tier else ""
+    return fit_utterance(chosen, utterance, own), f"The model was fitted{on_tier} with its default options."
 
 
 def _time_names(model: Model) -> list[str]:
@@ -110,5 +133,5 @@ def parameter_values(token: Token, model_name: str) -> dict[tuple[str, str], flo
                 values[kind, name].append(row[name])
     means = {key: fmean(own) for key, own in values.items()}
     # A token without a command has no amplitude to average, so how many it has is a result too.
-    counts = {("all", "count"): float(len(rows))} if "no_fit" not in token.flags else {}
+    counts = {("all", "count"): float(len(rows))} if NO_FIT not in token.flags else {}
     return means | counts

@@ -13,6 +13,7 @@ import numpy as np
 from ...batch.corrected import is_same_speech
 from ...batch.corrections import REJECTED, Corrections
 from ...batch.discovery import Job
+from ...batch.keeping import checksum
 from ...batch.records import Outputs, Tables
 from ...batch.tasks import load_job, sources, with_corrections
 from ...core.contour import Contour
@@ -27,7 +28,7 @@ from ...fitting.flags import jump_findings
 from ...fitting.inputs import Recording, read_mono
 from ...models import model_names
 from ...prepare.cleaning import gross_errors
-from .parameters import fit_of, placed_rows
+from .parameters import NO_FIT, fit_of, placed_rows
 
 _FULL_SCALE_DB = 93.9794  # a mean square of 1 on Praat's scale, which takes samples for pascals
 
@@ -123,7 +124,11 @@ def _power(job: Job, recording: Recording, settings: Settings) -> Power | None:
 def _verdict(fits: Path, job: Job, contour: Contour, model: str | None) -> str:
     """Without a model, a recording that was rejected under any model is rejected."""
     checks = map(Corrections(fits, job.name).check, [model] if model else model_names())
-    verdicts = {check.verdict for check in checks if check and is_same_speech(check.fit.measured, contour)}
+    verdicts = {
+        check.verdict
+        for check in filter(None, checks)
+        if is_same_speech(check.fit.measured, contour) or check.recording == checksum(job.recording)
+    }
     return REJECTED if REJECTED in verdicts else max(verdicts, default="")
 
 
@@ -146,6 +151,7 @@ def read_task(settings: Settings, job: Job, _: Outputs) -> Tables:
     findings, notes, parameters = list(utterance.findings), list(utterance.notes), []
     if not contour.is_sparse:
         findings += jump_findings(Contour.of(frames["times"], frames["hz"]).regular())
+    fit_error = ""
     if model:
         try:
             with blaming(job.source):
@@ -155,10 +161,11 @@ def read_task(settings: Settings, job: Job, _: Outputs) -> Tables:
             notes += [origin, *fit.notes]
         except Pyf0Error as error:
             # Its contours still count, or asking for a model would change the means.
-            findings.append(Finding("no_fit", ""))
-            notes.append(str(error))
+            findings.append(Finding(NO_FIT, ""))
+            fit_error = str(error)
     summary = {"flags": " ".join(dict.fromkeys(finding.flag for finding in findings))}
     summary |= corrected.cells | ({"review": verdict} if verdict else {})
+    summary |= {"fit_error": fit_error} if model else {}
     return {
         "frames": [frames],
         "tiers": [_tier_row(tier) for tier in annotation.tiers],

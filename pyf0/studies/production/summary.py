@@ -30,7 +30,7 @@ from .parameters import parameter_rows, parameter_values
 from .shapes import SHAPE_OPTIONS, Shapes, write_shapes
 from .study import Study, Token
 from .tables import beside_cells, contour_rows, measure_rows, write_tables
-from .tokens import TOKEN_OPTIONS, UNVOICED, why_left_out
+from .tokens import TOKEN_OPTIONS, UNVOICED, check_flags, why_left_out
 
 OPTION_GROUPS: dict[str, tuple[Option, ...]] = {
     "tokens": (*TOKEN_OPTIONS, POINTS, OCTAVE_REPAIR),
@@ -63,8 +63,7 @@ def _checked(options: Settings) -> Settings:
         raise UsageError(
             "--model-tier is for a model that is fitted here. Give it with --model and no --fits."
         )
-    if settings["fits"] and not Path(settings["fits"]).is_dir():
-        raise UsageError(f"{settings['fits']}: This is no folder. Give as --fits the -o of pyf0 fit.")
+    check_flags(settings["leave_out"] or ())
     return settings
 
 

@@ -10,14 +10,14 @@ import numpy as np
 from ...batch.conditions import tier_levels
 from ...batch.corrections import REJECTED
 from ...batch.discovery import Job
-from ...core.errors import Pyf0Error
+from ...core.errors import Pyf0Error, UsageError, suggest
 from ...core.labels import Row
 from ...core.options import Option, Settings
 from ...core.tiers import Annotation, Interval, IntervalTier, index_within, shown
 from ...core.units import FRAME_STEP, SAME_TIME, to_semitones
 from ...prepare.pauses import PAUSES, spoken
 from .measures import GAP_STEPS, f0_measures, inside, mean_intensity
-from .parameters import rows_of_tokens
+from .parameters import NO_FIT, rows_of_tokens
 from .reading import Reading
 from .study import Token
 
@@ -34,6 +34,18 @@ TOKEN_OPTIONS: tuple[Option, ...] = (
     ),
     Option("leave_out", list, None, f"leave out the tokens with these flags, or with any: {ANY_FLAG}"),
     PAUSES,
+)
+FLAGS = (
+    *("hum", "noise", "narrow_band", "clipping", "creak", "halving", "lost_voicing", "wrong_labels"),
+    *(
+        "label_times",
+        "octave_jumps",
+        "off_register",
+        "high_error",
+        "model_contour",
+        "correction_unused",
+        NO_FIT,
+    ),
 )
 UNVOICED = "too little voicing"
 _FEWEST_FRAMES = 3
@@ -153,6 +165,12 @@ def tokens_of(
             )
         )
     return tokens
+
+
+def check_flags(flags: Sequence[str]) -> None:
+    for flag in flags:
+        if flag not in (*FLAGS, ANY_FLAG):
+            raise UsageError(f'--leave-out cannot be "{flag}". {suggest(flag, (*FLAGS, ANY_FLAG))}')
 
 
 def why_left_out(token: Token, n_intervals: int, settings: Settings) -> str:
