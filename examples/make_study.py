@@ -95,7 +95,7 @@ def write_speaker(folder: Path, number: int, random: np.random.Generator) -> lis
 def write_study(folder: Path, speakers: int = 8) -> int:
     """Write the recordings, their TextGrids and `conditions.csv`, and give the number of recordings."""
     folder.mkdir(parents=True, exist_ok=True)
-    random = np.random.default_rng(1)
+    random = np.random.default_rng(2)
     rows = [row for number in range(1, speakers + 1) for row in write_speaker(folder, number, random)]
     with (folder / "conditions.csv").open("w", encoding="utf-8", newline="") as table:
         csv.writer(table).writerows([("file", "speaker", "item", "focus"), *rows])

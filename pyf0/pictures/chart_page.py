@@ -15,13 +15,16 @@ from .charts import Chart, Plot, Series
 from .layout import ticks
 from .lettering import Measure, estimated_width, wrapped
 from .page import RULE, TICK, TICK_GAP, Box, Dots, Frame, Line, Mark, Page, Patch, Text, line_height
+from .pens import clipped_line
 from .rows import EDGE, tick_text
 from .style import Style
 
 _NARROWEST_PLOT = 40.0  # mm, with its gap
 _GAP = 5.0  # mm between plots; the numbers at the ends of their x axes must not meet
+_LABEL_GAP = 0.5  # mm
 _SHAPE = 0.65  # a plot's height over its width
 _HEIGHTS = (28.0, 62.0)  # mm; the least and the most
+_ALL_ROWS = 170.0  # mm; with their titles they then fit a journal's page
 _MM_A_TICK = (16.0, 9.0)  # across and up
 _TINT = 0.18  # of a curve's colour, in its band
 _BAND_EDGE = 0.3  # pt; nothing is transparent, so a band that another covers is known by its edges
@@ -42,7 +45,8 @@ def _strokes(first: Array, second: Array) -> Array:
 def _band(series: Series, frame: Frame) -> Iterator[Patch]:
     if series.points or series.low is None or series.high is None:
         return
-    x, low, high = frame.across(series.x), frame.up(series.low), frame.up(series.high)
+    x = frame.across(series.x)
+    low, high = (np.clip(frame.up(end), frame.box.bottom, frame.box.top) for end in (series.low, series.high))
     for first, last in runs(np.isfinite(low + high)):
         part = slice(first, last)
         yield Patch(
@@ -55,9 +59,10 @@ def _interval_lines(series: Series, frame: Frame) -> Iterator[Line]:
         return
     x, low, high = frame.across(series.x), frame.up(series.low), frame.up(series.high)
     if series.points:
-        yield Line(_strokes(x, x), _strokes(low, high), series.pen.colour, 2 * RULE)
+        yield Line(*clipped_line(_strokes(x, x), _strokes(low, high), frame.box), series.pen.colour, 2 * RULE)
     else:
-        yield from (Line(x, edge, series.pen.colour, _BAND_EDGE, series.pen.dashed) for edge in (low, high))
+        for edge in (low, high):
+            yield Line(*clipped_line(x, edge, frame.box), series.pen.colour, _BAND_EDGE, series.pen.dashed)
 
 
 def _drawn(series: Series, x: Array, y: Array) -> Iterator[Line | Dots]:
@@ -106,12 +111,21 @@ class _Grid:
     @cached_property
     def columns(self) -> int:
         """As few as give the fewest rows, so that the last row is as full as can be."""
-        count, most = len(self.chart.plots), max(int(self.style.width // _NARROWEST_PLOT), 1)
+        labels = [label for _, label in self.chart.plots[0].labels]
+        widest = max(
+            (self.measure(word, self.small) for label in labels for word in label.split()), default=0
+        )
+        narrowest = max(_NARROWEST_PLOT, len(labels) * (widest + _LABEL_GAP) + _GAP)
+        count, most = len(self.chart.plots), max(int(self.style.width // narrowest), 1)
         return math.ceil(count / math.ceil(count / most))
+
+    @property
+    def rows(self) -> int:
+        return math.ceil(len(self.chart.plots) / self.columns)
 
     @cached_property
     def height(self) -> float:
-        return float(np.clip(_SHAPE * self.style.width / self.columns, *_HEIGHTS))
+        return float(np.clip(min(_SHAPE * self.style.width / self.columns, _ALL_ROWS / self.rows), *_HEIGHTS))
 
     def y_ticks(self, plot: Plot) -> tuple[tuple[float, str], ...]:
         return _numbered(self.chart.y_limits(plot), self.height / _MM_A_TICK[1])
@@ -123,8 +137,7 @@ class _Grid:
 
     @cached_property
     def y_title(self) -> list[str]:
-        rows = math.ceil(len(self.chart.plots) / self.columns)
-        return wrapped(self.chart.y_title, rows * self.height + _GAP, self.style.font_size, self.measure)
+        return wrapped(self.chart.y_title, self.rows * self.height + _GAP, self.style.font_size, self.measure)
 
     @property
     def left(self) -> float:
@@ -171,10 +184,12 @@ class _Grid:
 
     def _label_lines(self, plot: Plot) -> list[tuple[float, list[str]]]:
         """Each label broken into lines that stay clear of its neighbours."""
-        start, end = self.chart.x_limits()
-        places = [place for place, _ in plot.labels]
-        gaps = np.diff([2 * start - places[0], *places, 2 * end - places[-1]]) if places else np.empty(0)
-        rooms = np.minimum(gaps[:-1], gaps[1:]) / (end - start) * self.width - 0.5
+        if not plot.labels:
+            return []
+        places = np.interp([place for place, _ in plot.labels], self.chart.x_limits(), (0, self.width))
+        # The outer ones may reach halfway to the next plot.
+        gaps = np.diff([-places[0] - _GAP, *places, 2 * self.width - places[-1] + _GAP])
+        rooms = np.minimum(gaps[:-1], gaps[1:]) - _LABEL_GAP
         return [
             (place, wrapped(label, room, self.small, self.measure))
             for (place, label), room in zip(plot.labels, rooms, strict=True)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ from .layout import COLOURS
 
 MOST_PENS = len(COLOURS)
 _GREYS = ("#000000", "#777777", "#444444", "#aaaaaa")
+_LONGEST_INTERVAL = 2.5  # times the median one
 _HEADROOM = 0.06  # of the range of the data, at each end of an axis
 
 
@@ -61,6 +62,17 @@ def _limits(arrays: Iterable[Array | None]) -> tuple[float, float]:
     return low - margin, high + margin
 
 
+def _interval_ends(series: Sequence[Series]) -> list[Array]:
+    """As far as the axis shows them. An interval over two speakers can be so long that it would flatten all."""
+    pairs = [(one.y, end - one.y) for one in series for end in (one.low, one.high) if end is not None]
+    lengths = np.abs(np.concatenate([np.empty(0), *(length for _, length in pairs)]))
+    if not np.isfinite(lengths).any():
+        return []
+    low, high = _limits(one.y for one in series)
+    longest = max(_LONGEST_INTERVAL * float(np.nanmedian(lengths)), (high - low) / 2)
+    return [y + np.clip(length, -longest, longest) for y, length in pairs]
+
+
 @dataclass(frozen=True)
 class Chart:
     """Without `x_range` the x axis follows the data, and without `x_title` it has no numbers."""
@@ -89,6 +101,15 @@ class Chart:
         return self.x_range or _limits(series.x for plot in self.plots for series in plot.series)
 
     def y_limits(self, plot: Plot) -> tuple[float, float]:
-        plots = self.plots if self.shares_y else (plot,)
-        arrays = [array for own in plots for one in own.series for array in (one.y, one.low, one.high)]
-        return _limits([*arrays, np.zeros(int(plot.zero_line))])
+        series = [one for own in (self.plots if self.shares_y else (plot,)) for one in own.series]
+        return _limits([*(one.y for one in series), *_interval_ends(series), np.zeros(int(plot.zero_line))])
+
+    @property
+    def cuts_intervals(self) -> bool:
+        """Whether any band or bar is too long for its plot."""
+        for plot in self.plots:
+            low, high = self.y_limits(plot)
+            ends = (end for one in plot.series for end in (one.low, one.high) if end is not None)
+            if any(((end < low) | (end > high)).any() for end in ends):
+                return True
+        return False

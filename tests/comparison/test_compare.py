@@ -5,6 +5,7 @@ import sys
 
 import numpy as np
 import pytest
+from browser import chromium
 from scipy import stats
 from support import (
     MODELS,
@@ -13,7 +14,6 @@ from support import (
     intervals,
     melody,
     read_table,
-    require,
     save_grid,
     save_track,
     semitones,
@@ -155,9 +155,6 @@ def test_a_model_from_another_package_is_fitted_listed_and_compared(tmp_path, mo
 
 
 def test_the_report_in_a_real_browser(cli, tmp_path):
-    require(shutil.which("chromium") and shutil.which("chromedriver"), "chromium and chromedriver")
-    from selenium import webdriver
-
     shutil.copy(SOUND, tmp_path / "a&b.wav")
     label = "<img src=x onerror=a()>"
     save_grid(
@@ -166,17 +163,7 @@ def test_the_report_in_a_real_browser(cli, tmp_path):
     )
     cli("compare", tmp_path / "a&b.wav", "-o", tmp_path / "out", "--models", "td,momel", "--folds", 0)
     shutil.move(tmp_path / "out/report.html", tmp_path / "alone.html")
-    options = webdriver.ChromeOptions()
-    options.binary_location = shutil.which("chromium")
-    flags = ["headless", "disable-gpu", "disable-quic", "no-first-run", "disable-background-networking"]
-    flags += [
-        "disable-component-update",
-        "disable-sync",
-        *["no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0),
-    ]
-    for flag in [*flags, "window-size=1100,900"]:
-        options.add_argument(f"--{flag}")
-    with webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedriver"))) as browser:
+    with chromium() as browser:
         browser.get((tmp_path / "alone.html").as_uri())
         browser.save_screenshot(str(tmp_path / "report.png"))
         assert browser.find_element("tag name", "h2").text == "a&b"

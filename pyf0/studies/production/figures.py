@@ -17,6 +17,7 @@ from .study import SCALES, Study
 FIGURE_NAMES = ("means", "differences", "components", "scores", "clusters", "parameters")
 _MOST_PLOTS = 24  # fill a journal's page
 _MOST_MEMBERS = 30  # contours drawn behind a cluster's centre; more would hide each other
+_MOST_STANDS = 12  # along the x axis of a parameter
 _TIME = "Normalised time"
 _BLACK, _MEMBER = Pen("#000000"), Pen("#c4c4c4", width=0.4)
 
@@ -29,7 +30,14 @@ class Figure(NamedTuple):
     name: str
     title: str
     chart: Chart
-    caption: str
+    description: str
+
+    @property
+    def caption(self) -> str:
+        return (
+            self.description
+            + " An interval that reaches the frame goes on beyond it." * self.chart.cuts_intervals
+        )
 
 
 def _grouped(rows: Iterable[Row], key: Callable[[Row], Key]) -> dict[Key, list[Row]]:
@@ -51,11 +59,16 @@ def _title(names: Sequence[str], values: Key) -> str:
     return ", ".join(f"{name}: {value}" for name, value in zip(names, values, strict=True))
 
 
+def _n_tokens(row: Row) -> int:
+    """A difference is as weak as its smaller side."""
+    return int(min(row["n_measured"], row["n_versus"]) if "versus" in row else row["n_tokens"])
+
+
 def _largest(groups: dict[Key, list[Row]], table: str) -> tuple[dict[Key, list[Row]], str]:
     """As many plots as a figure holds, and a sentence if some are left out."""
     if len(groups) <= _MOST_PLOTS:
         return groups, ""
-    sizes = Counter({key: sum(row.get("n_tokens") or 0 for row in rows) for key, rows in groups.items()})
+    sizes = Counter({key: sum(map(_n_tokens, rows)) for key, rows in groups.items()})
     kept = dict(sizes.most_common(_MOST_PLOTS))
     remark = f" Of {len(groups)} panels, the {_MOST_PLOTS} with the most tokens are shown; {table} has all."
     return {key: rows for key, rows in groups.items() if key in kept}, remark
@@ -113,7 +126,12 @@ def means_figure(study: Study, scale: str, grey: bool) -> Figure:
         ]
         plots.append(_timed_plot(_title(colouring.others, key), curves, study.landmarks, study))
     chart = Chart(tuple(plots), _TIME, SCALES[scale], (0, 1), legend_title=colouring.name)
-    return Figure("means", "Mean contours", chart, study.interval + remark)
+    return Figure(
+        "means",
+        "Mean contours",
+        chart,
+        f"{study.interval} Where a band is missing, there are too few data for one.{remark}",
+    )
 
 
 def _differences(study: Study) -> Figure | None:
@@ -209,14 +227,15 @@ def _parameters(study: Study, grey: bool) -> Figure | None:
     panels, remark = _largest(groups, "parameter_means.tsv")
     # The other conditions stand along the x axis, and the levels that have pens side by side at each.
     columns = _grouped(study.parameter_means, lambda row: _key(row, colouring.others))
-    stands = {key: place for place, key in enumerate(list(columns)[:MOST_PENS])}
-    if len(stands) < len(columns):
-        remark += f" Only the first {len(stands)} values of {', '.join(colouring.others)} are shown."
+    stands = {key: place for place, key in enumerate(list(columns)[:_MOST_STANDS])}
+    if colouring.others:
+        remark += f" Along the x axis: {' and '.join(colouring.others)}"
+        remark += f", the first {len(stands)} of {len(columns)}." if len(stands) < len(columns) else "."
     shifts = np.linspace(-0.4, 0.4, len(colouring.pens) + 2)[1:-1]
     shift_of = dict(zip(colouring.pens, shifts, strict=True))
     labels = tuple((float(place), " ".join(key)) for key, place in stands.items())
     plots = []
-    for key, all_rows in panels.items():
+    for key, all_rows in sorted(panels.items()):
         rows = [row for row in all_rows if _key(row, colouring.others) in stands]
         x = np.array([stands[_key(row, colouring.others)] + shift_of[colouring.level(row)] for row in rows])
         mean, low, high = (_column(rows, name) for name in ("mean", "low", "high"))
