@@ -126,12 +126,8 @@ def means_figure(study: Study, scale: str, grey: bool) -> Figure:
         ]
         plots.append(_timed_plot(_title(colouring.others, key), curves, study.landmarks, study))
     chart = Chart(tuple(plots), _TIME, SCALES[scale], (0, 1), legend_title=colouring.name)
-    return Figure(
-        "means",
-        "Mean contours",
-        chart,
-        f"{study.interval} Where a band is missing, there are too few data for one.{remark}",
-    )
+    caption = f"{study.interval} Where a band is missing, there are too few data for one."
+    return Figure("means", "Mean contours", chart, caption + remark)
 
 
 def _differences(study: Study) -> Figure | None:

@@ -34,9 +34,8 @@ def example(tmp_path_factory):
     folder = tmp_path_factory.mktemp("study")
     runpy.run_path(str(ROOT / "examples/make_study.py"))["write_study"](folder / "in", 4)
     options = {"tier": "role", "across": "file", "by": "focus", "points": 9, "plot_dpi": 50}
-    return folder / "out", *summarized(
-        folder / "in", folder / "out", conditions=folder / "in/conditions.csv", **options
-    )
+    options["conditions"] = folder / "in/conditions.csv"
+    return folder / "out", *summarized(folder / "in", folder / "out", **options)
 
 
 @pytest.fixture
