@@ -9,13 +9,16 @@ from ..core.errors import Pyf0Error
 from ..fitting.files import open_fit
 from ..formats.praat_text import format_table
 from ..studies.perception.continuum import ALL_OPTIONS, Continuum, make_continuum
+from ..studies.perception.continuum_files import check_inputs
 from .exchange import Answer, Group, Request
 
 
 def _folder(request: Request) -> Path:
     if not request.words[0]:
         raise Pyf0Error("No folder is given. Name one for the stimuli.")
-    return Path(request.words[0])
+    folder = Path(request.words[0])
+    check_inputs(folder, [item.path for item in request.objects])
+    return folder
 
 
 def _show(made: Continuum, answer: Answer) -> None:
@@ -30,7 +33,7 @@ def _show(made: Continuum, answer: Answer) -> None:
 def _a_and_b(request: Request) -> tuple[Group, Group]:
     groups = request.groups()
     if len(groups) == 1 and groups[0].sound and groups[0].pitch:
-        return groups[0]._replace(pitch=None), groups[0]._replace(sound=None)
+        return groups[0]._replace(pitch=None), groups[0]._replace(sound=None, grid=None)
     if len(groups) != 2:
         raise Pyf0Error(
             f"A continuum takes two renditions, and the selection has {len(groups)}. Select two Sounds with "

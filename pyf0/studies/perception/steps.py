@@ -71,6 +71,13 @@ def _grid(voice: Voice) -> Array:
 
 
 def _measured(recording: Recording, settings: Settings, notes: list[str]) -> Contour:
+    given = recording.utterance.contour
+    is_drawn = recording.sound is None and (given.is_sparse or given.voiced.sum() == 1)
+    if is_drawn and given.voiced.any():  # it holds from edge to edge, as in Praat; one point is a monotone
+        times = np.union1d(
+            np.round(np.arange(given.start, given.end, TIER_STEP), 6), np.round(given.times, 6)
+        )
+        return Contour(times, bridged(given, times), given.start, given.end)
     with blaming(recording.utterance.where):
         melody, repairs = source_melody(recording, settings)
     notes += notes_on(recording, repairs)

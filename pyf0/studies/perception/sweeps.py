@@ -93,7 +93,8 @@ def _locate(model: Model, fit: Fit, name: str, which: str | None) -> tuple[Layou
     if layout is None or which is None:
         known = [*dict.fromkeys(f"{n}@WHICH" for own in model.layouts for n in _names_in(own)), *knobs]
         asked = name if which is None else f"{name}@{which}"
-        raise UsageError(f'A {fit.model} fit has no "{asked}" to vary. {suggest(name, known)}')
+        hint = suggest(name if name in knobs else f"{name}@WHICH", known)
+        raise UsageError(f'A {fit.model} fit has no "{asked}" to vary. {hint}')
     rows = fit.parameters[layout.key]
     index = _index(which.strip(), layout, rows)
     fitted = {**fit.parameters, **rows[index]}.get(layout.times[0] if name == _WHOLE else name)
