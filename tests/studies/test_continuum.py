@@ -213,3 +213,11 @@ def test_a_rerun_leaves_no_stale_stimuli_and_keeps_those_that_listeners_have_ans
     assert (out / "earlier-2/trials.tsv").read_text() == "typed answers"
     assert "Give another -o" in cli("continuum", out / "a_1of2.wav", pair[1], "-o", out, status=1)
     assert (out / "a_1of2.wav").exists()
+
+
+def test_a_steep_rise_in_a_low_voice_does_not_lag_when_there_are_durations(pair, tmp_path):
+    steep = save_buzz(tmp_path / "steep.wav", lambda share: 80 * 2**share, [0, 0.2, 0.4])
+    pyf0.continuum(pair[0], steep, tmp_path / "out", steps=2, durations=True, **FAST)
+    found = heard(tmp_path / "out/a_2of2.wav", 0.4 * INNER)
+    # Half a period late would be 0.13 st too low.
+    assert abs(np.median(semitones(found, 80 * 2**INNER))) < 0.04
