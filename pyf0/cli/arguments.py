@@ -27,7 +27,7 @@ _MOST_REPORTS = 20  # files; a larger run gets one line for each flagged file in
 
 def explain(option: Option) -> str:
     default = ",".join(option.default) if isinstance(option.default, list) else option.default
-    default = ("on" if default else "off") if option.kind is bool else default
+    default = ("on" if default else "off") if isinstance(default, bool) else default
     facts = [option.unit, " | ".join(option.choices), "" if default is None else f"default {default}"]
     return option.help + (f" ({'; '.join(filter(None, facts))})" if any(facts) else "")
 
