@@ -1,21 +1,19 @@
 """How often the 95% intervals of pyf0 summarize hold a planted mean and a planted difference.
 
-    python benchmarks/bands.py [STUDIES]
-
 The baseline takes tokens as independent, as a mean with its standard error in a spreadsheet does.
 """
 
 from __future__ import annotations
 
-import sys
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 from scipy import stats
 
-from pyf0.formats.tables import format_columns
 from pyf0.studies.production.estimates import difference, means_by_condition
 
+N_STUDIES = 1000
 POSITIONS = np.linspace(0, 1, 7)
 TRUTH = {"a": 88 + 2 * POSITIONS, "b": 88 + 3 * np.sin(np.pi * POSITIONS)}
 
@@ -80,17 +78,14 @@ def outcome(design: Design, random: np.random.Generator) -> list[np.ndarray]:
     ]
 
 
-def main(n_studies: int) -> None:
+def coverage(_: Path) -> list[dict]:
+    """The share of positions, in made studies, at which a 95% interval holds the truth."""
     rows = []
     for name, design in DESIGNS.items():
         random = np.random.default_rng(1)
-        shares = np.mean([outcome(design, random) for _ in range(n_studies)], axis=0)
+        shares = np.mean([outcome(design, random) for _ in range(N_STUDIES)], axis=0)
         rows.append(
             {"design": name, "mean": shares[0].mean(), "at_onset": shares[0, 0]}
             | {"difference": shares[1].mean(), "baseline": shares[2].mean()}
         )
-    print(format_columns(rows))
-
-
-if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 1000)
+    return rows

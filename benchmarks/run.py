@@ -14,6 +14,7 @@ for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
 
 import accuracy  # noqa: E402
 import agreement  # noqa: E402
+import bands  # noqa: E402
 import clusters  # noqa: E402
 import comparing  # noqa: E402
 import continua  # noqa: E402
@@ -50,6 +51,7 @@ SECTIONS = {
     "accuracy": accuracy.models,
     "comparing": comparing.measures,
     "telling": tunes.told_apart,
+    "bands": bands.coverage,
     "clusters": clusters.found_again,
     "hiatus": hiatus.published_scores,
     "unmeasured": unmeasured.wild,

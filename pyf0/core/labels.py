@@ -139,6 +139,11 @@ class Layout:
         return self.called or self.key.replace("_", " ")
 
     @property
+    def kind(self) -> str:
+        """What a table calls one row."""
+        return self.noun.replace(" ", "_").removesuffix("s")
+
+    @property
     def _label_fields(self) -> tuple[Field, ...]:
         return (*self.fields, *(Field(name, required=False) for name in self._shifts))
 

@@ -187,9 +187,7 @@ class Model(ABC):
         """One row for each command or target, with the global values repeated in each."""
         shared = {item.name: parameters[item.name] for item in self.globals if item.name in parameters}
         return [
-            {"kind": layout.noun.replace(" ", "_").removesuffix("s")}
-            | row
-            | {k: v for k, v in shared.items() if k not in row}
+            {"kind": layout.kind} | row | {k: v for k, v in shared.items() if k not in row}
             for layout in self.layouts
             for row in parameters[layout.key]
         ]

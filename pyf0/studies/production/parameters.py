@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 from statistics import fmean
@@ -29,6 +29,7 @@ from .study import Token
 _PHRASE_LEAD = 1.0  # s; a phrase command comes before its speech, by less than this
 _SAME_HZ = 0.01  # as a share; a fit file rounds its F0
 NO_FIT = "no_fit"  # a flag
+_OF_RECORDING = ("fb_st", "key_st", "range")
 _FREQUENCIES = ("hz", "fb", "key")  # averaged in semitones, like the contours
 
 
@@ -114,24 +115,33 @@ def parameter_rows(token: Token, model_name: str) -> list[Row]:
     return rows
 
 
+def _kind(row: Row, has_intervals: bool) -> str:
+    """What must not be averaged together: high and low targets, commands of opposite sign, and intervals."""
+    words = [row["kind"]]
+    if "time" in row:
+        words.append(row.get("tone") or row.get("label"))
+    if "aa" in row and (row["kind"] == "tone_command" or row["aa"] < 0):
+        words.append("negative" if row["aa"] < 0 else "positive")
+    if has_intervals:
+        words.append(f"in interval {row['interval']}")
+    return " ".join(filter(None, words))
+
+
 def parameter_values(token: Token, model_name: str) -> dict[tuple[str, str], float]:
-    """The token's mean of each parameter, by kind. Intervals and the tones of point targets are kept apart."""
-    model = get_model(model_name)
-    given = {*getattr(model, "given", ())}
-    names = [field.name for layout in model.layouts for field in layout.fields if field.required]
-    names = [name for name in (*names, "range") if name not in _FREQUENCIES]
-    names += ["st", "fb_st", "key_st"]
-    names += [f"{name}_in_interval" for name in _time_names(model) if name not in given]
+    """The token's mean of each parameter, by kind and name."""
+    if NO_FIT in token.flags:
+        return {}
+    model, rows = get_model(model_name), parameter_rows(token, model_name)
+    fields = [field.name for layout in model.layouts for field in layout.fields if field.required]
+    names = [*(name for name in fields if name not in _FREQUENCIES), "st"]
+    names += [f"{name}_in_interval" for name in _time_names(model) if name not in model.given]
     values = defaultdict(list)
-    rows = parameter_rows(token, model_name)
     for row in rows:
-        tone = row.get("tone") or row.get("label") if "time" in row else None
-        place = f"in interval {row['interval']}" if len(token.labels) > 1 else None
-        kind = " ".join(filter(None, [row["kind"], tone, place]))
-        for name in dict.fromkeys(names):
+        keys = [(_kind(row, len(token.labels) > 1), name) for name in dict.fromkeys(names)]
+        for kind, name in (*keys, *(("recording", name) for name in _OF_RECORDING)):
             if isinstance(row.get(name), (int, float)):
                 values[kind, name].append(row[name])
-    means = {key: fmean(own) for key, own in values.items()}
     # A token without a command has no amplitude to average, so how many it has is a result too.
-    counts = {("all", "count"): float(len(rows))} if NO_FIT not in token.flags else {}
-    return means | counts
+    counts = Counter(row["kind"] for row in rows)
+    means = {key: fmean(own) for key, own in values.items()}
+    return means | {(layout.kind, "count"): counts[layout.kind] for layout in model.layouts}

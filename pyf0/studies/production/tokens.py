@@ -182,5 +182,5 @@ def why_left_out(token: Token, n_intervals: int, settings: Settings) -> str:
     if flags:
         return f"flagged {flags[0]}"
     if len(token.labels) != n_intervals:
-        return f"not {n_intervals} intervals"
+        return f"intervals not {n_intervals} in number"
     return UNVOICED if token.times.size < _FEWEST_FRAMES else ""

@@ -15,6 +15,8 @@ from pyf0.core.tiers import Annotation, Interval, IntervalTier
 from pyf0.core.units import to_hertz
 from pyf0.formats.praat_text import format_pitch_tier, format_textgrid
 from pyf0.studies.production import summary
+from pyf0.studies.production.parameters import parameter_values
+from pyf0.studies.production.study import Token
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyf0.Pyf0Warning")
 TIMES = np.round(np.arange(0.003, 1.2, 0.01), 3)
@@ -123,7 +125,7 @@ def test_boundaries_are_landmarks_and_a_pause_is_passed_over(tmp_path):
     record(tmp_path / "in", "short", 88)
     study = summarized(tmp_path, across="file", points=3)
     assert study.st == pytest.approx(np.tile([85, 88, 91, 89, 87], (2, 1)), abs=0.01)
-    assert (study.landmark_labels, study.left_out) == (("x", "y"), {"not 2 intervals": 1})
+    assert (study.landmark_labels, study.left_out) == (("x", "y"), {"intervals not 2 in number": 1})
 
 
 def test_odd_labels_clashing_names_and_unnamed_speakers_are_said(tmp_path):
@@ -168,6 +170,18 @@ def test_corrections_verdicts_and_fits_of_a_fit_folder_are_used(tmp_path):
     assert study.st[:, 0] == pytest.approx([77, 89], abs=0.01)
     assert study.left_out == {"rejected by you": 1}
     assert "a.qta.json was fitted to other F0" in summarized(tmp_path, fits=fits, model="qta").failures[0]
+
+
+def test_tone_commands_of_opposite_sign_do_not_cancel():
+    commands = [
+        {"kind": "tone_command", "t1": t1, "t2": t1 + 0.1, "aa": aa} for t1, aa in ((1, -0.4), (1.2, 0.4))
+    ]
+    placed = tuple({"at": 1.1, "row": row} for row in commands)
+    token = Token("a", 1, None, "ann", {}, ("ma2",), (0.9, 1.4), TIMES, TIMES, parameters=placed)
+    values = parameter_values(token, "fujisaki-tone")
+    assert (values["tone_command negative", "aa"], values["tone_command positive", "aa"]) == (-0.4, 0.4)
+    assert values["tone_command positive", "t1_in_interval"] == pytest.approx(0.3)
+    assert (values["tone_command", "count"], values["phrase_command", "count"]) == (2, 0)
 
 
 def test_a_bad_file_stops_no_other_and_tables_are_no_inputs(tmp_path):
