@@ -29,23 +29,10 @@ TABLES = {
 }
 # A condition of such a name is called condition_NAME.
 TAKEN_NAMES = (
-    *(
-        "file",
-        "token",
-        "speaker",
-        "interval",
-        "point",
-        "position",
-        "time",
-        "measured",
-        "st",
-        "hz",
-        "norm",
-        "z",
-    ),
-    *("start", "end", "duration", "intensity_db", "flags", "review", "reason", "factor", "versus", "paired"),
-    *("measure", "model", "kind", "parameter", "mean", "low", "high", "difference", *F0_MEASURES),
-)
+    "file", "token", "speaker", "interval", "point", "position", "time", "measured", "st", "hz", "norm", "z",
+    "start", "end", "duration", "intensity_db", "flags", "review", "reason", "factor", "versus", "paired",
+    "measure", "model", "kind", "parameter", "mean", "low", "high", "difference", *F0_MEASURES,
+)  # fmt: skip
 
 
 def contour_rows(study: Study) -> Iterator[Row]:

@@ -36,17 +36,9 @@ TOKEN_OPTIONS: tuple[Option, ...] = (
     PAUSES,
 )
 FLAGS = (
-    *("hum", "noise", "narrow_band", "clipping", "creak", "halving", "lost_voicing", "wrong_labels"),
-    *(
-        "label_times",
-        "octave_jumps",
-        "off_register",
-        "high_error",
-        "model_contour",
-        "correction_unused",
-        NO_FIT,
-    ),
-)
+    "hum", "noise", "narrow_band", "clipping", "creak", "halving", "lost_voicing", "wrong_labels",
+    "label_times", "octave_jumps", "off_register", "high_error", "model_contour", "correction_unused", NO_FIT,
+)  # fmt: skip
 UNVOICED = "too little voicing"
 _FEWEST_FRAMES = 3
 _SMOOTH_STEP_ST = 1.5  # from one frame to the next; a larger step over a boundary is no part of the token
