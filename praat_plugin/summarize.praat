@@ -6,7 +6,6 @@ form pyf0: Summarize a study
     sentence Output_folder
     sentence TextGrid_folder_(optional)
     sentence Tier
-    sentence Labels_(empty_=_all)
     sentence Join_intervals_across_(a_tier,_or_file)
     sentence Compare_by_(such_as_focus,tone)
     sentence File_names_(such_as_{speaker}-{focus})
@@ -30,7 +29,6 @@ include procedures/request.proc
 @pyf0_word: string$ (open_the_page)
 @pyf0_text: "--textgrid", textGrid_folder$
 @pyf0_text: "--tier", tier$
-@pyf0_text: "--labels", labels$
 @pyf0_text: "--across", join_intervals_across$
 @pyf0_text: "--by", compare_by$
 @pyf0_text: "--condition-pattern", file_names$
