@@ -180,10 +180,6 @@ def pitch_tier_points(text: str, notes: list[str]) -> tuple[list[float], list[fl
     return [time for time, _ in points], [hz for _, hz in points], start, end
 
 
-def parse_pitch_tier(text: str, notes: list[str]) -> Contour:
-    return Contour.of(*pitch_tier_points(text, notes))
-
-
 def quote(text: str) -> str:
     return '"' + text.replace('"', '""') + '"'
 

@@ -80,8 +80,7 @@ def test_pitch_tier_and_momel(at, data):
     hz = [data.draw(hertz) for _ in at]
     text = praat_text.format_pitch_tier(pyf0.Contour.of(at, hz))
     np.testing.assert_allclose(tier_points(from_text(text)), [at, hz])
-    read = praat_text.parse_pitch_tier(text, [])
-    np.testing.assert_allclose([read.times, read.hz], [at, hz])
+    np.testing.assert_allclose(praat_text.pitch_tier_points(text, [])[:2], [at, hz])
     apart = np.add(at, 0.01 * np.arange(len(at)))  # targets a millisecond apart would be taken for seconds
     targets = {"targets": [{"time": t, "hz": v} for t, v in zip(apart, hz, strict=True)]}
     read = momel_files.parse_momel(momel_files.format_momel(targets))

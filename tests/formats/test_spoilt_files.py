@@ -8,7 +8,7 @@ from scipy.io import savemat
 
 import pyf0
 from pyf0 import Pyf0Error
-from pyf0.formats.praat_text import parse_pitch_tier, parse_textgrid
+from pyf0.formats.praat_text import parse_textgrid, pitch_tier_points
 
 GRID = '"ooTextFile" "TextGrid"\n0 1\n{tiers}\n"IntervalTier" "a" 0 1\n{size}\n0 {end} "x"\n'
 
@@ -33,7 +33,7 @@ def test_a_declared_count_sets_nothing_aside():
     assert len(parse_textgrid(GRID.format(tiers=1, size=10**12, end=1), notes).tiers[0].intervals) == 1
     assert "declares 1000000000000 entries but holds 1" in notes[0]
     with pytest.raises(Pyf0Error, match=r"1e\+300 cannot be a count"):
-        parse_pitch_tier('"ooTextFile" "PitchTier" 0 1 1e300 0.5 100', [])
+        pitch_tier_points('"ooTextFile" "PitchTier" 0 1 1e300 0.5 100', [])
 
 
 @pytest.mark.parametrize(

@@ -16,7 +16,7 @@ from ...core.units import to_semitones
 from ..contours import contour_at
 from .placing import SHORTEST, TOUCHING, at_times, cleared, placed, require_room, span_of
 from .refitting import sized
-from .revising import bearing_on, layout_of, part_of, reaches_of, revised, row_of, with_parameters
+from .revising import bearing_on, layout_of, part_of, reaches_of, revised, row_of
 from .values import TIME, own_fields, stepped
 from .work import Item, Work, items_within
 
@@ -130,14 +130,6 @@ def with_value(work: Work, item: Item, field: str, text: str) -> Edit:
         return _changed(work, item, {item.index: row | {"label": text.strip()}})
     chosen = _field_called(layout, field)
     return _changed(work, item, {item.index: row | {chosen.name: chosen.check(text.strip())}})
-
-
-def with_global(work: Work, name: str, text: str) -> Work:
-    """The work with a typed value of the whole fit, such as fb."""
-    fields = {field.name: field for field in work.model.globals}
-    if name not in fields:
-        raise Pyf0Error(f'"{name}" is no value of this model. {suggest(name, fields)}')
-    return with_parameters(work, work.parameters | {name: fields[name].check(text.strip())})
 
 
 def _new_row(work: Work, layout: Layout, start: float, end: float) -> Row:

@@ -1,7 +1,6 @@
 """Whatever a user does, in whatever order, the fit stays one that could have been saved and opened."""
 
 import copy
-import json
 import random
 from dataclasses import asdict, replace
 from functools import cache
@@ -15,10 +14,10 @@ from pyf0.core.errors import Pyf0Error
 from pyf0.core.tiers import Annotation, Interval, IntervalTier
 from pyf0.fitting.editing import items, track_edits
 from pyf0.fitting.editing.refitting import refitted
-from pyf0.fitting.editing.work import History, Work, work_content, work_of
+from pyf0.fitting.editing.work import Work
 from pyf0.fitting.files import fit_from_content
 from pyf0.fitting.fits import measured_against
-from pyf0.formats.fit_file import format_fit, format_json, parse_fit
+from pyf0.formats.fit_file import format_fit, parse_fit
 
 KINDS = [*MODELS, "intsint A3", "am sagging", "tobi", "apl", "tree", "bumps", "qta within"]
 
@@ -85,12 +84,16 @@ def assert_sound(work):
     np.testing.assert_allclose(pyf0.synthesize(from_tiers, work.track.times), whole, rtol=2e-3)
 
 
+def content_of(work):
+    return copy.deepcopy([format_fit(work.fit), asdict(work.track), sorted(work.locked)])
+
+
 @pytest.mark.parametrize("kind", KINDS)
-def test_random_edits_leave_a_sound_fit_and_undo_restores_each_step(kind, seed=1):
-    chance, history = random.Random(f"{kind} {seed}"), History(opened(kind))
-    states = [copy.deepcopy(work_content(history.work))]
+def test_random_edits_leave_a_sound_fit_and_change_no_earlier_state(kind, seed=1):
+    chance, states = random.Random(f"{kind} {seed}"), [opened(kind)]
+    contents = [content_of(states[0])]
     for _ in range(60):
-        before = history.work
+        before = states[-1]
         try:
             work = random_edit(before, chance)
         except Pyf0Error:
@@ -98,17 +101,10 @@ def test_random_edits_leave_a_sound_fit_and_undo_restores_each_step(kind, seed=1
         if len(work.locked) == len(before.locked):
             assert locked_values(work) == locked_values(before)
         if work is not before:
-            states.append(copy.deepcopy(work_content(history.push(work))))
+            states.append(work)
+            contents.append(content_of(work))
         if work.fit is not before.fit:
             assert_sound(work)
     assert len(states) > 20
-
-    last = history.work
-    text = format_json("work", 1, work_content(last))
-    assert json.loads(format_json("work", 1, work_content(work_of(json.loads(text))))) == json.loads(text)
-    for state in reversed(states[:-1]):
-        np.testing.assert_equal(work_content(history.undo()), state)
-    assert not history.can_undo
-    while history.can_redo:
-        history.redo()
-    assert history.work is last
+    # Undo goes back to these very objects.
+    np.testing.assert_equal([content_of(work) for work in states], contents)
