@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future
@@ -11,6 +10,7 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
+from ..core.cores import machine_cores, usable_cores, using_cores
 from ..core.errors import LibraryError, UsageError, describe, loading
 from .discovery import Job
 from .processes import end_with_parent, ignoring_working_folder
@@ -39,6 +39,10 @@ class Workers:
             if value is not None and not value > 0:
                 raise UsageError(f"--{name} is {value:g}. Give a number above 0.")
 
+    @property
+    def cores(self) -> int:
+        return min(self.jobs, machine_cores()) if self.jobs else usable_cores()
+
     def seconds_for(self, job: Job) -> float:
         size = sum(path.stat().st_size for path in job.inputs if path.is_file())
         return self.timeout or _BASE_SECONDS + _SECONDS_PER_BYTE * size
@@ -57,6 +61,11 @@ def _guarded(work: Callable[[Job], Any], job: Job) -> Any:
         )
 
 
+def _on_cores(count: int, work: Callable[[Job], Any], job: Job) -> Any:
+    with using_cores(count):
+        return work(job)
+
+
 def _hung(job: Job, seconds: float) -> Failure:
     return Failure(
         f"{job.source}: No result after {seconds:g} s. Check the file, or give a longer --timeout."
@@ -68,8 +77,8 @@ def _in_processes(
 ) -> Iterator[tuple[Job, Any]]:
     from pebble import ProcessPool
 
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    size = min(workers.jobs or cores, len(jobs), 60)
+    size = min(workers.jobs or workers.cores, len(jobs), 60)
+    work = partial(_on_cores, max(workers.cores // size, 1), work)
     with ignoring_working_folder():
         pool = ProcessPool(size, initializer=end_with_parent)
         try:
@@ -107,7 +116,7 @@ def _on_executor(
     orphans = []
     for job in jobs:
         try:
-            pending[workers.executor.submit(work, job)] = job
+            pending[workers.executor.submit(_on_cores, 1, work, job)] = job
         except BrokenExecutor:
             orphans.append(job)
     patience = max(map(workers.seconds_for, jobs))
