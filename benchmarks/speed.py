@@ -8,7 +8,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -50,19 +50,33 @@ def _cpu_seconds(work: Callable[[Any], object], inputs: list[Any]) -> float:
     return min(times)
 
 
-def fitting(data: Path) -> Rows:
-    """CPU time on one core for reading and fitting the given F0, as a multiple of To Pitch on the sounds."""
-    paths = next(iter(sets_in(data, ("mandarin",), "*.PitchTier").values()), [])
+def _multiples(paths: list[Path]) -> dict[str, float]:
+    """The cost of each kind of work on these PitchTiers and their sounds, over that of To Pitch."""
     sounds = [parselmouth.Sound(str(path.with_suffix(".wav"))) for path in paths]
-    if not sounds:
-        return []
+    works: dict[str, tuple[Callable[[Any], object], list[Any]]] = {"tracking": (pyf0.track_pitch, sounds)}
+    works |= {model: (partial(pyf0.fit, model), paths) for model in MODELS}
+    multiples = {}
     with _one_core():
-        seconds = {"To Pitch": _cpu_seconds(lambda sound: sound.to_pitch(), sounds)}
-        seconds |= {model: _cpu_seconds(partial(pyf0.fit, model), paths) for model in MODELS}
-    duration = sum(sound.duration for sound in sounds)
+        for name, (work, inputs) in works.items():
+            # To Pitch is timed beside each, since a shared machine's speed drifts.
+            to_pitch = _cpu_seconds(parselmouth.Sound.to_pitch, sounds)
+            with suppress(pyf0.Pyf0Error):  # a model may need tiers that this language lacks
+                multiples[name] = _cpu_seconds(work, inputs) / to_pitch
+    return multiples
+
+
+def fitting(data: Path) -> Rows:
+    """CPU time on one core for tracking, and for reading and fitting given F0, as a multiple of To Pitch."""
+    sets = sets_in(data, ("mandarin", "english"), "*.PitchTier")
+    columns = {
+        language: _multiples(paths)
+        for language, paths in sets.items()
+        if all(path.with_suffix(".wav").exists() for path in paths)
+    }
     return [
-        {"model": name, "times To Pitch": own / seconds["To Pitch"], "times real time": duration / own}
-        for name, own in seconds.items()
+        {"work": name} | {language: column.get(name) for language, column in columns.items()}
+        for name in ("tracking", *MODELS)
+        if columns
     ]
 
 
