@@ -11,7 +11,7 @@ from ..core.errors import Pyf0Error
 from ..core.tiers import Annotation
 from ..formats import labels, praat_text
 from ..formats.files import check_readable, decode, head_of, read_text
-from ..formats.siblings import SOUND_SUFFIXES, Siblings, with_suffixes
+from ..formats.siblings import SOUND_SUFFIXES, siblings_of, with_suffixes
 
 
 def _context(path: Path, stem: str, encoding: str | None, notes: list[str], signal: Any) -> labels.Context:
@@ -23,7 +23,7 @@ def _context(path: Path, stem: str, encoding: str | None, notes: list[str], sign
             return float(signal.sampling_frequency)
         from ..praat.sounds import read_sound
 
-        sounds = with_suffixes(Siblings(path.parent).of(path), SOUND_SUFFIXES)
+        sounds = with_suffixes(siblings_of(path), SOUND_SUFFIXES)
         return float(read_sound(sounds[0]).sampling_frequency) if sounds else None
 
     end = None if signal is None else signal.xmax if is_sound else signal.end

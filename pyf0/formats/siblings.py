@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-import os
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from pathlib import Path
 
 from ..core.tiers import composed, fold
 from . import labels
 from .labels.common import TIER_IN_STEM
 from .labels.emu import ENDING as EMU_ENDING
+from .listing import Listing, listing_of, visible_files
 
 # These are often the original of a sound that has been converted, and lies beside them.
 PHONE_AND_VIDEO_SUFFIXES = (
@@ -69,19 +70,19 @@ def _role(path: Path) -> str:
 
 
 class Siblings:
-    """The visible files of a folder, in one group for each recording.
+    """The visible files of a folder, or only these `files` of it, in one group for each recording.
 
     Letter case counts only where the folder itself tells names apart by it, as with a.wav and A.wav.
     """
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, files: list[Path] | None = None) -> None:
+        files = visible_files(folder) if files is None else files
         self._spellings: dict[str, dict[str, list[Path]]] = {}
-        files = _visible_files(folder)
         self._counts = Counter(fold(path.stem) for path in files)
         # One that is named like a recording is that recording's alone.
         recordings = {fold(path.stem) for path in files if _role(path) in ("sound", "f0")}
         collections = with_suffixes(files, labels.COLLECTION_SUFFIXES)
-        self._collections = [path for path in collections if fold(self._stem(path)) not in recordings]
+        self.collections = [path for path in collections if fold(self._stem(path)) not in recordings]
         for path in files:
             stem = self._stem(path)
             self._spellings.setdefault(fold(stem), {}).setdefault(stem, []).append(path)
@@ -99,8 +100,7 @@ class Siblings:
     def annotation_of(self, path: Path) -> list[Path]:
         """The recording's own label files or, failing that, the folder's MLFs and CTMs that hold it."""
         own = annotation_among(file for file in self.of(path) if file != path)
-        shared = (file for file in self._collections if labels.has_entry(file, stem_key(path)))
-        return own or list(shared)
+        return own or _holding(path, self.collections)
 
     @staticmethod
     def _are_one(spellings: dict[str, list[Path]]) -> bool:
@@ -122,19 +122,10 @@ class Siblings:
                 yield from spellings.values()
 
 
-def _visible_files(folder: Path) -> list[Path]:
-    """Not the "._" twins that macOS leaves, nor the "~$" ones of files that are open in Excel."""
-    if not folder.is_dir():
-        return []
-    with os.scandir(folder) as entries:
-        names = [entry.name for entry in entries if not entry.is_dir()]
-    return [folder / name for name in sorted(names) if not name.startswith((".", "~$"))]
-
-
 def with_suffixes(files: Iterable[Path], suffixes: Iterable[str]) -> list[Path]:
     """The files of these kinds, in the order of the kinds."""
-    files = list(files)
-    return [path for suffix in suffixes for path in files if path.suffix.lower() == suffix]
+    kinds = [(path, path.suffix.lower()) for path in files]
+    return [path for suffix in suffixes for path, own in kinds if own == suffix]
 
 
 def annotation_among(files: Iterable[Path]) -> list[Path]:
@@ -147,6 +138,36 @@ def annotation_among(files: Iterable[Path]) -> list[Path]:
     )
 
 
+def _namesakes(listing: Listing, path: Path) -> list[Path]:
+    """All the files whose names could bear on which recording this one belongs to."""
+    stems = (labelled_stem(path), TIER_IN_STEM.sub("", path.stem), _TRACKER_IN_NAME.sub("", path.name))
+    return listing.starting_with(min(filter(None, stems), key=len, default=""))
+
+
+def _siblings_in(listing: Listing, path: Path) -> list[Path]:
+    return Siblings(listing.folder, _namesakes(listing, path)).of(path)
+
+
+def siblings_of(path: Path) -> list[Path]:
+    """The files of the same recording, without going through the rest of the folder."""
+    return _siblings_in(listing_of(path.parent), path)
+
+
+@lru_cache(maxsize=1)
+def _collections_in(listing: Listing) -> list[Path]:
+    files = listing.ending_with(labels.COLLECTION_SUFFIXES)
+    namesakes = {file for path in files for file in _namesakes(listing, path)}
+    return Siblings(listing.folder, sorted(namesakes)).collections
+
+
+def _holding(path: Path, collections: list[Path]) -> list[Path]:
+    return [file for file in collections if labels.has_entry(file, stem_key(path))]
+
+
 def annotation_beside(path: Path) -> list[Path]:
     usual = path.with_suffix(".TextGrid")
-    return [usual] if usual.is_file() else Siblings(path.parent).annotation_of(path)
+    if usual.is_file():
+        return [usual]
+    listing = listing_of(path.parent)
+    own = annotation_among(file for file in _siblings_in(listing, path) if file != path)
+    return own or _holding(path, _collections_in(listing))
