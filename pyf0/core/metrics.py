@@ -55,6 +55,7 @@ def errors(measured_hz: Array, model_hz: Array) -> tuple[float, float, float]:
 def measure(
     measured_hz: Array, model_hz: Array, set_aside: Array, n_parameters: int, n_outside: int
 ) -> Metrics:
-    kept = errors(measured_hz[~set_aside], model_hz[~set_aside])
+    of_all = errors(measured_hz, model_hz)
+    kept = errors(measured_hz[~set_aside], model_hz[~set_aside]) if set_aside.any() else of_all
     counts = (n_parameters, int(measured_hz.size), int(set_aside.sum()))
-    return Metrics(*errors(measured_hz, model_hz), *counts, *kept, n_outside)
+    return Metrics(*of_all, *counts, *kept, n_outside)

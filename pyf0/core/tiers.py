@@ -6,7 +6,7 @@ import unicodedata
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
@@ -104,6 +104,7 @@ def shown(label: str) -> str:
     return composed(without_trigraphs(label)).strip()
 
 
+@lru_cache(maxsize=4096)  # labels recur
 def fold(name: str) -> str:
     """A name without the differences of case, spacing, trigraphs and Unicode form that people overlook."""
     return shown(name).casefold()

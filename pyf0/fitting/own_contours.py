@@ -46,8 +46,10 @@ def is_own_contour(contour: Contour) -> bool:
         return False
     steps = np.diff(voiced.times)
     unbroken = steps[steps < 1.001 * TIER_STEP].sum() / (contour.end - contour.start)
+    if unbroken < 1 - _MOST_EDITED:
+        return False
     reaches_an_end = np.isclose(voiced.times[[0, -1]], [contour.start, contour.end], rtol=0, atol=1e-6).any()
-    if unbroken < 1 - _MOST_EDITED or not reaches_an_end or not np.isclose(np.median(steps), TIER_STEP):
+    if not reaches_an_end or not np.isclose(np.median(steps), TIER_STEP):
         return False
     values = np.unique(voiced.hz)
     sample = values[:: max(values.size // _SAMPLE, 1)].tolist()

@@ -84,7 +84,10 @@ def decode(data: bytes, encoding: str | None = None, notes: list[str] | None = N
             notes.append("--encoding had no effect on a text that is in Unicode already.")
     if "\0" in text.rstrip("\0"):
         raise Pyf0Error("This is not a text file. Check that it is the file you meant.")
-    return re.sub(r"(?<!\r)\r+\n|\r", "\n", text.strip("\ufeff").rstrip("\0\x1a"))
+    text = text.strip("\ufeff").rstrip("\0\x1a")
+    if "\r\r" in text:
+        return re.sub(r"(?<!\r)\r+\n|\r", "\n", text)
+    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _decode_legacy(data: bytes, encoding: str | None, notes: list[str] | None) -> str:

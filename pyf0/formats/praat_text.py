@@ -8,7 +8,10 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
+
+import numpy as np
 
 from ..core.contour import Contour
 from ..core.errors import Pyf0Error
@@ -19,13 +22,17 @@ from .track_digits import DIGITS, packed
 
 # No part may match the same text in two ways, or a long run of it takes quadratic time.
 _TOKEN = re.compile(
+    # What the long form puts before a value is passed over in the same match.
+    r'[\s=]*(?:[a-z][^\s="]*[\s=]*|\[\d{0,9}\]:\s+){0,4}(?:'
     r'"(?P<text>[^"]*(?:""[^"]*)*)"(?=\s|$)'
     r'|"(?P<loose>[^\n]*)"[^\S\n]*(?=\n|$)'
     r"|![^\n]*|\[[^\]\n]{0,40}\]"
     r"|(?P<number>[-+]?(?:\d+(?:[.,]\d*)?|\.\d+)(?:[eE][-+]?\d+)?)(?=\s|$)"
     r'|(?P<broken>"|[-+\d]\S*)'
-    r'|[^\s="]+'
+    r'|[^\s="]+|[\s=]|\Z)'
 )
+_PITCH_TIER_HEAD = re.compile(r'(?:File type = )?"ooTextFile[ a-z]*"\s+(?:Object class = )?"PitchTier"\s')
+_PITCH_TIER_NAMES = re.compile(r"points \[\d+\]:\s+number =|value =|xmin =|xmax =|points: size =")
 _LARGEST_COUNT = 1e15  # beyond this a float no longer holds every whole number
 _CUT_SHORT = "The file ends too early. Copy or save it again."
 
@@ -40,21 +47,20 @@ class _Tokens:
         self._counted = (0, 1)  # an offset and its line, so that many notes do not each count from the top
         for match in _TOKEN.finditer(self.text):
             kind = match.lastgroup
+            if kind is None:
+                continue
+            typed, offset = match[kind], match.start(kind)
             if kind == "number":
-                self.items.append((self._number(match[kind], match.start()), match.start()))
+                self.items.append((self._number(typed, offset), offset))
             elif kind == "text":
-                self.items.append((match[kind].replace('""', '"'), match.start()))
+                self.items.append((typed.replace('""', '"'), offset))
             elif kind == "loose":
-                notes.append(
-                    f"Line {self.line(match.start())}: a quote that was not doubled was kept in its label."
-                )
-                self.items.append((match[kind], match.start()))
-            elif kind == "broken":
-                if "\n" not in self.text[match.start() :].strip():
-                    raise Pyf0Error(_CUT_SHORT)
-                raise Pyf0Error(
-                    f"Line {self.line(match.start())}: cannot read {match[kind][:30]}. Mend that line."
-                )
+                notes.append(f"Line {self.line(offset)}: a quote that was not doubled was kept in its label.")
+                self.items.append((typed, offset))
+            elif "\n" not in self.text[offset:].strip():
+                raise Pyf0Error(_CUT_SHORT)
+            else:
+                raise Pyf0Error(f"Line {self.line(offset)}: cannot read {typed[:30]}. Mend that line.")
 
     def _number(self, typed: str, offset: int) -> float:
         value = float(typed.replace(",", ".")) + 0.0
@@ -77,9 +83,10 @@ class _Tokens:
         return not self.done and isinstance(self.items[self.at][0], kind)
 
     def take(self, kind: type) -> Any:
-        if self.done:
-            raise Pyf0Error(_CUT_SHORT)
-        value, offset = self.items[self.at]
+        try:
+            value, offset = self.items[self.at]
+        except IndexError:
+            raise Pyf0Error(_CUT_SHORT) from None
         if not isinstance(value, kind):
             wanted = "a number" if kind is float else "a text in quotes"
             raise Pyf0Error(
@@ -164,8 +171,26 @@ def parse_textgrid(text: str, notes: list[str]) -> Annotation:
     return Annotation(tuple(tiers), start, end)
 
 
-def pitch_tier_points(text: str, notes: list[str]) -> tuple[list[float], list[float], float, float]:
+def _tidy_points(text: str) -> tuple[Array, Array, float, float] | None:
+    """The points all at once, if the file is just as Praat writes it: nothing but numbers, counted and in order."""
+    head = _PITCH_TIER_HEAD.match(text)
+    if not head or not text.isascii() or "_" in text:  # Python would read 1_0 as ten
+        return None
+    body = text[head.end() :]
+    words = (_PITCH_TIER_NAMES.sub(" ", body) if "=" in body else body).split()
+    with suppress(ValueError):
+        numbers = np.fromiter(map(float, words), float, len(words)) + 0.0
+        start, end, declared = numbers[:3].tolist()
+        times, values = numbers[3:].reshape(-1, 2).T
+        if np.isfinite(numbers).all() and times.size == declared and (times[1:] > times[:-1]).all():
+            return times, values, start, end
+    return None
+
+
+def pitch_tier_points(text: str, notes: list[str]) -> tuple[Array, Array, float, float]:
     """Times, values, start and end, as they stand in the file."""
+    if tidy := _tidy_points(text):
+        return tidy
     tokens = _Tokens(text, notes)
     tokens.take(str), tokens.take(str)
     start, end, declared = tokens.take(float), tokens.take(float), tokens.count()
@@ -176,8 +201,8 @@ def pitch_tier_points(text: str, notes: list[str]) -> tuple[list[float], list[fl
         raise Pyf0Error(f"It declares {declared} points but holds {len(points)}. {_CUT_SHORT}")
     if len(points) > declared:
         notes.append(f"The PitchTier declares {declared} points but holds {len(points)}; all were read.")
-    points.sort()
-    return [time for time, _ in points], [hz for _, hz in points], start, end
+    times, values = np.array(sorted(points)).reshape(-1, 2).T
+    return times, values, start, end
 
 
 def quote(text: str) -> str:

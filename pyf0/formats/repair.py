@@ -42,9 +42,9 @@ def _intervals(tier: IntervalTier, notes: list[str]) -> IntervalTier:
                 f'Tier "{tier.name}": two intervals overlap by {-gap:.3f} s at {interval.start:.3f} s. '
                 "Move one boundary, or put them on separate tiers."
             )
-        if gap <= TINY_GAP:
+        if gap and gap <= TINY_GAP:
             closed += [interval.start] * (abs(gap) > SAME_TIME)
-            interval = interval._replace(start=mended[-1].end)
+            interval = Interval(mended[-1].end, interval.end, interval.label)
         mended.append(interval)
     _report(notes, tier, "closed tiny gaps or overlaps", closed)
     return IntervalTier(tier.name, tuple(mended))

@@ -60,8 +60,9 @@ class Problem:
 
     def __post_init__(self) -> None:
         self._precision = 1 / self.prior_sd**2
+        self._touching_gaps = self.gaps + _TOUCHING
         # Less these offsets, the chain's entries need only be in order, with no gaps.
-        self._offsets = np.concatenate([[0.0], np.cumsum(self.gaps)])[: self.chain.size]
+        self._offsets = np.concatenate([[0.0], self.gaps.cumsum()])[: self.chain.size]
         self._chain_low = np.maximum.accumulate(self.low[self.chain] - self._offsets)
         self._chain_high = _least_from_here_on(self.high[self.chain] - self._offsets)
 
@@ -71,10 +72,13 @@ class Problem:
         damping = _FIRST_DAMPING
         for _ in range(iterations):
             curvature, downhill, _ = self.normal_equations(best)
-            scale = np.diag(curvature.diagonal())
+            diagonal = _diagonal_of(curvature)
+            scale = diagonal.copy()
             self._hold_pressed(best.x, curvature, downhill)
+            undamped = diagonal.copy()
             while True:
-                step = np.linalg.solve(curvature + damping * scale, downhill)
+                diagonal[:] = undamped + damping * scale
+                step = np.linalg.solve(curvature, downhill)
                 trial = self.evaluate(self.feasible(best.x + step))
                 if trial.cost < best.cost:
                     break
@@ -113,8 +117,9 @@ class Problem:
         # Huber's cost: half the square of an error up to `robust`, and linear beyond.
         size = np.abs(residual)
         capped = np.minimum(size, self.robust)
-        error_cost = self.weights @ (capped * (size - capped / 2))
-        prior_cost = self._precision @ (x - self.prior_mean) ** 2 / 2
+        error_cost = self.weights.dot(capped * (size - 0.5 * capped))
+        strayed = x - self.prior_mean
+        prior_cost = self._precision.dot(strayed * strayed) / 2
         return Solution(x, float(error_cost + prior_cost), residual, jacobian)
 
     def effective_weights(self, at: Solution) -> Array:
@@ -125,31 +130,36 @@ class Problem:
         """The curvature, the downhill direction, and the weighted Jacobian."""
         jacobian = at.jacobian()
         weighted = jacobian * self.effective_weights(at)[:, None]
-        curvature = weighted.T @ jacobian
-        diagonal = slice(None, None, at.x.size + 1)
-        curvature.flat[diagonal] += self._precision
-        downhill = at.residual @ weighted + self._precision * (self.prior_mean - at.x)
+        curvature = weighted.T.dot(jacobian)
+        _diagonal_of(curvature)[:] += self._precision
+        downhill = at.residual.dot(weighted) + self._precision * (self.prior_mean - at.x)
         return curvature, downhill, weighted
 
     def _hold_pressed(self, x: Array, curvature: Array, downhill: Array) -> None:
         """Stiffen the directions in which a bound or a neighbour is being pressed on."""
-        stiffness = _STIFFNESS * curvature.diagonal()
-        presses_low = (x <= self.low + _TOUCHING) & (downhill <= 0)
-        presses_high = (x >= self.high - _TOUCHING) & (downhill >= 0)
-        held = np.flatnonzero(presses_low | presses_high)
-        curvature[held, held] += stiffness[held]
-        if self.chain.size > 1:
-            speed = (downhill / stiffness)[self.chain]
-            touching = np.diff(x[self.chain]) <= self.gaps + _TOUCHING
-            closing_in = speed[:-1] > speed[1:]
-            pressed = np.flatnonzero(touching & closing_in)
-            # A stiff spring between the two lets them move only together.
-            first, second = self.chain[pressed], self.chain[pressed + 1]
-            spring = stiffness[first] + stiffness[second]
-            curvature[first, first] += spring
-            curvature[second, second] += spring
-            curvature[first, second] -= spring
-            curvature[second, first] -= spring
+        diagonal = _diagonal_of(curvature)
+        stiffness = _STIFFNESS * diagonal
+        room = np.where(downhill > 0, self.high - x, x - self.low)
+        diagonal += stiffness * (room <= _TOUCHING)
+        if self.chain.size < 2:
+            return
+        ordered = x[self.chain]
+        # Few touch, so they are taken one by one.
+        for link in (ordered[1:] - ordered[:-1] <= self._touching_gaps).nonzero()[0].tolist():
+            first, second = self.chain[link], self.chain[link + 1]
+            is_closing_in = downhill[first] / stiffness[first] > downhill[second] / stiffness[second]
+            if is_closing_in:
+                # A stiff spring between the two lets them move only together.
+                spring = stiffness[first] + stiffness[second]
+                curvature[first, first] += spring
+                curvature[second, second] += spring
+                curvature[first, second] -= spring
+                curvature[second, first] -= spring
+
+
+def _diagonal_of(square: Array) -> Array:
+    """A view that can be written to."""
+    return square.reshape(-1)[:: len(square) + 1]
 
 
 def _least_from_here_on(values: Array) -> Array:

@@ -107,7 +107,7 @@ def recognise(source: Source) -> Frames:
 
 def read_pitch_tier(text: str, settings: Settings, notes: list[str]) -> Contour:
     times, hz, start, end = pitch_tier_points(text, notes)
-    if not times:
+    if not times.size:
         return Contour.of(times, hz, start, end)
     doubts: list[str] = []
     contour = unpacked(contour_of(frames_of_points(times, hz, (start, end)), settings, doubts))
