@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -17,12 +17,13 @@ from ..core.arguments import (
 )
 from ..core.errors import UsageError, warn
 from ..core.labels import Row
-from ..core.options import resolve
+from ..core.options import Settings, resolve
 from ..core.shapes import SummaryRow
 from ..core.version import VERSION
 from ..fitting.fits import check_settings
 from ..fitting.inputs import INPUT_OPTIONS
 from ..fitting.recordings import TEXTGRID_UNUSED
+from ..fitting.several import models_named, options_by_model, set_entries
 from ..formats.files import PARTIAL_SUFFIX, write_each, write_text
 from ..formats.tables import columns_of, write_table
 from ..models import fitting_models, get_model
@@ -155,15 +156,7 @@ def _write_methods(run: Run, folder: Path, label: str, settings: dict[str, Any])
     write_methods(folder / f"{label}{ENDING}", run.rows("summary"), settings, more)
 
 
-def run_fits(
-    model: str,
-    inputs: Inputs,
-    folder: Path,
-    textgrid: str | Path | None,
-    shard: str | None,
-    workers: Workers,
-    options: dict[str, Any],
-) -> Run:
+def _fit_settings(model: str, options: Settings) -> dict[str, Any]:
     chosen = get_model(model)
     if chosen not in fitting_models():
         raise UsageError(
@@ -172,7 +165,29 @@ def run_fits(
     settings = resolve((*chosen.options, *DESIGN_OPTIONS, *INPUT_OPTIONS, *OUTPUT_OPTIONS), options)
     check_settings(chosen, settings)
     check_exports(settings, model)
+    return settings
+
+
+def run_fits(
+    given: Mapping[str, Settings],
+    inputs: Inputs,
+    folder: Path,
+    textgrid: str | Path | None,
+    shard: str | None,
+    workers: Workers,
+) -> Iterator[Run]:
+    """A run for each model, with the options that it is `given`. Later ones find the tracks of the first."""
+    for model, options in given.items():
+        _fit_settings(model, options)  # so that a slip shows before any work
     corpus = find_jobs(as_list(inputs), folder, textgrid)
+    for model, options in given.items():
+        yield _run_model(model, corpus, folder, shard, workers, options)
+
+
+def _run_model(
+    model: str, corpus: list[Job], folder: Path, shard: str | None, workers: Workers, options: Settings
+) -> Run:
+    settings = _fit_settings(model, options)
     conditions = find_conditions(corpus, settings, by_token=False)
     choice = {option.name: settings.pop(option.name) for option in DESIGN_OPTIONS}
     corpus = with_conditions(corpus, conditions, choice)
@@ -221,7 +236,7 @@ def run_tracking(
 
 
 def fit_corpus(
-    model: str,
+    model: str | Sequence[str],
     inputs: Inputs,
     output: str | Path,
     *,
@@ -233,6 +248,7 @@ def fit_corpus(
     timeout: float | None = None,
     shard: str | None = None,
     progress: bool = False,
+    model_options: Mapping[str, Mapping[str, OptionValue]] | None = None,
     **options: OptionValue,
 ) -> list[SummaryRow]:
     """Fit files and folders as `pyf0 fit` does.
@@ -242,7 +258,7 @@ def fit_corpus(
     Parameters
     ----------
     model
-        The model's name, as for `fit`.
+        The model's name, as for `fit`, or a list of names. Each sound is tracked once for them all.
     inputs
         A file or folder, or a list of them.
     output
@@ -265,14 +281,16 @@ def fit_corpus(
         "K/N" fits part K of N; `merge_shards` joins the parts.
     progress
         Show a progress bar.
+    model_options
+        Options of single models, as in `{"td": {"split": True}}`.
     **options
-        Those of `pyf0 fit MODEL`, written with underscores.
+        Those of `pyf0 fit MODEL`, written with underscores. Each goes to the models that have it.
 
     Returns
     -------
     list of dict
-        The summary's rows. A bad file does not raise: its row has the `status` "error" and the cause in
-        `error`.
+        The summary's rows, model after model. A bad file does not raise: its row has the `status` "error"
+        and the cause in `error`.
 
     Examples
     --------
@@ -282,5 +300,9 @@ def fit_corpus(
     """
     workers = Workers(jobs, executor, timeout, progress)
     choice = {"speakers": speakers, "conditions": conditions}
-    run = run_fits(model, inputs, Path(output), textgrid, shard, workers, {**options, **choice})
-    return [SummaryRow(row) for row in run.rows_with_conditions("summary")]
+    given = options_by_model(models_named(model), {**options, **choice}, set_entries(model_options))
+    return [
+        SummaryRow(row | {"model": run.task.label} if len(given) > 1 else row)
+        for run in run_fits(given, inputs, Path(output), textgrid, shard, workers)
+        for row in run.rows_with_conditions("summary")
+    ]

@@ -19,11 +19,11 @@ from ..core.utterance import Utterance
 from ..fitting.fits import assess
 from ..fitting.flags import fit_findings
 from ..fitting.origin import CORRECTED_TRACK
+from ..formats.files import checksum
 from ..models import get_model
 from ..prepare.stretches import contour_within
 from .corrections import FOLDER, Check, Corrections, Track, review_cells
 from .discovery import Job
-from .keeping import checksum
 from .speakers import SHARING
 
 _MARK = "Corrections: "  # opens the notes made here, so that a stored fit's old ones can be told

@@ -23,10 +23,10 @@ from ..core.support import without_stale_support
 from ..core.tiers import index_within
 from ..core.version import VERSION
 from ..fitting.files import fit_from_content
-from ..formats.files import change_file, read_text, write_text
+from ..formats.files import change_file, checksum, read_text, write_text
 from ..formats.fit_file import fit_content, format_json, parse_json
 from ..models import get_model
-from .keeping import Keeper, checksum
+from .keeping import Keeper
 
 FOLDER = "corrections"
 CORRECTIONS_VERSION = 1

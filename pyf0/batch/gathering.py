@@ -16,12 +16,11 @@ from ..core.support import without_support
 from ..fitting.files import open_fit
 from ..fitting.inputs import read_annotation
 from ..fitting.objects import full_annotation
-from ..formats.files import is_one_of, read_text, write_text
+from ..formats.files import checksum, is_one_of, read_text, write_text
 from ..formats.praat_text import format_textgrid, parse_textgrid
 from ..models import get_model
 from .corrections import CHECK_ENDING, FOLDER, REJECTED, TRACK_ENDING, Check, Corrections, set_aside
 from .discovery import Job
-from .keeping import checksum
 from .records import recording_as_fitted, was_written
 
 

@@ -2,26 +2,18 @@
 
 from __future__ import annotations
 
-import hashlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
 from ..core.errors import warn
-from ..formats.files import change_file, write_each, write_text
+from ..formats.files import change_file, checksum, write_each, write_text
 from ..formats.tables import write_table
 from ..formats.workbooks import MOST_ROWS, rows_for_workbook, write_workbook
 
 STATE_FOLDER = ".pyf0"
-
-
-def checksum(path: Path) -> str:
-    digest = hashlib.sha256()
-    with path.open("rb") as file:
-        while block := file.read(1 << 20):
-            digest.update(block)
-    return digest.hexdigest()
+TRACKS_FOLDER = f"{STATE_FOLDER}/tracks"
 
 
 class Keeper:

@@ -16,14 +16,15 @@ from ..core.options import Settings, pick
 from ..core.utterance import Utterance
 from ..core.version import VERSION
 from ..fitting.inputs import INPUT_OPTIONS
-from ..formats.files import write_text
+from ..fitting.kept_tracks import keeping_tracks
+from ..formats.files import checksum, write_text
 from ..formats.tables import write_table
 from ..models import get_model
 from .conditions import Conditions, groups_of
 from .conditions_in_tables import condition_cells, shared_levels
 from .constants import estimate, excerpts, sample
 from .discovery import Job
-from .keeping import STATE_FOLDER, careful_writing, checksum, withdraw
+from .keeping import STATE_FOLDER, TRACKS_FOLDER, careful_writing, withdraw
 from .speakers import Speaker
 from .tasks import load_job
 from .workers import Failure, Workers, run_all
@@ -59,7 +60,8 @@ class Pooling:
     def read_excerpts(self, sample_sizes: dict[str, int], job: Job) -> list[Utterance]:
         within = self.settings["within"]
         try:
-            recording = load_job(job if self.model or within else replace(job, labels=()), self.settings)
+            with keeping_tracks(self.folder / TRACKS_FOLDER):
+                recording = load_job(job if self.model or within else replace(job, labels=()), self.settings)
             return excerpts(recording.utterance, sample_sizes[job.name], within)
         except Pyf0Error:
             return []  # its own row will give the cause

@@ -12,10 +12,11 @@ from typing import Any
 from ..core.errors import Pyf0Error, blaming
 from ..core.labels import Row
 from ..core.version import VERSION
-from ..formats.files import change_file, check_readable, is_one_of, write_text
+from ..fitting.kept_tracks import keeping_tracks
+from ..formats.files import change_file, check_readable, checksum, is_one_of, write_text
 from .corrections import Corrections
 from .discovery import Job
-from .keeping import STATE_FOLDER, Keeper, checksum
+from .keeping import STATE_FOLDER, TRACKS_FOLDER, Keeper
 
 PREDICTED = "predicted-"
 Tables = dict[str, list[Row]]
@@ -129,7 +130,8 @@ class Resumable:
         predicting = self.label.startswith(PREDICTED)
         alike = [own for label, own in others.items() if label.startswith(PREDICTED) == predicting]
         outputs = Outputs(self.folder, job, [earlier, *alike])
-        tables = self.work(job, outputs)
+        with keeping_tracks(self.folder / TRACKS_FOLDER):
+            tables = self.work(job, outputs)
         outputs.keeper.settle()
         for stale in set(earlier).difference(outputs.names, *others.values()):
             if outputs.is_unchanged(stale) and not outputs.is_input(self.folder / stale):

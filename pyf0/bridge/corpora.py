@@ -65,17 +65,18 @@ def bring_back(table: Path, answer: Answer) -> None:
 
 
 def folder(request: Request, answer: Answer) -> None:
-    model, source, output = (
-        request.words[0],
-        full_path(request.words[1], "input folder"),
-        full_path(request.words[2], "output folder"),
-    )
-    command, table = (
-        (["compare"], "comparison.tsv") if model == "compare" else (["fit", model], f"{model}.summary.tsv")
-    )
-    _as_in_a_shell([*command, source, "-o", output, *request.flags], answer, Path(output) / table)
-    if (speakers := Path(output) / f"{model}.speakers.tsv").is_file():
-        bring_back(speakers, answer)
+    source, output = full_path(request.words[1], "input folder"), full_path(request.words[2], "output folder")
+    if request.words[0] == "compare":
+        _as_in_a_shell(
+            ["compare", source, "-o", output, *request.flags], answer, Path(output) / "comparison.tsv"
+        )
+        return
+    names = [model.name for model in request.take_models()]
+    first, *others = (Path(output) / f"{name}.summary.tsv" for name in names)
+    _as_in_a_shell(["fit", ",".join(names), source, "-o", output, *request.flags], answer, first)
+    speakers = (Path(output) / f"{name}.speakers.tsv" for name in names)
+    for table in (*others, *filter(Path.is_file, speakers)):
+        bring_back(table, answer)
 
 
 def train(request: Request, answer: Answer) -> None:

@@ -13,6 +13,7 @@ from ..cli.arguments import Parser
 from ..core.errors import Pyf0Error, UsageError, blaming
 from ..core.fit import Fit
 from ..core.labels import Row
+from ..core.model import Model
 from ..core.options import Option, Settings, resolve
 from ..core.praat_spelling import encode_for_praat
 from ..core.unused import unmet_notes, unused_notes
@@ -22,6 +23,7 @@ from ..fitting.methods import Analysis, analysis_of, paragraph
 from ..fitting.objects import full_annotation, parameter_rows, report_lines, target_contour
 from ..fitting.resynthesis import Resynthesis, plan_resynthesis
 from ..fitting.resynthesis_options import DURATIONS, MICROPROSODY
+from ..fitting.several import models_named
 from ..fitting.voice import voice_of
 from ..formats import praat_text
 from ..formats.files import read_text, replacing
@@ -98,9 +100,19 @@ class Request:
         return request
 
     def settings(self, command: str, options: Sequence[Option]) -> dict[str, Any]:
+        return resolve(options, self.given(command, options))
+
+    def given(self, command: str, options: Sequence[Option]) -> dict[str, Any]:
         parser = Parser(command, add_help=False)
         parser.declare("options", options)
-        return resolve(options, parser.read(self.flags)[1])
+        return parser.read(self.flags)[1]
+
+    def take_models(self) -> list[Model]:
+        """Those of the first word and of --also, which is how a form for one model fits several."""
+        parser = Parser("fit", add_help=False)
+        parser.add_argument("--also", action="append", default=[])
+        parsed, self.flags = parser.parse_known_args(self.flags)
+        return models_named(",".join([self.words[0], *parsed.also]))
 
     def groups(self, needed: bool = True) -> list[Group]:
         """One object of each kind makes one recording, whatever their names. More are paired by name."""

@@ -5,19 +5,24 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
 
 from ..batch.speakers import SPEAKER_OPTIONS
 from ..cli.edits import EDIT_OPTIONS, open_edited
 from ..core.errors import Pyf0Error, blaming
-from ..core.options import Option, pick
+from ..core.model import Model
+from ..core.options import Option, pick, resolve
 from ..core.unused import unused_notes
 from ..fitting.earlier_f0 import f0_in
 from ..fitting.files import microprosody_rows
 from ..fitting.fits import earlier_settings, fit_utterance, measured_against
 from ..fitting.inputs import INPUT_OPTIONS, Recording
+from ..fitting.kept_tracks import keeping_tracks
 from ..fitting.methods import Analysis
 from ..fitting.own_contours import is_untouched
 from ..fitting.resynthesis_options import DURATIONS
+from ..fitting.several import options_by_model, options_of
 from ..fitting.support import SUPPORT, with_support
 from ..formats.praat_text import format_pitch, format_pitch_tier, format_table
 from ..models import get_model
@@ -43,12 +48,32 @@ def for_each(request: Request, answer: Answer, work: Callable[[Group], None]) ->
             answer.fail(str(error))
 
 
+def _own_fields(request: Request, model: Model) -> list[str]:
+    """A form's fields are for its own model alone, but for the tier of syllables."""
+    typed = {word.partition("=")[0].replace("--no-", "--") for word in request.typed}
+    shared = ["tier"] if "syllables" in model.needs else []
+    return [o.name for o in model.options if o.flag not in typed and o.name not in shared]
+
+
 def fit(request: Request, answer: Answer) -> None:
-    model = get_model(request.words[0])
-    settings = request.settings(
-        f"fit {model.name}",
-        (*model.options, SUPPORT, _EDIT, *SPEAKER_OPTIONS, *PRAAT_OPTIONS, *INPUT_OPTIONS),
-    )
+    models = request.take_models()
+    common = (SUPPORT, _EDIT, *SPEAKER_OPTIONS, *PRAAT_OPTIONS, *INPUT_OPTIONS)
+    options = request.given(f"fit {models[0].name}", (*options_of(models), *common))
+    fields = {name: options.pop(name) for name in _own_fields(request, models[0]) if name in options}
+    given = options_by_model(models, options)
+    given[models[0].name] = fields | given[models[0].name]
+    settings = [resolve((*model.options, *common), given[model.name]) for model in models]
+    if len(models) == 1:
+        _fit_model(request, answer, models[0], settings[0])
+        return
+    if options.get("edit"):
+        raise Pyf0Error("The editor takes one model. Name one, or untick the editor's box.")
+    with TemporaryDirectory() as folder, keeping_tracks(Path(folder)):
+        for model, own in zip(models, settings, strict=True):
+            _fit_model(request, answer, model, own)
+
+
+def _fit_model(request: Request, answer: Answer, model: Model, settings: dict[str, Any]) -> None:
     if settings["edit"] and len(request.groups()) > 1:
         raise Pyf0Error("The editor takes one recording. Select one, or untick the editor's box.")
     selection = select(request, answer, model, settings)

@@ -16,7 +16,7 @@ from ..core.version import VERSION
 
 _COMMANDS = {
     "compare": ("fits", "fit every model and compare them on the same frames"),
-    "fit": ("fits", "fit one model to recordings"),
+    "fit": ("fits", "fit a model, or several, to recordings"),
     "pitch": ("fits", "track F0"),
     "synth": ("edits", "the contour of a fit file, edited tiers, or a .PAC, .momel or .intsint file"),
     "refit": ("edits", "fit again from edited tiers"),

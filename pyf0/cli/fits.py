@@ -8,8 +8,9 @@ from ..batch.speakers import SPEAKER_OPTIONS
 from ..batch.tasks import OUTPUT_OPTIONS
 from ..core.options import Option, resolve
 from ..fitting.inputs import INPUT_OPTIONS
+from ..fitting.several import models_named, options_by_model, options_of
 from ..formats.tables import format_columns
-from ..models import fitting_models, get_model
+from ..models import fitting_models
 from .arguments import Parser, finish, workers_of
 
 _RECORDINGS = "sounds, Pitch or PitchTier files, F0 tables"
@@ -33,23 +34,32 @@ def pitch_command(arguments: list[str]) -> int:
 def fit_command(arguments: list[str]) -> int:
     if not arguments or arguments[0].startswith("-"):
         chooser = Parser("fit", "Fit a model. pyf0 fit MODEL --help gives that model's options.")
-        chooser.add_argument(
-            "model", metavar="MODEL", help=", ".join(model.name for model in fitting_models())
-        )
+        names = ", ".join(model.name for model in fitting_models())
+        chooser.add_argument("model", metavar="MODEL", help=f"{names}; or several, as in fujisaki,qta")
         chooser.parse_args(arguments[:1])
-    model = get_model(arguments[0])
-    parser = Parser(f"fit {model.name}", f"{model.title}. Needs: {model.needs}.")
+    models = models_named(arguments[0])
+    parser = Parser(
+        f"fit {','.join(model.name for model in models)}",
+        " ".join(f"{model.title}. Needs: {model.needs}." for model in models),
+    )
     parser.over_files(_RECORDINGS)
     parser.with_textgrids()
     parser.add_argument("--shard", metavar="K/N", help="do only the Kth of N parts; see pyf0 merge")
-    for title, declared in (("model", model.options), ("output", OUTPUT_OPTIONS), ("input", INPUT_OPTIONS)):
+    for title, declared in (
+        ("model", options_of(models)),
+        ("output", OUTPUT_OPTIONS),
+        ("input", INPUT_OPTIONS),
+    ):
         parser.declare(title, declared)
     parser.declare("speakers and conditions", DESIGN_OPTIONS)
     parsed, options = parser.read(arguments[1:])
-    run = run_fits(
-        model.name, parsed.inputs, parsed.output, parsed.textgrid, parsed.shard, workers_of(parsed), options
-    )
-    return finish(run, parsed, "" if parsed.shard else f"{model.name}.summary.tsv")
+    given = options_by_model(models, options)
+    status = 0
+    for run in run_fits(
+        given, parsed.inputs, parsed.output, parsed.textgrid, parsed.shard, workers_of(parsed)
+    ):
+        status |= finish(run, parsed, "" if parsed.shard else f"{run.task.label}.summary.tsv")
+    return status
 
 
 def compare_command(arguments: list[str]) -> int:

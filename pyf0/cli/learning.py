@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ..batch.corpus import run_jobs
 from ..batch.discovery import Job, find_jobs
-from ..batch.keeping import checksum, keep_table, withdraw
+from ..batch.keeping import keep_table, withdraw
 from ..batch.methods import ENDING, keep_text
 from ..batch.records import PREDICTED, Outputs, Tables
 from ..batch.rows import absolute
@@ -20,7 +20,7 @@ from ..core.unused import unused_notes
 from ..fitting.inputs import CHANNEL, INPUT_OPTIONS, read_mono
 from ..fitting.objects import parameter_rows, report_lines
 from ..fitting.resynthesis_options import DURATIONS
-from ..formats.files import check_not_in_use, write_each
+from ..formats.files import check_not_in_use, checksum, write_each
 from ..learn.examples import Range
 from ..learn.learners import LEARNERS, get_learner
 from ..learn.prediction import (

@@ -15,7 +15,7 @@ from ..batch.corrected import corrections_for, held_fit
 from ..batch.discovery import Job, find_jobs
 from ..batch.figures import picture_for, write_figure
 from ..batch.gathering import follow_renamed, take_in_textgrids
-from ..batch.keeping import careful_writing, checksum, keep_table
+from ..batch.keeping import careful_writing, keep_table
 from ..batch.methods import ENDING, write_methods
 from ..batch.records import Outputs, Tables
 from ..batch.speakers import HOW, assign_jobs
@@ -29,7 +29,7 @@ from ..core.shapes import ComparisonRow
 from ..fitting.inputs import INPUT_OPTIONS
 from ..fitting.resynthesis import plan_resynthesis, run_resynthesis
 from ..fitting.voice import Voice
-from ..formats.files import write_each, write_text
+from ..formats.files import checksum, write_each, write_text
 from ..formats.tables import columns_of
 from ..models import fitting_models
 from ..pictures.layout import Picture

@@ -9,6 +9,7 @@ from ..core.model import Model
 from ..core.options import Option, Settings, pick, resolve
 from ..core.unused import unmet_notes, unused_notes
 from ..fitting.inputs import INPUT_OPTIONS
+from ..fitting.several import SET, set_for_single_models
 from ..models import fitting_models, get_model
 from ..prepare.frames import OCTAVE_REPAIR
 from ..prepare.syllables import SYLLABLE_OPTIONS
@@ -18,7 +19,7 @@ FOLDS = Option("folds", int, 5, "folds for the error on held-out frames; 0 skips
 COMPARE_OPTIONS = (
     Option("models", list, None, "the models to compare; all by default, none when --trained is given"),
     Option("trained", list, None, "files of trained models, whose predictions are ranked too"),
-    Option("set", list, None, "options of single models, such as td.split=true,qta.order=5"),
+    SET,
     FOLDS,
     Option(
         "held_out",
@@ -32,7 +33,6 @@ COMPARE_OPTIONS = (
     ),
     *_SHARED_OPTIONS,
 )
-_TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
 def _shared_with(model: Model, settings: Settings) -> dict[str, Any]:
@@ -57,14 +57,7 @@ def model_settings(settings: Settings) -> dict[str, dict[str, Any]]:
         raise UsageError("--folds is 1. Give 0, or 2 and more.")
     names = settings["models"] or ([] if settings["trained"] else [model.name for model in fitting_models()])
     given = {model.name: _shared_with(model, settings) for model in map(get_model, names)}
-    for entry in settings["set"] or []:
-        target, equals, value = entry.partition("=")
-        name, _, option = target.rpartition(".")
-        if not equals or name not in given:
-            raise UsageError(f'--set has "{entry}". Write MODEL.OPTION=VALUE for one of: {", ".join(given)}.')
-        option = option.replace("-", "_")
-        is_switch = any(known.name == option and known.kind is bool for known in get_model(name).options)
-        given[name][option] = _TRUTH.get(value.lower(), value) if is_switch else value
+    set_for_single_models(given, settings["set"] or [])
     return {
         name: resolve(get_model(name).options, own) | pick(INPUT_OPTIONS, settings)
         for name, own in given.items()

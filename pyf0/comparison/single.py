@@ -24,6 +24,7 @@ from ..fitting.fits import fit_utterance, load_and_warn
 from ..fitting.inputs import INPUT_OPTIONS
 from ..fitting.keepsake import remembering
 from ..fitting.methods import Analysis, analysis_of, paragraph
+from ..fitting.several import set_entries
 from ..formats.tables import format_columns
 from ..models import get_model
 from ..prepare.frames import require_voicing
@@ -241,14 +242,8 @@ def compare(
     >>> [row["model"] for row in comparison.table]
     ['momel', 'am']
     """
-    entries = [
-        f"{name}.{option}={','.join(value) if isinstance(value, list) else value}"
-        for name, own in (model_options or {}).items()
-        for option, value in own.items()
-        if value is not None
-    ]
     settings = resolve((*COMPARE_OPTIONS, *INPUT_OPTIONS), options | {"models": models})
-    settings["set"] = [*(settings["set"] or []), *entries]
+    settings["set"] = [*(settings["set"] or []), *set_entries(model_options)]
     model_settings(settings)
     recording = load_and_warn(source, textgrid, pitch, settings)
     result = compare_utterance(recording.utterance, settings)

@@ -28,6 +28,7 @@ from ..praat.tracking.options import TRACKING_OPTIONS
 from ..prepare.halving import halving_findings
 from ..prepare.stretches import WITHIN_OPTIONS, choose_stretches, contour_within, utterance_within
 from .annotations import read_annotation_file
+from .kept_tracks import SoundFile, track_once
 from .label_match import mismatch_findings
 from .label_times import labels_in_seconds
 from .own_contours import OWN_CONTOUR, OWN_CONTOUR_IGNORED, is_own_contour
@@ -45,6 +46,7 @@ class Recording:
 
     utterance: Utterance
     sound: Any = None
+    file: SoundFile | None = None
 
 
 class FoundBeside(list[Path]):
@@ -199,17 +201,19 @@ def _of_f0(contour: Contour, stretches: Sequence[Interval]) -> Utterance:
 
 
 def _of_sound(
-    sound: Any, given: Contour | None, stretches: Sequence[Interval], settings: Settings, notes: list[str]
+    sound: Any,
+    file: SoundFile | None,
+    given: Contour | None,
+    stretches: Sequence[Interval],
+    settings: Settings,
+    notes: list[str],
 ) -> Utterance:
     """The sound's power, with its tracked F0 or the one that was given."""
     from ..praat.power import short_term_power
-    from ..praat.stretches import power_of_stretches, track_stretches
-    from ..praat.tracking.tracker import track
+    from ..praat.stretches import power_of_stretches
 
     if given is None:
-        found = (
-            track_stretches(sound, stretches, settings, notes) if stretches else track(sound, settings, notes)
-        )
+        found = track_once(sound, file, stretches, settings, notes)
         utterance = _of_f0(found.contour, stretches)
         findings = (*found.findings, *utterance.findings)
         searched = (found.method["pitch_floor"], found.method["pitch_top"])
@@ -243,16 +247,23 @@ def _check_annotation(annotation: Annotation, contour: Contour, has_sound: bool,
 
 
 def load(
-    source: Any, textgrid: Any, pitch: Any, settings: Settings, inherited: Settings | None = None
+    source: Any,
+    textgrid: Any,
+    pitch: Any,
+    settings: Settings,
+    inherited: Settings | None = None,
+    file: SoundFile | None = None,
 ) -> Recording:
     """Read the inputs, and track F0 unless the user has given it.
 
     With `textgrid` None, labels are looked for beside a file; False means none. `inherited` are the
-    settings of an earlier fit.
+    settings of an earlier fit. `file` is where a source that is already a mono sound came from.
     """
     settings = Watched(settings)
     notes: list[str] = []
     where = str(as_path(source) or name_of(source))
+    if path := as_path(source):
+        file = SoundFile.before_reading(path, settings.unwatched.get("channel"))
     signal = read_signal(source, settings, notes)
     given = None if pitch is None else read_signal(pitch, settings, notes)
     if pitch is not None and (isinstance(signal, Contour) or not isinstance(given, Contour)):
@@ -265,7 +276,7 @@ def load(
     with blaming(where):
         annotation, of_times = labels_in_seconds(annotation, signal)
         if isinstance(signal, Contour):
-            sound, stretches = None, choose_stretches(annotation, settings, None)
+            sound, file, stretches = None, None, choose_stretches(annotation, settings, None)
             utterance = _of_f0(signal, stretches)
         else:
             from ..praat.sounds import to_mono
@@ -274,7 +285,7 @@ def load(
             if given is not None:
                 _check_domains("The F0", given, sound.xmin, sound.xmax, notes)
             stretches = choose_stretches(annotation, settings, (sound.xmin, sound.xmax))
-            utterance = _of_sound(sound, given, stretches, settings, notes)
+            utterance = _of_sound(sound, file, given, stretches, settings, notes)
         of_match = mismatch_findings(utterance, annotation, stretches)
         utterance = replace(utterance, findings=(*utterance.findings, *of_times, *of_match))
         notes += [finding.note for finding in utterance.findings]
@@ -297,4 +308,4 @@ def load(
     )
     if stretches:
         utterance = utterance_within(utterance, stretches, settings["within"])
-    return Recording(utterance, sound)
+    return Recording(utterance, sound, file)

@@ -19,6 +19,7 @@ from ..core.options import Settings, pick
 from ..core.tiers import Annotation, Interval, IntervalTier
 from ..core.units import Array, to_semitones
 from .inputs import INPUT_OPTIONS, TRACKING_OPTIONS, Recording, load
+from .kept_tracks import SoundFile
 
 _SAME_ST = 0.5  # two tracks of one recording differ by less than this in most frames
 # Shares of the frames that two tracks must have in common, to be of one recording:
@@ -65,11 +66,14 @@ def same_recording(given: Contour | None, tracked: Contour) -> bool:
     )
 
 
-def _tracked(sound: Any, stretches: Sequence[Interval], options: Settings) -> Voice:
+def _tracked(
+    sound: Any, stretches: Sequence[Interval], options: Settings, file: SoundFile | None = None
+) -> Voice:
     """Where stretches were chosen, only they are tracked."""
     tiers = Annotation((IntervalTier("chosen", tuple(stretches)),), sound.xmin, sound.xmax)
     settings = pick(INPUT_OPTIONS, {**options, "within": "chosen" if stretches else None})
-    return Voice(sound, load(sound, tiers if stretches else False, None, settings).utterance.contour)
+    recording = load(sound, tiers if stretches else False, None, settings, file=file)
+    return Voice(sound, recording.utterance.contour)
 
 
 def _corrected(voice: Voice, given: Contour) -> Voice:
@@ -87,7 +91,7 @@ def voice_of(recording: Recording) -> Voice:
     given = recording.utterance.contour
     if recording.utterance.tracked:
         return Voice(recording.sound, given)
-    voice = _tracked(recording.sound, recording.utterance.stretches, {})
+    voice = _tracked(recording.sound, recording.utterance.stretches, {}, recording.file)
     if same_recording(given, voice.contour):
         return _corrected(voice, given)
     return voice if given.is_sparse else replace(voice, notes=(_NOT_ITS_OWN,))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import hashlib
 import os
 import re
 import time
@@ -41,6 +42,14 @@ def check_readable(path: Path) -> int:
     if not size:
         raise Pyf0Error("The file is empty. Copy or save it again.")
     return size
+
+
+def checksum(path: Path) -> str:
+    digest = hashlib.sha256()
+    with path.open("rb") as file:
+        while block := file.read(1 << 20):
+            digest.update(block)
+    return digest.hexdigest()
 
 
 def is_one_of(path: Path, others: Iterable[Path | None]) -> bool:

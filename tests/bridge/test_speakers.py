@@ -44,3 +44,12 @@ def test_the_folder_command_takes_speakers(praat, tmp_path):
     assert sorted(selected) == ["Table intsint_speakers", "Table intsint_summary"]
     assert len({row["key"] for row in read_table(tmp_path / "out/intsint.summary.tsv")}) == 1
     assert [row["item"] for row in read_table(tmp_path / "out/intsint.summary.tsv")] == ["a", "b"]
+
+
+def test_a_form_fits_further_models(praat, tmp_path):
+    save_track(tmp_path / "in/a.PitchTier", *melody())
+    folders = {"input_folder": tmp_path / "in", "output_folder": tmp_path / "out"}
+    selected = praat.selected(form("fit_folder", model="momel", more_options="--also am", **folders))
+    assert sorted(selected) == ["Table am_summary", "Table momel_summary"]
+    selected = praat.selected("selectObject: sound\n" + form("fit_momel", more_options="--also am"))
+    assert {"PitchTier young_man_momel", "PitchTier young_man_am"} <= set(selected)

@@ -93,6 +93,16 @@ def _choose_tracker(settings: Settings, notes: list[str]) -> str:
     return "swiftf0"
 
 
+def tracker_in_use(settings: Settings) -> tuple[str, str]:
+    """The name and version of the tracker that these settings choose on this computer."""
+    tracker = _choose_tracker(settings, [])
+    return tracker, _version(tracker)
+
+
+def _version(tracker: str) -> str:
+    return str(parselmouth.PRAAT_VERSION) if tracker == "praat" else network.version()
+
+
 def _check(sound: Any, settings: Settings) -> None:
     floor, top = settings["pitch_floor"] or FIRST_FLOOR, settings["pitch_top"]
     if top and floor >= top:
@@ -111,7 +121,7 @@ def _method(tracker: str, floor: float, top: float, settings: Settings) -> dict[
     own = AUTOCORRELATION_OPTIONS if tracker == "praat" else ()
     return {
         "tracker": tracker,
-        "version": parselmouth.PRAAT_VERSION if tracker == "praat" else network.version(),
+        "version": _version(tracker),
         "pitch_floor": floor,
         "pitch_top": top,
         "time_step": settings["time_step"],

@@ -13,7 +13,7 @@ import numpy as np
 from ...batch.corrected import is_same_speech
 from ...batch.corrections import REJECTED, Corrections
 from ...batch.discovery import Job
-from ...batch.keeping import checksum
+from ...batch.keeping import TRACKS_FOLDER
 from ...batch.records import Outputs, Tables
 from ...batch.tasks import load_job, sources, with_corrections
 from ...core.contour import Contour
@@ -26,6 +26,8 @@ from ...core.tiers import Annotation, Interval, IntervalTier, Point, PointTier, 
 from ...core.units import Floats
 from ...fitting.flags import jump_findings
 from ...fitting.inputs import Recording, read_mono
+from ...fitting.kept_tracks import keeping_tracks
+from ...formats.files import checksum
 from ...models import model_names
 from ...prepare.cleaning import gross_errors
 from .parameters import NO_FIT, fit_of, placed_rows
@@ -134,7 +136,8 @@ def _verdict(fits: Path, job: Job, contour: Contour, model: str | None) -> str:
 
 def read_task(settings: Settings, job: Job, _: Outputs) -> Tables:
     fits, model = Path(settings["fits"]), settings["model"]
-    recording = load_job(job, settings)
+    with keeping_tracks(fits / TRACKS_FOLDER):
+        recording = load_job(job, settings)
     recording.utterance.require_readable_labels()
     annotation = recording.utterance.whole_annotation or recording.utterance.annotation
     if annotation is None:
