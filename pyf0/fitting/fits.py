@@ -13,6 +13,7 @@ from ..core.metrics import Metrics, measure
 from ..core.model import Estimate, Model, Parameters
 from ..core.options import Settings, pick, resolve
 from ..core.shapes import FitParameters, FitSettings
+from ..core.sharing import sharing
 from ..core.support import without_support
 from ..core.tiers import Annotation, IntervalTier, Tier, fold, index_within
 from ..core.units import FRAME_STEP, LONGEST_SECONDS
@@ -132,7 +133,7 @@ def fit_utterance(
     watched = Watched(own)
     if utterance.stretches:
         watched.read.add(PAUSES.name)  # they were chosen with it
-    with blaming(utterance.where):
+    with blaming(utterance.where), sharing(utterance.contour):
         estimate, utterance = _estimate(model, utterance, watched, start)
         contour = utterance.contour
         metrics = assess(model, estimate, contour, own)

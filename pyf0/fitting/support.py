@@ -9,15 +9,17 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from ..core.errors import Pyf0Error
 from ..core.fit import Fit
 from ..core.labels import Field, Layout, Row
-from ..core.model import Model, Parameters
-from ..core.options import Option
+from ..core.model import Parameters
+from ..core.options import Option, Settings
 from ..core.shapes import FitParameters
+from ..core.sharing import shared_fits, sharing
 from ..core.support import checksum
 from ..core.units import Array
 from ..core.utterance import Utterance
@@ -46,7 +48,7 @@ def with_support(fit: Fit, utterance: Utterance) -> Fit:
         return _noted(fit, "there are no commands or targets.")
     if utterance.contour.is_sparse:
         return _noted(fit, "the F0 is a few points, not a track. Give the sound or its Pitch.")
-    others = _other_fits(model, fit, utterance)
+    others = _other_fits(fit, utterance)
     if len(others) > 1 and all(checksum(model, other) == checksum(model, fit.parameters) for other in others):
         return _noted(fit, "the values do not depend on the measured F0, as when a tier gives them.")
     error = usual_error(fit, utterance.contour)
@@ -64,14 +66,18 @@ def _noted(fit: Fit, reason: str) -> Fit:
     return replace(fit, notes=(*fit.notes, f"No support is given: {reason}"))
 
 
-def _other_fits(model: Model, fit: Fit, utterance: Utterance) -> list[Parameters]:
-    others: list[Parameters] = []
-    for track in other_tracks(fit, utterance.contour):
-        try:
-            others.append(fit_utterance(model, replace(utterance, contour=track), fit.settings).parameters)
-        except Pyf0Error:  # too little voicing is left, so nothing comes back
-            others.append({layout.key: [] for layout in model.layouts})
-    return others
+def _other_fits(fit: Fit, utterance: Utterance) -> list[Parameters]:
+    parts = [(replace(utterance, contour=track),) for track in other_tracks(fit, utterance.contour)]
+    with sharing(utterance.contour):
+        return shared_fits(partial(_other_fit, fit.model, fit.settings), parts, "Finding support")
+
+
+def _other_fit(name: str, settings: Settings, utterance: Utterance) -> Parameters:
+    model = get_model(name)
+    try:
+        return fit_utterance(model, utterance, settings).parameters
+    except Pyf0Error:  # too little voicing is left, so nothing comes back
+        return {layout.key: [] for layout in model.layouts}
 
 
 def _supported(

@@ -9,11 +9,14 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
 from ...core.errors import Pyf0Error
 from ...core.labels import Row
 from ...core.options import Settings
+from ...core.sharing import shared
 from ...core.tiers import Interval
 from ...core.units import SAME_TIME, Array
 from ...prepare.frames import Frames
@@ -21,7 +24,7 @@ from ..fence import fence
 from .equations import START
 from .joint import fit_jointly
 from .left_to_right import fit_left_to_right
-from .phrase import first_guess, height_range
+from .phrase import Phrase, first_guess, height_range
 from .tails import stopped_early
 
 _SHORT = 0.05  # s; in less, F0 has hardly begun to approach its target
@@ -37,21 +40,26 @@ def fit_targets(frames: Frames, phrases: list[list[Row]], order: int, settings: 
         )
     heights = height_range(frames, settings)
     limits = fence(frames)
-    fit_phrase = fit_jointly if settings["method"] == "joint" else fit_left_to_right
-    targets = []
+    parts = []
     for rows in phrases:
         edges = frames.local(np.array([[row["start"], row["end"]] for row in rows]))
         near = frames.between(edges[0, 0], edges[-1, 1] + 2 * SAME_TIME)
         # A phrase with no voicing takes its first guess from the phrases around it.
         guide = near if near.times.size else frames
-        phrase = first_guess(rows, edges, guide, heights, limits, order, settings)
-        found, onset = fit_phrase(phrase, near)
-        fitted = _as_rows(found, rows, edges, settings)
-        fitted[0]["onset"] = onset
-        fitted[-1] |= stopped_early(phrase, found, onset, near)
-        _flag_doubtful(fitted, found[:, START:], near)
-        targets += fitted
-    return targets
+        parts.append((rows, edges, first_guess(rows, edges, guide, heights, limits, order, settings), near))
+    return [
+        target for fitted in shared(partial(_fit_phrase, settings), parts, "Fitting") for target in fitted
+    ]
+
+
+def _fit_phrase(settings: Settings, rows: list[Row], edges: Array, phrase: Phrase, near: Frames) -> list[Row]:
+    fit_phrase = fit_jointly if settings["method"] == "joint" else fit_left_to_right
+    found, onset = fit_phrase(phrase, near)
+    fitted = _as_rows(found, rows, edges, settings)
+    fitted[0]["onset"] = onset
+    fitted[-1] |= stopped_early(phrase, found, onset, near)
+    _flag_doubtful(fitted, found[:, START:], near)
+    return fitted
 
 
 def _as_rows(found: Array, rows: list[Row], edges: Array, settings: Settings) -> list[Row]:

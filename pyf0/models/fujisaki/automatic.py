@@ -10,6 +10,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
 from ...core.options import Settings
@@ -51,16 +53,19 @@ def extract(frames: Frames, guide: Phrasing, settings: Settings) -> Commands:
     found = search(empty, frames, guide, criteria)
     # Rounding times to the search's grid can tip a close decision, so a second grid gives a second opinion.
     rival = search(empty, frames, guide, criteria, _RIVAL_PHASE)
-
-    def price(commands: Commands) -> float:
-        return standing_cost(commands, guide, settings["penalty"]) + _SIZE_COST * len(commands)
-
-    def improve_window(commands: Commands, near: Frames, local: Criteria) -> Commands:
-        best_of_both = borrow(commands, rival, near, local, price)
-        return improve(best_of_both, near, local, guide, price)
-
+    improve_window = partial(_improve_window, rival, guide, settings["penalty"])
     improved = by_windows(found, frames, criteria, improve_window)
     return only_measured(improved, frames)
+
+
+def _improve_window(
+    rival: Commands, guide: Phrasing, penalty: float, commands: Commands, near: Frames, local: Criteria
+) -> Commands:
+    def price(commands: Commands) -> float:
+        return standing_cost(commands, guide, penalty) + _SIZE_COST * len(commands)
+
+    best_of_both = borrow(commands, rival, near, local, price)
+    return improve(best_of_both, near, local, guide, price)
 
 
 def accent_criteria(frames: Frames, settings: Settings) -> Criteria:

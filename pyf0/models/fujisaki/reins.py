@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -38,13 +39,13 @@ def reined_in(commands: Commands, frames: Frames, criteria: Criteria) -> Command
         if not times.size:
             break
         frames = _with_frames(frames, times, log_hz)
-
-        def again(own: Commands, near: Frames, local: Criteria, wild: Array = times) -> Commands:
-            is_wild_here = np.isin(wild, near.times).any()
-            return polish(own, near, local, _ROUND_TOLERANCE).commands if is_wild_here else own
-
-        commands = by_windows(commands, frames, criteria, again)
+        commands = by_windows(commands, frames, criteria, partial(_polished_if_wild, times))
     return commands
+
+
+def _polished_if_wild(wild: Array, own: Commands, near: Frames, local: Criteria) -> Commands:
+    is_wild_here = np.isin(wild, near.times).any()
+    return polish(own, near, local, _ROUND_TOLERANCE).commands if is_wild_here else own
 
 
 def refitted_with_reins(

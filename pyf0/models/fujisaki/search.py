@@ -15,9 +15,11 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
+from ...core.sharing import shared
 from ...core.units import Array
 from ...prepare.frames import Frames
 from .beam import COST_DECIMALS, Beam
@@ -26,6 +28,7 @@ from .equations import Commands
 from .guide import EARLIEST_PHRASE
 from .histories import EVENT_COUNT, OFFSET, ONSET, PHRASE_COMMAND, STEP
 from .phrasing import Phrasing
+from .pieces import pieces_of, spliced
 
 _WHOLE_STEP_SLACK = 1e-6  # steps; keeps a whole number of them from being rounded up
 _LEAST_WEIGHT = 1e-9  # a step without frames has none, and we divide by it
@@ -36,16 +39,28 @@ def search(
 ) -> Commands:
     """The most probable commands, with rough sizes and their times on a grid shifted by `phase` seconds."""
     times = _step_times(frames, guide, phase)
-    beam = Beam(start, criteria)
-    trail = _run(beam, times, frames, guide)
-    best = int(np.argmin(np.round(beam.total_costs(), COST_DECIMALS)))
-    events = _trace_back(trail, best)
+    pieces = pieces_of(times.size)
+    # Each piece has its share of the prior on Fb, so that their mean is what the whole would give.
+    of_piece = replace(criteria, fb_sd=criteria.fb_sd * math.sqrt(len(pieces)))
+    parts = [(times[piece], frames.between(times[piece][0], times[piece][-1])) for piece in pieces]
+    found = shared(partial(_search_piece, start, guide, of_piece), parts, "Searching")
+    events = spliced(pieces, [own for own, _ in found])
     return replace(
         start,
-        log_fb=beam.log_fb(best),
+        log_fb=float(np.mean([log_fb for _, log_fb in found])),
         phrases=_phrases(events, times, guide),
         accents=_accents(events, times, guide, criteria.usual_accent),
     )
+
+
+def _search_piece(
+    start: Commands, guide: Phrasing, criteria: Criteria, times: Array, frames: Frames
+) -> tuple[Array, float]:
+    """The event at each step, and log Fb."""
+    beam = Beam(start, criteria)
+    trail = _run(beam, times, frames, guide)
+    best = int(np.argmin(np.round(beam.total_costs(), COST_DECIMALS)))
+    return _trace_back(trail, best), beam.log_fb(best)
 
 
 def _step_times(frames: Frames, guide: Phrasing, phase: float) -> Array:

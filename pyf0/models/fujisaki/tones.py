@@ -11,6 +11,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -50,17 +51,17 @@ def extract_tones(frames: Frames, syllables: list[Interval], settings: Settings)
     criteria = tone_criteria(frames, settings)
     tones = _first_tones(frames, syllables, settings)
     first_guess = no_commands(criteria.log_fb, settings).having(_first_phrases(guide), tones)
-
-    def price(commands: Commands) -> float:
-        return _price_of_phrases(commands.phrases["t0"], guide, criteria.penalty)
-
-    def simplify(commands: Commands, near: Frames, local: Criteria) -> Commands:
-        fit = polish(commands, near, local, _ROUGH_TOLERANCE)
-        fewer = _needless_pairs_merged(Linearised(fit, near, local, guide))
-        return improve(fewer, near, local, guide, price, kinds=(drop_phrases, add_phrase))
-
-    simplified = by_windows(first_guess, frames, criteria, simplify)
+    simplified = by_windows(first_guess, frames, criteria, partial(_simplify, guide))
     return reined_in(only_measured(simplified, frames), frames, criteria)
+
+
+def _simplify(guide: Guide, commands: Commands, near: Frames, local: Criteria) -> Commands:
+    def price(commands: Commands) -> float:
+        return _price_of_phrases(commands.phrases["t0"], guide, local.penalty)
+
+    fit = polish(commands, near, local, _ROUGH_TOLERANCE)
+    fewer = _needless_pairs_merged(Linearised(fit, near, local, guide))
+    return improve(fewer, near, local, guide, price, kinds=(drop_phrases, add_phrase))
 
 
 def kept_in_syllables(tones: Array, homes: Array, leeway: float) -> None:

@@ -1,28 +1,42 @@
 """A command's reach is short, so a long recording is improved in overlapping windows, left to right.
 
 A window's own commands are those that begin in it. The responses of all the others are taken off its frames.
+In a very long recording, sections of several windows are improved side by side, and then the windows between them.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
+from ...core.sharing import shared
 from ...core.units import Array
 from ...prepare.frames import Frames
 from .criteria import LEAST_PHRASE_SPACING, Criteria
 from .equations import SETTLED, Commands, log_f0
 from .polish import polished, sized
 
-Improver = Callable[[Commands, Frames, Criteria], Commands]
+Improver = Callable[[Commands, Frames, Criteria], Commands]  # no closure, since another process may get it
 
 _WHOLE_SECONDS = 12.0  # up to this length, all the commands are improved at once
 _HOP = 6.0  # s from one window to the next; the solver slows quickly with more commands
 _REACH = 1.5  # s in which a phrase response falls to a tenth; windows overlap by this much
 _LEAD_IN = 1.0  # s before the first frame; the first window starts here, to leave room for a new command
 _MOST_TRIALS = 20  # windows from which alpha and beta are estimated
+_SECTION = 8  # windows; short enough to keep several cores busy with a few minutes of speech
+
+
+class _Task(NamedTuple):
+    """Some of the commands, with all that is needed to improve them apart from the rest."""
+
+    commands: Commands
+    frames: Frames
+    criteria: Criteria
 
 
 def unexplained(frames: Frames, commands: Commands) -> Frames:
@@ -42,46 +56,93 @@ def _with_room(criteria: Criteria, commands: Commands, own: Commands, start: flo
     latest_offset = t1[t1 >= end].min(initial=last_own_offset + _REACH)
     return replace(
         criteria,
-        phrase_room=(float(earliest_phrase), float(latest_phrase)),
-        accent_room=(float(earliest_onset), float(latest_offset)),
+        phrase_room=_common(criteria.phrase_room, earliest_phrase, latest_phrase),
+        accent_room=_common(criteria.accent_room, earliest_onset, latest_offset),
     )
 
 
-def _improve_window(
-    commands: Commands,
-    frames: Frames,
-    criteria: Criteria,
-    improve: Improver,
-    start: float,
-    ahead: float = _REACH,
-) -> Commands:
-    """Improve the commands that begin in one window, on its frames and those up to `ahead` seconds later."""
-    end = start + _HOP + _REACH
+def _common(room: tuple[float, float], earliest: float, latest: float) -> tuple[float, float]:
+    return float(max(room[0], earliest)), float(min(room[1], latest))
+
+
+def _task(
+    commands: Commands, frames: Frames, criteria: Criteria, starts: Array, ahead: float
+) -> _Task | None:
+    """The commands that begin in these windows, with their frames and those up to `ahead` seconds later."""
+    start, end = starts[0], starts[-1] + _HOP + _REACH
     near = frames.between(start - _REACH, end + ahead)
     phrases, accents = commands.phrases, commands.accents
-    own_phrases = (phrases["t0"] >= start) & (phrases["t0"] < end)
-    own_accents = (accents["t1"] >= start) & (accents["t1"] < end)
+    own_phrases, own_accents = _begin_in(commands, starts)
     if not near.times.size or not (own_phrases.any() or own_accents.any()):
-        return commands
+        return None
 
     own = commands.having(phrases[own_phrases], accents[own_accents])
-    other_phrases, other_accents = phrases[~own_phrases], accents[~own_accents]
-
     since = near.times[0] - SETTLED / commands.alpha
     until = near.times[-1]
     neighbours = commands.having(
-        other_phrases[(other_phrases["t0"] > since) & (other_phrases["t0"] < until)],
-        other_accents[(other_accents["t2"] > since) & (other_accents["t1"] < until)],
+        phrases[~own_phrases & (phrases["t0"] > since) & (phrases["t0"] < until)],
+        accents[~own_accents & (accents["t2"] > since) & (accents["t1"] < until)],
     )
-    better = improve(own, unexplained(near, neighbours), _with_room(criteria, commands, own, start, end))
-    return better.having(np.append(other_phrases, better.phrases), np.append(other_accents, better.accents))
+    return _Task(own, unexplained(near, neighbours), _with_room(criteria, commands, own, start, end))
+
+
+def _begin_in(commands: Commands, starts: Array) -> tuple[Array, Array]:
+    """Which phrase commands, and which accent commands, begin in these windows."""
+    start, end = starts[0], starts[-1] + _HOP + _REACH
+    t0, t1 = commands.phrases["t0"], commands.accents["t1"]
+    return (t0 >= start) & (t0 < end), (t1 >= start) & (t1 < end)
+
+
+def _replaced(commands: Commands, runs: list[Array], better: list[Commands]) -> Commands:
+    """With the `better` commands for those that begin in each run of windows."""
+    old_phrases, old_accents = zip(*(_begin_in(commands, starts) for starts in runs), strict=True)
+    phrases = [commands.phrases[~np.any(old_phrases, axis=0)], *(own.phrases for own in better)]
+    accents = [commands.accents[~np.any(old_accents, axis=0)], *(own.accents for own in better)]
+    return better[0].having(np.concatenate(phrases), np.concatenate(accents))
+
+
+def _in_turn(
+    improve: Improver, ahead: float, starts: Array, commands: Commands, frames: Frames, criteria: Criteria
+) -> Commands:
+    for window in starts[:, None]:
+        if task := _task(commands, frames, criteria, window, ahead):
+            commands = _replaced(commands, [window], [improve(*task)])
+    return commands
+
+
+def _side_by_side(
+    work: Callable[..., Commands], runs: list[Array], whole: _Task, ahead: float, title: str
+) -> Commands:
+    """Runs of windows with at least one window between them."""
+    found = [(starts, task) for starts in runs if (task := _task(*whole, starts, ahead))]
+    if not found:
+        return whole.commands
+    runs, tasks = [starts for starts, _ in found], [task for _, task in found]
+    for index, (task, following) in enumerate(pairwise(tasks.copy())):
+        # A very long accent command could otherwise grow into one of the next run.
+        room = _common(task.criteria.accent_room, -np.inf, following.criteria.accent_room[0])
+        tasks[index] = task._replace(criteria=replace(task.criteria, accent_room=room))
+    better = shared(work, [(starts, *task) for starts, task in zip(runs, tasks, strict=True)], title)
+    return _replaced(whole.commands, runs, better)
+
+
+def _in_sections(improve: Improver, ahead: float, starts: Array, whole: _Task, title: str) -> Commands:
+    work = partial(_in_turn, improve, ahead)
+    n_sections = round(starts.size / _SECTION)
+    if n_sections < 2:
+        return work(starts, *whole)
+    *sections, last = np.array_split(starts, n_sections)
+    commands = _side_by_side(work, [*(section[:-1] for section in sections), last], whole, ahead, title)
+    seams = [section[-1:] for section in sections]
+    return _side_by_side(work, seams, whole._replace(commands=commands), ahead, "Joining")
 
 
 def _with_rates(commands: Commands, frames: Frames, criteria: Criteria, starts: Array) -> Commands:
     """The commands with the median alpha and beta of some of the windows."""
     stride = starts.size // _MOST_TRIALS + 1
-    trials = (_improve_window(commands, frames, criteria, polished, start) for start in starts[::stride])
-    rates = [(trial.alpha, trial.beta) for trial in trials if trial is not commands]  # not empty windows
+    tasks = [_task(commands, frames, criteria, window, _REACH) for window in starts[::stride, None]]
+    trials = shared(polished, [task for task in tasks if task], "Fitting the rates")
+    rates = [(trial.alpha, trial.beta) for trial in trials]
     alpha, beta = np.median(rates or [(commands.alpha, commands.beta)], axis=0).tolist()
     return replace(commands, alpha=alpha, beta=beta)
 
@@ -96,10 +157,7 @@ def by_windows(commands: Commands, frames: Frames, criteria: Criteria, improve: 
     starts = np.arange(first, frames.times[-1] + _REACH, _HOP)
     local = replace(criteria, fb_sd=0.0, fit_alpha=False, fit_beta=False)
     # A window takes the commands after it as they are, so they must have their sizes first.
-    for start in starts:
-        commands = _improve_window(commands, frames, local, sized, start, ahead=0.0)
+    commands = _in_sections(sized, 0.0, starts, _Task(commands, frames, local), "Sizing")
     if criteria.fit_alpha or criteria.fit_beta:
         commands = _with_rates(commands, frames, criteria, starts)
-    for start in starts:
-        commands = _improve_window(commands, frames, local, improve, start)
-    return commands
+    return _in_sections(improve, _REACH, starts, _Task(commands, frames, local), "Fitting")

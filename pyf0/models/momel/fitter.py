@@ -17,6 +17,7 @@ import numpy as np
 from ...core.contour import Contour
 from ...core.errors import Pyf0Error
 from ...core.options import Settings
+from ...core.sharing import shared
 from ...core.units import FRAME_STEP, ST_PER_NEPER, Array
 from ...core.unused import overridden
 from ...core.utterance import Utterance
@@ -47,11 +48,11 @@ def find_targets(utterance: Utterance, settings: Settings) -> tuple[Array, Array
 
     is_several = settings["split"] and frames.times[-1] > _LONGEST_UTTERANCE
     pause = max(_UTTERANCE_PAUSE, settings["pause"]) if is_several else np.inf
-    found = []
+    parts = []
     for limits in _stretches(times, hz, pause):
         part = _between(times, *limits)
-        found.append(_utterance_targets(times[part], hz[part], limits, frames, settings))
-    targets = np.vstack(found)
+        parts.append((times[part], hz[part], limits, frames.between(*limits), settings))
+    targets = np.vstack(shared(_utterance_targets, parts, "Fitting"))
     if not targets.size:
         raise Pyf0Error(
             f"No F0 between {track.start:.3f} and {track.end:.3f} s is above {VOICED_ABOVE:g} Hz. "
