@@ -1,6 +1,7 @@
 import os
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ["PYF0_PROGRESS"] = "off"  # what a command prints must not depend on how busy the computer is
 
 import pytest  # noqa: E402
 from hypothesis import settings  # noqa: E402

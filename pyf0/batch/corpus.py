@@ -18,6 +18,7 @@ from ..core.arguments import (
 from ..core.errors import UsageError, warn
 from ..core.labels import Row
 from ..core.options import Settings, resolve
+from ..core.progress_line import showing_progress
 from ..core.shapes import SummaryRow
 from ..core.version import VERSION
 from ..fitting.fits import check_settings
@@ -36,7 +37,7 @@ from .keeping import STATE_FOLDER, careful_writing
 from .last_runs import forget_runs, remember_run
 from .methods import ENDING, speaker_sentences, write_methods
 from .pooling import Pooling, with_speakers, write_speakers
-from .records import Outputs, Resumable, Tables
+from .records import PREDICTED, Outputs, Resumable, Tables
 from .rows import absolute
 from .shards import settings_path, shard_of
 from .speakers import SPEAKER_OPTIONS, SPEAKERS, Speaker, check_choice
@@ -127,6 +128,11 @@ class Run:
             _write_methods(self, folder, model, {model: self.task.settings})
 
 
+def _title_of(label: str) -> str:
+    titles = {"pitch": "Tracking", "comparison": "Comparing", "summarize": "Reading"}
+    return titles.get(label, "Predicting" if label.startswith(PREDICTED) else "Fitting")
+
+
 def run_jobs(
     work: Callable[[Job, Outputs], Tables],
     jobs: list[Job],
@@ -147,7 +153,7 @@ def run_jobs(
             except FileNotFoundError:
                 continue
     task = Resumable(work, folder.absolute(), label, settings)
-    return Run(task, jobs, run_all(task, jobs, workers))
+    return Run(task, jobs, run_all(task, jobs, workers, _title_of(label)))
 
 
 def _write_methods(run: Run, folder: Path, label: str, settings: dict[str, Any]) -> None:
@@ -298,11 +304,12 @@ def fit_corpus(
     >>> [(row["file"], row["status"]) for row in rows]
     [('cold_hearted', 'ok'), ('young_man', 'ok')]
     """
-    workers = Workers(jobs, executor, timeout, progress)
+    workers = Workers(jobs, executor, timeout)
     choice = {"speakers": speakers, "conditions": conditions}
     given = options_by_model(models_named(model), {**options, **choice}, set_entries(model_options))
-    return [
-        SummaryRow(row | {"model": run.task.label} if len(given) > 1 else row)
-        for run in run_fits(given, inputs, Path(output), textgrid, shard, workers)
-        for row in run.rows_with_conditions("summary")
-    ]
+    with showing_progress(progress):
+        return [
+            SummaryRow(row | {"model": run.task.label} if len(given) > 1 else row)
+            for run in run_fits(given, inputs, Path(output), textgrid, shard, workers)
+            for row in run.rows_with_conditions("summary")
+        ]

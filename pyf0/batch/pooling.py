@@ -98,7 +98,9 @@ def _estimated(
         files = [read[job] for job in own if read[job] and not isinstance(read[job], Failure)]
         waiting.append(_SpeakerJob(name, own[0].source, files=files))
     seconds = max(sum(map(workers.seconds_for, own)) for own in samples.values())
-    results = run_all(pooling.estimate, waiting, replace(workers, timeout=seconds, progress=False))
+    results = run_all(
+        pooling.estimate, waiting, replace(workers, timeout=seconds), "Estimating constants", "speakers"
+    )
     for job, result in zip(waiting, results, strict=True):
         name = job.name
         speakers[name] = Speaker(name, error=result.message) if isinstance(result, Failure) else result

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future
+from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
@@ -12,8 +12,10 @@ from typing import Any
 
 from ..core.cores import machine_cores, usable_cores, using_cores
 from ..core.errors import LibraryError, UsageError, describe, loading
+from ..core.progress import steps
+from .crew import Crew, as_crew, join_crew
 from .discovery import Job
-from .processes import end_with_parent, ignoring_working_folder
+from .processes import ignoring_working_folder
 from .waiting import Watch
 
 # Far beyond what any model needs: five minutes, and half a minute more for each megabyte.
@@ -32,7 +34,6 @@ class Workers:
     jobs: int | None = None
     executor: Executor | None = None
     timeout: float | None = None
-    progress: bool = False
 
     def __post_init__(self) -> None:
         for name, value in (("jobs", self.jobs), ("timeout", self.timeout)):
@@ -79,21 +80,32 @@ def _in_processes(
 
     size = min(workers.jobs or workers.cores, len(jobs), 60)
     work = partial(_on_cores, max(workers.cores // size, 1), work)
-    with ignoring_working_folder():
-        pool = ProcessPool(size, initializer=end_with_parent)
+    with ignoring_working_folder(), closing(Crew()) as crew:
+        pool = ProcessPool(size, initializer=join_crew, initargs=crew.ends)
         try:
+            pending = {pool.schedule(as_crew, (work, job)): job for job in jobs}
             # The pool's own time limit is not used, since it runs on while a laptop sleeps.
-            yield from _collect({pool.schedule(work, (job,)): job for job in jobs}, size, workers)
+            yield from _collect(pending, size, workers, crew.follow)
+        except BaseException:
+            pool.stop()  # first, or it would replace the workers that end
+            crew.stop()
+            raise
         finally:
             pool.stop()
             pool.join()
 
 
-def _collect(pending: dict[Future[Any], Job], size: int, workers: Workers) -> Iterator[tuple[Job, Any]]:
+def _collect(
+    pending: dict[Future[Any], Job],
+    size: int,
+    workers: Workers,
+    follow: Callable[[Job], None] = lambda job: None,
+) -> Iterator[tuple[Job, Any]]:
     """The results of a pool of `size` processes, in which cancelling a future ends its worker."""
     watch = Watch(pending)
     deadlines: dict[Future[Any], float] = {}
     while pending:
+        follow(next(iter(pending.values())))
         finished = watch.step()
         if finished is not None and finished in pending:
             job, error = pending.pop(finished), finished.exception()
@@ -113,13 +125,24 @@ def _on_executor(
 ) -> Iterator[tuple[Job, Any]]:
     assert workers.executor is not None
     pending: dict[Future[Any], Job] = {}
-    orphans = []
-    for job in jobs:
-        try:
-            pending[workers.executor.submit(_on_cores, 1, work, job)] = job
-        except BrokenExecutor:
-            orphans.append(job)
-    patience = max(map(workers.seconds_for, jobs))
+    orphans: list[Job] = []
+    try:
+        for job in jobs:
+            try:
+                pending[workers.executor.submit(_on_cores, 1, work, job)] = job
+            except BrokenExecutor:
+                orphans.append(job)
+        yield from _collect_from_executor(pending, orphans, max(map(workers.seconds_for, jobs)))
+    finally:
+        for future in pending:  # after a stop
+            future.cancel()
+    # One crash breaks a whole ProcessPoolExecutor, and does not say whose it was.
+    yield from _in_processes(work, orphans, workers) if orphans else ()
+
+
+def _collect_from_executor(
+    pending: dict[Future[Any], Job], orphans: list[Job], patience: float
+) -> Iterator[tuple[Job, Any]]:
     watch, last_news = Watch(pending), 0.0
     while pending:
         future = watch.step()
@@ -139,20 +162,23 @@ def _on_executor(
             oldest.cancel()
             job = pending.pop(oldest)
             yield job, _hung(job, patience)
-    # One crash breaks a whole ProcessPoolExecutor, and does not say whose it was.
-    yield from _in_processes(work, orphans, workers) if orphans else ()
 
 
-def run_all(work: Callable[[Job], Any], jobs: Sequence[Job], workers: Workers) -> list[Any]:
-    """Each job's result or Failure, in the order of the jobs. `work` must be picklable."""
+def _finished(
+    work: Callable[[Job], Any], jobs: Sequence[Job], workers: Workers
+) -> Generator[tuple[Job, Any], None, None]:
     runner = _on_executor if workers.executor else _in_processes
-    finished = runner(partial(_guarded, work), jobs, workers) if jobs else iter(())
-    if workers.progress and len(jobs) > 1:
-        from tqdm import tqdm
+    yield from runner(partial(_guarded, work), jobs, workers) if jobs else ()
 
-        tqdm.monitor_interval = 0  # its thread would be running when the workers are forked
-        finished = tqdm(
-            finished, total=len(jobs), unit="file", mininterval=0.2 if sys.stderr.isatty() else 10
-        )
-    results = dict(finished)
+
+def run_all(
+    work: Callable[[Job], Any],
+    jobs: Sequence[Job],
+    workers: Workers,
+    title: str = "Reading",
+    unit: str = "files",
+) -> list[Any]:
+    """Each job's result or Failure, in the order of the jobs. `work` must be picklable."""
+    with closing(_finished(work, jobs, workers)) as finished:
+        results = dict(steps(finished, title, len(jobs), unit))
     return [results[job] for job in jobs]

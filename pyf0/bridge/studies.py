@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import webbrowser
-from dataclasses import replace
 
 from ..cli.arguments import workers_of
 from ..cli.studies import report_lines, summarize_parser
@@ -26,7 +25,7 @@ def summarize(request: Request, answer: Answer) -> None:
     parser.declare("Praat", [_PLOT])
     parsed, options = parser.read([source, "-o", output, *request.flags])
     draws = options.pop(_PLOT.name, False)
-    workers = replace(workers_of(parsed), progress=False)
+    workers = workers_of(parsed)
     study, shapes = run_summary(parsed.inputs, parsed.output, parsed.textgrid, workers, options)
 
     answer.tell(f"Failed: {failure}" for failure in study.failures[:MOST_LINES])

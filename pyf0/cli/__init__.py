@@ -1,4 +1,4 @@
-"""The command line. Exit status: 0 all done, 1 some input failed, 2 wrong call."""
+"""The command line. Exit status: 0 all done, 1 some input failed, 2 wrong call, 130 or 143 stopped."""
 
 from __future__ import annotations
 
@@ -12,6 +12,8 @@ from importlib import import_module
 from typing import Any
 
 from ..core.errors import Pyf0Warning, UsageError, describe, suggest
+from ..core.progress_line import showing_progress
+from ..core.stopping import Terminated, stoppable
 from ..core.version import VERSION
 
 _COMMANDS = {
@@ -67,13 +69,13 @@ def _show_warning(shown: set[str], message: Warning | str, *_: Any, **__: Any) -
 def main(arguments: Sequence[str] | None = None) -> int:
     prepare_process()
     try:
-        with warnings.catch_warnings():
+        with showing_progress(), stoppable(), warnings.catch_warnings():
             warnings.simplefilter("default", Pyf0Warning)
             warnings.showwarning = partial(_show_warning, set())
             return run(sys.argv[1:] if arguments is None else arguments)
-    except KeyboardInterrupt:
+    except KeyboardInterrupt as stop:
         print("pyf0: Interrupted. Run the same command again to go on.", file=sys.stderr)
-        return 130
+        return 143 if isinstance(stop, Terminated) else 130
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0

@@ -15,6 +15,7 @@ from collections.abc import Callable, Iterable, Iterator, Sized
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from time import monotonic
 from typing import TypeVar
 
 _Item = TypeVar("_Item")
@@ -28,6 +29,7 @@ class Stage:
     total: float = 0
     unit: str = ""
     done: float = 0
+    began: float = field(default_factory=monotonic)
     listener: Listener | None = field(default=None, repr=False)
 
     def advance(self, amount: float = 1) -> None:
@@ -38,13 +40,27 @@ class Stage:
 
 @dataclass
 class Listener:
-    """The stages under way, outermost first. `on_step` is called after each step, and may raise a stop."""
+    """The stages under way, outermost first: in this process, and in the worker that it has waited for longest.
+
+    `on_step` is called after each step, and may raise a stop.
+    """
 
     on_step: Callable[[], None] = lambda: None
     stages: list[Stage] = field(default_factory=list)
+    in_worker: list[Stage] = field(default_factory=list)
+    is_quiet: bool = False
 
 
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+
+
+def present_listener() -> Listener | None:
+    return _listener.get()
+
+
+def keep_quiet() -> None:
+    if listener := _listener.get():
+        listener.is_quiet = True
 
 
 @contextmanager

@@ -17,6 +17,7 @@ from ...core.arguments import OptionValue
 from ...core.errors import Pyf0Error, UsageError, warn
 from ...core.labels import Row
 from ...core.options import Option, Settings, resolve
+from ...core.progress_line import showing_progress
 from ...fitting.inputs import INPUT_OPTIONS
 from ...models import fitting_models, get_model
 from ...prepare.frames import OCTAVE_REPAIR
@@ -215,7 +216,8 @@ def summarize(
     (0.0, 1.0)
     """
     named = {"tier": tier, "by": by, "speakers": speakers, "conditions": conditions, "fits": fits}
-    workers = Workers(jobs, executor, timeout, progress)
-    study, _ = run_summary(inputs, Path(output), textgrid, workers, {**options, **named})
+    workers = Workers(jobs, executor, timeout)
+    with showing_progress(progress):
+        study, _ = run_summary(inputs, Path(output), textgrid, workers, {**options, **named})
     warn([*study.failures, *study.notes])
     return study
