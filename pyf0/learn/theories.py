@@ -126,8 +126,8 @@ class Approximation(Theory):
 
     def contour(self, stretch: Stretch, own: Array, shared: Array) -> tuple[Array, Array]:
         first_state = at_rest(own[0, self._ONSET], self.order)
-        semitones, _, derivatives = run(self._targets(stretch, own), first_state, stretch.times)
-        by_all = derivatives(False)
+        response = run(self._targets(stretch, own), first_state, stretch.times)
+        semitones, by_all = response.semitones, response.jacobian()
         by_height, by_slope, by_log_rate = by_all[:, 1::3], by_all[:, 2::3], by_all[:, 3::3]
         jacobian = np.zeros((semitones.size, *own.shape))
         jacobian[..., self._HEIGHT] = by_height

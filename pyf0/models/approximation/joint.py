@@ -16,7 +16,7 @@ from ...core.units import FRAME_STEP, SAME_TIME, Array
 from ...prepare.frames import Frames, frame_numbers
 from ..fence import excess
 from ..solver import Problem
-from .equations import END, HEIGHT, LOG_RATE, N_COLUMNS, N_VALUES, START, at_rest, run
+from .equations import END, HEIGHT, LOG_RATE, N_VALUES, START, Response, Timing, at_rest, run
 from .phrase import NOISE_ST, Phrase
 from .tails import tail_start
 
@@ -26,6 +26,7 @@ _ROBUST_ST = 6.0  # an error beyond half an octave is likely the tracker's, so i
 _ONSET_SD = 1.5  # st; width of the prior on the starting level, around the first measured F0
 _GAP_SD = 4.0  # st; how loosely the contour is held to a straight line where nothing is voiced
 _FENCE_GAIN = 10.0  # times; how much more a stand-in's error counts for the part that is beyond the fence
+_NO_FENCE = np.array([[-np.inf], [np.inf]])
 _STAND_IN_STEP = 2  # frames between the points that hold it there; so loose a hold needs no more
 _SHORTEST_TARGET = 0.02  # s; moved boundaries leave a target two frames
 _TOLERANCE = 0.02  # of cost, where a frame that is NOISE_ST off costs 1/2; a smaller gain ends the search
@@ -54,8 +55,7 @@ def fit_jointly(phrase: Phrase, frames: Frames) -> tuple[Array, float]:
         if part.stop >= len(targets):
             break
         first_state = at_rest(onset, phrase.order) if state is None else state
-        _, states, _ = run(targets[part], first_state, np.empty(0))
-        state = states[_KEPT]
+        state = run(targets[part], first_state, np.empty(0)).states[_KEPT]
     return targets, onset
 
 
@@ -66,7 +66,8 @@ def _with_stand_ins(frames: Frames, start: float, end: float) -> tuple[Array, Ar
     unvoiced = grid[voiced.take(np.searchsorted(voiced, grid), mode="clip") != grid]
     times = np.concatenate([frames.times, unvoiced * FRAME_STEP])
     trust = np.append(frames.trust, np.zeros(unvoiced.size))
-    return times, np.interp(times, frames.times, frames.semitones), trust
+    in_order = times.argsort()
+    return times[in_order], np.interp(times[in_order], frames.times, frames.semitones), trust[in_order]
 
 
 def _movable_targets(phrase: Phrase) -> Array:
@@ -96,6 +97,8 @@ class _Window:
         self.times, self.semitones, self.trust = _with_stand_ins(frames, start, end)
         # A voiceless end is not fenced, since the last target can stop before it.
         self.is_fenced = (self.trust == 0) & (self.times <= tail_start(phrase.targets, frames))
+        self.floor, self.ceiling = np.where(self.is_fenced, np.array(phrase.fence)[:, None], _NO_FENCE)
+        self.timing = Timing(phrase.targets, self.times, phrase.order)
 
     def solve(self) -> tuple[Array, float]:
         """The targets and the starting level."""
@@ -160,23 +163,24 @@ class _Window:
 
     def _predict(self, unknowns: Array) -> tuple[Array, Callable[[], Array]]:
         state = at_rest(unknowns[0], self.phrase.order) if self.state is None else self.state
-        semitones, _, derivatives = run(self._unpack(unknowns), state, self.times)
-        beyond = excess(semitones, *self.phrase.fence) * self.is_fenced
+        if self.movable.size:
+            response = run(self._unpack(unknowns), state, self.times)
+        else:
+            response = Response(self.timing, unknowns[1:].reshape(self.count, N_VALUES), state)
+        beyond = excess(response.semitones, self.floor, self.ceiling)
+        strays = beyond.nonzero()[0]
 
         def jacobian() -> Array:
-            slopes = of_contour()
-            slopes[beyond != 0] *= 1 + _FENCE_GAIN
+            slopes = self._with_boundaries(response) if self.movable.size else response.jacobian()
+            if strays.size:
+                slopes[strays] *= 1 + _FENCE_GAIN
             return slopes
 
-        def of_contour() -> Array:
-            if not self.movable.size:
-                return derivatives(False)
-            full = derivatives(True)
-            by_level = full[:, :1]
-            by_target = full[:, 1:].reshape(-1, self.count, N_COLUMNS)
-            by_values = by_target[:, :, :N_VALUES].reshape(-1, N_VALUES * self.count)
-            # A boundary is both the start of one target and the end of the one before.
-            by_boundaries = by_target[:, self.movable, START] + by_target[:, self.movable - 1, END]
-            return np.hstack([by_level, by_values, by_boundaries])
+        return response.semitones + _FENCE_GAIN * beyond if strays.size else response.semitones, jacobian
 
-        return semitones + _FENCE_GAIN * beyond, jacobian
+    def _with_boundaries(self, response: Response) -> Array:
+        """The Jacobian, with its columns in the order of the solver's vector."""
+        columns = 1 + np.arange(self.count * (N_VALUES + 1)).reshape(self.count, -1)
+        # A target's start is the stop of the one before.
+        wanted = _pack(0, columns[:, :N_VALUES], columns[self.movable - 1, N_VALUES])
+        return response.jacobian(with_stops=True)[:, wanted]

@@ -13,7 +13,7 @@ import numpy as np
 from ...core.units import FRAME_STEP, Array
 from ...prepare.frames import Frames, frame_numbers
 from ..fence import excess
-from .equations import END, HEIGHT, LOG_RATE, N_VALUES, SLOPE, START, at_rest, respond, stops_of
+from .equations import END, HEIGHT, LOG_RATE, N_VALUES, SLOPE, START, Response, Timing, at_rest, stops_of
 from .phrase import NOISE_ST, Phrase
 from .tails import tail_start
 
@@ -34,9 +34,9 @@ def fit_left_to_right(phrase: Phrase, frames: Frames) -> tuple[Array, float]:
         unvoiced = _unvoiced_times(
             frames, target[START], min(stop, tail) if phrase.penalty else target[START]
         )
-        target[:N_VALUES] = _best_on_grid(phrase, index, state, stop, near, unvoiced)
-        _, final_states = respond(target[None], state, stop, np.empty(0), np.empty(0, int))
-        state = final_states[0]
+        target[:N_VALUES] = _best_on_grid(phrase, index, state, near, unvoiced)
+        timing = Timing(target[None], np.empty(0), phrase.order, stop[None])
+        state = Response(timing, target[None], state).states[-1]
     return targets, phrase.onset
 
 
@@ -47,25 +47,17 @@ def _unvoiced_times(frames: Frames, start: float, end: float) -> Array:
     )
 
 
-def _responses(
-    target: Array, log_rates: Array, state: Array, stop: Array, times: Array
-) -> tuple[Array, Array, Array]:
+def _responses(target: Array, log_rates: Array, state: Array, times: Array) -> tuple[Array, Array, Array]:
     """For each rate: the contour if height and slope are 0, and what one unit of each adds to it.
 
     The contour is linear in height and slope, so these three give every other.
     """
-    trials = np.tile(target, (3, log_rates.size, 1, 1))
-    trials[..., HEIGHT] = trials[..., SLOPE] = 0
-    trials[1, ..., HEIGHT] = 1
-    trials[2, ..., SLOPE] = 1
-    trials[..., 0, LOG_RATE] = log_rates
-    contours, _ = respond(trials, state, stop, times, np.zeros(times.size, int))
-    base, with_height, with_slope = contours
-    return base, with_height - base, with_slope - base
+    units = Timing(target[None], times, state.size).unit_responses(np.exp(log_rates))
+    return state @ units[:, : state.size], units[:, state.size + HEIGHT], units[:, state.size + SLOPE]
 
 
 def _best_on_grid(
-    phrase: Phrase, index: int, state: Array, stop: Array, frames: Frames, unvoiced: Array
+    phrase: Phrase, index: int, state: Array, frames: Frames, unvoiced: Array
 ) -> tuple[float, float, float]:
     """One target's height, slope and log rate. The arrays' axes are slope, rate and frame."""
     low, high, usual = phrase.low[index], phrase.high[index], phrase.usual[index]
@@ -74,7 +66,7 @@ def _best_on_grid(
     log_rates = np.linspace(low[LOG_RATE], high[LOG_RATE], _RATE_STEPS)
     slopes = np.unique(np.linspace(low[SLOPE], high[SLOPE], _SLOPE_STEPS))[:, None]
     times = np.append(frames.times, unvoiced)
-    responses = np.array(_responses(phrase.targets[index], log_rates, state, stop, times))
+    responses = np.array(_responses(phrase.targets[index], log_rates, state, times))
     (base, per_height, per_slope), in_gaps = np.split(responses, [frames.times.size], axis=-1)
 
     # The best height has a closed form: weighted least squares on what the slope leaves unexplained.

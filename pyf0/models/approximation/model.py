@@ -20,7 +20,7 @@ from ...prepare.frames import OCTAVE_REPAIR, Frames, usable_frames
 from ...prepare.pauses import grouped
 from ...prepare.syllables import SYLLABLE_OPTIONS, find_syllables
 from ..methods import method_field, method_used
-from .equations import END, HEIGHT, SLOPE, START, at_rest, run
+from .equations import END, HEIGHT, SLOPE, START, at_rest, contour
 from .fitter import doubt_about, fit_targets
 from .labels import assign_shapes, return_to_labels, syllable_of, target_intervals
 from .phrase import RATE_PER_ORDER as RATE_PER_ORDER
@@ -142,7 +142,7 @@ class Approximation(Model):
             onset, start, end, stop = onset_of(rows[0]), rows[0]["start"], rows[-1]["end"], stop_of(rows[-1])
             inside = slice(*np.searchsorted(times, [start - SAME_TIME, end + SAME_TIME]))
             until_stop = np.append(np.minimum(times[inside], stop), stop)
-            levels, _, _ = run(as_array(rows), at_rest(onset, parameters["order"]), until_stop)
+            levels = contour(as_array(rows), at_rest(onset, parameters["order"]), until_stop)
             semitones[inside] = levels[:-1]
             described[inside] = True
             edges += [(start, onset), (end, levels[-1])]

@@ -13,7 +13,7 @@ from ...core.labels import Row
 from ...core.units import FRAME_STEP, Array
 from ...prepare.frames import Frames
 from ..fence import excess
-from .equations import END, HEIGHT, SLOPE, START, at_rest, run
+from .equations import END, HEIGHT, SLOPE, START, at_rest, contour
 from .phrase import Phrase
 
 _HOLD_DECIMALS = 4  # of a second, as on a tier
@@ -33,7 +33,7 @@ def stopped_early(phrase: Phrase, targets: Array, onset: float, frames: Frames) 
     if not hold or not phrase.penalty:
         return {}
     times = np.arange(last[END], last[END] - hold, -FRAME_STEP)[::-1]
-    semitones, _, _ = run(targets, at_rest(onset, phrase.order), times)
+    semitones = contour(targets, at_rest(onset, phrase.order), times)
     height = float(last[HEIGHT] - last[SLOPE] * hold)
     is_allowed = phrase.low[-1, HEIGHT] <= height <= phrase.high[-1, HEIGHT]
     runs_off = excess(semitones, *phrase.fence).any()
