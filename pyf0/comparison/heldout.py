@@ -9,12 +9,14 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from ..core.contour import Contour
 from ..core.errors import Pyf0Error
 from ..core.options import Settings
+from ..core.sharing import shared_fits
 from ..core.tiers import Annotation, IntervalTier
 from ..core.units import Array
 from ..core.utterance import Utterance
@@ -75,13 +77,21 @@ def require_unfitted_tiers(annotation: Annotation | None, settings: Settings) ->
                 )
 
 
+def _unseen_hz(predict: Predictor, utterance: Utterance, hidden: Array) -> Array:
+    return predict(blinded(utterance, hidden), utterance.contour.times[hidden])
+
+
 def held_out_hz(predict: Predictor, utterance: Utterance, folds: int, stretch: float) -> Array:
     """For each voiced frame, what is predicted without the stretch around it."""
     contour = utterance.contour
     hz = np.full(contour.times.size, np.nan)
-    for hidden in hidden_frames(contour, folds, stretch):
-        try:
-            hz[hidden] = predict(blinded(utterance, hidden), contour.times[hidden])
-        except Pyf0Error as error:
-            raise Pyf0Error(f"Too little is left to fit. {error}") from None
+    masks = hidden_frames(contour, folds, stretch)
+    try:
+        predicted = shared_fits(
+            partial(_unseen_hz, predict, utterance), [(mask,) for mask in masks], "Holding out"
+        )
+    except Pyf0Error as error:
+        raise Pyf0Error(f"Too little is left to fit. {error}") from None
+    for hidden, values in zip(masks, predicted, strict=True):
+        hz[hidden] = values
     return hz[contour.voiced]

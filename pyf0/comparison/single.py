@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
@@ -17,6 +18,7 @@ from ..core.fit import Fit
 from ..core.metrics import errors
 from ..core.options import Settings, resolve
 from ..core.shapes import ComparisonRow
+from ..core.sharing import shared_fits, sharing
 from ..core.units import Array
 from ..core.utterance import Utterance
 from ..fitting.contours import described_times, synthesize
@@ -75,20 +77,25 @@ class _Entrant(NamedTuple):
     is_trained: bool = False
 
 
-def _fitted(name: str, own: Settings, utterance: Utterance, settings: Settings) -> _Entrant:
+def _fitted(name: str, own: Settings, utterance: Utterance, settings: Settings) -> _Entrant | str:
+    """The entrant, or why the model cannot be used."""
     model = get_model(name)
-    fit = fit_utterance(model, utterance, own)
+    try:
+        fit = fit_utterance(model, utterance, own)
+    except Pyf0Error as error:
+        return str(error)
     if not settings["folds"]:
         return _Entrant(fit, None)
-
-    def predict(seen: Utterance, times: Array) -> Array:
-        return synthesize(fit_utterance(model, seen, own), times)
-
     try:
         require_unfitted_tiers(utterance.annotation, own)
+        predict = partial(_fitted_hz, name, own)
         return _Entrant(fit, held_out_hz(predict, utterance, settings["folds"], settings["held_out"]))
     except Pyf0Error as error:
         return _Entrant(fit, None, (f"There is no held-out error. {error}",))
+
+
+def _fitted_hz(name: str, own: Settings, seen: Utterance, times: Array) -> Array:
+    return synthesize(fit_utterance(get_model(name), seen, own), times)
 
 
 def _predicted(trained: Trained, utterance: Utterance, settings: Settings) -> _Entrant:
@@ -110,12 +117,12 @@ def _predicted(trained: Trained, utterance: Utterance, settings: Settings) -> _E
 
 def _entrants(utterance: Utterance, settings: Settings) -> tuple[dict[str, _Entrant], dict[str, str]]:
     """The models that could be used, and why the others could not."""
-    entrants, left_out = {}, {}
-    for name, own in model_settings(settings).items():
-        try:
-            entrants[name] = _fitted(name, own, utterance, settings)
-        except Pyf0Error as error:
-            left_out[name] = str(error)
+    chosen = model_settings(settings)
+    with sharing(utterance.contour):
+        parts = [(name, own, utterance, settings) for name, own in chosen.items()]
+        found = dict(zip(chosen, shared_fits(_fitted, parts, "Comparing"), strict=True))
+    entrants = {name: each for name, each in found.items() if isinstance(each, _Entrant)}
+    left_out = {name: each for name, each in found.items() if isinstance(each, str)}
     for path in settings["trained"] or []:
         from ..learn.prediction import load_trained
 

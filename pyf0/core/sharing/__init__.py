@@ -19,14 +19,14 @@ from ..cores import usable_cores
 from ..progress import steps
 
 if TYPE_CHECKING:
-    from .crew import Crew
+    from .dealer import Dealer
 
 _Result = TypeVar("_Result")
 
 _SHORTEST_SHARED = 20.0  # s of recording; the work on less is over before another Python has started
 _LONGEST_SENT_WHOLE = 300.0  # s of recording; a worker that fitted more would no longer be small
 
-_current: ContextVar[tuple[Crew, float] | None] = ContextVar("crew", default=None)
+_current: ContextVar[tuple[Dealer, float] | None] = ContextVar("dealer", default=None)
 
 
 @contextmanager
@@ -36,11 +36,11 @@ def sharing(contour: Contour) -> Iterator[None]:
     if seconds < _SHORTEST_SHARED or _current.get():
         yield
         return
-    from .crew import Crew
+    from .dealer import Dealer
     from .one_thread import one_thread
 
-    with one_thread(), Crew(usable_cores() - 1) as crew:
-        token = _current.set((crew, seconds))
+    with one_thread(), Dealer(usable_cores() - 1) as dealer:
+        token = _current.set((dealer, seconds))
         try:
             yield
         finally:

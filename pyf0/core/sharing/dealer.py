@@ -49,7 +49,7 @@ class _Round:
         return max(int(share * len(self.unclaimed)), 1)
 
 
-class Crew:
+class Dealer:
     """Up to `size` workers, each kept busy by a thread of this process."""
 
     def __init__(self, size: int) -> None:
@@ -61,7 +61,7 @@ class Crew:
         self._is_dismissed = False
         self._warned: dict[Any, Any] = {}
 
-    def __enter__(self) -> Crew:
+    def __enter__(self) -> Dealer:
         return self
 
     def __exit__(self, *_: object) -> None:
