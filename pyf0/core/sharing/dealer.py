@@ -115,9 +115,10 @@ class Dealer:
             _report(current, progress)
 
     def _await_workers(self, current: _Round, progress: Stage) -> None:
-        while current.n_away:
+        are_back = False
+        while not are_back:
             with self._news:
-                self._news.wait_for(lambda: not current.n_away, _GLANCE)
+                are_back = self._news.wait_for(lambda: not current.n_away, _GLANCE)
             _report(current, progress)
 
     def _value(self, current: _Round, index: int, progress: Stage) -> Any:
