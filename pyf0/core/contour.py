@@ -123,7 +123,9 @@ class Contour:
 
 def runs(mask: Array) -> list[tuple[int, int]]:
     """The half-open index ranges over which `mask` is true."""
-    edges = np.flatnonzero(np.diff(np.concatenate([[0], mask.astype(np.int8), [0]]))).tolist()
+    padded = np.zeros(mask.size + 2, bool)
+    padded[1:-1] = mask
+    edges = (padded[1:] != padded[:-1]).nonzero()[0].tolist()
     return list(zip(edges[::2], edges[1::2], strict=True))
 
 

@@ -105,6 +105,8 @@ class Problem:
         x = np.minimum(np.maximum(x, self.low), self.high)
         if self.chain.size:
             gapless = x[self.chain] - self._offsets
+            if not np.count_nonzero(gapless[1:] < gapless[:-1]):
+                return x
             # Entries that have passed each other meet half-way.
             ordered = (np.maximum.accumulate(gapless) + _least_from_here_on(gapless)) / 2
             bounded = np.minimum(np.maximum(ordered, self._chain_low), self._chain_high)

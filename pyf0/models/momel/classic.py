@@ -44,10 +44,7 @@ def classic_targets(hz: Array, settings: Settings) -> Array:
     voiced = np.flatnonzero(hz)
     times, values = candidates(hz, settings)
     cuts = _cuts(times, values, _frames(settings["reduction_window"]) // 2)
-    averages = [
-        _averaged(times[first:last], values[first:last]) for first, last in pairwise([0, *cuts, hz.size])
-    ]
-    targets = _merged([target for target in averages if target], settings)
+    targets = _merged(_averaged(times, values, cuts), settings)
     if not targets:
         return _level_target(hz, voiced)
     if voiced[0] + _EDGE_FRAMES < targets[0].frame < hz.size:
@@ -73,27 +70,36 @@ def _without_glitches(hz: Array, ratio: float) -> Array:
     return cleaned
 
 
+def _solved(lag_sums: Array, hz_sums: Array) -> Array:
+    """Many parabolas' least-squares equations, by elimination. Row k holds the sums of lag^k, or of Hz times it."""
+    count, lags, squares, cubes, fourths = lag_sums
+    mean_lag, mean_square, mean_hz = lags / count, squares / count, hz_sums[0] / count
+    # The sums about those means.
+    lag_by_lag, lag_by_square = squares - lags * mean_lag, cubes - lags * mean_square
+    square_by_square = fourths - squares * mean_square
+    hz_by_lag, hz_by_square = hz_sums[1] - lags * mean_hz, hz_sums[2] - squares * mean_hz
+    lean = lag_by_square / lag_by_lag
+    curvature = (hz_by_square - lean * hz_by_lag) / (square_by_square - lean * lag_by_square)
+    slope = hz_by_lag / lag_by_lag - lean * curvature
+    return np.array([mean_hz - slope * mean_lag - curvature * mean_square, slope, curvature])
+
+
 def _parabolas(windows: Array, threshold: float) -> Array:
     """Coefficients for each window, refitted without the frames that dip too far under it. NaN if none."""
     lag = np.arange(windows.shape[1]) - windows.shape[1] // 2
-    # Row i and column j of the least-squares equations hold the sum of lag ** (i + j).
-    exponents = np.add.outer(range(_N_COEFFICIENTS), range(_N_COEFFICIENTS))
-    powers = lag.astype(float) ** np.arange(exponents.max() + 1)[:, None]
+    powers = lag.astype(float) ** np.arange(2 * _N_COEFFICIENTS - 1)[:, None]
     basis = powers[:_N_COEFFICIENTS]
-    kept = windows > 0
     coefficients = np.full((len(windows), _N_COEFFICIENTS), np.nan)
-    unsettled = np.arange(len(windows))
+    # Only the windows that have just lost a frame are fitted again. A lost frame is 0 Hz.
+    unsettled, hz = np.arange(len(windows)), windows
     while unsettled.size:
-        coefficients[unsettled] = np.nan
-        unsettled = unsettled[kept[unsettled].sum(axis=1) >= _N_COEFFICIENTS]
-        hz, in_use = windows[unsettled], kept[unsettled]
-        normal = (in_use @ powers.T)[:, exponents]
-        right_side = (hz * in_use) @ basis.T
-        coefficients[unsettled] = np.linalg.solve(normal, right_side[..., None])[..., 0]
-        fitted = coefficients[unsettled] @ basis
-        dropped = in_use & (fitted > threshold * hz)
-        kept[unsettled] = in_use & ~dropped
-        unsettled = unsettled[dropped.any(axis=1)]
+        in_use = hz > 0
+        sums = in_use.astype(float).dot(powers.T)
+        sums[sums[:, 0] < _N_COEFFICIENTS] = np.nan
+        coefficients[unsettled] = found = _solved(sums.T, basis.dot(hz.T)).T
+        dropped = in_use & (found.dot(basis) > threshold * hz)
+        again = dropped.any(axis=1)
+        unsettled, hz = unsettled[again], hz[again] * ~dropped[again]
     return coefficients
 
 
@@ -101,7 +107,8 @@ def candidates(hz: Array, settings: Settings) -> tuple[Array, Array]:
     """The vertex of the parabola around each frame, NaN where it is out of reach or range."""
     width = _frames(settings["window"])
     half = width // 2
-    windows = sliding_window_view(np.pad(hz, half), 2 * half + 1)
+    margin = np.zeros(half)
+    windows = sliding_window_view(np.concatenate([margin, hz, margin]), 2 * half + 1)
     blocks = [
         _parabolas(windows[first : first + _BLOCK], settings["threshold"])
         for first in range(0, hz.size, _BLOCK)
@@ -116,42 +123,41 @@ def candidates(hz: Array, settings: Settings) -> tuple[Array, Array]:
 def _cuts(times: Array, values: Array, half: int) -> list[int]:
     """The frames at which the candidates in the `half` frames to the left differ most from those to the right."""
     # Running totals of the candidates' number, time and Hz give any window's sums by one subtraction.
-    totals = np.cumsum([~np.isnan(times), np.nan_to_num(times), np.nan_to_num(values)], axis=1)
-    totals = np.pad(totals, ((0, 0), (1, 0)))
+    exists = ~np.isnan(times)
+    totals = np.zeros((3, times.size + 1))
+    np.where(exists, [exists, times, values], 0).cumsum(axis=1, out=totals[:, 1:])
     frame = np.arange(times.size)
     first = np.maximum(frame - half, 0)
-    middle = frame + 1
-    last = np.maximum(np.minimum(frame + half, times.size - 1), middle)
-    left = totals[:, middle] - totals[:, first]
-    right = totals[:, last] - totals[:, middle]
+    last = np.maximum(np.minimum(frame + half, times.size - 1), frame + 1)
+    left = totals[:, 1:] - totals.take(first, axis=1)
+    right = totals.take(last, axis=1) - totals[:, 1:]
     has_both = (left[0] > 0) & (right[0] > 0)
     if not has_both.any():
         return []
-    left_means = left[1:, has_both] / left[0, has_both]
-    right_means = right[1:, has_both] / right[0, has_both]
-    distances = np.abs(left_means - right_means)
+    left, right = left.compress(has_both, axis=1), right.compress(has_both, axis=1)
+    distances = np.abs(left[1:] / left[0] - right[1:] / right[0])
     # Time and Hz count alike once each distance is divided by its own mean, which makes the average 1.
     relative = distances / (distances.mean(axis=1, keepdims=True) + _NEGLIGIBLE)
     combined = np.zeros(times.size)
     combined[has_both] = np.round(relative.mean(axis=0), _TIE_DECIMALS)
-    return [start + int(np.argmax(combined[start:end])) for start, end in runs(combined > 1)]
+    return [start + int(combined[start:end].argmax()) for start, end in runs(combined > 1)]
 
 
-def _averaged(times: Array, values: Array) -> _Target | None:
-    """The mean of the candidates that lie within one standard deviation of the mean, in time and in Hz."""
-    exists = ~np.isnan(times)
-    times, values = times[exists], values[exists]
-    if not times.size:
-        return None
-    near = np.ones(times.size, bool)
+def _averaged(times: Array, values: Array, cuts: list[int]) -> list[_Target]:
+    """For each part, the mean of its candidates that lie within a standard deviation of the mean, in time and Hz."""
+    frames = np.flatnonzero(~np.isnan(times))
+    times, values = times[frames], values[frames]
+    part = np.array(cuts, int).searchsorted(frames, side="right")
+    size = np.bincount(part)[part]
+    near = np.ones(frames.size, bool)
     for series in (times, values):
-        deviation = np.abs(series - series.sum() / series.size)
-        standard_deviation = np.sqrt(deviation @ deviation / series.size)
+        deviation = np.abs(series - np.bincount(part, series)[part] / size)
+        standard_deviation = np.sqrt(np.bincount(part, deviation**2)[part] / size)
         near &= deviation <= standard_deviation + _TIE
-    count = int(near.sum())
-    if not count:
-        return None
-    return _Target(times[near].sum() / count, values[near].sum() / count, count)
+    sums = [np.bincount(part[near], series).tolist() for series in (times[near], values[near], None)]
+    return [
+        _Target(frame / count, hz / count, count) for frame, hz, count in zip(*sums, strict=True) if count
+    ]
 
 
 def _thinned(targets: list[_Target], distance: float, ratio: float) -> list[_Target]:

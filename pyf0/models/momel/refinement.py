@@ -77,16 +77,17 @@ def _improved(window: Window, targets: Array, trade: bool, surplus: int) -> Arra
 
 
 def _traded(window: Window, targets: Array, fit: Solution) -> Array:
-    failures = 0
+    failures, surveyed = 0, None
     for _ in range(len(targets)):
-        losses = window.losses(targets, fit)
-        weakest = np.argsort(losses, kind="stable")[failures]
+        if fit is not surveyed:  # a failed trade changes nothing
+            losses, missing, surveyed = window.losses(targets, fit), window.missing_target(targets, fit), fit
+        weakest = losses.argsort(kind="stable")[failures]
         loss = losses[weakest]
         if not np.isfinite(loss):
             break
-        fewer = np.delete(targets, weakest, axis=0)
-        swapped = np.vstack([fewer, window.missing_target(targets, fit)])
-        trial, trial_fit = window.solve(swapped[np.argsort(swapped[:, 0])], _TRIAL_TOLERANCE)
+        fewer = np.concatenate([targets[:weakest], targets[weakest + 1 :]])
+        swapped = np.concatenate([fewer, missing])
+        trial, trial_fit = window.solve(swapped[swapped[:, 0].argsort()], _TRIAL_TOLERANCE)
         is_useless = loss < _USELESS
         # A trade for a useless target has to beat simply dropping it.
         needed_gain = _USELESS - loss if is_useless else _LEAST_GAIN

@@ -6,26 +6,18 @@ import numpy as np
 
 from ...core.units import Array
 
-_LEAST_SPAN = 1e-9  # s; two targets at the same time must not divide by zero
-
-
-def span_after(at: Array, before: Array) -> Array:
-    """The seconds from each of the targets numbered `before` to the next."""
-    return np.maximum(at[before + 1] - at[before], _LEAST_SPAN)
-
 
 def blend(at: Array, times: Array) -> tuple[Array, Array, Array]:
-    """For each time: the target before it, how far it lies towards the next, and the weight of that next one."""
-    before = np.clip(np.searchsorted(at, times, side="right") - 1, 0, at.size - 2)
-    position = np.clip((times - at[before]) / span_after(at, before), 0, 1)
-    leaving = 2 * position**2
-    arriving = 1 - 2 * (1 - position) ** 2
-    return before, position, np.where(position < 0.5, leaving, arriving)
+    """For each time: the target before it, its place from -1/2 there to 1/2 at the next, and that one's weight."""
+    number = np.interp(times, at, np.arange(at.size, dtype=float))
+    before = np.minimum(number, at.size - 2).astype(int)
+    place = number - before - 0.5
+    return before, place, 0.5 + place * (2.0 - 2.0 * np.abs(place))
 
 
 def spline(at: Array, hz: Array, times: Array) -> Array:
     """Hz at `times`, for targets of `hz` at the times `at`. Level before the first and after the last."""
-    if at.size == 1:
+    if at.size == 1 or not times.size:
         return np.full(times.size, hz[0])
     before, _, weight = blend(at, times)
-    return hz[before] + weight * (hz[before + 1] - hz[before])
+    return hz[before] + weight * (hz[1:] - hz[:-1])[before]

@@ -7,13 +7,14 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property, partial
 
 import numpy as np
 
 from ...core.units import ST_PER_NEPER, Array
 from ...prepare.frames import Frames
 from ..solver import Problem, Solution
-from .spline import blend, span_after
+from .spline import blend
 
 _NOISE = 1.0 / ST_PER_NEPER  # log F0; microprosody puts a frame about a semitone off the melody
 _ROBUST = 1.5 / ST_PER_NEPER  # log F0; a larger error is likely a consonant's, so it is not squared
@@ -21,6 +22,7 @@ _TIME_SD = 0.1  # s; width of the prior that keeps a target near where it was, a
 _VALUE_SD = 0.2  # log F0, 3.5 st; width of the prior that keeps a target near the measured F0
 _CLOSEST = 0.03  # s between targets; closer ones would describe a jump, not a movement
 _LEAST_GAP = 1e-3  # s; targets that start closer than _CLOSEST may stay so, but never coincide
+_LEAST_SPAN = 1e-9  # s; two targets at the same time must not divide by zero
 _MARGIN = 0.22  # log F0, 3.8 st; a peak in a voiceless consonant may lie this far beyond the measured range
 _ITERATIONS = 12  # enough for targets that start near their place
 _LARGEST_MISFIT = 3 * _ROBUST  # so that one wild frame does not attract a new target
@@ -28,24 +30,28 @@ _SMOOTHING_REACH = 4  # frames on either side; an error has to last about 70 ms 
 _SMOOTHING = np.hanning(2 * _SMOOTHING_REACH + 1)  # sums to _SMOOTHING_REACH
 
 
-def _predict(unknowns: Array, times: Array) -> tuple[Array, Callable[[], Array]]:
+def _predict(times: Array, unknowns: Array) -> tuple[Array, Callable[[], Array]]:
     """The spline in log Hz, and its derivatives. `unknowns` holds all the targets' times, then their log Hz."""
     count = unknowns.size // 2
     at, hz = unknowns[:count], np.exp(unknowns[count:])
-    before, position, weight = blend(at, times)
-    after = before + 1
-    rise = hz[after] - hz[before]
-    curve = hz[before] + weight * rise
+    before, place, weight = blend(at, times)
+    rises = hz[1:] - hz[:-1]
+    left = hz[before]
+    curve = left + weight * rises[before]
 
     def jacobian() -> Array:
-        slope = 4 * np.minimum(position, 1 - position) * rise / span_after(at, before)  # Hz a second
-        frame = np.arange(times.size)
-        derivatives = np.zeros((times.size, unknowns.size))
-        derivatives[frame, before] = slope * (position - 1)
-        derivatives[frame, after] = -slope * position
-        derivatives[frame, count + before] = (1 - weight) * hz[before]
-        derivatives[frame, count + after] = weight * hz[after]
-        return derivatives / curve[:, None]
+        steepest = 2.0 * rises / np.maximum(at[1:] - at[:-1], _LEAST_SPAN)  # Hz a second
+        slope = (1.0 - 2.0 * np.abs(place)) * steepest[before] / curve
+        by_time = slope * (place - 0.5)
+        by_value = (1.0 - weight) * left / curve
+        # Moving both targets moves the curve as a whole, which gives the derivatives by the later one.
+        derivatives = np.zeros(times.size * unknowns.size)
+        cells = np.arange(0, derivatives.size, unknowns.size) + before
+        derivatives[cells] = by_time
+        derivatives[1:][cells] = -slope - by_time
+        derivatives[count:][cells] = by_value
+        derivatives[count + 1 :][cells] = 1.0 - by_value
+        return derivatives.reshape(times.size, -1)
 
     return np.log(curve), jacobian
 
@@ -60,31 +66,40 @@ class Window:
     first_is_pinned: bool
     last_is_pinned: bool
 
-    def _pinned(self, count: int) -> Array:
-        pinned = np.zeros(count, bool)
-        pinned[0] |= self.first_is_pinned
-        pinned[-1] |= self.last_is_pinned
-        return pinned
+    @cached_property
+    def _weights(self) -> Array:
+        return self.frames.trust / _NOISE**2
+
+    @cached_property
+    def _limits(self) -> Array:
+        """The lowest time and log Hz, and the highest."""
+        log_hz = self.frames.log_hz
+        return np.array([[self.earliest, log_hz.min() - _MARGIN], [self.latest, log_hz.max() + _MARGIN]])
+
+    @cached_property
+    def _pinned(self) -> list[int]:
+        return [0] * self.first_is_pinned + [-1] * self.last_is_pinned
 
     def solve(self, targets: Array, tolerance: float) -> tuple[Array, Solution]:
         """The targets moved to where they fit best, and their fit."""
         frames, count = self.frames, len(targets)
         at = targets[:, 0]
         start = targets.T.ravel()
-        low = np.repeat([self.earliest, frames.log_hz.min() - _MARGIN], count)
-        high = np.repeat([self.latest, frames.log_hz.max() + _MARGIN], count)
-        fixed = np.tile(self._pinned(count), 2)
+        low, high = self._limits.repeat(count, axis=1)
+        for index in self._pinned:
+            both = slice(index % count, None, count)
+            low[both] = high[both] = targets[index]
         problem = Problem(
-            lambda unknowns: _predict(unknowns, frames.times),
+            partial(_predict, frames.times),
             observed=frames.log_hz,
-            weights=frames.trust / _NOISE**2,
+            weights=self._weights,
             prior_mean=np.concatenate([at, np.interp(at, frames.times, frames.log_hz)]),
-            prior_sd=np.repeat([_TIME_SD, _VALUE_SD], count),
-            low=np.where(fixed, start, low),
-            high=np.where(fixed, start, high),
+            prior_sd=np.array([_TIME_SD, _VALUE_SD]).repeat(count),
+            low=low,
+            high=high,
             robust=_ROBUST,
             chain=np.arange(count),
-            gaps=np.clip(np.diff(at), _LEAST_GAP, _CLOSEST),
+            gaps=np.minimum(np.maximum(at[1:] - at[:-1], _LEAST_GAP), _CLOSEST),
         )
         solution = problem.solve(start, tolerance, _ITERATIONS)
         return solution.x.reshape(2, -1).T, solution
@@ -97,36 +112,37 @@ class Window:
             return losses
         frames = self.frames
         at, hz = targets[:, 0], np.exp(targets[:, 1])
-        weights = frames.trust / _NOISE**2 / np.maximum(np.abs(fit.residual) / _ROBUST, 1)
+        weights = self._weights / np.maximum(np.abs(fit.residual) / _ROBUST, 1) / 2
+        squares = fit.residual**2
 
         # Every second inner target can be left out at once, since their stretches do not meet.
-        for first_dropped in (1, 2):
-            dropped = np.arange(first_dropped, count - 1, 2)
-            kept = np.delete(np.arange(count), dropped)
+        for first_dropped in range(1, min(3, count - 1)):
+            dropped = slice(first_dropped, count - 1, 2)
+            kept = np.ones(count, bool)
+            kept[dropped] = False
+            levels = hz[kept]
             before, _, weight = blend(at[kept], frames.times)
-            curve = hz[kept][before] + weight * np.diff(hz[kept])[before]
-            error = frames.log_hz - np.log(curve)
-            added_by_stretch = np.bincount(before, weights * (error**2 - fit.residual**2), kept.size) / 2
-            losses[dropped] = added_by_stretch[np.flatnonzero(np.diff(kept) == 2)]
+            error = frames.log_hz - np.log(levels[before] + weight * (levels[1:] - levels[:-1])[before])
+            added_by_stretch = np.bincount(before, weights * (error**2 - squares), count)
+            losses[dropped] = added_by_stretch[first_dropped - 1 :][: count - levels.size]
 
         # Without an outermost target, the spline is level beyond its neighbour.
-        by_value = fit.jacobian()[:, count:]
-        for outermost, neighbour in ((0, 1), (-1, -2)):
-            affected = np.abs(by_value[:, outermost]) > 0
-            error = frames.log_hz[affected] - targets[neighbour, 1]
-            losses[outermost] = weights[affected] @ (error**2 - fit.residual[affected] ** 2) / 2
-        losses[self._pinned(count)] = np.inf
+        n_before, first_after = frames.times.searchsorted(at[1]), frames.times.searchsorted(at[-2], "right")
+        for outermost, neighbour, beyond in ((0, 1, slice(n_before)), (-1, -2, slice(first_after, None))):
+            error = frames.log_hz[beyond] - targets[neighbour, 1]
+            losses[outermost] = weights[beyond].dot(error**2 - squares[beyond])
+        losses[self._pinned] = np.inf
         return losses
 
     def missing_target(self, targets: Array, fit: Solution) -> Array:
         """One row for a new target where the smoothed error is largest, or none if there is no room."""
         times = self.frames.times
-        has_room = np.abs(times[:, None] - targets[:, 0]).min(axis=1) >= _CLOSEST
+        has_room = np.abs(times - targets[:, :1]).min(axis=0) >= _CLOSEST
         has_room &= (times > self.earliest) & (times < self.latest)
         if not has_room.any():
             return np.empty((0, 2))
-        misfit = np.clip(fit.residual, -_LARGEST_MISFIT, _LARGEST_MISFIT) * self.frames.trust
+        misfit = np.minimum(np.maximum(fit.residual, -_LARGEST_MISFIT), _LARGEST_MISFIT) * self.frames.trust
         error = np.convolve(misfit, _SMOOTHING)[_SMOOTHING_REACH:-_SMOOTHING_REACH] / _SMOOTHING_REACH
-        worst = int(np.argmax(np.where(has_room, np.abs(error), 0)))
+        worst = (np.abs(error) * has_room).argmax()
         on_spline = self.frames.log_hz[worst] - fit.residual[worst]
         return np.array([[times[worst], on_spline + error[worst]]])
