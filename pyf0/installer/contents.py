@@ -9,6 +9,7 @@ from typing import NamedTuple
 from ..core.version import VERSION
 from .dialogs import dialog_file, has_form, shipped_dialog
 from .forms import ModelForm, help_file, menu_file, model_forms, model_titles
+from .help_pages import link_to_page
 from .script_text import encoded, one_line, quoted, shortened
 
 _ASK_FOR_TRUST = 'if praatVersion >= 7000\n    runScript: "call_python.praat", "ask", "", ""\nendif\n'
@@ -64,6 +65,7 @@ def _model_lists(forms: list[ModelForm]) -> dict[str, list[str]]:
         "a menu item for each model": [
             f"@item: {quoted(form.title + '...')}, {quoted(dialog_file(form.file))}" for form in forms
         ],
+        "a link to each model's page": [link_to_page(Path(form.file).stem, form.title) for form in forms],
         "an option for each model": [f"option {one_line(form.model)}" for form in forms],
         "the models of other packages": [f"comment {shortened('Also fitted: ' + added)}"] if added else [],
     }

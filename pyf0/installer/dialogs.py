@@ -17,10 +17,11 @@ _MORE_OPTIONS = "sentence More_options"
 # The page of the plugin's manual for each script; any other gets the first page.
 _PAGES = {
     "Comparing": ("compare",),
-    "Corpora": ("fit_folder", "check_folder", "review", "train", "predict"),
+    "Corpora": ("fit_folder", "check_folder", "review"),
     "Editing": ("synthesize_tiers", "synthesize_tones", "refit_tiers", "open_fit"),
     "Editor": ("explore_fit",),
     "Figures": ("draw_figure",),
+    "Learning": ("train", "predict"),
     "Models": ("editor_fit",),
     "Stimuli": ("intsint_stimuli", "continuum", "continuum_of_fit"),
     "Studies": ("summarize",),

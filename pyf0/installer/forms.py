@@ -112,7 +112,9 @@ def _model_form(name: str, model: Model, earlier: list[ModelForm], other_files: 
     fields = _fields(model, [_SUPPORT.variable, *DIALOG_VARIABLES])
     dialog_script = dialog(_script(title, name, [*fields, _SUPPORT]), stem, {}, editable=True)
     labels = [field.variable.replace("_", " ").capitalize() for field in fields]
-    page = help_page(title, model, list(zip(labels, [option for option, _ in _shown(model)], strict=True)))
+    page = help_page(
+        stem, title, model, list(zip(labels, [option for option, _ in _shown(model)], strict=True))
+    )
     return ModelForm(name, title, f"{stem}.praat", script, is_built_in, menu_script, dialog_script, page)
 
 

@@ -10,19 +10,13 @@ from .script_text import one_line
 
 _PAGE = """\
 ManPagesTextFile
-"{title}" "pyf0" 20261221 0
+"{name}" "pyf0" 20261224 0
 <intro> "A command of @@pyf0@. @@Models@ says what each model is for, and how to read its values."
-<entry> "The model's fields"
+<entry> "{title}"
+<normal> "Fits this model to each selected recording, and gives a PitchTier, a TextGrid and a Table.
+Besides F0 it needs {needs}.
+@@Forms@ explains the fields that all models share. These are its own:"
 {fields}
-<entry> "The other fields"
-<tag> "##Support#"
-<definition> "How surely each command or target is there. It takes about nine times as long."
-<tag> "##Pitch range#"
-<definition> "The lowest F0 to look for, and a top well above the voice. See @@Tracking@."
-<tag> "##Draw#, ##Resynthesize#, ##Keep Manipulation#"
-<definition> "Draw in the Picture window; make a Sound with the model's melody; keep that Sound's Manipulation."
-<tag> "##Open in the editor#"
-<definition> "Correct the track and the fit straight away. See @@Editing@."
 <entry> "More options"
 <normal> "This field takes options as on the command line, such as ##--tracker praat#."
 {others}
@@ -47,11 +41,23 @@ def _entry(heading: str, option: Option) -> str:
     return f'<tag> "##{_text(heading)}#"\n<definition> "{_text(definition)}"'
 
 
-def help_page(title: str, model: Model, shown: list[tuple[str, Option]]) -> str:
+def _link_target(stem: str) -> str:
+    """Praat looks for a link's file with underscores for spaces, and for its page with a capital too."""
+    return stem.replace("_", " ")
+
+
+def link_to_page(stem: str, title: str) -> str:
+    words = re.sub(r'[\\%#^_@$|"]', " ", one_line(title))  # a link cannot hold these signs, even spelt out
+    return f'<list_item> "\\bu @@{_link_target(stem)}|{words}@"'
+
+
+def help_page(stem: str, title: str, model: Model, shown: list[tuple[str, Option]]) -> str:
     """`shown` are the options that the form has a field for, with their labels."""
     in_form = {option.name for _, option in shown}
     return _PAGE.format(
+        name=_link_target(stem).capitalize(),
         title=_text(title),
+        needs=_text(model.needs),
         fields="\n".join(_entry(label, option) for label, option in shown) or '<normal> "It has none."',
         others="\n".join(
             _entry(option.flag, option) for option in model.options if option.name not in in_form
