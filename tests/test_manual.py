@@ -58,7 +58,7 @@ def test_every_option_is_documented(name):
 
 
 def test_every_public_name_is_documented():
-    assert set(pyf0.__all__) <= set(re.findall(r"`(\w+)`", text("docs/python.md")))
+    assert set(pyf0.__all__) <= set(re.findall(r"`(\w+)`", text("docs/api.md")))
 
 
 def test_the_citation_names_this_version():

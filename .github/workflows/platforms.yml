@@ -28,6 +28,11 @@ jobs:
           name: release
           path: dist/*.zip
           if-no-files-found: error
+      - run: python scripts/build_manual.py
+      - uses: actions/upload-artifact@v4
+        with:
+          name: manual
+          path: build/manual
 
   install-and-fit:
     needs: release

@@ -1,4 +1,4 @@
-"""A new contributor follows "Adding a model" in docs/architecture.md."""
+"""A new contributor follows "Adding a model" in docs/adding-a-model.md."""
 
 import os
 import re
@@ -16,7 +16,7 @@ import pyf0
 @pytest.fixture
 def site(tmp_path, monkeypatch):
     """The manual's package, as pip leaves it. Building it would need the network."""
-    section = (ROOT / "docs/architecture.md").read_text(encoding="utf-8").split("## Adding a model")[1]
+    section = (ROOT / "docs/adding-a-model.md").read_text(encoding="utf-8")
     blocks = dict(re.findall(r"```(\w+)\n(.*?)```", section, re.DOTALL))
     group, entry = re.search(r'entry-points\."(.+)"\]\n(.+)', blocks["toml"]).groups()
     site = tmp_path / "site"

@@ -310,7 +310,7 @@ def test_the_ready_scripts_run(praat, tmp_path):
 
 def test_the_tutorial_s_script_runs(praat, tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    script = (ROOT / "docs/praat.md").read_text(encoding="utf-8").split("```praat")[1].split("```")[0]
+    script = (ROOT / "docs/praat-scripts.md").read_text(encoding="utf-8").split("```praat")[1].split("```")[0]
     script = script.replace("preferencesDirectory$", f'"{praat.plugin.parent}"')
     height = float(praat.run(script).rpartition("First height:")[2].split()[0])
     assert height == pytest.approx(pyf0.fit("qta", SOUND).parameters["targets"][0]["height"], abs=0.01)

@@ -137,7 +137,7 @@ def test_a_model_from_another_package_is_fitted_listed_and_compared(tmp_path, mo
     from support import ROOT
 
     (tmp_path / "flat.py").write_text(
-        (ROOT / "docs/architecture.md").read_text().split("```python")[1].split("```")[0]
+        (ROOT / "docs/adding-a-model.md").read_text().split("```python")[1].split("```")[0]
     )
     monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
     (tmp_path / "flat-1.dist-info").mkdir()
