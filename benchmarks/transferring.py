@@ -7,13 +7,13 @@ from itertools import permutations
 from pathlib import Path
 
 import numpy as np
-import parselmouth
 from accuracy import Rows
 from spoiling import SPOILERS
 
 from pyf0.core.options import pick
 from pyf0.core.units import to_semitones
 from pyf0.fitting.inputs import INPUT_OPTIONS, Recording, load
+from pyf0.praat.mono import Mono
 from pyf0.prepare.pauses import PAUSES
 from pyf0.studies.perception.alignment import Alignment, align
 from pyf0.studies.perception.by_tier import edges_of, first_difference, units_of
@@ -57,9 +57,10 @@ def _unseen_pairs(data: Path) -> tuple[list[Pair], list[Pair]]:
 
 
 def _noisy(recording: Recording, random: np.random.Generator) -> Recording:
+    assert recording.sound
     rate = recording.sound.sampling_frequency
-    samples = SPOILERS["noise-10dB"](recording.sound.values[0], rate, random)
-    return replace(recording, sound=parselmouth.Sound(samples, rate))
+    samples = SPOILERS["noise-10dB"](recording.sound.samples[:], rate, random)
+    return replace(recording, sound=Mono.starting(samples, rate))
 
 
 def _voiced_times(recording: Recording) -> np.ndarray:
@@ -69,9 +70,9 @@ def _voiced_times(recording: Recording) -> np.ndarray:
 def _alignments(source: Recording, target: Recording, noisy: Recording) -> Iterator[tuple[str, Alignment]]:
     yield "by sound", align(source, target, None, _BY_SOUND)
     yield "by sound, source in noise", align(noisy, target, None, _BY_SOUND)
-    lengths = [np.array([0, one.sound.xmax]) for one in (source, target)]
+    lengths = [np.array([0, one.utterance.contour.end]) for one in (source, target)]
     yield "linear, whole file", Alignment(lengths[0], lengths[1])
-    voicing = [np.r_[0, _voiced_times(one)[[0, -1]], one.sound.xmax] for one in (source, target)]
+    voicing = [np.r_[0, _voiced_times(one)[[0, -1]], one.utterance.contour.end] for one in (source, target)]
     yield "linear, voiced part", Alignment(voicing[0], voicing[1])
 
 

@@ -325,8 +325,8 @@ def object_name(recording: str, model: str) -> str:
 
 def channel_of(sound: Selected, settings: Settings) -> int:
     """The channel that loading chose; 0 is their mean."""
-    from ..praat.sounds import choose_channel, read_sound
+    from ..praat.sounds import choose_channel, sound_in
 
     if sound.channels == 1:
         return 0
-    return settings.get("channel") or choose_channel(read_sound(sound.path), None)
+    return settings.get("channel") or choose_channel(sound_in(sound.path), None)

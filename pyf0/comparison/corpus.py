@@ -58,12 +58,11 @@ _LAST_COLUMNS = ("bits_per_second", "stylize_rmse_st", "lines_heldout_rmse_st")
 
 def _sounds_for_page(comparison: Comparison, voice: Voice) -> dict[str, Any]:
     """The recording and each model's resynthesis, small enough to embed."""
-    from ..praat.sounds import to_mono
+    from ..praat.mono import Mono
 
     sound = voice.sound
     if sound.sampling_frequency > _HIGHEST_PAGE_RATE:
-        sound = sound.resample(_PAGE_RATE)
-    voice = replace(voice, sound=to_mono(sound, None, []))
+        voice = replace(voice, sound=Mono.of(sound.whole().resample(_PAGE_RATE)))
     sounds = {
         name: run_resynthesis(voice.sound, plan_resynthesis(fit, voice))
         for name, fit in comparison.fits.items()

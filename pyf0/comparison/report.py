@@ -69,7 +69,7 @@ def _player(sound: Any) -> str:
     with loading():
         import soundfile
 
-    samples, data = sound.values[0], io.BytesIO()
+    samples, data = sound.samples[:], io.BytesIO()
     soundfile.write(
         data, samples / max(abs(samples).max(), 1), round(sound.sampling_frequency), "PCM_16", format="WAV"
     )

@@ -21,10 +21,10 @@ def _context(path: Path, stem: str, encoding: str | None, notes: list[str], sign
     def rate() -> float | None:
         if is_sound:
             return float(signal.sampling_frequency)
-        from ..praat.sounds import read_sound
+        from ..praat.sounds import sound_in
 
         sounds = with_suffixes(siblings_of(path), SOUND_SUFFIXES)
-        return float(read_sound(sounds[0]).sampling_frequency) if sounds else None
+        return float(sound_in(sounds[0]).sampling_frequency) if sounds else None
 
     end = None if signal is None else signal.xmax if is_sound else signal.end
     return labels.Context(path, stem, notes, encoding, end if end and end > 0 else None, rate)

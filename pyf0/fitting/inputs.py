@@ -6,7 +6,7 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -33,6 +33,9 @@ from .label_match import mismatch_findings
 from .label_times import labels_in_seconds
 from .own_contours import OWN_CONTOUR, OWN_CONTOUR_IGNORED, is_own_contour
 
+if TYPE_CHECKING:
+    from ..praat.mono import Mono
+
 ENCODING = Option("encoding", str, None, "code page of non-Unicode text files, such as cp1251 or gbk")
 CHANNEL = Option("channel", int, None, "channel of the sound to use, from 1; their mean by default", low=1)
 INPUT_OPTIONS = (CHANNEL, ENCODING, *WITHIN_OPTIONS, *TRACKING_OPTIONS, *TABLE_OPTIONS)
@@ -42,10 +45,10 @@ _DOMAIN_TOLERANCE = 0.05
 
 @dataclass(frozen=True)
 class Recording:
-    """An utterance with the mono Parselmouth sound that it came from, if any."""
+    """An utterance with the sound that it came from, if any."""
 
     utterance: Utterance
-    sound: Any = None
+    sound: Mono | None = None
     file: SoundFile | None = None
 
 
@@ -87,6 +90,8 @@ def _from_object(thing: Any, settings: Settings, notes: list[str]) -> Any:
         from ..praat.sounds import sound_of_array
 
         return sound_of_array(*thing)
+    if _package(thing) == "pyf0" and hasattr(thing, "samples"):  # a Mono, whose module loads Praat
+        return thing
     raise UsageError(
         f"A {kind or type(thing).__name__} is neither a sound nor F0. Give a path, a Sound, Pitch or PitchTier, "
         "(times, hz) or (samples, rate)."
@@ -94,7 +99,7 @@ def _from_object(thing: Any, settings: Settings, notes: list[str]) -> Any:
 
 
 def read_signal(source: Any, settings: Settings, notes: list[str]) -> Any:
-    """A Contour or a Parselmouth Sound, whichever `source` holds."""
+    """A Contour, or a sound with all its channels (see `sound_in`), whichever `source` holds."""
     path = as_path(source)
     if path is None:
         return _from_object(source, settings, notes)
@@ -112,12 +117,12 @@ def read_signal(source: Any, settings: Settings, notes: list[str]) -> Any:
             raise Pyf0Error(f"It holds a {kind}. Give a sound, Pitch or PitchTier.")
         if kind is None and is_f0_file(path):
             return read_f0(path, settings, notes)
-        from ..praat.sounds import read_sound
+        from ..praat.sounds import sound_in
 
-        return read_sound(path, notes)
+        return sound_in(path, notes)
 
 
-def read_mono(source: Any, channel: int | None, notes: list[str]) -> Any:
+def read_mono(source: Any, channel: int | None, notes: list[str]) -> Mono:
     from ..praat.sounds import to_mono
 
     sound = read_signal(source, {option.name: option.default for option in INPUT_OPTIONS}, notes)
@@ -201,7 +206,7 @@ def _of_f0(contour: Contour, stretches: Sequence[Interval]) -> Utterance:
 
 
 def _of_sound(
-    sound: Any,
+    sound: Mono,
     file: SoundFile | None,
     given: Contour | None,
     stretches: Sequence[Interval],

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..core.errors import Pyf0Error
 from ..core.fit import Fit
 from .inputs import Recording, as_path, read_mono
+
+if TYPE_CHECKING:
+    from ..praat.mono import Mono
 
 LONGEST_PLAYED = 60.0  # s; more would make a notebook too large to save and share
 
@@ -24,16 +27,16 @@ def remembering(fit: Fit, source: Any, recording: Recording) -> Fit:
         return replace(fit, _sound=(path.absolute(), path.stat().st_mtime_ns))
     if sound.duration > LONGEST_PLAYED:
         return fit
-    return replace(fit, _sound=(sound.values[0].astype(np.float32), sound.sampling_frequency, sound.xmin))
+    return replace(fit, _sound=(sound.samples[:].astype(np.float32), sound.sampling_frequency, sound.xmin))
 
 
-def remembered_sound(fit: Fit) -> Any:
-    """The mono Parselmouth Sound, or None if it is gone or may be another by now."""
-    from ..praat.sounds import make_sound
+def remembered_sound(fit: Fit) -> Mono | None:
+    """None if it is gone or may be another by now."""
+    from ..praat.mono import Mono
 
     if fit._sound and len(fit._sound) == 3:
         samples, rate, start = fit._sound
-        return make_sound(samples.astype(float), rate, start)
+        return Mono.starting(samples.astype(float), rate, start)
     # A fit from a file knows only where its F0 came from.
     path, changed = fit._sound or (Path(fit.source), None)
     try:

@@ -13,7 +13,7 @@ from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -26,6 +26,7 @@ from ..formats.files import checksum, replacing
 from ..praat.tracking.options import TRACKING_OPTIONS
 
 if TYPE_CHECKING:
+    from ..praat.mono import Mono
     from ..praat.tracking.tracker import Track
 
 _folders: ContextVar[tuple[Path, ...]] = ContextVar("folders", default=())
@@ -96,7 +97,7 @@ def _read(path: Path, signature: str, notes: list[str]) -> Track | None:
     return Track(contour, method, tuple(findings))
 
 
-def _track(sound: Any, stretches: Sequence[Interval], settings: Settings, notes: list[str]) -> Track:
+def _track(sound: Mono, stretches: Sequence[Interval], settings: Settings, notes: list[str]) -> Track:
     from ..praat.stretches import track_stretches
     from ..praat.tracking.tracker import track
 
@@ -104,7 +105,7 @@ def _track(sound: Any, stretches: Sequence[Interval], settings: Settings, notes:
 
 
 def track_once(
-    sound: Any, file: SoundFile | None, stretches: Sequence[Interval], settings: Settings, notes: list[str]
+    sound: Mono, file: SoundFile | None, stretches: Sequence[Interval], settings: Settings, notes: list[str]
 ) -> Track:
     """The track of a mono sound, or of its stretches if there are any."""
     from ..praat.tracking.tracker import tracker_in_use

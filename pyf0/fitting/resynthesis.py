@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from ..core.arguments import (
 )
 from ..core.errors import Pyf0Error, UsageError, blaming, warn
 from ..core.fit import Fit
+from ..core.progress import steps
 from ..core.units import Array
 from ..formats.manipulation import Points, format_manipulation
 from ..models import get_model
@@ -21,6 +23,9 @@ from .fits import fit_utterance, settings_for
 from .inputs import as_path, load, read_mono
 from .voice import Voice, same_recording, voice_for
 
+if TYPE_CHECKING:
+    from ..praat.mono import Mono
+
 # Praat's overlap-add takes a period longer than 20 ms for a gap in voicing.
 LOWEST_TARGET_HZ = 50.0
 HIGHEST_TARGET_HZ = 2000.0
@@ -28,14 +33,31 @@ HIGHEST_TARGET_HZ = 2000.0
 _MUCH = 0.25
 _LEAST_UNCOVERED = 0.3  # s; and it is more than a syllable of the sound,
 _LEAST_UNUSED = 0.55  # s; or more of the contour than the half second that follows a file's last target
+_MARGIN = 0.02  # s around a piece of a long sound, since overlap-add may lose a sample at its ends
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Resynthesis:
-    """What overlap-add needs, whether Parselmouth or the user's Praat runs it: a Manipulation file's text."""
+    """What overlap-add needs, whether Parselmouth or the user's Praat runs it."""
 
-    manipulation: str
+    start: float
+    end: float
+    pulses: Array
+    melody: Points
+    durations: Points | None
     notes: tuple[str, ...]
+
+    @property
+    def manipulation(self) -> str:
+        """The text of a Manipulation file."""
+        return format_manipulation(self.start, self.end, self.pulses, self.melody, self.durations)
+
+    def between(self, start: float, end: float) -> Resynthesis:
+        times, hz = self.melody
+        first, last = np.searchsorted(times, [start, end])
+        near = slice(max(first - 1, 0), last + 1)
+        pulses = self.pulses[slice(*np.searchsorted(self.pulses, [start, end]))]
+        return replace(self, start=start, end=end, pulses=pulses, melody=(times[near], hz[near]))
 
 
 def _profile(fit: Fit, voice: Voice, microprosody: bool | Fit) -> Points:
@@ -105,14 +127,13 @@ def plan_on_pulses(
     # A hair above the limit, since a period of exactly 20 ms may round to more.
     melody = (contour.times, np.clip(hz, LOWEST_TARGET_HZ + 0.05, HIGHEST_TARGET_HZ))
     pulses = pulses[chosen_times(fit, pulses)]  # where there are none, the sound is copied as it is
-    text = format_manipulation(start, end, pulses, melody, _duration_points(fit) if durations else None)
-    return Resynthesis(text, tuple(notes))
+    return Resynthesis(start, end, pulses, melody, _duration_points(fit) if durations else None, tuple(notes))
 
 
 def plan_resynthesis(
-    fit: Fit, sound: Any, microprosody: bool | Fit = False, durations: bool = False
+    fit: Fit, sound: Voice | Mono, microprosody: bool | Fit = False, durations: bool = False
 ) -> Resynthesis:
-    """`sound` is a Voice, or a mono Parselmouth sound, which is then tracked."""
+    """A sound that is no Voice yet is tracked."""
     voice = sound if isinstance(sound, Voice) else voice_for(fit, sound)
     pulses, start, end = voice.pulses, voice.sound.xmin, voice.sound.xmax
     profile = _profile(fit, voice, microprosody) if microprosody else None
@@ -120,11 +141,33 @@ def plan_resynthesis(
     return replace(plan, notes=(*voice.notes, *plan.notes))
 
 
-def run_resynthesis(sound: Any, plan: Resynthesis) -> Any:
-    """`sound` is what the plan was made for."""
+def _piece_by_piece(sound: Mono, plan: Resynthesis, spans: list[tuple[float, float]]) -> Iterator[Array]:
+    """Between voiced stretches overlap-add copies the sound, less its mean, so there the pieces join exactly."""
     from ..praat.resynthesis import overlap_add
 
-    return overlap_add(sound.sound if isinstance(sound, Voice) else sound, plan.manipulation)
+    for start, end in steps(spans, "Resynthesising"):
+        piece = sound.part(start - _MARGIN, end + _MARGIN)
+        own = plan.between(piece.xmin, piece.xmax)
+        samples = (
+            overlap_add(piece, own.manipulation).values[0] + piece.mean
+            if own.pulses.size
+            else piece.samples[:]
+        )
+        first = sound.index(piece.xmin)
+        yield samples[sound.index(start) - first : sound.index(end) - first] - sound.mean
+
+
+def run_resynthesis(source: Voice | Mono, plan: Resynthesis) -> Mono:
+    """`source` is what the plan was made for."""
+    from ..praat.mono import Mono
+    from ..praat.resynthesis import overlap_add, pieces
+    from ..praat.scratch import stored
+
+    sound = source.sound if isinstance(source, Voice) else source
+    spans = pieces(sound, plan.pulses)
+    if len(spans) == 1 or plan.durations:
+        return Mono.of(overlap_add(sound, plan.manipulation))
+    return replace(sound, samples=stored(_piece_by_piece(sound, plan, spans)), held=None)
 
 
 def resynthesize(
@@ -166,4 +209,4 @@ def resynthesize(
     with blaming(as_path(sound) or ""):
         plan = plan_resynthesis(fit, mono, microprosody, durations)
         warn([*notes, *plan.notes])
-        return run_resynthesis(mono, plan)
+        return run_resynthesis(mono, plan).whole()

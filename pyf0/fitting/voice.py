@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -20,6 +20,9 @@ from ..core.tiers import Annotation, Interval, IntervalTier
 from ..core.units import Array, to_semitones
 from .inputs import INPUT_OPTIONS, TRACKING_OPTIONS, Recording, load
 from .kept_tracks import SoundFile
+
+if TYPE_CHECKING:
+    from ..praat.mono import Mono
 
 _SAME_ST = 0.5  # two tracks of one recording differ by less than this in most frames
 # Shares of the frames that two tracks must have in common, to be of one recording:
@@ -33,9 +36,9 @@ _NOT_ITS_OWN = (
 
 @dataclass(frozen=True)
 class Voice:
-    """A mono Parselmouth sound and the F0 that it really has."""
+    """A sound and the F0 that it really has."""
 
-    sound: Any
+    sound: Mono
     contour: Contour
     notes: tuple[str, ...] = ()
 
@@ -67,7 +70,7 @@ def same_recording(given: Contour | None, tracked: Contour) -> bool:
 
 
 def _tracked(
-    sound: Any, stretches: Sequence[Interval], options: Settings, file: SoundFile | None = None
+    sound: Mono, stretches: Sequence[Interval], options: Settings, file: SoundFile | None = None
 ) -> Voice:
     """Where stretches were chosen, only they are tracked."""
     tiers = Annotation((IntervalTier("chosen", tuple(stretches)),), sound.xmin, sound.xmax)
@@ -89,6 +92,7 @@ def _corrected(voice: Voice, given: Contour) -> Voice:
 def voice_of(recording: Recording) -> Voice:
     """The voice of a recording that has a sound. One that was tracked in loading is not tracked again."""
     given = recording.utterance.contour
+    assert recording.sound is not None
     if recording.utterance.tracked:
         return Voice(recording.sound, given)
     voice = _tracked(recording.sound, recording.utterance.stretches, {}, recording.file)
@@ -97,8 +101,8 @@ def voice_of(recording: Recording) -> Voice:
     return voice if given.is_sparse else replace(voice, notes=(_NOT_ITS_OWN,))
 
 
-def voice_for(fit: Fit, sound: Any) -> Voice:
-    """The voice of any mono sound. The fit's F0 leads only if it is this sound's, and the user had a hand in it."""
+def voice_for(fit: Fit, sound: Mono) -> Voice:
+    """The voice of any sound. The fit's F0 leads only if it is this sound's, and the user had a hand in it."""
     voice = _tracked(sound, fit.stretches, {})
     tracking = {o.name: fit.settings[o.name] for o in TRACKING_OPTIONS if o.name in fit.settings}
     by_default = bool(tracking) and pick(TRACKING_OPTIONS, tracking) == pick(TRACKING_OPTIONS, {})

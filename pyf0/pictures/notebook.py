@@ -59,16 +59,18 @@ def _players(fits: Mapping[str, Fit], sound: Any, start: float, end: float) -> I
     if sound is None:
         yield from (_player(f"{name}, hummed", _hum(fit, start, end)) for name, fit in fits.items())
         return
+    from ..praat.mono import Mono
+
     if sound.duration > end - start + sound.dx:
-        sound = sound.extract_part(start, end, preserve_times=True)
-    sound = sound.resample(_RATE)
-    yield _player("original", sound.values[0])
+        sound = sound.part(start, end)
+    sound = Mono.of(sound.whole().resample(_RATE))
+    yield _player("original", sound.samples[:])
     voice = None
     for name, fit in fits.items():
         try:
             voice = voice or voice_for(fit, sound)
             yield _player(
-                f"{name}, resynthesised", run_resynthesis(voice, plan_resynthesis(fit, voice)).values[0]
+                f"{name}, resynthesised", run_resynthesis(voice, plan_resynthesis(fit, voice)).samples[:]
             )
         except Pyf0Error:  # nothing in this part is voiced
             yield _player(f"{name}, hummed", _hum(fit, start, end))

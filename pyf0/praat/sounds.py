@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import wave
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -9,29 +10,34 @@ from typing import Any
 import numpy as np
 
 from ..core.errors import Pyf0Error, loading
+from ..core.progress import steps
+from ..core.samples import blocks, is_long
 from ..core.units import Array
+from .long_sounds import LongSound, blocks_with_places, check_numbers, stamp_of
+from .mono import Mono, make_sound
 from .objects import name_for_praat, read_object
 from .sound_files.kinds import check_ending, kind_of_sound
-from .sound_files.plain_headers import check_praat
-from .sound_files.source import NotForThisReader, SoundFile, Undecodable, check_size
+from .sound_files.plain_headers import check_praat, open_praat
+from .sound_files.source import NotForThisReader, SoundFile, Undecodable, check_held, check_size
 
 with loading():
     import parselmouth
 
 LOWEST_RATE = 4000
-_BLOCK = 1 << 20
+_COMPARED = 1 << 20  # samples, spread over the sound, by which the channels are compared
+_CLIPS, _SAFE_PEAK = 0.999, 0.99
+_MOST_IN_WAV = 2**31 - 32  # samples of 16 bits
 _LEAST_COUNTED_PEAK = 256  # whole numbers beyond this are a converter's steps, even in an array of floats
 
 
 def _gathered(file: SoundFile) -> Any:
     if not file.length:
         raise Pyf0Error("The file holds no samples. Record or save it again.")
+    check_held(file.channels * file.length)
     # Zeros that are never written to take no memory, so the sound is held only once.
     sound = make_sound(np.zeros((file.channels, file.length)), file.rate)
-    samples, done = sound.values, 0
-    for block in file.blocks():
-        samples[:, done : done + block.shape[1]] = block
-        done += block.shape[1]
+    for first, block in blocks_with_places(file):
+        sound.values[:, first : first + block.shape[1]] = block
     return sound
 
 
@@ -44,39 +50,62 @@ def _read_by_praat(path: Path) -> Any:
     return sound
 
 
-def read_sound(path: Path, notes: list[str] | None = None) -> Any:
-    """The sound in a sound or video file, whatever its ending."""
+def _is_long(file: SoundFile) -> bool:
+    return is_long(file.length * file.channels)
+
+
+def _opened(path: Path) -> SoundFile | None:
+    """None stands for a file that Praat must read."""
     kind = kind_of_sound(path)
     if kind == "Praat":
         check_praat(path)
-        return _read_by_praat(path)
+        file = open_praat(path)
+        return file if file and _is_long(file) else None
     if kind is None:
         check_ending(path)
     from .sound_files.opening import open_sound  # a click in Praat needs no decoder
 
-    is_mp3 = kind is None and path.suffix.lower() == ".mp3"
     try:
-        file = open_sound(path, kind)
+        return open_sound(path, kind)
     except NotForThisReader:
-        return _read_by_praat(path)
+        return None
     except Undecodable:
-        if not is_mp3:
+        if not _is_mp3(path):
             raise
-        return _read_by_praat(path)  # which passes over junk between frames
-    if is_mp3:
+        return None  # Praat passes over junk between frames
+
+
+def _is_mp3(path: Path) -> bool:
+    return path.suffix.lower() == ".mp3" and kind_of_sound(path) is None
+
+
+def sound_in(path: Path, notes: list[str] | None = None) -> Any:
+    """The sound in a sound or video file, whatever its ending: a LongSound, or else a Parselmouth Sound."""
+    stamp, file = stamp_of(path), _opened(path)
+    if file is None:
+        return _read_by_praat(path)
+    if _is_mp3(path):
         # Decoders start an MP3 at different samples, and labels are mostly made on Praat's reading.
         with suppress(Pyf0Error):
             return _read_by_praat(path)
     if notes is not None:
         notes += file.notes
-    return _gathered(file)
+    return LongSound(path, file, stamp) if _is_long(file) else _gathered(file)
+
+
+def read_sound(path: Path, notes: list[str] | None = None) -> Any:
+    """The same as a Parselmouth Sound, however long."""
+    sound = sound_in(path, notes)
+    if not isinstance(sound, LongSound):
+        return sound
+    return _read_by_praat(path) if sound.file.times else _gathered(sound.file)
 
 
 def opens_in_praat(path: Path) -> bool:
     """Whether even an old Praat, such as the embedded one, opens the file and finds all of its sound."""
     notes: list[str] = []
     try:
-        return read_sound(path, notes).n_samples == _read_by_praat(path).n_samples and not notes
+        return sound_in(path, notes).n_samples == _read_by_praat(path).n_samples and not notes
     except Pyf0Error:
         return False
 
@@ -100,56 +129,67 @@ def sound_of_array(samples: Any, rate: float) -> Any:
     return make_sound(values.T if values.ndim == 2 and len(values) > values.shape[1] else values, rate)
 
 
-def make_sound(samples: Array, rate: float, start: float = 0.0) -> Any:
-    if not samples.size or not rate > 0:
-        raise Pyf0Error("The sound has no samples or no sampling rate. Give (samples, rate).")
-    return parselmouth.Sound(samples, sampling_frequency=float(rate), start_time=start)
-
-
 def choose_channel(sound: Any, channel: int | None) -> int:
     """The channel to use, counted from 1; 0 means their mean, which is right unless they cancel."""
     if channel is not None and channel > sound.n_channels:
         raise Pyf0Error(f"There is no channel {channel}. Give a --channel from 1 to {sound.n_channels}.")
     if channel or sound.n_channels == 1:
         return channel or 0
-    sample = sound.values[:, :: max(sound.n_samples // _BLOCK, 1)]
+    stride = max(sound.n_samples // _COMPARED, 1)
+    sample = sound.every(stride) if isinstance(sound, LongSound) else sound.values[:, ::stride]
     energy = sample.var(axis=1)
     return (
         int(energy.argmax()) + 1 if sample.mean(axis=0).var() < 0.1 * energy.max() / len(energy) ** 2 else 0
     )
 
 
-def to_mono(sound: Any, channel: int | None, notes: list[str]) -> Any:
-    """A checked mono sound. The user's own object is returned where it is that already; never change it."""
-    check_size(sound.n_samples * sound.n_channels, sound.duration)
+def to_mono(sound: Any, channel: int | None, notes: list[str]) -> Mono:
+    """The checked channel of a Parselmouth Sound or a LongSound. The latter's samples are checked as they are read."""
+    if isinstance(sound, Mono):
+        return sound
+    check_size(sound.n_samples * sound.n_channels, sound.n_samples / sound.sampling_frequency)
     if sound.sampling_frequency < LOWEST_RATE:
         raise Pyf0Error(
             f"The sampling rate is {sound.sampling_frequency:g} Hz. Use at least {LOWEST_RATE} Hz."
         )
-    if not np.isfinite(sound.values.sum()):
-        first = int(np.argmin(np.isfinite(sound.values).all(axis=0)))
-        raise Pyf0Error(
-            f"The sample at {sound.x1 + first * sound.dx:.3f} s is not a number. Export the sound again, "
-            "or set that part to zero."
-        )
+    if not isinstance(sound, LongSound):
+        check_numbers(sound.values, sound.x1, sound.dx)
     chosen = choose_channel(sound, channel)
-    if sound.n_channels == 1:
-        return sound
-    if channel is None:
+    if channel is None and sound.n_channels > 1:
         done = (
             f"The channels cancel each other, so channel {chosen} was used"
             if chosen
             else "The channels were mixed"
         )
         notes.append(f"{done}; --channel chooses one.")
-    return sound.extract_channel(chosen) if chosen else sound.convert_to_mono()
+    if isinstance(sound, LongSound):
+        return sound.mono(chosen)
+    if sound.n_channels == 1:
+        return Mono.of(sound)
+    return Mono.of(sound.extract_channel(chosen) if chosen else sound.convert_to_mono())
+
+
+def _write_wav_in_blocks(sound: Mono, path: Path) -> None:
+    """The file that Praat would write."""
+    if sound.n_samples > _MOST_IN_WAV:
+        raise Pyf0Error("The sound is over the 4 GB that a WAV file allows. Cut the recording into parts.")
+    gain = _SAFE_PEAK / sound.peak if sound.peak > _CLIPS else 1.0
+    with path.open("wb") as raw, wave.open(raw, "wb") as file:
+        file.setparams((1, 2, round(sound.sampling_frequency), sound.n_samples, "NONE", ""))
+        for part in steps(blocks(sound.n_samples), "Writing"):
+            file.writeframesraw(np.rint(sound.samples[part] * (gain * 2**15)).astype(np.int16).tobytes())
 
 
 def write_wav(sound: Any, path: Path) -> None:
-    """16-bit WAV, scaled down where it would clip."""
-    if np.abs(sound.values).max() > 0.999:
+    """A Mono or a Parselmouth Sound as 16-bit WAV, scaled down where it would clip."""
+    if isinstance(sound, Mono):
+        if sound.held is None:
+            _write_wav_in_blocks(sound, path)
+            return
+        sound = sound.held
+    if np.abs(sound.values).max() > _CLIPS:
         sound = sound.copy()
-        sound.scale_peak(0.99)
+        sound.scale_peak(_SAFE_PEAK)
     with name_for_praat(path) as name:
         sound.save(name, "WAV")
 

@@ -12,25 +12,37 @@ from ..core.contour import Contour
 from ..core.findings import merged
 from ..core.options import Settings
 from ..core.power import Power
+from ..core.progress import steps
 from ..core.tiers import Interval, index_within
+from .mono import Mono
 from .power import short_term_power
-from .sounds import make_sound
-from .tracking.tracker import Track, track
+from .threads import side_by_side
+from .tracking.tracker import Track, track, tracker_in_use
 
 _CONTEXT = 0.08  # s on each side; holds half an analysis window at the lowest floor, 20 Hz
+_LONGEST_SHARE = 30.0  # s; a longer stretch is itself shared among the cores
 
 
-def _part(sound: Any, stretch: Interval) -> Any:
-    """The stretch with its context, at its own times."""
-    first = max(round((stretch.start - _CONTEXT - sound.xmin) / sound.dx), 0)
-    last = round((stretch.end + _CONTEXT - sound.xmin) / sound.dx)
-    return make_sound(sound.values[0, first:last], sound.sampling_frequency, sound.xmin + first * sound.dx)
+def _part(sound: Mono, stretch: Interval) -> Mono:
+    return sound.part(stretch.start - _CONTEXT, stretch.end + _CONTEXT)
 
 
-def track_stretches(sound: Any, stretches: Sequence[Interval], settings: Settings, notes: list[str]) -> Track:
+def track_stretches(
+    sound: Mono, stretches: Sequence[Interval], settings: Settings, notes: list[str]
+) -> Track:
     """F0 of each stretch in a range of its own. The method gives the lowest floor and highest top among them."""
+
     said: list[str] = []
-    tracks = [track(_part(sound, stretch), settings, said) for stretch in stretches]
+
+    def tracked(stretch: Interval) -> Track:
+        return track(_part(sound, stretch), settings, said)
+
+    may_use_threads = tracker_in_use(settings)[0] != "praat"
+    short = [stretch for stretch in stretches if may_use_threads and stretch.duration <= _LONGEST_SHARE]
+    done = dict(zip(short, side_by_side(tracked, short, "Tracking"), strict=True))
+    rest = [stretch for stretch in stretches if stretch not in done]
+    done |= {stretch: tracked(stretch) for stretch in steps(rest, "Tracking")}
+    tracks = [done[stretch] for stretch in stretches]
     notes += dict.fromkeys(said)
     parts = [
         own.contour.only(index_within([stretch], own.contour.times) >= 0)
@@ -50,10 +62,10 @@ def track_stretches(sound: Any, stretches: Sequence[Interval], settings: Setting
     )
 
 
-def power_of_stretches(sound: Any, stretches: Sequence[Interval], frame: float) -> Power:
+def power_of_stretches(sound: Mono, stretches: Sequence[Interval], frame: float) -> Power:
     """Power inside the stretches alone, so that a louder speaker beside them does not set the level."""
     series: dict[str, list[Any]] = {field.name: [] for field in fields(Power)}
-    for stretch in stretches:
+    for stretch in steps(stretches, "Measuring loudness"):
         power = short_term_power(_part(sound, stretch), frame)
         inside = index_within([stretch], power.times) >= 0
         for name, parts in series.items():

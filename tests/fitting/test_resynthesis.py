@@ -8,6 +8,7 @@ from support import SOUND, buzz, grid, intervals, semitones
 import pyf0
 from pyf0.core.contour import Contour
 from pyf0.fitting import resynthesis, voice
+from pyf0.praat.mono import Mono
 
 RATE = 16000
 
@@ -107,7 +108,7 @@ def test_the_other_speaker_is_left_as_they_were(edited):
     fit = pyf0.fit("momel", talk, textgrid=turns, within="turns", within_labels=["A"])
     fit = pyf0.load_fit(pyf0.to_textgrid(fit)) if edited else fit
     raised = replace(fit, parameters={"targets": [{"time": 1.0, "hz": 150}]})
-    for sound in (talk, voice.Voice(talk, pyf0.track_pitch(talk))):
-        result = resynthesis.run_resynthesis(sound, resynthesis.plan_resynthesis(raised, sound))
+    for sound in (Mono.of(talk), voice.Voice(Mono.of(talk), pyf0.track_pitch(talk))):
+        result = resynthesis.run_resynthesis(sound, resynthesis.plan_resynthesis(raised, sound)).whole()
         assert [heard(result), heard(result, 2.6, 3.4)] == pytest.approx([150, 150], rel=0.01)
         assert abs(result.values - talk.values)[0, int(1.25 * RATE) : int(2.35 * RATE)].max() < 1e-3

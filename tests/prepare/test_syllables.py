@@ -5,8 +5,8 @@ from support import SPEECH, buzz, grid, intervals, melody
 import pyf0
 from pyf0.core.contour import Contour
 from pyf0.fitting.inputs import read_annotation
+from pyf0.praat.mono import Mono
 from pyf0.praat.power import short_term_power
-from pyf0.praat.sounds import make_sound
 from pyf0.prepare.nuclei import syllables_from_sound
 from pyf0.prepare.pauses import PAUSES
 from pyf0.prepare.phones import VOWEL, sonority
@@ -65,7 +65,7 @@ def voiced_throughout(harmonics):
     )
     frames = np.arange(0.005, 1.2, 0.01)
     contour = Contour.of(frames, np.full(frames.size, 125.0), 0, 1.2)
-    return syllables_from_sound(contour, short_term_power(make_sound(samples, 16000), frames[0]))
+    return syllables_from_sound(contour, short_term_power(Mono.starting(samples, 16000), frames[0]))
 
 
 def test_a_consonant_that_damps_only_the_upper_formants_starts_a_syllable():
@@ -98,7 +98,7 @@ def test_most_syllables_of_real_speech_hold_one_vowel():
 def test_a_tone_is_in_its_own_band_at_its_own_time(rate):
     times = np.arange(7 * rate) / rate  # longer than one block
     power = short_term_power(
-        make_sound(np.sin(2 * np.pi * np.where(times < 6, 750, 2500) * times), rate), 0.0
+        Mono.starting(np.sin(2 * np.pi * np.where(times < 6, 750, 2500) * times), rate), 0.0
     )
     steady = abs(power.times - 6) > 0.015
     assert (power.band_db.argmax(axis=1) == np.where(power.times < 6, 1, 3))[steady].all()

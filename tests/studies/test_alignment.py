@@ -13,6 +13,7 @@ from voices import mixed, white
 import pyf0
 from pyf0.core.options import pick
 from pyf0.fitting.inputs import INPUT_OPTIONS, Recording, load
+from pyf0.praat.mono import Mono
 from pyf0.studies.perception import warping
 from pyf0.studies.perception.alignment import align
 
@@ -22,7 +23,7 @@ def labelled(*tiers):
 
 
 def untracked(sound):
-    return Recording(pyf0.Utterance(pyf0.Contour.of([], [])), sound)
+    return Recording(pyf0.Utterance(pyf0.Contour.of([], [])), Mono.of(sound))
 
 
 def test_the_path_is_that_of_a_library():

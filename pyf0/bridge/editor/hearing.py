@@ -6,16 +6,20 @@ import uuid
 import wave
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ...core.contour import Contour
 from ...core.errors import Pyf0Error
 from ...core.fit import Fit
+from ...core.samples import blocks
 from ...core.units import Array
 from ...fitting.resynthesis import plan_on_pulses
 from ...fitting.voice import Voice
+
+if TYPE_CHECKING:
+    from ...praat.mono import Mono
 
 _MARGIN = 0.1  # s around a stretch that is resynthesised, so that its first and last periods are whole
 _FULL_SCALE = 32767
@@ -34,7 +38,9 @@ class Audio:
     @classmethod
     def of(cls, voice: Voice, folder: Path) -> Audio:
         sound, path = voice.sound, folder / f"{uuid.uuid4().hex}.samples"
-        sound.values[0].astype(np.float32).tofile(path)
+        with path.open("wb") as file:
+            for part in blocks(sound.n_samples):
+                file.write(sound.samples[part].astype(np.float32).tobytes())
         return cls(path, sound.sampling_frequency, sound.xmin, sound.xmax, voice.contour)
 
     def samples(self, start: float, end: float) -> tuple[Array, float]:
@@ -47,12 +53,12 @@ class Audio:
         samples = np.fromfile(self.path, np.float32, last - first, offset=first * np.float32().itemsize)
         return samples.astype(float), self.start + first / self.rate
 
-    def sound(self, start: float, end: float) -> Any:
-        """As a Parselmouth sound that keeps its times."""
-        from ...praat.sounds import make_sound
+    def sound(self, start: float, end: float) -> Mono:
+        """As a sound that keeps its times."""
+        from ...praat.mono import Mono
 
         samples, begins = self.samples(start, end)
-        return make_sound(samples, self.rate, begins)
+        return Mono.starting(samples, self.rate, begins)
 
     def resynthesis(self, fit: Fit, voice: Contour, start: float, end: float) -> tuple[Any, tuple[str, ...]]:
         """A stretch with the fit's melody, and what to say about it. `voice` says where the periods are."""

@@ -23,7 +23,7 @@ def _source(name: str, recording: Recording | None, settings: Settings, store: S
     source, sound = Source(name, recording.utterance, settings=pick(INPUT_OPTIONS, settings)), recording.sound
     if sound is None:
         return source
-    waveform = Waveform.of(sound.values[0], sound.xmin, sound.sampling_frequency)
+    waveform = Waveform.of(sound.samples, sound.xmin, sound.sampling_frequency)
     return replace(source, audio=Audio.of(voice_of(recording), store.folder), waveform=waveform)
 
 

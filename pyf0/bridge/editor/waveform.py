@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...core.samples import BLOCK, Samples, blocks
 from ...core.units import Array
 
 _BLOCK = 0.001  # s; short enough to show the periods of a voice
@@ -21,11 +22,14 @@ class Waveform:
     highs: Array
 
     @classmethod
-    def of(cls, samples: Array, start: float, sampling_rate: float) -> Waveform:
+    def of(cls, samples: Samples, start: float, sampling_rate: float) -> Waveform:
         size = max(1, round(_BLOCK * sampling_rate))
-        firsts = np.arange(0, samples.size, size)
-        lows, highs = np.minimum.reduceat(samples, firsts), np.maximum.reduceat(samples, firsts)
-        return cls(start, size / sampling_rate, lows.astype(np.float32), highs.astype(np.float32))
+        lows, highs = np.empty((2, -(-samples.size // size)), np.float32)
+        for part in blocks(lows.size, max(BLOCK // size, 1)):
+            block = samples[part.start * size : part.stop * size]
+            firsts = np.arange(0, block.size, size)
+            lows[part], highs[part] = np.minimum.reduceat(block, firsts), np.maximum.reduceat(block, firsts)
+        return cls(start, size / sampling_rate, lows, highs)
 
     def outline(self, start: float, end: float, columns: int) -> tuple[Array, Array, Array]:
         """The times, lows and highs of at most so many columns. No peak is lost between them."""

@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from ...core.errors import Pyf0Error
+from ...core.samples import BLOCK
 from ...core.units import Array
-from .source import BLOCK_SAMPLES, UNKNOWN_DELAY, SoundFile, check_header, cut_short, damaged, measured_length
+from .source import UNKNOWN_DELAY, SoundFile, check_header, cut_short, damaged, measured_length
 
 # No playlists, and no protocols: a file must not make FFmpeg open other files or addresses.
 _ALLOWED = {
@@ -62,7 +63,7 @@ def _origin(container: Any, first_sample: float) -> float:
 
 
 def _silence(length: int, channels: int) -> Iterator[Array]:
-    step = BLOCK_SAMPLES // channels
+    step = BLOCK // channels
     for done in range(0, length, step):
         yield np.zeros((channels, min(step, length - done)))
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from . import libsndfile
@@ -32,4 +33,6 @@ def open_file(path: Path) -> SoundFile:
         sound = libsndfile.open_file(path)  # it may have stumbled over a tag after the last sample
     if sound.length < promised:
         raise cut_short(sound.length, promised)
-    return sound if sound.length == stated else replace(sound, notes=(UNFINISHED,))
+    if sound.length != stated:
+        return replace(sound, notes=(UNFINISHED,))
+    return replace(sound, read=partial(libsndfile.read_range, path, {}))  # seeking takes the true length

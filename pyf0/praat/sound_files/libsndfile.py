@@ -5,13 +5,14 @@ from __future__ import annotations
 import io
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from ...core.errors import loading
+from ...core.samples import BLOCK
 from ...core.units import Array
 from .source import (
-    BLOCK_SAMPLES,
     UNKNOWN_DELAY,
     NotForThisReader,
     SoundFile,
@@ -71,11 +72,24 @@ def _blocks(path: Path, patches: Patches) -> Iterator[Array]:
     with _opened(path, patches) as sound:
         left = sound.frames  # asked for more, a decoder would try its luck on a tag at the end
         try:
-            while len(block := sound.read(min(BLOCK_SAMPLES // sound.channels, left), always_2d=True)):
+            while len(block := sound.read(min(BLOCK // sound.channels, left), always_2d=True)):
                 left -= len(block)
                 yield block.T
         except soundfile.SoundFileError as error:
             raise damaged("part of it cannot be decoded") from error
+
+
+def read_range(path: Path, patches: Patches, first: int, last: int) -> Array:
+    """The file is opened anew, so that threads can read side by side and nothing stays open."""
+    with _opened(path, patches) as sound:
+        try:
+            sound.seek(first)
+            block = sound.read(last - first, always_2d=True)
+        except soundfile.SoundFileError as error:
+            raise damaged("part of it cannot be decoded") from error
+    if len(block) < last - first:
+        raise damaged("part of it cannot be decoded")
+    return block.T
 
 
 def open_file(path: Path, patches: Patches | None = None) -> SoundFile:
@@ -87,4 +101,5 @@ def open_file(path: Path, patches: Patches | None = None) -> SoundFile:
     check_header(length if length < _UNKNOWN_LENGTH else 0, channels, rate)
     if not is_exact:
         length = measured_length(_blocks(path, mended), rate)
-    return SoundFile(rate, channels, length, lambda: _blocks(path, mended), notes)
+    read = partial(read_range, path, mended) if is_exact else None
+    return SoundFile(rate, channels, length, lambda: _blocks(path, mended), notes, read)

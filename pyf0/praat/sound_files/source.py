@@ -6,10 +6,11 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 from ...core.errors import Pyf0Error
+from ...core.progress import steps
 from ...core.units import LONGEST_SECONDS, Array
 
-MOST_SAMPLES = 1_000_000_000
-BLOCK_SAMPLES = 1 << 18  # over all channels; 2 MB
+MOST_SAMPLES = 20_000_000_000  # over all channels; twelve hours of 192 kHz stereo fit in
+MOST_HELD = 1_000_000_000  # where a sound is needed whole; 8 GB
 UNKNOWN_DELAY = (
     "The file may not state its encoder's delay, so its times can be some tens of milliseconds off those of an "
     "uncompressed original."
@@ -19,13 +20,20 @@ UNFINISHED = "The file's header does not give its true length, so all that it ho
 
 @dataclass(frozen=True)
 class SoundFile:
-    """Each call of `blocks` starts at the beginning. A block has a row for each channel; full scale is 1."""
+    """Each call of `blocks` starts at the beginning. A block has a row for each channel; full scale is 1.
+
+    `read` gives the block from one index up to another, if the format can be entered at an exact sample.
+    """
 
     rate: float
     channels: int
     length: int  # samples in one channel
     blocks: Callable[[], Iterator[Array]]
     notes: tuple[str, ...] = ()
+    read: Callable[[int, int], Array] | None = None
+    times: tuple[float, float, float, float] | None = (
+        None  # Praat's xmin, xmax, x1 and dx, if the file has them
+    )
 
 
 class NotForThisReader(Exception):
@@ -44,6 +52,14 @@ def check_size(samples: int, seconds: float, has: str = "has") -> None:
         )
 
 
+def check_held(samples: int, has: str = "has") -> None:
+    if samples > MOST_HELD:
+        raise Pyf0Error(
+            f"The sound {has} {samples:,} samples. Here it must be held whole, for which the limit is "
+            f"{MOST_HELD:,}. Cut it into parts."
+        )
+
+
 def check_header(length: int, channels: int, rate: float) -> None:
     if not (rate > 0 and channels > 0):
         raise damaged("its header gives no sampling rate or no channels")
@@ -53,7 +69,7 @@ def check_header(length: int, channels: int, rate: float) -> None:
 def measured_length(blocks: Iterable[Array], rate: float) -> int:
     """The samples in one channel. None are kept, so a header that lies cannot cost memory."""
     length = 0
-    for block in blocks:
+    for block in steps(blocks, "Reading"):
         length += block.shape[1]
         check_size(length * len(block), length / rate, "has at least")
     return length

@@ -8,20 +8,23 @@ too, and the level is evened out, since Praat judges silence against the one pea
 from __future__ import annotations
 
 import math
-from typing import Any
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...core.contour import Contour
 from ...core.options import Settings
+from ...core.progress import steps
+from ...core.samples import OnDemand, blocks, is_long
 from ...core.units import Array
+from ..mono import Mono, make_sound
 from ..objects import contour_of_pitch, praat_errors
-from ..sounds import make_sound
 from .bands import Bands
 from .harmonics import refine
-from .levels import even_out, landmark
+from .levels import evened_out, landmarks
 from .options import SILENCE_THRESHOLD
-from .signals import RATE, Signal, blocks, surroundings
+from .signals import RATE, Signal, surroundings
 from .voicing import is_background
 
 FIRST_FLOOR = 50.0  # Hz
@@ -31,6 +34,8 @@ _HIGHEST_TOP = 3000.0  # Hz, for a voice that the first pass misses altogether
 _FEWEST_FRAMES = 5  # to take a range from
 _TURN = 2.0  # s; another voice is heard in stretches this long
 _LEAST_TURN_VOICING = 0.6  # s
+_PIECE = 30.0  # s of a long sound that Praat is given at once
+_OVERLAP = 1.5  # s more on each side, within which its best path has forgotten where it began
 _FULL_STRENGTH = 0.2  # periodicity beyond the threshold at which a frame is sure
 _FAINT_DB, _FULL_DB = 30.0, 5.0  # under the speech nearby: a frame that counts for little, and in full
 
@@ -40,39 +45,95 @@ def filter_gain(hz: Array, floor: float, top: float, attenuation: float) -> Arra
     return attenuation ** ((hz / top) ** 2) * (1 - 1 / (1 + (hz / (0.85 * floor)) ** 12))
 
 
-def _centred_part(signal: Signal, frame: float, window: float, step: float, skip: int) -> Any:
-    """Every `skip`th sample, cut so that the frames which Praat centres in it pass through the time `frame`."""
+class Piece(NamedTuple):
+    """A Parselmouth Pitch, the indices of the frames that count, and their times."""
+
+    pitch: Any
+    own: Array
+    times: Array
+
+
+def _centred_span(signal: Signal, frame: float, window: float, step: float) -> tuple[float, float]:
+    """Where to cut, so that the frames which Praat centres in the rest pass through the time `frame`."""
     start, end = signal.first, signal.first + signal.duration
     first = math.ceil((start + window / 2 - frame) / step)
     last = math.floor((end - window / 2 - frame) / step)
-    if first <= last:
-        margin = window / 2 + step / 4
-        start, end = frame + first * step - margin, frame + last * step + margin
-    samples = signal.padded(round((start - signal.first) * RATE), round((end - signal.first) * RATE))
-    return make_sound(samples[::skip].astype(float), RATE / skip, start - skip / RATE / 2)
+    margin = window / 2 + step / 4
+    return (frame + first * step - margin, frame + last * step + margin) if first <= last else (start, end)
 
 
-def praat_pitch(signal: Signal, floor: float, top: float, frame: float, settings: Settings) -> Any:
-    """A Parselmouth Pitch with a frame at the time `frame`."""
-    filtered = signal.filtered(lambda hz: filter_gain(hz, floor, top, settings["attenuation"]))
-    if settings["silence_threshold"] == SILENCE_THRESHOLD.default:
-        even_out(filtered)  # a threshold of the user's own is meant against the peak of the whole sound
-    # Above this the filter leaves under a thousandth, so samples can be skipped.
-    highest = top * math.sqrt(math.log(0.001) / math.log(settings["attenuation"]))
-    skip = max(int(RATE / max(10 * top, 2 * highest)), 1)
-    sound = _centred_part(filtered, frame, PERIODS_PER_WINDOW / floor, settings["time_step"], skip)
-    del filtered  # an hour of it is large
+def _pitch(sound: Any, floor: float, top: float, silence: float, settings: Settings) -> Any:
     with praat_errors("The pitch analysis failed", "Try another --pitch-floor or --pitch-top."):
         return sound.to_pitch_ac(
             time_step=settings["time_step"],
             pitch_floor=floor,
             pitch_ceiling=top,
-            silence_threshold=settings["silence_threshold"],
+            silence_threshold=silence,
             voicing_threshold=settings["voicing_threshold"],
             octave_cost=settings["octave_cost"],
             octave_jump_cost=settings["octave_jump_cost"],
             voiced_unvoiced_cost=settings["voiced_unvoiced_cost"],
         )
+
+
+def _in_pieces(sound: Mono, floor: float, top: float, skip: int, settings: Settings) -> Iterator[Piece]:
+    """The frames that Praat would find in the whole sound."""
+    step = settings["time_step"]
+    count = math.floor((sound.duration - PERIODS_PER_WINDOW / floor) / step) + 1
+    times = (sound.xmin + sound.xmax) / 2 + (np.arange(count) - (count - 1) / 2) * step
+    peak = max(sound.overview.highs.max() - sound.mean, sound.mean - sound.overview.lows.min())
+    overlap = round(_OVERLAP / step)
+    for part in steps(blocks(count, round(_PIECE / step)), "Tracking"):
+        # Frames are left off by a multiple of `skip`, which makes whole samples at the usual steps.
+        before, after = (
+            max(frames - overlap, 0) // skip * skip for frames in (part.start, count - part.stop)
+        )
+        piece = sound.part(sound.xmin + before * step, sound.xmax - after * step).whole()
+        # Praat judges silence against the peak of what it is given.
+        own_peak = np.abs(piece.values - piece.values.mean()).max()
+        pitch = _pitch(piece, floor, top, settings["silence_threshold"] * peak / (own_peak or 1), settings)
+        nearest = np.rint((times[part] - pitch.x1) / step).astype(int)
+        yield Piece(pitch, np.clip(nearest, 0, pitch.nx - 1), times[part])
+
+
+def praat_pitch(
+    signal: Signal, floor: float, top: float, frame: float, settings: Settings
+) -> Iterator[Piece]:
+    """Praat's analysis, with a frame at the time `frame`. A short sound makes one piece."""
+    filtered = signal.filtered(lambda hz: filter_gain(hz, floor, top, settings["attenuation"]))
+    if settings["silence_threshold"] == SILENCE_THRESHOLD.default:
+        filtered = evened_out(
+            filtered
+        )  # a threshold of the user's own is meant against the whole sound's peak
+    # Above this the filter leaves under a thousandth, so samples can be skipped.
+    highest = top * math.sqrt(math.log(0.001) / math.log(settings["attenuation"]))
+    skip = max(int(RATE / max(10 * top, 2 * highest)), 1)
+    start, end = _centred_span(signal, frame, PERIODS_PER_WINDOW / floor, settings["time_step"])
+    first, last = (round((time - signal.first) * RATE) for time in (start, end))
+
+    def read(a: int, b: int) -> Array:
+        return filtered.padded(first + a * skip, first + b * skip)[::skip].astype(float)
+
+    samples, begins = OnDemand(len(range(first, last, skip)), read), start - skip / RATE / 2
+    if is_long(signal.samples.size):
+        yield from _in_pieces(Mono.starting(samples, RATE / skip, begins), floor, top, skip, settings)
+    else:
+        pitch = _pitch(
+            make_sound(samples[:], RATE / skip, begins), floor, top, settings["silence_threshold"], settings
+        )
+        yield Piece(pitch, np.arange(pitch.nx), pitch.xs())
+
+
+def _best_path(
+    signal: Signal, floor: float, top: float, frame: float, settings: Settings
+) -> tuple[Contour, Array]:
+    """F0, and how periodic each frame is."""
+    parts = [
+        (times, contour_of_pitch(pitch).hz[own], pitch.selected_array["strength"][own])
+        for pitch, own, times in praat_pitch(signal, floor, top, frame, settings)
+    ]
+    times, hz, strength = map(np.concatenate, zip(*parts, strict=True))
+    return Contour(times, hz, signal.first, signal.first + signal.duration), strength
 
 
 def _range_of_voices(contour: Contour) -> tuple[float, float]:
@@ -88,22 +149,21 @@ def _range_of_voices(contour: Contour) -> tuple[float, float]:
     return floor, top
 
 
-def _confidence(pitch: Any, db: Array, settings: Settings) -> Array:
+def _confidence(strength: Array, db: Array, settings: Settings) -> Array:
     """Low for frames that are barely periodic or barely loud enough, as those come and go with any noise."""
-    periodic = (pitch.selected_array["strength"] - settings["voicing_threshold"]) / _FULL_STRENGTH
+    periodic = (strength - settings["voicing_threshold"]) / _FULL_STRENGTH
     reach = round(1.5 / settings["time_step"])
     under = surroundings(db, reach, reach).max(axis=1) - db
     loud = (_FAINT_DB - under) / (_FAINT_DB - _FULL_DB)
     return np.clip(periodic, 0.3, 1) * np.clip(loud, 0.1, 1)
 
 
-def _restore_fundamental(signal: Signal) -> None:
+def _with_fundamental(signal: Signal) -> Signal:
     """Rectifying makes the harmonics that a telephone leaves beat at the fundamental that it has cut off.
 
     The square root makes up for the level that nasals and close vowels lose with their first formant.
     """
-    for part in blocks(signal.samples.size):
-        signal.samples[part] = np.sqrt(np.abs(signal.samples[part]))
+    return signal.changed(lambda samples, _: np.sqrt(np.abs(samples)))
 
 
 def track_by_autocorrelation(
@@ -113,29 +173,26 @@ def track_by_autocorrelation(
     given_floor, given_top = settings["pitch_floor"], settings["pitch_top"]
     signal = original.filtered(bands.noise_gain)
     if bands.lacks_bass:
-        _restore_fundamental(signal)
+        signal = _with_fundamental(signal)
     floor = given_floor or FIRST_FLOOR
     top = given_top or max(_FIRST_TOP, 2 * floor)
-    frame = landmark(signal, settings["time_step"])
+    (frame,) = landmarks(signal, settings["time_step"])
 
-    pitch = praat_pitch(signal, floor, top, frame, settings)
-    if not given_top and contour_of_pitch(pitch).voiced.sum() < _FEWEST_FRAMES:
+    contour, strength = _best_path(signal, floor, top, frame, settings)
+    if not given_top and contour.voiced.sum() < _FEWEST_FRAMES:
         top = _HIGHEST_TOP
-        pitch = praat_pitch(signal, floor, top, frame, settings)
-    first = contour_of_pitch(pitch)
-    if not (given_floor and given_top) and first.voiced.sum() >= _FEWEST_FRAMES:
-        own_floor, own_top = _range_of_voices(first)
+        contour, strength = _best_path(signal, floor, top, frame, settings)
+    if not (given_floor and given_top) and contour.voiced.sum() >= _FEWEST_FRAMES:
+        own_floor, own_top = _range_of_voices(contour)
         floor = given_floor or max(own_floor, PERIODS_PER_WINDOW / (signal.duration - 0.003))
         top = given_top or own_top
-        del pitch  # a long recording's candidates take much memory
-        pitch = praat_pitch(signal, floor, top, frame, settings)
+        contour, strength = _best_path(signal, floor, top, frame, settings)
 
-    contour = contour_of_pitch(pitch)
     confidence = np.ones(contour.times.size)
     if contour.voiced.sum() >= _FEWEST_FRAMES:
         bridged = np.interp(contour.times, contour.times[contour.voiced], contour.hz[contour.voiced])
         db = refine(original, contour.times, bridged, contour.voiced).db
-        confidence = _confidence(pitch, db, settings)
+        confidence = _confidence(strength, db, settings)
         if settings["silence_threshold"] == SILENCE_THRESHOLD.default:
             contour = contour.without(is_background(contour.times, bridged, db))
     return Contour(contour.times, contour.hz, contour.start, contour.end, confidence), floor, top

@@ -7,8 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.contour import Contour, spans_of
+from ...core.samples import blocks
 from ...core.units import FRAME_STEP, Array
-from .signals import RATE, Signal, blocks, decibels, surroundings
+from ..threads import side_by_side
+from .signals import RATE, Signal, decibels, surroundings
 
 _WIDTH = 512  # samples, 32 ms
 _EDGES = (0, 50, 80, 200, 300, 1000, 2000, 3400, 4500, 7500)  # Hz
@@ -43,8 +45,8 @@ class Bands(NamedTuple):
 
     def noise_gain(self, hz: Array) -> Array:
         """A filter that turns down the bands in which little but a steady noise goes on."""
-        lasting = [surroundings(band, 5, 5).mean(axis=1) for band in self.power.T]
-        noise_share = np.percentile(lasting, 20, axis=1) / (self.power.mean(axis=0) + 1e-30)
+        steady = [np.percentile(surroundings(band, 5, 5).mean(axis=1), 20) for band in self.power.T]
+        noise_share = steady / (self.power.mean(axis=0) + 1e-30)
         middles = np.add(_EDGES[:-1], _EDGES[1:]) / 2
         return np.interp(hz, middles, np.clip(1 - 1.3 * noise_share, 0.1, 1))
 
@@ -61,8 +63,14 @@ def measure_bands(signal: Signal) -> Bands:
     times = signal.first + np.arange(FRAME_STEP / 2, signal.duration, FRAME_STEP)
     taper = np.hanning(_WIDTH).astype(np.float32)
     firsts = np.searchsorted(np.fft.rfftfreq(_WIDTH, 1 / RATE), _EDGES)
-    power = np.empty((times.size, len(_EDGES) - 1))
-    for part in blocks(times.size, 1024):
+
+    def measure(part: slice) -> Array:
         spectra = np.abs(np.fft.rfft(signal.frames(times[part], _WIDTH) * taper)) ** 2
-        power[part] = np.add.reduceat(spectra, firsts, axis=1)[:, :-1]
-    return Bands(times, power * 2 / (_WIDTH * np.sum(taper**2)))
+        return (
+            np.add.reduceat(spectra, firsts, axis=1)[:, :-1].astype(float) * 2 / (_WIDTH * np.sum(taper**2))
+        )
+
+    power, parts = np.empty((times.size, len(_EDGES) - 1)), blocks(times.size, 1024)
+    for part, own in zip(parts, side_by_side(measure, parts, "Measuring levels"), strict=True):
+        power[part] = own
+    return Bands(times, power)

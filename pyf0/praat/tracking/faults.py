@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from ...core.contour import Contour
 from ...core.findings import Finding, found
+from ...core.samples import blocks
 from ...core.units import FRAME_STEP, Array
+from ..mono import Mono
+from ..threads import side_by_side
 from .bands import Bands
 from .hum import Hum
-from .signals import blocks, decibels, surroundings
+from .signals import decibels, surroundings
 
 _SURE = 0.5  # confidence of a frame that is taken for speech
 _AUDIBLE_HUM = 29.0  # dB under the speech; most studios have a fainter one
@@ -99,14 +100,21 @@ def _flat_tops(samples: Array, limit: float) -> Array:
     return np.flatnonzero(abrupt[:-3] & flat[1:-2] & flat[2:-1] & flat[3:])
 
 
-def clipping(sound: Any) -> list[Finding]:
-    samples = sound.values[0]
-    limits = [limit for limit in (samples.max(), samples.min()) if limit]
-    tops = [
-        part.start + _flat_tops(samples[part], limit)
-        for limit in limits
-        for part in blocks(samples.size, 1 << 20)
+def clipping(sound: Mono) -> list[Finding]:
+    lows, highs = sound.overview.lows, sound.overview.highs
+    searches = [
+        (part, limit)
+        for limit, extremes in ((highs.max(), highs), (lows.min(), lows))
+        for part, extreme in zip(blocks(sound.n_samples), extremes, strict=True)
+        if limit and abs(extreme - limit) <= _FULL_SCALE_STEP * abs(limit)
     ]
+
+    def tops_in(search: tuple[slice, float]) -> Array:
+        part, limit = search
+        first = max(part.start - 1, 0)  # a run may cross the block's borders
+        return first + _flat_tops(sound.samples[first : part.stop + 2], limit)
+
+    tops = side_by_side(tops_in, searches, "Looking for clipping")
     times = sound.x1 + np.concatenate([[], *tops]) * sound.dx
     if times.size < _CLIPPED_RUNS:
         return []

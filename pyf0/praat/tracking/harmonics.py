@@ -12,8 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...core.samples import blocks
 from ...core.units import Array
-from .signals import Signal, blocks, decibels
+from ..threads import side_by_side
+from .signals import Signal, decibels
 
 _PERIODS = 3  # the fewest in which a Hann window parts the harmonics
 _SHORTEST_WINDOW = 0.009  # s; a high voice gets more periods, or it would fall between the frames
@@ -25,6 +27,7 @@ _CLEAN = 0.025  # of F0; with less scatter than this, those low harmonics are en
 _LONGEST_DELAY = 0.002  # s
 _STRAY = 0.1  # of F0; a harmonic this far from where the others put it is mostly noise
 _HALF_TRUSTED = 0.07  # of F0; with this much scatter, the harmonics are as good as the network
+_BLOCK = 1024  # frames
 _JUMP = 12.0  # log F0 a second, which no larynx reaches
 
 
@@ -92,10 +95,14 @@ def refine(signal: Signal, times: Array, hz: Array, voiced: Array) -> Harmonics:
     """From an F0 that is within some per cent. Where the harmonics disagree, as in noise, it stays."""
     glide = _glide(times, hz, voiced)
     periods = np.maximum(np.ceil(_SHORTEST_WINDOW * hz), _PERIODS).astype(int)
-    result = np.empty((3, times.size))
-    for count in np.unique(periods).tolist():
-        alike = np.flatnonzero(periods == count)
-        for part in blocks(alike.size, 256):
-            frames = alike[part]
-            result[:, frames] = _read(signal, times[frames], hz[frames], glide[frames], count)
-    return Harmonics(*result)
+
+    def of_block(part: slice) -> Array:
+        own = np.empty((3, part.stop - part.start))
+        for count in np.unique(periods[part]).tolist():
+            alike = part.start + np.flatnonzero(periods[part] == count)
+            for few in blocks(alike.size, 256):  # which fit in the processor's cache
+                frames = alike[few]
+                own[:, frames - part.start] = _read(signal, times[frames], hz[frames], glide[frames], count)
+        return own
+
+    return Harmonics(*np.hstack(list(side_by_side(of_block, blocks(times.size, _BLOCK), "Refining F0"))))

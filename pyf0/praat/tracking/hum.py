@@ -13,13 +13,15 @@ goes on through the pauses, so it is left as it was.
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections import deque
+from typing import NamedTuple, cast
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.polynomial import polynomial
 
 from ...core.units import Array
+from ..threads import side_by_side
 from .signals import RATE, Signal, decibels, surroundings
 
 MAINS = (50.0, 60.0)  # Hz
@@ -227,27 +229,48 @@ def _hum_of(course: _Course, start: float, end: float, loud_power: float) -> Hum
     )
 
 
+def _examine(
+    signal: Signal, start: float, end: float, is_outer: tuple[bool, bool], loud_power: float
+) -> tuple[Hum, Array | None] | None:
+    """Any hum in one stretch, and what to subtract there. `is_outer` says which of its ends are the sound's."""
+    evidence, hz = max(_search(signal, mains, start, end, loud_power) for mains in MAINS)
+    course = _follow(signal, hz, start, end, loud_power) if evidence >= _SUSPECT else None
+    if not (course and course.amplitudes.any()):
+        return None
+    hum = _hum_of(course, start, end, loud_power)
+    if not hum.removed:
+        return hum, None
+    first, last = (round((edge - signal.first) * RATE) for edge in (start, end))
+    times = signal.first + np.arange(first, last + 1) / RATE
+    # Stretches overlap by half, and each fades into the next.
+    share = np.interp(times, [start, course.cycles.middle, end], [is_outer[0], 1, is_outer[1]])
+    return hum, share * _waveform(course, times)
+
+
 def remove_hum(signal: Signal, loud_power: float) -> list[Hum]:
-    """Take the hum out of the signal itself. `loud_power` is the mean square where the recording is loud."""
+    """Take the hum out of a stored signal itself. `loud_power` is the mean square where the recording is loud."""
     if signal.duration < _SHORTEST:
         return []
     hops = max(round(2 * signal.duration / _STRETCH), 2)
     edges = signal.first + np.linspace(0, signal.duration - 1 / RATE, hops + 1)
-    found, courses = [], []
-    for start, end in zip(edges, edges[2:], strict=False):
-        evidence, hz = max(_search(signal, mains, start, end, loud_power) for mains in MAINS)
-        if evidence < _SUSPECT:
-            continue
-        course = _follow(signal, hz, start, end, loud_power)
-        if course and course.amplitudes.any():
-            found.append(_hum_of(course, start, end, loud_power))
-            courses.append(course)
-    for hum, course in zip(found, courses, strict=True):
-        if hum.removed:
-            first, last = (round((edge - signal.first) * RATE) for edge in (hum.start, hum.end))
-            times = signal.first + np.arange(first, last + 1) / RATE
-            # Stretches overlap by half, and each fades into the next.
-            ends = [hum.start == edges[0], 1, hum.end == edges[-1]]
-            share = np.interp(times, [hum.start, course.cycles.middle, hum.end], ends)
-            signal.samples[first : last + 1] -= share * _waveform(course, times)
+
+    def examine(index: int) -> tuple[Hum, Array | None] | None:
+        return _examine(signal, edges[index], edges[index + 2], (index == 0, index == hops - 2), loud_power)
+
+    def subtract(index: int, waveform: Array) -> None:
+        first = round((edges[index] - signal.first) * RATE)
+        cast("Array", signal.samples)[first : first + waveform.size] -= waveform
+
+    found, waiting = [], deque[tuple[int, Array]]()
+    for index, result in enumerate(side_by_side(examine, range(hops - 1), "Looking for hum")):
+        if result:
+            hum, waveform = result
+            found.append(hum)
+            if waveform is not None:
+                waiting.append((index, waveform))
+        # Every stretch must be examined as it was recorded, so nothing is subtracted where one has yet to be.
+        if waiting and waiting[0][0] + 2 <= index:
+            subtract(*waiting.popleft())
+    for rest in waiting:
+        subtract(*rest)
     return found

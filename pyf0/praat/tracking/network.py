@@ -7,19 +7,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...core.errors import loading
+from ...core.samples import blocks, is_long, padded
 from ...core.units import Array
-from .levels import landmark
-from .signals import RATE, Signal, blocks
-
-with loading():
-    import soxr
+from ..threads import side_by_side
+from .signals import RATE, Signal, resampled
 
 LOWEST_HZ = 46.875  # the network has no output under this
 STEP = 0.016  # s between its frames
 _HOP = round(STEP * RATE)
 _CONTEXT = 12  # frames on each side that bear on one
-_BLOCK = 1000  # frames
+_BLOCK = 250  # frames; more take more memory and, outgrowing the cache, more time
 _PEAK = 0.4  # where the speech is put; it was trained on ordinary levels
 _DISTORTION = 0.1
 _FAR_APART = 0.2  # in log F0; between two such frames the pitch has jumped, not glided
@@ -58,10 +55,9 @@ def why_unavailable() -> str | None:
     return " ".join(str(network).split())[:200] or repr(network) if isinstance(network, Exception) else None
 
 
-def add_overtones(signal: Signal) -> None:
+def with_overtones(signal: Signal) -> Signal:
     """A trace of distortion. The network takes a pure tone, such as a soft high voice, for no voice at all."""
-    for part in blocks(signal.samples.size):
-        signal.samples[part] *= 1 + _DISTORTION * np.abs(signal.samples[part])
+    return signal.changed(lambda samples, _: samples * (1 + _DISTORTION * np.abs(samples)))
 
 
 def version() -> str:
@@ -70,29 +66,55 @@ def version() -> str:
     return str(__version__)
 
 
-def guess(signal: Signal, floor: float, top: float, earlier: Guess | None = None) -> Guess:
-    """For a signal whose speech peaks near 1. A floor under the network's own is reached by speeding it up.
+def _speed(floor: float) -> float:
+    """A floor under the network's own is reached by speeding the signal up."""
+    return max(LOWEST_HZ / floor, 1.0)
 
-    An `earlier` guess with a higher top is kept wherever it found no voice above this one.
-    """
-    speed = max(LOWEST_HZ / floor, 1.0)
-    start = landmark(signal, STEP * speed) - STEP * speed
-    if speed > 1:
-        signal = Signal(soxr.resample(signal.samples, RATE * speed, RATE), signal.first)
-    first = round((start - signal.first) / speed * RATE)
-    count = (signal.samples.size - first) // _HOP + 2
-    hz, voicing = np.empty(count), np.empty(count)
-    # It needs room for at least one of its outputs, which are 4% apart.
-    low = min(floor * speed, 1900.0)
-    high = max(top * speed, 1.05 * low)
-    for part in blocks(count, _BLOCK):
-        if earlier and not ((earlier.hz[part] > top) & (earlier.voicing[part] > 0.3)).any():
-            hz[part], voicing[part] = earlier.hz[part], earlier.voicing[part]
-            continue
-        before, after = min(part.start, _CONTEXT), min(count - part.stop, _CONTEXT)
-        samples = signal.padded(first + (part.start - before) * _HOP, first + (part.stop + after) * _HOP)
-        result = _loaded().detect(_PEAK * samples, RATE, low, high)
-        own = slice(before, before + part.stop - part.start)
-        hz[part], voicing[part] = result.pitch_hz[own] / speed, result.confidence[own]
-    times = signal.first + speed * (first / RATE + STEP * np.arange(count))
-    return Guess(times, hz, voicing)
+
+def frame_step(floor: float) -> float:
+    return STEP * _speed(floor)
+
+
+class Network:
+    """The network on one signal, whose speech peaks near 1. One of its frames is at the time `landmark`."""
+
+    def __init__(self, signal: Signal, floor: float, landmark: float) -> None:
+        self._floor, self._speed = floor, _speed(floor)
+        self._samples = resampled(signal.samples, RATE * self._speed) if self._speed > 1 else signal.samples
+        self._first = round((landmark - frame_step(floor) - signal.first) / self._speed * RATE)
+        count = (self._samples.size - self._first) // _HOP + 2
+        self._times = signal.first + self._speed * (self._first / RATE + STEP * np.arange(count))
+
+    def guess(self, top: float) -> Guess:
+        count = self._times.size
+        return self._filled(Guess(self._times, np.empty(count), np.empty(count)), blocks(count, _BLOCK), top)
+
+    def lowered(self, earlier: Guess, top: float) -> Guess:
+        """A guess with a higher top is kept wherever it found no voice above this one."""
+        is_voice_above = (earlier.hz > top) & (earlier.voicing > 0.3)
+        parts = [
+            slice(p.start + q.start, p.start + q.stop)
+            for p in blocks(self._times.size, 1000)
+            if is_voice_above[p].any()
+            for q in blocks(p.stop - p.start, _BLOCK)
+        ]
+        return self._filled(Guess(self._times, earlier.hz.copy(), earlier.voicing.copy()), parts, top)
+
+    def _filled(self, guess: Guess, parts: list[slice], top: float) -> Guess:
+        # It needs room for at least one of its outputs, which are 4% apart.
+        low = min(self._floor * self._speed, 1900.0)
+        high = max(top * self._speed, 1.05 * low)
+        network = _loaded()
+
+        def listen(part: slice) -> tuple[Array, Array]:
+            first, last = max(part.start - _CONTEXT, 0), min(part.stop + _CONTEXT, self._times.size)
+            samples = padded(self._samples, self._first + first * _HOP, self._first + last * _HOP)
+            result = network.detect(_PEAK * samples, RATE, low, high)
+            own = slice(part.start - first, part.stop - first)
+            return result.pitch_hz[own] / self._speed, result.confidence[own]
+
+        for part, heard in zip(parts, side_by_side(listen, parts, "Tracking"), strict=True):
+            guess.hz[part], guess.voicing[part] = heard
+        if is_long(self._samples.size):
+            _loaded.cache_clear()  # the runtime keeps the memory of every thread, which the fit may need
+        return guess

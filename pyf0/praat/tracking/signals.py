@@ -4,61 +4,71 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ...core.errors import loading
+from ...core.samples import OnDemand, Samples, blocks, derived, padded
 from ...core.units import Array
+from ..mono import Mono
+from ..scratch import stored
+from ..threads import side_by_side
 
 with loading():
     import soxr
 
 RATE = 16000  # Hz; what SwiftF0 was trained on, and ample for F0
-_BLOCK = 1 << 16  # samples worked on at once, so that an hour needs little memory beside its own
+_FILTER_BLOCK = 1 << 16  # samples
 _FILTER_MARGIN = 4096  # samples; longer than any of the filters rings
+
+
+def resampled(samples: Samples, rate: float) -> Samples:
+    """From single precision at this rate to 16 kHz."""
+    stream = soxr.ResampleStream(rate, RATE, 1, dtype="float32")
+
+    def converted() -> Iterator[Array]:
+        parts = blocks(samples.size)
+        for part, block in zip(parts, side_by_side(samples.__getitem__, parts, "Reading"), strict=True):
+            yield stream.resample_chunk(block, last=part.stop == samples.size)
+
+    return stored(converted())
 
 
 @dataclass(frozen=True, eq=False)
 class Signal:
     """Samples at 16 kHz in single precision. `first` is the time of the first one."""
 
-    samples: Array
+    samples: Samples
     first: float
 
     @classmethod
-    def of(cls, sound: Any) -> Signal:
-        """A mono Parselmouth Sound, resampled and without its offset from zero."""
-        original = sound.values[0]
-        offset = original.mean()
-        stream = soxr.ResampleStream(sound.sampling_frequency, RATE, 1, dtype="float32")
-        samples = np.zeros(int(original.size * RATE / sound.sampling_frequency) + 2, np.float32)
-        done = 0
-        for part in blocks(original.size):
-            centred = (original[part] - offset).astype(np.float32)
-            block = stream.resample_chunk(centred, last=part.stop == original.size)
-            samples[done : done + block.size] = block
-            done += block.size
-        return cls(samples[:done], sound.x1)
+    def of(cls, sound: Mono) -> Signal:
+        """A copy of the sound, resampled and without its offset from zero."""
+        offset = sound.mean
+        centred = OnDemand(sound.n_samples, lambda a, b: (sound.samples[a:b] - offset).astype(np.float32))
+        return cls(resampled(centred, sound.sampling_frequency), sound.x1)
 
     @property
     def duration(self) -> float:
         return self.samples.size / RATE
 
     def at(self, times: Array) -> Array:
-        """The signal at any times, in an array of any shape. It is zero outside the sound."""
-        place = (times - self.first) * RATE
-        before = np.clip(place.astype(np.intp), 0, self.samples.size - 2)
-        left, right = self.samples[before], self.samples[before + 1]
-        inside = (place >= 0) & (place <= self.samples.size - 1)
-        return inside * (left + (place - before).astype(np.float32) * (right - left))
+        """The signal at times that lie close together, in an array of any shape. It is zero outside the sound."""
+        place, last = (times - self.first) * RATE, self.samples.size - 1
+        lowest, highest = place.min(), place.max()
+        start, stop = (min(max(int(edge), 0), last - 1) for edge in (lowest, highest))
+        near, before = self.samples[start : stop + 2], place.astype(np.intp)
+        sticks_out = lowest < 0 or highest >= last
+        if sticks_out:
+            before = np.clip(before, start, stop)
+        way = (place - before).astype(np.float32)
+        before -= start
+        values = near.take(before) + way * np.diff(near).take(before)
+        return values * ((place >= 0) & (place <= last)) if sticks_out else values
 
     def padded(self, start: int, stop: int) -> Array:
-        """The samples of a range that may stick out of the sound."""
-        inside = self.samples[max(start, 0) : max(stop, 0)]
-        before = min(max(-start, 0), stop - start)
-        return np.pad(inside, (before, stop - start - before - inside.size))
+        return padded(self.samples, start, stop)
 
     def frames(self, times: Array, width: int) -> Array:
         """A row of samples around each of these rising times."""
@@ -66,21 +76,22 @@ class Signal:
         stretch = self.padded(starts[0], starts[-1] + width)
         return sliding_window_view(stretch, width)[starts - starts[0]]
 
+    def changed(self, change: Callable[[Array, int], Array]) -> Signal:
+        """With each sample changed by itself. `change` gets a range of them, and the index of the first."""
+        return Signal(derived(self.samples.size, lambda a, b: change(self.samples[a:b], a)), self.first)
+
     def filtered(self, gain: Callable[[Array], Array]) -> Signal:
         """With this gain at each frequency in Hz, and no delay."""
-        result = np.empty_like(self.samples)
-        size = min(_BLOCK, 1 << (self.samples.size + 2 * _FILTER_MARGIN).bit_length())
+        size = min(_FILTER_BLOCK, 1 << (self.samples.size + 2 * _FILTER_MARGIN).bit_length())
         gains = gain(np.fft.rfftfreq(size, 1 / RATE)).astype(np.float32)
-        for part in blocks(result.size, size - 2 * _FILTER_MARGIN):
+
+        def of_block(part: slice) -> Array:
             start = part.start - _FILTER_MARGIN
             block = np.fft.irfft(np.fft.rfft(self.padded(start, start + size)) * gains)
-            result[part] = block[_FILTER_MARGIN:][: part.stop - part.start]
-        return Signal(result, self.first)
+            return block[_FILTER_MARGIN:][: part.stop - part.start]
 
-
-def blocks(count: int, size: int = _BLOCK) -> Iterator[slice]:
-    for start in range(0, count, size):
-        yield slice(start, min(start + size, count))
+        parts = blocks(self.samples.size, size - 2 * _FILTER_MARGIN)
+        return Signal(stored(side_by_side(of_block, parts, "Filtering")), self.first)
 
 
 def decibels(power: Array | float) -> Array:

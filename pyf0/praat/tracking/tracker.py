@@ -20,13 +20,14 @@ from ...core.contour import Contour
 from ...core.errors import Pyf0Error, UsageError, loading
 from ...core.findings import Finding
 from ...core.options import Settings
+from ..mono import Mono
 from . import network
 from .autocorrelation import FIRST_FLOOR, PERIODS_PER_WINDOW, track_by_autocorrelation
 from .bands import Bands, measure_bands
 from .faults import clipping, hum_findings, narrow_band, noise
 from .harmonics import refine
 from .hum import Hum, is_remainder, remove_hum
-from .levels import even_out, landmark, loud_power
+from .levels import evened_out, landmarks, loud_power
 from .options import AUTOCORRELATION_OPTIONS
 from .signals import Signal
 from .untracked import untracked_speech
@@ -49,23 +50,30 @@ class Track:
     findings: tuple[Finding, ...]
 
 
-def _track_by_network(
-    signal: Signal, bands: Bands, hums: list[Hum], settings: Settings, end: float
-) -> tuple[Contour, float, float]:
+def _first_guess(
+    signal: Signal, bands: Bands, settings: Settings
+) -> tuple[network.Guess, float, float, float]:
+    """The network's frames, the time of the track's first frame, and the floor and top."""
     floor = settings["pitch_floor"] or network.LOWEST_HZ
     top = settings["pitch_top"] or max(_FIRST_TOP, 2 * floor)
-    even = Signal(signal.samples.copy(), signal.first)
-    even_out(even)
+    even = evened_out(signal)
     if not bands.lacks_bass:  # there the distortion would fill the empty band with noise
-        network.add_overtones(even)
-    guess = network.guess(even, floor, top)
+        even = network.with_overtones(even)
+    of_network, of_track = landmarks(even, network.frame_step(floor), settings["time_step"])
+    listening = network.Network(even, floor, of_network)
+    guess = listening.guess(top)
     sure = guess.hz[guess.voicing > 0.5]
     if sure.size and not settings["pitch_top"]:
         top = float(np.clip(3.2 * np.percentile(sure, 75), max(_LEAST_TOP, 2 * floor), top))
-        guess = network.guess(even, floor, top, earlier=guess)
-    times = np.arange(round(landmark(even, settings["time_step"]), 6), end, settings["time_step"])
-    del even  # an hour of it is large
+        guess = listening.lowered(guess, top)
+    return guess, round(of_track, 6), floor, top
 
+
+def _track_by_network(
+    signal: Signal, bands: Bands, hums: list[Hum], settings: Settings, end: float
+) -> tuple[Contour, float, float]:
+    guess, start, floor, top = _first_guess(signal, bands, settings)
+    times = np.arange(start, end, settings["time_step"])
     maybe_voiced = np.interp(times, guess.times, guess.voicing) > 0.2
     harmonics = refine(signal, times, guess.hz_at(times), maybe_voiced)
     odds = voicing_odds(guess, times, harmonics)
@@ -103,7 +111,7 @@ def _version(tracker: str) -> str:
     return str(parselmouth.PRAAT_VERSION) if tracker == "praat" else network.version()
 
 
-def _check(sound: Any, settings: Settings) -> None:
+def _check(sound: Mono, settings: Settings) -> None:
     floor, top = settings["pitch_floor"] or FIRST_FLOOR, settings["pitch_top"]
     if top and floor >= top:
         raise UsageError(
@@ -129,15 +137,15 @@ def _method(tracker: str, floor: float, top: float, settings: Settings) -> dict[
     }
 
 
-def _rounded(contour: Contour, sound: Any) -> Contour:
+def _rounded(contour: Contour, sound: Mono) -> Contour:
     """To the digits that a PitchTier keeps, so that a track gives the same fit when it is read back."""
     assert contour.confidence is not None
     confidence = np.round(np.maximum(contour.confidence, _LEAST_CONFIDENCE), 2) * contour.voiced
     return Contour(contour.times, np.round(contour.hz, 3), sound.xmin, sound.xmax, confidence)
 
 
-def track(sound: Any, settings: Settings, notes: list[str]) -> Track:
-    """Track a mono Parselmouth Sound, which is left as it is."""
+def track(sound: Mono, settings: Settings, notes: list[str]) -> Track:
+    """Track a sound. A long one is worked through in blocks, and its copy lies in a temporary file."""
     _check(sound, settings)
     tracker = _choose_tracker(settings, notes)
     signal = Signal.of(sound)

@@ -74,7 +74,7 @@ def _warped(source: _Frames, target: _Frames) -> tuple[float, Array]:
 
 
 def match_sounds(source: Any, target: Any) -> Match:
-    """Dynamic time warping of two mono Parselmouth sounds."""
+    """Dynamic time warping of two sounds."""
     from ...praat.spectra import mel_power
 
     top_hz = min(_TOP_HZ, source.sampling_frequency / 2, target.sampling_frequency / 2)

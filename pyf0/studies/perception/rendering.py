@@ -159,17 +159,19 @@ def _resynthesised(voice: Voice, contour: Contour, timing: Points | None) -> Any
 def _frame_power(sound: Any) -> Points:
     size = round(FRAME_STEP / sound.dx)
     count = sound.n_samples // size
-    power = np.mean(sound.values[0, : count * size].reshape(count, size) ** 2, axis=1)
+    power = np.mean(sound.samples[: count * size].reshape(count, size) ** 2, axis=1)
     return sound.xmin + (np.arange(count) + 0.5) * size * sound.dx, power
 
 
 def _speech_levels(original: Any, sounds: Sequence[Any], timings: Sequence[Points]) -> tuple[float, Array]:
     """The RMS of the original and of each sound, over the stretches that are speech in the original."""
+    from ...praat.mono import Mono
+
     times, power = _frame_power(original)
     is_speech = power >= power.max() * 10 ** (-_SPEECH_RANGE_DB / 10)
     levels = []
     for sound, (old, new) in zip(sounds, timings, strict=True):
-        own_times, own_power = _frame_power(sound)
+        own_times, own_power = _frame_power(Mono.of(sound))
         counted = np.interp(np.interp(own_times, new, old), times, is_speech) > 0.5
         levels.append(np.sqrt(own_power[counted].mean()))
     return float(np.sqrt(power[is_speech].mean())), np.array(levels)
@@ -188,10 +190,11 @@ def _equalise(original: Any, sounds: Sequence[Any], timings: Sequence[Points]) -
 def _checked(
     voice: Voice, melody: Melody, sound: Any, timing: Points, db: float, tracking: Settings
 ) -> Stimulus:
+    from ...praat.mono import Mono
     from ...praat.tracking.tracker import track
 
     old, new = timing
-    realised = track(sound, tracking, []).contour
+    realised = track(Mono.of(sound), tracking, []).contour
     original_times = np.interp(realised.times, new, old)
     was_voiced = ~np.isnan(voice.contour.at(original_times))
     hz = np.where(was_voiced, bridged(melody.contour, original_times), np.nan)

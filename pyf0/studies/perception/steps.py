@@ -42,6 +42,7 @@ class Steps:
 
 def _alignment(a: Recording, b: Recording, settings: Settings) -> tuple[Alignment, str]:
     """F0 that was drawn or fitted for A's own sound needs no aligning."""
+    assert a.sound is not None
     f0, domain = b.utterance.contour, np.array([a.sound.xmin, a.sound.xmax])
     is_bare = b.sound is None and not (a.utterance.annotation and b.utterance.annotation)
     is_asked = settings["tier"] or settings["by_sound"]

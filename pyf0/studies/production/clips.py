@@ -56,8 +56,7 @@ def _write_clip(sound: Any, token: Token, path: Path) -> None:
     with loading():
         import soundfile
 
-    first, last = (max(round((time - sound.xmin) / sound.dx), 0) for time in (token.start, token.end))
-    samples = sound.values[0, first:last]
+    samples = sound.samples[sound.index(token.start) : sound.index(token.end)]
     from_edge = np.minimum(np.arange(samples.size), np.arange(samples.size)[::-1]) * sound.dx
     faded = samples * np.minimum(from_edge / _FADE, 1) / np.abs(samples).max(initial=1)
     with replacing(path) as partial, partial.open("wb") as file:

@@ -13,6 +13,7 @@ from pyf0.fitting.editing import items, track_edits
 from pyf0.fitting.editing.refitting import fitted, refitted
 from pyf0.fitting.editing.work import Item, Work
 from pyf0.fitting.fits import measured_against
+from pyf0.praat.mono import Mono
 
 TIMES = np.arange(0.005, 2.4, 0.01)
 STARTS = (0.0, 0.4, 0.8, 1.2, 1.6, 2.0)
@@ -135,7 +136,7 @@ def test_the_next_candidate_is_the_pitch_of_the_sound(wrong):
     phase = 2 * np.pi * 150 * np.arange(0, 2.4, 1 / 16000)
     sound = parselmouth.Sound(sum(np.sin(n * phase) / n for n in range(1, 6)) / 4, 16000)
     track = Contour.of(TIMES, np.where((TIMES > 1) & (TIMES < 1.2), wrong, 150.0), 0, 2.4)
-    mended = track_edits.next_candidate(Work.of(None, track), sound, 1.0, 1.2)
+    mended = track_edits.next_candidate(Work.of(None, track), Mono.of(sound), 1.0, 1.2)
     np.testing.assert_allclose(mended.track.hz, 150, rtol=0.01)
 
 
