@@ -2,7 +2,8 @@
 
 Praat writes PREFIX.job and the selected objects as PREFIX.in1, .in2 and so on. Python answers with a Table,
 PREFIX.result, of things for Praat to do, and the files PREFIX.out1 and so on that it names. Users' text
-travels only inside these files, never on a command line. Praat deletes them all.
+travels only inside these files, never on a command line. Praat deletes them all. Where there is no
+answer, as after a stop, PREFIX.failed says why.
 """
 
 from __future__ import annotations
@@ -15,6 +16,8 @@ from typing import TYPE_CHECKING
 
 from ..cli import prepare_process
 from ..core.errors import Pyf0Error, Pyf0Warning, describe, loading
+from ..core.stopping import finish_regardless, raise_any_stop
+from .attending.work import attended
 
 if TYPE_CHECKING:
     from .exchange import Answer
@@ -34,10 +37,20 @@ _MODULES = {
 }
 
 
-def serve(prefix: str, protocol: int) -> Answer:
+def serve(prefix: str, protocol: int) -> Answer | None:
+    """None if the work was stopped."""
     prepare_process()
-    with loading():
-        from .exchange import Answer, Request
+    with attended(Path(prefix)):
+        return _answered(prefix, protocol)
+    return None
+
+
+def _answered(prefix: str, protocol: int) -> Answer:
+    try:
+        with loading():
+            from .exchange import Answer, Request
+    finally:
+        raise_any_stop()
 
     answer = Answer(Path(prefix))
     request = None
@@ -58,11 +71,13 @@ def serve(prefix: str, protocol: int) -> Answer:
             dict.fromkeys(str(warning.message) for warning in caught if warning.category is Pyf0Warning)
         )
     except Exception as error:
+        raise_any_stop()
         if os.environ.get("PYF0_TRACEBACK") and not isinstance(error, Pyf0Error):
             import traceback
 
             error = Pyf0Error(traceback.format_exc())
         answer.rows.clear()
         answer.fail(describe(error))
+    finish_regardless()
     answer.send(request)
     return answer

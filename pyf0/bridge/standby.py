@@ -6,11 +6,14 @@ watches for. PREFIX.alive exists while it does. If it has gone, Praat simply sta
 
 from __future__ import annotations
 
+import os
 import subprocess
 import sys
 import uuid
 from contextlib import suppress
 from pathlib import Path
+
+from .attending.processes import CALLER_VARIABLE, find_caller
 
 _NAME = "pyf0-standby-"
 
@@ -34,11 +37,15 @@ def start(folder: Path) -> Path:
     """Start one that outlives this process and replaces any other in the folder, and return its prefix."""
     dismiss(folder)
     prefix = folder / f"{_NAME}{uuid.uuid4().hex}"
+    caller = find_caller()
+    if caller is None:
+        return prefix
     with suppress(OSError):
         sign_of_life(prefix).write_text("starting")  # Praat then waits longer for it
         subprocess.Popen(
             [sys.executable, "-m", f"{__package__}.waiting", str(prefix)],
             cwd=Path(sys.executable).parent,  # -m imports from the working folder, which must not be a user's
+            env=os.environ | {CALLER_VARIABLE: str(caller.pid)},
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,

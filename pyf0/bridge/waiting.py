@@ -11,6 +11,7 @@ from importlib import import_module
 from pathlib import Path
 
 from . import PROTOCOL, serve
+from .attending.processes import find_caller, is_running
 from .standby import sign_of_life
 
 _IDLE_SECONDS = 600.0  # Praat 7 cannot tell us that the window was closed
@@ -37,7 +38,8 @@ def _answer(prefix: str) -> None:
     answer = serve(prefix, PROTOCOL)
     done.set()
     if not Path(f"{prefix}.job").exists():  # Praat has read the answer, or has given up on it
-        for ending in ["result", *(f"out{number + 1}" for number in range(answer.files))]:
+        files = answer.files if answer else 0
+        for ending in ["result", "failed", *(f"out{number + 1}" for number in range(files))]:
             Path(f"{prefix}.{ending}").unlink(missing_ok=True)
 
 
@@ -50,11 +52,20 @@ def _remove_if_ended(folder: Path) -> None:
         folder.rmdir()
 
 
+def _end_with_praat(sign: Path) -> None:
+    praat = find_caller()
+    while praat and is_running(praat):
+        time.sleep(_BEAT_SECONDS)
+    with suppress(OSError):
+        sign.unlink()
+
+
 def watch(prefix: str, idle_seconds: float) -> None:
-    """Answer jobs until the editor has ended, or none has come for so long."""
+    """Answer jobs until the editor or Praat has ended, or none has come for so long."""
     claim, sign = Path(f"{prefix}.claim"), sign_of_life(prefix)
     _renew(sign)
     deadline = time.monotonic() + idle_seconds
+    threading.Thread(target=_end_with_praat, args=(sign,), daemon=True).start()
     while time.monotonic() < deadline and sign.exists():
         try:
             claim.unlink()

@@ -54,11 +54,17 @@ def stoppable() -> Iterator[None]:
         try:
             yield
         except Exception:
-            if stop.raised:  # a compiled library, above all while it loads, makes an error of its own of it
-                raise stop.raised from None
+            raise_any_stop()
             raise
         finally:
             stop.deaf_until = math.inf
+
+
+def raise_any_stop() -> None:
+    """Before reporting an error: a compiled library, above all while it loads, turns a stop into one."""
+    stop = _stop.get()
+    if stop and stop.raised:
+        raise stop.raised from None
 
 
 def finish_regardless() -> None:

@@ -7,6 +7,7 @@ from importlib import import_module
 from pathlib import Path
 
 from ...core.errors import Pyf0Error, describe
+from ...core.stopping import finish_regardless
 from .. import standby
 from ..exchange import Answer, Request
 from ..explorer.subjects import tree_model
@@ -55,6 +56,7 @@ def strokes_of(session: Session) -> list[screen.Stroke]:
 
 def show(session: Session, answer: Answer, title: str = "pyf0 editor") -> None:
     """Draw the session and keep it for the next event. The first title that a script is given is the window's."""
+    finish_regardless()
     session.save()
     answer.screen(screen.as_table(strokes_of(session)))
     answer.do("title", title)
@@ -136,6 +138,9 @@ def explore(request: Request, answer: Answer) -> None:
                 results.drafts(session, answer)
     except Exception as error:  # whatever went wrong, the window and the work must stay
         session.view.message, session.view.refused = describe(error), True
+    except KeyboardInterrupt:
+        session.view.message, session.view.refused = "Stopped. Your edits are kept.", True
+    finish_regardless()
     if action in ("quit", "close"):
         end(session, answer, window_is_open=action == "quit")
     elif not any((row["action"], row["text"]) == ("request", "quit") for row in answer.rows):

@@ -7,6 +7,7 @@ import json
 from dataclasses import replace
 
 from ...core.options import Settings, pick
+from ...core.stopping import finish_regardless
 from ...fitting.editing.work import Work
 from ...fitting.inputs import INPUT_OPTIONS, Recording
 from ...fitting.voice import voice_of
@@ -42,8 +43,15 @@ def session_on(
 ) -> Session:
     """A new session. One that is `replacing` another takes over its window and its waiting Python."""
     step = work if isinstance(work, Step) else Step.of(work)
+    if replacing:
+        finish_regardless()  # its state is about to go
     store = replacing.store.emptied() if replacing else Store.new()
-    source = _source(name, recording, settings or {}, store)
+    try:
+        source = _source(name, recording, settings or {}, store)
+        finish_regardless()
+    except KeyboardInterrupt:
+        store.remove()
+        raise
     parts = [part for part in (step.work.track, step.work.fit, source.audio) if part]
     view = View.of(min(part.start for part in parts), max(part.end for part in parts))
     view.row = 0

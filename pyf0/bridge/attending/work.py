@@ -1,0 +1,124 @@
+"""The side of the Python that does the work. A quick click pays for one sleeping thread, and nothing more."""
+
+from __future__ import annotations
+
+import os
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from ...core.progress_line import Line
+from ...core.progress_reports import PATIENCE, Report, is_progress_wanted, reporting
+from ...core.stopping import ask_to_stop, finish_regardless, stoppable
+from .processes import end_family, find_caller, has_windows
+
+STOPPED = "Stopped. Your objects are as they were, and files that were finished are kept."
+_HEAD_START = 0.3  # s that the attendant takes to open its window
+
+
+def say_stopped(prefix: Path) -> None:
+    """In place of an answer. This needs none of the modules that a stop may have left half loaded."""
+    partial = Path(f"{prefix}.failing")
+    partial.write_text(STOPPED, encoding="utf-16")
+    partial.replace(f"{prefix}.failed")
+
+
+def remove_files(prefix: Path) -> None:
+    """For a Praat that has gone, and so cannot."""
+    for path in prefix.parent.glob(f"{prefix.name}.*"):
+        with suppress(OSError):
+            path.unlink()
+
+
+class _Attendance:
+    """Starts the attendant with the first report, and passes on each."""
+
+    def __init__(self, prefix: Path) -> None:
+        self._prefix, self._undo = prefix, ExitStack()
+        self._has_begun = False
+        self._attendant: Any = None
+        self._line: Line | None = None
+
+    def show(self, report: Report) -> None:
+        import json
+
+        if not self._has_begun:
+            self._has_begun = True
+            self._begin()
+        if self._line:
+            self._line.show(report)
+        if self._attendant:
+            self._attendant.stdin.write(json.dumps(report).encode() + b"\n")
+
+    def _begin(self) -> None:
+        import subprocess
+
+        import psutil
+
+        caller = find_caller()
+        if caller is None:
+            ask_to_stop()
+            return
+        is_window = has_windows(caller) and is_progress_wanted()
+        arguments = [self._prefix, os.getpid(), caller.pid, "window" if is_window else "unseen"]
+        self._attendant = psutil.Popen(
+            [sys.executable, "-m", f"{__package__}.attendant", *map(str, arguments)],
+            cwd=Path(sys.executable).parent,  # -m imports from the working folder, which must not be a user's
+            bufsize=0,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        )
+        threading.Thread(target=self._await_stop, daemon=True).start()
+        if is_progress_wanted() and not is_window and _has_the_terminal():
+            path = Path("CONOUT$" if sys.platform == "win32" else "/dev/tty")
+            terminal = self._undo.enter_context(path.open("w", encoding="utf-8", errors="replace"))
+            self._line = self._undo.enter_context(closing(Line(terminal)))
+
+    def _await_stop(self) -> None:
+        with self._attendant.stdout as said:
+            if said.read(1) and self._has_begun:
+                ask_to_stop()
+
+    def close(self) -> None:
+        self._undo.close()
+        if self._has_begun and find_caller() is None:
+            remove_files(self._prefix)
+        self._has_begun = False
+        if self._attendant:
+            end_family(self._attendant)
+            self._attendant.stdin.close()
+            self._attendant.wait()
+
+
+def _has_the_terminal() -> bool:
+    """Newer Praats keep a program's standard error to themselves, so the line goes straight to the terminal."""
+    if sys.platform == "win32":
+        return sys.stderr is not None and sys.stderr.isatty()
+    with suppress(OSError), Path("/dev/tty").open("rb") as terminal:
+        return os.tcgetpgrp(terminal.fileno()) == os.getpgrp()
+    return False
+
+
+def _seconds_in_praat(prefix: Path) -> float:
+    """What writing the objects took, between the first file of a request and the last."""
+    with suppress(OSError):
+        return max(Path(f"{prefix}.job").stat().st_mtime - Path(f"{prefix}.claim").stat().st_mtime, 0)
+    return 0
+
+
+@contextmanager
+def attended(prefix: Path) -> Iterator[None]:
+    """Around the answering of a request. If that is stopped, Praat is told so."""
+    patience = max(PATIENCE - _HEAD_START - _seconds_in_praat(prefix), _HEAD_START)
+    with stoppable(), closing(_Attendance(prefix)) as attendance, reporting(attendance.show, patience):
+        try:
+            yield
+        except KeyboardInterrupt:
+            finish_regardless()
+            say_stopped(prefix)
