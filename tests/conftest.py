@@ -1,4 +1,6 @@
 import os
+import shutil
+from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ["PYF0_PROGRESS"] = "off"  # what a command prints must not depend on how busy the computer is
@@ -25,3 +27,18 @@ def cli(capfd):
         return printed
 
     return run
+
+
+@pytest.fixture
+def hold(tmp_path, monkeypatch):
+    """Gives other Pythons the model "slow" and shows their progress. The model waits while this file exists."""
+    site = tmp_path / "site"
+    (site / "slow-1.dist-info").mkdir(parents=True)
+    (site / "slow-1.dist-info/METADATA").write_text("Name: slow\nVersion: 1\n")
+    (site / "slow-1.dist-info/entry_points.txt").write_text("[pyf0.models]\nslow = slow_model:Slow")
+    shutil.copy(Path(__file__).with_name("slow_model.py"), site)
+    monkeypatch.setenv("PYTHONPATH", str(site), prepend=os.pathsep)
+    monkeypatch.delenv("PYF0_PROGRESS")
+    (tmp_path / "hold").touch()
+    yield tmp_path / "hold"
+    (tmp_path / "hold").unlink(missing_ok=True)

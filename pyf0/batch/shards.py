@@ -10,6 +10,7 @@ from functools import partial
 from pathlib import Path
 
 from ..core.errors import Pyf0Error, UsageError
+from ..core.progress_line import shows_progress
 from ..formats.files import replacing, write_each
 from ..formats.tables import columns_of
 from .conditions_in_tables import PREFIX
@@ -89,6 +90,7 @@ def describe_merged(folder: Path, model: str, settings: Path) -> None:
     write_methods(path, _rows_of([folder / f"{model}.summary.tsv"]), {model: own}, more)
 
 
+@shows_progress
 def merge_shards(folder: str | Path) -> list[Path]:
     """Join the tables that the shards of a run wrote.
 

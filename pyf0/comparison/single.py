@@ -17,6 +17,7 @@ from ..core.errors import Pyf0Error, blaming
 from ..core.fit import Fit
 from ..core.metrics import errors
 from ..core.options import Settings, resolve
+from ..core.progress_line import shows_progress
 from ..core.shapes import ComparisonRow
 from ..core.sharing import shared_fits, sharing
 from ..core.units import Array
@@ -214,6 +215,7 @@ def compare_utterance(utterance: Utterance, settings: Settings) -> Comparison:
     )
 
 
+@shows_progress
 def compare(
     source: Source,
     *,

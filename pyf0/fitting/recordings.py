@@ -9,6 +9,7 @@ from ..core.contour import Contour
 from ..core.errors import blaming, warn
 from ..core.fit import Fit
 from ..core.options import resolve
+from ..core.progress_line import shows_progress
 from ..core.unused import Watched, overridden
 from ..models import get_model
 from .earlier_f0 import load_for_refit
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 TEXTGRID_UNUSED = "--textgrid had no effect on tracking without --within."
 
 
+@shows_progress
 def fit(
     model: str,
     source: Source,
@@ -74,6 +76,7 @@ def fit(
     return with_support(result, utterance) if wants_support else result
 
 
+@shows_progress
 def refit(start: Fit, source: Source, *, pitch: PitchSource | None = None, **options: OptionValue) -> Fit:
     """Fit again from (edited) values, keeping the number of commands or targets.
 
@@ -110,6 +113,7 @@ def refit(start: Fit, source: Source, *, pitch: PitchSource | None = None, **opt
     return remembering(result, source, recording)
 
 
+@shows_progress
 def track_pitch(
     sound: Source, *, textgrid: TextGridSource | Literal[False] | None = None, **options: OptionValue
 ) -> Contour:
@@ -142,6 +146,7 @@ def track_pitch(
     return load_and_warn(sound, textgrid if settings["within"] else False, None, settings).utterance.contour
 
 
+@shows_progress
 def fujisaki_stages(
     source: Source,
     *,

@@ -15,6 +15,7 @@ from ..core.arguments import (
 from ..core.errors import Pyf0Error, UsageError, blaming, warn
 from ..core.fit import Fit
 from ..core.progress import steps
+from ..core.progress_line import shows_progress
 from ..core.units import Array
 from ..formats.manipulation import Points, format_manipulation
 from ..models import get_model
@@ -170,6 +171,7 @@ def run_resynthesis(source: Voice | Mono, plan: Resynthesis) -> Mono:
     return replace(sound, samples=stored(_piece_by_piece(sound, plan, spans)), held=None)
 
 
+@shows_progress
 def resynthesize(
     sound: SoundSource,
     fit: Fit,

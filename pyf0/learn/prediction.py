@@ -17,6 +17,7 @@ from ..core.arguments import (
 from ..core.errors import Pyf0Error, UsageError, blaming, suggest, warn
 from ..core.fit import Fit
 from ..core.options import Option, Settings, pick, resolve
+from ..core.progress_line import shows_progress
 from ..core.shapes import EvaluationRow
 from ..core.tiers import Annotation
 from ..core.unused import Watched, about_options
@@ -187,6 +188,7 @@ def predict_source(
     return replace(fit, name=name, source=str(as_path(first) or "TextGrid"), notes=(*notes, *fit.notes))
 
 
+@shows_progress
 def predict(
     trained: Trained | str | Path,
     textgrid: TextGridSource,

@@ -27,6 +27,7 @@ from ..core.arguments import (
 from ..core.errors import Pyf0Error, UsageError, blaming, warn
 from ..core.labels import Row
 from ..core.options import Option, Settings, pick, resolve
+from ..core.progress_line import shows_progress
 from ..core.tiers import index_within
 from ..core.units import FRAME_STEP, to_semitones
 from ..core.unused import Watched, about_options
@@ -234,6 +235,7 @@ def train_files(
     )
 
 
+@shows_progress
 def train(
     model: str,
     inputs: Inputs | Sequence[tuple[Source, TextGridSource | None]],

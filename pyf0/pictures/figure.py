@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 from ..core.arguments import FilePath, OptionValue, SoundSource
 from ..core.errors import UsageError, loading, suggest, warn
 from ..core.fit import Fit
+from ..core.progress_line import shows_progress
 from ..fitting.inputs import read_mono
 from ..formats.files import replacing
 from .canvas import page_figure
@@ -119,6 +120,7 @@ def draw(
     return Drawn(first, len(pages), paths, notes)
 
 
+@shows_progress
 def plot(
     result: Fit | SeveralFits | Stages,
     path: FilePath | None = None,

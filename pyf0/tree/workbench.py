@@ -17,6 +17,7 @@ from ..core.contour import Contour
 from ..core.errors import Pyf0Error, UsageError, blaming, suggest, warn
 from ..core.fit import Fit
 from ..core.options import resolve
+from ..core.progress_line import shows_progress
 from ..core.tiers import Annotation
 from ..core.units import Array
 from ..fitting.fits import make_fit
@@ -236,6 +237,7 @@ def differences_of(
     return differences
 
 
+@shows_progress
 def run_tree(
     utterance: TextGridSource | None = None,
     *,

@@ -38,7 +38,7 @@ class _Attendance:
 
     def __init__(self, prefix: Path) -> None:
         self._prefix, self._undo = prefix, ExitStack()
-        self._has_begun = False
+        self._has_begun = self.was_stopped = False
         self._attendant: Any = None
         self._line: Line | None = None
 
@@ -87,7 +87,7 @@ class _Attendance:
 
     def close(self) -> None:
         self._undo.close()
-        if self._has_begun and find_caller() is None:
+        if (self._has_begun or self.was_stopped) and find_caller() is None:
             remove_files(self._prefix)
         self._has_begun = False
         if self._attendant:
@@ -121,4 +121,5 @@ def attended(prefix: Path) -> Iterator[None]:
             yield
         except KeyboardInterrupt:
             finish_regardless()
+            attendance.was_stopped = True
             say_stopped(prefix)

@@ -16,6 +16,7 @@ from ...core.errors import Pyf0Error, UsageError, blaming, warn
 from ...core.fit import Fit
 from ...core.labels import Row
 from ...core.options import Option, Settings, pick, resolve
+from ...core.progress_line import shows_progress
 from ...core.units import to_semitones
 from ...core.unused import unmet_notes, unused_notes
 from ...core.utterance import Utterance
@@ -199,6 +200,7 @@ def continuum_of(
     return make_continuum(first, _read_b(b, textgrids[1], pitches[1], settings), folder, settings)
 
 
+@shows_progress
 def continuum(
     a: SoundSource,
     b: Source | Fit,

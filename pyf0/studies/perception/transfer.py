@@ -22,6 +22,7 @@ from ...core.arguments import (
 from ...core.contour import Contour
 from ...core.errors import Pyf0Error, UsageError, blaming, warn
 from ...core.options import Option, Settings, pick, resolve
+from ...core.progress_line import shows_progress
 from ...core.tiers import Annotation, Interval, IntervalTier
 from ...core.units import FRAME_STEP, Array, to_semitones
 from ...fitting.inputs import INPUT_OPTIONS, Recording, load
@@ -250,6 +251,7 @@ def transfer_melody(source: Recording, target: Recording, settings: Settings) ->
     return Transferred(name, stimulus, _tiers(source, target, alignment, stimulus), row, report, notes)
 
 
+@shows_progress
 def transfer(
     source: Source,
     target: SoundSource,
