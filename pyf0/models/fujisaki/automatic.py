@@ -50,9 +50,8 @@ _RIVAL_PHASE = 1.5 * STEP  # s; moves the times tried for both kinds of command 
 def extract(frames: Frames, guide: Phrasing, settings: Settings) -> Commands:
     criteria = accent_criteria(frames, settings)
     empty = no_commands(criteria.log_fb, settings)
-    found = search(empty, frames, guide, criteria)
     # Rounding times to the search's grid can tip a close decision, so a second grid gives a second opinion.
-    rival = search(empty, frames, guide, criteria, _RIVAL_PHASE)
+    found, rival = search(empty, frames, guide, criteria, phases=(0.0, _RIVAL_PHASE))
     improve_window = partial(_improve_window, rival, guide, settings["penalty"])
     improved = by_windows(found, frames, criteria, improve_window)
     return only_measured(improved, frames)

@@ -1,242 +1,163 @@
-"""The hypotheses that the search keeps alive, each with a Kalman filter over Fb and the commands' sizes.
+"""The hypotheses that the search keeps alive.
 
-Every array has a column for each hypothesis, so that one array operation moves all of them.
+Each belongs to one grid of times and competes only within it. But the grids share their arrays, which have an
+entry for each hypothesis, since an array operation costs more to start than to run.
 """
 
 from __future__ import annotations
 
 import math
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from ...core.units import Array
 from .criteria import Criteria
 from .equations import Commands
-from .histories import EVENT_COUNT, ONSET, PHRASE_COMMAND, STEP, accent_histories
+from .filters import Filters
+from .histories import ONSET, PHRASE_COMMAND, STEP, accent_histories
 from .prices import ACCENT_COST_A_SECOND, PHRASE_IN_ACCENT_COST, crowding_cost, touching_cost
 
-COST_DECIMALS = 6  # costs are rounded to be ranked, so that exact ties do not turn on a sum's last digit
-
-_MOST_HYPOTHESES = 300  # the search's time grows with this
+_MOST_HYPOTHESES = 300  # for each grid, on average; the search's time grows with this
 _BEAM_WIDTH = 16.0  # a hypothesis that costs this and one penalty more than the best is given up
+_TIE_BREAK = 1e-10  # cost for each place in the arrays, so that exact ties do not turn on a sum's last digit
 _PHRASE_MEMORY = 40  # steps after which the time of the last phrase command no longer tells hypotheses apart
+_SAME_PHRASE_AGE = 4  # steps; phrase responses that began so close together are much alike
 _CLOSEST_PHRASES = 17  # steps, or 0.51 s; so only one fits into the time before a stretch of speech
 _SHORTEST_ACCENT = 3  # steps; shorter commands would mostly fit microprosody
 _ACCENT_IN_PAUSE_COST = 20.0  # all but forbids it; finite, since a command that just began cannot end
-_OUTLIER = 6.0  # standard deviations; a larger error counts by its size, not its square
 _FB_BAND = 0.04  # log F0; an Fb this far from the expected one counts as low or high
 _FB_CLASSES = 3  # low, middle and high
-_UNIFORM_DIVISOR = 12  # an error spread evenly over a width w has the variance w**2 / 12
-
-# Minus the log of the normal tail beyond z is roughly _TAIL_SCALE * (z + _TAIL_SHIFT)**2.
-_TAIL_SCALE, _TAIL_SHIFT = 0.45, 1.2
-_LEAST_VARIANCE = 1e-6  # a command that does not exist yet has none, and we divide by it
-
-# A filter's state: log Fb, the phrase component and what drives it, and the sizes of the last phrase
-# command, the accent command before last, and the last accent command.
-_STATE_SIZE = 6
-_FB, _LEVEL, _DRIVE, _AP, _PAST_AA, _LAST_AA = range(_STATE_SIZE)
-# A filter is one column: the state's mean, then its covariance matrix, row after row.
-_FILTER_SIZE = _STATE_SIZE + _STATE_SIZE**2
-# The rows of `doubts`, for the same three sizes.
-_AP_DOUBT, _PAST_AA_DOUBT, _LAST_AA_DOUBT = range(3)
 
 
-def _variance(component: int) -> int:
-    """The row in which a filter holds this component's variance."""
-    return _STATE_SIZE + component * (_STATE_SIZE + 1)
+class Course(NamedTuple):
+    """What lies ahead of the search. Each array's first axis is the step, and its last the grid."""
+
+    event_costs: Array  # what the place adds to the cost of each event
+    usual_ap: Array
+    must_stop: Array  # whether an accent command that is on would run into a pause
+    measured: Array  # log F0 and its variance
+    is_voiced: Array  # on any of the grids
+
+    def part(self, steps: slice) -> Course:
+        return Course(*(values[steps] for values in self))
 
 
-_SIZE_VARIANCES = slice(_variance(_AP), None, _STATE_SIZE + 1)
+class _Timings(NamedTuple):
+    """A timing is one accent history with one age of the last phrase command. Each has a column."""
+
+    following: Array  # the next timing, in a row for each event
+    costs: Array  # of each event, wherever it happens; infinite if it is not allowed
+    kinds: Array  # the same number for timings whose futures are so alike that only the best need live on
+    active: Array
+    shapes: Array
 
 
-def _on_filters(matrix: Array) -> Array:
-    """A linear map of the state, as a map of whole filters."""
-    stacked = np.zeros((_FILTER_SIZE, _FILTER_SIZE))
-    stacked[:_STATE_SIZE, :_STATE_SIZE] = matrix
-    stacked[_STATE_SIZE:, _STATE_SIZE:] = np.kron(matrix, matrix)
-    return stacked
+@lru_cache(maxsize=8)
+def _timings(beta: float, gamma: float, least_steps: int) -> _Timings:
+    table = accent_histories(beta, gamma, least_steps)
+    age_count = _PHRASE_MEMORY + 1
+    history, age = np.divmod(np.arange(table.active.size * age_count), age_count)
+    next_history = table.following[:, history]
+    following = next_history * age_count + np.minimum(age + 1, _PHRASE_MEMORY)
+    following[PHRASE_COMMAND] = next_history[PHRASE_COMMAND] * age_count + 1
 
-
-def _one_step_later(alpha: float) -> Array:
-    """The phrase component moves as a critically damped system does. All else stays."""
-    matrix = np.eye(_STATE_SIZE)
-    phrase = slice(_LEVEL, _DRIVE + 1)
-    matrix[phrase, phrase] = np.exp(-alpha * STEP) * np.array([[1, STEP], [0, 1]])
-    return _on_filters(matrix)
-
-
-def _making_room_for_accent() -> Array:
-    """The last accent command becomes the one before last."""
-    matrix = np.eye(_STATE_SIZE)
-    matrix[_PAST_AA] = matrix[_LAST_AA]
-    matrix[_LAST_AA] = 0
-    return _on_filters(matrix)
-
-
-def _making_room_for_phrase() -> Array:
-    """The last phrase command's size is forgotten. Its response lives on in the phrase component."""
-    matrix = np.eye(_STATE_SIZE)
-    matrix[_AP] = 0
-    return _on_filters(matrix)
-
-
-def _doubts(sizes: Array, variances: Array, least: Array) -> Array:
-    """The cost of sizes that the frames push under their least values."""
-    shortfall = (least - sizes) / np.sqrt(variances + _LEAST_VARIANCE)
-    return _TAIL_SCALE * np.maximum(shortfall + _TAIL_SHIFT, 0) ** 2
-
-
-def _for_each_event(values: Array) -> Array:
-    return values[None].repeat(EVENT_COUNT, axis=0)
+    costs = ACCENT_COST_A_SECOND * STEP * table.active[next_history]
+    costs[ONSET] += touching_cost(table.gaps[history])
+    costs[PHRASE_COMMAND] += crowding_cost(age * STEP) + PHRASE_IN_ACCENT_COST * table.active[history]
+    costs[PHRASE_COMMAND, age < _CLOSEST_PHRASES] = np.inf
+    costs[next_history < 0] = np.inf
+    kinds = table.last_command[history] * age_count + age // _SAME_PHRASE_AGE
+    return _Timings(following, costs, kinds, table.active[history], table.shapes.take(history, axis=1))
 
 
 class Beam:
-    """At each step, call `branch`, then `advance`, then `observe` if F0 was measured."""
-
-    def __init__(self, start: Commands, criteria: Criteria) -> None:
-        self.criteria = criteria
-        self.alpha = start.alpha
+    def __init__(self, start: Commands, criteria: Criteria, course: Course) -> None:
+        self._course = course
+        self._grid_count = course.usual_ap.shape[1]
+        self._meets_pause = np.asarray(course.must_stop.any(axis=1))
         least_steps = max(math.ceil(criteria.least_duration / STEP), _SHORTEST_ACCENT)
-        self.table = accent_histories(start.beta, start.gamma, least_steps)
-        self.touching_costs = touching_cost(self.table.gaps)
-        self.one_step_later = _one_step_later(start.alpha)
-        self.room_for_accent = _making_room_for_accent()
-        self.room_for_phrase = _making_room_for_phrase()
-        self.least_sizes = np.array(
-            [[criteria.least_phrase], [criteria.least_accent], [criteria.least_accent]]
+        self._table = _timings(start.beta, start.gamma, least_steps)
+        self._width = _BEAM_WIDTH + criteria.penalty
+        self._fb_limits = criteria.log_fb - _FB_BAND, criteria.log_fb + _FB_BAND
+        variant_count = self._grid_count * _FB_CLASSES
+        self._kinds = self._table.kinds * variant_count
+        self._best_rank = np.empty(self._kinds.max() + variant_count)  # scratch space
+        usual_aps = np.unique(course.usual_ap)
+        self._usual_ap = usual_aps.searchsorted(course.usual_ap)
+
+        # At first each grid has one hypothesis, without commands.
+        self.filters = Filters(self._grid_count, start.alpha, usual_aps, criteria)
+        self.grid = np.arange(self._grid_count)
+        self._timing = np.full(self._grid_count, _PHRASE_MEMORY)
+        self._cost = np.zeros(self._grid_count)
+
+    def best(self, grid: int) -> int:
+        return int(
+            np.argmin(
+                np.where(self.grid == grid, self._cost + _TIE_BREAK * np.arange(self._cost.size), np.inf)
+            )
         )
-        kind_count = self.table.active.size * (_PHRASE_MEMORY + 1) * _FB_CLASSES
-        self.best_rank = np.empty(kind_count, int)  # scratch space for `_survivors`
 
-        # At first there is one hypothesis, without commands.
-        self.filters = np.zeros((_FILTER_SIZE, 1))
-        self.filters[_FB] = criteria.log_fb
-        self.filters[_variance(_FB)] = criteria.fb_sd**2
-        self.filters[[_AP, _PAST_AA, _LAST_AA]] = 1.0  # no command yet, so none that is too small
-        self.history = np.zeros(1, int)
-        self.phrase_age = np.full(1, _PHRASE_MEMORY)
-        self.cost = np.zeros(1)
-        # Later frames can lift the doubt about a size, so it joins `cost` only when the size leaves the state.
-        self.doubts = np.zeros((3, 1))
+    def take_step(self, step: int) -> Array:
+        """Let every hypothesis take every allowed event, and charge the survivors for their error at the next step.
 
-    def total_costs(self) -> Array:
-        return self.cost + self.doubts.sum(axis=0)
+        Returns each survivor's event times the former number of hypotheses, plus its parent.
+        """
+        count = self._cost.size
+        following = self._table.following.take(self._timing, axis=1)
+        costs = self._costs_of_events(step, following).ravel()
+        alive, parents = self._survivors(costs, following.ravel())
+        self._cost = costs[alive]
+        self._timing = following.take(alive)
+        self.grid = self.grid[parents]
 
-    def log_fb(self, hypothesis: int) -> float:
-        return float(self.filters[_FB, hypothesis])
+        first_onset, first_phrase = alive.searchsorted((ONSET * count, PHRASE_COMMAND * count)).tolist()
+        self.filters.inherit(parents)
+        if first_onset < first_phrase:
+            self.filters.start_accents(slice(first_onset, first_phrase))
+        if first_phrase < alive.size:
+            self.filters.start_phrases(
+                slice(first_phrase, None), self._usual_ap[step][self.grid[first_phrase:]]
+            )
+        self.filters.advance()
+        if self._course.is_voiced[step + 1]:
+            measured = self._course.measured[step + 1].take(self.grid, axis=1)
+            shapes = self._table.shapes.take(self._timing, axis=1)
+            self._cost += self.filters.observe(measured[0], measured[1], shapes)
+        return alive
 
-    def branch(self, phrase_cost: float, onset_cost: float, must_stop: bool) -> tuple[Array, Array]:
-        """Let every hypothesis take every allowed event. Returns the survivors' parents and events."""
-        histories = self.table.following[:, self.history]
-        costs = self._costs_of_events(histories, phrase_cost, onset_cost, must_stop)
-        phrase_ages = _for_each_event(np.minimum(self.phrase_age + 1, _PHRASE_MEMORY))
-        phrase_ages[PHRASE_COMMAND] = 1
-
-        costs, histories, phrase_ages = costs.ravel(), histories.ravel(), phrase_ages.ravel()
-        alive = self._survivors(costs, histories, phrase_ages)
-        events, parents = np.divmod(alive, self.cost.size)
-        self.history = histories[alive]
-        self.phrase_age = phrase_ages[alive]
-        self.filters = self.filters.take(parents, axis=1)
-        self.doubts = self.doubts.take(parents, axis=1)
-        self.cost = costs[alive] - costs.min() - self.doubts.sum(axis=0)
-        return parents, events
-
-    def _costs_of_events(
-        self, histories: Array, phrase_cost: float, onset_cost: float, must_stop: bool
-    ) -> Array:
-        """What each hypothesis would cost after each event, which leads it to one of the `histories`."""
-        was_on = self.table.active[self.history]
-        costs = _for_each_event(self.total_costs())
-        costs[ONSET] += onset_cost + self.touching_costs[self.history]
-        crowding = crowding_cost(self.phrase_age * STEP)
-        costs[PHRASE_COMMAND] += phrase_cost + crowding + np.where(was_on, PHRASE_IN_ACCENT_COST, 0.0)
-        costs[PHRASE_COMMAND, self.phrase_age < _CLOSEST_PHRASES] = np.inf
-        costs[histories < 0] = np.inf
-
-        cost_of_being_on = ACCENT_COST_A_SECOND * STEP
-        if must_stop:
-            cost_of_being_on += _ACCENT_IN_PAUSE_COST
-        costs += np.where(self.table.active[histories], cost_of_being_on, 0.0)
+    def _costs_of_events(self, step: int, following: Array) -> Array:
+        """A row for each event: what each hypothesis would cost after it, beyond the cheapest on its grid."""
+        costs = self._table.costs.take(self._timing, axis=1)
+        costs += self._course.event_costs[step].take(self.grid, axis=1)
+        costs += self._cost
+        if self._meets_pause[step]:
+            in_pause = self._course.must_stop[step][self.grid]
+            costs += _ACCENT_IN_PAUSE_COST * (self._table.active[following] & in_pause)
+        cheapest = np.full(self._grid_count, np.inf)
+        np.minimum.at(cheapest, self.grid, costs.min(axis=0))
+        costs -= cheapest[self.grid]
         return costs
 
-    def _survivors(self, costs: Array, histories: Array, phrase_ages: Array) -> Array:
-        """The indices, in order, of the cheap candidates that are the best of their kind."""
-        cheap = np.flatnonzero(costs < costs.min() + _BEAM_WIDTH + self.criteria.penalty)
-        rounded = np.rint(costs[cheap] * 10.0**COST_DECIMALS)
-        ranked = cheap[np.argsort(rounded * costs.size + cheap)]  # by cost, then by index
+    def _survivors(self, costs: Array, timings: Array) -> tuple[Array, Array]:
+        """The indices, in order, of the cheap candidates that are the best of their kind, and their parents."""
+        cheap = (costs < self._width).nonzero()[0]
+        parents = cheap - cheap // self.grid.size * self.grid.size  # far quicker than a remainder
+        ranks = costs[cheap] + _TIE_BREAK * cheap
 
-        # A kind is one accent history, one age of the last phrase command and one class of Fb.
+        # Each kind of timing has a variant for each grid and each class of Fb.
         # Only later speech shows which Fb is right, so a low, a middle and a high one are kept apart.
-        fb_classes = np.digitize(self.filters[_FB] - self.criteria.log_fb, (-_FB_BAND, _FB_BAND))
-        parents = ranked % fb_classes.size
-        timings = histories[ranked] * (_PHRASE_MEMORY + 1) + phrase_ages[ranked]
-        kinds = timings * _FB_CLASSES + fb_classes[parents]
+        log_fb, (low, high) = self.filters.log_fb, self._fb_limits
+        variants = self.grid * _FB_CLASSES + (log_fb > low) + (log_fb > high)
+        kinds = self._kinds[timings[cheap]] + variants[parents]
+        self._best_rank[kinds] = np.inf
+        np.minimum.at(self._best_rank, kinds, ranks)
+        kept = (self._best_rank[kinds] == ranks).nonzero()[0]
 
-        ranks = np.arange(ranked.size)
-        self.best_rank[kinds] = ranked.size
-        np.minimum.at(self.best_rank, kinds, ranks)
-        best_of_kind = ranked[self.best_rank[kinds] == ranks]
-        return np.sort(best_of_kind[:_MOST_HYPOTHESES])
-
-    def advance(self, events: Array, usual_ap: float) -> None:
-        """Give the new commands their priors, and move on by one step. `events` are in order."""
-        first_onset, first_phrase = np.searchsorted(events, [ONSET, PHRASE_COMMAND])
-        if first_onset < first_phrase:
-            self._start_accent(slice(first_onset, first_phrase))
-        if first_phrase < events.size:
-            self._start_phrase(slice(first_phrase, None), usual_ap)
-        self.filters = self.one_step_later @ self.filters
-
-    def _start_accent(self, chosen: slice) -> None:
-        self.filters[:, chosen] = self.room_for_accent @ self.filters[:, chosen]
-        self.filters[_LAST_AA, chosen] = self.criteria.usual_accent
-        self.filters[_variance(_LAST_AA), chosen] = self.criteria.accent_sd**2
-        self.cost[chosen] += self.doubts[_PAST_AA_DOUBT, chosen]
-        self.doubts[_PAST_AA_DOUBT, chosen] = self.doubts[_LAST_AA_DOUBT, chosen]
-        self.doubts[_LAST_AA_DOUBT, chosen] = 0
-
-    def _start_phrase(self, chosen: slice, usual_ap: float) -> None:
-        impulse = np.zeros(_STATE_SIZE)  # what a command of size 1 adds to the state
-        impulse[_DRIVE] = self.alpha**2
-        impulse[_AP] = 1
-        covariance = self.criteria.phrase_sd**2 * np.outer(impulse, impulse)
-        # Phrase commands are tried at every second step. This is how far the response rises in two.
-        rise = self.alpha**2 * usual_ap * 2 * STEP
-        covariance[_LEVEL, _LEVEL] = rise**2 / _UNIFORM_DIVISOR
-        prior = np.concatenate([usual_ap * impulse, covariance.ravel()])
-        self.filters[:, chosen] = self.room_for_phrase @ self.filters[:, chosen] + prior[:, None]
-        self.cost[chosen] += self.doubts[_AP_DOUBT, chosen]
-        self.doubts[_AP_DOUBT, chosen] = 0
-
-    def observe(self, log_hz: float, weight: float) -> None:
-        """Charge each hypothesis for its error at this step, and update its filter."""
-        mean = self.filters[:_STATE_SIZE]
-        covariance = self.filters[_STATE_SIZE:].reshape(_STATE_SIZE, _STATE_SIZE, -1)
-        past_response, last_response = self.table.responses.take(self.history, axis=1)
-
-        def log_f0(state: Array) -> Array:
-            """Fujisaki's equation, which is linear in the state."""
-            return (
-                state[_FB] + state[_LEVEL] + past_response * state[_PAST_AA] + last_response * state[_LAST_AA]
-            )
-
-        # The error's variance comes from the state, the frames' noise and the rounding of times to steps.
-        covariance_with_f0 = log_f0(covariance)
-        squared_slopes = self.table.squared_slopes.take(self.history, axis=1) * mean[_PAST_AA:] ** 2
-        rounding = squared_slopes.sum(axis=0) * STEP**2 / _UNIFORM_DIVISOR
-        variance = log_f0(covariance_with_f0) + self.criteria.noise**2 / weight + rounding
-
-        # Huber's cost: half the square of a small surprise, and only linear in an outlier.
-        error = log_hz - log_f0(mean)
-        surprise = np.abs(error) / np.sqrt(variance)
-        capped = np.minimum(surprise, _OUTLIER)
-        self.cost += capped * (surprise - capped / 2) + np.log(variance) / 2
-
-        # Kalman's update, in which an outlier counts for less. `mean` and `covariance` are views of the filters.
-        discount = np.maximum(surprise / _OUTLIER, 1)
-        gain = covariance_with_f0 / (variance * discount)
-        mean += gain * error
-        covariance -= gain[:, None] * covariance_with_f0
-        self.doubts = _doubts(mean[_AP:], self.filters[_SIZE_VARIANCES], self.least_sizes)
+        most = _MOST_HYPOTHESES * self._grid_count
+        if kept.size > most:
+            ranks = ranks[kept]
+            kept = kept[ranks < np.partition(ranks, most)[most]]
+        return cheap[kept], parents[kept]

@@ -15,6 +15,7 @@ from ...core.units import Array
 from .equations import step_response
 
 STEP = 0.03  # s; shorter than an accent response's rise, and polishing frees the times afterwards
+UNIFORM_DIVISOR = 12  # an error spread evenly over a width w has the variance w**2 / 12
 
 # What can happen at one step. An onset also ends the accent command that is on.
 EVENT_COUNT = 4
@@ -39,9 +40,11 @@ class Histories(NamedTuple):
 
     following: Array  # the next history, in a row for each event; negative where the event is not allowed
     active: Array  # whether an accent command is on
+    last_command: Array  # a number that is the same for histories that differ only in the command before last
     gaps: Array  # s since the last command ended; 0 while it is on, and infinite once it has died away
-    responses: Array  # of the command before last and the last, at unit size
-    squared_slopes: Array  # of the same two, for the error that rounding their times to steps makes
+    # Five rows. What the base, the command before last and the last add to log F0 at unit size; then the
+    # variance that rounding those two commands' times to steps adds.
+    shapes: Array
 
 
 def _successors(ages: _Ages, settled: int, least_steps: int) -> list[_Ages | None]:
@@ -88,21 +91,21 @@ def accent_histories(beta: float, gamma: float, least_steps: int) -> Histories:
     has_settled = rise >= _SETTLED_SHARE * rise[-1]
     settled = max(int(np.argmax(has_settled)), 1)
 
-    # An edge's response and its squared slope, by age.
+    # An edge's response and the variance that comes of rounding its time, by age.
     response = np.append(rise[:settled], rise[-1])
-    squared_slope = np.zeros(settled + 1)
-    squared_slope[1:settled] = np.gradient(rise, STEP)[1:settled] ** 2
+    timing_error = np.zeros(settled + 1)
+    timing_error[1:settled] = np.gradient(rise)[1:settled] ** 2 / UNIFORM_DIVISOR
 
     histories, following = _reachable(settled, least_steps)
     onset, offset, past_offset, past_onset = np.minimum(np.array(histories).T, settled)
     past_response = response[past_onset] - response[past_offset]
     last_response = response[onset] - response[offset]
-    past_slope = squared_slope[past_onset] + squared_slope[past_offset]
-    last_slope = squared_slope[onset] + squared_slope[offset]
+    past_error = timing_error[past_onset] + timing_error[past_offset]
+    last_error = timing_error[onset] + timing_error[offset]
     return Histories(
         following,
         active=offset == 0,
+        last_command=onset * (settled + 1) + offset,
         gaps=np.where(offset < settled, offset * STEP, np.inf),
-        responses=np.array([past_response, last_response]),
-        squared_slopes=np.array([past_slope, last_slope]),
+        shapes=np.array([np.ones(onset.size), past_response, last_response, past_error, last_error]),
     )

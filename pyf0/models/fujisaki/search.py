@@ -6,7 +6,7 @@
 3. Trace the best hypothesis back, and read its events as commands.
 
 Once their times are chosen, the contour is linear in Fb and the commands' sizes. So each hypothesis
-carries a Kalman filter over those, and its cost is the negative log probability of the frames so far with
+carries a Kalman filter over those (`filters`), and its cost is the negative log probability of the frames so far with
 the sizes integrated out. That weighs a phrase command against a long accent command and a higher Fb on all
 the evidence, which a greedy search cannot, and its time grows only in step with the recording.
 """
@@ -14,6 +14,7 @@ the evidence, which a greedy search cannot, and its time grows only in step with
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -22,45 +23,47 @@ import numpy as np
 from ...core.sharing import shared
 from ...core.units import Array
 from ...prepare.frames import Frames
-from .beam import COST_DECIMALS, Beam
+from .beam import Beam, Course
 from .criteria import Criteria
 from .equations import Commands
 from .guide import EARLIEST_PHRASE
-from .histories import EVENT_COUNT, OFFSET, ONSET, PHRASE_COMMAND, STEP
+from .histories import EVENT_COUNT, NOTHING, OFFSET, ONSET, PHRASE_COMMAND, STEP
 from .phrasing import Phrasing
 from .pieces import pieces_of, spliced
 
 _WHOLE_STEP_SLACK = 1e-6  # steps; keeps a whole number of them from being rounded up
-_LEAST_WEIGHT = 1e-9  # a step without frames has none, and we divide by it
+_LEAST_WEIGHT = 1e-15  # that of a step without frames, since we divide by it
 
 
 def search(
-    start: Commands, frames: Frames, guide: Phrasing, criteria: Criteria, phase: float = 0.0
-) -> Commands:
-    """The most probable commands, with rough sizes and their times on a grid shifted by `phase` seconds."""
-    times = _step_times(frames, guide, phase)
-    pieces = pieces_of(times.size)
+    start: Commands, frames: Frames, guide: Phrasing, criteria: Criteria, phases: Sequence[float]
+) -> list[Commands]:
+    """The most probable commands, with rough sizes, on a grid of times shifted by each of the `phases` (s)."""
+    grids = [_step_times(frames, guide, phase) for phase in phases]
+    course = _course(grids, frames, guide, criteria)
+    pieces = pieces_of(grids[0].size)
     # Each piece has its share of the prior on Fb, so that their mean is what the whole would give.
     of_piece = replace(criteria, fb_sd=criteria.fb_sd * math.sqrt(len(pieces)))
-    parts = [(times[piece], frames.between(times[piece][0], times[piece][-1])) for piece in pieces]
-    found = shared(partial(_search_piece, start, guide, of_piece), parts, "Searching")
-    events = spliced(pieces, [own for own, _ in found])
-    return replace(
-        start,
-        log_fb=float(np.mean([log_fb for _, log_fb in found])),
-        phrases=_phrases(events, times, guide),
-        accents=_accents(events, times, guide, criteria.usual_accent),
-    )
+    parts = [(course.part(piece),) for piece in pieces]
+    by_piece = shared(partial(_search_piece, start, of_piece), parts, "Searching")
+
+    found = []
+    for times, paths in zip(grids, zip(*by_piece, strict=True), strict=True):
+        events = spliced(pieces, [own for own, _ in paths])
+        log_fb = float(np.mean([own for _, own in paths]))
+        phrases = _phrases(events, times, guide)
+        accents = _accents(events, times, guide, criteria.usual_accent)
+        found.append(replace(start, log_fb=log_fb, phrases=phrases, accents=accents))
+    return found
 
 
-def _search_piece(
-    start: Commands, guide: Phrasing, criteria: Criteria, times: Array, frames: Frames
-) -> tuple[Array, float]:
-    """The event at each step, and log Fb."""
-    beam = Beam(start, criteria)
-    trail = _run(beam, times, frames, guide)
-    best = int(np.argmin(np.round(beam.total_costs(), COST_DECIMALS)))
-    return _trace_back(trail, best), beam.log_fb(best)
+def _search_piece(start: Commands, criteria: Criteria, course: Course) -> list[tuple[Array, float]]:
+    """For each grid, the event at each step, and log Fb."""
+    step_count, grid_count = course.usual_ap.shape
+    beam = Beam(start, criteria, course)
+    trail = [beam.take_step(step).astype(np.int16) for step in range(step_count - 1)]
+    winners = [beam.best(grid) for grid in range(grid_count)]
+    return [(_trace_back(trail, grid_count, best), float(beam.filters.log_fb[best])) for best in winners]
 
 
 def _step_times(frames: Frames, guide: Phrasing, phase: float) -> Array:
@@ -73,39 +76,39 @@ def _step_times(frames: Frames, guide: Phrasing, phase: float) -> Array:
     return first_frame + phase + STEP * np.arange(first_step, last_step + 1)
 
 
-def _gathered(frames: Frames, times: Array) -> tuple[Array, Array]:
-    """The frames nearest to each step: their weighted mean in log Hz, and their weight."""
+def _gathered(frames: Frames, times: Array, noise: float) -> tuple[Array, Array]:
+    """The weighted mean in log Hz of the frames nearest to each step, and its variance."""
     nearest_step = np.rint((frames.times - times[0]) / STEP).astype(int)
-    weights = np.bincount(nearest_step, frames.trust, times.size)
+    weights = np.maximum(np.bincount(nearest_step, frames.trust, times.size), _LEAST_WEIGHT)
     sums = np.bincount(nearest_step, frames.trust * frames.log_hz, times.size)
-    return sums / np.maximum(weights, _LEAST_WEIGHT), weights
+    return sums / weights, noise**2 / weights
 
 
-def _run(beam: Beam, times: Array, frames: Frames, guide: Phrasing) -> list[Array]:
-    """Take the beam through all the steps. Returns, for each step, the survivors' parents and events."""
-    log_hz, weights = _gathered(frames, times)
-    penalty = beam.criteria.penalty
-    phrase_cost = np.where(guide.allows_phrase(times), guide.phrase_costs(times, penalty), np.inf)
-    phrase_cost[1::2] = np.inf  # every second step will do for so slow a response
-    usual_ap = guide.usual_ap(times)
-    onset_cost = np.where(guide.allows_onset(times), guide.onset_costs(times, penalty), np.inf)
-    must_stop = guide.must_be_off(times)
-    trail = []
-    for step in range(times.size - 1):
-        parents, events = beam.branch(phrase_cost[step], onset_cost[step], must_stop[step])
-        beam.advance(events, usual_ap[step])
-        if weights[step + 1]:
-            beam.observe(log_hz[step + 1], weights[step + 1])
-        # Both in one small number, since an hour has 120,000 steps.
-        trail.append((parents * EVENT_COUNT + events).astype(np.int16))
-    return trail
+def _course(grids: list[Array], frames: Frames, guide: Phrasing, criteria: Criteria) -> Course:
+    times = np.column_stack(grids).ravel()
+    by_step = (-1, len(grids))
+    phrase_costs = np.where(guide.allows_phrase(times), guide.phrase_costs(times, criteria.penalty), np.inf)
+    onset_costs = np.where(guide.allows_onset(times), guide.onset_costs(times, criteria.penalty), np.inf)
+    event_costs = np.zeros((grids[0].size, EVENT_COUNT, len(grids)))
+    event_costs[:, ONSET] = onset_costs.reshape(by_step)
+    event_costs[:, PHRASE_COMMAND] = phrase_costs.reshape(by_step)
+    event_costs[1::2, PHRASE_COMMAND] = np.inf  # every second step will do for so slow a response
+    measured = np.array([_gathered(frames, grid, criteria.noise) for grid in grids]).T.copy()
+    return Course(
+        event_costs,
+        usual_ap=guide.usual_ap(times).reshape(by_step),
+        must_stop=np.column_stack([guide.must_be_off(grid) for grid in grids]),
+        measured=measured,
+        is_voiced=measured[:, 0].max(axis=1) > 0,
+    )
 
 
-def _trace_back(trail: list[Array], hypothesis: int) -> Array:
+def _trace_back(trail: list[Array], first_count: int, hypothesis: int) -> Array:
     """The event at each step that led to one of the last hypotheses."""
-    events = np.zeros(len(trail) + 1, int)
+    counts = [first_count, *map(len, trail)]
+    events = np.full(len(trail) + 1, NOTHING)
     for step in reversed(range(len(trail))):
-        hypothesis, events[step] = divmod(int(trail[step][hypothesis]), EVENT_COUNT)
+        events[step], hypothesis = divmod(trail[step].item(hypothesis), counts[step])
     return events
 
 
