@@ -38,7 +38,7 @@ from .last_runs import forget_runs, remember_run
 from .methods import ENDING, speaker_sentences, write_methods
 from .pooling import Pooling, with_speakers, write_speakers
 from .records import PREDICTED, Outputs, Resumable, Tables
-from .rows import absolute
+from .rows import TRACKER_COLUMNS, absolute
 from .shards import settings_path, shard_of
 from .speakers import SPEAKER_OPTIONS, SPEAKERS, Speaker, check_choice
 from .tasks import OUTPUT_OPTIONS, check_exports, fit_task, pitch_task
@@ -114,7 +114,8 @@ class Run:
         first += ["speaker"] if any(job.speaker for job in self.jobs) else []
         columns = list(dict.fromkeys([*first, *columns_of(good), *last]))
         # These come last, so that scripts which count columns find theirs in place.
-        columns.sort(key=lambda column: column in REVIEW_COLUMNS)
+        newer = ["flags" if self.task.label == "pitch" else "method", *TRACKER_COLUMNS, *REVIEW_COLUMNS]
+        columns.sort(key=lambda column: column in newer)
         columns += self.condition_columns.values()
         with careful_writing() as claim:
             write_table(claim(path), self.rows_with_conditions(table), columns)

@@ -19,6 +19,8 @@ from ..models import get_model
 from ..prepare.pauses import PAUSES, spoken
 from ..prepare.stretches import clipped
 
+TRACKER_COLUMNS = ("tracker", "tracker_settings")
+
 
 def summary_row(fit: Fit) -> Row:
     model = get_model(fit.model)

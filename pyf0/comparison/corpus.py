@@ -18,6 +18,7 @@ from ..batch.gathering import follow_renamed, take_in_textgrids
 from ..batch.keeping import careful_writing, keep_table
 from ..batch.methods import ENDING, write_methods
 from ..batch.records import Outputs, Tables
+from ..batch.rows import TRACKER_COLUMNS
 from ..batch.speakers import HOW, assign_jobs
 from ..batch.tasks import load_job, sources, voice_of_job, with_corrections, write_job_fit
 from ..batch.turns import wait_for_update
@@ -53,7 +54,7 @@ _LONGEST_FIGURE = 60.0  # s; nobody asked for the figure, and an hour would give
 _LONGEST_PLAYER = 60.0  # s; longer sounds would make the page too large to open
 _HIGHEST_PAGE_RATE, _PAGE_RATE = 24000, 16000  # Hz; a sound sampled above the first is embedded at the second
 # These follow all the others, so that scripts which count the columns of comparison.tsv find theirs in place.
-_LAST_COLUMNS = ("bits_per_second", "stylize_rmse_st", "lines_heldout_rmse_st")
+_LAST_COLUMNS = ("bits_per_second", "stylize_rmse_st", "lines_heldout_rmse_st", *TRACKER_COLUMNS)
 
 
 def _sounds_for_page(comparison: Comparison, voice: Voice) -> dict[str, Any]:
