@@ -76,14 +76,23 @@ def with_fresh_profile(parameters: Parameters, contour: Contour) -> Parameters:
 def _estimate_on(clock: Clock, model: Model, estimate: Estimate, contour: Contour) -> Estimate:
     parameters = dict(estimate.parameters)
     for layout in model.layouts:
+        rows = parameters[layout.key]
+        moved = clock([[row[time] for time in layout.times] for row in rows]).tolist()
         parameters[layout.key] = [
-            row | {time: float(clock(row[time])) for time in layout.times} for row in parameters[layout.key]
+            row | dict(zip(layout.times, times, strict=True)) for row, times in zip(rows, moved, strict=True)
         ]
     if "spans" in parameters:
         parameters["spans"] = clock(parameters["spans"]).tolist()
     parameters = with_fresh_profile(parameters, contour)
     tiers = tuple(_tier_on(clock, tier) for tier in estimate.tiers)
     return replace(estimate, parameters=parameters, set_aside=clock(estimate.set_aside), tiers=tiers)
+
+
+def _home(onset: float, offset: float, starts: Array, ends: Array) -> int:
+    """The number of the stretch that holds most of a span or, if none holds any, of the nearest."""
+    near = slice(max(ends.searchsorted(onset) - 1, 0), starts.searchsorted(offset) + 1)
+    overlaps = np.minimum(ends[near], offset) - np.maximum(starts[near], onset)
+    return int(near.start + overlaps.argmax())
 
 
 def confined(model: Model, estimate: Estimate, stretches: Sequence[Interval]) -> Estimate:
@@ -96,7 +105,7 @@ def confined(model: Model, estimate: Estimate, stretches: Sequence[Interval]) ->
             onset, offset = layout.times
             rows = []
             for row in parameters[layout.key]:
-                home = np.argmax(np.minimum(ends, row[offset]) - np.maximum(starts, row[onset]))
+                home = _home(row[onset], row[offset], starts, ends)
                 first, last = max(row[onset], earliest[home]), min(row[offset], latest[home])
                 rows.append(row | {onset: float(first), offset: float(last)})
             parameters[layout.key] = rows
@@ -147,6 +156,11 @@ def fit_apart(model: Model, utterance: Utterance, settings: Settings) -> Estimat
 def between_targets(stretches: Sequence[Interval], parameters: Parameters) -> list[Interval]:
     """Each stretch from its first target to its last: beyond them, the line would lead to another stretch."""
     times = np.array([target["time"] for target in parameters["targets"]])
-    homes = index_within(stretches, times)
-    owned = [(times[homes == index].tolist(), stretch.label) for index, stretch in enumerate(stretches)]
-    return [Interval(own[0], own[-1], label) for own, label in owned if len(own) > 1]
+    owned: dict[int, list[float]] = {}
+    for home, time in zip(index_within(stretches, times).tolist(), times.tolist(), strict=True):
+        owned.setdefault(home, []).append(time)
+    return [
+        Interval(own[0], own[-1], stretches[home].label)
+        for home, own in owned.items()
+        if home >= 0 and len(own) > 1
+    ]
