@@ -39,7 +39,9 @@ def correlation(first: Array, second: Array) -> float:
     """Pearson's r; NaN when either series is flat."""
     if first.size < 2 or min(np.ptp(first), np.ptp(second)) < 1e-9:
         return float("nan")
-    return float(np.corrcoef(first, second)[0, 1])
+    first, second = first - first.mean(), second - second.mean()
+    r = float((first * second).sum() / np.sqrt((first**2).sum() * (second**2).sum()))
+    return min(max(r, -1.0), 1.0)
 
 
 def errors(measured_hz: Array, model_hz: Array) -> tuple[float, float, float]:

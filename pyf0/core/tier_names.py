@@ -77,9 +77,14 @@ _UNIT_WORDS = frozenset(
 )
 
 
+@lru_cache(maxsize=4096)
+def _keys_of_parts(name: str) -> frozenset[str]:
+    return frozenset(map(_key, [name, *_SPEAKER_APART.split(name)]))
+
+
 def is_called(name: str, usual: str) -> bool:
     """Whether a tier has this usual name, alone or with a speaker's as aligners write it."""
-    return _key(usual) in map(_key, [name, *_SPEAKER_APART.split(name)])
+    return _key(usual) in _keys_of_parts(name)
 
 
 def speaker_words(name: str) -> frozenset[str]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -42,7 +43,7 @@ class Frames:
     trust: Array
     set_aside: Array
 
-    @property
+    @cached_property
     def semitones(self) -> Array:
         return self.log_hz * ST_PER_NEPER
 

@@ -35,6 +35,7 @@ _LEAST_OPEN = 0.9  # share of the consonants that a vowel follows in Japanese, w
 _VOICELESS = ("p", "t", "k", "f", "s", "h", "c")  # first letters of what a devoiced Japanese vowel follows
 
 
+@lru_cache(maxsize=4096)
 def bare(label: str) -> str:
     """As Praat shows it, and without Kaldi's marks of position in the word."""
     return re.sub(r"_[BIES]$", "", shown(label))

@@ -122,10 +122,10 @@ class Response:
         self._rates = np.exp(values[:, LOG_RATE])
         rates = self._rates[:, None, None]
         self._powers = rates**timing.exponents
-        self._to_weights, to_distance = timing.maps(self._powers)
+        self._to_weights, self._to_distance = timing.maps(self._powers)
         self._elapsed = rates * timing.durations
         self._decays = np.exp(-self._elapsed)
-        self._to_stop = to_distance * self._decays + timing.line_at_stop
+        self._to_stop = self._to_distance * self._decays + timing.line_at_stop
 
         inputs = np.empty((timing.count + 1, order + 2))
         inputs[:-1, order:] = values[:, :LOG_RATE]
@@ -166,11 +166,12 @@ class Response:
     def _by_log_rate(self) -> tuple[Array, Array]:
         """The derivatives of each target's weights and last state by its own log rate."""
         timing, order = self._timing, self._timing.order
-        of_weights = timing.maps(self._powers * timing.exponents)[0] @ self._inputs
+        to_weights, to_distance = timing.maps(self._powers * timing.exponents)
+        of_weights = to_weights @ self._inputs
         # A faster decay turns each term of the transient into the next.
         of_weights[:, 1 : order + 1] -= self._rates[:, None, None] * self._weights[:, :order]
-        decaying = self._powers * (timing.exponents - self._elapsed) * self._decays
-        return of_weights, timing.maps(decaying)[1] @ self._inputs
+        to_state = (to_distance - self._elapsed * self._to_distance) * self._decays
+        return of_weights, to_state @ self._inputs
 
     def _by_stop(self) -> tuple[Array, Array]:
         """The same by the time at which the target gives way to the next."""

@@ -17,7 +17,6 @@ import numpy as np
 from ...core.units import Array
 
 # Each tone goes a share of the way from the previous estimate to a level, which is in ranges from the key.
-# Ties go to the first in this order.
 _RULES = {
     "S": (0, 0),  # same
     "T": (1, 0.5),  # top
@@ -28,11 +27,7 @@ _RULES = {
     "D": (0.25, -0.5),  # downstepped
     "M": (1, 0),  # mid
 }
-_TONES = list(_RULES)
-_SHARE = np.array([[share] for share, _ in _RULES.values()], float)
-_LEVEL = np.array([[level] for _, level in _RULES.values()], float)
-_AT_A_START = np.array([_TONES.index(tone) for tone in "TMB"])
-_AFTER_A_TARGET = np.array([_TONES.index(tone) for tone in "STBHLUD"])
+_TONE_OF_RULE = {rule: tone for tone, rule in _RULES.items()}
 
 _LONG_GAP = 0.5 + 1e-9  # s, and a hair for rounding; after more, a target is not heard relative to the last
 _LOWEST, _HIGHEST = 60.0, 600.0  # Hz; the original program clips a target beyond
@@ -40,6 +35,7 @@ _HOME_OCTAVE = 160.0  # Hz, up to twice this; most women's voices, for which the
 _KEY_OFFSETS = np.arange(-50.0, 50)  # Hz from the targets' mean
 _SPANS = np.arange(5, 25) / 10  # octaves, from a monotonous voice to a very lively one
 _TIE_DECIMALS = 10  # errors that agree this far are equal, so that rounding decides nothing
+_TIE = 1e-10  # octaves; the same, as a difference
 
 
 def encode(
@@ -99,28 +95,42 @@ def decode(tones: Sequence[str], key: float, span: float) -> Array:
     return key * np.exp2(estimates)
 
 
+def _absolute_rule(target: Array, spans: Array) -> tuple[Array, Array]:
+    """The share and level of the nearest of T, M and B. Ties go to the higher."""
+    is_top, is_bottom = target >= spans / 4 - _TIE, target < -spans / 4 - _TIE
+    return np.ones(spans.size), 0.5 * is_top - 0.5 * is_bottom
+
+
+def _relative_rule(target: Array, estimate: Array, spans: Array) -> tuple[Array, Array]:
+    """The same for any tone but M. Ties go to S, and otherwise to the larger step."""
+    wanted = target - estimate
+    level = np.copysign(0.5, wanted)
+    step, room = np.abs(wanted), np.abs(level * spans - estimate)
+    # The shares are 0, 1/4, 1/2 and 1, so the choice changes halfway between them.
+    moves = (step > room * 0.125 + _TIE) & (room > _TIE)
+    share = 0.25 + 0.25 * (step + _TIE >= room * 0.375) + 0.5 * (step + _TIE >= room * 0.75)
+    return share * moves, level
+
+
 def _code(
     times: Array, octaves: Array, keys: Array, spans: Array, tones: Sequence[str] | None
 ) -> tuple[Array, list[str], tuple[Array, Array]]:
     """For every pair of key and range: its squared error, the first pair's tones, its lowest and highest tone."""
-    goals = np.log2(keys) + _LEVEL * spans  # a row for each tone, a column for each pair
-    estimate = np.log2(keys)
-    error = np.zeros(keys.size)
-    every_pair = np.arange(keys.size)
+    middles = np.log2(keys)
+    estimate, error = np.zeros(keys.size), np.zeros(keys.size)  # in octaves from each pair's key
+    lowest, highest = np.full(keys.size, np.inf), np.full(keys.size, -np.inf)
     gaps = np.diff(times, prepend=-np.inf)
     chosen = []
-    lowest, highest = np.full(keys.size, np.inf), np.full(keys.size, -np.inf)
-    for index, (gap, target) in enumerate(zip(gaps, octaves, strict=True)):
+    for index, (gap, octave) in enumerate(zip(gaps.tolist(), octaves.tolist(), strict=True)):
+        target = octave - middles
         if tones:
-            allowed = np.array([_TONES.index(tones[index])])
+            share, level = np.array(_RULES[tones[index]], float)[:, None]
         elif gap > _LONG_GAP:
-            allowed = _AT_A_START
+            share, level = _absolute_rule(target, spans)
         else:
-            allowed = _AFTER_A_TARGET
-        reached = estimate + _SHARE[allowed] * (goals[allowed] - estimate)
-        nearest = np.argmin(np.round(np.abs(reached - target), _TIE_DECIMALS), axis=0)
-        estimate = reached[nearest, every_pair]
+            share, level = _relative_rule(target, estimate, spans)
+        estimate += share * (level * spans - estimate)
         lowest, highest = np.minimum(lowest, estimate), np.maximum(highest, estimate)
         error += (estimate - target) ** 2
-        chosen.append(_TONES[allowed[nearest[0]]])
-    return error, chosen, (lowest, highest)
+        chosen.append(_TONE_OF_RULE[share[0], level[0]] if share[0] else "S")
+    return error, chosen, (lowest + middles, highest + middles)

@@ -11,7 +11,7 @@ Times are in frames of 10 ms, values in Hz with 0 for unvoiced.
 
 from __future__ import annotations
 
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -38,11 +38,17 @@ class _Target(NamedTuple):
     support: int = 0  # how many candidates it stands for
 
 
-def classic_targets(hz: Array, settings: Settings) -> Array:
-    """Rows of time and Hz for one stretch of speech."""
-    hz = _without_glitches(hz, settings["glitch"])
+def classic_targets(stretches: list[Array], settings: Settings) -> list[Array]:
+    """Rows of time and Hz for each stretch of speech. They are taken together only because that is quicker."""
+    cleaned = [_without_glitches(hz, settings["glitch"]) for hz in stretches]
+    return [
+        _targets(hz, *_candidates(parabolas, settings), settings)
+        for hz, parabolas in zip(cleaned, _parabolas_of(cleaned, settings), strict=True)
+    ]
+
+
+def _targets(hz: Array, times: Array, values: Array, settings: Settings) -> Array:
     voiced = np.flatnonzero(hz)
-    times, values = candidates(hz, settings)
     cuts = _cuts(times, values, _frames(settings["reduction_window"]) // 2)
     targets = _merged(_averaged(times, values, cuts), settings)
     if not targets:
@@ -91,33 +97,44 @@ def _parabolas(windows: Array, threshold: float) -> Array:
     basis = powers[:_N_COEFFICIENTS]
     coefficients = np.full((len(windows), _N_COEFFICIENTS), np.nan)
     # Only the windows that have just lost a frame are fitted again. A lost frame is 0 Hz.
-    unsettled, hz = np.arange(len(windows)), windows
+    unsettled = np.flatnonzero(windows.any(axis=1))
+    hz = windows[unsettled]
     while unsettled.size:
         in_use = hz > 0
         sums = in_use.astype(float).dot(powers.T)
         sums[sums[:, 0] < _N_COEFFICIENTS] = np.nan
         coefficients[unsettled] = found = _solved(sums.T, basis.dot(hz.T)).T
-        dropped = in_use & (found.dot(basis) > threshold * hz)
+        dropped = in_use & (found.dot(basis) > threshold * hz + _TIE)
+        hz[dropped] = 0
         again = dropped.any(axis=1)
-        unsettled, hz = unsettled[again], hz[again] * ~dropped[again]
+        unsettled, hz = unsettled[again], hz.compress(again, axis=0)
     return coefficients
 
 
-def candidates(hz: Array, settings: Settings) -> tuple[Array, Array]:
-    """The vertex of the parabola around each frame, NaN where it is out of reach or range."""
-    width = _frames(settings["window"])
-    half = width // 2
+def _parabolas_of(stretches: list[Array], settings: Settings) -> list[Array]:
+    """For each stretch, the coefficients of the parabola around each frame."""
+    half = _frames(settings["window"]) // 2
+    # End to end, with enough unvoiced frames between them that no window holds two.
     margin = np.zeros(half)
-    windows = sliding_window_view(np.concatenate([margin, hz, margin]), 2 * half + 1)
+    joined = np.concatenate([margin, *(part for hz in stretches for part in (hz, margin))])
+    windows = sliding_window_view(joined, 2 * half + 1)
     blocks = [
         _parabolas(windows[first : first + _BLOCK], settings["threshold"])
-        for first in range(0, hz.size, _BLOCK)
+        for first in range(0, len(windows), _BLOCK)
     ]
-    level, slope, curvature = np.concatenate(blocks).T
+    coefficients = np.concatenate(blocks)
+    firsts = accumulate((hz.size + half for hz in stretches), initial=0)
+    return [coefficients[first : first + hz.size] for first, hz in zip(firsts, stretches, strict=False)]
+
+
+def _candidates(parabolas: Array, settings: Settings) -> tuple[Array, Array]:
+    """The vertex of each frame's parabola, NaN where it is out of reach or range."""
+    width = _frames(settings["window"])
+    level, slope, curvature = parabolas.T
     lag = -slope / np.where(np.abs(curvature) > _NEGLIGIBLE, 2 * curvature, np.nan)
     value = level + slope * lag / 2
     usable = (np.abs(lag) < width) & (value > settings["min_hz"]) & (value < settings["max_hz"])
-    return np.where(usable, np.arange(hz.size) + lag, np.nan), np.where(usable, value, np.nan)
+    return np.where(usable, np.arange(lag.size) + lag, np.nan), np.where(usable, value, np.nan)
 
 
 def _cuts(times: Array, values: Array, half: int) -> list[int]:

@@ -91,11 +91,12 @@ def _between(times: Array, earliest: float, latest: float) -> slice:
     return slice(*np.searchsorted(times, [earliest + _SLACK, latest + _SLACK]))
 
 
-def _classic(times: Array, hz: Array, settings: Settings) -> Array:
-    """The original's targets, with their times in seconds."""
-    targets = classic_targets(hz, settings)
-    targets[:, 0] = targets[:, 0] * FRAME_STEP + times[0]
-    return targets
+def _classic(times: Array, hz: Array, parts: list[slice], settings: Settings) -> list[Array]:
+    """The original's targets for each part, with their times in seconds."""
+    found = classic_targets([hz[part] for part in parts], settings)
+    for part, targets in zip(parts, found, strict=True):
+        targets[:, 0] = targets[:, 0] * FRAME_STEP + times[part][0]
+    return found
 
 
 def _utterance_targets(
@@ -105,14 +106,15 @@ def _utterance_targets(
     stretches = _stretches(times, hz, settings["pause"] if settings["split"] else np.inf)
     # Splitting adds targets at the pauses, and trading pays for them with the least useful ones.
     has_budget = refining and settings["trade"] and len(stretches) > 1
-    unsplit_times = _classic(times, hz, settings)[:, 0] if has_budget else np.empty(0)
+    spans = np.clip(stretches, *limits).tolist()
+    parts = [_between(times, start, end) for start, end in spans]
+    originals = _classic(times, hz, parts + [slice(None)] * has_budget, settings)
+    unsplit_times = originals.pop()[:, 0] if has_budget else np.empty(0)
     found: list[Array] = []
     count = 0
-    for stretch in stretches:
-        start, end = np.clip(stretch, *limits).tolist()
-        part = _between(times, start, end)
+    for stretch, (start, end), original in zip(stretches, spans, originals, strict=True):
         earliest, latest = start + _APART, end - _APART
-        targets = _kept_within(_classic(times[part], hz[part], settings), earliest, latest)
+        targets = _kept_within(original, earliest, latest)
         if refining and targets.size:
             budget = int(np.searchsorted(unsplit_times, stretch[1]))
             surplus = count + len(targets) - budget if has_budget else 0
