@@ -90,7 +90,7 @@ def _estimate_on(clock: Clock, model: Model, estimate: Estimate, contour: Contou
 
 def _home(onset: float, offset: float, starts: Array, ends: Array) -> int:
     """The number of the stretch that holds most of a span or, if none holds any, of the nearest."""
-    near = slice(max(ends.searchsorted(onset) - 1, 0), starts.searchsorted(offset) + 1)
+    near = slice(max(int(ends.searchsorted(onset)) - 1, 0), starts.searchsorted(offset) + 1)
     overlaps = np.minimum(ends[near], offset) - np.maximum(starts[near], onset)
     return int(near.start + overlaps.argmax())
 

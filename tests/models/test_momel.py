@@ -82,3 +82,10 @@ def test_the_command_line_writes_targets_profile_and_the_original_s_files(cli, t
 def test_too_few_frames_gives_the_time_and_the_cause():
     with pytest.raises(pyf0.Pyf0Error, match="Only 2 frames are voiced between 0.000 and 1.890 s"):
         pyf0.fit("momel", (TIMES, np.where(TIMES < 0.015, 150, 0)))
+
+
+def test_a_threshold_of_one_drops_no_frame_that_lies_on_the_parabola():
+    times = np.arange(61) / 100
+    fit = pyf0.fit("momel", (times, 200 - 400 * (times - 0.3) ** 2), method="classic", threshold=1)
+    peak = max(fit.parameters["targets"], key=lambda target: target["hz"])
+    assert (peak["time"], peak["hz"]) == pytest.approx((0.3, 200), abs=1e-3)

@@ -11,7 +11,7 @@ Times are in frames of 10 ms, values in Hz with 0 for unvoiced.
 
 from __future__ import annotations
 
-from itertools import accumulate, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -38,13 +38,20 @@ class _Target(NamedTuple):
     support: int = 0  # how many candidates it stands for
 
 
-def classic_targets(stretches: list[Array], settings: Settings) -> list[Array]:
-    """Rows of time and Hz for each stretch of speech. They are taken together only because that is quicker."""
-    cleaned = [_without_glitches(hz, settings["glitch"]) for hz in stretches]
-    return [
-        _targets(hz, *_candidates(parabolas, settings), settings)
-        for hz, parabolas in zip(cleaned, _parabolas_of(cleaned, settings), strict=True)
-    ]
+def classic_targets(hz: Array, parts: list[slice], settings: Settings) -> list[Array]:
+    """Rows of time and Hz for each part of a track, as if it stood alone. Parts end where nothing is voiced."""
+    hz = _without_glitches(hz, settings["glitch"])
+    half = _frames(settings["window"]) // 2
+    of_whole = _parabolas_along(hz, half, settings["threshold"])
+    found = []
+    for part in parts:
+        first, last, _ = part.indices(hz.size)
+        sees_other_speech = hz[max(first - half, 0) : first].any() or hz[last : last + half].any()
+        parabolas = (
+            _parabolas_along(hz[part], half, settings["threshold"]) if sees_other_speech else of_whole[part]
+        )
+        found.append(_targets(hz[part], *_candidates(parabolas, settings), settings))
+    return found
 
 
 def _targets(hz: Array, times: Array, values: Array, settings: Settings) -> Array:
@@ -111,20 +118,12 @@ def _parabolas(windows: Array, threshold: float) -> Array:
     return coefficients
 
 
-def _parabolas_of(stretches: list[Array], settings: Settings) -> list[Array]:
-    """For each stretch, the coefficients of the parabola around each frame."""
-    half = _frames(settings["window"]) // 2
-    # End to end, with enough unvoiced frames between them that no window holds two.
+def _parabolas_along(hz: Array, half: int, threshold: float) -> Array:
+    """The coefficients of the parabola within `half` frames of each frame."""
     margin = np.zeros(half)
-    joined = np.concatenate([margin, *(part for hz in stretches for part in (hz, margin))])
-    windows = sliding_window_view(joined, 2 * half + 1)
-    blocks = [
-        _parabolas(windows[first : first + _BLOCK], settings["threshold"])
-        for first in range(0, len(windows), _BLOCK)
-    ]
-    coefficients = np.concatenate(blocks)
-    firsts = accumulate((hz.size + half for hz in stretches), initial=0)
-    return [coefficients[first : first + hz.size] for first, hz in zip(firsts, stretches, strict=False)]
+    windows = sliding_window_view(np.concatenate([margin, hz, margin]), 2 * half + 1)
+    blocks = (windows[first : first + _BLOCK] for first in range(0, hz.size, _BLOCK))
+    return np.concatenate([_parabolas(block, threshold) for block in blocks])
 
 
 def _candidates(parabolas: Array, settings: Settings) -> tuple[Array, Array]:

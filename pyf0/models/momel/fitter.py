@@ -93,7 +93,7 @@ def _between(times: Array, earliest: float, latest: float) -> slice:
 
 def _classic(times: Array, hz: Array, parts: list[slice], settings: Settings) -> list[Array]:
     """The original's targets for each part, with their times in seconds."""
-    found = classic_targets([hz[part] for part in parts], settings)
+    found = classic_targets(hz, parts, settings)
     for part, targets in zip(parts, found, strict=True):
         targets[:, 0] = targets[:, 0] * FRAME_STEP + times[part][0]
     return found
