@@ -18,6 +18,7 @@ import bands  # noqa: E402
 import clusters  # noqa: E402
 import comparing  # noqa: E402
 import continua  # noqa: E402
+import cores  # noqa: E402
 import editor  # noqa: E402
 import firmness  # noqa: E402
 import generated  # noqa: E402
@@ -68,6 +69,7 @@ SECTIONS = {
     "praat": speed.clicks,
     "editor": editor.answers,
     "jobs": speed.jobs,
+    "cores": cores.one_recording,
     "length": speed.length,
     "corpus": speed.corpus,
 }
@@ -79,11 +81,13 @@ if __name__ == "__main__":
         "--planted", type=Path, help="tracks with a NAME.truth.json each (default: planted.py's)"
     )
     parser.add_argument(
-        "--corpus", type=Path, help="a large corpus with wav/ and lab/, for length and corpus"
+        "--corpus", type=Path, help="a large corpus with wav/ and lab/, for the slow sections"
     )
-    parser.add_argument("--only", help=f"some of: {', '.join(SECTIONS)} (default: all but the slow last two)")
+    parser.add_argument(
+        "--only", help=f"some of: {', '.join(SECTIONS)} (default: all but the slow last three)"
+    )
     parsed = parser.parse_args()
-    names = parsed.only.split(",") if parsed.only else list(SECTIONS)[: None if parsed.corpus else -2]
+    names = parsed.only.split(",") if parsed.only else list(SECTIONS)[: None if parsed.corpus else -3]
     if set(names) - set(SECTIONS) or (parsed.data and not parsed.data.is_dir()):
         parser.error(f"DATA must be a folder, and --only some of: {', '.join(SECTIONS)}")
     warnings.simplefilter("ignore")
@@ -97,6 +101,7 @@ if __name__ == "__main__":
             "planted": parsed.planted or stand_in / "planted",
             "speakers": parsed.planted or stand_in / "planted",
             "coverage": parsed.planted or stand_in / "planted",
+            "cores": parsed.corpus,
             "length": parsed.corpus,
             "corpus": parsed.corpus,
         }

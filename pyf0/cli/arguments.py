@@ -82,7 +82,11 @@ class Parser(argparse.ArgumentParser):
             "-o", "--output", required=True, type=Path, metavar=output, help="where the results go"
         )
         self.add_argument(
-            "-j", "--jobs", type=int, metavar="N", help="files worked on at once (default: all cores)"
+            "-j",
+            "--jobs",
+            type=int,
+            metavar="N",
+            help="cores to use, for several files or for one long one (default: all)",
         )
         self.add_argument("--timeout", type=float, metavar="S", help="seconds after which a file is given up")
         self.add_argument("-q", "--quiet", action="store_true", help="print only errors")

@@ -1,0 +1,85 @@
+"""The section on one long recording with one core and with all."""
+
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+import psutil
+import soundfile
+from accuracy import Rows
+from speed import MODELS
+
+from pyf0.core.cores import machine_cores
+
+_MINUTES = 60
+_SHORTER_MINUTES = 3  # for the commands that fit many times
+_GLANCE = 0.1  # s between looks at the memory
+
+
+def _megabytes(command: psutil.Process) -> float:
+    """Of all its processes. Linux counts the pages that they share once, and other systems for each."""
+    total = 0
+    with suppress(psutil.Error):
+        for process in [command, *command.children(recursive=True)]:
+            with suppress(psutil.Error):
+                memory = process.memory_full_info() if sys.platform == "linux" else process.memory_info()
+                total += getattr(memory, "pss", memory.rss)
+    return total / 1e6
+
+
+def _run(arguments: list[object], output: Path, cores: int) -> tuple[float, float, list[bytes]]:
+    """The seconds, the most megabytes, and the contours that were written."""
+    shutil.rmtree(output, ignore_errors=True)
+    words = map(str, [*arguments, "-o", output, "--jobs", cores, "--quiet"])
+    began, peak = time.perf_counter(), 0.0
+    with subprocess.Popen([sys.executable, "-m", "pyf0", *words]) as command:
+        watched = psutil.Process(command.pid)
+        while command.poll() is None:
+            peak = max(peak, _megabytes(watched))
+            time.sleep(_GLANCE)
+    seconds = time.perf_counter() - began
+    if command.returncode:
+        raise subprocess.CalledProcessError(command.returncode, command.args)
+    results = sorted([*output.glob("*.PitchTier"), *output.glob("*.parameters.tsv")])
+    return seconds, peak, [path.read_bytes() for path in results]
+
+
+def _row(name: str, arguments: list[object], output: Path) -> dict[str, object]:
+    (one, _, alone), (shared, memory, together) = (_run(arguments, output, n) for n in (1, machine_cores()))
+    return {
+        "command": name,
+        "one core": one,
+        f"{machine_cores()} cores": shared,
+        "speed-up": one / shared,
+        "MB in all": memory,
+        "same result": "yes" if alone == together else "NO",
+    }
+
+
+def _joined(corpus: Path, minutes: int, folder: Path) -> Path:
+    paths = sorted(corpus.glob("wav/*.wav"))
+    samples = np.concatenate([soundfile.read(path, dtype="int16")[0] for path in paths])
+    rate = soundfile.info(paths[0]).samplerate
+    folder.mkdir()
+    soundfile.write(folder / "long.wav", np.resize(samples, minutes * 60 * rate), rate)
+    return folder
+
+
+def one_recording(corpus: Path) -> Rows:
+    """Seconds for an hour: tracking it, and fitting that track. Then for 3 minutes: support, and comparing."""
+    with tempfile.TemporaryDirectory() as scratch:
+        output = Path(scratch) / "out"
+        rows = []
+        for minutes in (_MINUTES, _SHORTER_MINUTES):
+            folder = _joined(corpus, minutes, Path(scratch) / str(minutes))
+            rows.append(_row(f"pitch, {minutes} min", ["pitch", folder], output))
+            shutil.copy(output / "long.PitchTier", folder)
+            commands = [f"fit {model}" for model in MODELS]
+            for command in commands if minutes == _MINUTES else ("fit qta --support", "compare"):
+                rows.append(_row(command, [*command.split(), folder], output))
+    return rows
