@@ -14,10 +14,10 @@ goes on through the pauses, so it is left as it was.
 from __future__ import annotations
 
 from collections import deque
+from functools import lru_cache
 from typing import NamedTuple, cast
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.polynomial import polynomial
 
 from ...core.units import Array
@@ -30,6 +30,7 @@ _STRETCH = 3.0  # s with one waveform: long enough to hold a pause, short enough
 _SHORTEST = 0.4  # s; less cannot tell hum from a vowel
 _CYCLE = 256  # samples that one cycle of the mains is resampled to
 _WINDOW = 4  # cycles; a Hann window of this length keeps the harmonics apart
+_TAPER = np.hanning(_WINDOW * _CYCLE + 1)[:-1].astype(np.float32).reshape(_WINDOW, _CYCLE)
 _OVERLAP = 2.67  # how many windows, a cycle apart, count as one independent measurement
 _SEARCHED = 8  # harmonics in which hum is looked for
 _LOW = 6  # hum has one of these harmonics; a higher one alone belongs to a held voice
@@ -43,6 +44,7 @@ _STAGES = (
     8,
     8,
 )  # harmonics used as the drift is refined; high ones need it nearly right first
+_TRUST_SPAN = 7  # cycles over which a disturbance is averaged
 _WAVER = 31  # cycles over which the hum is held to be steady
 _USUAL_WAVER = 0.2  # of its amplitude
 _SUSPECT = 9.0  # evidence for hum, summed over the harmonics, that is worth a closer look
@@ -71,7 +73,11 @@ class _Cycles(NamedTuple):
     coefficients: Array
 
     def at(self, times: Array) -> Array:
-        return polynomial.polyval(times - self.middle, self.coefficients)
+        seconds, made = times - self.middle, np.zeros(times.size)
+        for coefficient in self.coefficients[::-1]:  # in place, which polyval is not
+            made *= seconds
+            made += coefficient
+        return made
 
 
 class _Course(NamedTuple):
@@ -86,26 +92,45 @@ def _harmonics(signal: Signal, cycles: _Cycles, start: float, end: float, count:
     """Times a cycle apart, and each harmonic's complex amplitude around them. Hum alone gives constants."""
     coarse = np.linspace(start, end, 200)
     made = cycles.at(coarse)
-    even = np.arange(np.ceil(made[0]) * _CYCLE, np.floor(made[-1]) * _CYCLE) / _CYCLE
-    times = np.interp(even, made, coarse)
-    windows = sliding_window_view(signal.at(times), _WINDOW * _CYCLE)[::_CYCLE]
-    taper = np.hanning(_WINDOW * _CYCLE + 1)[:-1].astype(np.float32)
-    folded = (windows * taper).reshape(-1, _WINDOW, _CYCLE).sum(axis=1)
-    amplitudes = np.fft.rfft(folded)[:, 1 : count + 1] * (2 / taper.sum())
-    return times[_WINDOW * _CYCLE // 2 :: _CYCLE][: len(amplitudes)], amplitudes.astype(complex)
+    first, last = np.ceil(made[0]), np.floor(made[-1])
+    even = np.arange(first, last, 1 / _CYCLE)
+    is_steady = not cycles.coefficients[2:].any()
+    times = start + (even - made[0]) / cycles.coefficients[1] if is_steady else np.interp(even, made, coarse)
+    each_cycle = signal.at(times).reshape(-1, _CYCLE)
+    windows = len(each_cycle) - _WINDOW + 1
+    folded = sum(each_cycle[place : place + windows] * taper for place, taper in enumerate(_TAPER))
+    amplitudes = np.fft.rfft(folded)[:, 1 : count + 1] * (2 / _TAPER.sum())
+    return times[_WINDOW * _CYCLE // 2 :: _CYCLE][:windows], amplitudes.astype(complex)
+
+
+def _power(amplitudes: Array) -> Array:
+    return amplitudes.real**2 + amplitudes.imag**2
+
+
+@lru_cache(maxsize=16)
+def _running_mean(count: int) -> Array:
+    """As a matrix, since it is applied many times to a few rows. The ends are mirrored."""
+    reach = _TRUST_SPAN // 2
+    mirrored = np.pad(np.eye(count), ((reach, reach), (0, 0)), mode="reflect")
+    return np.mean([mirrored[shift : shift + count] for shift in range(_TRUST_SPAN)], axis=0)
+
+
+@lru_cache(maxsize=16)
+def _nearby(count: int) -> Array:
+    """The matrix that sums the cycles around each, in a Hann window."""
+    apart = np.subtract.outer(np.arange(count), np.arange(count))
+    return np.cos(np.pi * apart / (_WAVER + 1)) ** 2 * (np.abs(apart) <= _WAVER // 2)
 
 
 def _trust(disturbance: Array, sounding: Array) -> Array:
     """One over the power of whatever else is in each harmonic's band around each time."""
-    power = np.pad(np.abs(disturbance) ** 2, ((3, 3), (0, 0)), mode="reflect")
-    smoothed = sliding_window_view(power, 7, axis=0).mean(axis=2)
-    return sounding[:, None] / (smoothed + 1e-30)
+    return sounding[:, None] / (_running_mean(sounding.size) @ _power(disturbance) + 1e-30)
 
 
 def _sounding(amplitudes: Array, loud_power: float) -> Array:
     """Which windows keep clear of digital silence."""
-    heard = (np.abs(amplitudes) ** 2).sum(axis=1) > _SILENT * loud_power
-    return surroundings(heard, _WINDOW, _WINDOW).min(axis=1)
+    heard = _power(amplitudes).sum(axis=1) > _SILENT * loud_power
+    return heard if heard.all() else surroundings(heard, _WINDOW, _WINDOW).min(axis=1)
 
 
 def _average(amplitudes: Array, trust: Array) -> tuple[Array, Array]:
@@ -121,12 +146,12 @@ def _search(signal: Signal, mains: float, start: float, end: float, loud_power: 
     _, amplitudes = _harmonics(signal, steady, start, end, _SEARCHED)
     trust = _trust(amplitudes, _sounding(amplitudes, loud_power))
     size = 2048
-    evidence = np.abs(np.fft.fft(trust * amplitudes, size, axis=0)) ** 2 / (trust.sum(axis=0) + 1e-30)
+    spectra = np.fft.fft(np.ascontiguousarray((trust * amplitudes).T), size)
     # A mains that is some steps off turns its kth harmonic k times as fast.
     reach = int(_FURTHEST / mains * size)
     steps = np.arange(-reach, reach + 1)
     numbers = np.arange(1, _SEARCHED + 1)
-    of_each = evidence[steps[:, None] * numbers, numbers - 1] / _OVERLAP
+    of_each = _power(spectra[numbers - 1, steps[:, None] * numbers]) / (trust.sum(axis=0) + 1e-30) / _OVERLAP
     by_chance = 2.0
     totals = np.maximum(of_each - by_chance, 0).sum(axis=1)
     return float(totals.max()), float(mains * (1 + steps[totals.argmax()] / size))
@@ -153,17 +178,12 @@ def _steady_part(amplitudes: Array, sounding: Array, means: Array) -> tuple[Arra
 
 def _wavering(amplitudes: Array, sounding: Array, means: Array) -> Array:
     """The amplitudes at each time. They leave their means only where speech lets that be seen."""
-    kernel = np.hanning(_WAVER + 2)[1:-1]
-
-    def nearby(values: Array) -> Array:
-        padded = np.pad(values, ((_WAVER // 2, _WAVER // 2), (0, 0)))
-        return sliding_window_view(padded, _WAVER, axis=0) @ kernel
-
-    expected = np.abs(_USUAL_WAVER * means) ** 2
+    nearby, expected = _nearby(sounding.size), _power(_USUAL_WAVER * means)
     local = means
     for _ in range(3):
         trust = _trust(amplitudes - local, sounding) / _OVERLAP
-        local = means + expected * nearby(trust * (amplitudes - means)) / (expected * nearby(trust) + 1)
+        pull = (nearby @ (trust * (amplitudes - means)).view(float)).view(complex)
+        local = means + pull * (expected / (expected * (nearby @ trust) + 1))
     return local
 
 
@@ -194,18 +214,17 @@ def _follow(signal: Signal, hz: float, start: float, end: float, loud_power: flo
 
 def _waveform(course: _Course, times: Array) -> Array:
     """Each cycle's waveform is looked up at the mains' phase, and blends into the next cycle's."""
-    points = 4 * _CYCLE
-    shapes = np.fft.irfft(np.pad(course.amplitudes, ((0, 0), (1, 0))), points) * points / 2
+    points = 4 * _CYCLE  # a power of two
+    spectra = np.pad(course.amplitudes * points / 2, ((0, 0), (1, 0))).astype(np.complex64)
+    shapes = np.fft.irfft(spectra, points)
+    slopes = np.roll(shapes, -1, axis=1) - shapes
     place = course.cycles.at(times) * points
-    point = np.floor(place).astype(int)
     number = np.interp(times, course.times, np.arange(course.times.size))
-    row = np.minimum(number.astype(int), course.times.size - 2)
-
-    def value(rows: Array) -> Array:
-        left, right = shapes[rows, point % points], shapes[rows, (point + 1) % points]
-        return left + (place - point) * (right - left)
-
-    return value(row) * (row + 1 - number) + value(row + 1) * (number - row)
+    point, row = np.floor(place), np.minimum(np.floor(number), course.times.size - 2)
+    along, across = (place - point).astype(np.float32), (number - row).astype(np.float32)
+    index = row.astype(int) * points + (point.astype(int) & (points - 1))
+    this, following = (shapes.take(at) + along * slopes.take(at) for at in (index, index + points))
+    return this + across * (following - this)
 
 
 def is_remainder(hums: list[Hum], times: Array, hz: Array, db: Array) -> Array:

@@ -91,13 +91,11 @@ class Network:
 
     def lowered(self, earlier: Guess, top: float) -> Guess:
         """A guess with a higher top is kept wherever it found no voice above this one."""
-        is_voice_above = (earlier.hz > top) & (earlier.voicing > 0.3)
-        parts = [
-            slice(p.start + q.start, p.start + q.stop)
-            for p in blocks(self._times.size, 1000)
-            if is_voice_above[p].any()
-            for q in blocks(p.stop - p.start, _BLOCK)
-        ]
+        above = np.flatnonzero((earlier.hz > top) & (earlier.voicing > 0.3))
+        # Frames that would share their context are taken together.
+        apart = (np.diff(above) > 2 * _CONTEXT) | (np.diff(above // _BLOCK) > 0)
+        runs = np.split(above, np.flatnonzero(apart) + 1)
+        parts = [slice(run[0], run[-1] + 1) for run in runs if run.size]
         return self._filled(Guess(self._times, earlier.hz.copy(), earlier.voicing.copy()), parts, top)
 
     def _filled(self, guess: Guess, parts: list[slice], top: float) -> Guess:
