@@ -84,8 +84,10 @@ def test_too_few_frames_gives_the_time_and_the_cause():
         pyf0.fit("momel", (TIMES, np.where(TIMES < 0.015, 150, 0)))
 
 
-def test_a_threshold_of_one_drops_no_frame_that_lies_on_the_parabola():
-    times = np.arange(61) / 100
-    fit = pyf0.fit("momel", (times, 200 - 400 * (times - 0.3) ** 2), method="classic", threshold=1)
-    peak = max(fit.parameters["targets"], key=lambda target: target["hz"])
-    assert (peak["time"], peak["hz"]) == pytest.approx((0.3, 200), abs=1e-3)
+def test_with_a_threshold_of_one_rounding_does_not_choose_the_frames():
+    hz = np.round(spline(TIMES) + np.random.default_rng(0).normal(0, 1, TIMES.size))
+    low, high = (
+        targets(pyf0.fit("momel", (TIMES, hz * factor), method="classic", threshold=1))
+        for factor in (1, 1.01)
+    )
+    assert high == pytest.approx(low * [[1], [1.01]], abs=1e-3)
