@@ -30,3 +30,10 @@ def hang(folder):
     """Leaves its process id as a file's name."""
     (folder / str(os.getpid())).touch()
     time.sleep(60)
+
+
+def until(condition):
+    deadline = time.monotonic() + 50
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)

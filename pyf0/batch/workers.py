@@ -5,17 +5,20 @@ from __future__ import annotations
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import closing
+from ctypes import c_int
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
+from multiprocessing import RawValue
 from typing import Any
 
 from ..core.cores import machine_cores, usable_cores, using_cores
 from ..core.errors import LibraryError, UsageError, describe, loading
 from ..core.progress import steps
-from .crew import Crew, as_crew, join_crew
+from .crew import Crew, as_crew
 from .discovery import Job
 from .processes import ignoring_working_folder
+from .spare_cores import join_with_share, on_own_share, share_of_each
 from .waiting import Watch
 
 # Far beyond what any model needs: five minutes, and half a minute more for each megabyte.
@@ -62,8 +65,8 @@ def _guarded(work: Callable[[Job], Any], job: Job) -> Any:
         )
 
 
-def _on_cores(count: int, work: Callable[[Job], Any], job: Job) -> Any:
-    with using_cores(count):
+def _on_one_core(work: Callable[[Job], Any], job: Job) -> Any:
+    with using_cores(1):
         return work(job)
 
 
@@ -79,13 +82,16 @@ def _in_processes(
     from pebble import ProcessPool
 
     size = min(workers.jobs or workers.cores, len(jobs), 60)
-    work = partial(_on_cores, max(workers.cores // size, 1), work)
+    cores, work = workers.cores, partial(on_own_share, work)
+    share = RawValue(c_int, share_of_each(cores, size, len(jobs)))
     with ignoring_working_folder(), closing(Crew()) as crew:
-        pool = ProcessPool(size, initializer=join_crew, initargs=crew.ends)
+        pool = ProcessPool(size, initializer=join_with_share, initargs=(share, *crew.ends))
         try:
             pending = {pool.schedule(as_crew, (work, job)): job for job in jobs}
             # The pool's own time limit is not used, since it runs on while a laptop sleeps.
-            yield from _collect(pending, size, workers, crew.follow)
+            for finished in _collect(pending, size, workers, crew.follow):
+                share.value = share_of_each(cores, size, len(pending))
+                yield finished
         except BaseException:
             pool.stop()  # first, or it would replace the workers that end
             crew.stop()
@@ -129,7 +135,7 @@ def _on_executor(
     try:
         for job in jobs:
             try:
-                pending[workers.executor.submit(_on_cores, 1, work, job)] = job
+                pending[workers.executor.submit(_on_one_core, work, job)] = job
             except BrokenExecutor:
                 orphans.append(job)
         yield from _collect_from_executor(pending, orphans, max(map(workers.seconds_for, jobs)))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path, PurePosixPath
@@ -15,19 +15,20 @@ from .errors import UsageError
 JOBS_VARIABLE = "PYF0_JOBS"  # of the environment; stands in for --jobs where there is none
 
 _CONTROL_GROUPS, _OWN_GROUPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
-_granted: ContextVar[int | None] = ContextVar("cores", default=None)
+_granted: ContextVar[int | Callable[[], int] | None] = ContextVar("cores", default=None)
 
 
 def usable_cores() -> int:
     """At least one. Ask in the thread that was given the work: a new thread does not know its share."""
     granted = _granted.get()
     if granted is not None:
-        return granted
+        return granted() if callable(granted) else granted
     return _wanted_cores() or (1 if _is_in_a_pool() else machine_cores())
 
 
 @contextmanager
-def using_cores(count: int) -> Iterator[None]:
+def using_cores(count: int | Callable[[], int]) -> Iterator[None]:
+    """`count` is a function where it may change during the work."""
     token = _granted.set(count)
     try:
         yield

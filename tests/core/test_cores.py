@@ -5,6 +5,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
+from shared_work import until
 
 from pyf0 import UsageError
 from pyf0.batch.discovery import Job
@@ -53,12 +54,25 @@ def share_of(job):
     return usable_cores()
 
 
-@pytest.mark.parametrize(
-    ("n_files", "jobs", "expected"), [(1, None, 8), (2, None, 4), (1, 3, 3), (1, 1, 1), (3, 2, 1), (1, 20, 8)]
-)
-def test_a_corpus_gives_its_files_the_spare_cores(eight_cores, n_files, jobs, expected):
-    files = [Job(str(number), Path(str(number))) for number in range(n_files)]
-    assert run_all(share_of, files, Workers(jobs)) == [expected] * n_files
+@pytest.mark.parametrize(("jobs", "expected"), [(None, 8), (3, 3), (1, 1), (20, 8)])
+def test_one_file_gets_all_the_cores_of_its_run(eight_cores, jobs, expected):
+    assert run_all(share_of, [Job("a", Path("a"))], Workers(jobs)) == [expected]
+
+
+def shares_over_time(job):
+    """Job "long" looks at its share while "short" is at work, and again when that has ended."""
+    if job.name == "short":
+        until(job.source.exists)
+        return None
+    first = usable_cores()
+    job.source.touch()
+    until(lambda: usable_cores() != first)
+    return first, usable_cores()
+
+
+def test_the_last_file_gets_the_cores_that_others_leave(eight_cores, tmp_path):
+    files = [Job(name, tmp_path / "looked") for name in ("long", "short")]
+    assert run_all(shares_over_time, files, Workers()) == [(4, 8), None]
 
 
 def test_the_users_own_pool_keeps_its_cores(eight_cores):

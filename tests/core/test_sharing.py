@@ -12,6 +12,7 @@ import numpy as np
 import psutil
 import pytest
 import shared_work
+from shared_work import until
 from support import ROOT, SOUND, grid, intervals
 
 import pyf0
@@ -153,13 +154,6 @@ print("ran", file=open("runs.txt", "a"), flush=True)
 with cores.using_cores(2), sharing.sharing(pyf0.Contour.of([0, 100], [100, 100])):
     sharing.shared(shared_work.hang, [(pathlib.Path("busy"),)] * 4, "")
 """
-
-
-def until(condition):
-    deadline = time.monotonic() + 50
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
 
 
 def has_ended(process):
