@@ -85,9 +85,12 @@ def sound_in(path: Path, notes: list[str] | None = None) -> Any:
     if file is None:
         return _read_by_praat(path)
     if _is_mp3(path):
+        from .mp3 import as_praat_reads
+
         # Decoders start an MP3 at different samples, and labels are mostly made on Praat's reading.
         with suppress(Pyf0Error):
-            return _read_by_praat(path)
+            aligned = as_praat_reads(path, file) if _is_long(file) else None
+            return LongSound(path, aligned, stamp) if aligned else _read_by_praat(path)
     if notes is not None:
         notes += file.notes
     return LongSound(path, file, stamp) if _is_long(file) else _gathered(file)

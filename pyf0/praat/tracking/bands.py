@@ -10,7 +10,7 @@ from ...core.contour import Contour, spans_of
 from ...core.samples import blocks
 from ...core.units import FRAME_STEP, Array
 from ..threads import side_by_side
-from .signals import RATE, Signal, decibels, surroundings
+from .signals import RATE, Signal, decibels, spectra_of, surroundings
 
 _WIDTH = 512  # samples, 32 ms
 _EDGES = (0, 50, 80, 200, 300, 1000, 2000, 3400, 4500, 7500)  # Hz
@@ -65,7 +65,7 @@ def measure_bands(signal: Signal) -> Bands:
     firsts = np.searchsorted(np.fft.rfftfreq(_WIDTH, 1 / RATE), _EDGES)
 
     def measure(part: slice) -> Array:
-        spectra = np.abs(np.fft.rfft(signal.frames(times[part], _WIDTH) * taper)) ** 2
+        spectra = np.abs(spectra_of(signal.frames(times[part], _WIDTH) * taper)) ** 2
         return (
             np.add.reduceat(spectra, firsts, axis=1)[:, :-1].astype(float) * 2 / (_WIDTH * np.sum(taper**2))
         )

@@ -22,7 +22,7 @@ from numpy.polynomial import polynomial
 
 from ...core.units import Array
 from ..threads import side_by_side
-from .signals import RATE, Signal, decibels, surroundings
+from .signals import RATE, Signal, decibels, spectra_of, surroundings
 
 MAINS = (50.0, 60.0)  # Hz
 _FURTHEST = 1.5  # Hz from those; a generator, or a tape that ran fast, is further off than the grid
@@ -99,7 +99,7 @@ def _harmonics(signal: Signal, cycles: _Cycles, start: float, end: float, count:
     each_cycle = signal.at(times).reshape(-1, _CYCLE)
     windows = len(each_cycle) - _WINDOW + 1
     folded = sum(each_cycle[place : place + windows] * taper for place, taper in enumerate(_TAPER))
-    amplitudes = np.fft.rfft(folded)[:, 1 : count + 1] * (2 / _TAPER.sum())
+    amplitudes = spectra_of(folded)[:, 1 : count + 1] * (2 / _TAPER.sum())
     return times[_WINDOW * _CYCLE // 2 :: _CYCLE][:windows], amplitudes.astype(complex)
 
 
