@@ -32,7 +32,7 @@ def _megabytes(command: psutil.Process) -> float:
     return total / 1e6
 
 
-def _run(arguments: list[object], output: Path, cores: int) -> tuple[float, float, list[bytes]]:
+def measured(arguments: list[object], output: Path, cores: int) -> tuple[float, float, list[bytes]]:
     """The seconds, the most megabytes, and the contours that were written."""
     shutil.rmtree(output, ignore_errors=True)
     words = map(str, [*arguments, "-o", output, "--jobs", cores, "--quiet"])
@@ -50,7 +50,9 @@ def _run(arguments: list[object], output: Path, cores: int) -> tuple[float, floa
 
 
 def _row(name: str, arguments: list[object], output: Path) -> dict[str, object]:
-    (one, _, alone), (shared, memory, together) = (_run(arguments, output, n) for n in (1, machine_cores()))
+    (one, _, alone), (shared, memory, together) = (
+        measured(arguments, output, n) for n in (1, machine_cores())
+    )
     return {
         "command": name,
         "one core": one,
@@ -61,10 +63,15 @@ def _row(name: str, arguments: list[object], output: Path) -> dict[str, object]:
     }
 
 
-def _joined(corpus: Path, minutes: int, folder: Path) -> Path:
+def speech_of(corpus: Path) -> tuple[np.ndarray, int]:
+    """All its sounds end to end, and their rate."""
     paths = sorted(corpus.glob("wav/*.wav"))
     samples = np.concatenate([soundfile.read(path, dtype="int16")[0] for path in paths])
-    rate = soundfile.info(paths[0]).samplerate
+    return samples, soundfile.info(paths[0]).samplerate
+
+
+def _joined(corpus: Path, minutes: int, folder: Path) -> Path:
+    samples, rate = speech_of(corpus)
     folder.mkdir()
     soundfile.write(folder / "long.wav", np.resize(samples, minutes * 60 * rate), rate)
     return folder

@@ -24,6 +24,7 @@ import firmness  # noqa: E402
 import generated  # noqa: E402
 import hiatus  # noqa: E402
 import joined  # noqa: E402
+import length  # noqa: E402
 import pairing  # noqa: E402
 import planted  # noqa: E402
 import resynthesis  # noqa: E402
@@ -65,12 +66,14 @@ SECTIONS = {
     "coverage": firmness.coverage,
     "firmness": firmness.firmness,
     "learning": accuracy.learning,
+    "tracking_cost": tracking.cost,
     "speed": speed.fitting,
     "praat": speed.clicks,
     "editor": editor.answers,
     "jobs": speed.jobs,
     "cores": cores.one_recording,
-    "length": speed.length,
+    "length": length.hour,
+    "three_hours": length.three_hours,
     "corpus": speed.corpus,
 }
 
@@ -84,10 +87,10 @@ if __name__ == "__main__":
         "--corpus", type=Path, help="a large corpus with wav/ and lab/, for the slow sections"
     )
     parser.add_argument(
-        "--only", help=f"some of: {', '.join(SECTIONS)} (default: all but the slow last three)"
+        "--only", help=f"some of: {', '.join(SECTIONS)} (default: all but the slow last four)"
     )
     parsed = parser.parse_args()
-    names = parsed.only.split(",") if parsed.only else list(SECTIONS)[: None if parsed.corpus else -3]
+    names = parsed.only.split(",") if parsed.only else list(SECTIONS)[: None if parsed.corpus else -4]
     if set(names) - set(SECTIONS) or (parsed.data and not parsed.data.is_dir()):
         parser.error(f"DATA must be a folder, and --only some of: {', '.join(SECTIONS)}")
     warnings.simplefilter("ignore")
@@ -103,6 +106,7 @@ if __name__ == "__main__":
             "coverage": parsed.planted or stand_in / "planted",
             "cores": parsed.corpus,
             "length": parsed.corpus,
+            "three_hours": parsed.corpus,
             "corpus": parsed.corpus,
         }
         for name in names:

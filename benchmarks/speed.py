@@ -15,7 +15,6 @@ from typing import Any
 
 import numpy as np
 import parselmouth
-import soundfile
 from accuracy import VARIANTS, Rows, sets_in
 
 import pyf0
@@ -30,7 +29,7 @@ print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"""
 
 
 @contextmanager
-def _one_core() -> Iterator[None]:
+def one_core() -> Iterator[None]:
     """Praat's pitch analysis starts threads, which cost more CPU time when they run side by side."""
     cores = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else None
     if cores:
@@ -40,7 +39,7 @@ def _one_core() -> Iterator[None]:
         os.sched_setaffinity(0, cores)
 
 
-def _cpu_seconds(work: Callable[[Any], object], inputs: list[Any]) -> float:
+def cpu_seconds(work: Callable[[Any], object], inputs: list[Any]) -> float:
     times = []
     for _ in range(3):
         began = time.process_time()
@@ -56,12 +55,12 @@ def _multiples(paths: list[Path]) -> dict[str, float]:
     works: dict[str, tuple[Callable[[Any], object], list[Any]]] = {"tracking": (pyf0.track_pitch, sounds)}
     works |= {model: (partial(pyf0.fit, model), paths) for model in MODELS}
     multiples = {}
-    with _one_core():
+    with one_core():
         for name, (work, inputs) in works.items():
             # To Pitch is timed beside each, since a shared machine's speed drifts.
-            to_pitch = _cpu_seconds(parselmouth.Sound.to_pitch, sounds)
+            to_pitch = cpu_seconds(parselmouth.Sound.to_pitch, sounds)
             with suppress(pyf0.Pyf0Error):  # a model may need tiers that this language lacks
-                multiples[name] = _cpu_seconds(work, inputs) / to_pitch
+                multiples[name] = cpu_seconds(work, inputs) / to_pitch
     return multiples
 
 
@@ -146,38 +145,9 @@ def jobs(data: Path) -> Rows:
     ]
 
 
-def _failures(summary: Path) -> int:
+def failures(summary: Path) -> int:
     with summary.open(encoding="utf-8") as file:
         return sum(row["status"] != "ok" for row in csv.DictReader(file, delimiter="\t"))
-
-
-def length(corpus: Path) -> Rows:
-    """Seconds and megabytes for one recording of 6 and of 60 minutes, joined from the corpus, without labels."""
-    rows = []
-    with tempfile.TemporaryDirectory() as scratch:
-        samples = np.concatenate(
-            [soundfile.read(path, dtype="int16")[0] for path in sorted(corpus.glob("wav/*.wav"))]
-        )
-        rate = soundfile.info(next(corpus.glob("wav/*.wav"))).samplerate
-        for minutes in (6, 60):
-            soundfile.write(f"{scratch}/{minutes}.wav", np.resize(samples, minutes * 60 * rate), rate)
-        del samples
-        for model in MODELS:
-            (short, _), (long, memory) = (
-                _command("fit", model, f"{scratch}/{n}.wav", "-o", f"{scratch}/out") for n in (6, 60)
-            )
-            failed = _failures(Path(scratch) / f"out/{model}.summary.tsv")
-            rows.append(
-                {
-                    "model": model,
-                    "6 min": short,
-                    "60 min": long,
-                    "ratio": long / short,
-                    "MB": memory,
-                    "failed": failed,
-                }
-            )
-    return rows
 
 
 def corpus(folder: Path) -> Rows:
@@ -193,7 +163,7 @@ def corpus(folder: Path) -> Rows:
                     "model": model,
                     "seconds": seconds,
                     "MB": memory,
-                    "failed": _failures(Path(scratch) / f"{model}.summary.tsv"),
+                    "failed": failures(Path(scratch) / f"{model}.summary.tsv"),
                 }
             )
     return rows

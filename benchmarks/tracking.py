@@ -1,13 +1,17 @@
-"""The sections on tracking: against a laryngograph in spoilt recordings, and against known fast turns."""
+"""The sections on tracking: against a laryngograph in spoilt recordings, against known fast turns, and its cost."""
 
+import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import parselmouth
-from accuracy import Rows
+import soundfile
+import soxr
+from accuracy import Rows, sets_in
 from scipy import signal
+from speed import cpu_seconds, one_core
 from spoiling import SPOILERS
 
 import pyf0
@@ -86,3 +90,35 @@ def detail(_: Path) -> Rows:
         for name, own in errors.items()
         for share in (50, 90)
     ]
+
+
+def _cost_row(name: str, paths: list[Path]) -> dict[str, Any]:
+    sounds = [parselmouth.Sound(str(path)) for path in paths]
+    with one_core():
+        praat = cpu_seconds(lambda sound: sound.to_pitch(), sounds)
+        own = cpu_seconds(pyf0.track_pitch, paths)
+    duration = sum(sound.duration for sound in sounds)
+    return {
+        "sounds": name,
+        "kHz": sounds[0].sampling_frequency / 1000,
+        "seconds each": duration / len(sounds),
+        "times To Pitch": own / praat,
+        "times real time": duration / own,
+    }
+
+
+def cost(data: Path) -> Rows:
+    """CPU time on one core for reading and tracking, as a multiple of To Pitch on the sounds once they are read."""
+    sets = sets_in(data, ("laryngograph", "english", "mandarin", "field"), "*.wav")
+    rows = [_cost_row(name, paths) for name, paths in sets.items()]
+    sentences = [soundfile.read(path) for path in next(iter(sets.values()), [])]
+    with tempfile.TemporaryDirectory() as scratch:
+        for rate in (16000, 48000) if sentences else ():
+            short = [soxr.resample(samples, own_rate, rate) for samples, own_rate in sentences]
+            long = [np.resize(np.concatenate(short), 6 * 60 * rate)]
+            for name, sounds in (("resampled", short), ("joined", long)):
+                paths = [Path(scratch) / f"{number}.wav" for number in range(len(sounds))]
+                for path, samples in zip(paths, sounds, strict=True):
+                    soundfile.write(path, samples, rate)
+                rows.append(_cost_row(name, paths))
+    return rows

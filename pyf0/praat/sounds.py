@@ -35,7 +35,9 @@ def _gathered(file: SoundFile) -> Any:
         raise Pyf0Error("The file holds no samples. Record or save it again.")
     check_held(file.channels * file.length)
     # Zeros that are never written to take no memory, so the sound is held only once.
-    sound = make_sound(np.zeros((file.channels, file.length)), file.rate)
+    sound = make_sound(
+        np.zeros((file.channels, file.length)), file.rate, file.times[0] if file.times else 0.0
+    )
     for first, block in blocks_with_places(file):
         sound.values[:, first : first + block.shape[1]] = block
     return sound
@@ -58,9 +60,11 @@ def _opened(path: Path) -> SoundFile | None:
     """None stands for a file that Praat must read."""
     kind = kind_of_sound(path)
     if kind == "Praat":
-        check_praat(path)
         file = open_praat(path)
-        return file if file and _is_long(file) else None
+        if file and _is_long(file):
+            return file
+        check_praat(path)
+        return None
     if kind is None:
         check_ending(path)
     from .sound_files.opening import open_sound  # a click in Praat needs no decoder
@@ -101,7 +105,7 @@ def read_sound(path: Path, notes: list[str] | None = None) -> Any:
     sound = sound_in(path, notes)
     if not isinstance(sound, LongSound):
         return sound
-    return _read_by_praat(path) if sound.file.times else _gathered(sound.file)
+    return _gathered(sound.file)
 
 
 def opens_in_praat(path: Path) -> bool:

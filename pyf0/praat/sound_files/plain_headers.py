@@ -74,6 +74,7 @@ def open_praat(path: Path) -> SoundFile | None:
     is_whole = path.stat().st_size == start + 8 * length * channels
     if not (is_whole and channels > 0 and dx > 0 and xmin < xmax and np.isfinite([dx, x1]).all()):
         return None
+    check_size(length * channels, length * dx)
 
     def read(first: int, last: int) -> Array:
         offsets = (start + 8 * (channel * length + first) for channel in range(channels))

@@ -98,7 +98,8 @@ def _harmonics(signal: Signal, cycles: _Cycles, start: float, end: float, count:
     times = start + (even - made[0]) / cycles.coefficients[1] if is_steady else np.interp(even, made, coarse)
     each_cycle = signal.at(times).reshape(-1, _CYCLE)
     windows = len(each_cycle) - _WINDOW + 1
-    folded = sum(each_cycle[place : place + windows] * taper for place, taper in enumerate(_TAPER))
+    first_part, *others = (each_cycle[at : at + windows] * taper for at, taper in enumerate(_TAPER))
+    folded = sum(others, first_part)
     amplitudes = spectra_of(folded)[:, 1 : count + 1] * (2 / _TAPER.sum())
     return times[_WINDOW * _CYCLE // 2 :: _CYCLE][:windows], amplitudes.astype(complex)
 
