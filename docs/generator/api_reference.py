@@ -13,6 +13,13 @@ _PAGE = "api"
 _TABLE = re.compile(r"(^\|.*\n)+", re.MULTILINE)
 _FIRST_CELL = re.compile(r"^\|[^|]*", re.MULTILINE)
 _NAME = re.compile(r"`(\w+)`")
+# What the manual names is public and must stay, so a class shows only the members that are meant for users.
+_MEMBERS = {
+    "Fit": "flags, stretches",
+    "Trained": "table, evaluation_by_file",
+    "Model": "fit, synthesize, count_parameters, spans, refit, speaker_options, credit, overlays, commands, knobs, "
+    "turned, reach, parted, joined, tidied, doubt",
+}
 
 
 def _directive(name: str) -> str:
@@ -21,7 +28,8 @@ def _directive(name: str) -> str:
         return f".. autofunction:: pyf0.{name}"
     if issubclass(thing, Exception):
         return f".. autoexception:: pyf0.{name}"
-    return f".. autoclass:: pyf0.{name}\n   :members:"
+    members = f"\n   :members: {_MEMBERS[name]}" if name in _MEMBERS else ""
+    return f".. autoclass:: pyf0.{name}{members}"
 
 
 def _with_docstrings(table: re.Match[str]) -> str:
