@@ -48,6 +48,7 @@ CORPUS_OPTIONS = (
     Option("factors", list, None, "the conditions that enter the analysis of variance; all by default"),
     Option("report_files", int, 20, "how many recordings the page shows in full", low=0),
     Option("resynthesize", bool, False, "write each model's sound too, besides putting it in the page"),
+    Option("figures", bool, True, "write a figure of each recording, besides those in the page"),
     *PLOT_STYLE_OPTIONS,
 )
 _LONGEST_FIGURE = 60.0  # s; nobody asked for the figure, and an hour would give hundreds of pages
@@ -97,10 +98,12 @@ def _compare_task(settings: Settings, shown: frozenset[str], job: Job, outputs: 
                 note = f"The {name} files hold your checked fit; the comparison is of the automatic one."
                 comparison = replace(comparison, notes=(*comparison.notes, note))
             write_job_fit(fit, outputs, voice if settings["resynthesize"] else None, settings)
-    picture = _picture(comparison, job, settings)
-    of_figure = write_figure(picture, lambda ending: outputs.path(f".comparison{ending}"), settings)
+    is_shown, of_figure = job.name in shown, []
+    picture = _picture(comparison, job, settings) if settings["figures"] or is_shown else None
+    if picture is not None and (settings["figures"] or isinstance(picture, str)):
+        of_figure = write_figure(picture, lambda ending: outputs.path(f".comparison{ending}"), settings)
     sounds = {}
-    if job.name in shown and voice is not None and voice.sound.duration <= _LONGEST_PLAYER:
+    if is_shown and voice is not None and voice.sound.duration <= _LONGEST_PLAYER:
         with blaming(job.source):
             sounds = _sounds_for_page(comparison, voice)
     notes = [*comparison.notes, *of_figure, *outputs.keeper.settle()]
@@ -110,7 +113,6 @@ def _compare_task(settings: Settings, shown: frozenset[str], job: Job, outputs: 
     left_out = [
         {"model": name, "status": "left out", "error": why} for name, why in comparison.left_out.items()
     ]
-    is_shown = job.name in shown
     figure = (
         report.figure(picture, plot_style_of(settings)) if is_shown and isinstance(picture, Picture) else ""
     )
