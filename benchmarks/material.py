@@ -104,9 +104,11 @@ def write_recording(stem: Path, seconds: float, kinds: str, item: int, seed: int
 def write_corpus(folder: Path, count: int, kinds: str) -> None:
     """`count` recordings of one phrase in `folder`/in, and their conditions.csv."""
     rows = []
+    # Each speaker has other items, so no table of speakers by items is full.
+    items = np.random.default_rng(2).integers(max(count // _FILES_AN_ITEM, 1), size=count).tolist()
     for number in range(count):
         speaker, focus = number // _FILES_A_SPEAKER, "ab"[number % 2]
-        item = number // 2 % max(count // _FILES_AN_ITEM, 1)
+        item = items[number // 2]
         name = f"s{speaker}_{number}"
         write_recording(folder / "in" / name, 2, kinds, item, number, 110 + 13 * (speaker % 9))
         rows.append((name, f"s{speaker}", f"i{item}", focus))

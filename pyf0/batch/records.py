@@ -69,7 +69,9 @@ def _record_name(name: str) -> str:
 
 def was_written(folder: Path, job: Job, name: str) -> bool:
     """Whether the output of this name is as some command left it."""
-    records = (folder / STATE_FOLDER).glob(f"*/{_record_name(job.name)}")
+    # Not by glob, which in some Pythons goes through all the records for each job.
+    state = folder / STATE_FOLDER
+    records = [own / _record_name(job.name) for own in state.iterdir()] if state.is_dir() else []
     return checksum(folder / name) in (_read_record(path).get("outputs", {}).get(name) for path in records)
 
 

@@ -9,10 +9,12 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
 from ..core.labels import Row
+from ..core.progress import steps
 from ..core.units import Array
 from .scores import TESTED_MEASURES, Scores, averaged, scores_of
 
@@ -27,14 +29,31 @@ def _contrasts(n_levels: int) -> Array:
     return helmert(n_levels).T
 
 
+def _indicators(labels: Labels) -> Any:
+    """A column for each level. It is sparse, since the items or speakers may be thousands."""
+    from scipy.sparse import csc_matrix
+
+    numbers: dict[object, int] = {}
+    columns = [numbers.setdefault(label, len(numbers)) for label in labels]
+    return csc_matrix((np.ones(len(labels)), (np.arange(len(labels)), columns)))
+
+
 def _residuals(values: Array, factors: Sequence[Labels]) -> tuple[Array, int]:
-    """What the additive effects of the factors leave of the values, and the degrees of freedom that they take."""
+    """What the additive effects of up to two factors leave of the values, and their degrees of freedom."""
     if not factors:
         return values, 0
-    columns = [[label == level for label in labels] for labels in factors for level in dict.fromkeys(labels)]
-    design = np.array(columns, float).T
-    weights, _, rank, _ = np.linalg.lstsq(design, values, rcond=None)
-    return values - design @ weights, int(rank)
+    from scipy import sparse
+    from scipy.sparse.csgraph import connected_components
+    from scipy.sparse.linalg import splu
+
+    design = sparse.hstack([_indicators(labels) for labels in factors], "csc")
+    if len(factors) == 2:
+        # Levels that meet in observations form sets, and in each set one level follows from the rest.
+        _, sets = connected_components(design.T @ design, directed=False)
+        _, redundant = np.unique(sets, return_index=True)
+        design = design[:, np.delete(np.arange(sets.size), redundant)]
+    weights = splu((design.T @ design).tocsc(), permc_spec="MMD_AT_PLUS_A").solve(design.T @ values)
+    return values - design @ weights, design.shape[1]
 
 
 def _f_test(values: Array, effect: Labels, others: Sequence[Labels], error: float, df2: int) -> Row | None:
@@ -56,7 +75,8 @@ def _repeated_test(contrasts: Array, effect: Labels, others: Sequence[Labels]) -
 
     residuals, rank = _residuals(contrasts, [effect])
     n_groups, n_contrasts = contrasts.shape
-    spread = residuals.T @ residuals
+    # Both products have the same trace and the same sum of squares, so the smaller serves.
+    spread = residuals.T @ residuals if n_contrasts <= n_groups else residuals @ residuals.T
     test = _f_test(contrasts, effect, others, float(np.trace(spread)), (n_groups - rank) * n_contrasts)
     if test is None:
         return None
@@ -130,7 +150,7 @@ def analyses(
     """
     designs = {"repeated": _repeated, "factorial": _factorial} if factors else {"repeated": _repeated}
     table, untested = [], []
-    for measure in TESTED_MEASURES:
+    for measure in steps(TESTED_MEASURES, "Analysis of variance"):
         scores = scores_of(rows, measure)
         if len(scores.models) < 2 or len(scores.files) < 2:
             continue

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ..core.labels import Row
+from ..core.progress import steps
 from ..core.units import Array
 
 TESTED_MEASURES = ("rmse_st", "heldout_rmse_st", "correlation", "bits_per_second")
@@ -44,10 +45,10 @@ def averaged(values: Array, labels: Sequence[object]) -> tuple[list[int], Array]
     )
 
 
-def _values(scores: Scores, files: set[str], model: str) -> Array:
+def _values(scores: Scores, row_of: Mapping[str, int], files: Iterable[str], model: str) -> Array:
     if model not in scores.models:
         return np.empty(0)
-    return scores.values[[file in files for file in scores.files], scores.models.index(model)]
+    return scores.values[[row_of[file] for file in files if file in row_of], scores.models.index(model)]
 
 
 def _mean(values: Array) -> float:
@@ -56,20 +57,22 @@ def _mean(values: Array) -> float:
 
 def means(rows: Sequence[Row], conditions: Mapping[str, Row]) -> list[Row]:
     """Each model's means over all files, and over those of each level of each condition."""
-    measures = (*TESTED_MEASURES, "n_parameters", "stylize_rmse_st", "lines_heldout_rmse_st")
+    baseline = "lines_heldout_rmse_st"
+    measures = (*TESTED_MEASURES, "n_parameters", "stylize_rmse_st", baseline)
     scores = {measure: scores_of(rows, measure) for measure in measures}
     files = scores["rmse_st"].files
-    levels = {("all", "all"): set(files)}
+    row_of = {measure: {file: row for row, file in enumerate(own.files)} for measure, own in scores.items()}
+    levels: dict[tuple[str, str], dict[str, None]] = {("all", "all"): dict.fromkeys(files)}
     for column in next(iter(conditions.values()), {}):
         for file in files:
-            levels.setdefault((column, conditions[file][column]), set()).add(file)
-    # The baseline stands beside the held-out error, so it is taken over the same files.
-    with_heldout = set(scores["heldout_rmse_st"].files)
+            levels.setdefault((column, conditions[file][column]), {})[file] = None
     result = []
-    for (column, level), members in levels.items():
+    for (column, level), members in steps(levels.items(), "Means"):
+        # The baseline stands beside the held-out error, so it is taken over the same files.
+        with_heldout = [file for file in members if file in row_of["heldout_rmse_st"]]
         for model in scores["rmse_st"].models:
-            own = {measure: _values(scores[measure], members, model) for measure in measures}
-            lines = _values(scores["lines_heldout_rmse_st"], members & with_heldout, model)
+            own = {measure: _values(scores[measure], row_of[measure], members, model) for measure in measures}
+            lines = _values(scores[baseline], row_of[baseline], with_heldout, model)
             result.append(
                 {
                     "condition": column,

@@ -2,13 +2,14 @@
 
 Values come as a matrix with a row for each token, and NaN where nothing was measured. A speaker's tokens are
 averaged first, so that each speaker counts once. A plain mean would then jump wherever a high or a low voice is
-missing, so means are the column effects of `value = row's level + column`, by least squares: for tokens within a
-speaker, and for speakers. With nothing missing that is the plain mean, and the interval, a jackknife over
-speakers, is Student's. Conditions that only one speaker has produced get an interval over recordings.
+missing, so means are levelled (`levelling`): for tokens within a speaker, and for speakers. With nothing
+missing that is the plain mean, and the interval, a jackknife over speakers, is Student's.
+Conditions that only one speaker has produced get an interval over recordings.
 """
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
@@ -16,12 +17,14 @@ from statistics import median
 
 import numpy as np
 
+from ...core.progress import steps
 from ...core.units import Array, Floats
+from .levelling import GappedTable, divided, levelled_mean, plain_mean, row_levels
 
 _CONFIDENCE = 0.95
 _MOST_REFITS = 200  # more speakers than this are left out in groups, so that time stays linear
 _FEWEST_FILES = 3  # in the usual condition, for recordings and not tokens to be the observations
-_TOLERANCE = 1e-10
+_REFITS_AT_ONCE = 20  # each takes memory for every position of every condition
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +62,7 @@ class Mean(Estimate):
 
     @property
     def unadjusted(self) -> Floats:
-        return _mean(np.array(list(self.of_speakers.values())))
+        return plain_mean(np.array(list(self.of_speakers.values())))
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,54 +71,14 @@ class Difference(Estimate):
     n_speakers: Array
 
 
-def _divided(top: Array, bottom: Array) -> Floats:
-    shape = np.broadcast(top, bottom).shape
-    return np.divide(top, bottom, out=np.full(shape, np.nan), where=bottom > 0)
-
-
-def _mean(values: Floats) -> Floats:
-    return _divided(np.nansum(values, axis=0), np.isfinite(values).sum(axis=0))
-
-
-def _row_levels(values: Floats) -> Floats:
-    """As a column. The least-squares solution of least norm, so the levels of comparable rows sum to zero."""
-    from scipy.sparse.linalg import LinearOperator, lsqr
-
-    present = np.isfinite(values)
-    centred = np.where(present, values - _mean(values), 0.0)
-    if (present == present[0]).all():
-        return centred.sum(axis=1, keepdims=True) / max(present[0].sum(), 1)
-    counts = np.maximum(present.sum(axis=0), 1)
-
-    def centre(matrix: Floats) -> Floats:
-        own = present * matrix
-        return present * (own - own.sum(axis=0) / counts)
-
-    operator = LinearOperator(
-        (values.size, len(values)),
-        matvec=lambda levels: centre(levels.reshape(-1, 1)).ravel(),
-        rmatvec=lambda cells: centre(cells.reshape(values.shape)).sum(axis=1),
-        dtype=float,
-    )
-    solution = lsqr(operator, centred.ravel(), atol=_TOLERANCE, btol=_TOLERANCE, iter_lim=1000)[0]
-    return solution.reshape(-1, 1)
-
-
-def levelled_mean(values: Floats) -> Floats:
-    """Each column's mean, as it would be if no row were missing from it."""
-    if np.isfinite(values).all():
-        return values.mean(axis=0)
-    return _mean(values - _row_levels(values))
-
-
 def _jackknife_error(shifts: Floats, n: Array | int) -> Floats:
-    return np.sqrt(np.nansum(shifts**2, axis=0) * _divided(np.asarray(n - 1.0), np.asarray(n)))
+    return np.sqrt(np.nansum(shifts**2, axis=0) * divided(np.asarray(n - 1.0), np.asarray(n)))
 
 
 def _of_one_speaker(values: Floats, speaker: str, units: Sequence[Hashable], over: str) -> Mean:
     """The mean of the tokens, with a jackknife over `units` that needs no refitting."""
-    present, levels = np.isfinite(values), _row_levels(values)
-    mean = _mean(values - levels)
+    present, levels = np.isfinite(values), row_levels(values)
+    mean = plain_mean(values - levels)
     numbers = {unit: number for number, unit in enumerate(dict.fromkeys(units))}
     places = np.array([numbers[unit] for unit in units])
 
@@ -125,8 +88,8 @@ def _of_one_speaker(values: Floats, speaker: str, units: Sequence[Hashable], ove
         return sums
 
     counts, sizes = summed(present), summed(np.ones_like(levels))
-    shifts = _divided(summed(levels), len(values) - sizes)
-    shifts = shifts + _divided(summed(np.nan_to_num(values - levels - mean)), present.sum(axis=0) - counts)
+    shifts = divided(summed(levels), len(values) - sizes)
+    shifts = shifts + divided(summed(np.nan_to_num(values - levels - mean)), present.sum(axis=0) - counts)
     return Mean(
         mean,
         _jackknife_error(shifts, len(numbers)),
@@ -138,17 +101,33 @@ def _of_one_speaker(values: Floats, speaker: str, units: Sequence[Hashable], ove
     )
 
 
+def _table_of(means: Sequence[dict[str, Floats]], speakers: Sequence[str]) -> GappedTable:
+    """A row for each speaker, with the conditions side by side. It is sparse, since few may have each item."""
+    from scipy.sparse import csr_matrix
+
+    row_of = {speaker: row for row, speaker in enumerate(speakers)}
+    rows, places = np.array([(row_of[name], place) for place, own in enumerate(means) for name in own]).T
+    cells = np.array([mean for own in means for mean in own.values()])
+    width = cells.shape[1]
+    cell, position = np.nonzero(np.isfinite(cells))
+    where, shape = (rows[cell], places[cell] * width + position), (len(speakers), len(means) * width)
+    return GappedTable(
+        csr_matrix((cells[cell, position], where), shape), csr_matrix((np.ones(cell.size), where), shape)
+    )
+
+
 def _of_speakers(values: Floats, members: Sequence[dict[str, list[int]]]) -> list[Mean]:
     """For conditions that share speakers. `members` has each condition's tokens, by speaker."""
     own = [{speaker: levelled_mean(values[rows]) for speaker, rows in each.items()} for each in members]
     speakers = sorted({speaker for each in members for speaker in each})
-    absent = np.full(values.shape[1], np.nan)
-    cells = np.array([np.concatenate([each.get(speaker, absent) for each in own]) for speaker in speakers])
-    mean = levelled_mean(cells)
+    table = _table_of(own, speakers)
+    mean = table.means(np.ones((len(speakers), 1)))[0]
     n_groups = min(len(speakers), _MOST_REFITS)
     groups = np.random.default_rng(0).permutation(len(speakers)) % n_groups
-    shifts = np.array([levelled_mean(cells[groups != group]) - mean for group in range(n_groups)])
-    freedom = np.minimum(np.isfinite(cells).sum(axis=0), n_groups) - 1.0
+    kept = (groups[:, np.newaxis] != np.arange(n_groups)).astype(float)
+    batches = np.array_split(kept, math.ceil(n_groups / _REFITS_AT_ONCE), axis=1)
+    shifts = np.vstack([table.means(batch) for batch in steps(batches, "Intervals")]) - mean
+    freedom = np.minimum(table.present.T @ np.ones(len(speakers)), n_groups) - 1.0
     parts = (np.split(whole, len(members)) for whole in (mean, _jackknife_error(shifts, n_groups), freedom))
     counts = (np.isfinite(values[np.concatenate(list(each.values()))]).sum(axis=0) for each in members)
     return [
@@ -159,13 +138,18 @@ def _of_speakers(values: Floats, members: Sequence[dict[str, list[int]]]) -> lis
 
 def _linked(members: Sequence[dict[str, list[int]]]) -> list[list[int]]:
     """The places of the conditions, in groups that share no speaker with each other."""
-    groups: list[tuple[set[str], list[int]]] = []
-    for place, own in enumerate(members):
-        met = [group for group in groups if not group[0].isdisjoint(own)]
-        groups = [group for group in groups if group[0].isdisjoint(own)]
-        places = [each for _, some in met for each in some]
-        groups.append((set(own).union(*(speakers for speakers, _ in met)), [*places, place]))
-    return [places for _, places in groups]
+    from scipy.sparse import coo_matrix
+    from scipy.sparse.csgraph import connected_components
+
+    first_with: dict[str, int] = {}
+    links = [(place, first_with.setdefault(name, place)) for place, own in enumerate(members) for name in own]
+    if not links:
+        return []
+    graph = coo_matrix((np.ones(len(links)), tuple(np.transpose(links))), (len(members), len(members)))
+    groups = defaultdict(list)
+    for place, group in enumerate(connected_components(graph, directed=False)[1].tolist()):
+        groups[group].append(place)
+    return list(groups.values())
 
 
 def means_by_condition(
@@ -193,9 +177,9 @@ def means_by_condition(
 
 def _welch(first: Mean, second: Mean) -> tuple[Floats, Floats]:
     variance = first.error**2 + second.error**2
-    weights = sum(_divided(each.error**4, each.freedom) for each in (first, second))
+    weights = sum(divided(each.error**4, each.freedom) for each in (first, second))
     least = np.minimum(first.freedom, second.freedom)
-    return np.sqrt(variance), np.where(variance > 0, _divided(variance**2, np.asarray(weights)), least)
+    return np.sqrt(variance), np.where(variance > 0, divided(variance**2, np.asarray(weights)), least)
 
 
 def difference(first: Mean, second: Mean) -> Difference:
@@ -210,8 +194,8 @@ def difference(first: Mean, second: Mean) -> Difference:
     within = np.array([first.of_speakers[speaker] - second.of_speakers[speaker] for speaker in shared])
     n = np.isfinite(within).sum(axis=0)
     if first.over == "speakers":
-        value = _mean(within)
-        error = np.sqrt(_divided(np.nansum((within - value) ** 2, axis=0), n * (n - 1)))
+        value = plain_mean(within)
+        error = np.sqrt(divided(np.nansum((within - value) ** 2, axis=0), n * (n - 1)))
         return Difference(value, error, n - 1.0, True, n)
     if first.shifts.keys().isdisjoint(second.shifts):
         return Difference(value, *_welch(first, second), True, n)
