@@ -16,7 +16,7 @@ from ..core.tiers import Interval, index_within
 from ..core.units import ST_PER_NEPER, Array, to_hertz
 from ..models.approximation.equations import at_rest, run
 from ..models.approximation.model import RATE_PER_ORDER
-from ..models.fujisaki.polish import Columns, predict_log_f0
+from ..models.fujisaki.slopes import Columns, Equation
 from .examples import LONGEST_DECLINATION
 
 _TOUCHING = 1e-6  # s; syllables closer than this share a boundary
@@ -218,7 +218,7 @@ class ToneCommands(Theory):
         edges = self._times(stretch, own).ravel()
         amplitudes = own[:, self._AMPLITUDES].ravel()
         vector = np.concatenate([overall, t0, edges, np.full(t0.size, ap), amplitudes])
-        log_f0, derivatives = predict_log_f0(vector, stretch.times, at, self._RATES["gamma"], rates=False)
+        log_f0, derivatives = Equation(stretch.times, at, self._RATES["gamma"], rates=False)(vector)
 
         by_all = derivatives() * ST_PER_NEPER
         by_amplitudes = by_all[:, at.aa].reshape(-1, syllable_count, 2)

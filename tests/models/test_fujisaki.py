@@ -6,7 +6,7 @@ from support import SOUND, grid, intervals, semitones
 
 import pyf0
 from pyf0.models.fujisaki.narusawa import Extremum, accents_from_extrema
-from pyf0.models.fujisaki.polish import Columns, predict_log_f0
+from pyf0.models.fujisaki.slopes import Columns, Equation
 
 PHRASES = [(0.1, 0.5), (1.9, 0.35)]
 ACCENTS = [(0.4, 0.7, 0.4), (1.05, 1.4, 0.25), (2.2, 2.5, 0.45), (2.85, 3.1, 0.3)]
@@ -50,8 +50,9 @@ def test_synthesis_solves_the_differential_equations(model):
 
 def test_the_analytic_derivatives_agree_with_numerical_ones():
     x = np.array([4.5, 3, 20, 0.103, 0.403, 0.703, 0.5, 0.4])
-    numerical = approx_fprime(x, lambda at: predict_log_f0(at, TIMES, Columns(1, 1), 0.9, True)[0], 1e-7)
-    np.testing.assert_allclose(predict_log_f0(x, TIMES, Columns(1, 1), 0.9, True)[1](), numerical, atol=1e-4)
+    equation = Equation(TIMES, Columns(1, 1), 0.9, True)
+    numerical = approx_fprime(x, lambda at: equation(at)[0], 1e-7)
+    np.testing.assert_allclose(equation(x)[1](), numerical, atol=1e-4)
 
 
 def test_planted_commands_are_recovered():

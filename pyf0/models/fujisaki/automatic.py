@@ -6,6 +6,7 @@
 3. Where the two results differ, keep the better (`rivals`).
 4. Add, drop, split and merge commands while that pays (`moves`), with times and sizes set free (`polish`).
 5. Drop the commands that no measured frame bears on (`evidence`).
+6. Rein in those that take the contour out of the speaker's range where nothing was measured (`reins`).
 """
 
 from __future__ import annotations
@@ -24,7 +25,8 @@ from .evidence import only_measured
 from .histories import STEP
 from .moves import improve
 from .phrasing import Phrasing
-from .prices import standing_cost
+from .prices import Prices
+from .reins import reined_in
 from .rivals import borrow
 from .search import search
 from .windows import by_windows
@@ -54,14 +56,16 @@ def extract(frames: Frames, guide: Phrasing, settings: Settings) -> Commands:
     found, rival = search(empty, frames, guide, criteria, phases=(0.0, _RIVAL_PHASE))
     improve_window = partial(_improve_window, rival, guide, settings["penalty"])
     improved = by_windows(found, frames, criteria, improve_window)
-    return only_measured(improved, frames)
+    return reined_in(only_measured(improved, frames), frames, criteria)
 
 
 def _improve_window(
     rival: Commands, guide: Phrasing, penalty: float, commands: Commands, near: Frames, local: Criteria
 ) -> Commands:
+    standing_cost = Prices(guide, penalty)
+
     def price(commands: Commands) -> float:
-        return standing_cost(commands, guide, penalty) + _SIZE_COST * len(commands)
+        return standing_cost(commands) + _SIZE_COST * len(commands)
 
     best_of_both = borrow(commands, rival, near, local, price)
     return improve(best_of_both, near, local, guide, price)

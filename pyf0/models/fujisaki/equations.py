@@ -5,7 +5,7 @@ ln F0(t) = ln Fb + the sum of Ap * Gp(t - t0) + the sum of Aa * (Ga(t - t1) - Ga
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -76,7 +76,7 @@ class Commands:
         """A copy with other commands, put in order."""
         phrases = self.phrases if phrases is None else phrases[np.argsort(phrases["t0"], kind="stable")]
         accents = self.accents if accents is None else accents[np.argsort(accents["t1"], kind="stable")]
-        return replace(self, phrases=phrases, accents=accents)
+        return Commands(self.log_fb, self.alpha, self.beta, self.gamma, phrases, accents)
 
     def parameters(self, origin: float = 0.0) -> Parameters:
         return {

@@ -41,7 +41,7 @@ _TIME_SLACK = 1e-7  # s; a time that stands at a limit is inside it, however its
 
 def _next_or_last(marks: Array, times: Array) -> Array:
     """The index of the first mark at or after each time, or else of the last mark."""
-    return np.minimum(np.searchsorted(marks, times - _TIME_SLACK), marks.size - 1)
+    return marks[:-1].searchsorted(times - _TIME_SLACK)
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +83,10 @@ class Guide:
     def allows_onset(self, times: Array) -> Array:
         near_speech = self.lead(times) <= _ACCENT_LEAD + _TIME_SLACK
         return near_speech & (times < self.ends[-1] - _LAST_ONSET)
+
+    def onset_costs(self, times: Array, penalty: float) -> Array:
+        """What an accent command costs that starts at each time."""
+        return np.full(times.size, penalty)
 
     def must_be_off(self, times: Array) -> Array:
         """No accent command runs through a pause."""

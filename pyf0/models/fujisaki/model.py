@@ -203,11 +203,13 @@ class Fujisaki(CommandResponse):
         # Edited tiers may come without the tier that guided the fit.
         guided = settings if utterance.annotation else overridden(settings, tier=None)
         find = find_guide if published else find_phrasing
-        commands = edited_commands(
-            start, frames, find(utterance, frames, overridden(guided, accent_tier="none"))
-        )
-        criteria = plain_criteria(commands, settings) if published else accent_criteria(frames, settings)
-        estimate = refitted(commands, frames, criteria)
+        guide = find(utterance, frames, overridden(guided, accent_tier="none"))
+        as_commands = partial(edited_commands, frames=frames, guide=guide)
+        commands = as_commands(start)
+        if published:
+            estimate = refitted(commands, frames, plain_criteria(commands, settings))
+        else:
+            estimate = refitted_with_reins(commands, frames, accent_criteria(frames, settings), as_commands)
         return replace(
             estimate,
             parameters=estimate.parameters | method_used(self.options, settings),

@@ -30,8 +30,10 @@ _TRIALS_A_ROUND = 3  # polishing is the slow part
 # The rest are costs. No move saves more in price than about this many penalties and this much besides.
 _MOST_PENALTIES_SAVED, _MOST_ELSE_SAVED = 3, 6
 _LEAST_PROMISE = -1.0  # the forecast is rough, so a move that seems to lose a little is still tried
-_TRIAL_TOLERANCE = 0.05  # how closely a trial is polished; a smaller gain than this means nothing
-_FINAL_TOLERANCE = 0.005  # the result is polished more closely
+_LEAST_GAIN = 0.05  # a smaller one means nothing
+_PRICE_DRIFT = 1.0  # about what a price can fall by while polishing moves the commands
+_TRIAL_TOLERANCE = 0.008  # for each command; enough to compare sets of them
+_FINAL_TOLERANCE = 0.0005  # the result is polished more closely
 
 
 class Move(NamedTuple):
@@ -43,16 +45,22 @@ MoveKind = Callable[[Linearised], Iterator[Move]]
 Price = Callable[[Commands], float]
 
 
+def _worth_pricing(losses: Array, fit: Linearised) -> list[int]:
+    """The indices of the losses that a lower price might make up for."""
+    most_saved = _MOST_PENALTIES_SAVED * fit.criteria.penalty + _MOST_ELSE_SAVED
+    return np.flatnonzero(losses < most_saved).tolist()
+
+
 def drop_phrases(fit: Linearised) -> Iterator[Move]:
-    for index in range(len(fit.commands.phrases)):
-        rest = np.delete(fit.commands.phrases, index)
-        yield Move(-fit.phrase_loss(index), fit.commands.having(phrases=rest))
+    losses = fit.dropping_losses(fit.columns.ap)
+    for index in _worth_pricing(losses, fit):
+        yield Move(-losses[index], fit.commands.having(phrases=np.delete(fit.commands.phrases, index)))
 
 
 def drop_accents(fit: Linearised) -> Iterator[Move]:
-    for index in range(len(fit.commands.accents)):
-        rest = np.delete(fit.commands.accents, index)
-        yield Move(-fit.accent_loss(index), fit.commands.having(accents=rest))
+    losses = fit.dropping_losses(fit.columns.aa)
+    for index in _worth_pricing(losses, fit):
+        yield Move(-losses[index], fit.commands.having(accents=np.delete(fit.commands.accents, index)))
 
 
 def merge_accents(fit: Linearised) -> Iterator[Move]:
@@ -60,9 +68,10 @@ def merge_accents(fit: Linearised) -> Iterator[Move]:
     earlier, later = accents[:-1], accents[1:]
     are_close = later["t1"] - earlier["t2"] < _WIDEST_MERGED_GAP
     no_pause_between = later["t2"] <= earlier["late2"]
-    for index in np.flatnonzero(are_close & no_pause_between).tolist():
-        joined = merged(accents, np.array([index]))
-        yield Move(-fit.merge_loss(index), fit.commands.having(accents=joined))
+    firsts = np.flatnonzero(are_close & no_pause_between)
+    losses = fit.merging_losses(firsts)
+    for index in _worth_pricing(losses, fit):
+        yield Move(-losses[index], fit.commands.having(accents=merged(accents, firsts[[index]])))
 
 
 def add_phrase(fit: Linearised) -> Iterator[Move]:
@@ -71,7 +80,7 @@ def add_phrase(fit: Linearised) -> Iterator[Move]:
     distances = np.abs(fit.grid[:, None] - phrases["t0"])
     is_clear = (distances > _NEW_PHRASE_CLEARANCE).all(axis=1)
     t0 = fit.grid[is_clear & fit.guide.allows_phrase(fit.grid)]
-    ap, gains = fit.adding(fit.phrase_shapes(t0))
+    ap, gains = fit.adding_phrases(t0)
     best = _best(gains, allowed=ap > fit.criteria.least_phrase)
     if best is None:
         return
@@ -88,7 +97,8 @@ def add_accent(fit: Linearised) -> Iterator[Move]:
     begun_before_end = np.searchsorted(accents["t1"], t2)
     overlaps_none = ended_before == begun_before_end
     aa, gains = fit.adding_accents(onsets, offsets)
-    best = _best(gains, allowed=overlaps_none & (aa > fit.criteria.least_accent))
+    place_costs = fit.guide.onset_costs(fit.grid, fit.criteria.penalty)[onsets]
+    best = _best(gains - place_costs, allowed=overlaps_none & (aa > fit.criteria.least_accent))
     if best is None:
         return
     new = fit.guide.accents(t1[[best]], t2[[best]], aa[[best]])
@@ -117,11 +127,12 @@ def split_accent(fit: Linearised) -> Iterator[Move]:
     places, owners = np.nonzero(well_inside)
     cuts = fit.grid[places]
 
-    second_halves = fit.step_shapes(cuts) - fit.step_shapes(accents["t2"][owners])
-    changes, change_gains = fit.adding(second_halves)
-    notches = fit.step_shapes(cuts + GRID_STEP) - fit.step_shapes(cuts - GRID_STEP)
-    depths, dip_gains = fit.adding(notches)
-    dips = depths > 0
+    # Rounding an offset to the grid does no harm, since the forecast lets it readjust.
+    last = fit.grid.size - 1
+    ends = np.minimum(fit.grid.searchsorted(accents["t2"][owners] - GRID_STEP / 2), last)
+    changes, change_gains = fit.adding_accents(places, ends)
+    bumps, dip_gains = fit.adding_accents(np.maximum(places - 1, 0), np.minimum(places + 1, last))
+    dips = bumps < 0
     gains = change_gains + np.where(dips, dip_gains, 0.0)
     best = _best(gains, allowed=gains > 0)
     if best is None:
@@ -164,29 +175,31 @@ def improve(
     kinds: Sequence[MoveKind] = ALL_MOVES,
 ) -> Commands:
     """Make the moves that lower the cost of the fit plus the `price` of its commands."""
-    best = polish_measured(commands, frames, criteria)
+    best = polish_measured(commands, frames, criteria, _TRIAL_TOLERANCE)
+    paid = price(best.commands)
     for _ in range(len(commands) + _SPARE_ROUNDS):
-        paid = price(best.commands)
-        cost_to_beat = best.solution.cost + paid - _TRIAL_TOLERANCE
+        cost_to_beat = best.solution.cost + paid - _LEAST_GAIN
         linearised = Linearised(best, frames, criteria, guide)
         moves = (move for kind in kinds for move in kind(linearised))
-        for changed in _most_promising(moves, paid, price, criteria.penalty):
-            trial = polish_measured(changed, frames, criteria, _TRIAL_TOLERANCE)
-            if trial.solution.cost + price(trial.commands) < cost_to_beat:
-                best = trial
+        for changed, asked in _most_promising(moves, paid, price):
+            to_beat = cost_to_beat - asked + _PRICE_DRIFT
+            trial = polish_measured(changed, frames, criteria, _TRIAL_TOLERANCE, to_beat)
+            trial_price = price(trial.commands)
+            if trial.solution.cost + trial_price < cost_to_beat:
+                best, paid = trial, trial_price
                 break
         else:
             break  # no move paid
     return polish_measured(best.commands, frames, criteria, _FINAL_TOLERANCE).commands
 
 
-def _most_promising(moves: Iterable[Move], paid: float, price: Price, penalty: float) -> list[Commands]:
-    """The few changes worth polishing, best first. `paid` is the price of the commands as they are."""
-    hopeless = -_MOST_PENALTIES_SAVED * penalty - _MOST_ELSE_SAVED
+def _most_promising(moves: Iterable[Move], paid: float, price: Price) -> list[tuple[Commands, float]]:
+    """The few changes worth polishing, best first, with their prices. `paid` is that of the commands as they are."""
     offers = []
     for gain, changed in moves:
-        if gain > hopeless:
-            promise = gain + paid - price(changed)
-            offers.append((promise, changed))
+        asked = price(changed)
+        offers.append((gain + paid - asked, changed, asked))
     offers.sort(key=lambda offer: -offer[0])
-    return [changed for promise, changed in offers[:_TRIALS_A_ROUND] if promise > _LEAST_PROMISE]
+    return [
+        (changed, asked) for promise, changed, asked in offers[:_TRIALS_A_ROUND] if promise > _LEAST_PROMISE
+    ]

@@ -33,7 +33,7 @@ from .evidence import only_measured
 from .guide import Guide, find_guide
 from .narusawa_accents import Extremum, accents_from_extrema, derivative_extrema, joined_halves
 from .narusawa_phrases import phrases_from_residual
-from .polish import FINE_TOLERANCE, polish_measured
+from .polish import FINE_TOLERANCE, polish_measured, sized
 from .windows import by_windows
 
 _LOG_DECIMALS = 9  # log F0 is rounded as in all frames, so that no decision turns on a last digit
@@ -198,7 +198,7 @@ def plain_criteria(commands: Commands, settings: Settings) -> Criteria:
 def _analysis_by_synthesis(commands: Commands, frames: Frames, criteria: Criteria) -> Commands:
     """Least squares, repeated while it shows commands to be too small or to be halves of one."""
     while True:
-        fit = polish_measured(commands, frames, criteria, FINE_TOLERANCE).commands
+        fit = polish_measured(sized(commands, frames, criteria), frames, criteria, FINE_TOLERANCE).commands
         phrases = fit.phrases[fit.phrases["ap"] > criteria.least_phrase + _SIZE_SLACK]
         accents = fit.accents[fit.accents["aa"] > criteria.least_accent + _SIZE_SLACK]
         commands = fit.having(phrases, joined_halves(accents))

@@ -81,19 +81,20 @@ class Phrasing(Guide):
 
     def phrase_costs(self, times: Array, penalty: float) -> Array:
         """What a phrase command costs at each time, whether or not one is allowed there."""
-        mistiming = (self.lead(times) - PHRASE_LEAD) / _LEAD_SD
-        bonus = np.where(self._opens[self.stretch(times)], _OPENING_BONUS, _RESUMING_BONUS)
+        stretch = self.stretch(times)
+        start = self.starts[stretch]
+        mistiming = (start - times - PHRASE_LEAD) / _LEAD_SD
+        bonus = np.where(self._opens[stretch], _OPENING_BONUS, _RESUMING_BONUS)
         initial = mistiming**2 / 2 - bonus
-        length = (self.ends - self.starts)[self.stretch(times)]
+        length = self.ends[stretch] - start
         medial = (
             penalty + np.interp(length, _STRETCH_LENGTHS, _MEDIAL_COSTS) + self.cues.boundary_costs(times)
         )
-        shortfall = np.clip((_USUAL_ROOM - self._room(times)) / (_USUAL_ROOM - _LEAST_ROOM), 0, None)
+        shortfall = np.maximum(_USUAL_ROOM - self._room(times), 0) / (_USUAL_ROOM - _LEAST_ROOM)
         return np.where(self.is_initial(times), initial, medial) + _CRAMPED_COST * shortfall
 
     def onset_costs(self, times: Array, penalty: float) -> Array:
-        """What an accent command costs that starts at each time."""
-        unheard = np.clip(self.lead(times) / _UNHEARD_RISE, 0, 1)
+        unheard = np.minimum(np.maximum(self.lead(times) / _UNHEARD_RISE, 0), 1)
         return penalty + _UNHEARD_COST * unheard + self.cues.onset_costs(times)
 
 

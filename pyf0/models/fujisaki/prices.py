@@ -34,18 +34,32 @@ def touching_cost(gap: Array) -> Array:
     return _TOUCHING_COST * np.maximum(1 - gap / _USUAL_ACCENT_GAP, 0)
 
 
-def standing_cost(commands: Commands, guide: Phrasing, penalty: float) -> float:
-    """What the search charges for these commands, apart from their fit and their sizes."""
-    t0 = commands.phrases["t0"]
-    t1, t2 = commands.accents["t1"], commands.accents["t2"]
-    phrase_in_accent = (t0[:, None] > t1) & (t0[:, None] < t2)
-    opened = guide.stretch(t0[guide.is_initial(t0)])
-    return float(
-        guide.phrase_costs(t0, penalty).sum()
-        + _SECOND_OPENING_COST * (opened.size - np.unique(opened).size)
-        + crowding_cost(np.diff(t0)).sum()
-        + PHRASE_IN_ACCENT_COST * phrase_in_accent.sum()
-        + guide.onset_costs(t1, penalty).sum()
-        + touching_cost(t1[1:] - t2[:-1]).sum()
-        + ACCENT_COST_A_SECOND * (t2 - t1).sum()
-    )
+class Prices:
+    """What the search charges for commands, apart from their fit and their sizes."""
+
+    def __init__(self, guide: Phrasing, penalty: float) -> None:
+        self._guide, self._penalty = guide, penalty
+        self._of_known_phrases: dict[bytes, float] = {}  # most moves leave the phrase commands as they are
+
+    def __call__(self, commands: Commands) -> float:
+        t0 = commands.phrases["t0"]
+        t1, t2 = commands.accents["t1"], commands.accents["t2"]
+        phrase_in_accent = (t0[:, None] > t1) & (t0[:, None] < t2)
+        of_accents = self._guide.onset_costs(t1, self._penalty) + ACCENT_COST_A_SECOND * (t2 - t1)
+        return float(
+            self._of_phrases(t0)
+            + PHRASE_IN_ACCENT_COST * np.count_nonzero(phrase_in_accent)
+            + of_accents.sum()
+            + touching_cost(t1[1:] - t2[:-1]).sum()
+        )
+
+    def _of_phrases(self, t0: Array) -> float:
+        key = t0.tobytes()
+        if key not in self._of_known_phrases:
+            opened = self._guide.stretch(t0[self._guide.is_initial(t0)]).tolist()
+            self._of_known_phrases[key] = (
+                self._guide.phrase_costs(t0, self._penalty).sum()
+                + _SECOND_OPENING_COST * (len(opened) - len(set(opened)))
+                + crowding_cost(t0[1:] - t0[:-1]).sum()
+            )
+        return self._of_known_phrases[key]

@@ -67,7 +67,7 @@ def edited_commands(start: Parameters, frames: Frames, guide: Guide, edges: Arra
     )
 
 
-def _respecting(commands: Commands, criteria: Criteria) -> Criteria:
+def respecting(commands: Commands, criteria: Criteria) -> Criteria:
     """The criteria, with room for a negative command or an unusual Fb that the user typed."""
     if (commands.accents["aa"] < 0).any():
         criteria = replace(criteria, least_accent=-LARGEST_COMMAND)
@@ -87,7 +87,7 @@ def refitted(commands: Commands, frames: Frames, criteria: Criteria) -> Estimate
         commands.accents[~measured_accents(commands, frames)],
     )
     measured = only_measured(commands, frames)
-    fitted = by_windows(measured, unexplained(frames, unmeasured), _respecting(commands, criteria), polished)
+    fitted = by_windows(measured, unexplained(frames, unmeasured), respecting(commands, criteria), polished)
     phrases = np.append(fitted.phrases, unmeasured.phrases)
     accents = np.append(fitted.accents, unmeasured.accents)
     parameters = fitted.having(phrases, accents).parameters(frames.origin)

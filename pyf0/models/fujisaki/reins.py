@@ -1,4 +1,4 @@
-"""Keeping tone commands from taking the contour out of the speaker's range where nothing was measured.
+"""Keeping commands from taking the contour out of the speaker's range where nothing was measured.
 
 A command of which the frames see only the first rise can have any size. So wherever the contour passes the
 fence, a stand-in frame is put on the fence at the furthest point, and the commands are polished again.
@@ -21,19 +21,19 @@ from .criteria import Criteria
 from .equations import Commands, log_f0
 from .evidence import only_measured
 from .polish import polish
-from .refit import refitted
+from .refit import refitted, respecting
 from .windows import by_windows
 
 _OVER_FENCE = 0.6  # st; less is not worth polishing again
 _STAND_IN_TRUST = 10.0  # frames; enough to outweigh the few that see such a command
 _MOST_ROUNDS = 4  # a limit on time
-_ROUND_TOLERANCE = 0.1  # cost; the commands have little way to go
+_ROUND_TOLERANCE = 0.005  # cost for each command; the commands have little way to go
 _AFTERMATH = 1.0  # s after the last command; its response has peaked by then, and is falling back to Fb
 
 
 def reined_in(commands: Commands, frames: Frames, criteria: Criteria) -> Commands:
     """The same commands, with other sizes and times only if their contour runs wild."""
-    limits = fence(frames)
+    limits = _limits(frames, criteria)
     for _ in range(_MOST_ROUNDS):
         times, log_hz = _stand_ins(commands, frames, limits)
         if not times.size:
@@ -41,6 +41,12 @@ def reined_in(commands: Commands, frames: Frames, criteria: Criteria) -> Command
         frames = _with_frames(frames, times, log_hz)
         commands = by_windows(commands, frames, criteria, partial(_polished_if_wild, times))
     return commands
+
+
+def _limits(frames: Frames, criteria: Criteria) -> tuple[float, float]:
+    """The fence in semitones. A baseline that the user or the speaker's other files have set lies inside it."""
+    lowest, highest = fence(frames)
+    return min(lowest, criteria.log_fb * ST_PER_NEPER), highest
 
 
 def _polished_if_wild(wild: Array, own: Commands, near: Frames, local: Criteria) -> Commands:
@@ -52,7 +58,7 @@ def refitted_with_reins(
     commands: Commands, frames: Frames, criteria: Criteria, as_commands: Callable[[Parameters], Commands]
 ) -> Estimate:
     """Like `refitted`. A command that no frame bears on is the user's own, so it may go where it likes."""
-    limits, held = fence(frames), frames
+    limits, held = _limits(frames, respecting(commands, criteria)), frames
     for _ in range(_MOST_ROUNDS + 1):
         estimate = refitted(commands, held, criteria)
         times, log_hz = _stand_ins(only_measured(as_commands(estimate.parameters), frames), frames, limits)

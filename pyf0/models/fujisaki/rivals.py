@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from ...core.units import Array
 from ...prepare.frames import Frames
 from .criteria import Criteria
 from .equations import Commands
-from .polish import polish
+from .polish import polish, sized
 
 Span = tuple[float, float]
 
@@ -20,7 +21,7 @@ _PHRASE_SPAN = 0.3  # s; a disputed phrase command takes in its response's rise,
 _SAME_DISPUTE = 0.15  # s; closer disputes bear on each other, and are settled as one
 _PHRASE_REACH = 1.0  # s; a command further before the frames is not theirs to judge
 _TIME_SLACK = 1e-6  # s; a command that starts a span lies in it, however the last digit falls
-_ROUGH_TOLERANCE = 0.3  # cost; enough to choose between two analyses
+_ROUGH_TOLERANCE = 0.02  # cost for each command; enough to choose between two analyses
 
 
 def borrow(
@@ -30,27 +31,24 @@ def borrow(
     criteria: Criteria,
     price: Callable[[Commands], float],
 ) -> Commands:
-    """Take over a rival analysis in each disputed stretch where it does better."""
-
-    def total_cost(trial: Commands) -> float:
-        return polish(trial, frames, criteria, _ROUGH_TOLERANCE).solution.cost + price(trial)
+    """Take over a rival analysis in each disputed stretch where it does better. The result has its sizes."""
 
     rival = _starting_between(rival, frames.times[0] - _PHRASE_REACH, frames.times[-1])
     earliest, latest = criteria.window
     disputes = _joined(_unmatched(commands, rival) + _unmatched(rival, commands))
     disputes = [(start, end) for start, end in disputes if earliest <= start and end <= latest]
     if not disputes:
-        return commands
-    least_cost = total_cost(commands)
+        return sized(commands, frames, criteria)
+    fit = polish(sized(commands, frames, criteria), frames, criteria, _ROUGH_TOLERANCE)
+    least_cost = fit.solution.cost + price(commands)
     for span in disputes:
-        trial = commands.having(
-            _spliced(commands.phrases, rival.phrases, "t0", span),
-            _spliced(commands.accents, rival.accents, "t1", span),
-        )
-        cost = total_cost(trial)
-        if cost < least_cost:
-            commands, least_cost = trial, cost
-    return commands
+        # The disputes are between times on the grids. But outside the span, polishing goes on where it stopped.
+        on_grids, start = (_spliced(ours, commands, rival, span) for ours in (commands, fit.commands))
+        asked = price(on_grids)
+        trial = polish(start, frames, criteria, _ROUGH_TOLERANCE, to_beat=least_cost - asked)
+        if trial.solution.cost + asked < least_cost:
+            commands, fit, least_cost = on_grids, trial, trial.solution.cost + asked
+    return fit.commands
 
 
 def _starting_between(commands: Commands, start: float, end: float) -> Commands:
@@ -86,11 +84,17 @@ def _joined(spans: list[Span]) -> list[Span]:
     return joined
 
 
-def _spliced(ours: Array, theirs: Array, time: str, span: Span) -> Array:
-    """Their commands whose `time` is in the span, and ours elsewhere."""
+def _spliced(ours: Commands, unpolished: Commands, theirs: Commands, span: Span) -> Commands:
+    """Their commands that start in the span, and ours that, `unpolished`, start outside it."""
     start, end = span
 
-    def inside(commands: Array) -> Array:
-        return (commands[time] >= start - _TIME_SLACK) & (commands[time] < end - _TIME_SLACK)
+    def rows(ours: Array, unpolished: Array, theirs: Array, time: str) -> Array:
+        first, last = unpolished[time].searchsorted((start - _TIME_SLACK, end - _TIME_SLACK))
+        inside = slice(*theirs[time].searchsorted((start - _TIME_SLACK, end - _TIME_SLACK)))
+        return np.concatenate([ours[:first], theirs[inside], ours[last:]])
 
-    return np.append(ours[~inside(ours)], theirs[inside(theirs)])
+    return replace(
+        ours,
+        phrases=rows(ours.phrases, unpolished.phrases, theirs.phrases, "t0"),
+        accents=rows(ours.accents, unpolished.accents, theirs.accents, "t1"),
+    )

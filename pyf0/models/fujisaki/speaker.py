@@ -20,7 +20,7 @@ from ...core.units import Array
 from ...prepare.frames import Frames
 from .criteria import Criteria
 from .equations import Commands
-from .polish import polish
+from .polish import polish, sized
 
 # Every array of three holds log Fb, alpha and beta, as the solver's vector begins.
 _NAMES = ("fb", "alpha", "beta")
@@ -98,8 +98,9 @@ def _evidence(
         fit_alpha=bool(free[1]),
         fit_beta=bool(free[2]),
     )
-    fit = polish(replace(commands, log_fb=log_fb, alpha=alpha, beta=beta), frames, loose)
-    curvature, _, _ = fit.problem.normal_equations(fit.solution)
+    start = sized(replace(commands, log_fb=log_fb, alpha=alpha, beta=beta), frames, loose)
+    fit = polish(start, frames, loose)
+    curvature, _ = fit.problem.curvature_and_downhill(fit.solution)
     count = values.size
     posterior = np.linalg.inv(np.linalg.inv(curvature)[:count, :count])
     # The polish's own prior only keeps it near; left in, it would count once for every utterance.

@@ -29,7 +29,7 @@ from .guide import PHRASE_LEAD, Guide, guide_of_intervals
 from .linearised import Linearised
 from .moves import add_phrase, drop_phrases, improve, merged
 from .owners import LEAD
-from .polish import polish
+from .polish import polish, sized
 from .prices import crowding_cost
 from .reins import reined_in
 from .windows import by_windows
@@ -41,7 +41,7 @@ _BASELINE_QUANTILE = 0.25  # of F0: the lower middle of the range
 _FB_BELOW_QUANTILE = 0.1  # log F0; leaves room for the phrase component
 _NOISE_SHARE = 0.6  # of the accent model's noise, since commands in every syllable follow F0 more closely
 _TIME_SD = 0.05  # s; tone commands keep close to their syllables
-_ROUGH_TOLERANCE = 0.1  # cost; enough to see which commands are needless
+_ROUGH_TOLERANCE = 0.008  # cost for each command; enough to see which commands are needless
 _FEWEST_FRAMES = 4  # 40 ms of voicing; with less, a command's size is little more than a guess
 UNVOICED_FLAG = Field("flag", required=False, choices=("unvoiced",))
 
@@ -59,7 +59,7 @@ def _simplify(guide: Guide, commands: Commands, near: Frames, local: Criteria) -
     def price(commands: Commands) -> float:
         return _price_of_phrases(commands.phrases["t0"], guide, local.penalty)
 
-    fit = polish(commands, near, local, _ROUGH_TOLERANCE)
+    fit = polish(sized(commands, near, local), near, local, _ROUGH_TOLERANCE)
     fewer = _needless_pairs_merged(Linearised(fit, near, local, guide))
     return improve(fewer, near, local, guide, price, kinds=(drop_phrases, add_phrase))
 
@@ -136,9 +136,9 @@ def _price_of_phrases(t0: Array, guide: Guide, penalty: float) -> float:
 
 def _needless_pairs_merged(fit: Linearised) -> Commands:
     tones = fit.commands.accents
-    firsts_of_pairs = np.flatnonzero(np.diff(tones["owner"]) == 0).tolist()
-    needless = [index for index in firsts_of_pairs if fit.merge_loss(index) < fit.criteria.penalty]
-    return fit.commands.having(accents=merged(tones, np.array(needless, int)))
+    firsts_of_pairs = np.flatnonzero(np.diff(tones["owner"]) == 0)
+    is_needless = fit.merging_losses(firsts_of_pairs) < fit.criteria.penalty
+    return fit.commands.having(accents=merged(tones, firsts_of_pairs[is_needless]))
 
 
 def is_unvoiced(command: Parameters, voiced: Array) -> bool:
