@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import sys
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -36,7 +37,15 @@ class Pyf0Warning(UserWarning):
 
 def warn(notes: Iterable[str], source: object = "") -> None:
     for note in notes:
-        warnings.warn(f"{source}: {note}" if source else note, Pyf0Warning, stacklevel=4)
+        warnings.warn(f"{source}: {note}" if source else note, Pyf0Warning, stacklevel=_callers_level())
+
+
+def _callers_level() -> int:
+    """The first line outside pyf0, which is the one that a warning should show."""
+    level, frame = 1, sys._getframe(1)
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "pyf0":
+        level, frame = level + 1, frame.f_back
+    return level
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

@@ -30,6 +30,7 @@ _NO_FENCE = np.array([[-np.inf], [np.inf]])
 _STAND_IN_STEP = 2  # frames between the points that hold it there; so loose a hold needs no more
 _SHORTEST_TARGET = 0.02  # s; moved boundaries leave a target two frames
 _TOLERANCE = 0.02  # of cost, where a frame that is NOISE_ST off costs 1/2; a smaller gain ends the search
+_MOST_STEPS = 200  # ten are usual, but steps are short while slopes and rates press on their limits
 
 _REWEIGHTINGS = 3  # at most; each costs another solution
 _NOISE_PER_ERROR = 3  # the noise is taken as this many times the RMS error, which understates it
@@ -106,7 +107,7 @@ class _Window:
         targets = self.phrase.targets
         guess = _pack(self.level, targets[:, :N_VALUES], targets[self.movable, START])
         guess = problem.step_in(guess, self._linear_unknowns(problem))
-        best = problem.solve(guess, _TOLERANCE)
+        best = problem.solve(guess, _TOLERANCE, _MOST_STEPS)
 
         # Where the model explains the frames almost fully, they deserve more say against the priors.
         has_enough_frames = self.frames.times.size >= _FRAMES_PER_TARGET * self.count
@@ -117,7 +118,7 @@ class _Window:
             if not has_enough_frames or new_weight < _LEAST_WEIGHT_GAIN * problem.weights.max():
                 break
             problem.weights = self._weights(noise)
-            best = problem.solve(best.x, _TOLERANCE)
+            best = problem.solve(best.x, _TOLERANCE, _MOST_STEPS)
         return self._unpack(best.x), float(best.x[0])
 
     def _problem(self) -> Problem:
