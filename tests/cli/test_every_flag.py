@@ -16,7 +16,7 @@ from pyf0.pictures.style import PLOT_STYLE_OPTIONS
 
 # These say where and how the work is done, and have tests of their own.
 OF_THE_RUN = {"--help", "--output", "--jobs", "--timeout", "--quiet", "--shard", "--plot"}
-OF_THE_RUN |= {option.flag for option in PLOT_STYLE_OPTIONS}  # see tests/pictures
+OF_THE_RUN |= {"--figures", *(option.flag for option in PLOT_STYLE_OPTIONS)}  # see tests/pictures
 TEXTS = {
     "--textgrid": "other.TextGrid",
     "--conditions": "conditions.csv",

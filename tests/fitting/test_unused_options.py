@@ -39,7 +39,7 @@ TEXTS = {
 }
 # These do apply, but only as limits that this short melody never meets.
 NOT_BINDING = {
-    ("fit", "fujisaki"): {"mora"},
+    ("fit", "narusawa"): {"mora", "tier", "pauses"},
     ("refit", "fujisaki"): {"tier", "pauses"},
 }
 TIMES = np.arange(0.005, 1.5, 0.01)
@@ -131,7 +131,8 @@ def test_every_option_of_a_model_acts_or_is_named(model, base):
     def fit(**options):
         return dict(pyf0.fit(model, (TIMES, HZ), textgrid=GRID, **options).parameters)
 
-    assert set(silent_options(fit, get_model(model).options, base)) <= NOT_BINDING.get(("fit", model), set())
+    name = "narusawa" if "narusawa" in base.values() else model
+    assert set(silent_options(fit, get_model(model).options, base)) <= NOT_BINDING.get(("fit", name), set())
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -191,3 +192,9 @@ def test_overriding_one_setting_does_not_read_the_others():
     view = overridden(watched, a=5)
     assert (view["a"], view.get("b")) == (5, 1)
     assert [note[:3] for note in watched.notes(options, "this")] == ["--a", "--c"]
+
+
+def test_a_warning_shows_the_line_that_called_pyf0():
+    with pytest.warns(pyf0.Pyf0Warning) as caught:
+        pyf0.fit("momel", (TIMES, HZ), pitch_floor=100)
+    assert {warning.filename for warning in caught} == {__file__}

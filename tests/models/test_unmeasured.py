@@ -34,7 +34,7 @@ def beyond_range(fit, levels):
 @pytest.mark.parametrize(
     ("model", "options"),
     [
-        *((model, {}) for model in ("am", "qta", "td", "fujisaki-tone", "momel", "intsint")),
+        *((model, {}) for model in ("am", "qta", "td", "fujisaki", "fujisaki-tone", "momel", "intsint")),
         ("am", {"interpolation": "linear"}),
         ("qta", {"method": "left-to-right"}),
     ],
@@ -46,6 +46,14 @@ def test_a_fit_its_tiers_and_its_refit_stay_within_4_st_of_the_range(model, opti
     assert beyond_range(fit, levels) < 4
     assert beyond_range(again, levels) < 4
     assert pyf0.synthesize(reread, TIMES) == pytest.approx(pyf0.synthesize(fit, TIMES), rel=1e-3)
+
+
+def test_a_baseline_that_the_user_gives_may_lie_far_under_the_range():
+    commands = {"fb": 60, "phrase_commands": [{"t0": -0.1, "ap": 1.2}], "accent_commands": []}
+    times = TIMES[TIMES < 0.8]
+    hz = pyf0.synthesize(pyf0.make_fit("fujisaki", commands), times)
+    (found,) = pyf0.fit("fujisaki", (times, hz), fb=60).parameters["phrase_commands"]
+    assert (found["t0"], found["ap"]) == pytest.approx((-0.1, 1.2), abs=0.03)
 
 
 def test_a_held_quadratic_is_still_the_least_squares_one_on_its_frames():

@@ -249,3 +249,10 @@ def test_from_the_shell(cli, tmp_path):
     )
     assert (out / "a.comparison.pdf").read_bytes().startswith(b"%PDF")
     assert (out / "report.html").read_text(encoding="utf-8").count("F0 (st re 1 Hz)") == 2
+
+
+def test_a_comparison_without_figures_still_draws_in_its_page(cli, tmp_path):
+    buzz([150.0] * 8000).save(str(tmp_path / "a.wav"), "WAV")
+    cli("compare", tmp_path / "a.wav", "-o", tmp_path / "out", "--models=momel", "--folds=0", "--no-figures")
+    assert not list(tmp_path.glob("out/*.comparison.*"))
+    assert "F0 (Hz)" in (tmp_path / "out/report.html").read_text(encoding="utf-8")
