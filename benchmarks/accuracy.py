@@ -18,6 +18,8 @@ from pyf0.models import get_model
 
 Rows = list[dict[str, Any]]
 
+# The speakers of `tunes` on whom resynthesis and alignment were worked out. Figures are from the others.
+TUNED_ON = ("1072", "1323", "15", "1600", "1645")
 VARIANTS: list[tuple[str, dict[str, Any]]] = [
     *((name, {}) for name in ("fujisaki", "fujisaki-tone", "qta", "td", "am", "momel", "intsint")),
     ("fujisaki", {"method": "narusawa"}),

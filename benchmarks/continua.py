@@ -9,19 +9,12 @@ from pathlib import Path
 
 import numpy as np
 import parselmouth
-from accuracy import Rows
+from accuracy import TUNED_ON, Rows
 from parselmouth.praat import call
 
 import pyf0
 from pyf0.core.units import to_semitones
 
-_TUNED_ON = (
-    "1072",
-    "1323",
-    "15",
-    "1600",
-    "1645",
-)  # the speakers who were looked at in making the resynthesis
 _PAIRS = 40
 _STEPS = 5
 _RANGE = (60, 700)  # Hz; for all of these speakers
@@ -32,7 +25,7 @@ def _unseen_pairs(data: Path) -> list[tuple[Path, Path]]:
     if not (data / "tunes.csv").exists():
         return []
     with (data / "tunes.csv").open(encoding="utf-8") as file:
-        rows = [row for row in csv.DictReader(file) if row["speaker"] not in _TUNED_ON]
+        rows = [row for row in csv.DictReader(file) if row["speaker"] not in TUNED_ON]
     pairs = [
         (data / f"tunes/{a['file']}.wav", data / f"tunes/{b['file']}.wav")
         for a, b in combinations(rows, 2)

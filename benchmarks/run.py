@@ -28,6 +28,7 @@ import length  # noqa: E402
 import pairing  # noqa: E402
 import planted  # noqa: E402
 import resynthesis  # noqa: E402
+import scaling  # noqa: E402
 import speakers  # noqa: E402
 import speed  # noqa: E402
 import syllables  # noqa: E402
@@ -71,6 +72,10 @@ SECTIONS = {
     "praat": speed.clicks,
     "editor": editor.answers,
     "jobs": speed.jobs,
+}
+# These take many minutes each, so they run only when named. All but the first need --corpus.
+SLOW_SECTIONS = {
+    "scaling": scaling.tenfold,
     "cores": cores.one_recording,
     "length": length.hour,
     "three_hours": length.three_hours,
@@ -87,12 +92,13 @@ if __name__ == "__main__":
         "--corpus", type=Path, help="a large corpus with wav/ and lab/, for the slow sections"
     )
     parser.add_argument(
-        "--only", help=f"some of: {', '.join(SECTIONS)} (default: all but the slow last four)"
+        "--only", help=f"some of: {', '.join(SECTIONS)} (the default), {', '.join(SLOW_SECTIONS)}"
     )
     parsed = parser.parse_args()
-    names = parsed.only.split(",") if parsed.only else list(SECTIONS)[: None if parsed.corpus else -4]
-    if set(names) - set(SECTIONS) or (parsed.data and not parsed.data.is_dir()):
-        parser.error(f"DATA must be a folder, and --only some of: {', '.join(SECTIONS)}")
+    names = parsed.only.split(",") if parsed.only else list(SECTIONS)
+    sections = SECTIONS | SLOW_SECTIONS
+    if set(names) - set(sections) or (parsed.data and not parsed.data.is_dir()):
+        parser.error(f"DATA must be a folder, and --only some of: {', '.join(sections)}")
     warnings.simplefilter("ignore")
     with tempfile.TemporaryDirectory() as scratch:
         stand_in = Path(scratch)
@@ -111,8 +117,8 @@ if __name__ == "__main__":
         }
         for name in names:
             folder = folders.get(name, parsed.data or stand_in)
-            rows = SECTIONS[name](folder) if folder else []
+            rows = sections[name](folder) if folder else []
             print(
-                f"\n{name}: {SECTIONS[name].__doc__}\n{format_columns(rows) if rows else 'No data for this.'}",
+                f"\n{name}: {sections[name].__doc__}\n{format_columns(rows) if rows else 'No data for this.'}",
                 flush=True,
             )

@@ -7,7 +7,7 @@ from itertools import permutations
 from pathlib import Path
 
 import numpy as np
-from accuracy import Rows
+from accuracy import TUNED_ON, Rows
 from spoiling import SPOILERS
 
 from pyf0.core.options import pick
@@ -20,13 +20,6 @@ from pyf0.studies.perception.by_tier import edges_of, first_difference, units_of
 from pyf0.studies.perception.rendering import bridged
 from pyf0.studies.perception.transfer import TRANSFER_OPTIONS, transfer_melody
 
-_TUNED_ON = (
-    "1072",
-    "1323",
-    "15",
-    "1600",
-    "1645",
-)  # the speakers on whom the alignment's constants were chosen
 _PAIRS = 200
 _NEAR = 0.05  # s
 _BY_SOUND = {"by_sound": True}
@@ -47,7 +40,7 @@ def _unseen_pairs(data: Path) -> tuple[list[Pair], list[Pair]]:
     if not (data / "tunes.csv").exists():
         return [], []
     with (data / "tunes.csv").open(encoding="utf-8") as file:
-        rows = [row for row in csv.DictReader(file) if row["speaker"] not in _TUNED_ON]
+        rows = [row for row in csv.DictReader(file) if row["speaker"] not in TUNED_ON]
     tokens = [(row, _load(data / f"tunes/{row['file']}.wav")) for row in rows]
     pairs = [(a, b) for a, b in permutations(tokens, 2) if a[0]["speaker"] != b[0]["speaker"]]
     shuffled = [pairs[index] for index in np.random.default_rng(1).permutation(len(pairs))]

@@ -8,7 +8,7 @@ import os
 import subprocess
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
@@ -47,12 +47,13 @@ def ignoring_working_folder() -> Iterator[None]:
         yield
 
 
-def start_detached(module: str, *arguments: str) -> None:
+def start_detached(module: str, *arguments: str, variables: Mapping[str, str] | None = None) -> None:
     """Run a module in a Python that outlives this one, and shows no window."""
     with suppress(OSError):
         subprocess.Popen(
             [sys.executable, "-m", module, *arguments],
             cwd=Path(sys.executable).parent,  # -m imports from the working folder, which must not be a user's
+            env={**os.environ, **(variables or {})},
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,

@@ -6,13 +6,11 @@ watches for. PREFIX.alive exists while it does. If it has gone, Praat simply sta
 
 from __future__ import annotations
 
-import os
-import subprocess
-import sys
 import uuid
 from contextlib import suppress
 from pathlib import Path
 
+from ..batch.processes import start_detached
 from .attending.processes import CALLER_VARIABLE, find_caller
 
 _NAME = "pyf0-standby-"
@@ -42,14 +40,5 @@ def start(folder: Path) -> Path:
         return prefix
     with suppress(OSError):
         sign_of_life(prefix).write_text("starting")  # Praat then waits longer for it
-        subprocess.Popen(
-            [sys.executable, "-m", f"{__package__}.waiting", str(prefix)],
-            cwd=Path(sys.executable).parent,  # -m imports from the working folder, which must not be a user's
-            env=os.environ | {CALLER_VARIABLE: str(caller.pid)},
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
-            start_new_session=True,
-            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-        )
+        start_detached(f"{__package__}.waiting", str(prefix), variables={CALLER_VARIABLE: str(caller.pid)})
     return prefix
