@@ -7,6 +7,7 @@ import argparse
 import os
 import tempfile
 import warnings
+from collections.abc import Callable
 from pathlib import Path
 
 for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
@@ -39,7 +40,7 @@ import unmeasured  # noqa: E402
 
 from pyf0.formats.tables import format_columns  # noqa: E402
 
-SECTIONS = {
+SECTIONS: dict[str, Callable[[Path], accuracy.Rows]] = {
     "tracking": tracking.spoilt,
     "detail": tracking.detail,
     "syllables": syllables.from_sound,
@@ -74,7 +75,7 @@ SECTIONS = {
     "jobs": speed.jobs,
 }
 # These take many minutes each, so they run only when named. All but the first need --corpus.
-SLOW_SECTIONS = {
+SLOW_SECTIONS: dict[str, Callable[[Path], accuracy.Rows]] = {
     "scaling": scaling.tenfold,
     "cores": cores.one_recording,
     "length": length.hour,
