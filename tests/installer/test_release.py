@@ -206,7 +206,7 @@ def test_the_whole_path(tmp_path, monkeypatch):
             screen.window("pyf0: Set up")
             screen.shot("question")
             assert not user.data.exists()
-            screen.press_ok("pyf0: Set up")
+            screen.click(*screen.find("Download"))  # the window is as wide as the path that it names
             wait_for(lambda: list(user.data.glob("python-*")), "Python", 300)
             screen.window("pyf0: Progress")
             screen.shot("progress")
