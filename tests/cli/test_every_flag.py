@@ -116,8 +116,8 @@ def ways_to_set(action, option):
 @pytest.mark.parametrize("call", CALLS)
 def test_every_flag_acts_or_is_named(call, folder, capfd, monkeypatch):
     parsers = []
-    parse = Parser.parse_known_args
-    monkeypatch.setattr(Parser, "parse_known_args", lambda self, *a: parsers.append(self) or parse(self, *a))
+    parse = Parser._with_files_meant  # every way of parsing ends there, in every Python
+    monkeypatch.setattr(Parser, "_with_files_meant", lambda self, *a: parsers.append(self) or parse(self, *a))
     monkeypatch.chdir(folder)
     # Starting workers and drawing would take most of the time.
     monkeypatch.setattr(
