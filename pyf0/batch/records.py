@@ -116,6 +116,7 @@ class Resumable:
             basis.append(asdict(replace(job.speaker, n_used=0)))
         signature = hashlib.sha256(json.dumps(basis, sort_keys=True).encode()).hexdigest()
         record = self.read(job)
+        record.pop("tables", None)  # an hour's take as much memory as the work itself
         earlier, others = record.get("outputs", {}), self._written_by_others(job)
 
         def stands(name: str) -> bool:

@@ -29,8 +29,8 @@ def _update(output: Path, last: LastRun, problems: list[str]) -> bool:
         if job.name in last.failures:
             results.append(Failure(last.failures[job.name]))
             continue
-        record, result = task.read(job), None
-        if record.get("corrections") != Corrections(output, job.name).stamp(last.model):
+        result = None
+        if task.read(job).get("corrections") != Corrections(output, job.name).stamp(last.model):
             is_behind = True
             try:
                 task(job)
