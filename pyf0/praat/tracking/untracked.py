@@ -35,7 +35,8 @@ def _is_vowel_like(bands: Bands) -> Array:
 def _is_creak(signal: Signal, bands: Bands, start: float, end: float) -> bool:
     """Whether single pulses, each dying away before the next, ring in the first formant through this stretch."""
     frames = slice(*np.searchsorted(bands.times, [start, end]))
-    if np.mean(bands.between(300, 2000)[frames] > 3 * bands.between(2000, 7500)[frames]) < 0.8:
+    own = Bands(bands.times[frames], bands.power[frames])
+    if np.mean(own.between(300, 2000) > 3 * own.between(2000, 7500)) < 0.8:
         return False
     first = round((start - signal.first) * RATE)
     count = int((end - start) * RATE) // _ENVELOPE
