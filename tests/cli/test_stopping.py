@@ -24,12 +24,7 @@ def start(tmp_path, names, *options):
         save_track(tmp_path / f"in/{name}.PitchTier", *melody())
     command = [sys.executable, "-m", "pyf0", "fit", "slow", "in", "-o", "out", "-j1", *options]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    return psutil.Popen(command, cwd=tmp_path, text=True, start_new_session=True, preexec_fn=heed, **pipes)
-
-
-def heed():
-    """Tests that run in the background have inherited deafness to Ctrl-C."""
-    signal.signal(signal.SIGINT, signal.default_int_handler)
+    return psutil.Popen(command, cwd=tmp_path, text=True, start_new_session=True, **pipes)
 
 
 def line_with(text, process):
