@@ -3,7 +3,7 @@
 The names in `__all__` are public and stay. They load on first use, since every click in Praat starts Python.
 """
 
-from . import _start  # noqa: F401  (first, as it decides where the other imports come from)
+from .core import search_path as _search_path  # noqa: F401  (first: it decides where imports come from)
 
 # isort: split
 from importlib import import_module

@@ -18,5 +18,5 @@ def _is_run_as_module() -> bool:
 if _is_run_as_module() and sys.path[0] == os.getcwd():  # noqa: PTH109
     _folder = sys.path.pop(0)
     # Run from its source folder, pyf0 must still be found there by the workers.
-    if os.path.dirname(os.path.dirname(__file__)) == _folder:  # noqa: PTH120
+    if __file__.startswith(os.path.join(_folder, "pyf0", "")):  # noqa: PTH118
         sys.path.insert(0, _folder)
