@@ -15,7 +15,8 @@ from ..core.tiers import composed
 from .files import check_readable, read_text
 from .xlsx import SAVE_AGAIN, read_workbook
 
-SHEET_SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".dat", ".xlsx", ".xlsm", ".xls", ".ods", ".numbers")
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods", ".numbers")
+SHEET_SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".dat", *WORKBOOK_SUFFIXES)
 _ZIP_MARK, _OLD_OFFICE_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _DELIMITERS = "\t;,| "
 _END = "END"
@@ -71,17 +72,26 @@ def _splits(text: str) -> Iterator[Sheet]:
                 yield _split(text, delimiter)
 
 
-def readings_of(path: Path, encoding: str | None, notes: list[str]) -> Iterator[Sheet]:
-    """Each sheet of a workbook, or a text split at each delimiter. The caller knows what the right one holds."""
+def _mark_of(path: Path) -> bytes:
     check_readable(path)
     with path.open("rb") as file:
-        mark = file.read(4)
-    if mark == _OLD_OFFICE_MARK:
+        return file.read(4)
+
+
+def workbook_sheets(path: Path) -> list[Sheet]:
+    if _mark_of(path) == _OLD_OFFICE_MARK:
         raise Pyf0Error(f"This is an old Excel workbook (.xls), or one with a password. {SAVE_AGAIN}")
-    if mark == _ZIP_MARK:
-        sheets = [Sheet(_lines(rows), name) for name, rows in read_workbook(path).items()]
-    else:
-        sheets = list(_splits(read_text(path, encoding, notes)))
+    return [Sheet(_lines(rows), name) for name, rows in read_workbook(path).items()]
+
+
+def is_workbook(path: Path) -> bool:
+    """By its contents, since programs also give Excel's endings to text."""
+    return _mark_of(path) in (_ZIP_MARK, _OLD_OFFICE_MARK)
+
+
+def readings_of(path: Path, encoding: str | None, notes: list[str]) -> Iterator[Sheet]:
+    """Each sheet of a workbook, or a text split at each delimiter. The caller knows what the right one holds."""
+    sheets = workbook_sheets(path) if is_workbook(path) else list(_splits(read_text(path, encoding, notes)))
     for sheet in sheets:
         yield sheet
         # Excel puts a CSV with another country's delimiter into one column, and saves it so.

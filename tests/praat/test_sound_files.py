@@ -257,11 +257,13 @@ def test_every_recording_in_a_folder_has_a_row(tmp_path, cli):
     encode(folder / "memo.m4a")
     encode(folder / "talk.mp4", video=True)
     (folder / "bare.raw").write_bytes(bytes(4000))
+    (folder / "film.ac3").write_bytes(b"\x0b\x77" + bytes(4000))
     (folder / "photo.heic").write_bytes(b"\0\0\0\x18ftypheic" + bytes(99))
     assert "counts twice" in cli("fit", "momel", folder, "-o", tmp_path / "out", "--jobs", "1", status=1)
     with (tmp_path / "out/momel.summary.tsv").open(encoding="utf-8-sig") as table:
         rows = {row["file"]: row for row in csv.DictReader(table, delimiter="\t")}
     assert "no header" in " ".join(rows.pop("bare").values())
+    assert "Convert it to WAV" in rows.pop("film")["error"]
     assert set(rows) == {"talk", "talk_mp4", "no ending", "big", "timit", "memo"}
     assert {row["status"] for row in rows.values()} == {"ok"}
 

@@ -74,6 +74,8 @@ def contour_of(frames: Frames, settings: Settings, notes: list[str]) -> Contour:
     if frames.program:
         column = f", with F0 from column {frames.name(f0)}" * (len(frames.columns) > 1)
         notes.append(f"Read as {frames.program}{column}.")
+    if frames.caution and not settings["f0_column"]:
+        notes.append(frames.caution)
     values, domain = frames.numbers(f0), None
     if time is None:
         times = _stepped_times(frames, values.size, settings, notes)

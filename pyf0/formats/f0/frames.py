@@ -29,7 +29,7 @@ UNVOICED_MARKS = {
 }
 CUT_SHORT = "The file is damaged or cut short. Copy or save it again."
 # pandas writes a span of time as "0 days 00:00:01.250000".
-_CLOCK = re.compile(r"(?:0 days )?(\d{1,2}):(\d\d):(\d\d(?:\.\d{1,12})?)")
+CLOCK = re.compile(r"(?:0 days )?(\d{1,2}):(\d\d):(\d\d(?:\.\d{1,12})?)")
 
 Column = Sequence[str] | Array
 
@@ -41,6 +41,7 @@ class Frames:
     headings: Sequence[str]
     columns: Sequence[Column]
     program: str = ""  # what was recognised, for the note
+    caution: str = ""  # a further note
     lines: Sequence[int] = ()  # of each row, in a text file
     units: Sequence[str] = ()  # a row under the headings
     time: int | None = None
@@ -103,7 +104,7 @@ def _time(cell: str, line: int) -> float:
     number = parse_number(cell)
     if number is not None:
         return number
-    if clock := _CLOCK.fullmatch(cell):
+    if clock := CLOCK.fullmatch(cell):
         return 3600 * int(clock[1]) + 60 * int(clock[2]) + float(clock[3])
     raise _not_a_number(cell, line, "every row needs a time")
 

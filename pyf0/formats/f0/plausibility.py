@@ -13,6 +13,8 @@ _LONGEST_FRAME_STEP = 0.5  # s
 _LONGEST_TARGET_STEP = 20.0  # s; targets are seldom closer than 20 ms
 _SHORTEST_FRAME_STEP_MS = 0.1
 _SHORTEST_TARGET_STEP_MS = 5.0
+_SHORTEST_USUAL_STEP = 0.0005  # s; closer rows are samples, which then last longer than `_SHORTEST_SPEECH`
+_SHORTEST_SPEECH = 0.25  # s
 _MANY_POINTS = 10  # more than this, all a second or more apart, are no stylisation
 _USUAL_HZ = (60.0, 1500.0)  # for the median of values without a unit
 _POSSIBLE_HZ = (40.0, HIGHEST_HZ)  # for the median of values that are said to be Hz
@@ -46,6 +48,11 @@ def time_unit_of(times: Array, stated: str | None, may_be_targets: bool, notes: 
         raise Pyf0Error(
             f"The times go up by {step:g}, which looks like milliseconds, samples or frame numbers, not seconds. "
             "Give --time-unit ms or s; for samples or frame numbers, give --frame-step."
+        )
+    if not stated and 0 < step < _SHORTEST_USUAL_STEP and np.ptp(times) < _SHORTEST_SPEECH:
+        raise Pyf0Error(
+            f"The times go up by only {step:.2g}, which looks like minutes or hours, not seconds. "
+            "Give the seconds between rows with --frame-step, or --time-unit s if they are seconds."
         )
     return "s"
 

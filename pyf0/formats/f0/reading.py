@@ -11,6 +11,7 @@ from ...core.errors import Pyf0Error
 from ...core.options import Settings
 from ..files import read_text
 from ..praat_text import pitch_tier_points
+from ..sheets import WORKBOOK_SUFFIXES
 from ..siblings import TABLE_SUFFIXES, TRACK_SUFFIXES
 from ..track_digits import unpacked
 from . import (
@@ -75,7 +76,7 @@ def _has_f0_header(source: Source) -> bool:
 
 def is_f0_file(path: Path) -> bool:
     """Whether a file that the user named is to be read as F0, not as a sound."""
-    suffixes = (*TRACK_SUFFIXES, *TABLE_SUFFIXES, *prosodypro.SUFFIXES, ".pitchtier")
+    suffixes = (*TRACK_SUFFIXES, *TABLE_SUFFIXES, *WORKBOOK_SUFFIXES, *prosodypro.SUFFIXES, ".pitchtier")
     # People also give this ending of Praat's to tables of their own.
     if path.suffix.lower() == ".pitch":
         return looks_like_f0(path)

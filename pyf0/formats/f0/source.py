@@ -8,6 +8,8 @@ from pathlib import Path
 
 from ...core.errors import Pyf0Error
 from ..files import LARGEST_TEXT_BYTES, check_readable, decode, head_of
+from ..sheets import WORKBOOK_SUFFIXES, is_workbook
+from . import workbook
 from .frames import Frames
 from .text_table import parse_table
 
@@ -49,6 +51,8 @@ class Source:
 
     @cached_property
     def text(self) -> str:
+        if self.suffix in WORKBOOK_SUFFIXES and is_workbook(self.path):
+            return workbook.as_text(self.path)
         return decode(self.data, self.encoding)
 
     @cached_property

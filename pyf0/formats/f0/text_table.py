@@ -11,7 +11,7 @@ from ...core.errors import Pyf0Error
 from ...core.labels import parse_number
 from ..tables import split_rows
 from .columns import F0_WORDS, TIME_WORDS
-from .frames import UNVOICED_MARKS, Frames, frames_of_rows
+from .frames import CLOCK, UNVOICED_MARKS, Frames, frames_of_rows
 from .scales import f0_unit_in, time_unit_in, words_of
 
 Rows = list[tuple[int, list[str]]]
@@ -20,7 +20,8 @@ Rows = list[tuple[int, list[str]]]
 def _is_data(cells: list[str]) -> bool:
     numbers = sum(parse_number(cell) is not None for cell in cells)
     others = sum(cell.lower() not in UNVOICED_MARKS for cell in cells) - numbers
-    return numbers >= 2 or not others or parse_number(cells[0]) is not None
+    starts_with_time = parse_number(cells[0]) is not None or bool(CLOCK.fullmatch(cells[0]))
+    return numbers >= 2 or not others or starts_with_time
 
 
 def _names_f0(cells: list[str]) -> bool:

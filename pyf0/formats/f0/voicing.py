@@ -18,6 +18,7 @@ _FLAGS = {
 _OPPOSITE_WORDS = {"unvoiced", "voiceless", "aperiodicity"}
 _ERRATIC = 0.05  # change of F0 from frame to frame, as a share of it; a voice changes by about 0.01
 _FEWEST_FRAMES = 5  # from which F0 can be called erratic
+_STRAIGHTER = 5.0  # times; an interpolated F0 bends only by its rounding, a measured one with every frame
 
 
 def _scores(frames: Frames, index: int, may_be_percent: bool) -> Array | None:
@@ -45,6 +46,21 @@ def _marks_erratic_frames(scores: Array, f0: Array) -> bool:
     return _roughness(f0, scores < 0.5) > max(_ERRATIC, 3 * _roughness(f0, scores >= 0.5))
 
 
+def _bend(f0: Array, chosen: Array) -> float:
+    """The usual relative change of slope within runs of chosen frames."""
+    with np.errstate(all="ignore"):
+        bends = np.abs(np.diff(f0, 2) / f0[1:-1])[chosen[2:] & chosen[1:-1] & chosen[:-2]]
+    bends = bends[np.isfinite(bends)]
+    return float(np.median(bends)) if bends.size >= _FEWEST_FRAMES else np.nan
+
+
+def _marks_unmeasured_frames(scores: Array, f0: Array) -> bool:
+    """Whether F0 leaps about where the scores are low, or runs there in the straight lines that fill gaps."""
+    if _marks_erratic_frames(scores, f0) or _marks_erratic_frames(1 - scores, f0):
+        return _marks_erratic_frames(scores, f0)
+    return _STRAIGHTER * _bend(f0, scores < 0.5) < _bend(f0, scores >= 0.5)
+
+
 def _is_flag(scores: Array) -> bool:
     return bool(np.isin(scores, (0, 1)).all())
 
@@ -58,7 +74,7 @@ def _headed_scores(frames: Frames, index: int, f0: Array, is_named: bool) -> Arr
     if scores is None:
         return None
     # Programs disagree on whether "uv" is 1 for voiced or for unvoiced frames.
-    is_opposite = _marks_erratic_frames(1 - scores, f0) if "uv" in words else bool(words & _OPPOSITE_WORDS)
+    is_opposite = _marks_unmeasured_frames(1 - scores, f0) if "uv" in words else bool(words & _OPPOSITE_WORDS)
     return 1 - scores if is_opposite and "voiced" not in words else scores
 
 

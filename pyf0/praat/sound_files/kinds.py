@@ -33,7 +33,8 @@ _SIGNATURES = {
 _HEAD_BYTES = 256
 _HEADERLESS = (".raw", ".pcm", ".ul", ".al", ".ulaw", ".alaw", ".gsm", ".vox")
 _PROPRIETARY = (".dss", ".ds2", ".msv", ".dvf", ".silk", ".aup", ".aup3")
-UNREADABLE_SOUND_SUFFIXES = (*_HEADERLESS, *_PROPRIETARY)
+_RARE = (".ac3", ".eac3", ".dts", ".tta", ".mxf", ".dv", ".ra", ".rm", ".qcp")
+UNREADABLE_SOUND_SUFFIXES = (*_HEADERLESS, *_PROPRIETARY, *_RARE)
 
 
 def skip_tag(file: BinaryIO) -> int:
@@ -62,3 +63,5 @@ def check_ending(path: Path) -> None:
         )
     if path.suffix.lower() in _PROPRIETARY:
         raise Pyf0Error("Only the program that made this file reads it. Export it from there as WAV.")
+    if path.suffix.lower() in _RARE:
+        raise Pyf0Error("pyf0 does not read this format. Convert it to WAV with Audacity or FFmpeg.")

@@ -1,4 +1,5 @@
 import numpy as np
+import openpyxl
 import pytest
 
 import pyf0
@@ -71,3 +72,32 @@ def test_arrays_take_units_and_masks():
     np.testing.assert_allclose([contour.times[:2], contour.hz[:2]], [[0, 0.01], [200, np.nan]])
     with pytest.raises(pyf0.Pyf0Error, match="time_unit"):
         pyf0.track_pitch((times, np.full(20, 200)))
+
+
+def test_times_on_a_clock(tmp_path):
+    contour = read(tmp_path, "time,f0\n00:01:00.010,200\n00:01:00.020,210\n")
+    np.testing.assert_allclose([contour.times, contour.hz], [[60.01, 60.02], [200, 210]])
+
+
+def test_a_workbook_is_read_like_any_table(tmp_path):
+    path, book = tmp_path / "f0.xlsx", openpyxl.Workbook()
+    for row in (["Speaker 1"], [], ["time", "F0"], ["ms", "Hz"], [10, 120.5], [20, None], [30, 130]):
+        book.active.append(row)
+    notes = book.create_sheet("notes")
+    book.save(path)
+    contour = pyf0.track_pitch(path)
+    np.testing.assert_allclose([contour.times, contour.hz], [[0.01, 0.02, 0.03], [120.5, np.nan, 130]])
+
+    book.active.append([40, "12x"])
+    book.save(path)
+    with pytest.raises(pyf0.Pyf0Error, match='f0.xlsx: Line 8: "12x"'):
+        pyf0.track_pitch(path)
+
+    notes.append([10, 200])
+    book.save(path)
+    with pytest.raises(pyf0.Pyf0Error, match='2 sheets .*"notes"'):
+        pyf0.track_pitch(path)
+
+
+def test_text_under_excel_s_ending_is_read_as_text(tmp_path):
+    np.testing.assert_allclose(read(tmp_path, "time\tf0\n0.01\t200\n0.02\t210\n", "f0.xls").hz, [200, 210])

@@ -216,6 +216,30 @@ def test_voicing_under_any_name(tmp_path, heading, column):
     assert read(path, voicing_column="none")[0].voiced.all()
 
 
+@pytest.mark.parametrize("column", [FLAGS, 1 - FLAGS])
+@pytest.mark.parametrize("scale", [(np.array, np.array), (np.log, np.exp)])
+def test_uv_means_unvoiced_where_f0_was_interpolated(tmp_path, column, scale):
+    there, back = scale
+    filled = np.round(back(np.interp(TIMES, TIMES[VOICED], there(HZ[VOICED]))), 2)
+    assert_known(read(write(tmp_path / "a.csv", table("time,f0,uv\n", TIMES, filled, column)))[0])
+
+
+def test_voicesauce_s_tracker_that_never_stops_gets_a_caution(tmp_path):
+    path = write(tmp_path / "a.txt", table("t_ms,strF0,sF0\n", 1000 * TIMES, EVERYWHERE, HZ))
+    assert f'"sF0" finds {np.mean(~VOICED):.0%} of the frames unvoiced' in read(path)[1]
+    contour, notes = read(path, f0_column="sF0")
+    assert_known(contour)
+    assert "unvoiced" not in notes
+    assert "unvoiced" not in read(write(path, table("t_ms,strF0,sF0\n", 1000 * TIMES, HZ, HZ)))[1]
+
+
+def test_times_in_minutes_are_asked_about(tmp_path):
+    path = write(tmp_path / "a.csv", table("time (min),f0\n", TIMES / 60, HZ))
+    with pytest.raises(pyf0.Pyf0Error, match="minutes.*--frame-step"):
+        read(path)
+    assert_known(read(path, frame_step=0.01)[0])
+
+
 def test_the_threshold_is_reported_and_can_be_changed(tmp_path):
     path = write(tmp_path / "a.csv", FILES[0][2])
     assert "under 0.5" in read(path)[1]
