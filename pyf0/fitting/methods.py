@@ -19,7 +19,7 @@ from ..core.support import supported_rows
 from ..core.unused import effective
 from ..core.version import VERSION
 from ..models import get_model
-from ..praat.tracking.options import AUTOCORRELATION_OPTIONS, TRACKING_OPTIONS
+from ..praat.tracking.options import AUTOCORRELATION_OPTIONS, PITCH_FLOOR, TRACKING_OPTIONS
 from .inputs import INPUT_OPTIONS
 
 _TRACKERS = {
@@ -35,6 +35,7 @@ _TRACKERS = {
 }
 # Options of the input that change a result. How a text file was decoded does not.
 _INPUT_CHOICES = [o for o in INPUT_OPTIONS if o not in TRACKING_OPTIONS and o.name != "encoding"]
+_PRAAT_OF_FIRST_RELEASE = "6.1.38"  # inside the Parselmouth that it required
 _MOST_LISTED = 4  # values of one setting; more numbers than this are given as a range
 
 
@@ -64,6 +65,13 @@ class Analysis:
 SUPPORTED = "had the support for each value estimated"
 
 
+def _tracking_of(fit: Fit) -> Settings:
+    """Version 0.1.0 had one tracker and did not name it. Its fits hold the tracking options only if it ran."""
+    if fit.tracking or fit.made_by != "0.1.0" or PITCH_FLOOR.name not in fit.settings:
+        return fit.tracking
+    return {**fit.settings, "tracker": "praat", "version": _PRAAT_OF_FIRST_RELEASE}
+
+
 def analysis_of(fit: Fit, recording: str = "") -> Analysis:
     if not fit.settings or not fit.metrics.n_frames:
         raise UsageError(
@@ -74,7 +82,7 @@ def analysis_of(fit: Fit, recording: str = "") -> Analysis:
     history = (*fit.history, *[SUPPORTED] * is_supported)
     recording = recording or fit.source or fit.name
     return Analysis(
-        recording, fit.tracking, fit.model, fit.settings, fit.metrics.rmse_st, history, fit.made_by
+        recording, _tracking_of(fit), fit.model, fit.settings, fit.metrics.rmse_st, history, fit.made_by
     )
 
 
@@ -139,7 +147,10 @@ def _tracking_sentences(analyses: Sequence[Analysis], cited: set[str]) -> list[s
         )
         step_ms = [1000 * seconds for seconds in step if seconds]
         floor, top = ([round(hz) for hz in values if hz] for values in (floor, top))
-        limits = f"with a floor of {_values(floor, 'Hz')} and a top of {_values(top, 'Hz')}"
+        floor_text, top_text = (
+            f"of {_values(hz, 'Hz')}" if hz else "set from the voice" for hz in (floor, top)
+        )
+        limits = f"with a floor {floor_text} and a top {top_text}"
         details = f" ({settings_text(AUTOCORRELATION_OPTIONS, own)})" if tracker == "praat" else ""
         sentences.append(
             f"{subject} was measured every {_values(step_ms, 'ms')} by {name.format(_values(version))}, "

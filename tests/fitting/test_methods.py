@@ -128,3 +128,13 @@ def test_the_user_s_corrections_and_verdicts_are_counted(tmp_path):
         "One further",
     ):
         assert words in text
+
+
+def test_the_first_release_s_fits_name_the_tracker_that_it_had():
+    tracked, given = (
+        pyf0.load_fit(ROOT / f"tests/stored/{name}.json") for name in ("tracked-fit-1", "fit-1/td")
+    )
+    text = pyf0.methods(tracked)
+    assert "pyf0 0.1.0. F0 was measured every 10 ms by the filtered autocorrelation method" in text
+    assert "with a floor of 60 Hz and a top set from the voice" in text
+    assert "existing tracks" in pyf0.methods(given)
