@@ -42,16 +42,30 @@ def _strokes(first: Array, second: Array) -> Array:
     return np.column_stack([first, second, np.full(len(first), np.nan)]).ravel()
 
 
+def _held_in(box: Box, x: Array, y: Array) -> tuple[Array, Array]:
+    """A band's edge, which runs along the box from just where it leaves to where it comes back."""
+    places = np.arange(x.size, dtype=float)
+    for level in (box.bottom, box.top):
+        over = y - level
+        before = np.flatnonzero(over[:-1] * over[1:] < 0)
+        places = np.union1d(places, before + over[before] / (over[before] - over[before + 1]))
+    x, y = (np.interp(places, np.arange(values.size), values) for values in (x, y))
+    return x, np.clip(y, box.bottom, box.top)
+
+
 def _band(series: Series, frame: Frame) -> Iterator[Patch]:
     if series.points or series.low is None or series.high is None:
         return
-    x = frame.across(series.x)
-    low, high = (np.clip(frame.up(end), frame.box.bottom, frame.box.top) for end in (series.low, series.high))
+    x, low, high = frame.across(series.x), frame.up(series.low), frame.up(series.high)
     for first, last in runs(np.isfinite(low + high)):
-        part = slice(first, last)
-        yield Patch(
-            np.r_[x[part], x[part][::-1]], np.r_[low[part], high[part][::-1]], _tinted(series.pen.colour)
+        (x_low, y_low), (x_high, y_high) = (
+            _held_in(frame.box, x[first:last], edge[first:last]) for edge in (low, high)
         )
+        yield Patch(np.r_[x_low, x_high[::-1]], np.r_[y_low, y_high[::-1]], _tinted(series.pen.colour))
+
+
+def _band_area(series: Series) -> float:
+    return 0.0 if series.low is None or series.high is None else float(np.nansum(series.high - series.low))
 
 
 def _interval_lines(series: Series, frame: Frame) -> Iterator[Line]:
@@ -80,7 +94,7 @@ def _drawn(series: Series, x: Array, y: Array) -> Iterator[Line | Dots]:
 
 def _plot_marks(plot: Plot, frame: Frame) -> Iterator[Mark]:
     left, right, bottom, top = frame.box
-    for series in plot.series:
+    for series in sorted(plot.series, key=_band_area, reverse=True):  # so that a wide band hides no other
         yield from _band(series, frame)
     for place in plot.rules:
         yield Line(frame.across(np.full(2, place)), np.array([bottom, top]), _RULE_COLOUR)

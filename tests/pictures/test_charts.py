@@ -37,6 +37,22 @@ def test_a_band_has_a_gap_where_it_is_unknown():
     assert [mark.x.size for mark in page.marks() if isinstance(mark, Patch)] == [10, 10]
 
 
+def test_a_band_that_leaves_the_frame_is_filled_up_to_its_edge():
+    (axes,) = figure(chart(np.where(X == 0.5, 90, 0.5))).axes
+    x, y = axes.patches[0].get_xy().T
+    top = axes.get_ylim()[1]
+    # The upper edge rises from 1.3 at x = 0.4 to 91 at x = 0.5.
+    assert x[np.isclose(y, top)].min() == pytest.approx(0.4 + 0.1 * (top - 1.3) / (91 - 1.3))
+
+
+def test_a_wide_band_lies_under_a_narrow_one():
+    both = tuple(
+        Series(str(n), pen_for(n, False), X, X, X - half, X + half) for n, half in enumerate((0.1, 1))
+    )
+    (axes,) = figure(Chart((Plot("", both),), "Time", "F0", (0, 1))).axes
+    assert [np.ptp(patch.get_xy()[:, 1]) for patch in axes.patches[:2]] == pytest.approx([3, 1.2])
+
+
 def test_one_huge_interval_does_not_flatten_the_curve():
     wild = chart(np.where(X == 0.5, 90, 0.5))
     low, high = wild.y_limits(wild.plots[0])
