@@ -128,6 +128,18 @@ def test_a_command_before_the_recording_stands_at_its_edge():
     assert hit(work(), View.of(0, 2), [], [], LEFT + 0.3, label.y).item == Item("phrase_commands", 0)
 
 
+@pytest.mark.parametrize("support", [0.05, 0.38, 1.0])
+@pytest.mark.parametrize("lock", ["", " locked"])
+def test_a_command_at_the_edge_keeps_its_whole_label(support, lock):
+    parameters = FIT.parameters | {"phrase_commands": [{"t0": -0.2, "ap": 0.64, "support": support}]}
+    locked = frozenset([Item("phrase_commands", 0)] * bool(lock))
+    strokes = draw(
+        Work(replace(FIT, parameters=parameters), work().track, locked), View.of(0, 2), None, [], []
+    )
+    label = written(strokes, f"← 0.64{lock} ({support:.0%})")
+    assert label.x - text_width(label.text) / 2 == pytest.approx(LEFT, abs=0.2)
+
+
 def test_a_target_is_chosen_by_its_mark_on_the_contour():
     fit = pyf0.make_fit("momel", {"targets": [{"time": t, "hz": 100 + 30 * t} for t in (0.2, 0.9, 1.6)]})
     planted, view = Work(fit, work().track), View.of(0, 2)

@@ -40,6 +40,8 @@ def _written(labels: Sequence[Label], y: float, whole: bool = False) -> list[Str
     for (left, right, text), following in zip(labels, [*labels[1:], None], strict=False):
         centre = (left + right) / 2
         spill = _SPILL if right > left else _POINT_ROOM
+        if whole:  # at the edge of the panel, all of it lies on one side
+            spill = max(spill, text_width(text) + 3 * _LABEL_GAP)
         start, limit = max(taken, left - spill), min(RIGHT, right + spill)
         if following:
             its_start = (following.left + following.right - text_width(following.text)) / 2
@@ -47,7 +49,7 @@ def _written(labels: Sequence[Label], y: float, whole: bool = False) -> list[Str
         fitting = shortened(text, limit - start - 2 * _LABEL_GAP)
         half = text_width(fitting) / 2 + _LABEL_GAP
         centre = min(max(centre, start + half), limit - half)
-        is_in_place = centre - half <= right and centre + half >= left
+        is_in_place = left - _LABEL_GAP <= centre + half and centre - half <= right + _LABEL_GAP
         if fitting and is_in_place and (fitting == text or not whole):
             strokes.append(Stroke("centre", centre, y, text=fitting))
             taken = centre + half
