@@ -20,12 +20,13 @@ from ...core.samples import OnDemand, blocks, is_long
 from ...core.units import Array
 from ..mono import Mono, make_sound
 from ..objects import contour_of_pitch, praat_errors
+from .background import is_background
 from .bands import Bands
 from .harmonics import refine
+from .hum import Hum
 from .levels import evened_out, landmarks
 from .options import SILENCE_THRESHOLD
 from .signals import RATE, Signal, surroundings
-from .voicing import is_background
 
 FIRST_FLOOR = 50.0  # Hz
 PERIODS_PER_WINDOW = 3  # of the floor, as Praat has it
@@ -167,7 +168,7 @@ def _with_fundamental(signal: Signal) -> Signal:
 
 
 def track_by_autocorrelation(
-    original: Signal, bands: Bands, settings: Settings
+    original: Signal, bands: Bands, hums: list[Hum], settings: Settings
 ) -> tuple[Contour, float, float]:
     """F0 with its confidence, and the floor and top used. One that the user gives holds in both passes."""
     given_floor, given_top = settings["pitch_floor"], settings["pitch_top"]
@@ -194,5 +195,5 @@ def track_by_autocorrelation(
         db = refine(original, contour.times, bridged, contour.voiced).db
         confidence = _confidence(strength, db, settings)
         if settings["silence_threshold"] == SILENCE_THRESHOLD.default:
-            contour = contour.without(is_background(contour.times, bridged, db))
+            contour = contour.without(is_background(contour.times, bridged, db, hums))
     return Contour(contour.times, contour.hz, contour.start, contour.end, confidence), floor, top

@@ -3,7 +3,7 @@
 Hum is one waveform that repeats about 50 or 60 times a second. Every few seconds:
 
 1. Look for harmonics whose phase keeps step with a frequency near either of those.
-2. Follow the drift of the mains from the phases of those harmonics.
+2. Find how the mains rises or falls, and follow its drift in detail from the phases of those harmonics.
 3. Average each harmonic, trusting most the moments when speech leaves it alone.
 4. Let it waver around that average, as far as those moments show.
 
@@ -22,7 +22,7 @@ from numpy.polynomial import polynomial
 
 from ...core.units import Array
 from ..threads import side_by_side
-from .signals import RATE, Signal, decibels, spectra_of, surroundings
+from .signals import RATE, Signal, spectra_of, surroundings
 
 MAINS = (50.0, 60.0)  # Hz
 _FURTHEST = 1.5  # Hz from those; a generator, or a tape that ran fast, is further off than the grid
@@ -35,24 +35,20 @@ _OVERLAP = 2.67  # how many windows, a cycle apart, count as one independent mea
 _SEARCHED = 8  # harmonics in which hum is looked for
 _LOW = 6  # hum has one of these harmonics; a higher one alone belongs to a held voice
 _HARMONICS = 60  # that are subtracted
-_STAGES = (
-    1,
-    2,
-    3,
-    4,
-    6,
-    8,
-    8,
-)  # harmonics used as the drift is refined; high ones need it nearly right first
+_REFINEMENTS = 5  # of the drift
+_OFFSETS = np.linspace(-0.5, 0.5, 51)  # Hz from the best constant frequency, at the middle of a stretch
+_RISES = np.linspace(-0.45, 0.45, 31)  # Hz a second
 _TRUST_SPAN = 7  # cycles over which a disturbance is averaged
 _WAVER = 31  # cycles over which the hum is held to be steady
 _USUAL_WAVER = 0.2  # of its amplitude
 _SUSPECT = 9.0  # evidence for hum, summed over the harmonics, that is worth a closer look
 _CERTAIN = 25.0  # a harmonic's power over that of its error, at which it is no accident
-_LEAST_REMOVAL = 9.0  # dB by which even an unsteady hum is lowered
 _DEEPEST_DIP = 4.0  # in power, by which hum ever falls under its mean
 # The share of the loudest parts' power beyond which it may as well be a held or synthetic vowel:
 _LOUDEST, _LOUDEST_LIKE_A_VOICE = 0.6, 0.2  # in general, and if it repeats at 100 Hz or more
+_MOMENT = round(0.08 * RATE)  # samples; several periods of any voice
+_NO_PAUSE = 0.15  # of the loudest parts' power; running speech always falls under this
+_NEVER_ALONE = 1.5  # times the hum's power; a moment with no more than this may be hum alone
 _SILENT = 1e-9  # of the recording's power; digital silence says nothing about the hum around it
 
 
@@ -158,6 +154,22 @@ def _search(signal: Signal, mains: float, start: float, end: float, loud_power: 
     return float(totals.max()), float(mains * (1 + steps[totals.argmax()] / size))
 
 
+def _first_cycles(times: Array, amplitudes: Array, trust: Array) -> Array:
+    """The polynomial of the steady rise or fall of the mains that suits the harmonics best.
+
+    From a constant frequency alone, the refinement can lose count of the cycles between two pauses.
+    """
+    by_offset = np.exp(-2j * np.pi * np.outer(times, _OFFSETS)).astype(np.complex64)
+    by_rise = np.exp(-1j * np.pi * np.outer(_RISES, times**2)).astype(np.complex64)
+    weighted = (trust * amplitudes / np.sqrt(trust.sum(axis=0) + 1e-30)).astype(np.complex64)
+    evidence, offset_turns, rise_turns = np.zeros((_RISES.size, _OFFSETS.size)), by_offset, by_rise
+    for harmonic in weighted.T:
+        evidence += _power((rise_turns * harmonic) @ offset_turns)
+        offset_turns, rise_turns = offset_turns * by_offset, rise_turns * by_rise
+    rise, offset = np.unravel_index(evidence.argmax(), evidence.shape)
+    return np.array([0, _OFFSETS[offset], _RISES[rise] / 2, 0, 0])
+
+
 def _drift(times: Array, amplitudes: Array, means: Array, trust: Array) -> Array:
     """The polynomial, in cycles, by which the harmonics together run ahead of their means."""
     numbers = np.arange(1, means.size + 1)
@@ -188,20 +200,27 @@ def _wavering(amplitudes: Array, sounding: Array, means: Array) -> Array:
     return local
 
 
+def _moved_on(cycles: _Cycles, times: Array, amplitudes: Array, ahead: Array) -> tuple[_Cycles, Array]:
+    """With the mains so many cycles further, and the harmonics turned back to match."""
+    turn = polynomial.polyval(times - cycles.middle, ahead)
+    turned = amplitudes * np.exp(-2j * np.pi * np.outer(turn, np.arange(1, _SEARCHED + 1)))
+    return cycles._replace(coefficients=cycles.coefficients + ahead), turned
+
+
 def _follow(signal: Signal, hz: float, start: float, end: float, loud_power: float) -> _Course | None:
     """The course of the hum, if there is any."""
     cycles = _Cycles((start + end) / 2, np.array([0, hz, 0, 0, 0]))
     times, amplitudes = _harmonics(signal, cycles, start, end, _SEARCHED)
     sounding = _sounding(amplitudes, loud_power)
+    ahead = _first_cycles(times - cycles.middle, amplitudes, _trust(amplitudes, sounding))
+    cycles, amplitudes = _moved_on(cycles, times, amplitudes, ahead)
     means = np.zeros(_SEARCHED, complex)
-    for count in _STAGES:
+    for _ in range(_REFINEMENTS):
         means, evidence, trust = _steady_part(amplitudes, sounding, means)
         # A harmonic that the hum lacks would follow the speech instead.
-        steers = (np.arange(_SEARCHED) < count) & (evidence > min(_CERTAIN, evidence.max() / 2))
+        steers = evidence > min(_CERTAIN, evidence.max() / 2)
         ahead = _drift(times - cycles.middle, amplitudes, means * steers, trust)
-        cycles = cycles._replace(coefficients=cycles.coefficients + ahead)
-        turn = polynomial.polyval(times - cycles.middle, ahead)
-        amplitudes = amplitudes * np.exp(-2j * np.pi * np.outer(turn, np.arange(1, _SEARCHED + 1)))
+        cycles, amplitudes = _moved_on(cycles, times, amplitudes, ahead)
     if evidence[:_LOW].max() < _CERTAIN:
         return None
     times, amplitudes = _harmonics(signal, cycles, start, end, _HARMONICS)
@@ -228,25 +247,25 @@ def _waveform(course: _Course, times: Array) -> Array:
     return this + across * (following - this)
 
 
-def is_remainder(hums: list[Hum], times: Array, hz: Array, db: Array) -> Array:
-    """Frames at a multiple of the mains that are much fainter than the hum was: what its removal has left."""
-    mask = np.zeros(times.size, bool)
-    for hum in hums:
-        part = slice(*np.searchsorted(times, [hum.start, hum.end]))
-        multiple = hz[part] / hum.hz
-        is_mains = (np.abs(multiple / np.maximum(np.rint(multiple), 1) - 1) < 0.03) | (multiple < 1.2)
-        mask[part] |= hum.removed & is_mains & (db[part] < decibels(hum.power) - _LEAST_REMOVAL)
-    return mask
+def _least_power(signal: Signal, start: float, end: float) -> float:
+    """The mean square of the quietest moment."""
+    samples = signal.samples[round((start - signal.first) * RATE) : round((end - signal.first) * RATE)]
+    moments = samples[: samples.size // _MOMENT * _MOMENT].reshape(-1, _MOMENT)
+    return float(np.mean(moments**2, axis=1).min())
 
 
-def _hum_of(course: _Course, start: float, end: float, loud_power: float) -> Hum:
+def _hum_of(signal: Signal, course: _Course, start: float, end: float, loud_power: float) -> Hum | None:
+    """None for the harmonics that a held vowel shares with the mains, as 90 Hz does 180 and 360 Hz."""
     powers = np.mean(np.abs(course.amplitudes) ** 2, axis=0) / 2
+    power = float(powers.sum())
     strong_harmonics = np.flatnonzero(powers > powers.max() / 30) + 1
     is_like_a_voice = np.gcd.reduce(strong_harmonics) > 1
+    if is_like_a_voice and _least_power(signal, start, end) > max(
+        _NO_PAUSE * loud_power, _NEVER_ALONE * power
+    ):
+        return None
     most = loud_power * (_LOUDEST_LIKE_A_VOICE if is_like_a_voice else _LOUDEST)
-    return Hum(
-        start, end, float(course.cycles.coefficients[1]), float(powers.sum()), bool(powers.sum() < most)
-    )
+    return Hum(start, end, float(course.cycles.coefficients[1]), power, power < most)
 
 
 def _examine(
@@ -257,7 +276,9 @@ def _examine(
     course = _follow(signal, hz, start, end, loud_power) if evidence >= _SUSPECT else None
     if not (course and course.amplitudes.any()):
         return None
-    hum = _hum_of(course, start, end, loud_power)
+    hum = _hum_of(signal, course, start, end, loud_power)
+    if hum is None:
+        return None
     if not hum.removed:
         return hum, None
     first, last = (round((edge - signal.first) * RATE) for edge in (start, end))

@@ -3,7 +3,7 @@
 1. Make a copy at 16 kHz, and subtract any mains hum from it (`hum`).
 2. Let SwiftF0 find the voice (`network`), at an even level (`levels`).
 3. Measure F0 in detail on the harmonics (`harmonics`).
-4. Decide which frames are voiced, and how surely (`voicing`).
+4. Decide which frames are voiced, and how surely (`voicing`), and which are not the speaker (`background`).
 5. Look for what the user should know (`faults`, `untracked`).
 
 The `praat` tracker takes the place of steps 2 to 4 (`autocorrelation`).
@@ -23,15 +23,16 @@ from ...core.options import Settings
 from ..mono import Mono
 from . import network
 from .autocorrelation import FIRST_FLOOR, PERIODS_PER_WINDOW, track_by_autocorrelation
+from .background import is_background, is_murmur
 from .bands import Bands, measure_bands
 from .faults import clipping, hum_findings, narrow_band, noise
 from .harmonics import refine
-from .hum import Hum, is_remainder, remove_hum
+from .hum import Hum, remove_hum
 from .levels import evened_out, landmarks, loud_power
 from .options import AUTOCORRELATION_OPTIONS
 from .signals import Signal
 from .untracked import untracked_speech
-from .voicing import is_background, voicing_odds
+from .voicing import voicing_odds
 
 with loading():
     import parselmouth
@@ -78,10 +79,10 @@ def _track_by_network(
     harmonics = refine(signal, times, guess.hz_at(times), maybe_voiced)
     odds = voicing_odds(guess, times, harmonics)
     in_range = (harmonics.hz >= floor) & (harmonics.hz <= top)
-    voiced = (odds > 0) & in_range & ~is_background(times, harmonics.hz, harmonics.db)
-    voiced &= ~is_remainder(hums, times, harmonics.hz, harmonics.db)
+    voiced = (odds > 0) & in_range & ~is_background(times, harmonics.hz, harmonics.db, hums)
     # By how much voice is likelier than none. A frame that noise could tip either way then counts for nothing.
     confidence = np.tanh(odds / 2)
+    voiced &= ~is_murmur(times, confidence, harmonics.db, voiced)
     return Contour(times, np.where(voiced, harmonics.hz, np.nan), signal.first, end, confidence), floor, top
 
 
@@ -152,7 +153,7 @@ def track(sound: Mono, settings: Settings, notes: list[str]) -> Track:
     hums = remove_hum(signal, loud_power(signal))
     bands = measure_bands(signal)
     if tracker == "praat":
-        contour, floor, top = track_by_autocorrelation(signal, bands, settings)
+        contour, floor, top = track_by_autocorrelation(signal, bands, hums, settings)
     else:
         contour, floor, top = _track_by_network(signal, bands, hums, settings, sound.xmax)
     contour = _rounded(contour, sound)

@@ -34,10 +34,6 @@ _JUMP = 0.3  # in log F0 from one frame to the next
 _BLIP = 0.035  # s
 _DRY_FALL, _ECHOING_FALL = 22.0, 12.0  # dB in 60 ms, at the sharpest ends of vowels
 
-_AT_FLOOR = 4.0  # dB; a sound that never rises further over the quietest moments is background
-_BACKGROUND, _STEADY_BACKGROUND = 25.0, 8.0  # dB under the speech, for any such sound and for a held tone
-_INAUDIBLE = 55.0  # dB under the speech
-
 
 def _network_odds(guess: Guess, times: Array) -> Array:
     def odds(at: Array) -> Array:
@@ -96,20 +92,3 @@ def voicing_odds(guess: Guess, times: Array, harmonics: Harmonics) -> Array:
         + _STRAY * _stray(guess, times, harmonics.hz, voiced)
         + _echo(db, voiced, frames(0.03)) * in_a_room
     )
-
-
-def is_background(times: Array, hz: Array, db: Array) -> Array:
-    """Frames of a fan, a transformer or what is left of hum: far under the speech, and never off.
-
-    `db` is the recording's own level, not evened out.
-    """
-    second = round(1 / (times[1] - times[0]))
-    lasting = running_median(db, max(second // 16, 1))
-    under_speech = lasting.max() - db
-    quietest = surroundings(lasting, 3 * second, 3 * second).min(axis=1)
-    at_floor = db < quietest + _AT_FLOOR
-    around = surroundings(np.log(hz), second // 10, second // 10)
-    is_held = np.ptp(around, axis=1) < 0.015
-    is_held = surroundings(is_held, second // 10, second // 10).any(axis=1)
-    far_under = under_speech > np.where(is_held, _STEADY_BACKGROUND, _BACKGROUND)
-    return (at_floor & far_under) | (under_speech > _INAUDIBLE)

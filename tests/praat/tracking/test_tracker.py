@@ -73,6 +73,14 @@ def test_a_squeak_is_not_taken_for_the_voice():
     assert np.nanmax(track(sentence()[0] + squeak).hz) < 160
 
 
+def test_other_people_s_murmur_is_not_tracked_in_the_pauses():
+    speech, hz = between_pauses()
+    others = [
+        np.resize(np.roll(sentence(level)[0], 97 * level), speech.size) for level in (110, 145, 190, 220)
+    ]
+    assert wrong_share(track(mixed(speech, sum(others), 18)), hz) < 0.05
+
+
 def test_a_fan_is_not_tracked_in_the_pauses():
     sound, hz = sentence(200)
     assert wrong_share(track(mixed(sound, hum(sound.size, 137, drift=0), 25)), hz) < 0.03
@@ -91,12 +99,44 @@ def test_hum_is_subtracted_and_the_speech_left(mains, drift, harmonics):
     assert (copy.samples - speech).std() < 0.1 * (humming - speech).std()
 
 
+def between_pauses():
+    """Speech that covers the hum for so long that the count of its cycles can be lost."""
+    times = seconds(3)
+    hz = 250 * 2 ** (np.sin(5 * times) / 6) * (abs(times - 1.5) < 0.8)
+    return vowel(hz) + 1e-4 * white(times.size), hz
+
+
+@pytest.mark.parametrize("drift", [0.6, -0.9])
+@pytest.mark.parametrize("harmonics", [range(2, 30, 2), range(3, 20)])
+def test_a_buzz_with_no_fundamental_is_followed_from_pause_to_pause(drift, harmonics):
+    speech, _ = between_pauses()
+    humming = mixed(speech, hum(speech.size, 50.1, drift, harmonics), 15)
+    copy = Signal(humming.astype(np.float32), 0.0)
+    remove_hum(copy, loud_power(copy))
+    assert (copy.samples - speech).std() < 0.2 * (humming - speech).std()
+
+
+@TRACKERS
+def test_hum_that_cannot_be_followed_is_still_no_voice(tracker):
+    speech, hz = between_pauses()
+    buzz = hum(speech.size, 50.1, 0, range(2, 12, 2)) * np.where(seconds(3) < 1.5, 1, -1)  # as at a splice
+    assert wrong_share(track(mixed(speech, buzz, 15), tracker=tracker), hz) < 0.03
+
+
 @TRACKERS
 @pytest.mark.parametrize("mains", [50.0, 60.0])
 @pytest.mark.parametrize("snr_db", [12, 100])
 def test_a_monotone_at_twice_the_mains_survives(mains, snr_db, tracker):
     sound, hz = sentence(2 * mains, depth=0)
     assert wrong_share(track(mixed(sound, hum(sound.size, mains, 0.05), snr_db), tracker=tracker), hz) < 0.03
+
+
+@pytest.mark.parametrize(("level", "height"), [(75, 3), (80, 0), (90, 3), (125, 3), (150, -4)])
+def test_a_held_vowel_keeps_the_harmonics_that_it_shares_with_the_mains(level, height):
+    held = vowel(level * 2 ** (height * np.exp(-(((seconds(1) - 0.5) / 0.03) ** 2)) / 12)).astype(np.float32)
+    copy = Signal(held.copy(), 0.0)
+    assert not remove_hum(copy, loud_power(copy))
+    assert np.array_equal(copy.samples, held)
 
 
 def test_only_the_analysed_copy_is_cleaned():
