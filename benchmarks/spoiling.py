@@ -27,6 +27,25 @@ def _hum(speech: np.ndarray, rate: float, _: np.random.Generator) -> np.ndarray:
     return _mixed(speech, (np.sin(phases) / numbers).sum(axis=0), 20)
 
 
+def _buzz(speech: np.ndarray, rate: float, random: np.random.Generator) -> np.ndarray:
+    """Even harmonics alone, as from a rectifier or a lamp, of a mains that wanders by 0.2 Hz."""
+    times = np.arange(speech.size) / rate
+    mains = random.choice([49.9, 60.1]) + 0.2 * np.sin(times + random.uniform(0, 2 * np.pi))
+    numbers = np.arange(2, 30, 2)[:, None]
+    phases = numbers * 2 * np.pi * np.cumsum(mains) / rate + random.uniform(0, 2 * np.pi, numbers.shape)
+    return _mixed(speech, (np.sin(phases) / np.sqrt(numbers)).sum(axis=0), 15)
+
+
+def _murmur(speech: np.ndarray, rate: float, random: np.random.Generator) -> np.ndarray:
+    """Six other voices: the recording itself, backwards and at other speeds."""
+    places = np.arange(speech.size)
+    voices = [
+        np.interp(random.uniform(0, speech.size) - speed * places, places, speech, period=speech.size)
+        for speed in np.geomspace(0.7, 1.4, 6)
+    ]
+    return _mixed(speech, np.sum(voices, axis=0), 15)
+
+
 def _rumble(speech: np.ndarray, rate: float, random: np.random.Generator) -> np.ndarray:
     low_pass = signal.butter(4, 40, fs=rate, output="sos")
     return _mixed(speech, signal.sosfilt(low_pass, random.normal(size=speech.size)), 3)
@@ -59,6 +78,8 @@ SPOILERS: dict[str, Spoiler] = {
     "knock": _knock,
     "fade": lambda speech, *_: speech * np.geomspace(1, 0.1, speech.size),
     "room": _room,
+    "buzz": _buzz,
+    "murmur": _murmur,
 }
 
 
