@@ -83,6 +83,12 @@ def test_a_label_is_kept_in_training_even_if_it_is_never_the_rarest():
     assert deal(["ax", "by", "cx", "dy"], "1234", 2) == [0, 1, 1, 0]
 
 
+def test_a_group_has_the_labels_of_all_its_recordings():
+    whole = ["ax", "by", "cx", "dy", "az", "cz"]
+    parted = [labels[place] for place in (0, 1) for labels in whole]
+    assert deal(parted, "123456" * 2, 2)[:6] == deal(whole, "123456", 2)
+
+
 def test_a_rare_label_matters_more_than_a_common_one():
     assert deal(["ar", "bc", "drc", "ec"], "1234", 2) == [0, 1, 1, 0]
 
