@@ -11,14 +11,16 @@ from typing import Any
 
 from ..core.errors import Pyf0Error, blaming
 from ..core.labels import Row
+from ..core.samples import blocks
 from ..core.version import VERSION
 from ..fitting.kept_tracks import keeping_tracks
-from ..formats.files import change_file, check_readable, checksum, is_one_of, write_text
+from ..formats.files import change_file, check_readable, checksum, is_one_of, replacing, write_text
 from .corrections import Corrections
 from .discovery import Job
 from .keeping import STATE_FOLDER, TRACKS_FOLDER, Keeper
 
 PREDICTED = "predicted-"
+_ROWS_A_BLOCK = 1000
 Tables = dict[str, list[Row]]
 
 
@@ -61,6 +63,18 @@ def _read_record(path: Path) -> dict[str, Any]:
         return dict(json.loads(path.read_bytes()))
     except (OSError, ValueError):
         return {}
+
+
+def _write_record(path: Path, record: dict[str, Any], tables: Tables) -> None:
+    """As JSON, with the tables some rows at a time: the text of hours of speech need not be held whole."""
+    with replacing(path) as partial, partial.open("w", encoding="ascii") as file:
+        file.write(json.dumps(record).removesuffix("}") + ', "tables": {')
+        for place, (name, rows) in enumerate(tables.items()):
+            file.write(", " * bool(place) + json.dumps(name) + ": [")
+            for part in blocks(len(rows), _ROWS_A_BLOCK):
+                file.write(", " * bool(part.start) + json.dumps(rows[part])[1:-1])
+            file.write("]")
+        file.write("}}")
 
 
 def _record_name(name: str) -> str:
@@ -140,7 +154,7 @@ class Resumable:
             if outputs.is_unchanged(stale) and not outputs.is_input(self.folder / stale):
                 change_file(self.folder / stale, (self.folder / stale).unlink)
         written = {name: checksum(self.folder / name) for name in outputs.names}
-        record = {"signature": signature, "corrections": corrections, "outputs": written, "tables": tables}
+        record = {"signature": signature, "corrections": corrections, "outputs": written}
         record["recording"] = dict(contents)[str(job.recording.absolute())]
-        write_text(self.record_path(job), json.dumps(record))
+        _write_record(self.record_path(job), record, tables)
         return False

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import asdict, replace
 from pathlib import Path
 
@@ -9,7 +10,6 @@ import numpy as np
 
 from ..core.fit import Fit
 from ..core.labels import Row
-from ..core.options import Settings
 from ..core.support import FIRM, supported_rows
 from ..core.tier_names import PHONE_TIERS, SYLLABLE_TIERS, WORD_TIERS
 from ..core.tiers import IntervalTier
@@ -41,7 +41,7 @@ def absolute(path: Path | None) -> str:
     return str(path.absolute()) if path else ""
 
 
-def _contour_tier(fit: Fit, chosen: str | None) -> IntervalTier | None:
+def contour_tier(fit: Fit, chosen: str | None) -> IntervalTier | None:
     if fit.annotation is None:
         return None
     if chosen is not None:
@@ -53,11 +53,10 @@ def _contour_tier(fit: Fit, chosen: str | None) -> IntervalTier | None:
     return next((tier for tier in [*fitted, *usual, *within, *tiers] if isinstance(tier, IntervalTier)), None)
 
 
-def contour_rows(fit: Fit, settings: Settings) -> list[Row]:
-    """Measured and model F0 at the centres of equal parts of each labelled interval."""
-    tier, count = _contour_tier(fit, settings["contour_tier"]), settings["contour_points"]
+def contour_rows(fit: Fit, tier: IntervalTier | None, count: int) -> Iterator[Row]:
+    """Measured and model F0 at the centres of `count` equal parts of each labelled interval."""
     if tier is None or fit.measured is None or not count:
-        return []
+        return
     intervals = spoken(tier, fit.settings.get("pauses", PAUSES.default))
     if fit.stretches:
         intervals = clipped(intervals, fit.stretches)
@@ -66,15 +65,16 @@ def contour_rows(fit: Fit, settings: Settings) -> list[Row]:
     shown = described_times(fit, times)
     values = np.column_stack([times, fit.measured.at(times), np.where(shown, synthesize(fit, times), np.nan)])
     others = [other for other in user_tiers(fit) if other is not tier]
-    rows = []
-    for number, (part, block) in enumerate(
-        zip(intervals, values.reshape(-1, count, 3).tolist(), strict=True), 1
-    ):
+    for number, (part, block) in enumerate(zip(intervals, values.reshape(-1, count, 3), strict=True), 1):
         labels = labels_at(others, part.start, part.end)
-        rows += [
-            {"tier": tier.name, "interval": number, "label": part.label, "point": point + 1}
-            | {"position": float(positions[point]), "time": time, "measured_hz": measured, "model_hz": model}
-            | labels
-            for point, (time, measured, model) in enumerate(block)
-        ]
-    return rows
+        for point, (time, measured, model) in enumerate(block.tolist()):
+            yield (
+                {"tier": tier.name, "interval": number, "label": part.label, "point": point + 1}
+                | {
+                    "position": float(positions[point]),
+                    "time": time,
+                    "measured_hz": measured,
+                    "model_hz": model,
+                }
+                | labels
+            )

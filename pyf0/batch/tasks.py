@@ -31,7 +31,7 @@ from .corrected import Corrected, corrections_for, held_fit
 from .corrections import Corrections
 from .discovery import Job
 from .records import Outputs, Tables
-from .rows import absolute, contour_rows, summary_row
+from .rows import absolute, contour_rows, contour_tier, summary_row
 
 EXPORTS = {
     "eaf": ".eaf",
@@ -189,14 +189,14 @@ def fit_task(model: str, settings: Settings, job: Job, outputs: Outputs) -> Tabl
     if settings["support"] and not fit.support_checksum:
         fit = with_support(fit, recording.utterance)
     with blaming(job.source):
-        contours = contour_rows(fit, settings)
+        tier = contour_tier(fit, settings["contour_tier"])  # a wrong name stops the job before it writes
     fit = write_job_fit(
         fit, outputs, voice_of_job(job, recording, settings) if settings["resynthesize"] else None, settings
     )
     return {
         "summary": [summary_row(fit) | sources(job, recording) | corrected.cells],
         "parameters": [row | corrected.cells for row in parameter_rows(fit)],
-        "contours": [row | corrected.cells for row in contours],
+        "contours": [row | corrected.cells for row in contour_rows(fit, tier, settings["contour_points"])],
         "report": [{"text": "\n".join(report_lines(replace(fit, name=job.name)))}],
     }
 

@@ -15,10 +15,13 @@ import numpy as np
 
 from ..core.contour import Contour
 from ..core.errors import Pyf0Error
+from ..core.samples import blocks
 from ..core.tiers import Annotation, Interval, IntervalTier, Point, PointTier, Tier
 from ..core.units import Array
 from .tables import columns_of, plain_cell
 from .track_digits import DIGITS, packed
+
+_POINTS_A_BLOCK = 10_000
 
 # No part may match the same text in two ways, or a long run of it takes quadratic time.
 _TOKEN = re.compile(
@@ -236,10 +239,14 @@ def format_real_tier(
     kind: str, times: Array, values: Array, start: float, end: float, digits: int = 10
 ) -> str:
     """A PitchTier or DurationTier in the short text form."""
-    points = (
-        f"{time!r}\n{value:.{digits}g}" for time, value in zip(times.tolist(), values.tolist(), strict=True)
-    )
-    return _file(kind, [repr(float(start)), repr(float(end)), str(len(times)), *points])
+
+    def lines_of(part: slice) -> str:
+        points = zip(times[part].tolist(), values[part].tolist(), strict=True)
+        return "\n".join(f"{time!r}\n{value:.{digits}g}" for time, value in points)
+
+    # In blocks, since hours of separate numbers and lines take eight times the memory of their text.
+    texts = map(lines_of, blocks(len(times), _POINTS_A_BLOCK))
+    return _file(kind, [repr(float(start)), repr(float(end)), str(len(times)), *texts])
 
 
 def format_pitch_tier(contour: Contour) -> str:

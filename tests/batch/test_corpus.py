@@ -55,6 +55,12 @@ def test_sub_folders_are_kept_and_the_tables_are_tidy(cli, corpus, tmp_path):
     ] == pytest.approx(0.565)
 
 
+def test_thousands_of_rows_reach_the_table_in_order(cli, corpus, tmp_path):
+    cli("fit", "td", corpus / "y.PitchTier", "-o", tmp_path / "out", "--contour-points", 1000)
+    times = [float(row["time"]) for row in read_table(tmp_path / "out/td.contours.tsv")]
+    assert times == pytest.approx([(point + 0.5) / 2000 for point in range(3000)])
+
+
 def test_files_of_one_name_from_two_folders_do_not_collide(cli, corpus, tmp_path):
     cli("fit", "td", corpus / "a/x.PitchTier", corpus / "b/x.PitchTier", "-o", tmp_path / "out")
     assert list(summary(tmp_path / "out")) == ["a/x", "b/x"]

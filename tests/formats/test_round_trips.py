@@ -131,3 +131,12 @@ def test_a_pac_file_is_read_by_line_number(tmp_path):
     (tmp_path / "a.PAC").write_text(head + "-0.5 1 0.5 2.0\n")
     with pytest.raises(pyf0.Pyf0Error, match="declare 2 commands"):
         pyf0.load_fit(tmp_path / "a.PAC")
+
+
+def test_a_long_pitch_tier_has_every_point(tmp_path):
+    targets = [{"time": 0, "hz": 100}, {"time": 120, "hz": 200}]
+    fit = pyf0.make_fit("momel", {"targets": targets}, start=0, end=120)
+    pyf0.save_fit(fit, tmp_path / "a.PitchTier")
+    times, hz = tier_points(tmp_path / "a.PitchTier")
+    np.testing.assert_allclose(times, 0.005 * np.arange(24001))
+    np.testing.assert_allclose(hz, pyf0.synthesize(fit, times))
