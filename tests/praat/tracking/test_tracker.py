@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 
@@ -210,10 +211,11 @@ def test_the_filter_has_the_published_gain():
     assert filtered[999:-999] == pytest.approx(0.03**0.25 * sine.samples[999:-999], abs=1e-3)
 
 
-def test_without_the_network_s_runtime_praat_s_method_runs_and_says_so(tmp_path):
-    program = "import sys; sys.modules['onnxruntime'] = None; from pyf0.cli import main; sys.exit(main())"
+def test_without_the_network_s_runtime_praat_s_method_runs_and_says_so(tmp_path, monkeypatch):
+    (tmp_path / "onnxruntime.py").write_text("raise ImportError('DLL load failed')")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)  # for spawned workers too
     done = subprocess.run(
-        [sys.executable, "-c", program, "fit", "momel", SOUND, "-o", tmp_path], capture_output=True, text=True
+        [sys.executable, "-m", "pyf0", "fit", "momel", SOUND, "-o", tmp_path], capture_output=True, text=True
     )
     assert done.returncode == 0 and "SwiftF0 cannot run here" in done.stdout
     assert pyf0.load_fit(tmp_path / "young_man.momel.json").tracking["tracker"] == "praat"
