@@ -12,6 +12,7 @@ from importlib import import_module
 from typing import Any
 
 from ..core.errors import Pyf0Warning, UsageError, describe, suggest
+from ..core.progress import keep_quiet
 from ..core.progress_line import showing_progress
 from ..core.stopping import Terminated, stoppable
 from ..core.version import VERSION
@@ -55,6 +56,8 @@ def run(arguments: Sequence[str]) -> int:
         return 0 if command else 2
     if command not in _COMMANDS:
         raise UsageError(f'There is no command "{command}". {suggest(command, _COMMANDS)}')
+    if {"-q", "--quiet"} & set(arguments):  # now, since on a slow computer the imports alone take seconds
+        keep_quiet()
     module = import_module(f".{_COMMANDS[command][0]}", __name__)
     return int(getattr(module, f"{command}_command")(list(arguments[1:])))
 

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 from ..core.errors import UsageError, suggest
 from ..core.options import Option
-from ..core.progress import keep_quiet
 from ..formats.patterns import files_meant, one_file_meant
 
 if TYPE_CHECKING:
@@ -99,8 +98,6 @@ class Parser(argparse.ArgumentParser):
     def read(self, arguments: Sequence[str]) -> tuple[argparse.Namespace, dict[str, Any]]:
         """The parsed arguments, and those of the declared options that were given."""
         parsed = self._with_files_meant(self.parse_intermixed_args(arguments))
-        if getattr(parsed, "quiet", False):
-            keep_quiet()
         return parsed, {
             o.name: getattr(parsed, o.name) for o in self.declared if getattr(parsed, o.name) is not None
         }

@@ -6,12 +6,14 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import psutil
 import pytest
 from praat_gui import wait_for
 from support import melody, save_track
 
+import pyf0.cli
 from pyf0.batch.discovery import Job
 from pyf0.batch.workers import Workers, run_all
 from pyf0.core.progress import Listener, listening
@@ -82,3 +84,17 @@ def test_a_stop_takes_the_waiting_jobs_back_from_an_executor(tmp_path):
     with ThreadPoolExecutor(1) as pool, listening(Listener(stop)), pytest.raises(KeyboardInterrupt):
         run_all(work, jobs, Workers(executor=pool))
     assert len(begun) < len(jobs)
+
+
+@pytest.mark.parametrize("flags", [[], ["-q"], ["--quiet"]])
+def test_a_quiet_command_is_quiet_while_it_still_loads(monkeypatch, flags):
+    listener, states = Listener(), []
+
+    def loading(*_):
+        states.append(listener.is_quiet)
+        return SimpleNamespace(pitch_command=lambda _: 0)
+
+    monkeypatch.setattr(pyf0.cli, "import_module", loading)
+    with listening(listener):
+        pyf0.cli.run(["pitch", "a.wav", *flags])
+    assert states == [bool(flags)]
