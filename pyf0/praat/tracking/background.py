@@ -30,7 +30,7 @@ def _is_held(times: Array, hz: Array) -> Array:
     """The frames of a tone that is steadier than voices are."""
     reach = round(_HELD_FOR / 2 / (times[1] - times[0]))
     is_middle = np.ptp(surroundings(np.log(hz), reach, reach), axis=1) < _HELD_WITHIN
-    return surroundings(is_middle, reach, reach).any(axis=1)
+    return surroundings(is_middle, reach, reach).max(axis=1)
 
 
 def _is_never_off(times: Array, db: Array, is_held: Array) -> Array:

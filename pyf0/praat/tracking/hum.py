@@ -49,6 +49,7 @@ _LOUDEST, _LOUDEST_LIKE_A_VOICE = 0.6, 0.2  # in general, and if it repeats at 1
 _MOMENT = round(0.08 * RATE)  # samples; several periods of any voice
 _NO_PAUSE = 0.15  # of the loudest parts' power; running speech always falls under this
 _NEVER_ALONE = 1.5  # times the hum's power; a moment with no more than this may be hum alone
+_HARMLESS = 1e-6  # of the loudest parts' power; most studios have such a hum, and it is not worth following
 _SILENT = 1e-9  # of the recording's power; digital silence says nothing about the hum around it
 
 
@@ -130,6 +131,11 @@ def _sounding(amplitudes: Array, loud_power: float) -> Array:
     return heard if heard.all() else surroundings(heard, _WINDOW, _WINDOW).min(axis=1)
 
 
+def _least_in_harmonics(amplitudes: Array, sounding: Array) -> float:
+    """Their mean square at the quietest moment. Hum is never off, so it cannot have much more."""
+    return float(_power(amplitudes[sounding]).sum(axis=1).min(initial=np.inf)) / 2
+
+
 def _average(amplitudes: Array, trust: Array) -> tuple[Array, Array]:
     """Each harmonic's weighted mean, and its power over that of its error."""
     total = trust.sum(axis=0) + 1e-30
@@ -141,7 +147,10 @@ def _search(signal: Signal, mains: float, start: float, end: float, loud_power: 
     """The evidence for hum near this frequency, and the frequency that has most."""
     steady = _Cycles(start, np.array([0, mains]))
     _, amplitudes = _harmonics(signal, steady, start, end, _SEARCHED)
-    trust = _trust(amplitudes, _sounding(amplitudes, loud_power))
+    sounding = _sounding(amplitudes, loud_power)
+    if _least_in_harmonics(amplitudes, sounding) < _HARMLESS * loud_power:
+        return 0.0, mains
+    trust = _trust(amplitudes, sounding)
     size = 2048
     spectra = np.fft.fft(np.ascontiguousarray((trust * amplitudes).T), size)
     # A mains that is some steps off turns its kth harmonic k times as fast.
@@ -226,8 +235,7 @@ def _follow(signal: Signal, hz: float, start: float, end: float, loud_power: flo
     times, amplitudes = _harmonics(signal, cycles, start, end, _HARMONICS)
     sounding = _sounding(amplitudes, loud_power)
     means, _, _ = _steady_part(amplitudes, sounding, np.pad(means, (0, _HARMONICS - _SEARCHED)))
-    quietest = (np.abs(amplitudes[sounding]) ** 2).sum(axis=1).min(initial=np.inf)
-    if np.sum(np.abs(means) ** 2) > _DEEPEST_DIP * quietest:
+    if _power(means).sum() / 2 > _DEEPEST_DIP * _least_in_harmonics(amplitudes, sounding):
         return None  # it falls silent at times, so it is a held voice
     return _Course(cycles, times, _wavering(amplitudes, sounding, means))
 
