@@ -1,6 +1,7 @@
 """The sections on one long recording, joined from a corpus, without labels. All processes' memory counts."""
 
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,12 @@ from speed import MODELS
 from pyf0.core.cores import machine_cores
 
 _COMMANDS = ("pitch", *(f"fit {model}" for model in MODELS), "fit momel --resynthesize")
+_FEW_COMMANDS = (
+    "pitch",
+    "fit fujisaki",
+    "fit qta",
+    "fit momel --resynthesize",
+)  # three hours take minutes each
 
 
 def _write(corpus: Path, path: Path, minutes: int, rate: int, channels: int) -> None:
@@ -23,7 +30,7 @@ def _write(corpus: Path, path: Path, minutes: int, rate: int, channels: int) -> 
             file.write(np.column_stack([samples // number for number in range(1, channels + 1)]))
 
 
-def _rows(corpus: Path, minutes: int, rate: int, channels: int) -> Rows:
+def _rows(corpus: Path, minutes: int, rate: int, channels: int, commands: Sequence[str]) -> Rows:
     """Every run starts with an empty output folder, and so tracks the sound itself."""
     rows = []
     with tempfile.TemporaryDirectory() as scratch:
@@ -31,7 +38,7 @@ def _rows(corpus: Path, minutes: int, rate: int, channels: int) -> Rows:
         paths = [Path(scratch) / f"{length}.wav" for length in lengths]
         for path, length in zip(paths, lengths, strict=True):
             _write(corpus, path, length, rate, channels)
-        for command in _COMMANDS:
+        for command in commands:
             (short, _, _), (long, memory, _) = (
                 measured([*command.split(), path], Path(scratch) / "out", machine_cores()) for path in paths
             )
@@ -42,9 +49,9 @@ def _rows(corpus: Path, minutes: int, rate: int, channels: int) -> Rows:
 
 def hour(corpus: Path) -> Rows:
     """Seconds for 6 and 60 minutes at 16 kHz on all cores, and the most megabytes for the latter."""
-    return _rows(corpus, 60, 16000, 1)
+    return _rows(corpus, 60, 16000, 1, _COMMANDS)
 
 
 def three_hours(corpus: Path) -> Rows:
     """The same for 18 and 180 minutes of 48 kHz stereo."""
-    return _rows(corpus, 180, 48000, 2)
+    return _rows(corpus, 180, 48000, 2, _FEW_COMMANDS)

@@ -33,6 +33,7 @@ import scaling  # noqa: E402
 import speakers  # noqa: E402
 import speed  # noqa: E402
 import syllables  # noqa: E402
+import thousands  # noqa: E402
 import tracking  # noqa: E402
 import transferring  # noqa: E402
 import tunes  # noqa: E402
@@ -74,9 +75,10 @@ SECTIONS: dict[str, Callable[[Path], accuracy.Rows]] = {
     "editor": editor.answers,
     "jobs": speed.jobs,
 }
-# These take many minutes each, so they run only when named. All but the first need --corpus.
+# These take many minutes each, so they run only when named. All but the first two need --corpus.
 SLOW_SECTIONS: dict[str, Callable[[Path], accuracy.Rows]] = {
     "scaling": scaling.tenfold,
+    "thousands": thousands.study,
     "cores": cores.one_recording,
     "length": length.hour,
     "three_hours": length.three_hours,
