@@ -42,6 +42,24 @@ def test_a_reset_that_declines_again_is_a_phrase_command():
     assert phrases == near(0.1, 1.25) and onsets == near(0.5)
 
 
+@pytest.mark.parametrize(
+    ("phrases", "accents", "gap"),
+    [
+        # A narrower beam loses the first, and two grids of times the second.
+        ([(-0.05, 0.2), (1.61, 0.4)], [(0.23, 0.62, 0.6), (0.92, 1.27, 0.6), (1.83, 2.21, 0.3)], (2.5, 2.7)),
+        (
+            [(-0.07, 0.3), (1.72, 0.5)],
+            [(0.3, 0.56, 0.6), (0.73, 1.01, 0.6), (1.48, 1.85, 0.2), (2.17, 2.55, 0.7)],
+            (1.6, 1.8),
+        ),
+    ],
+)
+def test_commands_that_look_unpromising_at_first_are_found(phrases, accents, gap):
+    found_phrases, found_onsets = starts(track(phrases, accents, 3.3, gap))
+    assert found_phrases == near(*(t0 for t0, _ in phrases))
+    assert found_onsets == near(*(t1 for t1, _, _ in accents))
+
+
 def test_a_short_phrase_after_a_clear_pause_has_its_command():
     phrases, _ = starts(track([(0.1, 0.4), (1.8, 0.4)], [(0.5, 0.75, 0.4)], 2.25, gap=(1.3, 2.0)))
     assert phrases == near(0.1, 1.8)

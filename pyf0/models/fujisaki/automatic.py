@@ -1,9 +1,9 @@
 """The default extraction, which is pyf0's own. One set of criteria judges every step.
 
 1. Set the criteria from the recording: how noisy its F0 is, and where Fb is expected.
-2. Search all sequences of commands on a grid of times, and again on a shifted grid (`search`).
+2. Search all sequences of commands on a grid of times, and again on three shifted grids (`search`).
    What a command costs depends on its place (`phrasing`, `cues`) and on its neighbours (`prices`).
-3. Where the two results differ, keep the better (`rivals`).
+3. Where the results differ, keep the best (`rivals`).
 4. Add, drop, split and merge commands while that pays (`moves`), with times and sizes set free (`polish`).
 5. Drop the commands that no measured frame bears on (`evidence`).
 6. Rein in those that take the contour out of the speaker's range where nothing was measured (`reins`).
@@ -46,29 +46,31 @@ _ACCENT_SD = 0.4  # Aa; wide, so that the frames decide
 _TIME_SD = 0.2  # s; wide too: it only holds a time that the frames leave open
 _OUTLIER = 6.0  # times the noise, as in the search
 _SIZE_COST = 2.0  # what the search's integration over a command's size costs; a polished fit pays it apart
-_RIVAL_PHASE = 1.5 * STEP  # s; moves the times tried for both kinds of command off the first grid
+# In s. Accent commands are tried at every step and phrase commands at every second one; both are spread evenly.
+_PHASES = (0.0, 1.5 * STEP, 0.75 * STEP, 1.25 * STEP)
 
 
 def extract(frames: Frames, guide: Phrasing, settings: Settings) -> Commands:
     criteria = accent_criteria(frames, settings)
     empty = no_commands(criteria.log_fb, settings)
-    # Rounding times to the search's grid can tip a close decision, so a second grid gives a second opinion.
-    found, rival = search(empty, frames, guide, criteria, phases=(0.0, _RIVAL_PHASE))
-    improve_window = partial(_improve_window, rival, guide, settings["penalty"])
+    # Rounding times to the search's grid can tip a close decision, so other grids give other opinions.
+    found, *rivals = search(empty, frames, guide, criteria, _PHASES)
+    improve_window = partial(_improve_window, rivals, guide, settings["penalty"])
     improved = by_windows(found, frames, criteria, improve_window)
     return reined_in(only_measured(improved, frames), frames, criteria)
 
 
 def _improve_window(
-    rival: Commands, guide: Phrasing, penalty: float, commands: Commands, near: Frames, local: Criteria
+    rivals: list[Commands], guide: Phrasing, penalty: float, commands: Commands, near: Frames, local: Criteria
 ) -> Commands:
     standing_cost = Prices(guide, penalty)
 
     def price(commands: Commands) -> float:
         return standing_cost(commands) + _SIZE_COST * len(commands)
 
-    best_of_both = borrow(commands, rival, near, local, price)
-    return improve(best_of_both, near, local, guide, price)
+    for rival in rivals:
+        commands = borrow(commands, rival, near, local, price)
+    return improve(commands, near, local, guide, price)
 
 
 def accent_criteria(frames: Frames, settings: Settings) -> Criteria:

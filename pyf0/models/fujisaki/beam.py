@@ -20,7 +20,7 @@ from .histories import ONSET, PHRASE_COMMAND, STEP, accent_histories
 from .prices import ACCENT_COST_A_SECOND, PHRASE_IN_ACCENT_COST, crowding_cost, touching_cost
 
 _MOST_HYPOTHESES = 300  # for each grid, on average; the search's time grows with this
-_BEAM_WIDTH = 16.0  # a hypothesis that costs this and one penalty more than the best is given up
+_BEAM_WIDTH = 24.0  # a hypothesis that costs this and one penalty more than the best is given up
 _TIE_BREAK = 1e-10  # cost for each place in the arrays, so that exact ties do not turn on a sum's last digit
 _PHRASE_MEMORY = 40  # steps after which the time of the last phrase command no longer tells hypotheses apart
 _SAME_PHRASE_AGE = 4  # steps; phrase responses that began so close together are much alike

@@ -15,7 +15,7 @@ from .polish import polish, sized
 
 Span = tuple[float, float]
 
-_SAME_PHRASE = 0.1  # s; the two searches' grids alone can put one phrase command this far apart
+_SAME_PHRASE = 0.1  # s; two searches' grids alone can put one phrase command this far apart
 _SAME_EDGE = 0.07  # s; likewise for an accent command's onset or offset
 _PHRASE_SPAN = 0.3  # s; a disputed phrase command takes in its response's rise, which an accent can mimic
 _SAME_DISPUTE = 0.15  # s; closer disputes bear on each other, and are settled as one
