@@ -100,6 +100,13 @@ def test_hum_is_subtracted_and_the_speech_left(mains, drift, harmonics):
     assert (copy.samples - speech).std() < 0.1 * (humming - speech).std()
 
 
+@pytest.mark.parametrize(("snr_db", "is_removed"), [(50, True), (65, False)])
+def test_faint_hum_is_subtracted_unless_it_is_harmless(snr_db, is_removed):
+    speech = np.tile(sentence()[0], 3)
+    copy = Signal(mixed(speech, hum(speech.size, 50.2), snr_db).astype(np.float32), 0.0)
+    assert any(part.removed for part in remove_hum(copy, loud_power(copy))) == is_removed
+
+
 def between_pauses():
     """Speech that covers the hum for so long that the count of its cycles can be lost."""
     times = seconds(3)
