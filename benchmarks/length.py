@@ -14,12 +14,8 @@ from speed import MODELS
 from pyf0.core.cores import machine_cores
 
 _COMMANDS = ("pitch", *(f"fit {model}" for model in MODELS), "fit momel --resynthesize")
-_FEW_COMMANDS = (
-    "pitch",
-    "fit fujisaki",
-    "fit qta",
-    "fit momel --resynthesize",
-)  # three hours take minutes each
+# Three hours take minutes for each command.
+_FEW_COMMANDS = ("pitch", "fit fujisaki", "fit qta", "fit momel --resynthesize")
 
 
 def _write(corpus: Path, path: Path, minutes: int, rate: int, channels: int) -> None:

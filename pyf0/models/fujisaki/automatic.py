@@ -46,7 +46,8 @@ _ACCENT_SD = 0.4  # Aa; wide, so that the frames decide
 _TIME_SD = 0.2  # s; wide too: it only holds a time that the frames leave open
 _OUTLIER = 6.0  # times the noise, as in the search
 _SIZE_COST = 2.0  # what the search's integration over a command's size costs; a polished fit pays it apart
-# In s. Accent commands are tried at every step and phrase commands at every second one; both are spread evenly.
+# In s. These put accent commands a quarter of a step apart. Phrase commands are tried only at every second
+# step, so the shifts over one step reach the times in between.
 _PHASES = (0.0, 1.5 * STEP, 0.75 * STEP, 1.25 * STEP)
 
 

@@ -42,12 +42,12 @@ def borrow(
     fit = polish(sized(commands, frames, criteria), frames, criteria, _ROUGH_TOLERANCE)
     least_cost = fit.solution.cost + price(commands)
     for span in disputes:
-        # The disputes are between times on the grids. But outside the span, polishing goes on where it stopped.
-        on_grids, start = (_spliced(ours, commands, rival, span) for ours in (commands, fit.commands))
-        asked = price(on_grids)
+        # The disputes are between the times as given. But outside the span, polishing goes on where it stopped.
+        as_given, start = (_spliced(ours, commands, rival, span) for ours in (commands, fit.commands))
+        asked = price(as_given)
         trial = polish(start, frames, criteria, _ROUGH_TOLERANCE, to_beat=least_cost - asked)
         if trial.solution.cost + asked < least_cost:
-            commands, fit, least_cost = on_grids, trial, trial.solution.cost + asked
+            commands, fit, least_cost = as_given, trial, trial.solution.cost + asked
     return fit.commands
 
 
