@@ -11,7 +11,7 @@ AVAILABLE = all(map(shutil.which, TOOLS))
 TRUST = "Praat Trust window"
 
 
-def wait_for(condition, what, seconds=40):
+def wait_for(condition, what, seconds=120):
     deadline = time.monotonic() + seconds
     while not (result := condition()):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
@@ -28,6 +28,7 @@ class Screen:
     def __init__(self, environment, folder):
         self.environment, self.folder = environment, folder
         self.trusted = set()  # the questions about trust that were answered
+        self.front = None  # the window that was raised, until a click or a key may have opened another
 
     def run(self, *command):
         return subprocess.run(
@@ -42,8 +43,9 @@ class Screen:
 
         def trusted_and_met():
             for question in self.windows(TRUST):
-                self.run("xdotool", "windowactivate", "--sync", question)
+                raised, self.front = self.front, question
                 self.click_in(question, 0.5, -105)  # the lowest button gives full trust
+                self.front = raised
                 self.trusted.add(question)
                 # A second click would land on whatever lies under the closing question.
                 patience = time.monotonic() + 3
@@ -55,10 +57,20 @@ class Screen:
 
     def window(self, title):
         """Waits for a window, and brings it to the front."""
-        found = self.wait_for(lambda: self.windows(title), title)
-        self.run("xdotool", "windowactivate", "--sync", found[-1])
+        self.front = self.wait_for(lambda: self.windows(title), title)[-1]
+        self.run("xdotool", "windowactivate", "--sync", self.front)
         time.sleep(0.3)
-        return found[-1]
+        return self.front
+
+    def keep_in_front(self):
+        """A window that Praat opens late would cover the raised one, and take its keys."""
+        if self.front and self.run("xdotool", "getactivewindow").strip() != self.front:
+            self.run("xdotool", "windowactivate", "--sync", self.front)
+            time.sleep(0.3)
+
+    def written(self, path):
+        """Waits for a file's text, which comes a moment after the file."""
+        self.wait_for(lambda: path.exists() and path.stat().st_size, path.name)
 
     def click_at(self, title, across, down):
         self.click_in(self.window(title), across, down)
@@ -80,6 +92,8 @@ class Screen:
         self.click_at(title, 0.89, -35)
 
     def keys(self, *keys):
+        self.keep_in_front()
+        self.front = None
         self.run("xdotool", "key", "--delay", 60, *keys)
 
     def shot(self, name="screen"):
@@ -88,6 +102,7 @@ class Screen:
 
     def words(self):
         """Every word on the screen with its centre, by character recognition."""
+        self.keep_in_front()
         large = self.folder / "large.png"
         self.run("convert", self.shot(), "-colorspace", "Gray", "-resize", "200%", large)
         rows = [
@@ -111,6 +126,8 @@ class Screen:
         return self.wait_for(place, f'"{text}" on the screen')
 
     def click(self, x, y, window=None):
+        self.keep_in_front()
+        self.front = None
         self.run(
             "xdotool", "mousemove", *(["--window", window] if window else []), x, y, "sleep", 0.2, "click", 1
         )
@@ -122,11 +139,8 @@ def praat_on_screen(home, folder, script):
     """Praat with its windows, having run `script`."""
     (folder / "start.praat").write_text(script, encoding="utf-8")
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    server = subprocess.Popen(
-        ["Xvfb", "-displayfd", "1", "-screen", "0", "1400x900x24"],
-        stdout=subprocess.PIPE,
-        stderr=subprocess.DEVNULL,
-    )
+    telling = quiet | {"stdout": subprocess.PIPE}  # these print a line when they are ready
+    server = subprocess.Popen(["Xvfb", "-displayfd", "1", "-screen", "0", "1400x900x24"], **telling)
     processes = [server]
     try:
         display = ":" + server.stdout.readline().decode().strip()
@@ -137,8 +151,9 @@ def praat_on_screen(home, folder, script):
             "XDG_CACHE_HOME": str(home / ".cache"),
         }
         environment |= {"OMP_THREAD_LIMIT": "1", "NO_AT_BRIDGE": "1"}
-        processes.append(subprocess.Popen(["openbox"], env=environment, **quiet))
-        time.sleep(0.5)
+        manager = subprocess.Popen(["openbox", "--startup", "/bin/echo ready"], env=environment, **telling)
+        processes.append(manager)
+        manager.stdout.readline()
         processes.append(
             subprocess.Popen(["praat", "--new-send", str(folder / "start.praat")], env=environment, **quiet)
         )
@@ -147,4 +162,5 @@ def praat_on_screen(home, folder, script):
         for process in reversed(processes):
             process.kill() if process is not server else process.terminate()
             process.wait()
-        server.stdout.close()
+            if process.stdout:
+                process.stdout.close()

@@ -67,6 +67,6 @@ def test_a_listener_gets_to_the_end_and_the_answers_join_the_table(task, home, t
         screen.send(
             f'selectObject: 1\nExtract results\nCollect to Table\nSave as tab-separated file: "{answers}"\n'
         )
-        screen.wait_for(lambda: answers.exists() and answers.stat().st_size, "the answers")
+        screen.written(answers)
     rows = [line.split("\t") for line in read_text(answers).splitlines()[1:]]
     assert Counter((row[1], row[2]) for row in rows) == {(trial, "H%"): 2 for trial in trials}

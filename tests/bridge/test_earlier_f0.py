@@ -77,7 +77,7 @@ def test_the_editor_s_play_keeps_the_error_draws_and_leaves_one_pitch_tier(home,
         writeFile: "{tmp_path}/info", info$ ()
         """
     with praat_on_screen(home, tmp_path, script) as screen:
-        screen.wait_for((tmp_path / "info").exists, "the script's end")
+        screen.written(tmp_path / "info")
     printed = read_text(tmp_path / "info")
     fitted, *played, refitted = errors(printed)
     assert played == [fitted] * 3 and refitted <= fitted

@@ -71,7 +71,7 @@ def test_an_editor_s_settings_change_no_fit_and_stay(home, tmp_path):
                 writeFile: "{tmp_path}/{name}.{kind}.after", after$
                 """
     with praat_on_screen(home, tmp_path, script + f'writeFile: "{tmp_path}/done", "x"') as screen:
-        screen.wait_for((tmp_path / "done").exists, "the script's end")
+        screen.written(tmp_path / "done")
     for name in commands:
         assert (tmp_path / f"{name}.odd").read_bytes() == (tmp_path / f"{name}.usual").read_bytes()
         before, after = (state(tmp_path / f"{name}.odd.{when}") for when in ("before", "after"))

@@ -102,7 +102,7 @@ def test_an_editor_s_selection_is_fitted_with_its_times(home, tmp_path, opening,
         screen.window("Praat Info")
         screen.find("RMSE")
         screen.send(afterwards)
-        screen.wait_for((tmp_path / "after").exists, "the script's end")
+        screen.written(tmp_path / "after")
     assert (tmp_path / "after").read_text() == f"{editor + 4} 0.9 2.3"
     fit = pyf0.load_fit(tmp_path / "fit.TextGrid")
     assert (fit.start, fit.end) == pytest.approx((0.9, 2.3))
@@ -117,7 +117,7 @@ def test_an_editor_with_nothing_to_fit_says_so(home, tmp_path, selecting, messag
     with praat_on_screen(home, tmp_path, script) as screen:
         fit_selection(screen, "TextGrid young_man")
         for form in screen.windows("pyf0: Fit selection"):
-            screen.run("xdotool", "windowmove", form, 0, 0)  # Praat 7 may put the message behind it
+            screen.run("xdotool", "windowmove", form, 1000, 0)  # Praat 7 may put the message behind it
         assert screen.find(message)
 
 
@@ -136,7 +136,7 @@ def test_the_explorer_answers_keys_and_clicks_and_saves(home, tmp_path):
         time.sleep(1)
         screen.keys("Return")
         screen.shot()
-        screen.wait_for((tmp_path / "mine.def").exists, "the definition file")
+        screen.written(tmp_path / "mine.def")
     assert (tmp_path / "mine.def").read_text() == "set Floor 85\nset Peak 4\nset Decay 0.9\napply SkipShort\n"
 
 
@@ -162,6 +162,5 @@ def test_review_steps_from_one_flagged_fit_to_the_next(home, tmp_path, cli):
         home, tmp_path, run_script(home, "review", f', "{tmp_path}/out/momel.summary.tsv", 1, 1')
     ) as screen:
         screen.click_at("pyf0: Review", 0.85, -35)
-        time.sleep(1)
         screen.window("Praat Info")
         assert screen.find("second:")

@@ -211,6 +211,7 @@ def test_the_whole_path(tmp_path, monkeypatch):
             screen.window("pyf0: Progress")
             screen.shot("progress")
             wait_for((tmp_path / "fitted").exists, "the fit", 600)
+            screen.written(tmp_path / "fitted")
     assert (tmp_path / "fitted").read_text() == "1"
     (first,) = user.data.glob("python-*")
     assert "in order" in user.run(user.plugin, "check")
