@@ -109,6 +109,13 @@ def _estimate(
     return estimate, utterance
 
 
+def fitted_parameters(model: Model, utterance: Utterance, settings: Settings) -> Parameters:
+    """The parameters of `fit_utterance`, without the time that its errors, flags and tiers take."""
+    with sharing(utterance.contour):
+        estimate, _ = _estimate(model, utterance, pick(model.options, settings), None)
+    return estimate.parameters
+
+
 def _annotation_of_fit(model: Model, utterance: Utterance, made: Iterable[Tier]) -> Annotation | None:
     """The user's whole tiers with those made for this fit. An earlier fit's stretches no longer hold."""
     annotation, name = utterance.whole_annotation or utterance.annotation, stretches_tier(model.name)

@@ -24,7 +24,7 @@ from ..core.support import checksum
 from ..core.units import Array
 from ..core.utterance import Utterance
 from ..models import get_model
-from .fits import fit_utterance
+from .fits import fitted_parameters
 from .support_matching import distances, partners, rules_for, scaled
 from .support_rules import SIGNED, Rule
 from .support_tracks import other_tracks, usual_error
@@ -75,7 +75,7 @@ def _other_fits(fit: Fit, utterance: Utterance) -> list[Parameters]:
 def _other_fit(name: str, settings: Settings, utterance: Utterance) -> Parameters:
     model = get_model(name)
     try:
-        return fit_utterance(model, utterance, settings).parameters
+        return fitted_parameters(model, utterance, settings)
     except Pyf0Error:  # too little voicing is left, so nothing comes back
         return {layout.key: [] for layout in model.layouts}
 

@@ -32,12 +32,13 @@ def scaled(rows: Sequence[Row | None], name: str, rule: Rule) -> Array:
     return np.log(values) if rule.ratio else values
 
 
-def _time_distance(layout: Layout, row: Row, other: Row) -> float:
-    """In tolerances, as a mean over the row's times."""
-    moves = [
-        abs(row[name] - other[name]) / (RULES.get(name, OTHER_TIME).tolerance or 1) for name in layout.times
-    ]
-    return sum(moves) / len(moves)
+def _time_distances(layout: Layout, rows: Sequence[Row], others: Sequence[Row | None]) -> Array:
+    """From each row to its like-numbered other, in tolerances, as a mean over the row's times."""
+    total = np.zeros(len(rows))
+    for name in layout.times:
+        rule = RULES.get(name, OTHER_TIME)
+        total += np.abs(scaled(rows, name, rule) - scaled(others, name, rule)) / (rule.tolerance or 1)
+    return total / len(layout.times)
 
 
 def partners(layout: Layout, rows: Sequence[Row], others: Sequence[Row]) -> list[Row | None]:
@@ -46,16 +47,21 @@ def partners(layout: Layout, rows: Sequence[Row], others: Sequence[Row]) -> list
     others = sorted(others, key=lambda other: other[time])
     places = np.searchsorted([other[time] for other in others], [row[time] for row in rows]).tolist()
     pairs = [
-        (_time_distance(layout, row, others[candidate]), number, candidate)
-        for number, (row, place) in enumerate(zip(rows, places, strict=True))
+        (number, candidate)
+        for number, place in enumerate(places)
         for candidate in range(max(place - _NEIGHBOURS, 0), min(place + _NEIGHBOURS, len(others)))
-        if all(row[name] * others[candidate][name] >= 0 for name in SIGNED if name in row)
+    ]
+    apart = _time_distances(layout, [rows[number] for number, _ in pairs], [others[one] for _, one in pairs])
+    near = [
+        (distance, *pair) for distance, pair in zip(apart.tolist(), pairs, strict=True) if distance <= _REACH
     ]
     found: list[Row | None] = [None] * len(rows)
     taken = set()
-    for distance, number, candidate in sorted(pairs):
-        if distance <= _REACH and found[number] is None and candidate not in taken:
-            found[number] = others[candidate]
+    for _, number, candidate in sorted(near):
+        row, other = rows[number], others[candidate]
+        has_same_sign = all(row[name] * other[name] >= 0 for name in SIGNED if name in row)
+        if has_same_sign and found[number] is None and candidate not in taken:
+            found[number] = other
             taken.add(candidate)
     return found
 
@@ -68,10 +74,11 @@ def distances(
     `leniency` widens the tolerances of the values, but not those of the times.
     """
     categories = [field.name for field in layout.fields if field.choices and field.required]
-    result = np.full(len(rows), np.inf)
-    for number, (row, other) in enumerate(zip(rows, found, strict=True)):
-        if other is not None and all(row[name] == other[name] for name in categories):
-            result[number] = _time_distance(layout, row, other)
+    is_alike = [
+        other is not None and all(row[name] == other[name] for name in categories)
+        for row, other in zip(rows, found, strict=True)
+    ]
+    result = np.where(is_alike, _time_distances(layout, rows, found), np.inf)
     for name, rule in rules_for(layout, rows).items():
         if rule.tolerance and name not in layout.times:
             moves = np.abs(scaled(rows, name, rule) - scaled(found, name, rule))

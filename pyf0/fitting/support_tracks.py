@@ -63,8 +63,9 @@ def _slow_noise(times: Array, random: np.random.Generator) -> Array:
 def _lost_frames(track: Contour, random: np.random.Generator) -> Array:
     """The frames that a slightly worse recording might leave unvoiced."""
     lost = np.zeros(track.times.size, bool)
-    for first, last in runs(track.voiced):
-        at_onset, at_offset = random.choice(len(_EDGE_LOSSES), size=2, p=_EDGE_LOSSES)
+    stretches = runs(track.voiced)
+    losses = random.choice(len(_EDGE_LOSSES), size=(len(stretches), 2), p=_EDGE_LOSSES).tolist()
+    for (first, last), (at_onset, at_offset) in zip(stretches, losses, strict=True):
         lost[first : min(first + at_onset, last)] = True
         lost[max(last - at_offset, first) : last] = True
     if track.confidence is None:
