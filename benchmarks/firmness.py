@@ -117,7 +117,7 @@ def firmness(data: Path) -> Rows:
     rows = []
     for model in fitting_models() if recordings else ():
         settings = settings_for(model, {})
-        firm, back, fitting, supporting = [], [], 0.0, 0.0
+        firm, flagged, back, fitting, supporting = [], [], [], 0.0, 0.0
         for clean, *worse in recordings:
             others = [fit_utterance(model, utterance, settings).parameters for utterance in worse]
             before = time.process_time()
@@ -129,10 +129,12 @@ def firmness(data: Path) -> Rows:
                 own = fit.parameters[layout.key]
                 apart = [distances(layout, own, partners(layout, own, other[layout.key])) for other in others]
                 firm += [row["support"] >= FIRM for row in own]
+                flagged += ["flag" in row for row in own]
                 back += list(np.transpose(apart) <= 1)
-        is_firm, is_back = np.array(firm), 100 * np.array(back)
+        is_firm, is_flagged, is_back = np.array(firm), np.array(flagged), 100 * np.array(back)
         rows.append(
             {"model": model.name, "count": len(firm), "firm": 100 * is_firm.mean()}
+            | {"flagged": 100 * is_flagged.mean(), "unflagged firm": 100 * is_firm[~is_flagged].mean()}
             | {"firm back": is_back[is_firm].mean(), "rest back": is_back[~is_firm].mean()}
             | {"all back": is_back.mean(), "cost in fits": supporting / fitting}
             | {
