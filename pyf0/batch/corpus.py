@@ -115,6 +115,7 @@ class Run:
         columns = list(dict.fromkeys([*first, *columns_of(good), *last]))
         # These come last, so that scripts which count columns find theirs in place.
         newer = ["flags" if self.task.label == "pitch" else "method", *TRACKER_COLUMNS, *REVIEW_COLUMNS]
+        newer.append("syllable_number")
         columns.sort(key=lambda column: column in newer)
         columns += self.condition_columns.values()
         with careful_writing() as claim:
