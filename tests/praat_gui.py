@@ -11,7 +11,7 @@ AVAILABLE = all(map(shutil.which, TOOLS))
 TRUST = "Praat Trust window"
 
 
-def wait_for(condition, what, seconds=120):
+def wait_for(condition, what, seconds=40):
     deadline = time.monotonic() + seconds
     while not (result := condition()):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"

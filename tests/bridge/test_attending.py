@@ -61,7 +61,7 @@ def test_stop_leaves_all_as_it_was_even_if_python_is_deaf(hold, home, tmp_path, 
             screen.click_at(TITLE, 0.88, -35)
             wait_until_gone(family)
         screen.wait_for(lambda: len(notes.read_text().splitlines()) == 2, "the script's end")
-        screen.wait_for(lambda: not screen.windows(TITLE), "the window to close")
+        assert not screen.windows(TITLE)
     assert notes.read_text().splitlines() == ["PitchTier long 1 mine"] * 2
     assert not list(home.glob("*pyf0*"))
 
