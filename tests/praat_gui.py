@@ -58,15 +58,17 @@ class Screen:
     def window(self, title):
         """Waits for a window, and brings it to the front."""
         self.front = self.wait_for(lambda: self.windows(title), title)[-1]
+        self.raise_front()
+        return self.front
+
+    def raise_front(self):
         self.run("xdotool", "windowactivate", "--sync", self.front)
         time.sleep(0.3)
-        return self.front
 
     def keep_in_front(self):
         """A window that Praat opens late would cover the raised one, and take its keys."""
         if self.front and self.run("xdotool", "getactivewindow").strip() != self.front:
-            self.run("xdotool", "windowactivate", "--sync", self.front)
-            time.sleep(0.3)
+            self.raise_front()
 
     def written(self, path):
         """Waits for a file's text, which comes a moment after the file."""

@@ -50,6 +50,7 @@ FIT_TABLES = ("summary", "parameters", "contours")
 DESIGN_OPTIONS = (SPEAKERS, *CONDITION_OPTIONS)
 # Columns that only some runs have. A condition must get the same name in all, or shards could not be merged.
 _OCCASIONAL_COLUMNS = (*REVIEW_COLUMNS, "error", "flag", "label", "n_files", "n_used")
+_NEWER_COLUMNS = (*TRACKER_COLUMNS, *REVIEW_COLUMNS, "syllable_number")
 _ABANDONED_SECONDS = 600
 
 
@@ -114,8 +115,7 @@ class Run:
         first += ["speaker"] if any(job.speaker for job in self.jobs) else []
         columns = list(dict.fromkeys([*first, *columns_of(good), *last]))
         # These come last, so that scripts which count columns find theirs in place.
-        newer = ["flags" if self.task.label == "pitch" else "method", *TRACKER_COLUMNS, *REVIEW_COLUMNS]
-        newer.append("syllable_number")
+        newer = ["flags" if self.task.label == "pitch" else "method", *_NEWER_COLUMNS]
         columns.sort(key=lambda column: column in newer)
         columns += self.condition_columns.values()
         with careful_writing() as claim:

@@ -22,7 +22,8 @@ def objects_after(screen, folder, saving=""):
     listed = folder / "objects"
     lines = 'select all\nall$ = ""\nfor i to numberOfSelected ()\nall$ += selected$ (i) + newline$\nendfor'
     screen.send(f'{lines}\n{saving}\nwriteFile: "{listed}", all$\n')
-    return screen.wait_for(lambda: listed.exists() and listed.read_text().splitlines(), "the list")
+    screen.written(listed)
+    return listed.read_text().splitlines()
 
 
 def test_an_octave_error_and_a_misplaced_accent_are_mended_and_the_window_is_closed(home, tmp_path):
