@@ -14,7 +14,7 @@ import soundfile
 from accuracy import Rows
 from speed import MODELS
 
-from pyf0.core.cores import machine_cores
+from pyf0.runtime.cores import machine_cores
 
 _MINUTES = 60
 _SHORTER_MINUTES = 3  # for the commands that fit many times

@@ -11,7 +11,7 @@ from accuracy import Rows
 from cores import measured, speech_of
 from speed import MODELS
 
-from pyf0.core.cores import machine_cores
+from pyf0.runtime.cores import machine_cores
 
 _COMMANDS = ("pitch", *(f"fit {model}" for model in MODELS), "fit momel --resynthesize")
 # Three hours take minutes for each command.

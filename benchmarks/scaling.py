@@ -17,12 +17,12 @@ from typing import NamedTuple
 import material
 from accuracy import Rows
 
-from pyf0.batch.corrections import ACCEPTED, Check, Corrections
-from pyf0.batch.updating import update_tables
-from pyf0.core.cores import usable_cores
+from pyf0.corpus.corrections import ACCEPTED, Check, Corrections
+from pyf0.corpus.updating import update_tables
 from pyf0.fitting.files import load_fit
 from pyf0.formats.files import checksum
 from pyf0.formats.tables import format_columns
+from pyf0.runtime.cores import usable_cores
 
 HERE = Path(__file__).resolve().parent
 # A process inherits its parent's peak, so a small one stands between.

@@ -15,8 +15,6 @@ from .core.errors import loading as _loading
 from .core.version import VERSION
 
 if TYPE_CHECKING:
-    from .batch.corpus import fit_corpus
-    from .batch.shards import merge_shards
     from .comparison.single import Comparison, compare
     from .core.contour import Contour
     from .core.fit import Fit
@@ -25,6 +23,8 @@ if TYPE_CHECKING:
     from .core.model import Estimate, Model
     from .core.options import Option
     from .core.utterance import Utterance
+    from .corpus.corpus import fit_corpus
+    from .corpus.shards import merge_shards
     from .fitting.contours import synthesize
     from .fitting.files import load_fit, save_fit
     from .fitting.fits import make_fit
@@ -44,8 +44,8 @@ if TYPE_CHECKING:
 __version__ = VERSION
 
 _HOMES = {
-    "batch.corpus": ("fit_corpus",),
-    "batch.shards": ("merge_shards",),
+    "corpus.corpus": ("fit_corpus",),
+    "corpus.shards": ("merge_shards",),
     "comparison.single": ("Comparison", "compare"),
     "core.contour": ("Contour",),
     "core.fit": ("Fit",),

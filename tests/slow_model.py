@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 
 import pyf0
-from pyf0.core.progress import stage
 from pyf0.formats.files import replacing
+from pyf0.runtime.progress import stage
 
 HOLD = Path(__file__).parents[1] / "hold"
 

@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING
 
 from ..cli import prepare_process
 from ..core.errors import Pyf0Error, Pyf0Warning, describe, loading
-from ..core.stopping import finish_regardless, raise_any_stop
+from ..runtime.stopping import finish_regardless, raise_any_stop
 from .attending.work import attended
 
 if TYPE_CHECKING:

@@ -8,12 +8,12 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from ..batch.speakers import SPEAKER_OPTIONS
 from ..cli.edits import EDIT_OPTIONS, open_edited
 from ..core.errors import Pyf0Error, blaming
 from ..core.model import Model
 from ..core.options import Option, pick, resolve
 from ..core.unused import unused_notes
+from ..corpus.speakers import SPEAKER_OPTIONS
 from ..fitting.earlier_f0 import f0_in
 from ..fitting.files import microprosody_rows
 from ..fitting.fits import earlier_settings, fit_utterance, measured_against

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ..batch.constants import estimate, excerpts, sample
-from ..batch.speakers import EVERYONE, Speaker, assign, check_choice
 from ..core.errors import Pyf0Error, UsageError
 from ..core.model import Model
 from ..core.options import Settings
+from ..corpus.constants import estimate, excerpts, sample
+from ..corpus.speakers import EVERYONE, Speaker, assign, check_choice
 from ..fitting.inputs import Recording
 from ..formats.praat_text import format_table
 from ..formats.tables import format_columns

@@ -10,7 +10,7 @@ import uuid
 from contextlib import suppress
 from pathlib import Path
 
-from ..batch.processes import start_detached
+from ..runtime.processes import start_detached
 from .attending.processes import CALLER_VARIABLE, find_caller
 
 _NAME = "pyf0-standby-"

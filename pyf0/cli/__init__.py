@@ -12,10 +12,10 @@ from importlib import import_module
 from typing import Any
 
 from ..core.errors import Pyf0Warning, UsageError, describe, suggest
-from ..core.progress import keep_quiet
-from ..core.progress_line import showing_progress
-from ..core.stopping import Terminated, stoppable
 from ..core.version import VERSION
+from ..runtime.progress import keep_quiet
+from ..runtime.progress_line import showing_progress
+from ..runtime.stopping import Terminated, stoppable
 
 _COMMANDS = {
     "compare": ("fits", "fit every model and compare them on the same frames"),

@@ -13,8 +13,8 @@ from ..core.options import Option
 from ..formats.patterns import files_meant, one_file_meant
 
 if TYPE_CHECKING:
-    from ..batch.corpus import Run
-    from ..batch.workers import Workers
+    from ..corpus.corpus import Run
+    from ..runtime.workers import Workers
 
 _PLACEHOLDERS: dict[type, str] = {str: "TEXT", list: "A,B"}
 
@@ -104,7 +104,7 @@ class Parser(argparse.ArgumentParser):
 
 
 def workers_of(parsed: argparse.Namespace) -> Workers:
-    from ..batch.workers import Workers
+    from ..runtime.workers import Workers
 
     return Workers(parsed.jobs, None, parsed.timeout)
 

@@ -7,14 +7,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..batch.discovery import is_own_output
-from ..batch.keeping import careful_writing
-from ..batch.methods import ENDING, keep_text
-from ..batch.tasks import EXPORT, PLOT, RESYNTHESIZE, check_exports, write_fit
 from ..core.errors import Pyf0Error, UsageError, blaming
 from ..core.fit import Fit
 from ..core.options import Option, Settings, pick, resolve
 from ..core.unused import unused_notes
+from ..corpus.discovery import is_own_output
+from ..corpus.keeping import careful_writing
+from ..corpus.methods import ENDING, keep_text
+from ..corpus.tasks import EXPORT, PLOT, RESYNTHESIZE, check_exports, write_fit
 from ..fitting.earlier_f0 import load_for_refit
 from ..fitting.files import open_fit
 from ..fitting.fits import earlier_settings, fit_utterance

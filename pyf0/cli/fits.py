@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from ..batch.corpus import DESIGN_OPTIONS, run_fits, run_tracking
-from ..batch.shards import merge_shards
-from ..batch.speakers import SPEAKER_OPTIONS
-from ..batch.tasks import OUTPUT_OPTIONS
 from ..core.options import Option, resolve
+from ..corpus.corpus import DESIGN_OPTIONS, run_fits, run_tracking
+from ..corpus.shards import merge_shards
+from ..corpus.speakers import SPEAKER_OPTIONS
+from ..corpus.tasks import OUTPUT_OPTIONS
 from ..fitting.inputs import INPUT_OPTIONS
 from ..fitting.several import models_named, options_by_model, options_of
 from ..formats.tables import format_columns

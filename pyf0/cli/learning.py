@@ -7,16 +7,16 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from ..batch.corpus import run_jobs
-from ..batch.discovery import Job, find_jobs
-from ..batch.keeping import keep_table, withdraw
-from ..batch.methods import ENDING, keep_text
-from ..batch.records import PREDICTED, Outputs, Tables
-from ..batch.rows import absolute
-from ..batch.tasks import EXPORT, PLOT, RESYNTHESIZE, check_exports, write_job_fit
 from ..core.errors import Pyf0Error, UsageError
 from ..core.options import Settings, resolve
 from ..core.unused import unused_notes
+from ..corpus.corpus import run_jobs
+from ..corpus.discovery import Job, find_jobs
+from ..corpus.keeping import keep_table, withdraw
+from ..corpus.methods import ENDING, keep_text
+from ..corpus.records import PREDICTED, Outputs, Tables
+from ..corpus.rows import absolute
+from ..corpus.tasks import EXPORT, PLOT, RESYNTHESIZE, check_exports, write_job_fit
 from ..fitting.inputs import CHANNEL, INPUT_OPTIONS, read_mono
 from ..fitting.objects import parameter_rows, report_lines
 from ..fitting.resynthesis_options import DURATIONS

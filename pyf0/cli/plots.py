@@ -6,10 +6,10 @@ from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
-from ..batch.keeping import careful_writing, withdraw
 from ..core.errors import blaming, warn
 from ..core.fit import Fit
 from ..core.options import Settings, pick, resolve
+from ..corpus.keeping import careful_writing, withdraw
 from ..fitting.earlier_f0 import given_f0
 from ..fitting.fits import earlier_settings, measured_against
 from ..fitting.inputs import CHANNEL, ENCODING, INPUT_OPTIONS, load, read_annotation, read_mono

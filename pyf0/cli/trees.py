@@ -6,9 +6,9 @@ import argparse
 import sys
 from pathlib import Path
 
-from ..batch.keeping import careful_writing
-from ..batch.tasks import write_fit
 from ..core.errors import Pyf0Error, UsageError, warn
+from ..corpus.keeping import careful_writing
+from ..corpus.tasks import write_fit
 from ..fitting.inputs import read_mono
 from ..formats.files import check_not_in_use, is_one_of, write_text
 from ..tree.model import BUILT_IN, load_model

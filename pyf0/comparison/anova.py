@@ -14,8 +14,8 @@ from typing import Any
 import numpy as np
 
 from ..core.labels import Row
-from ..core.progress import steps
 from ..core.units import Array
+from ..runtime.progress import steps
 from .scores import TESTED_MEASURES, Scores, averaged, scores_of
 
 Labels = Sequence[object]  # the level or cell of each observation

@@ -8,25 +8,24 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ..batch.conditions import CONDITION_OPTIONS, find_conditions, levels_named
-from ..batch.conditions_in_tables import condition_cells, condition_columns
-from ..batch.corpus import Inputs, Run, as_list, run_jobs
-from ..batch.corrected import corrections_for, held_fit
-from ..batch.discovery import Job, find_jobs
-from ..batch.figures import picture_for, write_figure
-from ..batch.gathering import follow_renamed, take_in_textgrids
-from ..batch.keeping import careful_writing, keep_table
-from ..batch.methods import ENDING, write_methods
-from ..batch.records import Outputs, Tables
-from ..batch.rows import TRACKER_COLUMNS
-from ..batch.speakers import HOW, assign_jobs
-from ..batch.tasks import load_job, sources, voice_of_job, with_corrections, write_job_fit
-from ..batch.turns import wait_for_update
-from ..batch.workers import Workers
 from ..core.errors import blaming, warn
 from ..core.labels import Row
 from ..core.options import Option, Settings, resolve
 from ..core.shapes import ComparisonRow
+from ..corpus.conditions import CONDITION_OPTIONS, find_conditions, levels_named
+from ..corpus.conditions_in_tables import condition_cells, condition_columns
+from ..corpus.corpus import Inputs, Run, as_list, run_jobs
+from ..corpus.corrected import corrections_for, held_fit
+from ..corpus.discovery import Job, find_jobs
+from ..corpus.figures import picture_for, write_figure
+from ..corpus.gathering import follow_renamed, take_in_textgrids
+from ..corpus.keeping import careful_writing, keep_table
+from ..corpus.methods import ENDING, write_methods
+from ..corpus.records import Outputs, Tables
+from ..corpus.rows import TRACKER_COLUMNS
+from ..corpus.speakers import HOW, assign_jobs
+from ..corpus.tasks import load_job, sources, voice_of_job, with_corrections, write_job_fit
+from ..corpus.turns import wait_for_update
 from ..fitting.inputs import INPUT_OPTIONS
 from ..fitting.resynthesis import plan_resynthesis, run_resynthesis
 from ..fitting.voice import Voice
@@ -35,6 +34,7 @@ from ..formats.tables import columns_of
 from ..models import fitting_models
 from ..pictures.layout import Picture
 from ..pictures.style import PLOT_STYLE_OPTIONS, plot_style_of
+from ..runtime.workers import Workers
 from . import report
 from .anova import ANOVA_COLUMNS
 from .settings import COMPARE_OPTIONS, how_compared, model_settings

@@ -16,11 +16,11 @@ import numpy as np
 from ..core.contour import Contour
 from ..core.errors import Pyf0Error
 from ..core.options import Settings
-from ..core.sharing import shared_fits
 from ..core.tiers import Annotation, IntervalTier
 from ..core.units import Array
 from ..core.utterance import Utterance
 from ..models import all_models
+from ..runtime.sharing import shared_fits
 
 Predictor = Callable[[Utterance, Array], Array]  # from what may be seen, the Hz at the hidden times
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.labels import Row
-from ..core.progress import steps
 from ..core.units import Array
+from ..runtime.progress import steps
 
 TESTED_MEASURES = ("rmse_st", "heldout_rmse_st", "correlation", "bits_per_second")
 

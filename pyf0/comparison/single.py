@@ -17,9 +17,7 @@ from ..core.errors import Pyf0Error, blaming
 from ..core.fit import Fit
 from ..core.metrics import errors
 from ..core.options import Settings, resolve
-from ..core.progress_line import shows_progress
 from ..core.shapes import ComparisonRow
-from ..core.sharing import shared_fits, sharing
 from ..core.units import Array
 from ..core.utterance import Utterance
 from ..fitting.contours import described_times, synthesize
@@ -31,6 +29,8 @@ from ..fitting.several import set_entries
 from ..formats.tables import format_columns
 from ..models import get_model
 from ..prepare.frames import require_voicing
+from ..runtime.progress_line import shows_progress
+from ..runtime.sharing import shared_fits, sharing
 from .baselines import Stylizer, straight_lines
 from .cost import bits_per_second, parameters_on
 from .heldout import fitted_tiers, held_out_hz, require_unfitted_tiers

@@ -13,7 +13,6 @@ from ..core.metrics import Metrics, measure
 from ..core.model import Estimate, Model, Parameters
 from ..core.options import Settings, pick, resolve
 from ..core.shapes import FitParameters, FitSettings
-from ..core.sharing import sharing
 from ..core.support import without_support
 from ..core.tiers import Annotation, IntervalTier, Tier, fold, index_within
 from ..core.units import FRAME_STEP, LONGEST_SECONDS
@@ -25,6 +24,7 @@ from ..praat.tracking.options import TRACKING_OPTIONS
 from ..prepare.frames import require_voicing
 from ..prepare.pauses import PAUSES
 from ..prepare.stretches import contour_within, utterance_within
+from ..runtime.sharing import sharing
 from .contours import contour_at, described
 from .flags import fit_findings
 from .inputs import INPUT_OPTIONS, Recording, load

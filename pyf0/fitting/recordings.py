@@ -9,9 +9,9 @@ from ..core.contour import Contour
 from ..core.errors import blaming, warn
 from ..core.fit import Fit
 from ..core.options import resolve
-from ..core.progress_line import shows_progress
 from ..core.unused import Watched, overridden
 from ..models import get_model
+from ..runtime.progress_line import shows_progress
 from .earlier_f0 import load_for_refit
 from .fits import earlier_settings, fit_utterance, load_and_warn, settings_for, warn_of_options
 from .inputs import INPUT_OPTIONS

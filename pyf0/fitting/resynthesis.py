@@ -14,11 +14,11 @@ from ..core.arguments import (
 )
 from ..core.errors import Pyf0Error, UsageError, blaming, warn
 from ..core.fit import Fit
-from ..core.progress import steps
-from ..core.progress_line import shows_progress
 from ..core.units import Array
 from ..formats.manipulation import Points, format_manipulation
 from ..models import get_model
+from ..runtime.progress import steps
+from ..runtime.progress_line import shows_progress
 from .contours import chosen_times, dense_contour
 from .fits import fit_utterance, settings_for
 from .inputs import as_path, load, read_mono

@@ -19,11 +19,11 @@ from ..core.labels import Field, Layout, Row
 from ..core.model import Parameters
 from ..core.options import Option, Settings
 from ..core.shapes import FitParameters
-from ..core.sharing import shared_fits, sharing
 from ..core.support import checksum
 from ..core.units import Array
 from ..core.utterance import Utterance
 from ..models import get_model
+from ..runtime.sharing import shared_fits, sharing
 from .fits import fitted_parameters
 from .support_matching import distances, partners, rules_for, scaled
 from .support_rules import SIGNED, Rule

@@ -17,7 +17,6 @@ from ..core.arguments import (
 from ..core.errors import Pyf0Error, UsageError, blaming, suggest, warn
 from ..core.fit import Fit
 from ..core.options import Option, Settings, pick, resolve
-from ..core.progress_line import shows_progress
 from ..core.shapes import EvaluationRow
 from ..core.tiers import Annotation
 from ..core.unused import Watched, about_options
@@ -29,6 +28,7 @@ from ..formats.files import read_text, write_text
 from ..formats.fit_file import format_json, parse_json
 from ..formats.siblings import labelled_stem
 from ..prepare.frames import usable_frames
+from ..runtime.progress_line import shows_progress
 from .evaluation import REGISTER_GIVEN, register_caveat
 from .examples import LABELS, Range
 from .learners import get_learner

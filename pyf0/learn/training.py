@@ -11,14 +11,6 @@ from typing import Any
 
 import numpy as np
 
-from ..batch.conditions import CONDITION_OPTIONS, Conditions, find_conditions, levels_named
-from ..batch.conditions_in_names import from_pattern
-from ..batch.conditions_in_tables import condition_cells, condition_columns
-from ..batch.corpus import Inputs, as_list
-from ..batch.discovery import Job, find_jobs
-from ..batch.speakers import HOW, assign_jobs
-from ..batch.tasks import load_job
-from ..batch.workers import Failure, Workers, run_all
 from ..core.arguments import (
     OptionValue,
     Source,
@@ -27,15 +19,23 @@ from ..core.arguments import (
 from ..core.errors import Pyf0Error, UsageError, blaming, warn
 from ..core.labels import Row
 from ..core.options import Option, Settings, pick, resolve
-from ..core.progress_line import shows_progress
 from ..core.tiers import index_within
 from ..core.units import FRAME_STEP, to_semitones
 from ..core.unused import Watched, about_options
 from ..core.utterance import Utterance
+from ..corpus.conditions import CONDITION_OPTIONS, Conditions, find_conditions, levels_named
+from ..corpus.conditions_in_names import from_pattern
+from ..corpus.conditions_in_tables import condition_cells, condition_columns
+from ..corpus.corpus import Inputs, as_list
+from ..corpus.discovery import Job, find_jobs
+from ..corpus.speakers import HOW, assign_jobs
+from ..corpus.tasks import load_job
 from ..fitting.inputs import INPUT_OPTIONS, load
 from ..fitting.methods import Analysis
 from ..formats.tables import columns_of, format_columns
 from ..prepare.frames import OCTAVE_REPAIR, usable_frames
+from ..runtime.progress_line import shows_progress
+from ..runtime.workers import Failure, Workers, run_all
 from .evaluation import cross_validate
 from .examples import Example, Learner, speaker_ranges
 from .folds import content_key

@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 from ..core.arguments import FilePath, OptionValue, SoundSource
 from ..core.errors import UsageError, loading, suggest, warn
 from ..core.fit import Fit
-from ..core.progress_line import shows_progress
 from ..fitting.inputs import read_mono
 from ..formats.files import replacing
+from ..runtime.progress_line import shows_progress
 from .canvas import page_figure
 from .chart_page import chart_page
 from .charts import Chart

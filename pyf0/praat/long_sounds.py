@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from ..core.errors import Pyf0Error, blaming
-from ..core.progress import stage
 from ..core.samples import BLOCK, OnDemand, blocks
 from ..core.units import Array
+from ..runtime.progress import stage
 from .mono import Mono
 from .scratch import stored
 from .sound_files.source import SoundFile

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..core.errors import Pyf0Error, loading
-from ..core.progress import steps
 from ..core.samples import Samples, blocks, derived
 from ..core.units import Array
+from ..runtime.progress import steps
 from .sound_files.source import check_held
 from .threads import side_by_side
 

@@ -10,9 +10,9 @@ import numpy as np
 
 from ..core.contour import Contour
 from ..core.errors import loading
-from ..core.progress import steps
 from ..core.samples import is_long
 from ..core.units import FRAME_STEP, Array
+from ..runtime.progress import steps
 from .mono import Mono
 from .objects import from_text, praat_errors
 

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from ..core.errors import Pyf0Error, loading
-from ..core.progress import steps
 from ..core.samples import blocks, is_long
 from ..core.units import Array
+from ..runtime.progress import steps
 from .long_sounds import LongSound, blocks_with_places, check_numbers, stamp_of
 from .mono import Mono, make_sound
 from .objects import name_for_praat, read_object

@@ -12,8 +12,8 @@ from ..core.contour import Contour
 from ..core.findings import merged
 from ..core.options import Settings
 from ..core.power import Power
-from ..core.progress import steps
 from ..core.tiers import Interval, index_within
+from ..runtime.progress import steps
 from .mono import Mono
 from .power import short_term_power
 from .threads import side_by_side

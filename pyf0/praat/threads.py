@@ -6,8 +6,8 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
-from ..core.cores import usable_cores, using_cores
-from ..core.progress import steps
+from ..runtime.cores import usable_cores, using_cores
+from ..runtime.progress import steps
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")

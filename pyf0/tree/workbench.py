@@ -17,7 +17,6 @@ from ..core.contour import Contour
 from ..core.errors import Pyf0Error, UsageError, blaming, suggest, warn
 from ..core.fit import Fit
 from ..core.options import resolve
-from ..core.progress_line import shows_progress
 from ..core.tiers import Annotation
 from ..core.units import Array
 from ..fitting.fits import make_fit
@@ -26,6 +25,7 @@ from ..fitting.methods import Analysis as Track
 from ..formats.files import check_readable, head_of, read_text, write_text
 from ..formats.labels import parser_for
 from ..formats.praat_text import object_class
+from ..runtime.progress_line import shows_progress
 from .analysis import Analysis, distance
 from .control import NORMS, Control, parse_control, parse_tokens
 from .definition import Definition, parse_definition
@@ -166,7 +166,7 @@ def _recordings(
     notes: list[str],
     tracks: list[Track],
 ) -> Data:
-    from ..batch.discovery import find_jobs
+    from ..corpus.discovery import find_jobs
 
     data = []
     for job in find_jobs([folder]):

@@ -14,9 +14,9 @@ from praat_gui import wait_for
 from support import melody, save_track
 
 import pyf0.cli
-from pyf0.batch.discovery import Job
-from pyf0.batch.workers import Workers, run_all
-from pyf0.core.progress import Listener, listening
+from pyf0.corpus.discovery import Job
+from pyf0.runtime.progress import Listener, listening
+from pyf0.runtime.workers import Workers, run_all
 
 with_signals = pytest.mark.skipif(sys.platform == "win32", reason="a test cannot press Ctrl-C there")
 

@@ -5,8 +5,8 @@ import pytest
 from support import MODELS, grid, intervals, points, save_grid
 
 import pyf0
-from pyf0.batch.discovery import find_jobs
 from pyf0.core.tiers import Point
+from pyf0.corpus.discovery import find_jobs
 from pyf0.fitting.inputs import read_annotation
 from pyf0.learn.examples import syllable_labels
 from pyf0.learn.tones import split_tones

@@ -8,8 +8,8 @@ import pytest
 from support import SOUND
 
 import pyf0
-from pyf0.batch.corrections import Corrections, Track
 from pyf0.cli import main
+from pyf0.corpus.corrections import Corrections, Track
 from pyf0.fitting.origin import Origin, origin_of
 from pyf0.formats.files import checksum
 from pyf0.formats.praat_text import format_pitch_tier

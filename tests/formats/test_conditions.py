@@ -6,7 +6,7 @@ from openpyxl import Workbook
 from support import melody, save_track
 
 from pyf0 import Pyf0Error
-from pyf0.batch.speakers import assign
+from pyf0.corpus.speakers import assign
 from pyf0.formats.conditions import read_conditions, slips_in
 
 NAMES = ["007", "008"]

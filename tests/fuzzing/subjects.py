@@ -13,8 +13,8 @@ from formats.f0.test_programs import FILES
 from openpyxl import Workbook
 
 import pyf0
-from pyf0.batch.corrections import Corrections
 from pyf0.core.options import resolve
+from pyf0.corpus.corrections import Corrections
 from pyf0.fitting.inputs import INPUT_OPTIONS, read_annotation, read_signal
 from pyf0.formats import momel_files, pac
 from pyf0.formats.conditions import read_conditions

@@ -11,8 +11,7 @@ import soundfile
 from voices import RATE, hum, mixed, sentence, wrong_share
 
 import pyf0
-from pyf0.core import progress, samples
-from pyf0.core.cores import using_cores
+from pyf0.core import samples
 from pyf0.core.options import pick
 from pyf0.fitting.inputs import INPUT_OPTIONS, load, read_mono
 from pyf0.fitting.resynthesis import plan_resynthesis, run_resynthesis
@@ -26,6 +25,8 @@ from pyf0.praat.tracking import autocorrelation, candidates, faults
 from pyf0.praat.tracking.hum import remove_hum
 from pyf0.praat.tracking.levels import loud_power
 from pyf0.praat.tracking.signals import Signal
+from pyf0.runtime import progress
+from pyf0.runtime.cores import using_cores
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyf0.Pyf0Warning")
 # 19 s, which is over one block; the later sentences are fainter.

@@ -10,9 +10,9 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from ...core.progress_line import Line
-from ...core.progress_reports import PATIENCE, Report, is_progress_wanted, reporting
-from ...core.stopping import ask_to_stop, finish_regardless, stoppable
+from ...runtime.progress_line import Line
+from ...runtime.progress_reports import PATIENCE, Report, is_progress_wanted, reporting
+from ...runtime.stopping import ask_to_stop, finish_regardless, stoppable
 from .processes import end_family, find_caller, has_windows
 
 STOPPED = "Stopped. Your objects are as they were, and files that were finished are kept."

@@ -7,13 +7,13 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from types import MappingProxyType
 
-from ...batch.background import last_problems, update_now, update_soon
-from ...batch.checked_file import CheckedFile
-from ...batch.corrections import ACCEPTED, EDITED, FOLDER, REJECTED, UNCHECKED
-from ...batch.last_runs import present_recordings
-from ...batch.rounds import Entry, Round, read_summary, summary_in
 from ...core.errors import Pyf0Error, describe
 from ...core.options import pick
+from ...corpus.background import last_problems, update_now, update_soon
+from ...corpus.checked_file import CheckedFile
+from ...corpus.corrections import ACCEPTED, EDITED, FOLDER, REJECTED, UNCHECKED
+from ...corpus.last_runs import present_recordings
+from ...corpus.rounds import Entry, Round, read_summary, summary_in
 from ...fitting.inputs import INPUT_OPTIONS, Recording, load
 from ..exchange import Answer, Request
 from .commands import show

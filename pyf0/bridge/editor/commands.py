@@ -7,7 +7,7 @@ from importlib import import_module
 from pathlib import Path
 
 from ...core.errors import Pyf0Error, describe
-from ...core.stopping import finish_regardless
+from ...runtime.stopping import finish_regardless
 from .. import standby
 from ..exchange import Answer, Request
 from ..explorer.subjects import tree_model

@@ -7,10 +7,10 @@ import json
 from dataclasses import replace
 
 from ...core.options import Settings, pick
-from ...core.stopping import finish_regardless
 from ...fitting.editing.work import Work
 from ...fitting.inputs import INPUT_OPTIONS, Recording
 from ...fitting.voice import voice_of
+from ...runtime.stopping import finish_regardless
 from .hearing import Audio
 from .session import Extension, Session, Source, Step
 from .store import Store

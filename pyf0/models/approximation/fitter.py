@@ -16,10 +16,10 @@ import numpy as np
 from ...core.errors import Pyf0Error
 from ...core.labels import Row
 from ...core.options import Settings
-from ...core.sharing import shared
 from ...core.tiers import Interval
 from ...core.units import SAME_TIME, Array
 from ...prepare.frames import Frames
+from ...runtime.sharing import shared
 from ..fence import fence
 from .equations import START
 from .joint import fit_jointly

@@ -20,9 +20,9 @@ from functools import partial
 
 import numpy as np
 
-from ...core.sharing import shared
 from ...core.units import Array
 from ...prepare.frames import Frames
+from ...runtime.sharing import shared
 from .beam import Beam, Course
 from .criteria import Criteria
 from .equations import Commands

@@ -14,9 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.sharing import shared
 from ...core.units import Array
 from ...prepare.frames import Frames
+from ...runtime.sharing import shared
 from .criteria import LEAST_PHRASE_SPACING, Criteria
 from .equations import SETTLED, Commands, log_f0
 from .polish import polished, sized

@@ -17,12 +17,12 @@ import numpy as np
 from ...core.contour import Contour
 from ...core.errors import Pyf0Error
 from ...core.options import Settings
-from ...core.sharing import shared
 from ...core.units import FRAME_STEP, ST_PER_NEPER, Array
 from ...core.unused import overridden
 from ...core.utterance import Utterance
 from ...prepare.frames import Frames, usable_frames
 from ...prepare.pauses import voiced_stretches
+from ...runtime.sharing import shared
 from .classic import VOICED_ABOVE, classic_targets
 from .refinement import refine
 from .spline import spline

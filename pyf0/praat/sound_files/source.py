@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 from ...core.errors import Pyf0Error
-from ...core.progress import steps
 from ...core.units import LONGEST_SECONDS, Array
+from ...runtime.progress import steps
 
 MOST_SAMPLES = 20_000_000_000  # over all channels; twelve hours of 192 kHz stereo fit in
 MOST_HELD = 1_000_000_000  # where a sound is needed whole; 8 GB

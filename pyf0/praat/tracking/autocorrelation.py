@@ -15,9 +15,9 @@ import numpy as np
 
 from ...core.contour import Contour
 from ...core.options import Settings
-from ...core.progress import steps
 from ...core.samples import OnDemand, blocks, is_long
 from ...core.units import Array
+from ...runtime.progress import steps
 from ..mono import Mono, make_sound
 from ..objects import contour_of_pitch, praat_errors
 from .background import is_background

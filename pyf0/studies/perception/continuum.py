@@ -16,7 +16,6 @@ from ...core.errors import Pyf0Error, UsageError, blaming, warn
 from ...core.fit import Fit
 from ...core.labels import Row
 from ...core.options import Option, Settings, pick, resolve
-from ...core.progress_line import shows_progress
 from ...core.units import to_semitones
 from ...core.unused import unmet_notes, unused_notes
 from ...core.utterance import Utterance
@@ -27,6 +26,7 @@ from ...fitting.own_contours import OWN_CONTOUR
 from ...fitting.voice import voice_of
 from ...formats.f0.options import TABLE_OPTIONS
 from ...prepare.frames import OCTAVE_REPAIR, require_voicing
+from ...runtime.progress_line import shows_progress
 from .alignment import ALIGNMENT_OPTIONS
 from .continuum_files import TABLE, check_inputs, experiment_file, write_continuum
 from .experiment import EXPERIMENT_OPTIONS, Place, responses_of, step_columns, trials_of

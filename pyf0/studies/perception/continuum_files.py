@@ -10,12 +10,12 @@ from pathlib import Path
 
 import numpy as np
 
-from ...batch.keeping import STATE_FOLDER, careful_writing, is_unchanged, withdraw, written_in
 from ...core.errors import Pyf0Error
 from ...core.labels import Row
 from ...core.options import Settings
 from ...core.praat_spelling import encode_for_praat
 from ...core.tiers import Annotation
+from ...corpus.keeping import STATE_FOLDER, careful_writing, is_unchanged, withdraw, written_in
 from ...formats.files import change_file, check_not_in_use, is_one_of, replacing, write_text
 from ...formats.praat_text import format_pitch_tier, format_textgrid
 from ...formats.tables import write_table

@@ -22,7 +22,6 @@ from ...core.arguments import (
 from ...core.contour import Contour
 from ...core.errors import Pyf0Error, UsageError, blaming, warn
 from ...core.options import Option, Settings, pick, resolve
-from ...core.progress_line import shows_progress
 from ...core.tiers import Annotation, Interval, IntervalTier
 from ...core.units import FRAME_STEP, Array, to_semitones
 from ...fitting.inputs import INPUT_OPTIONS, Recording, load
@@ -36,6 +35,7 @@ from ...formats.tables import write_table
 from ...prepare.cleaning import gross_errors
 from ...prepare.frames import OCTAVE_REPAIR, require_voicing
 from ...prepare.stretches import WITHIN_OPTIONS
+from ...runtime.progress_line import shows_progress
 from .alignment import ALIGNMENT_OPTIONS, Alignment, align
 from .moved_tiers import moved_tiers, users_tiers
 from .rendering import Melody, Stimulus, bridged, render

@@ -17,8 +17,8 @@ from statistics import median
 
 import numpy as np
 
-from ...core.progress import steps
 from ...core.units import Array, Floats
+from ...runtime.progress import steps
 from .levelling import GappedTable, divided, levelled_mean, plain_mean, row_levels
 
 _CONFIDENCE = 0.95

@@ -7,18 +7,18 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
-from ...batch.conditions import Conditions, find_conditions, known_speakers
-from ...batch.conditions_in_tiers import labels_of
-from ...batch.corpus import run_jobs
-from ...batch.discovery import Job
-from ...batch.speakers import EVERYONE
-from ...batch.workers import Failure, Workers
 from ...core.errors import Pyf0Error, UsageError, blaming, suggest
 from ...core.labels import Row
 from ...core.options import Settings, pick
 from ...core.tiers import Annotation, IntervalTier, shown
+from ...corpus.conditions import Conditions, find_conditions, known_speakers
+from ...corpus.conditions_in_tiers import labels_of
+from ...corpus.corpus import run_jobs
+from ...corpus.discovery import Job
+from ...corpus.speakers import EVERYONE
 from ...fitting.inputs import INPUT_OPTIONS
 from ...models import model_names
+from ...runtime.workers import Failure, Workers
 from .doubts import file_notes, with_register_flags
 from .reading import Reading, read_task, study_job
 from .study import NO_LEVEL, Token

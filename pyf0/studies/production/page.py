@@ -14,8 +14,8 @@ from urllib.parse import quote
 
 import numpy as np
 
-from ...batch.keeping import careful_writing, withdraw
 from ...core.options import Option, Settings
+from ...corpus.keeping import careful_writing, withdraw
 from ...formats.files import replacing
 from ...pictures.chart_page import chart_page
 from ...pictures.figure import save_chart

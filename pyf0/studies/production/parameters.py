@@ -9,8 +9,6 @@ from statistics import fmean
 
 import numpy as np
 
-from ...batch.corrected import Corrected, is_same_speech
-from ...batch.discovery import Job
 from ...core.contour import Contour
 from ...core.errors import Pyf0Error
 from ...core.fit import Fit
@@ -19,6 +17,8 @@ from ...core.model import Model
 from ...core.options import Settings, pick
 from ...core.units import SAME_TIME, to_semitones
 from ...core.utterance import Utterance
+from ...corpus.corrected import Corrected, is_same_speech
+from ...corpus.discovery import Job
 from ...fitting.files import load_fit
 from ...fitting.fits import fit_utterance
 from ...fitting.inputs import INPUT_OPTIONS

@@ -10,12 +10,6 @@ from pathlib import Path
 
 import numpy as np
 
-from ...batch.corrected import is_same_speech
-from ...batch.corrections import REJECTED, Corrections
-from ...batch.discovery import Job
-from ...batch.keeping import TRACKS_FOLDER
-from ...batch.records import Outputs, Tables
-from ...batch.tasks import load_job, sources, with_corrections
 from ...core.contour import Contour
 from ...core.errors import Pyf0Error, blaming
 from ...core.findings import Finding
@@ -24,6 +18,12 @@ from ...core.options import Settings
 from ...core.power import Power
 from ...core.tiers import Annotation, Interval, IntervalTier, Point, PointTier, Tier
 from ...core.units import Floats
+from ...corpus.corrected import is_same_speech
+from ...corpus.corrections import REJECTED, Corrections
+from ...corpus.discovery import Job
+from ...corpus.keeping import TRACKS_FOLDER
+from ...corpus.records import Outputs, Tables
+from ...corpus.tasks import load_job, sources, with_corrections
 from ...fitting.flags import jump_findings
 from ...fitting.inputs import Recording, read_mono
 from ...fitting.kept_tracks import keeping_tracks

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ...batch.keeping import keep_table, withdraw
 from ...core.options import Option, Settings, pick
 from ...core.units import Array, Floats, to_semitones
+from ...corpus.keeping import keep_table, withdraw
 from . import shape_notes, shape_tables
 from .clusters import Clusters, find_clusters
 from .components import Components, principal_components

@@ -8,19 +8,19 @@ from concurrent.futures import Executor
 from dataclasses import replace
 from pathlib import Path
 
-from ...batch.conditions import CONDITION_OPTIONS
-from ...batch.corpus import Inputs, as_list
-from ...batch.discovery import find_jobs
-from ...batch.speakers import HOW
-from ...batch.workers import Workers
 from ...core.arguments import OptionValue
 from ...core.errors import Pyf0Error, UsageError, warn
 from ...core.labels import Row
 from ...core.options import Option, Settings, resolve
-from ...core.progress_line import showing_progress
+from ...corpus.conditions import CONDITION_OPTIONS
+from ...corpus.corpus import Inputs, as_list
+from ...corpus.discovery import find_jobs
+from ...corpus.speakers import HOW
 from ...fitting.inputs import INPUT_OPTIONS
 from ...models import fitting_models, get_model
 from ...prepare.frames import OCTAVE_REPAIR
+from ...runtime.progress_line import showing_progress
+from ...runtime.workers import Workers
 from .doubts import interval_sentence, study_notes
 from .gathering import Gathered, gather
 from .means import Grouping, contour_means, value_means

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from pathlib import Path
 
-from ...batch.keeping import careful_writing, withdraw
 from ...core.labels import Row
 from ...core.units import to_hertz
+from ...corpus.keeping import careful_writing, withdraw
 from ...formats.tables import columns_of, write_table
 from .measures import F0_MEASURES
 from .study import Study, Token

@@ -7,14 +7,14 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from ...batch.conditions import tier_levels
-from ...batch.corrections import REJECTED
-from ...batch.discovery import Job
 from ...core.errors import Pyf0Error, UsageError, suggest
 from ...core.labels import Row
 from ...core.options import Option, Settings
 from ...core.tiers import Annotation, Interval, IntervalTier, index_within, shown
 from ...core.units import FRAME_STEP, SAME_TIME, to_semitones
+from ...corpus.conditions import tier_levels
+from ...corpus.corrections import REJECTED
+from ...corpus.discovery import Job
 from ...prepare.pauses import PAUSES, spoken
 from .measures import GAP_STEPS, f0_measures, inside, mean_intensity
 from .parameters import NO_FIT, rows_of_tokens

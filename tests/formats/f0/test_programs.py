@@ -10,7 +10,7 @@ import pytest
 from scipy.io import savemat
 
 import pyf0
-from pyf0.batch.discovery import find_jobs
+from pyf0.corpus.discovery import find_jobs
 
 TIMES = np.arange(80) / 100
 VOICED = (TIMES > 0.095) & (np.abs(TIMES - 0.45) > 0.075)

@@ -11,7 +11,7 @@ import soundfile
 from browser import chromium
 from support import ROOT, grid, intervals, require, save_grid
 
-from pyf0.batch.workers import Workers
+from pyf0.runtime.workers import Workers
 from pyf0.studies.production.page import study_figures
 from pyf0.studies.production.summary import run_summary
 

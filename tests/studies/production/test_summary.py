@@ -7,11 +7,11 @@ import parselmouth
 import pytest
 
 import pyf0
-from pyf0.batch.corrections import REJECTED, Check, Corrections, Track
 from pyf0.cli import main
 from pyf0.core.contour import Contour
 from pyf0.core.tiers import Annotation, Interval, IntervalTier
 from pyf0.core.units import to_hertz
+from pyf0.corpus.corrections import REJECTED, Check, Corrections, Track
 from pyf0.formats.files import checksum
 from pyf0.formats.praat_text import format_pitch_tier, format_textgrid
 from pyf0.studies.production import summary

@@ -9,12 +9,12 @@ import pytest
 from support import grid, intervals, melody, read_table, save_grid, save_track
 
 import pyf0
-from pyf0.batch.corrected import Corrected
-from pyf0.batch.corrections import Check, Corrections, Track
-from pyf0.batch.updating import update_tables
 from pyf0.core.contour import Contour
 from pyf0.core.findings import Finding
 from pyf0.core.utterance import Utterance
+from pyf0.corpus.corrected import Corrected
+from pyf0.corpus.corrections import Check, Corrections, Track
+from pyf0.corpus.updating import update_tables
 from pyf0.formats.files import checksum
 
 STORED = Path(__file__).parents[1] / "stored" / "corrections-1"

@@ -10,8 +10,8 @@ import pytest
 from support import SOUND, grid, intervals, melody, read_table, save_grid, save_track, tier_points
 
 import pyf0
-from pyf0.batch.discovery import Job
-from pyf0.batch.workers import Failure, Workers, run_all
+from pyf0.corpus.discovery import Job
+from pyf0.runtime.workers import Failure, Workers, run_all
 
 LABELS = grid(
     intervals("syllable", [0, 0.5, 1, 1.5], ["=1+1", "b", "c"]),

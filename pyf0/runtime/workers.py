@@ -12,13 +12,13 @@ from itertools import islice
 from multiprocessing import RawValue
 from typing import Any
 
-from ..core.cores import machine_cores, usable_cores, using_cores
 from ..core.errors import LibraryError, UsageError, describe, loading
-from ..core.progress import steps
+from .cores import machine_cores, usable_cores, using_cores
 from .crew import Crew, as_crew
-from .discovery import Job
 from .processes import ignoring_working_folder
+from .progress import steps
 from .spare_cores import join_with_share, on_own_share, share_of_each
+from .task import Task
 from .waiting import Watch
 
 # Far beyond what any model needs: five minutes, and half a minute more for each megabyte.
@@ -47,12 +47,12 @@ class Workers:
     def cores(self) -> int:
         return min(self.jobs, machine_cores()) if self.jobs else usable_cores()
 
-    def seconds_for(self, job: Job) -> float:
+    def seconds_for(self, job: Task) -> float:
         size = sum(path.stat().st_size for path in job.inputs if path.is_file())
         return self.timeout or _BASE_SECONDS + _SECONDS_PER_BYTE * size
 
 
-def _guarded(work: Callable[[Job], Any], job: Job) -> Any:
+def _guarded(work: Callable[[Any], Any], job: Task) -> Any:
     try:
         with loading():
             return work(job)
@@ -65,20 +65,20 @@ def _guarded(work: Callable[[Job], Any], job: Job) -> Any:
         )
 
 
-def _on_one_core(work: Callable[[Job], Any], job: Job) -> Any:
+def _on_one_core(work: Callable[[Any], Any], job: Task) -> Any:
     with using_cores(1):
         return work(job)
 
 
-def _hung(job: Job, seconds: float) -> Failure:
+def _hung(job: Task, seconds: float) -> Failure:
     return Failure(
         f"{job.source}: No result after {seconds:g} s. Check the file, or give a longer --timeout."
     )
 
 
 def _in_processes(
-    work: Callable[[Job], Any], jobs: Sequence[Job], workers: Workers
-) -> Iterator[tuple[Job, Any]]:
+    work: Callable[[Any], Any], jobs: Sequence[Task], workers: Workers
+) -> Iterator[tuple[Task, Any]]:
     from pebble import ProcessPool
 
     size = min(workers.jobs or workers.cores, len(jobs), 60)
@@ -102,11 +102,11 @@ def _in_processes(
 
 
 def _collect(
-    pending: dict[Future[Any], Job],
+    pending: dict[Future[Any], Task],
     size: int,
     workers: Workers,
-    follow: Callable[[Job], None] = lambda job: None,
-) -> Iterator[tuple[Job, Any]]:
+    follow: Callable[[Task], None] = lambda job: None,
+) -> Iterator[tuple[Task, Any]]:
     """The results of a pool of `size` processes, in which cancelling a future ends its worker."""
     watch = Watch(pending)
     deadlines: dict[Future[Any], float] = {}
@@ -127,11 +127,11 @@ def _collect(
 
 
 def _on_executor(
-    work: Callable[[Job], Any], jobs: Sequence[Job], workers: Workers
-) -> Iterator[tuple[Job, Any]]:
+    work: Callable[[Any], Any], jobs: Sequence[Task], workers: Workers
+) -> Iterator[tuple[Task, Any]]:
     assert workers.executor is not None
-    pending: dict[Future[Any], Job] = {}
-    orphans: list[Job] = []
+    pending: dict[Future[Any], Task] = {}
+    orphans: list[Task] = []
     try:
         for job in jobs:
             try:
@@ -147,8 +147,8 @@ def _on_executor(
 
 
 def _collect_from_executor(
-    pending: dict[Future[Any], Job], orphans: list[Job], patience: float
-) -> Iterator[tuple[Job, Any]]:
+    pending: dict[Future[Any], Task], orphans: list[Task], patience: float
+) -> Iterator[tuple[Task, Any]]:
     watch, last_news = Watch(pending), 0.0
     while pending:
         future = watch.step()
@@ -171,15 +171,15 @@ def _collect_from_executor(
 
 
 def _finished(
-    work: Callable[[Job], Any], jobs: Sequence[Job], workers: Workers
-) -> Generator[tuple[Job, Any], None, None]:
+    work: Callable[[Any], Any], jobs: Sequence[Task], workers: Workers
+) -> Generator[tuple[Task, Any], None, None]:
     runner = _on_executor if workers.executor else _in_processes
     yield from runner(partial(_guarded, work), jobs, workers) if jobs else ()
 
 
 def run_all(
-    work: Callable[[Job], Any],
-    jobs: Sequence[Job],
+    work: Callable[[Any], Any],
+    jobs: Sequence[Task],
     workers: Workers,
     title: str = "Reading",
     unit: str = "files",

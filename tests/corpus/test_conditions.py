@@ -7,13 +7,13 @@ import pytest
 from support import grid, intervals, melody, points, read_table, save_grid, save_track
 
 import pyf0
-from pyf0.batch.conditions import find_conditions, known_speakers
-from pyf0.batch.conditions_in_names import from_folders, from_pattern
-from pyf0.batch.conditions_in_tables import condition_columns
-from pyf0.batch.conditions_in_tiers import level_in, level_of_file
-from pyf0.batch.discovery import Job, find_jobs
-from pyf0.batch.updating import update_tables
 from pyf0.core.errors import Pyf0Warning, UsageError
+from pyf0.corpus.conditions import find_conditions, known_speakers
+from pyf0.corpus.conditions_in_names import from_folders, from_pattern
+from pyf0.corpus.conditions_in_tables import condition_columns
+from pyf0.corpus.conditions_in_tiers import level_in, level_of_file
+from pyf0.corpus.discovery import Job, find_jobs
+from pyf0.corpus.updating import update_tables
 
 PATTERN = ("--condition-pattern", "{speaker}_{focus}")
 FILES = ["north/ann_broad", "north/ann_narrow", "south/bob_broad", "south/bob_narrow"]
@@ -174,7 +174,7 @@ def test_a_failed_file_keeps_its_conditions_and_a_missing_tier_is_said(corpus, t
 
 def test_compare_gives_means_and_groups_by_them(cli, corpus, tmp_path, monkeypatch):
     monkeypatch.setattr(
-        "pyf0.batch.workers._in_processes", lambda work, jobs, _: ((j, work(j)) for j in jobs)
+        "pyf0.runtime.workers._in_processes", lambda work, jobs, _: ((j, work(j)) for j in jobs)
     )
     monkeypatch.setattr("pyf0.comparison.corpus.write_figure", lambda *_: [])
     quick = ("--models", "td", "--folds", 0, "--report-files", 0, "-j", 1)

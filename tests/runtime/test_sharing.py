@@ -16,11 +16,11 @@ from shared_work import until
 from support import ROOT, SOUND, grid, intervals
 
 import pyf0
-from pyf0.core.cores import using_cores
-from pyf0.core.progress import Listener, listening
-from pyf0.core.sharing import dealer, shared, sharing, worker
 from pyf0.core.unused import Watched, overridden
 from pyf0.models.fujisaki import pieces, windows
+from pyf0.runtime.cores import using_cores
+from pyf0.runtime.progress import Listener, listening
+from pyf0.runtime.sharing import dealer, shared, sharing, worker
 
 LONG = pyf0.Contour.of([0.0, 100.0], [100.0, 100.0])
 
@@ -142,7 +142,9 @@ def test_a_comparison_gives_the_same_with_workers(done_away, speech):
 def test_a_short_recording_loads_nothing_for_it():
     script = f"import sys, pyf0; pyf0.fit('qta', {str(SOUND)!r}, tracker='praat'); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
-    assert "pyf0.core.sharing" in loaded.split() and "dealer" not in loaded and "threadpoolctl" not in loaded
+    assert (
+        "pyf0.runtime.sharing" in loaded.split() and "dealer" not in loaded and "threadpoolctl" not in loaded
+    )
 
 
 UNGUARDED = """

@@ -14,7 +14,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from ..contour import Contour
+from ...core.contour import Contour
 from ..cores import usable_cores
 from ..progress import steps
 

@@ -8,10 +8,10 @@ import pytest
 from shared_work import until
 
 from pyf0 import UsageError
-from pyf0.batch.discovery import Job
-from pyf0.batch.workers import Workers, run_all
-from pyf0.core import cores
-from pyf0.core.cores import usable_cores
+from pyf0.corpus.discovery import Job
+from pyf0.runtime import cores
+from pyf0.runtime.cores import usable_cores
+from pyf0.runtime.workers import Workers, run_all
 
 
 @pytest.fixture

@@ -18,7 +18,6 @@ from ..core.arguments import (
 from ..core.errors import UsageError, warn
 from ..core.labels import Row
 from ..core.options import Settings, resolve
-from ..core.progress_line import showing_progress
 from ..core.shapes import SummaryRow
 from ..core.version import VERSION
 from ..fitting.fits import check_settings
@@ -28,6 +27,8 @@ from ..fitting.several import models_named, options_by_model, set_entries
 from ..formats.files import PARTIAL_SUFFIX, write_each, write_text
 from ..formats.tables import columns_of, write_table
 from ..models import fitting_models, get_model
+from ..runtime.progress_line import showing_progress
+from ..runtime.workers import Failure, Workers, run_all
 from .conditions import CONDITION_OPTIONS, find_conditions, with_conditions
 from .conditions_in_tables import condition_cells, condition_columns, levels_of_row
 from .corrections import REVIEW_COLUMNS
@@ -43,7 +44,6 @@ from .shards import settings_path, shard_of
 from .speakers import SPEAKER_OPTIONS, SPEAKERS, Speaker, check_choice
 from .tasks import OUTPUT_OPTIONS, check_exports, fit_task, pitch_task
 from .turns import wait_for_update
-from .workers import Failure, Workers, run_all
 
 Inputs = str | Path | Sequence[str | Path]
 FIT_TABLES = ("summary", "parameters", "contours")

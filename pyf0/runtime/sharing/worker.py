@@ -19,8 +19,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
-from ..unused import Watched
-from ..version import VERSION
+from ...core.unused import Watched
+from ...core.version import VERSION
 from .one_thread import ONE_THREAD_VARIABLES
 
 # The path is set before anything is imported, since `python -c` would look in the user's working folder.

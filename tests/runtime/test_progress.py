@@ -8,11 +8,11 @@ import threading
 import pytest
 from praat_gui import wait_for
 
-from pyf0.core import progress_line
-from pyf0.core.progress import Listener, Stage, listening, present_listener, stage, steps
-from pyf0.core.progress_line import Log, showing_progress, shows_progress, text_of
-from pyf0.core.progress_reports import Report, report_of
-from pyf0.core.stopping import finish_regardless, stoppable
+from pyf0.runtime import progress_line
+from pyf0.runtime.progress import Listener, Stage, listening, present_listener, stage, steps
+from pyf0.runtime.progress_line import Log, showing_progress, shows_progress, text_of
+from pyf0.runtime.progress_reports import Report, report_of
+from pyf0.runtime.stopping import finish_regardless, stoppable
 
 
 class Terminal(io.StringIO):

@@ -11,11 +11,11 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from ..core.progress import Listener, Stage, listening, present_listener
-from ..core.progress_reports import TICK, reporting_lock
-from ..core.stopping import ask_to_stop, stoppable
-from .discovery import Job
 from .processes import end_with_parent
+from .progress import Listener, Stage, listening, present_listener
+from .progress_reports import TICK, reporting_lock
+from .stopping import ask_to_stop, stoppable
+from .task import Task
 
 _TIDYING_SECONDS = 1.0  # for a worker to remove what it has half written; then it is killed
 # A message stays under the 512 bytes that every system writes in one piece, so the workers need no lock,
@@ -26,7 +26,7 @@ _MOST_STAGES, _MOST_LETTERS = 3, 40
 _in_hand: dict[str, Listener] = {}
 
 
-def _short_name(job: Job) -> str:
+def _short_name(job: Task) -> str:
     return job.name[-_MOST_LETTERS:]
 
 
@@ -54,7 +54,7 @@ def join_crew(news: Any, stop: Any) -> None:
     threading.Thread(target=_keep_in_touch, args=(news, stop), daemon=True).start()
 
 
-def as_crew(work: Callable[[Job], Any], job: Job) -> Any:
+def as_crew(work: Callable[[Any], Any], job: Task) -> Any:
     """In a worker: do a job, and if it is stopped, tidy up and end."""
     listener = Listener()
     try:
@@ -77,7 +77,7 @@ class Crew:
         self._latest: dict[int, tuple[str, list[Stage]]] = {}  # by process
         self._listener = present_listener() or Listener()
 
-    def follow(self, job: Job) -> None:
+    def follow(self, job: Task) -> None:
         """Pass on how far this job has come."""
         while self._news.poll():
             process, name, stages = self._news.recv()

@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path, PurePosixPath
 
-from .errors import UsageError
+from ..core.errors import UsageError
 
 JOBS_VARIABLE = "PYF0_JOBS"  # of the environment; stands in for --jobs where there is none
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from ..core.errors import Pyf0Error, describe
 from ..formats.files import write_each
+from ..runtime.workers import Failure
 from .corpus import FIT_TABLES, Run
 from .corrections import Corrections
 from .gathering import take_in_textgrids
@@ -15,7 +16,6 @@ from .last_runs import LastRun, last_runs
 from .records import Resumable
 from .shards import describe_merged, merge_tables, settings_path
 from .tasks import fit_task
-from .workers import Failure
 
 
 def _update(output: Path, last: LastRun, problems: list[str]) -> bool:

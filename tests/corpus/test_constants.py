@@ -7,8 +7,8 @@ import pytest
 from support import buzz, grid, intervals, melody, read_table, save_grid, save_track
 
 import pyf0
-from pyf0.batch import constants, pooling
 from pyf0.core.utterance import Utterance
+from pyf0.corpus import constants, pooling
 
 TIMES = np.arange(0.305, 2.4, 0.01)
 EDGES = [0.3, 0.65, 1.0, 1.35, 1.7, 2.05, 2.4]

@@ -6,10 +6,10 @@ import pytest
 from support import SOUND, melody, read_table, save_track
 
 import pyf0
-from pyf0.batch.background import update_now, update_soon
-from pyf0.batch.checked_file import CheckedFile
-from pyf0.batch.rounds import Round, read_summary, summary_in
-from pyf0.batch.turns import turn
+from pyf0.corpus.background import update_now, update_soon
+from pyf0.corpus.checked_file import CheckedFile
+from pyf0.corpus.rounds import Round, read_summary, summary_in
+from pyf0.corpus.turns import turn
 from pyf0.fitting.editing import items, track_edits
 from pyf0.fitting.editing.work import Item
 

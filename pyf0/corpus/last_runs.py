@@ -11,10 +11,10 @@ from typing import Any
 
 from ..core.version import VERSION
 from ..formats.files import write_text
+from ..runtime.workers import Failure
 from .discovery import Job
 from .keeping import STATE_FOLDER
 from .speakers import Speaker
-from .workers import Failure
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,7 @@ from ..fitting.kept_tracks import keeping_tracks
 from ..formats.files import checksum, write_text
 from ..formats.tables import write_table
 from ..models import get_model
+from ..runtime.workers import Failure, Workers, run_all
 from .conditions import Conditions, groups_of
 from .conditions_in_tables import condition_cells, shared_levels
 from .constants import estimate, excerpts, sample
@@ -27,7 +28,6 @@ from .discovery import Job
 from .keeping import STATE_FOLDER, TRACKS_FOLDER, careful_writing, withdraw
 from .speakers import Speaker
 from .tasks import load_job
-from .workers import Failure, Workers, run_all
 
 _SPEAKERS_AT_ONCE = 32  # whose F0 is held in memory together
 

@@ -14,14 +14,14 @@ import openpyxl
 import pytest
 from support import ROOT, SOUND, grid, intervals, melody, read_table, save_grid, save_track
 
-from pyf0.batch import waiting
-from pyf0.batch.discovery import Job, find_jobs
-from pyf0.batch.speakers import assign
-from pyf0.batch.workers import Workers, _collect
 from pyf0.core.errors import describe
+from pyf0.corpus.discovery import Job, find_jobs
+from pyf0.corpus.speakers import assign
 from pyf0.formats.patterns import files_meant
 from pyf0.learn.examples import syllable_labels
 from pyf0.praat import objects, sounds
+from pyf0.runtime import waiting
+from pyf0.runtime.workers import Workers, _collect
 
 COMPOSED, DECOMPOSED = "caf\u00e9", "cafe\u0301"
 NO_RUNTIME = "DLL load failed while importing parselmouth: The specified module could not be found."

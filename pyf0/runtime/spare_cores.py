@@ -6,9 +6,9 @@ from collections.abc import Callable
 from ctypes import c_int
 from typing import Any
 
-from ..core.cores import using_cores
+from .cores import using_cores
 from .crew import join_crew
-from .discovery import Job
+from .task import Task
 
 _shares: list[c_int] = []  # in a worker: the number of cores, in memory that the run keeps up to date
 
@@ -22,6 +22,6 @@ def join_with_share(share: c_int, *ends: Any) -> None:
     join_crew(*ends)
 
 
-def on_own_share(work: Callable[[Job], Any], job: Job) -> Any:
+def on_own_share(work: Callable[[Any], Any], job: Task) -> Any:
     with using_cores(lambda: _shares[0].value):
         return work(job)

@@ -11,8 +11,8 @@ import time
 from pathlib import Path
 
 from ..formats.files import write_text
+from ..runtime.processes import start_detached
 from .keeping import STATE_FOLDER
-from .processes import start_detached
 from .turns import PATIENCE, turn
 
 _QUIET_SECONDS = 2.0  # without an edit, before the tables are written

@@ -1,0 +1,1 @@
+"""Running work: worker processes, cores, progress and stopping."""
