@@ -177,6 +177,18 @@ def _finished(
     yield from runner(partial(_guarded, work), jobs, workers) if jobs else ()
 
 
+def run_each(
+    work: Callable[[Any], Any],
+    jobs: Sequence[Task],
+    workers: Workers,
+    title: str = "Reading",
+    unit: str = "files",
+) -> Generator[tuple[Any, Any], None, None]:
+    """Yield each job with its result or Failure as it finishes. Closing the generator stops the workers."""
+    with closing(_finished(work, jobs, workers)) as finished:
+        yield from steps(finished, title, len(jobs), unit)
+
+
 def run_all(
     work: Callable[[Any], Any],
     jobs: Sequence[Task],
@@ -185,6 +197,5 @@ def run_all(
     unit: str = "files",
 ) -> list[Any]:
     """Each job's result or Failure, in the order of the jobs. `work` must be picklable."""
-    with closing(_finished(work, jobs, workers)) as finished:
-        results = dict(steps(finished, title, len(jobs), unit))
+    results = dict(run_each(work, jobs, workers, title, unit))
     return [results[job] for job in jobs]
