@@ -11,7 +11,7 @@ from types import SimpleNamespace
 import psutil
 import pytest
 from praat_gui import wait_for
-from support import melody, save_track
+from support import save_track, take
 
 import pyf0.cli
 from pyf0.corpus.discovery import Job
@@ -23,7 +23,7 @@ with_signals = pytest.mark.skipif(sys.platform == "win32", reason="a test cannot
 
 def start(tmp_path, names, *options):
     for name in names:
-        save_track(tmp_path / f"in/{name}.PitchTier", *melody())
+        save_track(tmp_path / f"in/{name}.PitchTier", *take(name))
     command = [sys.executable, "-m", "pyf0", "fit", "slow", "in", "-o", "out", "-j1", *options]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     return psutil.Popen(command, cwd=tmp_path, text=True, start_new_session=True, **pipes)

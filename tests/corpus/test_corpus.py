@@ -7,7 +7,7 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 
 import pytest
-from support import SOUND, grid, intervals, melody, read_table, save_grid, save_track, tier_points
+from support import SOUND, grid, intervals, melody, read_table, save_grid, save_track, take, tier_points
 
 import pyf0
 from pyf0.corpus.discovery import Job
@@ -162,7 +162,7 @@ def test_a_second_refit_keeps_the_edits_to_the_first(cli, corpus, tmp_path):
 
 def test_a_killed_run_goes_on_where_it_stopped(cli, tmp_path):
     for number in range(12):
-        save_track(tmp_path / f"in/{number}.PitchTier", *melody(6))
+        save_track(tmp_path / f"in/{number}.PitchTier", *take(number, 6))
     arguments = ["fit", "fujisaki", tmp_path / "in", "-o", tmp_path / "out"]
     process = subprocess.Popen([sys.executable, "-m", "pyf0", *arguments, "-j1", "-q"])
     while len(list(tmp_path.glob("out/.pyf0/*/*.record"))) < 2 and process.poll() is None:

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import openpyxl
 import pytest
-from support import ROOT, SOUND, grid, intervals, melody, read_table, save_grid, save_track
+from support import ROOT, SOUND, grid, intervals, read_table, save_grid, save_track, take
 
 from pyf0.core.errors import describe
 from pyf0.corpus.discovery import Job, find_jobs
@@ -28,7 +28,7 @@ NO_RUNTIME = "DLL load failed while importing parselmouth: The specified module 
 
 
 def recording(folder, name, labels=("a", "b", "c")):
-    save_track(folder / f"{name}.PitchTier", *melody())
+    save_track(folder / f"{name}.PitchTier", *take(name))
     save_grid(folder / f"{name}.TextGrid", grid(intervals("syllable", [0, 0.5, 1, 1.5], list(labels))))
 
 
