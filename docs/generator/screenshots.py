@@ -73,7 +73,7 @@ def editor(path: Path) -> None:
 
 
 def report(path: Path) -> None:
-    cli.main(["compare", str(SOUND), "-o", str(path.parent), "--quiet"])
+    cli.main(["compare", str(SOUND), "-o", str(path.parent), "--resynthesize", "--quiet"])
     with chromium() as browser:
         browser.set_window_size(1200, 1000)
         browser.get((path.parent / "report.html").as_uri())

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..core.errors import blaming, warn
+from ..core.fit import Fit
 from ..core.labels import Row
 from ..core.options import Option, Settings, resolve
 from ..core.shapes import ComparisonRow
@@ -29,7 +30,8 @@ from ..corpus.turns import wait_for_update
 from ..fitting.inputs import INPUT_OPTIONS
 from ..fitting.resynthesis import plan_resynthesis, run_resynthesis
 from ..fitting.voice import Voice
-from ..formats.files import checksum, write_each, write_text
+from ..formats.files import checksum, replacing, write_each, write_text
+from ..formats.links import link_to
 from ..formats.tables import columns_of
 from ..models import fitting_models
 from ..pictures.layout import Picture
@@ -47,29 +49,33 @@ CORPUS_OPTIONS = (
     Option("groups", str, "file", f"what is one observation in the tests: {HOW}"),
     Option("factors", list, None, "the conditions that enter the analysis of variance; all by default"),
     Option("report_files", int, 20, "how many recordings the page shows in full", low=0),
-    Option("resynthesize", bool, False, "write each model's sound too, besides putting it in the page"),
+    Option("resynthesize", bool, False, "write each model's sound, which the page then plays"),
     Option("figures", bool, True, "write a figure of each recording, besides those in the page"),
     *PLOT_STYLE_OPTIONS,
 )
 _LONGEST_FIGURE = 60.0  # s; nobody asked for the figure, and an hour would give hundreds of pages
-_LONGEST_PLAYER = 60.0  # s; longer sounds would make the page too large to open
-_HIGHEST_PAGE_RATE, _PAGE_RATE = 24000, 16000  # Hz; a sound sampled above the first is embedded at the second
 # These follow all the others, so that scripts which count the columns of comparison.tsv find theirs in place.
 _LAST_COLUMNS = ("bits_per_second", "stylize_rmse_st", "lines_heldout_rmse_st", *TRACKER_COLUMNS)
 
 
-def _sounds_for_page(comparison: Comparison, voice: Voice) -> dict[str, Any]:
-    """The recording and each model's resynthesis, small enough to embed."""
-    from ..praat.mono import Mono
+def _sound_ending(trace: str) -> str:
+    """What follows a recording's name in that of its resynthesis by this model or trained model."""
+    return f".{trace.replace(' ', '-', 1)}.wav"
 
-    sound = voice.sound
-    if sound.sampling_frequency > _HIGHEST_PAGE_RATE:
-        voice = replace(voice, sound=Mono.of(sound.whole().resample(_PAGE_RATE)))
-    sounds = {
-        name: run_resynthesis(voice.sound, plan_resynthesis(fit, voice))
-        for name, fit in comparison.fits.items()
-    }
-    return sounds | {"measured": voice.sound}
+
+def _write_prediction_sound(fit: Fit, voice: Voice, path: Path) -> None:
+    from ..praat.sounds import write_wav
+
+    with replacing(path) as partial:
+        write_wav(run_resynthesis(voice.sound, plan_resynthesis(fit, voice)), partial)
+
+
+def _section(job: Job, content: Row, folder: Path) -> str:
+    """A recording's part of the page, which links to its sounds where they lie now."""
+    sounds = {"measured": job.sound} if job.sound else {}
+    sounds |= {trace: folder / (job.name + _sound_ending(trace)) for trace in content["heard"]}
+    links = {trace: link_to(path, folder) for trace, path in sounds.items()}
+    return report.file_section(job.name, content, links)
 
 
 def _picture(comparison: Comparison, job: Job, settings: Settings) -> Picture | str:
@@ -88,8 +94,7 @@ def _picture(comparison: Comparison, job: Job, settings: Settings) -> Picture | 
 def _compare_task(settings: Settings, shown: frozenset[str], job: Job, outputs: Outputs) -> Tables:
     recording, _ = with_corrections(outputs.folder, job, load_job(job, settings))
     comparison = compare_utterance(recording.utterance, settings)
-    is_heard = settings["resynthesize"] or job.name in shown
-    voice = voice_of_job(job, recording, settings) if is_heard else None
+    voice = voice_of_job(job, recording, settings) if settings["resynthesize"] else None
     for name, fit in comparison.fits.items():
         if name == fit.model:  # a trained model's prediction would overwrite the fit of its kind
             check = corrections_for(outputs.folder, job, recording.utterance.contour, name).check
@@ -97,15 +102,14 @@ def _compare_task(settings: Settings, shown: frozenset[str], job: Job, outputs: 
                 fit = held_fit(check, recording.utterance, {})
                 note = f"The {name} files hold your checked fit; the comparison is of the automatic one."
                 comparison = replace(comparison, notes=(*comparison.notes, note))
-            write_job_fit(fit, outputs, voice if settings["resynthesize"] else None, settings)
+            write_job_fit(fit, outputs, voice, settings)
+        elif voice is not None:
+            with blaming(job.source):
+                _write_prediction_sound(fit, voice, outputs.path(_sound_ending(name)))
     is_shown, of_figure = job.name in shown, []
     picture = _picture(comparison, job, settings) if settings["figures"] or is_shown else None
     if picture is not None and (settings["figures"] or isinstance(picture, str)):
         of_figure = write_figure(picture, lambda ending: outputs.path(f".comparison{ending}"), settings)
-    sounds = {}
-    if is_shown and voice is not None and voice.sound.duration <= _LONGEST_PLAYER:
-        with blaming(job.source):
-            sounds = _sounds_for_page(comparison, voice)
     notes = [*comparison.notes, *of_figure, *outputs.keeper.settle()]
     if settings["resynthesize"] and voice is None:
         notes.append("--resynthesize had no effect, since no sound of the same name lies beside the F0.")
@@ -116,10 +120,11 @@ def _compare_task(settings: Settings, shown: frozenset[str], job: Job, outputs: 
     figure = (
         report.figure(picture, plot_style_of(settings)) if is_shown and isinstance(picture, Picture) else ""
     )
+    heard = list(comparison.fits) if voice else []
     return {
         "summary": [row | sources(job, recording) for row in comparison.table] + left_out,
         "report": [{"text": f"{job.name}\n{comparison}"}],
-        "page": [{"html": report.file_section(job.name, comparison, sounds, figure)}] if is_shown else [],
+        "page": [report.content_of(comparison, figure) | {"heard": heard}] if is_shown else [],
     }
 
 
@@ -142,8 +147,9 @@ def _with_conditions(rows: list[Row], conditions: Mapping[str, Row]) -> list[Row
     return [row | condition_cells(conditions[row["file"]], columns) for row in rows]
 
 
-def _page(run: Run, summary: Summary) -> str:
-    sections = [row["html"] for row in run.rows("page")]
+def _page(run: Run, summary: Summary, folder: Path) -> str:
+    job_named = {job.name: job for job in run.jobs}
+    sections = [_section(job_named[row["file"]], row, folder) for row in run.rows("page")]
     remarks = [*run.failures, *summary.remarks]
     if len(sections) < len(run.jobs):
         remarks.append(f"{len(sections)} of {len(run.jobs)} recordings are shown below.")
@@ -171,7 +177,7 @@ def run_comparison(
         load_trained(path)
     trained = [(path, checksum(Path(path))) for path in settings["trained"] or []]
     # Records of a run that had other measures must not be resumed.
-    key = settings | {"trained": trained, "measures": list(ComparisonRow.__annotations__)}
+    key = settings | {"trained": trained, "measures": list(ComparisonRow.__annotations__), "page": "links"}
     task = partial(_compare_task, settings, frozenset(names[: settings["report_files"]]))
     wait_for_update(folder)
     for model in fitting_models():
@@ -188,7 +194,7 @@ def run_comparison(
 
     def write_page() -> None:
         with careful_writing() as claim:
-            write_text(claim(folder / "report.html"), _page(run, summary))
+            write_text(claim(folder / "report.html"), _page(run, summary, folder))
 
     write_each(
         [

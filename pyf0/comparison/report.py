@@ -1,9 +1,7 @@
-"""The self-contained web page of a comparison."""
+"""The web page of a comparison. It links to sounds, and holds none."""
 
 from __future__ import annotations
 
-import base64
-import io
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -12,7 +10,6 @@ from pathlib import Path
 from string import Template
 from typing import Any
 
-from ..core.errors import loading
 from ..core.labels import Row
 from ..formats.tables import columns_of
 from ..pictures.content import MODEL, UNMEASURED
@@ -65,16 +62,8 @@ def _table(columns: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return f"<table><tr>{head}</tr>{body}</table>"
 
 
-def _player(sound: Any) -> str:
-    with loading():
-        import soundfile
-
-    samples, data = sound.samples[:], io.BytesIO()
-    soundfile.write(
-        data, samples / max(abs(samples).max(), 1), round(sound.sampling_frequency), "PCM_16", format="WAV"
-    )
-    encoded = base64.b64encode(data.getvalue()).decode()
-    return f'<audio controls preload="none" src="data:audio/wav;base64,{encoded}"></audio>'
+def _player(address: str | None) -> str:
+    return f'<audio controls preload="metadata" src="{escape(address)}"></audio>' if address else ""
 
 
 def _list(lines: Iterable[str]) -> str:
@@ -98,21 +87,32 @@ def figure(picture: Picture, style: Style) -> str:
     return "".join(page_svg(replace(page, frames=tuple(map(_switchable, page.frames)))) for page in pages)
 
 
-def file_section(name: str, comparison: Comparison, sounds: Mapping[str, Any], svg: str) -> str:
-    """`sounds` holds the original under "measured", and each model's resynthesis."""
-    columns = _shown_columns(comparison.table)
+def content_of(comparison: Comparison, svg: str) -> Row:
+    """Return what a recording's section shows, as plain data that still holds after a rename or a move."""
+    reasons = [f"{model} was left out: {reason}" for model, reason in comparison.left_out.items()]
+    return {
+        "svg": svg,
+        "traces": list(comparison.fits),
+        "table": list(comparison.table),
+        "remarks": [*comparison.notes, *reasons],
+    }
+
+
+def file_section(name: str, content: Row, links: Mapping[str, str]) -> str:
+    """`links` holds the address of the recording under "measured", and of each resynthesis under its model."""
+    columns = _shown_columns(content["table"])
     rows = []
-    for trace, row in zip(["measured", *comparison.fits], [{}, *comparison.table], strict=True):
+    for trace, row in zip(["measured", *content["traces"]], [{}, *content["table"]], strict=True):
         toggle = (
             f'<label><input type="checkbox" checked data-toggle="{escape(trace)}"> {escape(trace)}</label>'
         )
-        player = [_player(sounds[trace])] if sounds else []
+        player = [_player(links.get(trace))] if links else []
         rows.append([toggle, *(_cell(row.get(column)) for column in columns[1:]), *player])
-    reasons = [f"{model} was left out: {reason}" for model, reason in comparison.left_out.items()]
-    headings = [*columns, "listen"] if sounds else columns
+    headings = [*columns, "listen"] if links else columns
+    hint = ["To hear the models too, compare with --resynthesize."] if list(links) == ["measured"] else []
     return (
-        f"<section><h2>{escape(name)}</h2>{svg}"
-        f"{_table(headings, rows)}{_list([*comparison.notes, *reasons])}</section>"
+        f"<section><h2>{escape(name)}</h2>{content['svg']}"
+        f"{_table(headings, rows)}{_list([*content['remarks'], *hint])}</section>"
     )
 
 

@@ -162,10 +162,14 @@ def test_the_report_in_a_real_browser(cli, tmp_path):
         tmp_path / "a&b.TextGrid",
         grid(intervals("words", [0, 2.99], [label]), intervals("<script>", [0, 2.99])),
     )
-    cli("compare", tmp_path / "a&b.wav", "-o", tmp_path / "out", "--models", "td,momel", "--folds", 0)
-    shutil.move(tmp_path / "out/report.html", tmp_path / "alone.html")
+    call = ["compare", tmp_path / "a&b.wav", "-o", tmp_path / "out", "--models", "td,momel", "--folds", 0]
+    cli(*call)
+    written = [path.read_bytes() for path in (tmp_path / "out").rglob("*") if path.is_file()]
+    assert not [data for data in written if data.startswith(b"RIFF") or b"data:audio" in data]
+    assert (tmp_path / "out/report.html").read_text(encoding="utf-8").count('src="../a%26b.wav"') == 1
+    cli(*call, "--resynthesize")
     with chromium() as browser:
-        browser.get((tmp_path / "alone.html").as_uri())
+        browser.get((tmp_path / "out/report.html").as_uri())
         browser.save_screenshot(str(tmp_path / "report.png"))
         assert browser.find_element("tag name", "h2").text == "a&b"
         assert label in browser.find_element("tag name", "svg").text and not browser.find_elements(
@@ -181,4 +185,8 @@ def test_the_report_in_a_real_browser(cli, tmp_path):
             "Promise.all([...document.querySelectorAll('audio')].map(a => new Promise(done => {"
             "a.onloadedmetadata = () => done(a.duration); a.preload = 'auto'; a.load()}))).then(arguments[0])"
         )
+        (tmp_path / "a&b.wav").unlink()
+        browser.refresh()
+        browser.implicitly_wait(10)
+        assert "Cannot play ../a%26b.wav" in browser.find_element("css selector", ".trouble").text
     assert durations == pytest.approx([2.99] * 3, abs=0.01)

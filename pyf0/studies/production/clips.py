@@ -1,15 +1,13 @@
-"""The sounds that a study's page plays: a clip of each token, or a link to its recording."""
+"""The sounds that a study's page plays: links to the recordings, or on request a clip of each token."""
 
 from __future__ import annotations
 
 import hashlib
-import os
 import re
 from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
-from urllib.parse import quote
 
 import numpy as np
 
@@ -17,13 +15,12 @@ from ...core.errors import Pyf0Error, describe, loading
 from ...core.options import Settings
 from ...fitting.inputs import read_mono
 from ...formats.files import replacing
+from ...formats.links import link_to
 from .study import Token
 
 CLIP_FOLDER = ".clips"  # hidden, so that no later command takes the clips for recordings
 _CLIP_NAME = re.compile(r"[0-9a-f]{20}\.wav")
-_MOST_CLIPS, _MOST_SECONDS = 3000, 1200.0  # copied unasked; about 100 MB at 44.1 kHz
 _FADE = 0.004  # s; a cut in a vowel would click
-_BROWSERS_PLAY = {"WAV": ("PCM_16", "PCM_24", "FLOAT"), "FLAC": ("PCM_16", "PCM_24")}
 
 
 class Source(NamedTuple):
@@ -31,25 +28,6 @@ class Source(NamedTuple):
 
     address: str
     is_clip: bool
-
-
-def _plays_in_browser(path: Path) -> bool:
-    with loading():
-        import soundfile
-
-    try:
-        header = soundfile.info(path)
-    except RuntimeError:
-        return False
-    return header.subtype in _BROWSERS_PLAY.get(header.format.removesuffix("EX"), ())
-
-
-def _address(path: Path, folder: Path) -> str:
-    try:
-        relative = Path(os.path.relpath(path.resolve(), folder.resolve()))
-    except ValueError:  # on another drive of Windows
-        return path.resolve().as_uri()
-    return quote(os.fsencode(relative.as_posix()))
 
 
 def _write_clip(sound: Any, token: Token, path: Path) -> None:
@@ -86,22 +64,18 @@ def _remove_unused(folder: Path, used: set[str]) -> None:
 def sources_of(
     tokens: Sequence[Token], folder: Path, settings: Settings, notes: list[str]
 ) -> dict[Token, Source]:
-    """What to play for each token that has a sound. What a browser cannot play always gets clips."""
+    """Return what to play for each token that has a sound. A voice is copied only for --clips."""
     by_sound = defaultdict(list)
     for token in tokens:
         if token.sound:
             by_sound[token.sound].append(token)
-    is_small = (
-        len(tokens) <= _MOST_CLIPS and sum(token.end - token.start for token in tokens) <= _MOST_SECONDS
-    )
-    copies = is_small if settings.get("clips") is None else settings["clips"]
     sources: dict[Token, Source] = {}
     for path, own in by_sound.items():
         try:
-            if copies or not _plays_in_browser(path):
+            if settings.get("clips"):
                 sources.update(zip(own, _clips(path, own, folder, settings.get("channel")), strict=True))
             else:
-                sources.update(dict.fromkeys(own, Source(_address(path, folder), False)))
+                sources.update(dict.fromkeys(own, Source(link_to(path, folder), False)))
         except (Pyf0Error, OSError) as error:
             notes.append(f"The page cannot play {path.name}. {describe(error)}")
     _remove_unused(folder, {source.address for source in sources.values()})

@@ -21,7 +21,7 @@ from ...pictures.chart_page import chart_page
 from ...pictures.figure import save_chart
 from ...pictures.style import FORMATS, PLOT_STYLE_OPTIONS, Style, plot_ending, style_of
 from ...pictures.svg import page_svg
-from .clips import Source, sources_of
+from .clips import CLIP_FOLDER, Source, sources_of
 from .figures import FIGURE_NAMES, Figure, figures_of, means_figure
 from .shape_tables import cluster_name
 from .shapes import Shapes
@@ -38,7 +38,7 @@ _SCALE = Option("plot_scale", str, "norm", "the scale of the figure of means", c
 PAGE_OPTIONS: tuple[Option, ...] = (
     _SCALE,
     *_STYLE_OPTIONS,
-    Option("clips", bool, None, "copy each token's sound beside the page; by default in a small study"),
+    Option("clips", bool, False, "copy each token's sound beside the page, which then holds the voices"),
 )
 _MOST_LINES = 30  # of a list or a table that is shown unfolded
 
@@ -198,6 +198,15 @@ def _token_data(study: Study, shapes: Shapes, sources: Mapping[Token, Source]) -
     return json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
 
 
+def _about_sounds(settings: Settings) -> str:
+    if settings.get("clips"):
+        return f"The sounds are copies in the hidden folder {CLIP_FOLDER}, so this folder holds the speakers' voices."
+    linked = "The recordings are played from where they lie, and this page holds no voice."
+    return linked + " You hear all channels, and not only the one that was measured." * bool(
+        settings.get("channel")
+    )
+
+
 def _save_figures(figures: Sequence[Figure], folder: Path, settings: Settings) -> list[str]:
     """Gives notes. A figure of an earlier run that has no successor would pass for one of this run."""
     charts = {figure.name + plot_ending(settings): figure.chart for figure in figures}
@@ -227,6 +236,7 @@ def write_page(study: Study, shapes: Shapes, folder: Path, settings: Settings) -
         title=escape("F0 by " + " and ".join(study.by) if study.by else "F0 of all tokens"),
         contents="".join(f'<a href="#{figure.name}">{figure.title}</a>' for figure in figures),
         sections="\n".join(sections),
+        sounds=_about_sounds(settings),
         tables=_table(["file", "what it holds"], tables),
         data=_token_data(study, shapes, sources),
     )

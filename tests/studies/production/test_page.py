@@ -33,7 +33,7 @@ def summarized(source, folder, **options):
 def example(tmp_path_factory):
     folder = tmp_path_factory.mktemp("study")
     runpy.run_path(str(ROOT / "examples/make_study.py"))["write_study"](folder / "in", 4)
-    options = {"tier": "role", "across": "file", "by": "focus", "points": 9, "plot_dpi": 50}
+    options = {"tier": "role", "across": "file", "by": "focus", "points": 9, "plot_dpi": 50, "clips": True}
     options["conditions"] = folder / "in/conditions.csv"
     return folder / "out", *summarized(folder / "in", folder / "out", **options)
 
@@ -79,10 +79,15 @@ def test_a_clip_holds_its_token_and_goes_when_the_token_does(tones):
             (own.size / RATE, round(np.abs(np.fft.rfft(own)).argmax() * RATE / own.size)) for own in sounds
         )
 
-    assert clips(tones()) == [(0.3, 150), (0.4, 200)]
-    folder = tones(labels="high")
+    assert clips(tones(clips=True)) == [(0.3, 150), (0.4, 200)]
+    folder = tones(labels="high", clips=True)
     assert clips(folder) == [(0.4, 200)]
     assert not (folder / "differences.png").exists()
+
+
+def test_no_voice_is_copied_unasked_and_earlier_clips_go(tones):
+    assert len(list(tones(clips=True).rglob("*.wav"))) == 2
+    assert not [path for path in tones().rglob("*") if path.is_file() and b"WAVE" in path.read_bytes()[:12]]
 
 
 def test_a_figure_that_the_user_changed_is_kept(tones):
@@ -117,10 +122,16 @@ def test_the_page_in_a_real_browser(example, tones, tmp_path):
         (token,) = [token for token in example[1].tokens if token.name == names[1]]
         assert play(browser, 1) == pytest.approx([0, token.end - token.start], abs=0.001)
 
-        browser.get((tones(clips=False) / "summary.html").as_uri())
+        browser.get((tones() / "summary.html").as_uri())
         assert MARKUP in find("#list")[0].text and MARKUP in find("#counts")[0].text and not find("img")
         start, end = play(browser, 0)
         assert start == pytest.approx(0.2) and 0.5 <= end < 2
+        (recording,) = (tmp_path / "in").glob("*.wav")
+        soundfile.write(recording.with_suffix(".au"), *soundfile.read(recording))
+        recording.unlink()
+        assert play(browser, 1) is None and "moved" in find("#trouble")[0].text
+        browser.get((tones() / "summary.html").as_uri())
+        assert play(browser, 1) is None and "does not play its format" in find("#trouble")[0].text
         shutil.rmtree(tmp_path / "in")
         assert play(browser, 1) is None and "--clips" in find("#trouble")[0].text
 
