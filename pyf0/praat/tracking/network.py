@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -38,14 +39,26 @@ class Guess(NamedTuple):
         return self.hz[before] * np.exp(change * np.where(np.abs(change) < _FAR_APART, way, after_is_surer))
 
 
+def _swift_f0() -> Any:
+    """Import SwiftF0 with the telemetry of its runtime turned off. Nothing else in pyf0 may import either.
+
+    onnxruntime would store a device id, and send Microsoft an event with the path of the user's Python.
+    """
+    os.environ["ORT_DISABLE_TELEMETRY"] = "1"  # for Linux and macOS, where it is read during the import
+    import onnxruntime
+
+    onnxruntime.disable_telemetry_events()  # for Windows
+    import swift_f0
+
+    return swift_f0
+
+
 @cache
 def _loaded() -> Any:
     """The network, or the error that keeps it from running on this computer."""
     try:
-        from swift_f0 import SwiftF0
-
         # A corpus is spread over processes, and one thread gives the same digits every time.
-        return SwiftF0(threads=1, spin=False)
+        return _swift_f0().SwiftF0(threads=1, spin=False)
     except Exception as error:  # a runtime that does not suit the system can fail in any way
         return error
 
@@ -61,9 +74,7 @@ def with_overtones(signal: Signal) -> Signal:
 
 
 def version() -> str:
-    from swift_f0 import __version__
-
-    return str(__version__)
+    return str(_swift_f0().__version__)
 
 
 def _speed(floor: float) -> float:
