@@ -4,19 +4,23 @@ from __future__ import annotations
 
 import codecs
 import hashlib
+import json
 import os
 import re
 import time
 import uuid
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, MutableMapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from ..core.errors import FileInUse, Pyf0Error, UsageError, warn
 
 LARGEST_TEXT_BYTES = 200_000_000
 PARTIAL_SUFFIX = ".pyf0-partial"
 _RETRY_PAUSES = (0.05, 0.15, 0.4)  # s; a virus scanner or a syncing folder holds a new file for a moment
+_FINE_TICK, _COARSE_TICK = 20 * 10**6, 2 * 10**9  # ns; memory sticks count whole seconds, in twos
+Checksums = MutableMapping[str, list[Any]]  # by absolute path: the checksum, and then the file's state
 _REST_SAVED = " The other results are saved."
 
 _MARKS = (
@@ -44,12 +48,32 @@ def check_readable(path: Path) -> int:
     return size
 
 
-def checksum(path: Path) -> str:
+def file_state(path: Path) -> list[int]:
+    """Return what the system changes whenever a file is written or replaced."""
+    status = path.stat()
+    return [status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino]
+
+
+def checksum(path: Path, known: Checksums | None = None) -> str:
+    """Return the file's SHA-256. One that is `known` and unchanged is not read again, and a new one is added."""
+    name, state = str(path.absolute()), file_state(path)
+    if known is not None and name in known and known[name][1:] == state:
+        return str(known[name][0])
+    # A file that is written twice within one tick of the disk's clock keeps its state.
+    tick = _FINE_TICK if state[1] % 10**9 else _COARSE_TICK
+    is_settled = abs(time.time_ns() - state[1]) > tick
     digest = hashlib.sha256()
     with path.open("rb") as file:
         while block := file.read(1 << 20):
             digest.update(block)
+    if known is not None and is_settled:
+        known[name] = [digest.hexdigest(), *state]
     return digest.hexdigest()
+
+
+def digest_of(*values: object) -> str:
+    """Return a short name for plain data, which is the same in every run."""
+    return hashlib.sha256(json.dumps(values, sort_keys=True).encode()).hexdigest()[:24]
 
 
 def is_one_of(path: Path, others: Iterable[Path | None]) -> bool:
