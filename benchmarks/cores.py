@@ -1,4 +1,4 @@
-"""The section on one long recording with one core and with all."""
+"""The section on tracking one long recording with one core and with all."""
 
 import shutil
 import subprocess
@@ -12,12 +12,10 @@ import numpy as np
 import psutil
 import soundfile
 from accuracy import Rows
-from speed import MODELS
 
 from pyf0.runtime.cores import machine_cores
 
 _MINUTES = 60
-_SHORTER_MINUTES = 3  # for the commands that fit many times
 _GLANCE = 0.1  # s between looks at the memory
 
 
@@ -78,15 +76,7 @@ def _joined(corpus: Path, minutes: int, folder: Path) -> Path:
 
 
 def one_recording(corpus: Path) -> Rows:
-    """Seconds for an hour: tracking it, and fitting that track. Then for 3 minutes: support, and comparing."""
+    """Seconds for tracking an hour."""
     with tempfile.TemporaryDirectory() as scratch:
-        output = Path(scratch) / "out"
-        rows = []
-        for minutes in (_MINUTES, _SHORTER_MINUTES):
-            folder = _joined(corpus, minutes, Path(scratch) / str(minutes))
-            rows.append(_row(f"pitch, {minutes} min", ["pitch", folder], output))
-            shutil.copy(output / "long.PitchTier", folder)
-            commands = [f"fit {model}" for model in MODELS]
-            for command in commands if minutes == _MINUTES else ("fit qta --support", "compare"):
-                rows.append(_row(command, [*command.split(), folder], output))
-    return rows
+        folder = _joined(corpus, _MINUTES, Path(scratch) / "in")
+        return [_row(f"pitch, {_MINUTES} min", ["pitch", folder], Path(scratch) / "out")]

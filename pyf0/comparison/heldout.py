@@ -9,7 +9,6 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -20,7 +19,7 @@ from ..core.tiers import Annotation, IntervalTier
 from ..core.units import Array
 from ..core.utterance import Utterance
 from ..models import all_models
-from ..runtime.sharing import shared_fits
+from ..runtime.progress import steps
 
 Predictor = Callable[[Utterance, Array], Array]  # from what may be seen, the Hz at the hidden times
 
@@ -87,9 +86,7 @@ def held_out_hz(predict: Predictor, utterance: Utterance, folds: int, stretch: f
     hz = np.full(contour.times.size, np.nan)
     masks = hidden_frames(contour, folds, stretch)
     try:
-        predicted = shared_fits(
-            partial(_unseen_hz, predict, utterance), [(mask,) for mask in masks], "Holding out"
-        )
+        predicted = [_unseen_hz(predict, utterance, mask) for mask in steps(masks, "Holding out")]
     except Pyf0Error as error:
         raise Pyf0Error(f"Too little is left to fit. {error}") from None
     for hidden, values in zip(masks, predicted, strict=True):

@@ -29,8 +29,9 @@ from ..fitting.several import set_entries
 from ..formats.tables import format_columns
 from ..models import get_model
 from ..prepare.frames import require_voicing
+from ..runtime.cores import one_thread_if_long
+from ..runtime.progress import steps
 from ..runtime.progress_line import shows_progress
-from ..runtime.sharing import shared_fits, sharing
 from .baselines import Stylizer, straight_lines
 from .cost import bits_per_second, parameters_on
 from .heldout import fitted_tiers, held_out_hz, require_unfitted_tiers
@@ -119,9 +120,10 @@ def _predicted(trained: Trained, utterance: Utterance, settings: Settings) -> _E
 def _entrants(utterance: Utterance, settings: Settings) -> tuple[dict[str, _Entrant], dict[str, str]]:
     """The models that could be used, and why the others could not."""
     chosen = model_settings(settings)
-    with sharing(utterance.contour):
-        parts = [(name, own, utterance, settings) for name, own in chosen.items()]
-        found = dict(zip(chosen, shared_fits(_fitted, parts, "Comparing"), strict=True))
+    with one_thread_if_long(utterance.contour):
+        found = {
+            name: _fitted(name, chosen[name], utterance, settings) for name in steps(chosen, "Comparing")
+        }
     entrants = {name: each for name, each in found.items() if isinstance(each, _Entrant)}
     left_out = {name: each for name, each in found.items() if isinstance(each, str)}
     for path in settings["trained"] or []:

@@ -24,7 +24,7 @@ from ..praat.tracking.options import TRACKING_OPTIONS
 from ..prepare.frames import require_voicing
 from ..prepare.pauses import PAUSES
 from ..prepare.stretches import contour_within, utterance_within
-from ..runtime.sharing import sharing
+from ..runtime.cores import one_thread_if_long
 from .contours import contour_at, described
 from .flags import fit_findings
 from .inputs import INPUT_OPTIONS, Recording, load
@@ -111,7 +111,7 @@ def _estimate(
 
 def fitted_parameters(model: Model, utterance: Utterance, settings: Settings) -> Parameters:
     """The parameters of `fit_utterance`, without the time that its errors, flags and tiers take."""
-    with sharing(utterance.contour):
+    with one_thread_if_long(utterance.contour):
         estimate, _ = _estimate(model, utterance, pick(model.options, settings), None)
     return estimate.parameters
 
@@ -140,7 +140,7 @@ def fit_utterance(
     watched = Watched(own)
     if utterance.stretches:
         watched.read.add(PAUSES.name)  # they were chosen with it
-    with blaming(utterance.where), sharing(utterance.contour):
+    with blaming(utterance.where), one_thread_if_long(utterance.contour):
         estimate, utterance = _estimate(model, utterance, watched, start)
         contour = utterance.contour
         metrics = assess(model, estimate, contour, own)

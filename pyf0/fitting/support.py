@@ -9,7 +9,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -23,7 +22,7 @@ from ..core.support import checksum
 from ..core.units import Array
 from ..core.utterance import Utterance
 from ..models import get_model
-from ..runtime.sharing import shared_fits, sharing
+from ..runtime.progress import steps
 from .fits import fitted_parameters
 from .support_matching import distances, partners, rules_for, scaled
 from .support_rules import SIGNED, Rule
@@ -67,9 +66,8 @@ def _noted(fit: Fit, reason: str) -> Fit:
 
 
 def _other_fits(fit: Fit, utterance: Utterance) -> list[Parameters]:
-    parts = [(replace(utterance, contour=track),) for track in other_tracks(fit, utterance.contour)]
-    with sharing(utterance.contour):
-        return shared_fits(partial(_other_fit, fit.model, fit.settings), parts, "Finding support")
+    others = [replace(utterance, contour=track) for track in other_tracks(fit, utterance.contour)]
+    return [_other_fit(fit.model, fit.settings, other) for other in steps(others, "Finding support")]
 
 
 def _other_fit(name: str, settings: Settings, utterance: Utterance) -> Parameters:

@@ -5,17 +5,26 @@ from __future__ import annotations
 import math
 import os
 import sys
+import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from contextvars import ContextVar
 from pathlib import Path, PurePosixPath
+from typing import TYPE_CHECKING
 
 from ..core.errors import UsageError
+
+if TYPE_CHECKING:
+    from ..core.contour import Contour
 
 JOBS_VARIABLE = "PYF0_JOBS"  # of the environment; stands in for --jobs where there is none
 
 _CONTROL_GROUPS, _OWN_GROUPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
 _granted: ContextVar[int | Callable[[], int] | None] = ContextVar("cores", default=None)
+
+_LONG_RECORDING = 20.0  # s; a shorter one is fitted too quickly to be worth the setting of a limit
+_limit_lock, _limit = threading.Lock(), ExitStack()
+_limit_holders = 0
 
 
 def usable_cores() -> int:
@@ -80,3 +89,30 @@ def _quotas() -> Iterator[float]:
                 quota, period = map(int, words)
                 if quota > 0:
                     yield quota / period
+
+
+def one_thread_if_long(contour: Contour) -> AbstractContextManager[None]:
+    """Hold numpy's linear algebra to one thread while a long recording is fitted.
+
+    More threads gain nothing, and would make the last digits of a fit depend on the number of cores.
+    """
+    return _one_thread() if contour.end - contour.start >= _LONG_RECORDING else nullcontext()
+
+
+@contextmanager
+def _one_thread() -> Iterator[None]:
+    """The limit is the whole process's, so it lasts until the last thread that wants it has left."""
+    from threadpoolctl import threadpool_limits
+
+    global _limit_holders
+    with _limit_lock:
+        if not _limit_holders:
+            _limit.enter_context(threadpool_limits(1, "blas"))
+        _limit_holders += 1
+    try:
+        yield
+    finally:
+        with _limit_lock:
+            _limit_holders -= 1
+            if not _limit_holders:
+                _limit.close()

@@ -5,7 +5,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
-from shared_work import until
+from praat_gui import wait_for
 
 from pyf0 import UsageError
 from pyf0.corpus.discovery import Job
@@ -62,11 +62,11 @@ def test_one_file_gets_all_the_cores_of_its_run(eight_cores, jobs, expected):
 def shares_over_time(job):
     """Job "long" looks at its share while "short" is at work, and again when that has ended."""
     if job.name == "short":
-        until(job.source.exists)
+        wait_for(job.source.exists, "the other job's look")
         return None
     first = usable_cores()
     job.source.touch()
-    until(lambda: usable_cores() != first)
+    wait_for(lambda: usable_cores() != first, "a larger share")
     return first, usable_cores()
 
 

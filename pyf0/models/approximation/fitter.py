@@ -9,8 +9,6 @@
 
 from __future__ import annotations
 
-from functools import partial
-
 import numpy as np
 
 from ...core.errors import Pyf0Error
@@ -19,7 +17,7 @@ from ...core.options import Settings
 from ...core.tiers import Interval
 from ...core.units import SAME_TIME, Array
 from ...prepare.frames import Frames
-from ...runtime.sharing import shared
+from ...runtime.progress import steps
 from ..fence import fence
 from .equations import START
 from .joint import fit_jointly
@@ -47,9 +45,7 @@ def fit_targets(frames: Frames, phrases: list[list[Row]], order: int, settings: 
         # A phrase with no voicing takes its first guess from the phrases around it.
         guide = near if near.times.size else frames
         parts.append((rows, edges, first_guess(rows, edges, guide, heights, limits, order, settings), near))
-    return [
-        target for fitted in shared(partial(_fit_phrase, settings), parts, "Fitting") for target in fitted
-    ]
+    return [target for part in steps(parts, "Fitting") for target in _fit_phrase(settings, *part)]
 
 
 def _fit_phrase(settings: Settings, rows: list[Row], edges: Array, phrase: Phrase, near: Frames) -> list[Row]:

@@ -16,13 +16,12 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
 from ...core.units import Array
 from ...prepare.frames import Frames
-from ...runtime.sharing import shared
+from ...runtime.progress import steps
 from .beam import Beam, Course
 from .criteria import Criteria
 from .equations import Commands
@@ -44,8 +43,7 @@ def search(
     pieces = pieces_of(grids[0].size)
     # Each piece has its share of the prior on Fb, so that their mean is what the whole would give.
     of_piece = replace(criteria, fb_sd=criteria.fb_sd * math.sqrt(len(pieces)))
-    parts = [(course.part(piece),) for piece in pieces]
-    by_piece = shared(partial(_search_piece, start, of_piece), parts, "Searching")
+    by_piece = [_search_piece(start, of_piece, course.part(piece)) for piece in steps(pieces, "Searching")]
 
     found = []
     for times, paths in zip(grids, zip(*by_piece, strict=True), strict=True):

@@ -16,19 +16,19 @@ import numpy as np
 
 from ...core.units import Array
 from ...prepare.frames import Frames
-from ...runtime.sharing import shared
+from ...runtime.progress import steps
 from .criteria import LEAST_PHRASE_SPACING, Criteria
 from .equations import SETTLED, Commands, log_f0
 from .polish import polished, sized
 
-Improver = Callable[[Commands, Frames, Criteria], Commands]  # no closure, since another process may get it
+Improver = Callable[[Commands, Frames, Criteria], Commands]
 
 _WHOLE_SECONDS = 12.0  # up to this length, all the commands are improved at once
 _HOP = 6.0  # s from one window to the next; the solver slows quickly with more commands
 _REACH = 1.5  # s in which a phrase response falls to a tenth; windows overlap by this much
 _LEAD_IN = 1.0  # s before the first frame; the first window starts here, to leave room for a new command
 _MOST_TRIALS = 20  # windows from which alpha and beta are estimated
-_SECTION = 8  # windows; short enough to keep several cores busy with a few minutes of speech
+_SECTION = 8  # windows that are improved in turn, apart from the rest of the recording
 
 
 class _Task(NamedTuple):
@@ -122,7 +122,7 @@ def _side_by_side(
         # A very long accent command could otherwise grow into one of the next run.
         room = _common(task.criteria.accent_room, -np.inf, following.criteria.accent_room[0])
         tasks[index] = task._replace(criteria=replace(task.criteria, accent_room=room))
-    better = shared(work, [(starts, *task) for starts, task in zip(runs, tasks, strict=True)], title)
+    better = [work(starts, *task) for starts, task in zip(runs, steps(tasks, title), strict=True)]
     return _replaced(whole.commands, runs, better)
 
 
@@ -141,7 +141,7 @@ def _with_rates(commands: Commands, frames: Frames, criteria: Criteria, starts: 
     """The commands with the median alpha and beta of some of the windows."""
     stride = starts.size // _MOST_TRIALS + 1
     tasks = [_task(commands, frames, criteria, window, _REACH) for window in starts[::stride, None]]
-    trials = shared(polished, [task for task in tasks if task], "Fitting the rates")
+    trials = [polished(*task) for task in steps(tasks, "Fitting the rates") if task]
     rates = [(trial.alpha, trial.beta) for trial in trials]
     alpha, beta = np.median(rates or [(commands.alpha, commands.beta)], axis=0).tolist()
     return replace(commands, alpha=alpha, beta=beta)

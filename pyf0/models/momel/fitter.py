@@ -22,7 +22,7 @@ from ...core.unused import overridden
 from ...core.utterance import Utterance
 from ...prepare.frames import Frames, usable_frames
 from ...prepare.pauses import voiced_stretches
-from ...runtime.sharing import shared
+from ...runtime.progress import steps
 from .classic import VOICED_ABOVE, classic_targets
 from .refinement import refine
 from .spline import spline
@@ -48,11 +48,11 @@ def find_targets(utterance: Utterance, settings: Settings) -> tuple[Array, Array
 
     is_several = settings["split"] and frames.times[-1] > _LONGEST_UTTERANCE
     pause = max(_UTTERANCE_PAUSE, settings["pause"]) if is_several else np.inf
-    parts = []
-    for limits in _stretches(times, hz, pause):
+    found = []
+    for limits in steps(list(_stretches(times, hz, pause)), "Fitting"):
         part = _between(times, *limits)
-        parts.append((times[part], hz[part], limits, frames.between(*limits), settings))
-    targets = np.vstack(shared(_utterance_targets, parts, "Fitting"))
+        found.append(_utterance_targets(times[part], hz[part], limits, frames.between(*limits), settings))
+    targets = np.vstack(found)
     if not targets.size:
         raise Pyf0Error(
             f"No F0 between {track.start:.3f} and {track.end:.3f} s is above {VOICED_ABOVE:g} Hz. "
