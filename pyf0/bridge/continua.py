@@ -9,16 +9,13 @@ from ..core.errors import Pyf0Error
 from ..fitting.files import open_fit
 from ..formats.praat_text import format_table
 from ..studies.perception.continuum import ALL_OPTIONS, Continuum, make_continuum
-from ..studies.perception.continuum_files import check_inputs
 from .exchange import Answer, Group, Request
 
 
 def _folder(request: Request) -> Path:
     if not request.words[0]:
         raise Pyf0Error("No folder is given. Name one for the stimuli.")
-    folder = Path(request.words[0])
-    check_inputs(folder, [item.path for item in request.objects])
-    return folder
+    return Path(request.words[0])
 
 
 def _show(made: Continuum, answer: Answer) -> None:

@@ -12,8 +12,8 @@ from ..core.fit import Fit
 from ..core.options import Option, Settings, pick, resolve
 from ..core.unused import unused_notes
 from ..corpus.discovery import is_own_output
-from ..corpus.keeping import careful_writing
-from ..corpus.methods import ENDING, keep_text
+from ..corpus.methods import ENDING
+from ..corpus.output_folder import OutputFolder
 from ..corpus.tasks import EXPORT, PLOT, RESYNTHESIZE, check_exports, write_fit
 from ..fitting.earlier_f0 import load_for_refit
 from ..fitting.files import open_fit
@@ -24,7 +24,7 @@ from ..fitting.objects import report_lines
 from ..fitting.resynthesis import length_notes
 from ..fitting.resynthesis_options import DURATIONS, MICROPROSODY
 from ..fitting.voice import voice_of
-from ..formats.files import is_one_of
+from ..formats.links import link_to
 from ..models import get_model, model_names
 from ..pictures.style import PLOT_STYLE_OPTIONS
 from .arguments import Parser
@@ -67,16 +67,17 @@ def _parser(command: str, description: str) -> Parser:
 def _write(
     fit: Fit, parsed: argparse.Namespace, stem: str, sound: Any, settings: Settings, endings: list[str]
 ) -> int:
-    def path_for(ending: str) -> Path:
-        path = parsed.output / f"{stem}{ending}"
-        if is_one_of(path, (parsed.file, parsed.sound)):
-            raise Pyf0Error(f"{path} is an input, and would be overwritten. Give another -o.")
-        return path
-
     check_exports(settings, fit.model)
-    with blaming(parsed.file), careful_writing() as claim:
-        fit = write_fit(fit, lambda ending: claim(path_for(ending)), sound, settings, endings, parsed.sound)
-    print(*report_lines(fit), f"See {path_for('.PitchTier')}", sep="\n")
+    # A fit of the same name from another folder is another speaker's, so its results are kept.
+    owner = f"edited/{stem}/{link_to(parsed.file.parent, parsed.output)}"
+    inputs = (parsed.file, parsed.sound)
+    with OutputFolder.locked(parsed.output, inputs) as folder, folder.writing(owner) as files:
+        files.outdates([f"{stem}.wav"])
+        if ".json" in endings:
+            files.text(stem + ENDING, methods(fit) + "\n")
+        with blaming(parsed.file):
+            fit = write_fit(fit, lambda end: files.path(stem + end), sound, settings, endings, parsed.sound)
+    print(*report_lines(fit), f"See {parsed.output / stem}.PitchTier", sep="\n")
     return 0
 
 
@@ -130,7 +131,7 @@ def refit_command(arguments: list[str]) -> int:
     if settings["resynthesize"] and recording.sound is None:
         fit = replace(fit, notes=(*fit.notes, "--resynthesize had no effect: the input is F0, not a sound."))
     stem = f"{parsed.file.stem.removesuffix('.' + fit.model)}.refit.{fit.model}"
-    status = _write(
+    return _write(
         fit,
         parsed,
         stem,
@@ -138,5 +139,3 @@ def refit_command(arguments: list[str]) -> int:
         settings,
         [".json", ".PitchTier", ".TextGrid"],
     )
-    keep_text(parsed.output / f"{stem}{ENDING}", methods(fit))
-    return status

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -12,23 +13,23 @@ from ..core.options import Settings, resolve
 from ..core.unused import unused_notes
 from ..corpus.corpus import run_jobs
 from ..corpus.discovery import Job, find_jobs
-from ..corpus.keeping import keep_table, withdraw
-from ..corpus.methods import ENDING, keep_text
+from ..corpus.methods import ENDING
+from ..corpus.output_folder import OutputFolder
 from ..corpus.records import PREDICTED, Outputs, Tables
 from ..corpus.rows import absolute
 from ..corpus.tasks import EXPORT, PLOT, RESYNTHESIZE, check_exports, write_job_fit
-from ..fitting.inputs import CHANNEL, INPUT_OPTIONS, read_mono
+from ..fitting.inputs import CHANNEL, INPUT_OPTIONS, as_path, read_mono
 from ..fitting.objects import parameter_rows, report_lines
 from ..fitting.resynthesis_options import DURATIONS
-from ..formats.files import check_not_in_use, checksum, write_each
+from ..formats.files import check_not_in_use, checksum, digest_of, write_each
 from ..learn.examples import Range
 from ..learn.learners import LEARNERS, get_learner
 from ..learn.prediction import (
     PREDICT_OPTIONS,
     RULES,
+    format_trained,
     load_trained,
     predict_source,
-    save_trained,
     target_range,
 )
 from ..learn.trained import Trained
@@ -38,7 +39,7 @@ from .arguments import Parser, finish, workers_of
 
 
 def check_model_path(path: Path) -> None:
-    """Before the work, not after it: only an earlier trained model may be written over."""
+    """Before the work, not after it: only an earlier trained model may have the name."""
     if path.suffix.lower() != ".json" or path.is_dir():
         raise UsageError(f"{path}: A trained model is a JSON file. Give a name that ends in .json.")
     for ending in (".json", ".weights.tsv", ".weights.xlsx", ".evaluation.tsv", ".evaluation.xlsx"):
@@ -52,17 +53,19 @@ def check_model_path(path: Path) -> None:
             ) from None
 
 
-def write_trained(trained: Trained, path: Path) -> str:
-    save_trained(trained, path)
-    by_file, rows = path.with_suffix(".files.evaluation.tsv"), trained.evaluation_by_file
-    write_each(
-        [
-            partial(keep_table, path.with_suffix(".weights.tsv"), trained.table),
-            partial(keep_table, path.with_suffix(".evaluation.tsv"), trained.evaluation),
-            partial(keep_table, by_file, rows) if rows else partial(withdraw, by_file),
-            partial(keep_text, path.with_suffix(ENDING), trained.methods()),
-        ]
-    )
+def write_trained(trained: Trained, path: Path, inputs: Iterable[Path | None]) -> str:
+    """Write the model with its tables, and return the report. Another model of that name is kept, with its own."""
+    text, rows = format_trained(trained), trained.evaluation_by_file
+    by_file = f"{path.stem}.files.evaluation.tsv"
+    owner = f"train/{path.name}/{digest_of(text)}"
+    with OutputFolder.locked(path.parent, inputs) as folder, folder.writing(owner) as files:
+        files.outdates([by_file])
+        files.text(path.name, text)
+        files.table(f"{path.stem}.weights.tsv", trained.table)
+        files.table(f"{path.stem}.evaluation.tsv", trained.evaluation)
+        if rows:
+            files.table(by_file, rows)
+        files.text(path.stem + ENDING, trained.methods() + "\n")
     tables = ".weights.tsv, .files.evaluation.tsv" if rows else ".weights.tsv"
     return f"{training_report(trained)}\nWrote {path}, and beside it its {tables} and .evaluation.tsv"
 
@@ -90,7 +93,7 @@ def train_command(arguments: list[str]) -> int:
     trained = train_files(
         learner.name, parsed.inputs, parsed.textgrid, workers_of(parsed), options, failures, []
     )
-    report = write_trained(trained, parsed.output)
+    report = write_trained(trained, parsed.output, map(as_path, [*parsed.inputs, options.get("conditions")]))
     for message in failures:
         print(f"pyf0: {message}", file=sys.stderr)
     if not parsed.quiet:

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
+import glob
 from dataclasses import replace
-from itertools import count
 from pathlib import Path
 
 from ..core.errors import blaming, warn
 from ..core.fit import Fit
 from ..core.options import Settings, pick, resolve
-from ..corpus.keeping import careful_writing, withdraw
+from ..corpus.output_folder import OutputFolder
 from ..fitting.earlier_f0 import given_f0
 from ..fitting.fits import earlier_settings, measured_against
 from ..fitting.inputs import CHANNEL, ENCODING, INPUT_OPTIONS, load, read_annotation, read_mono
@@ -81,16 +81,12 @@ def plot_command(arguments: list[str]) -> int:
         fit = replace(fit, annotation=read_annotation(parsed.textgrid, notes, settings["encoding"]))
     with blaming(parsed.file):
         picture = figure_of(fit, style, signal)
-    with careful_writing() as claim:
-        drawn = draw(
-            picture, style, output.suffix, lambda ending: claim(output.with_name(output.stem + ending))
-        )
-    # Pages of an earlier, longer figure would pass for a part of this one.
-    for number in count(len(drawn.paths) + 1):
-        stale = output.with_name(f"{output.stem}.page{number}{output.suffix}")
-        if not stale.exists():
-            break
-        withdraw(stale)
+    inputs = (parsed.file, parsed.sound, parsed.textgrid)
+    with OutputFolder.locked(output.parent, inputs) as folder, folder.writing(f"plot/{output.name}") as files:
+        drawn = draw(picture, style, output.suffix, lambda ending: files.path(output.stem + ending))
+        # Pages of an earlier, longer figure would pass for a part of this one.
+        pages = output.parent.glob(f"{glob.escape(output.stem)}.page[0-9]*{output.suffix}")
+        files.outdates(page.name for page in pages)
     warn([*notes, *drawn.notes])
     print(f"Wrote {output}")
     return 0

@@ -34,10 +34,11 @@ def transfer_command(arguments: list[str]) -> int:
     reading = pick(INPUT_OPTIONS, settings)
     source = load(parsed.source, parsed.source_textgrid, parsed.source_pitch, reading)
     target = load(parsed.target, parsed.target_textgrid, parsed.target_pitch, reading)
-    result = transfer_melody(source, target, settings)
-    sound = result.write(parsed.output)
+    inputs = [parsed.source, parsed.source_textgrid, parsed.source_pitch]
+    inputs += [parsed.target, parsed.target_textgrid, parsed.target_pitch]
+    result = transfer_melody(source, target, settings).write(parsed.output, inputs)
     for note in result.notes:
         print(f"pyf0: {note}", file=sys.stderr)
     if not parsed.quiet:
-        print(*result.report, f"See {sound}", sep="\n")
+        print(*result.report, f"See {parsed.output / result.name}.wav", sep="\n")
     return 0

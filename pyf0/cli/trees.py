@@ -7,11 +7,12 @@ import sys
 from pathlib import Path
 
 from ..core.errors import Pyf0Error, UsageError, warn
-from ..corpus.keeping import careful_writing
+from ..corpus.output_folder import OutputFolder
 from ..corpus.tasks import write_fit
 from ..fitting.inputs import read_mono
-from ..formats.files import check_not_in_use, is_one_of, write_text
+from ..formats.links import link_to
 from ..tree.model import BUILT_IN, load_model
+from ..tree.text_outputs import check_text_output, write_text_output
 from ..tree.workbench import SOLVERS, files_named_in, read_tree, run_tree
 from .arguments import Parser
 
@@ -106,16 +107,17 @@ def tree_command(arguments: list[str]) -> int:
 
     inputs += files_named_in(parsed.abs, parsed.encoding) if parsed.abs else []
 
-    def unused(path: Path) -> Path:
-        if is_one_of(path, inputs):
-            raise UsageError(f"{path}: This is an input, and would be overwritten. Give another name.")
-        check_not_in_use(path)
-        return path
-
     def tell(line: object) -> None:
         print(line, file=sys.stderr)
 
-    outputs = [unused(path) if path else None for path in (parsed.output, parsed.save)]
+    outputs = (parsed.output, parsed.save)
+    named = [path for path in (*outputs, parsed.abs and Path(LOG_NAME)) if path]
+    if len({path.resolve() for path in named}) < len(named):
+        raise UsageError(
+            f"-o, --save and the log {LOG_NAME} would overwrite each other. Give different names."
+        )
+    for path in named:
+        check_text_output(path, inputs)
     tiers = parsed.tiers.split(",") if parsed.tiers else None
     # A tree that is only to be drawn need not suit the model.
     is_only_drawn = parsed.draw or not parsed.utterance
@@ -140,8 +142,6 @@ def tree_command(arguments: list[str]) -> int:
         "solver": parsed.solver or SOLVERS[0],
         "encoding": parsed.encoding,
     }
-    if parsed.abs:
-        check_not_in_use(Path(LOG_NAME))
     result = run_tree(parsed.utterance, **files, **options, log=LOG_NAME, progress=tell)
     if parsed.verbose:
         tell(
@@ -155,17 +155,18 @@ def tree_command(arguments: list[str]) -> int:
     values = " ".join(f"{value:.8g}" for value in result.values)
     for path, text in zip(outputs, (values + "\n", result.definition), strict=True):
         if path:
-            write_text(path, text)
+            write_text_output(path, text, inputs)
     if result.tree and not parsed.output and not parsed.draw:
         print(values)
     if parsed.contour:
         if result.fit is None:
             raise Pyf0Error(f"{parsed.utterance}: The model gives no F0 to hear. Leave --contour out.")
         sound = read_mono(parsed.sound, None, []) if parsed.sound else None
-        stem = parsed.contour / f"{parsed.utterance.stem}.tree"
-        endings = [".json", ".PitchTier", ".TextGrid"]
-        with careful_writing() as claim:
-            fit = write_fit(result.fit, lambda end: claim(unused(Path(f"{stem}{end}"))), sound, {}, endings)
+        stem, endings = f"{parsed.utterance.stem}.tree", [".json", ".PitchTier", ".TextGrid"]
+        owner = f"tree/{stem}/{link_to(parsed.utterance.parent, parsed.contour)}"
+        with OutputFolder.locked(parsed.contour, inputs) as folder, folder.writing(owner) as written:
+            written.outdates([f"{stem}.wav"])
+            fit = write_fit(result.fit, lambda ending: written.path(stem + ending), sound, {}, endings)
         for note in fit.notes:
             tell(note)
     return 0

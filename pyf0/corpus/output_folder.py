@@ -22,7 +22,7 @@ from pathlib import Path
 from typing import Any
 
 from ..core.errors import Pyf0Error, UsageError, warn
-from ..formats.files import change_file, checksum, file_state, write_each, write_text
+from ..formats.files import change_file, check_not_in_use, checksum, file_state, write_each, write_text
 from ..formats.siblings import SOUND_SUFFIXES
 from ..formats.tables import write_table
 from ..formats.workbooks import MOST_ROWS, rows_for_workbook, write_workbook
@@ -40,6 +40,7 @@ class NewFiles:
     folder: Path
     staging: Path
     checksums: dict[str, str] = field(default_factory=dict)  # by name, once they are complete
+    outdated: set[str] = field(default_factory=set)
 
     def path(self, name: str) -> Path:
         """Return where to write the output of this name."""
@@ -47,6 +48,13 @@ class NewFiles:
         path = self.staging / name
         path.parent.mkdir(parents=True, exist_ok=True)
         return path
+
+    def outdates(self, names: Iterable[str]) -> None:
+        """Name outputs that would pass for a part of this result, and so must go if they are not written again."""
+        for name in names:
+            self.outdated.add(name)
+            if name.endswith(".tsv"):
+                self.outdated.add(name.removesuffix(".tsv") + ".xlsx")
 
     def text(self, name: str, text: str) -> None:
         write_text(self.path(name), text)
@@ -185,12 +193,14 @@ class OutputFolder(Record):
 
     def publish(self, owner: str, files: NewFiles, replaces: Collection[str] = ()) -> None:
         """Put the files in place, and remove the owner's others. It may take those of the owners it `replaces`."""
-        for name in files.checksums:
-            self._check_place(name)
+        self.check_places(files)
         owners = {owner, "", *replaces}
         free = {name for name in files.checksums if self.owner_of(name) in owners and self.is_unchanged(name)}
         stale = [name for name in self.files_of(owner) if name not in files.checksums]
         stale += self._old_workbooks(files)
+        stale += [
+            name for name in files.outdated - {*files.checksums, *stale} if self.owner_of(name) is not None
+        ]
         # Should this run be killed now, the old files and the new are both known as ours.
         both = {
             name: {
@@ -206,7 +216,7 @@ class OutputFolder(Record):
             write_each(
                 [
                     *(partial(self._place, files, name, name in free, placed) for name in files.checksums),
-                    *(partial(self._remove, name) for name in stale),
+                    *(partial(self._remove, name, owners) for name in stale),
                 ]
             )
         finally:
@@ -221,6 +231,27 @@ class OutputFolder(Record):
     def withdraw(self, owner: str) -> None:
         """Remove the files of a result that no longer holds."""
         self.publish(owner, self.new_files())
+
+    def move(self, names: Sequence[str], subfolder: str) -> None:
+        """Move outputs that belong together to a subfolder, where no later result replaces or removes them."""
+        for name in names:
+            if self._is_input(name):
+                raise Pyf0Error(
+                    f"{self.path / name}: This input would be moved to {subfolder}. Give another -o."
+                )
+            check_not_in_use(self.path / name)
+        entries = {f"{subfolder}/{name}": self["files"][name] for name in names}
+        self.change(files={name: old | {"owner": f"moved/{old['owner']}"} for name, old in entries.items()})
+        (self.folder / subfolder).mkdir(exist_ok=True)
+        for name in names:
+            path = self.folder / name
+            change_file(path, partial(path.rename, self.folder / subfolder / name))
+        self.change(files=dict.fromkeys(names))
+
+    def check_places(self, files: NewFiles) -> None:
+        """Refuse files that would take the place of a folder, an input or a user's sound."""
+        for name in files.checksums:
+            self._check_place(name)
 
     def _old_workbooks(self, files: NewFiles) -> list[str]:
         """Those of an older pyf0 have no owner, yet must not outlive their table's numbers."""
@@ -247,11 +278,11 @@ class OutputFolder(Record):
             change_file(path, partial((files.staging / name).replace, path))
         placed[name] = new
 
-    def _remove(self, name: str) -> None:
+    def _remove(self, name: str, owners: Collection[str]) -> None:
         path = self.folder / name
         if self._is_input(name):
             return
-        if not self.is_unchanged(name):
+        if self.owner_of(name) not in owners or not self.is_unchanged(name):
             self._keep(name)
         change_file(path, partial(path.unlink, missing_ok=True))
         self.change(files={name: None})

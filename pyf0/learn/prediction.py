@@ -21,10 +21,11 @@ from ..core.shapes import EvaluationRow
 from ..core.tiers import Annotation
 from ..core.unused import Watched, about_options
 from ..core.utterance import Utterance
+from ..corpus.output_folder import OutputFolder
 from ..fitting.fits import make_fit, measured_against, with_tiers
 from ..fitting.inputs import ENCODING, INPUT_OPTIONS, as_path, load, name_of, read_annotation
 from ..fitting.label_times import require_seconds
-from ..formats.files import read_text, write_text
+from ..formats.files import digest_of, read_text
 from ..formats.fit_file import format_json, parse_json
 from ..formats.siblings import labelled_stem
 from ..prepare.frames import usable_frames
@@ -70,15 +71,22 @@ def save_trained(trained: Trained, path: FilePath) -> None:
     trained
         The result of `train` or `load_trained`.
     path
-        The file to write.
+        The file to write. Another model of that name is kept as NAME.kept-1.json.
 
     Examples
     --------
     >>> trained = pyf0.train("qta", "examples/speech", labels="syllable", folds=0, jobs=1)
     >>> pyf0.save_trained(trained, "out/trained.json")
     """
+    path, text = Path(path), format_trained(trained)
+    owner = f"save_trained/{path.name}/{digest_of(text)}"
+    with OutputFolder.locked(path.parent) as folder, folder.writing(owner) as files:
+        files.text(path.name, text)
+
+
+def format_trained(trained: Trained) -> str:
     content = {name: value for name, value in asdict(trained).items() if not name.startswith("_")}
-    write_text(Path(path), format_json(_KIND, TRAINED_VERSION, content))
+    return format_json(_KIND, TRAINED_VERSION, content)
 
 
 def load_trained(path: str | Path) -> Trained:

@@ -14,14 +14,17 @@ from ..core.errors import Pyf0Error
 from ..core.fit import Fit
 from ..core.options import Settings
 from ..core.unused import about_options
+from ..core.version import VERSION
+from ..corpus.output_folder import OutputFolder
 from ..fitting.fits import fit_utterance, make_fit
 from ..fitting.inputs import Recording
 from ..fitting.resynthesis import plan_resynthesis, run_resynthesis
 from ..fitting.voice import voice_of
-from ..formats.files import replacing, write_text
+from ..formats.files import digest_of
 from ..models import get_model
 from ..praat.sounds import write_wav
 from .perception.experiment import Button, Experiment, format_experiment
+from .perception.stimulus_names import free_stem, recording_digest, samples_digest, tag_notes
 
 _CODINGS = ("A1", "A2", "A3", "A4")
 _VERSIONS = ("A0", *_CODINGS)
@@ -72,34 +75,34 @@ def write_stimuli(recording: Recording, folder: Path, settings: Settings) -> tup
     """Returns the first rated series and the experiment file, and a report with each coding's statistics."""
     if recording.sound is None:
         raise Pyf0Error("The stimuli are resyntheses. Select the Sound too.")
-    # ExperimentMFC takes a comma in a name for a list of sounds.
-    stem = re.sub(r"[^\w-]", "_", recording.utterance.name)
     seed = settings["seed"] or 0
-    order = _playing_order(stem, seed)
-    experiment = folder / f"{stem}.ExperimentMFC"
-    for path in [*(folder / f"{name}.wav" for name in sorted(order)), experiment]:
-        if path.exists():
-            raise Pyf0Error(f"{path} exists, and listeners may have rated it. Give another folder.")
-
     fits = {
         series: _versions(recording, settings, (seed + added) % _SEED_COUNT)
         for series, added in _SERIES.items()
     }
     voice = voice_of(recording)
     plans = {
-        folder / f"{stem}{series}_{version}.wav": plan_resynthesis(fit, voice)
+        f"{series}_{version}": plan_resynthesis(fit, voice)
         for series in _SERIES
         for version, fit in zip(_VERSIONS, fits[series], strict=True)
     }
-    for path, plan in plans.items():
-        with replacing(path) as partial:
-            write_wav(run_resynthesis(recording.sound, plan), partial)
-    write_text(experiment, _experiment(order))
+    parameters = [fit.parameters for series in fits.values() for fit in series]
+    digest = digest_of(VERSION, recording_digest(recording), samples_digest(voice.pulses), parameters, seed)
+    # ExperimentMFC takes a comma in a name for a list of sounds.
+    usual = re.sub(r"[^\w-]", "_", recording.utterance.name)
+    with OutputFolder.locked(folder) as output:
+        stem = free_stem(output, usual, digest, lambda stem: _playing_order(stem, seed))
+        experiment = folder / f"{stem}.ExperimentMFC"
+        with output.writing(f"intsint stimuli/{stem}/{digest}") as files:
+            for ending, plan in plans.items():
+                write_wav(run_resynthesis(recording.sound, plan), files.path(f"{stem}{ending}.wav"))
+            files.text(experiment.name, _experiment(_playing_order(stem, seed)))
 
     coded = fits[""][1:]
     lines = [
         f"Wrote three series of A0 to A4, and {experiment}. Select the ExperimentMFC and click Run.",
         "The first series is practice: leave its rows out of your results.",
+        *tag_notes(usual, stem),
         # An option is idle only if it is so in every coding.
         *(n for n in coded[0].notes if not about_options([n]) or all(n in fit.notes for fit in coded)),
         *(["--coding had no effect: the stimuli hold every coding."] * (settings["coding"] != "standard")),

@@ -22,7 +22,7 @@ from ..core.units import Array
 from ..fitting.fits import make_fit
 from ..fitting.inputs import INPUT_OPTIONS, as_path, load, name_of, read_annotation
 from ..fitting.methods import Analysis as Track
-from ..formats.files import check_readable, head_of, read_text, write_text
+from ..formats.files import check_readable, head_of, read_text
 from ..formats.labels import parser_for
 from ..formats.praat_text import object_class
 from ..runtime.progress_line import shows_progress
@@ -33,6 +33,7 @@ from .methods import tree_paragraph
 from .model import Output, TreeModel, load_model
 from .nodes import Node, parse_tree
 from .syntax import Statement, statements
+from .text_outputs import check_text_output, write_text_output
 from .timing import lay_out, tiers_of, tree_from_tiers
 
 SOLVERS = ("coordinate", "least-squares")
@@ -294,6 +295,10 @@ def run_tree(
     found: dict[str, Any] = {}
     tracks: list[Track] = []
     if control is not None:
+        inputs = list(map(as_path, (utterance, definition, control, python)))
+        if log is not None:
+            inputs += files_named_in(Path(control), encoding)
+            check_text_output(Path(log), inputs)
         with blaming(control):
             steering = parse_control(_text(Path(control), encoding, notes), str(control), model, current)
             data = read_data(steering, model, current, tiers, encoding, notes, tracks)
@@ -304,7 +309,7 @@ def run_tree(
         current = current.setting(analysis.values)
         summary = analysis.summary(current.values, list(current.ties))
         if log is not None:
-            write_text(Path(log), "\n".join([*analysis.log, *summary, ""]))
+            write_text_output(Path(log), "\n".join([*analysis.log, *summary, ""]), inputs)
         found = {"summary": "\n".join(summary), "standard_errors": analysis.standard_errors}
         found["distances"] = {norm: distance(differences(analysis.values), norm) for norm in NORMS}
     if tree is not None:

@@ -220,6 +220,18 @@ def test_the_stimuli_come_with_an_experiment_that_praat_reads(praat, tmp_path):
     assert len({(tmp_path / f"é s/young_man_A{n}.wav").read_bytes() for n in range(4)}) == 4
 
 
+def test_other_intsint_stimuli_of_the_same_name_lie_beside_the_first(praat, tmp_path):
+    make = form("intsint_stimuli", folder=tmp_path / "s")
+    praat.run(make)
+    first = {path: path.read_bytes() for path in (tmp_path / "s").glob("young_man*")}
+    other_voice = "selectObject: sound\nOverride sampling frequency: 19000\n"
+    *sounds, experiment = praat.selected(make + other_voice + make)
+    assert {path: path.read_bytes() for path in first} == first
+    assert len(list((tmp_path / "s").glob("young_man*"))) == 2 * len(first) == 32
+    stem = experiment.removeprefix("ExperimentMFC ")
+    assert stem != "young_man" and sounds == [f"Sound {stem}_A{n}" for n in range(5)]
+
+
 def test_the_experiment_starts_with_practice_and_each_series_has_new_values(praat, tmp_path):
     praat.run(form("intsint_stimuli", folder=tmp_path / "s"))
     text = (tmp_path / "s/young_man.ExperimentMFC").read_text()

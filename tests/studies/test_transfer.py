@@ -44,7 +44,7 @@ def test_the_melody_follows_the_syllables_in_the_targets_register(cli, pair, tmp
     printed = cli("transfer", *pair, "-o", tmp_path / "out")
     assert 'Aligned by tier "syllable"' in printed
     stem = tmp_path / "out/him_from_her"
-    assert sorted(path.suffix for path in stem.parent.iterdir()) == [
+    assert sorted(path.suffix for path in stem.parent.glob("him*")) == [
         ".PitchTier",
         ".TextGrid",
         ".tsv",

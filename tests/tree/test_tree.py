@@ -183,3 +183,28 @@ def test_a_misspelt_type_or_attribute_is_reported(cli, example, right, wrong):
 def test_least_squares_leaves_a_parameter_without_effect_alone(example):
     result = pyf0.run_tree(control="estimate.abs", solver="least-squares")
     assert (result.parameters["DecSlope"], result.standard_errors["DecSlope"]) == (10, np.inf)
+
+
+@pytest.mark.parametrize("flag", ["-o", "--save"])
+def test_a_recording_or_its_labels_are_never_replaced_or_moved(cli, flag):
+    Path("t").write_text(TREE)
+    shutil.copy(SOUND, "rec.wav")
+    shutil.copy(SOUND.with_suffix(".TextGrid"), "rec.TextGrid")
+    Path("rec.txt").write_text("0.1\t0.5\tword\n")
+    for name in ("rec.wav", "rec.TextGrid", "rec.txt"):
+        before = Path(name).read_bytes()
+        assert "Give another name" in cli("tree", "-u", "t", flag, name, status=2)
+        assert Path(name).read_bytes() == before
+    for _ in range(2):
+        cli("tree", "-u", "t", flag, "own.txt")
+    assert sorted(map(str, Path().glob("[!.]*"))) == ["own.txt", "rec.TextGrid", "rec.txt", "rec.wav", "t"]
+
+
+def test_a_definition_of_the_users_is_kept_and_the_log_spares_a_recording(cli):
+    Path("mine.def").write_text("# weeks of work")
+    cli("tree", "--save", "mine.def")
+    assert Path("mine.kept-1.def").read_text() == "# weeks of work"
+    shutil.copy(SOUND, "rec.wav")
+    with pytest.raises(pyf0.Pyf0Error, match="Give another name"):
+        pyf0.run_tree(control=EXAMPLES / "estimate.abs", log="rec.wav")
+    assert Path("rec.wav").read_bytes() == SOUND.read_bytes()

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -19,6 +18,7 @@ from ...core.options import Option, Settings, pick, resolve
 from ...core.units import to_semitones
 from ...core.unused import unmet_notes, unused_notes
 from ...core.utterance import Utterance
+from ...corpus.output_folder import OutputFolder
 from ...fitting.contours import dense_contour, described_times
 from ...fitting.files import open_fit
 from ...fitting.inputs import INPUT_OPTIONS, Recording, as_path, load
@@ -28,7 +28,7 @@ from ...formats.f0.options import TABLE_OPTIONS
 from ...prepare.frames import OCTAVE_REPAIR, require_voicing
 from ...runtime.progress_line import shows_progress
 from .alignment import ALIGNMENT_OPTIONS
-from .continuum_files import TABLE, check_inputs, experiment_file, write_continuum
+from .continuum_files import TABLE, experiment_file, write_continuum
 from .experiment import EXPERIMENT_OPTIONS, Place, responses_of, step_columns, trials_of
 from .moved_tiers import users_tiers
 from .rendering import Melody, Stimulus, bridged, render
@@ -115,17 +115,6 @@ def _input_notes(recording: Recording) -> list[str]:
     return notes_on(recording, (note for note in recording.utterance.notes if note != OWN_CONTOUR.note))
 
 
-def _names(recording: str, places: Sequence[Place], counts: Sequence[int]) -> dict[Place, str]:
-    """Such as rise_03of11. The count keeps an answer's meaning clear if the continuum is made again otherwise."""
-    stem = (
-        re.sub(r"[^\w-]", "_", recording).lstrip("-") or "step"
-    )  # to ExperimentMFC a comma parts two sounds
-    return {
-        place: stem + "".join(f"_{step:0{len(str(n))}}of{n}" for step, n in zip(place, counts, strict=True))
-        for place in places
-    }
-
-
 def _realised_share(stimulus: Stimulus, first: Melody, last: Melody) -> float:
     """How far the tracked F0 has come from A to B, in the half of the frames where those differ most."""
     realised = stimulus.realised.only(stimulus.realised.voiced & stimulus.expected.voiced)
@@ -139,19 +128,22 @@ def _realised_share(stimulus: Stimulus, first: Melody, last: Melody) -> float:
     return float(np.median((to_semitones(realised.hz) - a)[telling] / (b - a)[telling]))
 
 
-def _rows(steps: Steps, names: dict[Place, str], stimuli: dict[Place, Stimulus]) -> list[Row]:
+def _cells(steps: Steps, stimuli: dict[Place, Stimulus]) -> dict[Place, Row]:
+    """Return each stimulus's row of the table, but for its name."""
     first, *_, last = steps.melodies.values()
-    rows = []
+    rows = {}
     for place, stimulus in stimuli.items():
-        row: Row = {"stimulus": names[place], "file": f"{names[place]}.wav", **step_columns(place)}
-        row |= steps.values[place]
+        row: Row = {**step_columns(place), **steps.values[place]}
         if "share_of_b" in row:
             row["realised_share_of_b"] = _realised_share(stimulus, first, last)
-        rows.append(row | stimulus.measures() | {"notes": " ".join(stimulus.notes)})
+        rows[place] = row | stimulus.measures() | {"notes": " ".join(stimulus.notes)}
     return rows
 
 
-def make_continuum(a: Recording, b: Recording | Fit, folder: Path, settings: Settings) -> Continuum:
+def make_continuum(
+    a: Recording, b: Recording | Fit, folder: Path, settings: Settings, inputs: Sequence[Path | None] = ()
+) -> Continuum:
+    """Make the stimuli and write them to `folder`, where the files `inputs` are never touched."""
     counts = step_counts(settings)
     responses_of(settings)
     with blaming(a.utterance.where):
@@ -175,12 +167,13 @@ def make_continuum(a: Recording, b: Recording | Fit, folder: Path, settings: Set
     else:
         raise UsageError("--vary moves the parameters of a fit. Give the fit's .json file or TextGrid as B.")
 
-    names = _names(a.utterance.name, list(steps.melodies), counts)
-    trials_of(list(names), settings)  # a distance that is too great must not cost a resynthesis
-    stimuli = dict(zip(names, render(voice, list(steps.melodies.values()), settings), strict=True))
-    rows = _rows(steps, names, stimuli)
-    notes += [*steps.notes, *(f"{row['file']}: {row['notes']}" for row in rows if row["notes"])]
-    notes += write_continuum(folder, names, stimuli, rows, users_tiers(a), settings)
+    places = list(steps.melodies)
+    trials_of(places, settings)  # a distance that is too great must not cost a resynthesis
+    stimuli = dict(zip(places, render(voice, list(steps.melodies.values()), settings), strict=True))
+    cells = _cells(steps, stimuli)
+    with OutputFolder.locked(folder, inputs) as output:
+        rows, of_files = write_continuum(output, a.utterance.name, stimuli, cells, users_tiers(a), settings)
+    notes += [*steps.notes, *(f"{row['file']}: {row['notes']}" for row in rows if row["notes"]), *of_files]
     worst = float(np.fmax.reduce([row["median_difference_st"] for row in rows]))
     lines = [
         *steps.lines,
@@ -195,9 +188,9 @@ def continuum_of(
 ) -> Continuum:
     """From whatever the user has. `textgrids` and `pitches` have an entry for A and one for B."""
     step_counts(settings)
-    check_inputs(folder, [path for path in map(as_path, (a, b, *textgrids, *pitches)) if path])
+    inputs = list(map(as_path, (a, b, *textgrids, *pitches)))
     first = _read_a(a, textgrids[0], pitches[0], settings)
-    return make_continuum(first, _read_b(b, textgrids[1], pitches[1], settings), folder, settings)
+    return make_continuum(first, _read_b(b, textgrids[1], pitches[1], settings), folder, settings, inputs)
 
 
 @shows_progress

@@ -1,94 +1,75 @@
-"""A continuum's folder. A new run takes the place of an earlier one, unless something may rest on that."""
+"""A continuum's folder. It holds the newest continuum, and each earlier one whole in a subfolder."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from functools import partial
 from itertools import count
-from pathlib import Path
 
 import numpy as np
 
-from ...core.errors import Pyf0Error
 from ...core.labels import Row
-from ...core.options import Settings
+from ...core.options import Settings, pick
 from ...core.praat_spelling import encode_for_praat
 from ...core.tiers import Annotation
-from ...corpus.keeping import STATE_FOLDER, careful_writing, is_unchanged, withdraw, written_in
-from ...formats.files import change_file, check_not_in_use, is_one_of, replacing, write_text
+from ...corpus.output_folder import NewFiles, OutputFolder
+from ...formats.files import digest_of
 from ...formats.praat_text import format_pitch_tier, format_textgrid
-from ...formats.tables import write_table
+from ...formats.tables import plain_cell
 from .continuum_figure import draw_continuum
-from .experiment import Place, experiment_of, format_experiment, trial_rows
+from .experiment import EXPERIMENT_OPTIONS, Place, experiment_of, format_experiment, trial_rows
 from .moved_tiers import moved_tiers
 from .rendering import Stimulus
+from .stimulus_names import ARCHIVE, free_stem, samples_digest, tag_notes
 
 TABLE = "stimuli.tsv"
-_STIMULUS = re.compile(r"(.+?)(_\d+of\d+){1,2}\.(wav|PitchTier|TextGrid)")
-_OTHER_OUTPUT = re.compile(
-    r"(stimuli|trials|frames)\.(tsv|xlsx)|continuum(\.page\d+)?\.png|\w+\.ExperimentMFC"
+_OWNER = "continuum/"
+# pyf0 0.2 did not record which command wrote a file.
+_OLD_OUTPUT = re.compile(
+    r".+_\d+of\d+\.(wav|PitchTier|TextGrid)"
+    r"|(stimuli|trials|frames)\.(tsv|xlsx)|continuum(\.page\d+)?\.png|\w+\.ExperimentMFC"
 )
-_ARCHIVE = "earlier-"
-_LITTER = re.compile(rf"\..*|~\$.*|Thumbs\.db|desktop\.ini|{_ARCHIVE}\d+")
 
 
 def experiment_file(settings: Settings) -> str:
     return f"{settings['experiment']}.ExperimentMFC"
 
 
-def _earlier_run(folder: Path) -> list[Path]:
-    written = written_in(folder)
-    if not any(_STIMULUS.fullmatch(path.name) for path in written):
+def _names(stem: str, places: Sequence[Place]) -> dict[Place, str]:
+    """Such as rise_03of11."""
+    counts = max(places)
+    return {
+        place: stem + "".join(f"_{step:0{len(str(n))}}of{n}" for step, n in zip(place, counts, strict=True))
+        for place in places
+    }
+
+
+def _digest(stimuli: Mapping[Place, Stimulus], values: Mapping[Place, Row]) -> str:
+    """Return a digest of all that a name stands for: the sound, and the values that answers are joined to."""
+    return digest_of(
+        [samples_digest(stimulus.sound.values[0]) for stimulus in stimuli.values()],
+        [{name: plain_cell(value) for name, value in row.items()} for row in values.values()],
+    )
+
+
+def _present_continuum(folder: OutputFolder) -> list[str]:
+    """Return the names of the files of the continuum that was written last."""
+    owners = {name: folder.owner_of(name) for name in folder["files"]}
+    return [
+        name
+        for name, owner in owners.items()
+        if (owner or "").startswith(_OWNER) or (owner == "" and _OLD_OUTPUT.fullmatch(name))
+    ]
+
+
+def _move_earlier_aside(folder: OutputFolder, owner: str) -> list[str]:
+    """Keep the present continuum, unless it is the same again. Listeners may have heard it. Returns notes."""
+    earlier = _present_continuum(folder)
+    if all(folder.owner_of(name) == owner and folder.is_unchanged(name) for name in earlier):
         return []
-    return [path for path in written if _STIMULUS.fullmatch(path.name) or _OTHER_OUTPUT.fullmatch(path.name)]
-
-
-def check_inputs(folder: Path, inputs: Sequence[Path]) -> None:
-    if folder.exists() and not folder.is_dir():
-        raise Pyf0Error(f"{folder}: This is a file. Give a folder for the stimuli.")
-    for path in _earlier_run(folder):
-        if is_one_of(path, inputs):
-            raise Pyf0Error(
-                f"{path}: This input belongs to the continuum that would be replaced. Give another -o."
-            )
-
-
-def _stems(files: Sequence[str]) -> set[str]:
-    return {found[1] for found in map(_STIMULUS.fullmatch, files) if found}
-
-
-def _why_kept(folder: Path, earlier: Sequence[Path], names: Sequence[str]) -> str:
-    """Listeners' answers mean nothing without the stimuli, and they can be in any file that pyf0 did not write."""
-    if _stems([path.name for path in earlier]) != _stems([f"{name}.wav" for name in names]):
-        return "it is of another recording"
-    for path in earlier:
-        if not is_unchanged(path):
-            return f"{path.name} was edited"
-    ours = {*written_in(folder), folder / STATE_FOLDER}
-    for path in sorted(folder.iterdir()):
-        if path not in ours and not _LITTER.fullmatch(path.name) and path.exists():
-            is_newer = path.stat().st_mtime >= min(own.stat().st_mtime for own in earlier)
-            if is_newer:
-                return f"{path.name} may hold listeners' answers to it"
-    return ""
-
-
-def _clear(folder: Path, names: Sequence[str]) -> list[str]:
-    """Take the earlier run out of the way, and say where it went."""
-    earlier = _earlier_run(folder)
-    for path in earlier:
-        check_not_in_use(path)
-    notes = []
-    if earlier and (reason := _why_kept(folder, earlier, names)):
-        archive = next(path for n in count(1) if not (path := folder / f"{_ARCHIVE}{n}").exists())
-        archive.mkdir()
-        for path in earlier:
-            change_file(path, partial(path.rename, archive / path.name))
-        notes.append(f"The earlier continuum was moved to {archive}, since {reason}.")
-    for path in earlier:
-        withdraw(path)
-    return notes
+    archive = next(name for n in count(1) if not (folder.path / (name := f"{ARCHIVE}{n}")).exists())
+    folder.move(earlier, archive)
+    return [f"The earlier continuum was moved to {folder.path / archive}, with its tables and experiment."]
 
 
 def _frame_rows(names: Mapping[Place, str], stimuli: Mapping[Place, Stimulus]) -> Iterator[Row]:
@@ -98,30 +79,42 @@ def _frame_rows(names: Mapping[Place, str], stimuli: Mapping[Place, Stimulus]) -
             yield {"stimulus": names[place], "time": time, "intended_hz": intended, "realised_hz": realised}
 
 
-def write_continuum(
-    folder: Path,
-    names: Mapping[Place, str],
-    stimuli: Mapping[Place, Stimulus],
-    rows: Sequence[Row],
-    annotation: Annotation | None,
-    settings: Settings,
-) -> list[str]:
-    """Returns notes."""
+def _write_step(files: NewFiles, name: str, stimulus: Stimulus, annotation: Annotation | None) -> None:
     from ...praat.sounds import write_wav
 
-    notes = _clear(folder, list(names.values()))
-    with careful_writing() as claim:
+    write_wav(stimulus.sound, files.path(f"{name}.wav"))
+    files.text(f"{name}.PitchTier", format_pitch_tier(stimulus.intended))
+    if annotation is not None:
+        tiers = moved_tiers(annotation, stimulus.moved, stimulus.sound.xmax)
+        files.text(f"{name}.TextGrid", format_textgrid(tiers))
+
+
+def write_continuum(
+    folder: OutputFolder,
+    recording_name: str,
+    stimuli: Mapping[Place, Stimulus],
+    cells: Mapping[Place, Row],
+    annotation: Annotation | None,
+    settings: Settings,
+) -> tuple[list[Row], list[str]]:
+    """Name the stimuli and write them. Returns the table, which has their `cells` after the names, and notes."""
+    # To ExperimentMFC a comma parts two sounds.
+    usual = re.sub(r"[^\w-]", "_", recording_name).lstrip("-") or "step"
+    digest, places = _digest(stimuli, cells), list(stimuli)
+    stem = free_stem(folder, usual, digest, lambda stem: _names(stem, places).values())
+    names = _names(stem, places)
+    rows = [{"stimulus": name, "file": f"{name}.wav", **cells[place]} for place, name in names.items()]
+    owner = f"{_OWNER}{stem}/{digest}/{digest_of(pick(EXPERIMENT_OPTIONS, settings))}"
+    with folder.new_files().being_written() as files:
         for place, stimulus in stimuli.items():
-            with replacing(claim(folder / f"{names[place]}.wav")) as file:
-                write_wav(stimulus.sound, file)
-            write_text(claim(folder / f"{names[place]}.PitchTier"), format_pitch_tier(stimulus.intended))
-            if annotation is not None:
-                tiers = moved_tiers(annotation, stimulus.moved, stimulus.sound.xmax)
-                write_text(claim(folder / f"{names[place]}.TextGrid"), format_textgrid(tiers))
-        write_table(claim(folder / TABLE), rows)
-        write_table(claim(folder / "trials.tsv"), trial_rows(names, settings))
-        write_table(claim(folder / "frames.tsv"), _frame_rows(names, stimuli))
-        with replacing(claim(folder / experiment_file(settings))) as file:
-            file.write_bytes(encode_for_praat(format_experiment(experiment_of(names, settings))))
-        draw_continuum(stimuli, annotation, lambda ending: claim(folder / f"continuum{ending}"))
-    return notes
+            _write_step(files, names[place], stimulus, annotation)
+        files.table(TABLE, rows)
+        files.table("trials.tsv", trial_rows(names, settings))
+        files.table("frames.tsv", _frame_rows(names, stimuli))
+        experiment = format_experiment(experiment_of(names, settings))
+        files.path(experiment_file(settings)).write_bytes(encode_for_praat(experiment))
+        draw_continuum(stimuli, annotation, lambda ending: files.path(f"continuum{ending}"))
+    folder.check_places(files)
+    notes = _move_earlier_aside(folder, owner)
+    folder.publish(owner, files)
+    return rows, [*notes, *tag_notes(usual, stem)]

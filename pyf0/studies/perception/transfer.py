@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
@@ -24,14 +25,14 @@ from ...core.errors import Pyf0Error, UsageError, blaming, warn
 from ...core.options import Option, Settings, pick, resolve
 from ...core.tiers import Annotation, Interval, IntervalTier
 from ...core.units import FRAME_STEP, Array, to_semitones
-from ...fitting.inputs import INPUT_OPTIONS, Recording, load
+from ...corpus.output_folder import OutputFolder
+from ...fitting.inputs import INPUT_OPTIONS, Recording, as_path, load
 from ...fitting.own_contours import OWN_CONTOUR
 from ...fitting.resynthesis import LOWEST_TARGET_HZ
 from ...fitting.voice import voice_of
-from ...formats.files import replacing, write_text
+from ...formats.files import digest_of
 from ...formats.manipulation import Points
 from ...formats.praat_text import format_pitch_tier, format_textgrid
-from ...formats.tables import write_table
 from ...prepare.cleaning import gross_errors
 from ...prepare.frames import OCTAVE_REPAIR, require_voicing
 from ...prepare.stretches import WITHIN_OPTIONS
@@ -39,6 +40,7 @@ from ...runtime.progress_line import shows_progress
 from .alignment import ALIGNMENT_OPTIONS, Alignment, align
 from .moved_tiers import moved_tiers, users_tiers
 from .rendering import Melody, Stimulus, bridged, render
+from .stimulus_names import free_stem, recording_digest, tag_notes
 
 MELODY_OPTIONS = (
     Option(
@@ -85,18 +87,21 @@ class Transferred:
     row: dict[str, str | float]
     report: tuple[str, ...]
     notes: tuple[str, ...]
+    recordings: str  # a digest of the two, since other speakers' files may have the same names
 
-    def write(self, folder: Path) -> Path:
-        """Returns the path of the sound."""
+    def write(self, path: Path, inputs: Iterable[object]) -> Transferred:
+        """Write it to a folder, and return it under the name that it got there. Files among `inputs` are safe."""
         from ...praat.sounds import write_wav
 
-        sound = folder / f"{self.name}.wav"
-        with replacing(sound) as partial:
-            write_wav(self.stimulus.sound, partial)
-        write_text(sound.with_suffix(".PitchTier"), format_pitch_tier(self.stimulus.intended))
-        write_text(sound.with_suffix(".TextGrid"), format_textgrid(self.tiers))
-        write_table(sound.with_suffix(".tsv"), [self.row])
-        return sound
+        with OutputFolder.locked(path, map(as_path, inputs)) as folder:
+            name = free_stem(folder, self.name, self.recordings, lambda stem: [stem])
+            row = self.row | {"stimulus": name}
+            with folder.writing(f"transfer/{name}/{self.recordings}") as files:
+                write_wav(self.stimulus.sound, files.path(f"{name}.wav"))
+                files.text(f"{name}.PitchTier", format_pitch_tier(self.stimulus.intended))
+                files.text(f"{name}.TextGrid", format_textgrid(self.tiers))
+                files.table(f"{name}.tsv", [row])
+        return replace(self, name=name, row=row, notes=(*self.notes, *tag_notes(self.name, name)))
 
 
 def source_melody(source: Recording, settings: Settings) -> tuple[Contour, list[str]]:
@@ -248,7 +253,9 @@ def transfer_melody(source: Recording, target: Recording, settings: Settings) ->
         f"{target_name} has the {taken} of {source_name}, moved by {shift:+.2f} st. {alignment.method}",
         f"Tracked again, it is a median of {measures['median_difference_st']:.2f} st from that melody.",
     )
-    return Transferred(name, stimulus, _tiers(source, target, alignment, stimulus), row, report, notes)
+    tiers = _tiers(source, target, alignment, stimulus)
+    recordings = digest_of(recording_digest(source), recording_digest(target))
+    return Transferred(name, stimulus, tiers, row, report, notes, recordings)
 
 
 @shows_progress
@@ -301,9 +308,10 @@ def transfer(
         load(target, target_textgrid, target_pitch, reading),
         settings,
     )
-    warn(result.notes)
     if output is not None:
-        result.write(Path(output))
+        inputs = (source, target, source_textgrid, target_textgrid, source_pitch, target_pitch)
+        result = result.write(Path(output), inputs)
+    warn(result.notes)
     pitch_tier = from_text(format_pitch_tier(result.stimulus.intended))
     textgrid = from_text(format_textgrid(result.tiers))
     return Transfer(result.name, result.stimulus.sound, pitch_tier, textgrid, result.row, result.notes)

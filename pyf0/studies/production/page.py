@@ -15,8 +15,7 @@ from urllib.parse import quote
 import numpy as np
 
 from ...core.options import Option, Settings
-from ...corpus.keeping import careful_writing, withdraw
-from ...formats.files import replacing
+from ...corpus.output_folder import NewFiles
 from ...pictures.chart_page import chart_page
 from ...pictures.figure import save_chart
 from ...pictures.style import FORMATS, PLOT_STYLE_OPTIONS, Style, plot_ending, style_of
@@ -202,28 +201,25 @@ def _about_sounds(settings: Settings) -> str:
     if settings.get("clips"):
         return f"The sounds are copies in the hidden folder {CLIP_FOLDER}, so this folder holds the speakers' voices."
     linked = "The recordings are played from where they lie, and this page holds no voice."
-    return linked + " You hear all channels, and not only the one that was measured." * bool(
-        settings.get("channel")
-    )
+    if settings.get("channel"):
+        return f"{linked} You hear all channels, and not only the one that was measured."
+    return linked
 
 
-def _save_figures(figures: Sequence[Figure], folder: Path, settings: Settings) -> list[str]:
-    """Gives notes. A figure of an earlier run that has no successor would pass for one of this run."""
-    charts = {figure.name + plot_ending(settings): figure.chart for figure in figures}
-    for name in {f"{stem}.{ending}" for stem in FIGURE_NAMES for ending in FORMATS} - set(charts):
-        withdraw(folder / name)
-    notes = []
-    with careful_writing() as claim:
-        for name, chart in charts.items():
-            notes += save_chart(chart, study_style(settings), claim(folder / name))
+def _save_figures(figures: Sequence[Figure], files: NewFiles, settings: Settings) -> list[str]:
+    """Gives notes on letters that no font has."""
+    files.outdates(f"{stem}.{ending}" for stem in FIGURE_NAMES for ending in FORMATS)
+    style, ending, notes = study_style(settings), plot_ending(settings), []
+    for figure in figures:
+        notes += save_chart(figure.chart, style, files.path(figure.name + ending))
     return list(dict.fromkeys(notes))
 
 
-def write_page(study: Study, shapes: Shapes, folder: Path, settings: Settings) -> list[str]:
+def write_page(study: Study, shapes: Shapes, files: NewFiles, settings: Settings) -> list[str]:
     """Write the figures and the page. Gives notes on what could not be drawn or played."""
     figures = study_figures(study, shapes, settings)
-    notes = _save_figures(figures, folder, settings)
-    sources = sources_of(study.tokens, folder, settings, notes)
+    notes = _save_figures(figures, files, settings)
+    sources = sources_of(study.tokens, files, settings, notes)
     tables = [[_link(name), escape(content)] for name, content in (study.tables | shapes.tables).items()]
     sections = [_figure_section(figure, study, shapes, settings) for figure in figures]
     sections.insert(1, _overview(study, list(dict.fromkeys([*study.notes, *shapes.notes, *notes]))))
@@ -240,6 +236,5 @@ def write_page(study: Study, shapes: Shapes, folder: Path, settings: Settings) -
         tables=_table(["file", "what it holds"], tables),
         data=_token_data(study, shapes, sources),
     )
-    with careful_writing() as claim, replacing(claim(folder / PAGE_NAME)) as partial:
-        partial.write_text(html, encoding="utf-8", errors="replace")
+    files.text(PAGE_NAME, html)
     return notes

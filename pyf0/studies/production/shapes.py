@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
 from ...core.options import Option, Settings, pick
 from ...core.units import Array, Floats, to_semitones
-from ...corpus.keeping import keep_table, withdraw
+from ...corpus.output_folder import NewFiles
 from . import shape_notes, shape_tables
 from .clusters import Clusters, find_clusters
 from .components import Components, principal_components
@@ -56,17 +55,10 @@ class Shapes:
     method: str = ""  # a paragraph for a paper
 
 
-def write_shapes(study: Study, folder: Path, settings: Settings) -> Shapes:
+def write_shapes(study: Study, files: NewFiles, settings: Settings) -> Shapes:
     """With too few tokens there are neither components nor clusters, and a note says so."""
-    shapes = _written(study, folder, pick(SHAPE_OPTIONS, settings))
-    # An earlier run's tables would pass for this one's.
-    for name in shape_tables.CONTENTS:
-        if name not in shapes.tables:
-            withdraw(folder / name)
-    return shapes
-
-
-def _written(study: Study, folder: Path, settings: Settings) -> Shapes:
+    settings = pick(SHAPE_OPTIONS, settings)
+    files.outdates(shape_tables.CONTENTS)
     rows = np.flatnonzero([token.times.size >= _FEWEST_FRAMES for token in study.tokens])
     wants_clusters = settings["clusters"] not in (0, 1)
     if not settings["components"] and not wants_clusters:
@@ -92,7 +84,7 @@ def _written(study: Study, folder: Path, settings: Settings) -> Shapes:
     heights = means["token"] - means["speaker"]
     tables = shape_tables.tables(study, tokens, heights, positions, components, clusters)
     for name, table in tables.items():
-        keep_table(folder / name, table)
+        files.table(name, table)
     notes = shape_notes.on_tokens(tokens, len(study.tokens) - len(tokens), _FEWEST_FRAMES)
     if settings["components"]:
         notes += shape_notes.on_components(tokens, components)

@@ -15,12 +15,14 @@ from ...core.options import Option, Settings, resolve
 from ...corpus.conditions import CONDITION_OPTIONS
 from ...corpus.corpus import Inputs, as_list
 from ...corpus.discovery import find_jobs
+from ...corpus.output_folder import NewFiles, OutputFolder
 from ...corpus.speakers import HOW
-from ...fitting.inputs import INPUT_OPTIONS
+from ...fitting.inputs import INPUT_OPTIONS, as_path
 from ...models import fitting_models, get_model
 from ...prepare.frames import OCTAVE_REPAIR
 from ...runtime.progress_line import showing_progress
 from ...runtime.workers import Workers
+from .clips import remove_old_clips
 from .doubts import interval_sentence, study_notes
 from .gathering import Gathered, gather
 from .means import Grouping, contour_means, value_means
@@ -104,7 +106,7 @@ def _parameter_tables(study: Study, model: str) -> dict[str, Iterable[Row]]:
     return {"parameters.tsv": rows, "parameter_means.tsv": means, "parameter_differences.tsv": differences}
 
 
-def _summed_up(gathered: Gathered, folder: Path, settings: Settings) -> Study:
+def _summed_up(gathered: Gathered, files: NewFiles, settings: Settings) -> Study:
     """The study of these tokens, with its tables written."""
     lengths = Counter(len(token.labels) for token in gathered.tokens)
     n_intervals = max(lengths, key=lengths.__getitem__, default=1)
@@ -136,7 +138,7 @@ def _summed_up(gathered: Gathered, folder: Path, settings: Settings) -> Study:
         parameter_means=tuple(tables.get("parameter_means.tsv", ())),
         left_out=dict(Counter(left_out.values())),
         failures=tuple(gathered.failures),
-        tables=write_tables(folder, tables),
+        tables=write_tables(files, tables),
     )
     notes = (*study_notes(study, list(left_out), gathered.are_speakers_named), *gathered.notes)
     return replace(study, interval=interval_sentence(study), notes=notes)
@@ -147,9 +149,14 @@ def run_summary(
 ) -> tuple[Study, Shapes]:
     settings = _checked(options)
     jobs = find_jobs(as_list(inputs), folder, textgrid)
-    study = _summed_up(gather(jobs, folder, settings, workers), folder, settings)
-    shapes = write_shapes(study, folder, settings)
-    of_page = write_page(study, shapes, folder, settings)
+    gathered = gather(jobs, folder, settings, workers)
+    inputs_read = [*(path for job in jobs for path in job.inputs), as_path(settings["conditions"])]
+    with OutputFolder.locked(folder, inputs_read) as output:
+        with output.writing("summarize") as files:
+            study = _summed_up(gathered, files, settings)
+            shapes = write_shapes(study, files, settings)
+            of_page = write_page(study, shapes, files, settings)
+        remove_old_clips(output)
     notes = dict.fromkeys([*study.notes, *shapes.notes, *of_page])
     return replace(study, notes=tuple(notes), tables=study.tables | shapes.tables), shapes
 

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
-from pathlib import Path
 
 from ...core.labels import Row
 from ...core.units import to_hertz
-from ...corpus.keeping import careful_writing, withdraw
-from ...formats.tables import columns_of, write_table
+from ...corpus.output_folder import NewFiles
+from ...formats.tables import columns_of
 from .measures import F0_MEASURES
 from .study import Study, Token
 
@@ -65,18 +64,17 @@ def beside_cells(token: Token, row: Row) -> Row:
     return cells | {f"model_{name}" if name in cells else name: value for name, value in row.items()}
 
 
-def write_tables(folder: Path, tables: dict[str, Iterable[Row]]) -> dict[str, str]:
+def write_tables(files: NewFiles, tables: dict[str, Iterable[Row]]) -> dict[str, str]:
     """Returns what each table that was written holds. One without rows is not left over from an earlier run."""
+    files.outdates(TABLES)
     written = {}
     for name, purpose in TABLES.items():
         rows = tables.get(name, ())
         stream = iter(rows)
         first = next(stream, None)
         if first is None:
-            withdraw(folder / name)
             continue
         columns = columns_of(rows) if isinstance(rows, Sequence) else list(first)
-        with careful_writing() as claim:
-            write_table(claim(folder / name), chain([first], stream), columns)
+        files.table(name, chain([first], stream), columns)
         written[name] = purpose
     return written

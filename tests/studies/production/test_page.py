@@ -86,7 +86,9 @@ def test_a_clip_holds_its_token_and_goes_when_the_token_does(tones):
 
 
 def test_no_voice_is_copied_unasked_and_earlier_clips_go(tones):
-    assert len(list(tones(clips=True).rglob("*.wav"))) == 2
+    folder = tones(clips=True)
+    clip, _ = folder.rglob("*.wav")
+    shutil.copy(clip, clip.with_stem("0123456789abcdef0123"))  # as 0.2.0 left them, in no record
     assert not [path for path in tones().rglob("*") if path.is_file() and b"WAVE" in path.read_bytes()[:12]]
 
 

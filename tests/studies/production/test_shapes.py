@@ -10,6 +10,7 @@ from sklearn.metrics import adjusted_rand_score, silhouette_score
 
 from pyf0.core.tiers import Interval
 from pyf0.core.units import to_hertz
+from pyf0.corpus.output_folder import OutputFolder
 from pyf0.studies.production import clusters as clustering
 from pyf0.studies.production.clusters import find_clusters
 from pyf0.studies.production.components import principal_components
@@ -57,7 +58,8 @@ def shapes_of(tokens, folder, by=(), keys=90.0, **settings):
     norm = st - np.reshape(keys, (-1, 1))
     ends = np.array([0.0, 1.0])
     study = Study(tuple(tokens), by, ends, ends, ("a",), st, st, norm, norm, st > 0)
-    return write_shapes(study, folder, settings)
+    with OutputFolder.locked(folder) as output, output.writing("summarize") as files:
+        return write_shapes(study, files, settings)
 
 
 def table(path):

@@ -1,0 +1,24 @@
+"""A trained model never takes the place of another."""
+
+import pytest
+from support import ROOT
+
+import pyf0
+
+
+def test_another_model_of_the_same_name_is_kept_with_its_tables(cli, tmp_path):
+    def train(model):
+        options = ["--labels=syllable", "--folds=0", "--tracker=praat", "--jobs=1"]
+        cli("train", model, ROOT / "examples/speech", *options, "-o", tmp_path / "m.json")
+        return {path.name: path.read_bytes() for path in tmp_path.glob("m.*")}
+
+    first = train("td")
+    assert train("td") == first
+    second = train("am")
+    for name in ("m.json", "m.weights.tsv", "m.methods.txt"):
+        stem, _, ending = name.rpartition(".")
+        assert second[f"{stem}.kept-1.{ending}"] == first[name] != second[name]
+
+    with pytest.warns(pyf0.Pyf0Warning, match="kept as m.kept-2.json"):
+        pyf0.save_trained(pyf0.load_trained(tmp_path / "m.kept-1.json"), tmp_path / "m.json")
+    assert [pyf0.load_trained(tmp_path / name).model for name in ("m.json", "m.kept-2.json")] == ["td", "am"]
