@@ -176,8 +176,12 @@ def to_mono(sound: Any, channel: int | None, notes: list[str]) -> Mono:
     return Mono.of(sound.extract_channel(chosen) if chosen else sound.convert_to_mono())
 
 
-def _write_wav_in_blocks(sound: Mono, path: Path) -> None:
-    """The file that Praat would write."""
+def write_wav(sound: Any, path: Path) -> None:
+    """Write a Mono or a Parselmouth Sound of one channel as 16-bit WAV, scaled down where it would clip.
+
+    Praat would write the same file, but would not say that a failure is due to a full disk.
+    """
+    sound = sound if isinstance(sound, Mono) else Mono.of(sound)
     if sound.n_samples > _MOST_IN_WAV:
         raise Pyf0Error("The sound is over the 4 GB that a WAV file allows. Cut the recording into parts.")
     gain = _SAFE_PEAK / sound.peak if sound.peak > _CLIPS else 1.0
@@ -185,20 +189,6 @@ def _write_wav_in_blocks(sound: Mono, path: Path) -> None:
         file.setparams((1, 2, round(sound.sampling_frequency), sound.n_samples, "NONE", ""))
         for part in steps(blocks(sound.n_samples), "Writing"):
             file.writeframesraw(np.rint(sound.samples[part] * (gain * 2**15)).astype(np.int16).tobytes())
-
-
-def write_wav(sound: Any, path: Path) -> None:
-    """A Mono or a Parselmouth Sound as 16-bit WAV, scaled down where it would clip."""
-    if isinstance(sound, Mono):
-        if sound.held is None:
-            _write_wav_in_blocks(sound, path)
-            return
-        sound = sound.held
-    if np.abs(sound.values).max() > _CLIPS:
-        sound = sound.copy()
-        sound.scale_peak(_SAFE_PEAK)
-    with name_for_praat(path) as name:
-        sound.save(name, "WAV")
 
 
 def write_for_praat(sound: Any, path: Path) -> None:
