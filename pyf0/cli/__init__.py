@@ -14,7 +14,7 @@ from typing import Any
 from ..core.errors import Pyf0Warning, UsageError, describe, suggest
 from ..core.version import VERSION
 from ..runtime.progress import keep_quiet
-from ..runtime.progress_line import showing_progress
+from ..runtime.progress_bar import showing_progress
 from ..runtime.stopping import Terminated, stoppable
 
 _COMMANDS = {

@@ -27,7 +27,7 @@ from ..fitting.several import models_named, options_by_model, set_entries
 from ..formats.files import PARTIAL_SUFFIX, write_each, write_text
 from ..formats.tables import columns_of, write_table
 from ..models import fitting_models, get_model
-from ..runtime.progress_line import showing_progress
+from ..runtime.progress_bar import showing_progress
 from ..runtime.workers import Failure, Workers, run_all
 from .conditions import CONDITION_OPTIONS, find_conditions, with_conditions
 from .conditions_in_tables import condition_cells, condition_columns, levels_of_row
@@ -260,8 +260,6 @@ def fit_corpus(
     **options: OptionValue,
 ) -> list[SummaryRow]:
     """Fit files and folders as `pyf0 fit` does.
-
-    Call this under `if __name__ == "__main__":`, since Windows and macOS start workers by importing the script.
 
     Parameters
     ----------

@@ -12,7 +12,7 @@ from pathlib import Path
 from ..core.errors import Pyf0Error, UsageError
 from ..formats.files import replacing, write_each
 from ..formats.tables import columns_of
-from ..runtime.progress_line import shows_progress
+from ..runtime.progress_bar import shows_progress
 from .conditions_in_tables import PREFIX
 from .discovery import Job
 from .keeping import STATE_FOLDER, careful_writing, withdraw

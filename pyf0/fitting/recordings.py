@@ -11,7 +11,7 @@ from ..core.fit import Fit
 from ..core.options import resolve
 from ..core.unused import Watched, overridden
 from ..models import get_model
-from ..runtime.progress_line import shows_progress
+from ..runtime.progress_bar import shows_progress
 from .earlier_f0 import load_for_refit
 from .fits import earlier_settings, fit_utterance, load_and_warn, settings_for, warn_of_options
 from .inputs import INPUT_OPTIONS

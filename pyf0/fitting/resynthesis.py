@@ -18,7 +18,7 @@ from ..core.units import Array
 from ..formats.manipulation import Points, format_manipulation
 from ..models import get_model
 from ..runtime.progress import steps
-from ..runtime.progress_line import shows_progress
+from ..runtime.progress_bar import shows_progress
 from .contours import chosen_times, dense_contour
 from .fits import fit_utterance, settings_for
 from .inputs import as_path, load, read_mono

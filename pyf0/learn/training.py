@@ -34,7 +34,7 @@ from ..fitting.inputs import INPUT_OPTIONS, load
 from ..fitting.methods import Analysis
 from ..formats.tables import columns_of, format_columns
 from ..prepare.frames import OCTAVE_REPAIR, usable_frames
-from ..runtime.progress_line import shows_progress
+from ..runtime.progress_bar import shows_progress
 from ..runtime.workers import Failure, Workers, run_all
 from .evaluation import cross_validate
 from .examples import Example, Learner, speaker_ranges
@@ -245,8 +245,6 @@ def train(
     **options: OptionValue,
 ) -> Trained:
     """Train a model on a labelled corpus. A recording that cannot be used is left out with a warning.
-
-    Call this under `if __name__ == "__main__":`, since Windows and macOS start workers by importing the script.
 
     Parameters
     ----------

@@ -14,7 +14,7 @@ from ..core.errors import UsageError, loading, suggest, warn
 from ..core.fit import Fit
 from ..fitting.inputs import read_mono
 from ..formats.files import replacing
-from ..runtime.progress_line import shows_progress
+from ..runtime.progress_bar import shows_progress
 from .canvas import page_figure
 from .chart_page import chart_page
 from .charts import Chart

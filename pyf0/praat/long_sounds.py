@@ -12,10 +12,10 @@ from ..core.errors import Pyf0Error, blaming
 from ..core.samples import BLOCK, OnDemand, blocks
 from ..core.units import Array
 from ..runtime.progress import stage
+from ..runtime.threads import side_by_side
 from .mono import Mono
 from .scratch import stored
 from .sound_files.source import SoundFile
-from .threads import side_by_side
 
 
 def check_numbers(samples: Array, first_time: float, step: float) -> None:

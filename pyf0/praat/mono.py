@@ -12,8 +12,8 @@ from ..core.errors import Pyf0Error, loading
 from ..core.samples import Samples, blocks, derived
 from ..core.units import Array
 from ..runtime.progress import steps
+from ..runtime.threads import side_by_side
 from .sound_files.source import check_held
-from .threads import side_by_side
 
 with loading():
     import parselmouth

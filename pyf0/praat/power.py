@@ -8,8 +8,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from ..core.power import BANDS, Power
 from ..core.samples import blocks, padded
 from ..core.units import FRAME_STEP, Array
+from ..runtime.threads import side_by_side
 from .mono import Mono
-from .threads import side_by_side
 
 _POWER_WINDOW = 0.02  # s
 _BAND_WINDOW = 0.03  # s; tapered, so it must be longer to hold two periods of a low voice

@@ -14,9 +14,9 @@ from ..core.options import Settings
 from ..core.power import Power
 from ..core.tiers import Interval, index_within
 from ..runtime.progress import steps
+from ..runtime.threads import side_by_side
 from .mono import Mono
 from .power import short_term_power
-from .threads import side_by_side
 from .tracking.tracker import Track, track, tracker_in_use
 
 _CONTEXT = 0.08  # s on each side; holds half an analysis window at the lowest floor, 20 Hz

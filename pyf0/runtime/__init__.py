@@ -1,1 +1,1 @@
-"""Running work: worker processes, cores, progress and stopping."""
+"""Running work: files in worker processes (`workers`), blocks of a sound in `threads`, `progress` and `stopping`."""

@@ -1,50 +1,59 @@
-"""Starting processes so that none runs the user's files, and no worker outlives its run."""
+"""Starting another Python, in such a way that it runs none of the user's files.
+
+pyf0 never forks, since a copy of a process with threads can hang on their locks. Nor does it use `multiprocessing`,
+whose other ways to start a worker run the user's script again.
+"""
 
 from __future__ import annotations
 
-import multiprocessing
-import multiprocessing.util
 import os
 import subprocess
 import sys
-import threading
-from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 
+_NO_WINDOW = getattr(subprocess, "CREATE_NO_WINDOW", 0)
 
-def end_with_parent() -> None:
-    """A killed run must not leave workers that go on writing."""
-
-    def watch() -> None:
-        parent = multiprocessing.parent_process()
-        if parent is not None:
-            parent.join()
-            os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
-
-
-def _shadows_python(folder: Path) -> bool:
-    scripts = [path.stem for path in folder.glob("*.py")]
-    packages = [path.parent.name for path in folder.glob("*/__init__.py")]
-    return not sys.stdlib_module_names.isdisjoint([*scripts, *packages])
+# The path is set before any import, since `python -c` would look in the working folder first.
+# Ctrl-C reaches every process of a terminal, and is left to the parent.
+_START = """\
+import sys
+sys.path[:] = sys.argv[2:]
+import importlib, signal
+signal.signal(signal.SIGINT, signal.SIG_IGN)
+importlib.import_module(sys.argv[1]).serve()
+"""
 
 
-@contextmanager
-def ignoring_working_folder() -> Iterator[None]:
-    """Windows and macOS start a worker by `python -c`, which would take a user's select.py for Python's own."""
-    with ExitStack() as undo:
-        if not os.environ.get("PYTHONSAFEPATH"):
-            os.environ["PYTHONSAFEPATH"] = "1"
-            undo.callback(os.environ.pop, "PYTHONSAFEPATH", None)
-        # Python 3.10 lacks that variable. Its isolated mode does more than we want, so it is the last resort.
-        if sys.version_info < (3, 11) and _shadows_python(Path.cwd()):
-            name = "_args_from_interpreter_flags"
-            usual_flags = getattr(multiprocessing.util, name)
-            setattr(multiprocessing.util, name, lambda: [*usual_flags(), "-I"])
-            undo.callback(setattr, multiprocessing.util, name, usual_flags)
-        yield
+def start_piped(module: str) -> subprocess.Popen[bytes]:
+    """Run a module's `serve()` in a Python like this one, with pipes for its standard input and output.
+
+    It has this process's working folder, environment and packages.
+    """
+    if getattr(sys, "frozen", False):
+        raise OSError("this program has Python built in, and would only start itself again")
+    flags = subprocess._args_from_interpreter_flags()  # type: ignore[attr-defined]
+    return subprocess.Popen(
+        [sys.executable, *flags, "-c", _START, module, *_import_path()],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=None if sys.__stderr__ else subprocess.DEVNULL,
+        creationflags=_NO_WINDOW,
+    )
+
+
+def _import_path() -> list[str]:
+    """Return `sys.path` with Python's own folders first, so that a user's select.py cannot pass for Python's."""
+    entries = [str(entry) for entry in sys.path]
+    entries.append(
+        str(Path(__file__).parents[2])
+    )  # has pyf0, even if that was found in an earlier working folder
+    return sorted(entries, key=lambda entry: not _is_pythons_own(Path(entry)))
+
+
+def _is_pythons_own(folder: Path) -> bool:
+    return folder == Path(os.__file__).parent or folder.name in ("lib-dynload", "DLLs")
 
 
 def start_detached(module: str, *arguments: str, variables: Mapping[str, str] | None = None) -> None:
@@ -58,5 +67,5 @@ def start_detached(module: str, *arguments: str, variables: Mapping[str, str] | 
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
             start_new_session=True,
-            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+            creationflags=_NO_WINDOW,
         )

@@ -27,7 +27,7 @@ class _Stop:
     deaf_until: float = 0.0
 
     def on_signal(self, number: int, _: object) -> None:
-        if os.getpid() != self.process:  # a forked worker, which leaves Ctrl-C to its parent
+        if os.getpid() != self.process:  # forked by a user's executor; it leaves Ctrl-C to its parent
             if number != signal.SIGINT:
                 os._exit(1)
         elif monotonic() >= self.deaf_until:

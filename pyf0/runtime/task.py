@@ -1,7 +1,8 @@
-"""What the workers need to know of a piece of work."""
+"""What the workers need to know of a job, and what a job gives in place of a result."""
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol
 
@@ -15,3 +16,16 @@ class Task(Protocol):
     def source(self) -> Path: ...
     @property
     def inputs(self) -> list[Path]: ...
+
+
+@dataclass(frozen=True)
+class Failure:
+    """Why a job has no result. The message names the file."""
+
+    message: str
+
+
+def timed_out(job: Task, seconds: float) -> Failure:
+    return Failure(
+        f"{job.source}: No result after {seconds:g} s. Check the file, or give a longer --timeout."
+    )

@@ -5,29 +5,18 @@ from __future__ import annotations
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import closing
-from ctypes import c_int
 from dataclasses import dataclass
 from functools import partial
-from itertools import islice
-from multiprocessing import RawValue
 from typing import Any
 
 from ..core.errors import LibraryError, UsageError, describe, loading
 from .cores import machine_cores, usable_cores, using_cores
-from .crew import Crew, as_crew
-from .processes import ignoring_working_folder
-from .progress import steps
-from .spare_cores import join_with_share, on_own_share, share_of_each
-from .task import Task
-from .waiting import Watch
+from .progress import reporting_lock, steps
+from .task import Failure, Task, timed_out
+from .worker_pool import Inbox, WorkerPool
 
 # Far beyond what any model needs: five minutes, and half a minute more for each megabyte.
 _BASE_SECONDS, _SECONDS_PER_BYTE = 300.0, 3e-5
-
-
-@dataclass(frozen=True)
-class Failure:
-    message: str
 
 
 @dataclass(frozen=True)
@@ -53,6 +42,7 @@ class Workers:
 
 
 def _guarded(work: Callable[[Any], Any], job: Task) -> Any:
+    """Do a job, and turn any error into a Failure that names its file."""
     try:
         with loading():
             return work(job)
@@ -70,72 +60,27 @@ def _on_one_core(work: Callable[[Any], Any], job: Task) -> Any:
         return work(job)
 
 
-def _hung(job: Task, seconds: float) -> Failure:
-    return Failure(
-        f"{job.source}: No result after {seconds:g} s. Check the file, or give a longer --timeout."
-    )
-
-
 def _in_processes(
     work: Callable[[Any], Any], jobs: Sequence[Task], workers: Workers
 ) -> Iterator[tuple[Task, Any]]:
-    from pebble import ProcessPool
-
-    size = min(workers.jobs or workers.cores, len(jobs), 60)
-    cores, work = workers.cores, partial(on_own_share, work)
-    share = RawValue(c_int, share_of_each(cores, size, len(jobs)))
-    with ignoring_working_folder(), closing(Crew()) as crew:
-        pool = ProcessPool(size, initializer=join_with_share, initargs=(share, *crew.ends))
-        try:
-            pending = {pool.schedule(as_crew, (work, job)): job for job in jobs}
-            # The pool's own time limit is not used, since it runs on while a laptop sleeps.
-            for finished in _collect(pending, size, workers, crew.follow):
-                share.value = share_of_each(cores, size, len(pending))
-                yield finished
-        except BaseException:
-            pool.stop()  # first, or it would replace the workers that end
-            crew.stop()
-            raise
-        finally:
-            pool.stop()
-            pool.join()
-
-
-def _collect(
-    pending: dict[Future[Any], Task],
-    size: int,
-    workers: Workers,
-    follow: Callable[[Task], None] = lambda job: None,
-) -> Iterator[tuple[Task, Any]]:
-    """The results of a pool of `size` processes, in which cancelling a future ends its worker."""
-    watch = Watch(pending)
-    deadlines: dict[Future[Any], float] = {}
-    while pending:
-        follow(next(iter(pending.values())))
-        finished = watch.step()
-        if finished is not None and finished in pending:
-            job, error = pending.pop(finished), finished.exception()
-            crash = f"{job.source}: The worker crashed ({error}). Check the file, or use fewer --jobs."
-            yield job, Failure(crash) if error else finished.result()
-        # Jobs start in their order, so those at work are the first.
-        for future, job in list(islice(pending.items(), size)):
-            if future.running() and future not in deadlines:
-                deadlines[future] = watch.seconds + workers.seconds_for(job)
-            if watch.seconds > deadlines.get(future, watch.seconds) and future.cancel():
-                del pending[future]
-                yield job, _hung(job, workers.seconds_for(job))
+    size = min(workers.jobs or workers.cores, len(jobs))
+    return WorkerPool(work, jobs, size, workers.cores, workers.seconds_for).results()
 
 
 def _on_executor(
     work: Callable[[Any], Any], jobs: Sequence[Task], workers: Workers
 ) -> Iterator[tuple[Task, Any]]:
+    """Run the jobs on the user's executor. Those that it drops by breaking go to our own workers."""
     assert workers.executor is not None
     pending: dict[Future[Any], Task] = {}
     orphans: list[Task] = []
     try:
         for job in jobs:
             try:
-                pending[workers.executor.submit(_on_one_core, work, job)] = job
+                with (
+                    reporting_lock
+                ):  # a user's executor may fork here, which must not be in the midst of a report
+                    pending[workers.executor.submit(_on_one_core, work, job)] = job
             except BrokenExecutor:
                 orphans.append(job)
         yield from _collect_from_executor(pending, orphans, max(map(workers.seconds_for, jobs)))
@@ -149,11 +94,13 @@ def _on_executor(
 def _collect_from_executor(
     pending: dict[Future[Any], Task], orphans: list[Task], patience: float
 ) -> Iterator[tuple[Task, Any]]:
-    watch, last_news = Watch(pending), 0.0
+    finished, last_news = Inbox[Future[Any]](), 0.0
+    for each in pending:
+        each.add_done_callback(finished.put)
     while pending:
-        future = watch.step()
+        future = finished.get()
         if future is not None and future in pending:
-            last_news = watch.seconds
+            last_news = finished.seconds
             job, error = pending.pop(future), future.exception()
             if isinstance(error, BrokenExecutor):
                 orphans.append(job)
@@ -161,13 +108,13 @@ def _collect_from_executor(
                 yield job, Failure(f"{job.source}: The worker failed ({error}). Check the file.")
             else:
                 yield job, future.result()
-        elif watch.seconds - last_news > patience:
+        elif finished.seconds - last_news > patience:
             # Another's executor cannot be made to kill a worker, so the oldest job is given up.
-            last_news = watch.seconds
+            last_news = finished.seconds
             oldest = next(iter(pending))
             oldest.cancel()
             job = pending.pop(oldest)
-            yield job, _hung(job, patience)
+            yield job, timed_out(job, patience)
 
 
 def _finished(
@@ -184,7 +131,11 @@ def run_each(
     title: str = "Reading",
     unit: str = "files",
 ) -> Generator[tuple[Any, Any], None, None]:
-    """Yield each job with its result or Failure as it finishes. Closing the generator stops the workers."""
+    """Yield each job with its result or Failure as it finishes. Closing the generator stops the workers.
+
+    `work` is a function of a module, or a partial of one. A worker is a fresh Python with the caller's working folder,
+    environment and packages, so all else that the work needs must be in `work` or the job.
+    """
     with closing(_finished(work, jobs, workers)) as finished:
         yield from steps(finished, title, len(jobs), unit)
 
@@ -196,6 +147,6 @@ def run_all(
     title: str = "Reading",
     unit: str = "files",
 ) -> list[Any]:
-    """Each job's result or Failure, in the order of the jobs. `work` must be picklable."""
+    """Return each job's result or Failure, in the order of the jobs."""
     results = dict(run_each(work, jobs, workers, title, unit))
     return [results[job] for job in jobs]

@@ -25,7 +25,7 @@ from ..fitting.methods import Analysis as Track
 from ..formats.files import check_readable, head_of, read_text
 from ..formats.labels import parser_for
 from ..formats.praat_text import object_class
-from ..runtime.progress_line import shows_progress
+from ..runtime.progress_bar import shows_progress
 from .analysis import Analysis, distance
 from .control import NORMS, Control, parse_control, parse_tokens
 from .definition import Definition, parse_definition

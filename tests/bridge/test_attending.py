@@ -13,7 +13,7 @@ import pyf0
 from pyf0.bridge.attending.attendant import shown_for
 from pyf0.bridge.attending.processes import is_running
 from pyf0.bridge.attending.windows import TITLE, Shown
-from pyf0.runtime.progress_reports import Report
+from pyf0.runtime.progress import Report
 
 
 @pytest.fixture

@@ -6,8 +6,6 @@ import shutil
 import subprocess
 import sys
 import unicodedata
-from concurrent.futures import Future
-from itertools import count
 from pathlib import Path
 
 import openpyxl
@@ -15,13 +13,11 @@ import pytest
 from support import ROOT, SOUND, grid, intervals, read_table, save_grid, save_track, take
 
 from pyf0.core.errors import describe
-from pyf0.corpus.discovery import Job, find_jobs
+from pyf0.corpus.discovery import find_jobs
 from pyf0.corpus.speakers import assign
 from pyf0.formats.patterns import files_meant
 from pyf0.learn.examples import syllable_labels
 from pyf0.praat import objects, sounds
-from pyf0.runtime import waiting
-from pyf0.runtime.workers import Workers, _collect
 
 COMPOSED, DECOMPOSED = "caf\u00e9", "cafe\u0301"
 NO_RUNTIME = "DLL load failed while importing parselmouth: The specified module could not be found."
@@ -102,22 +98,6 @@ def test_excel_gets_ipa_in_a_workbook_and_the_table_stays_plain(cli, tmp_path):
     assert not workbook.exists()
 
 
-def test_the_users_own_modules_are_not_run(tmp_path):
-    recording(tmp_path, "x")
-    for name in ("select", "difflib", "random"):
-        (tmp_path / f"{name}.py").write_text("open('was run', 'w')")
-    script = tmp_path / "scripts/spawning.py"
-    script.parent.mkdir()
-    script.write_text(
-        "import multiprocessing, pyf0\nif __name__ == '__main__':\n"
-        "    multiprocessing.set_start_method('spawn')\n"
-        "    print(pyf0.fit_corpus('td', 'x.PitchTier', 'spawned')[0]['status'])"
-    )
-    assert python(script, cwd=tmp_path).strip() == "ok"
-    assert "1 of 1 done" in python("-m", "pyf0", "fit", "td", "x.PitchTier", "-o", "out", cwd=tmp_path)
-    assert not (tmp_path / "was run").exists()
-
-
 def test_patterns_are_expanded_and_a_real_name_wins(cli, tmp_path):
     folder, out = tmp_path / "take [2]", tmp_path / "out"
     for name in ("a[1]", "a1", DECOMPOSED):
@@ -128,24 +108,6 @@ def test_patterns_are_expanded_and_a_real_name_wins(cli, tmp_path):
     assert "a1.td.synth.PitchTier" in cli("synth", out / "a1*.json", "-o", out)
     assert "matches 3 files" in cli("synth", out / "*.json", "-o", out, status=2)
     assert "No file matches" in cli("fit", "td", folder / "*.wav", "-o", out, status=1)
-
-
-@pytest.mark.parametrize(("clock_step", "hangs"), [(3600, False), (1, True)])
-def test_waits_are_short_and_sleep_is_not_counted(tmp_path, monkeypatch, clock_step, hangs):
-    """Twenty looks at a busy worker: with a sleep of an hour before the first, or with a second before each."""
-    future, looks = Future(), count()
-    future.running = lambda: True
-
-    def clock():
-        look = next(looks)
-        if look == 20:
-            future.set_result("fitted")
-        return look if hangs else clock_step * (look > 2)
-
-    monkeypatch.setattr(waiting, "monotonic", clock)
-    monkeypatch.setattr(waiting, "_STEP", 0.001)
-    [(_, result)] = _collect({future: Job("x", tmp_path / "x")}, 1, Workers(timeout=10))
-    assert "No result after 10 s" in result.message if hangs else result == "fitted"
 
 
 @pytest.mark.parametrize("apart", [False, True])

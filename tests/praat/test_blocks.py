@@ -17,7 +17,7 @@ from pyf0.fitting.inputs import INPUT_OPTIONS, load, read_mono
 from pyf0.fitting.resynthesis import plan_resynthesis, run_resynthesis
 from pyf0.fitting.voice import voice_of
 from pyf0.pictures import sound as drawing
-from pyf0.praat import resynthesis, scratch, sounds, threads
+from pyf0.praat import resynthesis, scratch, sounds
 from pyf0.praat.long_sounds import LongSound
 from pyf0.praat.mono import Mono
 from pyf0.praat.sound_files import source
@@ -25,7 +25,7 @@ from pyf0.praat.tracking import autocorrelation, candidates, faults
 from pyf0.praat.tracking.hum import remove_hum
 from pyf0.praat.tracking.levels import loud_power
 from pyf0.praat.tracking.signals import Signal
-from pyf0.runtime import progress
+from pyf0.runtime import progress, threads
 from pyf0.runtime.cores import using_cores
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyf0.Pyf0Warning")

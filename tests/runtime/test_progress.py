@@ -8,10 +8,18 @@ import threading
 import pytest
 from praat_gui import wait_for
 
-from pyf0.runtime import progress_line
-from pyf0.runtime.progress import Listener, Stage, listening, present_listener, stage, steps
-from pyf0.runtime.progress_line import Log, showing_progress, shows_progress, text_of
-from pyf0.runtime.progress_reports import Report, report_of
+from pyf0.runtime import progress_bar as progress_bar
+from pyf0.runtime.progress import (
+    Listener,
+    Report,
+    Stage,
+    listening,
+    present_listener,
+    report_of,
+    stage,
+    steps,
+)
+from pyf0.runtime.progress_bar import Log, showing_progress, shows_progress, text_of
 from pyf0.runtime.stopping import finish_regardless, stoppable
 
 
@@ -68,7 +76,7 @@ def test_the_line_makes_way_for_what_is_printed_and_goes_at_the_end(monkeypatch)
 
 def test_a_log_gets_few_lines(monkeypatch):
     seconds, file = 0, io.StringIO()
-    monkeypatch.setattr(progress_line, "monotonic", lambda: seconds)
+    monkeypatch.setattr(progress_bar, "monotonic", lambda: seconds)
     log = Log(file)
     for seconds in range(3600):
         log.show(Report("Fitting", seconds, 3600))

@@ -16,7 +16,7 @@ from pathlib import Path
 
 import psutil
 
-from ...runtime.progress_reports import PATIENCE, Report
+from ...runtime.progress import PATIENCE, Report
 from .processes import end_family, is_running
 from .windows import Shown, open_window
 from .work import remove_files, say_stopped

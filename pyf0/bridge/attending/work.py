@@ -10,8 +10,8 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from ...runtime.progress_line import Line
-from ...runtime.progress_reports import PATIENCE, Report, is_progress_wanted, reporting
+from ...runtime.progress import PATIENCE, Report, is_progress_wanted, reporting
+from ...runtime.progress_bar import Line
 from ...runtime.stopping import ask_to_stop, finish_regardless, stoppable
 from .processes import end_family, find_caller, has_windows
 

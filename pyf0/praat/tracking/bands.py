@@ -9,7 +9,7 @@ import numpy as np
 from ...core.contour import Contour, spans_of
 from ...core.samples import blocks
 from ...core.units import FRAME_STEP, Array
-from ..threads import side_by_side
+from ...runtime.threads import side_by_side
 from .signals import RATE, Signal, decibels, spectra_of, surroundings
 
 _WIDTH = 512  # samples, 32 ms

@@ -8,8 +8,8 @@ from ...core.contour import Contour
 from ...core.findings import Finding, found
 from ...core.samples import blocks
 from ...core.units import FRAME_STEP, Array
+from ...runtime.threads import side_by_side
 from ..mono import Mono
-from ..threads import side_by_side
 from .bands import Bands
 from .hum import Hum
 from .signals import decibels, surroundings

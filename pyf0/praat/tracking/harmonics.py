@@ -14,7 +14,7 @@ import numpy as np
 
 from ...core.samples import blocks
 from ...core.units import Array
-from ..threads import side_by_side
+from ...runtime.threads import side_by_side
 from .signals import Signal, decibels
 
 _PERIODS = 3  # the fewest in which a Hann window parts the harmonics

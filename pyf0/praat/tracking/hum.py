@@ -21,7 +21,7 @@ import numpy as np
 from numpy.polynomial import polynomial
 
 from ...core.units import Array
-from ..threads import side_by_side
+from ...runtime.threads import side_by_side
 from .signals import RATE, Signal, spectra_of, surroundings
 
 MAINS = (50.0, 60.0)  # Hz

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.samples import BLOCK, blocks
 from ...core.units import FRAME_STEP, Array
-from ..threads import side_by_side
+from ...runtime.threads import side_by_side
 from .signals import RATE, Signal, running_median, surroundings
 
 _HOP = round(FRAME_STEP * RATE)

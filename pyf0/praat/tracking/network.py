@@ -10,7 +10,7 @@ import numpy as np
 
 from ...core.samples import blocks, is_long, padded
 from ...core.units import Array
-from ..threads import side_by_side
+from ...runtime.threads import side_by_side
 from .signals import RATE, Signal, resampled
 
 LOWEST_HZ = 46.875  # the network has no output under this

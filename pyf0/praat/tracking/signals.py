@@ -11,9 +11,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from ...core.errors import loading
 from ...core.samples import OnDemand, Samples, blocks, derived, padded
 from ...core.units import Array
+from ...runtime.threads import side_by_side
 from ..mono import Mono
 from ..scratch import stored
-from ..threads import side_by_side
 
 with loading():
     import soxr

@@ -26,7 +26,7 @@ from ...fitting.own_contours import OWN_CONTOUR
 from ...fitting.voice import voice_of
 from ...formats.f0.options import TABLE_OPTIONS
 from ...prepare.frames import OCTAVE_REPAIR, require_voicing
-from ...runtime.progress_line import shows_progress
+from ...runtime.progress_bar import shows_progress
 from .alignment import ALIGNMENT_OPTIONS
 from .continuum_files import TABLE, experiment_file, write_continuum
 from .experiment import EXPERIMENT_OPTIONS, Place, responses_of, step_columns, trials_of

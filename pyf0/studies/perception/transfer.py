@@ -36,7 +36,7 @@ from ...formats.praat_text import format_pitch_tier, format_textgrid
 from ...prepare.cleaning import gross_errors
 from ...prepare.frames import OCTAVE_REPAIR, require_voicing
 from ...prepare.stretches import WITHIN_OPTIONS
-from ...runtime.progress_line import shows_progress
+from ...runtime.progress_bar import shows_progress
 from .alignment import ALIGNMENT_OPTIONS, Alignment, align
 from .moved_tiers import moved_tiers, users_tiers
 from .rendering import Melody, Stimulus, bridged, render

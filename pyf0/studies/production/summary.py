@@ -20,7 +20,7 @@ from ...corpus.speakers import HOW
 from ...fitting.inputs import INPUT_OPTIONS, as_path
 from ...models import fitting_models, get_model
 from ...prepare.frames import OCTAVE_REPAIR
-from ...runtime.progress_line import showing_progress
+from ...runtime.progress_bar import showing_progress
 from ...runtime.workers import Workers
 from .clips import remove_old_clips
 from .doubts import interval_sentence, study_notes
@@ -178,8 +178,6 @@ def summarize(
     **options: OptionValue,
 ) -> Study:
     """Summarise recordings by condition, as `pyf0 summarize` does.
-
-    Call this under `if __name__ == "__main__":`, since Windows and macOS start workers by importing the script.
 
     Parameters
     ----------

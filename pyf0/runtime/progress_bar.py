@@ -11,8 +11,7 @@ from contextlib import contextmanager, suppress
 from time import monotonic
 from typing import Any, ParamSpec, TextIO, TypeVar
 
-from .progress import present_listener
-from .progress_reports import PATIENCE, TICK, Report, is_progress_wanted, reporting, reporting_lock
+from .progress import PATIENCE, TICK, Report, is_progress_wanted, present_listener, reporting, reporting_lock
 
 _LOG_PAUSES = (10.0, 60.0)  # s between lines: a fifth of the time so far, within these bounds
 _USUAL_COLUMNS = 100
@@ -23,7 +22,7 @@ _Result = TypeVar("_Result")
 
 
 def text_of(report: Report, columns: int | None = None, is_ascii: bool = True) -> str:
-    """With a bar, if there are `columns` to fill."""
+    """Return a report as one line, with a bar if there are `columns` to fill."""
     from tqdm import tqdm
 
     if report.total:
@@ -39,6 +38,8 @@ def text_of(report: Report, columns: int | None = None, is_ascii: bool = True) -
 
 
 class Log:
+    """Shows progress in a file, as a new line now and then."""
+
     def __init__(self, stream: TextIO) -> None:
         self._stream, self._began, self._due = stream, monotonic(), 0.0
 
@@ -71,13 +72,16 @@ class _MakingWay:
 
 
 class Line:
+    """Shows progress in a terminal or notebook, as one line that is written over."""
+
     def __init__(self, stream: TextIO) -> None:
-        self._stream, self._width = stream, 0
+        self._stream = stream
+        self._overwrite: Callable[[str], None] | None = None  # while the line is on the screen
         self._stand_ins: dict[str, _MakingWay] = {}
         self.is_taken = False  # by someone else's unfinished line
 
     def show(self, report: Report) -> None:
-        from tqdm.utils import disp_len
+        from tqdm import tqdm
 
         for name in ("stdout", "stderr"):
             if name not in self._stand_ins and is_watched(getattr(sys, name)):
@@ -87,9 +91,8 @@ class Line:
             return
         is_ascii = "utf" not in (self._stream.encoding or "").lower()
         text = text_of(report, self._columns() - len(_ECHO) - 1, is_ascii)
-        self._stream.write("\r" + text + " " * (self._width - disp_len(text)))
-        self._stream.flush()
-        self._width = max(self._width, disp_len(text))
+        self._overwrite = self._overwrite or tqdm.status_printer(self._stream)
+        self._overwrite(text)
 
     def _columns(self) -> int:
         with suppress(OSError, ValueError):
@@ -97,11 +100,12 @@ class Line:
         return _USUAL_COLUMNS
 
     def erase(self) -> None:
-        if self._width:
+        if self._overwrite:
             with suppress(OSError, ValueError):
-                self._stream.write("\r" + " " * (self._width + len(_ECHO)) + "\r")
+                self._overwrite("")
+                self._stream.write(" " * len(_ECHO) + "\r")
                 self._stream.flush()
-        self._width = 0
+        self._overwrite = None
 
     def close(self) -> None:
         self.erase()

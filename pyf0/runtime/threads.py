@@ -6,8 +6,8 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
-from ..runtime.cores import usable_cores, using_cores
-from ..runtime.progress import steps
+from .cores import usable_cores, using_cores
+from .progress import steps
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
