@@ -11,7 +11,7 @@ import subprocess
 import threading
 import warnings
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from queue import Empty, SimpleQueue
@@ -124,7 +124,7 @@ class WorkerPool:
         self._attempts: list[_Attempt] = []  # the oldest first
         self._is_stopped = False
 
-    def results(self) -> Iterator[tuple[Task, Any]]:
+    def results(self) -> Generator[tuple[Task, Any], None, None]:
         """Yield each job with its result or Failure as it finishes. No worker outlives the generator."""
         listener = present_listener() or Listener()
         threads: list[threading.Thread] = []

@@ -62,14 +62,14 @@ def _on_one_core(work: Callable[[Any], Any], job: Task) -> Any:
 
 def _in_processes(
     work: Callable[[Any], Any], jobs: Sequence[Task], workers: Workers
-) -> Iterator[tuple[Task, Any]]:
+) -> Generator[tuple[Task, Any], None, None]:
     size = min(workers.jobs or workers.cores, len(jobs))
     return WorkerPool(work, jobs, size, workers.cores, workers.seconds_for).results()
 
 
 def _on_executor(
     work: Callable[[Any], Any], jobs: Sequence[Task], workers: Workers
-) -> Iterator[tuple[Task, Any]]:
+) -> Generator[tuple[Task, Any], None, None]:
     """Run the jobs on the user's executor. Those that it drops by breaking go to our own workers."""
     assert workers.executor is not None
     pending: dict[Future[Any], Task] = {}
@@ -117,13 +117,6 @@ def _collect_from_executor(
             yield job, timed_out(job, patience)
 
 
-def _finished(
-    work: Callable[[Any], Any], jobs: Sequence[Task], workers: Workers
-) -> Generator[tuple[Task, Any], None, None]:
-    runner = _on_executor if workers.executor else _in_processes
-    yield from runner(partial(_guarded, work), jobs, workers) if jobs else ()
-
-
 def run_each(
     work: Callable[[Any], Any],
     jobs: Sequence[Task],
@@ -136,7 +129,10 @@ def run_each(
     `work` is a function of a module, or a partial of one. A worker is a fresh Python with the caller's working folder,
     environment and packages, so all else that the work needs must be in `work` or the job.
     """
-    with closing(_finished(work, jobs, workers)) as finished:
+    if not jobs:
+        return
+    run = _on_executor if workers.executor else _in_processes
+    with closing(run(partial(_guarded, work), jobs, workers)) as finished:
         yield from steps(finished, title, len(jobs), unit)
 
 

@@ -121,10 +121,9 @@ def test_every_flag_acts_or_is_named(call, folder, capfd, monkeypatch):
     monkeypatch.chdir(folder)
     # Starting workers and drawing would take most of the time.
     monkeypatch.setattr(
-        "pyf0.runtime.workers._in_processes", lambda work, jobs, _: zip(jobs, map(work, jobs), strict=True)
+        "pyf0.runtime.workers._in_processes", lambda work, jobs, _: ((job, work(job)) for job in jobs)
     )
     monkeypatch.setattr("pyf0.comparison.corpus.write_figure", lambda *_: [])
-    monkeypatch.setattr("tqdm.tqdm", lambda steps, **_: steps)
 
     def run(*more):
         shutil.rmtree("out", ignore_errors=True)
