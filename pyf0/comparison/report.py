@@ -102,7 +102,8 @@ def file_section(name: str, content: Row, links: Mapping[str, str]) -> str:
     """`links` holds the address of the recording under "measured", and of each resynthesis under its model."""
     columns = _shown_columns(content["table"])
     rows = []
-    for trace, row in zip(["measured", *content["traces"]], [{}, *content["table"]], strict=True):
+    table: list[Row] = [{}, *content["table"]]
+    for trace, row in zip(["measured", *content["traces"]], table, strict=True):
         toggle = (
             f'<label><input type="checkbox" checked data-toggle="{escape(trace)}"> {escape(trace)}</label>'
         )
