@@ -37,12 +37,21 @@ from ..learn.training import TRAINING_OPTIONS, train_files, training_report
 from ..pictures.style import PLOT_STYLE_OPTIONS
 from .arguments import Parser, finish, workers_of
 
+_BESIDE_A_MODEL = (
+    *(
+        f".{table}.{kind}"
+        for table in ("weights", "evaluation", "files.evaluation")
+        for kind in ("tsv", "xlsx")
+    ),
+    ENDING,
+)
+
 
 def check_model_path(path: Path) -> None:
     """Before the work, not after it: only an earlier trained model may have the name."""
     if path.suffix.lower() != ".json" or path.is_dir():
         raise UsageError(f"{path}: A trained model is a JSON file. Give a name that ends in .json.")
-    for ending in (".json", ".weights.tsv", ".weights.xlsx", ".evaluation.tsv", ".evaluation.xlsx"):
+    for ending in (".json", *_BESIDE_A_MODEL):
         check_not_in_use(path.with_suffix(ending))
     if path.exists() and path.stat().st_size:
         try:
@@ -53,12 +62,20 @@ def check_model_path(path: Path) -> None:
             ) from None
 
 
+def _claim_old_tables(folder: OutputFolder, path: Path) -> None:
+    """Give the tables of a model from pyf0 0.2 an owner, so that they are kept together with it."""
+    names = [path.stem + ending for ending in _BESIDE_A_MODEL]
+    old = {name: folder["files"][name] for name in names if folder.owner_of(name) == ""}
+    folder.change(files={name: entry | {"owner": f"train/{path.name}"} for name, entry in old.items()})
+
+
 def write_trained(trained: Trained, path: Path, inputs: Iterable[Path | None]) -> str:
     """Write the model with its tables, and return the report. Another model of that name is kept, with its own."""
     text, rows = format_trained(trained), trained.evaluation_by_file
     by_file = f"{path.stem}.files.evaluation.tsv"
     owner = f"train/{path.name}/{digest_of(text)}"
     with OutputFolder.locked(path.parent, inputs) as folder, folder.writing(owner) as files:
+        _claim_old_tables(folder, path)
         files.outdates([by_file])
         files.text(path.name, text)
         files.table(f"{path.stem}.weights.tsv", trained.table)

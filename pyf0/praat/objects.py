@@ -66,6 +66,18 @@ def _plain_copy(path: Path) -> Iterator[str]:
             shutil.copyfile(copy, path)
 
 
+@contextmanager
+def saving_in_praat(path: Path) -> Iterator[str]:
+    """Give the name under which Praat is to save a file, and a plain message if it cannot."""
+    with (
+        praat_errors(
+            f"Nothing could be written to {path.parent}", "Check its permissions and the free space."
+        ),
+        name_for_praat(path) as name,
+    ):
+        yield name
+
+
 def read_object(path: Path) -> Any:
     if any("\ud800" <= letter <= "\udfff" for letter in str(path)):
         raise Pyf0Error("Its name or folder is not in Unicode, so Praat cannot open it. Rename it.")
@@ -92,7 +104,7 @@ def _praat_writes_latin_1() -> bool:
 def _saved(thing: Any) -> bytes:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "object"
-        with name_for_praat(path) as name:
+        with saving_in_praat(path) as name:
             thing.save_as_short_text_file(name)
         return path.read_bytes()
 

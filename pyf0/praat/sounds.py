@@ -15,7 +15,7 @@ from ..core.units import Array
 from ..runtime.progress import steps
 from .long_sounds import LongSound, blocks_with_places, check_numbers, stamp_of
 from .mono import Mono, make_sound
-from .objects import name_for_praat, read_object
+from .objects import read_object, saving_in_praat
 from .sound_files.kinds import check_ending, kind_of_sound
 from .sound_files.plain_headers import check_praat, open_praat
 from .sound_files.source import NotForThisReader, SoundFile, Undecodable, check_held, check_size
@@ -193,5 +193,5 @@ def write_wav(sound: Any, path: Path) -> None:
 
 def write_for_praat(sound: Any, path: Path) -> None:
     """In Praat's own format, which loses nothing."""
-    with name_for_praat(path) as name:
+    with saving_in_praat(path) as name:
         sound.save_as_binary_file(name)

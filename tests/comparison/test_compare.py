@@ -190,3 +190,21 @@ def test_the_report_in_a_real_browser(cli, tmp_path):
         browser.implicitly_wait(10)
         assert "Cannot play ../a%26b.wav" in browser.find_element("css selector", ".trouble").text
     assert durations == pytest.approx([2.99] * 3, abs=0.01)
+
+
+def test_a_trained_model_can_be_heard_on_request(cli, tmp_path):
+    labels = grid(intervals("syllable", [0.3, 0.6, 0.9, 1.2]), end=1.5)
+    training = [(melody(level=level), labels) for level in (140, 160)]
+    pyf0.save_trained(pyf0.train("am", training, folds=0), tmp_path / "m.json")
+    cli(
+        "compare",
+        SOUND,
+        "--trained",
+        tmp_path / "m.json",
+        "--folds=0",
+        "--resynthesize",
+        "-o",
+        tmp_path / "out",
+    )
+    assert 'src="young_man.trained-m.wav"' in (tmp_path / "out/report.html").read_text(encoding="utf-8")
+    assert (tmp_path / "out/young_man.trained-m.wav").stat().st_size > 2 * 16000 * 2.9

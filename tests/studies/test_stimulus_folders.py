@@ -129,3 +129,12 @@ def test_a_transfer_never_overwrites_an_input(cli, ben, tmp_path, flag, ending):
     before = contents(tmp_path / "out")
     assert "an input" in cli(*call, "--shift=3", f"--{flag}", tmp_path / f"out/b_from_a.{ending}", status=1)
     assert contents(tmp_path / "out") == before
+
+
+def test_synth_replaces_its_own_sound_and_keeps_another_speakers(cli, anna, ben, tmp_path):
+    for (recording, _), hz in ((anna, 180), (anna, 220), (ben, 110)):
+        fit = pyf0.make_fit("momel", {"targets": [{"time": 0.25, "hz": hz}]}, start=0, end=0.5)
+        pyf0.save_fit(fit, recording.with_suffix(".json"))
+        cli("synth", recording.with_suffix(".json"), "--sound", recording, "-o", tmp_path / "out")
+    heard = {path.name: round(hz_of(path)) for path in (tmp_path / "out").glob("*.wav")}
+    assert heard == {"a.synth.wav": 110, "a.synth.kept-1.wav": 220}
