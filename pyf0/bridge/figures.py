@@ -14,7 +14,6 @@ from ..pictures.content import figure_of
 from ..pictures.sound import Signal
 from ..pictures.style import STYLE_OPTIONS, style_of
 from .exchange import Answer, Request, object_name
-from .objects import own_output
 from .picture_window import Wish
 
 _PAGE = Option("page", int, 1, "the page that the Picture window shows", low=1)
@@ -46,8 +45,7 @@ def figure(request: Request, answer: Answer) -> None:
     if group.grid and not fit_file:
         fit = replace(fit, name=group.grid.name.removesuffix(object_name("", fit.model)))
     signal = None
-    if own := own_output(group, fit.model):
-        raise Pyf0Error(f"{own} Select the original Sound or F0 with the TextGrid.")
+    group.check_measured("Select the original Sound or F0 with the TextGrid.")
     if group.sound or group.pitch:
         recording = group.load_for(fit, settings)
         signal = None if recording.sound is None else Signal.of(recording.sound)

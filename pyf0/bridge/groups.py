@@ -13,6 +13,7 @@ from ..core.options import Settings
 from ..fitting.earlier_f0 import f0_in
 from ..fitting.inputs import INPUT_OPTIONS, Recording, load
 from ..fitting.origin import Origin, asks_for_tracking, checksum_of, origin_of, plain_name
+from ..fitting.own_contours import is_own_contour
 
 
 class Selected(NamedTuple):
@@ -43,6 +44,11 @@ class Group(NamedTuple):
     @property
     def name(self) -> str:
         return self.first.name
+
+    def check_measured(self, remedy: str) -> None:
+        """Refuse selected F0 that a fit made, since a model follows its own contour all too well."""
+        if self.pitch and (contour := f0_in(self.pitch.path)) and is_own_contour(contour):
+            raise Pyf0Error(f"{self.pitch.title} is the output of a fit, not measured speech. {remedy}")
 
     def load(self, settings: Settings, with_grid: bool = True) -> Recording:
         needs_grid = with_grid or settings.get("within")
@@ -76,7 +82,8 @@ class Group(NamedTuple):
             raise Pyf0Error(
                 f"TextGrid {self.name} has no Sound, Pitch or PitchTier of the same name. Select one too."
             )
-        pitch = self.pitch.path if self.sound and self.pitch else f0
+        # In Praat only what is selected counts, also for a LongSound with a Pitch file beside it.
+        pitch = self.pitch.path if self.sound and self.pitch else f0 or False
         own = {option.name: settings.get(option.name, option.default) for option in INPUT_OPTIONS}
         recording = load(source.path, textgrid, pitch, own, inherited)
         origin = source if recording.utterance.tracked else self.pitch or source

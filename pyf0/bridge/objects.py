@@ -20,7 +20,7 @@ from ..fitting.fits import earlier_settings, fit_utterance, measured_against
 from ..fitting.inputs import INPUT_OPTIONS, Recording
 from ..fitting.kept_tracks import keeping_tracks
 from ..fitting.methods import Analysis
-from ..fitting.own_contours import is_untouched
+from ..fitting.own_contours import OWN_CONTOUR, OWN_SOUND, is_untouched
 from ..fitting.resynthesis_options import DURATIONS
 from ..fitting.several import options_by_model, options_of
 from ..fitting.support import SUPPORT, with_support
@@ -175,14 +175,6 @@ def grid_path(group: Group) -> Path:
     return group.grid.path
 
 
-def own_output(group: Group, model: str) -> str:
-    """A sentence on the selected F0 or Sound, if a fit made it: a model follows its own contour all too well."""
-    origin = group.pitch or group.sound
-    if origin and origin.name.endswith(object_name("", model)):
-        return f"By its name, {origin.kind} {origin.name} is the output of a fit, not measured speech."
-    return ""
-
-
 def synth(request: Request, answer: Answer) -> None:
     """From edited tiers or, given a path, from a file."""
     settings = request.settings("synth", (*EDIT_OPTIONS, *PRAAT_OPTIONS, DURATIONS, *INPUT_OPTIONS))
@@ -205,8 +197,8 @@ def synth(request: Request, answer: Answer) -> None:
         )
     elif recording:
         result = measured_against(result, recording.utterance.contour)
-        if own := own_output(group, result.model):
-            result = replace(result, notes=(*result.notes, f"{own} The error is not that on the recording."))
+        own = [found.note for found in recording.utterance.findings if found in (OWN_CONTOUR, OWN_SOUND)]
+        result = replace(result, notes=(*result.notes, *own))
     answer.fit(result, group, recording, settings, with_tiers=from_file)
 
 
@@ -247,8 +239,7 @@ def refit(request: Request, answer: Answer) -> None:
         raise Pyf0Error(
             "A refit needs the recording. Select its Sound with the TextGrid, or open the two together."
         )
-    if own := own_output(group, model.name):
-        raise Pyf0Error(f"{own} Select the original Sound or F0 instead.")
+    group.check_measured("Select the original Sound or F0 instead.")
     settings["within"] = settings["within"] or earlier_settings(start).get("within")
     recording = group.load_earlier(start, earlier, with_grid=True)
     result = fit_utterance(

@@ -11,9 +11,9 @@ from ..core.errors import Pyf0Error, UsageError, blaming
 from ..core.fit import Fit
 from ..core.options import Option, Settings, pick, resolve
 from ..core.unused import unused_notes
-from ..corpus.discovery import is_own_output
 from ..corpus.methods import ENDING
 from ..corpus.output_folder import OutputFolder
+from ..corpus.own_files import is_model_contour
 from ..corpus.tasks import EXPORT, PLOT, RESYNTHESIZE, check_exports, write_fit
 from ..fitting.earlier_f0 import load_for_refit
 from ..fitting.files import open_fit
@@ -25,7 +25,7 @@ from ..fitting.resynthesis import length_notes
 from ..fitting.resynthesis_options import DURATIONS, MICROPROSODY
 from ..fitting.voice import voice_of
 from ..formats.links import link_to
-from ..models import get_model, model_names
+from ..models import get_model
 from ..pictures.style import PLOT_STYLE_OPTIONS
 from .arguments import Parser
 
@@ -123,7 +123,7 @@ def refit_command(arguments: list[str]) -> int:
     parser.declare("input", (RESYNTHESIZE,))
     parsed, others = parser.parse_known_args(arguments)
     settings = pick(parser.declared, vars(parsed))
-    if is_own_output(parsed.sound, model_names()):
+    if is_model_contour(parsed.sound):
         raise Pyf0Error(
             f"{parsed.sound}: This is pyf0's output, not measured speech. Give the original recording."
         )

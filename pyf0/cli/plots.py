@@ -46,7 +46,7 @@ def _with_recording(
             "So the figure shows no measured F0 and no error. Keep the fit's .json file beside its TextGrid."
         )
         return fit, Signal.of(read_mono(sound, channel, notes))
-    recording = load(sound, fit.annotation if options["within"] else False, f0, options)
+    recording = load(sound, fit.annotation if options["within"] else False, f0 or False, options)
     notes.append(f"The file holds no measured F0, so the figure shows that of {given or sound.name}.")
     fit = replace(measured_against(fit, recording.utterance.contour), findings=recording.utterance.findings)
     return fit, None if recording.sound is None else Signal.of(recording.sound)

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import os
-import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
@@ -28,13 +27,13 @@ from ..formats.siblings import (
     stem_key,
     with_suffixes,
 )
-from ..models import model_names
 from ..praat.sound_files.kinds import UNREADABLE_SOUND_SUFFIXES, kind_of_sound
-from .keeping import STATE_FOLDER, stamp_of
+from .own_files import OwnFiles, is_model_contour
 from .speakers import Speaker
 
-_OWN_TABLE = re.compile(
-    r"(.+\.(summary|parameters|contours|speakers|weights|evaluation)(\.(shard|kept)-.+)?|comparison.*)\.tsv"
+_MADE_BY_PYF0 = (
+    "pyf0 made them, so they are no recordings. To measure them, give them alone; to use a track, put it beside "
+    "its sound"
 )
 _TWICE = "A sound of the same name lies beside it. If they are one recording, it counts twice."
 
@@ -71,17 +70,6 @@ class Job:
         return [path for path in dict.fromkeys([self.source, self.pitch, self.sound, *self.labels]) if path]
 
 
-def is_own_output(path: Path, models: Iterable[str]) -> bool:
-    """STEM.MODEL.* counts as pyf0's only beside its fit file, so that a user's interview.am.wav stays theirs."""
-    parts = path.name.split(".")
-    if _OWN_TABLE.fullmatch(path.name) or "synth" in parts[1:-1]:
-        return True
-    if path.suffix == ".tsv" and stamp_of(path).is_file():
-        return True
-    stems = [".".join(parts[: index + 1]) for index in range(1, len(parts) - 1) if parts[index] in models]
-    return any(path.with_name(f"{stem}.json").exists() for stem in stems)
-
-
 def _is_table(path: Path) -> bool:
     try:
         return looks_like_f0(path) if path.is_file() else path.suffix.lower() == ".f0"
@@ -109,7 +97,12 @@ def _is_second_form(sound: Path, sounds: list[Path]) -> bool:
     return sound != sounds[0] and sound.suffix.lower() in PHONE_AND_VIDEO_SUFFIXES
 
 
-def _jobs_of_stem(files: list[Path], place: Path, wanted: str) -> list[Job]:
+def _pitch_among(files: list[Path], own: OwnFiles) -> Path | None:
+    """The corrected F0 among the files of a sound's name."""
+    return next((path for path in with_suffixes(files, CORRECTED_SUFFIXES) if not own.is_result(path)), None)
+
+
+def _jobs_of_stem(files: list[Path], place: Path, wanted: str, own: OwnFiles) -> list[Job]:
     def name(source: Path) -> str:
         return (place / labelled_stem(source)).as_posix()
 
@@ -121,15 +114,14 @@ def _jobs_of_stem(files: list[Path], place: Path, wanted: str) -> list[Job]:
             if labels
             else []
         )
-    sounds, corrected = _sounds_among(files), with_suffixes(files, CORRECTED_SUFFIXES)
-    if sounds:
-        pitch = corrected[0] if corrected and wanted == "f0" else None
+    if sounds := _sounds_among(files):
+        pitch = _pitch_among(files, own) if wanted == "f0" else None
         return [
             Job(name(sound) + f"_{sound.suffix[1:]}" * _is_second_form(sound, sounds), sound, pitch, sound)
             for sound in sounds
         ]
     tracks = (
-        corrected
+        with_suffixes(files, CORRECTED_SUFFIXES)
         or with_suffixes(files, TRACK_SUFFIXES)
         or list(filter(_is_table, with_suffixes(files, TABLE_SUFFIXES)))
     )
@@ -216,21 +208,49 @@ def _report_skipped(paths: Sequence[Path], why: str) -> None:
         warn([f"Skipped {_some(paths)}. {why}."])
 
 
-def _without_own_tracks(jobs: list[Job]) -> list[Job]:
-    """A recording must not count twice because `pyf0 pitch` wrote its track to another folder of the corpus."""
+def _job_of_file(given: Path, files: list[Path], wanted: str, own: OwnFiles) -> Job:
+    """The job for a file that the user named. `files` are those of its stem."""
+    if _sounds_among([given]):
+        pitch = _pitch_among(files, own) if wanted == "f0" else None
+        return Job(labelled_stem(given), given, pitch, given)
+    sound = next(iter(with_suffixes(files, SOUND_SUFFIXES)), None)
+    if wanted != "labels" or given.suffix.lower() in CORRECTED_SUFFIXES:
+        return Job(labelled_stem(given), given, sound=sound)
+    # ESPS keeps each tier in a file of its own.
+    tiers = with_suffixes(files, TIER_SUFFIXES)
+    labels = annotation_among(tiers) if given in tiers else []
+    return Job(labelled_stem(given), given, sound=sound, labels=tuple(labels or [given]))
+
+
+def _without_own(jobs: list[Job], inputs: Sequence[str], own: OwnFiles) -> list[Job]:
+    """Leave out what pyf0 made, with one note. If there is nothing else, the user means to measure just that."""
+    named = {Path(name).resolve() for name in inputs if Path(name).is_dir()}
     sounds = {stem_key(job.source) for job in jobs if job.sound}
-    twice = [
-        job.source
-        for job in jobs
-        if job.sound is None
-        and stem_key(job.source) in sounds
-        and any((folder / STATE_FOLDER / "pitch").is_dir() for folder in job.source.absolute().parents)
-    ]
-    _report_skipped(
-        twice, "They were tracked from sounds of this run; to use one instead, put it beside its sound"
-    )
-    left_out = set(twice)
-    return [job for job in jobs if job.source not in left_out]
+
+    def is_own(job: Job) -> bool:
+        if job.sound:
+            return own.is_own_sound(job.sound)
+        if folder := own.tracked_into(job.source):
+            # Its sound must not count twice. A folder of tracks that was asked for is no leftover.
+            is_met_in_passing = folder not in named and not named.isdisjoint(folder.parents)
+            return is_met_in_passing or stem_key(job.source) in sounds
+        return own.is_result(job.source) or is_model_contour(job.source)
+
+    left_out = dict.fromkeys(job.source for job in jobs if is_own(job))
+    recordings = [job for job in jobs if job.source not in left_out]
+    if not recordings:
+        return jobs
+    _report_skipped(list(left_out), _MADE_BY_PYF0)
+    return recordings
+
+
+def _each_once(jobs: list[Job]) -> list[Job]:
+    """A file that was given twice, or a Pitch that was given with its sound, is one recording."""
+    by_source: dict[str, Job] = {}
+    for job in jobs:
+        by_source.setdefault(os.path.normpath(job.source.absolute()), job)
+    pitches = {os.path.normpath(job.pitch.absolute()) for job in jobs if job.pitch}
+    return [job for source, job in by_source.items() if source not in pitches]
 
 
 def find_jobs(
@@ -240,42 +260,36 @@ def find_jobs(
     wanted: str = "f0",
 ) -> list[Job]:
     """`wanted` is `f0` (corrected F0 is preferred), `sounds` (it is not) or `labels` (annotations alone)."""
-    listing, models = cache(Siblings), set(model_names())
-    inputs = [name for typed in inputs for name in files_meant(typed)]
+    listing, own = cache(Siblings), OwnFiles()
+    names = [name for typed in inputs for name in files_meant(typed)]
     jobs, skipped, doubles = [], list[Path](), list[Path]()
-    for given in map(Path, inputs):
-        if given.is_dir():
-            for folder in _walk(given, output.resolve() if output else None):
-                for files in listing(folder).groups():
-                    files = [path for path in files if not is_own_output(path, models)]
-                    found = _jobs_of_stem(files, folder.relative_to(given), wanted)
-                    jobs += found
-                    doubles += [job.source for job in found[1:]]
-                    skipped += [] if found or wanted == "labels" else with_suffixes(files, TABLE_SUFFIXES)
-        # A shell's *.wav sweeps up the resyntheses of the last run.
-        elif not (
-            len(inputs) > 1
-            and output
-            and given.parent.resolve() == output.resolve()
-            and is_own_output(given, models)
-        ):
-            beside = with_suffixes(listing(given.parent).of(given), SOUND_SUFFIXES)
-            sound = given if _sounds_among([given]) else next(iter(beside), None)
-            own = wanted == "labels" and sound != given and given.suffix.lower() not in CORRECTED_SUFFIXES
-            # ESPS keeps each tier in a file of its own.
-            siblings = with_suffixes(listing(given.parent).of(given), TIER_SUFFIXES)
-            labels = annotation_among(siblings) if given in siblings else []
-            jobs.append(
-                Job(labelled_stem(given), given, sound=sound, labels=tuple(labels or [given]) if own else ())
-            )
-    jobs = _without_own_tracks(jobs)
+    for given in map(Path, names):
+        if not given.is_dir():
+            jobs.append(_job_of_file(given, listing(given.parent).of(given), wanted, own))
+            continue
+        for folder in _walk(given, output.resolve() if output else None):
+            for files in listing(folder).groups():
+                if not _sounds_among(files):
+                    files = [path for path in files if not own.is_result(path)]
+                found = _jobs_of_stem(files, folder.relative_to(given), wanted, own)
+                jobs += found
+                doubles += [job.source for job in found[1:]]
+                skipped += [] if found or wanted == "labels" else with_suffixes(files, TABLE_SUFFIXES)
+    jobs = _without_own(_each_once(jobs), names, own)
+    passed_over = [
+        path
+        for job in jobs
+        if job.pitch
+        for path in with_suffixes(listing(job.source.parent).of(job.source), CORRECTED_SUFFIXES)
+        if path != job.pitch and not own.is_result(path)
+    ]
+    _report_skipped(passed_over, "A PitchTier of the same name is used. To use the Pitch, move that away")
     if doubles:
         warn([f"{_some(doubles)}: {_TWICE}"])
     _report_skipped(skipped, "They do not look like F0 tables; name one as an input to have it read")
-    jobs = list({os.path.normpath(job.source.absolute()): job for job in reversed(jobs)}.values())[::-1]
     if not jobs:
         kinds = "TextGrid or label file" if wanted == "labels" else "sound, Pitch, PitchTier or F0 table"
-        raise Pyf0Error(f"{', '.join(map(str, inputs))}: No {kinds} was found. Check the path.")
+        raise Pyf0Error(f"{', '.join(names)}: No {kinds} was found. Check the path.")
     if textgrid is None:
         beside_each = [j.labels or listing(j.source.parent).annotation_of(j.source) for j in jobs]
     elif Path(textgrid).is_dir():

@@ -16,6 +16,7 @@ from ..fitting.fits import fit_utterance
 from ..fitting.inputs import INPUT_OPTIONS, FoundBeside, Recording, load, read_mono
 from ..fitting.kept_tracks import SoundFile
 from ..fitting.objects import parameter_rows, report_lines
+from ..fitting.pitch_beside import PitchBeside
 from ..fitting.resynthesis import plan_resynthesis, run_resynthesis
 from ..fitting.resynthesis_options import DURATIONS, MICROPROSODY
 from ..fitting.support import SUPPORT, with_support
@@ -67,7 +68,8 @@ OUTPUT_OPTIONS = (
 
 def load_job(job: Job, settings: Settings) -> Recording:
     labels = list(job.labels) if job.are_labels_named else FoundBeside(job.labels)
-    return load(job.source, labels or False, job.pitch, {**settings, **pick(INPUT_OPTIONS, settings)})
+    pitch = PitchBeside(job.pitch) if job.pitch else False
+    return load(job.source, labels or False, pitch, {**settings, **pick(INPUT_OPTIONS, settings)})
 
 
 def load_as_speaker(job: Job, settings: Settings) -> tuple[Recording, Settings]:

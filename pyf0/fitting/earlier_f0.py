@@ -52,7 +52,8 @@ def load_for_refit(
     """`asked` names the options that the user gave. F0 or a tracking option from the user comes first."""
     origin, earlier, grid = origin_of(start), earlier_settings(start), start.annotation or False
     if not origin.given or pitch is not None or asks_for_tracking(asked):
-        return load(source, grid, pitch, settings, earlier)
+        # A Pitch that lies beside the sound is not what this fit was made with.
+        return load(source, grid, False if pitch is None else pitch, settings, earlier)
     if isinstance(read_signal(source, settings, []), Contour):
         return load(source, grid, None, settings, earlier)
     if (contour := given_f0(start, source)) is not None:
@@ -62,5 +63,5 @@ def load_for_refit(
     raise Pyf0Error(
         f"This fit was made with the F0 of {origin.given}, which was not found as it was then. "
         "Give that F0 in place of the sound, or keep the fit's .json file beside its TextGrid. "
-        "To track the sound anew, add --tracker swiftf0."
+        "To track the sound anew, add --track-afresh."
     )

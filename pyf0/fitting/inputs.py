@@ -12,6 +12,7 @@ import numpy as np
 
 from ..core.contour import Contour
 from ..core.errors import Pyf0Error, UsageError, blaming
+from ..core.findings import Finding
 from ..core.options import Option, Settings
 from ..core.tiers import Annotation, Interval
 from ..core.unused import Watched
@@ -22,8 +23,9 @@ from ..formats.f0.options import TABLE_OPTIONS
 from ..formats.f0.reading import is_f0_file, read_f0, read_pitch_tier
 from ..formats.files import check_readable, decode, head_of, read_text
 from ..formats.repair import repair
-from ..formats.siblings import annotation_beside
+from ..formats.siblings import annotation_beside, pitches_beside
 from ..formats.track_digits import unpacked
+from ..praat.mark import is_marked
 from ..praat.tracking.options import TRACKING_OPTIONS
 from ..prepare.halving import halving_findings
 from ..prepare.stretches import WITHIN_OPTIONS, choose_stretches, contour_within, utterance_within
@@ -31,14 +33,16 @@ from .annotations import read_annotation_file
 from .kept_tracks import SoundFile, track_once
 from .label_match import mismatch_findings
 from .label_times import labels_in_seconds
-from .own_contours import OWN_CONTOUR, OWN_CONTOUR_IGNORED, is_own_contour
+from .own_contours import OWN_CONTOUR, OWN_CONTOUR_IGNORED, OWN_SOUND, is_own_contour, is_unbroken
+from .pitch_beside import TRACK_AFRESH, PitchBeside, other_take
+from .same_take import is_of_another_take
 
 if TYPE_CHECKING:
     from ..praat.mono import Mono
 
 ENCODING = Option("encoding", str, None, "code page of non-Unicode text files, such as cp1251 or gbk")
 CHANNEL = Option("channel", int, None, "channel of the sound to use, from 1; their mean by default", low=1)
-INPUT_OPTIONS = (CHANNEL, ENCODING, *WITHIN_OPTIONS, *TRACKING_OPTIONS, *TABLE_OPTIONS)
+INPUT_OPTIONS = (CHANNEL, ENCODING, TRACK_AFRESH, *WITHIN_OPTIONS, *TRACKING_OPTIONS, *TABLE_OPTIONS)
 
 _DOMAIN_TOLERANCE = 0.05
 
@@ -237,6 +241,35 @@ def _of_sound(
     return replace(utterance, contour=contour, power=power)
 
 
+def _pitch_for(source: Any, signal: Any, pitch: Any, settings: Settings) -> Any:
+    """The F0 that the user named, a PitchBeside, or None if there is neither."""
+    if pitch is not None and pitch is not False and not isinstance(pitch, PitchBeside):
+        return pitch
+    path = as_path(source)
+    if isinstance(signal, Contour) or path is None or settings.get(TRACK_AFRESH.name):
+        return None
+    if pitch is None:
+        return next(map(PitchBeside, pitches_beside(path)), None)
+    return pitch or None
+
+
+def _judged(
+    given: Contour, pitch: Any, sound: Mono, is_one_channel: bool, notes: list[str]
+) -> tuple[Contour | None, list[Finding]]:
+    """The given F0, or None if the sound is to be tracked after all, and what is wrong with it."""
+    is_named = not isinstance(pitch, PitchBeside)
+    # Beside a stimulus lies the melody that it was meant to have, which is no measurement of it.
+    is_intended = not is_named and is_marked(sound.samples) and is_unbroken(given)
+    if is_intended or is_own_contour(given):
+        notes.append(OWN_CONTOUR_IGNORED)
+        return None, []
+    if not is_of_another_take(given, sound, is_one_channel):
+        return given, []
+    if is_named:
+        return given, [other_take("The given F0", is_used=True)]
+    return None, [other_take(pitch.path.name, is_used=False)]
+
+
 def _stretches_note(stretches: Sequence[Interval], tier: str) -> str:
     seconds = sum(stretch.duration for stretch in stretches)
     return f'Only {seconds:.2f} s were used, in {len(stretches)} stretch(es) of tier "{tier}".'
@@ -261,7 +294,7 @@ def load(
 ) -> Recording:
     """Read the inputs, and track F0 unless the user has given it.
 
-    With `textgrid` None, labels are looked for beside a file; False means none. `inherited` are the
+    With `textgrid` or `pitch` None, it is looked for beside a file; False means none. `inherited` are the
     settings of an earlier fit. `file` is where a source that is already a mono sound came from.
     """
     settings = Watched(settings)
@@ -270,12 +303,11 @@ def load(
     if path := as_path(source):
         file = SoundFile.before_reading(path, settings.unwatched.get("channel"))
     signal = read_signal(source, settings, notes)
-    given = None if pitch is None else read_signal(pitch, settings, notes)
+    is_searched, pitch = pitch is None, _pitch_for(source, signal, pitch, settings)
+    f0_source = pitch.path if isinstance(pitch, PitchBeside) else pitch
+    given = None if pitch is None else read_signal(f0_source, settings, notes)
     if pitch is not None and (isinstance(signal, Contour) or not isinstance(given, Contour)):
         raise UsageError("pitch= takes the corrected F0 of a sound. Give the sound first, and F0 as pitch=.")
-    if given is not None and is_own_contour(given):
-        notes.append(OWN_CONTOUR_IGNORED)
-        given = None
     annotation, unread = _annotation_for(source, signal, textgrid, settings, notes)
 
     with blaming(where):
@@ -287,10 +319,20 @@ def load(
             from ..praat.sounds import to_mono
 
             sound = to_mono(signal, settings["channel"], notes)
+            of_sound = [OWN_SOUND] if is_marked(sound.samples) else []
+            if given is not None:
+                is_one_channel = bool(settings["channel"]) and getattr(signal, "n_channels", 1) > 1
+                given, of_given = _judged(given, pitch, sound, is_one_channel, notes)
+                of_sound += of_given
             if given is not None:
                 _check_domains("The F0", given, sound.xmin, sound.xmax, notes)
+                if is_searched:
+                    notes.append(
+                        f"F0 is that of {f0_source.name}. {TRACK_AFRESH.flag} tracks the sound instead."
+                    )
             stretches = choose_stretches(annotation, settings, (sound.xmin, sound.xmax))
             utterance = _of_sound(sound, file, given, stretches, settings, notes)
+            utterance = replace(utterance, findings=(*of_sound, *utterance.findings))
         of_match = mismatch_findings(utterance, annotation, stretches)
         utterance = replace(utterance, findings=(*utterance.findings, *of_times, *of_match))
         notes += [finding.note for finding in utterance.findings]
@@ -301,7 +343,7 @@ def load(
 
     kind = "a sound that is tracked" if utterance.tracked else "this F0, which was given and not tracked"
     notes += settings.notes(INPUT_OPTIONS, kind, inherited)
-    f0_source = source if given is None else pitch
+    f0_source = source if given is None else f0_source
     utterance = replace(
         utterance,
         annotation=annotation,

@@ -33,8 +33,10 @@ _TRACKERS = {
         (references.BOERSMA_WEENINK, references.JADOUL_2018),
     ),
 }
-# Options of the input that change a result. How a text file was decoded does not.
-_INPUT_CHOICES = [o for o in INPUT_OPTIONS if o not in TRACKING_OPTIONS and o.name != "encoding"]
+# Options of the input that change a result. How a text file was decoded does not, and tracking has its own sentence.
+_INPUT_CHOICES = [
+    o for o in INPUT_OPTIONS if o not in TRACKING_OPTIONS and o.name not in ("encoding", "track_afresh")
+]
 _PRAAT_OF_FIRST_RELEASE = "6.1.38"  # inside the Parselmouth that it required
 _MOST_LISTED = 4  # values of one setting; more numbers than this are given as a range
 

@@ -28,6 +28,7 @@ from ..models import get_model
 from ..praat.tracking.options import PITCH_FLOOR, TRACKING_OPTIONS
 from ..prepare.stretches import contour_within
 from .inputs import CHANNEL
+from .pitch_beside import TRACK_AFRESH
 
 _REMEMBERED = (CHANNEL, *TRACKING_OPTIONS)
 _GIVEN = re.compile(r"F0 from (.+?) \(([0-9a-f]{8})\)")  # procedures/request.proc looks for this too
@@ -121,4 +122,4 @@ def with_remark(tiers: list[Tier], fit: Fit) -> list[Tier]:
 
 def asks_for_tracking(names: Collection[str]) -> bool:
     """Whether the options of these names, which the user gave, call for a new track."""
-    return any(option.name in names for option in TRACKING_OPTIONS)
+    return any(option.name in names for option in (TRACK_AFRESH, *TRACKING_OPTIONS))

@@ -47,7 +47,8 @@ def fit(
         A path, or a Parselmouth, tgt or textgrid object. By default it is looked for beside a file; False
         means none.
     pitch
-        Corrected F0 to use with a sound, instead of tracking it.
+        Corrected F0 to use with a sound, instead of tracking it. By default it is the Pitch or PitchTier beside
+        a sound's file, if there is one; `track_afresh=True` passes over that.
     support
         Give each command or target a `support` from 0 to 1, and each of its values a 90% interval from
         `NAME_low` to `NAME_high`. This takes about nine times as long.
@@ -85,7 +86,7 @@ def refit(start: Fit, source: Source, *, pitch: PitchSource | None = None, **opt
     start
         The fit to start from. Its tiers and settings are used again, and so is F0 that it was given.
     source, pitch
-        The recording, as for `fit`.
+        The recording, as for `fit`, but a Pitch beside the sound is used only if `start` was made with it.
     **options
         Those of `fit`, to replace settings of `start`.
 
@@ -143,7 +144,7 @@ def track_pitch(
     settings = resolve(INPUT_OPTIONS, options)
     if textgrid not in (None, False) and not settings["within"]:
         warn([TEXTGRID_UNUSED])
-    return load_and_warn(sound, textgrid if settings["within"] else False, None, settings).utterance.contour
+    return load_and_warn(sound, textgrid if settings["within"] else False, False, settings).utterance.contour
 
 
 @shows_progress

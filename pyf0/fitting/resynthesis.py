@@ -17,6 +17,7 @@ from ..core.fit import Fit
 from ..core.units import Array
 from ..formats.manipulation import Points, format_manipulation
 from ..models import get_model
+from ..praat.mark import marked
 from ..runtime.progress import steps
 from ..runtime.progress_bar import shows_progress
 from .contours import chosen_times, dense_contour
@@ -155,7 +156,8 @@ def _piece_by_piece(sound: Mono, plan: Resynthesis, spans: list[tuple[float, flo
             else piece.samples[:]
         )
         first = sound.index(piece.xmin)
-        yield samples[sound.index(start) - first : sound.index(end) - first] - sound.mean
+        samples = samples[sound.index(start) - first : sound.index(end) - first] - sound.mean
+        yield marked(samples) if start == sound.xmin else samples
 
 
 def run_resynthesis(source: Voice | Mono, plan: Resynthesis) -> Mono:
@@ -167,7 +169,9 @@ def run_resynthesis(source: Voice | Mono, plan: Resynthesis) -> Mono:
     sound = source.sound if isinstance(source, Voice) else source
     spans = pieces(sound, plan.pulses)
     if len(spans) == 1 or plan.durations:
-        return Mono.of(overlap_add(sound, plan.manipulation))
+        whole = overlap_add(sound, plan.manipulation)
+        marked(whole.values[0])
+        return Mono.of(whole)
     return replace(sound, samples=stored(_piece_by_piece(sound, plan, spans)), held=None)
 
 
@@ -198,7 +202,7 @@ def resynthesize(
     Returns
     -------
     parselmouth.Sound
-        A new mono sound.
+        A new mono sound, with the inaudible mark by which pyf0 tells it from a recording.
 
     Examples
     --------

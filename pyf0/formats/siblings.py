@@ -164,6 +164,11 @@ def _holding(path: Path, collections: list[Path]) -> list[Path]:
     return [file for file in collections if labels.has_entry(file, stem_key(path))]
 
 
+def pitches_beside(sound: Path) -> list[Path]:
+    """The PitchTier and the Pitch of a sound's name, in the order in which they count."""
+    return [path for path in with_suffixes(siblings_of(sound), CORRECTED_SUFFIXES) if path != sound]
+
+
 def annotation_beside(path: Path) -> list[Path]:
     usual = path.with_suffix(".TextGrid")
     if usual.is_file():

@@ -67,7 +67,10 @@ def find_pulses(sound: Mono, contour: Contour) -> Array:
 
 
 def overlap_add(sound: Mono, manipulation_text: str) -> Any:
-    """A Parselmouth Sound with the pulses, melody and durations of a Manipulation file that holds no sound."""
+    """A Parselmouth Sound with the pulses, melody and durations of a Manipulation file that holds no sound.
+
+    It is not marked yet, since scaling or cutting would undo that.
+    """
     with praat_errors(*_FAILURE):
         manipulation = from_text(manipulation_text)
         call([manipulation, sound.whole()], "Replace original sound")

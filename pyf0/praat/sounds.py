@@ -14,6 +14,7 @@ from ..core.samples import blocks, is_long
 from ..core.units import Array
 from ..runtime.progress import steps
 from .long_sounds import LongSound, blocks_with_places, check_numbers, stamp_of
+from .mark import is_marked, marked
 from .mono import Mono, make_sound
 from .objects import read_object, saving_in_praat
 from .sound_files.kinds import check_ending, kind_of_sound
@@ -179,7 +180,8 @@ def to_mono(sound: Any, channel: int | None, notes: list[str]) -> Mono:
 def write_wav(sound: Any, path: Path) -> None:
     """Write a Mono or a Parselmouth Sound of one channel as 16-bit WAV, scaled down where it would clip.
 
-    Praat would write the same file, but would not say that a failure is due to a full disk.
+    Praat would write the same file, but would not say that a failure is due to a full disk. A sound that has
+    pyf0's mark keeps it.
     """
     sound = sound if isinstance(sound, Mono) else Mono.of(sound)
     if sound.n_samples > _MOST_IN_WAV:
@@ -188,7 +190,10 @@ def write_wav(sound: Any, path: Path) -> None:
     with path.open("wb") as raw, wave.open(raw, "wb") as file:
         file.setparams((1, 2, round(sound.sampling_frequency), sound.n_samples, "NONE", ""))
         for part in steps(blocks(sound.n_samples), "Writing"):
-            file.writeframesraw(np.rint(sound.samples[part] * (gain * 2**15)).astype(np.int16).tobytes())
+            samples = sound.samples[part] * gain
+            if part.start == 0 and is_marked(sound.samples):
+                marked(samples)
+            file.writeframesraw(np.rint(samples * 2**15).astype(np.int16).tobytes())
 
 
 def write_for_praat(sound: Any, path: Path) -> None:

@@ -174,7 +174,7 @@ def _recordings(
         if not job.labels:
             raise Pyf0Error(f"{job.source}: There is no TextGrid of the same name. Put one beside it.")
         settings = resolve(INPUT_OPTIONS, {"encoding": encoding})
-        utterance = load(job.source, list(job.labels), job.pitch, settings).utterance
+        utterance = load(job.source, list(job.labels), None, settings).utterance
         tracks.append(Track(str(job.source), utterance.tracking))
         own = list(utterance.notes)
         assert utterance.annotation is not None

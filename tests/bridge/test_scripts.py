@@ -13,6 +13,7 @@ from praat_forms import FIT, form, kinds
 from support import MODELS, ROOT, SOUND, SPEECH, melody, save_track, semitones, tier_points
 
 import pyf0
+from pyf0.praat.mark import is_marked_file
 
 TREES = ROOT / "examples/tree"
 
@@ -397,3 +398,16 @@ def test_a_models_pitch_tier_left_selected_is_not_fitted_as_measured(praat):
     )
     first, with_sound, _ = re.findall(r"RMSE (\S+) st", printed)
     assert with_sound == first and "so the sound was tracked" in printed and "Flag model_contour" in printed
+
+
+def test_a_resynthesis_is_known_in_praat_and_in_its_file(praat, tmp_path):
+    script = f"""runScript: plugin$ + "fit.praat", "momel", "--resynthesize"
+selectObject: selected ("Sound")
+Rename: "take2"
+Save as WAV file: "{tmp_path / "take2.wav"}"
+appendInfoLine: "###"
+runScript: plugin$ + "fit.praat", "momel", ""
+"""
+    original, again = praat.run(script).split("###")
+    assert "own_sound" not in original and "Flag own_sound" in again
+    assert is_marked_file(tmp_path / "take2.wav")

@@ -16,6 +16,7 @@ from ...fitting.inputs import TRACKING_OPTIONS
 from ...fitting.resynthesis import HIGHEST_TARGET_HZ, LOWEST_TARGET_HZ
 from ...fitting.voice import Voice
 from ...formats.manipulation import Points, format_manipulation
+from ...praat.mark import marked
 
 TOLERANCE_ST = 0.2  # a stimulus whose median difference is larger has missed its melody
 _FAR_ST = 1.0  # a frame that is further from its intended value is audibly wrong
@@ -184,6 +185,7 @@ def _equalise(original: Any, sounds: Sequence[Any], timings: Sequence[Points]) -
     common = min(wanted, float((_HIGHEST_PEAK * levels / peaks).min()))
     for sound, level in zip(sounds, levels, strict=True):
         sound.values[:] *= common / level
+        marked(sound.values[0])
     return float(20 * np.log10(common / 2e-5))
 
 

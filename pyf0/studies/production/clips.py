@@ -17,6 +17,7 @@ from ...corpus.output_folder import NewFiles, OutputFolder
 from ...fitting.inputs import read_mono
 from ...formats.files import change_file, digest_of
 from ...formats.links import link_to
+from ...praat.mark import marked
 from .study import Token
 
 if TYPE_CHECKING:
@@ -40,7 +41,8 @@ def _write_clip(sound: Mono, token: Token, path: Path) -> None:
 
     samples = sound.samples[sound.index(token.start) : sound.index(token.end)]
     from_edge = np.minimum(np.arange(samples.size), np.arange(samples.size)[::-1]) * sound.dx
-    write_wav(make_sound(samples * np.minimum(from_edge / _FADE, 1), sound.sampling_frequency), path)
+    faded = samples * np.minimum(from_edge / _FADE, 1)
+    write_wav(make_sound(marked(faded), sound.sampling_frequency), path)
 
 
 def _clips(sound: Mono, tokens: Sequence[Token], files: NewFiles, channel: int | None) -> Iterator[Source]:

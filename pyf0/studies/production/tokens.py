@@ -37,7 +37,8 @@ TOKEN_OPTIONS: tuple[Option, ...] = (
 )
 FLAGS = (
     "hum", "noise", "narrow_band", "clipping", "creak", "halving", "lost_voicing", "wrong_labels",
-    "label_times", "octave_jumps", "off_register", "high_error", "model_contour", "correction_unused", NO_FIT,
+    "label_times", "octave_jumps", "off_register", "high_error", "model_contour", "own_sound", "other_take",
+    "correction_unused", NO_FIT,
 )  # fmt: skip
 UNVOICED = "too little voicing"
 _FEWEST_FRAMES = 3

@@ -1,0 +1,155 @@
+"""Telling from a sound whether F0 that came with it was measured on another take or channel.
+
+Users correct, scale, stylise and redraw F0, so a melody that differs from the sound's proves nothing. But measured
+F0 wobbles from frame to frame, and no two takes wobble alike. So only the frames that still wobble are compared
+with a track of a few seconds of the sound. F0 that was made by hand is judged by its times alone.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from ..core.contour import Contour
+from ..core.options import pick
+from ..core.units import FRAME_STEP, Array, to_semitones
+from ..praat.tracking.options import TRACKING_OPTIONS
+
+if TYPE_CHECKING:
+    from ..praat.mono import Mono
+
+_EXCERPT = 4.0  # s
+_N_EXCERPTS = 4
+_FEWEST_FRAMES = 12  # fewer tell nothing
+_LONGEST_STEP = 0.025  # s; between points further apart, the melody itself zigzags
+_LEAST_WOBBLE = 0.03  # st; of the third difference
+_ROUNDING_HZ = 2.5  # what rounding to whole hertz may add to that
+_LEAST_MEASURED = 0.3  # share of the voiced frames that wobble, in F0 that is not made by hand
+_LAGS = (0.0, -0.01, 0.01, -0.02, 0.02)  # s; trackers place their frames differently
+_NEAR_ST, _LEAST_NEAR = 0.35, 0.5  # this share of frames is this near in F0 of the same take,
+_PARALLEL_ST, _LEAST_PARALLEL = 0.2, 0.5  # or this share, once a shift and a change of range are undone
+_RANGE_FACTORS = np.geomspace(1 / 3, 3, 45)
+_SILENT_DB = 35.0  # under the loudest frame
+_CROSSTALK_DB = 12.0  # under the voice that a channel is meant for
+_SAME_TIME = 0.02  # s
+
+
+class _Frames(NamedTuple):
+    """Frames of the sound, with their F0 in semitones and their level."""
+
+    times: Array
+    st: Array
+    db: Array
+
+
+def _excerpts(given: Contour, sound: Mono) -> list[Mono]:
+    if sound.duration <= _N_EXCERPTS * _EXCERPT:
+        return [sound]
+    middles = np.quantile(
+        given.times[given.voiced], (np.arange(_N_EXCERPTS) + 0.5) / _N_EXCERPTS, method="nearest"
+    )
+    starts = np.clip(middles - _EXCERPT / 2, sound.xmin, sound.xmax - _EXCERPT)
+    return [sound.part(start, start + _EXCERPT) for start in np.unique(starts)]
+
+
+def _frames_of(excerpts: list[Mono], is_quick: bool) -> _Frames:
+    from ..praat.quick_pitch import quick_pitch
+    from ..praat.tracking.tracker import track
+
+    parts = []
+    for excerpt in excerpts:
+        times, hz, db = quick_pitch(excerpt)
+        if not is_quick:
+            hz = track(excerpt, pick(TRACKING_OPTIONS, {}), []).contour.at(times)
+        parts.append([times, to_semitones(hz), db])
+    return _Frames(*np.hstack(parts))
+
+
+def _within_octave(st: Array) -> Array:
+    """Octave errors are what trackers differ in, and what users correct."""
+    return np.asarray((st + 6) % 12 - 6)
+
+
+def _wobbling(given: Contour) -> Contour:
+    """The frames that lie in a zigzag, such as no drawn line, spline or model has."""
+    voiced = given.only_voiced().only(slice(None, None, max(round(FRAME_STEP / given.step), 1)))
+    if given.step > _LONGEST_STEP or voiced.times.size < _FEWEST_FRAMES:
+        return voiced.only(slice(0))
+    st = to_semitones(voiced.hz)
+    jerk = np.diff(_within_octave(np.diff(st)), 2)
+    is_rounded = not (voiced.hz % 1).any()
+    least = (to_semitones(voiced.hz + _ROUNDING_HZ) - st)[2:-2] if is_rounded else _LEAST_WOBBLE
+    turns = (jerk[1:] * jerk[:-1] < 0) & (np.fmin(abs(jerk[1:]), abs(jerk[:-1])) > least)
+    # A corner of a line gives one or two turns as well.
+    zigzags = np.convolve(turns, np.ones(7), "same") >= 3
+    return voiced.without(np.convolve(zigzags, np.ones(5)) == 0)
+
+
+def _share_near(given: Array, own: Array) -> float:
+    apart = _within_octave(given - own)
+    apart = apart[~np.isnan(apart)]
+    return float(np.sum(abs(apart) < _NEAR_ST) / max(apart.size, _FEWEST_FRAMES))
+
+
+def _share_parallel(given: Array, own: Array) -> float:
+    """The most frames that agree after any shift, and any change or inversion of the range."""
+    most = 0
+    for factor in (*_RANGE_FACTORS, -1.0):
+        apart = np.sort(_within_octave(given / factor - own))
+        ends = np.searchsorted(apart, apart + 2 * _PARALLEL_ST)
+        most = max(most, int((ends - np.arange(apart.size)).max()))
+    return most / given.size
+
+
+def _is_crosstalk(is_given: Array, frames: _Frames) -> bool:
+    """Whether the F0 follows a faint voice, and leaves out a loud one."""
+    left_out = ~is_given & ~np.isnan(frames.st)
+    if min(left_out.sum(), is_given.sum()) < _FEWEST_FRAMES or left_out.sum() < is_given.sum() / 4:
+        return False
+    return bool(np.median(frames.db[left_out]) - np.median(frames.db[is_given]) > _CROSSTALK_DB)
+
+
+def _spans_another_sound(given: Contour, sound: Mono) -> bool:
+    """An end that was typed, or is just the last point's, is not that of any sound."""
+    is_of_a_sound = given.end != given.times[-1] and given.end != round(given.end, 2)
+    starts_alike = abs(given.start - sound.xmin) < _SAME_TIME
+    return bool(is_of_a_sound and starts_alike and abs(given.end - sound.xmax) > _SAME_TIME)
+
+
+def _contradict(frames: _Frames, given: Contour, sound: Mono, is_one_channel: bool) -> bool:
+    st = to_semitones(given.at(frames.times))
+    is_given = ~np.isnan(st)
+    has_pauses = not given.is_sparse and np.isnan(given.regular().hz).any()
+    if is_one_channel and not given.is_sparse and _is_crosstalk(is_given, frames):
+        return True
+    measured = is_given & ~np.isnan(_wobbling(given).at(frames.times))
+    is_by_hand = measured.sum() < max(_FEWEST_FRAMES, _LEAST_MEASURED * is_given.sum())
+    compared = is_given if is_by_hand else measured
+    for lag in _LAGS:
+        lagged = to_semitones(given.at(frames.times + lag))
+        if _share_near(lagged[compared], frames.st[compared]) >= _LEAST_NEAR:
+            return False
+    both = compared & ~np.isnan(frames.st)
+    is_comparable = both.sum() >= _FEWEST_FRAMES
+    if is_comparable and _share_parallel(st[both], frames.st[both]) >= _LEAST_PARALLEL:
+        return False
+    if is_comparable and not is_by_hand:
+        return True
+    is_silent = frames.db < frames.db.max() - _SILENT_DB
+    lies_in_silence = (has_pauses or not is_by_hand) and is_silent[is_given].sum() > is_given.sum() / 3
+    return bool(lies_in_silence) or _spans_another_sound(given, sound)
+
+
+def is_of_another_take(given: Contour, sound: Mono, is_one_channel: bool = False) -> bool:
+    """Whether the sound shows that this F0 is not its own. `is_one_channel` means that the file has others."""
+    if given.end <= sound.xmin or given.start >= sound.xmax:
+        return True
+    if not given.voiced.any() or sound.duration < 2 * _FEWEST_FRAMES * FRAME_STEP:
+        return False
+    excerpts = _excerpts(given, sound)
+    # The quick track errs in creak and noise, so the real tracker must agree before a user's work is doubted.
+    return all(
+        _contradict(_frames_of(excerpts, is_quick), given, sound, is_one_channel)
+        for is_quick in (True, False)
+    )
