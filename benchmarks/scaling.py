@@ -17,10 +17,8 @@ from typing import NamedTuple
 import material
 from accuracy import Rows
 
-from pyf0.corpus.corrections import ACCEPTED, Check, Corrections
-from pyf0.corpus.updating import update_tables
-from pyf0.fitting.files import load_fit
-from pyf0.formats.files import checksum
+from pyf0.corpus.checking import CheckedFile, update_tables
+from pyf0.corpus.corrections import ACCEPTED
 from pyf0.formats.tables import format_columns
 from pyf0.runtime.cores import usable_cores
 
@@ -175,9 +173,9 @@ def correct() -> None:
     """Accept one fit in ./out, and bring the tables up to date."""
     path = min(Path("out").glob("*.am.json"))
     name = path.name.removesuffix(".am.json")
-    check = Check(checksum(Path(f"in/{name}.PitchTier")), load_fit(path), verdict=ACCEPTED)
-    Corrections(Path("out"), name).save_check(check)
-    sys.exit(" ".join(update_tables(Path("out"), "am")) or 0)
+    file = CheckedFile.open(Path("out"), name, "am")
+    file.save(file.work, ACCEPTED)
+    sys.exit(" ".join(update_tables(Path("out"))) or 0)
 
 
 def usage(command: str, folder: Path) -> tuple[float, float]:

@@ -23,8 +23,7 @@ if TYPE_CHECKING:
     from .core.model import Estimate, Model
     from .core.options import Option
     from .core.utterance import Utterance
-    from .corpus.corpus import fit_corpus
-    from .corpus.shards import merge_shards
+    from .corpus.fits import fit_corpus, merge_shards
     from .fitting.contours import synthesize
     from .fitting.files import load_fit, save_fit
     from .fitting.fits import make_fit
@@ -44,8 +43,7 @@ if TYPE_CHECKING:
 __version__ = VERSION
 
 _HOMES = {
-    "corpus.corpus": ("fit_corpus",),
-    "corpus.shards": ("merge_shards",),
+    "corpus.fits": ("fit_corpus", "merge_shards"),
     "comparison.single": ("Comparison", "compare"),
     "core.contour": ("Contour",),
     "core.fit": ("Fit",),

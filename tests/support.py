@@ -9,6 +9,9 @@ import parselmouth
 import pytest
 
 from pyf0.core.tiers import Annotation, Interval, IntervalTier, Point, PointTier
+from pyf0.corpus.corrections import Identity, Track, free_path, save_check
+from pyf0.corpus.corrections import save_track as save_corrected_track
+from pyf0.formats.files import checksum
 from pyf0.formats.praat_text import format_textgrid
 
 ROOT = Path(__file__).parents[1]
@@ -113,3 +116,10 @@ def target_contour(targets, times, order=3, onset=90.0):
     """Hz for targets (start, end, height at the end, slope, rate)."""
     pieces = [(s, e, rate, lambda t, e=e, b=b, m=m: (b + m * (t - e), m)) for s, e, b, m, rate in targets]
     return 2 ** (integrate(order, pieces, times, onset) / 12)
+
+
+def store_correction(out, recording, name, correction):
+    """Save a Track or a Check for a recording, as the editor would."""
+    whose, is_track = Identity(checksum(recording), None, name), isinstance(correction, Track)
+    path = free_path(out, name, "" if is_track else correction.fit.model)
+    (save_corrected_track if is_track else save_check)(path, whose, correction)

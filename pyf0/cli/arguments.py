@@ -13,7 +13,7 @@ from ..core.options import Option
 from ..formats.patterns import files_meant, one_file_meant
 
 if TYPE_CHECKING:
-    from ..corpus.corpus import Run
+    from ..corpus.runs import Run
     from ..runtime.workers import Workers
 
 _PLACEHOLDERS: dict[type, str] = {str: "TEXT", list: "A,B"}
@@ -111,6 +111,7 @@ def workers_of(parsed: argparse.Namespace) -> Workers:
 
 def finish(run: Run, parsed: argparse.Namespace, see: str) -> int:
     """Tell the user how a run went, and give its exit status."""
+    run = run.own_part()
     for message in dict.fromkeys(run.failures):
         print(f"pyf0: {message}", file=sys.stderr)
     if not parsed.quiet:
@@ -118,9 +119,9 @@ def finish(run: Run, parsed: argparse.Namespace, see: str) -> int:
             lines = (row["text"] for row in run.rows("report"))
         else:
             lines = (f"{row['file']}: {row['flags']}" for row in run.rows("summary") if row.get("flags"))
-        for line in lines:
+        for line in (*lines, *run.notes):
             print(line)
-        done, earlier = len(run.jobs) - len(run.failures), sum(result is True for result in run.results)
+        done, earlier = len(run.jobs) - len(run.failures), run.n_resumed
         resumed = f" ({earlier} by an earlier run)" if earlier else ""
         print(f"{done} of {len(run.jobs)} done{resumed}. See {parsed.output / see}")
     return int(bool(run.failures))

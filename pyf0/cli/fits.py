@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from ..core.options import Option, resolve
-from ..corpus.corpus import DESIGN_OPTIONS, run_fits, run_tracking
-from ..corpus.shards import merge_shards
+from ..corpus.fits import DESIGN_OPTIONS, merge_shards, run_fits, run_tracking
 from ..corpus.speakers import SPEAKER_OPTIONS
 from ..corpus.tasks import OUTPUT_OPTIONS
 from ..fitting.inputs import INPUT_OPTIONS
@@ -55,10 +54,10 @@ def fit_command(arguments: list[str]) -> int:
     parsed, options = parser.read(arguments[1:])
     given = options_by_model(models, options)
     status = 0
-    for run in run_fits(
+    for run, _ in run_fits(
         given, parsed.inputs, parsed.output, parsed.textgrid, parsed.shard, workers_of(parsed)
     ):
-        status |= finish(run, parsed, "" if parsed.shard else f"{run.task.label}.summary.tsv")
+        status |= finish(run, parsed, "" if parsed.shard else f"{run.label}.summary.tsv")
     return status
 
 

@@ -9,19 +9,22 @@ from functools import partial
 from pathlib import Path
 
 from ..core.errors import Pyf0Error, UsageError
-from ..core.options import Settings, resolve
+from ..core.options import resolve
 from ..core.unused import unused_notes
-from ..corpus.corpus import run_jobs
 from ..corpus.discovery import Job, find_jobs
+from ..corpus.earlier_work import FITS
+from ..corpus.fits import files_of
 from ..corpus.methods import ENDING
-from ..corpus.output_folder import OutputFolder
-from ..corpus.records import PREDICTED, Outputs, Tables
+from ..corpus.output_folder import NewFiles, OutputFolder
+from ..corpus.plans import plan_notes, plan_run, save_plan, with_settings
 from ..corpus.rows import absolute
+from ..corpus.runs import Tables, run_jobs, with_taken_models
+from ..corpus.tables import write_run
 from ..corpus.tasks import EXPORT, PLOT, RESYNTHESIZE, check_exports, write_job_fit
 from ..fitting.inputs import CHANNEL, INPUT_OPTIONS, as_path, read_mono
 from ..fitting.objects import parameter_rows, report_lines
 from ..fitting.resynthesis_options import DURATIONS
-from ..formats.files import check_not_in_use, checksum, digest_of, write_each
+from ..formats.files import check_not_in_use, checksum, digest_of
 from ..learn.examples import Range
 from ..learn.learners import LEARNERS, get_learner
 from ..learn.prediction import (
@@ -100,7 +103,7 @@ def train_command(arguments: list[str]) -> int:
     parser.with_textgrids()
     for title, declared in (
         ("model", learner.options),
-        ("training", TRAINING_OPTIONS),
+        ("training", (*TRAINING_OPTIONS, FITS)),
         ("input", INPUT_OPTIONS),
     ):
         parser.declare(title, declared)
@@ -108,7 +111,14 @@ def train_command(arguments: list[str]) -> int:
     check_model_path(parsed.output)
     failures: list[str] = []
     trained = train_files(
-        learner.name, parsed.inputs, parsed.textgrid, workers_of(parsed), options, failures, []
+        learner.name,
+        parsed.inputs,
+        parsed.textgrid,
+        workers_of(parsed),
+        options,
+        failures,
+        [],
+        parsed.output.parent,
     )
     report = write_trained(trained, parsed.output, map(as_path, [*parsed.inputs, options.get("conditions")]))
     for message in failures:
@@ -118,14 +128,15 @@ def train_command(arguments: list[str]) -> int:
     return int(bool(failures))
 
 
-def _predict_task(trained: Trained, target: Range, settings: Settings, job: Job, outputs: Outputs) -> Tables:
+def _predict_task(trained: Trained, job: Job, files: NewFiles) -> Tables:
+    settings, target = job.settings, Range(*job.settings["range"])
     if not job.labels:
         raise Pyf0Error(f"{job.source}: There is no TextGrid of the same name. Give the TextGrid itself.")
     fit = predict_source(trained, list(job.labels), target, settings, [])
     sound = read_mono(job.sound, settings["channel"], []) if job.sound and settings["resynthesize"] else None
     if sound is None:
         fit = replace(fit, notes=(*fit.notes, *unused_notes([CHANNEL], settings, "without a resynthesis")))
-    fit = write_job_fit(fit, outputs, sound, settings)
+    fit = write_job_fit(fit, job, files, sound, settings, "predicted")
     return {
         "summary": [{"model": fit.model, "textgrid": absolute(job.labels[0]), "notes": " ".join(fit.notes)}],
         "parameters": parameter_rows(fit),
@@ -153,17 +164,14 @@ def predict_command(arguments: list[str]) -> int:
         "range": target,
         "trained": RULES if parsed.trained == RULES else checksum(Path(parsed.trained)),
     }
-    jobs = find_jobs(parsed.inputs, parsed.output, wanted="labels")
-    run = run_jobs(
-        partial(_predict_task, trained, target, settings),
-        jobs,
-        parsed.output,
-        PREDICTED + trained.model,
-        key,
-        workers_of(parsed),
-    )
-    write_each(
-        partial(run.write, table, parsed.output / f"{trained.model}.predicted.{table}.tsv")
-        for table in ("summary", "parameters")
-    )
+    found = with_settings(find_jobs(parsed.inputs, parsed.output, wanted="labels"), key)
+    label = f"predicted-{trained.model}"
+    with OutputFolder.locked(parsed.output, files_of(found)) as folder:
+        jobs = plan_run(folder, label, found, parsed.inputs, mixes=False)
+        # A prediction is its labels', whatever sound lies beside them.
+        jobs = with_taken_models((replace(job, copy_of="") for job in jobs), folder, label, [trained.model])
+        save_plan(folder, label, jobs)
+        run = run_jobs(folder, label, partial(_predict_task, trained), jobs, workers_of(parsed), "Predicting")
+        write_run(folder, run, ("summary", "parameters"), f"{trained.model}.predicted", with_methods=False)
+    run.notes += plan_notes(jobs)
     return finish(run, parsed, f"{trained.model}.predicted.summary.tsv")

@@ -2,38 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 from ..core.errors import blaming, warn
 from ..core.fit import Fit
 from ..core.labels import Row
-from ..core.options import Option, Settings, resolve
-from ..core.shapes import ComparisonRow
+from ..core.options import Option, Settings, pick, resolve
 from ..corpus.conditions import CONDITION_OPTIONS, find_conditions, levels_named
 from ..corpus.conditions_in_tables import condition_cells, condition_columns
-from ..corpus.corpus import Inputs, Run, as_list, run_jobs
-from ..corpus.corrected import corrections_for, held_fit
-from ..corpus.discovery import Job, find_jobs
+from ..corpus.corrected import chosen_fit, corrections_for
+from ..corpus.corrections import REJECTED, corrections_sentence
+from ..corpus.discovery import Job
+from ..corpus.earlier_work import FITS, given_names, settings_as_fitted, with_study_work
 from ..corpus.figures import picture_for, write_figure
-from ..corpus.gathering import follow_renamed, take_in_textgrids
-from ..corpus.keeping import careful_writing, keep_table
-from ..corpus.methods import ENDING, write_methods
-from ..corpus.records import Outputs, Tables
-from ..corpus.rows import TRACKER_COLUMNS
+from ..corpus.fits import Inputs, as_list, files_of, find_recordings
+from ..corpus.methods import ENDING, run_paragraph
+from ..corpus.output_folder import NewFiles, OutputFolder
+from ..corpus.plans import plan_notes, plan_run, save_plan, with_settings
+from ..corpus.runs import Run, Tables, run_jobs, with_taken_models, withdraw_renamed
 from ..corpus.speakers import HOW, assign_jobs
-from ..corpus.tasks import load_job, sources, voice_of_job, with_corrections, write_job_fit
-from ..corpus.turns import wait_for_update
+from ..corpus.tasks import corrected_recording, job_stem, load_job, sources, voice_of_job, write_job_fit
 from ..fitting.inputs import INPUT_OPTIONS
 from ..fitting.resynthesis import plan_resynthesis, run_resynthesis
 from ..fitting.voice import Voice
-from ..formats.files import checksum, replacing, write_each, write_text
+from ..formats.files import checksum, digest_of, replacing
 from ..formats.links import link_to
 from ..formats.tables import columns_of
-from ..models import fitting_models
+from ..models import model_names
 from ..pictures.layout import Picture
 from ..pictures.style import PLOT_STYLE_OPTIONS, plot_style_of
 from ..runtime.workers import Workers
@@ -48,19 +46,20 @@ CORPUS_OPTIONS = (
     *CONDITION_OPTIONS,
     Option("groups", str, "file", f"what is one observation in the tests: {HOW}"),
     Option("factors", list, None, "the conditions that enter the analysis of variance; all by default"),
+    FITS,
     Option("report_files", int, 20, "how many recordings the page shows in full", low=0),
     Option("resynthesize", bool, False, "write each model's sound, which the page then plays"),
     Option("figures", bool, True, "write a figure of each recording, besides those in the page"),
     *PLOT_STYLE_OPTIONS,
 )
+_LABEL = "comparison"
+_DESIGN_NAMES = (*(option.name for option in CONDITION_OPTIONS), "groups", "factors")
 _LONGEST_FIGURE = 60.0  # s; nobody asked for the figure, and an hour would give hundreds of pages
-# These follow all the others, so that scripts which count the columns of comparison.tsv find theirs in place.
-_LAST_COLUMNS = ("bits_per_second", "stylize_rmse_st", "lines_heldout_rmse_st", *TRACKER_COLUMNS)
 
 
-def _sound_ending(trace: str) -> str:
-    """What follows a recording's name in that of its resynthesis by this model or trained model."""
-    return f".{trace.replace(' ', '-', 1)}.wav"
+def _sound_name(job: Job, trace: str) -> str:
+    """Return the name of a recording's resynthesis by this model or trained model."""
+    return job_stem(job, trace.replace(" ", "-", 1), _LABEL) + ".wav"
 
 
 def _write_prediction_sound(fit: Fit, voice: Voice, path: Path) -> None:
@@ -73,7 +72,7 @@ def _write_prediction_sound(fit: Fit, voice: Voice, path: Path) -> None:
 def _section(job: Job, content: Row, folder: Path) -> str:
     """A recording's part of the page, which links to its sounds where they lie now."""
     sounds = {"measured": job.sound} if job.sound else {}
-    sounds |= {trace: folder / (job.name + _sound_ending(trace)) for trace in content["heard"]}
+    sounds |= {trace: folder / _sound_name(job, trace) for trace in content["heard"]}
     links = {trace: link_to(path, folder) for trace, path in sounds.items()}
     return report.file_section(job.name, content, links)
 
@@ -91,26 +90,32 @@ def _picture(comparison: Comparison, job: Job, settings: Settings) -> Picture | 
     return picture if isinstance(picture, str) else replace(picture, notes=(*picture.notes, note))
 
 
-def _compare_task(settings: Settings, shown: frozenset[str], job: Job, outputs: Outputs) -> Tables:
-    recording, _ = with_corrections(outputs.folder, job, load_job(job, settings))
+def _compare_task(job: Job, files: NewFiles) -> Tables:
+    settings = settings_as_fitted(job, job.settings["given"])
+    recording, corrected = corrected_recording(job, load_job(job, settings), settings)
+    if corrected.verdict == REJECTED:
+        row = {"status": REJECTED} | sources(job, recording) | corrected.cells
+        return {"summary": [row], "corrections": corrected.used_rows}
     comparison = compare_utterance(recording.utterance, settings)
     voice = voice_of_job(job, recording, settings) if settings["resynthesize"] else None
     for name, fit in comparison.fits.items():
         if name == fit.model:  # a trained model's prediction would overwrite the fit of its kind
-            check = corrections_for(outputs.folder, job, recording.utterance.contour, name).check
-            if check and check.holds_fit:
-                fit = held_fit(check, recording.utterance, {})
+            own = corrections_for(job, settings["channel"], recording.utterance.contour, name)
+            if name not in job.taken_models and (checked := chosen_fit(own, recording.utterance, {})):
+                fit = checked
                 note = f"The {name} files hold your checked fit; the comparison is of the automatic one."
                 comparison = replace(comparison, notes=(*comparison.notes, note))
-            write_job_fit(fit, outputs, voice, settings)
+            write_job_fit(fit, job, files, voice, settings, _LABEL)
         elif voice is not None:
             with blaming(job.source):
-                _write_prediction_sound(fit, voice, outputs.path(_sound_ending(name)))
-    is_shown, of_figure = job.name in shown, []
+                _write_prediction_sound(fit, voice, files.path(_sound_name(job, name)))
+    is_shown, of_figure = settings["is_shown"], []
     picture = _picture(comparison, job, settings) if settings["figures"] or is_shown else None
     if picture is not None and (settings["figures"] or isinstance(picture, str)):
-        of_figure = write_figure(picture, lambda ending: outputs.path(f".comparison{ending}"), settings)
-    notes = [*comparison.notes, *of_figure, *outputs.keeper.settle()]
+        of_figure = write_figure(
+            picture, lambda ending: files.path(f"{job.name}.comparison{ending}"), settings
+        )
+    notes = [*comparison.notes, *of_figure]
     if settings["resynthesize"] and voice is None:
         notes.append("--resynthesize had no effect, since no sound of the same name lies beside the F0.")
     comparison = replace(comparison, notes=tuple(notes))
@@ -122,18 +127,17 @@ def _compare_task(settings: Settings, shown: frozenset[str], job: Job, outputs: 
     )
     heard = list(comparison.fits) if voice else []
     return {
-        "summary": [row | sources(job, recording) for row in comparison.table] + left_out,
+        "summary": [row | sources(job, recording) | corrected.cells for row in comparison.table] + left_out,
+        "corrections": corrected.used_rows,
         "report": [{"text": f"{job.name}\n{comparison}"}],
         "page": [report.content_of(comparison, figure) | {"heard": heard}] if is_shown else [],
     }
 
 
-def _take_design(jobs: list[Job], settings: dict[str, Any]) -> Design:
-    """The design's options leave the settings, since a change in them calls for no new fits."""
+def _design(jobs: list[Job], settings: Settings) -> Design:
     names = [job.name for job in jobs]
     conditions = find_conditions(jobs, settings, by_token=False)
-    table, *_ = [settings.pop(option.name) for option in CONDITION_OPTIONS]
-    how, factors = settings.pop("groups"), settings.pop("factors")
+    table, how, factors = settings["conditions"], settings["groups"], settings["factors"]
     if len(jobs) == 1 and how != "file":
         warn(["--groups had no effect on one recording, which gives no tests."])
     groups = levels_named(jobs, how, conditions) or assign_jobs(
@@ -144,13 +148,13 @@ def _take_design(jobs: list[Job], settings: dict[str, Any]) -> Design:
 
 def _with_conditions(rows: list[Row], conditions: Mapping[str, Row]) -> list[Row]:
     columns = condition_columns(next(iter(conditions.values())), {*columns_of(rows), "error"})
-    return [row | condition_cells(conditions[row["file"]], columns) for row in rows]
+    return [row | condition_cells(conditions.get(row["file"], {}), columns) for row in rows]
 
 
 def _page(run: Run, summary: Summary, folder: Path) -> str:
     job_named = {job.name: job for job in run.jobs}
     sections = [_section(job_named[row["file"]], row, folder) for row in run.rows("page")]
-    remarks = [*run.failures, *summary.remarks]
+    remarks = [*run.failures, *summary.remarks, *run.notes]
     if len(sections) < len(run.jobs):
         remarks.append(f"{len(sections)} of {len(run.jobs)} recordings are shown below.")
     tables = {
@@ -161,55 +165,71 @@ def _page(run: Run, summary: Summary, folder: Path) -> str:
     return report.page(sections, tables if len(run.jobs) > 1 else {}, remarks)
 
 
+def _write_tables(files: NewFiles, run: Run, design: Design, settings: Settings) -> Summary:
+    rows = list(run.rows("summary"))
+    scored = [row for row in rows if row["status"] == "ok"]
+    counted = {row["file"] for row in rows if row["status"] != REJECTED}
+    groups = {name: group for name, group in design.groups.items() if name in counted}
+    conditions = {name: levels for name, levels in design.conditions.items() if name in counted}
+    summary = summarize(scored, design._replace(conditions=conditions, groups=groups))
+    run.notes.append(corrections_sentence(rows))
+    if any(row["status"] == REJECTED for row in rows):
+        run.notes.append("Rejected recordings are in no mean or test.")
+    labelled = _with_conditions(rows, design.conditions)
+    files.table("comparison.tsv", labelled, list(dict.fromkeys([*columns_of([*scored, *labelled]), "error"])))
+    files.table("comparison.means.tsv", summary.means)
+    files.table("comparison.tests.tsv", summary.tests, TEST_COLUMNS)
+    files.table("comparison.anova.tsv", summary.anova, ANOVA_COLUMNS)
+    files.text("report.html", _page(run, summary, files.folder))
+    of_models, jobs = model_settings(settings), {job.name: job for job in run.jobs}
+
+    def settings_of(row: Row) -> Settings:
+        job = jobs[row["file"]]
+        inputs = pick(INPUT_OPTIONS, settings_as_fitted(job, job.settings["given"]))
+        return {**of_models.get(row["model"], {}), **inputs}
+
+    files.outdates([_LABEL + ENDING])
+    if text := run_paragraph(rows, settings_of, how_compared(settings)):
+        files.text(_LABEL + ENDING, text + "\n")
+    return summary
+
+
+def _trained_checksums(paths: Sequence[str]) -> list[str]:
+    """Loading them shows a bad one before any work."""
+    for path in paths:
+        from ..learn.prediction import load_trained
+
+        load_trained(path)
+    return [checksum(Path(path)) for path in paths]
+
+
 def run_comparison(
-    inputs: Inputs, folder: Path, textgrid: Any, workers: Workers, options: dict[str, Any]
+    inputs: Inputs, output: Path, textgrid: Any, workers: Workers, options: dict[str, Any]
 ) -> tuple[Run, Summary]:
     """Write comparison.tsv, the means, the tests and report.html."""
     settings = resolve((*COMPARE_OPTIONS, *CORPUS_OPTIONS, *INPUT_OPTIONS), options)
     model_settings(settings)
     plot_style_of(settings)
-    jobs = find_jobs(as_list(inputs), folder, textgrid)
-    names = [job.name for job in jobs]
-    design = _take_design(jobs, settings)
-    for path in settings["trained"] or []:
-        from ..learn.prediction import load_trained
-
-        load_trained(path)
-    trained = [(path, checksum(Path(path))) for path in settings["trained"] or []]
-    # Records of a run that had other measures must not be resumed.
-    key = settings | {"trained": trained, "measures": list(ComparisonRow.__annotations__), "page": "links"}
-    task = partial(_compare_task, settings, frozenset(names[: settings["report_files"]]))
-    wait_for_update(folder)
-    for model in fitting_models():
-        follow_renamed(folder, model.name, jobs)
-        take_in_textgrids(folder, model.name, jobs)
-    run = run_jobs(task, jobs, folder, "comparison", key, workers)
-
-    rows = list(run.rows("summary"))
-    scored = [row for row in rows if row["status"] == "ok"]
-    summary = summarize(scored, design)
-    labelled = _with_conditions(rows, design.conditions)
-    columns = list(dict.fromkeys([*columns_of([*scored, *labelled]), "error"]))
-    columns.sort(key=lambda column: column in _LAST_COLUMNS)
-
-    def write_page() -> None:
-        with careful_writing() as claim:
-            write_text(claim(folder / "report.html"), _page(run, summary, folder))
-
-    write_each(
-        [
-            partial(keep_table, folder / "comparison.tsv", labelled, columns),
-            partial(keep_table, folder / "comparison.means.tsv", summary.means),
-            partial(keep_table, folder / "comparison.tests.tsv", summary.tests, TEST_COLUMNS),
-            partial(keep_table, folder / "comparison.anova.tsv", summary.anova, ANOVA_COLUMNS),
-            write_page,
-            partial(
-                write_methods,
-                folder / f"comparison{ENDING}",
-                rows,
-                model_settings(settings),
-                how_compared(settings),
-            ),
+    # Other conditions or groups call for no new fits.
+    of_fits = {name: value for name, value in settings.items() if name not in _DESIGN_NAMES}
+    of_fits |= {"given": given_names(options), "checksums": _trained_checksums(settings["trained"] or [])}
+    found = find_recordings(inputs, output, textgrid, settings)
+    found = with_settings(found, of_fits, digest_of([settings[name] for name in _DESIGN_NAMES]))
+    with OutputFolder.locked(output, files_of(found)) as folder:
+        jobs = plan_run(folder, _LABEL, found, as_list(inputs), mixes=False)
+        design = _design([job for job in jobs if not job.copy_of], settings)
+        save_plan(folder, _LABEL, jobs)
+        notes = plan_notes(jobs)
+        jobs = with_taken_models(
+            with_study_work(jobs, folder, settings["fits"]), folder, _LABEL, model_names()
+        )
+        jobs = [
+            replace(job, settings=job.settings | {"is_shown": place < settings["report_files"]})
+            for place, job in enumerate(jobs)
         ]
-    )
+        run = run_jobs(folder, _LABEL, _compare_task, jobs, workers, "Comparing")
+        run.notes += notes
+        with folder.writing(f"{_LABEL} tables") as files:
+            summary = _write_tables(files, run, design, settings)
+        withdraw_renamed(folder, run)
     return run, summary

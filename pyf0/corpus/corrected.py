@@ -3,26 +3,28 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import numpy as np
 
 from ..core.contour import Contour
+from ..core.errors import blaming
 from ..core.findings import DOUBTFUL_FLAGS, Finding
 from ..core.fit import Fit
+from ..core.labels import Row
 from ..core.model import Estimate
-from ..core.options import Settings
+from ..core.options import Settings, pick
 from ..core.shapes import FitParameters
 from ..core.tiers import Annotation, index_within
 from ..core.units import to_semitones
 from ..core.utterance import Utterance
-from ..fitting.fits import assess
+from ..fitting.editing.work import measured_part
+from ..fitting.fits import assess, fit_utterance
 from ..fitting.flags import fit_findings
-from ..fitting.origin import CORRECTED_TRACK
-from ..formats.files import checksum
+from ..fitting.inputs import INPUT_OPTIONS
+from ..fitting.origin import CORRECTED_TRACK, origin_of
 from ..models import get_model
 from ..prepare.stretches import contour_within
-from .corrections import FOLDER, Check, Corrections, Track, review_cells
+from .corrections import ACCEPTED, FOLDER, REJECTED, UNKNOWN_CHANNEL, Check, Correction, Track, review_cells
 from .discovery import Job
 from .speakers import SHARING
 
@@ -30,6 +32,7 @@ _MARK = "Corrections: "  # opens the notes made here, so that a stored fit's old
 _SAME_LENGTH = 0.02  # s
 _SAME_PITCH_ST = 0.5  # but for octaves
 _SAME_SHARE = 0.8  # of the frames that are voiced in both; another take of a sentence agrees in far fewer
+_ROUNDING = 1e-4  # in s, and as a share of F0
 _FLAGS_OF_FIT = ("octave_jumps", "little_voicing", "high_error")
 OUTDATED = "correction_unused"
 
@@ -42,6 +45,7 @@ class Corrected:
     check: Check | None = None
     notes: tuple[str, ...] = ()
     findings: tuple[Finding, ...] = ()
+    used: tuple[Correction, ...] = ()
 
     @property
     def verdict(self) -> str:
@@ -52,6 +56,11 @@ class Corrected:
     def cells(self) -> dict[str, str]:
         edited = ["fit"] * bool(self.check and self.check.is_edited) + ["track"] * bool(self.track)
         return review_cells(self.verdict, edited)
+
+    @property
+    def used_rows(self) -> list[Row]:
+        """For the table "corrections" of a job."""
+        return [{"path": str(each.path)} for each in self.used]
 
     def applied(self, utterance: Utterance) -> Utterance:
         """The utterance with the corrected track, and with the notes."""
@@ -94,43 +103,104 @@ def is_same_speech(then: Contour | None, now: Contour) -> bool:
     return bool(apart.size and np.mean(apart < _SAME_PITCH_ST) >= _SAME_SHARE)
 
 
-def corrections_for(output: Path, job: Job, measured: Contour, model: str | None = None) -> Corrected:
-    """A recording's corrected track and, for a `model`, its checked fit and verdict.
+def _channel_of(job: Job, channel: int | None) -> int | None:
+    """Return the channel that an option comes to: 0 for their mean, and None if there is no choice."""
+    if job.sound is None:
+        return None
+    from ..praat.sounds import choose_channel, sound_in
+
+    with blaming(job.sound):
+        sound = sound_in(job.sound)
+        return None if sound.n_channels == 1 else choose_channel(sound, None) if channel is None else channel
+
+
+def correction_of(job: Job, channel: int | None, model: str) -> Correction | None:
+    """Return the job's track ("") or a model's check, of those that were made on this channel."""
+    for each in job.corrections:
+        if each.model != model:
+            continue
+        if each.of.channel == channel:
+            return each
+        if not job.recording.is_file():
+            continue
+        if each.of.channel == UNKNOWN_CHANNEL:
+            return each if _channel_of(job, channel) is None else replace(each, is_exact=False)
+        if _channel_of(job, each.of.channel) == _channel_of(job, channel):
+            return each
+    return None
+
+
+def corrections_for(job: Job, channel: int | None, measured: Contour, model: str | None = None) -> Corrected:
+    """Return a recording's corrected track and, for a `model`, its checked fit and verdict.
 
     `measured` is the F0 as just read or tracked, which tells whether a changed file still holds the same speech.
     """
-    stored = Corrections(output, job.name)
-    track, check = stored.track(), stored.check(model) if model else None
-    if track is None and check is None:
-        return Corrected()
-    recording, notes, findings = job.recording, [], []
-    now = checksum(recording)
-    changed = f"{recording.name} has changed since it was checked"
-    has_changed = any(made.recording != now for made in (track, check) if made)
-    unused = []
-    if track and track.recording != now and not is_same_speech(track.contour, measured):
-        track = None
-        unused.append(stored.track_path.name)
-    if check and check.recording != now and not is_same_speech(check.fit.measured, measured):
-        unused.append(stored.check_path(check.fit.model).name)
-        check = None
-    if unused:
-        text = f'{changed}, so {" and ".join(unused)} in "{FOLDER}" had no effect. Check it again.'
+    of_track, of_check = (
+        correction_of(job, channel, ""),
+        correction_of(job, channel, model) if model else None,
+    )
+    track = of_track.track() if of_track else None
+    check = of_check.check() if of_check else None
+    stored = [(of_track, track.contour if track else None), (of_check, check.fit.measured if check else None)]
+    used = [each for each, f0 in stored if each and (each.is_exact or is_same_speech(f0, measured))]
+    changed = [each for each, _ in stored if each and each.of.recording != job.checksum]
+    notes, findings = [], []
+    since = f"{job.recording.name} has changed since it was checked"
+    if unused := [each.path.name for each in changed if each not in used]:
+        text = f'{since}, so {" and ".join(unused)} in "{FOLDER}" had no effect. Check it again.'
         findings.append(Finding(OUTDATED, text))
-    elif has_changed:
-        notes.append(f"{_MARK}{changed}, but its length and melody are the same, so they still hold.")
-    if track:
+    elif changed:
+        notes.append(f"{_MARK}{since}, but its length and melody are the same, so they still hold.")
+    if of_track in used:
         instead = f", not that of {job.pitch.name}" if job.pitch else ""
         notes.append(f"{_MARK}{CORRECTED_TRACK}{instead}.")
-    return Corrected(track, check, tuple(notes), tuple(findings))
+    track, check = track if of_track in used else None, check if of_check in used else None
+    return Corrected(track, check, tuple(notes), tuple(findings), tuple(used))
+
+
+def verdict_on(job: Job, channel: int | None, measured: Contour) -> Corrected:
+    """Return the corrected track, and a check whose verdict stands for all models: a rejection, if there is one."""
+    models = sorted({each.model for each in job.corrections if each.model})
+    found = [corrections_for(job, channel, measured, model) for model in models or [""]]
+    chosen = max(found, key=lambda each: (each.verdict == REJECTED, each.verdict == ACCEPTED))
+    check = chosen.check and replace(chosen.check, is_edited=False)  # no model's values are in use
+    return replace(chosen, check=check, used=tuple(each for own in found for each in own.used))
 
 
 def is_same_track(first: Contour | None, second: Contour) -> bool:
+    """Return whether two tracks have the same voiced frames, but for the rounding in a fit file."""
+    if first is None:
+        return False
+    first, second = first.only_voiced(), second.only_voiced()
     return (
-        first is not None
-        and np.array_equal(first.times, second.times)
-        and np.array_equal(first.hz, second.hz, equal_nan=True)
+        first.times.size == second.times.size
+        and np.allclose(first.times, second.times, rtol=0, atol=_ROUNDING)
+        and np.allclose(first.hz, second.hz, rtol=_ROUNDING)
     )
+
+
+def holds_values(check: Check, contour: Contour, is_corrected: bool, is_tracked: bool) -> bool:
+    """Return whether a checked fit keeps its values. One that the user did not edit follows the F0 that they give."""
+    if check.is_edited or not check.is_chosen:
+        return check.is_edited
+    if check.is_behind or (check.is_behind is None and is_corrected):
+        return False
+    fit = check.fit
+    is_tracked_again = is_tracked and not is_corrected and not origin_of(fit).given
+    return is_tracked_again or is_same_track(fit.measured, measured_part(fit, contour) or contour)
+
+
+def chosen_fit(corrected: Corrected, utterance: Utterance, settings: Settings) -> Fit | None:
+    """Return the fit that the user edited or accepted, on the utterance. `settings` are the present run's."""
+    check = corrected.check
+    if check is None or not check.is_chosen:
+        return None
+    if holds_values(check, utterance.contour, corrected.track is not None, utterance.tracked):
+        return _held_fit(check, utterance, settings)
+    model = get_model(check.fit.model)
+    fit = fit_utterance(model, utterance, pick((*model.options, *INPUT_OPTIONS), check.fit.settings))
+    note = f"{_MARK}The fit that you accepted was made again on the present F0, with its own settings."
+    return replace(fit, notes=(*fit.notes, note))
 
 
 def _with_present_labels(fit: Fit, utterance: Utterance) -> Annotation | None:
@@ -153,7 +223,7 @@ def _with_microprosody(fit: Fit, contour: Contour) -> Fit:
     return replace(fit, parameters=FitParameters(fit.parameters | made)) if is_wanted else fit
 
 
-def held_fit(check: Check, utterance: Utterance, settings: Settings) -> Fit:
+def _held_fit(check: Check, utterance: Utterance, settings: Settings) -> Fit:
     """The user's fit, with its errors and flags on the utterance. `settings` are those of the present run."""
     fit, model = check.fit, get_model(check.fit.model)
     contour = contour_within(utterance.contour, fit.stretches) if fit.stretches else utterance.contour

@@ -1,16 +1,19 @@
 """What the user has corrected or judged, kept in the output folder's `corrections`.
 
-A track belongs to a recording, and serves every model. A fit and a verdict belong to a recording and a model.
+A track belongs to a recording, and serves every model. A fit and a verdict belong to a recording and a model. A
+recording is its content and channel: the names of these files are only labels.
 """
 
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
+from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,35 +21,45 @@ from ..core.contour import Contour
 from ..core.errors import Pyf0Error, blaming
 from ..core.findings import Span, joined_spans
 from ..core.fit import Fit
+from ..core.labels import Row
 from ..core.shapes import FitParameters
 from ..core.support import without_stale_support
 from ..core.tiers import index_within
 from ..core.version import VERSION
 from ..fitting.files import fit_from_content
-from ..formats.files import change_file, checksum, read_text, write_text
+from ..formats.files import read_text, write_text
 from ..formats.fit_file import fit_content, format_json, parse_json
 from ..models import get_model
-from .keeping import Keeper
+from .record import Record
 
 FOLDER = "corrections"
-CORRECTIONS_VERSION = 1
+CORRECTIONS_VERSION = 2
 ACCEPTED, REJECTED, EDITED, UNCHECKED = "accepted", "rejected", "edited", "unchecked"
 REVIEW_COLUMNS = ("review", "edited")
-TRACK_ENDING, CHECK_ENDING = ".track.json", ".check.json"
+UNKNOWN_CHANNEL = -1  # version 1 gave a track none
 _MOST_FRAMES = 2000  # of an edited fit's F0, which then only serves to know the recording again
 _TRACK, _CHECK = "pyf0 corrected track", "pyf0 checked fit"
+_FILE_NAME = re.compile(r"(?P<name>.+)\.(track|(?P<model>[^.]+)\.check)(?P<kept>\.kept-\d+)?\.json")
+
+
+class Identity(NamedTuple):
+    """A recording's checksum and channel, with the `name` and the path (`source`) that it had when corrected."""
+
+    recording: str
+    channel: int | None
+    name: str
+    source: str = ""
 
 
 @dataclass(frozen=True)
 class Track:
-    """Corrected F0. `recording` is its recording's checksum. With `spans`, it holds only those stretches."""
+    """Corrected F0. With `spans`, it holds only those stretches."""
 
-    recording: str
     contour: Contour
     spans: tuple[Span, ...] = ()
 
     def over(self, other: Contour) -> Contour:
-        """This F0, with the other's where this one says nothing."""
+        """Return this F0, with the other's where this one says nothing."""
         if not self.spans:
             return self.contour
         own, rest = self.contour, other
@@ -64,31 +77,68 @@ class Track:
             times[order], joined("hz"), other.start, other.end, joined("confidence"), joined("faintness")
         )
 
+    def adding(self, earlier: Track | None) -> Track:
+        """Return this track with what an earlier one corrected in other stretches."""
+        if earlier is None or not self.spans:
+            return self
+        spans = joined_spans((*self.spans, *earlier.spans)) if earlier.spans else ()
+        return Track(self.over(earlier.contour), spans)
+
 
 @dataclass(frozen=True)
 class Check:
-    """The fit that the user saw last, and what they made of it. `locked` is the editor's."""
+    """The fit that the user saw last, and what they made of it. `locked` is the editor's.
 
-    recording: str
+    It `is_behind` if it was fitted before its track was last corrected. None means that this is not known.
+    """
+
     fit: Fit
     is_edited: bool = False
     verdict: str = ""
     locked: tuple[tuple[str, int], ...] = ()
+    is_behind: bool | None = False
 
     @property
-    def holds_fit(self) -> bool:
-        """Whether later runs must use this fit instead of making one."""
+    def is_chosen(self) -> bool:
+        """Whether later runs keep to this fit and its settings, whatever their own."""
         return self.is_edited or self.verdict == ACCEPTED
 
 
-def _lightened(fit: Fit) -> Fit:
-    """Without the frames that every run computes again, so that a long recording is saved at once."""
-    if fit.measured is None or fit.measured.times.size <= _MOST_FRAMES:
-        return fit
-    some = slice(None, None, fit.measured.times.size // _MOST_FRAMES + 1)
-    measured = Contour(fit.measured.times[some], fit.measured.hz[some], fit.start, fit.end)
-    parameters = {name: value for name, value in fit.parameters.items() if name != "microprosody"}
-    return replace(fit, measured=measured, parameters=FitParameters(parameters))
+@dataclass(frozen=True)
+class Correction:
+    """A stored track (with no `model`) or check, not yet read.
+
+    An edit that is still in an output TextGrid is `unsaved`. It `is_exact` for a job whose file has its checksum.
+    """
+
+    path: Path
+    checksum: str
+    model: str
+    of: Identity
+    unsaved: Check | None = None
+    is_exact: bool = False
+
+    def track(self) -> Track:
+        with _reading(self.path, _TRACK) as content:
+            contour = Contour.of(content["times"], content["hz"], content["start"], content["end"])
+            extras: dict[str, Any] = {
+                name: np.array(content[name], float).reshape(contour.times.shape)
+                for name in ("confidence", "faintness")
+                if name in content
+            }
+            spans = tuple((float(start), float(end)) for start, end in content["spans"])
+            return Track(replace(contour, **extras), spans)
+
+    def check(self) -> Check:
+        if self.unsaved:
+            return self.unsaved
+        with _reading(self.path, _CHECK) as content:
+            verdict = content["verdict"]
+            if verdict not in ("", ACCEPTED, REJECTED):
+                raise Pyf0Error(f'The verdict is "{verdict}". Write "{ACCEPTED}", "{REJECTED}" or "".')
+            locked = tuple((str(key), int(index)) for key, index in content["locked"])
+            fit = fit_from_content(content["fit"], {})
+            return Check(fit, bool(content["edited"]), verdict, locked, content.get("behind_track"))
 
 
 @contextmanager
@@ -97,94 +147,100 @@ def _reading(path: Path, kind: str) -> Iterator[dict[str, Any]]:
         try:
             yield parse_json(read_text(path), kind, CORRECTIONS_VERSION)
         except (KeyError, TypeError, ValueError, AttributeError) as error:
-            if isinstance(error, Pyf0Error):
-                raise
             raise Pyf0Error(
                 f"An entry is missing or of the wrong kind ({error}). Mend it, or delete it to drop the correction."
             ) from None
 
 
-@dataclass(frozen=True)
-class Corrections:
-    """Those of one recording. `name` is as in the tables' column `file`."""
-
-    output: Path
-    name: str
-
-    @property
-    def track_path(self) -> Path:
-        return self.output / FOLDER / f"{self.name}{TRACK_ENDING}"
-
-    def check_path(self, model: str) -> Path:
-        return self.output / FOLDER / f"{self.name}.{model}{CHECK_ENDING}"
-
-    def stamp(self, model: str) -> list[str]:
-        """Changes whenever something does that this model's results depend on."""
-        return [checksum(path) for path in (self.track_path, self.check_path(model)) if path.is_file()]
-
-    def track(self) -> Track | None:
-        if not self.track_path.is_file():
-            return None
-        with _reading(self.track_path, _TRACK) as content:
-            contour = Contour.of(content["times"], content["hz"], content["start"], content["end"])
-            extras: dict[str, Any] = {
-                name: np.array(content[name], float).reshape(contour.times.shape)
-                for name in ("confidence", "faintness")
-                if name in content
-            }
-            spans = tuple((float(start), float(end)) for start, end in content["spans"])
-            return Track(str(content["recording"]), replace(contour, **extras), spans)
-
-    def check(self, model: str) -> Check | None:
-        if not self.check_path(model).is_file():
-            return None
-        with _reading(self.check_path(model), _CHECK) as content:
-            if content["verdict"] not in ("", ACCEPTED, REJECTED):
-                raise Pyf0Error(
-                    f'The verdict is "{content["verdict"]}". Write "{ACCEPTED}", "{REJECTED}" or "".'
-                )
-            locked = tuple((str(key), int(index)) for key, index in content["locked"])
-            fit = fit_from_content(content["fit"], {})
-            return Check(str(content["recording"]), fit, bool(content["edited"]), content["verdict"], locked)
-
-    def save_track(self, track: Track) -> None:
-        contour = track.contour
-        content = {"format": _TRACK, "format_version": CORRECTIONS_VERSION, "pyf0_version": VERSION}
-        content |= {"recording": track.recording, "start": contour.start, "end": contour.end}
-        content |= {"spans": track.spans, "times": contour.times.tolist()}
-        content["hz"] = np.nan_to_num(contour.hz).tolist()
-        for name in ("confidence", "faintness"):
-            if (values := getattr(contour, name)) is not None:
-                content[name] = np.where(np.isnan(values), np.array(None), values).tolist()
-        # Not by format_json, which takes longer over a long recording's frames than a key may.
-        write_text(self.track_path, json.dumps(content) + "\n")
-
-    def save_check(self, check: Check) -> None:
-        fit = without_stale_support(get_model(check.fit.model), check.fit)
-        fit = fit if check.verdict == ACCEPTED and not check.is_edited else _lightened(fit)
-        content = {"recording": check.recording, "verdict": check.verdict, "edited": check.is_edited}
-        content |= {"locked": check.locked, "fit": fit_content(fit)}
-        write_text(self.check_path(fit.model), format_json(_CHECK, CORRECTIONS_VERSION, content))
+def _fitted_channel(record: Record, name: str, recording: str) -> int | None:
+    """Return the channel of the folder's fits of a recording, which a track of version 1 was corrected on."""
+    results = (record["results"].get(f"{label}/{name}") for label in record["plans"])
+    made_from = [result["made_from"] for result in results if result]
+    channels = {each["channel"] for each in made_from if each["recording"] == recording}
+    return channels.pop() if len(channels) == 1 else UNKNOWN_CHANNEL
 
 
-def widened(track: Track, earlier: Track | None) -> Track:
-    """A track that was corrected in some stretches must not undo what was corrected in others."""
-    if earlier is None or not track.spans:
-        return track
-    spans = joined_spans((*track.spans, *earlier.spans)) if earlier.spans else ()
-    return Track(track.recording, track.over(earlier.contour), spans)
+def _identity_in(path: Path, name: str, model: str, record: Record) -> Identity:
+    """A file that cannot be read goes by its name, so that its recording's row gives the cause."""
+    with suppress(Pyf0Error), _reading(path, _CHECK if model else _TRACK) as content:
+        recording = str(content["recording"])
+        if "channel" in content:
+            channel = content["channel"]
+        elif model:
+            channel = content["fit"].get("settings", {}).get("channel")
+        else:
+            channel = _fitted_channel(record, name, recording)
+        channel = None if channel is None else int(channel)
+        return Identity(recording, channel, str(content.get("name", "")), str(content.get("source", "")))
+    return Identity("", UNKNOWN_CHANNEL, "")
 
 
-def set_aside(path: Path) -> None:
-    """For a correction that is about to be replaced by one that does not build on it."""
-    if path.is_file():
-        Keeper().set_aside(path)
+def stored_corrections(record: Record) -> list[Correction]:
+    """Return all the corrections of a folder. The record learns whose they are, so each is read only once."""
+    root, known = record.folder / FOLDER, record["corrections"]
+    found: dict[Path, Correction] = {}
+    for path in sorted(root.rglob("*.json"), key=lambda path: (".kept-" in path.name, path)):
+        parts = _FILE_NAME.fullmatch(path.relative_to(root).as_posix())
+        if parts is None or path.name.startswith("."):
+            continue
+        checksum, model = record.checksum(path), parts["model"] or ""
+        if checksum not in known:
+            record.learn("corrections", checksum, _identity_in(path, parts["name"], model, record))
+        whose = Identity(*known[checksum])
+        # 0.2 set a correction aside when it was replaced, by a newer edit or by that of a new take.
+        newer = found.get(path.with_name(path.name.replace(parts["kept"] or "", "")))
+        if not parts["kept"] or (newer and newer.of.recording != whose.recording):
+            found[path] = Correction(path, checksum, model, whose._replace(name=whose.name or parts["name"]))
+    return list(found.values())
 
 
-def drop(path: Path) -> None:
-    change_file(path, lambda: path.unlink(missing_ok=True))
+def free_path(output: Path, name: str, model: str) -> Path:
+    """Return where a new correction goes. Another recording of the same name may have one already."""
+    ending = f".{model}.check.json" if model else ".track.json"
+    stems = (name if number == 1 else f"{name}~{number}" for number in count(1))
+    return next(path for stem in stems if not (path := output / FOLDER / f"{stem}{ending}").exists())
+
+
+def save_track(path: Path, whose: Identity, track: Track) -> None:
+    contour = track.contour
+    content = {"format": _TRACK, "format_version": CORRECTIONS_VERSION, "pyf0_version": VERSION}
+    content |= whose._asdict() | {"start": contour.start, "end": contour.end, "spans": track.spans}
+    content |= {"times": contour.times.tolist(), "hz": np.nan_to_num(contour.hz).tolist()}
+    for name in ("confidence", "faintness"):
+        if (values := getattr(contour, name)) is not None:
+            content[name] = np.where(np.isnan(values), np.array(None), values).tolist()
+    # Not by format_json, which takes longer over a long recording's frames than a key may.
+    write_text(path, json.dumps(content) + "\n")
+
+
+def save_check(path: Path, whose: Identity, check: Check) -> None:
+    fit = without_stale_support(get_model(check.fit.model), check.fit)
+    fit = fit if check.verdict == ACCEPTED and not check.is_edited else _lightened(fit)
+    content = whose._asdict() | {"verdict": check.verdict, "edited": check.is_edited}
+    content |= {"behind_track": check.is_behind, "locked": check.locked, "fit": fit_content(fit)}
+    write_text(path, format_json(_CHECK, CORRECTIONS_VERSION, content))
+
+
+def _lightened(fit: Fit) -> Fit:
+    """Drop the frames that every run computes again, so that a long recording is saved at once."""
+    if fit.measured is None or fit.measured.times.size <= _MOST_FRAMES:
+        return fit
+    some = slice(None, None, fit.measured.times.size // _MOST_FRAMES + 1)
+    measured = Contour(fit.measured.times[some], fit.measured.hz[some], fit.start, fit.end)
+    parameters = {name: value for name, value in fit.parameters.items() if name != "microprosody"}
+    return replace(fit, measured=measured, parameters=FitParameters(parameters))
 
 
 def review_cells(verdict: str, edited: Sequence[str]) -> dict[str, str]:
-    """What the tables say. `edited` holds "fit", "track", both or neither."""
+    """Return what the tables say. `edited` holds "fit", "track", both or neither."""
     return {"review": verdict or (EDITED if edited else UNCHECKED), "edited": " ".join(edited) or "no"}
+
+
+def corrections_sentence(rows: Iterable[Row]) -> str:
+    """Count the corrections and verdicts in the rows of a summary, in which a file may have several."""
+    reviews = {row["file"]: [row.get("review"), *str(row.get("edited")).split()] for row in rows}
+    kinds = {"track": "corrected track(s)", "fit": "edited fit(s)", ACCEPTED: ACCEPTED, REJECTED: REJECTED}
+    counts = {words: sum(kind in own for own in reviews.values()) for kind, words in kinds.items()}
+    if not any(counts.values()):
+        return "No corrections or verdicts were used."
+    return f"Corrections and verdicts used: {', '.join(f'{n} {words}' for words, n in counts.items())}."

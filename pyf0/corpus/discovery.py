@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from ..core.errors import Pyf0Error, UsageError, warn
 from ..core.tiers import composed, fold
@@ -28,6 +29,7 @@ from ..formats.siblings import (
     with_suffixes,
 )
 from ..praat.sound_files.kinds import UNREADABLE_SOUND_SUFFIXES, kind_of_sound
+from .corrections import Correction
 from .own_files import OwnFiles, is_model_contour
 from .speakers import Speaker
 
@@ -55,6 +57,19 @@ class Job:
     # For the tables alone, so a change in them calls for no new fit. The tiers among them vary within a file.
     conditions: dict[str, str] = field(default_factory=dict, compare=False)
     condition_tiers: Sequence[str] = field(default=(), compare=False)
+    # From the run's plan. `design` is a digest of the options that give speakers and conditions.
+    settings: dict[str, Any] = field(default_factory=dict, compare=False)
+    design: str = field(default="", compare=False)
+    own_name: str = field(default="", compare=False)  # the name that it has unless another takes it
+    checksum: str = field(default="", compare=False)  # of the recording
+    copy_of: str = field(default="", compare=False)
+    is_earlier: bool = field(default=False, compare=False)  # in the tables from an earlier run
+    # From the study's folders. `fits` are its own by model, and those it is `read_like` may be another's.
+    corrections: tuple[Correction, ...] = field(default=(), compare=False)
+    fits: dict[str, Path] = field(default_factory=dict, compare=False)
+    read_like: dict[str, Path] = field(default_factory=dict, compare=False)
+    taken_models: tuple[str, ...] = field(default=(), compare=False)  # another command has NAME.MODEL.json
+    known_checksums: dict[str, list[Any]] = field(default_factory=dict, compare=False)
 
     @property
     def is_tracked(self) -> bool:

@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 from ..core.labels import Row
 from ..core.options import Settings
 from ..fitting.methods import SUPPORTED, Analysis, counted, listed, paragraph
-from ..formats.files import write_text
+from ..models import model_names
 from .corrections import ACCEPTED, REJECTED
-from .keeping import careful_writing, withdraw
 
 ENDING = ".methods.txt"
 _NO_CONSTANTS = ("speaker", "n_files", "n_used", "notes", "error")
@@ -39,15 +37,14 @@ def _tracking(row: Row) -> dict[str, Any]:
     return tracking
 
 
-def _analysis(row: Row, settings: Mapping[str, Settings]) -> Analysis:
-    model = row.get("model", "") if row.get("model") in settings else ""
+def _analysis(row: Row, settings: Settings) -> Analysis:
+    model = row["model"] if row.get("model") in model_names() else ""
     error = math.nan if row.get("rmse_st") in _MISSING else float(row["rmse_st"])
     history = [SUPPORTED] * (row.get("n_firm") not in _MISSING)
     marks = (*str(row.get("edited")).split(), row.get("review"))
     history += [clause for mark, clause in _REVIEWS.items() if mark in marks]
-    own = settings.get(model) or next(iter(settings.values()), {})
     return Analysis(
-        row["file"], _tracking(row), model, own, None if math.isnan(error) else error, tuple(history)
+        row["file"], _tracking(row), model, settings, None if math.isnan(error) else error, tuple(history)
     )
 
 
@@ -66,24 +63,15 @@ def speaker_sentences(rows: Iterable[Row], table: str) -> list[str]:
     ]
 
 
-def write_methods(
-    path: Path, rows: Iterable[Row], settings: Mapping[str, Settings], more: Iterable[str] = ()
-) -> None:
-    """`settings` are each model's, or under "" those of a run that fits none."""
+def run_paragraph(
+    rows: Iterable[Row], settings_of: Callable[[Row], Settings], more: Iterable[str] = ()
+) -> str:
+    """Return the paragraph for the rows of a summary, or "" if all of them failed."""
     analyses, failed = [], set()
     for row in rows:
         if row["status"] == "ok":
-            analyses.append(_analysis(row, settings))
+            analyses.append(_analysis(row, settings_of(row)))
         elif row["status"] == "error":
             failed.add(row["file"])
-    if not analyses:
-        withdraw(path)
-        return
     left_out = [f"{counted(len(failed), 'further recording').capitalize()} could not be analysed."]
-    keep_text(path, paragraph(analyses, [*more, *left_out * bool(failed)]))
-
-
-def keep_text(path: Path, text: str) -> None:
-    """A paragraph that the user has reworded is set aside, not lost."""
-    with careful_writing() as claim:
-        write_text(claim(path), text + "\n")
+    return paragraph(analyses, [*more, *left_out * bool(failed)]) if analyses else ""

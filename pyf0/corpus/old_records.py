@@ -14,7 +14,7 @@ from typing import Any
 from ..formats.files import checksum, digest_of
 
 STATE_FOLDER = ".pyf0"
-_OLD_FOLDERS = ("checksums", "runs", "shards", "speakers")
+_OLD_FOLDERS = ("checksums", "runs", "shards", "speakers", "comparison")  # the last held the speakers' voices
 _OLD_FILES = ("*.round", "update.*", "updating.lock", "tracks/*.track")
 
 

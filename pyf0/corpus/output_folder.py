@@ -117,6 +117,14 @@ def _holding(lock_file: Path, folder: Path) -> Iterator[None]:
         lock.release()
 
 
+def _remove_unused(folder: OutputFolder) -> None:
+    """Leave no folder behind after a wrong call."""
+    folder.let_others_in()
+    shutil.rmtree(folder.folder / STATE_FOLDER, ignore_errors=True)
+    with suppress(OSError):
+        folder.folder.rmdir()
+
+
 class OutputFolder(Record):
     """A folder that this process may write to. Get one from `locked`."""
 
@@ -134,11 +142,11 @@ class OutputFolder(Record):
     ) -> Iterator[OutputFolder]:
         """Wait until no other run is at work in the folder, and keep the others out.
 
-        `shard` is a digest of a run and a part's number. The other parts get in after `admit_other_shards`.
+        `shard` is a digest of a run and a part's number. The other parts get in after `let_others_in`.
         """
         if path.exists() and not path.is_dir():
             raise UsageError(f"{path}: This is a file. Give a folder for the results.")
-        folder = cls(path, inputs)
+        folder, is_new = cls(path, inputs), not path.exists()
         state = folder.folder / STATE_FOLDER
         state.mkdir(parents=True, exist_ok=True)
         with folder._lock, ExitStack() as own:
@@ -156,12 +164,16 @@ class OutputFolder(Record):
                 folder.tidy()
             try:
                 yield folder
+            except UsageError:
+                if is_new and not folder["files"] and not shard:
+                    own.callback(_remove_unused, folder)
+                raise
             finally:
                 shutil.rmtree(folder._staging, ignore_errors=True)
                 with suppress(OSError):  # on a full disk the changes stay as they are, and still count
                     folder.change() if shard else folder.tidy()
 
-    def admit_other_shards(self) -> None:
+    def let_others_in(self) -> None:
         self._lock.close()
 
     @cached_property

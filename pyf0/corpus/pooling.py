@@ -2,30 +2,26 @@
 
 from __future__ import annotations
 
-import hashlib
-import json
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
-from ..core.errors import Pyf0Error, UsageError, warn
-from ..core.labels import Row
+from ..core.errors import Pyf0Error, warn
 from ..core.options import Settings, pick
 from ..core.utterance import Utterance
 from ..core.version import VERSION
 from ..fitting.inputs import INPUT_OPTIONS
 from ..fitting.kept_tracks import keeping_tracks
-from ..formats.files import checksum, write_text
-from ..formats.tables import write_table
+from ..formats.files import digest_of
 from ..models import get_model
 from ..runtime.workers import Failure, Workers, run_all
 from .conditions import Conditions, groups_of
-from .conditions_in_tables import condition_cells, shared_levels
 from .constants import estimate, excerpts, sample
 from .discovery import Job
-from .keeping import STATE_FOLDER, TRACKS_FOLDER, careful_writing, withdraw
+from .record import Record
+from .runs import TRACKS_FOLDER
 from .speakers import Speaker
 from .tasks import load_job
 
@@ -48,19 +44,19 @@ class Pooling:
     given: Collection[str]
     folder: Path
 
-    def record_path(self, name: str, jobs: Sequence[Job]) -> Path:
-        """Named after all that goes into the estimate, so that a record is never stale."""
+    def key(self, name: str, jobs: Sequence[Job], record: Record) -> str:
+        """Return a digest of all that goes into a speaker's estimate."""
         own = get_model(self.model).options if self.model else ()
-        settings = pick((*own, *INPUT_OPTIONS), self.settings)
         given = sorted(option.name for option in own if option.name in self.given)
-        contents = [[job.name, *map(_checksum_if_readable, job.inputs)] for job in jobs]
-        text = json.dumps([VERSION, self.model, name, settings, given, contents], sort_keys=True)
-        return self.folder / STATE_FOLDER / "speakers" / f"{hashlib.sha256(text.encode()).hexdigest()}.record"
+        contents = [[job.name, *map(record.checksum, job.inputs)] for job in jobs]
+        return digest_of(
+            VERSION, self.model, name, pick((*own, *INPUT_OPTIONS), self.settings), given, contents
+        )
 
     def read_excerpts(self, sample_sizes: dict[str, int], job: Job) -> list[Utterance]:
         within = self.settings["within"]
         try:
-            with keeping_tracks(self.folder / TRACKS_FOLDER):
+            with keeping_tracks(self.folder / TRACKS_FOLDER, job.known_checksums):
                 recording = load_job(job if self.model or within else replace(job, labels=()), self.settings)
             return excerpts(recording.utterance, sample_sizes[job.name], within)
         except Pyf0Error:
@@ -72,25 +68,11 @@ class Pooling:
         return estimate(job.name, job.files, model, self.settings, self.given)
 
 
-def _checksum_if_readable(path: Path) -> str:
-    try:
-        return checksum(path) if path.is_file() else ""
-    except OSError:
-        return ""  # its own row will give the cause
-
-
-def _recorded(path: Path) -> Speaker | None:
-    try:
-        values = json.loads(path.read_bytes())
-        return Speaker(**values | {"notes": tuple(values["notes"])})
-    except (OSError, ValueError, TypeError, KeyError):
-        return None
-
-
 def _estimated(
-    samples: dict[str, list[Job]], records: dict[str, Path], pooling: Pooling, workers: Workers
+    samples: dict[str, list[Job]], keys: dict[str, str], pooling: Pooling, folder: Record, workers: Workers
 ) -> dict[str, Speaker]:
     jobs = [job for own in samples.values() for job in own]
+    jobs = [replace(job, known_checksums=folder.known_checksums(job.inputs)) for job in jobs]
     sizes = {job.name: len(own) for own in samples.values() for job in own}
     read = dict(zip(jobs, run_all(partial(pooling.read_excerpts, sizes), jobs, workers), strict=True))
     speakers, waiting = {}, []
@@ -107,61 +89,33 @@ def _estimated(
         # A worker that crashed or hung may do better in the next run.
         is_final = not any(isinstance(read[each], Failure) for each in samples[name])
         if is_final and not speakers[name].error:
-            # Another shard may have finished first, on a computer that rounds differently.
-            speakers[name] = _recorded(records[name]) or speakers[name]
-            write_text(records[name], json.dumps(asdict(speakers[name])))
+            folder.change(speakers={keys[name]: asdict(speakers[name])})
     return speakers
 
 
 def with_speakers(
-    jobs: list[Job], corpus: list[Job], choice: Settings, pooling: Pooling, workers: Workers
-) -> tuple[list[Job], list[Row]]:
-    """The jobs, each with its speaker, and the rows of the speakers' table.
-
-    `jobs` may be one shard of the `corpus`. `choice` holds the values of SPEAKER_OPTIONS. A row ends with
-    the speaker's `conditions`, those that vary within no speaker.
-    """
+    jobs: list[Job], choice: Settings, pooling: Pooling, folder: Record, workers: Workers
+) -> list[Job]:
+    """Give each job its speaker, with the constants. `choice` holds the values of SPEAKER_OPTIONS."""
     if choice["speakers"] is None:
-        return jobs, []
-    if pooling.folder.exists() and not pooling.folder.is_dir():
-        raise UsageError(f"{pooling.folder}: This is a file. Give a folder as -o.")
-    conditions = Conditions({job.name: job.conditions for job in corpus})
+        return jobs
+    conditions = Conditions({job.name: job.conditions for job in jobs})
     where = {**choice, "encoding": pooling.settings["encoding"]}
-    names = groups_of(corpus, choice["speakers"], "--speakers", where, conditions)
-    name_of, members = dict(zip(corpus, names, strict=True)), defaultdict(list)
-    for job, name in name_of.items():
-        members[name].append(job)
-    needed = sorted({name_of[job] for job in jobs})
+    names = groups_of(jobs, choice["speakers"], "--speakers", where, conditions)
+    name_of = {job.name: name for job, name in zip(jobs, names, strict=True)}
+    members: dict[str, list[Job]] = defaultdict(list)
+    for job in jobs:
+        members[name_of[job.name]].append(job)
     samples = {
-        name: [members[name][place] for place in sample([job.name for job in members[name]])]
-        for name in needed
+        name: [own[place] for place in sample([job.name for job in own])] for name, own in members.items()
     }
-    records = {name: pooling.record_path(name, samples[name]) for name in needed}
-    speakers = {name: speaker for name in needed if (speaker := _recorded(records[name]))}
-    unknown = [name for name in needed if name not in speakers]
+    keys = {name: pooling.key(name, samples[name], folder) for name in sorted(samples)}
+    known = folder["speakers"]
+    speakers = {name: Speaker.of(known[key]) for name, key in keys.items() if key in known}
+    unknown = [name for name in keys if name not in speakers]
     for first in range(0, len(unknown), _SPEAKERS_AT_ONCE):
         some = {name: samples[name] for name in unknown[first : first + _SPEAKERS_AT_ONCE]}
-        speakers |= _estimated(some, records, pooling, workers)
-    for name in needed:
+        speakers |= _estimated(some, keys, pooling, folder, workers)
+    for name in keys:
         warn(speakers[name].notes, name)
-    tracked = {name for job, name in name_of.items() if job.is_tracked}
-    shared = shared_levels(names, [job.conditions for job in corpus])
-    rows = [
-        speakers[name].row(len(members[name]), name in tracked) | {"conditions": shared[name]}
-        for name in needed
-    ]
-    return [replace(job, speaker=speakers[name_of[job]]) for job in jobs], rows
-
-
-def write_speakers(rows: Sequence[Row], path: Path, wanted: bool, columns: Mapping[str, str]) -> None:
-    """A table that an earlier run left must not pass for the constants of a run without speakers."""
-    if not wanted:
-        withdraw(path)
-        return
-    rows = [
-        {name: cell for name, cell in row.items() if name != "conditions"}
-        | condition_cells(row["conditions"], columns)
-        for row in rows
-    ]
-    with careful_writing() as claim:
-        write_table(claim(path), rows, None if rows else ["speaker"])
+    return [replace(job, speaker=speakers[name_of[job.name]]) for job in jobs]

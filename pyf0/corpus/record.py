@@ -23,25 +23,26 @@ RECORD_VERSION = 1
 _FORMAT = "pyf0 record"
 
 # Each section maps names to plain data:
-#   files        an output's name: its `owner`, and the `checksums` that it may have as pyf0 left it
+#   files        an output's name: its `owner`, and the `checksums` that it may have as pyf0 left it;
+#                for an edited TextGrid also the checksum that was `seen` when its values were taken in
 #   results      an owner: what its files were `made_from`, their names, and the corrections that were `used`
 #   failures     an owner: what its last try was `made_from`, and the `message`
 #   plans        a command or model: the recordings of its tables, each with its settings
 #   speakers     a digest of a speaker's recordings and settings: the constants
 #   corrections  a correction's checksum: whose it is
 #   checksums    a path: the file's checksum and state, so that it is read only once
-#   progress     how far the checking of a model has come, and which edited TextGrids were taken in
+#   progress     how far the checking of a model has come, and what its tables were last written from
 Sections = dict[str, dict[str, Any]]
 
 
 class Record:
-    """Read as `record[section][name]`. Anyone may read it, and `change` it only under the folder's lock."""
+    """Read as `record[section][name]`. Anyone may read it. Only `progress` is changed without the folder's lock."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder.absolute()
         self._state = self.folder / STATE_FOLDER
         self._path = self._state / "record.json"
-        self._new_checksums: dict[str, list[Any]] = {}
+        self._learnt: Sections = defaultdict(dict)  # found by reading, and saved with the next change
         self._journals_read: list[Path] = []
 
     def _journals(self) -> list[Path]:
@@ -79,32 +80,39 @@ class Record:
 
     def change(self, **changes: dict[str, Any]) -> None:
         """Set entries of these sections, all or none. An entry of None is removed."""
-        if self._new_checksums:
-            changes["checksums"] = self._new_checksums | changes.get("checksums", {})
+        for section, entries in self._learnt.items():
+            changes[section] = entries | changes.get(section, {})
         line = json.dumps(changes)
         with self._own_journal.open("a", encoding="ascii") as journal:
             journal.write("\n" + line)
         if "_sections" in self.__dict__:
             _apply(self._sections, json.loads(line))
-        self._new_checksums.clear()
+        for entries in self._learnt.values():
+            entries.clear()
+
+    def learn(self, section: str, name: str, entry: Any) -> None:
+        """Set an entry that anyone could find out again, without writing."""
+        self[section][name] = self._learnt[section][name] = entry
 
     def tidy(self) -> None:
         """Fold the changes into record.json. No other run may be at work in the folder."""
-        self["checksums"].update(self._new_checksums)
+        _apply(self._sections, self._learnt)
         journals = [*self._journals_read, *filter(Path.exists, [self._own_journal])]
-        if journals or self._new_checksums or not self._path.is_file():
+        if journals or any(self._learnt.values()) or not self._path.is_file():
             self._sections["checksums"] = {
                 name: entry for name, entry in self["checksums"].items() if Path(name).exists()
             }
             content = {"format": _FORMAT, "format_version": RECORD_VERSION, "sections": self._sections}
+            is_first = not self._path.is_file()
             write_text(self._path, json.dumps(content))
-            remove_old_records(self.folder)
+            if is_first:
+                remove_old_records(self.folder)
             for journal in journals:
                 journal.unlink(missing_ok=True)
 
     @cached_property
     def _checksums(self) -> Checksums:
-        return ChainMap(self._new_checksums, self["checksums"])
+        return ChainMap(self._learnt["checksums"], self["checksums"])
 
     def checksum(self, path: Path) -> str:
         """Return a file's checksum, or "" if it cannot be read."""
@@ -132,9 +140,8 @@ class Record:
 def _apply(sections: Sections, changes: Sections) -> None:
     for section, entries in changes.items():
         for name, entry in entries.items():
-            if entry is None:
-                sections[section].pop(name, None)
-            else:
+            sections[section].pop(name, None)  # so that the entries stand in the order of their changes
+            if entry is not None:
                 sections[section][name] = entry
 
 

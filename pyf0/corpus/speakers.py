@@ -41,6 +41,11 @@ class Speaker:
     notes: tuple[str, ...] = ()
     error: str = ""
 
+    @classmethod
+    def of(cls, stored: dict[str, Any]) -> Speaker:
+        """Return the speaker whose fields were stored as JSON."""
+        return replace(cls(**stored), notes=tuple(stored["notes"]))
+
     def applied(self, settings: Settings, is_tracked: bool) -> dict[str, Any]:
         """The settings for one of the speaker's recordings."""
         return {**settings, **self.options, **(self.pitch_range if is_tracked else {})}

@@ -22,17 +22,17 @@ from ..fitting.resynthesis_options import DURATIONS, MICROPROSODY
 from ..fitting.support import SUPPORT, with_support
 from ..fitting.voice import Voice, voice_of
 from ..formats.f0.ten_ms import format_hz
-from ..formats.files import replacing, write_text
+from ..formats.files import replacing
 from ..formats.praat_text import format_pitch_tier
 from ..formats.tables import plain_cell
 from ..models import get_model
 from ..pictures.style import PLOT_STYLE_OPTIONS, plot_style_of
 from ..prepare.frames import require_voicing
-from .corrected import Corrected, corrections_for, held_fit
-from .corrections import Corrections
+from .corrected import Corrected, chosen_fit, correction_of, corrections_for, verdict_on
 from .discovery import Job
-from .records import Outputs, Tables
+from .output_folder import NewFiles
 from .rows import absolute, contour_rows, contour_tier, summary_row
+from .runs import Tables
 
 EXPORTS = {
     "eaf": ".eaf",
@@ -124,7 +124,10 @@ def write_fit(
     return fit
 
 
-def write_job_fit(fit: Fit, outputs: Outputs, sound: Any, settings: Settings) -> Fit:
+def write_job_fit(
+    fit: Fit, job: Job, files: NewFiles, sound: Any, settings: Settings, apart: str = ""
+) -> Fit:
+    """Write NAME.MODEL.* or, where another command has those, NAME.`apart`.MODEL.*."""
     if settings.get("resynthesize") and sound is None:
         fit = replace(
             fit, notes=(*fit.notes, "No sound of the same name lies beside it, so nothing was resynthesised.")
@@ -134,16 +137,13 @@ def write_job_fit(fit: Fit, outputs: Outputs, sound: Any, settings: Settings) ->
     ]
     own = own if fit.parameters.get("coding", "standard") == "standard" else []
     endings = [".json", ".PitchTier", ".TextGrid", *(EXPORTS[name] for name in own)]
-    with blaming(outputs.job.source):
-        fit = write_fit(
-            fit,
-            lambda ending: outputs.path(f".{fit.model}{ending}"),
-            sound,
-            settings,
-            endings,
-            outputs.job.sound,
-        )
-    return replace(fit, notes=(*fit.notes, *outputs.keeper.settle()))
+    stem = job_stem(job, fit.model, apart)
+    with blaming(job.source):
+        return write_fit(fit, lambda ending: files.path(stem + ending), sound, settings, endings, job.sound)
+
+
+def job_stem(job: Job, model: str, apart: str) -> str:
+    return f"{job.name}.{apart}.{model}" if model in job.taken_models else f"{job.name}.{model}"
 
 
 def sources(job: Job, recording: Recording) -> dict[str, Any]:
@@ -160,50 +160,61 @@ def sources(job: Job, recording: Recording) -> dict[str, Any]:
     }
 
 
-def with_corrections(
-    output: Path, job: Job, recording: Recording, model: str | None = None
+def corrected_recording(
+    job: Job, recording: Recording, settings: Settings, model: str | None = None
 ) -> tuple[Recording, Corrected]:
-    """The recording with the track that the user corrected in this output folder, and the `model`'s verdict."""
-    corrected = corrections_for(output, job, recording.utterance.contour, model)
+    """Return the recording with its corrected track, and the `model`'s check or else the verdict of any."""
+    channel, measured = settings.get("channel"), recording.utterance.contour
+    corrected = (
+        corrections_for(job, channel, measured, model) if model else verdict_on(job, channel, measured)
+    )
     return replace(recording, utterance=corrected.applied(recording.utterance)), corrected
 
 
-def _fit_of_job(model: str, settings: Settings, job: Job, output: Path) -> tuple[Fit, Recording, Corrected]:
-    """The fit that the user edited or accepted, and else a new one."""
-    check = Corrections(output, job.name).check(model)
-    if check and check.holds_fit:
+def _fit_of_job(model: str, job: Job) -> tuple[Fit, Recording, Corrected]:
+    """Return the fit that the user edited or accepted, or else a new one."""
+    settings = job.settings
+    stored = correction_of(job, settings["channel"], model)
+    if stored and (check := stored.check()).is_chosen:
         # It is read as it was then, so that the fit meets the same track and stretches.
         then: dict[str, Any] = dict(check.fit.settings)
         then["encoding"] = settings["encoding"] or then.get("encoding")
-        recording, corrected = with_corrections(output, job, load_job(job, then), model)
-        if corrected.check:
-            now = job.speaker.applied(settings, job.is_tracked) if job.speaker else settings
-            return held_fit(check, recording.utterance, now), recording, corrected
+        recording, corrected = corrected_recording(job, load_job(job, then), settings, model)
+        now = job.speaker.applied(settings, job.is_tracked) if job.speaker else settings
+        if fit := chosen_fit(corrected, recording.utterance, now):
+            return fit, recording, corrected
     chosen = get_model(model)
-    recording, settings = load_as_speaker(job, settings)
-    recording, corrected = with_corrections(output, job, recording, model)
-    fit = fit_utterance(chosen, recording.utterance, pick((*chosen.options, *INPUT_OPTIONS), settings))
+    recording, applied = load_as_speaker(job, settings)
+    recording, corrected = corrected_recording(job, recording, settings, model)
+    fit = fit_utterance(chosen, recording.utterance, pick((*chosen.options, *INPUT_OPTIONS), applied))
     return fit, recording, corrected
 
 
-def fit_task(model: str, settings: Settings, job: Job, outputs: Outputs) -> Tables:
-    fit, recording, corrected = _fit_of_job(model, settings, job, outputs.folder)
+def fit_task(model: str, job: Job, files: NewFiles) -> Tables:
+    settings = job.settings
+    fit, recording, corrected = _fit_of_job(model, job)
     if settings["support"] and not fit.support_checksum:
         fit = with_support(fit, recording.utterance)
     with blaming(job.source):
         tier = contour_tier(fit, settings["contour_tier"])  # a wrong name stops the job before it writes
     fit = write_job_fit(
-        fit, outputs, voice_of_job(job, recording, settings) if settings["resynthesize"] else None, settings
+        fit,
+        job,
+        files,
+        voice_of_job(job, recording, settings) if settings["resynthesize"] else None,
+        settings,
     )
     return {
         "summary": [summary_row(fit) | sources(job, recording) | corrected.cells],
         "parameters": [row | corrected.cells for row in parameter_rows(fit)],
         "contours": [row | corrected.cells for row in contour_rows(fit, tier, settings["contour_points"])],
         "report": [{"text": "\n".join(report_lines(replace(fit, name=job.name)))}],
+        "corrections": corrected.used_rows,
     }
 
 
-def pitch_task(settings: Settings, job: Job, outputs: Outputs) -> Tables:
+def pitch_task(job: Job, files: NewFiles) -> Tables:
+    settings = job.settings
     recording, _ = load_as_speaker(job if settings["within"] else replace(job, labels=()), settings)
     contour, notes = recording.utterance.contour, " ".join(recording.utterance.notes)
     with blaming(job.source):
@@ -212,7 +223,7 @@ def pitch_task(settings: Settings, job: Job, outputs: Outputs) -> Tables:
             {".hz": format_hz(contour)} if settings["hz"] else {}
         )
     for ending, text in texts.items():
-        write_text(outputs.path(ending), text)
+        files.text(job.name + ending, text)
     hz = contour.hz[contour.voiced]
     row = {"n_voiced": hz.size, "lowest_hz": float(hz.min()), "highest_hz": float(hz.max()), "notes": notes}
     row |= sources(job, recording) | {"flags": " ".join(found.flag for found in recording.utterance.findings)}

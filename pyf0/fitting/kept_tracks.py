@@ -6,7 +6,6 @@ were. Corrections are laid over it afterwards, and so are never part of it.
 
 from __future__ import annotations
 
-import hashlib
 import json
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -22,14 +21,15 @@ from ..core.findings import Finding
 from ..core.options import Settings
 from ..core.tiers import Interval
 from ..core.version import VERSION
-from ..formats.files import checksum, replacing
+from ..formats.files import Checksums, checksum, digest_of, replacing
 from ..praat.tracking.options import TRACKING_OPTIONS
 
 if TYPE_CHECKING:
     from ..praat.mono import Mono
     from ..praat.tracking.tracker import Track
 
-_folders: ContextVar[tuple[Path, ...]] = ContextVar("folders", default=())
+# Where tracks are looked for, and the checksums that are known already.
+_store: ContextVar[tuple[tuple[Path, ...], Checksums] | None] = ContextVar("tracks", default=None)
 
 
 @dataclass(frozen=True)
@@ -57,17 +57,14 @@ def _modified(path: Path) -> int | None:
 
 
 @contextmanager
-def keeping_tracks(folder: Path) -> Iterator[None]:
-    """Within another such block, this folder is only read."""
-    token = _folders.set((*_folders.get(), folder))
+def keeping_tracks(folder: Path, known: Checksums | None = None) -> Iterator[None]:
+    """Keep new tracks in this folder. Within another such block, this folder is only read."""
+    outer, outer_known = _store.get() or ((), {})
+    token = _store.set(((*outer, folder), {**outer_known, **(known or {})}))
     try:
         yield
     finally:
-        _folders.reset(token)
-
-
-def _digest(*parts: object) -> str:
-    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
+        _store.reset(token)
 
 
 def _write(path: Path, signature: str, found: Track, notes: list[str]) -> None:
@@ -110,14 +107,14 @@ def track_once(
     """The track of a mono sound, or of its stretches if there are any."""
     from ..praat.tracking.tracker import tracker_in_use
 
-    folders = _folders.get()
+    folders, known = _store.get() or ((), {})
     if file is None or not folders or not file.is_as_read:
         return _track(sound, stretches, settings, notes)
     options = [settings[option.name] for option in TRACKING_OPTIONS]
     # The name leaves out what the user edits, so that an outdated track is replaced.
-    name = _digest(str(file.path.absolute()), file.channel, options)[:24] + ".track"
+    name = digest_of(checksum(file.path, known), file.channel, options) + ".npz"
     spans = [(stretch.start, stretch.end) for stretch in stretches]
-    signature = _digest(VERSION, tracker_in_use(settings), name, checksum(file.path), spans)
+    signature = digest_of(VERSION, tracker_in_use(settings), spans)
     for folder in folders:
         if kept := _read(folder / name, signature, notes):
             return kept

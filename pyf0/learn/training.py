@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -26,10 +25,14 @@ from ..core.utterance import Utterance
 from ..corpus.conditions import CONDITION_OPTIONS, Conditions, find_conditions, levels_named
 from ..corpus.conditions_in_names import from_pattern
 from ..corpus.conditions_in_tables import condition_cells, condition_columns
-from ..corpus.corpus import Inputs, as_list
-from ..corpus.discovery import Job, find_jobs
+from ..corpus.corrections import REJECTED, corrections_sentence
+from ..corpus.discovery import Job
+from ..corpus.earlier_work import FITS, given_names, settings_as_fitted, with_study_work
+from ..corpus.fits import Inputs, as_list, find_recordings
+from ..corpus.plans import identified, plan_notes, with_settings
+from ..corpus.record import Record
 from ..corpus.speakers import HOW, assign_jobs
-from ..corpus.tasks import load_job
+from ..corpus.tasks import corrected_recording, load_job
 from ..fitting.inputs import INPUT_OPTIONS, load
 from ..fitting.methods import Analysis
 from ..formats.tables import columns_of, format_columns
@@ -202,8 +205,27 @@ def train_on(
     )
 
 
-def _read(settings: Settings, job: Job) -> Utterance:
-    return replace(load_job(job, settings).utterance, name=job.name)
+def _read(job: Job) -> tuple[Utterance, Row]:
+    """Return a recording with its corrected track, and what the tables would say of its checking."""
+    settings = settings_as_fitted(job, job.settings["given"])
+    recording, corrected = corrected_recording(job, load_job(job, settings), settings)
+    return replace(recording.utterance, name=job.name), {"file": job.name} | corrected.cells
+
+
+def _read_files(
+    jobs: list[Job], folder: Path | None, workers: Workers, failures: list[str]
+) -> tuple[list[Utterance], list[str]]:
+    """Return the recordings that count, and notes on the others. `folder` may hold the study's corrections."""
+    record = Record(folder) if folder else None
+    with_copies = identified(
+        jobs, record or Record(jobs[0].source)
+    )  # which has no record, and reads every file
+    jobs = [job for job in with_study_work(with_copies, record, jobs[0].settings["fits"]) if not job.copy_of]
+    results = run_all(_read, jobs, workers)
+    failures += [result.message for result in results if isinstance(result, Failure)]
+    read = [result for result in results if not isinstance(result, Failure)]
+    notes = [*plan_notes(with_copies), corrections_sentence(cells for _, cells in read)]
+    return [utterance for utterance, cells in read if cells["review"] != REJECTED], notes
 
 
 def train_files(
@@ -214,25 +236,27 @@ def train_files(
     options: Settings,
     failures: list[str],
     caveats: list[str],
+    folder: Path | None = None,
 ) -> Trained:
+    """Train on files, or on pairs of a source and its labels. The model is meant for `folder`."""
     learner = get_learner(model)
-    settings = resolve((*learner.options, *TRAINING_OPTIONS, *INPUT_OPTIONS), options)
+    settings = resolve((*learner.options, *TRAINING_OPTIONS, FITS, *INPUT_OPTIONS), options)
+    fits, notes = settings.pop(FITS.name), list[str]()
     items: list[Any] = as_list(inputs)
     if items and all(isinstance(item, tuple) for item in items):
         loaded = [load(source, grid, None, pick(INPUT_OPTIONS, settings)).utterance for source, grid in items]
-        results = [
+        utterances = [
             replace(utterance, name=utterance.name or str(number))
             for number, utterance in enumerate(loaded, 1)
         ]
     else:
-        jobs = find_jobs(items, None, textgrid)
+        jobs = find_recordings(items, None, textgrid, settings)
         if settings["condition_pattern"]:
             from_pattern(jobs, settings["condition_pattern"])  # so that a slip shows before the tracking
-        results = run_all(partial(_read, settings), jobs, workers)
-    failures += [result.message for result in results if isinstance(result, Failure)]
-    return train_on(
-        learner, [result for result in results if isinstance(result, Utterance)], settings, failures, caveats
-    )
+        jobs = with_settings(jobs, {**settings, "fits": fits, "given": given_names(options)})
+        utterances, notes = _read_files(jobs, folder, workers, failures)
+    trained = train_on(learner, utterances, settings, failures, caveats)
+    return replace(trained, notes=[*trained.notes[:1], *notes, *trained.notes[1:]])
 
 
 @shows_progress

@@ -8,12 +8,12 @@ from support import grid, intervals, melody, points, read_table, save_grid, save
 
 import pyf0
 from pyf0.core.errors import Pyf0Warning, UsageError
+from pyf0.corpus.checking import update_tables
 from pyf0.corpus.conditions import find_conditions, known_speakers
 from pyf0.corpus.conditions_in_names import from_folders, from_pattern
 from pyf0.corpus.conditions_in_tables import condition_columns
 from pyf0.corpus.conditions_in_tiers import level_in, level_of_file
 from pyf0.corpus.discovery import Job, find_jobs
-from pyf0.corpus.updating import update_tables
 
 PATTERN = ("--condition-pattern", "{speaker}_{focus}")
 FILES = ["north/ann_broad", "north/ann_narrow", "south/bob_broad", "south/bob_narrow"]
@@ -144,7 +144,7 @@ def test_conditions_end_every_table_of_a_fit_and_change_no_fit(cli, corpus, tmp_
     written = (out / "td.parameters.tsv").read_text()
     (out / "td.summary.tsv").unlink()
     (out / "td.parameters.tsv").unlink()
-    assert update_tables(out, "td") == [] and (out / "td.parameters.tsv").read_text() == written
+    assert update_tables(out) == [] and (out / "td.parameters.tsv").read_text() == written
 
     table.write_text("file,rate\nann_broad,slow\n")
     assert "no row for north/ann_narrow" in cli(*call, status=1)

@@ -32,7 +32,9 @@ def summary(folder, model="td"):
 
 
 def stamps(folder):
-    return {path.relative_to(folder).as_posix(): path.stat().st_mtime_ns for path in folder.rglob("*.json")}
+    return {
+        path.relative_to(folder).as_posix(): path.stat().st_mtime_ns for path in folder.rglob("*.td.json")
+    }
 
 
 def test_sub_folders_are_kept_and_the_tables_are_tidy(cli, corpus, tmp_path):
@@ -130,7 +132,8 @@ def test_compare_and_fit_share_a_folder_without_loss_or_stale_files(cli, corpus,
     cli("fit", "td", corpus, "-o", out, "--split")
     assert [path.read_text() for path in out.rglob("*kept*")] == ["hours of work"]
     cli("compare", corpus, "-o", out, "--models", "td", "--folds", 0)
-    assert len(pyf0.load_fit(out / "y.td.json").parameters["targets"]) == 3
+    assert len(pyf0.load_fit(out / "y.td.json").parameters["targets"]) == 6
+    assert len(pyf0.load_fit(out / "y.comparison.td.json").parameters["targets"]) == 3
 
 
 def test_compare_says_that_it_kept_an_edited_file(cli, corpus, tmp_path):
@@ -243,7 +246,8 @@ def test_a_prediction_does_not_take_the_place_of_a_fit(cli, corpus, tmp_path):
     before = [(out / name).read_text() for name in ("y.td.json", "td.summary.tsv")]
     cli("train", "td", corpus, "-o", tmp_path / "m.json", "--labels=word", "--folds=0")
     cli("predict", tmp_path / "m.json", corpus, "-o", out)
-    assert [(out / name).read_text() for name in ("y.td.kept-1.json", "td.summary.tsv")] == before
+    assert [(out / name).read_text() for name in ("y.td.json", "td.summary.tsv")] == before
+    assert pyf0.load_fit(out / "y.predicted.td.json").measured is None
 
 
 def test_shards_with_different_settings_are_not_merged(cli, corpus, tmp_path):

@@ -6,16 +6,15 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import grid, intervals, melody, read_table, save_grid, save_track
+from support import grid, intervals, melody, read_table, save_grid, save_track, store_correction
 
 import pyf0
 from pyf0.core.contour import Contour
 from pyf0.core.findings import Finding
 from pyf0.core.utterance import Utterance
+from pyf0.corpus.checking import update_tables
 from pyf0.corpus.corrected import Corrected
-from pyf0.corpus.corrections import Check, Corrections, Track
-from pyf0.corpus.updating import update_tables
-from pyf0.formats.files import checksum
+from pyf0.corpus.corrections import Check, Track
 
 STORED = Path(__file__).parents[1] / "stored" / "corrections-1"
 LABELS = grid(intervals("syllable", [0, 0.5, 1, 1.5], ["a", "b", "c"]))
@@ -40,14 +39,14 @@ def rows(out, table, name="y", model="td"):
 def correct_fit(folders, name="y", verdict=""):
     fit = pyf0.load_fit(folders[1] / f"{name}.td.json")
     fit.parameters["targets"][1]["height"] = 77.0
-    check = Check(checksum(folders[0] / f"{name}.PitchTier"), fit, True, verdict)
-    Corrections(folders[1], name).save_check(check)
+    store_correction(folders[1], folders[0] / f"{name}.PitchTier", name, Check(fit, True, verdict))
 
 
 def double_track(folders, spans=()):
     measured = pyf0.load_fit(folders[1] / "y.td.json").measured
-    track = Track(checksum(folders[0] / "y.PitchTier"), replace(measured, hz=2 * measured.hz), spans)
-    Corrections(folders[1], "y").save_track(track)
+    store_correction(
+        folders[1], folders[0] / "y.PitchTier", "y", Track(replace(measured, hz=2 * measured.hz), spans)
+    )
 
 
 def test_an_edited_fit_survives_other_settings_speakers_and_shards(folders):
@@ -74,7 +73,7 @@ def test_a_corrected_track_updates_the_tables_of_every_model(folders):
     before = [float(row["measured_hz"]) for row in rows(out, "contours", model="momel")]
     untouched = (out / "a/x.td.json").stat().st_mtime_ns
     double_track(folders, spans=((0.5, 1.0),))
-    assert update_tables(out, "td") == []
+    assert update_tables(out) == []
     after = rows(out, "contours", model="momel")
     ratios = [float(row["measured_hz"]) / hz for row, hz in zip(after, before, strict=True)]
     assert ratios == pytest.approx([1] * 10 + [2] * 10 + [1] * 10)
@@ -92,8 +91,8 @@ def test_merged_tables_are_updated_in_a_folder_that_was_moved(folders, tmp_path)
     (tmp_path / "moved").mkdir()
     moved = [folder.rename(tmp_path / "moved" / folder.name) for folder in folders]
     correct_fit(moved, verdict="rejected")
-    assert update_tables(moved[1], "td") == []
-    assert [row["review"] for row in read_table(moved[1] / "td.summary.tsv")] == ["unchecked", "rejected"]
+    assert update_tables(moved[1]) == []
+    assert [row["review"] for row in read_table(moved[1] / "td.summary.tsv")] == ["rejected", "unchecked"]
 
 
 def test_a_changed_recording_keeps_its_corrections_only_if_it_is_the_same_speech(folders):
@@ -106,14 +105,15 @@ def test_a_changed_recording_keeps_its_corrections_only_if_it_is_the_same_speech
     save_track(path, *melody(level=190))
     row = run(folders)["y"]
     assert row["review"] == "unchecked" and "correction_unused" in row["flags"]
-    assert Corrections(folders[1], "y").check("td").verdict == "accepted"
+    assert '"accepted"' in (folders[1] / "corrections/y.td.check.json").read_text()
 
 
 def test_corrections_follow_a_recording_that_gets_another_name(folders):
     run(folders)
     correct_fit(folders, "a/x")
-    assert run((folders[0] / "a", folders[1]))["x"]["review"] == "edited"
-    assert run(folders)["a/x"]["review"] == "edited"
+    (folders[0] / "a/x.PitchTier").rename(folders[0] / "z.PitchTier")
+    (folders[0] / "a/x.TextGrid").rename(folders[0] / "z.TextGrid")
+    assert {name: row["review"] for name, row in run(folders).items()} == {"y": "unchecked", "z": "edited"}
 
 
 def test_an_edited_textgrid_is_taken_in_and_a_spoilt_one_is_named(cli, folders):
@@ -135,7 +135,7 @@ def test_an_edited_textgrid_is_taken_in_and_a_spoilt_one_is_named(cli, folders):
 def test_a_damaged_correction_fails_its_file_instead_of_being_passed_over(folders):
     run(folders)
     correct_fit(folders)
-    path = Corrections(folders[1], "y").check_path("td")
+    path = folders[1] / "corrections/y.td.check.json"
     path.write_text(path.read_text().replace('"locked"', '"lokced"'))
     assert "y.td.check.json: An entry is missing" in run(folders)["y"]["error"]
 
@@ -155,9 +155,15 @@ def test_compare_uses_the_corrected_track_and_does_not_write_over_an_edited_fit(
     run(folders)
     correct_fit(folders)
     double_track(folders)
+    alone = out.with_name("alone")
+    shutil.copytree(out / "corrections", alone / "corrections")
     said = cli("compare", corpus, "-o", out, "--models=td,momel", "--folds=0")
-    assert "The td files hold your checked fit" in said
-    assert pyf0.load_fit(out / "y.td.json").parameters["targets"][1]["height"] == 77
+    assert "1 corrected track(s)" in said
+    assert pyf0.load_fit(out / "y.comparison.td.json").parameters["targets"][1]["height"] != 77
+    assert "The td files hold your checked fit" in cli(
+        "compare", corpus, "-o", alone, "--models=td", "--folds=0"
+    )
+    assert pyf0.load_fit(alone / "y.td.json").parameters["targets"][1]["height"] == 77
     assert pyf0.load_fit(out / "y.momel.json").measured.hz == pytest.approx(
         2 * melody(level=150)[1], rel=1e-4
     )
@@ -167,6 +173,6 @@ def test_a_flag_stays_only_where_the_track_was_not_corrected():
     times, hz = melody()
     creak = Finding("creak", "Creak from {times}.", ((0.2, 0.3), (1.0, 1.1)))
     tracked = Utterance(Contour.of(times, hz), notes=(creak.note,), findings=(creak,))
-    track = Track("", Contour.of(times, hz * ((times < 1.0) | (times > 1.1))))
+    track = Track(Contour.of(times, hz * ((times < 1.0) | (times > 1.1))))
     assert Corrected(track).applied(tracked).notes == ("Flag creak: Creak from 0.20 to 0.30 s.",)
     assert Corrected().applied(tracked) == tracked

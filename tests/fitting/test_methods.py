@@ -11,7 +11,7 @@ from support import GRID, ROOT, SOUND
 import pyf0
 from pyf0.cli import main
 from pyf0.core import references
-from pyf0.corpus.methods import write_methods
+from pyf0.corpus.methods import run_paragraph
 from pyf0.models import fitting_models
 
 TIMES = np.arange(0, 1.5, 0.01)
@@ -112,14 +112,13 @@ def test_a_tree_run_names_only_the_parameters_that_it_estimated():
     assert references.POSER_1989 in text
 
 
-def test_the_user_s_corrections_and_verdicts_are_counted(tmp_path):
+def test_the_user_s_corrections_and_verdicts_are_counted():
     marks = [("accepted", "fit track"), ("accepted", "no"), ("rejected", "no"), ("unchecked", "no")]
     rows = [
         {"file": str(number), "status": "ok", "model": "momel", "review": review, "edited": edited}
         for number, (review, edited) in enumerate(marks)
     ]
-    write_methods(tmp_path / "a.txt", [*rows, {"file": "bad", "status": "error"}], {"momel": {}})
-    text = (tmp_path / "a.txt").read_text(encoding="utf-8")
+    text = run_paragraph([*rows, {"file": "bad", "status": "error"}], lambda row: {})
     for words in (
         "4 fits, 2 were accepted",
         "1 was rejected",

@@ -14,7 +14,7 @@ from openpyxl import Workbook
 
 import pyf0
 from pyf0.core.options import resolve
-from pyf0.corpus.corrections import Corrections
+from pyf0.corpus.corrections import Correction, Identity
 from pyf0.fitting.inputs import INPUT_OPTIONS, read_annotation, read_signal
 from pyf0.formats import momel_files, pac
 from pyf0.formats.conditions import read_conditions
@@ -49,12 +49,10 @@ def _use_trained(path):
 
 
 def _use_correction(path):
-    stored = Corrections(path.parent / "out", "y")
-    is_track = path.name.endswith("track.json")
-    place = stored.track_path if is_track else stored.check_path("td")
-    place.parent.mkdir(parents=True, exist_ok=True)
-    place.write_bytes(path.read_bytes())
-    return stored.track().contour.only_voiced() if is_track else str(stored.check("td").fit)
+    stored = Correction(path, "", "", Identity("", None, "y"))
+    return (
+        stored.track().contour.only_voiced() if path.name.endswith("track.json") else str(stored.check().fit)
+    )
 
 
 def _use_labels(path):

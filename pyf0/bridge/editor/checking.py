@@ -9,11 +9,8 @@ from types import MappingProxyType
 
 from ...core.errors import Pyf0Error, describe
 from ...core.options import pick
-from ...corpus.background import last_problems, update_now, update_soon
-from ...corpus.checked_file import CheckedFile
+from ...corpus.checking import CheckedFile, CheckingOrder, Entry, read_summary, summary_in, update_tables
 from ...corpus.corrections import ACCEPTED, EDITED, FOLDER, REJECTED, UNCHECKED
-from ...corpus.last_runs import present_recordings
-from ...corpus.rounds import Entry, Round, read_summary, summary_in
 from ...fitting.inputs import INPUT_OPTIONS, Recording, load
 from ..exchange import Answer, Request
 from .commands import show
@@ -26,7 +23,7 @@ from .turning import catch_up
 _VERDICTS = {"accept": ACCEPTED, "reject": REJECTED, "clear_verdict": ""}
 
 
-class _StoredRound(Round, Unchanging):
+class _StoredOrder(CheckingOrder, Unchanging):
     """It is written anew with each file, and only then does its place change."""
 
 
@@ -34,14 +31,14 @@ class _StoredRound(Round, Unchanging):
 class Checking(Extension):
     """`reviews` holds what the tables will say of each file that was opened."""
 
-    round: Round
+    order: CheckingOrder
     file: CheckedFile
     reviews: dict[str, str] = field(default_factory=dict)
 
     keys = MappingProxyType({"<": "previous", ">": "next", "g": "accept", "j": "reject", "q": "quit"})
 
     def buttons(self, session: Session) -> list[Button]:
-        place, last = self.round.place, len(self.round.entries) - 1
+        place, last = self.order.place, len(self.order.entries) - 1
         return [
             Button("previous", "Previous", "<", place > 0),
             Button("next", "Next", ">", place < last),
@@ -59,8 +56,8 @@ class Checking(Extension):
         if session.work is not self.file.work or verdict != self.file.verdict:
             self._save(session, verdict)
         if action == "quit":
-            output, model = self.round.output, self.round.model
-            problems = update_now(output, model)
+            output, model = self.order.output, self.order.model
+            problems = update_tables(output)
             tables = f"The {model} tables in {output} are up to date."
             answer.tell([self._counts(), *(problems or [tables]), f"Your work is kept in {output / FOLDER}."])
         elif action != "clear_verdict":
@@ -69,24 +66,23 @@ class Checking(Extension):
 
     def _save(self, session: Session, verdict: str) -> None:
         self.file.save(session.work, verdict)
-        update_soon(self.round.output, self.round.model)
         self.show_state(session)
 
     def show_state(self, session: Session) -> None:
-        entries, place = self.round.entries, self.round.place
+        entries, place = self.order.entries, self.order.place
         self.reviews[entries[place].name] = self.file.review
         session.view.title = f"{place + 1} of {len(entries)}, {self.file.review}: {entries[place].name}"
 
     def _counts(self) -> str:
         counts = Counter(
-            self.reviews.get(entry.name, entry.review or UNCHECKED) for entry in self.round.entries
+            self.reviews.get(entry.name, entry.review or UNCHECKED) for entry in self.order.entries
         )
         told = ", ".join(f"{counts[review]} {review}" for review in (ACCEPTED, REJECTED, EDITED, UNCHECKED))
         return f"Files: {told}."
 
     def _go(self, step: int, session: Session) -> Session | None:
-        if self.round.place + step in range(len(self.round.entries)):
-            return _opened(self.round, self.round.place + step, step, self.reviews, session)
+        if self.order.place + step in range(len(self.order.entries)):
+            return _opened(self.order, self.order.place + step, step, self.reviews, session)
         at_end = f"This is the last file. {self._counts()} Quit with q."
         session.view.message = at_end if step > 0 else "This is the first file."
         return None
@@ -107,24 +103,24 @@ def _recording(entry: Entry, file: CheckedFile, notes: list[str]) -> Recording |
 
 
 def _opened(
-    files: Round, start: int, step: int, reviews: dict[str, str], replacing: Session | None
+    files: CheckingOrder, start: int, step: int, reviews: dict[str, str], replacing: Session | None
 ) -> Session:
     """The first file from `start` on that can be opened."""
     notes: list[str] = []
     for place in range(start, len(files.entries) if step > 0 else -1, step):
         entry = files.entries[place]
         try:
-            file = CheckedFile.open(files.output, entry.name, files.model, entry.recording)
+            file = CheckedFile.open(files.output, entry.name, files.model)
         except Pyf0Error as error:
             notes.append(f"Skipped {describe(error)}")
             continue
         fit, recording = file.work.require_fit(), _recording(entry, file, notes)
-        checking = Checking(_StoredRound(files.output, files.model, files.entries, place), file, reviews)
-        checking.round.remember()
+        checking = Checking(_StoredOrder(files.output, files.model, files.entries, place), file, reviews)
+        checking.order.remember()
         session = session_on(file.work, recording, entry.name, fit.settings, checking, replacing)
         checking.show_state(session)
         flags = [finding.note for finding in fit.findings]
-        session.view.message = " ".join([*notes, *last_problems(files.output), *flags])
+        session.view.message = " ".join([*notes, *flags])
         return session
     raise Pyf0Error(" ".join(notes[:1]) + " Fit the folder again.")
 
@@ -148,14 +144,11 @@ def check_folder(request: Request, answer: Answer) -> None:
     summary = summary_in(Path(folder).expanduser().absolute(), model.lower())
     output, (model, _, _) = summary.parent, read_summary(summary)
     # TextGrids may have been edited since, or the computer may have stopped before the last update.
-    answer.tell(update_now(output, model))
+    answer.tell(update_tables(output))
     _, entries, n_failed = read_summary(summary)
     if n_failed:
         answer.tell([f'{n_failed} file(s) could not be fitted. See the column "error" of {summary.name}.'])
-    present = present_recordings(output, model)
-    files = Round(
-        output, model, [each._replace(recording=present.get(each.name, each.recording)) for each in entries]
-    )
+    files = CheckingOrder(output, model, entries)
     files.resume()
     place = _place_of(start, files.entries) if start else files.place
     show(_opened(files, place, 1, {}, None), answer, "pyf0 checking")

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
-from pathlib import Path
 
 from ...core.errors import Pyf0Error, UsageError, blaming, suggest
 from ...core.labels import Row
@@ -13,14 +11,17 @@ from ...core.options import Settings, pick
 from ...core.tiers import Annotation, IntervalTier, shown
 from ...corpus.conditions import Conditions, find_conditions, known_speakers
 from ...corpus.conditions_in_tiers import labels_of
-from ...corpus.corpus import run_jobs
+from ...corpus.corrections import corrections_sentence
 from ...corpus.discovery import Job
+from ...corpus.earlier_work import with_study_work
+from ...corpus.output_folder import OutputFolder
+from ...corpus.plans import identified, plan_notes, with_settings
+from ...corpus.runs import run_jobs, withdraw_renamed
 from ...corpus.speakers import EVERYONE
 from ...fitting.inputs import INPUT_OPTIONS
-from ...models import model_names
-from ...runtime.workers import Failure, Workers
+from ...runtime.workers import Workers
 from .doubts import file_notes, with_register_flags
-from .reading import Reading, read_task, study_job
+from .reading import Reading, read_task
 from .study import NO_LEVEL, Token
 from .tables import TAKEN_NAMES
 from .tokens import WHOLE_FILE, tokens_of
@@ -114,39 +115,32 @@ def _with_own_speaker(token: Token, name: str) -> Token:
     return replace(token, speaker=speaker, conditions=token.conditions | {name: speaker})
 
 
-def _reading_settings(settings: Settings, folder: Path) -> dict[str, object]:
-    own = {name: settings[name] for name in ("model", "model_tier", "octave_repair", "pauses")}
-    own |= {"fits": str(Path(settings["fits"] or folder).absolute()), "fits_given": bool(settings["fits"])}
-    own["token_tier"] = settings["tier"] if settings["model"] else None
+def _reading_settings(settings: Settings, given: Sequence[str]) -> dict[str, object]:
+    """Return those that a recording's reading depends on."""
+    own = {name: settings[name] for name in ("model", "model_tier", "octave_repair", "pauses", "fits")}
+    own |= {"given": given, "token_tier": settings["tier"] if settings["model"] else None}
     return pick(INPUT_OPTIONS, settings) | own
 
 
-def _check_fits(jobs: Sequence[Job], fits: Path) -> None:
-    """Corrections are found by a recording's name, so those of a run on other inputs would be passed over."""
-    if not any((fits / f"{job.name}.{model}.json").is_file() for job in jobs for model in model_names()):
-        raise UsageError(
-            f"{fits}: It holds no fit of these recordings, such as {jobs[0].name}. "
-            "Give as --fits the -o of pyf0 fit, and the same inputs as there."
-        )
-
-
-def gather(jobs: Sequence[Job], folder: Path, settings: Settings, workers: Workers) -> Gathered:
+def gather(
+    found: Sequence[Job], folder: OutputFolder, settings: Settings, given: Sequence[str], workers: Workers
+) -> Gathered:
+    """Read the recordings, and cut them into tokens. `given` names the input options that the user has set."""
+    with_copies = identified(with_settings(found, _reading_settings(settings, given)), folder)
+    jobs = [job for job in with_study_work(with_copies, folder, settings["fits"]) if not job.copy_of]
     _check_tiers(jobs, settings)
-    if settings["fits"]:
-        _check_fits(jobs, Path(settings["fits"]))
     conditions, by = _conditions(jobs, settings)
     speakers = known_speakers(jobs, settings, conditions)
-    shared = _reading_settings(settings, folder)
-    own_jobs: list[Job] = [study_job(job, Path(str(shared["fits"])), settings["model"]) for job in jobs]
-    run = run_jobs(partial(read_task, shared), own_jobs, folder, "summarize", shared, workers)
-    gathered = Gathered(by, speakers is not None)
-    for job, result, speaker in zip(own_jobs, run.results, speakers or [EVERYONE] * len(jobs), strict=True):
+    run = run_jobs(folder, "summarize", read_task, jobs, workers, "Reading")
+    withdraw_renamed(folder, run)
+    gathered = Gathered(by, speakers is not None, notes=plan_notes(with_copies))
+    for job, speaker in zip(jobs, speakers or [EVERYONE] * len(jobs), strict=True):
         row: Row = {"file": job.name, "status": "error", "speaker": speaker, "n_tokens": 0}
         gathered.files.append(row)
-        if isinstance(result, Failure):
-            row["error"] = result.message
+        if job.name in run.errors:
+            row["error"] = run.errors[job.name]
             continue
-        reading = Reading.of(run.task.read(job)["tables"])
+        reading = Reading.of(run.stored_tables(job))
         tiers = [*conditions.tiers, *([] if speakers else _speaker_tier(reading.annotation, conditions))]
         try:
             with blaming(job.labels[0]):
@@ -163,6 +157,6 @@ def gather(jobs: Sequence[Job], folder: Path, settings: Settings, workers: Worke
         gathered.tokens = [_with_own_speaker(token, name) for token in gathered.tokens]
         gathered.are_speakers_named = True
         gathered.files = [row | {"speaker": None} for row in gathered.files]
-    gathered.notes += file_notes(gathered.files)
+    gathered.notes += [*file_notes(gathered.files), corrections_sentence(gathered.files)]
     gathered.tokens = with_register_flags(gathered.tokens)
     return _with_columns(gathered)

@@ -9,7 +9,6 @@ from statistics import fmean
 
 import numpy as np
 
-from ...core.contour import Contour
 from ...core.errors import Pyf0Error
 from ...core.fit import Fit
 from ...core.labels import Row
@@ -17,50 +16,55 @@ from ...core.model import Model
 from ...core.options import Settings, pick
 from ...core.units import SAME_TIME, to_semitones
 from ...core.utterance import Utterance
-from ...corpus.corrected import Corrected, is_same_speech
+from ...corpus.corrected import Corrected, chosen_fit, is_same_track
 from ...corpus.discovery import Job
+from ...fitting.editing.work import measured_part
 from ...fitting.files import load_fit
 from ...fitting.fits import fit_utterance
 from ...fitting.inputs import INPUT_OPTIONS
+from ...fitting.objects import user_tiers
 from ...models import get_model
 from ...prepare.syllables import known_syllables
 from .study import Token
 
 _PHRASE_LEAD = 1.0  # s; a phrase command comes before its speech, by less than this
-_SAME_HZ = 0.01  # as a share; a fit file rounds its F0
 NO_FIT = "no_fit"  # a flag
 _OF_RECORDING = ("fb_st", "key_st", "range")
 _FREQUENCIES = ("hz", "fb", "key")  # averaged in semitones, like the contours
 
 
-def _is_of(fit: Fit, contour: Contour, is_corrected: bool) -> bool:
-    """Whether the fit was made for this F0, and not before the track was last corrected."""
-    if fit.measured is None or not is_same_speech(fit.measured, contour):
-        return False
-    then = fit.measured.only_voiced()
-    return not is_corrected or np.allclose(then.hz, contour.at(then.times), rtol=_SAME_HZ)
+def _still_holds(fit: Fit, utterance: Utterance) -> bool:
+    """Return whether a stored fit was made from this F0 and these labels."""
+    present = utterance.whole_annotation or utterance.annotation
+    now = {tier.name: tier for tier in (present.tiers if present else ())}
+    then = {tier.name: tier for tier in user_tiers(fit)}
+    has_same_labels = all(now[name] == then[name] for name in now.keys() & then.keys())
+    contour = measured_part(fit, utterance.contour) or utterance.contour
+    return has_same_labels and not then.keys() < now.keys() and is_same_track(fit.measured, contour)
 
 
-def _stored_fit(path: Path, contour: Contour, is_corrected: bool) -> Fit:
-    """A new fit in its place would be averaged with the others as if it had their options."""
-    if not path.is_file():
-        raise Pyf0Error(f"There is no {path}. Run pyf0 fit on the same inputs as summarize.")
+def _stored_fit(path: Path, utterance: Utterance, settings: Settings) -> tuple[Fit, str]:
+    """Return the fit in a file or, if its F0 or labels have changed since, a new one with its options."""
     fit = load_fit(path)
-    if not _is_of(fit, contour, is_corrected):
-        raise Pyf0Error(f"{path.name} was fitted to other F0. Run pyf0 fit again.")
-    return fit
+    if _still_holds(fit, utterance):
+        return fit, f"The parameters are those of {path.name}."
+    model = get_model(fit.model)
+    own = pick(model.options, fit.settings) | pick(INPUT_OPTIONS, settings)
+    why = f"The F0 or labels have changed since {path.name}, so it was fitted again with its options."
+    return fit_utterance(model, utterance, own), why
 
 
 def fit_of(
     model: str, job: Job, utterance: Utterance, corrected: Corrected, settings: Settings
 ) -> tuple[Fit, str]:
-    """The fit that the user checked, else the one in --fits, else a new one; and which it is."""
-    if corrected.check and corrected.check.holds_fit:
-        return corrected.check.fit, "The parameters are those that you checked."
-    if settings["fits_given"]:
-        path = Path(settings["fits"]) / f"{job.name}.{model}.json"
-        fit = _stored_fit(path, utterance.contour, corrected.track is not None)
-        return fit, f"The parameters are those of {path.name}."
+    """Return the fit that the user checked, else the study's stored one, else a new one; and which it is."""
+    if checked := chosen_fit(corrected, utterance, {}):
+        return checked, "The parameters are those that you checked."
+    if model in job.fits and not settings["model_tier"]:
+        return _stored_fit(job.fits[model], utterance, settings)
+    if settings["fits"] or (model in job.read_like and not settings["model_tier"]):
+        # A new fit would be averaged with the others as if it had their options.
+        raise Pyf0Error(f"It has no {model} fit among the others. Fit it with the same options.")
     chosen, tier = get_model(model), settings["model_tier"]
     if (
         tier is None

@@ -5,7 +5,8 @@ None of it depends on how the study cuts or groups its tokens, so another --tier
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+from contextlib import nullcontext
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -18,40 +19,18 @@ from ...core.options import Settings
 from ...core.power import Power
 from ...core.tiers import Annotation, Interval, IntervalTier, Point, PointTier, Tier
 from ...core.units import Floats
-from ...corpus.corrected import is_same_speech
-from ...corpus.corrections import REJECTED, Corrections
 from ...corpus.discovery import Job
-from ...corpus.keeping import TRACKS_FOLDER
-from ...corpus.records import Outputs, Tables
-from ...corpus.tasks import load_job, sources, with_corrections
+from ...corpus.earlier_work import settings_as_fitted
+from ...corpus.output_folder import NewFiles
+from ...corpus.runs import TRACKS_FOLDER, Tables
+from ...corpus.tasks import corrected_recording, load_job, sources
 from ...fitting.flags import jump_findings
 from ...fitting.inputs import Recording, read_mono
 from ...fitting.kept_tracks import keeping_tracks
-from ...formats.files import checksum
-from ...models import model_names
 from ...prepare.cleaning import gross_errors
 from .parameters import NO_FIT, fit_of, placed_rows
 
 _FULL_SCALE_DB = 93.9794  # a mean square of 1 on Praat's scale, which takes samples for pascals
-
-
-@dataclass(frozen=True)
-class StudyJob(Job):
-    """`earlier` are its corrections and fit in the folder of fits. When they change, it is read again."""
-
-    earlier: tuple[Path, ...] = ()
-
-    @property
-    def inputs(self) -> list[Path]:
-        return [*super().inputs, *self.earlier]
-
-
-def study_job(job: Job, fits: Path, model: str | None) -> StudyJob:
-    stored = Corrections(fits, job.name)
-    paths = [stored.track_path, *map(stored.check_path, [model] if model else model_names())]
-    paths += [fits / f"{job.name}.{model}.json"] if model else []
-    own = {field.name: getattr(job, field.name) for field in fields(job)}
-    return StudyJob(**own, earlier=tuple(path for path in paths if path.is_file()))
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,27 +102,16 @@ def _power(job: Job, recording: Recording, settings: Settings) -> Power | None:
     return short_term_power(sound, sound.xmin)
 
 
-def _verdict(fits: Path, job: Job, contour: Contour, model: str | None) -> str:
-    """Without a model, a recording that was rejected under any model is rejected."""
-    checks = map(Corrections(fits, job.name).check, [model] if model else model_names())
-    verdicts = {
-        check.verdict
-        for check in filter(None, checks)
-        if is_same_speech(check.fit.measured, contour) or check.recording == checksum(job.recording)
-    }
-    return REJECTED if REJECTED in verdicts else max(verdicts, default="")
-
-
-def read_task(settings: Settings, job: Job, _: Outputs) -> Tables:
-    fits, model = Path(settings["fits"]), settings["model"]
-    with keeping_tracks(fits / TRACKS_FOLDER):
+def read_task(job: Job, _: NewFiles) -> Tables:
+    model = job.settings["model"]
+    settings = settings_as_fitted(job, job.settings["given"], model)
+    with keeping_tracks(Path(settings["fits"]) / TRACKS_FOLDER) if settings["fits"] else nullcontext():
         recording = load_job(job, settings)
     recording.utterance.require_readable_labels()
     annotation = recording.utterance.whole_annotation or recording.utterance.annotation
     if annotation is None:
         raise Pyf0Error(f"{job.source}: It has no TextGrid. Put one beside it, or give --textgrid.")
-    verdict = _verdict(fits, job, recording.utterance.contour, model)
-    recording, corrected = with_corrections(fits, job, recording, model)
+    recording, corrected = corrected_recording(job, recording, settings, model)
     utterance, power = recording.utterance, _power(job, recording, settings)
     contour = utterance.contour
     frames = _frames(contour, settings["octave_repair"])
@@ -167,12 +135,13 @@ def read_task(settings: Settings, job: Job, _: Outputs) -> Tables:
             findings.append(Finding(NO_FIT, ""))
             fit_error = str(error)
     summary = {"flags": " ".join(dict.fromkeys(finding.flag for finding in findings))}
-    summary |= corrected.cells | ({"review": verdict} if verdict else {})
+    summary |= corrected.cells
     summary |= {"fit_error": fit_error} if model else {}
     return {
         "frames": [frames],
         "tiers": [_tier_row(tier) for tier in annotation.tiers],
         "findings": [{"flag": finding.flag, "spans": finding.spans} for finding in findings],
         "parameters": parameters,
+        "corrections": corrected.used_rows,
         "summary": [summary | {"notes": " ".join(dict.fromkeys(notes))} | sources(job, recording)],
     }

@@ -13,8 +13,8 @@ from ...core.errors import Pyf0Error, UsageError, warn
 from ...core.labels import Row
 from ...core.options import Option, Settings, resolve
 from ...corpus.conditions import CONDITION_OPTIONS
-from ...corpus.corpus import Inputs, as_list
-from ...corpus.discovery import find_jobs
+from ...corpus.earlier_work import FITS, given_names
+from ...corpus.fits import Inputs, find_recordings
 from ...corpus.output_folder import NewFiles, OutputFolder
 from ...corpus.speakers import HOW
 from ...fitting.inputs import INPUT_OPTIONS, as_path
@@ -45,7 +45,7 @@ OPTION_GROUPS: dict[str, tuple[Option, ...]] = {
     "fits": (
         Option("model", str, None, "also give this model's parameters by condition"),
         Option("model_tier", str, None, "the model's own --tier, such as the syllables for qta"),
-        Option("fits", str, None, "folder of pyf0 fit, whose fits, corrections and verdicts are used"),
+        FITS,
     ),
     "shapes": SHAPE_OPTIONS,
     "figures": PAGE_OPTIONS,
@@ -148,10 +148,10 @@ def run_summary(
     inputs: Inputs, folder: Path, textgrid: str | Path | None, workers: Workers, options: Settings
 ) -> tuple[Study, Shapes]:
     settings = _checked(options)
-    jobs = find_jobs(as_list(inputs), folder, textgrid)
-    gathered = gather(jobs, folder, settings, workers)
+    jobs = find_recordings(inputs, folder, textgrid, settings)
     inputs_read = [*(path for job in jobs for path in job.inputs), as_path(settings["conditions"])]
     with OutputFolder.locked(folder, inputs_read) as output:
+        gathered = gather(jobs, output, settings, given_names(options), workers)
         with output.writing("summarize") as files:
             study = _summed_up(gathered, files, settings)
             shapes = write_shapes(study, files, settings)

@@ -5,14 +5,14 @@ import csv
 import numpy as np
 import parselmouth
 import pytest
+from support import read_table, store_correction
 
 import pyf0
 from pyf0.cli import main
 from pyf0.core.contour import Contour
 from pyf0.core.tiers import Annotation, Interval, IntervalTier
 from pyf0.core.units import to_hertz
-from pyf0.corpus.corrections import REJECTED, Check, Corrections, Track
-from pyf0.formats.files import checksum
+from pyf0.corpus.corrections import REJECTED, Check, Track
 from pyf0.formats.praat_text import format_pitch_tier, format_textgrid
 from pyf0.studies.production import summary
 from pyf0.studies.production.parameters import parameter_values
@@ -32,7 +32,8 @@ def without_figures(request, monkeypatch):
 def record(folder, name, st, parts=ONE, times=TIMES, **tiers):
     folder.mkdir(exist_ok=True)
     contour = Contour.of(times, to_hertz(st + 0 * times), 0, 1.2)
-    (folder / f"{name}.PitchTier").write_text(format_pitch_tier(contour), encoding="utf-8")
+    apart = "\n" * len(list(folder.iterdir()))  # or equal melodies would be copies, and count once
+    (folder / f"{name}.PitchTier").write_text(format_pitch_tier(contour) + apart, encoding="utf-8")
     grid = tuple(IntervalTier(tier, tuple(own)) for tier, own in ({"unit": parts} | tiers).items())
     (folder / f"{name}.TextGrid").write_text(format_textgrid(Annotation(grid, 0, 1.2)), encoding="utf-8")
     return contour
@@ -161,15 +162,18 @@ def test_corrections_verdicts_and_fits_of_a_fit_folder_are_used(tmp_path):
     slope = next(row for row in study.parameter_means if row["parameter"] == "slope")
     assert (slope["mean"], slope["n_tokens"]) == (pytest.approx(5, abs=0.3), 3)
 
-    stamps = {name: checksum(tmp_path / "in" / f"{name}.PitchTier") for name in "ab"}
-    Corrections(fits, "a").save_track(Track(stamps["a"], Contour.of(TIMES, contours["a"].hz / 2, 0, 1.2)))
-    Corrections(fits, "b").save_check(
-        Check(stamps["b"], pyf0.load_fit(fits / "b.qta.json"), verdict=REJECTED)
+    store_correction(
+        fits, tmp_path / "in/a.PitchTier", "a", Track(Contour.of(TIMES, contours["a"].hz / 2, 0, 1.2))
+    )
+    store_correction(
+        fits, tmp_path / "in/b.PitchTier", "b", Check(pyf0.load_fit(fits / "b.qta.json"), verdict=REJECTED)
     )
     study = summarized(tmp_path, fits=fits)
     assert study.st[:, 0] == pytest.approx([77, 89], abs=0.01)
     assert study.left_out == {"rejected by you": 1}
-    assert "a.qta.json was fitted to other F0" in summarized(tmp_path, fits=fits, model="qta").failures[0]
+    assert not summarized(tmp_path, fits=fits, model="qta").failures
+    heights = {row["file"]: float(row["height"]) for row in read_table(tmp_path / "out/parameters.tsv")}
+    assert heights["c"] - heights["a"] == pytest.approx(12, abs=0.2)
 
 
 def test_tone_commands_of_opposite_sign_do_not_cancel():

@@ -1,0 +1,244 @@
+"""Checking a fitted corpus: the order of its files, saving each change, and bringing the tables up to date."""
+
+from __future__ import annotations
+
+import csv
+import io
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import NamedTuple
+
+from ..core.errors import Pyf0Error, blaming, describe
+from ..core.model import Parameters
+from ..core.support import without_stale_support
+from ..fitting.editing.work import Item, Work, measured_part
+from ..fitting.files import open_fit
+from ..fitting.fits import measured_against
+from ..formats.files import change_file, read_text
+from ..formats.tables import original_cell
+from ..models import get_model, model_names
+from .corrected import corrections_for, holds_values, is_same_track
+from .corrections import (
+    ACCEPTED,
+    REJECTED,
+    Check,
+    Identity,
+    Track,
+    free_path,
+    review_cells,
+    save_check,
+    save_track,
+)
+from .discovery import Job
+from .earlier_work import with_corrections
+from .fits import bring_up_to_date
+from .output_folder import OutputFolder
+from .plans import last_plan
+from .record import Record
+
+_SUMMARY = ".summary.tsv"
+
+
+class Entry(NamedTuple):
+    """A fitted file, as its row in the summary has it."""
+
+    name: str
+    recording: Path
+    has_sound: bool
+    flags: tuple[str, ...]
+    rmse_st: float
+    review: str
+    edited: tuple[str, ...]
+
+
+def summary_in(path: Path, model: str = "") -> Path:
+    """The summary that the user means by an output folder or by one of its tables."""
+    if not path.exists():
+        raise Pyf0Error(f"{path}: No such folder or file. Give the output folder of Fit a folder.")
+    if path.is_file():
+        return path
+    found = [each for each in path.glob(f"*{_SUMMARY}") if each.name != f"pitch{_SUMMARY}"]
+    found = [each for each in found if model in ("", each.name.removesuffix(_SUMMARY))]
+    if not found:
+        raise Pyf0Error(
+            f"{path}: There is no {model or 'MODEL'}{_SUMMARY} here. Give the output folder of Fit a folder, "
+            "and merge any shards first."
+        )
+    if len(found) > 1:
+        models = ", ".join(sorted(each.name.removesuffix(_SUMMARY) for each in found))
+        raise Pyf0Error(f"{path}: Several models were fitted here. Fill in Model with one of: {models}.")
+    return found[0]
+
+
+def _entry(row: dict[str, str]) -> Entry:
+    return Entry(
+        row["file"],
+        Path(row["sound"] or row["f0_source"]),
+        bool(row["sound"]),
+        tuple(row["flags"].split()),
+        float(row["rmse_st"].replace("NA", "inf")),
+        row.get("review", ""),
+        tuple(row.get("edited", "").split()),
+    )
+
+
+def read_summary(summary: Path) -> tuple[str, list[Entry], int]:
+    """The model, the fitted files from worst to best, and how many failed."""
+    with blaming(summary):
+        reader = csv.DictReader(io.StringIO(read_text(summary)), delimiter="\t")
+        rows = [
+            {name.strip().lower(): original_cell(cell or "") for name, cell in row.items() if name}
+            for row in reader
+        ]
+        try:
+            fitted = [row for row in rows if row["status"].strip() == "ok"]
+            entries, models = list(map(_entry, fitted)), [row["model"] for row in fitted]
+        except (KeyError, ValueError):
+            raise Pyf0Error(
+                "This is not a summary of fits. Give the output folder of Fit a folder."
+            ) from None
+        if not entries:
+            raise Pyf0Error('No file was fitted. See the column "error", and fit again.')
+    entries.sort(key=lambda entry: (-len(entry.flags), -entry.rmse_st, entry.name))
+    return models[0], entries, sum(row["status"] == "error" for row in rows)
+
+
+@dataclass
+class CheckingOrder:
+    """The files in their order. It holds until the corpus gains or loses one, so that mending moves none."""
+
+    output: Path
+    model: str
+    entries: list[Entry]
+    place: int = 0
+
+    def remember(self) -> None:
+        Record(self.output).change(progress={f"{self.model} place": self.place})
+
+    def resume(self) -> None:
+        """Go to where the user stopped, or else to the first file without a verdict."""
+        record = Record(self.output)
+        present = {job.name: job.recording for job in last_plan(record, self.model, with_checksums=False)}
+        entries = {
+            each.name: each._replace(recording=present.get(each.name, each.recording))
+            for each in self.entries
+        }
+        order = record["progress"].get(f"{self.model} order", [])
+        if sorted(order) == sorted(entries):
+            self.place = record["progress"].get(f"{self.model} place", 0)
+        else:
+            order, is_judged = list(entries), [entry.review in (ACCEPTED, REJECTED) for entry in self.entries]
+            self.place = 0 if all(is_judged) else is_judged.index(False)
+            record.change(progress={f"{self.model} order": order, f"{self.model} place": self.place})
+        self.entries = [entries[name] for name in order]
+
+
+@dataclass
+class CheckedFile:
+    """One file while it is checked. `work` and `verdict` are as they were last saved.
+
+    `paths` are those of its stored track (under "") and check. The fit was made on `fitted_track`, if on any.
+    """
+
+    output: Path
+    whose: Identity
+    model: str
+    work: Work
+    verdict: str
+    paths: dict[str, Path]
+    earlier_track: Track | None
+    fitted_track: object
+
+    @classmethod
+    def open(cls, output: Path, name: str, model: str) -> CheckedFile:
+        fit = open_fit(output / f"{name}.{model}.json", None, {}, None, [])
+        if fit.measured is None:
+            raise Pyf0Error(f"{name}.{model}.json holds no measured F0. Fit the folder again.")
+        record = Record(output)
+        job = _job_as_fitted(record, name, model, Path(fit.source))
+        whose = Identity(job.checksum, fit.settings.get("channel"), name, str(job.recording.absolute()))
+        corrected = corrections_for(job, whose.channel, fit.measured, model)
+        track, check = corrected.track, corrected.check
+        # The outputs may be a moment behind the corrections.
+        contour = track.over(fit.measured) if track else fit.measured
+        if check and holds_values(check, contour, track is not None, True):
+            fit = replace(check.fit, annotation=fit.annotation, findings=fit.findings, notes=fit.notes)
+        is_behind = not is_same_track(fit.measured, measured_part(fit, contour) or contour)
+        fit = measured_against(fit, contour) if is_behind else fit
+        fit = without_stale_support(get_model(model), replace(fit, name=name))
+        work = replace(
+            Work.of(fit, contour),
+            locked=_locks(check, fit.parameters),
+            fit_edited=bool(check and check.is_edited),
+            track_edited=track is not None,
+        )
+        paths = {each.model: each.path for each in corrected.used}
+        return cls(
+            output, whose, model, work, corrected.verdict, paths, track, None if is_behind else work.track
+        )
+
+    @property
+    def review(self) -> str:
+        """As the tables will say."""
+        edited = ["fit"] * self.work.fit_edited + ["track"] * self.work.track_edited
+        return review_cells(self.verdict, edited)["review"]
+
+    def save(self, work: Work, verdict: str) -> None:
+        fit = work.require_fit()
+        if fit.model != self.model:
+            raise Pyf0Error(
+                f"Not saved: these tables hold {self.model} fits. Undo, to go back to that model."
+            )
+        if work.track is not self.work.track and work.track_edited:
+            track = Track(work.track, tuple(part[:2] for part in fit.stretches))
+            save_track(self._path(""), self.whose, track.adding(self.earlier_track))
+        elif work.track is not self.work.track:  # all undone
+            self._drop("")
+        if work.fit_edited or work.locked or verdict:
+            is_behind = work.track is not self.fitted_track
+            check = Check(fit, work.fit_edited, verdict, tuple(sorted(work.locked)), is_behind)
+            save_check(self._path(self.model), self.whose, check)
+        else:
+            self._drop(self.model)
+        self.work, self.verdict = work, verdict
+
+    def _path(self, model: str) -> Path:
+        return self.paths.setdefault(model, free_path(self.output, self.whose.name, model))
+
+    def _drop(self, model: str) -> None:
+        if path := self.paths.pop(model, None):
+            change_file(path, lambda: path.unlink(missing_ok=True))
+
+
+def _job_as_fitted(record: Record, name: str, model: str, source: Path) -> Job:
+    """Return a file's job with the checksum that it had then, since the fit on the screen belongs to that take."""
+    jobs = last_plan(record, model, with_checksums=False)
+    if name not in (job.name for job in jobs):
+        jobs.append(Job(name, source, checksum=record.checksum(source)))
+    return next(job for job in with_corrections(jobs, [record], model) if job.name == name)
+
+
+def _locks(check: Check | None, parameters: Parameters) -> frozenset[Item]:
+    """Locks are places in a fit's lists, and mean nothing in a new fit."""
+    if check is None:
+        return frozenset()
+    keys = [layout.key for layout in get_model(check.fit.model).layouts]
+    is_same_fit = check.is_edited or all(check.fit.parameters[key] == parameters[key] for key in keys)
+    return frozenset(Item(*item) for item in check.locked if is_same_fit)
+
+
+def update_tables(output: Path) -> list[str]:
+    """Bring every model's files and tables up to date with the corrections. Return what could not be done."""
+    problems = []
+    with OutputFolder.locked(output) as folder:
+        models = [label for label in folder["plans"] if label in model_names()]
+        for model in models:
+            try:
+                problems += bring_up_to_date(folder, model)
+            except (Pyf0Error, OSError) as error:
+                problems.append(describe(error))
+    return (
+        problems
+        if models
+        else ["Corrections are saved, and enter the tables when you fit this folder again."]
+    )
