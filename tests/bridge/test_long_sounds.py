@@ -9,6 +9,7 @@ from praat_forms import FIT, form, kinds
 from support import SOUND
 
 import pyf0
+from pyf0.praat.mark import marked
 
 
 @pytest.mark.parametrize("opening", ["Read from file", "Open long sound file"])
@@ -28,7 +29,9 @@ def test_praat_and_python_give_the_same_samples_from_the_chosen_channel(praat, t
         select all
         assert numberOfSelected () = 2 + 1 + 5 + 2""")
     expected = pyf0.resynthesize(path, pyf0.fit("momel", path, channel=2), microprosody=True).values
-    assert np.abs(parselmouth.read(str(tmp_path / "both.Sound")).values - expected).max() < 1e-6
+    ours, again = parselmouth.read(str(tmp_path / "both.Sound")).values
+    # What the user makes from the Manipulation differs only in having no mark.
+    assert np.abs(np.array([ours, marked(again)]) - expected).max() < 1e-6
 
 
 def test_a_long_sound_with_its_textgrid_is_fitted_as_the_sound_is(praat):
