@@ -69,6 +69,10 @@ def with_taken_models(jobs: Iterable[Job], record: Record, label: str, models: S
     return [replace(job, taken_models=tuple(filter(partial(is_taken, job), models))) for job in jobs]
 
 
+def copy_note(job: Job) -> str:
+    return f"An exact copy of {job.copy_of}, which counts for both."
+
+
 def _write_rows(path: Path, tables: Tables) -> None:
     """As JSON, some rows at a time, so that the text of hours of speech need not be held whole."""
     with replacing(path) as new, new.open("w", encoding="ascii") as file:
@@ -131,7 +135,7 @@ class Run:
             own = {"status": "error", "f0_source": absolute(job.source), "error": self.errors[job.name]}
             return {"summary": [first | own]}
         if job.copy_of:
-            note = f"An exact copy of {job.copy_of}, which counts for both."
+            note = copy_note(job)
             return {"summary": [first | {"status": COPY, "notes": note, "f0_source": absolute(job.source)}]}
         without_status = {name: cell for name, cell in first.items() if name != "status"}
         return {

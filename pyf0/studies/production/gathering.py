@@ -16,7 +16,7 @@ from ...corpus.discovery import Job
 from ...corpus.earlier_work import with_study_work
 from ...corpus.output_folder import OutputFolder
 from ...corpus.plans import identified, plan_notes, with_settings
-from ...corpus.runs import run_jobs, withdraw_renamed
+from ...corpus.runs import COPY, copy_note, run_jobs, withdraw_renamed
 from ...corpus.speakers import EVERYONE
 from ...fitting.inputs import INPUT_OPTIONS
 from ...runtime.workers import Workers
@@ -158,5 +158,10 @@ def gather(
         gathered.are_speakers_named = True
         gathered.files = [row | {"speaker": None} for row in gathered.files]
     gathered.notes += [*file_notes(gathered.files), corrections_sentence(gathered.files)]
+    gathered.files += [
+        {"file": job.name, "status": COPY, "n_tokens": 0, "notes": copy_note(job)}
+        for job in with_copies
+        if job.copy_of
+    ]
     gathered.tokens = with_register_flags(gathered.tokens)
     return _with_columns(gathered)
