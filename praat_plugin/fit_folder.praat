@@ -4,7 +4,7 @@ form pyf0: Fit a folder
     optionmenu Model 1
         # The installer lists here: an option for each model
         option compare
-    comment Leave a path empty to browse for it.
+    comment Leave a path empty to browse, or to get the last output folder.
     sentence Input_folder
     sentence Output_folder
     sentence TextGrid_folder_(optional)
@@ -14,13 +14,15 @@ form pyf0: Fit a folder
 endform
 
 include procedures/request.proc
+include procedures/recent_folders.proc
 
 @pyf0_beginAlone: "folder"
 @pyf0_word: model$
 @pyf0_browse: input_folder$, "folder", "Choose the folder of recordings", ""
-@pyf0_word: pyf0_browse.path$
-@pyf0_browse: output_folder$, "folder", "Choose a folder for the results", ""
-@pyf0_word: pyf0_browse.path$
+input_folder$ = pyf0_browse.path$
+@pyf0_word: input_folder$
+@pyf0_outputFolder: input_folder$, output_folder$, more_options$, model$ = "compare"
+@pyf0_word: pyf0_outputFolder.path$
 @pyf0_text: "--textgrid", textGrid_folder$
 @pyf0_text: "--tier", tier$
 @pyf0_switch: "--resynthesize", resynthesize

@@ -1,7 +1,7 @@
 # Mean contours, measures and differences by condition, for a folder of recordings with TextGrids.
 
 form pyf0: Summarize a study
-    comment Leave the first two empty to browse for them.
+    comment Leave the first two empty to browse, or to get the last output folder.
     sentence Input_folder
     sentence Output_folder
     sentence TextGrid_folder_(optional)
@@ -20,12 +20,14 @@ form pyf0: Summarize a study
 endform
 
 include procedures/request.proc
+include procedures/recent_folders.proc
 
 @pyf0_beginAlone: "summarize"
 @pyf0_browse: input_folder$, "folder", "Choose the folder of recordings", ""
-@pyf0_word: pyf0_browse.path$
-@pyf0_browse: output_folder$, "folder", "Choose a folder for the results", ""
-@pyf0_word: pyf0_browse.path$
+input_folder$ = pyf0_browse.path$
+@pyf0_word: input_folder$
+@pyf0_outputFolder: input_folder$, output_folder$, more_options$, 1
+@pyf0_word: pyf0_outputFolder.path$
 @pyf0_word: string$ (open_the_page)
 @pyf0_text: "--textgrid", textGrid_folder$
 @pyf0_text: "--tier", tier$

@@ -17,13 +17,16 @@ form pyf0: Train on a folder
 endform
 
 include procedures/request.proc
+include procedures/recent_folders.proc
 
 @pyf0_beginAlone: "train"
 @pyf0_word: model$
 @pyf0_browse: input_folder$, "folder", "Choose the folder of recordings", ""
-@pyf0_word: pyf0_browse.path$
+input_folder$ = pyf0_browse.path$
+@pyf0_word: input_folder$
 @pyf0_browse: model_file$, "write", "Save the trained model", "model.json"
 @pyf0_word: pyf0_browse.path$
+@pyf0_offerFits: input_folder$, more_options$
 @pyf0_text: "--tier", syllable_tier$
 @pyf0_text: "--labels", label_tiers$
 @pyf0_runWith: more_options$

@@ -17,6 +17,12 @@ settings.load_profile("seeded")
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _recent_folders_apart(tmp_path_factory):
+    """The list of folders of whoever runs the tests stays as it is."""
+    os.environ["PYF0_RECENT_FOLDERS"] = str(tmp_path_factory.mktemp("state") / "recent.json")
+
+
 @pytest.fixture
 def cli(capfd):
     """Runs the command line, checks its exit status, and returns all that it printed."""

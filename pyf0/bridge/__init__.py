@@ -30,7 +30,7 @@ _MODULES = {
     **dict.fromkeys(("continuum", "continuum_of_fit"), "continua"),
     "figure": "figures",
     "summarize": "studies",
-    **dict.fromkeys(("folder", "review", "train", "predict", "tree"), "corpora"),
+    **dict.fromkeys(("folder", "recall_folder", "review", "train", "predict", "tree"), "corpora"),
     **dict.fromkeys(("edit", "explore_fit", "explore_tree"), "exploring"),
     "explore": "editor.commands",
     "check_folder": "editor.checking",

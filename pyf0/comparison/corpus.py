@@ -22,6 +22,7 @@ from ..corpus.fits import Inputs, as_list, files_of, find_recordings
 from ..corpus.methods import ENDING, run_paragraph
 from ..corpus.output_folder import NewFiles, OutputFolder
 from ..corpus.plans import plan_notes, plan_run, save_plan, with_settings
+from ..corpus.recent_folders import remember_output
 from ..corpus.runs import Run, Tables, run_jobs, with_taken_models, withdraw_renamed
 from ..corpus.speakers import HOW, assign_jobs
 from ..corpus.tasks import corrected_recording, job_stem, load_job, sources, voice_of_job, write_job_fit
@@ -216,6 +217,7 @@ def run_comparison(
     found = find_recordings(inputs, output, textgrid, settings)
     found = with_settings(found, of_fits, digest_of([settings[name] for name in _DESIGN_NAMES]))
     with OutputFolder.locked(output, files_of(found)) as folder:
+        remember_output(output, as_list(inputs))
         jobs = plan_run(folder, _LABEL, found, as_list(inputs), mixes=False)
         design = _design([job for job in jobs if not job.copy_of], settings)
         save_plan(folder, _LABEL, jobs)

@@ -29,6 +29,7 @@ from .earlier_work import unclaimed_note, with_corrections
 from .output_folder import OutputFolder
 from .plans import last_plan, plan_notes, plan_run, save_plan, with_copies_marked, with_settings
 from .pooling import Pooling, with_speakers
+from .recent_folders import remember_output
 from .record import Record
 from .runs import Run, do_jobs, is_whole, made_from, run_jobs
 from .speakers import SPEAKER_OPTIONS, SPEAKERS, check_choice
@@ -133,6 +134,7 @@ def run_fits(
     found = find_recordings(inputs, output, textgrid, next(iter(settings.values())))
     as_shard = (digest_of(settings, n_parts, [job.name for job in found]), part) if shard else None
     with OutputFolder.locked(output, files_of(found), as_shard) as folder:
+        remember_output(output, as_list(inputs))
         plans = {}
         for model, own in settings.items():
             choice = {option.name: own.pop(option.name) for option in DESIGN_OPTIONS}
@@ -172,6 +174,7 @@ def run_tracking(
     written = {record.folder / name for name in record["files"] if record.is_unchanged(name)}
     corrected = [path for path in beside if path.absolute() not in written]
     with OutputFolder.locked(output, [*files_of(found), *corrected]) as folder:
+        remember_output(output, as_list(inputs))
         jobs = _plan(folder, Pooling(None, settings, (), folder.folder), choice, found, inputs, workers)
         save_plan(folder, "pitch", jobs)
         run = run_jobs(folder, "pitch", pitch_task, jobs, workers, "Tracking")

@@ -62,6 +62,7 @@ if show_help_instead
     Read from file: "manual/{0}.man"
     exitScript ()
 endif"""
+_FROM_MENU = "pyf0_fromMenu = 1"  # only then may the script ask questions of its own
 DIALOG_VARIABLES = (
     "left_pitch_range",
     "right_pitch_range",
@@ -93,7 +94,7 @@ def dialog(
     form = _FORM.search(script)
     assert form is not None
     fields = [line.strip() for line in form[2].splitlines()]
-    code = [_HELP_CODE.format(page), *_name_boxes(fields, titles), *_name_choices(fields, titles)]
+    code = [_FROM_MENU, _HELP_CODE.format(page), *_name_boxes(fields, titles), *_name_choices(fields, titles)]
     if _MORE_OPTIONS in fields:
         if not any("Pitch_floor" in field or "_Pitch_range" in field for field in fields):
             place = fields.index("boolean Draw 1" if "boolean Draw 1" in fields else _MORE_OPTIONS)

@@ -14,8 +14,9 @@ from ...core.labels import Row
 from ...core.options import Option, Settings, resolve
 from ...corpus.conditions import CONDITION_OPTIONS
 from ...corpus.earlier_work import FITS, given_names
-from ...corpus.fits import Inputs, find_recordings
+from ...corpus.fits import Inputs, as_list, find_recordings
 from ...corpus.output_folder import NewFiles, OutputFolder
+from ...corpus.recent_folders import remember_output
 from ...corpus.speakers import HOW
 from ...fitting.inputs import INPUT_OPTIONS, as_path
 from ...models import fitting_models, get_model
@@ -151,6 +152,7 @@ def run_summary(
     jobs = find_recordings(inputs, folder, textgrid, settings)
     inputs_read = [*(path for job in jobs for path in job.inputs), as_path(settings["conditions"])]
     with OutputFolder.locked(folder, inputs_read) as output:
+        remember_output(folder, as_list(inputs))
         gathered = gather(jobs, output, settings, given_names(options), workers)
         with output.writing("summarize") as files:
             study = _summed_up(gathered, files, settings)
