@@ -1,4 +1,4 @@
-"""The program that `standby` starts: it answers the editor's jobs as they come."""
+"""The program that `standby` starts: it answers the editor's jobs as they come, and uses the pauses."""
 
 from __future__ import annotations
 
@@ -6,15 +6,17 @@ import gc
 import sys
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from importlib import import_module
 from pathlib import Path
 
 from . import PROTOCOL, serve
 from .attending.processes import find_caller, is_running
+from .editor import commands
 from .standby import sign_of_life
 
 _IDLE_SECONDS = 600.0  # Praat 7 cannot tell us that the window was closed
+_PAUSE_SECONDS = 2.0  # without a key, before the work that can wait is begun
 _POLL_SECONDS = 0.004
 _BEAT_SECONDS = 0.5
 _LAST_ANSWER_SECONDS = 10.0
@@ -60,25 +62,39 @@ def _end_with_praat(sign: Path) -> None:
         sign.unlink()
 
 
+def _take(claim: Path) -> bool:
+    """Take Praat's job, and return whether there was one."""
+    try:
+        claim.unlink()
+    except OSError:
+        return False
+    return True
+
+
 def watch(prefix: str, idle_seconds: float) -> None:
     """Answer jobs until the editor or Praat has ended, or none has come for so long."""
     claim, sign = Path(f"{prefix}.claim"), sign_of_life(prefix)
     _renew(sign)
-    deadline = time.monotonic() + idle_seconds
     threading.Thread(target=_end_with_praat, args=(sign,), daemon=True).start()
-    while time.monotonic() < deadline and sign.exists():
-        try:
-            claim.unlink()
-        except OSError:
-            time.sleep(_POLL_SECONDS)
-            continue
-        _answer(prefix)
-        deadline = time.monotonic() + idle_seconds
-    sign.unlink(missing_ok=True)
+    extension, last_job, is_pause_used = commands.open_extension(), time.monotonic(), False
+    with ThreadPoolExecutor(max_workers=1) as background:
+        while (idle := time.monotonic() - last_job) < idle_seconds and sign.exists():
+            if _take(claim):
+                _answer(prefix)
+                extension = commands.open_extension() or extension
+                last_job, is_pause_used = time.monotonic(), False
+            elif extension and idle > _PAUSE_SECONDS and not is_pause_used:
+                background.submit(extension.when_idle)
+                is_pause_used = True
+            else:
+                time.sleep(_POLL_SECONDS)
+        sign.unlink(missing_ok=True)
+        if extension:
+            background.submit(extension.when_idle)
     _remove_if_ended(sign.parent)
 
 
 if __name__ == "__main__":
     gc.set_threshold(200_000)  # a long recording's rows are many, and collecting them would delay keys
-    import_module(".editor.commands", __package__).prepare(Path(sys.argv[1]).parent)
+    commands.prepare(Path(sys.argv[1]).parent)
     watch(sys.argv[1], _IDLE_SECONDS)

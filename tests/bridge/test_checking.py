@@ -2,6 +2,7 @@
 
 import shutil
 
+import numpy as np
 import pytest
 from praat_gui import AVAILABLE, TOOLS, praat_on_screen, wait_for
 from support import ROOT, read_table, require
@@ -44,3 +45,28 @@ def test_work_survives_a_killed_praat_and_checking_resumes(home, tmp_path):
         screen.find("1 accepted, 1 rejected")
     assert told(best)["review"] == "accepted" and float(told(best)["fb"]) == pytest.approx(edited_fb)
     assert {path: path.read_bytes() for path in corpus.iterdir()} == originals
+
+
+def test_an_accepted_fit_follows_its_corrected_track_while_the_window_is_open(home, tmp_path):
+    require(AVAILABLE, ", ".join(TOOLS))
+    times, out = np.arange(0, 2, 0.01), tmp_path / "out"
+    track = np.column_stack([times, 100 + 10 * np.sin(4 * times)])
+    np.savetxt(tmp_path / "halved.csv", track, "%.4f", ",", header="time_s,f0_hz", comments="")
+    pyf0.fit_corpus("momel", tmp_path / "halved.csv", out, jobs=1)
+    script = f'runScript: "{home}/.praat-dir/plugin_pyf0/check_folder.praat", "{out}", "", ""\n'
+
+    def told():
+        return read_table(out / "momel.summary.tsv")[0]
+
+    with praat_on_screen(home, tmp_path, script) as screen:
+        screen.window("pyf0 checking")
+        screen.find("1 of 1")
+        screen.click_at("pyf0 checking", 0.37, 0.43)  # on the dots, which selects them all
+        screen.keys("asterisk")  # an octave up
+        screen.find("The tables get a new fit")
+        screen.keys("g")
+        wait_for(lambda: told()["review"] == "accepted", "the tables, in a pause")
+        screen.shot("accepted")
+    assert told()["edited"] == "track" and float(told()["rmse_st"]) < 0.3
+    targets = [float(row["hz"]) for row in read_table(out / "momel.parameters.tsv")]
+    assert max(targets) == pytest.approx(220, abs=4) and min(targets) == pytest.approx(180, abs=4)

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from types import MappingProxyType
 
 from ...core.errors import Pyf0Error, describe
 from ...core.options import pick
-from ...corpus.checking import CheckedFile, CheckingOrder, Entry, read_summary, summary_in, update_tables
+from ...corpus.checking import CheckedFile, CheckingOrder, Entry, read_summary, summary_in
 from ...corpus.corrections import ACCEPTED, EDITED, FOLDER, REJECTED, UNCHECKED
+from ...corpus.recent_folders import remember_output
 from ...fitting.inputs import INPUT_OPTIONS, Recording, load
 from ..exchange import Answer, Request
 from .commands import show
@@ -18,9 +19,11 @@ from .controls import Button
 from .opening import session_on
 from .session import Extension, Session
 from .store import Unchanging
+from .table_updates import TableUpdates
 from .turning import catch_up
 
 _VERDICTS = {"accept": ACCEPTED, "reject": REJECTED, "clear_verdict": ""}
+_FIT_FOLLOWS = "The tables get a new fit to this F0, unless you edit the one shown."
 
 
 class _StoredOrder(CheckingOrder, Unchanging):
@@ -33,7 +36,8 @@ class Checking(Extension):
 
     order: CheckingOrder
     file: CheckedFile
-    reviews: dict[str, str] = field(default_factory=dict)
+    tables: TableUpdates
+    reviews: dict[str, str]
 
     keys = MappingProxyType({"<": "previous", ">": "next", "g": "accept", "j": "reject", "q": "quit"})
 
@@ -48,7 +52,13 @@ class Checking(Extension):
         ]
 
     def changed(self, session: Session) -> None:
+        work, before = session.work, self.file.work
         self._save(session, self.file.verdict)
+        if work.track is not before.track and work.track_edited and not work.fit_edited:
+            session.view.message = f"{session.view.message} {_FIT_FOLLOWS}".strip()
+
+    def when_idle(self) -> None:
+        self.tables.update_in_worker()
 
     def act(self, action: str, session: Session, answer: Answer) -> Session | None:
         catch_up(session)
@@ -57,7 +67,7 @@ class Checking(Extension):
             self._save(session, verdict)
         if action == "quit":
             output, model = self.order.output, self.order.model
-            problems = update_tables(output)
+            problems = self.tables.update_now()
             tables = f"The {model} tables in {output} are up to date."
             answer.tell([self._counts(), *(problems or [tables]), f"Your work is kept in {output / FOLDER}."])
         elif action != "clear_verdict":
@@ -66,6 +76,7 @@ class Checking(Extension):
 
     def _save(self, session: Session, verdict: str) -> None:
         self.file.save(session.work, verdict)
+        self.tables.are_behind = True
         self.show_state(session)
 
     def show_state(self, session: Session) -> None:
@@ -82,7 +93,7 @@ class Checking(Extension):
 
     def _go(self, step: int, session: Session) -> Session | None:
         if self.order.place + step in range(len(self.order.entries)):
-            return _opened(self.order, self.order.place + step, step, self.reviews, session)
+            return _opened(self.order, self.order.place + step, step, self.tables, self.reviews, session)
         at_end = f"This is the last file. {self._counts()} Quit with q."
         session.view.message = at_end if step > 0 else "This is the first file."
         return None
@@ -103,7 +114,12 @@ def _recording(entry: Entry, file: CheckedFile, notes: list[str]) -> Recording |
 
 
 def _opened(
-    files: CheckingOrder, start: int, step: int, reviews: dict[str, str], replacing: Session | None
+    files: CheckingOrder,
+    start: int,
+    step: int,
+    tables: TableUpdates,
+    reviews: dict[str, str],
+    replacing: Session | None,
 ) -> Session:
     """The first file from `start` on that can be opened."""
     notes: list[str] = []
@@ -115,12 +131,13 @@ def _opened(
             notes.append(f"Skipped {describe(error)}")
             continue
         fit, recording = file.work.require_fit(), _recording(entry, file, notes)
-        checking = Checking(_StoredOrder(files.output, files.model, files.entries, place), file, reviews)
+        order = _StoredOrder(files.output, files.model, files.entries, place)
+        checking = Checking(order, file, tables, reviews)
         checking.order.remember()
         session = session_on(file.work, recording, entry.name, fit.settings, checking, replacing)
         checking.show_state(session)
         flags = [finding.note for finding in fit.findings]
-        session.view.message = " ".join([*notes, *flags])
+        session.view.message = " ".join([*notes, *tables.problems, *flags])
         return session
     raise Pyf0Error(" ".join(notes[:1]) + " Fit the folder again.")
 
@@ -143,12 +160,14 @@ def check_folder(request: Request, answer: Answer) -> None:
     folder, model, start = (word.strip() for word in request.words)
     summary = summary_in(Path(folder).expanduser().absolute(), model.lower())
     output, (model, _, _) = summary.parent, read_summary(summary)
+    tables = TableUpdates(output)
     # TextGrids may have been edited since, or the computer may have stopped before the last update.
-    answer.tell(update_tables(output))
+    answer.tell(tables.update_now())
     _, entries, n_failed = read_summary(summary)
     if n_failed:
         answer.tell([f'{n_failed} file(s) could not be fitted. See the column "error" of {summary.name}.'])
     files = CheckingOrder(output, model, entries)
     files.resume()
+    remember_output(output, [entry.recording for entry in files.entries])
     place = _place_of(start, files.entries) if start else files.place
-    show(_opened(files, place, 1, {}, None), answer, "pyf0 checking")
+    show(_opened(files, place, 1, tables, {}, None), answer, "pyf0 checking")

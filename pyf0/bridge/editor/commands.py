@@ -16,7 +16,7 @@ from .actions import act
 from .clicks import click
 from .doubts import open_doubts
 from .keys import action_of
-from .session import Session
+from .session import Extension, Session
 from .store import Store
 from .turning import catch_up
 
@@ -35,6 +35,11 @@ def prepare(folder: Path) -> None:
     with suppress(Pyf0Error):
         _session(folder.name)
     import_module("...praat.resynthesis", __package__)
+
+
+def open_extension() -> Extension | None:
+    """Return the extension of the editor that this Python answers for, if that is still open and has one."""
+    return next((session.extension for session in _open.values()), None)
 
 
 def strokes_of(session: Session) -> list[screen.Stroke]:

@@ -41,6 +41,9 @@ class Extension:
     def changed(self, session: Session) -> None:
         """Called after each edit, undo and redo."""
 
+    def when_idle(self) -> None:
+        """Called in a thread of its own when the user pauses, and once more after the window has closed."""
+
 
 @dataclass(frozen=True)
 class Source(Unchanging):
