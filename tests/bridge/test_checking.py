@@ -1,13 +1,17 @@
 """Checking a corpus with real keys, and with a Praat that is killed midway."""
 
 import shutil
+import time
 
 import numpy as np
 import pytest
+from editor_driver import Editor
 from praat_gui import AVAILABLE, TOOLS, praat_on_screen, wait_for
 from support import ROOT, read_table, require
 
 import pyf0
+from pyf0.bridge.editor.checking import check_folder
+from pyf0.corpus.output_folder import OutputFolder
 
 
 def test_work_survives_a_killed_praat_and_checking_resumes(home, tmp_path):
@@ -62,11 +66,33 @@ def test_an_accepted_fit_follows_its_corrected_track_while_the_window_is_open(ho
         screen.window("pyf0 checking")
         screen.find("1 of 1")
         screen.click_at("pyf0 checking", 0.37, 0.43)  # on the dots, which selects them all
-        screen.keys("asterisk")  # an octave up
-        screen.find("The tables get a new fit")
-        screen.keys("g")
+        with OutputFolder.locked(out):  # the update that the pause starts cannot end, yet keys are answered
+            screen.keys("asterisk")  # an octave up
+            screen.find("The tables get a new fit")
+            time.sleep(3)
+            screen.keys("g")
+            screen.find("1 of 1, accepted")
         wait_for(lambda: told()["review"] == "accepted", "the tables, in a pause")
         screen.shot("accepted")
     assert told()["edited"] == "track" and float(told()["rmse_st"]) < 0.3
     targets = [float(row["hz"]) for row in read_table(out / "momel.parameters.tsv")]
     assert max(targets) == pytest.approx(220, abs=4) and min(targets) == pytest.approx(180, abs=4)
+
+
+def test_a_problem_in_a_pause_is_told_with_the_next_file_and_the_update_is_tried_again(no_standby, tmp_path):
+    corpus, out = shutil.copytree(ROOT / "examples/speech", tmp_path / "in"), tmp_path / "out"
+    pyf0.fit_corpus("momel", corpus, out, jobs=1)
+    editor = Editor(tmp_path, command=check_folder, words=[str(out), "", "1"]).keys("j")
+
+    def reviews_after_a_pause():
+        session = editor.session
+        session.extension.when_idle()
+        session.save()
+        return sorted(row["review"] for row in read_table(out / "momel.summary.tsv"))
+
+    away = corpus.rename(tmp_path / "unplugged")
+    assert reviews_after_a_pause() == ["unchecked", "unchecked"]
+    assert "The momel tables lack the corrections of" in editor.keys("<").message
+    away.rename(corpus)
+    assert reviews_after_a_pause() == ["rejected", "unchecked"]
+    assert "lack" not in editor.keys(">").message
