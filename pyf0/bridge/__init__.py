@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING
 
 from ..cli import prepare_process
 from ..core.errors import Pyf0Error, Pyf0Warning, describe, loading
+from ..core.spelling import SHELL, spelling_as
 from ..runtime.stopping import finish_regardless, raise_any_stop
 from .attending.work import attended
 
@@ -40,7 +41,7 @@ _MODULES = {
 def serve(prefix: str, protocol: int) -> Answer | None:
     """None if the work was stopped."""
     prepare_process()
-    with attended(Path(prefix)):
+    with attended(Path(prefix)), spelling_as(SHELL):
         return _answered(prefix, protocol)
     return None
 

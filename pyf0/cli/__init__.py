@@ -12,6 +12,7 @@ from importlib import import_module
 from typing import Any
 
 from ..core.errors import Pyf0Warning, UsageError, describe, suggest
+from ..core.spelling import SHELL, spelling_as
 from ..core.version import VERSION
 from ..runtime.progress import keep_quiet
 from ..runtime.progress_bar import showing_progress
@@ -72,7 +73,7 @@ def _show_warning(shown: set[str], message: Warning | str, *_: Any, **__: Any) -
 def main(arguments: Sequence[str] | None = None) -> int:
     prepare_process()
     try:
-        with showing_progress(), stoppable(), warnings.catch_warnings():
+        with spelling_as(SHELL), showing_progress(), stoppable(), warnings.catch_warnings():
             warnings.simplefilter("default", Pyf0Warning)
             warnings.showwarning = partial(_show_warning, set())
             return run(sys.argv[1:] if arguments is None else arguments)

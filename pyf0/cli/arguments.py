@@ -29,7 +29,7 @@ def explain(option: Option) -> str:
     default = ",".join(option.default) if isinstance(option.default, list) else option.default
     default = ("on" if default else "off") if isinstance(default, bool) else default
     facts = [option.unit, " | ".join(option.choices), "" if default is None else f"default {default}"]
-    return option.help + (f" ({'; '.join(filter(None, facts))})" if any(facts) else "")
+    return option.explanation + (f" ({'; '.join(filter(None, facts))})" if any(facts) else "")
 
 
 class Parser(argparse.ArgumentParser):

@@ -10,6 +10,7 @@ from functools import partial
 from typing import Any
 
 from ..core.errors import LibraryError, UsageError, describe, loading
+from ..core.spelling import Spelling, present_spelling, spelling_as
 from .cores import machine_cores, usable_cores, using_cores
 from .progress import reporting_lock, steps
 from .task import Failure, Task, timed_out
@@ -41,10 +42,10 @@ class Workers:
         return self.timeout or _BASE_SECONDS + _SECONDS_PER_BYTE * size
 
 
-def _guarded(work: Callable[[Any], Any], job: Task) -> Any:
+def _guarded(work: Callable[[Any], Any], spelling: Spelling, job: Task) -> Any:
     """Do a job, and turn any error into a Failure that names its file."""
     try:
-        with loading():
+        with loading(), spelling_as(spelling):
             return work(job)
     except LibraryError as error:
         return Failure(str(error))
@@ -132,7 +133,7 @@ def run_each(
     if not jobs:
         return
     run = _on_executor if workers.executor else _in_processes
-    with closing(run(partial(_guarded, work), jobs, workers)) as finished:
+    with closing(run(partial(_guarded, work, present_spelling()), jobs, workers)) as finished:
         yield from steps(finished, title, len(jobs), unit)
 
 
