@@ -110,11 +110,12 @@ def track_once(
     folders, known = _store.get() or ((), {})
     if file is None or not folders or not file.is_as_read:
         return _track(sound, stretches, settings, notes)
-    options = [settings[option.name] for option in TRACKING_OPTIONS]
+    options = {option.name: settings[option.name] for option in TRACKING_OPTIONS}
+    options["tracker"] = tracker_in_use(settings)  # named or not
     # The name leaves out what the user edits, so that an outdated track is replaced.
     name = digest_of(checksum(file.path, known), file.channel, options) + ".npz"
     spans = [(stretch.start, stretch.end) for stretch in stretches]
-    signature = digest_of(VERSION, tracker_in_use(settings), spans)
+    signature = digest_of(VERSION, spans)
     for folder in folders:
         if kept := _read(folder / name, signature, notes):
             return kept

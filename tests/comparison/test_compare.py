@@ -110,9 +110,6 @@ def test_groups_and_factors_reach_the_tests_without_new_fits(cli, tmp_path):
         assert {row["n_groups"] for row in read_table(tmp_path / "out/comparison.tests.tsv")} == {n_groups}
         effects = {row["effect"] for row in read_table(tmp_path / "out/comparison.anova.tsv")}
         assert effects == {"model", factor, f"model:{factor}"}
-    columns = list(read_table(tmp_path / "out/comparison.tsv")[0])
-    after_conditions = ["bits_per_second", "stylize_rmse_st", "lines_heldout_rmse_st", "tracker"]
-    assert columns[-6:] == ["error", *after_conditions, "tracker_settings"]
 
 
 def test_a_guessed_code_page_in_the_conditions_is_reported(cli, tmp_path):

@@ -115,22 +115,20 @@ def test_only_the_fits_of_a_speaker_whose_constants_moved_are_redone(cli, voices
     assert "speaker" not in read_table(out / "intsint.summary.tsv")[0]
 
 
-def test_shards_that_share_nothing_agree_with_the_whole_run(cli, voices, tmp_path):
+def test_shards_agree_with_the_whole_run(cli, voices, tmp_path):
     (tmp_path / "who.csv").write_text("file,talker\nann/a,x\nann/b,x\nbob/a,y\nbob/c,y\n")
     command = ("fit", "intsint", voices, "--conditions", tmp_path / "who.csv", "--speakers", "talker", "-o")
     whole, parts = tmp_path / "whole", tmp_path / "parts"
     cli(*command, whole)
     for shard in ("1/2", "2/2"):
         cli(*command, parts, "--shard", shard)
-        for record in parts.glob(".pyf0/speakers/*"):
-            record.unlink()
     cli("merge", parts)
     for table, column in (("speakers", "speaker"), ("summary", "file")):
         assert by(column, parts / f"intsint.{table}.tsv") == by(column, whole / f"intsint.{table}.tsv")
     assert len(read_table(parts / "intsint.speakers.tsv")) == 2
     save_track(voices / "ann/b.PitchTier", *melody(level=260))
     cli(*command, parts, "--shard", "2/2")
-    assert 'Speaker "x" has other files or constants' in cli("merge", parts, status=1)
+    assert "lacks shard 1/2" in cli("merge", parts, status=1)
 
 
 def test_sounds_are_tracked_in_their_speakers_range(cli, tmp_path):
