@@ -10,7 +10,7 @@ import pyf0
 from pyf0.core.options import resolve
 from pyf0.core.tiers import Annotation, IntervalTier, Point, PointTier
 from pyf0.fitting.inputs import INPUT_OPTIONS, load
-from pyf0.prepare.pauses import PAUSES, spoken
+from pyf0.segments.pauses import PAUSES, spoken
 
 # In s from a label, which ToDI puts at the start of its syllable or word.
 _REACH_OF_EDGE = {"t1": (-0.2, 0.3), "t2": (-0.2, 0.35)}

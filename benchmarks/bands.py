@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import stats
 
-from pyf0.studies.production.estimates import difference, means_by_condition
+from pyf0.studies.estimates import difference, means_by_condition
 
 N_STUDIES = 1000
 POSITIONS = np.linspace(0, 1, 7)

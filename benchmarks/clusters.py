@@ -13,7 +13,7 @@ from sklearn.metrics.cluster import contingency_matrix
 
 import pyf0
 from pyf0.core.units import Floats, to_semitones
-from pyf0.studies.production.study import Token
+from pyf0.studies.study import Token
 
 _USED_IN_DESIGN = {"1072", "1323", "15", "1600"}  # the method was chosen on these speakers alone
 _SHUFFLES = 200

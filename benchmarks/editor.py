@@ -12,7 +12,7 @@ from accuracy import Rows
 from joined import join
 
 import pyf0
-from pyf0.installer import installation
+from pyf0.plugin.installer import installation
 
 _SENTENCE = Path(__file__).resolve().parents[1] / "examples/speech/cold_hearted.wav"
 _COPIES = (1, 108)  # of the sentence; the second makes ten minutes

@@ -18,7 +18,7 @@ import parselmouth
 from accuracy import VARIANTS, Rows, sets_in
 
 import pyf0
-from pyf0.installer import installation
+from pyf0.plugin.installer import installation
 
 MODELS = [name for name, options in VARIANTS if not options]
 EXAMPLES = Path(__file__).resolve().parents[1] / "examples"

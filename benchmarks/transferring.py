@@ -14,11 +14,11 @@ from pyf0.core.options import pick
 from pyf0.core.units import to_semitones
 from pyf0.fitting.inputs import INPUT_OPTIONS, Recording, load
 from pyf0.praat.mono import Mono
-from pyf0.prepare.pauses import PAUSES
-from pyf0.studies.perception.alignment import Alignment, align
-from pyf0.studies.perception.by_tier import edges_of, first_difference, units_of
-from pyf0.studies.perception.rendering import bridged
-from pyf0.studies.perception.transfer import TRANSFER_OPTIONS, transfer_melody
+from pyf0.segments.pauses import PAUSES
+from pyf0.stimuli.alignment import Alignment, align
+from pyf0.stimuli.by_tier import edges_of, first_difference, units_of
+from pyf0.stimuli.rendering import bridged
+from pyf0.stimuli.transfer import TRANSFER_OPTIONS, transfer_melody
 
 _PAIRS = 200
 _NEAR = 0.05  # s

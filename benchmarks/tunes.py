@@ -24,7 +24,7 @@ from pyf0.core.tiers import IntervalTier
 from pyf0.core.units import to_semitones
 from pyf0.formats.tables import format_columns
 from pyf0.models import fitting_models, get_model
-from pyf0.prepare.pauses import PAUSES, spoken
+from pyf0.segments.pauses import PAUSES, spoken
 
 POSITIONS = (np.arange(10) + 0.5) / 10
 RAW = "ten raw points"

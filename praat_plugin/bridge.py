@@ -19,8 +19,8 @@ if __name__ == "__main__":
     restart_in_utf8()
     gc.set_threshold(200_000)  # collecting while modules load finds nothing, and slows every click
     try:
-        from pyf0.bridge import serve
         from pyf0.core.version import VERSION
+        from pyf0.plugin import serve
 
         plugin_version = Path(__file__).with_name("version.txt").read_text(encoding="ascii")
         if plugin_version != VERSION:

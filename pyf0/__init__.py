@@ -35,9 +35,9 @@ if TYPE_CHECKING:
     from .learn.trained import Trained
     from .learn.training import train
     from .pictures.figure import plot
-    from .studies.perception.continuum import continuum
-    from .studies.perception.transfer import Transfer, transfer
-    from .studies.production.summary import summarize
+    from .stimuli.continuum import continuum
+    from .stimuli.transfer import Transfer, transfer
+    from .studies.summary import summarize
     from .tree.workbench import TreeResult, run_tree
 
 __version__ = VERSION
@@ -63,9 +63,9 @@ _HOMES = {
     "fitting.resynthesis": ("resynthesize",),
     "fitting.files": ("load_fit", "save_fit"),
     "learn.training": ("train",),
-    "studies.perception.continuum": ("continuum",),
-    "studies.perception.transfer": ("Transfer", "transfer"),
-    "studies.production.summary": ("summarize",),
+    "stimuli.continuum": ("continuum",),
+    "stimuli.transfer": ("Transfer", "transfer"),
+    "studies.summary": ("summarize",),
     "tree.workbench": ("TreeResult", "run_tree"),
 }
 

@@ -13,4 +13,4 @@ if __name__ == "__main__":
     )
     folder = parser.parse_args().folder.absolute()
     set_up()
-    sys.exit(run("-m", "pyf0.installer.release", str(folder)))
+    sys.exit(run("-m", "pyf0.plugin.installer.release", str(folder)))

@@ -3,12 +3,12 @@
 import itertools
 from pathlib import Path
 
-from pyf0.bridge import exploring
-from pyf0.bridge.editor import commands, offers, screen
-from pyf0.bridge.editor.panels import LEFT, RIGHT
-from pyf0.bridge.editor.session import Session
-from pyf0.bridge.editor.store import Store
-from pyf0.bridge.exchange import Answer, Request, Selected
+from pyf0.plugin import exploring
+from pyf0.plugin.editor import commands, offers, screen
+from pyf0.plugin.editor.panels import LEFT, RIGHT
+from pyf0.plugin.editor.session import Session
+from pyf0.plugin.editor.store import Store
+from pyf0.plugin.exchange import Answer, Request, Selected
 
 KINDS = {".wav": "Sound", ".TextGrid": "TextGrid", ".PitchTier": "PitchTier"}
 

@@ -4,7 +4,7 @@ import re
 from functools import cache
 from pathlib import Path
 
-from pyf0.installer.contents import plugin_contents
+from pyf0.plugin.installer.contents import plugin_contents
 
 FIT = ["PitchTier", "TextGrid", "Table", "Sound"]
 

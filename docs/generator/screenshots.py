@@ -11,7 +11,7 @@ from pictures import SOUND, keep
 from praat_gui import Screen, praat_on_screen
 
 from pyf0 import cli
-from pyf0.installer import installation
+from pyf0.plugin.installer import installation
 
 _READ = f'Read from file: "{SOUND}"\nRead from file: "{SOUND.with_suffix(".TextGrid")}"\nplusObject: 1\n'
 _FIT = 'runScript: preferencesDirectory$ + "/plugin_pyf0/fit.praat", "fujisaki", "--plot --resynthesize"\n'

@@ -73,7 +73,7 @@ def libraries(data: Path, kind_of_computer: str) -> str:
 
 
 def folders_with(chosen: Path) -> list[Path]:
-    from pyf0.installer.installation import preference_folders
+    from pyf0.plugin.installer.installation import preference_folders
 
     return list({folder.resolve(): folder for folder in [*preference_folders(), chosen]}.values())
 
@@ -81,7 +81,7 @@ def folders_with(chosen: Path) -> list[Path]:
 def activate(data: Path, preferences: str) -> str:
     """Turn the plugin to this Python if it can fit a model. Only then do the earlier ones go."""
     run_python(data, "The new Python could not fit a model.", "-c", TRIAL)
-    from pyf0.installer.installation import install
+    from pyf0.plugin.installer.installation import install
 
     # The wheel stays with the plugin, which can then mend itself when the archive is gone.
     wheel = {Path("installer") / own_wheel().name: own_wheel().read_bytes()}
@@ -127,7 +127,7 @@ def unpack(data: Path, chosen: str) -> str:
 
 
 def uninstall(data: Path, unused: str) -> str:
-    from pyf0.installer import installation
+    from pyf0.plugin.installer import installation
 
     return "\n".join(installation.uninstall(folders_with(PLUGIN.parent))[1])
 
@@ -141,7 +141,7 @@ def check(data: Path, unused: str) -> str:
     ]
     try:
         from pyf0.core.version import VERSION
-        from pyf0.installer import installation
+        from pyf0.plugin.installer import installation
 
         lines.append(f"Library {VERSION}")
         lines += [line for line in installation.check([PLUGIN.parent])[1] if "on the PATH" not in line]

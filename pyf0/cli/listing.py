@@ -33,7 +33,7 @@ def models_command(arguments: list[str]) -> int:
 
 
 def plugin_command(arguments: list[str]) -> int:
-    from ..installer import installation
+    from ..plugin.installer import installation
 
     parser = Parser(
         "plugin", "Install the plugin for Praat 6 and 7, remove it, or find out what is wrong with it."

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from ..core.errors import warn
 from ..core.options import resolve
-from ..studies.perception.continuum import CONTINUUM_OPTIONS, continuum_of
-from ..studies.perception.experiment import EXPERIMENT_OPTIONS
-from ..studies.perception.transfer import READING_OPTIONS
+from ..stimuli.continuum import CONTINUUM_OPTIONS, continuum_of
+from ..stimuli.experiment import EXPERIMENT_OPTIONS
+from ..stimuli.transfer import READING_OPTIONS
 from .arguments import Parser
 
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 import sys
 from pathlib import Path
 
-from ..studies.production.page import PAGE_NAME
-from ..studies.production.study import Study
-from ..studies.production.summary import OPTION_GROUPS, run_summary
+from ..studies.page import PAGE_NAME
+from ..studies.study import Study
+from ..studies.summary import OPTION_GROUPS, run_summary
 from .arguments import Parser, workers_of
 
 

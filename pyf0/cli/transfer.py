@@ -7,8 +7,8 @@ from pathlib import Path
 
 from ..core.options import pick, resolve
 from ..fitting.inputs import INPUT_OPTIONS, load
-from ..studies.perception.alignment import ALIGNMENT_OPTIONS
-from ..studies.perception.transfer import MELODY_OPTIONS, READING_OPTIONS, TRANSFER_OPTIONS, transfer_melody
+from ..stimuli.alignment import ALIGNMENT_OPTIONS
+from ..stimuli.transfer import MELODY_OPTIONS, READING_OPTIONS, TRANSFER_OPTIONS, transfer_melody
 from .arguments import Parser
 
 

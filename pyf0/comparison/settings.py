@@ -11,8 +11,8 @@ from ..core.unused import unmet_notes, unused_notes
 from ..fitting.inputs import INPUT_OPTIONS
 from ..fitting.several import SET, set_for_single_models
 from ..models import fitting_models, get_model
-from ..prepare.frames import OCTAVE_REPAIR
-from ..prepare.syllables import SYLLABLE_OPTIONS
+from ..segments.syllables import SYLLABLE_OPTIONS
+from ..tracking.frames import OCTAVE_REPAIR
 
 _SHARED_OPTIONS = (*SYLLABLE_OPTIONS, OCTAVE_REPAIR)
 FOLDS = Option("folds", int, 5, "folds for the error on held-out frames; 0 skips it", low=0, high=20)

@@ -28,10 +28,10 @@ from ..fitting.methods import Analysis, analysis_of, paragraph
 from ..fitting.several import set_entries
 from ..formats.tables import format_columns
 from ..models import get_model
-from ..prepare.frames import require_voicing
 from ..runtime.cores import one_thread_if_long
 from ..runtime.progress import steps
 from ..runtime.progress_bar import shows_progress
+from ..tracking.frames import require_voicing
 from .baselines import Stylizer, straight_lines
 from .cost import bits_per_second, parameters_on
 from .heldout import fitted_tiers, held_out_hz, require_unfitted_tiers

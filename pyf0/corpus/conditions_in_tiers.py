@@ -9,7 +9,7 @@ from ..core.errors import Pyf0Error
 from ..core.tiers import Annotation, Interval, IntervalTier, Tier, fold, shown
 from ..core.units import SAME_TIME
 from ..fitting.inputs import read_annotation
-from ..prepare.pauses import PAUSES
+from ..segments.pauses import PAUSES
 from .discovery import Job
 
 MIXED = "(mixed)"

@@ -20,7 +20,7 @@ from ..core.options import Settings, pick
 from ..core.tiers import Interval
 from ..core.units import Array, to_semitones
 from ..core.utterance import Utterance
-from ..prepare.stretches import utterance_within
+from ..segments.stretches import utterance_within
 from .speakers import Speaker
 
 MOST_FILES = 50  # a few minutes of speech; more hardly moves the constants

@@ -23,7 +23,7 @@ from ..fitting.flags import fit_findings
 from ..fitting.inputs import INPUT_OPTIONS
 from ..fitting.origin import CORRECTED_TRACK, origin_of
 from ..models import get_model
-from ..prepare.stretches import contour_within
+from ..segments.stretches import contour_within
 from .corrections import ACCEPTED, FOLDER, REJECTED, UNKNOWN_CHANNEL, Check, Correction, Track, review_cells
 from .discovery import Job
 from .speakers import SHARING

@@ -16,8 +16,8 @@ from ..core.tiers import IntervalTier
 from ..fitting.contours import described_times, synthesize
 from ..fitting.objects import labels_at, user_tiers
 from ..models import get_model
-from ..prepare.pauses import PAUSES, spoken
-from ..prepare.stretches import clipped
+from ..segments.pauses import PAUSES, spoken
+from ..segments.stretches import clipped
 
 TRACKER_COLUMNS = ("tracker", "tracker_settings")
 

@@ -27,7 +27,7 @@ from ..formats.praat_text import format_pitch_tier
 from ..formats.tables import plain_cell
 from ..models import get_model
 from ..pictures.style import PLOT_STYLE_OPTIONS, plot_style_of
-from ..prepare.frames import require_voicing
+from ..tracking.frames import require_voicing
 from .corrected import Corrected, chosen_fit, correction_of, corrections_for, verdict_on
 from .discovery import Job
 from .output_folder import NewFiles

@@ -20,11 +20,11 @@ from ..core.unused import Watched, about_options
 from ..core.utterance import Utterance
 from ..formats.files import check_encoding
 from ..models import get_model
-from ..praat.tracking.options import TRACKING_OPTIONS
-from ..prepare.frames import require_voicing
-from ..prepare.pauses import PAUSES
-from ..prepare.stretches import contour_within, utterance_within
 from ..runtime.cores import one_thread_if_long
+from ..segments.pauses import PAUSES
+from ..segments.stretches import contour_within, utterance_within
+from ..tracking.frames import require_voicing
+from ..tracking.options import TRACKING_OPTIONS
 from .contours import contour_at, described
 from .flags import fit_findings
 from .inputs import INPUT_OPTIONS, Recording, load

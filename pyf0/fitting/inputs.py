@@ -26,9 +26,9 @@ from ..formats.repair import repair
 from ..formats.siblings import annotation_beside, pitches_beside
 from ..formats.track_digits import unpacked
 from ..praat.mark import is_marked
-from ..praat.tracking.options import TRACKING_OPTIONS
-from ..prepare.halving import halving_findings
-from ..prepare.stretches import WITHIN_OPTIONS, choose_stretches, contour_within, utterance_within
+from ..segments.stretches import WITHIN_OPTIONS, choose_stretches, contour_within, utterance_within
+from ..tracking.halving import halving_findings
+from ..tracking.options import TRACKING_OPTIONS
 from .annotations import read_annotation_file
 from .kept_tracks import SoundFile, track_once
 from .label_match import mismatch_findings
@@ -219,7 +219,7 @@ def _of_sound(
 ) -> Utterance:
     """The sound's power, with its tracked F0 or the one that was given."""
     from ..praat.power import short_term_power
-    from ..praat.stretches import power_of_stretches
+    from ..tracking.stretches import power_of_stretches
 
     if given is None:
         found = track_once(sound, file, stretches, settings, notes)

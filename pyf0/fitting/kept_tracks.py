@@ -22,11 +22,11 @@ from ..core.options import Settings
 from ..core.tiers import Interval
 from ..core.version import VERSION
 from ..formats.files import Checksums, checksum, digest_of, replacing
-from ..praat.tracking.options import TRACKING_OPTIONS
+from ..tracking.options import TRACKING_OPTIONS
 
 if TYPE_CHECKING:
     from ..praat.mono import Mono
-    from ..praat.tracking.tracker import Track
+    from ..tracking.tracker import Track
 
 # Where tracks are looked for, and the checksums that are known already.
 _store: ContextVar[tuple[tuple[Path, ...], Checksums] | None] = ContextVar("tracks", default=None)
@@ -79,7 +79,7 @@ def _write(path: Path, signature: str, found: Track, notes: list[str]) -> None:
 
 
 def _read(path: Path, signature: str, notes: list[str]) -> Track | None:
-    from ..praat.tracking.tracker import Track
+    from ..tracking.tracker import Track
 
     try:
         with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
@@ -95,8 +95,8 @@ def _read(path: Path, signature: str, notes: list[str]) -> Track | None:
 
 
 def _track(sound: Mono, stretches: Sequence[Interval], settings: Settings, notes: list[str]) -> Track:
-    from ..praat.stretches import track_stretches
-    from ..praat.tracking.tracker import track
+    from ..tracking.stretches import track_stretches
+    from ..tracking.tracker import track
 
     return track_stretches(sound, stretches, settings, notes) if stretches else track(sound, settings, notes)
 
@@ -105,7 +105,7 @@ def track_once(
     sound: Mono, file: SoundFile | None, stretches: Sequence[Interval], settings: Settings, notes: list[str]
 ) -> Track:
     """The track of a mono sound, or of its stretches if there are any."""
-    from ..praat.tracking.tracker import tracker_in_use
+    from ..tracking.tracker import tracker_in_use
 
     folders, known = _store.get() or ((), {})
     if file is None or not folders or not file.is_as_read:

@@ -17,9 +17,9 @@ from ..core.tier_names import PHONE_TIERS, SYLLABLE_TIERS, WORD_TIERS
 from ..core.tiers import Annotation, Interval, IntervalTier, PointTier, index_within
 from ..core.units import FRAME_STEP, Array
 from ..core.utterance import Utterance
-from ..prepare.pauses import PAUSES, spoken
-from ..prepare.phone_sets import FRICATIVE, STOP, VOWEL
-from ..prepare.phones import alphabet_of, read_phones
+from ..segments.pauses import PAUSES, spoken
+from ..segments.phone_sets import FRICATIVE, STOP, VOWEL
+from ..segments.phones import alphabet_of, read_phones
 
 FLAG = "wrong_labels"
 _VOWEL_BANDS = 3  # those up to 1900 Hz, where vowels are strong and fricatives weak

@@ -19,7 +19,7 @@ from ..core.support import supported_rows
 from ..core.unused import effective
 from ..core.version import VERSION
 from ..models import get_model
-from ..praat.tracking.options import AUTOCORRELATION_OPTIONS, PITCH_FLOOR, TRACKING_OPTIONS
+from ..tracking.options import AUTOCORRELATION_OPTIONS, PITCH_FLOOR, TRACKING_OPTIONS
 from .inputs import INPUT_OPTIONS
 
 _TRACKERS = {

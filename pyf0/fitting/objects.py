@@ -22,7 +22,7 @@ from ..core.support import FIRM, supported_rows, without_stale_support
 from ..core.tiers import Annotation, IntervalTier, PointTier, Tier
 from ..formats import grid_objects, praat_text
 from ..models import get_model
-from ..prepare.syllables import known_syllables
+from ..segments.syllables import known_syllables
 from .contours import dense_contour
 from .origin import with_remark
 

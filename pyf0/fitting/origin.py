@@ -25,8 +25,8 @@ from ..core.options import resolve
 from ..core.tiers import IntervalTier, Tier, fold
 from ..core.unused import changed
 from ..models import get_model
-from ..praat.tracking.options import PITCH_FLOOR, TRACKING_OPTIONS
-from ..prepare.stretches import contour_within
+from ..segments.stretches import contour_within
+from ..tracking.options import PITCH_FLOOR, TRACKING_OPTIONS
 from .inputs import CHANNEL
 from .pitch_beside import TRACK_AFRESH
 

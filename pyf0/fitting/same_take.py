@@ -14,7 +14,7 @@ import numpy as np
 from ..core.contour import Contour
 from ..core.options import pick
 from ..core.units import FRAME_STEP, Array, to_semitones
-from ..praat.tracking.options import TRACKING_OPTIONS
+from ..tracking.options import TRACKING_OPTIONS
 
 if TYPE_CHECKING:
     from ..praat.mono import Mono
@@ -55,7 +55,7 @@ def _excerpts(given: Contour, sound: Mono) -> list[Mono]:
 
 def _frames_of(excerpts: list[Mono], is_quick: bool) -> _Frames:
     from ..praat.quick_pitch import quick_pitch
-    from ..praat.tracking.tracker import track
+    from ..tracking.tracker import track
 
     parts = []
     for excerpt in excerpts:

@@ -21,8 +21,8 @@ from ..core.options import Option, Settings
 from ..core.tiers import Annotation, shown
 from ..core.units import Array, to_semitones
 from ..models.approximation.model import RESET_PAUSE
-from ..prepare.pauses import grouped
-from ..prepare.syllables import SYLLABLE_OPTIONS, labelled_syllables
+from ..segments.pauses import grouped
+from ..segments.syllables import SYLLABLE_OPTIONS, labelled_syllables
 from .category_fit import Key, Observed, fit_sets, usual_values
 from .examples import LABELS, Example, Learner, Range, Script, frames_of, no_syllables, syllable_labels
 from .theories import Declining, Stretch, Theory, Value, by_name

@@ -10,7 +10,7 @@ import numpy as np
 from ..core.tiers import Interval, composed, index_within
 from ..core.trigraphs import without_trigraphs
 from ..core.units import Array
-from ..prepare.pauses import grouped
+from ..segments.pauses import grouped
 from .examples import Example, frames_of
 from .inventory import Inventory, classes_of
 from .transcription import PAUSE, Transcription

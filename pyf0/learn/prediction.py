@@ -28,8 +28,8 @@ from ..fitting.label_times import require_seconds
 from ..formats.files import digest_of, read_text
 from ..formats.fit_file import format_json, parse_json
 from ..formats.siblings import labelled_stem
-from ..prepare.frames import usable_frames
 from ..runtime.progress_bar import shows_progress
+from ..tracking.frames import usable_frames
 from .evaluation import REGISTER_GIVEN, register_caveat
 from .examples import LABELS, Range
 from .learners import get_learner

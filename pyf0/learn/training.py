@@ -36,9 +36,9 @@ from ..corpus.tasks import corrected_recording, load_job
 from ..fitting.inputs import INPUT_OPTIONS, load
 from ..fitting.methods import Analysis
 from ..formats.tables import columns_of, format_columns
-from ..prepare.frames import OCTAVE_REPAIR, usable_frames
 from ..runtime.progress_bar import shows_progress
 from ..runtime.workers import Failure, Workers, run_all
+from ..tracking.frames import OCTAVE_REPAIR, usable_frames
 from .evaluation import cross_validate
 from .examples import Example, Learner, speaker_ranges
 from .folds import content_key

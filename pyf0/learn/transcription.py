@@ -18,11 +18,11 @@ from ..core.errors import Pyf0Error
 from ..core.options import Option, Settings
 from ..core.tier_names import BREAK_TIERS, PHONE_TIERS, STRESS_TIERS, SYLLABLE_TIERS, WORD_TIERS
 from ..core.tiers import Annotation, Interval, IntervalTier, Point, Tier, fold, shown
-from ..prepare.pauses import spoken
-from ..prepare.phone_sets import VOWEL
-from ..prepare.phones import alphabet_of, is_stressed, sonority
-from ..prepare.syllabify import given_flags
-from ..prepare.syllables import (
+from ..segments.pauses import spoken
+from ..segments.phone_sets import VOWEL
+from ..segments.phones import alphabet_of, is_stressed, sonority
+from ..segments.syllabify import given_flags
+from ..segments.syllables import (
     MADE_TIER,
     SYLLABLE_OPTIONS,
     interval_tier,

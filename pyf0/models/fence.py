@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..core.units import Array
-from ..prepare.frames import Frames
+from ..tracking.frames import Frames
 
 BEYOND_RANGE_ST = 3.0  # a peak that a voiceless consonant hides may lie this far beyond all measured F0
 

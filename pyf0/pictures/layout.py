@@ -18,8 +18,8 @@ from ..core.tiers import Interval, IntervalTier, Tier, index_within, shown
 from ..core.units import Array
 from ..fitting.contours import chosen_times, dense_contour, described_times
 from ..models import get_model
-from ..prepare.pauses import PAUSES, spoken
-from ..prepare.stretches import clipped
+from ..segments.pauses import PAUSES, spoken
+from ..segments.stretches import clipped
 from .sound import Signal
 from .support import f0_intervals, size_intervals, support_traces
 

@@ -1,1 +1,1 @@
-"""Stimuli for listening experiments."""
+"""Production studies: from recordings to contours, measures and figures by condition."""

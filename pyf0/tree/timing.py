@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from ..core.errors import Pyf0Error
 from ..core.labels import parse_number
 from ..core.tiers import Annotation, Interval, IntervalTier, fold
-from ..prepare.pauses import PAUSES, spoken
+from ..segments.pauses import PAUSES, spoken
 from .nodes import DEEPEST, Node
 
 MORA_SECONDS = 0.125  # s; eight morae a second, an ordinary rate of speech

@@ -8,10 +8,10 @@ import pytest
 from support import buzz, grid, intervals, melody, read_table, save_grid, save_track
 
 import pyf0
-from pyf0.bridge import PROTOCOL, serve
 from pyf0.fitting import kept_tracks
-from pyf0.praat.tracking import network
+from pyf0.plugin import PROTOCOL, serve
 from pyf0.runtime import workers
+from pyf0.tracking import network
 
 QUICK = ("--tracker", "praat")
 

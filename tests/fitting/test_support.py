@@ -7,7 +7,6 @@ import pytest
 from support import GRID, MODELS, SOUND, grid, intervals, read_table
 
 import pyf0
-from pyf0.bridge.explorer.subjects import FitSubject
 from pyf0.core.support import without_support
 from pyf0.core.utterance import Utterance
 from pyf0.fitting.objects import full_annotation, parameter_rows, report_lines
@@ -15,6 +14,7 @@ from pyf0.fitting.support import with_support
 from pyf0.fitting.support_matching import distances, partners
 from pyf0.models import get_model
 from pyf0.pictures.layout import fit_picture
+from pyf0.plugin.explorer.subjects import FitSubject
 
 TIMES = np.arange(0.005, 2.4, 0.01)
 ACCENTS = get_model("fujisaki").layouts[1]

@@ -21,12 +21,12 @@ from pyf0.praat import resynthesis, scratch, sounds
 from pyf0.praat.long_sounds import LongSound
 from pyf0.praat.mono import Mono
 from pyf0.praat.sound_files import source
-from pyf0.praat.tracking import autocorrelation, candidates, faults
-from pyf0.praat.tracking.hum import remove_hum
-from pyf0.praat.tracking.levels import loud_power
-from pyf0.praat.tracking.signals import Signal
 from pyf0.runtime import progress, threads
 from pyf0.runtime.cores import using_cores
+from pyf0.tracking import autocorrelation, candidates, faults
+from pyf0.tracking.hum import remove_hum
+from pyf0.tracking.levels import loud_power
+from pyf0.tracking.signals import Signal
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyf0.Pyf0Warning")
 # 19 s, which is over one block; the later sentences are fainter.

@@ -14,7 +14,7 @@ import numpy as np
 from ...core.contour import Contour
 from ...core.errors import Pyf0Error
 from ...core.units import Array, to_semitones
-from ...praat.tracking.candidates import candidates_at
+from ...tracking.candidates import candidates_at
 
 _WEAKEST = 0.2  # strength of a peak that a path may follow
 _VOICING = 0.5  # strength at which an unvoiced frame becomes voiced; Praat's own threshold

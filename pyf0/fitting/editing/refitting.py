@@ -17,7 +17,7 @@ from ...core.model import Model, Parameters
 from ...core.options import Settings
 from ...core.utterance import Utterance
 from ...models import get_model
-from ...prepare.stretches import utterance_within
+from ...segments.stretches import utterance_within
 from ..fits import earlier_settings, fit_utterance, settings_for
 from ..support import with_support
 from .placing import span_of

@@ -20,7 +20,7 @@ from ...core.options import Settings
 from ...core.units import LOWEST_HZ, Array, to_semitones
 from ...core.utterance import Utterance
 from ...models.solver import Problem
-from ...prepare.frames import FEWEST_FRAMES, usable_frames
+from ...tracking.frames import FEWEST_FRAMES, usable_frames
 from ..contours import described
 from ..support_rules import SIGNED
 from .placing import SHORTEST

@@ -11,7 +11,7 @@ from ...core.fit import Fit
 from ...core.model import Model, Parameters
 from ...core.units import Array
 from ...models import get_model
-from ...prepare.stretches import contour_within
+from ...segments.stretches import contour_within
 from ..contours import contour_at
 
 

@@ -18,7 +18,7 @@ from ...core.errors import Pyf0Error
 from ...core.model import HOLDS, Parameters
 from ...core.tiers import Point, shown
 from ...core.units import FRAME_STEP, SAME_TIME, Array, to_hertz
-from ...prepare.frames import Frames, frame_numbers
+from ...tracking.frames import Frames, frame_numbers
 from ..fence import excess, fence
 from ..target_line import HZ
 from .equations import arch, curve, locate, sag_lengths

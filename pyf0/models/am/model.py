@@ -14,8 +14,8 @@ from ...core.options import Option, Settings
 from ...core.tiers import Interval, IntervalTier, Point
 from ...core.units import Array, to_hertz, to_semitones
 from ...core.utterance import Utterance
-from ...prepare.frames import OCTAVE_REPAIR, usable_frames
-from ...prepare.syllables import SYLLABLE_OPTIONS
+from ...segments.syllables import SYLLABLE_OPTIONS
+from ...tracking.frames import OCTAVE_REPAIR, usable_frames
 from ..target_line import HZ, HertzTargets, syllable_starting_at, target_arrays
 from .equations import curve, locate, sag_lengths
 from .fitter import fit_heights, supported_heights

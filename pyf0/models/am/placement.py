@@ -7,15 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.errors import Pyf0Error
+from ...core.extrema import turning_points
 from ...core.options import Settings
+from ...core.smoothing import gaussian_smoothed
 from ...core.tiers import Point, PointTier, Tier
 from ...core.units import FRAME_STEP
 from ...core.utterance import Utterance
-from ...prepare.extrema import turning_points
-from ...prepare.frames import Frames
-from ...prepare.pauses import voiced_stretches
-from ...prepare.smoothing import gaussian_smoothed
-from ...prepare.syllables import find_syllables, labelled_syllables
+from ...segments.pauses import voiced_stretches
+from ...segments.syllables import find_syllables, labelled_syllables
+from ...tracking.frames import Frames
 
 _TARGET_TIERS = ("tone", "targets", "target", "tonal targets", "tones")
 _PAUSE = 0.25  # s without voicing; longer than a consonant, so the speech on either side ends in a target

@@ -16,8 +16,8 @@ from ...core.labels import Row
 from ...core.options import Settings
 from ...core.tiers import Interval
 from ...core.units import SAME_TIME, Array
-from ...prepare.frames import Frames
 from ...runtime.progress import steps
+from ...tracking.frames import Frames
 from ..fence import fence
 from .equations import START
 from .joint import fit_jointly

@@ -13,7 +13,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ...core.units import FRAME_STEP, SAME_TIME, Array
-from ...prepare.frames import Frames, frame_numbers
+from ...tracking.frames import Frames, frame_numbers
 from ..fence import excess
 from ..solver import Problem
 from .equations import END, HEIGHT, LOG_RATE, N_VALUES, START, Response, Timing, at_rest, run

@@ -10,7 +10,7 @@ from ...core.options import Settings
 from ...core.tiers import Interval, IntervalTier, fold
 from ...core.units import SAME_TIME
 from ...core.utterance import Utterance
-from ...prepare.syllables import labelled_syllables
+from ...segments.syllables import labelled_syllables
 
 _SHAPES = {
     **dict.fromkeys(["level", "static", "h", "l", "m"], "level"),

@@ -11,7 +11,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...core.units import FRAME_STEP, Array
-from ...prepare.frames import Frames, frame_numbers
+from ...tracking.frames import Frames, frame_numbers
 from ..fence import excess
 from .equations import END, HEIGHT, LOG_RATE, N_VALUES, SLOPE, START, Response, Timing, at_rest, stops_of
 from .phrase import NOISE_ST, Phrase

@@ -16,9 +16,9 @@ from ...core.options import Option, Settings
 from ...core.tiers import Interval, IntervalTier
 from ...core.units import SAME_TIME, Array, to_hertz
 from ...core.utterance import Utterance
-from ...prepare.frames import OCTAVE_REPAIR, Frames, usable_frames
-from ...prepare.pauses import grouped
-from ...prepare.syllables import SYLLABLE_OPTIONS, find_syllables
+from ...segments.pauses import grouped
+from ...segments.syllables import SYLLABLE_OPTIONS, find_syllables
+from ...tracking.frames import OCTAVE_REPAIR, Frames, usable_frames
 from ..methods import method_field, method_used
 from .equations import END, HEIGHT, SLOPE, START, at_rest, contour
 from .fitter import doubt_about, fit_targets

@@ -9,7 +9,7 @@ import numpy as np
 from ...core.labels import Row
 from ...core.options import Settings
 from ...core.units import Array
-from ...prepare.frames import Frames
+from ...tracking.frames import Frames
 from .equations import HEIGHT, N_VALUES
 from .targets import as_array
 

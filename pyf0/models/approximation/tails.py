@@ -11,7 +11,7 @@ import numpy as np
 
 from ...core.labels import Row
 from ...core.units import FRAME_STEP, Array
-from ...prepare.frames import Frames
+from ...tracking.frames import Frames
 from ..fence import excess
 from .equations import END, HEIGHT, SLOPE, START, at_rest, contour
 from .phrase import Phrase

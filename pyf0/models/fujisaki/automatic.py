@@ -16,9 +16,9 @@ from functools import partial
 import numpy as np
 
 from ...core.options import Settings
+from ...core.smoothing import gaussian_smoothed
 from ...core.units import FRAME_STEP
-from ...prepare.frames import Frames
-from ...prepare.smoothing import gaussian_smoothed
+from ...tracking.frames import Frames
 from .criteria import Criteria
 from .equations import ACCENT, PHRASE, Commands
 from .evidence import only_measured

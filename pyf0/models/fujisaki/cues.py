@@ -18,8 +18,8 @@ from ...core.tier_names import STRESS_TIERS, TONE_TIERS, WORD_TIERS
 from ...core.tiers import Interval, PointTier, Tier, fold, shown
 from ...core.units import Array
 from ...core.utterance import Utterance
-from ...prepare.frames import Frames
-from ...prepare.pauses import spoken
+from ...segments.pauses import spoken
+from ...tracking.frames import Frames
 from .guide import PHRASE_LEAD, Guide
 from .loudness import faintness_costs
 

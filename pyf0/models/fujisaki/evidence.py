@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...core.units import SAME_TIME, Array
-from ...prepare.frames import Frames
+from ...tracking.frames import Frames
 from .equations import Commands, phrase_response, step_response
 
 _FEWEST_FRAMES = 2  # one frame cannot tell a command's size from its time

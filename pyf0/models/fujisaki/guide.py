@@ -11,8 +11,8 @@ from ...core.tier_names import PHONE_TIERS, SYLLABLE_TIERS, WORD_TIERS
 from ...core.tiers import Interval, IntervalTier
 from ...core.units import Array
 from ...core.utterance import Utterance
-from ...prepare.frames import Frames
-from ...prepare.pauses import grouped, spoken, voiced_stretches
+from ...segments.pauses import grouped, spoken, voiced_stretches
+from ...tracking.frames import Frames
 from .equations import ACCENT, PHRASE
 
 PHRASE_LEAD = 0.2  # s; a phrase command comes about this long before the phrase that it starts

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.units import Array
-from ...prepare.frames import Frames
+from ...tracking.frames import Frames
 from .criteria import Criteria
 from .equations import phrase_response, step_response
 from .guide import Guide

@@ -7,7 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ...core.contour import Contour
 from ...core.units import FRAME_STEP, Array
-from ...prepare.frames import Frames
+from ...tracking.frames import Frames
 
 _SYLLABLE = 25  # frames after an onset in which the accented vowel comes
 _NEIGHBOURHOOD = 150  # frames each way; the level that counts is that of the speech nearby

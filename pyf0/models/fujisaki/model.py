@@ -18,9 +18,9 @@ from ...core.tiers import Annotation, Interval, IntervalTier, Tier, fold
 from ...core.units import HIGHEST_HZ, LOWEST_HZ, Array
 from ...core.unused import overridden, unwatched
 from ...core.utterance import Utterance
-from ...prepare.frames import OCTAVE_REPAIR, Frames, usable_frames
-from ...prepare.pauses import PAUSES
-from ...prepare.syllables import SYLLABLE_OPTIONS, find_syllables, known_syllables
+from ...segments.pauses import PAUSES
+from ...segments.syllables import SYLLABLE_OPTIONS, find_syllables, known_syllables
+from ...tracking.frames import OCTAVE_REPAIR, Frames, usable_frames
 from ..gathering import from_usable
 from ..methods import method_field, method_used
 from . import owners

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.units import Array
-from ...prepare.frames import Frames
+from ...tracking.frames import Frames
 from .criteria import LEAST_PHRASE_SPACING, Criteria
 from .equations import Commands
 from .guide import Guide

@@ -20,12 +20,12 @@ import numpy as np
 from ...core.contour import Contour
 from ...core.model import Parameters
 from ...core.options import Settings
+from ...core.smoothing import bridged, interpolated, piecewise_cubic, without_microprosody
 from ...core.units import FRAME_STEP, Array
 from ...core.utterance import Utterance
-from ...prepare.cleaning import gross_errors
-from ...prepare.frames import Frames, frames_of, require_voicing
-from ...prepare.pauses import voiced_stretches
-from ...prepare.smoothing import bridged, interpolated, piecewise_cubic, without_microprosody
+from ...segments.pauses import voiced_stretches
+from ...tracking.cleaning import gross_errors
+from ...tracking.frames import Frames, frames_of, require_voicing
 from .automatic import no_commands
 from .criteria import Criteria
 from .equations import Commands, accent_component, log_f0

@@ -15,7 +15,7 @@ import numpy as np
 from ...core.options import Settings
 from ...core.units import FRAME_STEP, Array
 from ...core.utterance import Utterance
-from ...prepare.frames import Frames
+from ...tracking.frames import Frames
 from .cues import Cues, find_cues
 from .guide import PHRASE_LEAD, Guide, find_guide
 

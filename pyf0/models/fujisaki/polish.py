@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.units import Array
-from ...prepare.frames import Frames
+from ...tracking.frames import Frames
 from ..solver import Solution
 from .criteria import LARGEST_COMMAND, LEAST_PHRASE_SPACING, Criteria
 from .descent import Descent

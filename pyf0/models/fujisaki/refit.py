@@ -13,7 +13,7 @@ import numpy as np
 
 from ...core.model import Estimate, Parameters
 from ...core.units import Array
-from ...prepare.frames import Frames
+from ...tracking.frames import Frames
 from .criteria import LARGEST_COMMAND, Criteria
 from .equations import ACCENT, PHRASE, Commands
 from .evidence import measured_accents, measured_phrases, only_measured

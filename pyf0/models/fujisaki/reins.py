@@ -15,7 +15,7 @@ import numpy as np
 from ...core.contour import runs
 from ...core.model import Estimate, Parameters
 from ...core.units import FRAME_STEP, ST_PER_NEPER, Array
-from ...prepare.frames import Frames
+from ...tracking.frames import Frames
 from ..fence import excess, fence
 from .criteria import Criteria
 from .equations import Commands, log_f0

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.units import Array
-from ...prepare.frames import Frames
+from ...tracking.frames import Frames
 from .criteria import Criteria
 from .equations import Commands
 from .polish import polish, sized

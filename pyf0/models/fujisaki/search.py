@@ -20,8 +20,8 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.units import Array
-from ...prepare.frames import Frames
 from ...runtime.progress import steps
+from ...tracking.frames import Frames
 from .beam import Beam, Course
 from .criteria import Criteria
 from .equations import Commands

@@ -17,7 +17,7 @@ import numpy as np
 
 from ...core.options import Settings
 from ...core.units import Array
-from ...prepare.frames import Frames
+from ...tracking.frames import Frames
 from .criteria import Criteria
 from .equations import Commands
 from .polish import polish, sized

@@ -20,7 +20,7 @@ from ...core.model import Parameters
 from ...core.options import Settings
 from ...core.tiers import Interval
 from ...core.units import SAME_TIME, Array
-from ...prepare.frames import Frames
+from ...tracking.frames import Frames
 from .automatic import criteria_for, no_commands
 from .criteria import LARGEST_COMMAND, Criteria
 from .equations import ACCENT, Commands

@@ -15,8 +15,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.units import Array
-from ...prepare.frames import Frames
 from ...runtime.progress import steps
+from ...tracking.frames import Frames
 from .criteria import LEAST_PHRASE_SPACING, Criteria
 from .equations import SETTLED, Commands, log_f0
 from .polish import polished, sized

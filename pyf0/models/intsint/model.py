@@ -17,7 +17,7 @@ from ...core.tiers import Annotation, IntervalTier, Tier
 from ...core.units import Array
 from ...core.unused import overridden
 from ...core.utterance import Utterance
-from ...prepare.pauses import PAUSES, spoken, voiced_stretches
+from ...segments.pauses import PAUSES, spoken, voiced_stretches
 from ..gathering import from_usable
 from ..methods import method_field, method_used
 from ..momel.fitter import find_targets, pause_middles

@@ -20,9 +20,9 @@ from ...core.options import Settings
 from ...core.units import FRAME_STEP, ST_PER_NEPER, Array
 from ...core.unused import overridden
 from ...core.utterance import Utterance
-from ...prepare.frames import Frames, usable_frames
-from ...prepare.pauses import voiced_stretches
 from ...runtime.progress import steps
+from ...segments.pauses import voiced_stretches
+from ...tracking.frames import Frames, usable_frames
 from .classic import VOICED_ABOVE, classic_targets
 from .refinement import refine
 from .spline import spline

@@ -12,7 +12,7 @@ from ...core.options import Option, Settings
 from ...core.tiers import Annotation
 from ...core.units import Array
 from ...core.utterance import Utterance
-from ...prepare.frames import OCTAVE_REPAIR, require_voicing
+from ...tracking.frames import OCTAVE_REPAIR, require_voicing
 from ..methods import method_field, method_used
 from ..target_line import HZ, HertzTargets, target_arrays
 from .fitter import find_targets

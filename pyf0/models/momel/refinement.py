@@ -12,7 +12,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...core.units import Array
-from ...prepare.frames import Frames
+from ...tracking.frames import Frames
 from ..solver import Solution
 from .window import Window
 

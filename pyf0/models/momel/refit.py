@@ -12,7 +12,7 @@ from ...core.options import Settings
 from ...core.units import Array
 from ...core.unused import overridden
 from ...core.utterance import Utterance
-from ...prepare.frames import Frames, usable_frames
+from ...tracking.frames import Frames, usable_frames
 from .fitter import MARGIN, find_targets, settled
 from .refinement import refine
 

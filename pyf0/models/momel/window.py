@@ -12,7 +12,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from ...core.units import ST_PER_NEPER, Array
-from ...prepare.frames import Frames
+from ...tracking.frames import Frames
 from ..solver import Problem, Solution
 from .spline import blend
 

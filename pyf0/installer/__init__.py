@@ -1,1 +1,0 @@
-"""Putting the plugin in place, with the forms that follow from the models."""

@@ -1,0 +1,1 @@
+"""Putting the plugin in place: its forms, menus and help, and the archive."""

@@ -1,1 +1,0 @@
-"""Contour cleaning, smoothing, pauses and syllables."""

@@ -1,0 +1,1 @@
+"""From labels or sound to words, phones, syllables and pauses."""

@@ -1,0 +1,262 @@
+"""The figures of a study, each as a chart with its caption."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.labels import Row
+from ..pictures.charts import MOST_PENS, Chart, Pen, Plot, Series, pen_for
+from .shape_tables import cluster_name
+from .shapes import Shapes
+from .study import SCALES, Study
+
+FIGURE_NAMES = ("means", "differences", "components", "scores", "clusters", "parameters")
+_MOST_PLOTS = 24  # fill a journal's page
+_MOST_MEMBERS = 30  # contours drawn behind a cluster's centre; more would hide each other
+_MOST_STANDS = 12  # along the x axis of a parameter
+_TIME = "Normalised time"
+_BLACK, _MEMBER = Pen("#000000"), Pen("#c4c4c4", width=0.4)
+
+Key = tuple[str, ...]
+
+
+class Figure(NamedTuple):
+    """`name` is one of FIGURE_NAMES, and the stem of its file."""
+
+    name: str
+    title: str
+    chart: Chart
+    description: str
+
+    @property
+    def caption(self) -> str:
+        return (
+            self.description
+            + " An interval that reaches the frame goes on beyond it." * self.chart.cuts_intervals
+        )
+
+
+def _grouped(rows: Iterable[Row], key: Callable[[Row], Key]) -> dict[Key, list[Row]]:
+    groups = defaultdict(list)
+    for row in rows:
+        groups[key(row)].append(row)
+    return dict(groups)
+
+
+def _key(row: Row, names: Sequence[str]) -> Key:
+    return tuple(str(row[name]) for name in names)
+
+
+def _column(rows: Sequence[Row], name: str) -> np.ndarray:
+    return np.array([row[name] for row in rows], float)
+
+
+def _title(names: Sequence[str], values: Key) -> str:
+    return ", ".join(f"{name}: {value}" for name, value in zip(names, values, strict=True))
+
+
+def _n_tokens(row: Row) -> int:
+    """A difference is as weak as its smaller side."""
+    return int(min(row["n_measured"], row["n_versus"]) if "versus" in row else row["n_tokens"])
+
+
+def _largest(groups: dict[Key, list[Row]], table: str) -> tuple[dict[Key, list[Row]], str]:
+    """As many plots as a figure holds, and a sentence if some are left out."""
+    if len(groups) <= _MOST_PLOTS:
+        return groups, ""
+    sizes = Counter({key: sum(map(_n_tokens, rows)) for key, rows in groups.items()})
+    kept = dict(sizes.most_common(_MOST_PLOTS))
+    remark = f" Of {len(groups)} panels, the {_MOST_PLOTS} with the most tokens are shown; {table} has all."
+    return {key: rows for key, rows in groups.items() if key in kept}, remark
+
+
+class _Colouring(NamedTuple):
+    """The first --by name with few enough levels gets the pens, alike in all figures. `others` get panels."""
+
+    name: str
+    pens: dict[str, Pen]
+    others: tuple[str, ...]
+
+    @classmethod
+    def of(cls, study: Study, grey: bool) -> _Colouring:
+        for name in study.by:
+            levels = dict.fromkeys(str(row[name]) for row in study.means)
+            if len(levels) <= MOST_PENS:
+                pens = {level: pen_for(number, grey) for number, level in enumerate(levels)}
+                return cls(name, pens, tuple(other for other in study.by if other != name))
+        return cls("", {"": _BLACK}, study.by)
+
+    def level(self, row: Row) -> str:
+        return str(row[self.name]) if self.name else ""
+
+    def split(self, rows: Sequence[Row]) -> list[tuple[str, Pen, list[int]]]:
+        """For each level among the rows: its name in the legend, its pen, and the places of its rows."""
+        places = defaultdict(list)
+        for place, row in enumerate(rows):
+            places[self.level(row)].append(place)
+        return [(level, pen, places[level]) for level, pen in self.pens.items() if level in places]
+
+
+def _timed_plot(
+    title: str, series: Iterable[Series], landmarks: np.ndarray, study: Study, **more: bool
+) -> Plot:
+    middles = (landmarks[:-1] + landmarks[1:]) / 2
+    labels = tuple(pair for pair in zip(middles.tolist(), study.landmark_labels, strict=False) if pair[1])
+    return Plot(title, tuple(series), tuple(landmarks[1:-1].tolist()), labels, **more)
+
+
+def _curve(name: str, pen: Pen, rows: Sequence[Row], middle: str, scale: str) -> Series:
+    columns = ("position", f"{middle}_{scale}", f"low_{scale}", f"high_{scale}")
+    x, y, low, high = (_column(rows, column) for column in columns)
+    return Series(name, pen, x, y, low, high)
+
+
+def means_figure(study: Study, scale: str, grey: bool) -> Figure:
+    colouring = _Colouring.of(study, grey)
+    panels, remark = _largest(_grouped(study.means, lambda row: _key(row, colouring.others)), "means.tsv")
+    plots = []
+    for key, rows in panels.items():
+        curves = [
+            _curve(name, pen, [rows[place] for place in places], "mean", scale)
+            for name, pen, places in colouring.split(rows)
+        ]
+        plots.append(_timed_plot(_title(colouring.others, key), curves, study.landmarks, study))
+    chart = Chart(tuple(plots), _TIME, SCALES[scale], (0, 1), legend_title=colouring.name)
+    caption = f"{study.interval} Where a band is missing, there are too few data for one."
+    return Figure("means", "Mean contours", chart, caption + remark)
+
+
+def _differences(study: Study) -> Figure | None:
+    def title(row: Row) -> Key:
+        factor = row["factor"]
+        others = [name for name in study.by if name != factor]
+        contrast = f"{factor}: {row[factor]} − {row['versus']}"
+        return (", ".join(filter(None, [contrast, _title(others, _key(row, others))])),)
+
+    panels, remark = _largest(_grouped(study.differences, title), "differences.tsv")
+    plots = tuple(
+        _timed_plot(
+            key[0], [_curve("", _BLACK, rows, "difference", "st")], study.landmarks, study, zero_line=True
+        )
+        for key, rows in panels.items()
+    )
+    caption = (
+        "One condition minus another. Judge a difference here, and not by whether the bands of the means overlap. "
+        "A band holds for each position alone, and is not corrected for looking at many."
+    )
+    chart = Chart(plots, _TIME, "Difference (semitones)", (0, 1))
+    return Figure("differences", "Differences", chart, caption + remark) if plots else None
+
+
+def _component_title(number: int, shares: np.ndarray) -> str:
+    return f"PC{number + 1} ({shares[number]:.0%} of the variance)"
+
+
+def _components(study: Study, shapes: Shapes, grey: bool) -> Figure | None:
+    found, x = shapes.components, shapes.positions
+    if found is None or not len(found.curves):
+        return None
+    higher = Pen("#777777") if grey else pen_for(0, grey)
+    lower = (higher if grey else pen_for(1, grey))._replace(dashed=True)
+    plots = []
+    for number, effect in enumerate(found.curves * found.deviations[:, np.newaxis]):
+        curves = [
+            Series("mean", _BLACK, x, found.mean),
+            Series("score +1 sd", higher, x, found.mean + effect),
+            Series("score −1 sd", lower, x, found.mean - effect),
+        ]
+        plots.append(_timed_plot(_component_title(number, found.shares), curves, shapes.landmarks, study))
+    caption = (
+        "The mean of all tokens, and what a score of one standard deviation on each component does to it."
+    )
+    return Figure(
+        "components", "Principal components", Chart(tuple(plots), _TIME, shapes.unit, (0, 1)), caption
+    )
+
+
+def _scores(study: Study, shapes: Shapes, grey: bool) -> Figure | None:
+    found = shapes.components
+    if found is None or len(found.curves) < 2:
+        return None
+    colouring = _Colouring.of(study, grey)
+    cells = [study.tokens[index].cells for index in shapes.tokens]
+    dots = tuple(
+        Series(name, pen, found.scores[places, 0], found.scores[places, 1], points=True)
+        for name, pen, places in colouring.split(cells)
+    )
+    x_title, y_title = (_component_title(number, found.shares) for number in (0, 1))
+    chart = Chart(
+        (Plot("", dots, rules=(0.0,), zero_line=True),), x_title, y_title, legend_title=colouring.name
+    )
+    return Figure(
+        "scores", "Scores", chart, "A point for each token: its scores on the first two components."
+    )
+
+
+def _clusters(study: Study, shapes: Shapes) -> Figure | None:
+    found, x = shapes.clusters, shapes.positions
+    if found is None:
+        return None
+    plots = []
+    for number, centre in enumerate(found.centres[:_MOST_PLOTS], 1):
+        members = shapes.contours[found.labels == number]
+        shown = np.unique(np.linspace(0, len(members) - 1, _MOST_MEMBERS).round().astype(int))
+        curves = [*(Series("", _MEMBER, x, members[row]) for row in shown), Series("", _BLACK, x, centre)]
+        plots.append(
+            _timed_plot(f"{cluster_name(number)} (n = {len(members)})", curves, shapes.landmarks, study)
+        )
+    caption = f"The mean of each cluster, in front of up to {_MOST_MEMBERS} of its tokens."
+    if len(found.centres) > _MOST_PLOTS:
+        caption += f" The {_MOST_PLOTS} largest of {len(found.centres)} clusters are shown."
+    return Figure("clusters", "Clusters", Chart(tuple(plots), _TIME, shapes.unit, (0, 1)), caption)
+
+
+def _parameters(study: Study, grey: bool) -> Figure | None:
+    if not study.parameter_means:
+        return None
+    colouring, model = _Colouring.of(study, grey), study.parameter_means[0]["model"]
+    groups = _grouped(study.parameter_means, lambda row: _key(row, ("kind", "parameter")))
+    panels, remark = _largest(groups, "parameter_means.tsv")
+    # The other conditions stand along the x axis, and the levels that have pens side by side at each.
+    columns = _grouped(study.parameter_means, lambda row: _key(row, colouring.others))
+    stands = {key: place for place, key in enumerate(list(columns)[:_MOST_STANDS])}
+    if colouring.others:
+        remark += f" Along the x axis: {' and '.join(colouring.others)}"
+        remark += f", the first {len(stands)} of {len(columns)}." if len(stands) < len(columns) else "."
+    shifts = np.linspace(-0.4, 0.4, len(colouring.pens) + 2)[1:-1]
+    shift_of = dict(zip(colouring.pens, shifts, strict=True))
+    labels = tuple((float(place), " ".join(key)) for key, place in stands.items())
+    plots = []
+    for key, all_rows in sorted(panels.items()):
+        rows = [row for row in all_rows if _key(row, colouring.others) in stands]
+        x = np.array([stands[_key(row, colouring.others)] + shift_of[colouring.level(row)] for row in rows])
+        mean, low, high = (_column(rows, name) for name in ("mean", "low", "high"))
+        points = tuple(
+            Series(name, pen, x[own], mean[own], low[own], high[own], points=True)
+            for name, pen, own in colouring.split(rows)
+        )
+        plots.append(Plot(": ".join(key), points, labels=labels))
+    chart = Chart(
+        tuple(plots), "", f"Parameters of {model}", (-0.5, len(stands) - 0.5), False, colouring.name
+    )
+    caption = (
+        "The mean of each parameter by condition, in the model's own units, with its 95% confidence interval."
+    )
+    return Figure("parameters", "Parameters", chart, caption + remark)
+
+
+def figures_of(study: Study, shapes: Shapes, scale: str, grey: bool) -> list[Figure]:
+    """Those for which the study has data, the means first."""
+    figures = [
+        means_figure(study, scale, grey),
+        _differences(study),
+        _components(study, shapes, grey),
+        _scores(study, shapes, grey),
+        _clusters(study, shapes),
+        _parameters(study, grey),
+    ]
+    return [figure for figure in figures if figure]

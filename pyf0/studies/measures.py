@@ -1,0 +1,82 @@
+"""The measures of one interval that people know from ProsodyPro (Xu 2013), taken on measured frames only."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ..core.labels import Row
+from ..core.tiers import Interval
+from ..core.units import FRAME_STEP, SAME_TIME, Floats, to_hertz, to_semitones
+
+GAP_STEPS = 1.6  # frames further apart than this many steps have a gap between them
+_VELOCITY_SECONDS = 0.04  # a slope over less is mostly the tracker's jitter
+_FASTEST = 350.0  # st/s from frame to frame; a larynx is slower, so this is a slip of the tracker
+_FINAL_LEAD = 0.03  # s before the end, as in ProsodyPro
+
+F0_MEASURES = (
+    *("mean_hz", "mean_st", "max_hz", "max_st", "max_time", "max_position"),
+    *("min_hz", "min_st", "min_time", "min_position", "excursion_st"),
+    *("peak_velocity", "peak_velocity_time", "final_hz", "final_st", "final_time"),
+)
+# Those that are averaged by condition. Hz and the recording's own times have no meaningful mean.
+AVERAGED = (
+    *("duration", "mean_st", "max_st", "max_position", "min_st", "min_position"),
+    *("excursion_st", "peak_velocity", "final_st", "intensity_db"),
+)
+
+
+def inside(times: Floats, start: float, end: float) -> slice:
+    """A frame on a boundary belongs to the later interval."""
+    first, last = np.searchsorted(times, [start - SAME_TIME, end - SAME_TIME]).tolist()
+    return slice(first, last)
+
+
+def _peak_velocity(times: Floats, st: Floats, step: float) -> Row:
+    """The steepest line through 40 ms of frames with neither a gap nor a jump, in st/s, with its sign."""
+    width = max(round(_VELOCITY_SECONDS / step), 1) + 1
+    if times.size < width:
+        return {}
+    spacing = np.diff(times)
+    reach = max(step, FRAME_STEP)
+    is_break = (spacing > GAP_STEPS * reach) | (np.abs(np.diff(st)) > _FASTEST * reach)
+    is_whole = ~sliding_window_view(is_break, width - 1).any(axis=1)
+    if not is_whole.any():
+        return {}
+    windows = sliding_window_view(times, width)[is_whole]
+    middles = windows.mean(axis=1)
+    offsets = windows - middles[:, None]
+    slopes = (offsets * sliding_window_view(st, width)[is_whole]).sum(axis=1) / (offsets**2).sum(axis=1)
+    peak = np.argmax(np.abs(slopes))
+    return {"peak_velocity": round(float(slopes[peak]), 6), "peak_velocity_time": float(middles[peak])}
+
+
+def _final(part: Interval, times: Floats, st: Floats, step: float) -> Row:
+    """F0 30 ms before the end or, if that is unvoiced, at the nearest voiced frame."""
+    time = max(part.end - _FINAL_LEAD, part.start)
+    nearest = float(times[np.argmin(np.abs(times - time))])
+    if abs(nearest - time) > step / 2 + SAME_TIME:
+        time = nearest
+    value = float(np.interp(time, times, st))
+    return {"final_hz": float(to_hertz(value)), "final_st": value, "final_time": time}
+
+
+def f0_measures(part: Interval, times: Floats, hz: Floats, step: float) -> Row:
+    """`times` and `hz` are the interval's voiced frames, `step` s apart. What cannot be measured is NaN."""
+    row: Row = dict.fromkeys(F0_MEASURES, math.nan)
+    if not times.size:
+        return row
+    st = to_semitones(hz)
+    row |= {"mean_hz": float(hz.mean()), "mean_st": float(st.mean()), "excursion_st": float(np.ptp(st))}
+    for name, index in (("max", st.argmax()), ("min", st.argmin())):
+        time = float(times[index])
+        row |= {f"{name}_hz": float(hz[index]), f"{name}_st": float(st[index]), f"{name}_time": time}
+        row[f"{name}_position"] = max(time - part.start, 0.0) / part.duration
+    return row | _peak_velocity(times, st, step) | _final(part, times, st, step)
+
+
+def mean_intensity(db: Floats) -> float:
+    """Averaged as energy, like Praat's default."""
+    return 10 * math.log10(np.mean(10 ** (db / 10))) if db.size else math.nan

@@ -1,0 +1,77 @@
+"""Contours on a common time axis, and in each speaker's own range."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..core.labels import Row
+from ..core.options import Option
+from ..core.units import FRAME_STEP, SAME_TIME, Array, Floats, to_hertz, to_semitones
+from .measures import GAP_STEPS
+from .study import Study, Token
+
+POINTS = Option("points", int, 21, "points in each interval, with both of its ends", low=2, high=1001)
+_LEAST_SPREAD = 1e-6  # st; a made-up voice may have none
+
+
+def _times(token: Token, points: int) -> Floats:
+    """Two intervals share the point between them, which is the start of the later."""
+    shares = np.arange(points - 1) / (points - 1)
+    return np.concatenate([*(part.start + part.duration * shares for part in token.parts), [token.end]])
+
+
+def _contour(token: Token, at: Floats) -> tuple[Floats, Array]:
+    """Semitones at these times, and whether each was measured: between two frames in a row, or at a frame."""
+    rim = np.array(token.rim).reshape(-1, 2)
+    times, hz = np.concatenate([token.times, rim[:, 0]]), np.concatenate([token.hz, rim[:, 1]])
+    order = np.argsort(times)
+    times, st = times[order], to_semitones(hz[order])
+    after = np.minimum(np.searchsorted(times, at), times.size - 1)
+    before = np.maximum(after - 1, 0)
+    step = max(token.step, FRAME_STEP)
+    is_between = (times[after] - times[before] <= GAP_STEPS * step) & (at >= times[0]) & (at <= times[-1])
+    distance = np.minimum(np.abs(times[after] - at), np.abs(times[before] - at))
+    # The frame nearest to an end of the token may lie a whole step inside it.
+    reach = np.full(at.size, step / 2)
+    reach[[0, -1]] = step
+    return np.interp(at, times, st), is_between | (distance <= reach + SAME_TIME)
+
+
+def speaker_rows(tokens: Sequence[Token]) -> list[Row]:
+    """Each speaker's mean and standard deviation, over the voiced frames of these tokens."""
+    members = defaultdict(list)
+    for token in tokens:
+        members[token.speaker].append(token)
+    rows = []
+    for speaker, own in members.items():
+        st = to_semitones(np.concatenate([token.hz for token in own]))
+        rows.append(
+            {"speaker": speaker, "n_files": len({token.file for token in own}), "n_tokens": len(own)}
+            | {"mean_hz": float(to_hertz(st.mean())), "mean_st": float(st.mean()), "sd_st": float(st.std())}
+        )
+    return rows
+
+
+def normalised(tokens: Sequence[Token], by: Sequence[str], points: int) -> Study:
+    """A study without means. Its tokens have equally many intervals, and each interval gets an equal share."""
+    times = np.array([_times(token, points) for token in tokens])
+    st, measured = map(np.array, zip(*map(_contour, tokens, times), strict=True))
+    speakers = {row["speaker"]: row for row in speaker_rows(tokens)}
+    norm = st - np.array([[speakers[token.speaker]["mean_st"]] for token in tokens])
+    spread = np.array([[speakers[token.speaker]["sd_st"]] for token in tokens])
+    labels = [set(column) for column in zip(*(token.labels for token in tokens), strict=True)]
+    return Study(
+        tuple(tokens),
+        tuple(by),
+        positions=np.linspace(0, 1, times.shape[1]),
+        landmarks=np.linspace(0, 1, len(labels) + 1),
+        landmark_labels=tuple(min(own) if len(own) == 1 else "" for own in labels),
+        times=times,
+        st=st,
+        norm=norm,
+        z=norm / np.maximum(spread, _LEAST_SPREAD),
+        measured=measured,
+    )

@@ -1,0 +1,240 @@
+"""A study's figures as files, and the web page that shows them, plays its tokens and links its tables."""
+
+from __future__ import annotations
+
+import json
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from html import escape
+from pathlib import Path
+from string import Template
+from typing import Any
+from urllib.parse import quote
+
+import numpy as np
+
+from ..core.options import Option, Settings
+from ..corpus.output_folder import NewFiles
+from ..pictures.chart_page import chart_page
+from ..pictures.figure import save_chart
+from ..pictures.style import FORMATS, PLOT_STYLE_OPTIONS, Style, plot_ending, style_of
+from ..pictures.svg import page_svg
+from .clips import CLIP_FOLDER, Source, sources_of
+from .figures import FIGURE_NAMES, Figure, figures_of, means_figure
+from .shape_tables import cluster_name
+from .shapes import Shapes
+from .study import SCALES, Study, Token
+
+PAGE_NAME = "summary.html"
+_STYLE_NAMES = ("width", "grey", "font_size", "dpi")
+_STYLE_OPTIONS = tuple(
+    replace(option, needs=())
+    for option in PLOT_STYLE_OPTIONS
+    if option.name.removeprefix("plot_") in (*_STYLE_NAMES, "format")
+)
+_SCALE = Option("plot_scale", str, "norm", "the scale of the figure of means", choices=tuple(SCALES))
+PAGE_OPTIONS: tuple[Option, ...] = (
+    _SCALE,
+    *_STYLE_OPTIONS,
+    Option("clips", bool, False, "copy each token's sound beside the page, which then holds the voices"),
+)
+_MOST_LINES = 30  # of a list or a table that is shown unfolded
+
+
+def study_style(settings: Settings) -> Style:
+    return style_of({name: settings.get(f"plot_{name}") for name in _STYLE_NAMES})
+
+
+def study_figures(study: Study, shapes: Shapes, settings: Settings) -> list[Figure]:
+    return figures_of(study, shapes, settings.get(_SCALE.name) or _SCALE.default, study_style(settings).grey)
+
+
+def _link(name: str) -> str:
+    return f'<a href="{quote(name)}">{escape(name)}</a>'
+
+
+def _folded(html: str, count: int, what: str) -> str:
+    return html if count <= _MOST_LINES else f"<details><summary>{count} {what}</summary>{html}</details>"
+
+
+def _list(lines: Sequence[str]) -> str:
+    return _folded(
+        "<ul>" + "".join(f"<li>{escape(line)}</li>" for line in lines) + "</ul>", len(lines), "lines"
+    )
+
+
+def _table(headings: Iterable[str], rows: Sequence[Iterable[str]]) -> str:
+    """The cells are HTML already."""
+    head = "".join(f"<th>{escape(heading)}</th>" for heading in headings)
+    body = "".join("<tr>" + "".join(f"<td>{cell}</td>" for cell in row) + "</tr>" for row in rows)
+    return _folded(f"<table><tr>{head}</tr>{body}</table>", len(rows), "rows")
+
+
+def _section(name: str, title: str, body: str) -> str:
+    return f'<section id="{name}"><h2>{escape(title)}</h2>{body}</section>'
+
+
+def _counts(study: Study) -> str:
+    rows_of = defaultdict(list)
+    for row, token in enumerate(study.tokens):
+        rows_of[study.condition_of(token)].append(row)
+    lines = []
+    for condition, rows in sorted(rows_of.items()):
+        tokens = [study.tokens[row] for row in rows]
+        counts = (
+            len({token.speaker for token in tokens}),
+            len(tokens),
+            sum(bool(token.flags) for token in tokens),
+        )
+        lines.append([*map(escape, condition), *map(str, counts), f"{1 - study.measured[rows].mean():.0%}"])
+    return _table([*study.by, "speakers", "tokens", "flagged", "unvoiced"], lines)
+
+
+def _overview(study: Study, notes: Sequence[str]) -> str:
+    left_out = [f"Left out, {reason}: {count}" for reason, count in study.left_out.items()]
+    lists = (left_out, [f"Failed: {failure}" for failure in study.failures], notes)
+    return _section("counts", "What was counted", _counts(study) + "".join(map(_list, filter(None, lists))))
+
+
+def _svg(figure: Figure, style: Style) -> str:
+    return page_svg(chart_page(figure.chart, replace(style, width=style_of({}).width)), figure.title)
+
+
+def _scales(study: Study, style: Style, chosen: str) -> str:
+    """The means on every scale, with buttons that show one of them."""
+    buttons, charts = [], []
+    for scale, title in SCALES.items():
+        checked = " checked" * (scale == chosen)
+        buttons.append(
+            f'<label><input type="radio" name="scale" value="{scale}"{checked}> {escape(title)}</label>'
+        )
+        svg = _svg(means_figure(study, scale, style.grey), style)
+        charts.append(f'<div data-scale="{scale}"{" hidden" * (scale != chosen)}>{svg}</div>')
+    return f'<p class="choices">{"".join(buttons)}</p>{"".join(charts)}'
+
+
+def _cluster_table(study: Study, shapes: Shapes) -> str:
+    """How the conditions fall into the clusters, and each cluster's most typical token to hear."""
+    assert shapes.clusters is not None
+    conditions = [study.condition_of(study.tokens[index]) for index in shapes.tokens]
+    counts = Counter(zip(conditions, shapes.clusters.labels.tolist(), strict=True))
+    numbers = range(1, len(shapes.clusters.centres) + 1)
+    rows = [[*map(escape, own), *(str(counts[own, n]) for n in numbers)] for own in sorted(set(conditions))]
+    buttons = "".join(
+        f'<button data-token="{shapes.tokens[row]}">▶ {cluster_name(number)}</button>'
+        for number, row in enumerate(shapes.clusters.typical, 1)
+    )
+    table = _table([*study.by, *map(cluster_name, numbers)], rows)
+    return f'<p class="choices">The most typical token: {buttons}</p>{table}'
+
+
+def _figure_section(figure: Figure, study: Study, shapes: Shapes, settings: Settings) -> str:
+    style = study_style(settings)
+    if figure.name == "means":
+        drawn = _scales(study, style, settings.get(_SCALE.name) or _SCALE.default)
+    else:
+        drawn = _svg(figure, style)
+    caption = f"<p>{escape(figure.caption)} {_link(figure.name + plot_ending(settings))}</p>"
+    more = _cluster_table(study, shapes) if figure.name == "clusters" else ""
+    return _section(figure.name, figure.title, drawn + caption + more)
+
+
+def _tenths(semitones: np.ndarray, known: np.ndarray) -> list[int | None]:
+    """Whole numbers keep a large page small."""
+    return [
+        round(10 * value) if is_known else None
+        for value, is_known in zip(semitones.tolist(), known, strict=True)
+    ]
+
+
+def _shape_cells(study: Study, shapes: Shapes) -> dict[str, list[Any]]:
+    """Columns for the list of tokens, empty for a token whose shape was not analysed."""
+    analysed: dict[str, list[Any]] = {}
+    if shapes.components:
+        scores = shapes.components.scores.round(2).T[:3].tolist()
+        analysed |= {f"PC{number}": column for number, column in enumerate(scores, 1)}
+    if shapes.clusters:
+        analysed["cluster"] = list(map(cluster_name, shapes.clusters.labels))
+    columns = {}
+    for name, values in analysed.items():
+        value_of = dict(zip(shapes.tokens.tolist(), values, strict=True))
+        columns[name] = [value_of.get(index, "") for index in range(len(study.tokens))]
+    return columns
+
+
+def _token_data(study: Study, shapes: Shapes, sources: Mapping[Token, Source]) -> str:
+    """JSON for the page's script, which shows a few tokens at a time."""
+    means = defaultdict(list)
+    for row in study.means:
+        means[tuple(str(row[name]) for name in study.by)].append(row["mean_norm"])
+    number_of = {condition: number for number, condition in enumerate(means)}
+    names = list(dict.fromkeys(["token", "speaker", *study.by, "label"]))
+    shape_cells, tokens = _shape_cells(study, shapes), []
+    for index, token in enumerate(study.tokens):
+        cells, source = token.cells, sources.get(token)
+        shown = [*(cells[name] for name in names), round(token.start, 3)]
+        shown += [*(column[index] for column in shape_cells.values()), " ".join(token.flags)]
+        tokens.append(
+            {
+                "cells": shown,
+                "sound": source and source.address,
+                "span": None if source and source.is_clip else [token.start, token.end],
+                "contour": _tenths(study.norm[index], study.measured[index]),
+                "mean": number_of[study.condition_of(token)],
+            }
+        )
+    curves = [np.array(values, float) for values in means.values()]
+    data = {
+        "columns": [*names, "start (s)", *shape_cells, "flags"],
+        "filters": [*names[1:], "cluster", "flags"],
+        "positions": study.positions.tolist(),
+        "landmarks": study.landmarks.tolist(),
+        "means": [_tenths(curve, np.isfinite(curve)) for curve in curves],
+        "tokens": tokens,
+    }
+    # A label must not be able to end the script element.
+    return json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
+
+
+def _about_sounds(settings: Settings) -> str:
+    if settings.get("clips"):
+        return f"The sounds are copies in the hidden folder {CLIP_FOLDER}, so this folder holds the speakers' voices."
+    linked = "The recordings are played from where they lie, and this page holds no voice."
+    if settings.get("channel"):
+        return f"{linked} You hear all channels, and not only the one that was measured."
+    return linked
+
+
+def _save_figures(figures: Sequence[Figure], files: NewFiles, settings: Settings) -> list[str]:
+    """Gives notes on letters that no font has."""
+    files.outdates(f"{stem}.{ending}" for stem in FIGURE_NAMES for ending in FORMATS)
+    style, ending, notes = study_style(settings), plot_ending(settings), []
+    for figure in figures:
+        notes += save_chart(figure.chart, style, files.path(figure.name + ending))
+    return list(dict.fromkeys(notes))
+
+
+def write_page(study: Study, shapes: Shapes, files: NewFiles, settings: Settings) -> list[str]:
+    """Write the figures and the page. Gives notes on what could not be drawn or played."""
+    figures = study_figures(study, shapes, settings)
+    notes = _save_figures(figures, files, settings)
+    sources = sources_of(study.tokens, files, settings, notes)
+    tables = [[_link(name), escape(content)] for name, content in (study.tables | shapes.tables).items()]
+    sections = [_figure_section(figure, study, shapes, settings) for figure in figures]
+    sections.insert(1, _overview(study, list(dict.fromkeys([*study.notes, *shapes.notes, *notes]))))
+    if shapes.method:
+        sections.append(
+            _section("method", "Method of the components and clusters", f"<p>{escape(shapes.method)}</p>")
+        )
+    template = Template(Path(__file__).with_name("page.html").read_text(encoding="utf-8"))
+    html = template.substitute(
+        title=escape("F0 by " + " and ".join(study.by) if study.by else "F0 of all tokens"),
+        contents="".join(f'<a href="#{figure.name}">{figure.title}</a>' for figure in figures),
+        sections="\n".join(sections),
+        sounds=_about_sounds(settings),
+        tables=_table(["file", "what it holds"], tables),
+        data=_token_data(study, shapes, sources),
+    )
+    files.text(PAGE_NAME, html)
+    return notes

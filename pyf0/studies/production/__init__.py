@@ -1,1 +1,0 @@
-"""Production studies: from recordings to contours, measures and figures by condition."""

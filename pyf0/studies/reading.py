@@ -1,0 +1,147 @@
+"""What a worker reads from one recording of a study: its frames, tiers, flags and a model's parameters.
+
+None of it depends on how the study cuts or groups its tokens, so another --tier or --by tracks nothing again.
+"""
+
+from __future__ import annotations
+
+from contextlib import nullcontext
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ..core.contour import Contour
+from ..core.errors import Pyf0Error, blaming
+from ..core.findings import Finding
+from ..core.labels import Row
+from ..core.options import Settings
+from ..core.power import Power
+from ..core.tiers import Annotation, Interval, IntervalTier, Point, PointTier, Tier
+from ..core.units import Floats
+from ..corpus.discovery import Job
+from ..corpus.earlier_work import settings_as_fitted
+from ..corpus.output_folder import NewFiles
+from ..corpus.runs import TRACKS_FOLDER, Tables
+from ..corpus.tasks import corrected_recording, load_job, sources
+from ..fitting.flags import jump_findings
+from ..fitting.inputs import Recording, read_mono
+from ..fitting.kept_tracks import keeping_tracks
+from ..tracking.cleaning import gross_errors
+from .parameters import NO_FIT, fit_of, placed_rows
+
+_FULL_SCALE_DB = 93.9794  # a mean square of 1 on Praat's scale, which takes samples for pascals
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """`contour` is without the frames that were `set_aside`. `db` is empty where there is no sound."""
+
+    contour: Contour
+    step: float
+    set_aside: Floats
+    db_times: Floats
+    db: Floats
+    annotation: Annotation
+    stretches: tuple[Interval, ...]
+    findings: tuple[Finding, ...]
+    parameters: list[Row]
+    summary: Row
+
+    @classmethod
+    def of(cls, tables: Tables) -> Reading:
+        frames = tables["frames"][0]
+        arrays = {name: np.array(frames[name], float) for name in ("set_aside", "db_times", "db")}
+        contour = Contour(np.array(frames["times"], float), np.array(frames["hz"], float), *frames["domain"])
+        return cls(
+            contour,
+            frames["step"],
+            annotation=Annotation(tuple(map(_tier_of, tables["tiers"])), *frames["domain"]),
+            stretches=tuple(Interval(*stretch) for stretch in frames["stretches"]),
+            findings=tuple(Finding(row["flag"], "", tuple(row["spans"])) for row in tables["findings"]),
+            parameters=tables["parameters"],
+            summary=tables["summary"][0],
+            **arrays,
+        )
+
+
+def _tier_row(tier: Tier) -> Row:
+    if isinstance(tier, IntervalTier):
+        return {"name": tier.name, "intervals": tier.intervals}
+    return {"name": tier.name, "points": tier.points}
+
+
+def _tier_of(row: Row) -> Tier:
+    if "intervals" in row:
+        return IntervalTier(row["name"], tuple(Interval(*each) for each in row["intervals"]))
+    return PointTier(row["name"], tuple(Point(*each) for each in row["points"]))
+
+
+def _frames(contour: Contour, octave_repair: bool) -> Row:
+    """The voiced frames, without those that a fit would set aside."""
+    track = contour.regular()
+    if contour.is_sparse or not track.times.size:
+        # Between the points of a stylisation the melody runs on, and its leaps are meant.
+        times = np.unique(np.round(np.concatenate([track.times, contour.only_voiced().times]), 6))
+        filled = Contour(times, contour.at(times), contour.start, contour.end).only_voiced()
+        return {"times": filled.times.tolist(), "hz": filled.hz.tolist(), "step": track.step, "set_aside": []}
+    voiced = contour.only_voiced()
+    errors = gross_errors(track, None, octave_repair)
+    is_error = np.interp(voiced.times, track.times, errors.astype(float)) > 0.25
+    kept = voiced.only(~is_error)
+    frames = {"times": kept.times.tolist(), "hz": kept.hz.tolist(), "step": contour.step}
+    return frames | {"set_aside": voiced.times[is_error].tolist()}
+
+
+def _power(job: Job, recording: Recording, settings: Settings) -> Power | None:
+    if recording.utterance.power is not None or job.sound is None:
+        return recording.utterance.power
+    from ..praat.power import short_term_power
+
+    sound = read_mono(job.sound, settings["channel"], [])
+    return short_term_power(sound, sound.xmin)
+
+
+def read_task(job: Job, _: NewFiles) -> Tables:
+    model = job.settings["model"]
+    settings = settings_as_fitted(job, job.settings["given"], model)
+    with keeping_tracks(Path(settings["fits"]) / TRACKS_FOLDER) if settings["fits"] else nullcontext():
+        recording = load_job(job, settings)
+    recording.utterance.require_readable_labels()
+    annotation = recording.utterance.whole_annotation or recording.utterance.annotation
+    if annotation is None:
+        raise Pyf0Error(f"{job.source}: It has no TextGrid. Put one beside it, or give --textgrid.")
+    recording, corrected = corrected_recording(job, recording, settings, model)
+    utterance, power = recording.utterance, _power(job, recording, settings)
+    contour = utterance.contour
+    frames = _frames(contour, settings["octave_repair"])
+    frames |= {"domain": (contour.start, contour.end), "stretches": utterance.stretches}
+    frames["db_times"] = power.times.round(5).tolist() if power else []
+    frames["db"] = (power.db + _FULL_SCALE_DB).round(2).tolist() if power else []
+
+    findings, notes, parameters = list(utterance.findings), list(utterance.notes), []
+    if not contour.is_sparse:
+        findings += jump_findings(Contour.of(frames["times"], frames["hz"]).regular())
+    fit_error = ""
+    if model:
+        try:
+            with blaming(job.source):
+                fit, origin = fit_of(model, job, utterance, corrected, settings)
+            parameters = placed_rows(fit)
+            findings += [finding for finding in fit.findings if finding.flag == "high_error"]
+            notes += [origin, *fit.notes]
+        except Pyf0Error as error:
+            # Its contours still count, or asking for a model would change the means.
+            findings.append(Finding(NO_FIT, ""))
+            fit_error = str(error)
+    summary = {"flags": " ".join(dict.fromkeys(finding.flag for finding in findings))}
+    summary |= corrected.cells
+    summary |= {"fit_error": fit_error} if model else {}
+    return {
+        "frames": [frames],
+        "tiers": [_tier_row(tier) for tier in annotation.tiers],
+        "findings": [{"flag": finding.flag, "spans": finding.spans} for finding in findings],
+        "parameters": parameters,
+        "corrections": corrected.used_rows,
+        "summary": [summary | {"notes": " ".join(dict.fromkeys(notes))} | sources(job, recording)],
+    }

@@ -1,0 +1,230 @@
+"""A production study, from its recordings to its tables, figures and page."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
+from pathlib import Path
+
+from ..core.arguments import OptionValue
+from ..core.errors import Pyf0Error, UsageError, warn
+from ..core.labels import Row
+from ..core.options import Option, Settings, resolve
+from ..corpus.conditions import CONDITION_OPTIONS
+from ..corpus.earlier_work import FITS, given_names
+from ..corpus.fits import Inputs, as_list, find_recordings
+from ..corpus.output_folder import NewFiles, OutputFolder
+from ..corpus.recent_folders import remember_output
+from ..corpus.speakers import HOW
+from ..fitting.inputs import INPUT_OPTIONS, as_path
+from ..models import fitting_models, get_model
+from ..runtime.progress_bar import showing_progress
+from ..runtime.workers import Workers
+from ..tracking.frames import OCTAVE_REPAIR
+from .clips import remove_old_clips
+from .doubts import interval_sentence, study_notes
+from .gathering import Gathered, gather
+from .means import Grouping, contour_means, value_means
+from .measures import AVERAGED
+from .normalising import POINTS, normalised, speaker_rows
+from .page import PAGE_OPTIONS, study_style, write_page
+from .parameters import parameter_rows, parameter_values
+from .shapes import SHAPE_OPTIONS, Shapes, write_shapes
+from .study import Study, Token
+from .tables import beside_cells, contour_rows, measure_rows, write_tables
+from .tokens import TOKEN_OPTIONS, UNVOICED, check_flags, why_left_out
+
+OPTION_GROUPS: dict[str, tuple[Option, ...]] = {
+    "tokens": (*TOKEN_OPTIONS, POINTS, OCTAVE_REPAIR),
+    "conditions": (
+        Option("by", list, None, "the conditions to compare: declared ones, tiers, label, folder or speaker"),
+        Option("speakers", str, None, f"who speaks in each file: a condition's name, {HOW}"),
+        *CONDITION_OPTIONS,
+    ),
+    "fits": (
+        Option("model", str, None, "also give this model's parameters by condition"),
+        Option("model_tier", str, None, "the model's own --tier, such as the syllables for qta"),
+        FITS,
+    ),
+    "shapes": SHAPE_OPTIONS,
+    "figures": PAGE_OPTIONS,
+    "input": INPUT_OPTIONS,
+}
+SUMMARY_OPTIONS = tuple(option for group in OPTION_GROUPS.values() for option in group)
+
+
+def _checked(options: Settings) -> Settings:
+    settings = resolve(SUMMARY_OPTIONS, options)
+    study_style(settings)
+    if settings["model"]:
+        model = get_model(settings["model"])
+        if model not in fitting_models():
+            raise UsageError(f'"{model.name}" is not fitted to recordings. See pyf0 models.')
+        settings["model"] = model.name
+    if settings["model_tier"] and (settings["fits"] or not settings["model"]):
+        raise UsageError(
+            "--model-tier is for a model that is fitted here. Give it with --model and no --fits."
+        )
+    check_flags(settings["leave_out"] or ())
+    return settings
+
+
+def _nothing_left(gathered: Gathered, reasons: Iterable[str], settings: Settings) -> Pyf0Error:
+    if gathered.failures and not gathered.tokens:
+        return Pyf0Error(gathered.failures[0])
+    if not gathered.tokens:
+        return Pyf0Error(f'Tier "{settings["tier"]}" holds no token. Label some, or name another --tier.')
+    counts = "; ".join(f"{count} ({reason})" for reason, count in Counter(reasons).items())
+    return Pyf0Error(f"Every token was left out: {counts}. Check the tracks, and --leave-out.")
+
+
+def _measure_tables(study: Study, tokens: Sequence[Token]) -> dict[str, Iterable[Row]]:
+    values = [
+        {(number, name): own[name] for number, own in enumerate(token.measures, 1) for name in AVERAGED}
+        for token in tokens
+    ]
+    means, differences = value_means(Grouping(study, tokens), values, ("interval", "measure"))
+    return {
+        "measures.tsv": measure_rows(tokens),
+        "measure_means.tsv": means,
+        "measure_differences.tsv": differences,
+    }
+
+
+def _parameter_tables(study: Study, model: str) -> dict[str, Iterable[Row]]:
+    values = [
+        {(model, *key): value for key, value in parameter_values(token, model).items()}
+        for token in study.tokens
+    ]
+    means, differences = value_means(Grouping(study, study.tokens), values, ("model", "kind", "parameter"))
+    rows = [
+        beside_cells(token, row | {"flags": " ".join(token.flags), "review": token.review})
+        for token in study.tokens
+        for row in parameter_rows(token, model)
+    ]
+    return {"parameters.tsv": rows, "parameter_means.tsv": means, "parameter_differences.tsv": differences}
+
+
+def _summed_up(gathered: Gathered, files: NewFiles, settings: Settings) -> Study:
+    """The study of these tokens, with its tables written."""
+    lengths = Counter(len(token.labels) for token in gathered.tokens)
+    n_intervals = max(lengths, key=lengths.__getitem__, default=1)
+    reasons = {token: why_left_out(token, n_intervals, settings) for token in gathered.tokens}
+    left_out = {token: reason for token, reason in reasons.items() if reason}
+    if len(left_out) == len(reasons):
+        raise _nothing_left(gathered, left_out.values(), settings)
+    study = normalised([token for token in reasons if token not in left_out], gathered.by, settings["points"])
+    means, differences = contour_means(study, list(left_out))
+    tables: dict[str, Iterable[Row]] = {
+        "means.tsv": means,
+        "differences.tsv": differences,
+        "contours.tsv": contour_rows(study),
+        "speakers.tsv": speaker_rows(study.tokens),
+        "left_out.tsv": [
+            token.cells | {"start": token.start, "end": token.end, "reason": reason}
+            for token, reason in left_out.items()
+        ],
+        "files.tsv": gathered.files,
+    }
+    # A voiceless interval still has a duration and an intensity.
+    tables |= _measure_tables(study, [token for token in reasons if reasons[token] in ("", UNVOICED)])
+    if settings["model"]:
+        tables |= _parameter_tables(study, settings["model"])
+    study = replace(
+        study,
+        means=tuple(means),
+        differences=tuple(differences),
+        parameter_means=tuple(tables.get("parameter_means.tsv", ())),
+        left_out=dict(Counter(left_out.values())),
+        failures=tuple(gathered.failures),
+        tables=write_tables(files, tables),
+    )
+    notes = (*study_notes(study, list(left_out), gathered.are_speakers_named), *gathered.notes)
+    return replace(study, interval=interval_sentence(study), notes=notes)
+
+
+def run_summary(
+    inputs: Inputs, folder: Path, textgrid: str | Path | None, workers: Workers, options: Settings
+) -> tuple[Study, Shapes]:
+    settings = _checked(options)
+    jobs = find_recordings(inputs, folder, textgrid, settings)
+    inputs_read = [*(path for job in jobs for path in job.inputs), as_path(settings["conditions"])]
+    with OutputFolder.locked(folder, inputs_read) as output:
+        remember_output(folder, as_list(inputs))
+        gathered = gather(jobs, output, settings, given_names(options), workers)
+        with output.writing("summarize") as files:
+            study = _summed_up(gathered, files, settings)
+            shapes = write_shapes(study, files, settings)
+            of_page = write_page(study, shapes, files, settings)
+        remove_old_clips(output)
+    notes = dict.fromkeys([*study.notes, *shapes.notes, *of_page])
+    return replace(study, notes=tuple(notes), tables=study.tables | shapes.tables), shapes
+
+
+def summarize(
+    inputs: Inputs,
+    output: str | Path,
+    *,
+    tier: str | int,
+    by: str | Sequence[str] | None = None,
+    textgrid: str | Path | None = None,
+    speakers: str | None = None,
+    conditions: str | Path | None = None,
+    fits: str | Path | None = None,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+    timeout: float | None = None,
+    progress: bool = False,
+    **options: OptionValue,
+) -> Study:
+    """Summarise recordings by condition, as `pyf0 summarize` does.
+
+    Parameters
+    ----------
+    inputs
+        A file or folder, or a list of them.
+    output
+        The folder for the tables, figures and page. A run that was stopped resumes there.
+    tier
+        The interval tier whose labelled intervals are the tokens.
+    by
+        The conditions to compare.
+    textgrid
+        A TextGrid or a folder of them, where they do not lie beside the recordings.
+    speakers
+        Who spoke: "one", "folder", "prefix", a condition's name, or a pattern on the file name.
+    conditions
+        A table with a row for each file.
+    fits
+        The output folder of `fit_corpus`, whose fits, corrections and verdicts are used.
+    jobs
+        How many worker processes to use.
+    executor
+        Any `concurrent.futures` executor whose workers see the same files.
+    timeout
+        The longest time for one file, in s.
+    progress
+        Show a progress bar.
+    **options
+        Those of `pyf0 summarize`, written with underscores.
+
+    Returns
+    -------
+    Study
+        Its `means` and `differences` are the rows of those tables, in semitones re 1 Hz. Its `notes` say what
+        was guessed or left out, and its `failures` which files could not be used. Both come as warnings too.
+
+    Examples
+    --------
+    >>> study = pyf0.summarize("examples/speech", "out/study", tier="syllable", speakers="one", jobs=1)
+    >>> study.means[0]["position"], study.means[-1]["position"]
+    (0.0, 1.0)
+    """
+    named = {"tier": tier, "by": by, "speakers": speakers, "conditions": conditions, "fits": fits}
+    workers = Workers(jobs, executor, timeout)
+    with showing_progress(progress):
+        study, _ = run_summary(inputs, Path(output), textgrid, workers, {**options, **named})
+    warn([*study.failures, *study.notes])
+    return study

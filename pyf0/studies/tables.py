@@ -1,0 +1,80 @@
+"""Writing the tables of a study."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
+
+from ..core.labels import Row
+from ..core.units import to_hertz
+from ..corpus.output_folder import NewFiles
+from ..formats.tables import columns_of
+from .measures import F0_MEASURES
+from .study import Study, Token
+
+TABLES = {
+    "means.tsv": "each condition's mean contour, with its interval and counts",
+    "differences.tsv": "the difference between each two conditions at each position, with its interval",
+    "contours.tsv": "every token's time-normalised contour, a row for each point",
+    "measures.tsv": "duration, F0 measures and intensity, a row for each interval",
+    "measure_means.tsv": "those measures by condition",
+    "measure_differences.tsv": "their differences between conditions",
+    "parameters.tsv": "the model's commands or targets, each with its token",
+    "parameter_means.tsv": "the model's parameters by condition",
+    "parameter_differences.tsv": "their differences between conditions",
+    "speakers.tsv": "each speaker's mean and spread, by which contours are normalised",
+    "left_out.tsv": "the tokens that have no part in the mean contours, and why",
+    "files.tsv": "each recording's source of F0, flags, notes and errors",
+}
+# A condition of such a name is called condition_NAME.
+TAKEN_NAMES = (
+    "file", "token", "speaker", "interval", "point", "position", "time", "measured", "st", "hz", "norm", "z",
+    "start", "end", "duration", "intensity_db", "flags", "review", "reason", "factor", "versus", "paired",
+    "measure", "model", "kind", "parameter", "mean", "low", "high", "difference", *F0_MEASURES,
+)  # fmt: skip
+
+
+def contour_rows(study: Study) -> Iterator[Row]:
+    """Points that were not measured have no F0, so that no model in R takes a bridge for data."""
+    positions, n_parts = study.positions.tolist(), len(study.landmark_labels)
+    per_part = (len(positions) - 1) // n_parts
+    for number, token in enumerate(study.tokens):
+        cells, last = token.cells, {"flags": " ".join(token.flags), "review": token.review}
+        scales = {"hz": to_hertz(study.st[number]), "st": study.st[number]}
+        scales |= {"norm": study.norm[number], "z": study.z[number]}
+        values = {name: scale.round(5).tolist() for name, scale in scales.items()}
+        times, measured = study.times[number].tolist(), study.measured[number].tolist()
+        for point, position in enumerate(positions):
+            own = {"interval": min(point // per_part + 1, n_parts), "point": point + 1, "position": position}
+            own |= {"time": times[point], "measured": measured[point]}
+            f0 = {name: scale[point] if measured[point] else None for name, scale in values.items()}
+            yield cells | own | f0 | last
+
+
+def measure_rows(tokens: Iterable[Token]) -> Iterator[Row]:
+    for token in tokens:
+        last = {"flags": " ".join(token.flags), "review": token.review}
+        for number, (label, measures) in enumerate(zip(token.labels, token.measures, strict=True), 1):
+            yield token.cells | {"label": label} | token.conditions | {"interval": number} | measures | last
+
+
+def beside_cells(token: Token, row: Row) -> Row:
+    """A model's row after the token's columns. Its own label, or whatever else they share, is model_NAME."""
+    cells = token.cells
+    return cells | {f"model_{name}" if name in cells else name: value for name, value in row.items()}
+
+
+def write_tables(files: NewFiles, tables: dict[str, Iterable[Row]]) -> dict[str, str]:
+    """Returns what each table that was written holds. One without rows is not left over from an earlier run."""
+    files.outdates(TABLES)
+    written = {}
+    for name, purpose in TABLES.items():
+        rows = tables.get(name, ())
+        stream = iter(rows)
+        first = next(stream, None)
+        if first is None:
+            continue
+        columns = columns_of(rows) if isinstance(rows, Sequence) else list(first)
+        files.table(name, chain([first], stream), columns)
+        written[name] = purpose
+    return written
