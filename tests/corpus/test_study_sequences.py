@@ -7,6 +7,7 @@ import errno
 import os
 import shutil
 import tempfile
+from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import count
@@ -54,6 +55,7 @@ class Study(RuleBasedStateMachine):
         self.root, self.numbers = Path(tempfile.mkdtemp()), count()
         self.study = StudyFolders(self.root / "first/in", self.root / "first/out")
         self.made, self.options, self.is_behind, self.edited_textgrids = {}, {}, True, False
+        self.takes_called = defaultdict(set)
         for name in ("a", "anna/a"):
             self.retake(name, run=False)
 
@@ -72,6 +74,8 @@ class Study(RuleBasedStateMachine):
 
     def changed(self, run):
         self.is_behind = True
+        for name in self.names():
+            self.takes_called[name].add(checksum(self.study.path(name)))
         if run:
             self.fit()
 
@@ -234,11 +238,15 @@ class Study(RuleBasedStateMachine):
         assert self.study.tables() == fresh.tables()
         ours, theirs = visible_files(self.study.out), visible_files(fresh.out)
         assert [name for name in theirs if ours.get(name) != theirs[name]] == []
-        others = [name for name in ours if name not in theirs and ".shard-" not in name]
-        assert all(
-            self.edited_textgrids and ".kept-" in name and name.endswith("TextGrid") for name in others
-        )
+        assert [name for name in ours if name not in theirs and not self.may_stay(name)] == []
         shutil.rmtree(fresh.out)
+
+    def may_stay(self, file):
+        """An edited TextGrid is kept, and so are the outputs of a take that is gone."""
+        if ".kept-" in file:
+            return self.edited_textgrids and file.endswith(".TextGrid")
+        present = {checksum(self.study.path(name)) for name in self.names()}
+        return bool(self.takes_called[file.partition(".")[0]] - present)
 
     def check_that_the_work_is_used(self):
         summary = self.study.summary()
