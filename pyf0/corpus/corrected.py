@@ -144,6 +144,8 @@ def corrections_for(job: Job, channel: int | None, measured: Contour, model: str
     stored = [(of_track, track.contour if track else None), (of_check, check.fit.measured if check else None)]
     used = [each for each, f0 in stored if each and (each.is_exact or is_same_speech(f0, measured))]
     changed = [each for each, _ in stored if each and each.of.recording != job.checksum]
+    # One that was made under another name is not flagged here: a run names it among those of no recording.
+    changed = [each for each in changed if each in used or each.of.name == job.name]
     notes, findings = [], []
     since = f"{job.recording.name} has changed since it was checked"
     if unused := [each.path.name for each in changed if each not in used]:

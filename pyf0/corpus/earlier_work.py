@@ -34,13 +34,13 @@ def _all_corrections(record: Record, jobs: Sequence[Job]) -> list[Correction]:
     return [*pending.values(), *(each for each in stored_corrections(record) if each.path not in pending)]
 
 
-def _last_users(records: Sequence[Record]) -> dict[str, set[str]]:
+def _last_users(records: Sequence[Record]) -> dict[Path, set[str]]:
     """Return the names and checksums of the recordings that each correction held for in the last runs."""
-    users: dict[str, set[str]] = defaultdict(set)
+    users: dict[Path, set[str]] = defaultdict(set)
     for record in records:
         for owner, result in record["results"].items():
             for path in result["used"]:
-                users[path] |= {owner.partition("/")[2], result["made_from"]["recording"]}
+                users[record.folder / path] |= {owner.partition("/")[2], result["made_from"]["recording"]}
     return users
 
 
@@ -64,7 +64,7 @@ def with_corrections(jobs: Sequence[Job], records: Sequence[Record], model: str 
     for each in found:
         exact[each.of.recording].append(each)
         if each.of.recording not in present:
-            for key in {each.of.name, *users[str(each.path)]}:
+            for key in {each.of.name, *users[each.path]}:
                 likely[key].append(each)
 
     def of_job(job: Job) -> tuple[Correction, ...]:
@@ -89,7 +89,12 @@ def _lies_elsewhere(correction: Correction, job: Job) -> bool:
 
 def unclaimed_note(record: Record, jobs: Sequence[Job]) -> list[str]:
     """Name the corrections in a folder that belong to none of these recordings."""
-    claimed = {job.checksum for job in jobs} | {each.of.recording for job in jobs for each in job.corrections}
+    claimed, users = {job.checksum for job in jobs}, _last_users([record])
+    for job in jobs:
+        own = (
+            each for each in job.corrections if each.of.name == job.name or job.checksum in users[each.path]
+        )
+        claimed.update(each.of.recording for each in own)
     names = list(
         dict.fromkeys(c.of.name for c in stored_corrections(record) if c.of.recording not in claimed)
     )

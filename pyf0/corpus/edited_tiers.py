@@ -68,12 +68,13 @@ def _as_correction(
     if edited is None:
         return None
     whose = Identity(recording, fit.settings.get("channel"), name, fit.source)
-    used = record["results"].get(f"{fit.model}/{name}", {}).get("used", ())
+    result = record["results"].get(f"{fit.model}/{name}", {})
+    used = [record.folder / path for path in result.get("used", ())]
     rivals = [
         each
         for each in stored
         if each.model == fit.model
-        and (str(each.path) in used or (each.of.recording, each.of.channel, each.of.name) == whose[:3])
+        and (each.path in used or (each.of.recording, each.of.channel, each.of.name) == whose[:3])
     ]
     path, verdict = free_path(record.folder, name, fit.model), ""
     if rivals:

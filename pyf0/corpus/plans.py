@@ -113,7 +113,8 @@ def _still_there(earlier: Sequence[Job], found: Sequence[Job], inputs: Sequence[
     """Return the earlier jobs that this run neither takes over nor has looked for in vain."""
     searched = tuple(os.path.join(_place(Path(each)), "") for each in inputs if Path(each).is_dir())  # noqa: PTH118
     taken = {_place(path) for job in found for path in (job.source, job.pitch, job.sound) if path}
-    moved = {(job.name, job.checksum) for job in found}
+    known = {_place(job.source) for job in earlier}
+    moved = {(job.name, job.checksum) for job in found if _place(job.source) not in known}
     others = [
         job
         for job in earlier

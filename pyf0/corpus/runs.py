@@ -85,6 +85,11 @@ def _write_rows(path: Path, tables: Tables) -> None:
         file.write("}}")
 
 
+def _seen_from(folder: Path, path: Path) -> str:
+    """Return a path for the folder's record, which still holds when the folder is moved."""
+    return (path.relative_to(folder) if path.is_relative_to(folder) else path).as_posix()
+
+
 def _in_worker(work: Work, label: str, folder: Path, staging: Path, job: Job) -> tuple[NewFiles, list[str]]:
     """Do a job. Return its files, which are not yet in place, and the corrections that it used."""
     for path in job.inputs:
@@ -93,7 +98,7 @@ def _in_worker(work: Work, label: str, folder: Path, staging: Path, job: Job) ->
     with NewFiles(folder, staging).being_written() as files:
         with keeping_tracks(folder / TRACKS_FOLDER, job.known_checksums):
             tables = work(job, files)
-        used = [row["path"] for row in tables.pop("corrections", [])]
+        used = [_seen_from(folder, Path(row["path"])) for row in tables.pop("corrections", [])]
         _write_rows(files.path(rows_file(label, job.name)), tables)
     return files, used
 
@@ -199,10 +204,13 @@ def run_jobs(
 
 
 def withdraw_renamed(folder: OutputFolder, run: Run) -> None:
-    """Remove the results that a recording of this run had under another name."""
+    """Remove the results that a recording of this run had under another name, and those left half replaced."""
     names = {fold(job.name) for job in run.jobs}
     checksums = {job.checksum for job in run.jobs if job.name not in run.errors}
-    for owner, result in list(folder["results"].items()):
+    for owner in {entry["owner"] for entry in folder["files"].values()}:
         label, _, name = owner.partition("/")
-        if label == run.label and fold(name) not in names and result["made_from"]["recording"] in checksums:
+        if label != run.label or fold(name) in names:
+            continue
+        result = folder["results"].get(owner)
+        if result is None or result["made_from"]["recording"] in checksums:
             folder.withdraw(owner)

@@ -21,6 +21,7 @@ from study_folders import (
     StudyFolders,
     by_file,
     visible_files,
+    watching_files,
 )
 from support import buzz, grid, intervals, read_table, save_grid, save_track, semitones, take, tier_points
 
@@ -128,6 +129,29 @@ def test_recordings_that_swap_names_swap_their_work(fitted):
         fitted.rename(old, new)
     fitted.fit()
     assert (fitted.height("a"), fitted.height("b")) == pytest.approx((77, height))
+
+
+def test_an_edit_replaces_the_earlier_one_also_after_a_renaming_and_a_move(fitted):
+    fitted.edit("a")
+    fitted.judge("a", "rejected")
+    fitted.rename("a", "x")
+    fitted.fit()
+    fitted.out = fitted.out.rename(fitted.out.with_name("moved"))
+    fitted.edit_textgrid("x", 77)
+    fitted.rename("x", "y")
+    fitted.fit()
+    assert (fitted.height("y"), fitted.column("review")["y"]) == (77, "rejected")
+
+
+def test_after_a_renaming_and_a_retake_the_correction_is_named_alike_in_every_run(cli, fitted):
+    fitted.edit("a")
+    fitted.rename("a", "x")
+    fitted.fit()
+    fitted.record("x", "second take")
+    for _ in range(2):
+        said = cli("fit", "td", fitted.recordings, "-o", fitted.out, "--contour-points=2")
+        assert "The corrections of a are of other recordings" in said
+        assert fitted.column("flags")["x"] == ""
 
 
 def test_a_correction_is_found_under_any_file_name(fitted):
@@ -334,6 +358,14 @@ def test_a_copy_is_named_and_has_no_other_rows(cli, fitted):
     assert all(fitted.tables()[table] == before[table] for table in ("parameters", "contours"))
 
 
+def test_fitting_a_copy_again_keeps_the_original_of_the_same_name(study):
+    study.copy("a", "backup/a")
+    study.fit()
+    before = study.tables()
+    study.fit(study.path("backup/a"))
+    assert study.tables() == before
+
+
 def test_a_copy_with_other_labels_is_no_copy(study):
     study.copy("a", "again")
     study.label("again", "xyz")
@@ -451,6 +483,18 @@ def test_an_output_cut_to_nothing_is_made_again(fitted, name):
     (fitted.out / name).write_bytes(b"")
     fitted.fit()
     assert visible_files(fitted.out) == before
+
+
+def test_half_replaced_outputs_go_when_their_recording_is_renamed(fitted):
+    def stop(action, path):
+        if action == "os.rename" and path.name == "a.td.TextGrid":
+            raise KeyboardInterrupt
+
+    with watching_files(stop), pytest.raises(KeyboardInterrupt):
+        fitted.fit(split=True)
+    fitted.rename("a", "x")
+    fitted.fit()
+    assert not list(fitted.out.glob("a.*"))
 
 
 def test_the_corrections_outlive_the_hidden_folder(fitted):

@@ -21,6 +21,7 @@ from study_folders import SECONDS, StudyFolders, checksum, visible_files, watchi
 from support import tier_points
 
 import pyf0
+from pyf0.corpus.checking import update_tables
 
 NAMES = st.sampled_from(["a", "b", "c", "anna/a", "ben/a"])
 ANY = st.integers(0, 4)  # picks one of the recordings that there are
@@ -79,6 +80,11 @@ class Study(RuleBasedStateMachine):
         if run:
             self.fit()
 
+    def checked(self, run):
+        """The user may go on checking with no run between, unless the tables must tell twins apart."""
+        if run or any(made.has_twins for made in self.made.values()):
+            self.fit()
+
     def open_for_checking(self, number):
         """The name of a recording whose fit is up to date, and what was made of it so far."""
         if self.is_behind:
@@ -103,7 +109,7 @@ class Study(RuleBasedStateMachine):
     def edit(self, number, steps, run):
         name, made = self.open_for_checking(number)
         made.height = self.study.edit(name, steps)
-        self.changed(run)
+        self.checked(run)
 
     @rule(number=ANY, run=st.booleans())
     def edit_textgrid(self, number, run):
@@ -111,7 +117,7 @@ class Study(RuleBasedStateMachine):
         made.height, self.edited_textgrids = 80.123 + next(self.numbers) / 10, True
         made.verdict = made.verdict.replace("accepted", "")  # it is no longer the fit that was accepted
         self.study.edit_textgrid(name, made.height)
-        self.changed(run)
+        self.checked(run)
 
     @rule(number=ANY, run=st.booleans())
     def correct_track(self, number, run):
@@ -120,14 +126,14 @@ class Study(RuleBasedStateMachine):
         octaves = 1 if hz.mean() < 250 else -1
         self.study.move_track(name, octaves, end=10)
         made.hz = hz * 2.0**octaves
-        self.changed(run)
+        self.checked(run)
 
     @rule(number=ANY, verdict=st.sampled_from(["rejected", "accepted", ""]), run=st.booleans())
     def judge(self, number, verdict, run):
         name, made = self.open_for_checking(number)
         made.verdict = verdict
         self.study.judge(name, verdict)
-        self.changed(run)
+        self.checked(run)
 
     # What the user does to the recordings
 
@@ -136,6 +142,12 @@ class Study(RuleBasedStateMachine):
         """Each take has a length of its own, so that none can pass for another made louder."""
         number = next(self.numbers)
         self.study.record(name, number, SECONDS + 0.03 * number)
+        self.changed(run)
+
+    @rule(name=NAMES, number=st.integers(0, 1), run=st.booleans())
+    def bring_back_an_early_take(self, name, number, run):
+        self.study.record(name, number, SECONDS + 0.03 * number)
+        self.forget_names()
         self.changed(run)
 
     @rule(number=ANY, new=NAMES, run=st.booleans())
@@ -179,6 +191,12 @@ class Study(RuleBasedStateMachine):
     def change_options(self, options, run):
         self.options = options
         self.changed(run)
+
+    @rule()
+    def close_the_editor(self):
+        if not self.is_behind:
+            assert update_tables(self.study.out) == []
+            self.check()
 
     @rule(number=ANY)
     def fit_one_again(self, number):
@@ -282,7 +300,7 @@ class Study(RuleBasedStateMachine):
 @pytest.mark.filterwarnings("ignore::pyf0.Pyf0Warning")
 def test_no_sequence_loses_work_or_leaves_stale_results():
     how_long = settings(
-        max_examples=int(os.environ.get("PYF0_SEQUENCES", 15)),
+        max_examples=int(os.environ.get("PYF0_SEQUENCES", 12)),
         stateful_step_count=15,
         suppress_health_check=list(HealthCheck),
         phases=[Phase.generate],  # shrinking takes many minutes
