@@ -5,8 +5,6 @@ import os
 import sys
 from pathlib import Path
 
-PROTOCOL = 2
-
 
 def restart_in_utf8() -> None:
     """Praat spells file names in UTF-8 in every locale, and Python must mean the same files by them."""
@@ -25,7 +23,7 @@ if __name__ == "__main__":
         plugin_version = Path(__file__).with_name("version.txt").read_text(encoding="ascii")
         if plugin_version != VERSION:
             raise ImportError(f"the plugin is version {plugin_version}, but the library is {VERSION}")
-        serve(sys.argv[1], PROTOCOL)
+        serve(sys.argv[1])
         os._exit(0)  # the answer is written, and Praat need not wait while the modules are unloaded
     except Exception as error:
         message = (

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -157,16 +157,6 @@ def fit_picture(fit: Fit) -> Picture:
     error = f", RMSE {fit.metrics.rmse_st:.2f} st" * bool(fit.metrics.n_frames)
     flags = f" (flags: {', '.join(fit.flags)})" * bool(fit.flags)
     return Picture(title + error + flags, start, fit.end, panels, _labels(fit))
-
-
-def overlay_picture(fits: Mapping[str, Fit]) -> Picture:
-    first = next(iter(fits.values()))
-    models = [
-        (model_trace(fit, name), COLOURS[index % len(COLOURS)])
-        for index, (name, fit) in enumerate(fits.items())
-    ]
-    panel = Panel("F0 (Hz)", [*measured_trace(first.measured, first.findings), *models], 3)
-    return Picture(first.name, first.start, first.end, [panel], _labels(first))
 
 
 def stages_picture(stages: Stages) -> Picture:

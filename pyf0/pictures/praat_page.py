@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -10,12 +11,16 @@ from ..core.contour import runs
 from ..formats.praat_picture import Code, Step
 from .page import BASELINE, BLACK, POINT, Dots, Line, Page, Patch, Spectrogram, Text
 from .sound import darkness
-from .strokes import praat_text
 
 _HELVETICA, _PLAIN, _SOLID, _DASHED, _ON_BASELINE = 0, 0, 0, 2, 3  # Praat's numbers for them
 _ALIGNMENTS = {"left": 0, "centre": 1, "right": 2}
 _UNIT_LINE = 0.375  # pt; Praat's line of width 1, in print
 _COLUMNS_PER_MM = 6  # of a spectrogram; Praat smooths between them
+
+
+def praat_text(text: str) -> str:
+    """On one line, with the characters that start a style in Praat spelt as its trigraphs."""
+    return re.sub(r"[%#^_$]", r"\\\g<0> ", " ".join(text.split()).replace("\\", "\\bs"))
 
 
 def _colour(colour: str) -> Step:

@@ -23,8 +23,6 @@ from .attending.work import attended
 if TYPE_CHECKING:
     from .exchange import Answer
 
-# Raised whenever the scripts of an older plugin would misread an answer.
-PROTOCOL = 2
 _MODULES = {
     **dict.fromkeys(("fit", "pitch", "compare", "synth", "play", "refit", "stimuli"), "objects"),
     "transfer": "transferring",
@@ -38,15 +36,15 @@ _MODULES = {
 }
 
 
-def serve(prefix: str, protocol: int) -> Answer | None:
+def serve(prefix: str) -> Answer | None:
     """None if the work was stopped."""
     prepare_process()
     with attended(Path(prefix)), spelling_as(SHELL):
-        return _answered(prefix, protocol)
+        return _answered(prefix)
     return None
 
 
-def _answered(prefix: str, protocol: int) -> Answer:
+def _answered(prefix: str) -> Answer:
     try:
         with loading():
             from .exchange import Answer, Request
@@ -56,10 +54,6 @@ def _answered(prefix: str, protocol: int) -> Answer:
     answer = Answer(Path(prefix))
     request = None
     try:
-        if protocol != PROTOCOL:
-            raise Pyf0Error(
-                "The plugin is of another version than pyf0. In a terminal, run: pyf0 plugin install"
-            )
         request = Request.read(Path(prefix))
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", Pyf0Warning)

@@ -27,10 +27,8 @@ from ..fitting.several import models_named
 from ..fitting.voice import voice_of
 from ..formats import praat_text
 from ..formats.files import read_text, replacing
-from ..pictures.layout import fit_picture, overlay_picture
 from ..pictures.praat_sheet import Area
 from ..pictures.sound import Signal
-from ..pictures.strokes import Stroke, praat_rows, to_strokes
 from ..pictures.style import PLOT_STYLE_OPTIONS, plot_style_of
 from .groups import Group as Group
 from .groups import Selected as Selected
@@ -183,8 +181,7 @@ class Answer:
         return self.files
 
     def do(self, action: str, text: str = "", **details: float) -> None:
-        # An older plugin needs the column "durations" to read the message that it is out of date.
-        blank = dict.fromkeys(("file", "durations", "sound", "channel", "keep", "manipulation", "play"), 0)
+        blank = dict.fromkeys(("file", "sound", "channel", "keep", "manipulation", "play"), 0)
         self.rows.append({"action": action, "text": text} | blank | details)
 
     def tell(self, lines: Iterable[str]) -> None:
@@ -212,22 +209,13 @@ class Answer:
             write_for_praat(read_sound(path), Path(f"{self.prefix}.out{self.files}"))
         self.do("object", path.stem, file=self.files)
 
-    def strokes(self, strokes: list[Stroke], action: str = "draw") -> None:
-        self.do(action, file=self._file(praat_text.format_table(praat_rows(strokes))))
-
     def figure(self, fits: Fit | Mapping[str, Fit], recording: Recording | None, settings: Settings) -> None:
         signal = Signal.of(recording.sound) if recording and recording.sound is not None else None
         self.wish = Wish(fits, plot_style_of(settings), signal, fills=not settings.get("plot_width"))
 
     def draw(self, selection: Area | None) -> None:
         """A figure that cannot be drawn does not cost the user the fit."""
-        if self.wish is None:
-            return
-        if selection is None:  # the scripts of an older plugin know only strokes
-            if isinstance(self.wish, Wish):
-                fits = self.wish.fits
-                picture = fit_picture(fits) if isinstance(fits, Fit) else overlay_picture(fits)
-                self.strokes(to_strokes(picture))
+        if self.wish is None or selection is None:
             return
         try:
             area, must_erase, notes = write_drawing(self.wish, selection, self.prefix)

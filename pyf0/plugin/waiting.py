@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
-from . import PROTOCOL, serve
+from . import serve
 from .attending.processes import find_caller, is_running
 from .editor import commands
 from .standby import sign_of_life
@@ -37,7 +37,7 @@ def _beat(sign: Path, done: threading.Event) -> None:
 def _answer(prefix: str) -> None:
     done = threading.Event()
     threading.Thread(target=_beat, args=(sign_of_life(prefix), done), daemon=True).start()
-    answer = serve(prefix, PROTOCOL)
+    answer = serve(prefix)
     done.set()
     if not Path(f"{prefix}.job").exists():  # Praat has read the answer, or has given up on it
         files = answer.files if answer else 0

@@ -9,7 +9,7 @@ from support import buzz, grid, intervals, melody, read_table, save_grid, save_t
 
 import pyf0
 from pyf0.fitting import kept_tracks
-from pyf0.plugin import PROTOCOL, serve
+from pyf0.plugin import serve
 from pyf0.runtime import workers
 from pyf0.tracking import network
 
@@ -177,6 +177,6 @@ def test_selected_sounds_are_tracked_once_and_a_form_s_fields_stay_with_its_mode
     for number, name in enumerate("xy", 1):
         lines += [f"object {number} Sound {name}", f"file {corpus / name}.wav"]
     (tmp_path / "click.job").write_text("\n".join(lines), encoding="utf-8")
-    rows = serve(str(tmp_path / "click"), PROTOCOL).rows
+    rows = serve(str(tmp_path / "click")).rows
     assert {"x_momel", "y_momel", "x_qta", "y_qta"} <= {row["text"] for row in rows}
     assert [floor is None for floor in tracked] == [True, True, False, False]

@@ -46,12 +46,3 @@ def test_a_long_sound_with_its_textgrid_is_fitted_as_the_sound_is(praat):
     assert kinds(re.findall("^> (.*)", printed, re.M)) == FIT
     errors = re.findall(r"RMSE \S+", printed)
     assert len(errors) == 3 and len(set(errors)) == 1
-
-
-def test_a_plugin_of_the_first_release_is_told_what_to_do(tmp_path):
-    from pyf0.plugin import serve
-
-    rows = serve(str(tmp_path / "job"), 1).rows
-    assert rows[0]["action"] == "error" and rows[0]["text"].endswith("run: pyf0 plugin install")
-    # Its scripts read these cells of every row before they show the message.
-    assert all(row["file"] == row["durations"] == 0 for row in rows)
