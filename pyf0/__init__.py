@@ -9,9 +9,9 @@ from .core import search_path as _search_path  # noqa: F401  (first: it decides 
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from .core.display import Displayed as _Displayed
 from .core.errors import Pyf0Error, Pyf0Warning, UsageError
 from .core.errors import loading as _loading
+from .core.results import Result as _Result
 from .core.version import VERSION
 
 if TYPE_CHECKING:
@@ -83,7 +83,10 @@ def _load(name: str) -> object:
     for module, names in _HOMES.items():
         if name in names:
             with _loading():
-                return getattr(import_module(f".{module}", __name__), name)
+                from .core.keywords import public
+
+                thing = getattr(import_module(f".{module}", __name__), name)
+                return globals().setdefault(name, thing if isinstance(thing, type) else public(thing, name))
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
@@ -97,7 +100,7 @@ def _as_html(result: object) -> str:
     return as_html(result)
 
 
-_Displayed.as_html = staticmethod(_as_html)
+_Result._as_html = staticmethod(_as_html)
 
 
 def __dir__() -> list[str]:

@@ -12,11 +12,11 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 import numpy as np
 
 from ..core.arguments import OptionValue, PitchSource, Source, TextGridSource
-from ..core.display import Displayed
 from ..core.errors import Pyf0Error, blaming
 from ..core.fit import Fit
 from ..core.metrics import errors
 from ..core.options import Settings, resolve
+from ..core.results import Result
 from ..core.shapes import ComparisonRow
 from ..core.units import Array
 from ..core.utterance import Utterance
@@ -44,7 +44,7 @@ HOW_TO_RANK = "Rank by bits_per_second: it charges for parameters as well as for
 
 
 @dataclass(frozen=True)
-class Comparison(Displayed):
+class Comparison(Result):
     """`fits` by name, the `table` with a row for each, and why any model was `left_out`."""
 
     fits: dict[str, Fit]

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from .arguments import OptionValue
 from .contour import Contour
-from .display import Displayed
 from .findings import Finding
 from .metrics import Metrics
+from .results import Result
 from .shapes import FitParameters, FitSettings
 from .tiers import Annotation, Interval, IntervalTier
 from .units import Floats
@@ -29,7 +29,7 @@ def stretches_in(annotation: Annotation | None, model: str) -> tuple[Interval, .
 
 
 @dataclass(frozen=True)
-class Fit(Displayed):
+class Fit(Result):
     """A model's name and parameters, from which its contour is always computed.
 
     `start` and `end` are the input's domain in s. `metrics` are NaN and `measured` is None where nothing was
