@@ -15,8 +15,7 @@ from pyf0.core.units import to_semitones
 from pyf0.fitting.inputs import INPUT_OPTIONS, Recording, load
 from pyf0.praat.mono import Mono
 from pyf0.segments.pauses import PAUSES
-from pyf0.stimuli.alignment import Alignment, align
-from pyf0.stimuli.by_tier import edges_of, first_difference, units_of
+from pyf0.stimuli.alignment import Alignment, align, edges_of, first_difference, units_of
 from pyf0.stimuli.rendering import bridged
 from pyf0.stimuli.transfer import TRANSFER_OPTIONS, transfer_melody
 

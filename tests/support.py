@@ -9,7 +9,7 @@ import parselmouth
 import pytest
 
 from pyf0.core.tiers import Annotation, Interval, IntervalTier, Point, PointTier
-from pyf0.corpus.corrections import Identity, Track, free_path, save_check
+from pyf0.corpus.corrections import CorrectedTrack, Identity, free_path, save_check
 from pyf0.corpus.corrections import save_track as save_corrected_track
 from pyf0.formats.files import checksum
 from pyf0.formats.praat_text import format_textgrid
@@ -120,6 +120,6 @@ def target_contour(targets, times, order=3, onset=90.0):
 
 def store_correction(out, recording, name, correction):
     """Save a Track or a Check for a recording, as the editor would."""
-    whose, is_track = Identity(checksum(recording), None, name), isinstance(correction, Track)
+    whose, is_track = Identity(checksum(recording), None, name), isinstance(correction, CorrectedTrack)
     path = free_path(out, name, "" if is_track else correction.fit.model)
     (save_corrected_track if is_track else save_check)(path, whose, correction)

@@ -11,13 +11,13 @@ from pathlib import Path
 from ..core.errors import Pyf0Error, UsageError
 from ..core.options import resolve
 from ..core.unused import unused_notes
-from ..corpus.discovery import Job, find_jobs
+from ..corpus.discovery import find_jobs
 from ..corpus.earlier_work import FITS
 from ..corpus.fits import files_of
+from ..corpus.job import Job, absolute
 from ..corpus.methods import ENDING
 from ..corpus.output_folder import NewFiles, OutputFolder
 from ..corpus.plans import plan_notes, plan_run, save_plan, with_settings
-from ..corpus.rows import absolute
 from ..corpus.runs import Tables, run_jobs, with_taken_models
 from ..corpus.tables import write_run
 from ..corpus.tasks import EXPORT, PLOT, RESYNTHESIZE, check_exports, write_job_fit

@@ -16,7 +16,7 @@ import numpy as np
 from ..core.labels import Row
 from ..core.units import Array
 from ..runtime.progress import steps
-from .scores import TESTED_MEASURES, Scores, averaged, scores_of
+from .statistics import TESTED_MEASURES, Scores, averaged, scores_of
 
 Labels = Sequence[object]  # the level or cell of each observation
 _NO_VARIANCE = 1e-18  # a smaller sum of squares is rounding error

@@ -11,20 +11,20 @@ from ..core.errors import blaming, warn
 from ..core.fit import Fit
 from ..core.labels import Row
 from ..core.options import Option, Settings, pick, resolve
+from ..corpus.apply_corrections import chosen_fit, corrections_for
 from ..corpus.conditions import CONDITION_OPTIONS, find_conditions, levels_named
-from ..corpus.conditions_in_tables import condition_cells, condition_columns
-from ..corpus.corrected import chosen_fit, corrections_for
 from ..corpus.corrections import REJECTED, corrections_sentence
-from ..corpus.discovery import Job
 from ..corpus.earlier_work import FITS, given_names, settings_as_fitted, with_study_work
 from ..corpus.figures import picture_for, write_figure
 from ..corpus.fits import Inputs, as_list, files_of, find_recordings
+from ..corpus.job import Job
 from ..corpus.methods import ENDING, run_paragraph
 from ..corpus.output_folder import NewFiles, OutputFolder
 from ..corpus.plans import plan_notes, plan_run, save_plan, with_settings
 from ..corpus.recent_folders import remember_output
 from ..corpus.runs import Run, Tables, run_jobs, with_taken_models, withdraw_renamed
 from ..corpus.speakers import HOW, assign_jobs
+from ..corpus.tables import condition_cells, condition_columns
 from ..corpus.tasks import corrected_recording, job_stem, load_job, sources, voice_of_job, write_job_fit
 from ..fitting.inputs import INPUT_OPTIONS
 from ..fitting.resynthesis import plan_resynthesis, run_resynthesis

@@ -32,9 +32,8 @@ from ..runtime.cores import one_thread_if_long
 from ..runtime.progress import steps
 from ..runtime.progress_bar import shows_progress
 from ..tracking.frames import require_voicing
-from .baselines import Stylizer, straight_lines
-from .cost import bits_per_second, parameters_on
 from .heldout import fitted_tiers, held_out_hz, require_unfitted_tiers
+from .measures import Stylizer, bits_per_second, parameters_on, straight_lines
 from .settings import COMPARE_OPTIONS, FOLDS, how_compared, idle_option_notes, model_settings
 
 if TYPE_CHECKING:

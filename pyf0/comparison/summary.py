@@ -8,8 +8,7 @@ from typing import NamedTuple
 from ..core.errors import UsageError
 from ..core.labels import Row
 from .anova import analyses
-from .scores import means, scores_of
-from .statistics import tests
+from .statistics import means, scores_of, tests
 
 
 class Design(NamedTuple):

@@ -17,21 +17,21 @@ from ..fitting.fits import measured_against
 from ..formats.files import change_file, read_text
 from ..formats.tables import original_cell
 from ..models import get_model, model_names
-from .corrected import corrections_for, holds_values, is_same_track
+from .apply_corrections import corrections_for, holds_values, is_same_track
 from .corrections import (
     ACCEPTED,
     REJECTED,
     Check,
+    CorrectedTrack,
     Identity,
-    Track,
     free_path,
     review_cells,
     save_check,
     save_track,
 )
-from .discovery import Job
 from .earlier_work import with_corrections
 from .fits import bring_up_to_date
+from .job import Job
 from .output_folder import OutputFolder
 from .plans import last_plan
 from .record import Record
@@ -146,7 +146,7 @@ class CheckedFile:
     work: Work
     verdict: str
     paths: dict[str, Path]
-    earlier_track: Track | None
+    earlier_track: CorrectedTrack | None
     fitted_track: object
 
     @classmethod
@@ -190,7 +190,7 @@ class CheckedFile:
                 f"Not saved: these tables hold {self.model} fits. Undo, to go back to that model."
             )
         if work.track is not self.work.track and work.track_edited:
-            track = Track(work.track, tuple(part[:2] for part in fit.stretches))
+            track = CorrectedTrack(work.track, tuple(part[:2] for part in fit.stretches))
             save_track(self._path(""), self.whose, track.adding(self.earlier_track))
         elif work.track is not self.work.track:  # all undone
             self._drop("")

@@ -2,19 +2,33 @@
 
 from __future__ import annotations
 
+import math
+import os
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from ..core.errors import UsageError, blaming, suggest, warn
+from ..core.errors import Pyf0Error, UsageError, blaming, suggest, warn
 from ..core.options import Option, Settings
-from ..core.tiers import Annotation, fold
+from ..core.tiers import Annotation, Interval, IntervalTier, Tier, composed, fold, shown
+from ..core.units import SAME_TIME
+from ..fitting.inputs import read_annotation
 from ..formats.conditions import read_conditions, slips_in
-from .conditions_in_names import Levels, from_folders, from_pattern
-from .conditions_in_tiers import labels_of, level_in, level_of_file
-from .discovery import Job
+from ..segments.pauses import PAUSES
+from .job import Job
 from .speakers import Located, speakers_of
+
+Levels = dict[str, str]
+_NameReader = Callable[[str], re.Match[str] | None]
+_FIELD = re.compile(r"\{([^{}]*)\}")
+_EXAMPLE = "like {speaker}_{item}_{focus}"
+_SKIPPED = ("", "*")  # in place of a name, for a part that is no condition
+
+MIXED = "(mixed)"
+_MOST_LABELS = 12  # a longer row of labels describes a recording, and is no level that others could share
+_PAUSES = frozenset(map(fold, PAUSES.default))
 
 CONDITION_OPTIONS = (
     Option("conditions", str, None, "table with a row for each recording; its columns are conditions"),
@@ -31,7 +45,141 @@ _OF_FILE = ":file"
 _SOURCES = "Conditions come from --conditions, --condition-folders, --condition-pattern and tiers."
 
 
-def _spelt(name: str, known: Iterable[str]) -> str | None:
+def from_folders(jobs: Sequence[Located], names: Sequence[str]) -> list[Levels]:
+    """The last of the `names` is for the folder that holds the file, the one before for the folder above."""
+    named = [name for name in names if name not in _SKIPPED]
+    if not named or len(set(named)) < len(named):
+        raise UsageError(
+            f'--condition-folders is "{",".join(names)}". Give each name once, like speaker,focus.'
+        )
+    paths = [Path(os.path.normpath(job.source.absolute())) for job in jobs]
+    shallowest, deepest = (extreme(paths, key=lambda path: len(path.parts)) for extreme in (min, max))
+    folders = [path.parent.parts[1:] for path in paths]
+    if min(map(len, folders)) < len(names):
+        raise UsageError(
+            f"{shallowest}: It lies in fewer folders than --condition-folders names. Name fewer."
+        )
+    if len(shallowest.parts) != len(deepest.parts):
+        warn([f"{shallowest} lies in fewer folders than {deepest}. Check the conditions taken from folders."])
+    return [
+        {
+            name: composed(folder)
+            for name, folder in zip(names, own[-len(names) :], strict=True)
+            if name not in _SKIPPED
+        }
+        for own in folders
+    ]
+
+
+def _groups_of(fields: Sequence[str]) -> dict[str, int]:
+    groups: dict[str, int] = {}
+    for number, field in enumerate(fields, 1):
+        name, _, length = (part.strip() for part in field.partition(":"))
+        if name in groups or (length and not re.fullmatch(r"[1-9]\d{0,2}", length)):
+            raise UsageError(
+                f"--condition-pattern has {{{field}}}. Give each name once, alone or with its length as in {{tone:1}}."
+            )
+        if name not in _SKIPPED:
+            groups[name] = number
+    return groups
+
+
+def _expression(pattern: str, greed: str) -> re.Pattern[str]:
+    """A field never holds the marks that part the fields, so a name with a part too many is refused.
+
+    `greed` is "" for the reading in which the early parts are longest, and "?" for that in which they are shortest.
+    """
+    pieces = _FIELD.split(pattern)
+    marks = {mark for text in pieces[::2] for mark in text if not mark.isalnum() and mark != "*"}
+    letter = f"[^{re.escape(''.join(sorted(marks)))}]" if marks else "."
+    lengths = [field.partition(":")[2].strip() for field in pieces[1::2]]
+    pieces[1::2] = [f"(.{{{length}}})" if length else f"({letter}+{greed})" for length in lengths]
+    pieces[::2] = [f".*{greed}".join(map(re.escape, text.split("*"))) for text in pieces[::2]]
+    return re.compile("".join(pieces))
+
+
+def _readers(pattern: str) -> tuple[list[_NameReader], dict[str, int]]:
+    """The ways to read a name, and each condition's group in what they find."""
+    if "(?P<" not in pattern:
+        groups = _groups_of(_FIELD.findall(pattern))
+        return [_expression(pattern, greed).fullmatch for greed in ("", "?")], groups
+    try:
+        expression = re.compile(pattern)
+    except re.error as error:
+        raise UsageError(f'--condition-pattern is "{pattern}" ({error}). Write it {_EXAMPLE}.') from None
+    return [expression.search], dict(expression.groupindex)
+
+
+def from_pattern(jobs: Sequence[Located], pattern: str) -> list[Levels]:
+    """`pattern` has fields in braces and covers the whole name, or is a regular expression with named groups."""
+    readers, groups = _readers(composed(pattern))
+    if not groups:
+        raise UsageError(f'--condition-pattern "{pattern}" names no condition. Write it {_EXAMPLE}.')
+    levels = []
+    for job in jobs:
+        spellings = [job.source.stem, job.name.rpartition("/")[2]]
+        spellings += [job.source.name] * pattern.rstrip("$").endswith(job.source.suffix)
+        name = next(filter(readers[0], map(composed, spellings)), None)
+        if name is None:
+            raise UsageError(
+                f'{job.source}: Its name does not match --condition-pattern "{pattern}". '
+                "Rename it, or change the pattern; * stands for any text."
+            )
+        matches = filter(None, (read(name) for read in readers))
+        readings = [{field: match[group] or "" for field, group in groups.items()} for match in matches]
+        for field in groups:
+            if readings[0][field] != readings[-1][field]:
+                raise UsageError(
+                    f'{job.source}: By --condition-pattern, its {field} could be "{readings[0][field]}" or '
+                    f'"{readings[-1][field]}". Add what stands around it, or its length as in {{{field}:2}}.'
+                )
+        levels.append(readings[0])
+    return levels
+
+
+def _level(labels: Sequence[str], most: float = math.inf) -> str:
+    labels = [label for label in map(shown, labels) if label]
+    # Alone, "sp" or "*" is likelier to be a level than a pause.
+    labels = [label for label in labels if fold(label) not in _PAUSES] or labels
+    if len(set(labels)) == 1:
+        return labels[0]
+    return " ".join(labels) if len(labels) <= most else MIXED
+
+
+def _overlapping(tier: IntervalTier, start: float, end: float) -> list[Interval]:
+    """Those that cover half of the span, or lie in it by half. So boundaries need not agree exactly."""
+    return [
+        part
+        for part in tier.touching(start, end)
+        if min(end, part.end) - max(start, part.start) > min(end - start, part.duration) / 2 + SAME_TIME
+    ]
+
+
+def level_in(tier: Tier, start: float, end: float) -> str:
+    """The tier's label for a span, or "". Labels that differ are joined in order, as in "H* L%"."""
+    if isinstance(tier, IntervalTier):
+        labels = [part.label for part in _overlapping(tier, start, end)]
+        return _level(labels or [tier.label_at((start + end) / 2)])
+    # A point on a boundary belongs to what ends there, as a boundary tone does.
+    return _level([point.label for point in tier.between(start, end)])
+
+
+def level_of_file(tier: Tier) -> str:
+    labels = [part.label for part in (tier.intervals if isinstance(tier, IntervalTier) else tier.points)]
+    return _level(labels, _MOST_LABELS)
+
+
+def labels_of(job: Job, encoding: str | None) -> Annotation | None:
+    """None also if they cannot be read, which the work on that recording will report."""
+    if not job.labels:
+        return None
+    try:
+        return read_annotation(list(job.labels), [], encoding, job.source.stem)
+    except (Pyf0Error, OSError):
+        return None
+
+
+def _known_as(name: str, known: Iterable[str]) -> str | None:
     """The known name that is meant, whatever its case."""
     known = list(known)
     return name if name in known else next((own for own in known if fold(own) == fold(name)), None)
@@ -44,7 +192,7 @@ class Conditions:
     `wanted` has the names that were asked for, spelt as they are in those two.
     """
 
-    of_files: Mapping[str, Levels] = field(default_factory=dict)
+    of_files: Mapping[str, Levels]
     tiers: tuple[str, ...] = ()
     wanted: tuple[str, ...] = ()
 
@@ -53,7 +201,7 @@ class Conditions:
         return list(dict.fromkeys([*next(iter(self.of_files.values()), {}), *self.tiers]))
 
     def named(self, name: str) -> str | None:
-        return _spelt(name, self.names)
+        return _known_as(name, self.names)
 
 
 def tier_levels(annotation: Annotation, tiers: Sequence[str], start: float, end: float) -> Levels:
@@ -67,7 +215,7 @@ def _merge(into: dict[str, Levels], more: Iterable[Levels], source: str) -> None
     warn(slips_in(added), source)
     for file, levels in added.items():
         for name, level in levels.items():
-            known = into[file].setdefault(_spelt(name, into[file]) or name, level)
+            known = into[file].setdefault(_known_as(name, into[file]) or name, level)
             if known != level:
                 raise UsageError(
                     f'{file}: Its "{name}" is "{known}", but "{level}" by {source}. Correct one, or rename one.'
@@ -146,7 +294,7 @@ def find_conditions(
     first = of_files[jobs[0].name]
     tiers = [name for name in declared if name.removesuffix(_OF_FILE) not in whole]
     for name in tiers:
-        if _spelt(name, first):
+        if _known_as(name, first):
             raise UsageError(
                 f'"{name}" is a condition of the files and a tier. Rename one, or leave one out.'
             )
@@ -156,7 +304,7 @@ def find_conditions(
     for name in wanted:
         how = settings.get("speakers") if fold(name) == "speaker" else None
         how = fold(name) if fold(name) in ("folder", "file") else how
-        if _spelt(name, [*first, *tiers, *bare]):
+        if _known_as(name, [*first, *tiers, *bare]):
             continue
         if how:
             groups = groups_of(jobs, how, "--speakers", settings, Conditions(of_files))
@@ -165,8 +313,8 @@ def find_conditions(
             bare.append(name)
     _require_tiers(jobs, bare, [*first, "folder", "file"], flag, encoding)
     known = [*first, *tiers, *bare]
-    spelt = dict.fromkeys(_spelt(name, known) or name for name in wanted)
-    return Conditions(of_files, (*tiers, *bare), tuple(spelt))
+    asked = dict.fromkeys(_known_as(name, known) or name for name in wanted)
+    return Conditions(of_files, (*tiers, *bare), tuple(asked))
 
 
 def with_conditions(jobs: Sequence[Job], conditions: Conditions, settings: Settings) -> list[Job]:

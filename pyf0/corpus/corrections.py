@@ -52,7 +52,7 @@ class Identity(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Track:
+class CorrectedTrack:
     """Corrected F0. With `spans`, it holds only those stretches."""
 
     contour: Contour
@@ -77,12 +77,12 @@ class Track:
             times[order], joined("hz"), other.start, other.end, joined("confidence"), joined("faintness")
         )
 
-    def adding(self, earlier: Track | None) -> Track:
+    def adding(self, earlier: CorrectedTrack | None) -> CorrectedTrack:
         """Return this track with what an earlier one corrected in other stretches."""
         if earlier is None or not self.spans:
             return self
         spans = joined_spans((*self.spans, *earlier.spans)) if earlier.spans else ()
-        return Track(self.over(earlier.contour), spans)
+        return CorrectedTrack(self.over(earlier.contour), spans)
 
 
 @dataclass(frozen=True)
@@ -118,7 +118,7 @@ class Correction:
     unsaved: Check | None = None
     is_exact: bool = False
 
-    def track(self) -> Track:
+    def track(self) -> CorrectedTrack:
         with _reading(self.path, _TRACK) as content:
             contour = Contour.of(content["times"], content["hz"], content["start"], content["end"])
             extras: dict[str, Any] = {
@@ -127,7 +127,7 @@ class Correction:
                 if name in content
             }
             spans = tuple((float(start), float(end)) for start, end in content["spans"])
-            return Track(replace(contour, **extras), spans)
+            return CorrectedTrack(replace(contour, **extras), spans)
 
     def check(self) -> Check:
         if self.unsaved:
@@ -201,7 +201,7 @@ def free_path(output: Path, name: str, model: str) -> Path:
     return next(path for stem in stems if not (path := output / FOLDER / f"{stem}{ending}").exists())
 
 
-def save_track(path: Path, whose: Identity, track: Track) -> None:
+def save_track(path: Path, whose: Identity, track: CorrectedTrack) -> None:
     contour = track.contour
     content = {"format": _TRACK, "format_version": CORRECTIONS_VERSION, "pyf0_version": VERSION}
     content |= whose._asdict() | {"start": contour.start, "end": contour.end, "spans": track.spans}

@@ -5,10 +5,9 @@ from __future__ import annotations
 import os
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from typing import Any
 
 from ..core.errors import Pyf0Error, UsageError, warn
 from ..core.tiers import composed, fold
@@ -29,60 +28,14 @@ from ..formats.siblings import (
     with_suffixes,
 )
 from ..praat.sound_files.kinds import UNREADABLE_SOUND_SUFFIXES, kind_of_sound
-from .corrections import Correction
+from .job import Job
 from .own_files import OwnFiles, is_model_contour
-from .speakers import Speaker
 
 _MADE_BY_PYF0 = (
     "pyf0 made them, so they are no recordings. To measure them, give them alone; to use a track, put it beside "
     "its sound"
 )
 _TWICE = "A sound of the same name lies beside it. If they are one recording, it counts twice."
-
-
-@dataclass(frozen=True)
-class Job:
-    """One recording. `name` is its path under the output folder, without an ending.
-
-    `pitch` is the user's corrected F0 for a sound; `sound` is the recording beside an F0 file.
-    """
-
-    name: str
-    source: Path
-    pitch: Path | None = None
-    sound: Path | None = None
-    labels: tuple[Path, ...] = ()
-    speaker: Speaker | None = field(default=None, compare=False)
-    are_labels_named: bool = field(default=False, compare=False)  # by --textgrid, not found beside it
-    # For the tables alone, so a change in them calls for no new fit. The tiers among them vary within a file.
-    conditions: dict[str, str] = field(default_factory=dict, compare=False)
-    condition_tiers: Sequence[str] = field(default=(), compare=False)
-    # From the run's plan. `design` is a digest of the options that give speakers and conditions.
-    settings: dict[str, Any] = field(default_factory=dict, compare=False)
-    design: str = field(default="", compare=False)
-    own_name: str = field(default="", compare=False)  # the name that it has unless another takes it
-    checksum: str = field(default="", compare=False)  # of the recording
-    copy_of: str = field(default="", compare=False)
-    is_earlier: bool = field(default=False, compare=False)  # in the tables from an earlier run
-    # From the study's folders. `fits` are its own by model, and those it is `read_like` may be another's.
-    corrections: tuple[Correction, ...] = field(default=(), compare=False)
-    fits: dict[str, Path] = field(default_factory=dict, compare=False)
-    read_like: dict[str, Path] = field(default_factory=dict, compare=False)
-    taken_models: tuple[str, ...] = field(default=(), compare=False)  # another command has NAME.MODEL.json
-    known_checksums: dict[str, list[Any]] = field(default_factory=dict, compare=False)
-
-    @property
-    def is_tracked(self) -> bool:
-        return self.pitch is None and self.sound == self.source
-
-    @property
-    def recording(self) -> Path:
-        """What corrections belong to: the sound, if there is one."""
-        return self.sound or self.source
-
-    @property
-    def inputs(self) -> list[Path]:
-        return [path for path in dict.fromkeys([self.source, self.pitch, self.sound, *self.labels]) if path]
 
 
 def _is_table(path: Path) -> bool:

@@ -15,8 +15,8 @@ from ..formats.files import read_text
 from ..formats.fit_file import parse_fit
 from ..models import model_names
 from .corrections import FOLDER, Correction, stored_corrections
-from .discovery import Job
 from .edited_tiers import pending_edits, take_in_edits
+from .job import Job
 from .output_folder import OutputFolder
 from .record import Record
 

@@ -19,7 +19,7 @@ from ..formats.files import is_one_of, read_text, write_text
 from ..formats.praat_text import format_textgrid, parse_textgrid
 from ..models import get_model, model_names
 from .corrections import REJECTED, Check, Correction, Identity, free_path, save_check, stored_corrections
-from .discovery import Job
+from .job import Job
 from .output_folder import OutputFolder
 from .record import Record
 

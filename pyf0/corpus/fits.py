@@ -24,14 +24,15 @@ from ..runtime.progress_bar import showing_progress, shows_progress
 from ..runtime.workers import Workers
 from .conditions import CONDITION_OPTIONS, find_conditions, with_conditions
 from .corrections import corrections_sentence
-from .discovery import Job, find_jobs
+from .discovery import find_jobs
 from .earlier_work import unclaimed_note, with_corrections
+from .job import Job
 from .output_folder import OutputFolder
 from .plans import last_plan, plan_notes, plan_run, save_plan, with_copies_marked, with_settings
-from .pooling import Pooling, with_speakers
 from .recent_folders import remember_output
 from .record import Record
 from .runs import Run, do_jobs, is_whole, made_from, run_jobs
+from .speaker_estimation import Estimation, with_speakers
 from .speakers import SPEAKER_OPTIONS, SPEAKERS, check_choice
 from .tables import FIT_TABLES, RunTables, write_run
 from .tasks import OUTPUT_OPTIONS, check_exports, fit_task, pitch_task
@@ -83,25 +84,25 @@ def _part(jobs: Sequence[Job], part: int, n_parts: int) -> list[Job]:
 
 def _plan(
     folder: OutputFolder,
-    pooling: Pooling,
+    estimation: Estimation,
     choice: Settings,
     found: list[Job],
     inputs: Inputs,
     workers: Workers,
 ) -> list[Job]:
     """Return the jobs of the tables. Those with this run's options get their conditions and speakers together."""
-    design = digest_of(choice, sorted(pooling.given) if choice["speakers"] else None)
-    found = with_settings(found, pooling.settings, design)
-    jobs = plan_run(folder, pooling.model or "pitch", found, as_list(inputs))
+    design = digest_of(choice, sorted(estimation.given) if choice["speakers"] else None)
+    found = with_settings(found, estimation.settings, design)
+    jobs = plan_run(folder, estimation.model or "pitch", found, as_list(inputs))
     alike = [
         job for job in jobs if (job.settings, job.design) == (found[0].settings, design) and not job.copy_of
     ]
     if not alike:
         return jobs
-    if pooling.model:
-        settings = {**pooling.settings, **choice}
+    if estimation.model:
+        settings = {**estimation.settings, **choice}
         alike = with_conditions(alike, find_conditions(alike, settings, by_token=False), choice)
-    described = {job.name: job for job in with_speakers(alike, choice, pooling, folder, workers)}
+    described = {job.name: job for job in with_speakers(alike, choice, estimation, folder, workers)}
     speakers = {name: job.speaker for name, job in described.items()}
     return [
         described.get(job.name) or replace(job, speaker=speakers.get(job.copy_of, job.speaker))
@@ -143,7 +144,7 @@ def run_fits(
                 for option in get_model(model).options
                 if given[model].get(option.name) is not None
             ]
-            jobs = _plan(folder, Pooling(model, own, named, folder.folder), choice, found, inputs, workers)
+            jobs = _plan(folder, Estimation(model, own, named, folder.folder), choice, found, inputs, workers)
             plans[model] = with_corrections(jobs, [folder], model)
             save_plan(folder, model, jobs, n_parts)
         if shard:
@@ -175,7 +176,7 @@ def run_tracking(
     corrected = [path for path in beside if path.absolute() not in written]
     with OutputFolder.locked(output, [*files_of(found), *corrected]) as folder:
         remember_output(output, as_list(inputs))
-        jobs = _plan(folder, Pooling(None, settings, (), folder.folder), choice, found, inputs, workers)
+        jobs = _plan(folder, Estimation(None, settings, (), folder.folder), choice, found, inputs, workers)
         save_plan(folder, "pitch", jobs)
         run = run_jobs(folder, "pitch", pitch_task, jobs, workers, "Tracking")
         write_run(folder, run, ["summary"], "pitch")

@@ -19,7 +19,7 @@ from ..core.tiers import fold
 from ..formats.labels import is_collection
 from ..formats.siblings import annotation_beside
 from ..runtime.progress import steps
-from .discovery import Job
+from .job import Job
 from .old_records import moved_along
 from .record import Record
 from .speakers import Speaker

@@ -18,11 +18,10 @@ from ..core.version import VERSION
 from ..fitting.kept_tracks import keeping_tracks
 from ..formats.files import check_readable, digest_of, replacing
 from ..runtime.workers import Failure, Workers, run_each
-from .discovery import Job
+from .job import Job, absolute
 from .old_records import STATE_FOLDER, rows_file
 from .output_folder import NewFiles, OutputFolder
 from .record import Record
-from .rows import absolute
 
 TRACKS_FOLDER = f"{STATE_FOLDER}/tracks"
 COPY = "copy"  # a status in a summary

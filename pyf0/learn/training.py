@@ -22,16 +22,15 @@ from ..core.tiers import index_within
 from ..core.units import FRAME_STEP, to_semitones
 from ..core.unused import Watched, about_options
 from ..core.utterance import Utterance
-from ..corpus.conditions import CONDITION_OPTIONS, Conditions, find_conditions, levels_named
-from ..corpus.conditions_in_names import from_pattern
-from ..corpus.conditions_in_tables import condition_cells, condition_columns
+from ..corpus.conditions import CONDITION_OPTIONS, Conditions, find_conditions, from_pattern, levels_named
 from ..corpus.corrections import REJECTED, corrections_sentence
-from ..corpus.discovery import Job
 from ..corpus.earlier_work import FITS, given_names, settings_as_fitted, with_study_work
 from ..corpus.fits import Inputs, as_list, find_recordings
+from ..corpus.job import Job
 from ..corpus.plans import identified, plan_notes, with_settings
 from ..corpus.record import Record
 from ..corpus.speakers import HOW, assign_jobs
+from ..corpus.tables import condition_cells, condition_columns
 from ..corpus.tasks import corrected_recording, load_job
 from ..fitting.inputs import INPUT_OPTIONS, load
 from ..fitting.methods import Analysis

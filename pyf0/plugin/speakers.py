@@ -8,8 +8,7 @@ from dataclasses import dataclass
 from ..core.errors import Pyf0Error, UsageError
 from ..core.model import Model
 from ..core.options import Settings
-from ..corpus.constants import estimate, excerpts, sample
-from ..corpus.speakers import EVERYONE, Speaker, assign, check_choice
+from ..corpus.speakers import EVERYONE, Speaker, assign, check_choice, estimate, excerpts, sample
 from ..fitting.inputs import Recording
 from ..formats.praat_text import format_table
 from ..formats.tables import format_columns

@@ -11,12 +11,14 @@ from numpy.typing import ArrayLike
 from ..core.errors import Pyf0Error, UsageError, already_blamed, blaming
 from ..core.options import Option, Settings, pick
 from ..core.tier_names import PHONE_TIERS, SYLLABLE_TIERS, WORD_TIERS
-from ..core.tiers import Annotation, Interval, IntervalTier, Tier, fold
+from ..core.tiers import Annotation, Interval, IntervalTier, Tier, fold, shown
 from ..core.units import SAME_TIME, Array
 from ..fitting.inputs import Recording
-from ..segments.pauses import PAUSES
-from .by_sound import match_sounds
-from .by_tier import edges_of, excerpt, first_difference, units_of
+from ..segments.pauses import PAUSES, spoken
+from .warping import match_sounds
+
+_CONTEXT = 3  # labels shown on each side of a difference
+_PUNCTUATION = ".,;:!?¿¡…。，！？"  # two tunes of one text are often written with different marks
 
 ALIGNMENT_OPTIONS = (
     Option("by_sound", bool, False, "align by the sound, even if both recordings have a tier"),
@@ -27,6 +29,39 @@ UNLIKE = 0.68  # distance between two sounds that few pairs with the same words 
 _LEAST_STEP = (
     1e-5  # s; what a stretch that only one recording has takes in the other, so that the map has an inverse
 )
+
+
+def units_of(tier: Tier, pauses: Sequence[str]) -> list[Interval]:
+    """What is paired: the intervals that are no pauses, or all points."""
+    if isinstance(tier, IntervalTier):
+        return spoken(tier, pauses)
+    return [Interval(point.time, point.time, point.label) for point in tier.points]
+
+
+def _same_label(one: Interval, other: Interval) -> bool:
+    return fold(one.label).strip(_PUNCTUATION) == fold(other.label).strip(_PUNCTUATION)
+
+
+def first_difference(source: Sequence[Interval], target: Sequence[Interval]) -> int | None:
+    for index, pair in enumerate(zip(source, target, strict=False)):
+        if not _same_label(*pair):
+            return index
+    return None if len(source) == len(target) else min(len(source), len(target))
+
+
+def excerpt(units: Sequence[Interval], index: int) -> str:
+    """The labels around one, such as: you like [John] (at 0.52 s; 3 labels in all)."""
+    labels = [" ".join(shown(unit.label).split()) for unit in units]
+    before, after = labels[max(index - _CONTEXT, 0) : index], labels[index + 1 : index + 1 + _CONTEXT]
+    if index < len(units):
+        marked, place = f"[{labels[index]}]", f"at {units[index].start:.3f} s"
+    else:
+        marked, place = "[nothing more]", f"after {units[-1].end:.3f} s"
+    return f"{' '.join([*before, marked, *after])} ({place}; {len(units)} in all)"
+
+
+def edges_of(units: Sequence[Interval]) -> Array:
+    return np.array([edge for unit in units for edge in (unit.start, unit.end)])
 
 
 @dataclass(frozen=True, eq=False)

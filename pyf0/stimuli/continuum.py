@@ -30,8 +30,7 @@ from ..tracking.frames import OCTAVE_REPAIR, require_voicing
 from .alignment import ALIGNMENT_OPTIONS
 from .continuum_files import TABLE, experiment_file, write_continuum
 from .experiment import EXPERIMENT_OPTIONS, Place, responses_of, step_columns, trials_of
-from .moved_tiers import users_tiers
-from .rendering import Melody, Stimulus, bridged, render
+from .rendering import Melody, Stimulus, bridged, render, users_tiers
 from .steps import Steps, along, between, notes_on
 from .transfer import READING_OPTIONS
 

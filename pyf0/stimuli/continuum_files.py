@@ -1,26 +1,33 @@
-"""A continuum's folder. It holds the newest continuum, and each earlier one whole in a subfolder."""
+"""A continuum's files and picture. Its folder holds the newest continuum, and each earlier one in a subfolder."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import count
+from pathlib import Path
 
 import numpy as np
 
 from ..core.labels import Row
+from ..core.model import Trace
 from ..core.options import Settings, pick
 from ..core.praat_spelling import encode_for_praat
+from ..core.tier_names import SYLLABLE_TIERS, WORD_TIERS
 from ..core.tiers import Annotation
 from ..corpus.output_folder import NewFiles, OutputFolder
 from ..formats.files import digest_of
 from ..formats.praat_text import format_pitch_tier, format_textgrid
 from ..formats.tables import plain_cell
-from .continuum_figure import draw_continuum
+from ..pictures.content import as_shown, styled
+from ..pictures.layout import COLOURS, Panel, Picture
+from ..pictures.style import style_of
 from .experiment import EXPERIMENT_OPTIONS, Place, experiment_of, format_experiment, trial_rows
-from .moved_tiers import moved_tiers
-from .rendering import Stimulus
+from .rendering import Stimulus, moved_tiers
 from .stimulus_names import ARCHIVE, free_stem, samples_digest, tag_notes
+
+_FIRST, _LAST = COLOURS[1], COLOURS[0]
 
 TABLE = "stimuli.tsv"
 _OWNER = "continuum/"
@@ -29,6 +36,42 @@ _OLD_OUTPUT = re.compile(
     r".+_\d+of\d+\.(wav|PitchTier|TextGrid)"
     r"|(stimuli|trials|frames)\.(tsv|xlsx)|continuum(\.page\d+)?\.png|\w+\.ExperimentMFC"
 )
+
+
+def _colour(share: float) -> str:
+    first, last = (np.array(list(bytes.fromhex(colour[1:]))) for colour in (_FIRST, _LAST))
+    return "#" + bytes(np.rint(first + share * (last - first)).astype(int).tolist()).hex()
+
+
+def _panel(stimuli: Mapping[Place, Stimulus], title: str) -> Panel:
+    """On the original's time axis, where steps with other durations can be compared."""
+    traces = []
+    for index, stimulus in enumerate(stimuli.values()):
+        old, new = stimulus.timing
+        times, colour = np.interp(stimulus.expected.times, new, old), _colour(index / (len(stimuli) - 1))
+        name = {0: "first step", len(stimuli) - 1: "last step"}.get(index, "")
+        traces.append(
+            (Trace("" if index else "tracked again", times, stimulus.realised.hz, "dots"), "#999999")
+        )
+        traces.append((Trace(name, times, stimulus.expected.hz, "thin"), colour))
+    return Panel("F0 (Hz)", sorted(traces, key=lambda trace: trace[0].style != "dots"), 3, title=title)
+
+
+def draw_continuum(
+    stimuli: Mapping[Place, Stimulus], annotation: Annotation | None, path_for: Callable[[str], Path]
+) -> None:
+    """With two parameters, a panel each for the first and the last step of the second."""
+    from ..pictures.figure import draw
+
+    panels = []
+    for rest in dict.fromkeys([min(stimuli)[1:], max(stimuli)[1:]]):
+        own = {place: stimulus for place, stimulus in stimuli.items() if place[1:] == rest}
+        panels.append(_panel(own, f"step_2 = {rest[0]}" if rest else ""))
+    original = next(iter(stimuli.values())).timing[0]
+    style = style_of({})
+    picture = styled(Picture("", float(original[0]), float(original[-1]), panels), style)
+    tiers = annotation.all_usual(WORD_TIERS, SYLLABLE_TIERS)[:1] if annotation else []
+    draw(replace(picture, tiers=tuple(map(as_shown, tiers))), style, ".png", path_for)
 
 
 def experiment_file(settings: Settings) -> str:

@@ -37,7 +37,7 @@ _TRIALS_IN_A_BLOCK = 50
 Place = tuple[int, ...]  # a stimulus's step along each dimension, from 1
 
 
-class Button(NamedTuple):
+class ResponseButton(NamedTuple):
     left: float
     right: float
     text: str
@@ -50,7 +50,7 @@ class Experiment:
     """Each trial names the sounds that it plays: wav files beside the experiment, without their ending."""
 
     trials: Sequence[Sequence[str]]
-    buttons: Sequence[Button]
+    buttons: Sequence[ResponseButton]
     welcome: str
     question: str
     pause: str
@@ -128,7 +128,7 @@ def experiment_of(names: Mapping[Place, str], settings: Settings) -> Experiment:
     width = 0.9 / len(words)
     size = 24 if len(words) <= 3 else 14
     buttons = [
-        Button(0.06 + index * width, 0.04 + (index + 1) * width, word, size, str(index + 1))
+        ResponseButton(0.06 + index * width, 0.04 + (index + 1) * width, word, size, str(index + 1))
         for index, word in enumerate(words)
     ]
     heard = "recordings" if task == IDENTIFICATION else "pairs of recordings"

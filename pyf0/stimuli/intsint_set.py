@@ -23,7 +23,7 @@ from ..fitting.voice import voice_of
 from ..formats.files import digest_of
 from ..models import get_model
 from ..praat.sounds import write_wav
-from .experiment import Button, Experiment, format_experiment
+from .experiment import Experiment, ResponseButton, format_experiment
 from .stimulus_names import free_stem, recording_digest, samples_digest, tag_notes
 
 _CODINGS = ("A1", "A2", "A3", "A4")
@@ -37,7 +37,9 @@ _BEST_SCORE = 20
 def _experiment(stimuli: list[str]) -> str:
     """An ExperimentMFC in which the stimuli are played in this order, and scored out of 20."""
     width = 0.98 / (_BEST_SCORE + 1)
-    scores = [Button(0.01 + n * width, 0.005 + (n + 1) * width, str(n)) for n in range(_BEST_SCORE + 1)]
+    scores = [
+        ResponseButton(0.01 + n * width, 0.005 + (n + 1) * width, str(n)) for n in range(_BEST_SCORE + 1)
+    ]
     experiment = Experiment(
         [[name] for name in stimuli],
         scores,

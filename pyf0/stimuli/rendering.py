@@ -1,9 +1,9 @@
-"""From intended melodies to sounds that are fit for listeners, with what each one really has."""
+"""From intended melodies to sounds for listeners, each with its tiers and the F0 that it really has."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,11 +11,13 @@ import numpy as np
 from ..core.contour import Contour
 from ..core.errors import Pyf0Error
 from ..core.options import Settings, pick
-from ..core.units import FRAME_STEP, Array, to_semitones
-from ..fitting.inputs import TRACKING_OPTIONS
+from ..core.tiers import Annotation, Interval, IntervalTier, Point, PointTier, Tier
+from ..core.units import FRAME_STEP, SAME_TIME, Array, to_semitones
+from ..fitting.inputs import TRACKING_OPTIONS, Recording
 from ..fitting.resynthesis import HIGHEST_TARGET_HZ, LOWEST_TARGET_HZ
 from ..fitting.voice import Voice
 from ..formats.manipulation import Points, format_manipulation
+from ..models import all_models
 from ..praat.mark import marked
 
 TOLERANCE_ST = 0.2  # a stimulus whose median difference is larger has missed its melody
@@ -229,3 +231,32 @@ def render(voice: Voice, melodies: Sequence[Melody], settings: Settings | None =
         _checked(voice, melody, sound, timing, level, tracking)
         for melody, sound, timing in zip(melodies, sounds, timings, strict=True)
     ]
+
+
+def users_tiers(recording: Recording) -> Annotation | None:
+    """A model's tiers would give a stimulus the fitted values, which it does not have."""
+    annotation, models = recording.utterance.annotation, all_models()
+    if annotation is None:
+        return None
+    tiers = tuple(tier for tier in annotation.tiers if not any(model.owns(tier.name) for model in models))
+    return replace(annotation, tiers=tiers) if tiers else None
+
+
+def _moved_tier(tier: Tier, moved: Callable[[Array], Array], end: float) -> Tier:
+    def inside(times: list[float]) -> list[float]:
+        return [float(time) for time in np.clip(moved(np.array(times)), 0.0, end)]
+
+    if isinstance(tier, PointTier):
+        times = inside([point.time for point in tier.points])
+        # Praat keeps one point at a time, and those outside the sound all come to lie on its edge.
+        labels = dict(zip(times, (point.label for point in tier.points), strict=True))
+        return PointTier(tier.name, tuple(Point(*point) for point in labels.items()))
+    starts = inside([interval.start for interval in tier.intervals])
+    ends = inside([interval.end for interval in tier.intervals])
+    intervals = map(Interval, starts, ends, (interval.label for interval in tier.intervals))
+    return IntervalTier(tier.name, tuple(interval for interval in intervals if interval.duration > SAME_TIME))
+
+
+def moved_tiers(annotation: Annotation, moved: Callable[[Array], Array], end: float) -> Annotation:
+    """The tiers from 0 to `end`, with every time sent through `moved`."""
+    return Annotation(tuple(_moved_tier(tier, moved, end) for tier in annotation.tiers), 0.0, end)

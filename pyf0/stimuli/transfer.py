@@ -38,8 +38,7 @@ from ..segments.stretches import WITHIN_OPTIONS
 from ..tracking.cleaning import gross_errors
 from ..tracking.frames import OCTAVE_REPAIR, require_voicing
 from .alignment import ALIGNMENT_OPTIONS, Alignment, align
-from .moved_tiers import moved_tiers, users_tiers
-from .rendering import Melody, Stimulus, bridged, render
+from .rendering import Melody, Stimulus, bridged, moved_tiers, render, users_tiers
 from .stimulus_names import free_stem, recording_digest, tag_notes
 
 MELODY_OPTIONS = (

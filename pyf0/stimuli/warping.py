@@ -1,10 +1,13 @@
-"""Dynamic time warping in memory and time that grow with the length, not with its square.
+"""Aligning two recordings by their sound, whatever their melodies, voices and background.
 
-The libraries that have wheels everywhere fill the whole matrix, which takes 29 GB for two ten-minute recordings.
-Here a long pair is first warped at a coarser step, and then only near that path (Salvador and Chan 2007).
+This is dynamic time warping of cepstra. The libraries that have wheels everywhere fill the whole matrix, which takes
+29 GB for two ten-minute recordings. Here a long pair is first warped at a coarser step, and then only near that
+path (Salvador and Chan 2007).
 """
 
 from __future__ import annotations
+
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,6 +17,16 @@ _MOST_CELLS = 4_000_000  # of a matrix that is searched whole: 20 s against 20 s
 _COARSER = 2  # frames that become one
 _RADIUS = 100  # frames on each side of the coarser path
 _BOTH, _ROW, _COLUMN = range(3)  # what a step advances
+
+_TOP_HZ = 7000.0
+_CEPSTRA = 7  # few enough that the harmonics of a high voice leave no trace
+_FLOOR = 1e-3  # of the speech's mean power in a band; anything fainter is silence
+_QUIETEST = 0.1  # share of the frames that shows the background
+_CHANGE_WEIGHT = 2.0  # of a frame's difference from its neighbours, beside its own spectrum
+_PENALTY = 0.4  # for a step in one recording alone; frames of speech lie 1 from their mean
+_TRACT_RATIOS = (1.0, 1.17, 1 / 1.17)  # a woman's formants lie about a sixth above a man's
+_MOST_COMPARED = 400  # frames of each recording, from which the distance by chance is taken
+_SMOOTHED_STEPS = 5  # of the path, whose stairs would otherwise be heard in the durations
 
 
 def _coarser(frames: Array) -> Array:
@@ -31,7 +44,7 @@ def _corridor(rows: Array, columns: Array, penalty: float) -> tuple[Array, Array
     return np.maximum(path[earlier, 1] - _RADIUS, 0), np.minimum(path[later, 1] + _RADIUS, len(columns))
 
 
-def _steps(rows: Array, columns: Array, firsts: Array, ends: Array, penalty: float) -> list[Array]:
+def _cheapest_steps(rows: Array, columns: Array, firsts: Array, ends: Array, penalty: float) -> list[Array]:
     """For each row, the step by which each cell of its corridor is reached most cheaply."""
     above = np.full(len(columns) + 1, np.inf)  # totals of the row above, after a column that stands for none
     steps, previous_first = [], 0
@@ -59,7 +72,7 @@ def warp(rows: Array, columns: Array, penalty: float = 0.0) -> Array:
     A step in both costs twice the Euclidean distance. A step in one costs it once, and `penalty` besides.
     """
     firsts, ends = _corridor(rows, columns, penalty)
-    steps = _steps(rows, columns, firsts, ends, penalty)
+    steps = _cheapest_steps(rows, columns, firsts, ends, penalty)
     row, column = len(rows) - 1, len(columns) - 1
     path = [(row, column)]
     while row or column:
@@ -68,3 +81,72 @@ def warp(rows: Array, columns: Array, penalty: float = 0.0) -> Array:
         column -= step != _ROW
         path.append((row, column))
     return np.array(path[::-1])
+
+
+class SoundMatch(NamedTuple):
+    """Times that never fall. `distance` is 0 for a copy, and about 1 for frames that are paired by chance."""
+
+    source_times: Array
+    target_times: Array
+    distance: float
+
+
+class _Cepstra(NamedTuple):
+    values: Array
+    is_speech: Array
+
+    def sample(self) -> Array:
+        speech = self.values[self.is_speech]
+        return speech[:: 1 + len(speech) // _MOST_COMPARED]
+
+
+def _smoothed(rows: Array, size: int) -> Array:
+    padded = np.pad(rows, [(size // 2, size // 2), (0, 0)], mode="edge")
+    return np.asarray(np.lib.stride_tricks.sliding_window_view(padded, size, axis=0).mean(axis=-1))
+
+
+def _speech_in(power: Array) -> Array:
+    """The frames that are 3 dB over the background and within 30 dB of the loudest, or else within 10 dB of it."""
+    total = _smoothed(power, 5).sum(axis=1)
+    over_background = min(2 * np.quantile(total, _QUIETEST), total.max() / 10)
+    return np.asarray(total >= max(over_background, total.max() / 1000))
+
+
+def _cepstra(power: Array, band_hz: Array, ratio: float) -> _Cepstra:
+    """Cepstra and their changes, as if the vocal tract were longer by `ratio`."""
+    is_speech = _speech_in(power)
+    moved = power @ np.array([np.interp(band_hz * ratio, band_hz, band) for band in np.eye(band_hz.size)])
+    levels = np.log(moved + _FLOOR * moved[is_speech].mean() + np.finfo(float).tiny)
+    places = (np.arange(band_hz.size) + 0.5) / band_hz.size
+    cepstra = levels @ np.cos(np.pi * np.outer(places, np.arange(_CEPSTRA)))
+    cepstra -= cepstra[is_speech].mean(axis=0)  # the microphone and the speaker
+    cepstra /= np.sqrt(cepstra[is_speech].std(axis=0) + 1e-9)  # halfway to equal weights
+    cepstra /= np.sqrt(np.mean(np.sum(cepstra[is_speech] ** 2, axis=1))) + 1e-9
+    changes = np.gradient(_smoothed(cepstra, 3), axis=0) if len(cepstra) > 1 else 0 * cepstra
+    return _Cepstra(np.hstack([cepstra, _CHANGE_WEIGHT * changes]), is_speech)
+
+
+def _warped(source: _Cepstra, target: _Cepstra) -> tuple[float, Array]:
+    """The mean cost of a step through the speech, as a share of the distance by chance, and the path."""
+    path = warp(source.values, target.values, _PENALTY)
+    rows, columns = path.T
+    is_one_sided = np.r_[False, np.diff(path, axis=0).sum(axis=1) == 1]
+    costs = np.linalg.norm(source.values[rows] - target.values[columns], axis=1) + _PENALTY * is_one_sided
+    by_chance = np.linalg.norm(source.sample()[:, None] - target.sample(), axis=2).mean()
+    return float(costs[source.is_speech[rows] | target.is_speech[columns]].mean() / (by_chance + 1e-9)), path
+
+
+def match_sounds(source: Any, target: Any) -> SoundMatch:
+    """Dynamic time warping of two sounds."""
+    from ..praat.spectra import mel_power
+
+    top_hz = min(_TOP_HZ, source.sampling_frequency / 2, target.sampling_frequency / 2)
+    source_times, band_hz, source_power = mel_power(source, top_hz)
+    target_times, _, target_power = mel_power(target, top_hz)
+    tries = (
+        _warped(_cepstra(source_power, band_hz, ratio**0.5), _cepstra(target_power, band_hz, ratio**-0.5))
+        for ratio in _TRACT_RATIOS
+    )
+    distance, path = min(tries, key=lambda tried: tried[0])
+    times = _smoothed(np.column_stack([source_times[path[:, 0]], target_times[path[:, 1]]]), _SMOOTHED_STEPS)
+    return SoundMatch(times[:, 0], times[:, 1], distance)

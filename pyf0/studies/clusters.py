@@ -116,3 +116,8 @@ def _means(rows: Floats, groups: Array) -> Floats:
 def _largest_first(groups: Array) -> Array:
     by_size = np.argsort(-np.bincount(groups), kind="stable")
     return np.argsort(by_size)[groups]
+
+
+def cluster_name(number: int) -> str:
+    """Text, so that R takes clusters for categories and not for amounts."""
+    return f"C{number}"

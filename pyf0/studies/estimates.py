@@ -28,7 +28,7 @@ _REFITS_AT_ONCE = 20  # each takes memory for every position of every condition
 
 
 @dataclass(frozen=True, eq=False)
-class Estimate:
+class Statistic:
     """A value for each column, with its standard error and degrees of freedom."""
 
     value: Floats
@@ -45,7 +45,7 @@ class Estimate:
 
 
 @dataclass(frozen=True, eq=False)
-class Mean(Estimate):
+class Mean(Statistic):
     """One condition's. `over` names the observations, and `of_speakers` has each speaker's own mean.
 
     For one speaker, `shifts` says how far the mean moves when each observation is left out.
@@ -66,7 +66,7 @@ class Mean(Estimate):
 
 
 @dataclass(frozen=True, eq=False)
-class Difference(Estimate):
+class Difference(Statistic):
     is_paired: bool
     n_speakers: Array
 

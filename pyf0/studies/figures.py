@@ -10,7 +10,7 @@ import numpy as np
 
 from ..core.labels import Row
 from ..pictures.charts import MOST_PENS, Chart, Pen, Plot, Series, pen_for
-from .shape_tables import cluster_name
+from .clusters import cluster_name
 from .shapes import Shapes
 from .study import SCALES, Study
 

@@ -3,28 +3,41 @@
 from __future__ import annotations
 
 import json
+import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from html import escape
 from pathlib import Path
 from string import Template
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 from urllib.parse import quote
 
 import numpy as np
 
+from ..core.errors import Pyf0Error, describe
 from ..core.options import Option, Settings
-from ..corpus.output_folder import NewFiles
+from ..corpus.output_folder import NewFiles, OutputFolder
+from ..fitting.inputs import read_mono
+from ..formats.files import change_file, digest_of
+from ..formats.links import link_to
 from ..pictures.chart_page import chart_page
 from ..pictures.figure import save_chart
 from ..pictures.style import FORMATS, PLOT_STYLE_OPTIONS, Style, plot_ending, style_of
 from ..pictures.svg import page_svg
-from .clips import CLIP_FOLDER, Source, sources_of
+from ..praat.mark import marked
+from .clusters import cluster_name
 from .figures import FIGURE_NAMES, Figure, figures_of, means_figure
-from .shape_tables import cluster_name
 from .shapes import Shapes
 from .study import SCALES, Study, Token
+
+if TYPE_CHECKING:
+    from ..praat.mono import Mono
+
+CLIP_FOLDER = ".clips"  # hidden, so that no later command takes the clips for recordings
+_CLIP_NAME = re.compile(r"[0-9a-f]{20}\.wav")
+_FADE = 0.004  # s; a cut in a vowel would click
 
 PAGE_NAME = "summary.html"
 _STYLE_NAMES = ("width", "grey", "font_size", "dpi")
@@ -40,6 +53,62 @@ PAGE_OPTIONS: tuple[Option, ...] = (
     Option("clips", bool, False, "copy each token's sound beside the page, which then holds the voices"),
 )
 _MOST_LINES = 30  # of a list or a table that is shown unfolded
+
+
+class Playback(NamedTuple):
+    """An address relative to the page. It `is_clip` if it holds the token alone."""
+
+    address: str
+    is_clip: bool
+
+
+def _write_clip(sound: Mono, token: Token, path: Path) -> None:
+    from ..praat.mono import make_sound
+    from ..praat.sounds import write_wav
+
+    samples = sound.samples[sound.index(token.start) : sound.index(token.end)]
+    from_edge = np.minimum(np.arange(samples.size), np.arange(samples.size)[::-1]) * sound.dx
+    faded = samples * np.minimum(from_edge / _FADE, 1)
+    write_wav(make_sound(marked(faded), sound.sampling_frequency), path)
+
+
+def _clips(sound: Mono, tokens: Sequence[Token], files: NewFiles, channel: int | None) -> Iterator[Playback]:
+    for token in tokens:
+        name = f"{CLIP_FOLDER}/{digest_of(str(token.sound), channel, token.start, token.end)[:20]}.wav"
+        _write_clip(sound, token, files.path(name))
+        yield Playback(name, True)
+
+
+def _playbacks(
+    tokens: Sequence[Token], files: NewFiles, settings: Settings, notes: list[str]
+) -> dict[Token, Playback]:
+    """Return what to play for each token that has a sound. A voice is copied only for --clips."""
+    by_sound = defaultdict(list)
+    for token in tokens:
+        if token.sound:
+            by_sound[token.sound].append(token)
+    channel = settings.get("channel")
+    playbacks: dict[Token, Playback] = {}
+    for path, own in by_sound.items():
+        if not settings.get("clips"):
+            playbacks.update(dict.fromkeys(own, Playback(link_to(path, files.folder), False)))
+            continue
+        try:
+            sound = read_mono(path, channel, [])
+        except (Pyf0Error, OSError) as error:
+            notes.append(f"The page cannot play {path.name}. {describe(error)}")
+        else:
+            playbacks.update(zip(own, _clips(sound, own, files, channel), strict=True))
+    return playbacks
+
+
+def remove_old_clips(folder: OutputFolder) -> None:
+    """Remove the clips that pyf0 0.2 copied unasked, which are in no record."""
+    for path in (folder.path / CLIP_FOLDER).glob("*.wav"):
+        if _CLIP_NAME.fullmatch(path.name) and folder.owner_of(f"{CLIP_FOLDER}/{path.name}") is None:
+            change_file(path, path.unlink)
+    with suppress(OSError):  # it is not there, or not empty
+        (folder.path / CLIP_FOLDER).rmdir()
 
 
 def study_style(settings: Settings) -> Style:
@@ -163,7 +232,7 @@ def _shape_cells(study: Study, shapes: Shapes) -> dict[str, list[Any]]:
     return columns
 
 
-def _token_data(study: Study, shapes: Shapes, sources: Mapping[Token, Source]) -> str:
+def _token_data(study: Study, shapes: Shapes, playbacks: Mapping[Token, Playback]) -> str:
     """JSON for the page's script, which shows a few tokens at a time."""
     means = defaultdict(list)
     for row in study.means:
@@ -172,7 +241,7 @@ def _token_data(study: Study, shapes: Shapes, sources: Mapping[Token, Source]) -
     names = list(dict.fromkeys(["token", "speaker", *study.by, "label"]))
     shape_cells, tokens = _shape_cells(study, shapes), []
     for index, token in enumerate(study.tokens):
-        cells, source = token.cells, sources.get(token)
+        cells, source = token.cells, playbacks.get(token)
         shown = [*(cells[name] for name in names), round(token.start, 3)]
         shown += [*(column[index] for column in shape_cells.values()), " ".join(token.flags)]
         tokens.append(
@@ -219,7 +288,7 @@ def write_page(study: Study, shapes: Shapes, files: NewFiles, settings: Settings
     """Write the figures and the page. Gives notes on what could not be drawn or played."""
     figures = study_figures(study, shapes, settings)
     notes = _save_figures(figures, files, settings)
-    sources = sources_of(study.tokens, files, settings, notes)
+    playbacks = _playbacks(study.tokens, files, settings, notes)
     tables = [[_link(name), escape(content)] for name, content in (study.tables | shapes.tables).items()]
     sections = [_figure_section(figure, study, shapes, settings) for figure in figures]
     sections.insert(1, _overview(study, list(dict.fromkeys([*study.notes, *shapes.notes, *notes]))))
@@ -234,7 +303,7 @@ def write_page(study: Study, shapes: Shapes, files: NewFiles, settings: Settings
         sections="\n".join(sections),
         sounds=_about_sounds(settings),
         tables=_table(["file", "what it holds"], tables),
-        data=_token_data(study, shapes, sources),
+        data=_token_data(study, shapes, playbacks),
     )
     files.text(PAGE_NAME, html)
     return notes

@@ -16,8 +16,8 @@ from ..core.model import Model
 from ..core.options import Settings, pick
 from ..core.units import SAME_TIME, to_semitones
 from ..core.utterance import Utterance
-from ..corpus.corrected import Corrected, chosen_fit, is_same_track
-from ..corpus.discovery import Job
+from ..corpus.apply_corrections import Corrected, chosen_fit, is_same_track
+from ..corpus.job import Job
 from ..fitting.editing.work import measured_part
 from ..fitting.files import load_fit
 from ..fitting.fits import fit_utterance

@@ -19,8 +19,8 @@ from ..core.options import Settings
 from ..core.power import Power
 from ..core.tiers import Annotation, Interval, IntervalTier, Point, PointTier, Tier
 from ..core.units import Floats
-from ..corpus.discovery import Job
 from ..corpus.earlier_work import settings_as_fitted
+from ..corpus.job import Job
 from ..corpus.output_folder import NewFiles
 from ..corpus.runs import TRACKS_FOLDER, Tables
 from ..corpus.tasks import corrected_recording, load_job, sources

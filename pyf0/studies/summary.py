@@ -23,18 +23,16 @@ from ..models import fitting_models, get_model
 from ..runtime.progress_bar import showing_progress
 from ..runtime.workers import Workers
 from ..tracking.frames import OCTAVE_REPAIR
-from .clips import remove_old_clips
-from .doubts import interval_sentence, study_notes
-from .gathering import Gathered, gather
 from .means import Grouping, contour_means, value_means
 from .measures import AVERAGED
 from .normalising import POINTS, normalised, speaker_rows
-from .page import PAGE_OPTIONS, study_style, write_page
+from .notes import interval_sentence, study_notes
+from .page import PAGE_OPTIONS, remove_old_clips, study_style, write_page
 from .parameters import parameter_rows, parameter_values
 from .shapes import SHAPE_OPTIONS, Shapes, write_shapes
 from .study import Study, Token
 from .tables import beside_cells, contour_rows, measure_rows, write_tables
-from .tokens import TOKEN_OPTIONS, UNVOICED, check_flags, why_left_out
+from .tokens import TOKEN_OPTIONS, UNVOICED, TokenSet, check_flags, read_tokens, why_left_out
 
 OPTION_GROUPS: dict[str, tuple[Option, ...]] = {
     "tokens": (*TOKEN_OPTIONS, POINTS, OCTAVE_REPAIR),
@@ -71,10 +69,10 @@ def _checked(options: Settings) -> Settings:
     return settings
 
 
-def _nothing_left(gathered: Gathered, reasons: Iterable[str], settings: Settings) -> Pyf0Error:
-    if gathered.failures and not gathered.tokens:
-        return Pyf0Error(gathered.failures[0])
-    if not gathered.tokens:
+def _nothing_left(token_set: TokenSet, reasons: Iterable[str], settings: Settings) -> Pyf0Error:
+    if token_set.failures and not token_set.tokens:
+        return Pyf0Error(token_set.failures[0])
+    if not token_set.tokens:
         return Pyf0Error(f'Tier "{settings["tier"]}" holds no token. Label some, or name another --tier.')
     counts = "; ".join(f"{count} ({reason})" for reason, count in Counter(reasons).items())
     return Pyf0Error(f"Every token was left out: {counts}. Check the tracks, and --leave-out.")
@@ -107,15 +105,17 @@ def _parameter_tables(study: Study, model: str) -> dict[str, Iterable[Row]]:
     return {"parameters.tsv": rows, "parameter_means.tsv": means, "parameter_differences.tsv": differences}
 
 
-def _summed_up(gathered: Gathered, files: NewFiles, settings: Settings) -> Study:
+def _summed_up(token_set: TokenSet, files: NewFiles, settings: Settings) -> Study:
     """The study of these tokens, with its tables written."""
-    lengths = Counter(len(token.labels) for token in gathered.tokens)
+    lengths = Counter(len(token.labels) for token in token_set.tokens)
     n_intervals = max(lengths, key=lengths.__getitem__, default=1)
-    reasons = {token: why_left_out(token, n_intervals, settings) for token in gathered.tokens}
+    reasons = {token: why_left_out(token, n_intervals, settings) for token in token_set.tokens}
     left_out = {token: reason for token, reason in reasons.items() if reason}
     if len(left_out) == len(reasons):
-        raise _nothing_left(gathered, left_out.values(), settings)
-    study = normalised([token for token in reasons if token not in left_out], gathered.by, settings["points"])
+        raise _nothing_left(token_set, left_out.values(), settings)
+    study = normalised(
+        [token for token in reasons if token not in left_out], token_set.by, settings["points"]
+    )
     means, differences = contour_means(study, list(left_out))
     tables: dict[str, Iterable[Row]] = {
         "means.tsv": means,
@@ -126,7 +126,7 @@ def _summed_up(gathered: Gathered, files: NewFiles, settings: Settings) -> Study
             token.cells | {"start": token.start, "end": token.end, "reason": reason}
             for token, reason in left_out.items()
         ],
-        "files.tsv": gathered.files,
+        "files.tsv": token_set.files,
     }
     # A voiceless interval still has a duration and an intensity.
     tables |= _measure_tables(study, [token for token in reasons if reasons[token] in ("", UNVOICED)])
@@ -138,10 +138,10 @@ def _summed_up(gathered: Gathered, files: NewFiles, settings: Settings) -> Study
         differences=tuple(differences),
         parameter_means=tuple(tables.get("parameter_means.tsv", ())),
         left_out=dict(Counter(left_out.values())),
-        failures=tuple(gathered.failures),
+        failures=tuple(token_set.failures),
         tables=write_tables(files, tables),
     )
-    notes = (*study_notes(study, list(left_out), gathered.are_speakers_named), *gathered.notes)
+    notes = (*study_notes(study, list(left_out), token_set.are_speakers_named), *token_set.notes)
     return replace(study, interval=interval_sentence(study), notes=notes)
 
 
@@ -153,9 +153,9 @@ def run_summary(
     inputs_read = [*(path for job in jobs for path in job.inputs), as_path(settings["conditions"])]
     with OutputFolder.locked(folder, inputs_read) as output:
         remember_output(folder, as_list(inputs))
-        gathered = gather(jobs, output, settings, given_names(options), workers)
+        token_set = read_tokens(jobs, output, settings, given_names(options), workers)
         with output.writing("summarize") as files:
-            study = _summed_up(gathered, files, settings)
+            study = _summed_up(token_set, files, settings)
             shapes = write_shapes(study, files, settings)
             of_page = write_page(study, shapes, files, settings)
         remove_old_clips(output)

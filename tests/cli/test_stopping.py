@@ -14,7 +14,7 @@ from praat_gui import wait_for
 from support import save_track, take
 
 import pyf0.cli
-from pyf0.corpus.discovery import Job
+from pyf0.corpus.job import Job
 from pyf0.runtime.progress import Listener, listening
 from pyf0.runtime.workers import Workers, run_all
 

@@ -8,8 +8,8 @@ from support import MODELS, SOUND, grid, intervals, melody, points, semitones
 
 import pyf0
 from pyf0.comparison import single
-from pyf0.comparison.baselines import straight_lines
 from pyf0.comparison.heldout import blinded, fitted_tiers, held_out_hz, hidden_frames
+from pyf0.comparison.measures import straight_lines
 from pyf0.comparison.settings import COMPARE_OPTIONS
 from pyf0.core.contour import Contour
 from pyf0.core.options import resolve

@@ -6,8 +6,7 @@ from parselmouth.praat import call
 from support import grid, intervals, melody, points, semitones, tier_points
 
 import pyf0
-from pyf0.comparison.baselines import Stylizer
-from pyf0.comparison.cost import bits_per_second, parameters_on
+from pyf0.comparison.measures import Stylizer, bits_per_second, parameters_on
 from pyf0.core.contour import Contour
 
 

@@ -9,11 +9,17 @@ from support import grid, intervals, melody, points, read_table, save_grid, save
 import pyf0
 from pyf0.core.errors import Pyf0Warning, UsageError
 from pyf0.corpus.checking import update_tables
-from pyf0.corpus.conditions import find_conditions, known_speakers
-from pyf0.corpus.conditions_in_names import from_folders, from_pattern
-from pyf0.corpus.conditions_in_tables import condition_columns
-from pyf0.corpus.conditions_in_tiers import level_in, level_of_file
-from pyf0.corpus.discovery import Job, find_jobs
+from pyf0.corpus.conditions import (
+    find_conditions,
+    from_folders,
+    from_pattern,
+    known_speakers,
+    level_in,
+    level_of_file,
+)
+from pyf0.corpus.discovery import find_jobs
+from pyf0.corpus.job import Job
+from pyf0.corpus.tables import condition_columns
 
 PATTERN = ("--condition-pattern", "{speaker}_{focus}")
 FILES = ["north/ann_broad", "north/ann_narrow", "south/bob_broad", "south/bob_narrow"]

@@ -8,7 +8,7 @@ from support import buzz, grid, intervals, melody, read_table, save_grid, save_t
 
 import pyf0
 from pyf0.core.utterance import Utterance
-from pyf0.corpus import constants, pooling
+from pyf0.corpus import speaker_estimation, speakers
 
 TIMES = np.arange(0.305, 2.4, 0.01)
 EDGES = [0.3, 0.65, 1.0, 1.35, 1.7, 2.05, 2.4]
@@ -103,7 +103,7 @@ def test_only_the_fits_of_a_speaker_whose_constants_moved_are_redone(cli, voices
     cli(*command)
     before = stamps(out)
     with monkeypatch.context() as patch:
-        patch.setattr(pooling, "_estimated", None)
+        patch.setattr(speaker_estimation, "_estimated", None)
         assert "4 by an earlier run" in cli(*command)
     save_track(voices / "bob/d.PitchTier", *melody(level=150))
     assert "5 of 5 done (2 by an earlier run)" in cli(*command)
@@ -158,19 +158,19 @@ def test_a_bad_file_fails_alone_and_two_voices_are_pointed_out(cli, voices, tmp_
 
 
 def test_no_file_is_fitted_without_the_constants_that_were_asked_for(voices, tmp_path, monkeypatch):
-    monkeypatch.setattr(constants, "MOST_FILES", 1)
+    monkeypatch.setattr(speakers, "MOST_FILES", 1)
     names = ["ann/a", "ann/b", "bob/a", "bob/c"]
-    (voices / f"{names[constants.sample(names)[0]]}.PitchTier").write_text("broken")
+    (voices / f"{names[speakers.sample(names)[0]]}.PitchTier").write_text("broken")
     rows = pyf0.fit_corpus("intsint", voices, tmp_path / "out", speakers="one", jobs=1)
     assert sum('Speaker "all" has no constants' in row["error"] for row in rows) == 3
 
 
 def test_the_cost_has_a_limit_however_many_or_long_the_files():
     names = [f"take{number}" for number in range(5000)]
-    chosen = {names[place] for place in constants.sample(names)}
-    assert len(chosen) == 50 and chosen == {names[::-1][place] for place in constants.sample(names[::-1])}
+    chosen = {names[place] for place in speakers.sample(names)}
+    assert len(chosen) == 50 and chosen == {names[::-1][place] for place in speakers.sample(names[::-1])}
     times = np.arange(0, 3600, 0.01)
     hour = Utterance(pyf0.Contour.of(times, np.where(times % 5 < 4.5, 120, np.nan)))
-    parts = [part.contour.only_voiced().times for part in constants.excerpts(hour, 5, None)]
+    parts = [part.contour.only_voiced().times for part in speakers.excerpts(hour, 5, None)]
     assert len(parts) == 10 and parts[0][0] < 360 and parts[-1][0] > 3240
     assert all(np.ptp(part) <= 12 and round(part[0]) % 5 == 0 for part in parts)  # cut in the pauses

@@ -10,7 +10,7 @@ import pytest
 from support import SOUND, grid, intervals, melody, read_table, save_grid, save_track, take, tier_points
 
 import pyf0
-from pyf0.corpus.discovery import Job
+from pyf0.corpus.job import Job
 from pyf0.runtime.workers import Failure, Workers, run_all
 
 LABELS = grid(

@@ -12,9 +12,9 @@ import pyf0
 from pyf0.core.contour import Contour
 from pyf0.core.findings import Finding
 from pyf0.core.utterance import Utterance
+from pyf0.corpus.apply_corrections import Corrected
 from pyf0.corpus.checking import update_tables
-from pyf0.corpus.corrected import Corrected
-from pyf0.corpus.corrections import Check, Track
+from pyf0.corpus.corrections import Check, CorrectedTrack
 
 STORED = Path(__file__).parents[1] / "stored" / "corrections-1"
 LABELS = grid(intervals("syllable", [0, 0.5, 1, 1.5], ["a", "b", "c"]))
@@ -45,7 +45,10 @@ def correct_fit(folders, name="y", verdict=""):
 def double_track(folders, spans=()):
     measured = pyf0.load_fit(folders[1] / "y.td.json").measured
     store_correction(
-        folders[1], folders[0] / "y.PitchTier", "y", Track(replace(measured, hz=2 * measured.hz), spans)
+        folders[1],
+        folders[0] / "y.PitchTier",
+        "y",
+        CorrectedTrack(replace(measured, hz=2 * measured.hz), spans),
     )
 
 
@@ -173,6 +176,6 @@ def test_a_flag_stays_only_where_the_track_was_not_corrected():
     times, hz = melody()
     creak = Finding("creak", "Creak from {times}.", ((0.2, 0.3), (1.0, 1.1)))
     tracked = Utterance(Contour.of(times, hz), notes=(creak.note,), findings=(creak,))
-    track = Track(Contour.of(times, hz * ((times < 1.0) | (times > 1.1))))
+    track = CorrectedTrack(Contour.of(times, hz * ((times < 1.0) | (times > 1.1))))
     assert Corrected(track).applied(tracked).notes == ("Flag creak: Creak from 0.20 to 0.30 s.",)
     assert Corrected().applied(tracked) == tracked

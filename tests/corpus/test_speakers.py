@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from pyf0.core.errors import UsageError
-from pyf0.corpus.discovery import Job
+from pyf0.corpus.job import Job
 from pyf0.corpus.speakers import assign, assign_jobs
 
 NAMES = ["north/s01_a", "north/s02_a", "south/s01-b"]

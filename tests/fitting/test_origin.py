@@ -9,7 +9,7 @@ from support import SOUND, store_correction
 
 import pyf0
 from pyf0.cli import main
-from pyf0.corpus.corrections import Track
+from pyf0.corpus.corrections import CorrectedTrack
 from pyf0.fitting.origin import Origin, origin_of
 from pyf0.formats.praat_text import format_pitch_tier
 
@@ -84,7 +84,7 @@ def test_a_spoilt_remark_is_reported(tmp_path):
 
 def test_the_tiers_of_a_run_lead_to_the_track_that_was_corrected_in_it(corrected, tmp_path):
     pyf0.fit_corpus("momel", SOUND, tmp_path, jobs=1)
-    store_correction(tmp_path, SOUND, SOUND.stem, Track(corrected))
+    store_correction(tmp_path, SOUND, SOUND.stem, CorrectedTrack(corrected))
     pyf0.fit_corpus("momel", SOUND, tmp_path, jobs=1)
     again = pyf0.refit(pyf0.load_fit(tmp_path / f"{SOUND.stem}.momel.TextGrid"), SOUND)
     assert median_hz(again) == pytest.approx(np.nanmedian(corrected.hz))

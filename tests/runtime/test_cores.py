@@ -8,7 +8,7 @@ import pytest
 from praat_gui import wait_for
 
 from pyf0 import UsageError
-from pyf0.corpus.discovery import Job
+from pyf0.corpus.job import Job
 from pyf0.runtime import cores
 from pyf0.runtime.cores import usable_cores
 from pyf0.runtime.workers import Workers, run_all

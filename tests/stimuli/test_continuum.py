@@ -7,7 +7,7 @@ from support import buzz, grid, intervals, read_table, save_grid, semitones, tie
 
 import pyf0
 from pyf0.core.errors import Pyf0Warning, UsageError
-from pyf0.stimuli.sweeps import fit_at, sweeps_of
+from pyf0.stimuli.steps import fit_at, sweeps_of
 
 RATE = 16000
 pytestmark = pytest.mark.filterwarnings("ignore::pyf0.Pyf0Warning")  # buzzes are flagged as narrow in band

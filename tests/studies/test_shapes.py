@@ -13,8 +13,7 @@ from pyf0.core.units import to_hertz
 from pyf0.corpus.output_folder import OutputFolder
 from pyf0.studies import clusters as clustering
 from pyf0.studies.clusters import find_clusters
-from pyf0.studies.components import principal_components
-from pyf0.studies.registration import register
+from pyf0.studies.components import principal_components, register
 from pyf0.studies.shapes import write_shapes
 from pyf0.studies.study import Study, Token
 

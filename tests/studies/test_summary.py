@@ -12,7 +12,7 @@ from pyf0.cli import main
 from pyf0.core.contour import Contour
 from pyf0.core.tiers import Annotation, Interval, IntervalTier
 from pyf0.core.units import to_hertz
-from pyf0.corpus.corrections import REJECTED, Check, Track
+from pyf0.corpus.corrections import REJECTED, Check, CorrectedTrack
 from pyf0.formats.praat_text import format_pitch_tier, format_textgrid
 from pyf0.studies import summary
 from pyf0.studies.parameters import parameter_values
@@ -163,7 +163,10 @@ def test_corrections_verdicts_and_fits_of_a_fit_folder_are_used(tmp_path):
     assert (slope["mean"], slope["n_tokens"]) == (pytest.approx(5, abs=0.3), 3)
 
     store_correction(
-        fits, tmp_path / "in/a.PitchTier", "a", Track(Contour.of(TIMES, contours["a"].hz / 2, 0, 1.2))
+        fits,
+        tmp_path / "in/a.PitchTier",
+        "a",
+        CorrectedTrack(Contour.of(TIMES, contours["a"].hz / 2, 0, 1.2)),
     )
     store_correction(
         fits, tmp_path / "in/b.PitchTier", "b", Check(pyf0.load_fit(fits / "b.qta.json"), verdict=REJECTED)

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from ...core.errors import Pyf0Warning
 from ...corpus.checking import update_tables
-from ...corpus.discovery import Job
+from ...corpus.job import Job
 from ...runtime.task import Failure
 from ...runtime.workers import Workers, run_all
 

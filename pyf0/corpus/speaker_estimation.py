@@ -18,11 +18,10 @@ from ..formats.files import digest_of
 from ..models import get_model
 from ..runtime.workers import Failure, Workers, run_all
 from .conditions import Conditions, groups_of
-from .constants import estimate, excerpts, sample
-from .discovery import Job
+from .job import Job
 from .record import Record
 from .runs import TRACKS_FOLDER
-from .speakers import Speaker
+from .speakers import Speaker, estimate, excerpts, sample
 from .tasks import load_job
 
 _SPEAKERS_AT_ONCE = 32  # whose F0 is held in memory together
@@ -36,7 +35,7 @@ class _SpeakerJob(Job):
 
 
 @dataclass(frozen=True)
-class Pooling:
+class Estimation:
     """What the constants depend on besides the recordings. Without a `model` there is only the pitch range."""
 
     model: str | None
@@ -69,19 +68,23 @@ class Pooling:
 
 
 def _estimated(
-    samples: dict[str, list[Job]], keys: dict[str, str], pooling: Pooling, folder: Record, workers: Workers
+    samples: dict[str, list[Job]],
+    keys: dict[str, str],
+    estimation: Estimation,
+    folder: Record,
+    workers: Workers,
 ) -> dict[str, Speaker]:
     jobs = [job for own in samples.values() for job in own]
     jobs = [replace(job, known_checksums=folder.known_checksums(job.inputs)) for job in jobs]
     sizes = {job.name: len(own) for own in samples.values() for job in own}
-    read = dict(zip(jobs, run_all(partial(pooling.read_excerpts, sizes), jobs, workers), strict=True))
+    read = dict(zip(jobs, run_all(partial(estimation.read_excerpts, sizes), jobs, workers), strict=True))
     speakers, waiting = {}, []
     for name, own in samples.items():
         files = [read[job] for job in own if read[job] and not isinstance(read[job], Failure)]
         waiting.append(_SpeakerJob(name, own[0].source, files=files))
     seconds = max(sum(map(workers.seconds_for, own)) for own in samples.values())
     results = run_all(
-        pooling.estimate, waiting, replace(workers, timeout=seconds), "Estimating constants", "speakers"
+        estimation.estimate, waiting, replace(workers, timeout=seconds), "Estimating constants", "speakers"
     )
     for job, result in zip(waiting, results, strict=True):
         name = job.name
@@ -94,13 +97,13 @@ def _estimated(
 
 
 def with_speakers(
-    jobs: list[Job], choice: Settings, pooling: Pooling, folder: Record, workers: Workers
+    jobs: list[Job], choice: Settings, estimation: Estimation, folder: Record, workers: Workers
 ) -> list[Job]:
     """Give each job its speaker, with the constants. `choice` holds the values of SPEAKER_OPTIONS."""
     if choice["speakers"] is None:
         return jobs
     conditions = Conditions({job.name: job.conditions for job in jobs})
-    where = {**choice, "encoding": pooling.settings["encoding"]}
+    where = {**choice, "encoding": estimation.settings["encoding"]}
     names = groups_of(jobs, choice["speakers"], "--speakers", where, conditions)
     name_of = {job.name: name for job, name in zip(jobs, names, strict=True)}
     members: dict[str, list[Job]] = defaultdict(list)
@@ -109,13 +112,13 @@ def with_speakers(
     samples = {
         name: [own[place] for place in sample([job.name for job in own])] for name, own in members.items()
     }
-    keys = {name: pooling.key(name, samples[name], folder) for name in sorted(samples)}
+    keys = {name: estimation.key(name, samples[name], folder) for name in sorted(samples)}
     known = folder["speakers"]
     speakers = {name: Speaker.of(known[key]) for name, key in keys.items() if key in known}
     unknown = [name for name in keys if name not in speakers]
     for first in range(0, len(unknown), _SPEAKERS_AT_ONCE):
         some = {name: samples[name] for name in unknown[first : first + _SPEAKERS_AT_ONCE]}
-        speakers |= _estimated(some, keys, pooling, folder, workers)
+        speakers |= _estimated(some, keys, estimation, folder, workers)
     for name in keys:
         warn(speakers[name].notes, name)
     return [replace(job, speaker=speakers[name_of[job.name]]) for job in jobs]

@@ -24,8 +24,17 @@ from ..fitting.inputs import INPUT_OPTIONS
 from ..fitting.origin import CORRECTED_TRACK, origin_of
 from ..models import get_model
 from ..segments.stretches import contour_within
-from .corrections import ACCEPTED, FOLDER, REJECTED, UNKNOWN_CHANNEL, Check, Correction, Track, review_cells
-from .discovery import Job
+from .corrections import (
+    ACCEPTED,
+    FOLDER,
+    REJECTED,
+    UNKNOWN_CHANNEL,
+    Check,
+    CorrectedTrack,
+    Correction,
+    review_cells,
+)
+from .job import Job
 from .speakers import SHARING
 
 _MARK = "Corrections: "  # opens the notes made here, so that a stored fit's old ones can be told
@@ -41,7 +50,7 @@ OUTDATED = "correction_unused"
 class Corrected:
     """The corrections that hold for a recording as it is now, and what to say of them."""
 
-    track: Track | None = None
+    track: CorrectedTrack | None = None
     check: Check | None = None
     notes: tuple[str, ...] = ()
     findings: tuple[Finding, ...] = ()
