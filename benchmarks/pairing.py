@@ -9,7 +9,7 @@ from accuracy import Rows
 from pyf0.core.options import resolve
 from pyf0.core.utterance import Utterance
 from pyf0.fitting.inputs import INPUT_OPTIONS, load, read_annotation
-from pyf0.fitting.label_match import mismatch_findings
+from pyf0.fitting.label_checks import mismatch_findings
 
 _SETS = ("english", "mandarin", "tunes", "todi")
 _NOISE_DB = 5  # under the speech

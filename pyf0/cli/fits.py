@@ -7,7 +7,7 @@ from ..corpus.fits import DESIGN_OPTIONS, merge_shards, run_fits, run_tracking
 from ..corpus.speakers import SPEAKER_OPTIONS
 from ..corpus.tasks import OUTPUT_OPTIONS
 from ..fitting.inputs import INPUT_OPTIONS
-from ..fitting.several import models_named, options_by_model, options_of
+from ..fitting.model_options import models_named, options_by_model, options_of
 from ..formats.tables import format_columns
 from ..models import fitting_models
 from .arguments import Parser, finish, workers_of

@@ -9,7 +9,7 @@ from ..core.model import Model
 from ..core.options import Option, Settings, pick, resolve
 from ..core.unused import unmet_notes, unused_notes
 from ..fitting.inputs import INPUT_OPTIONS
-from ..fitting.several import SET, set_for_single_models
+from ..fitting.model_options import SET, set_for_single_models
 from ..models import fitting_models, get_model
 from ..segments.syllables import SYLLABLE_OPTIONS
 from ..tracking.frames import OCTAVE_REPAIR

@@ -23,9 +23,9 @@ from ..core.utterance import Utterance
 from ..fitting.contours import described_times, synthesize
 from ..fitting.fits import fit_utterance, load_and_warn
 from ..fitting.inputs import INPUT_OPTIONS
-from ..fitting.keepsake import remembering
 from ..fitting.methods import Analysis, analysis_of, paragraph
-from ..fitting.several import set_entries
+from ..fitting.model_options import set_entries
+from ..fitting.remembered_sound import remembering
 from ..formats.tables import format_columns
 from ..models import get_model
 from ..runtime.cores import one_thread_if_long

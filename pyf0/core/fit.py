@@ -17,7 +17,7 @@ from .version import VERSION
 
 
 def stretches_tier(model: str) -> str:
-    """The name of the tier that keeps the stretches of a fit made with --within."""
+    """The name of the tier that keeps the stretches of a fit made with `within`."""
     return f"{model}-within"
 
 
@@ -57,7 +57,7 @@ class Fit(Result):
     made_by: str = field(default=VERSION, repr=False, compare=False)
     _sound: tuple[Path, int] | tuple[Floats, float, float] | None = field(
         default=None, repr=False, compare=False
-    )  # see fitting/keepsake.py
+    )  # see fitting/remembered_sound.py
 
     @property
     def flags(self) -> tuple[str, ...]:

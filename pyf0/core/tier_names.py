@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Sequence
 from functools import lru_cache
 
-from .trigraphs import without_trigraphs
+from .praat_spelling import without_trigraphs
 
 SYLLABLE_TIERS = (
     *("syllable", "syllables", "syll", "sylls", "syl", "syllabe", "syllabes", "silbe", "silben"),

@@ -12,8 +12,8 @@ from typing import NamedTuple, TypeVar, cast
 import numpy as np
 
 from .errors import Pyf0Error
+from .praat_spelling import without_trigraphs
 from .tier_names import is_called, is_called_loosely
-from .trigraphs import without_trigraphs
 from .units import SAME_TIME, Array
 
 

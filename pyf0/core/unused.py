@@ -11,6 +11,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any, cast
 
 from .options import Option, Settings
+from .spelling import spelt
 
 NO_EFFECT = "had no effect"
 
@@ -36,7 +37,10 @@ class Watched(Mapping[str, Any]):
         return len(self.unwatched)
 
     def notes(self, options: Iterable[Option], on: str, inherited: Settings | None = None) -> list[str]:
-        """`on` is what they had no effect on. Values `inherited` from an earlier fit were not set by this call."""
+        """Return a note for each option that was set in vain. `on` is what it had no effect on.
+
+        Values `inherited` from an earlier fit were not set by this call.
+        """
         chosen = changed(options, self.unwatched, inherited)
         unmet = [option for option in chosen if not _is_met(option, self.unwatched)]
         unread = [option for option in chosen if option not in unmet and option.name not in self.read]
@@ -44,17 +48,17 @@ class Watched(Mapping[str, Any]):
 
 
 def unwatched(settings: Settings) -> Settings:
-    """For a look at the settings that is no use of them."""
+    """Return the settings in a form that can be read without counting as a use of them."""
     return settings.unwatched if isinstance(settings, Watched) else settings
 
 
 def overridden(settings: Settings, **values: Any) -> Settings:
-    """The settings with other values for some, without reading the rest."""
+    """Return the settings with other values for some, without reading the rest."""
     return ChainMap(values, cast(dict[str, Any], settings))
 
 
 def changed(options: Iterable[Option], settings: Settings, inherited: Settings | None = None) -> list[Option]:
-    """Those with another value than their default. Praat's forms send every field, touched or not."""
+    """Return the options that differ from their default. Praat's forms send every field, touched or not."""
     return [
         option
         for option in options
@@ -63,24 +67,25 @@ def changed(options: Iterable[Option], settings: Settings, inherited: Settings |
 
 
 def effective(options: Iterable[Option], settings: Settings) -> list[Option]:
-    """Those that the other settings do not rule out."""
+    """Return the options that the other settings do not rule out."""
     return [option for option in options if option.name in settings and _is_met(option, settings)]
 
 
 def _as_typed(option: Option, settings: Settings) -> str:
-    return option.flag.replace("--", "--no-") if settings[option.name] is False else option.flag
+    value = settings[option.name]
+    return spelt(option.name, value if isinstance(value, bool) else None)
 
 
 def unused_notes(options: Iterable[Option], settings: Settings, where: str) -> list[str]:
-    """For options that are known not to apply. `where` goes on from "had no effect"."""
+    """Return notes for options that are known not to apply. `where` goes on from "had no effect"."""
     return [
-        f"{_as_typed(option, settings)} ({option.help}) {NO_EFFECT} {where}."
+        f"{_as_typed(option, settings)} ({option.explanation}) {NO_EFFECT} {where}."
         for option in changed(options, settings)
     ]
 
 
 def _needs_among(option: Option, names: Collection[str]) -> list[tuple[str, str]]:
-    """The name and value of each need that this command has an option for."""
+    """Return the name and value of each need that this command has an option for."""
     needs = (need.partition("=") for need in option.needs)
     return [(name, value) for name, _, value in needs if name in names]
 
@@ -91,16 +96,16 @@ def _is_met(option: Option, settings: Settings) -> bool:
 
 
 def unmet_notes(options: Iterable[Option], settings: Settings) -> list[str]:
-    """For the options that were set without any of what they need."""
+    """Return notes for the options that were set without any of what they need."""
     notes = []
     for option in changed(options, settings):
         if not _is_met(option, settings):
             needs = _needs_among(option, settings)
-            flags = " or ".join(f"--{name.replace('_', '-')} {value}".strip() for name, value in needs)
-            notes.append(f"{_as_typed(option, settings)} {NO_EFFECT} without {flags}.")
+            needed = " or ".join(spelt(name, value or None) for name, value in needs)
+            notes.append(f"{_as_typed(option, settings)} {NO_EFFECT} without {needed}.")
     return notes
 
 
 def about_options(notes: Iterable[str]) -> list[str]:
-    """Those of the notes that were made here."""
-    return [note for note in notes if note.startswith("--") and NO_EFFECT in note]
+    """Return the notes that say that an option had no effect, however the option is spelt."""
+    return [note for note in notes if NO_EFFECT in note]

@@ -16,8 +16,8 @@ from ..core.options import Settings, resolve
 from ..core.shapes import SummaryRow
 from ..fitting.fits import check_settings
 from ..fitting.inputs import INPUT_OPTIONS
-from ..fitting.recordings import TEXTGRID_UNUSED
-from ..fitting.several import models_named, options_by_model, set_entries
+from ..fitting.model_options import models_named, options_by_model, set_entries
+from ..fitting.recordings import textgrid_unused_note
 from ..formats.files import digest_of
 from ..models import fitting_models, get_model, model_names
 from ..runtime.progress_bar import showing_progress, shows_progress
@@ -168,7 +168,7 @@ def run_tracking(
     settings = {name: value for name, value in settings.items() if name not in choice}
     check_choice(choice)
     if textgrid and not settings["within"]:
-        warn([TEXTGRID_UNUSED])
+        warn([textgrid_unused_note()])
     found = find_jobs(as_list(inputs), output, textgrid, wanted="sounds")
     # A PitchTier beside its sound is the user's corrected F0, unless it is just as it was written.
     record, beside = Record(output), [job.source.with_suffix(".PitchTier") for job in found]

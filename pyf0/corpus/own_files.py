@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 
 from ..fitting.earlier_f0 import f0_in
-from ..fitting.own_contours import is_own_contour, starts_as_own_contour
+from ..fitting.given_f0 import is_own_contour, starts_as_own_contour
 from ..formats.files import head_of
 from ..praat.mark import is_marked_file
 from .record import outputs_in

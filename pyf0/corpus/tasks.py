@@ -20,10 +20,10 @@ from ..core.unused import unmet_notes
 from ..fitting.contours import described_times, synthesize
 from ..fitting.files import check_format, save_fit
 from ..fitting.fits import fit_utterance
+from ..fitting.given_f0 import PitchBeside
 from ..fitting.inputs import INPUT_OPTIONS, FoundBeside, Recording, load, read_mono
-from ..fitting.kept_tracks import SoundFile
+from ..fitting.kept_tracks import SoundOrigin
 from ..fitting.objects import labels_at, parameter_rows, report_lines, user_tiers
-from ..fitting.pitch_beside import PitchBeside
 from ..fitting.resynthesis import plan_resynthesis, run_resynthesis
 from ..fitting.resynthesis_options import DURATIONS, MICROPROSODY
 from ..fitting.support import SUPPORT, with_support
@@ -149,7 +149,7 @@ def load_as_speaker(job: Job, settings: Settings) -> tuple[Recording, Settings]:
 def voice_of_job(job: Job, recording: Recording, settings: Settings) -> Voice | None:
     """What a resynthesis of the job works on, if it has a sound."""
     if recording.sound is None and job.sound is not None:
-        file = SoundFile.before_reading(job.sound, settings.get("channel"))
+        file = SoundOrigin.before_reading(job.sound, settings.get("channel"))
         recording = replace(recording, sound=read_mono(file.path, file.channel, []), file=file)
     return None if recording.sound is None else voice_of(recording)
 

@@ -12,6 +12,7 @@ from ..core.contour import Contour
 from ..core.errors import Pyf0Error
 from ..core.fit import Fit
 from ..core.options import Settings, resolve
+from ..core.spelling import spelt
 from .fits import earlier_settings
 from .inputs import INPUT_OPTIONS, Recording, as_path, load, read_signal
 from .origin import asks_for_tracking, checksum_of, origin_of
@@ -63,5 +64,5 @@ def load_for_refit(
     raise Pyf0Error(
         f"This fit was made with the F0 of {origin.given}, which was not found as it was then. "
         "Give that F0 in place of the sound, or keep the fit's .json file beside its TextGrid. "
-        "To track the sound anew, add --track-afresh."
+        f"To track the sound anew, add {spelt('track_afresh', True)}."
     )

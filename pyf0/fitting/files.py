@@ -16,6 +16,7 @@ from ..core.fit import Fit
 from ..core.model import Model
 from ..core.options import Settings
 from ..core.shapes import FitParameters
+from ..core.spelling import spelt
 from ..core.support import without_stale_support
 from ..core.tiers import Annotation, fold
 from ..formats import fit_file, grid_objects, momel_files, pac, praat_text
@@ -181,8 +182,8 @@ def open_fit(
     path = as_path(source)
     suffix = path.suffix.lower() if path else ""
     if suffix in (".json", ".pac", ".momel", ".intsint"):
-        given = [flag for flag, value in (("--model", model), ("--encoding", encoding)) if value]
-        notes += [f"{flag} had no effect on a {suffix} file; it is for TextGrids." for flag in given]
+        given = [spelt(name) for name, value in (("model", model), ("encoding", encoding)) if value]
+        notes += [f"{option} had no effect on a {suffix} file; it is for TextGrids." for option in given]
     with blaming(path or name_of(source)):
         if path and suffix == ".json":
             return fit_from_content(fit_file.parse_fit(read_text(path)), overrides)

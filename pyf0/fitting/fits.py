@@ -13,6 +13,7 @@ from ..core.metrics import Metrics, measure
 from ..core.model import Estimate, Model, Parameters
 from ..core.options import Settings, pick, resolve
 from ..core.shapes import FitParameters, FitSettings
+from ..core.spelling import spelt
 from ..core.support import without_support
 from ..core.tiers import Annotation, IntervalTier, Tier, fold, index_within
 from ..core.units import FRAME_STEP, LONGEST_SECONDS
@@ -29,7 +30,7 @@ from .contours import contour_at, described
 from .flags import fit_findings
 from .inputs import INPUT_OPTIONS, Recording, load
 from .origin import origin_of
-from .within import between_targets, confined, fit_apart
+from .stretch_fits import between_targets, confined, fit_apart
 
 OUTSIDE_NOTE = "voiced frames lie outside the modelled stretches and are not in the error."
 REFITTED = "started from given values, not from a fresh search"  # for `Fit.history`
@@ -102,7 +103,9 @@ def _estimate(
     if estimate.parameters.get("placement") == "points":
         stretches = between_targets(utterance.stretches, estimate.parameters)
         if not stretches:
-            raise Pyf0Error("No chosen stretch holds two targets. Add targets, or name another --within.")
+            raise Pyf0Error(
+                f"No chosen stretch holds two targets. Add targets, or give another {spelt('within')}."
+            )
         contour = contour_within(utterance.contour, stretches)
         utterance = replace(utterance, contour=contour, stretches=tuple(stretches))
         estimate = fit_apart(model, utterance, settings)

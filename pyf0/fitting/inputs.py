@@ -14,6 +14,7 @@ from ..core.contour import Contour
 from ..core.errors import Pyf0Error, UsageError, blaming
 from ..core.findings import Finding
 from ..core.options import Option, Settings
+from ..core.spelling import spelt
 from ..core.tiers import Annotation, Interval
 from ..core.unused import Watched
 from ..core.utterance import Utterance
@@ -30,12 +31,19 @@ from ..segments.stretches import WITHIN_OPTIONS, choose_stretches, contour_withi
 from ..tracking.halving import halving_findings
 from ..tracking.options import TRACKING_OPTIONS
 from .annotations import read_annotation_file
-from .kept_tracks import SoundFile, track_once
-from .label_match import mismatch_findings
-from .label_times import labels_in_seconds
-from .own_contours import OWN_CONTOUR, OWN_CONTOUR_IGNORED, OWN_SOUND, is_own_contour, is_unbroken
-from .pitch_beside import TRACK_AFRESH, PitchBeside, other_take
-from .same_take import is_of_another_take
+from .given_f0 import (
+    OWN_CONTOUR,
+    OWN_CONTOUR_IGNORED,
+    OWN_SOUND,
+    TRACK_AFRESH,
+    PitchBeside,
+    is_of_another_take,
+    is_own_contour,
+    is_unbroken,
+    other_take,
+)
+from .kept_tracks import SoundOrigin, track_once
+from .label_checks import labels_in_seconds, mismatch_findings
 
 if TYPE_CHECKING:
     from ..praat.mono import Mono
@@ -53,7 +61,7 @@ class Recording:
 
     utterance: Utterance
     sound: Mono | None = None
-    file: SoundFile | None = None
+    file: SoundOrigin | None = None
 
 
 class FoundBeside(list[Path]):
@@ -211,7 +219,7 @@ def _of_f0(contour: Contour, stretches: Sequence[Interval]) -> Utterance:
 
 def _of_sound(
     sound: Mono,
-    file: SoundFile | None,
+    file: SoundOrigin | None,
     given: Contour | None,
     stretches: Sequence[Interval],
     settings: Settings,
@@ -290,7 +298,7 @@ def load(
     pitch: Any,
     settings: Settings,
     inherited: Settings | None = None,
-    file: SoundFile | None = None,
+    file: SoundOrigin | None = None,
 ) -> Recording:
     """Read the inputs, and track F0 unless the user has given it.
 
@@ -301,7 +309,7 @@ def load(
     notes: list[str] = []
     where = str(as_path(source) or name_of(source))
     if path := as_path(source):
-        file = SoundFile.before_reading(path, settings.unwatched.get("channel"))
+        file = SoundOrigin.before_reading(path, settings.unwatched.get("channel"))
     signal = read_signal(source, settings, notes)
     is_searched, pitch = pitch is None, _pitch_for(source, signal, pitch, settings)
     f0_source = pitch.path if isinstance(pitch, PitchBeside) else pitch
@@ -328,7 +336,7 @@ def load(
                 _check_domains("The F0", given, sound.xmin, sound.xmax, notes)
                 if is_searched:
                     notes.append(
-                        f"F0 is that of {f0_source.name}. {TRACK_AFRESH.flag} tracks the sound instead."
+                        f"F0 is that of {f0_source.name}. {spelt('track_afresh', True)} tracks the sound instead."
                     )
             stretches = choose_stretches(annotation, settings, (sound.xmin, sound.xmax))
             utterance = _of_sound(sound, file, given, stretches, settings, notes)

@@ -33,7 +33,7 @@ _store: ContextVar[tuple[tuple[Path, ...], Checksums] | None] = ContextVar("trac
 
 
 @dataclass(frozen=True)
-class SoundFile:
+class SoundOrigin:
     """What a mono sound is read from. `modified` tells whether the file has been saved again since."""
 
     path: Path
@@ -41,7 +41,7 @@ class SoundFile:
     modified: int | None
 
     @classmethod
-    def before_reading(cls, path: Path, channel: int | None) -> SoundFile:
+    def before_reading(cls, path: Path, channel: int | None) -> SoundOrigin:
         return cls(path, channel, _modified(path))
 
     @property
@@ -102,7 +102,7 @@ def _track(sound: Mono, stretches: Sequence[Interval], settings: Settings, notes
 
 
 def track_once(
-    sound: Mono, file: SoundFile | None, stretches: Sequence[Interval], settings: Settings, notes: list[str]
+    sound: Mono, file: SoundOrigin | None, stretches: Sequence[Interval], settings: Settings, notes: list[str]
 ) -> Track:
     """The track of a mono sound, or of its stretches if there are any."""
     from ..tracking.tracker import tracker_in_use

@@ -27,8 +27,8 @@ from ..core.unused import changed
 from ..models import get_model
 from ..segments.stretches import contour_within
 from ..tracking.options import PITCH_FLOOR, TRACKING_OPTIONS
+from .given_f0 import TRACK_AFRESH
 from .inputs import CHANNEL
-from .pitch_beside import TRACK_AFRESH
 
 _REMEMBERED = (CHANNEL, *TRACKING_OPTIONS)
 _GIVEN = re.compile(r"F0 from (.+?) \(([0-9a-f]{8})\)")  # procedures/request.proc looks for this too

@@ -9,19 +9,22 @@ from ..core.contour import Contour
 from ..core.errors import blaming, warn
 from ..core.fit import Fit
 from ..core.options import resolve
+from ..core.spelling import spelt
 from ..core.unused import Watched, overridden
 from ..models import get_model
 from ..runtime.progress_bar import shows_progress
 from .earlier_f0 import load_for_refit
 from .fits import earlier_settings, fit_utterance, load_and_warn, settings_for, warn_of_options
 from .inputs import INPUT_OPTIONS
-from .keepsake import remembering
+from .remembered_sound import remembering
 from .support import SUPPORT, with_support
 
 if TYPE_CHECKING:
     from ..models.fujisaki.narusawa import Stages
 
-TEXTGRID_UNUSED = "--textgrid had no effect on tracking without --within."
+
+def textgrid_unused_note() -> str:
+    return f"{spelt('textgrid')} had no effect on tracking without {spelt('within')}."
 
 
 @shows_progress
@@ -143,7 +146,7 @@ def track_pitch(
     """
     settings = resolve(INPUT_OPTIONS, options)
     if textgrid not in (None, False) and not settings["within"]:
-        warn([TEXTGRID_UNUSED])
+        warn([textgrid_unused_note()])
     return load_and_warn(sound, textgrid if settings["within"] else False, False, settings).utterance.contour
 
 

@@ -23,6 +23,7 @@ from ..runtime.progress_bar import shows_progress
 from .contours import chosen_times, dense_contour
 from .fits import fit_utterance, settings_for
 from .inputs import as_path, load, read_mono
+from .resynthesis_options import DURATIONS
 from .voice import Voice, same_recording, voice_for
 
 if TYPE_CHECKING:
@@ -84,7 +85,7 @@ def _duration_points(fit: Fit) -> Points:
     if not stretches:
         raise UsageError(
             "This fit holds no durations. Only a trained qta, td, am or fujisaki-tone predicts them; "
-            "leave --durations out."
+            f"leave {DURATIONS} out."
         )
     points: dict[float, float] = {}
     for part in stretches:

@@ -2,7 +2,7 @@
 
 1. Make other tracks that the same speech might have given (support_tracks.py), and fit each afresh.
 2. Find each row again in those fits (support_matching.py). Its support is how well it comes back.
-3. Widen the scatter of each value into a 90% interval (support_rules.py).
+3. Widen the scatter of each value into a 90% interval (by the rules in support_matching.py).
 """
 
 from __future__ import annotations
@@ -24,8 +24,7 @@ from ..core.utterance import Utterance
 from ..models import get_model
 from ..runtime.progress import steps
 from .fits import fitted_parameters
-from .support_matching import distances, partners, rules_for, scaled
-from .support_rules import SIGNED, Rule
+from .support_matching import SIGNED, Rule, distances, partners, rules_for, scaled
 from .support_tracks import other_tracks, usual_error
 
 SUPPORT = Option(

@@ -19,7 +19,7 @@ from ..core.options import Settings, pick
 from ..core.tiers import Annotation, Interval, IntervalTier
 from ..core.units import Array, to_semitones
 from .inputs import INPUT_OPTIONS, TRACKING_OPTIONS, Recording, load
-from .kept_tracks import SoundFile
+from .kept_tracks import SoundOrigin
 
 if TYPE_CHECKING:
     from ..praat.mono import Mono
@@ -70,7 +70,7 @@ def same_recording(given: Contour | None, tracked: Contour) -> bool:
 
 
 def _tracked(
-    sound: Mono, stretches: Sequence[Interval], options: Settings, file: SoundFile | None = None
+    sound: Mono, stretches: Sequence[Interval], options: Settings, file: SoundOrigin | None = None
 ) -> Voice:
     """Where stretches were chosen, only they are tracked."""
     tiers = Annotation((IntervalTier("chosen", tuple(stretches)),), sound.xmin, sound.xmax)

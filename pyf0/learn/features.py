@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..core.praat_spelling import without_trigraphs
 from ..core.tiers import Interval, composed, index_within
-from ..core.trigraphs import without_trigraphs
 from ..core.units import Array
 from ..segments.pauses import grouped
 from .examples import Example, frames_of

@@ -24,7 +24,7 @@ from ..core.utterance import Utterance
 from ..corpus.output_folder import OutputFolder
 from ..fitting.fits import make_fit, measured_against, with_tiers
 from ..fitting.inputs import ENCODING, INPUT_OPTIONS, as_path, load, name_of, read_annotation
-from ..fitting.label_times import require_seconds
+from ..fitting.label_checks import require_seconds
 from ..formats.files import digest_of, read_text
 from ..formats.fit_file import format_json, parse_json
 from ..formats.siblings import labelled_stem

@@ -78,7 +78,7 @@ def _regressed(
     own_labels = [name for name in columns if name.startswith("tier ") and "[+0]" in name]
     unseen = sorted(name.replace("[+0]", "") for name in own_labels if name not in column_of)
     if unseen:
-        notes.append(f"These labels were not seen in training, and had no effect: {', '.join(unseen)}")
+        notes.append(f"These labels were not seen in training, and were passed over: {', '.join(unseen)}")
     matrix = design(columns, column_of, len(script.syllables))
     # A count beyond any in training would run the straight line out of the voice's range.
     matrix = np.minimum(matrix, [row["most"] for row in rows])

@@ -15,8 +15,8 @@ from ..core.errors import Pyf0Error
 from ..core.fit import Fit
 from ..core.units import Array
 from ..fitting.contours import described_times, synthesize
-from ..fitting.keepsake import LONGEST_PLAYED, remembered_sound
 from ..fitting.objects import report_lines
+from ..fitting.remembered_sound import LONGEST_PLAYED, remembered_sound
 from ..fitting.resynthesis import plan_resynthesis, run_resynthesis
 from ..fitting.voice import voice_for
 from .content import figure_of

@@ -20,10 +20,10 @@ from ..core.unused import unmet_notes, unused_notes
 from ..fitting.contours import dense_contour
 from ..fitting.inputs import INPUT_OPTIONS, Recording
 from ..fitting.methods import Analysis, analysis_of, paragraph
+from ..fitting.model_options import models_named
 from ..fitting.objects import full_annotation, parameter_rows, report_lines, target_contour
 from ..fitting.resynthesis import Resynthesis, plan_resynthesis
 from ..fitting.resynthesis_options import DURATIONS, MICROPROSODY
-from ..fitting.several import models_named
 from ..fitting.voice import voice_of
 from ..formats import praat_text
 from ..formats.files import read_text, replacing

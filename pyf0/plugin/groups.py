@@ -11,9 +11,9 @@ from ..core.errors import Pyf0Error
 from ..core.fit import Fit, stretches_tier
 from ..core.options import Settings
 from ..fitting.earlier_f0 import f0_in
+from ..fitting.given_f0 import is_own_contour
 from ..fitting.inputs import INPUT_OPTIONS, Recording, load
 from ..fitting.origin import Origin, asks_for_tracking, checksum_of, origin_of, plain_name
-from ..fitting.own_contours import is_own_contour
 
 
 class Selected(NamedTuple):

@@ -17,12 +17,12 @@ from ..corpus.speakers import SPEAKER_OPTIONS
 from ..fitting.earlier_f0 import f0_in
 from ..fitting.files import microprosody_rows
 from ..fitting.fits import earlier_settings, fit_utterance, measured_against
+from ..fitting.given_f0 import OWN_CONTOUR, OWN_SOUND, is_untouched
 from ..fitting.inputs import INPUT_OPTIONS, Recording
 from ..fitting.kept_tracks import keeping_tracks
 from ..fitting.methods import Analysis
-from ..fitting.own_contours import OWN_CONTOUR, OWN_SOUND, is_untouched
+from ..fitting.model_options import options_by_model, options_of
 from ..fitting.resynthesis_options import DURATIONS
-from ..fitting.several import options_by_model, options_of
 from ..fitting.support import SUPPORT, with_support
 from ..formats.praat_text import format_pitch, format_pitch_tier, format_table
 from ..models import get_model

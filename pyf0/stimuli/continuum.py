@@ -21,8 +21,8 @@ from ..core.utterance import Utterance
 from ..corpus.output_folder import OutputFolder
 from ..fitting.contours import dense_contour, described_times
 from ..fitting.files import open_fit
+from ..fitting.given_f0 import OWN_CONTOUR
 from ..fitting.inputs import INPUT_OPTIONS, Recording, as_path, load
-from ..fitting.own_contours import OWN_CONTOUR
 from ..fitting.voice import voice_of
 from ..formats.f0.options import TABLE_OPTIONS
 from ..runtime.progress_bar import shows_progress

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ..core.errors import UsageError
 from ..core.labels import Row
 from ..core.options import Option, Settings
-from ..core.trigraphs import unstyled
+from ..core.praat_spelling import unstyled
 from ..formats.praat_text import quote
 
 IDENTIFICATION, DISCRIMINATION = TASKS = ("identification", "discrimination")

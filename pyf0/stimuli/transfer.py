@@ -26,8 +26,8 @@ from ..core.options import Option, Settings, pick, resolve
 from ..core.tiers import Annotation, Interval, IntervalTier
 from ..core.units import FRAME_STEP, Array, to_semitones
 from ..corpus.output_folder import OutputFolder
+from ..fitting.given_f0 import OWN_CONTOUR
 from ..fitting.inputs import INPUT_OPTIONS, Recording, as_path, load
-from ..fitting.own_contours import OWN_CONTOUR
 from ..fitting.resynthesis import LOWEST_TARGET_HZ
 from ..fitting.voice import voice_of
 from ..formats.files import digest_of

@@ -4,8 +4,8 @@ import pytest
 from parselmouth.praat import call
 from support import grid, intervals
 
+from pyf0.core.praat_spelling import without_trigraphs
 from pyf0.core.tier_names import BREAK_TIERS, PHONE_TIERS, SYLLABLE_TIERS, TONE_TIERS, WORD_TIERS
-from pyf0.core.trigraphs import without_trigraphs
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from support import GRID, SOUND, SPEECH, buzz, grid, intervals, melody, points
 import pyf0
 from pyf0.core.options import resolve
 from pyf0.fitting.inputs import INPUT_OPTIONS, load, read_annotation
-from pyf0.fitting.label_match import mismatch_findings
+from pyf0.fitting.label_checks import mismatch_findings
 from pyf0.fitting.objects import report_lines
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyf0.Pyf0Warning")

@@ -5,6 +5,7 @@ entry in TEXTS.
 """
 
 import math
+import re
 import warnings
 
 import numpy as np
@@ -91,8 +92,8 @@ def outcome(call, options):
 
 
 def names(option, notes):
-    flags = (f"{option.flag} ", f"{option.flag}.", f"--no-{option.flag[2:]} ")
-    return [note for note in notes if any(flag in note for flag in flags)]
+    keyword = re.compile(rf"\b{option.name}=|{option.flag}[ .]")
+    return [note for note in notes if keyword.search(note)]
 
 
 def silent_options(call, options, base):
@@ -166,8 +167,8 @@ def test_every_option_of_the_input_acts_or_is_named(kind, tmp_path):
     assert silent_options(track, INPUT_OPTIONS, {}) == []
 
 
-def test_a_note_names_the_flag_as_typed_and_python_warns():
-    with pytest.warns(pyf0.Pyf0Warning, match=r"--no-trade \(when refining.*had no effect on this fit"):
+def test_a_note_names_the_keyword_as_typed_and_python_warns():
+    with pytest.warns(pyf0.Pyf0Warning, match=r"trade=False \(when refining.*had no effect on this fit"):
         fit = pyf0.fit("momel", (TIMES, HZ), method="classic", trade=False)
     assert len(about_options(fit.notes)) == 1
     assert about_options(pyf0.fit("fujisaki", (TIMES, HZ), mora=0.2).notes)
@@ -191,7 +192,7 @@ def test_overriding_one_setting_does_not_read_the_others():
     watched = Watched({"a": 1, "b": 1, "c": 1})
     view = overridden(watched, a=5)
     assert (view["a"], view.get("b")) == (5, 1)
-    assert [note[:3] for note in watched.notes(options, "this")] == ["--a", "--c"]
+    assert [note[:2] for note in watched.notes(options, "this")] == ["a=", "c="]
 
 
 def test_a_warning_shows_the_line_that_called_pyf0():

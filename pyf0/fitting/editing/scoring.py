@@ -18,7 +18,7 @@ from ...core.units import Array
 from ..contours import described
 from ..fits import OUTSIDE_NOTE
 from ..flags import error_findings
-from ..within import with_fresh_profile
+from ..stretch_fits import with_fresh_profile
 from .work import Curve, Item, Work, measured_part
 
 _FLAGGED_NOTE = "do not interpret their values."

@@ -22,7 +22,7 @@ from ...core.utterance import Utterance
 from ...models.solver import Problem
 from ...tracking.frames import FEWEST_FRAMES, usable_frames
 from ..contours import described
-from ..support_rules import SIGNED
+from ..support_matching import SIGNED
 from .placing import SHORTEST
 from .revising import bearing_on, hull, part_of, reaches_of
 from .values import TIME, manner_of, own_fields

@@ -1,20 +1,120 @@
-"""Telling from a sound whether F0 that came with it was measured on another take or channel.
+"""Checks on F0 that comes with a sound, such as the Pitch beside it, which is the user's corrected track.
 
-Users correct, scale, stylise and redraw F0, so a melody that differs from the sound's proves nothing. But measured
-F0 wobbles from frame to frame, and no two takes wobble alike. So only the frames that still wobble are compared
-with a track of a few seconds of the sound. F0 that was made by hand is judged by its times alone.
+Is it a model's contour? That is fitted almost perfectly, so an error on it says nothing about the speech. A PitchTier
+has no room for a label, and files get renamed. But every pyf0 has written its contours alike, and no tracker does the
+same: a point every 5 ms through silence and all, each with ten digits.
+
+Is it of another take or channel? Users correct, scale, stylise and redraw F0, so a melody that differs from the sound's
+proves nothing. But measured F0 wobbles from frame to frame, and no two takes wobble alike. So only the frames that
+still wobble are compared with a track of a few seconds of the sound. F0 made by hand is judged by its times alone.
 """
 
 from __future__ import annotations
 
+import re
+from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from ..core.contour import Contour
-from ..core.options import pick
+from ..core.findings import Finding
+from ..core.options import Option, pick
 from ..core.units import FRAME_STEP, Array, to_semitones
 from ..tracking.options import TRACKING_OPTIONS
+from .contours import TIER_STEP
+
+TRACK_AFRESH = Option(
+    "track_afresh", bool, False, "track a sound even if a Pitch or PitchTier of its name lies beside it"
+)
+
+
+@dataclass(frozen=True)
+class PitchBeside:
+    """An F0 file that the user did not name. Unlike a named one, it gives way to tracking if it does not belong."""
+
+    path: Path
+
+
+def other_take(name: str, is_used: bool) -> Finding:
+    done = (
+        "It was used as you asked; check that the two belong together."
+        if is_used
+        else "The sound was tracked instead. If it does belong, give it in place of the sound."
+    )
+    return Finding("other_take", f"{name} seems to be of another take or channel than the sound. {done}")
+
+
+_DIGITS = 10  # as in format_pitch_tier
+_MOST_EDITED = 0.3  # share of a contour that the user may have moved or removed since
+_FEWEST_POINTS = 20
+_SAMPLE = 200  # values whose digits are looked at
+
+OWN_CONTOUR = Finding(
+    "model_contour",
+    "This F0 is a model's contour that pyf0 wrote, not a measurement, so the error says nothing about the "
+    "speech. Fit the sound or its measured pitch instead.",
+)
+OWN_SOUND = Finding(
+    "own_sound",
+    "pyf0 made this sound, as a resynthesis, stimulus or clip. It is no recording, so results on it say nothing "
+    "new about the speech.",
+)
+OWN_CONTOUR_IGNORED = (
+    "The PitchTier is a model's contour that pyf0 wrote, not a measurement, so the sound was tracked instead."
+)
+
+
+def _has_digits(value: float, digits: int) -> bool:
+    return float(f"{value:.{digits}g}") == value
+
+
+def is_untouched(contour: Contour) -> bool:
+    """Whether this is a model's contour in which no point has been moved, added or removed."""
+    voiced = contour.only_voiced()
+    is_even = np.allclose(np.diff(voiced.times)[:-1], TIER_STEP, rtol=0, atol=1e-6)
+    as_written = all(_has_digits(hz, _DIGITS) for hz in voiced.hz.tolist())
+    return bool(is_own_contour(contour) and is_even and as_written)
+
+
+def starts_as_own_contour(head: str) -> bool:
+    """Whether the start of a file may be that of a model's contour, so that the rest is worth reading."""
+    if "PitchTier" not in head:
+        return False
+    # After the domain and the count come a time and a value for each point.
+    numbers = re.findall(r"(?:^|= )(-?\d+\.?\d*(?:e-?\d+)?) *\n", head, re.MULTILINE)
+    times, values = np.array(numbers[3::2], float), [float(hz) for hz in numbers[4::2]]
+    if len(values) < _FEWEST_POINTS:
+        return head.startswith("ooBinary")
+    return bool(np.isclose(np.median(np.diff(times)), TIER_STEP)) and any(
+        _has_digits(hz, _DIGITS) for hz in values
+    )
+
+
+def is_unbroken(contour: Contour) -> bool:
+    """Whether it runs through its whole domain in small steps, as the melody that a stimulus was given does."""
+    times = np.concatenate([[contour.start], contour.times[contour.voiced], [contour.end]])
+    return bool(np.diff(times).max() < 1.001 * TIER_STEP)
+
+
+def is_own_contour(contour: Contour) -> bool:
+    voiced = contour.only_voiced()
+    if contour.confidence is not None or voiced.times.size < _FEWEST_POINTS:
+        return False
+    steps = np.diff(voiced.times)
+    unbroken = steps[steps < 1.001 * TIER_STEP].sum() / (contour.end - contour.start)
+    if unbroken < 1 - _MOST_EDITED:
+        return False
+    reaches_an_end = np.isclose(voiced.times[[0, -1]], [contour.start, contour.end], rtol=0, atol=1e-6).any()
+    if not reaches_an_end or not np.isclose(np.median(steps), TIER_STEP):
+        return False
+    values = np.unique(voiced.hz)
+    sample = values[:: max(values.size // _SAMPLE, 1)].tolist()
+    # One value in a hundred ends in two zeros.
+    as_written = [_has_digits(hz, _DIGITS) and not _has_digits(hz, _DIGITS - 2) for hz in sample]
+    return bool(np.mean(as_written) >= 1 - _MOST_EDITED)
+
 
 if TYPE_CHECKING:
     from ..praat.mono import Mono
@@ -35,7 +135,7 @@ _CROSSTALK_DB = 12.0  # under the voice that a channel is meant for
 _SAME_TIME = 0.02  # s
 
 
-class _Frames(NamedTuple):
+class _FramePairs(NamedTuple):
     """Frames of the sound, with their F0 in semitones and their level."""
 
     times: Array
@@ -53,7 +153,7 @@ def _excerpts(given: Contour, sound: Mono) -> list[Mono]:
     return [sound.part(start, start + _EXCERPT) for start in np.unique(starts)]
 
 
-def _frames_of(excerpts: list[Mono], is_quick: bool) -> _Frames:
+def _frames_of(excerpts: list[Mono], is_quick: bool) -> _FramePairs:
     from ..praat.quick_pitch import quick_pitch
     from ..tracking.tracker import track
 
@@ -63,7 +163,7 @@ def _frames_of(excerpts: list[Mono], is_quick: bool) -> _Frames:
         if not is_quick:
             hz = track(excerpt, pick(TRACKING_OPTIONS, {}), []).contour.at(times)
         parts.append([times, to_semitones(hz), db])
-    return _Frames(*np.hstack(parts))
+    return _FramePairs(*np.hstack(parts))
 
 
 def _within_octave(st: Array) -> Array:
@@ -102,7 +202,7 @@ def _share_parallel(given: Array, own: Array) -> float:
     return most / given.size
 
 
-def _is_crosstalk(is_given: Array, frames: _Frames) -> bool:
+def _is_crosstalk(is_given: Array, frames: _FramePairs) -> bool:
     """Whether the F0 follows a faint voice, and leaves out a loud one."""
     left_out = ~is_given & ~np.isnan(frames.st)
     if min(left_out.sum(), is_given.sum()) < _FEWEST_FRAMES or left_out.sum() < is_given.sum() / 4:
@@ -117,7 +217,7 @@ def _spans_another_sound(given: Contour, sound: Mono) -> bool:
     return bool(is_of_a_sound and starts_alike and abs(given.end - sound.xmax) > _SAME_TIME)
 
 
-def _contradict(frames: _Frames, given: Contour, sound: Mono, is_one_channel: bool) -> bool:
+def _contradict(frames: _FramePairs, given: Contour, sound: Mono, is_one_channel: bool) -> bool:
     st = to_semitones(given.at(frames.times))
     is_given = ~np.isnan(st)
     has_pauses = not given.is_sparse and np.isnan(given.regular().hz).any()

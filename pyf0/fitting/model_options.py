@@ -1,4 +1,4 @@
-"""Several models in one run: which they are, and which of the run's options each one gets."""
+"""Shares out the options of a run among the models that it fits."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from ..core.arguments import OptionValue
 from ..core.errors import UsageError
 from ..core.model import Model
 from ..core.options import Option, Settings, pick
+from ..core.spelling import spelt
 from ..models import get_model
 
 SET = Option("set", list, None, "options of single models, such as td.split=true,qta.order=5")
@@ -32,7 +33,7 @@ def options_of(models: Sequence[Model]) -> list[Option]:
 
 
 def set_entries(model_options: Mapping[str, Mapping[str, OptionValue]] | None) -> list[str]:
-    """As --set spells them."""
+    """Return the options of single models as entries of `set`: MODEL.OPTION=VALUE."""
     return [
         f"{name}.{option}={','.join(value) if isinstance(value, list) else value}"
         for name, own in (model_options or {}).items()
@@ -42,12 +43,12 @@ def set_entries(model_options: Mapping[str, Mapping[str, OptionValue]] | None) -
 
 
 def set_for_single_models(given: dict[str, dict[str, Any]], entries: Sequence[str]) -> None:
-    """Put the `entries` of --set among the options that each model is `given`."""
+    """Put the `entries` of `set` among the options that each model is `given`."""
     for entry in entries:
         target, equals, value = entry.partition("=")
         name, _, option = target.rpartition(".")
         if not equals or name not in given:
-            raise UsageError(f'--set has "{entry}". Write MODEL.OPTION=VALUE for one of: {", ".join(given)}.')
+            raise UsageError(f'{SET} has "{entry}". Write MODEL.OPTION=VALUE for one of: {", ".join(given)}.')
         option = option.replace("-", "_")
         is_switch = any(known.name == option and known.kind is bool for known in get_model(name).options)
         given[name][option] = _TRUTH.get(value.lower(), value) if is_switch else value
@@ -82,6 +83,6 @@ def options_by_model(
             pick(model.options, given[model.name])
         except UsageError as error:
             raise UsageError(
-                f"{model.name}: {error} For one model alone, give --set MODEL.OPTION=VALUE."
+                f"{model.name}: {error} For one model alone, give {spelt('set', 'MODEL.OPTION=VALUE')}."
             ) from None
     return given
