@@ -11,9 +11,9 @@ from ..core.errors import Pyf0Error, UsageError, blaming
 from ..core.fit import Fit
 from ..core.options import Option, Settings, pick, resolve
 from ..core.unused import unused_notes
-from ..corpus.methods import ENDING
 from ..corpus.output_folder import OutputFolder
 from ..corpus.own_files import is_model_contour
+from ..corpus.run_paragraph import ENDING
 from ..corpus.tasks import EXPORT, PLOT, RESYNTHESIZE, check_exports, write_fit
 from ..fitting.earlier_f0 import load_for_refit
 from ..fitting.files import open_fit

@@ -15,9 +15,9 @@ from ..corpus.discovery import find_jobs
 from ..corpus.earlier_work import FITS
 from ..corpus.fits import files_of
 from ..corpus.job import Job, absolute
-from ..corpus.methods import ENDING
 from ..corpus.output_folder import NewFiles, OutputFolder
 from ..corpus.plans import plan_notes, plan_run, save_plan, with_settings
+from ..corpus.run_paragraph import ENDING
 from ..corpus.runs import Tables, run_jobs, with_taken_models
 from ..corpus.tables import write_run
 from ..corpus.tasks import EXPORT, PLOT, RESYNTHESIZE, check_exports, write_job_fit

@@ -18,10 +18,10 @@ from ..corpus.earlier_work import FITS, given_names, settings_as_fitted, with_st
 from ..corpus.figures import picture_for, write_figure
 from ..corpus.fits import Inputs, as_list, files_of, find_recordings
 from ..corpus.job import Job
-from ..corpus.methods import ENDING, run_paragraph
 from ..corpus.output_folder import NewFiles, OutputFolder
 from ..corpus.plans import plan_notes, plan_run, save_plan, with_settings
 from ..corpus.recent_folders import remember_output
+from ..corpus.run_paragraph import ENDING, run_paragraph
 from ..corpus.runs import Run, Tables, run_jobs, with_taken_models, withdraw_renamed
 from ..corpus.speakers import HOW, assign_jobs
 from ..corpus.tables import condition_cells, condition_columns

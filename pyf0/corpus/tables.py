@@ -11,8 +11,8 @@ from ..core.tiers import fold, shown
 from ..formats.files import digest_of
 from .corrections import REVIEW_COLUMNS
 from .job import Job
-from .methods import ENDING, run_paragraph, speaker_sentences
 from .output_folder import NewFiles, OutputFolder
+from .run_paragraph import ENDING, run_paragraph, speaker_sentences
 from .runs import Run, withdraw_renamed
 
 PREFIX = "condition_"

@@ -12,6 +12,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import zip_longest
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,9 +24,8 @@ from ..core.units import Array, to_semitones
 from ..models.approximation.model import RESET_PAUSE
 from ..segments.pauses import grouped
 from ..segments.syllables import SYLLABLE_OPTIONS, labelled_syllables
-from .category_fit import Key, Observed, fit_sets, usual_values
+from .category_models import CategoryModel, Declining, Stretch, Value, by_name
 from .examples import LABELS, Example, Learner, Range, Script, frames_of, no_syllables, syllable_labels
-from .theories import Declining, Stretch, Theory, Value, by_name
 
 _PHRASE_REACH = 6.0  # s; by then the response to a phrase command has died away
 _MOST_EARLIER = 20  # stretches looked back over; more than speech fits into that time
@@ -98,12 +98,12 @@ def _in_range(row: Row, values: Sequence[Value], scale: float, shift: float) -> 
 
 
 class Categories(Learner):
-    def __init__(self, theory: Theory, title: str) -> None:
-        self.theory = theory
-        self.name = theory.name
+    def __init__(self, model: CategoryModel, title: str) -> None:
+        self.model = model
+        self.name = model.name
         self.title = f"{title}, one parameter set a category"
-        # A theory with shared values has a phrase component, which does the work of declination.
-        declination = () if theory.shared else (_DECLINATION,)
+        # A model with shared values has a phrase component, which does the work of declination.
+        declination = () if model.shared else (_DECLINATION,)
         self.options = (LABELS, *declination, *SYLLABLE_OPTIONS)
 
     def read(self, annotation: Annotation, settings: Settings) -> Script:
@@ -116,38 +116,38 @@ class Categories(Learner):
     def train(
         self, examples: Sequence[Example], ranges: dict[str, Range], home: Range, settings: Settings
     ) -> Parameters:
-        theory = Declining(self.theory) if settings.get("declination") else self.theory
+        model = Declining(self.model) if settings.get("declination") else self.model
         mean, _ = home.in_semitones
         observed = _observe(examples, ranges, home)
-        usual = usual_values(theory.own, mean)
-        shared = usual_values(theory.shared, mean)
+        usual = usual_values(model.own, mean)
+        shared = usual_values(model.shared, mean)
         sets: dict[Key, Array] = {}
         rows = []
         for depth in range(len(settings["labels"] or []) + 1):
             durations = _durations_by_category(examples, depth)
             priors = {key: sets[key[:-1]] if depth > 1 else usual for key in durations}
-            sets, shared = fit_sets(theory, observed, priors, shared, mean)
+            sets, shared = fit_sets(model, observed, priors, shared, mean)
             for key, seconds in durations.items():
                 row = {"labels": list(key), "syllables": len(seconds), "duration": float(np.mean(seconds))}
-                rows.append(row | by_name(theory.own, sets[key]))
-        return {"categories": rows, "shared": by_name(theory.shared, shared)}
+                rows.append(row | by_name(model.own, sets[key]))
+        return {"categories": rows, "shared": by_name(model.shared, shared)}
 
     def predict(
         self, parameters: Parameters, script: Script, home: Range, target: Range, notes: list[str]
     ) -> Parameters:
-        theory = Declining(self.theory) if "declination" in parameters["shared"] else self.theory
+        model = Declining(self.model) if "declination" in parameters["shared"] else self.model
         scale, shift = home.semitone_map(target)
         known = {tuple(map(shown, row["labels"])): row for row in parameters["categories"]}
         keys = [_longest_seen(labels, known) for labels in script.labels]
         _note_unseen(script.labels, keys, notes)
-        own = np.array([_in_range(known[key], theory.own, scale, shift) for key in keys])
-        shared = np.array(_in_range(parameters["shared"], theory.shared, scale, shift))
+        own = np.array([_in_range(known[key], model.own, scale, shift) for key in keys])
+        shared = np.array(_in_range(parameters["shared"], model.shared, scale, shift))
         stretches = [(stretch, own[syllables]) for stretch, syllables, _ in _stretches(script, np.empty(0))]
         durations = [
             {"start": part.start, "end": part.end, "factor": known[key]["duration"] / part.duration}
             for part, key in zip(script.syllables, keys, strict=True)
         ]
-        return theory.parameters(stretches, shared) | {"durations": durations}
+        return model.parameters(stretches, shared) | {"durations": durations}
 
     def table(self, parameters: Parameters, settings: Settings) -> list[Row]:
         tiers = [f"tier_{name}" for name in settings["labels"] or []]
@@ -167,3 +167,102 @@ class Categories(Learner):
             if row["syllables"] < _FEW
         ]
         return [f"Rare categories: {', '.join(rare)}."] if rare else []
+
+
+# ------------------------------------------------------------------------------------------------------------
+# Least squares for one parameter set a category, over all stretches of a corpus at once.
+# The cost is the misfit of every frame, plus how far each value strays from its prior. The solver's vector
+# holds the sets one after another, and then the values that all categories share.
+
+Key = tuple[str, ...]  # a category: its labels, tier by tier
+
+_NOISE_ST = 2.0  # semitones; a frame this far off costs as much as a value one SD from its prior
+_NEGLIGIBLE = 1e-7  # a smaller derivative is dropped, which keeps the Jacobian sparse
+_MOST_DENSE_CELLS = 5e6  # 40 MB; a larger Jacobian goes to the solver as a sparse matrix
+_INSIDE_LIMITS = 1e-6  # the solver must start strictly between the limits
+_TOLERANCE = 1e-5  # stop when the cost falls by less than this part of itself
+_MOST_EVALUATIONS = 40  # each synthesises the whole corpus
+
+
+class Observed(NamedTuple):
+    """A stretch of speech, with the labels of each syllable and the F0 of each frame."""
+
+    stretch: Stretch
+    labels: Sequence[Key]
+    semitones: Array
+
+
+def _origins(values: Sequence[Value], mean: float) -> Array:
+    """Levels are declared relative to the speaker's mean."""
+    return np.array([mean if value.kind == "level" else 0.0 for value in values])
+
+
+def usual_values(values: Sequence[Value], mean: float) -> Array:
+    """What the values usually are for a speaker of this mean, in semitones."""
+    return np.array([value.usual for value in values]) + _origins(values, mean)
+
+
+def _assemble(blocks: Sequence[Array], places: Sequence[Array], spread: Array) -> object:
+    """The whole Jacobian, from each stretch's derivatives and the places of its values in the vector."""
+    from scipy.sparse import coo_matrix
+
+    frame_count = sum(len(block) for block in blocks)
+    every_value = np.arange(spread.size)
+    entries = [(1 / spread, frame_count + every_value, every_value)]  # the priors' rows, below the frames'
+    first_row = 0
+    for block, place in zip(blocks, places, strict=True):
+        rows, columns = np.nonzero(np.abs(block) > _NEGLIGIBLE)
+        entries.append((block[rows, columns] / _NOISE_ST, first_row + rows, place[columns]))
+        first_row += len(block)
+    derivatives, rows, columns = map(np.concatenate, zip(*entries, strict=True))
+    # Syllables of one category have the same places, and their entries are summed.
+    matrix = coo_matrix((derivatives, (rows, columns)), (frame_count + spread.size, spread.size)).tocsr()
+    return matrix.toarray() if frame_count * spread.size < _MOST_DENSE_CELLS else matrix
+
+
+def fit_sets(
+    model: CategoryModel,
+    observed: Sequence[Observed],
+    priors: dict[Key, Array],
+    shared_prior: Array,
+    mean: float,
+) -> tuple[dict[Key, Array], Array]:
+    """The best set for each category of `priors`, whose keys have one length, and the shared values."""
+    from scipy.optimize import least_squares
+
+    values = [*model.own * len(priors), *model.shared]
+    prior = np.concatenate([*priors.values(), shared_prior])
+    spread = np.array([value.sd for value in values])
+    low = np.array([value.low for value in values]) + _origins(values, mean)
+    high = np.array([value.high for value in values]) + _origins(values, mean)
+
+    set_places = np.arange(prior.size - shared_prior.size).reshape(len(priors), -1)
+    shared_places = np.arange(set_places.size, prior.size)
+    places_of = dict(zip(priors, set_places, strict=True))
+    depth = len(next(iter(priors)))
+    own_places = [np.array([places_of[labels[:depth]] for labels in part.labels]) for part in observed]
+    all_places = [np.concatenate([own.ravel(), shared_places]) for own in own_places]
+
+    semitones = np.concatenate([part.semitones for part in observed])
+    blocks: list[Array] = []
+
+    def residuals(vector: Array) -> Array:
+        contours = []
+        blocks.clear()
+        for part, own in zip(observed, own_places, strict=True):
+            contour, derivatives = model.contour(part.stretch, vector[own], vector[shared_places])
+            contours.append(contour)
+            blocks.append(derivatives)
+        misfit = (np.concatenate(contours) - semitones) / _NOISE_ST
+        straying = (vector - prior) / spread
+        return np.concatenate([misfit, straying])
+
+    def jacobian(_: Array) -> object:
+        """At the point of the last residuals, which is where the solver asks for it."""
+        return _assemble(blocks, all_places, spread)
+
+    start = np.clip(prior, low + _INSIDE_LIMITS, high - _INSIDE_LIMITS)
+    best = least_squares(
+        residuals, start, jacobian, (low, high), x_scale=spread, ftol=_TOLERANCE, max_nfev=_MOST_EVALUATIONS
+    ).x
+    return {key: best[places] for key, places in places_of.items()}, best[shared_places]

@@ -136,7 +136,7 @@ class Learner(ABC):
     def table(self, parameters: Parameters, settings: Settings) -> list[dict[str, Any]]:
         """What was learnt, for people to read."""
 
-    def rivals(
+    def baselines(
         self, parameters: Parameters, example: Example, home: Range, target: Range
     ) -> dict[str, tuple[Array, Array]]:
         """Further rows of the evaluation: by name, the observed and the predicted Hz."""

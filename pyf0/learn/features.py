@@ -12,7 +12,7 @@ from ..core.tiers import Interval, composed, index_within
 from ..core.units import Array
 from ..segments.pauses import grouped
 from .examples import Example, frames_of
-from .inventory import Inventory, classes_of
+from .tones import Inventory, classes_of
 from .transcription import PAUSE, Transcription
 
 POSITIONS = ("start", "mid", "end")

@@ -5,8 +5,8 @@ from __future__ import annotations
 from ..core.errors import UsageError, suggest
 from .apl import Rules
 from .categories import Categories
+from .category_models import Quadratics, TargetApproximation, ToneCommands
 from .examples import Learner
-from .theories import Approximation, Quadratics, ToneCommands
 from .tobi import Regression
 
 LEARNERS: dict[str, Learner] = {
@@ -14,8 +14,8 @@ LEARNERS: dict[str, Learner] = {
     for learner in (
         Regression(),
         Rules(),
-        Categories(Approximation("qta", order=3, sloped=True), "Target approximation"),
-        Categories(Approximation("td", order=2, sloped=False), "Task dynamics"),
+        Categories(TargetApproximation("qta", order=3, sloped=True), "Target approximation"),
+        Categories(TargetApproximation("td", order=2, sloped=False), "Task dynamics"),
         Categories(Quadratics(), "Autosegmental-metrical"),
         Categories(ToneCommands(), "Fujisaki with tone commands"),
     )

@@ -30,12 +30,11 @@ from ..formats.fit_file import format_json, parse_json
 from ..formats.siblings import labelled_stem
 from ..runtime.progress_bar import shows_progress
 from ..tracking.frames import usable_frames
+from .apl import default_rules
 from .evaluation import REGISTER_GIVEN, register_caveat
 from .examples import LABELS, Range
 from .learners import get_learner
-from .rules import default_rules
-from .stored import trained_of
-from .trained import Trained, fingerprints
+from .trained import Trained, fingerprints, trained_of
 from .transcription import TRANSCRIPTION_OPTIONS
 
 TRAINED_VERSION = 2

@@ -25,12 +25,19 @@ from ..core.labels import Row
 from ..core.model import Parameters
 from ..core.options import Option, Settings
 from ..core.units import Array
-from .apl import LOWEST_HZ, Rules, line_through, observed_and_ruled
+from .apl import (
+    LOWEST_HZ,
+    Rules,
+    default_rules,
+    fit_rules,
+    line_through,
+    observed_and_ruled,
+    rule_contour,
+    rule_targets,
+)
 from .examples import Example, Range
 from .features import POSITIONS, design, features, joined_targets, target_times, training_targets
-from .inventory import Inventory, pool_of
-from .rule_targets import rule_targets
-from .rules import default_rules, fit_rules, rule_contour
+from .tones import Inventory, pool_of
 from .transcription import Transcription
 from .weights import guide_targets, guided_weights, published_weights
 
@@ -185,10 +192,10 @@ class Regression(Rules):
         times, hz = _back_off(parameters, script, times, hz, notes)
         return line_through(times, home.hertz_to(target, hz))
 
-    def rivals(
+    def baselines(
         self, parameters: Parameters, example: Example, home: Range, target: Range
     ) -> dict[str, tuple[Array, Array]]:
-        rows = super().rivals(parameters, example, home, target)
+        rows = super().baselines(parameters, example, home, target)
         rows["rules, fitted"] = observed_and_ruled(parameters["rules"], example, home, target)
         observed = training_targets(example)
         times, hz = _regressed(parameters, example.script, home, notes=[])

@@ -1,14 +1,16 @@
-"""The tone tier of a ToBI transcription, split into accents, end tones and initial tones."""
+"""ToBI tones: splitting a tier into accents, end tones and initial tones, and grouping labels into classes."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from pathlib import Path
 
-from ..core.errors import Pyf0Error
+from ..core.errors import Pyf0Error, blaming
 from ..core.options import Settings
 from ..core.tier_names import TONE_TIERS
 from ..core.tiers import Annotation, Interval, Point, PointTier, Tier, fold, shown
+from ..formats.files import read_text_and_warn
 
 _DASHES = re.compile("[\u2010-\u2015\u2212]")  # what word processors make of a hyphen
 _SEPARATORS = re.compile(r"[\s,;]+")
@@ -78,3 +80,64 @@ def split_tones(tier: Tier, pauses: Sequence[str], inner: Sequence[str] = ()) ->
             if edge:
                 tones.append(("endtone", Point(mark.end, edge)))
     return tones
+
+
+# ------------------------------------------------------------------------------------------------------------
+# Label inventories: which accents and end tones count as one class.
+
+# For `accent` and `endtone`, the class of each label. Empty when the classes are the labels themselves.
+Inventory = dict[str, dict[str, str]]
+
+KINDS = ("accent", "endtone")
+SHIPPED = ("english", "japanese")
+LEARNT: Inventory = {kind: {} for kind in KINDS}
+_OTHER = "OTHER"
+
+
+def read_inventory(name: str, encoding: str | None = None) -> Inventory:
+    if name == "learn":
+        return LEARNT
+    path = Path(__file__).with_name("inventories") / f"{name}.txt" if name in SHIPPED else Path(name)
+    inventory: Inventory = {kind: {} for kind in KINDS}
+    with blaming(path):
+        for number, line in enumerate(read_text_and_warn(path, encoding).split("\n"), 1):
+            words = line.partition("#")[0].split()
+            if words and (words[0].lower() not in KINDS or len(words) < 3):
+                raise Pyf0Error(
+                    f"Line {number}: expected accent or endtone, a class and its labels, like: accent high H* !H*"
+                )
+            for label in words[2:]:
+                if inventory[words[0].lower()].setdefault(label, words[1]) != words[1]:
+                    raise Pyf0Error(f"Line {number}: {label} is in two classes. Keep it in one.")
+    return inventory
+
+
+def choose_inventory(labels: Iterable[tuple[str, str]]) -> str:
+    """The shipped inventory that knows nine in ten of these (kind, label) pairs, else `learn`."""
+    labels = list(labels)
+    for name in SHIPPED:
+        known = {label for classes in read_inventory(name).values() for label in classes}
+        if sum(label in known for _, label in labels) >= 0.9 * len(labels):
+            return name
+    return "learn"
+
+
+def _plain(label: str) -> str:
+    return re.sub(r"[\^\[\]!?_>]", "", label) or label
+
+
+def classes_of(inventory: Inventory, kind: str, label: str) -> list[str]:
+    """A learnt label also counts as its plain form and as `any`, so that rare variants share what is known."""
+    known = inventory[kind]
+    if not known:
+        return list(dict.fromkeys(["any", _plain(label), label]))
+    return [known.get(label) or known.get(_OTHER, "other")]
+
+
+def pool_of(inventory: Inventory, kind: str, label: str) -> str:
+    """The examples that teach about a label: its class's, unless that is the class of leftovers."""
+    known = inventory[kind]
+    if not known:
+        return f"{kind} {_plain(label)}"
+    own = known.get(label)
+    return f"{kind} {label if own in (None, known.get(_OTHER)) else own}"

@@ -15,7 +15,7 @@ _BUILT_IN = {
     "fujisaki-tone": "fujisaki.model:FujisakiTone",
     "qta": "approximation.model:Qta",
     "td": "approximation.model:TaskDynamic",
-    "am": "am:AutosegmentalMetrical",
+    "am": "am.model:AutosegmentalMetrical",
     "momel": "momel.model:Momel",
     "intsint": "intsint.model:Intsint",
     "tobi": "target_line:Tobi",

@@ -17,24 +17,23 @@ from ..core.contour import Contour
 from ..core.errors import Pyf0Error, UsageError, blaming, suggest, warn
 from ..core.fit import Fit
 from ..core.options import resolve
+from ..core.references import POSER_1989
 from ..core.tiers import Annotation
 from ..core.units import Array
+from ..core.version import VERSION
 from ..fitting.fits import make_fit
 from ..fitting.inputs import INPUT_OPTIONS, as_path, load, name_of, read_annotation
-from ..fitting.methods import Analysis as Track
+from ..fitting.methods import Analysis, listed, paragraph, with_references
 from ..formats.files import check_readable, head_of, read_text
 from ..formats.labels import parser_for
 from ..formats.praat_text import object_class
 from ..runtime.progress_bar import shows_progress
-from .analysis import Analysis, distance
-from .control import NORMS, Control, parse_control, parse_tokens
+from .analysis import NORMS, ControlFile, Estimation, distance, parse_control, parse_tokens
 from .definition import Definition, parse_definition
-from .methods import tree_paragraph
 from .model import Output, TreeModel, load_model
-from .nodes import Node, parse_tree
+from .nodes import Node, lay_out, parse_tree, tiers_of, tree_from_tiers
 from .syntax import Statement, statements
 from .text_outputs import check_text_output, write_text_output
-from .timing import lay_out, tiers_of, tree_from_tiers
 
 SOLVERS = ("coordinate", "least-squares")
 _SMOOTHING = 0.06
@@ -165,7 +164,7 @@ def _recordings(
     tiers: Sequence[str] | None,
     encoding: str | None,
     notes: list[str],
-    tracks: list[Track],
+    tracks: list[Analysis],
 ) -> Data:
     from ..corpus.discovery import find_jobs
 
@@ -175,7 +174,7 @@ def _recordings(
             raise Pyf0Error(f"{job.source}: There is no TextGrid of the same name. Put one beside it.")
         settings = resolve(INPUT_OPTIONS, {"encoding": encoding})
         utterance = load(job.source, list(job.labels), None, settings).utterance
-        tracks.append(Track(str(job.source), utterance.tracking))
+        tracks.append(Analysis(str(job.source), utterance.tracking))
         own = list(utterance.notes)
         assert utterance.annotation is not None
         with blaming(job.labels[0]):
@@ -186,13 +185,13 @@ def _recordings(
 
 
 def read_data(
-    control: Control,
+    control: ControlFile,
     model: TreeModel,
     definition: Definition,
     tiers: Sequence[str] | None,
     encoding: str | None,
     notes: list[str],
-    tracks: list[Track],
+    tracks: list[Analysis],
 ) -> Data:
     data = []
     for statement in control.data:
@@ -293,7 +292,7 @@ def run_tree(
     current = read_definition(definition, model, encoding, notes)
     tree, annotation = read_tree(utterance, tiers, encoding, notes) if utterance is not None else (None, None)
     found: dict[str, Any] = {}
-    tracks: list[Track] = []
+    tracks: list[Analysis] = []
     if control is not None:
         inputs = list(map(as_path, (utterance, definition, control, python)))
         if log is not None:
@@ -304,7 +303,7 @@ def run_tree(
             data = read_data(steering, model, current, tiers, encoding, notes, tracks)
             differences = differences_of(model, current, data)
         notes += [note for own, _ in data for note in model.misspellings(own)]
-        analysis = Analysis(differences, steering, dict(current.free), progress or (lambda line: None))
+        analysis = Estimation(differences, steering, dict(current.free), progress or (lambda line: None))
         analysis.coordinate_search() if solver == SOLVERS[0] else analysis.least_squares()
         current = current.setting(analysis.values)
         summary = analysis.summary(current.values, list(current.ties))
@@ -325,3 +324,26 @@ def run_tree(
     name = f"the model in {Path(python).name}" if python else f'the built-in model "{builtin or "japanese"}"'
     methods = tree_paragraph(name, current, steering.estimate if control is not None else [], solver, tracks)
     return TreeResult(current.values, current.rules, str(current), **found, _methods=methods)
+
+
+# ------------------------------------------------------------------------------------------------------------
+# The methods paragraph of a tree model's run.
+
+_SOLVERS = {"coordinate": "coordinate search", "least-squares": "least squares"}
+
+
+def tree_paragraph(
+    model: str, definition: Definition, estimated: Sequence[str], solver: str, tracks: Sequence[Analysis]
+) -> str:
+    """`estimated` names what the solver found. `tracks` are those of the recordings that gave the data."""
+    sentences = [
+        f"Values were computed over prosodic trees with pyf0 {VERSION} by {model}, after Poser (1989)."
+    ]
+    if definition.rules:
+        sentences.append(f"The rules applied were {listed(definition.rules)}.")
+    if estimated:
+        sentences.append(f"Analysis-by-synthesis, by {_SOLVERS[solver]}, estimated {listed(estimated)}.")
+    if definition.values:
+        values = ", ".join(f"{name} = {value:.4g}" for name, value in definition.values.items())
+        sentences.append(f"The parameters were {values}.")
+    return paragraph(tracks, sentences, [POSER_1989]) if tracks else with_references(sentences, [POSER_1989])

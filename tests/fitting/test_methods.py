@@ -11,7 +11,7 @@ from support import GRID, ROOT, SOUND
 import pyf0
 from pyf0.cli import main
 from pyf0.core import references
-from pyf0.corpus.methods import run_paragraph
+from pyf0.corpus.run_paragraph import run_paragraph
 from pyf0.models import fitting_models
 
 TIMES = np.arange(0, 1.5, 0.01)

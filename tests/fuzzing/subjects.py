@@ -18,8 +18,8 @@ from pyf0.corpus.corrections import Correction, Identity
 from pyf0.fitting.inputs import INPUT_OPTIONS, read_annotation, read_signal
 from pyf0.formats import momel_files, pac
 from pyf0.formats.conditions import read_conditions
-from pyf0.learn.inventory import read_inventory
-from pyf0.tree.control import parse_control, parse_tokens
+from pyf0.learn.tones import read_inventory
+from pyf0.tree.analysis import parse_control, parse_tokens
 from pyf0.tree.definition import parse_definition
 from pyf0.tree.model import load_model
 

@@ -7,8 +7,8 @@ from support import ROOT, grid, intervals, points, read_table, save_grid, save_t
 
 import pyf0
 from pyf0.core.tiers import Interval
+from pyf0.learn.evaluation import folds_of
 from pyf0.learn.examples import Example, Script
-from pyf0.learn.folds import folds_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyf0.Pyf0Warning")
 TIMES = np.arange(0.005, 0.3, 0.01)

@@ -8,12 +8,11 @@ from support import grid, intervals, points
 
 import pyf0
 from pyf0.core.options import resolve
+from pyf0.learn.apl import default_rules, rule_contour
 from pyf0.learn.examples import Example, Range
 from pyf0.learn.features import target_times
-from pyf0.learn.frame_fit import Recording, fit_frames
 from pyf0.learn.learners import LEARNERS
-from pyf0.learn.rules import default_rules, rule_contour
-from pyf0.learn.weights import guided_weights, published_weights
+from pyf0.learn.weights import RecordingDesign, fit_frames, guided_weights, published_weights
 from pyf0.models.target_line import smoothed_line
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyf0.Pyf0Warning")
@@ -28,7 +27,9 @@ def recordings(noise, count=6):
         design, line = random.normal(size=(3 * syllables, 4)), random.random((20, 3 * syllables))
         hz = line @ design @ [1, 2, -1, 0.5] + noise * (random.normal(size=20) + random.normal())
         importance = random.uniform(0.5, 2, 20)
-        made.append(Recording(*map(sparse.csr_matrix, (design, line)), hz, importance, syllables, number % 3))
+        made.append(
+            RecordingDesign(*map(sparse.csr_matrix, (design, line)), hz, importance, syllables, number % 3)
+        )
     return made
 
 
@@ -103,7 +104,7 @@ def test_the_guided_regression_is_that_of_a_design_built_by_hand():
     for own, matrix in zip(examples, matrices, strict=True):
         design = np.column_stack([np.kron(np.c_[np.ones(3), matrix], np.eye(3)), *map(np.ravel, ruled)])
         matrices_of = map(sparse.csr_matrix, (design, line))
-        made.append(Recording(*matrices_of, 2 * (own.hz - 100), (100 / own.hz) ** 2, 3, int(own.group)))
+        made.append(RecordingDesign(*matrices_of, 2 * (own.hz - 100), (100 / own.hz) ** 2, 3, int(own.group)))
     penalties = np.array([1e-4] * 3 + [1] * 6 + [4] * 2)
     found = guided_weights(examples, matrices, {"": speaker}, HOME, guides, None)
     assert found.ridge == fit_frames(made, penalties, None)[1] != 10

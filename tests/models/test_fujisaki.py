@@ -5,8 +5,8 @@ from scipy.signal import lsim
 from support import SOUND, grid, intervals, semitones
 
 import pyf0
+from pyf0.models.fujisaki.equations import Columns, Equation
 from pyf0.models.fujisaki.narusawa import Extremum, accents_from_extrema
-from pyf0.models.fujisaki.slopes import Columns, Equation
 
 PHRASES = [(0.1, 0.5), (1.9, 0.35)]
 ACCENTS = [(0.4, 0.7, 0.4), (1.05, 1.4, 0.25), (2.2, 2.5, 0.45), (2.85, 3.1, 0.3)]

@@ -5,7 +5,3 @@ least-squares quadratic, so the contour may jump at a target. A target's `hz` is
 starts, `jump` how many semitones above it the stretch before ended, and `bend` how far the middle of the
 next stretch lies above the straight line.
 """
-
-from .model import AutosegmentalMetrical
-
-__all__ = ["AutosegmentalMetrical"]

@@ -17,8 +17,7 @@ from ...core.utterance import Utterance
 from ...segments.syllables import SYLLABLE_OPTIONS
 from ...tracking.frames import OCTAVE_REPAIR, usable_frames
 from ..target_line import HZ, HertzTargets, syllable_starting_at, target_arrays
-from .equations import curve, locate, sag_lengths
-from .fitter import fit_heights, supported_heights
+from .curve import curve, fit_heights, locate, sag_lengths, supported_heights
 from .placement import place_targets
 
 _INTERPOLATIONS = ("quadratic", "linear", "sagging")

@@ -19,12 +19,24 @@ from ...core.utterance import Utterance
 from ...segments.pauses import grouped
 from ...segments.syllables import SYLLABLE_OPTIONS, find_syllables
 from ...tracking.frames import OCTAVE_REPAIR, Frames, usable_frames
-from ..methods import method_field, method_used
+from ..common import method_field, method_used
 from .equations import END, HEIGHT, SLOPE, START, at_rest, contour
 from .fitter import doubt_about, fit_targets
-from .labels import assign_shapes, return_to_labels, syllable_of, target_intervals
 from .phrase import RATE_PER_ORDER as RATE_PER_ORDER
-from .targets import as_array, height_at, onset_of, phrases_of, reach_of, rephrased, stop_of, without
+from .targets import (
+    as_array,
+    assign_shapes,
+    height_at,
+    onset_of,
+    phrases_of,
+    reach_of,
+    rephrased,
+    return_to_labels,
+    stop_of,
+    syllable_of,
+    target_intervals,
+    without,
+)
 
 RESET_PAUSE = 0.05  # s; a shorter gap between syllables is taken for untidy labelling, not for a pause
 _LONGEST_CARRY = 1.0  # s; across a longer gap, the slope of the target before would take F0 out of range

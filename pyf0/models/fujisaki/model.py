@@ -21,19 +21,32 @@ from ...core.utterance import Utterance
 from ...segments.pauses import PAUSES
 from ...segments.syllables import SYLLABLE_OPTIONS, find_syllables, known_syllables
 from ...tracking.frames import OCTAVE_REPAIR, Frames, usable_frames
-from ..gathering import from_usable
-from ..methods import method_field, method_used
-from . import owners
-from .automatic import accent_criteria, extract
-from .cues import ACCENT_TIER
+from ..common import from_usable, method_field, method_used
+from .criteria import accent_criteria
 from .equations import SETTLED, log_f0, phrase_component
 from .guide import find_guide, guide_of_intervals, guide_of_voicing
 from .narusawa import cleaned, plain_criteria, run_stages
-from .phrasing import find_phrasing
-from .refit import edited_commands, refitted
-from .reins import refitted_with_reins
+from .priors import ACCENT_TIER, find_phrasing
+from .refit import edited_commands, refitted, refitted_in_range
+from .search import extract
 from .speaker import Material, speaker_options
-from .tones import UNVOICED_FLAG, extract_tones, flag_unvoiced, is_unvoiced, kept_in_syllables, tone_criteria
+from .tones import (
+    MOST_LEEWAY,
+    UNVOICED_FLAG,
+    extract_tones,
+    flag_unvoiced,
+    in_order_of,
+    is_unvoiced,
+    kept_in_syllables,
+    spans_tier,
+    syllable_index,
+    syllables_in,
+    tone_criteria,
+    with_new_syllables,
+    with_spans_from,
+    with_syllable,
+    with_syllable_labels,
+)
 
 _ALPHA, _BETA = Field("alpha", low=0.1, high=100), Field("beta", low=1, high=1000)
 
@@ -209,7 +222,7 @@ class Fujisaki(CommandResponse):
         if published:
             estimate = refitted(commands, frames, plain_criteria(commands, settings))
         else:
-            estimate = refitted_with_reins(commands, frames, accent_criteria(frames, settings), as_commands)
+            estimate = refitted_in_range(commands, frames, accent_criteria(frames, settings), as_commands)
         return replace(
             estimate,
             parameters=estimate.parameters | method_used(self.options, settings),
@@ -220,16 +233,14 @@ class Fujisaki(CommandResponse):
 def _syllables_of(start: Parameters, utterance: Utterance, settings: Settings) -> list[Interval]:
     """The syllables of an earlier fit. Commands can be refitted without any."""
     # Where the fit brings its own, the options for finding syllables cannot change them.
-    labelled = known_syllables(
-        utterance.annotation, unwatched(settings) if owners.syllables_in(start) else settings
-    )
+    labelled = known_syllables(utterance.annotation, unwatched(settings) if syllables_in(start) else settings)
     return _labelled_spans(start, labelled) or list(labelled.intervals)
 
 
 def _labelled_spans(parameters: Parameters, labelled: IntervalTier) -> list[Interval]:
     """The fit's syllables, with the labels of the user's where those are the same intervals."""
     syllables = []
-    for part in owners.syllables_in(parameters):
+    for part in syllables_in(parameters):
         index = labelled.index_at(part.middle)
         is_same = index is not None and abs(labelled.intervals[index].start - part.start) < _SAME_EDGE
         syllables.append(
@@ -267,7 +278,7 @@ class FujisakiTone(CommandResponse):
             "how far a command's edge may lie from its syllable's",
             "s",
             low=0,
-            high=owners.MOST_LEEWAY,
+            high=MOST_LEEWAY,
         ),
         *map(_for_tones, _SHARED_OPTIONS),
         *SYLLABLE_OPTIONS,
@@ -298,7 +309,7 @@ class FujisakiTone(CommandResponse):
         commands = extract_tones(inside, syllables.intervals, settings)
         parameters = commands.parameters(frames.origin)
         for command, owner in zip(parameters["accent_commands"], commands.accents["owner"], strict=True):
-            command |= owners.owned(command, int(owner), syllables.intervals)
+            command |= with_syllable(command, int(owner), syllables.intervals)
         parameters["spans"] = [[part.start, part.end] for part in syllables.intervals]
         notes = (syllables.note, *flag_unvoiced(parameters, frames))
         return Estimate(parameters, frames.set_aside, syllables.made, notes)
@@ -316,10 +327,10 @@ class FujisakiTone(CommandResponse):
         edges = np.array([boundaries - settings["leeway"], boundaries + settings["leeway"]])
         commands = edited_commands(start, frames, guide, edges)
         before = start["accent_commands"]
-        indices = [owners.owner_of(command, syllables) for command in before]
+        indices = [syllable_index(command, syllables) for command in before]
         homes = [(np.nan, np.nan) if index is None else syllables[index][:2] for index in indices]
         kept_in_syllables(commands.accents, frames.local(np.reshape(homes, (-1, 2))), settings["leeway"])
-        estimate = refitted_with_reins(
+        estimate = refitted_in_range(
             commands,
             frames,
             tone_criteria(frames, settings),
@@ -327,10 +338,10 @@ class FujisakiTone(CommandResponse):
         )
         parameters = estimate.parameters
         after = parameters["accent_commands"]
-        for command, earlier in zip(after, owners.in_order_of(before, after), strict=True):
+        for command, earlier in zip(after, in_order_of(before, after), strict=True):
             if "syllable" in before[earlier]:
                 command["syllable"] = before[earlier]["syllable"]
-            command |= owners.owned(command, indices[earlier], syllables)
+            command |= with_syllable(command, indices[earlier], syllables)
         if syllables:
             parameters["spans"] = [[part.start, part.end] for part in syllables]
         notes = (*estimate.notes, *_own_rates_note(start), *flag_unvoiced(parameters, frames))
@@ -351,16 +362,14 @@ class FujisakiTone(CommandResponse):
 
     def syllables_of(self, parameters: Parameters, labelled: IntervalTier) -> list[Interval | None]:
         syllables = _labelled_spans(parameters, labelled) or labelled.intervals
-        indices = [owners.owner_of(command, syllables) for command in parameters["accent_commands"]]
+        indices = [syllable_index(command, syllables) for command in parameters["accent_commands"]]
         of_phrases = [None] * len(parameters["phrase_commands"])
         return [*of_phrases, *(None if index is None else syllables[index] for index in indices)]
 
     def tidied(
         self, parameters: Parameters, key: str, placed: Sequence[int], before: Parameters
     ) -> Parameters:
-        return (
-            owners.with_new_owners(parameters, placed) if key == "accent_commands" and placed else parameters
-        )
+        return with_new_syllables(parameters, placed) if key == "accent_commands" and placed else parameters
 
     def doubt(self, parameters: Parameters, key: str, row: Row, voiced: Array) -> str:
         return "unvoiced" if key == "accent_commands" and is_unvoiced(row, voiced) else ""
@@ -371,8 +380,8 @@ class FujisakiTone(CommandResponse):
     def to_tiers(self, parameters: Parameters, start: float, end: float) -> list[Tier]:
         if not any("syllable_number" in command for command in parameters["accent_commands"]):
             return super().to_tiers(parameters, start, end)
-        tiers = super().to_tiers(owners.with_owner_labels(parameters), start, end)
-        return [*tiers, owners.spans_tier(self._spans_tier, parameters, start, end)]
+        tiers = super().to_tiers(with_syllable_labels(parameters), start, end)
+        return [*tiers, spans_tier(self._spans_tier, parameters, start, end)]
 
     def from_tiers(self, annotation: Annotation, overrides: Settings) -> Parameters:
         parameters = super().from_tiers(annotation, overrides)
@@ -380,7 +389,7 @@ class FujisakiTone(CommandResponse):
             return parameters
         with_labels = replace(self.layouts[1], labelled=True)
         labels = [row["label"] for row in with_labels.check(with_labels.read(annotation))]
-        return owners.with_spans_from(annotation.find_as(self._spans_tier, IntervalTier), parameters, labels)
+        return with_spans_from(annotation.find_as(self._spans_tier, IntervalTier), parameters, labels)
 
     def knobs(self, parameters: Parameters) -> list[Knob]:
         return [knob._replace(name=knob.name.replace("accent", "tone")) for knob in super().knobs(parameters)]

@@ -13,7 +13,8 @@ phrase commands. The constants here are pyf0's, and the manual lists them.
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from itertools import groupby
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -26,15 +27,10 @@ from ...core.utterance import Utterance
 from ...segments.pauses import voiced_stretches
 from ...tracking.cleaning import gross_errors
 from ...tracking.frames import Frames, frames_of, require_voicing
-from .automatic import no_commands
-from .criteria import Criteria
-from .equations import Commands, accent_component, log_f0
-from .evidence import only_measured
+from .criteria import Criteria, no_commands, only_measured
+from .equations import SETTLED, Commands, accent_component, log_f0, phrase_response
 from .guide import Guide, find_guide
-from .narusawa_accents import Extremum, accents_from_extrema, derivative_extrema, joined_halves
-from .narusawa_phrases import phrases_from_residual
-from .polish import FINE_TOLERANCE, polish_measured, sized
-from .windows import by_windows
+from .polish import FINE_TOLERANCE, by_windows, polish_measured, sized
 
 _LOG_DECIMALS = 9  # log F0 is rounded as in all frames, so that no decision turns on a last digit
 _LONG_PAUSE = 0.3  # s without voicing; a shorter gap is bridged, and a longer one parts the smoothing
@@ -204,3 +200,173 @@ def _analysis_by_synthesis(commands: Commands, frames: Frames, criteria: Criteri
         commands = fit.having(phrases, joined_halves(accents))
         if len(commands) == len(fit):
             return fit
+
+
+# ------------------------------------------------------------------------------------------------------------
+# First approximations of the accent commands, from where the smoothed contour rises and falls fastest.
+
+_LEAST_SLOPE = 0.6  # log F0 a second; extrema of the derivative below this are noise
+_RIPPLE = 0.3  # share of the smaller of two extrema; a slope that stays above it between them is one movement
+# The weaker step of a rise or fall in two must be steeper, since a phrase component and the consonants
+# add to a movement that is under way.
+_SECOND_SLOPE = 1.3  # log F0 a second
+_LEAST_STEP = 0.08  # Aa; a consonant can make a smaller step between two commands that touch
+_LEAST_GAP = 0.03  # s; commands nearer than this touch, since the response hardly dips between them
+_EDGE_LEAD = 0.15  # s outside the voicing, for an onset or offset whose rise or fall was not heard
+
+
+class Extremum(NamedTuple):
+    time: float  # s
+    slope: float  # log F0 a second
+
+
+def derivative_extrema(curve: Any, mora: float) -> list[list[Extremum]]:
+    """For each stretch in which the piecewise cubic's derivative keeps its sign, its one or two largest extrema."""
+    inflections = curve.derivative(2).roots(discontinuity=True, extrapolate=False)
+    ends = curve.x[[0, -1]]
+    times = np.unique(np.concatenate([ends, inflections[~np.isnan(inflections)]]))
+    slopes = curve.derivative()(times)
+
+    padded = np.pad(slopes, 1)
+    beyond_previous = slopes * (slopes - padded[:-2]) >= 0
+    beyond_next = slopes * (slopes - padded[2:]) >= 0
+    is_extremum = beyond_previous & beyond_next & (np.abs(slopes) >= _LEAST_SLOPE)
+
+    changes_sign = np.diff(np.sign(slopes)) != 0
+    stretch_of = np.concatenate([[0], np.cumsum(changes_sign)])
+    by_stretch = groupby(np.flatnonzero(is_extremum).tolist(), key=lambda index: stretch_of[index])
+    return [_largest_extrema(list(indices), times, slopes, mora) for _, indices in by_stretch]
+
+
+def _largest_extrema(indices: list[int], times: Array, slopes: Array, mora: float) -> list[Extremum]:
+    steepness = np.abs(slopes)
+    largest = sorted(indices, key=lambda index: -steepness[index])[:2]
+    dip = steepness[min(largest) : max(largest) + 1].min()
+    is_ripple = dip > _RIPPLE * steepness[largest[-1]]
+    if is_ripple:
+        largest = largest[:1]
+    extrema = [Extremum(float(times[index]), float(slopes[index])) for index in sorted(largest)]
+    if len(extrema) == 2:
+        first, second = extrema
+        if second.time - first.time < mora / 2:  # too close for a command between them
+            return [Extremum((first.time + second.time) / 2, first.slope + second.slope)]
+    return extrema
+
+
+def _movements(groups: list[list[Extremum]]) -> list[list[Extremum]]:
+    """Rises and falls by turns, each as its one or two steepest extrema in order of time."""
+    movements = []
+    for _, same_way in groupby(groups, key=lambda group: group[0].slope > 0):
+        extrema = [extremum for group in same_way for extremum in group]
+        steepest = sorted(extrema, key=lambda extremum: -abs(extremum.slope))[:2]
+        steps = [steepest[0], *(second for second in steepest[1:] if abs(second.slope) >= _SECOND_SLOPE)]
+        movements.append(sorted(steps))
+    return movements
+
+
+def _total_slope(movement: list[Extremum]) -> float:
+    return sum(extremum.slope for extremum in movement)
+
+
+def accents_from_extrema(
+    groups: list[list[Extremum]], start: float, end: float, beta: float
+) -> list[list[float]]:
+    """The t1, t2 and aa of each command in the voicing from `start` to `end`."""
+    movements = _movements(groups)
+    if not movements:
+        return []
+    starts_with_fall = movements[0][0].slope < 0
+    if starts_with_fall:
+        unheard_rise = Extremum(start - _EDGE_LEAD + 1 / beta, -_total_slope(movements[0]))
+        movements.insert(0, [unheard_rise])
+    ends_with_rise = movements[-1][0].slope > 0
+    if ends_with_rise:
+        unheard_fall = Extremum(end + _EDGE_LEAD, -_total_slope(movements[-1]))
+        movements.append([unheard_fall])
+
+    # A rise and the fall after it make one command. A rise or fall in two steps adds a lower one beside it.
+    spans = []
+    for rise, fall in zip(movements[::2], movements[1::2], strict=True):
+        if len(rise) == 2:
+            spans.append((rise[0].time, rise[1].time, rise[0].slope))
+        mean_steepness = (_total_slope(rise) - _total_slope(fall)) / 2
+        spans.append((rise[-1].time, fall[0].time, mean_steepness))
+        if len(fall) == 2:
+            spans.append((fall[0].time, fall[1].time, -fall[1].slope))
+
+    # The response to a step of size aa is steepest 1 / beta after it, with the slope aa * beta / e.
+    delay = 1 / beta
+    return [[rising - delay, falling - delay, slope * np.e / beta] for rising, falling, slope in spans]
+
+
+def joined_halves(accents: Array) -> Array:
+    """Neighbours that touch and are equally high give the contour of one command, and so become one."""
+    joined = accents.copy()
+    kept = np.ones(len(accents), bool)
+    for index in range(1, len(accents)):
+        first, second = joined[index - 1], joined[index]
+        touches = second["t1"] - first["t2"] < _LEAST_GAP
+        is_level = abs(second["aa"] - first["aa"]) < _LEAST_STEP
+        no_pause_between = second["t2"] <= first["late2"]
+        if touches and is_level and no_pause_between:
+            for onset_field in ("t1", "early1", "late1"):
+                second[onset_field] = first[onset_field]
+            kept[index - 1] = False
+    return joined[kept]
+
+
+# ------------------------------------------------------------------------------------------------------------
+# First approximations of the phrase commands, from what the accent commands leave unexplained.
+# Left to right, the area under that residual is summed. When it passes a threshold, a command goes near where
+# it began to grow, and the command's response is taken off the residual.
+
+_RESIDUAL_TOLERANCE = 0.06  # log F0, or a semitone; the accent commands are that rough, so less adds no area
+_AREA_THRESHOLD = 0.025  # log F0 times seconds; about what a small phrase command gathers while it rises
+_PHRASE_SPACING = 0.5  # s at least; closer commands would only patch the last one's size
+_LOOKAHEAD = 0.9  # s of residual that a command is matched to, until its response has halved
+# A command is tried from 0.05 s after the area began to grow to 0.35 s before, since its response starts slowly.
+_LEADS = FRAME_STEP * np.arange(-5, 36)
+_LEAST_ENERGY = 1e-9  # a response that reaches no frame has none, and we divide by it
+
+
+def phrases_from_residual(times: Array, residual: Array, guide: Guide, alpha: float) -> tuple[Array, Array]:
+    """The commands, and the running area at each frame. `residual` is in log F0, and NaN in pauses."""
+    unexplained = residual.copy()
+    integral = np.full(times.size, np.nan)
+    found = []
+    earliest = -np.inf
+    area, growing_since = 0.0, 0
+    for frame in np.flatnonzero(~np.isnan(residual)).tolist():
+        follows_pause = np.isnan(residual[frame - 1])
+        if area <= 0 or follows_pause:
+            area, growing_since = 0.0, frame
+        area = max(area + (unexplained[frame] - _RESIDUAL_TOLERANCE) * FRAME_STEP, 0.0)
+        integral[frame] = area
+        if area < _AREA_THRESHOLD:
+            continue
+        area = 0.0
+
+        candidates = times[growing_since] - _LEADS
+        candidates = candidates[guide.allows_phrase(candidates) & (candidates >= earliest)]
+        ahead = slice(growing_since, growing_since + round(_LOOKAHEAD / FRAME_STEP))
+        command = _best_match(candidates, times[ahead], unexplained[ahead], alpha)
+        if command is None:
+            continue
+        found.append(command)
+        t0, ap = command
+        reach = slice(growing_since, growing_since + round(SETTLED / alpha / FRAME_STEP))
+        unexplained[reach] -= ap * phrase_response(times[reach] - t0, alpha)
+        earliest = t0 + _PHRASE_SPACING
+    return guide.phrases(*np.array(found).reshape(-1, 2).T), integral
+
+
+def _best_match(candidates: Array, times: Array, residual: Array, alpha: float) -> tuple[float, float] | None:
+    """The t0 among the candidates, and the ap, that fit the residual best. None if no positive ap does."""
+    measured = ~np.isnan(residual)
+    responses = phrase_response(times[measured] - candidates[:, None], alpha)
+    match = responses @ residual[measured]
+    if not (match > 0).any():
+        return None
+    energy = (responses**2).sum(axis=1) + _LEAST_ENERGY
+    best = int(np.argmax(match / np.sqrt(energy)))
+    return candidates[best], match[best] / energy[best]

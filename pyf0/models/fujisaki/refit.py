@@ -1,25 +1,28 @@
-"""Fitting again from edited commands, under the criteria and limits of the first fit.
-
-1. Let each time move a little from where the user put it, but not past a limit at which it stands.
-2. Set aside the commands that no measured frame bears on.
-3. Polish the others, and put those back as they were.
-"""
+"""Fitting given commands again: after the user's edits, or because their contour leaves the speaker's range."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
+from ...core.contour import runs
 from ...core.model import Estimate, Parameters
-from ...core.units import Array
+from ...core.units import FRAME_STEP, ST_PER_NEPER, Array
 from ...tracking.frames import Frames
-from .criteria import LARGEST_COMMAND, Criteria
-from .equations import ACCENT, PHRASE, Commands
-from .evidence import measured_accents, measured_phrases, only_measured
+from ..common import excess, plausible_range
+from .criteria import LARGEST_COMMAND, Criteria, measured_accents, measured_phrases, only_measured
+from .equations import ACCENT, PHRASE, Commands, log_f0
 from .guide import Guide
-from .polish import polished
-from .windows import by_windows, unexplained
+from .polish import by_windows, polish, polished, unexplained
+
+# ------------------------------------------------------------------------------------------------------------
+# Fitting again from edited commands, under the criteria and limits of the first fit.
+# 1. Let each time move a little from where the user put it, but not past a limit at which it stands.
+# 2. Set aside the commands that no measured frame bears on.
+# 3. Polish the others, and put those back as they were.
 
 _REACH = 0.2  # s; how far a time may move from where the user put it
 _AT_LIMIT = 1e-3  # s; a time this near a limit stands at it, since tiers round
@@ -101,3 +104,72 @@ def _unmeasured_note(unmeasured: Commands, origin: float) -> tuple[str, ...]:
     listed = ", ".join(f"{time:.2f}" for time in starts)
     note = f"No F0 was measured for the commands at {listed} s, so they keep their values. Do not interpret them."
     return (note,)
+
+
+# ------------------------------------------------------------------------------------------------------------
+# Keeping commands from taking the contour out of the speaker's range where nothing was measured.
+# A command of which the frames see only the first rise can have any size. So wherever the contour leaves the
+# plausible range, a stand-in frame is put on the limit at the furthest point, and the commands are polished again.
+
+_OVER_LIMIT = 0.6  # st; less is not worth polishing again
+_STAND_IN_TRUST = 10.0  # frames; enough to outweigh the few that see such a command
+_MOST_ROUNDS = 4  # a limit on time
+_ROUND_TOLERANCE = 0.005  # cost for each command; the commands have little way to go
+_AFTERMATH = 1.0  # s after the last command; its response has peaked by then, and is falling back to Fb
+
+
+def kept_in_range(commands: Commands, frames: Frames, criteria: Criteria) -> Commands:
+    """The same commands, with other sizes and times only if their contour runs wild."""
+    limits = _limits(frames, criteria)
+    for _ in range(_MOST_ROUNDS):
+        times, log_hz = _stand_ins(commands, frames, limits)
+        if not times.size:
+            break
+        frames = _with_frames(frames, times, log_hz)
+        commands = by_windows(commands, frames, criteria, partial(_polished_if_wild, times))
+    return commands
+
+
+def _limits(frames: Frames, criteria: Criteria) -> tuple[float, float]:
+    """The plausible range in semitones, widened to any Fb that the user or the speaker has set."""
+    lowest, highest = plausible_range(frames)
+    return min(lowest, criteria.log_fb * ST_PER_NEPER), highest
+
+
+def _polished_if_wild(wild: Array, own: Commands, near: Frames, local: Criteria) -> Commands:
+    is_wild_here = np.isin(wild, near.times).any()
+    return polish(own, near, local, _ROUND_TOLERANCE).commands if is_wild_here else own
+
+
+def refitted_in_range(
+    commands: Commands, frames: Frames, criteria: Criteria, as_commands: Callable[[Parameters], Commands]
+) -> Estimate:
+    """Like `refitted`. A command that no frame bears on is the user's own, so it may go where it likes."""
+    limits, held = _limits(frames, respecting(commands, criteria)), frames
+    for _ in range(_MOST_ROUNDS + 1):
+        estimate = refitted(commands, held, criteria)
+        times, log_hz = _stand_ins(only_measured(as_commands(estimate.parameters), frames), frames, limits)
+        if not times.size:
+            break
+        held = _with_frames(held, times, log_hz)
+    return estimate
+
+
+def _stand_ins(commands: Commands, frames: Frames, limits: tuple[float, float]) -> tuple[Array, Array]:
+    """The time at which each excursion is furthest beyond the limits (st), and the log Hz of that limit."""
+    landmarks = np.concatenate([frames.times, commands.phrases["t0"], commands.accents["t2"]])
+    times = np.arange(landmarks.min(), landmarks.max() + _AFTERMATH, FRAME_STEP)
+    semitones = log_f0(commands.parameters(), times) * ST_PER_NEPER
+    distance = np.abs(excess(semitones, *limits))
+    furthest = [first + int(np.argmax(distance[first:last])) for first, last in runs(distance > _OVER_LIMIT)]
+    return times[furthest], np.clip(semitones[furthest], *limits) / ST_PER_NEPER
+
+
+def _with_frames(frames: Frames, times: Array, log_hz: Array) -> Frames:
+    places = np.searchsorted(frames.times, times)
+    return replace(
+        frames,
+        times=np.insert(frames.times, places, times),
+        log_hz=np.insert(frames.log_hz, places, log_hz),
+        trust=np.insert(frames.trust, places, _STAND_IN_TRUST),
+    )

@@ -18,14 +18,13 @@ from ...core.units import Array
 from ...core.unused import overridden
 from ...core.utterance import Utterance
 from ...segments.pauses import PAUSES, spoken, voiced_stretches
-from ..gathering import from_usable
-from ..methods import method_field, method_used
+from ..common import from_usable, method_field, method_used
 from ..momel.fitter import find_targets, pause_middles
 from ..momel.model import MOMEL_LAYOUT, MOMEL_OPTIONS, given_targets, profile
 from ..momel.spline import spline
 from ..target_line import HZ, between_neighbours, target_arrays
 from . import paper, standard
-from .speaker import end_to_end
+from .standard import end_to_end
 
 _CODINGS = ("standard", "A1", "A2", "A3", "A4")
 _TONES = Layout("targets", "Intsint", ("time",), (Field("tone", choices=tuple("TMBHSLUD")),), bare=True)

@@ -13,10 +13,9 @@ from ...core.tiers import Annotation
 from ...core.units import Array
 from ...core.utterance import Utterance
 from ...tracking.frames import OCTAVE_REPAIR, require_voicing
-from ..methods import method_field, method_used
+from ..common import method_field, method_used
 from ..target_line import HZ, HertzTargets, target_arrays
-from .fitter import find_targets
-from .refit import refit_targets
+from .fitter import find_targets, refit_targets
 from .spline import spline
 
 # The profile has an entry for each frame, so it is rounded, well below what can be measured, to keep files small.

@@ -10,8 +10,7 @@ from typing import Any, NamedTuple
 
 from ...core.errors import Pyf0Error
 from ...core.units import Array
-from ...tree.analysis import Analysis, distance
-from ...tree.control import NORMS, Control
+from ...tree.analysis import NORMS, ControlFile, Estimation, distance
 from .subjects import Subject
 
 
@@ -81,7 +80,7 @@ class Dials:
         if math.isnan(distance(differences(self.current.values), NORMS[0])):
             raise Pyf0Error("There is no measured F0 to fit to. Select the Sound too.")
         steps = {name: self.step(name) for name in self.current.values}
-        control = Control([name for name in steps if name not in self.subject.tied], steps)
-        analysis = Analysis(differences, control, dict(self.current.values))
+        control = ControlFile([name for name in steps if name not in self.subject.tied], steps)
+        analysis = Estimation(differences, control, dict(self.current.values))
         analysis.least_squares()
         return replace(self, current=self.current._replace(values=analysis.values))

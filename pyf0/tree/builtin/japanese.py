@@ -9,8 +9,7 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from ..nodes import Node, same_type
-from ..timing import MORA_SECONDS
+from ..nodes import MORA_SECONDS, Node, same_type
 
 PARAMETERS = {
     "Base": (100.0, 5.0, "F0 of a low mora at the start of the utterance, in Hz"),

@@ -1,4 +1,4 @@
-"""The four theories as functions of one parameter set for each syllable's category.
+"""qTA, task dynamics, AM and tone commands as functions of one parameter set for each syllable's category.
 
 Each gives, for a stretch of speech, its contour in semitones with derivatives, and the parameters of a fit.
 """
@@ -16,7 +16,7 @@ from ..core.tiers import Interval, index_within
 from ..core.units import ST_PER_NEPER, Array, to_hertz
 from ..models.approximation.equations import at_rest, run
 from ..models.approximation.model import RATE_PER_ORDER
-from ..models.fujisaki.slopes import Columns, Equation
+from ..models.fujisaki.equations import Columns, Equation
 from .examples import LONGEST_DECLINATION
 
 _TOUCHING = 1e-6  # s; syllables closer than this share a boundary
@@ -61,7 +61,7 @@ def _size(name: str, sd: float, limit: float) -> Value:
     return Value(name, usual=0.0, sd=sd, low=-limit, high=limit, kind="size")
 
 
-class Theory(ABC):
+class CategoryModel(ABC):
     """Each category has its `own` values; in arrays, a row a syllable. The `shared` ones hold for all."""
 
     name: str
@@ -76,12 +76,12 @@ class Theory(ABC):
     def parameters(self, stretches: Sequence[tuple[Stretch, Array]], shared: Array) -> Parameters: ...
 
 
-class Declining(Theory):
-    """A theory without a phrase component, whose heights all sink at one rate from the start of a stretch."""
+class Declining(CategoryModel):
+    """A model without a phrase component, whose heights all sink at one rate from the start of a stretch."""
 
     shared = (_size("declination", sd=1.0, limit=10.0),)  # semitones a second
 
-    def __init__(self, inner: Theory) -> None:
+    def __init__(self, inner: CategoryModel) -> None:
         self.inner = inner
         self.name = inner.name
         self.own = inner.own
@@ -106,7 +106,7 @@ class Declining(Theory):
         return self.inner.parameters(lowered, others)
 
 
-class Approximation(Theory):
+class TargetApproximation(CategoryModel):
     """One target a syllable. Of the onsets, only that of a stretch's first syllable has an effect."""
 
     _HEIGHT, _SLOPE, _RATE, _ONSET = 0, 1, -2, -1  # columns of `own`, which may lack the slope
@@ -148,7 +148,7 @@ class Approximation(Theory):
         return {"order": self.order, "targets": targets}
 
 
-class Quadratics(Theory):
+class Quadratics(CategoryModel):
     """AM with targets at the syllable boundaries: where a syllable's quadratic starts and ends, and its bend."""
 
     name = "am"
@@ -182,7 +182,7 @@ class Quadratics(Theory):
         return {"interpolation": "quadratic", "targets": targets}
 
 
-class ToneCommands(Theory):
+class ToneCommands(CategoryModel):
     """Two touching tone commands a syllable, timed in fractions of it, and a phrase command before each stretch."""
 
     name = "fujisaki-tone"

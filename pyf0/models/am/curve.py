@@ -1,11 +1,4 @@
-"""The heights of targets whose times are given. The curve is linear in them, so no search is needed.
-
-1. Sample the F0 every 10 ms, with faint stand-ins where nothing is voiced.
-2. Solve by least squares: a quadratic for each stretch, or one continuous line that may sag.
-3. Where the curve passes the fence with no frame to hold it, pin it there and solve again.
-4. Where a quadratic runs off before its first frame or after its last, hold it level instead.
-5. Flag the targets that have no voiced frame beside them.
-"""
+"""The curve through the targets, and the least squares that finds their heights."""
 
 from __future__ import annotations
 
@@ -19,9 +12,57 @@ from ...core.model import HOLDS, Parameters
 from ...core.tiers import Point, shown
 from ...core.units import FRAME_STEP, SAME_TIME, Array, to_hertz
 from ...tracking.frames import Frames, frame_numbers
-from ..fence import excess, fence
+from ..common import excess, plausible_range
 from ..target_line import HZ
-from .equations import arch, curve, locate, sag_lengths
+
+# ------------------------------------------------------------------------------------------------------------
+# The curve between two targets: a straight line in semitones, plus an arch that bends it.
+# A stretch runs from one target to the next, and a position in it from 0 to 1. `at` holds the targets' times.
+
+_LEAST_SPAN = 1e-9  # s; two targets at the same time must not divide by zero
+_LONGEST_SAG = 1.0  # s; a longer stretch sags no deeper, or it would leave the speaker's range
+
+
+def locate(at: Array, times: Array, holds: Array | None = None) -> tuple[Array, Array]:
+    """For each time its stretch and its position.
+
+    `holds` has a row a stretch: the seconds for which it stays level at its start, and at its end.
+    """
+    passed = np.searchsorted(at, times + SAME_TIME, side="right")
+    stretch = np.clip(passed - 1, 0, at.size - 2)
+    starts, ends = at[:-1], at[1:]
+    if holds is not None:
+        starts, ends = starts + holds[:, 0], ends - holds[:, 1]
+    span = np.maximum((ends - starts)[stretch], _LEAST_SPAN)
+    return stretch, np.clip((times - starts[stretch]) / span, 0, 1)
+
+
+def arch(position: Array) -> Array:
+    """The parabola that is 0 at both targets and 1 halfway."""
+    return 4 * position * (1 - position)
+
+
+def sag_lengths(at: Array, labels: list[str]) -> Array:
+    """The seconds for which each stretch sags: none if it starts or ends in a low tone."""
+    is_low = np.array(["L" in label and "H" not in label for label in labels])
+    touches_low = is_low[:-1] | is_low[1:]
+    return np.where(touches_low, 0.0, np.minimum(np.diff(at), _LONGEST_SAG))
+
+
+def curve(stretch: Array, position: Array, heights: Array, jumps: Array, bends: Array) -> Array:
+    """Semitones at these positions of these stretches."""
+    arrivals = heights + jumps
+    line = heights[stretch] * (1 - position) + arrivals[stretch + 1] * position
+    return line + arch(position) * bends[stretch]
+
+
+# ------------------------------------------------------------------------------------------------------------
+# The heights of targets whose times are given. The curve is linear in them, so no search is needed.
+# 1. Sample the F0 every 10 ms, with faint stand-ins where nothing is voiced.
+# 2. Solve by least squares: a quadratic for each stretch, or one continuous line that may sag.
+# 3. Where the curve leaves the plausible range with no frame to hold it, pin it there and solve again.
+# 4. Where a quadratic runs off before its first frame or after its last, hold it level instead.
+# 5. Flag the targets that have no voiced frame beside them.
 
 _STEEPEST_SAG = 100  # st a second of stretch; the most that a fit file accepts
 _GAP_WEIGHT = (
@@ -35,8 +76,8 @@ _ANCHORS = (
 _ANCHOR_WEIGHT = 1e-7  # too faint to move a curve that frames support
 _FEW_FRAMES = 5  # fewer leave a quadratic loose, so its anchors weigh as much as a gap does
 _NO_SAG = 1e-9  # added to a divisor that is zero when no stretch sags
-_PIN_WEIGHT = 100.0  # frames; holds the curve on the fence against all the frames of a stretch
-_OVER_FENCE = 0.25  # st; less is not worth another solution
+_PIN_WEIGHT = 100.0  # frames; holds the curve on the limit against all the frames of a stretch
+_OVER_LIMIT = 0.25  # st; less is not worth another solution
 _MOST_SOLUTIONS = 8  # a limit on time; each pins every stretch that is still wild
 _LONGEST_RUN = 3.0  # st; a quadratic that moves further beyond its outermost frame is only guessing
 _RUN_STEPS = 5  # places at which that is checked, since it may turn on the way
@@ -71,12 +112,14 @@ def fit_heights(frames: Frames, points: list[Point], interpolation: str) -> Para
     shapes: dict[str, Array] = {}
     holds = np.zeros((at.size - 1, 2))
     if interpolation == "quadratic":
-        found, holds = _held_quadratics(samples, np.diff(at), fence(frames))
+        found, holds = _held_quadratics(samples, np.diff(at), plausible_range(frames))
         shapes = {"jump": found.jumps, "bend": found.bends}
     else:
         sags = interpolation == "sagging"
         seconds = sag_lengths(at, [shown(point.label) for point in points]) if sags else np.zeros(at.size - 1)
-        found = _fenced(lambda pinned: _joined(pinned, seconds), samples, samples.weights < 1, fence(frames))
+        found = _within_limits(
+            lambda pinned: _joined(pinned, seconds), samples, samples.weights < 1, plausible_range(frames)
+        )
         if sags:
             parameters["sag"] = found.sag
 
@@ -112,7 +155,7 @@ def _samples(frames: Frames, at: Array) -> _Samples:
     return _Samples(stretch, position, np.interp(times, frames.times, frames.semitones), weights)
 
 
-def _fenced(
+def _within_limits(
     solve: Callable[[_Samples], _Curve], samples: _Samples, watched: Array, limits: tuple[float, float]
 ) -> _Curve:
     """The least-squares curve that keeps within the limits at the `watched` samples."""
@@ -120,10 +163,10 @@ def _fenced(
         found = solve(samples)
         semitones = found.at(samples.stretch, samples.position)
         distance = np.abs(excess(semitones, *limits)) * watched
-        if distance.max() <= _OVER_FENCE:
+        if distance.max() <= _OVER_LIMIT:
             break
         # One pin a stretch, at its wildest point, is usually enough to bring in the rest.
-        worst = np.full(found.heights.size, _OVER_FENCE)
+        worst = np.full(found.heights.size, _OVER_LIMIT)
         np.maximum.at(worst, samples.stretch, distance)
         is_pinned = distance == worst[samples.stretch]
         samples = samples._replace(
@@ -148,15 +191,15 @@ def _held_quadratics(samples: _Samples, seconds: Array, limits: tuple[float, flo
     is_between_frames = (samples.position >= first[samples.stretch]) & (
         samples.position <= last[samples.stretch]
     )
-    whole = _fenced(_quadratics, samples, is_between_frames & (samples.weights < 1), limits)
+    whole = _within_limits(_quadratics, samples, is_between_frames & (samples.weights < 1), limits)
 
     # These arrays have a row for the stretches' starts and one for their ends.
     each = np.arange(seconds.size)
     edges = np.array([[0.0], [1.0]])
     on_the_way = whole.at(each, np.linspace(voiced_parts, edges, _RUN_STEPS))
     distance_run = np.abs(on_the_way - on_the_way[0]).max(axis=0)
-    passes_fence = excess(on_the_way, *limits).any(axis=0)
-    runs_off = (distance_run > _LONGEST_RUN) | passes_fence
+    passes_limit = excess(on_the_way, *limits).any(axis=0)
+    runs_off = (distance_run > _LONGEST_RUN) | passes_limit
     holds = np.round(np.abs(voiced_parts - edges) * seconds * runs_off, _HOLD_DECIMALS)
 
     # A part of a parabola is a parabola, whose bend goes with the square of its length.

@@ -1,0 +1,70 @@
+"""What several models share: the plausible range of F0, a speaker's utterances, and the name of the method."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+import numpy as np
+
+from ..core.errors import Pyf0Error, blaming
+from ..core.labels import Field
+from ..core.model import Parameters
+from ..core.options import Option, Settings
+from ..core.units import Array
+from ..core.utterance import Utterance
+from ..tracking.frames import Frames
+
+# ------------------------------------------------------------------------------------------------------------
+# The limits within which a fitted contour has to stay where nothing was measured.
+# A curve that follows a few steep frames would otherwise carry on for octaves through a voiceless consonant.
+# Inside the limits it is left alone, so they do not bias a curve that is plausible already.
+
+BEYOND_RANGE_ST = 3.0  # a peak that a voiceless consonant hides may lie this far beyond all measured F0
+
+
+def plausible_range(frames: Frames) -> tuple[float, float]:
+    """The lowest and highest plausible semitones."""
+    semitones = frames.semitones
+    return float(semitones.min()) - BEYOND_RANGE_ST, float(semitones.max()) + BEYOND_RANGE_ST
+
+
+def excess(semitones: Array, low: Array | float, high: Array | float) -> Array:
+    """How far each value lies above its upper limit, or (negative) below its lower one."""
+    return semitones - np.minimum(np.maximum(semitones, low), high)
+
+
+# ------------------------------------------------------------------------------------------------------------
+# Gathering what a model needs from each of a speaker's utterances.
+
+_Found = TypeVar("_Found")
+
+
+def from_usable(gather: Callable[[Utterance], _Found], utterances: Sequence[Utterance]) -> list[_Found]:
+    """An utterance that cannot be used is left out, since its own fit will say why. If none can, that is an error."""
+    found, errors = [], []
+    for utterance in utterances:
+        try:
+            with blaming(utterance.where):
+                found.append(gather(utterance))
+        except Pyf0Error as error:
+            errors.append(error)
+    if not found:
+        raise errors[0]
+    return found
+
+
+# ------------------------------------------------------------------------------------------------------------
+# A fit names its method if that is not the default, so that a refit from its tiers can use the same.
+
+
+def _method(options: Sequence[Option]) -> Option:
+    return next(option for option in options if option.name == "method")
+
+
+def method_field(options: Sequence[Option]) -> Field:
+    return Field("method", required=False, choices=tuple(_method(options).choices))
+
+
+def method_used(options: Sequence[Option], settings: Settings) -> Parameters:
+    return {} if settings["method"] == _method(options).default else {"method": settings["method"]}
