@@ -12,7 +12,7 @@ from pyf0.core.tier_names import PHONE_TIERS
 from pyf0.core.tiers import Interval, IntervalTier
 from pyf0.fitting.inputs import read_annotation
 from pyf0.segments.pauses import PAUSES, grouped, spoken
-from pyf0.segments.phones import VOWEL, alphabet_of, sonority
+from pyf0.segments.phone_sets import VOWEL, alphabet_of, sonority
 
 _SETS = ("english", "tunes", "mandarin")
 _USUAL_SYLLABLE = 0.2  # s; the spacing of the baseline's cuts

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 from ..core.errors import UsageError, suggest
 from ..core.options import Option
-from ..formats.patterns import files_meant, one_file_meant
+from ..formats.paths import files_meant, one_file_meant
 
 if TYPE_CHECKING:
     from ..corpus.runs import Run

@@ -24,7 +24,7 @@ from ..fitting.objects import report_lines
 from ..fitting.resynthesis import length_notes
 from ..fitting.resynthesis_options import DURATIONS, MICROPROSODY
 from ..fitting.voice import voice_of
-from ..formats.links import link_to
+from ..formats.paths import link_to
 from ..models import get_model
 from ..pictures.style import PLOT_STYLE_OPTIONS
 from .arguments import Parser

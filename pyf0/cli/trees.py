@@ -10,7 +10,7 @@ from ..core.errors import Pyf0Error, UsageError, warn
 from ..corpus.output_folder import OutputFolder
 from ..corpus.tasks import write_fit
 from ..fitting.inputs import read_mono
-from ..formats.links import link_to
+from ..formats.paths import link_to
 from ..tree.model import BUILT_IN, load_model
 from ..tree.text_outputs import check_text_output, write_text_output
 from ..tree.workbench import SOLVERS, files_named_in, read_tree, run_tree

@@ -30,7 +30,7 @@ from ..fitting.inputs import INPUT_OPTIONS
 from ..fitting.resynthesis import plan_resynthesis, run_resynthesis
 from ..fitting.voice import Voice
 from ..formats.files import checksum, digest_of, replacing
-from ..formats.links import link_to
+from ..formats.paths import link_to
 from ..formats.tables import columns_of
 from ..models import model_names
 from ..pictures.layout import Picture

@@ -14,7 +14,7 @@ from ..core.tiers import composed, fold
 from ..formats.f0.reading import looks_like_f0
 from ..formats.files import PARTIAL_SUFFIX
 from ..formats.labels import TIER_SUFFIXES, is_collection
-from ..formats.patterns import files_meant
+from ..formats.paths import files_meant
 from ..formats.siblings import (
     CORRECTED_SUFFIXES,
     PHONE_AND_VIDEO_SUFFIXES,

@@ -28,7 +28,7 @@ from ..fitting.resynthesis import plan_resynthesis, run_resynthesis
 from ..fitting.resynthesis_options import DURATIONS, MICROPROSODY
 from ..fitting.support import SUPPORT, with_support
 from ..fitting.voice import Voice, voice_of
-from ..formats.f0.ten_ms import format_hz
+from ..formats.f0.fixed_layouts import format_hz
 from ..formats.files import replacing
 from ..formats.praat_text import format_pitch_tier
 from ..formats.tables import plain_cell

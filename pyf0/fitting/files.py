@@ -20,7 +20,7 @@ from ..core.spelling import spelt
 from ..core.support import without_stale_support
 from ..core.tiers import Annotation, fold
 from ..formats import fit_file, grid_objects, momel_files, pac, praat_text
-from ..formats.f0.ten_ms import format_hz
+from ..formats.f0.fixed_layouts import format_hz
 from ..formats.files import read_text, write_text
 from ..formats.tables import write_table
 from ..models import all_models, get_model

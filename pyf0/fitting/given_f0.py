@@ -154,7 +154,7 @@ def _excerpts(given: Contour, sound: Mono) -> list[Mono]:
 
 
 def _frames_of(excerpts: list[Mono], is_quick: bool) -> _FramePairs:
-    from ..praat.quick_pitch import quick_pitch
+    from ..praat.measures import quick_pitch
     from ..tracking.tracker import track
 
     parts = []

@@ -28,7 +28,7 @@ from ..formats.siblings import annotation_beside, pitches_beside
 from ..formats.track_digits import unpacked
 from ..praat.mark import is_marked
 from ..segments.stretches import WITHIN_OPTIONS, choose_stretches, contour_within, utterance_within
-from ..tracking.halving import halving_findings
+from ..tracking.cleaning import halving_findings
 from ..tracking.options import TRACKING_OPTIONS
 from .annotations import read_annotation_file
 from .given_f0 import (
@@ -226,7 +226,7 @@ def _of_sound(
     notes: list[str],
 ) -> Utterance:
     """The sound's power, with its tracked F0 or the one that was given."""
-    from ..praat.power import short_term_power
+    from ..praat.measures import short_term_power
     from ..tracking.stretches import power_of_stretches
 
     if given is None:

@@ -20,8 +20,7 @@ from ..core.tiers import Annotation, Interval, IntervalTier, Point, PointTier, T
 from ..core.units import FRAME_STEP, Array
 from ..core.utterance import Utterance
 from ..segments.pauses import PAUSES, spoken
-from ..segments.phone_sets import FRICATIVE, STOP, VOWEL
-from ..segments.phones import alphabet_of, read_phones
+from ..segments.phone_sets import FRICATIVE, STOP, VOWEL, alphabet_of, read_phones
 
 FLAG = "wrong_labels"
 _VOWEL_BANDS = 3  # those up to 1900 Hz, where vowels are strong and fricatives weak

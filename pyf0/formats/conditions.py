@@ -10,14 +10,97 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from enum import IntEnum
 from pathlib import Path
 from typing import NamedTuple
 
 from ..core.errors import Pyf0Error, blaming, warn
 from ..core.labels import Row, parse_number
 from ..core.tiers import fold
-from .row_names import Match, RecordingNames
-from .sheets import Line, Sheet, readings_of
+from .labels import DOCUMENT_SUFFIXES, TIER_SUFFIXES
+from .sheets import Sheet, SheetLine, readings_of
+from .siblings import CORRECTED_SUFFIXES, SOUND_SUFFIXES, TABLE_SUFFIXES, TRACK_SUFFIXES
+
+# Which recording a table means by `007`, `007.wav`, `C:\study\007.wav` or, after Excel, `7`.
+
+_ENDINGS = {
+    *SOUND_SUFFIXES,
+    *CORRECTED_SUFFIXES,
+    *TRACK_SUFFIXES,
+    *TABLE_SUFFIXES,
+    *TIER_SUFFIXES,
+    *DOCUMENT_SUFFIXES,
+    ".textgrid",
+}
+# EMU, Sonic Annotator and PENN add to the stem as well.
+_ANY_ENDINGS = re.compile(r"(_annot\.json|_vamp_.*|-pitch(\.pt)?|(\.[a-z]\w{1,9}){1,3})$")
+_WHOLE_NUMBER = re.compile(r"(\d+)(?:[.,]0+)?")
+_LONGEST_PATH = 1000  # characters; a longer cell is prose
+
+
+class NameMatch(IntEnum):
+    """How well a cell names a recording, from best to worst."""
+
+    WHOLE = 0
+    WITHOUT_ENDING = 1
+    LONGER_PATH = 2
+    SHORTER_PATH = 3
+    GUESSED = 4
+
+
+def _without_ending(name: str) -> str:
+    stem, dot, ending = name.rpartition(".")
+    return stem if dot + ending in _ENDINGS else name
+
+
+def _tails(path: str) -> list[str]:
+    """a/b/c gives b/c and c."""
+    return [path[index + 1 :] for index, character in enumerate(path) if character == "/"]
+
+
+def _loose(path: str) -> str:
+    """What is left of a name that has lost its zeros, or gained an apostrophe or any ending."""
+    folder, slash, name = path.removeprefix("'").rpartition("/")
+    name = _ANY_ENDINGS.sub("", name)
+    number = _WHOLE_NUMBER.fullmatch(name)
+    return folder + slash + (number[1].lstrip("0") or "0" if number else name)
+
+
+class RecordingNames:
+    def __init__(self, names: Sequence[str]) -> None:
+        self._whole: dict[str, list[str]] = {}
+        self._by_tail: dict[str, list[str]] = {}
+        self._by_loose: dict[str, list[str]] = {}
+        stems = {name: fold(name).rpartition("/")[2] for name in names}
+        n_alike = Counter(map(_loose, set(stems.values())))
+        for name, stem in stems.items():
+            self._whole.setdefault(fold(name), []).append(name)
+            tails = _tails(fold(name))
+            for tail in tails:
+                self._by_tail.setdefault(tail, []).append(name)
+            if n_alike[_loose(stem)] == 1:  # "7" cannot choose between 07 and 007
+                for spelling in (fold(name), *tails):
+                    self._by_loose.setdefault(_loose(spelling), []).append(name)
+
+    def meant_by(self, cell: str) -> dict[str, NameMatch]:
+        if not 0 < len(cell) <= _LONGEST_PATH:
+            return {}
+        typed = fold(cell).replace("\\", "/")
+        # Recordings that differ only in their endings are called a_wav and a_mp3.
+        whole = [typed, "_".join(typed.rsplit(".", 1))] if _without_ending(typed) != typed else [typed]
+        bare = typed if typed in self._whole else _without_ending(typed)
+        searches = (
+            (NameMatch.WHOLE, self._whole, whole),
+            (NameMatch.WITHOUT_ENDING, self._whole, [bare]),
+            (NameMatch.LONGER_PATH, self._whole, [*_tails(typed), *_tails(bare)]),
+            (NameMatch.SHORTER_PATH, self._by_tail, [typed, bare]),
+        )
+        found: dict[str, NameMatch] = {}
+        for match, index, spellings in searches:
+            for name in (name for spelling in spellings for name in index.get(spelling, ())):
+                found.setdefault(name, match)
+        return found or dict.fromkeys(self._by_loose.get(_loose(typed), ()), NameMatch.GUESSED)
+
 
 _FILE_HEADINGS = {"file", "filename"}
 _NAME_HEADINGS = _FILE_HEADINGS | {
@@ -46,14 +129,14 @@ class _Table(NamedTuple):
 
     sheet: Sheet
     key: int
-    named: dict[str, list[tuple[Match, Line]]]
+    named: dict[str, list[tuple[NameMatch, SheetLine]]]
 
     @property
-    def lines(self) -> list[Line]:
+    def lines(self) -> list[SheetLine]:
         return [line for found in self.named.values() for _, line in found]
 
     @property
-    def above(self) -> list[Line]:
+    def above(self) -> list[SheetLine]:
         """Where the header may be. It could itself seem to name a recording, such as recording.wav."""
         first = min(line.number for line in self.lines)
         return [
@@ -67,7 +150,7 @@ class _Table(NamedTuple):
 
     @property
     def merit(self) -> tuple[int, ...]:
-        n_sure = sum(min(found)[0] < Match.GUESSED for found in self.named.values())
+        n_sure = sum(min(found)[0] < NameMatch.GUESSED for found in self.named.values())
         return self.is_headed(_FILE_HEADINGS), len(self.named), n_sure, self.is_headed(_NAME_HEADINGS)
 
 
@@ -124,7 +207,7 @@ def _shape(name: str) -> str:
     return re.sub(r"\d+", "0", re.sub(r"[^\W\d_]+", "a", name))
 
 
-def _header(table: _Table) -> Line:
+def _header(table: _Table) -> SheetLine:
     above = [line for line in table.above if line.n_filled > 1 or not line.cell(table.key)]
     for headings in (_FILE_HEADINGS, _NAME_HEADINGS):
         headed = [line for line in above if _bare(line.cell(table.key)) in headings]
@@ -138,7 +221,7 @@ def _header(table: _Table) -> Line:
         raise Pyf0Error(f"There is no header above the recordings. Add one, {_EXAMPLE}.")
     numbers = {line.number for line in table.sheet.lines}
 
-    def merit(line: Line) -> tuple[int, ...]:
+    def merit(line: SheetLine) -> tuple[int, ...]:
         n_headings = line.n_filled - bool(line.cell(table.key))
         is_units = all(not cell or cell[0] in "([" for cell in line.cells[table.key + 1 :])
         is_remark = line.cells[0].startswith("#") or line.cells[0].endswith(":")
@@ -163,10 +246,10 @@ def _aligned(table: _Table) -> _Table:
             first = ["", *first]
     elif first[0] == "#" and len(first) == width + 1:
         first = first[1:]
-    return table._replace(sheet=table.sheet._replace(lines=[Line(lines[0].number, first), *lines[1:]]))
+    return table._replace(sheet=table.sheet._replace(lines=[SheetLine(lines[0].number, first), *lines[1:]]))
 
 
-def _columns(table: _Table, header: Line, notes: list[str]) -> dict[str, int]:
+def _columns(table: _Table, header: SheetLine, notes: list[str]) -> dict[str, int]:
     headings = [" ".join(heading.split()) for heading in header.cells]
     headings[0] = headings[0].lstrip("# ") or headings[0]
     used = {index for line in table.lines for index, cell in enumerate(line.cells) if cell}
@@ -203,13 +286,13 @@ def _rows(table: _Table, names: Sequence[str], notes: list[str]) -> dict[str, Ro
         best, first = min(found)
         rows[name] = {heading: first.cell(index) for heading, index in columns.items()}
         for match, line in found:
-            is_rival = match <= max(best, Match.WITHOUT_ENDING)
+            is_rival = match <= max(best, NameMatch.WITHOUT_ENDING)
             if is_rival and any(line.cell(index) != first.cell(index) for index in columns.values()):
                 earlier, later = sorted((first.number, line.number))
                 raise Pyf0Error(
                     f'Line {later} gives "{name}" a second, different row after line {earlier}. Keep one.'
                 )
-        if best == Match.GUESSED:
+        if best == NameMatch.GUESSED:
             guesses.append(f'"{first.cell(table.key)}" as {name}')
     missing = [name for name in names if name not in rows]
     if missing:

@@ -12,9 +12,9 @@ from ..core.errors import Pyf0Error
 from ..core.labels import parse_number
 from ..core.model import Parameters
 from .f0.contours import contour_of
-from .f0.momel import content_lines, momel_frames
+from .f0.fixed_layouts import content_lines, momel_frames
 from .f0.options import NO_OPTIONS
-from .f0.plausibility import targets_in_seconds
+from .f0.units import targets_in_seconds
 
 
 def parse_momel(text: str, notes: list[str] | None = None) -> Contour:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from ..core.errors import Pyf0Error
 from ..core.tiers import composed
 from .files import check_readable, read_text
-from .xlsx import SAVE_AGAIN, read_workbook
+from .workbooks import SAVE_AGAIN, read_workbook
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods", ".numbers")
 SHEET_SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".dat", *WORKBOOK_SUFFIXES)
@@ -24,7 +24,7 @@ _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))  # they come al
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')  # ="007" keeps Excel from dropping the zeros
 
 
-class Line(NamedTuple):
+class SheetLine(NamedTuple):
     number: int
     cells: list[str]
 
@@ -39,7 +39,7 @@ class Line(NamedTuple):
 class Sheet(NamedTuple):
     """The lines that hold something. Only a workbook's sheet has a `name`. `fault` forbids its use."""
 
-    lines: list[Line]
+    lines: list[SheetLine]
     name: str = ""
     fault: str = ""
 
@@ -50,8 +50,8 @@ def _tidy(cell: str) -> str:
     return kept[1] if kept else cell
 
 
-def _lines(rows: list[tuple[int, list[str]]]) -> list[Line]:
-    lines = (Line(number, list(map(_tidy, cells))) for number, cells in rows)
+def _lines(rows: list[tuple[int, list[str]]]) -> list[SheetLine]:
+    lines = (SheetLine(number, list(map(_tidy, cells))) for number, cells in rows)
     return [line for line in lines if line.n_filled]
 
 

@@ -19,8 +19,7 @@ from ..core.options import Option, Settings
 from ..core.tier_names import BREAK_TIERS, PHONE_TIERS, STRESS_TIERS, SYLLABLE_TIERS, WORD_TIERS
 from ..core.tiers import Annotation, Interval, IntervalTier, Point, Tier, fold, shown
 from ..segments.pauses import spoken
-from ..segments.phone_sets import VOWEL
-from ..segments.phones import alphabet_of, is_stressed, sonority
+from ..segments.phone_sets import VOWEL, alphabet_of, is_stressed, sonority
 from ..segments.syllabify import given_flags
 from ..segments.syllables import (
     MADE_TIER,

@@ -15,7 +15,7 @@ from ..runtime.progress import stage
 from ..runtime.threads import side_by_side
 from .mono import Mono
 from .scratch import stored
-from .sound_files.source import SoundFile
+from .sound_files.source import SoundReader
 
 
 def check_numbers(samples: Array, first_time: float, step: float) -> None:
@@ -28,7 +28,7 @@ def check_numbers(samples: Array, first_time: float, step: float) -> None:
         )
 
 
-def blocks_with_places(file: SoundFile) -> Iterator[tuple[int, Array]]:
+def blocks_with_places(file: SoundReader) -> Iterator[tuple[int, Array]]:
     """All of a file's blocks, each with the index of its first sample."""
     with stage("Reading", file.length) as reading:
         done = 0
@@ -54,7 +54,7 @@ class LongSound:
     """All the channels of a file. What it shares with a Parselmouth Sound has the same name."""
 
     path: Path
-    file: SoundFile
+    file: SoundReader
     stamp: tuple[int, int]  # of the file when it was opened
 
     @property

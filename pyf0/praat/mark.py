@@ -15,8 +15,8 @@ import numpy as np
 from ..core.errors import Pyf0Error, loading
 from ..core.samples import Samples
 from ..core.units import Array
+from .sound_files.headers import open_praat
 from .sound_files.kinds import kind_of_sound
-from .sound_files.plain_headers import open_praat
 
 _LENGTH = 64  # samples; a recording has the pattern once in 2^64
 _PATTERN = np.arange(1, _LENGTH + 1) ** 3 % 101 % 2

@@ -18,7 +18,7 @@ from ..core.errors import loading
 from ..core.units import Array
 from .objects import name_for_praat
 from .sound_files.kinds import skip_tag
-from .sound_files.source import SoundFile
+from .sound_files.source import SoundReader
 
 with loading():
     import parselmouth
@@ -33,7 +33,7 @@ _BYTES_A_SECOND = 40_000  # at the highest bit rate
 _LONGEST_SILENCE = 60.0  # s at the beginning
 
 
-def _first_sound(file: SoundFile) -> tuple[int, Array] | None:
+def _first_sound(file: SoundReader) -> tuple[int, Array] | None:
     """Where the first audible samples begin, and those samples, of the first channel that has any."""
     done = 0
     for block in file.blocks():
@@ -57,7 +57,7 @@ def _praat_s_beginning(path: Path, seconds: float) -> Array:
             return np.asarray(parselmouth.read(name).values)
 
 
-def _delay(path: Path, file: SoundFile) -> int | None:
+def _delay(path: Path, file: SoundReader) -> int | None:
     """The samples by which Praat's reading is later."""
     found = _first_sound(file)
     if found is None:
@@ -73,7 +73,7 @@ def _delay(path: Path, file: SoundFile) -> int | None:
     return int(errors.argmin()) - _FURTHEST if errors.min() < _ALIKE * (own @ own) else None
 
 
-def _shifted(file: SoundFile, delay: int, length: int) -> Iterator[Array]:
+def _shifted(file: SoundReader, delay: int, length: int) -> Iterator[Array]:
     start = delay  # of the next block, in Praat's reading
     yield np.zeros((file.channels, max(delay, 0)))
     for block in file.blocks():
@@ -82,7 +82,7 @@ def _shifted(file: SoundFile, delay: int, length: int) -> Iterator[Array]:
     yield np.zeros((file.channels, max(length - start, 0)))
 
 
-def as_praat_reads(path: Path, file: SoundFile) -> SoundFile | None:
+def as_praat_reads(path: Path, file: SoundReader) -> SoundReader | None:
     """None if the two decoders cannot be brought to agree, as on files that were joined."""
     try:
         with warnings.catch_warnings(), name_for_praat(path) as name:

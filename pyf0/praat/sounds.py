@@ -17,9 +17,9 @@ from .long_sounds import LongSound, blocks_with_places, check_numbers, stamp_of
 from .mark import is_marked, marked
 from .mono import Mono, make_sound
 from .objects import read_object, saving_in_praat
+from .sound_files.headers import check_praat, open_praat
 from .sound_files.kinds import check_ending, kind_of_sound
-from .sound_files.plain_headers import check_praat, open_praat
-from .sound_files.source import NotForThisReader, SoundFile, Undecodable, check_held, check_size
+from .sound_files.source import NotForThisReader, SoundReader, Undecodable, check_held, check_size
 
 with loading():
     import parselmouth
@@ -31,7 +31,7 @@ _MOST_IN_WAV = 2**31 - 32  # samples of 16 bits
 _LEAST_COUNTED_PEAK = 256  # whole numbers beyond this are a converter's steps, even in an array of floats
 
 
-def _gathered(file: SoundFile) -> Any:
+def _gathered(file: SoundReader) -> Any:
     if not file.length:
         raise Pyf0Error("The file holds no samples. Record or save it again.")
     check_held(file.channels * file.length)
@@ -53,11 +53,11 @@ def _read_by_praat(path: Path) -> Any:
     return sound
 
 
-def _is_long(file: SoundFile) -> bool:
+def _is_long(file: SoundReader) -> bool:
     return is_long(file.length * file.channels)
 
 
-def _opened(path: Path) -> SoundFile | None:
+def _opened(path: Path) -> SoundReader | None:
     """None stands for a file that Praat must read."""
     kind = kind_of_sound(path)
     if kind == "Praat":

@@ -10,11 +10,33 @@ from itertools import groupby, pairwise
 from ..core.errors import Pyf0Error
 from ..core.options import Option, Settings, pick
 from ..core.tiers import Interval, IntervalTier
-from .onsets import Onsets, is_tonal, onset_start, onsets_of
 from .pauses import grouped
-from .peaks import may_be_one, sonorous_peaks, syllabic_consonants, vowel_nuclei, with_tone_bearers
-from .phone_sets import CHINESE_SETS, GLIDE, LETTER_SETS, MARK, NASAL, STOP, VOWEL, Phone
-from .phones import SET_NAMES, alphabet_of, bare, read_phone, read_phones
+from .phone_sets import (
+    CHINESE_SETS,
+    GLIDE,
+    LETTER_SETS,
+    MARK,
+    NASAL,
+    SET_NAMES,
+    STOP,
+    VOWEL,
+    Phone,
+    alphabet_of,
+    bare,
+    read_phone,
+    read_phones,
+)
+from .phonotactics import (
+    Onsets,
+    is_tonal,
+    may_be_one,
+    onset_start,
+    onsets_of,
+    sonorous_peaks,
+    syllabic_consonants,
+    vowel_nuclei,
+    with_tone_bearers,
+)
 
 BUILDING_OPTIONS = (
     Option("phone_set", str, None, "the set that the phones are written in", choices=tuple(SET_NAMES)),

@@ -138,7 +138,7 @@ def _warped(source: _Cepstra, target: _Cepstra) -> tuple[float, Array]:
 
 def match_sounds(source: Any, target: Any) -> SoundMatch:
     """Dynamic time warping of two sounds."""
-    from ..praat.spectra import mel_power
+    from ..praat.measures import mel_power
 
     top_hz = min(_TOP_HZ, source.sampling_frequency / 2, target.sampling_frequency / 2)
     source_times, band_hz, source_power = mel_power(source, top_hz)

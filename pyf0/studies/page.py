@@ -21,7 +21,7 @@ from ..core.options import Option, Settings
 from ..corpus.output_folder import NewFiles, OutputFolder
 from ..fitting.inputs import read_mono
 from ..formats.files import change_file, digest_of
-from ..formats.links import link_to
+from ..formats.paths import link_to
 from ..pictures.chart_page import chart_page
 from ..pictures.figure import save_chart
 from ..pictures.style import FORMATS, PLOT_STYLE_OPTIONS, Style, plot_ending, style_of

@@ -96,7 +96,7 @@ def _frames(contour: Contour, octave_repair: bool) -> Row:
 def _power(job: Job, recording: Recording, settings: Settings) -> Power | None:
     if recording.utterance.power is not None or job.sound is None:
         return recording.utterance.power
-    from ..praat.power import short_term_power
+    from ..praat.measures import short_term_power
 
     sound = read_mono(job.sound, settings["channel"], [])
     return short_term_power(sound, sound.xmin)

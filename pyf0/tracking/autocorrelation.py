@@ -20,13 +20,12 @@ from ..core.units import Array
 from ..praat.mono import Mono, make_sound
 from ..praat.objects import contour_of_pitch, praat_errors
 from ..runtime.progress import steps
-from .background import is_background
 from .bands import Bands
 from .harmonics import refine
 from .hum import Hum
-from .levels import evened_out, landmarks
 from .options import SILENCE_THRESHOLD
-from .signals import RATE, Signal, surroundings
+from .signals import RATE, TrackedSignal, evened_out, landmarks, surroundings
+from .voicing import is_background
 
 FIRST_FLOOR = 50.0  # Hz
 PERIODS_PER_WINDOW = 3  # of the floor, as Praat has it
@@ -54,7 +53,7 @@ class Piece(NamedTuple):
     times: Array
 
 
-def _centred_span(signal: Signal, frame: float, window: float, step: float) -> tuple[float, float]:
+def _centred_span(signal: TrackedSignal, frame: float, window: float, step: float) -> tuple[float, float]:
     """Where to cut, so that the frames which Praat centres in the rest pass through the time `frame`."""
     start, end = signal.first, signal.first + signal.duration
     first = math.ceil((start + window / 2 - frame) / step)
@@ -98,7 +97,7 @@ def _in_pieces(sound: Mono, floor: float, top: float, skip: int, settings: Setti
 
 
 def praat_pitch(
-    signal: Signal, floor: float, top: float, frame: float, settings: Settings
+    signal: TrackedSignal, floor: float, top: float, frame: float, settings: Settings
 ) -> Iterator[Piece]:
     """Praat's analysis, with a frame at the time `frame`. A short sound makes one piece."""
     filtered = signal.filtered(lambda hz: filter_gain(hz, floor, top, settings["attenuation"]))
@@ -126,7 +125,7 @@ def praat_pitch(
 
 
 def _best_path(
-    signal: Signal, floor: float, top: float, frame: float, settings: Settings
+    signal: TrackedSignal, floor: float, top: float, frame: float, settings: Settings
 ) -> tuple[Contour, Array]:
     """F0, and how periodic each frame is."""
     parts = [
@@ -159,7 +158,7 @@ def _confidence(strength: Array, db: Array, settings: Settings) -> Array:
     return np.clip(periodic, 0.3, 1) * np.clip(loud, 0.1, 1)
 
 
-def _with_fundamental(signal: Signal) -> Signal:
+def _with_fundamental(signal: TrackedSignal) -> TrackedSignal:
     """Rectifying makes the harmonics that a telephone leaves beat at the fundamental that it has cut off.
 
     The square root makes up for the level that nasals and close vowels lose with their first formant.
@@ -168,7 +167,7 @@ def _with_fundamental(signal: Signal) -> Signal:
 
 
 def track_by_autocorrelation(
-    original: Signal, bands: Bands, hums: list[Hum], settings: Settings
+    original: TrackedSignal, bands: Bands, hums: list[Hum], settings: Settings
 ) -> tuple[Contour, float, float]:
     """F0 with its confidence, and the floor and top used. One that the user gives holds in both passes."""
     given_floor, given_top = settings["pitch_floor"], settings["pitch_top"]

@@ -10,7 +10,7 @@ from ..core.contour import Contour, spans_of
 from ..core.samples import blocks
 from ..core.units import FRAME_STEP, Array
 from ..runtime.threads import side_by_side
-from .signals import RATE, Signal, decibels, spectra_of, surroundings
+from .signals import RATE, TrackedSignal, decibels, spectra_of, surroundings
 
 _WIDTH = 512  # samples, 32 ms
 _EDGES = (0, 50, 80, 200, 300, 1000, 2000, 3400, 4500, 7500)  # Hz
@@ -59,7 +59,7 @@ class Bands(NamedTuple):
         return spans_of(self.times, mask)
 
 
-def measure_bands(signal: Signal) -> Bands:
+def measure_bands(signal: TrackedSignal) -> Bands:
     times = signal.first + np.arange(FRAME_STEP / 2, signal.duration, FRAME_STEP)
     taper = np.hanning(_WIDTH).astype(np.float32)
     firsts = np.searchsorted(np.fft.rfftfreq(_WIDTH, 1 / RATE), _EDGES)

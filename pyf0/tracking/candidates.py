@@ -10,9 +10,8 @@ from ..core.units import FRAME_STEP, Array
 from ..praat.mono import Mono
 from .autocorrelation import FIRST_FLOOR, PERIODS_PER_WINDOW, praat_pitch
 from .hum import remove_hum
-from .levels import loud_power
 from .options import AUTOCORRELATION_OPTIONS
-from .signals import Signal
+from .signals import TrackedSignal, loud_power
 
 _MOST = 5  # from the autocorrelation
 _SAME = 0.03  # in log F0; a candidate this near the track is the track
@@ -38,7 +37,7 @@ def rival_candidates(sound: Mono, contour: Contour) -> tuple[Array, Array]:
 
     They are the peaks of Praat's autocorrelation, and the octaves over and under the track.
     """
-    signal = Signal.of(sound)
+    signal = TrackedSignal.of(sound)
     remove_hum(signal, loud_power(signal))
     voiced = contour.hz[contour.voiced]
     floor = max(FIRST_FLOOR, PERIODS_PER_WINDOW / (signal.duration - 0.003))

@@ -15,7 +15,7 @@ import numpy as np
 from ..core.samples import blocks
 from ..core.units import Array
 from ..runtime.threads import side_by_side
-from .signals import Signal, decibels
+from .signals import TrackedSignal, decibels
 
 _PERIODS = 3  # the fewest in which a Hann window parts the harmonics
 _SHORTEST_WINDOW = 0.009  # s; a high voice gets more periods, or it would fall between the frames
@@ -70,7 +70,7 @@ def _consensus(above: Array, weights: Array) -> tuple[Array, Array]:
     return change, np.sqrt(np.average(stray**2, axis=1, weights=weights))
 
 
-def _read(signal: Signal, times: Array, hz: Array, glide: Array, periods: int) -> Harmonics:
+def _read(signal: TrackedSignal, times: Array, hz: Array, glide: Array, periods: int) -> Harmonics:
     places, reader = _window(periods)
     offsets = places / hz[:, None]
     offsets -= glide[:, None] * offsets**2 / 2
@@ -91,7 +91,7 @@ def _read(signal: Signal, times: Array, hz: Array, glide: Array, periods: int) -
     return Harmonics(better, scatter, decibels((power * audible).sum(axis=1)))
 
 
-def refine(signal: Signal, times: Array, hz: Array, voiced: Array) -> Harmonics:
+def refine(signal: TrackedSignal, times: Array, hz: Array, voiced: Array) -> Harmonics:
     """From an F0 that is within some per cent. Where the harmonics disagree, as in noise, it stays."""
     glide = _glide(times, hz, voiced)
     periods = np.maximum(np.ceil(_SHORTEST_WINDOW * hz), _PERIODS).astype(int)

@@ -22,7 +22,7 @@ from numpy.polynomial import polynomial
 
 from ..core.units import Array
 from ..runtime.threads import side_by_side
-from .signals import RATE, Signal, spectra_of, surroundings
+from .signals import RATE, TrackedSignal, spectra_of, surroundings
 
 MAINS = (50.0, 60.0)  # Hz
 _FURTHEST = 1.5  # Hz from those; a generator, or a tape that ran fast, is further off than the grid
@@ -85,7 +85,9 @@ class _Course(NamedTuple):
     amplitudes: Array
 
 
-def _harmonics(signal: Signal, cycles: _Cycles, start: float, end: float, count: int) -> tuple[Array, Array]:
+def _harmonics(
+    signal: TrackedSignal, cycles: _Cycles, start: float, end: float, count: int
+) -> tuple[Array, Array]:
     """Times a cycle apart, and each harmonic's complex amplitude around them. Hum alone gives constants."""
     coarse = np.linspace(start, end, 200)
     made = cycles.at(coarse)
@@ -143,7 +145,9 @@ def _average(amplitudes: Array, trust: Array) -> tuple[Array, Array]:
     return mean, np.abs(mean) ** 2 * total / _OVERLAP
 
 
-def _search(signal: Signal, mains: float, start: float, end: float, loud_power: float) -> tuple[float, float]:
+def _search(
+    signal: TrackedSignal, mains: float, start: float, end: float, loud_power: float
+) -> tuple[float, float]:
     """The evidence for hum near this frequency, and the frequency that has most."""
     steady = _Cycles(start, np.array([0, mains]))
     _, amplitudes = _harmonics(signal, steady, start, end, _SEARCHED)
@@ -216,7 +220,7 @@ def _moved_on(cycles: _Cycles, times: Array, amplitudes: Array, ahead: Array) ->
     return cycles._replace(coefficients=cycles.coefficients + ahead), turned
 
 
-def _follow(signal: Signal, hz: float, start: float, end: float, loud_power: float) -> _Course | None:
+def _follow(signal: TrackedSignal, hz: float, start: float, end: float, loud_power: float) -> _Course | None:
     """The course of the hum, if there is any."""
     cycles = _Cycles((start + end) / 2, np.array([0, hz, 0, 0, 0]))
     times, amplitudes = _harmonics(signal, cycles, start, end, _SEARCHED)
@@ -255,14 +259,16 @@ def _waveform(course: _Course, times: Array) -> Array:
     return this + across * (following - this)
 
 
-def _least_power(signal: Signal, start: float, end: float) -> float:
+def _least_power(signal: TrackedSignal, start: float, end: float) -> float:
     """The mean square of the quietest moment."""
     samples = signal.samples[round((start - signal.first) * RATE) : round((end - signal.first) * RATE)]
     moments = samples[: samples.size // _MOMENT * _MOMENT].reshape(-1, _MOMENT)
     return float(np.mean(moments**2, axis=1).min())
 
 
-def _hum_of(signal: Signal, course: _Course, start: float, end: float, loud_power: float) -> Hum | None:
+def _hum_of(
+    signal: TrackedSignal, course: _Course, start: float, end: float, loud_power: float
+) -> Hum | None:
     """None for the harmonics that a held vowel shares with the mains, as 90 Hz does 180 and 360 Hz."""
     powers = np.mean(np.abs(course.amplitudes) ** 2, axis=0) / 2
     power = float(powers.sum())
@@ -277,7 +283,7 @@ def _hum_of(signal: Signal, course: _Course, start: float, end: float, loud_powe
 
 
 def _examine(
-    signal: Signal, start: float, end: float, is_outer: tuple[bool, bool], loud_power: float
+    signal: TrackedSignal, start: float, end: float, is_outer: tuple[bool, bool], loud_power: float
 ) -> tuple[Hum, Array | None] | None:
     """Any hum in one stretch, and what to subtract there. `is_outer` says which of its ends are the sound's."""
     evidence, hz = max(_search(signal, mains, start, end, loud_power) for mains in MAINS)
@@ -296,7 +302,7 @@ def _examine(
     return hum, share * _waveform(course, times)
 
 
-def remove_hum(signal: Signal, loud_power: float) -> list[Hum]:
+def remove_hum(signal: TrackedSignal, loud_power: float) -> list[Hum]:
     """Take the hum out of a stored signal itself. `loud_power` is the mean square where the recording is loud."""
     if signal.duration < _SHORTEST:
         return []

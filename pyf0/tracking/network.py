@@ -11,7 +11,7 @@ import numpy as np
 from ..core.samples import blocks, is_long, padded
 from ..core.units import Array
 from ..runtime.threads import side_by_side
-from .signals import RATE, Signal, resampled
+from .signals import RATE, TrackedSignal, resampled
 
 LOWEST_HZ = 46.875  # the network has no output under this
 STEP = 0.016  # s between its frames
@@ -68,7 +68,7 @@ def why_unavailable() -> str | None:
     return " ".join(str(network).split())[:200] or repr(network) if isinstance(network, Exception) else None
 
 
-def with_overtones(signal: Signal) -> Signal:
+def with_overtones(signal: TrackedSignal) -> TrackedSignal:
     """A trace of distortion. The network takes a pure tone, such as a soft high voice, for no voice at all."""
     return signal.changed(lambda samples, _: samples * (1 + _DISTORTION * np.abs(samples)))
 
@@ -89,7 +89,7 @@ def frame_step(floor: float) -> float:
 class Network:
     """The network on one signal, whose speech peaks near 1. One of its frames is at the time `landmark`."""
 
-    def __init__(self, signal: Signal, floor: float, landmark: float) -> None:
+    def __init__(self, signal: TrackedSignal, floor: float, landmark: float) -> None:
         self._floor, self._speed = floor, _speed(floor)
         self._samples = resampled(signal.samples, RATE * self._speed) if self._speed > 1 else signal.samples
         self._first = round((landmark - frame_step(floor) - signal.first) / self._speed * RATE)

@@ -9,14 +9,15 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..core.errors import loading
-from ..core.samples import OnDemand, Samples, blocks, derived, padded
-from ..core.units import Array
+from ..core.samples import BLOCK, OnDemand, Samples, blocks, derived, padded
+from ..core.units import FRAME_STEP, Array
 from ..praat.mono import Mono
 from ..praat.scratch import stored
 from ..runtime.threads import side_by_side
 
 with loading():
     import soxr
+
 
 RATE = 16000  # Hz; what SwiftF0 was trained on, and ample for F0
 _FILTER_BLOCK = 1 << 16  # samples
@@ -36,14 +37,14 @@ def resampled(samples: Samples, rate: float) -> Samples:
 
 
 @dataclass(frozen=True, eq=False)
-class Signal:
+class TrackedSignal:
     """Samples at 16 kHz in single precision. `first` is the time of the first one."""
 
     samples: Samples
     first: float
 
     @classmethod
-    def of(cls, sound: Mono) -> Signal:
+    def of(cls, sound: Mono) -> TrackedSignal:
         """A copy of the sound, resampled and without its offset from zero."""
         offset = sound.mean
         centred = OnDemand(sound.n_samples, lambda a, b: (sound.samples[a:b] - offset).astype(np.float32))
@@ -76,11 +77,13 @@ class Signal:
         stretch = self.padded(starts[0], starts[-1] + width)
         return sliding_window_view(stretch, width)[starts - starts[0]]
 
-    def changed(self, change: Callable[[Array, int], Array]) -> Signal:
+    def changed(self, change: Callable[[Array, int], Array]) -> TrackedSignal:
         """With each sample changed by itself. `change` gets a range of them, and the index of the first."""
-        return Signal(derived(self.samples.size, lambda a, b: change(self.samples[a:b], a)), self.first)
+        return TrackedSignal(
+            derived(self.samples.size, lambda a, b: change(self.samples[a:b], a)), self.first
+        )
 
-    def filtered(self, gain: Callable[[Array], Array]) -> Signal:
+    def filtered(self, gain: Callable[[Array], Array]) -> TrackedSignal:
         """With this gain at each frequency in Hz, and no delay."""
         size = min(_FILTER_BLOCK, 1 << (self.samples.size + 2 * _FILTER_MARGIN).bit_length())
         gains = gain(np.fft.rfftfreq(size, 1 / RATE)).astype(np.float32)
@@ -91,7 +94,7 @@ class Signal:
             return block[_FILTER_MARGIN:][: part.stop - part.start]
 
         parts = blocks(self.samples.size, size - 2 * _FILTER_MARGIN)
-        return Signal(stored(side_by_side(of_block, parts, "Filtering")), self.first)
+        return TrackedSignal(stored(side_by_side(of_block, parts, "Filtering")), self.first)
 
 
 def spectra_of(frames: Array) -> Array:
@@ -124,3 +127,67 @@ def running_median(values: Array, reach: int) -> Array:
         rows = np.arange(known.size)
         medians[part] = (ordered[rows, np.maximum(known - 1, 0) // 2] + ordered[rows, known // 2]) / 2
     return medians
+
+
+# How loud the speech is from moment to moment, in a way that a knock or a laugh does not upset.
+
+_HOP = round(FRAME_STEP * RATE)
+_BURST = 6  # frames; a knock or click is shorter than this, and a vowel longer
+_NEARBY = 100  # frames on each side within which speech is taken to be equally loud
+_MOST_GAIN = 10 ** (25 / 20)  # a pause is raised no further, or its background would pass for speech
+_TITLE = "Measuring levels"
+_HEADROOM = 1.5  # how far a vowel's strongest pulse may stand over its usual ones
+
+
+def _of_hops(signal: TrackedSignal, measure: Callable[[Array], Array]) -> Array:
+    """A value for each 10 ms. `measure` gets their samples in rows."""
+    parts = blocks(signal.samples.size // _HOP * _HOP, BLOCK // _HOP * _HOP)
+    values = side_by_side(lambda part: measure(signal.samples[part].reshape(-1, _HOP)), parts, _TITLE)
+    return np.concatenate(list(values))
+
+
+def _held(values: Array) -> Array:
+    """Without the bursts, and without the gaps between the pulses of a low voice."""
+    return running_median(surroundings(values, 0, 1).max(axis=1).astype(float), _BURST)
+
+
+def loud_power(signal: TrackedSignal) -> float:
+    """The mean square of the loudest lasting sound."""
+    power = _of_hops(signal, lambda hops: np.einsum("ij,ij->i", hops, hops) / _HOP)
+    return float(running_median(surroundings(power, 0, 1).mean(axis=1), _BURST).max())
+
+
+def evened_out(signal: TrackedSignal) -> TrackedSignal:
+    """Scaled so that the speech peaks near 1 throughout, and nothing far above that."""
+    peaks = _of_hops(signal, lambda hops: np.abs(hops).max(axis=1))
+    lasting = _held(peaks)
+    nearby = surroundings(lasting, _NEARBY, _NEARBY).max(axis=1)
+    nearby = np.maximum(nearby, np.percentile(nearby, 90) / _MOST_GAIN)
+    nearby = surroundings(nearby, _NEARBY // 4, _NEARBY // 4).mean(axis=1)
+    bursts = surroundings(peaks, 1, 1).max(axis=1) / _HEADROOM
+    gain = 1 / np.maximum(np.maximum(nearby, bursts), 1e-12)
+    middles = (np.arange(gain.size) + 0.5) * _HOP
+
+    def scaled(samples: Array, first: int) -> Array:
+        return (samples * np.interp(np.arange(first, first + samples.size), middles, gain)).astype(np.float32)
+
+    return signal.changed(scaled)
+
+
+def landmarks(signal: TrackedSignal, *steps: float) -> list[float]:
+    """For each step, a time tied to the strongest glottal pulses, for frames so far apart to pass through.
+
+    Frames counted from the start of the sound would fall elsewhere in the speech, and tip close decisions in a
+    fit, whenever a recording is cut a few milliseconds differently.
+    """
+    parts = blocks(signal.samples.size, BLOCK // 4)
+    peak = max(1e-12, *side_by_side(lambda part: np.abs(signal.samples[part]).max(), parts, _TITLE))
+
+    def turns_of(part: slice) -> Array:
+        size = np.abs(signal.samples[part]) / peak
+        strong = np.flatnonzero(size > 1 / 3)
+        weights, phases = size[strong] ** 8, 2j * np.pi * (part.start + strong) / RATE
+        return np.array([np.sum(weights * np.exp(phases / step)) for step in steps])
+
+    turns = np.sum(list(side_by_side(turns_of, parts, _TITLE)), axis=0)
+    return (signal.first + np.angle(turns) / (2 * np.pi) % 1 * steps).tolist()

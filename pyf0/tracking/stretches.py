@@ -13,8 +13,8 @@ from ..core.findings import merged
 from ..core.options import Settings
 from ..core.power import Power
 from ..core.tiers import Interval, index_within
+from ..praat.measures import short_term_power
 from ..praat.mono import Mono
-from ..praat.power import short_term_power
 from ..runtime.progress import steps
 from ..runtime.threads import side_by_side
 from .tracker import Track, track, tracker_in_use

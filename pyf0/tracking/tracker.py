@@ -23,16 +23,13 @@ from ..core.options import Settings
 from ..praat.mono import Mono
 from . import network
 from .autocorrelation import FIRST_FLOOR, PERIODS_PER_WINDOW, track_by_autocorrelation
-from .background import is_background, is_murmur
 from .bands import Bands, measure_bands
-from .faults import clipping, hum_findings, narrow_band, noise
+from .faults import clipping, hum_findings, narrow_band, noise, untracked_speech
 from .harmonics import refine
 from .hum import Hum, remove_hum
-from .levels import evened_out, landmarks, loud_power
 from .options import AUTOCORRELATION_OPTIONS
-from .signals import Signal
-from .untracked import untracked_speech
-from .voicing import voicing_odds
+from .signals import TrackedSignal, evened_out, landmarks, loud_power
+from .voicing import is_background, is_murmur, voicing_odds
 
 with loading():
     import parselmouth
@@ -52,7 +49,7 @@ class Track:
 
 
 def _first_guess(
-    signal: Signal, bands: Bands, settings: Settings
+    signal: TrackedSignal, bands: Bands, settings: Settings
 ) -> tuple[network.Guess, float, float, float]:
     """The network's frames, the time of the track's first frame, and the floor and top."""
     floor = settings["pitch_floor"] or network.LOWEST_HZ
@@ -71,7 +68,7 @@ def _first_guess(
 
 
 def _track_by_network(
-    signal: Signal, bands: Bands, hums: list[Hum], settings: Settings, end: float
+    signal: TrackedSignal, bands: Bands, hums: list[Hum], settings: Settings, end: float
 ) -> tuple[Contour, float, float]:
     guess, start, floor, top = _first_guess(signal, bands, settings)
     times = np.arange(start, end, settings["time_step"])
@@ -149,7 +146,7 @@ def track(sound: Mono, settings: Settings, notes: list[str]) -> Track:
     """Track a sound. A long one is worked through in blocks, and its copy lies in a temporary file."""
     _check(sound, settings)
     tracker = _choose_tracker(settings, notes)
-    signal = Signal.of(sound)
+    signal = TrackedSignal.of(sound)
     hums = remove_hum(signal, loud_power(signal))
     bands = measure_bands(signal)
     if tracker == "praat":

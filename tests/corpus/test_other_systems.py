@@ -15,7 +15,7 @@ from support import ROOT, SOUND, grid, intervals, read_table, save_grid, save_tr
 from pyf0.core.errors import describe
 from pyf0.corpus.discovery import find_jobs
 from pyf0.corpus.speakers import assign
-from pyf0.formats.patterns import files_meant
+from pyf0.formats.paths import files_meant
 from pyf0.learn.examples import syllable_labels
 from pyf0.praat import objects, sounds
 

@@ -14,7 +14,7 @@ import pyf0
 from pyf0.fitting.files import fit_from_content
 from pyf0.fitting.inputs import read_annotation
 from pyf0.formats import grid_objects, momel_files, pac, praat_text
-from pyf0.formats.f0 import ten_ms
+from pyf0.formats.f0 import fixed_layouts as ten_ms
 from pyf0.formats.fit_file import format_fit
 from pyf0.formats.tables import write_table
 from pyf0.praat.objects import from_text

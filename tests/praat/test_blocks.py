@@ -25,8 +25,7 @@ from pyf0.runtime import progress, threads
 from pyf0.runtime.cores import using_cores
 from pyf0.tracking import autocorrelation, candidates, faults
 from pyf0.tracking.hum import remove_hum
-from pyf0.tracking.levels import loud_power
-from pyf0.tracking.signals import Signal
+from pyf0.tracking.signals import TrackedSignal, loud_power
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyf0.Pyf0Warning")
 # 19 s, which is over one block; the later sentences are fainter.
@@ -109,7 +108,7 @@ def test_the_track_is_that_of_the_whole_on_any_number_of_cores(tmp_path, become_
 def test_drifting_hum_leaves_no_seam(become_long):
     become_long()
     humming = mixed(SPEECH, hum(SPEECH.size, 60.2, drift=1.0), 10)
-    signal = Signal.of(Mono.starting(humming, RATE))
+    signal = TrackedSignal.of(Mono.starting(humming, RATE))
     assert isinstance(signal.samples, scratch.Scratch)
     with using_cores(2):
         remove_hum(signal, loud_power(signal))
@@ -166,7 +165,7 @@ def test_a_picture_reads_in_blocks():
     sizes = []
     noise = np.random.default_rng(0).normal(size=3 * samples.BLOCK)
     lazy = samples.OnDemand(noise.size, lambda a, b: sizes.append(b - a) or noise[a:b])
-    signal = drawing.Signal(lazy, RATE, 0.0)
+    signal = drawing.TrackedSignal(lazy, RATE, 0.0)
     _, line = drawing.waveform(signal, 0, 99, 96)
     np.testing.assert_array_equal(line[1::2], noise.reshape(96, -1).max(axis=1))
     assert signal.peak(0, 99) == abs(noise).max()

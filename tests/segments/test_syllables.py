@@ -5,11 +5,11 @@ from support import SPEECH, buzz, grid, intervals, melody
 import pyf0
 from pyf0.core.contour import Contour
 from pyf0.fitting.inputs import read_annotation
+from pyf0.praat.measures import short_term_power
 from pyf0.praat.mono import Mono
-from pyf0.praat.power import short_term_power
 from pyf0.segments.nuclei import syllables_from_sound
 from pyf0.segments.pauses import PAUSES
-from pyf0.segments.phones import VOWEL, sonority
+from pyf0.segments.phone_sets import VOWEL, sonority
 from pyf0.segments.syllables import syllables_from_phones
 
 

@@ -12,8 +12,7 @@ from voices import RATE, hum, mixed, seconds, sentence, telephone, track, vowel,
 import pyf0
 from pyf0.tracking.autocorrelation import filter_gain
 from pyf0.tracking.hum import remove_hum
-from pyf0.tracking.levels import loud_power
-from pyf0.tracking.signals import Signal
+from pyf0.tracking.signals import TrackedSignal, loud_power
 
 TRACKERS = pytest.mark.parametrize("tracker", ["swiftf0", "praat"])
 
@@ -94,7 +93,7 @@ def test_a_fan_is_not_tracked_in_the_pauses():
 def test_hum_is_subtracted_and_the_speech_left(mains, drift, harmonics):
     speech = np.tile(sentence()[0], 3)
     humming = mixed(speech, hum(speech.size, mains, drift, harmonics), 10)
-    copy = Signal(humming.astype(np.float32), 0.0)
+    copy = TrackedSignal(humming.astype(np.float32), 0.0)
     found = remove_hum(copy, loud_power(copy))
     assert np.median([part.hz for part in found]) == pytest.approx(mains, abs=0.1)
     assert (copy.samples - speech).std() < 0.1 * (humming - speech).std()
@@ -103,7 +102,7 @@ def test_hum_is_subtracted_and_the_speech_left(mains, drift, harmonics):
 @pytest.mark.parametrize(("snr_db", "is_removed"), [(50, True), (65, False)])
 def test_faint_hum_is_subtracted_unless_it_is_harmless(snr_db, is_removed):
     speech = np.tile(sentence()[0], 3)
-    copy = Signal(mixed(speech, hum(speech.size, 50.2), snr_db).astype(np.float32), 0.0)
+    copy = TrackedSignal(mixed(speech, hum(speech.size, 50.2), snr_db).astype(np.float32), 0.0)
     assert any(part.removed for part in remove_hum(copy, loud_power(copy))) == is_removed
 
 
@@ -119,7 +118,7 @@ def between_pauses():
 def test_a_buzz_with_no_fundamental_is_followed_from_pause_to_pause(drift, harmonics):
     speech, _ = between_pauses()
     humming = mixed(speech, hum(speech.size, 50.1, drift, harmonics), 15)
-    copy = Signal(humming.astype(np.float32), 0.0)
+    copy = TrackedSignal(humming.astype(np.float32), 0.0)
     remove_hum(copy, loud_power(copy))
     assert (copy.samples - speech).std() < 0.2 * (humming - speech).std()
 
@@ -142,7 +141,7 @@ def test_a_monotone_at_twice_the_mains_survives(mains, snr_db, tracker):
 @pytest.mark.parametrize(("level", "height"), [(75, 3), (80, 0), (90, 3), (125, 3), (150, -4)])
 def test_a_held_vowel_keeps_the_harmonics_that_it_shares_with_the_mains(level, height):
     held = vowel(level * 2 ** (height * np.exp(-(((seconds(1) - 0.5) / 0.03) ** 2)) / 12)).astype(np.float32)
-    copy = Signal(held.copy(), 0.0)
+    copy = TrackedSignal(held.copy(), 0.0)
     assert not remove_hum(copy, loud_power(copy))
     assert np.array_equal(copy.samples, held)
 
@@ -213,7 +212,7 @@ def test_an_option_of_the_autocorrelation_chooses_it_and_keeps_its_meaning():
 
 
 def test_the_filter_has_the_published_gain():
-    sine = Signal(np.sin(2 * np.pi * 400 * seconds(9)).astype(np.float32), 0.0)
+    sine = TrackedSignal(np.sin(2 * np.pi * 400 * seconds(9)).astype(np.float32), 0.0)
     filtered = sine.filtered(lambda hz: filter_gain(hz, 50, 800, 0.03)).samples
     assert filtered[999:-999] == pytest.approx(0.03**0.25 * sine.samples[999:-999], abs=1e-3)
 

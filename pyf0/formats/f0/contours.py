@@ -11,18 +11,16 @@ from ...core.contour import Contour
 from ...core.errors import Pyf0Error
 from ...core.options import Settings
 from ...core.units import FRAME_STEP, Array
-from . import plausibility
-from .columns import check_one_recording, time_and_f0_columns
-from .frames import Frames
+from . import units
+from .columns import check_one_recording, time_and_f0_columns, voiced_rows
+from .frames import F0Table
 from .options import TABLE_OPTIONS, has_options
-from .scales import f0_unit_in, time_unit_in
-from .voicing import voiced_rows
 
 _LATEST_START = 60.0  # s; a table that begins later is an excerpt, and its domain begins with it
 _BORDER_STEPS = 3  # by which neighbouring segments' frames may overlap
 
 
-def _stepped_times(frames: Frames, count: int, settings: Settings, notes: list[str]) -> Array:
+def _stepped_times(frames: F0Table, count: int, settings: Settings, notes: list[str]) -> Array:
     step: float = settings["frame_step"] or frames.step or FRAME_STEP
     if settings["time_unit"]:
         notes.append("--time-unit had no effect on a file without times; --frame-step is in seconds.")
@@ -31,7 +29,7 @@ def _stepped_times(frames: Frames, count: int, settings: Settings, notes: list[s
     return frames.first_time + step * np.arange(count)
 
 
-def _takes_a_step(frames: Frames, time: int, notes: list[str]) -> bool:
+def _takes_a_step(frames: F0Table, time: int, notes: list[str]) -> bool:
     """A step that is meant for a folder's other files must not move the points of a PitchTier."""
     if frames.may_be_targets and (np.round(frames.numbers(time), 6) % 1).any():
         notes.append("--frame-step had no effect on points that have their own times.")
@@ -44,7 +42,7 @@ def _restepped(counts: Array, settings: Settings, notes: list[str]) -> Array:
     notes.append("The times in the file were replaced by those that --frame-step gives.")
     if settings["time_unit"]:
         notes.append("--time-unit had no effect, since --frame-step set the times.")
-    usual = plausibility.usual_step(counts)
+    usual = units.usual_step(counts)
     if not (np.diff(counts) > 0).all() or not usual:
         return settings["frame_step"] * np.arange(counts.size)
     steps = np.diff(counts) / usual
@@ -53,22 +51,24 @@ def _restepped(counts: Array, settings: Settings, notes: list[str]) -> Array:
     return settings["frame_step"] * (first + np.concatenate([[0], np.cumsum(np.maximum(np.rint(steps), 1))]))
 
 
-def _units_a_second(frames: Frames, time: int, times: Array, settings: Settings, notes: list[str]) -> float:
+def _units_a_second(frames: F0Table, time: int, times: Array, settings: Settings, notes: list[str]) -> float:
     if unit := settings["time_unit"]:
-        plausibility.check_given_time_unit(times, unit)
+        units.check_given_time_unit(times, unit)
     else:
-        stated = (frames.time_unit if time == frames.time else None) or time_unit_in(frames.heading(time))
-        unit = plausibility.time_unit_of(times, stated, frames.may_be_targets, notes)
+        stated = (frames.time_unit if time == frames.time else None) or units.time_unit_in(
+            frames.heading(time)
+        )
+        unit = units.time_unit_of(times, stated, frames.may_be_targets, notes)
     return 1000.0 if unit == "ms" else 1.0
 
 
 def _new_rows(times: Array) -> Array:
     """All but the rows that measure the end of the segment before once more."""
     ahead = times - np.concatenate([[-np.inf], np.maximum.accumulate(times)[:-1]])
-    return (ahead > 0) | (ahead < -_BORDER_STEPS * plausibility.usual_step(times))
+    return (ahead > 0) | (ahead < -_BORDER_STEPS * units.usual_step(times))
 
 
-def contour_of(frames: Frames, settings: Settings, notes: list[str]) -> Contour:
+def contour_of(frames: F0Table, settings: Settings, notes: list[str]) -> Contour:
     check_one_recording(frames)
     time, f0 = time_and_f0_columns(frames, settings)
     if frames.program:
@@ -95,18 +95,18 @@ def contour_of(frames: Frames, settings: Settings, notes: list[str]) -> Contour:
     if frames.repeats_borders:
         new = _new_rows(times)
         times, values = times[new], values[new]
-    stated = (frames.f0_unit if f0 == frames.f0 else None) or f0_unit_in(frames.heading(f0))
-    unit = settings["f0_unit"] or plausibility.f0_unit_of(values, stated, notes)
-    hz = plausibility.checked_hertz(times, values, unit, notes)
+    stated = (frames.f0_unit if f0 == frames.f0 else None) or units.f0_unit_in(frames.heading(f0))
+    unit = settings["f0_unit"] or units.f0_unit_of(values, stated, notes)
+    hz = units.checked_hertz(times, values, unit, notes)
     if domain:
         return Contour.of(times, hz, *domain)
     return Contour.of(times, hz, start=0.0 if times.size and 0 <= times[0] < _LATEST_START else None)
 
 
-def frames_of_points(times: Any, hz: Any, domain: tuple[float, float] | None) -> Frames:
+def frames_of_points(times: Any, hz: Any, domain: tuple[float, float] | None) -> F0Table:
     """Points that should be seconds and Hz, as a PitchTier's are."""
     columns = [np.array(times, dtype=float), np.array(hz, dtype=float)]
-    return Frames(("time", "F0"), columns, time=0, f0=1, f0_unit="hz", domain=domain, may_be_targets=True)
+    return F0Table(("time", "F0"), columns, time=0, f0=1, f0_unit="hz", domain=domain, may_be_targets=True)
 
 
 def with_options(contour: Contour, settings: Settings, notes: list[str]) -> Contour:

@@ -35,7 +35,7 @@ Column = Sequence[str] | Array
 
 
 @dataclass(frozen=True)
-class Frames:
+class F0Table:
     """Unchecked columns of text or numbers. Whatever is None is found from the headings, or asked for."""
 
     headings: Sequence[str]
@@ -109,7 +109,7 @@ def _time(cell: str, line: int) -> float:
     raise _not_a_number(cell, line, "every row needs a time")
 
 
-def frames_of_rows(headings: Sequence[str], rows: Sequence[tuple[int, list[str]]]) -> Frames:
+def frames_of_rows(headings: Sequence[str], rows: Sequence[tuple[int, list[str]]]) -> F0Table:
     """From numbered rows of cells. A short row ends in empty cells."""
     if not rows:
         raise Pyf0Error("It holds no rows of numbers. An F0 table has a time and an F0 value on each line.")
@@ -120,7 +120,7 @@ def frames_of_rows(headings: Sequence[str], rows: Sequence[tuple[int, list[str]]
     columns = [
         [cells[index] if index < len(cells) else "" for _, cells in rows] for index in range(len(headings))
     ]
-    return Frames(headings, columns, lines=[line for line, _ in rows])
+    return F0Table(headings, columns, lines=[line for line, _ in rows])
 
 
 def records(data: bytes, kind: str, width: int = 1) -> Array:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ...core.options import Option, Settings
 from ...core.unused import unwatched
-from .scales import F0_UNITS
+from .units import F0_UNITS
 
 TABLE_OPTIONS = (
     Option("time_unit", str, None, "unit of the times in an F0 file", choices=("s", "ms")),

@@ -14,79 +14,61 @@ from ..praat_text import pitch_tier_points
 from ..sheets import WORKBOOK_SUFFIXES
 from ..siblings import TABLE_SUFFIXES, TRACK_SUFFIXES
 from ..track_digits import unpacked
-from . import (
-    crepe,
-    esps,
-    hts,
-    kaldi,
-    momel,
-    numpy_files,
-    opensmile,
-    penn,
-    praatsauce,
-    prosodypro,
-    pyin,
-    reaper,
-    ssff,
-    swiftf0,
-    ten_ms,
-    voicesauce,
-    world,
-)
+from . import fixed_layouts, phonetics_tools, toolkits, trackers
 from .contours import contour_of, frames_of_points
-from .frames import Frames
-from .headless import with_guessed_headings
+from .frames import F0Table
 from .options import has_options
-from .source import Source
-from .text_table import looks_like_f0_table
+from .source import F0File
+from .text_table import looks_like_f0_table, with_guessed_headings
 
-_READERS: tuple[Callable[[Source], Frames | None], ...] = (
+_READERS: tuple[Callable[[F0File], F0Table | None], ...] = (
     # Known by their first bytes, whatever their name.
-    ssff.read,
-    reaper.read,
-    world.read,
-    esps.read_binary,
-    kaldi.read,
-    numpy_files.read,
-    voicesauce.read_mat,
-    opensmile.read_arff,
+    toolkits.read_ssff,
+    toolkits.read_reaper,
+    toolkits.read_world,
+    toolkits.read_esps,
+    toolkits.read_kaldi,
+    trackers.read_numpy,
+    phonetics_tools.read_voicesauce_mat,
+    trackers.read_arff,
     # Known by their name, since they have no header.
-    penn.read_tensors,
-    hts.read,
-    ten_ms.read,
-    momel.read,
-    world.read_bare,
+    trackers.read_penn_tensors,
+    toolkits.read_hts,
+    fixed_layouts.read_ten_ms,
+    fixed_layouts.read_momel,
+    toolkits.read_bare_floats,
     # Tables, known by their headings or their layout.
-    opensmile.read,
-    praatsauce.read,
-    voicesauce.read,
-    prosodypro.read,
-    swiftf0.read,
-    crepe.read,
-    penn.read,
-    pyin.read,
-    esps.read,
+    trackers.read_opensmile,
+    phonetics_tools.read_praatsauce,
+    phonetics_tools.read_voicesauce,
+    phonetics_tools.read_prosodypro,
+    trackers.read_swiftf0,
+    trackers.read_crepe,
+    trackers.read_penn,
+    trackers.read_pyin,
+    toolkits.read_snack,
 )
-
-
-def _has_f0_header(source: Source) -> bool:
-    is_marked = source.head.startswith((ssff.MAGIC, reaper.MAGIC, world.MAGIC))
-    return is_marked or esps.is_esps(source) or kaldi.is_kaldi(source)
 
 
 def is_f0_file(path: Path) -> bool:
     """Whether a file that the user named is to be read as F0, not as a sound."""
-    suffixes = (*TRACK_SUFFIXES, *TABLE_SUFFIXES, *WORKBOOK_SUFFIXES, *prosodypro.SUFFIXES, ".pitchtier")
+    suffixes = (
+        *TRACK_SUFFIXES,
+        *TABLE_SUFFIXES,
+        *WORKBOOK_SUFFIXES,
+        *phonetics_tools.PROSODYPRO_SUFFIXES,
+        ".pitchtier",
+    )
     # People also give this ending of Praat's to tables of their own.
     if path.suffix.lower() == ".pitch":
         return looks_like_f0(path)
-    return path.suffix.lower() in suffixes or _has_f0_header(Source(path))
+    return path.suffix.lower() in suffixes or toolkits.has_f0_header(F0File(path))
 
 
 def looks_like_f0(path: Path) -> bool:
     """Whether a file met in a folder holds F0, where its ending does not tell."""
-    source = Source(path)
-    if source.suffix == ".f0" or _has_f0_header(source) or path.name.endswith(penn.PITCH_ENDING):
+    source = F0File(path)
+    if source.suffix == ".f0" or toolkits.has_f0_header(source) or path.name.endswith(trackers.PENN_ENDING):
         return True
     if source.suffix in (".arff", ".mat", ".npy"):
         try:
@@ -99,7 +81,7 @@ def looks_like_f0(path: Path) -> bool:
     return looks_like_f0_table(head)
 
 
-def recognise(source: Source) -> Frames:
+def recognise(source: F0File) -> F0Table:
     for read in _READERS:
         if (frames := read(source)) is not None:
             return frames
@@ -122,4 +104,4 @@ def read_f0(path: Path, settings: Settings, notes: list[str]) -> Contour:
     if settings["encoding"]:
         with suppress(Pyf0Error):  # binary F0
             read_text(path, settings["encoding"], notes)  # for its note, if the text is in Unicode
-    return contour_of(recognise(Source(path, settings["encoding"])), settings, notes)
+    return contour_of(recognise(F0File(path, settings["encoding"])), settings, notes)

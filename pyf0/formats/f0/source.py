@@ -2,22 +2,23 @@
 
 from __future__ import annotations
 
+import csv
+import io
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
 from ...core.errors import Pyf0Error
 from ..files import LARGEST_TEXT_BYTES, check_readable, decode, head_of
-from ..sheets import WORKBOOK_SUFFIXES, is_workbook
-from . import workbook
-from .frames import Frames
+from ..sheets import WORKBOOK_SUFFIXES, is_workbook, workbook_sheets
+from .frames import F0Table
 from .text_table import parse_table
 
 _HEAD_BYTES = 16384
 
 
 @dataclass
-class Source:
+class F0File:
     path: Path
     encoding: str | None = None
 
@@ -52,9 +53,25 @@ class Source:
     @cached_property
     def text(self) -> str:
         if self.suffix in WORKBOOK_SUFFIXES and is_workbook(self.path):
-            return workbook.as_text(self.path)
+            return _workbook_text(self.path)
         return decode(self.data, self.encoding)
 
     @cached_property
-    def table(self) -> Frames:
+    def table(self) -> F0Table:
         return parse_table(self.text)
+
+
+# A table of F0 that was saved in an Excel workbook.
+
+
+def _workbook_text(path: Path) -> str:
+    """Its one sheet, tab-separated and with each row on the line of its number, for the messages."""
+    sheets = [sheet for sheet in workbook_sheets(path) if sheet.lines]
+    if len(sheets) > 1:
+        names = ", ".join(f'"{sheet.name}"' for sheet in sheets[:3])
+        raise Pyf0Error(f"It has {len(sheets)} sheets ({names}). Save the one with the F0 as CSV.")
+    cells = {line.number: line.cells for sheet in sheets for line in sheet.lines}
+    text = io.StringIO()
+    rows = (cells.get(number, []) for number in range(1, max(cells, default=0) + 1))
+    csv.writer(text, delimiter="\t", lineterminator="\n").writerows(rows)
+    return text.getvalue()

@@ -11,8 +11,8 @@ from ...core.errors import Pyf0Error
 from ...core.labels import parse_number
 from ..tables import split_rows
 from .columns import F0_WORDS, TIME_WORDS
-from .frames import CLOCK, UNVOICED_MARKS, Frames, frames_of_rows
-from .scales import f0_unit_in, time_unit_in, words_of
+from .frames import CLOCK, UNVOICED_MARKS, F0Table, frames_of_rows
+from .units import f0_unit_in, time_unit_in, words_of
 
 Rows = list[tuple[int, list[str]]]
 
@@ -61,7 +61,7 @@ def _with_empty_lines(rows: Rows, text: str) -> Rows:
     ]
 
 
-def parse_table(text: str) -> Frames:
+def parse_table(text: str) -> F0Table:
     rows = split_rows(text)
     if _has_decimal_commas_only(text, rows):
         rows = [(line, [",".join(cells)]) for line, cells in rows]
@@ -124,3 +124,23 @@ def _has_frame_times(rows: Rows) -> bool:
         if steps.size > 4 and steps.min() > 0 and steps[0] != 1 and np.ptp(steps) < 0.01 * steps[0]:
             return True
     return False
+
+
+# Three columns without headings, where the numbers leave no doubt.
+
+
+def with_guessed_headings(table: F0Table) -> F0Table:
+    """Rising times, then F0 and a column from 0 to 1 in either order."""
+    if any(table.headings) or len(table.columns) != 3:
+        return table
+    times, second, third = (table.numbers_if_any(index) for index in range(3))
+    if times is None or second is None or third is None or not (np.diff(times) > 0).all():
+        return table
+    for f0, score, headings in (
+        (second, third, ("time", "F0", "confidence")),
+        (third, second, ("time", "confidence", "F0")),
+    ):
+        # A score that only rises is more likely the time, after a row number.
+        if ((score >= 0) & (score <= 1)).all() and (np.diff(score) <= 0).any() and (f0 > 1).any():
+            return replace(table, headings=headings, program=f"columns of {', '.join(headings)}")
+    return table

@@ -10,7 +10,7 @@ from pathlib import Path
 from ...core.errors import Pyf0Error
 from ...core.tiers import Annotation, IntervalTier, Tier, fold
 from ..files import head_of, read_text
-from . import audacity, ctm, elan, emu, htk, mlf, timit, xlabel
+from . import audacity, ctm, elan, emu, htk
 from .common import TIER_OF_SUFFIX, Context
 
 __all__ = ["Context", "has_entry", "holds_labels", "is_collection", "parser_for", "read_labels"]
@@ -31,8 +31,8 @@ def is_collection(path: Path) -> bool:
 def parser_for(path: Path, head: str) -> Parser | None:
     """The reader of this file, told from its first lines and, where formats look alike, from its ending."""
     suffix, head = path.suffix.lower(), head.lstrip("\ufeff \n")
-    if head.startswith(mlf.MARK):
-        return mlf.parse
+    if head.startswith(htk.MLF_MARK):
+        return htk.parse_mlf
     if suffix == ".eaf" or elan.MARK in head:
         return elan.parse
     if path.name.lower().endswith(emu.ENDING) or emu.is_emu(head):
@@ -41,11 +41,11 @@ def parser_for(path: Path, head: str) -> Parser | None:
         return ctm.parse
     if suffix not in TIER_OF_SUFFIX:
         return audacity.parse if audacity.is_audacity(head) else None
-    if xlabel.is_xlabel(head):
-        return xlabel.parse
+    if emu.is_xlabel(head):
+        return emu.parse_xlabel
     if audacity.is_audacity(head) and not htk.has_more_columns(head):
         return audacity.parse
-    return timit.parse if suffix in timit.SUFFIXES else htk.parse
+    return htk.parse_timit if suffix in htk.TIMIT_SUFFIXES else htk.parse
 
 
 def holds_labels(path: Path) -> bool:
@@ -55,14 +55,14 @@ def holds_labels(path: Path) -> bool:
     except OSError:
         return path.suffix.lower() in TIER_OF_SUFFIX  # so that reading it gives the cause
     parser = parser_for(path, head) if head.strip() else None
-    if path.suffix.lower() in TIER_OF_SUFFIX or parser is mlf.parse:
+    if path.suffix.lower() in TIER_OF_SUFFIX or parser is htk.parse_mlf:
         return bool(_TIMED_LINE.search(head))
     return parser is not None and (parser is not audacity.parse or audacity.has_text(head))
 
 
 @lru_cache(maxsize=16)
 def _recordings_in(path: Path, _changed: int, _size: int) -> frozenset[str]:
-    module = mlf if path.suffix.lower() == ".mlf" else ctm
+    module = htk if path.suffix.lower() == ".mlf" else ctm
     return frozenset(map(fold, module.timed_recordings(read_text(path))))
 
 

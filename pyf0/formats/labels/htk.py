@@ -1,15 +1,30 @@
-"""HTK's label files, with HTS's and Merlin's: START END NAME [SCORE] [NAME OF A HIGHER LEVEL [SCORE]]..."""
+"""Labels in HTK's family of formats: its label files and MLFs, and TIMIT's .phn and .wrd."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
+from pathlib import PurePosixPath
 
+from ...core.errors import Pyf0Error
 from ...core.labels import parse_number
 from ...core.tiers import Interval, IntervalTier, Tier
 from ..files import decode
-from .common import PAUSES, Context, Lines, TimedRow, numbered, phones_unless_words, tier_of, timed_rows
-from .ticks import ticks_a_second
+from .common import (
+    PAUSES,
+    Context,
+    Lines,
+    TimedRow,
+    entry_for,
+    numbered,
+    phones_unless_words,
+    tier_of,
+    timed_rows,
+    without_overlaps,
+)
+
+# HTK's label files, with HTS's and Merlin's: START END NAME [SCORE] [NAME OF A HIGHER LEVEL [SCORE]]...
 
 _CELL = re.compile(r'"[^"]*"(?!\S)|\S+')
 _OCTAL_BYTE = rb"\\([23][0-7]{2}|040)"
@@ -138,3 +153,103 @@ def parse_lines(lines: Lines, context: Context) -> list[Tier]:
 
 def parse(text: str, context: Context) -> list[Tier]:
     return parse_lines(numbered(text), context)
+
+
+# HTK's master label file: for each recording its name in quotes, its labels, and a full stop.
+
+MLF_MARK = "#!MLF!#"
+_MLF_NAME = re.compile(r'"(?P<quoted>[^"]+\.\w+|[^"/]*/[^"]*)"(?P<elsewhere>\s*[-=]>.*)?')
+
+
+@lru_cache(maxsize=2)  # a corpus asks once for each recording
+def _entries(text: str) -> list[tuple[str, Lines]]:
+    entries: list[tuple[str, Lines]] = []
+    is_open = False
+    for number, line in numbered(text):
+        named = _MLF_NAME.fullmatch(line)
+        if line in (".", MLF_MARK):
+            is_open = False
+        elif named and named["elsewhere"]:
+            raise Pyf0Error(
+                f"Line {number} points to a folder of label files. Give that folder as --textgrid."
+            )
+        elif named or not is_open:
+            name = re.sub(r"\\(?![0-3][0-7]{2})", "/", line.strip("\"'"))
+            entries.append((PurePosixPath(with_octal_bytes(name)).stem, []))
+            is_open = True
+        else:
+            entries[-1][1].append((number, line))
+    return entries
+
+
+def timed_recordings(text: str) -> list[str]:
+    """An aligner's input is an MLF too, but has no times."""
+    return [name for name, lines in _entries(text) if lines and re.match(r"[\d.]+\s+\d", lines[0][1])]
+
+
+def parse_mlf(text: str, context: Context) -> list[Tier]:
+    return parse_lines(entry_for(_entries(text), context), context)
+
+
+# TIMIT's .phn and .wrd files: a start and an end in samples, and a label.
+
+TIMIT_SUFFIXES = (".phn", ".wrd", ".syl")
+
+
+def parse_timit(text: str, context: Context) -> list[Tier]:
+    lines = first_alternative(numbered(text), context)
+    rows = timed_rows(lines)
+    rate = ticks_a_second(rows, context, counts_samples=True)
+    if rate in (1.0, HTK_RATE):  # aligners built on HTK use these endings too
+        return tiers_of(rows, rate, context)
+    intervals = [Interval(row.start / rate, row.end / rate, row.text) for row in rows]
+    return [without_overlaps(context.stated_tier or "phones", intervals, context)]
+
+
+# The unit of times in files that do not state it: seconds, HTK's 100 ns, samples or milliseconds.
+
+HTK_RATE = 1e7
+TIMIT_RATE = 16000.0
+_LEAST_HTK_TICKS = 5e4  # 5 ms, a frame; labels that are shorter on average are in another unit
+_LEAST_HTK_TICKS_OF_TIMIT = 2e5  # a word of so many samples would last seconds
+_LEAST_COVERED = 0.6  # share of the recording that labels reach in the right unit
+_OVERRUN = 1.05  # labels may end a little after the last frame of F0
+
+
+def _fits(end: float, context: Context, least: float = _LEAST_COVERED) -> bool:
+    return context.duration is not None and least <= end / context.duration <= _OVERRUN
+
+
+def _sample_rate(last: float, context: Context) -> float:
+    """The sound's own rate, unless the sound was evidently resampled after it was labelled at 16 kHz."""
+    own = context.rate()
+    rate = own or TIMIT_RATE
+    if not _fits(last / rate, context) and _fits(last / TIMIT_RATE, context):
+        rate = TIMIT_RATE
+    if own is None and context.duration and last / rate > 1.3 * context.duration:
+        raise Pyf0Error(
+            f"As samples at {rate:g} Hz the labels last {last / rate:.2f} s, and the F0 only "
+            f"{context.duration:.2f} s. Put the sound beside them to give the rate, or write the times in seconds."
+        )
+    whose = "the sound's rate" if rate == own else "TIMIT's rate"
+    context.note(f"The times were read as samples at {rate:g} Hz, {whose}.")
+    return rate
+
+
+def ticks_a_second(rows: Sequence[TimedRow], context: Context, counts_samples: bool = False) -> float:
+    if not rows:
+        return 1.0
+    last = max(row.end for row in rows)
+    mean = (last - rows[0].start) / len(rows)
+    least = _LEAST_HTK_TICKS_OF_TIMIT if counts_samples else _LEAST_HTK_TICKS
+    if mean >= least and not (counts_samples and _fits(last / (context.rate() or TIMIT_RATE), context)):
+        return HTK_RATE
+    is_whole = all(row.start.is_integer() and row.end.is_integer() for row in rows)
+    if not is_whole or _fits(last, context):
+        return 1.0
+    if _fits(last / 1000, context):
+        context.note("The times were read as milliseconds, since only that suits the recording's length.")
+        return 1000.0
+    if counts_samples or any(_fits(last / rate, context) for rate in (context.rate(), TIMIT_RATE) if rate):
+        return _sample_rate(last, context)
+    raise Pyf0Error("The times are too small for HTK's units of 100 ns. Write them in those, or in seconds.")

@@ -7,9 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.errors import Pyf0Error
-from ...core.extrema import turning_points
 from ...core.options import Settings
-from ...core.smoothing import gaussian_smoothed
+from ...core.smoothing import gaussian_smoothed, turning_points
 from ...core.tiers import Point, PointTier, Tier
 from ...core.units import FRAME_STEP
 from ...core.utterance import Utterance

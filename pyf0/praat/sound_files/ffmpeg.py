@@ -12,7 +12,7 @@ import numpy as np
 from ...core.errors import Pyf0Error
 from ...core.samples import BLOCK
 from ...core.units import Array
-from .source import UNKNOWN_DELAY, SoundFile, check_header, cut_short, damaged, measured_length
+from .source import UNKNOWN_DELAY, SoundReader, check_header, cut_short, damaged, measured_length
 
 # No playlists, and no protocols: a file must not make FFmpeg open other files or addresses.
 _ALLOWED = {
@@ -120,7 +120,7 @@ def _stated_seconds(stream: Any, kind: str) -> float:
     return start - _origin(stream.container, start) + float(stream.duration * stream.time_base)
 
 
-def open_file(path: Path, kind: str) -> SoundFile:
+def open_file(path: Path, kind: str) -> SoundReader:
     notes, gaps = [], list[float]()
     with _opened(path, kind) as stream:
         first_stamp = next(stream.container.demux(stream)).pts
@@ -147,4 +147,4 @@ def open_file(path: Path, kind: str) -> SoundFile:
         notes.append(
             f"Sound is missing in {len(gaps)} place(s), first at {gaps[0]:.2f} s. Silence stands in for it."
         )
-    return SoundFile(rate, channels, length, lambda: _blocks(path, kind, length), tuple(notes))
+    return SoundReader(rate, channels, length, lambda: _blocks(path, kind, length), tuple(notes))

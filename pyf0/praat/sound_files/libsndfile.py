@@ -15,7 +15,7 @@ from ...core.units import Array
 from .source import (
     UNKNOWN_DELAY,
     NotForThisReader,
-    SoundFile,
+    SoundReader,
     check_header,
     damaged,
     measured_length,
@@ -92,7 +92,7 @@ def read_range(path: Path, patches: Patches, first: int, last: int) -> Array:
     return block.T
 
 
-def open_file(path: Path, patches: Patches | None = None) -> SoundFile:
+def open_file(path: Path, patches: Patches | None = None) -> SoundReader:
     mended = patches or {}
     with _opened(path, mended) as sound:
         rate, channels, length = sound.samplerate, sound.channels, sound.frames
@@ -102,4 +102,4 @@ def open_file(path: Path, patches: Patches | None = None) -> SoundFile:
     if not is_exact:
         length = measured_length(_blocks(path, mended), rate)
     read = partial(read_range, path, mended) if is_exact else None
-    return SoundFile(rate, channels, length, lambda: _blocks(path, mended), notes, read)
+    return SoundReader(rate, channels, length, lambda: _blocks(path, mended), notes, read)

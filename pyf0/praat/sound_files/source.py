@@ -19,7 +19,7 @@ UNFINISHED = "The file's header does not give its true length, so all that it ho
 
 
 @dataclass(frozen=True)
-class SoundFile:
+class SoundReader:
     """Each call of `blocks` starts at the beginning. A block has a row for each channel; full scale is 1.
 
     `read` gives the block from one index up to another, if the format can be entered at an exact sample.

@@ -1,15 +1,23 @@
-"""Measuring the short-term power of a sound."""
+"""What is measured on a sound besides its track: short-term power, a rough pitch, and mel spectra."""
 
 from __future__ import annotations
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from ..core.errors import loading
 from ..core.power import BANDS, Power
 from ..core.samples import blocks, padded
 from ..core.units import FRAME_STEP, Array
 from ..runtime.threads import side_by_side
 from .mono import Mono
+from .objects import praat_errors
+
+with loading():
+    from parselmouth.praat import call
+
+
+# Measuring the short-term power of a sound.
 
 _POWER_WINDOW = 0.02  # s
 _BAND_WINDOW = 0.03  # s; tapered, so it must be longer to hold two periods of a low voice
@@ -53,3 +61,37 @@ def short_term_power(sound: Mono, frame: float) -> Power:
     for part, levels in zip(parts, side_by_side(measure, parts, "Measuring loudness"), strict=True):
         db[part], band_db[part] = levels
     return Power(sound.xmin + centres * sound.dx, db, band_db)
+
+
+# A rough track that costs a few milliseconds for each second, for checking other F0 against a sound.
+
+_FLOOR, _TOP = 55.0, 700.0  # Hz
+
+
+def quick_pitch(sound: Mono) -> Array:
+    """Three rows: the frames' times, their F0 in Hz (NaN where unvoiced) and their level in dB."""
+    with praat_errors("The sound cannot be compared with its F0", "Use a longer one."):
+        whole = sound.whole()
+        pitch = whole.to_pitch_ac(FRAME_STEP, _FLOOR, pitch_ceiling=_TOP)
+        intensity = whole.to_intensity(time_step=FRAME_STEP)
+    times, hz = pitch.xs(), pitch.selected_array["frequency"]
+    return np.array(
+        [times, np.where(hz > 0, hz, np.nan), np.interp(times, intensity.xs(), intensity.values[0])]
+    )
+
+
+# The spectrum of each frame, for comparing two recordings.
+
+
+_WINDOW = 0.015  # s; Praat's usual one for cepstra
+_BAND = 100.0  # mel from one band to the next
+
+
+def mel_power(sound: Mono, top_hz: float) -> tuple[Array, Array, Array]:
+    """A sound's frame times, the centres of its mel bands in Hz, and their power with a row for each frame."""
+    top_mel = 2595 * np.log10(1 + top_hz / 700)
+    with praat_errors("The sound is too short to be aligned", "Give a whole utterance."):
+        bands = call(sound.whole(), "To MelSpectrogram", _WINDOW, FRAME_STEP, _BAND, _BAND, top_mel)
+        matrix = call(bands, "To Matrix", "no")
+    centres = 700 * (10 ** (np.array(matrix.ys()) / 2595) - 1)
+    return np.array(matrix.xs()), centres, np.array(matrix.values.T)

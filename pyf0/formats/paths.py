@@ -1,4 +1,4 @@
-"""From what a user typed to the files that are meant. Windows' shells pass `*.wav` on as it is."""
+"""Paths as users type them, and as web pages link to them."""
 
 from __future__ import annotations
 
@@ -6,8 +6,11 @@ import glob
 import os
 import unicodedata
 from pathlib import Path
+from urllib.parse import quote
 
 from ..core.errors import UsageError
+
+# From what a user typed to the files that are meant. Windows' shells pass `*.wav` on as it is.
 
 
 def files_meant(typed: str | Path) -> list[str]:
@@ -32,3 +35,15 @@ def one_file_meant(typed: str | Path) -> str:
     if len(found) > 1:
         raise UsageError(f"{typed}: This matches {len(found)} files, such as {found[0]}. Name one.")
     return found[0]
+
+
+# Links from a web page to files on the same computer.
+
+
+def link_to(path: Path, folder: Path) -> str:
+    """Return the address of `path` for a page in `folder`. It is relative, so both can be moved together."""
+    try:
+        relative = Path(os.path.relpath(path.resolve(), folder.resolve()))
+    except ValueError:  # on another drive of Windows
+        return path.resolve().as_uri()
+    return quote(os.fsencode(relative.as_posix()))
