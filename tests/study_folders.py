@@ -110,6 +110,12 @@ class StudyFolders:
         options = {"contour_points": 2, "executor": InThisProcess(), **options}
         pyf0.fit_corpus(model, inputs or self.recordings, self.out, **options)
 
+    def fresh(self):
+        """The same recordings, fitted into a new folder."""
+        other = StudyFolders(self.recordings, self.out.with_name("fresh"))
+        other.fit()
+        return other
+
     def open(self, name, model="td"):
         return CheckedFile.open(self.out, name, model)
 
