@@ -3,9 +3,8 @@
 import itertools
 from pathlib import Path
 
-from pyf0.plugin import exploring
-from pyf0.plugin.editor import commands, offers, screen
-from pyf0.plugin.editor.panels import LEFT, RIGHT
+from pyf0.plugin.editor import buttons_and_hints, commands, entry_points, screen
+from pyf0.plugin.editor.geometry import LEFT, RIGHT
 from pyf0.plugin.editor.session import Session
 from pyf0.plugin.editor.store import Store
 from pyf0.plugin.exchange import Answer, Request, Selected
@@ -14,11 +13,11 @@ KINDS = {".wav": "Sound", ".TextGrid": "TextGrid", ".PitchTier": "PitchTier"}
 
 
 class Editor:
-    """Every event is answered as by a new Python, from the state on disk. It needs the `no_standby` fixture."""
+    """Every event is answered as by a new Python, from the state on disk. It needs the `no_editor_server` fixture."""
 
     _numbers = itertools.count()
 
-    def __init__(self, folder, *files, command=exploring.edit, words=(), flags=(), spares=()):
+    def __init__(self, folder, *files, command=entry_points.edit, words=(), flags=(), spares=()):
         self.folder = folder
         objects = [Selected(KINDS[path.suffix], n, path.stem, path) for n, path in enumerate(files, 1)]
         self._ask(command, words=list(words), flags=list(flags), objects=objects, spares=list(spares))
@@ -42,7 +41,12 @@ class Editor:
         """At this time in a panel: at a height in Hz, or in the lane of one kind of item."""
         session = self.session
         x = LEFT + (RIGHT - LEFT) * (time - session.view.start) / session.view.duration
-        shown = session.work, session.view, offers.button_groups(session), offers.side_rows(session)
+        shown = (
+            session.work,
+            session.view,
+            buttons_and_hints.button_groups(session),
+            buttons_and_hints.side_rows(session),
+        )
 
         def hits(heights):
             found = {y: screen.hit(*shown, x, y, session.annotation) for y in heights}

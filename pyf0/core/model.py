@@ -43,7 +43,7 @@ class Estimate:
 
 
 class Knob(NamedTuple):
-    """A global value that the explorer can turn."""
+    """A global value that the editor can turn."""
 
     name: str
     value: float

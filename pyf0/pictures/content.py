@@ -15,11 +15,20 @@ from ..core.tiers import IntervalTier, Point, PointTier, Tier, shown
 from ..core.units import to_semitones
 from ..fitting.objects import full_annotation
 from ..models import all_models
-from .lanes import labels_between
-from .layout import COLOURS, DOUBTFUL, MEASURED, Panel, Picture, fit_picture, measured_trace, model_trace
+from .layout import (
+    COLOURS,
+    DOUBTFUL,
+    MEASURED,
+    Coloured,
+    Panel,
+    Picture,
+    fit_picture,
+    measured_trace,
+    model_trace,
+)
 from .sound import Signal
 from .style import Style
-from .support import Coloured
+from .tier_labels import labels_between
 
 MODEL, UNMEASURED = "model", "model, no F0 measured"
 _MOST_TIERS = 4

@@ -16,15 +16,14 @@ from ..fitting.inputs import read_mono
 from ..formats.files import replacing
 from ..runtime.progress_bar import shows_progress
 from .canvas import page_figure
-from .chart_page import chart_page
-from .charts import Chart
+from .charts import Chart, chart_page
 from .content import figure_of, styled
 from .fonts import Fonts, fonts_for
-from .lanes import labels_between
 from .layout import Picture, stages_picture
 from .paging import lay_out
 from .sound import Signal
 from .style import FORMATS, Style, style_of
+from .tier_labels import labels_between
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -1,10 +1,10 @@
-"""The fonts that matplotlib needs for a text, out of those on this computer."""
+"""Text in figures: the fonts that have its letters, the room that it takes, and breaking it into lines."""
 
 from __future__ import annotations
 
 import logging
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
@@ -24,6 +24,8 @@ _NO_LETTERS = ("lastresort", "coloremoji", "adobeblank")
 _TRUETYPE_STARTS = (b"\0\1\0\0", b"true")
 _MOST_NAMED = 8
 _HINTING = 1.05  # letters widen by up to this much when a user's own savefig snaps them to pixels
+# In type sizes, and a little more than in the usual sans-serif fonts.
+_LETTER_WIDTHS = {**dict.fromkeys(" .,:;'!|ijlI", 0.34), **dict.fromkeys("()[]-/frt", 0.42)}
 
 
 class Fonts(NamedTuple):
@@ -113,3 +115,41 @@ def fonts_for(text: str) -> Fonts:
         if not missing:
             break
     return Fonts(tuple(families), "".join(sorted(missing)))
+
+
+# The width in mm of a text at a size in points.
+Measure = Callable[[str, float], float]
+
+_LETTER_WIDTHS |= dict.fromkeys("mwMW@%&æœɯɰʍʤʧʦʣжшщюЖШЩЮ—…", 1.05)
+
+
+def _letter_width(letter: str) -> float:
+    if unicodedata.combining(letter):
+        return 0.0
+    if unicodedata.east_asian_width(letter) in "WF":
+        return 1.05
+    return _LETTER_WIDTHS.get(letter, 0.8 if letter.isupper() else 0.65)
+
+
+def estimated_width(text: str, size: float) -> float:
+    """For Praat and browsers, whose fonts are not known beforehand."""
+    return sum(map(_letter_width, text)) * size * POINT
+
+
+def wrapped(text: str, room: float, size: float, measure: Measure) -> list[str]:
+    """Lines no wider than `room` mm. A longer word, or Chinese, is broken between letters."""
+    lines: list[str] = []
+    for word in text.split():
+        if lines and measure(f"{lines[-1]} {word}", size) <= room:
+            lines[-1] += f" {word}"
+        elif measure(word, size) <= room:
+            lines.append(word)
+        else:
+            lines.append(word[0])
+            for letter in word[1:]:
+                is_diacritic = unicodedata.category(letter).startswith("M")
+                if is_diacritic or measure(lines[-1] + letter, size) <= room:
+                    lines[-1] += letter
+                else:
+                    lines.append(letter)
+    return lines

@@ -8,13 +8,12 @@ import numpy as np
 
 from ..core.errors import UsageError
 from ..core.model import Trace
-from .lanes import LABEL_GAP, labels_between
+from .fonts import Measure, estimated_width, wrapped
 from .layout import Picture
-from .lettering import Measure, estimated_width, wrapped
 from .page import Mark, Page, Text, line_height
-from .pens import mark_of
-from .rows import EDGE, Rows
+from .rows import EDGE, Rows, mark_of
 from .style import Style
+from .tier_labels import LABEL_GAP, labels_between
 
 _TALLEST_PAGE = 235.0  # mm; the type area of a journal. A single row may be taller
 _ROW_GAP = 2.0  # mm

@@ -18,7 +18,7 @@ from ..cli import prepare_process
 from ..core.errors import Pyf0Error, Pyf0Warning, describe, loading
 from ..core.spelling import SHELL, spelling_as
 from ..runtime.stopping import finish_regardless, raise_any_stop
-from .attending.work import attended
+from .progress import attended
 
 if TYPE_CHECKING:
     from .exchange import Answer
@@ -30,7 +30,7 @@ _MODULES = {
     "figure": "figures",
     "summarize": "studies",
     **dict.fromkeys(("folder", "recall_folder", "review", "train", "predict", "tree"), "corpora"),
-    **dict.fromkeys(("edit", "explore_fit", "explore_tree"), "exploring"),
+    **dict.fromkeys(("edit", "explore_fit", "explore_tree"), "editor.entry_points"),
     "explore": "editor.commands",
     "check_folder": "editor.checking",
 }

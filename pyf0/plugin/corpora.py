@@ -17,7 +17,7 @@ from ..fitting.resynthesis_options import DURATIONS
 from ..formats.files import read_text
 from ..formats.praat_text import format_table
 from ..formats.tables import original_cell
-from .attending.processes import find_caller, has_windows
+from .caller import find_caller, has_windows
 from .exchange import PRAAT_OPTIONS, Answer, Request
 from .objects import grid_path
 

@@ -89,7 +89,7 @@ def _fit_model(request: Request, answer: Answer, model: Model, settings: dict[st
         if settings["edit"]:
             from ..fitting.editing.work import Work
             from .editor.commands import show
-            from .editor.opening import session_on
+            from .editor.session import session_on
 
             show(session_on(Work.of(result), recording, result.name, own), answer)
 

@@ -15,17 +15,15 @@ from ..core.errors import Pyf0Error, UsageError
 from ..core.fit import Fit
 from ..formats.files import replacing
 from ..formats.praat_picture import format_drawing, parse_drawing
-from ..pictures.chart_page import chart_page
-from ..pictures.charts import Chart
+from ..pictures.charts import Chart, chart_page
 from ..pictures.content import figure_of
-from ..pictures.lanes import labels_between
 from ..pictures.layout import Picture
 from ..pictures.page import Page
 from ..pictures.paging import lay_out
-from ..pictures.praat_page import page_steps
-from ..pictures.praat_sheet import Area, free_area, with_figure
+from ..pictures.praat_sheet import Area, free_area, page_steps, with_figure
 from ..pictures.sound import Signal
 from ..pictures.style import Style
+from ..pictures.tier_labels import labels_between
 
 _INCH = 25.4  # mm
 _NARROWEST = 84.0  # mm; a smaller selection gets a column's figure, scaled down

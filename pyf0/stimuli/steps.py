@@ -18,9 +18,8 @@ from ..core.options import Settings
 from ..core.tiers import fold
 from ..core.units import Array, to_hertz, to_semitones
 from ..fitting.contours import TIER_STEP, chosen_times, dense_contour
-from ..fitting.editing.placing import placed, span_of
-from ..fitting.editing.revising import revised, with_parameters
-from ..fitting.editing.values import own_fields
+from ..fitting.editing.limits import own_fields, placed, span_of
+from ..fitting.editing.revision import revised, with_parameters
 from ..fitting.editing.work import Work
 from ..fitting.inputs import Recording
 from ..fitting.resynthesis import length_notes

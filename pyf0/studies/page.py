@@ -22,7 +22,7 @@ from ..corpus.output_folder import NewFiles, OutputFolder
 from ..fitting.inputs import read_mono
 from ..formats.files import change_file, digest_of
 from ..formats.paths import link_to
-from ..pictures.chart_page import chart_page
+from ..pictures.charts import chart_page
 from ..pictures.figure import save_chart
 from ..pictures.style import FORMATS, PLOT_STYLE_OPTIONS, Style, plot_ending, style_of
 from ..pictures.svg import page_svg

@@ -14,7 +14,7 @@ from pyf0.fitting.support import with_support
 from pyf0.fitting.support_matching import distances, partners
 from pyf0.models import get_model
 from pyf0.pictures.layout import fit_picture
-from pyf0.plugin.explorer.subjects import FitSubject
+from pyf0.plugin.editor.dials import FitSubject
 
 TIMES = np.arange(0.005, 2.4, 0.01)
 ACCENTS = get_model("fujisaki").layouts[1]

@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 from pyf0.pictures.canvas import page_figure
-from pyf0.pictures.chart_page import chart_page
-from pyf0.pictures.charts import MOST_PENS, Chart, Plot, Series, pen_for
+from pyf0.pictures.charts import MOST_PENS, Chart, Plot, Series, chart_page, pen_for
 from pyf0.pictures.fonts import fonts_for
 from pyf0.pictures.page import Patch
 from pyf0.pictures.style import style_of

@@ -18,10 +18,9 @@ from pyf0.core.contour import Contour
 from pyf0.core.errors import Pyf0Warning, UsageError
 from pyf0.pictures import page as marks
 from pyf0.pictures.content import figure_of
-from pyf0.pictures.fonts import fonts_for
-from pyf0.pictures.lettering import estimated_width
+from pyf0.pictures.fonts import estimated_width, fonts_for
 from pyf0.pictures.paging import lay_out
-from pyf0.pictures.pens import clipped_line
+from pyf0.pictures.rows import clipped_line
 from pyf0.pictures.sound import Signal, darkness, waveform
 from pyf0.pictures.style import style_of
 

@@ -7,7 +7,7 @@ import sys
 import pytest
 from support import GRID, SOUND, require
 
-from pyf0.plugin import standby
+from pyf0.plugin.editor import server_control
 from pyf0.plugin.installer import installation
 
 EMBEDDED = "import sys, parselmouth; print(parselmouth.praat.run_file(sys.argv[1], capture_output=True)[1])"
@@ -72,9 +72,9 @@ def praat(request, home):
 
 
 @pytest.fixture
-def no_standby(tmp_path, monkeypatch):
+def no_editor_server(tmp_path, monkeypatch):
     """For the editor without a window: no Python is left waiting. Gives the folder of the editors' states."""
-    monkeypatch.setattr(standby, "start", lambda folder: folder / "nobody")
+    monkeypatch.setattr(server_control, "start", lambda folder: folder / "nobody")
     monkeypatch.delenv("LOCALAPPDATA", raising=False)
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     return tmp_path / "cache/pyf0/editor"

@@ -79,7 +79,9 @@ def test_an_accepted_fit_follows_its_corrected_track_while_the_window_is_open(ho
     assert max(targets) == pytest.approx(220, abs=4) and min(targets) == pytest.approx(180, abs=4)
 
 
-def test_a_problem_in_a_pause_is_told_with_the_next_file_and_the_update_is_tried_again(no_standby, tmp_path):
+def test_a_problem_in_a_pause_is_told_with_the_next_file_and_the_update_is_tried_again(
+    no_editor_server, tmp_path
+):
     corpus, out = shutil.copytree(ROOT / "examples/speech", tmp_path / "in"), tmp_path / "out"
     pyf0.fit_corpus("momel", corpus, out, jobs=1)
     editor = Editor(tmp_path, command=check_folder, words=[str(out), "", "1"]).keys("j")

@@ -12,9 +12,8 @@ from pyf0.core.contour import Contour
 from pyf0.core.findings import Finding
 from pyf0.fitting.editing.work import Item, Work
 from pyf0.plugin.editor import commands, curves, lanes
-from pyf0.plugin.editor.panels import LEFT, RIGHT
+from pyf0.plugin.editor.geometry import LEFT, RIGHT, text_width
 from pyf0.plugin.editor.screen import Button, ButtonGroup, SideRow, Stroke, Waveform, as_table, draw, hit
-from pyf0.plugin.editor.sheet import text_width
 from pyf0.plugin.editor.view import View
 
 PARAMETERS = {
@@ -70,7 +69,7 @@ def test_a_patchy_octave_error_is_one_run():
     assert hit(planted, view, [], [], x, y).interval[:2] == pytest.approx((0.6, 0.8))
 
 
-@pytest.mark.usefixtures("no_standby")
+@pytest.mark.usefixtures("no_editor_server")
 def test_flagged_stretches_are_found_in_turn_and_stay_answered_in_a_fit(tmp_path):
     times = np.arange(0.005, 30, 0.01)
     hz = 150 + 10 * np.sin(times)
@@ -147,7 +146,7 @@ def test_a_target_is_chosen_by_its_mark_on_the_contour():
     assert [hit(planted, view, [], [], x, y).item.index for x, y in marks] == [0, 1, 2]
 
 
-@pytest.mark.usefixtures("no_standby")
+@pytest.mark.usefixtures("no_editor_server")
 def test_a_tone_that_is_put_down_higher_becomes_the_tone_of_that_height(tmp_path):
     targets = [{"time": time, "tone": tone} for time, tone in ((0.2, "T"), (0.9, "B"), (1.6, "B"))]
     fit = pyf0.make_fit("intsint", {"key": 140, "range": 1, "targets": targets}, start=0, end=2)

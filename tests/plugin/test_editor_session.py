@@ -8,10 +8,10 @@ from support import GRID, MODELS, SOUND, buzz, save_track, semitones
 
 import pyf0
 from pyf0.plugin import objects
-from pyf0.plugin.editor.keys import action_of
+from pyf0.plugin.editor.keys_and_clicks import action_of
 from pyf0.plugin.exchange import Selected
 
-pytestmark = pytest.mark.usefixtures("no_standby")
+pytestmark = pytest.mark.usefixtures("no_editor_server")
 TIMES = np.arange(0.005, 2, 0.01)
 ACCENTS = "accent_commands"
 
@@ -144,7 +144,7 @@ def test_keyboards_differ():
     assert action_of("P", "", False, {}) == "play"
 
 
-def test_closing_sends_the_work_once_and_leaves_no_file(tmp_path, no_standby):
+def test_closing_sends_the_work_once_and_leaves_no_file(tmp_path, no_editor_server):
     editor = (
         opened(tmp_path, halved=(1.0, 1.2)).click(1.1, "f0", hz=TRUE_HZ[110] / 2).keys("*").event("close")
     )
@@ -154,7 +154,7 @@ def test_closing_sends_the_work_once_and_leaves_no_file(tmp_path, no_standby):
     corrected = editor.files("object")[0].rename(tmp_path / "sent.PitchTier")
     assert pyf0.track_pitch(corrected).at(TIMES) == pytest.approx(TRUE_HZ, abs=0.01)
     assert not opened(tmp_path).keys("→o").keys("q").texts("object")
-    assert not list(no_standby.iterdir())
+    assert not list(no_editor_server.iterdir())
 
 
 def test_work_that_was_left_is_offered_once_for_the_same_input_only(tmp_path):

@@ -6,7 +6,7 @@ from praat_gui import AVAILABLE, TOOLS, praat_on_screen, wait_for
 from support import GRID, SOUND, require, save_track
 
 import pyf0
-from pyf0.plugin.editor.panels import LEFT, RIGHT
+from pyf0.plugin.editor.geometry import LEFT, RIGHT
 
 TITLE = "pyf0 editor"
 

@@ -121,10 +121,10 @@ def test_an_editor_with_nothing_to_fit_says_so(home, tmp_path, selecting, messag
         assert screen.find(message)
 
 
-def test_the_explorer_answers_keys_and_clicks_and_saves(home, tmp_path):
+def test_the_editor_answers_keys_and_clicks_and_saves(home, tmp_path):
     arguments = f', "", "words", "", "{ROOT}/examples/tree/hat_model.py", ""'
     with praat_on_screen(home, tmp_path, READ + run_script(home, "explore_tree", arguments)) as screen:
-        screen.window("pyf0 explorer")
+        screen.window("pyf0 editor")
         screen.keys("k")
         screen.find("To the kept")
         screen.keys("Right")
@@ -140,14 +140,14 @@ def test_the_explorer_answers_keys_and_clicks_and_saves(home, tmp_path):
     assert (tmp_path / "mine.def").read_text() == "set Floor 85\nset Peak 4\nset Decay 0.9\napply SkipShort\n"
 
 
-def test_the_explorer_opens_a_fit_and_sends_it_to_the_objects_window(home, tmp_path):
+def test_the_editor_opens_a_fit_and_sends_it_to_the_objects_window(home, tmp_path):
     script = (
         READ
         + run_script(home, "fit", ', "intsint", ""')
         + 'selectObject: selected ("TextGrid"), sound\nclearinfo\n'
     )
     with praat_on_screen(home, tmp_path, script + run_script(home, "explore_fit", ', "", "", ""')) as screen:
-        screen.window("pyf0 explorer")
+        screen.window("pyf0 editor")
         screen.find("range")
         screen.keys("o")
         screen.window("Praat Info")

@@ -14,10 +14,20 @@ from ...core.errors import Pyf0Error, suggest
 from ...core.labels import Field, Layout, Row
 from ...core.units import to_semitones
 from ..contours import contour_at
-from .placing import SHORTEST, TOUCHING, at_times, cleared, placed, require_room, span_of
+from .limits import (
+    SHORTEST,
+    TIME,
+    TOUCHING,
+    at_times,
+    cleared,
+    own_fields,
+    placed,
+    require_room,
+    span_of,
+    stepped,
+)
 from .refitting import sized
-from .revising import bearing_on, layout_of, part_of, reaches_of, revised, row_of
-from .values import TIME, own_fields, stepped
+from .revision import bearing_on, layout_of, part_of, reaches_of, revised, row_of
 from .work import Item, Work, items_within
 
 Edit = tuple[Work, Item | None]

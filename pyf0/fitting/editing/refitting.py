@@ -20,11 +20,9 @@ from ...models import get_model
 from ...segments.stretches import utterance_within
 from ..fits import earlier_settings, fit_utterance, settings_for
 from ..support import with_support
-from .placing import span_of
-from .revising import layout_of, revised, row_of
-from .scoring import marked_corrected
-from .settling import settled
-from .values import own_fields
+from .limits import own_fields, span_of
+from .revision import layout_of, marked_corrected, revised, row_of
+from .row_fitting import settled
 from .work import Item, Work, items_within, measured_part
 
 _TOGETHER, _STRIDE = 14, 10  # rows that are solved at once, and after how many the next such window starts

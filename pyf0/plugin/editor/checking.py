@@ -14,13 +14,12 @@ from ...corpus.corrections import ACCEPTED, EDITED, FOLDER, REJECTED, UNCHECKED
 from ...corpus.recent_folders import remember_output
 from ...fitting.inputs import INPUT_OPTIONS, Recording, load
 from ..exchange import Answer, Request
+from .actions import catch_up
 from .commands import show
 from .controls import Button
-from .opening import session_on
-from .session import Extension, Session
+from .session import Extension, Session, session_on
 from .store import Unchanging
 from .table_updates import TableUpdates
-from .turning import catch_up
 
 _VERDICTS = {"accept": ACCEPTED, "reject": REJECTED, "clear_verdict": ""}
 _FIT_FOLLOWS = "The tables get a new fit to this F0, unless you edit the one shown."

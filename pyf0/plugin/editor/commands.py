@@ -8,17 +8,14 @@ from pathlib import Path
 
 from ...core.errors import Pyf0Error, describe
 from ...runtime.stopping import finish_regardless
-from .. import standby
 from ..exchange import Answer, Request
-from ..explorer.subjects import tree_model
-from . import offers, results, screen
-from .actions import act
-from .clicks import click
+from . import buttons_and_hints, results, screen, server_control
+from .actions import act, catch_up
+from .dials import tree_model
 from .doubts import open_doubts
-from .keys import action_of
+from .keys_and_clicks import action_of, click
 from .session import Extension, Session
 from .store import Store
-from .turning import catch_up
 
 # The session that this Python has answered for, by its folder's name.
 _open: dict[str, Session] = {}
@@ -43,18 +40,19 @@ def open_extension() -> Extension | None:
 
 
 def strokes_of(session: Session) -> list[screen.Stroke]:
-    view, rows = session.view, offers.side_rows(session)
-    view.hint, view.help_lines, view.row = offers.hint(session), offers.HELP, view.row % max(len(rows), 1)
+    view, rows = session.view, buttons_and_hints.side_rows(session)
+    view.hint, view.help_lines = buttons_and_hints.hint(session), buttons_and_hints.HELP
+    view.row %= max(len(rows), 1)
     view.name = session.source.name
     return screen.draw(
         session.work,
         view,
         session.source.waveform,
-        offers.button_groups(session),
+        buttons_and_hints.button_groups(session),
         rows,
         session.kept.work.fit if session.kept else None,
         session.annotation,
-        offers.readings(session),
+        buttons_and_hints.readings(session),
         open_doubts(session),
     )
 
@@ -66,11 +64,11 @@ def show(session: Session, answer: Answer, title: str = "pyf0 editor") -> None:
     answer.screen(screen.as_table(strokes_of(session)))
     answer.do("title", title)
     answer.do("state", session.store.folder.name)
-    if standby.is_standby(answer.prefix):
+    if server_control.is_server_file(answer.prefix):
         _open[session.store.folder.name] = session
     else:
         _open.clear()
-        answer.do("standby", str(standby.start(session.store.folder)))
+        answer.do("standby", str(server_control.start(session.store.folder)))
 
 
 def end(session: Session, answer: Answer, window_is_open: bool = True) -> None:
@@ -96,7 +94,7 @@ def _action(session: Session, kind: str, details: list[str]) -> str:
         further = extension.keys if extension else {}
         return action_of(chr(int(details[0])), held, view.typed.startswith("="), further)
     x, y = map(float, details[:2])
-    groups, rows = offers.button_groups(session), offers.side_rows(session)
+    groups, rows = buttons_and_hints.button_groups(session), buttons_and_hints.side_rows(session)
     return click(
         session, screen.hit(session.work, view, groups, rows, x, y, session.annotation), "shift" in held
     )

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ...core.tiers import Interval
 from ...fitting.editing.items import Shown
 from ...fitting.editing.work import Item
-from .sheet import BLACK, CHOSEN, CHOSEN_LIGHT, GREY, KEY, RULE, WHITE, Box, Stroke, shortened, text_width
+from .geometry import BLACK, CHOSEN, CHOSEN_LIGHT, GREY, KEY, RULE, WHITE, Box, Stroke, shortened, text_width
 from .view import View
 
 _FACE, _DISABLED_FACE = "#dde2e8", "#f3f3f3"
@@ -71,7 +71,7 @@ class Hit(NamedTuple):
     field: str = ""
 
 
-class Control(NamedTuple):
+class Widget(NamedTuple):
     box: Box
     hit: Hit
     strokes: list[Stroke]
@@ -86,7 +86,7 @@ def _button_width(button: Button) -> float:
     return 2 * _PADDING + label_width + (_cap_width(button.key) + _CAP_MARGIN if button.key else 0.0)
 
 
-def _button(button: Button, box: Box) -> Control:
+def _button(button: Button, box: Box) -> Widget:
     """Its key stands on a white cap, so that it is not read as a part of the label."""
     face, ink, key_ink = (_FACE, BLACK, KEY) if button.enabled else (_DISABLED_FACE, RULE, RULE)
     strokes = [
@@ -101,10 +101,10 @@ def _button(button: Button, box: Box) -> Control:
             Stroke("centre", cap.centre, box.middle, colour=key_ink, text=button.key),
         ]
     # A grey button answers too, so that the editor can say what it needs.
-    return Control(box, Hit("button", action=button.action), strokes)
+    return Widget(box, Hit("button", action=button.action), strokes)
 
 
-def button_bar(groups: Sequence[ButtonGroup]) -> list[Control]:
+def button_bar(groups: Sequence[ButtonGroup]) -> list[Widget]:
     """Rows of buttons at the foot of the window. A group is only broken if it is longer than a row."""
     placed: list[tuple[int, float, float, Button | str]] = []
     row, x = 0, _LEFT
@@ -126,20 +126,20 @@ def button_bar(groups: Sequence[ButtonGroup]) -> list[Control]:
         if isinstance(part, Button):
             controls.append(_button(part, box))
         else:
-            controls.append(Control(box, Hit(), [Stroke("left", left, box.middle, colour=GREY, text=part)]))
+            controls.append(Widget(box, Hit(), [Stroke("left", left, box.middle, colour=GREY, text=part)]))
     return controls
 
 
-def _small_button(box: Box, label: str, hit: Hit, face: str = _FACE) -> Control:
-    return Control(box, hit, [box.filled(face), Stroke("centre", box.centre, box.middle, text=label)])
+def _small_button(box: Box, label: str, hit: Hit, face: str = _FACE) -> Widget:
+    return Widget(box, hit, [box.filled(face), Stroke("centre", box.centre, box.middle, text=label)])
 
 
-def _caption(box: Box, text: str, colour: str = BLACK) -> Control:
+def _caption(box: Box, text: str, colour: str = BLACK) -> Widget:
     stroke = Stroke("left", box.left, box.middle, colour=colour, text=shortened(text, box.width))
-    return Control(box, Hit(), [stroke])
+    return Widget(box, Hit(), [stroke])
 
 
-def _value_row(box: Box, row: SideRow, hit: Hit, is_active: bool, typed: str) -> list[Control]:
+def _value_row(box: Box, row: SideRow, hit: Hit, is_active: bool, typed: str) -> list[Widget]:
     """A name and a value, with minus and plus, or with a rule's switch."""
     body = box._replace(right=box.right - 2 * (_STEPPER + _BUTTON_GAP))
     rest = box._replace(left=body.right + _BUTTON_GAP)
@@ -151,7 +151,7 @@ def _value_row(box: Box, row: SideRow, hit: Hit, is_active: bool, typed: str) ->
         Stroke("left", body.left + 0.3, box.middle, text=name),
         Stroke("right", body.right - 0.3, box.middle, text=value),
     ]
-    controls = [Control(body, hit._replace(action="select"), strokes)]
+    controls = [Widget(body, hit._replace(action="select"), strokes)]
     if row.kind == "rule":
         face = CHOSEN_LIGHT if row.value == "on" else _FACE
         return [*controls, _small_button(rest, row.value, hit._replace(action="toggle"), face)]
@@ -166,7 +166,7 @@ def _value_row(box: Box, row: SideRow, hit: Hit, is_active: bool, typed: str) ->
 
 def _chosen_rows(
     lines: list[Box], view: View, chosen: Shown, noun: str, values: dict[str, str]
-) -> list[Control]:
+) -> list[Widget]:
     """Uses up the lines."""
     controls = [_caption(lines.pop(0), f"{noun} {chosen.item.index + 1}")]
     for name, value in list(values.items())[: len(lines) - 1]:
@@ -180,7 +180,7 @@ def _chosen_rows(
     return [*controls, _caption(lines.pop(0), ", ".join(facts), GREY)]
 
 
-def _model_rows(lines: list[Box], view: View, rows: Sequence[SideRow], types_here: bool) -> list[Control]:
+def _model_rows(lines: list[Box], view: View, rows: Sequence[SideRow], types_here: bool) -> list[Widget]:
     """The page that holds the active row."""
     heading, *lines = lines
     controls = [_caption(heading, "Whole model", GREY)]
@@ -197,7 +197,7 @@ def _model_rows(lines: list[Box], view: View, rows: Sequence[SideRow], types_her
 
 def side_panel(
     box: Box, view: View, rows: Sequence[SideRow], chosen: Shown | None, noun: str, values: dict[str, str]
-) -> list[Control]:
+) -> list[Widget]:
     """The model's own rows, and under them the chosen item's values. So no row moves when one is chosen."""
     tops = [box.top - _ROW * line for line in range(int(box.height / _ROW))]
     lines = [box._replace(bottom=top - _ROW + _ROW_GAP, top=top) for top in tops]

@@ -16,12 +16,24 @@ from ...core.shapes import FitParameters
 from ...core.tiers import Interval, index_within
 from ...core.units import FRAME_STEP, Array
 from ...fitting.contours import chosen_times, described_times
-from ...fitting.editing.revising import bearing_on, part_of, reaches_of
+from ...fitting.editing.revision import bearing_on, part_of, reaches_of
 from ...fitting.editing.work import Work
 from ...models import get_model
-from .panels import LEFT, LINE, RIGHT, PitchAxis, TimeAxis
-from .sheet import GREY, REACH, Box, Stroke, distance, text_width, through
-from .waveform import Waveform
+from .audio import Waveform
+from .geometry import (
+    GREY,
+    LEFT,
+    LINE,
+    REACH,
+    RIGHT,
+    Box,
+    PitchAxis,
+    Stroke,
+    TimeAxis,
+    distance,
+    text_width,
+    through,
+)
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 MODEL, COMPONENT, KEPT = "#d55e00", "#0072b2", "#009e73"

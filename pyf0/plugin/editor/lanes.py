@@ -10,8 +10,22 @@ import numpy as np
 from ...core.support import FIRM
 from ...core.tiers import Interval, IntervalTier, Tier, shown
 from ...fitting.editing.items import Shown
-from .panels import LEFT, LINE, RIGHT, TimeAxis
-from .sheet import BLACK, CHOSEN, GREY, REACH, RULE, Box, Stroke, shortened, text_width, through
+from .geometry import (
+    BLACK,
+    CHOSEN,
+    GREY,
+    LEFT,
+    LINE,
+    REACH,
+    RIGHT,
+    RULE,
+    Box,
+    Stroke,
+    TimeAxis,
+    shortened,
+    text_width,
+    through,
+)
 from .view import View
 
 # The fill and the outline of an item.

@@ -17,7 +17,7 @@ from ...fitting.origin import origin_of
 from ...formats.files import write_text
 from ...formats.praat_text import format_pitch_tier, format_textgrid
 from ..exchange import Answer, Group, object_name
-from .hearing import write_for_playing
+from .audio import write_for_playing
 from .session import Session
 
 _LONGEST_DRAFT = 30.0  # s; the objects of a longer recording take too long to make after each key

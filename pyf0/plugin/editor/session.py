@@ -1,23 +1,29 @@
-"""An open editor: what it works on, the steps taken so far, and what it shows."""
+"""An open editor: what it works on, its history for undo, and how it is opened."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+import copy
+import hashlib
+import json
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 from ...core.errors import Pyf0Error
+from ...core.options import Settings, pick
 from ...core.tiers import Annotation
 from ...core.utterance import Utterance
-from ...fitting.editing.work import Work
-from ..explorer.dials import Dials
-from ..explorer.subjects import FitSubject, TreeSubject
+from ...fitting.editing import items
+from ...fitting.editing.work import Item, Work
+from ...fitting.inputs import INPUT_OPTIONS, Recording
+from ...fitting.voice import voice_of
+from ...runtime.stopping import finish_regardless
+from .audio import Audio, Waveform
 from .controls import Button
-from .hearing import Audio
+from .dials import Dials, FitSubject, TreeSubject
 from .store import Store, Unchanging
 from .view import View
-from .waveform import Waveform
 
 if TYPE_CHECKING:
     from ..exchange import Answer
@@ -46,7 +52,7 @@ class Extension:
 
 
 @dataclass(frozen=True)
-class Source(Unchanging):
+class OpenRecording(Unchanging):
     """The recording. `settings` are the input options that a fit made here records."""
 
     name: str
@@ -57,14 +63,14 @@ class Source(Unchanging):
 
 
 @dataclass(frozen=True)
-class Step(Unchanging):
+class Snapshot(Unchanging):
     """One state that undo can go back to. There are no `dials` without a fit."""
 
     work: Work
     dials: Dials | None
 
     @classmethod
-    def of(cls, work: Work) -> Step:
+    def of(cls, work: Work) -> Snapshot:
         return cls(work, Dials.of(FitSubject(work.fit)) if work.fit else None)
 
     @property
@@ -78,15 +84,15 @@ class Session:
     """Steps other than the present one are held by their names in the store, and read only when needed."""
 
     store: Store
-    source: Source
-    step: Step
+    source: OpenRecording
+    step: Snapshot
     view: View
     extension: Extension | None = None
     fingerprint: str = ""  # of the input, by which a later editor finds work that was left unsent
     done: list[str] = field(default_factory=list)
     undone: list[str] = field(default_factory=list)
     sent: str = ""  # the step that the user has, in the Objects window or in a file
-    kept: Step | None = None
+    kept: Snapshot | None = None
     strides: dict[str, float] = field(default_factory=dict)  # how many of a value's own steps a key makes
     earlier_view: tuple[float, float] | None = None
     lane: str = ""  # the kind of item whose lane was last clicked
@@ -124,7 +130,7 @@ class Session:
     def mark_sent(self) -> None:
         self.sent = self.store.put(self.step)
 
-    def take(self, step: Step) -> None:
+    def take(self, step: Snapshot) -> None:
         """Go on to the result of an edit. What was undone can no longer be redone."""
         self.done.append(self.store.put(self.step))
         self.step, self.undone = step, []
@@ -142,7 +148,7 @@ class Session:
         behind.append(self.store.put(self.step))
         self.arrive_at(step)
 
-    def arrive_at(self, step: Step) -> None:
+    def arrive_at(self, step: Snapshot) -> None:
         """The chosen item stays chosen only if its place in the list still means the same one."""
         before, after, item = self.work.fit, step.work.fit, self.view.chosen
         if item and not (
@@ -153,3 +159,86 @@ class Session:
         ):
             self.view.chosen = None
         self.step, self.view.edge = step, ""
+
+
+def put_work(session: Session, work: Work) -> None:
+    if work is session.work:
+        return
+    tree, dials = session.step.tree, session.step.dials
+    if tree and dials:
+        subject = copy.copy(tree)
+        subject.measured = work.track
+        session.take(Snapshot(work, replace(dials, subject=subject)))
+    else:
+        session.take(Snapshot.of(work))
+
+
+def require_own_items(session: Session) -> None:
+    if session.step.tree:
+        raise Pyf0Error(
+            "A tree model's contour follows from its values and rules. Change those, on the right."
+        )
+
+
+def choose(session: Session, item: Item | None) -> None:
+    view = session.view
+    if item and (view.chosen is None or view.chosen.key != item.key or not view.field):
+        view.field = items.shown(session.work, item).size_field
+    view.chosen, view.edge = item, ""
+
+
+def edit_item(session: Session, edit: Callable[..., tuple[Work, Item | None]], *details: object) -> None:
+    require_own_items(session)
+    if session.view.chosen is None:
+        raise Pyf0Error("Click a command or target first.")
+    work, item = edit(session.work, session.view.chosen, *details)
+    put_work(session, work)
+    choose(session, item)
+
+
+def _source(name: str, recording: Recording | None, settings: Settings, store: Store) -> OpenRecording:
+    if recording is None:
+        return OpenRecording(name)
+    source, sound = (
+        OpenRecording(name, recording.utterance, settings=pick(INPUT_OPTIONS, settings)),
+        recording.sound,
+    )
+    if sound is None:
+        return source
+    waveform = Waveform.of(sound.samples, sound.xmin, sound.sampling_frequency)
+    return replace(source, audio=Audio.of(voice_of(recording), store.folder), waveform=waveform)
+
+
+def _fingerprint(name: str, work: Work) -> str:
+    values = json.dumps([name, work.fit and work.fit.parameters], sort_keys=True, default=str)
+    return hashlib.sha256(values.encode() + work.track.hz.tobytes()).hexdigest()[:32]
+
+
+def session_on(
+    work: Work | Snapshot,
+    recording: Recording | None,
+    name: str,
+    settings: Settings | None = None,
+    extension: Extension | None = None,
+    replacing: Session | None = None,
+) -> Session:
+    """A new session. One that is `replacing` another takes over its window and its waiting Python."""
+    step = work if isinstance(work, Snapshot) else Snapshot.of(work)
+    if replacing:
+        finish_regardless()  # its state is about to go
+    store = replacing.store.emptied() if replacing else Store.new()
+    try:
+        source = _source(name, recording, settings or {}, store)
+        finish_regardless()
+    except KeyboardInterrupt:
+        store.remove()
+        raise
+    parts = [part for part in (step.work.track, step.work.fit, source.audio) if part]
+    view = View.of(min(part.start for part in parts), max(part.end for part in parts))
+    view.row = 0
+    session = Session(store, source, step, view, extension, _fingerprint(name, step.work))
+    session.mark_sent()
+    if extension is None and (left := store.left_unsent(session.fingerprint)):
+        session.undone.append(store.put(left))
+        view.message = "You edited this before, and closed the window. Redo (y) brings those edits back."
+    return session

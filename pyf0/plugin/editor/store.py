@@ -7,7 +7,6 @@ are pickles in a folder of the user's own. They serve one version of pyf0, and a
 from __future__ import annotations
 
 import io
-import os
 import pickle
 import shutil
 import tempfile
@@ -18,12 +17,14 @@ from pathlib import Path
 from typing import Any
 from weakref import WeakValueDictionary
 
+from platformdirs import user_cache_path
+
 from ...core.contour import Contour
 from ...core.errors import Pyf0Error
 from ...core.tiers import Annotation
 from ...core.version import VERSION
 from ...formats.files import replacing
-from ..standby import dismiss, is_standby
+from .server_control import dismiss, is_server_file
 
 _KEPT_SECONDS = 7 * 24 * 3600  # a window may stay open over a weekend
 _MOST_KEPT = 10  # folders of editors that did not end with Quit
@@ -39,8 +40,7 @@ class _Link(str):
 
 
 def _root() -> Path:
-    cache = os.environ.get("LOCALAPPDATA") or os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
-    return Path(cache, "pyf0", "editor")
+    return user_cache_path("pyf0", appauthor=False, opinion=False) / "editor"
 
 
 def _sweep() -> None:
@@ -133,7 +133,7 @@ class Store:
     def emptied(self) -> Store:
         """Deletes the state. The files of a request stay, since Praat has yet to read them."""
         for path in self.folder.iterdir():
-            if not is_standby(path):
+            if not is_server_file(path):
                 with suppress(OSError):
                     path.unlink()
         return Store(self.folder)

@@ -1,8 +1,5 @@
 """Long work under Praat: the progress window, its Stop button, and a Praat that is killed."""
 
-import subprocess
-import sys
-
 import psutil
 import pytest
 from editor_driver import Editor
@@ -10,9 +7,8 @@ from praat_gui import AVAILABLE, TOOLS, praat_on_screen, wait_for
 from support import melody, require, save_track
 
 import pyf0
-from pyf0.plugin.attending.attendant import shown_for
-from pyf0.plugin.attending.processes import is_running
-from pyf0.plugin.attending.windows import TITLE, Shown
+from pyf0.plugin.caller import is_running
+from pyf0.plugin.progress_window import TITLE, ProgressText, text_for
 from pyf0.runtime.progress import Report
 
 
@@ -22,11 +18,11 @@ def read_long(tmp_path):
 
 
 def family_at_work(tmp_path):
-    """The Python that fits, and its attendant."""
+    """The Python that fits, and its progress window."""
     pid = wait_for(lambda: (tmp_path / "pid").exists() and (tmp_path / "pid").read_text(), "the fit")
     (tmp_path / "pid").unlink()
     work = psutil.Process(int(pid))
-    return [work, *wait_for(work.children, "the attendant")]
+    return [work, *wait_for(work.children, "the progress window")]
 
 
 def wait_until_gone(processes):
@@ -34,8 +30,8 @@ def wait_until_gone(processes):
 
 
 def test_the_window_says_how_far_and_how_long():
-    shown = shown_for(Report("Fitting", 10, 40, "files", 30, "story"), 3725)
-    assert shown == Shown(
+    shown = text_for(Report("Fitting", 10, 40, "files", 30, "story"), 3725)
+    assert shown == ProgressText(
         "Fitting: 10 of 40 files", 0.25, "story", "1:02:05 so far, about 1:30 left of this step"
     )
 
@@ -58,7 +54,7 @@ def test_stop_leaves_all_as_it_was_even_if_python_is_deaf(hold, home, tmp_path, 
             family = family_at_work(tmp_path)
             if is_deaf:
                 deaf.touch()
-            screen.click_at(TITLE, 0.88, -35)
+            screen.click_at(TITLE, 0.88, -28)
             wait_until_gone(family)
         screen.wait_for(lambda: len(notes.read_text().splitlines()) == 2, "the script's end")
         assert not screen.windows(TITLE)
@@ -77,7 +73,7 @@ def test_python_ends_and_tidies_up_when_praat_is_killed(hold, praat, tmp_path, r
     assert not list(praat.home.glob("pyf0-*")) and not list(tmp_path.glob(".*partial"))
 
 
-def test_a_stopped_refit_leaves_the_editor_open_with_its_work(no_standby, tmp_path, monkeypatch):
+def test_a_stopped_refit_leaves_the_editor_open_with_its_work(no_editor_server, tmp_path, monkeypatch):
     def stopped(*_):
         raise KeyboardInterrupt
 
@@ -90,32 +86,11 @@ def test_a_stopped_refit_leaves_the_editor_open_with_its_work(no_standby, tmp_pa
     assert session.view.message.startswith("Stopped") and session.work.fit.parameters == before
 
 
-def test_a_stopped_opening_leaves_no_folder(no_standby, tmp_path, monkeypatch):
+def test_a_stopped_opening_leaves_no_folder(no_editor_server, tmp_path, monkeypatch):
     def stopped(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("pyf0.plugin.editor.opening._source", stopped)
+    monkeypatch.setattr("pyf0.plugin.editor.session._source", stopped)
     with pytest.raises(KeyboardInterrupt):
         Editor(tmp_path, save_track(tmp_path / "a.PitchTier", *melody()))
-    assert not list(no_standby.iterdir())
-
-
-def test_tk_s_window_has_a_button_that_stops(home, tmp_path):
-    """It is the one for Windows and macOS."""
-    pytest.importorskip("tkinter")
-    require(AVAILABLE, ", ".join(TOOLS))
-    program = """import time; from pyf0.plugin.attending.windows import Shown, TkWindow
-window = TkWindow()
-while not window.is_stop_pressed:
-    for fraction in (None, 0.25):
-        window.show(Shown("Tracking: 25%", fraction, "story", "0:03 so far"))
-    time.sleep(0.1)"""
-    with praat_on_screen(home, tmp_path, "") as screen:
-        process = subprocess.Popen([sys.executable, "-c", program], env=screen.environment)
-        try:
-            screen.window(TITLE)
-            screen.shot("tk")
-            screen.click_at(TITLE, 0.88, -28)
-            assert process.wait(20) == 0
-        finally:
-            process.kill()
+    assert not list(no_editor_server.iterdir())

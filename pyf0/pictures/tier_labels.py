@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.tiers import Interval, IntervalTier, Tier
-from .lettering import Measure, wrapped
+from .fonts import Measure, wrapped
 from .page import Frame, Line, Mark, Text, line_height
 
 LABEL_GAP = 0.8  # mm between neighbours that a boundary parts

@@ -1,4 +1,4 @@
-"""The program that `standby` starts: it answers the editor's jobs as they come, and uses the pauses."""
+"""The editor's server: a program that answers keys and clicks as they come, and uses the pauses between them."""
 
 from __future__ import annotations
 
@@ -10,10 +10,10 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
-from . import serve
-from .attending.processes import find_caller, is_running
-from .editor import commands
-from .standby import sign_of_life
+from .. import serve
+from ..caller import find_caller, is_running
+from . import commands
+from .server_control import sign_of_life
 
 _IDLE_SECONDS = 600.0  # Praat 7 cannot tell us that the window was closed
 _PAUSE_SECONDS = 2.0  # without a key, before the work that can wait is begun
@@ -23,13 +23,13 @@ _LAST_ANSWER_SECONDS = 10.0
 
 
 def _renew(sign: Path) -> None:
-    """One that was deleted stays so."""
+    """Change the sign of life, unless it was deleted."""
     with suppress(OSError), sign.open("r+") as file:
         file.write(f"{time.monotonic():20.1f}")
 
 
 def _beat(sign: Path, done: threading.Event) -> None:
-    """A sign that keeps changing tells Praat that a long job, such as a fit, is still being worked on."""
+    """Keep changing the sign of life, which tells Praat that a long job is still being worked on."""
     while not done.wait(_BEAT_SECONDS):
         _renew(sign)
 
@@ -46,7 +46,7 @@ def _answer(prefix: str) -> None:
 
 
 def _remove_if_ended(folder: Path) -> None:
-    """An ended editor's folder is empty as soon as Praat has deleted the last answer."""
+    """Remove an ended editor's folder, which is empty once Praat has deleted the last answer."""
     deadline = time.monotonic() + _LAST_ANSWER_SECONDS
     while time.monotonic() < deadline and any(folder.glob("*.result")):
         time.sleep(_BEAT_SECONDS)

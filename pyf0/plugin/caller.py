@@ -25,7 +25,7 @@ def is_running(process: Process) -> bool:
 
 
 def find_caller() -> Process | None:
-    """None if it has gone. A caller that the system hides from us counts as being there while we are."""
+    """Return the Praat that waits for us, or None if it has gone. This process stands in for a hidden one."""
     import psutil
 
     try:
@@ -49,7 +49,7 @@ def _command_of(process: Process) -> list[str]:
 
 
 def has_windows(caller: Process) -> bool:
-    """Neither `praat --run` nor the Praat inside Parselmouth has any."""
+    """Return whether this Praat shows windows, which `praat --run` and Parselmouth's do not."""
     command = _command_of(caller)
     program = Path(command[0]).name.lower() if command else ""
     is_praat = "praat" in " ".join(command).lower() and not program.startswith("python")

@@ -1,4 +1,9 @@
-"""The side of the Python that does the work. A quick click pays for one sleeping thread, and nothing more."""
+"""Progress and a Stop button while Praat waits for Python.
+
+Praat has no window for this. A script can neither resize nor close the Demo window, which may be the user's, and
+looking there for a click lets the user remove objects under a running script. So Praat just waits, and work that
+lasts starts a second Python, `progress_window`. A quick click pays only for one sleeping thread.
+"""
 
 from __future__ import annotations
 
@@ -10,36 +15,36 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from ...runtime.progress import PATIENCE, Report, is_progress_wanted, reporting
-from ...runtime.progress_bar import Line
-from ...runtime.stopping import ask_to_stop, finish_regardless, stoppable
-from .processes import end_family, find_caller, has_windows
+from ..runtime.progress import PATIENCE, Report, is_progress_wanted, reporting
+from ..runtime.progress_bar import Line
+from ..runtime.stopping import ask_to_stop, finish_regardless, stoppable
+from .caller import end_family, find_caller, has_windows
 
 STOPPED = "Stopped. Your objects are as they were, and files that were finished are kept."
-_HEAD_START = 0.3  # s that the attendant takes to open its window
+_HEAD_START = 0.3  # s that the progress window takes to open
 
 
 def say_stopped(prefix: Path) -> None:
-    """In place of an answer. This needs none of the modules that a stop may have left half loaded."""
+    """Tell Praat that the work was stopped, using no module that the stop may have left half loaded."""
     partial = Path(f"{prefix}.failing")
     partial.write_text(STOPPED, encoding="utf-16")
     partial.replace(f"{prefix}.failed")
 
 
 def remove_files(prefix: Path) -> None:
-    """For a Praat that has gone, and so cannot."""
+    """Delete a request's files for a Praat that has gone."""
     for path in prefix.parent.glob(f"{prefix.name}.*"):
         with suppress(OSError):
             path.unlink()
 
 
-class _Attendance:
-    """Starts the attendant with the first report, and passes on each."""
+class _WindowLink:
+    """Starts the progress window with the first report, and passes each report on to it."""
 
     def __init__(self, prefix: Path) -> None:
         self._prefix, self._undo = prefix, ExitStack()
         self._has_begun = self.was_stopped = False
-        self._attendant: Any = None
+        self._window: Any = None
         self._line: Line | None = None
 
     def show(self, report: Report) -> None:
@@ -50,8 +55,8 @@ class _Attendance:
             self._begin()
         if self._line:
             self._line.show(report)
-        if self._attendant:
-            self._attendant.stdin.write(json.dumps(report).encode() + b"\n")
+        if self._window:
+            self._window.stdin.write(json.dumps(report).encode() + b"\n")
 
     def _begin(self) -> None:
         import subprocess
@@ -64,8 +69,8 @@ class _Attendance:
             return
         is_window = has_windows(caller) and is_progress_wanted()
         arguments = [self._prefix, os.getpid(), caller.pid, "window" if is_window else "unseen"]
-        self._attendant = psutil.Popen(
-            [sys.executable, "-m", f"{__package__}.attendant", *map(str, arguments)],
+        self._window = psutil.Popen(
+            [sys.executable, "-m", f"{__package__}.progress_window", *map(str, arguments)],
             cwd=Path(sys.executable).parent,  # -m imports from the working folder, which must not be a user's
             bufsize=0,
             stdin=subprocess.PIPE,
@@ -81,7 +86,7 @@ class _Attendance:
             self._line = self._undo.enter_context(closing(Line(terminal)))
 
     def _await_stop(self) -> None:
-        with self._attendant.stdout as said:
+        with self._window.stdout as said:
             if said.read(1) and self._has_begun:
                 ask_to_stop()
 
@@ -90,14 +95,14 @@ class _Attendance:
         if (self._has_begun or self.was_stopped) and find_caller() is None:
             remove_files(self._prefix)
         self._has_begun = False
-        if self._attendant:
-            end_family(self._attendant)
-            self._attendant.stdin.close()
-            self._attendant.wait()
+        if self._window:
+            end_family(self._window)
+            self._window.stdin.close()
+            self._window.wait()
 
 
 def _has_the_terminal() -> bool:
-    """Newer Praats keep a program's standard error to themselves, so the line goes straight to the terminal."""
+    """Return whether we may write straight to the terminal. Newer Praats keep standard error to themselves."""
     if sys.platform == "win32":
         return sys.stderr is not None and sys.stderr.isatty()
     with suppress(OSError), Path("/dev/tty").open("rb") as terminal:
@@ -106,7 +111,7 @@ def _has_the_terminal() -> bool:
 
 
 def _seconds_in_praat(prefix: Path) -> float:
-    """What writing the objects took, between the first file of a request and the last."""
+    """Return how long Praat took to write the request's objects."""
     with suppress(OSError):
         return max(Path(f"{prefix}.job").stat().st_mtime - Path(f"{prefix}.claim").stat().st_mtime, 0)
     return 0
@@ -114,12 +119,12 @@ def _seconds_in_praat(prefix: Path) -> float:
 
 @contextmanager
 def attended(prefix: Path) -> Iterator[None]:
-    """Around the answering of a request. If that is stopped, Praat is told so."""
+    """Show the progress of the enclosed work, let the user stop it, and tell Praat if they do."""
     patience = max(PATIENCE - _HEAD_START - _seconds_in_praat(prefix), _HEAD_START)
-    with stoppable(), closing(_Attendance(prefix)) as attendance, reporting(attendance.show, patience):
+    with stoppable(), closing(_WindowLink(prefix)) as link, reporting(link.show, patience):
         try:
             yield
         except KeyboardInterrupt:
             finish_regardless()
-            attendance.was_stopped = True
+            link.was_stopped = True
             say_stopped(prefix)

@@ -1,4 +1,4 @@
-"""The editor's own copy of the sound, and the stretches of it that are played."""
+"""The editor's own copy of the sound: the stretches that are played, and the outline that is drawn."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ import numpy as np
 from ...core.contour import Contour
 from ...core.errors import Pyf0Error
 from ...core.fit import Fit
-from ...core.samples import blocks
+from ...core.samples import BLOCK, Samples, blocks
 from ...core.units import Array
 from ...fitting.resynthesis import plan_on_pulses
 from ...fitting.voice import Voice
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 _MARGIN = 0.1  # s around a stretch that is resynthesised, so that its first and last periods are whole
 _FULL_SCALE = 32767
+_BLOCK = 0.001  # s; short enough to show the periods of a voice
 
 
 @dataclass(frozen=True)
@@ -80,3 +81,34 @@ def write_for_playing(samples: Array, rate: float, path: Path) -> None:
     with wave.open(str(path), "wb") as file:
         file.setparams((1, 2, round(rate), 0, "NONE", ""))
         file.writeframes(np.round(samples / peak * _FULL_SCALE).astype("<i2").tobytes())
+
+
+@dataclass(frozen=True)
+class Waveform:
+    """The lowest and highest sample of each block of `step` seconds from `start`."""
+
+    start: float
+    step: float
+    lows: Array
+    highs: Array
+
+    @classmethod
+    def of(cls, samples: Samples, start: float, sampling_rate: float) -> Waveform:
+        size = max(1, round(_BLOCK * sampling_rate))
+        lows, highs = np.empty((2, -(-samples.size // size)), np.float32)
+        for part in blocks(lows.size, max(BLOCK // size, 1)):
+            block = samples[part.start * size : part.stop * size]
+            firsts = np.arange(0, block.size, size)
+            lows[part], highs[part] = np.minimum.reduceat(block, firsts), np.maximum.reduceat(block, firsts)
+        return cls(start, size / sampling_rate, lows, highs)
+
+    def outline(self, start: float, end: float, columns: int) -> tuple[Array, Array, Array]:
+        """The times, lows and highs of at most so many columns. No peak is lost between them."""
+        first = max(0, int(np.ceil((start - self.start) / self.step)))
+        last = min(self.lows.size, int((end - self.start) / self.step))
+        if last <= first:
+            return np.empty(0), np.empty(0), np.empty(0)
+        edges = np.unique(np.linspace(0, last - first, columns + 1).astype(int))
+        times = self.start + (first + (edges[:-1] + edges[1:]) / 2) * self.step
+        lows = np.minimum.reduceat(self.lows[first:last], edges[:-1])
+        return times, lows, np.maximum.reduceat(self.highs[first:last], edges[:-1])

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 
 from ...models import fitting_models
-from ..explorer.dials import distances
 from .controls import Button, ButtonGroup, SideRow
+from .dials import distances
 from .doubts import open_doubts
 from .session import Session
 

@@ -1,12 +1,14 @@
-"""What has global values to turn. The editor asks a subject for its parameters and rules, and knows no model."""
+"""The values and rules of a whole model, a fit or a tree model, which the editor lists on its right."""
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from functools import cache
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,10 +21,10 @@ from ...core.support import without_stale_support
 from ...core.tiers import Annotation
 from ...core.units import Array
 from ...fitting.contours import described_times, synthesize
-from ...fitting.files import save_fit
 from ...fitting.fits import measured_against
 from ...formats.files import write_text
 from ...models import get_model
+from ...tree.analysis import NORMS, ControlFile, Estimation, distance
 from ...tree.definition import Definition
 from ...tree.model import TreeModel, load_model
 from ...tree.nodes import Node
@@ -34,7 +36,6 @@ Values = Mapping[str, float]
 class Subject(ABC):
     """It is pickled, since any key press may be answered by a new Python. So it holds no model, only its name."""
 
-    title: str
     file_ending: str
     knobs: list[Knob]
     rules: Sequence[str] = ()
@@ -51,16 +52,13 @@ class Subject(ABC):
     def series(self, values: Values, rules: Sequence[str]) -> tuple[Array, Array]:
         """The model's Hz and the measured Hz, at the points over which distances are taken."""
 
-    @abstractmethod
-    def save(self, values: Values, rules: Sequence[str], path: Path) -> None: ...
-
 
 class FitSubject(Subject):
     file_ending = ".json"
 
     def __init__(self, fit: Fit) -> None:
         self.original, self.measured = fit, fit.measured
-        self.title, self.knobs = self.model.title, self.model.knobs(fit.parameters)
+        self.knobs = self.model.knobs(fit.parameters)
 
     @property
     def model(self) -> Model:
@@ -80,9 +78,6 @@ class FitSubject(Subject):
         )
         known = np.full(times.size, np.nan) if self.measured is None else self.measured.at(times)
         return synthesize(fit, times), np.where(described_times(fit, times), known, np.nan)
-
-    def save(self, values: Values, rules: Sequence[str], path: Path) -> None:
-        save_fit(self.fit(values, rules), path)
 
 
 @cache
@@ -107,7 +102,7 @@ class TreeSubject(Subject):
         self.annotation, self.measured = annotation, measured
         if self.model.unit != "Hz":
             raise Pyf0Error(
-                f"{self.model.source}: Its values are in {self.model.unit}, and the explorer shows F0. "
+                f"{self.model.source}: Its values are in {self.model.unit}, and the editor shows F0. "
                 "Use Run tree model."
             )
         self.title = Path(python).name if python else "Japanese phrase model"
@@ -146,3 +141,75 @@ class TreeSubject(Subject):
 
     def save(self, values: Values, rules: Sequence[str], path: Path) -> None:
         write_text(path, str(self._definition(values, rules)))
+
+
+class Configuration(NamedTuple):
+    values: dict[str, float]
+    rules: list[str]
+
+
+def distances(first: Array, second: Array) -> list[float]:
+    """L2 and H1 between two series in Hz; NaN if they are not taken at the same points."""
+    if first.size != second.size:
+        return [math.nan for _ in NORMS]
+    return [distance([(first - second)[None]], norm) for norm in NORMS]
+
+
+@dataclass(frozen=True)
+class Dials:
+    """`current` is what the controls say, and `shown` is what is drawn."""
+
+    subject: Subject
+    current: Configuration
+    shown: Configuration
+
+    @classmethod
+    def of(cls, subject: Subject, rules: Sequence[str] = ()) -> Dials:
+        first = Configuration({knob.name: knob.value for knob in subject.knobs}, list(rules))
+        return cls(subject, first, first)
+
+    @property
+    def rows(self) -> list[str]:
+        return [*self.current.values, *self.subject.rules]
+
+    @cached_property
+    def series(self) -> tuple[Array, Array]:
+        """The shown model's Hz and the measured Hz."""
+        return self.subject.series(*self.shown)
+
+    def step(self, name: str) -> float:
+        return next(knob.step for knob in self.subject.knobs if knob.name == name)
+
+    def reading(self, name: str) -> str:
+        if name in self.subject.rules:
+            return "on" if name in self.current.rules else "off"
+        if name in self.subject.tied:
+            return f"{self.subject.in_force(self.shown.values)[name]:.4g}"
+        return f"{self.current.values[name]:.4g}"
+
+    def toggled(self, name: str) -> Dials:
+        rules = [rule for rule in self.subject.rules if (rule in self.current.rules) != (rule == name)]
+        return replace(self, current=self.current._replace(rules=rules))
+
+    def with_value(self, name: str, value: float | None) -> Dials:
+        if name in self.subject.tied:
+            raise Pyf0Error(f"{name} is tied to other parameters. Change those.")
+        if value is None:
+            raise Pyf0Error("That is not a number. Type it like 0.9 or 120.")
+        values = self.current.values | {name: round(value, 10)}
+        return replace(self, current=self.current._replace(values=values))
+
+    def fitted(self) -> Dials:
+        """With the values that lie closest to the measured F0, searched from the present ones."""
+
+        def differences(values: Any) -> list[Any]:
+            model, measured = self.subject.series(values, self.current.rules)
+            return [(model - measured)[None]]
+
+        if math.isnan(distance(differences(self.current.values), NORMS[0])):
+            raise Pyf0Error("There is no measured F0 to fit to. Select the Sound too.")
+        steps = {name: self.step(name) for name in self.current.values}
+        control = ControlFile([name for name in steps if name not in self.subject.tied], steps)
+        analysis = Estimation(differences, control, dict(self.current.values))
+        analysis.least_squares()
+        return replace(self, current=self.current._replace(values=analysis.values))

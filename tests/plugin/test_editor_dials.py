@@ -5,22 +5,21 @@ from editor_driver import Editor
 from support import MODELS, ROOT, SOUND, SPEECH
 
 import pyf0
-from pyf0.plugin import exploring
-from pyf0.plugin.editor import offers
-from pyf0.plugin.explorer.dials import distances
+from pyf0.plugin.editor import buttons_and_hints, entry_points
+from pyf0.plugin.editor.dials import distances
 
-pytestmark = pytest.mark.usefixtures("no_standby")
+pytestmark = pytest.mark.usefixtures("no_editor_server")
 HAT = ROOT / "examples/tree/hat_model.py"
 
 
 def opened(folder, model):
     pyf0.save_fit(pyf0.fit(model, SOUND), folder / "fit.json")
-    return Editor(folder, command=exploring.explore_fit, words=[str(folder / "fit.json"), ""])
+    return Editor(folder, command=entry_points.explore_fit, words=[str(folder / "fit.json"), ""])
 
 
 def tree(folder, *files, model=HAT):
     words = [str(SPEECH / "young_man.TextGrid"), "", str(model), "words"]
-    return Editor(folder, *files, command=exploring.explore_tree, words=words)
+    return Editor(folder, *files, command=entry_points.explore_tree, words=words)
 
 
 def l2(editor):
@@ -31,15 +30,15 @@ def l2(editor):
 def test_any_fit_can_be_spoilt_and_fitted_back(tmp_path, model):
     editor = opened(tmp_path, model)
     first, parameters = l2(editor), editor.parameters
-    assert l2(editor.keys("k]→→")) > first + 2 and "To the kept" in offers.readings(editor.session)
+    assert l2(editor.keys("k]→→")) > first + 2 and "To the kept" in buttons_and_hints.readings(editor.session)
     assert l2(editor.keys("f")) <= first + 0.01
     assert editor.keys("x").parameters == parameters
 
 
 def test_without_automatic_redraw_the_contour_waits(tmp_path):
     editor = opened(tmp_path, "intsint").keys("a150\r")
-    assert offers.side_rows(editor.session)[0].value == "150" and editor.parameters["key"] != 150
-    assert offers.hint(editor.session) == "Press r to redraw."
+    assert buttons_and_hints.side_rows(editor.session)[0].value == "150" and editor.parameters["key"] != 150
+    assert buttons_and_hints.hint(editor.session) == "Press r to redraw."
     assert editor.keys("r").parameters["key"] == 150
 
 
@@ -71,7 +70,7 @@ def test_each_command_runs_the_users_model_file_once(tmp_path):
 
 
 def test_the_waiting_python_ends_by_itself_and_leaves_no_unread_answer(tmp_path):
-    from pyf0.plugin.waiting import watch
+    from pyf0.plugin.editor.server import watch
 
     (tmp_path / "key.alive").touch()
     (tmp_path / "key.claim").touch()  # Praat has given up, and deleted the job

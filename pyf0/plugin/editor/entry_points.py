@@ -5,26 +5,22 @@ from __future__ import annotations
 from dataclasses import replace
 from pathlib import Path
 
-from ..core.errors import Pyf0Error
-from ..core.fit import Fit
-from ..core.options import Settings, pick
-from ..core.unused import unused_notes
-from ..fitting.annotations import read_annotation_file
-from ..fitting.editing.work import Work
-from ..fitting.fits import measured_against
-from ..fitting.inputs import INPUT_OPTIONS, Recording
-from ..fitting.resynthesis import length_notes
-from ..models import all_models
-from ..tree.workbench import read_definition, read_tree
-from .editor.commands import show
-from .editor.opening import session_on
-from .editor.session import Session, Step
-from .exchange import WITHOUT_RECORDING, Answer, Group, Request
-from .explorer.dials import Dials
-from .explorer.subjects import TreeSubject, tree_model
-from .groups import inherited_settings
-
-_EXPLORER = "pyf0 explorer"
+from ...core.errors import Pyf0Error
+from ...core.fit import Fit
+from ...core.options import Settings, pick
+from ...core.unused import unused_notes
+from ...fitting.annotations import read_annotation_file
+from ...fitting.editing.work import Work
+from ...fitting.fits import measured_against
+from ...fitting.inputs import INPUT_OPTIONS, Recording
+from ...fitting.resynthesis import length_notes
+from ...models import all_models
+from ...tree.workbench import read_definition, read_tree
+from ..exchange import WITHOUT_RECORDING, Answer, Group, Request
+from ..groups import inherited_settings
+from .commands import show
+from .dials import Dials, TreeSubject, tree_model
+from .session import Session, Snapshot, session_on
 
 
 def _recording(settings: Settings, answer: Answer, group: Group, fit: Fit | None = None) -> Recording | None:
@@ -37,8 +33,8 @@ def _recording(settings: Settings, answer: Answer, group: Group, fit: Fit | None
 
 
 def _on_fit(request: Request, answer: Answer, group: Group, path: str, model: str) -> Session:
-    from ..cli.edits import EDIT_OPTIONS, open_edited
-    from .objects import edited_name, grid_path
+    from ...cli.edits import EDIT_OPTIONS, open_edited
+    from ..objects import edited_name, grid_path
 
     settings = request.settings("explore", INPUT_OPTIONS)
     fit = open_edited(path or grid_path(group), pick(EDIT_OPTIONS, {"model": model or None}))
@@ -60,7 +56,7 @@ def _holds_a_fit(group: Group) -> bool:
 
 
 def edit(request: Request, answer: Answer) -> None:
-    """On whatever is selected: with the fit that its TextGrid holds, or with none yet."""
+    """Open the editor on whatever is selected: with the fit that its TextGrid holds, or with none yet."""
     group = request.only_group()
     if _holds_a_fit(group):
         show(_on_fit(request, answer, group, "", ""), answer)
@@ -75,7 +71,7 @@ def edit(request: Request, answer: Answer) -> None:
 def explore_fit(request: Request, answer: Answer) -> None:
     session = _on_fit(request, answer, request.only_group(needed=False), *request.words)
     session.shows_distances = True
-    show(session, answer, _EXPLORER)
+    show(session, answer)
 
 
 def explore_tree(request: Request, answer: Answer) -> None:
@@ -96,7 +92,7 @@ def explore_tree(request: Request, answer: Answer) -> None:
     name = Path(tree_file).stem if tree_file else group.name
     subject = TreeSubject(python or None, definition, tree, annotation, measured, name)
     dials = Dials.of(subject, definition.rules)
-    session = session_on(Step(Work.of(subject.fit(*dials.shown)), dials), recording, name)
+    session = session_on(Snapshot(Work.of(subject.fit(*dials.shown)), dials), recording, name)
     session.view.message = " ".join(filter(None, [session.view.message, *notes, *model.misspellings(tree)]))
     session.view.title, session.shows_distances = subject.title, True
-    show(session, answer, _EXPLORER)
+    show(session, answer)

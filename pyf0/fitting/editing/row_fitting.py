@@ -23,9 +23,8 @@ from ...models.solver import Problem
 from ...tracking.frames import FEWEST_FRAMES, usable_frames
 from ..contours import described
 from ..support_matching import SIGNED
-from .placing import SHORTEST
-from .revising import bearing_on, hull, part_of, reaches_of
-from .values import TIME, manner_of, own_fields
+from .limits import SHORTEST, TIME, manner_of, own_fields
+from .revision import bearing_on, hull, part_of, reaches_of
 from .work import Item
 
 _TIME_ROOM = 0.4  # s; how far a time may move in one refit
