@@ -58,8 +58,8 @@ class Editor:
 
     def press(self, label):
         """Clicks on the last text that reads so."""
-        stroke = [stroke for stroke in commands.strokes_of(self.session) if stroke.text == label][-1]
-        return self.event("click", stroke.x, stroke.y)
+        text = [mark for mark in commands.marks_of(self.session) if getattr(mark, "text", "") == label][-1]
+        return self.event("click", text.x, text.y)
 
     def texts(self, action):
         return [row["text"] for row in self.answer.rows if row["action"] == action]

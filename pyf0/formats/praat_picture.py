@@ -88,6 +88,11 @@ class Drawing(NamedTuple):
         return int(self.name[-4:]) if self.name[-4:].isdigit() else _OLD_HEIGHT
 
 
+def praat_text(text: str) -> str:
+    """Return text on one line, with the characters that start a style in Praat spelt as its trigraphs."""
+    return re.sub(r"[%#^_$]", r"\\\g<0> ", " ".join(text.split()).replace("\\", "\\bs"))
+
+
 def parse_drawing(content: bytes) -> Drawing:
     unknown = Pyf0Error("This Praat keeps its Picture window in a form that pyf0 does not know. Update pyf0.")
     if not _NAME.match(content):

@@ -64,9 +64,8 @@ def _draw_on_page(figure: Figure, mark: Mark, page: Page, fonts: Fonts) -> None:
     if isinstance(mark, Text):
         align = mark.align.replace("centre", "center")
         turn: dict[str, Any] = {"rotation": 90, "rotation_mode": "anchor"} if mark.upright else {}
-        figure.text(
-            *_anchor(mark, page), mark.text, ha=align, va="baseline", **turn | _font(mark.size, fonts)
-        )
+        font = _font(mark.size, fonts) | {"color": mark.colour}
+        figure.text(*_anchor(mark, page), mark.text, ha=align, va="baseline", **turn | font)
     elif isinstance(mark, Line | Dots):
         figure.add_artist(Line2D(mark.x / page.width, mark.y / page.height, **_pen(mark)))
 

@@ -13,8 +13,8 @@ import numpy as np
 from ..core.contour import runs
 from ..core.units import Array
 from .fonts import Measure, estimated_width, wrapped
-from .layout import COLOURS, ticks
-from .page import RULE, TICK, TICK_GAP, Box, Dots, Frame, Line, Mark, Page, Patch, Text, line_height
+from .layout import COLOURS
+from .page import RULE, TICK, TICK_GAP, Box, Dots, Frame, Line, Mark, Page, Patch, Text, line_height, ticks
 from .rows import EDGE, clipped_line, tick_text
 from .style import Style
 

@@ -139,26 +139,18 @@ class Picture:
     notes: tuple[str, ...] = ()
 
 
-def ticks(low: float, high: float, wanted: float = 5) -> list[float]:
-    """Round values in a range."""
-    rough = (high - low) / wanted
-    step = min(
-        (10 ** np.floor(np.log10(rough)) * f for f in (1, 2, 5, 10)), key=lambda s: abs(np.log(s / rough))
-    )
-    return [
-        round(float(k * step), 10) + 0.0 for k in np.arange(np.ceil(low / step), np.floor(high / step) + 1)
-    ]
+def doubtful_frames(frames: Contour, findings: Sequence[Finding]) -> Array:
+    """Return which frames have low confidence, or lie in a stretch flagged as creak or halving."""
+    spans = joined_spans(span for own in findings if own.flag in DOUBTFUL_FLAGS for span in own.spans)
+    doubtful = index_within(spans, frames.times) >= 0
+    return doubtful if frames.confidence is None else doubtful | (frames.confidence < DOUBTFUL_CONFIDENCE)
 
 
 def measured_trace(contour: Contour | None, findings: Sequence[Finding] = ()) -> list[tuple[Trace, str]]:
     """The measured F0. Frames of low confidence, and those in creak or halving, get a colour of their own."""
     if contour is None:
         return []
-    spans = joined_spans(span for own in findings if own.flag in DOUBTFUL_FLAGS for span in own.spans)
-    doubtful = index_within(spans, contour.times) >= 0
-    if contour.confidence is not None:
-        doubtful |= contour.confidence < DOUBTFUL_CONFIDENCE
-    doubtful &= contour.voiced
+    doubtful = doubtful_frames(contour, findings) & contour.voiced
     traces = [(Trace("measured", contour.times, contour.without(doubtful).hz, "dots"), MEASURED)]
     if doubtful.any():
         traces.append((Trace("doubtful", contour.times, contour.without(~doubtful).hz, "dots"), DOUBTFUL))

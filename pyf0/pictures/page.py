@@ -1,4 +1,4 @@
-"""A finished page, which any device draws as it stands.
+"""The page model: lines, dots, patches and text, which matplotlib, Praat and SVG each draw as they stand.
 
 Places are in mm from the bottom left corner. Line widths and type sizes are in points. Nothing is
 transparent and nothing needs clipping, since EPS and Praat can do neither.
@@ -22,10 +22,23 @@ TICK, TICK_GAP = 0.9, 0.6  # mm; a tick's length, and the space between it and i
 _LINE_PITCH = 1.45  # type sizes; leaves room for stacked diacritics
 BASELINE = 0.33  # type sizes from the middle of a line of text down to its baseline
 
+Place = tuple[float, float]
+
 
 def line_height(size: float) -> float:
     """The mm that a line of text takes."""
     return size * POINT * _LINE_PITCH
+
+
+def ticks(low: float, high: float, wanted: float = 5) -> list[float]:
+    """Return about so many round values in a range."""
+    rough = (high - low) / wanted
+    step = min(
+        (10 ** np.floor(np.log10(rough)) * f for f in (1, 2, 5, 10)), key=lambda s: abs(np.log(s / rough))
+    )
+    return [
+        round(float(k * step), 10) + 0.0 for k in np.arange(np.ceil(low / step), np.floor(high / step) + 1)
+    ]
 
 
 class Line(NamedTuple):
@@ -62,9 +75,10 @@ class Text(NamedTuple):
     x: float
     y: float
     text: str
-    size: float
+    size: float = 10.0
     align: str = "centre"  # or left or right
     upright: bool = False
+    colour: str = BLACK
 
 
 class Box(NamedTuple):
@@ -72,6 +86,39 @@ class Box(NamedTuple):
     right: float
     bottom: float
     top: float
+
+    @property
+    def width(self) -> float:
+        return self.right - self.left
+
+    @property
+    def height(self) -> float:
+        return self.top - self.bottom
+
+    @property
+    def centre(self) -> float:
+        return (self.left + self.right) / 2
+
+    @property
+    def middle(self) -> float:
+        return (self.bottom + self.top) / 2
+
+    def holds(self, x: float, y: float) -> bool:
+        return self.left <= x <= self.right and self.bottom <= y <= self.top
+
+    def filled(self, colour: str) -> Patch:
+        left, right, bottom, top = self
+        return Patch(np.array([left, right, right, left]), np.array([bottom, bottom, top, top]), colour)
+
+    def framed(self, colour: str = BLACK, width: float = RULE) -> Line:
+        left, right, bottom, top = self
+        x, y = np.array([left, right, right, left, left]), np.array([bottom, bottom, top, top, bottom])
+        return Line(x, y, colour, width)
+
+
+def segment(start: Place, end: Place, colour: str = BLACK, width: float = RULE) -> Line:
+    """Return a straight line between two places."""
+    return Line(np.array([start[0], end[0]]), np.array([start[1], end[1]]), colour, width)
 
 
 class Spectrogram(NamedTuple):
@@ -116,15 +163,15 @@ class Frame:
 
     def border(self) -> Iterator[Mark]:
         """The outline, the ticks with their numbers, and the titles of the axes."""
-        left, right, bottom, top = self.box
-        yield Line(np.array([left, right, right, left, left]), np.array([bottom, bottom, top, top, bottom]))
+        left, bottom = self.box.left, self.box.bottom
+        yield self.box.framed()
         for value, text in self.value_ticks:
             y = float(self.up(value))
-            yield Line(np.array([left - TICK, left]), np.array([y, y]))
+            yield segment((left - TICK, y), (left, y))
             yield Text(left - TICK - TICK_GAP, y, text, self.size, "right")
         for time, text in self.time_ticks:
             x = float(self.across(time))
-            yield Line(np.array([x, x]), np.array([bottom - TICK, bottom]))
+            yield segment((x, bottom - TICK), (x, bottom))
             if text:
                 yield Text(x, bottom - TICK - line_height(self.size) / 2, text, self.size)
         yield from filter(None, (self.value_title, self.time_title))

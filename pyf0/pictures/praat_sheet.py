@@ -6,15 +6,14 @@ of pyf0's is therefore taken out. What the user drew is never covered: the figur
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ..core.contour import runs
-from ..formats.praat_picture import Code, Drawing, Step
-from .page import BASELINE, BLACK, POINT, Dots, Line, Page, Patch, Spectrogram, Text
+from ..formats.praat_picture import Code, Drawing, Step, praat_text
+from .page import BASELINE, POINT, Dots, Line, Page, Patch, Spectrogram, Text
 from .sound import darkness
 
 _HELVETICA, _PLAIN, _SOLID, _DASHED, _ON_BASELINE = 0, 0, 0, 2, 3  # Praat's numbers for them
@@ -23,11 +22,6 @@ _UNIT_LINE = 0.375  # pt; Praat's line of width 1, in print
 _COLUMNS_PER_MM = 6  # of a spectrogram; Praat smooths between them
 _SHEET_WIDTH = 12  # inches that every Praat has
 _TOUCHING = 0.02  # inches; areas that share less are neighbours
-
-
-def praat_text(text: str) -> str:
-    """On one line, with the characters that start a style in Praat spelt as its trigraphs."""
-    return re.sub(r"[%#^_$]", r"\\\g<0> ", " ".join(text.split()).replace("\\", "\\bs"))
 
 
 def _colour(colour: str) -> Step:
@@ -59,7 +53,7 @@ def _dots(dots: Dots, scale: float) -> Iterator[Step]:
 def _text(text: Text, scale: float) -> Iterator[Step]:
     drop = BASELINE * text.size * POINT
     x, y = (text.x + drop, text.y) if text.upright else (text.x, text.y - drop)
-    yield _colour(BLACK)
+    yield _colour(text.colour)
     yield Step.of(Code.FONT_SIZE, [scale * text.size])
     yield Step.of(Code.ALIGNMENT, [_ALIGNMENTS[text.align], _ON_BASELINE])
     yield Step.of(Code.ROTATION, [90 * text.upright])

@@ -12,8 +12,8 @@ from ..core.model import Trace
 from ..core.tiers import IntervalTier, Tier
 from ..core.units import Array
 from .fonts import Measure, wrapped
-from .layout import Panel, Picture, ticks
-from .page import POINT, TICK, TICK_GAP, Box, Dots, Frame, Line, Mark, Spectrogram, Text, line_height
+from .layout import Panel, Picture
+from .page import POINT, TICK, TICK_GAP, Box, Dots, Frame, Line, Mark, Spectrogram, Text, line_height, ticks
 from .sound import HIGHEST_HZ, Signal, waveform
 from .style import Style
 from .tier_labels import labels_between, place_labels, tier_height, tier_marks

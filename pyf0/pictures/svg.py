@@ -39,7 +39,7 @@ def _text(text: Text, height: float) -> str:
     place = f"translate({text.x:.2f} {height - text.y:.2f})" + " rotate(-90)" * text.upright
     return (
         f'<text transform="{place}" y="{BASELINE * text.size * POINT:.2f}" font-size="{text.size * POINT:.2f}" '
-        f'text-anchor="{_ANCHORS[text.align]}" fill="#000">{escape(text.text)}</text>'
+        f'text-anchor="{_ANCHORS[text.align]}" fill="{text.colour}">{escape(text.text)}</text>'
     )
 
 

@@ -1,4 +1,4 @@
-"""What the editor draws, and what it finds under a click. Planted values are read back from the strokes."""
+"""What the editor draws, and what it finds under a click. Planted values are read back from the marks."""
 
 from dataclasses import replace
 
@@ -11,9 +11,13 @@ import pyf0
 from pyf0.core.contour import Contour
 from pyf0.core.findings import Finding
 from pyf0.fitting.editing.work import Item, Work
+from pyf0.pictures.demo_window import screen_table
+from pyf0.pictures.page import Dots, Line, Patch, Text
 from pyf0.plugin.editor import commands, curves, lanes
+from pyf0.plugin.editor.audio import Waveform
+from pyf0.plugin.editor.controls import Button, ButtonGroup, SideRow
 from pyf0.plugin.editor.geometry import LEFT, RIGHT, text_width
-from pyf0.plugin.editor.screen import Button, ButtonGroup, SideRow, Stroke, Waveform, as_table, draw, hit
+from pyf0.plugin.editor.screen import draw, hit
 from pyf0.plugin.editor.view import View
 
 PARAMETERS = {
@@ -38,19 +42,24 @@ def x_of(time, end=2):
     return LEFT + (RIGHT - LEFT) * time / end
 
 
-def drawn_points(strokes, colour, kind):
-    numbers = " ".join(stroke.text for stroke in strokes if (stroke.colour, stroke.kind) == (colour, kind))
-    return np.array(numbers.split(), float).reshape(-1, 2) / 100
+def drawn_points(marks, colour, kind):
+    return np.vstack(
+        [np.column_stack(mark[:2]) for mark in marks if (mark.colour, type(mark)) == (colour, kind)]
+    )
 
 
-def written(strokes, text):
-    return next(stroke for stroke in strokes if stroke.text == text)
+def texts(marks):
+    return [mark for mark in marks if isinstance(mark, Text)]
+
+
+def written(marks, text):
+    return next(mark for mark in texts(marks) if mark.text == text)
 
 
 def test_a_click_on_a_drawn_frame_gives_its_time_and_pitch():
     planted, view = work(), View.of(0, 2)
     frames = planted.track.only_voiced()
-    dots = drawn_points(draw(planted, view, None, GROUPS, []), curves.MEASURED, "dots")
+    dots = drawn_points(draw(planted, view, None, GROUPS, []), curves.MEASURED, Dots)
     hits = [hit(planted, view, GROUPS, [], x, y) for x, y in dots[::10]]
     assert [one.time for one in hits] == pytest.approx(frames.times[::10], abs=1e-3)
     assert [one.value for one in hits] == pytest.approx(frames.hz[::10], rel=1e-3)
@@ -58,14 +67,14 @@ def test_a_click_on_a_drawn_frame_gives_its_time_and_pitch():
 
 def test_one_click_finds_the_whole_of_an_octave_error():
     planted, view = work(halved=(0.6, 0.8)), View.of(0, 2)
-    x, y = drawn_points(draw(planted, view, None, [], []), curves.MEASURED, "dots")[65]
+    x, y = drawn_points(draw(planted, view, None, [], []), curves.MEASURED, Dots)[65]
     assert hit(planted, view, [], [], x, y).interval[:2] == pytest.approx((0.6, 0.8))
     assert hit(planted, view, [], [], x, y + 8).interval is None
 
 
 def test_a_patchy_octave_error_is_one_run():
     planted, view = work(halved=(0.6, 0.8), silent=(0.7, 0.73)), View.of(0, 2)
-    x, y = drawn_points(draw(planted, view, None, [], []), curves.MEASURED, "dots")[65]
+    x, y = drawn_points(draw(planted, view, None, [], []), curves.MEASURED, Dots)[65]
     assert hit(planted, view, [], [], x, y).interval[:2] == pytest.approx((0.6, 0.8))
 
 
@@ -84,7 +93,7 @@ def test_flagged_stretches_are_found_in_turn_and_stay_answered_in_a_fit(tmp_path
     places = [editor.keys("!").session.view.selection[0] for _ in range(3)]
     assert places == pytest.approx([15, 25, 15], abs=0.02)
     assert "1 of 2" in editor.message
-    assert drawn_points(commands.strokes_of(editor.session), curves.DOUBTFUL, "dots").shape == (8, 2)
+    assert drawn_points(commands.marks_of(editor.session), curves.DOUBTFUL, Dots).shape == (8, 2)
     editor.click(15.04, "f0", hz=hz[1504]).keys("*!")
     assert "1 of 1" in editor.message
     (halving,) = [own for own in editor.press("MOMEL").session.work.fit.findings if own.flag == "halving"]
@@ -93,14 +102,14 @@ def test_flagged_stretches_are_found_in_turn_and_stay_answered_in_a_fit(tmp_path
 
 
 def test_the_model_is_faint_where_nothing_was_measured():
-    firm = drawn_points(draw(work(), View.of(0, 2), None, [], []), curves.MODEL, "path")[:, 0]
+    firm = drawn_points(draw(work(), View.of(0, 2), None, [], []), curves.MODEL, Line)[:, 0]
     gap = np.diff(firm).argmax()
     assert firm[gap : gap + 2] == pytest.approx([x_of(1.0), x_of(1.3)], abs=0.6)
 
 
 def test_frames_of_low_confidence_are_marked():
     track = replace(work().track, confidence=np.where((TIMES > 0.2) & (TIMES < 0.3), 0.2, 1.0))
-    marked = drawn_points(draw(Work(None, track), View.of(0, 2), None, [], []), curves.DOUBTFUL, "dots")
+    marked = drawn_points(draw(Work(None, track), View.of(0, 2), None, [], []), curves.DOUBTFUL, Dots)
     assert marked[:, 0] == pytest.approx(x_of(TIMES[20:30]), abs=0.01)
 
 
@@ -132,17 +141,15 @@ def test_a_command_before_the_recording_stands_at_its_edge():
 def test_a_command_at_the_edge_keeps_its_whole_label(support, lock):
     parameters = FIT.parameters | {"phrase_commands": [{"t0": -0.2, "ap": 0.64, "support": support}]}
     locked = frozenset([Item("phrase_commands", 0)] * bool(lock))
-    strokes = draw(
-        Work(replace(FIT, parameters=parameters), work().track, locked), View.of(0, 2), None, [], []
-    )
-    label = written(strokes, f"← 0.64{lock} ({support:.0%})")
+    marks = draw(Work(replace(FIT, parameters=parameters), work().track, locked), View.of(0, 2), None, [], [])
+    label = written(marks, f"← 0.64{lock} ({support:.0%})")
     assert label.x - text_width(label.text) / 2 == pytest.approx(LEFT, abs=0.2)
 
 
 def test_a_target_is_chosen_by_its_mark_on_the_contour():
     fit = pyf0.make_fit("momel", {"targets": [{"time": t, "hz": 100 + 30 * t} for t in (0.2, 0.9, 1.6)]})
     planted, view = Work(fit, work().track), View.of(0, 2)
-    marks = drawn_points(draw(planted, view, None, [], []), curves.COMPONENT, "dots")[:3]
+    marks = drawn_points(draw(planted, view, None, [], []), curves.COMPONENT, Dots)[:3]
     assert [hit(planted, view, [], [], x, y).item.index for x, y in marks] == [0, 1, 2]
 
 
@@ -161,10 +168,10 @@ def test_weak_support_and_locks_are_shown():
     first, second = PARAMETERS["accent_commands"]
     parameters = FIT.parameters | {"accent_commands": [first | {"support": 0.4}, second]}
     planted = Work(replace(FIT, parameters=parameters), work().track, frozenset([Item("accent_commands", 1)]))
-    strokes = draw(planted, View.of(0, 2), None, [], [])
-    assert written(strokes, "0.42 (40%)").x == pytest.approx(x_of(0.7))
-    assert written(strokes, "0.23 locked").x == pytest.approx(x_of(1.55))
-    assert drawn_points(strokes, lanes.WEAK[0], "shape")[0, 0] == pytest.approx(x_of(0.5), abs=0.01)
+    marks = draw(planted, View.of(0, 2), None, [], [])
+    assert written(marks, "0.42 (40%)").x == pytest.approx(x_of(0.7))
+    assert written(marks, "0.23 locked").x == pytest.approx(x_of(1.55))
+    assert drawn_points(marks, lanes.WEAK[0], Patch)[0, 0] == pytest.approx(x_of(0.5), abs=0.01)
 
 
 def test_every_button_row_and_value_answers_where_it_is_written():
@@ -172,15 +179,15 @@ def test_every_button_row_and_value_answers_where_it_is_written():
         replace(View.of(0, 2), chosen=FIRST_ACCENT),
         [SideRow("fb", "100"), SideRow("Skip", "on", "rule")],
     )
-    strokes = draw(work(), view, None, GROUPS, rows)
+    marks = draw(work(), view, None, GROUPS, rows)
 
     def under(text):
-        return hit(work(), view, GROUPS, rows, *written(strokes, text)[1:3])
+        return hit(work(), view, GROUPS, rows, *written(marks, text)[:2])
 
     assert [under(f"Button {n}").action for n in range(30)] == [f"act{n}" for n in range(30)]
     assert (under("0.900").panel, under("0.900").field) == ("field", "t2")
     assert (under("+").row, under("+").action) == (0, "more")
-    assert written(strokes, "fb") == written(draw(work(), View.of(0, 2), None, GROUPS, rows), "fb")
+    assert written(marks, "fb") == written(draw(work(), View.of(0, 2), None, GROUPS, rows), "fb")
     assert (under("on").row, under("on").action) == (1, "toggle")
     assert (under("fb").row, under("fb").action) == (0, "select")
 
@@ -188,9 +195,9 @@ def test_every_button_row_and_value_answers_where_it_is_written():
 def test_each_of_many_rows_can_be_reached():
     view, rows, seen = View.of(0, 2), [SideRow(f"knob{n}", "1") for n in range(50)], set()
     for _ in range(5):
-        strokes = draw(work(), view, None, GROUPS, rows)
-        seen |= {stroke.text for stroke in strokes}
-        view.row = hit(work(), view, GROUPS, rows, *written(strokes, "More")[1:3]).row
+        marks = draw(work(), view, None, GROUPS, rows)
+        seen |= {mark.text for mark in texts(marks)}
+        view.row = hit(work(), view, GROUPS, rows, *written(marks, "More")[:2]).row
     assert seen >= {row.name for row in rows}
 
 
@@ -200,9 +207,9 @@ def test_labels_stay_apart_and_on_the_axis(seed):
     edges = np.sort(random.uniform(0, 2, 30))
     labels = random.choice(["a", "ʃɪp", "普通话", "extraordinarily long", "WWW"], 29).tolist()
     tiers = grid(intervals("words", edges, labels), points("tones", *zip(edges, labels, strict=False)), end=2)
-    strokes = draw(work(), View.of(0, 2), None, [], [], annotation=tiers)
+    marks = draw(work(), View.of(0, 2), None, [], [], annotation=tiers)
     for name in ("words", "tones"):
-        row = [s for s in strokes if s.kind == "centre" and s.y == written(strokes, name).y]
+        row = [s for s in texts(marks) if s.align == "centre" and s.y == written(marks, name).y]
         sides = [s.x + side * text_width(s.text) / 2 for s in row for side in (-1, 1)]
         assert len(row) > 10
         assert [LEFT, *sides, RIGHT] == sorted([LEFT, *sides, RIGHT])
@@ -215,10 +222,10 @@ def test_a_click_on_a_tier_gives_the_interval():
 
 
 def test_a_label_is_never_taken_for_a_style():
-    assert r'"L\% \_ \# \bsH ""x"""' in as_table([Stroke("left", text='L%_#\\H "x"')])
+    assert r'"L\% \_ \# \bsH ""x"""' in screen_table([Text(0, 0, 'L%_#\\H "x"')])
 
 
-def test_ten_minutes_take_few_strokes_and_keep_one_stray_frame_and_one_click():
+def test_ten_minutes_take_few_marks_and_keep_one_stray_frame_and_one_click():
     times = np.arange(0.005, 600, 0.01)
     hz = 120 + 20 * np.sin(7 * times)
     hz[30_000] = 400
@@ -227,11 +234,11 @@ def test_ten_minutes_take_few_strokes_and_keep_one_stray_frame_and_one_click():
     accents = [{"t1": t, "t2": t + 0.2, "aa": 0.3} for t in np.arange(0, 599, 0.5)]
     fit, view = pyf0.make_fit("fujisaki", PARAMETERS | {"accent_commands": accents}), View.of(0, 600)
     view.show_all()
-    strokes = draw(Work(fit, Contour.of(times, hz)), view, Waveform.of(samples, 0, 2000), [], [])
-    assert len(strokes) < 100
-    assert len(as_table(strokes)) < 150_000
-    for colour, kind, time in ((curves.MEASURED, "dots", 300), (curves.WAVE, "shape", 450)):
-        shown = drawn_points(strokes, colour, kind)
+    marks = draw(Work(fit, Contour.of(times, hz)), view, Waveform.of(samples, 0, 2000), [], [])
+    assert len(marks) < 100
+    assert len(screen_table(marks)) < 150_000
+    for colour, kind, time in ((curves.MEASURED, Dots, 300), (curves.WAVE, Patch, 450)):
+        shown = drawn_points(marks, colour, kind)
         assert shown[shown[:, 1].argmax(), 0] == pytest.approx(x_of(time, 600), abs=0.1)
 
 

@@ -7,6 +7,8 @@ from importlib import import_module
 from pathlib import Path
 
 from ...core.errors import Pyf0Error, describe
+from ...pictures.demo_window import ScreenMark, screen_table
+from ...pictures.page import Text
 from ...runtime.stopping import finish_regardless
 from ..exchange import Answer, Request
 from . import buttons_and_hints, results, screen, server_control
@@ -39,7 +41,7 @@ def open_extension() -> Extension | None:
     return next((session.extension for session in _open.values()), None)
 
 
-def strokes_of(session: Session) -> list[screen.Stroke]:
+def marks_of(session: Session) -> list[ScreenMark]:
     view, rows = session.view, buttons_and_hints.side_rows(session)
     view.hint, view.help_lines = buttons_and_hints.hint(session), buttons_and_hints.HELP
     view.row %= max(len(rows), 1)
@@ -61,7 +63,7 @@ def show(session: Session, answer: Answer, title: str = "pyf0 editor") -> None:
     """Draw the session and keep it for the next event. The first title that a script is given is the window's."""
     finish_regardless()
     session.save()
-    answer.screen(screen.as_table(strokes_of(session)))
+    answer.screen(screen_table(marks_of(session)))
     answer.do("title", title)
     answer.do("state", session.store.folder.name)
     if server_control.is_server_file(answer.prefix):
@@ -76,8 +78,8 @@ def end(session: Session, answer: Answer, window_is_open: bool = True) -> None:
     if session.has_unsent_work:
         results.send(session, answer, with_sound=False)
     if window_is_open:
-        farewell = screen.Stroke("centre", 50, 50, text="The editor has ended. You can close this window.")
-        answer.screen(screen.as_table([farewell]))
+        farewell = Text(50, 50, "The editor has ended. You can close this window.")
+        answer.screen(screen_table([farewell]))
     answer.do("request", "quit")
     _open.clear()
     session.store.remove()

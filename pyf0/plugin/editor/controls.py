@@ -8,7 +8,9 @@ from typing import NamedTuple
 from ...core.tiers import Interval
 from ...fitting.editing.items import Shown
 from ...fitting.editing.work import Item
-from .geometry import BLACK, CHOSEN, CHOSEN_LIGHT, GREY, KEY, RULE, WHITE, Box, Stroke, shortened, text_width
+from ...pictures.demo_window import ScreenMark
+from ...pictures.page import BLACK, Box, Text
+from .geometry import CHOSEN, CHOSEN_LIGHT, GREY, KEY, SILVER, THIN, WHITE, shortened, text_width
 from .view import View
 
 _FACE, _DISABLED_FACE = "#dde2e8", "#f3f3f3"
@@ -74,7 +76,7 @@ class Hit(NamedTuple):
 class Widget(NamedTuple):
     box: Box
     hit: Hit
-    strokes: list[Stroke]
+    marks: list[ScreenMark]
 
 
 def _cap_width(key: str) -> float:
@@ -88,20 +90,20 @@ def _button_width(button: Button) -> float:
 
 def _button(button: Button, box: Box) -> Widget:
     """Its key stands on a white cap, so that it is not read as a part of the label."""
-    face, ink, key_ink = (_FACE, BLACK, KEY) if button.enabled else (_DISABLED_FACE, RULE, RULE)
-    strokes = [
+    face, ink, key_ink = (_FACE, BLACK, KEY) if button.enabled else (_DISABLED_FACE, SILVER, SILVER)
+    marks: list[ScreenMark] = [
         box.filled(face),
-        Stroke("left", box.left + _PADDING, box.middle, colour=ink, text=button.label),
+        Text(box.left + _PADDING, box.middle, button.label, align="left", colour=ink),
     ]
     if button.key:
         right = box.right - _CAP_MARGIN
         cap = Box(right - _cap_width(button.key), right, box.bottom + 0.45, box.top - 0.45)
-        strokes += [
+        marks += [
             cap.filled(WHITE),
-            Stroke("centre", cap.centre, box.middle, colour=key_ink, text=button.key),
+            Text(cap.centre, box.middle, button.key, colour=key_ink),
         ]
     # A grey button answers too, so that the editor can say what it needs.
-    return Widget(box, Hit("button", action=button.action), strokes)
+    return Widget(box, Hit("button", action=button.action), marks)
 
 
 def button_bar(groups: Sequence[ButtonGroup]) -> list[Widget]:
@@ -126,17 +128,17 @@ def button_bar(groups: Sequence[ButtonGroup]) -> list[Widget]:
         if isinstance(part, Button):
             controls.append(_button(part, box))
         else:
-            controls.append(Widget(box, Hit(), [Stroke("left", left, box.middle, colour=GREY, text=part)]))
+            controls.append(Widget(box, Hit(), [Text(left, box.middle, part, align="left", colour=GREY)]))
     return controls
 
 
 def _small_button(box: Box, label: str, hit: Hit, face: str = _FACE) -> Widget:
-    return Widget(box, hit, [box.filled(face), Stroke("centre", box.centre, box.middle, text=label)])
+    return Widget(box, hit, [box.filled(face), Text(box.centre, box.middle, label)])
 
 
 def _caption(box: Box, text: str, colour: str = BLACK) -> Widget:
-    stroke = Stroke("left", box.left, box.middle, colour=colour, text=shortened(text, box.width))
-    return Widget(box, Hit(), [stroke])
+    mark = Text(box.left, box.middle, shortened(text, box.width), align="left", colour=colour)
+    return Widget(box, Hit(), [mark])
 
 
 def _value_row(box: Box, row: SideRow, hit: Hit, is_active: bool, typed: str) -> list[Widget]:
@@ -146,12 +148,14 @@ def _value_row(box: Box, row: SideRow, hit: Hit, is_active: bool, typed: str) ->
     value = "" if row.kind == "rule" else f"{typed}|" if is_active and typed else row.value
     value = shortened(value, body.width - 2)
     name = shortened(row.name, body.width - text_width(value) - 1)
-    strokes = [body.filled(WHITE if typed else CHOSEN_LIGHT), body.framed(CHOSEN)] if is_active else []
-    strokes += [
-        Stroke("left", body.left + 0.3, box.middle, text=name),
-        Stroke("right", body.right - 0.3, box.middle, text=value),
+    marks: list[ScreenMark] = (
+        [body.filled(WHITE if typed else CHOSEN_LIGHT), body.framed(CHOSEN, THIN)] if is_active else []
+    )
+    marks += [
+        Text(body.left + 0.3, box.middle, name, align="left"),
+        Text(body.right - 0.3, box.middle, value, align="right"),
     ]
-    controls = [Widget(body, hit._replace(action="select"), strokes)]
+    controls = [Widget(body, hit._replace(action="select"), marks)]
     if row.kind == "rule":
         face = CHOSEN_LIGHT if row.value == "on" else _FACE
         return [*controls, _small_button(rest, row.value, hit._replace(action="toggle"), face)]

@@ -8,8 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...core.contour import DOUBTFUL_CONFIDENCE, Contour, runs
-from ...core.findings import DOUBTFUL_FLAGS, Finding, joined_spans
+from ...core.contour import Contour, runs
 from ...core.fit import Fit
 from ...core.model import Trace
 from ...core.shapes import FitParameters
@@ -19,21 +18,10 @@ from ...fitting.contours import chosen_times, described_times
 from ...fitting.editing.revision import bearing_on, part_of, reaches_of
 from ...fitting.editing.work import Work
 from ...models import get_model
+from ...pictures.demo_window import ScreenMark
+from ...pictures.page import Box, Dots, Line, Patch, Text, segment
 from .audio import Waveform
-from .geometry import (
-    GREY,
-    LEFT,
-    LINE,
-    REACH,
-    RIGHT,
-    Box,
-    PitchAxis,
-    Stroke,
-    TimeAxis,
-    distance,
-    text_width,
-    through,
-)
+from .geometry import GREY, LEFT, LINE, REACH, RIGHT, THIN, PitchAxis, TimeAxis, distance, text_width
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 MODEL, COMPONENT, KEPT = "#d55e00", "#0072b2", "#009e73"
@@ -42,35 +30,16 @@ _COLUMNS = 1000  # about the panels' width in pixels
 LONGEST_LINE = 30.0  # s; in a longer view an accent is only a few pixels wide
 _MOST_DOTS = 1200  # of one colour; Praat paints a hundred in a millisecond
 _MOST_PATHS = 50  # for one line; each is an object in Praat
-_HEADROOM = (
-    0.25  # octaves above and below the F0; also the step of the axis, which so seldom moves in an edit
-)
+# Also the step of the axis, which so seldom moves in an edit.
+_HEADROOM = 0.25  # octaves above and below the F0
 _JUMP = 1 / 3  # octaves; no voice moves so far from one frame to the next
 _GAP = 0.045  # s; three missing frames do not break a run, since halved F0 is often patchy
 _NEAR = 0.015  # s; the model counts as measured this close to a voiced frame
-_ROUND_HZ = (
-    100,
-    200,
-    400,
-    50,
-    800,
-    300,
-    150,
-    600,
-    75,
-    250,
-    500,
-    125,
-    175,
-    350,
-    60,
-    1000,
-    1500,
-    30,
-)  # best first
+# Values for the axis, best first.
+_ROUND_HZ = (100, 200, 400, 50, 800, 300, 150, 600, 75, 250, 500, 125, 175, 350, 60, 1000, 1500, 30)
 
 
-def wave_strokes(waveform: Waveform, axis: TimeAxis, box: Box) -> list[Stroke]:
+def wave_marks(waveform: Waveform, axis: TimeAxis, box: Box) -> list[ScreenMark]:
     times, lows, highs = waveform.outline(axis.start, axis.end, _COLUMNS)
     if not times.size:
         return []
@@ -80,7 +49,7 @@ def wave_strokes(waveform: Waveform, axis: TimeAxis, box: Box) -> list[Stroke]:
     upper = box.middle + scale * (highs - centre) + thinnest
     lower = box.middle + scale * (lows - centre) - thinnest
     x = axis.x(times)
-    return through("shape", np.concatenate([x, x[::-1]]), np.concatenate([upper, lower[::-1]]), WAVE)
+    return [Patch(np.concatenate([x, x[::-1]]), np.concatenate([upper, lower[::-1]]), WAVE)]
 
 
 def voiced_in(track: Contour, axis: TimeAxis) -> Contour:
@@ -115,33 +84,27 @@ def pitch_axis(track: Contour, fit: Fit | None, axis: TimeAxis, box: Box) -> Pit
     return PitchAxis(2**low, 2**high, box)
 
 
-def pitch_scale(pitch: PitchAxis) -> list[Stroke]:
-    strokes, taken = [], [pitch.box.top - LINE / 2]
+def pitch_scale(pitch: PitchAxis) -> list[ScreenMark]:
+    marks, taken = [], [pitch.box.top - LINE / 2]
     for hz in _ROUND_HZ:
         y = float(pitch.y(hz))
         if pitch.box.bottom + 1 < y and all(abs(y - other) > 1.3 * LINE for other in taken):
             taken.append(y)
-            strokes.append(Stroke("line", LEFT, y, RIGHT, y, _GRID))
-            strokes.append(Stroke("right", LEFT - 0.4, y, colour=GREY, text=str(hz)))
-    return [*strokes, Stroke("right", LEFT - 0.4, taken[0], colour=GREY, text="F0 (Hz)")]
+            marks.append(segment((LEFT, y), (RIGHT, y), _GRID, THIN))
+            marks.append(Text(LEFT - 0.4, y, str(hz), align="right", colour=GREY))
+    return [*marks, Text(LEFT - 0.4, taken[0], "F0 (Hz)", align="right", colour=GREY)]
 
 
-def _dots(x: Array, y: Array, colour: str, size: float) -> list[Stroke]:
+def _dots(x: Array, y: Array, colour: str, size: float) -> list[ScreenMark]:
     """Of dots that would cover each other one is drawn, so that a stray frame is never thinned away."""
     cell = 0.1 if x.size < 4 * _MOST_DOTS else 0.3
     while x.size > _MOST_DOTS:
         _, kept = np.unique(np.rint(x / cell) * 1e4 + np.rint(y / (2 * cell)), return_index=True)
         x, y, cell = x[kept], y[kept], cell * 1.3
-    return through("dots", x, y, colour, size)
+    return [Dots(x, y, colour, size)]
 
 
-def doubtful_frames(frames: Contour, findings: Sequence[Finding]) -> Array:
-    spans = joined_spans(span for own in findings if own.flag in DOUBTFUL_FLAGS for span in own.spans)
-    doubtful = index_within(spans, frames.times) >= 0
-    return doubtful if frames.confidence is None else doubtful | (frames.confidence < DOUBTFUL_CONFIDENCE)
-
-
-def measured_strokes(frames: Contour, doubtful: Array, axis: TimeAxis, pitch: PitchAxis) -> list[Stroke]:
+def measured_marks(frames: Contour, doubtful: Array, axis: TimeAxis, pitch: PitchAxis) -> list[ScreenMark]:
     x, y = axis.x(frames.times), pitch.y(frames.hz)
     size = 1.2 if axis.end - axis.start < 6 else 0.9
     return _dots(x[~doubtful], y[~doubtful], MEASURED, size) + _dots(x[doubtful], y[doubtful], DOUBTFUL, size)
@@ -160,11 +123,11 @@ def run_at(frames: Contour, axis: TimeAxis, pitch: PitchAxis, x: float, y: float
     return Interval(float(times[0] - margin), float(times[-1] + margin))
 
 
-def _line(x: Array, y: Array, shown: Array, colour: str, width: float) -> list[Stroke]:
+def _line(x: Array, y: Array, shown: Array, colour: str, width: float) -> list[ScreenMark]:
     """A line in many pieces is drawn as close dots, which look the same and take Praat one command."""
     pieces = runs(shown)
     if len(pieces) <= _MOST_PATHS:
-        return [stroke for a, b in pieces for stroke in through("path", x[a:b], y[a:b], colour, width)]
+        return [Line(x[a:b], y[a:b], colour, width) for a, b in pieces]
     joined = np.flatnonzero(shown[:-1] & shown[1:])
     steps = np.linspace(0, 1, 3 if joined.size > _COLUMNS / 4 else 12, endpoint=False)
     places: Array = np.concatenate([(joined[:, None] + steps).ravel(), np.flatnonzero(shown)])
@@ -177,7 +140,7 @@ def _measured_near(frames: Contour, times: Array) -> Array:
     return np.searchsorted(frames.times, times + reach) > np.searchsorted(frames.times, times - reach)
 
 
-def _overlay(trace: Trace, fit: Fit, axis: TimeAxis, pitch: PitchAxis) -> list[Stroke]:
+def _overlay(trace: Trace, fit: Fit, axis: TimeAxis, pitch: PitchAxis) -> list[ScreenMark]:
     x, y = axis.x(trace.times), pitch.y(trace.values)
     if trace.style in ("marks", "dots"):
         inside = (x >= LEFT) & (x <= RIGHT) & np.isfinite(y)
@@ -195,38 +158,38 @@ def _overlay(trace: Trace, fit: Fit, axis: TimeAxis, pitch: PitchAxis) -> list[S
     return _line(axis.x(times), pitch.y(hz), shown, COMPONENT, 1.0)
 
 
-def model_strokes(
+def model_marks(
     fit: Fit, kept: Fit | None, track: Contour, axis: TimeAxis, pitch: PitchAxis
-) -> tuple[list[Stroke], list[tuple[str, str]]]:
-    """The strokes, and the names and colours for a legend. The model is faint where nothing was measured."""
+) -> tuple[list[ScreenMark], list[tuple[str, str]]]:
+    """The marks, and the names and colours for a legend. The model is faint where nothing was measured."""
     fit, times = _in_sight(fit, axis), np.linspace(axis.start, axis.end, _COLUMNS)
     x, y = axis.x(times), pitch.y(_model_hz(fit, times))
     described = np.isfinite(y)
     overlays = get_model(fit.model).overlays(fit.parameters, times)
-    strokes = [stroke for trace in overlays for stroke in _overlay(trace, fit, axis, pitch)]
+    marks: list[ScreenMark] = [mark for trace in overlays for mark in _overlay(trace, fit, axis, pitch)]
     legend = [("model", MODEL), *((trace.name, COMPONENT) for trace in overlays)]
     if kept:
         kept_y = pitch.y(_model_hz(_in_sight(kept, axis), times))
-        strokes += _line(x, kept_y, np.isfinite(kept_y), KEPT, 2.0)
+        marks += _line(x, kept_y, np.isfinite(kept_y), KEPT, 2.0)
         legend.append(("kept", KEPT))
     firm = described
     if track.voiced.any() and not track.is_sparse:
         firm = described & _measured_near(track.only_voiced(), times)
-        strokes += _line(x, y, described, _UNMEASURED, 2.0)
-    return strokes + _line(x, y, firm, MODEL, 2.0), legend
+        marks += _line(x, y, described, _UNMEASURED, 2.0)
+    return marks + _line(x, y, firm, MODEL, 2.0), legend
 
 
-def overview_strokes(work: Work, axis: TimeAxis, pitch: PitchAxis) -> list[Stroke]:
+def overview_marks(work: Work, axis: TimeAxis, pitch: PitchAxis) -> list[ScreenMark]:
     """The model at the measured frames. In a long view, a line through one time a pixel would show false slow waves."""
     times = work.track.times
     shown = work.track.voiced & (times >= axis.start) & (times <= axis.end)
     return _dots(axis.x(times[shown]), pitch.y(work.modelled()[shown]), MODEL, 0.6)
 
 
-def legend_strokes(entries: Sequence[tuple[str, str]], box: Box) -> list[Stroke]:
-    strokes, x, y = [], box.left + 0.6, box.top - 0.6 * LINE
+def legend_marks(entries: Sequence[tuple[str, str]], box: Box) -> list[ScreenMark]:
+    marks, x, y = [], box.left + 0.6, box.top - 0.6 * LINE
     for name, colour in entries:
-        strokes.append(Box(x, x + 0.7, y - 0.55, y + 0.55).filled(colour))
-        strokes.append(Stroke("left", x + 1, y, colour=GREY, text=name))
+        marks.append(Box(x, x + 0.7, y - 0.55, y + 0.55).filled(colour))
+        marks.append(Text(x + 1, y, name, align="left", colour=GREY))
         x += text_width(name) + 2.4
-    return strokes
+    return marks

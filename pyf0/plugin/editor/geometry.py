@@ -6,11 +6,9 @@ The window is a page of 100 by 100 units, with y running upwards.
 from __future__ import annotations
 
 import math
-import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,10 +16,12 @@ from numpy.typing import ArrayLike
 from ...core.labels import Layout
 from ...core.tiers import Tier
 from ...core.units import Array
-from ...formats.praat_text import format_table
+from ...pictures.page import Box
 
-BLACK, WHITE, GREY, RULE = "#000000", "#ffffff", "#666666", "#b0b0b0"
+WHITE, GREY, SILVER = "#ffffff", "#666666", "#b0b0b0"
 CHOSEN, CHOSEN_LIGHT, ALERT, KEY = "#e69f00", "#fdf0d5", "#c00000", "#0060a0"
+
+THIN = 1.0  # pixels; the width of most lines
 
 REACH = 0.8  # of the sheet's width: how far from a point or an edge a click still means it
 _ASPECT = 0.58  # the Demo window's height over its width, as it opens
@@ -46,69 +46,9 @@ _COMMAND_LANE, _TARGET_LANE = 8.0, 6.0  # heights; a command's size is drawn, an
 _LEAST_F0 = 27.0  # height; tiers that would leave less are not shown
 
 
-class Stroke(NamedTuple):
-    """A `line`, a filled `box`, or text that is `left`, `centre` or `right` of x.
-
-    A `path`, a filled `shape` and `dots` have their points in `text`. Praat draws each of them with one command,
-    which is what keeps it fast. `size` is a line's width, or a dot's diameter in mm.
-    """
-
-    kind: str
-    x: float = 0.0
-    y: float = 0.0
-    x2: float = 0.0
-    y2: float = 0.0
-    colour: str = BLACK
-    text: str = ""
-    size: float = 1.0
-
-
-class Box(NamedTuple):
-    left: float
-    right: float
-    bottom: float
-    top: float
-
-    @property
-    def width(self) -> float:
-        return self.right - self.left
-
-    @property
-    def height(self) -> float:
-        return self.top - self.bottom
-
-    @property
-    def centre(self) -> float:
-        return (self.left + self.right) / 2
-
-    @property
-    def middle(self) -> float:
-        return (self.bottom + self.top) / 2
-
-    def holds(self, x: float, y: float) -> bool:
-        return self.left <= x <= self.right and self.bottom <= y <= self.top
-
-    def filled(self, colour: str) -> Stroke:
-        return Stroke("box", self.left, self.bottom, self.right, self.top, colour)
-
-    def framed(self, colour: str = RULE, size: float = 1.0) -> Stroke:
-        return Stroke("frame", self.left, self.bottom, self.right, self.top, colour, size=size)
-
-
 def distance(across: ArrayLike, up: ArrayLike) -> Array:
     """As it looks on the screen, in units of the sheet's width."""
     return np.hypot(across, np.multiply(up, _ASPECT))
-
-
-def through(kind: str, x: ArrayLike, y: ArrayLike, colour: str, size: float = 1.0) -> list[Stroke]:
-    """A `path`, a `shape` or `dots`. Praat's Polygon needs three points, none the same as the one before."""
-    points = np.rint(np.column_stack([np.asarray(x), np.asarray(y)]) * 100).astype(int)
-    points = points[np.diff(points, axis=0, prepend=-1).any(axis=1)]
-    if not len(points):
-        return []
-    if len(points) < 3 or (points[0] == points[-1]).all():
-        points = np.vstack([points, points[-1] + (1, 0), points[-1] + (1, 1)])
-    return [Stroke(kind, colour=colour, text=" ".join(map(str, points.ravel().tolist())), size=size)]
 
 
 def _letter_width(letter: str) -> float:
@@ -145,26 +85,6 @@ def wrapped(text: str, room: float, most_lines: int) -> list[str]:
             lines.append("")
         lines[-1] += f" {word}"
     return [shortened(line, room) for line in lines]
-
-
-def _plain(text: str) -> str:
-    """The characters with which Praat starts a style are spelt as its trigraphs."""
-    return re.sub(r"[%#^_$]", r"\\\g<0> ", text.replace("\\", "\\bs"))
-
-
-def _praat_colour(colour: str) -> str:
-    return "{" + ",".join(f"{part / 255:.3f}" for part in bytes.fromhex(colour[1:])) + "}"
-
-
-def as_table(strokes: Sequence[Stroke]) -> str:
-    """The Table that `screen.proc` draws."""
-    rows = [
-        {name: f"{getattr(stroke, name):.2f}" for name in ("x", "y", "x2", "y2", "size")}
-        | {"kind": stroke.kind, "colour": _praat_colour(stroke.colour), "text": _plain(stroke.text)}
-        for stroke in strokes
-        if stroke.text or stroke.kind in ("line", "box", "frame")
-    ]
-    return format_table(rows)
 
 
 @dataclass(frozen=True)
@@ -240,11 +160,3 @@ def arrange(floor: float, layouts: Sequence[Layout], has_commands: bool, tiers: 
         foot,
         hint,
     )
-
-
-def round_values(low: float, high: float, wanted: int) -> list[float]:
-    """About so many round values in a range."""
-    rough = (high - low) / wanted
-    power = 10.0 ** math.floor(math.log10(rough))
-    step = min((power * factor for factor in (1, 2, 5, 10)), key=lambda step: abs(math.log(step / rough)))
-    return [round(n * step, 10) + 0.0 for n in range(math.ceil(low / step), math.floor(high / step) + 1)]

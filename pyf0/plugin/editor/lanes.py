@@ -10,22 +10,9 @@ import numpy as np
 from ...core.support import FIRM
 from ...core.tiers import Interval, IntervalTier, Tier, shown
 from ...fitting.editing.items import Shown
-from .geometry import (
-    BLACK,
-    CHOSEN,
-    GREY,
-    LEFT,
-    LINE,
-    REACH,
-    RIGHT,
-    RULE,
-    Box,
-    Stroke,
-    TimeAxis,
-    shortened,
-    text_width,
-    through,
-)
+from ...pictures.demo_window import ScreenMark
+from ...pictures.page import BLACK, Box, Dots, Line, Patch, Text, segment
+from .geometry import CHOSEN, GREY, LEFT, LINE, REACH, RIGHT, SILVER, THIN, TimeAxis, shortened, text_width
 from .view import View
 
 # The fill and the outline of an item.
@@ -47,10 +34,10 @@ class Label(NamedTuple):
     text: str
 
 
-def _written(labels: Sequence[Label], y: float, whole: bool = False) -> list[Stroke]:
+def _written(labels: Sequence[Label], y: float, whole: bool = False) -> list[ScreenMark]:
     """Each label stays at its own place and short of its neighbours. It is cut short, unless it must be `whole`."""
     labels = sorted(labels, key=lambda label: label.left + label.right)
-    strokes, taken = [], LEFT
+    marks, taken = [], LEFT
     for (left, right, text), following in zip(labels, [*labels[1:], None], strict=False):
         centre = (left + right) / 2
         spill = _SPILL if right > left else _POINT_ROOM
@@ -65,9 +52,9 @@ def _written(labels: Sequence[Label], y: float, whole: bool = False) -> list[Str
         centre = min(max(centre, start + half), limit - half)
         is_in_place = left - _LABEL_GAP <= centre + half and centre - half <= right + _LABEL_GAP
         if fitting and is_in_place and (fitting == text or not whole):
-            strokes.append(Stroke("centre", centre, y, text=fitting))
+            marks.append(Text(centre, y, fitting))
             taken = centre + half
-    return strokes
+    return marks
 
 
 def _colours(item: Shown) -> tuple[str, str]:
@@ -98,34 +85,32 @@ def _item_text(item: Shown, axis: TimeAxis, room: float) -> str:
     return text
 
 
-def _bars(bars: Sequence[Box], base: float, colours: tuple[str, str]) -> list[Stroke]:
+def _bars(bars: Sequence[Box], base: float, colours: tuple[str, str]) -> list[ScreenMark]:
     """One outline for all of them, which runs along the base from each to the next."""
     if len(bars) > _MOST_MARKS:  # of those that would cover each other, the highest
         by_height = sorted(bars, key=lambda bar: abs(bar.height))
         bars = sorted({round(bar.left / _FINEST): bar for bar in by_height}.values())
-    x = [edge for bar in bars for edge in (bar.left, bar.left, bar.right, bar.right)]
-    y = [height for bar in bars for height in (base, bar.top, bar.top, base)]
-    if not bars:
-        return []
-    points = [bar for bar in bars if not bar.width] if len(bars) <= _MOST_MARKS else []
-    heads = through("dots", [bar.left for bar in points], [bar.top for bar in points], colours[1], 1.8)
-    return [*through("shape", x, y, colours[0]), *through("path", x, y, colours[1]), *heads]
+    x = np.array([edge for bar in bars for edge in (bar.left, bar.left, bar.right, bar.right)])
+    y = np.array([height for bar in bars for height in (base, bar.top, bar.top, base)])
+    stems = [bar for bar in bars if not bar.width] if len(bars) <= _MOST_MARKS else []
+    heads = Dots(np.array([bar.left for bar in stems]), np.array([bar.top for bar in stems]), colours[1], 1.8)
+    return [Patch(x, y, colours[0]), Line(x, y, colours[1], THIN), heads]
 
 
-def _handles(item: Shown, view: View, axis: TimeAxis, box: Box) -> list[Stroke]:
+def _handles(item: Shown, view: View, axis: TimeAxis, box: Box) -> list[ScreenMark]:
     """Grips on the chosen item's edges. One that is picked up is black."""
-    strokes = []
+    marks: list[ScreenMark] = []
     for edge, time in (("start", item.start), ("end", item.end)):
         if axis.shows(time):
             x, colour = axis.place(time), BLACK if view.edge in (edge, "whole") else CHOSEN
             grip = Box(x - _HANDLE, x + _HANDLE, box.middle - 1.2, box.middle + 1.2)
-            strokes += [Stroke("line", x, box.bottom, x, box.top, colour, size=2), grip.filled(colour)]
-    return strokes
+            marks += [segment((x, box.bottom), (x, box.top), colour, 2), grip.filled(colour)]
+    return marks
 
 
-def lane_strokes(
+def lane_marks(
     items: Sequence[Shown], view: View, axis: TimeAxis, box: Box, to_scale: bool
-) -> list[Stroke]:
+) -> list[ScreenMark]:
     """Bars and stems under their values. With `to_scale` they are as high as they are large."""
     field = box._replace(top=box.top - LINE)
     sizes = [_size(item) if to_scale else 1.0 for item in items]
@@ -136,24 +121,24 @@ def lane_strokes(
         Box(axis.place(item.start), axis.place(item.end), base, base + size * scale)
         for item, size in zip(items, sizes, strict=True)
     ]
-    strokes = []
+    marks: list[ScreenMark] = []
     for colours in (USUAL, WEAK, LOCKED):
         alike = [bar for item, bar in zip(items, bars, strict=True) if _colours(item) == colours]
-        strokes += _bars(alike, base, colours)
-    strokes.append(Stroke("line", LEFT, base, RIGHT, base, RULE, size=2))
+        marks += _bars(alike, base, colours)
+    marks.append(segment((LEFT, base), (RIGHT, base), SILVER, 2))
     for item, bar in zip(items, bars, strict=True):
         if item.item == view.chosen:
             fill, outline = LOCKED if item.locked else _CHOSEN
-            strokes += [bar.filled(fill), bar.framed(outline, 2), *_handles(item, view, axis, field)]
+            marks += [bar.filled(fill), bar.framed(outline, 2), *_handles(item, view, axis, field)]
     if len(items) > _MOST_MARKS:
-        return strokes
+        return marks
     centres = [bar.centre for bar in bars]
     gaps = np.diff([-np.inf, *centres, np.inf])
     rooms = np.minimum(gaps[:-1], gaps[1:]).tolist()
     labels = [
         Label(x, x, _item_text(item, axis, room)) for item, x, room in zip(items, centres, rooms, strict=True)
     ]
-    return strokes + _written(labels, box.top - LINE / 2, whole=True)  # half a number would be misread
+    return marks + _written(labels, box.top - LINE / 2, whole=True)  # half a number would be misread
 
 
 def item_at(items: Sequence[Shown], view: View, axis: TimeAxis, x: float) -> tuple[Shown | None, str]:
@@ -174,26 +159,24 @@ def item_at(items: Sequence[Shown], view: View, axis: TimeAxis, x: float) -> tup
     return min(near, key=lambda item: (distance(item), item.end - item.start), default=None), ""
 
 
-def _marks_in(tier: Tier, axis: TimeAxis) -> list[Interval]:
+def _parts_in(tier: Tier, axis: TimeAxis) -> list[Interval]:
     if isinstance(tier, IntervalTier):
         return [part for part in tier.intervals if part.end > axis.start and part.start < axis.end]
     return [Interval(time, time, label) for time, label in tier.points if axis.shows(time)]
 
 
-def tier_strokes(tier: Tier, axis: TimeAxis, box: Box) -> list[Stroke]:
-    marks = _marks_in(tier, axis)
-    advice = [Stroke("centre", box.centre, box.middle, colour=GREY, text="Zoom in to read this tier.")]
-    if len(marks) > _MOST_MARKS:
+def tier_marks(tier: Tier, axis: TimeAxis, box: Box) -> list[ScreenMark]:
+    parts = _parts_in(tier, axis)
+    advice = [Text(box.centre, box.middle, "Zoom in to read this tier.", colour=GREY)]
+    if len(parts) > _MOST_MARKS:
         return advice
-    edges = sorted({axis.place(time) for mark in marks for time in mark[:2]})
+    edges = sorted({axis.place(time) for part in parts for time in part[:2]})
     top = box.top if isinstance(tier, IntervalTier) else box.bottom + box.height / 4
-    comb = through(
-        "path", [x for x in edges for _ in range(3)], [box.bottom, top, box.bottom] * len(edges), RULE
-    )
-    labels = [Label(axis.place(start), axis.place(end), shown(label)) for start, end, label in marks]
+    comb = Line(np.repeat(edges, 3), np.tile([box.bottom, top, box.bottom], len(edges)), SILVER, THIN)
+    labels = [Label(axis.place(start), axis.place(end), shown(label)) for start, end, label in parts]
     labels = [label for label in labels if label.text]
     texts = _written(labels, box.middle)
-    return advice if len(labels) > 10 and not texts else comb + texts
+    return advice if len(labels) > 10 and not texts else [comb, *texts]
 
 
 def interval_at(tier: Tier, time: float, view: View) -> Interval | None:

@@ -6,6 +6,8 @@ import math
 from collections.abc import Sequence
 from functools import cached_property
 
+import numpy as np
+
 from ...core.findings import Finding
 from ...core.fit import Fit
 from ...core.support import FIRM
@@ -13,12 +15,14 @@ from ...core.tiers import Annotation, Tier
 from ...fitting.editing.items import Shown, items_in
 from ...fitting.editing.work import Work
 from ...models import get_model
+from ...pictures.demo_window import ScreenMark
+from ...pictures.layout import doubtful_frames
+from ...pictures.page import BLACK, Box, Dots, Text, segment, ticks
 from . import curves, lanes
 from .audio import Waveform
-from .controls import Button, ButtonGroup, Hit, SideRow, Widget, button_bar, side_panel
+from .controls import ButtonGroup, Hit, SideRow, Widget, button_bar, side_panel
 from .geometry import (
     ALERT,
-    BLACK,
     CHOSEN,
     CHOSEN_LIGHT,
     GREY,
@@ -27,23 +31,18 @@ from .geometry import (
     LINE,
     REACH,
     RIGHT,
-    RULE,
+    SILVER,
+    THIN,
     WHITE,
-    Box,
-    Stroke,
     TimeAxis,
     arrange,
-    as_table,
     distance,
-    round_values,
     shortened,
     text_width,
-    through,
     wrapped,
 )
 from .view import View
 
-__all__ = ["Button", "ButtonGroup", "Hit", "SideRow", "Stroke", "Waveform", "as_table", "draw", "hit"]
 _SELECTION, _CURSOR, _TROUGH, _THUMB = "#ffe3e3", "#e02020", "#eeeeee", "#9aa5b1"
 _DOUBT = "#8e3fb5"  # darker than doubtful frames, to show on the thumb
 _MARGIN, _TITLE = 0.6, 97.8  # the x and y at which the title starts
@@ -122,7 +121,7 @@ class Scene:
     def items_of(self, key: str) -> list[Shown]:
         return [item for item in self.items if item.item.key == key]
 
-    def marks(self, items: Sequence[Shown]) -> list[tuple[Shown, float, float]]:
+    def points(self, items: Sequence[Shown]) -> list[tuple[Shown, float, float]]:
         """The targets that are points in the F0 panel, with their x and y."""
         fit, marks = self.work.fit, []
         for item in items:
@@ -135,7 +134,7 @@ class Scene:
 def _f0_hit(scene: Scene, x: float, y: float) -> Hit:
     distances = {
         item.item: float(distance(x - at, y - height))
-        for item, at, height in scene.marks(scene.items_between(x - REACH, x + REACH))
+        for item, at, height in scene.points(scene.items_between(x - REACH, x + REACH))
     }
     near = [item for item, away in distances.items() if away <= REACH]
     nearest = min(near, key=distances.__getitem__, default=None)
@@ -173,18 +172,18 @@ def hit(
     return Hit()
 
 
-def _error(scene: Scene) -> list[Stroke]:
+def _error(scene: Scene) -> list[ScreenMark]:
     """With the one before the last edit, to show whether that helped."""
     fit, before, x = scene.work.fit, scene.view.error_before, scene.panels.side.left
     if not (fit and fit.metrics.n_frames):
-        return [Stroke("left", x, _TITLE, text="" if fit else "No model yet")]
-    strokes = [Stroke("left", x, _TITLE, text=f"Error (RMSE) {fit.metrics.rmse_st:.2f} st")]
+        return [Text(x, _TITLE, "" if fit else "No model yet", align="left")]
+    marks: list[ScreenMark] = [Text(x, _TITLE, f"Error (RMSE) {fit.metrics.rmse_st:.2f} st", align="left")]
     if before is not None and round(before, 2) != round(fit.metrics.rmse_st, 2):
-        strokes.append(Stroke("left", x, _TITLE - LINE, colour=GREY, text=f"It was {before:.2f} st"))
-    return strokes
+        marks.append(Text(x, _TITLE - LINE, f"It was {before:.2f} st", align="left", colour=GREY))
+    return marks
 
 
-def _heading(scene: Scene, readings: str) -> list[Stroke]:
+def _heading(scene: Scene, readings: str) -> list[ScreenMark]:
     work, view, fit = scene.work, scene.view, scene.work.fit
     names = [fit.name or view.name, get_model(fit.model).title] if fit else [view.name]
     title = view.title or ": ".join(filter(None, names))
@@ -194,13 +193,13 @@ def _heading(scene: Scene, readings: str) -> list[Stroke]:
     facts = [readings, flags and f"Flags: {flags}", edited and f"Edited: {edited}"]
     summary = shortened(". ".join(filter(None, facts)), 0.7 * RIGHT)
     return [
-        Stroke("left", _MARGIN, _TITLE, text=shortened(title, RIGHT - text_width(summary) - 2)),
-        Stroke("right", RIGHT, _TITLE, text=summary),
+        Text(_MARGIN, _TITLE, shortened(title, RIGHT - text_width(summary) - 2), align="left"),
+        Text(RIGHT, _TITLE, summary, align="right"),
         *_error(scene),
     ]
 
 
-def _selection(scene: Scene) -> tuple[list[Stroke], list[Stroke]]:
+def _selection(scene: Scene) -> tuple[list[ScreenMark], list[ScreenMark]]:
     """What lies under the panels' contents, and what lies over them."""
     (first, last), axis, panels = scene.view.selection, scene.axis, scene.panels
     if last < axis.start or first > axis.end:
@@ -210,82 +209,86 @@ def _selection(scene: Scene) -> tuple[list[Stroke], list[Stroke]]:
     half = text_width(text) / 2
     centre = min(max(band.centre, LEFT + half), RIGHT - half)
     edges = [axis.place(time) for time in {first, last} if axis.shows(time)]
-    lines = [Stroke("line", x, band.bottom, x, band.top, _CURSOR) for x in edges]
+    lines = [segment((x, band.bottom), (x, band.top), _CURSOR, THIN) for x in edges]
     return [band.filled(_SELECTION)], [
         *lines,
-        Stroke("centre", centre, band.top + LINE / 2, colour=_CURSOR, text=text),
+        Text(centre, band.top + LINE / 2, text, colour=_CURSOR),
     ]
 
 
-def _f0_panel(scene: Scene, kept: Fit | None, doubts: Sequence[Finding]) -> list[Stroke]:
+def _f0_panel(scene: Scene, kept: Fit | None, doubts: Sequence[Finding]) -> list[ScreenMark]:
     work, axis, pitch = scene.work, scene.axis, scene.pitch
     frames = curves.voiced_in(work.track, axis)
-    doubtful = curves.doubtful_frames(frames, doubts)
-    strokes = curves.pitch_scale(pitch) + curves.measured_strokes(frames, doubtful, axis, pitch)
+    doubtful = doubtful_frames(frames, doubts)
+    marks = curves.pitch_scale(pitch) + curves.measured_marks(frames, doubtful, axis, pitch)
     legend = [("measured", curves.MEASURED)] if frames.times.size else []
     if doubtful.any():
         legend.append(("doubtful", curves.DOUBTFUL))
     if work.fit and frames.times.size and scene.view.duration > curves.LONGEST_LINE:
-        strokes += curves.overview_strokes(work, axis, pitch)
+        marks += curves.overview_marks(work, axis, pitch)
         legend.append(("model (zoom in for its line)", curves.MODEL))
     elif work.fit:
-        lines, names = curves.model_strokes(work.fit, kept, work.track, axis, pitch)
-        strokes, legend = strokes + lines, legend + names
+        lines, names = curves.model_marks(work.fit, kept, work.track, axis, pitch)
+        marks, legend = marks + lines, legend + names
     if any(item.support is not None and item.support < FIRM for item in scene.items):
         legend.append((f"support under {FIRM:.0%}", lanes.WEAK[1]))
     if any(item.locked for item in scene.items):
         legend.append(("locked", lanes.LOCKED[0]))
     if chosen := scene.chosen:
         edges = [axis.place(time) for time in {chosen.start, chosen.end} if axis.shows(time)]
-        strokes += [Stroke("line", x, pitch.box.bottom, x, scene.panels.wave.top, CHOSEN) for x in edges]
-        for _, x, y in scene.marks([chosen] if edges else []):
-            strokes += through("dots", [x], [y], CHOSEN, 3.2)
-    return strokes + curves.legend_strokes(legend, pitch.box)
+        marks += [segment((x, pitch.box.bottom), (x, scene.panels.wave.top), CHOSEN, THIN) for x in edges]
+        for _, x, y in scene.points([chosen] if edges else []):
+            marks.append(Dots(np.array([x]), np.array([y]), CHOSEN, 3.2))
+    return marks + curves.legend_marks(legend, pitch.box)
 
 
-def _panel_name(name: str, box: Box) -> list[Stroke]:
+def _panel_name(name: str, box: Box) -> list[ScreenMark]:
     lines = wrapped(name, LEFT - 0.6, int(box.height / LINE))
     top = box.middle + (len(lines) - 1) * LINE / 2
     return [
-        Stroke("right", LEFT - 0.4, top - n * LINE, colour=GREY, text=line) for n, line in enumerate(lines)
+        Text(LEFT - 0.4, top - n * LINE, line, align="right", colour=GREY) for n, line in enumerate(lines)
     ]
 
 
-def _lower_panels(scene: Scene) -> list[Stroke]:
-    strokes = []
+def _lower_panels(scene: Scene) -> list[ScreenMark]:
+    marks: list[ScreenMark] = []
     for layout, box in scene.panels.lanes:
         items = scene.items_of(layout.key)
         unit = _UNITS.get(items[0].size_field, "") if items else ""
-        strokes += lanes.lane_strokes(items, scene.view, scene.axis, box, scene.has_commands)
-        strokes += [box.framed(), *_panel_name(layout.noun.removesuffix(" commands") + unit, box)]
+        marks += lanes.lane_marks(items, scene.view, scene.axis, box, scene.has_commands)
+        marks += [box.framed(SILVER, THIN), *_panel_name(layout.noun.removesuffix(" commands") + unit, box)]
     for tier, box in scene.panels.tiers:
-        strokes += [*lanes.tier_strokes(tier, scene.axis, box), box.framed(), *_panel_name(tier.name, box)]
+        marks += [
+            *lanes.tier_marks(tier, scene.axis, box),
+            box.framed(SILVER, THIN),
+            *_panel_name(tier.name, box),
+        ]
     if scene.tiers_left_out:
         note = f"No room for {scene.tiers_left_out} more tier" + ("s" if scene.tiers_left_out > 1 else "")
-        strokes.append(
-            Stroke("left", scene.panels.side.left, scene.panels.scroll_bar.middle, colour=GREY, text=note)
+        marks.append(
+            Text(scene.panels.side.left, scene.panels.scroll_bar.middle, note, align="left", colour=GREY)
         )
-    return strokes
+    return marks
 
 
-def _time_scale(scene: Scene, doubts: Sequence[Finding]) -> list[Stroke]:
+def _time_scale(scene: Scene, doubts: Sequence[Finding]) -> list[ScreenMark]:
     """The times under the panels, and the scroll bar with a mark at each doubt."""
     axis, foot, bar = scene.axis, scene.panels.foot, scene.panels.scroll_bar
     y = foot - 0.6 - LINE / 2
-    strokes = [Stroke("right", LEFT - 0.4, bar.middle, colour=GREY, text="Time (s)")]
-    for time in round_values(axis.start, axis.end, 8):
+    marks: list[ScreenMark] = [Text(LEFT - 0.4, bar.middle, "Time (s)", align="right", colour=GREY)]
+    for time in ticks(axis.start, axis.end, 8):
         x = axis.place(time)
-        strokes.append(Stroke("line", x, foot - 0.6, x, foot, GREY))
-        strokes.append(Stroke("centre", x, y, colour=GREY, text=f"{time:.10g}"))
+        marks.append(segment((x, foot - 0.6), (x, foot), GREY, THIN))
+        marks.append(Text(x, y, f"{time:.10g}", colour=GREY))
     whole = TimeAxis(*scene.view.domain)
     left = min(whole.place(axis.start), RIGHT - _NARROWEST_THUMB)
     thumb = bar._replace(left=left, right=max(whole.place(axis.end), left + _NARROWEST_THUMB))
-    marks = sorted({round(whole.place(start), 1) for own in doubts for start, _ in own.spans})
-    dots = through("dots", marks, [bar.middle] * len(marks), _DOUBT, 2.0) if marks else []
-    return [*strokes, bar.filled(_TROUGH), thumb.filled(_THUMB), *dots]
+    starts = sorted({round(whole.place(start), 1) for own in doubts for start, _ in own.spans})
+    dots = Dots(np.array(starts), np.full(len(starts), bar.middle), _DOUBT, 2.0)
+    return [*marks, bar.filled(_TROUGH), thumb.filled(_THUMB), dots]
 
 
-def _hint(scene: Scene) -> list[Stroke]:
+def _hint(scene: Scene) -> list[ScreenMark]:
     """What just happened, and what can be done next. A long message takes both lines."""
     view, y = scene.view, scene.panels.hint
     band = Box(_MARGIN, 100 - _MARGIN, y - 1.5 * LINE + 0.3, y + LINE / 2)
@@ -295,15 +298,15 @@ def _hint(scene: Scene) -> list[Stroke]:
         lines += [(line, BLACK) for line in wrapped(view.hint or _HINT, room, 2 - len(lines))]
     top = band.middle + (len(lines) - 1) * _CLOSE_LINE / 2
     return [band.filled(CHOSEN_LIGHT)] + [
-        Stroke("left", 2 * _MARGIN, top - n * _CLOSE_LINE, colour=colour, text=line)
+        Text(2 * _MARGIN, top - n * _CLOSE_LINE, line, align="left", colour=colour)
         for n, (line, colour) in enumerate(lines)
     ]
 
 
-def _help(scene: Scene) -> list[Stroke]:
+def _help(scene: Scene) -> list[ScreenMark]:
     """A sheet over the panels. The later half of its paragraphs makes a second column."""
     box = Box(_MARGIN / 2, 100 - _MARGIN / 2, scene.panels.scroll_bar.bottom, _TITLE - LINE / 2)
-    strokes = [box.filled(WHITE), box.framed(RULE)]
+    marks: list[ScreenMark] = [box.filled(WHITE), box.framed(SILVER, THIN)]
     paragraphs = [part.split("\n") for part in "\n".join(scene.view.help_lines).split("\n\n")]
     x, y, written = box.left + 1, box.top - LINE, 0
     for lines in paragraphs:
@@ -311,11 +314,11 @@ def _help(scene: Scene) -> list[Stroke]:
             x, y = box.centre, box.top - LINE
         for line in lines:
             keys, _, meaning = line.partition("\t")
-            strokes.append(Stroke("left", x + bool(meaning), y, colour=KEY if meaning else BLACK, text=keys))
-            strokes.append(Stroke("left", x + _KEYS_WIDTH, y, text=meaning))
+            marks.append(Text(x + bool(meaning), y, keys, align="left", colour=KEY if meaning else BLACK))
+            marks.append(Text(x + _KEYS_WIDTH, y, meaning, align="left"))
             y -= LINE
         y, written = y - LINE / 2, written + len(lines) + 1
-    return strokes
+    return marks
 
 
 def draw(
@@ -328,21 +331,21 @@ def draw(
     annotation: Annotation | None = None,
     readings: str = "",
     doubts: Sequence[Finding] = (),
-) -> list[Stroke]:
+) -> list[ScreenMark]:
     """`kept` is a fit to compare with, and `annotation` holds the user's tiers if the fit does not."""
     scene = Scene(work, view, groups, side_rows, annotation)
     panels, (under, over) = scene.panels, _selection(scene)
     return [
         *_heading(scene, readings),
         *under,
-        *(curves.wave_strokes(waveform, scene.axis, panels.wave) if waveform else []),
+        *(curves.wave_marks(waveform, scene.axis, panels.wave) if waveform else []),
         *_f0_panel(scene, kept, doubts),
-        panels.wave.framed(),
-        panels.f0.framed(),
+        panels.wave.framed(SILVER, THIN),
+        panels.f0.framed(SILVER, THIN),
         *_lower_panels(scene),
         *over,
         *_time_scale(scene, doubts),
         *_hint(scene),
-        *(stroke for control in scene.controls for stroke in control.strokes),
+        *(mark for control in scene.controls for mark in control.marks),
         *(_help(scene) if view.help_shown else []),
     ]
