@@ -112,3 +112,13 @@ def test_its_shards_are_merged(cli, study):
             for rows in (study.tables("am")[table], shards)
         )
         assert merged == expected
+
+
+def test_the_first_record_and_corrections_of_version_2_open_whole(cli, tmp_path):
+    copy = shutil.copytree(STORED.with_name("folder-0.3.0"), tmp_path / "copy")
+    study = StudyFolders(copy / "recordings", copy / "fits")
+    cli("fit", "td", study.recordings, "-o", study.out, "--split")
+    row = study.summary()["a"]
+    assert (row["review"], row["edited"], row["n_frames"]) == ("accepted", "fit track", "55")
+    assert study.height("a") == pytest.approx(82.54958)
+    assert not study.kept()
