@@ -32,6 +32,7 @@ TONE_TIERS = (
     *("töne", "tons", "tonos", "toni", "tonen", "pitch accents", "pitch accent"),
 )
 BREAK_TIERS = ("breaks", "break", "break index", "break indices", "bi")
+STRESS_LABELS = ("1", "2", "s", "stressed", "primary", "secondary", "yes", "true", "+", "'", "ˈ", "ˌ")
 STRESS_TIERS = ("stress", "lexical stress", "word stress", "syllable stress", "betonung", "klemtoon")
 
 # These mean too many things to count as one word of a longer name.

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..core import references
 from ..core.errors import Pyf0Error
 from ..core.labels import Row
 from ..core.model import Parameters
@@ -194,7 +195,7 @@ def rule_targets(script: Transcription) -> list[RuleTarget]:
 
 # ------------------------------------------------------------------------------------------------------------
 # The rule method of Anderson, Pierrehumbert and Liberman (APL), as Black and Hunt's section 2 describes it.
-# 1. Each tone gives targets, each with a level (`rule_targets`).
+# 1. Each tone gives targets, each with a level.
 # 2. A level is a fraction of the way from a reference line to a top or base line.
 # 3. Each downstep shrinks the way to the top line, and all three lines sink through an intonation phrase.
 # The paper gives no numbers. The defaults are pyf0's, and `fit_rules` adapts them to a corpus.
@@ -317,7 +318,7 @@ def fit_rules(examples: Sequence[Example], ranges: dict[str, Range], home: Range
 # ------------------------------------------------------------------------------------------------------------
 # The rule method (APL) as a learner.
 # Training: choose the inventory of tones, then fit the lines, declination, downstep and tone levels of
-# `rules` to the corpus. Prediction: place each tone's targets, move them into the speaker's range, and join
+# the rules to the corpus. Prediction: place each tone's targets, move them into the speaker's range, and join
 # them by a smoothed line.
 
 _INVENTORY = Option(
@@ -349,6 +350,8 @@ def observed_and_ruled(
 class Rules(Learner):
     name = "apl"
     title = "The rule method (APL), fitted to the corpus"
+    credit = "pyf0's version of the rules of Anderson et al. (1984)"
+    works = (references.ANDERSON_1984,)
     options: tuple[Option, ...] = (_INVENTORY, *TRANSCRIPTION_OPTIONS)
 
     def settle(self, annotations: Sequence[Annotation], settings: Settings) -> Settings:

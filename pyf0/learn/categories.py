@@ -2,7 +2,7 @@
 
 1. Move all F0 into one speaker's range, and cut it into stretches of speech between pauses.
 2. Fit one set for all syllables, then one for each label of the first tier, one for each pair of labels of
-   the first two tiers, and so on (`category_fit`). Those of several labels are held gently near the set
+   the first two tiers, and so on (`fit_sets`). Those of several labels are held gently near the set
    with one label less.
 
 In prediction, an unseen combination takes the longest that was seen.
@@ -16,9 +16,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..core import references
 from ..core.labels import Row
 from ..core.model import Parameters
 from ..core.options import Option, Settings
+from ..core.spelling import spelt
 from ..core.tiers import Annotation, shown
 from ..core.units import Array, to_semitones
 from ..models.approximation.model import RESET_PAUSE
@@ -98,10 +100,12 @@ def _in_range(row: Row, values: Sequence[Value], scale: float, shift: float) -> 
 
 
 class Categories(Learner):
-    def __init__(self, model: CategoryModel, title: str) -> None:
+    def __init__(self, model: CategoryModel, title: str, credit: str, work: str) -> None:
         self.model = model
         self.name = model.name
         self.title = f"{title}, one parameter set a category"
+        self.credit = f"{credit}, with one set of values for each category of labels (Prom-on et al., 2016)"
+        self.works = (work, references.PROM_ON_2016)
         # A model with shared values has a phrase component, which does the work of declination.
         declination = () if model.shared else (_DECLINATION,)
         self.options = (LABELS, *declination, *SYLLABLE_OPTIONS)
@@ -160,7 +164,7 @@ class Categories(Learner):
 
     def remarks(self, parameters: Parameters, settings: Settings) -> list[str]:
         if not settings["labels"]:
-            return ["No --labels were given, so all syllables share one parameter set."]
+            return [f"No {spelt('labels')} were given, so all syllables share one parameter set."]
         rare = [
             f"{'+'.join(row['labels'])} ({row['syllables']})"
             for row in parameters["categories"]

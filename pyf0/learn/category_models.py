@@ -14,8 +14,9 @@ import numpy as np
 from ..core.model import Parameters
 from ..core.tiers import Interval, index_within
 from ..core.units import ST_PER_NEPER, Array, to_hertz
+from ..models.am.curve import arch
 from ..models.approximation.equations import at_rest, run
-from ..models.approximation.model import RATE_PER_ORDER
+from ..models.approximation.phrase import RATE_PER_ORDER
 from ..models.fujisaki.equations import Columns, Equation
 from .examples import LONGEST_DECLINATION
 
@@ -158,10 +159,9 @@ class Quadratics(CategoryModel):
         syllable_of_frame = index_within(stretch.syllables, stretch.times)
         start, end = stretch.edges[syllable_of_frame].T
         position = (stretch.times - start) / (end - start)
-        arch = 4 * position * (1 - position)  # 0 at the syllable's edges, 1 at its middle
         frames = np.arange(stretch.times.size)
         weights = np.zeros((frames.size, *own.shape))
-        weights[frames, syllable_of_frame] = np.column_stack([1 - position, position, arch])
+        weights[frames, syllable_of_frame] = np.column_stack([1 - position, position, arch(position)])
         # The contour is linear in the values, so their weights are the derivatives too.
         jacobian = weights.reshape(frames.size, -1)
         return jacobian @ own.ravel(), jacobian

@@ -13,6 +13,7 @@ from ..core.labels import Row
 from ..core.metrics import correlation, errors
 from ..core.options import Settings
 from ..core.shapes import EvaluationRow
+from ..core.spelling import spelt
 from ..core.units import Array, to_semitones
 from ..models import get_model
 from .examples import Example, Learner, speaker_ranges
@@ -98,7 +99,8 @@ def register_caveat(how_many: str) -> str:
     return (
         f"The answer's register was given for {how_many} held-out files: their speaker had no file in "
         "training, so the mean and deviation came from the F0 to be predicted. These errors are lower than "
-        "labels alone would give. To avoid that, let each speaker (--speakers) span several groups (--groups)."
+        "labels alone would give. To avoid that, "
+        f"let each speaker ({spelt('speakers')}) span several groups ({spelt('groups')})."
     )
 
 

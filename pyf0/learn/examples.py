@@ -14,6 +14,7 @@ import numpy as np
 from ..core.errors import Pyf0Error
 from ..core.model import Parameters
 from ..core.options import Option, Settings
+from ..core.spelling import spelt
 from ..core.tiers import Annotation, Interval, IntervalTier, Tier, shown
 from ..core.units import SAME_TIME, ST_PER_NEPER, Array
 
@@ -103,7 +104,7 @@ def frames_of(syllables: Sequence[Interval], times: Array) -> slice:
 
 def no_syllables(annotation: Annotation) -> Pyf0Error:
     return Pyf0Error(
-        f"No tier is named like syllables or phones ({annotation.listing()}). Name one with --tier."
+        f"No tier is named like syllables or phones ({annotation.listing()}). Name one with {spelt('tier')}."
     )
 
 
@@ -112,6 +113,8 @@ class Learner(ABC):
 
     name: str
     title: str
+    credit: str  # for a methods paragraph: words that go on from "The data were used to train"
+    works: tuple[str, ...]  # that those words cite
     options: tuple[Option, ...]
 
     def settle(self, annotations: Sequence[Annotation], settings: Settings) -> Settings:

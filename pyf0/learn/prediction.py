@@ -18,6 +18,7 @@ from ..core.errors import Pyf0Error, UsageError, blaming, suggest, warn
 from ..core.fit import Fit
 from ..core.options import Option, Settings, pick, resolve
 from ..core.shapes import EvaluationRow
+from ..core.spelling import spelt
 from ..core.tiers import Annotation
 from ..core.unused import Watched, about_options
 from ..core.utterance import Utterance
@@ -129,7 +130,10 @@ def range_of(utterance: Utterance) -> Range:
 
 def target_range(trained: Trained, settings: Settings, like: Source | None) -> Range:
     if sum(choice is not None for choice in (settings["mean"], settings["speaker"], like)) > 1:
-        raise UsageError("--mean, --speaker and --like each give the speaker's range. Use one of them.")
+        raise UsageError(
+            f"{spelt('mean')}, {spelt('speaker')} and {spelt('like')} each give the speaker's range. "
+            "Use one of them."
+        )
     base = Range(trained.mean, trained.sd)
     if like is not None:
         base = range_of(load(like, False, None, resolve(INPUT_OPTIONS, {})).utterance)

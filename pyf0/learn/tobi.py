@@ -2,7 +2,7 @@
 
 Training:
 1. Describe each syllable by its features (`features`).
-2. Fit the rules (`rules`), which guide the regression and which rare tones back off to.
+2. Fit the rules (`apl`), which guide the regression and which rare tones back off to.
 3. Find the weights for F0 at each syllable's start, mid-vowel and end (`weights`). A ridge of 0 gives the
    paper's plain least squares, with no guide.
 4. Count the labels.
@@ -21,6 +21,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..core import references
 from ..core.labels import Row
 from ..core.model import Parameters
 from ..core.options import Option, Settings
@@ -145,6 +146,8 @@ def _back_off(
 class Regression(Rules):
     name = "tobi"
     title = "Black and Hunt's regression on ToBI labels"
+    credit = "pyf0's version of the regression on ToBI labels of Black and Hunt (1996)"
+    works = (references.BLACK_1996,)
     options = (
         Option(
             "ridge",

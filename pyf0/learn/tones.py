@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ..core.errors import Pyf0Error, blaming
 from ..core.options import Settings
+from ..core.spelling import spelt
 from ..core.tier_names import TONE_TIERS
 from ..core.tiers import Annotation, Interval, Point, PointTier, Tier, fold, shown
 from ..formats.files import read_text_and_warn
@@ -34,18 +35,22 @@ def marks_of(tier: Tier) -> list[Interval]:
 
 
 def chosen_or_usual(
-    annotation: Annotation, chosen: str | None, usual_names: Sequence[str], flag: str
+    annotation: Annotation, settings: Settings, option: str, usual_names: Sequence[str]
 ) -> Tier | None:
+    """Return the tier that the option names, or else one with a usual name."""
+    chosen = settings[option]
     try:
         return annotation.usual(usual_names) if chosen is None else annotation.find(chosen)
     except Pyf0Error as error:
-        raise Pyf0Error(f"{error} The option is {flag}.") from None
+        raise Pyf0Error(f"{error} The option is {spelt(option)}.") from None
 
 
 def tone_tier(annotation: Annotation, settings: Settings) -> Tier:
-    tier = chosen_or_usual(annotation, settings["tones_tier"], TONE_TIERS, "--tones-tier")
+    tier = chosen_or_usual(annotation, settings, "tones_tier", TONE_TIERS)
     if tier is None:
-        raise Pyf0Error(f"No tier is named tones ({annotation.listing()}). Name it with --tones-tier.")
+        raise Pyf0Error(
+            f"No tier is named tones ({annotation.listing()}). Name it with {spelt('tones_tier')}."
+        )
     return tier
 
 

@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from ..core import references
 from ..core.arguments import (
     OptionValue,
     Source,
@@ -19,6 +18,7 @@ from ..core.arguments import (
 from ..core.errors import Pyf0Error, UsageError, blaming, warn
 from ..core.labels import Row
 from ..core.options import Option, Settings, pick, resolve
+from ..core.spelling import spelt
 from ..core.tiers import index_within
 from ..core.units import FRAME_STEP, to_semitones
 from ..core.unused import Watched, about_options
@@ -36,6 +36,7 @@ from ..corpus.tasks import corrected_recording, load_job
 from ..fitting.inputs import INPUT_OPTIONS, load
 from ..fitting.methods import Analysis, paragraph, settings_text
 from ..formats.tables import columns_of, format_columns
+from ..models.common import NO_VOICED_SYLLABLE
 from ..runtime.progress_bar import shows_progress
 from ..runtime.workers import Failure, Workers, run_all
 from ..tracking.frames import OCTAVE_REPAIR, usable_frames
@@ -60,7 +61,7 @@ def _conditions(
     """Those of the recordings that are used. Each tier among them labels whole recordings."""
     jobs = {example.name: Job(example.name, example.source) for example in examples}
     if settings["condition_folders"] and not all(job.source.is_file() for job in jobs.values()):
-        raise UsageError("Objects lie in no folder. Give files, or leave out condition_folders.")
+        raise UsageError(f"Objects lie in no folder. Give files, or leave out {spelt('condition_folders')}.")
     if len(jobs) < len(examples) and (settings["condition_folders"] or settings["condition_tiers"]):
         raise UsageError("Recordings that share a name cannot have conditions of their own. Rename them.")
     labels = {(utterance.name, Path(utterance.where)): utterance.annotation for utterance in utterances}
@@ -84,7 +85,7 @@ def _assign(
         counts = Counter(names)
         return [name if counts[name] == 1 else f"{name} ({number})" for number, name in enumerate(names, 1)]
     return levels_named(examples, settings[option], conditions) or assign_jobs(
-        examples, settings[option], f"--{option}", settings["encoding"], settings["conditions"]
+        examples, settings[option], spelt(option), settings["encoding"], settings["conditions"]
     )
 
 
@@ -97,12 +98,13 @@ def _speakers(
     folders = np.array(assign_jobs(examples, "folder"))
     if np.ptp([np.median(levels[folders == folder]) for folder in set(folders)]) > _OTHER_VOICE_ST:
         notes.append(
-            "The folders differ in pitch like speakers, and were taken as such; --speakers one undoes that."
+            "The folders differ in pitch like speakers, and were taken as such; "
+            f"{spelt('speakers', 'one')} undoes that."
         )
         return folders.tolist()
     if np.subtract(*np.percentile(levels, [90, 10])) > 2 * _OTHER_VOICE_ST:
         notes.append(
-            "The files differ widely in pitch, yet were taken as one speaker's. If not, give --speakers."
+            f"The files differ widely in pitch, yet were taken as one speaker's. If not, give {spelt('speakers')}."
         )
     return [""] * len(examples)
 
@@ -111,7 +113,9 @@ def _example(learner: Learner, utterance: Utterance, settings: Settings) -> Exam
     with blaming(utterance.where):
         utterance.require_readable_labels()
         if utterance.annotation is None:
-            raise Pyf0Error("There is no TextGrid of the same name. Put one beside it, or give --textgrid.")
+            raise Pyf0Error(
+                f"There is no TextGrid of the same name. Put one beside it, or give {spelt('textgrid')}."
+            )
         script, voiced = learner.read(utterance.annotation, settings), utterance.contour.only_voiced()
         inside = index_within(script.syllables, voiced.times) >= 0
         errors = [
@@ -120,9 +124,7 @@ def _example(learner: Learner, utterance: Utterance, settings: Settings) -> Exam
         ]
         clean = index_within(errors, voiced.times[inside]) < 0
         if not clean.any():
-            raise Pyf0Error(
-                "No voiced frame lies inside a syllable. Check that the TextGrid belongs to this sound."
-            )
+            raise Pyf0Error(NO_VOICED_SYLLABLE)
     script.notes += utterance.notes
     return Example(
         utterance.name, script, voiced.times[inside], voiced.hz[inside], clean, source=Path(utterance.where)
@@ -187,7 +189,7 @@ def train_on(
     notes += unused
     notes += own_caveats  # last, where the report puts them just above the errors
     speakers = {name: list(own) for name, own in ranges.items() if name}
-    methods = training_paragraph(learner, analyses, settings, notes[0])
+    methods = _methods_paragraph(learner, analyses, settings, notes[0])
     by_file = _with_conditions(by_file, conditions)
     return Trained(
         learner.name,
@@ -304,42 +306,12 @@ def training_report(trained: Trained) -> str:
     return "\n".join([*trained.notes, *([format_columns(trained.evaluation)] if trained.evaluation else [])])
 
 
-# ------------------------------------------------------------------------------------------------------------
-# The methods paragraph of a training.
-
-_PLATFORM = "with one set of values for each category of labels (Prom-on et al., 2016)"
-# For each learner: words that go on from "The data were used to train", and the works that they cite.
-_CREDITS = {
-    "tobi": (
-        "pyf0's version of the regression on ToBI labels of Black and Hunt (1996)",
-        [references.BLACK_1996],
-    ),
-    "apl": ("pyf0's version of the rules of Anderson et al. (1984)", [references.ANDERSON_1984]),
-    "qta": (
-        f"the target approximation model (Prom-on et al., 2009), {_PLATFORM}",
-        [references.PROM_ON_2009, references.PROM_ON_2016],
-    ),
-    "td": (
-        f"the task-dynamic model (Saltzman and Munhall, 1989), {_PLATFORM}",
-        [references.SALTZMAN_1989, references.PROM_ON_2016],
-    ),
-    "am": (
-        f"the autosegmental-metrical model (Pierrehumbert, 1980), {_PLATFORM}",
-        [references.PIERREHUMBERT_1980, references.PROM_ON_2016],
-    ),
-    "fujisaki-tone": (
-        f"the command–response model with tone commands (Fujisaki et al., 2005), {_PLATFORM}",
-        [references.FUJISAKI_2005, references.PROM_ON_2016],
-    ),
-}
-
-
-def training_paragraph(
+def _methods_paragraph(
     learner: Learner, analyses: Sequence[Analysis], settings: Settings, extent: str
 ) -> str:
-    """`extent` is the training's own note on how much it saw and how it was tested."""
-    what, works = _CREDITS[learner.name]
-    sentences = [f"The data were used to train {what}."]
+    """Write the methods paragraph. `extent` is the note on how much was seen and how it was tested."""
+    sentences = [f"The data were used to train {learner.credit}."]
     if chosen := settings_text(learner.options, [settings]):
         sentences.append(f"The settings were {chosen}, and otherwise the defaults.")
-    return paragraph(analyses, [*sentences, extent.replace("Trained on", "It was trained on", 1)], works)
+    sentences.append(extent.replace("Trained on", "It was trained on", 1))
+    return paragraph(analyses, sentences, learner.works)

@@ -16,7 +16,15 @@ from typing import Any
 
 from ..core.errors import Pyf0Error
 from ..core.options import Option, Settings
-from ..core.tier_names import BREAK_TIERS, PHONE_TIERS, STRESS_TIERS, SYLLABLE_TIERS, WORD_TIERS
+from ..core.spelling import spelt
+from ..core.tier_names import (
+    BREAK_TIERS,
+    PHONE_TIERS,
+    STRESS_LABELS,
+    STRESS_TIERS,
+    SYLLABLE_TIERS,
+    WORD_TIERS,
+)
 from ..core.tiers import Annotation, Interval, IntervalTier, Point, Tier, fold, shown
 from ..segments.pauses import spoken
 from ..segments.phone_sets import VOWEL, alphabet_of, is_stressed, sonority
@@ -44,7 +52,6 @@ _SLOP = 0.03  # s; an edge tone or break placed this far into the next syllable 
 # ToBI's break indices after a syllable inside a word, a word, an intermediate and an intonation phrase.
 NO_BREAK, WORD_BREAK, INTERMEDIATE_BREAK, INTONATION_BREAK = 0, 1, 3, 4
 _BREAK = re.compile(r"(?P<index>[0-4])[-+pm?]*|[Xx?]")
-_STRESSED = ("1", "2", "s", "stressed", "primary", "secondary", "yes", "true", "+", "'", "ˈ", "ˌ")
 _STRESSED_SYLLABLE = re.compile(r"^S$|^[ˈˌ'\"]|[A-Z]{2}[12]")  # S, a stress mark, or a stressed ARPAbet vowel
 _SILENT_E = re.compile(r"(?<=[^aeiouyl])e\W*$")  # as in "make", but not "table"
 _VOWEL_LETTERS = re.compile("[aeiouyà-æè-ïò-öø-ü]+")
@@ -94,7 +101,7 @@ def read_transcription(
     script = _syllables(annotation, words, phones, settings)
     if not script.syllables:
         raise Pyf0Error(
-            "The tier of syllables holds only pauses. Label its syllables, or name another --tier."
+            f"The tier of syllables holds only pauses. Label its syllables, or name another {spelt('tier')}."
         )
     script.notes += notes
     script.labels = syllable_labels(annotation, script.syllables, settings["labels"] or [])
@@ -120,18 +127,24 @@ def _word_level_tiers(
     annotation: Annotation, settings: Settings, notes: list[str]
 ) -> tuple[IntervalTier | None, IntervalTier | None, Tier | None]:
     """The tiers of words, phones and breaks. Some tutorials call all three "words", so content decides."""
-    breaks = chosen_or_usual(annotation, settings["breaks_tier"], BREAK_TIERS, "--breaks-tier")
-    phones = interval_tier(annotation, settings["phone_tier"], PHONE_TIERS, "--phone-tier")
+    breaks = chosen_or_usual(annotation, settings, "breaks_tier", BREAK_TIERS)
+    phones = interval_tier(annotation, settings["phone_tier"], PHONE_TIERS, spelt("phone_tier"))
     namesakes = [
         tier for tier in annotation.tiers if fold(tier.name) == "words" and isinstance(tier, IntervalTier)
     ]
     if settings["word_tier"] is not None or len(namesakes) < 2:
-        return interval_tier(annotation, settings["word_tier"], WORD_TIERS, "--word-tier"), phones, breaks
+        return (
+            interval_tier(annotation, settings["word_tier"], WORD_TIERS, spelt("word_tier")),
+            phones,
+            breaks,
+        )
     # There are fewer words than phones.
     texts = sorted((tier for tier in namesakes if not _is_breaks(tier)), key=_label_count)
     undecidable = len(texts) > 1 and _label_count(texts[0]) == _label_count(texts[1])
     if undecidable:
-        interval_tier(annotation, None, WORD_TIERS, "--word-tier")  # raises the error for an ambiguous name
+        interval_tier(
+            annotation, None, WORD_TIERS, spelt("word_tier")
+        )  # raises the error for an ambiguous name
     words = texts[0] if texts else None
     if not phones:
         phones = texts[1] if len(texts) > 1 else None
@@ -159,7 +172,7 @@ def _syllables(
     annotation: Annotation, words: IntervalTier | None, phones: IntervalTier | None, settings: Settings
 ) -> Transcription:
     """From their own tier, else from the phones, else from the spelling of the words."""
-    tier = interval_tier(annotation, settings["tier"], SYLLABLE_TIERS, "--tier")
+    tier = interval_tier(annotation, settings["tier"], SYLLABLE_TIERS, spelt("tier"))
     # Naming a phone tier alone does not displace the syllable tier: it also gives vowels and stress.
     is_displaced = settings["tier"] is None and settings["phone_tier"] is not None and given_flags(settings)
     if tier is not None and not is_displaced:
@@ -274,11 +287,11 @@ def _stress_by_phone(script: Transcription, settings: Settings) -> list[bool]:
 
 def _place_stress(script: Transcription, annotation: Annotation, settings: Settings) -> None:
     """From a stress tier, else from the phones, else from the syllables' labels, else from the accents."""
-    tier = chosen_or_usual(annotation, settings["stress_tier"], STRESS_TIERS, "--stress-tier")
+    tier = chosen_or_usual(annotation, settings, "stress_tier", STRESS_TIERS)
     if tier is not None:
         tier_alone = Annotation((tier,), annotation.start, annotation.end)
         labels = syllable_labels(tier_alone, script.syllables, [tier.name])
-        script.stressed = [fold(label) in _STRESSED for (label,) in labels]
+        script.stressed = [fold(label) in STRESS_LABELS for (label,) in labels]
         return
     script.stressed = _stress_by_phone(script, settings)
     if not any(script.stressed):

@@ -1,4 +1,8 @@
-"""The registry of models. Other packages add theirs under the entry-point group `pyf0.models`."""
+"""The models of F0, and their registry. Other packages add theirs under the entry-point group `pyf0.models`.
+
+`fujisaki`, `approximation` (qTA and task dynamics), `am`, `momel` and `intsint` each have a `model` module with
+the options and parameters. `target_line` has the models that are only predicted. `solver` and `common` are shared.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""What several models share: the plausible range of F0, a speaker's utterances, and the name of the method."""
+"""What several models share: the plausible range of F0, the frames to fit, and the name of a fit's method."""
 
 from __future__ import annotations
 
@@ -11,20 +11,23 @@ from ..core.errors import Pyf0Error, blaming
 from ..core.labels import Field
 from ..core.model import Parameters
 from ..core.options import Option, Settings
+from ..core.tiers import Interval
 from ..core.units import Array
 from ..core.utterance import Utterance
 from ..tracking.frames import Frames
 
-# ------------------------------------------------------------------------------------------------------------
-# The limits within which a fitted contour has to stay where nothing was measured.
-# A curve that follows a few steep frames would otherwise carry on for octaves through a voiceless consonant.
-# Inside the limits it is left alone, so they do not bias a curve that is plausible already.
-
 BEYOND_RANGE_ST = 3.0  # a peak that a voiceless consonant hides may lie this far beyond all measured F0
+NO_VOICED_SYLLABLE = "No voiced frame lies inside a syllable. Check that the TextGrid belongs to this sound."
+UNVOICED_FLAG = Field("flag", required=False, choices=("unvoiced",))
+_Found = TypeVar("_Found")
 
 
 def plausible_range(frames: Frames) -> tuple[float, float]:
-    """The lowest and highest plausible semitones."""
+    """Return the semitones between which a fitted contour has to stay where nothing was measured.
+
+    A curve that follows a few steep frames would otherwise carry on for octaves through a voiceless consonant.
+    Inside the limits it is left alone, so they do not bias a curve that is plausible already.
+    """
     semitones = frames.semitones
     return float(semitones.min()) - BEYOND_RANGE_ST, float(semitones.max()) + BEYOND_RANGE_ST
 
@@ -34,10 +37,11 @@ def excess(semitones: Array, low: Array | float, high: Array | float) -> Array:
     return semitones - np.minimum(np.maximum(semitones, low), high)
 
 
-# ------------------------------------------------------------------------------------------------------------
-# Gathering what a model needs from each of a speaker's utterances.
-
-_Found = TypeVar("_Found")
+def frames_in_syllables(frames: Frames, syllables: Sequence[Interval]) -> Frames:
+    inside = frames.inside(syllables)
+    if not inside.times.size:
+        raise Pyf0Error(NO_VOICED_SYLLABLE)
+    return inside
 
 
 def from_usable(gather: Callable[[Utterance], _Found], utterances: Sequence[Utterance]) -> list[_Found]:
@@ -54,10 +58,6 @@ def from_usable(gather: Callable[[Utterance], _Found], utterances: Sequence[Utte
     return found
 
 
-# ------------------------------------------------------------------------------------------------------------
-# A fit names its method if that is not the default, so that a refit from its tiers can use the same.
-
-
 def _method(options: Sequence[Option]) -> Option:
     return next(option for option in options if option.name == "method")
 
@@ -67,4 +67,5 @@ def method_field(options: Sequence[Option]) -> Field:
 
 
 def method_used(options: Sequence[Option], settings: Settings) -> Parameters:
+    """Return the method as a parameter if it is not the default, so that a refit from tiers can use it."""
     return {} if settings["method"] == _method(options).default else {"method": settings["method"]}

@@ -71,7 +71,7 @@ class Problem:
         best = self.evaluate(self.feasible(start))
         damping = _FIRST_DAMPING
         for _ in range(iterations):
-            curvature, downhill, _ = self.normal_equations(best)
+            curvature, downhill = self.normal_equations(best)
             diagonal = _diagonal_of(curvature)
             scale = diagonal.copy()
             self._hold_pressed(best.x, curvature, downhill)
@@ -95,7 +95,7 @@ class Problem:
     def step_in(self, start: Array, free: Array) -> Array:
         """One full step in the `free` entries alone, which solves for them if the model is linear in them."""
         at = self.evaluate(self.feasible(start))
-        curvature, downhill, _ = self.normal_equations(at)
+        curvature, downhill = self.normal_equations(at)
         x = at.x.copy()
         x[free] += np.linalg.solve(curvature[np.ix_(free, free)], downhill[free])
         return x
@@ -128,14 +128,14 @@ class Problem:
         """The weights, lowered for the errors beyond `robust`."""
         return self.weights / np.maximum(np.abs(at.residual) / self.robust, 1)
 
-    def normal_equations(self, at: Solution) -> tuple[Array, Array, Array]:
-        """The curvature, the downhill direction, and the weighted Jacobian."""
+    def normal_equations(self, at: Solution) -> tuple[Array, Array]:
+        """Return the curvature and the downhill direction."""
         jacobian = at.jacobian()
         weighted = jacobian * self.effective_weights(at)[:, None]
         curvature = weighted.T.dot(jacobian)
         _diagonal_of(curvature)[:] += self._precision
         downhill = at.residual.dot(weighted) + self._precision * (self.prior_mean - at.x)
-        return curvature, downhill, weighted
+        return curvature, downhill
 
     def _hold_pressed(self, x: Array, curvature: Array, downhill: Array) -> None:
         """Stiffen the directions in which a bound or a neighbour is being pressed on."""

@@ -41,9 +41,7 @@ def syllable_starting_at(time: float, syllables: IntervalTier) -> Interval | Non
 
 def smoothed_line(times: Array, at: Array, values: Array, smoothing: float) -> Array:
     """The mean of the straight lines through the targets, over a window of `smoothing` seconds."""
-    shares = (
-        np.arange(_SMOOTHING_POINTS) + 0.5
-    ) / _SMOOTHING_POINTS  # the middles of equal parts of the window
+    shares = (np.arange(_SMOOTHING_POINTS) + 0.5) / _SMOOTHING_POINTS  # middles of the window's parts
     offsets = smoothing * (shares - 0.5)
     shifted_lines = [np.interp(times + offset, at, values) for offset in offsets]
     return np.sum(shifted_lines, axis=0) / offsets.size

@@ -105,7 +105,7 @@ def parse_tokens(text: str, source: str, width: int) -> Array:
 
 
 # ------------------------------------------------------------------------------------------------------------
-# Analysis-by-synthesis: the parameter values that bring a tree model closest to the data.
+# The estimation itself.
 
 _L2, _H1 = NORMS
 _LONGEST_WALK = 200  # moves of one parameter in one iteration; ends a walk down an endless slope

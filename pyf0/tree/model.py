@@ -17,6 +17,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..core.errors import Pyf0Error, UsageError, suggest
+from ..core.spelling import spelt
 from ..core.units import Array
 from .nodes import Node, same_type
 
@@ -141,7 +142,7 @@ def load_model(builtin: str | None = None, python: str | Path | None = None) -> 
             raise UsageError(f'There is no built-in model "{name}". {suggest(name, BUILT_IN)}')
         return _declared(vars(import_module(f".builtin.{name}", __package__)), f"the {name} model")
     if builtin is not None:
-        raise UsageError("--builtin and --python each name the model. Use one of them.")
+        raise UsageError(f"{spelt('builtin')} and {spelt('python')} each name the model. Use one of them.")
     if not Path(python).is_file():
         raise Pyf0Error(f"{python}: No such file. Check the path.")
     with _in_users_code(str(python)):

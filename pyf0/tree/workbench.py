@@ -18,6 +18,7 @@ from ..core.errors import Pyf0Error, UsageError, blaming, suggest, warn
 from ..core.fit import Fit
 from ..core.options import resolve
 from ..core.references import POSER_1989
+from ..core.spelling import spelt
 from ..core.tiers import Annotation
 from ..core.units import Array
 from ..core.version import VERSION
@@ -35,9 +36,10 @@ from .nodes import Node, lay_out, parse_tree, tiers_of, tree_from_tiers
 from .syntax import Statement, statements
 from .text_outputs import check_text_output, write_text_output
 
-SOLVERS = ("coordinate", "least-squares")
-_SMOOTHING = 0.06
-_NEAR_VOICING = 0.04
+_SOLVER_NAMES = {"coordinate": "coordinate search", "least-squares": "least squares"}
+SOLVERS = tuple(_SOLVER_NAMES)
+_SMOOTHING = 0.06  # s; the window that rounds the corners of the line through a model's values
+_NEAR_VOICING = 0.04  # s; how far from a value's time its F0 may be measured
 
 Data = list[tuple[Node, Array]]
 
@@ -97,7 +99,7 @@ def read_tree(
         ):
             tree = parse_tree(_text(path, encoding, notes), str(path))
             if tiers:
-                notes.append("--tiers had no effect on a tree file; it is for TextGrids.")
+                notes.append(f"{spelt('tiers')} had no effect on a tree file; it is for TextGrids.")
             lay_out(tree, *(span or ()))
             return tree, None
         annotation = read_annotation(source, notes, encoding)
@@ -285,9 +287,9 @@ def run_tree(
         raise UsageError(f'There is no solver "{solver}". {suggest(solver, SOLVERS)}')
     notes: list[str] = []
     if control is None and solver != SOLVERS[0]:
-        notes.append("--solver had no effect without a control file (-a).")
+        notes.append(f"{spelt('solver')} had no effect without a control file.")
     if tiers and control is None and utterance is None:
-        notes.append("--tiers had no effect without a TextGrid (-u).")
+        notes.append(f"{spelt('tiers')} had no effect without a TextGrid.")
     model = load_model(builtin, python)
     current = read_definition(definition, model, encoding, notes)
     tree, annotation = read_tree(utterance, tiers, encoding, notes) if utterance is not None else (None, None)
@@ -299,12 +301,15 @@ def run_tree(
             inputs += files_named_in(Path(control), encoding)
             check_text_output(Path(log), inputs)
         with blaming(control):
-            steering = parse_control(_text(Path(control), encoding, notes), str(control), model, current)
-            data = read_data(steering, model, current, tiers, encoding, notes, tracks)
+            control_file = parse_control(_text(Path(control), encoding, notes), str(control), model, current)
+            data = read_data(control_file, model, current, tiers, encoding, notes, tracks)
             differences = differences_of(model, current, data)
         notes += [note for own, _ in data for note in model.misspellings(own)]
-        analysis = Estimation(differences, steering, dict(current.free), progress or (lambda line: None))
-        analysis.coordinate_search() if solver == SOLVERS[0] else analysis.least_squares()
+        analysis = Estimation(differences, control_file, dict(current.free), progress or (lambda line: None))
+        if solver == SOLVERS[0]:
+            analysis.coordinate_search()
+        else:
+            analysis.least_squares()
         current = current.setting(analysis.values)
         summary = analysis.summary(current.values, list(current.ties))
         if log is not None:
@@ -322,17 +327,13 @@ def run_tree(
                 notes.append(f"The values cannot be heard. {error}")
     warn(dict.fromkeys(notes))
     name = f"the model in {Path(python).name}" if python else f'the built-in model "{builtin or "japanese"}"'
-    methods = tree_paragraph(name, current, steering.estimate if control is not None else [], solver, tracks)
+    methods = _methods_paragraph(
+        name, current, control_file.estimate if control is not None else [], solver, tracks
+    )
     return TreeResult(current.values, current.rules, str(current), **found, _methods=methods)
 
 
-# ------------------------------------------------------------------------------------------------------------
-# The methods paragraph of a tree model's run.
-
-_SOLVERS = {"coordinate": "coordinate search", "least-squares": "least squares"}
-
-
-def tree_paragraph(
+def _methods_paragraph(
     model: str, definition: Definition, estimated: Sequence[str], solver: str, tracks: Sequence[Analysis]
 ) -> str:
     """`estimated` names what the solver found. `tracks` are those of the recordings that gave the data."""
@@ -342,7 +343,7 @@ def tree_paragraph(
     if definition.rules:
         sentences.append(f"The rules applied were {listed(definition.rules)}.")
     if estimated:
-        sentences.append(f"Analysis-by-synthesis, by {_SOLVERS[solver]}, estimated {listed(estimated)}.")
+        sentences.append(f"Analysis-by-synthesis, by {_SOLVER_NAMES[solver]}, estimated {listed(estimated)}.")
     if definition.values:
         values = ", ".join(f"{name} = {value:.4g}" for name, value in definition.values.items())
         sentences.append(f"The parameters were {values}.")

@@ -55,7 +55,7 @@ def test_renaming_the_files_changes_no_figure(tmp_path, model):
     np.testing.assert_equal(first.evaluation, second.evaluation)
     assert first.parameters == second.parameters
     assert first.evaluation[0]["files_with_unseen_labels"] == 0
-    assert model == "tobi" or first.evaluation[0]["correlation"] > 0.99
+    assert first.evaluation[0]["correlation"] > 0.99
 
 
 def test_recordings_of_one_name_are_still_different_files(tmp_path):

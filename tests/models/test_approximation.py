@@ -62,7 +62,7 @@ def test_labels_and_bounds_constrain_the_targets():
     fit = pyf0.fit("qta", (TIMES, target_contour(mirrored, TIMES)), textgrid=SYLLABLES, **options)
     slopes = found(fit)[:, 3]
     assert slopes[0] == 0 and slopes[1] > 0 > slopes[2] and found(fit)[:, 4].max() <= 38
-    assert "left free (see --shapes): ?" in " ".join(fit.notes)
+    assert "left free (see shapes=): ?" in " ".join(fit.notes)
 
 
 def test_short_and_unvoiced_syllables_are_flagged_and_stay_plausible():

@@ -65,7 +65,7 @@ def test_a_target_after_a_long_gap_is_absolute():
 def test_typed_tones_sound_in_any_key_and_range():
     typed = grid(points("Intsint", *zip(TIMES, TONES.lower(), strict=True)))
     assert pyf0.synthesize(pyf0.load_fit(typed, key=110, range=2), TIMES) == pytest.approx(110 * 4**OCTAVES)
-    with pytest.raises(pyf0.Pyf0Error, match="--key 200 --range"):
+    with pytest.raises(pyf0.Pyf0Error, match="key=200 and range="):
         pyf0.load_fit(typed)
 
 

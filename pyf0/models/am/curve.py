@@ -65,14 +65,9 @@ def curve(stretch: Array, position: Array, heights: Array, jumps: Array, bends: 
 # 5. Flag the targets that have no voiced frame beside them.
 
 _STEEPEST_SAG = 100  # st a second of stretch; the most that a fit file accepts
-_GAP_WEIGHT = (
-    0.001  # where nothing is voiced, the curve leans this lightly on the straight line through the gap
-)
-_ANCHORS = (
-    0,
-    0.5,
-    1,
-)  # positions of three more stand-ins, which keep a stretch with no frame at all solvable
+# Where nothing is voiced, the curve leans this lightly on the straight line through the gap.
+_GAP_WEIGHT = 0.001
+_ANCHORS = (0, 0.5, 1)  # positions of three more stand-ins, which keep a stretch with no frame solvable
 _ANCHOR_WEIGHT = 1e-7  # too faint to move a curve that frames support
 _FEW_FRAMES = 5  # fewer leave a quadratic loose, so its anchors weigh as much as a gap does
 _NO_SAG = 1e-9  # added to a divisor that is zero when no stretch sags
@@ -261,9 +256,8 @@ def supported_heights(voiced: Array, at: Array, interpolation: str) -> Array:
     """Which heights have a frame beside them. Any other is an extrapolation, which nobody should interpret."""
     reach_back = np.full(at.size, _NEAR_VOICING)
     if interpolation == "quadratic":
-        reach_back[:-1] = (
-            SAME_TIME  # a height belongs to the stretch after it, so earlier frames do not count
-        )
+        # A height belongs to the stretch after it, so earlier frames do not count.
+        reach_back[:-1] = SAME_TIME
     first = np.searchsorted(voiced, at - reach_back)
     last = np.searchsorted(voiced, at + _NEAR_VOICING)
     return first < last

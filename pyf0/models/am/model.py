@@ -16,12 +16,12 @@ from ...core.units import Array, to_hertz, to_semitones
 from ...core.utterance import Utterance
 from ...segments.syllables import SYLLABLE_OPTIONS
 from ...tracking.frames import OCTAVE_REPAIR, usable_frames
+from ..common import UNVOICED_FLAG
 from ..target_line import HZ, HertzTargets, syllable_starting_at, target_arrays
 from .curve import curve, fit_heights, locate, sag_lengths, supported_heights
 from .placement import place_targets
 
 _INTERPOLATIONS = ("quadratic", "linear", "sagging")
-_FLAG = Field("flag", required=False, choices=("unvoiced",))
 _HOLDS = tuple(Field(name, required=False, low=0) for name in HOLDS)
 _JUST_BEFORE = 1e-5  # s; a PitchTier needs a point on either side of a jump
 
@@ -53,7 +53,7 @@ class AutosegmentalMetrical(HertzTargets):
             "targets",
             "am-targets",
             ("time",),
-            (HZ, Field("jump", False, -100, 100), Field("bend", False, -100, 100), *_HOLDS, _FLAG),
+            (HZ, Field("jump", False, -100, 100), Field("bend", False, -100, 100), *_HOLDS, UNVOICED_FLAG),
             labelled=True,
         ),
     )

@@ -9,6 +9,7 @@ import numpy as np
 from ...core.errors import Pyf0Error
 from ...core.options import Settings
 from ...core.smoothing import gaussian_smoothed, turning_points
+from ...core.spelling import spelt
 from ...core.tiers import Point, PointTier, Tier
 from ...core.units import FRAME_STEP
 from ...core.utterance import Utterance
@@ -37,12 +38,14 @@ def place_targets(utterance: Utterance, frames: Frames, settings: Settings) -> P
     if tier is not None:
         if len(tier.points) < 2:
             raise Pyf0Error(
-                f'Tier "{tier.name}" has fewer than two points. Add targets, or name another --tier.'
+                f'Tier "{tier.name}" has fewer than two points. Add targets, or name another {spelt("tier")}.'
             )
         return Placement(list(tier.points), "points", f'Targets were taken from tier "{tier.name}".')
     if kind == "points":
         utterance.require_readable_labels()
-        raise Pyf0Error("There is no point tier of targets. Name one with --tier, or leave --targets out.")
+        raise Pyf0Error(
+            f"There is no point tier of targets. Name one with {spelt('tier')}, or leave {spelt('targets')} out."
+        )
 
     syllables = None
     if kind == "syllables":
@@ -66,7 +69,7 @@ def _point_tier(utterance: Utterance, settings: Settings) -> PointTier | None:
     is_named = settings["tier"] is not None
     tier: Tier | None = None
     if is_named:
-        tier = utterance.tiers_for("--tier").find(settings["tier"])
+        tier = utterance.tiers_for(spelt("tier")).find(settings["tier"])
     elif utterance.annotation:
         tier = utterance.annotation.usual(_TARGET_TIERS, PointTier)
     if not isinstance(tier, PointTier):

@@ -1,9 +1,9 @@
 """Finding the targets of a recording.
 
 1. Keep the frames that lie inside the syllables.
-2. For each phrase, make a first guess, with bounds and priors (phrase.py).
-3. Fit its targets all together (joint.py), or one after another as in the paper (left_to_right.py).
-4. Stop a last target early where it would run off in a voiceless coda (tails.py).
+2. For each phrase, make a first guess, with bounds and priors (`phrase`).
+3. Fit its targets all together, or one after another as in the paper.
+4. Stop a last target early where it would run off in a voiceless coda.
 5. Flag the targets that are too short, or too little voiced, to be interpreted.
 """
 
@@ -13,14 +13,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...core.errors import Pyf0Error
 from ...core.labels import Row
 from ...core.options import Settings
 from ...core.tiers import Interval
 from ...core.units import FRAME_STEP, SAME_TIME, Array
 from ...runtime.progress import steps
 from ...tracking.frames import Frames, frame_numbers
-from ..common import excess, plausible_range
+from ..common import excess, frames_in_syllables, plausible_range
 from ..solver import Problem
 from .equations import END, HEIGHT, LOG_RATE, N_VALUES, SLOPE, START, Response, Timing, at_rest, run, stops_of
 from .phrase import NOISE_ST, Phrase, first_guess, height_range, stopped_early, tail_start
@@ -31,11 +30,9 @@ _FEWEST_FRAMES = 4  # a target's three values fit any three frames
 
 def fit_targets(frames: Frames, phrases: list[list[Row]], order: int, settings: Settings) -> list[Row]:
     """A fitted target for each row of `phrases`."""
-    frames = frames.inside([Interval(row["start"], row["end"]) for rows in phrases for row in rows])
-    if not frames.times.size:
-        raise Pyf0Error(
-            "No voiced frame lies inside a syllable. Check that the TextGrid belongs to this sound."
-        )
+    frames = frames_in_syllables(
+        frames, [Interval(row["start"], row["end"]) for rows in phrases for row in rows]
+    )
     heights = height_range(frames, settings)
     limits = plausible_range(frames)
     parts = []
@@ -103,9 +100,8 @@ _KEPT = 15  # of these; the rest are solved again in the next window, with what 
 _ROBUST_ST = 6.0  # an error beyond half an octave is likely the tracker's, so it is not squared
 _ONSET_SD = 1.5  # st; width of the prior on the starting level, around the first measured F0
 _GAP_SD = 4.0  # st; how loosely the contour is held to a straight line where nothing is voiced
-_BEYOND_LIMIT_GAIN = (
-    10.0  # times; how much more a stand-in's error counts for the part that is beyond the limit
-)
+# Times; how much more a stand-in's error counts for the part that is beyond the limit.
+_BEYOND_LIMIT_GAIN = 10.0
 _NO_LIMITS = np.array([[-np.inf], [np.inf]])
 _STAND_IN_STEP = 2  # frames between the points that hold it there; so loose a hold needs no more
 _SHORTEST_TARGET = 0.02  # s; moved boundaries leave a target two frames

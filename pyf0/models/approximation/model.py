@@ -13,6 +13,7 @@ from ...core.errors import Pyf0Error
 from ...core.labels import Field, Layout, Row
 from ...core.model import Estimate, Knob, Model, Parameters, Trace
 from ...core.options import Option, Settings
+from ...core.spelling import spelt
 from ...core.tiers import Interval, IntervalTier
 from ...core.units import SAME_TIME, Array, to_hertz
 from ...core.utterance import Utterance
@@ -22,7 +23,6 @@ from ...tracking.frames import OCTAVE_REPAIR, Frames, usable_frames
 from ..common import method_field, method_used
 from .equations import END, HEIGHT, SLOPE, START, at_rest, contour
 from .fitter import doubt_about, fit_targets
-from .phrase import RATE_PER_ORDER as RATE_PER_ORDER
 from .targets import (
     as_array,
     assign_shapes,
@@ -103,7 +103,7 @@ class Approximation(Model):
 
     def conflict(self, settings: Settings) -> str | None:
         if settings["move_boundaries"] and settings["method"] != "joint":
-            return "--move-boundaries needs --method joint. Leave one of them out."
+            return f"{spelt('move_boundaries')} needs {spelt('method', 'joint')}. Leave one of them out."
         return None
 
     def fit(self, utterance: Utterance, settings: Settings) -> Estimate:

@@ -11,6 +11,7 @@ import numpy as np
 from ...core.errors import Pyf0Error, UsageError
 from ...core.labels import Row
 from ...core.options import Settings
+from ...core.spelling import spelt
 from ...core.tiers import Interval, IntervalTier, fold
 from ...core.units import SAME_TIME, Array
 from ...core.utterance import Utterance
@@ -98,12 +99,12 @@ def assign_shapes(utterance: Utterance, rows: list[Row], settings: Settings) -> 
     """Give each row the shape that the label tier demands. Returns a note on the labels that demand none."""
     if settings.get("shape_tier") is None:
         return []
-    tier = utterance.tiers_for("--shape-tier").find_as(settings["shape_tier"], IntervalTier)
+    tier = utterance.tiers_for(spelt("shape_tier")).find_as(settings["shape_tier"], IntervalTier)
     meanings = dict(_SHAPES)
     for pair in filter(None, settings["shapes"] or []):
         label, _, shape = pair.rpartition("=")
         if fold(shape) not in _SHAPES:
-            raise UsageError(f'--shapes has "{pair}". Write it like 1=level,2=rising,4=falling.')
+            raise UsageError(f'{spelt("shapes")} has "{pair}". Write it like 1=level,2=rising,4=falling.')
         meanings[fold(label)] = _SHAPES[fold(shape)]
     labels = [tier.label_at((row["start"] + row["end"]) / 2) for row in rows]
     for row, label in zip(rows, labels, strict=True):
@@ -111,7 +112,8 @@ def assign_shapes(utterance: Utterance, rows: list[Row], settings: Settings) -> 
     free = sorted({label for label in labels if label.strip() and fold(label) not in meanings})
     if not free:
         return []
-    return [f"These labels name no shape, so their targets were left free (see --shapes): {', '.join(free)}."]
+    listed = ", ".join(free)
+    return [f"These labels name no shape, so their targets were left free (see {spelt('shapes')}): {listed}."]
 
 
 def target_intervals(syllables: list[Interval], settings: Settings) -> list[Interval]:

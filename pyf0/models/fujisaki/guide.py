@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.options import Settings
+from ...core.spelling import spelt
 from ...core.tier_names import PHONE_TIERS, SYLLABLE_TIERS, WORD_TIERS
 from ...core.tiers import Interval, IntervalTier
 from ...core.units import Array
@@ -146,7 +147,10 @@ def _ambiguity_note(utterance: Utterance) -> str:
     for names in (WORD_TIERS, SYLLABLE_TIERS, PHONE_TIERS):
         for rivals in annotation.rivals(names) if annotation else []:
             listed = " and ".join(f'"{tier.name}"' for tier in rivals)
-            return f"Tiers {listed} fit equally, so the voicing gave the pauses. Choose one with --within or --tier."
+            return (
+                f"Tiers {listed} fit equally, so the voicing gave the pauses. "
+                f"Choose one with {spelt('within')} or {spelt('tier')}."
+            )
     return ""
 
 
@@ -155,7 +159,7 @@ def find_guide(utterance: Utterance, frames: Frames, settings: Settings) -> Guid
     chosen = settings["tier"] is not None
     tier: IntervalTier | None
     if chosen:
-        tier = utterance.tiers_for("--tier").find_as(settings["tier"], IntervalTier)
+        tier = utterance.tiers_for(spelt("tier")).find_as(settings["tier"], IntervalTier)
     else:
         tier = _tier_with_usual_name(utterance)
     if tier is None:

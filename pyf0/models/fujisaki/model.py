@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from ...core import references
-from ...core.errors import Pyf0Error
 from ...core.labels import Field, Layout, Row
 from ...core.model import Estimate, Knob, Model, Parameters, Trace
 from ...core.options import Option, Settings
@@ -20,8 +19,8 @@ from ...core.unused import overridden, unwatched
 from ...core.utterance import Utterance
 from ...segments.pauses import PAUSES
 from ...segments.syllables import SYLLABLE_OPTIONS, find_syllables, known_syllables
-from ...tracking.frames import OCTAVE_REPAIR, Frames, usable_frames
-from ..common import from_usable, method_field, method_used
+from ...tracking.frames import OCTAVE_REPAIR, usable_frames
+from ..common import UNVOICED_FLAG, frames_in_syllables, from_usable, method_field, method_used
 from .criteria import accent_criteria
 from .equations import SETTLED, log_f0, phrase_component
 from .guide import find_guide, guide_of_intervals, guide_of_voicing
@@ -32,7 +31,6 @@ from .search import extract
 from .speaker import Material, speaker_options
 from .tones import (
     MOST_LEEWAY,
-    UNVOICED_FLAG,
     extract_tones,
     flag_unvoiced,
     in_order_of,
@@ -56,8 +54,8 @@ _SHARED_OPTIONS = (
     Option("alpha", float, 3.0, "speed of the phrase response", "1/s", low=0.5, high=8),
     Option("beta", float, 20.0, "speed of the accent response", "1/s", low=8, high=50),
     Option("gamma", float, 0.9, "ceiling of the accent response", low=0.1, high=1),
-    Option("fit_alpha", bool, False, "fit alpha too, starting from --alpha"),
-    Option("fit_beta", bool, False, "fit beta too, starting from --beta"),
+    Option("fit_alpha", bool, False, "fit alpha too, starting from `alpha`"),
+    Option("fit_beta", bool, False, "fit beta too, starting from `beta`"),
     Option("fb", float, None, "baseline frequency", "Hz", low=20, high=1000),
     Option("penalty", float, 4.5, "price of each command; higher gives fewer", low=0, high=1000),
     Option("least_duration", float, 0.06, "shortest accent or tone command", "s", low=0.01, high=0.3),
@@ -256,15 +254,6 @@ def _for_tones(option: Option) -> Option:
     return replace(option, help=option.help.replace("accent or ", "").replace("accent", "tone"))
 
 
-def _inside(frames: Frames, syllables: list[Interval]) -> Frames:
-    inside = frames.inside(syllables)
-    if not inside.times.size:
-        raise Pyf0Error(
-            "No voiced frame lies inside a syllable. Check that the TextGrid belongs to this sound."
-        )
-    return inside
-
-
 class FujisakiTone(CommandResponse):
     name, title = "fujisaki-tone", "Fujisaki with tone commands"
     either_sign = ("aa",)
@@ -305,7 +294,7 @@ class FujisakiTone(CommandResponse):
     def fit(self, utterance: Utterance, settings: Settings) -> Estimate:
         frames = usable_frames(utterance, settings)
         syllables = find_syllables(utterance, settings)
-        inside = _inside(frames, syllables.intervals)
+        inside = frames_in_syllables(frames, syllables.intervals)
         commands = extract_tones(inside, syllables.intervals, settings)
         parameters = commands.parameters(frames.origin)
         for command, owner in zip(parameters["accent_commands"], commands.accents["owner"], strict=True):
@@ -352,7 +341,7 @@ class FujisakiTone(CommandResponse):
     ) -> dict[str, Any]:
         def material(utterance: Utterance) -> Material:
             syllables = find_syllables(utterance, settings).intervals
-            frames = _inside(usable_frames(utterance, settings), syllables)
+            frames = frames_in_syllables(usable_frames(utterance, settings), syllables)
             return Material(frames, partial(extract_tones, frames, syllables), tone_criteria)
 
         return speaker_options(from_usable(material, utterances), settings, given)

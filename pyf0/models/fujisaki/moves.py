@@ -1,7 +1,7 @@
 """Adding, dropping, splitting and merging commands, for as long as that pays its penalty.
 
 1. Polish the commands.
-2. List the moves, each with the gain in fit that the linearised problem foresees (`linearised`).
+2. List the moves, each with the gain in fit that the linearised problem foresees (`Linearised`).
 3. Polish the most promising few in earnest, and make the first that lowers the cost.
 4. Go back to 2, until no move does.
 """
@@ -36,7 +36,10 @@ class _Gathered(NamedTuple):
 
 
 class Linearised:
-    """A gain or a loss is a change in the fit's cost.
+    """Foresees what a change of commands would do to a polished fit's cost, without polishing again.
+
+    Near its optimum the fit is a linear regression. So the formulas for adding a regressor and for constraining
+    coefficients apply, and they allow for all the other parameters readjusting.
 
     A new command is judged on the frames gathered to the grid's steps, which is close enough for a forecast.
     A shape is a row with its response at each step that has frames.
@@ -52,7 +55,7 @@ class Linearised:
         self.grid = grid[(grid >= earliest) & (grid <= latest)]
 
         self._fit, self._frames = fit, frames
-        curvature, _ = fit.problem.curvature_and_downhill(fit.solution)
+        curvature, _ = fit.problem.normal_equations(fit.solution)
         self._covariance = np.linalg.inv(curvature)
 
     @cached_property
@@ -117,7 +120,7 @@ def _size_and_gain(match: Array, new_energy: Array) -> tuple[Array, Array]:
 
 
 # ------------------------------------------------------------------------------------------------------------
-# Adding, dropping, splitting and merging commands, for as long as that pays its penalty.
+# The moves, and choosing among them.
 
 _LONGEST_NEW_ACCENT = 0.6  # s; limits the candidates, and polishing may still lengthen one
 _WIDEST_MERGED_GAP = 0.12  # s; over a longer gap F0 falls too far for one command
@@ -293,11 +296,13 @@ def improve(
 
 def _most_promising(moves: Iterable[Move], paid: float, price: Price) -> list[tuple[Commands, float]]:
     """The few changes worth polishing, best first, with their prices. `paid` is that of the commands as they are."""
-    offers = []
+    candidates = []
     for gain, changed in moves:
         asked = price(changed)
-        offers.append((gain + paid - asked, changed, asked))
-    offers.sort(key=lambda offer: -offer[0])
+        candidates.append((gain + paid - asked, changed, asked))
+    candidates.sort(key=lambda candidate: -candidate[0])
     return [
-        (changed, asked) for promise, changed, asked in offers[:_TRIALS_A_ROUND] if promise > _LEAST_PROMISE
+        (changed, asked)
+        for promise, changed, asked in candidates[:_TRIALS_A_ROUND]
+        if promise > _LEAST_PROMISE
     ]

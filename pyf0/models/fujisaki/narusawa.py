@@ -2,8 +2,8 @@
 
 1. Correct gross errors and remove microprosody.
 2. Bridge the short gaps, and smooth with piecewise cubics.
-3. Read accent commands off the extrema of the derivative (`narusawa_accents`).
-4. Read Fb and phrase commands off what those leave unexplained (`narusawa_phrases`).
+3. Read accent commands off the extrema of the derivative.
+4. Read Fb and phrase commands off what those leave unexplained.
 5. Refine this first approximation by analysis-by-synthesis.
 
 The paper leaves its thresholds open, and refers to an earlier one for microprosody, smoothing and the

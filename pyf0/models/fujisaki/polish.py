@@ -2,7 +2,7 @@
 
 1. Lay Fb, alpha, beta and the commands out as one vector, with a prior and bounds for each entry.
 2. Solve for Fb and the sizes, in which the contour is linear (`sized`).
-3. Improve all the entries together by damped Gauss-Newton steps (`descent`), with analytic derivatives (`slopes`).
+3. Improve all the entries together by damped Gauss-Newton steps (`Descent`), with analytic derivatives.
 """
 
 from __future__ import annotations
@@ -67,7 +67,7 @@ def sized(commands: Commands, frames: Frames, criteria: Criteria) -> Commands:
     linear = np.arange(problem.columns.ap.start, start.size)
     if criteria.fb_sd > 0:
         linear = np.append(LOG_FB, linear)
-    return _with_values(commands, problem.with_best(start, linear), problem.columns)
+    return _with_values(commands, problem.feasible(problem.step_in(start, linear)), problem.columns)
 
 
 def polish_measured(
@@ -211,7 +211,7 @@ class Descent(Problem):
         time_damping = _TIME_DAMPING * is_time
         damping, swing, last_step = 1.0, np.zeros(start.size), np.zeros(start.size)
         for _ in range(MOST_ITERATIONS):
-            curvature, downhill = self.curvature_and_downhill(best)
+            curvature, downhill = self.normal_equations(best)
             own = curvature.diagonal().copy()
             for _ in range(_MOST_FAILURES):
                 added = (damping * _DAMPING_SHARE + swing) * own + damping * time_damping
@@ -230,15 +230,7 @@ class Descent(Problem):
             last_step = step
         return best
 
-    def with_best(self, start: Array, linear: Array) -> Array:
-        """The vector with the best values for these entries, in which the contour is linear."""
-        at = self.evaluate(self.feasible(start))
-        curvature, downhill = self.curvature_and_downhill(at)
-        x = at.x.copy()
-        x[linear] += np.linalg.solve(curvature[linear][:, linear], downhill[linear])
-        return self.feasible(x)
-
-    def curvature_and_downhill(self, at: Solution) -> tuple[Array, Array]:
+    def normal_equations(self, at: Solution) -> tuple[Array, Array]:
         curvature, downhill = cast(Slopes, at.jacobian).products(self.effective_weights(at), at.residual)
         curvature.ravel()[:: at.x.size + 1] += self._precision
         return curvature, downhill + self._precision * (self.prior_mean - at.x)
@@ -288,7 +280,7 @@ class Descent(Problem):
 # ------------------------------------------------------------------------------------------------------------
 # A command's reach is short, so a long recording is improved in overlapping windows, left to right.
 # A window's own commands are those that begin in it. The responses of all the others are taken off its frames.
-# In a very long recording, sections of several windows are improved side by side, and then the windows between them.
+# In a very long recording, sections of several windows are improved each by itself, and then the windows between them.
 
 Improver = Callable[[Commands, Frames, Criteria], Commands]
 

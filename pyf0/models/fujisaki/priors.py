@@ -17,7 +17,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from ...core.contour import Contour
 from ...core.errors import Pyf0Error
 from ...core.options import Option, Settings
-from ...core.tier_names import STRESS_TIERS, TONE_TIERS, WORD_TIERS
+from ...core.spelling import spelt
+from ...core.tier_names import STRESS_LABELS, STRESS_TIERS, TONE_TIERS, WORD_TIERS
 from ...core.tiers import Interval, PointTier, Tier, fold, shown
 from ...core.units import FRAME_STEP, Array
 from ...core.utterance import Utterance
@@ -62,14 +63,13 @@ def faintness_costs(track: Contour, frames: Frames) -> tuple[Array, Array] | Non
 
 # ------------------------------------------------------------------------------------------------------------
 # What a word, ToBI or stress tier says about where commands are likely.
-# A cue is a cost, as in `prices`. So a clear movement gets its command wherever it is, and a label under
+# A cue is only a cost. So a clear movement gets its command wherever it is, and a label under
 # which F0 does nothing gets none.
 
 ACCENT_TIER = Option("accent_tier", str, None, 'ToBI or stress tier that guides the accents, or "none"')
 
 Span = tuple[float, float]
 
-_STRESSED = ("1", "2", "s", "stressed", "primary", "secondary", "yes", "true", "+", "'", "ˈ", "ˌ")
 _PITCH_ACCENT = re.compile(r"[LH]\*")
 _HIGH_END_TONE, _END_TONE = re.compile(r"H[-%]"), re.compile(r"[LH]-|(?<!\*)%(?![!w]?[HLr])")
 
@@ -162,7 +162,7 @@ def find_cues(utterance: Utterance, frames: Frames, guide: Guide, settings: Sett
         marks = _marks(tier, frames)
         if any(_PITCH_ACCENT.search(mark.label) for mark in marks):
             onsets, boundaries = _spans_of_tones(marks)
-        elif any(fold(mark.label) in _STRESSED for mark in marks) and _may_be_stress(
+        elif any(fold(mark.label) in STRESS_LABELS for mark in marks) and _may_be_stress(
             tier, utterance, settings
         ):
             onsets, boundaries = _spans_of_stresses(marks, guide), Spans()
@@ -171,7 +171,7 @@ def find_cues(utterance: Utterance, frames: Frames, guide: Guide, settings: Sett
         else:
             raise Pyf0Error(
                 f'Tier "{tier.name}" has no pitch accent, such as H*, and no stress, such as 1. '
-                "Name another with --accent-tier, or leave that out."
+                f"Name another with {spelt('accent_tier')}, or leave that out."
             )
         guided = "accent and phrase commands" if boundaries else "accent commands"
         return Cues(words, onsets, boundaries, (*word_notes, f'Tier "{tier.name}" guided the {guided}.'))
@@ -186,7 +186,7 @@ def _accent_tiers(utterance: Utterance, settings: Settings) -> list[Tier]:
     chosen = settings["accent_tier"]
     if chosen is None:
         return _named(utterance, TONE_TIERS, STRESS_TIERS)
-    return [] if fold(chosen) == "none" else [utterance.tiers_for("--accent-tier").find(chosen)]
+    return [] if fold(chosen) == "none" else [utterance.tiers_for(spelt("accent_tier")).find(chosen)]
 
 
 def _may_be_stress(tier: Tier, utterance: Utterance, settings: Settings) -> bool:
@@ -225,7 +225,7 @@ def _spans_of_tones(marks: Sequence[Interval]) -> tuple[Spans, Spans]:
 def _spans_of_stresses(marks: Sequence[Interval], guide: Guide) -> Spans:
     """Accent commands start at stressed syllables, or make the rise before a pause."""
     before, after = _AT_STRESS
-    stressed = [mark for mark in marks if fold(mark.label) in _STRESSED]
+    stressed = [mark for mark in marks if fold(mark.label) in STRESS_LABELS]
     spans = [(mark.start + before, mark.middle + after) for mark in stressed]
     return Spans(spans + [_around(end, _AT_HIGH_END) for end in guide.ends.tolist()], _STRESS_COSTS)
 
@@ -256,7 +256,6 @@ def _lengthening(words: Sequence[Interval]) -> Array:
 # Where the default search expects commands: what is known of phrases, and what the user's tiers add.
 # A phrase command can mimic any slow rise, so the contour alone would put one under every final rise. But a
 # phrase starts after a pause or at a boundary, and lasts long enough for its F0 to decline again.
-# Costs are negative log probabilities, as in `prices`.
 
 _SURE_PAUSE = 0.5  # s without voicing; a shorter gap may be creak and voiceless consonants
 # In s from a phrase command to the end of its phrase; in less, its response is hardly past its peak.
@@ -345,17 +344,14 @@ def find_phrasing(utterance: Utterance, frames: Frames, settings: Settings) -> P
 
 # ------------------------------------------------------------------------------------------------------------
 # What commands cost before any frame is seen: the search's prior on their number and their times.
-# Costs are negative log probabilities, so a cost of 1 makes an analysis e times less probable.
-# The values are pyf0's own, not a paper's.
 
 PHRASE_IN_ACCENT_COST = 5.0  # a phrase seldom starts while an accent command is on
 ACCENT_COST_A_SECOND = 2.5  # 1/s; without it, a long accent command could stand in for a phrase command
 
 _USUAL_PHRASE_SPACING = 1.0  # s; phrases are seldom shorter
 _CROWDING_COST = 4.0  # for two phrase commands at one time; it falls to 0 at the usual spacing
-_TOUCHING_COST = (
-    4.0  # for an accent command that starts as the last one ends; else one is cut up to fit noise
-)
+# For an accent command that starts as the last one ends; else one is cut up to fit noise.
+_TOUCHING_COST = 4.0
 _USUAL_ACCENT_GAP = 0.12  # s, or a short syllable; that cost falls to 0 at this gap
 _SECOND_OPENING_COST = 30.0  # two phrase commands before one stretch cannot both earn its bonus
 

@@ -73,7 +73,7 @@ def _improve_window(
 #    command. Of hypotheses that agree on the commands still sounding, only the best lives on (`beam`).
 # 3. Trace the best hypothesis back, and read its events as commands.
 # Once their times are chosen, the contour is linear in Fb and the commands' sizes. So each hypothesis
-# carries a Kalman filter over those (`filters`), and its cost is the negative log probability of the frames so far with
+# carries a Kalman filter over those, and its cost is the negative log probability of the frames so far with
 # the sizes integrated out. That weighs a phrase command against a long accent command and a higher Fb on all
 # the evidence, which a greedy search cannot, and its time grows only in step with the recording.
 
@@ -172,7 +172,7 @@ def _accents(events: Array, times: Array, guide: Phrasing, usual_aa: float) -> A
 
 
 # ------------------------------------------------------------------------------------------------------------
-# A long recording is searched in overlapping pieces, which can be searched side by side.
+# A long recording is searched in overlapping pieces, each by itself.
 # The best sequence soon forgets where its search began, so two pieces mostly find the same events where they
 # overlap. They are spliced as far from any disagreement as can be.
 

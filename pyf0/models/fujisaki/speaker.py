@@ -45,7 +45,7 @@ class Material(NamedTuple):
 def speaker_options(
     materials: Sequence[Material], settings: Settings, given: Collection[str]
 ) -> dict[str, Any]:
-    """Options that hold Fb, alpha and beta. A given value stays, unless --fit-alpha or --fit-beta frees it."""
+    """Options that hold Fb, alpha and beta. A given value stays, unless `fit_alpha` or `fit_beta` frees it."""
     wanted = [name for name in _NAMES if name not in given or settings.get(f"fit_{name}")]
     estimated = _estimate(materials, settings, wanted) if wanted else {}
     return {name: settings[name] for name in _NAMES} | estimated | _HELD
@@ -100,7 +100,7 @@ def _evidence(
     )
     start = sized(replace(commands, log_fb=log_fb, alpha=alpha, beta=beta), frames, loose)
     fit = polish(start, frames, loose)
-    curvature, _ = fit.problem.curvature_and_downhill(fit.solution)
+    curvature, _ = fit.problem.normal_equations(fit.solution)
     count = values.size
     posterior = np.linalg.inv(np.linalg.inv(curvature)[:count, :count])
     # The polish's own prior only keeps it near; left in, it would count once for every utterance.

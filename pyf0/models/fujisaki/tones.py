@@ -5,7 +5,7 @@
 3. Merge a syllable's two commands where the second does not pay its penalty.
 4. Add and drop phrase commands while that pays.
 5. Drop the commands that no measured frame bears on.
-6. Rein in those that take the contour out of the speaker's range where nothing was measured.
+6. Hold back those that take the contour out of the speaker's range where nothing was measured.
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ from functools import partial
 
 import numpy as np
 
-from ...core.labels import Field, Row
+from ...core.labels import Row
 from ...core.model import Parameters
 from ...core.options import Settings
 from ...core.tiers import Interval, IntervalTier
@@ -40,7 +40,6 @@ _NOISE_SHARE = 0.6  # of the accent model's noise, since commands in every sylla
 _TIME_SD = 0.05  # s; tone commands keep close to their syllables
 _ROUGH_TOLERANCE = 0.008  # cost for each command; enough to see which commands are needless
 _FEWEST_FRAMES = 4  # 40 ms of voicing; with less, a command's size is little more than a guess
-UNVOICED_FLAG = Field("flag", required=False, choices=("unvoiced",))
 
 
 def extract_tones(frames: Frames, syllables: list[Interval], settings: Settings) -> Commands:

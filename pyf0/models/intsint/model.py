@@ -13,6 +13,7 @@ from ...core.errors import Pyf0Error
 from ...core.labels import Field, Layout, Row
 from ...core.model import Estimate, Knob, Model, Parameters, Trace
 from ...core.options import Option, Settings
+from ...core.spelling import spelt
 from ...core.tiers import Annotation, IntervalTier, Tier
 from ...core.units import Array
 from ...core.unused import overridden
@@ -63,11 +64,11 @@ def _units(utterance: Utterance, times: Array, settings: Settings) -> Array:
     """The intonation unit of each target; one in a pause belongs to the nearer."""
     contour = utterance.contour
     if settings["tier"] is not None:
-        tier = utterance.tiers_for("--tier").find_as(settings["tier"], IntervalTier)
+        tier = utterance.tiers_for(spelt("tier")).find_as(settings["tier"], IntervalTier)
         spans = [(unit.start, unit.end) for unit in spoken(tier, settings["pauses"])]
         if not spans:
             raise Pyf0Error(
-                f'Tier "{tier.name}" holds only pauses. Label its intonation units, or leave --tier out.'
+                f'Tier "{tier.name}" holds only pauses. Label its intonation units, or leave {spelt("tier")} out.'
             )
     elif contour.is_sparse or contour.voiced.sum() < 2:
         spans = voiced_stretches(times, _TARGET_GAP)
@@ -114,8 +115,9 @@ def _realised(parameters: Parameters) -> Array:
     return key * (at_home / home_key) ** widening
 
 
-def _whose(settings: Settings) -> str:
-    return "" if settings.get("method") == "classic" else ", with pyf0's own refinement of MOMEL"
+def _statistics(targets: list[Row]) -> list[Row]:
+    coded = [row for row in targets if "target_hz" in row]
+    return paper.statistics([row["tone"] for row in coded], np.array([row["target_hz"] for row in coded]))
 
 
 class Intsint(Model):
@@ -153,16 +155,21 @@ class Intsint(Model):
 
     def credit(self, settings: Settings) -> tuple[str, tuple[str, ...]]:
         coding = settings.get("coding", "standard")
+        of_momel = "of MOMEL targets (Hirst and Espesser, 1993)"
+        if settings.get("method") != "classic":
+            of_momel += ", with pyf0's own refinement of MOMEL"
         if coding == "standard":
-            return "INTSINT (Hirst, 2007), a coding of MOMEL targets (Hirst and Espesser, 1993)" + _whose(
-                settings
-            ), (references.HIRST_1993, references.HIRST_2007)
-        what = f"INTSINT's coding {coding} (Hirst et al., 1991) of MOMEL targets (Hirst and Espesser, 1993)"
-        return what + _whose(settings), (references.HIRST_1991, references.HIRST_1993)
+            what, work = "INTSINT (Hirst, 2007), a coding", references.HIRST_2007
+        else:
+            what, work = f"INTSINT's coding {coding} (Hirst et al., 1991)", references.HIRST_1991
+        return f"{what} {of_momel}", (references.HIRST_1993, work)
 
     def conflict(self, settings: Settings) -> str | None:
         if settings["coding"] == "standard" and (settings["seed"] is not None or settings["one_parameter"]):
-            return "--seed and --one-parameter belong to the paper's codings. Add --coding A1, A2, A3 or A4."
+            return (
+                f"{spelt('seed')} and {spelt('one_parameter')} belong to the paper's codings. "
+                f"Give {spelt('coding', 'A1')}, or A2, A3 or A4."
+            )
         return None
 
     def fit(self, utterance: Utterance, settings: Settings) -> Estimate:
@@ -180,16 +187,15 @@ class Intsint(Model):
             {"time": time, "tone": tone, "target_hz": target_hz}
             for (time, target_hz), tone in zip(targets.tolist(), tones, strict=True)
         ]
-        parameters = values | {
-            "coding": settings["coding"],
-            "targets": rows,
-            "statistics": paper.statistics(tones, hz),
-            **method_used(self.options, settings),
-        }
+        parameters = self._parameters(values, settings["coding"], rows, settings)
         if not utterance.contour.is_sparse:
             parameters["microprosody"] = profile(utterance.contour, targets)
         notes = ([note] if note else []) + _coding_notes(settings["coding"], hz, settings)
         return Estimate(self.check(parameters), set_aside, notes=tuple(notes))
+
+    def _parameters(self, values: Parameters, coding: str, rows: list[Row], settings: Settings) -> Parameters:
+        coded = {"coding": coding, "targets": rows, "statistics": _statistics(rows)}
+        return values | coded | method_used(self.options, settings)
 
     def speaker_options(
         self, utterances: Sequence[Utterance], settings: Settings, given: Collection[str]
@@ -228,12 +234,7 @@ class Intsint(Model):
                 tones, hz, overridden(settings, coding=start["coding"], seed=start.get("seed"))
             )
         rows = [row | {"target_hz": value} for row, value in zip(start["targets"], hz.tolist(), strict=True)]
-        parameters = values | {
-            "coding": start["coding"],
-            "targets": rows,
-            "statistics": paper.statistics(tones, hz),
-            **method_used(self.options, settings),
-        }
+        parameters = self._parameters(values, start["coding"], rows, settings)
         notes = _coding_notes(start["coding"], hz, settings)
         return Estimate(self.check(parameters), set_aside, notes=tuple(notes))
 
@@ -246,7 +247,10 @@ class Intsint(Model):
             except (KeyError, TypeError):
                 break
         if "key" not in parameters or "range" not in parameters:
-            raise Pyf0Error("Tones alone give no Hz. Give a key and a range, such as --key 200 --range 1.2.")
+            raise Pyf0Error(
+                "Tones alone give no Hz. "
+                f"Give a key and a range, such as {spelt('key', 200)} and {spelt('range', 1.2)}."
+            )
         checked = super().check({"coding": "standard", **parameters})
         for target, hz in zip(checked["targets"], _realised(checked).tolist(), strict=True):
             target["hz"] = hz
@@ -309,9 +313,7 @@ class Intsint(Model):
     ) -> Parameters:
         if "statistics" not in parameters:
             return parameters
-        coded = [row for row in parameters["targets"] if "target_hz" in row]
-        hz = np.array([row["target_hz"] for row in coded])
-        return parameters | {"statistics": paper.statistics([row["tone"] for row in coded], hz)}
+        return parameters | {"statistics": _statistics(parameters["targets"])}
 
     def knobs(self, parameters: Parameters) -> list[Knob]:
         return [Knob("key", parameters["key"], 5.0), Knob("range", parameters["range"], 0.1)]

@@ -14,6 +14,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...core.spelling import spelt
 from ...core.units import Array
 
 # Each tone goes a share of the way from the previous estimate to a level, which is in ranges from the key.
@@ -81,7 +82,7 @@ def clipping_notes(hz: Array) -> list[str]:
         return []
     return [
         f"{n_clipped} of {hz.size} targets were clipped to {_LOWEST:g}-{_HIGHEST:g} Hz for the coding, as in "
-        "the original program. Use --method refined to code them as they are."
+        f"the original program. Use {spelt('method', 'refined')} to code them as they are."
     ]
 
 

@@ -1,8 +1,8 @@
 """Finding a recording's targets.
 
 1. Part a long recording into utterances, and each utterance into stretches between pauses.
-2. Run the original algorithm on each stretch (classic.py).
-3. Unless the method is classic, refine each stretch's targets (refinement.py),
+2. Run the original algorithm on each stretch (`classic`).
+3. Unless the method is classic, refine each stretch's targets (`spline`),
 4. and then let all of them settle as one spline.
 
 Targets are rows of seconds and Hz.
