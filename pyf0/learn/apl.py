@@ -84,7 +84,7 @@ class _ShapePoint(NamedTuple):
 
 
 def _accent_shape(label: str) -> list[_ShapePoint]:
-    """The onset, the two ends of the starred tone's plateau, and any trailing tone."""
+    """Return the onset, the two ends of the starred tone's plateau, and any trailing tone."""
     before_star, _, after_star = label.partition("*")
     tones = _TONE.findall(before_star)
     if not tones:
@@ -106,7 +106,7 @@ def _accent_shape(label: str) -> list[_ShapePoint]:
 
 
 def _edge_levels(label: str) -> tuple[str | None, list[str]]:
-    """The level of the phrase accent, and those of the boundary tones."""
+    """Return the level of the phrase accent, and those of the boundary tones."""
     phrase_accent = re.match(r"[!^]?([HL])-", label)
     phrase_level = f"{phrase_accent[1]}-" if phrase_accent else None
     rest = label[phrase_accent.end() :] if phrase_accent else label
@@ -124,7 +124,7 @@ class _Placer:
         self.downsteps = 0
 
     def begin_phrase(self, first: int) -> None:
-        """Every phrase resets downstep. An intonation phrase also resets declination, and gets a target."""
+        """Reset the downstep and, for an intonation phrase, declination, and gets a target."""
         self.downsteps = 0
         if first == 0 or self.script.breaks[first - 1] == INTONATION_BREAK:
             self.phrase_start = self.script.syllables[first].start
@@ -168,7 +168,7 @@ class _Placer:
             self._add(turn + (end - turn) * number / len(boundary_levels), level, label, tone)
 
     def _room_after(self, index: int, phrase: range) -> float:
-        """How far a trailing tone may reach into the next syllable, in seconds."""
+        """Return how far a trailing tone may reach into the next syllable, in seconds."""
         following = index + 1
         if following not in phrase or self.script.end_tones[index] or self.script.accents[following]:
             return 0.0
@@ -234,7 +234,7 @@ def default_rules(speaker: Range) -> Parameters:
 
 
 def _target_table(script: Transcription) -> Array:
-    """A column for each target."""
+    """Return a column for each target."""
     columns = [(target.time, target.level, target.downsteps, target.age) for target in rule_targets(script)]
     return np.array(columns, float).T
 
@@ -250,7 +250,7 @@ def _target_hz(rules: Parameters, table: Array) -> Array:
 
 
 def rule_contour(rules: Parameters, script: Transcription) -> tuple[Array, Array]:
-    """The targets' times and Hz."""
+    """Return the targets' times and Hz."""
     table = _target_table(script)
     return table[_TIME], _target_hz(rules, table)
 
@@ -258,7 +258,7 @@ def rule_contour(rules: Parameters, script: Transcription) -> tuple[Array, Array
 def _end_to_end(
     examples: Sequence[Example], ranges: dict[str, Range], home: Range, frame_step: int
 ) -> tuple[Array, Array, Array]:
-    """All utterances on one time axis: the table of targets, and the frames' times and Hz."""
+    """Return all utterances on one time axis: the table of targets, and the frames' times and Hz."""
     tables, times, hz = [], [], []
     now = 0.0
     for example in examples:
@@ -278,7 +278,10 @@ def _end_to_end(
 
 
 def _as_rules(vector: Array, defaults: Parameters) -> Parameters:
-    """The top and base lines move with the reference line; the fractions take up any change of span."""
+    """Return the solver's vector as rules.
+
+    The top and base lines move with the reference line; the fractions take up any change of span.
+    """
     overall = dict(zip(_OVERALL, vector[: len(_OVERALL)].tolist(), strict=True))
     fractions = dict(zip(FRACTIONS, vector[len(_OVERALL) :].tolist(), strict=True))
     lines = {line: defaults[line] + overall["reference"] - defaults["reference"] for line in ("top", "base")}
@@ -286,7 +289,7 @@ def _as_rules(vector: Array, defaults: Parameters) -> Parameters:
 
 
 def fit_rules(examples: Sequence[Example], ranges: dict[str, Range], home: Range) -> Parameters:
-    """Least squares in Hz, held near the defaults so that a tone without examples keeps its shape."""
+    """Fit the rules by least squares in Hz, held near the defaults so that a tone without examples keeps its shape."""
     from scipy.optimize import least_squares
 
     frame_step = sum(example.times.size for example in examples) // _MOST_FRAMES + 1
@@ -331,7 +334,7 @@ LOWEST_HZ = 20.0  # Hz; below any voice, but a target must stay positive to have
 
 
 def line_through(times: Array, hz: Array, labels: Sequence[str] | None = None) -> Parameters:
-    """The parameters of a smoothed line through these targets."""
+    """Return the parameters of a smoothed line through these targets."""
     possible_hz = np.clip(hz, LOWEST_HZ, HIGHEST_HZ)
     rows = zip(times.tolist(), possible_hz.tolist(), labels or [""] * times.size, strict=True)
     targets = [{"time": time, "label": label, "hz": value} for time, value, label in rows]
@@ -341,7 +344,7 @@ def line_through(times: Array, hz: Array, labels: Sequence[str] | None = None) -
 def observed_and_ruled(
     rules: Parameters, example: Example, home: Range, target: Range
 ) -> tuple[Array, Array]:
-    """The measured Hz of each frame, and those that the rules give."""
+    """Return the measured Hz of each frame, and those that the rules give."""
     times, hz = rule_contour(rules, example.script)
     in_range = np.maximum(home.hertz_to(target, hz), LOWEST_HZ)
     return example.hz, smoothed_line(example.times, times, in_range, SMOOTHING)

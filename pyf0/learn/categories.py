@@ -38,7 +38,7 @@ _DECLINATION = Option(
 
 
 def _stretches(script: Script, times: Array) -> list[tuple[Stretch, slice, slice]]:
-    """Each stretch of speech, with its part of the syllables and of the frames."""
+    """Return each stretch of speech, with its part of the syllables and of the frames."""
     groups = grouped(script.syllables, RESET_PAUSE)
     starts = [group[0].start for group in groups]
     found = []
@@ -54,7 +54,7 @@ def _stretches(script: Script, times: Array) -> list[tuple[Stretch, slice, slice
 
 
 def _observe(examples: Sequence[Example], ranges: dict[str, Range], home: Range) -> list[Observed]:
-    """The stretches that have F0, in semitones in the range `home`."""
+    """Return the stretches that have F0, in semitones in the range `home`."""
     observed = []
     for example in examples:
         scale, shift = ranges[example.speaker].semitone_map(home)
@@ -66,7 +66,7 @@ def _observe(examples: Sequence[Example], ranges: dict[str, Range], home: Range)
 
 
 def _durations_by_category(examples: Sequence[Example], depth: int) -> dict[Key, list[float]]:
-    """The syllables' durations for each combination of the first `depth` labels, in sorted order."""
+    """Return the syllables' durations for each combination of the first `depth` labels, in sorted order."""
     durations: dict[Key, list[float]] = {}
     for example in examples:
         for labels, syllable in zip(example.script.labels, example.script.syllables, strict=True):
@@ -90,7 +90,7 @@ def _note_unseen(wanted: Sequence[Key], used: Sequence[Key], notes: list[str]) -
 
 
 def _in_range(row: Row, values: Sequence[Value], scale: float, shift: float) -> list[float]:
-    """The row's values for another speaker: levels are scaled and shifted, sizes only scaled."""
+    """Return the row's values for another speaker: levels are scaled and shifted, sizes only scaled."""
     moved = []
     for value in values:
         own_scale = scale if value.kind else 1
@@ -164,7 +164,7 @@ class Categories(Learner):
 
     def remarks(self, parameters: Parameters, settings: Settings) -> list[str]:
         if not settings["labels"]:
-            return [f"No {spelt('labels')} were given, so all syllables share one parameter set."]
+            return [f"No tier was named with {spelt('labels')}, so all syllables share one parameter set."]
         rare = [
             f"{'+'.join(row['labels'])} ({row['syllables']})"
             for row in parameters["categories"]
@@ -197,17 +197,17 @@ class Observed(NamedTuple):
 
 
 def _origins(values: Sequence[Value], mean: float) -> Array:
-    """Levels are declared relative to the speaker's mean."""
+    """Return what each value is counted from: the speaker's mean for a level, else 0."""
     return np.array([mean if value.kind == "level" else 0.0 for value in values])
 
 
 def usual_values(values: Sequence[Value], mean: float) -> Array:
-    """What the values usually are for a speaker of this mean, in semitones."""
+    """Return what the values usually are for a speaker of this mean, in semitones."""
     return np.array([value.usual for value in values]) + _origins(values, mean)
 
 
 def _assemble(blocks: Sequence[Array], places: Sequence[Array], spread: Array) -> object:
-    """The whole Jacobian, from each stretch's derivatives and the places of its values in the vector."""
+    """Return the whole Jacobian, from each stretch's derivatives and the places of its values in the vector."""
     from scipy.sparse import coo_matrix
 
     frame_count = sum(len(block) for block in blocks)
@@ -231,7 +231,7 @@ def fit_sets(
     shared_prior: Array,
     mean: float,
 ) -> tuple[dict[Key, Array], Array]:
-    """The best set for each category of `priors`, whose keys have one length, and the shared values."""
+    """Return the best set for each category of `priors`, whose keys have one length, and the shared values."""
     from scipy.optimize import least_squares
 
     values = [*model.own * len(priors), *model.shared]
@@ -262,7 +262,7 @@ def fit_sets(
         return np.concatenate([misfit, straying])
 
     def jacobian(_: Array) -> object:
-        """At the point of the last residuals, which is where the solver asks for it."""
+        """Return the Jacobian at the point of the last residuals, which is where the solver asks for it."""
         return _assemble(blocks, all_places, spread)
 
     start = np.clip(prior, low + _INSIDE_LIMITS, high - _INSIDE_LIMITS)

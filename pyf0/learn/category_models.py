@@ -71,7 +71,7 @@ class CategoryModel(ABC):
 
     @abstractmethod
     def contour(self, stretch: Stretch, own: Array, shared: Array) -> tuple[Array, Array]:
-        """Semitones, and their derivatives by each syllable's values in turn and then by the shared ones."""
+        """Return semitones, and their derivatives by each syllable's values in turn and then by the shared ones."""
 
     @abstractmethod
     def parameters(self, stretches: Sequence[tuple[Stretch, Array]], shared: Array) -> Parameters: ...
@@ -88,7 +88,7 @@ class Declining(CategoryModel):
         self.own = inner.own
 
     def _ages(self, stretch: Stretch) -> Array:
-        """For how many seconds each value of each syllable has been sinking; 0 for those that do not."""
+        """Return for how many seconds each value of each syllable has been sinking; 0 for those that do not."""
         since_start = stretch.edges - stretch.edges[0, 0]
         at_start, at_end = np.minimum(since_start, LONGEST_DECLINATION).T
         ages = {"first": at_start, "last": at_end, "height": at_end}
@@ -204,7 +204,7 @@ class ToneCommands(CategoryModel):
     _ONSET, _SWITCH, _OFFSET = 2, 3, 4
 
     def _times(self, stretch: Stretch, own: Array) -> Array:
-        """A row a syllable: the start and end of its first command, and of its second."""
+        """Return a row a syllable: the start and end of its first command, and of its second."""
         fractions = own[:, [self._ONSET, self._SWITCH, self._SWITCH, self._OFFSET]]
         starts, durations = stretch.edges[:, :1], np.diff(stretch.edges)
         return starts + durations * fractions

@@ -122,7 +122,7 @@ def _caveats(results: Sequence[_HeldOut]) -> list[str]:
 def cross_validate(
     learner: Learner, examples: Sequence[Example], settings: Settings, folds: int
 ) -> tuple[list[EvaluationRow], list[Row], list[str]]:
-    """Errors on the measured voiced frames inside syllables, in all and by file, and what a reader must know."""
+    """Return errors on the measured voiced frames inside syllables, in all and by file, and what a reader must know."""
     results = list(_hold_out(learner, examples, settings, folds))
     by_file = [
         row for result in sorted(results, key=lambda own: own.example.name) for row in _file_rows(result)
@@ -135,14 +135,14 @@ def cross_validate(
 
 
 def content_key(example: Example) -> tuple[bytes, bytes]:
-    """An order that owes nothing to names. F0 only decides between recordings that are labelled alike."""
+    """Return a sort key that owes nothing to names. F0 only decides between recordings that are labelled alike."""
     script = example.script
     labelling = repr((script.marks(), [f"{part.start:.6f} {part.end:.6f}" for part in script.syllables]))
     return hashlib.sha256(labelling.encode()).digest(), example.hz.tobytes() + example.times.tobytes()
 
 
 def folds_of(examples: Sequence[Example], count: int) -> Array:
-    """The fold of each example. Groups stay whole, and each label is spread over the folds.
+    """Return the fold of each example. Groups stay whole, and each label is spread over the folds.
 
     Groups are dealt in rounds, those with the rarest label first. Each goes to the fold that has least
     of its labels, so that holding out one fold seldom takes away all the examples of a label.

@@ -41,11 +41,11 @@ class Range(NamedTuple):
         return ST_PER_NEPER * log_mean, ST_PER_NEPER * math.sqrt(log_variance)
 
     def hertz_to(self, other: Range, hz: Array) -> Array:
-        """The values with the same z-scores in another range."""
+        """Return the values with the same z-scores in another range."""
         return other.mean + (hz - self.mean) * other.sd / self.sd
 
     def semitone_map(self, other: Range) -> tuple[float, float]:
-        """Scale and shift that do the same for semitones."""
+        """Return scale and shift that do the same for semitones."""
         mean, sd = self.in_semitones
         other_mean, other_sd = other.in_semitones
         scale = other_sd / sd
@@ -63,7 +63,7 @@ class Script:
     notes: list[str] = field(default_factory=list)
 
     def marks(self) -> list[str]:
-        """What a model must have seen to predict this: each label of the first tier, of the first two, ..."""
+        """Return what a model must have seen to predict this: each label of the first tier, of the first two, ..."""
         named = [[label or "(none)" for label in labels] for labels in self.labels]
         return ["+".join(labels[: depth + 1]) for labels in named for depth in range(len(labels))]
 
@@ -91,13 +91,13 @@ def _label_of(syllable: Interval, tier: Tier) -> str:
 def syllable_labels(
     annotation: Annotation, syllables: Sequence[Interval], names: Sequence[str]
 ) -> list[tuple[str, ...]]:
-    """An interval tier gives the label at a syllable's middle, a point tier those of its points inside."""
+    """Return each syllable's labels: an interval tier's at its middle, a point tier's inside it."""
     tiers = [annotation.find(name) for name in names]
     return [tuple(shown(_label_of(syllable, tier)) for tier in tiers) for syllable in syllables]
 
 
 def frames_of(syllables: Sequence[Interval], times: Array) -> slice:
-    """The times from the first syllable's start to the last one's end."""
+    """Return the times from the first syllable's start to the last one's end."""
     first, stop = np.searchsorted(times, [syllables[0].start - SAME_TIME, syllables[-1].end + SAME_TIME])
     return slice(first, stop)
 
@@ -118,7 +118,7 @@ class Learner(ABC):
     options: tuple[Option, ...]
 
     def settle(self, annotations: Sequence[Annotation], settings: Settings) -> Settings:
-        """The settings, with what has to be decided once for the whole corpus."""
+        """Return the settings, with what has to be decided once for the whole corpus."""
         return settings
 
     @abstractmethod
@@ -133,16 +133,16 @@ class Learner(ABC):
     def predict(
         self, parameters: Parameters, script: Any, home: Range, target: Range, notes: list[str]
     ) -> Parameters:
-        """Parameters of the model of the same name, for a speaker of the range `target`."""
+        """Return parameters of the model of the same name, for a speaker of the range `target`."""
 
     @abstractmethod
     def table(self, parameters: Parameters, settings: Settings) -> list[dict[str, Any]]:
-        """What was learnt, for people to read."""
+        """Return what was learnt, for people to read."""
 
     def baselines(
         self, parameters: Parameters, example: Example, home: Range, target: Range
     ) -> dict[str, tuple[Array, Array]]:
-        """Further rows of the evaluation: by name, the observed and the predicted Hz."""
+        """Return further rows of the evaluation: by name, the observed and the predicted Hz."""
         return {}
 
     def remarks(self, parameters: Parameters, settings: Settings) -> list[str]:
@@ -150,7 +150,7 @@ class Learner(ABC):
 
 
 def speaker_ranges(examples: Sequence[Example]) -> tuple[dict[str, Range], Range]:
-    """Each speaker's range, and their average."""
+    """Return each speaker's range, and their average."""
     frames: dict[str, list[Array]] = {}
     for example in examples:
         frames.setdefault(example.speaker, []).append(example.hz[example.clean])

@@ -21,7 +21,7 @@ _REACH = 2  # syllables; a syllable's features include the marks of this many ne
 
 
 def _phrase_counts(script: Transcription) -> dict[str, Array]:
-    """How many syllables, stresses and accents lie before and after each syllable in its phrase."""
+    """Return how many syllables, stresses and accents lie before and after each syllable in its phrase."""
     size = len(script.syllables)
     counted = {
         "syllables": np.ones(size),
@@ -39,7 +39,7 @@ def _phrase_counts(script: Transcription) -> dict[str, Array]:
 
 
 def _accent_distances(script: Transcription) -> dict[str, Array]:
-    """How many syllables lie between each syllable and the nearest accent, or the utterance's edge."""
+    """Return how many syllables lie between each syllable and the nearest accent, or the utterance's edge."""
     size = len(script.syllables)
     syllables = np.arange(size)
     accented = [index for index, accents in enumerate(script.accents) if accents]
@@ -53,7 +53,7 @@ def _accent_distances(script: Transcription) -> dict[str, Array]:
 
 
 def _marks(script: Transcription, inventory: Inventory, tiers: Sequence[str]) -> list[tuple[int, str, str]]:
-    """The syllable, kind and name of every tone class, break, stress and label."""
+    """Return the syllable, kind and name of every tone class, break, stress and label."""
     marks = []
     for index, kind, label in script.tones():
         marks += [(index, kind, name) for name in classes_of(inventory, kind, label)]
@@ -66,7 +66,7 @@ def _marks(script: Transcription, inventory: Inventory, tiers: Sequence[str]) ->
 
 
 def _windowed(marks: Sequence[tuple[int, str, str]], size: int) -> dict[str, Array]:
-    """For each mark and each offset in the window, 1 where the syllable at that offset has the mark."""
+    """Return, for each mark and each offset in the window, 1 where the syllable at that offset has the mark."""
     padded: dict[tuple[str, str], Array] = defaultdict(lambda: np.zeros(size + 2 * _REACH))
     for index, kind, name in marks:
         padded[kind, name][_REACH + index] = 1
@@ -79,7 +79,7 @@ def _windowed(marks: Sequence[tuple[int, str, str]], size: int) -> dict[str, Arr
 
 
 def features(script: Transcription, inventory: Inventory, tiers: Sequence[str]) -> dict[str, Array]:
-    """Columns by name. In `accent[-1]=H*` the -1 means the syllable before; absent columns are zero."""
+    """Return columns by name. In `accent[-1]=H*` the -1 means the syllable before; absent columns are zero."""
     if "features" not in script.cache:
         marks = _windowed(_marks(script, inventory, tiers), len(script.syllables))
         script.cache["features"] = marks | _phrase_counts(script) | _accent_distances(script)
@@ -87,7 +87,7 @@ def features(script: Transcription, inventory: Inventory, tiers: Sequence[str]) 
 
 
 def design(columns: dict[str, Array], index: dict[str, int], size: int) -> Array:
-    """A row a syllable, and a column for each feature in `index`."""
+    """Return a row a syllable, and a column for each feature in `index`."""
     matrix = np.zeros((size, len(index)))
     # A stored model may spell its labels with decomposed accents or trigraphs.
     index = {composed(without_trigraphs(name)): column for name, column in index.items()} | index
@@ -98,14 +98,14 @@ def design(columns: dict[str, Array], index: dict[str, int], size: int) -> Array
 
 
 def target_times(script: Transcription) -> Array:
-    """The start, mid-vowel and end of each syllable, in seconds."""
+    """Return the start, mid-vowel and end of each syllable, in seconds."""
     return np.array(
         [(part.start, vowel, part.end) for part, vowel in zip(script.syllables, script.vowels, strict=True)]
     )
 
 
 def joined_targets(script: Transcription) -> tuple[Array, Array]:
-    """The distinct times of the targets, and for each the numbers of the two targets whose mean lies there.
+    """Return the distinct times of the targets, and for each the numbers of the two targets whose mean lies there.
 
     Without a pause between them, a syllable's end and the next start take their mean. Any other target
     is paired with itself.
@@ -121,7 +121,7 @@ def joined_targets(script: Transcription) -> tuple[Array, Array]:
 
 
 def _phone_means(phones: Sequence[Interval], times: Array, hz: Array) -> tuple[Array, Array]:
-    """The mean time and F0 of each voiced phone; the frames themselves if none lies in a phone."""
+    """Return the mean time and F0 of each voiced phone; the frames themselves if none lies in a phone."""
     phone_of_frame = index_within(phones, times)
     inside = phone_of_frame >= 0
     if not inside.any():
@@ -133,7 +133,7 @@ def _phone_means(phones: Sequence[Interval], times: Array, hz: Array) -> tuple[A
 
 
 def training_targets(example: Example) -> Array:
-    """Hz at each syllable's start, mid-vowel and end; NaN in a stretch of speech with no voicing at all.
+    """Return Hz at each syllable's start, mid-vowel and end; NaN in a stretch of speech with no voicing at all.
 
     The contour runs through the mean F0 of each voiced phone, or through the frames where there are no
     phones, and never across a pause.

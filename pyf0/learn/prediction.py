@@ -173,7 +173,7 @@ def predict_annotation(trained: Trained, annotation: Annotation, target: Range, 
 
 
 def predict_unseen(trained: Trained, utterance: Utterance) -> Fit:
-    """A prediction in the recording's own range, for ranking against its F0."""
+    """Predict in the recording's own range, for ranking against its F0."""
     utterance.require_readable_labels()
     if utterance.annotation is None:
         raise Pyf0Error("There is no TextGrid to predict from.")

@@ -49,7 +49,7 @@ _ROUNDING_SLACK = 1e-5  # s; keeps a rounded time inside the span that it came f
 def _tabulate(
     examples: Sequence[Example], inventory: Inventory, tiers: list[str]
 ) -> tuple[list[str], list[Array]]:
-    """The features' names, and for each example a matrix with a row a syllable and a column a feature."""
+    """Return the features' names, and for each example a matrix with a row a syllable and a column a feature."""
     described = [features(example.script, inventory, tiers) for example in examples]
     names = sorted({name for columns in described for name in columns})
     column_of = {name: number for number, name in enumerate(names)}
@@ -79,7 +79,7 @@ def _count_labels(examples: Sequence[Example], inventory: Inventory) -> Paramete
 def _regressed(
     parameters: Parameters, script: Transcription, home: Range, notes: list[str]
 ) -> tuple[Array, Array]:
-    """The times and Hz of the targets at the start, mid-vowel and end of the syllables."""
+    """Return the times and Hz of the targets at the start, mid-vowel and end of the syllables."""
     rows = parameters["weights"]
     column_of = {row["feature"]: number for number, row in enumerate(rows)}
     columns = features(script, parameters["classes"], parameters["tiers"])
@@ -101,7 +101,7 @@ def _regressed(
 def _rare_tones(
     parameters: Parameters, script: Transcription, notes: list[str]
 ) -> list[tuple[list[float], float]]:
-    """For each rare tone, the times of its targets by rule, and the rules' share: 1 if it was never seen."""
+    """Return, for each rare tone, the times of its targets by rule, and the rules' share: 1 if it was never seen."""
     enough = parameters["least_examples"]
     label_counts = parameters["label_counts"]
     rare_tones = []

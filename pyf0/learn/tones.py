@@ -25,7 +25,7 @@ _BOUNDARY_TONE_REACH = 0.05  # s; two boundary tones further apart end different
 
 
 def marks_of(tier: Tier) -> list[Interval]:
-    """The labelled intervals, or the labelled points as intervals of no length, without trigraphs."""
+    """Return the labelled intervals, or the labelled points as intervals of no length, without trigraphs."""
     marks: Sequence[Interval]
     if isinstance(tier, PointTier):
         marks = [Interval(point.time, point.time, point.label) for point in tier.points]
@@ -55,7 +55,7 @@ def tone_tier(annotation: Annotation, settings: Settings) -> Tier:
 
 
 def _completes_last_tone(tones: Sequence[tuple[str, Point]], edge: str, time: float) -> bool:
-    """L- and H%, or L% and H%, written apart are one end tone."""
+    """Return whether an edge tone completes the last one, as H% does after L- or L%."""
     is_boundary_tone = "%" in edge and "-" not in edge
     if not tones or not is_boundary_tone:
         return False
@@ -65,7 +65,7 @@ def _completes_last_tone(tones: Sequence[tuple[str, Point]], edge: str, time: fl
 
 
 def split_tones(tier: Tier, pauses: Sequence[str], inner: Sequence[str] = ()) -> list[tuple[str, Point]]:
-    """Each tone with its kind: `accent`, `endtone` or `initial`. Labels in `inner` are always accents."""
+    """Return each tone with its kind: `accent`, `endtone` or `initial`. Labels in `inner` are always accents."""
     tones: list[tuple[str, Point]] = []
     ignored = {*_NO_TONES, *map(fold, pauses)} - {"*"}  # on this tier a star is an accent, not a pause
     for mark in marks_of(tier):
@@ -118,7 +118,7 @@ def read_inventory(name: str, encoding: str | None = None) -> Inventory:
 
 
 def choose_inventory(labels: Iterable[tuple[str, str]]) -> str:
-    """The shipped inventory that knows nine in ten of these (kind, label) pairs, else `learn`."""
+    """Return the shipped inventory that knows nine in ten of these (kind, label) pairs, else `learn`."""
     labels = list(labels)
     for name in SHIPPED:
         known = {label for classes in read_inventory(name).values() for label in classes}
@@ -132,7 +132,7 @@ def _plain(label: str) -> str:
 
 
 def classes_of(inventory: Inventory, kind: str, label: str) -> list[str]:
-    """A learnt label also counts as its plain form and as `any`, so that rare variants share what is known."""
+    """Return a label's classes. A learnt one also counts as its plain form and as `any`, to help rare variants."""
     known = inventory[kind]
     if not known:
         return list(dict.fromkeys(["any", _plain(label), label]))
@@ -140,7 +140,7 @@ def classes_of(inventory: Inventory, kind: str, label: str) -> list[str]:
 
 
 def pool_of(inventory: Inventory, kind: str, label: str) -> str:
-    """The examples that teach about a label: its class's, unless that is the class of leftovers."""
+    """Return the examples that teach about a label: its class's, unless that is the class of leftovers."""
     known = inventory[kind]
     if not known:
         return f"{kind} {_plain(label)}"

@@ -48,7 +48,7 @@ class Trained:
     _by_file: list[dict[str, Cell]] = field(default_factory=list, repr=False, compare=False)
 
     def methods(self) -> str:
-        """The paragraph for a methods section, which only the training itself can write."""
+        """Return the paragraph for a methods section, which only the training itself can write."""
         if not self._methods:
             raise UsageError(
                 "A model from a file has no methods paragraph. See the .methods.txt beside the file."
@@ -67,7 +67,7 @@ class Trained:
 
 
 def fingerprints(utterance: Utterance) -> list[str]:
-    """One of the F0, which survives renaming and new labels, and one that survives tracking it anew."""
+    """Return a hash of the F0, which survives renaming and new labels, and one that survives tracking anew."""
     contour, tiers = utterance.contour, utterance.annotation.tiers if utterance.annotation else ()
     marks = [tier.intervals if isinstance(tier, IntervalTier) else tier.points for tier in tiers]
     labels = [f"{mark[0]:.3f} {mark[-1]}" for own in marks for mark in own]

@@ -58,7 +58,7 @@ _OTHER_VOICE_ST = 4.0
 def _conditions(
     examples: Sequence[Example], utterances: Sequence[Utterance], settings: Settings
 ) -> Conditions:
-    """Those of the recordings that are used. Each tier among them labels whole recordings."""
+    """Return the conditions of the recordings that are used. Each tier among them labels whole recordings."""
     jobs = {example.name: Job(example.name, example.source) for example in examples}
     if settings["condition_folders"] and not all(job.source.is_file() for job in jobs.values()):
         raise UsageError(f"Objects lie in no folder. Give files, or leave out {spelt('condition_folders')}.")
@@ -78,7 +78,7 @@ def _with_conditions(rows: Sequence[Row], conditions: Conditions) -> list[Row]:
 def _assign(
     examples: Sequence[Example], option: str, settings: Settings, conditions: Conditions
 ) -> list[str]:
-    """The speaker or group of each example."""
+    """Return the speaker or group of each example."""
     names = [example.name for example in examples]
     if settings[option] == "file":
         # Recordings that are passed in from Python may share a name, and are still different files.
@@ -138,7 +138,7 @@ def train_on(
     failures: list[str],
     caveats: list[str],
 ) -> Trained:
-    """A recording that cannot be used is added to `failures`, and training goes on without it.
+    """Train and cross-validate. A recording that cannot be used is added to `failures` and left out.
 
     What qualifies the cross-validated errors is added to `caveats`, as well as to the model's notes.
     """

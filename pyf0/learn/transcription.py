@@ -71,7 +71,7 @@ class Transcription(Script):
     cache: dict[str, Any] = field(default_factory=dict)
 
     def phrases(self) -> list[range]:
-        """The runs of syllables that end in a break of 3 or 4."""
+        """Return the runs of syllables that end in a break of 3 or 4."""
         last = len(self.breaks) - 1
         ends = [
             index + 1 for index, size in enumerate(self.breaks) if size >= INTERMEDIATE_BREAK or index == last
@@ -79,13 +79,13 @@ class Transcription(Script):
         return [range(start, end) for start, end in pairwise([0, *ends])]
 
     def tones(self) -> list[tuple[int, str, str]]:
-        """The syllable, kind and label of every accent and end tone."""
+        """Return the syllable, kind and label of every accent and end tone."""
         accents = [(index, "accent", label) for index, labels in enumerate(self.accents) for label in labels]
         end_tones = [(index, "endtone", label) for index, label in enumerate(self.end_tones) if label]
         return accents + end_tones
 
     def marks(self) -> list[str]:
-        """Every tone, and every label on the further tiers."""
+        """Return every tone, and every label on the further tiers."""
         tones = [label for _, _, label in self.tones()]
         others = [label for labels in (self.initial, *self.labels) for label in labels if label]
         return tones + others
@@ -94,7 +94,7 @@ class Transcription(Script):
 def read_transcription(
     annotation: Annotation, settings: Settings, inner: Sequence[str] = ()
 ) -> Transcription:
-    """Labels in `inner` are accents even if they look like end tones."""
+    """Read a ToBI transcription. Labels in `inner` are accents even if they look like end tones."""
     notes: list[str] = []
     tones = split_tones(tone_tier(annotation, settings), settings["pauses"], inner)
     words, phones, breaks = _word_level_tiers(annotation, settings, notes)
@@ -126,7 +126,7 @@ def _label_count(tier: Tier) -> int:
 def _word_level_tiers(
     annotation: Annotation, settings: Settings, notes: list[str]
 ) -> tuple[IntervalTier | None, IntervalTier | None, Tier | None]:
-    """The tiers of words, phones and breaks. Some tutorials call all three "words", so content decides."""
+    """Return the tiers of words, phones and breaks. Some tutorials call all three "words", so content decides."""
     breaks = chosen_or_usual(annotation, settings, "breaks_tier", BREAK_TIERS)
     phones = interval_tier(annotation, settings["phone_tier"], PHONE_TIERS, spelt("phone_tier"))
     namesakes = [
@@ -142,9 +142,8 @@ def _word_level_tiers(
     texts = sorted((tier for tier in namesakes if not _is_breaks(tier)), key=_label_count)
     undecidable = len(texts) > 1 and _label_count(texts[0]) == _label_count(texts[1])
     if undecidable:
-        interval_tier(
-            annotation, None, WORD_TIERS, spelt("word_tier")
-        )  # raises the error for an ambiguous name
+        # This raises the error for an ambiguous name.
+        interval_tier(annotation, None, WORD_TIERS, spelt("word_tier"))
     words = texts[0] if texts else None
     if not phones:
         phones = texts[1] if len(texts) > 1 else None
@@ -161,7 +160,7 @@ def _word_level_tiers(
 
 
 def _by_spelling(word: Interval) -> list[Interval]:
-    """Equal parts, one for each group of vowel letters."""
+    """Return equal parts, one for each group of vowel letters."""
     spelling = _SILENT_E.sub("", shown(word.label).lower())
     count = max(len(_VOWEL_LETTERS.findall(spelling)), 1)
     starts = [word.start + word.duration * number / count for number in range(count)]
@@ -171,7 +170,7 @@ def _by_spelling(word: Interval) -> list[Interval]:
 def _syllables(
     annotation: Annotation, words: IntervalTier | None, phones: IntervalTier | None, settings: Settings
 ) -> Transcription:
-    """From their own tier, else from the phones, else from the spelling of the words."""
+    """Take the syllables from their own tier, else from the phones, else from the spelling of the words."""
     tier = interval_tier(annotation, settings["tier"], SYLLABLE_TIERS, spelt("tier"))
     # Naming a phone tier alone does not displace the syllable tier: it also gives vowels and stress.
     is_displaced = settings["tier"] is None and settings["phone_tier"] is not None and given_flags(settings)
@@ -189,13 +188,13 @@ def _syllables(
 
 
 def _word_final(syllables: Sequence[Interval], words: IntervalTier | None) -> list[bool]:
-    """Whether each syllable ends a word. Without words, only the last does."""
+    """Return whether each syllable ends a word. Without words, only the last does."""
     word_numbers = [words.index_at(syllable.middle) if words else 0 for syllable in syllables]
     return [*(word != following for word, following in pairwise(word_numbers)), True]
 
 
 def _first_unfinished(syllables: Sequence[Interval], time: float) -> int:
-    """The first syllable that has not ended before `time`, or else the last."""
+    """Return the first syllable that has not ended before `time`, or else the last."""
     index = bisect_left(syllables, time, key=lambda syllable: syllable.end)
     return min(index, len(syllables) - 1)
 
@@ -256,7 +255,7 @@ def _infer_breaks(script: Transcription) -> None:
 
 
 def _place_vowels(script: Transcription, annotation: Annotation, settings: Settings) -> None:
-    """The middle of each syllable's first vowel, or else of the syllable."""
+    """Mark the middle of each syllable's first vowel, or else of the syllable."""
     if script.phones:
         alphabet = alphabet_of([phone.label for phone in script.phones], settings.get("phone_set"))
         named = settings.get("vowels") or ()
@@ -286,7 +285,7 @@ def _stress_by_phone(script: Transcription, settings: Settings) -> list[bool]:
 
 
 def _place_stress(script: Transcription, annotation: Annotation, settings: Settings) -> None:
-    """From a stress tier, else from the phones, else from the syllables' labels, else from the accents."""
+    """Mark the stresses, from a stress tier, else the phones, else the syllables' labels, else the accents."""
     tier = chosen_or_usual(annotation, settings, "stress_tier", STRESS_TIERS)
     if tier is not None:
         tier_alone = Annotation((tier,), annotation.start, annotation.end)

@@ -32,14 +32,14 @@ class Weights(NamedTuple):
 
 
 def guide_targets(rules: Parameters, script: Transcription, home: Range) -> Array:
-    """How many Hz above the speaker's mean the rules put each syllable's three targets."""
+    """Return how many Hz above the speaker's mean the rules put each syllable's three targets."""
     return smoothed_line(target_times(script), *rule_contour(rules, script), SMOOTHING) - home.mean
 
 
 def published_weights(
     examples: Sequence[Example], matrices: Sequence[Array], ranges: dict[str, Range], home: Range
 ) -> Weights:
-    """Plain least squares on targets read off the contour. Collinear features share their weight."""
+    """Fit plain least squares to targets read off the contour. Collinear features share their weight."""
     hz = np.vstack([ranges[own.speaker].hertz_to(home, training_targets(own)) for own in examples])
     voiced = ~np.isnan(hz).any(axis=1)
     matrix, hz = np.vstack(matrices)[voiced], hz[voiced]
@@ -49,7 +49,7 @@ def published_weights(
 
 
 def _line_at(script: Transcription, times: Array) -> Any:
-    """The sparse matrix that turns the syllables' targets into the straight line through them at `times`."""
+    """Return the sparse matrix that turns the syllables' targets into the straight line through them at `times`."""
     from scipy import sparse
 
     knot_times, sources = joined_targets(script)
@@ -66,7 +66,7 @@ def _line_at(script: Transcription, times: Array) -> Any:
 
 
 def _design(matrix: Array, guides: Sequence[Array]) -> Any:
-    """A row a target. The columns are three intercepts, three for each feature, and one for each guide."""
+    """Return a row a target. The columns are three intercepts, three for each feature, and one for each guide."""
     from scipy import sparse
 
     with_intercept = np.column_stack([np.ones(len(matrix)), matrix])
@@ -90,7 +90,7 @@ def guided_weights(
     guides: Sequence[Parameters],
     ridge: float | None,
 ) -> Weights:
-    """Ridge regression on the frames, with the F0 of each set of rules in `guides` as one more feature.
+    """Fit a ridge regression to the frames, with the F0 of each set of rules in `guides` as one more feature.
 
     A small corpus cannot teach hundreds of weights the shape of each tone. With guides, the ridge draws
     the contour towards the rules instead of towards a flat line, and the weights learn what the rules miss.
@@ -147,7 +147,7 @@ class RecordingDesign(NamedTuple):
 
 
 def _products(recordings: Sequence[RecordingDesign]) -> Array:
-    """Weighted sums of products of all columns, with F0 as the last, and with registers taken out.
+    """Return weighted sums of products of all columns, with F0 as the last, and with registers taken out.
 
     Speakers shift register from one sentence to the next. Left in, that is put down to whatever feature
     happens to tell the sentences apart. So most of each recording's mean goes, as with a random intercept.
@@ -177,7 +177,7 @@ def _solve(products: Array, penalties: Array) -> Array:
 
 
 def _best_ridge(by_fold: Sequence[Array], penalties: Array) -> float:
-    """The ridge with the least squared error when each fold is predicted from the others."""
+    """Return the ridge with the least squared error when each fold is predicted from the others."""
     if len(by_fold) == 1:
         return _UNTESTED_RIDGE
     total = np.sum(by_fold, axis=0)
@@ -192,7 +192,7 @@ def _best_ridge(by_fold: Sequence[Array], penalties: Array) -> float:
 def fit_frames(
     recordings: Sequence[RecordingDesign], penalties: Array, ridge: float | None
 ) -> tuple[Array, float]:
-    """The weights and the ridge, which is cross-validated if None. Each weight costs its penalty × the ridge."""
+    """Return the weights and the ridge, which is cross-validated if None. Each weight costs its penalty × the ridge."""
     folds = sorted({own.fold for own in recordings})
     by_fold = [_products([own for own in recordings if own.fold == fold]) for fold in folds]
     if ridge is None:
@@ -201,6 +201,6 @@ def fit_frames(
 
 
 def usual_offset(recordings: Sequence[RecordingDesign], weights: Array) -> float:
-    """The Hz by which the median recording lies above its line. A few excited ones do not move it."""
+    """Return the Hz by which the median recording lies above its line. A few excited ones do not move it."""
     offsets = [np.mean(own.hz - own.line @ (own.design @ weights)) for own in recordings]
     return float(np.median(offsets))

@@ -55,7 +55,7 @@ def get_model(name: str) -> Model:
 
 
 def all_models() -> list[Model]:
-    """One broken package must not take the other models with it."""
+    """Return every model that loads, with a warning for each that does not."""
     models = []
     for name in model_names():
         try:
@@ -66,5 +66,5 @@ def all_models() -> list[Model]:
 
 
 def fitting_models() -> list[Model]:
-    """The models that can be fitted to one recording."""
+    """Return the models that can be fitted to one recording."""
     return [model for model in all_models() if type(model).fit is not Model.fit]

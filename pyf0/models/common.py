@@ -33,7 +33,7 @@ def plausible_range(frames: Frames) -> tuple[float, float]:
 
 
 def excess(semitones: Array, low: Array | float, high: Array | float) -> Array:
-    """How far each value lies above its upper limit, or (negative) below its lower one."""
+    """Return how far each value lies above its upper limit, or (negative) below its lower one."""
     return semitones - np.minimum(np.maximum(semitones, low), high)
 
 
@@ -45,7 +45,7 @@ def frames_in_syllables(frames: Frames, syllables: Sequence[Interval]) -> Frames
 
 
 def from_usable(gather: Callable[[Utterance], _Found], utterances: Sequence[Utterance]) -> list[_Found]:
-    """An utterance that cannot be used is left out, since its own fit will say why. If none can, that is an error."""
+    """Apply `gather` to each utterance, leaving out those that fail. If all fail, raise the first error."""
     found, errors = [], []
     for utterance in utterances:
         try:

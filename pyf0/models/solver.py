@@ -67,7 +67,7 @@ class Problem:
         self._chain_high = _least_from_here_on(self.high[self.chain] - self._offsets)
 
     def solve(self, start: Array, tolerance: float = 0.01, iterations: int = MOST_ITERATIONS) -> Solution:
-        """Stops when a step gains less than `tolerance`."""
+        """Minimise the cost until a step gains less than `tolerance`."""
         best = self.evaluate(self.feasible(start))
         damping = _FIRST_DAMPING
         for _ in range(iterations):
@@ -93,7 +93,7 @@ class Problem:
         return best
 
     def step_in(self, start: Array, free: Array) -> Array:
-        """One full step in the `free` entries alone, which solves for them if the model is linear in them."""
+        """Take one full step in the `free` entries alone, which solves for them if the model is linear in them."""
         at = self.evaluate(self.feasible(start))
         curvature, downhill = self.normal_equations(at)
         x = at.x.copy()
@@ -101,7 +101,7 @@ class Problem:
         return x
 
     def feasible(self, x: Array) -> Array:
-        """A point near `x` that keeps the bounds and the chain's order."""
+        """Return a point near `x` that keeps the bounds and the chain's order."""
         x = np.minimum(np.maximum(x, self.low), self.high)
         if self.chain.size:
             gapless = x[self.chain] - self._offsets
@@ -125,7 +125,7 @@ class Problem:
         return Solution(x, float(error_cost + prior_cost), residual, jacobian)
 
     def effective_weights(self, at: Solution) -> Array:
-        """The weights, lowered for the errors beyond `robust`."""
+        """Return the weights, lowered for the errors beyond `robust`."""
         return self.weights / np.maximum(np.abs(at.residual) / self.robust, 1)
 
     def normal_equations(self, at: Solution) -> tuple[Array, Array]:
@@ -160,7 +160,7 @@ class Problem:
 
 
 def _diagonal_of(square: Array) -> Array:
-    """A view that can be written to."""
+    """Return a view that can be written to."""
     return square.reshape(-1)[:: len(square) + 1]
 
 

@@ -17,7 +17,7 @@ _SMOOTHING_POINTS = 15  # samples of the line in a window; odd, so that one lies
 
 
 def target_arrays(parameters: Parameters, value: str = "hz") -> tuple[Array, Array]:
-    """The targets' times, and their `value`."""
+    """Return the targets' times, and their `value`."""
     targets = parameters["targets"]
     if not targets:
         raise Pyf0Error("There are no targets, so there is no contour. Add at least one.")
@@ -27,7 +27,7 @@ def target_arrays(parameters: Parameters, value: str = "hz") -> tuple[Array, Arr
 
 
 def syllable_at(time: float, syllables: IntervalTier) -> Interval | None:
-    """The syllable that holds this time. A boundary belongs to the later one, unless a pause follows."""
+    """Return the syllable that holds this time. A boundary belongs to the later one, unless a pause follows."""
     index = syllables.index_at(time + _SAME_EDGE)
     if index is None:
         index = syllables.index_at(time - _SAME_EDGE)
@@ -40,7 +40,7 @@ def syllable_starting_at(time: float, syllables: IntervalTier) -> Interval | Non
 
 
 def smoothed_line(times: Array, at: Array, values: Array, smoothing: float) -> Array:
-    """The mean of the straight lines through the targets, over a window of `smoothing` seconds."""
+    """Return the mean of the straight lines through the targets, over a window of `smoothing` seconds."""
     shares = (np.arange(_SMOOTHING_POINTS) + 0.5) / _SMOOTHING_POINTS  # middles of the window's parts
     offsets = smoothing * (shares - 0.5)
     shifted_lines = [np.interp(times + offset, at, values) for offset in offsets]
@@ -48,7 +48,7 @@ def smoothed_line(times: Array, at: Array, values: Array, smoothing: float) -> A
 
 
 def between_neighbours(at: Array) -> Array:
-    """For each target the times of the one before and the one after. The last two give all that follows them."""
+    """Return for each target the times of the one before and the one after. The last two give all that follows them."""
     return np.column_stack([np.append(-np.inf, at[:-1]), np.append(at[1:-1], [np.inf, np.inf])[: at.size]])
 
 
@@ -95,7 +95,7 @@ class Tobi(TargetLine):
     name, title = "tobi", "ToBI regression"
 
     def syllables_of(self, parameters: Parameters, labelled: IntervalTier) -> list[Interval | None]:
-        """The targets are predicted for each syllable's start, vowel and end."""
+        """Return each target's syllable, for whose start, vowel or end it was predicted."""
         return [syllable_at(target["time"], labelled) for target in parameters["targets"]]
 
 

@@ -91,7 +91,7 @@ def parse_control(text: str, source: str, model: TreeModel, definition: Definiti
 
 
 def parse_tokens(text: str, source: str, width: int) -> Array:
-    """One row for each token. NA marks a value that could not be measured."""
+    """Return one row for each token. NA marks a value that could not be measured."""
     rows = []
     for statement in statements(text, source):
         if len(statement.words) != width:
@@ -122,7 +122,7 @@ Differences = Callable[[Mapping[str, float]], Sequence[Array]]
 
 
 def _residuals(differences: Sequence[Array], norm: str) -> Array:
-    """The measured points in one series, followed under H1 by the changes from each point to the next."""
+    """Return the measured points in one series, followed under H1 by the changes from each point to the next."""
     parts = list(differences)
     if norm == _H1:
         parts += [np.diff(block) for block in differences]
@@ -131,7 +131,7 @@ def _residuals(differences: Sequence[Array], norm: str) -> Array:
 
 
 def distance(differences: Sequence[Array], norm: str) -> float:
-    """The root-mean-square distance. H1 adds that of the first left differences within each token."""
+    """Return the root-mean-square distance. H1 adds that of the first left differences within each token."""
     point_count = _residuals(differences, _L2).size
     if not point_count:
         return math.nan
@@ -157,7 +157,7 @@ class Estimation:
     log: list[str] = field(default_factory=list)
 
     def _distance(self, **changed: float) -> float:
-        """Values at which the model breaks down are simply bad ones."""
+        """Return the distance with these values changed; infinite if the model breaks down."""
         try:
             return distance(self.differences(self.values | changed), self.control.norm)
         except Pyf0Error:
@@ -264,7 +264,7 @@ class Estimation:
 
 
 def _folded_onto_points(jacobian: Array, differences: Sequence[Array], norm: str) -> Array:
-    """A row a data point. Each of H1's further rows goes back to the two points whose difference it is."""
+    """Return a row a data point. Each of H1's further rows goes back to the two points whose difference it is."""
     point_count = _residuals(differences, _L2).size
     folded = jacobian[:point_count].copy()
     if norm != _H1:
@@ -284,7 +284,7 @@ def _folded_onto_points(jacobian: Array, differences: Sequence[Array], norm: str
 
 
 def _standard_errors(jacobian: Array, differences: Sequence[Array], norm: str) -> Array:
-    """For independent errors in the data points; infinite for a parameter that the data do not determine."""
+    """Return the standard errors, for independent data points; infinite where the data determine nothing."""
     eigenvalues, eigenvectors = np.linalg.eigh(jacobian.T @ jacobian)
     determined = eigenvalues > _ROUNDING_EIGENVALUE * max(eigenvalues[-1], _LEAST_EIGENVALUE)
     inverse = eigenvectors[:, determined] / eigenvalues[determined] @ eigenvectors[:, determined].T

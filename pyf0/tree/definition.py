@@ -28,7 +28,7 @@ _LONGEST_FORMULA = 200
 
 
 def _calculate(node: ast.AST, values: Mapping[str, float]) -> float:
-    """Arithmetic on the parsed formula. Nothing of the file is ever run."""
+    """Work out the parsed formula. Nothing of the file is ever run."""
     if isinstance(node, ast.Constant) and type(node.value) in (int, float):
         return float(str(node.value))
     if isinstance(node, ast.Name):
@@ -96,7 +96,7 @@ def _names_in(statement: Statement, formula: str, model: TreeModel) -> list[str]
 
 
 def parse_definition(text: str, source: str, model: TreeModel) -> Definition:
-    """Rules are off unless applied."""
+    """Read a definition file. Rules are off unless applied."""
     free = {name: parameter.default for name, parameter in model.parameters.items()}
     rules, ties, needs, lines = [], {}, {}, {}
     for statement in statements(text, source):

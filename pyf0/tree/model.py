@@ -65,7 +65,7 @@ class TreeModel:
     vocabulary: tuple[str, ...] = ()
 
     def misspellings(self, tree: Node) -> list[str]:
-        """Notes on the types and attributes that nearly match one that the model reads."""
+        """Return notes on the types and attributes that nearly match one that the model reads."""
         first_seen = {
             word: node for node in reversed(list(tree.walk())) for word in (node.type, *node.attributes)
         }
@@ -135,7 +135,7 @@ def _declared(names: Mapping[str, Any], source: str) -> TreeModel:
 
 
 def load_model(builtin: str | None = None, python: str | Path | None = None) -> TreeModel:
-    """A user's file runs only when it is named here, never because another file mentions it."""
+    """Load a built-in model or the user's file, which runs only if named here, never if another file names it."""
     if python is None:
         name = builtin or BUILT_IN[0]
         if name not in BUILT_IN:

@@ -23,7 +23,7 @@ def _plain(name: str) -> list[str]:
 
 
 def same_type(first: str, second: str) -> bool:
-    """Tier names seldom have spaces, so "Minor_phrase" is a "minor phrase" too."""
+    """Return whether two types are the same. Tier names seldom have spaces, so "_" and "-" count as one."""
     return _plain(first) == _plain(second)
 
 
@@ -44,7 +44,7 @@ class Node:
         return f"Node({self.name!r}, {self.type!r})"
 
     def walk(self) -> Iterator[Node]:
-        """This node and all under it, from left to right."""
+        """Yield this node and all under it, from left to right."""
         waiting = [self]
         while waiting:
             node = waiting.pop()
@@ -52,14 +52,14 @@ class Node:
             waiting += reversed(node.daughters)
 
     def find(self, type: str) -> list[Node]:
-        """The nodes of this type, here or below, from left to right."""
+        """Return the nodes of this type, here or below, from left to right."""
         return [node for node in self.walk() if same_type(node.type, type)]
 
     def text(self, attribute: str, default: str | None = None) -> str | None:
         return self.attributes.get(attribute, default)
 
     def number(self, attribute: str, default: float | None = None) -> float:
-        """An attribute as a number. Without a default, a missing one is the user's mistake."""
+        """Return an attribute as a number. Without a default, a missing one is the user's mistake."""
         if attribute not in self.attributes and default is not None:
             return default
         value = parse_number(self.attributes.get(attribute, ""))
@@ -74,7 +74,7 @@ class Node:
         return error
 
     def s_expression(self) -> str:
-        """(TYPE NAME (:ATTRIBUTE VALUE)... DAUGHTER...)"""
+        """Return the tree as (TYPE NAME (:ATTRIBUTE VALUE)... DAUGHTER...)"""
         attributes = [f"(:{quoted(name)} {quoted(value)})" for name, value in self.attributes.items()]
         daughters = [daughter.s_expression() for daughter in self.daughters]
         return f"({' '.join([quoted(self.type), quoted(self.name), *attributes, *daughters])})"
@@ -205,7 +205,7 @@ def _lies_inside(part: Interval, node: Node) -> bool:
 
 
 def _mothers(upper: Sequence[Node], intervals: Sequence[Interval]) -> list[Node | None]:
-    """For each interval, the node of the level above that holds all of it, if any does."""
+    """Return, for each interval, the node of the level above that holds all of it, if any does."""
     spans = IntervalTier("", tuple(Interval(node.start, node.end) for node in upper))
     mothers: list[Node | None] = []
     for part in intervals:
@@ -226,7 +226,7 @@ def _holds_numbers(tier: IntervalTier) -> bool:
 def _choose_tiers(
     annotation: Annotation, names: Sequence[str] | None
 ) -> tuple[list[IntervalTier], list[IntervalTier]]:
-    """The tiers that are levels, from the top down, and those that hold numbers for the nodes."""
+    """Return the tiers that are levels, from the top down, and those that hold numbers for the nodes."""
     labelled = [
         tier for tier in annotation.tiers if isinstance(tier, IntervalTier) and spoken(tier, PAUSES.default)
     ]
@@ -270,7 +270,7 @@ def _add_level(
 
 
 def _copy_numbers(tier: IntervalTier, nodes: Sequence[Node]) -> None:
-    """A number belongs to the node that has the same boundaries, unless its own label gives one."""
+    """Give each number to the node that has the same boundaries, unless its own label gives one."""
     for node in nodes:
         index = tier.index_at((node.start + node.end) / 2)
         if index is None:
@@ -284,7 +284,7 @@ def _copy_numbers(tier: IntervalTier, nodes: Sequence[Node]) -> None:
 def tree_from_tiers(
     annotation: Annotation, names: Sequence[str] | None, source: str, notes: list[str]
 ) -> Node:
-    """Each tier is a level, and its name the type. By default, the interval tiers that nest, coarsest first.
+    """Build a tree with a level for each tier: by default the interval tiers that nest, coarsest first.
 
     A label gives attributes as `morae=3 accent=0`; so do tiers of numbers called `morae` and `accent`.
     """
@@ -315,7 +315,7 @@ def tree_from_tiers(
 
 
 def tiers_of(root: Node) -> list[IntervalTier]:
-    """A tier for each type of node, which `tree_from_tiers` reads back. A type inside itself gets another."""
+    """Return a tier for each type of node, which `tree_from_tiers` reads back. A type inside itself gets another."""
     lanes: dict[str, list[Interval]] = {}
     for node in root.walk():
         name = node.type

@@ -53,7 +53,7 @@ class Statement(NamedTuple):
         return [quoted or bare for quoted, bare in re.findall(r'["“]([^"”]*)["”]|(\S+)', self.text)]
 
     def expect(self, form: str) -> list[str]:
-        """The words after the keyword, if they are as many as in `form`."""
+        """Return the words after the keyword, if they are as many as in `form`."""
         if len(self.words) != len(form.split()):
             raise self.error(f"Expected {len(form.split())} words and found {len(self.words)}. Write: {form}")
         return self.words[1:]

@@ -64,7 +64,7 @@ class TreeResult:
     _methods: str = field(default="", repr=False, compare=False)
 
     def methods(self) -> str:
-        """The paragraph for a methods section."""
+        """Return the paragraph for a methods section."""
         return self._methods
 
 
@@ -88,7 +88,7 @@ def read_tree(
     notes: list[str],
     span: tuple[float, float] | None = None,
 ) -> tuple[Node, Annotation | None]:
-    """A tree from a tree file or a TextGrid, with the TextGrid. A tree file is stretched over `span`."""
+    """Return a tree from a tree file or a TextGrid, with the TextGrid. A tree file is stretched over `span`."""
     path = as_path(source)
     with blaming(path or name_of(source)):
         if (
@@ -109,7 +109,7 @@ def read_tree(
 
 
 def measure(model: TreeModel, tree: Node, output: Output, contour: Contour) -> Array:
-    """What a recording has where the model has its values: F0 or, for a model in ms, the pauses there."""
+    """Return what a recording has where the model has its values: F0 or, for a model in ms, the pauses there."""
     if model.unit == "ms":
         starts = np.unique([node.start for node in tree.walk()] + [tree.end])
         following = starts[np.minimum(np.searchsorted(starts, output.times - 1e-6), starts.size - 1)]
@@ -135,7 +135,7 @@ def tree_fit(tree: Node, output: Output, annotation: Annotation | None, name: st
 
 
 def _located(statement: Statement, name: str) -> Path:
-    """Beside the control file, else in the working folder. Windows' backslashes work everywhere."""
+    """Find a file beside the control file, else in the working folder. Windows' backslashes work everywhere."""
     choices = [
         base / spelling
         for spelling in (name, name.replace("\\", "/"))
@@ -150,7 +150,7 @@ def _located(statement: Statement, name: str) -> Path:
 
 
 def files_named_in(control: Path, encoding: str | None) -> list[Path]:
-    """The data and tree files of a control file."""
+    """Return the data and tree files of a control file."""
     paths = []
     for statement in statements(_text(control, encoding, []), str(control)):
         for word in statement.words:
@@ -336,7 +336,7 @@ def run_tree(
 def _methods_paragraph(
     model: str, definition: Definition, estimated: Sequence[str], solver: str, tracks: Sequence[Analysis]
 ) -> str:
-    """`estimated` names what the solver found. `tracks` are those of the recordings that gave the data."""
+    """Write the methods paragraph. `tracks` are those of the recordings that gave the data."""
     sentences = [
         f"Values were computed over prosodic trees with pyf0 {VERSION} by {model}, after Poser (1989)."
     ]

@@ -45,11 +45,16 @@ def deal(labels, groups, count):
     return folds_of(examples, count).tolist()
 
 
-@pytest.mark.parametrize("model", ["qta", "tobi"])
-def test_renaming_the_files_changes_no_figure(tmp_path, model):
+# In so few words every tone is rare, and would be predicted by the rules instead of the regression.
+@pytest.mark.parametrize(("model", "options"), [("qta", {}), ("tobi", {"least_examples": 0})])
+def test_renaming_the_files_changes_no_figure(tmp_path, model, options):
     words = {(onset, tone): word(tone, [ord(onset), int(tone)]) for onset in "bm" for tone in SHAPES}
     first, second = (
-        train(save(tmp_path / str(number), {name.format(*key): own for key, own in words.items()}), model)
+        train(
+            save(tmp_path / str(number), {name.format(*key): own for key, own in words.items()}),
+            model,
+            **options,
+        )
         for number, name in enumerate(["{0}a{1}", "{1}{0}a"])
     )
     np.testing.assert_equal(first.evaluation, second.evaluation)

@@ -24,7 +24,7 @@ _LONGEST_SAG = 1.0  # s; a longer stretch sags no deeper, or it would leave the 
 
 
 def locate(at: Array, times: Array, holds: Array | None = None) -> tuple[Array, Array]:
-    """For each time its stretch and its position.
+    """Return for each time its stretch and its position.
 
     `holds` has a row a stretch: the seconds for which it stays level at its start, and at its end.
     """
@@ -38,19 +38,19 @@ def locate(at: Array, times: Array, holds: Array | None = None) -> tuple[Array, 
 
 
 def arch(position: Array) -> Array:
-    """The parabola that is 0 at both targets and 1 halfway."""
+    """Return the parabola that is 0 at both targets and 1 halfway."""
     return 4 * position * (1 - position)
 
 
 def sag_lengths(at: Array, labels: list[str]) -> Array:
-    """The seconds for which each stretch sags: none if it starts or ends in a low tone."""
+    """Return the seconds for which each stretch sags: none if it starts or ends in a low tone."""
     is_low = np.array(["L" in label and "H" not in label for label in labels])
     touches_low = is_low[:-1] | is_low[1:]
     return np.where(touches_low, 0.0, np.minimum(np.diff(at), _LONGEST_SAG))
 
 
 def curve(stretch: Array, position: Array, heights: Array, jumps: Array, bends: Array) -> Array:
-    """Semitones at these positions of these stretches."""
+    """Return semitones at these positions of these stretches."""
     arrivals = heights + jumps
     line = heights[stretch] * (1 - position) + arrivals[stretch + 1] * position
     return line + arch(position) * bends[stretch]
@@ -98,7 +98,7 @@ class _Curve(NamedTuple):
 
 
 def fit_heights(frames: Frames, points: list[Point], interpolation: str) -> Parameters:
-    """The model's parameters for targets at these points."""
+    """Return the model's parameters for targets at these points."""
     if len(points) < 2:
         raise Pyf0Error("There are fewer than two targets. Add targets, or use a longer stretch of speech.")
     at = frames.local(np.array([point.time for point in points]))
@@ -133,7 +133,7 @@ def fit_heights(frames: Frames, points: list[Point], interpolation: str) -> Para
 
 
 def _samples(frames: Frames, at: Array) -> _Samples:
-    """Every frame from the first target to the last, and then the anchors of each stretch."""
+    """Return every frame from the first target to the last, and then the anchors of each stretch."""
     n_stretches = at.size - 1
     numbers = frame_numbers(at[0], at[-1])
     voiced = np.isin(numbers, np.rint(frames.times / FRAME_STEP))
@@ -153,7 +153,7 @@ def _samples(frames: Frames, at: Array) -> _Samples:
 def _within_limits(
     solve: Callable[[_Samples], _Curve], samples: _Samples, watched: Array, limits: tuple[float, float]
 ) -> _Curve:
-    """The least-squares curve that keeps within the limits at the `watched` samples."""
+    """Return the least-squares curve that keeps within the limits at the `watched` samples."""
     for _ in range(_MOST_SOLUTIONS):
         found = solve(samples)
         semitones = found.at(samples.stretch, samples.position)
@@ -172,7 +172,7 @@ def _within_limits(
 
 
 def _voiced_parts(samples: _Samples, n_stretches: int) -> Array:
-    """The positions of each stretch's first and last frame; 0 and 1 if it has too few frames for a part."""
+    """Return the positions of each stretch's first and last frame; 0 and 1 if it has too few frames for a part."""
     voiced = samples.weights == 1
     first, last = np.ones(n_stretches), np.zeros(n_stretches)
     np.minimum.at(first, samples.stretch[voiced], samples.position[voiced])
@@ -181,7 +181,7 @@ def _voiced_parts(samples: _Samples, n_stretches: int) -> Array:
 
 
 def _held_quadratics(samples: _Samples, seconds: Array, limits: tuple[float, float]) -> tuple[_Curve, Array]:
-    """The quadratics, cut short where they would run off, and the seconds for which each is held level."""
+    """Return the quadratics, cut short where they would run off, and the seconds for which each is held level."""
     first, last = voiced_parts = _voiced_parts(samples, seconds.size)
     is_between_frames = (samples.position >= first[samples.stretch]) & (
         samples.position <= last[samples.stretch]
@@ -205,7 +205,7 @@ def _held_quadratics(samples: _Samples, seconds: Array, limits: tuple[float, flo
 
 
 def _quadratics(samples: _Samples) -> _Curve:
-    """A parabola for each stretch."""
+    """Return a parabola for each stretch."""
     stretch, position, semitones, weights = samples
     basis = np.array([1 - position, position, arch(position)])
     # The least-squares equations of all stretches at once: bincount sums over each stretch's samples.
@@ -222,14 +222,14 @@ def _of_stretches(starts: Array, ends: Array, bends: Array) -> _Curve:
 
 
 def _joined(samples: _Samples, sagging_seconds: Array) -> _Curve:
-    """A continuous line, with the best rate of sag."""
+    """Return a continuous line, with the best rate of sag."""
     from scipy.linalg import solveh_banded
 
     stretch, position, semitones, weights = samples
     n_targets = sagging_seconds.size + 1
 
     def onto_targets(for_start: Array, for_end: Array) -> Array:
-        """Weighted sums, to which each sample adds at the targets that start and end its stretch."""
+        """Return weighted sums, to which each sample adds at the targets that start and end its stretch."""
         at_starts = np.bincount(stretch, weights * for_start, n_targets)
         at_ends = np.bincount(stretch + 1, weights * for_end, n_targets)
         return at_starts + at_ends
@@ -240,7 +240,7 @@ def _joined(samples: _Samples, sagging_seconds: Array) -> _Curve:
     bands = np.array([above_diagonal, diagonal])
 
     def line_through(series: Array) -> tuple[Array, Array]:
-        """The heights of the best line, and what it leaves unexplained."""
+        """Return the heights of the best line, and what it leaves unexplained."""
         heights = solveh_banded(bands, onto_targets((1 - position) * series, position * series))
         return heights, series - heights[stretch] * (1 - position) - heights[stretch + 1] * position
 
@@ -253,7 +253,7 @@ def _joined(samples: _Samples, sagging_seconds: Array) -> _Curve:
 
 
 def supported_heights(voiced: Array, at: Array, interpolation: str) -> Array:
-    """Which heights have a frame beside them. Any other is an extrapolation, which nobody should interpret."""
+    """Return which heights have a frame beside them. Any other is an extrapolation, which nobody should interpret."""
     reach_back = np.full(at.size, _NEAR_VOICING)
     if interpolation == "quadratic":
         # A height belongs to the stretch after it, so earlier frames do not count.

@@ -27,7 +27,7 @@ _JUST_BEFORE = 1e-5  # s; a PitchTier needs a point on either side of a jump
 
 
 def _holds(parameters: Parameters) -> Array:
-    """A row a stretch: the seconds for which it is level at its start, and at its end."""
+    """Return a row a stretch: the seconds for which it is level at its start, and at its end."""
     rows = [[target.get(name, 0.0) for name in HOLDS] for target in parameters["targets"][:-1]]
     return np.reshape(rows, (-1, 2))
 
@@ -110,7 +110,7 @@ class AutosegmentalMetrical(HertzTargets):
         return [(parameters["targets"][0]["time"], parameters["targets"][-1]["time"])]
 
     def syllables_of(self, parameters: Parameters, labelled: IntervalTier) -> list[Interval | None]:
-        """A target at a syllable's start describes that syllable. The user's own points belong to none."""
+        """Return the syllable that starts at each target. The user's own points belong to none."""
         at_boundaries = parameters.get("placement", "syllables") == "syllables"
         return [
             syllable_starting_at(target["time"], labelled)
@@ -127,7 +127,7 @@ class AutosegmentalMetrical(HertzTargets):
     def tidied(
         self, parameters: Parameters, key: str, placed: Sequence[int], before: Parameters
     ) -> Parameters:
-        """A new target of a quadratic fit has a jump and a bend like the others."""
+        """Give each new target of a quadratic fit a jump and a bend like the others."""
         targets = list(parameters["targets"])
         for index in placed if parameters["interpolation"] == "quadratic" else ():
             if not {"jump", "bend"} & set(targets[index]):

@@ -32,7 +32,7 @@ class Placement(NamedTuple):
 
 
 def place_targets(utterance: Utterance, frames: Frames, settings: Settings) -> Placement:
-    """The kind of targets that was asked for, or the first kind that the input has."""
+    """Return the kind of targets that was asked for, or the first kind that the input has."""
     kind = settings["targets"]
     tier = _point_tier(utterance, settings)
     if tier is not None:
@@ -62,7 +62,7 @@ def place_targets(utterance: Utterance, frames: Frames, settings: Settings) -> P
 
 
 def _point_tier(utterance: Utterance, settings: Settings) -> PointTier | None:
-    """The tier of targets, if there is one and no other kind of targets was asked for."""
+    """Return the tier of targets, if there is one and no other kind of targets was asked for."""
     kind = settings["targets"]
     if kind not in (None, "points"):
         return None
@@ -80,7 +80,7 @@ def _point_tier(utterance: Utterance, settings: Settings) -> PointTier | None:
 
 
 def _turns(frames: Frames, least_change: float, peaks_only: bool) -> list[Point]:
-    """The edges of each stretch of speech, and the peaks (H) and valleys (L) between them."""
+    """Return the edges of each stretch of speech, and the peaks (H) and valleys (L) between them."""
     points = []
     for start, end in voiced_stretches(frames.times, _PAUSE):
         times = np.arange(start, end + FRAME_STEP / 2, FRAME_STEP)

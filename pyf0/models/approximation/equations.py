@@ -29,7 +29,7 @@ _BLOCK = 200  # targets that are synthesised at once, which bounds the memory th
 
 @cache
 def _transient_table(order: int) -> Array:
-    """What the state's distance from the line becomes: the terms' weights, then the distance after a duration.
+    """Return what the state's distance from the line becomes: the terms' weights, then the distance after a duration.
 
     The axes are the power of the duration, the power of the rate, the result and the distance. The decay over the
     duration is left out. There is a term for lag^order too, which only derivatives need.
@@ -50,7 +50,7 @@ def _transient_table(order: int) -> Array:
 
 
 def _line_state(since_end: Array, order: int) -> Array:
-    """For each target, the map from its inputs to the state of a contour that lies exactly on its line."""
+    """Return, for each target, the map from its inputs to the state of a contour that lies exactly on its line."""
     to_state = np.zeros((since_end.size, order, order + 2))
     to_state[:, 0, order + HEIGHT] = 1
     to_state[:, 0, order + SLOPE] = since_end
@@ -59,7 +59,7 @@ def _line_state(since_end: Array, order: int) -> Array:
 
 
 def stops_of(targets: Array) -> Array:
-    """A target stays in force through a short gap, until the next one starts."""
+    """Return when each target stops: it stays in force through a short gap, until the next one starts."""
     return np.concatenate([targets[1:, START], targets[-1:, END]])
 
 
@@ -91,24 +91,26 @@ class Timing:
         self._minus_lag = -lag
 
     def maps(self, powers: Array) -> tuple[Array, Array]:
-        """For these powers of each target's rate: from inputs to weights, and to the undecayed last distance."""
+        """Return, for these powers of each rate, the maps from inputs to weights, and to the undecayed last
+        distance.
+        """
         both = (powers @ self._polynomials).reshape(len(powers), -1, self.order + 2)
         return both[:, : self.n_terms], both[:, self.n_terms :]
 
     def terms(self, rates: Array) -> Array:
-        """A row for each term and a column for each time."""
+        """Return a row for each term and a column for each time."""
         terms = self._undecayed.copy()
         terms[:-2] *= np.exp(rates[self.owner] * self._minus_lag)
         return terms
 
     def unit_responses(self, rates: Array) -> Array:
-        """Of a single target: the contour for one unit of each input. The axes are rate, input and time."""
+        """Return a single target's contour for one unit of each input. The axes are rate, input and time."""
         to_weights, _ = self.maps(rates[:, None, None] ** self.exponents)
         return to_weights.transpose(0, 2, 1) @ np.array([self.terms(rate) for rate in rates[:, None]])
 
     @cached_property
     def frames_by_target(self) -> list[slice]:
-        """For times that are in order."""
+        """The frames of each target. The times must be in order."""
         firsts = self.owner.searchsorted(np.arange(self.count + 1)).tolist()
         return [slice(first, last) for first, last in pairwise(firsts)]
 
@@ -141,7 +143,7 @@ class Response:
         )
 
     def jacobian(self, with_stops: bool = False) -> Array:
-        """A column for the first level, then for each target its height, slope and log rate.
+        """Return a column for the first level, then for each target its height, slope and log rate.
 
         `with_stops` adds a fourth: for the time at which the target ends and the next one starts.
         """
@@ -164,7 +166,7 @@ class Response:
         return derivatives
 
     def _by_log_rate(self) -> tuple[Array, Array]:
-        """The derivatives of each target's weights and last state by its own log rate."""
+        """Return the derivatives of each target's weights and last state by its own log rate."""
         timing, order = self._timing, self._timing.order
         to_weights, to_distance = timing.maps(self._powers * timing.exponents)
         of_weights = to_weights @ self._inputs
@@ -174,7 +176,7 @@ class Response:
         return of_weights, to_state @ self._inputs
 
     def _by_stop(self) -> tuple[Array, Array]:
-        """The same by the time at which the target gives way to the next."""
+        """Return each target's derivatives by the time at which the target gives way to the next."""
         timing, order = self._timing, self._timing.order
         # A line that has its height at a later time lies lower by its slope.
         slopes, height = self._slopes[:, None, None], [order + HEIGHT]
@@ -186,7 +188,7 @@ class Response:
         return of_weights, of_state
 
     def _drive(self, distances: Array) -> Array:
-        """The system's equation: how fast the state's last derivative changes, this far from each line."""
+        """Return how fast the state's last derivative changes, this far from each line."""
         order = self._timing.order
         pulls = [comb(order, k) * self._rates ** (order - k) * distances[:, k] for k in range(order)]
         return self._slopes * (order == 1) - np.sum(pulls, axis=0)
@@ -200,7 +202,7 @@ def _carry_forward(maps: Array, inputs: Array, states: Array) -> None:
 
 @lru_cache(maxsize=32)
 def _own_sensitivity(count: int, order: int, width: int) -> Array:
-    """How each target's state and `width` values depend on the Jacobian's columns, before any is carried on."""
+    """Return how each target's state and `width` values depend on the Jacobian's columns, before any is carried on."""
     sensitivity = np.zeros((count, order + width, 1 + width * count))
     sensitivity[0, 0, 0] = 1
     sensitivity[:, order:, 1:] = np.eye(width * count).reshape(count, width, -1)
@@ -212,7 +214,7 @@ def run(targets: Array, first_state: Array, times: Array) -> Response:
 
 
 def contour(targets: Array, first_state: Array, times: Array) -> Array:
-    """The semitones alone, for any number of targets and for times that are in order."""
+    """Return the semitones alone, for any number of targets and for times that are in order."""
     semitones, state, stops = np.empty(times.size), first_state, stops_of(targets)
     cuts = (times + SAME_TIME).searchsorted(targets[_BLOCK::_BLOCK, START]).tolist()
     for number, (first, last) in enumerate(pairwise([0, *cuts, times.size])):
@@ -224,7 +226,7 @@ def contour(targets: Array, first_state: Array, times: Array) -> Array:
 
 
 def at_rest(level: float, order: int) -> Array:
-    """The state of a contour that is not moving."""
+    """Return the state of a contour that is not moving."""
     state = np.zeros(order)
     state[0] = level
     return state

@@ -29,7 +29,7 @@ _FEWEST_FRAMES = 4  # a target's three values fit any three frames
 
 
 def fit_targets(frames: Frames, phrases: list[list[Row]], order: int, settings: Settings) -> list[Row]:
-    """A fitted target for each row of `phrases`."""
+    """Return a fitted target for each row of `phrases`."""
     frames = frames_in_syllables(
         frames, [Interval(row["start"], row["end"]) for rows in phrases for row in rows]
     )
@@ -56,7 +56,7 @@ def _fit_phrase(settings: Settings, rows: list[Row], edges: Array, phrase: Phras
 
 
 def _as_rows(found: Array, rows: list[Row], edges: Array, settings: Settings) -> list[Row]:
-    """Times are the rows' own plus how far they moved, so that an unmoved boundary keeps every digit."""
+    """Return the fitted targets as rows. A boundary that did not move keeps every digit."""
     fitted = []
     for row, target, (old_start, old_end) in zip(rows, found.tolist(), edges.tolist(), strict=True):
         height, slope, log_rate, start, end = target
@@ -75,7 +75,7 @@ def _as_rows(found: Array, rows: list[Row], edges: Array, settings: Settings) ->
 
 
 def doubt_about(start: float, end: float, voiced: Array) -> str:
-    """The flag of a target from `start` to `end`, or "". `voiced` holds the times of the frames."""
+    """Return the flag of a target from `start` to `end`, or "". `voiced` holds the times of the frames."""
     if end - start < _SHORT - SAME_TIME:
         return "short"
     first, last = np.searchsorted(voiced, [start - SAME_TIME, end - SAME_TIME])
@@ -116,7 +116,7 @@ _LEAST_WEIGHT_GAIN = 2  # times; a smaller change of weight is not worth another
 
 
 def fit_jointly(phrase: Phrase, frames: Frames) -> tuple[Array, float]:
-    """The targets and the starting level."""
+    """Return the targets and the starting level."""
     targets = phrase.targets.copy()
     labelled_starts = phrase.targets[:, START]
     onset = phrase.onset
@@ -137,7 +137,7 @@ def fit_jointly(phrase: Phrase, frames: Frames) -> tuple[Array, float]:
 
 
 def _with_stand_ins(frames: Frames, start: float, end: float) -> tuple[Array, Array, Array]:
-    """Times, semitones and trust, with the gaps in voicing bridged at a trust of 0."""
+    """Return times, semitones and trust, with the gaps in voicing bridged at a trust of 0."""
     grid = frame_numbers(start, end)[::_STAND_IN_STEP]
     voiced = np.rint(frames.times / FRAME_STEP)
     unvoiced = grid[voiced.take(np.searchsorted(voiced, grid), mode="clip") != grid]
@@ -148,7 +148,7 @@ def _with_stand_ins(frames: Frames, start: float, end: float) -> tuple[Array, Ar
 
 
 def _movable_targets(phrase: Phrase) -> Array:
-    """The numbers of the targets whose start may move: those that touch the target before."""
+    """Return the numbers of the targets whose start may move: those that touch the target before."""
     if not phrase.leeway:
         return np.empty(0, int)
     touching = np.abs(phrase.targets[1:, START] - phrase.targets[:-1, END]) < SAME_TIME
@@ -156,7 +156,7 @@ def _movable_targets(phrase: Phrase) -> Array:
 
 
 def _pack(level: float, values: Array, boundaries: Array) -> Array:
-    """The solver's vector: the starting level, each target's three values, and the movable boundaries."""
+    """Return the solver's vector: the starting level, each target's three values, and the movable boundaries."""
     return np.concatenate([[level], values.ravel(), boundaries])
 
 
@@ -178,7 +178,7 @@ class _Window:
         self.timing = Timing(phrase.targets, self.times, phrase.order)
 
     def solve(self) -> tuple[Array, float]:
-        """The targets and the starting level."""
+        """Return the targets and the starting level."""
         problem = self._problem()
         targets = self.phrase.targets
         guess = _pack(self.level, targets[:, :N_VALUES], targets[self.movable, START])
@@ -226,7 +226,7 @@ class _Window:
         return np.where(self.trust == 0, stand_in_weight, self.trust / noise**2)
 
     def _linear_unknowns(self, problem: Problem) -> Array:
-        """Where the vector holds the level, heights and slopes, unless their bounds fix them."""
+        """Return where the vector holds the level, heights and slopes, unless their bounds fix them."""
         of_targets = np.tile(np.arange(N_VALUES) != LOG_RATE, self.count)
         is_linear = np.concatenate([[True], of_targets, np.zeros(self.movable.size, bool)])
         return np.flatnonzero(is_linear & (problem.low < problem.high))
@@ -259,7 +259,7 @@ class _Window:
         )
 
     def _with_boundaries(self, response: Response) -> Array:
-        """The Jacobian, with its columns in the order of the solver's vector."""
+        """Return the Jacobian, with its columns in the order of the solver's vector."""
         columns = 1 + np.arange(self.count * (N_VALUES + 1)).reshape(self.count, -1)
         # A target's start is the stop of the one before.
         wanted = _pack(0, columns[:, :N_VALUES], columns[self.movable - 1, N_VALUES])
@@ -279,7 +279,7 @@ _SLOPE_STEPS = 111  # 2 st/s apart in the default range; an odd number, so that 
 
 
 def fit_left_to_right(phrase: Phrase, frames: Frames) -> tuple[Array, float]:
-    """The targets and the starting level."""
+    """Return the targets and the starting level."""
     targets = phrase.targets.copy()
     state = at_rest(phrase.onset, phrase.order)
     tail = tail_start(targets, frames)
@@ -304,7 +304,7 @@ def _unvoiced_times(frames: Frames, start: float, end: float) -> Array:
 
 
 def _responses(target: Array, log_rates: Array, state: Array, times: Array) -> tuple[Array, Array, Array]:
-    """For each rate: the contour if height and slope are 0, and what one unit of each adds to it.
+    """Return, for each rate, the contour if height and slope are 0, and what one unit of each adds to it.
 
     The contour is linear in height and slope, so these three give every other.
     """
@@ -315,7 +315,7 @@ def _responses(target: Array, log_rates: Array, state: Array, times: Array) -> t
 def _best_on_grid(
     phrase: Phrase, index: int, state: Array, frames: Frames, unvoiced: Array
 ) -> tuple[float, float, float]:
-    """One target's height, slope and log rate. The arrays' axes are slope, rate and frame."""
+    """Return one target's height, slope and log rate. The arrays' axes are slope, rate and frame."""
     low, high, usual = phrase.low[index], phrase.high[index], phrase.usual[index]
     precision = 1 / phrase.prior_sd**2
     weights = frames.trust / NOISE_ST**2

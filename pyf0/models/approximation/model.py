@@ -216,14 +216,14 @@ class Approximation(Model):
         return doubt_about(row["start"], row["end"], voiced)
 
     def parted(self, layout: Layout, row: Row, time: float) -> tuple[Row, Row]:
-        """Both lie on the old line, so the contour stays as it is."""
+        """Split a target into two that lie on its line, so that the contour stays as it is."""
         first, second = super().parted(layout, row, time)
         if time > stop_of(row):
             second["height"] = height_at(row, time)
         return without(first, "hold_end") | {"height": height_at(row, time)}, without(second, "onset")
 
     def joined(self, layout: Layout, first: Row, second: Row) -> Row:
-        """A sloped target runs from the start of the first line to the end of the second."""
+        """Join two targets. A sloped one runs from the start of the first line to the end of the second."""
         both = without(super().joined(layout, first, second), "hold_end")
         if "hold_end" in second:
             both["hold_end"] = second["hold_end"]

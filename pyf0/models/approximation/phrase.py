@@ -49,7 +49,7 @@ class Phrase:
 
 
 def height_range(frames: Frames, settings: Settings) -> tuple[float, float]:
-    """The user's limits. One that is not given lies an octave beyond the F0, and never crosses the other."""
+    """Return the user's limits. One that is not given lies an octave beyond the F0, and never crosses the other."""
     semitones = frames.semitones
     lowest, highest = settings["min_height"], settings["max_height"]
     if not lowest:
@@ -60,7 +60,7 @@ def height_range(frames: Frames, settings: Settings) -> tuple[float, float]:
 
 
 def _slope_range(shape: str | None, settings: Settings) -> tuple[float, float]:
-    """Task dynamics has no options for slope: its targets are level."""
+    """Return the least and greatest slope for a shape. Task dynamics has only level targets."""
     least, most = settings.get("min_slope", 0.0), settings.get("max_slope", 0.0)
     if shape == "level":
         return 0.0, 0.0
@@ -80,7 +80,7 @@ def first_guess(
     order: int,
     settings: Settings,
 ) -> Phrase:
-    """Level targets at the F0 of each syllable's later half, unless the rows have values already.
+    """Return level targets at the F0 of each syllable's later half, unless the rows have values already.
 
     `edges` holds each row's start and end on the frames' time axis.
     """
@@ -110,14 +110,14 @@ _HOLD_DECIMALS = 4  # of a second, as on a tier
 
 
 def tail_start(targets: Array, frames: Frames) -> float:
-    """The time from which the last target could be held level: the last frame, if that lies well inside it."""
+    """Return the time from which the last target could be held level: the last frame, if that lies well inside it."""
     start, end = targets[-1, [START, END]]
     has_frames = frames.times.size and frames.times[-1] >= start + FRAME_STEP
     return float(min(frames.times[-1], end) if has_frames else end)
 
 
 def stopped_early(phrase: Phrase, targets: Array, onset: float, frames: Frames) -> Row:
-    """The values that change in the last target, if it has to stop before its syllable ends."""
+    """Return the values that change in the last target, if it has to stop before its syllable ends."""
     last = targets[-1]
     hold = round(float(last[END] - tail_start(targets, frames)), _HOLD_DECIMALS)
     if not hold or not phrase.penalty:

@@ -19,7 +19,7 @@ from ...segments.syllables import labelled_syllables
 
 
 def phrases_of(targets: Sequence[Row]) -> list[list[Row]]:
-    """The runs of targets between resets, which their `onset` marks."""
+    """Return the runs of targets between resets, which their `onset` marks."""
     phrases: list[list[Row]] = []
     for target in targets:
         if not phrases or "onset" in target:
@@ -29,14 +29,14 @@ def phrases_of(targets: Sequence[Row]) -> list[list[Row]]:
 
 
 def as_array(targets: Sequence[Row]) -> Array:
-    """A target that stops early becomes the same line, carried on to the end of its syllable."""
+    """Return the targets as an array. One that stops early is carried on to the end of its syllable."""
     return np.array(
         [[height_at_end(row), row["slope"], np.log(row["rate"]), row["start"], row["end"]] for row in targets]
     )
 
 
 def stop_of(target: Row) -> float:
-    """The time at which a target has its `height`."""
+    """Return the time at which a target has its `height`."""
     return max(target["end"] - target.get("hold_end", 0.0), target["start"])
 
 
@@ -45,7 +45,7 @@ def height_at_end(target: Row) -> float:
 
 
 def onset_of(first: Row) -> float:
-    """The level at which a phrase starts: on its first target's line, unless it is given."""
+    """Return the level at which a phrase starts: on its first target's line, unless it is given."""
     duration = first["end"] - first["start"]
     return first.get("onset", height_at_end(first) - first["slope"] * duration)
 
@@ -59,7 +59,7 @@ def without(target: Row, name: str) -> Row:
 
 
 def reach_of(targets: Sequence[Row]) -> Array:
-    """A target bears on its whole phrase, and on the lines through the pauses on either side."""
+    """Return the span that each target bears on: its whole phrase, and the pauses on either side."""
     phrases = phrases_of(targets)
     starts = [-np.inf, *(rows[-1]["end"] for rows in phrases[:-1])]
     ends = [*(rows[0]["start"] for rows in phrases[1:]), np.inf]
@@ -67,7 +67,7 @@ def reach_of(targets: Sequence[Row]) -> Array:
 
 
 def rephrased(edited: Sequence[Row], placed: Sequence[int], before: Sequence[Row], pause: float) -> list[Row]:
-    """A target that now follows a pause starts a phrase. One whose pause a new target fills no longer does."""
+    """Mend the onsets after an edit: a target starts a phrase if a pause now comes before it."""
     after_pauses = [row for last, row in pairwise(before) if row["start"] - last["end"] > pause]
     # A fit with a longer `reset_pause` goes on through some pauses, and an edit respects that.
     carried = {(edge, row[edge]) for row in after_pauses if "onset" not in row for edge in ("start", "end")}
@@ -117,7 +117,7 @@ def assign_shapes(utterance: Utterance, rows: list[Row], settings: Settings) -> 
 
 
 def target_intervals(syllables: list[Interval], settings: Settings) -> list[Interval]:
-    """The syllables, or their halves."""
+    """Return the syllables, or their halves."""
     if not settings.get("split"):
         return syllables
     halves = []
@@ -127,7 +127,7 @@ def target_intervals(syllables: list[Interval], settings: Settings) -> list[Inte
 
 
 def syllable_of(target: Row, syllables: IntervalTier) -> Interval | None:
-    """The syllable that a target, or half of one, was made for.
+    """Return the syllable that a target, or half of one, was made for.
 
     However its boundaries moved, a target still holds the middle of its syllable or half, and of no other.
     """

@@ -52,7 +52,7 @@ class Histories(NamedTuple):
 
 
 def _successors(ages: _Ages, settled: int, least_steps: int) -> list[_Ages | None]:
-    """The history one step later: after nothing, an offset and an onset. None where that is not allowed."""
+    """Return the history one step later: after nothing, an offset and an onset. None where that is not allowed."""
 
     def older(age: int) -> int:
         return min(age + 1, settled)
@@ -71,7 +71,7 @@ def _successors(ages: _Ages, settled: int, least_steps: int) -> list[_Ages | Non
 
 
 def _reachable(settled: int, least_steps: int) -> tuple[list[_Ages], Array]:
-    """All the histories that can arise, and the number of the one that follows each after each event."""
+    """Return all the histories that can arise, and the number of the one that follows each after each event."""
     long_ago = _Ages(max(settled, least_steps), settled, settled, settled)
     histories = [long_ago]
     numbers = {long_ago: 0}
@@ -90,7 +90,7 @@ def _reachable(settled: int, least_steps: int) -> tuple[list[_Ages], Array]:
 
 @lru_cache(maxsize=8)
 def accent_histories(beta: float, gamma: float, least_steps: int) -> Histories:
-    """The table for accent commands that last at least `least_steps` steps."""
+    """Return the table for accent commands that last at least `least_steps` steps."""
     rise = step_response(STEP * np.arange(_LONGEST_RISE + 1), beta, gamma)
     has_settled = rise >= _SETTLED_SHARE * rise[-1]
     settled = max(int(np.argmax(has_settled)), 1)
@@ -151,7 +151,7 @@ _MOVING, _MOVERS = slice(_ROW[_FB, _FB]), slice(_ROW[_AP, _AP])
 
 
 def _with_accents_swapped() -> Array:
-    """The order of rows in which the last two accent commands have changed places."""
+    """Return the order of rows in which the last two accent commands have changed places."""
     swapped = np.array([_BASE, _DRIVE, _FB, _AP, _LAST_AA, _PAST_AA, _MEAN])
     return np.append(_ROW[swapped[_FIRST], swapped[_SECOND]], [_AP_DOUBT, _LAST_AA_DOUBT, _PAST_AA_DOUBT])
 
@@ -161,7 +161,7 @@ _ACCENTS_SWAPPED = _with_accents_swapped()
 
 @lru_cache(maxsize=8)
 def _one_step_later(alpha: float) -> Array:
-    """A linear map of the moments. The phrase component moves as a critically damped system does."""
+    """Return a linear map of the moments. The phrase component moves as a critically damped system does."""
     decay = np.exp(-alpha * STEP)
     later = np.eye(_STATE_SIZE + 1)
     later[_BASE, [_BASE, _DRIVE, _FB]] = decay, decay * STEP, 1 - decay
@@ -172,7 +172,7 @@ def _one_step_later(alpha: float) -> Array:
 
 
 def _phrase_prior(alpha: float, usual_ap: float, sd: float) -> Array:
-    """What a new phrase command adds to the moments."""
+    """Return what a new phrase command adds to the moments."""
     impulse = np.zeros(_STATE_SIZE)  # what a command of size 1 adds to the state
     impulse[_DRIVE] = alpha**2
     impulse[_AP] = 1
@@ -209,13 +209,16 @@ class Filters:
         self._columns = self._columns.take(parents, axis=1, mode="clip")  # which spares checking each index
 
     def start_accents(self, chosen: slice) -> None:
-        """The last accent command becomes the one before last."""
+        """Start an accent command in the chosen filters. Their last one becomes the one before last."""
         started = self._columns[_ACCENTS_SWAPPED, chosen]
         started[_OF_LAST_AA] = self._accent_prior
         self._columns[:, chosen] = started
 
     def start_phrases(self, chosen: slice, usual_ap: Array) -> None:
-        """`usual_ap` holds indices into `usual_aps`. The last command's size is forgotten, but not its response."""
+        """Start a phrase command in the chosen filters. `usual_ap` holds indices into `usual_aps`.
+
+        The last command's size is forgotten, but not its response.
+        """
         self._columns[_OF_AP, chosen] = 0
         self._columns[:_MOMENT_COUNT, chosen] += self._phrase_priors.take(usual_ap, axis=1)
 
@@ -252,7 +255,7 @@ class Filters:
         return 0.5 * cost + self._renew_doubts()
 
     def _renew_doubts(self) -> Array:
-        """Returns how much each filter's doubts have grown. Those of sizes that have left the state are final."""
+        """Return how much each filter's doubts have grown. Those of sizes that have left the state are final."""
         columns = self._columns
         spread = np.sqrt(columns.take(_SIZE_VARIANCES, axis=0) + _LEAST_VARIANCE)
         shortfall = np.maximum(
@@ -379,7 +382,7 @@ class Beam:
         return alive
 
     def _costs_of_events(self, step: int, following: Array) -> Array:
-        """A row for each event: what each hypothesis would cost after it, beyond the cheapest on its grid."""
+        """Return a row for each event: what each hypothesis would cost after it, beyond the cheapest on its grid."""
         costs = self._table.costs.take(self._timing, axis=1)
         costs += self._course.event_costs[step].take(self.grid, axis=1)
         costs += self._cost
@@ -392,7 +395,7 @@ class Beam:
         return costs
 
     def _survivors(self, costs: Array, timings: Array) -> tuple[Array, Array]:
-        """The indices, in order, of the cheap candidates that are the best of their kind, and their parents."""
+        """Return the indices, in order, of the cheap candidates that are the best of their kind, and their parents."""
         cheap = (costs < self._width).nonzero()[0]
         parents = cheap - cheap // self.grid.size * self.grid.size  # far quicker than a remainder
         ranks = costs[cheap] + _TIE_BREAK * cheap

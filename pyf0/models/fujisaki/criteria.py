@@ -93,14 +93,14 @@ def criteria_for(
 
 
 def _expected_baseline(frames: Frames) -> tuple[float, float]:
-    """Log Fb and its standard deviation: a little under the lowest F0, more firmly the more speech there is."""
+    """Return log Fb and its standard deviation: a little under the lowest F0, more firmly the more speech there is."""
     lows = float(np.quantile(frames.log_hz, _LOW_QUANTILES).mean())
     firmness = 1 + (frames.times.size / _FRAMES_TO_HALVE_FB_SD) ** 2
     return lows - _FB_BELOW_LOWS, _FB_SD / firmness
 
 
 def roughness(frames: Frames) -> float:
-    """The standard deviation of the movements in log F0 that are too quick for any command."""
+    """Return the standard deviation of the movements in log F0 that are too quick for any command."""
     grid = np.arange(round(frames.times[-1] / FRAME_STEP) + 1) * FRAME_STEP
     unbroken = np.interp(grid, frames.times, frames.log_hz)
     once = gaussian_smoothed(unbroken, _SMOOTHING)
@@ -135,7 +135,9 @@ _PEAK_LAGS = np.array([[0.0], [0.5], [1.0]])  # time constants after its end, be
 
 
 def _frames_near(starts: Array, ends: Array, frames: Frames) -> tuple[Array, Array, Array]:
-    """The frames of all these spans, one span after another: the span's number, and the frame's time and trust."""
+    """Return the frames of all these spans, one span after another: the span's number, and the frame's time
+    and trust.
+    """
     first = frames.times.searchsorted(starts - SAME_TIME)
     counts = np.maximum(frames.times.searchsorted(ends - SAME_TIME) - first, 0)
     span = np.arange(starts.size).repeat(counts)

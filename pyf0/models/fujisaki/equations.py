@@ -24,13 +24,13 @@ SETTLED = 26.0  # time constants after which a response is within 1e-9 of its en
 
 
 def phrase_response(lag: Array, alpha: float) -> Array:
-    """Gp, at `lag` seconds after the command."""
+    """Return Gp, at `lag` seconds after the command."""
     lag = np.maximum(lag, 0)
     return alpha**2 * lag * np.exp(-alpha * lag)
 
 
 def step_response(lag: Array, beta: float, gamma: float) -> Array:
-    """Ga, at `lag` seconds after an onset or offset."""
+    """Return Ga, at `lag` seconds after an onset or offset."""
     time_constants = beta * np.maximum(lag, 0)
     return np.minimum(1 - (1 + time_constants) * np.exp(-time_constants), gamma)
 
@@ -74,7 +74,7 @@ class Commands:
         return len(self.phrases) + len(self.accents)
 
     def having(self, phrases: Array | None = None, accents: Array | None = None) -> Commands:
-        """A copy with other commands, put in order."""
+        """Return a copy with other commands, put in order."""
         phrases = self.phrases if phrases is None else phrases[np.argsort(phrases["t0"], kind="stable")]
         accents = self.accents if accents is None else accents[np.argsort(accents["t1"], kind="stable")]
         return Commands(self.log_fb, self.alpha, self.beta, self.gamma, phrases, accents)
@@ -118,7 +118,7 @@ class Columns:
 
 @cache
 def _settling(gamma: float) -> float:
-    """The time, in units of 1 / beta, after which a step response stays at its ceiling."""
+    """Return the time, in units of 1 / beta, after which a step response stays at its ceiling."""
     lags = np.arange(0, 40, 0.25)  # by 40 it is 1 to the last digit
     at_ceiling = step_response(lags, 1.0, gamma) >= gamma - 1e-14
     return float(lags[np.argmax(at_ceiling)])
@@ -148,7 +148,7 @@ class Equation:
         return slopes.log_f0.ravel()[: self.frame_count], slopes
 
     def accents_by_tile(self, values: Array) -> Array:
-        """The entries for t1, t2 and aa of equally many accent commands for each tile, with all that move it."""
+        """Return the entries for t1, t2 and aa of equally many accent commands for each tile, with all that move it."""
         edges = values[self.columns.edges]
         # Training may try edges that are out of order.
         onsets, offsets = np.minimum.accumulate(edges[::-1])[::-2], np.maximum.accumulate(edges)[1::2]
@@ -186,7 +186,7 @@ class Slopes:
         self.log_f0: Array = values[LOG_FB] + phrase_component + accent_component
 
     def _by_tile(self) -> tuple[Array, Array]:
-        """The derivatives, and the entry of the vector that each of their rows stands for in each tile."""
+        """Return the derivatives, and the entry of the vector that each of their rows stands for in each tile."""
         equation = self._equation
         alpha, beta, ap = self._values[ALPHA], self._values[BETA], self._values[equation.columns.ap]
         lag = self._phrase_lag
@@ -210,14 +210,14 @@ class Slopes:
         return slopes, entries
 
     def __call__(self) -> Array:
-        """The Jacobian, with a row for each frame."""
+        """Return the Jacobian, with a row for each frame."""
         slopes, entries = self._by_tile()
         whole = np.zeros((self._values.size, *slopes.shape[1:]))
         whole[entries, np.arange(entries.shape[1])] = slopes
         return whole.reshape(self._values.size, -1)[:, : self._equation.frame_count].T
 
     def products(self, weights: Array, residual: Array) -> tuple[Array, Array]:
-        """The weighted Jacobian's products with the Jacobian and with the residual."""
+        """Return the weighted Jacobian's products with the Jacobian and with the residual."""
         slopes, entries = self._by_tile()
         size = self._values.size
         _, tile_count, width = slopes.shape

@@ -41,7 +41,7 @@ _TIME_SLACK = 1e-7  # s; a time that stands at a limit is inside it, however its
 
 
 def _next_or_last(marks: Array, times: Array) -> Array:
-    """The index of the first mark at or after each time, or else of the last mark."""
+    """Return the index of the first mark at or after each time, or else of the last mark."""
     return marks[:-1].searchsorted(times - _TIME_SLACK)
 
 
@@ -56,15 +56,15 @@ class Guide:
     labelled: bool = False  # the pauses come from a tier, so none is a run of voiceless consonants
 
     def stretch(self, times: Array) -> Array:
-        """The stretch that each time is in or before."""
+        """Return the stretch that each time is in or before."""
         return _next_or_last(self.ends, times)
 
     def lead(self, times: Array) -> Array:
-        """Time left until the next stretch starts; negative inside one."""
+        """Return time left until the next stretch starts; negative inside one."""
         return self.starts[self.stretch(times)] - times
 
     def is_initial(self, times: Array) -> Array:
-        """Whether a phrase command at each time would be the first of its stretch."""
+        """Return whether a phrase command at each time would be the first of its stretch."""
         return self.lead(times) > -_LATEST_INITIAL
 
     def usual_ap(self, times: Array) -> Array:
@@ -86,18 +86,18 @@ class Guide:
         return near_speech & (times < self.ends[-1] - _LAST_ONSET)
 
     def onset_costs(self, times: Array, penalty: float) -> Array:
-        """What an accent command costs that starts at each time."""
+        """Return what an accent command costs that starts at each time."""
         return np.full(times.size, penalty)
 
     def must_be_off(self, times: Array) -> Array:
-        """No accent command runs through a pause."""
+        """Return whether an accent command must be off at each time, since none runs through a pause."""
         mark = np.zeros(times.size, bool)
         first_after = np.searchsorted(times, self.ends + _TIME_SLACK)
         mark[first_after[first_after < times.size]] = True
         return mark
 
     def phrases(self, t0: Array, ap: Array) -> Array:
-        """Phrase commands, with their usual sizes and the limits of their times."""
+        """Return phrase commands, with their usual sizes and the limits of their times."""
         if self.anchors is None:
             speech_start = self.starts[self.stretch(t0)]
             early = np.maximum(t0 - _PHRASE_REACH, speech_start - EARLIEST_PHRASE - _EXTRA_PHRASE_LEAD)
@@ -112,7 +112,7 @@ class Guide:
         return made
 
     def accents(self, t1: Array, t2: Array, aa: Array) -> Array:
-        """Accent commands, each kept to the stretch of speech in which it starts."""
+        """Return accent commands, each kept to the stretch of speech in which it starts."""
         made = np.zeros(t1.size, ACCENT)
         made["t1"], made["t2"], made["aa"] = t1, t2, aa
         stretch = self.stretch(t1)
@@ -142,7 +142,7 @@ def _tier_with_usual_name(utterance: Utterance) -> IntervalTier | None:
 
 
 def _ambiguity_note(utterance: Utterance) -> str:
-    """Why no tier was used, if that is because several would do."""
+    """Return why no tier was used, if that is because several would do."""
     annotation = utterance.annotation
     for names in (WORD_TIERS, SYLLABLE_TIERS, PHONE_TIERS):
         for rivals in annotation.rivals(names) if annotation else []:
@@ -155,7 +155,7 @@ def _ambiguity_note(utterance: Utterance) -> str:
 
 
 def find_guide(utterance: Utterance, frames: Frames, settings: Settings) -> Guide:
-    """Pauses from the chosen tier, else from a tier with a usual name, else from the voicing."""
+    """Take the pauses from the chosen tier, else from a tier with a usual name, else from the voicing."""
     chosen = settings["tier"] is not None
     tier: IntervalTier | None
     if chosen:

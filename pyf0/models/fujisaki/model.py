@@ -132,7 +132,7 @@ class CommandResponse(Model):
         return np.array(spans).reshape(-1, 2)
 
     def parted(self, layout: Layout, row: Row, time: float) -> tuple[Row, Row]:
-        """Responses add up, so two phrase commands share the size of one."""
+        """Split a command. Responses add up, so two phrase commands share the size of one."""
         return super().parted(layout, row | {"ap": row["ap"] / 2} if "ap" in row else row, time)
 
     def joined(self, layout: Layout, first: Row, second: Row) -> Row:
@@ -197,7 +197,7 @@ class Fujisaki(CommandResponse):
     def speaker_options(
         self, utterances: Sequence[Utterance], settings: Settings, given: Collection[str]
     ) -> dict[str, Any]:
-        """Found with the search, whichever method then fits the files."""
+        """Find the speaker's Fb, alpha and beta with the search, whichever method then fits the files."""
 
         def material(utterance: Utterance) -> Material:
             frames = usable_frames(utterance, settings)
@@ -229,14 +229,14 @@ class Fujisaki(CommandResponse):
 
 
 def _syllables_of(start: Parameters, utterance: Utterance, settings: Settings) -> list[Interval]:
-    """The syllables of an earlier fit. Commands can be refitted without any."""
+    """Return the syllables of an earlier fit. Commands can be refitted without any."""
     # Where the fit brings its own, the options for finding syllables cannot change them.
     labelled = known_syllables(utterance.annotation, unwatched(settings) if syllables_in(start) else settings)
     return _labelled_spans(start, labelled) or list(labelled.intervals)
 
 
 def _labelled_spans(parameters: Parameters, labelled: IntervalTier) -> list[Interval]:
-    """The fit's syllables, with the labels of the user's where those are the same intervals."""
+    """Return the fit's syllables, with the labels of the user's where those are the same intervals."""
     syllables = []
     for part in syllables_in(parameters):
         index = labelled.index_at(part.middle)
@@ -248,7 +248,7 @@ def _labelled_spans(parameters: Parameters, labelled: IntervalTier) -> list[Inte
 
 
 def _for_tones(option: Option) -> Option:
-    """A shared option, with help that speaks of tone commands."""
+    """Return a shared option, with help that speaks of tone commands."""
     if option.name == "least_amplitude":
         return replace(option, help="smallest phrase command")
     return replace(option, help=option.help.replace("accent or ", "").replace("accent", "tone"))

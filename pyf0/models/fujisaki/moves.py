@@ -69,12 +69,14 @@ class Linearised:
         return _Gathered(sums[1] / sums[0], sums[0], sums[2], sums[3:].T)
 
     def _project(self, shapes: Array) -> tuple[Array, Array, Array]:
-        """Each shape's match with the residual, its overlap with each parameter, and how those would mimic it."""
+        """Return each shape's match with the residual, its overlap with each parameter, and how those would
+        mimic it.
+        """
         overlap = shapes @ self._gathered.weighted_jacobian
         return shapes @ self._gathered.weighted_residual, overlap, overlap @ self._covariance
 
     def adding_phrases(self, t0: Array) -> tuple[Array, Array]:
-        """The best size of each of these phrase commands if it alone were added, and its gain."""
+        """Return the best size of each of these phrase commands if it alone were added, and its gain."""
         shapes = phrase_response(self._gathered.times - t0[:, None], self.commands.alpha)
         match, overlap, mimicry = self._project(shapes)
         new_energy = shapes**2 @ self._gathered.weights - np.einsum("sp,sp->s", overlap, mimicry)
@@ -90,31 +92,34 @@ class Linearised:
         return match, steps @ steps.T - overlap @ mimicry.T
 
     def adding_accents(self, onsets: Array, offsets: Array) -> tuple[Array, Array]:
-        """The same for accent commands between these indices of the grid. Each is one step less another."""
+        """Return the best size and the gain of accent commands between these indices of the grid."""
         match, products = self._steps
         energies = products.diagonal()
         new_energy = energies[onsets] + energies[offsets] - 2 * products[onsets, offsets]
         return _size_and_gain(match[onsets] - match[offsets], new_energy)
 
     def dropping_losses(self, sizes: slice) -> Array:
-        """The cost of doing without each of the commands whose sizes are in these columns."""
+        """Return the cost of doing without each of the commands whose sizes are in these columns."""
         return self._fit.solution.x[sizes] ** 2 / self._covariance.diagonal()[sizes] / 2
 
     def merging_losses(self, firsts: Array) -> Array:
-        """The cost of giving each of these accent commands and the next one size, and no gap between them."""
+        """Return the cost of giving each of these accent commands and the next one size, and no gap between them."""
         sizes = self.columns.aa.start + firsts
         offsets = self.columns.edges.start + 2 * firsts + 1
         return self._equalling_losses(sizes) + self._equalling_losses(offsets)
 
     def _equalling_losses(self, columns: Array) -> Array:
-        """The cost of forcing each of these parameters to the value of the next."""
+        """Return the cost of forcing each of these parameters to the value of the next."""
         values, variances = self._fit.solution.x, self._covariance.diagonal()
         variance = variances[columns] + variances[columns + 1] - 2 * self._covariance[columns, columns + 1]
         return (values[columns] - values[columns + 1]) ** 2 / variance / 2
 
 
 def _size_and_gain(match: Array, new_energy: Array) -> tuple[Array, Array]:
-    """`new_energy` is the part of a shape's weighted squares that the present parameters cannot mimic."""
+    """Return each new command's best size and its gain.
+
+    `new_energy` is the part of a shape's weighted squares that the present parameters cannot mimic.
+    """
     size = match / (new_energy + 1 / _NEW_SIZE_SD**2)
     return size, size * match / 2
 
@@ -147,7 +152,7 @@ Price = Callable[[Commands], float]
 
 
 def _worth_pricing(losses: Array, fit: Linearised) -> list[int]:
-    """The indices of the losses that a lower price might make up for."""
+    """Return the indices of the losses that a lower price might make up for."""
     most_saved = _MOST_PENALTIES_SAVED * fit.criteria.penalty + _MOST_ELSE_SAVED
     return np.flatnonzero(losses < most_saved).tolist()
 
@@ -176,7 +181,7 @@ def merge_accents(fit: Linearised) -> Iterator[Move]:
 
 
 def add_phrase(fit: Linearised) -> Iterator[Move]:
-    """The best new phrase command, if there is one."""
+    """Propose the best new phrase command, if there is one."""
     phrases = fit.commands.phrases
     distances = np.abs(fit.grid[:, None] - phrases["t0"])
     is_clear = (distances > _NEW_PHRASE_CLEARANCE).all(axis=1)
@@ -190,7 +195,7 @@ def add_phrase(fit: Linearised) -> Iterator[Move]:
 
 
 def add_accent(fit: Linearised) -> Iterator[Move]:
-    """The best new accent command, if there is one."""
+    """Propose the best new accent command, if there is one."""
     accents = fit.commands.accents
     onsets, offsets = _possible_accents(fit)
     t1, t2 = fit.grid[onsets], fit.grid[offsets]
@@ -209,7 +214,7 @@ def add_accent(fit: Linearised) -> Iterator[Move]:
 
 
 def _possible_accents(fit: Linearised) -> tuple[Array, Array]:
-    """Every allowed onset with every duration, as the indices of onset and offset in the grid."""
+    """Return every allowed onset with every duration, as the indices of onset and offset in the grid."""
     shortest = np.ceil(fit.criteria.least_duration / GRID_STEP) + 1
     durations = np.arange(shortest, _LONGEST_NEW_ACCENT / GRID_STEP).astype(int)
     allowed = np.flatnonzero(fit.guide.allows_onset(fit.grid))
@@ -220,7 +225,7 @@ def _possible_accents(fit: Linearised) -> tuple[Array, Array]:
 
 
 def split_accent(fit: Linearised) -> Iterator[Move]:
-    """The best cut through an accent command. It gains by a change of size there, and by a dip."""
+    """Propose the best cut through an accent command. It gains by a change of size there, and by a dip."""
     accents = fit.commands.accents
     margin = fit.criteria.least_duration + GRID_STEP
     grid = fit.grid[:, None]
@@ -256,7 +261,7 @@ def _best(gains: Array, allowed: Array) -> int | None:
 
 
 def merged(accents: Array, firsts: Array) -> Array:
-    """The accents with each of `firsts` joined to the one after it."""
+    """Return the accents with each of `firsts` joined to the one after it."""
     joined = accents.copy()
     for name in ("t2", "early2", "late2"):
         joined[name][firsts] = accents[name][firsts + 1]
@@ -295,7 +300,10 @@ def improve(
 
 
 def _most_promising(moves: Iterable[Move], paid: float, price: Price) -> list[tuple[Commands, float]]:
-    """The few changes worth polishing, best first, with their prices. `paid` is that of the commands as they are."""
+    """Return the few changes worth polishing, best first, with their prices.
+
+    `paid` is that of the commands as they are.
+    """
     candidates = []
     for gain, changed in moves:
         asked = price(changed)

@@ -127,7 +127,7 @@ def run_stages(utterance: Utterance, settings: Settings) -> Stages:
 
 
 def cleaned(utterance: Utterance, settings: Settings) -> Cleaned:
-    """Frames that are too quiet become unvoiced, and other gross errors are bridged."""
+    """Clean the track: frames that are too quiet become unvoiced, and other gross errors are bridged."""
     track = utterance.contour.regular()
     require_voicing(track)
     measured = np.round(np.log(track.hz), _LOG_DECIMALS)
@@ -145,7 +145,7 @@ def cleaned(utterance: Utterance, settings: Settings) -> Cleaned:
 
 
 def _smoothed(times: Array, log_hz: Array, settings: Settings) -> _Smoothed:
-    """Each stretch between long pauses is smoothed, and read for accent commands, on its own."""
+    """Smooth each stretch between long pauses on its own, and read its accent commands."""
     filled, smooth, derivative = (np.full(times.size, np.nan) for _ in range(3))
     accents: list[list[float]] = []
     for start, end in voiced_stretches(times[~np.isnan(log_hz)], _LONG_PAUSE):
@@ -163,7 +163,7 @@ def _smoothed(times: Array, log_hz: Array, settings: Settings) -> _Smoothed:
 
 
 def _within_limits(rows: Array, guide: Guide, least_duration: float) -> Array:
-    """The accent commands cut to their limits and clear of each other, without those that have no room."""
+    """Return the accent commands cut to their limits and clear of each other, without those that have no room."""
     accents = guide.accents(*rows.T)
     accents["t1"] = np.maximum(accents["t1"], accents["early1"])
     accents["t2"] = np.minimum(accents["t2"], accents["late2"])
@@ -175,7 +175,7 @@ def _within_limits(rows: Array, guide: Guide, least_duration: float) -> Array:
 
 
 def plain_criteria(commands: Commands, settings: Settings) -> Criteria:
-    """Least squares in log F0, with no penalty and no allowance for outliers."""
+    """Return the criteria of least squares in log F0, with no penalty and no allowance for outliers."""
     return Criteria(
         noise=_NOISE,
         log_fb=commands.log_fb,
@@ -192,7 +192,7 @@ def plain_criteria(commands: Commands, settings: Settings) -> Criteria:
 
 
 def _analysis_by_synthesis(commands: Commands, frames: Frames, criteria: Criteria) -> Commands:
-    """Least squares, repeated while it shows commands to be too small or to be halves of one."""
+    """Polish the commands, again and again while some prove too small or to be halves of one."""
     while True:
         fit = polish_measured(sized(commands, frames, criteria), frames, criteria, FINE_TOLERANCE).commands
         phrases = fit.phrases[fit.phrases["ap"] > criteria.least_phrase + _SIZE_SLACK]
@@ -221,7 +221,9 @@ class Extremum(NamedTuple):
 
 
 def derivative_extrema(curve: Any, mora: float) -> list[list[Extremum]]:
-    """For each stretch in which the piecewise cubic's derivative keeps its sign, its one or two largest extrema."""
+    """Return, for each stretch in which the piecewise cubic's derivative keeps its sign, its one or two
+    largest extrema.
+    """
     inflections = curve.derivative(2).roots(discontinuity=True, extrapolate=False)
     ends = curve.x[[0, -1]]
     times = np.unique(np.concatenate([ends, inflections[~np.isnan(inflections)]]))
@@ -254,7 +256,7 @@ def _largest_extrema(indices: list[int], times: Array, slopes: Array, mora: floa
 
 
 def _movements(groups: list[list[Extremum]]) -> list[list[Extremum]]:
-    """Rises and falls by turns, each as its one or two steepest extrema in order of time."""
+    """Return rises and falls by turns, each as its one or two steepest extrema in order of time."""
     movements = []
     for _, same_way in groupby(groups, key=lambda group: group[0].slope > 0):
         extrema = [extremum for group in same_way for extremum in group]
@@ -271,7 +273,7 @@ def _total_slope(movement: list[Extremum]) -> float:
 def accents_from_extrema(
     groups: list[list[Extremum]], start: float, end: float, beta: float
 ) -> list[list[float]]:
-    """The t1, t2 and aa of each command in the voicing from `start` to `end`."""
+    """Return the t1, t2 and aa of each command in the voicing from `start` to `end`."""
     movements = _movements(groups)
     if not movements:
         return []
@@ -300,7 +302,7 @@ def accents_from_extrema(
 
 
 def joined_halves(accents: Array) -> Array:
-    """Neighbours that touch and are equally high give the contour of one command, and so become one."""
+    """Join neighbours that touch and are equally high, since they give the contour of one command."""
     joined = accents.copy()
     kept = np.ones(len(accents), bool)
     for index in range(1, len(accents)):
@@ -330,7 +332,7 @@ _LEAST_ENERGY = 1e-9  # a response that reaches no frame has none, and we divide
 
 
 def phrases_from_residual(times: Array, residual: Array, guide: Guide, alpha: float) -> tuple[Array, Array]:
-    """The commands, and the running area at each frame. `residual` is in log F0, and NaN in pauses."""
+    """Return the commands, and the running area at each frame. `residual` is in log F0, and NaN in pauses."""
     unexplained = residual.copy()
     integral = np.full(times.size, np.nan)
     found = []
@@ -361,7 +363,7 @@ def phrases_from_residual(times: Array, residual: Array, guide: Guide, alpha: fl
 
 
 def _best_match(candidates: Array, times: Array, residual: Array, alpha: float) -> tuple[float, float] | None:
-    """The t0 among the candidates, and the ap, that fit the residual best. None if no positive ap does."""
+    """Return the t0 among the candidates, and the ap, that fit the residual best. None if no positive ap does."""
     measured = ~np.isnan(residual)
     responses = phrase_response(times[measured] - candidates[:, None], alpha)
     match = responses @ residual[measured]

@@ -46,7 +46,7 @@ def polish(
     tolerance: float = _USUAL_TOLERANCE,
     to_beat: float = np.inf,
 ) -> Polished:
-    """All the commands at once; for a long recording see `by_windows`. Their sizes must be about right.
+    """Fit all the times and sizes at once, from sizes that are about right. For long recordings see `by_windows`.
 
     Polishing is given up once the cost `to_beat` is out of reach.
     """
@@ -61,7 +61,7 @@ def polished(commands: Commands, frames: Frames, criteria: Criteria) -> Commands
 
 
 def sized(commands: Commands, frames: Frames, criteria: Criteria) -> Commands:
-    """The commands with their best sizes, at the times that they have."""
+    """Return the commands with their best sizes, at the times that they have."""
     start = _as_vector(commands)
     problem = _problem(commands, start, frames, criteria)
     linear = np.arange(problem.columns.ap.start, start.size)
@@ -77,7 +77,7 @@ def polish_measured(
     tolerance: float = _USUAL_TOLERANCE,
     to_beat: float = np.inf,
 ) -> Polished:
-    """Like `polish`, but without the commands that end up where nothing was measured."""
+    """Polish the commands, and drop those that end up where nothing was measured."""
     while True:
         fit = polish(commands, frames, criteria, tolerance, to_beat)
         commands = only_measured(fit.commands, frames)
@@ -132,7 +132,7 @@ def _problem(commands: Commands, start: Array, frames: Frames, criteria: Criteri
 
 
 def _priors(commands: Commands, start: Array, columns: Columns, criteria: Criteria) -> tuple[Array, Array]:
-    """Means and standard deviations. Times, alpha and beta are expected to stay where they start."""
+    """Return the priors' means and deviations. Times, alpha and beta are expected to stay where they start."""
     mean = start.copy()
     sd = np.full(start.size, _FIXED_SD)
     if criteria.fb_sd > 0:
@@ -148,7 +148,7 @@ def _priors(commands: Commands, start: Array, columns: Columns, criteria: Criter
 
 
 def _bounds(commands: Commands, start: Array, columns: Columns, criteria: Criteria) -> tuple[Array, Array]:
-    """The lowest and highest values. What is not fitted is held where it starts."""
+    """Return the lowest and highest values. What is not fitted is held where it starts."""
     low, high = start.copy(), start.copy()
     if criteria.fb_sd > 0:
         low[LOG_FB] = min(criteria.log_fb, commands.log_fb) - _FB_REACH
@@ -166,7 +166,7 @@ def _bounds(commands: Commands, start: Array, columns: Columns, criteria: Criter
 
 
 def _phrase_limits(phrases: Array, room: tuple[float, float]) -> tuple[Array, Array]:
-    """The earliest and latest t0. Two neighbours may each come half-way to the least spacing."""
+    """Return the earliest and latest t0. Two neighbours may each come half-way to the least spacing."""
     earliest, latest = np.array([phrases["early"], phrases["late"]]).clip(*room)
     midpoints = (phrases["t0"][:-1] + phrases["t0"][1:]) / 2
     clear_of_previous = np.maximum(earliest[1:], midpoints + LEAST_PHRASE_SPACING / 2)
@@ -204,7 +204,7 @@ class Descent(Problem):
     columns: Columns
 
     def descend(self, start: Array, tolerance: float, to_beat: float) -> Solution:
-        """Stops when a step gains less than `tolerance`, or when the cost `to_beat` is out of reach."""
+        """Minimise the cost until a step gains less than `tolerance`, or when the cost `to_beat` is out of reach."""
         best = self.evaluate(self.feasible(start))
         is_time = np.zeros(start.size, bool)
         is_time[self.columns.t0] = is_time[self.columns.edges] = True
@@ -301,13 +301,13 @@ class _Task(NamedTuple):
 
 
 def unexplained(frames: Frames, commands: Commands) -> Frames:
-    """The frames less these commands' responses. Fb stays in them."""
+    """Return the frames less these commands' responses. Fb stays in them."""
     responses = log_f0(commands.parameters(), frames.times) - commands.log_fb
     return replace(frames, log_hz=frames.log_hz - responses)
 
 
 def _with_room(criteria: Criteria, commands: Commands, own: Commands, start: float, end: float) -> Criteria:
-    """A window's commands may move a little way out of it, as far as the commands outside leave room."""
+    """Return the criteria with the room that the commands outside a window leave to its own."""
     t0 = commands.phrases["t0"]
     earliest_phrase = (t0[t0 < start] + LEAST_PHRASE_SPACING).max(initial=start - _WINDOW_OVERLAP)
     latest_phrase = (t0[t0 >= end] - LEAST_PHRASE_SPACING).min(initial=end + _WINDOW_OVERLAP)
@@ -329,7 +329,7 @@ def _common(room: tuple[float, float], earliest: float, latest: float) -> tuple[
 def _task(
     commands: Commands, frames: Frames, criteria: Criteria, starts: Array, ahead: float
 ) -> _Task | None:
-    """The commands that begin in these windows, with their frames and those up to `ahead` seconds later."""
+    """Return the commands that begin in these windows, with their frames and those up to `ahead` seconds later."""
     start, end = starts[0], starts[-1] + _HOP + _WINDOW_OVERLAP
     near = frames.between(start - _WINDOW_OVERLAP, end + ahead)
     phrases, accents = commands.phrases, commands.accents
@@ -348,14 +348,14 @@ def _task(
 
 
 def _begin_in(commands: Commands, starts: Array) -> tuple[Array, Array]:
-    """Which phrase commands, and which accent commands, begin in these windows."""
+    """Return which phrase commands, and which accent commands, begin in these windows."""
     start, end = starts[0], starts[-1] + _HOP + _WINDOW_OVERLAP
     t0, t1 = commands.phrases["t0"], commands.accents["t1"]
     return (t0 >= start) & (t0 < end), (t1 >= start) & (t1 < end)
 
 
 def _replaced(commands: Commands, runs: list[Array], better: list[Commands]) -> Commands:
-    """With the `better` commands for those that begin in each run of windows."""
+    """Return the commands with the `better` commands for those that begin in each run of windows."""
     old_phrases, old_accents = zip(*(_begin_in(commands, starts) for starts in runs), strict=True)
     phrases = [commands.phrases[~np.any(old_phrases, axis=0)], *(own.phrases for own in better)]
     accents = [commands.accents[~np.any(old_accents, axis=0)], *(own.accents for own in better)]
@@ -374,7 +374,7 @@ def _in_turn(
 def _each_apart(
     work: Callable[..., Commands], runs: list[Array], whole: _Task, ahead: float, title: str
 ) -> Commands:
-    """Runs of windows with at least one window between them."""
+    """Improve each run of windows by itself. At least one window lies between two runs."""
     found = [(starts, task) for starts in runs if (task := _task(*whole, starts, ahead))]
     if not found:
         return whole.commands
@@ -399,7 +399,7 @@ def _in_sections(improve: Improver, ahead: float, starts: Array, whole: _Task, t
 
 
 def _with_rates(commands: Commands, frames: Frames, criteria: Criteria, starts: Array) -> Commands:
-    """The commands with the median alpha and beta of some of the windows."""
+    """Return the commands with the median alpha and beta of some of the windows."""
     stride = starts.size // _MOST_TRIALS + 1
     tasks = [_task(commands, frames, criteria, window, _WINDOW_OVERLAP) for window in starts[::stride, None]]
     trials = [polished(*task) for task in steps(tasks, "Fitting the rates") if task]

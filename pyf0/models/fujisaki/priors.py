@@ -43,7 +43,7 @@ def _highest(values: Array, before: int, after: int) -> Array:
 
 
 def faintness_costs(track: Contour, frames: Frames) -> tuple[Array, Array] | None:
-    """Times on the frames' axis, and what an accent command costs for starting at each.
+    """Return times on the frames' axis, and what an accent command costs for starting at each.
 
     The levels are those that pyf0's own tracks carry, so a track is fitted alike with or without its sound.
     """
@@ -117,7 +117,7 @@ class Words:
     boundary_costs: Array
 
     def costs(self, times: Array) -> Array:
-        """A phrase command belongs to the word before or after the time at which its phrase would start."""
+        """Return the cost of a phrase command at each time, by the word before or after its phrase's start."""
         due = times + PHRASE_LEAD
         after = np.searchsorted(self.starts, due)
         nearest = np.array([after - 1, after]).clip(0, self.starts.size - 1)
@@ -137,20 +137,20 @@ class Cues:
     faintness: tuple[Array, Array] | None = None  # times, and the cost of an onset at each
 
     def last_word_before(self, ends: Array) -> Array:
-        """The start of the last word before each end; infinity if the words are not known."""
+        """Return the start of the last word before each end; infinity if the words are not known."""
         if self.words is None:
             return np.full(ends.size, np.inf)
         last = np.maximum(np.searchsorted(self.words.starts, ends) - 1, 0)
         return np.maximum(self.words.starts[last], ends - _LONGEST_WORD)
 
     def boundary_costs(self, times: Array) -> Array | float:
-        """For a phrase command inside speech. Transcribed boundaries are surer than lengthening."""
+        """Return the cost of a phrase command inside speech. Transcribed boundaries are surer than lengthening."""
         if self.boundaries:
             return self.boundaries.costs(times)
         return self.words.costs(times) if self.words else 0.0
 
     def onset_costs(self, times: Array) -> Array | float:
-        """For an accent command. Labels are surer than loudness."""
+        """Return the cost of an accent command at each time. Labels are surer than loudness."""
         if self.onsets:
             return self.onsets.costs(times)
         return np.interp(times, *self.faintness) if self.faintness else 0.0
@@ -190,12 +190,12 @@ def _accent_tiers(utterance: Utterance, settings: Settings) -> list[Tier]:
 
 
 def _may_be_stress(tier: Tier, utterance: Utterance, settings: Settings) -> bool:
-    """On a tier of lexical tones, 1 and 2 are not stresses."""
+    """Return whether a tier's 1 and 2 may be stresses. On a tier of lexical tones they are not."""
     return settings["accent_tier"] is not None or tier in _named(utterance, STRESS_TIERS)
 
 
 def _marks(tier: Tier, frames: Frames) -> list[Interval]:
-    """The labels on the frames' axis. A point is an interval of no length."""
+    """Return the labels on the frames' axis. A point is an interval of no length."""
     if isinstance(tier, PointTier):
         marks = [Interval(point.time, point.time, point.label) for point in tier.points]
     else:
@@ -208,7 +208,7 @@ def _around(time: float, reach: Span) -> Span:
 
 
 def _spans_of_tones(marks: Sequence[Interval]) -> tuple[Spans, Spans]:
-    """Where accent commands start, and where phrase commands lie. Only a high tone needs an accent command."""
+    """Return where accent commands start, and where phrase commands lie. Only a high tone needs an accent command."""
     onsets, boundaries = [], []
     for mark in marks:
         if "H*" in mark.label or "H+L*" in mark.label:
@@ -223,7 +223,7 @@ def _spans_of_tones(marks: Sequence[Interval]) -> tuple[Spans, Spans]:
 
 
 def _spans_of_stresses(marks: Sequence[Interval], guide: Guide) -> Spans:
-    """Accent commands start at stressed syllables, or make the rise before a pause."""
+    """Return where accent commands start: at stressed syllables, or for the rise before a pause."""
     before, after = _AT_STRESS
     stressed = [mark for mark in marks if fold(mark.label) in STRESS_LABELS]
     spans = [(mark.start + before, mark.middle + after) for mark in stressed]
@@ -233,7 +233,7 @@ def _spans_of_stresses(marks: Sequence[Interval], guide: Guide) -> Spans:
 def _find_words(
     utterance: Utterance, frames: Frames, guide: Guide, settings: Settings
 ) -> tuple[Words | None, tuple[str, ...]]:
-    """From a tier with a usual name, unless the user chose a tier or the labels leave speech out."""
+    """Find the words on a tier with a usual name, unless the user chose a tier or the labels leave speech out."""
     if guide.anchors is not None or not guide.labelled:
         return None, ()
     for tier in _named(utterance, WORD_TIERS):
@@ -246,7 +246,7 @@ def _find_words(
 
 
 def _lengthening(words: Sequence[Interval]) -> Array:
-    """How drawn out each word but the last is, with any gap after it: -1 at half its usual time, 1 at twice."""
+    """Return how drawn out each word but the last is, with any gap after it: -1 at half its usual time, 1 at twice."""
     letters = np.array([sum(map(str.isalpha, shown(word.label))) for word in words[:-1]])
     pace = np.diff([word.start for word in words]) / (letters + _LETTERS_A_WORD)
     return np.log2(np.clip(pace / np.median(pace), 0.5, 2))
@@ -292,7 +292,7 @@ class Phrasing(Guide):
         return self.ends[closes[np.searchsorted(closes, np.arange(self.ends.size))]]
 
     def _room(self, times: Array) -> Array:
-        """The time left for a phrase that starts at each time. After a sure pause, any length will do."""
+        """Return the time left for a phrase that starts at each time. After a sure pause, any length will do."""
         stretch = self.stretch(times)
         is_sure = self._opens[stretch] | self.labelled
         heard_from = np.maximum(times, self.starts[stretch] - PHRASE_LEAD)  # an early command gains no room
@@ -306,7 +306,7 @@ class Phrasing(Guide):
         return super().allows_phrase(times) & has_room & (self.is_initial(times) | ~in_last_word)
 
     def phrases(self, t0: Array, ap: Array) -> Array:
-        """Phrase commands, with limits that keep polishing from undoing these rules."""
+        """Return phrase commands, with limits that keep polishing from undoing these rules."""
         made = super().phrases(t0, ap)
         stretch = self.stretch(t0)
         end = self._sure_ends[stretch]
@@ -318,7 +318,7 @@ class Phrasing(Guide):
         return made
 
     def phrase_costs(self, times: Array, penalty: float) -> Array:
-        """What a phrase command costs at each time, whether or not one is allowed there."""
+        """Return what a phrase command costs at each time, whether or not one is allowed there."""
         stretch = self.stretch(times)
         start = self.starts[stretch]
         mistiming = (start - times - PHRASE_LEAD) / _LEAD_SD
@@ -357,12 +357,12 @@ _SECOND_OPENING_COST = 30.0  # two phrase commands before one stretch cannot bot
 
 
 def crowding_cost(spacing: Array) -> Array:
-    """What a phrase command costs for coming only `spacing` seconds after the last."""
+    """Return what a phrase command costs for coming only `spacing` seconds after the last."""
     return _CROWDING_COST * np.maximum(1 - spacing / _USUAL_PHRASE_SPACING, 0)
 
 
 def touching_cost(gap: Array) -> Array:
-    """What an accent command costs for starting only `gap` seconds after the last one ends."""
+    """Return what an accent command costs for starting only `gap` seconds after the last one ends."""
     return _TOUCHING_COST * np.maximum(1 - gap / _USUAL_ACCENT_GAP, 0)
 
 

@@ -42,19 +42,22 @@ def _rows(commands: list[Parameters], kind: np.dtype, frames: Frames) -> Array:
 
 
 def _is_at(times: Array, limits: Array) -> Array:
-    """Whether each time stands at one of the limits."""
+    """Return whether each time stands at one of the limits."""
     limits = np.sort(limits)
     return np.searchsorted(limits, times - _AT_LIMIT) < np.searchsorted(limits, times + _AT_LIMIT)
 
 
 def _hold(rows: Array, time: str, earliest: Array, latest: Array) -> None:
-    """A time that stands at one of the fit's limits does not pass it."""
+    """Keep each time that stands at one of the fit's limits from passing it."""
     for bound, limits in zip(_LIMITS_OF[time], (earliest, latest), strict=True):
         rows[bound] = np.where(_is_at(rows[time], limits), rows[time], rows[bound])
 
 
 def edited_commands(start: Parameters, frames: Frames, guide: Guide, edges: Array | None = None) -> Commands:
-    """`edges` holds the earliest and the latest times of tone commands, which go by syllables, not pauses."""
+    """Return edited parameters as commands, each with the room in which it may move.
+
+    `edges` holds the earliest and the latest times of tone commands, which go by syllables, not pauses.
+    """
     phrases = _rows(start["phrase_commands"], PHRASE, frames)
     accents = _rows(start["accent_commands"], ACCENT, frames)
     guided = guide.phrases(phrases["t0"], phrases["ap"])
@@ -71,7 +74,7 @@ def edited_commands(start: Parameters, frames: Frames, guide: Guide, edges: Arra
 
 
 def respecting(commands: Commands, criteria: Criteria) -> Criteria:
-    """The criteria, with room for a negative command or an unusual Fb that the user typed."""
+    """Return the criteria, with room for a negative command or an unusual Fb that the user typed."""
     if (commands.accents["aa"] < 0).any():
         criteria = replace(criteria, least_accent=-LARGEST_COMMAND)
     if (commands.phrases["ap"] < 0).any():
@@ -82,7 +85,7 @@ def respecting(commands: Commands, criteria: Criteria) -> Criteria:
 
 
 def refitted(commands: Commands, frames: Frames, criteria: Criteria) -> Estimate:
-    """The same number of commands. Those that no frame bears on stay as the user gave them."""
+    """Refit the commands, keeping their number. Those that no frame bears on stay as the user gave them."""
     if not criteria.fb_sd:
         commands = replace(commands, log_fb=criteria.log_fb)
     unmeasured = commands.having(
@@ -119,7 +122,7 @@ _AFTERMATH = 1.0  # s after the last command; its response has peaked by then, a
 
 
 def kept_in_range(commands: Commands, frames: Frames, criteria: Criteria) -> Commands:
-    """The same commands, with other sizes and times only if their contour runs wild."""
+    """Return the same commands, with other sizes and times only if their contour runs wild."""
     limits = _limits(frames, criteria)
     for _ in range(_MOST_ROUNDS):
         times, log_hz = _stand_ins(commands, frames, limits)
@@ -131,7 +134,7 @@ def kept_in_range(commands: Commands, frames: Frames, criteria: Criteria) -> Com
 
 
 def _limits(frames: Frames, criteria: Criteria) -> tuple[float, float]:
-    """The plausible range in semitones, widened to any Fb that the user or the speaker has set."""
+    """Return the plausible range in semitones, widened to any Fb that the user or the speaker has set."""
     lowest, highest = plausible_range(frames)
     return min(lowest, criteria.log_fb * ST_PER_NEPER), highest
 
@@ -144,7 +147,10 @@ def _polished_if_wild(wild: Array, own: Commands, near: Frames, local: Criteria)
 def refitted_in_range(
     commands: Commands, frames: Frames, criteria: Criteria, as_commands: Callable[[Parameters], Commands]
 ) -> Estimate:
-    """Like `refitted`. A command that no frame bears on is the user's own, so it may go where it likes."""
+    """Refit the commands within the plausible range.
+
+    A command that no frame bears on is the user's own, so it may go where it likes.
+    """
     limits, held = _limits(frames, respecting(commands, criteria)), frames
     for _ in range(_MOST_ROUNDS + 1):
         estimate = refitted(commands, held, criteria)
@@ -156,7 +162,7 @@ def refitted_in_range(
 
 
 def _stand_ins(commands: Commands, frames: Frames, limits: tuple[float, float]) -> tuple[Array, Array]:
-    """The time at which each excursion is furthest beyond the limits (st), and the log Hz of that limit."""
+    """Return the time at which each excursion is furthest beyond the limits (st), and the log Hz of that limit."""
     landmarks = np.concatenate([frames.times, commands.phrases["t0"], commands.accents["t2"]])
     times = np.arange(landmarks.min(), landmarks.max() + _AFTERMATH, FRAME_STEP)
     semitones = log_f0(commands.parameters(), times) * ST_PER_NEPER

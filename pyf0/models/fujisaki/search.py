@@ -84,7 +84,7 @@ _LEAST_WEIGHT = 1e-15  # that of a step without frames, since we divide by it
 def search(
     start: Commands, frames: Frames, guide: Phrasing, criteria: Criteria, phases: Sequence[float]
 ) -> list[Commands]:
-    """The most probable commands, with rough sizes, on a grid of times shifted by each of the `phases` (s)."""
+    """Return the most probable commands, with rough sizes, on a grid of times shifted by each of the `phases` (s)."""
     grids = [_step_times(frames, guide, phase) for phase in phases]
     course = _course(grids, frames, guide, criteria)
     pieces = _pieces_of(grids[0].size)
@@ -103,7 +103,7 @@ def search(
 
 
 def _search_piece(start: Commands, criteria: Criteria, course: Course) -> list[tuple[Array, float]]:
-    """For each grid, the event at each step, and log Fb."""
+    """Return, for each grid, the event at each step, and log Fb."""
     step_count, grid_count = course.usual_ap.shape
     beam = Beam(start, criteria, course)
     trail = [beam.take_step(step).astype(np.int16) for step in range(step_count - 1)]
@@ -112,7 +112,7 @@ def _search_piece(start: Commands, criteria: Criteria, course: Course) -> list[t
 
 
 def _step_times(frames: Frames, guide: Phrasing, phase: float) -> Array:
-    """From the earliest time for a phrase command to just after the last frame."""
+    """Return the steps' times, from the earliest time for a phrase command to just after the last frame."""
     first_frame, last_frame = frames.times[0], frames.times[-1]
     speech_start = min(first_frame, guide.starts[0])
     lead_in = first_frame - speech_start + EARLIEST_PHRASE
@@ -122,7 +122,7 @@ def _step_times(frames: Frames, guide: Phrasing, phase: float) -> Array:
 
 
 def _gathered(frames: Frames, times: Array, noise: float) -> tuple[Array, Array]:
-    """The weighted mean in log Hz of the frames nearest to each step, and its variance."""
+    """Return the weighted mean in log Hz of the frames nearest to each step, and its variance."""
     nearest_step = np.rint((frames.times - times[0]) / STEP).astype(int)
     weights = np.maximum(np.bincount(nearest_step, frames.trust, times.size), _LEAST_WEIGHT)
     sums = np.bincount(nearest_step, frames.trust * frames.log_hz, times.size)
@@ -149,7 +149,7 @@ def _course(grids: list[Array], frames: Frames, guide: Phrasing, criteria: Crite
 
 
 def _trace_back(trail: list[Array], first_count: int, hypothesis: int) -> Array:
-    """The event at each step that led to one of the last hypotheses."""
+    """Return the event at each step that led to one of the last hypotheses."""
     counts = [first_count, *map(len, trail)]
     events = np.full(len(trail) + 1, NOTHING)
     for step in reversed(range(len(trail))):
@@ -163,7 +163,7 @@ def _phrases(events: Array, times: Array, guide: Phrasing) -> Array:
 
 
 def _accents(events: Array, times: Array, guide: Phrasing, usual_aa: float) -> Array:
-    """Each runs from its onset to the next offset or onset, or else past the last step."""
+    """Return the accent commands. Each runs to the next offset or onset, or else past the last step."""
     onsets = np.flatnonzero(events == ONSET)
     stops = np.flatnonzero((events == ONSET) | (events == OFFSET))
     stop_times = np.append(times[stops], times[-1] + STEP)
@@ -181,7 +181,7 @@ _HALF_OVERLAP = round(2.5 / STEP)  # steps; time for a phrase response from befo
 
 
 def _pieces_of(n_steps: int) -> list[slice]:
-    """Each starts at an even step, since only those may have a phrase command."""
+    """Cut the steps into overlapping pieces. Each starts at an even step, as phrase commands do."""
     cuts = np.linspace(0, n_steps, max(round(n_steps / _PIECE), 1) + 1).astype(int).tolist()
     return [
         slice(max(start - _HALF_OVERLAP, 0) // 2 * 2, min(end + _HALF_OVERLAP, n_steps))
@@ -190,7 +190,7 @@ def _pieces_of(n_steps: int) -> list[slice]:
 
 
 def _spliced(pieces: Sequence[slice], events: Sequence[Array]) -> Array:
-    """The event at each step of the whole recording, from those of each piece."""
+    """Return the event at each step of the whole recording, from those of each piece."""
     whole = np.zeros(pieces[-1].stop, int)
     whole[pieces[0]] = events[0]
     for (before, after), (earlier, later) in zip(pairwise(pieces), pairwise(events), strict=True):
@@ -203,14 +203,14 @@ def _spliced(pieces: Sequence[slice], events: Sequence[Array]) -> Array:
 
 
 def _is_accented(events: Array) -> Array:
-    """Whether an accent command is on after each step."""
+    """Return whether an accent command is on after each step."""
     is_edge = (events == ONSET) | (events == OFFSET)
     last_edge = np.maximum.accumulate(np.where(is_edge, np.arange(events.size), 0))
     return events[last_edge] == ONSET
 
 
 def _furthest_from(marked: Array) -> int:
-    """The middle of the longest run that is not marked."""
+    """Return the middle of the longest run that is not marked."""
     marks = np.concatenate([[-1], np.flatnonzero(marked), [marked.size]])
     widest = np.argmax(np.diff(marks))
     return int(marks[widest] + marks[widest + 1] + 1) // 2
@@ -265,7 +265,7 @@ def _starting_between(commands: Commands, start: float, end: float) -> Commands:
 
 
 def _unmatched(commands: Commands, other: Commands) -> list[Span]:
-    """The spans of the commands that the other analysis lacks."""
+    """Return the spans of the commands that the other analysis lacks."""
     t0 = commands.phrases["t0"]
     same_phrase = np.abs(t0[:, None] - other.phrases["t0"]) < _SAME_PHRASE
     lone_phrases = t0[~same_phrase.any(axis=1)]
@@ -291,7 +291,7 @@ def _joined(spans: list[Span]) -> list[Span]:
 
 
 def _with_span_of(ours: Commands, unpolished: Commands, theirs: Commands, span: Span) -> Commands:
-    """Their commands that start in the span, and ours that, `unpolished`, start outside it."""
+    """Return their commands that start in the span, and ours that, `unpolished`, start outside it."""
     start, end = span
 
     def rows(ours: Array, unpolished: Array, theirs: Array, time: str) -> Array:

@@ -45,7 +45,7 @@ class Material(NamedTuple):
 def speaker_options(
     materials: Sequence[Material], settings: Settings, given: Collection[str]
 ) -> dict[str, Any]:
-    """Options that hold Fb, alpha and beta. A given value stays, unless `fit_alpha` or `fit_beta` frees it."""
+    """Return options that hold Fb, alpha and beta. A given value stays, unless `fit_alpha` or `fit_beta` frees it."""
     wanted = [name for name in _NAMES if name not in given or settings.get(f"fit_{name}")]
     estimated = _estimate(materials, settings, wanted) if wanted else {}
     return {name: settings[name] for name in _NAMES} | estimated | _HELD
@@ -75,7 +75,7 @@ def _named(values: Array) -> dict[str, float]:
 def _pooled(
     found: Sequence[tuple[Commands, Frames, Criteria]], values: Array, expected: Array, free: Array
 ) -> Array:
-    """The utterances' wishes, each weighted by its precision, as a step from the present `values`."""
+    """Return the constants moved to where all utterances would have them, each weighted by its precision."""
     precision = np.diag(1 / _PRIOR_SD**2)
     pull = precision @ (expected - values)
     for commands, frames, criteria in found:
@@ -89,7 +89,7 @@ def _pooled(
 def _evidence(
     commands: Commands, frames: Frames, criteria: Criteria, values: Array, free: Array
 ) -> tuple[Array, Array]:
-    """How firmly one utterance fixes the constants while its commands readjust, and its pull on them."""
+    """Return how firmly one utterance fixes the constants while its commands readjust, and its pull on them."""
     log_fb, alpha, beta = values.tolist()
     loose = replace(
         criteria,

@@ -72,7 +72,7 @@ def kept_in_syllables(tones: Array, homes: Array, leeway: float) -> None:
 
 
 def tone_criteria(frames: Frames, settings: Settings) -> Criteria:
-    """Negative commands let the baseline run through the lower middle of the range, not under it."""
+    """Return the criteria for tone commands, whose baseline runs through the lower middle of the range."""
     criteria = criteria_for(frames, settings)
     if settings["fb"]:
         log_fb = criteria.log_fb
@@ -89,7 +89,7 @@ def tone_criteria(frames: Frames, settings: Settings) -> Criteria:
 
 
 def _first_tones(frames: Frames, syllables: list[Interval], settings: Settings) -> Array:
-    """Two commands for each syllable that has room for them, else one; none where it is too short for that."""
+    """Return two commands for each syllable that has room for them, else one; none where it is too short for that."""
     leeway, least_duration = settings["leeway"], settings["least_duration"]
     lead = min(LEAD, leeway)
     aa = 0.0
@@ -111,7 +111,7 @@ def _first_tones(frames: Frames, syllables: list[Interval], settings: Settings) 
 
 
 def _first_phrases(guide: Guide) -> Array:
-    """One command before each stretch of speech, and more before syllables where a stretch is long."""
+    """Return one command before each stretch of speech, and more before syllables where a stretch is long."""
     phrase_starts = []
     for start, end in zip(guide.starts, guide.ends, strict=True):
         count = max(round((end - start) / _PHRASE_EVERY), 1)
@@ -122,7 +122,7 @@ def _first_phrases(guide: Guide) -> Array:
 
 
 def _price_of_phrases(t0: Array, guide: Guide, penalty: float) -> float:
-    """Commands inside speech are charged, and each stretch that starts with one earns a bonus."""
+    """Return the price of phrase commands: a charge inside speech, a bonus for starting a stretch."""
     is_initial = guide.is_initial(t0)
     medial_cost = (penalty + _PHRASE_PRICE) * np.count_nonzero(~is_initial)
     crowding = crowding_cost(np.diff(t0)).sum()
@@ -138,7 +138,7 @@ def _needless_pairs_merged(fit: Linearised) -> Commands:
 
 
 def is_unvoiced(command: Parameters, voiced: Array) -> bool:
-    """Whether too few of the frames at the times `voiced` respond to the command for its size to be known."""
+    """Return whether too few of the frames at the times `voiced` respond to the command for its size to be known."""
     first, last = np.searchsorted(voiced, np.array([command["t1"], command["t2"]]) + LEAD - SAME_TIME)
     return bool(last - first < _FEWEST_FRAMES)
 
@@ -168,14 +168,14 @@ _SYLLABLE_LABEL = re.compile(r"\s*syllable (\d{1,9})\s*")
 
 
 def syllables_in(parameters: Parameters) -> list[Interval]:
-    """The fit's syllables. One that has no command has no label."""
+    """Return the fit's syllables. One that has no command has no label."""
     labels = {row.get("syllable_number"): row.get("syllable", "") for row in parameters["accent_commands"]}
     spans = enumerate(parameters.get("spans", ()), 1)
     return [Interval(start, end, labels.get(number, "")) for number, (start, end) in spans]
 
 
 def syllable_index(command: Row, syllables: Sequence[Interval]) -> int | None:
-    """The index of the command's syllable: the one that it names, else the one in which it has most effect."""
+    """Return the index of the command's syllable: the one that it names, else the one in which it has most effect."""
     number = command.get("syllable_number")
     if isinstance(number, int) and 0 < number <= len(syllables) and _is_near(command, syllables[number - 1]):
         return number - 1
@@ -194,7 +194,7 @@ def _is_near(command: Row, syllable: Interval) -> bool:
 
 
 def with_syllable(command: Row, owner: int | None, syllables: Sequence[Interval]) -> Row:
-    """The command with its syllable's label and number."""
+    """Return the command with its syllable's label and number."""
     if owner is None:
         return command
     label = syllables[owner].label or command.get("syllable", "")
@@ -202,7 +202,7 @@ def with_syllable(command: Row, owner: int | None, syllables: Sequence[Interval]
 
 
 def with_new_syllables(parameters: Parameters, placed: Sequence[int]) -> Parameters:
-    """The parameters with a syllable for each of these commands that is new or has left its own."""
+    """Return the parameters with a syllable for each of these commands that is new or has left its own."""
     syllables, commands = syllables_in(parameters), list(parameters["accent_commands"])
     for index in placed:
         command = commands[index]
@@ -215,7 +215,10 @@ def with_new_syllables(parameters: Parameters, placed: Sequence[int]) -> Paramet
 
 
 def in_order_of(before: Sequence[Row], after: Sequence[Row]) -> list[int]:
-    """For each refitted command, its index before. Those that moved kept their order, but may pass the others."""
+    """Return, for each refitted command, its index before.
+
+    Those that moved kept their order, but may pass the others.
+    """
 
     def place(row: Row) -> tuple[float, float, float]:
         return row["aa"], *np.round([row["t1"], row["t2"]], _TIME_DECIMALS)
@@ -236,7 +239,7 @@ def spans_tier(name: str, parameters: Parameters, start: float, end: float) -> I
 
 
 def with_syllable_labels(parameters: Parameters) -> Parameters:
-    """The parameters with the text that starts each tone command's label."""
+    """Return the parameters with the text that starts each tone command's label."""
     commands = [
         row | {"label": f"syllable {row['syllable_number']}" if "syllable_number" in row else ""}
         for row in parameters["accent_commands"]
@@ -245,7 +248,10 @@ def with_syllable_labels(parameters: Parameters) -> Parameters:
 
 
 def with_spans_from(tier: IntervalTier, parameters: Parameters, labels: Sequence[str]) -> Parameters:
-    """The parameters with the syllables of an (edited) tier. `labels` holds the text that starts each command's."""
+    """Return the parameters with the syllables of an (edited) tier.
+
+    `labels` holds the text that starts each command's.
+    """
     syllables, place_of = [], {}
     for place, part in enumerate((part for part in tier.intervals if part.label.strip()), 1):
         if numbered := _NUMBERED.fullmatch(part.label):

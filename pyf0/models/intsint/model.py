@@ -40,7 +40,7 @@ _TOP_QUANTILE = 0.99  # of F0: the voice's top, whatever a few stray frames do
 
 
 def _found_targets(utterance: Utterance, settings: Settings) -> tuple[Array, Array]:
-    """MOMEL's targets. Its usual ceiling rises for a high voice, which would else lose its peaks."""
+    """Find MOMEL's targets. Its usual ceiling rises for a high voice, which would else lose its peaks."""
     voiced_hz = utterance.contour.hz[utterance.contour.voiced]
     if voiced_hz.size and settings["method"] != "classic" and settings["max_hz"] == _USUAL_MAX_HZ:
         needed = _HEADROOM * float(np.quantile(voiced_hz, _TOP_QUANTILE))
@@ -49,7 +49,7 @@ def _found_targets(utterance: Utterance, settings: Settings) -> tuple[Array, Arr
 
 
 def _targets(utterance: Utterance, settings: Settings) -> tuple[Array, Array, str]:
-    """The targets to be coded, the times of the frames that were set aside, and a note on their source."""
+    """Return the targets to be coded, the times of the frames that were set aside, and a note on their source."""
     given, annotation = given_targets(utterance), utterance.annotation
     if given is not None:
         return given, np.empty(0), "The input's points were taken as the targets."
@@ -61,7 +61,7 @@ def _targets(utterance: Utterance, settings: Settings) -> tuple[Array, Array, st
 
 
 def _units(utterance: Utterance, times: Array, settings: Settings) -> Array:
-    """The intonation unit of each target; one in a pause belongs to the nearer."""
+    """Return the intonation unit of each target; one in a pause belongs to the nearer."""
     contour = utterance.contour
     if settings["tier"] is not None:
         tier = utterance.tiers_for(spelt("tier")).find_as(settings["tier"], IntervalTier)
@@ -95,7 +95,7 @@ def _coding_notes(coding: str, hz: Array, settings: Settings) -> list[str]:
 
 
 def _realised(parameters: Parameters) -> Array:
-    """The Hz that the tones stand for."""
+    """Return the Hz that the tones stand for."""
     targets = parameters["targets"]
     key: float = parameters["key"]
     if not targets:
@@ -218,7 +218,7 @@ class Intsint(Model):
         return values
 
     def refit(self, utterance: Utterance, settings: Settings, start: Parameters) -> Estimate:
-        """The user's tones stay, and the values that they stand for are fitted."""
+        """Keep the user's tones, and fit the values that they stand for."""
         times, _ = target_arrays(start)
         tones = [target["tone"] for target in start["targets"]]
         targets, set_aside = _found_targets(utterance, settings)
@@ -263,7 +263,7 @@ class Intsint(Model):
         return spline(np.array([target["time"] for target in parameters["targets"]]), estimates, times)
 
     def count_parameters(self, parameters: Parameters, settings: Settings) -> int:
-        """A time and a tone for each target (no tone in A1), and the numbers that the tones stand for."""
+        """Count a time and a tone for each target (no tone in A1), and the numbers that the tones stand for."""
         per_target = 1 if parameters["coding"] == "A1" else 2
         count = per_target * len(parameters["targets"])
         if parameters["coding"] == "standard":
@@ -300,7 +300,7 @@ class Intsint(Model):
         return lines
 
     def reach(self, parameters: Parameters, key: str) -> Array:
-        """A tone is carried on by the relative tones after it, up to the next absolute one."""
+        """Return the span that each tone bears on: up to the next absolute tone."""
         if "seed" in parameters:  # each draw depends on the number of tones before it
             return super().reach(parameters, key)
         at, _ = target_arrays(parameters, "time")

@@ -35,7 +35,7 @@ _STEPS = {"HH": "U", "HT": "U", "LL": "D", "LB": "D"}
 
 
 def code(coding: str, hz: Array, units: Array) -> list[str]:
-    """A tone for each target. `units` numbers the intonation unit of each."""
+    """Return a tone for each target. `units` numbers the intonation unit of each."""
     if coding == "A1":
         return ["M"] * hz.size
     tones = ["M", *("H" if step > 0 else "L" for step in np.diff(hz))]
@@ -63,7 +63,7 @@ def _mean_and_sd(values: Array) -> tuple[float, float]:
 
 
 def statistics(tones: Sequence[str], hz: Array) -> list[Row]:
-    """For each code its count and its targets' mean and deviation; for a relative code its asymptote too."""
+    """Return for each code its count and its targets' mean and deviation; for a relative code its asymptote too."""
     previous_hz = np.concatenate([hz[:1], hz[:-1]])
     asymptotes = hz**2 / previous_hz
     rows, codes = [], np.array(tones, str)
@@ -80,7 +80,7 @@ def statistics(tones: Sequence[str], hz: Array) -> list[Row]:
 
 
 def distributions(rows: Sequence[Row]) -> dict[str, tuple[float, float]]:
-    """What synthesis draws from: the value of an absolute code, the asymptote of a relative one."""
+    """Return what synthesis draws from: the value of an absolute code, the asymptote of a relative one."""
     by_code = {}
     for row in rows:
         if "asymptote" in row:
@@ -91,14 +91,14 @@ def distributions(rows: Sequence[Row]) -> dict[str, tuple[float, float]]:
 
 
 def one_parameter(mean: float) -> dict[str, tuple[float, float]]:
-    """The distributions that follow from the mean F0 alone."""
+    """Return the distributions that follow from the mean F0 alone."""
     return {tone: (mean * factor, _SPREAD * mean * factor) for tone, factor in _FROM_MEAN.items()}
 
 
 def realise(
     targets: Sequence[Row], known: dict[str, tuple[float, float]], key: float, seed: int | None
 ) -> Array:
-    """Hz for each tone, from the means or, with a seed, drawn at random. Unseen codes follow from the key."""
+    """Return Hz for each tone, from the means or, with a seed, drawn at random. Unseen codes follow from the key."""
     # RandomState's stream is frozen, so a stored seed gives the same contour in every numpy.
     draws = (
         np.zeros(len(targets)) if seed is None else np.random.RandomState(seed).standard_normal(len(targets))

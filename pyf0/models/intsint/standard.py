@@ -49,7 +49,7 @@ def encode(
     as_original: bool = False,
     limits: tuple[float, float] | None = None,
 ) -> tuple[list[str], float, float]:
-    """The tones, key and range that fit best. Whichever of them is given is kept.
+    """Return the tones, key and range that fit best. Whichever of them is given is kept.
 
     If any pair keeps all tones within the `limits` (Hz), the best of those is taken.
     """
@@ -69,14 +69,14 @@ def encode(
 
 
 def _keys_around(mean_hz: float, as_original: bool) -> Array:
-    """The keys to try, in Hz. A voice an octave higher gets the same keys an octave higher."""
+    """Return the keys to try, in Hz. A voice an octave higher gets the same keys an octave higher."""
     octaves_above_home = np.floor(np.round(np.log2(mean_hz / _HOME_OCTAVE), _TIE_DECIMALS))
     step = 1.0 if as_original else 2.0**octaves_above_home  # Hz
     return step * (round(mean_hz / step) + _KEY_OFFSETS)
 
 
 def clipping_notes(hz: Array) -> list[str]:
-    """What the user should know if these targets are coded as the original program does."""
+    """Return what the user should know if these targets are coded as the original program does."""
     n_clipped = np.count_nonzero((hz < _LOWEST) | (hz > _HIGHEST))
     if not n_clipped:
         return []
@@ -87,7 +87,7 @@ def clipping_notes(hz: Array) -> list[str]:
 
 
 def decode(tones: Sequence[str], key: float, span: float) -> Array:
-    """Hz for each tone. A relative tone at the very start is taken from the key."""
+    """Return Hz for each tone. A relative tone at the very start is taken from the key."""
     estimate, estimates = 0.0, []
     for tone in tones:
         share, level = _RULES[tone]
@@ -97,13 +97,13 @@ def decode(tones: Sequence[str], key: float, span: float) -> Array:
 
 
 def _absolute_rule(target: Array, spans: Array) -> tuple[Array, Array]:
-    """The share and level of the nearest of T, M and B. Ties go to the higher."""
+    """Return the share and level of the nearest of T, M and B. Ties go to the higher."""
     is_top, is_bottom = target >= spans / 4 - _TIE, target < -spans / 4 - _TIE
     return np.ones(spans.size), 0.5 * is_top - 0.5 * is_bottom
 
 
 def _relative_rule(target: Array, estimate: Array, spans: Array) -> tuple[Array, Array]:
-    """The same for any tone but M. Ties go to S, and otherwise to the larger step."""
+    """Return the share and level of the nearest tone but M. Ties go to S, and otherwise to the larger step."""
     wanted = target - estimate
     level = np.copysign(0.5, wanted)
     step, room = np.abs(wanted), np.abs(level * spans - estimate)
@@ -116,7 +116,9 @@ def _relative_rule(target: Array, estimate: Array, spans: Array) -> tuple[Array,
 def _code(
     times: Array, octaves: Array, keys: Array, spans: Array, tones: Sequence[str] | None
 ) -> tuple[Array, list[str], tuple[Array, Array]]:
-    """For every pair of key and range: its squared error, the first pair's tones, its lowest and highest tone."""
+    """Return, for every pair of key and range, its squared error, the first pair's tones, its lowest and
+    highest tone.
+    """
     middles = np.log2(keys)
     estimate, error = np.zeros(keys.size), np.zeros(keys.size)  # in octaves from each pair's key
     lowest, highest = np.full(keys.size, np.inf), np.full(keys.size, -np.inf)
@@ -144,7 +146,7 @@ _GAP = 1.0  # s; long enough for the coding to start afresh with an absolute ton
 
 
 def end_to_end(targets: Sequence[Array]) -> tuple[Array, Array]:
-    """The times and Hz of all the targets. Each utterance has rows of a time and Hz."""
+    """Return the times and Hz of all the targets. Each utterance has rows of a time and Hz."""
     times, now = [], 0.0
     for own in targets:
         times.append(own[:, 0] - own[0, 0] + now)

@@ -39,7 +39,7 @@ class _Target(NamedTuple):
 
 
 def classic_targets(hz: Array, parts: list[slice], settings: Settings) -> list[Array]:
-    """Rows of time and Hz for each part of a track, as if it stood alone. Parts end where nothing is voiced."""
+    """Return rows of time and Hz for each part of a track, as if it stood alone. Parts end where nothing is voiced."""
     hz = _without_glitches(hz, settings["glitch"])
     half = _frames(settings["window"]) // 2
     of_whole = _parabolas_along(hz, half, settings["threshold"])
@@ -84,7 +84,10 @@ def _without_glitches(hz: Array, ratio: float) -> Array:
 
 
 def _solved(lag_sums: Array, hz_sums: Array) -> Array:
-    """Many parabolas' least-squares equations, by elimination. Row k holds the sums of lag^k, or of Hz times it."""
+    """Solve many parabolas' least-squares equations, by elimination.
+
+    Row k holds the sums of lag^k, or of Hz times it.
+    """
     count, lags, squares, cubes, fourths = lag_sums
     mean_lag, mean_square, mean_hz = lags / count, squares / count, hz_sums[0] / count
     # The sums about those means.
@@ -98,7 +101,7 @@ def _solved(lag_sums: Array, hz_sums: Array) -> Array:
 
 
 def _parabolas(windows: Array, threshold: float) -> Array:
-    """Coefficients for each window, refitted without the frames that dip too far under it. NaN if none."""
+    """Return coefficients for each window, refitted without the frames that dip too far under it. NaN if none."""
     lag = np.arange(windows.shape[1]) - windows.shape[1] // 2
     powers = lag.astype(float) ** np.arange(2 * _N_COEFFICIENTS - 1)[:, None]
     basis = powers[:_N_COEFFICIENTS]
@@ -119,7 +122,7 @@ def _parabolas(windows: Array, threshold: float) -> Array:
 
 
 def _parabolas_along(hz: Array, half: int, threshold: float) -> Array:
-    """The coefficients of the parabola within `half` frames of each frame."""
+    """Return the coefficients of the parabola within `half` frames of each frame."""
     margin = np.zeros(half)
     windows = sliding_window_view(np.concatenate([margin, hz, margin]), 2 * half + 1)
     blocks = (windows[first : first + _BLOCK] for first in range(0, hz.size, _BLOCK))
@@ -127,7 +130,7 @@ def _parabolas_along(hz: Array, half: int, threshold: float) -> Array:
 
 
 def _candidates(parabolas: Array, settings: Settings) -> tuple[Array, Array]:
-    """The vertex of each frame's parabola, NaN where it is out of reach or range."""
+    """Return the vertex of each frame's parabola, NaN where it is out of reach or range."""
     width = _frames(settings["window"])
     level, slope, curvature = parabolas.T
     lag = -slope / np.where(np.abs(curvature) > _NEGLIGIBLE, 2 * curvature, np.nan)
@@ -137,7 +140,9 @@ def _candidates(parabolas: Array, settings: Settings) -> tuple[Array, Array]:
 
 
 def _cuts(times: Array, values: Array, half: int) -> list[int]:
-    """The frames at which the candidates in the `half` frames to the left differ most from those to the right."""
+    """Return the frames at which the candidates in the `half` frames to the left differ most from those to
+    the right.
+    """
     # Running totals of the candidates' number, time and Hz give any window's sums by one subtraction.
     exists = ~np.isnan(times)
     totals = np.zeros((3, times.size + 1))
@@ -160,7 +165,9 @@ def _cuts(times: Array, values: Array, half: int) -> list[int]:
 
 
 def _averaged(times: Array, values: Array, cuts: list[int]) -> list[_Target]:
-    """For each part, the mean of its candidates that lie within a standard deviation of the mean, in time and Hz."""
+    """Return, for each part, the mean of its candidates that lie within a standard deviation of the mean, in
+    time and Hz.
+    """
     frames = np.flatnonzero(~np.isnan(times))
     times, values = times[frames], values[frames]
     part = np.array(cuts, int).searchsorted(frames, side="right")
@@ -177,7 +184,7 @@ def _averaged(times: Array, values: Array, cuts: list[int]) -> list[_Target]:
 
 
 def _thinned(targets: list[_Target], distance: float, ratio: float) -> list[_Target]:
-    """Of two targets too close in time the better supported stays, unless they agree well enough to average."""
+    """Thin out targets that are too close: average them if they agree, else keep the better supported."""
     kept = targets[:1]
     for target in targets[1:]:
         previous = kept[-1]
@@ -193,21 +200,21 @@ def _thinned(targets: list[_Target], distance: float, ratio: float) -> list[_Tar
 
 
 def _merged(targets: list[_Target], settings: Settings) -> list[_Target]:
-    """Targets that are in order and apart. Averages of neighbouring parts need be neither."""
+    """Return targets that are in order and apart. Averages of neighbouring parts need be neither."""
     ordered = _thinned(targets, _NEGLIGIBLE, ratio=0)
     apart = _thinned(ordered, settings["least_distance"] / FRAME_STEP, settings["least_ratio"])
     return [target for target, following in pairwise(apart) if target.frame < following.frame] + apart[-1:]
 
 
 def _level_target(hz: Array, voiced: Array) -> Array:
-    """For a stretch in which no parabola turns: one target in the middle of its voicing, if it has any."""
+    """Return, for a stretch in which no parabola turns, one target in the middle of its voicing, if it has any."""
     if not voiced.size:
         return np.empty((0, 2))
     return np.array([[voiced.mean(), np.median(hz[voiced])]])
 
 
 def _edge_target(hz: Array, inner: _Target, edge: int) -> _Target:
-    """The target that lets the spline pass through the frames between `inner` and the edge of voicing."""
+    """Return the target that lets the spline pass through the frames between `inner` and the edge of voicing."""
     vertex = int(inner.frame)
     frames = np.arange(min(vertex, edge), max(vertex, edge) + 1)
     frames = frames[hz[frames] > 0]

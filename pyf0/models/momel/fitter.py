@@ -37,7 +37,7 @@ _SLACK = 1e-4  # of a second or a frame; keeps rounding from moving a frame acro
 
 
 def find_targets(utterance: Utterance, settings: Settings) -> tuple[Array, Array]:
-    """The targets, and the times of the frames that were set aside."""
+    """Return the targets, and the times of the frames that were set aside."""
     refining = settings["method"] == "refined"
     # The classic method sets no frames aside, whatever the option says.
     frames = usable_frames(utterance, settings if refining else overridden(settings, octave_repair=True))
@@ -63,7 +63,7 @@ def find_targets(utterance: Utterance, settings: Settings) -> tuple[Array, Array
 
 
 def _classic_input(track: Contour, origin: float, set_aside: Array) -> tuple[Array, Array]:
-    """Seconds from `origin`, and Hz with 0 for unvoiced."""
+    """Return seconds from `origin`, and Hz with 0 for unvoiced."""
     hz = np.round(np.nan_to_num(track.hz), _HZ_DECIMALS)
     hz[np.isin(track.times, set_aside)] = 0
     # The original sees the whole file, so its unvoiced margins are put back.
@@ -76,13 +76,13 @@ def _classic_input(track: Contour, origin: float, set_aside: Array) -> tuple[Arr
 
 
 def _stretches(times: Array, hz: Array, least_pause: float) -> list[tuple[float, float]]:
-    """Each stretch of speech with half of the pauses beside it."""
+    """Return each stretch of speech with half of the pauses beside it."""
     spans = voiced_stretches(times[hz > 0], least_pause + FRAME_STEP / 2)
     return list(pairwise([-np.inf, *pause_middles(spans), np.inf]))
 
 
 def pause_middles(spans: list[tuple[float, float]]) -> list[float]:
-    """The times halfway from the end of each span to the start of the next."""
+    """Return the times halfway from the end of each span to the start of the next."""
     return [(end + start) / 2 for (_, end), (start, _) in pairwise(spans)]
 
 
@@ -91,7 +91,7 @@ def _between(times: Array, earliest: float, latest: float) -> slice:
 
 
 def _classic(times: Array, hz: Array, parts: list[slice], settings: Settings) -> list[Array]:
-    """The original's targets for each part, with their times in seconds."""
+    """Return the original's targets for each part, with their times in seconds."""
     found = classic_targets(hz, parts, settings)
     for part, targets in zip(parts, found, strict=True):
         targets[:, 0] = targets[:, 0] * FRAME_STEP + times[part][0]
@@ -124,7 +124,7 @@ def _utterance_targets(
 
 
 def _kept_within(targets: Array, earliest: float, latest: float) -> Array:
-    """Targets outside are moved onto the limit. Of several that then coincide, the last stays."""
+    """Move targets outside onto the limit. Of several that then coincide, the last stays."""
     targets[:, 0] = np.clip(targets[:, 0], earliest, latest)
     return targets[np.diff(targets[:, 0], append=np.inf) > 0]
 
@@ -155,7 +155,7 @@ def _rmse_st(targets: Array, frames: Frames) -> float:
 
 
 def settled(targets: Array, frames: Frames) -> Array:
-    """The targets where they fit best as one spline, which also runs through the pauses."""
+    """Return the targets where they fit best as one spline, which also runs through the pauses."""
     error = _rmse_st(targets, frames)
     for _ in range(_MOST_ROUNDS):
         targets = _refined(targets, frames)
@@ -175,7 +175,7 @@ _SAME_HZ = 0.01
 
 
 def refit_targets(at: Array, hz: Array, utterance: Utterance, settings: Settings) -> tuple[Array, Array]:
-    """Rows of seconds and Hz, and the times of the frames that were set aside."""
+    """Return rows of seconds and Hz, and the times of the frames that were set aside."""
     frames = usable_frames(utterance, settings)
     targets = np.column_stack([frames.local(at), hz])
     if settings["method"] == "classic":
@@ -184,7 +184,7 @@ def refit_targets(at: Array, hz: Array, utterance: Utterance, settings: Settings
 
 
 def _edited(targets: Array, original: Array) -> Array:
-    """Which targets are not among the `original` ones, or have lost a neighbour."""
+    """Return which targets are not among the `original` ones, or have lost a neighbour."""
     match = np.searchsorted(original[:, 0], targets[:, 0] - _SAME_SECONDS).clip(max=len(original) - 1)
     unchanged = (np.abs(original[match] - targets) < (_SAME_SECONDS, _SAME_HZ)).all(axis=1)
     # One entry for each gap: before the first target, between two, and after the last.
@@ -195,7 +195,7 @@ def _edited(targets: Array, original: Array) -> Array:
 
 
 def _refit_classic(targets: Array, utterance: Utterance, frames: Frames, settings: Settings) -> Array:
-    """The original's targets stay, and the user's are fitted between them."""
+    """Keep the original algorithm's targets, and fit the user's between them."""
     # Tiers do not say whether the recording was split, so the reading with fewer edits is taken.
     readings = []
     for split in (True, False):

@@ -46,7 +46,7 @@ MOMEL_OPTIONS = (
 
 
 def profile(contour: Contour, targets: Array) -> dict[str, list[float]]:
-    """The microprosodic profile: measured F0 over the spline, at each voiced frame."""
+    """Return the microprosodic profile: measured F0 over the spline, at each voiced frame."""
     voiced = contour.only_voiced()
     ratio = voiced.hz / spline(targets[:, 0], targets[:, 1], voiced.times)
     return {
@@ -56,7 +56,7 @@ def profile(contour: Contour, targets: Array) -> dict[str, list[float]]:
 
 
 def given_targets(utterance: Utterance) -> Array | None:
-    """The points themselves, if the input is a list of targets and not a track."""
+    """Return the points themselves, if the input is a list of targets and not a track."""
     contour = utterance.contour
     if not contour.is_sparse and contour.times.size != 1:
         return None

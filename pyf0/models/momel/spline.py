@@ -17,7 +17,9 @@ from ..solver import Problem, Solution
 
 
 def blend(at: Array, times: Array) -> tuple[Array, Array, Array]:
-    """For each time: the target before it, its place from -1/2 there to 1/2 at the next, and that one's weight."""
+    """Return, for each time, the target before it, its place from -1/2 there to 1/2 at the next, and that
+    one's weight.
+    """
     number = np.interp(times, at, np.arange(at.size, dtype=float))
     before = np.minimum(number, at.size - 2).astype(int)
     place = number - before - 0.5
@@ -25,7 +27,7 @@ def blend(at: Array, times: Array) -> tuple[Array, Array, Array]:
 
 
 def spline(at: Array, hz: Array, times: Array) -> Array:
-    """Hz at `times`, for targets of `hz` at the times `at`. Level before the first and after the last."""
+    """Return Hz at `times`, for targets of `hz` at the times `at`. Level before the first and after the last."""
     if at.size == 1 or not times.size:
         return np.full(times.size, hz[0])
     before, _, weight = blend(at, times)
@@ -51,7 +53,7 @@ _SMOOTHING = np.hanning(2 * _SMOOTHING_REACH + 1)  # sums to _SMOOTHING_REACH
 
 
 def _predict(times: Array, unknowns: Array) -> tuple[Array, Callable[[], Array]]:
-    """The spline in log Hz, and its derivatives. `unknowns` holds all the targets' times, then their log Hz."""
+    """Return the spline in log Hz, and its derivatives. `unknowns` holds all the targets' times, then their log Hz."""
     count = unknowns.size // 2
     at, hz = unknowns[:count], np.exp(unknowns[count:])
     before, place, weight = blend(at, times)
@@ -101,7 +103,7 @@ class TargetWindow:
         return [0] * self.first_is_pinned + [-1] * self.last_is_pinned
 
     def solve(self, targets: Array, tolerance: float) -> tuple[Array, Solution]:
-        """The targets moved to where they fit best, and their fit."""
+        """Return the targets moved to where they fit best, and their fit."""
         frames, count = self.frames, len(targets)
         at = targets[:, 0]
         start = targets.T.ravel()
@@ -125,7 +127,7 @@ class TargetWindow:
         return solution.x.reshape(2, -1).T, solution
 
     def losses(self, targets: Array, fit: Solution) -> Array:
-        """What dropping each target would add to the cost. Infinite for one that has to stay."""
+        """Return what dropping each target would add to the cost. Infinite for one that has to stay."""
         count = len(targets)
         losses = np.full(count, np.inf)
         if count <= 2:
@@ -155,7 +157,7 @@ class TargetWindow:
         return losses
 
     def missing_target(self, targets: Array, fit: Solution) -> Array:
-        """One row for a new target where the smoothed error is largest, or none if there is no room."""
+        """Return one row for a new target where the smoothed error is largest, or none if there is no room."""
         times = self.frames.times
         has_room = np.abs(times - targets[:, :1]).min(axis=0) >= _CLOSEST
         has_room &= (times > self.earliest) & (times < self.latest)
@@ -198,7 +200,7 @@ def refine(
     surplus: int = 0,
     pinned: tuple[bool, bool] = (False, False),
 ) -> Array:
-    """Rows of seconds and Hz for one stretch of speech, less the `surplus` least useful.
+    """Return rows of seconds and Hz for one stretch of speech, less the `surplus` least useful.
 
     `pinned` says whether the first and the last target stay as they are.
     """
