@@ -52,7 +52,7 @@ def _font(size: float, fonts: Fonts) -> dict[str, Any]:
 
 
 def _anchor(text: Text, page: Page) -> tuple[float, float]:
-    """The place of its baseline, in shares of the page."""
+    """Return the place of its baseline, in shares of the page."""
     drop = BASELINE * text.size * POINT
     x, y = (text.x + drop, text.y) if text.upright else (text.x, text.y - drop)
     return x / page.width, y / page.height
@@ -64,7 +64,7 @@ def _draw_on_page(figure: Figure, mark: Mark, page: Page, fonts: Fonts) -> None:
     if isinstance(mark, Text):
         align = mark.align.replace("centre", "center")
         turn: dict[str, Any] = {"rotation": 90, "rotation_mode": "anchor"} if mark.upright else {}
-        font = _font(mark.size, fonts) | {"color": mark.colour}
+        font: dict[str, Any] = _font(mark.size, fonts) | {"color": mark.colour}
         figure.text(*_anchor(mark, page), mark.text, ha=align, va="baseline", **turn | font)
     elif isinstance(mark, Line | Dots):
         figure.add_artist(Line2D(mark.x / page.width, mark.y / page.height, **_pen(mark)))

@@ -45,7 +45,7 @@ class Pen(NamedTuple):
 
 
 def pen_for(number: int, grey: bool) -> Pen:
-    """One of `MOST_PENS` that can be told apart, counted from 0."""
+    """Return one of `MOST_PENS` pens that can be told apart, counted from 0."""
     return Pen(_GREYS[number // 2], dashed=number % 2 == 1) if grey else Pen(COLOURS[number])
 
 
@@ -82,7 +82,7 @@ def _limits(arrays: Iterable[Array | None]) -> tuple[float, float]:
 
 
 def _interval_ends(series: Sequence[Series]) -> list[Array]:
-    """As far as the axis shows them. An interval over two speakers can be so long that it would flatten all."""
+    """Return the intervals' ends, cut short where one would flatten the plot, as over two speakers."""
     pairs = [(one.y, end - one.y) for one in series for end in (one.low, one.high) if end is not None]
     lengths = np.abs(np.concatenate([np.empty(0), *(length for _, length in pairs)]))
     if not np.isfinite(lengths).any():
@@ -139,12 +139,12 @@ def _tinted(colour: str) -> str:
 
 
 def _strokes(first: Array, second: Array) -> Array:
-    """One coordinate of separate lines, each from `first` to `second`."""
+    """Return one coordinate of separate lines, each from `first` to `second`."""
     return np.column_stack([first, second, np.full(len(first), np.nan)]).ravel()
 
 
 def _held_in(box: Box, x: Array, y: Array) -> tuple[Array, Array]:
-    """A band's edge, which runs along the box from just where it leaves to where it comes back."""
+    """Return a band's edge, which runs along the box from just where it leaves to where it comes back."""
     places = np.arange(x.size, dtype=float)
     for level in (box.bottom, box.top):
         over = y - level
@@ -225,7 +225,7 @@ class _Grid:
 
     @cached_property
     def columns(self) -> int:
-        """As few as give the fewest rows, so that the last row is as full as can be."""
+        """Return the fewest columns that give the fewest rows, so that the last row is as full as can be."""
         labels = [label for _, label in self.chart.plots[0].labels]
         widest = max(
             (self.measure(word, self.small) for label in labels for word in label.split()), default=0
@@ -271,7 +271,7 @@ class _Grid:
         return (self.right - self.left - (self.columns - 1) * self.gap) / self.columns
 
     def legend(self, top: float) -> tuple[list[Mark], float]:
-        """From `top` downwards, and its bottom."""
+        """Lay out the legend from `top` downwards, and return its marks and its bottom."""
         marks: list[Mark] = []
         x, pitch, title = self.left, line_height(self.small), self.chart.legend_title
         if not self.chart.legend:
@@ -298,7 +298,7 @@ class _Grid:
         return f"{text}…" if text else ""
 
     def _label_lines(self, plot: Plot) -> list[tuple[float, list[str]]]:
-        """Each label broken into lines that stay clear of its neighbours."""
+        """Break each label into lines that stay clear of its neighbours."""
         if not plot.labels:
             return []
         places = np.interp([place for place, _ in plot.labels], self.chart.x_limits(), (0, self.width))
@@ -311,7 +311,7 @@ class _Grid:
         ]
 
     def row(self, plots: tuple[Plot, ...], top: float) -> tuple[list[Frame], float]:
-        """From `top` downwards: the titles, the labels and the plots. Gives the bottom too."""
+        """Lay out a row's titles, labels and plots from `top` downwards, and return them with its bottom."""
         pitch, limits = line_height(self.small), self.chart.x_limits()
         titles = [wrapped(plot.title, self.width, self.small, self.measure) for plot in plots]
         labels = [self._label_lines(plot) for plot in plots]
@@ -348,7 +348,7 @@ class _Grid:
         return frames, box_bottom - (TICK + pitch if is_numbered else label_room)
 
     def filled(self, top: float) -> tuple[list[Mark], list[Frame], float]:
-        """Everything from `top` downwards, and the bottom."""
+        """Lay out the legend and all rows from `top` downwards, and return them with the bottom."""
         size, frames = self.style.font_size, []
         heading, top = self.legend(top - EDGE)
         for first in range(0, len(self.chart.plots), self.columns):

@@ -44,7 +44,7 @@ _GREYS |= {_FAINT: "#b4b4b4", _MEASURED_DOTS: "#888888", _DOUBTFUL_RINGS: "#7777
 
 
 def _printed(traces: Coloured, fit: Fit) -> Coloured:
-    """Doubtful frames become rings, and the model turns faint where it rests on no measured frame."""
+    """Restyle traces for print: doubtful frames as rings, and the model faint where nothing was measured."""
     printed: Coloured = []
     for trace, colour in traces:
         if trace.name == MODEL and fit.measured is not None:
@@ -86,7 +86,7 @@ def _of_several(fits: Mapping[str, Fit]) -> Picture:
 
 
 def as_shown(tier: Tier) -> Tier:
-    """With Praat's trigraphs as the letters that they stand for."""
+    """Return the tier with Praat's trigraphs as the letters that they stand for."""
     if isinstance(tier, IntervalTier):
         return IntervalTier(shown(tier.name), tuple(i._replace(label=shown(i.label)) for i in tier.intervals))
     return PointTier(
@@ -95,7 +95,7 @@ def as_shown(tier: Tier) -> Tier:
 
 
 def _chosen_tiers(fit: Fit, picture: Picture, style: Style) -> tuple[list[Tier], list[str]]:
-    """The tiers, and a note on any that were left out unasked."""
+    """Return the tiers, and a note on any that were left out unasked."""
     if style.tiers is not None:
         names = [] if style.tiers in ([_NONE], [""]) else style.tiers
         return [full_annotation(fit).find(name) for name in names], []
@@ -139,7 +139,7 @@ def _in_time(picture: Picture, style: Style) -> Picture:
 
 
 def _f0_bounds(picture: Picture, style: Style) -> tuple[float, float]:
-    """One range for all panels of F0, from the time that is shown."""
+    """Return one range for all panels of F0, from the time that is shown."""
     traces = []
     for panel in picture.panels:
         for trace, colour in panel.traces if panel.is_log else ():
@@ -171,7 +171,7 @@ def _in_grey(panel: Panel) -> Panel:
 
 
 def styled(picture: Picture, style: Style, signal: Signal | None = None) -> Picture:
-    """Any picture with the style's time, scale, colours and title."""
+    """Return the picture with the style's time, scale, colours and title."""
     picture = _in_time(picture, style)
     bounds = _f0_bounds(picture, style)
     panels = [
@@ -188,7 +188,7 @@ def styled(picture: Picture, style: Style, signal: Signal | None = None) -> Pict
 
 
 def figure_of(fits: Fit | Mapping[str, Fit], style: Style, signal: Signal | None = None) -> Picture:
-    """One fit with its commands, or a panel for each of several fits of one recording."""
+    """Return the picture of one fit with its commands, or of several fits of one recording, a panel each."""
     first = fits if isinstance(fits, Fit) else next(iter(fits.values()))
     picture = styled(_of_one(fits) if isinstance(fits, Fit) else _of_several(fits), style, signal)
     tiers, notes = _chosen_tiers(first, picture, style)

@@ -19,7 +19,7 @@ ScreenMark = Line | Dots | Patch | Text
 
 
 def _row(kind: str, colour: str, place: Iterable[float], size: float = 1.0, text: str = "") -> Row:
-    """`place` is x, x2, y and y2."""
+    """Return a row of the Table. `place` is x, x2, y and y2."""
     rgb = ",".join(f"{part / 255:.3f}" for part in bytes.fromhex(colour[1:]))
     row: Row = {"kind": kind, "colour": f"{{{rgb}}}", "size": f"{size:.2f}", "text": text}
     return row | {name: f"{value:.2f}" for name, value in zip(("x", "x2", "y", "y2"), place, strict=True)}

@@ -48,7 +48,7 @@ class Fonts(NamedTuple):
         ]
 
     def are_truetype(self) -> bool:
-        """Whether they can be embedded as they are. Publishers prefer that to outlines."""
+        """Return whether the fonts can be embedded as they are. Publishers prefer that to outlines."""
         for family in self.families:
             with Path(_file_of(family)).open("rb") as file:
                 if file.read(4) not in _TRUETYPE_STARTS:
@@ -58,7 +58,7 @@ class Fonts(NamedTuple):
 
 @lru_cache(maxsize=20_000)
 def _width(text: str, families: tuple[str, ...]) -> float:
-    """In type sizes."""
+    """Return the width in type sizes."""
     from matplotlib.font_manager import FontProperties
     from matplotlib.textpath import text_to_path
 
@@ -132,12 +132,12 @@ def _letter_width(letter: str) -> float:
 
 
 def estimated_width(text: str, size: float) -> float:
-    """For Praat and browsers, whose fonts are not known beforehand."""
+    """Estimate a text's width in mm, for Praat and browsers, whose fonts are not known beforehand."""
     return sum(map(_letter_width, text)) * size * POINT
 
 
 def wrapped(text: str, room: float, size: float, measure: Measure) -> list[str]:
-    """Lines no wider than `room` mm. A longer word, or Chinese, is broken between letters."""
+    """Break text into lines of at most `room` mm. A longer word, or Chinese, is broken between letters."""
     lines: list[str] = []
     for word in text.split():
         if lines and measure(f"{lines[-1]} {word}", size) <= room:

@@ -13,13 +13,10 @@ from ..core.findings import DOUBTFUL_FLAGS, Finding, joined_spans
 from ..core.fit import Fit
 from ..core.model import Model, Parameters, Trace
 from ..core.support import FIRM, supported_rows, without_stale_support
-from ..core.tier_names import SYLLABLE_TIERS, WORD_TIERS
-from ..core.tiers import Interval, IntervalTier, Tier, index_within, shown
+from ..core.tiers import Interval, Tier, index_within
 from ..core.units import Array, to_hertz
 from ..fitting.contours import chosen_times, dense_contour, described_times
 from ..models import get_model
-from ..segments.pauses import PAUSES, spoken
-from ..segments.stretches import clipped
 from .sound import Signal
 
 if TYPE_CHECKING:
@@ -33,7 +30,6 @@ Coloured = list[tuple[Trace, str]]
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ("#d55e00", "#0072b2", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#5d3a9b", "#8c510a")
 MEASURED, DOUBTFUL = "#555555", "#c9a8dc"
-_MOST_LABELS = 60
 _SUPPORT_AXIS = (-0.08, 1.45)  # 0 to 1, with room above for the panel's name
 
 
@@ -43,7 +39,7 @@ def _trace(name: str, points: Sequence[tuple[float, float]], style: str = "line"
 
 
 def support_traces(model: Model, parameters: Parameters, start: float, end: float) -> Coloured:
-    """Each row at the height of its support: a stem for a point, and a line for a stretch."""
+    """Return each row at the height of its support: a stem for a point, and a line for a stretch."""
     firm: list[tuple[float, float]] = []
     weak: list[tuple[float, float]] = []
     for layout in model.layouts:
@@ -64,7 +60,7 @@ def support_traces(model: Model, parameters: Parameters, start: float, end: floa
 def _bars(
     model: Model, parameters: Parameters, name: str, place: float, convert: Callable[[Array], Array]
 ) -> list[tuple[float, float]]:
-    """An upright bar for each interval of this value. `place` is 0 at a row's start and 1 at its end."""
+    """Return an upright bar for each interval of this value. `place` is 0 at a row's start, 1 at its end."""
     points = []
     for layout in model.layouts:
         for row in parameters[layout.key]:
@@ -81,7 +77,7 @@ def _as_intervals(points: Sequence[tuple[float, float]]) -> Coloured:
 
 
 def f0_intervals(model: Model, parameters: Parameters) -> Coloured:
-    """A qTA target's height is that at its end."""
+    """Return bars for the intervals of the targets' F0. That of a qTA target stands at its end."""
     of_points = _bars(model, parameters, "hz", 0, np.asarray)
     return _as_intervals(of_points + _bars(model, parameters, "height", 1, to_hertz))
 
@@ -106,7 +102,7 @@ class Panel:
         return self.unit.endswith("(Hz)")
 
     def limits(self) -> tuple[float, float]:
-        """The range of the measured F0. What a model does where nothing is voiced may widen it only so far."""
+        """Return the range of the measured F0. What a model does where nothing is voiced may widen it only so far."""
         if self.bounds:
             return self.bounds
         everything = np.concatenate(
@@ -132,7 +128,6 @@ class Picture:
     start: float
     end: float
     panels: list[Panel]
-    labels: tuple[Interval, ...] = ()
     tiers: tuple[Tier, ...] = ()
     signal: Signal | None = None
     stretches: tuple[Interval, ...] = ()  # those that were fitted, if not all of it was
@@ -147,7 +142,7 @@ def doubtful_frames(frames: Contour, findings: Sequence[Finding]) -> Array:
 
 
 def measured_trace(contour: Contour | None, findings: Sequence[Finding] = ()) -> list[tuple[Trace, str]]:
-    """The measured F0. Frames of low confidence, and those in creak or halving, get a colour of their own."""
+    """Return the measured F0. Frames of low confidence, and those in creak or halving, get a colour of their own."""
     if contour is None:
         return []
     doubtful = doubtful_frames(contour, findings) & contour.voiced
@@ -164,21 +159,10 @@ def model_trace(fit: Fit, name: str) -> Trace:
 
 
 def _chosen_part(fit: Fit, trace: Trace) -> Trace:
-    """A line without what lies between the fit's stretches. Marks stay, as the edge targets lie just outside."""
+    """Return a line without what lies between the fit's stretches. Marks stay, as the edge targets lie just outside."""
     if trace.style == "marks":
         return trace
     return trace._replace(values=np.where(chosen_times(fit, trace.times), trace.values, np.nan))
-
-
-def _labels(fit: Fit) -> tuple[Interval, ...]:
-    tiers = fit.annotation.all_usual(WORD_TIERS, SYLLABLE_TIERS) if fit.annotation else []
-    named = [tier for tier in tiers if isinstance(tier, IntervalTier)]
-    labels = (
-        [part._replace(label=shown(part.label)) for part in spoken(named[0], PAUSES.default)] if named else []
-    )
-    if fit.stretches:
-        labels = clipped(labels, fit.stretches)
-    return tuple(labels) if len(labels) <= _MOST_LABELS else ()
 
 
 def fit_picture(fit: Fit) -> Picture:
@@ -206,7 +190,7 @@ def fit_picture(fit: Fit) -> Picture:
     title = f"{fit.name}: {model.title}" if fit.name else model.title
     error = f", RMSE {fit.metrics.rmse_st:.2f} st" * bool(fit.metrics.n_frames)
     flags = f" (flags: {', '.join(fit.flags)})" * bool(fit.flags)
-    return Picture(title + error + flags, start, fit.end, panels, _labels(fit))
+    return Picture(title + error + flags, start, fit.end, panels)
 
 
 def stages_picture(stages: Stages) -> Picture:

@@ -26,7 +26,7 @@ Place = tuple[float, float]
 
 
 def line_height(size: float) -> float:
-    """The mm that a line of text takes."""
+    """Return the mm that a line of text takes."""
     return size * POINT * _LINE_PITCH
 
 
@@ -162,7 +162,7 @@ class Frame:
         return self.box.bottom + share * (self.box.top - self.box.bottom)
 
     def border(self) -> Iterator[Mark]:
-        """The outline, the ticks with their numbers, and the titles of the axes."""
+        """Yield the outline, the ticks with their numbers, and the titles of the axes."""
         left, bottom = self.box.left, self.box.bottom
         yield self.box.framed()
         for value, text in self.value_ticks:
@@ -187,7 +187,7 @@ class Page:
     frames: tuple[Frame, ...]
 
     def marks(self) -> Iterator[Mark]:
-        """Everything on the page, in the order of painting."""
+        """Yield everything on the page, in the order of painting."""
         yield from self.heading
         for frame in self.frames:
             yield from frame.marks

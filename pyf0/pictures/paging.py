@@ -11,7 +11,7 @@ from ..core.model import Trace
 from .fonts import Measure, estimated_width, wrapped
 from .layout import Picture
 from .page import Mark, Page, Text, line_height
-from .rows import EDGE, Rows, mark_of
+from .rows import EDGE, RowLayout, mark_of
 from .style import Style
 from .tier_labels import LABEL_GAP, labels_between
 
@@ -27,8 +27,8 @@ _MOST_ROWS = 20_000
 Span = tuple[float, float]
 
 
-def _row_seconds(rows: Rows) -> float:
-    """The longest that keeps contours and labels legible, evened out so that all rows are full."""
+def _row_seconds(rows: RowLayout) -> float:
+    """Return the longest row in s that keeps contours and labels legible, evened out so that all are full."""
     picture, scale = rows.picture, _MM_A_SECOND[0]
     for tier in picture.tiers:
         labels = [part for part in labels_between(tier, picture.start, picture.end) if part.label]
@@ -42,7 +42,7 @@ def _row_seconds(rows: Rows) -> float:
 
 
 def _spans(picture: Picture, seconds: float) -> list[Span]:
-    """The times of the rows. Those that hold none of the fitted stretches are left out."""
+    """Return the times of the rows. Those that hold none of the fitted stretches are left out."""
     count = max(math.ceil((picture.end - picture.start) / seconds - 1e-6), 1)
     if count > _MOST_ROWS:
         raise UsageError(f"The figure would have {count} rows. Give longer rows, or a start and an end.")
@@ -65,7 +65,7 @@ def _legend_entries(picture: Picture) -> list[tuple[Trace, str]]:
 
 
 def _key(trace: Trace) -> list[tuple[float, float]]:
-    """A sample for the legend. Boxes and stems keep their shape, which tells them apart without colour."""
+    """Return a sample for the legend. Boxes and stems keep their shape, which tells them apart without colour."""
     if trace.style in ("dots", "rings", "marks"):
         return [(0.5, 0)] if trace.style == "marks" else [(0.2, 0), (0.5, 0), (0.8, 0)]
     if trace.times.size > 2 and trace.times[0] == trace.times[1]:
@@ -74,8 +74,8 @@ def _key(trace: Trace) -> list[tuple[float, float]]:
     return [(0, 0), (1, 0)]
 
 
-def _heading(rows: Rows, top: float) -> tuple[list[Mark], float]:
-    """The title and the legend from `top` downwards, and their bottom."""
+def _heading(rows: RowLayout, top: float) -> tuple[list[Mark], float]:
+    """Return the title and the legend from `top` downwards, and their bottom."""
     marks: list[Mark] = []
     for line in wrapped(rows.picture.title, rows.right - rows.left, rows.size, rows.measure):
         marks.append(Text(rows.left, top - line_height(rows.size) / 2, line, rows.size, "left"))
@@ -94,8 +94,8 @@ def _heading(rows: Rows, top: float) -> tuple[list[Mark], float]:
 
 
 def lay_out(picture: Picture, style: Style, measure: Measure = estimated_width) -> list[Page]:
-    """The pages of a picture that `figure_of` made in the same style."""
-    rows = Rows(picture, style, measure)
+    """Return the pages of a picture that `figure_of` made in the same style."""
+    rows = RowLayout(picture, style, measure)
     duration = picture.end - picture.start
     seconds = min(style.row_seconds, duration) if style.row_seconds else _row_seconds(rows)
     margins = 2 * EDGE - _heading(rows, 0)[1]

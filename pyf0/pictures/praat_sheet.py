@@ -67,7 +67,7 @@ def _spectrogram(mark: Spectrogram) -> Step:
 
 
 def page_steps(page: Page, scale: float) -> Iterator[Step]:
-    """For a viewport of `scale` times the page's size."""
+    """Yield the steps that draw a page in a viewport of `scale` times its size."""
     yield Step.of(Code.AXES, [0, page.width, 0, page.height])
     yield from (Step.of(Code.FONT, [_HELVETICA]), Step.of(Code.FONT_STYLE, [_PLAIN]))
     for mark in page.marks():
@@ -119,7 +119,7 @@ class _Group(NamedTuple):
         return any(area.overlaps(own) for own in self.areas)
 
     def gives_way(self, selection: Area) -> bool:
-        """A figure that the user put elsewhere on the sheet is part of their layout, and stays."""
+        """Return whether a new figure may replace this. One that the user put elsewhere is their layout."""
         return self.is_figure and (self.steps[1] == _MOVED or self.touches(selection))
 
 
@@ -138,7 +138,7 @@ def _groups(drawing: Drawing) -> list[_Group]:
 
 
 def _corners(selection: Area, taken: Sequence[Area]) -> Iterator[tuple[float, float]]:
-    """Places to try: the selection's, then those under it, then those beside it."""
+    """Yield places to try: the selection's, then those under it, then those beside it."""
     tops = sorted(
         {selection.top, 0, *(area.bottom for area in taken)}, key=lambda top: (top < selection.top, top)
     )
@@ -147,7 +147,7 @@ def _corners(selection: Area, taken: Sequence[Area]) -> Iterator[tuple[float, fl
 
 
 def free_area(drawing: Drawing, selection: Area, width: float, height: float) -> Area | None:
-    """Where a figure of this size in inches hides nothing that should stay. None if the sheet is full."""
+    """Return where a figure of this size in inches hides nothing that should stay, or None."""
     taken = list(
         {area for group in _groups(drawing) if not group.gives_way(selection) for area in group.areas}
     )
@@ -163,7 +163,7 @@ def free_area(drawing: Drawing, selection: Area, width: float, height: float) ->
 def with_figure(
     drawing: Drawing, figure: Iterable[Step], area: Area, cleared: Sequence[Area], is_moved: bool
 ) -> tuple[Drawing, bool]:
-    """What Praat is to read, and whether it must erase the window first. No earlier figure stays in `cleared`."""
+    """Return what Praat is to read, and whether it must erase first. Earlier figures in `cleared` go."""
     groups = _groups(drawing)
     kept = [group for group in groups if not (group.is_figure and any(map(group.touches, cleared)))]
     viewport = [area.left, area.right, drawing.height - area.bottom, drawing.height - area.top]

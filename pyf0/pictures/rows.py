@@ -40,7 +40,7 @@ def mark_of(trace: Trace, colour: str, x: Array, y: Array) -> Line | Dots:
 
 
 def clipped_line(x: Array, y: Array, box: Box) -> tuple[Array, Array]:
-    """The parts of a line that lie in a box, with NaN between them."""
+    """Return the parts of a line that lie in a box, with NaN between them."""
     # Along each segment, the shares of its length at which it enters and leaves the box.
     enters, leaves = np.zeros(x[1:].size), np.ones(x[1:].size)
     for values, low, high in ((x, box.left, box.right), (y, box.bottom, box.top)):
@@ -62,7 +62,7 @@ def clipped_line(x: Array, y: Array, box: Box) -> tuple[Array, Array]:
 
 
 def trace_marks(trace: Trace, colour: str, frame: Frame) -> list[Line | Dots]:
-    """Nothing for a trace that lies outside the frame."""
+    """Return the part of a trace that lies in the frame, as a line or dots."""
     near = np.flatnonzero((trace.times >= frame.start) & (trace.times <= frame.end))
     is_ordered = trace.times.size > 1 and bool((trace.times[1:] >= trace.times[:-1]).all())
     # A long recording has many rows, and each needs only its own part of the contour.
@@ -82,7 +82,7 @@ def tick_text(value: float) -> str:
 
 
 @dataclass(frozen=True)
-class Rows:
+class RowLayout:
     """What all rows of a picture share: their margins and the ranges of their axes."""
 
     picture: Picture
@@ -116,7 +116,7 @@ class Rows:
     def _value_ticks(
         self, low: float, high: float, height: float, is_log: bool
     ) -> tuple[tuple[float, str], ...]:
-        """Round values, as many as have room."""
+        """Return round values for the axis, as many as have room."""
         scale = Frame(Box(0, 1, 0, height), 0, 1, self.small, low, high, is_log)
         pitch = line_height(self.small)
         # The numbers of the panel above or below must have their room too.
@@ -169,7 +169,7 @@ class Rows:
         )
 
     def _grid(self, frame: Frame) -> list[Mark]:
-        """The boundaries of the tier that has the fewest, which lead the eye from F0 to the labels."""
+        """Return the boundaries of the tier that has the fewest, which lead the eye from F0 to the labels."""
         tiers = [tier for tier in self.picture.tiers if isinstance(tier, IntervalTier)]
         edges = [np.unique([part[:2] for part in labels_between(t, frame.start, frame.end)]) for t in tiers]
         inner = [times[(times > frame.start) & (times < frame.end)] for times in edges]
@@ -215,7 +215,7 @@ class Rows:
         return replace(frame, marks=(*names, *tier_marks(tier, labels, placed, frame, self.small)))
 
     def _time_ticks(self, frame: Frame, seconds: float) -> Iterator[tuple[float, str]]:
-        """A number that would touch its neighbour or leave the page is left out, and its tick stays."""
+        """Yield ticks of time. One has no number where that would touch its neighbour or leave the page."""
         taken_until = self.left - TICK - TICK_GAP - 1
         for time in ticks(frame.start, frame.start + seconds, (self.right - self.left) / _MM_A_TIME_TICK):
             x, half = float(frame.across(time)), self.measure(tick_text(time), self.small) / 2
@@ -225,7 +225,7 @@ class Rows:
             taken_until = x + half + 1 if has_room else taken_until
 
     def frames(self, start: float, end: float, seconds: float, top: float) -> tuple[list[Frame], float]:
-        """A row from `top` downwards, and its bottom. `seconds` would fill the width."""
+        """Return a row from `top` downwards, and its bottom. `seconds` would fill the width."""
         right = self.left + (self.right - self.left) * (end - start) / seconds
         frames: list[Frame] = []
 

@@ -30,7 +30,7 @@ class Signal(NamedTuple):
         return cls(sound.samples, sound.sampling_frequency, sound.x1)
 
     def indices(self, start: float, end: float) -> tuple[int, int]:
-        """The half-open range of the samples between two times."""
+        """Return the half-open range of the samples between two times."""
         edges = np.ceil((np.array([start, end]) - self.first_time) * self.rate)
         first, last = np.clip(edges, 0, self.samples.size).astype(int).tolist()
         return first, last
@@ -42,13 +42,13 @@ class Signal(NamedTuple):
 
 
 def _neighbours(places: Array) -> list[slice]:
-    """Groups of these rising indices, each of which spans few enough samples to be read at once."""
+    """Divide rising indices into groups that each span few enough samples to be read at once."""
     firsts = np.unique(places // BLOCK, return_index=True)[1].tolist()
     return list(map(slice, firsts, [*firsts[1:], places.size]))
 
 
 def waveform(signal: Signal, start: float, end: float, columns: int) -> tuple[Array, Array]:
-    """Times and values of a line through the samples or, if they are too many, each column's extremes."""
+    """Return times and values of a line through the samples or, if they are many, each column's extremes."""
     first, last = signal.indices(start, end)
     if last - first <= 2 * columns:
         return signal.first_time + np.arange(first, last) / signal.rate, signal.samples[first:last]
@@ -67,7 +67,7 @@ def waveform(signal: Signal, start: float, end: float, columns: int) -> tuple[Ar
 
 
 def darkness(signal: Signal, start: float, end: float, highest_hz: float, columns: int) -> Array:
-    """A spectrogram from 0 (white) to 1 (black), with the lowest frequency in the first row."""
+    """Return a spectrogram from 0 (white) to 1 (black), with the lowest frequency in the first row."""
     length = max(round(_WINDOW * signal.rate), 4)
     times = start + (np.arange(columns) + 0.5) * (end - start) / columns
     starts = np.round((times - signal.first_time) * signal.rate).astype(int) - length // 2

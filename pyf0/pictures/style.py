@@ -75,7 +75,7 @@ def style_of(given: Settings) -> Style:
 
 
 def plot_style_of(settings: Settings) -> Style:
-    """The style from settings that hold the `PLOT_STYLE_OPTIONS` among others."""
+    """Return the style from settings that hold the `PLOT_STYLE_OPTIONS` among others."""
     return style_of({option.name: settings.get(_PREFIX + option.name) for option in STYLE_OPTIONS})
 
 

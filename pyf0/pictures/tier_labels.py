@@ -30,7 +30,7 @@ class Placed(NamedTuple):
 
 
 def labels_between(tier: Tier, start: float, end: float) -> list[Interval]:
-    """The labels that show in this time, cut to it. A point is an interval of no length."""
+    """Return the labels that show in this time, cut to it. A point is an interval of no length."""
     if not isinstance(tier, IntervalTier):
         return [Interval(time, time, label) for time, label in tier.points if start <= time <= end]
     first = bisect_right(tier.intervals, start, key=lambda part: part.end)
@@ -42,7 +42,7 @@ def labels_between(tier: Tier, start: float, end: float) -> list[Interval]:
 
 
 def _lines(label: str, own_room: float, most_room: float, size: float, measure: Measure) -> list[str]:
-    """Broken to stay inside its interval, but a word only if it is very long."""
+    """Break a label into lines that stay inside its interval. A word is broken only if it is very long."""
     longest_word = max((measure(word, size) for word in label.split()), default=0.0)
     room = max(own_room, min(longest_word, _LONGEST_WORD), measure(label, size) / (_MOST_LINES - 0.5))
     return wrapped(label, min(room, most_room), size, measure)
@@ -51,7 +51,7 @@ def _lines(label: str, own_room: float, most_room: float, size: float, measure: 
 def place_labels(
     labels: Sequence[Interval], frame: Frame, right_edge: float, size: float, measure: Measure
 ) -> list[Placed]:
-    """Each label takes the highest lanes in which its middle can stay inside its interval."""
+    """Give each label the highest lanes in which its middle can stay inside its interval."""
     placed: list[Placed] = []
     taken_until: dict[int, float] = {}
     lowest, highest = frame.box.left + LABEL_GAP / 2, right_edge - LABEL_GAP / 2
@@ -83,7 +83,7 @@ def tier_height(n_lanes: int, size: float) -> float:
 def tier_marks(
     tier: Tier, labels: Sequence[Interval], placed: Sequence[Placed], frame: Frame, size: float
 ) -> list[Mark]:
-    """The labels, and the boundaries wherever they strike through none. A point gets a tick at each side."""
+    """Return the labels, and the boundaries wherever they strike through none. A point gets a tick at each side."""
     top, bottom, pitch = frame.box.top - _MARGIN, frame.box.bottom + _MARGIN, line_height(size)
     pieces = []
     for x in frame.across(np.unique([label[:2] for label in labels])).tolist():

@@ -53,7 +53,7 @@ class ChartWish(NamedTuple):
 
 
 def _fitted_chart(wish: ChartWish, selection: Area) -> tuple[Page, float]:
-    """The chart at the largest scale that the selection holds."""
+    """Return the chart at the largest scale that the selection holds."""
     width, height = _INCH * (selection.right - selection.left), _INCH * (selection.bottom - selection.top)
     for scale in (*_LEGIBLE_SCALES, *_SMALL_SCALES):
         page = chart_page(wish.chart, replace(wish.style, width=max(width / scale, _NARROWEST)))
@@ -63,7 +63,7 @@ def _fitted_chart(wish: ChartWish, selection: Area) -> tuple[Page, float]:
 
 
 def _overview(picture: Picture, style: Style, width: float, height: float) -> tuple[Page, float]:
-    """One row without tiers, and the scale at which it fits this many mm, however small."""
+    """Return one row without tiers, and the scale at which it fits this many mm, however small."""
     picture, style = replace(picture, tiers=()), replace(style, row_seconds=picture.end - picture.start)
     page = lay_out(picture, replace(style, width=max(width, _NARROWEST)))[0]
     if page.height * width / page.width > height:
@@ -72,7 +72,7 @@ def _overview(picture: Picture, style: Style, width: float, height: float) -> tu
 
 
 def _attempts(picture: Picture, style: Style) -> Iterator[tuple[Picture, float]]:
-    """Pictures and scales, best first. Legible type counts for more than tiers that the user did not ask for."""
+    """Yield pictures and scales, best first. Legible type counts for more than tiers nobody asked for."""
     duration = picture.end - picture.start
     if duration > _LONGEST_IN_ROWS and not style.row_seconds:
         return
@@ -89,7 +89,7 @@ def _attempts(picture: Picture, style: Style) -> Iterator[tuple[Picture, float]]
 
 
 def _filling(picture: Picture, style: Style, selection: Area, notes: list[str]) -> tuple[Page, float]:
-    """As much of the figure as fits the selection, and its scale."""
+    """Return as much of the figure as fits the selection, and its scale."""
     width, height = _INCH * (selection.right - selection.left), _INCH * (selection.bottom - selection.top)
     for shown, scale in _attempts(picture, style):
         if width / scale < _NARROWEST:
@@ -127,7 +127,7 @@ def _scaled_page(wish: Wish | ChartWish, selection: Area, notes: list[str]) -> t
 
 
 def write_drawing(wish: Wish | ChartWish, selection: Area, prefix: Path) -> tuple[Area, bool, list[str]]:
-    """The figure's place, whether Praat must erase the window before it reads the drawing, and notes."""
+    """Write PREFIX.drawing, and return the figure's place, whether Praat must erase first, and notes."""
     notes: list[str] = []
     page, scale = _scaled_page(wish, selection, notes)
     drawing = parse_drawing(Path(f"{prefix}.picture").read_bytes())

@@ -59,7 +59,7 @@ def shown(work: Work, item: Item) -> Shown:
 
 
 def items_in(work: Work, start: float, end: float) -> list[Shown]:
-    """Those that lie in the stretch, wholly or partly, in order of time."""
+    """Return the items that lie in the stretch, wholly or partly, in order of time."""
     if work.fit is None:
         return []
     return sorted((shown(work, item) for item in items_within(work, start, end)), key=lambda one: one.start)
@@ -83,7 +83,7 @@ def moved(work: Work, item: Item, seconds: float) -> Edit:
 
 
 def edge_moved(work: Work, item: Item, edge: str, to_time: float) -> Edit:
-    """`edge` is "start" or "end". A point moves as a whole."""
+    """Move an item's "start" or "end" to a time. A point moves as a whole."""
     now = shown(work, item)
     if now.start == now.end:
         return _put(work, item, to_time, to_time)
@@ -108,7 +108,7 @@ def _field_called(layout: Layout, name: str) -> Field:
 
 
 def nudged(work: Work, item: Item, field: str, steps: float) -> Edit:
-    """`field` names a value or a time; "" is the size."""
+    """Change the value or time that `field` names by so many steps; "" names the size."""
     layout, row = layout_of(work.model, item.key), row_of(work, item)
     if edge := _edge_called(layout, field):
         return edge_moved(work, item, edge, getattr(shown(work, item), edge) + steps * TIME.step)
@@ -130,7 +130,7 @@ def nudged(work: Work, item: Item, field: str, steps: float) -> Edit:
 
 
 def with_value(work: Work, item: Item, field: str, text: str) -> Edit:
-    """`text` is what the user typed: a value, or NAME=VALUE for another field or a time."""
+    """Set a field to what the user typed: a value, or NAME=VALUE for another field or a time."""
     layout, row = layout_of(work.model, item.key), row_of(work, item)
     name, equals, text = text.rpartition("=")
     field = name.strip().lower() if equals else field
@@ -143,7 +143,7 @@ def with_value(work: Work, item: Item, field: str, text: str) -> Edit:
 
 
 def _new_row(work: Work, layout: Layout, start: float, end: float) -> Row:
-    """On the present contour where we know how, and otherwise like the nearest row."""
+    """Return a row that lies on the present contour where we know how, and is otherwise like the nearest."""
     model, parameters = work.model, work.parameters
     part = part_of(parameters, bearing_on(reaches_of(model, parameters), (end, end)))
     hz = float(contour_at(model, part, np.array([end]))[0])
@@ -166,7 +166,7 @@ def _new_row(work: Work, layout: Layout, start: float, end: float) -> Row:
 
 
 def added(work: Work, key: str, start: float, end: float) -> Edit:
-    """A new one, of the size that suits the measured F0. A point goes in the middle of a selection."""
+    """Add an item of the size that suits the measured F0. A point goes in the middle of a selection."""
     layout = layout_of(work.model, key)
     rows = work.parameters[key]
     start, end = sorted((start, end))
@@ -186,7 +186,7 @@ def deleted(work: Work, item: Item) -> Edit:
 
 
 def split(work: Work, item: Item, time: float) -> Edit:
-    """Two in place of one; the later is chosen. An interval is cut at `time`, or in the middle if that is outside.
+    """Split an item and choose the later part. An interval is cut at `time`, or else in its middle.
 
     A point gets a twin at `time`, or just after itself if that lies beyond its neighbours.
     """
@@ -209,7 +209,7 @@ def split(work: Work, item: Item, time: float) -> Edit:
 
 
 def merged(work: Work, item: Item) -> Edit:
-    """One in place of this one and the next of its kind."""
+    """Merge an item with the next of its kind."""
     layout, row = layout_of(work.model, item.key), row_of(work, item)
     rows = work.parameters[item.key]
     if item.index + 1 == len(rows):
@@ -220,6 +220,6 @@ def merged(work: Work, item: Item) -> Edit:
 
 
 def lock_toggled(work: Work, item: Item) -> Edit:
-    """A locked item keeps its values, in a refit and under stray keys alike."""
+    """Lock or unlock an item. A locked one keeps its values, in a refit and under stray keys alike."""
     row_of(work, item)
     return replace(work, locked=work.locked ^ {item}), item

@@ -42,7 +42,10 @@ def require_room(fit: Fit, layout: Layout, others: Sequence[Row], start: float, 
 
 
 def placed(fit: Fit, layout: Layout, index: int, start: float, end: float) -> dict[int, Row]:
-    """The rows that change if this one gets these times. Abutting neighbours keep the boundary that they share."""
+    """Return the rows that change if this one gets these times.
+
+    Abutting neighbours keep the boundary that they share.
+    """
     rows = fit.parameters[layout.key]
     require_room(fit, layout, [*rows[:index], *rows[index + 1 :]], start, end)
     changes = {index: at_times(layout, rows[index], start, end)}
@@ -66,7 +69,7 @@ def placed(fit: Fit, layout: Layout, index: int, start: float, end: float) -> di
 
 
 def cleared(layout: Layout, rows: Sequence[Row], start: float, end: float) -> dict[int, Row]:
-    """The abutting rows that must be cut back to make room for a new one."""
+    """Return the abutting rows that must be cut back to make room for a new one."""
     changes = {}
     for index, row in enumerate(rows):
         first, last = span_of(layout, row)
@@ -117,13 +120,13 @@ def manner_of(name: str, rows: Sequence[Row]) -> Manner:
 
 
 def own_fields(layout: Layout) -> list[Field]:
-    """Those that are the user's to set, the size first. A flag is a verdict, not a value."""
+    """Return the fields that the user may set, the size first. A flag is a verdict, not a value."""
     fields = [field for field in layout.fields if field.name != "flag"]
     return sorted(fields, key=lambda field: not field.required)
 
 
 def stepped(field: Field, value: float | str, steps: float, rows: Sequence[Row]) -> float | str:
-    """The value so many steps up or down, but within its limits."""
+    """Return the value so many steps up or down, but within its limits."""
     if field.choices:
         ladder = _LADDERS.get(field.name, ())
         ladder = ladder if set(ladder) == set(field.choices) else field.choices

@@ -40,7 +40,7 @@ def _has_own_refit(model: Model) -> bool:
 
 
 def _utterance(work: Work) -> Utterance:
-    """What the work knows of its recording."""
+    """Rebuild the utterance from what the work knows of its recording."""
     fit = work.fit
     if fit is None:
         return Utterance(work.track)
@@ -63,7 +63,7 @@ def _on_track(work: Work, utterance: Utterance | None) -> Utterance:
 
 
 def fitted(work: Work, model: str, utterance: Utterance | None = None, **options: Any) -> Work:
-    """A fresh fit of the track as corrected. `utterance` brings the tiers, the power and the name."""
+    """Return a fresh fit of the track as corrected. `utterance` brings the tiers, the power and the name."""
     chosen = get_model(model)
     fit = fit_utterance(chosen, _on_track(work, utterance), settings_for(chosen, options))
     fit = marked_corrected(fit) if work.track_edited else fit
@@ -71,7 +71,7 @@ def fitted(work: Work, model: str, utterance: Utterance | None = None, **options
 
 
 def supported(work: Work, utterance: Utterance | None = None) -> Work:
-    """The same values, each row with its support on the track as corrected."""
+    """Return the same values, each row with its support on the track as corrected."""
     fit = work.require_fit()
     if not can_fit(work.model):
         raise Pyf0Error(f"{work.model.title} is not fitted to F0, so it has no support.")
@@ -82,7 +82,7 @@ def supported(work: Work, utterance: Utterance | None = None) -> Work:
 
 
 def _own_refit(work: Work, changed: Settings) -> Fit:
-    """A model with no rows has nothing to start from, so it is fitted afresh."""
+    """Run the model's own refit. A model with no rows has nothing to start from, and is fitted afresh."""
     model, earlier = work.model, earlier_settings(work.require_fit())
     known = {option.name for option in model.options}
     settings = earlier | {name: value for name, value in changed.items() if name in known}
@@ -91,14 +91,14 @@ def _own_refit(work: Work, changed: Settings) -> Fit:
 
 
 def _is_selected(work: Work, item: Item, selection: Span) -> bool:
-    """An interval is if half of it, or half of the selection, lies in the other."""
+    """Return whether half of the item, or half of the selection, lies in the other."""
     start, end = span_of(layout_of(work.model, item.key), row_of(work, item))
     shared = min(end, selection[1]) - max(start, selection[0])
     return shared >= min(end - start, selection[1] - selection[0]) / 2
 
 
 def _free_items(work: Work, selection: Span | None) -> list[Item]:
-    """In order of time."""
+    """Return the unlocked items in the selection, in order of time."""
     items = items_within(work, *(selection or (-float("inf"), float("inf"))))
     items = [item for item in items if selection is None or _is_selected(work, item, selection)]
     if not items:
@@ -110,7 +110,7 @@ def _free_items(work: Work, selection: Span | None) -> list[Item]:
 
 
 def _roughed_out(work: Work, free: Sequence[Item]) -> tuple[Parameters, list[Item]]:
-    """The parameters with the model's own refit far from the held rows, and the rows that are still to fit."""
+    """Return the parameters with the model's own refit far from the held rows, and the rows that are still to fit."""
     model, parameters = work.model, work.parameters
     count = sum(len(parameters[layout.key]) for layout in model.layouts)
     has_choices = any(field.choices for layout in model.layouts for field in own_fields(layout))
@@ -136,7 +136,7 @@ def _roughed_out(work: Work, free: Sequence[Item]) -> tuple[Parameters, list[Ite
 
 
 def _windows(free: Sequence[Item]) -> list[list[Item]]:
-    """Overlapping groups of rows that lie together."""
+    """Divide the free rows into overlapping groups that lie together."""
     runs: list[list[Item]] = []
     last: dict[str, int] = {}
     for item in free:
@@ -159,7 +159,7 @@ def _with_rows(work: Work, parameters: Parameters, free: Sequence[Item]) -> Work
 
 
 def _anchors(work: Work, result: Work) -> set[Item]:
-    """The earlier rows on which a locked row that has shifted depends, as a relative tone does on those before it."""
+    """Return the earlier rows whose change has shifted a locked row, as happens to a relative tone."""
     anchors = set()
     for key, index in work.locked:
         layout = layout_of(work.model, key)
@@ -171,7 +171,7 @@ def _anchors(work: Work, result: Work) -> set[Item]:
 
 
 def refitted(work: Work, selection: Span | None = None) -> Work:
-    """What is locked, and what lies outside the selection, keeps its values exactly."""
+    """Fit again. What is locked, and what lies outside the selection, keeps its values exactly."""
     fit, model = work.require_fit(), work.model
     if not can_fit(model):
         raise Pyf0Error(
@@ -198,7 +198,7 @@ def refitted(work: Work, selection: Span | None = None) -> Work:
 
 
 def sized(work: Work, item: Item) -> Work:
-    """The work with this row's values, but not its times, fitted to the F0 where there is any."""
+    """Return the work with this row's values, but not its times, fitted to the F0 where there is any."""
     fit = work.require_fit()
     track = measured_part(fit, work.track)
     if track is None:

@@ -32,12 +32,12 @@ _CORRECTED = "was corrected by hand, in its values or in its F0"  # for `Fit.his
 
 
 def marked_corrected(fit: Fit) -> Fit:
-    """So that the methods paragraph says so."""
+    """Record in the fit that its F0 was corrected by hand, for the methods paragraph."""
     return replace(fit, history=tuple(dict.fromkeys([*fit.history, _CORRECTED])))
 
 
 def with_findings(fit: Fit, flags: Sequence[str], fresh: Sequence[Finding]) -> Fit:
-    """The fit with `fresh` in place of its findings of these flags, in its notes too."""
+    """Return the fit with `fresh` in place of its findings of these flags, in its notes too."""
     stale = {finding.note for finding in fit.findings if finding.flag in flags}
     notes = [note for note in fit.notes if note not in stale]
     findings = [finding for finding in fit.findings if finding.flag not in flags]
@@ -45,7 +45,7 @@ def with_findings(fit: Fit, flags: Sequence[str], fresh: Sequence[Finding]) -> F
 
 
 def with_doubts(model: Model, parameters: Parameters, items: Iterable[Item], track: Contour) -> Parameters:
-    """The parameters with the `flag` of each of these rows judged again."""
+    """Return the parameters with the `flag` of each of these rows judged again."""
     flagged = [layout.key for layout in model.layouts if any(field.name == "flag" for field in layout.fields)]
     if not flagged or not track.times.size or track.is_sparse or type(model).doubt is Model.doubt:
         return parameters
@@ -69,7 +69,7 @@ def _counting_notes(model: Model, parameters: Parameters, n_outside: int) -> lis
 
 
 def scored(work: Work, parameters: Parameters, track: Contour, modelled: Array) -> Work:
-    """The work with these parameters and this track. `modelled` is their F0 at the track's times.
+    """Return the work with these parameters and this track. `modelled` is their F0 at the track's times.
 
     Every voiced frame counts: none is set aside, since no fitter has judged the result.
     """
@@ -128,13 +128,13 @@ def reaches_of(model: Model, parameters: Parameters) -> Reaches:
 
 
 def hull(spans: Iterable[Array]) -> Span:
-    """From the first start to the last end, and a hair more."""
+    """Return the span from the first start to the last end, and a hair more."""
     every = np.reshape(list(spans), (-1, 2))
     return float(every.min()) - 2 * SAME_TIME, float(every.max()) + 2 * SAME_TIME
 
 
 def bearing_on(reaches: Reaches, stretch: Span) -> Places:
-    """The rows that are enough to give the contour in this stretch."""
+    """Return the rows that are enough to give the contour in this stretch."""
     return {
         key: np.flatnonzero((reach[:, 1] >= stretch[0]) & (reach[:, 0] <= stretch[1])).tolist()
         for key, reach in reaches.items()
@@ -156,7 +156,7 @@ def _usable(model: Model, parameters: Parameters, times: Array) -> Array:
 
 
 def with_parameters(work: Work, parameters: Parameters) -> Work:
-    """For a change that bears on the whole recording, such as a turned knob. The rows keep their places."""
+    """Return the work after a change that bears on the whole recording. The rows keep their places."""
     checked = work.model.check(parameters)
     modelled = _usable(work.model, checked, work.track.times)
     return replace(scored(work, checked, work.track, modelled), fit_edited=True)
@@ -172,7 +172,7 @@ def _require_unlocked(work: Work, key: str, indices: Iterable[int]) -> None:
 def revised(
     work: Work, key: str, changes: Mapping[int, Row | None], new: Sequence[Row] = ()
 ) -> tuple[Work, dict[int, Item]]:
-    """The work with rows changed, deleted (None) or added, and where each of those now is.
+    """Return the work with rows changed, deleted (None) or added, and where each of those now is.
 
     New rows are numbered on from the last old one.
     """

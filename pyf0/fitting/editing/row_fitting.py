@@ -53,7 +53,7 @@ class Unknown(NamedTuple):
 
 
 def _limits(field: Field, value: float, settings: Settings) -> tuple[float, float]:
-    """The field's limits and the fit's own, which widen to hold a value that the user has given."""
+    """Return the field's limits and the fit's own, which widen to hold a value that the user has given."""
     low, high = (settings.get(f"{side}_{field.name}") for side in ("min", "max"))
     low, high = field.low if low is None else low, field.high if high is None else high
     is_shaped = field.name == "slope" and settings.get("shape_tier")
@@ -85,7 +85,7 @@ def _free_values(
 def _free_times(
     model: Model, layout: Layout, rows: Sequence[Row], free: Sequence[int], settings: Settings
 ) -> list[Unknown]:
-    """In order of time. Two that are already closer than they should be only come no closer."""
+    """Return the times that may move, in order. Two that are already too close only come no closer."""
     if layout.abutting:
         return []
     least_gaps = (_APART,) if len(layout.times) == 1 else (0.0, settings.get("least_duration", SHORTEST))
@@ -156,7 +156,7 @@ def _choose(choices: Sequence[tuple[Row, Field]], cost: Callable[[], float]) -> 
 
 
 def _frames_in(track: Contour, start: float, end: float, settings: Settings) -> tuple[Array, Array, Array]:
-    """Times, semitones and trust of the frames that a fitter would use."""
+    """Return the times, semitones and trust of the frames that a fitter would use."""
     around = track.only(slice(*np.searchsorted(track.times, [start - _CONTEXT, end + _CONTEXT])))
     if around.regular().voiced.sum() < FEWEST_FRAMES:
         return np.empty(0), np.empty(0), np.empty(0)
@@ -173,7 +173,7 @@ def settled(
     settings: Settings,
     is_new: bool = False,
 ) -> Parameters:
-    """The parameters with the `free` rows fitted to the track: values and times. A new row keeps its times."""
+    """Return the parameters with the `free` rows fitted to the track: values and times. A new row keeps its times."""
     reaches, timed = reaches_of(model, parameters), not is_new
     start, end = hull(reaches[key][index] for key, index in free)
     start, end = start - _TIME_ROOM * timed, end + _TIME_ROOM * timed

@@ -31,13 +31,13 @@ _OF_THE_TRACK = ("octave_jumps", *DOUBTFUL_FLAGS)  # flags that a correction ans
 _HEARD_WITHIN = 0.1  # s; a frame further from a row has no say in its flag
 
 
-class Path(NamedTuple):
+class CandidatePath(NamedTuple):
     hz: Array
     strength: Array
 
 
-def _followed(times: Array, hz: Array, strength: Array, frame: int, peak: int) -> Path:
-    path, levels = Path(np.full(times.size, np.nan), np.zeros(times.size)), to_semitones(hz)
+def _followed(times: Array, hz: Array, strength: Array, frame: int, peak: int) -> CandidatePath:
+    path, levels = CandidatePath(np.full(times.size, np.nan), np.zeros(times.size)), to_semitones(hz)
     for onward in (range(frame, times.size), range(frame, -1, -1)):
         level, time = levels[frame, peak], times[frame]
         for index in onward:
@@ -49,7 +49,7 @@ def _followed(times: Array, hz: Array, strength: Array, frame: int, peak: int) -
     return path
 
 
-def _ranked_paths(sound: Any, track: Contour, frames: slice) -> list[Path]:
+def _ranked_paths(sound: Any, track: Contour, frames: slice) -> list[CandidatePath]:
     times = track.times[frames]
     hz, strength = candidates_at(sound, times)
     hz = np.where(strength >= _WEAKEST, hz, np.nan)
@@ -58,7 +58,7 @@ def _ranked_paths(sound: Any, track: Contour, frames: slice) -> list[Path]:
     is_around = track.voiced & (track.times > times[0] - _CONTEXT) & (track.times < times[-1] + _CONTEXT)
     is_around[frames] = False
 
-    def merit(path: Path) -> float:
+    def merit(path: CandidatePath) -> float:
         octaves = np.log2(np.nanmedian(path.hz))
         away = abs(octaves - np.log2(np.median(track.hz[is_around]))) if is_around.any() else 0.0
         return float(path.strength.mean() + _OCTAVE_GAIN * octaves - _OCTAVE_PRICE * away)
@@ -67,7 +67,7 @@ def _ranked_paths(sound: Any, track: Contour, frames: slice) -> list[Path]:
 
 
 def next_path(sound: Any, track: Contour, frames: slice) -> Array:
-    """Hz for these frames, NaN where the path has no peak."""
+    """Return the next candidate path's Hz for these frames, NaN where it has no peak."""
     now, voiced = track.hz[frames], track.voiced[frames]
     ranked = _ranked_paths(sound, track, frames)
     paths = [np.where(voiced | (path.strength >= _VOICING), path.hz, np.nan) for path in ranked]
@@ -84,7 +84,7 @@ def next_path(sound: Any, track: Contour, frames: slice) -> Array:
 
 
 def _frames(work: Work, start: float, end: float) -> slice:
-    """The frames in a selection, or the one under a cursor."""
+    """Return the frames in a selection, or the one under a cursor."""
     times = work.track.times
     start, end = sorted((start, end))
     margin = work.track.step / 2 if end - start < work.track.step else SAME_TIME
@@ -102,7 +102,7 @@ def _voiced_frames(work: Work, start: float, end: float) -> slice:
 
 
 def _outside(finding: Finding, stretch: Span, least: float) -> Finding:
-    """The finding for what is left of its spans."""
+    """Return the finding for what is left of its spans."""
     pieces = [
         piece
         for start, end in finding.spans
@@ -113,7 +113,7 @@ def _outside(finding: Finding, stretch: Span, least: float) -> Finding:
 
 
 def _flagged_again(fit: Fit, stretch: Span, step: float) -> Fit:
-    """Doubts about the corrected stretch go, unless the new track raises them itself."""
+    """Drop the doubts about a corrected stretch, unless the new track raises them itself."""
     left = [_outside(old, stretch, 2 * step) for old in fit.findings if old.flag in _OF_THE_TRACK]
     by_flag = {finding.flag: finding for finding in left if finding.spans}
     for new in fit_findings(fit, np.empty(0)):
@@ -123,7 +123,7 @@ def _flagged_again(fit: Fit, stretch: Span, step: float) -> Fit:
 
 
 def _corrected(work: Work, frames: slice, values: Array) -> Work:
-    """What the user has set is sure, so those frames get full weight."""
+    """Put new F0 into these frames, with full confidence, and score the fit on it."""
     track = work.track
     hz, confidence = track.hz.copy(), track.confidence
     hz[frames] = values
@@ -153,7 +153,7 @@ def octave_moved(work: Work, start: float, end: float, octaves: int) -> Work:
 
 
 def next_candidate(work: Work, sound: Any, start: float, end: float) -> Work:
-    """The stretch on another of the paths that the sound allows. Asking again goes round them all."""
+    """Return the stretch on another of the paths that the sound allows. Asking again goes round them all."""
 
     if sound is None:
         raise Pyf0Error("Candidates come from the sound. Open the editor with the Sound selected too.")

@@ -46,7 +46,7 @@ class Work:
 
     @classmethod
     def of(cls, fit: Fit | None, track: Contour | None = None) -> Work:
-        """Ready for a quick first edit. The track is the fit's own unless one is given."""
+        """Return work that is ready for a quick first edit. The track is the fit's own unless one is given."""
         if track is None:
             if fit is None:
                 raise Pyf0Error("There is neither F0 nor a fit to edit. Select a Sound.")
@@ -68,7 +68,7 @@ class Work:
         return self.require_fit().parameters
 
     def modelled(self) -> Array:
-        """The model's Hz at each of the track's times."""
+        """Return the model's Hz at each of the track's times."""
         curve = self.curve
         if curve and curve.parameters is self.parameters and curve.times is self.track.times:
             return curve.hz
@@ -76,7 +76,7 @@ class Work:
 
 
 def items_within(work: Work, start: float, end: float) -> list[Item]:
-    """Those that lie in the stretch, wholly or partly, kind by kind."""
+    """Return the items that lie in the stretch, wholly or partly, kind by kind."""
     found = []
     for layout in work.model.layouts:
         first, last = layout.times[0], layout.times[-1]
@@ -86,7 +86,7 @@ def items_within(work: Work, start: float, end: float) -> list[Item]:
 
 
 def measured_part(fit: Fit, track: Contour) -> Contour | None:
-    """The frames that the fit is scored on."""
+    """Return the frames that the fit is scored on."""
     if not track.times.size:
         return None
     return contour_within(track, fit.stretches) if fit.stretches else track

@@ -1,1 +1,7 @@
-"""The editor in Praat's Demo window."""
+"""The editor in Praat's Demo window, for a track, a fit, a tree model or a fitted folder.
+
+`entry_points` and `checking` open a `session`. `commands` answers each event: `keys_and_clicks` names an action,
+and `actions` carries it out through `fitting.editing` or the `dials`. `screen` then draws the `curves`, `lanes`
+and `controls`. `results` plays, sends and saves. A `server` stays loaded between keys, and the `store` keeps the
+session on disk, so that a new Python can take over.
+"""

@@ -20,7 +20,7 @@ _CONTEXT = 0.5  # s of sound on either side of a stretch whose candidates are so
 
 
 def active_dial(session: Session) -> tuple[Dials, str]:
-    """With the name of the active row."""
+    """Return the dials and the name of the active row."""
     dials = session.step.dials
     if dials is None:
         raise Pyf0Error("There is no fit yet. Click a model's button below.")
@@ -56,7 +56,7 @@ def keep(session: Session) -> None:
 
 
 def swap(session: Session) -> None:
-    """The fits change places, and the track stays as it was corrected."""
+    """Swap the present fit with the kept one. The track stays as it was corrected."""
     kept, now = session.kept, session.step
     if kept is None:
         raise Pyf0Error("Nothing is kept yet. Press k to keep a contour to compare with.")
@@ -162,7 +162,7 @@ def _fit_model(session: Session, model: str) -> None:
 
 
 def _on_item(session: Session) -> bool:
-    """Whether keys go to the chosen item, not to the rows of the whole model."""
+    """Return whether keys go to the chosen item, not to the rows of the whole model."""
     return bool(session.view.chosen and session.view.field and not session.step.tree)
 
 
@@ -218,7 +218,7 @@ def _resize_step(session: Session, factor: float) -> None:
 
 
 def _toggle(session: Session) -> None:
-    """A rule; or, on an item, which of its values is active."""
+    """Switch a rule on or off or, on an item, make its next value the active one."""
     view = session.view
     if _on_item(session) and view.chosen:
         layout = next(layout for layout in session.work.model.layouts if layout.key == view.chosen.key)
@@ -257,7 +257,7 @@ def _zoom_back(session: Session) -> None:
 
 
 def _cancel(session: Session) -> None:
-    """One thing at a time: what was picked up, then the choice, then the selection."""
+    """Let go of one thing: what was picked up, else the chosen item, else the selection."""
     view = session.view
     if view.edge or session.choosing_model:
         view.edge, session.choosing_model = "", False
@@ -315,7 +315,7 @@ _ACTIONS: dict[str, Callable[[Session], object]] = {
 
 
 def act(session: Session, action: str) -> None:
-    """Raises Pyf0Error for a change that cannot be made, and then leaves the work as it was."""
+    """Carry out an action. One that cannot be done raises Pyf0Error, and leaves the work as it was."""
     view = session.view
     typed, view.typed = view.typed, ""
     name, _, detail = action.partition(" ")

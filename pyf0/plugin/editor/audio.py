@@ -45,7 +45,7 @@ class Audio:
         return cls(path, sound.sampling_frequency, sound.xmin, sound.xmax, voice.contour)
 
     def samples(self, start: float, end: float) -> tuple[Array, float]:
-        """Those between two times, and the time at which they begin."""
+        """Return the samples between two times, and the time at which they begin."""
         first, last = (
             round((min(max(t, self.start), self.end) - self.start) * self.rate) for t in (start, end)
         )
@@ -55,14 +55,14 @@ class Audio:
         return samples.astype(float), self.start + first / self.rate
 
     def sound(self, start: float, end: float) -> Mono:
-        """As a sound that keeps its times."""
+        """Return a stretch as a sound that keeps its times."""
         from ...praat.mono import Mono
 
         samples, begins = self.samples(start, end)
         return Mono.starting(samples, self.rate, begins)
 
     def resynthesis(self, fit: Fit, voice: Contour, start: float, end: float) -> tuple[Any, tuple[str, ...]]:
-        """A stretch with the fit's melody, and what to say about it. `voice` says where the periods are."""
+        """Return a stretch with the fit's melody, and what to say about it. `voice` says where the periods are."""
         from ...praat.resynthesis import overlap_add
 
         sound = self.sound(start - _MARGIN, end + _MARGIN)
@@ -76,7 +76,7 @@ class Audio:
 
 
 def write_for_playing(samples: Array, rate: float, path: Path) -> None:
-    """A WAV file, made without Parselmouth, which takes longer to load than a key may."""
+    """Write a WAV file without Parselmouth, which takes longer to load than a key may."""
     peak = max(float(np.abs(samples).max()), 1.0)
     with wave.open(str(path), "wb") as file:
         file.setparams((1, 2, round(rate), 0, "NONE", ""))
@@ -103,7 +103,7 @@ class Waveform:
         return cls(start, size / sampling_rate, lows, highs)
 
     def outline(self, start: float, end: float, columns: int) -> tuple[Array, Array, Array]:
-        """The times, lows and highs of at most so many columns. No peak is lost between them."""
+        """Return the times, lows and highs of at most so many columns. No peak is lost between them."""
         first = max(0, int(np.ceil((start - self.start) / self.step)))
         last = min(self.lows.size, int((end - self.start) / self.step))
         if last <= first:

@@ -144,7 +144,7 @@ def side_rows(session: Session) -> list[SideRow]:
 
 
 def readings(session: Session) -> str:
-    """The distances that analysis-by-synthesis goes by."""
+    """Return the distances that analysis-by-synthesis goes by."""
     dials, kept = session.step.dials, session.kept and session.kept.dials
     if not (dials and session.shows_distances):
         return ""

@@ -99,7 +99,7 @@ class Checking(Extension):
 
 
 def _recording(entry: Entry, file: CheckedFile, notes: list[str]) -> Recording | None:
-    """The sound, with the track that the fit has already."""
+    """Return the sound, with the track that the fit has already."""
     if not entry.has_sound:
         return None
     fit = file.work.require_fit()
@@ -120,7 +120,7 @@ def _opened(
     reviews: dict[str, str],
     replacing: Session | None,
 ) -> Session:
-    """The first file from `start` on that can be opened."""
+    """Open a session on the first file from `start` on that can be opened."""
     notes: list[str] = []
     for place in range(start, len(files.entries) if step > 0 else -1, step):
         entry = files.entries[place]
@@ -142,7 +142,7 @@ def _opened(
 
 
 def _place_of(name: str, entries: list[Entry]) -> int:
-    """By a file's name in the tables, or by its number in the order."""
+    """Return a file's place in the order, given its name in the tables or its number."""
     names = [entry.name for entry in entries]
     for spellings in (names, [each.rpartition("/")[2] for each in names]):
         for wanted in (name, name.rpartition(".")[0]):

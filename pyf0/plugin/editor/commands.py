@@ -74,7 +74,7 @@ def show(session: Session, answer: Answer, title: str = "pyf0 editor") -> None:
 
 
 def end(session: Session, answer: Answer, window_is_open: bool = True) -> None:
-    """Work that the user does not have yet goes to the Objects window."""
+    """End the editor. Work that the user does not have yet goes to the Objects window."""
     if session.has_unsent_work:
         results.send(session, answer, with_sound=False)
     if window_is_open:
@@ -126,7 +126,7 @@ def _carry_out(action: str, details: list[str], session: Session, answer: Answer
 
 
 def explore(request: Request, answer: Answer) -> None:
-    """One event: a key's code, a click at x and y, the path to save to, or the closing of the window."""
+    """Answer one event: a key's code, a click at x and y, the path to save to, or the window's closing."""
     name, kind, *details = request.words
     tree_model.cache_clear()
     session = before = _session(name)

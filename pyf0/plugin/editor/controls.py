@@ -89,7 +89,7 @@ def _button_width(button: Button) -> float:
 
 
 def _button(button: Button, box: Box) -> Widget:
-    """Its key stands on a white cap, so that it is not read as a part of the label."""
+    """Draw a button. Its key stands on a white cap, so that it is not read as a part of the label."""
     face, ink, key_ink = (_FACE, BLACK, KEY) if button.enabled else (_DISABLED_FACE, SILVER, SILVER)
     marks: list[ScreenMark] = [
         box.filled(face),
@@ -107,7 +107,7 @@ def _button(button: Button, box: Box) -> Widget:
 
 
 def button_bar(groups: Sequence[ButtonGroup]) -> list[Widget]:
-    """Rows of buttons at the foot of the window. A group is only broken if it is longer than a row."""
+    """Lay out rows of buttons at the foot of the window. Only a group longer than a row is broken."""
     placed: list[tuple[int, float, float, Button | str]] = []
     row, x = 0, _LEFT
     for name, buttons in groups:
@@ -142,7 +142,7 @@ def _caption(box: Box, text: str, colour: str = BLACK) -> Widget:
 
 
 def _value_row(box: Box, row: SideRow, hit: Hit, is_active: bool, typed: str) -> list[Widget]:
-    """A name and a value, with minus and plus, or with a rule's switch."""
+    """Return a name and a value, with minus and plus, or with a rule's switch."""
     body = box._replace(right=box.right - 2 * (_STEPPER + _BUTTON_GAP))
     rest = box._replace(left=body.right + _BUTTON_GAP)
     value = "" if row.kind == "rule" else f"{typed}|" if is_active and typed else row.value
@@ -171,7 +171,7 @@ def _value_row(box: Box, row: SideRow, hit: Hit, is_active: bool, typed: str) ->
 def _chosen_rows(
     lines: list[Box], view: View, chosen: Shown, noun: str, values: dict[str, str]
 ) -> list[Widget]:
-    """Uses up the lines."""
+    """Return a row for each value of the chosen item, taking their places off `lines`."""
     controls = [_caption(lines.pop(0), f"{noun} {chosen.item.index + 1}")]
     for name, value in list(values.items())[: len(lines) - 1]:
         hit = Hit("field", field=name, item=chosen.item)
@@ -185,7 +185,7 @@ def _chosen_rows(
 
 
 def _model_rows(lines: list[Box], view: View, rows: Sequence[SideRow], types_here: bool) -> list[Widget]:
-    """The page that holds the active row."""
+    """Return the page of the model's rows that holds the active one."""
     heading, *lines = lines
     controls = [_caption(heading, "Whole model", GREY)]
     first = max(view.row, 0) // len(lines) * len(lines)
@@ -202,7 +202,7 @@ def _model_rows(lines: list[Box], view: View, rows: Sequence[SideRow], types_her
 def side_panel(
     box: Box, view: View, rows: Sequence[SideRow], chosen: Shown | None, noun: str, values: dict[str, str]
 ) -> list[Widget]:
-    """The model's own rows, and under them the chosen item's values. So no row moves when one is chosen."""
+    """Return the model's own rows, and under them the chosen item's values. So no row moves when one is chosen."""
     tops = [box.top - _ROW * line for line in range(int(box.height / _ROW))]
     lines = [box._replace(bottom=top - _ROW + _ROW_GAP, top=top) for top in tops]
     wanted = len(values) + 3 if chosen else 0  # with an empty line, a heading and the support

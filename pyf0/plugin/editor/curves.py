@@ -64,7 +64,7 @@ def _model_hz(fit: Fit, times: Array) -> Array:
 
 
 def _in_sight(fit: Fit, axis: TimeAxis) -> Fit:
-    """Only the commands or targets that bear on what is shown, which spares the rest of a long recording."""
+    """Return the fit with only the rows that bear on what is shown, which is quicker to draw."""
     places = bearing_on(reaches_of(get_model(fit.model), fit.parameters), (axis.start, axis.end))
     if not all(places.values()):
         return fit  # some models need one of each kind
@@ -72,7 +72,7 @@ def _in_sight(fit: Fit, axis: TimeAxis) -> Fit:
 
 
 def pitch_axis(track: Contour, fit: Fit | None, axis: TimeAxis, box: Box) -> PitchAxis:
-    """Holds every frame in sight. It follows the model only where there is nothing else."""
+    """Return an axis that holds every frame in sight, or the model where there are none."""
     hz = voiced_in(track, axis).hz
     if not hz.size:
         hz = track.hz[track.voiced]
@@ -85,7 +85,8 @@ def pitch_axis(track: Contour, fit: Fit | None, axis: TimeAxis, box: Box) -> Pit
 
 
 def pitch_scale(pitch: PitchAxis) -> list[ScreenMark]:
-    marks, taken = [], [pitch.box.top - LINE / 2]
+    marks: list[ScreenMark] = []
+    taken = [pitch.box.top - LINE / 2]
     for hz in _ROUND_HZ:
         y = float(pitch.y(hz))
         if pitch.box.bottom + 1 < y and all(abs(y - other) > 1.3 * LINE for other in taken):
@@ -96,7 +97,7 @@ def pitch_scale(pitch: PitchAxis) -> list[ScreenMark]:
 
 
 def _dots(x: Array, y: Array, colour: str, size: float) -> list[ScreenMark]:
-    """Of dots that would cover each other one is drawn, so that a stray frame is never thinned away."""
+    """Return dots, with one for those that would cover each other, so that a stray frame always shows."""
     cell = 0.1 if x.size < 4 * _MOST_DOTS else 0.3
     while x.size > _MOST_DOTS:
         _, kept = np.unique(np.rint(x / cell) * 1e4 + np.rint(y / (2 * cell)), return_index=True)
@@ -111,7 +112,7 @@ def measured_marks(frames: Contour, doubtful: Array, axis: TimeAxis, pitch: Pitc
 
 
 def run_at(frames: Contour, axis: TimeAxis, pitch: PitchAxis, x: float, y: float) -> Interval | None:
-    """The unbroken run of voiced frames that a click is on, up to a gap or a jump. An octave error is one."""
+    """Return the unbroken run of voiced frames that a click is on, up to a gap or a jump. An octave error is one."""
     distances = distance(axis.x(frames.times) - x, pitch.y(frames.hz) - y)
     if not distances.size or distances.min() > REACH:
         return None
@@ -124,7 +125,7 @@ def run_at(frames: Contour, axis: TimeAxis, pitch: PitchAxis, x: float, y: float
 
 
 def _line(x: Array, y: Array, shown: Array, colour: str, width: float) -> list[ScreenMark]:
-    """A line in many pieces is drawn as close dots, which look the same and take Praat one command."""
+    """Return the shown parts of a line. Many pieces become close dots, which take Praat one command."""
     pieces = runs(shown)
     if len(pieces) <= _MOST_PATHS:
         return [Line(x[a:b], y[a:b], colour, width) for a, b in pieces]
@@ -161,7 +162,7 @@ def _overlay(trace: Trace, fit: Fit, axis: TimeAxis, pitch: PitchAxis) -> list[S
 def model_marks(
     fit: Fit, kept: Fit | None, track: Contour, axis: TimeAxis, pitch: PitchAxis
 ) -> tuple[list[ScreenMark], list[tuple[str, str]]]:
-    """The marks, and the names and colours for a legend. The model is faint where nothing was measured."""
+    """Return the marks, and the names and colours for a legend. The model is faint where nothing was measured."""
     fit, times = _in_sight(fit, axis), np.linspace(axis.start, axis.end, _COLUMNS)
     x, y = axis.x(times), pitch.y(_model_hz(fit, times))
     described = np.isfinite(y)
@@ -180,14 +181,15 @@ def model_marks(
 
 
 def overview_marks(work: Work, axis: TimeAxis, pitch: PitchAxis) -> list[ScreenMark]:
-    """The model at the measured frames. In a long view, a line through one time a pixel would show false slow waves."""
+    """Return the model as dots at the measured frames. In a long view, a line would show false slow waves."""
     times = work.track.times
     shown = work.track.voiced & (times >= axis.start) & (times <= axis.end)
     return _dots(axis.x(times[shown]), pitch.y(work.modelled()[shown]), MODEL, 0.6)
 
 
 def legend_marks(entries: Sequence[tuple[str, str]], box: Box) -> list[ScreenMark]:
-    marks, x, y = [], box.left + 0.6, box.top - 0.6 * LINE
+    marks: list[ScreenMark] = []
+    x, y = box.left + 0.6, box.top - 0.6 * LINE
     for name, colour in entries:
         marks.append(Box(x, x + 0.7, y - 0.55, y + 0.55).filled(colour))
         marks.append(Text(x + 1, y, name, align="left", colour=GREY))

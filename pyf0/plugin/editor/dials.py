@@ -50,7 +50,7 @@ class Subject(ABC):
 
     @abstractmethod
     def series(self, values: Values, rules: Sequence[str]) -> tuple[Array, Array]:
-        """The model's Hz and the measured Hz, at the points over which distances are taken."""
+        """Return the model's Hz and the measured Hz, at the points over which distances are taken."""
 
 
 class FitSubject(Subject):
@@ -82,7 +82,7 @@ class FitSubject(Subject):
 
 @cache
 def tree_model(python: str | None) -> TreeModel:
-    """Kept, since loading runs the user's file. Each command forgets it first, so that edits take effect."""
+    """Load a tree model once, since that runs the user's file. Each command clears the cache first."""
     return load_model(None, python)
 
 
@@ -149,7 +149,7 @@ class Configuration(NamedTuple):
 
 
 def distances(first: Array, second: Array) -> list[float]:
-    """L2 and H1 between two series in Hz; NaN if they are not taken at the same points."""
+    """Return L2 and H1 between two series in Hz; NaN if they are not taken at the same points."""
     if first.size != second.size:
         return [math.nan for _ in NORMS]
     return [distance([(first - second)[None]], norm) for norm in NORMS]
@@ -200,7 +200,7 @@ class Dials:
         return replace(self, current=self.current._replace(values=values))
 
     def fitted(self) -> Dials:
-        """With the values that lie closest to the measured F0, searched from the present ones."""
+        """Return the dials at the values closest to the measured F0, searched from the present ones."""
 
         def differences(values: Any) -> list[Any]:
             model, measured = self.subject.series(values, self.current.rules)

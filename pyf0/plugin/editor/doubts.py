@@ -19,7 +19,7 @@ _ONE_PLACE = 0.1  # s; flagged stretches this close are looked at together
 
 
 def without_answered(utterance: Utterance, track: Contour) -> Utterance:
-    """The utterance without the flags, and their notes, on stretches that `track` has corrected."""
+    """Return the utterance without the flags, and their notes, on stretches that `track` has corrected."""
 
     def is_untouched(span: Span) -> bool:
         frames = slice(*np.searchsorted(track.times, span))
@@ -38,7 +38,7 @@ def without_answered(utterance: Utterance, track: Contour) -> Utterance:
 
 
 def open_doubts(session: Session) -> list[Finding]:
-    """A fit keeps its own flags up to date. Jumps are sought here if there is no fit, or one read from tiers."""
+    """Return the flagged stretches that are not yet corrected, and seek jumps if no fit has flagged any."""
     work, utterance = session.work, session.source.utterance
     flagged = work.fit or (utterance and without_answered(utterance, work.track))
     doubts = [own for own in flagged.findings if own.flag in _FLAGS] if flagged else []
@@ -48,7 +48,7 @@ def open_doubts(session: Session) -> list[Finding]:
 
 
 def go_to_next_doubt(session: Session) -> None:
-    """Only the cursor goes there: a flag says where to look, but not always which frames are wrong."""
+    """Put the cursor at the next flagged stretch. It is not selected: not all its frames need be wrong."""
     view, doubts = session.view, open_doubts(session)
     places = joined_spans((span for own in doubts for span in own.spans), _ONE_PLACE)
     if not places:

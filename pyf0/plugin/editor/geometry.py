@@ -47,7 +47,7 @@ _LEAST_F0 = 27.0  # height; tiers that would leave less are not shown
 
 
 def distance(across: ArrayLike, up: ArrayLike) -> Array:
-    """As it looks on the screen, in units of the sheet's width."""
+    """Return a distance as it looks on the screen, in units of the window's width."""
     return np.hypot(across, np.multiply(up, _ASPECT))
 
 
@@ -66,7 +66,7 @@ def text_width(text: str) -> float:
 
 
 def shortened(text: str, room: float) -> str:
-    """The text on one line, cut short with dots where it is wider than `room`."""
+    """Return the text on one line, cut short with dots where it is wider than `room`."""
     text = " ".join(text.split())
     if text_width(text) <= room:
         return text
@@ -96,7 +96,7 @@ class TimeAxis:
         return LEFT + (RIGHT - LEFT) * (np.asarray(times) - self.start) / (self.end - self.start)
 
     def place(self, time: float) -> float:
-        """The x of a time, or the edge beyond which it lies."""
+        """Return the x of a time, or the edge beyond which it lies."""
         share = (time - self.start) / (self.end - self.start)
         return LEFT + (RIGHT - LEFT) * min(max(share, 0.0), 1.0)
 
@@ -116,7 +116,7 @@ class PitchAxis:
     box: Box
 
     def y(self, hz: ArrayLike) -> Array:
-        """What is out of range lies on the edge."""
+        """Return the height of an F0. What is out of range lies on the edge."""
         share = np.log(np.clip(hz, self.low, self.high) / self.low) / math.log(self.high / self.low)
         return np.asarray(self.box.bottom + self.box.height * share)
 

@@ -98,7 +98,7 @@ _SAME_HEIGHT = math.log(2) / 24  # half a semitone
 
 
 def action_of(key: str, modifiers: str, typing: bool, further: Mapping[str, str]) -> str:
-    """An action's name, a single character to type, or "" for a key that means nothing.
+    """Return the action that a key asks for, a character to type, or "" if it means nothing.
 
     `modifiers` holds the words shift, command and option. While `typing` a text, letters are not commands.
     """
@@ -119,7 +119,7 @@ def action_of(key: str, modifiers: str, typing: bool, further: Mapping[str, str]
 
 
 def _with_nearest_tone(work: Work, item: Item, field: str, hz: float) -> tuple[Work, Item | None]:
-    """For a target whose F0 follows from its tone. Of two tones that are as near, it keeps its own."""
+    """Give a target the tone whose F0 is nearest to `hz`. Of two that are as near, it keeps its own."""
     layout = next(layout for layout in work.model.layouts if layout.key == item.key)
 
     def distance(edit: tuple[Work, Item | None]) -> float:
@@ -134,7 +134,7 @@ def _with_nearest_tone(work: Work, item: Item, field: str, hz: float) -> tuple[W
 
 
 def _placed(work: Work, item: Item, edge: str, hit: Hit) -> tuple[Work, Item | None]:
-    """A whole item is centred on the click, and a target on the contour takes the click's height too."""
+    """Put down what was picked up. A whole item is centred on the click, and a target takes its height."""
     now = items.shown(work, item)
     if edge != "whole":
         return items.edge_moved(work, item, edge, round(hit.time, 3))
@@ -167,7 +167,7 @@ def _in_time(session: Session, hit: Hit, shift: bool) -> None:
 
 
 def click(session: Session, hit: Hit, shift: bool) -> str:
-    """Does what a click means in itself, and returns the action that it asks for, if any."""
+    """Do what a click means in itself, and return the action that it asks for, if any."""
     view = session.view
     view.typed = ""
     if hit.panel == "scroll":

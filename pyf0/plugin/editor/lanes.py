@@ -35,9 +35,10 @@ class Label(NamedTuple):
 
 
 def _written(labels: Sequence[Label], y: float, whole: bool = False) -> list[ScreenMark]:
-    """Each label stays at its own place and short of its neighbours. It is cut short, unless it must be `whole`."""
+    """Place labels at their own times, short of their neighbours. They are cut short, unless `whole`."""
     labels = sorted(labels, key=lambda label: label.left + label.right)
-    marks, taken = [], LEFT
+    marks: list[ScreenMark] = []
+    taken = LEFT
     for (left, right, text), following in zip(labels, [*labels[1:], None], strict=False):
         centre = (left + right) / 2
         spill = _SPILL if right > left else _POINT_ROOM
@@ -69,7 +70,7 @@ def _size(item: Shown) -> float:
 
 
 def _item_text(item: Shown, axis: TimeAxis, room: float) -> str:
-    """Its size or tone, and as much else as there is room for."""
+    """Return an item's size or tone, and as much else as there is room for."""
     value = item.values.get(item.size_field, "")
     text = value if isinstance(value, str) else f"{value:.2f}" if abs(value) < 10 else f"{value:.0f}"
     if item.end < axis.start:
@@ -86,7 +87,7 @@ def _item_text(item: Shown, axis: TimeAxis, room: float) -> str:
 
 
 def _bars(bars: Sequence[Box], base: float, colours: tuple[str, str]) -> list[ScreenMark]:
-    """One outline for all of them, which runs along the base from each to the next."""
+    """Return one outline for all bars, which runs along the base from each to the next."""
     if len(bars) > _MOST_MARKS:  # of those that would cover each other, the highest
         by_height = sorted(bars, key=lambda bar: abs(bar.height))
         bars = sorted({round(bar.left / _FINEST): bar for bar in by_height}.values())
@@ -98,7 +99,7 @@ def _bars(bars: Sequence[Box], base: float, colours: tuple[str, str]) -> list[Sc
 
 
 def _handles(item: Shown, view: View, axis: TimeAxis, box: Box) -> list[ScreenMark]:
-    """Grips on the chosen item's edges. One that is picked up is black."""
+    """Return grips on the chosen item's edges. One that is picked up is black."""
     marks: list[ScreenMark] = []
     for edge, time in (("start", item.start), ("end", item.end)):
         if axis.shows(time):
@@ -111,7 +112,7 @@ def _handles(item: Shown, view: View, axis: TimeAxis, box: Box) -> list[ScreenMa
 def lane_marks(
     items: Sequence[Shown], view: View, axis: TimeAxis, box: Box, to_scale: bool
 ) -> list[ScreenMark]:
-    """Bars and stems under their values. With `to_scale` they are as high as they are large."""
+    """Return bars and stems under their values. With `to_scale` they are as high as they are large."""
     field = box._replace(top=box.top - LINE)
     sizes = [_size(item) if to_scale else 1.0 for item in items]
     low, high = min([0.0, *sizes]), max([_FULL_SIZE, *sizes])
@@ -142,7 +143,7 @@ def lane_marks(
 
 
 def item_at(items: Sequence[Shown], view: View, axis: TimeAxis, x: float) -> tuple[Shown | None, str]:
-    """The item under a click, and which edge if it is the chosen one's. Of two that overlap, the shorter."""
+    """Return the item under a click, and which edge if it is the chosen one's. Of two that overlap, the shorter."""
 
     def distance(item: Shown) -> float:
         return max(axis.place(item.start) - x, x - axis.place(item.end), 0.0)
@@ -167,7 +168,7 @@ def _parts_in(tier: Tier, axis: TimeAxis) -> list[Interval]:
 
 def tier_marks(tier: Tier, axis: TimeAxis, box: Box) -> list[ScreenMark]:
     parts = _parts_in(tier, axis)
-    advice = [Text(box.centre, box.middle, "Zoom in to read this tier.", colour=GREY)]
+    advice: list[ScreenMark] = [Text(box.centre, box.middle, "Zoom in to read this tier.", colour=GREY)]
     if len(parts) > _MOST_MARKS:
         return advice
     edges = sorted({axis.place(time) for part in parts for time in part[:2]})
@@ -180,7 +181,7 @@ def tier_marks(tier: Tier, axis: TimeAxis, box: Box) -> list[ScreenMark]:
 
 
 def interval_at(tier: Tier, time: float, view: View) -> Interval | None:
-    """The interval at a time, be it a gap; on a point tier a point that is near, without length."""
+    """Return the interval at a time, be it a gap; on a point tier a point that is near, without length."""
     if isinstance(tier, IntervalTier):
         return next((part for part in tier.filled(*view.domain) if part.start <= time <= part.end), None)
     point = min(tier.points, key=lambda point: abs(point.time - time), default=None)

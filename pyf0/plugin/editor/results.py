@@ -49,7 +49,7 @@ def hear_model(session: Session, answer: Answer) -> None:
 
 
 def _as_written(track: Contour) -> Contour:
-    """To the thousandth of a hertz that a PitchTier keeps, so that the tiers' checksum is that of the object."""
+    """Round a track as a PitchTier does, so that the tiers' checksum is that of the object."""
     return replace(track, hz=track.hz.round(3))
 
 
@@ -66,7 +66,7 @@ def _named_fit(session: Session) -> Fit:
 
 
 def _made_with(fit: Fit, f0: str) -> Fit:
-    """The fit as one of given F0, so that its tiers name that F0 and are later measured on it."""
+    """Return the fit as one of given F0, so that its tiers name that F0 and are later measured on it."""
     tracking = [option.name for option in TRACKING_OPTIONS]
     settings = {name: value for name, value in fit.settings.items() if name not in tracking}
     settings[CHANNEL.name] = origin_of(fit).settings.get(CHANNEL.name)
@@ -119,7 +119,7 @@ def suggested_file(session: Session) -> str:
 
 
 def save(session: Session, path: Path) -> None:
-    """A tree model's definition, a fit in the format of the name's ending, or else the track."""
+    """Save a tree model's definition, a fit in the format of the name's ending, or else the track."""
     tree, dials = session.step.tree, session.step.dials
     if tree and dials:
         tree.save(*dials.shown, path)

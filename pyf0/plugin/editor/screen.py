@@ -87,7 +87,7 @@ class Scene:
         self.controls = buttons + self._side_panel(side_rows)
 
     def items_between(self, left: float, right: float) -> list[Shown]:
-        """Between two x. What lies outside the recording, as a first phrase command may, stands at its edge."""
+        """Return the items between two x. One outside the recording, like a first phrase, stands at its edge."""
         view = self.view
         first = max(self.axis.time(left), view.start) if left > LEFT else view.start
         last = min(self.axis.time(right), view.end) if right < RIGHT else view.end
@@ -99,7 +99,7 @@ class Scene:
         return self.items_between(LEFT, RIGHT)
 
     def _chosen(self) -> Shown | None:
-        """It keeps its values on show when it is scrolled out of sight."""
+        """Return the chosen item, also when it is scrolled out of sight."""
         fit, item = self.work.fit, self.view.chosen
         if not fit or not item or item.index >= len(fit.parameters.get(item.key, ())):
             return None
@@ -122,7 +122,7 @@ class Scene:
         return [item for item in self.items if item.item.key == key]
 
     def points(self, items: Sequence[Shown]) -> list[tuple[Shown, float, float]]:
-        """The targets that are points in the F0 panel, with their x and y."""
+        """Return the targets that are points in the F0 panel, with their x and y."""
         fit, marks = self.work.fit, []
         for item in items:
             hz = fit.parameters[item.item.key][item.item.index].get("hz") if fit else None
@@ -173,7 +173,7 @@ def hit(
 
 
 def _error(scene: Scene) -> list[ScreenMark]:
-    """With the one before the last edit, to show whether that helped."""
+    """Write the fit's error, and the one before the last edit to show whether that helped."""
     fit, before, x = scene.work.fit, scene.view.error_before, scene.panels.side.left
     if not (fit and fit.metrics.n_frames):
         return [Text(x, _TITLE, "" if fit else "No model yet", align="left")]
@@ -200,7 +200,7 @@ def _heading(scene: Scene, readings: str) -> list[ScreenMark]:
 
 
 def _selection(scene: Scene) -> tuple[list[ScreenMark], list[ScreenMark]]:
-    """What lies under the panels' contents, and what lies over them."""
+    """Return the selection's marks: those under the panels' contents, and those over them."""
     (first, last), axis, panels = scene.view.selection, scene.axis, scene.panels
     if last < axis.start or first > axis.end:
         return [], []
@@ -272,7 +272,7 @@ def _lower_panels(scene: Scene) -> list[ScreenMark]:
 
 
 def _time_scale(scene: Scene, doubts: Sequence[Finding]) -> list[ScreenMark]:
-    """The times under the panels, and the scroll bar with a mark at each doubt."""
+    """Return the times under the panels, and the scroll bar with a mark at each doubt."""
     axis, foot, bar = scene.axis, scene.panels.foot, scene.panels.scroll_bar
     y = foot - 0.6 - LINE / 2
     marks: list[ScreenMark] = [Text(LEFT - 0.4, bar.middle, "Time (s)", align="right", colour=GREY)]
@@ -289,7 +289,7 @@ def _time_scale(scene: Scene, doubts: Sequence[Finding]) -> list[ScreenMark]:
 
 
 def _hint(scene: Scene) -> list[ScreenMark]:
-    """What just happened, and what can be done next. A long message takes both lines."""
+    """Write what just happened, and what can be done next. A long message takes both lines."""
     view, y = scene.view, scene.panels.hint
     band = Box(_MARGIN, 100 - _MARGIN, y - 1.5 * LINE + 0.3, y + LINE / 2)
     room = band.width - 2 * _MARGIN
@@ -297,14 +297,15 @@ def _hint(scene: Scene) -> list[ScreenMark]:
     if len(lines) < 2:
         lines += [(line, BLACK) for line in wrapped(view.hint or _HINT, room, 2 - len(lines))]
     top = band.middle + (len(lines) - 1) * _CLOSE_LINE / 2
-    return [band.filled(CHOSEN_LIGHT)] + [
+    texts = [
         Text(2 * _MARGIN, top - n * _CLOSE_LINE, line, align="left", colour=colour)
         for n, (line, colour) in enumerate(lines)
     ]
+    return [band.filled(CHOSEN_LIGHT), *texts]
 
 
 def _help(scene: Scene) -> list[ScreenMark]:
-    """A sheet over the panels. The later half of its paragraphs makes a second column."""
+    """Return a sheet over the panels. The later half of its paragraphs makes a second column."""
     box = Box(_MARGIN / 2, 100 - _MARGIN / 2, scene.panels.scroll_bar.bottom, _TITLE - LINE / 2)
     marks: list[ScreenMark] = [box.filled(WHITE), box.framed(SILVER, THIN)]
     paragraphs = [part.split("\n") for part in "\n".join(scene.view.help_lines).split("\n\n")]
@@ -332,7 +333,7 @@ def draw(
     readings: str = "",
     doubts: Sequence[Finding] = (),
 ) -> list[ScreenMark]:
-    """`kept` is a fit to compare with, and `annotation` holds the user's tiers if the fit does not."""
+    """Return the whole screen. `kept` is a fit to compare with; `annotation` holds the user's tiers."""
     scene = Scene(work, view, groups, side_rows, annotation)
     panels, (under, over) = scene.panels, _selection(scene)
     return [

@@ -149,7 +149,7 @@ class Session:
         self.arrive_at(step)
 
     def arrive_at(self, step: Snapshot) -> None:
-        """The chosen item stays chosen only if its place in the list still means the same one."""
+        """Make a step the present one. The chosen item stays chosen only if its index still means it."""
         before, after, item = self.work.fit, step.work.fit, self.view.chosen
         if item and not (
             before
@@ -222,7 +222,7 @@ def session_on(
     extension: Extension | None = None,
     replacing: Session | None = None,
 ) -> Session:
-    """A new session. One that is `replacing` another takes over its window and its waiting Python."""
+    """Return a new session. One that is `replacing` another takes over its window and its waiting Python."""
     step = work if isinstance(work, Snapshot) else Snapshot.of(work)
     if replacing:
         finish_regardless()  # its state is about to go

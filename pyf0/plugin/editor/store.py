@@ -94,7 +94,7 @@ class Store:
         return Unpickler(io.BytesIO((self.folder / name).read_bytes())).load()
 
     def put(self, thing: Any) -> str:
-        """The name under which `get` finds it."""
+        """Write a thing once, and return the name under which `get` finds it."""
         name = self._names.get(id(thing), "")
         if self._things.get(name) is not thing:
             name = uuid.uuid4().hex
@@ -121,7 +121,7 @@ class Store:
             mark.write_text(self.put(thing))
 
     def left_unsent(self, fingerprint: str) -> Any | None:
-        """The work that the latest other editor of the same input left. This one takes it over."""
+        """Return the work that the latest other editor of the same input left. This one takes it over."""
         marks = _root().glob(f"{VERSION}-*/{_UNSENT}{fingerprint}")
         with suppress(OSError, ValueError, EOFError, pickle.UnpicklingError):
             mark = max(marks, key=lambda path: path.stat().st_mtime)
@@ -131,7 +131,7 @@ class Store:
         return None
 
     def emptied(self) -> Store:
-        """Deletes the state. The files of a request stay, since Praat has yet to read them."""
+        """Delete the state and return an empty store. A request's files stay, since Praat has yet to read them."""
         for path in self.folder.iterdir():
             if not is_server_file(path):
                 with suppress(OSError):
@@ -139,7 +139,7 @@ class Store:
         return Store(self.folder)
 
     def remove(self) -> None:
-        """A waiting Python that is still answering removes the folder itself."""
+        """Delete the store and end its server. One that is still answering removes the folder itself."""
         self.emptied()
         dismiss(self.folder)
         with suppress(OSError):

@@ -93,7 +93,7 @@ class View:
             self._show((first + last) / 2, max(self.duration, (last - first) * (1 + 2 * _MARGIN)))
 
     def select(self, first: float, last: float | None = None) -> None:
-        """With one time, put the cursor there."""
+        """Select between two times or, given one, put the cursor there."""
         times = (first, first if last is None else last)
         start, end = sorted(min(max(time, self.domain[0]), self.domain[1]) for time in times)
         self.selection = (start, end)
