@@ -19,7 +19,7 @@ from ..core.tiers import Annotation, IntervalTier, Tier, fold, index_within
 from ..core.units import FRAME_STEP, LONGEST_SECONDS
 from ..core.unused import Watched, about_options
 from ..core.utterance import Utterance
-from ..formats.files import check_encoding
+from ..formats.files import code_page
 from ..models import get_model
 from ..runtime.cores import one_thread_if_long
 from ..segments.pauses import PAUSES
@@ -46,7 +46,7 @@ def check_settings(model: Model, settings: Settings) -> None:
     if conflict := model.conflict(settings):
         raise UsageError(conflict)
     if settings.get("encoding"):
-        check_encoding(settings["encoding"])
+        code_page(settings["encoding"])
 
 
 def load_and_warn(

@@ -12,9 +12,13 @@ import uuid
 from collections.abc import Callable, Iterable, Iterator, MutableMapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..core.errors import FileInUse, Pyf0Error, UsageError, warn
+from ..core.spelling import spelt
+
+if TYPE_CHECKING:
+    from charset_normalizer import CharsetMatch
 
 LARGEST_TEXT_BYTES = 200_000_000
 PARTIAL_SUFFIX = ".pyf0-partial"
@@ -23,13 +27,8 @@ _FINE_TICK, _COARSE_TICK = 20 * 10**6, 2 * 10**9  # ns; memory sticks count whol
 Checksums = MutableMapping[str, list[Any]]  # by absolute path: the checksum, and then the file's state
 _REST_SAVED = " The other results are saved."
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_UNICODE = ("utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32")
+_HEAD_BYTES = 4096
 
 
 def check_readable(path: Path) -> int:
@@ -81,63 +80,52 @@ def is_one_of(path: Path, others: Iterable[Path | None]) -> bool:
     return path.exists() and any(other and other.exists() and path.samefile(other) for other in others)
 
 
-def check_encoding(encoding: str) -> None:
+def code_page(encoding: str) -> str:
+    """Return the library's name for an encoding that the user named."""
     try:
         "".encode(encoding)
     except LookupError:
         raise UsageError(
             f'There is no encoding "{encoding}". Try cp1252, cp1251, gbk or shift_jis.'
         ) from None
+    from charset_normalizer.utils import iana_name
+
+    return iana_name(codecs.lookup(encoding).name, strict=False)
 
 
-def _marked_encoding(data: bytes) -> str | None:
-    for mark, name in _MARKS:
-        if data.startswith(mark):
-            return name
-    head = data[:200]
-    if not head.startswith(b"ooBinaryFile") and head.count(0) > len(head) // 4:
-        return "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
-    return None
+def _reading(data: bytes, page: str) -> CharsetMatch | None:
+    """Return the bytes read as Unicode or in the code page, or None if they are valid in neither."""
+    from charset_normalizer import from_bytes
+
+    # The library judges by what looks like prose, which IPA and ToBI do not. So nothing valid is rejected,
+    # and it chooses only among the wide encodings, whose text is full of zero bytes.
+    readings = from_bytes(data, cp_isolation=[*_UNICODE, page], threshold=100, preemptive_behaviour=False)
+    narrow = (each for name in ("utf_8", page) for each in readings if name in each.could_be_from_charset)
+    return next((each for each in narrow if "\0" not in str(each).rstrip("\0")), readings.best())
 
 
 def decode(data: bytes, encoding: str | None = None, notes: list[str] | None = None) -> str:
-    """Text with plain line ends.
+    """Return the bytes as text with plain line ends.
 
-    `encoding` applies only to bytes that are not Unicode, so that one option serves a mixed corpus.
+    `encoding` is the code page of bytes that are not Unicode, so that one option serves a mixed corpus.
     """
-    marked = _marked_encoding(data)
-    try:
-        text = data.decode(marked or "utf-8")
-    except UnicodeDecodeError:
-        if marked:
-            raise Pyf0Error("The text is damaged or cut short. Copy or save the file again.") from None
-        text = _decode_legacy(data, encoding, notes)
-    else:
-        if encoding and notes is not None:
-            notes.append("--encoding had no effect on a text that is in Unicode already.")
-    if "\0" in text.rstrip("\0"):
-        raise Pyf0Error("This is not a text file. Check that it is the file you meant.")
-    text = text.strip("\ufeff").rstrip("\0\x1a")
+    reading = _reading(data, code_page(encoding or "cp1252"))
+    text = str(reading).strip("\ufeff").rstrip("\0\x1a")
+    if reading is None or "\0" in text:
+        raise Pyf0Error(
+            f"This is not a text file in Unicode or {encoding or 'cp1252'}, or it is damaged or cut short. "
+            f"Check that it is the file you meant, or name its code page with {spelt('encoding')}."
+        )
+    is_unicode = reading.encoding in _UNICODE
+    if notes is not None and is_unicode and encoding:
+        notes.append(f"{spelt('encoding')} had no effect on a text that is in Unicode already.")
+    elif notes is not None and not is_unicode and not encoding:
+        notes.append(
+            f"The text is not Unicode and was read as Western European; if labels look wrong, give {spelt('encoding')}."
+        )
     if "\r\r" in text:
         return re.sub(r"(?<!\r)\r+\n|\r", "\n", text)
     return text.replace("\r\n", "\n").replace("\r", "\n")
-
-
-def _decode_legacy(data: bytes, encoding: str | None, notes: list[str] | None) -> str:
-    if encoding:
-        check_encoding(encoding)
-        try:
-            return data.decode(encoding)
-        except UnicodeDecodeError:
-            raise Pyf0Error(f"The text is not in {encoding}. Give another --encoding.") from None
-    if notes is not None:
-        notes.append(
-            "The text is not Unicode and was read as Western European; if labels look wrong, give --encoding."
-        )
-    try:
-        return data.decode("cp1252")
-    except UnicodeDecodeError:
-        return data.decode("latin-1")
 
 
 def read_text_and_warn(path: Path, encoding: str | None) -> str:
@@ -148,19 +136,31 @@ def read_text_and_warn(path: Path, encoding: str | None) -> str:
     return text
 
 
-def read_text(path: Path, encoding: str | None = None, notes: list[str] | None = None) -> str:
+def read_bytes(path: Path) -> bytes:
+    """Return all of a file that is small enough to be parsed in memory."""
     if check_readable(path) > LARGEST_TEXT_BYTES:
         raise Pyf0Error(
-            f"The file is over the limit of {LARGEST_TEXT_BYTES // 10**6} MB for text. Cut it into parts."
+            f"The file is over the limit of {LARGEST_TEXT_BYTES // 10**6} MB for text and F0. Cut it into parts."
         )
-    return decode(path.read_bytes(), encoding, notes)
+    return path.read_bytes()
+
+
+def read_text(path: Path, encoding: str | None = None, notes: list[str] | None = None) -> str:
+    return decode(read_bytes(path), encoding, notes)
 
 
 def head_of(path: Path) -> str:
-    """The start of a file as text, for telling what kind of file it is."""
+    """Return the start of any file, binary or not, as text by which to tell its kind."""
     with path.open("rb") as file:
-        data = file.read(4096)
-    return data.decode(_marked_encoding(data) or "utf-8", errors="replace").replace("\r", "\n")
+        data = file.read(_HEAD_BYTES)
+    start = data[:200]
+    is_wide = start.count(0) > len(start) // 4 or start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    encoding = "utf_8"
+    if is_wide and not start.startswith(b"ooBinaryFile"):
+        # Its last character may be cut in half.
+        reading = _reading(data, "utf_8") or _reading(data[:-2], "utf_8")
+        encoding = reading.encoding if reading else encoding
+    return data.decode(encoding, errors="replace").lstrip("\ufeff").replace("\r", "\n")
 
 
 def in_use(path: Path) -> FileInUse:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import math
 from dataclasses import asdict, fields, replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -18,23 +19,8 @@ from ..core.model import least_version
 from ..core.shapes import FitSettings
 from ..core.tiers import Annotation, Interval, IntervalTier, Point, PointTier, Tier
 from ..core.version import VERSION
-from .json_shapes import check_shape
 
 FIT_VERSION = 2
-
-_TIER = {"name": str, "intervals?": [(float, float, str)], "points?": [(float, str)]}
-_FIT = {
-    "model": str,
-    "parameters": {},  # the model checks these
-    "start?": float,
-    "end?": float,
-    "notes?": [str],
-    "history?": [str],
-    "metrics?": {f"{item.name}?": float for item in fields(Metrics)},
-    "settings?": {},
-    "annotation?": {"start?": float, "end?": float, "tiers?": [_TIER]},
-    "measured?": {"times?": [float], "hz?": [float]},
-}
 
 
 def _finite(value: Any) -> Any:
@@ -87,9 +73,30 @@ def parse_json(text: str, kind: str, newest: int) -> dict[str, Any]:
     return content
 
 
+@cache
+def _fit_shape() -> Any:
+    """Return the type of a fit file's content. Its model checks the parameters."""
+    from .json_shapes import Number, entries, list_of
+
+    marks = {"intervals": list[tuple[Number, Number, str]], "points": list[tuple[Number, str]]}
+    tier = entries({"name": str}, marks)
+    domain = {"start": Number, "end": Number}
+    optional = {
+        "notes": list[str],
+        "history": list[str],
+        "settings": dict,
+        "metrics": entries({}, {item.name: Number for item in fields(Metrics)}),
+        "annotation": entries({}, {**domain, "tiers": list_of(tier)}),
+        "measured": entries({}, {"times": list[Number], "hz": list[Number]}),
+    }
+    return entries({"model": str, "parameters": dict}, {**domain, **optional})
+
+
 def parse_fit(text: str) -> dict[str, Any]:
+    from .json_shapes import check_shape  # a click that reads no fit need not load msgspec
+
     content = parse_json(text, "pyf0 fit", FIT_VERSION)
-    check_shape(content, _FIT, "Mend it, or fit again.")
+    check_shape(content, _fit_shape(), "Mend it, or fit again.")
     return content
 
 

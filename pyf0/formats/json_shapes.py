@@ -1,49 +1,53 @@
-"""Checking that JSON, which people edit by hand, holds what pyf0 wrote there.
-
-A shape is `float`, `str` or `object` (anything), a `range` of numbers, `[shape]` for a list, a tuple of shapes for a
-list of that length, or a dict of shapes. A key that ends in ? may be missing or null, and `str` stands for every key.
-"""
+"""Checking with msgspec that JSON, which people edit by hand, holds what pyf0 wrote there."""
 
 from __future__ import annotations
 
-from typing import Any
+import re
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+import msgspec
 
 from ..core.errors import Pyf0Error
 
-_LARGEST = 1e15  # far beyond any time, count or parameter, and far from overflow
+Number = Annotated[
+    float, msgspec.Meta(gt=-1e15, lt=1e15)
+]  # beyond any time or parameter, and far from overflow
+_PLAIN_WORDS = {
+    r"Object missing required field `(.*)`": r"lacks \1",
+    r"Expected .*, got `null`": "is missing",
+    r"Expected `array.*` of length (\d+).*": r"should be a list of \1",
+    r"Expected `float` > (.*?)(\.0)?": r"should be a number above \1",
+    r"Expected `float` <=? (.*?)(\.0)?": r"should be a number up to \1",
+    r"Expected `float.*": "should be a number",
+    r"Expected `str.*": "should be a text in quotes",
+    r"Expected `array.*": "should be a list",
+    r"Expected `object.*": "should be entries in { }",
+}
 
 
-def _wanted(value: Any, shape: Any) -> str:
-    """What `value` should be, if it is not. Its parts are not looked at."""
-    is_number = isinstance(value, (int, float)) and not isinstance(value, bool) and abs(value) < _LARGEST
-    if shape is float:
-        return "" if is_number else "a number"
-    if isinstance(shape, range):
-        is_within = is_number and shape.start < value <= shape.stop
-        return "" if is_within else f"a number above {shape.start}, up to {shape.stop}"
-    if shape is str:
-        return "" if isinstance(value, str) else "a text in quotes"
-    if isinstance(shape, dict):
-        return "" if isinstance(value, dict) else "entries in { }"
-    if isinstance(shape, tuple):
-        return (
-            "" if isinstance(value, (list, tuple)) and len(value) == len(shape) else f"a list of {len(shape)}"
-        )
-    return "" if shape is object or isinstance(value, (list, tuple)) else "a list"
+def entries(required: Mapping[str, Any], optional: Mapping[str, Any] | None = None) -> Any:
+    """Return the type of a JSON object with entries of these types. Other entries are allowed."""
+    fields = [(kind, msgspec.field(name=name)) for name, kind in required.items()]
+    fields += [
+        (kind | None, msgspec.field(name=name, default=None)) for name, kind in (optional or {}).items()
+    ]
+    return msgspec.defstruct("Entries", [(f"field{n}", *field) for n, field in enumerate(fields)])
 
 
-def check_shape(value: Any, shape: Any, remedy: str, where: str = "") -> None:
-    if wanted := _wanted(value, shape):
-        cause = "is missing" if value is None else f"is of the wrong kind ({value!r:.40})"
-        raise Pyf0Error(f"The entry {where.lstrip('.')} {cause}: it should be {wanted}. {remedy}")
-    if isinstance(shape, (list, tuple)):
-        for index, item in enumerate(value):
-            check_shape(
-                item, shape[index if isinstance(shape, tuple) else 0], remedy, f"{where}[{index + 1}]"
-            )
-    elif isinstance(shape, dict):
-        for key, inner in shape.items():
-            for name in value if key is str else [key.removesuffix("?")]:
-                is_optional = key is not str and key.endswith("?")
-                if not (is_optional and value.get(name) is None):
-                    check_shape(value.get(name), inner, remedy, f"{where}.{name}")
+def list_of(kind: Any) -> Any:
+    """Return `list[kind]`, which mypy does not allow for a type that `entries` made."""
+    return list[kind]
+
+
+def check_shape(content: Any, shape: Any, remedy: str) -> None:
+    """Raise an error that names the first entry of `content` that is not of the type `shape`."""
+    try:
+        msgspec.convert(content, shape)
+    except msgspec.ValidationError as error:
+        cause, _, place = str(error).partition(" - at ")
+        for pattern, plain in _PLAIN_WORDS.items():
+            cause = re.sub(f"^{pattern}$", plain, cause)
+        # People count from 1.
+        place = re.sub(r"(?<=\[)\d+", lambda index: str(int(index[0]) + 1), place.strip("`").lstrip("$."))
+        raise Pyf0Error(f"The {f'entry {place}' if place else 'file'} {cause}. {remedy}") from None

@@ -37,11 +37,6 @@ def original_cell(cell: str) -> str:
     return cell[1:] if cell and _safe_cell(cell[1:]) == cell else cell
 
 
-def typed_text(cell: str) -> str:
-    """A written cell without the apostrophe that guards it."""
-    return cell[1:] if _safe_cell(cell[1:]) == cell else cell
-
-
 def write_table(path: Path, rows: Iterable[Mapping[str, Any]], columns: Sequence[str] | None = None) -> None:
     """With `columns` given, `rows` may be a stream of any length."""
     if columns is None:

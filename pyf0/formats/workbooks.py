@@ -15,7 +15,7 @@ from typing import Any, BinaryIO
 
 from ..core.errors import Pyf0Error, loading
 from .files import replacing
-from .tables import typed_text
+from .tables import original_cell
 
 # Excel's workbooks, read as the text that their cells show.
 
@@ -151,4 +151,4 @@ def write_workbook(table: Path, path: Path) -> None:
                 if (number := _number(cell)) is not None:
                     sheet.write_number(row, column, number)
                 elif cell:
-                    sheet.write_string(row, column, typed_text(cell))
+                    sheet.write_string(row, column, original_cell(cell))

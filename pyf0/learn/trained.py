@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import hashlib
 from dataclasses import dataclass, field, fields
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
+from msgspec import Meta
 
 from ..core.arguments import (
     OptionValue,
@@ -16,7 +17,7 @@ from ..core.options import pick
 from ..core.shapes import Cell, EvaluationRow
 from ..core.tiers import IntervalTier
 from ..core.utterance import Utterance
-from ..formats.json_shapes import check_shape
+from ..formats.json_shapes import Number, check_shape, entries, list_of
 from .apl import LEVELS
 from .categories import Categories
 from .examples import Learner
@@ -82,50 +83,57 @@ def fingerprints(utterance: Utterance) -> list[str]:
 # What the file of a trained model must hold.
 
 _REMEDY = "Mend it, or train the model again."
-_HZ = range(0, 100_000)
-_CLASSES = dict.fromkeys(KINDS, {str: str})
-_RULES = {
-    **dict.fromkeys(("top", "reference", "base", "declination", "downstep"), float),
-    "fractions": dict.fromkeys(LEVELS, float),
-}
-_REGRESSION = {
-    "intercept": (float,) * len(POSITIONS),
-    "weights": [{"feature": str, **dict.fromkeys((*POSITIONS, "most", "syllables"), float)}],
-    "guides?": [{"name": str, "weight": float, "rules": _RULES}],
-    "classes": _CLASSES,
-    "tiers": [str],
-    "least_examples": float,
-    "label_counts": {str: float},
-    "pool_counts": {str: float},
-    "rules": _RULES,
-}
-_TRAINED = {
-    "model": str,
-    "mean": _HZ,
-    "sd": _HZ,
-    "settings": {"classes?": _CLASSES},
-    "speakers": {str: (_HZ, _HZ)},
-    "evaluation": [{}],
-    "notes": [str],
-    "recordings": [str],
-}
+_HZ = Annotated[float, Meta(gt=0, le=100_000)]
+_CLASSES = entries(dict.fromkeys(KINDS, dict[str, str]))
+_RULES = entries(
+    dict.fromkeys(("top", "reference", "base", "declination", "downstep"), Number)
+    | {"fractions": entries(dict.fromkeys(LEVELS, Number))}
+)
+_WEIGHT = entries({"feature": str, **dict.fromkeys((*POSITIONS, "most", "syllables"), Number)})
+_REGRESSION = entries(
+    {
+        "intercept": tuple[Number, Number, Number],
+        "weights": list_of(_WEIGHT),
+        "classes": _CLASSES,
+        "tiers": list[str],
+        "least_examples": Number,
+        "label_counts": dict[str, Number],
+        "pool_counts": dict[str, Number],
+        "rules": _RULES,
+    },
+    optional={"guides": list_of(entries({"name": str, "weight": Number, "rules": _RULES}))},
+)
+_TRAINED = entries(
+    {
+        "model": str,
+        "mean": _HZ,
+        "sd": _HZ,
+        "settings": entries({}, optional={"classes": _CLASSES}),
+        "speakers": dict[str, tuple[_HZ, _HZ]],
+        "evaluation": list[dict[str, Any]],
+        "notes": list[str],
+        "recordings": list[str],
+    }
+)
 
 
-def _parameters_shape(learner: Learner) -> dict[Any, Any]:
+def _parameters_shape(learner: Learner) -> Any:
     if isinstance(learner, Categories):
         own, shared = (
-            {value.name: float for value in values} for values in (learner.model.own, learner.model.shared)
+            {value.name: Number for value in values} for values in (learner.model.own, learner.model.shared)
         )
-        category = {"labels": [str], "syllables": float, "duration": float, **own}
-        return {"categories": [category], "shared": {**shared, str: float}}
-    return _REGRESSION if isinstance(learner, Regression) else {"rules": _RULES}
+        category = entries({"labels": list[str], "syllables": Number, "duration": Number, **own})
+        return entries({"categories": list_of(category), "shared": entries(shared)})
+    return _REGRESSION if isinstance(learner, Regression) else entries({"rules": _RULES})
 
 
 def trained_of(content: dict[str, Any]) -> Trained:
     check_shape(content, _TRAINED, _REMEDY)
     learner = get_learner(content["model"])
-    check_shape(content.get("parameters"), _parameters_shape(learner), _REMEDY, "parameters")
+    check_shape(content, entries({"parameters": _parameters_shape(learner)}), _REMEDY)
     parameters = content["parameters"]
+    if isinstance(learner, Categories):
+        check_shape(content, entries({"parameters": entries({"shared": dict[str, Number]})}), _REMEDY)
     if isinstance(learner, Categories) and all(row["labels"] for row in parameters["categories"]):
         raise Pyf0Error(f"The category with no labels is missing. {_REMEDY}")
     if isinstance(learner, Regression) and not parameters["weights"]:

@@ -20,6 +20,8 @@ from ..core.praat_spelling import encode_for_praat, praat_spelling
 with loading():
     import parselmouth
 
+PRAAT_VERSION = str(parselmouth.PRAAT_VERSION)  # of the Praat that Parselmouth embeds
+
 _PRAAT_RESPELLS_NAMES = sys.platform == "win32"
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..core.errors import Pyf0Error, loading
 from ..core.samples import blocks, is_long
+from ..core.spelling import spelt
 from ..core.units import Array
 from ..runtime.progress import steps
 from .long_sounds import LongSound, blocks_with_places, check_numbers, stamp_of
@@ -140,7 +141,9 @@ def sound_of_array(samples: Any, rate: float) -> Any:
 def choose_channel(sound: Any, channel: int | None) -> int:
     """The channel to use, counted from 1; 0 means their mean, which is right unless they cancel."""
     if channel is not None and channel > sound.n_channels:
-        raise Pyf0Error(f"There is no channel {channel}. Give a --channel from 1 to {sound.n_channels}.")
+        raise Pyf0Error(
+            f"There is no channel {channel}. Give a {spelt('channel')} from 1 to {sound.n_channels}."
+        )
     if channel or sound.n_channels == 1:
         return channel or 0
     stride = max(sound.n_samples // _COMPARED, 1)
@@ -169,7 +172,7 @@ def to_mono(sound: Any, channel: int | None, notes: list[str]) -> Mono:
             if chosen
             else "The channels were mixed"
         )
-        notes.append(f"{done}; --channel chooses one.")
+        notes.append(f"{done}; {spelt('channel')} chooses one.")
     if isinstance(sound, LongSound):
         return sound.mono(chosen)
     if sound.n_channels == 1:

@@ -1,4 +1,4 @@
-"""The stretches that `--within` chooses, and what is left of a recording's data inside them."""
+"""The stretches that the option `within` chooses, and what is left of a recording's data inside them."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ import numpy as np
 from ..core.contour import Contour
 from ..core.errors import Pyf0Error, UsageError
 from ..core.options import Option, Settings
+from ..core.spelling import spelt
 from ..core.tier_names import PHONE_TIERS, SYLLABLE_TIERS, WORD_TIERS, speaker_words
 from ..core.tiers import (
     Annotation,
@@ -29,7 +30,7 @@ from .pauses import PAUSES, grouped, spoken
 
 WITHIN_OPTIONS = (
     Option("within", str, None, "use only the labelled intervals of this tier"),
-    Option("within_labels", list, None, "the labels that --within chooses; all but pauses by default"),
+    Option("within_labels", list, None, "the labels that `within` chooses; all but pauses by default"),
 )
 
 _LONGEST_USUAL_WORD = 0.7  # s; a tier whose intervals are mostly longer holds sentences or turns
@@ -50,7 +51,8 @@ def _labelled(tier: IntervalTier, labels: Sequence[str] | None, pauses: Sequence
             listed = ", ".join(f'"{known}"' for known in list(present)[:_MOST_LISTED]) or "none"
             more = f" and {len(present) - _MOST_LISTED} more" if len(present) > _MOST_LISTED else ""
             raise Pyf0Error(
-                f'Tier "{tier.name}" has no label "{label}". Give --within-labels from its labels: {listed}{more}.'
+                f'Tier "{tier.name}" has no label "{label}". '
+                f"Give {spelt('within_labels')} from its labels: {listed}{more}."
             )
         wanted.update(matches)
     return [part for part in tier.intervals if part.label.strip() in wanted]
@@ -70,17 +72,23 @@ def _joined(intervals: list[Interval]) -> list[Interval]:
 def choose_stretches(
     annotation: Annotation | None, settings: Settings, domain: tuple[float, float] | None
 ) -> tuple[Interval, ...]:
-    """The chosen stretches in the sound's `domain`, numbered from 1. None are chosen without --within."""
+    """The chosen stretches in the sound's `domain`, numbered from 1. None are chosen without `within`."""
     if settings.get("within") is None:
         if settings.get("within_labels"):
-            raise UsageError("--within-labels chooses among the labels of a tier. Name it with --within.")
+            raise UsageError(
+                f"{spelt('within_labels')} chooses among the labels of a tier. Name it with {spelt('within')}."
+            )
         return ()
     if annotation is None:
-        raise Pyf0Error("--within names a tier, but there is no TextGrid. Give one, or leave --within out.")
+        raise Pyf0Error(
+            f"{spelt('within')} names a tier, but there is no TextGrid. Give one, or leave {spelt('within')} out."
+        )
     tier = annotation.find_as(settings["within"], IntervalTier)
     intervals = _labelled(tier, settings.get("within_labels"), settings.get("pauses") or PAUSES.default)
     if not intervals:
-        raise Pyf0Error(f'Tier "{tier.name}" holds only pauses. Label what to fit, or name another --within.')
+        raise Pyf0Error(
+            f'Tier "{tier.name}" holds only pauses. Label what to fit, or name another {spelt("within")}.'
+        )
     start, end = domain or (annotation.start, annotation.end)
     spans = [(max(part.start, start), min(part.end, end)) for part in _joined(intervals)]
     spans = [(first, last) for first, last in spans if first < last]

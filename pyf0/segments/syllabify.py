@@ -9,6 +9,7 @@ from itertools import groupby, pairwise
 
 from ..core.errors import Pyf0Error
 from ..core.options import Option, Settings, pick
+from ..core.spelling import spelt
 from ..core.tiers import Interval, IntervalTier
 from .pauses import grouped
 from .phone_sets import (
@@ -54,16 +55,16 @@ _MOST_UNKNOWN = 0.25  # share of the labels; a tier also holds marks for noise, 
 _MOST_NAMED = 12  # labels in one message
 _LONG = re.compile(r"[ː:]|^([aeiou])\1$")
 
-# What a note says of each kind of guess, with the labels concerned.
-_UNKNOWN = "Not in that set: {}. Name vowels among them with --vowels and noises with --pauses."
+# What a note says of each kind of guess, with the labels concerned and the options that decide it.
+_UNKNOWN = "Not in that set: {}. Name vowels among them with {vowels} and noises with {pauses}."
 _UNKNOWN_VOWELS = "Taken as vowels by their first letter: {}."
 _HIATUS = (
     "Vowels that meet ({}) were taken as two syllables; "
-    "if they are long vowels or diphthongs, give --join-vowels all."
+    "if they are long vowels or diphthongs, give {join_all}."
 )
-_SYLLABIC = "Consonants with no vowel beside them were taken as nuclei ({}); --syllabic chooses which."
-_NOT_SYLLABIC = "If {} after a consonant is a syllable of its own, name it with --syllabic."
-_CLITIC = "Words with no vowel ({}) joined their neighbour; for liaison, give --cross-words."
+_SYLLABIC = "Consonants with no vowel beside them were taken as nuclei ({}); {syllabic} chooses which."
+_NOT_SYLLABIC = "If {} after a consonant is a syllable of its own, name it with {syllabic}."
+_CLITIC = "Words with no vowel ({}) joined their neighbour; for liaison, give {cross_words}."
 _LEFT_OUT = "Left out, for having no nucleus between two pauses: {}."
 _DOUBTFUL_N = "An n between vowels may end a syllable or begin one; check {}."
 
@@ -99,8 +100,8 @@ class Syllabifier:
         if not (is_recognised or vowels or self.settings["phone_set"]):
             raise Pyf0Error(
                 f'The phone set of tier "{tier_name}" was not recognised. The nearest, {self.alphabet}, lacks '
-                f"{_listing(self.labels[index] for index in unknown)}. List the vowels with --vowels, "
-                "or name a syllable tier with --tier."
+                f"{_listing(self.labels[index] for index in unknown)}. List the vowels with {spelt('vowels')}, "
+                f"or name a syllable tier with {spelt('tier')}."
             )
         for index in unknown:
             self.guesses[_UNKNOWN].append(self.labels[index])
@@ -111,9 +112,11 @@ class Syllabifier:
         return phones
 
     def remarks(self) -> list[str]:
-        said = [text.format(_listing(labels)) for text, labels in self.guesses.items() if labels]
+        options = {name: spelt(name) for name in ("vowels", "pauses", "syllabic")}
+        options |= {"join_all": spelt("join_vowels", "all"), "cross_words": spelt("cross_words", True)}
+        said = [text.format(_listing(labels), **options) for text, labels in self.guesses.items() if labels]
         if self.alphabet == "romaji" and not self.settings["morae"]:
-            said.append("For morae, give --morae.")
+            said.append(f"For morae, give {spelt('morae', True)}.")
         return said
 
     def _text(self, places: range) -> str:
@@ -228,5 +231,5 @@ class Syllabifier:
 
 def given_flags(settings: Settings) -> list[str]:
     return [
-        option.flag for option in BUILDING_OPTIONS if settings.get(option.name) not in (None, option.default)
+        str(option) for option in BUILDING_OPTIONS if settings.get(option.name) not in (None, option.default)
     ]

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ..core.errors import Pyf0Error
 from ..core.options import Option, Settings
+from ..core.spelling import spelt
 from ..core.tier_names import PHONE_TIERS, SYLLABLE_TIERS, WORD_TIERS
 from ..core.tiers import Annotation, Interval, IntervalTier
 from ..core.utterance import Utterance
@@ -34,7 +35,7 @@ class Syllables(NamedTuple):
 
 
 def interval_tier(
-    annotation: Annotation, chosen: str | None, usual: Sequence[str], flag: str
+    annotation: Annotation, chosen: str | None, usual: Sequence[str], option: str
 ) -> IntervalTier | None:
     try:
         return (
@@ -43,7 +44,7 @@ def interval_tier(
             else annotation.find_as(chosen, IntervalTier)
         )
     except Pyf0Error as error:
-        raise Pyf0Error(f"{error} The option is {flag}.") from None
+        raise Pyf0Error(f"{error} The option is {option}.") from None
 
 
 def syllables_from_phones(
@@ -54,7 +55,7 @@ def syllables_from_phones(
     if not intervals:
         raise Pyf0Error(
             f'Tier "{phones.name}" has no vowel in any phone set that pyf0 knows. '
-            "List its vowels with --vowels, or name a syllable tier with --tier."
+            f"List its vowels with {spelt('vowels')}, or name a syllable tier with {spelt('tier')}."
         )
     reach = "across" if builder.settings["cross_words"] else "within"
     within = f'{reach} the words of tier "{words.name}"' if words else "with no word tier"
@@ -66,8 +67,8 @@ def syllables_from_phones(
 
 def unused_building_note(settings: Settings) -> str:
     """A sentence to follow a note on syllables that did not come from phones."""
-    flags = ", ".join(given_flags(settings))
-    return f" {flags} had no effect; name a --phone-tier to build syllables from." if flags else ""
+    given = ", ".join(given_flags(settings))
+    return f" {given} had no effect; name a {spelt('phone_tier')} to build syllables from." if given else ""
 
 
 def labelled_syllables(annotation: Annotation | None, settings: Settings) -> Syllables | None:
@@ -75,21 +76,21 @@ def labelled_syllables(annotation: Annotation | None, settings: Settings) -> Syl
     if annotation is None:
         return None
     if settings["tier"] is not None or settings["phone_tier"] is None:
-        tier = interval_tier(annotation, settings["tier"], SYLLABLE_TIERS, "--tier")
+        tier = interval_tier(annotation, settings["tier"], SYLLABLE_TIERS, spelt("tier"))
         if tier is not None:
             intervals = spoken(tier, settings["pauses"])
             if not intervals:
                 raise Pyf0Error(
-                    f'Tier "{tier.name}" holds only pauses. Label its syllables, or name another --tier.'
+                    f'Tier "{tier.name}" holds only pauses. Label its syllables, or name another {spelt("tier")}.'
                 )
             note = f'Syllables were taken from tier "{tier.name}".'
             return Syllables(intervals, note + unused_building_note(settings))
-    phones = interval_tier(annotation, settings["phone_tier"], PHONE_TIERS, "--phone-tier")
+    phones = interval_tier(annotation, settings["phone_tier"], PHONE_TIERS, spelt("phone_tier"))
     if phones is None:
         return None
     return syllables_from_phones(
         phones,
-        interval_tier(annotation, settings["word_tier"], WORD_TIERS, "--word-tier"),
+        interval_tier(annotation, settings["word_tier"], WORD_TIERS, spelt("word_tier")),
         settings["pauses"],
         settings,
     )
@@ -118,7 +119,7 @@ def find_syllables(utterance: Utterance, settings: Settings) -> Syllables:
         lack = f"No tier is named like syllables or phones ({utterance.annotation.listing()})"
     if utterance.power is None:
         raise Pyf0Error(
-            f"{lack}, and no sound to find syllables in. Give the sound, or a TextGrid and its --tier."
+            f"{lack}, and no sound to find syllables in. Give the sound, or a TextGrid and its {spelt('tier')}."
         )
     intervals = syllables_from_sound(utterance.contour, utterance.power)
     if utterance.stretches:

@@ -16,6 +16,7 @@ import numpy as np
 from ..core.contour import Contour
 from ..core.options import Settings
 from ..core.samples import OnDemand, blocks, is_long
+from ..core.spelling import spelt
 from ..core.units import Array
 from ..praat.mono import Mono, make_sound
 from ..praat.objects import contour_of_pitch, praat_errors
@@ -63,7 +64,9 @@ def _centred_span(signal: TrackedSignal, frame: float, window: float, step: floa
 
 
 def _pitch(sound: Any, floor: float, top: float, silence: float, settings: Settings) -> Any:
-    with praat_errors("The pitch analysis failed", "Try another --pitch-floor or --pitch-top."):
+    with praat_errors(
+        "The pitch analysis failed", f"Try another {spelt('pitch_floor')} or {spelt('pitch_top')}."
+    ):
         return sound.to_pitch_ac(
             time_step=settings["time_step"],
             pitch_floor=floor,

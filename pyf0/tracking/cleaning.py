@@ -16,6 +16,7 @@ import numpy as np
 from ..core.contour import Contour, spans_of
 from ..core.findings import Finding, found
 from ..core.power import Power
+from ..core.spelling import spelt
 from ..core.units import FRAME_STEP, Array
 
 _VOICELESS_DB = 30.0  # under the peak; the paper takes anything fainter for voiceless
@@ -136,7 +137,6 @@ def gross_errors(track: Contour, power: Power | None, octave_repair: bool) -> Ar
 
 # Stretches in which the track lies an octave under the melody, as it does where every other pulse is weak.
 
-_FRAME_JUMP = 0.2  # in log F0 from one frame to the next, faster than a larynx moves
 _OCTAVE_STEP = (0.5, 0.9)  # in log F0; an octave is 0.69, and the melody moves meanwhile
 _LONGEST_GAP = 0.05  # s; over a longer one the voice may really have leapt
 _LONGEST = 0.6  # s; a longer stretch is taken for the speaker's own low register
@@ -154,7 +154,7 @@ def halved(track: Contour) -> Array:
     times, values = track.times[frames], np.log(track.hz[frames])
     mask = np.zeros(track.times.size, bool)
     steps = np.diff(values)
-    edges = np.flatnonzero((np.abs(steps) > _FRAME_JUMP) | (np.diff(times) > _LONGEST_GAP)) + 1
+    edges = np.flatnonzero((np.abs(steps) > _JUMP) | (np.diff(times) > _LONGEST_GAP)) + 1
     is_octave = (np.abs(steps) > _OCTAVE_STEP[0]) & (np.abs(steps) < _OCTAVE_STEP[1])
     octaves = np.pad(np.sign(steps) * is_octave * (np.diff(times) <= _LONGEST_GAP), 1)
     for first, last in zip([0, *edges], [*edges, frames.size], strict=True):
@@ -174,6 +174,6 @@ def halving_findings(contour: Contour) -> list[Finding]:
     return found(
         "halving",
         "F0 lies an octave under the melody from {times}. Fits set those frames aside; if the voice is "
-        "really that low, give --no-octave-repair.",
+        f"really that low, give {spelt('octave_repair', False)}.",
         [(start, end) for start, end in spans if end - start > _SHORTEST_FLAGGED - FRAME_STEP / 2],
     )

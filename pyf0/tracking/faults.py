@@ -185,7 +185,7 @@ def untracked_speech(signal: TrackedSignal, bands: Bands, contour: Contour) -> l
         *found(
             "lost_voicing",
             "Speech may be missing from the track: {times} is as loud as speech but gave no F0. It may be "
-            "whisper, a noise, or a voice outside --pitch-floor and --pitch-top.",
+            "whisper, a noise, or a voice outside the pitch floor and top.",
             silent,
             gap=0.3,
         ),

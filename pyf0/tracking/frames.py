@@ -11,6 +11,7 @@ import numpy as np
 from ..core.contour import Contour, runs
 from ..core.errors import Pyf0Error
 from ..core.options import Option, Settings
+from ..core.spelling import spelt
 from ..core.tiers import Interval, index_within
 from ..core.units import FRAME_STEP, SAME_TIME, ST_PER_NEPER, Array
 from ..core.utterance import Utterance
@@ -80,7 +81,8 @@ def require_voicing(contour: Contour, fewest: int = FEWEST_FRAMES) -> None:
         found = "1 frame is" if count == 1 else f"{count} frames are"
         cause = f"Only {found} voiced {span}, and a fit needs {fewest} frames"
     raise Pyf0Error(
-        f"{cause}. Use a longer, voiced stretch (whisper has no F0), or check --pitch-floor and --pitch-top."
+        f"{cause}. Use a longer, voiced stretch (whisper has no F0), "
+        f"or check {spelt('pitch_floor')} and {spelt('pitch_top')}."
     )
 
 

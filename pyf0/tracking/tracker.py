@@ -1,10 +1,10 @@
 """From a sound to its F0, each frame's confidence, and what is wrong with the recording.
 
 1. Make a copy at 16 kHz, and subtract any mains hum from it (`hum`).
-2. Let SwiftF0 find the voice (`network`), at an even level (`levels`).
+2. Let SwiftF0 find the voice (`network`), at an even level (`signals`).
 3. Measure F0 in detail on the harmonics (`harmonics`).
-4. Decide which frames are voiced, and how surely (`voicing`), and which are not the speaker (`background`).
-5. Look for what the user should know (`faults`, `untracked`).
+4. Decide which frames are voiced, how surely, and which are not the speaker (`voicing`).
+5. Look for what the user should know (`faults`).
 
 The `praat` tracker takes the place of steps 2 to 4 (`autocorrelation`).
 """
@@ -17,10 +17,12 @@ from typing import Any
 import numpy as np
 
 from ..core.contour import Contour
-from ..core.errors import Pyf0Error, UsageError, loading
+from ..core.errors import Pyf0Error, UsageError
 from ..core.findings import Finding
 from ..core.options import Settings
+from ..core.spelling import spelt
 from ..praat.mono import Mono
+from ..praat.objects import PRAAT_VERSION
 from . import network
 from .autocorrelation import FIRST_FLOOR, PERIODS_PER_WINDOW, track_by_autocorrelation
 from .bands import Bands, measure_bands
@@ -30,9 +32,6 @@ from .hum import Hum, remove_hum
 from .options import AUTOCORRELATION_OPTIONS
 from .signals import TrackedSignal, evened_out, landmarks, loud_power
 from .voicing import is_background, is_murmur, voicing_odds
-
-with loading():
-    import parselmouth
 
 _FIRST_TOP = 1600.0  # Hz; the peaks of an infant's voice
 _LEAST_TOP = 1000.0  # Hz; room for a child beside an adult, and none for a squeak or a whistle
@@ -86,14 +85,14 @@ def _track_by_network(
 def _choose_tracker(settings: Settings, notes: list[str]) -> str:
     if settings["tracker"] == "praat":
         return "praat"
-    changed = [option.flag for option in AUTOCORRELATION_OPTIONS if settings[option.name] != option.default]
+    changed = [str(option) for option in AUTOCORRELATION_OPTIONS if settings[option.name] != option.default]
     if changed:
         notes.append(f"The praat tracker was used, since only it has {', '.join(changed)}.")
         return "praat"
     if reason := network.why_unavailable():
         notes.append(
             f"The praat tracker was used, which errs more in noise: SwiftF0 cannot run here ({reason}). "
-            "--tracker praat chooses it without this note."
+            f"{spelt('tracker', 'praat')} chooses it without this note."
         )
         return "praat"
     return "swiftf0"
@@ -106,14 +105,14 @@ def tracker_in_use(settings: Settings) -> tuple[str, str]:
 
 
 def _version(tracker: str) -> str:
-    return str(parselmouth.PRAAT_VERSION) if tracker == "praat" else network.version()
+    return PRAAT_VERSION if tracker == "praat" else network.version()
 
 
 def _check(sound: Mono, settings: Settings) -> None:
     floor, top = settings["pitch_floor"] or FIRST_FLOOR, settings["pitch_top"]
     if top and floor >= top:
         raise UsageError(
-            f"The pitch floor ({floor:g} Hz) is not below the top ({top:g} Hz). Lower --pitch-floor."
+            f"The pitch floor ({floor:g} Hz) is not below the top ({top:g} Hz). Lower {spelt('pitch_floor')}."
         )
     shortest = max(PERIODS_PER_WINDOW / floor + 0.002, 0.03, 2.1 * settings["time_step"])
     if sound.duration < shortest:

@@ -86,7 +86,7 @@ def test_trigraphs_count_in_tones_categories_pauses_and_options(track):
 def test_within_chooses_among_speakers_however_their_tiers_are_named(track):
     first = intervals("Anna_syllables", EDGES, ["a", "b", "c"])
     save_grid(track.with_suffix(".TextGrid"), grid(first, intervals("Ben_syllables", EDGES, ["x", "y", ""])))
-    with pytest.raises(pyf0.Pyf0Error, match='1 "Anna_syllables" or 2 "Ben_syllables".*--tier'):
+    with pytest.raises(pyf0.Pyf0Error, match='1 "Anna_syllables" or 2 "Ben_syllables".*tier='):
         pyf0.fit("qta", track)
     assert "fit equally" in " ".join(pyf0.fit("fujisaki", track).notes)
     fit = pyf0.fit("qta", track, within="Ben_syllables")

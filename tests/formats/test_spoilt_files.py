@@ -39,7 +39,7 @@ def test_a_declared_count_sets_nothing_aside():
 @pytest.mark.parametrize(
     ("name", "path", "value", "message"),
     [
-        ("fit-1/qta", ["metrics", "rmse_st"], "x", "metrics.rmse_st .* should be a number"),
+        ("fit-1/qta", ["metrics", "rmse_st"], "x", "metrics.rmse_st should be a number"),
         ("fit-1/qta", ["annotation", "tiers", 0, "name"], [], r"annotation.tiers\[1\].name"),
         ("trained-1/qta", ["sd"], 0, "sd .* above 0"),
         ("trained-1/qta", ["parameters", "categories", 1, "rate"], None, r"categories\[2\].rate is missing"),

@@ -6,6 +6,7 @@ from support import GRID, SOUND, grid, intervals, melody, save_grid, save_track
 
 import pyf0
 from pyf0.fitting.inputs import read_annotation
+from pyf0.formats.files import decode
 from pyf0.formats.praat_text import format_textgrid
 
 LABELS = ["für", "a = b", 'say "a"\nagain']
@@ -26,7 +27,19 @@ def read(tmp_path, data, name="x.TextGrid", **options):
 def test_encodings_and_line_ends(tmp_path, encoding, line_end):
     annotation, notes = read(tmp_path, TEXT.replace("\n", line_end).encode(encoding))
     assert annotation == CLEAN
-    assert ("--encoding" in notes) == (encoding == "cp1252")
+    assert ("encoding=" in notes) == (encoding == "cp1252")
+
+
+@pytest.mark.parametrize("label", ["ʔ˥˩ʰ̃", "ːˈ̃ʰ", "妈麻", "น้ำ", "é", "ж"])
+@pytest.mark.parametrize("page", [None, "cp1251", "gbk"])
+def test_utf_8_that_is_unlike_prose_stays_utf_8(label, page):
+    for text in (label, f"file,x\n{label},{label}\n", f"0\t1\t{label}\n" * 8):
+        assert decode(text.encode(), page) == text
+
+
+@pytest.mark.parametrize(("page", "text"), [("koi8-r", "ж"), ("mac_roman", "é"), ("windows-1250", "č")])
+def test_a_few_bytes_in_a_code_page_do_not_pass_for_utf_16(page, text):
+    assert decode(f"0 1 {text} abc\n".encode(page), page) == f"0 1 {text} abc\n"
 
 
 def test_a_code_page_can_be_named(tmp_path):

@@ -100,7 +100,7 @@ def test_guesses_are_said(phones, syllables, said):
 
 
 def test_an_unknown_phone_set_is_refused_with_its_symbols():
-    with pytest.raises(pyf0.Pyf0Error, match=r'not recognised.*"к", "о", "ш", "а".*--vowels'):
+    with pytest.raises(pyf0.Pyf0Error, match=r'not recognised.*"к", "о", "ш", "а".*vowels='):
         built("к о ш к а")
 
 
@@ -123,4 +123,4 @@ def test_the_options_are_said_to_be_unused_beside_a_syllable_tier():
     fit = pyf0.fit(
         "td", melody(), textgrid=grid(intervals("syllable", [0, 0.7, 1.5], ["a", "b"])), morae=True
     )
-    assert any("--morae had no effect" in note for note in fit.notes)
+    assert any("morae= had no effect" in note for note in fit.notes)

@@ -206,7 +206,7 @@ def test_an_option_of_the_autocorrelation_chooses_it_and_keeps_its_meaning():
     both = np.concatenate([sound, sound / 3])
     with pytest.warns(pyf0.Pyf0Warning) as caught:
         fit = pyf0.fit("momel", (both, RATE), silence_threshold=0.6)
-    assert "only it has --silence-threshold" in str(caught[0].message)
+    assert "only it has silence_threshold=" in str(caught[0].message)
     assert fit.settings["tracker"] == fit.tracking["tracker"] == "praat"
     assert fit.measured.only_voiced().times.max() < 2.4
 

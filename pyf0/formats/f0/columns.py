@@ -6,6 +6,7 @@ import numpy as np
 
 from ...core.errors import Pyf0Error
 from ...core.options import Settings
+from ...core.spelling import spelt
 from ...core.units import Array
 from .frames import F0Table
 from .units import words_of
@@ -27,36 +28,38 @@ def listing(frames: F0Table) -> str:
     return ", ".join(frames.name(index) for index in range(min(len(frames.headings), _MOST_LISTED)))
 
 
-def named_column(frames: F0Table, chosen: str, flag: str) -> int:
+def named_column(frames: F0Table, chosen: str, option: str) -> int:
     if (index := frames.find(chosen)) is not None:
         return index
     if chosen.isdecimal() and 1 <= int(chosen) <= len(frames.columns):
         return int(chosen) - 1
-    raise Pyf0Error(f'There is no column "{chosen}" for {flag}. The columns are: {listing(frames)}.')
+    raise Pyf0Error(f'There is no column "{chosen}" for {spelt(option)}. The columns are: {listing(frames)}.')
 
 
-def _headed_column(frames: F0Table, words: set[str], flag: str) -> int | None:
+def _headed_column(frames: F0Table, words: set[str], option: str) -> int | None:
     found = [index for index, heading in enumerate(frames.headings) if words_of(heading) & words]
     # "pitch_confidence" is not the pitch, nor is "F1 (Hz)" where there is an "F0 (Hz)".
     found = [i for i in found if not words_of(frames.headings[i]) & VOICING_WORDS] or found
     found = [i for i in found if words_of(frames.headings[i]) & words - {"hz", "ms", "sec"}] or found
     if len(found) > 1:
         raise Pyf0Error(
-            f"Columns {' and '.join(map(frames.name, found))} could both be meant. Name one with {flag}."
+            f"Columns {' and '.join(map(frames.name, found))} could both be meant. Name one with {spelt(option)}."
         )
     return found[0] if found else None
 
 
-def _column(frames: F0Table, chosen: str | None, fixed: int | None, words: set[str], flag: str) -> int | None:
+def _column(
+    frames: F0Table, chosen: str | None, fixed: int | None, words: set[str], option: str
+) -> int | None:
     if chosen is not None:
-        return named_column(frames, chosen, flag)
-    return fixed if fixed is not None else _headed_column(frames, words, flag)
+        return named_column(frames, chosen, option)
+    return fixed if fixed is not None else _headed_column(frames, words, option)
 
 
 def time_and_f0_columns(frames: F0Table, settings: Settings) -> tuple[int | None, int]:
     """With only two columns, their order is enough."""
-    time = _column(frames, settings["time_column"], frames.time, TIME_WORDS, "--time-column")
-    f0 = _column(frames, settings["f0_column"], frames.f0, F0_WORDS, "--f0-column")
+    time = _column(frames, settings["time_column"], frames.time, TIME_WORDS, "time_column")
+    f0 = _column(frames, settings["f0_column"], frames.f0, F0_WORDS, "f0_column")
     width, has_step = len(frames.columns), bool(settings["frame_step"] or frames.step)
     if width == 1:
         f0 = 0
@@ -66,12 +69,14 @@ def time_and_f0_columns(frames: F0Table, settings: Settings) -> tuple[int | None
             time = 1 - f0
     if f0 is None or f0 == time:
         raise Pyf0Error(
-            f"It is unclear which of its columns ({listing(frames)}) hold time and F0. Give --time-column and "
-            "--f0-column; with decimal commas, separate the columns by semicolons."
+            f"It is unclear which of its columns ({listing(frames)}) hold time and F0. Give {spelt('time_column')} and "
+            f"{spelt('f0_column')}; with decimal commas, separate the columns by semicolons."
         )
     if time is None and not has_step:
-        other_way = ", or name their column with --time-column" * (width > 1)
-        raise Pyf0Error(f"No times were found. Give the time between rows with --frame-step{other_way}.")
+        other_way = f", or name their column with {spelt('time_column')}" * (width > 1)
+        raise Pyf0Error(
+            f"No times were found. Give the time between rows with {spelt('frame_step')}{other_way}."
+        )
     return time, f0
 
 
@@ -187,26 +192,33 @@ def voiced_rows(frames: F0Table, others: list[int], f0: Array, settings: Setting
     elif chosen.lower() == "none":
         found = {}
     else:
-        index = named_column(frames, chosen, "--voicing-column")
+        index = named_column(frames, chosen, "voicing_column")
         if (named := _headed_scores(frames, index, f0, True)) is None:
             raise Pyf0Error(
-                f"Column {frames.name(index)} does not run from 0 to 1. Give another --voicing-column."
+                f"Column {frames.name(index)} does not run from 0 to 1. Give another {spelt('voicing_column')}."
             )
         found = {index: named}
     flags = [index for index, scores in found.items() if _is_flag(scores)]
     graded = [index for index in found if index not in flags]
     if least is not None and not graded:
-        notes.append("--min-confidence had no effect without a confidence column.")
+        notes.append(f"{spelt('min_confidence')} had no effect without a confidence column.")
     used = (flags or graded) if least is None else (graded or flags)
     if not used:
         return np.ones(f0.size, bool)
     scores, name = found[used[0]], frames.name(used[0])
     if used[0] in flags:
-        voiced, reason, remedy = scores == 1, f"column {name} says so", "--voicing-column none keeps them"
+        voiced, reason, remedy = (
+            scores == 1,
+            f"column {name} says so",
+            f"{spelt('voicing_column', 'none')} keeps them",
+        )
     else:
         least = _threshold(frames, scores) if least is None else least
         voiced = np.maximum(scores, 0) >= least
-        reason, remedy = f"column {name} is under {least:g}", "--min-confidence sets another threshold"
+        reason, remedy = (
+            f"column {name} is under {least:g}",
+            f"{spelt('min_confidence')} sets another threshold",
+        )
     if dropped := int((~voiced & np.isfinite(f0) & (f0 != 0) & (f0 != -1)).sum()):
         notes.append(f"{dropped} of {f0.size} frames were taken as unvoiced because {reason}; {remedy}.")
     return voiced

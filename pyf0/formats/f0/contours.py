@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from ...core.contour import Contour
-from ...core.errors import Pyf0Error
 from ...core.options import Settings
+from ...core.spelling import spelt
 from ...core.units import FRAME_STEP, Array
 from . import units
 from .columns import check_one_recording, time_and_f0_columns, voiced_rows
 from .frames import F0Table
-from .options import TABLE_OPTIONS, has_options
+from .options import has_options
 
 _LATEST_START = 60.0  # s; a table that begins later is an excerpt, and its domain begins with it
 _BORDER_STEPS = 3  # by which neighbouring segments' frames may overlap
@@ -23,25 +23,29 @@ _BORDER_STEPS = 3  # by which neighbouring segments' frames may overlap
 def _stepped_times(frames: F0Table, count: int, settings: Settings, notes: list[str]) -> Array:
     step: float = settings["frame_step"] or frames.step or FRAME_STEP
     if settings["time_unit"]:
-        notes.append("--time-unit had no effect on a file without times; --frame-step is in seconds.")
+        notes.append(
+            f"{spelt('time_unit')} had no effect on a file without times; {spelt('frame_step')} is in seconds."
+        )
     if frames.step_is_assumed and not settings["frame_step"]:
-        notes.append(f"Frames were taken to be {1000 * step:g} ms apart; if they are not, give --frame-step.")
+        notes.append(
+            f"Frames were taken to be {1000 * step:g} ms apart; if they are not, give {spelt('frame_step')}."
+        )
     return frames.first_time + step * np.arange(count)
 
 
 def _takes_a_step(frames: F0Table, time: int, notes: list[str]) -> bool:
     """A step that is meant for a folder's other files must not move the points of a PitchTier."""
     if frames.may_be_targets and (np.round(frames.numbers(time), 6) % 1).any():
-        notes.append("--frame-step had no effect on points that have their own times.")
+        notes.append(f"{spelt('frame_step')} had no effect on points that have their own times.")
         return False
     return True
 
 
 def _restepped(counts: Array, settings: Settings, notes: list[str]) -> Array:
     """Samples or frame numbers at the user's step. Rows that were left out still take their time."""
-    notes.append("The times in the file were replaced by those that --frame-step gives.")
+    notes.append(f"The times in the file were replaced by those that {spelt('frame_step')} gives.")
     if settings["time_unit"]:
-        notes.append("--time-unit had no effect, since --frame-step set the times.")
+        notes.append(f"{spelt('time_unit')} had no effect, since {spelt('frame_step')} set the times.")
     usual = units.usual_step(counts)
     if not (np.diff(counts) > 0).all() or not usual:
         return settings["frame_step"] * np.arange(counts.size)
@@ -125,10 +129,4 @@ def contour_of_arrays(times: Any, f0: Any, settings: Settings, notes: list[str])
     values = f0.astype(float).filled(np.nan) if hasattr(f0, "filled") else np.array(f0, dtype=float)
     if at.ndim != 1 or at.shape != values.shape or not at.size or not np.isfinite(at).all():
         return Contour.of(at, values)  # which says what is wrong
-    try:
-        return contour_of(frames_of_points(at, values, (at.min(), at.max())), settings, notes)
-    except Pyf0Error as error:
-        message = str(error)
-        for option in TABLE_OPTIONS:
-            message = message.replace(option.flag, option.name)
-        raise Pyf0Error(message) from None
+    return contour_of(frames_of_points(at, values, (at.min(), at.max())), settings, notes)

@@ -11,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.errors import Pyf0Error, loading
+from ...core.spelling import spelt
 from ..files import LARGEST_TEXT_BYTES
 from .frames import F0Table
 from .source import F0File
@@ -75,7 +76,7 @@ def _with_best_tracker(table: F0Table) -> F0Table:
         return replace(table, f0=best)
     caution = (
         f"Column {table.name(filled[0])} has F0 nearly everywhere, but {table.name(stricter[0])} finds "
-        f"{1 - voiced_shares[stricter[0]]:.0%} of the frames unvoiced. --f0-column chooses another tracker."
+        f"{1 - voiced_shares[stricter[0]]:.0%} of the frames unvoiced. {spelt('f0_column')} chooses another tracker."
     )
     return replace(table, f0=best, caution=caution)
 

@@ -9,7 +9,7 @@ from functools import cached_property
 from pathlib import Path
 
 from ...core.errors import Pyf0Error
-from ..files import LARGEST_TEXT_BYTES, check_readable, decode, head_of
+from ..files import decode, head_of, read_bytes
 from ..sheets import WORKBOOK_SUFFIXES, is_workbook, workbook_sheets
 from .frames import F0Table
 from .text_table import parse_table
@@ -33,7 +33,7 @@ class F0File:
 
     @cached_property
     def head_text(self) -> str:
-        return head_of(self.path).lstrip("\ufeff \n")
+        return head_of(self.path).lstrip(" \n")
 
     @property
     def is_text(self) -> bool:
@@ -44,11 +44,7 @@ class F0File:
 
     @cached_property
     def data(self) -> bytes:
-        if check_readable(self.path) > LARGEST_TEXT_BYTES:
-            raise Pyf0Error(
-                f"The file is over the limit of {LARGEST_TEXT_BYTES // 10**6} MB for F0. Cut it into parts."
-            )
-        return self.path.read_bytes()
+        return read_bytes(self.path)
 
     @cached_property
     def text(self) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...core.contour import runs
 from ...core.errors import Pyf0Error
+from ...core.spelling import spelt
 from ...core.units import HIGHEST_HZ, LOWEST_HZ, Array
 
 # The scales on which programs write F0, and how a heading names them.
@@ -114,12 +115,14 @@ def time_unit_of(times: Array, stated: str | None, may_be_targets: bool, notes: 
     if is_odd:
         raise Pyf0Error(
             f"The times go up by {step:g}, which looks like milliseconds, samples or frame numbers, not seconds. "
-            "Give --time-unit ms or s; for samples or frame numbers, give --frame-step."
+            f"Give {spelt('time_unit', 'ms')} or {spelt('time_unit', 's')}; "
+            f"for samples or frame numbers, give {spelt('frame_step')}."
         )
     if not stated and 0 < step < _SHORTEST_USUAL_STEP and np.ptp(times) < _SHORTEST_SPEECH:
         raise Pyf0Error(
             f"The times go up by only {step:.2g}, which looks like minutes or hours, not seconds. "
-            "Give the seconds between rows with --frame-step, or --time-unit s if they are seconds."
+            f"Give the seconds between rows with {spelt('frame_step')}, "
+            f"or {spelt('time_unit', 's')} if they are seconds."
         )
     return "s"
 
@@ -135,7 +138,7 @@ def targets_in_seconds(times: Array, notes: list[str]) -> Array:
 def check_given_time_unit(times: Array, unit: str) -> None:
     if unit == "ms" and 0 < (step := usual_step(times)) < _SHORTEST_FRAME_STEP_MS:
         raise Pyf0Error(
-            f"The times go up by only {step:g}, so they are not milliseconds. Give --time-unit s."
+            f"The times go up by only {step:g}, so they are not milliseconds. Give {spelt('time_unit', 's')}."
         )
 
 
@@ -154,12 +157,14 @@ def f0_unit_of(values: Array, stated: str | None, notes: list[str]) -> str:
     if stated == NOT_HERTZ or not lowest <= middle <= highest or (stated is None and top < _HIGHEST_SEMITONE):
         guess = " They look like natural logarithms." * (_USUAL_LOG[0] < middle and top < _USUAL_LOG[1])
         raise Pyf0Error(
-            f"The F0 values, around {middle:.3g}, may not be in Hz.{guess} Give --f0-unit {', '.join(F0_UNITS)}; "
+            f"The F0 values, around {middle:.3g}, "
+            f"may not be in Hz.{guess} Give {spelt('f0_unit')} ({', '.join(F0_UNITS)}); "
             "convert other scales to Hz."
         )
     if top < _HIGHEST_SEMITONE and positive.size >= 2 * _FEWEST_VALUES:
         notes.append(
-            f"F0 never rises above {top:.0f}, and was read as Hz. If it is in semitones, give --f0-unit st1 or midi."
+            f"F0 never rises above {top:.0f}, and was read as Hz. "
+            f"If it is in semitones, give {spelt('f0_unit', 'st1')} or {spelt('f0_unit', 'midi')}."
         )
     return "hz"
 
@@ -219,6 +224,6 @@ def checked_hertz(times: Array, values: Array, unit: str, notes: list[str]) -> A
     if wild.size:
         raise Pyf0Error(
             f"F0 is {hz[wild[0]]:g} at {times[wild[0]]:g} s. Give F0 in Hz, between {LOWEST_HZ:g} and "
-            f"{HIGHEST_HZ:g}, with 0 for unvoiced, or give its unit with --f0-unit."
+            f"{HIGHEST_HZ:g}, with 0 for unvoiced, or give its unit with {spelt('f0_unit')}."
         )
     return hz

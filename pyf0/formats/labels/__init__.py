@@ -30,7 +30,7 @@ def is_collection(path: Path) -> bool:
 
 def parser_for(path: Path, head: str) -> Parser | None:
     """The reader of this file, told from its first lines and, where formats look alike, from its ending."""
-    suffix, head = path.suffix.lower(), head.lstrip("\ufeff \n")
+    suffix, head = path.suffix.lower(), head.lstrip(" \n")
     if head.startswith(htk.MLF_MARK):
         return htk.parse_mlf
     if suffix == ".eaf" or elan.MARK in head:

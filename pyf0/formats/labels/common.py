@@ -12,6 +12,7 @@ from typing import NamedTuple, TypeVar
 from ...core import tier_names
 from ...core.errors import Pyf0Error
 from ...core.labels import parse_number
+from ...core.spelling import spelt
 from ...core.tiers import Interval, IntervalTier, Point, PointTier, Tier, fold, shown
 from ...core.units import SAME_TIME
 
@@ -130,7 +131,7 @@ def phones_unless_words(intervals: Sequence[Interval], context: Context) -> Inte
     )
     if is_words:
         context.note(
-            'The labels are too long for phones, and became tier "words". If they are syllables, give --tier.'
+            f'The labels are too long for phones, and became tier "words". If they are syllables, give {spelt("tier")}.'
         )
     return IntervalTier("words" if is_words else "phones", tuple(intervals))
 

@@ -9,6 +9,7 @@ from pathlib import PurePosixPath
 
 from ...core.errors import Pyf0Error
 from ...core.labels import parse_number
+from ...core.spelling import spelt
 from ...core.tiers import Interval, IntervalTier, Tier
 from ..files import decode
 from .common import (
@@ -53,7 +54,8 @@ def with_octal_bytes(text: str, encoding: str | None = None, notes: list[str] | 
     """HTK writes each byte outside ASCII as a backslash and three octal digits."""
     if not re.search(_OCTAL_BYTE, text.encode()):
         return text
-    return decode(re.sub(_OCTAL_BYTE, lambda byte: bytes([int(byte[1], 8)]), text.encode()), encoding, notes)
+    data = re.sub(_OCTAL_BYTE, lambda byte: bytes([int(byte[1], 8)]), text.encode())
+    return decode(data, encoding, notes)
 
 
 def _unescaped(cell: str, context: Context) -> str:
@@ -171,7 +173,7 @@ def _entries(text: str) -> list[tuple[str, Lines]]:
             is_open = False
         elif named and named["elsewhere"]:
             raise Pyf0Error(
-                f"Line {number} points to a folder of label files. Give that folder as --textgrid."
+                f"Line {number} points to a folder of label files. Give that folder as {spelt('textgrid')}."
             )
         elif named or not is_open:
             name = re.sub(r"\\(?![0-3][0-7]{2})", "/", line.strip("\"'"))

@@ -38,10 +38,10 @@ def test_columns_are_found_by_their_headings(tmp_path):
 @pytest.mark.parametrize(
     ("text", "flag", "options", "second"),
     [
-        ("10,200\n20,210\n", "--time-unit", {"time_unit": "ms"}, (0.02, 210)),
-        ("0.01,0\n0.02,12\n", "--f0-unit", {"f0_unit": "st100"}, (0.02, 200)),
-        ("200\n210\n", "--frame-step", {"frame_step": 0.005}, (0.005, 210)),
-        ("1,0.01,200\n2,0.02,210\n", "--f0-column", {"time_column": 2, "f0_column": 3}, (0.02, 210)),
+        ("10,200\n20,210\n", "time_unit=", {"time_unit": "ms"}, (0.02, 210)),
+        ("0.01,0\n0.02,12\n", "f0_unit=", {"f0_unit": "st100"}, (0.02, 200)),
+        ("200\n210\n", "frame_step=", {"frame_step": 0.005}, (0.005, 210)),
+        ("1,0.01,200\n2,0.02,210\n", "f0_column=", {"time_column": 2, "f0_column": 3}, (0.02, 210)),
     ],
 )
 def test_ambiguity_is_asked_about_and_the_option_settles_it(tmp_path, text, flag, options, second):

@@ -163,7 +163,7 @@ def test_every_reader_takes_the_options(tmp_path, name, program, content, option
     for option in ("time_column", "f0_column", "voicing_column"):
         with pytest.raises(pyf0.Pyf0Error, match='no column "x"'):
             read(path, **options, **{option: "x"})
-    with pytest.raises(pyf0.Pyf0Error, match="--f0-unit"):
+    with pytest.raises(pyf0.Pyf0Error, match="f0_unit="):
         read(path, **options, f0_unit="khz" if "lf0" not in name else "hz")
 
 
@@ -235,7 +235,7 @@ def test_voicesauce_s_tracker_that_never_stops_gets_a_caution(tmp_path):
 
 def test_times_in_minutes_are_asked_about(tmp_path):
     path = write(tmp_path / "a.csv", table("time (min),f0\n", TIMES / 60, HZ))
-    with pytest.raises(pyf0.Pyf0Error, match="minutes.*--frame-step"):
+    with pytest.raises(pyf0.Pyf0Error, match="minutes.*frame_step="):
         read(path)
     assert_known(read(path, frame_step=0.01)[0])
 
@@ -277,10 +277,10 @@ def test_zero_semitones_is_a_pitch_only_in_passing(tmp_path):
 @pytest.mark.parametrize(
     ("times", "values", "cause", "options"),
     [
-        (1000 * TIMES, HZ, "milliseconds.*--time-unit", {"time_unit": "ms"}),
-        (16000 * TIMES, HZ, "samples.*--frame-step", {"frame_step": 0.01}),
-        (TIMES, LOG, "logarithms.*--f0-unit", {"f0_unit": "log"}),
-        (TIMES, ST27, "--f0-unit", {"f0_unit": "st27.5"}),
+        (1000 * TIMES, HZ, "milliseconds.*time_unit=", {"time_unit": "ms"}),
+        (16000 * TIMES, HZ, "samples.*frame_step=", {"frame_step": 0.01}),
+        (TIMES, LOG, "logarithms.*f0_unit=", {"f0_unit": "log"}),
+        (TIMES, ST27, "f0_unit=", {"f0_unit": "st27.5"}),
     ],
 )
 @pytest.mark.parametrize("name", ["a.PitchTier", "a.csv"])
@@ -325,7 +325,7 @@ def test_what_is_not_one_track_is_refused(tmp_path, name, content, message):
 def test_a_step_does_not_move_points_that_have_times():
     contour, notes = read((TIMES, HZ), frame_step=0.005)
     assert_known(contour)
-    assert "--frame-step had no effect" in notes
+    assert "frame_step= had no effect" in notes
 
 
 def test_an_empty_confidence_column_drops_nothing(tmp_path):
