@@ -23,14 +23,14 @@ _NO_VARIANCE = 1e-18  # a smaller sum of squares is rounding error
 
 
 def _contrasts(n_levels: int) -> Array:
-    """Orthonormal contrasts, a column each."""
+    """Return orthonormal contrasts, a column each."""
     from scipy.linalg import helmert
 
     return helmert(n_levels).T
 
 
 def _indicators(labels: Labels) -> Any:
-    """A column for each level. It is sparse, since the items or speakers may be thousands."""
+    """Return a column for each level. It is sparse, since the items or speakers may be thousands."""
     from scipy.sparse import csc_matrix
 
     numbers: dict[object, int] = {}
@@ -39,7 +39,7 @@ def _indicators(labels: Labels) -> Any:
 
 
 def _residuals(values: Array, factors: Sequence[Labels]) -> tuple[Array, int]:
-    """What the additive effects of up to two factors leave of the values, and their degrees of freedom."""
+    """Return what the additive effects of up to two factors leave of the values, and their degrees of freedom."""
     if not factors:
         return values, 0
     from scipy import sparse
@@ -57,7 +57,7 @@ def _residuals(values: Array, factors: Sequence[Labels]) -> tuple[Array, int]:
 
 
 def _f_test(values: Array, effect: Labels, others: Sequence[Labels], error: float, df2: int) -> Row | None:
-    """The test of what `effect` explains of the values beyond the `others`; None if the data allow none."""
+    """Return the test of what `effect` explains of the values beyond the `others`; None if the data allow none."""
     from scipy import stats
 
     without, rank_without = _residuals(values, others)
@@ -70,7 +70,7 @@ def _f_test(values: Array, effect: Labels, others: Sequence[Labels], error: floa
 
 
 def _repeated_test(contrasts: Array, effect: Labels, others: Sequence[Labels]) -> Row | None:
-    """A test on contrasts within each group, with Greenhouse and Geisser's correction for unequal variances."""
+    """Return a test on contrasts within each group, with Greenhouse and Geisser's correction for unequal variances."""
     from scipy import stats
 
     residuals, rank = _residuals(contrasts, [effect])
@@ -86,7 +86,7 @@ def _repeated_test(contrasts: Array, effect: Labels, others: Sequence[Labels]) -
 
 
 def _interaction(contrasts: Array, groups: Labels, levels: Labels) -> Row | None:
-    """Whether the differences between the models depend on a condition."""
+    """Test whether the differences between the models depend on a condition."""
     cells = list(zip(groups, levels, strict=True))
     firsts, values = averaged(contrasts, cells)
     by_cell = {cells[first]: value for first, value in zip(firsts, values, strict=True)}
@@ -104,7 +104,7 @@ def _interaction(contrasts: Array, groups: Labels, levels: Labels) -> Row | None
 
 
 def _repeated(scores: Scores, groups: Labels, factors: Mapping[str, Labels]) -> dict[str, Row | None]:
-    """Repeated measures, with the groups as subjects. The conditions enter one at a time."""
+    """Test with repeated measures, with the groups as subjects. The conditions enter one at a time."""
     contrasts = scores.values @ _contrasts(len(scores.models))
     _, by_group = averaged(contrasts, groups)
     effects = {"model": _repeated_test(by_group, [0] * len(by_group), [])}
@@ -114,7 +114,7 @@ def _repeated(scores: Scores, groups: Labels, factors: Mapping[str, Labels]) -> 
 
 
 def _factorial(scores: Scores, groups: Labels, factors: Mapping[str, Labels]) -> dict[str, Row | None]:
-    """The model crossed with all conditions, with sums of squares of type II and the error within the cells.
+    """Return the model crossed with all conditions, with sums of squares of type II and the error within the cells.
 
     An observation is the mean of one group in one cell.
     """
@@ -144,7 +144,7 @@ ANOVA_COLUMNS = ("measure", "design", "effect", "n", "statistic", "df1", "df2", 
 def analyses(
     rows: Sequence[Row], groups: Mapping[str, str], factors: Mapping[str, Mapping[str, str]]
 ) -> tuple[list[Row], list[str]]:
-    """Both designs for each measure, and the effects that could not be tested.
+    """Return both designs for each measure, and the effects that could not be tested.
 
     `groups` gives each file's group, and `factors` each condition's level in each file.
     """

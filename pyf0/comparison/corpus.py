@@ -11,6 +11,7 @@ from ..core.errors import blaming, warn
 from ..core.fit import Fit
 from ..core.labels import Row
 from ..core.options import Option, Settings, pick, resolve
+from ..core.spelling import spelt
 from ..corpus.apply_corrections import chosen_fit, corrections_for
 from ..corpus.conditions import CONDITION_OPTIONS, find_conditions, levels_named
 from ..corpus.corrections import REJECTED, corrections_sentence
@@ -71,7 +72,7 @@ def _write_prediction_sound(fit: Fit, voice: Voice, path: Path) -> None:
 
 
 def _section(job: Job, content: Row, folder: Path) -> str:
-    """A recording's part of the page, which links to its sounds where they lie now."""
+    """Return a recording's part of the page, which links to its sounds where they lie now."""
     sounds = {"measured": job.sound} if job.sound else {}
     sounds |= {trace: folder / _sound_name(job, trace) for trace in content["heard"]}
     links = {trace: link_to(path, folder) for trace, path in sounds.items()}
@@ -87,7 +88,7 @@ def _picture(comparison: Comparison, job: Job, settings: Settings) -> Picture | 
         return picture_for(comparison.fits, job.sound, settings)
     end = start + _LONGEST_FIGURE
     picture = picture_for(comparison.fits, job.sound, {**settings, "plot_start": start, "plot_end": end})
-    note = f"The figure ends at {end:g} s. Give --plot-end for more."
+    note = f"The figure ends at {end:g} s. Give {spelt('plot_end')} for more."
     return picture if isinstance(picture, str) else replace(picture, notes=(*picture.notes, note))
 
 
@@ -118,7 +119,9 @@ def _compare_task(job: Job, files: NewFiles) -> Tables:
         )
     notes = [*comparison.notes, *of_figure]
     if settings["resynthesize"] and voice is None:
-        notes.append("--resynthesize had no effect, since no sound of the same name lies beside the F0.")
+        notes.append(
+            f"{spelt('resynthesize')} had no effect, since no sound of the same name lies beside the F0."
+        )
     comparison = replace(comparison, notes=tuple(notes))
     left_out = [
         {"model": name, "status": "left out", "error": why} for name, why in comparison.left_out.items()
@@ -140,9 +143,9 @@ def _design(jobs: list[Job], settings: Settings) -> Design:
     conditions = find_conditions(jobs, settings, by_token=False)
     table, how, factors = settings["conditions"], settings["groups"], settings["factors"]
     if len(jobs) == 1 and how != "file":
-        warn(["--groups had no effect on one recording, which gives no tests."])
+        warn([f"{spelt('groups')} had no effect on one recording, which gives no tests."])
     groups = levels_named(jobs, how, conditions) or assign_jobs(
-        jobs, how, "--groups", settings["encoding"], table
+        jobs, how, spelt("groups"), settings["encoding"], table
     )
     return design_of(conditions.of_files, dict(zip(names, groups, strict=True)), factors)
 
@@ -196,7 +199,7 @@ def _write_tables(files: NewFiles, run: Run, design: Design, settings: Settings)
 
 
 def _trained_checksums(paths: Sequence[str]) -> list[str]:
-    """Loading them shows a bad one before any work."""
+    """Return the checksums of trained models. They are loaded, so that a bad one shows before any work."""
     for path in paths:
         from ..learn.prediction import load_trained
 

@@ -28,7 +28,7 @@ _SUPERSEDED = re.compile(r"-old(er)*$")  # ends the name of a tier whose place a
 
 
 def hidden_frames(contour: Contour, folds: int, stretch: float) -> list[Array]:
-    """For each fold, which frames it hides. Stretches of so many seconds are dealt to the folds in turn."""
+    """Return, for each fold, which frames it hides. Stretches of so many seconds are dealt to the folds in turn."""
     elapsed = contour.times - contour.times[contour.voiced][0]
     fold = np.floor(elapsed / stretch + _ON_EDGE) % folds
     masks = [(fold == number) & contour.voiced for number in range(folds)]
@@ -36,14 +36,14 @@ def hidden_frames(contour: Contour, folds: int, stretch: float) -> list[Array]:
 
 
 def fitted_tiers(annotation: Annotation | None) -> list[str]:
-    """The names of the tiers that hold an earlier fit, such as Momel. They have seen every frame."""
+    """Return the names of the tiers that hold an earlier fit, such as Momel. They have seen every frame."""
     models = all_models()
     names = [tier.name for tier in annotation.tiers] if annotation else []
     return [name for name in names if any(model.owns(_SUPERSEDED.sub("", name)) for model in models)]
 
 
 def _without_fits(annotation: Annotation | None) -> Annotation | None:
-    """A nameless, empty tier takes the place of each fitted one, so that the others keep their numbers."""
+    """Put a nameless, empty tier in the place of each fitted one, so that the others keep their numbers."""
     if annotation is None:
         return None
     fitted = fitted_tiers(annotation)
@@ -52,7 +52,7 @@ def _without_fits(annotation: Annotation | None) -> Annotation | None:
 
 
 def blinded(utterance: Utterance, hidden: Array) -> Utterance:
-    """The utterance without these frames, and without anything that was computed from them."""
+    """Return the utterance without these frames, and without anything that was computed from them."""
     return replace(
         utterance,
         contour=utterance.contour.without(hidden),
@@ -64,7 +64,7 @@ def blinded(utterance: Utterance, hidden: Array) -> Utterance:
 
 
 def require_unfitted_tiers(annotation: Annotation | None, settings: Settings) -> None:
-    """A model that was told to use the tier of an earlier fit cannot be kept from the hidden frames."""
+    """Refuse an option that names the tier of an earlier fit, which has seen the hidden frames."""
     if annotation is None:
         return
     for option, chosen in settings.items():
@@ -81,7 +81,7 @@ def _unseen_hz(predict: Predictor, utterance: Utterance, hidden: Array) -> Array
 
 
 def held_out_hz(predict: Predictor, utterance: Utterance, folds: int, stretch: float) -> Array:
-    """For each voiced frame, what is predicted without the stretch around it."""
+    """Return, for each voiced frame, what is predicted without the stretch around it."""
     contour = utterance.contour
     hz = np.full(contour.times.size, np.nan)
     masks = hidden_frames(contour, folds, stretch)

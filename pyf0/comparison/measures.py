@@ -21,7 +21,7 @@ _RESOLUTION = 0.5  # st; about the size of microprosody and tracking noise, so a
 
 
 def bits_per_second(rmse_st: float, n_parameters: int, n_frames: int, frame_step: float) -> float:
-    """The length of a two-part description of the F0: the parameters, and then the error that they leave.
+    """Return the length of a two-part description of the F0: the parameters, and then the error that they leave.
 
     The second part is never negative, so what extra parameters can save is bounded, and their price is not.
     """
@@ -32,7 +32,7 @@ def bits_per_second(rmse_st: float, n_parameters: int, n_frames: int, frame_step
 
 
 def _reaches(layout: Layout, rows: list[Row]) -> list[tuple[float, float]]:
-    """The stretch of time that each command or target shapes most."""
+    """Return the stretch of time that each command or target shapes most."""
     starts = [row[layout.times[0]] for row in rows]
     if len(layout.times) == 2:
         return [(start, row[layout.times[1]]) for start, row in zip(starts, rows, strict=True)]
@@ -49,7 +49,7 @@ def _shapes_scored_speech(reach: tuple[float, float], times: Array, scored: Arra
 
 
 def parameters_on(fit: Fit, times: Array, scored: Array) -> int:
-    """The free parameters, less those of commands and targets that lie in speech which is not scored.
+    """Return the free parameters, less those of commands and targets that lie in speech which is not scored.
 
     `times` are those of all voiced frames, and `scored` marks the ones in the error.
     """
@@ -75,13 +75,13 @@ def straight_lines(seen: Utterance, times: Array) -> Array:
 
 
 def _by_importance(times: list[float], hz: list[float]) -> list[int]:
-    """The numbers of the points, with the two ends first and last the one that Stylize removes first."""
+    """Return the numbers of the points, with the two ends first and last the one that Stylize removes first."""
     last = len(times) - 1
     before = {point: point - 1 for point in range(last + 1)}
     after = {point: point + 1 for point in range(last + 1)}
 
     def distance(point: int) -> float:
-        """How far the point lies from the line, straight in Hz, between its neighbours."""
+        """Return how far the point lies from the line, straight in Hz, between its neighbours."""
         left, right = before[point], after[point]
         slope = (hz[right] - hz[left]) / (times[right] - times[left])
         return abs(math.log(hz[point] / (hz[left] + slope * (times[point] - times[left]))))
@@ -116,7 +116,7 @@ class Stylizer:
         self.order = _by_importance(voiced.times.tolist(), voiced.hz.tolist())
 
     def hz(self, n_parameters: int) -> Array:
-        """The stylisation at each frame. A point takes two parameters, and the baseline gets any odd one."""
+        """Return the stylisation at each frame. A point takes two parameters, and the baseline gets any odd one."""
         n_points = max(math.ceil(n_parameters / 2), 2)
         kept = np.unique(self.order[:n_points])
         return np.interp(self.voiced.times, self.voiced.times[kept], self.voiced.hz[kept])

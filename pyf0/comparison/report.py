@@ -11,6 +11,7 @@ from string import Template
 from typing import Any
 
 from ..core.labels import Row
+from ..core.spelling import spelt
 from ..formats.tables import columns_of
 from ..pictures.content import MODEL, UNMEASURED
 from ..pictures.layout import Picture
@@ -48,7 +49,7 @@ def _cell(value: Any) -> str:
 
 
 def _shown_columns(rows: Sequence[Mapping[str, Any]]) -> list[str]:
-    """The figure to rank by comes straight after the model's name."""
+    """Return the columns, with the figure to rank by straight after the model's name."""
     columns = columns_of(rows)
     if "bits_per_second" in columns:
         columns.remove("bits_per_second")
@@ -71,7 +72,7 @@ def _list(lines: Iterable[str]) -> str:
 
 
 def _switchable(frame: Frame) -> Frame:
-    """With the model's lines under the name of its panel, which is the name on its checkbox."""
+    """Group a model's lines under the name of its panel, which is the name on its checkbox."""
     marks = tuple(
         mark._replace(group=frame.title)
         if isinstance(mark, Line) and mark.group in (MODEL, UNMEASURED)
@@ -82,7 +83,7 @@ def _switchable(frame: Frame) -> Frame:
 
 
 def figure(picture: Picture, style: Style) -> str:
-    """The section's heading stands in for the title."""
+    """Return the picture as SVG, without the title that the section's heading gives."""
     pages = lay_out(replace(picture, title=""), style)
     return "".join(page_svg(replace(page, frames=tuple(map(_switchable, page.frames)))) for page in pages)
 
@@ -99,7 +100,7 @@ def content_of(comparison: Comparison, svg: str) -> Row:
 
 
 def file_section(name: str, content: Row, links: Mapping[str, str]) -> str:
-    """`links` holds the address of the recording under "measured", and of each resynthesis under its model."""
+    """Return a recording's section. `links` has the address of each model's sound, and of "measured"."""
     columns = _shown_columns(content["table"])
     rows = []
     table: list[Row] = [{}, *content["table"]]
@@ -110,7 +111,11 @@ def file_section(name: str, content: Row, links: Mapping[str, str]) -> str:
         player = [_player(links.get(trace))] if links else []
         rows.append([toggle, *(_cell(row.get(column)) for column in columns[1:]), *player])
     headings = [*columns, "listen"] if links else columns
-    hint = ["To hear the models too, compare with --resynthesize."] if list(links) == ["measured"] else []
+    hint = (
+        [f"To hear the models too, compare with {spelt('resynthesize', True)}."]
+        if list(links) == ["measured"]
+        else []
+    )
     return (
         f"<section><h2>{escape(name)}</h2>{content['svg']}"
         f"{_table(headings, rows)}{_list([*content['remarks'], *hint])}</section>"

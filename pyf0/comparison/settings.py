@@ -7,6 +7,7 @@ from typing import Any
 from ..core.errors import UsageError
 from ..core.model import Model
 from ..core.options import Option, Settings, pick, resolve
+from ..core.spelling import spelt
 from ..core.unused import unmet_notes, unused_notes
 from ..fitting.inputs import INPUT_OPTIONS
 from ..fitting.model_options import SET, set_for_single_models
@@ -17,7 +18,7 @@ from ..tracking.frames import OCTAVE_REPAIR
 _SHARED_OPTIONS = (*SYLLABLE_OPTIONS, OCTAVE_REPAIR)
 FOLDS = Option("folds", int, 5, "folds for the error on held-out frames; 0 skips it", low=0, high=20)
 COMPARE_OPTIONS = (
-    Option("models", list, None, "the models to compare; all by default, none when --trained is given"),
+    Option("models", list, None, "the models to compare; all by default, none when `trained` is given"),
     Option("trained", list, None, "files of trained models, whose predictions are ranked too"),
     SET,
     FOLDS,
@@ -44,7 +45,7 @@ def _shared_with(model: Model, settings: Settings) -> dict[str, Any]:
 
 
 def idle_option_notes(settings: Settings) -> list[str]:
-    """On the comparison's options that reach none of its models. Each model reports on those that reach it."""
+    """Return notes on the options that reach none of the models. Each model reports on its own."""
     models = map(get_model, model_settings(settings))
     reached = {name for model in models for name in _shared_with(model, settings)}
     idle = [option for option in _SHARED_OPTIONS if option.name not in reached]
@@ -52,9 +53,9 @@ def idle_option_notes(settings: Settings) -> list[str]:
 
 
 def model_settings(settings: Settings) -> dict[str, dict[str, Any]]:
-    """Each chosen model's checked settings."""
+    """Return each chosen model's checked settings."""
     if settings["folds"] == 1:
-        raise UsageError("--folds is 1. Give 0, or 2 and more.")
+        raise UsageError(f"{spelt('folds')} is 1. Give 0, or 2 and more.")
     names = settings["models"] or ([] if settings["trained"] else [model.name for model in fitting_models()])
     given = {model.name: _shared_with(model, settings) for model in map(get_model, names)}
     set_for_single_models(given, settings["set"] or [])
@@ -65,7 +66,7 @@ def model_settings(settings: Settings) -> dict[str, dict[str, Any]]:
 
 
 def how_compared(settings: Settings) -> list[str]:
-    """Sentences for the methods paragraph."""
+    """Return sentences for the methods paragraph."""
     sentences = ["All models were scored on the same frames, those that each of them describes."]
     if settings["folds"]:
         sentences.append(

@@ -18,6 +18,7 @@ from ..core.metrics import errors
 from ..core.options import Settings, resolve
 from ..core.results import Result
 from ..core.shapes import ComparisonRow
+from ..core.spelling import spelt
 from ..core.units import Array
 from ..core.utterance import Utterance
 from ..fitting.contours import described_times, synthesize
@@ -53,7 +54,7 @@ class Comparison(Result):
     how: tuple[str, ...] = ()  # how they were scored, for the methods paragraph
 
     def analyses(self, recording: str = "compared") -> list[Analysis]:
-        """Each fitted model, with its error on the common frames. A trained model's prediction is no fit."""
+        """Return each fitted model, with its error on the common frames. A trained model's prediction is no fit."""
         return [
             replace(analysis_of(self.fits[row["model"]], recording), rmse_st=row["rmse_st"])
             for row in self.table
@@ -79,7 +80,7 @@ class _Entrant(NamedTuple):
 
 
 def _fitted(name: str, own: Settings, utterance: Utterance, settings: Settings) -> _Entrant | str:
-    """The entrant, or why the model cannot be used."""
+    """Return the entrant, or why the model cannot be used."""
     model = get_model(name)
     try:
         fit = fit_utterance(model, utterance, own)
@@ -117,7 +118,7 @@ def _predicted(trained: Trained, utterance: Utterance, settings: Settings) -> _E
 
 
 def _entrants(utterance: Utterance, settings: Settings) -> tuple[dict[str, _Entrant], dict[str, str]]:
-    """The models that could be used, and why the others could not."""
+    """Return the models that could be used, and why the others could not."""
     chosen = model_settings(settings)
     with one_thread_if_long(utterance.contour):
         found = {
@@ -140,7 +141,7 @@ def _entrants(utterance: Utterance, settings: Settings) -> tuple[dict[str, _Entr
 def _table(
     entrants: Mapping[str, _Entrant], utterance: Utterance, scored: Array, settings: Settings
 ) -> list[ComparisonRow]:
-    """`scored` marks the voiced frames that are in the errors."""
+    """Return each model's row. `scored` marks the voiced frames that are in the errors."""
     voiced = utterance.contour.only_voiced()
     measured = voiced.only(scored)
     stylizer = Stylizer(measured)
@@ -209,7 +210,9 @@ def compare_utterance(utterance: Utterance, settings: Settings) -> Comparison:
             raise Pyf0Error(f"No model could be used. {reasons}")
         scored = np.all([described_times(fit, times) for fit in fits.values()], axis=0)
         if not scored.any():
-            raise Pyf0Error("The models have no voiced frame in common. Choose fewer with --models.")
+            raise Pyf0Error(
+                f"The models have no voiced frame in common. Choose fewer with {spelt('models')}."
+            )
     notes = (*utterance.notes, *idle_option_notes(settings), *_notes(entrants, utterance, scored))
     return Comparison(
         fits, _table(entrants, utterance, scored, settings), left_out, notes, tuple(how_compared(settings))

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.labels import Row
+from ..core.lists import group_by
 from ..core.units import Array
 from ..runtime.progress import steps
 
@@ -25,7 +26,7 @@ class Scores(NamedTuple):
 
 
 def scores_of(rows: Sequence[Row], measure: str) -> Scores:
-    """The files where every model was fitted and has this measure. A model that never has it is left out."""
+    """Return the files where every model was fitted and has this measure. A model that never has it is left out."""
     models = list(dict.fromkeys(row["model"] for row in rows))
     by_file: dict[str, dict[str, float]] = {}
     for row in rows:
@@ -38,13 +39,9 @@ def scores_of(rows: Sequence[Row], measure: str) -> Scores:
 
 
 def averaged(values: Array, labels: Sequence[object]) -> tuple[list[int], Array]:
-    """The mean of the rows that share each label, and the number of each label's first row."""
-    members: dict[object, list[int]] = {}
-    for number, label in enumerate(labels):
-        members.setdefault(label, []).append(number)
-    return [own[0] for own in members.values()], np.array(
-        [values[own].mean(axis=0) for own in members.values()]
-    )
+    """Return the mean of the rows that share each label, and the number of each label's first row."""
+    members = group_by(range(len(labels)), labels.__getitem__).values()
+    return [own[0] for own in members], np.array([values[own].mean(axis=0) for own in members])
 
 
 def _values(scores: Scores, row_of: Mapping[str, int], files: Iterable[str], model: str) -> Array:
@@ -58,7 +55,7 @@ def _mean(values: Array) -> float:
 
 
 def means(rows: Sequence[Row], conditions: Mapping[str, Row]) -> list[Row]:
-    """Each model's means over all files, and over those of each level of each condition."""
+    """Return each model's means over all files, and over those of each level of each condition."""
     baseline = "lines_heldout_rmse_st"
     measures = (*TESTED_MEASURES, "n_parameters", "stylize_rmse_st", baseline)
     scores = {measure: scores_of(rows, measure) for measure in measures}
@@ -97,7 +94,7 @@ def means(rows: Sequence[Row], conditions: Mapping[str, Row]) -> list[Row]:
 
 
 def holm(p: Array) -> Array:
-    """The p values, corrected for their number by Holm's step-down method."""
+    """Return the p values, corrected for their number by Holm's step-down method."""
     order = np.argsort(p)
     tests_left = np.arange(p.size, 0, -1)
     adjusted = np.empty(p.size)
@@ -132,13 +129,8 @@ def _tests_of(rows: Sequence[Row], measure: str, groups: Mapping[str, str]) -> l
         return []
 
     def row(test: str, first: str, second: str, outcome: Row) -> Row:
-        return {
-            "measure": measure,
-            "test": test,
-            "model_a": first,
-            "model_b": second,
-            "n_files": len(files),
-        } | outcome
+        counts = {"n_files": len(files), "n_groups": len(values)}
+        return {"measure": measure, "test": test, "model_a": first, "model_b": second} | counts | outcome
 
     by_model = dict(zip(models, values.T, strict=True))
     pairs = [
@@ -146,8 +138,8 @@ def _tests_of(rows: Sequence[Row], measure: str, groups: Mapping[str, str]) -> l
         for first, second in combinations(models, 2)
     ]
     for pair, p in zip(pairs, holm(np.array([pair["p"] for pair in pairs])).tolist(), strict=True):
-        pair |= {"p_holm": p, "n_groups": len(values)}
-    return [row("anova", "all", "all", _one_way(values)) | {"n_groups": len(values)}, *pairs]
+        pair["p_holm"] = p
+    return [row("anova", "all", "all", _one_way(values)), *pairs]
 
 
 TEST_COLUMNS = (
@@ -157,7 +149,7 @@ TEST_COLUMNS = (
 
 
 def tests(rows: Sequence[Row], groups: Mapping[str, str]) -> list[Row]:
-    """The tests of each measure. The files of a group are not independent, so their mean is one observation."""
+    """Return the tests of each measure. The files of a group are not independent, so their mean is one observation."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # scipy warns of ties, and of samples with no variance
         found = [row for measure in TESTED_MEASURES for row in _tests_of(rows, measure, groups)]

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ..core.errors import UsageError
 from ..core.labels import Row
+from ..core.spelling import spelt
 from .anova import analyses
 from .statistics import means, scores_of, tests
 
@@ -29,12 +30,16 @@ class Summary(NamedTuple):
 def design_of(
     conditions: Mapping[str, Row], groups: Mapping[str, str], factors: Sequence[str] | None
 ) -> Design:
-    """By default every condition that varies is a factor, unless it only names the groups."""
+    """Return the design. By default every condition that varies is a factor, unless it only names the groups."""
     columns = list(next(iter(conditions.values()), {}))
     for name in factors or []:
         if name not in columns:
-            remedy = f"Choose from: {', '.join(columns)}" if columns else "Give their table with --conditions"
-            raise UsageError(f'--factors has "{name}", which is not a condition. {remedy}.')
+            remedy = (
+                f"Choose from: {', '.join(columns)}"
+                if columns
+                else f"Give their table with {spelt('conditions')}"
+            )
+            raise UsageError(f'{spelt("factors")} has "{name}", which is not a condition. {remedy}.')
 
     def is_factor(column: str) -> bool:
         pairs = {(groups[file], row[column]) for file, row in conditions.items()}
@@ -46,7 +51,7 @@ def design_of(
 
 
 def summarize(rows: Sequence[Row], design: Design) -> Summary:
-    """`rows` hold the scores of each model that could be fitted to each file."""
+    """Return the means, tests and remarks, from the scores of each model that could be fitted to each file."""
     factors = {name: {file: row[name] for file, row in design.conditions.items()} for name in design.factors}
     anova, untested = analyses(rows, design.groups, factors)
     files = scores_of(rows, "rmse_st").files
@@ -62,11 +67,12 @@ def summarize(rows: Sequence[Row], design: Design) -> Summary:
         )
     elif len(files) > 1:
         remarks.append(
-            "The tests take the recordings as independent. If speakers or sentences recur, name them with --groups."
+            "The tests take the recordings as independent. "
+            f"If speakers or sentences recur, name them with {spelt('groups')}."
         )
     if untested:
         remarks.append(
             f"Too few groups or repetitions, or no variance, to test: {', '.join(untested)}. "
-            "--factors chooses fewer conditions."
+            f"{spelt('factors')} chooses fewer conditions."
         )
     return Summary(means(rows, design.conditions), tests(rows, design.groups), anova, remarks)

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..core.errors import Pyf0Error, UsageError, already_blamed, blaming
 from ..core.options import Option, Settings, pick
+from ..core.spelling import spelt
 from ..core.tier_names import PHONE_TIERS, SYLLABLE_TIERS, WORD_TIERS
 from ..core.tiers import Annotation, Interval, IntervalTier, Tier, fold, shown
 from ..core.units import SAME_TIME, Array
@@ -22,17 +23,15 @@ _PUNCTUATION = ".,;:!?¿¡…。，！？"  # two tunes of one text are often wr
 
 ALIGNMENT_OPTIONS = (
     Option("by_sound", bool, False, "align by the sound, even if both recordings have a tier"),
-    Option("any_labels", bool, False, "pair the intervals of --tier in order, whatever their labels"),
+    Option("any_labels", bool, False, "pair the intervals of `tier` in order, whatever their labels"),
     PAUSES,
 )
 UNLIKE = 0.68  # distance between two sounds that few pairs with the same words exceed, and most others do
-_LEAST_STEP = (
-    1e-5  # s; what a stretch that only one recording has takes in the other, so that the map has an inverse
-)
+_LEAST_STEP = 1e-5  # s; given to a stretch that one recording lacks, so that the map has an inverse
 
 
 def units_of(tier: Tier, pauses: Sequence[str]) -> list[Interval]:
-    """What is paired: the intervals that are no pauses, or all points."""
+    """Return what is paired: the intervals that are no pauses, or all points."""
     if isinstance(tier, IntervalTier):
         return spoken(tier, pauses)
     return [Interval(point.time, point.time, point.label) for point in tier.points]
@@ -50,7 +49,7 @@ def first_difference(source: Sequence[Interval], target: Sequence[Interval]) -> 
 
 
 def excerpt(units: Sequence[Interval], index: int) -> str:
-    """The labels around one, such as: you like [John] (at 0.52 s; 3 labels in all)."""
+    """Return the labels around one, such as: you like [John] (at 0.52 s; 3 labels in all)."""
     labels = [" ".join(shown(unit.label).split()) for unit in units]
     before, after = labels[max(index - _CONTEXT, 0) : index], labels[index + 1 : index + 1 + _CONTEXT]
     if index < len(units):
@@ -107,7 +106,7 @@ def _tiers(recording: Recording) -> Annotation | None:
 
 
 def _through(source: Recording, target: Recording, source_times: Array, target_times: Array) -> Alignment:
-    """The map through these pairs of times and the recordings' edges."""
+    """Return the map through these pairs of times and the recordings' edges."""
     domains = np.array([_domain(source), _domain(target)]).T
     inner = np.clip(np.column_stack([source_times, target_times]), *domains)
     pairs = np.vstack([domains[0], inner, domains[1]])
@@ -143,10 +142,13 @@ class _Pairing:
         )
 
     def refusal(self, source: Recording, target: Recording) -> Pyf0Error:
-        in_order = f', pair the intervals in order with --tier "{self.tier}" --any-labels'
+        in_order = (
+            f", pair the intervals in order with {spelt('tier', self.tier)} and {spelt('any_labels', True)}"
+        )
         other_way = in_order if len(self.source) == len(self.target) else ""
         return already_blamed(
-            f"{self.difference(source, target)} Mend the labels, name another --tier{other_way}, or use --by-sound."
+            f"{self.difference(source, target)} Mend the labels, name another {spelt('tier')}{other_way}, "
+            f"or use {spelt('by_sound', True)}."
         )
 
     def alignment(self, source: Recording, target: Recording) -> Alignment:
@@ -155,10 +157,10 @@ class _Pairing:
 
 def _named_tier(recording: Recording, role: str, tier: str, pauses: Sequence[str]) -> Tier:
     with blaming(_name(recording, role)):
-        found = recording.utterance.tiers_for("--tier").find(tier)
+        found = recording.utterance.tiers_for(spelt("tier")).find(tier)
         if not units_of(found, pauses):
             raise Pyf0Error(
-                f'Tier "{found.name}" has no labels but pauses. Label it, or name another --tier.'
+                f'Tier "{found.name}" has no labels but pauses. Label it, or name another {spelt("tier")}.'
             )
     return found
 
@@ -178,7 +180,7 @@ def _by_named_tier(source: Recording, target: Recording, tier: str, settings: Se
 
 
 def _shared(source: Annotation, target: Annotation, pauses: Sequence[str]) -> list[_Pairing]:
-    """The labelled interval tiers that have one name in both."""
+    """Return the labelled interval tiers that have one name in both."""
     ours = {fold(tier.name): tier for tier in reversed(source.tiers) if isinstance(tier, IntervalTier)}
     theirs = [tier for tier in target.tiers if isinstance(tier, IntervalTier) and fold(tier.name) in ours]
     pairings = [_Pairing.of(ours[fold(tier.name)], tier, pauses) for tier in theirs]
@@ -186,7 +188,7 @@ def _shared(source: Annotation, target: Annotation, pauses: Sequence[str]) -> li
 
 
 def _by_shared_tier(source: Recording, target: Recording, pauses: Sequence[str]) -> Alignment:
-    """By the finest tier that matches. Where the words or syllables differ, these are two texts."""
+    """Align by the finest tier that matches. Refuse two texts, whose words or syllables differ."""
     for recording in (source, target):
         recording.utterance.require_readable_labels()
     ours, theirs = _tiers(source), _tiers(target)
@@ -221,7 +223,8 @@ def _by_sound(source: Recording, target: Recording) -> Alignment:
     note = (
         f"{_name(source, 'first')} and {_name(target, 'second')} do not sound like the same words (distance "
         f"{match.distance:.2f}, limit {UNLIKE}), so the melody may fall on the wrong syllables. Listen to the result, "
-        "or label both. Different texts can be paired syllable by syllable with --tier and --any-labels."
+        "or label both. Different texts can be paired syllable by syllable "
+        f"with {spelt('tier')} and {spelt('any_labels')}."
     )
     return replace(alignment, notes=(note,))
 
@@ -229,12 +232,14 @@ def _by_sound(source: Recording, target: Recording) -> Alignment:
 def align(
     source: Recording, target: Recording, tier: str | None = None, settings: Settings | None = None
 ) -> Alignment:
-    """By `tier`; without it by a tier that both have, or else by the sound. `settings` has ALIGNMENT_OPTIONS."""
+    """Align by `tier`, or else by one that both have, or else by the sound. `settings` has ALIGNMENT_OPTIONS."""
     settings = pick(ALIGNMENT_OPTIONS, settings or {})
     if tier and settings["by_sound"]:
-        raise UsageError("--tier and --by-sound are two ways to align. Give one of them.")
+        raise UsageError(f"{spelt('tier')} and {spelt('by_sound')} are two ways to align. Give one of them.")
     if settings["any_labels"] and not tier:
-        raise UsageError("--any-labels pairs the intervals of one tier. Name it with --tier.")
+        raise UsageError(
+            f"{spelt('any_labels')} pairs the intervals of one tier. Name it with {spelt('tier')}."
+        )
     if tier:
         return _by_named_tier(source, target, str(tier), settings)
     if settings["by_sound"]:

@@ -15,6 +15,7 @@ from ..core.errors import Pyf0Error, UsageError, blaming, warn
 from ..core.fit import Fit
 from ..core.labels import Row
 from ..core.options import Option, Settings, pick, resolve
+from ..core.spelling import spelt
 from ..core.units import to_semitones
 from ..core.unused import unmet_notes, unused_notes
 from ..core.utterance import Utterance
@@ -73,15 +74,18 @@ class Continuum:
 
 
 def step_counts(settings: Settings) -> list[int]:
-    """One number for each dimension."""
+    """Return the number of steps in each dimension."""
     dimensions = len(settings["vary"] or [None])
     if dimensions > 2:
         raise UsageError(
-            f"--vary has {dimensions} parts. Give one or two, and write numbers with a decimal point."
+            f"{spelt('vary')} has {dimensions} parts. Give one or two, and write numbers with a decimal point."
         )
     counts = [cast(int, _STEPS.check(count)) for count in settings["steps"]]
     if len(counts) not in (1, dimensions):
-        raise UsageError(f"--steps has {len(counts)} numbers. Give one, or one for each parameter of --vary.")
+        raise UsageError(
+            f"{spelt('steps')} has {len(counts)} numbers. "
+            f"Give one, or one for each parameter of {spelt('vary')}."
+        )
     return counts * (dimensions // len(counts))
 
 
@@ -110,12 +114,12 @@ def _as_recording(fit: Fit) -> Recording:
 
 
 def _input_notes(recording: Recording) -> list[str]:
-    """A model's contour is as good a melody as any, so nothing is said of that."""
+    """Return the notes on a recording, but for that on a model's contour, which is a fine melody."""
     return notes_on(recording, (note for note in recording.utterance.notes if note != OWN_CONTOUR.note))
 
 
 def _realised_share(stimulus: Stimulus, first: Melody, last: Melody) -> float:
-    """How far the tracked F0 has come from A to B, in the half of the frames where those differ most."""
+    """Return how far the tracked F0 has come from A to B, in the half of the frames where those differ most."""
     realised = stimulus.realised.only(stimulus.realised.voiced & stimulus.expected.voiced)
     old, new = stimulus.timing
     times = np.interp(realised.times, new, old)
@@ -151,7 +155,7 @@ def make_continuum(
         if math.prod(counts) * a.sound.n_samples > _MOST_SAMPLES:
             raise Pyf0Error(
                 f"{math.prod(counts)} stimuli of {a.sound.duration:.0f} s are too much at once. "
-                "Cut out the utterance, or give fewer --steps."
+                f"Cut out the utterance, or give fewer {spelt('steps')}."
             )
         voice = voice_of(a)
         notes = [*_input_notes(a), *voice.notes, *unmet_notes(EXPERIMENT_OPTIONS, settings)]
@@ -161,10 +165,12 @@ def make_continuum(
         notes += _input_notes(other)
         steps = between(voice, a, other, counts[0], settings)
     elif isinstance(b, Fit):
-        notes += unused_notes(_BETWEEN_OPTIONS, settings, "with --vary")
+        notes += unused_notes(_BETWEEN_OPTIONS, settings, f"with {spelt('vary')}")
         steps = along(voice, b, counts, settings)
     else:
-        raise UsageError("--vary moves the parameters of a fit. Give the fit's .json file or TextGrid as B.")
+        raise UsageError(
+            f"{spelt('vary')} moves the parameters of a fit. Give the fit's .json file or TextGrid as B."
+        )
 
     places = list(steps.melodies)
     trials_of(places, settings)  # a distance that is too great must not cost a resynthesis
@@ -185,7 +191,7 @@ def make_continuum(
 def continuum_of(
     a: Any, b: Any, folder: Path, textgrids: Sequence[Any], pitches: Sequence[Any], settings: Settings
 ) -> Continuum:
-    """From whatever the user has. `textgrids` and `pitches` have an entry for A and one for B."""
+    """Read A and B, and make their continuum. `textgrids` and `pitches` have an entry for each."""
     step_counts(settings)
     inputs = list(map(as_path, (a, b, *textgrids, *pitches)))
     first = _read_a(a, textgrids[0], pitches[0], settings)

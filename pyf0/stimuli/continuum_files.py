@@ -25,7 +25,7 @@ from ..pictures.layout import COLOURS, Panel, Picture
 from ..pictures.style import style_of
 from .experiment import EXPERIMENT_OPTIONS, Place, experiment_of, format_experiment, trial_rows
 from .rendering import Stimulus, moved_tiers
-from .stimulus_names import ARCHIVE, free_stem, samples_digest, tag_notes
+from .stimulus_names import ARCHIVE, free_stem, playable_name, samples_digest, tag_notes
 
 _FIRST, _LAST = COLOURS[1], COLOURS[0]
 
@@ -44,7 +44,7 @@ def _colour(share: float) -> str:
 
 
 def _panel(stimuli: Mapping[Place, Stimulus], title: str) -> Panel:
-    """On the original's time axis, where steps with other durations can be compared."""
+    """Draw the steps on the original's time axis, where those with other durations can be compared."""
     traces = []
     for index, stimulus in enumerate(stimuli.values()):
         old, new = stimulus.timing
@@ -60,7 +60,7 @@ def _panel(stimuli: Mapping[Place, Stimulus], title: str) -> Panel:
 def draw_continuum(
     stimuli: Mapping[Place, Stimulus], annotation: Annotation | None, path_for: Callable[[str], Path]
 ) -> None:
-    """With two parameters, a panel each for the first and the last step of the second."""
+    """Draw intended F0 as lines and tracked F0 as dots. A second parameter gets a panel for each end."""
     from ..pictures.figure import draw
 
     panels = []
@@ -79,7 +79,7 @@ def experiment_file(settings: Settings) -> str:
 
 
 def _names(stem: str, places: Sequence[Place]) -> dict[Place, str]:
-    """Such as rise_03of11."""
+    """Return the name of each stimulus, such as rise_03of11."""
     counts = max(places)
     return {
         place: stem + "".join(f"_{step:0{len(str(n))}}of{n}" for step, n in zip(place, counts, strict=True))
@@ -141,8 +141,7 @@ def write_continuum(
     settings: Settings,
 ) -> tuple[list[Row], list[str]]:
     """Name the stimuli and write them. Returns the table, which has their `cells` after the names, and notes."""
-    # To ExperimentMFC a comma parts two sounds.
-    usual = re.sub(r"[^\w-]", "_", recording_name).lstrip("-") or "step"
+    usual = playable_name(recording_name).lstrip("-") or "step"
     digest, places = _digest(stimuli, cells), list(stimuli)
     stem = free_stem(folder, usual, digest, lambda stem: _names(stem, places).values())
     names = _names(stem, places)

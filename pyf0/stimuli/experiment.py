@@ -10,6 +10,7 @@ from ..core.errors import UsageError
 from ..core.labels import Row
 from ..core.options import Option, Settings
 from ..core.praat_spelling import unstyled
+from ..core.spelling import spelt
 from ..formats.praat_text import quote
 
 IDENTIFICATION, DISCRIMINATION = TASKS = ("identification", "discrimination")
@@ -95,22 +96,24 @@ def responses_of(settings: Settings) -> Sequence[str]:
     words = settings["responses"] or _RESPONSES[settings["experiment"]]
     if not all(words) or len(set(words)) != len(words) or not 2 <= len(words) <= _MOST_RESPONSES:
         raise UsageError(
-            f'--responses is "{",".join(words)}". Give 2 to {_MOST_RESPONSES} different words with commas '
+            f'{spelt("responses")} is "{",".join(words)}". Give 2 to {_MOST_RESPONSES} different words with commas '
             "between them, such as statement,question."
         )
     return words
 
 
 def _distance(settings: Settings, most_steps: int) -> int:
-    """A continuum of two steps has only one pair, whatever the default says."""
+    """Return the steps between a pair's sounds. The default gives way to a short continuum."""
     distance = int(settings["distance"])
     if distance >= most_steps and distance != EXPERIMENT_OPTIONS[-1].default:
-        raise UsageError(f"No two of {most_steps} steps lie {distance} apart. Give a lower --distance.")
+        raise UsageError(
+            f"No two of {most_steps} steps lie {distance} apart. Give a lower {spelt('distance')}."
+        )
     return min(distance, most_steps - 1)
 
 
 def trials_of(places: Sequence[Place], settings: Settings) -> list[tuple[Place, ...]]:
-    """Each stimulus alone; or with itself, and in both orders with those at the distance along one dimension."""
+    """Return each stimulus alone or, for discrimination, with itself and with those at the distance."""
     if settings["experiment"] == IDENTIFICATION:
         return [(place,) for place in places]
     distance = _distance(settings, max(map(max, places)))
@@ -147,7 +150,7 @@ def experiment_of(names: Mapping[Place, str], settings: Settings) -> Experiment:
 
 
 def trial_rows(names: Mapping[Place, str], settings: Settings) -> list[Row]:
-    """A row for each different trial. `stimulus` is what Praat's results call it."""
+    """Return a row for each different trial. `stimulus` is what Praat's results call it."""
     rows = []
     for trial in trials_of(list(names), settings):
         row: Row = {"stimulus": ",".join(names[place] for place in trial)}

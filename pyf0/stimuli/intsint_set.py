@@ -5,7 +5,6 @@ As in the paper's section 6 there are three series, each with newly drawn values
 
 from __future__ import annotations
 
-import re
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +12,7 @@ import numpy as np
 from ..core.errors import Pyf0Error
 from ..core.fit import Fit
 from ..core.options import Settings
+from ..core.spelling import spelt
 from ..core.unused import about_options
 from ..core.version import VERSION
 from ..corpus.output_folder import OutputFolder
@@ -24,7 +24,7 @@ from ..formats.files import digest_of
 from ..models import get_model
 from ..praat.sounds import write_wav
 from .experiment import Experiment, ResponseButton, format_experiment
-from .stimulus_names import free_stem, recording_digest, samples_digest, tag_notes
+from .stimulus_names import free_stem, playable_name, recording_digest, samples_digest, tag_notes
 
 _CODINGS = ("A1", "A2", "A3", "A4")
 _VERSIONS = ("A0", *_CODINGS)
@@ -35,7 +35,7 @@ _BEST_SCORE = 20
 
 
 def _experiment(stimuli: list[str]) -> str:
-    """An ExperimentMFC in which the stimuli are played in this order, and scored out of 20."""
+    """Return an ExperimentMFC in which the stimuli are played in this order, and scored out of 20."""
     width = 0.98 / (_BEST_SCORE + 1)
     scores = [
         ResponseButton(0.01 + n * width, 0.005 + (n + 1) * width, str(n)) for n in range(_BEST_SCORE + 1)
@@ -55,7 +55,7 @@ def _experiment(stimuli: list[str]) -> str:
 
 
 def _playing_order(stem: str, seed: int) -> list[str]:
-    """The names of all sounds, series after series, each series shuffled."""
+    """Return the names of all sounds, series after series, each series shuffled."""
     random = np.random.RandomState(seed)
     return [f"{stem}{series}_{version}" for series in _SERIES for version in random.permutation(_VERSIONS)]
 
@@ -90,8 +90,7 @@ def write_stimuli(recording: Recording, folder: Path, settings: Settings) -> tup
     }
     parameters = [fit.parameters for series in fits.values() for fit in series]
     digest = digest_of(VERSION, recording_digest(recording), samples_digest(voice.pulses), parameters, seed)
-    # ExperimentMFC takes a comma in a name for a list of sounds.
-    usual = re.sub(r"[^\w-]", "_", recording.utterance.name)
+    usual = playable_name(recording.utterance.name)
     with OutputFolder.locked(folder) as output:
         stem = free_stem(output, usual, digest, lambda stem: _playing_order(stem, seed))
         experiment = folder / f"{stem}.ExperimentMFC"
@@ -101,13 +100,14 @@ def write_stimuli(recording: Recording, folder: Path, settings: Settings) -> tup
             files.text(experiment.name, _experiment(_playing_order(stem, seed)))
 
     coded = fits[""][1:]
+    unused_coding = f"{spelt('coding')} had no effect: the stimuli hold every coding."
     lines = [
         f"Wrote three series of A0 to A4, and {experiment}. Select the ExperimentMFC and click Run.",
         "The first series is practice: leave its rows out of your results.",
         *tag_notes(usual, stem),
         # An option is idle only if it is so in every coding.
         *(n for n in coded[0].notes if not about_options([n]) or all(n in fit.notes for fit in coded)),
-        *(["--coding had no effect: the stimuli hold every coding."] * (settings["coding"] != "standard")),
+        *([unused_coding] if settings["coding"] != "standard" else []),
         *(line for fit in coded for line in get_model("intsint").remarks(fit.parameters)),
     ]
     notes = dict.fromkeys(note for plan in plans.values() for note in plan.notes)

@@ -58,7 +58,7 @@ class Stimulus:
     level_db: float
 
     def moved(self, times: Any) -> Array:
-        """Where times of the original lie in this stimulus."""
+        """Return where times of the original lie in this stimulus."""
         return np.asarray(np.interp(times, *self.timing))
 
     @property
@@ -68,7 +68,7 @@ class Stimulus:
         return np.asarray(apart[~np.isnan(apart)])
 
     def measures(self) -> dict[str, float]:
-        """The stimulus's columns in a table. NaN where no F0 was found again."""
+        """Return the stimulus's columns in a table. NaN where no F0 was found again."""
         both = self.expected.voiced & self.realised.voiced
         apart = np.abs(self.differences) if both.any() else np.array([np.nan])
         intended, realised = (f0.hz[both] if both.any() else apart for f0 in (self.expected, self.realised))
@@ -112,7 +112,7 @@ def bridged(contour: Contour, times: Array) -> Array:
 
 
 def _timing(sound: Any, melody: Melody) -> Points:
-    """The melody's timing over the whole sound, counted from 0. Beyond its ends the pace is the original's."""
+    """Return the melody's timing over the whole sound, counted from 0. Beyond its ends the pace is the original's."""
     old, new = melody.timing or (np.array([sound.xmin, sound.xmax]),) * 2
     inside = old[(old > sound.xmin + _CORNER) & (old < sound.xmax - _CORNER)]
     times = np.concatenate([[sound.xmin], inside, [sound.xmax]])
@@ -136,7 +136,7 @@ def _duration_tier(timing: Points) -> Points:
 
 
 def _ahead(melody: Points, timing: Points) -> Points:
-    """With durations, Praat gives a period the F0 of its start. This melody has there the F0 of its middle."""
+    """Shift a melody by half a period, since with durations Praat gives a period the F0 of its start."""
     (times, hz), (old, new) = melody, timing
     moved = np.interp(times, old, new)
     starts = np.arange(0, new[-1], _AHEAD_STEP)
@@ -167,7 +167,7 @@ def _frame_power(sound: Any) -> Points:
 
 
 def _speech_levels(original: Any, sounds: Sequence[Any], timings: Sequence[Points]) -> tuple[float, Array]:
-    """The RMS of the original and of each sound, over the stretches that are speech in the original."""
+    """Return the RMS of the original and of each sound, over the stretches that are speech in the original."""
     from ..praat.mono import Mono
 
     times, power = _frame_power(original)
@@ -214,7 +214,7 @@ def _checked(
 
 
 def render(voice: Voice, melodies: Sequence[Melody], settings: Settings | None = None) -> list[Stimulus]:
-    """Each melody on the voice, all by the same overlap-add and equally loud, and each tracked again.
+    """Put each melody on the voice by the same overlap-add, make all equally loud, and track them again.
 
     Of `settings` only the tracker counts: the range that suits the original need not suit a new melody.
     """
@@ -234,7 +234,7 @@ def render(voice: Voice, melodies: Sequence[Melody], settings: Settings | None =
 
 
 def users_tiers(recording: Recording) -> Annotation | None:
-    """A model's tiers would give a stimulus the fitted values, which it does not have."""
+    """Return the tiers without a model's, whose fitted values a stimulus does not have."""
     annotation, models = recording.utterance.annotation, all_models()
     if annotation is None:
         return None
@@ -258,5 +258,5 @@ def _moved_tier(tier: Tier, moved: Callable[[Array], Array], end: float) -> Tier
 
 
 def moved_tiers(annotation: Annotation, moved: Callable[[Array], Array], end: float) -> Annotation:
-    """The tiers from 0 to `end`, with every time sent through `moved`."""
+    """Return the tiers from 0 to `end`, with every time sent through `moved`."""
     return Annotation(tuple(_moved_tier(tier, moved, end) for tier in annotation.tiers), 0.0, end)

@@ -15,6 +15,7 @@ from ..core.fit import Fit
 from ..core.labels import Layout, Row, parse_number
 from ..core.model import Model
 from ..core.options import Settings
+from ..core.spelling import spelt
 from ..core.tiers import fold
 from ..core.units import Array, to_hertz, to_semitones
 from ..fitting.contours import TIER_STEP, chosen_times, dense_contour
@@ -79,7 +80,7 @@ def _label(row: Row) -> str:
 
 
 def _index(which: str, layout: Layout, rows: Sequence[Row]) -> int:
-    """The row that has this number or label, or that lies at this time."""
+    """Return the row that has this number or label, or that lies at this time."""
     spans = [span_of(layout, row) for row in rows]
     time = parse_number(which[:-1]) if which.endswith("s") else None
     if time is not None:
@@ -100,7 +101,7 @@ def _index(which: str, layout: Layout, rows: Sequence[Row]) -> int:
 
 
 def _locate(model: Model, fit: Fit, name: str, which: str | None) -> tuple[Layout | None, int, float]:
-    """The parameter's list and row, and its fitted value."""
+    """Return the parameter's list and row, and its fitted value."""
     knobs = {knob.name: knob.value for knob in model.knobs(fit.parameters)}
     if which is None and name in knobs:
         return None, 0, knobs[name]
@@ -123,15 +124,17 @@ def _sweep(text: str, fit: Fit, steps: int) -> Sweep:
     parts = _SWEEP.fullmatch(text.strip())
     first, last = (parse_number(parts["first"]), parse_number(parts["last"])) if parts else (None, None)
     if parts is None or first is None or last is None:
-        raise UsageError(f'--vary has "{text}". {_FORM}')
+        raise UsageError(f'{spelt("vary")} has "{text}". {_FORM}')
     if first == last:
-        raise UsageError(f'--vary has "{text}", so all steps would be the same. Give two different values.')
+        raise UsageError(
+            f'{spelt("vary")} has "{text}", so all steps would be the same. Give two different values.'
+        )
     name = parts["name"].lower()
     layout, index, fitted = _locate(get_model(fit.model), fit, name, parts["which"])
     if parts["added"]:
         first, last = fitted + first, fitted + last
     if name in _IN_HERTZ and min(first, last) <= 0:
-        raise UsageError(f'--vary "{text}" takes {name} to {min(first, last):g} Hz. {_FORM}')
+        raise UsageError(f'{spelt("vary")} "{text}" takes {name} to {min(first, last):g} Hz. {_FORM}')
     values = np.geomspace(first, last, steps) if name in _IN_HERTZ else np.linspace(first, last, steps)
     return Sweep(name, layout, index, fitted, tuple((np.round(values, 9) + 0.0).tolist()))
 
@@ -139,7 +142,7 @@ def _sweep(text: str, fit: Fit, steps: int) -> Sweep:
 def sweeps_of(texts: Sequence[str], fit: Fit, steps: Sequence[int]) -> list[Sweep]:
     sweeps = [_sweep(text, fit, count) for text, count in zip(texts, steps, strict=True)]
     if len({sweep.column for sweep in sweeps}) < len(sweeps):
-        raise UsageError(f"--vary names {sweeps[0].column} twice. Give two different parameters.")
+        raise UsageError(f"{spelt('vary')} names {sweeps[0].column} twice. Give two different parameters.")
     return sweeps
 
 
@@ -166,7 +169,7 @@ def _value_in(work: Work, sweep: Sweep, layout: Layout) -> float:
 
 
 def fit_at(fit: Fit, sweeps: Sequence[Sweep], values: Sequence[float]) -> Fit:
-    """The fit with these values. A boundary that two targets share moves for both, as in the editor."""
+    """Return the fit with these values. A boundary that two targets share moves for both, as in the editor."""
     work, chosen = Work.of(fit), list(zip(sweeps, values, strict=True))
     try:
         for sweep, value in chosen:
@@ -182,7 +185,7 @@ def fit_at(fit: Fit, sweeps: Sequence[Sweep], values: Sequence[float]) -> Fit:
             work = with_parameters(work, work.model.turned(work.parameters, knobs | turned))
     except Pyf0Error as error:
         setting = " and ".join(f"{sweep.column} = {value:g}" for sweep, value in chosen)
-        raise UsageError(f"--vary cannot reach {setting}. {error}") from None
+        raise UsageError(f"{spelt('vary')} cannot reach {setting}. {error}") from None
     return work.require_fit()
 
 
@@ -197,7 +200,7 @@ class Steps:
 
 
 def _alignment(a: Recording, b: Recording, settings: Settings) -> tuple[Alignment, str]:
-    """F0 that was drawn or fitted for A's own sound needs no aligning."""
+    """Align B with A, and say how. F0 that was drawn or fitted for A's own sound keeps its times."""
     assert a.sound is not None
     f0, domain = b.utterance.contour, np.array([a.sound.xmin, a.sound.xmax])
     is_bare = b.sound is None and not (a.utterance.annotation and b.utterance.annotation)
@@ -221,7 +224,7 @@ def _sameness_notes(voice: Voice, first: Melody, last: Melody, what: str) -> lis
 
 
 def _grid(voice: Voice) -> Array:
-    """Through the voice's own frames, so that the first step has exactly its F0."""
+    """Return the melodies' times. They include the voice's frames, so the first step has exactly its F0."""
     own = voice.contour.only_voiced().times
     regular = np.arange(voice.sound.xmin, voice.sound.xmax, TIER_STEP)
     return np.union1d(np.round(regular, 6), np.round(own, 6))
@@ -247,7 +250,7 @@ def notes_on(recording: Recording, notes: Iterable[str]) -> list[str]:
 
 
 def between(voice: Voice, a: Recording, b: Recording, count: int, settings: Settings) -> Steps:
-    """Equal steps in semitones from A's melody to B's."""
+    """Return equal steps in semitones from A's melody to B's."""
     notes: list[str] = []
     own, other = _measured(a, settings, notes).only_voiced(), _measured(b, settings, notes)
     alignment, method = _alignment(a, b, settings)
@@ -267,7 +270,7 @@ def between(voice: Voice, a: Recording, b: Recording, count: int, settings: Sett
     elif abs(above) > _OTHER_VOICE_ST:
         notes.append(
             f"B's median is {abs(above):.1f} st {'above' if above > 0 else 'below'} A's, and the steps cross that "
-            "too. If B is another speaker, give --register."
+            f"too. If B is another speaker, give {spelt('register', True)}."
         )
     unmeasured = np.isnan(other.at(alignment.to_source(own.times))).mean()
     if unmeasured > _MOST_BRIDGED:
@@ -284,14 +287,14 @@ def between(voice: Voice, a: Recording, b: Recording, count: int, settings: Sett
 
 
 def _melody_of(fit: Fit, voice: Voice) -> Melody:
-    """Outside the stretches that were fitted, the voice keeps its own F0."""
+    """Return the fit's melody, with the voice's own F0 outside the stretches that were fitted."""
     model = dense_contour(replace(fit, start=voice.sound.xmin, end=voice.sound.xmax))
     hz = np.where(chosen_times(fit, model.times), model.hz, bridged(voice.contour, model.times))
     return Melody(replace(model, hz=hz))
 
 
 def along(voice: Voice, fit: Fit, counts: Sequence[int], settings: Settings) -> Steps:
-    """Every combination of the values of the varied parameters."""
+    """Return a step for every combination of the values of the varied parameters."""
     notes = length_notes(fit, voice.sound.xmin, voice.sound.xmax)
     if (
         fit.measured is not None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import re
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING
 
@@ -57,3 +58,8 @@ def tag_notes(stem: str, chosen: str) -> list[str]:
     """Say why the stimuli do not have their usual names, if so."""
     note = f"The new stimuli are called {chosen}, since {stem} has stood for other sounds in this folder."
     return [note] if chosen != stem else []
+
+
+def playable_name(name: str) -> str:
+    """Return a name that ExperimentMFC can play. It would take a comma for a list of sounds."""
+    return re.sub(r"[^\w-]", "_", name)

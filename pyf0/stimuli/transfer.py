@@ -23,6 +23,7 @@ from ..core.arguments import (
 from ..core.contour import Contour
 from ..core.errors import Pyf0Error, UsageError, blaming, warn
 from ..core.options import Option, Settings, pick, resolve
+from ..core.spelling import spelt
 from ..core.tiers import Annotation, Interval, IntervalTier
 from ..core.units import FRAME_STEP, Array, to_semitones
 from ..corpus.output_folder import OutputFolder
@@ -55,9 +56,7 @@ TRANSFER_OPTIONS = (*MELODY_OPTIONS, *ALIGNMENT_OPTIONS, *READING_OPTIONS)
 
 _MOST_STRETCH = 20.0  # beyond this factor, the other recording has nothing that answers to the stretch
 _NOTICED_LOSS = 0.05  # s of the source's durations
-_LEAST_COVERED = (
-    0.7  # share of the target's voicing for which the source has F0; more is lost to creak or whisper
-)
+_LEAST_COVERED = 0.7  # share of the target's voicing that the source must have F0 for, or a note is given
 
 
 @dataclass(frozen=True)
@@ -104,7 +103,7 @@ class Transferred:
 
 
 def source_melody(source: Recording, settings: Settings) -> tuple[Contour, list[str]]:
-    """The source's frames without the tracker's errors. F0 that the user gave is meant as it is."""
+    """Return the source's frames without the tracker's errors. F0 that the user gave is meant as it is."""
     track = source.utterance.contour.regular()
     require_voicing(track if track.times.size else source.utterance.contour)
     errors = gross_errors(track, None, settings["octave_repair"] and source.utterance.tracked)
@@ -112,13 +111,13 @@ def source_melody(source: Recording, settings: Settings) -> tuple[Contour, list[
         return track, []
     note = (
         f"{errors.sum()} frame(s) of the melody, the first at {track.times[errors][0]:.2f} s, were bridged as "
-        "octave jumps. --no-octave-repair keeps them."
+        f"octave jumps. {spelt('octave_repair', False)} keeps them."
     )
     return track.without(errors), [note]
 
 
 def on_target(melody: Contour, alignment: Alignment) -> Contour:
-    """Frames in a stretch that the target lacks, such as a cough in a pause, would be a spike, and are left out."""
+    """Move a melody to the target's times, without what the target lacks, which would be a spike."""
     voiced = melody.only_voiced()
     room = alignment.to_target(voiced.times + FRAME_STEP / 2) - alignment.to_target(
         voiced.times - FRAME_STEP / 2
@@ -131,7 +130,7 @@ def on_target(melody: Contour, alignment: Alignment) -> Contour:
 
 
 def source_timing(alignment: Alignment) -> tuple[Points, list[str]]:
-    """Overlap-add only stretches what is there: it would fill a pause that the target lacks with a buzz."""
+    """Return the source's durations for the target, and notes. A pause that it lacks would buzz, and is cut."""
     own, wanted = np.diff(alignment.target_times), np.diff(alignment.source_times)
     steps = np.minimum(wanted, _MOST_STRETCH * own)
     timing = alignment.target_times, np.r_[0, np.cumsum(steps)]
@@ -146,7 +145,7 @@ def source_timing(alignment: Alignment) -> tuple[Points, list[str]]:
 
 
 def _voiced_times(own: Contour, timing: Points | None) -> Array:
-    """The target's time for each voiced frame that the result will have."""
+    """Return the target's time for each voiced frame that the result will have."""
     if timing is None:
         return own.times[own.voiced]
     old, new = timing
@@ -166,15 +165,13 @@ def _shift(melody: Contour, own: Contour, heard: Array, settings: Settings) -> f
 
 
 def _too_low(stimulus: Stimulus, shift: float) -> list[str]:
-    """A wide melody in a low man's register often is."""
+    """Suggest a shift if the melody lies under what overlap-add can make, as in a low man's register."""
     lacking = float(
         to_semitones(LOWEST_TARGET_HZ) - np.nanmin(to_semitones(stimulus.expected.hz), initial=np.inf)
     )
-    return (
-        [f"--shift {math.ceil(shift + lacking)} would keep it above {LOWEST_TARGET_HZ:g} Hz."]
-        if lacking > 0
-        else []
-    )
+    if lacking <= 0:
+        return []
+    return [f"{spelt('shift', math.ceil(shift + lacking))} would keep it above {LOWEST_TARGET_HZ:g} Hz."]
 
 
 def _coverage(measured: Contour, source_times: Array) -> tuple[float, list[str]]:
@@ -186,7 +183,7 @@ def _coverage(measured: Contour, source_times: Array) -> tuple[float, list[str]]
 
 
 def _tiers(source: Recording, target: Recording, alignment: Alignment, stimulus: Stimulus) -> Annotation:
-    """The target's tiers or, if it has none, the source's; and one that says what this sound is."""
+    """Return the target's tiers or, if it has none, the source's; and one that says what this sound is."""
     end = stimulus.sound.xmax
     label = f"melody of {source.utterance.name or 'the source'}"
     if own := users_tiers(target):
@@ -200,9 +197,11 @@ def _tiers(source: Recording, target: Recording, alignment: Alignment, stimulus:
 
 
 def transfer_melody(source: Recording, target: Recording, settings: Settings) -> Transferred:
-    """`settings` holds TRANSFER_OPTIONS."""
+    """Put the source's melody on the target. `settings` holds TRANSFER_OPTIONS."""
     if settings["shift"] is not None and not settings["register"]:
-        raise UsageError("--shift moves the melody, and --no-register keeps it in place. Give one of them.")
+        raise UsageError(
+            f"{spelt('shift')} moves the melody, and {spelt('register', False)} keeps it in place. Give one of them."
+        )
     source_name, target_name = source.utterance.name or "source", target.utterance.name or "target"
     with blaming(target.utterance.where or target_name):
         if target.sound is None:

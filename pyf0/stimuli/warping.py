@@ -34,7 +34,7 @@ def _coarser(frames: Array) -> Array:
 
 
 def _corridor(rows: Array, columns: Array, penalty: float) -> tuple[Array, Array]:
-    """For each row the first column to search, and the one after the last."""
+    """Return, for each row the first column to search, and the one after the last."""
     if len(rows) * len(columns) <= _MOST_CELLS:
         return np.zeros(len(rows), int), np.full(len(rows), len(columns))
     path = _COARSER * warp(_coarser(rows), _coarser(columns), penalty)
@@ -45,7 +45,7 @@ def _corridor(rows: Array, columns: Array, penalty: float) -> tuple[Array, Array
 
 
 def _cheapest_steps(rows: Array, columns: Array, firsts: Array, ends: Array, penalty: float) -> list[Array]:
-    """For each row, the step by which each cell of its corridor is reached most cheaply."""
+    """Return, for each row, the step by which each cell of its corridor is reached most cheaply."""
     above = np.full(len(columns) + 1, np.inf)  # totals of the row above, after a column that stands for none
     steps, previous_first = [], 0
     for number, (first, end) in enumerate(zip(firsts.tolist(), ends.tolist(), strict=True)):
@@ -67,7 +67,7 @@ def _cheapest_steps(rows: Array, columns: Array, firsts: Array, ends: Array, pen
 
 
 def warp(rows: Array, columns: Array, penalty: float = 0.0) -> Array:
-    """The cheapest path of (row, column) pairs, from the first frames of two series of vectors to their last.
+    """Return the cheapest path of (row, column) pairs, from the first frames of two series of vectors to their last.
 
     A step in both costs twice the Euclidean distance. A step in one costs it once, and `penalty` besides.
     """
@@ -113,7 +113,7 @@ def _speech_in(power: Array) -> Array:
 
 
 def _cepstra(power: Array, band_hz: Array, ratio: float) -> _Cepstra:
-    """Cepstra and their changes, as if the vocal tract were longer by `ratio`."""
+    """Return cepstra and their changes, as if the vocal tract were longer by `ratio`."""
     is_speech = _speech_in(power)
     moved = power @ np.array([np.interp(band_hz * ratio, band_hz, band) for band in np.eye(band_hz.size)])
     levels = np.log(moved + _FLOOR * moved[is_speech].mean() + np.finfo(float).tiny)
@@ -127,7 +127,7 @@ def _cepstra(power: Array, band_hz: Array, ratio: float) -> _Cepstra:
 
 
 def _warped(source: _Cepstra, target: _Cepstra) -> tuple[float, Array]:
-    """The mean cost of a step through the speech, as a share of the distance by chance, and the path."""
+    """Return the mean cost of a step through the speech, as a share of the distance by chance, and the path."""
     path = warp(source.values, target.values, _PENALTY)
     rows, columns = path.T
     is_one_sided = np.r_[False, np.diff(path, axis=0).sum(axis=1) == 1]
@@ -137,7 +137,7 @@ def _warped(source: _Cepstra, target: _Cepstra) -> tuple[float, Array]:
 
 
 def match_sounds(source: Any, target: Any) -> SoundMatch:
-    """Dynamic time warping of two sounds."""
+    """Pair the times of two sounds by dynamic time warping."""
     from ..praat.measures import mel_power
 
     top_hz = min(_TOP_HZ, source.sampling_frequency / 2, target.sampling_frequency / 2)

@@ -84,7 +84,7 @@ def find_clusters(contours: Floats, positions: Floats, count: int | None = None)
 
 
 def _cuts(points: Floats, counts: Sequence[int]) -> tuple[list[Array], Floats]:
-    """Each point's group, from 0, in Ward's tree cut into each number of groups; and each cut's silhouette."""
+    """Return each point's group, from 0, in Ward's tree cut into each number of groups; and each cut's silhouette."""
     from scipy.cluster.hierarchy import fcluster, ward
     from scipy.spatial.distance import pdist, squareform
 
@@ -98,7 +98,7 @@ def _cuts(points: Floats, counts: Sequence[int]) -> tuple[list[Array], Floats]:
 
 
 def _silhouette(distances: Floats, groups: Array) -> float:
-    """How much nearer a point is to its own group than to the next, on average. A point alone counts as 0."""
+    """Return how much nearer a point is to its own group than to the next, on average. A point alone counts as 0."""
     members = np.eye(groups.max() + 1, dtype=bool)[groups]
     sizes = members.sum(axis=0)
     sums = distances @ members.astype(float)

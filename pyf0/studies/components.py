@@ -35,7 +35,7 @@ class Registered:
 
 
 def register(tokens: Sequence[Token]) -> Registered:
-    """The tokens must have equally many landmarks, and a voiced frame each.
+    """Return the tokens' smooth contours. They must have equally many landmarks, and a voiced frame each.
 
     Unvoiced stretches are bridged by a line, and the first and last voiced values are held to the token's edges.
     Pauses between a token's intervals are cut out, as they are from the means.
@@ -57,12 +57,12 @@ def register(tokens: Sequence[Token]) -> Registered:
 
 
 def _spoken_times(token: Token) -> Floats:
-    """The time of each frame from the token's start, on a clock that stands still in pauses."""
+    """Return the time of each frame from the token's start, on a clock that stands still in pauses."""
     return np.sum([np.clip(token.times - part.start, 0, part.duration) for part in token.parts], axis=0)
 
 
 def _smoothed(contours: Floats, positions: Floats, seconds: float) -> Floats:
-    """The least-squares cubic spline of each row."""
+    """Return the least-squares cubic spline of each row."""
     from scipy.interpolate import make_lsq_spline
 
     most_pieces = positions.size // _POSITIONS_IN_A_PIECE
@@ -87,13 +87,13 @@ class Components:
 
 
 def time_weights(positions: Floats) -> Floats:
-    """The share of the whole time that each position stands for."""
+    """Return the share of the whole time that each position stands for."""
     edges = np.concatenate([positions[:1], (positions[1:] + positions[:-1]) / 2, positions[-1:]])
     return np.diff(edges) / (positions[-1] - positions[0])
 
 
 def principal_components(contours: Floats, positions: Floats, count: int) -> Components:
-    """The first `count` components of tokens x positions, or fewer if the contours vary in fewer ways."""
+    """Return the first `count` components of tokens x positions, or fewer if the contours vary in fewer ways."""
     weights = time_weights(positions)
     mean = contours.mean(axis=0)
     weighted = (contours - mean) * np.sqrt(weights)
@@ -114,6 +114,6 @@ def principal_components(contours: Floats, positions: Floats, count: int) -> Com
 
 
 def _signs(curves: Floats) -> Floats:
-    """A component's sign is arbitrary. Here a higher score raises the contour where it changes it most."""
+    """Return signs by which a higher score raises the contour where it changes it most."""
     largest = curves[np.arange(len(curves)), np.abs(curves).argmax(axis=1)]
     return np.sign(largest)

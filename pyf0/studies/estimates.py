@@ -46,7 +46,7 @@ class Statistic:
 
 @dataclass(frozen=True, eq=False)
 class Mean(Statistic):
-    """One condition's. `over` names the observations, and `of_speakers` has each speaker's own mean.
+    """One condition's mean. `over` names the observations, and `of_speakers` has each speaker's own.
 
     For one speaker, `shifts` says how far the mean moves when each observation is left out.
     """
@@ -76,7 +76,7 @@ def _jackknife_error(shifts: Floats, n: Array | int) -> Floats:
 
 
 def _of_one_speaker(values: Floats, speaker: str, units: Sequence[Hashable], over: str) -> Mean:
-    """The mean of the tokens, with a jackknife over `units` that needs no refitting."""
+    """Return the mean of the tokens, with a jackknife over `units` that needs no refitting."""
     present, levels = np.isfinite(values), row_levels(values)
     mean = plain_mean(values - levels)
     numbers = {unit: number for number, unit in enumerate(dict.fromkeys(units))}
@@ -102,7 +102,7 @@ def _of_one_speaker(values: Floats, speaker: str, units: Sequence[Hashable], ove
 
 
 def _table_of(means: Sequence[dict[str, Floats]], speakers: Sequence[str]) -> GappedTable:
-    """A row for each speaker, with the conditions side by side. It is sparse, since few may have each item."""
+    """Return a row for each speaker, with the conditions side by side. It is sparse, since few may have each item."""
     from scipy.sparse import csr_matrix
 
     row_of = {speaker: row for row, speaker in enumerate(speakers)}
@@ -117,7 +117,7 @@ def _table_of(means: Sequence[dict[str, Floats]], speakers: Sequence[str]) -> Ga
 
 
 def _of_speakers(values: Floats, members: Sequence[dict[str, list[int]]]) -> list[Mean]:
-    """For conditions that share speakers. `members` has each condition's tokens, by speaker."""
+    """Return the means of conditions that share speakers. `members` has each one's tokens, by speaker."""
     own = [{speaker: levelled_mean(values[rows]) for speaker, rows in each.items()} for each in members]
     speakers = sorted({speaker for each in members for speaker in each})
     table = _table_of(own, speakers)
@@ -137,7 +137,7 @@ def _of_speakers(values: Floats, members: Sequence[dict[str, list[int]]]) -> lis
 
 
 def _linked(members: Sequence[dict[str, list[int]]]) -> list[list[int]]:
-    """The places of the conditions, in groups that share no speaker with each other."""
+    """Return the places of the conditions, in groups that share no speaker with each other."""
     from scipy.sparse import coo_matrix
     from scipy.sparse.csgraph import connected_components
 
@@ -155,7 +155,7 @@ def _linked(members: Sequence[dict[str, list[int]]]) -> list[list[int]]:
 def means_by_condition(
     values: Floats, conditions: Sequence[Hashable], speakers: Sequence[str], files: Sequence[str]
 ) -> dict[Hashable, Mean]:
-    """The last three have an entry for each row of `values`. A condition without any value gets no mean."""
+    """Return the mean of each condition that has a value. The lists have an entry for each row of `values`."""
     members: dict[Hashable, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
     for row in np.flatnonzero(np.isfinite(values).any(axis=1)).tolist():
         members[conditions[row]][speakers[row]].append(row)
@@ -183,7 +183,7 @@ def _welch(first: Mean, second: Mean) -> tuple[Floats, Floats]:
 
 
 def difference(first: Mean, second: Mean) -> Difference:
-    """The first less the second: within the speakers who have both, or else between the groups, after Welch."""
+    """Return the first less the second: within the speakers who have both, or else between the groups, after Welch."""
     shared = [speaker for speaker in first.of_speakers if speaker in second.of_speakers]
     value = first.value - second.value
     if not shared:

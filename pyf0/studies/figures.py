@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ..core.labels import Row
+from ..core.lists import group_by
 from ..pictures.charts import MOST_PENS, Chart, Pen, Plot, Series, pen_for
 from .clusters import cluster_name
 from .shapes import Shapes
@@ -40,13 +41,6 @@ class Figure(NamedTuple):
         )
 
 
-def _grouped(rows: Iterable[Row], key: Callable[[Row], Key]) -> dict[Key, list[Row]]:
-    groups = defaultdict(list)
-    for row in rows:
-        groups[key(row)].append(row)
-    return dict(groups)
-
-
 def _key(row: Row, names: Sequence[str]) -> Key:
     return tuple(str(row[name]) for name in names)
 
@@ -60,12 +54,12 @@ def _title(names: Sequence[str], values: Key) -> str:
 
 
 def _n_tokens(row: Row) -> int:
-    """A difference is as weak as its smaller side."""
+    """Return the number of tokens behind a row. A difference counts its smaller side."""
     return int(min(row["n_measured"], row["n_versus"]) if "versus" in row else row["n_tokens"])
 
 
 def _largest(groups: dict[Key, list[Row]], table: str) -> tuple[dict[Key, list[Row]], str]:
-    """As many plots as a figure holds, and a sentence if some are left out."""
+    """Return the groups with the most tokens that fit in a figure, and a sentence if some are left out."""
     if len(groups) <= _MOST_PLOTS:
         return groups, ""
     sizes = Counter({key: sum(map(_n_tokens, rows)) for key, rows in groups.items()})
@@ -75,7 +69,7 @@ def _largest(groups: dict[Key, list[Row]], table: str) -> tuple[dict[Key, list[R
 
 
 class _Colouring(NamedTuple):
-    """The first --by name with few enough levels gets the pens, alike in all figures. `others` get panels."""
+    """Which condition is told by colour: the first with few enough levels. The `others` get panels."""
 
     name: str
     pens: dict[str, Pen]
@@ -94,10 +88,8 @@ class _Colouring(NamedTuple):
         return str(row[self.name]) if self.name else ""
 
     def split(self, rows: Sequence[Row]) -> list[tuple[str, Pen, list[int]]]:
-        """For each level among the rows: its name in the legend, its pen, and the places of its rows."""
-        places = defaultdict(list)
-        for place, row in enumerate(rows):
-            places[self.level(row)].append(place)
+        """Return, for each level among the rows, its name in the legend, its pen, and the places of its rows."""
+        places = group_by(range(len(rows)), lambda place: self.level(rows[place]))
         return [(level, pen, places[level]) for level, pen in self.pens.items() if level in places]
 
 
@@ -117,7 +109,7 @@ def _curve(name: str, pen: Pen, rows: Sequence[Row], middle: str, scale: str) ->
 
 def means_figure(study: Study, scale: str, grey: bool) -> Figure:
     colouring = _Colouring.of(study, grey)
-    panels, remark = _largest(_grouped(study.means, lambda row: _key(row, colouring.others)), "means.tsv")
+    panels, remark = _largest(group_by(study.means, lambda row: _key(row, colouring.others)), "means.tsv")
     plots = []
     for key, rows in panels.items():
         curves = [
@@ -137,7 +129,7 @@ def _differences(study: Study) -> Figure | None:
         contrast = f"{factor}: {row[factor]} − {row['versus']}"
         return (", ".join(filter(None, [contrast, _title(others, _key(row, others))])),)
 
-    panels, remark = _largest(_grouped(study.differences, title), "differences.tsv")
+    panels, remark = _largest(group_by(study.differences, title), "differences.tsv")
     plots = tuple(
         _timed_plot(
             key[0], [_curve("", _BLACK, rows, "difference", "st")], study.landmarks, study, zero_line=True
@@ -219,10 +211,10 @@ def _parameters(study: Study, grey: bool) -> Figure | None:
     if not study.parameter_means:
         return None
     colouring, model = _Colouring.of(study, grey), study.parameter_means[0]["model"]
-    groups = _grouped(study.parameter_means, lambda row: _key(row, ("kind", "parameter")))
+    groups = group_by(study.parameter_means, lambda row: _key(row, ("kind", "parameter")))
     panels, remark = _largest(groups, "parameter_means.tsv")
     # The other conditions stand along the x axis, and the levels that have pens side by side at each.
-    columns = _grouped(study.parameter_means, lambda row: _key(row, colouring.others))
+    columns = group_by(study.parameter_means, lambda row: _key(row, colouring.others))
     stands = {key: place for place, key in enumerate(list(columns)[:_MOST_STANDS])}
     if colouring.others:
         remark += f" Along the x axis: {' and '.join(colouring.others)}"
@@ -250,7 +242,7 @@ def _parameters(study: Study, grey: bool) -> Figure | None:
 
 
 def figures_of(study: Study, shapes: Shapes, scale: str, grey: bool) -> list[Figure]:
-    """Those for which the study has data, the means first."""
+    """Return the figures for which the study has data, the means first."""
     figures = [
         means_figure(study, scale, grey),
         _differences(study),

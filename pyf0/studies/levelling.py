@@ -18,7 +18,7 @@ _MOST_STEPS = 1000
 
 
 def divided(top: Array, bottom: Array) -> Floats:
-    """NaN where there is nothing to divide by."""
+    """Divide, with NaN where there is nothing to divide by."""
     shape = np.broadcast(top, bottom).shape
     return np.divide(top, bottom, out=np.full(shape, np.nan), where=bottom > 0)
 
@@ -62,7 +62,7 @@ class GappedTable(NamedTuple):
         shares = 1 / np.maximum(self.present.T @ kept, 1)
 
         def over_columns(row_sums: Floats, column_sums: Floats) -> Floats:
-            """How far each row lies over the means of its columns, in all."""
+            """Return how far each row lies over the means of its columns, in all."""
             return np.asarray(kept * (row_sums - self.present @ (column_sums * shares)))
 
         return _solved(
@@ -72,12 +72,12 @@ class GappedTable(NamedTuple):
         )
 
     def means(self, kept: Floats) -> Floats:
-        """A row of means for each column of `kept`."""
+        """Return a row of means for each column of `kept`."""
         return divided(self.values.T @ kept - self.present.T @ self.levels(kept), self.present.T @ kept).T
 
 
 def row_levels(values: Floats) -> Floats:
-    """As a column."""
+    """Return how far each row lies above the others, as a column."""
     present = np.isfinite(values)
     if (present == present[0]).all():
         return np.nansum(values - plain_mean(values), axis=1, keepdims=True) / max(present[0].sum(), 1)

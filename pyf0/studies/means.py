@@ -20,13 +20,13 @@ MOST_LEVELS = 12  # a factor with more, such as the item, is not compared pair b
 
 
 def _natural(condition: Condition) -> list[list[Any]]:
-    """So that 2 comes before 10."""
+    """Return a key for sorting, by which 2 comes before 10."""
     pieces = (re.split(r"([0-9]{1,18})", level) for level in condition)
     return [[int(piece) if place % 2 else piece for place, piece in enumerate(own)] for own in pieces]
 
 
 def _pairs(by: Sequence[str], conditions: Iterable[Condition]) -> Iterator[tuple[int, Condition, Condition]]:
-    """Each two conditions that differ in one factor: its place, the later condition and the earlier."""
+    """Yield each two conditions that differ in one factor: its place, the later and the earlier."""
     conditions = list(conditions)
     for place, factor in enumerate(by):
         if factor == "speaker" or len({condition[place] for condition in conditions}) > MOST_LEVELS:
@@ -39,7 +39,7 @@ def _pairs(by: Sequence[str], conditions: Iterable[Condition]) -> Iterator[tuple
 
 
 def _rows(shared: Row, columns: Mapping[str, Any]) -> list[Row]:
-    """A row for each entry of the columns, of which some may be single values."""
+    """Return a row for each entry of the columns, of which some may be single values."""
     lists = [column.tolist() for column in np.broadcast_arrays(*columns.values())]
     return [shared | dict(zip(columns, cells, strict=True)) for cells in zip(*lists, strict=True)]
 
@@ -61,7 +61,7 @@ class Grouping:
         return dict(zip(self.by, condition, strict=True))
 
     def differences(self, means: Mapping[Condition, Mean], what: Row, ending: str = "") -> list[Row]:
-        """`what` holds the columns that say which values these are."""
+        """Return a row for each two conditions that differ in one factor, with the columns of `what`."""
         rows = []
         for place, later, earlier in _pairs(self.by, means):
             found = difference(means[later], means[earlier])
@@ -80,7 +80,7 @@ def _with_limits(mean: Mean, ending: str = "") -> dict[str, Floats]:
 
 
 def contour_means(study: Study, left_out: Sequence[Token]) -> tuple[list[Row], list[Row]]:
-    """The rows of means.tsv and differences.tsv. Only measured points count."""
+    """Return the rows of means.tsv and differences.tsv. Only measured points count."""
     grouping = Grouping(study, study.tokens)
     st, norm, z = (
         grouping.means(np.where(study.measured, scale, np.nan)) for scale in (study.st, study.norm, study.z)
@@ -105,7 +105,7 @@ def contour_means(study: Study, left_out: Sequence[Token]) -> tuple[list[Row], l
 def value_means(
     grouping: Grouping, values: Sequence[Mapping[Any, float]], key_columns: Sequence[str]
 ) -> tuple[list[Row], list[Row]]:
-    """Means and differences of single values. Each token has its own, under keys that fill `key_columns`."""
+    """Return the means and differences of single values. Each token's keys fill the `key_columns`."""
     keys: dict[Hashable, None] = dict.fromkeys(key for own in values for key in own)
     mean_rows, difference_rows = [], []
     for key in keys:

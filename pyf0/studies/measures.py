@@ -29,13 +29,13 @@ AVERAGED = (
 
 
 def inside(times: Floats, start: float, end: float) -> slice:
-    """A frame on a boundary belongs to the later interval."""
+    """Return the frames from start to end. One on a boundary belongs to the later interval."""
     first, last = np.searchsorted(times, [start - SAME_TIME, end - SAME_TIME]).tolist()
     return slice(first, last)
 
 
 def _peak_velocity(times: Floats, st: Floats, step: float) -> Row:
-    """The steepest line through 40 ms of frames with neither a gap nor a jump, in st/s, with its sign."""
+    """Return the steepest line through 40 ms of frames with neither a gap nor a jump, in st/s, with its sign."""
     width = max(round(_VELOCITY_SECONDS / step), 1) + 1
     if times.size < width:
         return {}
@@ -64,7 +64,7 @@ def _final(part: Interval, times: Floats, st: Floats, step: float) -> Row:
 
 
 def f0_measures(part: Interval, times: Floats, hz: Floats, step: float) -> Row:
-    """`times` and `hz` are the interval's voiced frames, `step` s apart. What cannot be measured is NaN."""
+    """Measure an interval from its voiced frames, which lie `step` s apart. What is missing is NaN."""
     row: Row = dict.fromkeys(F0_MEASURES, math.nan)
     if not times.size:
         return row
@@ -78,5 +78,5 @@ def f0_measures(part: Interval, times: Floats, hz: Floats, step: float) -> Row:
 
 
 def mean_intensity(db: Floats) -> float:
-    """Averaged as energy, like Praat's default."""
+    """Return the mean in dB, averaged as energy like Praat's default."""
     return 10 * math.log10(np.mean(10 ** (db / 10))) if db.size else math.nan

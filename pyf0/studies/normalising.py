@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
 
 from ..core.labels import Row
+from ..core.lists import group_by
 from ..core.options import Option
 from ..core.units import FRAME_STEP, SAME_TIME, Array, Floats, to_hertz, to_semitones
 from .measures import GAP_STEPS
@@ -18,13 +18,13 @@ _LEAST_SPREAD = 1e-6  # st; a made-up voice may have none
 
 
 def _times(token: Token, points: int) -> Floats:
-    """Two intervals share the point between them, which is the start of the later."""
+    """Return the times of a token's points. Two intervals share the point at the start of the later."""
     shares = np.arange(points - 1) / (points - 1)
     return np.concatenate([*(part.start + part.duration * shares for part in token.parts), [token.end]])
 
 
 def _contour(token: Token, at: Floats) -> tuple[Floats, Array]:
-    """Semitones at these times, and whether each was measured: between two frames in a row, or at a frame."""
+    """Return semitones at these times, and whether each was measured: between two frames in a row, or at a frame."""
     rim = np.array(token.rim).reshape(-1, 2)
     times, hz = np.concatenate([token.times, rim[:, 0]]), np.concatenate([token.hz, rim[:, 1]])
     order = np.argsort(times)
@@ -41,12 +41,9 @@ def _contour(token: Token, at: Floats) -> tuple[Floats, Array]:
 
 
 def speaker_rows(tokens: Sequence[Token]) -> list[Row]:
-    """Each speaker's mean and standard deviation, over the voiced frames of these tokens."""
-    members = defaultdict(list)
-    for token in tokens:
-        members[token.speaker].append(token)
+    """Return each speaker's mean and standard deviation, over the voiced frames of these tokens."""
     rows = []
-    for speaker, own in members.items():
+    for speaker, own in group_by(tokens, lambda token: token.speaker).items():
         st = to_semitones(np.concatenate([token.hz for token in own]))
         rows.append(
             {"speaker": speaker, "n_files": len({token.file for token in own}), "n_tokens": len(own)}
@@ -56,7 +53,7 @@ def speaker_rows(tokens: Sequence[Token]) -> list[Row]:
 
 
 def normalised(tokens: Sequence[Token], by: Sequence[str], points: int) -> Study:
-    """A study without means. Its tokens have equally many intervals, and each interval gets an equal share."""
+    """Return the study without its means. Each of the tokens' intervals gets an equal share of the time."""
     times = np.array([_times(token, points) for token in tokens])
     st, measured = map(np.array, zip(*map(_contour, tokens, times), strict=True))
     speakers = {row["speaker"]: row for row in speaker_rows(tokens)}

@@ -1,21 +1,22 @@
-"""What the reader of a study's numbers must know: what was guessed, left out or made up for."""
+"""The notes on a study's numbers: what was guessed, left out or made up for."""
 
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from ..core.labels import Row
+from ..core.lists import first_few, group_by
+from ..core.spelling import spelt
 from ..core.units import to_hertz, to_semitones
 from .means import MOST_LEVELS
 from .study import NO_LEVEL, Study, Token
 
 _OFF_REGISTER_ST = 10.0  # from the speaker's usual F0; nearly an octave
 _TWO_VOICES_ST = 9.0  # between the lower and the higher recordings of one speaker
-_MOST_LISTED = 8
 _MISSING_IN_TABLES = ("NA", "NaN", "nan", "N/A", "n/a", "NULL", "null", "None")  # to R or pandas
 _OVER = {
     "speakers": "over speakers, each of whom counts once",
@@ -24,23 +25,15 @@ _OVER = {
 }
 
 
-def listed(names: Iterable[str]) -> str:
-    names = list(names)
-    more = len(names) - _MOST_LISTED
-    return ", ".join(names[:_MOST_LISTED]) + f" and {more} more" * (more > 0)
-
-
 def _level(token: Token) -> float:
     return float(to_semitones(np.median(token.hz)))
 
 
 def with_register_flags(tokens: Sequence[Token]) -> list[Token]:
-    """A token that is tracked an octave off throughout has no jump to give it away."""
+    """Flag the tokens that lie nearly an octave from their speaker's usual F0, where no jump shows the error."""
     levels = {token: _level(token) for token in tokens if token.hz.size}
-    of_speakers = defaultdict(list)
-    for token, level in levels.items():
-        of_speakers[token.speaker].append(level)
-    usual = {speaker: float(np.median(own)) for speaker, own in of_speakers.items()}
+    of_speakers = group_by(levels, lambda token: token.speaker)
+    usual = {name: float(np.median([levels[token] for token in own])) for name, own in of_speakers.items()}
     far = {token for token, level in levels.items() if abs(level - usual[token.speaker]) > _OFF_REGISTER_ST}
     return [
         replace(token, flags=(*token.flags, "off_register")) if token in far else token for token in tokens
@@ -58,7 +51,8 @@ def _speaker_notes(study: Study, are_named: bool) -> list[str]:
     if not are_named:
         notes.append(
             "No speakers were named, so all recordings were taken as one speaker's. If several people speak, "
-            "the means, intervals and normalised values are wrong: give --speakers, such as folder or prefix."
+            "the means, intervals and normalised values are wrong: "
+            f"give {spelt('speakers')}, such as folder or prefix."
         )
     elif len(study.speakers) == 1:
         notes.append("There is one speaker, so the intervals say nothing about other speakers.")
@@ -70,7 +64,7 @@ def _speaker_notes(study: Study, are_named: bool) -> list[str]:
         if high - low > _TWO_VOICES_ST:
             notes.append(
                 f'The recordings of speaker "{speaker}" lie around {to_hertz(low):.0f} Hz and around '
-                f"{to_hertz(high):.0f} Hz. Check --speakers, and the tracks."
+                f"{to_hertz(high):.0f} Hz. Check {spelt('speakers')}, and the tracks."
             )
     return notes
 
@@ -111,7 +105,7 @@ def _level_notes(study: Study) -> list[str]:
         spellings = Counter(level.casefold() for level in counts)
         twins = [level for level in counts if spellings[level.casefold()] > 1]
         if twins and name in (*study.by, "speaker"):
-            notes.append(f'Levels of "{name}" that differ only in case were kept apart: {listed(twins)}.')
+            notes.append(f'Levels of "{name}" that differ only in case were kept apart: {first_few(twins)}.')
     return notes
 
 
@@ -122,11 +116,12 @@ def _token_notes(study: Study, left_out: Sequence[Token]) -> list[str]:
         notes.append(f"Left out of the contours: {reasons}. See left_out.tsv.")
     lost = {study.condition_of(token) for token in left_out} - set(map(study.condition_of, study.tokens))
     if lost:
-        notes.append(f"No token is left of: {listed(sorted(' '.join(each) for each in lost))}.")
+        notes.append(f"No token is left of: {first_few(sorted(' '.join(each) for each in lost))}.")
     if flags := Counter(flag for token in study.tokens for flag in token.flags):
         counts = ", ".join(f"{flag} {count}" for flag, count in flags.most_common())
         notes.append(
-            f"Flagged tokens count like the others ({counts}). See measures.tsv, and correct them or give --leave-out."
+            f"Flagged tokens count like the others ({counts}). "
+            f"See measures.tsv, and correct them or give {spelt('leave_out')}."
         )
     if share := 1 - float(study.measured.mean()):
         notes.append(f"{share:.1%} of the points are unvoiced or were set aside, and count in no mean.")
@@ -134,7 +129,7 @@ def _token_notes(study: Study, left_out: Sequence[Token]) -> list[str]:
 
 
 def file_notes(rows: Sequence[Row]) -> list[str]:
-    """From the rows of files.tsv."""
+    """Return notes on the failed, empty and corrected recordings among the rows of files.tsv."""
     found = {
         "could not be used": [row for row in rows if row["status"] != "ok"],
         "have no token": [row for row in rows if row["status"] == "ok" and not row["n_tokens"]],
@@ -142,7 +137,7 @@ def file_notes(rows: Sequence[Row]) -> list[str]:
         "have the track that you corrected": [row for row in rows if "track" in row.get("edited", "")],
     }
     return [
-        f"{len(own)} recording(s) {what}: {listed(row['file'] for row in own)}. See files.tsv."
+        f"{len(own)} recording(s) {what}: {first_few(row['file'] for row in own)}. See files.tsv."
         for what, own in found.items()
         if own
     ]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -17,6 +17,7 @@ from urllib.parse import quote
 import numpy as np
 
 from ..core.errors import Pyf0Error, describe
+from ..core.lists import group_by
 from ..core.options import Option, Settings
 from ..corpus.output_folder import NewFiles, OutputFolder
 from ..fitting.inputs import read_mono
@@ -82,14 +83,12 @@ def _clips(sound: Mono, tokens: Sequence[Token], files: NewFiles, channel: int |
 def _playbacks(
     tokens: Sequence[Token], files: NewFiles, settings: Settings, notes: list[str]
 ) -> dict[Token, Playback]:
-    """Return what to play for each token that has a sound. A voice is copied only for --clips."""
-    by_sound = defaultdict(list)
-    for token in tokens:
-        if token.sound:
-            by_sound[token.sound].append(token)
+    """Return what to play for each token that has a sound. A voice is copied only if `clips` is set."""
     channel = settings.get("channel")
     playbacks: dict[Token, Playback] = {}
-    for path, own in by_sound.items():
+    for path, own in group_by(tokens, lambda token: token.sound).items():
+        if path is None:
+            continue
         if not settings.get("clips"):
             playbacks.update(dict.fromkeys(own, Playback(link_to(path, files.folder), False)))
             continue
@@ -134,7 +133,7 @@ def _list(lines: Sequence[str]) -> str:
 
 
 def _table(headings: Iterable[str], rows: Sequence[Iterable[str]]) -> str:
-    """The cells are HTML already."""
+    """Return a table of cells that are HTML already."""
     head = "".join(f"<th>{escape(heading)}</th>" for heading in headings)
     body = "".join("<tr>" + "".join(f"<td>{cell}</td>" for cell in row) + "</tr>" for row in rows)
     return _folded(f"<table><tr>{head}</tr>{body}</table>", len(rows), "rows")
@@ -145,9 +144,7 @@ def _section(name: str, title: str, body: str) -> str:
 
 
 def _counts(study: Study) -> str:
-    rows_of = defaultdict(list)
-    for row, token in enumerate(study.tokens):
-        rows_of[study.condition_of(token)].append(row)
+    rows_of = group_by(range(len(study.tokens)), lambda row: study.condition_of(study.tokens[row]))
     lines = []
     for condition, rows in sorted(rows_of.items()):
         tokens = [study.tokens[row] for row in rows]
@@ -171,7 +168,7 @@ def _svg(figure: Figure, style: Style) -> str:
 
 
 def _scales(study: Study, style: Style, chosen: str) -> str:
-    """The means on every scale, with buttons that show one of them."""
+    """Return the means on every scale, with buttons that show one of them."""
     buttons, charts = [], []
     for scale, title in SCALES.items():
         checked = " checked" * (scale == chosen)
@@ -184,7 +181,7 @@ def _scales(study: Study, style: Style, chosen: str) -> str:
 
 
 def _cluster_table(study: Study, shapes: Shapes) -> str:
-    """How the conditions fall into the clusters, and each cluster's most typical token to hear."""
+    """Return how the conditions fall into the clusters, and each cluster's most typical token to hear."""
     assert shapes.clusters is not None
     conditions = [study.condition_of(study.tokens[index]) for index in shapes.tokens]
     counts = Counter(zip(conditions, shapes.clusters.labels.tolist(), strict=True))
@@ -210,7 +207,7 @@ def _figure_section(figure: Figure, study: Study, shapes: Shapes, settings: Sett
 
 
 def _tenths(semitones: np.ndarray, known: np.ndarray) -> list[int | None]:
-    """Whole numbers keep a large page small."""
+    """Return semitones as whole tenths, which keep a large page small."""
     return [
         round(10 * value) if is_known else None
         for value, is_known in zip(semitones.tolist(), known, strict=True)
@@ -218,7 +215,7 @@ def _tenths(semitones: np.ndarray, known: np.ndarray) -> list[int | None]:
 
 
 def _shape_cells(study: Study, shapes: Shapes) -> dict[str, list[Any]]:
-    """Columns for the list of tokens, empty for a token whose shape was not analysed."""
+    """Return columns for the list of tokens, empty for a token whose shape was not analysed."""
     analysed: dict[str, list[Any]] = {}
     if shapes.components:
         scores = shapes.components.scores.round(2).T[:3].tolist()
@@ -234,9 +231,7 @@ def _shape_cells(study: Study, shapes: Shapes) -> dict[str, list[Any]]:
 
 def _token_data(study: Study, shapes: Shapes, playbacks: Mapping[Token, Playback]) -> str:
     """JSON for the page's script, which shows a few tokens at a time."""
-    means = defaultdict(list)
-    for row in study.means:
-        means[tuple(str(row[name]) for name in study.by)].append(row["mean_norm"])
+    means = group_by(study.means, lambda row: tuple(str(row[name]) for name in study.by))
     number_of = {condition: number for number, condition in enumerate(means)}
     names = list(dict.fromkeys(["token", "speaker", *study.by, "label"]))
     shape_cells, tokens = _shape_cells(study, shapes), []
@@ -253,7 +248,7 @@ def _token_data(study: Study, shapes: Shapes, playbacks: Mapping[Token, Playback
                 "mean": number_of[study.condition_of(token)],
             }
         )
-    curves = [np.array(values, float) for values in means.values()]
+    curves = [np.array([row["mean_norm"] for row in rows], float) for rows in means.values()]
     data = {
         "columns": [*names, "start (s)", *shape_cells, "flags"],
         "filters": [*names[1:], "cluster", "flags"],
@@ -276,7 +271,7 @@ def _about_sounds(settings: Settings) -> str:
 
 
 def _save_figures(figures: Sequence[Figure], files: NewFiles, settings: Settings) -> list[str]:
-    """Gives notes on letters that no font has."""
+    """Write the figures, and return notes on letters that no font has."""
     files.outdates(f"{stem}.{ending}" for stem in FIGURE_NAMES for ending in FORMATS)
     style, ending, notes = study_style(settings), plot_ending(settings), []
     for figure in figures:

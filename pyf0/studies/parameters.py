@@ -82,7 +82,7 @@ def _time_names(model: Model) -> list[str]:
 
 
 def placed_rows(fit: Fit) -> list[Row]:
-    """Each command or target, with the time `at` which it is looked for among the tokens."""
+    """Return each command or target, with the time `at` which it is looked for among the tokens."""
     model = get_model(fit.model)
     syllables = model.syllables_of(fit.parameters, known_syllables(fit.annotation, fit.settings))
     placed = []
@@ -93,7 +93,7 @@ def placed_rows(fit: Fit) -> list[Row]:
 
 
 def rows_of_tokens(placed: Sequence[Row], spans: Sequence[tuple[float, float]]) -> list[list[Row]]:
-    """For each of these ordered spans, the commands or targets in it."""
+    """Return, for each of these ordered spans, the commands or targets in it."""
     ends = np.array([end for _, end in spans])
     found: list[list[Row]] = [[] for _ in spans]
     for each in placed:
@@ -105,7 +105,7 @@ def rows_of_tokens(placed: Sequence[Row], spans: Sequence[tuple[float, float]]) 
 
 
 def parameter_rows(token: Token, model_name: str) -> list[Row]:
-    """The token's rows of parameters.tsv. Times are also given from the start of their interval."""
+    """Return the token's rows of parameters.tsv. Times are also given from the start of their interval."""
     model, rows = get_model(model_name), []
     for each in token.parameters:
         row = dict(each["row"])
@@ -120,7 +120,7 @@ def parameter_rows(token: Token, model_name: str) -> list[Row]:
 
 
 def _kind(row: Row, has_intervals: bool) -> str:
-    """What must not be averaged together: high and low targets, commands of opposite sign, and intervals."""
+    """Return the row's kind for averaging, which keeps apart tones, signs of commands, and intervals."""
     words = [row["kind"]]
     if "time" in row:
         words.append(row.get("tone") or row.get("label"))
@@ -132,7 +132,7 @@ def _kind(row: Row, has_intervals: bool) -> str:
 
 
 def parameter_values(token: Token, model_name: str) -> dict[tuple[str, str], float]:
-    """The token's mean of each parameter, by kind and name."""
+    """Return the token's mean of each parameter, by kind and name."""
     if NO_FIT in token.flags:
         return {}
     model, rows = get_model(model_name), parameter_rows(token, model_name)

@@ -1,6 +1,6 @@
 """What a worker reads from one recording of a study: its frames, tiers, flags and a model's parameters.
 
-None of it depends on how the study cuts or groups its tokens, so another --tier or --by tracks nothing again.
+None of it depends on how the study cuts or groups its tokens, so another `tier` or `by` tracks nothing again.
 """
 
 from __future__ import annotations
@@ -17,6 +17,7 @@ from ..core.findings import Finding
 from ..core.labels import Row
 from ..core.options import Settings
 from ..core.power import Power
+from ..core.spelling import spelt
 from ..core.tiers import Annotation, Interval, IntervalTier, Point, PointTier, Tier
 from ..core.units import Floats
 from ..corpus.earlier_work import settings_as_fitted
@@ -78,7 +79,7 @@ def _tier_of(row: Row) -> Tier:
 
 
 def _frames(contour: Contour, octave_repair: bool) -> Row:
-    """The voiced frames, without those that a fit would set aside."""
+    """Return the voiced frames, without those that a fit would set aside."""
     track = contour.regular()
     if contour.is_sparse or not track.times.size:
         # Between the points of a stylisation the melody runs on, and its leaps are meant.
@@ -110,7 +111,7 @@ def read_task(job: Job, _: NewFiles) -> Tables:
     recording.utterance.require_readable_labels()
     annotation = recording.utterance.whole_annotation or recording.utterance.annotation
     if annotation is None:
-        raise Pyf0Error(f"{job.source}: It has no TextGrid. Put one beside it, or give --textgrid.")
+        raise Pyf0Error(f"{job.source}: It has no TextGrid. Put one beside it, or give {spelt('textgrid')}.")
     recording, corrected = corrected_recording(job, recording, settings, model)
     utterance, power = recording.utterance, _power(job, recording, settings)
     contour = utterance.contour

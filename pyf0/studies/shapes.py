@@ -10,12 +10,14 @@ import numpy as np
 
 from ..core.labels import Row
 from ..core.options import Option, Settings, pick
+from ..core.spelling import spelt
 from ..core.units import Array, Floats, to_semitones
 from ..corpus.output_folder import NewFiles
 from .clusters import MOST_IN_TREE, N_CLOUDS, Clusters, cluster_name, find_clusters
 from .components import Components, principal_components, register
 from .means import Grouping, value_means
 from .study import SCALES, Study, Token
+from .tables import beside, check_cells
 
 SHAPE_OPTIONS: tuple[Option, ...] = (
     Option("components", int, 3, "how many principal components to give; 0 for none", low=0, high=20),
@@ -75,7 +77,7 @@ class Shapes:
 
 
 def write_shapes(study: Study, files: NewFiles, settings: Settings) -> Shapes:
-    """With too few tokens there are neither components nor clusters, and a note says so."""
+    """Find the components and clusters, and write their tables. With too few tokens, a note says so."""
     settings = pick(SHAPE_OPTIONS, settings)
     files.outdates(_TABLES)
     rows = np.flatnonzero([token.times.size >= _FEWEST_FRAMES for token in study.tokens])
@@ -136,7 +138,7 @@ def _tables(
     components: Components | None,
     clusters: Clusters | None,
 ) -> dict[str, list[Row]]:
-    """The rows of each table that there is something for. `heights` are in semitones re the speaker's mean."""
+    """Return the rows of each table that there is something for. `heights` are in semitones re the speaker's mean."""
     made = {}
     if components or clusters:
         made["scores.tsv"] = _scores(tokens, heights, components, clusters)
@@ -154,11 +156,6 @@ def _tables(
     return {name: rows for name, rows in made.items() if rows}
 
 
-def _joined(conditions: Row, own: Row) -> Row:
-    """A condition may well be called "cluster". It keeps its name, and our column gives way."""
-    return conditions | {f"shape_{name}" if name in conditions else name: cell for name, cell in own.items()}
-
-
 def _scores(
     tokens: Sequence[Token], heights: Floats, components: Components | None, clusters: Clusters | None
 ) -> list[Row]:
@@ -172,8 +169,7 @@ def _scores(
             own["cluster"] = cluster_name(clusters.labels[row])
             own["distance_st"] = float(clusters.distances[row])
         own |= {"height_norm": float(heights[row]), "duration": token.end - token.start}
-        own |= {"flags": " ".join(token.flags), "review": token.review}
-        rows.append(_joined(token.cells, own))
+        rows.append(beside(token.cells, own | check_cells(token), "shape_"))
     return rows
 
 
@@ -219,7 +215,7 @@ def _counts(study: Study, tokens: Sequence[Token], clusters: Clusters) -> list[R
         for number in range(1, len(clusters.centres) + 1):
             count = counts[condition, number]
             own = {"cluster": cluster_name(number), "n_tokens": count, "share": count / total}
-            rows.append(_joined(dict(zip(study.by, condition, strict=True)), own))
+            rows.append(beside(dict(zip(study.by, condition, strict=True)), own, "shape_"))
     return rows
 
 
@@ -271,7 +267,7 @@ def _notes_on_components(tokens: Sequence[Token], components: Components | None)
 
 def _notes_on_clusters(tokens: Sequence[Token], clusters: Clusters | None, asked: int | None) -> list[str]:
     if clusters is None:
-        wanted = f"{asked} clusters. Give a smaller --clusters" if asked else "clusters"
+        wanted = f"{asked} clusters. Give a smaller {spelt('clusters')}" if asked else "clusters"
         return [f"There are too few different contours for {wanted}."]
     notes = []
     if not clusters.distinct:
@@ -296,7 +292,7 @@ def _notes_on_clusters(tokens: Sequence[Token], clusters: Clusters | None, asked
 
 
 def _notes_on_octave_clusters(tokens: Sequence[Token], clusters: Clusters) -> list[str]:
-    """For each cluster in which most tokens have such a flag, while most outside it have none."""
+    """Name each cluster in which most tokens have an octave flag, while most outside it have none."""
     flagged = np.array([any(flag in _OCTAVE_FLAGS for flag in token.flags) for token in tokens])
     notes = []
     for number, size in enumerate(clusters.sizes.tolist(), 1):

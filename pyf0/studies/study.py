@@ -26,7 +26,7 @@ class Token:
 
     `number` counts the tokens of `file` from 1. There is a label for each interval, and `landmarks` are the
     start, the boundaries between the intervals, and the end. `times` and `hz` are the token's voiced frames.
-    `conditions` has every condition, the --by names among them. `measures` has a row for each interval, and
+    `conditions` has every condition, the `by` names among them. `measures` has a row for each interval, and
     `parameters` a model's commands or targets. `intervals` are needed only where pauses part them. `step` is the
     time from frame to frame, and `rim` has the time and Hz of the frame on either side, if voicing runs on.
     """

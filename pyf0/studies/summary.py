@@ -12,6 +12,7 @@ from ..core.arguments import OptionValue
 from ..core.errors import Pyf0Error, UsageError, warn
 from ..core.labels import Row
 from ..core.options import Option, Settings, resolve
+from ..core.spelling import spelt
 from ..corpus.conditions import CONDITION_OPTIONS
 from ..corpus.earlier_work import FITS, given_names
 from ..corpus.fits import Inputs, as_list, find_recordings
@@ -31,7 +32,7 @@ from .page import PAGE_OPTIONS, remove_old_clips, study_style, write_page
 from .parameters import parameter_rows, parameter_values
 from .shapes import SHAPE_OPTIONS, Shapes, write_shapes
 from .study import Study, Token
-from .tables import beside_cells, contour_rows, measure_rows, write_tables
+from .tables import beside, check_cells, contour_rows, measure_rows, write_tables
 from .tokens import TOKEN_OPTIONS, UNVOICED, TokenSet, check_flags, read_tokens, why_left_out
 
 OPTION_GROUPS: dict[str, tuple[Option, ...]] = {
@@ -43,7 +44,7 @@ OPTION_GROUPS: dict[str, tuple[Option, ...]] = {
     ),
     "fits": (
         Option("model", str, None, "also give this model's parameters by condition"),
-        Option("model_tier", str, None, "the model's own --tier, such as the syllables for qta"),
+        Option("model_tier", str, None, "the model's own `tier`, such as the syllables for qta"),
         FITS,
     ),
     "shapes": SHAPE_OPTIONS,
@@ -63,7 +64,8 @@ def _checked(options: Settings) -> Settings:
         settings["model"] = model.name
     if settings["model_tier"] and (settings["fits"] or not settings["model"]):
         raise UsageError(
-            "--model-tier is for a model that is fitted here. Give it with --model and no --fits."
+            f"{spelt('model_tier')} is for a model that is fitted here. "
+            f"Give it with {spelt('model')} and no {spelt('fits')}."
         )
     check_flags(settings["leave_out"] or ())
     return settings
@@ -73,9 +75,11 @@ def _nothing_left(token_set: TokenSet, reasons: Iterable[str], settings: Setting
     if token_set.failures and not token_set.tokens:
         return Pyf0Error(token_set.failures[0])
     if not token_set.tokens:
-        return Pyf0Error(f'Tier "{settings["tier"]}" holds no token. Label some, or name another --tier.')
+        return Pyf0Error(
+            f'Tier "{settings["tier"]}" holds no token. Label some, or name another {spelt("tier")}.'
+        )
     counts = "; ".join(f"{count} ({reason})" for reason, count in Counter(reasons).items())
-    return Pyf0Error(f"Every token was left out: {counts}. Check the tracks, and --leave-out.")
+    return Pyf0Error(f"Every token was left out: {counts}. Check the tracks, and {spelt('leave_out')}.")
 
 
 def _measure_tables(study: Study, tokens: Sequence[Token]) -> dict[str, Iterable[Row]]:
@@ -98,7 +102,7 @@ def _parameter_tables(study: Study, model: str) -> dict[str, Iterable[Row]]:
     ]
     means, differences = value_means(Grouping(study, study.tokens), values, ("model", "kind", "parameter"))
     rows = [
-        beside_cells(token, row | {"flags": " ".join(token.flags), "review": token.review})
+        beside(token.cells, row | check_cells(token), "model_")
         for token in study.tokens
         for row in parameter_rows(token, model)
     ]
@@ -106,7 +110,7 @@ def _parameter_tables(study: Study, model: str) -> dict[str, Iterable[Row]]:
 
 
 def _summed_up(token_set: TokenSet, files: NewFiles, settings: Settings) -> Study:
-    """The study of these tokens, with its tables written."""
+    """Return the study of these tokens, with its tables written."""
     lengths = Counter(len(token.labels) for token in token_set.tokens)
     n_intervals = max(lengths, key=lengths.__getitem__, default=1)
     reasons = {token: why_left_out(token, n_intervals, settings) for token in token_set.tokens}

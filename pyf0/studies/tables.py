@@ -35,11 +35,11 @@ TAKEN_NAMES = (
 
 
 def contour_rows(study: Study) -> Iterator[Row]:
-    """Points that were not measured have no F0, so that no model in R takes a bridge for data."""
+    """Yield the rows of contours.tsv. Unmeasured points have no F0, so that nobody takes a bridge for data."""
     positions, n_parts = study.positions.tolist(), len(study.landmark_labels)
     per_part = (len(positions) - 1) // n_parts
     for number, token in enumerate(study.tokens):
-        cells, last = token.cells, {"flags": " ".join(token.flags), "review": token.review}
+        cells, last = token.cells, check_cells(token)
         scales = {"hz": to_hertz(study.st[number]), "st": study.st[number]}
         scales |= {"norm": study.norm[number], "z": study.z[number]}
         values = {name: scale.round(5).tolist() for name, scale in scales.items()}
@@ -53,19 +53,23 @@ def contour_rows(study: Study) -> Iterator[Row]:
 
 def measure_rows(tokens: Iterable[Token]) -> Iterator[Row]:
     for token in tokens:
-        last = {"flags": " ".join(token.flags), "review": token.review}
+        last = check_cells(token)
         for number, (label, measures) in enumerate(zip(token.labels, token.measures, strict=True), 1):
             yield token.cells | {"label": label} | token.conditions | {"interval": number} | measures | last
 
 
-def beside_cells(token: Token, row: Row) -> Row:
-    """A model's row after the token's columns. Its own label, or whatever else they share, is model_NAME."""
-    cells = token.cells
-    return cells | {f"model_{name}" if name in cells else name: value for name, value in row.items()}
+def beside(cells: Row, own: Row, prefix: str) -> Row:
+    """Join two rows. A condition keeps its name, so a column of `own` with that name gets the prefix."""
+    return cells | {prefix + name if name in cells else name: value for name, value in own.items()}
+
+
+def check_cells(token: Token) -> Row:
+    """Return the columns that end every table with a row for each token."""
+    return {"flags": " ".join(token.flags), "review": token.review}
 
 
 def write_tables(files: NewFiles, tables: dict[str, Iterable[Row]]) -> dict[str, str]:
-    """Returns what each table that was written holds. One without rows is not left over from an earlier run."""
+    """Write the tables that have rows, remove earlier ones that now have none, and say what each holds."""
     files.outdates(TABLES)
     written = {}
     for name, purpose in TABLES.items():

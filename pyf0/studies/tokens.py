@@ -11,6 +11,7 @@ import numpy as np
 from ..core.errors import Pyf0Error, UsageError, blaming, suggest
 from ..core.labels import Row
 from ..core.options import Option, Settings, pick
+from ..core.spelling import spelt
 from ..core.tiers import Annotation, Interval, IntervalTier, index_within, shown
 from ..core.units import FRAME_STEP, SAME_TIME, to_semitones
 from ..corpus.conditions import Conditions, find_conditions, known_speakers, labels_of, tier_levels
@@ -69,7 +70,7 @@ def _chosen(annotation: Annotation, settings: Settings) -> list[Interval]:
 
 
 def _groups(reading: Reading, settings: Settings) -> list[list[Interval]]:
-    """The intervals of each token."""
+    """Return the intervals of each token."""
     parts, across = _chosen(reading.annotation, settings), settings["across"]
     if reading.stretches:
         places = index_within(reading.stretches, np.array([part.middle for part in parts]))
@@ -85,7 +86,7 @@ def _groups(reading: Reading, settings: Settings) -> list[list[Interval]]:
 
 
 def _flags(reading: Reading, start: float, end: float) -> list[str]:
-    """A flag with times holds only for the tokens that it touches."""
+    """Return a token's flags. One with times holds only for the tokens that it touches."""
     flags = [
         finding.flag
         for finding in reading.findings
@@ -111,7 +112,7 @@ def _measures(reading: Reading, part: Interval) -> Row:
 
 
 def _rim(reading: Reading, own: slice) -> tuple[tuple[float, float], ...]:
-    """The frames just outside a token that its voicing runs on into, as (time, Hz)."""
+    """Return the frames just outside a token that its voicing runs on into, as (time, Hz)."""
     times, hz = reading.contour.times, reading.contour.hz
     longest = GAP_STEPS * max(reading.step, FRAME_STEP)
     pairs = ((own.start - 1, own.start), (own.stop, own.stop - 1)) if own.stop > own.start else ()
@@ -125,7 +126,7 @@ def _rim(reading: Reading, own: slice) -> tuple[tuple[float, float], ...]:
 
 
 def _landmarks(parts: Sequence[Interval]) -> tuple[float, ...]:
-    """Where a pause parts two intervals, their landmark is in its middle."""
+    """Return a token's start, boundaries and end. A pause between intervals counts by its middle."""
     between = ((before.end + after.start) / 2 for before, after in pairwise(parts))
     return (parts[0].start, *between, parts[-1].end)
 
@@ -133,7 +134,7 @@ def _landmarks(parts: Sequence[Interval]) -> tuple[float, ...]:
 def tokens_of(
     job: Job, reading: Reading, speaker: str, levels: dict[str, str], tiers: Sequence[str], settings: Settings
 ) -> list[Token]:
-    """`levels` are the recording's conditions, and `tiers` names those that each token has for itself."""
+    """Cut a recording into tokens. `levels` are its conditions, and each token gets its own from `tiers`."""
     groups = _groups(reading, settings)
     spans = [(parts[0].start, parts[-1].end) for parts in groups]
     if reading.db.size and spans and spans[-1][0] > reading.contour.end + _BEYOND_END:
@@ -173,11 +174,11 @@ def tokens_of(
 def check_flags(flags: Sequence[str]) -> None:
     for flag in flags:
         if flag not in (*FLAGS, ANY_FLAG):
-            raise UsageError(f'--leave-out cannot be "{flag}". {suggest(flag, (*FLAGS, ANY_FLAG))}')
+            raise UsageError(f'{spelt("leave_out")} cannot be "{flag}". {suggest(flag, (*FLAGS, ANY_FLAG))}')
 
 
 def why_left_out(token: Token, n_intervals: int, settings: Settings) -> str:
-    """Empty for a token that counts. `n_intervals` is how many intervals the study's tokens have."""
+    """Return why a token does not count, or "". The study's tokens have `n_intervals` intervals."""
     unwanted = settings["leave_out"] or []
     flags = [flag for flag in token.flags if flag in unwanted or ANY_FLAG in unwanted]
     if token.review == REJECTED:
@@ -205,7 +206,7 @@ class TokenSet:
 
 
 def _check_tiers(jobs: Sequence[Job], settings: Settings) -> None:
-    """A misspelt tier or label is told before a corpus is tracked. Usually one file settles it."""
+    """Refuse a misspelt tier or label before a corpus is tracked. Usually one file settles it."""
     tier, labels = settings["tier"], {shown(label) for label in settings["labels"] or ()}
     names = [name for name in (tier, settings["across"]) if name is not None]
     names = names[:1] if settings["across"] == WHOLE_FILE else names
@@ -215,7 +216,9 @@ def _check_tiers(jobs: Sequence[Job], settings: Settings) -> None:
         if annotation is None:
             continue
         if tier is None:
-            raise UsageError(f"Name the tier that holds the tokens, with --tier: {annotation.listing()}.")
+            raise UsageError(
+                f"Name the tier that holds the tokens, with {spelt('tier')}: {annotation.listing()}."
+            )
         try:
             found = [annotation.find_as(name, IntervalTier) for name in names]
         except Pyf0Error as error:
@@ -235,7 +238,7 @@ def _check_tiers(jobs: Sequence[Job], settings: Settings) -> None:
 
 
 def _conditions(jobs: Sequence[Job], settings: Settings) -> tuple[Conditions, list[str]]:
-    """And the --by names as they are spelt there. Unless a condition is called so, `label` is the token's."""
+    """Return the conditions, and the `by` names as spelt there. `label` may mean the token's own."""
     by = list(dict.fromkeys(filter(None, settings["by"] or ())))
     try:
         conditions = find_conditions(jobs, settings, by)
@@ -247,12 +250,12 @@ def _conditions(jobs: Sequence[Job], settings: Settings) -> tuple[Conditions, li
 
 
 def _speaker_tier(annotation: Annotation, conditions: Conditions) -> list[str]:
-    """A tier called speaker says who speaks, even if it was not asked for."""
+    """Return ["speaker"] if a tier has that name. It says who speaks, even if it was not asked for."""
     return ["speaker"] if annotation.has("speaker") and not conditions.named("speaker") else []
 
 
 def _with_columns(token_set: TokenSet) -> TokenSet:
-    """Every token gets the same conditions, under names that no other column has."""
+    """Give every token the same conditions, under names that no other column has."""
     tokens, columns = token_set.tokens, {}
     for name in dict.fromkeys(name for token in tokens for name in token.conditions):
         is_own = name in ("file", "speaker") and all(
@@ -278,7 +281,7 @@ def _with_own_speaker(token: Token, name: str) -> Token:
 
 
 def _reading_settings(settings: Settings, given: Sequence[str]) -> dict[str, object]:
-    """Return those that a recording's reading depends on."""
+    """Return the settings that a recording's reading depends on."""
     own = {name: settings[name] for name in ("model", "model_tier", "octave_repair", "pauses", "fits")}
     own |= {"given": given, "token_tier": settings["tier"] if settings["model"] else None}
     return pick(INPUT_OPTIONS, settings) | own
