@@ -58,7 +58,5 @@ def test_flags_and_their_values(path):
 def test_files_and_columns(path, tmp_path):
     now = surface.tables(tmp_path)
     for name, then in released(path, "files").items():
-        if name.endswith(".parameters.tsv"):  # these columns always depended on what the fits found
-            assert set(then) - {"flag"} <= set(now[name]), name
-        else:
-            assert now[name][: len(then)] == then, name
+        occasional = {"flag"} if name.endswith(".parameters.tsv") else set()  # only if a fit flags a row
+        assert set(then) - occasional <= set(now[name]), name

@@ -13,7 +13,7 @@ from ..core.labels import Row
 from ..core.options import Option, Settings, pick, resolve
 from ..core.spelling import spelt
 from ..corpus.apply_corrections import chosen_fit, corrections_for
-from ..corpus.conditions import CONDITION_OPTIONS, find_conditions, levels_named
+from ..corpus.conditions import CONDITION_OPTIONS, find_conditions, groups_of
 from ..corpus.corrections import REJECTED, corrections_sentence
 from ..corpus.earlier_work import FITS, given_names, settings_as_fitted, with_study_work
 from ..corpus.figures import picture_for, write_figure
@@ -24,7 +24,7 @@ from ..corpus.plans import plan_notes, plan_run, save_plan, with_settings
 from ..corpus.recent_folders import remember_output
 from ..corpus.run_paragraph import ENDING, run_paragraph
 from ..corpus.runs import Run, Tables, run_jobs, with_taken_models, withdraw_renamed
-from ..corpus.speakers import HOW, assign_jobs
+from ..corpus.speakers import HOW
 from ..corpus.tables import condition_cells, condition_columns
 from ..corpus.tasks import corrected_recording, job_stem, load_job, sources, voice_of_job, write_job_fit
 from ..fitting.inputs import INPUT_OPTIONS
@@ -141,12 +141,10 @@ def _compare_task(job: Job, files: NewFiles) -> Tables:
 def _design(jobs: list[Job], settings: Settings) -> Design:
     names = [job.name for job in jobs]
     conditions = find_conditions(jobs, settings, by_token=False)
-    table, how, factors = settings["conditions"], settings["groups"], settings["factors"]
+    how, factors = settings["groups"], settings["factors"]
     if len(jobs) == 1 and how != "file":
         warn([f"{spelt('groups')} had no effect on one recording, which gives no tests."])
-    groups = levels_named(jobs, how, conditions) or assign_jobs(
-        jobs, how, spelt("groups"), settings["encoding"], table
-    )
+    groups = groups_of(jobs, how, "groups", settings, conditions)
     return design_of(conditions.of_files, dict(zip(names, groups, strict=True)), factors)
 
 

@@ -14,6 +14,7 @@ from ..core.labels import Row
 from ..core.model import Estimate
 from ..core.options import Settings, pick
 from ..core.shapes import FitParameters
+from ..core.spelling import spelt
 from ..core.tiers import Annotation, index_within
 from ..core.units import to_semitones
 from ..core.utterance import Utterance
@@ -72,7 +73,7 @@ class Corrected:
         return [{"path": str(each.path)} for each in self.used]
 
     def applied(self, utterance: Utterance) -> Utterance:
-        """The utterance with the corrected track, and with the notes."""
+        """Return the utterance with the corrected track, and with the notes."""
         findings = utterance.findings
         if self.track:
             contour = self.track.over(utterance.contour)
@@ -89,7 +90,7 @@ class Corrected:
 
 
 def _unmended(findings: tuple[Finding, ...], tracked: Contour, corrected: Contour) -> tuple[Finding, ...]:
-    """Doubts about a stretch of the track end where the user has corrected it."""
+    """Return the findings without the doubtful stretches that the user has corrected."""
     is_changed = ~np.isclose(corrected.at(tracked.times), tracked.at(tracked.times), equal_nan=True)
     changed = tracked.times[is_changed]
     left = []
@@ -103,7 +104,7 @@ def _unmended(findings: tuple[Finding, ...], tracked: Contour, corrected: Contou
 
 
 def is_same_speech(then: Contour | None, now: Contour) -> bool:
-    """True of a recording that was only made louder, resampled or given another header."""
+    """Return whether two tracks are of one recording, perhaps louder, resampled or with another header."""
     if then is None or max(abs(then.start - now.start), abs(then.end - now.end)) > _SAME_LENGTH:
         return False
     voiced = then.only_voiced()
@@ -144,10 +145,8 @@ def corrections_for(job: Job, channel: int | None, measured: Contour, model: str
 
     `measured` is the F0 as just read or tracked, which tells whether a changed file still holds the same speech.
     """
-    of_track, of_check = (
-        correction_of(job, channel, ""),
-        correction_of(job, channel, model) if model else None,
-    )
+    of_track = correction_of(job, channel, "")
+    of_check = correction_of(job, channel, model) if model else None
     track = of_track.track() if of_track else None
     check = of_check.check() if of_check else None
     stored = [(of_track, track.contour if track else None), (of_check, check.fit.measured if check else None)]
@@ -215,7 +214,7 @@ def chosen_fit(corrected: Corrected, utterance: Utterance, settings: Settings) -
 
 
 def _with_present_labels(fit: Fit, utterance: Utterance) -> Annotation | None:
-    """The user's tiers as they are now, and those that were made for the fit."""
+    """Return the user's tiers as they are now, and those that were made for the fit."""
     present = utterance.whole_annotation or utterance.annotation
     if present is None or fit.annotation is None:
         return present or fit.annotation
@@ -223,7 +222,7 @@ def _with_present_labels(fit: Fit, utterance: Utterance) -> Annotation | None:
 
 
 def _with_microprosody(fit: Fit, contour: Contour) -> Fit:
-    """It is the ratio of the track to the contour, so an edit of either outdates it."""
+    """Compute the microprosody again. It is the ratio of track to contour, so any edit outdates it."""
     if fit.model not in ("momel", "intsint") or not fit.parameters["targets"]:
         return fit
     from ..models.momel.model import profile
@@ -235,7 +234,7 @@ def _with_microprosody(fit: Fit, contour: Contour) -> Fit:
 
 
 def _held_fit(check: Check, utterance: Utterance, settings: Settings) -> Fit:
-    """The user's fit, with its errors and flags on the utterance. `settings` are those of the present run."""
+    """Return the user's fit, with its errors and flags on the utterance. `settings` are those of the present run."""
     fit, model = check.fit, get_model(check.fit.model)
     contour = contour_within(utterance.contour, fit.stretches) if fit.stretches else utterance.contour
     of_fit = [finding for finding in fit.findings if finding.flag in _FLAGS_OF_FIT]
@@ -245,7 +244,7 @@ def _held_fit(check: Check, utterance: Utterance, settings: Settings) -> Fit:
         of_fit = fit_findings(fit, np.empty(0))
     own = f"{_MARK}This is the fit that you {'edited' if check.is_edited else 'accepted'}"
     ignored = [
-        "--" + name.replace("_", "-")
+        spelt(name)
         for name, value in fit.settings.items()
         if name != "tracker" and _plain(settings.get(name, value)) != _plain(value)
     ]

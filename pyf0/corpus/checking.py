@@ -52,7 +52,7 @@ class Entry(NamedTuple):
 
 
 def summary_in(path: Path, model: str = "") -> Path:
-    """The summary that the user means by an output folder or by one of its tables."""
+    """Return the summary that the user means by an output folder or by one of its tables."""
     if not path.exists():
         raise Pyf0Error(f"{path}: No such folder or file. Give the output folder of Fit a folder.")
     if path.is_file():
@@ -83,7 +83,7 @@ def _entry(row: dict[str, str]) -> Entry:
 
 
 def read_summary(summary: Path) -> tuple[str, list[Entry], int]:
-    """The model, the fitted files from worst to best, and how many failed."""
+    """Return the model, the fitted files from worst to best, and how many failed."""
     with blaming(summary):
         reader = csv.DictReader(io.StringIO(read_text(summary)), delimiter="\t")
         rows = [
@@ -219,7 +219,7 @@ def _job_as_fitted(record: Record, name: str, model: str, source: Path) -> Job:
 
 
 def _locks(check: Check | None, parameters: Parameters) -> frozenset[Item]:
-    """Locks are places in a fit's lists, and mean nothing in a new fit."""
+    """Return the check's locks, if this is still the same fit. They are places in its lists."""
     if check is None:
         return frozenset()
     keys = [layout.key for layout in get_model(check.fit.model).layouts]

@@ -12,13 +12,14 @@ from pathlib import Path
 
 from ..core.errors import Pyf0Error, UsageError, blaming, suggest, warn
 from ..core.options import Option, Settings
+from ..core.spelling import spelt
 from ..core.tiers import Annotation, Interval, IntervalTier, Tier, composed, fold, shown
 from ..core.units import SAME_TIME
 from ..fitting.inputs import read_annotation
 from ..formats.conditions import read_conditions, slips_in
 from ..segments.pauses import PAUSES
 from .job import Job
-from .speakers import Located, speakers_of
+from .speakers import EVERYONE, Located, assign_jobs, folder_names
 
 Levels = dict[str, str]
 _NameReader = Callable[[str], re.Match[str] | None]
@@ -42,22 +43,21 @@ CONDITION_OPTIONS = (
 )
 _Reader = Callable[[Job], Annotation | None]
 _OF_FILE = ":file"
-_SOURCES = "Conditions come from --conditions, --condition-folders, --condition-pattern and tiers."
 
 
 def from_folders(jobs: Sequence[Located], names: Sequence[str]) -> list[Levels]:
-    """The last of the `names` is for the folder that holds the file, the one before for the folder above."""
+    """Return each job's levels. The last of the `names` is for the file's own folder."""
     named = [name for name in names if name not in _SKIPPED]
     if not named or len(set(named)) < len(named):
         raise UsageError(
-            f'--condition-folders is "{",".join(names)}". Give each name once, like speaker,focus.'
+            f'{spelt("condition_folders")} is "{",".join(names)}". Give each name once, like speaker,focus.'
         )
     paths = [Path(os.path.normpath(job.source.absolute())) for job in jobs]
     shallowest, deepest = (extreme(paths, key=lambda path: len(path.parts)) for extreme in (min, max))
     folders = [path.parent.parts[1:] for path in paths]
     if min(map(len, folders)) < len(names):
         raise UsageError(
-            f"{shallowest}: It lies in fewer folders than --condition-folders names. Name fewer."
+            f"{shallowest}: It lies in fewer folders than {spelt('condition_folders')} names. Name fewer."
         )
     if len(shallowest.parts) != len(deepest.parts):
         warn([f"{shallowest} lies in fewer folders than {deepest}. Check the conditions taken from folders."])
@@ -77,7 +77,8 @@ def _groups_of(fields: Sequence[str]) -> dict[str, int]:
         name, _, length = (part.strip() for part in field.partition(":"))
         if name in groups or (length and not re.fullmatch(r"[1-9]\d{0,2}", length)):
             raise UsageError(
-                f"--condition-pattern has {{{field}}}. Give each name once, alone or with its length as in {{tone:1}}."
+                f"{spelt('condition_pattern')} has {{{field}}}. "
+                "Give each name once, alone or with its length as in {tone:1}."
             )
         if name not in _SKIPPED:
             groups[name] = number
@@ -85,7 +86,7 @@ def _groups_of(fields: Sequence[str]) -> dict[str, int]:
 
 
 def _expression(pattern: str, greed: str) -> re.Pattern[str]:
-    """A field never holds the marks that part the fields, so a name with a part too many is refused.
+    """Compile a pattern. No field holds the marks that part them, so a name with a part too many is refused.
 
     `greed` is "" for the reading in which the early parts are longest, and "?" for that in which they are shortest.
     """
@@ -99,22 +100,24 @@ def _expression(pattern: str, greed: str) -> re.Pattern[str]:
 
 
 def _readers(pattern: str) -> tuple[list[_NameReader], dict[str, int]]:
-    """The ways to read a name, and each condition's group in what they find."""
+    """Return the ways to read a name, and each condition's group in what they find."""
     if "(?P<" not in pattern:
         groups = _groups_of(_FIELD.findall(pattern))
         return [_expression(pattern, greed).fullmatch for greed in ("", "?")], groups
     try:
         expression = re.compile(pattern)
     except re.error as error:
-        raise UsageError(f'--condition-pattern is "{pattern}" ({error}). Write it {_EXAMPLE}.') from None
+        raise UsageError(
+            f'{spelt("condition_pattern")} is "{pattern}" ({error}). Write it {_EXAMPLE}.'
+        ) from None
     return [expression.search], dict(expression.groupindex)
 
 
 def from_pattern(jobs: Sequence[Located], pattern: str) -> list[Levels]:
-    """`pattern` has fields in braces and covers the whole name, or is a regular expression with named groups."""
+    """Return each job's levels, by a pattern with fields in braces or an expression with named groups."""
     readers, groups = _readers(composed(pattern))
     if not groups:
-        raise UsageError(f'--condition-pattern "{pattern}" names no condition. Write it {_EXAMPLE}.')
+        raise UsageError(f'{spelt("condition_pattern")} "{pattern}" names no condition. Write it {_EXAMPLE}.')
     levels = []
     for job in jobs:
         spellings = [job.source.stem, job.name.rpartition("/")[2]]
@@ -122,7 +125,7 @@ def from_pattern(jobs: Sequence[Located], pattern: str) -> list[Levels]:
         name = next(filter(readers[0], map(composed, spellings)), None)
         if name is None:
             raise UsageError(
-                f'{job.source}: Its name does not match --condition-pattern "{pattern}". '
+                f'{job.source}: Its name does not match {spelt("condition_pattern")} "{pattern}". '
                 "Rename it, or change the pattern; * stands for any text."
             )
         matches = filter(None, (read(name) for read in readers))
@@ -130,7 +133,7 @@ def from_pattern(jobs: Sequence[Located], pattern: str) -> list[Levels]:
         for field in groups:
             if readings[0][field] != readings[-1][field]:
                 raise UsageError(
-                    f'{job.source}: By --condition-pattern, its {field} could be "{readings[0][field]}" or '
+                    f'{job.source}: By {spelt("condition_pattern")}, its {field} could be "{readings[0][field]}" or '
                     f'"{readings[-1][field]}". Add what stands around it, or its length as in {{{field}:2}}.'
                 )
         levels.append(readings[0])
@@ -147,7 +150,7 @@ def _level(labels: Sequence[str], most: float = math.inf) -> str:
 
 
 def _overlapping(tier: IntervalTier, start: float, end: float) -> list[Interval]:
-    """Those that cover half of the span, or lie in it by half. So boundaries need not agree exactly."""
+    """Return the intervals that cover half of the span, or lie in it by half."""
     return [
         part
         for part in tier.touching(start, end)
@@ -156,7 +159,7 @@ def _overlapping(tier: IntervalTier, start: float, end: float) -> list[Interval]
 
 
 def level_in(tier: Tier, start: float, end: float) -> str:
-    """The tier's label for a span, or "". Labels that differ are joined in order, as in "H* L%"."""
+    """Return the tier's label for a span, or "". Labels that differ are joined in order, as in "H* L%"."""
     if isinstance(tier, IntervalTier):
         labels = [part.label for part in _overlapping(tier, start, end)]
         return _level(labels or [tier.label_at((start + end) / 2)])
@@ -170,7 +173,7 @@ def level_of_file(tier: Tier) -> str:
 
 
 def labels_of(job: Job, encoding: str | None) -> Annotation | None:
-    """None also if they cannot be read, which the work on that recording will report."""
+    """Return a job's labels, or None if it has none or they cannot be read. Its own row will say why."""
     if not job.labels:
         return None
     try:
@@ -180,7 +183,7 @@ def labels_of(job: Job, encoding: str | None) -> Annotation | None:
 
 
 def _known_as(name: str, known: Iterable[str]) -> str | None:
-    """The known name that is meant, whatever its case."""
+    """Return the known name that is meant, whatever its case."""
     known = list(known)
     return name if name in known else next((own for own in known if fold(own) == fold(name)), None)
 
@@ -205,12 +208,12 @@ class Conditions:
 
 
 def tier_levels(annotation: Annotation, tiers: Sequence[str], start: float, end: float) -> Levels:
-    """A token's levels of the conditions that `Conditions.tiers` names. A missing tier is an error."""
+    """Return a token's levels of the conditions that `Conditions.tiers` names. A missing tier is an error."""
     return {name: level_in(annotation.find(name), start, end) for name in tiers}
 
 
 def _merge(into: dict[str, Levels], more: Iterable[Levels], source: str) -> None:
-    """Two sources may give the same condition, as long as they agree."""
+    """Add levels to each file's. Two sources may give the same condition, as long as they agree."""
     added = dict(zip(into, more, strict=True))
     warn(slips_in(added), source)
     for file, levels in added.items():
@@ -240,9 +243,9 @@ def _file_levels(jobs: Sequence[Job], tiers: Sequence[str], read: _Reader) -> li
 
 
 def _require_tiers(
-    jobs: Sequence[Job], names: Sequence[str], others: Sequence[str], flag: str, encoding: str | None
+    jobs: Sequence[Job], names: Sequence[str], others: Sequence[str], option: str, encoding: str | None
 ) -> None:
-    """Reads labels only until each name has been met, which is usually in the first file."""
+    """Refuse a name that no recording has as a tier. Usually the first file settles it."""
     missing, seen = list(names), dict[str, None]()
     for job in jobs:
         if not missing:
@@ -251,9 +254,11 @@ def _require_tiers(
             seen |= dict.fromkeys(tier.name for tier in annotation.tiers)
             missing = [name for name in missing if not annotation.has(name)]
     if missing:
-        remedy = "Say who spoke with --speakers." if fold(missing[0]) == "speaker" else _SOURCES
+        remedy = f"Conditions come from {', '.join(map(str, CONDITION_OPTIONS[:-1]))} and tiers."
+        if fold(missing[0]) == "speaker":
+            remedy = f"Say who spoke with {spelt('speakers')}."
         known = suggest(missing[0], dict.fromkeys([*others, *seen]))
-        raise UsageError(f'{flag} has "{missing[0]}", which no recording has. {known} {remedy}')
+        raise UsageError(f'{option} has "{missing[0]}", which no recording has. {known} {remedy}')
 
 
 def _declared(jobs: Sequence[Job], settings: Settings) -> dict[str, Levels]:
@@ -262,9 +267,9 @@ def _declared(jobs: Sequence[Job], settings: Settings) -> dict[str, Levels]:
         of_files = read_conditions(Path(table), list(of_files), settings.get("encoding"))
         warn(slips_in(of_files), table)
     if folders := settings.get("condition_folders"):
-        _merge(of_files, from_folders(jobs, folders), "--condition-folders")
+        _merge(of_files, from_folders(jobs, folders), spelt("condition_folders"))
     if pattern := settings.get("condition_pattern"):
-        _merge(of_files, from_pattern(jobs, pattern), "--condition-pattern")
+        _merge(of_files, from_pattern(jobs, pattern), spelt("condition_pattern"))
     return of_files
 
 
@@ -272,13 +277,12 @@ def find_conditions(
     jobs: Sequence[Job],
     settings: Settings,
     wanted: Sequence[str] = (),
-    flag: str = "--by",
     by_token: bool = True,
     read: _Reader | None = None,
 ) -> Conditions:
-    """The conditions that CONDITION_OPTIONS declare, and those `wanted` by a bare name.
+    """Return the conditions that CONDITION_OPTIONS declare, and those `wanted` by a bare name.
 
-    Such a name is a declared condition, `folder`, `file`, `speaker` (by --speakers) or a tier. Unless
+    Such a name is a declared condition, `folder`, `file`, `speaker` (by `speakers`) or a tier. Unless
     `by_token`, every tier labels whole recordings. `settings` may hold "encoding" and "speakers". `read`
     gives a job's labels, where they are at hand already.
     """
@@ -286,11 +290,8 @@ def find_conditions(
     declared = list(filter(None, settings.get("condition_tiers") or []))
     whole = [name.removesuffix(_OF_FILE) for name in declared if name.endswith(_OF_FILE) or not by_token]
     if whole:
-        _merge(
-            of_files,
-            _file_levels(jobs, whole, read or partial(labels_of, encoding=encoding)),
-            "--condition-tiers",
-        )
+        levels = _file_levels(jobs, whole, read or partial(labels_of, encoding=encoding))
+        _merge(of_files, levels, spelt("condition_tiers"))
     first = of_files[jobs[0].name]
     tiers = [name for name in declared if name.removesuffix(_OF_FILE) not in whole]
     for name in tiers:
@@ -298,7 +299,7 @@ def find_conditions(
             raise UsageError(
                 f'"{name}" is a condition of the files and a tier. Rename one, or leave one out.'
             )
-    _require_tiers(jobs, tiers, (), "--condition-tiers", encoding)
+    _require_tiers(jobs, tiers, (), spelt("condition_tiers"), encoding)
 
     bare: list[str] = []
     for name in wanted:
@@ -307,25 +308,25 @@ def find_conditions(
         if _known_as(name, [*first, *tiers, *bare]):
             continue
         if how:
-            groups = groups_of(jobs, how, "--speakers", settings, Conditions(of_files))
-            _merge(of_files, ({name: group} for group in groups), flag)
+            groups = speakers_of(jobs, how, settings, Conditions(of_files))
+            _merge(of_files, ({name: group} for group in groups), spelt("by"))
         else:
             bare.append(name)
-    _require_tiers(jobs, bare, [*first, "folder", "file"], flag, encoding)
+    _require_tiers(jobs, bare, [*first, "folder", "file"], spelt("by"), encoding)
     known = [*first, *tiers, *bare]
     asked = dict.fromkeys(_known_as(name, known) or name for name in wanted)
     return Conditions(of_files, (*tiers, *bare), tuple(asked))
 
 
 def with_conditions(jobs: Sequence[Job], conditions: Conditions, settings: Settings) -> list[Job]:
-    """The jobs, each with what its rows in the tables get. The `conditions` are those of whole files."""
+    """Return the jobs, each with what its rows in the tables get. The `conditions` are those of whole files."""
     tiers = [conditions.named(name) for name in settings["condition_tiers"] or []]
     by_token = list(filter(None, tiers))  # TIER:file is no condition's name
     return [replace(job, conditions=conditions.of_files[job.name], condition_tiers=by_token) for job in jobs]
 
 
-def levels_named(jobs: Sequence[Located], how: str, conditions: Conditions) -> list[str] | None:
-    """Each job's level, if `how` is a condition of whole files and not one of the fixed words."""
+def _levels_named(jobs: Sequence[Located], how: str, conditions: Conditions) -> list[str] | None:
+    """Return each job's level, if `how` is a condition of whole files and not one of the fixed words."""
     name = conditions.named(how)
     if name is None or name in conditions.tiers or how in ("one", "file", "folder", "prefix"):
         return None
@@ -335,16 +336,24 @@ def levels_named(jobs: Sequence[Located], how: str, conditions: Conditions) -> l
     return levels
 
 
+def speakers_of(jobs: Sequence[Job], how: str, settings: Settings, conditions: Conditions) -> list[str]:
+    """Return each job's speaker, named for a table. `how` is a condition, or another value of `speakers`."""
+    if how == "folder":
+        return folder_names(jobs)
+    return [name or EVERYONE for name in groups_of(jobs, how, "speakers", settings, conditions)]
+
+
 def groups_of(
-    jobs: Sequence[Job], how: str, flag: str, settings: Settings, conditions: Conditions
+    jobs: Sequence[Located], how: str, option: str, settings: Settings, conditions: Conditions
 ) -> list[str]:
-    """Each job's speaker or group. `how` is a condition's name, or whatever else --speakers takes."""
-    named = levels_named(jobs, how, conditions)
-    return named or speakers_of(jobs, how, flag, settings.get("encoding"), settings.get("conditions"))
+    """Return each job's group, by a condition or as `assign_jobs` does. `how` is the value of `option`."""
+    if levels := _levels_named(jobs, how, conditions):
+        return levels
+    return assign_jobs(jobs, how, option, settings.get("encoding"), settings.get("conditions"))
 
 
 def known_speakers(jobs: Sequence[Job], settings: Settings, conditions: Conditions) -> list[str] | None:
-    """By --speakers, or else by a condition of whole files called speaker. None if nothing says who spoke."""
+    """Return each job's speaker, by `speakers` or a condition called speaker, or None if neither says."""
     if how := settings.get("speakers"):
-        return groups_of(jobs, how, "--speakers", settings, conditions)
-    return levels_named(jobs, "speaker", conditions)
+        return speakers_of(jobs, how, settings, conditions)
+    return _levels_named(jobs, "speaker", conditions)

@@ -161,7 +161,7 @@ def _fitted_channel(record: Record, name: str, recording: str) -> int | None:
 
 
 def _identity_in(path: Path, name: str, model: str, record: Record) -> Identity:
-    """A file that cannot be read goes by its name, so that its recording's row gives the cause."""
+    """Return whose a correction is. An unreadable one goes by its name, so that its row gives the cause."""
     with suppress(Pyf0Error), _reading(path, _CHECK if model else _TRACK) as content:
         recording = str(content["recording"])
         if "channel" in content:

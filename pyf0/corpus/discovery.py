@@ -10,6 +10,8 @@ from functools import cache
 from pathlib import Path
 
 from ..core.errors import Pyf0Error, UsageError, warn
+from ..core.lists import first_few
+from ..core.spelling import spelt
 from ..core.tiers import composed, fold
 from ..formats.f0.reading import looks_like_f0
 from ..formats.files import PARTIAL_SUFFIX
@@ -46,7 +48,7 @@ def _is_table(path: Path) -> bool:
 
 
 def _starts_as_sound(path: Path) -> bool:
-    """For recordings with no ending, or one of a corpus's own."""
+    """Return whether a file with no ending, or with a corpus's own, has a sound's header."""
     if path.suffix.lower() in (PARTIAL_SUFFIX, ".textgrid", ".json", *CORRECTED_SUFFIXES, *TABLE_SUFFIXES):
         return False
     try:
@@ -61,12 +63,12 @@ def _sounds_among(files: list[Path]) -> list[Path]:
 
 
 def _is_second_form(sound: Path, sounds: list[Path]) -> bool:
-    """Whether this is, say, the video beside a WAV, which then keeps the plain name."""
+    """Return whether this is, say, the video beside a WAV, which then keeps the plain name."""
     return sound != sounds[0] and sound.suffix.lower() in PHONE_AND_VIDEO_SUFFIXES
 
 
 def _pitch_among(files: list[Path], own: OwnFiles) -> Path | None:
-    """The corrected F0 among the files of a sound's name."""
+    """Return the corrected F0 among the files of a sound's name."""
     return next((path for path in with_suffixes(files, CORRECTED_SUFFIXES) if not own.is_result(path)), None)
 
 
@@ -111,7 +113,7 @@ def _walk(root: Path, output: Path | None) -> Iterator[Path]:
 
 
 def _distinct_names(jobs: list[Job]) -> list[Job]:
-    """Equal names get their folders in front and, if that is not enough, their ending behind."""
+    """Tell equal names apart: by their folders in front and, if need be, their ending behind."""
 
     def clashes(some: list[Job]) -> set[str]:
         return {name for name, count in Counter(fold(job.name) for job in some).items() if count > 1}
@@ -167,17 +169,13 @@ class _LabelFolder:
         return [self.root / f"{job.name}.TextGrid"]
 
 
-def _some(paths: Sequence[Path]) -> str:
-    return ", ".join(map(str, paths[:5])) + f" and {len(paths) - 5} more" * (len(paths) > 5)
-
-
 def _report_skipped(paths: Sequence[Path], why: str) -> None:
     if paths:
-        warn([f"Skipped {_some(paths)}. {why}."])
+        warn([f"Skipped {first_few(paths)}. {why}."])
 
 
 def _job_of_file(given: Path, files: list[Path], wanted: str, own: OwnFiles) -> Job:
-    """The job for a file that the user named. `files` are those of its stem."""
+    """Return the job for a file that the user named. `files` are those of its stem."""
     if _sounds_among([given]):
         pitch = _pitch_among(files, own) if wanted == "f0" else None
         return Job(labelled_stem(given), given, pitch, given)
@@ -213,7 +211,7 @@ def _without_own(jobs: list[Job], inputs: Sequence[str], own: OwnFiles) -> list[
 
 
 def _each_once(jobs: list[Job]) -> list[Job]:
-    """A file that was given twice, or a Pitch that was given with its sound, is one recording."""
+    """Keep one job for a file that was given twice, or for a Pitch that was given with its sound."""
     by_source: dict[str, Job] = {}
     for job in jobs:
         by_source.setdefault(os.path.normpath(job.source.absolute()), job)
@@ -227,7 +225,7 @@ def find_jobs(
     textgrid: str | Path | None = None,
     wanted: str = "f0",
 ) -> list[Job]:
-    """`wanted` is `f0` (corrected F0 is preferred), `sounds` (it is not) or `labels` (annotations alone)."""
+    """Return a job for each recording. `wanted` is `f0` (a Pitch is preferred), `sounds` or `labels`."""
     listing, own = cache(Siblings), OwnFiles()
     names = [name for typed in inputs for name in files_meant(typed)]
     jobs, skipped, doubles = [], list[Path](), list[Path]()
@@ -253,7 +251,7 @@ def find_jobs(
     ]
     _report_skipped(passed_over, "A PitchTier of the same name is used. To use the Pitch, move that away")
     if doubles:
-        warn([f"{_some(doubles)}: {_TWICE}"])
+        warn([f"{first_few(doubles)}: {_TWICE}"])
     _report_skipped(skipped, "They do not look like F0 tables; name one as an input to have it read")
     if not jobs:
         kinds = "TextGrid or label file" if wanted == "labels" else "sound, Pitch, PitchTier or F0 table"
@@ -264,7 +262,8 @@ def find_jobs(
         beside_each = list(map(_LabelFolder(Path(textgrid), jobs).labels, jobs))
     elif len(jobs) > 1 and not is_collection(Path(textgrid)):
         raise UsageError(
-            f"--textgrid {textgrid} is no folder, and there are {len(jobs)} recordings. Give a folder, an MLF or a CTM."
+            f"{spelt('textgrid', str(textgrid))} is no folder, and there are {len(jobs)} recordings. "
+            "Give a folder, an MLF or a CTM."
         )
     else:
         beside_each = [[Path(textgrid)]] * len(jobs)

@@ -9,7 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from ..core.errors import Pyf0Error, UsageError, blaming
+from ..core.lists import first_few
 from ..core.options import Option, Settings
+from ..core.spelling import spelt
 from ..fitting.inputs import INPUT_OPTIONS
 from ..formats.files import read_text
 from ..formats.fit_file import parse_fit
@@ -26,7 +28,7 @@ _CHOICE_OF_SPEECH = ("channel", "within", "within_labels")
 
 
 def _all_corrections(record: Record, jobs: Sequence[Job]) -> list[Correction]:
-    """Those of the run's own folder are saved. Another folder is only read."""
+    """Return a folder's corrections. Edited TextGrids are saved as such in the run's own folder only."""
     if isinstance(record, OutputFolder):
         take_in_edits(record, jobs)
         return stored_corrections(record)
@@ -95,12 +97,10 @@ def unclaimed_note(record: Record, jobs: Sequence[Job]) -> list[str]:
             each for each in job.corrections if each.of.name == job.name or job.checksum in users[each.path]
         )
         claimed.update(each.of.recording for each in own)
-    names = list(
-        dict.fromkeys(c.of.name for c in stored_corrections(record) if c.of.recording not in claimed)
-    )
-    if not names:
+    unclaimed = (each.of for each in stored_corrections(record) if each.of.recording not in claimed)
+    listed = first_few(dict.fromkeys(whose.name for whose in unclaimed))
+    if not listed:
         return []
-    listed = ", ".join(names[:5]) + f" and {len(names) - 5} more" * (len(names) > 5)
     return [f'The corrections of {listed} are of other recordings or takes. They stay in "{FOLDER}", unused.']
 
 
@@ -137,7 +137,7 @@ def with_study_work(jobs: Sequence[Job], folder: Record | None, fits: str | None
         if fits and record is records[0] and not any(found) and not stored_corrections(record):
             raise UsageError(
                 f"{fits}: It holds no fit of these recordings, such as {jobs[0].name}. "
-                "Give as --fits the output folder of their fit."
+                f"Give as {FITS} the output folder of their fit."
             )
         # A recording that was added since is read as most of the others were.
         usual = next((own for own in found if own), {})
@@ -154,9 +154,8 @@ def settings_as_fitted(job: Job, given: Collection[str], model: str | None = Non
     fitted = [_settings_in(path) for path in paths]
     for name in _CHOICE_OF_SPEECH:
         if name not in given and any(each.get(name) != fitted[0].get(name) for each in fitted):
-            flag = "--" + name.replace("_", "-")
             raise Pyf0Error(
-                f"{job.source}: Its fits were made with different {flag}. Give the one that you mean."
+                f"{job.source}: Its fits were made with different {spelt(name)}. Give the one that you mean."
             )
     names = [option.name for option in INPUT_OPTIONS if option.name not in given]
     if not job.fits:

@@ -18,7 +18,7 @@ from ..pictures.style import plot_ending, plot_style_of
 
 
 def picture_for(fits: Fit | Mapping[str, Fit], sound: Path | None, settings: Settings) -> Picture | str:
-    """The picture, or a note on why there is none: a tier that only the figure needs must not cost the fit."""
+    """Return the picture, or a note on why there is none: a tier that only the figure needs must not cost the fit."""
     style, first = plot_style_of(settings), fits if isinstance(fits, Fit) else next(iter(fits.values()))
     try:
         signal = None

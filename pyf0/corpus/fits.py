@@ -14,6 +14,7 @@ from ..core.arguments import OptionValue
 from ..core.errors import Pyf0Error, UsageError, warn
 from ..core.options import Settings, resolve
 from ..core.shapes import SummaryRow
+from ..core.spelling import spelt
 from ..fitting.fits import check_settings
 from ..fitting.inputs import INPUT_OPTIONS
 from ..fitting.model_options import models_named, options_by_model, set_entries
@@ -74,7 +75,7 @@ def _shard_numbers(shard: str | None) -> tuple[int, int]:
         return 0, 0
     match = re.fullmatch(r"(\d+)/(\d+)", shard.strip())
     if not match or not 1 <= int(match[1]) <= int(match[2]):
-        raise UsageError(f'--shard is "{shard}". Give K/N with K from 1 to N, such as 2/8.')
+        raise UsageError(f'{spelt("shard")} is "{shard}". Give K/N with K from 1 to N, such as 2/8.')
     return int(match[1]), int(match[2])
 
 
@@ -205,7 +206,8 @@ def _unfinished(folder: Record, model: str, jobs: Sequence[Job]) -> str:
 
 def bring_up_to_date(folder: OutputFolder, model: str) -> list[str]:
     """Make again the fits whose corrections or inputs have changed, and then the tables. Return the problems."""
-    jobs = with_corrections(with_copies_marked(last_plan(folder, model), folder), [folder], model)
+    jobs = with_copies_marked(last_plan(folder, model), folder.checksum)
+    jobs = with_corrections(jobs, [folder], model)
     if lacking := _unfinished(folder, model, jobs):
         return [lacking]
     to_do, errors, problems = [], {}, []

@@ -24,7 +24,7 @@ class Job:
     sound: Path | None = None
     labels: tuple[Path, ...] = ()
     speaker: Speaker | None = field(default=None, compare=False)
-    are_labels_named: bool = field(default=False, compare=False)  # by --textgrid, not found beside it
+    are_labels_named: bool = field(default=False, compare=False)  # by the user, not found beside it
     # For the tables alone, so a change in them calls for no new fit. The tiers among them vary within a file.
     conditions: dict[str, str] = field(default_factory=dict, compare=False)
     condition_tiers: Sequence[str] = field(default=(), compare=False)

@@ -11,6 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from ..core.lists import group_by
 from ..formats.files import checksum, digest_of
 
 STATE_FOLDER = ".pyf0"
@@ -45,7 +46,7 @@ def _inputs(job: dict[str, Any]) -> list[str]:
 
 
 def _made_from(run: dict[str, Any], job: dict[str, Any], old: dict[str, Any], folder: Path) -> dict[str, Any]:
-    """The old record has one signature for it all, which tells whether the inputs are still the same."""
+    """Return what an old result was made from. Its one signature tells whether the inputs are the same."""
     paths = [moved_along(name, run["output"], folder) for name in _inputs(job)]
     now = [checksum(path) if path.is_file() else "" for path in paths]
     speaker = job["speaker"] and job["speaker"] | {"n_used": 0}
@@ -119,10 +120,8 @@ def read_old_records(folder: Path) -> dict[str, dict[str, Any]]:
         sections["files"][stamp.stem] = {"owner": "", "checksums": [stamp.read_text("ascii", "replace")]}
     for path in sorted(state.glob("*/*.record"), key=lambda path: path.parent.name != "comparison"):
         _add_results(sections, path, folder)
-    runs = defaultdict(list)
-    for run in filter(None, map(_read, sorted(state.glob("runs/*.run")))):
-        runs[run["model"]].append(run)
-    for model, own in runs.items():
+    runs = filter(None, map(_read, sorted(state.glob("runs/*.run"))))
+    for model, own in group_by(runs, lambda run: run["model"]).items():
         _add_plan(sections, model, own, folder)
     for path in state.glob("*.round"):
         sections["progress"] |= {f"{path.stem} {key}": value for key, value in _read(path).items()}

@@ -118,7 +118,7 @@ def _holding(lock_file: Path, folder: Path) -> Iterator[None]:
 
 
 def _remove_unused(folder: OutputFolder) -> None:
-    """Leave no folder behind after a wrong call."""
+    """Remove a new folder that a wrong call has left empty."""
     folder.let_others_in()
     shutil.rmtree(folder.folder / STATE_FOLDER, ignore_errors=True)
     with suppress(OSError):
@@ -249,7 +249,7 @@ class OutputFolder(Record):
         for name in names:
             if self._is_input(name):
                 raise Pyf0Error(
-                    f"{self.path / name}: This input would be moved to {subfolder}. Give another -o."
+                    f"{self.path / name}: This input would be moved to {subfolder}. Give another output."
                 )
             check_not_in_use(self.path / name)
         entries = {f"{subfolder}/{name}": self["files"][name] for name in names}
@@ -266,7 +266,7 @@ class OutputFolder(Record):
             self._check_place(name)
 
     def _old_workbooks(self, files: NewFiles) -> list[str]:
-        """Those of an older pyf0 have no owner, yet must not outlive their table's numbers."""
+        """Return an older pyf0's workbooks of these tables. They have no owner, and would keep stale numbers."""
         twins = [name.removesuffix(".tsv") + ".xlsx" for name in files.checksums if name.endswith(".tsv")]
         return [name for name in twins if name not in files.checksums and self.owner_of(name) == ""]
 

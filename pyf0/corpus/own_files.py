@@ -33,7 +33,7 @@ def _head(path: Path) -> str:
 
 
 def _is_written_fit(path: Path) -> bool:
-    """Whether this is a fit file as pyf0 names them. One that the user saved as RECORDING.json is not."""
+    """Return whether this is a fit file as pyf0 names them. One that the user saved as RECORDING.json is not."""
     found = _FIT_HEAD.match(_head(path))
     return bool(found and path.stem.endswith(f".{found[1]}") and path.stem != found[2])
 
@@ -48,7 +48,7 @@ def _is_own_table(path: Path) -> bool:
 
 
 def is_model_contour(path: Path) -> bool:
-    """Whether the file holds a model's contour. Most others are told by their first points."""
+    """Return whether the file holds a model's contour. Most others are told by their first points."""
     contour = f0_in(path) if starts_as_own_contour(_head(path)) else None
     return contour is not None and is_own_contour(contour)
 
@@ -62,12 +62,12 @@ class OwnFiles:
         self._records = cache(self._records_above)
 
     def _records_above(self, folder: Path) -> tuple[Path, list[Path]]:
-        """The folder's real path, and the output folders that it is or lies in."""
+        """Return the folder's real path, and the output folders that it is or lies in."""
         real = folder.resolve()
         return real, [above for above in (real, *real.parents) if self._outputs_in(above)]
 
     def _written(self, path: Path) -> tuple[Path | None, str]:
-        """The output folder whose record lists the file, and the file's owner there."""
+        """Return the output folder whose record lists the file, and the file's owner there."""
         real, folders = self._records(path.parent)
         for folder in folders:
             if (owner := self._outputs_in(folder).get(real / path.name)) is not None:
@@ -75,7 +75,7 @@ class OwnFiles:
         return None, ""
 
     def tracked_into(self, path: Path) -> Path | None:
-        """The output folder, if `pyf0 pitch` wrote this file."""
+        """Return the output folder, if `pyf0 pitch` wrote this file."""
         folder, owner = self._written(path)
         return folder if owner.startswith(_TRACKING) else None
 

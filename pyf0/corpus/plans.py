@@ -9,19 +9,22 @@ from __future__ import annotations
 import json
 import os
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
+from ..core.lists import first_few
 from ..core.options import Settings
+from ..core.spelling import spelt
 from ..core.tiers import fold
 from ..formats.labels import is_collection
 from ..formats.siblings import annotation_beside
 from ..runtime.progress import steps
 from .job import Job
 from .old_records import moved_along
-from .record import Record
+from .record import Record, checksum_if_readable
 from .speakers import Speaker
 
 _PATHS = ("source", "pitch", "sound")
@@ -71,27 +74,26 @@ def last_plan(record: Record, label: str, with_checksums: bool = True) -> list[J
     return list(map(job_of, plan["jobs"]))
 
 
-def identified(jobs: Sequence[Job], record: Record) -> list[Job]:
+def identified(jobs: Sequence[Job], record: Record | None) -> list[Job]:
     """Give each job its recording's checksum, and mark those that are copies of another."""
-    return with_copies_marked(_with_checksums(jobs, record), record)
+    checksum = record.checksum if record else cache(checksum_if_readable)
+    return with_copies_marked(_with_checksums(jobs, checksum), checksum)
 
 
-def _with_checksums(jobs: Sequence[Job], record: Record) -> list[Job]:
-    return [
-        replace(job, checksum=record.checksum(job.recording)) for job in steps(jobs, "Reading", unit="files")
-    ]
+def _with_checksums(jobs: Sequence[Job], checksum: Callable[[Path], str]) -> list[Job]:
+    return [replace(job, checksum=checksum(job.recording)) for job in steps(jobs, "Reading", unit="files")]
 
 
-def with_copies_marked(jobs: Sequence[Job], record: Record) -> list[Job]:
+def with_copies_marked(jobs: Sequence[Job], checksum: Callable[[Path], str]) -> list[Job]:
     """Mark those that have another's bytes, and the same labels or none. The original has the plainest name."""
 
     def labels(job: Job) -> tuple[str, ...]:
-        return tuple(record.checksum(path) + job.source.stem * is_collection(path) for path in job.labels)
+        return tuple(checksum(path) + job.source.stem * is_collection(path) for path in job.labels)
 
     alike, originals = defaultdict(list), {}
     for job in jobs:
         if job.recording.is_file() and job.recording.stat().st_size and job.checksum:
-            alike[job.checksum, record.checksum(job.source), job.settings.get("channel")].append(job)
+            alike[job.checksum, checksum(job.source), job.settings.get("channel")].append(job)
     for twins in (twins for twins in alike.values() if len(twins) > 1):
         twins.sort(
             key=lambda job: (not job.labels, not job.pitch, job.name.count("/"), len(job.name), job.name)
@@ -104,7 +106,7 @@ def with_copies_marked(jobs: Sequence[Job], record: Record) -> list[Job]:
 
 
 def with_settings(jobs: Iterable[Job], settings: Settings, design: str = "") -> list[Job]:
-    """The settings are as the record will give them back, so that the two can be compared."""
+    """Give the jobs their settings, as the record will give them back, so that the two can be compared."""
     plain = json.loads(json.dumps(settings))
     return [replace(job, settings=plain, design=design) for job in jobs]
 
@@ -133,7 +135,7 @@ def _with_present_files(job: Job) -> Job:
 
 
 def _named_apart(jobs: Sequence[Job]) -> list[Job]:
-    """The first to want a name gets it. A later one gets its folders in front, or else a number behind."""
+    """Give the jobs distinct names. A later namesake gets its folders in front, or else a number behind."""
     taken, named = set(), []
     for job in jobs:
         name = wanted = job.own_name or job.name
@@ -152,33 +154,31 @@ def plan_run(
 
     Earlier jobs with other settings stay only if the tables may mix them.
     """
-    found, earlier = _with_checksums(found, folder), last_plan(folder, label)
+    found, earlier = _with_checksums(found, folder.checksum), last_plan(folder, label)
     others = [
         replace(job, is_earlier=True)
         for job in _still_there(earlier, found, inputs)
         if mixes or (job.settings, job.design) == (found[0].settings, found[0].design)
     ]
     if not others:
-        return with_copies_marked(found, folder)
+        return with_copies_marked(found, folder.checksum)
     names = {_place(job.source): job.own_name or job.name for job in earlier}
     found = [replace(job, own_name=names.get(_place(job.source), job.name)) for job in found]
     order = {source: place for place, source in enumerate(names)}
     jobs = sorted(_named_apart([*found, *others]), key=lambda job: order.get(_place(job.source), len(order)))
-    return with_copies_marked(jobs, folder)
+    return with_copies_marked(jobs, folder.checksum)
 
 
 def plan_notes(jobs: Sequence[Job]) -> list[str]:
     """Say what the tables hold that the user may not expect."""
     notes = []
     if copies := [f"{job.name} (of {job.copy_of})" for job in jobs if job.copy_of]:
-        listed = ", ".join(copies[:10]) + f" and {len(copies) - 10} more" * (len(copies) > 10)
-        notes.append(f"These are exact copies, and each recording counts once: {listed}.")
+        notes.append(f"These are exact copies, and each recording counts once: {first_few(copies, 10)}.")
     if earlier := [job for job in jobs if job.is_earlier]:
         own = next(job.settings for job in jobs if not job.is_earlier) if len(earlier) < len(jobs) else {}
         differing = sorted(
             {name for job in earlier for name in own if job.settings.get(name, own[name]) != own[name]}
         )
-        flags = ", ".join("--" + name.replace("_", "-") for name in differing)
-        how = f", made with other options ({flags})" * bool(differing)
+        how = f", made with other options ({', '.join(map(spelt, differing))})" if differing else ""
         notes.append(f"The tables also hold {len(earlier)} recording(s) of earlier runs{how}.")
     return notes

@@ -83,7 +83,7 @@ def last_fitted_folder(recordings: Path | None = None) -> Path | None:
 def last_checked_folder(recordings: Path, output: Path | None = None) -> Path | None:
     """Return the folder with the latest correction or verdict for these recordings, unless that is `output`.
 
-    Older work elsewhere is not offered, since as --fits it would come before the newer work in `output`.
+    Older work elsewhere is not offered, since as `fits` it would come before the newer work in `output`.
     """
     folder, own = _folder_of([recordings]), [output.resolve()] if output else []
     candidates = dict.fromkeys([*own, *(use.output for use in _uses() if use.overlaps(folder))])

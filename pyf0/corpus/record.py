@@ -115,11 +115,8 @@ class Record:
         return ChainMap(self._learnt["checksums"], self["checksums"])
 
     def checksum(self, path: Path) -> str:
-        """Return a file's checksum, or "" if it cannot be read."""
-        try:
-            return checksum(path, self._checksums) if path.is_file() else ""
-        except OSError:
-            return ""  # whoever reads it will give the cause
+        """Return a file's checksum, or "" if it cannot be read. An unchanged file is read only once."""
+        return checksum_if_readable(path, self._checksums)
 
     def known_checksums(self, paths: list[Path]) -> dict[str, list[Any]]:
         """Return what a worker needs so as not to read these files for their checksums again."""
@@ -150,3 +147,10 @@ def outputs_in(folder: Path) -> dict[Path, str]:
     if not (folder / STATE_FOLDER).is_dir():
         return {}
     return {folder / name: entry["owner"] for name, entry in Record(folder)["files"].items()}
+
+
+def checksum_if_readable(path: Path, known: Checksums | None = None) -> str:
+    try:
+        return checksum(path, known) if path.is_file() else ""
+    except OSError:
+        return ""  # whoever reads it will give the cause

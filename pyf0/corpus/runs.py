@@ -73,7 +73,7 @@ def copy_note(job: Job) -> str:
 
 
 def _write_rows(path: Path, tables: Tables) -> None:
-    """As JSON, some rows at a time, so that the text of hours of speech need not be held whole."""
+    """Write the rows as JSON, a block at a time, so that the text of hours of speech is never held whole."""
     with replacing(path) as new, new.open("w", encoding="ascii") as file:
         file.write('{"tables": {')
         for place, (name, rows) in enumerate(tables.items()):
@@ -208,7 +208,7 @@ def withdraw_renamed(folder: OutputFolder, run: Run) -> None:
     checksums = {job.checksum for job in run.jobs if job.name not in run.errors}
     for owner in {entry["owner"] for entry in folder["files"].values()}:
         label, _, name = owner.partition("/")
-        if label != run.label or fold(name) in names:
+        if label != run.label or not name or fold(name) in names:  # with no name, it is the whole run's
             continue
         result = folder["results"].get(owner)
         if result is None or result["made_from"]["recording"] in checksums:

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
 from ..core.errors import Pyf0Error, warn
+from ..core.lists import group_by
 from ..core.options import Settings, pick
 from ..core.utterance import Utterance
 from ..core.version import VERSION
@@ -17,7 +17,7 @@ from ..fitting.kept_tracks import keeping_tracks
 from ..formats.files import digest_of
 from ..models import get_model
 from ..runtime.workers import Failure, Workers, run_all
-from .conditions import Conditions, groups_of
+from .conditions import Conditions, speakers_of
 from .job import Job
 from .record import Record
 from .runs import TRACKS_FOLDER
@@ -104,11 +104,9 @@ def with_speakers(
         return jobs
     conditions = Conditions({job.name: job.conditions for job in jobs})
     where = {**choice, "encoding": estimation.settings["encoding"]}
-    names = groups_of(jobs, choice["speakers"], "--speakers", where, conditions)
+    names = speakers_of(jobs, choice["speakers"], where, conditions)
     name_of = {job.name: name for job, name in zip(jobs, names, strict=True)}
-    members: dict[str, list[Job]] = defaultdict(list)
-    for job in jobs:
-        members[name_of[job.name]].append(job)
+    members = group_by(jobs, lambda job: name_of[job.name])
     samples = {
         name: [own[place] for place in sample([job.name for job in own])] for name, own in members.items()
     }

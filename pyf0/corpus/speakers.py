@@ -22,6 +22,7 @@ from ..core.errors import Pyf0Error, UsageError, warn
 from ..core.labels import Row
 from ..core.model import Model
 from ..core.options import Option, Settings, pick
+from ..core.spelling import spelt
 from ..core.tiers import Interval, composed, fold
 from ..core.units import Array, to_semitones
 from ..core.utterance import Utterance
@@ -31,12 +32,12 @@ from ..formats.sheets import SHEET_SUFFIXES
 from ..segments.stretches import utterance_within
 
 HOW = "a condition, one, file, folder, prefix, a regular expression whose group picks it from the name, or TABLE:COLUMN"
-EVERYONE = "all"  # what a table calls the speaker of --speakers one
+EVERYONE = "all"  # what a table calls the speaker when there is "one"
 SHARING = "All the files of speaker"  # opens the note on shared constants
 SPEAKERS = Option("speakers", str, None, f"who speaks in each file, for constants that they share: {HOW}")
 SPEAKER_OPTIONS = (
     SPEAKERS,
-    Option("conditions", str, None, "table with a row for each file, whose column --speakers may name"),
+    Option("conditions", str, None, "table with a row for each file, whose column `speakers` may name"),
 )
 
 MOST_FILES = 50  # a few minutes of speech; more hardly moves the constants
@@ -71,7 +72,7 @@ class Speaker:
         return replace(cls(**stored), notes=tuple(stored["notes"]))
 
     def applied(self, settings: Settings, is_tracked: bool) -> dict[str, Any]:
-        """The settings for one of the speaker's recordings."""
+        """Return the settings for one of the speaker's recordings."""
         return {**settings, **self.options, **(self.pitch_range if is_tracked else {})}
 
     def noted(self, recording: Recording) -> Recording:
@@ -94,7 +95,9 @@ class Speaker:
 
 def check_choice(settings: Settings) -> None:
     if settings["conditions"] and settings["speakers"] is None:
-        raise UsageError("--conditions says who spoke. Name its column too, as --speakers COLUMN.")
+        raise UsageError(
+            f"{spelt('conditions')} says who spoke. Name its column too, as {spelt('speakers', 'COLUMN')}."
+        )
 
 
 class Located(Protocol):
@@ -107,20 +110,7 @@ class Located(Protocol):
     def source(self) -> Path: ...
 
 
-def speakers_of(
-    jobs: Sequence[Located],
-    how: str,
-    flag: str = "--speakers",
-    encoding: str | None = None,
-    conditions: str | Path | None = None,
-) -> list[str]:
-    """Like `assign`, with names for a table."""
-    if how == "folder":
-        return _folders(jobs)
-    return [name or EVERYONE for name in assign_jobs(jobs, how, flag, encoding, conditions)]
-
-
-def _folders(jobs: Sequence[Located]) -> list[str]:
+def folder_names(jobs: Sequence[Located]) -> list[str]:
     folders = [Path(os.path.normpath(job.source.absolute())).parent for job in jobs]
     shared = len(os.path.commonprefix([folder.parent.parts for folder in folders]))
     return [composed("/".join(folder.parts[shared:])) for folder in folders]
@@ -129,28 +119,28 @@ def _folders(jobs: Sequence[Located]) -> list[str]:
 def assign_jobs(
     jobs: Sequence[Located],
     how: str,
-    flag: str = "--speakers",
+    option: str = "speakers",
     encoding: str | None = None,
     conditions: str | Path | None = None,
 ) -> list[str]:
-    """Like `assign`, but it tells apart folders that were given as separate inputs, and so are in no name."""
-    by_name = assign([job.name for job in jobs], how, flag, encoding, conditions)
-    if how == "folder" and len(set(_folders(jobs))) > len(set(by_name)):
-        return _folders(jobs)
+    """Return each job's group, as `assign` does. Folders that were separate inputs are told apart too."""
+    by_name = assign([job.name for job in jobs], how, option, encoding, conditions)
+    if how == "folder" and len(set(folder_names(jobs))) > len(set(by_name)):
+        return folder_names(jobs)
     return by_name
 
 
 def assign(
     names: Sequence[str],
     how: str,
-    flag: str = "--speakers",
+    option: str = "speakers",
     encoding: str | None = None,
     conditions: str | Path | None = None,
 ) -> list[str]:
-    """The speaker or group of each recording, given the names of their jobs.
+    """Return the speaker or group of each recording, given the names of their jobs.
 
     `one` calls them all "", as `folder` does those in no sub-folder. With a table of `conditions`, `how` may be
-    the bare name of one of its columns. `flag` is for messages.
+    the bare name of one of its columns. `option` is for messages.
     """
     stems = [composed(name).rpartition("/")[2] for name in names]
     simple = {
@@ -163,11 +153,11 @@ def assign(
         return simple.get(how, [])
     path, _, column = (how, "", "") if _is_table(how) else how.rpartition(":")
     if _is_table(path):
-        return _from_table(names, Path(path), column, flag, encoding)
+        return _from_table(names, Path(path), column, option, encoding)
     # A plain word that is no column would be a pattern that gives every file the same speaker.
     if conditions and (_is_plain(how) or fold(how) in map(fold, _columns(conditions, names, encoding))):
-        return _from_table(names, Path(conditions), how, flag, encoding)
-    return _from_pattern(stems, how, flag)
+        return _from_table(names, Path(conditions), how, option, encoding)
+    return _from_pattern(stems, how, option)
 
 
 def _is_table(path: str) -> bool:
@@ -182,13 +172,16 @@ def _columns(path: str | Path, names: Sequence[str], encoding: str | None) -> li
     return list(read_conditions(Path(path), names, encoding)[names[0]])
 
 
-def _from_table(names: Sequence[str], path: Path, wanted: str, flag: str, encoding: str | None) -> list[str]:
+def _from_table(
+    names: Sequence[str], path: Path, wanted: str, option: str, encoding: str | None
+) -> list[str]:
     rows = read_conditions(path, names, encoding)
     columns = list(rows[names[0]])
     matching = [column for column in columns if not wanted or fold(column) == fold(wanted)]
     if wanted not in columns and len(matching) != 1:
         raise UsageError(
-            f"{path}: Name one of its columns, as {flag} {path}:COLUMN. They are: {', '.join(columns)}."
+            f"{path}: Name one of its columns, as {spelt(option, f'{path}:COLUMN')}. "
+            f"They are: {', '.join(columns)}."
         )
     column = wanted if wanted in columns else matching[0]
     for name in names:
@@ -198,13 +191,15 @@ def _from_table(names: Sequence[str], path: Path, wanted: str, flag: str, encodi
     return [rows[name][column] for name in names]
 
 
-def _from_pattern(stems: Sequence[str], pattern: str, flag: str) -> list[str]:
+def _from_pattern(stems: Sequence[str], pattern: str, option: str) -> list[str]:
     try:
         matches = [re.search(composed(pattern), stem) for stem in stems]
     except re.error as error:
-        raise UsageError(f'{flag} is "{pattern}" ({error}). Give {HOW}.') from None
+        raise UsageError(f'{spelt(option)} is "{pattern}" ({error}). Give {HOW}.') from None
     if None in matches:
-        raise UsageError(f'{flag} "{pattern}" does not match {stems[matches.index(None)]}. Give {HOW}.')
+        raise UsageError(
+            f'{spelt(option)} "{pattern}" does not match {stems[matches.index(None)]}. Give {HOW}.'
+        )
     return [match[min(match.re.groups, 1)] or "" for match in matches if match]
 
 
@@ -228,7 +223,7 @@ def _cuts(times: Array) -> list[float]:
 
 
 def excerpts(utterance: Utterance, sample_size: int, within: str | None) -> list[Utterance]:
-    """The utterance itself or, if it is long, its share of excerpts from all along it."""
+    """Return the utterance itself or, if it is long, its share of excerpts from all along it."""
     contour = utterance.contour
     if not contour.voiced.any():
         raise Pyf0Error(f"{utterance.where}: Nothing is voiced.")
@@ -249,7 +244,7 @@ def excerpts(utterance: Utterance, sample_size: int, within: str | None) -> list
 
 
 def _pitch_range(hz: Sequence[Array], settings: Settings) -> tuple[float, float]:
-    """The floor and top for tracking. One that the user gave is kept."""
+    """Return the floor and top for tracking. One that the user gave is kept."""
     lower, upper = np.percentile(np.concatenate(hz), [25, 75]).tolist()
     # Percentiles, since a single excerpt may have been tracked an octave off.
     lowest, highest = np.percentile([np.median(own) for own in hz], [5, 95]).tolist()
@@ -261,7 +256,7 @@ def _pitch_range(hz: Sequence[Array], settings: Settings) -> tuple[float, float]
 
 
 def _in_range(utterance: Utterance, floor: float, top: float) -> Utterance:
-    """Nearly what tracking again in this range would give."""
+    """Remove tracked F0 outside the range, which is nearly what tracking again would give."""
     contour = utterance.contour
     outside = (contour.hz < floor) | (contour.hz > top)
     return replace(utterance, contour=contour.without(outside)) if utterance.tracked else utterance
@@ -271,7 +266,10 @@ def _two_voices_note(hz: Sequence[Array]) -> tuple[str, ...]:
     low, high = np.percentile([np.median(own) for own in hz], [10, 90], method="nearest")
     if to_semitones(high) - to_semitones(low) < _TWO_VOICES_ST:
         return ()
-    return (f"This speaker's recordings lie around {low:.0f} Hz and around {high:.0f} Hz. Check --speakers.",)
+    return (
+        f"This speaker's recordings lie around {low:.0f} Hz and around {high:.0f} Hz. "
+        f"Check {spelt('speakers')}.",
+    )
 
 
 def _creak_note(utterances: Sequence[Utterance], floor: float) -> tuple[str, ...]:
@@ -280,7 +278,7 @@ def _creak_note(utterances: Sequence[Utterance], floor: float) -> tuple[str, ...
         return ()
     return (
         f"Some of this speaker's F0 lies under the floor of {floor:g} Hz, as creak does, and was not tracked. "
-        "To keep it, give a lower --pitch-floor.",
+        f"To keep it, give a lower {spelt('pitch_floor')}.",
     )
 
 
@@ -291,7 +289,7 @@ def estimate(
     settings: Settings,
     given: Collection[str],
 ) -> Speaker:
-    """`files` holds the excerpts of each sampled recording, and `given` names the options that the user set."""
+    """Estimate a speaker's values from the excerpts of each sampled file. The user set the `given` options."""
     if not files:
         return Speaker(name, error="No recording that was tried has usable F0. Mend or remove the bad ones.")
     utterances = [excerpt for file in files for excerpt in file]

@@ -23,7 +23,7 @@ _OCCASIONAL_COLUMNS = (*REVIEW_COLUMNS, "error", "flag", "label", "n_files", "n_
 
 
 def condition_columns(names: Iterable[str], taken: Collection[str]) -> dict[str, str]:
-    """Each condition's column: its name, or condition_NAME where the table has that name already."""
+    """Return each condition's column: its name, or condition_NAME where the table has that name already."""
     names, columns = list(names), dict[str, str]()
     for name in names:
         column = name
@@ -38,7 +38,7 @@ def condition_cells(levels: Mapping[str, str], columns: Mapping[str, str]) -> Ro
 
 
 def levels_of_row(row: Row, tiers: Sequence[str]) -> dict[str, str]:
-    """A row of parameters or contours has the labels of all tiers at its own time."""
+    """Return the labels of these tiers in a row of parameters or contours."""
     labels = {
         fold(name.removeprefix("tier_")): cell for name, cell in row.items() if name.startswith("tier_")
     }
@@ -48,7 +48,7 @@ def levels_of_row(row: Row, tiers: Sequence[str]) -> dict[str, str]:
 
 
 def shared_levels(groups: Sequence[str], levels: Sequence[Mapping[str, str]]) -> dict[str, dict[str, str]]:
-    """Each group's levels of the conditions that vary within no group, such as a speaker's dialect."""
+    """Return each group's levels of the conditions that vary within no group, such as a speaker's dialect."""
     seen: dict[str, dict[str, set[str]]] = defaultdict(lambda: defaultdict(set))
     for group, own in zip(groups, levels, strict=True):
         for name, level in own.items():
@@ -97,7 +97,7 @@ class RunTables:
             levels = job.conditions | (levels_of_row(row, job.condition_tiers) if has_own else {})
             yield row | condition_cells(levels, self.condition_columns)
 
-    def speaker_rows(self) -> list[Row]:
+    def speaker_rows(self, with_conditions: bool = True) -> list[Row]:
         """Return a row for each speaker, which ends with the conditions that vary within no speaker."""
         members: dict[tuple[str, str], list[Job]] = defaultdict(list)
         for job in self.run.jobs:
@@ -105,9 +105,10 @@ class RunTables:
                 members[job.speaker.name, digest_of(asdict(job.speaker))].append(job)
         jobs = [(name, job) for (name, _), own in members.items() for job in own]
         shared = shared_levels([name for name, _ in jobs], [job.conditions for _, job in jobs])
+        tracked = {row["file"] for row in self.summary if row.get("f0") == "tracked"}
         return [
-            own[0].speaker.row(len(own), any(job.is_tracked for job in own))
-            | condition_cells(shared[name], self.condition_columns)
+            own[0].speaker.row(len(own), any(job.is_tracked or job.name in tracked for job in own))
+            | condition_cells(shared[name] if with_conditions else {}, self.condition_columns)
             for (name, _), own in sorted(members.items())
             if own[0].speaker
         ]
@@ -120,10 +121,8 @@ class RunTables:
 
     def write_methods(self, files: NewFiles, stem: str) -> None:
         jobs = {job.name: job for job in self.run.jobs}
-        speakers = {
-            job.speaker.name: job.speaker.row(0, job.is_tracked) for job in jobs.values() if job.speaker
-        }
-        more = speaker_sentences(speakers.values(), f"{stem}.speakers.tsv")
+        own = {row["speaker"]: row for row in self.speaker_rows(with_conditions=False)}
+        more = speaker_sentences(own.values(), f"{stem}.speakers.tsv")
         if text := run_paragraph(self.summary, lambda row: jobs[row["file"]].settings, more):
             files.text(stem + ENDING, text + "\n")
 

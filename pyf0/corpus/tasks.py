@@ -13,6 +13,7 @@ from ..core.errors import UsageError, blaming, suggest
 from ..core.fit import Fit
 from ..core.labels import Row
 from ..core.options import Option, Settings, pick
+from ..core.spelling import spelt
 from ..core.support import FIRM, supported_rows
 from ..core.tier_names import PHONE_TIERS, SYLLABLE_TIERS, WORD_TIERS
 from ..core.tiers import IntervalTier
@@ -41,8 +42,6 @@ from .apply_corrections import Corrected, chosen_fit, correction_of, corrections
 from .job import Job, absolute
 from .output_folder import NewFiles
 from .runs import Tables
-
-TRACKER_COLUMNS = ("tracker", "tracker_settings")
 
 EXPORTS = {
     "eaf": ".eaf",
@@ -118,16 +117,9 @@ def contour_rows(fit: Fit, tier: IntervalTier | None, count: int) -> Iterator[Ro
     for number, (part, block) in enumerate(zip(intervals, values.reshape(-1, count, 3), strict=True), 1):
         labels = labels_at(others, part.start, part.end)
         for point, (time, measured, model) in enumerate(block.tolist()):
-            yield (
-                {"tier": tier.name, "interval": number, "label": part.label, "point": point + 1}
-                | {
-                    "position": float(positions[point]),
-                    "time": time,
-                    "measured_hz": measured,
-                    "model_hz": model,
-                }
-                | labels
-            )
+            row = {"tier": tier.name, "interval": number, "label": part.label, "point": point + 1}
+            row |= {"position": float(positions[point]), "time": time}
+            yield row | {"measured_hz": measured, "model_hz": model} | labels
 
 
 def load_job(job: Job, settings: Settings) -> Recording:
@@ -137,17 +129,20 @@ def load_job(job: Job, settings: Settings) -> Recording:
 
 
 def load_as_speaker(job: Job, settings: Settings) -> tuple[Recording, Settings]:
-    """The recording, and the settings with its speaker's constants if it has a speaker."""
+    """Return the recording, and the settings with its speaker's constants if it has a speaker."""
     if job.speaker is None:
         return load_job(job, settings), settings
     settings = job.speaker.applied(settings, job.is_tracked)
     recording = load_job(job, settings)
+    if recording.utterance.tracked and not job.is_tracked:  # the Pitch beside it was passed over
+        settings = job.speaker.applied(settings, is_tracked=True)
+        recording = load_job(job, settings)
     with blaming(job.source):
         return job.speaker.noted(recording), settings
 
 
 def voice_of_job(job: Job, recording: Recording, settings: Settings) -> Voice | None:
-    """What a resynthesis of the job works on, if it has a sound."""
+    """Return what a resynthesis of the job works on, if it has a sound."""
     if recording.sound is None and job.sound is not None:
         file = SoundOrigin.before_reading(job.sound, settings.get("channel"))
         recording = replace(recording, sound=read_mono(file.path, file.channel, []), file=file)
@@ -171,10 +166,8 @@ def write_fit(
         )
         fit, resynthesis = replace(fit, notes=(*fit.notes, *plan.notes)), run_resynthesis(sound, plan)
     exports = [EXPORTS[name.lower()] for name in settings.get("export") or []]
-    # Every path is claimed first, so that a refusal leaves nothing half-replaced.
-    paths = [path_for(ending) for ending in dict.fromkeys([*endings, *exports])]
-    for path in paths:
-        save_fit(fit, path)
+    for ending in dict.fromkeys([*endings, *exports]):
+        save_fit(fit, path_for(ending))
     if resynthesis is not None:
         from ..praat.sounds import write_wav
 
@@ -244,7 +237,7 @@ def _fit_of_job(model: str, job: Job) -> tuple[Fit, Recording, Corrected]:
         then: dict[str, Any] = dict(check.fit.settings)
         then["encoding"] = settings["encoding"] or then.get("encoding")
         recording, corrected = corrected_recording(job, load_job(job, then), settings, model)
-        now = job.speaker.applied(settings, job.is_tracked) if job.speaker else settings
+        now = job.speaker.applied(settings, recording.utterance.tracked) if job.speaker else settings
         if fit := chosen_fit(corrected, recording.utterance, now):
             return fit, recording, corrected
     chosen = get_model(model)
@@ -260,14 +253,9 @@ def fit_task(model: str, job: Job, files: NewFiles) -> Tables:
     if settings["support"] and not fit.support_checksum:
         fit = with_support(fit, recording.utterance)
     with blaming(job.source):
-        tier = contour_tier(fit, settings["contour_tier"])  # a wrong name stops the job before it writes
-    fit = write_job_fit(
-        fit,
-        job,
-        files,
-        voice_of_job(job, recording, settings) if settings["resynthesize"] else None,
-        settings,
-    )
+        tier = contour_tier(fit, settings["contour_tier"])
+    voice = voice_of_job(job, recording, settings) if settings["resynthesize"] else None
+    fit = write_job_fit(fit, job, files, voice, settings)
     return {
         "summary": [summary_row(fit) | sources(job, recording) | corrected.cells],
         "parameters": [row | corrected.cells for row in parameter_rows(fit)],
@@ -283,11 +271,9 @@ def pitch_task(job: Job, files: NewFiles) -> Tables:
     contour, notes = recording.utterance.contour, " ".join(recording.utterance.notes)
     with blaming(job.source):
         require_voicing(contour, 1)
-        texts = {".PitchTier": format_pitch_tier(contour)} | (
-            {".hz": format_hz(contour)} if settings["hz"] else {}
-        )
-    for ending, text in texts.items():
-        files.text(job.name + ending, text)
+        files.text(f"{job.name}.PitchTier", format_pitch_tier(contour))
+        if settings["hz"]:
+            files.text(f"{job.name}.hz", format_hz(contour))
     hz = contour.hz[contour.voiced]
     row = {"n_voiced": hz.size, "lowest_hz": float(hz.min()), "highest_hz": float(hz.max()), "notes": notes}
     row |= sources(job, recording) | {"flags": " ".join(found.flag for found in recording.utterance.findings)}
@@ -299,5 +285,5 @@ def check_exports(settings: Settings, model: str) -> None:
     plot_style_of(settings)
     for name in settings.get("export") or []:
         if name.lower() not in EXPORTS:
-            raise UsageError(f'--export cannot be "{name}". {suggest(name, EXPORTS)}')
+            raise UsageError(f'{spelt("export")} cannot be "{name}". {suggest(name, EXPORTS)}')
         check_format(EXPORTS[name.lower()], model)

@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 from ..core.errors import Pyf0Error, blaming, warn
 from ..core.labels import Row, parse_number
+from ..core.lists import first_few
 from ..core.tiers import fold
 from .labels import DOCUMENT_SUFFIXES, TIER_SUFFIXES
 from .sheets import Sheet, SheetLine, readings_of
@@ -158,11 +159,6 @@ def _bare(heading: str) -> str:
     return re.sub(r"[\s_.#-]", "", fold(heading))
 
 
-def _listed(names: Iterable[str]) -> str:
-    names = list(names)
-    return ", ".join(names[:5]) + f" and {len(names) - 5} more" * (len(names) > 5)
-
-
 def _tables_in(sheet: Sheet, recordings: RecordingNames) -> list[_Table]:
     """One for each column that names recordings."""
     tables: dict[int, _Table] = {}
@@ -191,14 +187,14 @@ def _find_table(path: Path, names: Sequence[str], encoding: str | None, notes: l
     ]
     if not tables:
         raise Pyf0Error(
-            f"It has no row for {_listed(names)}. Give it a header and a row for each recording, {_EXAMPLE}."
+            f"It has no row for {first_few(names)}. Give it a header and a row for each recording, {_EXAMPLE}."
         )
     best = max(tables, key=lambda table: table.merit)
     if best.sheet.fault:
         raise Pyf0Error(best.sheet.fault)
     others = dict.fromkeys(table.sheet.name for table in tables if table.sheet.name != best.sheet.name)
     if others:
-        notes.append(f'Sheet "{best.sheet.name}" was read, and not {_listed(others)}.')
+        notes.append(f'Sheet "{best.sheet.name}" was read, and not {first_few(others)}.')
     return best
 
 
@@ -266,7 +262,7 @@ def _columns(table: _Table, header: SheetLine, notes: list[str]) -> dict[str, in
     # R and pandas put row numbers first, under no heading.
     unheaded = [str(index + 1) for index in sorted(used - {0, table.key}) if not header.cell(index)]
     if unheaded:
-        notes.append(f"Column {_listed(unheaded)} has no heading, and was left out.")
+        notes.append(f"Column {first_few(unheaded)} has no heading, and was left out.")
     if _bare(header.cell(table.key)) not in _FILE_HEADINGS:
         if any(line.n_filled > 1 and line.number < header.number for line in table.sheet.lines):
             notes.append(f"Line {header.number} was taken as the header.")
@@ -299,10 +295,10 @@ def _rows(table: _Table, names: Sequence[str], notes: list[str]) -> dict[str, Ro
         is_numeric = any(re.fullmatch(r"[\d.,eE/-]+", name) for name in missing)
         hint = " A spreadsheet drops zeros and makes dates of such names, unless their column is formatted as text."
         raise Pyf0Error(
-            f"It has no row for {_listed(missing)}. Add a row for each recording.{hint * is_numeric}"
+            f"It has no row for {first_few(missing)}. Add a row for each recording.{hint * is_numeric}"
         )
     if guesses:
-        notes.append(f"Names were matched without their leading zeros or endings: {_listed(guesses)}.")
+        notes.append(f"Names were matched without their leading zeros or endings: {first_few(guesses)}.")
     return rows
 
 
@@ -319,12 +315,12 @@ def slips_in(rows: dict[str, Row]) -> Iterable[str]:
         levels = dict.fromkeys(row[column] for row in rows.values())
         empty = [name for name, row in rows.items() if not row[column]]
         if empty and len(levels) > 1:
-            yield f'Column "{column}" is empty for {_listed(empty)}, which counts as a level of its own.'
+            yield f'Column "{column}" is empty for {first_few(empty)}, which counts as a level of its own.'
         if failed := list(filter(_FAILED_CELL.fullmatch, levels)):
-            yield f'Column "{column}" holds {_listed(failed)} from a failed formula, which counts as a level.'
+            yield f'Column "{column}" holds {first_few(failed)} from a failed formula, which counts as a level.'
         n_spellings = Counter(map(_sense, levels))
         if alike := [level for level in levels if n_spellings[_sense(level)] > 1]:
-            yield f'Column "{column}" spells a level in two ways, which were kept apart: {_listed(alike)}.'
+            yield f'Column "{column}" spells a level in two ways, which were kept apart: {first_few(alike)}.'
 
 
 def read_conditions(path: Path, names: Sequence[str], encoding: str | None = None) -> dict[str, Row]:

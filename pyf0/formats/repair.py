@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 from ..core.errors import Pyf0Error
+from ..core.lists import first_few
 from ..core.tiers import Annotation, Interval, IntervalTier, Point, PointTier, Tier
 from ..core.units import LONGEST_SECONDS, SAME_TIME
 
@@ -15,9 +16,7 @@ TINY_OVERLAP = 0.0101
 
 def _report(notes: list[str], tier: Tier, what: str, times: list[float]) -> None:
     if times:
-        shown = ", ".join(f"{time:.3f}" for time in times[:5]) + f" and {len(times) - 5} more" * (
-            len(times) > 5
-        )
+        shown = first_few(f"{time:.3f}" for time in times)
         notes.append(f'Tier "{tier.name}": {what} at {shown} s.')
 
 

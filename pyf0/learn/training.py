@@ -23,7 +23,7 @@ from ..core.tiers import index_within
 from ..core.units import FRAME_STEP, to_semitones
 from ..core.unused import Watched, about_options
 from ..core.utterance import Utterance
-from ..corpus.conditions import CONDITION_OPTIONS, Conditions, find_conditions, from_pattern, levels_named
+from ..corpus.conditions import CONDITION_OPTIONS, Conditions, find_conditions, from_pattern, groups_of
 from ..corpus.corrections import REJECTED, corrections_sentence
 from ..corpus.earlier_work import FITS, given_names, settings_as_fitted, with_study_work
 from ..corpus.fits import Inputs, as_list, find_recordings
@@ -84,9 +84,7 @@ def _assign(
         # Recordings that are passed in from Python may share a name, and are still different files.
         counts = Counter(names)
         return [name if counts[name] == 1 else f"{name} ({number})" for number, name in enumerate(names, 1)]
-    return levels_named(examples, settings[option], conditions) or assign_jobs(
-        examples, settings[option], spelt(option), settings["encoding"], settings["conditions"]
-    )
+    return groups_of(examples, settings[option], option, settings, conditions)
 
 
 def _speakers(
@@ -217,9 +215,7 @@ def _read_files(
 ) -> tuple[list[Utterance], list[str]]:
     """Return the recordings that count, and notes on the others. `folder` may hold the study's corrections."""
     record = Record(folder) if folder else None
-    with_copies = identified(
-        jobs, record or Record(jobs[0].source)
-    )  # which has no record, and reads every file
+    with_copies = identified(jobs, record)
     jobs = [job for job in with_study_work(with_copies, record, jobs[0].settings["fits"]) if not job.copy_of]
     results = run_all(_read, jobs, workers)
     failures += [result.message for result in results if isinstance(result, Failure)]

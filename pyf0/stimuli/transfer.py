@@ -283,7 +283,7 @@ def transfer(
     source_pitch, target_pitch
         Corrected F0 to use with a sound, instead of tracking it.
     **options
-        Those of `pyf0 transfer --help`, such as `tier="words"`, `durations=True`, `register=False` or `shift=2` (st).
+        Those of `pyf0 transfer`, such as `tier="words"`, `durations=True`, `register=False` or `shift=2` (st).
 
     Returns
     -------

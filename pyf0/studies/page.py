@@ -19,6 +19,7 @@ import numpy as np
 from ..core.errors import Pyf0Error, describe
 from ..core.lists import group_by
 from ..core.options import Option, Settings
+from ..core.spelling import spelt
 from ..corpus.output_folder import NewFiles, OutputFolder
 from ..fitting.inputs import read_mono
 from ..formats.files import change_file, digest_of
@@ -297,6 +298,7 @@ def write_page(study: Study, shapes: Shapes, files: NewFiles, settings: Settings
         contents="".join(f'<a href="#{figure.name}">{figure.title}</a>' for figure in figures),
         sections="\n".join(sections),
         sounds=_about_sounds(settings),
+        clips_option=json.dumps(spelt("clips", True))[1:-1],  # inside a string of the script
         tables=_table(["file", "what it holds"], tables),
         data=_token_data(study, shapes, playbacks),
     )

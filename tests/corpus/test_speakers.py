@@ -45,12 +45,12 @@ def test_a_column_is_named_with_its_table_or_alone(table):
         ("s0", "They are: Talker, focus, gap"),
         ("gap", 'Column "gap" is empty for north/s02_a'),
         ("(s01)", "does not match s02_a"),
-        ("(", "--groups is"),
+        ("(", "groups= is"),
     ],
 )
 def test_what_names_no_speaker_is_refused(how, message, table):
     with pytest.raises(UsageError, match=message):
-        assign(NAMES, how, "--groups", conditions=table)
+        assign(NAMES, how, "groups", conditions=table)
 
 
 def test_folders_given_as_separate_inputs_are_told_apart():

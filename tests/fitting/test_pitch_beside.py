@@ -106,3 +106,13 @@ def test_what_the_user_made_of_this_sound_is_used(sound, change):
     put_beside(sound, change(replace(pyf0.track_pitch(sound), confidence=None, faintness=None)))
     fit = pyf0.fit("momel", sound)
     assert source_of(fit) == ".PitchTier" and "other_take" not in fit.flags
+
+
+def test_a_sound_whose_pitch_is_passed_over_gets_its_speakers_range(sound, tmp_path):
+    put_beside(sound, pyf0.track_pitch(take(2)))
+    ranges = []
+    for afresh in (False, True):
+        out = tmp_path / f".out{afresh}"
+        (row,) = pyf0.fit_corpus("momel", sound, out, speakers="one", track_afresh=afresh, jobs=1)
+        ranges.append((row["pitch_floor"], row["pitch_top"], (out / "momel.speakers.tsv").read_text()))
+    assert ranges[0] == ranges[1]

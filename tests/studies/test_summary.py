@@ -218,3 +218,13 @@ def test_a_wrong_call_is_told_before_any_work(tmp_path, options, words):
     with pytest.raises(pyf0.UsageError, match=words):
         summarized(tmp_path, **options)
     assert not (tmp_path / "out").exists()
+
+
+def test_a_run_that_fails_leaves_the_earlier_tables(tmp_path):
+    record(tmp_path / "in", "a", 90)
+    summarized(tmp_path)
+    before = table(tmp_path, "means.tsv")
+    record(tmp_path / "in", "a", 90, parts=(Interval(1.15, 1.16, "ma"),))
+    with pytest.raises(pyf0.Pyf0Error, match="Every token was left out"):
+        summarized(tmp_path)
+    assert table(tmp_path, "means.tsv") == before
