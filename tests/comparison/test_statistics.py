@@ -223,7 +223,7 @@ def test_the_factors_are_the_conditions_that_vary_and_do_not_name_the_groups():
     assert design_of(conditions, groups, ["who"]).factors == ["who"]
     with pytest.raises(UsageError, match='"tone", which is not a condition. Choose from: who, focus, room'):
         design_of(conditions, groups, ["tone"])
-    with pytest.raises(UsageError, match="with --conditions"):
+    with pytest.raises(UsageError, match="with conditions="):
         design_of({}, groups, ["tone"])
 
 

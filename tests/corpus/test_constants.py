@@ -85,7 +85,7 @@ def test_a_given_value_wins_even_at_its_default_unless_it_is_freed(tmp_path):
     assert (fb, alpha) == (pytest.approx(88), 3.0) and beta > 23
 
 
-@pytest.mark.filterwarnings("ignore:.*Check --speakers")
+@pytest.mark.filterwarnings("ignore:.*Check speakers=")
 def test_intsint_finds_the_key_and_range_that_no_single_file_shows(tmp_path):
     # With key 200 Hz and one octave, T is 282.8 Hz and B 141.4 Hz. The gaps make every tone absolute.
     for name, hz in (("high", [200, 282.8, 282.8]), ("low", [141.4, 200, 141.4])):

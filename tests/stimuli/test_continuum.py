@@ -86,7 +86,7 @@ def test_a_pause_that_only_b_has_leaves_the_later_times_in_place(pair, tmp_path)
 
 def test_only_when_asked_b_moves_into_the_register_of_a(pair, tmp_path):
     high = save_buzz(tmp_path / "high.wav", lambda share: 2 * rising(share), [0, 0.7, 1])
-    with pytest.warns(Pyf0Warning, match="--register"):
+    with pytest.warns(Pyf0Warning, match="register=True"):
         kept = pyf0.continuum(pair[0], high, tmp_path / "out", steps=2, **FAST)
     moved = pyf0.continuum(pair[0], high, tmp_path / "out", steps=2, register=True, **FAST)
     assert kept[1]["realised_mean_hz"] == pytest.approx(2 * rising(0.5), rel=0.01)
@@ -206,7 +206,7 @@ def test_a_rerun_leaves_no_stale_stimuli_and_keeps_those_that_listeners_have_ans
     (out / "trials.tsv").write_text("typed answers")
     assert "moved to" in run("2")
     assert (out / "earlier-2/trials.tsv").read_text() == "typed answers"
-    assert "Give another -o" in cli("continuum", out / "a_1of2.wav", pair[1], "-o", out, status=1)
+    assert "Give another output" in cli("continuum", out / "a_1of2.wav", pair[1], "-o", out, status=1)
     assert (out / "a_1of2.wav").exists()
 
 

@@ -63,7 +63,7 @@ def test_the_melody_follows_the_syllables_in_the_targets_register(cli, pair, tmp
 def test_the_register_can_stay_or_be_given(pair):
     assert distance(pyf0.transfer(*pair, register=False).sound, on_target) < 0.1
     assert distance(pyf0.transfer(*pair, shift=-12).sound, lambda times: on_target(times) / 2) < 0.1
-    assert "--shift -24 would keep it above 50 Hz." in pyf0.transfer(*pair, shift=-27).notes
+    assert "shift=-24 would keep it above 50 Hz." in pyf0.transfer(*pair, shift=-27).notes
 
 
 def test_durations_come_along_with_the_tiers(pair):

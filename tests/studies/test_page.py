@@ -135,7 +135,7 @@ def test_the_page_in_a_real_browser(example, tones, tmp_path):
         browser.get((tones() / "summary.html").as_uri())
         assert play(browser, 1) is None and "does not play its format" in find("#trouble")[0].text
         shutil.rmtree(tmp_path / "in")
-        assert play(browser, 1) is None and "--clips" in find("#trouble")[0].text
+        assert play(browser, 1) is None and "clips=True" in find("#trouble")[0].text
 
 
 def test_the_r_script_finds_the_planted_effect(example):
