@@ -178,7 +178,7 @@ def test_the_command_line_trains_on_folders_of_speakers_and_predicts_from_xlabel
         track, annotation = utterance(random, scale=1 / (1 + number % 2))
         path = save_track(tmp_path / f"in/{['she', 'he'][number % 2]}/s{number // 2}.PitchTier", *track)
         save_grid(path.with_suffix(".TextGrid"), annotation)
-    save_track(tmp_path / "in/he/unlabelled.PitchTier", *track)
+    save_track(tmp_path / "in/he/unlabelled.PitchTier", *utterance(random)[0])
     printed = cli(
         "train", "tobi", tmp_path / "in", "-o", tmp_path / "m.json", "--groups", r"s(\d+)", status=1
     )
