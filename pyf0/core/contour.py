@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .errors import Pyf0Error
+from .findings import Finding
+from .results import Result, Table, call_above
 from .units import FRAME_STEP, HIGHEST_HZ, LONGEST_SECONDS, LOWEST_HZ, Array, Floats
 
 # Points further apart than this are targets or a stylisation, not frames.
@@ -16,8 +20,17 @@ SPARSE_STEP = 0.045
 DOUBTFUL_CONFIDENCE = 0.5  # a frame with less confidence is drawn as doubtful
 
 
-@dataclass(frozen=True, eq=False)
-class Contour:
+class TrackRecord(NamedTuple):
+    """What `track_pitch` knows of a track: its name, the tracker and its settings, the other options, and its flags."""
+
+    name: str
+    tracking: Mapping[str, object]
+    settings: Mapping[str, object]
+    findings: tuple[Finding, ...]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Contour(Result):
     """F0 in Hz at increasing times in seconds, NaN where unvoiced, over the domain `start` to `end`.
 
     Where pyf0 tracked it, each frame has a `confidence` from 0 to 1, which is its weight in a fit, and a
@@ -30,10 +43,27 @@ class Contour:
     end: float
     confidence: NDArray[np.floating] | None = None
     faintness: NDArray[np.floating] | None = None
+    _record: TrackRecord = TrackRecord("", {}, {}, ())
 
     def __post_init__(self) -> None:
         self.times.setflags(write=False)
         self.hz.setflags(write=False)
+
+    def _rows(self) -> Table:
+        columns = {"time": self.times, "hz": self.hz, "confidence": self.confidence}
+        known = {name: values.tolist() for name, values in columns.items() if values is not None}
+        return [dict(zip(known, frame, strict=True)) for frame in zip(*known.values(), strict=True)]
+
+    def _melody(self) -> Contour:
+        return self
+
+    def methods(self) -> str:
+        return call_above("pyf0.fitting.methods:track_paragraph", self)
+
+    def __repr__(self) -> str:
+        hz = self.hz[self.voiced]
+        span = f", {hz.min():.0f} to {hz.max():.0f} Hz" if hz.size else ""
+        return f"<Contour: {self.start:g} to {self.end:.3f} s, {hz.size} of {self.hz.size} frames voiced{span}>"
 
     @classmethod
     def of(

@@ -1,28 +1,50 @@
-"""What every result can do: be a table, be cited, be drawn, and show itself at a prompt and in a notebook."""
+"""What every result can do: be a table, be drawn, exported and cited, and show itself in a notebook.
+
+A result class answers four questions: `_rows`, `_melody`, `_figure` and `methods`. `pyf0.plot`, `pyf0.methods`,
+`save_fit` and the `to_` functions ask only these, so they work for a new class with no change.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
+from collections.abc import Iterable, Mapping, Sequence
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING, Any, TypeVar
 
-from .errors import Pyf0Error
+from .errors import Pyf0Error, UsageError, loading
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+Table = Sequence[Mapping[str, Any]]
 _Row = TypeVar("_Row", bound=Mapping[str, Any])
 _COLUMNS_NAMED = 8  # in a repr
 
 
+def call_above(function: str, *arguments: object) -> Any:
+    """Call "module:function" of a later layer. Results are plain data, but their methods need models and pictures."""
+    with loading():
+        found = resolve_name(function)
+    return found(*arguments)
+
+
 class Result:
-    """The base of all that a public function returns."""
+    """The base of the results of pyf0's functions."""
 
-    # pyf0/__init__.py supplies this, since core knows nothing of drawing.
-    _as_html: ClassVar[Callable[[Any], str]]
-
-    def _rows(self) -> Sequence[Mapping[str, Any]]:
+    def _rows(self) -> Table:
         """Return the result's main table."""
         raise NotImplementedError
+
+    def _melody(self) -> Any:
+        """Return the Fit or Contour that is exported as a PitchTier or a TextGrid, or None if there is no single one."""
+        return None
+
+    def _figure(self) -> Any:
+        """Return what is drawn: a Fit, a Contour, either of these by name, a Chart, Stages, or a table."""
+        return self._melody() or self._rows()
+
+    def methods(self) -> str:
+        """Return the paragraph for a methods section, with its references."""
+        raise UsageError(f"This {type(self).__name__} does not record how it was made, so it has no paragraph.")
 
     def to_dataframe(self) -> DataFrame:
         """Return the result's main table as a pandas DataFrame."""
@@ -34,18 +56,27 @@ class Result:
 
     def _repr_html_(self) -> str:
         """Return the view that Jupyter, VS Code and Quarto show."""
-        return Result._as_html(self)
+        return call_above("pyf0.pictures.notebook:as_html", self)
 
 
 class Rows(Result, list[_Row]):
-    """A table: a list with a dict for each row. `paragraph` is for `pyf0.methods`, and says how it was made."""
+    """A table: a list with a dict for each row.
 
-    def __init__(self, rows: Iterable[_Row] = (), paragraph: str = "") -> None:
+    `paragraph` is what `pyf0.methods` gives for it, and `figure` is what `pyf0.plot` draws in place of its numbers.
+    """
+
+    def __init__(self, rows: Iterable[_Row] = (), paragraph: str = "", figure: object = None) -> None:
         super().__init__(rows)
-        self.paragraph = paragraph
+        self._paragraph, self._drawn = paragraph, figure
 
-    def _rows(self) -> Sequence[Mapping[str, Any]]:
+    def _rows(self) -> Table:
         return self
+
+    def _figure(self) -> Any:
+        return self._drawn or self
+
+    def methods(self) -> str:
+        return self._paragraph or super().methods()
 
     def __repr__(self) -> str:
         columns = columns_of(self)
@@ -53,5 +84,5 @@ class Rows(Result, list[_Row]):
         return f"<Rows: {len(self)} row(s) of {named or 'no columns'}>"
 
 
-def columns_of(rows: Iterable[Mapping[str, Any]]) -> list[str]:
+def columns_of(rows: Table) -> list[str]:
     return list(dict.fromkeys(column for row in rows for column in row))

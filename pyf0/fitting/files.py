@@ -24,8 +24,9 @@ from ..formats.f0.fixed_layouts import format_hz
 from ..formats.files import read_text, write_text
 from ..formats.tables import write_table
 from ..models import all_models, get_model
+from .changed_fits import rescored
 from .contours import dense_contour
-from .fits import make_fit, measured_against
+from .fits import make_fit
 from .inputs import as_path, name_of, read_annotation
 from .objects import full_annotation, parameter_rows, target_contour
 
@@ -154,9 +155,12 @@ def fit_from_content(content: dict[str, Any], overrides: Settings) -> Fit:
         raise Pyf0Error(
             f"An entry is missing or of the wrong kind ({error}). Mend it, or fit again."
         ) from None
-    if overrides:
-        return measured_against(fit, fit.measured) if fit.measured else replace(fit, metrics=bare.metrics)
     return fit
+
+
+def read_fit_file(path: Path, overrides: Settings) -> Fit:
+    """Return the fit in a .json file. Its error is computed again, since the file may have been edited."""
+    return rescored(fit_from_content(fit_file.parse_fit(read_text(path)), overrides))
 
 
 def _foreign_fit(path: Path, overrides: Settings, notes: list[str]) -> Fit:
@@ -186,7 +190,7 @@ def open_fit(
         notes += [f"{option} had no effect on a {suffix} file; it is for TextGrids." for option in given]
     with blaming(path or name_of(source)):
         if path and suffix == ".json":
-            return fit_from_content(fit_file.parse_fit(read_text(path)), overrides)
+            return read_fit_file(path, overrides)
         if path and suffix in (".pac", ".momel", ".intsint"):
             fit = _foreign_fit(path, overrides, notes)
         else:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -49,3 +50,11 @@ def fit_findings(fit: Fit, set_aside: Array) -> list[Finding]:
 def error_findings(metrics: Metrics) -> list[Finding]:
     text = f"The error is over {_HIGH_ERROR_ST} st. Look at the picture: the track or the model is off."
     return [Finding("high_error", text)] if metrics.rmse_st > _HIGH_ERROR_ST else []
+
+
+def with_findings(fit: Fit, flags: Sequence[str], fresh: Sequence[Finding]) -> Fit:
+    """Return the fit with `fresh` in place of its findings of these flags, in its notes too."""
+    stale = {finding.note for finding in fit.findings if finding.flag in flags}
+    notes = [note for note in fit.notes if note not in stale]
+    findings = [finding for finding in fit.findings if finding.flag not in flags]
+    return replace(fit, findings=(*findings, *fresh), notes=(*notes, *(finding.note for finding in fresh)))

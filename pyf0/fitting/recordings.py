@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Literal
 
 from ..core.arguments import OptionValue, PitchSource, Source, TextGridSource
-from ..core.contour import Contour
+from ..core.contour import Contour, TrackRecord
 from ..core.errors import blaming, warn
 from ..core.fit import Fit
-from ..core.options import resolve
+from ..core.keywords import takes_options
+from ..core.options import Option, resolve
 from ..core.spelling import spelt
 from ..core.unused import Watched, overridden
-from ..models import get_model
+from ..models import fitting_models, get_model
 from ..runtime.progress_bar import shows_progress
 from .earlier_f0 import load_for_refit
 from .fits import earlier_settings, fit_utterance, load_and_warn, settings_for, warn_of_options
@@ -27,6 +29,16 @@ def textgrid_unused_note() -> str:
     return f"{spelt('textgrid')} had no effect on tracking without {spelt('within')}."
 
 
+def _options_of_models() -> list[Option]:
+    """Return the options of every model, each with a help that names its models."""
+    owners: dict[Option, list[str]] = {}
+    for model in fitting_models():
+        for option in model.options:
+            owners.setdefault(option, []).append(model.name)
+    return [replace(option, help=f"{', '.join(names)}: {option.help}") for option, names in owners.items()]
+
+
+@takes_options(INPUT_OPTIONS, _options_of_models)
 @shows_progress
 def fit(
     model: str,
@@ -56,7 +68,7 @@ def fit(
         Give each command or target a `support` from 0 to 1, and each of its values a 90% interval from
         `NAME_low` to `NAME_high`. This takes about nine times as long.
     **options
-        Those that `pyf0 models` lists with their units, written with underscores: `pitch_floor=60` (Hz).
+        Those of the input, of tracking and of the model, as listed below.
 
     Returns
     -------
@@ -80,6 +92,7 @@ def fit(
     return with_support(result, utterance) if wants_support else result
 
 
+@takes_options(INPUT_OPTIONS, _options_of_models)
 @shows_progress
 def refit(start: Fit, source: Source, *, pitch: PitchSource | None = None, **options: OptionValue) -> Fit:
     """Fit again from (edited) values, keeping the number of commands or targets.
@@ -117,6 +130,7 @@ def refit(start: Fit, source: Source, *, pitch: PitchSource | None = None, **opt
     return remembering(result, source, recording)
 
 
+@takes_options(INPUT_OPTIONS)
 @shows_progress
 def track_pitch(
     sound: Source, *, textgrid: TextGridSource | Literal[False] | None = None, **options: OptionValue
@@ -147,9 +161,12 @@ def track_pitch(
     settings = resolve(INPUT_OPTIONS, options)
     if textgrid not in (None, False) and not settings["within"]:
         warn([textgrid_unused_note()])
-    return load_and_warn(sound, textgrid if settings["within"] else False, False, settings).utterance.contour
+    utterance = load_and_warn(sound, textgrid if settings["within"] else False, False, settings).utterance
+    record = TrackRecord(utterance.name, utterance.tracking, settings, utterance.findings)
+    return replace(utterance.contour, _record=record)
 
 
+@takes_options(INPUT_OPTIONS, lambda: get_model("fujisaki").options)
 @shows_progress
 def fujisaki_stages(
     source: Source,
