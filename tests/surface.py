@@ -30,7 +30,7 @@ COMMANDS = [
 
 def _arguments(function):
     """Each as NAME or NAME=DEFAULT."""
-    kinds = {"by position": [], "by keyword": [], "any keyword": False}
+    kinds = {"by position": [], "by keyword": [], "any keyword": hasattr(function, "option_groups")}
     for each in inspect.signature(function).parameters.values():
         text = each.name if each.default is each.empty else f"{each.name}={each.default!r}"
         if each.kind is each.VAR_KEYWORD:

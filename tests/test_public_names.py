@@ -2,7 +2,9 @@
 
 import doctest
 import inspect
+import pickle
 import re
+import runpy
 import shutil
 import subprocess
 import sys
@@ -43,6 +45,8 @@ pyf0.resynthesize(fit, fit)  # arg-type
 pyf0.plot("a.wav")  # arg-type
 fit.parameters["targets"][0]["heigth"]  # typeddict-item
 pyf0.fitt  # attr-defined
+pyf0.track_pitch("a.wav", pitch_flor=60)  # call-arg
+pyf0.fit("qta", "a.wav", pitch_floor="low")  # arg-type
 """
 
 
@@ -85,7 +89,9 @@ def test_a_docstring_gives_every_argument_and_the_result(name):
     text, signature = inspect.getdoc(PUBLIC[name]), inspect.signature(PUBLIC[name])
     section = re.search(r"Parameters\n-+\n(.*?)\n\n", text, re.DOTALL)[1]
     headings = [line for line in section.splitlines() if not line.startswith(" ")]
-    assert set(re.findall(r"\w+", " ".join(headings))) == set(signature.parameters)
+    written = inspect.signature(inspect.unwrap(PUBLIC[name])).parameters
+    assert set(re.findall(r"\w+", " ".join(headings))) == set(written)
+    assert all(f"\n{option}\n    " in text for option in signature.parameters if option not in written)
     assert ("Returns\n---" in text) == (signature.return_annotation != "None")
 
 
@@ -96,3 +102,37 @@ def test_a_docstrings_example_runs(name, tmp_path, monkeypatch):
     example = doctest.DocTestParser().get_doctest(inspect.getdoc(PUBLIC[name]), {"pyf0": pyf0}, name, None, 0)
     result = doctest.DocTestRunner(verbose=False).run(example)
     assert result.attempted and not result.failed
+
+
+def test_the_stub_is_up_to_date():
+    script = runpy.run_path(str(ROOT / "scripts/write_stub.py"))
+    assert script["STUB"].read_text("utf-8") == script["stub_text"](), "Run python scripts/write_stub.py"
+
+
+def test_help_shows_an_option_with_its_type_unit_and_default():
+    option = inspect.signature(pyf0.track_pitch).parameters["time_step"]
+    assert (option.kind, option.annotation, option.default) == (option.KEYWORD_ONLY, "float | None", 0.01)
+    assert re.search(r"\ntime_step\n .*\(s\)\. Default: 0.01", pyf0.track_pitch.__doc__)
+    assert "alpha" in inspect.signature(pyf0.fit).parameters
+
+
+def test_a_public_function_can_be_sent_to_a_worker():
+    assert pickle.loads(pickle.dumps(pyf0.fit)) is pyf0.fit
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_a_wrong_type_is_named(name):
+    parameters = inspect.signature(PUBLIC[name]).parameters.values()
+    needed = {each.name: object() for each in parameters if each.default is each.empty}
+    needed.pop("options", None), needed.pop("values", None)
+    first = next(iter(parameters)).name
+    with pytest.raises(pyf0.UsageError, match=f'"{first}" of pyf0.{name} takes'):
+        PUBLIC[name](**needed | {first: object()})
+
+
+def test_swapped_arguments_are_named():
+    fit = pyf0.make_fit("momel", {"targets": [{"time": 0.2, "hz": 100}]})
+    with pytest.raises(
+        pyf0.UsageError, match=r'"sound".* is Fit. The order is pyf0.resynthesize\(sound, fit\)'
+    ):
+        pyf0.resynthesize(fit, "a.wav")

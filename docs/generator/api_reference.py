@@ -15,7 +15,7 @@ _FIRST_CELL = re.compile(r"^\|[^|]*", re.MULTILINE)
 _NAME = re.compile(r"`(\w+)`")
 # What the manual names is public and must stay, so a class shows only the members that are meant for users.
 _MEMBERS = {
-    "Fit": "flags, stretches",
+    "Fit": "flags, stretches, with_parameters",
     "Trained": "table, evaluation_by_file",
     "Model": "fit, synthesize, count_parameters, spans, refit, speaker_options, credit, overlays, commands, knobs, "
     "turned, reach, parted, joined, tidied, doubt",

@@ -14,9 +14,10 @@ import numpy as np
 from ..core.arguments import OptionValue, PitchSource, Source, TextGridSource
 from ..core.errors import Pyf0Error, blaming
 from ..core.fit import Fit
+from ..core.keywords import takes_options
 from ..core.metrics import errors
 from ..core.options import Settings, resolve
-from ..core.results import Result
+from ..core.results import Result, Table
 from ..core.shapes import ComparisonRow
 from ..core.spelling import spelt
 from ..core.units import Array
@@ -43,7 +44,7 @@ if TYPE_CHECKING:
 HOW_TO_RANK = "Rank by bits_per_second: it charges for parameters as well as for error, and lower is better."
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Comparison(Result):
     """`fits` by name, the `table` with a row for each, and why any model was `left_out`."""
 
@@ -68,6 +69,16 @@ class Comparison(Result):
     def __str__(self) -> str:
         reasons = [f"{name} was left out: {reason}" for name, reason in self.left_out.items()]
         return "\n".join([format_columns(self.table), *self.notes, *reasons])
+
+    def _rows(self) -> Table:
+        return self.table
+
+    def _figure(self) -> dict[str, Fit]:
+        return self.fits
+
+    def __repr__(self) -> str:
+        errors = ", ".join(f"{row['model']} {row['rmse_st']:.2f} st" for row in self.table)
+        return f"<Comparison: {errors}>"
 
 
 class _Entrant(NamedTuple):
@@ -219,6 +230,7 @@ def compare_utterance(utterance: Utterance, settings: Settings) -> Comparison:
     )
 
 
+@takes_options(COMPARE_OPTIONS, INPUT_OPTIONS)
 @shows_progress
 def compare(
     source: Source,

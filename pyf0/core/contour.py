@@ -63,7 +63,9 @@ class Contour(Result):
     def __repr__(self) -> str:
         hz = self.hz[self.voiced]
         span = f", {hz.min():.0f} to {hz.max():.0f} Hz" if hz.size else ""
-        return f"<Contour: {self.start:g} to {self.end:.3f} s, {hz.size} of {self.hz.size} frames voiced{span}>"
+        return (
+            f"<Contour: {self.start:g} to {self.end:.3f} s, {hz.size} of {self.hz.size} frames voiced{span}>"
+        )
 
     @classmethod
     def of(

@@ -90,17 +90,26 @@ def public(function: Callable[..., Any], name: str) -> Callable[..., Any]:
 
     options = {key: own for key, own in options_of(function).items() if key not in signature.parameters}
     checked.__module__, checked.__name__, checked.__qualname__ = "pyf0", name, name  # where pickle looks
-    checked.__dict__["__signature__"] = _with_keywords(signature, options)
+    # Options that are looked up depend on the models, and the models of other packages bring their own.
+    is_open = any(map(callable, getattr(function, "option_groups", ())))
+    checked.__dict__["__signature__"] = _with_keywords(signature, options, is_open)
     checked.__doc__ = _with_descriptions(inspect.getdoc(function) or "", options)
     return checked
 
 
 def _type_name(option: Option) -> str:
-    return "str | Sequence[FilePath]" if option.kind is list else option.kind.__name__
+    # A text option also takes a path, or a number such as that of a tier.
+    if option.choices:
+        return "str"
+    return {list: "str | Sequence[FilePath | float]", str: "FilePath | float"}.get(
+        option.kind, option.kind.__name__
+    )
 
 
-def _with_keywords(signature: inspect.Signature, options: Mapping[str, list[Option]]) -> inspect.Signature:
-    """Put a keyword for each option in the place of `**options`."""
+def _with_keywords(
+    signature: inspect.Signature, options: Mapping[str, list[Option]], is_open: bool
+) -> inspect.Signature:
+    """Put a keyword for each option in the place of `**options`, which stays only if the list `is_open`."""
     if not options:
         return signature
     parameters = [each for each in signature.parameters.values() if each.kind is not each.VAR_KEYWORD]
@@ -109,6 +118,9 @@ def _with_keywords(signature: inspect.Signature, options: Mapping[str, list[Opti
         annotation = " | ".join([*dict.fromkeys(map(_type_name, own)), "None"])
         kind = inspect.Parameter.KEYWORD_ONLY
         parameters.append(inspect.Parameter(name, kind, default=default, annotation=annotation))
+    parameters += [
+        each for each in signature.parameters.values() if each.kind is each.VAR_KEYWORD and is_open
+    ]
     return signature.replace(parameters=parameters)
 
 

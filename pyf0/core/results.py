@@ -35,16 +35,18 @@ class Result:
         raise NotImplementedError
 
     def _melody(self) -> Any:
-        """Return the Fit or Contour that is exported as a PitchTier or a TextGrid, or None if there is no single one."""
+        """Return the Fit or Contour that is exported, or None if there is no single one."""
         return None
 
     def _figure(self) -> Any:
-        """Return what is drawn: a Fit, a Contour, either of these by name, a Chart, Stages, or a table."""
-        return self._melody() or self._rows()
+        """Return what is drawn: a Fit, fits by name, a Contour, a Picture, a Chart, or a table."""
+        return self._melody() or list(self._rows())
 
     def methods(self) -> str:
         """Return the paragraph for a methods section, with its references."""
-        raise UsageError(f"This {type(self).__name__} does not record how it was made, so it has no paragraph.")
+        raise UsageError(
+            f"This {type(self).__name__} does not record how it was made, so it has no paragraph."
+        )
 
     def to_dataframe(self) -> DataFrame:
         """Return the result's main table as a pandas DataFrame."""

@@ -13,6 +13,7 @@ from typing import Any
 from ..core.arguments import OptionValue
 from ..core.errors import Pyf0Error, UsageError, warn
 from ..core.options import Settings, resolve
+from ..core.results import Rows
 from ..core.shapes import SummaryRow
 from ..core.spelling import spelt
 from ..fitting.fits import check_settings
@@ -247,7 +248,7 @@ def fit_corpus(
     progress: bool = False,
     model_options: Mapping[str, Mapping[str, OptionValue]] | None = None,
     **options: OptionValue,
-) -> list[SummaryRow]:
+) -> Rows[SummaryRow]:
     """Fit files and folders as `pyf0 fit` does.
 
     Parameters
@@ -296,14 +297,15 @@ def fit_corpus(
     workers = Workers(jobs, executor, timeout)
     choice = {"speakers": speakers, "conditions": conditions}
     given = options_by_model(models_named(model), {**options, **choice}, set_entries(model_options))
-    rows = []
+    rows, paragraphs = [], []
     with showing_progress(progress):
         for run, tables in run_fits(given, inputs, Path(output), textgrid, shard, workers):
             asked = {job.name for job in run.own_part().jobs}
             own = [row for row in tables.rows("summary") if row["file"] in asked]
             rows += [SummaryRow(row | {"model": run.label} if len(given) > 1 else row) for row in own]
+            paragraphs.append(tables.paragraph(run.label))
             warn(plan_notes(run.jobs))
-    return rows
+    return Rows(rows, "\n\n".join(filter(None, paragraphs)))
 
 
 @shows_progress

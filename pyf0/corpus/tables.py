@@ -119,11 +119,15 @@ class RunTables:
         if speakers := self.speaker_rows():
             files.table(f"{stem}.speakers.tsv", speakers)
 
-    def write_methods(self, files: NewFiles, stem: str) -> None:
+    def paragraph(self, stem: str) -> str:
+        """Return the run's methods paragraph, or "" if no recording could be analysed."""
         jobs = {job.name: job for job in self.run.jobs}
         own = {row["speaker"]: row for row in self.speaker_rows(with_conditions=False)}
         more = speaker_sentences(own.values(), f"{stem}.speakers.tsv")
-        if text := run_paragraph(self.summary, lambda row: jobs[row["file"]].settings, more):
+        return run_paragraph(self.summary, lambda row: jobs[row["file"]].settings, more)
+
+    def write_methods(self, files: NewFiles, stem: str) -> None:
+        if text := self.paragraph(stem):
             files.text(stem + ENDING, text + "\n")
 
 

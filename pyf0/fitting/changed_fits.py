@@ -39,7 +39,9 @@ def rescored(fit: Fit, earlier: Parameters | None = None) -> Fit:
     is_same = _are_same_errors(metrics, before)
     if earlier is not None:
         # A prediction counts the weights that it was trained with, which the model does not know.
-        count = max(0, before.n_parameters + metrics.n_parameters - model.count_parameters(earlier, fit.settings))
+        count = max(
+            0, before.n_parameters + metrics.n_parameters - model.count_parameters(earlier, fit.settings)
+        )
     else:
         count = metrics.n_parameters if fit.settings and not is_same else before.n_parameters
     if is_same:

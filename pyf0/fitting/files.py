@@ -15,6 +15,7 @@ from ..core.errors import Pyf0Error, UsageError, blaming, suggest, warn
 from ..core.fit import Fit
 from ..core.model import Model
 from ..core.options import Settings
+from ..core.results import Result
 from ..core.shapes import FitParameters
 from ..core.spelling import spelt
 from ..core.support import without_stale_support
@@ -25,10 +26,9 @@ from ..formats.files import read_text, write_text
 from ..formats.tables import write_table
 from ..models import all_models, get_model
 from .changed_fits import rescored
-from .contours import dense_contour
 from .fits import make_fit
 from .inputs import as_path, name_of, read_annotation
-from .objects import full_annotation, parameter_rows, target_contour
+from .objects import melody_of, points_of, tiers_of
 
 _MODELS_OF_FORMAT = {
     ".pac": ("fujisaki", "fujisaki-tone"),
@@ -51,23 +51,38 @@ def _momel(fit: Fit) -> str:
     return momel_files.format_momel({"targets": [t | {"hz": t.get("target_hz", t["hz"])} for t in targets]})
 
 
-def _measured_hz(fit: Fit) -> str:
-    if fit.measured is None:
+def _measured_hz(result: Result) -> str:
+    melody = melody_of(result)
+    measured = melody.measured if isinstance(melody, Fit) else melody
+    if measured is None:
         raise UsageError("A .hz file holds measured F0, and this fit has none. Save it as a PitchTier.")
-    return format_hz(fit.measured)
+    return format_hz(measured)
 
 
-_TEXT_FORMATS: dict[str, Callable[[Fit], str]] = {
-    ".json": lambda fit: fit_file.format_fit(without_stale_support(get_model(fit.model), fit)),
-    ".targets.pitchtier": lambda fit: praat_text.format_pitch_tier(target_contour(fit)),
-    ".pitchtier": lambda fit: praat_text.format_pitch_tier(dense_contour(fit)),
-    ".textgrid": lambda fit: praat_text.format_textgrid(full_annotation(fit)),
-    ".eaf": lambda fit: grid_objects.format_eaf(full_annotation(fit)),
+def _fit_file(fit: Fit) -> str:
+    try:
+        return fit_file.format_fit(without_stale_support(get_model(fit.model), fit))
+    except TypeError as error:
+        raise UsageError(
+            f"A parameter cannot be saved ({error}). Give plain numbers, texts and lists."
+        ) from None
+
+
+# The formats of any result with one contour, and those that only a fit has. Longer endings come first.
+_CONTOUR_FORMATS: dict[str, Callable[[Result], str]] = {
+    ".targets.pitchtier": lambda result: praat_text.format_pitch_tier(points_of(result, targets=True)),
+    ".pitchtier": lambda result: praat_text.format_pitch_tier(points_of(result)),
+    ".textgrid": lambda result: praat_text.format_textgrid(tiers_of(result)),
+    ".eaf": lambda result: grid_objects.format_eaf(tiers_of(result)),
+    ".hz": _measured_hz,
+}
+_FIT_FORMATS: dict[str, Callable[[Fit], str]] = {
+    ".json": _fit_file,
     ".pac": pac.format_pac,
     ".momel": _momel,
     ".intsint": lambda fit: momel_files.format_intsint(fit.parameters),
-    ".hz": _measured_hz,
 }
+_ENDINGS = [*_FIT_FORMATS, *_CONTOUR_FORMATS, ".microprosody.tsv", ".tsv"]
 
 
 def microprosody_rows(fit: Fit) -> list[dict[str, float]]:
@@ -79,13 +94,13 @@ def microprosody_rows(fit: Fit) -> list[dict[str, float]]:
     ]
 
 
-def save_fit(fit: Fit, path: FilePath) -> None:
-    """Write a fit in the format that the name's ending says.
+def save_fit(fit: Result, path: FilePath) -> None:
+    """Write a fit or another result in the format that the name's ending says.
 
     Parameters
     ----------
     fit
-        A fit, a prediction or the result of `make_fit`.
+        A fit. Any other result can be saved as `.tsv`, and a track also as `.PitchTier`, `.TextGrid` or `.hz`.
     path
         `.json` holds all of it. The others are `.PitchTier`, `.targets.PitchTier`, `.TextGrid`, `.eaf`,
         `.tsv`, `.microprosody.tsv`, `.PAC`, `.momel`, `.intsint` and `.hz` (the measured F0).
@@ -96,19 +111,28 @@ def save_fit(fit: Fit, path: FilePath) -> None:
     >>> pyf0.save_fit(fit, "out/momel.json")
     >>> pyf0.save_fit(fit, "out/momel.PitchTier")
     """
-    path = Path(path)
-    name = path.name.lower()
+    path, melody = Path(path), fit._melody()
     with blaming(path):
-        if name.endswith(".tsv"):
-            write_table(
-                path, microprosody_rows(fit) if name.endswith(".microprosody.tsv") else parameter_rows(fit)
-            )
-            return
-        ending = next((ending for ending in _TEXT_FORMATS if name.endswith(ending)), None)
+        ending = next((ending for ending in _ENDINGS if path.name.lower().endswith(ending)), None)
         if ending is None:
-            raise UsageError(f"This ending names no format. {suggest(path.suffix, [*_TEXT_FORMATS, '.tsv'])}")
-        check_format(ending, fit.model)
-        write_text(path, _TEXT_FORMATS[ending](fit))
+            raise UsageError(f"This ending names no format. {suggest(path.suffix, _ENDINGS)}")
+        if isinstance(melody, Fit):
+            # What `load_fit` would refuse is never written.
+            make_fit(melody.model, melody.parameters, start=melody.start, end=melody.end)
+        if ending == ".tsv":
+            write_table(path, fit._rows())
+        elif ending in _CONTOUR_FORMATS:
+            write_text(path, _CONTOUR_FORMATS[ending](fit))
+        elif not isinstance(melody, Fit):
+            others = ".tsv" if melody is None else ".PitchTier, .TextGrid or .tsv"
+            raise UsageError(
+                f"A {ending} file holds one fit, and this is a {type(fit).__name__}. Save it as {others}."
+            )
+        elif ending == ".microprosody.tsv":
+            write_table(path, microprosody_rows(melody))
+        else:
+            check_format(ending, melody.model)
+            write_text(path, _FIT_FORMATS[ending](melody))
 
 
 def _model_in(annotation: Annotation) -> Model:

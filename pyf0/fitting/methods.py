@@ -9,13 +9,15 @@ from __future__ import annotations
 import statistics
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any
 
 from ..core import references
+from ..core.contour import Contour
 from ..core.errors import UsageError
 from ..core.fit import Fit
 from ..core.options import Option, Settings
-from ..core.support import supported_rows
+from ..core.results import Result
+from ..core.support import supported_rows, without_stale_support
 from ..core.unused import effective
 from ..core.version import VERSION
 from ..models import get_model
@@ -39,12 +41,6 @@ _INPUT_CHOICES = [
 ]
 _PRAAT_OF_FIRST_RELEASE = "6.1.38"  # inside the Parselmouth that it required
 _MOST_LISTED = 4  # values of one setting; more numbers than this are given as a range
-
-
-class Described(Protocol):
-    """A result that writes its own paragraph, such as a Comparison."""
-
-    def methods(self) -> str: ...
 
 
 @dataclass(frozen=True)
@@ -80,7 +76,8 @@ def analysis_of(fit: Fit, recording: str = "") -> Analysis:
             f"{fit.name or 'This fit'} does not record how it was fitted: it was read from tiers, predicted or "
             "made from parameters. Give the result of a fit or a refit, or its .json file."
         )
-    is_supported = bool(supported_rows(get_model(fit.model), fit.parameters))
+    model = get_model(fit.model)
+    is_supported = bool(supported_rows(model, without_stale_support(model, fit).parameters))
     history = (*fit.history, *[SUPPORTED] * is_supported)
     recording = recording or fit.source or fit.name
     return Analysis(
@@ -221,13 +218,13 @@ def paragraph(analyses: Sequence[Analysis], more: Iterable[str] = (), works: Ite
     return with_references([*sentences, *more], cited, versions)
 
 
-def methods(result: Fit | Iterable[Fit] | Described) -> str:
+def methods(result: Result | Iterable[Fit]) -> str:
     """A paragraph for a methods section: the version, the tracker, the model, the settings and what to cite.
 
     Parameters
     ----------
     result
-        A Fit, several of them, a Comparison, or what `train` or `run_tree` gave.
+        Any result of pyf0, such as a Fit, a track, a Comparison or a Study; or several fits.
 
     Returns
     -------
@@ -240,11 +237,19 @@ def methods(result: Fit | Iterable[Fit] | Described) -> str:
     >>> "Hirst and Espesser, 1993" in pyf0.methods(fit)
     True
     """
-    if hasattr(result, "methods"):
-        return str(result.methods())
-    fits = list(result) if isinstance(result, Iterable) else [result]
+    return result.methods() if isinstance(result, Result) else fits_paragraph(list(result))
+
+
+def track_paragraph(track: Contour) -> str:
+    """Return the paragraph for F0 that was only tracked or read."""
+    record = track._record
+    return paragraph([Analysis(record.name, record.tracking, settings=record.settings)])
+
+
+def fits_paragraph(fits: Sequence[Fit]) -> str:
+    """Return the paragraph for one or more fits."""
     if not fits or not all(isinstance(fit, Fit) for fit in fits):
-        raise UsageError("There is no fit to describe. Give a Fit, a list of them, or a Comparison.")
+        raise UsageError("There is no fit to describe. Give a result of pyf0, or a list of fits.")
     return paragraph([analysis_of(fit, _recording_of(fit)) for fit in fits])
 
 

@@ -14,12 +14,14 @@ from ..core.arguments import (
     TextgridResult,
     TgtResult,
 )
-from ..core.contour import Contour
+from ..core.contour import Contour, spans_of
 from ..core.errors import UsageError, suggest
+from ..core.findings import joined_spans
 from ..core.fit import Fit
 from ..core.labels import Row
+from ..core.results import Result
 from ..core.support import FIRM, supported_rows, without_stale_support
-from ..core.tiers import Annotation, IntervalTier, PointTier, Tier
+from ..core.tiers import Annotation, Interval, IntervalTier, PointTier, Tier
 from ..formats import grid_objects, praat_text
 from ..models import get_model
 from ..segments.syllables import known_syllables
@@ -80,19 +82,60 @@ def target_contour(fit: Fit) -> Contour:
     return Contour(times, hz, min(fit.start, times[0]), max(fit.end, times[-1]))
 
 
-def _object(text: str, fit: Fit) -> PraatResult:
+def melody_of(result: Result) -> Fit | Contour:
+    """Return the one fit or contour that a result holds."""
+    melody = result._melody()
+    if melody is None:
+        raise UsageError(
+            f"This {type(result).__name__} holds no single contour. Give one of its fits, if it has any, "
+            "or take its table: to_table(), to_dataframe() or a .tsv file."
+        )
+    return melody
+
+
+def points_of(result: Result, targets: bool = False) -> Contour:
+    """Return the points of a result's PitchTier: a track's frames, or a fit's contour or `targets`."""
+    melody = melody_of(result)
+    if isinstance(melody, Fit):
+        return target_contour(melody) if targets else dense_contour(melody)
+    if targets:
+        raise UsageError("Measured F0 has no targets. Fit momel to it, or use its whole contour.")
+    return melody
+
+
+def tiers_of(result: Result) -> Annotation:
+    """Return a fit's tiers or, for a track, a tier of its voiced stretches and one for each flag with times."""
+    melody = melody_of(result)
+    if isinstance(melody, Fit):
+        return full_annotation(melody)
+    frames = melody.regular()
+    spans = {"voiced": joined_spans(spans_of(frames.times, frames.voiced))}
+    spans |= {finding.flag: finding.spans for finding in melody._record.findings if finding.spans}
+    tiers = [
+        IntervalTier(name, tuple(Interval(max(a, melody.start), min(b, melody.end), name) for a, b in own))
+        for name, own in spans.items()
+    ]
+    return Annotation(tuple(tiers), melody.start, melody.end)
+
+
+def _object(text: str, result: Result) -> PraatResult:
+    """Return the Parselmouth object in this text, named after the result."""
     from ..praat.objects import from_text
 
-    return from_text(text, f"{fit.name}_{fit.model}" if fit.name else fit.model)
+    melody = result._melody()
+    parts = (
+        [melody.name, melody.model] if isinstance(melody, Fit) else [melody._record.name] if melody else []
+    )
+    return from_text(text, "_".join(filter(None, parts)) or type(result).__name__.lower())
 
 
-def to_pitch_tier(fit: Fit, *, targets: bool = False) -> PraatResult:
+def to_pitch_tier(fit: Result, *, targets: bool = False) -> PraatResult:
     """The model's contour as a Parselmouth PitchTier.
 
     Parameters
     ----------
     fit
-        A fit, a prediction or the result of `make_fit`.
+        A fit, a track, or another result that holds one contour.
     targets
         Give only the point targets, for a model that has them.
 
@@ -107,24 +150,24 @@ def to_pitch_tier(fit: Fit, *, targets: bool = False) -> PraatResult:
     >>> pyf0.to_pitch_tier(fit, targets=True).class_name
     'PitchTier'
     """
-    return _object(praat_text.format_pitch_tier(target_contour(fit) if targets else dense_contour(fit)), fit)
+    return _object(praat_text.format_pitch_tier(points_of(fit, targets)), fit)
 
 
 @overload
-def to_textgrid(fit: Fit, *, library: Literal["parselmouth"] = ...) -> PraatResult: ...
+def to_textgrid(fit: Result, *, library: Literal["parselmouth"] = ...) -> PraatResult: ...
 @overload
-def to_textgrid(fit: Fit, *, library: Literal["tgt"]) -> TgtResult: ...
+def to_textgrid(fit: Result, *, library: Literal["tgt"]) -> TgtResult: ...
 @overload
-def to_textgrid(fit: Fit, *, library: Literal["textgrid"]) -> TextgridResult: ...
+def to_textgrid(fit: Result, *, library: Literal["textgrid"]) -> TextgridResult: ...
 @overload
-def to_textgrid(fit: Fit, *, library: str) -> PraatResult | TgtResult | TextgridResult: ...
-def to_textgrid(fit: Fit, *, library: str = "parselmouth") -> PraatResult | TgtResult | TextgridResult:
+def to_textgrid(fit: Result, *, library: str) -> PraatResult | TgtResult | TextgridResult: ...
+def to_textgrid(fit: Result, *, library: str = "parselmouth") -> PraatResult | TgtResult | TextgridResult:
     """Your tiers and the model's, as a TextGrid that `load_fit` reads back.
 
     Parameters
     ----------
     fit
-        A fit, a prediction or the result of `make_fit`.
+        A fit, or another result that holds one contour. A track gives its voiced stretches and its flags.
     library
         Whose TextGrid to make: "parselmouth", "tgt" or "textgrid".
 
@@ -146,16 +189,16 @@ def to_textgrid(fit: Fit, *, library: str = "parselmouth") -> PraatResult | TgtR
     }
     if library not in makers:
         raise UsageError(f'There is no library "{library}". {suggest(library, makers)}')
-    return makers[library](full_annotation(fit))
+    return makers[library](tiers_of(fit))
 
 
-def to_table(fit: Fit) -> PraatResult:
+def to_table(fit: Result) -> PraatResult:
     """The parameters as a Parselmouth Table.
 
     Parameters
     ----------
     fit
-        A fit, a prediction or the result of `make_fit`.
+        Any result. One that is no fit gives the rows of its `to_dataframe()`.
 
     Returns
     -------
@@ -167,7 +210,7 @@ def to_table(fit: Fit) -> PraatResult:
     >>> fit = pyf0.fit("momel", "examples/speech/cold_hearted.wav")
     >>> pyf0.to_table(fit).save_as_text_file("momel.Table")
     """
-    return _object(praat_text.format_table(parameter_rows(fit)), fit)
+    return _object(praat_text.format_table(fit._rows()), fit)
 
 
 def _counted(count: int, plural: str) -> str:

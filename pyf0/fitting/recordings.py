@@ -31,11 +31,11 @@ def textgrid_unused_note() -> str:
 
 def _options_of_models() -> list[Option]:
     """Return the options of every model, each with a help that names its models."""
-    owners: dict[Option, list[str]] = {}
-    for model in fitting_models():
-        for option in model.options:
-            owners.setdefault(option, []).append(model.name)
-    return [replace(option, help=f"{', '.join(names)}: {option.help}") for option, names in owners.items()]
+    models, options = fitting_models(), []
+    for option in (option for model in models for option in model.options):
+        owners = ", ".join(model.name for model in models if option in model.options)
+        options.append(replace(option, help=f"{owners}: {option.help}"))
+    return options
 
 
 @takes_options(INPUT_OPTIONS, _options_of_models)

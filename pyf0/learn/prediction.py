@@ -16,6 +16,7 @@ from ..core.arguments import (
 )
 from ..core.errors import Pyf0Error, UsageError, blaming, suggest, warn
 from ..core.fit import Fit
+from ..core.keywords import takes_options
 from ..core.options import Option, Settings, pick, resolve
 from ..core.shapes import EvaluationRow
 from ..core.spelling import spelt
@@ -199,6 +200,7 @@ def predict_source(
     return replace(fit, name=name, source=str(as_path(first) or "TextGrid"), notes=(*notes, *fit.notes))
 
 
+@takes_options(PREDICT_OPTIONS)
 @shows_progress
 def predict(
     trained: Trained | str | Path,

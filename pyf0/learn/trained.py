@@ -14,6 +14,7 @@ from ..core.arguments import (
 )
 from ..core.errors import Pyf0Error, UsageError
 from ..core.options import pick
+from ..core.results import Result, Table
 from ..core.shapes import Cell, EvaluationRow
 from ..core.tiers import IntervalTier
 from ..core.utterance import Utterance
@@ -27,8 +28,8 @@ from .tobi import Regression
 from .tones import KINDS
 
 
-@dataclass(frozen=True)
-class Trained:
+@dataclass(frozen=True, repr=False)
+class Trained(Result):
     """What `train` learnt. The `parameters` hold for a speaker with this `mean` and `sd` in Hz.
 
     `speakers` gives those two figures for each speaker, `evaluation` the cross-validated errors, and
@@ -65,6 +66,14 @@ class Trained:
     def table(self) -> list[dict[str, Cell]]:
         """The weights, or each category's parameters."""
         return get_learner(self.model).table(self.parameters, self.settings)
+
+    def _rows(self) -> Table:
+        return self.table
+
+    def __repr__(self) -> str:
+        return (
+            f"<Trained: {self.model}, for a mean of {self.mean:.1f} Hz and a deviation of {self.sd:.1f} Hz>"
+        )
 
 
 def fingerprints(utterance: Utterance) -> list[str]:

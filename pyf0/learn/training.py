@@ -16,6 +16,7 @@ from ..core.arguments import (
     TextGridSource,
 )
 from ..core.errors import Pyf0Error, UsageError, blaming, warn
+from ..core.keywords import takes_options
 from ..core.labels import Row
 from ..core.options import Option, Settings, pick, resolve
 from ..core.spelling import spelt
@@ -42,7 +43,7 @@ from ..runtime.workers import Failure, Workers, run_all
 from ..tracking.frames import OCTAVE_REPAIR, usable_frames
 from .evaluation import content_key, cross_validate
 from .examples import Example, Learner, speaker_ranges
-from .learners import get_learner
+from .learners import LEARNERS, get_learner
 from .trained import Trained, fingerprints
 
 TRAINING_OPTIONS = (
@@ -255,6 +256,11 @@ def train_files(
     return replace(trained, notes=[*trained.notes[:1], *notes, *trained.notes[1:]])
 
 
+def _options_of_learners() -> list[Option]:
+    return [option for name in LEARNERS for option in get_learner(name).options]
+
+
+@takes_options(TRAINING_OPTIONS, [FITS], INPUT_OPTIONS, _options_of_learners)
 @shows_progress
 def train(
     model: str,

@@ -3,43 +3,34 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..core.arguments import FilePath, OptionValue, SoundSource
 from ..core.errors import UsageError, loading, suggest, warn
-from ..core.fit import Fit
+from ..core.keywords import takes_options
+from ..core.results import Result
 from ..fitting.inputs import read_mono
 from ..formats.files import replacing
 from ..runtime.progress_bar import shows_progress
 from .canvas import page_figure
 from .charts import Chart, chart_page
-from .content import figure_of, styled
 from .fonts import Fonts, fonts_for
-from .layout import Picture, stages_picture
+from .layout import Picture
 from .paging import lay_out
+from .results import drawing_for, fits_in
 from .sound import Signal
-from .style import FORMATS, Style, style_of
+from .style import FORMATS, STYLE_OPTIONS, Style, style_of
 from .tier_labels import labels_between
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from ..models.fujisaki.narusawa import Stages
-
 _TRUETYPE, _OUTLINES = 42, 3  # PostScript's numbers for the two ways to embed a font
 # Without a date, the same figure gives the same file.
 _METADATA: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
-
-
-class SeveralFits(Protocol):
-    """A Comparison, or anything else with fits by name."""
-
-    @property
-    def fits(self) -> Mapping[str, Fit]: ...
 
 
 class Drawn(NamedTuple):
@@ -86,11 +77,17 @@ def _save(figure: Figure, path: Path, kind: str) -> None:
         figure.savefig(file, format=kind, **metadata)
 
 
-def save_chart(chart: Chart, style: Style, path: Path) -> list[str]:
-    """Gives notes on letters that no font has."""
+def draw_chart(chart: Chart, style: Style, path: Path | None) -> Drawn:
+    """Draw a chart, and save it if there is a path. The notes are on letters that no font has."""
     with _house_style(chart.text) as fonts:
-        _save(page_figure(chart_page(chart, style, fonts.width), fonts, style.dpi), path, format_of(path))
-    return fonts.notes()
+        figure = page_figure(chart_page(chart, style, fonts.width), fonts, style.dpi)
+        if path:
+            _save(figure, path, format_of(path))
+    return Drawn(figure, 1, [path] if path else [], fonts.notes())
+
+
+def save_chart(chart: Chart, style: Style, path: Path) -> list[str]:
+    return draw_chart(chart, style, path).notes
 
 
 def draw(
@@ -119,9 +116,10 @@ def draw(
     return Drawn(first, len(pages), paths, notes)
 
 
+@takes_options(STYLE_OPTIONS)
 @shows_progress
 def plot(
-    result: Fit | SeveralFits | Stages,
+    result: Result,
     path: FilePath | None = None,
     *,
     sound: SoundSource | None = None,
@@ -132,7 +130,7 @@ def plot(
     Parameters
     ----------
     result
-        A Fit, a Comparison, or the result of `fujisaki_stages`.
+        Any result of pyf0. A Study gives its mean contours, and a table or a Trained a point for each row.
     path
         Where to save the figure: `.pdf`, `.svg`, `.eps`, `.png` or `.jpg`. A PDF holds all pages of a long
         recording; the other formats go on in NAME.page2.png and so on.
@@ -155,16 +153,12 @@ def plot(
     'Time (s)'
     """
     chosen, notes = style_of(style), list[str]()
-    fits: Any = getattr(result, "fits", result)
-    first = next(iter(fits.values())) if isinstance(fits, Mapping) else fits
-    channel = first.settings.get("channel") if isinstance(first, Fit) else None
+    channel = next((fit.settings.get("channel") for fit in fits_in(result).values()), None)
     signal = None if sound is None else Signal.of(read_mono(sound, channel, notes))
-    if isinstance(first, Fit):
-        picture = figure_of(fits, chosen, signal)
-    else:
-        picture = styled(stages_picture(fits), chosen, signal)
-        chosen = replace(chosen, row_seconds=chosen.row_seconds or picture.end - picture.start)
-    if path is None:
+    picture, chosen = drawing_for(result, chosen, signal)
+    if isinstance(picture, Chart):
+        drawn = draw_chart(picture, chosen, None if path is None else Path(path))
+    elif path is None:
         drawn = draw(picture, chosen)
         if drawn.n_pages > 1:
             notes.append(

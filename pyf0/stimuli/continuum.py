@@ -13,8 +13,10 @@ import numpy as np
 from ..core.arguments import FilePath, OptionValue, PitchSource, SoundSource, Source, TextGridSource
 from ..core.errors import Pyf0Error, UsageError, blaming, warn
 from ..core.fit import Fit
+from ..core.keywords import takes_options
 from ..core.labels import Row
 from ..core.options import Option, Settings, pick, resolve
+from ..core.results import Rows
 from ..core.spelling import spelt
 from ..core.units import to_semitones
 from ..core.unused import unmet_notes, unused_notes
@@ -29,8 +31,9 @@ from ..formats.f0.options import TABLE_OPTIONS
 from ..runtime.progress_bar import shows_progress
 from ..tracking.frames import OCTAVE_REPAIR, require_voicing
 from .alignment import ALIGNMENT_OPTIONS
-from .continuum_files import TABLE, experiment_file, write_continuum
+from .continuum_files import TABLE, continuum_picture, experiment_file, write_continuum
 from .experiment import EXPERIMENT_OPTIONS, Place, responses_of, step_columns, trials_of
+from .paragraph import stimuli_paragraph
 from .rendering import Melody, Stimulus, bridged, render, users_tiers
 from .steps import Steps, along, between, notes_on
 from .transfer import READING_OPTIONS
@@ -67,7 +70,7 @@ _MOST_SAMPLES = 400e6  # of all stimuli together, which are held at once to make
 class Continuum:
     """What was written. `lines` report on it, and `notes` are warnings."""
 
-    rows: list[Row]
+    rows: Rows[Row]
     experiment: Path
     lines: list[str]
     notes: list[str]
@@ -185,7 +188,11 @@ def make_continuum(
         f"{len(rows)} stimuli at {rows[0]['level_db']:.1f} dB. Tracked again, the worst differs from its intended "
         f"F0 by a median of {worst:.2f} st. See {folder / TABLE}",
     ]
-    return Continuum(rows, folder / experiment_file(settings), lines, list(dict.fromkeys(notes)))
+    methods = stimuli_paragraph(
+        (a, b), f"{len(rows)} stimuli were made in equal steps", CONTINUUM_OPTIONS, settings
+    )
+    table = Rows(rows, methods, continuum_picture(stimuli, users_tiers(a)))
+    return Continuum(table, folder / experiment_file(settings), lines, list(dict.fromkeys(notes)))
 
 
 def continuum_of(
@@ -198,6 +205,7 @@ def continuum_of(
     return make_continuum(first, _read_b(b, textgrids[1], pitches[1], settings), folder, settings, inputs)
 
 
+@takes_options(ALL_OPTIONS)
 @shows_progress
 def continuum(
     a: SoundSource,
@@ -212,7 +220,7 @@ def continuum(
     a_pitch: PitchSource | None = None,
     b_pitch: PitchSource | None = None,
     **options: OptionValue,
-) -> list[dict[str, str | float]]:
+) -> Rows[dict[str, str | float]]:
     """Write stimuli that go in equal steps from A's melody to B's, or along parameters of a fit.
 
     Parameters

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
@@ -57,21 +56,24 @@ def _panel(stimuli: Mapping[Place, Stimulus], title: str) -> Panel:
     return Panel("F0 (Hz)", sorted(traces, key=lambda trace: trace[0].style != "dots"), 3, title=title)
 
 
-def draw_continuum(
-    stimuli: Mapping[Place, Stimulus], annotation: Annotation | None, path_for: Callable[[str], Path]
-) -> None:
-    """Draw intended F0 as lines and tracked F0 as dots. A second parameter gets a panel for each end."""
-    from ..pictures.figure import draw
-
+def continuum_picture(stimuli: Mapping[Place, Stimulus], annotation: Annotation | None) -> Picture:
+    """Return the steps' melodies. With two parameters, the first and the last step of the second have a panel each."""
     panels = []
     for rest in dict.fromkeys([min(stimuli)[1:], max(stimuli)[1:]]):
         own = {place: stimulus for place, stimulus in stimuli.items() if place[1:] == rest}
         panels.append(_panel(own, f"step_2 = {rest[0]}" if rest else ""))
     original = next(iter(stimuli.values())).timing[0]
-    style = style_of({})
-    picture = styled(Picture("", float(original[0]), float(original[-1]), panels), style)
     tiers = annotation.all_usual(WORD_TIERS, SYLLABLE_TIERS)[:1] if annotation else []
-    draw(replace(picture, tiers=tuple(map(as_shown, tiers))), style, ".png", path_for)
+    return Picture("", float(original[0]), float(original[-1]), panels, tiers=tuple(map(as_shown, tiers)))
+
+
+def draw_continuum(
+    stimuli: Mapping[Place, Stimulus], annotation: Annotation | None, path_for: Callable[[str], Path]
+) -> None:
+    from ..pictures.figure import draw
+
+    style = style_of({})
+    draw(styled(continuum_picture(stimuli, annotation), style), style, ".png", path_for)
 
 
 def experiment_file(settings: Settings) -> str:

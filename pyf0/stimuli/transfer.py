@@ -22,7 +22,9 @@ from ..core.arguments import (
 )
 from ..core.contour import Contour
 from ..core.errors import Pyf0Error, UsageError, blaming, warn
+from ..core.keywords import takes_options
 from ..core.options import Option, Settings, pick, resolve
+from ..core.results import Result, Table
 from ..core.spelling import spelt
 from ..core.tiers import Annotation, Interval, IntervalTier
 from ..core.units import FRAME_STEP, Array, to_semitones
@@ -39,6 +41,7 @@ from ..segments.stretches import WITHIN_OPTIONS
 from ..tracking.cleaning import gross_errors
 from ..tracking.frames import OCTAVE_REPAIR, require_voicing
 from .alignment import ALIGNMENT_OPTIONS, Alignment, align
+from .paragraph import stimuli_paragraph
 from .rendering import Melody, Stimulus, bridged, moved_tiers, render, users_tiers
 from .stimulus_names import free_stem, recording_digest, tag_notes
 
@@ -59,8 +62,8 @@ _NOTICED_LOSS = 0.05  # s of the source's durations
 _LEAST_COVERED = 0.7  # share of the target's voicing that the source must have F0 for, or a note is given
 
 
-@dataclass(frozen=True)
-class Transfer:
+@dataclass(frozen=True, repr=False)
+class Transfer(Result):
     """A recording with another's melody.
 
     `sound`, `pitch_tier` and `textgrid` are Parselmouth objects that start at 0 s. `row` is the line of the table:
@@ -73,6 +76,20 @@ class Transfer:
     textgrid: PraatResult
     row: dict[str, str | float]
     notes: tuple[str, ...]
+    _intended: Contour
+    _methods: str
+
+    def _rows(self) -> Table:
+        return [self.row]
+
+    def _melody(self) -> Contour:
+        return self._intended
+
+    def methods(self) -> str:
+        return self._methods
+
+    def __repr__(self) -> str:
+        return f"<Transfer: {self.name}, {self.row['median_difference_st']:.2f} st from its melody>"
 
 
 @dataclass(frozen=True)
@@ -256,6 +273,7 @@ def transfer_melody(source: Recording, target: Recording, settings: Settings) ->
     return Transferred(name, stimulus, tiers, row, report, notes, recordings)
 
 
+@takes_options(TRANSFER_OPTIONS)
 @shows_progress
 def transfer(
     source: Source,
@@ -301,15 +319,28 @@ def transfer(
 
     settings = resolve(TRANSFER_OPTIONS, options)
     reading = pick(INPUT_OPTIONS, settings)
-    result = transfer_melody(
+    recordings = (
         load(source, source_textgrid, source_pitch, reading),
         load(target, target_textgrid, target_pitch, reading),
-        settings,
     )
+    result = transfer_melody(*recordings, settings)
     if output is not None:
         inputs = (source, target, source_textgrid, target_textgrid, source_pitch, target_pitch)
         result = result.write(Path(output), inputs)
     warn(result.notes)
     pitch_tier = from_text(format_pitch_tier(result.stimulus.intended))
     textgrid = from_text(format_textgrid(result.tiers))
-    return Transfer(result.name, result.stimulus.sound, pitch_tier, textgrid, result.row, result.notes)
+    methods = stimuli_paragraph(
+        recordings, "One recording was given the other's melody", MELODY_OPTIONS, settings
+    )
+    stimulus = result.stimulus
+    return Transfer(
+        result.name,
+        stimulus.sound,
+        pitch_tier,
+        textgrid,
+        result.row,
+        result.notes,
+        stimulus.intended,
+        methods,
+    )

@@ -7,6 +7,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from ..core.labels import Row
+from ..core.results import Result, Table
 from ..core.tiers import Interval
 from ..core.units import FRAME_STEP, Array, Floats, to_hertz
 
@@ -77,8 +78,8 @@ class Token:
         return own | self.conditions
 
 
-@dataclass(frozen=True, eq=False)
-class Study:
+@dataclass(frozen=True, eq=False, repr=False)
+class Study(Result):
     """The tokens that count, and what follows from them.
 
     `positions` run from 0 to 1. `landmarks` are the positions of the tokens' landmarks, 0 and 1 included, and
@@ -115,6 +116,8 @@ class Study:
     notes: tuple[str, ...] = ()
     failures: tuple[str, ...] = ()
     tables: dict[str, str] = field(default_factory=dict, repr=False)
+    _chart: object = None  # of the mean contours
+    _methods: str = ""
 
     @property
     def hz(self) -> Floats:
@@ -128,3 +131,16 @@ class Study:
         """Its value for each of the `by` names."""
         cells = token.cells
         return tuple(cells[name] for name in self.by)
+
+    def _rows(self) -> Table:
+        return self.means
+
+    def _figure(self) -> object:
+        return self._chart
+
+    def methods(self) -> str:
+        return self._methods or super().methods()
+
+    def __repr__(self) -> str:
+        by = f", by {', '.join(self.by)}" if self.by else ""
+        return f"<Study: {len(self.tokens)} tokens of {len(self.speakers)} speaker(s){by}>"

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from ..core.arguments import OptionValue
 from ..core.errors import Pyf0Error, UsageError, warn
+from ..core.keywords import takes_options
 from ..core.labels import Row
 from ..core.options import Option, Settings, resolve
 from ..core.spelling import spelt
@@ -18,8 +19,10 @@ from ..corpus.earlier_work import FITS, given_names
 from ..corpus.fits import Inputs, as_list, find_recordings
 from ..corpus.output_folder import NewFiles, OutputFolder
 from ..corpus.recent_folders import remember_output
+from ..corpus.run_paragraph import run_paragraph
 from ..corpus.speakers import HOW
 from ..fitting.inputs import INPUT_OPTIONS, as_path
+from ..fitting.methods import counted, listed
 from ..models import fitting_models, get_model
 from ..runtime.progress_bar import showing_progress
 from ..runtime.workers import Workers
@@ -27,8 +30,8 @@ from ..tracking.frames import OCTAVE_REPAIR
 from .means import Grouping, contour_means, value_means
 from .measures import AVERAGED
 from .normalising import POINTS, normalised, speaker_rows
-from .notes import interval_sentence, study_notes
-from .page import PAGE_OPTIONS, remove_old_clips, study_style, write_page
+from .notes import corrections_sentence, interval_sentence, study_notes
+from .page import PAGE_OPTIONS, remove_old_clips, study_figures, study_style, write_page
 from .parameters import parameter_rows, parameter_values
 from .shapes import SHAPE_OPTIONS, Shapes, write_shapes
 from .study import Study, Token
@@ -146,7 +149,21 @@ def _summed_up(token_set: TokenSet, files: NewFiles, settings: Settings) -> Stud
         tables=write_tables(files, tables),
     )
     notes = (*study_notes(study, list(left_out), token_set.are_speakers_named), *token_set.notes)
-    return replace(study, interval=interval_sentence(study), notes=notes)
+    study = replace(study, interval=interval_sentence(study), notes=notes)
+    return replace(study, _methods=_paragraph(study, token_set, settings))
+
+
+def _paragraph(study: Study, token_set: TokenSet, settings: Settings) -> str:
+    """Return the study's paragraph for a methods section."""
+    by = f" by {listed(study.by)}" if study.by else ""
+    sentences = [
+        corrections_sentence(token_set.files),
+        f'From the tier "{settings["tier"]}", {counted(len(study.tokens), "token")} of '
+        f"{counted(len(study.speakers), 'speaker')} were normalised in time to {study.positions.size} positions "
+        f"and averaged{by}; {sum(study.left_out.values())} more were left out.",
+        study.interval,
+    ]
+    return run_paragraph(token_set.files, lambda row: settings, filter(None, sentences))
 
 
 def run_summary(
@@ -164,9 +181,11 @@ def run_summary(
             of_page = write_page(study, shapes, files, settings)
         remove_old_clips(output)
     notes = dict.fromkeys([*study.notes, *shapes.notes, *of_page])
-    return replace(study, notes=tuple(notes), tables=study.tables | shapes.tables), shapes
+    means = study_figures(study, shapes, settings)[0].chart
+    return replace(study, notes=tuple(notes), tables=study.tables | shapes.tables, _chart=means), shapes
 
 
+@takes_options(SUMMARY_OPTIONS)
 def summarize(
     inputs: Inputs,
     output: str | Path,

@@ -18,6 +18,7 @@ from ..core.errors import Pyf0Error, UsageError, blaming, suggest, warn
 from ..core.fit import Fit
 from ..core.options import resolve
 from ..core.references import POSER_1989
+from ..core.results import Result, Table
 from ..core.spelling import spelt
 from ..core.tiers import Annotation
 from ..core.units import Array
@@ -44,8 +45,8 @@ _NEAR_VOICING = 0.04  # s; how far from a value's time its F0 may be measured
 Data = list[tuple[Node, Array]]
 
 
-@dataclass(frozen=True)
-class TreeResult:
+@dataclass(frozen=True, repr=False)
+class TreeResult(Result):
     """The `parameters` and `rules` in force, and `definition`, the text of a definition file that gives them.
 
     With an utterance: its `tree`, the model's `values` for it, and for a model of F0 the `fit` to hear.
@@ -66,6 +67,19 @@ class TreeResult:
     def methods(self) -> str:
         """Return the paragraph for a methods section."""
         return self._methods
+
+    def _rows(self) -> Table:
+        return [
+            {"parameter": name, "value": value, "standard_error": self.standard_errors.get(name)}
+            for name, value in self.parameters.items()
+        ]
+
+    def _melody(self) -> Fit | None:
+        return self.fit
+
+    def __repr__(self) -> str:
+        counts = f"{len(self.parameters)} parameters, {len(self.rules)} rules, {len(self.values)} values"
+        return f"<TreeResult: {counts}>"
 
 
 def _text(path: Path, encoding: str | None, notes: list[str]) -> str:

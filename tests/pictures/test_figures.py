@@ -3,7 +3,6 @@
 import re
 from dataclasses import replace
 from itertools import combinations
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -102,7 +101,7 @@ def test_the_time_and_f0_ranges_are_those_asked_for():
 
 
 def test_each_compared_model_has_a_panel_on_the_same_axis():
-    figure = pyf0.plot(SimpleNamespace(fits={"low": level(hz=180), "high": level(hz=220)}))
+    figure = pyf0.plot(pyf0.Comparison({"low": level(hz=180), "high": level(hz=220)}, [], {}))
     heights = [np.nanmax(line.get_ydata()) for axes in figure.axes for line in lines(axes, "model")]
     assert len(figure.axes) == 2 and heights == pytest.approx([180, 220])
     assert figure.axes[0].get_ylim() == figure.axes[1].get_ylim()

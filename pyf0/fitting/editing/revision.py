@@ -12,7 +12,7 @@ import numpy as np
 
 from ...core.contour import Contour
 from ...core.errors import Pyf0Error
-from ...core.findings import Finding, Span
+from ...core.findings import Span
 from ...core.fit import Fit
 from ...core.labels import Layout, Row
 from ...core.metrics import measure
@@ -22,7 +22,7 @@ from ...core.support import without_support
 from ...core.units import HIGHEST_HZ, LOWEST_HZ, SAME_TIME, Array
 from ..contours import contour_at, described
 from ..fits import OUTSIDE_NOTE
-from ..flags import error_findings
+from ..flags import error_findings, with_findings
 from ..stretch_fits import with_fresh_profile
 from .work import Curve, Item, Work, measured_part
 
@@ -34,14 +34,6 @@ _CORRECTED = "was corrected by hand, in its values or in its F0"  # for `Fit.his
 def marked_corrected(fit: Fit) -> Fit:
     """Record in the fit that its F0 was corrected by hand, for the methods paragraph."""
     return replace(fit, history=tuple(dict.fromkeys([*fit.history, _CORRECTED])))
-
-
-def with_findings(fit: Fit, flags: Sequence[str], fresh: Sequence[Finding]) -> Fit:
-    """Return the fit with `fresh` in place of its findings of these flags, in its notes too."""
-    stale = {finding.note for finding in fit.findings if finding.flag in flags}
-    notes = [note for note in fit.notes if note not in stale]
-    findings = [finding for finding in fit.findings if finding.flag not in flags]
-    return replace(fit, findings=(*findings, *fresh), notes=(*notes, *(finding.note for finding in fresh)))
 
 
 def with_doubts(model: Model, parameters: Parameters, items: Iterable[Item], track: Contour) -> Parameters:

@@ -21,6 +21,7 @@ import numpy as np
 from ...core.contour import Contour
 from ...core.model import Parameters
 from ...core.options import Settings
+from ...core.results import Result, Table, call_above
 from ...core.smoothing import bridged, interpolated, piecewise_cubic, without_microprosody
 from ...core.units import FRAME_STEP, Array
 from ...core.utterance import Utterance
@@ -45,8 +46,8 @@ _SIZE_SD = 1.0  # Ap or Aa
 _TIME_SD = 0.1  # s; about the error of a first approximation
 
 
-@dataclass(frozen=True, eq=False)
-class Stages:
+@dataclass(frozen=True, eq=False, repr=False)
+class Stages(Result):
     """The panels of the paper's figure 2, on 10 ms frames at `times`, NaN where a stage has no value.
 
     Contours are in Hz. `derivative` is in log F0 a second, `residual` in log F0 above Fb once the accent
@@ -67,6 +68,28 @@ class Stages:
     final: Parameters
     set_aside: Array
     note: str
+
+    def _rows(self) -> Table:
+        names = (
+            "measured",
+            "corrected",
+            "without_microprosody",
+            "interpolated",
+            "smoothed",
+            "derivative",
+            "residual",
+            "integral",
+        )
+        return [
+            {"time": time} | {name: float(getattr(self, name)[frame]) for name in names}
+            for frame, time in enumerate(self.times.tolist())
+        ]
+
+    def _figure(self) -> object:
+        return call_above("pyf0.pictures.layout:stages_picture", self)
+
+    def __repr__(self) -> str:
+        return f"<Stages of Narusawa's method: {self.times.size} frames>"
 
 
 class Cleaned(NamedTuple):
