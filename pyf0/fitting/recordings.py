@@ -18,6 +18,7 @@ from ..runtime.progress_bar import shows_progress
 from .earlier_f0 import load_for_refit
 from .fits import earlier_settings, fit_utterance, load_and_warn, settings_for, warn_of_options
 from .inputs import INPUT_OPTIONS
+from .methods import Analysis, paragraph
 from .remembered_sound import remembering
 from .support import SUPPORT, with_support
 
@@ -204,4 +205,5 @@ def fujisaki_stages(
     with blaming(utterance.where):
         stages = run_stages(utterance, watched)
     warn(watched.notes(model.options, "these stages", {"method": "narusawa"}), utterance.name)
-    return stages
+    analysis = Analysis(utterance.name, utterance.tracking, model.name, watched.unwatched)
+    return replace(stages, _methods=paragraph([analysis]))

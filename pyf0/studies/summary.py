@@ -15,6 +15,7 @@ from ..core.labels import Row
 from ..core.options import Option, Settings, resolve
 from ..core.spelling import spelt
 from ..corpus.conditions import CONDITION_OPTIONS
+from ..corpus.corrections import corrections_sentence
 from ..corpus.earlier_work import FITS, given_names
 from ..corpus.fits import Inputs, as_list, find_recordings
 from ..corpus.output_folder import NewFiles, OutputFolder
@@ -30,7 +31,7 @@ from ..tracking.frames import OCTAVE_REPAIR
 from .means import Grouping, contour_means, value_means
 from .measures import AVERAGED
 from .normalising import POINTS, normalised, speaker_rows
-from .notes import corrections_sentence, interval_sentence, study_notes
+from .notes import interval_sentence, study_notes
 from .page import PAGE_OPTIONS, remove_old_clips, study_figures, study_style, write_page
 from .parameters import parameter_rows, parameter_values
 from .shapes import SHAPE_OPTIONS, Shapes, write_shapes

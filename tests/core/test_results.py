@@ -19,7 +19,7 @@ RESULTS = {
     "stages": (lambda out: pyf0.fujisaki_stages(WAV), "smoothed", False),
     "comparison": (lambda out: pyf0.compare(WAV, models=["td", "am"]), "rmse_st", False),
     "study": (lambda out: pyf0.summarize(SPEECH, out, tier="words", jobs=1), "mean_st", False),
-    "trained": (lambda out: pyf0.train("td", SPEECH, labels="words", jobs=1), "category", False),
+    "trained": (lambda out: pyf0.train("td", SPEECH, labels="words", jobs=1), "tier_words", False),
     "transfer": (lambda out: pyf0.transfer(WAV, WAV, shift=2), "shift_st", True),
     "continuum": (lambda out: pyf0.continuum(WAV, pyf0.fit("momel", WAV), out, steps=2), "file", False),
     "tree": (lambda out: pyf0.run_tree(), "parameter", False),
@@ -62,7 +62,7 @@ def test_a_tracks_textgrid_has_its_voiced_stretches():
     times = np.arange(0.005, 1, 0.01)
     track = pyf0.Contour.of(times, np.where((times > 0.2) & (times < 0.5), 100, 0), 0, 1)
     (voiced,) = pyf0.to_textgrid(track, library="tgt").get_tier_by_name("voiced").intervals
-    assert (voiced.start_time, voiced.end_time) == pytest.approx((0.2, 0.5))
+    assert (float(voiced.start_time), float(voiced.end_time)) == pytest.approx((0.2, 0.5))
 
 
 def test_without_pandas_there_is_one_plain_message(monkeypatch):

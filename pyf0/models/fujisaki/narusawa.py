@@ -68,6 +68,10 @@ class Stages(Result):
     final: Parameters
     set_aside: Array
     note: str
+    _methods: str = ""
+
+    def methods(self) -> str:
+        return self._methods or super().methods()
 
     def _rows(self) -> Table:
         names = (
