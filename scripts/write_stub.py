@@ -17,7 +17,7 @@ from pyf0.core.keywords import options_of
 
 STUB = Path(__file__).parents[1] / "pyf0/__init__.pyi"
 _HEAD = '"""Written by scripts/write_stub.py. Do not edit."""\n'
-_OF_OPTIONS = {"Sequence": "collections.abc", "FilePath": "pyf0.core.arguments"}
+_OF_OPTIONS = {"Sequence": "collections.abc", "Path": "pathlib"}
 
 
 def _homes_in(module_name: str) -> dict[str, str]:

@@ -98,12 +98,10 @@ def public(function: Callable[..., Any], name: str) -> Callable[..., Any]:
 
 
 def _type_name(option: Option) -> str:
-    # A text option also takes a path, or a number such as that of a tier.
-    if option.choices:
-        return "str"
-    return {list: "str | Sequence[FilePath | float]", str: "FilePath | float"}.get(
-        option.kind, option.kind.__name__
-    )
+    """Return an option's annotation. A free text may also be a path, or a number such as that of a tier."""
+    if option.kind is list:
+        return "str | Sequence[str | float | Path]"
+    return "str | int | Path" if option.kind is str and not option.choices else option.kind.__name__
 
 
 def _with_keywords(
@@ -161,8 +159,8 @@ def _is_of_type(value: object, declared: Any) -> bool:
 
 
 def _in_words(annotation: str) -> str:
-    names = re.sub(r"Literal\[(.*?)\]", r"\1", annotation)
-    names = re.sub(r"\[.*?\]+(?= \||$)", "", names).split(" | ")
+    text = re.sub(r"Literal\[(.*?)\]", r"\1", annotation)
+    names = re.sub(r"\[.*?\]+(?= \||$)", "", text).split(" | ")
     words = (_PLAIN_NAMES.get(name, name if name in ("None", "False") else f"a {name}") for name in names)
     return " or ".join(dict.fromkeys(words))
 
