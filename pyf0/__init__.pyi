@@ -278,7 +278,7 @@ def fujisaki_stages(
     pauses: str | Sequence[str | float | Path] | None = ...,
     **options: OptionValue,
 ) -> Stages:
-    """Every stage of Narusawa's method, for inspection or for `plot`."""
+    """Return every stage of Narusawa's method, for inspection or for `plot`."""
 
 def plot(
     result: Result,

@@ -117,18 +117,18 @@ class Contour(Result):
         return self.only(self.voiced)
 
     def only(self, frames: Array | slice) -> Contour:
-        """These frames alone, in the same domain."""
+        """Return these frames alone, in the same domain."""
         confidence = None if self.confidence is None else self.confidence[frames]
         faintness = None if self.faintness is None else self.faintness[frames]
         return Contour(self.times[frames], self.hz[frames], self.start, self.end, confidence, faintness)
 
     def without(self, frames: Array) -> Contour:
-        """A copy in which the masked frames are unvoiced."""
+        """Return a copy in which the masked frames are unvoiced."""
         confidence = None if self.confidence is None else np.where(frames, 0.0, self.confidence)
         return replace(self, hz=np.where(frames, np.nan, self.hz), confidence=confidence)
 
     def at(self, times: Array) -> Array:
-        """Hz at any times: interpolated inside voiced stretches, NaN outside them."""
+        """Return Hz at any times: interpolated inside voiced stretches, NaN outside them."""
         known, hz = self.times[self.voiced], self.hz[self.voiced]
         if not known.size:
             return np.full(times.shape, np.nan)
@@ -141,7 +141,7 @@ class Contour(Result):
         return np.where(bridged | near, np.exp(np.interp(times, known, np.log(hz))), np.nan)
 
     def regular(self) -> Contour:
-        """Frames every 10 ms from the first voiced frame to the last, which is what the fitters work on."""
+        """Return frames every 10 ms from the first voiced frame to the last, which is what the fitters work on."""
         known = self.times[self.voiced]
         if not known.size:
             return self.only_voiced()
@@ -154,7 +154,7 @@ class Contour(Result):
 
 
 def runs(mask: Array) -> list[tuple[int, int]]:
-    """The half-open index ranges over which `mask` is true."""
+    """Return the half-open index ranges over which `mask` is true."""
     padded = np.zeros(mask.size + 2, bool)
     padded[1:-1] = mask
     edges = (padded[1:] != padded[:-1]).nonzero()[0].tolist()
@@ -162,6 +162,6 @@ def runs(mask: Array) -> list[tuple[int, int]]:
 
 
 def spans_of(times: Array, mask: Array) -> list[tuple[float, float]]:
-    """The stretches of time that the masked 10 ms frames cover."""
+    """Return the stretches of time that the masked 10 ms frames cover."""
     half = FRAME_STEP / 2
     return [(float(times[first] - half), float(times[last - 1] + half)) for first, last in runs(mask)]

@@ -42,7 +42,7 @@ def warn(notes: Iterable[str], source: object = "") -> None:
 
 
 def _callers_level() -> int:
-    """The first line outside pyf0, which is the one that a warning should show."""
+    """Return the first line outside pyf0, which is the one that a warning should show."""
     level, frame = 1, sys._getframe(1)
     while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "pyf0":
         level, frame = level + 1, frame.f_back
@@ -59,7 +59,7 @@ def suggest(word: str, known: Iterable[str]) -> str:
 
 
 def already_blamed(message: str) -> Pyf0Error:
-    """An error whose message starts with its file."""
+    """Return an error whose message starts with its file."""
     error = Pyf0Error(message)
     error.__dict__["blamed"] = True
     return error
@@ -80,7 +80,7 @@ def blaming(source: object) -> Iterator[None]:
 
 @contextmanager
 def loading() -> Iterator[None]:
-    """Around the import of a package with compiled code."""
+    """Turn a failed import of another package into a LibraryError that gives the remedy."""
     try:
         yield
     except (ImportError, OSError) as error:
@@ -114,7 +114,7 @@ _ANY_FAILURE = re.compile(
 
 
 def _causes(error: BaseException) -> list[BaseException]:
-    """numpy and scipy wrap the system's own words in pages of advice."""
+    """Return the error and those that caused it. numpy and scipy wrap the system's own words in pages of advice."""
     chain = [error]
     while isinstance(cause := chain[-1].__cause__ or chain[-1].__context__, (ImportError, OSError)):
         if cause in chain:
@@ -124,7 +124,7 @@ def _causes(error: BaseException) -> list[BaseException]:
 
 
 def loading_problem(error: BaseException) -> str | None:
-    """The cause and the remedy, if `error` says that another package is missing or cannot be loaded."""
+    """Return the cause and the remedy, if `error` says that another package is missing or cannot be loaded."""
     if isinstance(error, ImportError):
         is_ours = (error.name or "").partition(".")[0] == "pyf0"
         if is_ours or str(error).startswith("cannot import name"):

@@ -28,7 +28,7 @@ class Finding(NamedTuple):
 
 
 def joined_spans(spans: Iterable[Span], gap: float = 0.0) -> tuple[Span, ...]:
-    """In order, with those that overlap or lie within `gap` made one."""
+    """Return the spans in order, with those that overlap or lie within `gap` made one."""
     joined: list[Span] = []
     for start, end in sorted(spans):
         if joined and start <= joined[-1][1] + gap:
@@ -39,13 +39,13 @@ def joined_spans(spans: Iterable[Span], gap: float = 0.0) -> tuple[Span, ...]:
 
 
 def found(flag: str, text: str, spans: Iterable[Span], gap: float = 0.0) -> list[Finding]:
-    """A finding if there is any span, and else none."""
+    """Return a finding if there is any span, and else none."""
     joined = joined_spans(spans, gap)
     return [Finding(flag, text, joined)] if joined else []
 
 
 def merged(findings: Iterable[Finding]) -> tuple[Finding, ...]:
-    """One for each flag, from those of a recording's parts."""
+    """Return one finding for each flag, from those of a recording's parts."""
     by_flag: dict[str, Finding] = {}
     for finding in findings:
         first = by_flag.setdefault(finding.flag, finding)

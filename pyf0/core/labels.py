@@ -18,7 +18,7 @@ _ROOM = 0.001
 
 
 def parse_number(text: str) -> float | None:
-    """A finite number with a decimal point or comma, else None."""
+    """Return a finite number with a decimal point or comma, else None."""
     text = text.strip().replace("\u2212", "-")
     value = float(text.replace(",", ".")) if _NUMBER.fullmatch(text) else math.nan
     return value if math.isfinite(value) else None
@@ -56,7 +56,7 @@ def check_fields(row: Mapping[str, Any], fields: Sequence[Field]) -> Row:
 
 
 def _holds_values(text: str, fields: Sequence[Field]) -> bool:
-    """Whether text has a whole set of values, as it has once Praat has joined two of our intervals."""
+    """Return whether text has a whole set of values, as it has once Praat has joined two of our intervals."""
     needed = [field for field in fields if field.required] or fields[:1]
     patterns = (
         rf"{re.escape(field.name)}\s*=\s*" + ("" if field.choices else r"[-+−.,\d]") for field in needed
@@ -65,7 +65,9 @@ def _holds_values(text: str, fields: Sequence[Field]) -> bool:
 
 
 def write_label(row: Mapping[str, Any], fields: Sequence[Field], bare: bool = False) -> str:
-    """With `bare` the first field stands without its name, as other programs expect.
+    """Return the label for a text and its values.
+
+    With `bare` the first field stands without its name, as other programs expect.
 
     The user's text comes first, and is put in quotes if it could be taken for a set of values.
     """
@@ -93,7 +95,7 @@ def _users_text(text: str, fields: Sequence[Field], may_be_joined: bool) -> str:
 
 
 def read_label(label: str, fields: Sequence[Field], may_be_joined: bool = True) -> Row:
-    """The values in a label. A word without a name belongs to the first field."""
+    """Return the values in a label. A word without a name belongs to the first field."""
     text, bar, values = label.rpartition("|")
     text = _users_text(text, fields, may_be_joined)
     by_name = {field.name: field for field in fields}
@@ -155,7 +157,7 @@ class Layout:
         return re.fullmatch(re.escape(fold(self.tier)) + r"(-\d+)?", fold(name)) is not None
 
     def check(self, rows: object) -> list[Row]:
-        """Rows from a file or a program, checked and in order of time."""
+        """Return rows from a file or a program, checked and in order of time."""
         if not isinstance(rows, (list, tuple)) or not all(isinstance(row, Mapping) for row in rows):
             raise Pyf0Error(f'"{self.key}" must be a list of entries with {", ".join(self.times)}.')
         checked, fields = [], [*map(Field, self.times), *self.fields]
@@ -213,7 +215,7 @@ class Layout:
 
 
 def _distinct(times: Sequence[float], start: float, end: float) -> list[float]:
-    """Ordered times moved as little as possible to differ and to lie in the domain."""
+    """Return ordered times moved as little as possible to differ and to lie in the domain."""
     places = [min(max(time, start), end) for time in times]
     for index in range(1, len(places)):
         if places[index] <= places[index - 1]:

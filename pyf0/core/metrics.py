@@ -36,7 +36,7 @@ def root_mean_square(values: Array) -> float:
 
 
 def correlation(first: Array, second: Array) -> float:
-    """Pearson's r; NaN when either series is flat."""
+    """Return Pearson's r; NaN when either series is flat."""
     if first.size < 2 or min(np.ptp(first), np.ptp(second)) < 1e-9:
         return float("nan")
     first, second = first - first.mean(), second - second.mean()
@@ -45,7 +45,7 @@ def correlation(first: Array, second: Array) -> float:
 
 
 def errors(measured_hz: Array, model_hz: Array) -> tuple[float, float, float]:
-    """RMSE in semitones, RMSE in Hz, and the correlation of the semitone values."""
+    """Return RMSE in semitones, RMSE in Hz, and the correlation of the semitone values."""
     measured, model = to_semitones(measured_hz), to_semitones(model_hz)
     return (
         root_mean_square(measured - model),

@@ -24,7 +24,9 @@ HOLDS = ("hold_start", "hold_end")  # keys of a target; a reader of version 1 wo
 
 
 def least_version(parameters: Mapping[str, Any]) -> int:
-    """The oldest version of fit files and tiers that holds these parameters, so that most pyf0s can read them."""
+    """Return the oldest version of fit files and tiers that holds these parameters, so that most pyf0s can
+    read them.
+    """
     return 2 if any(name in target for target in parameters.get("targets", ()) for name in HOLDS) else 1
 
 
@@ -80,11 +82,11 @@ class Model(ABC):
     either_sign: tuple[str, ...] = ()  # the sizes of commands that may be negative when they are added
 
     def conflict(self, settings: Settings) -> str | None:
-        """Why these options cannot go together, if they cannot."""
+        """Return why these options cannot go together, if they cannot."""
         return None
 
     def credit(self, settings: Settings) -> tuple[str, tuple[str, ...]]:
-        """For a methods paragraph: words that go on from "F0 was fitted with", and the works that they cite."""
+        """Return, for a methods paragraph, words that go on from "F0 was fitted with", and the works that they cite."""
         return f'the model "{self.title}"', ()
 
     def fit(self, utterance: Utterance, settings: Settings) -> Estimate:
@@ -97,7 +99,8 @@ class Model(ABC):
     def speaker_options(
         self, utterances: Sequence[Utterance], settings: Settings, given: Collection[str]
     ) -> dict[str, Any]:
-        """Values of options that belong to the speaker of all these utterances; each is then fitted with them.
+        """Return values of options that belong to the speaker of all these utterances; each is then fitted
+        with them.
 
         `given` names the options that the user set, whose values must be kept.
         """
@@ -105,30 +108,30 @@ class Model(ABC):
 
     @abstractmethod
     def synthesize(self, parameters: Parameters, times: Array) -> Array:
-        """F0 in Hz at any rising times."""
+        """Return F0 in Hz at any rising times."""
 
     @abstractmethod
     def count_parameters(self, parameters: Parameters, settings: Settings) -> int:
-        """How many numbers were free in the fit."""
+        """Return how many numbers were free in the fit."""
 
     def spans(self, parameters: Parameters) -> list[tuple[float, float]] | None:
-        """The stretches that the model describes; None for the whole recording."""
+        """Return the stretches that the model describes; None for the whole recording."""
         return None
 
     def corners(self, parameters: Parameters) -> list[float]:
-        """Times that a PitchTier must hold because the contour jumps or bends sharply there."""
+        """Return times that a PitchTier must hold because the contour jumps or bends sharply there."""
         return []
 
     def overlays(self, parameters: Parameters, times: Array) -> list[Trace]:
-        """What to draw with the contour, in Hz."""
+        """Return what to draw with the contour, in Hz."""
         return []
 
     def commands(self, parameters: Parameters) -> list[Trace]:
-        """What to draw in a panel under the contour."""
+        """Return what to draw in a panel under the contour."""
         return []
 
     def remarks(self, parameters: Parameters) -> list[str]:
-        """Lines for the Info window and the terminal."""
+        """Return lines for the Info window and the terminal."""
         shown = [item for item in self.globals if item.required]
         return [write_label(parameters, shown)] if shown else []
 
@@ -136,13 +139,14 @@ class Model(ABC):
         return []
 
     def turned(self, parameters: Parameters, values: Mapping[str, float]) -> Parameters:
-        """The parameters with the knobs at these values."""
+        """Return the parameters with the knobs at these values."""
         return copy.deepcopy(parameters) | {
             name: value for name, value in values.items() if name in parameters
         }
 
     def reach(self, parameters: Parameters, key: str) -> Array:
-        """For each row of `parameters[key]`, the start and end of the stretch in which it bears on the contour.
+        """Return, for each row of `parameters[key]`, the start and end of the stretch in which it bears on the
+        contour.
 
         The rows that reach into a stretch must be enough to give the contour there. An edit then costs as little
         in a long recording as in a short one.
@@ -152,7 +156,9 @@ class Model(ABC):
     def tidied(
         self, parameters: Parameters, key: str, placed: Sequence[int], before: Parameters
     ) -> Parameters:
-        """Edited parameters, with what follows from the rows made true again. No given row may be changed in place.
+        """Return edited parameters, with what follows from the rows made true again.
+
+        No given row may be changed in place.
 
         `placed` holds the indices of the rows that are new, have moved, or follow a deleted one.
         `before` are the parameters as they were.
@@ -160,17 +166,19 @@ class Model(ABC):
         return parameters
 
     def doubt(self, parameters: Parameters, key: str, row: Row, voiced: Array) -> str:
-        """The `flag` that an edited row deserves, or "". `voiced` holds the times of the measured frames."""
+        """Return the `flag` that an edited row deserves, or "". `voiced` holds the times of the measured frames."""
         return ""
 
     def parted(self, layout: Layout, row: Row, time: float) -> tuple[Row, Row]:
-        """The two rows that the editor makes of one: an interval cut at `time`, or a point and its twin there."""
+        """Return the two rows that the editor makes of one: an interval cut at `time`, or a point and its twin
+        there.
+        """
         if len(layout.times) == 1:
             return row, row | {layout.times[0]: time}
         return row | {layout.times[1]: time}, row | {layout.times[0]: time}
 
     def joined(self, layout: Layout, first: Row, second: Row) -> Row:
-        """The row that the editor makes of two: their mean, in which a longer interval counts for more."""
+        """Return the row that the editor makes of two: their mean, in which a longer interval counts for more."""
         start, end = layout.times[0], layout.times[-1]
         lengths = [row[end] - row[start] or 1.0 for row in (first, second)]
         names = [start, *(item.name for item in layout.fields if item.required and not item.choices)]
@@ -193,11 +201,11 @@ class Model(ABC):
         ]
 
     def syllables_of(self, parameters: Parameters, labelled: IntervalTier) -> list[Interval | None]:
-        """The syllable that each of `rows` belongs to, if any. `labelled` holds those that the tiers give."""
+        """Return the syllable that each of `rows` belongs to, if any. `labelled` holds those that the tiers give."""
         return [None] * len(self.rows(parameters))
 
     def check(self, parameters: Mapping[str, Any]) -> Parameters:
-        """Parameters from outside, checked, ordered and completed."""
+        """Return parameters from outside, checked, ordered and completed."""
         lists = {layout.key: layout.check(parameters.get(layout.key)) for layout in self.layouts}
         return {**parameters, **check_fields(parameters, self.globals), **lists}
 
@@ -228,7 +236,7 @@ class Model(ABC):
         return values
 
     def from_tiers(self, annotation: Annotation, overrides: Mapping[str, Any]) -> Parameters:
-        """The parameters that (edited) tiers hold. `overrides` replace global values."""
+        """Return the parameters that (edited) tiers hold. `overrides` replace global values."""
         lists = {layout.key: layout.read(annotation) for layout in self.layouts}
         values = self.read_globals(annotation) if annotation.has(self.globals_tier) else {}
         return self.check(values | lists | dict(overrides))

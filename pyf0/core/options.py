@@ -50,11 +50,11 @@ class Option(Generic[_Default]):
         return flag_of(self.name)
 
     def without_default(self) -> Option[None]:
-        """The same option where leaving it out means something else, such as the value used in training."""
+        """Return the same option where leaving it out means something else, such as the value used in training."""
         return replace(cast("Option[Any]", self), default=None)
 
     def check(self, value: object) -> OptionValue:
-        """The value in this option's type."""
+        """Return the value in this option's type."""
         if value is None:
             return self.default
         if self.kind is bool:
@@ -84,7 +84,7 @@ class Option(Generic[_Default]):
 
 
 def resolve(options: Sequence[Option], given: Settings) -> dict[str, Any]:
-    """Every option's checked value. A misspelt name is an error."""
+    """Return every option's checked value. A misspelt name is an error."""
     names = [option.name for option in options]
     for name in given:
         if name not in names:
@@ -100,5 +100,5 @@ def resolve(options: Sequence[Option], given: Settings) -> dict[str, Any]:
 
 
 def pick(options: Sequence[Option], settings: Settings) -> dict[str, Any]:
-    """The part of `settings` that these options declare, with defaults for the rest."""
+    """Return the part of `settings` that these options declare, with defaults for the rest."""
     return resolve(options, {option.name: settings.get(option.name) for option in options})

@@ -8,12 +8,18 @@ from pathlib import Path
 
 
 def encode_for_praat(text: str) -> bytes:
-    """ASCII, and UTF-16 with its mark, are what Praat reads alike under all its text reading preferences."""
+    """Return the text as bytes that any Praat reads.
+
+    ASCII, and UTF-16 with its mark, are what Praat reads alike under all its text reading preferences.
+    """
     return text.encode("ascii" if text.isascii() else "utf-16", errors="replace")
 
 
 def praat_spelling(path: Path) -> str | None:
-    """Praat takes a file's name for UTF-8 in every locale, and has no spelling for one that is not."""
+    """Return the path as Praat spells it, or None if it cannot.
+
+    Praat takes a file's name for UTF-8 in every locale, and has no spelling for one that is not.
+    """
     try:
         return os.fsencode(path.absolute()).decode("utf-8")
     except UnicodeDecodeError:
@@ -51,7 +57,7 @@ _TRIGRAPH = re.compile(r"\\(?:(?P<sign>[%#^_$*+!-])(?: |$)|(?=(?P<pair>..)))")
 
 
 def without_trigraphs(text: str) -> str:
-    """The text as Praat shows it. For interpreting a label; what pyf0 writes keeps the label as typed."""
+    """Return the text as Praat shows it. For interpreting a label; what pyf0 writes keeps the label as typed."""
     if "\\" not in text:
         return text
     pieces, done = [], 0
@@ -64,5 +70,5 @@ def without_trigraphs(text: str) -> str:
 
 
 def unstyled(text: str) -> str:
-    """Text that Praat shows as it is, though it takes the % of H% for italics."""
+    """Return text that Praat shows as it is, though it takes the % of H% for italics."""
     return re.sub(r"[\\%#^_$]", lambda sign: "\\bs" if sign[0] == "\\" else f"\\{sign[0]} ", text)

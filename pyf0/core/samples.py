@@ -40,7 +40,10 @@ def is_long(count: float) -> bool:
 
 
 def derived(size: int, read: Callable[[int, int], Array]) -> Samples:
-    """Few samples are computed once, and many whenever they are asked for."""
+    """Return samples that are computed on demand.
+
+    Few samples are computed once, and many whenever they are asked for.
+    """
     return OnDemand(size, read) if is_long(size) else read(0, size)
 
 
@@ -49,7 +52,7 @@ def blocks(count: int, size: int = BLOCK) -> list[slice]:
 
 
 def padded(samples: Samples, start: int, stop: int) -> Array:
-    """A range that may stick out of the sound, where it is zero."""
+    """Return a range that may stick out of the sound, where it is zero."""
     inside = samples[max(start, 0) : max(stop, 0)]
     if inside.size == stop - start:
         return inside

@@ -8,7 +8,10 @@ import sys
 
 
 def _is_run_as_module() -> bool:
-    """While Python looks for the module of -m, that flag stands in for the program's name."""
+    """Return whether Python was started with `-m pyf0`.
+
+    While Python looks for the module of -m, that flag stands in for the program's name.
+    """
     if sys.argv[:1] != ["-m"]:
         return False
     module = sys.orig_argv[-len(sys.argv)]

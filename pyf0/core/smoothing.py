@@ -26,7 +26,7 @@ _CUBIC = 3
 
 
 def _transition_length(inwards: Array) -> int:
-    """How many frames at the edge of a voiced run move steeply one way before the slope halves."""
+    """Return how many frames at the edge of a voiced run move steeply one way before the slope halves."""
     slopes = np.diff(inwards[: _MICROPROSODY_FRAMES + 2]) / FRAME_STEP
     if not slopes.size or abs(slopes[0]) < _MICROPROSODY_SLOPE:
         return 0
@@ -38,7 +38,7 @@ def _transition_length(inwards: Array) -> int:
 
 
 def without_microprosody(values: Array) -> Array:
-    """The steep frames at both edges of each voiced run become unvoiced."""
+    """Return the steep frames at both edges of each voiced run become unvoiced."""
     result = values.copy()
     for first, last in runs(~np.isnan(values)):
         voiced_run = values[first:last]
@@ -48,13 +48,13 @@ def without_microprosody(values: Array) -> Array:
 
 
 def bridged(values: Array) -> Array:
-    """Straight lines through every gap, and the nearest value at the ends."""
+    """Return straight lines through every gap, and the nearest value at the ends."""
     known = np.flatnonzero(~np.isnan(values))
     return np.interp(np.arange(values.size), known, values[known])
 
 
 def interpolated(values: Array) -> Array:
-    """Each gap filled by the least-squares cubic through the frames beside it, or a line if that is steep."""
+    """Return each gap filled by the least-squares cubic through the frames beside it, or a line if that is steep."""
     result = bridged(values)
     for first, last in runs(np.isnan(values)):
         near = np.arange(max(first - _SIDE_FRAMES, 0), min(last + _SIDE_FRAMES, values.size))
@@ -70,7 +70,7 @@ def interpolated(values: Array) -> Array:
 
 
 def piecewise_cubic(times: Array, values: Array) -> Any:
-    """The least-squares curve of cubic pieces, about 150 ms each, joined with a continuous slope."""
+    """Return the least-squares curve of cubic pieces, about 150 ms each, joined with a continuous slope."""
     from scipy.interpolate import PPoly, make_lsq_spline
 
     duration = times[-1] - times[0]
@@ -85,7 +85,7 @@ def piecewise_cubic(times: Array, values: Array) -> Any:
 
 
 def gaussian_smoothed(values: Array, width: float) -> Array:
-    """`width` is the standard deviation in frames."""
+    """Return the values smoothed by a Gaussian. `width` is the standard deviation in frames."""
     reach = int(np.ceil(_KERNEL_REACH * width))
     lags = np.arange(-reach, reach + 1)
     kernel = np.exp(-0.5 * (lags / width) ** 2)
@@ -96,7 +96,7 @@ def gaussian_smoothed(values: Array, width: float) -> Array:
 
 
 def turning_points(values: Array, least_change: float) -> list[tuple[int, bool]]:
-    """(index, is a peak) in alternation, each at least `least_change` from its neighbours."""
+    """Return (index, is a peak) in alternation, each at least `least_change` from its neighbours."""
     series = values.tolist()
     found = []
     lowest = highest = 0

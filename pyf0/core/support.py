@@ -27,7 +27,7 @@ def without_support(model: Model, parameters: Parameters) -> Parameters:
 
 
 def checksum(model: Model, parameters: Parameters) -> str:
-    """Of the declared values, to six digits, so that saving and opening leave it as it is."""
+    """Return a checksum of the declared values, to six digits, so that saving and opening leave it as it is."""
     checked = model.check(parameters)
     values = [checked.get(field.name) for field in model.globals]
     for layout in model.layouts:
@@ -38,7 +38,10 @@ def checksum(model: Model, parameters: Parameters) -> str:
 
 
 def without_stale_support(model: Model, fit: Fit) -> Fit:
-    """Any edit voids all support, since each command's values depend on its neighbours'."""
+    """Return the fit without its support if its values have changed.
+
+    Any edit voids all support, since each command's values depend on its neighbours'.
+    """
     if not fit.support_checksum and not supported_rows(model, fit.parameters):
         return fit
     if fit.support_checksum == checksum(model, fit.parameters):

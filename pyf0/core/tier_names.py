@@ -63,7 +63,7 @@ _LONGEST_CODE = 2  # letters; such as the A of "A words" or the K of "K-ToBI"
 
 @lru_cache(maxsize=4096)
 def words_of(name: str) -> tuple[str, ...]:
-    """A name's words, without case and accents."""
+    """Return a name's words, without case and accents."""
     letters = unicodedata.normalize("NFD", _NEW_CAPITAL.sub(" ", without_trigraphs(name)).casefold())
     return tuple(_WORD.findall("".join(letter for letter in letters if not unicodedata.combining(letter))))
 
@@ -84,17 +84,17 @@ def _keys_of_parts(name: str) -> frozenset[str]:
 
 
 def is_called(name: str, usual: str) -> bool:
-    """Whether a tier has this usual name, alone or with a speaker's as aligners write it."""
+    """Return whether a tier has this usual name, alone or with a speaker's as aligners write it."""
     return _key(usual) in _keys_of_parts(name)
 
 
 def speaker_words(name: str) -> frozenset[str]:
-    """What is left of a name without the words for what is labelled."""
+    """Return what is left of a name without the words for what is labelled."""
     return frozenset(words_of(name)) - _UNIT_WORDS
 
 
 def is_called_loosely(name: str, usual: Sequence[str], all_names: Sequence[str]) -> bool:
-    """Whether a name is a usual one with a speaker or a method: "ToBI Tones", "spk1_phones", "words (Anna)"."""
+    """Return whether a name is a usual one with a speaker or a method: "ToBI Tones", "spk1_phones", "words (Anna)"."""
     words, known = set(words_of(name)), set(map(_key, usual))
     if not words & (known - _ONLY_ALONE):
         return False

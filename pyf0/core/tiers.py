@@ -56,12 +56,12 @@ class IntervalTier:
         return "" if index is None else self.intervals[index].label
 
     def touching(self, start: float, end: float) -> tuple[Interval, ...]:
-        """The intervals that reach into a span, found without going through them all."""
+        """Return the intervals that reach into a span, found without going through them all."""
         first, last = (bisect_right(self._starts, edge) for edge in (start, end))
         return tuple(part for part in self.intervals[max(first - 1, 0) : last] if part.end > start)
 
     def filled(self, start: float, end: float) -> list[Interval]:
-        """The intervals with empty ones in every gap, as Praat needs them."""
+        """Return the intervals with empty ones in every gap, as Praat needs them."""
         complete: list[Interval] = []
         now = start
         for interval in self.intervals:
@@ -85,7 +85,7 @@ class PointTier:
         return [point.time for point in self.points]
 
     def between(self, start: float, end: float) -> tuple[Point, ...]:
-        """The points after `start`, up to and including `end`."""
+        """Return the points after `start`, up to and including `end`."""
         first, last = (bisect_right(self._times, edge + SAME_TIME) for edge in (start, end))
         return self.points[first:last]
 
@@ -100,13 +100,13 @@ def composed(text: str) -> str:
 
 
 def shown(label: str) -> str:
-    """A label as Praat shows it, so that it means the same however it was typed."""
+    """Return a label as Praat shows it, so that it means the same however it was typed."""
     return composed(without_trigraphs(label)).strip()
 
 
 @lru_cache(maxsize=4096)  # labels recur
 def fold(name: str) -> str:
-    """A name without the differences of case, spacing, trigraphs and Unicode form that people overlook."""
+    """Return a name without the differences of case, spacing, trigraphs and Unicode form that people overlook."""
     return shown(name).casefold()
 
 
@@ -126,7 +126,7 @@ class Annotation:
         return self.tiers[matches[0]]
 
     def find(self, which: str) -> Tier:
-        """The tier of this name or, failing that, this number (counted from 1)."""
+        """Return the tier of this name or, failing that, this number (counted from 1)."""
         exact = [index for index, tier in enumerate(self.tiers) if composed(tier.name) == composed(which)]
         loose = [index for index, tier in enumerate(self.tiers) if fold(tier.name) == fold(which)]
         if exact or loose:
@@ -145,7 +145,7 @@ class Annotation:
     def _called_usually(
         self, names: Sequence[str], kind: type[Tier] | None
     ) -> Iterator[tuple[str, list[int]]]:
-        """For each name in turn the places of the tiers that have it, and last those named more freely."""
+        """Return for each name in turn the places of the tiers that have it, and last those named more freely."""
         of_kind = {
             index: tier.name
             for index, tier in enumerate(self.tiers)
@@ -162,7 +162,7 @@ class Annotation:
             yield names[0], matches
 
     def usual(self, names: Iterable[str], kind: type[Tier] | None = None) -> Tier | None:
-        """The tier with the first of these names that occurs, also with a speaker's or a method's name."""
+        """Return the tier with the first of these names that occurs, also with a speaker's or a method's name."""
         for name, matches in self._called_usually(tuple(names), kind):
             if len({fold(self.tiers[index].name) for index in matches}) > 1:
                 rivals = " or ".join(f'{index + 1} "{self.tiers[index].name}"' for index in matches)
@@ -173,7 +173,7 @@ class Annotation:
         return None
 
     def all_usual(self, *kinds_of_names: Sequence[str]) -> list[Tier]:
-        """For uses that can do without a tier: the likeliest first, and none that may be another speaker's."""
+        """Return the tiers that have a usual name: the likeliest first, and none that may be another speaker's."""
         places = [
             index
             for names in kinds_of_names
@@ -184,7 +184,7 @@ class Annotation:
         return [self.tiers[index] for index in dict.fromkeys(places)]
 
     def rivals(self, names: Sequence[str]) -> list[list[IntervalTier]]:
-        """The groups of interval tiers between which `usual` could not choose."""
+        """Return the groups of interval tiers between which `usual` could not choose."""
         groups = (matches for _, matches in self._called_usually(names, IntervalTier) if len(matches) > 1)
         return [[cast(IntervalTier, self.tiers[index]) for index in group] for group in groups]
 
@@ -196,7 +196,7 @@ class Annotation:
         return any(fold(tier.name) == fold(name) for tier in self.tiers)
 
     def adding(self, tiers: Iterable[Tier]) -> Annotation:
-        """A copy with more tiers. A tier whose name is needed is kept under the name NAME-old."""
+        """Return a copy with more tiers. A tier whose name is needed is kept under the name NAME-old."""
         result = self
         for new in tiers:
             if new in result.tiers:
@@ -215,7 +215,7 @@ class Annotation:
 
 
 def index_within(spans: Sequence[Sequence[float]] | Sequence[Interval], times: Array) -> Array:
-    """For each time the index of the ordered span that holds it, else -1. A shared edge goes to the later."""
+    """Return for each time the index of the ordered span that holds it, else -1. A shared edge goes to the later."""
     if not spans:
         return np.full(times.shape, -1)
     starts, ends = np.array([span[:2] for span in spans], dtype=float).T

@@ -22,10 +22,10 @@ HIGHEST_HZ = 5000.0
 
 
 def to_semitones(hz: ArrayLike) -> Array:
-    """Semitones re 1 Hz."""
+    """Return semitones re 1 Hz."""
     return 12 * np.log2(np.asarray(hz, dtype=float))
 
 
 def to_hertz(semitones: ArrayLike) -> Array:
-    """Hz from semitones re 1 Hz."""
+    """Return Hz from semitones re 1 Hz."""
     return np.exp2(np.asarray(semitones, dtype=float) / 12)

@@ -38,12 +38,12 @@ class Utterance:
     unread_labels: str = ""  # what is wrong with the label files beside the recording
 
     def require_readable_labels(self) -> None:
-        """For whatever needs labels, and must not guess instead of using the user's."""
+        """Raise if the labels beside the recording are unreadable, so that nothing is guessed in their place."""
         if self.unread_labels:
             raise already_blamed(self.unread_labels)
 
     def tiers_for(self, option: str) -> Annotation:
-        """The annotation, when an option has named one of its tiers."""
+        """Return the annotation, when an option has named one of its tiers."""
         self.require_readable_labels()
         if self.annotation is None:
             raise Pyf0Error(

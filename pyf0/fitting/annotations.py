@@ -33,7 +33,10 @@ def _context(path: Path, stem: str, encoding: str | None, notes: list[str], sign
 def read_annotation_file(
     path: Path, stem: str, encoding: str | None, notes: list[str], signal: Any
 ) -> Annotation:
-    """`signal` is the recording's Sound or Contour, if at hand. It settles the unit of times that state none."""
+    """Return the tiers in a TextGrid or label file.
+
+    `signal` is the recording's Sound or Contour, if at hand. It settles the unit of times that state none.
+    """
     check_readable(path)
     head = head_of(path)
     kind = praat_text.object_class(head)

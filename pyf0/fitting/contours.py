@@ -28,23 +28,23 @@ def contour_at(model: Model, parameters: Parameters, times: Array) -> Array:
 
 
 def described(model: Model, parameters: Parameters, times: Array) -> Array:
-    """Which of these times the model speaks about."""
+    """Return which of these times the model speaks about."""
     spans = model.spans(parameters)
     return np.ones(times.size, bool) if spans is None else index_within(spans, times) >= 0
 
 
 def chosen_times(fit: Fit, times: Array) -> Array:
-    """Which of these times lie in the stretches that `within` chose; all do in a fit of the whole recording."""
+    """Return which of these times lie in the stretches that `within` chose; all do in a fit of the whole recording."""
     return index_within(fit.stretches, times) >= 0 if fit.stretches else np.ones(times.size, bool)
 
 
 def described_times(fit: Fit, times: Array) -> Array:
-    """Which of these times the fit speaks about."""
+    """Return which of these times the fit speaks about."""
     return chosen_times(fit, times) & described(get_model(fit.model), fit.parameters, times)
 
 
 def synthesize(fit: Fit, times: ArrayLike) -> Floats:
-    """The model's F0 at any times.
+    """Return the model's F0 at any times.
 
     Parameters
     ----------
@@ -74,7 +74,7 @@ def synthesize(fit: Fit, times: ArrayLike) -> Floats:
 
 
 def dense_contour(fit: Fit) -> Contour:
-    """The contour every 5 ms and at its corners. The same parameters give the same points in any domain."""
+    """Return the contour every 5 ms and at its corners. The same parameters give the same points in any domain."""
     model = get_model(fit.model)
     grid = np.arange(np.ceil(fit.start / TIER_STEP), fit.end / TIER_STEP) * TIER_STEP
     times = np.sort(np.concatenate([grid, model.corners(fit.parameters)]))

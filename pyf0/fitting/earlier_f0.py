@@ -19,7 +19,7 @@ from .origin import asks_for_tracking, checksum_of, origin_of
 
 
 def f0_in(path: Path) -> Contour | None:
-    """The measured F0 in a fit file or an F0 file, if it can be read."""
+    """Return the measured F0 in a fit file or an F0 file, if it can be read."""
     from .files import open_fit
 
     with suppress(Pyf0Error):
@@ -31,7 +31,7 @@ def f0_in(path: Path) -> Contour | None:
 
 
 def _candidates(start: Fit, source: Any) -> Iterator[Contour | None]:
-    """The fit's own F0, that of the fit file beside its TextGrid, and F0 files beside the sound."""
+    """Return the fit's own F0, that of the fit file beside its TextGrid, and F0 files beside the sound."""
     yield start.measured
     grid, sound = Path(start.source), as_path(source)
     paths = [grid.with_suffix(".json")] if grid.name else []
@@ -41,7 +41,7 @@ def _candidates(start: Fit, source: Any) -> Iterator[Contour | None]:
 
 
 def given_f0(start: Fit, source: Any) -> Contour | None:
-    """The F0 that the fit was given in place of tracking, if it is still to be found as it was then."""
+    """Return the F0 that the fit was given in place of tracking, if it is still to be found as it was then."""
     checksum = origin_of(start).checksum
     found = (f0 for f0 in _candidates(start, source) if f0 is not None and checksum_of(f0, start) == checksum)
     return next(found, None) if checksum else None
@@ -50,7 +50,10 @@ def given_f0(start: Fit, source: Any) -> Contour | None:
 def load_for_refit(
     start: Fit, source: Any, pitch: Any, settings: Settings, asked: Collection[str]
 ) -> Recording:
-    """`asked` names the options that the user gave. F0 or a tracking option from the user comes first."""
+    """Load the recording with the F0 that the fit was made with.
+
+    `asked` names the options that the user gave. F0 or a tracking option from the user comes first.
+    """
     origin, earlier, grid = origin_of(start), earlier_settings(start), start.annotation or False
     if not origin.given or pitch is not None or asks_for_tracking(asked):
         # A Pitch that lies beside the sound is not what this fit was made with.

@@ -136,7 +136,7 @@ def save_fit(fit: Result, path: FilePath) -> None:
 
 
 def _model_in(annotation: Annotation) -> Model:
-    """Of the models whose tiers are there, the one that comes last."""
+    """Return the model whose tiers come last in the annotation."""
     names = [fold(tier.name) for tier in annotation.tiers]
 
     def place(model: Model) -> int:

@@ -58,7 +58,7 @@ def load_and_warn(
 
 
 def warn_of_options(fit: Fit, utterance: Utterance) -> None:
-    """Loading has warned of the utterance's own notes."""
+    """Warn of the options that had no effect on the fit. Loading has warned of the utterance's own notes."""
     warn([note for note in about_options(fit.notes) if note not in utterance.notes], fit.name)
 
 
@@ -86,7 +86,7 @@ def with_tiers(
 def _estimate(
     model: Model, utterance: Utterance, settings: Settings, start: Parameters | None
 ) -> tuple[Estimate, Utterance]:
-    """What the model found, and the part of the utterance that it describes."""
+    """Return what the model found, and the part of the utterance that it describes."""
     if start is not None and not utterance.stretches:
         # Edited tiers carry no settings, but they do carry their stretches.
         earlier = stretches_in(utterance.annotation, model.name)
@@ -113,14 +113,14 @@ def _estimate(
 
 
 def fitted_parameters(model: Model, utterance: Utterance, settings: Settings) -> Parameters:
-    """The parameters of `fit_utterance`, without the time that its errors, flags and tiers take."""
+    """Return the parameters of `fit_utterance`, without the time that its errors, flags and tiers take."""
     with one_thread_if_long(utterance.contour):
         estimate, _ = _estimate(model, utterance, pick(model.options, settings), None)
     return estimate.parameters
 
 
 def _annotation_of_fit(model: Model, utterance: Utterance, made: Iterable[Tier]) -> Annotation | None:
-    """The user's whole tiers with those made for this fit. An earlier fit's stretches no longer hold."""
+    """Return the user's whole tiers with those made for this fit. An earlier fit's stretches no longer hold."""
     annotation, name = utterance.whole_annotation or utterance.annotation, stretches_tier(model.name)
     if annotation is not None:
         annotation = replace(annotation, tiers=tuple(t for t in annotation.tiers if fold(t.name) != name))
@@ -136,7 +136,10 @@ def fit_utterance(
     start: Parameters | None = None,
     inherited: Settings | None = None,
 ) -> Fit:
-    """With `start`, refit from those parameters. `inherited` are the settings that came with them."""
+    """Fit the model, and return the Fit with its errors, flags and notes.
+
+    With `start`, refit from those parameters. `inherited` are the settings that came with them.
+    """
     own = pick(model.options, settings)
     check_settings(model, own)
     start = None if start is None else without_support(model, start)
@@ -180,7 +183,10 @@ def fit_utterance(
 
 
 def earlier_settings(start: Fit) -> dict[str, Any]:
-    """The settings that a refit starts from. Edited tiers keep only the tracking, the method and the stretches."""
+    """Return the settings that a refit starts from.
+
+    Edited tiers keep only the tracking, the method and the stretches.
+    """
     settings = origin_of(start).settings | dict(start.settings)
     if "method" in start.parameters:
         settings.setdefault("method", start.parameters["method"])
@@ -192,7 +198,7 @@ def earlier_settings(start: Fit) -> dict[str, Any]:
 def make_fit(
     model: str, parameters: Mapping[str, object], *, start: float | None = None, end: float | None = None
 ) -> Fit:
-    """A fit from parameters alone, for synthesis.
+    """Return a fit from parameters alone, for synthesis.
 
     Parameters
     ----------
@@ -227,7 +233,7 @@ def make_fit(
 
 
 def measured_against(fit: Fit, contour: Contour) -> Fit:
-    """A prediction or an edited fit, with its error on this F0."""
+    """Return a prediction or an edited fit, with its error on this F0."""
     contour = contour_within(contour, fit.stretches) if fit.stretches else contour
     metrics = assess(get_model(fit.model), Estimate(fit.parameters), contour, fit.settings)
     return replace(fit, measured=contour, metrics=replace(metrics, n_parameters=fit.metrics.n_parameters))

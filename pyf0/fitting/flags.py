@@ -21,7 +21,7 @@ _HIGH_ERROR_ST = 1.5
 
 
 def jump_findings(track: Contour, suspects: Sequence[float] = ()) -> list[Finding]:
-    """For a track of regular frames. `suspects` are further times to flag."""
+    """Return a flag for octave jumps in a track of regular frames. `suspects` are further times to flag."""
     steps = np.abs(np.diff(to_semitones(track.hz)))
     times = [*track.times[1:][steps > _JUMP_ST].tolist(), *suspects]
     return found(
@@ -33,7 +33,10 @@ def jump_findings(track: Contour, suspects: Sequence[float] = ()) -> list[Findin
 
 
 def fit_findings(fit: Fit, set_aside: Array) -> list[Finding]:
-    """`set_aside` holds the times of the frames that the fitter took for tracking errors."""
+    """Return the fit's flags: jumps, little voicing and a high error.
+
+    `set_aside` holds the times of the frames that the fitter took for tracking errors.
+    """
     if fit.measured is None or fit.measured.is_sparse:
         return []
     track, metrics = fit.measured.regular(), fit.metrics

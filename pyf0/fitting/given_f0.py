@@ -71,7 +71,7 @@ def _has_digits(value: float, digits: int) -> bool:
 
 
 def is_untouched(contour: Contour) -> bool:
-    """Whether this is a model's contour in which no point has been moved, added or removed."""
+    """Return whether this is a model's contour in which no point has been moved, added or removed."""
     voiced = contour.only_voiced()
     is_even = np.allclose(np.diff(voiced.times)[:-1], TIER_STEP, rtol=0, atol=1e-6)
     as_written = all(_has_digits(hz, _DIGITS) for hz in voiced.hz.tolist())
@@ -79,7 +79,7 @@ def is_untouched(contour: Contour) -> bool:
 
 
 def starts_as_own_contour(head: str) -> bool:
-    """Whether the start of a file may be that of a model's contour, so that the rest is worth reading."""
+    """Return whether the start of a file may be that of a model's contour, so that the rest is worth reading."""
     if "PitchTier" not in head:
         return False
     # After the domain and the count come a time and a value for each point.
@@ -93,7 +93,7 @@ def starts_as_own_contour(head: str) -> bool:
 
 
 def is_unbroken(contour: Contour) -> bool:
-    """Whether it runs through its whole domain in small steps, as the melody that a stimulus was given does."""
+    """Return whether it runs through its whole domain in small steps, as the melody that a stimulus was given does."""
     times = np.concatenate([[contour.start], contour.times[contour.voiced], [contour.end]])
     return bool(np.diff(times).max() < 1.001 * TIER_STEP)
 
@@ -167,12 +167,15 @@ def _frames_of(excerpts: list[Mono], is_quick: bool) -> _FramePairs:
 
 
 def _within_octave(st: Array) -> Array:
-    """Octave errors are what trackers differ in, and what users correct."""
+    """Return the differences with whole octaves taken out.
+
+    Octave errors are what trackers differ in, and what users correct.
+    """
     return np.asarray((st + 6) % 12 - 6)
 
 
 def _wobbling(given: Contour) -> Contour:
-    """The frames that lie in a zigzag, such as no drawn line, spline or model has."""
+    """Return the frames that lie in a zigzag, such as no drawn line, spline or model has."""
     voiced = given.only_voiced().only(slice(None, None, max(round(FRAME_STEP / given.step), 1)))
     if given.step > _LONGEST_STEP or voiced.times.size < _FEWEST_FRAMES:
         return voiced.only(slice(0))
@@ -193,7 +196,7 @@ def _share_near(given: Array, own: Array) -> float:
 
 
 def _share_parallel(given: Array, own: Array) -> float:
-    """The most frames that agree after any shift, and any change or inversion of the range."""
+    """Return the most frames that agree after any shift, and any change or inversion of the range."""
     most = 0
     for factor in (*_RANGE_FACTORS, -1.0):
         apart = np.sort(_within_octave(given / factor - own))
@@ -203,7 +206,7 @@ def _share_parallel(given: Array, own: Array) -> float:
 
 
 def _is_crosstalk(is_given: Array, frames: _FramePairs) -> bool:
-    """Whether the F0 follows a faint voice, and leaves out a loud one."""
+    """Return whether the F0 follows a faint voice, and leaves out a loud one."""
     left_out = ~is_given & ~np.isnan(frames.st)
     if min(left_out.sum(), is_given.sum()) < _FEWEST_FRAMES or left_out.sum() < is_given.sum() / 4:
         return False
@@ -211,7 +214,7 @@ def _is_crosstalk(is_given: Array, frames: _FramePairs) -> bool:
 
 
 def _spans_another_sound(given: Contour, sound: Mono) -> bool:
-    """An end that was typed, or is just the last point's, is not that of any sound."""
+    """Return an end that was typed, or is just the last point's, is not that of any sound."""
     is_of_a_sound = given.end != given.times[-1] and given.end != round(given.end, 2)
     starts_alike = abs(given.start - sound.xmin) < _SAME_TIME
     return bool(is_of_a_sound and starts_alike and abs(given.end - sound.xmax) > _SAME_TIME)
@@ -242,7 +245,7 @@ def _contradict(frames: _FramePairs, given: Contour, sound: Mono, is_one_channel
 
 
 def is_of_another_take(given: Contour, sound: Mono, is_one_channel: bool = False) -> bool:
-    """Whether the sound shows that this F0 is not its own. `is_one_channel` means that the file has others."""
+    """Return whether the sound shows that this F0 is not its own. `is_one_channel` means that the file has others."""
     if given.end <= sound.xmin or given.start >= sound.xmax:
         return True
     if not given.voiced.any() or sound.duration < 2 * _FEWEST_FRAMES * FRAME_STEP:

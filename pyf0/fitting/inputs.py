@@ -111,7 +111,7 @@ def _from_object(thing: Any, settings: Settings, notes: list[str]) -> Any:
 
 
 def read_signal(source: Any, settings: Settings, notes: list[str]) -> Any:
-    """A Contour, or a sound with all its channels (see `sound_in`), whichever `source` holds."""
+    """Return a Contour, or a sound with all its channels (see `sound_in`), whichever `source` holds."""
     path = as_path(source)
     if path is None:
         return _from_object(source, settings, notes)
@@ -147,7 +147,7 @@ def read_mono(source: Any, channel: int | None, notes: list[str]) -> Mono:
 def read_annotation(
     source: Any, notes: list[str], encoding: str | None = None, stem: str = "", signal: Any = None
 ) -> Annotation:
-    """Repaired tiers from a file, a list of label files, or a Parselmouth, tgt or textgrid TextGrid."""
+    """Return repaired tiers from a file, a list of label files, or a Parselmouth, tgt or textgrid TextGrid."""
     if isinstance(source, Annotation):
         return source
     if isinstance(source, (list, tuple)) and source:
@@ -187,7 +187,7 @@ def name_of(source: Any) -> str:
 def _annotation_for(
     source: Any, signal: Any, textgrid: Any, settings: Settings, notes: list[str]
 ) -> tuple[Annotation | None, str]:
-    """The labels, or why those found beside the recording could not be read. Named ones must be readable."""
+    """Return the labels, or why those found beside the recording could not be read. Named ones must be readable."""
     path = as_path(source)
     if textgrid is None and path is not None:
         textgrid = FoundBeside(annotation_beside(path)) or False
@@ -210,7 +210,7 @@ def _is_our_track(contour: Contour) -> bool:
 
 
 def _of_f0(contour: Contour, stretches: Sequence[Interval]) -> Utterance:
-    """F0 with the halving that can be told from it. Other people's F0 is taken as they gave it."""
+    """Return F0 with the halving that can be told from it. Other people's F0 is taken as they gave it."""
     if not _is_our_track(contour):
         return Utterance(contour, findings=(OWN_CONTOUR,) if is_own_contour(contour) else ())
     chosen = contour_within(contour, stretches) if stretches else contour
@@ -225,7 +225,7 @@ def _of_sound(
     settings: Settings,
     notes: list[str],
 ) -> Utterance:
-    """The sound's power, with its tracked F0 or the one that was given."""
+    """Return the sound's power, with its tracked F0 or the one that was given."""
     from ..praat.measures import short_term_power
     from ..tracking.stretches import power_of_stretches
 
@@ -250,7 +250,7 @@ def _of_sound(
 
 
 def _pitch_for(source: Any, signal: Any, pitch: Any, settings: Settings) -> Any:
-    """The F0 that the user named, a PitchBeside, or None if there is neither."""
+    """Return the F0 that the user named, a PitchBeside, or None if there is neither."""
     if pitch is not None and pitch is not False and not isinstance(pitch, PitchBeside):
         return pitch
     path = as_path(source)
@@ -264,7 +264,7 @@ def _pitch_for(source: Any, signal: Any, pitch: Any, settings: Settings) -> Any:
 def _judged(
     given: Contour, pitch: Any, sound: Mono, is_one_channel: bool, notes: list[str]
 ) -> tuple[Contour | None, list[Finding]]:
-    """The given F0, or None if the sound is to be tracked after all, and what is wrong with it."""
+    """Return the given F0, or None if the sound is to be tracked after all, and what is wrong with it."""
     is_named = not isinstance(pitch, PitchBeside)
     # Beside a stimulus lies the melody that it was meant to have, which is no measurement of it.
     is_intended = not is_named and is_marked(sound.samples) and is_unbroken(given)

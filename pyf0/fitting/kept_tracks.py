@@ -104,7 +104,7 @@ def _track(sound: Mono, stretches: Sequence[Interval], settings: Settings, notes
 def track_once(
     sound: Mono, file: SoundOrigin | None, stretches: Sequence[Interval], settings: Settings, notes: list[str]
 ) -> Track:
-    """The track of a mono sound, or of its stretches if there are any."""
+    """Return the track of a mono sound, or of its stretches if there are any."""
     from ..tracking.tracker import tracker_in_use
 
     folders, known = _store.get() or ((), {})

@@ -53,7 +53,7 @@ def _frames(utterance: Utterance) -> _LoudnessFrames | None:
 
 
 def _quiet_shares(frames: _LoudnessFrames, parts: Sequence[Interval]) -> list[tuple[Span, float]]:
-    """For each part that lies in the sound, the share of its frames that are quiet."""
+    """Return, for each part that lies in the sound, the share of its frames that are quiet."""
     edges = np.searchsorted(frames.times, np.reshape([part[:2] for part in parts], (-1, 2)))
     return [
         ((part.start, part.end), float(frames.is_quiet[first:last].mean()))
@@ -63,7 +63,7 @@ def _quiet_shares(frames: _LoudnessFrames, parts: Sequence[Interval]) -> list[tu
 
 
 def _misplaced_vowels(frames: _LoudnessFrames, phones: Sequence[Interval]) -> list[Span]:
-    """The quietest vowels, if vowels are often quiet and no louder than stops and fricatives."""
+    """Return the quietest vowels, if vowels are often quiet and no louder than stops and fricatives."""
     if len(phones) < _LEAST_VOWELS:
         return []
     labels = [phone.label for phone in phones]
@@ -84,14 +84,14 @@ def _misplaced_vowels(frames: _LoudnessFrames, phones: Sequence[Interval]) -> li
 
 
 def _silent(frames: _LoudnessFrames, parts: Sequence[Interval]) -> list[Span]:
-    """The parts that lie wholly in silence, if they are many."""
+    """Return the parts that lie wholly in silence, if they are many."""
     shares = _quiet_shares(frames, [part for part in parts if part.duration >= _SHORTEST_UNIT])
     silent = [span for span, share in shares if share == 1]
     return silent if len(silent) > max(_MOST_SILENT * len(shares), 1) else []
 
 
 def _amid_speech(frames: _LoudnessFrames, parts: Sequence[Interval]) -> Sequence[Interval]:
-    """Without a label at either end that may be the user's own mark for the silence there."""
+    """Return the intervals without a label at either end that may be the user's own mark for the silence there."""
     first = 1 if parts and parts[0].start <= frames.times[0] else 0
     last = -1 if parts and parts[-1].end >= frames.times[-1] else None
     return parts[first:last]
@@ -117,7 +117,10 @@ def _around_accents(annotation: Annotation) -> list[Interval]:
 def mismatch_findings(
     utterance: Utterance, annotation: Annotation | None, stretches: Sequence[Interval] = ()
 ) -> list[Finding]:
-    """Only the `stretches` were listened to, if there are any. Nothing can be said of F0 without its sound."""
+    """Return a flag if the labels do not match the sound.
+
+    Only the `stretches` were listened to, if there are any. Nothing can be said of F0 without its sound.
+    """
     frames = None if annotation is None else _frames(utterance)
     if annotation is None or frames is None:
         return []
@@ -153,7 +156,7 @@ _EXACTLY = (0.98, 1.02)  # where the rate has to be guessed, and 44100 must be t
 
 
 def _usual_step(tier: Tier) -> float:
-    """The median length of a label, or the median time from one point to the next."""
+    """Return the median length of a label, or the median time from one point to the next."""
     if isinstance(tier, IntervalTier):
         steps = [interval.duration for interval in tier.intervals if interval.label.strip()]
     else:
@@ -162,7 +165,7 @@ def _usual_step(tier: Tier) -> float:
 
 
 def _finest_step(annotation: Annotation) -> float:
-    """0 if nothing is labelled."""
+    """Return the finest step of the labels' times, or 0 if nothing is labelled."""
     return min((step for step in map(_usual_step, annotation.tiers) if step < np.inf), default=0.0)
 
 
@@ -178,7 +181,7 @@ def _divided(annotation: Annotation, per_second: float) -> Annotation:
 
 
 def require_seconds(annotation: Annotation) -> None:
-    """Where no recording tells the unit, phones, syllables or words that last for ages are refused."""
+    """Refuse phones, syllables or words that last for ages, where no recording tells their unit."""
     if _finest_step(annotation) <= _LONGEST_STEP:
         return
     for tier in annotation.all_usual(PHONE_TIERS, SYLLABLE_TIERS, WORD_TIERS):
@@ -190,7 +193,7 @@ def require_seconds(annotation: Annotation) -> None:
 
 
 def labels_in_seconds(annotation: Annotation | None, signal: Any) -> tuple[Annotation | None, list[Finding]]:
-    """The labels of a Contour or a Parselmouth Sound, converted if their times are in another unit.
+    """Return the labels of a Contour or a Parselmouth Sound, converted if their times are in another unit.
 
     The labels of a long recording may come with a short excerpt of it, so their end alone proves nothing.
     """

@@ -64,7 +64,10 @@ SUPPORTED = "had the support for each value estimated"
 
 
 def _tracking_of(fit: Fit) -> Settings:
-    """Version 0.1.0 had one tracker and did not name it. Its fits hold the tracking options only if it ran."""
+    """Return the tracker and the settings that the fit was made with.
+
+    Version 0.1.0 had one tracker and did not name it. Its fits hold the tracking options only if it ran.
+    """
     if fit.tracking or fit.made_by != "0.1.0" or PITCH_FLOOR.name not in fit.settings:
         return fit.tracking
     return {**fit.settings, "tracker": "praat", "version": _PRAAT_OF_FIRST_RELEASE}
@@ -111,7 +114,7 @@ def _values(values: Sequence[Any], unit: str = "") -> str:
 
 
 def settings_text(options: Iterable[Option], all_settings: Sequence[Settings], defaults: bool = True) -> str:
-    """The options that were in force. Switches and lists are named only where they were changed."""
+    """Return the options that were in force. Switches and lists are named only where they were changed."""
     options = list(options)
     in_force = [{option.name for option in effective(options, own)} for own in all_settings]
     parts = []
@@ -159,7 +162,7 @@ def _tracking_sentences(analyses: Sequence[Analysis], cited: set[str]) -> list[s
 
 
 def _model_sentences(analyses: Sequence[Analysis], n_recordings: int, cited: set[str]) -> list[str]:
-    """On fits of one model by one method."""
+    """Return the sentences on fits of one model by one method."""
     model, settings = get_model(analyses[0].model), [analysis.settings for analysis in analyses]
     what, works = model.credit(settings[0])
     cited.update(works)
@@ -198,7 +201,7 @@ def with_references(
 
 
 def paragraph(analyses: Sequence[Analysis], more: Iterable[str] = (), works: Iterable[str] = ()) -> str:
-    """The paragraph and its references. `more` are sentences to end it with, and `works` what they cite."""
+    """Return the paragraph and its references. `more` are sentences to end it with, and `works` what they cite."""
     cited, versions = set(works), [analysis.made_by for analysis in analyses]
     n_recordings = len({analysis.recording for analysis in analyses})
     sentences = [
@@ -219,7 +222,7 @@ def paragraph(analyses: Sequence[Analysis], more: Iterable[str] = (), works: Ite
 
 
 def methods(result: Result | Iterable[Fit]) -> str:
-    """A paragraph for a methods section: the version, the tracker, the model, the settings and what to cite.
+    """Return a paragraph for a methods section: the version, the tracker, the model, the settings and what to cite.
 
     Parameters
     ----------
@@ -254,5 +257,5 @@ def fits_paragraph(fits: Sequence[Fit]) -> str:
 
 
 def _recording_of(fit: Fit) -> str:
-    """Objects and arrays have no path, so their F0 tells them apart."""
+    """Return a key for the fit's recording. Objects and arrays have no path, so their F0 tells them apart."""
     return f"{fit.source} {fit.name} {hash(fit.measured.hz.tobytes()) if fit.measured else ''}"

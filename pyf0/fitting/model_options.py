@@ -17,14 +17,14 @@ _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0"
 
 
 def models_named(names: str | Sequence[str]) -> list[Model]:
-    """From a list of names, or from names with commas between them."""
+    """Return the models in a list of names, or in names with commas between them."""
     listed = names.split(",") if isinstance(names, str) else list(names)
     models = [get_model(name.strip()) for name in listed or [""]]
     return list({model.name: model for model in models}.values())
 
 
 def options_of(models: Sequence[Model]) -> list[Option]:
-    """What a run of these models takes. Of options that share a name, the first stands for all."""
+    """Return what a run of these models takes. Of options that share a name, the first stands for all."""
     by_name: dict[str, Option] = {}
     for model in models:
         for option in model.options:
@@ -64,7 +64,7 @@ def _takes(model: Model, name: str, models: Sequence[Model]) -> bool:
 def options_by_model(
     models: Sequence[Model], options: Settings, entries: Sequence[str] = ()
 ) -> dict[str, dict[str, Any]]:
-    """An option of some models goes to those that have it, and any other to all."""
+    """Return an option of some models goes to those that have it, and any other to all."""
     of_models = {option.name for option in options_of(models)}
     given = {
         model.name: {

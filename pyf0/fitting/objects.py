@@ -32,7 +32,7 @@ _NEAR_POINT = 0.05
 
 
 def user_tiers(fit: Fit) -> list[Tier]:
-    """The fit's tiers, without those that an earlier fit of the same model wrote."""
+    """Return the fit's tiers, without those that an earlier fit of the same model wrote."""
     model, annotation = get_model(fit.model), fit.annotation
     if annotation is None:
         return []
@@ -47,7 +47,7 @@ def full_annotation(fit: Fit) -> Annotation:
 
 
 def labels_at(tiers: Sequence[Tier], start: float, end: float) -> Row:
-    """An interval tier's label at the middle; a point tier's labels inside, or within 50 ms of a point."""
+    """Return an interval tier's label at the middle; a point tier's labels inside, or within 50 ms of a point."""
     labels: Row = {}
     for number, tier in enumerate(tiers, 1):
         column = f"tier_{tier.name.strip()}"
@@ -61,7 +61,7 @@ def labels_at(tiers: Sequence[Tier], start: float, end: float) -> Row:
 
 
 def parameter_rows(fit: Fit) -> list[Row]:
-    """A row for each command or target, with the labels of the user's tiers for its syllable, else its time."""
+    """Return a row for each command or target, with the labels of the user's tiers for its syllable, else its time."""
     model, tiers = get_model(fit.model), user_tiers(fit)
     fit = without_stale_support(model, fit)
     rows = []
@@ -130,7 +130,7 @@ def _object(text: str, result: Result) -> PraatResult:
 
 
 def to_pitch_tier(fit: Result, *, targets: bool = False) -> PraatResult:
-    """The model's contour as a Parselmouth PitchTier.
+    """Return the model's contour as a Parselmouth PitchTier.
 
     Parameters
     ----------
@@ -162,7 +162,7 @@ def to_textgrid(fit: Result, *, library: Literal["textgrid"]) -> TextgridResult:
 @overload
 def to_textgrid(fit: Result, *, library: str) -> PraatResult | TgtResult | TextgridResult: ...
 def to_textgrid(fit: Result, *, library: str = "parselmouth") -> PraatResult | TgtResult | TextgridResult:
-    """Your tiers and the model's, as a TextGrid that `load_fit` reads back.
+    """Return your tiers and the model's, as a TextGrid that `load_fit` reads back.
 
     Parameters
     ----------
@@ -193,7 +193,7 @@ def to_textgrid(fit: Result, *, library: str = "parselmouth") -> PraatResult | T
 
 
 def to_table(fit: Result) -> PraatResult:
-    """The parameters as a Parselmouth Table.
+    """Return the parameters as a Parselmouth Table.
 
     Parameters
     ----------
@@ -218,7 +218,7 @@ def _counted(count: int, plural: str) -> str:
 
 
 def report_lines(fit: Fit) -> list[str]:
-    """What to tell the user about one fit."""
+    """Return what to tell the user about one fit."""
     model, metrics = get_model(fit.model), fit.metrics
     counts = ", ".join(_counted(len(fit.parameters[layout.key]), layout.noun) for layout in model.layouts)
     lines = [f"{fit.name or 'untitled'}: {model.title}, {counts}"]

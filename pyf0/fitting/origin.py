@@ -59,7 +59,7 @@ class Origin:
 
 
 def checksum_of(contour: Contour, fit: Fit) -> str:
-    """Of the voiced frames in the fit's stretches, to 1 ms and 0.01 Hz, which every format keeps."""
+    """Return a checksum of the voiced frames in the fit's stretches, to 1 ms and 0.01 Hz, which every format keeps."""
     voiced = (contour_within(contour, fit.stretches) if fit.stretches else contour).only_voiced()
     # The offset keeps round values, which are common, away from the edge between two roundings.
     frames = np.floor(np.stack([voiced.times * 1000, voiced.hz * 100]) + 0.4321)
@@ -67,7 +67,7 @@ def checksum_of(contour: Contour, fit: Fit) -> str:
 
 
 def plain_name(source: str) -> str:
-    """Without its folder, and without the signs that mean something in a label."""
+    """Return a file's name without its folder, and without the signs that mean something in a label."""
     return re.sub(r"[^\w .-]", "_", PureWindowsPath(source).name).strip() or "given F0"
 
 
@@ -108,7 +108,7 @@ def _remarked(fit: Fit) -> Origin:
 
 
 def with_remark(tiers: list[Tier], fit: Fit) -> list[Tier]:
-    """The model's own tiers, saying where the F0 came from."""
+    """Return the model's own tiers, saying where the F0 came from."""
     remark, name = origin_of(fit).remark, get_model(fit.model).globals_tier
 
     def remarked(tier: Tier) -> Tier:
@@ -121,5 +121,5 @@ def with_remark(tiers: list[Tier], fit: Fit) -> list[Tier]:
 
 
 def asks_for_tracking(names: Collection[str]) -> bool:
-    """Whether the options of these names, which the user gave, call for a new track."""
+    """Return whether the options of these names, which the user gave, call for a new track."""
     return any(option.name in names for option in (TRACK_AFRESH, *TRACKING_OPTIONS))

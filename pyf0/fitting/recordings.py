@@ -176,7 +176,7 @@ def fujisaki_stages(
     pitch: PitchSource | None = None,
     **options: OptionValue,
 ) -> Stages:
-    """Every stage of Narusawa's method, for inspection or for `plot`.
+    """Return every stage of Narusawa's method, for inspection or for `plot`.
 
     Parameters
     ----------

@@ -19,7 +19,7 @@ LONGEST_PLAYED = 60.0  # s; more would make a notebook too large to save and sha
 
 
 def remembering(fit: Fit, source: Any, recording: Recording) -> Fit:
-    """A file's path or, of a short sound that has no file, the samples. Unlike a Sound, both can be pickled."""
+    """Return a file's path or, of a short sound that has no file, the samples. Unlike a Sound, both can be pickled."""
     sound, path = recording.sound, as_path(source)
     if sound is None:
         return fit
@@ -31,7 +31,7 @@ def remembering(fit: Fit, source: Any, recording: Recording) -> Fit:
 
 
 def remembered_sound(fit: Fit) -> Mono | None:
-    """None if it is gone or may be another by now."""
+    """Return the sound that this fit was made from, or None if its file is missing or has changed."""
     from ..praat.mono import Mono
 
     if fit._sound and len(fit._sound) == 3:

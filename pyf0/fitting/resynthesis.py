@@ -96,7 +96,7 @@ def _duration_points(fit: Fit) -> Points:
 
 
 def length_notes(fit: Fit, start: float, end: float) -> list[str]:
-    """What to say if the contour is much shorter or longer than a sound with these times."""
+    """Return what to say if the contour is much shorter or longer than a sound with these times."""
     both = f"The contour runs from {fit.start:.3f} to {fit.end:.3f} s and the sound from {start:.3f} to {end:.3f} s."
     shared = min(fit.end, end) - max(fit.start, start)
     if shared <= 0:
@@ -113,7 +113,7 @@ def length_notes(fit: Fit, start: float, end: float) -> list[str]:
 def plan_on_pulses(
     fit: Fit, pulses: Array, start: float, end: float, profile: Points | None = None, durations: bool = False
 ) -> Resynthesis:
-    """The plan for a sound that runs from `start` to `end`, and whose pulses are known."""
+    """Return the plan for a sound that runs from `start` to `end`, and whose pulses are known."""
     notes = length_notes(fit, start, end)
     contour = dense_contour(replace(fit, start=start, end=end))
     hz = contour.hz * (np.interp(contour.times, *profile) if profile else 1)
@@ -136,7 +136,7 @@ def plan_on_pulses(
 def plan_resynthesis(
     fit: Fit, sound: Voice | Mono, microprosody: bool | Fit = False, durations: bool = False
 ) -> Resynthesis:
-    """A sound that is no Voice yet is tracked."""
+    """Return a sound that is no Voice yet is tracked."""
     voice = sound if isinstance(sound, Voice) else voice_for(fit, sound)
     pulses, start, end = voice.pulses, voice.sound.xmin, voice.sound.xmax
     profile = _profile(fit, voice, microprosody) if microprosody else None
@@ -145,7 +145,10 @@ def plan_resynthesis(
 
 
 def _piece_by_piece(sound: Mono, plan: Resynthesis, spans: list[tuple[float, float]]) -> Iterator[Array]:
-    """Between voiced stretches overlap-add copies the sound, less its mean, so there the pieces join exactly."""
+    """Resynthesise a long sound in pieces.
+
+    Between voiced stretches overlap-add copies the sound, less its mean, so there the pieces join exactly.
+    """
     from ..praat.resynthesis import overlap_add
 
     for start, end in steps(spans, "Resynthesising"):
@@ -162,7 +165,7 @@ def _piece_by_piece(sound: Mono, plan: Resynthesis, spans: list[tuple[float, flo
 
 
 def run_resynthesis(source: Voice | Mono, plan: Resynthesis) -> Mono:
-    """`source` is what the plan was made for."""
+    """Return the sound that the plan describes. `source` is what the plan was made for."""
     from ..praat.mono import Mono
     from ..praat.resynthesis import overlap_add, pieces
     from ..praat.scratch import stored
@@ -185,7 +188,7 @@ def resynthesize(
     microprosody: bool | Fit = False,
     durations: bool = False,
 ) -> PraatSound:
-    """The sound with the model's melody, by overlap-add. F0 below 50 Hz is clamped with a warning.
+    """Return the sound with the model's melody, by overlap-add. F0 below 50 Hz is clamped with a warning.
 
     Parameters
     ----------

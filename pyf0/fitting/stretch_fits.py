@@ -64,7 +64,7 @@ def _utterance_on(clock: Clock, utterance: Utterance) -> Utterance:
 
 
 def with_fresh_profile(parameters: Parameters, contour: Contour) -> Parameters:
-    """The parameters with their microprosodic profile, if they have one, taken again."""
+    """Return the parameters with their microprosodic profile, if they have one, taken again."""
     if "microprosody" not in parameters:
         return parameters
     from ..models.momel.model import profile
@@ -89,14 +89,14 @@ def _estimate_on(clock: Clock, model: Model, estimate: Estimate, contour: Contou
 
 
 def _home(onset: float, offset: float, starts: Array, ends: Array) -> int:
-    """The number of the stretch that holds most of a span or, if none holds any, of the nearest."""
+    """Return the number of the stretch that holds most of a span or, if none holds any, of the nearest."""
     near = slice(max(int(ends.searchsorted(onset)) - 1, 0), starts.searchsorted(offset) + 1)
     overlaps = np.minimum(ends[near], offset) - np.maximum(starts[near], onset)
     return int(near.start + overlaps.argmax())
 
 
 def confined(model: Model, estimate: Estimate, stretches: Sequence[Interval]) -> Estimate:
-    """A command may lead or outlast the stretch that holds most of it, but is cut short of any other."""
+    """Return a command may lead or outlast the stretch that holds most of it, but is cut short of any other."""
     starts, ends = np.array([stretch[:2] for stretch in stretches]).T
     earliest, latest = np.append(-np.inf, ends[:-1]), np.append(starts[1:], np.inf)
     parameters = dict(estimate.parameters)
@@ -119,7 +119,7 @@ def _error(model: Model, parameters: Parameters, contour: Contour) -> float:
 
 
 def _landmarks(stretches: Sequence[Interval]) -> tuple[Array, Array]:
-    """Times of the recording, and the same times once short gaps are widened and long ones shortened."""
+    """Return times of the recording, and the same times once short gaps are widened and long ones shortened."""
     real, shifts = [stretches[0].start], [0.0]
     for before, after in zip(stretches, stretches[1:], strict=False):
         gap = after.start - before.end
@@ -154,7 +154,7 @@ def fit_apart(model: Model, utterance: Utterance, settings: Settings) -> Estimat
 
 
 def between_targets(stretches: Sequence[Interval], parameters: Parameters) -> list[Interval]:
-    """Each stretch from its first target to its last: beyond them, the line would lead to another stretch."""
+    """Return each stretch from its first target to its last: beyond them, the line would lead to another stretch."""
     times = np.array([target["time"] for target in parameters["targets"]])
     owned: dict[int, list[float]] = {}
     for home, time in zip(index_within(stretches, times).tolist(), times.tolist(), strict=True):

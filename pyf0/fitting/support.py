@@ -40,7 +40,7 @@ _NO_SCATTER = 1e-9  # a value that moves less was given, not fitted
 
 
 def with_support(fit: Fit, utterance: Utterance) -> Fit:
-    """The same fit with `support`, NAME_low and NAME_high in each row, or with a note on why it has none."""
+    """Return the same fit with `support`, NAME_low and NAME_high in each row, or with a note on why it has none."""
     model = get_model(fit.model)
     if not any(fit.parameters[layout.key] for layout in model.layouts):
         return _noted(fit, "there are no commands or targets.")
@@ -101,7 +101,10 @@ def _supported(
 
 
 def _half_widths(moves: Array, rule: Rule, flagged: Array, error: float) -> Array:
-    """`moves` has a line for each other fit and a column for each row, with NaN where the row is not found."""
+    """Return half the width of each row's 90% interval.
+
+    `moves` has a line for each other fit and a column for each row, with NaN where the row is not found.
+    """
     counts = np.isfinite(moves).sum(axis=0)
     if not counts.any():
         return np.full(counts.size, np.nan)
@@ -116,7 +119,7 @@ def _half_widths(moves: Array, rule: Rule, flagged: Array, error: float) -> Arra
 
 
 def _interval(value: float, half: float, rule: Rule, field: Field | None) -> tuple[float, float]:
-    """Within the field's limits and, for a command, on its own side of 0."""
+    """Return the ends of the interval, within the field's limits and, for a command, on its own side of 0."""
     low, high = (value / np.exp(half), value * np.exp(half)) if rule.ratio else (value - half, value + half)
     if field is not None:
         low, high = max(low, field.low), min(high, field.high)

@@ -26,7 +26,7 @@ _DOUBT, _DOUBT_SPREAD, _SAFE_CONFIDENCE = 0.2, 0.2, 0.8
 
 
 def other_tracks(fit: Fit, contour: Contour) -> list[Contour]:
-    """A wild bootstrap of the errors, on shifted frames, with less voicing where it is least sure."""
+    """Return a wild bootstrap of the errors, on shifted frames, with less voicing where it is least sure."""
     random = np.random.default_rng(_SEED)
     track = contour.regular()
     errors = _errors(fit, track)
@@ -40,13 +40,13 @@ def other_tracks(fit: Fit, contour: Contour) -> list[Contour]:
 
 
 def usual_error(fit: Fit, contour: Contour) -> float:
-    """The median distance from the track to the fit, in st."""
+    """Return the median distance from the track to the fit, in st."""
     errors = np.abs(_errors(fit, contour.regular()))
     return float(np.median(errors[errors > 0]) * ST_PER_NEPER) if errors.any() else 0.0
 
 
 def _errors(fit: Fit, track: Contour) -> Array:
-    """In log F0, and 0 where the fit says nothing."""
+    """Return the fit's errors in log F0, and 0 where the fit says nothing."""
     known = track.voiced & described_times(fit, track.times)
     errors = np.zeros(track.times.size)
     errors[known] = np.log(track.hz[known] / synthesize(fit, track.times[known]))
@@ -54,14 +54,14 @@ def _errors(fit: Fit, track: Contour) -> Array:
 
 
 def _slow_noise(times: Array, random: np.random.Generator) -> Array:
-    """Straight lines between normal random numbers."""
+    """Return straight lines between normal random numbers."""
     places = np.arange(times.size) * FRAME_STEP / _ERROR_SPAN + random.uniform()
     knots = random.normal(size=int(places[-1]) + 2)
     return np.interp(places, np.arange(knots.size), knots)
 
 
 def _lost_frames(track: Contour, random: np.random.Generator) -> Array:
-    """The frames that a slightly worse recording might leave unvoiced."""
+    """Return the frames that a slightly worse recording might leave unvoiced."""
     lost = np.zeros(track.times.size, bool)
     stretches = runs(track.voiced)
     losses = random.choice(len(_EDGE_LOSSES), size=(len(stretches), 2), p=_EDGE_LOSSES).tolist()

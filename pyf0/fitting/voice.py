@@ -55,7 +55,7 @@ class Voice:
 
 
 def same_recording(given: Contour | None, tracked: Contour) -> bool:
-    """Whether `given` is a track, perhaps a corrected one, of the recording that gave `tracked`."""
+    """Return whether `given` is a track, perhaps a corrected one, of the recording that gave `tracked`."""
     if given is None or given.is_sparse:
         return False
     apart = to_semitones(given.at(tracked.times)) - to_semitones(tracked.hz)
@@ -72,7 +72,7 @@ def same_recording(given: Contour | None, tracked: Contour) -> bool:
 def _tracked(
     sound: Mono, stretches: Sequence[Interval], options: Settings, file: SoundOrigin | None = None
 ) -> Voice:
-    """Where stretches were chosen, only they are tracked."""
+    """Track the sound, and return its voice. Where stretches were chosen, only they are tracked."""
     tiers = Annotation((IntervalTier("chosen", tuple(stretches)),), sound.xmin, sound.xmax)
     settings = pick(INPUT_OPTIONS, {**options, "within": "chosen" if stretches else None})
     recording = load(sound, tiers if stretches else False, None, settings, file=file)
@@ -80,7 +80,7 @@ def _tracked(
 
 
 def _corrected(voice: Voice, given: Contour) -> Voice:
-    """The user's F0 leads over the time that it covers."""
+    """Return the user's F0 leads over the time that it covers."""
     own = voice.contour
     hz = given.at(own.times)
     covered = (own.times >= given.start) & (own.times <= given.end)
@@ -90,7 +90,7 @@ def _corrected(voice: Voice, given: Contour) -> Voice:
 
 
 def voice_of(recording: Recording) -> Voice:
-    """The voice of a recording that has a sound. One that was tracked in loading is not tracked again."""
+    """Return the voice of a recording that has a sound. One that was tracked in loading is not tracked again."""
     given = recording.utterance.contour
     assert recording.sound is not None
     if recording.utterance.tracked:
@@ -102,7 +102,7 @@ def voice_of(recording: Recording) -> Voice:
 
 
 def voice_for(fit: Fit, sound: Mono) -> Voice:
-    """The voice of any sound. The fit's F0 leads only if it is this sound's, and the user had a hand in it."""
+    """Return the voice of any sound. The fit's F0 leads only if it is this sound's, and the user had a hand in it."""
     voice = _tracked(sound, fit.stretches, {})
     tracking = {o.name: fit.settings[o.name] for o in TRACKING_OPTIONS if o.name in fit.settings}
     by_default = bool(tracking) and pick(TRACKING_OPTIONS, tracking) == pick(TRACKING_OPTIONS, {})

@@ -132,7 +132,7 @@ def test_the_commands_take_it(tmp_path):
     [
         ({"within_labels": "A,C"}, 'no label "C".*"A", "B"'),
         ({"textgrid": False}, "no TextGrid"),
-        ({"within": None}, "Name it with --within"),
+        ({"within": None}, "Name it with within="),
         ({"within": "turns"}, 'no tier "turns"'),
         ({"textgrid": grid(intervals("speaker", [0, 5, 6], ["B", "A"]))}, "No chosen interval"),
     ],
