@@ -138,7 +138,7 @@ class _Table(NamedTuple):
 
     @property
     def above(self) -> list[SheetLine]:
-        """Where the header may be. It could itself seem to name a recording, such as recording.wav."""
+        """The lines where the header may be. It could itself seem to name a recording, such as recording.wav."""
         first = min(line.number for line in self.lines)
         return [
             line
@@ -160,7 +160,7 @@ def _bare(heading: str) -> str:
 
 
 def _tables_in(sheet: Sheet, recordings: RecordingNames) -> list[_Table]:
-    """One for each column that names recordings."""
+    """Return a candidate table for each column that names recordings."""
     tables: dict[int, _Table] = {}
     for line in sheet.lines:
         for column, cell in enumerate(line.cells):
@@ -199,7 +199,7 @@ def _find_table(path: Path, names: Sequence[str], encoding: str | None, notes: l
 
 
 def _shape(name: str) -> str:
-    """s01_a and s12_b are both a0_a."""
+    """Return the pattern of a name's letters and digits: s01_a and s12_b are both a0_a."""
     return re.sub(r"\d+", "0", re.sub(r"[^\W\d_]+", "a", name))
 
 
@@ -230,7 +230,7 @@ def _header(table: _Table) -> SheetLine:
 
 
 def _aligned(table: _Table) -> _Table:
-    """R's write.table gives the row numbers no heading, and a # before a spaced header is no heading either."""
+    """Shift the header to its columns: R gives row numbers no heading, and a leading # is no heading."""
     lines, width = table.sheet.lines, len(table.lines[0].cells)
     first = lines[0].cells
     if (
@@ -303,7 +303,7 @@ def _rows(table: _Table, names: Sequence[str], notes: list[str]) -> dict[str, Ro
 
 
 def _sense(level: str) -> float | str:
-    """The same for Narrow and narrow, or for 1 and 1.0."""
+    """Return a key that is the same for Narrow and narrow, or for 1 and 1.0."""
     plain = " ".join(fold(unicodedata.normalize("NFKC", level)).split())
     number = parse_number(plain)
     return plain if number is None else number

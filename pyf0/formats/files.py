@@ -129,7 +129,7 @@ def decode(data: bytes, encoding: str | None = None, notes: list[str] | None = N
 
 
 def read_text_and_warn(path: Path, encoding: str | None) -> str:
-    """For a file that belongs to no one recording, so that no fit's notes could report a guessed encoding."""
+    """Read a text that belongs to no one recording, and give any note on its encoding as a warning."""
     notes: list[str] = []
     text = read_text(path, encoding, notes)
     warn(notes, path)
@@ -171,7 +171,7 @@ def in_use(path: Path) -> FileInUse:
 
 
 def check_not_in_use(path: Path) -> None:
-    """For use before long work whose result could not be had again at once."""
+    """Raise an error now if another program holds a file that long work is to replace."""
     if path.is_file() and os.access(path, os.W_OK):
         try:
             path.open("r+b").close()
@@ -194,7 +194,7 @@ def change_file(path: Path, change: Callable[[], object]) -> None:
 
 
 def write_each(writers: Iterable[Callable[[], object]]) -> None:
-    """One file that is open elsewhere must not keep the others from being written."""
+    """Call every writer, even if a file is open elsewhere, and then report all such files together."""
     refusals = []
     for write in writers:
         try:

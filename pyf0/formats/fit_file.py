@@ -24,7 +24,7 @@ FIT_VERSION = 2
 
 
 def _finite(value: Any) -> Any:
-    """JSON has no NaN."""
+    """Return the value in plain Python types, with None for NaN and infinity, which JSON lacks."""
     if isinstance(value, dict):
         return {key: _finite(item) for key, item in value.items()}
     if isinstance(value, (list, tuple)):
@@ -34,7 +34,7 @@ def _finite(value: Any) -> Any:
 
 
 def _lines(value: Any, indent: str = "") -> str:
-    """Indented down to the commands and targets, which take one line each."""
+    """Format JSON indented down to the commands and targets, which take one line each."""
     inner = indent + "  "
     if isinstance(value, dict) and value:
         items = (

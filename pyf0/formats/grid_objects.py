@@ -65,7 +65,7 @@ def to_textgrid_package(annotation: Annotation) -> Any:
 
 
 def format_eaf(annotation: Annotation) -> str:
-    """ELAN has no points, so each becomes an interval of 1 ms. Its tier names must differ."""
+    """Format tiers as an ELAN file. Points become intervals of 1 ms, and repeated tier names are numbered."""
     import tgt
 
     def xml(text: str) -> str:

@@ -85,7 +85,7 @@ def workbook_sheets(path: Path) -> list[Sheet]:
 
 
 def is_workbook(path: Path) -> bool:
-    """By its contents, since programs also give Excel's endings to text."""
+    """Whether a file is a workbook, by its contents, since programs also give Excel's endings to text."""
     return _mark_of(path) in (_ZIP_MARK, _OLD_OFFICE_MARK)
 
 

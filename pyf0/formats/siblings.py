@@ -53,7 +53,7 @@ _TRACKER_IN_NAME = re.compile(r"(\.f0\.csv|_vamp_.*\.csv|-(pitch|periodicity)\.p
 
 
 def stem_key(path: Path) -> str:
-    """macOS and Windows spell accented names differently."""
+    """Return a file's stem with composed accents, as macOS and Windows spell them differently."""
     return composed(path.stem)
 
 
@@ -88,7 +88,7 @@ class Siblings:
             self._spellings.setdefault(fold(stem), {}).setdefault(stem, []).append(path)
 
     def _stem(self, path: Path) -> str:
-        """utt.words.ctm and utt_labels.txt go with utt.wav, unless they have a recording of their own."""
+        """Return the name of a file's recording: utt for utt.words.ctm, unless that has a recording of its own."""
         if path.suffix.lower() in labels.TIER_SUFFIXES and self._counts[fold(path.stem)] == 1:
             shorter = TIER_IN_STEM.sub("", stem_key(path))
             if shorter != stem_key(path) and self._counts[fold(shorter)] and labels.holds_labels(path):

@@ -27,18 +27,18 @@ def plain_cell(value: Any, missing: str = "NA") -> str:
 
 
 def _safe_cell(value: Any) -> str:
-    """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
+    """Format a cell, with an apostrophe before text that a spreadsheet would run as a formula."""
     risky = isinstance(value, str) and (value.lstrip()[:1] in tuple("=+-@") or value[:1] in ("\t", "\r"))
     return "'" * risky + plain_cell(value)
 
 
 def original_cell(cell: str) -> str:
-    """Without the apostrophe that `write_table` put before it. One that belongs to the text stays."""
+    """Remove the apostrophe that `write_table` put before a cell. One that belongs to the text stays."""
     return cell[1:] if cell and _safe_cell(cell[1:]) == cell else cell
 
 
 def write_table(path: Path, rows: Iterable[Mapping[str, Any]], columns: Sequence[str] | None = None) -> None:
-    """With `columns` given, `rows` may be a stream of any length."""
+    """Write a tab-separated table. With `columns` given, `rows` may be a stream of any length."""
     if columns is None:
         rows = list(rows)
         columns = columns_of(rows)

@@ -22,7 +22,7 @@ _LEAST_MARKED = 0.05  # of the points; any other value has the mark once in 10,0
 
 
 def packed(contour: Contour) -> Array:
-    """The F0 values to write."""
+    """Return the F0 values with each frame's confidence and faintness in their last digits."""
     if contour.confidence is None:
         return contour.hz
     doubt = np.minimum(100 - np.rint(100 * contour.confidence), 99)
@@ -31,7 +31,7 @@ def packed(contour: Contour) -> Array:
 
 
 def unpacked(contour: Contour) -> Contour:
-    """With its confidence and faintness, if pyf0 tracked it."""
+    """Return the contour with the confidence and faintness that its digits hold, if pyf0 tracked it."""
     digits = np.rint(np.nan_to_num(contour.hz) * 1e11).astype(np.int64)
     millihertz, tail = np.divmod(digits, 10**8)
     doubt, tail = np.divmod(tail, 10**6)

@@ -56,7 +56,7 @@ def _rows(sheet: Any) -> Rows:
 
 
 def _fill_merged(sheet: Any, rows: Rows) -> None:
-    """A cell that is merged down several rows holds for each of them."""
+    """Copy a cell that is merged down several rows into each of them."""
     from openpyxl.utils import range_boundaries
 
     # openpyxl lists merged cells only in the mode that builds every cell of a range, however large.
@@ -126,7 +126,7 @@ def rows_for_workbook(table: Path) -> int:
 
 
 def _number(cell: str) -> float | None:
-    """Only what pyf0 would itself write so is a number, so that a file "007" or a label "1e3" stays text."""
+    """Return a cell's number if pyf0 would itself write it so. A file 007 or a label 1e3 stays text."""
     try:
         value = float(cell)
     except ValueError:

@@ -28,7 +28,7 @@ from ..core.tier_names import (
 from ..core.tiers import Annotation, Interval, IntervalTier, Point, Tier, fold, shown
 from ..segments.pauses import spoken
 from ..segments.phone_sets import VOWEL, alphabet_of, is_stressed, sonority
-from ..segments.syllabify import given_flags
+from ..segments.syllabify import building_choices
 from ..segments.syllables import (
     MADE_TIER,
     SYLLABLE_OPTIONS,
@@ -173,7 +173,9 @@ def _syllables(
     """Take the syllables from their own tier, else from the phones, else from the spelling of the words."""
     tier = interval_tier(annotation, settings["tier"], SYLLABLE_TIERS, spelt("tier"))
     # Naming a phone tier alone does not displace the syllable tier: it also gives vowels and stress.
-    is_displaced = settings["tier"] is None and settings["phone_tier"] is not None and given_flags(settings)
+    is_displaced = (
+        settings["tier"] is None and settings["phone_tier"] is not None and building_choices(settings)
+    )
     if tier is not None and not is_displaced:
         unused = unused_building_note(settings).strip()
         return Transcription(spoken(tier, settings["pauses"]), [], (), [unused] if unused else [])

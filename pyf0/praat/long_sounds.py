@@ -19,7 +19,7 @@ from .sound_files.source import SoundReader
 
 
 def check_numbers(samples: Array, first_time: float, step: float) -> None:
-    """`samples` has a row for each channel."""
+    """Raise an error if a sample is not a usable number. `samples` has a row for each channel."""
     if not np.isfinite(samples.sum()):
         first = int(np.argmin(np.isfinite(samples).all(axis=0)))
         raise Pyf0Error(
@@ -91,7 +91,7 @@ class LongSound:
             return self._checked(first, self.file.read(first, last))
 
     def every(self, stride: int) -> Array:
-        """Samples so far apart, with a row for each channel."""
+        """Return every `stride`th sample, with a row for each channel."""
 
         def picked(first: int, block: Array) -> Array:
             return block[:, -first % stride :: stride].copy()

@@ -83,7 +83,7 @@ def _shifted(file: SoundReader, delay: int, length: int) -> Iterator[Array]:
 
 
 def as_praat_reads(path: Path, file: SoundReader) -> SoundReader | None:
-    """None if the two decoders cannot be brought to agree, as on files that were joined."""
+    """Return the MP3 on Praat's time axis, or None if the two decoders disagree, as on joined files."""
     try:
         with warnings.catch_warnings(), name_for_praat(path) as name:
             warnings.simplefilter("ignore", parselmouth.PraatWarning)  # of the times in any MP3

@@ -41,7 +41,7 @@ def praat_errors(problem: str, remedy: str) -> Iterator[None]:
 
 @contextmanager
 def name_for_praat(path: Path) -> Iterator[str]:
-    """Praat spells a name in UTF-8, so in a Latin-1 locale Python's own spelling would lead to another file."""
+    """Give a name by which Praat finds this file. It spells names in UTF-8, whatever the locale."""
     # On Windows Praat composes the accents of a name, and so misses a file that came from a Mac.
     if _PRAAT_RESPELLS_NAMES and not unicodedata.is_normalized("NFKC", str(path.absolute())):
         with _plain_copy(path) as copy:
@@ -58,7 +58,7 @@ def name_for_praat(path: Path) -> Iterator[str]:
 
 @contextmanager
 def _plain_copy(path: Path) -> Iterator[str]:
-    """Windows lets few users make links. A file that is not there yet is one that Praat is to write."""
+    """Give the name of a temporary copy, as Windows lets few users make links. A new file is copied back."""
     with tempfile.TemporaryDirectory() as folder:
         copy, is_new = Path(folder) / f"copy{path.suffix}", not path.exists()
         if not is_new:
@@ -99,7 +99,7 @@ def as_text(thing: Any) -> bytes:
 
 
 def _praat_writes_latin_1() -> bool:
-    """The caller may have set that preference, which Praat offers no way to ask for."""
+    """Whether Praat's preference is to save text as Latin-1. It offers no way to ask for that."""
     return b'"\xe9"' in _saved(parselmouth.TextGrid(0, 1, "é", ""))
 
 

@@ -25,7 +25,7 @@ _CLEARANCE = 0.1  # s from a cut to the nearest voice; several of the longest pe
 
 
 def pieces(sound: Mono, voiced: Array) -> list[tuple[float, float]]:
-    """The start and end of each. A long sound is cut, well away from these rising times."""
+    """Return the start and end of each piece to resynthesise. A long sound is cut well away from `voiced` times."""
     cuts = [sound.xmin]
     if is_long(sound.n_samples):
         times = np.arange(sound.xmin, sound.xmax - _CLEARANCE, _CLEARANCE / 2)
@@ -79,7 +79,7 @@ def overlap_add(sound: Mono, manipulation_text: str) -> Any:
 
 @contextmanager
 def repeatable_chance() -> Iterator[None]:
-    """With new durations, overlap-add cuts voiceless stretches at random. Inside, it does so alike every time."""
+    """Seed Praat's random numbers, by which overlap-add cuts voiceless stretches for new durations."""
     run("random_initializeWithSeedUnsafelyButPredictably (1)")
     try:
         yield

@@ -59,7 +59,7 @@ def _is_long(file: SoundReader) -> bool:
 
 
 def _opened(path: Path) -> SoundReader | None:
-    """None stands for a file that Praat must read."""
+    """Open a sound file for reading in blocks, or return None if Praat must read it."""
     kind = kind_of_sound(path)
     if kind == "Praat":
         file = open_praat(path)
@@ -103,7 +103,7 @@ def sound_in(path: Path, notes: list[str] | None = None) -> Any:
 
 
 def read_sound(path: Path, notes: list[str] | None = None) -> Any:
-    """The same as a Parselmouth Sound, however long."""
+    """Return a sound or video file as a Parselmouth Sound, however long it is."""
     sound = sound_in(path, notes)
     if not isinstance(sound, LongSound):
         return sound
@@ -120,7 +120,7 @@ def opens_in_praat(path: Path) -> bool:
 
 
 def _at_full_scale_one(samples: Array) -> Array:
-    """Integers, as scipy and wave give them, count a converter's steps."""
+    """Scale integer samples, as scipy and wave give them, so that full scale is 1."""
     kind, bits = samples.dtype.kind, 8 * samples.dtype.itemsize
     values = np.asarray(samples, dtype=float)
     if kind in "iu" and bits <= 32:
@@ -133,7 +133,7 @@ def _at_full_scale_one(samples: Array) -> Array:
 
 
 def sound_of_array(samples: Any, rate: float) -> Any:
-    """A user's samples, with the channels in rows or in columns."""
+    """Make a Parselmouth Sound of a user's samples, with the channels in rows or in columns."""
     values = _at_full_scale_one(np.asarray(samples))
     return make_sound(values.T if values.ndim == 2 and len(values) > values.shape[1] else values, rate)
 
@@ -200,6 +200,6 @@ def write_wav(sound: Any, path: Path) -> None:
 
 
 def write_for_praat(sound: Any, path: Path) -> None:
-    """In Praat's own format, which loses nothing."""
+    """Write a sound in Praat's own format, which loses nothing."""
     with saving_in_praat(path) as name:
         sound.save_as_binary_file(name)

@@ -28,7 +28,7 @@ class Phone(NamedTuple):
 
 
 def _ranked(*classes: str) -> dict[str, int]:
-    """From the stops, fricatives, nasals, liquids, glides and vowels, each parted by spaces."""
+    """Return each phone's sonority, given the stops, fricatives, nasals, liquids, glides and vowels."""
     return {name: rank for rank, names in enumerate(classes) for name in names.split()}
 
 
@@ -104,7 +104,7 @@ def _arpabet(label: str) -> Phone:
 
 
 def _chinese(initial: str, final: str, label: str) -> Phone:
-    """An initial, a final or a whole syllable."""
+    """Read a label that is a Chinese initial, a final or a whole syllable."""
     letters = unicodedata.normalize("NFD", label.lower())
     tone = "".join(re.findall(r"[0-6]$", letters) or _TONE_ACCENTS.findall(letters))
     name = unicodedata.normalize("NFC", _TONE_ACCENTS.sub("", letters.removesuffix(tone)))
@@ -127,7 +127,7 @@ def _is_one_sound(letters: list[str], ranks: list[int]) -> bool:
 
 
 def _spelt(label: str, name: str, tone: str, letters: list[str], table: dict[str, int]) -> Phone:
-    """A phone that is made up of letters and diacritics."""
+    """Read a phone that is made up of letters and diacritics."""
     if not letters:
         opens = bool(label) and not label.strip(_PREFIXES)
         return Phone(name, MARK, tone, is_coda=not opens, is_first=opens)
@@ -204,7 +204,7 @@ _VOICELESS = ("p", "t", "k", "f", "s", "h", "c")  # first letters of what a devo
 
 @lru_cache(maxsize=4096)
 def bare(label: str) -> str:
-    """As Praat shows it, and without Kaldi's marks of position in the word."""
+    """Return a label as Praat shows it, without Kaldi's marks of position in the word."""
     return re.sub(r"_[BIES]$", "", shown(label))
 
 
@@ -278,7 +278,7 @@ def alphabet_of(labels: Sequence[str], chosen: str | None = None) -> str:
 
 
 def sonority(label: str, alphabet: str) -> int:
-    """Up to VOWEL, which is any phone that is always a nucleus."""
+    """Return a phone's sonority. The highest, VOWEL, is for any phone that is always a nucleus."""
     return read_phone(label, alphabet).rank
 
 

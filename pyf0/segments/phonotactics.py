@@ -45,7 +45,7 @@ def _are_one(vowels: Sequence[Phone], joined: Collection[str], alphabet: str) ->
 
 
 def _share_a_tone(vowels: Sequence[Phone]) -> bool:
-    """One tone is written for a whole diphthong: u a˥ i."""
+    """Whether the vowels have one tone between them, as a diphthong does: u a˥ i."""
     toneless = [vowel.name for vowel in vowels if not vowel.tone]
     is_rest_high = all(name in _HIGH for name in toneless)
     return len(toneless) == len(vowels) - 1 and (
@@ -56,7 +56,7 @@ def _share_a_tone(vowels: Sequence[Phone]) -> bool:
 def vowel_nuclei(
     word: Sequence[Phone], joined: Collection[str] | None, alphabet: str, is_tonal: bool
 ) -> list[range]:
-    """Each vowel, or each two or three that are one nucleus. `joined` is the option join_vowels."""
+    """Return the nuclei: single vowels, or two or three joined. `joined` is the option join_vowels."""
     if joined is None:
         joined = _JAPANESE_NUCLEI if alphabet == "romaji" else ()
     joined = {unicodedata.normalize("NFD", shown(entry)) for entry in joined}
@@ -77,7 +77,7 @@ def vowel_nuclei(
 
 
 def with_tone_bearers(word: Sequence[Phone]) -> list[Phone]:
-    """A consonant with a tone closes a syllable that has none yet (a n˧˥). Else it is a nucleus (m˨˩)."""
+    """Add the consonants that bear a tone: to a syllable that has none yet (a n˧˥), else as nuclei (m˨˩)."""
     read, lacks_tone = [], False
     for phone in word:
         if phone.tone and phone.rank not in (VOWEL, MARK):
@@ -134,7 +134,7 @@ _THIRD_TONES = ("˨˩˦", "˨˩", "214", "21", "3", "²¹⁴")
 
 
 def is_tonal(phones: Sequence[Phone]) -> bool:
-    """Digits up to 2 may as well be stress."""
+    """Whether the phones are marked for tone. Digits up to 2 do not count, as they may be stress."""
     return any(phone.tone not in ("", "0", "1", "2") for phone in phones)
 
 
@@ -192,7 +192,7 @@ def _length(before: Phone, consonants: Sequence[Phone], after: Phone, kind: Onse
 
 
 def _is_closure_of(phone: Phone, release: Phone) -> bool:
-    """TIMIT labels a stop in two parts."""
+    """Whether the two are the closure and the release of one stop, which TIMIT labels apart."""
     return phone.name == {"ch": "t", "jh": "d"}.get(release.name, release.name) + "cl"
 
 

@@ -59,7 +59,7 @@ def _labelled(tier: IntervalTier, labels: Sequence[str] | None, pauses: Sequence
 
 
 def _joined(intervals: list[Interval]) -> list[Interval]:
-    """Words that touch make one stretch. Sentences or turns that touch stay apart, as voices may differ."""
+    """Join words that touch into one stretch. Sentences or turns stay apart, as their voices may differ."""
     if median(part.duration for part in intervals) < _LONGEST_USUAL_WORD:
         return [Interval(run[0].start, run[-1].end) for run in grouped(intervals, 0.0)]
     next_starts = [*(part.start for part in intervals[1:]), np.inf]
@@ -123,7 +123,7 @@ def _tier_within(tier: Tier, stretches: Sequence[Interval]) -> Tier:
 
 
 def _other_speakers(annotation: Annotation, within: str) -> set[str]:
-    """Where each speaker has a tier of words, syllables or phones: the names of those not meant."""
+    """Return the names of other speakers' tiers of words, syllables or phones."""
     speaker = speaker_words(within)
 
     def claim(tier: IntervalTier) -> tuple[int, float]:

@@ -176,7 +176,7 @@ class Syllabifier:
         return onset_start(self.phones, before, edge, self.kind)
 
     def _morae(self, syllable: range, nucleus: range) -> list[Interval]:
-        """One for the onset with the first vowel, one for each further vowel or length, one for the coda."""
+        """Part a syllable into morae: the onset with the first vowel, each further vowel or length, the coda."""
         has_coda = any(
             phone.rank != MARK or not phone.tone for phone in self.phones[nucleus.stop : syllable.stop]
         )
@@ -229,7 +229,8 @@ class Syllabifier:
         return built
 
 
-def given_flags(settings: Settings) -> list[str]:
+def building_choices(settings: Settings) -> list[str]:
+    """Return the options of syllable building that the user changed, spelt for a message."""
     return [
         str(option) for option in BUILDING_OPTIONS if settings.get(option.name) not in (None, option.default)
     ]

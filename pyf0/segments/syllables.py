@@ -14,7 +14,7 @@ from ..core.utterance import Utterance
 from .nuclei import syllables_from_sound
 from .pauses import PAUSES, spoken
 from .stretches import clipped
-from .syllabify import BUILDING_OPTIONS, Syllabifier, given_flags
+from .syllabify import BUILDING_OPTIONS, Syllabifier, building_choices
 
 SYLLABLE_OPTIONS = (
     Option("tier", str, None, "name or number of the syllable tier"),
@@ -66,8 +66,8 @@ def syllables_from_phones(
 
 
 def unused_building_note(settings: Settings) -> str:
-    """A sentence to follow a note on syllables that did not come from phones."""
-    given = ", ".join(given_flags(settings))
+    """Return a sentence that names the options of syllable building that had no effect, if any."""
+    given = ", ".join(building_choices(settings))
     return f" {given} had no effect; name a {spelt('phone_tier')} to build syllables from." if given else ""
 
 

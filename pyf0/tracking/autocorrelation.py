@@ -140,7 +140,7 @@ def _best_path(
 
 
 def _range_of_voices(contour: Contour) -> tuple[float, float]:
-    """From the quartiles of F0, widened for any turn in a much lower or higher voice."""
+    """Return a floor and top from the quartiles of F0, widened for any turn in a much lower or higher voice."""
     voiced = contour.only_voiced()
     lower, upper = np.percentile(voiced.hz, [25, 75]).tolist()
     floor, top = 0.65 * lower, max(500.0, 3.2 * upper)
@@ -153,7 +153,7 @@ def _range_of_voices(contour: Contour) -> tuple[float, float]:
 
 
 def _confidence(strength: Array, db: Array, settings: Settings) -> Array:
-    """Low for frames that are barely periodic or barely loud enough, as those come and go with any noise."""
+    """Return each frame's confidence: low if it is barely periodic or barely loud enough."""
     periodic = (strength - settings["voicing_threshold"]) / _FULL_STRENGTH
     reach = round(1.5 / settings["time_step"])
     under = surroundings(db, reach, reach).max(axis=1) - db

@@ -28,14 +28,14 @@ class Bands(NamedTuple):
         return self.power[:, _EDGES.index(low) : _EDGES.index(high)].sum(axis=1)
 
     def level(self, low: int, high: int) -> float:
-        """The same in dB over the whole recording, in which one loud event counts like the speech."""
+        """Return the whole recording's level in dB between two edges. One loud event counts like the speech."""
         total = self.between(0, 7500) + 1e-30
         usual = max(np.percentile(total, 60), total.max() / 1000)
         return float(decibels(np.mean(self.between(low, high) * np.minimum(usual / total, 1))))
 
     @property
     def has_formants(self) -> bool:
-        """False for a tone, with nothing around the third formant."""
+        """Whether there is energy around the third formant, as there is in speech and not in a tone."""
         return self.level(300, 1000) - self.level(2000, 3400) < _NO_FORMANT
 
     @property

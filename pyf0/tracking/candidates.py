@@ -20,7 +20,7 @@ _CONTEXT = 0.5  # s of sound on either side of a stretch, to judge its level and
 
 
 def _rivals(found: Array, track: Array, top: float) -> tuple[Array, Array]:
-    """From Praat's candidates, with a row for each of the track's values in Hz."""
+    """Return Hz and strength, a row a frame, of Praat's other candidates and of the track's octaves."""
     usable = (found["frequency"] > 0) & (found["frequency"] < top)
     usable &= ~(np.abs(np.log(np.maximum(found["frequency"], 1) / track[:, None])) < _SAME)
     strongest = np.argsort(np.where(usable, -found["strength"], np.inf), axis=1)[:, :_MOST]

@@ -76,7 +76,7 @@ def noise(bands: Bands, contour: Contour) -> list[Finding]:
 
 
 def narrow_band(bands: Bands, contour: Contour, rate: float) -> list[Finding]:
-    """A telephone's band, or as little. A dull sound or a high voice alone is no fault."""
+    """Flag a band as narrow as a telephone's. A dull sound or a high voice alone is no fault."""
     hz = contour.hz[contour.voiced]
     if not (hz.size and bands.has_formants):
         return []

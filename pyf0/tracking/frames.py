@@ -109,7 +109,7 @@ def frames_of(track: Contour, errors: Array) -> Frames:
 
 
 def usable_frames(utterance: Utterance, settings: Settings) -> Frames:
-    """The voicing in a user's own F0 is theirs, so power is not consulted."""
+    """Return the frames to fit, without gross errors. Power is not consulted for a user's own F0."""
     track = utterance.contour.regular()
     require_voicing(track)
     return frames_of(track, gross_errors(track, None, settings["octave_repair"]))

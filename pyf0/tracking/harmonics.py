@@ -92,7 +92,7 @@ def _read(signal: TrackedSignal, times: Array, hz: Array, glide: Array, periods:
 
 
 def refine(signal: TrackedSignal, times: Array, hz: Array, voiced: Array) -> Harmonics:
-    """From an F0 that is within some per cent. Where the harmonics disagree, as in noise, it stays."""
+    """Measure F0 on the harmonics, from a guess within some per cent. Where they disagree, the guess stays."""
     glide = _glide(times, hz, voiced)
     periods = np.maximum(np.ceil(_SHORTEST_WINDOW * hz), _PERIODS).astype(int)
 

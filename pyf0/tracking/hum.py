@@ -109,7 +109,7 @@ def _power(amplitudes: Array) -> Array:
 
 @lru_cache(maxsize=16)
 def _running_mean(count: int) -> Array:
-    """As a matrix, since it is applied many times to a few rows. The ends are mirrored."""
+    """Return the matrix that takes a running mean with mirrored ends. It is applied many times to a few rows."""
     reach = _TRUST_SPAN // 2
     mirrored = np.pad(np.eye(count), ((reach, reach), (0, 0)), mode="reflect")
     return np.mean([mirrored[shift : shift + count] for shift in range(_TRUST_SPAN)], axis=0)
@@ -194,7 +194,7 @@ def _drift(times: Array, amplitudes: Array, means: Array, trust: Array) -> Array
 
 
 def _steady_part(amplitudes: Array, sounding: Array, means: Array) -> tuple[Array, Array, Array]:
-    """Better means from rough ones, with their evidence and the trust in each moment."""
+    """Improve the harmonics' rough means. Also return their evidence and the trust in each moment."""
     for _ in range(2):
         trust = _trust(amplitudes - means, sounding)
         means, evidence = _average(amplitudes, trust)
@@ -214,7 +214,7 @@ def _wavering(amplitudes: Array, sounding: Array, means: Array) -> Array:
 
 
 def _moved_on(cycles: _Cycles, times: Array, amplitudes: Array, ahead: Array) -> tuple[_Cycles, Array]:
-    """With the mains so many cycles further, and the harmonics turned back to match."""
+    """Advance the mains by `ahead` cycles, and turn the harmonics back to match."""
     turn = polynomial.polyval(times - cycles.middle, ahead)
     turned = amplitudes * np.exp(-2j * np.pi * np.outer(turn, np.arange(1, _SEARCHED + 1)))
     return cycles._replace(coefficients=cycles.coefficients + ahead), turned
@@ -245,7 +245,7 @@ def _follow(signal: TrackedSignal, hz: float, start: float, end: float, loud_pow
 
 
 def _waveform(course: _Course, times: Array) -> Array:
-    """Each cycle's waveform is looked up at the mains' phase, and blends into the next cycle's."""
+    """Return the hum's samples. Each cycle's waveform is looked up at the mains' phase, and blends into the next."""
     points = 4 * _CYCLE  # a power of two
     spectra = np.pad(course.amplitudes * points / 2, ((0, 0), (1, 0))).astype(np.complex64)
     shapes = np.fft.irfft(spectra, points)
@@ -269,7 +269,7 @@ def _least_power(signal: TrackedSignal, start: float, end: float) -> float:
 def _hum_of(
     signal: TrackedSignal, course: _Course, start: float, end: float, loud_power: float
 ) -> Hum | None:
-    """None for the harmonics that a held vowel shares with the mains, as 90 Hz does 180 and 360 Hz."""
+    """Describe the hum, or return None if it is only a held vowel's harmonics, as 90 Hz has 180 and 360 Hz."""
     powers = np.mean(np.abs(course.amplitudes) ** 2, axis=0) / 2
     power = float(powers.sum())
     strong_harmonics = np.flatnonzero(powers > powers.max() / 30) + 1

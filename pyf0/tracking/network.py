@@ -69,7 +69,7 @@ def why_unavailable() -> str | None:
 
 
 def with_overtones(signal: TrackedSignal) -> TrackedSignal:
-    """A trace of distortion. The network takes a pure tone, such as a soft high voice, for no voice at all."""
+    """Add a trace of distortion, as the network takes a pure tone, such as a soft high voice, for no voice."""
     return signal.changed(lambda samples, _: samples * (1 + _DISTORTION * np.abs(samples)))
 
 
@@ -78,7 +78,7 @@ def version() -> str:
 
 
 def _speed(floor: float) -> float:
-    """A floor under the network's own is reached by speeding the signal up."""
+    """Return the factor by which to speed the signal up, to reach a floor under the network's own."""
     return max(LOWEST_HZ / floor, 1.0)
 
 
@@ -101,7 +101,7 @@ class Network:
         return self._filled(Guess(self._times, np.empty(count), np.empty(count)), blocks(count, _BLOCK), top)
 
     def lowered(self, earlier: Guess, top: float) -> Guess:
-        """A guess with a higher top is kept wherever it found no voice above this one."""
+        """Guess again under a lower top, keeping the earlier guess wherever it found no voice above that."""
         above = np.flatnonzero((earlier.hz > top) & (earlier.voicing > 0.3))
         # Frames that would share their context are taken together.
         apart = (np.diff(above) > 2 * _CONTEXT) | (np.diff(above // _BLOCK) > 0)

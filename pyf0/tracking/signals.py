@@ -25,7 +25,7 @@ _FILTER_MARGIN = 4096  # samples; longer than any of the filters rings
 
 
 def resampled(samples: Samples, rate: float) -> Samples:
-    """From single precision at this rate to 16 kHz."""
+    """Resample single-precision samples from this rate to 16 kHz."""
     stream = soxr.ResampleStream(rate, RATE, 1, dtype="float32")
 
     def converted() -> Iterator[Array]:
@@ -78,13 +78,13 @@ class TrackedSignal:
         return sliding_window_view(stretch, width)[starts - starts[0]]
 
     def changed(self, change: Callable[[Array, int], Array]) -> TrackedSignal:
-        """With each sample changed by itself. `change` gets a range of them, and the index of the first."""
+        """Return a copy with each sample changed by itself. `change` gets a range of them, and the first's index."""
         return TrackedSignal(
             derived(self.samples.size, lambda a, b: change(self.samples[a:b], a)), self.first
         )
 
     def filtered(self, gain: Callable[[Array], Array]) -> TrackedSignal:
-        """With this gain at each frequency in Hz, and no delay."""
+        """Return a copy filtered with this gain at each frequency in Hz, and no delay."""
         size = min(_FILTER_BLOCK, 1 << (self.samples.size + 2 * _FILTER_MARGIN).bit_length())
         gains = gain(np.fft.rfftfreq(size, 1 / RATE)).astype(np.float32)
 
@@ -147,7 +147,7 @@ def _of_hops(signal: TrackedSignal, measure: Callable[[Array], Array]) -> Array:
 
 
 def _held(values: Array) -> Array:
-    """Without the bursts, and without the gaps between the pulses of a low voice."""
+    """Smooth levels so that they lose their bursts, and the gaps between the pulses of a low voice."""
     return running_median(surroundings(values, 0, 1).max(axis=1).astype(float), _BURST)
 
 
@@ -158,7 +158,7 @@ def loud_power(signal: TrackedSignal) -> float:
 
 
 def evened_out(signal: TrackedSignal) -> TrackedSignal:
-    """Scaled so that the speech peaks near 1 throughout, and nothing far above that."""
+    """Return a copy scaled so that the speech peaks near 1 throughout, and nothing far above that."""
     peaks = _of_hops(signal, lambda hops: np.abs(hops).max(axis=1))
     lasting = _held(peaks)
     nearby = surroundings(lasting, _NEARBY, _NEARBY).max(axis=1)

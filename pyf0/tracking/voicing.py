@@ -64,7 +64,7 @@ def _stray(guess: Guess, times: Array, hz: Array, voiced: Array) -> Array:
 
 
 def _echo(db: Array, voiced: Array, reach: int) -> float:
-    """From 0 where vowels can stop dead, to 1 where even the sharpest end dies away slowly."""
+    """Rate the room's echo: 0 where vowels can stop dead, 1 where even the sharpest end dies away slowly."""
     falls = (shifted(db, reach) - shifted(db, -reach))[shifted(voiced, reach)]
     sharpest = np.percentile(falls, 95) if falls.size else _DRY_FALL
     return float(np.clip((_DRY_FALL - sharpest) / (_DRY_FALL - _ECHOING_FALL), 0, 1))
@@ -123,7 +123,7 @@ def _is_held(times: Array, hz: Array) -> Array:
 
 
 def _is_never_off(times: Array, db: Array, is_held: Array) -> Array:
-    """A fan, a transformer or what is left of hum: far under the speech, and at the level of the pauses."""
+    """Mark the frames of a fan, a transformer or hum: far under the speech, and at the level of the pauses."""
     second = round(1 / (times[1] - times[0]))
     lasting = running_median(db, max(second // 16, 1))
     under_speech = lasting.max() - db

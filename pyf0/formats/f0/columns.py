@@ -57,7 +57,7 @@ def _column(
 
 
 def time_and_f0_columns(frames: F0Table, settings: Settings) -> tuple[int | None, int]:
-    """With only two columns, their order is enough."""
+    """Return the columns of time and F0. Of only two columns, the order is enough."""
     time = _column(frames, settings["time_column"], frames.time, TIME_WORDS, "time_column")
     f0 = _column(frames, settings["f0_column"], frames.f0, F0_WORDS, "f0_column")
     width, has_step = len(frames.columns), bool(settings["frame_step"] or frames.step)

@@ -34,7 +34,7 @@ def _stepped_times(frames: F0Table, count: int, settings: Settings, notes: list[
 
 
 def _takes_a_step(frames: F0Table, time: int, notes: list[str]) -> bool:
-    """A step that is meant for a folder's other files must not move the points of a PitchTier."""
+    """Whether the user's frame step applies. One meant for other files must not move a PitchTier's points."""
     if frames.may_be_targets and (np.round(frames.numbers(time), 6) % 1).any():
         notes.append(f"{spelt('frame_step')} had no effect on points that have their own times.")
         return False
@@ -73,6 +73,7 @@ def _new_rows(times: Array) -> Array:
 
 
 def contour_of(frames: F0Table, settings: Settings, notes: list[str]) -> Contour:
+    """Make a contour of any reader's table, with the user's options applied and the units checked."""
     check_one_recording(frames)
     time, f0 = time_and_f0_columns(frames, settings)
     if frames.program:
@@ -114,7 +115,7 @@ def frames_of_points(times: Any, hz: Any, domain: tuple[float, float] | None) ->
 
 
 def with_options(contour: Contour, settings: Settings, notes: list[str]) -> Contour:
-    """A contour whose units are known needs no checks, but the user has the last word."""
+    """Apply the user's options, if there are any, to a contour whose units are otherwise known."""
     if not has_options(settings) or not contour.times.size:
         return contour
     read = contour_of(
@@ -124,7 +125,7 @@ def with_options(contour: Contour, settings: Settings, notes: list[str]) -> Cont
 
 
 def contour_of_arrays(times: Any, f0: Any, settings: Settings, notes: list[str]) -> Contour:
-    """Seconds and Hz, unless the options say otherwise. Masked values are unvoiced."""
+    """Make a contour of seconds and Hz, unless the options say otherwise. Masked values are unvoiced."""
     at = np.array(times, dtype=float)
     values = f0.astype(float).filled(np.nan) if hasattr(f0, "filled") else np.array(f0, dtype=float)
     if at.ndim != 1 or at.shape != values.shape or not at.size or not np.isfinite(at).all():

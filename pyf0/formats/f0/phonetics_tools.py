@@ -66,7 +66,7 @@ _MANY_UNVOICED = 0.1  # of the frames; trackers differ by fewer at the edges of 
 
 
 def _with_best_tracker(table: F0Table) -> F0Table:
-    """Trackers that were not run leave a column without values. STRAIGHT may give F0 in silence too."""
+    """Choose the first tracker's column that has values, with a caution if it has F0 in silence too."""
     present = [index for name in _TRACKERS if (index := table.find(name)) is not None]
     voiced_shares = {index: float(np.mean(table.numbers(index) > 0)) for index in present}
     filled = [index for index in present if voiced_shares[index] > 0]

@@ -37,7 +37,7 @@ class F0File:
 
     @property
     def is_text(self) -> bool:
-        """Runs of binary zeros can pass for UTF-16, so digits are asked for too."""
+        """Whether the file starts as text with digits in it. Runs of binary zeros can pass for UTF-16."""
         start = self.head_text.rstrip("\0\x1a")
         has_controls = any(letter < "\t" for letter in start)
         return not has_controls and any(digit in start for digit in "0123456789")

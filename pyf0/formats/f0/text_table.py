@@ -45,7 +45,7 @@ def _has_decimal_commas_only(text: str, rows: Rows) -> bool:
 
 
 def _commented_header(text: str, first_line: int, width: int) -> list[str]:
-    """NumPy's savetxt puts "# " before the headings."""
+    """Return the headings in a comment above the numbers, where NumPy's savetxt puts them."""
     above = text.split("\n", first_line)[first_line - 2].strip() if first_line > 1 else ""
     cells = [cell.strip() for cell in re.split(r"[,;\t]", above.lstrip("# "))]
     cells = cells if len(cells) > 1 else cells[0].split()
@@ -53,7 +53,7 @@ def _commented_header(text: str, first_line: int, width: int) -> list[str]:
 
 
 def _with_empty_lines(rows: Rows, text: str) -> Rows:
-    """In a lone column an empty line is an unvoiced frame, and still takes its time."""
+    """Put back the empty lines of a lone column, which are unvoiced frames and take their time."""
     filled, lines = dict(rows), text.split("\n")
     numbers = range(rows[0][0], rows[-1][0] + 1)
     return [

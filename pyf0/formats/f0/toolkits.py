@@ -26,7 +26,7 @@ _VALUE_OFFSET = 18  # bytes from an item's name to its value: the padded name, a
 
 
 def is_esps(source: F0File) -> bool:
-    """ESPS keeps sounds under the same magic number."""
+    """Whether this is an ESPS file of F0. ESPS keeps sounds under the same magic number."""
     return source.head[16:20] in _BYTE_ORDERS and (b"prob_voice" in source.head or source.suffix == ".f0")
 
 
@@ -154,7 +154,7 @@ _WORLD_HEADER = struct.Struct("<8si4sd")  # the magic, the number of frames, "FP
 
 
 def bare_floats(data: bytes) -> Array:
-    """Nothing states their size and byte order, but read in a wrong way they are absurdly large or small."""
+    """Read floats of unstated size and byte order. Read in a wrong way, they are absurdly large or small."""
     for kind in ("<f4", "<f8", ">f4", ">f8"):
         if len(data) % np.dtype(kind).itemsize == 0:
             values = records(data, kind)[0]

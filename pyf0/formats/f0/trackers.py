@@ -51,7 +51,7 @@ def read_penn(source: F0File) -> F0Table | None:
 
 
 def _tensor(path: Path) -> Array:
-    """The numbers are taken straight from the archive, because loading its pickle could run code."""
+    """Read a PyTorch tensor straight from its archive, because loading its pickle could run code."""
     try:
         with zipfile.ZipFile(path) as archive:
             small = [part.filename for part in archive.infolist() if part.file_size < LARGEST_TEXT_BYTES]

@@ -45,7 +45,7 @@ _SEMITONES_RE = re.compile(r"(?:\bst|semitones?)[ (\[]*(?:re|from|ref|rel)?[ .]*
 
 
 def words_of(heading: str) -> set[str]:
-    """In lower case. "frameTime" gives frame, time and frametime."""
+    """Return a heading's words in lower case: frameTime gives frame, time and frametime."""
     parted = re.sub(r"(?<=[a-z0-9])(?=[A-Z][a-z])", " ", heading)
     return set(re.split(r"[\W_]+", f"{heading} {parted}".lower())) - {""}
 
@@ -128,7 +128,7 @@ def time_unit_of(times: Array, stated: str | None, may_be_targets: bool, notes: 
 
 
 def targets_in_seconds(times: Array, notes: list[str]) -> Array:
-    """For a model's file that should hold seconds, where no option could give another unit."""
+    """Return a model file's times in seconds, converting them with a note if they look like milliseconds."""
     if times.size > 2 and (step := usual_step(times)) >= _LONGEST_TARGET_STEP:
         notes.append(f"The times should be seconds but go up by {step:g}, so they were read as milliseconds.")
         return times / 1000
@@ -170,7 +170,7 @@ def f0_unit_of(values: Array, stated: str | None, notes: list[str]) -> str:
 
 
 def _unvoiced_zeros(values: Array) -> Array:
-    """On a scale where 0 is a pitch, a voice only passes through it, unless the values are rounded."""
+    """Mark the zeros that mean unvoiced on a scale where 0 is a pitch, through which a voice only passes."""
     unvoiced = values == 0
     is_rounded = bool((np.nan_to_num(values) % 1 == 0).all())
     for first, last in runs(unvoiced):

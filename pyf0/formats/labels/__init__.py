@@ -49,7 +49,7 @@ def parser_for(path: Path, head: str) -> Parser | None:
 
 
 def holds_labels(path: Path) -> bool:
-    """For a file met beside a recording. Transcripts are also kept in .lab files, and F0 in .txt files."""
+    """Whether a file beside a recording holds timed labels. A .lab may be a transcript, and a .txt F0."""
     try:
         head = head_of(path) if path.is_file() else ""
     except OSError:

@@ -24,12 +24,12 @@ _SURELY_WHOLE = 1000  # characters; the last line of a longer head may be cut sh
 
 
 def _label_lines(text: str) -> Lines:
-    """A line that starts with a backslash gives the frequencies of the label before it."""
+    """Return the numbered lines, without those after a backslash, which give a label's frequencies."""
     return [line for line in numbered(text) if not line[1].startswith("\\")]
 
 
 def _first_rows(head: str) -> list[TimedRow]:
-    """None unless most lines are labels. A few damaged ones are left for `parse` to name."""
+    """Return the first labels, or none unless most lines are labels. `parse` names a few damaged ones."""
     lines = _label_lines(head)
     lines = lines[:-1] if len(head) > _SURELY_WHOLE and len(lines) > 1 else lines
     good = [
@@ -41,21 +41,21 @@ def _first_rows(head: str) -> list[TimedRow]:
 
 
 def is_audacity(head: str) -> bool:
-    """In a table of time and F0, the second number lies beyond the next row's first, or is zero."""
+    """Whether these lines are labels. In a table of time and F0, the second number would overlap the next row."""
     rows = _first_rows(head)
     overlaps = sum(row.end > following.start + TINY_OVERLAP for row, following in pairwise(rows))
     return all(row.start <= row.end for row in rows) and 2 * overlaps < len(rows)
 
 
 def has_text(head: str) -> bool:
-    """Three columns of numbers are more likely measurements, unless the third counts the labels."""
+    """Whether the labels are text or a count. Other numbers in a third column are more likely measurements."""
     labels = [row.text for row in _first_rows(head)]
     is_counted = labels == [str(number) for number in range(1, len(labels) + 1)]
     return is_counted or any(label and parse_number(label.split()[0]) is None for label in labels)
 
 
 def _tracks(labels: list[Interval]) -> list[list[Interval]]:
-    """Audacity writes its label tracks one after the other, and lets points and regions share a track."""
+    """Part labels into tiers. Audacity writes its tracks one after the other, with points and regions mixed."""
     tracks: list[list[Interval]] = []
     for label in labels:
         if not tracks or label.start < tracks[-1][-1].start:

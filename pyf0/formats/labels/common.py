@@ -108,7 +108,7 @@ def entry_for(entries: Sequence[tuple[str, Entry]], context: Context) -> Entry:
 
 
 def name_by_content(intervals: Sequence[Interval], otherwise: str) -> str:
-    """For formats that do not say what they label."""
+    """Name a tier by its labels, for formats that do not say what they label."""
     labelled = [part for part in intervals if part.label.strip()]
     if not labelled:
         return otherwise
@@ -122,7 +122,7 @@ def name_by_content(intervals: Sequence[Interval], otherwise: str) -> str:
 
 
 def phones_unless_words(intervals: Sequence[Interval], context: Context) -> IntervalTier:
-    """A .lab file or an MLF mostly holds phones, but HVite writes words unless it is told otherwise."""
+    """Make a tier of phones, or of words if the labels are too long, as HVite writes by default."""
     labelled = [part for part in intervals if part.label.strip()]
     is_words = (
         bool(labelled)
@@ -148,7 +148,7 @@ def tier_of(name: str, intervals: Sequence[Interval]) -> Tier:
 
 
 def without_overlaps(name: str, intervals: Sequence[Interval], context: Context) -> IntervalTier:
-    """Where two words or syllables share a phone, the second gets it. One inside another is left to `repair`."""
+    """Make a tier in which a phone that two words or syllables share goes to the second."""
     parted = sorted(intervals)
     times = []
     for index, following in enumerate(parted[1:]):

@@ -88,7 +88,7 @@ def parse(text: str, context: Context) -> list[Tier]:
 
 
 def is_xlabel(head: str) -> bool:
-    """Where the header was cut off, the one colour number tells these lines from a start and an end."""
+    """Whether this is xlabel: it has a header up to #, or else the same colour number on every line."""
     lines = [line.split() for _, line in numbered(head)]
     colours = {cells[1] if len(cells) > 1 else "" for cells in lines[:-1]}
     return ["#"] in lines or (len(lines) > 2 and len(colours) == 1 and colours.pop().isdecimal())

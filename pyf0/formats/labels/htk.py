@@ -51,7 +51,7 @@ def first_alternative(lines: Lines, context: Context) -> Lines:
 
 
 def with_octal_bytes(text: str, encoding: str | None = None, notes: list[str] | None = None) -> str:
-    """HTK writes each byte outside ASCII as a backslash and three octal digits."""
+    """Decode HTK's escapes: each byte outside ASCII is a backslash and three octal digits."""
     if not re.search(_OCTAL_BYTE, text.encode()):
         return text
     data = re.sub(_OCTAL_BYTE, lambda byte: bytes([int(byte[1], 8)]), text.encode())
@@ -117,7 +117,7 @@ def _without_contexts(labels: Sequence[str]) -> list[str]:
 
 
 def _words(phones: Sequence[Interval], higher: Sequence[list[str]]) -> list[Interval]:
-    """A word stands beside its first phone, and lasts until the next word or pause."""
+    """Return the words. Each stands beside its first phone, and lasts until the next word or pause."""
     words: list[Interval] = []
     for phone, names in zip(phones, higher, strict=True):
         if names:
@@ -185,7 +185,7 @@ def _entries(text: str) -> list[tuple[str, Lines]]:
 
 
 def timed_recordings(text: str) -> list[str]:
-    """An aligner's input is an MLF too, but has no times."""
+    """Return the recordings for which an MLF has times. An aligner's input is an MLF without any."""
     return [name for name, lines in _entries(text) if lines and re.match(r"[\d.]+\s+\d", lines[0][1])]
 
 

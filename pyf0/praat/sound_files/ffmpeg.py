@@ -69,7 +69,7 @@ def _silence(length: int, channels: int) -> Iterator[Array]:
 
 
 def _frames(stream: Any, kind: str) -> Iterator[Any]:
-    """None stands for a packet that cannot be decoded, such as the comfort noise in the pauses of AMR."""
+    """Yield the decoded frames, and None for a packet that cannot be decoded, such as AMR's comfort noise."""
     failure = _library(kind).FFmpegError
     for packet in stream.container.demux(stream):
         try:
@@ -81,7 +81,7 @@ def _frames(stream: Any, kind: str) -> Iterator[Any]:
 
 
 def _decoded(path: Path, kind: str, gaps: list[float]) -> Iterator[Array]:
-    """FFmpeg drops the encoder's delay where it is stated. `gaps` gets the times at which sound is missing."""
+    """Yield blocks without any stated encoder's delay. `gaps` gets the times at which sound is missing."""
     with _opened(path, kind) as stream:
         to_float = _library(kind).AudioResampler(format="dbl")
         origin, done, rate, is_lost = None, 0, 1, False
@@ -113,7 +113,7 @@ def _blocks(path: Path, kind: str, length: int) -> Iterator[Array]:
 
 
 def _stated_seconds(stream: Any, kind: str) -> float:
-    """0 if unknown. Only MP4 states the length of each track; FFmpeg estimates the others."""
+    """Return the track's stated length, or 0. Only MP4 states it; FFmpeg estimates the others."""
     if kind != "MP4" or not stream.duration:
         return 0.0
     start = float((stream.start_time or 0) * stream.time_base)

@@ -47,7 +47,7 @@ def skip_tag(file: BinaryIO) -> int:
 
 
 def kind_of_sound(path: Path) -> str | None:
-    """None is for anything else, including MP3 and some rare formats that the readers recognise themselves."""
+    """Return a file's kind by its first bytes. MP3 and rare formats, which the readers recognise, give None."""
     with path.open("rb") as file:
         skip_tag(file)
         head = file.read(_HEAD_BYTES)

@@ -53,7 +53,7 @@ class _Patched(io.RawIOBase):
 
 class _Forwards(soundfile.SoundFile):
     def seekable(self) -> bool:
-        """Otherwise soundfile seeks after every block, which fails where the length is unknown."""
+        """Say no, or soundfile seeks after every block, which fails where the length is unknown."""
         return False
 
 
@@ -80,7 +80,7 @@ def _blocks(path: Path, patches: Patches) -> Iterator[Array]:
 
 
 def read_range(path: Path, patches: Patches, first: int, last: int) -> Array:
-    """The file is opened anew, so that threads can read side by side and nothing stays open."""
+    """Read the samples from `first` up to `last`. The file is opened anew, so threads can read side by side."""
     with _opened(path, patches) as sound:
         try:
             sound.seek(first)

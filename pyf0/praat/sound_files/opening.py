@@ -31,7 +31,7 @@ def _by_libsndfile(path: Path, kind: str | None) -> SoundReader:
 
 
 def open_sound(path: Path, kind: str | None) -> SoundReader:
-    """`kind` is what `kind_of_sound` says. Raises NotForThisReader if no reader knows the file."""
+    """Open a file of the `kind` that `kind_of_sound` gave. Raises NotForThisReader if no reader knows it."""
     try:
         return _by_libsndfile(path, kind)
     except NotForThisReader:
