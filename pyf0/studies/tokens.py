@@ -217,7 +217,7 @@ def _check_tiers(jobs: Sequence[Job], settings: Settings) -> None:
             continue
         if tier is None:
             raise UsageError(
-                f"Name the tier that holds the tokens, with {spelt('tier')}: {annotation.listing()}."
+                f"Give {spelt('tier')} to name the tier that holds the tokens: {annotation.listing()}."
             )
         try:
             found = [annotation.find_as(name, IntervalTier) for name in names]

@@ -56,7 +56,7 @@ def test_an_edited_fit_survives_other_settings_speakers_and_shards(folders):
     out, before = folders[1], run(folders)["y"]
     correct_fit(folders, verdict="accepted")
     after = run(folders, split=True, speakers="one")
-    assert "--split had no effect" in after["y"]["notes"] and after["a/x"]["review"] == "unchecked"
+    assert "split= had no effect" in after["y"]["notes"] and after["a/x"]["review"] == "unchecked"
     for shard in ("1/2", "2/2"):
         run(folders, shard=shard)
     pyf0.merge_shards(out)

@@ -206,7 +206,6 @@ def test_a_bad_file_stops_no_other_and_tables_are_no_inputs(tmp_path):
     ("options", "words"),
     [
         ({"tier": "units"}, 'no tier "units"'),
-        ({"tier": None}, '--tier: 1 "unit"'),
         ({"labels": "mo"}, 'no label "mo"'),
         ({"by": "focus"}, '"focus", which no recording has'),
         ({"leave_out": "creek"}, "creak"),
@@ -228,3 +227,10 @@ def test_a_run_that_fails_leaves_the_earlier_tables(tmp_path):
     with pytest.raises(pyf0.Pyf0Error, match="Every token was left out"):
         summarized(tmp_path)
     assert table(tmp_path, "means.tsv") == before
+
+
+def test_without_a_tier_the_tiers_are_listed(tmp_path, cli):
+    record(tmp_path / "in", "a", 88)
+    printed = cli("summarize", tmp_path / "in", "-o", tmp_path / "out", status=2)
+    assert 'Give --tier to name the tier that holds the tokens: 1 "unit"' in printed
+    assert not (tmp_path / "out").exists()
