@@ -12,6 +12,7 @@ import numpy as np
 
 from ..core.contour import Contour
 from ..core.errors import Pyf0Error, UsageError
+from ..core.lists import first_few
 from ..core.options import Option, Settings
 from ..core.spelling import spelt
 from ..core.tier_names import PHONE_TIERS, SYLLABLE_TIERS, WORD_TIERS, speaker_words
@@ -48,11 +49,10 @@ def _labelled(tier: IntervalTier, labels: Sequence[str] | None, pauses: Sequence
         matches = [known for known in present if shown(known) == shown(label)]
         matches = matches or [known for known in present if fold(known) == fold(label)]
         if not matches:
-            listed = ", ".join(f'"{known}"' for known in list(present)[:_MOST_LISTED]) or "none"
-            more = f" and {len(present) - _MOST_LISTED} more" if len(present) > _MOST_LISTED else ""
+            listed = first_few((f'"{known}"' for known in present), _MOST_LISTED) or "none"
             raise Pyf0Error(
                 f'Tier "{tier.name}" has no label "{label}". '
-                f"Give {spelt('within_labels')} from its labels: {listed}{more}."
+                f"Give {spelt('within_labels')} from its labels: {listed}."
             )
         wanted.update(matches)
     return [part for part in tier.intervals if part.label.strip() in wanted]

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from itertools import groupby, pairwise
 
 from ..core.errors import Pyf0Error
+from ..core.lists import first_few
 from ..core.options import Option, Settings, pick
 from ..core.spelling import spelt
 from ..core.tiers import Interval, IntervalTier
@@ -70,9 +71,7 @@ _DOUBTFUL_N = "An n between vowels may end a syllable or begin one; check {}."
 
 
 def _listing(labels: Iterable[str]) -> str:
-    distinct = list(dict.fromkeys(labels))
-    more = f" and {len(distinct) - _MOST_NAMED} more" if len(distinct) > _MOST_NAMED else ""
-    return ", ".join(f'"{label}"' for label in distinct[:_MOST_NAMED]) + more
+    return first_few((f'"{label}"' for label in dict.fromkeys(labels)), _MOST_NAMED)
 
 
 class Syllabifier:
