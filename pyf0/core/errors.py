@@ -91,7 +91,7 @@ def loading() -> Iterator[None]:
 
 
 def describe(error: BaseException) -> str:
-    """One plain line for any failure, including those that pyf0 did not foresee."""
+    """Return one plain line for any failure, including those that pyf0 did not foresee."""
     if isinstance(error, Pyf0Error):
         return str(error)
     if problem := loading_problem(error):

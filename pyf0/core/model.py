@@ -192,7 +192,7 @@ class Model(ABC):
         return both
 
     def rows(self, parameters: Parameters) -> list[Row]:
-        """One row for each command or target, with the global values repeated in each."""
+        """Return one row for each command or target, with the global values repeated in each."""
         shared = {item.name: parameters[item.name] for item in self.globals if item.name in parameters}
         return [
             {"kind": layout.kind} | row | {k: v for k, v in shared.items() if k not in row}

@@ -95,7 +95,7 @@ Kind = TypeVar("Kind", IntervalTier, PointTier)
 
 
 def composed(text: str) -> str:
-    """One spelling for é, which is one character from most keyboards and two in names from a Mac."""
+    """Return one spelling for é, which is one character from most keyboards and two in names from a Mac."""
     return unicodedata.normalize("NFC", text)
 
 

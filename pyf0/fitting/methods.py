@@ -106,7 +106,7 @@ def _word(value: Any) -> str:
 
 
 def _values(values: Sequence[Any], unit: str = "") -> str:
-    """One value, or those that the recordings had between them."""
+    """Return one value, or those that the recordings had between them."""
     are_numbers = all(type(value) in (int, float) for value in values)
     words = list(dict.fromkeys(map(_word, sorted(values) if are_numbers else values)))
     text = f"{words[0]}–{words[-1]}" if are_numbers and len(words) > _MOST_LISTED else " or ".join(words)
