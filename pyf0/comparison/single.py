@@ -22,6 +22,7 @@ from ..core.shapes import ComparisonRow
 from ..core.spelling import spelt
 from ..core.units import Array
 from ..core.utterance import Utterance
+from ..fitting.changed_fits import CHANGED
 from ..fitting.contours import described_times, synthesize
 from ..fitting.fits import fit_utterance, load_and_warn
 from ..fitting.inputs import INPUT_OPTIONS
@@ -56,11 +57,14 @@ class Comparison(Result):
 
     def analyses(self, recording: str = "compared") -> list[Analysis]:
         """Return each fitted model, with its error on the common frames. A trained model's prediction is no fit."""
-        return [
-            replace(analysis_of(self.fits[row["model"]], recording), rmse_st=row["rmse_st"])
-            for row in self.table
-            if self.fits[row["model"]].model == row["model"] and self.fits[row["model"]].settings
-        ]
+        analyses = []
+        for row in self.table:
+            fit = self.fits[row["model"]]
+            if fit.model == row["model"] and fit.settings:
+                # The table scored the values as they were fitted, so a changed fit gives its own error.
+                error = fit.metrics.rmse_st if CHANGED in fit.history else row["rmse_st"]
+                analyses.append(replace(analysis_of(fit, recording), rmse_st=error))
+        return analyses
 
     def methods(self) -> str:
         tracking = next(iter(self.fits.values())).tracking

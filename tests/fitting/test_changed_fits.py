@@ -92,3 +92,9 @@ def test_what_cannot_be_opened_is_not_saved(fit, value, ending, tmp_path):
 def test_a_misspelt_parameter_is_refused(fit):
     with pytest.raises(pyf0.UsageError, match='Did you mean "targets"'):
         fit.with_parameters(target=[])
+
+
+def test_a_comparisons_paragraph_gives_a_changed_fit_its_own_error(tmp_path):
+    comparison = pyf0.compare((TIMES, HZ), models=["momel"], folds=0)
+    changed = in_place(comparison.fits["momel"], tmp_path)
+    assert f"{changed.metrics.rmse_st:.2f} semitones" in pyf0.methods(comparison)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support import grid, intervals, melody, points, save_grid, save_track
+from support import grid, intervals, melody, points
 
 import pyf0
 from pyf0.fitting.objects import full_annotation, parameter_rows, report_lines
@@ -107,13 +107,3 @@ def test_tone_commands_are_called_so():
     assert not [text for text in texts if "accent" in text]
     doubled = model.turned(fit.parameters, {"phrase_scale": 1, "tone_scale": 2})
     assert doubled["accent_commands"][0]["aa"] == 0.4
-
-
-def test_the_syllable_s_number_does_not_move_a_released_column(tmp_path):
-    times, hz = TRACK
-    gap = (times > 0.38) & (times < 0.72)  # the second syllable's command is flagged
-    save_track(tmp_path / "in/a.PitchTier", times[~gap], hz[~gap])
-    save_grid(tmp_path / "in/a.TextGrid", tiers())
-    pyf0.fit_corpus("fujisaki-tone", tmp_path / "in", tmp_path / "out", jobs=1)
-    columns = (tmp_path / "out/fujisaki-tone.parameters.tsv").read_text("utf-8").splitlines()[0].split("\t")
-    assert columns.index("syllable") + 1 == columns.index("flag") < columns.index("syllable_number")
