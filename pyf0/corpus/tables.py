@@ -9,6 +9,7 @@ from dataclasses import asdict
 from ..core.labels import Row
 from ..core.tiers import fold, shown
 from ..formats.files import digest_of
+from ..formats.tables import columns_of
 from .corrections import REVIEW_COLUMNS
 from .job import Job
 from .output_folder import NewFiles, OutputFolder
@@ -76,7 +77,8 @@ class RunTables:
             for table, columns in self.columns.items():
                 for row in own.get(table, []):
                     columns |= dict.fromkeys(row) if row.get("status", "ok") == "ok" else {}
-        self.columns["summary"] |= dict.fromkeys([*(name for row in self.summary for name in row), "error"])
+        # The columns of a failure are there even if nothing failed.
+        self.columns["summary"] |= dict.fromkeys([*columns_of(self.summary), "f0_source", "error"])
         self.condition_columns = self._condition_columns()
 
     def _condition_columns(self) -> dict[str, str]:
