@@ -18,8 +18,7 @@ from ..formats.files import read_text
 from ..formats.praat_text import format_table
 from ..formats.tables import original_cell
 from .caller import find_caller, has_windows
-from .exchange import PRAAT_OPTIONS, Answer, Request
-from .objects import grid_path
+from .exchange import PRAAT_OPTIONS, Answer, Request, grid_path
 
 MOST_LINES = 200
 

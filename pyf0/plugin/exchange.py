@@ -311,6 +311,17 @@ def object_name(recording: str, model: str) -> str:
     return f"{recording}_{model}".replace("-", "_")
 
 
+def grid_path(group: Group) -> Path:
+    if group.grid is None:
+        raise Pyf0Error("Select the TextGrid too.")
+    return group.grid.path
+
+
+def edited_name(group: Group, model: str) -> str:
+    assert group.grid is not None
+    return group.grid.name.removesuffix(object_name("", model)).removesuffix("_edited") + "_edited"
+
+
 def channel_of(sound: Selected, settings: Settings) -> int:
     """The channel that loading chose; 0 is their mean."""
     from ..praat.sounds import choose_channel, sound_in

@@ -27,7 +27,7 @@ from ..fitting.support import SUPPORT, with_support
 from ..formats.praat_text import format_pitch, format_pitch_tier, format_table
 from ..models import get_model
 from ..tracking.frames import require_voicing
-from .exchange import METHODS, PRAAT_OPTIONS, Answer, Group, Request, object_name
+from .exchange import METHODS, PRAAT_OPTIONS, Answer, Group, Request, edited_name, grid_path, object_name
 from .groups import earlier_f0
 from .speakers import select
 
@@ -169,12 +169,6 @@ def compare(request: Request, answer: Answer) -> None:
     for_each(request, answer, work)
 
 
-def grid_path(group: Group) -> Path:
-    if group.grid is None:
-        raise Pyf0Error("Select the TextGrid too.")
-    return group.grid.path
-
-
 def synth(request: Request, answer: Answer) -> None:
     """From edited tiers or, given a path, from a file."""
     settings = request.settings("synth", (*EDIT_OPTIONS, *PRAAT_OPTIONS, DURATIONS, *INPUT_OPTIONS))
@@ -212,11 +206,6 @@ def _remove_last_played(request: Request, answer: Answer, name: str) -> None:
     for item in request.spares:
         if item.title == f"PitchTier {name}" and (contour := f0_in(item.path)) and is_untouched(contour):
             answer.do("remove", str(item.id))
-
-
-def edited_name(group: Group, model: str) -> str:
-    assert group.grid is not None
-    return group.grid.name.removesuffix(object_name("", model)).removesuffix("_edited") + "_edited"
 
 
 def refit(request: Request, answer: Answer) -> None:

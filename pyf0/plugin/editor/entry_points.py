@@ -16,7 +16,7 @@ from ...fitting.inputs import INPUT_OPTIONS, Recording
 from ...fitting.resynthesis import length_notes
 from ...models import all_models
 from ...tree.workbench import read_definition, read_tree
-from ..exchange import WITHOUT_RECORDING, Answer, Group, Request
+from ..exchange import WITHOUT_RECORDING, Answer, Group, Request, edited_name, grid_path
 from ..groups import inherited_settings
 from .commands import show
 from .dials import Dials, TreeSubject, tree_model
@@ -34,7 +34,6 @@ def _recording(settings: Settings, answer: Answer, group: Group, fit: Fit | None
 
 def _on_fit(request: Request, answer: Answer, group: Group, path: str, model: str) -> Session:
     from ...cli.edits import EDIT_OPTIONS, open_edited
-    from ..objects import edited_name, grid_path
 
     settings = request.settings("explore", INPUT_OPTIONS)
     fit = open_edited(path or grid_path(group), pick(EDIT_OPTIONS, {"model": model or None}))
