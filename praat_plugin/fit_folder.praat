@@ -1,10 +1,8 @@
-# Fits or compares a folder and its sub-folders, on all cores. Run again, it goes on where it stopped.
+# Fits a folder, or with the model "compare" compares the models on it. It is for other people's scripts, so its
+# arguments never change. Run again, it goes on where it stopped.
 
 form pyf0: Fit a folder
-    optionmenu Model 1
-        # The installer lists here: an option for each model
-        option compare
-    comment Leave a path empty to browse, or to get the last output folder.
+    sentence Model fujisaki
     sentence Input_folder
     sentence Output_folder
     sentence TextGrid_folder_(optional)
@@ -14,16 +12,16 @@ form pyf0: Fit a folder
 endform
 
 include procedures/request.proc
-include procedures/recent_folders.proc
 
-@pyf0_beginAlone: "folder"
-@pyf0_word: model$
+@pyf0_beginAlone: if model$ = "compare" then model$ else "fit" fi
+if model$ <> "compare"
+    @pyf0_word: model$
+endif
 @pyf0_browse: input_folder$, "folder", "Choose the folder of recordings", ""
-input_folder$ = pyf0_browse.path$
-@pyf0_word: input_folder$
-@pyf0_outputFolder: input_folder$, output_folder$, more_options$, model$ = "compare"
-@pyf0_word: pyf0_outputFolder.path$
-@pyf0_text: "--textgrid", textGrid_folder$
-@pyf0_text: "--tier", tier$
-@pyf0_switch: "--resynthesize", resynthesize
+@pyf0_field: "inputs", "", pyf0_browse.path$
+@pyf0_browse: output_folder$, "folder", "Choose a folder for the results", ""
+@pyf0_field: "output", "", pyf0_browse.path$
+@pyf0_field: "textgrid", "", textGrid_folder$
+@pyf0_field: "tier", "", tier$
+@pyf0_field: "resynthesize", "", if resynthesize then "1" else "" fi
 @pyf0_runWith: more_options$

@@ -9,6 +9,6 @@ endform
 include procedures/request.proc
 
 @pyf0_begin: "pitch"
-@pyf0_unlessZero: "--pitch-floor", pitch_floor
-@pyf0_unlessZero: "--pitch-top", pitch_top
+@pyf0_field: "pitch_floor", "", if pitch_floor = 0 then "" else string$ (pitch_floor) fi
+@pyf0_field: "pitch_top", "", if pitch_top = 0 then "" else string$ (pitch_top) fi
 @pyf0_runWith: more_options$

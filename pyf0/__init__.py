@@ -11,7 +11,7 @@ import lazy_loader as _lazy_loader
 from .core.errors import loading as _loading
 from .core.version import VERSION as __version__  # noqa: F401
 
-# The public names of each module. After a change, run scripts/write_stub.py.
+# The public names of each module; the commands add their functions. After a change, run scripts/write_stub.py.
 _PUBLIC = {
     "comparison.single": ["Comparison", "compare"],
     "core.contour": ["Contour"],
@@ -23,7 +23,6 @@ _PUBLIC = {
     "core.options": ["Option"],
     "core.results": ["Rows"],
     "core.utterance": ["Utterance"],
-    "corpus.fits": ["fit_corpus", "merge_shards"],
     "fitting.contours": ["synthesize"],
     "fitting.files": ["load_fit", "save_fit"],
     "fitting.fits": ["make_fit"],
@@ -33,22 +32,33 @@ _PUBLIC = {
     "fitting.resynthesis": ["resynthesize"],
     "learn.prediction": ["load_trained", "predict", "save_trained"],
     "learn.trained": ["Trained"],
-    "learn.training": ["train"],
     "pictures.figure": ["plot"],
     "stimuli.continuum": ["continuum"],
     "stimuli.transfer": ["Transfer", "transfer"],
     "studies.study": ["Study"],
-    "studies.summary": ["summarize"],
     "tree.workbench": ["TreeResult", "run_tree"],
 }
 
-_load, __dir__, __all__ = _lazy_loader.attach(__name__, submod_attrs=_PUBLIC)
+_load, _, _names = _lazy_loader.attach(__name__, submod_attrs=_PUBLIC)
+
+
+def __dir__() -> list[str]:
+    from .commands import listed_commands
+
+    return sorted([*_names, *(command.python for command in listed_commands().values() if command.python)])
 
 
 def __getattr__(name: str) -> object:
     """Load a public name. A function gets its options as keywords, and checks its arguments."""
+    if name == "__all__":
+        return __dir__()
     with _loading():
-        thing = _load(name)
+        if name in _names or name not in __dir__():
+            thing = _load(name)
+        else:
+            from .commands.functions import function_named
+
+            thing = function_named(name)
     if not isinstance(thing, type):
         from .core.keywords import public
 

@@ -3,13 +3,20 @@
 import itertools
 from pathlib import Path
 
+from pyf0.commands.selection import Selected
 from pyf0.plugin.editor import buttons_and_hints, commands, entry_points, screen
 from pyf0.plugin.editor.geometry import LEFT, RIGHT
 from pyf0.plugin.editor.session import Session
 from pyf0.plugin.editor.store import Store
-from pyf0.plugin.exchange import Answer, Request, Selected
+from pyf0.plugin.exchange import Answer, Request
+from pyf0.plugin.running import run_command
 
 KINDS = {".wav": "Sound", ".TextGrid": "TextGrid", ".PitchTier": "PitchTier"}
+
+
+def fit(request, answer):
+    request.command = "fit"
+    run_command(request, answer)
 
 
 class Editor:

@@ -74,7 +74,7 @@ def flags():
     found = {}
     for command in COMMANDS:
         parser = _parser(command)
-        declared = {option.flag: option for option in getattr(parser, "declared", [])}
+        declared = {option.flag: option for option in parser.declared.values()}
         for action in parser._actions:
             for flag in action.option_strings:
                 takes = {"value": action.nargs != 0, "required": action.required}

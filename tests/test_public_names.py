@@ -87,7 +87,7 @@ def test_the_shapes_hold_every_key_that_a_model_declares():
 @pytest.mark.parametrize("name", FUNCTIONS)
 def test_a_docstring_gives_every_argument_and_the_result(name):
     text, signature = inspect.getdoc(PUBLIC[name]), inspect.signature(PUBLIC[name])
-    section = re.search(r"Parameters\n-+\n(.*?)\n\n", text, re.DOTALL)[1]
+    section = "".join(re.findall(r"\nParameters\n-+\n(.*?)\n\n", text, re.DOTALL))
     headings = [line for line in section.splitlines() if not line.startswith(" ")]
     written = inspect.signature(inspect.unwrap(PUBLIC[name])).parameters
     assert set(re.findall(r"\w+", " ".join(headings))) == set(written)
@@ -120,7 +120,7 @@ def test_a_public_function_can_be_sent_to_a_worker():
     assert pickle.loads(pickle.dumps(pyf0.fit)) is pyf0.fit
 
 
-@pytest.mark.parametrize("name", FUNCTIONS)
+@pytest.mark.parametrize("name", [name for name in FUNCTIONS if inspect.signature(PUBLIC[name]).parameters])
 def test_a_wrong_type_is_named(name):
     parameters = inspect.signature(PUBLIC[name]).parameters.values()
     needed = {each.name: object() for each in parameters if each.default is each.empty}

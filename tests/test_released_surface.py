@@ -48,7 +48,10 @@ def test_flags_and_their_values(path):
         then = before.get(key)
         assert now["required"] <= bool(then and then["required"]), key
         if then:
-            assert all(now.get(fact) == then.get(fact) for fact in ("value", "kind", "default")), key
+            # A flag that was no declared option then has no kind or default on record.
+            assert all(now.get(fact) == then[fact] for fact in then.keys() & {"value", "kind", "default"}), (
+                key
+            )
             assert not now["choices"] or set(then["choices"] or [None]) <= set(now["choices"]), key
             if "limits" in then:
                 assert now["limits"][0] <= then["limits"][0] and now["limits"][1] >= then["limits"][1], key

@@ -1,28 +1,22 @@
-"""Adds each command's arguments to commands.md, from the parser that the command itself builds."""
+"""Adds each command's arguments to commands.md, from its declaration."""
 
 import re
 from argparse import Action, ArgumentParser
-from contextlib import suppress
-from unittest.mock import patch
 
 from sphinx.application import Sphinx
 from sphinx.util.logging import getLogger
 
 from pyf0 import cli
-from pyf0.learn.learners import LEARNERS
-from pyf0.models import fitting_models
+from pyf0.commands.parsing import parser_of
 
 _PAGE = "commands"
-_COMMAND = re.compile(r"`pyf0 ([a-z]+)`")
+_COMMAND = re.compile(r"`pyf0 ([a-z-]+)`")
 _TITLES = {"positional arguments": "Arguments", "options": "General options"}
 _LEAST_SHARED = 4  # options; a smaller group is quicker to read again than to look up
 
 
-def _parser_of(*command: str) -> ArgumentParser:
-    """The parser whose help the command would print."""
-    with patch.object(ArgumentParser, "print_help", autospec=True) as print_help, suppress(SystemExit):
-        cli.run([*command, "--help"])
-    return print_help.call_args.args[0]
+def _parser_of(command: str, model: str | None = None) -> ArgumentParser:
+    return parser_of(cli.command_named(command), model)
 
 
 def _as_text(words: str) -> str:
@@ -68,15 +62,15 @@ def _add_commands(app: Sphinx, page: str, source: list[str]) -> None:
     if page != _PAGE:
         return
     listed = _COMMAND.findall(source[0])
-    for command in cli._COMMANDS.keys() - listed:
+    for command in cli.summaries().keys() - listed:
         getLogger(__name__).warning(f"pyf0 {command} is not in the table", location=_PAGE)
 
-    models = {"fit": [model.name for model in fitting_models()], "train": list(LEARNERS)}
     first_shown: dict[str, str] = {}
     source[0] = _COMMAND.sub(r"[\g<0>](#pyf0-\1)", source[0]) + "\n"
     for command in listed:
         source[0] += _section(_parser_of(command), "##", first_shown)
-        for model in models.get(command, ()):
+        models = cli.command_named(command).models
+        for model in models.names() if models else ():
             source[0] += _section(_parser_of(command, model), "###", first_shown)
 
 

@@ -2,65 +2,70 @@
 
 from __future__ import annotations
 
-import io
 import os
 import sys
 import warnings
 from collections.abc import Sequence
 from functools import partial
-from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from ..core.errors import Pyf0Warning, UsageError, describe, suggest
+from ..commands import listed_commands, load_command, prepare_process
+from ..core.errors import Pyf0Warning, UsageError, describe
 from ..core.spelling import SHELL, spelling_as
 from ..core.version import VERSION
 from ..runtime.progress import keep_quiet
 from ..runtime.progress_bar import showing_progress
 from ..runtime.stopping import Terminated, stoppable
 
-_COMMANDS = {
-    "compare": ("fits", "fit every model and compare them on the same frames"),
-    "fit": ("fits", "fit a model, or several, to recordings"),
-    "pitch": ("fits", "track F0"),
-    "synth": ("edits", "the contour of a fit file, edited tiers, or a .PAC, .momel or .intsint file"),
-    "refit": ("edits", "fit again from edited tiers"),
-    "plot": ("plots", "draw a fit or edited tiers as a figure for a paper"),
-    "train": ("learning", "learn a model from a labelled corpus"),
-    "predict": ("learning", "predict F0 for TextGrids"),
-    "tree": ("trees", "a model over a prosodic tree: synthesis and analysis-by-synthesis"),
-    "transfer": ("transfer", "put one recording's melody on another"),
-    "continuum": ("stimuli", "stimuli in equal steps between two melodies, and a listening experiment"),
-    "summarize": ("studies", "mean contours, measures and differences by condition"),
-    "merge": ("fits", "join the tables of a run in shards"),
-    "models": ("listing", "list the models and their options"),
-    "plugin": ("listing", "install, uninstall or check the Praat plugin"),
-}
+if TYPE_CHECKING:
+    from ..commands.declaration import Command
+    from ..commands.result import Result
 
 
-def prepare_process() -> None:
-    """The matrices are small, so threads only compete with the workers. This must precede numpy's import."""
-    for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
-        os.environ.setdefault(name, "1")
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+def summaries() -> dict[str, str]:
+    """Return each command's line of help, by its name."""
+    listed = {name: command.help for name, command in listed_commands().items()}
+    return listed | {"plugin": "install, uninstall or check the Praat plugin"}
+
+
+def command_named(name: str) -> Command:
+    if name == "plugin":
+        from .plugin import COMMAND
+
+        return COMMAND
+    return load_command(name)
+
+
+def _print_aside(line: object) -> None:
+    print(line, file=sys.stderr)
+
+
+def _print(result: Result, is_quiet: bool) -> None:
+    for message in (*dict.fromkeys(result.failures), *result.unreported_notes()):
+        _print_aside(f"pyf0: {message}")
+    if result.report and not is_quiet:
+        print(*result.report, sep="\n")
 
 
 def run(arguments: Sequence[str]) -> int:
-    command = arguments[0] if arguments else ""
-    if command == "--version":
+    name = arguments[0] if arguments else ""
+    if name == "--version":
         print(f"pyf0 {VERSION}")
         return 0
-    if command in ("", "-h", "--help"):
-        lines = [f"  {name:9} {purpose}" for name, (_, purpose) in _COMMANDS.items()]
+    if name in ("", "-h", "--help"):
+        lines = [f"  {command:16} {summary}" for command, summary in summaries().items()]
         print("usage: pyf0 COMMAND ...", "", *lines, "", "pyf0 COMMAND --help gives the options.", sep="\n")
-        return 0 if command else 2
-    if command not in _COMMANDS:
-        raise UsageError(f'There is no command "{command}". {suggest(command, _COMMANDS)}')
+        return 0 if name else 2
     if {"-q", "--quiet"} & set(arguments):  # now, since on a slow computer the imports alone take seconds
         keep_quiet()
-    module = import_module(f".{_COMMANDS[command][0]}", __name__)
-    return int(getattr(module, f"{command}_command")(list(arguments[1:])))
+    command = command_named(name)
+    from ..commands.parsing import shell_call
+
+    call = shell_call(command, arguments[1:])
+    call.log = _print_aside
+    result = command.run(call)
+    _print(result, bool(call["quiet"]))
+    return int(bool(result.failures) or result.has_failed)
 
 
 def _show_warning(shown: set[str], message: Warning | str, *_: Any, **__: Any) -> None:

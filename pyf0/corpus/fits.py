@@ -4,25 +4,19 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ..core.arguments import OptionValue
 from ..core.errors import Pyf0Error, UsageError, warn
 from ..core.options import Settings, resolve
-from ..core.results import Rows
-from ..core.shapes import SummaryRow
 from ..core.spelling import spelt
 from ..fitting.fits import check_settings
 from ..fitting.inputs import INPUT_OPTIONS
-from ..fitting.model_options import models_named, options_by_model, set_entries
 from ..fitting.recordings import textgrid_unused_note
 from ..formats.files import digest_of
 from ..models import fitting_models, get_model, model_names
-from ..runtime.progress_bar import showing_progress, shows_progress
 from ..runtime.workers import Workers
 from .conditions import CONDITION_OPTIONS, find_conditions, with_conditions
 from .corrections import corrections_sentence
@@ -233,102 +227,8 @@ def bring_up_to_date(folder: OutputFolder, model: str) -> list[str]:
     return [*problems, *failed.values()]
 
 
-def fit_corpus(
-    model: str | Sequence[str],
-    inputs: Inputs,
-    output: str | Path,
-    *,
-    textgrid: str | Path | None = None,
-    speakers: str | None = None,
-    conditions: str | Path | None = None,
-    jobs: int | None = None,
-    executor: Executor | None = None,
-    timeout: float | None = None,
-    shard: str | None = None,
-    progress: bool = False,
-    model_options: Mapping[str, Mapping[str, OptionValue]] | None = None,
-    **options: OptionValue,
-) -> Rows[SummaryRow]:
-    """Fit files and folders as `pyf0 fit` does.
-
-    Parameters
-    ----------
-    model
-        The model's name, as for `fit`, or a list of names. Each sound is tracked once for them all.
-    inputs
-        A file or folder, or a list of them.
-    output
-        The folder for the fits and tables. A run that was stopped resumes there.
-    textgrid
-        A TextGrid or a folder of them, where they do not lie beside the recordings.
-    speakers
-        Who spoke: "one", "folder", "prefix", the name of a condition, or a pattern on the file name. A
-        speaker's files share the model's constants and the pitch range, which `MODEL.speakers.tsv` gives.
-    conditions
-        A table with a row for each file. Its columns are added to the tables, as are the conditions of
-        the options `condition_folders`, `condition_pattern` and `condition_tiers`.
-    jobs
-        How many worker processes to use.
-    executor
-        Any `concurrent.futures` executor whose workers see the same files.
-    timeout
-        The longest time for one file, in s.
-    shard
-        "K/N" fits part K of N; `merge_shards` joins the parts.
-    progress
-        Show a progress bar.
-    model_options
-        Options of single models, as in `{"td": {"split": True}}`.
-    **options
-        Those of `pyf0 fit MODEL`, written with underscores. Each goes to the models that have it.
-
-    Returns
-    -------
-    list of dict
-        The summary's rows, model after model. A bad file does not raise: its row has the `status` "error"
-        and the cause in `error`.
-
-    Examples
-    --------
-    >>> rows = pyf0.fit_corpus("momel", "examples/speech", "out/corpus", jobs=1)
-    >>> [(row["file"], row["status"]) for row in rows]
-    [('cold_hearted', 'ok'), ('young_man', 'ok')]
-    """
-    workers = Workers(jobs, executor, timeout)
-    choice = {"speakers": speakers, "conditions": conditions}
-    given = options_by_model(models_named(model), {**options, **choice}, set_entries(model_options))
-    rows, paragraphs = [], []
-    with showing_progress(progress):
-        for run, tables in run_fits(given, inputs, Path(output), textgrid, shard, workers):
-            asked = {job.name for job in run.own_part().jobs}
-            own = [row for row in tables.rows("summary") if row["file"] in asked]
-            rows += [SummaryRow(row | {"model": run.label} if len(given) > 1 else row) for row in own]
-            paragraphs.append(tables.paragraph(run.label))
-            warn(plan_notes(run.jobs))
-    return Rows(rows, "\n\n".join(filter(None, paragraphs)))
-
-
-@shows_progress
-def merge_shards(folder: str | Path) -> list[Path]:
-    """Write the tables of a run whose shards have all finished.
-
-    Parameters
-    ----------
-    folder
-        The `output` folder of all the shards.
-
-    Returns
-    -------
-    list of Path
-        The merged tables.
-
-    Examples
-    --------
-    >>> for shard in ("1/2", "2/2"):
-    ...     rows = pyf0.fit_corpus("momel", "examples/speech", "out/shards", shard=shard, jobs=1)
-    >>> [table.name for table in pyf0.merge_shards("out/shards")]
-    ['momel.contours.tsv', 'momel.parameters.tsv', 'momel.summary.tsv']
-    """
+def merge_tables(folder: str | Path) -> list[Path]:
+    """Write the tables of a run whose shards have all finished, and return their paths."""
     path = Path(folder)
     models = [label for label in Record(path)["plans"] if label in model_names()]
     if not models:

@@ -10,13 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.arguments import (
-    OptionValue,
-    Source,
-    TextGridSource,
-)
-from ..core.errors import Pyf0Error, UsageError, blaming, warn
-from ..core.keywords import takes_options
+from ..core.errors import Pyf0Error, UsageError, blaming
 from ..core.labels import Row
 from ..core.options import Option, Settings, pick, resolve
 from ..core.spelling import spelt
@@ -27,7 +21,7 @@ from ..core.utterance import Utterance
 from ..corpus.conditions import CONDITION_OPTIONS, Conditions, find_conditions, from_pattern, groups_of
 from ..corpus.corrections import REJECTED, corrections_sentence
 from ..corpus.earlier_work import FITS, given_names, settings_as_fitted, with_study_work
-from ..corpus.fits import Inputs, as_list, find_recordings
+from ..corpus.fits import as_list, find_recordings
 from ..corpus.job import Job
 from ..corpus.plans import identified, plan_notes, with_settings
 from ..corpus.record import Record
@@ -38,12 +32,11 @@ from ..fitting.inputs import INPUT_OPTIONS, load
 from ..fitting.methods import Analysis, paragraph, settings_text
 from ..formats.tables import columns_of, format_columns
 from ..models.common import NO_VOICED_SYLLABLE
-from ..runtime.progress_bar import shows_progress
 from ..runtime.workers import Failure, Workers, run_all
 from ..tracking.frames import OCTAVE_REPAIR, usable_frames
 from .evaluation import content_key, cross_validate
 from .examples import Example, Learner, speaker_ranges
-from .learners import LEARNERS, get_learner
+from .learners import get_learner
 from .trained import Trained, fingerprints
 
 TRAINING_OPTIONS = (
@@ -254,54 +247,6 @@ def train_files(
         utterances, notes = _read_files(jobs, folder, workers, failures)
     trained = train_on(learner, utterances, settings, failures, caveats)
     return replace(trained, notes=[*trained.notes[:1], *notes, *trained.notes[1:]])
-
-
-def _options_of_learners() -> list[Option]:
-    return [option for name in LEARNERS for option in get_learner(name).options]
-
-
-@takes_options(TRAINING_OPTIONS, [FITS], INPUT_OPTIONS, _options_of_learners)
-@shows_progress
-def train(
-    model: str,
-    inputs: Inputs | Sequence[tuple[Source, TextGridSource | None]],
-    *,
-    textgrid: str | Path | None = None,
-    jobs: int | None = None,
-    **options: OptionValue,
-) -> Trained:
-    """Train a model on a labelled corpus. A recording that cannot be used is left out with a warning.
-
-    Parameters
-    ----------
-    model
-        "tobi", "apl", "qta", "td", "am" or "fujisaki-tone".
-    inputs
-        Files and folders, or a list of `(source, textgrid)` pairs as `fit` takes them.
-    textgrid
-        A TextGrid or a folder of them, where they do not lie beside the recordings.
-    jobs
-        How many worker processes to use.
-    **options
-        Those of `pyf0 train MODEL`, such as `speakers` and `folds`.
-
-    Returns
-    -------
-    Trained
-        What was learnt, with its cross-validated errors in `evaluation`. A warning tells if those were
-        given the answer's register, or met labels that their fold had not seen.
-
-    Examples
-    --------
-    >>> trained = pyf0.train("qta", "examples/speech", labels="syllable", folds=0, jobs=1)
-    >>> trained.model
-    'qta'
-    """
-    failures: list[str] = []
-    caveats: list[str] = []
-    trained = train_files(model, inputs, textgrid, Workers(jobs), options, failures, caveats)
-    warn([*failures, *caveats])
-    return trained
 
 
 def training_report(trained: Trained) -> str:

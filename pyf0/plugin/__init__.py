@@ -14,25 +14,21 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..cli import prepare_process
+from ..commands import prepare_process
 from ..core.errors import Pyf0Error, Pyf0Warning, describe, loading
-from ..core.spelling import SHELL, spelling_as
+from ..core.spelling import SHELL, Spelling, spelling_as
 from ..runtime.stopping import finish_regardless, raise_any_stop
 from .progress import attended
 
 if TYPE_CHECKING:
     from .exchange import Answer
 
+# The requests that only Praat can make, by the modules that answer them. Any other is a declared command.
 _MODULES = {
-    **dict.fromkeys(("fit", "pitch", "compare", "synth", "play", "refit", "stimuli"), "objects"),
-    "transfer": "transferring",
-    **dict.fromkeys(("continuum", "continuum_of_fit"), "continua"),
-    "figure": "figures",
-    "summarize": "studies",
-    **dict.fromkeys(("folder", "recall_folder", "review", "train", "predict", "tree"), "corpora"),
     **dict.fromkeys(("edit", "explore_fit", "explore_tree"), "editor.entry_points"),
     "explore": "editor.commands",
     "check_folder": "editor.checking",
+    **dict.fromkeys(("recall_folder", "review"), "folders"),
 }
 
 
@@ -48,6 +44,7 @@ def _answered(prefix: str) -> Answer:
     try:
         with loading():
             from .exchange import Answer, Request
+            from .running import run_command
     finally:
         raise_any_stop()
 
@@ -55,13 +52,14 @@ def _answered(prefix: str) -> Answer:
     request = None
     try:
         request = Request.read(Path(prefix))
-        with warnings.catch_warnings(record=True) as caught:
+        with spelling_as(Spelling(True, request.labels)), warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", Pyf0Warning)
-            getattr(import_module(f".{_MODULES[request.command]}", __name__), request.command)(
-                request, answer
-            )
-        answer.draw(request.selection)
-        answer.methods()
+            if request.command in _MODULES:
+                getattr(import_module(f".{_MODULES[request.command]}", __name__), request.command)(
+                    request, answer
+                )
+            else:
+                run_command(request, answer)
         answer.tell(
             dict.fromkeys(str(warning.message) for warning in caught if warning.category is Pyf0Warning)
         )

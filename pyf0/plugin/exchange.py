@@ -2,69 +2,47 @@
 
 from __future__ import annotations
 
+import csv
+import io
 import os
-import shlex
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..cli.arguments import Parser
-from ..core.errors import Pyf0Error, UsageError, blaming
+from ..commands.fit_objects import add_fit, hum_of
+from ..commands.parsing import Parser, split
+from ..commands.result import Drawing, ForPraat, Result
+from ..commands.selection import Group, Selected, Selection
+from ..core.errors import Pyf0Error, blaming
 from ..core.fit import Fit
 from ..core.labels import Row
-from ..core.model import Model
 from ..core.options import Option, Settings, resolve
 from ..core.praat_spelling import encode_for_praat
-from ..core.unused import unmet_notes, unused_notes
-from ..fitting.contours import dense_contour
 from ..fitting.inputs import INPUT_OPTIONS, Recording
-from ..fitting.methods import Analysis, analysis_of, paragraph
-from ..fitting.model_options import models_named
-from ..fitting.objects import full_annotation, parameter_rows, report_lines, target_contour
-from ..fitting.resynthesis import Resynthesis, plan_resynthesis
-from ..fitting.resynthesis_options import DURATIONS, MICROPROSODY
-from ..fitting.voice import voice_of
+from ..fitting.methods import paragraph
 from ..formats import praat_text
 from ..formats.files import read_text, replacing
+from ..formats.tables import original_cell
+from ..pictures.charts import Chart
 from ..pictures.praat_sheet import Area
-from ..pictures.sound import Signal
-from ..pictures.style import PLOT_STYLE_OPTIONS, plot_style_of
-from .groups import Group as Group
-from .groups import Selected as Selected
 from .picture_window import ChartWish, Wish, write_drawing
 
-# Without a width, a figure fills the Picture window's selection.
-_FIGURE_OPTIONS = tuple(
-    option.without_default() if option.name == "plot_width" else option
-    for option in PLOT_STYLE_OPTIONS
-    if option.name not in ("plot_format", "plot_dpi")
-)
-METHODS = Option("methods", bool, False, "write a paragraph for a methods section in the Info window")
-PRAAT_OPTIONS = (
-    Option("resynthesize", bool, False, "make the Sound with the model's melody"),
-    Option("keep_manipulation", bool, False, "keep the Manipulation of the resynthesis"),
-    Option("play", bool, False, "play the resynthesis, or hum the contour if there is no Sound"),
-    Option("plot", bool, False, "draw in the Picture window"),
-    METHODS,
-    MICROPROSODY,
-    Option("target_tier", bool, False, "make a PitchTier of the point targets too"),
-    *_FIGURE_OPTIONS,
-)
-WITHOUT_RECORDING = "without a selected Sound, Pitch or PitchTier"
+_MOST_LINES = 200  # of the report on a folder, in the Info window
 
 
 @dataclass
 class Request:
-    """`words` are single values from form fields; `flags` are options as on the command line."""
+    """`words` are single values, by their place; `flags` are words as in a shell; `fields` are a form's, by name."""
 
     prefix: Path
     command: str = ""
     words: list[str] = field(default_factory=list)
     flags: list[str] = field(default_factory=list)
+    fields: dict[str, str] = field(default_factory=dict)
+    labels: dict[str, str] | None = None  # of the fields, if a form made the request
     objects: list[Selected] = field(default_factory=list)
     spares: list[Selected] = field(default_factory=list)
-    typed: list[str] = field(default_factory=list)  # those of the flags that no form field made
     selection: Area | None = None  # of the Picture window, if Praat has sent what that holds
 
     @classmethod
@@ -73,16 +51,19 @@ class Request:
         for line in read_text(Path(f"{prefix}.job")).split("\n"):
             key, _, value = line.partition(" ")
             if key == "command":
-                request.command = value
+                request.command, *request.words = split(value) or [""]
             elif key == "folder" and Path(value).is_dir():
                 os.chdir(value)  # Praat has moved to the plugin's folder, where no relative path should lead
             elif key == "word":
                 request.words.append(value.strip())
-            elif key == "flag":
-                request.flags.append(value)
             elif key == "options":
-                request.flags += _split(value)
-                request.typed += _split(value)
+                request.flags += split(value)
+            elif key == "field":
+                name, _, value = value.partition(" ")
+                request.fields[name] = ",".join(filter(None, [request.fields.get(name), value.strip()]))
+            elif key == "label":
+                name, _, label = value.partition(" ")
+                request.labels = {name: label} | (request.labels or {})
             elif key in ("object", "spare"):
                 number, kind, name = [*value.split(" ", 2), ""][:3]
                 path = Path(f"{prefix}.in{len(request.objects) + len(request.spares) + 1}")
@@ -97,64 +78,30 @@ class Request:
                 request.objects[-1] = request.objects[-1]._replace(path=Path(value))
         return request
 
-    def settings(self, command: str, options: Sequence[Option]) -> dict[str, Any]:
-        return resolve(options, self.given(command, options))
+    @property
+    def selected(self) -> Selection:
+        return Selection(tuple(self.objects), tuple(self.spares))
 
-    def given(self, command: str, options: Sequence[Option]) -> dict[str, Any]:
+    def _given(self, command: str, options: Sequence[Option]) -> dict[str, Any]:
         parser = Parser(command, add_help=False)
         parser.declare("options", options)
-        return parser.read(self.flags)[1]
+        return parser.read_fields(self.fields) | parser.read(self.flags)
 
-    def take_models(self) -> list[Model]:
-        """Those of the first word and of --also, which is how a form for one model fits several."""
-        parser = Parser("fit", add_help=False)
-        parser.add_argument("--also", action="append", default=[])
-        parsed, self.flags = parser.parse_known_args(self.flags)
-        return models_named(",".join([self.words[0], *parsed.also]))
-
-    def groups(self, needed: bool = True) -> list[Group]:
-        """One object of each kind makes one recording, whatever their names. More are paired by name."""
-        kinds = [
-            [item for item in self.objects if item.kind in own]
-            for own in (("Sound", "LongSound"), ("Pitch", "PitchTier"), ("TextGrid",))
-        ]
-        if not any(kinds) and needed:
-            raise Pyf0Error("Select a Sound, Pitch or PitchTier first, with its TextGrid if you have one.")
-        if max(map(len, kinds)) <= 1:
-            return [self._group(kinds)]
-        groups = []
-        for name in dict.fromkeys(item.name for items in kinds for item in items):
-            named = [[item for item in items if item.name == name] for items in kinds]
-            if max(map(len, named)) > 1:
-                raise Pyf0Error(
-                    f'Several selected objects of one kind are called "{name}". Rename them, or select one.'
-                )
-            groups.append(self._group(named))
-        return groups
-
-    def _group(self, kinds: list[list[Selected]]) -> Group:
-        sound, pitch, grid = (next(iter(items), None) for items in kinds)
-        flags = [flag.partition("=")[0] for flag in self.flags if flag.startswith("--")]
-        asked = frozenset(flag[2:].replace("-", "_") for flag in flags)
-        return Group(sound, pitch, grid, tuple(self.spares), asked)
+    def settings(self, command: str, options: Sequence[Option]) -> dict[str, Any]:
+        """Return the checked options of a request that opens the editor."""
+        return resolve(options, self._given(command, options))
 
     def only_group(self, needed: bool = True) -> Group:
-        groups = self.groups(needed)
-        if len(groups) > 1:
-            raise Pyf0Error(
-                "This command takes one recording. Select at most one Sound, one F0 object and one TextGrid."
-            )
-        return groups[0]
+        """Return the one recording of a request that opens the editor."""
+        asked = frozenset(self._given(self.command, INPUT_OPTIONS))
+        return self.selected._replace(asked=asked).only_group(needed)
 
 
-def _split(options: str) -> list[str]:
-    """As a shell would, except that a backslash is part of a Windows path."""
-    lexer = shlex.shlex(options, posix=True)
-    lexer.whitespace_split, lexer.commenters, lexer.escape = True, "", ""
-    try:
-        return list(lexer)
-    except ValueError:
-        raise UsageError(f"A quote is not closed in the options: {options}") from None
+def read_rows(path: Path) -> list[dict[str, str]]:
+    """Return the rows of a table that pyf0 wrote."""
+    with blaming(path):
+        rows = csv.DictReader(io.StringIO(read_text(path)), delimiter="\t")
+        return [{name: original_cell(cell or "") for name, cell in row.items() if name} for row in rows]
 
 
 def _write_for_praat(path: Path, text: str) -> None:
@@ -167,9 +114,6 @@ class Answer:
     prefix: Path
     rows: list[Row] = field(default_factory=list)
     files: int = 0
-    wish: Wish | ChartWish | None = None  # of several recordings, only the last is drawn
-    analyses: list[Analysis] = field(default_factory=list)  # those for the methods paragraph
-    method_sentences: list[str] = field(default_factory=list)
 
     def next_file(self) -> Path:
         """Where to write the file that will have the number `files`."""
@@ -209,90 +153,68 @@ class Answer:
             write_for_praat(read_sound(path), Path(f"{self.prefix}.out{self.files}"))
         self.do("object", path.stem, file=self.files)
 
-    def figure(self, fits: Fit | Mapping[str, Fit], recording: Recording | None, settings: Settings) -> None:
-        signal = Signal.of(recording.sound) if recording and recording.sound is not None else None
-        self.wish = Wish(fits, plot_style_of(settings), signal, fills=not settings.get("plot_width"))
-
-    def draw(self, selection: Area | None) -> None:
-        """A figure that cannot be drawn does not cost the user the fit."""
-        if self.wish is None or selection is None:
-            return
-        try:
-            area, must_erase, notes = write_drawing(self.wish, selection, self.prefix)
-        except Pyf0Error as error:
-            self.tell([f"  Nothing was drawn. {error}"])
-            return
-        self.do("picture", "erase" if must_erase else "add")
-        if not self.wish.fills:
-            self.do("viewport", " ".join(f"{name}={value:.4f}" for name, value in area._asdict().items()))
-        self.notes(notes)
-
-    def resynthesis(self, plan: Resynthesis, sound: int, channel: int, name: str, settings: Settings) -> None:
-        wishes = {"keep": "resynthesize", "manipulation": "keep_manipulation", "play": "play"}
-        flags = {key: int(bool(settings.get(option))) for key, option in wishes.items()}
-        self.do(
-            "resynthesis", name, file=self._file(plan.manipulation), sound=sound, channel=channel, **flags
-        )
-        self.tell(f"  Warning: {note}" for note in plan.notes)
-
     def screen(self, table: str) -> None:
         """The editor's strokes, for the Demo window."""
         self.do("screen", file=self._file(table))
 
-    def methods(self) -> None:
-        """One paragraph for all the selected recordings."""
-        if self.analyses:
-            self.tell(["", "Methods", *paragraph(self.analyses, self.method_sentences).split("\n"), ""])
-
     def hum(self, fit: Fit) -> None:
-        self.do("hum", file=self._file(praat_text.format_pitch_tier(dense_contour(fit))))
+        self.add(Result(objects=[hum_of(fit)]))
 
-    def sounds_of(
-        self, fits: Mapping[str, Fit], group: Group, recording: Recording | None, settings: Settings
-    ) -> None:
-        """The resyntheses that the settings ask for. `fits` are keyed by the names that their Sounds get."""
-        self.notes(unmet_notes((MICROPROSODY, DURATIONS), settings))
-        if not (settings.get("resynthesize") or settings.get("keep_manipulation") or settings.get("play")):
+    def fit(self, fit: Fit, group: Group, recording: Recording | None, settings: Settings) -> None:
+        self.add(add_fit(Result(), fit, group, recording, settings))
+
+    def add(self, result: Result, selection: Area | None = None, is_on_files: bool = False) -> None:
+        """Add all that Praat can show of a result. `selection` is that of the Picture window.
+
+        A failed object stops the user's script, whereas a failed file is one line of the report on its folder.
+        """
+        for item in result.objects:
+            self._add_object(item)
+        for table in result.tables:
+            rows = [
+                {name: "--undefined--" if cell == "NA" else cell for name, cell in row.items()}
+                for row in read_rows(table)
+            ]
+            self.object(praat_text.format_table(rows), table.stem)
+        report = "\n".join(result.report).split("\n") if result.report else []
+        self.tell(report[-_MOST_LINES:] if result.tables else report)
+        self.notes(result.unreported_notes())
+        for failure in list(dict.fromkeys(result.failures))[:_MOST_LINES]:
+            if is_on_files:
+                self.tell([f"Failed: {failure}"])
+            else:
+                self.fail(failure)
+        if result.drawing and selection:
+            self._draw(result.drawing, selection)
+        if result.analyses:  # one paragraph for all the selected recordings
+            self.tell(["", "Methods", *paragraph(result.analyses, result.method_sentences).split("\n"), ""])
+
+    def _add_object(self, item: ForPraat) -> None:
+        if isinstance(item.content, str):
+            self._file(item.content)
+        elif item.content is not None:
+            from ..praat.sounds import write_for_praat
+
+            write_for_praat(item.content, self.next_file())
+        self.do(item.action, item.name, file=0 if item.content is None else self.files, **item.details)
+
+    def _draw(self, drawing: Drawing, selection: Area) -> None:
+        """Draw a figure. One that cannot be drawn does not cost the user the fit."""
+        subject, style, signal, fills, page = drawing
+        wish = (
+            ChartWish(subject, style, fills)
+            if isinstance(subject, Chart)
+            else Wish(subject, style, signal, fills, page)
+        )
+        try:
+            area, must_erase, notes = write_drawing(wish, selection, self.prefix)
+        except Pyf0Error as error:
+            self.notes([f"Nothing was drawn. {error}"])
             return
-        if group.sound and recording:
-            voice, channel = voice_of(recording), channel_of(group.sound, settings)
-            extras = settings.get("microprosody", False), settings.get("durations", False)
-            for name, fit in fits.items():
-                self.resynthesis(
-                    plan_resynthesis(fit, voice, *extras), group.sound.id, channel, name, settings
-                )
-        elif settings.get("play"):
-            self.notes(unused_notes((MICROPROSODY, DURATIONS), settings, "on a hum"))
-            for fit in fits.values():
-                self.hum(fit)
-        else:
-            self.tell(["  No Sound is selected, so nothing was resynthesised."])
-
-    def fit(
-        self, fit: Fit, group: Group, recording: Recording | None, settings: Settings, with_tiers: bool = True
-    ) -> None:
-        """A fit's objects, named after the input, and its report."""
-        name = object_name(fit.name, fit.model)
-        self.object(praat_text.format_pitch_tier(dense_contour(fit)), name)
-        if with_tiers:
-            self.object(praat_text.format_textgrid(full_annotation(fit)), name)
-            self.object(praat_text.format_table(parameter_rows(fit)), name)
-        if settings.get("target_tier"):
-            self.object(praat_text.format_pitch_tier(target_contour(fit)), f"{name}_targets")
-        self.tell(report_lines(fit))
-        if recording:  # an edited or predicted fit knows nothing of the track that it is measured on
-            self.notes(note for note in recording.utterance.notes if note not in fit.notes)
-        else:
-            self.notes(unused_notes(INPUT_OPTIONS, settings, WITHOUT_RECORDING))
-        if settings.get("methods") and fit.settings and fit.metrics.n_frames:
-            self.analyses.append(analysis_of(fit, fit.name))
-        elif settings.get("methods"):
-            self.notes(["--methods had no effect, since nothing here records how it was fitted."])
-        self.sounds_of({name: fit}, group, recording, settings)
-        if settings.get("plot"):
-            self.figure(fit, recording, settings)
-        else:
-            self.notes(unused_notes(_FIGURE_OPTIONS, settings, "without --plot"))
+        self.do("picture", "erase" if must_erase else "add")
+        if not fills:
+            self.do("viewport", " ".join(f"{name}={value:.4f}" for name, value in area._asdict().items()))
+        self.notes(notes)
 
     def send(self, request: Request | None) -> None:
         """The user knows the objects by their names, not by the files that carried them."""
@@ -305,27 +227,3 @@ class Answer:
                     .replace(f"{self.prefix.name}: ", "")
                 )
         _write_for_praat(Path(f"{self.prefix}.result"), praat_text.format_table(self.rows))
-
-
-def object_name(recording: str, model: str) -> str:
-    return f"{recording}_{model}".replace("-", "_")
-
-
-def grid_path(group: Group) -> Path:
-    if group.grid is None:
-        raise Pyf0Error("Select the TextGrid too.")
-    return group.grid.path
-
-
-def edited_name(group: Group, model: str) -> str:
-    assert group.grid is not None
-    return group.grid.name.removesuffix(object_name("", model)).removesuffix("_edited") + "_edited"
-
-
-def channel_of(sound: Selected, settings: Settings) -> int:
-    """The channel that loading chose; 0 is their mean."""
-    from ..praat.sounds import choose_channel, sound_in
-
-    if sound.channels == 1:
-        return 0
-    return settings.get("channel") or choose_channel(sound_in(sound.path), None)

@@ -4,13 +4,10 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from concurrent.futures import Executor
 from dataclasses import replace
 from pathlib import Path
 
-from ..core.arguments import OptionValue
-from ..core.errors import Pyf0Error, UsageError, warn
-from ..core.keywords import takes_options
+from ..core.errors import Pyf0Error, UsageError
 from ..core.labels import Row
 from ..core.options import Option, Settings, resolve
 from ..core.spelling import spelt
@@ -25,7 +22,6 @@ from ..corpus.speakers import HOW
 from ..fitting.inputs import INPUT_OPTIONS, as_path
 from ..fitting.methods import counted, listed
 from ..models import fitting_models, get_model
-from ..runtime.progress_bar import showing_progress
 from ..runtime.workers import Workers
 from ..tracking.frames import OCTAVE_REPAIR
 from .means import Grouping, contour_means, value_means
@@ -184,71 +180,3 @@ def run_summary(
     notes = dict.fromkeys([*study.notes, *shapes.notes, *of_page])
     means = study_figures(study, shapes, settings)[0].chart
     return replace(study, notes=tuple(notes), tables=study.tables | shapes.tables, _chart=means), shapes
-
-
-@takes_options(SUMMARY_OPTIONS)
-def summarize(
-    inputs: Inputs,
-    output: str | Path,
-    *,
-    tier: str | int,
-    by: str | Sequence[str] | None = None,
-    textgrid: str | Path | None = None,
-    speakers: str | None = None,
-    conditions: str | Path | None = None,
-    fits: str | Path | None = None,
-    jobs: int | None = None,
-    executor: Executor | None = None,
-    timeout: float | None = None,
-    progress: bool = False,
-    **options: OptionValue,
-) -> Study:
-    """Summarise recordings by condition, as `pyf0 summarize` does.
-
-    Parameters
-    ----------
-    inputs
-        A file or folder, or a list of them.
-    output
-        The folder for the tables, figures and page. A run that was stopped resumes there.
-    tier
-        The interval tier whose labelled intervals are the tokens.
-    by
-        The conditions to compare.
-    textgrid
-        A TextGrid or a folder of them, where they do not lie beside the recordings.
-    speakers
-        Who spoke: "one", "folder", "prefix", a condition's name, or a pattern on the file name.
-    conditions
-        A table with a row for each file.
-    fits
-        The output folder of `fit_corpus`, whose fits, corrections and verdicts are used.
-    jobs
-        How many worker processes to use.
-    executor
-        Any `concurrent.futures` executor whose workers see the same files.
-    timeout
-        The longest time for one file, in s.
-    progress
-        Show a progress bar.
-    **options
-        Those of `pyf0 summarize`, written with underscores.
-
-    Returns
-    -------
-    Study
-        Its `means` and `differences` are the rows of those tables, in semitones re 1 Hz. Its `notes` say what
-        was guessed or left out, and its `failures` which files could not be used. Both come as warnings too.
-
-    Examples
-    --------
-    >>> study = pyf0.summarize("examples/speech", "out/study", tier="syllable", speakers="one", jobs=1)
-    >>> study.means[0]["position"], study.means[-1]["position"]
-    (0.0, 1.0)
-    """
-    named = {"tier": tier, "by": by, "speakers": speakers, "conditions": conditions, "fits": fits}
-    workers = Workers(jobs, executor, timeout)
-    with showing_progress(progress):
-        study, _ = run_summary(inputs, Path(output), textgrid, workers, {**options, **named})
-    warn([*study.failures, *study.notes])
-    return study

@@ -31,7 +31,7 @@ def test_a_fit_writes_the_files_of_the_interface_and_the_same_ones_each_time(cli
         (["fit", "fujisky", SOUND], 'Did you mean "fujisaki"'),
         (["fit", "qta", SOUND, "--ordre", 3], 'Did you mean "--order"'),
         (["fit", "qta", SOUND, "--order", 2.5], "whole number from 1 to 8"),
-        (["fit", "qta", SOUND, "--min-rate", 200], "above max_rate"),
+        (["fit", "qta", SOUND, "--min-rate", 200], "above --max-rate"),
         (["fit", "qta", SOUND, "--jobs", 0], "above 0"),
         (["fit", "qta", SOUND, "--shard", "3/2"], "K from 1 to N"),
         (["fit", "qta", SOUND, "--export", "pac"], "holds fujisaki"),

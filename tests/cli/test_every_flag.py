@@ -9,8 +9,8 @@ import shutil
 import pytest
 from support import ROOT, buzz, grid, intervals, melody, points, save_grid, save_track
 
-from pyf0.cli import main
-from pyf0.cli.arguments import Parser
+from pyf0.cli import command_named, main, summaries
+from pyf0.commands.parsing import parser_of
 from pyf0.fitting.inputs import INPUT_OPTIONS
 from pyf0.pictures.style import PLOT_STYLE_OPTIONS
 
@@ -54,6 +54,18 @@ TEXTS = {
     "--utterance": "two_phrases.tree",
     "--save": "out/saved.def",
     "--contour": "out",
+    "--fits": "fits",
+    "--width": "column",
+    "--title": "another",
+    "--across": "words",
+    "--by": "label",
+    "--model-tier": "words",
+    "--leave-out": "nothing",
+    "--vary": "hz@1=90:140",
+    "--responses": "yes,no",
+    "--question": "Which?",
+    **dict.fromkeys([f"--{side}-textgrid" for side in ("a", "b", "source", "target")], "other.TextGrid"),
+    **dict.fromkeys([f"--{side}-pitch" for side in ("a", "b", "source", "target")], "f0/b.PitchTier"),
 }
 ONE_JOB = "-o out -j 1"
 CALLS = [
@@ -67,6 +79,13 @@ CALLS = [
     "tree -p",
     "tree -u two_phrases.tree -d",
     "tree -u two_phrases.tree -m japanese.def",
+    "plot fits/a.momel.json -o out/a.svg",
+    f"summarize f0 {ONE_JOB} --tier syllable",
+    "transfer f0/a.PitchTier speech.wav -o out --tracker praat",
+    "continuum speech.wav f0/a.PitchTier -o out --tracker praat --steps 3",
+    "intsint-stimuli speech.wav -o out --tracker praat",
+    "merge fits",
+    "models",
 ]
 
 
@@ -115,9 +134,6 @@ def ways_to_set(action, option):
 
 @pytest.mark.parametrize("call", CALLS)
 def test_every_flag_acts_or_is_named(call, folder, capfd, monkeypatch):
-    parsers = []
-    parse = Parser._with_files_meant  # every way of parsing ends there, in every Python
-    monkeypatch.setattr(Parser, "_with_files_meant", lambda self, *a: parsers.append(self) or parse(self, *a))
     monkeypatch.chdir(folder)
     # Starting workers and drawing would take most of the time.
     monkeypatch.setattr(
@@ -142,8 +158,9 @@ def test_every_flag_acts_or_is_named(call, folder, capfd, monkeypatch):
     assert main(call.split()) == 0
     usual = run()
     assert usual == run() and "had no effect" not in usual[0]
-    parser, silent = parsers[0], []
-    declared = {option.flag: option for option in parser.declared}
+    command = command_named(call.split()[0])
+    parser, silent = parser_of(command, call.split()[1] if command.models else None), []
+    declared = {option.flag: option for option in parser.declared.values()}
     for action in parser._actions:
         flags = set(action.option_strings)
         option = next((declared[flag] for flag in flags if flag in declared), None)
@@ -154,3 +171,7 @@ def test_every_flag_acts_or_is_named(call, folder, capfd, monkeypatch):
         if all(run(*more) == usual for more in ways_to_set(action, option)):
             silent.append(action.option_strings[0])
     assert silent == []
+
+
+def test_every_command_is_tried():
+    assert {call.split()[0] for call in CALLS} == set(summaries()) - {"plugin"}  # see tests/plugin_installer

@@ -6,7 +6,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
-from types import SimpleNamespace
+from dataclasses import replace
 
 import psutil
 import pytest
@@ -14,6 +14,8 @@ from praat_gui import wait_for
 from support import save_track, take
 
 import pyf0.cli
+from pyf0.commands import load_command
+from pyf0.commands.result import Result
 from pyf0.corpus.job import Job
 from pyf0.runtime.progress import Listener, listening
 from pyf0.runtime.workers import Workers, run_all
@@ -92,9 +94,9 @@ def test_a_quiet_command_is_quiet_while_it_still_loads(monkeypatch, flags):
 
     def loading(*_):
         states.append(listener.is_quiet)
-        return SimpleNamespace(pitch_command=lambda _: 0)
+        return replace(load_command("pitch"), run=lambda call: Result())
 
-    monkeypatch.setattr(pyf0.cli, "import_module", loading)
+    monkeypatch.setattr(pyf0.cli, "load_command", loading)
     with listening(listener):
-        pyf0.cli.run(["pitch", "a.wav", *flags])
+        pyf0.cli.run(["pitch", "a.wav", "-o", "out", *flags])
     assert states == [bool(flags)]

@@ -172,7 +172,7 @@ def test_a_slip_in_a_later_model_s_options_shows_before_any_work(cli, corpus, tm
 
 
 def test_selected_sounds_are_tracked_once_and_a_form_s_fields_stay_with_its_model(corpus, tmp_path, tracked):
-    lines = ["command fit", "word momel", "flag --method", "flag refined"]
+    lines = ["command fit", "word momel", "field method refined"]
     lines.append("options --also qta --speakers one --tracker praat")
     for number, name in enumerate("xy", 1):
         lines += [f"object {number} Sound {name}", f"file {corpus / name}.wav"]

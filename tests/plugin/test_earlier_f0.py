@@ -49,7 +49,7 @@ def test_f0_that_has_changed_or_gone_is_reported(praat):
 
 
 def test_the_pitch_range_of_a_form_is_used_and_remembered(praat):
-    fit = form("dialog_fit_momel", left_pitch_range=120, right_pitch_range=500, **QUIETLY)
+    fit = form("fit_momel", left_pitch_range=120, right_pitch_range=500, **QUIETLY)
     printed = praat.run(fit + 'tiers = selected ("TextGrid")\n' + SYNTHESIZE)
     first, second = re.findall("RMSE .* voiced frames", printed)
     assert first == second and "--pitch-floor 120 --pitch-top 500, as in the fit" in printed

@@ -3,13 +3,12 @@
 import numpy as np
 import parselmouth
 import pytest
-from editor_driver import Editor
+from editor_driver import Editor, fit
 from support import GRID, MODELS, SOUND, buzz, save_track, semitones
 
 import pyf0
-from pyf0.plugin import objects
+from pyf0.commands.selection import Selected
 from pyf0.plugin.editor.keys_and_clicks import action_of
-from pyf0.plugin.exchange import Selected
 
 pytestmark = pytest.mark.usefixtures("no_editor_server")
 TIMES = np.arange(0.005, 2, 0.01)
@@ -168,7 +167,7 @@ def test_work_that_was_left_is_offered_once_for_the_same_input_only(tmp_path):
 
 
 def test_a_fit_s_form_opens_the_editor_and_the_file_holds_the_edit(tmp_path):
-    editor = Editor(tmp_path, SOUND, command=objects.fit, words=["intsint"], flags=["--edit"])
+    editor = Editor(tmp_path, SOUND, command=fit, words=["intsint"], flags=["--edit"])
     assert editor.keys("150\rs").texts("request") == ["young_man_edited.json"]
     editor.event("save", tmp_path / "mine.json")
     assert pyf0.load_fit(tmp_path / "mine.json").parameters["key"] == 150
@@ -176,7 +175,7 @@ def test_a_fit_s_form_opens_the_editor_and_the_file_holds_the_edit(tmp_path):
 
 
 def test_sent_tiers_name_the_corrected_track_and_open_on_it_again(tmp_path):
-    editor = Editor(tmp_path, SOUND, GRID, command=objects.fit, words=["qta"], flags=["--edit"])
+    editor = Editor(tmp_path, SOUND, GRID, command=fit, words=["qta"], flags=["--edit"])
     error = editor.click(1.7, "wave").click(1.9, "wave", "shift").keys("/").error
     track, _, tiers, *_ = editor.keys("q").files("object")
     spare = Selected("PitchTier", 9, "renamed", track)

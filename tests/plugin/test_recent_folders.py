@@ -34,7 +34,7 @@ def test_a_script_s_call_is_not_asked_and_uses_only_the_folders_that_it_names(pr
         "draw": 0,
         "more_options": "-j 1",
     }
-    praat.run(form("dialog_summarize", output_folder=tmp_path / "other", **fields))
+    praat.run(form("summarize", output_folder=tmp_path / "other", **fields))
     assert "young_man" in counted(tmp_path / "other")
 
 

@@ -17,6 +17,10 @@ from pyf0.praat.mark import is_marked_file
 
 TREES = ROOT / "examples/tree"
 
+ONLY_AM_AND_MOMEL = dict.fromkeys(
+    ["fujisaki", "fujisaki_with_tone_commands", "target_approximation", "task_dynamics", "intsint"], 0
+)
+
 
 @pytest.mark.parametrize("model", MODELS)
 def test_each_form_s_defaults_give_what_python_gives(praat, model, tmp_path):
@@ -118,7 +122,7 @@ def test_two_praats_with_one_seed_do_not_collide(praat):
 
 
 def test_compare_gives_a_table_and_a_sound_for_each_ticked_model(praat):
-    selected = praat.selected(form("compare", fujisaki=0, fujisaki_tone=0, qta=0, td=0, intsint=0))
+    selected = praat.selected(form("compare", **ONLY_AM_AND_MOMEL))
     assert selected == [
         "Table young_man_comparison",
         *(f"{k} young_man_{m}" for k in ("PitchTier", "Sound") for m in ("am", "momel")),
@@ -127,7 +131,7 @@ def test_compare_gives_a_table_and_a_sound_for_each_ticked_model(praat):
 
 def test_the_table_of_a_comparison_has_a_row_for_each_model_and_the_baselines_as_columns(praat):
     printed = praat.run(f"""
-        {form("compare", fujisaki=0, fujisaki_tone=0, qta=0, td=0, intsint=0, resynthesize=0)}
+        {form("compare", **ONLY_AM_AND_MOMEL, resynthesize=0)}
         table = selected ("Table")
         appendInfoLine: "rows ", object [table].nrow
         appendInfoLine: "lines win ", object [table, 1, "lines_heldout_rmse_st"] < object [table, 1, "heldout_rmse_st"]
@@ -277,7 +281,7 @@ def test_review_opens_a_sound_that_praat_cannot_read(praat, cli, tmp_path):
 
 
 def test_a_model_is_trained_and_imposed_with_its_durations(praat, tmp_path):
-    script = form("train", model="td", input_folder=SPEECH, model_file=tmp_path / "m.json")
+    script = form("train", model="Task dynamics", input_folder=SPEECH, model_file=tmp_path / "m.json")
     script += "selectObject: sound, grid\n" + form("predict", model=tmp_path / "m.json", apply_durations=1)
     printed = praat.run(
         script
@@ -362,23 +366,14 @@ include procedures/explorer.proc
     assert "key=152 " in printed and f"waiting: {standing_by}" in printed
 
 
-def test_the_twins_for_praat_7_run_the_same_forms(praat):
-    assert kinds(praat.selected(form("fit_am").replace("fit_am", "asking_fit_am"))) == FIT
-
-
 def test_every_script_but_the_stable_ones_is_in_a_menu(home):
     plugin = home / ".praat-dir/plugin_pyf0"
     in_menus = set(re.findall(r'"(\w+)\.praat"', (plugin / "setup.praat").read_text()))
-    scripts = {path.stem for path in plugin.glob("*.praat") if not path.stem.startswith("asking_")}
-    twinned = {name.removeprefix("dialog_") for name in in_menus if name.startswith("dialog_")}
-    released_forms = twinned | {f"menu_{name}" for name in twinned}
-    assert in_menus == scripts - released_forms - {
-        "setup",
-        "fit",
-        "track_pitch",
-        "call_python",
-        "wait_for_input",
-    }
+    stable, inner = (
+        {"command", "fit", "fit_folder", "track_pitch"},
+        {"setup", "call_python", "wait_for_input"},
+    )
+    assert in_menus == {path.stem for path in plugin.glob("*.praat")} - stable - inner
 
 
 def test_the_ready_python_script_lists_what_failed(tmp_path):

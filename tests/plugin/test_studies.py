@@ -26,7 +26,7 @@ def test_the_form_gives_tables_a_figure_and_the_page(praat, tmp_path):
     fields = {"input_folder": tmp_path / "in", "output_folder": tmp_path / "out", "tier": "words"}
     fields |= {"compare_by": "focus", "file_names": "{speaker}_{focus}", "more_options": "-j 1 --plot-dpi 50"}
     printed = praat.run(
-        form("dialog_summarize", model="Task dynamics", **fields)
+        form("summarize", model="Task dynamics", **fields)
         + '@list\nappendInfoLine: "difference=", object [selected ("Table", 2), 5, "difference_st"]\n'
         + f'Save as praat picture file: "{tmp_path}/all.prapic"'
     )

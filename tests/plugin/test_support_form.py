@@ -1,6 +1,7 @@
 """The forms that the menu opens have a box for support."""
 
 import pytest
+from praat_forms import form
 from support import GRID, SOUND, read_table
 
 import pyf0
@@ -9,7 +10,7 @@ import pyf0
 @pytest.mark.parametrize("ticked", [0, 1])
 def test_the_box_adds_support_to_the_table(praat, ticked, tmp_path):
     praat.run(f"""
-        runScript: plugin$ + "menu_fit_am.praat", "", "quadratic", {ticked}, 1, 0, 0, ""
+        {form("fit_am", support=ticked, resynthesize=0)}
         selectObject: selected ("Table")
         Save as tab-separated file: "{tmp_path}/table.tsv"
         """)

@@ -1,4 +1,4 @@
-"""The forms that the installer writes. People's scripts give their fields by position."""
+"""The forms that the menus open."""
 
 import re
 from pathlib import Path
@@ -6,12 +6,21 @@ from pathlib import Path
 import pytest
 from praat_forms import installed_scripts
 
-RELEASED = Path(__file__).with_name("released_forms.txt").read_text().split("\n\n")
+from pyf0.plugin.installer.form_scripts import rows_of
+
+SCRIPTS = installed_scripts()
+IN_MENUS = sorted(set(re.findall(r'"(\w+\.praat)"', SCRIPTS[Path("setup.praat")])))
+FORMS = {
+    name: [line.strip() for line in form[1].splitlines()]
+    for name in IN_MENUS
+    if (form := re.search(r"^form .*?\n(.*?)^endform", SCRIPTS[Path(name)], re.S | re.M))
+}
 
 
-@pytest.mark.parametrize("released", RELEASED, ids=lambda released: released.split()[0])
-def test_a_released_script_keeps_its_name_fields_defaults_and_choices(released):
-    name, *fields = released.splitlines()
-    form = re.search(r"^form .*?\n(.*?)^endform", installed_scripts()[Path(name)], re.S | re.M)
-    lines = form[1].splitlines() if form else []
-    assert [line for line in lines if line.split()[0] not in ("comment", "#")] == fields
+@pytest.mark.parametrize("name", FORMS)
+def test_a_form_has_help_the_pitch_range_and_names_for_people_and_is_short(name):
+    fields = "\n".join(FORMS[name])
+    assert "Show_help" in fields
+    assert "More_options" not in fields or re.search("Pitch_(range|floor)", fields)
+    assert not re.search(r"(boolean|option) (qta|td|am)\b", fields, re.I)
+    assert rows_of(FORMS[name]) <= 16

@@ -12,10 +12,14 @@ LEAST_WORDS = 8  # of an explanation; a bare "See Editor" is none
 
 
 def menu_commands():
-    """The title and script of each command. In a line that registers one, they are the last two texts with letters."""
+    """The title and script of each command. An action names the one above it between the two."""
     lines = [line for line in SCRIPTS[Path("setup.praat")].splitlines() if re.search(r'\.praat"', line)]
     texts = [[text for text in line.split('"')[1::2] if text] for line in lines]
-    return sorted({(title.removeprefix("pyf0: ").removesuffix("..."), script) for *_, title, script in texts})
+    named = [
+        (own[-3] if line.startswith("Add action") else own[-2], own[-1])
+        for line, own in zip(lines, texts, strict=True)
+    ]
+    return sorted({(title.removeprefix("pyf0: ").removesuffix("..."), script) for title, script in named})
 
 
 def links(page):
@@ -38,7 +42,7 @@ def test_the_commands_of_every_kind_of_menu_are_found():
 @pytest.mark.parametrize(("title", "script"), menu_commands())
 def test_a_command_is_explained_on_the_page_that_its_form_opens(title, script):
     explaining = pages_that_explain(title)
-    assert explaining, f'praat_plugin/manual needs <entry> "{title}", and a paragraph under it'
+    assert explaining, f'The form "{title}" needs a paragraph in its `about`'
     if re.search("^form ", SCRIPTS[Path(script)], re.MULTILINE):
         assert re.search(r'Read from file: "manual/(\w+)\.man"', SCRIPTS[Path(script)])[1] in explaining
 

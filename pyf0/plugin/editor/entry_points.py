@@ -5,6 +5,9 @@ from __future__ import annotations
 from dataclasses import replace
 from pathlib import Path
 
+from ...commands.edited_fits import EDIT_OPTIONS, open_edited
+from ...commands.fit_objects import WITHOUT_RECORDING
+from ...commands.selection import Group, inherited_settings
 from ...core.errors import Pyf0Error
 from ...core.fit import Fit
 from ...core.options import Settings, pick
@@ -16,8 +19,7 @@ from ...fitting.inputs import INPUT_OPTIONS, Recording
 from ...fitting.resynthesis import length_notes
 from ...models import all_models
 from ...tree.workbench import read_definition, read_tree
-from ..exchange import WITHOUT_RECORDING, Answer, Group, Request, edited_name, grid_path
-from ..groups import inherited_settings
+from ..exchange import Answer, Request
 from .commands import show
 from .dials import Dials, TreeSubject, tree_model
 from .session import Session, Snapshot, session_on
@@ -33,11 +35,9 @@ def _recording(settings: Settings, answer: Answer, group: Group, fit: Fit | None
 
 
 def _on_fit(request: Request, answer: Answer, group: Group, path: str, model: str) -> Session:
-    from ...cli.edits import EDIT_OPTIONS, open_edited
-
     settings = request.settings("explore", INPUT_OPTIONS)
-    fit = open_edited(path or grid_path(group), pick(EDIT_OPTIONS, {"model": model or None}))
-    fit = replace(fit, name=fit.name if path else edited_name(group, fit.model))
+    fit = open_edited(path or group.grid_path, pick(EDIT_OPTIONS, {"model": model or None}))
+    fit = replace(fit, name=fit.name if path else group.edited_name(fit.model))
     recording = _recording(settings, answer, group, fit)
     if recording:
         track = recording.utterance.contour

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from pathlib import Path
 
+from ...commands.selection import Group, object_name
 from ...core.contour import Contour
 from ...core.errors import Pyf0Error
 from ...core.fit import Fit
@@ -16,7 +17,7 @@ from ...fitting.objects import full_annotation
 from ...fitting.origin import origin_of
 from ...formats.files import write_text
 from ...formats.praat_text import format_pitch_tier, format_textgrid
-from ..exchange import Answer, Group, object_name
+from ..exchange import Answer
 from .audio import write_for_playing
 from .session import Session
 

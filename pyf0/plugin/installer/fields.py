@@ -1,4 +1,4 @@
-"""One option as a field of a Praat form, with the script line that passes its value to Python."""
+"""One field of a form as lines of a Praat form, with the expression that gives its value as a text."""
 
 from __future__ import annotations
 
@@ -6,8 +6,9 @@ import re
 from collections.abc import Collection
 from typing import NamedTuple
 
+from ...commands.forms import Field, default_text
 from ...core.options import Option
-from .script_text import one_line, quoted, shortened
+from .script_text import quoted, shortened
 
 _AUTOMATIC = "automatic"
 _LONGEST_PART = 40  # characters of a label's name and of its hint; Praat allows 100 for the whole
@@ -18,50 +19,64 @@ _RESERVED = re.compile(
 )
 
 
-class FormField(NamedTuple):
+class WrittenField(NamedTuple):
+    field: Field
+    name: str  # as the form shows it, without its hint
     variable: str
     lines: list[str]  # between `form` and `endform`
-    call: str  # after them
+    value: str  # a string expression; an empty text gives nothing
 
 
-def fits_in_a_field(option: Option) -> bool:
-    """Whether a field can show the default and the choices as they are. If not, "More options" takes the flag."""
-    if option.kind is bool:
-        return option.default is not None
-    texts = [_default_text(option), *option.choices]
-    return all(text == one_line(text) for text in texts) and all(option.choices)
-
-
-def form_field(option: Option, label: str, taken: Collection[str]) -> FormField:
-    """`label` is a name, perhaps with a hint in brackets; what it lacks comes from the option.
-
-    `taken` are the variables of the form's other fields, in lower case.
-    """
-    name, _, hint = label.removesuffix(")").partition(" (")
+def written_field(field: Field, taken: Collection[str]) -> WrittenField:
+    """Return a field's Praat code. `taken` are the variables of the form's other fields, in lower case."""
+    option = field.option
+    name, _, hint = option.label.removesuffix(")").partition(" (")
+    # Praat puts a "left" and a "right" field in one row.
+    side = f"{field.side}_" if field.side else ""
     name = _free_name(name or option.name, taken)
-    variable = name[0].lower() + name[1:]
+    variable = side + name if side else name[0].lower() + name[1:]
     hint = shortened(hint or _hint(option), _LONGEST_PART)
     # A label is one word, in which Praat shows underscores as spaces.
-    label = f"{name} ({hint})".replace(" ", "_") if hint else name
-    flag = quoted(option.flag)
+    label = side + (f"{name} ({hint})".replace(" ", "_") if hint else name)
 
-    if option.kind is bool:
-        line = f"boolean {label} {int(option.default)}"
-        return FormField(variable, [line], f"@pyf0_tick: {flag}, {variable}")
+    lines, value = _lines_and_value(field, label, variable)
+    if field.has_comment and (explanation := shortened(option.explanation)):
+        lines.insert(0, f"comment {explanation[0].upper()}{explanation[1:]}:")
+    return WrittenField(field, name.replace("_", " "), variable, lines, value)
+
+
+def _lines_and_value(field: Field, label: str, variable: str) -> tuple[list[str], str]:
+    option = field.option
+    if field.ticks:
+        unticked, ticked = map(quoted, field.ticks)
+        return [
+            f"boolean {label} {int(bool(option.default))}"
+        ], f"if {variable} then {ticked} else {unticked} fi"
     if option.choices and option.kind is str:
-        return _menu_field(option, label, variable)
-    if _zero_means_automatic(option):
+        return _menu(field, label, variable)
+    if _zero_means_automatic(option) or field.side:
         line = f"{'integer' if option.kind is int else 'real'} {label} 0"
-        return FormField(variable, [line], f"@pyf0_unlessZero: {flag}, {variable}")
+        return [line], f'if {variable} = 0 then "" else string$ ({variable}) fi'
     if option.kind in (int, float) and option.default is not None:
-        line = f"{_number_kind(option)} {label} {option.kind(option.default)}"
-        return FormField(variable, [line], f"@pyf0_number: {flag}, {variable}")
-    line = f"sentence {label} {_default_text(option)}".rstrip()
-    return FormField(variable, [line], f"@pyf0_text: {flag}, {variable}$")
+        return [f"{_number_kind(option)} {label} {option.kind(option.default)}"], f"string$ ({variable})"
+    return [f"sentence {label} {default_text(option)}".rstrip()], f"{variable}$"
+
+
+def _menu(field: Field, label: str, variable: str) -> tuple[list[str], str]:
+    option = field.option
+    values = dict(field.values or {choice: choice for choice in option.choices})
+    if option.default not in values:
+        values = {f"({_AUTOMATIC})": ""} | values
+    chosen = list(values).index(option.default) + 1 if option.default in values else 1
+    lines = [f"optionmenu {label} {chosen}", *(f"    option {shortened(choice)}" for choice in values)]
+    cases = (
+        f'if {variable} = {n} then {quoted(value)} else "" fi' for n, value in enumerate(values.values(), 1)
+    )
+    return lines, "\n... + ".join(cases)
 
 
 def _free_name(wanted: str, taken: Collection[str]) -> str:
-    """A capitalised name from which Praat makes a variable of its own."""
+    """Return a capitalised name from which Praat makes a variable of its own."""
     name = "_".join(re.findall("[A-Za-z0-9]+", wanted))[:_LONGEST_PART]
     if not name[:1].isalpha() or _RESERVED.fullmatch(name.lower()):
         name = f"Option_{name}".rstrip("_")
@@ -81,7 +96,7 @@ def _hint(option: Option) -> str:
 
 
 def _zero_means_automatic(option: Option) -> bool:
-    """A number field cannot be left empty. Where 0 is a possible value, a text field takes its place."""
+    """Return whether 0 is free to stand for an empty number. Where it is a possible value, a text field is used."""
     return option.kind in (int, float) and option.default is None and option.low > 0
 
 
@@ -89,22 +104,3 @@ def _number_kind(option: Option) -> str:
     if option.kind is int:
         return "natural" if option.low > 0 else "integer"
     return "positive" if option.low > 0 else "real"
-
-
-def _default_text(option: Option) -> str:
-    if isinstance(option.default, list | tuple):
-        return ",".join(map(str, option.default))
-    return "" if option.default is None else str(option.default)
-
-
-def _menu_field(option: Option, label: str, variable: str) -> FormField:
-    choices = list(option.choices)
-    call = f"@pyf0_text: {quoted(option.flag)}, {variable}$"
-    if option.default in choices:
-        chosen = choices.index(option.default) + 1
-    else:
-        choices.insert(0, f"({_AUTOMATIC})")
-        chosen = 1
-        call = f"if {variable} > 1\n    {call}\nendif"
-    lines = [f"optionmenu {label} {chosen}", *(f"    option {choice}" for choice in choices)]
-    return FormField(variable, lines, call)

@@ -1,65 +1,116 @@
-"""A model's page in the plugin's manual, written from its declaration."""
+"""The manual inside Praat: a first page, and a page for each form, written from the declarations."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 
-from ...core.model import Model
+from ...commands.declaration import Command
+from ...commands.forms import NEW, Form
+from ...commands.parsing import explain, split
 from ...core.options import Option
+from ...core.spelling import spelt
+from .form_scripts import written_fields
 from .script_text import one_line
 
-_PAGE = """\
-ManPagesTextFile
-"{name}" "pyf0" 20261224 0
-<intro> "A command of @@pyf0@. @@Models@ says what each model is for, and how to read its values."
-<entry> "{title}"
-<normal> "Fits this model to each selected recording, and gives a PitchTier, a TextGrid and a Table.
-Besides F0 it needs {needs}.
-@@Forms@ explains the fields that all models share. These are its own:"
-{fields}
-<entry> "More options"
-<normal> "This field takes options as on the command line, such as ##--tracker praat#."
-{others}
+FIRST_PAGE = "pyf0"
+_HEAD = 'ManPagesTextFile\n"{0}" "pyf0" 20261231 0'
+_INTRODUCTION = """\
+<intro> "pyf0 fits models of fundamental frequency to a recording, compares them, and lets you hear them."
+<entry> "A first fit"
+<normal> "Select a Sound, with its TextGrid if you have one. Click ##pyf0# among the buttons, and choose
+##Fit Fujisaki#. You get a PitchTier, a TextGrid with your tiers and the model's, a Table and a Sound. The error is
+in the Info window. Your own objects are never changed."
+<entry> "What to select"
+<normal> "A Sound, LongSound, Pitch or PitchTier, with its TextGrid if you have one. A Pitch or PitchTier selected
+with the Sound is used as it is, instead of tracking. Several recordings can be selected; they are paired by name."
 """
+_ENDING = r'''<entry> "Help on pyf0"
+<normal> "That command opens this page. For help on a form, tick ##Show help instead# at its foot and click Apply.
+Untick it to run the command."
+<entry> "Stopping"
+<normal> "Work that takes more than two seconds opens a small window that shows how far it is. ##Stop# ends the
+work, and leaves your objects and picture as they were. A run on a folder keeps the files that were finished."
+<entry> "In your own scripts"
+<normal> "Select the objects, and give a command and its options:"
+<code> "runScript: preferencesDirectory\$  + ""/plugin\_ pyf0/command.praat"","
+<code> "... ""fit qta"", ""--resynthesize"""
+'''
+
+
+def page_file(stem: str) -> str:
+    return f"manual/{stem}.man"
 
 
 def _text(words: str) -> str:
-    """Words that stay as they are, though the manual takes some signs for styles and links."""
-    spelt = re.sub(
-        r"[\\%#^_@$]", lambda sign: "\\bs" if sign[0] == "\\" else f"\\{sign[0]} ", one_line(words)
-    )
-    return spelt.replace('"', '""')
+    """Return words that stay as they are, though the manual takes some signs for styles and links."""
+    words = re.sub(r"`(\w+)`", lambda name: spelt(name[1]), one_line(words))
+    words = re.sub(r"[\\%#^_@$]", lambda sign: "\\bs" if sign[0] == "\\" else f"\\{sign[0]} ", words)
+    return words.replace('"', '""')
 
 
-def _entry(heading: str, option: Option) -> str:
-    details = [option.help[:1].upper() + option.help[1:]]
-    if option.unit:
-        details.append(f"Unit: {option.unit}")
-    if option.choices:
-        details.append(f"One of: {', '.join(option.choices)}")
-    definition = "".join(f"{detail}. " for detail in details if detail)
-    return f'<tag> "##{_text(heading)}#"\n<definition> "{_text(definition)}"'
+def _definition(heading: str, explanation: str) -> str:
+    sentence = f"{explanation[:1].upper()}{explanation[1:]}."
+    return f'<tag> "##{_text(heading)}#"\n<definition> "{_text(sentence)}"'
 
 
-def _link_target(stem: str) -> str:
-    """Praat looks for a link's file with underscores for spaces, and for its page with a capital too."""
-    return stem.replace("_", " ")
+def _page_name(form: Form) -> str:
+    """Return a page's name. Praat looks for a link's file with underscores for spaces."""
+    return form.script.replace("_", " ")
 
 
-def link_to_page(stem: str, title: str) -> str:
-    words = re.sub(r'[\\%#^_@$|"]', " ", one_line(title))  # a link cannot hold these signs, even spelt out
-    return f'<list_item> "\\bu @@{_link_target(stem)}|{words}@"'
+def _link(form: Form) -> str:
+    words = re.sub(
+        r'[\\%#^_@$|"]', " ", one_line(form.title)
+    )  # a link cannot hold these signs, even spelt out
+    return f'<list_item> "\\bu @@{_page_name(form)}|{words}@"'
 
 
-def help_page(stem: str, title: str, model: Model, shown: list[tuple[str, Option]]) -> str:
-    """`shown` are the options that the form has a field for, with their labels."""
-    in_form = {option.name for _, option in shown}
-    return _PAGE.format(
-        name=_link_target(stem).capitalize(),
-        title=_text(title),
-        needs=_text(model.needs),
-        fields="\n".join(_entry(label, option) for label, option in shown) or '<normal> "It has none."',
-        others="\n".join(
-            _entry(option.flag, option) for option in model.options if option.name not in in_form
-        ),
-    )
+def _where(form: Form) -> str:
+    places = {
+        "in the pyf0 menu of the selected objects": any(menu.classes for menu in form.menus),
+        "under pyf0 in the New menu": NEW in form.menus,
+        "in an editor's Edit menu": bool(form.copies),
+    }
+    return " and ".join(place for place, is_there in places.items() if is_there)
+
+
+def _further_options(form: Form, command: Command) -> list[Option]:
+    """Return the options that the form has no field for."""
+    model = next(iter(split(form.command)[1:]), None) if command.models else None
+    is_on_objects = command.on_objects and all(field.option.name != "inputs" for field in form.fields)
+    options = command.object_options(model) if is_on_objects else command.file_options(model)
+    in_form = {field.option.name for field in form.fields}
+    return list({option.name: option for option in options if option.name not in in_form}.values())
+
+
+def form_page(form: Form, command: Command | None) -> str:
+    lines = [
+        _HEAD.format(_page_name(form).capitalize()),
+        f'<intro> "A command of @@{FIRST_PAGE}@, {_where(form)}."',
+        f'<entry> "{_text(form.title)}"',
+        *(f'<normal> "{_text(paragraph)}"' for paragraph in re.split(r"\n\s*\n", form.about)),
+    ]
+    explained = [
+        each for each in written_fields(form) if each.field.option.help and each.field.side != "right"
+    ]
+    if explained:
+        lines.append('<entry> "Fields"')
+        lines += [_definition(each.name, each.field.option.help) for each in explained]
+    if form.fields and form.has_more_options:
+        lines.append('<entry> "More options"')
+        lines.append(
+            '<normal> "This field takes options as on the command line, such as ##--tracker praat#."'
+        )
+        lines += [
+            _definition(each.flag, explain(each))
+            for each in (_further_options(form, command) if command else ())
+        ]
+    return "\n".join(lines) + "\n"
+
+
+def first_page(forms: Sequence[Form]) -> str:
+    lines = []
+    for task in dict.fromkeys(form.task for form in forms):
+        lines += [f'<entry> "{_text(task)}"', *(_link(form) for form in forms if form.task == task)]
+    return f"{_HEAD.format(FIRST_PAGE)}\n{_INTRODUCTION}" + "\n".join(lines) + f"\n{_ENDING}"

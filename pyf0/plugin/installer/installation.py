@@ -13,13 +13,17 @@ from pathlib import Path
 from ...core.errors import Pyf0Error
 from ...core.version import VERSION
 from .contents import Contents, plugin_contents
-from .dialogs import dialog_file
-from .forms import help_file, menu_file
+from .help_pages import page_file
 from .trial import as_praat_spells, trial_problem
 
 PLUGIN = "plugin_pyf0"
 INTERPRETER_FILE = "python.txt"
-FORMS_FILE = "forms.txt"  # the forms that were written, so that one can go when its model has gone
+FORMS_FILE = "forms.txt"  # the forms that were written, so that one can go when its model or command has gone
+_OLD_TWINS = ("asking_", "dialog_", "menu_", "asking_dialog_", "asking_menu_")  # of earlier releases
+_OLD_PAGES = (
+    "Comparing Corpora Editing Editor Figures Forms Installation Learning Models Stimuli Studies Tracking "
+    "Transfer Trees"
+)
 _AGAIN = "Run: pyf0 plugin install"
 
 
@@ -38,21 +42,25 @@ def preference_folders(chosen: str | None = None, platform: str = sys.platform) 
 def _recorded_forms(plugin: Path) -> set[str]:
     record = plugin / FORMS_FILE
     names = record.read_text(encoding="utf-8", errors="replace").split() if record.is_file() else []
-    return {path.name for path in plugin.glob("fit_*.praat") if path.name in names}
+    return {path.name for path in plugin.glob("*.praat") if path.name in names}
 
 
-def _remove_forms(plugin: Path) -> None:
-    for name in _recorded_forms(plugin):
-        (plugin / name).unlink()
-        twins = (menu_file(name), dialog_file(name))
-        for twin in (*twins, *(f"asking_{form}" for form in (name, *twins)), help_file(name)):
-            (plugin / twin).unlink(missing_ok=True)
+def _remove_forms(plugin: Path, contents: Contents) -> None:
+    """Remove the recorded forms with their pages, and what only earlier releases had."""
+    recorded = _recorded_forms(plugin)
+    names = [*recorded, *(page_file(Path(name).stem) for name in recorded)]
+    names += [
+        twin + name for twin in _OLD_TWINS for name in {*recorded, *(path.name for path in contents.files)}
+    ]
+    names += [page_file(page) for page in _OLD_PAGES.split()]
+    for name in names:
+        (plugin / name).unlink(missing_ok=True)
 
 
 def _set_aside_own_forms(plugin: Path, contents: Contents) -> list[str]:
     """A script that the user wrote for another package's model may have the name that its form needs."""
     lines = []
-    for own in (plugin / form.file for form in contents.forms if not form.is_built_in):
+    for own in (plugin / form.file for form in contents.forms if form.added_model):
         if own.exists():
             kept = own
             while kept.exists():
@@ -99,13 +107,13 @@ def install(folders: list[Path], further: dict[Path, bytes] | None = None) -> tu
     plugins = list({(folder / PLUGIN).resolve(): folder / PLUGIN for folder in folders}.values())
     _stage(plugins, files)
     for plugin in plugins:
-        _remove_forms(plugin)
+        _remove_forms(plugin, contents)
         _remove_wheels(plugin)
         lines += _set_aside_own_forms(plugin, contents)
         for name in files:
             _staged(plugin / name).replace(plugin / name)
         lines.append(f"Installed {plugin}")
-    lines += [f'Added "{form.title}..." to the menu.' for form in contents.forms if not form.is_built_in]
+    lines += [f'Added "{form.title}..." to the menu.' for form in contents.forms if form.added_model]
     # pip leaves an editable install uncompiled, and where Python may not write, every click would pay for that.
     compileall.compile_dir(Path(__file__).parents[2], quiet=2)
     return True, [*lines, "Restart Praat, select a Sound, and open its pyf0 menu."]
@@ -114,12 +122,12 @@ def install(folders: list[Path], further: dict[Path, bytes] | None = None) -> tu
 def uninstall(folders: list[Path]) -> tuple[bool, list[str]]:
     contents = plugin_contents()
     # An unrecorded script with the name of another package's form is the user's own.
-    ours = set(contents.files) - {Path(form.file) for form in contents.forms if not form.is_built_in}
+    ours = set(contents.files) - {Path(form.file) for form in contents.forms if form.added_model}
     lines = []
     for plugin in (folder / PLUGIN for folder in folders if (folder / PLUGIN).exists()):
         if plugin.is_symlink():
             raise Pyf0Error(f"{plugin}: This is a link, which pyf0 did not make. Remove it yourself.")
-        _remove_forms(plugin)
+        _remove_forms(plugin, contents)
         _remove_wheels(plugin)
         for name in [*ours, Path(INTERPRETER_FILE), Path(FORMS_FILE)]:
             (plugin / name).unlink(missing_ok=True)
@@ -144,10 +152,10 @@ def _problem(plugin: Path, contents: Contents) -> str | None:
         return f"Its Python, {python}, has been moved or removed. {_AGAIN}"
     recorded = _recorded_forms(plugin)
     for form in contents.forms:
-        if not form.is_built_in and form.file not in recorded:
-            return f'The model "{form.model}" is not in the menu yet. {_AGAIN}'
+        if form.added_model and form.file not in recorded:
+            return f'The model "{form.added_model}" is not in the menu yet. {_AGAIN}'
     if stale := recorded - {form.file for form in contents.forms}:
-        return f"{min(stale)} is the form of a model that is gone or does not load. {_AGAIN}"
+        return f"{min(stale)} is the form of a model or command that is gone or does not load. {_AGAIN}"
     for name, content in contents.files.items():
         if not (plugin / name).is_file() or (plugin / name).read_bytes() != content:
             return f"{name} is missing, changed or of another version of pyf0. {_AGAIN}"

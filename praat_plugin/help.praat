@@ -1,3 +1,0 @@
-# Opens the manual pages.
-
-Read from file: "manual/pyf0.man"

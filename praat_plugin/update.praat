@@ -1,3 +1,0 @@
-# Installs a newer archive of pyf0.
-
-runScript: "installer/run.praat", "ask update", "", ""

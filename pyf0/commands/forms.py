@@ -1,0 +1,186 @@
+"""What a command declares for Praat: its forms, their fields, and the menus that they stand in."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Literal, NamedTuple
+
+from ..core.options import Option
+from .arguments import Argument
+
+# What the user wants. The menus and the first help page have this order.
+EDITING = "Correct a track or a fit by pointing"
+FITTING = "Choose and fit a model"
+FOLDERS = "Fit and check a folder"
+TIERS = "Go on from a fit or its edited tiers"
+STUDIES = "Compare conditions in a production study"
+LEARNING = "Predict F0 from labels"
+TREES = "Run a model over a prosodic tree"
+STIMULI = "Make sounds for listeners"
+TRACKING = "Get a right pitch track"
+UPKEEP = "Check, update or remove pyf0"
+TASKS = (EDITING, FITTING, FOLDERS, TIERS, STUDIES, LEARNING, TREES, STIMULI, TRACKING, UPKEEP)
+
+
+class Menu(NamedTuple):
+    """Where a form stands: with the `classes` that are selected, in the New menu, or in an editor's Edit menu."""
+
+    window: str
+    classes: tuple[str, ...] = ()
+
+
+def selections(*choices: Sequence[str]) -> tuple[Menu, ...]:
+    """Return a menu for every combination of one class from each of the `choices`. "" stands for none."""
+    combinations: list[tuple[str, ...]] = [()]
+    for classes in choices:
+        combinations = [(*earlier, name) if name else earlier for earlier in combinations for name in classes]
+    return tuple(Menu("Objects", classes) for classes in combinations if classes)
+
+
+SOUND, F0 = ("Sound", "LongSound"), ("Pitch", "PitchTier")
+WITH_SOUND = selections(SOUND, ("", *F0), ("", "TextGrid"))
+WITH_RECORDING = (*WITH_SOUND, *selections(F0, ("", "TextGrid")))
+WITH_TEXTGRID = selections(("", *SOUND), ("", *F0), ("TextGrid",))
+NEW, SOUND_EDITOR, TEXTGRID_EDITOR = Menu("New"), Menu("SoundEditor"), Menu("TextGridEditor")
+
+
+class Browse(NamedTuple):
+    """How a path is asked for when its field is left empty.
+
+    `recall` first offers a folder of the study: "output" the last output folder of the form's `inputs`, with a
+    question on corrections that lie elsewhere, and "fitted" the last folder of fits.
+    """
+
+    kind: Literal["folder", "read", "write"]
+    title: str
+    suggestion: str = ""
+    recall: Literal["", "output", "fitted"] = ""
+    ending_from: str = ""  # the name of a field; only if that has a value is the path asked for
+
+
+@dataclass(frozen=True)
+class Field:
+    """An option or argument in a form. The values of several fields of one name are joined with commas."""
+
+    option: Option  # its `label` is a name, perhaps with a hint in brackets
+    values: Mapping[str, str] | None = None  # for a menu: what each choice gives; "" gives nothing
+    ticks: tuple[str, str] | None = None  # for a box: what it gives when unticked and when ticked
+    browse: Browse | None = None
+    side: Literal["", "left", "right"] = ""  # two numbers share a row
+    needs: str = ""  # the label of a text field without which it gives nothing
+    is_required: bool = False
+    is_word: bool = False  # it is passed by its place, not by its name
+    is_box_for_a_value: bool = False  # so that messages do not call the option by its label
+    has_comment: bool = False  # its help stands above it
+
+
+def field(
+    of: Option | Argument, label: str = "", help: str = "", default: Any = None, **details: Any
+) -> Field:
+    """Return a field, with another `help` or `default` than the option's if the form calls for it."""
+    option: Option = of if isinstance(of, Option) else Option(of.name, str, None, of.help, choices=of.choices)
+    if option.kind is bool:
+        details.setdefault("ticks", ("0", "") if option.default else ("", "1"))
+    default = option.default if default is None else default
+    return Field(
+        replace(option, label=label or option.label, help=help or option.help, default=default), **details
+    )
+
+
+def menu(name: str, label: str, help: str, values: Mapping[str, str], default: str = "") -> Field:
+    """Return a menu whose choices are worded for people. One with the name "command" chooses the command."""
+    return Field(
+        Option(name, str, default or next(iter(values)), help, choices=tuple(values), label=label), values
+    )
+
+
+def box(name: str, label: str, help: str, unticked: str = "", ticked: str = "") -> Field:
+    """Return a ticked box that gives a value to an option which is no switch."""
+    return Field(
+        Option(name, bool, True, help, label=label), ticks=(unticked, ticked), is_box_for_a_value=True
+    )
+
+
+def named(options: Sequence[Option], name: str) -> Option:
+    return next(option for option in options if option.name == name)
+
+
+def fits_in_a_field(option: Option) -> bool:
+    """Return whether a field can show the default and the choices as they are."""
+    if option.kind is bool:
+        return option.default is not None
+    texts = [default_text(option), *option.choices]
+    return all(text.isprintable() and text == " ".join(text.split()) for text in texts) and all(
+        option.choices
+    )
+
+
+def default_text(option: Option) -> str:
+    if isinstance(option.default, list | tuple):
+        return ",".join(map(str, option.default))
+    return "" if option.default is None else str(option.default)
+
+
+def pitch_range(unset: str = "automatic") -> tuple[Field, Field]:
+    label = f"Pitch range (Hz, 0 = {unset})"
+    explanation = (
+        "give a floor (left) if the track drops an octave, and a top (right) if it jumps one. Keep the top well "
+        "above the highest F0. The editors' own pitch settings are not used"
+    )
+    return (
+        Field(Option("pitch_floor", float, None, explanation, low=1, label=label), side="left"),
+        Field(Option("pitch_top", float, None, "", low=1, label=label), side="right"),
+    )
+
+
+PITCH_RANGE, FITTED_PITCH_RANGE = pitch_range(), pitch_range("as fitted")
+INPUT_FOLDER = Field(
+    Option("inputs", str, None, "the recordings, with sub-folders", label="Input folder (empty = browse)"),
+    browse=Browse("folder", "Choose the folder of recordings"),
+)
+OUTPUT_FOLDER = Field(
+    Option(
+        "output",
+        str,
+        None,
+        "give every command of a study the same folder, and each uses your corrections and verdicts. Leave it "
+        "empty, and you are offered the last one of these recordings. If you choose another, you are asked about "
+        "the folder with your latest corrections: Fit there sends the fits to it after all, and Bring in lets a "
+        "comparison or summary use them",
+        label="Output folder (empty = the last, or browse)",
+    ),
+    browse=Browse("folder", "Choose a folder for the results", recall="output"),
+)
+TEXTGRID_FOLDER = Field(
+    Option("textgrid", str, None, "if they are not beside the recordings", label="TextGrid folder (optional)")
+)
+STIMULUS_FOLDER = Field(
+    Option("output", str, None, "where the stimuli go", label="Folder (empty = browse)"),
+    browse=Browse("folder", "Choose a folder for the stimuli"),
+)
+UPPER_OR_LOWER = {"the upper one in the list": "upper", "the lower one in the list": "lower"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Form:
+    """A command in Praat's menus, with its form, its script and its help page. With no `fields` it runs at once."""
+
+    title: str
+    script: str  # the stem of its file
+    command: str  # as in the shell, with any model and flags; "" if Python is not called
+    task: str
+    menus: Sequence[Menu]
+    about: str  # for its help page; blank lines part the paragraphs
+    fields: Sequence[Field] = ()
+    comment: str = ""  # a line at the top of the form
+    has_more_options: bool = True
+    offers_fits: bool = False  # asks whether to bring in the folder in which the `inputs` were fitted
+    copies: Literal["", "selection", "whole"] = ""  # in an editor: the part that the command is given
+    added_model: str = ""  # the model of another package that it is for
+    praat_code: str = ""  # runs in place of the command
+    asks: bool = False  # that code opens a window of its own
+
+    @property
+    def file(self) -> str:
+        return f"{self.script}.praat"

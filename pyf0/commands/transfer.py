@@ -1,0 +1,113 @@
+"""Putting one recording's melody on another."""
+
+from __future__ import annotations
+
+from ..core.errors import Pyf0Error
+from ..core.options import Option, pick
+from ..fitting.inputs import INPUT_OPTIONS, load
+from ..formats.praat_text import format_pitch_tier, format_textgrid
+from ..stimuli.alignment import ALIGNMENT_OPTIONS
+from ..stimuli.transfer import MELODY_OPTIONS, READING_OPTIONS, TRANSFER_OPTIONS, transfer_melody
+from . import forms
+from .arguments import OUTPUT, QUIET, Argument, positional
+from .declaration import Call, Command, OnObjects
+from .forms import Form, field, menu, named
+from .result import ForPraat, Result
+from .selection import Selection
+
+_MELODY_OF = Option(
+    "melody_of",
+    str,
+    "upper",
+    "which of the two in the list of objects has the melody",
+    choices=("upper", "lower"),
+)
+_PLAY = Option("play", bool, False, "play the result")
+_PAIRING = "A TextGrid, Pitch or PitchTier belongs to the Sound of its name."
+
+
+def run(call: Call) -> Result:
+    if call.selection:
+        return _on_objects(call, call.selection)
+    source, target = (
+        [call.path(role + part) for part in ("", "_textgrid", "_pitch")] for role in ("source", "target")
+    )
+    reading = pick(INPUT_OPTIONS, call.settings)
+    melody, voice = (load(sound, textgrid, pitch, reading) for sound, textgrid, pitch in (source, target))
+    made = transfer_melody(melody, voice, call.settings).write(call.output, [*source, *target])
+    sound = call.output / f"{made.name}.wav"
+    result = Result(made, [*made.report, f"See {sound}"], list(made.notes))
+    result.add_file(sound)
+    return result
+
+
+def _on_objects(call: Call, selection: Selection) -> Result:
+    groups = sorted(selection.groups(), key=lambda group: group.first.id) if selection.objects else []
+    if len(groups) != 2:
+        raise Pyf0Error(
+            f"A transfer takes two recordings, and the selection has {len(groups)}. "
+            f"Select two Sounds with different names. {_PAIRING}"
+        )
+    source, target = groups if call.settings["melody_of"] == "upper" else reversed(groups)
+    settings = pick(TRANSFER_OPTIONS, call.settings)
+    made = transfer_melody(source.load(settings), target.load(settings), settings)
+
+    result = Result(report=list(made.report))
+    result.remark(made.notes)
+    result.add_object(made.name, made.stimulus.sound)
+    result.add_object(made.name, format_pitch_tier(made.stimulus.intended))
+    result.add_object(made.name, format_textgrid(made.tiers))
+    result.add_table(made.name, [made.row])
+    if call.settings["play"]:
+        result.objects.append(ForPraat("play", content=made.stimulus.sound))
+    return result
+
+
+_FORM = Form(
+    title="Transfer melody",
+    script="transfer",
+    command="transfer",
+    task=forms.STIMULI,
+    menus=forms.WITH_SOUND,
+    about=f"""Puts the melody of one recording on another of the same words. Select two Sounds, and their TextGrids
+    if you have them. {_PAIRING} You get a Sound, its PitchTier and TextGrid, and a Table with the intended and the
+    realised F0.""",
+    comment="Select two Sounds, and their TextGrids if you have them.",
+    fields=(
+        menu("melody_of", "Melody of", "the other one gives the voice", forms.UPPER_OR_LOWER),
+        field(
+            named(MELODY_OPTIONS, "tier"),
+            help="its boundaries align the two, so its labels must match, pauses aside. If it is empty, the finest "
+            "tier that matches is used, or else the sound. The Info window says which",
+        ),
+        field(named(MELODY_OPTIONS, "register"), "Move into the new register"),
+        field(named(MELODY_OPTIONS, "durations"), "Take the durations too"),
+        field(_PLAY, default=True),
+        *forms.PITCH_RANGE,
+    ),
+)
+
+COMMAND = Command(
+    name="transfer",
+    help="put one recording's melody on another",
+    python="",
+    run=run,
+    description="Put the melody of SOURCE on the sound of TARGET.",
+    takes=(
+        positional("source", "SOURCE", "the sound or F0 that has the melody"),
+        positional("target", "TARGET", "the sound that gets it"),
+        OUTPUT,
+        QUIET,
+        Argument("source_textgrid", "FILE", "the source's labels (default: beside)"),
+        Argument("source_pitch", "FILE", "corrected F0 of the source's sound"),
+        Argument("target_textgrid", "FILE", "the target's labels (default: beside)"),
+        Argument("target_pitch", "FILE", "corrected F0 of the target's sound"),
+    ),
+    options={
+        "melody": MELODY_OPTIONS,
+        "alignment": ALIGNMENT_OPTIONS,
+        "reading both recordings": READING_OPTIONS,
+    },
+    on_objects=OnObjects((_MELODY_OF, _PLAY, *TRANSFER_OPTIONS)),
+    forms=[_FORM],
+)

@@ -1,0 +1,137 @@
+"""The Praat script of a form, and setup.praat, which puts the forms in the menus."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ...commands.forms import NEW, Form, Menu
+from .fields import WrittenField, written_field
+from .script_text import quoted
+
+_MOST_ROWS = 17  # of about 35 pixels; with its buttons such a form fits a screen that is 768 high
+_HEADER = '# "pyf0 plugin install" writes this file from the declarations in pyf0. Changes to it are lost.\n'
+# A script's form cannot have a Help button, and a pause window, which can, forgets what was typed in it.
+_HELP_FIELD = "boolean Show_help_instead_(click_Apply) 0"
+_SHOW_HELP = """\
+if show_help_instead
+    endeditor
+    Read from file: "manual/{0}.man"
+    exitScript ()
+endif"""
+# Praat 7 asks before a script writes a file or starts a program. call_python.praat does that for all commands.
+_ASK_FOR_TRUST = 'if praatVersion >= 7000\n    runScript: "call_python.praat", "ask", "", ""\nendif'
+
+
+def written_fields(form: Form) -> list[WrittenField]:
+    fields: list[WrittenField] = []
+    for field in form.fields:
+        taken = ["more_options", "show_help_instead", *(each.variable.lower() for each in fields)]
+        fields.append(written_field(field, taken))
+    return fields
+
+
+def rows_of(lines: Sequence[str]) -> int:
+    return sum(not line.strip().startswith(("option ", "real right_")) for line in lines)
+
+
+def _form_lines(form: Form, fields: list[WrittenField]) -> list[str]:
+    lines = [f"comment {form.comment}"] if form.comment else []
+    lines += [line for field in fields for line in field.lines]
+    lines += [*["sentence More_options"] * form.has_more_options, _HELP_FIELD]
+    if rows_of(lines) > _MOST_ROWS:
+        lines = [line for line in lines if not line.startswith("comment ")]  # the help has them too
+    return [f"form pyf0: {form.title}", *(f"    {line}" for line in lines), "endform", ""]
+
+
+def _browsing(written: WrittenField, fields: list[WrittenField], options: str) -> list[str]:
+    """Return the lines that ask for a path whose field is empty, and put it in the field's variable."""
+    browse, path = written.field.browse, written.value
+    if browse is None:
+        return []
+    values = {each.field.option.name: each.value for each in fields}
+    if browse.recall == "output":
+        return [
+            f"@pyf0_outputFolder: {values['inputs']}, {path}, {options}",
+            f"{path} = pyf0_outputFolder.path$",
+        ]
+    if browse.recall == "fitted":
+        return [f"@pyf0_fittedFolder: {path}", f"{path} = pyf0_fittedFolder.path$"]
+    call = f'@pyf0_browse: {path}, "{browse.kind}", {quoted(browse.title)}, {quoted(browse.suggestion)}'
+    if not browse.ending_from:
+        return [call, f"{path} = pyf0_browse.path$"]
+    return [
+        f"pyf0_ending$ = {values[browse.ending_from]}",
+        'if pyf0_ending$ <> ""',
+        f"    {call} + pyf0_ending$",
+        f"    {path} = pyf0_browse.path$",
+        "endif",
+    ]
+
+
+def _sending(written: WrittenField, fields: list[WrittenField]) -> list[str]:
+    field, name = written.field, written.field.option.name
+    if field.is_word:
+        return [f"@pyf0_word: {written.value}"]
+    # A box that stands for one value of an option is no name for that option.
+    label = quoted("" if field.is_box_for_a_value else written.name)
+    lines = [f"@pyf0_require: {label}, {written.value}"] * field.is_required
+    lines.append(f"@pyf0_field: {quoted(name)}, {label}, {written.value}")
+    if not field.needs:
+        return lines
+    needed = next(each.value for each in fields if each.name == field.needs)
+    return [f'if index_regex ({needed}, "\\S")', *(f"    {line}" for line in lines), "endif"]
+
+
+def _beginning(form: Form, command: str) -> list[str]:
+    if form.copies:
+        return [f"@pyf0_copy{form.copies.capitalize()}", f"@pyf0_beginOnCopies: {command}"]
+    is_on_a_folder = any(field.browse and field.browse.recall for field in form.fields) or form.offers_fits
+    return [f"@pyf0_begin{'Alone' * is_on_a_folder}: {command}"]
+
+
+def form_script(form: Form) -> str:
+    if not form.command:
+        return f"{_HEADER}\n{form.praat_code}\n"
+    fields = written_fields(form)
+    values = {each.field.option.name: each.value for each in fields}
+    options = "more_options$" if fields and form.has_more_options else '""'
+    lines = [*_form_lines(form, fields), _SHOW_HELP.format(form.script)] if fields else []
+    lines += [_ASK_FOR_TRUST, "", *_beginning(form, values.get("command", quoted(form.command)))]
+    lines += [line for each in fields for line in _browsing(each, fields, options)]
+    if form.offers_fits:
+        lines.append(f"@pyf0_offerFits: {values['inputs']}, {options}")
+    if form.praat_code:
+        lines.append(form.praat_code)
+    else:
+        lines += [
+            line for each in fields if each.field.option.name != "command" for line in _sending(each, fields)
+        ]
+        lines += [f"@pyf0_run{'OnCopies' if form.copies else 'With'}: {options}", "@pyf0_editIfAsked"]
+    procedures = ["request", "explorer", "recent_folders", *["editor"] * bool(form.copies)]
+    return "\n".join([_HEADER, *lines, "", *(f"include procedures/{name}.proc" for name in procedures), ""])
+
+
+def _menu_lines(menu: Menu, forms: Sequence[Form]) -> list[str]:
+    entries = [(form.title + "..." * (bool(form.fields) or form.asks), quoted(form.file)) for form in forms]
+    if menu == NEW:
+        start = 'Add menu command: "Objects", "New"'
+        return [
+            f'{start}, "pyf0", "", 0, ""',
+            *(f'{start}, {quoted(title)}, "", 1, {file}' for title, file in entries),
+        ]
+    if not menu.classes:
+        start = f'Add menu command: "{menu.window}", "Edit"'
+        return [f'{start}, {quoted("pyf0: " + title)}, "", 0, {file}' for title, file in entries]
+    start = "Add action command: " + ", ".join(f'"{name}", 0' for name in (*menu.classes, "", "")[:3])
+    lines, last = [f'{start}, "pyf0 -", "", 0, ""'], "pyf0 -"
+    for title, file in entries:
+        lines.append(f"{start}, {quoted(title)}, {quoted(last)}, 1, {file}")
+        last = title
+    return lines
+
+
+def setup_script(forms: Sequence[Form]) -> str:
+    """Return the script that registers the forms, in their order, and does nothing else."""
+    menus = dict.fromkeys(menu for form in forms for menu in form.menus)
+    parts = ("\n".join(_menu_lines(menu, [form for form in forms if menu in form.menus])) for menu in menus)
+    return _HEADER + "\n" + "\n\n".join(parts) + "\n"

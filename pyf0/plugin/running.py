@@ -1,0 +1,25 @@
+"""Running a declared command for Praat."""
+
+from __future__ import annotations
+
+from ..commands import load_command
+from ..commands.parsing import praat_call
+from .exchange import Answer, Request
+
+
+def run_command(request: Request, answer: Answer) -> None:
+    command = load_command(request.command)
+    call = praat_call(command, [*request.words, *request.flags], request.fields, request.selected)
+    logged: list[object] = []
+    call.log = logged.append
+    result = command.run(call)
+    if call.selection is None:
+        answer.tell(map(str, logged))
+    answer.add(result, request.selection, is_on_files=call.selection is None)
+    if result.to_edit:
+        from ..fitting.editing.work import Work
+        from .editor.commands import show
+        from .editor.session import session_on
+
+        fit, recording, settings = result.to_edit
+        show(session_on(Work.of(fit), recording, fit.name, dict(settings)), answer)
