@@ -10,6 +10,7 @@ from ..core.errors import Pyf0Error, blaming
 from ..core.fit import Fit
 from ..core.options import Option, Settings, pick
 from ..core.spelling import spelt
+from ..core.unused import unused_notes
 from ..fitting.earlier_f0 import given_f0
 from ..fitting.fits import earlier_settings, measured_against
 from ..fitting.inputs import CHANNEL, ENCODING, INPUT_OPTIONS, load, read_annotation, read_mono
@@ -63,6 +64,23 @@ def _with_recording(
     return fit, None if recording.sound is None else Signal.of(recording.sound)
 
 
+def _idle_option_notes(settings: Settings, output: Path, has_sound: bool) -> list[str]:
+    has_pixels = output.suffix.lower() in (".png", ".jpg") or (
+        has_sound and settings["signal"] == "spectrogram"
+    )
+    idle = {
+        named(STYLE_OPTIONS, "reference"): (settings["scale"] == "hz", "on a scale in Hz"),
+        named(STYLE_OPTIONS, "dpi"): (not has_pixels, "on a figure of lines alone"),
+        CHANNEL: (not has_sound, "without a sound"),
+    }
+    return [
+        note
+        for option, (is_idle, where) in idle.items()
+        if is_idle
+        for note in unused_notes([option], settings, where)
+    ]
+
+
 def run(call: Call) -> Result:
     if call.selection:
         return _on_objects(call, call.selection)
@@ -76,6 +94,7 @@ def run(call: Call) -> Result:
     fit = open_edited(file, settings)
     notes = list(fit.notes)
     fit, signal = _with_recording(fit, sound, settings, notes)
+    notes += _idle_option_notes(settings, output, has_sound=signal is not None)
     if textgrid:
         fit = replace(fit, annotation=read_annotation(textgrid, notes, settings["encoding"]))
     with blaming(file):

@@ -11,6 +11,7 @@ from support import ROOT, buzz, grid, intervals, melody, points, save_grid, save
 
 from pyf0.cli import command_named, main, summaries
 from pyf0.commands.parsing import parser_of
+from pyf0.corpus.checking import CheckedFile
 from pyf0.fitting.inputs import INPUT_OPTIONS
 from pyf0.pictures.style import PLOT_STYLE_OPTIONS
 
@@ -79,10 +80,10 @@ CALLS = [
     "tree -p",
     "tree -u two_phrases.tree -d",
     "tree -u two_phrases.tree -m japanese.def",
-    "plot fits/a.momel.json -o out/a.svg",
+    "plot fujisaki.json -o out/a.svg",
     f"summarize f0 {ONE_JOB} --tier syllable",
-    "transfer f0/a.PitchTier speech.wav -o out --tracker praat",
-    "continuum speech.wav f0/a.PitchTier -o out --tracker praat --steps 3",
+    "transfer f0/a.PitchTier voice.wav -o out --tracker praat",
+    "continuum voice.wav f0/a.PitchTier -o out --tracker praat --steps 3",
     "intsint-stimuli speech.wav -o out --tracker praat",
     "merge fits",
     "models",
@@ -107,8 +108,11 @@ def folder(tmp_path_factory):
         save_grid(folder / f"f0/{name}.TextGrid", grid(*tiers))
     save_grid(folder / "other.TextGrid", grid(intervals("syllable", [0, 0.6, 1.0], ["ta", "ti"])))
     buzz([150.0] * 8000).save(str(folder / "speech.wav"), "WAV")
+    buzz([150.0] * 8000).save(str(folder / "voice.wav"), "WAV")
+    save_grid(folder / "voice.TextGrid", grid(*tiers))
     (folder / "conditions.csv").write_text("file,focus\na,broad\nb,narrow\n")
     shutil.copytree(ROOT / "examples/tree", folder, dirs_exist_ok=True)
+    shutil.copy(ROOT / "tests/stored/fit-1/fujisaki.json", folder)
     for call in ("fit momel f0 -o fits -j 1", "train qta f0 -o qta.json --labels syllable --folds 0 -j 1"):
         assert (
             main(
@@ -116,6 +120,8 @@ def folder(tmp_path_factory):
             )
             == 0
         )
+    checked = CheckedFile.open(folder / "fits", "a", "momel")
+    checked.save(checked.work, "accepted")  # for --fits
     return folder
 
 
@@ -165,8 +171,10 @@ def test_every_flag_acts_or_is_named(call, folder, capfd, monkeypatch):
         flags = set(action.option_strings)
         option = next((declared[flag] for flag in flags if flag in declared), None)
         is_read_on_loading = option in INPUT_OPTIONS and "--tracker" in declared
-        is_of_momel = call.startswith("fit") and action in parser._action_groups[2]._group_actions
-        if not flags or flags & {*OF_THE_RUN, *call.split()} or is_read_on_loading or is_of_momel:
+        is_of_a_model = (
+            call.startswith(("fit", "intsint")) and action in parser._action_groups[2]._group_actions
+        )
+        if not flags or flags & {*OF_THE_RUN, *call.split()} or is_read_on_loading or is_of_a_model:
             continue
         if all(run(*more) == usual for more in ways_to_set(action, option)):
             silent.append(action.option_strings[0])
