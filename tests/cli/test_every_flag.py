@@ -6,6 +6,7 @@ tests/fitting/test_unused_options.py.
 
 import shutil
 
+import numpy as np
 import pytest
 from support import ROOT, buzz, grid, intervals, melody, points, save_grid, save_track
 
@@ -37,7 +38,7 @@ TEXTS = {
     "--sound": "speech.wav",
     "--like": "f0/b.PitchTier",
     "--speaker": "nobody",
-    "--pauses": "a,ta",
+    "--pauses": "a,ta,e,i",
     "--vowels": "t",
     "--join-vowels": "all",
     "--syllabic": "t",
@@ -82,8 +83,8 @@ CALLS = [
     "tree -u two_phrases.tree -m japanese.def",
     "plot fujisaki.json -o out/a.svg",
     f"summarize f0 {ONE_JOB} --tier syllable",
-    "transfer f0/a.PitchTier voice.wav -o out --tracker praat",
-    "continuum voice.wav f0/a.PitchTier -o out --tracker praat --steps 3",
+    "transfer rise.wav fall.wav -o out --tracker praat",
+    "continuum fall.wav rise.wav -o out --tracker praat --steps 3",
     "intsint-stimuli speech.wav -o out --tracker praat",
     "merge fits",
     "models",
@@ -108,8 +109,15 @@ def folder(tmp_path_factory):
         save_grid(folder / f"f0/{name}.TextGrid", grid(*tiers))
     save_grid(folder / "other.TextGrid", grid(intervals("syllable", [0, 0.6, 1.0], ["ta", "ti"])))
     buzz([150.0] * 8000).save(str(folder / "speech.wav"), "WAV")
-    buzz([150.0] * 8000).save(str(folder / "voice.wav"), "WAV")
-    save_grid(folder / "voice.TextGrid", grid(*tiers))
+    # Two renditions that differ in their timing and in one phone, of which one jumps an octave.
+    rise = np.linspace(140, 220, 16000)
+    rise[6000:6800] *= 2
+    buzz(rise).save(str(folder / "rise.wav"), "WAV")
+    buzz(np.linspace(170, 130, 16000)).save(str(folder / "fall.wav"), "WAV")
+    later = intervals("syllable", [0, 0.3, 0.6, 0.8, 1.0], ["ta", "ti", "ta", "ti"])
+    phones = intervals("phones", [0, 0.1, 0.3, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0], list("tatitate"))
+    save_grid(folder / "rise.TextGrid", grid(later, phones))
+    save_grid(folder / "fall.TextGrid", grid(*tiers))
     (folder / "conditions.csv").write_text("file,focus\na,broad\nb,narrow\n")
     shutil.copytree(ROOT / "examples/tree", folder, dirs_exist_ok=True)
     shutil.copy(ROOT / "tests/stored/fit-1/fujisaki.json", folder)
@@ -178,7 +186,7 @@ def test_every_flag_acts_or_is_named(call, folder, capfd, monkeypatch):
             continue
         if all(run(*more) == usual for more in ways_to_set(action, option)):
             silent.append(action.option_strings[0])
-    assert silent == []
+    assert silent == [], silent
 
 
 def test_every_command_is_tried():

@@ -11,4 +11,4 @@ def test_only_a_field_that_was_changed_in_vain_is_reported_and_by_its_label(praa
     assert "RMSE" in untouched and "had no effect" not in untouched
     assert '"Penalty" (price' in printed("fit_fujisaki", method="narusawa", penalty=9)
     idle = printed("fit_momel", microprosody_in_resynthesis=1)
-    assert '"Microprosody in resynthesis" had no effect without "Resynthesize"' in idle
+    assert '"Microprosody in resynthesis" ticked had no effect without "Resynthesize"' in idle
