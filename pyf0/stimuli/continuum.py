@@ -48,13 +48,14 @@ _BETWEEN_OPTIONS = (
     OCTAVE_REPAIR,
     *ALIGNMENT_OPTIONS,
 )
+_MODEL = Option(
+    "model", str, None, "whose tiers to read, if B's TextGrid holds several fits; the last by default"
+)
 CONTINUUM_OPTIONS = (
     Option(
         "steps", list, ["7"], "the number of stimuli, ends included; one number for each varied parameter"
     ),
-    Option(
-        "model", str, None, "whose tiers to read, if B's TextGrid holds several fits; the last by default"
-    ),
+    _MODEL,
     Option(
         "vary", list, None, "one or two parameters of the fit B, such as hz@3=90:140 or time@3+=-0.05:0.05"
     ),
@@ -166,6 +167,7 @@ def make_continuum(
     if not settings["vary"]:
         other = _as_recording(b) if isinstance(b, Fit) else b
         notes += _input_notes(other)
+        notes += [] if isinstance(b, Fit) else unused_notes([_MODEL], settings, "since B is no fit")
         steps = between(voice, a, other, counts[0], settings)
     elif isinstance(b, Fit):
         notes += unused_notes(_BETWEEN_OPTIONS, settings, f"with {spelt('vary')}")
