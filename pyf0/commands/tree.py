@@ -174,7 +174,8 @@ def run(call: Call) -> Result:
     if made.tree and not call["output"] and not call["draw"]:
         result.tell([values])
     if call["contour"]:
-        result.notes += _write_contour(call, made.fit, inputs).notes
+        for note in _write_contour(call, made.fit, inputs).notes:
+            call.log(note)
     return result
 
 
