@@ -24,7 +24,7 @@ from pyf0.core.metrics import Metrics as Metrics
 from pyf0.core.model import Estimate as Estimate
 from pyf0.core.model import Model as Model
 from pyf0.core.options import Option as Option
-from pyf0.core.results import Result
+from pyf0.core.results import BaseResult
 from pyf0.core.results import Rows as Rows
 from pyf0.core.shapes import SummaryRow
 from pyf0.core.utterance import Utterance as Utterance
@@ -540,7 +540,7 @@ def merge_shards(
     """Join the tables of a run in shards, as `pyf0 merge` does."""
 
 def plot(
-    result: Result,
+    result: BaseResult,
     path: FilePath | None = None,
     *,
     sound: SoundSource | None = None,

@@ -1,4 +1,4 @@
-"""Scripts written for a release keep working. Forms are held in installer/test_forms.py, and files in tests/stored."""
+"""Scripts written for a release keep working. See also plugin_installer/test_forms.py and tests/stored."""
 
 import json
 

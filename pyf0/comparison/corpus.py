@@ -11,6 +11,7 @@ from ..core.errors import blaming, warn
 from ..core.fit import Fit
 from ..core.labels import Row
 from ..core.options import Option, Settings, pick, resolve
+from ..core.results import columns_of
 from ..core.spelling import spelt
 from ..corpus.apply_corrections import chosen_fit, corrections_for
 from ..corpus.conditions import CONDITION_OPTIONS, find_conditions, groups_of
@@ -32,7 +33,6 @@ from ..fitting.resynthesis import plan_resynthesis, run_resynthesis
 from ..fitting.voice import Voice
 from ..formats.files import checksum, digest_of, replacing
 from ..formats.paths import link_to
-from ..formats.tables import columns_of
 from ..models import model_names
 from ..pictures.layout import Picture
 from ..pictures.style import PLOT_STYLE_OPTIONS, plot_style_of

@@ -11,8 +11,8 @@ from string import Template
 from typing import Any
 
 from ..core.labels import Row
+from ..core.results import columns_of
 from ..core.spelling import spelt
-from ..formats.tables import columns_of
 from ..pictures.content import MODEL, UNMEASURED
 from ..pictures.layout import Picture
 from ..pictures.page import Frame, Line

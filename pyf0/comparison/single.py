@@ -17,7 +17,7 @@ from ..core.fit import Fit
 from ..core.keywords import takes_options
 from ..core.metrics import errors
 from ..core.options import Settings, resolve
-from ..core.results import Result, Table
+from ..core.results import BaseResult, Table
 from ..core.shapes import ComparisonRow
 from ..core.spelling import spelt
 from ..core.units import Array
@@ -46,7 +46,7 @@ HOW_TO_RANK = "Rank by bits_per_second: it charges for parameters as well as for
 
 
 @dataclass(frozen=True, repr=False)
-class Comparison(Result):
+class Comparison(BaseResult):
     """`fits` by name, the `table` with a row for each, and why any model was `left_out`."""
 
     fits: dict[str, Fit]

@@ -4,5 +4,5 @@ Data: `contour`, `power`, `samples`, `tiers`, `tier_names`, `utterance`, `fit`, 
 Models: `model` (the protocol), `labels` (parameters as text), `support`, `references`.
 Options: `options`, `spelling`, `keywords` (as Python's arguments), `unused` (notes on those without effect).
 Types for editors: `arguments`, `shapes`. Arithmetic: `units`, `smoothing`, `extrema`.
-The rest: `errors`, `praat_spelling`, `search_path`, `version`.
+The rest: `errors`, `lists`, `praat_spelling`, `search_path`, `version`.
 """

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .errors import Pyf0Error
 from .findings import Finding
-from .results import Result, Table, call_above
+from .results import BaseResult, Table, call_above
 from .units import FRAME_STEP, HIGHEST_HZ, LONGEST_SECONDS, LOWEST_HZ, Array, Floats
 
 # Points further apart than this are targets or a stylisation, not frames.
@@ -30,7 +30,7 @@ class TrackRecord(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Contour(Result):
+class Contour(BaseResult):
     """F0 in Hz at increasing times in seconds, NaN where unvoiced, over the domain `start` to `end`.
 
     Where pyf0 tracked it, each frame has a `confidence` from 0 to 1, which is its weight in a fit, and a

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from .lists import first_few
+
 Span = tuple[float, float]
 
 # The F0 in these stretches is itself in doubt, and pictures show it so.
@@ -21,9 +23,7 @@ class Finding(NamedTuple):
 
     @property
     def note(self) -> str:
-        shown = ", ".join(f"{start:.2f} to {end:.2f} s" for start, end in self.spans[:_MOST_SPANS])
-        more = len(self.spans) - _MOST_SPANS
-        times = f"{shown} and {more} more" if more > 0 else shown
+        times = first_few((f"{start:.2f} to {end:.2f} s" for start, end in self.spans), _MOST_SPANS)
         return f"Flag {self.flag}: {self.text.replace('{times}', times)}"
 
 

@@ -11,7 +11,7 @@ from .arguments import OptionValue
 from .contour import Contour
 from .findings import Finding
 from .metrics import Metrics
-from .results import Result, Table, call_above
+from .results import BaseResult, Table, call_above
 from .shapes import FitParameters, FitSettings
 from .tiers import Annotation, Interval, IntervalTier
 from .units import Floats
@@ -33,7 +33,7 @@ def stretches_in(annotation: Annotation | None, model: str) -> tuple[Interval, .
 
 
 @dataclass(frozen=True, repr=False)
-class Fit(Result):
+class Fit(BaseResult):
     """A model's name and parameters, from which its contour is always computed.
 
     `start` and `end` are the input's domain in s. `metrics` are NaN and `measured` is None where nothing was

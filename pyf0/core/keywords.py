@@ -50,7 +50,7 @@ _PLAIN_NAMES = {
     "SoundSource": "a sound (a path, a Sound or (samples, rate))",
     "PitchSource": "F0 (a path, a Pitch, a PitchTier, a Contour or (times, hz))",
     "TextGridSource": "a TextGrid or its path",
-    "Result": "a result of pyf0, such as a Fit",
+    "BaseResult": "a result of pyf0, such as a Fit",
 }
 
 

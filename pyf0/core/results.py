@@ -27,7 +27,7 @@ def call_above(function: str, *arguments: object) -> Any:
     return found(*arguments)
 
 
-class Result:
+class BaseResult:
     """The base of the results of pyf0's functions."""
 
     def _rows(self) -> Table:
@@ -61,7 +61,7 @@ class Result:
         return call_above("pyf0.pictures.notebook:as_html", self)
 
 
-class Rows(Result, list[_Row]):
+class Rows(BaseResult, list[_Row]):
     """A table: a list with a dict for each row.
 
     `paragraph` is what `pyf0.methods` gives for it, and `figure` is what `pyf0.plot` draws in place of its numbers.
@@ -86,5 +86,6 @@ class Rows(Result, list[_Row]):
         return f"<Rows: {len(self)} row(s) of {named or 'no columns'}>"
 
 
-def columns_of(rows: Table) -> list[str]:
+def columns_of(rows: Iterable[Mapping[str, Any]]) -> list[str]:
+    """Return the names of all columns, in the order in which they first appear."""
     return list(dict.fromkeys(column for row in rows for column in row))

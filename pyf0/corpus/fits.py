@@ -28,7 +28,7 @@ from .plans import last_plan, plan_notes, plan_run, save_plan, with_copies_marke
 from .recent_folders import remember_output
 from .record import Record
 from .runs import Run, do_jobs, is_whole, made_from, run_jobs
-from .speaker_estimation import Estimation, with_speakers
+from .speaker_estimation import SpeakerEstimation, with_speakers
 from .speakers import SPEAKER_OPTIONS, SPEAKERS, check_choice
 from .tables import FIT_TABLES, RunTables, write_run
 from .tasks import OUTPUT_OPTIONS, check_exports, fit_task, pitch_task
@@ -80,7 +80,7 @@ def _part(jobs: Sequence[Job], part: int, n_parts: int) -> list[Job]:
 
 def _plan(
     folder: OutputFolder,
-    estimation: Estimation,
+    estimation: SpeakerEstimation,
     choice: Settings,
     found: list[Job],
     inputs: Inputs,
@@ -140,7 +140,9 @@ def run_fits(
                 for option in get_model(model).options
                 if given[model].get(option.name) is not None
             ]
-            jobs = _plan(folder, Estimation(model, own, named, folder.folder), choice, found, inputs, workers)
+            jobs = _plan(
+                folder, SpeakerEstimation(model, own, named, folder.folder), choice, found, inputs, workers
+            )
             plans[model] = with_corrections(jobs, [folder], model)
             save_plan(folder, model, jobs, n_parts)
         if shard:
@@ -172,7 +174,9 @@ def run_tracking(
     corrected = [path for path in beside if path.absolute() not in written]
     with OutputFolder.locked(output, [*files_of(found), *corrected]) as folder:
         remember_output(output, as_list(inputs))
-        jobs = _plan(folder, Estimation(None, settings, (), folder.folder), choice, found, inputs, workers)
+        jobs = _plan(
+            folder, SpeakerEstimation(None, settings, (), folder.folder), choice, found, inputs, workers
+        )
         save_plan(folder, "pitch", jobs)
         run = run_jobs(folder, "pitch", pitch_task, jobs, workers, "Tracking")
         write_run(folder, run, ["summary"], "pitch")

@@ -35,7 +35,7 @@ class _SpeakerJob(Job):
 
 
 @dataclass(frozen=True)
-class Estimation:
+class SpeakerEstimation:
     """What the constants depend on besides the recordings. Without a `model` there is only the pitch range."""
 
     model: str | None
@@ -70,7 +70,7 @@ class Estimation:
 def _estimated(
     samples: dict[str, list[Job]],
     keys: dict[str, str],
-    estimation: Estimation,
+    estimation: SpeakerEstimation,
     folder: Record,
     workers: Workers,
 ) -> dict[str, Speaker]:
@@ -97,7 +97,7 @@ def _estimated(
 
 
 def with_speakers(
-    jobs: list[Job], choice: Settings, estimation: Estimation, folder: Record, workers: Workers
+    jobs: list[Job], choice: Settings, estimation: SpeakerEstimation, folder: Record, workers: Workers
 ) -> list[Job]:
     """Give each job its speaker, with the constants. `choice` holds the values of SPEAKER_OPTIONS."""
     if choice["speakers"] is None:

@@ -7,9 +7,9 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict
 
 from ..core.labels import Row
+from ..core.results import columns_of
 from ..core.tiers import fold, shown
 from ..formats.files import digest_of
-from ..formats.tables import columns_of
 from .corrections import REVIEW_COLUMNS
 from .job import Job
 from .output_folder import NewFiles, OutputFolder

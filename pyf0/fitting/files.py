@@ -15,7 +15,7 @@ from ..core.errors import Pyf0Error, UsageError, blaming, suggest, warn
 from ..core.fit import Fit
 from ..core.model import Model
 from ..core.options import Settings
-from ..core.results import Result
+from ..core.results import BaseResult
 from ..core.shapes import FitParameters
 from ..core.spelling import spelt
 from ..core.support import without_stale_support
@@ -51,7 +51,7 @@ def _momel(fit: Fit) -> str:
     return momel_files.format_momel({"targets": [t | {"hz": t.get("target_hz", t["hz"])} for t in targets]})
 
 
-def _measured_hz(result: Result) -> str:
+def _measured_hz(result: BaseResult) -> str:
     melody = melody_of(result)
     measured = melody.measured if isinstance(melody, Fit) else melody
     if measured is None:
@@ -69,7 +69,7 @@ def _fit_file(fit: Fit) -> str:
 
 
 # The formats of any result with one contour, and those that only a fit has. Longer endings come first.
-_CONTOUR_FORMATS: dict[str, Callable[[Result], str]] = {
+_CONTOUR_FORMATS: dict[str, Callable[[BaseResult], str]] = {
     ".targets.pitchtier": lambda result: praat_text.format_pitch_tier(points_of(result, targets=True)),
     ".pitchtier": lambda result: praat_text.format_pitch_tier(points_of(result)),
     ".textgrid": lambda result: praat_text.format_textgrid(tiers_of(result)),
@@ -94,7 +94,7 @@ def microprosody_rows(fit: Fit) -> list[dict[str, float]]:
     ]
 
 
-def save_fit(fit: Result, path: FilePath) -> None:
+def save_fit(fit: BaseResult, path: FilePath) -> None:
     """Write a fit or another result in the format that the name's ending says.
 
     Parameters

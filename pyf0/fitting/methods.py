@@ -16,7 +16,7 @@ from ..core.contour import Contour
 from ..core.errors import UsageError
 from ..core.fit import Fit
 from ..core.options import Option, Settings
-from ..core.results import Result
+from ..core.results import BaseResult
 from ..core.support import supported_rows, without_stale_support
 from ..core.unused import effective
 from ..core.version import VERSION
@@ -221,7 +221,7 @@ def paragraph(analyses: Sequence[Analysis], more: Iterable[str] = (), works: Ite
     return with_references([*sentences, *more], cited, versions)
 
 
-def methods(result: Result | Iterable[Fit]) -> str:
+def methods(result: BaseResult | Iterable[Fit]) -> str:
     """Return a paragraph for a methods section: the version, the tracker, the model, the settings and what to cite.
 
     Parameters
@@ -240,7 +240,7 @@ def methods(result: Result | Iterable[Fit]) -> str:
     >>> "Hirst and Espesser, 1993" in pyf0.methods(fit)
     True
     """
-    return result.methods() if isinstance(result, Result) else fits_paragraph(list(result))
+    return result.methods() if isinstance(result, BaseResult) else fits_paragraph(list(result))
 
 
 def track_paragraph(track: Contour) -> str:

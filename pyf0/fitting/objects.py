@@ -19,7 +19,7 @@ from ..core.errors import UsageError, suggest
 from ..core.findings import joined_spans
 from ..core.fit import Fit
 from ..core.labels import Row
-from ..core.results import Result
+from ..core.results import BaseResult
 from ..core.support import FIRM, supported_rows, without_stale_support
 from ..core.tiers import Annotation, Interval, IntervalTier, PointTier, Tier
 from ..formats import grid_objects, praat_text
@@ -82,7 +82,7 @@ def target_contour(fit: Fit) -> Contour:
     return Contour(times, hz, min(fit.start, times[0]), max(fit.end, times[-1]))
 
 
-def melody_of(result: Result) -> Fit | Contour:
+def melody_of(result: BaseResult) -> Fit | Contour:
     """Return the one fit or contour that a result holds."""
     melody = result._melody()
     if melody is None:
@@ -93,7 +93,7 @@ def melody_of(result: Result) -> Fit | Contour:
     return melody
 
 
-def points_of(result: Result, targets: bool = False) -> Contour:
+def points_of(result: BaseResult, targets: bool = False) -> Contour:
     """Return the points of a result's PitchTier: a track's frames, or a fit's contour or `targets`."""
     melody = melody_of(result)
     if isinstance(melody, Fit):
@@ -103,7 +103,7 @@ def points_of(result: Result, targets: bool = False) -> Contour:
     return melody
 
 
-def tiers_of(result: Result) -> Annotation:
+def tiers_of(result: BaseResult) -> Annotation:
     """Return a fit's tiers or, for a track, a tier of its voiced stretches and one for each flag with times."""
     melody = melody_of(result)
     if isinstance(melody, Fit):
@@ -118,7 +118,7 @@ def tiers_of(result: Result) -> Annotation:
     return Annotation(tuple(tiers), melody.start, melody.end)
 
 
-def _object(text: str, result: Result) -> PraatResult:
+def _object(text: str, result: BaseResult) -> PraatResult:
     """Return the Parselmouth object in this text, named after the result."""
     from ..praat.objects import from_text
 
@@ -129,7 +129,7 @@ def _object(text: str, result: Result) -> PraatResult:
     return from_text(text, "_".join(filter(None, parts)) or type(result).__name__.lower())
 
 
-def to_pitch_tier(fit: Result, *, targets: bool = False) -> PraatResult:
+def to_pitch_tier(fit: BaseResult, *, targets: bool = False) -> PraatResult:
     """Return the model's contour as a Parselmouth PitchTier.
 
     Parameters
@@ -154,14 +154,14 @@ def to_pitch_tier(fit: Result, *, targets: bool = False) -> PraatResult:
 
 
 @overload
-def to_textgrid(fit: Result, *, library: Literal["parselmouth"] = ...) -> PraatResult: ...
+def to_textgrid(fit: BaseResult, *, library: Literal["parselmouth"] = ...) -> PraatResult: ...
 @overload
-def to_textgrid(fit: Result, *, library: Literal["tgt"]) -> TgtResult: ...
+def to_textgrid(fit: BaseResult, *, library: Literal["tgt"]) -> TgtResult: ...
 @overload
-def to_textgrid(fit: Result, *, library: Literal["textgrid"]) -> TextgridResult: ...
+def to_textgrid(fit: BaseResult, *, library: Literal["textgrid"]) -> TextgridResult: ...
 @overload
-def to_textgrid(fit: Result, *, library: str) -> PraatResult | TgtResult | TextgridResult: ...
-def to_textgrid(fit: Result, *, library: str = "parselmouth") -> PraatResult | TgtResult | TextgridResult:
+def to_textgrid(fit: BaseResult, *, library: str) -> PraatResult | TgtResult | TextgridResult: ...
+def to_textgrid(fit: BaseResult, *, library: str = "parselmouth") -> PraatResult | TgtResult | TextgridResult:
     """Return your tiers and the model's, as a TextGrid that `load_fit` reads back.
 
     Parameters
@@ -192,7 +192,7 @@ def to_textgrid(fit: Result, *, library: str = "parselmouth") -> PraatResult | T
     return makers[library](tiers_of(fit))
 
 
-def to_table(fit: Result) -> PraatResult:
+def to_table(fit: BaseResult) -> PraatResult:
     """Return the parameters as a Parselmouth Table.
 
     Parameters

@@ -100,13 +100,13 @@ def parse_fit(text: str) -> dict[str, Any]:
     return content
 
 
-def _tier_content(tier: Tier) -> dict[str, Any]:
+def tier_content(tier: Tier) -> dict[str, Any]:
     if isinstance(tier, IntervalTier):
         return {"name": tier.name, "intervals": tier.intervals}
     return {"name": tier.name, "points": tier.points}
 
 
-def _tier(content: dict[str, Any]) -> Tier:
+def tier_of(content: dict[str, Any]) -> Tier:
     if "intervals" in content:
         return IntervalTier(content["name"], tuple(Interval(*mark) for mark in content["intervals"]))
     return PointTier(content["name"], tuple(Point(*mark) for mark in content["points"]))
@@ -116,12 +116,12 @@ def annotation_content(annotation: Annotation) -> dict[str, Any]:
     return {
         "start": annotation.start,
         "end": annotation.end,
-        "tiers": list(map(_tier_content, annotation.tiers)),
+        "tiers": list(map(tier_content, annotation.tiers)),
     }
 
 
 def annotation_of(content: dict[str, Any]) -> Annotation:
-    return Annotation(tuple(map(_tier, content["tiers"])), float(content["start"]), float(content["end"]))
+    return Annotation(tuple(map(tier_of, content["tiers"])), float(content["start"]), float(content["end"]))
 
 
 def fit_content(fit: Fit) -> dict[str, Any]:

@@ -78,7 +78,7 @@ class Step(NamedTuple):
         return self.code not in _SETTINGS
 
 
-class Drawing(NamedTuple):
+class PictureFile(NamedTuple):
     name: bytes
     steps: Sequence[Step]
 
@@ -93,7 +93,7 @@ def praat_text(text: str) -> str:
     return re.sub(r"[%#^_$]", r"\\\g<0> ", " ".join(text.split()).replace("\\", "\\bs"))
 
 
-def parse_drawing(content: bytes) -> Drawing:
+def parse_drawing(content: bytes) -> PictureFile:
     unknown = Pyf0Error("This Praat keeps its Picture window in a form that pyf0 does not know. Update pyf0.")
     if not _NAME.match(content):
         raise unknown
@@ -116,14 +116,14 @@ def parse_drawing(content: bytes) -> Drawing:
     # Steps that were misread would be written back as something else, and the user's drawing with them.
     if steps and struct.unpack_from(">i", content, 16)[0] != _count(steps):
         raise unknown
-    return Drawing(content[:16], steps)
+    return PictureFile(content[:16], steps)
 
 
 def _count(steps: Sequence[Step]) -> int:
     return sum(2 + step.size for step in steps)
 
 
-def format_drawing(drawing: Drawing) -> bytes:
+def format_drawing(drawing: PictureFile) -> bytes:
     parts = [drawing.name, struct.pack(">i", _count(drawing.steps))]
     for code, size, data in drawing.steps:
         is_large = size > _LARGEST_PLAIN_COUNT

@@ -15,10 +15,11 @@ import numpy as np
 
 from ..core.contour import Contour
 from ..core.errors import Pyf0Error
+from ..core.results import columns_of
 from ..core.samples import blocks
 from ..core.tiers import Annotation, Interval, IntervalTier, Point, PointTier, Tier
 from ..core.units import Array
-from .tables import columns_of, plain_cell
+from .tables import plain_cell
 from .track_digits import DIGITS, packed
 
 _POINTS_A_BLOCK = 10_000

@@ -11,11 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from ..core.errors import Pyf0Error
+from ..core.results import columns_of
 from .files import replacing
-
-
-def columns_of(rows: Iterable[Mapping[str, Any]]) -> list[str]:
-    return list(dict.fromkeys(column for row in rows for column in row))
 
 
 def plain_cell(value: Any, missing: str = "NA") -> str:

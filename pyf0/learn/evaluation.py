@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.labels import Row
+from ..core.lists import first_few
 from ..core.metrics import correlation, errors
 from ..core.options import Settings
 from ..core.shapes import EvaluationRow
@@ -111,10 +112,9 @@ def _caveats(results: Sequence[_HeldOut]) -> list[str]:
     unseen = [result.unseen_labels for result in results if result.unseen_labels]
     if unseen:
         labels = sorted(set().union(*unseen))
-        more = f" and {len(labels) - _MOST_LISTED} more" if len(labels) > _MOST_LISTED else ""
         caveats.append(
             f"{len(unseen)} of {len(results)} held-out files had labels that were unseen in their fold's "
-            f"training, and were predicted by backing off: {', '.join(labels[:_MOST_LISTED])}{more}."
+            f"training, and were predicted by backing off: {first_few(labels, _MOST_LISTED)}."
         )
     return caveats
 

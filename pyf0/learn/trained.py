@@ -14,7 +14,7 @@ from ..core.arguments import (
 )
 from ..core.errors import Pyf0Error, UsageError
 from ..core.options import pick
-from ..core.results import Result, Table
+from ..core.results import BaseResult, Table
 from ..core.shapes import Cell, EvaluationRow
 from ..core.tiers import IntervalTier
 from ..core.utterance import Utterance
@@ -29,7 +29,7 @@ from .tones import KINDS
 
 
 @dataclass(frozen=True, repr=False)
-class Trained(Result):
+class Trained(BaseResult):
     """What `train` learnt. The `parameters` hold for a speaker with this `mean` and `sd` in Hz.
 
     `speakers` gives those two figures for each speaker, `evaluation` the cross-validated errors, and

@@ -13,6 +13,7 @@ import numpy as np
 from ..core.errors import Pyf0Error, UsageError, blaming
 from ..core.labels import Row
 from ..core.options import Option, Settings, pick, resolve
+from ..core.results import columns_of
 from ..core.spelling import spelt
 from ..core.tiers import index_within
 from ..core.units import FRAME_STEP, to_semitones
@@ -30,7 +31,7 @@ from ..corpus.tables import condition_cells, condition_columns
 from ..corpus.tasks import corrected_recording, load_job
 from ..fitting.inputs import INPUT_OPTIONS, load
 from ..fitting.methods import Analysis, paragraph, settings_text
-from ..formats.tables import columns_of, format_columns
+from ..formats.tables import format_columns
 from ..models.common import NO_VOICED_SYLLABLE
 from ..runtime.workers import Failure, Workers, run_all
 from ..tracking.frames import OCTAVE_REPAIR, usable_frames

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from ..core.arguments import FilePath, OptionValue, SoundSource
 from ..core.errors import UsageError, loading, suggest, warn
 from ..core.keywords import takes_options
-from ..core.results import Result
+from ..core.results import BaseResult
 from ..fitting.inputs import read_mono
 from ..formats.files import replacing
 from ..runtime.progress_bar import shows_progress
@@ -119,7 +119,7 @@ def draw(
 @takes_options(STYLE_OPTIONS)
 @shows_progress
 def plot(
-    result: Result,
+    result: BaseResult,
     path: FilePath | None = None,
     *,
     sound: SoundSource | None = None,

@@ -10,6 +10,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
+from ..core.lists import first_few
 from .page import POINT
 
 _FIRST = "DejaVu Sans"  # comes with matplotlib, and has IPA, Greek and Cyrillic
@@ -40,10 +41,9 @@ class Fonts(NamedTuple):
     def notes(self) -> list[str]:
         if not self.missing:
             return []
-        named = ", ".join(f"{letter} (U+{ord(letter):04X})" for letter in self.missing[:_MOST_NAMED])
-        more = " and more" * (len(self.missing) > _MOST_NAMED)
+        named = first_few((f"{letter} (U+{ord(letter):04X})" for letter in self.missing), _MOST_NAMED)
         return [
-            f"No font on this computer has {named}{more}, so the figure shows a box instead. Install a font "
+            f"No font on this computer has {named}, so the figure shows a box instead. Install a font "
             "for that script, such as one of the Noto family."
         ]
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..core.errors import Pyf0Error
 from ..core.fit import Fit
-from ..core.results import Result, Table, columns_of
+from ..core.results import BaseResult, Table, columns_of
 from ..core.units import Array
 from ..fitting.contours import described_times, synthesize
 from ..fitting.objects import report_lines
@@ -93,13 +93,13 @@ def _table(rows: Table) -> str:
     return "<table>" + "".join(f"<tr>{line}</tr>" for line in lines) + f"</table>{more}"
 
 
-def _figure(result: Result, limits: Mapping[str, float], sound: Any) -> str:
+def _figure(result: BaseResult, limits: Mapping[str, float], sound: Any) -> str:
     drawing, style = drawing_for(result, style_of(limits), None if sound is None else Signal.of(sound))
     pages = [chart_page(drawing, style)] if isinstance(drawing, Chart) else lay_out(drawing, style)
     return "".join(f"<div>{page_svg(page)}</div>" for page in pages)
 
 
-def as_html(result: Result) -> str:
+def as_html(result: BaseResult) -> str:
     """Return a result's figure or table, players for the fits that it holds, and its report."""
     shown, fits = result._figure(), fits_in(result)
     lines = report_lines(shown) if isinstance(shown, Fit) else [str(result)]

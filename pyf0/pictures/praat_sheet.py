@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.contour import runs
-from ..formats.praat_picture import Code, Drawing, Step, praat_text
+from ..formats.praat_picture import Code, PictureFile, Step, praat_text
 from .page import BASELINE, POINT, Dots, Line, Page, Patch, Spectrogram, Text
 from .sound import darkness
 
@@ -123,7 +123,7 @@ class _Group(NamedTuple):
         return self.is_figure and (self.steps[1] == _MOVED or self.touches(selection))
 
 
-def _groups(drawing: Drawing) -> list[_Group]:
+def _groups(drawing: PictureFile) -> list[_Group]:
     groups, area = [_Group([], set())], Area(0, _SHEET_WIDTH, 0, drawing.height)
     for step in drawing.steps:
         if step.code == Code.GROUP:
@@ -146,7 +146,7 @@ def _corners(selection: Area, taken: Sequence[Area]) -> Iterator[tuple[float, fl
         yield from ((left, top) for top in tops)
 
 
-def free_area(drawing: Drawing, selection: Area, width: float, height: float) -> Area | None:
+def free_area(drawing: PictureFile, selection: Area, width: float, height: float) -> Area | None:
     """Return where a figure of this size in inches hides nothing that should stay, or None."""
     taken = list(
         {area for group in _groups(drawing) if not group.gives_way(selection) for area in group.areas}
@@ -161,8 +161,8 @@ def free_area(drawing: Drawing, selection: Area, width: float, height: float) ->
 
 
 def with_figure(
-    drawing: Drawing, figure: Iterable[Step], area: Area, cleared: Sequence[Area], is_moved: bool
-) -> tuple[Drawing, bool]:
+    drawing: PictureFile, figure: Iterable[Step], area: Area, cleared: Sequence[Area], is_moved: bool
+) -> tuple[PictureFile, bool]:
     """Return what Praat is to read, and whether it must erase first. Earlier figures in `cleared` go."""
     groups = _groups(drawing)
     kept = [group for group in groups if not (group.is_figure and any(map(group.touches, cleared)))]
@@ -175,4 +175,4 @@ def with_figure(
     ]
     must_erase = len(kept) < len(groups)
     earlier = [step for group in kept for step in group.steps] if must_erase else []
-    return Drawing(drawing.name, [*earlier, *steps]), must_erase
+    return PictureFile(drawing.name, [*earlier, *steps]), must_erase

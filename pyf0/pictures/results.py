@@ -13,7 +13,7 @@ import numpy as np
 from ..core.contour import Contour
 from ..core.errors import UsageError
 from ..core.fit import Fit
-from ..core.results import Result, Table, columns_of
+from ..core.results import BaseResult, Table, columns_of
 from .charts import Chart, Plot, Series, pen_for
 from .content import figure_of, styled
 from .layout import Panel, Picture, measured_trace
@@ -24,7 +24,7 @@ _MOST_PLOTS = 4  # columns of a table that are drawn
 _TRACK_HEIGHT = 2.0
 
 
-def fits_in(result: Result) -> dict[str, Fit]:
+def fits_in(result: BaseResult) -> dict[str, Fit]:
     """Return the fits that a result's figure shows, by name."""
     shown = result._figure()
     if isinstance(shown, Fit):
@@ -38,7 +38,7 @@ def fits_in(result: Result) -> dict[str, Fit]:
 
 @singledispatch
 def _drawing_of(shown: Any, style: Style, signal: Signal | None) -> Picture | Chart:
-    """Return the drawing of what `Result._figure` gave. A Chart is drawn as it is."""
+    """Return the drawing of what `BaseResult._figure` gave. A Chart is drawn as it is."""
     return shown
 
 
@@ -77,7 +77,7 @@ def _of_table(rows: Table, style: Style, signal: Signal | None) -> Chart:
     return Chart(tuple(plots), "Row of the table", "Value", (0.5, len(rows) + 0.5), shares_y=False)
 
 
-def drawing_for(result: Result, style: Style, signal: Signal | None) -> tuple[Picture | Chart, Style]:
+def drawing_for(result: BaseResult, style: Style, signal: Signal | None) -> tuple[Picture | Chart, Style]:
     """Return a result's drawing, and the style to lay it out in."""
     shown = result._figure()
     drawing = _drawing_of(shown, style, signal)

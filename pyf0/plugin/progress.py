@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from ..runtime.progress import PATIENCE, Report, is_progress_wanted, reporting
-from ..runtime.progress_bar import Line
+from ..runtime.progress_bar import ProgressLine
 from ..runtime.stopping import ask_to_stop, finish_regardless, stoppable
 from .caller import end_family, find_caller, has_windows
 
@@ -45,7 +45,7 @@ class _WindowLink:
         self._prefix, self._undo = prefix, ExitStack()
         self._has_begun = self.was_stopped = False
         self._window: Any = None
-        self._line: Line | None = None
+        self._line: ProgressLine | None = None
 
     def show(self, report: Report) -> None:
         import json
@@ -83,7 +83,7 @@ class _WindowLink:
         if is_progress_wanted() and not is_window and _has_the_terminal():
             path = Path("CONOUT$" if sys.platform == "win32" else "/dev/tty")
             terminal = self._undo.enter_context(path.open("w", encoding="utf-8", errors="replace"))
-            self._line = self._undo.enter_context(closing(Line(terminal)))
+            self._line = self._undo.enter_context(closing(ProgressLine(terminal)))
 
     def _await_stop(self) -> None:
         with self._window.stdout as said:

@@ -57,7 +57,7 @@ class Log:
 class _MakingWay:
     """Stands in for standard output or error, and takes the line away before anything else is printed."""
 
-    def __init__(self, stream: TextIO, line: Line) -> None:
+    def __init__(self, stream: TextIO, line: ProgressLine) -> None:
         self.stream, self._line = stream, line
 
     def write(self, text: str) -> int:
@@ -71,7 +71,7 @@ class _MakingWay:
         return getattr(self.stream, name)
 
 
-class Line:
+class ProgressLine:
     """Shows progress in a terminal or notebook, as one line that is written over."""
 
     def __init__(self, stream: TextIO) -> None:
@@ -128,7 +128,7 @@ def showing_progress(is_asked_for: bool | None = None) -> Iterator[None]:
     if not is_wanted or present_listener() or sys.stderr is None:
         yield
         return
-    display = Line(sys.stderr) if is_watched(sys.stderr) else Log(sys.stderr)
+    display = ProgressLine(sys.stderr) if is_watched(sys.stderr) else Log(sys.stderr)
     try:
         with reporting(display.show, TICK / 2 if is_asked_for else PATIENCE):
             yield

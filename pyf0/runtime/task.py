@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol
 
+from ..core.spelling import spelt
+
 
 class Task(Protocol):
     """The `name` is shown, messages name the `source`, and the size of the `inputs` sets the time limit."""
@@ -27,5 +29,5 @@ class Failure:
 
 def timed_out(job: Task, seconds: float) -> Failure:
     return Failure(
-        f"{job.source}: No result after {seconds:g} s. Check the file, or give a longer --timeout."
+        f"{job.source}: No result after {seconds:g} s. Check the file, or give a longer {spelt('timeout')}."
     )

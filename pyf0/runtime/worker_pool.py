@@ -13,17 +13,19 @@ import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
 from contextlib import suppress
+from contextvars import copy_context
 from dataclasses import dataclass, field
 from queue import Empty, SimpleQueue
 from time import monotonic
 from typing import Any, Generic, TypeVar
 
 from ..core.errors import Pyf0Error
+from ..core.spelling import spelt
 from . import worker_process
 from .processes import start_piped
 from .progress import TICK, Listener, Stage, present_listener
 from .task import Failure, Task, timed_out
-from .worker_process import GREETING, TIDYING_SECONDS, Answer, Progress, Request, send
+from .worker_process import GREETING, TIDYING_SECONDS, JobAnswer, JobRequest, Progress, send
 
 _Item = TypeVar("_Item")
 
@@ -58,7 +60,7 @@ class Inbox(Generic[_Item]):
         return item
 
 
-class _Worker:
+class _WorkerHandle:
     """One process, seen from the pool."""
 
     def __init__(self) -> None:
@@ -98,7 +100,7 @@ class _Attempt:
     """A job in a worker's hands. `deadline` is on the clock of the pool's inbox."""
 
     job: Task
-    worker: _Worker
+    worker: _WorkerHandle
     seconds_allowed: float
     deadline: float
     has_begun: bool = False
@@ -119,7 +121,7 @@ class WorkerPool:
         self._work = pickle.dumps(work, pickle.HIGHEST_PROTOCOL)
         self._waiting, self._n_unfinished = deque(jobs), len(jobs)
         self._size, self._cores, self._seconds_for = size, cores, seconds_for
-        self._inbox: Inbox[tuple[Task, Answer] | Exception] = Inbox()
+        self._inbox: Inbox[tuple[Task, JobAnswer] | Exception] = Inbox()
         self._lock = threading.Lock()  # guards the attempts, so that no kill hits a worker's next job
         self._attempts: list[_Attempt] = []  # the oldest first
         self._is_stopped = False
@@ -130,7 +132,8 @@ class WorkerPool:
         threads: list[threading.Thread] = []
         try:
             for _ in range(self._size):
-                thread = threading.Thread(target=self._employ_worker, daemon=True)
+                # The context says how the thread's messages spell an option.
+                thread = threading.Thread(target=copy_context().run, args=[self._employ_worker], daemon=True)
                 thread.start()
                 threads.append(thread)
             while self._n_unfinished:
@@ -186,7 +189,7 @@ class WorkerPool:
         try:
             while (job := self._next_job()) is not None:
                 if worker is None or worker.process.poll() is not None:
-                    worker = _Worker()
+                    worker = _WorkerHandle()
                 self._inbox.put((job, self._attempt(job, worker)))
         except Exception as error:
             self._inbox.put(error)
@@ -194,7 +197,7 @@ class WorkerPool:
             if worker:
                 worker.end()
 
-    def _attempt(self, job: Task, worker: _Worker) -> Answer:
+    def _attempt(self, job: Task, worker: _WorkerHandle) -> JobAnswer:
         """Have one job done. Unless that ends well and in time, the worker is ended."""
         attempt = _Attempt(job, worker, self._seconds_for(job), self._inbox.seconds + _STARTING_SECONDS)
         with self._lock:
@@ -210,20 +213,20 @@ class WorkerPool:
         if answer is not None:
             return answer
         if is_overdue:
-            return Answer(timed_out(job, attempt.seconds_allowed))
+            return JobAnswer(timed_out(job, attempt.seconds_allowed))
         crash = f"The worker crashed (status {worker.process.returncode})."
-        return Answer(Failure(f"{job.source}: {crash} Check the file, or use fewer --jobs."))
+        return JobAnswer(Failure(f"{job.source}: {crash} Check the file, or use fewer {spelt('jobs')}."))
 
-    def _await_answer(self, attempt: _Attempt) -> Answer | None:
+    def _await_answer(self, attempt: _Attempt) -> JobAnswer | None:
         """Send the job and follow it. Return None if the worker dies, its time runs out or the run is stopped."""
         job, worker = attempt.job, attempt.worker
-        request = Request(self._work, pickle.dumps(job), str(job.source), self._share_of_cores())
+        request = JobRequest(self._work, pickle.dumps(job), str(job.source), self._share_of_cores())
         worker.wait_until_started()
         with suppress(OSError, EOFError, pickle.UnpicklingError):
             send(worker.requests, request)
             while not self._is_stopped and self._inbox.seconds <= attempt.deadline:
-                message: Progress | Answer = pickle.load(worker.answers)
-                if isinstance(message, Answer):
+                message: Progress | JobAnswer = pickle.load(worker.answers)
+                if isinstance(message, JobAnswer):
                     return message
                 attempt.stages = message.stages
                 if message.has_begun and not attempt.has_begun:

@@ -1,7 +1,7 @@
 """The program that a worker runs, and the messages that it exchanges with its pool (`worker_pool.py`).
 
-The pool sends a `Request` for each job. The worker sends `Progress` at every tick and then an `Answer`, and the pool
-replies to each `Progress` with the worker's share of the cores. When the pipe closes, because the run was stopped,
+The pool sends a `JobRequest` for each job. The worker sends `Progress` at every tick and then a `JobAnswer`, and the
+pool replies to each `Progress` with the worker's share of the cores. When the pipe closes, because the run was stopped,
 has ended or was killed, the worker tidies up and ends.
 """
 
@@ -28,7 +28,7 @@ GREETING = b"pyf0 worker\n"  # whatever comes before it was printed by a site's 
 TIDYING_SECONDS = 1.0  # for a worker to remove what it has half written; then it is killed
 
 
-class Request(NamedTuple):
+class JobRequest(NamedTuple):
     """The work and the job are pickled apart, so that a failure to load them leaves the pipe in order."""
 
     work: bytes
@@ -44,7 +44,7 @@ class Progress(NamedTuple):
     stages: list[Stage]
 
 
-class Answer(NamedTuple):
+class JobAnswer(NamedTuple):
     """A job's result or Failure, with the text and category of each warning."""
 
     result: Any
@@ -65,7 +65,7 @@ class _Worker:
         os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
         os.dup2(2, 1)
         self._sending = threading.Lock()
-        self._requests: SimpleQueue[Request] = SimpleQueue()
+        self._requests: SimpleQueue[JobRequest] = SimpleQueue()
         self._listener: Listener | None = None  # of the job in hand
         self._cores = 1
 
@@ -79,9 +79,9 @@ class _Worker:
             try:
                 self._send(self._answer(request))
             except Exception as error:  # the work cannot be loaded, or its result cannot be sent
-                self._send(Answer(Failure(f"{request.source}: {describe(error)}")))
+                self._send(JobAnswer(Failure(f"{request.source}: {describe(error)}")))
 
-    def _answer(self, request: Request) -> Answer:
+    def _answer(self, request: JobRequest) -> JobAnswer:
         work, job = pickle.loads(request.work), pickle.loads(request.job)
         self._listener = Listener()
         try:
@@ -96,9 +96,9 @@ class _Worker:
         finally:
             self._listener = None
             sys.stdout.flush()
-        return Answer(result, tuple((str(each.message), each.category) for each in caught))
+        return JobAnswer(result, tuple((str(each.message), each.category) for each in caught))
 
-    def _send(self, message: Progress | Answer) -> None:
+    def _send(self, message: Progress | JobAnswer) -> None:
         with self._sending:
             send(self._to_pool, message)
 
@@ -106,7 +106,7 @@ class _Worker:
         with suppress(OSError, EOFError, pickle.UnpicklingError):
             while True:
                 message = pickle.load(self._from_pool)
-                if isinstance(message, Request):
+                if isinstance(message, JobRequest):
                     self._cores = message.cores
                     self._requests.put(message)
                 else:

@@ -10,7 +10,7 @@ from functools import partial
 from typing import Any
 
 from ..core.errors import LibraryError, UsageError, describe, loading
-from ..core.spelling import Spelling, present_spelling, spelling_as
+from ..core.spelling import Spelling, present_spelling, spelling_as, spelt
 from .cores import machine_cores, usable_cores, using_cores
 from .progress import reporting_lock, steps
 from .task import Failure, Task, timed_out
@@ -31,7 +31,7 @@ class Workers:
     def __post_init__(self) -> None:
         for name, value in (("jobs", self.jobs), ("timeout", self.timeout)):
             if value is not None and not value > 0:
-                raise UsageError(f"--{name} is {value:g}. Give a number above 0.")
+                raise UsageError(f"{spelt(name)} is {value:g}. Give a number above 0.")
 
     @property
     def cores(self) -> int:

@@ -24,7 +24,7 @@ from ..core.contour import Contour
 from ..core.errors import Pyf0Error, UsageError, blaming, warn
 from ..core.keywords import takes_options
 from ..core.options import Option, Settings, pick, resolve
-from ..core.results import Result, Table
+from ..core.results import BaseResult, Table
 from ..core.spelling import spelt
 from ..core.tiers import Annotation, Interval, IntervalTier
 from ..core.units import FRAME_STEP, Array, to_semitones
@@ -63,7 +63,7 @@ _LEAST_COVERED = 0.7  # share of the target's voicing that the source must have 
 
 
 @dataclass(frozen=True, repr=False)
-class Transfer(Result):
+class Transfer(BaseResult):
     """A recording with another's melody.
 
     `sound`, `pitch_tier` and `textgrid` are Parselmouth objects that start at 0 s. `row` is the line of the table:

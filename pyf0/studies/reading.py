@@ -18,7 +18,7 @@ from ..core.labels import Row
 from ..core.options import Settings
 from ..core.power import Power
 from ..core.spelling import spelt
-from ..core.tiers import Annotation, Interval, IntervalTier, Point, PointTier, Tier
+from ..core.tiers import Annotation, Interval
 from ..core.units import Floats
 from ..corpus.earlier_work import settings_as_fitted
 from ..corpus.job import Job
@@ -28,6 +28,7 @@ from ..corpus.tasks import corrected_recording, load_job, sources
 from ..fitting.flags import jump_findings
 from ..fitting.inputs import Recording, read_mono
 from ..fitting.kept_tracks import keeping_tracks
+from ..formats.fit_file import tier_content, tier_of
 from ..tracking.cleaning import gross_errors
 from .parameters import NO_FIT, fit_of, placed_rows
 
@@ -57,25 +58,13 @@ class Reading:
         return cls(
             contour,
             frames["step"],
-            annotation=Annotation(tuple(map(_tier_of, tables["tiers"])), *frames["domain"]),
+            annotation=Annotation(tuple(map(tier_of, tables["tiers"])), *frames["domain"]),
             stretches=tuple(Interval(*stretch) for stretch in frames["stretches"]),
             findings=tuple(Finding(row["flag"], "", tuple(row["spans"])) for row in tables["findings"]),
             parameters=tables["parameters"],
             summary=tables["summary"][0],
             **arrays,
         )
-
-
-def _tier_row(tier: Tier) -> Row:
-    if isinstance(tier, IntervalTier):
-        return {"name": tier.name, "intervals": tier.intervals}
-    return {"name": tier.name, "points": tier.points}
-
-
-def _tier_of(row: Row) -> Tier:
-    if "intervals" in row:
-        return IntervalTier(row["name"], tuple(Interval(*each) for each in row["intervals"]))
-    return PointTier(row["name"], tuple(Point(*each) for each in row["points"]))
 
 
 def _frames(contour: Contour, octave_repair: bool) -> Row:
@@ -140,7 +129,7 @@ def read_task(job: Job, _: NewFiles) -> Tables:
     summary |= {"fit_error": fit_error} if model else {}
     return {
         "frames": [frames],
-        "tiers": [_tier_row(tier) for tier in annotation.tiers],
+        "tiers": list(map(tier_content, annotation.tiers)),
         "findings": [{"flag": finding.flag, "spans": finding.spans} for finding in findings],
         "parameters": parameters,
         "corrections": corrected.used_rows,

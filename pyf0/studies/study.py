@@ -7,7 +7,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from ..core.labels import Row
-from ..core.results import Result, Table
+from ..core.results import BaseResult, Table
 from ..core.tiers import Interval
 from ..core.units import FRAME_STEP, Array, Floats, to_hertz
 
@@ -79,7 +79,7 @@ class Token:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Study(Result):
+class Study(BaseResult):
     """The tokens that count, and what follows from them.
 
     `positions` run from 0 to 1. `landmarks` are the positions of the tokens' landmarks, 0 and 1 included, and

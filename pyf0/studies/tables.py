@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 
 from ..core.labels import Row
+from ..core.results import columns_of
 from ..core.units import to_hertz
 from ..corpus.output_folder import NewFiles
-from ..formats.tables import columns_of
 from .measures import F0_MEASURES
 from .study import Study, Token
 

@@ -18,7 +18,7 @@ from ..core.errors import Pyf0Error, UsageError, blaming, suggest, warn
 from ..core.fit import Fit
 from ..core.options import resolve
 from ..core.references import POSER_1989
-from ..core.results import Result, Table
+from ..core.results import BaseResult, Table
 from ..core.spelling import spelt
 from ..core.tiers import Annotation
 from ..core.units import Array
@@ -46,7 +46,7 @@ Data = list[tuple[Node, Array]]
 
 
 @dataclass(frozen=True, repr=False)
-class TreeResult(Result):
+class TreeResult(BaseResult):
     """The `parameters` and `rules` in force, and `definition`, the text of a definition file that gives them.
 
     With an utterance: its `tree`, the model's `values` for it, and for a model of F0 the `fit` to hear.

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...core.errors import Pyf0Error
+from ...core.lists import first_few
 from ...core.options import Settings
 from ...core.spelling import spelt
 from ...core.units import Array
@@ -85,7 +86,7 @@ def check_one_recording(frames: F0Table) -> None:
     names = [] if index is None else [str(name) for name in dict.fromkeys(frames.columns[index]) if name]
     if len(names) > 1:
         raise Pyf0Error(
-            f"It holds {len(names)} recordings ({', '.join(names[:3])}). Save a table for each recording."
+            f"It holds {len(names)} recordings ({first_few(names, 3)}). Save a table for each recording."
         )
 
 

@@ -9,6 +9,7 @@ from functools import cached_property
 from pathlib import Path
 
 from ...core.errors import Pyf0Error
+from ...core.lists import first_few
 from ..files import decode, head_of, read_bytes
 from ..sheets import WORKBOOK_SUFFIXES, is_workbook, workbook_sheets
 from .frames import F0Table
@@ -64,7 +65,7 @@ def _workbook_text(path: Path) -> str:
     """Its one sheet, tab-separated and with each row on the line of its number, for the messages."""
     sheets = [sheet for sheet in workbook_sheets(path) if sheet.lines]
     if len(sheets) > 1:
-        names = ", ".join(f'"{sheet.name}"' for sheet in sheets[:3])
+        names = first_few((f'"{sheet.name}"' for sheet in sheets), 3)
         raise Pyf0Error(f"It has {len(sheets)} sheets ({names}). Save the one with the F0 as CSV.")
     cells = {line.number: line.cells for sheet in sheets for line in sheet.lines}
     text = io.StringIO()

@@ -11,6 +11,7 @@ import numpy as np
 
 from ...core.errors import Pyf0Error
 from ...core.labels import parse_number
+from ...core.lists import first_few
 from ...core.units import HIGHEST_HZ, Array
 from .columns import F0_WORDS
 from .frames import CUT_SHORT, F0Table, frames_of_rows, records
@@ -126,7 +127,7 @@ def read_kaldi(source: F0File) -> F0Table | None:
     key = next(iter(matrices)) if len(matrices) == 1 else source.path.stem
     if key not in matrices:
         raise Pyf0Error(
-            f"This Kaldi archive holds {len(matrices)} utterances ({', '.join(list(matrices)[:3])}). Name the file "
+            f"This Kaldi archive holds {len(matrices)} utterances ({first_few(matrices, 3)}). Name the file "
             "after the one you want, or write an archive for each."
         )
     if len(matrices[key]) != 2:

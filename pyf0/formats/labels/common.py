@@ -12,6 +12,7 @@ from typing import NamedTuple, TypeVar
 from ...core import tier_names
 from ...core.errors import Pyf0Error
 from ...core.labels import parse_number
+from ...core.lists import first_few
 from ...core.spelling import spelt
 from ...core.tiers import Interval, IntervalTier, Point, PointTier, Tier, fold, shown
 from ...core.units import SAME_TIME
@@ -39,7 +40,6 @@ _LETTER = re.compile(r"[^\W\d_ʰ-˿]")  # without the raised ones, as of kʰ
 _TONE = re.compile(r"[LH]\*|[LH]-?%|[LH]-$")
 _LONGEST_USUAL_PHONE = 0.16  # s; the median of a tier of phones stays below this even in slow speech
 _LEAST_SINGLE_LETTERS = 0.3  # share of the labels; syllables and words are seldom one letter
-_MOST_LISTED = 5
 
 Lines = list[tuple[int, str]]
 Entry = TypeVar("Entry")
@@ -100,9 +100,9 @@ def entry_for(entries: Sequence[tuple[str, Entry]], context: Context) -> Entry:
     if not found and len(entries) == 1 and fold(stem) in ("", fold(context.path.stem)):
         return entries[0][1]
     if len(found) != 1:
-        names = ", ".join(name for name, _ in entries[:_MOST_LISTED])
+        names = first_few(name for name, _ in entries)
         raise Pyf0Error(
-            f'It has {len(found)} entries for "{stem}". Name each sound like one entry ({names}, ...).'
+            f'It has {len(found)} entries for "{stem}". Name each sound like one entry ({names}).'
         )
     return found[0]
 
@@ -160,6 +160,6 @@ def without_overlaps(name: str, intervals: Sequence[Interval], context: Context)
             parted[index + 1] = following._replace(start=part.end)
             times.append(part.end)
     if times:
-        listed = ", ".join(f"{time:.3f}" for time in times[:_MOST_LISTED])
-        context.note(f'{len(times)} overlap(s) on tier "{name}" were parted, as at {listed} s.')
+        listed = first_few(f"{time:.3f} s" for time in times)
+        context.note(f'{len(times)} overlap(s) on tier "{name}" were parted, as at {listed}.')
     return IntervalTier(name, tuple(parted))

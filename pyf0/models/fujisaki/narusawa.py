@@ -21,7 +21,7 @@ import numpy as np
 from ...core.contour import Contour
 from ...core.model import Parameters
 from ...core.options import Settings
-from ...core.results import Result, Table, call_above
+from ...core.results import BaseResult, Table, call_above
 from ...core.smoothing import bridged, interpolated, piecewise_cubic, without_microprosody
 from ...core.units import FRAME_STEP, Array
 from ...core.utterance import Utterance
@@ -47,7 +47,7 @@ _TIME_SD = 0.1  # s; about the error of a first approximation
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Stages(Result):
+class Stages(BaseResult):
     """The panels of the paper's figure 2, on 10 ms frames at `times`, NaN where a stage has no value.
 
     Contours are in Hz. `derivative` is in log F0 a second, `residual` in log F0 above Fb once the accent
