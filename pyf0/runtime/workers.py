@@ -31,7 +31,7 @@ class Workers:
     def __post_init__(self) -> None:
         for name, value in (("jobs", self.jobs), ("timeout", self.timeout)):
             if value is not None and not value > 0:
-                raise UsageError(f"{spelt(name)} is {value:g}. Give a number above 0.")
+                raise UsageError(f"Give {spelt(name)} a number above 0, not {value:g}.")
 
     @property
     def cores(self) -> int:

@@ -16,6 +16,7 @@ from praat_gui import wait_for
 from support import ROOT, melody, save_track
 
 from pyf0 import Pyf0Error, Pyf0Warning
+from pyf0.core.spelling import PYTHON, SHELL, spelling_as
 from pyf0.runtime import worker_pool
 from pyf0.runtime.workers import Workers, run_all, run_each
 
@@ -107,6 +108,13 @@ def test_a_job_that_runs_out_of_time_is_ended_and_the_next_is_done(tmp_path, nam
     late, after = run_all(behave, [Job(name, tmp_path / "half"), Job("after")], Workers(1, timeout=1))
     assert "No result after 1 s" in late.message and after == "after"
     assert not (tmp_path / "half").exists()
+
+
+@pytest.mark.parametrize(("spelling", "remedy"), [(PYTHON, "fewer jobs="), (SHELL, "fewer --jobs")])
+def test_a_crash_names_the_option_as_its_reader_gives_it(spelling, remedy):
+    with spelling_as(spelling):
+        (crash,) = run_all(behave, [Job("crash")], Workers(1))
+    assert remedy in crash.message
 
 
 def test_results_come_as_they_finish_and_closing_ends_the_workers(tmp_path):
