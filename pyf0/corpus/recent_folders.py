@@ -57,9 +57,17 @@ def _folder_of(inputs: Iterable[str | Path]) -> Path:
     return Path(os.path.commonpath([folder.resolve() for folder in folders]))
 
 
+def start_remembering() -> None:
+    """Make the list's folder. Until the plugin is installed, a run leaves nothing in the user's home."""
+    with suppress(*_FAILURES):
+        _list_file().parent.mkdir(parents=True, exist_ok=True)
+
+
 def remember_output(output: Path, inputs: Iterable[str | Path]) -> None:
     """Note that these recordings, or folders of them, were worked on in this output folder."""
     with suppress(*_FAILURES):
+        if not (os.environ.get(PATH_VARIABLE) or _list_file().parent.is_dir()):
+            return
         latest = Use(_folder_of(inputs), output.resolve())
         uses = list(dict.fromkeys([latest, *_uses()]))[:_MOST_USES]
         content = {"format": _FORMAT, "format_version": RECENT_FOLDERS_VERSION}

@@ -12,6 +12,7 @@ from pathlib import Path
 
 from ...core.errors import Pyf0Error
 from ...core.version import VERSION
+from ...corpus.recent_folders import start_remembering
 from .contents import Contents, plugin_contents
 from .help_pages import page_file
 from .trial import as_praat_spells, trial_problem
@@ -114,6 +115,7 @@ def install(folders: list[Path], further: dict[Path, bytes] | None = None) -> tu
             _staged(plugin / name).replace(plugin / name)
         lines.append(f"Installed {plugin}")
     lines += [f'Added "{form.title}..." to the menu.' for form in contents.forms if form.added_model]
+    start_remembering()
     # pip leaves an editable install uncompiled, and where Python may not write, every click would pay for that.
     compileall.compile_dir(Path(__file__).parents[2], quiet=2)
     return True, [*lines, "Restart Praat, select a Sound, and open its pyf0 menu."]
