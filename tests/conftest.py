@@ -1,3 +1,4 @@
+import inspect
 import os
 import shutil
 import signal
@@ -21,6 +22,21 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 def _recent_folders_apart(tmp_path_factory):
     """The list of folders of whoever runs the tests stays as it is."""
     os.environ["PYF0_RECENT_FOLDERS"] = str(tmp_path_factory.mktemp("state") / "recent.json")
+
+
+def pytest_collection_modifyitems(items):
+    """Tests that open a window are windowed. They are slow too, as are all that install the plugin or start Praat."""
+    for item in items:
+        functions = [
+            item.function,
+            *(found[-1].func for found in item._fixtureinfo.name2fixturedefs.values()),
+        ]
+        names = {name for function in functions for name in inspect.unwrap(function).__code__.co_names}
+        is_windowed = bool(names & {"praat_on_screen", "chromium"}) or item.get_closest_marker("windowed")
+        if is_windowed:
+            item.add_marker("windowed")
+        if is_windowed or item.path.parent.name == "plugin_installer" or "home" in item.fixturenames:
+            item.add_marker("slow")
 
 
 @pytest.fixture

@@ -15,6 +15,8 @@ from pyf0.fitting.inputs import INPUT_OPTIONS
 from pyf0.learn.learners import get_learner
 from pyf0.models import get_model
 
+pytestmark = pytest.mark.slow
+
 PAGES = [ROOT / "README.md", ROOT / "examples/README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 

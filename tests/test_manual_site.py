@@ -8,6 +8,8 @@ import pytest
 from browser import chromium
 from support import ROOT, require
 
+pytestmark = pytest.mark.slow
+
 PAGES = {
     "index.md": "# Manual\n\n## Start\n\n[Voices](voices.md), [Python](api.md), [Commands](commands.md)\n",
     "voices.md": "# Voices\n\nA diplophonic one. See [this](gone.md) and [that](api.md#nowhere).\n",

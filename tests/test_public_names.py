@@ -50,6 +50,7 @@ pyf0.fit("qta", "a.wav", pitch_floor="low")  # arg-type
 """
 
 
+@pytest.mark.slow
 def test_mypy_understands_a_users_script(tmp_path):
     pytest.importorskip("mypy")
     (tmp_path / "script.py").write_text(SCRIPT)
@@ -95,6 +96,7 @@ def test_a_docstring_gives_every_argument_and_the_result(name):
     assert ("Returns\n---" in text) == (signature.return_annotation != "None")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FUNCTIONS)
 def test_a_docstrings_example_runs(name, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")

@@ -57,6 +57,7 @@ def test_flags_and_their_values(path):
                 assert now["limits"][0] <= then["limits"][0] and now["limits"][1] >= then["limits"][1], key
 
 
+@pytest.mark.slow
 @each_release
 def test_files_and_columns(path, tmp_path):
     now = surface.tables(tmp_path)

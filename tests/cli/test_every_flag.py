@@ -16,6 +16,8 @@ from pyf0.corpus.checking import CheckedFile
 from pyf0.fitting.inputs import INPUT_OPTIONS
 from pyf0.pictures.style import PLOT_STYLE_OPTIONS
 
+pytestmark = pytest.mark.slow
+
 # These say where and how the work is done, and have tests of their own.
 OF_THE_RUN = {"--help", "--output", "--jobs", "--timeout", "--quiet", "--shard", "--plot"}
 OF_THE_RUN |= {"--figures", *(option.flag for option in PLOT_STYLE_OPTIONS)}  # see tests/pictures

@@ -20,6 +20,8 @@ from pyf0.corpus.job import Job
 from pyf0.runtime.progress import Listener, listening
 from pyf0.runtime.workers import Workers, run_all
 
+pytestmark = pytest.mark.slow
+
 with_signals = pytest.mark.skipif(sys.platform == "win32", reason="a test cannot press Ctrl-C there")
 
 

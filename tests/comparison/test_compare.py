@@ -56,6 +56,7 @@ def test_more_parameters_win_on_the_fitted_frames_but_not_on_the_held_out_ones()
     assert many["rmse_st"] < few["rmse_st"] and many["heldout_rmse_st"] > few["heldout_rmse_st"]
 
 
+@pytest.mark.slow
 def test_a_folder_gives_means_by_condition_and_tests(cli, tmp_path):
     for number in range(6):
         save_track(tmp_path / f"in/f{number}.PitchTier", *melody(1 + number / 5))
@@ -93,6 +94,7 @@ def test_a_folder_gives_means_by_condition_and_tests(cli, tmp_path):
     assert float(paired["p"]) == pytest.approx(2 / 64)
 
 
+@pytest.mark.slow
 def test_groups_and_factors_reach_the_tests_without_new_fits(cli, tmp_path):
     names = [f"{speaker}_{focus}" for speaker in "abc" for focus in "xy"]
     for number, name in enumerate(names):
@@ -112,6 +114,7 @@ def test_groups_and_factors_reach_the_tests_without_new_fits(cli, tmp_path):
         assert effects == {"model", factor, f"model:{factor}"}
 
 
+@pytest.mark.slow
 def test_a_guessed_code_page_in_the_conditions_is_reported(cli, tmp_path):
     save_track(tmp_path / "a.PitchTier", *melody())
     (tmp_path / "c.csv").write_text("file,speaker\na,Анна\n", encoding="cp1251")
@@ -130,6 +133,7 @@ def test_a_guessed_code_page_in_the_conditions_is_reported(cli, tmp_path):
     assert read_table(tmp_path / "comparison.tsv")[0]["speaker"] == "Анна"
 
 
+@pytest.mark.slow
 def test_a_model_from_another_package_is_fitted_listed_and_compared(tmp_path, monkeypatch):
     """The package is the manual's own example."""
     from support import ROOT
@@ -152,6 +156,7 @@ def test_a_model_from_another_package_is_fitted_listed_and_compared(tmp_path, mo
     assert float(flat["rmse_st"]) == pytest.approx(semitones(melody()[1]).std())
 
 
+@pytest.mark.slow
 def test_the_report_in_a_real_browser(cli, tmp_path):
     shutil.copy(SOUND, tmp_path / "a&b.wav")
     label = "<img src=x onerror=a()>"
@@ -189,6 +194,7 @@ def test_the_report_in_a_real_browser(cli, tmp_path):
     assert durations == pytest.approx([2.99] * 3, abs=0.01)
 
 
+@pytest.mark.slow
 def test_a_trained_model_can_be_heard_on_request(cli, tmp_path):
     labels = grid(intervals("syllable", [0.3, 0.6, 0.9, 1.2]), end=1.5)
     training = [(melody(level=level), labels) for level in (140, 160)]

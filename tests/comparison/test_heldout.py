@@ -74,6 +74,7 @@ def test_the_voicing_of_hidden_frames_does_not_shape_the_syllables(speech, monke
     assert np.array_equal(whole[4:], unseen("qta", other, monkeypatch, still_voiced))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("within", [None, "syllable"])
 @pytest.mark.parametrize("model", MODELS)
 def test_nor_do_they_arrive_through_earlier_fits_or_frames_off_the_grid(model, within, monkeypatch):

@@ -101,11 +101,13 @@ def test_a_model_that_never_has_a_measure_does_not_take_it_from_the_others():
         assert {row["measure"] for row in table} == set(TESTED) - {"heldout_rmse_st"}
 
 
+@pytest.mark.slow
 def test_holm():
     for p in ([0.04, 0.001, 0.03, 0.9, 0.011, 0.6], [0.3], [0.02, 0.01]):
         assert holm(np.array(p)) == pytest.approx(multipletests(p, method="holm")[1])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("groups", ["file", "speaker"])
 def test_the_one_way_and_the_paired_tests(groups):
     data = corpus(speaker="ABCDEFGHI", take="123").iloc[8:]

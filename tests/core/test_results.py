@@ -27,6 +27,7 @@ RESULTS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", RESULTS)
 def test_a_result_can_do_everything(kind, tmp_path):
     make, column, has_contour = RESULTS[kind]

@@ -14,6 +14,7 @@ def summary(out, model):
     return row
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["fujisaki", "qta", "td", "am", "momel", "intsint"])
 def test_the_tables_give_the_error_that_the_editor_showed(tmp_path, model):
     pyf0.fit_corpus(model, SOUND, tmp_path, jobs=1)
@@ -36,6 +37,7 @@ def test_the_tables_give_the_error_that_the_editor_showed(tmp_path, model):
     assert float(summary(tmp_path, model)["rmse_st"]) == pytest.approx(first.fit.metrics.rmse_st)
 
 
+@pytest.mark.slow
 def test_the_worst_come_first_and_mending_one_does_not_move_it(tmp_path):
     times, hz = melody()
     rough = hz * (1 + 0.04 * (-1) ** (times * 100).astype(int))
@@ -55,6 +57,7 @@ def test_the_worst_come_first_and_mending_one_does_not_move_it(tmp_path):
         read_summary(out / "momel.parameters.tsv")
 
 
+@pytest.mark.slow
 def test_an_accepted_fit_of_some_stretches_keeps_its_row_and_its_support(tmp_path):
     options = {"within": "words", "within_labels": ["disposed", "young", "man"], "support": True}
     (before,) = pyf0.fit_corpus("momel", SOUND, tmp_path, jobs=1, resynthesize=True, **options)

@@ -129,6 +129,7 @@ def test_a_column_is_never_replaced():
     assert list(condition_columns(names, {"tone"}).values()) == ["condition_condition_tone", *names[1:]]
 
 
+@pytest.mark.slow
 def test_conditions_end_every_table_of_a_fit_and_change_no_fit(cli, corpus, tmp_path):
     out, table = tmp_path / "out", tmp_path / "design.csv"
     call = ("fit", "td", corpus, "-o", out, "-j", 1)
@@ -156,6 +157,7 @@ def test_conditions_end_every_table_of_a_fit_and_change_no_fit(cli, corpus, tmp_
     assert "no row for north/ann_narrow" in cli(*call, status=1)
 
 
+@pytest.mark.slow
 def test_shards_keep_the_conditions_and_speakers_get_their_own(cli, corpus, tmp_path):
     out = tmp_path / "out"
     for shard in ("1/2", "2/2"):
@@ -170,6 +172,7 @@ def test_shards_keep_the_conditions_and_speakers_get_their_own(cli, corpus, tmp_
         assert "condition_speaker" not in row
 
 
+@pytest.mark.slow
 def test_a_failed_file_keeps_its_conditions_and_a_missing_tier_is_said(corpus, tmp_path):
     (corpus / "north/cy_broad.PitchTier").write_text("no F0")
     design = {"condition_pattern": PATTERN[1], "condition_tiers": "mood"}
@@ -192,6 +195,7 @@ def test_compare_gives_means_and_groups_by_them(cli, corpus, tmp_path, monkeypat
     assert means["bob"] == pytest.approx(np.mean([float(row["rmse_st"]) for row in rows[2:]]))
 
 
+@pytest.mark.slow
 def test_train_gives_each_held_out_file_s_error_with_its_conditions(cli, corpus, tmp_path):
     call = ("train", "am", corpus, "-o", tmp_path / "am.json", "--labels", "Tone", "-j", 1)
     cli(*call, *PATTERN, "--condition-tiers", "mood", "--speakers", "speaker", "--groups", "focus")

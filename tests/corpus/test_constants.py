@@ -54,6 +54,7 @@ def voices(tmp_path):
     return tmp_path / "in"
 
 
+@pytest.mark.slow
 def test_each_speakers_planted_constants_come_back_and_every_fit_has_them(cli, tmp_path):
     planted = {"slow": (90, 2.0, 28), "quick": (170, 4.2, 14)}
     folders = [plant(tmp_path / name, *own, count=6) for name, own in planted.items()]
@@ -70,6 +71,7 @@ def test_each_speakers_planted_constants_come_back_and_every_fit_has_them(cli, t
         assert values(row, "fb", "alpha", "beta") == values(table[row["speaker"]], "fb", "alpha", "beta")
 
 
+@pytest.mark.slow
 def test_the_tone_model_finds_its_constants(tmp_path):
     folder = plant(tmp_path / "in", 150, 3.0, 14, tones=True)
     rows = pyf0.fit_corpus("fujisaki-tone", folder, tmp_path / "out", speakers="one", jobs=1)
@@ -77,6 +79,7 @@ def test_the_tone_model_finds_its_constants(tmp_path):
     assert fb == pytest.approx(150, rel=0.04) and beta == pytest.approx(14, rel=0.15)
 
 
+@pytest.mark.slow
 def test_a_given_value_wins_even_at_its_default_unless_it_is_freed(tmp_path):
     folder = plant(tmp_path / "in", 90, 2.0, 28, count=2)
     options = {"speakers": "one", "jobs": 1, "fb": 88, "alpha": 3.0, "beta": 20, "fit_beta": True}
@@ -85,6 +88,7 @@ def test_a_given_value_wins_even_at_its_default_unless_it_is_freed(tmp_path):
     assert (fb, alpha) == (pytest.approx(88), 3.0) and beta > 23
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:.*Check speakers=")
 def test_intsint_finds_the_key_and_range_that_no_single_file_shows(tmp_path):
     # With key 200 Hz and one octave, T is 282.8 Hz and B 141.4 Hz. The gaps make every tone absolute.
@@ -97,6 +101,7 @@ def test_intsint_finds_the_key_and_range_that_no_single_file_shows(tmp_path):
     assert [row["key"] for row in rows] == pytest.approx([255.2, 160.9], abs=0.1)  # not transposed
 
 
+@pytest.mark.slow
 def test_only_the_fits_of_a_speaker_whose_constants_moved_are_redone(cli, voices, tmp_path, monkeypatch):
     out = tmp_path / "out"
     command = ("fit", "intsint", voices, "-o", out, "--speakers", "folder")
@@ -115,6 +120,7 @@ def test_only_the_fits_of_a_speaker_whose_constants_moved_are_redone(cli, voices
     assert "speaker" not in read_table(out / "intsint.summary.tsv")[0]
 
 
+@pytest.mark.slow
 def test_shards_agree_with_the_whole_run(cli, voices, tmp_path):
     (tmp_path / "who.csv").write_text("file,talker\nann/a,x\nann/b,x\nbob/a,y\nbob/c,y\n")
     command = ("fit", "intsint", voices, "--conditions", tmp_path / "who.csv", "--speakers", "talker", "-o")
@@ -131,6 +137,7 @@ def test_shards_agree_with_the_whole_run(cli, voices, tmp_path):
     assert "lacks shard 1/2" in cli("merge", parts, status=1)
 
 
+@pytest.mark.slow
 def test_sounds_are_tracked_in_their_speakers_range(cli, tmp_path):
     for name, hz in (("ann_1", 200), ("ann_2", 240), ("bob_1", 100)):
         buzz(np.full(8000, hz)).save(str(tmp_path / f"{name}.wav"), "WAV")
@@ -141,6 +148,7 @@ def test_sounds_are_tracked_in_their_speakers_range(cli, tmp_path):
         assert values(row, "pitch_floor", "pitch_top") == [float(table[row["file"][:3]]["pitch_floor"]), 900]
 
 
+@pytest.mark.slow
 def test_f0_that_the_speakers_floor_shuts_out_is_pointed_out(cli, tmp_path):
     buzz(np.repeat([220, 80], [16000, 3200])).save(str(tmp_path / "creaky.wav"), "WAV")
     command = ("pitch", tmp_path / "creaky.wav", "-o", tmp_path / "out", "--speakers", "one")
@@ -149,6 +157,7 @@ def test_f0_that_the_speakers_floor_shuts_out_is_pointed_out(cli, tmp_path):
     assert "under the floor" not in printed
 
 
+@pytest.mark.slow
 def test_a_bad_file_fails_alone_and_two_voices_are_pointed_out(cli, voices, tmp_path):
     (voices / "bad.wav").write_text("no sound")
     printed = cli("fit", "intsint", voices, "-o", tmp_path / "out", "--speakers", "one", status=1)
@@ -157,6 +166,7 @@ def test_a_bad_file_fails_alone_and_two_voices_are_pointed_out(cli, voices, tmp_
     assert "--speakers COLUMN" in cli("pitch", voices, "-o", tmp_path, "--conditions", "x.csv", status=2)
 
 
+@pytest.mark.slow
 def test_no_file_is_fitted_without_the_constants_that_were_asked_for(voices, tmp_path, monkeypatch):
     monkeypatch.setattr(speakers, "MOST_FILES", 1)
     names = ["ann/a", "ann/b", "bob/a", "bob/c"]

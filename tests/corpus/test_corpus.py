@@ -63,6 +63,7 @@ def test_thousands_of_rows_reach_the_table_in_order(cli, corpus, tmp_path):
     assert times == pytest.approx([(point + 0.5) / 2000 for point in range(3000)])
 
 
+@pytest.mark.slow
 def test_files_of_one_name_from_two_folders_do_not_collide(cli, corpus, tmp_path):
     cli("fit", "td", corpus / "a/x.PitchTier", corpus / "b/x.PitchTier", "-o", tmp_path / "out")
     assert list(summary(tmp_path / "out")) == ["a/x", "b/x"]
@@ -80,6 +81,7 @@ def test_textgrids_in_their_own_folder_and_a_missing_one_is_an_error(cli, corpus
     }
 
 
+@pytest.mark.slow
 def test_a_bad_file_gets_a_row_and_no_input_is_an_error(cli, corpus, tmp_path):
     (corpus / "bad.WAV").write_text("not sound")
     (corpus / "notes.txt").write_text("Recorded in May.\n")
@@ -93,6 +95,7 @@ def test_a_bad_file_gets_a_row_and_no_input_is_an_error(cli, corpus, tmp_path):
     assert "No sound" in cli("fit", "td", tmp_path / "out", "-o", tmp_path / "other", status=1)
 
 
+@pytest.mark.slow
 def test_corrected_f0_beside_a_sound_is_used_and_never_overwritten(cli, tmp_path):
     shutil.copy(SOUND, tmp_path / "a.wav")
     before = save_track(tmp_path / "a.PitchTier", *melody(2.99)).read_bytes()
@@ -107,6 +110,7 @@ def test_corrected_f0_beside_a_sound_is_used_and_never_overwritten(cli, tmp_path
     )
 
 
+@pytest.mark.slow
 def test_only_what_changed_is_fitted_again_and_outputs_are_not_inputs(cli, corpus):
     cli("fit", "td", corpus, "-o", corpus)
     first = stamps(corpus)
@@ -125,6 +129,7 @@ def test_an_output_that_the_user_edited_is_kept(cli, corpus, tmp_path):
     assert (tmp_path / "out/y.td.kept-1.TextGrid").read_text() == "hours of work"
 
 
+@pytest.mark.slow
 def test_compare_and_fit_share_a_folder_without_loss_or_stale_files(cli, corpus, tmp_path):
     out = tmp_path / "out"
     cli("compare", corpus, "-o", out, "--models", "td", "--folds", 0)
@@ -136,6 +141,7 @@ def test_compare_and_fit_share_a_folder_without_loss_or_stale_files(cli, corpus,
     assert len(pyf0.load_fit(out / "y.comparison.td.json").parameters["targets"]) == 3
 
 
+@pytest.mark.slow
 def test_compare_says_that_it_kept_an_edited_file(cli, corpus, tmp_path):
     call = ("compare", corpus, "-o", tmp_path / "out", "--models=td", "--folds=0")
     cli(*call)
@@ -143,6 +149,7 @@ def test_compare_says_that_it_kept_an_edited_file(cli, corpus, tmp_path):
     assert "was kept as y.td.kept-1.TextGrid" in cli(*call, "--set=td.split=true")
 
 
+@pytest.mark.slow
 def test_without_records_only_outputs_that_differ_are_kept(cli, corpus, tmp_path):
     out = tmp_path / "out"
     cli("fit", "td", corpus, "-o", out)
@@ -163,6 +170,7 @@ def test_a_second_refit_keeps_the_edits_to_the_first(cli, corpus, tmp_path):
     assert [path.read_text() for path in out.glob("*kept*")] == ["hours of work"]
 
 
+@pytest.mark.slow
 def test_a_killed_run_goes_on_where_it_stopped(cli, tmp_path):
     for number in range(12):
         save_track(tmp_path / f"in/{number}.PitchTier", *take(number, 6))
@@ -183,6 +191,7 @@ def misbehave(job):
     return job.name
 
 
+@pytest.mark.slow
 def test_a_crash_or_a_hang_costs_one_job(tmp_path):
     jobs = [Job(name, tmp_path / name) for name in ("crash", "one", "hang", "two")]
     crash, one, hang, two = run_all(misbehave, jobs, Workers(jobs=1, timeout=3))
@@ -194,6 +203,7 @@ def test_a_crash_or_a_hang_costs_one_job(tmp_path):
     assert isinstance(crash, Failure) and one == "one"
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_same_rows(corpus, tmp_path):
     from dask.distributed import Client
 
@@ -205,6 +215,7 @@ def test_a_dask_cluster_gives_the_same_rows(corpus, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_shards_merge_into_the_whole_and_a_missing_one_is_named(cli, corpus, tmp_path):
     cli("fit", "td", corpus, "-o", tmp_path / "whole")
     cli("fit", "td", corpus, "-o", tmp_path / "out", "--shard", "1/2")
@@ -218,6 +229,7 @@ def test_shards_merge_into_the_whole_and_a_missing_one_is_named(cli, corpus, tmp
         assert whole == merged
 
 
+@pytest.mark.slow
 def test_fits_worth_a_look_are_flagged(tmp_path):
     times, hz = melody()
     save_track(tmp_path / "fine.PitchTier", times, hz)
@@ -227,6 +239,7 @@ def test_fits_worth_a_look_are_flagged(tmp_path):
     assert flags == {"fine": "", "jumps": "octave_jumps high_error", "sparse": "little_voicing"}
 
 
+@pytest.mark.slow
 def test_tables_and_syntheses_that_the_user_changed_are_kept(cli, corpus, tmp_path):
     out = tmp_path / "out"
     for call, name in (
@@ -240,6 +253,7 @@ def test_tables_and_syntheses_that_the_user_changed_are_kept(cli, corpus, tmp_pa
     assert [path.read_text() for path in out.rglob("*kept*")] == ["mine"] * 3
 
 
+@pytest.mark.slow
 def test_a_prediction_does_not_take_the_place_of_a_fit(cli, corpus, tmp_path):
     out = tmp_path / "out"
     cli("fit", "td", corpus, "-o", out)
@@ -250,6 +264,7 @@ def test_a_prediction_does_not_take_the_place_of_a_fit(cli, corpus, tmp_path):
     assert pyf0.load_fit(out / "y.predicted.td.json").measured is None
 
 
+@pytest.mark.slow
 def test_shards_with_different_settings_are_not_merged(cli, corpus, tmp_path):
     cli("fit", "td", corpus, "-o", tmp_path / "out", "--shard=1/2")
     cli("fit", "td", corpus, "-o", tmp_path / "out", "--shard=2/2", "--split")
@@ -265,6 +280,7 @@ def test_no_table_is_passed_over_in_silence(cli, corpus, tmp_path):
     assert f"Skipped {corpus / 'speakers.csv'}" in printed
 
 
+@pytest.mark.slow
 def test_a_recording_and_its_track_in_another_folder_count_once(cli, tmp_path):
     shutil.copy(SOUND, tmp_path)
     cli("pitch", tmp_path, "-o", tmp_path / "f0")
@@ -272,6 +288,7 @@ def test_a_recording_and_its_track_in_another_folder_count_once(cli, tmp_path):
     assert 45 < float(read_table(tmp_path / "out/am.summary.tsv")[0]["pitch_floor"]) < 70
 
 
+@pytest.mark.slow
 def test_a_fit_is_not_refitted_to_its_own_contour(cli, corpus, tmp_path):
     out = tmp_path / "out"
     cli("fit", "td", corpus, "-o", out)

@@ -52,6 +52,7 @@ def double_track(folders, spans=()):
     )
 
 
+@pytest.mark.slow
 def test_an_edited_fit_survives_other_settings_speakers_and_shards(folders):
     out, before = folders[1], run(folders)["y"]
     correct_fit(folders, verdict="accepted")
@@ -70,6 +71,7 @@ def test_an_edited_fit_survives_other_settings_speakers_and_shards(folders):
     assert error > before["rmse_st"] + 1
 
 
+@pytest.mark.slow
 def test_a_corrected_track_updates_the_tables_of_every_model(folders):
     out = folders[1]
     run(folders), run(folders, "momel")
@@ -87,6 +89,7 @@ def test_a_corrected_track_updates_the_tables_of_every_model(folders):
     assert (out / "td.summary.tsv").read_text() == updated
 
 
+@pytest.mark.slow
 def test_merged_tables_are_updated_in_a_folder_that_was_moved(folders, tmp_path):
     for shard in ("1/2", "2/2"):
         run(folders, shard=shard)
@@ -98,6 +101,7 @@ def test_merged_tables_are_updated_in_a_folder_that_was_moved(folders, tmp_path)
     assert [row["review"] for row in read_table(moved[1] / "td.summary.tsv")] == ["rejected", "unchecked"]
 
 
+@pytest.mark.slow
 def test_a_changed_recording_keeps_its_corrections_only_if_it_is_the_same_speech(folders):
     run(folders)
     correct_fit(folders, verdict="accepted")
@@ -111,6 +115,7 @@ def test_a_changed_recording_keeps_its_corrections_only_if_it_is_the_same_speech
     assert '"accepted"' in (folders[1] / "corrections/y.td.check.json").read_text()
 
 
+@pytest.mark.slow
 def test_corrections_follow_a_recording_that_gets_another_name(folders):
     run(folders)
     correct_fit(folders, "a/x")
@@ -119,6 +124,7 @@ def test_corrections_follow_a_recording_that_gets_another_name(folders):
     assert {name: row["review"] for name, row in run(folders).items()} == {"y": "unchecked", "z": "edited"}
 
 
+@pytest.mark.slow
 def test_an_edited_textgrid_is_taken_in_and_a_spoilt_one_is_named(cli, folders):
     corpus, out = folders
     run(folders)
@@ -153,6 +159,7 @@ def test_the_stored_corrections_of_version_1_open_whole(folders):
     )
 
 
+@pytest.mark.slow
 def test_compare_uses_the_corrected_track_and_does_not_write_over_an_edited_fit(cli, folders):
     corpus, out = folders
     run(folders)

@@ -36,6 +36,7 @@ def python(*arguments, cwd, path=()):
     return done.stdout + done.stderr
 
 
+@pytest.mark.slow
 def test_a_missing_runtime_is_named_in_the_shell_and_in_python(tmp_path):
     (tmp_path / "parselmouth.py").write_text(f"raise ImportError({NO_RUNTIME!r})")
     call = (
@@ -48,6 +49,7 @@ def test_a_missing_runtime_is_named_in_the_shell_and_in_python(tmp_path):
     assert "Install pyf0 again" in describe(ImportError("libgomp.so.1: cannot open shared object file"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("edited", [False, True])
 def test_a_table_open_in_excel_is_named_and_nothing_is_lost(cli, tmp_path, monkeypatch, edited):
     recording(tmp_path / "in", "x")
@@ -78,6 +80,7 @@ def test_a_table_open_in_excel_is_named_and_nothing_is_lost(cli, tmp_path, monke
     assert [path.read_text() for path in tmp_path.glob("out/*kept*")] == ["my remarks"] * edited
 
 
+@pytest.mark.slow
 def test_excel_gets_ipa_in_a_workbook_and_the_table_stays_plain(cli, tmp_path):
     recording(tmp_path / "in", "007", ["ʃə", "=1+1", "1.10"])
     call = ("fit", "td", tmp_path / "in", "-o", tmp_path / "out")
@@ -98,6 +101,7 @@ def test_excel_gets_ipa_in_a_workbook_and_the_table_stays_plain(cli, tmp_path):
     assert not workbook.exists()
 
 
+@pytest.mark.slow
 def test_patterns_are_expanded_and_a_real_name_wins(cli, tmp_path):
     folder, out = tmp_path / "take [2]", tmp_path / "out"
     for name in ("a[1]", "a1", DECOMPOSED):

@@ -25,6 +25,7 @@ def reject(output, name, at):
     os.utime(output / f"corrections/{name}.momel.check.json", (at, at))
 
 
+@pytest.mark.slow
 def test_each_command_s_folder_is_remembered_for_its_own_recordings(recordings, tmp_path, cli, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for folder, command in {
@@ -41,6 +42,7 @@ def test_each_command_s_folder_is_remembered_for_its_own_recordings(recordings, 
     assert last_output(recordings) == tmp_path / "compared"
 
 
+@pytest.mark.slow
 def test_the_latest_checking_is_found_behind_later_runs_and_never_put_before_newer_work(recordings, tmp_path):
     first, copy, other = tmp_path / "first", tmp_path / "copy", tmp_path / "other"
     pyf0.fit_corpus("momel", recordings, first, jobs=1)

@@ -114,6 +114,7 @@ def test_an_edit_replaces_the_earlier_one_also_after_a_renaming_and_a_move(fitte
     assert (fitted.height("y"), fitted.column("review")["y"]) == (77, "rejected")
 
 
+@pytest.mark.slow
 def test_after_a_renaming_and_a_retake_the_correction_is_named_alike_in_every_run(cli, fitted):
     fitted.edit("a")
     fitted.rename("a", "x")
@@ -196,6 +197,7 @@ def test_a_part_does_not_publish_the_old_numbers_of_another_recording_that_chang
     assert fitted.summary().get("b") != old and fitted.column("review")["c"] == "rejected"
 
 
+@pytest.mark.slow
 def test_tracking_one_sound_again_keeps_the_others(cli, tmp_path):
     for hz in (LOW, HIGH):
         buzz(np.full(4000, hz), 8000).save(str(tmp_path / f"{hz}.wav"), "WAV")
@@ -204,6 +206,7 @@ def test_tracking_one_sound_again_keeps_the_others(cli, tmp_path):
         assert set(by_file(tmp_path / "out/pitch.summary.tsv")) == {str(LOW), str(HIGH)}
 
 
+@pytest.mark.slow
 def test_predicting_one_file_again_keeps_the_others(cli, study, tmp_path):
     cli("train", "td", study.recordings, "-o", tmp_path / "m.json", "--labels=syllable", "--folds=0")
     for inputs in (study.recordings, study.files("a")[1]):
@@ -211,6 +214,7 @@ def test_predicting_one_file_again_keeps_the_others(cli, study, tmp_path):
         assert list(study.summary("td.predicted")) == ["a", "b", "c"]
 
 
+@pytest.mark.slow
 def test_comparing_one_file_again_keeps_only_those_with_the_same_options(cli, study):
     call = ("-o", study.out, "--models=td,am", *QUICK_COMPARISON)
     cli("compare", study.recordings, *call)
@@ -223,6 +227,7 @@ def test_comparing_one_file_again_keeps_only_those_with_the_same_options(cli, st
 # summarize
 
 
+@pytest.mark.slow
 def test_summarize_reads_the_channel_of_the_fits_unless_told_otherwise(dialogue, summarize):
     dialogue.fit(channel=2, tracker="praat", pitch_floor=70)
     out = summarize(dialogue)
@@ -250,6 +255,7 @@ def test_summarize_keeps_to_the_stretches_of_the_fits(study, summarize):
     assert {row["start"] for row in rows if row["mean_hz"] != "NA"} == {"0", "0.2"}
 
 
+@pytest.mark.slow
 def test_summarize_never_uses_a_fit_of_other_labels_or_of_another_take(fitted, summarize):
     fitted.label("a", "aba", second_edge=0.3)
     fitted.record("b", "second take")
@@ -257,6 +263,7 @@ def test_summarize_never_uses_a_fit_of_other_labels_or_of_another_take(fitted, s
     assert heights == pytest.approx({name: now.height(name) for name in "abc"})
 
 
+@pytest.mark.slow
 def test_summarize_uses_edits_that_no_run_has_seen(fitted, summarize):
     height = fitted.edit("a")
     fitted.edit_textgrid("b", 77)
@@ -265,6 +272,7 @@ def test_summarize_uses_edits_that_no_run_has_seen(fitted, summarize):
     assert heights_in(summarize(fitted, "--model=td")) == pytest.approx(expected, abs=0.01)
 
 
+@pytest.mark.slow
 def test_a_rejected_recording_stays_out_after_its_folder_is_renamed(study, summarize):
     study.record("anna/d")
     study.fit()
@@ -276,6 +284,7 @@ def test_a_rejected_recording_stays_out_after_its_folder_is_renamed(study, summa
 # compare and train
 
 
+@pytest.mark.slow
 def test_compare_leaves_the_fits_of_fit_as_they_are(cli, study):
     study.fit(model="fujisaki", alpha=1.5)
     before = visible_files(study.out)
@@ -284,6 +293,7 @@ def test_compare_leaves_the_fits_of_fit_as_they_are(cli, study):
     assert pyf0.load_fit(study.out / "a.comparison.fujisaki.json").parameters["alpha"] != 1.5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("elsewhere", [False, True])
 def test_compare_leaves_out_the_rejected_and_uses_corrected_tracks(cli, fitted, tmp_path, elsewhere):
     fitted.move_track("a")
@@ -295,6 +305,7 @@ def test_compare_leaves_out_the_rejected_and_uses_corrected_tracks(cli, fitted, 
     assert "1 corrected track" in said and "1 rejected" in said
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("elsewhere", [False, True])
 def test_train_leaves_out_the_rejected_and_uses_corrected_tracks(cli, fitted, tmp_path, elsewhere):
     fitted.move_track("a")
@@ -308,6 +319,7 @@ def test_train_leaves_out_the_rejected_and_uses_corrected_tracks(cli, fitted, tm
     assert "1 corrected track" in said and "1 rejected" in said
 
 
+@pytest.mark.slow
 def test_train_does_not_destroy_another_trained_model(cli, study, tmp_path):
     call = (study.recordings, "-o", tmp_path / "models/m.json", "--labels=syllable", "--folds=0")
     cli("train", "td", *call)
@@ -319,6 +331,7 @@ def test_train_does_not_destroy_another_trained_model(cli, study, tmp_path):
 # Copies
 
 
+@pytest.mark.slow
 def test_a_copy_is_named_and_has_no_other_rows(cli, fitted):
     before = fitted.tables()
     fitted.copy("a", "a (conflicted copy)")
@@ -347,6 +360,7 @@ def test_a_copy_with_other_labels_is_no_copy(study):
     assert (study.height("a"), study.height("again")) == pytest.approx(heights)
 
 
+@pytest.mark.slow
 def test_a_copy_enters_no_mean_or_test(cli, study, tmp_path):
     def results(out):
         cli("summarize", study.recordings, "-o", out, *QUICK_SUMMARY)

@@ -76,6 +76,7 @@ def wait_until_held(process, hold):
         time.sleep(0.02)
 
 
+@pytest.mark.slow
 def test_a_second_run_waits_for_the_first(study, start, hold):
     first = start("slow", "--contour-points=2")
     wait_until_held(first, hold)
@@ -90,6 +91,7 @@ def test_a_second_run_waits_for_the_first(study, start, hold):
     assert not study.kept()
 
 
+@pytest.mark.slow
 def test_shards_run_side_by_side(study, start, hold):
     held = start("slow", "--shard=2/2")
     wait_until_held(held, hold)

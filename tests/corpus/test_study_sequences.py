@@ -297,6 +297,7 @@ class Study(RuleBasedStateMachine):
                 ]
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::pyf0.Pyf0Warning")
 def test_no_sequence_loses_work_or_leaves_stale_results():
     how_long = settings(

@@ -53,6 +53,7 @@ def stored(folder, name="x.momel"):
     return json.loads((folder / f"{name}.json").read_bytes())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "command",
     [
@@ -80,6 +81,7 @@ def test_training_tracks_once_for_all_folds(cli, corpus, tmp_path, tracked):
     assert len(tracked) == 2
 
 
+@pytest.mark.slow
 def test_later_commands_use_the_folder_s_tracks_and_give_the_same_fits(cli, corpus, tmp_path, tracked):
     out, noted = tmp_path / "out", ("--octave-cost", 0.06)
     cli("pitch", corpus, "-o", out, *noted)
@@ -119,6 +121,7 @@ def damaged_track(_, out):
         path.write_bytes(path.read_bytes()[:-200])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "flags"),
     [

@@ -48,6 +48,7 @@ def assert_whole(study):
     assert all(stored in now for stored in visible_files(STORED / "fits/corrections").values())
 
 
+@pytest.mark.slow
 def test_fitting_again_keeps_all_the_work_and_leaves_no_litter(cli, study):
     for options in ((), ("--split",)):
         cli("fit", "td", study.recordings, "-o", study.out, "--contour-points=2", *options)
@@ -55,6 +56,7 @@ def test_fitting_again_keeps_all_the_work_and_leaves_no_litter(cli, study):
         assert set(study.kept()) <= {"corrections/retaken.td.check.kept-1.json", "pending.td.kept-1.TextGrid"}
 
 
+@pytest.mark.slow
 def test_the_numbers_are_those_that_the_release_gave(cli, study):
     cli("fit", "td", study.recordings, "-o", study.out, "--contour-points=2")
     then, now = by_file(STORED / "fits/td.summary.tsv"), study.summary()
@@ -62,11 +64,13 @@ def test_the_numbers_are_those_that_the_release_gave(cli, study):
         assert float(now[name]["rmse_st"]) == pytest.approx(float(then[name]["rmse_st"]), rel=1e-3)
 
 
+@pytest.mark.slow
 def test_fitting_one_recording_again_keeps_the_others(cli, study):
     cli("fit", "td", study.path("pending"), "-o", study.out, "--contour-points=2")
     assert_whole(study)
 
 
+@pytest.mark.slow
 def test_recordings_that_were_renamed_before_the_upgrade_keep_their_work(cli, study):
     study.rename("edited", "one")
     study.rename("pending", "two")
@@ -75,12 +79,14 @@ def test_recordings_that_were_renamed_before_the_upgrade_keep_their_work(cli, st
     assert not {"edited", "pending"} & set(study.summary())
 
 
+@pytest.mark.slow
 def test_the_correction_of_the_earlier_take_returns_with_that_take(cli, study):
     study.record("retaken")
     cli("fit", "td", study.recordings, "-o", study.out, "--contour-points=2")
     assert study.height("retaken") == pytest.approx(FIRST_TAKE_HEIGHT)
 
 
+@pytest.mark.slow
 def test_checking_goes_on_with_no_run_first(cli, study):
     edited, tracked = study.open("edited"), study.open("anna/tracked")
     assert (edited.verdict, set(edited.work.locked)) == ("accepted", {("targets", 1)})
@@ -91,6 +97,7 @@ def test_checking_goes_on_with_no_run_first(cli, study):
     assert reviews(study.summary()) == REVIEWS | {"rejected": ("accepted", "no")}
 
 
+@pytest.mark.slow
 def test_summarize_uses_the_fits_corrections_and_verdicts(cli, study, tmp_path):
     out = tmp_path / "summary"
     cli("summarize", study.recordings, "-o", out, "--fits", study.out, "--model=td", *QUICK_SUMMARY)
@@ -114,6 +121,7 @@ def test_its_shards_are_merged(cli, study):
         assert merged == expected
 
 
+@pytest.mark.slow
 def test_the_first_record_and_corrections_of_version_2_open_whole(cli, tmp_path):
     copy = shutil.copytree(STORED.with_name("folder-0.3.0"), tmp_path / "copy")
     study = StudyFolders(copy / "recordings", copy / "fits")

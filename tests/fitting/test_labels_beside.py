@@ -44,6 +44,7 @@ def test_label_files_are_found_beside_the_recording(track, files, found):
         assert [path.name for path in job.labels] == found
 
 
+@pytest.mark.slow
 def test_a_broken_label_file_stops_only_what_needs_labels(track, cli):
     alone = pyf0.fit("momel", track)
     broken, out = track.with_suffix(".lab"), track.parent / "out"

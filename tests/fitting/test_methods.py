@@ -78,6 +78,7 @@ def test_what_was_not_fitted_is_refused(result):
         pyf0.methods(result)
 
 
+@pytest.mark.slow
 def test_a_run_and_its_shards_write_what_python_gives(tmp_path):
     corpus = tmp_path / "in"
     corpus.mkdir()
@@ -104,6 +105,7 @@ def test_a_comparison_describes_each_model_on_the_common_frames():
     assert all(f"{row['rmse_st']:.2f} semitones" in text for row in comparison.table)
 
 
+@pytest.mark.slow
 def test_a_tree_run_names_only_the_parameters_that_it_estimated():
     folder = ROOT / "examples/tree"
     text = pyf0.methods(pyf0.run_tree(definition=folder / "japanese.def", control=folder / "estimate.abs"))

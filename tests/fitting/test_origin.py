@@ -82,6 +82,7 @@ def test_a_spoilt_remark_is_reported(tmp_path):
         pyf0.refit(pyf0.load_fit(path), SOUND)
 
 
+@pytest.mark.slow
 def test_the_tiers_of_a_run_lead_to_the_track_that_was_corrected_in_it(corrected, tmp_path):
     pyf0.fit_corpus("momel", SOUND, tmp_path, jobs=1)
     store_correction(tmp_path, SOUND, SOUND.stem, CorrectedTrack(corrected))

@@ -39,6 +39,7 @@ def test_it_is_still_known_after_an_edit_and_saving_in_praat(edit, first, tmp_pa
     assert "model_contour" in pyf0.fit("am", tmp_path / "edited.PitchTier").flags
 
 
+@pytest.mark.slow
 def test_beside_its_sound_it_is_passed_over(first, tmp_path):
     shutil.copy(SOUND, tmp_path / "a.wav")
     pyf0.save_fit(first, tmp_path / "a.PitchTier")

@@ -57,6 +57,7 @@ def test_tracking_and_refitting_pass_over_it(sound):
     assert source_of(pyf0.refit(given, sound, track_afresh=True)) == ".wav"
 
 
+@pytest.mark.slow
 def test_the_shell_tracks_afresh_on_request(sound, cli, tmp_path):
     take(1).to_pitch().save(str(sound.with_suffix(".Pitch")))
     for flags, source in (((), ".Pitch"), (("--track-afresh",), ".wav")):
@@ -64,6 +65,7 @@ def test_the_shell_tracks_afresh_on_request(sound, cli, tmp_path):
         assert source_of(pyf0.load_fit(tmp_path / "out/a.momel.json")) == source
 
 
+@pytest.mark.slow
 def test_pitch_leaves_an_edited_track_alone(sound, cli):
     cli("pitch", sound, "-o", sound.parent)
     track = sound.with_suffix(".PitchTier")
@@ -108,6 +110,7 @@ def test_what_the_user_made_of_this_sound_is_used(sound, change):
     assert source_of(fit) == ".PitchTier" and "other_take" not in fit.flags
 
 
+@pytest.mark.slow
 def test_a_sound_whose_pitch_is_passed_over_gets_its_speakers_range(sound, tmp_path):
     put_beside(sound, pyf0.track_pitch(take(2)))
     ranges = []

@@ -50,6 +50,7 @@ def test_targets_below_50_hz_are_clamped_with_a_warning():
     ) == pytest.approx(50, abs=1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("fitted", "other"), [(260, 110), (100, 250), (220, 110), (240, 56), (400, 620)])
 @pytest.mark.parametrize("microprosody", [False, True])
 def test_one_voice_s_fit_is_heard_on_another(fitted, other, microprosody):

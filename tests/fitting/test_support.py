@@ -39,6 +39,7 @@ def fit(track):
     return pyf0.fit("qta", track, textgrid=GRID, support=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", MODELS)
 def test_every_model_gets_support_and_keeps_its_fit(name, track, tmp_path):
     model = get_model(name)
@@ -60,6 +61,7 @@ def test_the_same_input_gives_the_same_support(fit, track):
     assert pyf0.fit("qta", track, textgrid=GRID, support=True).parameters == fit.parameters
 
 
+@pytest.mark.slow
 def test_intervals_hold_planted_heights_and_grow_with_the_noise():
     edges = np.linspace(0, 2.4, 11).tolist()
     syllables, widths = grid(intervals("syllable", edges)), []
@@ -167,6 +169,7 @@ def test_the_picture_shows_each_target_s_support_and_interval(fit):
     assert 12 * np.log2(drawn["90% interval"][::3]) == pytest.approx([row["height_low"] for row in rows])
 
 
+@pytest.mark.slow
 def test_the_command_line_gives_it_in_the_tables_and_the_report(cli, tmp_path):
     cli("fit", "momel", SOUND, "-o", tmp_path)
     assert "support" not in read_table(tmp_path / "momel.parameters.tsv")[0]

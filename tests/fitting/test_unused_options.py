@@ -127,6 +127,7 @@ def ways_to_fit():
                 yield from ((name, {option.name: choice}) for choice in choices)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("model", "base"), list(ways_to_fit()), ids=str)
 def test_every_option_of_a_model_acts_or_is_named(model, base):
     def fit(**options):
@@ -136,6 +137,7 @@ def test_every_option_of_a_model_acts_or_is_named(model, base):
     assert set(silent_options(fit, get_model(model).options, base)) <= NOT_BINDING.get(("fit", name), set())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", MODELS)
 def test_every_option_of_a_refit_acts_or_is_named(model):
     start = pyf0.fit(model, (TIMES, HZ), textgrid=GRID)

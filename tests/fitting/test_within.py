@@ -114,6 +114,7 @@ def test_little_voicing_is_relative_to_the_stretches():
     assert pyf0.fit("momel", (times, dialogue(times)), textgrid=GRID, **ONLY_A).flags == ()
 
 
+@pytest.mark.slow
 def test_the_commands_take_it(tmp_path):
     sound().save(str(tmp_path / "talk.wav"), "WAV")
     save_grid(tmp_path / "talk.TextGrid", GRID)

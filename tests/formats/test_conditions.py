@@ -158,6 +158,7 @@ def test_other_workbooks_get_a_way_out(tmp_path):
             assign(NAMES, f"{tmp_path / name}:speaker")
 
 
+@pytest.mark.slow
 def test_a_note_is_shown_once_though_the_table_is_read_twice(cli, tmp_path):
     save_track(tmp_path / "007.PitchTier", *melody())
     table = saved(tmp_path, named("{}"))

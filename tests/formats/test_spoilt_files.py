@@ -13,6 +13,7 @@ from pyf0.formats.praat_text import parse_textgrid, pitch_tier_points
 GRID = '"ooTextFile" "TextGrid"\n0 1\n{tiers}\n"IntervalTier" "a" 0 1\n{size}\n0 {end} "x"\n'
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", subjects())
 def test_a_spoilt_file_is_read_or_refused_with_a_message(name, tmp_path):
     subject = subjects()[name]

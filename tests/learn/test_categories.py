@@ -36,6 +36,7 @@ def trained():
     return pyf0.train("qta", corpus(), labels="tone,focus", folds=2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("model", "order"), [("qta", 3), ("td", 2)])
 def test_known_category_targets_and_durations_are_recovered(model, order):
     table = pyf0.train(model, corpus(order, model == "qta"), labels="tone", folds=0).table
@@ -50,6 +51,7 @@ def test_known_category_targets_and_durations_are_recovered(model, order):
     assert len(table) == 5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["am", "fujisaki-tone"])
 def test_the_other_theories_recover_what_they_predict(model):
     teacher = pyf0.train(model, corpus(), labels="tone", folds=0)
@@ -66,6 +68,7 @@ def test_the_other_theories_recover_what_they_predict(model):
     assert np.ptp(semitones(taught)) > 5 and np.sqrt(np.mean(semitones(learnt, taught) ** 2)) < 0.2
 
 
+@pytest.mark.slow
 def test_cross_validation_beats_the_mean(trained):
     model, mean = trained.evaluation
     assert model["rmse_st"] < 0.2 < 2 < mean["rmse_st"] and model["correlation"] > 0.99
@@ -77,6 +80,7 @@ def test_an_unseen_combination_backs_off_to_fewer_labels(trained):
     assert "dip+a to no label, low+new to low" in " ".join(fit.notes)
 
 
+@pytest.mark.slow
 def test_compare_ranks_trained_models_but_not_on_their_training_files(trained, tmp_path):
     pyf0.save_trained(trained, tmp_path / "tones.json")
     pyf0.save_trained(pyf0.train("qta", corpus(), folds=0), tmp_path / "blind.json")
@@ -88,6 +92,7 @@ def test_compare_ranks_trained_models_but_not_on_their_training_files(trained, t
         pyf0.compare(seen[0], textgrid=seen[1], trained=paths)
 
 
+@pytest.mark.slow
 def test_a_training_file_is_recognised_when_tracked_anew(cli, tmp_path):
     (times, hz), labels = corpus()[0]
     save_track(tmp_path / "in/a.PitchTier", times, hz)

@@ -46,6 +46,7 @@ def deal(labels, groups, count):
 
 
 # In so few words every tone is rare, and would be predicted by the rules instead of the regression.
+@pytest.mark.slow
 @pytest.mark.parametrize(("model", "options"), [("qta", {}), ("tobi", {"least_examples": 0})])
 def test_renaming_the_files_changes_no_figure(tmp_path, model, options):
     words = {(onset, tone): word(tone, [ord(onset), int(tone)]) for onset in "bm" for tone in SHAPES}
@@ -110,6 +111,7 @@ def test_the_f0_of_differently_timed_recordings_does_not_move_them_between_folds
     assert folds(range(8)).tolist() == folds(range(8, 0, -1)).tolist()
 
 
+@pytest.mark.slow
 def test_each_speaker_is_correlated_around_their_own_mean(tmp_path):
     words = {f"{level}_{seed}": word("4", seed, level) for level in (100, 200) for seed in range(4)}
     model, _ = train(save(tmp_path, words), speakers="prefix").evaluation
@@ -123,6 +125,7 @@ def test_the_test_fold_is_not_trained_on_and_its_unseen_labels_are_reported():
     assert trained.evaluation[0]["files_with_unseen_labels"] == 4 and "unseen" in trained.notes[-1]
 
 
+@pytest.mark.slow
 def test_groups_keep_repetitions_out_of_training(tmp_path):
     words = {f"t{tone}_{take}": word(tone, take) for tone in SHAPES for take in range(2)}
     folder, table = save(tmp_path / "in", words), tmp_path / "conditions.csv"
@@ -157,6 +160,7 @@ def test_the_figures_are_those_of_leaving_each_file_out_by_hand():
     assert np.isnan([mean["correlation"], mean["mean_file_correlation"]]).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "given"),
     [

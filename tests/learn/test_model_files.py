@@ -9,6 +9,7 @@ from support import ROOT
 import pyf0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_from_0_2", [False, True])
 def test_another_model_of_the_same_name_is_kept_with_its_tables(cli, tmp_path, is_from_0_2):
     def train(model):

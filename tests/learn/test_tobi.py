@@ -172,6 +172,7 @@ def test_the_rules_need_no_training_and_show_downstep_declination_and_squeezing(
     assert crowded[-1][0] == pytest.approx(0.7) and last["time"] == pytest.approx(0.8) and last["hz"] < 170
 
 
+@pytest.mark.slow
 def test_the_command_line_trains_on_folders_of_speakers_and_predicts_from_xlabel_files(cli, tmp_path):
     random = np.random.default_rng(1)
     for number in range(24):

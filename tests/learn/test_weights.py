@@ -128,6 +128,7 @@ def test_a_feature_s_effect_is_recovered_from_gappy_frames_in_shifting_registers
     assert np.abs(found.features[1]).max() < 5  # not the 12 Hz by which it tells the recordings apart
 
 
+@pytest.mark.slow
 def test_on_a_small_tobi_corpus_the_regression_learns_what_the_rules_miss():
     """Speech that follows the rules, except that the syllable after L* is raised."""
     random, corpus = np.random.default_rng(0), []

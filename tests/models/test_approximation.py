@@ -89,6 +89,7 @@ def test_split_gives_two_gestures_a_syllable_and_follows_a_slope_better():
     )
 
 
+@pytest.mark.slow
 def test_a_phrase_longer_than_a_window_is_recovered():
     random = np.random.default_rng(1)
     targets = [(k / 4, (k + 1) / 4, random.uniform(86, 94), random.uniform(-20, 20), 45) for k in range(45)]

@@ -39,6 +39,7 @@ def random_speech(seed, frames):
     return np.arange(frames) / 100, hz, edges[: np.searchsorted(edges, frames / 100) + 1]
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::pyf0.Pyf0Warning")
 @pytest.mark.parametrize(("model", "options"), VARIANTS, ids=str)
 @settings(max_examples=12)

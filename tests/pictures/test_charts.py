@@ -59,6 +59,7 @@ def test_one_huge_interval_does_not_flatten_the_curve():
     assert wild.cuts_intervals and not chart(90).cuts_intervals
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("width", "n_plots"), [("column", 1), ("column", 3), ("page", 7)])
 def test_no_text_leaves_the_page_or_touches_another(width, n_plots):
     from matplotlib.backends.backend_agg import FigureCanvasAgg

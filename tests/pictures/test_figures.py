@@ -46,6 +46,7 @@ def lines(axes, name):
     return [line for line in axes.lines if line.get_label() == name]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "style",
     [{}, {"width": "column", "scale": "semitones"}, {"width": 60, "font_size": 12, "signal": "spectrogram"}],
@@ -108,6 +109,7 @@ def test_each_compared_model_has_a_panel_on_the_same_axis():
     assert {"low", "high"} <= set(dict(drawn_texts(figure)))
 
 
+@pytest.mark.slow
 def test_a_long_recording_runs_on_in_rows_and_pages(tmp_path):
     words = [f"word{n}" for n in range(120)]
     fit, style = level(intervals("words", np.linspace(0, 40, 121).tolist(), words), seconds=40), style_of({})
@@ -125,6 +127,7 @@ def test_a_long_recording_runs_on_in_rows_and_pages(tmp_path):
     assert "word119" in (tmp_path / "long.page2.svg").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("ending", "edges"),
     [
@@ -196,6 +199,7 @@ def test_a_wrong_style_is_explained(style, message):
         pyf0.plot(level(), **style)
 
 
+@pytest.mark.slow
 def test_from_the_shell(cli, tmp_path):
     sound, out = tmp_path / "a.wav", tmp_path / "out"
     buzz(np.linspace(150, 200, 16000)).save(str(sound), "WAV")
@@ -249,6 +253,7 @@ def test_from_the_shell(cli, tmp_path):
     assert (out / "report.html").read_text(encoding="utf-8").count("F0 (st re 1 Hz)") == 2
 
 
+@pytest.mark.slow
 def test_a_comparison_without_figures_still_draws_in_its_page(cli, tmp_path):
     buzz([150.0] * 8000).save(str(tmp_path / "a.wav"), "WAV")
     cli("compare", tmp_path / "a.wav", "-o", tmp_path / "out", "--models=momel", "--folds=0", "--no-figures")

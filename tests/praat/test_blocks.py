@@ -116,6 +116,7 @@ def test_drifting_hum_leaves_no_seam(become_long):
     assert left.max() < 0.2 * (humming - SPEECH).std()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{}, {"silence_threshold": 0.4, "time_step": 0.0073}])
 def test_praat_s_tracker_finds_in_pieces_what_it_finds_in_the_whole(tmp_path, become_long, options):
     path = saved(tmp_path / "a.wav")
@@ -165,7 +166,7 @@ def test_a_picture_reads_in_blocks():
     sizes = []
     noise = np.random.default_rng(0).normal(size=3 * samples.BLOCK)
     lazy = samples.OnDemand(noise.size, lambda a, b: sizes.append(b - a) or noise[a:b])
-    signal = drawing.TrackedSignal(lazy, RATE, 0.0)
+    signal = drawing.Signal(lazy, RATE, 0.0)
     _, line = drawing.waveform(signal, 0, 99, 96)
     np.testing.assert_array_equal(line[1::2], noise.reshape(96, -1).max(axis=1))
     assert signal.peak(0, 99) == abs(noise).max()

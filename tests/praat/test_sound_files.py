@@ -265,7 +265,8 @@ def test_every_recording_in_a_folder_has_a_row(tmp_path, cli):
     assert "no header" in " ".join(rows.pop("bare").values())
     assert "Convert it to WAV" in rows.pop("film")["error"]
     assert set(rows) == {"talk", "talk_mp4", "no ending", "big", "timit", "memo"}
-    assert {row["status"] for row in rows.values()} == {"ok"}
+    assert {name for name, row in rows.items() if row["status"] != "ok"} == {"no ending"}
+    assert rows["no ending"]["status"] == "copy"
 
 
 def test_only_what_praat_reads_whole_is_left_to_praat(tmp_path):

@@ -54,6 +54,7 @@ def share_of(job):
     return usable_cores()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("jobs", "expected"), [(None, 8), (3, 3), (1, 1), (20, 8)])
 def test_one_file_gets_all_the_cores_of_its_run(eight_cores, jobs, expected):
     assert run_all(share_of, [Job("a", Path("a"))], Workers(jobs)) == [expected]

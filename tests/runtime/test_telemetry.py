@@ -32,6 +32,7 @@ def files_left_at_home(arguments, folder):
     return [path.relative_to(home) for path in home.rglob("*") if path.is_file()]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "arguments",
     [["-c", TRACK], ["-m", "pyf0", "pitch", SOUND, "-o", "out"], ["-c", ON_EXECUTOR]],

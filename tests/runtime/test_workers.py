@@ -59,11 +59,13 @@ def python(folder, *arguments):
     return (done.stdout + done.stderr).strip()
 
 
+@pytest.mark.slow
 def test_a_script_without_a_main_guard_runs_once(tmp_path):
     (tmp_path / "mine.py").write_text(f"print('begun')\n{FIT}")
     assert python(tmp_path, "mine.py") == "begun\nok ok"
 
 
+@pytest.mark.slow
 @on_posix
 def test_nothing_is_forked_not_even_to_replace_a_worker(monkeypatch):
     monkeypatch.delattr(os, "fork")
@@ -71,6 +73,7 @@ def test_nothing_is_forked_not_even_to_replace_a_worker(monkeypatch):
     assert crash.message.startswith("x.wav: The worker crashed (status 3)") and after == "after"
 
 
+@pytest.mark.slow
 @on_posix
 def test_a_run_in_the_users_own_thread_is_never_forked(tmp_path):
     script = (
@@ -80,6 +83,7 @@ def test_a_run_in_the_users_own_thread_is_never_forked(tmp_path):
     assert python(tmp_path, "-c", script) == "ok ok"
 
 
+@pytest.mark.slow
 def test_the_users_own_modules_are_not_run(tmp_path):
     for name in ("select", "signal", "pickle", "difflib", "random"):
         (tmp_path / f"{name}.py").write_text("open('was run', 'w')")
@@ -103,6 +107,7 @@ def test_a_worker_has_the_callers_folder_and_environment_and_its_warnings_come_b
     assert unsent.message.startswith("x.wav: ") and seen == (tmp_path, "anna")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["hang", pytest.param("deaf", marks=on_posix)])
 def test_a_job_that_runs_out_of_time_is_ended_and_the_next_is_done(tmp_path, name):
     late, after = run_all(behave, [Job(name, tmp_path / "half"), Job("after")], Workers(1, timeout=1))
@@ -126,6 +131,7 @@ def test_results_come_as_they_finish_and_closing_ends_the_workers(tmp_path):
     assert set(psutil.Process().children()) <= before and not half.exists()
 
 
+@pytest.mark.slow
 def test_the_workers_of_a_killed_run_tidy_up_and_end(tmp_path):
     half = tmp_path / "half"
     script = f"from {__name__} import *; run_all(behave, [Job('hang', Path({str(half)!r}))], Workers())"
@@ -153,6 +159,7 @@ def nap(job):
     return "rested"
 
 
+@pytest.mark.slow
 def test_the_computers_sleep_uses_up_no_time_limit(monkeypatch):
     """An hour passes at every look at the clock, and there are five looks a second."""
     hours = count(step=3600)

@@ -43,6 +43,7 @@ def test_a_penalty_keeps_the_path_straight():
     assert warping.warp(rows, columns, 100.0).tolist() == [[n, n] for n in range(30)]
 
 
+@pytest.mark.slow
 def test_a_long_pair_is_warped_in_a_corridor(monkeypatch):
     monkeypatch.setattr(warping, "_MOST_CELLS", 40_000)
     monkeypatch.setattr(warping, "_RADIUS", 10)

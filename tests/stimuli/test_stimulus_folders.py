@@ -67,6 +67,7 @@ def test_another_speakers_continuum_stays_usable(cli, anna, ben, tmp_path):
     assert list(played(out).values()) == [100, 150] and not {"a_1of2", "a_2of2"} & set(played(out))
 
 
+@pytest.mark.slow
 def test_a_name_never_stands_for_two_sounds_even_when_its_file_is_gone(ben, tmp_path):
     out = tmp_path / "out"
     first = along(ben[0], out, "hz@1=90:120")
@@ -98,6 +99,7 @@ def test_the_names_of_an_older_pyf0_stay_taken(ben, tmp_path):
     assert contents(out / "earlier-1") == old
 
 
+@pytest.mark.slow
 def test_a_full_disk_leaves_the_earlier_continuum_whole(ben, tmp_path):
     require(sys.platform != "win32", "a limit on the size of files")
     out = tmp_path / "out"

@@ -95,6 +95,7 @@ def test_without_tiers_the_target_gets_the_sources(tmp_path):
     assert after - before == pytest.approx(0.5, abs=0.02)
 
 
+@pytest.mark.slow
 def test_bad_calls_name_their_cause_and_write_nothing(cli, pair, tmp_path):
     her, him = pair
     parselmouth.Sound(np.zeros(8000), 16000).save(str(tmp_path / "mute.wav"), "WAV")

@@ -86,6 +86,7 @@ def test_two_single_voices_give_no_interval_for_their_conditions():
     assert np.isnan(difference(means["b"], means["a"]).limits).all()
 
 
+@pytest.mark.slow
 def test_bands_hold_the_truth_with_unequal_tokens_gaps_and_missing_speakers():
     random, held = np.random.default_rng(5), []
     for _ in range(150):

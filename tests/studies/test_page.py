@@ -56,6 +56,7 @@ def tones(tmp_path):
     return run
 
 
+@pytest.mark.slow
 def test_the_figures_show_the_planted_effect_under_the_right_names(example):
     _, study, shapes = example
     charts = {figure.name: figure.chart for figure in study_figures(study, shapes, {})}
@@ -72,6 +73,7 @@ def test_the_figures_show_the_planted_effect_under_the_right_names(example):
     assert (scores["narrow"] - scores["broad"]) * (higher - lower) > 1
 
 
+@pytest.mark.slow
 def test_a_clip_holds_its_token_and_goes_when_the_token_does(tones):
     def clips(folder):
         sounds = [soundfile.read(path)[0] for path in (folder / ".clips").iterdir()]
@@ -85,6 +87,7 @@ def test_a_clip_holds_its_token_and_goes_when_the_token_does(tones):
     assert not (folder / "differences.png").exists()
 
 
+@pytest.mark.slow
 def test_no_voice_is_copied_unasked_and_earlier_clips_go(tones):
     folder = tones(clips=True)
     clip, _ = folder.rglob("*.wav")
@@ -92,6 +95,7 @@ def test_no_voice_is_copied_unasked_and_earlier_clips_go(tones):
     assert not [path for path in tones().rglob("*") if path.is_file() and b"WAVE" in path.read_bytes()[:12]]
 
 
+@pytest.mark.slow
 def test_a_figure_that_the_user_changed_is_kept(tones):
     (tones() / "means.png").write_text("mine")
     assert (tones() / "means.kept-1.png").read_text() == "mine"
@@ -104,6 +108,7 @@ def play(browser, row):
     return browser.execute_async_script("window.heard.then(arguments[0])")
 
 
+@pytest.mark.slow
 def test_the_page_in_a_real_browser(example, tones, tmp_path):
     shutil.copytree(example[0], tmp_path / "moved")
     with chromium() as browser:
@@ -138,6 +143,7 @@ def test_the_page_in_a_real_browser(example, tones, tmp_path):
         assert play(browser, 1) is None and "clips=True" in find("#trouble")[0].text
 
 
+@pytest.mark.slow
 def test_the_r_script_finds_the_planted_effect(example):
     require(shutil.which("Rscript"), "R with lme4 and mgcv")
     command = ["Rscript", ROOT / "scripts/mixed_models.R", example[0], "focus"]

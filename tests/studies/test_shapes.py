@@ -142,6 +142,7 @@ def test_tokens_beyond_the_tree_join_their_group(monkeypatch):
     assert np.mean(find_clusters(contours, POSITIONS).labels == truth + 1) > 0.99
 
 
+@pytest.mark.slow
 def test_a_smooth_range_is_seldom_taken_for_groups():
     random = np.random.default_rng(4)
     assert sum(find_clusters(cloud(random, 40), POSITIONS).distinct for _ in range(40)) <= 5

@@ -53,6 +53,7 @@ def column(rows, name, **where):
     return np.array([np.nan if row[name] == "NA" else row[name] for row in chosen], float)
 
 
+@pytest.mark.slow
 def test_the_command_finds_a_planted_rise_and_counts_each_speaker_once(tmp_path):
     for speaker, level, repeats in (("ann", 94, 4), ("bob", 82, 1), ("cy", 85, 2)):
         for repeat in range(repeats):
@@ -89,6 +90,7 @@ def test_unvoiced_points_are_counted_and_never_invented(tmp_path):
     assert column(table(tmp_path, "measures.tsv"), "duration", file="bob_2") == pytest.approx([0.6])
 
 
+@pytest.mark.slow
 def test_measures_are_those_of_the_melody_despite_an_octave_error(tmp_path):
     st = np.interp(TIMES, [0.203, 0.403, 0.803], [88, 94, 86]) + 12 * (np.abs(TIMES - 0.603) < 0.015)
     record(tmp_path / "in", "a", st)
@@ -103,6 +105,7 @@ def test_measures_are_those_of_the_melody_despite_an_octave_error(tmp_path):
     assert "octave_jumps" in kept.flags
 
 
+@pytest.mark.slow
 def test_intensity_is_praats(tmp_path):
     record(tmp_path / "in", "a", 88)
     times = np.arange(0, 1.2, 1 / 16000)
@@ -154,6 +157,7 @@ def test_a_tier_names_the_speakers_and_a_token_an_octave_off_can_be_left_out(tmp
     assert study.left_out == {"flagged off_register": 1}
 
 
+@pytest.mark.slow
 def test_corrections_verdicts_and_fits_of_a_fit_folder_are_used(tmp_path):
     contours = {name: record(tmp_path / "in", name, 88 + 5 * TIMES) for name in "abc"}
     fits = tmp_path / "fits"
@@ -191,6 +195,7 @@ def test_tone_commands_of_opposite_sign_do_not_cancel():
     assert (values["tone_command", "count"], values["phrase_command", "count"]) == (2, 0)
 
 
+@pytest.mark.slow
 def test_a_bad_file_stops_no_other_and_tables_are_no_inputs(tmp_path):
     record(tmp_path / "in", "a", 88 + 5 * TIMES)
     record(tmp_path / "in", "b", 88)
@@ -219,6 +224,7 @@ def test_a_wrong_call_is_told_before_any_work(tmp_path, options, words):
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.slow
 def test_a_run_that_fails_leaves_the_earlier_tables(tmp_path):
     record(tmp_path / "in", "a", 90)
     summarized(tmp_path)

@@ -42,6 +42,7 @@ CASES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("flag", CASES)
 def test_a_fault_is_named_with_its_times(flag):
     sound, start, end, tolerance = CASES[flag]
@@ -70,6 +71,7 @@ def test_halved_frames_do_not_lower_the_baseline_and_are_drawn_as_doubtful():
     assert np.sum(drawn["doubtful"] < 120) >= 17 and not np.any(drawn["measured"] < 120)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("copies", [1, 21])
 def test_flags_and_the_tracker_reach_the_terminal_the_summary_and_the_fit_file(tmp_path, cli, copies):
     for number in range(copies):
@@ -84,6 +86,7 @@ def test_flags_and_the_tracker_reach_the_terminal_the_summary_and_the_fit_file(t
     assert stored.measured.confidence.max() > 0.9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", MODELS)
 def test_a_written_track_gives_the_fit_that_the_sound_gave(tmp_path, cli, model):
     cli("pitch", SOUND, "-o", tmp_path)
@@ -99,6 +102,7 @@ def test_a_written_track_gives_the_fit_that_the_sound_gave(tmp_path, cli, model)
     )
 
 
+@pytest.mark.slow
 def test_a_corrected_point_counts_in_full_and_the_others_as_before(tmp_path, cli):
     cli("pitch", SOUND, "-o", tmp_path)
     tier, tracked = (

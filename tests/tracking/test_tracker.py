@@ -40,6 +40,7 @@ SPOILT = {
 }
 
 
+@pytest.mark.slow
 @TRACKERS
 @pytest.mark.parametrize("condition", SPOILT)
 def test_the_melody_is_found_in_a_spoilt_recording(condition, tracker):
@@ -130,6 +131,7 @@ def test_hum_that_cannot_be_followed_is_still_no_voice(tracker):
     assert wrong_share(track(mixed(speech, buzz, 15), tracker=tracker), hz) < 0.03
 
 
+@pytest.mark.slow
 @TRACKERS
 @pytest.mark.parametrize("mains", [50.0, 60.0])
 @pytest.mark.parametrize("snr_db", [12, 100])
@@ -211,12 +213,14 @@ def test_an_option_of_the_autocorrelation_chooses_it_and_keeps_its_meaning():
     assert fit.measured.only_voiced().times.max() < 2.4
 
 
+@pytest.mark.slow
 def test_the_filter_has_the_published_gain():
     sine = TrackedSignal(np.sin(2 * np.pi * 400 * seconds(9)).astype(np.float32), 0.0)
     filtered = sine.filtered(lambda hz: filter_gain(hz, 50, 800, 0.03)).samples
     assert filtered[999:-999] == pytest.approx(0.03**0.25 * sine.samples[999:-999], abs=1e-3)
 
 
+@pytest.mark.slow
 def test_without_the_network_s_runtime_praat_s_method_runs_and_says_so(tmp_path, monkeypatch):
     (tmp_path / "onnxruntime.py").write_text("raise ImportError('DLL load failed')")
     monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)  # for spawned workers too

@@ -55,6 +55,7 @@ def test_the_tree_the_parameters_and_the_rules_are_printed(cli):
     assert listed == ["Base", "Range", "DsRatio", "DecSlope", "Beta", "Downstep", "Declination"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", ["coordinate", "least-squares"])
 def test_planted_parameters_are_recovered(solver):
     result = pyf0.run_tree(
@@ -132,6 +133,7 @@ def test_data_may_be_a_folder_of_recordings():
 DEEP = "".join(f"n{k} x (n{k + 1})\n" for k in range(20000)) + "n20000 x (NIL)\n"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "text", "message"),
     [

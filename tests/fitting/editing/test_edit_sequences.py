@@ -88,6 +88,7 @@ def content_of(work):
     return copy.deepcopy([format_fit(work.fit), asdict(work.track), sorted(work.locked)])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_random_edits_leave_a_sound_fit_and_change_no_earlier_state(kind, seed=1):
     chance, states = random.Random(f"{kind} {seed}"), [opened(kind)]

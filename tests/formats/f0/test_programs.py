@@ -167,6 +167,7 @@ def test_every_reader_takes_the_options(tmp_path, name, program, content, option
         read(path, **options, f0_unit="khz" if "lf0" not in name else "hz")
 
 
+@pytest.mark.slow
 @each_file
 def test_a_damaged_file_gives_a_contour_or_a_message(tmp_path, name, program, content, options):
     whole = write(tmp_path / name, content).read_bytes()

@@ -184,6 +184,7 @@ def test_what_cannot_be_read_says_why(tmp_path, name, text, cause):
         read(tmp_path / name, text)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(len(CASES)))
 def test_a_damaged_file_is_read_or_refused_by_name(tmp_path, seed):
     name, text, _ = CASES[seed]
