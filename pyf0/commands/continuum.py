@@ -16,7 +16,7 @@ from ..stimuli.transfer import READING_OPTIONS
 from . import forms
 from .arguments import OUTPUT, QUIET, Argument, positional
 from .declaration import Call, Command, OnObjects
-from .forms import Field, Form, field, menu, named
+from .forms import Form, OptionField, field, menu, named
 from .parsing import gathered
 from .result import Result
 from .selection import Selection
@@ -83,7 +83,7 @@ def run(call: Call) -> Result:
     return result
 
 
-def _field(name: str, label: str = "", help: str = "", **details: Any) -> Field:
+def _field(name: str, label: str = "", help: str = "", **details: Any) -> OptionField:
     return field(named(ALL_OPTIONS, name), label, help, **details)
 
 

@@ -25,7 +25,7 @@ from . import forms
 from .arguments import OUTPUT, PROGRESS, RECORDINGS, TEXTGRID, WORKERS, Argument, positional
 from .declaration import Call, Command, Groups, Models, OnObjects
 from .fit_objects import METHODS_FIELD, PRAAT_OPTIONS, RESULT_FIELDS, RESYNTHESIZE, TARGET_TIER, add_fit
-from .forms import Field, Form, field, fits_in_a_field, menu
+from .forms import Form, OptionField, field, fits_in_a_field, menu
 from .parsing import gathered
 from .result import Result
 from .selected_speakers import find_speakers
@@ -151,7 +151,7 @@ second Table gives the constants. A field that you leave at its default is estim
 under More options. To fit further models at once, give `also` with each one's name."""
 
 
-def _model_fields(model: Model) -> list[Field]:
+def _model_fields(model: Model) -> list[OptionField]:
     """Return fields for the options that the model asks for, or else for its first ones, each under its help."""
     if model.form is None:
         showable = [option for option in model.options if fits_in_a_field(option)]

@@ -60,7 +60,7 @@ class Browse(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Field:
+class OptionField:
     """An option or argument in a form. The values of several fields of one name are joined with commas."""
 
     option: Option  # its `label` is a name, perhaps with a hint in brackets
@@ -77,27 +77,27 @@ class Field:
 
 def field(
     of: Option | Argument, label: str = "", help: str = "", default: Any = None, **details: Any
-) -> Field:
+) -> OptionField:
     """Return a field, with another `help` or `default` than the option's if the form calls for it."""
     option: Option = of if isinstance(of, Option) else Option(of.name, str, None, of.help, choices=of.choices)
     if option.kind is bool:
         details.setdefault("ticks", ("0", "") if option.default else ("", "1"))
     default = option.default if default is None else default
-    return Field(
+    return OptionField(
         replace(option, label=label or option.label, help=help or option.help, default=default), **details
     )
 
 
-def menu(name: str, label: str, help: str, values: Mapping[str, str], default: str = "") -> Field:
+def menu(name: str, label: str, help: str, values: Mapping[str, str], default: str = "") -> OptionField:
     """Return a menu whose choices are worded for people. One with the name "command" chooses the command."""
-    return Field(
+    return OptionField(
         Option(name, str, default or next(iter(values)), help, choices=tuple(values), label=label), values
     )
 
 
-def box(name: str, label: str, help: str, unticked: str = "", ticked: str = "") -> Field:
+def box(name: str, label: str, help: str, unticked: str = "", ticked: str = "") -> OptionField:
     """Return a ticked box that gives a value to an option which is no switch."""
-    return Field(
+    return OptionField(
         Option(name, bool, True, help, label=label), ticks=(unticked, ticked), is_box_for_a_value=True
     )
 
@@ -122,24 +122,24 @@ def default_text(option: Option) -> str:
     return "" if option.default is None else str(option.default)
 
 
-def pitch_range(unset: str = "automatic") -> tuple[Field, Field]:
+def pitch_range(unset: str = "automatic") -> tuple[OptionField, OptionField]:
     label = f"Pitch range (Hz, 0 = {unset})"
     explanation = (
         "give a floor (left) if the track drops an octave, and a top (right) if it jumps one. Keep the top well "
         "above the highest F0. The editors' own pitch settings are not used"
     )
     return (
-        Field(Option("pitch_floor", float, None, explanation, low=1, label=label), side="left"),
-        Field(Option("pitch_top", float, None, "", low=1, label=label), side="right"),
+        OptionField(Option("pitch_floor", float, None, explanation, low=1, label=label), side="left"),
+        OptionField(Option("pitch_top", float, None, "", low=1, label=label), side="right"),
     )
 
 
 PITCH_RANGE, FITTED_PITCH_RANGE = pitch_range(), pitch_range("as fitted")
-INPUT_FOLDER = Field(
+INPUT_FOLDER = OptionField(
     Option("inputs", str, None, "the recordings, with sub-folders", label="Input folder (empty = browse)"),
     browse=Browse("folder", "Choose the folder of recordings"),
 )
-OUTPUT_FOLDER = Field(
+OUTPUT_FOLDER = OptionField(
     Option(
         "output",
         str,
@@ -152,10 +152,10 @@ OUTPUT_FOLDER = Field(
     ),
     browse=Browse("folder", "Choose a folder for the results", recall="output"),
 )
-TEXTGRID_FOLDER = Field(
+TEXTGRID_FOLDER = OptionField(
     Option("textgrid", str, None, "if they are not beside the recordings", label="TextGrid folder (optional)")
 )
-STIMULUS_FOLDER = Field(
+STIMULUS_FOLDER = OptionField(
     Option("output", str, None, "where the stimuli go", label="Folder (empty = browse)"),
     browse=Browse("folder", "Choose a folder for the stimuli"),
 )
@@ -172,7 +172,7 @@ class Form:
     task: str
     menus: Sequence[Menu]
     about: str  # for its help page; blank lines part the paragraphs
-    fields: Sequence[Field] = ()
+    fields: Sequence[OptionField] = ()
     comment: str = ""  # a line at the top of the form
     has_more_options: bool = True
     offers_fits: bool = False  # asks whether to bring in the folder in which the `inputs` were fitted

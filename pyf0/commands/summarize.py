@@ -11,7 +11,7 @@ from . import forms
 from .arguments import OUTPUT, PROGRESS, RECORDINGS, TEXTGRID, WORKERS
 from .declaration import Call, Command
 from .fit import model_titles
-from .forms import Field, Form, field, menu, named
+from .forms import Form, OptionField, field, menu, named
 from .result import Drawing, Result
 
 _DRAW = Option(
@@ -45,7 +45,7 @@ def run(call: Call) -> Result:
     return result
 
 
-def _field(name: str, label: str, help: str = "") -> Field:
+def _field(name: str, label: str, help: str = "") -> OptionField:
     return field(named(SUMMARY_OPTIONS, name), label, help)
 
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Collection
 from typing import NamedTuple
 
-from ...commands.forms import Field, default_text
+from ...commands.forms import OptionField, default_text
 from ...core.options import Option
 from .script_text import quoted, shortened
 
@@ -20,14 +20,14 @@ _RESERVED = re.compile(
 
 
 class WrittenField(NamedTuple):
-    field: Field
+    field: OptionField
     name: str  # as the form shows it, without its hint
     variable: str
     lines: list[str]  # between `form` and `endform`
     value: str  # a string expression; an empty text gives nothing
 
 
-def written_field(field: Field, taken: Collection[str]) -> WrittenField:
+def written_field(field: OptionField, taken: Collection[str]) -> WrittenField:
     """Return a field's Praat code. `taken` are the variables of the form's other fields, in lower case."""
     option = field.option
     name, _, hint = option.label.removesuffix(")").partition(" (")
@@ -45,7 +45,7 @@ def written_field(field: Field, taken: Collection[str]) -> WrittenField:
     return WrittenField(field, name.replace("_", " "), variable, lines, value)
 
 
-def _lines_and_value(field: Field, label: str, variable: str) -> tuple[list[str], str]:
+def _lines_and_value(field: OptionField, label: str, variable: str) -> tuple[list[str], str]:
     option = field.option
     if field.ticks:
         unticked, ticked = map(quoted, field.ticks)
@@ -62,7 +62,7 @@ def _lines_and_value(field: Field, label: str, variable: str) -> tuple[list[str]
     return [f"sentence {label} {default_text(option)}".rstrip()], f"{variable}$"
 
 
-def _menu(field: Field, label: str, variable: str) -> tuple[list[str], str]:
+def _menu(field: OptionField, label: str, variable: str) -> tuple[list[str], str]:
     option = field.option
     values = dict(field.values or {choice: choice for choice in option.choices})
     if option.default not in values:

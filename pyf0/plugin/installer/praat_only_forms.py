@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from ...commands import forms, tree
-from ...commands.forms import Browse, Field, Form, field
+from ...commands.forms import Browse, Form, OptionField, field
 from ...core.options import Option
 from .help_pages import FIRST_PAGE, page_file
 
@@ -26,8 +26,8 @@ or closing the window sends what is not sent yet. In Praat 7, leave a recording 
 you did not, open it again and press Redo."""
 
 
-def _word(label: str, help: str, **details: Any) -> Field:
-    return Field(Option("word", str, None, help, label=label), is_word=True, **details)
+def _word(label: str, help: str, **details: Any) -> OptionField:
+    return OptionField(Option("word", str, None, help, label=label), is_word=True, **details)
 
 
 def _upkeep(title: str, action: str, about: str, asks: bool = True) -> Form:
