@@ -36,7 +36,6 @@ def test_help_opens_inside_praat_and_its_links_lead_to_a_model_s_page(home, tmp_
     with praat_on_screen(home, tmp_path, run_script(home, "help")) as screen:
         screen.window("Manual")
         assert screen.find("fits models of")
-        screen.click(*screen.find("Models"))
         screen.click(*screen.find("Fit MOMEL"))
         assert screen.find("Fits this model")
 
@@ -122,7 +121,7 @@ def test_an_editor_with_nothing_to_fit_says_so(home, tmp_path, selecting, messag
 
 
 def test_the_editor_answers_keys_and_clicks_and_saves(home, tmp_path):
-    arguments = f', "", "words", "", "{ROOT}/examples/tree/hat_model.py", ""'
+    arguments = f', "", "", "{ROOT}/examples/tree/hat_model.py", "words", 0, 0, "", 0'
     with praat_on_screen(home, tmp_path, READ + run_script(home, "explore_tree", arguments)) as screen:
         screen.window("pyf0 editor")
         screen.keys("k")
@@ -146,7 +145,9 @@ def test_the_editor_opens_a_fit_and_sends_it_to_the_objects_window(home, tmp_pat
         + run_script(home, "fit", ', "intsint", ""')
         + 'selectObject: selected ("TextGrid"), sound\nclearinfo\n'
     )
-    with praat_on_screen(home, tmp_path, script + run_script(home, "explore_fit", ', "", "", ""')) as screen:
+    with praat_on_screen(
+        home, tmp_path, script + run_script(home, "explore_fit", ', "", "", 0, 0, "", 0')
+    ) as screen:
         screen.window("pyf0 editor")
         screen.find("range")
         screen.keys("o")
@@ -159,7 +160,7 @@ def test_review_steps_from_one_flagged_fit_to_the_next(home, tmp_path, cli):
         save_track(tmp_path / f"in/{name}.PitchTier", *take(name, 0.15))
     cli("fit", "momel", tmp_path / "in", "-o", tmp_path / "out")
     with praat_on_screen(
-        home, tmp_path, run_script(home, "review", f', "{tmp_path}/out/momel.summary.tsv", 1, 1')
+        home, tmp_path, run_script(home, "review", f', "{tmp_path}/out/momel.summary.tsv", 1, 1, 0')
     ) as screen:
         screen.click_at("pyf0: Review", 0.85, -35)
         screen.window("Praat Info")
