@@ -16,6 +16,7 @@ for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
 import accuracy  # noqa: E402
 import agreement  # noqa: E402
 import bands  # noqa: E402
+import channels  # noqa: E402
 import clusters  # noqa: E402
 import comparing  # noqa: E402
 import continua  # noqa: E402
@@ -23,6 +24,7 @@ import cores  # noqa: E402
 import editor  # noqa: E402
 import firmness  # noqa: E402
 import generated  # noqa: E402
+import given_tracks  # noqa: E402
 import hiatus  # noqa: E402
 import joined  # noqa: E402
 import length  # noqa: E402
@@ -44,6 +46,8 @@ from pyf0.formats.tables import format_columns  # noqa: E402
 SECTIONS: dict[str, Callable[[Path], accuracy.Rows]] = {
     "tracking": tracking.spoilt,
     "detail": tracking.detail,
+    "channels": channels.two_speakers,
+    "given_tracks": given_tracks.rounded,
     "syllables": syllables.from_sound,
     "pairing": pairing.swapped,
     "resynthesis": resynthesis.other_voices,

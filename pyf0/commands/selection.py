@@ -11,10 +11,10 @@ from ..core.contour import Contour
 from ..core.errors import Pyf0Error, blaming
 from ..core.fit import Fit, stretches_tier
 from ..core.options import Settings
-from ..fitting.earlier_f0 import f0_in
+from ..fitting.earlier_f0 import f0_in, was_made_with
 from ..fitting.given_f0 import is_own_contour
 from ..fitting.inputs import INPUT_OPTIONS, Recording, load
-from ..fitting.origin import Origin, asks_for_tracking, checksum_of, origin_of, plain_name
+from ..fitting.origin import Origin, asks_for_tracking, origin_of, plain_name
 from .result import Result
 
 
@@ -202,7 +202,7 @@ def _among_spares(fit: Fit, origin: Origin, group: Group) -> tuple[Selected, str
     namesakes = [item for item in group.spares if plain_name(item.title) == origin.given]
     for item in dict.fromkeys([*namesakes, *group.spares]):
         contour = f0_in(item.path)
-        if contour is not None and checksum_of(contour, fit) == origin.checksum:
+        if contour is not None and was_made_with(fit, contour, group.sound and group.sound.path):
             return item, f"F0 is that of {item.title}, as in the fit."
     if len(namesakes) == 1:
         return namesakes[0], f"F0 is that of {namesakes[0].title}, which has changed since the fit."

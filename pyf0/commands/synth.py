@@ -46,7 +46,10 @@ def run(call: Call) -> Result:
     fit, notes, sound = open_edited(file, settings), list[str](), None
     if settings["sound"]:
         sound = read_mono(
-            settings["sound"], settings["channel"] or earlier_settings(fit).get("channel"), notes
+            settings["sound"],
+            settings["channel"] or earlier_settings(fit).get("channel"),
+            notes,
+            may_mix_speakers=False,
         )
     if sound is None:
         fit = replace(

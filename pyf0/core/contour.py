@@ -33,8 +33,9 @@ class TrackRecord(NamedTuple):
 class Contour(BaseResult):
     """F0 in Hz at increasing times in seconds, NaN where unvoiced, over the domain `start` to `end`.
 
-    Where pyf0 tracked it, each frame has a `confidence` from 0 to 1, which is its weight in a fit, and a
-    `faintness` in whole dB under the loudest voiced frame, NaN where that is not known.
+    Where the sound was at hand, each frame has a `confidence` from 0 to 1, which is its weight in a fit, and a
+    `faintness` in whole dB under the loudest voiced frame, NaN where that is not known. F0 `is_foreign` if it has
+    a confidence although pyf0 did not track it.
     """
 
     times: Floats
@@ -43,6 +44,7 @@ class Contour(BaseResult):
     end: float
     confidence: NDArray[np.floating] | None = None
     faintness: NDArray[np.floating] | None = None
+    is_foreign: bool = False
     _record: TrackRecord = TrackRecord("", {}, {}, ())
 
     def __post_init__(self) -> None:
@@ -113,6 +115,11 @@ class Contour(BaseResult):
         """Whether these are targets or a stylisation, with the melody running on between them."""
         return self.step > SPARSE_STEP
 
+    @property
+    def is_own_track(self) -> bool:
+        """Whether pyf0 is known to have tracked this, whatever the user has corrected since."""
+        return self.confidence is not None and not self.is_foreign
+
     def only_voiced(self) -> Contour:
         return self.only(self.voiced)
 
@@ -120,7 +127,9 @@ class Contour(BaseResult):
         """Return these frames alone, in the same domain."""
         confidence = None if self.confidence is None else self.confidence[frames]
         faintness = None if self.faintness is None else self.faintness[frames]
-        return Contour(self.times[frames], self.hz[frames], self.start, self.end, confidence, faintness)
+        return Contour(
+            self.times[frames], self.hz[frames], self.start, self.end, confidence, faintness, self.is_foreign
+        )
 
     def without(self, frames: Array) -> Contour:
         """Return a copy in which the masked frames are unvoiced."""
@@ -150,7 +159,7 @@ class Contour(BaseResult):
         if self.confidence is not None:
             confidence = np.round(np.interp(times, known, self.confidence[self.voiced]), 6) * ~np.isnan(hz)
         faintness = None if self.faintness is None else np.interp(times, known, self.faintness[self.voiced])
-        return Contour(times, hz, self.start, self.end, confidence, faintness)
+        return Contour(times, hz, self.start, self.end, confidence, faintness, self.is_foreign)
 
 
 def runs(mask: Array) -> list[tuple[int, int]]:

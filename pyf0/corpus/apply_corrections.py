@@ -23,6 +23,7 @@ from ..fitting.fits import assess, fit_utterance
 from ..fitting.flags import fit_findings
 from ..fitting.inputs import INPUT_OPTIONS
 from ..fitting.origin import CORRECTED_TRACK, origin_of
+from ..fitting.weighing import with_confidence, with_level
 from ..models import get_model
 from ..segments.stretches import contour_within
 from .corrections import (
@@ -78,8 +79,9 @@ class Corrected:
         if self.track:
             contour = self.track.over(utterance.contour)
             contour = contour_within(contour, utterance.stretches) if utterance.stretches else contour
-            if contour.faintness is None and np.array_equal(contour.times, utterance.contour.times):
-                contour = replace(contour, faintness=utterance.contour.faintness)  # fit files lack it
+            if contour.confidence is None:
+                contour = with_confidence(contour, utterance.contour)
+            contour = with_level(contour, utterance.power) if utterance.power else contour
             findings = _unmended(findings, utterance.contour, contour)
             utterance = replace(utterance, contour=contour)
         earlier = {finding.note for finding in utterance.findings}

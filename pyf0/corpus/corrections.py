@@ -73,9 +73,8 @@ class CorrectedTrack:
                 return None
             return np.concatenate([first[is_own], second[is_rest]])[order]
 
-        return Contour(
-            times[order], joined("hz"), other.start, other.end, joined("confidence"), joined("faintness")
-        )
+        weights = joined("confidence"), joined("faintness")
+        return Contour(times[order], joined("hz"), other.start, other.end, *weights, own.is_foreign)
 
     def adding(self, earlier: CorrectedTrack | None) -> CorrectedTrack:
         """Return this track with what an earlier one corrected in other stretches."""
@@ -127,7 +126,7 @@ class Correction:
                 if name in content
             }
             spans = tuple((float(start), float(end)) for start, end in content["spans"])
-            return CorrectedTrack(replace(contour, **extras), spans)
+            return CorrectedTrack(replace(contour, **extras, is_foreign=bool(content.get("foreign"))), spans)
 
     def check(self) -> Check:
         if self.unsaved:
@@ -209,6 +208,8 @@ def save_track(path: Path, whose: Identity, track: CorrectedTrack) -> None:
     for name in ("confidence", "faintness"):
         if (values := getattr(contour, name)) is not None:
             content[name] = np.where(np.isnan(values), np.array(None), values).tolist()
+    if contour.is_foreign:
+        content["foreign"] = True
     # Not by format_json, which takes longer over a long recording's frames than a key may.
     write_text(path, json.dumps(content) + "\n")
 

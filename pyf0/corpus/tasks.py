@@ -39,6 +39,7 @@ from ..segments.pauses import PAUSES, spoken
 from ..segments.stretches import clipped
 from ..tracking.frames import require_voicing
 from .apply_corrections import Corrected, chosen_fit, correction_of, corrections_for, verdict_on
+from .corrections import UNKNOWN_CHANNEL
 from .job import Job, absolute
 from .output_folder import NewFiles
 from .runs import Tables
@@ -124,8 +125,11 @@ def contour_rows(fit: Fit, tier: IntervalTier | None, count: int) -> Iterator[Ro
 
 def load_job(job: Job, settings: Settings) -> Recording:
     labels = list(job.labels) if job.are_labels_named else FoundBeside(job.labels)
-    pitch = PitchBeside(job.pitch) if job.pitch else False
-    return load(job.source, labels or False, pitch, {**settings, **pick(INPUT_OPTIONS, settings)})
+    # With None, an F0 file is read with the sound beside it.
+    pitch = PitchBeside(job.pitch) if job.pitch else False if job.sound in (None, job.source) else None
+    is_corrected_mixed = any(each.of.channel in (None, UNKNOWN_CHANNEL) for each in job.corrections)
+    settings = {**settings, **pick(INPUT_OPTIONS, settings)}
+    return load(job.source, labels or False, pitch, settings, may_mix_speakers=is_corrected_mixed)
 
 
 def load_as_speaker(job: Job, settings: Settings) -> tuple[Recording, Settings]:
@@ -145,7 +149,9 @@ def voice_of_job(job: Job, recording: Recording, settings: Settings) -> Voice | 
     """Return what a resynthesis of the job works on, if it has a sound."""
     if recording.sound is None and job.sound is not None:
         file = SoundOrigin.before_reading(job.sound, settings.get("channel"))
-        recording = replace(recording, sound=read_mono(file.path, file.channel, []), file=file)
+        recording = replace(
+            recording, sound=read_mono(file.path, file.channel, [], may_mix_speakers=False), file=file
+        )
     return None if recording.sound is None else voice_of(recording)
 
 

@@ -40,11 +40,23 @@ def _candidates(start: Fit, source: Any) -> Iterator[Contour | None]:
     yield from (f0_in(path) for path in paths if path.is_file())
 
 
+def was_made_with(fit: Fit, f0: Contour, sound: Any) -> bool:
+    """Return whether a fit was given this F0. A rounded track had got its digits back from the `sound`, if any."""
+    origin = origin_of(fit)
+    if checksum_of(f0, fit) == origin.checksum:
+        return True
+    if sound is None:
+        return False
+    with suppress(Pyf0Error):
+        settings = resolve(INPUT_OPTIONS, {"channel": origin.settings.get("channel")})
+        return checksum_of(load(sound, False, f0, settings).utterance.contour, fit) == origin.checksum
+    return False
+
+
 def given_f0(start: Fit, source: Any) -> Contour | None:
     """Return the F0 that the fit was given in place of tracking, if it is still to be found as it was then."""
-    checksum = origin_of(start).checksum
-    found = (f0 for f0 in _candidates(start, source) if f0 is not None and checksum_of(f0, start) == checksum)
-    return next(found, None) if checksum else None
+    found = (f0 for f0 in _candidates(start, source) if f0 is not None and was_made_with(start, f0, source))
+    return next(found, None) if origin_of(start).checksum else None
 
 
 def load_for_refit(

@@ -24,7 +24,7 @@ from ..formats.f0.options import TABLE_OPTIONS
 from ..formats.f0.reading import is_f0_file, read_f0, read_pitch_tier
 from ..formats.files import check_readable, decode, head_of, read_text
 from ..formats.repair import repair
-from ..formats.siblings import annotation_beside, pitches_beside
+from ..formats.siblings import annotation_beside, pitches_beside, sound_beside
 from ..formats.track_digits import unpacked
 from ..praat.mark import is_marked
 from ..segments.stretches import WITHIN_OPTIONS, choose_stretches, contour_within, utterance_within
@@ -44,6 +44,7 @@ from .given_f0 import (
 )
 from .kept_tracks import SoundOrigin, track_once
 from .label_checks import labels_in_seconds, mismatch_findings
+from .weighing import weighed, with_level, without_old_weights
 
 if TYPE_CHECKING:
     from ..praat.mono import Mono
@@ -134,14 +135,19 @@ def read_signal(source: Any, settings: Settings, notes: list[str]) -> Any:
         return sound_in(path, notes)
 
 
-def read_mono(source: Any, channel: int | None, notes: list[str]) -> Mono:
+def read_mono(source: Any, channel: int | None, notes: list[str], may_mix_speakers: bool = True) -> Mono:
+    """Return a channel of a sound, or their mean. What is only shown or played may mix speakers."""
     from ..praat.sounds import to_mono
+    from ..praat.two_speakers import require_one_speaker
 
     sound = read_signal(source, {option.name: option.default for option in INPUT_OPTIONS}, notes)
     with blaming(as_path(source) or ""):
         if isinstance(sound, Contour):
             raise Pyf0Error("This is F0, and a sound is needed. Give the recording.")
-        return to_mono(sound, channel, notes)
+        mono = to_mono(sound, channel, notes)
+        if not (channel or may_mix_speakers):
+            require_one_speaker(sound)
+        return mono
 
 
 def read_annotation(
@@ -206,7 +212,7 @@ def _annotation_for(
 
 
 def _is_our_track(contour: Contour) -> bool:
-    return contour.confidence is not None and bool(contour.voiced.any())
+    return contour.is_own_track and bool(contour.voiced.any())
 
 
 def _of_f0(contour: Contour, stretches: Sequence[Interval]) -> Utterance:
@@ -238,15 +244,34 @@ def _of_sound(
             utterance, tracked=True, tracking=found.method, pitch_range=searched, findings=findings
         )
     else:
-        utterance = _of_f0(given, stretches)
+        utterance = _of_f0(weighed(given, sound, file, stretches), stretches)
     contour = utterance.contour
     # The frames of power stand on those of our own track, wherever that was made.
     frame = contour.times[contour.voiced][0] if _is_our_track(contour) else sound.xmin
     power = power_of_stretches(sound, stretches, frame) if stretches else short_term_power(sound, frame)
-    if given is None and contour.voiced.any():
-        db = np.where(contour.voiced, power.at(contour.times), np.nan)
-        contour = replace(contour, faintness=np.rint(np.nanmax(db) - db))
-    return replace(utterance, contour=contour, power=power)
+    return replace(utterance, contour=with_level(contour, power), power=power)
+
+
+def _sound_of_f0(
+    path: Path, given: Contour, settings: Settings, notes: list[str]
+) -> tuple[Mono, SoundOrigin] | None:
+    """Return the sound beside an F0 file, if the F0 was measured on it."""
+    beside = sound_beside(path)
+    if beside is None or given.is_sparse or is_own_contour(given):
+        return None
+    file = SoundOrigin.before_reading(beside, settings["channel"])
+    try:
+        sound = read_mono(beside, file.channel, [], may_mix_speakers=False)
+        if is_marked(sound.samples) and is_unbroken(given):  # a stimulus, and the melody that it was given
+            return None
+        if not is_of_another_take(given, sound):
+            notes.append(f"Level and confidence are those of {beside.name}.")
+            return sound, file
+        cause = f"{beside.name} seems to be of another take or channel."
+    except Pyf0Error as error:
+        cause = str(error)
+    notes.append(f"The sound beside the F0 gave no level and confidence. {cause}")
+    return None
 
 
 def _pitch_for(source: Any, signal: Any, pitch: Any, settings: Settings) -> Any:
@@ -299,11 +324,13 @@ def load(
     settings: Settings,
     inherited: Settings | None = None,
     file: SoundOrigin | None = None,
+    may_mix_speakers: bool = False,
 ) -> Recording:
     """Read the inputs, and track F0 unless the user has given it.
 
-    With `textgrid` or `pitch` None, it is looked for beside a file; False means none. `inherited` are the
-    settings of an earlier fit. `file` is where a source that is already a mono sound came from.
+    With `textgrid` or `pitch` None, it is looked for beside a file, and so is the sound of an F0 file; False means
+    none. `inherited` are the settings of an earlier fit. `file` is where a source that is already a mono sound came
+    from. `may_mix_speakers` is for a recording that the user has corrected with its channels mixed.
     """
     settings = Watched(settings)
     notes: list[str] = []
@@ -322,9 +349,13 @@ def load(
         annotation, of_times = labels_in_seconds(annotation, signal)
         if isinstance(signal, Contour):
             sound, file, stretches = None, None, choose_stretches(annotation, settings, None)
-            utterance = _of_f0(signal, stretches)
+            if path and is_searched and (beside := _sound_of_f0(path, signal, settings, notes)):
+                utterance = _of_sound(*beside, without_old_weights(signal, path), stretches, settings, notes)
+            else:
+                utterance = _of_f0(signal, stretches)
         else:
             from ..praat.sounds import to_mono
+            from ..praat.two_speakers import require_one_speaker
 
             sound = to_mono(signal, settings["channel"], notes)
             of_sound = [OWN_SOUND] if is_marked(sound.samples) else []
@@ -332,7 +363,10 @@ def load(
                 is_one_channel = bool(settings["channel"]) and getattr(signal, "n_channels", 1) > 1
                 given, of_given = _judged(given, pitch, sound, is_one_channel, notes)
                 of_sound += of_given
+            if given is None and not (settings["channel"] or may_mix_speakers):
+                require_one_speaker(signal)
             if given is not None:
+                given = without_old_weights(given, f0_source)
                 _check_domains("The F0", given, sound.xmin, sound.xmax, notes)
                 if is_searched:
                     notes.append(

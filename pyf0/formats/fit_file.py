@@ -148,6 +148,8 @@ def fit_content(fit: Fit) -> dict[str, Any]:
         }
         if fit.measured.confidence is not None:
             content["measured"]["confidence"] = fit.measured.confidence.tolist()
+        if fit.measured.is_foreign:
+            content["measured"]["foreign"] = True
     return content
 
 
@@ -159,7 +161,8 @@ def _measured(content: dict[str, Any], start: float, end: float) -> Contour:
     contour = Contour.of(content["times"], content["hz"], start, end)
     if "confidence" not in content:
         return contour
-    return replace(contour, confidence=np.array(content["confidence"], float).reshape(contour.times.shape))
+    confidence = np.array(content["confidence"], float).reshape(contour.times.shape)
+    return replace(contour, confidence=confidence, is_foreign=bool(content.get("foreign")))
 
 
 def _finding(content: dict[str, Any]) -> Finding:

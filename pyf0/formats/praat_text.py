@@ -20,7 +20,6 @@ from ..core.samples import blocks
 from ..core.tiers import Annotation, Interval, IntervalTier, Point, PointTier, Tier
 from ..core.units import Array
 from .tables import plain_cell
-from .track_digits import DIGITS, packed
 
 _POINTS_A_BLOCK = 10_000
 
@@ -236,14 +235,12 @@ def format_textgrid(annotation: Annotation) -> str:
     return _file("TextGrid", lines)
 
 
-def format_real_tier(
-    kind: str, times: Array, values: Array, start: float, end: float, digits: int = 10
-) -> str:
+def format_real_tier(kind: str, times: Array, values: Array, start: float, end: float) -> str:
     """A PitchTier or DurationTier in the short text form."""
 
     def lines_of(part: slice) -> str:
         points = zip(times[part].tolist(), values[part].tolist(), strict=True)
-        return "\n".join(f"{time!r}\n{value:.{digits}g}" for time, value in points)
+        return "\n".join(f"{time!r}\n{value:.10g}" for time, value in points)
 
     # In blocks, since hours of separate numbers and lines take eight times the memory of their text.
     texts = map(lines_of, blocks(len(times), _POINTS_A_BLOCK))
@@ -252,8 +249,7 @@ def format_real_tier(
 
 def format_pitch_tier(contour: Contour) -> str:
     voiced = contour.only_voiced()
-    digits = 10 if voiced.confidence is None else DIGITS
-    return format_real_tier("PitchTier", voiced.times, packed(voiced), contour.start, contour.end, digits)
+    return format_real_tier("PitchTier", voiced.times, voiced.hz, contour.start, contour.end)
 
 
 def format_pitch(contour: Contour, rival_hz: Array, rival_strength: Array) -> str:
@@ -267,10 +263,10 @@ def format_pitch(contour: Contour, rival_hz: Array, rival_strength: Array) -> st
         repr(ceiling),
         str(rival_hz.shape[1] + 2),
     ]
-    frames = zip(packed(contour), confidence, rival_hz.tolist(), rival_strength.tolist(), strict=True)
+    frames = zip(contour.hz, confidence, rival_hz.tolist(), rival_strength.tolist(), strict=True)
     for hz, sureness, rivals, strengths in frames:
         # Praat's path goes through the first candidate, and 0 Hz is the unvoiced one.
-        chosen = [f"{hz:.{DIGITS}g} {sureness:.2f}"] if hz > 0 else []
+        chosen = [f"{hz:.10g} {sureness:.2f}"] if hz > 0 else []
         others = [f"{f:.3f} {s:.2f}" for f, s in zip(rivals, strengths, strict=True) if f < ceiling]
         candidates = [*chosen, "0 0", *others]
         lines.append(f"{0.9 if chosen else 0.1} {len(candidates)} {' '.join(candidates)}")

@@ -32,7 +32,11 @@ def _predict_task(trained: Trained, job: Job, files: NewFiles) -> Tables:
     if not job.labels:
         raise Pyf0Error(f"{job.source}: There is no TextGrid of the same name. Give the TextGrid itself.")
     fit = predict_source(trained, list(job.labels), target, settings, [])
-    sound = read_mono(job.sound, settings["channel"], []) if job.sound and settings["resynthesize"] else None
+    sound = (
+        read_mono(job.sound, settings["channel"], [], may_mix_speakers=False)
+        if job.sound and settings["resynthesize"]
+        else None
+    )
     if sound is None:
         fit = replace(fit, notes=(*fit.notes, *unused_notes([CHANNEL], settings, "without a resynthesis")))
     fit = write_job_fit(fit, job, files, sound, settings, "predicted")

@@ -106,6 +106,21 @@ class LongSound:
             [picked(at, self._checked(at, block)) for at, block in blocks_with_places(self.file)]
         )
 
+    def excerpts(self, starts: list[int], length: int) -> Iterator[Array]:
+        """Yield `length` samples of all channels from each of these rising, non-overlapping places."""
+        if self.file.read:
+            yield from (self._read(start, start + length) for start in starts)
+            return
+        waiting, parts = starts[::-1], []
+        for at, block in blocks_with_places(self.file):
+            while waiting and waiting[-1] < at + block.shape[1]:
+                start = waiting[-1] - at
+                parts.append(block[:, max(start, 0) : start + length].copy())
+                if start + length > block.shape[1]:
+                    break
+                yield np.hstack(parts)
+                waiting, parts = waiting[:-1], []
+
     def mono(self, channel: int) -> Mono:
         """One channel, counted from 1; 0 means their mean. What can only be decoded in order is decoded now."""
 

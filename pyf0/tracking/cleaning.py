@@ -119,10 +119,9 @@ def discontinuous(track: Contour, power: Power | None) -> Array:
 def gross_errors(track: Contour, power: Power | None, octave_repair: bool) -> Array:
     """The frames to set aside. Without power, continuity alone decides.
 
-    In a track of pyf0's own, faintness is part of the confidence already. Power is left out there, so that the
-    track gives the same fit with and without its sound.
+    In a track of pyf0's own, faintness is part of the confidence already.
     """
-    is_ours = track.confidence is not None
+    is_ours = track.is_own_track
     power = None if is_ours else power
     errors = np.zeros(track.times.size, bool)
     if power:

@@ -135,7 +135,7 @@ def _method(tracker: str, floor: float, top: float, settings: Settings) -> dict[
 
 
 def _rounded(contour: Contour, sound: Mono) -> Contour:
-    """Round a track to the digits that a PitchTier keeps, so that it gives the same fit when read back."""
+    """Round a track to a thousandth of a hertz, which a PitchTier keeps."""
     assert contour.confidence is not None
     confidence = np.round(np.maximum(contour.confidence, _LEAST_CONFIDENCE), 2) * contour.voiced
     return Contour(contour.times, np.round(contour.hz, 3), sound.xmin, sound.xmax, confidence)

@@ -106,7 +106,7 @@ def test_corrected_f0_beside_a_sound_is_used_and_never_overwritten(cli, tmp_path
     cli("pitch", tmp_path, "-o", tmp_path / "tracks")
     assert tier_points(tmp_path / "tracks/a.PitchTier")[1] == pytest.approx(
         pyf0.track_pitch(SOUND).only_voiced().hz,
-        abs=0.0011,  # the digits after the third decimal carry confidence and loudness
+        abs=1e-9,
     )
 
 

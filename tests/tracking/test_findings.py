@@ -1,9 +1,7 @@
 import numpy as np
-import parselmouth
 import pytest
 import soundfile
-from parselmouth.praat import call
-from support import MODELS, SOUND, SPEECH, read_table
+from support import SOUND, SPEECH, read_table
 from voices import RATE, fit, hum, mixed, resonate, seconds, sentence, telephone, vowel, white
 
 import pyf0
@@ -84,35 +82,6 @@ def test_flags_and_the_tracker_reach_the_terminal_the_summary_and_the_fit_file(t
     stored = pyf0.load_fit(tmp_path / "out/s0.momel.json")
     assert stored.flags == ("hum",) and stored.tracking["tracker"] == "swiftf0"
     assert stored.measured.confidence.max() > 0.9
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("model", MODELS)
-def test_a_written_track_gives_the_fit_that_the_sound_gave(tmp_path, cli, model):
-    cli("pitch", SOUND, "-o", tmp_path)
-    written, grid = tmp_path / "young_man.PitchTier", SOUND.with_suffix(".TextGrid")
-    parselmouth.read(str(written)).save_as_text_file(str(tmp_path / "saved.PitchTier"))
-    direct = pyf0.fit(model, SOUND)
-    for source in (written, tmp_path / "saved.PitchTier"):
-        again = pyf0.fit(model, source, textgrid=grid)
-        assert (again.parameters, again.metrics) == (direct.parameters, direct.metrics)
-    assert (
-        pyf0.fit(model, SOUND, pitch=written, textgrid=False).metrics
-        == pyf0.fit(model, SOUND, textgrid=False).metrics
-    )
-
-
-@pytest.mark.slow
-def test_a_corrected_point_counts_in_full_and_the_others_as_before(tmp_path, cli):
-    cli("pitch", SOUND, "-o", tmp_path)
-    tier, tracked = (
-        parselmouth.read(str(tmp_path / "young_man.PitchTier")),
-        pyf0.track_pitch(SOUND).only_voiced(),
-    )
-    call(tier, "Multiply frequencies", 0, 1, 1.1)
-    read = pyf0.track_pitch(tier)
-    assert tracked.confidence[tracked.times < 1].min() < 0.5
-    assert read.confidence == pytest.approx(np.where(tracked.times < 1, 1, tracked.confidence))
 
 
 @pytest.mark.parametrize("model", ["fujisaki", "momel"])

@@ -45,7 +45,7 @@ def _highest(values: Array, before: int, after: int) -> Array:
 def faintness_costs(track: Contour, frames: Frames) -> tuple[Array, Array] | None:
     """Return times on the frames' axis, and what an accent command costs for starting at each.
 
-    The levels are those that pyf0's own tracks carry, so a track is fitted alike with or without its sound.
+    The levels come from the sound, so F0 without its sound has no such costs.
     """
     if track.faintness is None:
         return None
