@@ -1,4 +1,4 @@
-"""Reading the confidence and faintness that pyf0 up to 0.3.0 hid in the last digits of a track's F0.
+"""Reading the confidence and faintness that pyf0 0.2.0 hid in the last digits of a track's F0.
 
 123.456 13 07 2718 is 123.456 Hz with a doubt of 13%, 7 dB under the loudest frame, and 2718 marks the value as ours.
 A point that the user added or moved has lost the mark, and so counts in full.

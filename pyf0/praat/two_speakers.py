@@ -28,10 +28,10 @@ _BAND = (70.0, 900.0)  # Hz; the low harmonics, whose level differs least betwee
 _PERIODIC = 0.7  # the autocorrelation of a voiced frame
 _UNDER_PEAK, _OVER_PAUSES = 18.0, 10.0  # dB, of speech in its own channel
 _FEWEST_FRAMES = 8  # of speech in an excerpt
-_TIPPED = 15.0  # dB between the balance in one speaker's turns and that in the other's
+_TIPPED = 13.0  # dB between the balance in one speaker's turns and that in the other's
 _RARE = 2  # per cent of the excerpts, which may be anything
-_SHARED_PERIOD = 0.5  # the autocorrelation of one channel at the other's period, if the voice is the same
-_LEAST_APART = 0.3  # share of the frames with speech in both channels
+_SHARED_PERIOD = 0.6  # the autocorrelation of one channel at the other's period, if the voice is the same
+_LEAST_APART = 0.2  # share of the frames with speech in both channels
 
 
 class _Channel(NamedTuple):

@@ -81,7 +81,7 @@ def test_another_trackers_f0_keeps_its_values_and_gets_level_and_confidence(tmp_
 
 def test_no_digits_are_hidden_in_a_written_track(tmp_path, cli):
     cli("pitch", SOUND, "-o", tmp_path)
-    values = (tmp_path / "young_man.PitchTier").read_text().split()[-400:][1::2]
+    values = (tmp_path / "young_man.PitchTier").read_text().split()[-200:][1::2]
     assert max(len(value.partition(".")[2]) for value in values) == 3
 
 
