@@ -12,11 +12,13 @@ import soxr
 from accuracy import Rows, sets_in
 from scipy import signal
 from speed import cpu_seconds, one_core
-from spoiling import SPOILERS
+from spoiling import SPOILERS, Spoiler
 
 import pyf0
+from pyf0.tracking import network
 
 _REFERENCE_STEP = 0.015  # s between the laryngograph's values
+_KEELE_STEP = 0.01
 _RATE = 16000
 TRACKERS: dict[str, Callable[[Any], pyf0.Contour]] = {
     "swiftf0": pyf0.track_pitch,
@@ -25,37 +27,50 @@ TRACKERS: dict[str, Callable[[Any], pyf0.Contour]] = {
 }
 
 
+def _network_alone(sound: Any) -> pyf0.Contour:
+    """SwiftF0 as it comes, with its own threshold of voicing."""
+    heard = network.swift_f0().SwiftF0(threads=1).detect(sound.values[0], sound.sampling_frequency)
+    hz = np.where(heard.confidence > 0.5, heard.pitch_hz, np.nan)
+    return pyf0.Contour(heard.timestamps, hz, sound.xmin, sound.xmax)
+
+
 def _read_at(contour: pyf0.Contour, times: np.ndarray) -> np.ndarray:
     """As from a PitchTier: interpolated, and 0 where no point is within half a frame."""
     points = contour.only_voiced()
     if not points.times.size:
         return np.zeros(times.size)
-    is_near = np.abs(times[:, None] - points.times).min(axis=1) <= 0.00501
+    is_near = np.abs(times[:, None] - points.times).min(axis=1) <= contour.step / 2 + 1e-5
     return is_near * np.interp(times, points.times, points.hz)
+
+
+def _errors(paths: list[Path], step: float, spoil: Spoiler) -> dict[str, float]:
+    """Each tracker's errors against references `step` seconds apart, which are negative where they are unsure."""
+    trackers = TRACKERS | {"SwiftF0 alone": _network_alone}
+    random, readings = np.random.default_rng(7), []
+    for path in paths:
+        clean, truth = parselmouth.Sound(str(path)), np.loadtxt(path.with_suffix(".f0ref"))
+        rate = clean.sampling_frequency
+        sound = parselmouth.Sound(spoil(clean.values[0], rate, random), rate)
+        times = step * np.flatnonzero(truth >= 0)
+        readings.append([truth[truth >= 0], *(_read_at(track(sound), times) for track in trackers.values())])
+    truth, *found = np.hstack(readings)
+    row = {}
+    for name, hz in zip(trackers, found, strict=True):
+        both = (truth > 0) & (hz > 0)
+        ratio = hz[both] / truth[both]
+        gross = np.abs(ratio - 1) > 0.2
+        row[name] = 100 * (np.sum((truth > 0) != (hz > 0)) + gross.sum()) / truth.size
+        row[f"{name} gross"] = 100 * gross.mean()
+        row[f"{name} fine"] = np.median(np.abs(12 * np.log2(ratio[~gross])))
+    return row
 
 
 def spoilt(data: Path) -> Rows:
     """Percent of frames with wrong voicing or F0 over 20% off; percent of voiced ones that far off; median st."""
-    paths, rows = sorted(data.glob("laryngograph/*.wav")), []
-    for condition, spoil in SPOILERS.items() if paths else ():
-        random, readings = np.random.default_rng(7), []
-        for path in paths:
-            clean, truth = parselmouth.Sound(str(path)), np.loadtxt(path.with_suffix(".f0ref"))
-            rate = clean.sampling_frequency
-            sound = parselmouth.Sound(spoil(clean.values[0], rate, random), rate)
-            times = _REFERENCE_STEP * np.arange(truth.size)
-            readings.append([truth, *(_read_at(track(sound), times) for track in TRACKERS.values())])
-        truth, *found = np.hstack(readings)
-        row: dict[str, Any] = {"condition": condition}
-        for name, hz in zip(TRACKERS, found, strict=True):
-            both = (truth > 0) & (hz > 0)
-            ratio = hz[both] / truth[both]
-            gross = np.abs(ratio - 1) > 0.2
-            row[name] = 100 * (np.sum((truth > 0) != (hz > 0)) + gross.sum()) / truth.size
-            row[f"{name} gross"] = 100 * gross.mean()
-            row[f"{name} fine"] = np.median(np.abs(12 * np.log2(ratio[~gross])))
-        rows.append(row)
-    return rows
+    sentences, readings = sorted(data.glob("laryngograph/*.wav")), sorted(data.glob("keele/*.wav"))
+    cases = [(condition, sentences, _REFERENCE_STEP, spoil) for condition, spoil in SPOILERS.items()]
+    cases.append(("keele", readings, _KEELE_STEP, SPOILERS["clean"]))
+    return [{"condition": name} | _errors(paths, step, spoil) for name, paths, step, spoil in cases if paths]
 
 
 def _vowel(hz: np.ndarray, random: np.random.Generator) -> Any:

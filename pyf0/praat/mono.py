@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -42,6 +42,7 @@ class Mono:
     """Checked samples, with their times under Praat's names: the domain, the first sample's and the step.
 
     `held` is the Parselmouth Sound that they lie in, if any. It may be the user's own; never change it.
+    `rivals` are the recording's other channels, if they hold another speaker.
     """
 
     samples: Samples
@@ -50,6 +51,7 @@ class Mono:
     x1: float
     dx: float
     held: Any = None
+    rivals: tuple[Mono, ...] = ()
 
     @classmethod
     def of(cls, sound: Any) -> Mono:
@@ -97,7 +99,8 @@ class Mono:
         """The samples between two times, at their own times."""
         first = self.index(start)
         samples = derived(self.index(end) - first, lambda a, b: self.samples[first + a : first + b])
-        return Mono.starting(samples, self.sampling_frequency, self.xmin + first * self.dx)
+        own = Mono.starting(samples, self.sampling_frequency, self.xmin + first * self.dx)
+        return replace(own, rivals=tuple(rival.part(start, end) for rival in self.rivals))
 
     def whole(self) -> Any:
         """As a Parselmouth Sound, for what only Praat does."""

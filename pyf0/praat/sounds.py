@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import wave
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,7 @@ from .objects import read_object, saving_in_praat
 from .sound_files.headers import check_praat, open_praat
 from .sound_files.kinds import check_ending, kind_of_sound
 from .sound_files.source import NotForThisReader, SoundReader, Undecodable, check_held, check_size
+from .two_speakers import channels_of_two_speakers
 
 with loading():
     import parselmouth
@@ -154,6 +156,14 @@ def choose_channel(sound: Any, channel: int | None) -> int:
     )
 
 
+def _channel(sound: Any, number: int) -> Mono:
+    if isinstance(sound, LongSound):
+        return sound.mono(number)
+    if sound.n_channels == 1:
+        return Mono.of(sound)
+    return Mono.of(sound.extract_channel(number) if number else sound.convert_to_mono())
+
+
 def to_mono(sound: Any, channel: int | None, notes: list[str]) -> Mono:
     """The checked channel of a Parselmouth Sound or a LongSound. The latter's samples are checked as they are read."""
     if isinstance(sound, Mono):
@@ -173,11 +183,11 @@ def to_mono(sound: Any, channel: int | None, notes: list[str]) -> Mono:
             else "The channels were mixed"
         )
         notes.append(f"{done}; {spelt('channel')} chooses one.")
-    if isinstance(sound, LongSound):
-        return sound.mono(chosen)
-    if sound.n_channels == 1:
-        return Mono.of(sound)
-    return Mono.of(sound.extract_channel(chosen) if chosen else sound.convert_to_mono())
+    mono = _channel(sound, chosen)
+    if not (channel and channels_of_two_speakers(sound)):
+        return mono
+    others = [number for number in range(1, sound.n_channels + 1) if number != chosen]
+    return replace(mono, rivals=tuple(_channel(sound, number) for number in others))
 
 
 def write_wav(sound: Any, path: Path) -> None:

@@ -21,12 +21,12 @@ from ..core.units import Array
 from ..praat.mono import Mono, make_sound
 from ..praat.objects import contour_of_pitch, praat_errors
 from ..runtime.progress import steps
+from .background import is_background
 from .bands import Bands
 from .harmonics import refine
 from .hum import Hum
 from .options import SILENCE_THRESHOLD
 from .signals import RATE, TrackedSignal, evened_out, landmarks, surroundings
-from .voicing import is_background
 
 FIRST_FLOOR = 50.0  # Hz
 PERIODS_PER_WINDOW = 3  # of the floor, as Praat has it

@@ -39,7 +39,7 @@ class Guess(NamedTuple):
         return self.hz[before] * np.exp(change * np.where(np.abs(change) < _FAR_APART, way, after_is_surer))
 
 
-def _swift_f0() -> Any:
+def swift_f0() -> Any:
     """Import SwiftF0 with the telemetry of its runtime turned off. Nothing else in pyf0 may import either.
 
     onnxruntime would store a device id, and send Microsoft an event with the path of the user's Python.
@@ -58,7 +58,7 @@ def _loaded() -> Any:
     """The network, or the error that keeps it from running on this computer."""
     try:
         # A corpus is spread over processes, and one thread gives the same digits every time.
-        return _swift_f0().SwiftF0(threads=1, spin=False)
+        return swift_f0().SwiftF0(threads=1, spin=False)
     except Exception as error:  # a runtime that does not suit the system can fail in any way
         return error
 
@@ -74,7 +74,7 @@ def with_overtones(signal: TrackedSignal) -> TrackedSignal:
 
 
 def version() -> str:
-    return str(_swift_f0().__version__)
+    return str(swift_f0().__version__)
 
 
 def _speed(floor: float) -> float:

@@ -3,10 +3,11 @@
 1. Make a copy at 16 kHz, and subtract any mains hum from it (`hum`).
 2. Let SwiftF0 find the voice (`network`), at an even level (`signals`).
 3. Measure F0 in detail on the harmonics (`harmonics`).
-4. Decide which frames are voiced, how surely, and which are not the speaker (`voicing`).
+4. Decide which frames are voiced, how surely (`voicing`), and which are not the speaker (`background`).
+   Beeps and the speaker of another channel are unvoiced too (`beeps`, `crosstalk`).
 5. Look for what the user should know (`faults`).
 
-The `praat` tracker takes the place of steps 2 to 4 (`autocorrelation`).
+The `praat` tracker finds F0 and voicing in its own way (`autocorrelation`).
 """
 
 from __future__ import annotations
@@ -25,13 +26,16 @@ from ..praat.mono import Mono
 from ..praat.objects import PRAAT_VERSION
 from . import network
 from .autocorrelation import FIRST_FLOOR, PERIODS_PER_WINDOW, track_by_autocorrelation
+from .background import is_background, is_murmur
 from .bands import Bands, measure_bands
+from .beeps import is_beep
+from .crosstalk import is_crosstalk
 from .faults import clipping, hum_findings, narrow_band, noise, untracked_speech
 from .harmonics import refine
 from .hum import Hum, remove_hum
 from .options import AUTOCORRELATION_OPTIONS
 from .signals import TrackedSignal, evened_out, landmarks, loud_power
-from .voicing import is_background, is_murmur, voicing_odds
+from .voicing import is_voiced, voicing_odds
 
 _FIRST_TOP = 1600.0  # Hz; the peaks of an infant's voice
 _LEAST_TOP = 1000.0  # Hz; room for a child beside an adult, and none for a squeak or a whistle
@@ -75,7 +79,7 @@ def _track_by_network(
     harmonics = refine(signal, times, guess.hz_at(times), maybe_voiced)
     odds = voicing_odds(guess, times, harmonics)
     in_range = (harmonics.hz >= floor) & (harmonics.hz <= top)
-    voiced = (odds > 0) & in_range & ~is_background(times, harmonics.hz, harmonics.db, hums)
+    voiced = is_voiced(odds) & in_range & ~is_background(times, harmonics.hz, harmonics.db, hums)
     # By how much voice is likelier than none. A frame that noise could tip either way then counts for nothing.
     confidence = np.tanh(odds / 2)
     voiced &= ~is_murmur(times, confidence, harmonics.db, voiced)
@@ -152,6 +156,8 @@ def track(sound: Mono, settings: Settings, notes: list[str]) -> Track:
         contour, floor, top = track_by_autocorrelation(signal, bands, hums, settings)
     else:
         contour, floor, top = _track_by_network(signal, bands, hums, settings, sound.xmax)
+    contour = contour.without(is_beep(contour, signal, bands))
+    contour = contour.without(is_crosstalk(contour, sound))
     contour = _rounded(contour, sound)
     findings = (
         *hum_findings(hums, bands, contour),
