@@ -28,6 +28,7 @@ import given_tracks  # noqa: E402
 import hiatus  # noqa: E402
 import joined  # noqa: E402
 import length  # noqa: E402
+import melody  # noqa: E402
 import pairing  # noqa: E402
 import planted  # noqa: E402
 import resynthesis  # noqa: E402
@@ -48,6 +49,8 @@ SECTIONS: dict[str, Callable[[Path], accuracy.Rows]] = {
     "detail": tracking.detail,
     "channels": channels.two_speakers,
     "given_tracks": given_tracks.rounded,
+    "octaves": melody.octave_repair,
+    "glides": melody.glides,
     "syllables": syllables.from_sound,
     "pairing": pairing.swapped,
     "resynthesis": resynthesis.other_voices,

@@ -73,7 +73,7 @@ def spoilt(data: Path) -> Rows:
     return [{"condition": name} | _errors(paths, step, spoil) for name, paths, step, spoil in cases if paths]
 
 
-def _vowel(hz: np.ndarray, random: np.random.Generator) -> Any:
+def vowel(hz: np.ndarray, random: np.random.Generator) -> Any:
     phase = 2 * np.pi * np.cumsum(hz) / _RATE
     samples = np.sum([np.sin(k * phase) / k * (k * hz < 7000) for k in range(1, 50)], axis=0)
     for formant in (random.uniform(300, 800), random.uniform(1000, 2200), 2600, 3500):
@@ -90,7 +90,7 @@ def detail(_: Path) -> Rows:
         level, width, turn = 90 * 3 ** random.random(), random.uniform(0.02, 0.06), random.uniform(0.35, 0.36)
         height = random.choice([-1, 1]) * random.uniform(2, 130 * width) / (2 if level < 110 else 1)
         shape = height * np.exp(-0.5 * ((times - turn) / width) ** 2)
-        sound = _vowel(level * 2 ** (shape / 12), random)
+        sound = vowel(level * 2 ** (shape / 12), random)
         for name, track in TRACKERS.items():
             points = track(sound).only_voiced()
             near = points.only(np.abs(points.times - turn) < 0.8 * width)

@@ -35,7 +35,7 @@ class Contour(BaseResult):
 
     Where the sound was at hand, each frame has a `confidence` from 0 to 1, which is its weight in a fit, and a
     `faintness` in whole dB under the loudest voiced frame, NaN where that is not known. F0 `is_foreign` if it has
-    a confidence although pyf0 did not track it.
+    a confidence although pyf0 did not track it. A voiced frame with a confidence of 0 is an octave error.
     """
 
     times: Floats
@@ -158,6 +158,8 @@ class Contour(BaseResult):
         hz, confidence = self.at(times), None
         if self.confidence is not None:
             confidence = np.round(np.interp(times, known, self.confidence[self.voiced]), 6) * ~np.isnan(hz)
+            # A frame that is drawn towards an octave error is one too.
+            confidence[np.interp(times, known, self.confidence[self.voiced] == 0) > 0.25] = 0
         faintness = None if self.faintness is None else np.interp(times, known, self.faintness[self.voiced])
         return Contour(times, hz, self.start, self.end, confidence, faintness, self.is_foreign)
 

@@ -62,6 +62,7 @@ class Fit(BaseResult):
     support_checksum: str = field(default="", repr=False)
     history: tuple[str, ...] = field(default=(), repr=False, compare=False)
     made_by: str = field(default=VERSION, repr=False, compare=False)
+    _set_aside: tuple[float, ...] = field(default=(), repr=False, compare=False)
     _sound: tuple[Path, int] | tuple[Floats, float, float] | None = field(
         default=None, repr=False, compare=False
     )  # see fitting/remembered_sound.py
@@ -72,6 +73,11 @@ class Fit(BaseResult):
         if _SCORED not in vars(metrics):
             vars(self)["metrics"] = metrics = replace(metrics)
             vars(metrics)[_SCORED] = _copy_of(_scored_part(self.parameters))
+
+    @property
+    def set_aside(self) -> tuple[float, ...]:
+        """The times of the measured frames that the fitter passed over. After an edit all count, and it is empty."""
+        return self._set_aside if self.metrics.n_set_aside else ()
 
     def _up_to_date(self) -> dict[str, Any]:
         """Return the fields, with those that follow from the parameters computed again if these have changed."""

@@ -16,7 +16,7 @@ from ..core.shapes import FitParameters, FitSettings
 from ..core.spelling import spelt
 from ..core.support import without_support
 from ..core.tiers import Annotation, IntervalTier, Tier, fold, index_within
-from ..core.units import FRAME_STEP, LONGEST_SECONDS
+from ..core.units import FRAME_STEP, LONGEST_SECONDS, Array
 from ..core.unused import Watched, about_options
 from ..core.utterance import Utterance
 from ..formats.files import code_page
@@ -62,15 +62,20 @@ def warn_of_options(fit: Fit, utterance: Utterance) -> None:
     warn([note for note in about_options(fit.notes) if note not in utterance.notes], fit.name)
 
 
+def _is_set_aside(estimate: Estimate, times: Array) -> Array:
+    """Mark the measured frames that lie in the 10 ms frames which the fitter passed over."""
+    around = [(time - FRAME_STEP / 2, time + FRAME_STEP / 2 - 1e-6) for time in estimate.set_aside.tolist()]
+    return index_within(around, times) >= 0
+
+
 def assess(model: Model, estimate: Estimate, contour: Contour | None, settings: Settings) -> Metrics:
     voiced = contour.only_voiced() if contour else Contour.of([], [])
     inside = described(model, estimate.parameters, voiced.times)
     times = voiced.times[inside]
-    around = [(time - FRAME_STEP / 2, time + FRAME_STEP / 2 - 1e-6) for time in estimate.set_aside.tolist()]
     return measure(
         voiced.hz[inside],
         contour_at(model, estimate.parameters, times),
-        index_within(around, times) >= 0,
+        _is_set_aside(estimate, times),
         model.count_parameters(estimate.parameters, settings),
         int((~inside).sum()),
     )
@@ -176,6 +181,7 @@ def fit_utterance(
         _annotation_of_fit(model, utterance, estimate.tiers),
         utterance.tracking,
         history=() if start is None else (REFITTED,),
+        _set_aside=tuple(contour.times[contour.voiced & _is_set_aside(estimate, contour.times)].tolist()),
     )
     findings = fit_findings(result, estimate.set_aside)
     notes += [finding.note for finding in findings]

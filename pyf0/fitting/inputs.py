@@ -44,7 +44,7 @@ from .given_f0 import (
 )
 from .kept_tracks import SoundOrigin, track_once
 from .label_checks import labels_in_seconds, mismatch_findings
-from .weighing import weighed, with_level, without_old_weights
+from .weighing import weighed, with_level, with_old_errors_marked, without_old_weights
 
 if TYPE_CHECKING:
     from ..praat.mono import Mono
@@ -352,7 +352,7 @@ def load(
             if path and is_searched and (beside := _sound_of_f0(path, signal, settings, notes)):
                 utterance = _of_sound(*beside, without_old_weights(signal, path), stretches, settings, notes)
             else:
-                utterance = _of_f0(signal, stretches)
+                utterance = _of_f0(with_old_errors_marked(signal, source), stretches)
         else:
             from ..praat.sounds import to_mono
             from ..praat.two_speakers import require_one_speaker

@@ -19,6 +19,7 @@ from ..core.options import pick
 from ..core.power import Power
 from ..core.tiers import Interval
 from ..core.units import Array, to_semitones
+from ..tracking.cleaning import strays
 from ..tracking.options import TRACKING_OPTIONS
 from .kept_tracks import SoundOrigin, track_once
 
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
 _SAME_TIME = 0.00051  # s; times may have been rounded to milliseconds
 _DECIMALS = (1, 2, 3)  # of a hertz, to which pyf0's track may have been rounded
 _LEAST_UNTOUCHED = 0.3  # share of the points, in a track that is pyf0's own
+_LEAST_CONFIDENCE = 0.01  # 0 marks an octave error
 _AGREES_ST = 0.5  # as near as two trackers come on the same frame
 
 
@@ -54,7 +56,11 @@ def with_confidence(given: Contour, tracked: Contour) -> Contour:
     if untouched.sum() < _LEAST_UNTOUCHED * given.voiced.sum():
         agrees = np.abs(to_semitones(given.hz) - to_semitones(tracked.at(given.times))) < _AGREES_ST
         sure = np.interp(given.times, tracked.times[tracked.voiced], tracked.confidence[tracked.voiced])
-        return replace(given, confidence=np.where(agrees, sure.round(2), given.voiced), is_foreign=True)
+        return replace(
+            given,
+            confidence=np.where(agrees, np.maximum(sure.round(2), _LEAST_CONFIDENCE), given.voiced),
+            is_foreign=True,
+        )
 
     by_hand = given.voiced & ~untouched
     # Between the frames, a point that was added takes the place of an unvoiced frame.
@@ -81,8 +87,24 @@ def weighed(given: Contour, sound: Mono, file: SoundOrigin | None, stretches: Se
     if given.confidence is None and not given.is_sparse:
         with suppress(Pyf0Error):  # too short to track
             tracked = track_once(sound, file, stretches, pick(TRACKING_OPTIONS, {}), []).contour
-            return with_confidence(given, tracked)
+            given = with_confidence(given, tracked)
+            return _judged_by_sound(given, sound) if given.is_foreign else given
     return given
+
+
+def _judged_by_sound(given: Contour, sound: Mono) -> Contour:
+    from ..tracking.octaves import without_confidence_in_errors
+    from ..tracking.signals import TrackedSignal
+
+    return without_confidence_in_errors(TrackedSignal.of(sound), given) if strays(given).any() else given
+
+
+def with_old_errors_marked(given: Contour, source: Any) -> Contour:
+    """Judge an old track without its sound by its contour, as its digits say nothing of octave errors."""
+    if isinstance(source, Contour) or given.confidence is None or given.faintness is None:
+        return given
+    is_moved = np.isnan(given.faintness) & (given.confidence == 1)
+    return replace(given, confidence=np.where(strays(given) & ~is_moved, 0.0, given.confidence))
 
 
 def without_old_weights(given: Contour, source: Any) -> Contour:

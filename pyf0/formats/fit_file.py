@@ -87,7 +87,7 @@ def _fit_shape() -> Any:
         "settings": dict,
         "metrics": entries({}, {item.name: Number for item in fields(Metrics)}),
         "annotation": entries({}, {**domain, "tiers": list_of(tier)}),
-        "measured": entries({}, {"times": list[Number], "hz": list[Number]}),
+        "measured": entries({}, {"times": list[Number], "hz": list[Number], "set_aside": list[Number]}),
     }
     return entries({"model": str, "parameters": dict}, {**domain, **optional})
 
@@ -145,6 +145,7 @@ def fit_content(fit: Fit) -> dict[str, Any]:
         content["measured"] = {
             "times": fit.measured.times.tolist(),
             "hz": np.nan_to_num(fit.measured.hz).tolist(),
+            "set_aside": fit.set_aside,
         }
         if fit.measured.confidence is not None:
             content["measured"]["confidence"] = fit.measured.confidence.tolist()
@@ -187,5 +188,6 @@ def completed(bare: Fit, content: dict[str, Any]) -> Fit:
         findings=tuple(map(_finding, content.get("findings", ()))),
         support_checksum=str(content.get("support_checksum", "")),
         history=tuple(content.get("history", ())),
+        _set_aside=tuple(map(float, measured.get("set_aside", ()))),
         made_by=str(content.get("made_by") or content.get("pyf0_version") or VERSION),
     )

@@ -76,8 +76,9 @@ def _of_one(fit: Fit) -> Picture:
 
 def _of_several(fits: Mapping[str, Fit]) -> Picture:
     first = next(iter(fits.values()))
-    measured, panels = measured_trace(first.measured, first.findings), []
+    panels = []
     for name, fit in fits.items():
+        measured = measured_trace(first.measured, first.findings, fit.set_aside)
         traces = _printed(
             [*measured, (model_trace(fit, MODEL), COLOURS[0])], replace(fit, measured=first.measured)
         )

@@ -29,7 +29,8 @@ _INSET = 0.05  # of a target's length, left out at each end so that neighbours s
 Coloured = list[tuple[Trace, str]]
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ("#d55e00", "#0072b2", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#5d3a9b", "#8c510a")
-MEASURED, DOUBTFUL = "#555555", "#c9a8dc"
+_ROUNDING = 1e-5  # s
+MEASURED, DOUBTFUL, SET_ASIDE = "#555555", "#c9a8dc", "#56b4e9"
 _SUPPORT_AXIS = (-0.08, 1.45)  # 0 to 1, with room above for the panel's name
 
 
@@ -141,14 +142,24 @@ def doubtful_frames(frames: Contour, findings: Sequence[Finding]) -> Array:
     return doubtful if frames.confidence is None else doubtful | (frames.confidence < DOUBTFUL_CONFIDENCE)
 
 
-def measured_trace(contour: Contour | None, findings: Sequence[Finding] = ()) -> list[tuple[Trace, str]]:
-    """Return the measured F0. Frames of low confidence, and those in creak or halving, get a colour of their own."""
+def set_aside_frames(frames: Contour, set_aside: Sequence[float]) -> Array:
+    """Return which frames are at these times, which a file may have rounded."""
+    return index_within([(time - _ROUNDING, time + _ROUNDING) for time in set_aside], frames.times) >= 0
+
+
+def measured_trace(
+    contour: Contour | None, findings: Sequence[Finding] = (), set_aside: Sequence[float] = ()
+) -> list[tuple[Trace, str]]:
+    """Return the measured F0. Doubtful frames, and those that were set aside, get colours of their own."""
     if contour is None:
         return []
-    doubtful = doubtful_frames(contour, findings) & contour.voiced
-    traces = [(Trace("measured", contour.times, contour.without(doubtful).hz, "dots"), MEASURED)]
+    unused = set_aside_frames(contour, set_aside)
+    doubtful = doubtful_frames(contour, findings) & contour.voiced & ~unused
+    traces = [(Trace("measured", contour.times, contour.without(doubtful | unused).hz, "dots"), MEASURED)]
     if doubtful.any():
         traces.append((Trace("doubtful", contour.times, contour.without(~doubtful).hz, "dots"), DOUBTFUL))
+    if unused.any():
+        traces.append((Trace("set aside", contour.times, contour.without(~unused).hz, "dots"), SET_ASIDE))
     return traces
 
 
@@ -173,7 +184,11 @@ def fit_picture(fit: Fit) -> Picture:
     ]
     overlays += f0_intervals(model, fit.parameters)
     panels = [
-        Panel("F0 (Hz)", [*measured_trace(fit.measured, fit.findings), *overlays, (contour, COLOURS[0])], 3)
+        Panel(
+            "F0 (Hz)",
+            [*measured_trace(fit.measured, fit.findings, fit.set_aside), *overlays, (contour, COLOURS[0])],
+            3,
+        )
     ]
     commands = model.commands(fit.parameters)
     if commands:

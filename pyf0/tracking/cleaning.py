@@ -4,6 +4,8 @@
 2. Cut the rest into pieces, at every gap in voicing and every jump in F0.
 3. Set aside the short pieces that lie far from the speech around them, shortest first.
 
+That is for F0 without its sound. With the sound, step 3 only names the suspects, and `octaves` judges them.
+
 The paper leaves its thresholds open, apart from the 30 dB. All contours here have frames every 10 ms.
 """
 
@@ -13,7 +15,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.contour import Contour, spans_of
+from ..core.contour import Contour, runs, spans_of
 from ..core.findings import Finding, found
 from ..core.power import Power
 from ..core.spelling import spelt
@@ -22,14 +24,14 @@ from ..core.units import FRAME_STEP, Array
 _VOICELESS_DB = 30.0  # under the peak; the paper takes anything fainter for voiceless
 # The paper normalises power by the utterance's maximum; in a long recording that is the maximum nearby.
 _UTTERANCE_SECONDS = 5.0
-_JUMP = 0.2  # in log F0 from one frame to the next: 3.5 st, faster than a larynx moves
+JUMP = 0.2  # in log F0 from one frame to the next: 3.5 st, faster than a larynx moves
 _FAR = 0.42  # in log F0 from the surrounding speech: 7.3 st
 _FAR_ONE_SIDED = (
     1.4 * _FAR
 )  # 10 st; with a gap on one side and no speech on the other, F0 may really have moved
 _POWER_STEP_DB = 12.0  # from one frame to the next; with such a step a new sound starts, and F0 may jump too
 _LONGEST_BURST = 15  # frames; a longer piece is taken for the melody itself
-_LONGEST_ISLAND = 6  # frames; a longer run between two gaps may be a syllable with a tone of its own
+_LONGEST_ISLAND = 3  # frames; a longer run between two gaps may be a syllable with a tone of its own
 _LONGEST_BLIP = 4  # frames; so short a piece is an error even if it is far from one side only
 _CONTEXT = 12  # voiced frames on either side that may speak against a piece, about a vowel
 _NEAREST = 6  # of these give that side's level
@@ -83,7 +85,7 @@ class _Voicing:
         offsets = [level - self.log_hz[side].mean() for side in sides]
         # The weaker the other evidence, the further off the piece has to lie.
         if len(jumps) == 2:
-            needed = _JUMP
+            needed = JUMP
         elif jumps or len(sides) == 2:
             needed = _FAR
         else:
@@ -101,7 +103,7 @@ def discontinuous(track: Contour, power: Power | None) -> Array:
     log_hz = np.log(track.hz[frames])
     db = power.at(track.times[frames]) if power else np.zeros(frames.size)
     gaps = np.diff(frames) > 1
-    jumps = ~gaps & (np.abs(np.diff(log_hz)) > _JUMP)
+    jumps = ~gaps & (np.abs(np.diff(log_hz)) > JUMP)
     jump_before = np.concatenate([[False], jumps, [False]])
     voicing = _Voicing(frames, log_hz, db, jump_before, is_error=np.zeros(frames.size, bool))
 
@@ -116,60 +118,52 @@ def discontinuous(track: Contour, power: Power | None) -> Array:
     return errors
 
 
+def strays(contour: Contour) -> Array:
+    """The frames of a contour, at whatever step, that are `discontinuous`."""
+    track = contour.regular()
+    return contour.voiced & (np.interp(contour.times, track.times, discontinuous(track, None)) > 0.5)
+
+
 def gross_errors(track: Contour, power: Power | None, octave_repair: bool) -> Array:
     """The frames to set aside. Without power, continuity alone decides.
 
-    In a track of pyf0's own, faintness is part of the confidence already.
+    A track with a confidence was judged by its sound already, and its octave errors have none. So a corrected
+    frame always counts. In a track of pyf0's own, faintness is part of the confidence too.
     """
-    is_ours = track.is_own_track
-    power = None if is_ours else power
     errors = np.zeros(track.times.size, bool)
-    if power:
+    if power and not track.is_own_track:
         errors |= track.voiced & (headroom(track, power) < 0)
-    if octave_repair and is_ours:
-        errors |= halved(track)
-    if octave_repair:
+    if octave_repair and track.confidence is None:
         errors |= discontinuous(track.without(errors), power)
+    elif octave_repair:
+        errors |= track.voiced & (track.confidence == 0)
     # When half the frames look wrong there is no telling which half is.
     return errors if 2 * errors.sum() < track.voiced.sum() else np.zeros_like(errors)
 
 
 # Stretches in which the track lies an octave under the melody, as it does where every other pulse is weak.
 
-_OCTAVE_STEP = (0.5, 0.9)  # in log F0; an octave is 0.69, and the melody moves meanwhile
-_LONGEST_GAP = 0.05  # s; over a longer one the voice may really have leapt
-_LONGEST = 0.6  # s; a longer stretch is taken for the speaker's own low register
 _SHORTEST_FLAGGED = 0.05  # s; less is set aside like any slip of the tracker, without a flag
 _NEARBY = 2.0  # s on each side, in which the speaker's usual F0 is taken
 _WELL_UNDER = 0.35  # in log F0, under that usual F0
 
 
-def halved(track: Contour) -> Array:
-    """Which frames of a 10 ms track lie in an unbroken piece that begins or ends with an octave's step.
-
-    The piece must also be low for the speaker, or it might be its neighbour that is doubled.
-    """
-    frames = np.flatnonzero(track.voiced)
-    times, values = track.times[frames], np.log(track.hz[frames])
-    mask = np.zeros(track.times.size, bool)
-    steps = np.diff(values)
-    edges = np.flatnonzero((np.abs(steps) > _JUMP) | (np.diff(times) > _LONGEST_GAP)) + 1
-    is_octave = (np.abs(steps) > _OCTAVE_STEP[0]) & (np.abs(steps) < _OCTAVE_STEP[1])
-    octaves = np.pad(np.sign(steps) * is_octave * (np.diff(times) <= _LONGEST_GAP), 1)
-    for first, last in zip([0, *edges], [*edges, frames.size], strict=True):
-        drops_in, climbs_out = octaves[first] < 0, octaves[last] > 0
-        if not (drops_in or climbs_out) or times[last - 1] - times[first] > _LONGEST:
-            continue
-        start, stop = np.searchsorted(times, [times[first] - _NEARBY, times[last - 1] + _NEARBY])
-        others = np.concatenate([values[start:first], values[last:stop]])
-        is_low = np.median(values[first:last]) < np.median(others) - _WELL_UNDER
-        mask[frames[first:last]] = is_low and others.size > last - first
-    return mask
+def is_low_for_speaker(track: Contour, frames: Array) -> bool:
+    """Whether these neighbouring frames lie well under the speech around them, of which there must be more."""
+    start, stop = np.searchsorted(track.times, track.times[frames[[0, -1]]] + [-_NEARBY, _NEARBY])
+    others = np.concatenate([track.hz[start : frames[0]], track.hz[frames[-1] + 1 : stop]])
+    others = others[~np.isnan(others)]
+    if others.size <= frames.size:
+        return False
+    return bool(np.log(np.median(others) / np.median(track.hz[frames])) > _WELL_UNDER)
 
 
 def halving_findings(contour: Contour) -> list[Finding]:
     track = contour.regular()
-    spans = spans_of(track.times, halved(track))
+    halved = gross_errors(track, None, octave_repair=True)
+    for first, last in runs(halved):
+        halved[first:last] = is_low_for_speaker(track, np.arange(first, last))
+    spans = spans_of(track.times, halved)
     return found(
         "halving",
         "F0 lies an octave under the melody from {times}. Fits set those frames aside; if the voice is "

@@ -104,7 +104,8 @@ def frames_of(track: Contour, errors: Array) -> Frames:
     log_hz = np.round(np.log(track.hz[kept]), _LOG_DECIMALS)
     trust = _trust(track.voiced)
     if track.confidence is not None:
-        trust *= track.confidence
+        # Octave errors have no confidence, and are only here if the user has asked to keep them.
+        trust *= np.where(track.confidence > 0, track.confidence, 1)
     return Frames(float(track.times[0]), times, log_hz, trust[kept], track.times[errors])
 
 

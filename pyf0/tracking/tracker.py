@@ -5,7 +5,8 @@
 3. Measure F0 in detail on the harmonics (`harmonics`).
 4. Decide which frames are voiced, how surely (`voicing`), and which are not the speaker (`background`).
    Beeps and the speaker of another channel are unvoiced too (`beeps`, `crosstalk`).
-5. Look for what the user should know (`faults`).
+5. Follow steep rises and falls to their ends (`glides`), and mark octave errors (`octaves`).
+6. Look for what the user should know (`faults`).
 
 The `praat` tracker finds F0 and voicing in its own way (`autocorrelation`).
 """
@@ -31,8 +32,10 @@ from .bands import Bands, measure_bands
 from .beeps import is_beep
 from .crosstalk import is_crosstalk
 from .faults import clipping, hum_findings, narrow_band, noise, untracked_speech
+from .glides import with_glides_finished
 from .harmonics import refine
 from .hum import Hum, remove_hum
+from .octaves import without_confidence_in_errors
 from .options import AUTOCORRELATION_OPTIONS
 from .signals import TrackedSignal, evened_out, landmarks, loud_power
 from .voicing import is_voiced, voicing_odds
@@ -83,7 +86,8 @@ def _track_by_network(
     # By how much voice is likelier than none. A frame that noise could tip either way then counts for nothing.
     confidence = np.tanh(odds / 2)
     voiced &= ~is_murmur(times, confidence, harmonics.db, voiced)
-    return Contour(times, np.where(voiced, harmonics.hz, np.nan), signal.first, end, confidence), floor, top
+    contour = Contour(times, np.where(voiced, harmonics.hz, np.nan), signal.first, end, confidence)
+    return with_glides_finished(signal, contour, harmonics, floor, top), floor, top
 
 
 def _choose_tracker(settings: Settings, notes: list[str]) -> str:
@@ -166,4 +170,6 @@ def track(sound: Mono, settings: Settings, notes: list[str]) -> Track:
         *clipping(sound),
         *untracked_speech(signal, bands, contour),
     )
-    return Track(contour, _method(tracker, floor, top, settings), findings)
+    return Track(
+        without_confidence_in_errors(signal, contour), _method(tracker, floor, top, settings), findings
+    )

@@ -66,7 +66,7 @@ def test_halved_frames_do_not_lower_the_baseline_and_are_drawn_as_doubtful():
     result = fit(halved(), "fujisaki")
     assert result.parameters["fb"] > 140 > fit(halved(), "fujisaki", octave_repair=False).parameters["fb"]
     drawn = {trace.name: trace.values for trace, _ in fit_picture(result).panels[0].traces}
-    assert np.sum(drawn["doubtful"] < 120) >= 17 and not np.any(drawn["measured"] < 120)
+    assert np.sum(drawn["set aside"] < 120) >= 17 and not np.any(drawn["measured"] < 120)
 
 
 @pytest.mark.slow

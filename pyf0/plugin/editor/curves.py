@@ -19,6 +19,7 @@ from ...fitting.editing.revision import bearing_on, part_of, reaches_of
 from ...fitting.editing.work import Work
 from ...models import get_model
 from ...pictures.demo_window import ScreenMark
+from ...pictures.layout import SET_ASIDE
 from ...pictures.page import Box, Dots, Line, Patch, Text, segment
 from .audio import Waveform
 from .geometry import GREY, LEFT, LINE, REACH, RIGHT, THIN, PitchAxis, TimeAxis, distance, text_width
@@ -105,10 +106,13 @@ def _dots(x: Array, y: Array, colour: str, size: float) -> list[ScreenMark]:
     return [Dots(x, y, colour, size)]
 
 
-def measured_marks(frames: Contour, doubtful: Array, axis: TimeAxis, pitch: PitchAxis) -> list[ScreenMark]:
+def measured_marks(
+    frames: Contour, doubtful: Array, unused: Array, axis: TimeAxis, pitch: PitchAxis
+) -> list[ScreenMark]:
     x, y = axis.x(frames.times), pitch.y(frames.hz)
     size = 1.2 if axis.end - axis.start < 6 else 0.9
-    return _dots(x[~doubtful], y[~doubtful], MEASURED, size) + _dots(x[doubtful], y[doubtful], DOUBTFUL, size)
+    kinds = {MEASURED: ~doubtful & ~unused, DOUBTFUL: doubtful, SET_ASIDE: unused}
+    return [mark for colour, own in kinds.items() for mark in _dots(x[own], y[own], colour, size)]
 
 
 def run_at(frames: Contour, axis: TimeAxis, pitch: PitchAxis, x: float, y: float) -> Interval | None:

@@ -16,7 +16,7 @@ from ...fitting.editing.items import Shown, items_in
 from ...fitting.editing.work import Work
 from ...models import get_model
 from ...pictures.demo_window import ScreenMark
-from ...pictures.layout import doubtful_frames
+from ...pictures.layout import SET_ASIDE, doubtful_frames, set_aside_frames
 from ...pictures.page import BLACK, Box, Dots, Text, segment, ticks
 from . import curves, lanes
 from .audio import Waveform
@@ -219,11 +219,14 @@ def _selection(scene: Scene) -> tuple[list[ScreenMark], list[ScreenMark]]:
 def _f0_panel(scene: Scene, kept: Fit | None, doubts: Sequence[Finding]) -> list[ScreenMark]:
     work, axis, pitch = scene.work, scene.axis, scene.pitch
     frames = curves.voiced_in(work.track, axis)
-    doubtful = doubtful_frames(frames, doubts)
-    marks = curves.pitch_scale(pitch) + curves.measured_marks(frames, doubtful, axis, pitch)
+    unused = set_aside_frames(frames, work.fit.set_aside if work.fit else ())
+    doubtful = doubtful_frames(frames, doubts) & ~unused
+    marks = curves.pitch_scale(pitch) + curves.measured_marks(frames, doubtful, unused, axis, pitch)
     legend = [("measured", curves.MEASURED)] if frames.times.size else []
     if doubtful.any():
         legend.append(("doubtful", curves.DOUBTFUL))
+    if unused.any():
+        legend.append(("set aside", SET_ASIDE))
     if work.fit and frames.times.size and scene.view.duration > curves.LONGEST_LINE:
         marks += curves.overview_marks(work, axis, pitch)
         legend.append(("model (zoom in for its line)", curves.MODEL))
