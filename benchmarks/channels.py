@@ -27,9 +27,10 @@ def _room(samples: np.ndarray) -> np.ndarray:
 
 
 def _egg(samples: np.ndarray) -> np.ndarray:
-    """Return a stand-in for an electroglottogram: a wave of even height wherever there is voice."""
+    """Return a stand-in for an electroglottogram: a wave of nearly even height wherever there is voice."""
     hz = np.nan_to_num(pyf0.track_pitch((samples, _RATE)).at(np.arange(samples.size) / _RATE))
-    return 0.2 * lfilter([0.2], [1, -0.8], (np.cumsum(hz) / _RATE % 1 - 0.5) * (hz > 0))
+    height = 0.2 * 10 ** (2 * np.sin(3 * np.arange(samples.size) / _RATE) / 20)
+    return height * lfilter([0.2], [1, -0.8], (np.cumsum(hz) / _RATE % 1 - 0.5) * (hz > 0))
 
 
 def _mp3(channels: list[np.ndarray]) -> list[np.ndarray]:

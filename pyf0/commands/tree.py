@@ -10,7 +10,7 @@ from ..core.fit import Fit
 from ..core.options import Option
 from ..core.spelling import spelt
 from ..fitting.fits import measured_against
-from ..fitting.inputs import ENCODING, INPUT_OPTIONS, read_mono
+from ..fitting.inputs import CHANNEL, ENCODING, INPUT_OPTIONS, read_mono
 from ..formats.paths import link_to
 from ..tree.model import BUILT_IN, load_model
 from ..tree.text_outputs import check_text_output, write_text_output
@@ -124,7 +124,8 @@ def _write_contour(call: Call, fit: Fit | None, inputs: list[Path | None]) -> Fi
     tree, output = Path(call["utterance"]), Path(call["contour"])
     if fit is None:
         raise Pyf0Error(f"{tree}: The model gives no F0 to hear. Leave {spelt('contour')} out.")
-    sound = read_mono(call.path("sound"), None, []) if call["sound"] else None
+    channel = call.settings["channel"]
+    sound = read_mono(call.path("sound"), channel, [], may_mix_speakers=False) if call["sound"] else None
     stem, endings = f"{tree.stem}.tree", [".json", ".PitchTier", ".TextGrid"]
     owner = f"tree/{stem}/{link_to(tree.parent, output)}"
     with OutputFolder.locked(output, inputs) as folder, folder.writing(owner) as written:
@@ -261,7 +262,7 @@ COMMAND = Command(
         Argument("contour", "DIR", "write STEM.tree.PitchTier and .TextGrid here", "written"),
         Argument("sound", "WAV", "impose that contour on this recording"),
     ),
-    options={"model": (_BUILT_IN, _TIERS, _SOLVER, _METHODS, ENCODING)},
+    options={"model": (_BUILT_IN, _TIERS, _SOLVER, _METHODS, CHANNEL, ENCODING)},
     on_objects=OnObjects(
         (_BUILT_IN, _TIERS, _SOLVER, *PRAAT_OPTIONS, *INPUT_OPTIONS),
         takes=("utterance", "model", "abs", "python"),

@@ -28,18 +28,20 @@ _BAND = (70.0, 900.0)  # Hz; the low harmonics, whose level differs least betwee
 _PERIODIC = 0.7  # the autocorrelation of a voiced frame
 _UNDER_PEAK, _OVER_PAUSES = 18.0, 10.0  # dB, of speech in its own channel
 _FEWEST_FRAMES = 8  # of speech in an excerpt
-_TIPPED = 13.0  # dB between the balance in one speaker's turns and that in the other's
+_TIPPED = 18.0  # dB between the balance in one speaker's turns and that in the other's
+_TIPPED_EACH_WAY = 5.0  # dB from the balance of the peaks; an electroglottogram tips it only one way
 _RARE = 2  # per cent of the excerpts, which may be anything
 _SHARED_PERIOD = 0.6  # the autocorrelation of one channel at the other's period, if the voice is the same
 _LEAST_APART = 0.2  # share of the frames with speech in both channels
 
 
 class _Channel(NamedTuple):
-    """Each has a row for each excerpt and a column for each frame. `periodicity` also has a value for each lag."""
+    """The arrays go by excerpt and frame, and `periodicity` also by lag. `peak` is the level of loud speech in dB."""
 
     power: Array
     periodicity: Array
     is_speech: Array
+    peak: float
 
 
 def _excerpts(sound: Any) -> Array:
@@ -68,7 +70,7 @@ def _analysed(samples: Array, rate: float) -> _Channel:
     is_voiced, db = periodicity.max(axis=2) > _PERIODIC, 10 * np.log10(power)
     peak = np.percentile(db[is_voiced], 95) if is_voiced.any() else np.inf
     is_loud = db > max(peak - _UNDER_PEAK, np.percentile(db, 5) + _OVER_PAUSES)
-    return _Channel(power, periodicity.astype(np.float32), is_voiced & is_loud)
+    return _Channel(power, periodicity.astype(np.float32), is_voiced & is_loud, float(peak))
 
 
 def _greatest_lead(own: _Channel, other: _Channel) -> float:
@@ -78,6 +80,12 @@ def _greatest_lead(own: _Channel, other: _Channel) -> float:
         return -np.inf
     here, there = ((each.power * own.is_speech)[speaks].sum(axis=1) for each in (own, other))
     return float(np.percentile(10 * np.log10(here / there), 100 - _RARE))
+
+
+def _take_turns(first: _Channel, second: _Channel) -> bool:
+    ahead, behind = _greatest_lead(first, second), _greatest_lead(second, first)
+    gain = first.peak - second.peak
+    return ahead + behind > _TIPPED or (ahead - gain > _TIPPED_EACH_WAY and behind + gain > _TIPPED_EACH_WAY)
 
 
 def _differ_in_f0(first: _Channel, second: _Channel) -> bool:
@@ -97,8 +105,7 @@ def channels_of_two_speakers(sound: Any) -> tuple[int, int] | None:
     rate = sound.sampling_frequency / (sound.sampling_frequency // _RATE)
     channels = [_analysed(samples, rate) for samples in _excerpts(sound)]
     for (one, first), (other, second) in combinations(enumerate(channels, 1), 2):
-        take_turns = _greatest_lead(first, second) + _greatest_lead(second, first) > _TIPPED
-        if take_turns or _differ_in_f0(first, second):
+        if _take_turns(first, second) or _differ_in_f0(first, second):
             return one, other
     return None
 

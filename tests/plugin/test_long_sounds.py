@@ -13,6 +13,18 @@ from pyf0.praat.mark import marked
 
 
 @pytest.mark.parametrize("opening", ["Read from file", "Open long sound file"])
+def test_two_speakers_on_two_channels_get_one_question(praat, tmp_path, opening):
+    speech = parselmouth.Sound(str(SOUND)).values[0]
+    parselmouth.Sound([[*speech, *0 * speech], [*0 * speech, *speech]], 16000).save(
+        f"{tmp_path}/a.wav", "WAV"
+    )
+    printed = praat.run(
+        f'{opening}: "{tmp_path}/a.wav"\nrunScript: plugin$ + "fit.praat", "momel", ""', fails=True
+    )
+    assert "hold different speakers" in printed and printed.count("pyf0: ") == 1
+
+
+@pytest.mark.parametrize("opening", ["Read from file", "Open long sound file"])
 def test_praat_and_python_give_the_same_samples_from_the_chosen_channel(praat, tmp_path, opening):
     speech = parselmouth.Sound(str(SOUND)).values[0]
     path = tmp_path / "Zoë's two.wav"
