@@ -21,6 +21,7 @@ import clusters  # noqa: E402
 import comparing  # noqa: E402
 import continua  # noqa: E402
 import cores  # noqa: E402
+import creak  # noqa: E402
 import editor  # noqa: E402
 import firmness  # noqa: E402
 import generated  # noqa: E402
@@ -51,6 +52,7 @@ SECTIONS: dict[str, Callable[[Path], accuracy.Rows]] = {
     "given_tracks": given_tracks.rounded,
     "octaves": melody.octave_repair,
     "glides": melody.glides,
+    "creak": creak.found,
     "syllables": syllables.from_sound,
     "pairing": pairing.swapped,
     "resynthesis": resynthesis.other_voices,

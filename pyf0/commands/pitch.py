@@ -8,7 +8,8 @@ from ..core.results import Rows
 from ..corpus.speakers import SPEAKER_OPTIONS
 from ..fitting.inputs import INPUT_OPTIONS, Recording
 from ..fitting.methods import Analysis
-from ..formats.praat_text import format_pitch, format_pitch_tier
+from ..fitting.objects import creak_grid
+from ..formats.praat_text import format_pitch, format_pitch_tier, format_textgrid
 from ..tracking.frames import require_voicing
 from . import forms
 from .arguments import OUTPUT, PROGRESS, TEXTGRID, WORKERS, inputs
@@ -20,6 +21,7 @@ from .selected_speakers import find_speakers
 from .selection import Group, Selection
 
 _PITCH_OBJECT = Option("pitch_object", bool, False, "make a Pitch with other candidates, not a PitchTier")
+_CREAK_TIER = Option("creak_tier", bool, False, "make a TextGrid of the creaky stretches too")
 
 
 def run(call: Call) -> Result:
@@ -56,6 +58,8 @@ def _on_objects(call: Call, selection: Selection) -> Result:
         require_voicing(contour, 1)
         text = _pitch_text(recording) if settings["pitch_object"] else format_pitch_tier(contour)
         result.add_object(group.name, text)
+        if settings["creak_tier"]:
+            result.add_object(f"{group.name}_creak", format_textgrid(creak_grid(recording.utterance)))
         result.tell([f"{group.name}: {contour.voiced.sum()} voiced frames"])
         result.remark(recording.utterance.notes)
         if settings["methods"]:
@@ -86,6 +90,7 @@ _FORM = Form(
             help="swiftf0 is SwiftF0, refined on the harmonics; praat is Praat's filtered autocorrelation",
         ),
         *forms.PITCH_RANGE,
+        field(_CREAK_TIER),
         METHODS_FIELD,
     ),
 )
@@ -95,14 +100,14 @@ COMMAND = Command(
     help="track F0",
     python="track_corpus",
     run=run,
-    description="Track F0, and write STEM.PitchTier.",
+    description="Track F0, and write STEM.PitchTier, and STEM.creak.TextGrid if the voice creaks.",
     takes=(inputs("sounds"), OUTPUT, *WORKERS, TEXTGRID, PROGRESS),
     options={
         "output": [Option("hz", bool, False, "write STEM.hz too, the input of the original MOMEL")],
         "speakers": SPEAKER_OPTIONS,
         "input": INPUT_OPTIONS,
     },
-    on_objects=OnObjects((_PITCH_OBJECT, METHODS, *SPEAKER_OPTIONS, *INPUT_OPTIONS)),
+    on_objects=OnObjects((_PITCH_OBJECT, _CREAK_TIER, METHODS, *SPEAKER_OPTIONS, *INPUT_OPTIONS)),
     forms=[_FORM],
     returns='Rows[Row]\nThe summary\'s rows. That of a bad file has the `status` "error".',
     example=""">>> [row["file"] for row in pyf0.track_corpus("examples/speech", "out/tracks", jobs=1)]

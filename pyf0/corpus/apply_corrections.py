@@ -8,7 +8,7 @@ import numpy as np
 
 from ..core.contour import Contour
 from ..core.errors import blaming
-from ..core.findings import DOUBTFUL_FLAGS, Finding
+from ..core.findings import MENDABLE_FLAGS, Finding
 from ..core.fit import Fit
 from ..core.labels import Row
 from ..core.model import Estimate
@@ -98,7 +98,7 @@ def _unmended(findings: tuple[Finding, ...], tracked: Contour, corrected: Contou
     left = []
     for finding in findings:
         spans = tuple(span for span in finding.spans if not (index_within([span], changed) >= 0).any())
-        if finding.flag not in DOUBTFUL_FLAGS or not finding.spans:
+        if finding.flag not in MENDABLE_FLAGS or not finding.spans:
             left.append(finding)
         elif spans:
             left.append(finding._replace(spans=spans))

@@ -8,7 +8,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
+from ..core.creak import CREAKY
 from ..core.errors import Pyf0Error, blaming, describe
+from ..core.findings import CREAK
 from ..core.model import Parameters
 from ..core.support import without_stale_support
 from ..fitting.editing.work import Item, Work, measured_part
@@ -49,6 +51,12 @@ class Entry(NamedTuple):
     rmse_st: float
     review: str
     edited: tuple[str, ...]
+    creak_share: float = 1.0
+
+    @property
+    def n_doubts(self) -> int:
+        """The number of its flags. Most speech has a little creak, which does not count."""
+        return sum(flag != CREAK or self.creak_share >= CREAKY for flag in self.flags)
 
 
 def summary_in(path: Path, model: str = "") -> Path:
@@ -79,6 +87,7 @@ def _entry(row: dict[str, str]) -> Entry:
         float(row["rmse_st"].replace("NA", "inf")),
         row.get("review", ""),
         tuple(row.get("edited", "").split()),
+        float(row.get("creak_share", "").replace("NA", "") or 1),
     )
 
 
@@ -99,7 +108,7 @@ def read_summary(summary: Path) -> tuple[str, list[Entry], int]:
             ) from None
         if not entries:
             raise Pyf0Error('No file was fitted. See the column "error", and fit again.')
-    entries.sort(key=lambda entry: (-len(entry.flags), -entry.rmse_st, entry.name))
+    entries.sort(key=lambda entry: (-entry.n_doubts, -entry.rmse_st, entry.name))
     return models[0], entries, sum(row["status"] == "error" for row in rows)
 
 

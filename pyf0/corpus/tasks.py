@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ..core.creak import Creak
 from ..core.errors import UsageError, blaming, suggest
 from ..core.fit import Fit
 from ..core.labels import Row
@@ -16,22 +17,24 @@ from ..core.options import Option, Settings, pick
 from ..core.spelling import spelt
 from ..core.support import FIRM, supported_rows
 from ..core.tier_names import PHONE_TIERS, SYLLABLE_TIERS, WORD_TIERS
-from ..core.tiers import IntervalTier
+from ..core.tiers import Interval, IntervalTier
+from ..core.units import FRAME_STEP
 from ..core.unused import unmet_notes
+from ..core.utterance import Utterance
 from ..fitting.contours import described_times, synthesize
 from ..fitting.files import check_format, save_fit
 from ..fitting.fits import fit_utterance
 from ..fitting.given_f0 import PitchBeside
 from ..fitting.inputs import INPUT_OPTIONS, FoundBeside, Recording, load, read_mono
 from ..fitting.kept_tracks import SoundOrigin
-from ..fitting.objects import labels_at, parameter_rows, report_lines, user_tiers
+from ..fitting.objects import creak_grid, labels_at, parameter_rows, report_lines, user_tiers
 from ..fitting.resynthesis import plan_resynthesis, run_resynthesis
 from ..fitting.resynthesis_options import DURATIONS, MICROPROSODY
 from ..fitting.support import SUPPORT, with_support
 from ..fitting.voice import Voice, voice_of
 from ..formats.f0.fixed_layouts import format_hz
 from ..formats.files import replacing
-from ..formats.praat_text import format_pitch_tier
+from ..formats.praat_text import format_pitch_tier, format_textgrid
 from ..formats.tables import plain_cell
 from ..models import get_model
 from ..pictures.style import PLOT_STYLE_OPTIONS, plot_style_of
@@ -76,6 +79,14 @@ OUTPUT_OPTIONS = (
 )
 
 
+def _creak_cell(utterance: Utterance) -> Row:
+    """Return the creaky share of a recording's voice, which only its sound can tell."""
+    track = utterance.contour.regular()
+    parts = utterance.stretches or [Interval(track.start, track.end)]
+    share = Creak(utterance.findings).share_of_voice(parts, track, FRAME_STEP)
+    return {"creak_share": None if utterance.power is None else share}
+
+
 def summary_row(fit: Fit) -> Row:
     model = get_model(fit.model)
     counts = {f"n_{layout.key}": len(fit.parameters[layout.key]) for layout in model.layouts}
@@ -103,7 +114,7 @@ def contour_tier(fit: Fit, chosen: str | None) -> IntervalTier | None:
     return next((tier for tier in [*fitted, *usual, *within, *tiers] if isinstance(tier, IntervalTier)), None)
 
 
-def contour_rows(fit: Fit, tier: IntervalTier | None, count: int) -> Iterator[Row]:
+def contour_rows(fit: Fit, tier: IntervalTier | None, count: int, has_sound: bool) -> Iterator[Row]:
     """Measured and model F0 at the centres of `count` equal parts of each labelled interval."""
     if tier is None or fit.measured is None or not count:
         return
@@ -115,12 +126,14 @@ def contour_rows(fit: Fit, tier: IntervalTier | None, count: int) -> Iterator[Ro
     shown = described_times(fit, times)
     values = np.column_stack([times, fit.measured.at(times), np.where(shown, synthesize(fit, times), np.nan)])
     others = [other for other in user_tiers(fit) if other is not tier]
+    creak = Creak(fit.findings)
     for number, (part, block) in enumerate(zip(intervals, values.reshape(-1, count, 3), strict=True), 1):
-        labels = labels_at(others, part.start, part.end)
+        of_interval: Row = {"creak_share": creak.share_of(part) if has_sound else None}
+        of_interval |= labels_at(others, part.start, part.end)
         for point, (time, measured, model) in enumerate(block.tolist()):
             row = {"tier": tier.name, "interval": number, "label": part.label, "point": point + 1}
             row |= {"position": float(positions[point]), "time": time}
-            yield row | {"measured_hz": measured, "model_hz": model} | labels
+            yield row | {"measured_hz": measured, "model_hz": model} | of_interval
 
 
 def load_job(job: Job, settings: Settings) -> Recording:
@@ -262,10 +275,14 @@ def fit_task(model: str, job: Job, files: NewFiles) -> Tables:
         tier = contour_tier(fit, settings["contour_tier"])
     voice = voice_of_job(job, recording, settings) if settings["resynthesize"] else None
     fit = write_job_fit(fit, job, files, voice, settings)
+    has_sound = recording.utterance.power is not None
+    contours = contour_rows(fit, tier, settings["contour_points"], has_sound)
     return {
-        "summary": [summary_row(fit) | sources(job, recording) | corrected.cells],
+        "summary": [
+            summary_row(fit) | _creak_cell(recording.utterance) | sources(job, recording) | corrected.cells
+        ],
         "parameters": [row | corrected.cells for row in parameter_rows(fit)],
-        "contours": [row | corrected.cells for row in contour_rows(fit, tier, settings["contour_points"])],
+        "contours": [row | corrected.cells for row in contours],
         "report": [{"text": "\n".join(report_lines(replace(fit, name=job.name)))}],
         "corrections": corrected.used_rows,
     }
@@ -278,10 +295,13 @@ def pitch_task(job: Job, files: NewFiles) -> Tables:
     with blaming(job.source):
         require_voicing(contour, 1)
         files.text(f"{job.name}.PitchTier", format_pitch_tier(contour))
+        if Creak(recording.utterance.findings).spans:
+            files.text(f"{job.name}.creak.TextGrid", format_textgrid(creak_grid(recording.utterance)))
         if settings["hz"]:
             files.text(f"{job.name}.hz", format_hz(contour))
     hz = contour.hz[contour.voiced]
     row = {"n_voiced": hz.size, "lowest_hz": float(hz.min()), "highest_hz": float(hz.max()), "notes": notes}
+    row |= _creak_cell(recording.utterance)
     row |= sources(job, recording) | {"flags": " ".join(found.flag for found in recording.utterance.findings)}
     heading = f"{job.name}: {hz.size} voiced frames from {hz.min():.0f} to {hz.max():.0f} Hz."
     return {"summary": [row], "report": [{"text": "\n  ".join([heading, *recording.utterance.notes])}]}

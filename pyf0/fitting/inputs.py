@@ -233,7 +233,7 @@ def _of_sound(
 ) -> Utterance:
     """Return the sound's power, with its tracked F0 or the one that was given."""
     from ..praat.measures import short_term_power
-    from ..tracking.stretches import power_of_stretches
+    from ..tracking.stretches import creak_in, power_of_stretches
 
     if given is None:
         found = track_once(sound, file, stretches, settings, notes)
@@ -245,6 +245,7 @@ def _of_sound(
         )
     else:
         utterance = _of_f0(weighed(given, sound, file, stretches), stretches)
+        utterance = replace(utterance, findings=(*creak_in(sound, stretches), *utterance.findings))
     contour = utterance.contour
     # The frames of power stand on those of our own track, wherever that was made.
     frame = contour.times[contour.voiced][0] if _is_our_track(contour) else sound.xmin

@@ -15,6 +15,7 @@ from ..core.arguments import (
     TgtResult,
 )
 from ..core.contour import Contour, spans_of
+from ..core.creak import Creak
 from ..core.errors import UsageError, suggest
 from ..core.findings import joined_spans
 from ..core.fit import Fit
@@ -22,6 +23,7 @@ from ..core.labels import Row
 from ..core.results import BaseResult
 from ..core.support import FIRM, supported_rows, without_stale_support
 from ..core.tiers import Annotation, Interval, IntervalTier, PointTier, Tier
+from ..core.utterance import Utterance
 from ..formats import grid_objects, praat_text
 from ..models import get_model
 from ..segments.syllables import known_syllables
@@ -43,7 +45,14 @@ def user_tiers(fit: Fit) -> list[Tier]:
 def full_annotation(fit: Fit) -> Annotation:
     base = (fit.annotation or Annotation((), fit.start, fit.end)).covering(fit.start, fit.end)
     own = get_model(fit.model).to_tiers(fit.parameters, base.start, base.end)
-    return replace(base, tiers=tuple(user_tiers(fit))).adding(with_remark(own, fit))
+    tiers = replace(base, tiers=tuple(user_tiers(fit))).adding(with_remark(own, fit))
+    return Creak(fit.findings).added_to(tiers)
+
+
+def creak_grid(utterance: Utterance) -> Annotation:
+    """Return the tier of a recording's creak by itself."""
+    start, end = utterance.contour.start, utterance.contour.end
+    return Annotation((Creak(utterance.findings).tier(start, end),), start, end)
 
 
 def labels_at(tiers: Sequence[Tier], start: float, end: float) -> Row:

@@ -60,6 +60,9 @@ def _utterance_on(clock: Clock, utterance: Utterance) -> Utterance:
         annotation=annotation,
         power=replace(power, times=clock(power.times)) if power else None,
         stretches=_intervals_on(clock, utterance.stretches),
+        findings=tuple(
+            own._replace(spans=tuple(map(tuple, clock(own.spans).tolist()))) for own in utterance.findings
+        ),
     )
 
 

@@ -24,7 +24,7 @@ F0_MEASURES = (
 # Those that are averaged by condition. Hz and the recording's own times have no meaningful mean.
 AVERAGED = (
     *("duration", "mean_st", "max_st", "max_position", "min_st", "min_position"),
-    *("excursion_st", "peak_velocity", "final_st", "intensity_db"),
+    *("excursion_st", "peak_velocity", "final_st", "intensity_db", "creak_share"),
 )
 
 

@@ -6,20 +6,22 @@ None of it depends on how the study cuts or groups its tokens, so another `tier`
 from __future__ import annotations
 
 from contextlib import nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
 from ..core.contour import Contour
+from ..core.creak import Creak
 from ..core.errors import Pyf0Error, blaming
 from ..core.findings import Finding
 from ..core.labels import Row
 from ..core.options import Settings
-from ..core.power import Power
 from ..core.spelling import spelt
 from ..core.tiers import Annotation, Interval
 from ..core.units import Floats
+from ..core.utterance import Utterance
 from ..corpus.earlier_work import settings_as_fitted
 from ..corpus.job import Job
 from ..corpus.output_folder import NewFiles
@@ -49,6 +51,10 @@ class Reading:
     findings: tuple[Finding, ...]
     parameters: list[Row]
     summary: Row
+
+    @cached_property
+    def creak(self) -> Creak:
+        return Creak(self.findings)
 
     @classmethod
     def of(cls, tables: Tables) -> Reading:
@@ -83,13 +89,17 @@ def _frames(contour: Contour, octave_repair: bool) -> Row:
     return frames | {"set_aside": voiced.times[is_error].tolist()}
 
 
-def _power(job: Job, recording: Recording, settings: Settings) -> Power | None:
-    if recording.utterance.power is not None or job.sound is None:
-        return recording.utterance.power
+def _with_sound(job: Job, recording: Recording, settings: Settings) -> Utterance:
+    """Return the utterance with the power and creak of its sound, also where only its F0 was read."""
+    utterance = recording.utterance
+    if utterance.power is not None or job.sound is None:
+        return utterance
     from ..praat.measures import short_term_power
+    from ..tracking.stretches import creak_in
 
     sound = read_mono(job.sound, settings["channel"], [])
-    return short_term_power(sound, sound.xmin)
+    findings = (*utterance.findings, *creak_in(sound, utterance.stretches))
+    return replace(utterance, power=short_term_power(sound, sound.xmin), findings=findings)
 
 
 def read_task(job: Job, _: NewFiles) -> Tables:
@@ -102,14 +112,14 @@ def read_task(job: Job, _: NewFiles) -> Tables:
     if annotation is None:
         raise Pyf0Error(f"{job.source}: It has no TextGrid. Put one beside it, or give {spelt('textgrid')}.")
     recording, corrected = corrected_recording(job, recording, settings, model)
-    utterance, power = recording.utterance, _power(job, recording, settings)
-    contour = utterance.contour
+    utterance, heard = recording.utterance, _with_sound(job, recording, settings)
+    contour, power = utterance.contour, heard.power
     frames = _frames(contour, settings["octave_repair"])
     frames |= {"domain": (contour.start, contour.end), "stretches": utterance.stretches}
     frames["db_times"] = power.times.round(5).tolist() if power else []
     frames["db"] = (power.db + _FULL_SCALE_DB).round(2).tolist() if power else []
 
-    findings, notes, parameters = list(utterance.findings), list(utterance.notes), []
+    findings, notes, parameters = list(heard.findings), list(utterance.notes), []
     if not contour.is_sparse:
         findings += jump_findings(Contour.of(frames["times"], frames["hz"]).regular())
     fit_error = ""

@@ -30,7 +30,8 @@ TABLES = {
 TAKEN_NAMES = (
     "file", "token", "speaker", "interval", "point", "position", "time", "measured", "st", "hz", "norm", "z",
     "start", "end", "duration", "intensity_db", "flags", "review", "reason", "factor", "versus", "paired",
-    "measure", "model", "kind", "parameter", "mean", "low", "high", "difference", *F0_MEASURES,
+    "measure", "model", "kind", "parameter", "mean", "low", "high", "difference", "creak_share",
+    *F0_MEASURES,
 )  # fmt: skip
 
 

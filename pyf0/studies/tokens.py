@@ -8,7 +8,10 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
+from ..core.contour import Contour
+from ..core.creak import CREAKY
 from ..core.errors import Pyf0Error, UsageError, blaming, suggest
+from ..core.findings import CREAK
 from ..core.labels import Row
 from ..core.options import Option, Settings, pick
 from ..core.spelling import spelt
@@ -85,8 +88,9 @@ def _groups(reading: Reading, settings: Settings) -> list[list[Interval]]:
     return [[part for _, part in run] for place, run in runs if place >= 0]
 
 
-def _flags(reading: Reading, start: float, end: float) -> list[str]:
-    """Return a token's flags. One with times holds only for the tokens that it touches."""
+def _flags(reading: Reading, parts: Sequence[Interval], frames: Contour) -> list[str]:
+    """Return a token's flags. One with times holds only for the tokens that it touches, creak for creaky ones."""
+    start, end = parts[0].start, parts[-1].end
     flags = [
         finding.flag
         for finding in reading.findings
@@ -94,6 +98,8 @@ def _flags(reading: Reading, start: float, end: float) -> list[str]:
         or finding.flag == "wrong_labels"
         or any(first < end and last > start for first, last in finding.spans)
     ]
+    if reading.creak.share_of_voice(parts, frames, reading.step) < CREAKY:
+        flags = [flag for flag in flags if flag != CREAK]
     own = reading.contour.only(inside(reading.contour.times, start, end))
     leaps = (np.abs(np.diff(to_semitones(own.hz))) > _LEAP_ST) & (np.diff(own.times) < _SHORT_GAP)
     return list(dict.fromkeys([*flags, *["octave_jumps"] * bool(leaps.any())]))
@@ -108,6 +114,7 @@ def _measures(reading: Reading, part: Interval) -> Row:
         "n_frames": frames.times.size,
         "n_set_aside": reading.set_aside[inside(reading.set_aside, part.start, part.end)].size,
         "voiced_share": min(frames.times.size * reading.step / part.duration, 1.0),
+        "creak_share": reading.creak.share_of(part) if reading.db.size else np.nan,
     }
 
 
@@ -159,7 +166,7 @@ def tokens_of(
                 _landmarks(parts),
                 frames.times,
                 frames.hz,
-                tuple(_flags(reading, start, end)),
+                tuple(_flags(reading, parts, frames)),
                 reading.summary["review"],
                 measures=tuple(_measures(reading, part) for part in parts),
                 parameters=tuple(placed),

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from ..core.contour import Contour, runs
+from ..core.creak import Creak
 from ..core.errors import Pyf0Error
 from ..core.options import Option, Settings
 from ..core.spelling import spelt
@@ -27,6 +28,15 @@ _LOG_DECIMALS = 9  # of log F0; the digits beyond differ between ways of storing
 # Consonants push F0 about for some 30 ms after voicing starts and 10 ms before it stops.
 _ONSET_WEIGHTS = (0.45, 0.7, 0.9)
 _OFFSET_WEIGHTS = (0.65,)
+# Stand-ins for the F0 that creak lacks.
+_SHORTEST_CREAK = 10  # frames; less may be a glottal stop, which also begins high syllables
+_SHORTEST_LONE_CREAK = 15  # frames; with no F0 beside it, less may be the release of a stop
+_BESIDE = 0.035  # s
+_CREAK_MARGIN = 2  # frames at each end, in which the voice gets there
+_CREAK_REACH = 0.3  # s; creak further from any F0 is no part of a melody
+_VOICE_REACH = 2.0  # s on each side, in which the bottom of the voice is taken
+_BOTTOM = 5  # percentile of F0
+_CREAK_TRUST = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,8 +119,41 @@ def frames_of(track: Contour, errors: Array) -> Frames:
     return Frames(float(track.times[0]), times, log_hz, trust[kept], track.times[errors])
 
 
+def low_in_creak(frames: Frames, utterance: Utterance) -> Frames:
+    """Return the frames with stand-ins, at the bottom of the voice, where a stretch of creak has no F0.
+
+    Such a stretch is no gap like a consonant's, which a model may bridge at any height: it is heard as low.
+    """
+    creak = Creak(utterance.findings)
+    if not (creak.spans and frames.times.size):
+        return frames
+    times = FRAME_STEP * frame_numbers(0, utterance.contour.end - frames.origin)
+    lacks_f0 = creak.holds(times + frames.origin)
+    lacks_f0[np.rint(frames.times / FRAME_STEP).astype(int).clip(max=times.size - 1)] = False
+    if utterance.stretches:
+        lacks_f0 &= index_within(utterance.stretches, times + frames.origin) >= 0
+    log_hz = np.full(times.size, np.nan)
+    for first, last in runs(lacks_f0):
+        start, end = times[first], times[last - 1]
+        if not frames.between(start - _CREAK_REACH, end + _CREAK_REACH).times.size:
+            continue
+        beside = frames.between(start - _BESIDE, end + _BESIDE).log_hz
+        if last - first >= (_SHORTEST_CREAK if beside.size else _SHORTEST_LONE_CREAK):
+            nearby = frames.between(start - _VOICE_REACH, end + _VOICE_REACH).log_hz
+            bottom = min([np.percentile(nearby, _BOTTOM), *beside])
+            log_hz[first + _CREAK_MARGIN : last - _CREAK_MARGIN] = round(bottom, _LOG_DECIMALS)
+    added = ~np.isnan(log_hz)
+    places = np.searchsorted(frames.times, times[added])
+    return replace(
+        frames,
+        times=np.insert(frames.times, places, times[added]),
+        log_hz=np.insert(frames.log_hz, places, log_hz[added]),
+        trust=np.insert(frames.trust, places, _CREAK_TRUST),
+    )
+
+
 def usable_frames(utterance: Utterance, settings: Settings) -> Frames:
     """Return the frames to fit, without gross errors. Power is not consulted for a user's own F0."""
     track = utterance.contour.regular()
     require_voicing(track)
-    return frames_of(track, gross_errors(track, None, settings["octave_repair"]))
+    return low_in_creak(frames_of(track, gross_errors(track, None, settings["octave_repair"])), utterance)

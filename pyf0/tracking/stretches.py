@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..core.contour import Contour
-from ..core.findings import merged
+from ..core.findings import Finding, merged
 from ..core.options import Settings
 from ..core.power import Power
 from ..core.tiers import Interval, index_within
@@ -17,9 +17,14 @@ from ..praat.measures import short_term_power
 from ..praat.mono import Mono
 from ..runtime.progress import steps
 from ..runtime.threads import side_by_side
+from .bands import measure_bands
+from .creak import creak_findings
+from .hum import remove_hum
+from .signals import TrackedSignal, loud_power
 from .tracker import Track, track, tracker_in_use
 
 _CONTEXT = 0.08  # s on each side; holds half an analysis window at the lowest floor, 20 Hz
+_SHORTEST = 0.05  # s; a shorter sound holds no creak
 _LONGEST_SHARE = 30.0  # s; a longer stretch is itself shared among the cores
 
 
@@ -60,6 +65,17 @@ def track_stretches(
         tracks[0].method | widest,
         merged(finding for own in tracks for finding in own.findings),
     )
+
+
+def creak_in(sound: Mono, stretches: Sequence[Interval]) -> tuple[Finding, ...]:
+    """The flag `creak` as tracking would give it, for a sound whose F0 is given. No stretches mean all of it."""
+    findings: list[Finding] = []
+    for part in (_part(sound, stretch) for stretch in stretches) if stretches else [sound]:
+        if part.duration >= _SHORTEST:
+            signal = TrackedSignal.of(part)
+            remove_hum(signal, loud_power(signal))
+            findings += creak_findings(signal, measure_bands(signal))
+    return merged(findings)
 
 
 def power_of_stretches(sound: Mono, stretches: Sequence[Interval], frame: float) -> Power:

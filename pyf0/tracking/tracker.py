@@ -6,7 +6,7 @@
 4. Decide which frames are voiced, how surely (`voicing`), and which are not the speaker (`background`).
    Beeps and the speaker of another channel are unvoiced too (`beeps`, `crosstalk`).
 5. Follow steep rises and falls to their ends (`glides`), and mark octave errors (`octaves`).
-6. Look for what the user should know (`faults`).
+6. Look for what the user should know (`faults`, `creak`).
 
 The `praat` tracker finds F0 and voicing in its own way (`autocorrelation`).
 """
@@ -30,6 +30,7 @@ from .autocorrelation import FIRST_FLOOR, PERIODS_PER_WINDOW, track_by_autocorre
 from .background import is_background, is_murmur
 from .bands import Bands, measure_bands
 from .beeps import is_beep
+from .creak import creak_findings
 from .crosstalk import is_crosstalk
 from .faults import clipping, hum_findings, narrow_band, noise, untracked_speech
 from .glides import with_glides_finished
@@ -163,12 +164,14 @@ def track(sound: Mono, settings: Settings, notes: list[str]) -> Track:
     contour = contour.without(is_beep(contour, signal, bands))
     contour = contour.without(is_crosstalk(contour, sound))
     contour = _rounded(contour, sound)
+    creak = creak_findings(signal, bands)
     findings = (
         *hum_findings(hums, bands, contour),
         *noise(bands, contour),
         *narrow_band(bands, contour, sound.sampling_frequency),
         *clipping(sound),
-        *untracked_speech(signal, bands, contour),
+        *creak,
+        *untracked_speech(bands, contour, creak),
     )
     return Track(
         without_confidence_in_errors(signal, contour), _method(tracker, floor, top, settings), findings

@@ -181,8 +181,12 @@ def test_compare_uses_the_corrected_track_and_does_not_write_over_an_edited_fit(
 
 def test_a_flag_stays_only_where_the_track_was_not_corrected():
     times, hz = melody()
-    creak = Finding("creak", "Creak from {times}.", ((0.2, 0.3), (1.0, 1.1)))
-    tracked = Utterance(Contour.of(times, hz), notes=(creak.note,), findings=(creak,))
+    halving = Finding("halving", "Halved from {times}.", ((0.2, 0.3), (1.0, 1.1)))
+    creak = Finding("creak", "Creak from {times}.", ((1.0, 1.1),))  # no correction of F0 changes the voice
+    tracked = Utterance(Contour.of(times, hz), notes=(halving.note, creak.note), findings=(halving, creak))
     track = CorrectedTrack(Contour.of(times, hz * ((times < 1.0) | (times > 1.1))))
-    assert Corrected(track).applied(tracked).notes == ("Flag creak: Creak from 0.20 to 0.30 s.",)
+    assert Corrected(track).applied(tracked).notes == (
+        "Flag halving: Halved from 0.20 to 0.30 s.",
+        creak.note,
+    )
     assert Corrected().applied(tracked) == tracked

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...core.contour import Contour
 from ...core.errors import Pyf0Error
-from ...core.findings import DOUBTFUL_FLAGS, Finding, Span, joined_spans
+from ...core.findings import MENDABLE_FLAGS, Finding, Span, joined_spans
 from ...core.fit import Fit
 from ...core.units import HIGHEST_HZ, LOWEST_HZ, SAME_TIME, Array, to_semitones
 from ...tracking.candidates import candidates_at
@@ -27,7 +27,7 @@ _SAME_ST = 1.0  # a frame nearer than this to the track is no other candidate
 _CONTEXT = 0.3  # s on either side
 _OCTAVE_PRICE = 0.4  # strength that a path loses for each octave from the F0 around it
 _OCTAVE_GAIN = 0.05  # strength an octave; any multiple of the period is as periodic as the period itself
-_OF_THE_TRACK = ("octave_jumps", *DOUBTFUL_FLAGS)  # flags that a correction answers
+_OF_THE_TRACK = ("octave_jumps", *MENDABLE_FLAGS)  # flags that a correction answers
 _HEARD_WITHIN = 0.1  # s; a frame further from a row has no say in its flag
 
 
