@@ -19,6 +19,7 @@ from ..core.samples import blocks
 from ..core.units import FRAME_STEP, Array
 from ..runtime.threads import side_by_side
 from .bands import Bands
+from .hum import Hum
 from .signals import RATE, TrackedSignal, decibels, running_median, spectra_of, surroundings
 
 
@@ -33,12 +34,13 @@ class Signs(NamedTuple):
 
 
 class Evidence(NamedTuple):
-    """The signs at each of the `times`, and whether the sound there is `audible` and `has_pulses`, unlike noise."""
+    """The signs at each of the `times`, and what settles the matter without them."""
 
     times: Array
     signs: Signs
     audible: Array
-    has_pulses: Array
+    damping: Array  # dB by which the envelope rises and falls in 2 ms
+    periodicity: Array  # the autocorrelation's peak
 
 
 # Log odds of creak for a unit of each sign, and with all signs at 0. The benchmark `creak` fits and prints them.
@@ -65,9 +67,12 @@ _MOST_LOWNESS, _MOST_JUMP = 8.0, 3.0  # st
 _MOST_IRREGULARITY = 0.3
 _BRIGHTNESS, _MOST_LEVEL_CHANGE = (-15.0, 5.0), 5.0  # dB
 
-_REGULAR = 0.02  # irregularity; such a voice is modal, however low
+_REGULAR = 0.99  # periodicity; such a voice is modal, however low
+_SINGLE_PULSES, _UNEVEN = 6.5, 0.2  # dB of damping, and irregularity
 _PULSED = 2.6  # dB of damping; whisper and breath have less
-_PERIODIC = 0.62  # and a lower peak in their autocorrelation
+_FAINTLY_PULSED, _PERIODIC = 2.0, 0.62  # dB; less damping will do with this much periodicity
+_LOUD_HUM = 25.0  # dB under the speech
+_HUM_EDGE = 1.0  # s; hum that sets in or stops is not wholly removed there, and buzzes like creak
 _LONGEST_BREAK = 0.025  # s within one stretch of creak
 _SHORTEST = 0.085  # s; less is a burst or a glottal stop, spread by the smoothing
 
@@ -160,22 +165,38 @@ def measure_evidence(signal: TrackedSignal, bands: Bands) -> Evidence:
         np.clip(decibels(bands.between(2000, 7500)) - decibels(bands.between(80, 2000)), *_BRIGHTNESS),
         np.minimum(change(level), _MOST_LEVEL_CHANGE),
     )
-    has_pulses = (smoothed(damping) > _PULSED) | (smoothed(periodicity) > _PERIODIC)
-    return Evidence(bands.times, Signs(*map(smoothed, signs)), audible, has_pulses)
+    return Evidence(bands.times, Signs(*map(smoothed, signs)), audible, smoothed(damping), periodicity)
 
 
 def creaky_spans(evidence: Evidence, weights: dict[str, float] = WEIGHTS, bias: float = BIAS) -> list[Span]:
     """Return the stretches in which the evidence speaks for creak."""
-    times, signs, audible, has_pulses = evidence
+    times, signs, audible, damping, periodicity = evidence
     odds = bias + sum(weight * getattr(signs, name) for name, weight in weights.items())
-    creaky = audible & (odds > 0) & (signs.irregularity > _REGULAR)
+    # Pulses that are too slow to have a period in the window.
+    is_single = (damping > _SINGLE_PULSES) & (signs.irregularity > _UNEVEN)
+    is_regular = running_median(periodicity, 1) > _REGULAR
+    creaky = audible & (is_single | ((odds > 0) & ~is_regular))
+    is_periodic = running_median(periodicity, _SMOOTHING) > _PERIODIC
+    has_pulses = damping > np.where(is_periodic, _FAINTLY_PULSED, _PULSED)
     for first, last in runs(creaky):
         creaky[first:last] = has_pulses[first:last].mean() >= 0.5
     spans = joined_spans(spans_of(times, creaky), _LONGEST_BREAK)
     return [(start, end) for start, end in spans if end - start >= _SHORTEST]
 
 
-def creak_findings(signal: TrackedSignal, bands: Bands) -> list[Finding]:
+def _near_edge_of_hum(bands: Bands, hums: list[Hum]) -> Array:
+    """Which frames lie where loud hum sets in or stops, in the course of the recording."""
+    speech = np.percentile(bands.between(80, 3400), 90)
+    loud = [(hum.start, hum.end) for hum in hums if decibels(speech / hum.power) < _LOUD_HUM]
+    near = np.zeros(bands.times.size, bool)
+    for edge in np.ravel(joined_spans(loud, 2 * _HUM_EDGE)):
+        if bands.times[0] + _HUM_EDGE < edge < bands.times[-1] - _HUM_EDGE:
+            near[slice(*np.searchsorted(bands.times, [edge - _HUM_EDGE, edge + _HUM_EDGE]))] = True
+    return near
+
+
+def creak_findings(signal: TrackedSignal, bands: Bands, hums: list[Hum]) -> list[Finding]:
     """Return the flag `creak` with its stretches, if there are any."""
-    spans = creaky_spans(measure_evidence(signal, bands))
+    evidence = measure_evidence(signal, bands)
+    spans = creaky_spans(evidence._replace(audible=evidence.audible & ~_near_edge_of_hum(bands, hums)))
     return found(CREAK, "The voice creaks from {times}, and F0 is doubtful or missing there.", spans)

@@ -73,8 +73,8 @@ def creak_in(sound: Mono, stretches: Sequence[Interval]) -> tuple[Finding, ...]:
     for part in (_part(sound, stretch) for stretch in stretches) if stretches else [sound]:
         if part.duration >= _SHORTEST:
             signal = TrackedSignal.of(part)
-            remove_hum(signal, loud_power(signal))
-            findings += creak_findings(signal, measure_bands(signal))
+            hums = remove_hum(signal, loud_power(signal))
+            findings += creak_findings(signal, measure_bands(signal), hums)
     return merged(findings)
 
 

@@ -164,7 +164,7 @@ def track(sound: Mono, settings: Settings, notes: list[str]) -> Track:
     contour = contour.without(is_beep(contour, signal, bands))
     contour = contour.without(is_crosstalk(contour, sound))
     contour = _rounded(contour, sound)
-    creak = creak_findings(signal, bands)
+    creak = creak_findings(signal, bands, hums)
     findings = (
         *hum_findings(hums, bands, contour),
         *noise(bands, contour),

@@ -78,7 +78,7 @@ def test_a_glottal_stop_and_a_lone_release_do_not_lower_the_melody():
 
 def test_the_tier_survives_a_refit_and_leaves_the_users_own_alone(tmp_path):
     first = fit(spoken(), textgrid=GRID)
-    pyf0.save(first, tmp_path / "a.TextGrid")
+    pyf0.save_fit(first, tmp_path / "a.TextGrid")
     again = fit(spoken(), textgrid=tmp_path / "a.TextGrid")
     for result in (first, again):
         tiers = full_annotation(result).tiers

@@ -44,6 +44,8 @@ def find_targets(utterance: Utterance, settings: Settings) -> tuple[Array, Array
     track = utterance.contour.regular()
     set_aside = frames.set_aside if refining else np.empty(0)
     times, hz = _classic_input(track, frames.origin, set_aside)
+    if refining:
+        times, hz = _with_stand_ins(times, hz, frames)
 
     is_several = settings["split"] and frames.times[-1] > _LONGEST_UTTERANCE
     pause = max(_UTTERANCE_PAUSE, settings["pause"]) if is_several else np.inf
@@ -73,6 +75,14 @@ def _classic_input(track: Contour, origin: float, set_aside: Array) -> tuple[Arr
     frames_after = max(int(seconds_after / FRAME_STEP - _SLACK), 0)
     times = FRAME_STEP * np.arange(-frames_before, hz.size + frames_after)
     return times, np.pad(hz, (frames_before, frames_after))
+
+
+def _with_stand_ins(times: Array, hz: Array, frames: Frames) -> tuple[Array, Array]:
+    """Fill the unvoiced frames for which the fitters have a stand-in, as they have in creak."""
+    places = np.rint((frames.times - times[0]) / FRAME_STEP).astype(int)
+    hz = np.pad(hz, (0, max(places[-1] + 1 - hz.size, 0)))
+    hz[places] = np.where(hz[places] > 0, hz[places], np.round(np.exp(frames.log_hz), _HZ_DECIMALS))
+    return FRAME_STEP * (round(times[0] / FRAME_STEP) + np.arange(hz.size)), hz
 
 
 def _stretches(times: Array, hz: Array, least_pause: float) -> list[tuple[float, float]]:
