@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import parselmouth
@@ -69,7 +69,7 @@ def fitted_weights(recordings: Sequence[Labelled]) -> tuple[dict[str, float], fl
     return dict(zip(creak.Signs._fields, weights, strict=True)), best[-1] - weights @ mean
 
 
-def _by_pyf0(own: Labelled, *weights: object) -> np.ndarray:
+def _by_pyf0(own: Labelled, *weights: Any) -> np.ndarray:
     return index_within(creak.creaky_spans(own.evidence, *weights), own.evidence.times) >= 0
 
 

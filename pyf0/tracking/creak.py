@@ -67,7 +67,7 @@ _MOST_LOWNESS, _MOST_JUMP = 8.0, 3.0  # st
 _MOST_IRREGULARITY = 0.3
 _BRIGHTNESS, _MOST_LEVEL_CHANGE = (-15.0, 5.0), 5.0  # dB
 
-_REGULAR = 0.99  # periodicity; such a voice is modal, however low
+_REGULAR = 0.98  # periodicity; such a voice is modal, however low
 _SINGLE_PULSES, _UNEVEN = 6.5, 0.2  # dB of damping, and irregularity
 _PULSED = 2.6  # dB of damping; whisper and breath have less
 _FAINTLY_PULSED, _PERIODIC = 2.0, 0.62  # dB; less damping will do with this much periodicity
@@ -136,7 +136,7 @@ def _lower_quartile(st: Array, periodicity: Array, audible: Array) -> Array:
 def measure_evidence(signal: TrackedSignal, bands: Bands) -> Evidence:
     """Measure what speaks for and against creak, every 10 ms."""
     audible = _is_audible(bands)
-    measured = surroundings(audible, 1, 1).any(axis=1)  # jumps need the neighbours
+    measured = surroundings(audible, 1, 1).max(axis=1)  # jumps need the neighbours
     parts = [part.start + np.flatnonzero(measured[part]) for part in blocks(audible.size, 256)]
     parts = [frames for frames in parts if frames.size]
     pulses = np.zeros((3, audible.size))
@@ -174,10 +174,9 @@ def creaky_spans(evidence: Evidence, weights: dict[str, float] = WEIGHTS, bias: 
     odds = bias + sum(weight * getattr(signs, name) for name, weight in weights.items())
     # Pulses that are too slow to have a period in the window.
     is_single = (damping > _SINGLE_PULSES) & (signs.irregularity > _UNEVEN)
-    is_regular = running_median(periodicity, 1) > _REGULAR
-    creaky = audible & (is_single | ((odds > 0) & ~is_regular))
-    is_periodic = running_median(periodicity, _SMOOTHING) > _PERIODIC
-    has_pulses = damping > np.where(is_periodic, _FAINTLY_PULSED, _PULSED)
+    usual = running_median(periodicity, _SMOOTHING)
+    creaky = audible & (is_single | ((odds > 0) & (usual < _REGULAR)))
+    has_pulses = damping > np.where(usual > _PERIODIC, _FAINTLY_PULSED, _PULSED)
     for first, last in runs(creaky):
         creaky[first:last] = has_pulses[first:last].mean() >= 0.5
     spans = joined_spans(spans_of(times, creaky), _LONGEST_BREAK)
