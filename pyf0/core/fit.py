@@ -62,7 +62,8 @@ class Fit(BaseResult):
     support_checksum: str = field(default="", repr=False)
     history: tuple[str, ...] = field(default=(), repr=False, compare=False)
     made_by: str = field(default=VERSION, repr=False, compare=False)
-    _set_aside: tuple[float, ...] = field(default=(), repr=False, compare=False)
+    # None where no fitter has listed them, as in a prediction or an old file.
+    _set_aside: tuple[float, ...] | None = field(default=None, repr=False, compare=False)
     _sound: tuple[Path, int] | tuple[Floats, float, float] | None = field(
         default=None, repr=False, compare=False
     )  # see fitting/remembered_sound.py
@@ -77,7 +78,7 @@ class Fit(BaseResult):
     @property
     def set_aside(self) -> tuple[float, ...]:
         """The times of the measured frames that the fitter passed over. After an edit all count, and it is empty."""
-        return self._set_aside if self.metrics.n_set_aside else ()
+        return self._set_aside if self._set_aside and self.metrics.n_set_aside else ()
 
     def _up_to_date(self) -> dict[str, Any]:
         """Return the fields, with those that follow from the parameters computed again if these have changed."""

@@ -145,8 +145,9 @@ def fit_content(fit: Fit) -> dict[str, Any]:
         content["measured"] = {
             "times": fit.measured.times.tolist(),
             "hz": np.nan_to_num(fit.measured.hz).tolist(),
-            "set_aside": fit.set_aside,
         }
+        if fit._set_aside is not None:
+            content["measured"]["set_aside"] = fit.set_aside
         if fit.measured.confidence is not None:
             content["measured"]["confidence"] = fit.measured.confidence.tolist()
         if fit.measured.is_foreign:
@@ -188,6 +189,6 @@ def completed(bare: Fit, content: dict[str, Any]) -> Fit:
         findings=tuple(map(_finding, content.get("findings", ()))),
         support_checksum=str(content.get("support_checksum", "")),
         history=tuple(content.get("history", ())),
-        _set_aside=tuple(map(float, measured.get("set_aside", ()))),
+        _set_aside=tuple(map(float, measured["set_aside"])) if "set_aside" in measured else None,
         made_by=str(content.get("made_by") or content.get("pyf0_version") or VERSION),
     )
