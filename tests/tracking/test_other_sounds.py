@@ -57,8 +57,9 @@ def test_a_vowel_held_dead_level_stays_voiced(hz):
     assert voiced_between(contour, 2.45, 3.35).all()
 
 
-def test_a_sung_note_as_pure_as_a_beep_stays_voiced():
-    hz = 520 * (1 + 0.003 * np.sin(2 * np.pi * 5 * seconds(1)))  # a straight tone, wavering by 5 cents
+@pytest.mark.parametrize("waverings", [1, 5])
+def test_a_sung_note_as_pure_as_a_beep_stays_voiced(waverings):
+    hz = 520 * (1 + 0.003 * np.sin(2 * np.pi * waverings * seconds(1)))  # a straight tone, within 5 cents
     note = 0.2 * np.sin(2 * np.pi * np.cumsum(hz) / RATE)
     assert voiced_between(track(np.concatenate([sentence(200)[0], note])), 2.45, 3.35).all()
 
