@@ -56,6 +56,13 @@ def written(marks, text):
     return next(mark for mark in texts(marks) if mark.text == text)
 
 
+def test_frames_that_the_fitter_set_aside_have_their_own_colour():
+    track = work(halved=(0.6, 0.64)).track
+    marks = draw(Work(pyf0.fit("momel", track), track), View.of(0, 2), None, GROUPS, [])
+    assert drawn_points(marks, curves.SET_ASIDE, Dots)[:, 0] == pytest.approx(x_of(TIMES[60:64]))
+    assert written(marks, "set aside")
+
+
 def test_a_click_on_a_drawn_frame_gives_its_time_and_pitch():
     planted, view = work(), View.of(0, 2)
     frames = planted.track.only_voiced()
