@@ -65,6 +65,8 @@ def _check_wishes(call: Call) -> None:
         raise UsageError(
             f"Give -u with -d, -o and {spelt('contour')}, and {spelt('contour')} with {spelt('sound')}."
         )
+    if call.settings["channel"] and not call["sound"]:
+        raise UsageError(f"{CHANNEL} chooses a channel of the sound. Give {spelt('sound')} too.")
 
 
 def _check_outputs(call: Call, inputs: list[Path | None]) -> None:
