@@ -17,8 +17,10 @@ from ..core.contour import runs, spans_of
 from ..core.findings import CREAK, Finding, Span, found, joined_spans
 from ..core.samples import blocks
 from ..core.units import FRAME_STEP, Array
+from ..praat.mono import Mono
 from ..runtime.threads import side_by_side
 from .bands import Bands
+from .crosstalk import is_crosstalk
 from .hum import Hum
 from .signals import RATE, TrackedSignal, decibels, running_median, spectra_of, surroundings
 
@@ -194,8 +196,9 @@ def _near_edge_of_hum(bands: Bands, hums: list[Hum]) -> Array:
     return near
 
 
-def creak_findings(signal: TrackedSignal, bands: Bands, hums: list[Hum]) -> list[Finding]:
+def creak_findings(sound: Mono, signal: TrackedSignal, bands: Bands, hums: list[Hum]) -> list[Finding]:
     """Return the flag `creak` with its stretches, if there are any."""
     evidence = measure_evidence(signal, bands)
-    spans = creaky_spans(evidence._replace(audible=evidence.audible & ~_near_edge_of_hum(bands, hums)))
+    other_sounds = _near_edge_of_hum(bands, hums) | is_crosstalk(sound, bands.times, evidence.audible)
+    spans = creaky_spans(evidence._replace(audible=evidence.audible & ~other_sounds))
     return found(CREAK, "The voice creaks from {times}, and F0 is doubtful or missing there.", spans)

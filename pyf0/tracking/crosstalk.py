@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..core.contour import Contour
 from ..core.units import Array
 from ..praat.measures import short_term_power
 from ..praat.mono import Mono
@@ -30,10 +29,9 @@ def _is_theirs(own: Array, other: Array, voiced: Array, step: float) -> Array:
     return balance < theirs + _NEAR_THEIRS * (speakers - theirs)
 
 
-def is_crosstalk(contour: Contour, sound: Mono) -> Array:
-    """Mark the frames in which only the speaker of another channel is heard."""
-    times = contour.times
-    if not (sound.rivals and contour.voiced.any()):
+def is_crosstalk(sound: Mono, times: Array, voiced: Array) -> Array:
+    """Mark the voiced frames in which only the speaker of another channel is heard."""
+    if not (sound.rivals and voiced.any()):
         return np.zeros(times.size, bool)
     own, *others = (short_term_power(channel, times[0]).at(times) for channel in (sound, *sound.rivals))
-    return np.any([_is_theirs(own, other, contour.voiced, times[1] - times[0]) for other in others], axis=0)
+    return np.any([_is_theirs(own, other, voiced, times[1] - times[0]) for other in others], axis=0)

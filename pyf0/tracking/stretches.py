@@ -74,7 +74,7 @@ def creak_in(sound: Mono, stretches: Sequence[Interval]) -> tuple[Finding, ...]:
         if part.duration >= _SHORTEST:
             signal = TrackedSignal.of(part)
             hums = remove_hum(signal, loud_power(signal))
-            findings += creak_findings(signal, measure_bands(signal), hums)
+            findings += creak_findings(part, signal, measure_bands(signal), hums)
     return merged(findings)
 
 

@@ -162,9 +162,9 @@ def track(sound: Mono, settings: Settings, notes: list[str]) -> Track:
     else:
         contour, floor, top = _track_by_network(signal, bands, hums, settings, sound.xmax)
     contour = contour.without(is_beep(contour, signal, bands))
-    contour = contour.without(is_crosstalk(contour, sound))
+    contour = contour.without(is_crosstalk(sound, contour.times, contour.voiced))
     contour = _rounded(contour, sound)
-    creak = creak_findings(signal, bands, hums)
+    creak = creak_findings(sound, signal, bands, hums)
     findings = (
         *hum_findings(hums, bands, contour),
         *noise(bands, contour),

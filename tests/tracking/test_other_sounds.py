@@ -4,7 +4,7 @@ import numpy as np
 import parselmouth
 import pytest
 from support import SOUND
-from voices import RATE, mixed, seconds, sentence, track, vowel, white, wrong_share
+from voices import RATE, fit, mixed, resonate, seconds, sentence, track, vowel, white, wrong_share
 
 TRACKERS = pytest.mark.parametrize("tracker", ["swiftf0", "praat"])
 
@@ -84,6 +84,15 @@ def test_the_speaker_of_another_channel_is_unvoiced(other_level, leak, gain, tra
     own, other, hz = two_turns(other_level)
     channels = np.array([gain * (other + leak * own), own + leak * other])
     assert wrong_share(track(channels, channel=2, tracker=tracker), hz) < 0.03
+
+
+def test_the_creak_of_another_channel_is_not_the_speaker_s():
+    own, other, _ = two_turns(110)
+    pulses = np.zeros(RATE // 2)
+    pulses[np.cumsum(np.random.default_rng(3).integers(220, 520, 18))] = 1
+    own, other = np.pad(own, (0, pulses.size)), np.concatenate([other, resonate(pulses)])
+    channels = np.array([own + 0.2 * other, other + 0.2 * own])
+    assert ["creak" in fit(channels, channel=number).flags for number in (1, 2)] == [False, True]
 
 
 def test_a_soft_word_during_the_other_speaker_s_turn_is_kept():
