@@ -9,6 +9,7 @@ Only the sound is consulted, so creak lies in the same places whichever tracker 
 
 from __future__ import annotations
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +23,7 @@ from ..runtime.threads import side_by_side
 from .bands import Bands
 from .crosstalk import is_crosstalk
 from .hum import Hum
-from .signals import RATE, TrackedSignal, decibels, running_median, spectra_of, surroundings
+from .signals import RATE, TrackedSignal, decibels, running_median, shifted, spectra_of, surroundings
 
 
 class Signs(NamedTuple):
@@ -94,16 +95,23 @@ def _is_audible(bands: Bands) -> Array:
     return is_heard & is_no_hiss & (vowel > background + _OVER_BACKGROUND)
 
 
+@cache
+def _window() -> tuple[Array, Array, Array]:
+    """The taper, the gain at each frequency, and the factor that undoes the taper at each lag."""
+    taper, hz = np.hanning(_WIDTH // _THINNING), np.fft.rfftfreq(_SPECTRUM, _THINNING / RATE)
+    gain = (hz > _ROLL_OFF[0]) / (1 + (hz / _ROLL_OFF[1]) ** 4)
+    of_taper = np.fft.irfft(np.abs(np.fft.rfft(taper, _SPECTRUM)) ** 2, 2 * _SPECTRUM)
+    undoing = of_taper[0] / of_taper[_LAGS]
+    return taper.astype(np.float32), gain.astype(np.float32), undoing.astype(np.float32)
+
+
 def _autocorrelation(frames: Array) -> Array:
-    """Of each row of samples at 4 kHz, from 1 at lag 0, in steps of half a sample."""
-    hz = np.fft.rfftfreq(_SPECTRUM, _THINNING / RATE)
-    gain = ((hz > _ROLL_OFF[0]) / (1 + (hz / _ROLL_OFF[1]) ** 4)).astype(np.float32)
-    taper = np.hanning(frames.shape[1]).astype(np.float32)
+    """Of each row of samples at 4 kHz, at the lags that are searched. At lag 0 it would be 1."""
+    taper, gain, undoing = _window()
     padded = np.zeros((len(frames), _SPECTRUM), np.float32)
     padded[:, : taper.size] = (frames - frames.mean(axis=1, keepdims=True)) * taper
     own = np.fft.irfft(np.abs(spectra_of(padded)) ** 2 * gain, 2 * _SPECTRUM)
-    of_taper = np.fft.irfft(np.abs(np.fft.rfft(taper, _SPECTRUM)) ** 2, 2 * _SPECTRUM)
-    return own[:, _LAGS] / (own[:, :1] + 1e-30) * (of_taper[0] / of_taper[_LAGS])
+    return own[:, _LAGS[0] : _LAGS[-1] + 1] / (own[:, :1] + 1e-30) * undoing
 
 
 def _pulses(signal: TrackedSignal, times: Array) -> Array:
@@ -112,7 +120,7 @@ def _pulses(signal: TrackedSignal, times: Array) -> Array:
     Damping is the dB by which the envelope both rises and falls in 2 ms, on average. A burst only falls.
     """
     frames = signal.frames(times, _WIDTH)
-    thinned = np.add.reduce([frames[:, first::_THINNING] for first in range(_THINNING)])
+    thinned = sum((frames[:, first::_THINNING] for first in range(1, _THINNING)), frames[:, ::_THINNING])
     likeness = _autocorrelation(thinned)
     best = (likeness - (_OCTAVE_COST * np.log2(_LAGS)).astype(np.float32)).argmax(axis=1)
     periodicity = np.minimum(likeness[np.arange(best.size), best], 1)
@@ -148,8 +156,7 @@ def measure_evidence(signal: TrackedSignal, bands: Bands) -> Evidence:
     st, periodicity, damping = pulses
 
     def change(values: Array) -> Array:
-        around = surroundings(values, 1, 1)
-        return np.abs(around[:, 2] - around[:, 0]) / 2
+        return np.abs(shifted(values, 1) - shifted(values, -1)) / 2
 
     def total(values: Array) -> Array:
         return np.convolve(values, np.ones(2 * _SMOOTHING + 1))[_SMOOTHING:-_SMOOTHING]

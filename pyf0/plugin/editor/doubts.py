@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.contour import Contour
 from ...core.errors import Pyf0Error
-from ...core.findings import DOUBTFUL_FLAGS, Finding, Span, joined_spans
+from ...core.findings import DOUBTFUL_FLAGS, MENDABLE_FLAGS, Finding, Span, joined_spans
 from ...core.utterance import Utterance
 from ...fitting.flags import jump_findings
 from .session import Session
@@ -25,7 +25,7 @@ def without_answered(utterance: Utterance, track: Contour) -> Utterance:
         frames = slice(*np.searchsorted(track.times, span))
         return np.array_equal(track.hz[frames], utterance.contour.hz[frames], equal_nan=True)
 
-    doubts = [own for own in utterance.findings if own.flag in _FLAGS]
+    doubts = [own for own in utterance.findings if own.flag in (*MENDABLE_FLAGS, _JUMPS)]
     left = [own._replace(spans=tuple(filter(is_untouched, own.spans))) for own in doubts]
     if left == doubts:
         return utterance
