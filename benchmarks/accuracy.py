@@ -56,17 +56,14 @@ def _stylized_error(path: Path, fit: pyf0.Fit) -> float:
     return errors(frames.hz[inside], np.interp(frames.times[inside], points.times, points.hz))[0]
 
 
-def _fit_without_sound(model: str, path: Path, options: dict[str, Any]) -> pyf0.Fit:
-    return pyf0.fit(model, pyf0.track_pitch(path), textgrid=path.with_suffix(".TextGrid"), **options)
-
-
 def models(data: Path) -> Rows:
     """Median RMSE of a file in semitones, from the given F0, beside Praat's Stylize with as many parameters."""
     rows = []
     for name, paths in sets_in(data, ("english", "mandarin", "german"), "*.PitchTier").items():
         for model, options in VARIANTS:
-            fits = [_fit_without_sound(model, path, options) for path in paths]
-            with_sound = [pyf0.fit(model, path, **options).metrics.rmse_st for path in paths]
+            fits = [pyf0.fit(model, path, **options) for path in paths]
+            sounds = [sound for path in paths if (sound := path.with_suffix(".wav")).is_file()]
+            with_sound = [pyf0.fit(model, sound, **options).metrics.rmse_st for sound in sounds]
             seconds = sum(fit.end - fit.start for fit in fits)
             count = sum(len(get_model(model).rows(fit.parameters)) for fit in fits)
             rows.append(
@@ -75,7 +72,7 @@ def models(data: Path) -> Rows:
                     "model": _label(model, options),
                     "rmse": np.median([fit.metrics.rmse_st for fit in fits]),
                 }
-                | {"rmse with sound": np.median(with_sound)}
+                | {"rmse with sound": np.median(with_sound) if sounds else None}
                 | {"stylize": np.median(list(map(_stylized_error, paths, fits)))}
                 | {"parameters/s": sum(fit.metrics.n_parameters for fit in fits) / seconds}
                 | {"commands_or_targets": count, "per_s": count / seconds}

@@ -24,7 +24,7 @@ from ..formats.f0.options import TABLE_OPTIONS
 from ..formats.f0.reading import is_f0_file, read_f0, read_pitch_tier
 from ..formats.files import check_readable, decode, head_of, read_text
 from ..formats.repair import repair
-from ..formats.siblings import annotation_beside, pitches_beside, sound_beside
+from ..formats.siblings import annotation_beside, pitches_beside
 from ..formats.track_digits import unpacked
 from ..praat.mark import is_marked
 from ..segments.stretches import WITHIN_OPTIONS, choose_stretches, contour_within, utterance_within
@@ -253,28 +253,6 @@ def _of_sound(
     return replace(utterance, contour=with_level(contour, power), power=power)
 
 
-def _sound_of_f0(
-    path: Path, given: Contour, settings: Settings, notes: list[str]
-) -> tuple[Mono, SoundOrigin] | None:
-    """Return the sound beside an F0 file, if the F0 was measured on it."""
-    beside = sound_beside(path)
-    if beside is None or given.is_sparse or is_own_contour(given):
-        return None
-    file = SoundOrigin.before_reading(beside, settings["channel"])
-    try:
-        sound = read_mono(beside, file.channel, [], may_mix_speakers=False)
-        if is_marked(sound.samples) and is_unbroken(given):  # a stimulus, and the melody that it was given
-            return None
-        if not is_of_another_take(given, sound):
-            notes.append(f"Level and confidence are those of {beside.name}.")
-            return sound, file
-        cause = f"{beside.name} seems to be of another take or channel."
-    except Pyf0Error as error:
-        cause = str(error)
-    notes.append(f"The sound beside the F0 gave no level and confidence. {cause}")
-    return None
-
-
 def _pitch_for(source: Any, signal: Any, pitch: Any, settings: Settings) -> Any:
     """Return the F0 that the user named, a PitchBeside, or None if there is neither."""
     if pitch is not None and pitch is not False and not isinstance(pitch, PitchBeside):
@@ -350,10 +328,7 @@ def load(
         annotation, of_times = labels_in_seconds(annotation, signal)
         if isinstance(signal, Contour):
             sound, file, stretches = None, None, choose_stretches(annotation, settings, None)
-            if path and is_searched and (beside := _sound_of_f0(path, signal, settings, notes)):
-                utterance = _of_sound(*beside, without_old_weights(signal, path), stretches, settings, notes)
-            else:
-                utterance = _of_f0(with_old_errors_marked(signal, source), stretches)
+            utterance = _of_f0(with_old_errors_marked(signal, source), stretches)
         else:
             from ..praat.sounds import to_mono
             from ..praat.two_speakers import require_one_speaker

@@ -169,11 +169,6 @@ def pitches_beside(sound: Path) -> list[Path]:
     return [path for path in with_suffixes(siblings_of(sound), CORRECTED_SUFFIXES) if path != sound]
 
 
-def sound_beside(f0: Path) -> Path | None:
-    """The sound of an F0 file's name, if there is one."""
-    return next((path for path in with_suffixes(siblings_of(f0), SOUND_SUFFIXES) if path != f0), None)
-
-
 def annotation_beside(path: Path) -> list[Path]:
     usual = path.with_suffix(".TextGrid")
     if usual.is_file():

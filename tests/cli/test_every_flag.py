@@ -85,8 +85,8 @@ CALLS = [
     "tree -u two_phrases.tree -m japanese.def",
     "plot fujisaki.json -o out/a.svg",
     f"summarize f0 {ONE_JOB} --tier syllable",
-    "transfer rise.wav fall.wav -o out --tracker praat",
-    "continuum fall.wav rise.wav -o out --tracker praat --steps 3",
+    "transfer rise.wav fall.wav -o out --tracker praat --pitch-floor 70",
+    "continuum fall.wav rise.wav -o out --tracker praat --pitch-floor 70 --steps 3",
     "intsint-stimuli speech.wav -o out --tracker praat",
     "merge fits",
     "models",
@@ -111,9 +111,9 @@ def folder(tmp_path_factory):
         save_grid(folder / f"f0/{name}.TextGrid", grid(*tiers))
     save_grid(folder / "other.TextGrid", grid(intervals("syllable", [0, 0.6, 1.0], ["ta", "ti"])))
     buzz([150.0] * 8000).save(str(folder / "speech.wav"), "WAV")
-    # Two renditions that differ in their timing and in one phone, of which one jumps an octave.
+    # Two renditions that differ in their timing and in one phone, of which one is halved for a moment.
     rise = np.linspace(140, 220, 16000)
-    rise[6000:6800] *= 2
+    rise[6000:8400] /= 2
     buzz(rise).save(str(folder / "rise.wav"), "WAV")
     buzz(np.linspace(170, 130, 16000)).save(str(folder / "fall.wav"), "WAV")
     later = intervals("syllable", [0, 0.3, 0.6, 0.8, 1.0], ["ta", "ti", "ta", "ti"])

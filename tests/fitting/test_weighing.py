@@ -36,20 +36,14 @@ def test_a_rounded_track_with_its_sound_gives_the_fit_of_the_sound(tmp_path, tra
     assert (again.parameters, again.metrics) == (direct.parameters, direct.metrics)
 
 
-def test_the_sound_beside_an_f0_file_counts_in_python_and_in_a_run(tmp_path, track, cli):
+def test_a_sound_weighs_the_track_beside_it_in_python_and_in_a_run(tmp_path, track, cli):
     shutil.copy(SOUND, tmp_path / "a.wav")
     tier = written(tmp_path / "a.PitchTier", track, 2)
     direct = pyf0.fit("fujisaki", SOUND, textgrid=False).parameters
-    assert pyf0.fit("fujisaki", tier).parameters == direct
-    cli("fit", "fujisaki", tier, "-o", tmp_path / "out")
+    assert pyf0.fit("fujisaki", tmp_path / "a.wav").parameters == direct
+    assert pyf0.fit("fujisaki", tier).measured.confidence is None
+    cli("fit", "fujisaki", tmp_path / "a.wav", "-o", tmp_path / "out")
     assert pyf0.load_fit(tmp_path / "out/a.fujisaki.json").parameters["fb"] == pytest.approx(direct["fb"])
-
-
-@pytest.mark.parametrize("other", [SOUND.with_stem("cold_hearted"), GRID], ids=["other take", "no sound"])
-def test_a_wrong_sound_beside_an_f0_file_is_passed_over(tmp_path, track, other):
-    shutil.copy(other, tmp_path / "a.wav")
-    fit = pyf0.fit("momel", written(tmp_path / "a.PitchTier", track))
-    assert fit.measured.confidence is None and "gave no level" in " ".join(fit.notes)
 
 
 def test_tiers_find_the_rounded_track_that_they_were_fitted_to(tmp_path, track, cli):
