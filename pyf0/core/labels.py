@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .errors import Pyf0Error, suggest
-from .tiers import Annotation, Interval, IntervalTier, Point, PointTier, Tier, fold
+from .tiers import Annotation, Interval, IntervalTier, Point, PointTier, Tier, fold, usable
 
 Row = dict[str, Any]
 
@@ -198,7 +198,7 @@ class Layout:
     def read(self, annotation: Annotation) -> list[Row]:
         first = annotation.find(self.tier)
         rows = []
-        for tier in [first, *(t for t in annotation.tiers if t is not first and self.owns(t.name))]:
+        for tier in [first, *(usable(t) for t in annotation.tiers if t is not first and self.owns(t.name))]:
             if isinstance(tier, PointTier) != (len(self.times) == 1):
                 wanted = "a point" if len(self.times) == 1 else "an interval"
                 raise Pyf0Error(f'Tier "{tier.name}" is of the wrong kind. Make it {wanted} tier.')

@@ -38,10 +38,14 @@ class Point(NamedTuple):
 
 @dataclass(frozen=True)
 class IntervalTier:
-    """Ordered intervals that do not overlap. Gaps are allowed, and are filled when written."""
+    """Ordered intervals that do not overlap. Gaps are allowed, and are filled when written.
+
+    A tier that could not be read is empty, keeps its name and number, and has a `fault`: the error for its use.
+    """
 
     name: str
     intervals: tuple[Interval, ...]
+    fault: str = ""
 
     @cached_property
     def _starts(self) -> list[float]:
@@ -79,6 +83,7 @@ class IntervalTier:
 class PointTier:
     name: str
     points: tuple[Point, ...]
+    fault: str = ""
 
     @cached_property
     def _times(self) -> list[float]:
@@ -92,6 +97,13 @@ class PointTier:
 
 Tier = IntervalTier | PointTier
 Kind = TypeVar("Kind", IntervalTier, PointTier)
+
+
+def usable(tier: Tier) -> Tier:
+    """Return a tier that is about to be used, or raise its fault."""
+    if tier.fault:
+        raise Pyf0Error(tier.fault)
+    return tier
 
 
 def composed(text: str) -> str:
@@ -123,16 +135,19 @@ class Annotation:
         if len(matches) > 1:
             numbers = " or ".join(str(index + 1) for index in matches)
             raise Pyf0Error(f'{len(matches)} tiers are called "{name}". Name one by its number: {numbers}.')
-        return self.tiers[matches[0]]
+        return usable(self.tiers[matches[0]])
 
-    def find(self, which: str) -> Tier:
-        """Return the tier of this name or, failing that, this number (counted from 1)."""
+    def places_of(self, which: str) -> list[int]:
+        """Return the indices of the tiers of this name or, failing that, this number (counted from 1)."""
         exact = [index for index, tier in enumerate(self.tiers) if composed(tier.name) == composed(which)]
         loose = [index for index, tier in enumerate(self.tiers) if fold(tier.name) == fold(which)]
-        if exact or loose:
-            return self._one(exact or loose, which)
-        if which.strip().isdecimal() and 1 <= int(which) <= len(self.tiers):
-            return self.tiers[int(which) - 1]
+        numbered = [index for index in range(len(self.tiers)) if str(index + 1) == which.strip().lstrip("0")]
+        return exact or loose or numbered
+
+    def find(self, which: str) -> Tier:
+        """Return the tier of this name or number."""
+        if places := self.places_of(which):
+            return self._one(places, which)
         raise Pyf0Error(f'There is no tier "{which}". The tiers are: {self.listing()}.')
 
     def find_as(self, which: str, kind: type[Kind]) -> Kind:
@@ -173,7 +188,7 @@ class Annotation:
         return None
 
     def all_usual(self, *kinds_of_names: Sequence[str]) -> list[Tier]:
-        """Return the tiers that have a usual name: the likeliest first, and none that may be another speaker's."""
+        """Return the usable tiers of a usual name: the likeliest first, and none that may be another speaker's."""
         places = [
             index
             for names in kinds_of_names
@@ -181,7 +196,7 @@ class Annotation:
             for index in matches
             if len(matches) == 1 or fold(self.tiers[index].name) == name
         ]
-        return [self.tiers[index] for index in dict.fromkeys(places)]
+        return [self.tiers[index] for index in dict.fromkeys(places) if not self.tiers[index].fault]
 
     def rivals(self, names: Sequence[str]) -> list[list[IntervalTier]]:
         """Return the groups of interval tiers between which `usual` could not choose."""

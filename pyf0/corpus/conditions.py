@@ -225,13 +225,18 @@ def _merge(into: dict[str, Levels], more: Iterable[Levels], source: str) -> None
                 )
 
 
+def _tier_choices(annotation: Annotation) -> list[str]:
+    """Return what each tier can be called: its name or, if it has none, its number."""
+    return [tier.name.strip() or str(number) for number, tier in enumerate(annotation.tiers, 1)]
+
+
 def _file_levels(jobs: Sequence[Job], tiers: Sequence[str], read: _Reader) -> list[Levels]:
     levels, found, seen = [], set[str](), dict[str, None]()
     for job in jobs:
         own = dict.fromkeys(tiers, "")
         if annotation := read(job):
-            seen |= dict.fromkeys(tier.name for tier in annotation.tiers)
-            present = [name for name in tiers if annotation.has(name)]
+            seen |= dict.fromkeys(_tier_choices(annotation))
+            present = [name for name in tiers if annotation.places_of(name)]
             with blaming(job.source):
                 own |= {name: level_of_file(annotation.find(name)) for name in present}
             found.update(present)
@@ -251,8 +256,8 @@ def _require_tiers(
         if not missing:
             return
         if annotation := labels_of(job, encoding):
-            seen |= dict.fromkeys(tier.name for tier in annotation.tiers)
-            missing = [name for name in missing if not annotation.has(name)]
+            seen |= dict.fromkeys(_tier_choices(annotation))
+            missing = [name for name in missing if not annotation.places_of(name)]
     if missing:
         remedy = f"Conditions come from {', '.join(map(str, CONDITION_OPTIONS[:-1]))} and tiers."
         if fold(missing[0]) == "speaker":

@@ -25,7 +25,10 @@ from ..formats.siblings import (
     TRACK_SUFFIXES,
     Siblings,
     annotation_among,
+    are_rivals,
+    holds_all_tiers,
     labelled_stem,
+    shorter_stems,
     stem_key,
     with_suffixes,
 )
@@ -42,7 +45,11 @@ _TWICE = "A sound of the same name lies beside it. If they are one recording, it
 
 def _is_table(path: Path) -> bool:
     try:
-        return looks_like_f0(path) if path.is_file() else path.suffix.lower() == ".f0"
+        return (
+            looks_like_f0(path) and not holds_all_tiers(path)
+            if path.is_file()
+            else path.suffix.lower() == ".f0"
+        )
     except OSError:
         return True  # so that it gets a row with the cause
 
@@ -79,11 +86,11 @@ def _jobs_of_stem(files: list[Path], place: Path, wanted: str, own: OwnFiles) ->
     if wanted == "labels":
         labels = annotation_among(files)
         sounds = _sounds_among(files)
-        return (
-            [Job(name(labels[0]), labels[0], sound=next(iter(sounds), None), labels=tuple(labels))]
-            if labels
-            else []
-        )
+        choices = [[path] for path in labels] if are_rivals(labels) else [labels] if labels else []
+        return [
+            Job(name(some[0]), some[0], sound=next(iter(sounds), None), labels=tuple(some))
+            for some in choices
+        ]
     if sounds := _sounds_among(files):
         pitch = _pitch_among(files, own) if wanted == "f0" else None
         return [
@@ -146,10 +153,17 @@ class _LabelFolder:
         self.n_recordings = Counter(stem_key(job.source) for job in jobs)
         self.n_spellings = Counter(map(fold, self.n_recordings))
         self.by_stem: dict[str, list[list[Path]]] = {}
+        self.named_by_tools: dict[str, list[Path]] = {}
         for folder in _walk(root, None):
             for files in Siblings(folder).groups():
                 if labels := annotation_among(files):
                     self.by_stem.setdefault(fold(labelled_stem(labels[0])), []).append(labels)
+                for path in files:
+                    meant = [
+                        stem for stem in (path.stem, *shorter_stems(path)) if fold(stem) in self.n_spellings
+                    ]
+                    if meant and holds_all_tiers(path):
+                        self.named_by_tools.setdefault(fold(meant[0]), []).append(path)
 
     def labels(self, job: Job) -> list[Path]:
         stem = stem_key(job.source)
@@ -165,8 +179,10 @@ class _LabelFolder:
         found = exact or allowed
         if mirrored or (self.n_recordings[stem] == 1 and len(found) == 1):
             return (mirrored or found)[0]
+        is_unique = self.n_recordings[stem] == self.n_spellings[fold(stem)] == 1
+        by_tools = self.named_by_tools.get(fold(stem), []) if is_unique and not alike else []
         # The job then fails with this name, instead of quietly going on without labels.
-        return [self.root / f"{job.name}.TextGrid"]
+        return annotation_among(by_tools, job.source) or [self.root / f"{job.name}.TextGrid"]
 
 
 def _report_skipped(paths: Sequence[Path], why: str) -> None:
@@ -184,7 +200,7 @@ def _job_of_file(given: Path, files: list[Path], wanted: str, own: OwnFiles) -> 
         return Job(labelled_stem(given), given, sound=sound)
     # ESPS keeps each tier in a file of its own.
     tiers = with_suffixes(files, TIER_SUFFIXES)
-    labels = annotation_among(tiers) if given in tiers else []
+    labels = annotation_among(tiers) if given in tiers and not holds_all_tiers(given) else []
     return Job(labelled_stem(given), given, sound=sound, labels=tuple(labels or [given]))
 
 

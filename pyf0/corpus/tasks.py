@@ -108,7 +108,7 @@ def contour_tier(fit: Fit, chosen: str | None) -> IntervalTier | None:
     if chosen is not None:
         return fit.annotation.find_as(chosen, IntervalTier)
     fitted = [fit.annotation.find(fit.settings["tier"])] if fit.settings.get("tier") else []
-    tiers = user_tiers(fit)
+    tiers = [tier for tier in user_tiers(fit) if not tier.fault]
     usual = replace(fit.annotation, tiers=tuple(tiers)).all_usual(SYLLABLE_TIERS, WORD_TIERS, PHONE_TIERS)
     within = [fit.annotation.find(fit.settings["within"])] if fit.settings.get("within") else []
     return next((tier for tier in [*fitted, *usual, *within, *tiers] if isinstance(tier, IntervalTier)), None)

@@ -30,7 +30,7 @@ from ..praat.mark import is_marked
 from ..segments.stretches import WITHIN_OPTIONS, choose_stretches, contour_within, utterance_within
 from ..tracking.cleaning import halving_findings
 from ..tracking.options import TRACKING_OPTIONS
-from .annotations import read_annotation_file
+from .annotations import notes_on_names, read_annotation_file, read_together
 from .given_f0 import (
     OWN_CONTOUR,
     OWN_CONTOUR_IGNORED,
@@ -157,9 +157,7 @@ def read_annotation(
     if isinstance(source, Annotation):
         return source
     if isinstance(source, (list, tuple)) and source:
-        parts = [read_annotation(part, notes, encoding, stem, signal) for part in source]
-        tiers = tuple(tier for part in parts for tier in part.tiers)
-        return Annotation(tiers, min(part.start for part in parts), max(part.end for part in parts))
+        return read_together(source, lambda part: read_annotation(part, notes, encoding, stem, signal), notes)
     path = as_path(source)
     with blaming(path or ""):
         if path is not None:
@@ -172,7 +170,7 @@ def read_annotation(
             raw = grid_objects.from_textgrid(source)
         else:
             raise UsageError(f"A {type(source).__name__} is no TextGrid. Give a path or a TextGrid object.")
-        return repair(raw, notes)
+        return repair(raw, notes, path.name if path else "")
 
 
 def _check_domains(
@@ -199,7 +197,7 @@ def _annotation_for(
         textgrid = FoundBeside(annotation_beside(path)) or False
     if textgrid is None or textgrid is False:
         return None, ""
-    repairs: list[str] = []
+    repairs = notes_on_names(textgrid, name_of(source)) if isinstance(textgrid, FoundBeside) else []
     try:
         annotation = read_annotation(textgrid, repairs, settings["encoding"], name_of(source), signal)
     except Pyf0Error as error:

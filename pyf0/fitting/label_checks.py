@@ -171,6 +171,8 @@ def _finest_step(annotation: Annotation) -> float:
 
 def _divided(annotation: Annotation, per_second: float) -> Annotation:
     def divided(tier: Tier) -> Tier:
+        if tier.fault:
+            return tier
         if isinstance(tier, PointTier):
             return PointTier(tier.name, tuple(Point(time / per_second, text) for time, text in tier.points))
         parts = (Interval(start / per_second, end / per_second, text) for start, end, text in tier.intervals)

@@ -37,6 +37,8 @@ def _clock(old: Array, new: Array) -> Clock:
 
 
 def _tier_on(clock: Clock, tier: Tier) -> Tier:
+    if tier.fault:
+        return tier
     if isinstance(tier, PointTier):
         times = clock([point.time for point in tier.points]).tolist()
         return PointTier(tier.name, tuple(map(Point, times, (point.label for point in tier.points))))

@@ -79,7 +79,7 @@ def _fit_shape() -> Any:
     from .json_shapes import Number, entries, list_of
 
     marks = {"intervals": list[tuple[Number, Number, str]], "points": list[tuple[Number, str]]}
-    tier = entries({"name": str}, marks)
+    tier = entries({"name": str}, {**marks, "fault": str})
     domain = {"start": Number, "end": Number}
     optional = {
         "notes": list[str],
@@ -101,15 +101,15 @@ def parse_fit(text: str) -> dict[str, Any]:
 
 
 def tier_content(tier: Tier) -> dict[str, Any]:
-    if isinstance(tier, IntervalTier):
-        return {"name": tier.name, "intervals": tier.intervals}
-    return {"name": tier.name, "points": tier.points}
+    marks = {"intervals": tier.intervals} if isinstance(tier, IntervalTier) else {"points": tier.points}
+    return {"name": tier.name, **marks, **({"fault": tier.fault} if tier.fault else {})}
 
 
 def tier_of(content: dict[str, Any]) -> Tier:
+    name, fault = content["name"], content.get("fault") or ""
     if "intervals" in content:
-        return IntervalTier(content["name"], tuple(Interval(*mark) for mark in content["intervals"]))
-    return PointTier(content["name"], tuple(Point(*mark) for mark in content["points"]))
+        return IntervalTier(name, tuple(Interval(*mark) for mark in content["intervals"]), fault)
+    return PointTier(name, tuple(Point(*mark) for mark in content["points"]), fault)
 
 
 def annotation_content(annotation: Annotation) -> dict[str, Any]:

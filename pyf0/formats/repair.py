@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 from ..core.errors import Pyf0Error
 from ..core.lists import first_few
@@ -62,11 +63,30 @@ def _points(tier: PointTier, notes: list[str]) -> PointTier:
     return PointTier(tier.name, tuple(points))
 
 
-def repair(annotation: Annotation, notes: list[str]) -> Annotation:
-    tiers = tuple(
-        _intervals(tier, notes) if isinstance(tier, IntervalTier) else _points(tier, notes)
-        for tier in annotation.tiers
-    )
+def _mended(tier: Tier, notes: list[str], file_name: str) -> Tier:
+    """Return the tier repaired or, if it is beyond repair, empty and with its fault."""
+    if isinstance(tier, PointTier):
+        return _points(tier, notes)
+    fault = tier.fault
+    if not fault:
+        repairs: list[str] = []
+        try:
+            tier = _intervals(tier, repairs)
+        except Pyf0Error as error:
+            fault = str(error)
+        else:
+            notes += repairs
+            return tier
+    fault = f"{file_name}: {fault}" if file_name else fault
+    notes.append(f"{fault} Until then it counts as empty, and cannot be used.")
+    return replace(tier, intervals=(), fault=fault)
+
+
+def repair(annotation: Annotation, notes: list[str], file_name: str = "") -> Annotation:
+    """Return sound tiers. A fault that cannot be mended stops only what uses its tier, unless all have one."""
+    tiers = tuple(_mended(tier, notes, file_name) for tier in annotation.tiers)
+    if tiers and all(tier.fault for tier in tiers):
+        raise Pyf0Error(tiers[0].fault.removeprefix(f"{file_name}: "))
     times = [annotation.start, annotation.end]
     for tier in tiers:
         marks = tier.intervals if isinstance(tier, IntervalTier) else tier.points

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from pathlib import Path
 
 from ..core.tiers import composed, fold
 from . import labels
+from .files import PARTIAL_SUFFIX, head_of
 from .labels.common import TIER_IN_STEM
 from .labels.emu import ENDING as EMU_ENDING
 from .listing import Listing, listing_of, visible_files
+from .praat_text import object_class
 
 # These are often the original of a sound that has been converted, and lies beside them.
 PHONE_AND_VIDEO_SUFFIXES = (
@@ -51,6 +53,50 @@ TABLE_SUFFIXES = (
 # What CREPE, Sonic Annotator and PENN add to a recording's name.
 _TRACKER_IN_NAME = re.compile(r"(\.f0\.csv|_vamp_.*\.csv|-(pitch|periodicity)\.pt)$")
 
+# What tools add to a sound's name for its labels. Any other word, as in utt_2 or utt_question, may name another
+# recording, and pyf0's own words (a model, creak, tones, predicted) must never be listed.
+_TOOL_WORDS = (
+    *(
+        "textgrid",
+        "grid",
+        "tg",
+        "labels?",
+        "labell?ed",
+        "annot",
+        "annotated",
+        "annotations?",
+        "transcript(?:ion)?",
+    ),
+    *(
+        "align",
+        "aligned",
+        "alignment",
+        "auto",
+        "manual",
+        "corrected",
+        "checked",
+        "seg",
+        "segmented",
+        "segmentation",
+    ),
+    *(
+        "mfa",
+        "(?:web)?maus",
+        "fave",
+        "p2fa",
+        "easyalign",
+        "whisperx?",
+        "sppas",
+        "palign",
+        "salign",
+        "merged?",
+    ),
+    *("tokens?", "phon", "nucl", "silences", "words?", "phones?", "phonemes", "syll?", "syllables?"),
+)
+_SOUND_ENDINGS = "|".join(map(re.escape, SOUND_SUFFIXES))
+_TOOL_IN_STEM = re.compile(rf"(?<=.)([._ -](?:{'|'.join(_TOOL_WORDS)})|{_SOUND_ENDINGS})$", re.IGNORECASE)
+_COPY_ENDINGS = (".bak", ".backup", ".old", ".orig", ".tmp", "~", PARTIAL_SUFFIX)
+
 
 def stem_key(path: Path) -> str:
     """Return a file's stem with composed accents, as macOS and Windows spell them differently."""
@@ -69,6 +115,39 @@ def _role(path: Path) -> str:
     return "f0" if suffix in (*CORRECTED_SUFFIXES, *TRACK_SUFFIXES) else suffix
 
 
+def shorter_stems(path: Path) -> list[str]:
+    """Return the recordings that a tool may have named this file after: utt.wav and utt for utt.wav.words.json."""
+    stems = [stem_key(path)]
+    while found := _TOOL_IN_STEM.search(stems[-1]):
+        stems.append(stems[-1][: found.start()])
+    return stems[1:]
+
+
+def _is_textgrid(path: Path) -> bool:
+    """Return whether a file is a TextGrid, whatever its ending, and no backup of one."""
+    if path.suffix.lower() == ".textgrid":
+        return True
+    if _role(path) in ("sound", "f0") or path.name.lower().endswith(_COPY_ENDINGS):
+        return False
+    try:
+        return path.is_file() and object_class(head_of(path)) == "TextGrid"
+    except OSError:
+        return False
+
+
+def holds_all_tiers(path: Path) -> bool:
+    """Return whether this is a TextGrid under any name, or an aligner's file."""
+    return _is_textgrid(path) or labels.aligner_of(path) is not None
+
+
+def are_rivals(files: Sequence[Path]) -> bool:
+    """Return whether each of several files could be one recording's labels, unlike utt_words and utt_phones."""
+    if len(files) < 2 or len({fold([path.stem, *shorter_stems(path)][-1]) for path in files}) > 1:
+        return False
+    tiers = {labels.Context(path, "", []).stated_tier for path in files} - {None}
+    return len(tiers) < len(files) and all(map(holds_all_tiers, files))
+
+
 class Siblings:
     """The visible files of a folder, or only these `files` of it, in one group for each recording.
 
@@ -81,6 +160,8 @@ class Siblings:
         self._counts = Counter(fold(path.stem) for path in files)
         # One that is named like a recording is that recording's alone.
         recordings = {fold(path.stem) for path in files if _role(path) in ("sound", "f0")}
+        self._recordings = recordings
+        self._tables = {fold(path.stem) for path in with_suffixes(files, TABLE_SUFFIXES)}
         collections = with_suffixes(files, labels.COLLECTION_SUFFIXES)
         self.collections = [path for path in collections if fold(self._stem(path)) not in recordings]
         for path in files:
@@ -93,13 +174,18 @@ class Siblings:
             shorter = TIER_IN_STEM.sub("", stem_key(path))
             if shorter != stem_key(path) and self._counts[fold(shorter)] and labels.holds_labels(path):
                 return shorter
+        if fold(path.stem) not in self._recordings:
+            for shorter in shorter_stems(path):
+                is_recording = fold(shorter) in self._recordings or fold(shorter) in self._tables
+                if is_recording and holds_all_tiers(path):
+                    return shorter
         if _TRACKER_IN_NAME.search(path.name) and self._counts[fold(path.stem)] == 1:
             return composed(_TRACKER_IN_NAME.sub("", path.name))
         return composed(labelled_stem(path))
 
     def annotation_of(self, path: Path) -> list[Path]:
         """The recording's own label files or, failing that, the folder's MLFs and CTMs that hold it."""
-        own = annotation_among(file for file in self.of(path) if file != path)
+        own = annotation_among(self.of(path), path)
         return own or _holding(path, self.collections)
 
     @staticmethod
@@ -128,19 +214,36 @@ def with_suffixes(files: Iterable[Path], suffixes: Iterable[str]) -> list[Path]:
     return [path for suffix in suffixes for path, own in kinds if own == suffix]
 
 
-def annotation_among(files: Iterable[Path]) -> list[Path]:
-    """The TextGrid, else ELAN's or EMU's file, else all the files that hold one tier each."""
+def _aligned(files: list[Path]) -> list[Path]:
+    """Return the files of the most exact aligner among these."""
+    parsers = {path: labels.aligner_of(path) for path in files}
+    kinds = ([path for path in files if parsers[path] is parser] for parser in labels.ALIGNER_PARSERS)
+    return next(filter(None, kinds), [])
+
+
+def annotation_among(files: Iterable[Path], recording: Path | None = None) -> list[Path]:
+    """Return the labels among all the files of one recording. Several may be rivals: see `are_rivals`.
+
+    In order: its TextGrid, ELAN's or EMU's file, those with one tier each, TextGrids of other names, an aligner's.
+    """
     files = list(files)
+    stem = min((fold(path.stem) for path in [*files, *filter(None, [recording])]), key=len, default="")
+    files = [path for path in files if path != recording]
+    documents = with_suffixes(files, labels.DOCUMENT_SUFFIXES)
+    one_tier = with_suffixes(files, labels.TIER_SUFFIXES)
     return (
-        with_suffixes(files, [".textgrid"])[:1]
-        or list(filter(labels.holds_labels, with_suffixes(files, labels.DOCUMENT_SUFFIXES)))[:1]
-        or list(filter(labels.holds_labels, with_suffixes(files, labels.TIER_SUFFIXES)))
+        [path for path in with_suffixes(files, [".textgrid"]) if fold(path.stem) == stem][:1]
+        or [path for path in documents if labels.holds_labels(path) and not labels.aligner_of(path)][:1]
+        or [path for path in one_tier if labels.holds_labels(path) and not _is_textgrid(path)]
+        or list(filter(_is_textgrid, files))
+        or _aligned(files)
     )
 
 
 def _namesakes(listing: Listing, path: Path) -> list[Path]:
     """All the files whose names could bear on which recording this one belongs to."""
-    stems = (labelled_stem(path), TIER_IN_STEM.sub("", path.stem), _TRACKER_IN_NAME.sub("", path.name))
+    stems = [labelled_stem(path), TIER_IN_STEM.sub("", path.stem), _TRACKER_IN_NAME.sub("", path.name)]
+    stems += shorter_stems(path)
     return listing.starting_with(min(filter(None, stems), key=len, default=""))
 
 
@@ -174,5 +277,5 @@ def annotation_beside(path: Path) -> list[Path]:
     if usual.is_file():
         return [usual]
     listing = listing_of(path.parent)
-    own = annotation_among(file for file in _siblings_in(listing, path) if file != path)
+    own = annotation_among(_siblings_in(listing, path), path)
     return own or _holding(path, _collections_in(listing))

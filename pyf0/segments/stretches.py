@@ -116,6 +116,8 @@ def clipped(intervals: Sequence[Interval], stretches: Sequence[Interval]) -> lis
 
 
 def _tier_within(tier: Tier, stretches: Sequence[Interval]) -> Tier:
+    if tier.fault:
+        return tier
     if isinstance(tier, IntervalTier):
         return replace(tier, intervals=tuple(clipped(tier.intervals, stretches)))
     inside = index_within(stretches, np.array([point.time for point in tier.points])) >= 0

@@ -155,6 +155,12 @@ def _emu():
 def _label_files():
     yield "a.eaf", _elan()
     yield "a_annot.json", _emu()
+    entries = [[n / 8, (n + 1) / 8, phone] for n, phone in PHONES]
+    yield "mfa.json", json.dumps({"tiers": {"phones": {"type": "interval", "entries": entries}}}, indent=1)
+    yield "mfa.csv", _phones("Begin,End,Label,Type,Speaker\n", "{},{},{},phones,a", 0.125)
+    words = [{"word": word, "start": start, "end": end} for start, end, word in entries]
+    segment = {"start": 0, "end": 1, "text": "a", "words": words}
+    yield "whisper.json", json.dumps({"text": "a", "segments": [segment]}, indent=1)
     yield "a.ctm", _phones("", "a 1 {0} 0.125 {2}_S 0.9", 0.125)
     yield "audacity.txt", _phones("", "{}\t{}\t{}", 0.125, "\\\t100\t200\n")
     yield "timit.phn", _phones("", "{} {} {}", 1600)

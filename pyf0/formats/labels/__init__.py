@@ -10,22 +10,50 @@ from pathlib import Path
 from ...core.errors import Pyf0Error
 from ...core.tiers import Annotation, IntervalTier, Tier, fold
 from ..files import head_of, read_text
-from . import audacity, ctm, elan, emu, htk
+from . import audacity, ctm, elan, emu, htk, montreal, whisper
 from .common import TIER_OF_SUFFIX, Context
 
-__all__ = ["Context", "has_entry", "holds_labels", "is_collection", "parser_for", "read_labels"]
+__all__ = [
+    "ALIGNER_PARSERS",
+    "Context",
+    "aligner_of",
+    "has_entry",
+    "holds_labels",
+    "is_collection",
+    "parser_for",
+    "read_labels",
+]
 
 Parser = Callable[[str, Context], list[Tier]]
 
 DOCUMENT_SUFFIXES = (".eaf", ".json")  # one such file holds every tier
 COLLECTION_SUFFIXES = (".mlf", ".ctm")  # one such file may hold every recording
 TIER_SUFFIXES = (*TIER_OF_SUFFIX, *COLLECTION_SUFFIXES, ".txt")
+ALIGNER_PARSERS = (montreal.parse_json, montreal.parse_csv, whisper.parse)  # the more exact first
 _TIMED_LINE = re.compile(r"^[ \t]*(#[ \t]*$|[\d.,]+[ \t]+[\d.,]+[ \t]+\S)", re.MULTILINE)
 _EMPTY_LENGTH = 0.01  # s; the domain of a file without labels
 
 
 def is_collection(path: Path) -> bool:
     return path.suffix.lower() in COLLECTION_SUFFIXES or path.name.lower() == "ctm"
+
+
+def _aligner_parser(path: Path, head: str) -> Parser | None:
+    if montreal.is_json(head):
+        return montreal.parse_json
+    if whisper.is_whisper(path, head):
+        return whisper.parse
+    return montreal.parse_csv if montreal.is_csv(head) and not head.startswith("{") else None
+
+
+def aligner_of(path: Path) -> Parser | None:
+    """Return the reader for a file of the Montreal aligner or Whisper, or None for any other file."""
+    if path.suffix.lower() not in (".json", ".csv", ".tsv") or not path.is_file():
+        return None
+    try:
+        return _aligner_parser(path, head_of(path).lstrip())
+    except OSError:
+        return None
 
 
 def parser_for(path: Path, head: str) -> Parser | None:
@@ -39,6 +67,8 @@ def parser_for(path: Path, head: str) -> Parser | None:
         return emu.parse
     if suffix == ".ctm" or path.name.lower() == "ctm":
         return ctm.parse
+    if aligner := aligner_of(path):
+        return aligner
     if suffix not in TIER_OF_SUFFIX:
         return audacity.parse if audacity.is_audacity(head) else None
     if emu.is_xlabel(head):

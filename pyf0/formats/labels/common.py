@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import json
+import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from ...core import tier_names
 from ...core.errors import Pyf0Error
@@ -90,6 +93,22 @@ def timed_rows(lines: Lines) -> list[TimedRow]:
             )
         rows.append(TimedRow(start, end, text))
     return rows
+
+
+def seconds(number: str | float) -> float:
+    """Return a time from JSON, which also allows NaN and Infinity."""
+    if not math.isfinite(float(number)):
+        raise ValueError(number)
+    return float(number)
+
+
+@contextmanager
+def reading_json(text: str, problem: str) -> Iterator[Any]:
+    """Give the content of a JSON text. If that is not of the shape that the block expects, raise `problem`."""
+    try:
+        yield json.loads(text)
+    except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError):
+        raise Pyf0Error(problem) from None
 
 
 def entry_for(entries: Sequence[tuple[str, Entry]], context: Context) -> Entry:

@@ -16,6 +16,10 @@ if TYPE_CHECKING:
 
 MARK = "<ANNOTATION_DOCUMENT"
 _REMEDY = "Open it in ELAN and save it again."
+_UNTIMED = (
+    "some or all of its labels have no times. Align them: in ELAN, copy the tier to one of the type "
+    "Time Subdivision and drag each boundary into place, or use a forced aligner."
+)
 
 Span = tuple[float, float]
 
@@ -83,18 +87,15 @@ def parse(text: str, context: Context) -> list[Tier]:
     root = _document(text)
     spans = _spans(root, _origin(root, context))
     tiers: list[Tier] = []
-    untimed = []
     for tier in root.iter("TIER"):
         name, marks = tier.get("TIER_ID", ""), tier.findall("ANNOTATION/*")
         # ELAN draws such parts equally wide, but nobody measured those boundaries.
         if any(mark.get("ANNOTATION_ID") not in spans for mark in marks):
-            untimed.append(f'"{name}"')
+            tiers.append(IntervalTier(name, (), f'Tier "{name}": {_UNTIMED}'))
         elif marks:  # a template leaves many empty tiers
             intervals = (
                 Interval(*spans[mark.get("ANNOTATION_ID")], mark.findtext("ANNOTATION_VALUE") or "")
                 for mark in marks
             )
             tiers.append(IntervalTier(name, tuple(sorted(intervals))))
-    if untimed:
-        context.note(f"Tier(s) {', '.join(untimed)} were left out, since not all their labels have times.")
     return tiers

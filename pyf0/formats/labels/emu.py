@@ -2,15 +2,22 @@
 
 from __future__ import annotations
 
-import json
-import math
 import re
 from typing import Any
 
 from ...core.errors import Pyf0Error
 from ...core.labels import parse_number
 from ...core.tiers import Interval, IntervalTier, Point, PointTier, Tier
-from .common import POINT_TIERS, Context, numbered, phones_unless_words, tier_of, without_overlaps
+from .common import (
+    POINT_TIERS,
+    Context,
+    numbered,
+    phones_unless_words,
+    reading_json,
+    seconds,
+    tier_of,
+    without_overlaps,
+)
 
 # EMU's NAME_annot.json: levels of segments, of events, and of items that get their times through links.
 
@@ -25,7 +32,7 @@ def is_emu(head: str) -> bool:
 
 def _spans(content: Any) -> dict[int, Span]:
     """In seconds. A segment's `sampleDur` leaves its last sample out; an item spans the segments below it."""
-    rate = float(content["sampleRate"])
+    rate = seconds(content["sampleRate"])
     items = [item for level in content["levels"] for item in level["items"]]
     spans = {
         item["id"]: (item["sampleStart"] / rate, (item["sampleStart"] + item["sampleDur"] + 1) / rate)
@@ -49,25 +56,23 @@ def _spans(content: Any) -> dict[int, Span]:
     return spans | events
 
 
-def _finite(number: str) -> float:
-    if not math.isfinite(float(number)):
-        raise ValueError(number)
-    return float(number)
-
-
 def _tiers(content: Any, context: Context) -> list[Tier]:
     spans = _spans(content)
     tiers: list[Tier] = []
     for level in content["levels"]:
         timed = [item for item in level["items"] if item["id"] in spans]
-        if lost := len(level["items"]) - len(timed):
+        lost = len(level["items"]) - len(timed)
+        if lost and timed:
             context.note(
                 f'{lost} item(s) of level "{level["name"]}" are linked to no segment, and were left out.'
             )
+        if lost and not timed:
+            fault = f'Tier "{level["name"]}" has no times. In EMU, link its items to segments.'
+            tiers.append(IntervalTier(str(level["name"]), (), fault))
         attributes: dict[str, list[Interval]] = {}
         for item in timed:
             for label in item["labels"]:
-                interval = Interval(*spans[item["id"]], str(label["value"]))
+                interval = Interval(*map(seconds, spans[item["id"]]), str(label["value"]))
                 attributes.setdefault(str(label["name"]), []).append(interval)
         for name, intervals in attributes.items():
             is_item = level["type"] == "ITEM"
@@ -76,12 +81,11 @@ def _tiers(content: Any, context: Context) -> list[Tier]:
 
 
 def parse(text: str, context: Context) -> list[Tier]:
-    try:
-        return _tiers(json.loads(text, parse_float=_finite, parse_constant=_finite), context)
-    except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError):
-        raise Pyf0Error(
-            "This is not a whole EMU annotation, with a sampleRate and levels of items. Save it again from EMU."
-        ) from None
+    problem = (
+        "This is not a whole EMU annotation, with a sampleRate and levels of items. Save it again from EMU."
+    )
+    with reading_json(text, problem) as content:
+        return _tiers(content, context)
 
 
 # The labels of ESPS/xwaves, Festival and the old EMU: a header up to "#", then END COLOUR LABEL.
