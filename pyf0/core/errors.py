@@ -8,6 +8,7 @@ import sys
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from pathlib import PurePath
 
 from .spelling import spelt
 
@@ -73,7 +74,8 @@ def blaming(source: object) -> Iterator[None]:
     except Pyf0Error as error:
         if not str(source) or getattr(error, "blamed", False):
             raise
-        named = type(error)(f"{source}: {error}")
+        cause = str(error).removeprefix(f"{PurePath(str(source)).name}: ")
+        named = type(error)(f"{source}: {cause}")
         named.__dict__["blamed"] = True
         raise named from None
 

@@ -86,7 +86,7 @@ def repair(annotation: Annotation, notes: list[str], file_name: str = "") -> Ann
     """Return sound tiers. A fault that cannot be mended stops only what uses its tier, unless all have one."""
     tiers = tuple(_mended(tier, notes, file_name) for tier in annotation.tiers)
     if tiers and all(tier.fault for tier in tiers):
-        raise Pyf0Error(tiers[0].fault.removeprefix(f"{file_name}: "))
+        raise Pyf0Error(tiers[0].fault)
     times = [annotation.start, annotation.end]
     for tier in tiers:
         marks = tier.intervals if isinstance(tier, IntervalTier) else tier.points

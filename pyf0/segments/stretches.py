@@ -130,7 +130,8 @@ def _other_speakers(annotation: Annotation, within: str) -> set[str]:
 
     def claim(tier: IntervalTier) -> tuple[int, float]:
         speech = sum(part.duration for part in spoken(tier, PAUSES.default))
-        return len(speaker & speaker_words(tier.name)), speech
+        # An unreadable tier may be this speaker's, and another's must not take its place.
+        return len(speaker & speaker_words(tier.name)), np.inf if tier.fault else speech
 
     others: set[str] = set()
     for names in (SYLLABLE_TIERS, PHONE_TIERS, WORD_TIERS):

@@ -112,13 +112,12 @@ CASES = [
         {"phones": PHONES, "tokens": [(0, 0.2, "m a"), (0.2, 0.4, "a n")]},
     ),
     ("x.ctm", "x A 0 0.2 ma\nx B 0.2 0.2 an\n", {"A - words": WORDS[:1], "B - words": WORDS[1:]}),
-    ("x.eaf", elan(), {"gloss": [(0.2, 0.4, "on")], "words": WORDS}),
+    ("x.eaf", elan(), {"gloss": [(0.2, 0.4, "on")], "words": WORDS, "parts": []}),
     (
         "x.eaf",
         elan('<MEDIA_DESCRIPTOR MEDIA_URL="file:///x.wav" TIME_ORIGIN="1000"/>'),
-        {"gloss": [(1.2, 1.4, "on")], "words": [(1, 1.2, "ma"), (1.2, 1.4, "an")]},
+        {"gloss": [(1.2, 1.4, "on")], "words": [(1, 1.2, "ma"), (1.2, 1.4, "an")], "parts": []},
     ),
-    ("x.eaf", elan(middle=""), {}),
     ("x_annot.json", emu(), {**BOTH, "phrase": [(0, 0.4, "L%")], "tones": [(0.15, "H*")]}),
 ]
 
@@ -136,6 +135,20 @@ def read(path, text, signal=None, encoding="utf-8"):
 def test_each_format_gives_its_tiers_however_it_was_saved(tmp_path, name, text, expected):
     assert read(tmp_path / name, text)[0] == expected
     assert read(tmp_path / name, text.replace("\n", "\r\n"), encoding="utf-16")[0] == expected
+
+
+def test_a_tier_without_times_says_so_when_it_is_used(tmp_path):
+    (tmp_path / "x.eaf").write_text(elan())
+    with pytest.raises(Pyf0Error, match='"parts": some or all of its labels have no times'):
+        read_annotation(tmp_path / "x.eaf", []).find("parts")
+
+
+def test_two_emu_items_on_one_span_spoil_only_their_level(tmp_path):
+    content = json.loads(emu())
+    content["links"] += [{"fromID": 10, "toID": 3}, {"fromID": 11, "toID": 0}]
+    tiers, notes = read(tmp_path / "x_annot.json", json.dumps(content))
+    assert (tiers["phones"], tiers["words"]) == (PHONES, [])
+    assert '"words": two intervals overlap' in notes
 
 
 @pytest.mark.parametrize(
@@ -169,6 +182,7 @@ def test_samples_take_the_rate_of_the_sound_beside_the_f0(tmp_path):
         ("x.ctm", "x 1 0 0.1 17\n", "int2sym"),
         ("all.ctm", "y 1 0 0.1 a\n", '0 entries for "x"'),
         ("x.mlf", '#!MLF!#\n"*/x.lab"\nma\n.\n', "Line 3.*align it"),
+        ("x.eaf", elan(middle=""), "have no times. Align them"),
         ("x.eaf", elan()[:300], "cut short"),
         ("x.eaf", '<!DOCTYPE a [<!ENTITY b "c">]><ANNOTATION_DOCUMENT/>', "entities"),
         ("x_annot.json", emu().replace("8000", "0"), "not a whole EMU"),
