@@ -66,6 +66,11 @@ def already_blamed(message: str) -> Pyf0Error:
     return error
 
 
+def with_source(source: object, error: Exception) -> str:
+    """Return an error's message after the name of its file, which is given once."""
+    return f"{source}: " + str(error).removeprefix(f"{PurePath(str(source)).name}: ")
+
+
 @contextmanager
 def blaming(source: object) -> Iterator[None]:
     """Put the name of a file in front of the errors raised inside, unless it is there already."""
@@ -74,8 +79,7 @@ def blaming(source: object) -> Iterator[None]:
     except Pyf0Error as error:
         if not str(source) or getattr(error, "blamed", False):
             raise
-        cause = str(error).removeprefix(f"{PurePath(str(source)).name}: ")
-        named = type(error)(f"{source}: {cause}")
+        named = type(error)(with_source(source, error))
         named.__dict__["blamed"] = True
         raise named from None
 

@@ -17,6 +17,8 @@ from ..formats.files import check_readable, decode, head_of, read_text
 from ..formats.labels.common import POINT_TIERS
 from ..formats.siblings import SOUND_SUFFIXES, are_rivals, holds_all_tiers, siblings_of, with_suffixes
 
+LABELS_READ_FROM = "The labels were read from"
+
 
 def _context(path: Path, stem: str, encoding: str | None, notes: list[str], signal: Any) -> labels.Context:
     is_sound = signal is not None and not isinstance(signal, Contour)
@@ -39,7 +41,7 @@ def notes_on_names(found: Sequence[Path], stem: str) -> list[str]:
     unusual = [
         path.name for path in found if fold(path.name) != fold(f"{stem}.TextGrid") and holds_all_tiers(path)
     ]
-    return [f"The labels were read from {' and '.join(unusual)}."] if unusual else []
+    return [f"{LABELS_READ_FROM} {' and '.join(unusual)}."] if unusual else []
 
 
 def read_together(sources: Sequence[Any], read: Callable[[Any], Annotation], notes: list[str]) -> Annotation:

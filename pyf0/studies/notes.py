@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,6 +13,7 @@ from ..core.labels import Row
 from ..core.lists import first_few, group_by
 from ..core.spelling import spelt
 from ..core.units import to_hertz, to_semitones
+from ..fitting.annotations import LABELS_READ_FROM
 from .means import MOST_LEVELS
 from .study import NO_LEVEL, Study, Token
 
@@ -23,6 +25,7 @@ _OVER = {
     "files": "over the recordings of one speaker, and hold for that speaker alone",
     "tokens": "over the tokens of one speaker, and hold for these recordings alone",
 }
+_LABEL_FILE = re.compile(rf"{LABELS_READ_FROM} (.+?\.\w+)\.(?: |$)")
 
 
 def _level(token: Token) -> float:
@@ -136,11 +139,13 @@ def file_notes(rows: Sequence[Row]) -> list[str]:
         "have no fit, and so no parameters": [row for row in rows if row.get("fit_error")],
         "have the track that you corrected": [row for row in rows if "track" in row.get("edited", "")],
     }
-    return [
+    notes = [
         f"{len(own)} recording(s) {what}: {first_few(row['file'] for row in own)}. See files.tsv."
         for what, own in found.items()
         if own
     ]
+    unusual = [name for row in rows for name in _LABEL_FILE.findall(row.get("notes", ""))]
+    return [*notes, f"{LABELS_READ_FROM} {first_few(unusual)}."] if unusual else notes
 
 
 def study_notes(study: Study, left_out: Sequence[Token], are_speakers_named: bool) -> list[str]:

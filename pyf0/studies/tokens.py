@@ -10,7 +10,7 @@ import numpy as np
 
 from ..core.contour import Contour
 from ..core.creak import CREAKY
-from ..core.errors import Pyf0Error, UsageError, blaming, suggest
+from ..core.errors import Pyf0Error, UsageError, blaming, suggest, with_source
 from ..core.findings import CREAK
 from ..core.labels import Row
 from ..core.options import Option, Settings, pick
@@ -229,7 +229,7 @@ def _check_tiers(jobs: Sequence[Job], settings: Settings) -> None:
         try:
             found = [annotation.find_as(name, IntervalTier) for name in names]
         except Pyf0Error as error:
-            problem = problem or f"{job.labels[0]}: {error}"
+            problem = problem or with_source(job.labels[0], error)
             continue
         has_tiers = True
         seen.update(shown(part.label) for part in found[0].intervals)

@@ -71,8 +71,9 @@ def _tiers(content: Any, context: Context) -> list[Tier]:
             tiers.append(IntervalTier(str(level["name"]), (), fault))
         attributes: dict[str, list[Interval]] = {}
         for item in timed:
+            start, end = map(seconds, spans[item["id"]])
             for label in item["labels"]:
-                interval = Interval(*map(seconds, spans[item["id"]]), str(label["value"]))
+                interval = Interval(start, end, str(label["value"]))
                 attributes.setdefault(str(label["name"]), []).append(interval)
         for name, intervals in attributes.items():
             is_item = level["type"] == "ITEM"

@@ -24,10 +24,13 @@ def is_csv(head: str) -> bool:
 
 
 def _tier(name: str, entries: Any) -> Tier:
-    if entries and all(len(entry) == 2 for entry in entries):
-        return PointTier(name, tuple(Point(seconds(time), str(label)) for time, label in entries))
-    intervals = (Interval(seconds(start), seconds(end), str(label)) for start, end, label in entries)
-    return IntervalTier(name, tuple(intervals))
+    try:
+        if entries and all(len(entry) == 2 for entry in entries):
+            return PointTier(name, tuple(Point(seconds(time), str(label)) for time, label in entries))
+        intervals = tuple(Interval(seconds(start), seconds(end), str(label)) for start, end, label in entries)
+    except (ValueError, TypeError):
+        return IntervalTier(name, (), f'Tier "{name}": an entry lacks its start, end or label. Mend it.')
+    return IntervalTier(name, intervals)
 
 
 def parse_json(text: str, context: Context) -> list[Tier]:
@@ -65,7 +68,7 @@ def parse_csv(text: str, context: Context) -> list[Tier]:
         problem = f"Line {number}: expected a start, an end, a label and a type. Mend that line."
         if not row["type"]:
             raise Pyf0Error(problem)
-        name = f"{row['speaker']} - {row['type']}" if has_speakers else row["type"]
+        name = f"{row['speaker']} - {fold(row['type'])}" if has_speakers else fold(row["type"])
         intervals = tiers.setdefault(name, [])
         start, end = parse_number(row["begin"]), parse_number(row["end"])
         if start is None or end is None:

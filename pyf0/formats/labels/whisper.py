@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from pathlib import Path
 from typing import Any
@@ -35,31 +36,35 @@ def is_whisper(path: Path, head: str) -> bool:
 
 
 def _is_timed(item: Any) -> bool:
-    return item.get("start") is not None and item.get("end") is not None
-
-
-def _interval(item: Any, label: str) -> Interval:
-    return Interval(seconds(item["start"]), seconds(item["end"]), label)
+    """Whether a word or segment has both times. WhisperX leaves them out, or writes NaN, where it fails."""
+    return all(item.get(edge) is not None and not math.isnan(float(item[edge])) for edge in ("start", "end"))
 
 
 def _spelling(word: Any) -> str:
     return str((word["word"] if "word" in word else word["text"]).strip(_PUNCTUATION))
 
 
+def _tier(name: str, items: list[tuple[Any, str]], context: Context) -> Tier:
+    if untimed := [f'"{label}"' for item, label in items if not _is_timed(item)]:
+        context.note(f"{len(untimed)} of the {name} have no times, and were left out: {first_few(untimed)}.")
+    timed = [
+        Interval(seconds(item["start"]), seconds(item["end"]), label)
+        for item, label in items
+        if _is_timed(item)
+    ]
+    return without_overlaps(name, timed, context)
+
+
 def _word_tier(content: Any, context: Context) -> Tier:
     words = [word for segment in content["segments"] for word in segment.get("words") or []]
     words = [word for word in words or content.get("words") or [] if _spelling(word) not in ("", _HESITATION)]
-    timed = [_interval(word, _spelling(word)) for word in words if _is_timed(word)]
-    if not timed:
+    if not any(map(_is_timed, words)):
         return IntervalTier("words", (), _NO_WORD_TIMES)
-    # WhisperX cannot align numerals and signs.
-    if untimed := [f'"{_spelling(word)}"' for word in words if not _is_timed(word)]:
-        context.note(f"{len(untimed)} word(s) have no times, and were left out: {first_few(untimed)}.")
-    return without_overlaps("words", timed, context)
+    return _tier("words", [(word, _spelling(word)) for word in words], context)
 
 
 def parse(text: str, context: Context) -> list[Tier]:
     problem = "This is not a whole transcript, with segments and their times. Run Whisper again."
     with reading_json(text, problem) as content:
-        segments = [_interval(part, part["text"].strip()) for part in content["segments"] if _is_timed(part)]
-        return [_word_tier(content, context), without_overlaps(_SEGMENT_TIER, segments, context)]
+        segments = [(segment, segment["text"].strip()) for segment in content["segments"]]
+        return [_word_tier(content, context), _tier(_SEGMENT_TIER, segments, context)]

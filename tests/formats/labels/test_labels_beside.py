@@ -51,6 +51,9 @@ def recording(folder, files):
         *((name, grid(words=WORDS)) for name in ("utt.label", "utt.TextGrid.txt", "utt-palign.TextGrid")),
         ("utt.wav.TextGrid", grid(words=WORDS)),
         ("utt.json", MFA_JSON),
+        ("utt.json", MFA_JSON.replace('"tiers": {', '"tiers": {"phones": {"entries": [[0, null, "m"]]}, ')),
+        ("utt.json", whisper(more=[{"word": "5", "start": np.nan, "end": np.nan}])),
+        ("utt.csv", MFA_CSV.replace("ma,words", "ma,Words")),
         ("utt.csv", MFA_CSV),
         ("utt.csv", MFA_CSV.replace(",", ";").replace(".", ",")),
         ("utt.json", whisper(text="long " * 2000)),
@@ -81,6 +84,13 @@ def test_several_candidates_get_a_message_unless_one_has_the_plain_name(tmp_path
         pyf0.fit("qta", track, tier="words")
     (tmp_path / "utt.TextGrid").write_text(grid(words=WORDS))
     assert find_jobs([tmp_path])[0].labels == (tmp_path / "utt.TextGrid",)
+
+
+def test_a_study_names_the_labels_that_it_found(tmp_path):
+    recording(tmp_path, {"utt.label": grid(words=WORDS)})
+    assert (
+        "The labels were read from utt.label." in pyf0.summarize(tmp_path, tmp_path / "out", tier="1").notes
+    )
 
 
 def test_a_folder_of_labels_may_use_a_tools_names(tmp_path):
