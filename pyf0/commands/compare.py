@@ -11,6 +11,7 @@ from ..fitting.contours import dense_contour
 from ..fitting.inputs import INPUT_OPTIONS
 from ..formats.praat_text import format_pitch_tier
 from ..formats.tables import format_columns
+from ..segments.languages import LANGUAGE
 from . import forms
 from .arguments import OUTPUT, PROGRESS, RECORDINGS, TEXTGRID, WORKERS
 from .declaration import Call, Command, Groups, OnObjects
@@ -89,6 +90,7 @@ def _forms() -> list[Form]:
         by bits a second, which charges for parameters as well as for error: lower is better.""",
         fields=(
             field(named(COMPARE_OPTIONS, "tier"), "Syllable tier"),
+            field(LANGUAGE),
             *(box("models", title, "", _UNTICKED, name) for name, title in model_titles().items()),
             box("folds", "Held out error", held_out, unticked="0"),
             *forms.PITCH_RANGE,

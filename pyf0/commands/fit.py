@@ -21,6 +21,7 @@ from ..fitting.model_options import models_named, options_by_model, options_of, 
 from ..fitting.resynthesis_options import MICROPROSODY
 from ..fitting.support import SUPPORT, with_support
 from ..models import fitting_models, get_model, model_names
+from ..segments.languages import LANGUAGE
 from . import forms
 from .arguments import OUTPUT, PROGRESS, RECORDINGS, TEXTGRID, WORKERS, Argument, positional
 from .declaration import Call, Command, Groups, Models, OnObjects
@@ -84,8 +85,8 @@ def _on_files(call: Call, models: list[Model]) -> Result:
 
 def _on_objects(call: Call, selection: Selection, models: list[Model]) -> Result:
     first, options = models[0], dict(call.given)
-    # A form's fields are for its own model alone, but for the tier of syllables.
-    shared = {*call.typed, *["tier"] * ("syllables" in first.needs)}
+    # A form's fields are for its own model alone, but for the tier and language of syllables.
+    shared = {*call.typed, *["tier", "language"] * ("syllables" in first.needs)}
     fields = {o.name: options.pop(o.name) for o in first.options if o.name in options.keys() - shared}
     given = options_by_model(models, options)
     given[first.name] = fields | given[first.name]
@@ -227,7 +228,12 @@ def _forms() -> list[Form]:
         about="""Drag over a stretch in a Sound, LongSound or TextGrid editor, and choose this from its Edit menu.
         It fits the model to that stretch alone, with your tiers if the editor has any. The new objects keep the
         times of the selection.""",
-        fields=(menu("command", "Model", "each has a page of its own", commands), tier, *_CLOSING_FIELDS),
+        fields=(
+            menu("command", "Model", "each has a page of its own", commands),
+            tier,
+            field(LANGUAGE),
+            *_CLOSING_FIELDS,
+        ),
     )
     folder = Form(
         title="Fit a folder",
@@ -253,6 +259,7 @@ def _forms() -> list[Form]:
             forms.OUTPUT_FOLDER,
             forms.TEXTGRID_FOLDER,
             tier,
+            field(LANGUAGE),
             field(RESYNTHESIZE, help="write each recording with the model's melody"),
             *forms.PITCH_RANGE,
         ),

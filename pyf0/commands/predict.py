@@ -18,6 +18,7 @@ from ..learn.prediction import (
     target_range,
 )
 from ..pictures.style import PLOT_STYLE_OPTIONS
+from ..segments.languages import LANGUAGE
 from . import forms
 from .arguments import OUTPUT, PROGRESS, WORKERS, Argument, inputs, positional
 from .declaration import Call, Command, Groups, OnObjects
@@ -87,6 +88,7 @@ _FORM = Form(
         field(
             _TRAINED, "Model (empty = browse)", default=RULES, browse=Browse("read", "Choose a trained model")
         ),
+        field(LANGUAGE),
         field(_OWN_RANGE),
         field(named(PREDICT_OPTIONS, "mean")),
         field(named(PREDICT_OPTIONS, "sd"), "Deviation"),

@@ -12,6 +12,7 @@ from ..learn.learners import LEARNERS, get_learner
 from ..learn.model_files import check_model_path, write_trained
 from ..learn.training import TRAINING_OPTIONS, train_files
 from ..models import get_model
+from ..segments.languages import LANGUAGE
 from . import forms
 from .arguments import OUTPUT, TEXTGRID, WORKERS, inputs, positional
 from .declaration import Call, Command, Groups, Models
@@ -82,6 +83,7 @@ _FORM = Form(
             browse=Browse("write", "Save the trained model", "model.json"),
         ),
         field(Option("tier", str, None, "its name or number"), "Syllable tier"),
+        field(LANGUAGE),
         field(
             Option(
                 "labels",

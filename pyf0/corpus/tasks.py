@@ -118,7 +118,7 @@ def contour_rows(fit: Fit, tier: IntervalTier | None, count: int, has_sound: boo
     """Measured and model F0 at the centres of `count` equal parts of each labelled interval."""
     if tier is None or fit.measured is None or not count:
         return
-    intervals = spoken(tier, fit.settings.get("pauses", PAUSES.default))
+    intervals = spoken(tier, fit.settings.get("pauses", PAUSES.default), fit.measured)
     if fit.stretches:
         intervals = clipped(intervals, fit.stretches)
     positions = (np.arange(count) + 0.5) / count

@@ -74,7 +74,9 @@ def parameter_rows(fit: Fit) -> list[Row]:
     model, tiers = get_model(fit.model), user_tiers(fit)
     fit = without_stale_support(model, fit)
     rows = []
-    syllables = model.syllables_of(fit.parameters, known_syllables(fit.annotation, fit.settings))
+    syllables = model.syllables_of(
+        fit.parameters, known_syllables(fit.annotation, fit.settings, fit.measured)
+    )
     for row, syllable in zip(model.rows(fit.parameters), syllables, strict=True):
         times = [row[name] for layout in model.layouts for name in layout.times if name in row]
         if syllable:

@@ -26,7 +26,7 @@ from ..core.tier_names import (
     WORD_TIERS,
 )
 from ..core.tiers import Annotation, Interval, IntervalTier, Point, Tier, fold, shown
-from ..segments.pauses import spoken
+from ..segments.pauses import spoken, spoken_phones
 from ..segments.phone_sets import VOWEL, alphabet_of, is_stressed, sonority
 from ..segments.syllabify import building_choices
 from ..segments.syllables import (
@@ -105,7 +105,7 @@ def read_transcription(
         )
     script.notes += notes
     script.labels = syllable_labels(annotation, script.syllables, settings["labels"] or [])
-    script.phones = spoken(phones, settings["pauses"]) if phones else []
+    script.phones = spoken_phones(phones, settings["pauses"]) if phones else []
     word_final = _word_final(script.syllables, words)
     _place_tones(script, tones, word_final, words is not None)
     _place_breaks(script, breaks, word_final)

@@ -103,6 +103,13 @@ def _arpabet(label: str) -> Phone:
     return _listed(_ARPABET, ("ng",), label.lower().rstrip("012"))
 
 
+def _skeleton(label: str) -> Phone:
+    """Read a label that gives only a phone's class, and perhaps its number: C1, V1."""
+    found = re.fullmatch(r"([CNLGV])\1?[:ː]?[ _-]?\d*", label.upper())
+    ranks = {"C": STOP, "N": NASAL, "L": LIQUID, "G": GLIDE, "V": VOWEL}
+    return Phone(label, ranks[found[1]]) if found else Phone(label, STOP, is_known=False)
+
+
 def _chinese(initial: str, final: str, label: str) -> Phone:
     """Read a label that is a Chinese initial, a final or a whole syllable."""
     letters = unicodedata.normalize("NFD", label.lower())
@@ -163,6 +170,7 @@ def _sampa(label: str) -> Phone:
 # Where two sets explain a tier equally well, the earlier is taken.
 PHONE_SETS: dict[str, Callable[[str], Phone]] = {
     "ARPAbet": _arpabet,
+    "CV": _skeleton,
     "Festival-Spanish": partial(_listed, _FESTIVAL_SPANISH, ()),
     "pinyin": partial(_chinese, *_PINYIN),
     "Jyutping": partial(_chinese, *_JYUTPING),
@@ -193,6 +201,7 @@ SET_NAMES = {name.lower(): name for name in PHONE_SETS}  # by their spelling in 
 
 # Plain letters fit most sets, so one of these must occur before a tier is taken for a single language's.
 _TELLING = {
+    "CV": re.compile(r"[Cc][ _-]?\d*"),
     "Festival-Spanish": re.compile(r"[aeiou]1|[iu]0"),
     "romaji": re.compile(r"N|cl|[AIUEO]|[sc]h|[a-z]?y"),
     "Festival-Russian": re.compile(r"ay|ur|ae|[sczh]h|sch"),
@@ -213,9 +222,23 @@ def read_phone(label: str, alphabet: str) -> Phone:
     return PHONE_SETS[alphabet](bare(label))
 
 
+def _without_numbered(phones: list[Phone]) -> list[Phone]:
+    """Mark as unknown the labels that only look like X-SAMPA: 1, 2, 3, or s1, s2, whose digits are no tones."""
+    if all(phone.name.isdigit() for phone in phones):
+        return [Phone(phone.name, STOP, is_known=False) for phone in phones]
+    read, lacks_tone = [], False
+    for phone in phones:
+        is_mute = phone.rank in (STOP, FRICATIVE) and not phone.name.startswith(("z", "Z", "v"))
+        is_numbered = is_mute and phone.tone.isdigit() and not lacks_tone
+        read.append(phone._replace(tone="", is_known=False) if is_numbered else phone)
+        lacks_tone = not phone.tone and (lacks_tone or phone.rank == VOWEL)
+    return read
+
+
 def read_phones(labels: Sequence[str], alphabet: str) -> list[Phone]:
     phones = [read_phone(label, alphabet) for label in labels]
     if alphabet == "X-SAMPA":
+        phones = _without_numbered(phones)
         # German SAMPA may write the glottal stop as Q, which in English is a vowel that no vowel follows.
         after_q = [after for phone, after in pairwise([*phones, Phone("", STOP)]) if phone.name == "Q"]
         if all(phone.rank == VOWEL for phone in after_q):

@@ -14,7 +14,7 @@ from .phone_sets import CHINESE_SETS, FRICATIVE, GLIDE, LETTER_SETS, LIQUID, MAR
 
 _HIGH = ("i", "u", "y", "ɪ", "ʊ", "ʏ", "ɯ", "I", "U", "Y")
 _LIQUIDS = ("r", "l", "r:", "l:", "rː", "lː")  # those that are syllabic unmarked, as in Czech and Serbian
-_JAPANESE_NUCLEI = ("long", "ai", "oi", "ui", "ei", "ou")
+SHARED_TONE = "tone"  # in join_vowels: vowels that have one written tone between them
 _ARPABET_SIMPLE = ("aa", "ae", "ah", "ao", "ax", "eh", "ih", "ix", "iy", "uh", "uw", "ux")
 _EDGE = Phone("", STOP)
 
@@ -44,7 +44,7 @@ def _are_one(vowels: Sequence[Phone], joined: Collection[str], alphabet: str) ->
     return "all" in joined or ("long" in joined and is_long) or ("closing" in joined and names[1] in _HIGH)
 
 
-def _share_a_tone(vowels: Sequence[Phone]) -> bool:
+def share_a_tone(vowels: Sequence[Phone]) -> bool:
     """Whether the vowels have one tone between them, as a diphthong does: u a˥ i."""
     toneless = [vowel.name for vowel in vowels if not vowel.tone]
     is_rest_high = all(name in _HIGH for name in toneless)
@@ -54,11 +54,9 @@ def _share_a_tone(vowels: Sequence[Phone]) -> bool:
 
 
 def vowel_nuclei(
-    word: Sequence[Phone], joined: Collection[str] | None, alphabet: str, is_tonal: bool
+    word: Sequence[Phone], joined: Collection[str], alphabet: str, is_tonal: bool
 ) -> list[range]:
     """Return the nuclei: single vowels, or two or three joined. `joined` is the option join_vowels."""
-    if joined is None:
-        joined = _JAPANESE_NUCLEI if alphabet == "romaji" else ()
     joined = {unicodedata.normalize("NFD", shown(entry)) for entry in joined}
     if alphabet == "ARPAbet":
         joined = {entry.lower() for entry in joined}
@@ -66,7 +64,9 @@ def vowel_nuclei(
     def is_nucleus(vowels: Sequence[Phone]) -> bool:
         if any(vowel.rank != VOWEL for vowel in vowels) or any(vowel.is_first for vowel in vowels[1:]):
             return False
-        return _are_one(vowels, joined, alphabet) or (is_tonal and _share_a_tone(vowels))
+        return _are_one(vowels, joined, alphabet) or (
+            is_tonal and SHARED_TONE in joined and share_a_tone(vowels)
+        )
 
     nuclei: list[range] = []
     for index, phone in enumerate(word):
@@ -113,6 +113,18 @@ def syllabic_consonants(word: Sequence[Phone], named: Collection[str] | None) ->
     return found
 
 
+def syllabic_in_language(
+    word: Sequence[Phone], named: Collection[str], clusters: Collection[str]
+) -> list[int]:
+    """Consonants that are nuclei by a language's list, which `languages.txt` explains."""
+    # Slavic ʋ is a glide by its symbol, but stands where a fricative does: ʋrt.
+    word = [phone._replace(rank=FRICATIVE) if phone.name in ("ʋ", "P", "v\\") else phone for phone in word]
+    found = [index for index in sonorous_peaks(word) if word[index].name in named]
+    if len(word) > 1 and f"#{word[0].name}" in named and STOP <= word[1].rank < GLIDE:
+        return found if word[0].name + word[1].name in clusters else [0, *found]
+    return found
+
+
 # How many of the consonants between two nuclei begin the second syllable.
 
 
@@ -120,7 +132,8 @@ class Onsets(Enum):
     """The kinds of language that differ in their onsets."""
 
     SINGLE = auto()  # one consonant
-    MANDARIN = auto()  # one consonant and a glide
+    GLIDE = auto()  # one consonant and a glide
+    MANDARIN = auto()  # the same, and n goes by the finals that exist
     ENGLISH = auto()  # mi.stake, but val.ue
     GENERAL = auto()  # es.ta, but ca.lien.te
 
@@ -156,7 +169,7 @@ def _is_cluster(first: Phone, second: Phone, kind: Onsets) -> bool:
         return False
     if second.rank == GLIDE and first.rank < GLIDE and (kind != Onsets.ENGLISH or first.name == "s"):
         return True
-    rises = first.rank <= FRICATIVE and second.rank >= LIQUID and kind != Onsets.MANDARIN
+    rises = first.rank <= FRICATIVE and second.rank >= LIQUID and kind in (Onsets.GENERAL, Onsets.ENGLISH)
     return rises and first.name not in _SIBILANTS and (first.name, second.name) not in _NO_CLUSTERS
 
 
@@ -182,7 +195,7 @@ def _length(before: Phone, consonants: Sequence[Phone], after: Phone, kind: Onse
     if kind == Onsets.MANDARIN:
         is_between_vowels = length == len(consonants) and consonants[0].name == "n"
         return length - (is_between_vowels and _mandarin_n_closes(before, [*consonants[1:], after]))
-    if len(consonants) == length:
+    if len(consonants) == length or kind == Onsets.GLIDE:
         return length
     first, previous = consonants[-length], consonants[-length - 1]
     if kind == Onsets.GENERAL:  # a.trwa
@@ -196,7 +209,9 @@ def _is_closure_of(phone: Phone, release: Phone) -> bool:
     return phone.name == {"ch": "t", "jh": "d"}.get(release.name, release.name) + "cl"
 
 
-def onset_start(phones: Sequence[Phone], before: int, after: int, kind: Onsets) -> int:
+def onset_start(
+    phones: Sequence[Phone], before: int, after: int, kind: Onsets, clusters: Collection[str]
+) -> int:
     """Where the syllable of the nucleus at `after` begins. The nucleus before it ends at `before`."""
     between = range(before + 1, after)
     for index in (*between, after):
@@ -206,6 +221,8 @@ def onset_start(phones: Sequence[Phone], before: int, after: int, kind: Onsets) 
     places = [index for index in between if index not in closures]
     consonants = [phones[index] for index in places]
     length = _length(phones[before], consonants, phones[after], kind) if places else 0
+    if 0 < length < len(consonants) and consonants[-length - 1].name + consonants[-length].name in clusters:
+        length += 1
     if phones[after].rank != VOWEL:
         length = min(length, 1)
     start = places[-length] if length else after

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ..core.contour import Contour
 from ..core.errors import Pyf0Error
 from ..core.options import Option, Settings
 from ..core.spelling import spelt
@@ -12,7 +13,7 @@ from ..core.tier_names import PHONE_TIERS, SYLLABLE_TIERS, WORD_TIERS
 from ..core.tiers import Annotation, Interval, IntervalTier
 from ..core.utterance import Utterance
 from .nuclei import syllables_from_sound
-from .pauses import PAUSES, spoken
+from .pauses import PAUSES, pause_notes, spoken, spoken_phones
 from .stretches import clipped
 from .syllabify import BUILDING_OPTIONS, Syllabifier, building_choices
 
@@ -50,16 +51,18 @@ def interval_tier(
 def syllables_from_phones(
     phones: IntervalTier, words: IntervalTier | None, pauses: Sequence[str], settings: Settings | None = None
 ) -> Syllables:
-    builder = Syllabifier(phones.name, spoken(phones, pauses), words, settings or {})
+    builder = Syllabifier(phones.name, spoken_phones(phones, pauses), words, settings or {})
     intervals = builder.build()
     if not intervals:
         raise Pyf0Error(
             f'Tier "{phones.name}" has no vowel in any phone set that pyf0 knows. '
             f"List its vowels with {spelt('vowels')}, or name a syllable tier with {spelt('tier')}."
         )
-    reach = "across" if builder.settings["cross_words"] else "within"
+    reach = "across" if builder.rules.cross_words else "within"
     within = f'{reach} the words of tier "{words.name}"' if words else "with no word tier"
     units = "Morae" if builder.settings["morae"] else "Syllables"
+    if builder.rules.language:
+        within += f", by the rules for {builder.rules.language.names[0]}"
     note = f'{units} were built from the {builder.alphabet} phones of tier "{phones.name}", {within}.'
     made = IntervalTier(MADE_TIER, tuple(intervals))
     return Syllables(intervals, " ".join([note, *builder.remarks()]), (made,))
@@ -71,19 +74,22 @@ def unused_building_note(settings: Settings) -> str:
     return f" {given} had no effect; name a {spelt('phone_tier')} to build syllables from." if given else ""
 
 
-def labelled_syllables(annotation: Annotation | None, settings: Settings) -> Syllables | None:
-    """The syllables that the tiers give, if they give any."""
+def labelled_syllables(
+    annotation: Annotation | None, settings: Settings, f0: Contour | None = None
+) -> Syllables | None:
+    """The syllables that the tiers give, if they give any. `f0` tells a syllable "pau" from a pause."""
     if annotation is None:
         return None
     if settings["tier"] is not None or settings["phone_tier"] is None:
         tier = interval_tier(annotation, settings["tier"], SYLLABLE_TIERS, spelt("tier"))
         if tier is not None:
-            intervals = spoken(tier, settings["pauses"])
+            intervals = spoken(tier, settings["pauses"], f0)
             if not intervals:
                 raise Pyf0Error(
                     f'Tier "{tier.name}" holds only pauses. Label its syllables, or name another {spelt("tier")}.'
                 )
             note = f'Syllables were taken from tier "{tier.name}".'
+            note = " ".join([note, *pause_notes(tier, settings["pauses"], f0)])
             return Syllables(intervals, note + unused_building_note(settings))
     phones = interval_tier(annotation, settings["phone_tier"], PHONE_TIERS, spelt("phone_tier"))
     if phones is None:
@@ -96,11 +102,13 @@ def labelled_syllables(annotation: Annotation | None, settings: Settings) -> Syl
     )
 
 
-def known_syllables(annotation: Annotation | None, settings: Settings) -> IntervalTier:
+def known_syllables(
+    annotation: Annotation | None, settings: Settings, f0: Contour | None = None
+) -> IntervalTier:
     """The syllables that an earlier fit with these settings had from the tiers; none if that is not clear."""
     chosen = {option.name: settings.get(option.name, option.default) for option in SYLLABLE_OPTIONS}
     try:
-        syllables = labelled_syllables(annotation, chosen)
+        syllables = labelled_syllables(annotation, chosen, f0)
     except Pyf0Error:
         syllables = None
     return IntervalTier(MADE_TIER, tuple(syllables.intervals) if syllables else ())
@@ -111,7 +119,7 @@ def find_syllables(utterance: Utterance, settings: Settings) -> Syllables:
         if settings[name] is not None:
             utterance.tiers_for("--" + name.replace("_", "-"))
     utterance.require_readable_labels()
-    found = labelled_syllables(utterance.annotation, settings)
+    found = labelled_syllables(utterance.annotation, settings, utterance.contour)
     if found:
         return found
     lack = "There is no TextGrid"

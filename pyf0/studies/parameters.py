@@ -84,7 +84,9 @@ def _time_names(model: Model) -> list[str]:
 def placed_rows(fit: Fit) -> list[Row]:
     """Return each command or target, with the time `at` which it is looked for among the tokens."""
     model = get_model(fit.model)
-    syllables = model.syllables_of(fit.parameters, known_syllables(fit.annotation, fit.settings))
+    syllables = model.syllables_of(
+        fit.parameters, known_syllables(fit.annotation, fit.settings, fit.measured)
+    )
     placed = []
     for row, syllable in zip(model.rows(fit.parameters), syllables, strict=True):
         times = [row[name] for name in _time_names(model) if name in row]

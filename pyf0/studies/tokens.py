@@ -27,7 +27,7 @@ from ..corpus.runs import COPY, copy_note, run_jobs, withdraw_renamed
 from ..corpus.speakers import EVERYONE
 from ..fitting.inputs import INPUT_OPTIONS
 from ..runtime.workers import Workers
-from ..segments.pauses import PAUSES, spoken
+from ..segments.pauses import PAUSES, pause_notes, spoken
 from .measures import GAP_STEPS, f0_measures, inside, mean_intensity
 from .notes import file_notes, with_register_flags
 from .parameters import NO_FIT, rows_of_tokens
@@ -62,19 +62,19 @@ _SHORT_GAP = 0.15  # s
 _BEYOND_END = 0.05  # s
 
 
-def _chosen(annotation: Annotation, settings: Settings) -> list[Interval]:
-    tier = annotation.find_as(settings["tier"], IntervalTier)
+def _chosen(reading: Reading, settings: Settings) -> list[Interval]:
+    tier = reading.annotation.find_as(settings["tier"], IntervalTier)
     if settings["labels"]:
         wanted = set(map(shown, settings["labels"]))
         parts = [part for part in tier.intervals if shown(part.label) in wanted]
     else:
-        parts = spoken(tier, settings["pauses"])
+        parts = spoken(tier, settings["pauses"], reading.contour)
     return [part._replace(label=shown(part.label)) for part in parts if part.duration > 0]
 
 
 def _groups(reading: Reading, settings: Settings) -> list[list[Interval]]:
     """Return the intervals of each token."""
-    parts, across = _chosen(reading.annotation, settings), settings["across"]
+    parts, across = _chosen(reading, settings), settings["across"]
     if reading.stretches:
         places = index_within(reading.stretches, np.array([part.middle for part in parts]))
         parts = [part for part, place in zip(parts, places, strict=True) if place >= 0]
@@ -82,7 +82,7 @@ def _groups(reading: Reading, settings: Settings) -> list[list[Interval]]:
         return [[part] for part in parts]
     if across == WHOLE_FILE:
         return [parts] if parts else []
-    outer = spoken(reading.annotation.find_as(across, IntervalTier), settings["pauses"])
+    outer = spoken(reading.annotation.find_as(across, IntervalTier), settings["pauses"], reading.contour)
     places = index_within(outer, np.array([part.middle for part in parts]))
     runs = groupby(zip(places.tolist(), parts, strict=True), key=lambda pair: pair[0])
     return [[part for _, part in run] for place, run in runs if place >= 0]
@@ -323,6 +323,10 @@ def read_tokens(
             row["error"] = str(error)
             continue
         row |= {"status": "ok", "n_tokens": len(tokens)} | reading.summary
+        if not settings["labels"]:
+            tier = reading.annotation.find_as(settings["tier"], IntervalTier)
+            notes = pause_notes(tier, settings["pauses"], reading.contour)
+            token_set.notes += [f"{job.name}: {note}" for note in notes]
         token_set.tokens += tokens
     name = conditions.named("speaker") or "speaker"
     if not speakers and any(name in token.conditions for token in token_set.tokens):

@@ -42,6 +42,7 @@ TEXTS = {
     "--speaker": "nobody",
     "--pauses": "a,ta,e,i",
     "--vowels": "t",
+    "--language": "fi",
     "--join-vowels": "all",
     "--syllabic": "t",
     "--labels": "phones",

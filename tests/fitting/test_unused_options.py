@@ -35,6 +35,7 @@ TEXTS = {
     "f0_column": ["3"],
     "voicing_column": ["3"],
     "vowels": ["t"],
+    "language": ["fr", "et"],
     "join_vowels": ["all"],
     "syllabic": ["s"],
 }

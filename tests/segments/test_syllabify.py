@@ -1,28 +1,10 @@
 import random
 
-import numpy as np
 import pytest
+from phone_tiers import built, tiers
 from support import grid, intervals, melody
 
 import pyf0
-from pyf0.segments.pauses import PAUSES
-from pyf0.segments.syllables import syllables_from_phones
-
-
-def tiers(text, step=0.1):
-    """Phones are parted by spaces, and words by |."""
-    words = [word.split() for word in text.split("|")]
-    labels = [label for word in words for label in word]
-    edges = np.cumsum([0, *map(len, words)]) * step
-    return (
-        intervals("phones", np.arange(len(labels) + 1) * step, labels),
-        intervals("words", edges, ["".join(word) for word in words]),
-    )
-
-
-def built(text, **settings):
-    found = syllables_from_phones(*tiers(text), PAUSES.default, settings)
-    return ".".join(part.label.replace(" ", "") for part in found.intervals), found.note
 
 
 @pytest.mark.parametrize(
@@ -91,7 +73,7 @@ def test_options(phones, settings, syllables):
         ("l a: d n", "la:dn", 'If "n" after a consonant'),
         ("a n o th er", "a.no.ther", 'Taken as vowels by their first letter: "er"'),
         ("HH M sil S sil AA1", "HHM.AA1", 'no nucleus between two pauses: "S"'),
-        ("HH AH0 L OW1 +cough+", "HHAH0.LOW1+cough+", 'Not in that set: "+cough+"'),
+        ("HH AH0 L OW1 zzz", "HHAH0.LOW1zzz", 'Not in that set: "zzz"'),
     ],
 )
 def test_guesses_are_said(phones, syllables, said):

@@ -58,7 +58,7 @@ class AutosegmentalMetrical(HertzTargets):
         ),
     )
     given = ("time", *HOLDS)
-    form = {"tier": "Target or syllable tier", "interpolation": ""}
+    form = {"tier": "Target or syllable tier", "language": "", "interpolation": ""}
     menu_name = "autosegmental-metrical"
 
     def credit(self, settings: Settings) -> tuple[str, tuple[str, ...]]:

@@ -51,7 +51,7 @@ def place_targets(utterance: Utterance, frames: Frames, settings: Settings) -> P
     if kind == "syllables":
         syllables = find_syllables(utterance, settings)
     elif kind is None:
-        syllables = labelled_syllables(utterance.annotation, settings)
+        syllables = labelled_syllables(utterance.annotation, settings, utterance.contour)
     if syllables:
         boundaries = {time for syllable in syllables.intervals for time in (syllable.start, syllable.end)}
         note = f"{syllables.note} Targets lie at their boundaries."

@@ -265,7 +265,7 @@ class Qta(Approximation):
         Option("shapes", list, None, "what other labels of that tier mean, such as 1=level,2=rising"),
         *_SHARED_OPTIONS,
     )
-    form = {"tier": "Syllable tier", "method": "", "order": "", "move_boundaries": ""}
+    form = {"tier": "Syllable tier", "language": "", "method": "", "order": "", "move_boundaries": ""}
     menu_name = "target approximation (qTA)"
 
     def credit(self, settings: Settings) -> tuple[str, tuple[str, ...]]:
@@ -281,6 +281,7 @@ class TaskDynamic(Approximation):
     )
     form = {
         "tier": "Syllable tier",
+        "language": "",
         "method": "",
         "split": "Split (two gestures a syllable)",
         "move_boundaries": "",

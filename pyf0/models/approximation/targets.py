@@ -144,7 +144,7 @@ def syllable_of(target: Row, syllables: IntervalTier) -> Interval | None:
 def return_to_labels(targets: list[Row], utterance: Utterance, settings: Settings) -> None:
     """Put back the boundaries that a fit moved, or each refit would take them further from the syllables'."""
     try:
-        syllables = labelled_syllables(utterance.annotation, settings)
+        syllables = labelled_syllables(utterance.annotation, settings, utterance.contour)
     except Pyf0Error:
         return
     intervals = target_intervals(syllables.intervals, settings) if syllables else []

@@ -166,7 +166,11 @@ def find_guide(utterance: Utterance, frames: Frames, settings: Settings) -> Guid
         return guide_of_voicing(frames, _ambiguity_note(utterance))
 
     first, last = frames.origin + frames.times[[0, -1]]
-    intervals = [part for part in spoken(tier, settings["pauses"]) if part.end > first and part.start < last]
+    intervals = [
+        part
+        for part in spoken(tier, settings["pauses"], utterance.contour)
+        if part.end > first and part.start < last
+    ]
     if intervals:
         used = "pauses and the places of phrase commands" if chosen else "pauses"
         guide = guide_of_intervals(

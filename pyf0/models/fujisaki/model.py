@@ -231,7 +231,9 @@ class Fujisaki(CommandResponse):
 def _syllables_of(start: Parameters, utterance: Utterance, settings: Settings) -> list[Interval]:
     """Return the syllables of an earlier fit. Commands can be refitted without any."""
     # Where the fit brings its own, the options for finding syllables cannot change them.
-    labelled = known_syllables(utterance.annotation, unwatched(settings) if syllables_in(start) else settings)
+    labelled = known_syllables(
+        utterance.annotation, unwatched(settings) if syllables_in(start) else settings, utterance.contour
+    )
     return _labelled_spans(start, labelled) or list(labelled.intervals)
 
 
@@ -274,6 +276,7 @@ class FujisakiTone(CommandResponse):
     )
     form = {
         "tier": "Syllable tier",
+        "language": "",
         "most_commands": "Most commands (a syllable)",
         "penalty": "Penalty (higher = fewer commands)",
     }

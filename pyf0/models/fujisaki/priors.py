@@ -237,7 +237,7 @@ def _find_words(
     if guide.anchors is not None or not guide.labelled:
         return None, ()
     for tier in _named(utterance, WORD_TIERS):
-        words = [] if isinstance(tier, PointTier) else spoken(tier, settings["pauses"])
+        words = [] if isinstance(tier, PointTier) else spoken(tier, settings["pauses"], utterance.contour)
         if len(words) > 1 and np.median([word.duration for word in words]) <= _LONGEST_WORD:
             starts = frames.local(np.array([word.start for word in words]))
             costs = np.append(0.0, -_LENGTHENING_BONUS * _lengthening(words))

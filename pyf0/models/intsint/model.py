@@ -65,7 +65,7 @@ def _units(utterance: Utterance, times: Array, settings: Settings) -> Array:
     contour = utterance.contour
     if settings["tier"] is not None:
         tier = utterance.tiers_for(spelt("tier")).find_as(settings["tier"], IntervalTier)
-        spans = [(unit.start, unit.end) for unit in spoken(tier, settings["pauses"])]
+        spans = [(unit.start, unit.end) for unit in spoken(tier, settings["pauses"], utterance.contour)]
         if not spans:
             raise Pyf0Error(
                 f'Tier "{tier.name}" holds only pauses. Label its intonation units, or leave {spelt("tier")} out.'
