@@ -75,8 +75,10 @@ def rules_for(phones: Sequence[Phone], alphabet: str, settings: Settings) -> Rul
     )
 
 
-def _is_velar_nasal(phone: Phone, alphabet: str) -> bool:
-    return phone.name in ("ŋ", "ng") or (phone.name == "N" and alphabet == "X-SAMPA")
+def _is_velar_nasal(phone: Phone, alphabet: str, language: Language | None) -> bool:
+    # Any language with open syllables can look like romaji, but only Japanese means its moraic nasal by N.
+    is_sampa = alphabet == "X-SAMPA" or (language is not None and "ja" not in language.codes)
+    return phone.name in ("ŋ", "ng") or (phone.name == "N" and is_sampa)
 
 
 def velar_onsets(
@@ -86,7 +88,7 @@ def velar_onsets(
     initial, after_coda, between = [], [], []
     for word in words:
         for index, following in pairwise(word):
-            if not _is_velar_nasal(phones[index], alphabet) or phones[following].rank < GLIDE:
+            if not _is_velar_nasal(phones[index], alphabet, rules.language) or phones[following].rank < GLIDE:
                 continue
             before = phones[index - 1].rank
             if index == word.start:

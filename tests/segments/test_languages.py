@@ -16,6 +16,7 @@ from pyf0.segments.pauses import PAUSES, pause_notes, spoken
         ("Czech", "s m r t | s e d m | r t i | m o u x a", "smrt.se.dm.rti.mou.xa"),
         ("ind", "t a ŋ a n", "ta.ŋan"),
         ("tl", "s a N a | b u N a", "sa.Na.bu.Na"),
+        ("ja", "r e N a i", "reN.ai"),
         ("ko", "s a ŋ a", "saŋ.a"),
         ("en-GB", "s ɪ ŋ ə | f a ɪ n | b ɒ t l | f ɪ l m", "sɪŋ.ə.faɪn.bɒ.tl.fɪlm"),
         ("de", "h a U s | l a: d n", "haUs.la:.dn"),
