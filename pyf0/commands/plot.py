@@ -15,6 +15,7 @@ from ..fitting.earlier_f0 import given_f0
 from ..fitting.fits import earlier_settings, measured_against
 from ..fitting.inputs import CHANNEL, ENCODING, INPUT_OPTIONS, load, read_annotation, read_mono
 from ..fitting.origin import origin_of
+from ..fitting.time_axis import labels_on
 from ..formats.siblings import SOUND_SUFFIXES
 from ..pictures.content import figure_of
 from ..pictures.sound import Signal
@@ -49,7 +50,7 @@ def _with_recording(
         return fit, None
     channel = settings["channel"] or fit.settings.get("channel")
     if fit.measured is not None:
-        return fit, Signal.of(read_mono(sound, channel, notes))
+        return fit, Signal.of(read_mono(sound, channel, notes, like=fit))
     options = pick(INPUT_OPTIONS, earlier_settings(fit) | {"channel": channel})
     given, f0 = origin_of(fit).given, given_f0(fit, sound)
     if given and f0 is None:
@@ -57,8 +58,8 @@ def _with_recording(
             f"This fit was made with the F0 of {given}, which was not found as it was then. "
             "So the figure shows no measured F0 and no error. Keep the fit's .json file beside its TextGrid."
         )
-        return fit, Signal.of(read_mono(sound, channel, notes))
-    recording = load(sound, fit.annotation if options["within"] else False, f0 or False, options)
+        return fit, Signal.of(read_mono(sound, channel, notes, like=fit))
+    recording = load(sound, fit.annotation or False, f0 or False, options)
     notes.append(f"The file holds no measured F0, so the figure shows that of {given or sound.name}.")
     fit = replace(measured_against(fit, recording.utterance.contour), findings=recording.utterance.findings)
     return fit, None if recording.sound is None else Signal.of(recording.sound)
@@ -96,7 +97,8 @@ def run(call: Call) -> Result:
     fit, signal = _with_recording(fit, sound, settings, notes)
     notes += _idle_option_notes(settings, output, has_sound=signal is not None)
     if textgrid:
-        fit = replace(fit, annotation=read_annotation(textgrid, notes, settings["encoding"]))
+        labels = read_annotation(textgrid, notes, settings["encoding"])
+        fit = replace(fit, annotation=labels_on(labels, (fit.start, fit.end), notes))
     with blaming(file):
         picture = figure_of(fit, style, signal)
     inputs = (file, sound, textgrid)

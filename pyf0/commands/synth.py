@@ -50,6 +50,7 @@ def run(call: Call) -> Result:
             settings["channel"] or earlier_settings(fit).get("channel"),
             notes,
             may_mix_speakers=False,
+            like=fit,
         )
     if sound is None:
         fit = replace(

@@ -131,6 +131,10 @@ class Contour(BaseResult):
             self.times[frames], self.hz[frames], self.start, self.end, confidence, faintness, self.is_foreign
         )
 
+    def shifted(self, seconds: float) -> Contour:
+        """Return a copy that lies so much later, with its domain."""
+        return replace(self, times=self.times + seconds, start=self.start + seconds, end=self.end + seconds)
+
     def without(self, frames: Array) -> Contour:
         """Return a copy in which the masked frames are unvoiced."""
         confidence = None if self.confidence is None else np.where(frames, 0.0, self.confidence)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import unicodedata
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import NamedTuple, TypeVar, cast
@@ -224,6 +224,17 @@ class Annotation:
             )
             result = replace(result, tiers=(*kept, new))
         return result
+
+    def retimed(self, new: Callable[[float], float]) -> Annotation:
+        """Return a copy in which each time is replaced by `new` of it."""
+
+        def retimed(tier: Tier) -> Tier:
+            if isinstance(tier, PointTier):
+                return replace(tier, points=tuple(Point(new(time), text) for time, text in tier.points))
+            parts = (Interval(new(start), new(end), text) for start, end, text in tier.intervals)
+            return replace(tier, intervals=tuple(parts))
+
+        return replace(self, tiers=tuple(map(retimed, self.tiers)), start=new(self.start), end=new(self.end))
 
     def covering(self, start: float, end: float) -> Annotation:
         return replace(self, start=min(self.start, start), end=max(self.end, end))

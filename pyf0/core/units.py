@@ -15,6 +15,7 @@ FRAME_STEP = 0.01
 ST_PER_NEPER = 12 / math.log(2)
 # Times closer than this are the same time, so that rounding never moves a frame across a boundary.
 SAME_TIME = 1e-7
+SAME_LENGTH = 0.006  # s; aligners round the length of a recording to 10 ms
 
 LONGEST_SECONDS = 12 * 3600.0
 LOWEST_HZ = 10.0

@@ -23,6 +23,7 @@ from ..fitting.fits import assess, fit_utterance
 from ..fitting.flags import fit_findings
 from ..fitting.inputs import INPUT_OPTIONS
 from ..fitting.origin import CORRECTED_TRACK, origin_of
+from ..fitting.time_axis import f0_on_reading, reading_offset
 from ..fitting.weighing import with_confidence, with_level
 from ..models import get_model
 from ..segments.stretches import contour_within
@@ -46,6 +47,10 @@ _SAME_SHARE = 0.8  # of the frames that are voiced in both; another take of a se
 _ROUNDING = 1e-4  # in s, and as a share of F0
 _FLAGS_OF_FIT = ("octave_jumps", "little_voicing", "high_error")
 OUTDATED = "correction_unused"
+_OTHER_READING = (
+    "Your checked fit was made on another reading of this MP3, which lies some tens of milliseconds off its "
+    f'labels. It is kept in "{FOLDER}", but had no effect. Check the recording again.'
+)
 
 
 @dataclass(frozen=True)
@@ -151,12 +156,20 @@ def corrections_for(job: Job, channel: int | None, measured: Contour, model: str
     of_check = correction_of(job, channel, model) if model else None
     track = of_track.track() if of_track else None
     check = of_check.check() if of_check else None
+    notes: list[str] = []
+    findings, length = [], measured.end - measured.start
+    mp3 = job.sound if job.sound and job.sound.suffix.lower() == ".mp3" else None
+    if track and (offset := reading_offset(track.contour, mp3, length)):
+        spans = tuple((start + offset, end + offset) for start, end in track.spans)
+        track = CorrectedTrack(f0_on_reading(track.contour, offset, length, []), spans)
+    if check and check.verdict != REJECTED and reading_offset(check.fit.measured, mp3, length):
+        findings.append(Finding(OUTDATED, _OTHER_READING))
+        of_check, check = None, None
     stored = [(of_track, track.contour if track else None), (of_check, check.fit.measured if check else None)]
     used = [each for each, f0 in stored if each and (each.is_exact or is_same_speech(f0, measured))]
     changed = [each for each, _ in stored if each and each.of.recording != job.checksum]
     # One that was made under another name is not flagged here: a run names it among those of no recording.
     changed = [each for each in changed if each in used or each.of.name == job.name]
-    notes, findings = [], []
     since = f"{job.recording.name} has changed since it was checked"
     if unused := [each.path.name for each in changed if each not in used]:
         text = f'{since}, so {" and ".join(unused)} in "{FOLDER}" had no effect. Check it again.'

@@ -23,7 +23,9 @@ def picture_for(fits: Fit | Mapping[str, Fit], sound: Path | None, settings: Set
     try:
         signal = None
         if sound is not None and sound.suffix.lower() in SOUND_SUFFIXES and style.signal != "none":
-            signal = Signal.of(read_mono(sound, settings.get("channel") or first.settings.get("channel"), []))
+            signal = Signal.of(
+                read_mono(sound, settings.get("channel") or first.settings.get("channel"), [], like=first)
+            )
         return figure_of(fits, style, signal)
     except Pyf0Error as error:
         return f"No figure was drawn. {error}"

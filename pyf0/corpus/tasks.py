@@ -162,9 +162,9 @@ def voice_of_job(job: Job, recording: Recording, settings: Settings) -> Voice | 
     """Return what a resynthesis of the job works on, if it has a sound."""
     if recording.sound is None and job.sound is not None:
         file = SoundOrigin.before_reading(job.sound, settings.get("channel"))
-        recording = replace(
-            recording, sound=read_mono(file.path, file.channel, [], may_mix_speakers=False), file=file
-        )
+        like = recording.utterance.contour
+        sound = read_mono(file.path, file.channel, [], may_mix_speakers=False, like=like)
+        recording = replace(recording, sound=sound, file=file)
     return None if recording.sound is None else voice_of(recording)
 
 

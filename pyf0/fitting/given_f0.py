@@ -19,8 +19,9 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from ..core.contour import Contour
-from ..core.findings import Finding
+from ..core.findings import Finding, joined_spans
 from ..core.options import Option, pick
+from ..core.tiers import index_within
 from ..core.units import FRAME_STEP, Array, to_semitones
 from ..tracking.options import TRACKING_OPTIONS
 from .contours import TIER_STEP
@@ -256,3 +257,52 @@ def is_of_another_take(given: Contour, sound: Mono, is_one_channel: bool = False
         _contradict(_frames_of(excerpts, is_quick), given, sound, is_one_channel)
         for is_quick in (True, False)
     )
+
+
+_SHIFTS = np.arange(-50, 51) * FRAME_STEP
+_FINE_SHIFTS = np.arange(-4, 5) * 0.002  # s; around the best of those
+_LEAST_SHIFT = 0.019  # s; trackers differ by less in where they place a frame
+_FAR_ST = 1.0  # a frame that is further off counts no more than one without F0
+_MOST_MISFIT = 0.4  # of `_FAR_ST`, at the right shift
+_SURELY_IN_PLACE = 0.1  # no shift can gain enough on a smaller misfit
+_LEAST_GAIN = 1.5  # times the misfit at the right shift, where the F0 lies now
+
+
+def _misfit(given: Contour, frames: _FramePairs, shift: float) -> float:
+    """Return how badly F0 that lies `shift` seconds late follows these voiced frames, from 0 to 1, at any key."""
+    apart = _within_octave(to_semitones(given.at(frames.times + shift)) - frames.st)
+    apart = apart[~np.isnan(apart)]
+    if apart.size < _FEWEST_FRAMES:
+        return 1.0
+    near = np.maximum(1 - abs(apart - np.median(apart)) / _FAR_ST, 0)
+    return float(1 - near.sum() / frames.times.size)
+
+
+def shift_of(given: Contour, sound: Mono) -> float:
+    """Return the seconds by which F0 clearly lies later than its sound, or 0."""
+    if given.is_sparse or not given.voiced.any() or sound.duration < 2 * _FEWEST_FRAMES * FRAME_STEP:
+        return 0.0
+    frames = _frames_of(_excerpts(given, sound), is_quick=True)
+    first, last = given.times[given.voiced][[0, -1]]
+    # F0 may cover only a part of the sound.
+    reach = _SHIFTS[-1] if last - first < sound.duration / 2 else np.inf
+    compared = ~np.isnan(frames.st) & (frames.times > first - reach) & (frames.times < last + reach)
+    frames = _FramePairs(*(values[compared] for values in frames))
+    unshifted = _misfit(given, frames, 0.0)
+    if unshifted < _SURELY_IN_PLACE:
+        return 0.0
+    near = given.only(index_within(joined_spans((t - 1, t + 1) for t in frames.times), given.times) >= 0)
+    rough = min(_SHIFTS, key=lambda shift: _misfit(near, frames, shift))
+    least, shift = min((_misfit(near, frames, shift), float(shift)) for shift in rough + _FINE_SHIFTS)
+    is_clear = least < _MOST_MISFIT and unshifted > max(_LEAST_GAIN * least, least + _SURELY_IN_PLACE)
+    return shift if is_clear and abs(shift) > _LEAST_SHIFT else 0.0
+
+
+def shift_findings(given: Contour, sound: Mono) -> list[Finding]:
+    """Return a flag with the size of the shift, if the F0 follows the sound far better at other times."""
+    shift = shift_of(given, sound)
+    text = (
+        f"The given F0 lies about {1000 * abs(shift):.0f} ms {'later' if shift > 0 else 'earlier'} than the sound. "
+        f"Move its times by {-shift:+.3f} s (in Praat, Modify times > Shift times by), or track the sound."
+    )
+    return [Finding("shifted_f0", text)] if shift else []

@@ -13,6 +13,7 @@ import numpy as np
 from ..core.contour import Contour
 from ..core.errors import Pyf0Error, UsageError, blaming
 from ..core.findings import Finding
+from ..core.fit import Fit
 from ..core.options import Option, Settings
 from ..core.spelling import spelt
 from ..core.tiers import Annotation, Interval
@@ -22,6 +23,7 @@ from ..formats import grid_objects, praat_text
 from ..formats.f0.contours import contour_of_arrays, with_options
 from ..formats.f0.options import TABLE_OPTIONS
 from ..formats.f0.reading import is_f0_file, read_f0, read_pitch_tier
+from ..formats.f0.timing import retimed
 from ..formats.files import check_readable, decode, head_of, read_text
 from ..formats.repair import repair
 from ..formats.siblings import annotation_beside, pitches_beside
@@ -41,9 +43,20 @@ from .given_f0 import (
     is_own_contour,
     is_unbroken,
     other_take,
+    shift_findings,
 )
 from .kept_tracks import SoundOrigin, track_once
 from .label_checks import labels_in_seconds, mismatch_findings
+from .time_axis import (
+    f0_on,
+    f0_on_reading,
+    labels_on,
+    read_to_match,
+    reading_offset,
+    sound_on,
+    stated_length,
+    stated_span,
+)
 from .weighing import weighed, with_level, with_old_errors_marked, without_old_weights
 
 if TYPE_CHECKING:
@@ -111,8 +124,11 @@ def _from_object(thing: Any, settings: Settings, notes: list[str]) -> Any:
     )
 
 
-def read_signal(source: Any, settings: Settings, notes: list[str]) -> Any:
-    """Return a Contour, or a sound with all its channels (see `sound_in`), whichever `source` holds."""
+def read_signal(source: Any, settings: Settings, notes: list[str], seconds: float | None = None) -> Any:
+    """Return a Contour, or a sound with all its channels (see `sound_in`), whichever `source` holds.
+
+    `seconds` is the length that a compressed sound should have.
+    """
     path = as_path(source)
     if path is None:
         return _from_object(source, settings, notes)
@@ -132,22 +148,33 @@ def read_signal(source: Any, settings: Settings, notes: list[str]) -> Any:
             return read_f0(path, settings, notes)
         from ..praat.sounds import sound_in
 
-        return sound_in(path, notes)
+        return sound_in(path, notes, seconds)
 
 
-def read_mono(source: Any, channel: int | None, notes: list[str], may_mix_speakers: bool = True) -> Mono:
-    """Return a channel of a sound, or their mean. What is only shown or played may mix speakers."""
+def read_mono(
+    source: Any,
+    channel: int | None,
+    notes: list[str],
+    may_mix_speakers: bool = True,
+    like: Contour | Fit | Interval | None = None,
+) -> Mono:
+    """Return a channel of a sound, or their mean. What is only shown or played may mix speakers.
+
+    It is put on the time axis of `like`, which is the F0, a fit or the whole span of this recording.
+    """
     from ..praat.sounds import to_mono
     from ..praat.two_speakers import require_one_speaker
 
-    sound = read_signal(source, {option.name: option.default for option in INPUT_OPTIONS}, notes)
+    span = None if like is None else (like.start, like.end)
+    defaults = {option.name: option.default for option in INPUT_OPTIONS}
+    sound = read_signal(source, defaults, notes, span[1] - span[0] if span else None)
     with blaming(as_path(source) or ""):
         if isinstance(sound, Contour):
             raise Pyf0Error("This is F0, and a sound is needed. Give the recording.")
         mono = to_mono(sound, channel, notes)
         if not (channel or may_mix_speakers):
             require_one_speaker(sound)
-        return mono
+        return sound_on(mono, span)
 
 
 def read_annotation(
@@ -192,9 +219,6 @@ def _annotation_for(
     source: Any, signal: Any, textgrid: Any, settings: Settings, notes: list[str]
 ) -> tuple[Annotation | None, str]:
     """Return the labels, or why those found beside the recording could not be read. Named ones must be readable."""
-    path = as_path(source)
-    if textgrid is None and path is not None:
-        textgrid = FoundBeside(annotation_beside(path)) or False
     if textgrid is None or textgrid is False:
         return None, ""
     repairs = notes_on_names(textgrid, name_of(source)) if isinstance(textgrid, FoundBeside) else []
@@ -273,11 +297,12 @@ def _judged(
     if is_intended or is_own_contour(given):
         notes.append(OWN_CONTOUR_IGNORED)
         return None, []
-    if not is_of_another_take(given, sound, is_one_channel):
-        return given, []
+    shifted = shift_findings(given, sound)
+    if (is_named and shifted) or not is_of_another_take(given, sound, is_one_channel):
+        return given, shifted
     if is_named:
         return given, [other_take("The given F0", is_used=True)]
-    return None, [other_take(pitch.path.name, is_used=False)]
+    return None, [other_take(pitch.path.name, is_used=False), *shifted]
 
 
 def _stretches_note(stretches: Sequence[Interval], tier: str) -> str:
@@ -292,6 +317,20 @@ def _check_annotation(annotation: Annotation, contour: Contour, has_sound: bool,
     if is_table:
         start, end = min(start, annotation.start), max(end, annotation.end)
     _check_domains("The TextGrid", annotation, start, end, notes)
+
+
+def _at_true_times(
+    f0: Contour,
+    source: Any,
+    labels: Annotation | None,
+    seconds: float | None,
+    settings: Watched,
+    notes: list[str],
+) -> Contour:
+    path = as_path(source)
+    if path is None or not is_f0_file(path):
+        return f0
+    return retimed(f0, path, settings.unwatched.get("encoding"), labels, seconds, notes)
 
 
 def load(
@@ -314,17 +353,30 @@ def load(
     where = str(as_path(source) or name_of(source))
     if path := as_path(source):
         file = SoundOrigin.before_reading(path, settings.unwatched.get("channel"))
-    signal = read_signal(source, settings, notes)
+    of_reading: list[str] = []
+    signal = read_signal(source, settings, of_reading)
     is_searched, pitch = pitch is None, _pitch_for(source, signal, pitch, settings)
     f0_source = pitch.path if isinstance(pitch, PitchBeside) else pitch
     given = None if pitch is None else read_signal(f0_source, settings, notes)
     if pitch is not None and (isinstance(signal, Contour) or not isinstance(given, Contour)):
         raise UsageError("pitch= takes the corrected F0 of a sound. Give the sound first, and F0 as pitch=.")
+    if textgrid is None and path is not None:
+        textgrid = FoundBeside(annotation_beside(path)) or False
     annotation, unread = _annotation_for(source, signal, textgrid, settings, notes)
+    if path and not isinstance(signal, Contour):
+        labels = annotation and textgrid
+        matched = read_to_match(path, signal, labels, stated_length(annotation or given), of_reading)
+        if matched is not signal:  # labels that state no end take the sound's
+            signal, annotation = matched, _annotation_for(source, matched, textgrid, settings, [])[0]
+    notes[:0] = of_reading
 
     with blaming(where):
         annotation, of_times = labels_in_seconds(annotation, signal)
+        of_labels = stated_span(annotation)
+        if annotation is not None:
+            annotation = labels_on(annotation, stated_span(signal), notes)
         if isinstance(signal, Contour):
+            signal = _at_true_times(signal, source, annotation, stated_length(annotation), settings, notes)
             sound, file, stretches = None, None, choose_stretches(annotation, settings, None)
             utterance = _of_f0(with_old_errors_marked(signal, source), stretches)
         else:
@@ -334,6 +386,10 @@ def load(
             sound = to_mono(signal, settings["channel"], notes)
             of_sound = [OWN_SOUND] if is_marked(sound.samples) else []
             if given is not None:
+                given = _at_true_times(given, f0_source, annotation, sound.duration, settings, notes)
+                offset = reading_offset(given, path, sound.duration)
+                given = f0_on_reading(given, offset, sound.duration, notes)
+                given = f0_on(given, (sound.xmin, sound.xmax), of_labels, notes)
                 is_one_channel = bool(settings["channel"]) and getattr(signal, "n_channels", 1) > 1
                 given, of_given = _judged(given, pitch, sound, is_one_channel, notes)
                 of_sound += of_given

@@ -115,7 +115,7 @@ def track_once(
     # The name leaves out what the user edits, so that an outdated track is replaced.
     name = digest_of(checksum(file.path, known), file.channel, options) + ".npz"
     spans = [(stretch.start, stretch.end) for stretch in stretches]
-    signature = digest_of(VERSION, spans)
+    signature = digest_of(VERSION, spans, sound.xmin, sound.n_samples)  # an MP3 has several readings
     for folder in folders:
         if kept := _read(folder / name, signature, notes):
             return kept

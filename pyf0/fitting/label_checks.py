@@ -16,7 +16,7 @@ from ..core.contour import Contour
 from ..core.errors import Pyf0Error
 from ..core.findings import Finding, Span, found
 from ..core.tier_names import PHONE_TIERS, SYLLABLE_TIERS, WORD_TIERS
-from ..core.tiers import Annotation, Interval, IntervalTier, Point, PointTier, Tier, index_within
+from ..core.tiers import Annotation, Interval, IntervalTier, PointTier, Tier, index_within
 from ..core.units import FRAME_STEP, Array
 from ..core.utterance import Utterance
 from ..segments.pauses import PAUSES, spoken
@@ -169,19 +169,6 @@ def _finest_step(annotation: Annotation) -> float:
     return min((step for step in map(_usual_step, annotation.tiers) if step < np.inf), default=0.0)
 
 
-def _divided(annotation: Annotation, per_second: float) -> Annotation:
-    def divided(tier: Tier) -> Tier:
-        if tier.fault:
-            return tier
-        if isinstance(tier, PointTier):
-            return PointTier(tier.name, tuple(Point(time / per_second, text) for time, text in tier.points))
-        parts = (Interval(start / per_second, end / per_second, text) for start, end, text in tier.intervals)
-        return IntervalTier(tier.name, tuple(parts))
-
-    tiers = tuple(map(divided, annotation.tiers))
-    return Annotation(tiers, annotation.start / per_second, annotation.end / per_second)
-
-
 def require_seconds(annotation: Annotation) -> None:
     """Refuse phones, syllables or words that last for ages, where no recording tells their unit."""
     if _finest_step(annotation) <= _LONGEST_STEP:
@@ -217,6 +204,8 @@ def labels_in_seconds(annotation: Annotation | None, signal: Any) -> tuple[Annot
                 f"The labels run to {annotation.end:.0f} and the recording to {end:.2f} s, so their times were "
                 f"read as {unit}. Check them in the picture."
             )
-            return _divided(annotation, per_second), [Finding("label_times", text)]
-    require_seconds(annotation)
-    return annotation, []
+            break
+    else:
+        require_seconds(annotation)
+        return annotation, []
+    return annotation.retimed(lambda time: time / per_second), [Finding("label_times", text)]

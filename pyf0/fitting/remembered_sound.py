@@ -42,7 +42,7 @@ def remembered_sound(fit: Fit) -> Mono | None:
     try:
         if not path.is_file() or changed not in (None, path.stat().st_mtime_ns):
             return None
-        sound = read_mono(path, fit.settings.get("channel"), [])
+        sound = read_mono(path, fit.settings.get("channel"), [], like=fit)
     except (Pyf0Error, OSError):
         return None
     return sound if abs(sound.xmax - fit.end) < sound.dx else None

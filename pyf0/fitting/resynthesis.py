@@ -215,7 +215,7 @@ def resynthesize(
     >>> sound.save("momel.wav", "WAV")
     """
     notes: list[str] = []
-    mono = read_mono(sound, channel or fit.settings.get("channel"), notes, may_mix_speakers=False)
+    mono = read_mono(sound, channel or fit.settings.get("channel"), notes, may_mix_speakers=False, like=fit)
     with blaming(as_path(sound) or ""):
         plan = plan_resynthesis(fit, mono, microprosody, durations)
         warn([*notes, *plan.notes])

@@ -33,7 +33,7 @@ def _predict_task(trained: Trained, job: Job, files: NewFiles) -> Tables:
         raise Pyf0Error(f"{job.source}: There is no TextGrid of the same name. Give the TextGrid itself.")
     fit = predict_source(trained, list(job.labels), target, settings, [])
     sound = (
-        read_mono(job.sound, settings["channel"], [], may_mix_speakers=False)
+        read_mono(job.sound, settings["channel"], [], may_mix_speakers=False, like=fit)
         if job.sound and settings["resynthesize"]
         else None
     )

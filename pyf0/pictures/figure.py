@@ -154,7 +154,8 @@ def plot(
     """
     chosen, notes = style_of(style), list[str]()
     channel = next((fit.settings.get("channel") for fit in fits_in(result).values()), None)
-    signal = None if sound is None else Signal.of(read_mono(sound, channel, notes))
+    like = next(iter(fits_in(result).values()), None)
+    signal = None if sound is None else Signal.of(read_mono(sound, channel, notes, like=like))
     picture, chosen = drawing_for(result, chosen, signal)
     if isinstance(picture, Chart):
         drawn = draw_chart(picture, chosen, None if path is None else Path(path))

@@ -141,16 +141,16 @@ class Answer:
     def object(self, text: str, name: str, action: str = "object") -> None:
         self.do(action, name, file=self._file(text))
 
-    def sound_file(self, path: Path) -> None:
-        """Open a recording. One that the user's Praat might not read goes there as a decoded copy."""
+    def sound_file(self, path: Path, seconds: float | None = None) -> None:
+        """Open a recording. One that Praat might not read, or not as `seconds` long, goes there as a decoded copy."""
         from ..praat.sounds import opens_in_praat, read_sound, write_for_praat
 
-        if opens_in_praat(path):
+        if opens_in_praat(path, seconds):
             self.do("open", str(path))
             return
         self.files += 1
         with blaming(path):
-            write_for_praat(read_sound(path), Path(f"{self.prefix}.out{self.files}"))
+            write_for_praat(read_sound(path, None, seconds), Path(f"{self.prefix}.out{self.files}"))
         self.do("object", path.stem, file=self.files)
 
     def screen(self, table: str) -> None:

@@ -52,7 +52,7 @@ def review(request: Request, answer: Answer) -> None:
     base = summary.parent / f"{row['file']}.{row['model']}"
     fit = open_fit(f"{base}.json", None, {}, None, [])
     if Path(row["sound"]).is_file():
-        answer.sound_file(Path(row["sound"]))
+        answer.sound_file(Path(row["sound"]), fit.end - fit.start)
     if Path(f"{base}.PitchTier").is_file():
         answer.do("open", f"{base}.PitchTier")
     if (grid := Path(f"{base}.TextGrid")).is_file():

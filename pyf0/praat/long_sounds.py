@@ -70,6 +70,10 @@ class LongSound:
         return self.file.rate
 
     @property
+    def xmin(self) -> float:
+        return self._times[0]
+
+    @property
     def xmax(self) -> float:
         return self._times[1]
 

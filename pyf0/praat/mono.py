@@ -102,6 +102,13 @@ class Mono:
         own = Mono.starting(samples, self.sampling_frequency, self.xmin + first * self.dx)
         return replace(own, rivals=tuple(rival.part(start, end) for rival in self.rivals))
 
+    def shifted(self, seconds: float) -> Mono:
+        """The same samples, so much later."""
+        rivals = tuple(rival.shifted(seconds) for rival in self.rivals)
+        return Mono(
+            self.samples, self.xmin + seconds, self.xmax + seconds, self.x1 + seconds, self.dx, None, rivals
+        )
+
     def whole(self) -> Any:
         """As a Parselmouth Sound, for what only Praat does."""
         if self.held is not None:

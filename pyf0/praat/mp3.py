@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import tempfile
 import warnings
-from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,6 +15,7 @@ import numpy as np
 
 from ..core.errors import loading
 from ..core.units import Array
+from .encoder_delay import shifted
 from .objects import name_for_praat
 from .sound_files.kinds import skip_tag
 from .sound_files.source import SoundReader
@@ -26,6 +26,8 @@ with loading():
 _FURTHEST = (
     4 * 1152
 )  # samples by which decoders differ at either end: a header's frame, the delay and padding
+_HEADER_BYTES = 64  # within which the first frame says that it is a header
+_LAME_DELAY = (1105, 1152)  # samples before the sound, and the most after it
 _AUDIBLE = 0.003  # of full scale; well over the rounding of Praat's decoder
 _COMPARED = 8192  # samples
 _ALIKE = 0.01  # the most by which the two readings differ, as a share of their power
@@ -57,7 +59,7 @@ def _praat_s_beginning(path: Path, seconds: float) -> Array:
             return np.asarray(parselmouth.read(name).values)
 
 
-def _delay(path: Path, file: SoundReader) -> int | None:
+def praat_delay(path: Path, file: SoundReader) -> int | None:
     """The samples by which Praat's reading is later."""
     found = _first_sound(file)
     if found is None:
@@ -73,13 +75,13 @@ def _delay(path: Path, file: SoundReader) -> int | None:
     return int(errors.argmin()) - _FURTHEST if errors.min() < _ALIKE * (own @ own) else None
 
 
-def _shifted(file: SoundReader, delay: int, length: int) -> Iterator[Array]:
-    start = delay  # of the next block, in Praat's reading
-    yield np.zeros((file.channels, max(delay, 0)))
-    for block in file.blocks():
-        yield block[:, max(-start, 0) : max(length - start, 0)]
-        start += block.shape[1]
-    yield np.zeros((file.channels, max(length - start, 0)))
+def with_usual_delay(path: Path, file: SoundReader) -> SoundReader:
+    """Return the MP3 with LAME's delay as the likely one, unless its first frame states the delay."""
+    with path.open("rb") as raw:
+        raw.seek(skip_tag(raw))
+        first_frame = raw.read(_HEADER_BYTES)
+    is_stated = b"Xing" in first_frame or b"Info" in first_frame
+    return file if is_stated else replace(file, usual_delays=(_LAME_DELAY,))
 
 
 def as_praat_reads(path: Path, file: SoundReader) -> SoundReader | None:
@@ -89,9 +91,9 @@ def as_praat_reads(path: Path, file: SoundReader) -> SoundReader | None:
             warnings.simplefilter("ignore", parselmouth.PraatWarning)  # of the times in any MP3
             long_sound = parselmouth.praat.call("Open long sound file", name)
             length = int(parselmouth.praat.call(long_sound, "Get number of samples"))
-            delay = _delay(path, file)
+            delay = praat_delay(path, file)
     except parselmouth.PraatError:
         return None
     if delay is None or abs(length - delay - file.length) > _FURTHEST:
         return None
-    return replace(file, length=length, blocks=lambda: _shifted(file, delay, length), notes=())
+    return shifted(file, delay, length)

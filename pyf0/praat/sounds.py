@@ -15,6 +15,8 @@ from ..core.samples import blocks, is_long
 from ..core.spelling import spelt
 from ..core.units import Array
 from ..runtime.progress import steps
+from . import mp3
+from .encoder_delay import is_length, reading_of_length, samples_to_drop
 from .long_sounds import LongSound, blocks_with_places, check_numbers, stamp_of
 from .mark import is_marked, marked
 from .mono import Mono, make_sound
@@ -78,45 +80,81 @@ def _opened(path: Path) -> SoundReader | None:
     except NotForThisReader:
         return None
     except Undecodable:
-        if not _is_mp3(path):
+        if not is_mp3(path):
             raise
         return None  # Praat passes over junk between frames
 
 
-def _is_mp3(path: Path) -> bool:
+def is_mp3(path: Path) -> bool:
     return path.suffix.lower() == ".mp3" and kind_of_sound(path) is None
 
 
-def sound_in(path: Path, notes: list[str] | None = None) -> Any:
-    """The sound in a sound or video file, whatever its ending: a LongSound, or else a Parselmouth Sound."""
+def _as_praat_reads_mp3(path: Path, file: SoundReader, stamp: tuple[int, int]) -> Any:
+    """Return Praat's reading of an MP3, or None if it has none."""
+    with suppress(Pyf0Error):
+        aligned = mp3.as_praat_reads(path, file) if _is_long(file) else None
+        return LongSound(path, aligned, stamp) if aligned else _read_by_praat(path)
+    return None
+
+
+def sound_in(
+    path: Path, notes: list[str] | None = None, seconds: float | None = None, as_praat: bool = True
+) -> Any:
+    """The sound in a sound or video file, whatever its ending: a LongSound, or else a Parselmouth Sound.
+
+    Decoders start a compressed sound at different samples. It is read so that it lasts `seconds`, if any reading
+    does. Otherwise an MP3 is read as Praat reads it or, without `as_praat`, as other programs do.
+    """
     stamp, file = stamp_of(path), _opened(path)
     if file is None:
         return _read_by_praat(path)
-    if _is_mp3(path):
-        from .mp3 import as_praat_reads
-
-        # Decoders start an MP3 at different samples, and labels are mostly made on Praat's reading.
-        with suppress(Pyf0Error):
-            aligned = as_praat_reads(path, file) if _is_long(file) else None
-            return LongSound(path, aligned, stamp) if aligned else _read_by_praat(path)
+    if is_mp3(path):
+        file = mp3.with_usual_delay(path, file)
+    wanted = reading_of_length(file, seconds) if seconds and (file.usual_delays or is_mp3(path)) else None
+    praats = _as_praat_reads_mp3(path, file, stamp) if is_mp3(path) and as_praat else None
+    if praats is not None and (wanted is None or _is_praats_length(seconds or 0, praats.xmax, file)):
+        return praats
+    file = wanted or file
     if notes is not None:
         notes += file.notes
     return LongSound(path, file, stamp) if _is_long(file) else _gathered(file)
 
 
-def read_sound(path: Path, notes: list[str] | None = None) -> Any:
+def _is_praats_length(seconds: float, praats: float, file: SoundReader) -> bool:
+    """Whether a length is that of Praat's reading, as it is or rounded, and not the decoder's."""
+    return is_length(seconds, praats) and abs(seconds - praats) <= abs(seconds - file.length / file.rate)
+
+
+def offset_between_readings(path: Path, old_seconds: float, new_seconds: float) -> float:
+    """Return how much later a moment is in the new reading of an MP3 than in the old, or 0 if that is not known."""
+    file = _opened(path) if is_mp3(path) else None
+    if file is None:
+        return 0.0
+    file, praats = mp3.with_usual_delay(path, file), sound_in(path).xmax
+
+    def delay(seconds: float) -> int | None:
+        if _is_praats_length(seconds, praats, file):
+            return mp3.praat_delay(path, file)
+        dropped = samples_to_drop(file, seconds)
+        return None if dropped is None else -dropped
+
+    old, new = delay(old_seconds), delay(new_seconds)
+    return 0.0 if old is None or new is None else (new - old) / file.rate
+
+
+def read_sound(path: Path, notes: list[str] | None = None, seconds: float | None = None) -> Any:
     """Return a sound or video file as a Parselmouth Sound, however long it is."""
-    sound = sound_in(path, notes)
+    sound = sound_in(path, notes, seconds)
     if not isinstance(sound, LongSound):
         return sound
     return _gathered(sound.file)
 
 
-def opens_in_praat(path: Path) -> bool:
+def opens_in_praat(path: Path, seconds: float | None = None) -> bool:
     """Whether even an old Praat, such as the embedded one, opens the file and finds all of its sound."""
     notes: list[str] = []
     try:
-        return sound_in(path, notes).n_samples == _read_by_praat(path).n_samples and not notes
+        return sound_in(path, notes, seconds).n_samples == _read_by_praat(path).n_samples and not notes
     except Pyf0Error:
         return False
 

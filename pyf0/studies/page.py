@@ -94,7 +94,7 @@ def _playbacks(
             playbacks.update(dict.fromkeys(own, Playback(link_to(path, files.folder), False)))
             continue
         try:
-            sound = read_mono(path, channel, [])
+            sound = read_mono(path, channel, [], like=own[0].recording_span)
         except (Pyf0Error, OSError) as error:
             notes.append(f"The page cannot play {path.name}. {describe(error)}")
         else:

@@ -97,7 +97,7 @@ def _with_sound(job: Job, recording: Recording, settings: Settings) -> Utterance
     from ..praat.measures import short_term_power
     from ..tracking.stretches import creak_in
 
-    sound = read_mono(job.sound, settings["channel"], [])
+    sound = read_mono(job.sound, settings["channel"], [], like=utterance.contour)
     findings = (*utterance.findings, *creak_in(sound, utterance.stretches))
     return replace(utterance, power=short_term_power(sound, sound.xmin), findings=findings)
 

@@ -30,6 +30,7 @@ class Token:
     `conditions` has every condition, the `by` names among them. `measures` has a row for each interval, and
     `parameters` a model's commands or targets. `intervals` are needed only where pauses part them. `step` is the
     time from frame to frame, and `rim` has the time and Hz of the frame on either side, if voicing runs on.
+    `recording_span` is the start and end of the whole recording.
     """
 
     file: str
@@ -48,6 +49,7 @@ class Token:
     intervals: tuple[Interval, ...] = ()
     step: float = FRAME_STEP
     rim: tuple[tuple[float, float], ...] = ()
+    recording_span: Interval | None = None
 
     @property
     def parts(self) -> tuple[Interval, ...]:

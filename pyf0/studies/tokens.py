@@ -52,7 +52,7 @@ TOKEN_OPTIONS: tuple[Option, ...] = (
 FLAGS = (
     "hum", "noise", "narrow_band", "clipping", "creak", "halving", "lost_voicing", "wrong_labels",
     "label_times", "octave_jumps", "off_register", "high_error", "model_contour", "own_sound", "other_take",
-    "correction_unused", NO_FIT,
+    "shifted_f0", "correction_unused", NO_FIT,
 )  # fmt: skip
 UNVOICED = "too little voicing"
 _FEWEST_FRAMES = 3
@@ -173,6 +173,7 @@ def tokens_of(
                 intervals=tuple(parts),
                 step=reading.step,
                 rim=_rim(reading, own),
+                recording_span=Interval(reading.contour.start, reading.contour.end),
             )
         )
     return tokens

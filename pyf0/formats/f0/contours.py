@@ -94,6 +94,9 @@ def contour_of(frames: F0Table, settings: Settings, notes: list[str]) -> Contour
         scale = _units_a_second(frames, time, times, settings, notes)
         times = times / scale
         domain = frames.domain and (frames.domain[0] / scale, frames.domain[1] / scale)
+    if frames.lag and (time is None or frames.time in (None, time)):
+        notes.append(f"Its frames were moved {1000 * frames.lag:g} ms later, to the middle of their windows.")
+        times, domain = times + frames.lag, None
 
     others = [index for index in range(len(frames.columns)) if index not in (time, f0)]
     values = np.where(voiced_rows(frames, others, values, settings, notes), values, np.nan)

@@ -51,6 +51,7 @@ class F0Table:
     step: float | None = None  # s between rows without times
     step_is_assumed: bool = False  # the program's usual step, which the file does not state
     first_time: float = 0.0  # s, of rows without times
+    lag: float = 0.0  # s from the time that the program gives a frame to the middle of its window
     min_confidence: float = 0.5
     domain: tuple[float, float] | None = None  # in the unit of the times
     may_be_targets: bool = False  # points of a stylisation may lie seconds apart

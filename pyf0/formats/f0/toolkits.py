@@ -74,6 +74,7 @@ def read_snack(source: F0File) -> F0Table | None:
 # The output of Kaldi's compute-kaldi-pitch-feats, as text or binary: NCCF and pitch for each utterance.
 
 _KALDI_STEP = 0.01  # s
+_KALDI_LAG = 0.0125  # s; half of its frame
 _KALDI_TEXT = re.compile(r"(\S{1,200} +)?\[ *\n+ *-?\d")
 _KALDI_BINARY = re.compile(rb"(?:([!-~\x80-\xff]{1,200}) )?\0B([FDC])M[23]? ")
 _SIZES = struct.Struct("<xixi")  # rows and columns, each after its size in bytes
@@ -143,6 +144,7 @@ def read_kaldi(source: F0File) -> F0Table | None:
         f0=1,
         f0_unit="hz",
         step=_KALDI_STEP,
+        lag=_KALDI_LAG,
         step_is_assumed=True,
     )
 

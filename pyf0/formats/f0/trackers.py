@@ -41,13 +41,18 @@ def read_swiftf0(source: F0File) -> F0Table | None:
 PENN_ENDING = "-pitch.pt"
 _MIN_PERIODICITY = 0.065  # PENN's periodicity is an entropy, and far lower than other trackers' confidence
 _PENN_STEP = 0.01  # s
+PENN_LAG = 0.064  # s; by default its first window, of 1,024 samples at 8 kHz, starts at time 0
 
 
 def read_penn(source: F0File) -> F0Table | None:
     table = source.table
     if not table.has("pitch", "periodicity"):
         return None
-    return replace(table, program="PENN's table", f0=table.find("pitch"), min_confidence=_MIN_PERIODICITY)
+    # PENN gives no times. Whoever wrote some that do not start at 0 has placed the frames already.
+    time = table.find("time", "times", "t", "time_s", "time_ms", "timestamp", "seconds")
+    lag = 0.0 if time is not None and table.numbers(time, are_times=True)[0] else PENN_LAG
+    frames = replace(table, program="PENN's table", f0=table.find("pitch"), lag=lag)
+    return replace(frames, min_confidence=_MIN_PERIODICITY)
 
 
 def _tensor(path: Path) -> Array:
@@ -75,7 +80,7 @@ def read_penn_tensors(source: F0File) -> F0Table | None:
     columns = [_tensor(source.path), _tensor(partner)]
     if columns[0].size != columns[1].size:
         raise Pyf0Error(f"{partner.name} has another number of frames. {CUT_SHORT}")
-    frames = F0Table(("pitch", "periodicity"), columns, "PENN's tensors", f0=0, f0_unit="hz")
+    frames = F0Table(("pitch", "periodicity"), columns, "PENN's tensors", f0=0, f0_unit="hz", lag=PENN_LAG)
     return replace(frames, step=_PENN_STEP, step_is_assumed=True, min_confidence=_MIN_PERIODICITY)
 
 
@@ -109,6 +114,7 @@ _OPENSMILE_F0 = [
     for name in ("F0final", "F0semitoneFrom27.5Hz", "F0", "F0finalLog", "F0raw")
     for smoothing in ("", "_sma", "_sma3nz", "_sma3")
 ]
+_OPENSMILE_LAG = 0.03  # s; GeMAPS and ComParE give the start of a 60 ms window. emobase's times need none
 _STATISTIC = re.compile(r"F0.*_sma.*_(amean|max|mean)")
 _ATTRIBUTE = re.compile(r"\s*@attribute\s+('[^']*'|\S+)", re.IGNORECASE)
 
@@ -124,7 +130,10 @@ def _as_opensmile(table: F0Table) -> F0Table | None:
     in_semitones = table.headings[f0].lower().startswith(("f0semitone", "f0finallog"))
     time = table.find("frameTime", "start")
     unit = "st27.5" if in_semitones else "hz"
-    return replace(table, program="openSMILE's table", time=time, f0=f0, f0_unit=unit)
+    is_gemaps_or_compare = table.headings[f0].lower().startswith(("f0semitone", "f0final"))
+    lag = _OPENSMILE_LAG if is_gemaps_or_compare and not table.has("F0finEnv_sma") else 0.0
+    frames = replace(table, program="openSMILE's table", time=time, f0=f0, f0_unit=unit, lag=lag)
+    return replace(frames, repeats_borders=True)  # ComParE repeats its last time
 
 
 def read_opensmile(source: F0File) -> F0Table | None:

@@ -120,8 +120,18 @@ def _stated_seconds(stream: Any, kind: str) -> float:
     return start - _origin(stream.container, start) + float(stream.duration * stream.time_base)
 
 
+def _usual_delays(codec: str, frame: int) -> tuple[tuple[int, int], ...]:
+    """Return what the usual encoders put before the sound, each with the most that they put after it, in samples."""
+    if codec.startswith("wma"):
+        return ((-frame, frame),)  # the decoder drops one frame more than FFmpeg's encoder adds
+    # AAC has FFmpeg's one frame, or the two of Fraunhofer and Apple, which are 64 samples apart.
+    delays = {"aac": (frame, 2 * frame + 64), "mp3": (1105,), "mp2": (481,), "ac3": (256,)}
+    return tuple((delay, frame) for delay in delays.get(codec[:3], ()))
+
+
 def open_file(path: Path, kind: str) -> SoundReader:
     notes, gaps = [], list[float]()
+    delays: tuple[tuple[int, int], ...] = ()
     with _opened(path, kind) as stream:
         first_stamp = next(stream.container.demux(stream)).pts
     with _opened(path, kind) as stream:
@@ -137,6 +147,7 @@ def open_file(path: Path, kind: str) -> SoundReader:
         # WMA's decoder drops a fixed amount, which need not be what the encoder added.
         if codec.startswith(_DELAYING_CODECS) and (frame.pts == first_stamp or codec.startswith("wma")):
             notes.append(UNKNOWN_DELAY)
+            delays = _usual_delays(codec, frame.samples)
     check_header(stated, channels, rate)
     length = measured_length(_decoded(path, kind, gaps), rate)
     if length < stated - _MOST_PADDING * rate:
@@ -147,4 +158,6 @@ def open_file(path: Path, kind: str) -> SoundReader:
         notes.append(
             f"Sound is missing in {len(gaps)} place(s), first at {gaps[0]:.2f} s. Silence stands in for it."
         )
-    return SoundReader(rate, channels, length, lambda: _blocks(path, kind, length), tuple(notes))
+    return SoundReader(
+        rate, channels, length, lambda: _blocks(path, kind, length), tuple(notes), usual_delays=delays
+    )

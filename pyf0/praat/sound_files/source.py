@@ -34,6 +34,8 @@ class SoundReader:
     times: tuple[float, float, float, float] | None = (
         None  # Praat's xmin, xmax, x1 and dx, if the file has them
     )
+    # If the file states no delay: the samples that encoders put before the sound, and the most after it.
+    usual_delays: tuple[tuple[int, int], ...] = ()
 
 
 class NotForThisReader(Exception):

@@ -143,15 +143,23 @@ def read(path, **options):
     return contour, " ".join(str(warning.message) for warning in caught)
 
 
-def assert_known(contour):
-    np.testing.assert_allclose([contour.times, np.nan_to_num(contour.hz)], [TIMES, HZ], rtol=1e-5)
+# From a program's own time to the middle of its window, in s.
+LAGS = {"PENN": 0.064, "Kaldi": 0.0125, "openSMILE": 0.03}
+
+
+def lag_of(name, program):
+    return 0 if name.endswith(".arff") else LAGS.get(program, 0)  # the ARFF file is emobase's
+
+
+def assert_known(contour, lag=0):
+    np.testing.assert_allclose([contour.times - lag, np.nan_to_num(contour.hz)], [TIMES, HZ], rtol=1e-5)
 
 
 @each_file
 def test_each_program_is_found_read_and_named(tmp_path, name, program, content, options):
     path = write(tmp_path / name, content)
     contour, notes = read(path, **options)
-    assert_known(contour)
+    assert_known(contour, lag_of(name, program))
     assert program in notes
     assert [job.source for job in find_jobs([tmp_path])] == [path]
 
@@ -159,7 +167,7 @@ def test_each_program_is_found_read_and_named(tmp_path, name, program, content, 
 @each_file
 def test_every_reader_takes_the_options(tmp_path, name, program, content, options):
     path = write(tmp_path / name, content)
-    np.testing.assert_allclose(read(path, frame_step=0.004)[0].times, 0.4 * TIMES)
+    np.testing.assert_allclose(read(path, frame_step=0.004)[0].times, 0.4 * TIMES + lag_of(name, program))
     for option in ("time_column", "f0_column", "voicing_column"):
         with pytest.raises(pyf0.Pyf0Error, match='no column "x"'):
             read(path, **options, **{option: "x"})
@@ -183,7 +191,7 @@ def test_a_damaged_file_gives_a_contour_or_a_message(tmp_path, name, program, co
 
 def test_files_that_come_in_pairs(tmp_path):
     write(tmp_path / "a-periodicity.pt", tensor(PERIODICITY))
-    assert_known(read(write(tmp_path / "a-pitch.pt", tensor(EVERYWHERE)))[0])
+    assert_known(read(write(tmp_path / "a-pitch.pt", tensor(EVERYWHERE)))[0], LAGS["PENN"])
     write(tmp_path / "b.vuv", binary("<f4", FLAGS))
     assert_known(read(write(tmp_path / "b.lf0", binary("<f4", np.log(EVERYWHERE))), frame_step=0.01)[0])
 
