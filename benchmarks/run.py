@@ -34,6 +34,7 @@ import pairing  # noqa: E402
 import planted  # noqa: E402
 import resynthesis  # noqa: E402
 import scaling  # noqa: E402
+import shifts  # noqa: E402
 import speakers  # noqa: E402
 import speed  # noqa: E402
 import syllables  # noqa: E402
@@ -55,6 +56,7 @@ SECTIONS: dict[str, Callable[[Path], accuracy.Rows]] = {
     "creak": creak.found,
     "syllables": syllables.from_sound,
     "pairing": pairing.swapped,
+    "shifts": shifts.flagged,
     "resynthesis": resynthesis.other_voices,
     "alignment": transferring.alignment,
     "other_words": transferring.other_words,
