@@ -63,9 +63,9 @@ def editor(path: Path) -> None:
     opening = 'runScript: preferencesDirectory$ + "/plugin_pyf0/edit.praat"\n'
     with _after_a_fit(path.parent, _WITH_THE_FIT + opening) as screen:
         window = screen.window("pyf0 editor")
-        screen.keys("percent")
+        screen.keys("at")
         screen.find("support under")
-        screen.click_in(window, 0.49, 0.63)  # the accent command of "selfish"
+        screen.click_in(window, 0.49, 0.59)  # the accent command of "selfish"
         time.sleep(_REDRAW)
         screen.run("import", "-window", window, path)
         screen.keys("q")

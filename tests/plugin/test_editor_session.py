@@ -57,7 +57,7 @@ def test_an_accent_is_picked_up_and_put_down(tmp_path):
 
 
 def test_support_tells_a_misplaced_accent_from_a_right_one(tmp_path):
-    editor = opened(tmp_path, onset=0.9).keys("%")
+    editor = opened(tmp_path, onset=0.9).keys("@")
     misplaced, right = editor.parameters[ACCENTS]
     assert misplaced["support"] < 0.5 and right["support"] > 0.8
     assert first_accent(editor) == pytest.approx([0.9, 1.2, 0.4])

@@ -53,7 +53,7 @@ def test_an_octave_error_and_a_misplaced_accent_are_mended_and_the_window_is_clo
         screen.run("xdotool", "keyup", "shift")
         screen.keys("asterisk")
         for time in (0.95, 0.95, 0.65):
-            click(time, down=0.74)
+            click(time, down=0.69)
         screen.keys("0", "period", "9", "Return", "ctrl+z")
         screen.find("Error (RMSE) 0.0")
         screen.keys("alt+F4")

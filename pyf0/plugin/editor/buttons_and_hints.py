@@ -18,10 +18,10 @@ HELP = (
     "Click on dots or an interval\tselect that stretch",
     "Tab or h\thear the original",
     "Space or p\thear the model",
-    "Ctrl-I or i, Ctrl-O or u\tzoom in, zoom out",
-    "Ctrl-N or n, Ctrl-A or w\tshow the selection, show all",
-    "Ctrl-B or b\tzoom back",
-    "Page Up or (, Page Down or )\tscroll; so does a click on the bar",
+    "i and u\tzoom in, zoom out",
+    "n and w\tshow the selection, show all",
+    "b\tzoom back",
+    "{ and }\tscroll; so does a click on the bar",
     "!\tgo to the next flagged stretch; the bar marks them",
     "",
     "With a stretch selected",
@@ -32,13 +32,13 @@ HELP = (
     "At any time",
     "z and y\tundo and redo",
     "e\trefit what is not locked, in the selection if there is one",
-    "%\tshow how firm each command or target is",
+    "@\tshow how firm each command or target is",
     "o\tsend to the Objects window",
     "s\tsave",
     "q\tsend and quit",
     "",
     "With a command or target chosen",
-    "Click, Alt-← or Alt-→\tchoose one",
+    "Click, or ; and :\tchoose one, or the previous and the next",
     "Click it or its edge again\tpick that up; the next click puts it down",
     "← →\tmove it",
     "Ctrl-← →, Shift-← →\tmove its start, move its end",
@@ -49,7 +49,7 @@ HELP = (
     "+ and d\tadd and delete",
     "| and m\tsplit at the cursor, and merge with the next",
     "l\tlock or unlock",
-    "Esc\tlet go",
+    "_\tlet go",
     "",
     "With nothing chosen: the whole model",
     "↑ ↓\tchoose a value or rule",
@@ -61,11 +61,41 @@ HELP = (
 )
 
 
+def model_buttons(session: Session) -> list[Button]:
+    """Return a button for each model while one is to be chosen. The first nine have a digit as their key."""
+    if session.work.fit is not None and not session.choosing_model:
+        return []
+    return [
+        Button(f"model {model.name}", model.menu_name or model.title, str(number) if number < 10 else "")
+        for number, model in enumerate(fitting_models(), 1)
+    ]
+
+
+def _stepping_groups(session: Session) -> list[ButtonGroup]:
+    """Return the buttons that do what the arrows do, to an item, a value or the selection."""
+    has_fit = session.work.fit is not None
+    arrows = [
+        Button("left", "Left", "←", has_fit),
+        Button("right", "Right", "→", has_fit),
+        Button("up", "Up", "↑", has_fit),
+        Button("down", "Down", "↓", has_fit),
+        Button("finer", "Finer", "[", has_fit),
+        Button("coarser", "Coarser", "]", has_fit),
+        Button("toggle", "Toggle", "t", has_fit),
+    ]
+    edges = [
+        Button("start_left", "Start", "Ctrl-←"),
+        Button("start_right", "Start", "Ctrl-→"),
+        Button("end_left", "End", "Shift-←"),
+        Button("end_right", "End", "Shift-→"),
+    ]
+    return [ButtonGroup("", arrows), ButtonGroup("", edges)]
+
+
 def _model_groups(session: Session) -> list[ButtonGroup]:
     work, chosen = session.work, session.view.chosen is not None
-    if work.fit is None or session.choosing_model:
-        models = [Button(f"model {m.name}", m.menu_name or m.title) for m in fitting_models()]
-        return [ButtonGroup("Fit:", models + [Button("models", "Cancel")] * bool(work.fit))]
+    if models := model_buttons(session):
+        return [ButtonGroup("Fit:", models + [Button("models", "Cancel", "$")] * bool(work.fit))]
     whole = [
         Button("fit", "Fit values", "f"),
         Button("keep", "Keep", "k"),
@@ -78,6 +108,8 @@ def _model_groups(session: Session) -> list[ButtonGroup]:
     layouts = work.model.layouts
     adding = [Button(f"add {layout.key}", f"Add {layout.noun.split()[0]}") for layout in layouts]
     items = [
+        Button("previous_item", "Before", ";"),
+        Button("next_item", "After", ":"),
         *(adding if len(layouts) > 1 else [Button("add", "Add", "+")]),
         Button("delete", "Delete", "d", chosen),
         Button("split", "Split", "|", chosen),
@@ -91,9 +123,9 @@ def _model_groups(session: Session) -> list[ButtonGroup]:
             "e",
             longest="Refit selection",
         ),
-        Button("support", "Support", "%"),
+        Button("support", "Support", "@"),
     ]
-    other = [Button("models", "Other model")] * (session.extension is None)
+    other = [Button("models", "Other model", "$")] * (session.extension is None)
     return [ButtonGroup("Model:", items), ButtonGroup("", whole + other)]
 
 
@@ -108,7 +140,9 @@ def button_groups(session: Session) -> list[ButtonGroup]:
         Button("zoom_out", "Out", "u"),
         Button("zoom_selection", "Selection", "n", selected),
         Button("zoom_all", "All", "w"),
+        Button("zoom_back", "Back", "b", session.earlier_view is not None),
     ]
+    scrolling = [Button("scroll_back", "Earlier", "{"), Button("scroll_on", "Later", "}")]
     track = [
         Button("next_doubt", "Next doubt", "!", bool(open_doubts(session))),
         Button("octave_up", "Octave up", "*", selected),
@@ -117,6 +151,7 @@ def button_groups(session: Session) -> list[ButtonGroup]:
         Button("candidate", "Candidate", "c", selected and has_sound),
     ]
     ending = [
+        Button("cancel", "Let go", "_"),
         Button("undo", "Undo", "z", bool(session.done)),
         Button("redo", "Redo", "y", bool(session.undone)),
         Button("send", "To Objects", "o"),
@@ -128,7 +163,9 @@ def button_groups(session: Session) -> list[ButtonGroup]:
     return [
         ButtonGroup("Play:", hearing),
         ButtonGroup("Zoom:", zooming),
+        ButtonGroup("Scroll:", scrolling),
         ButtonGroup("F0:", track),
+        *_stepping_groups(session),
         *_model_groups(session),
         ButtonGroup("", ending),
         *further,
@@ -163,9 +200,11 @@ def hint(session: Session) -> str:
     if session.choosing_model:
         return "Click a model below. Its fit takes the place of this one, which Undo brings back."
     if view.typed:
-        return "Enter takes the value, and Esc drops it."
+        return "Enter takes the value, and Let go drops it."
     if view.edge:
-        return f"Click where {'it' if view.edge == 'whole' else 'its ' + view.edge} should go, or press Esc."
+        return (
+            f"Click where {'it' if view.edge == 'whole' else 'its ' + view.edge} should go, or click Let go."
+        )
     if dials and dials.shown != dials.current:
         return "Press r to redraw."
     if session.step.tree:

@@ -38,7 +38,9 @@ class Checking(Extension):
     tables: TableUpdates
     reviews: dict[str, str]
 
-    keys = MappingProxyType({"<": "previous", ">": "next", "g": "accept", "j": "reject", "q": "quit"})
+    keys = MappingProxyType(
+        {"<": "previous", ">": "next", "g": "accept", "j": "reject", "#": "clear_verdict", "q": "quit"}
+    )
 
     def buttons(self, session: Session) -> list[Button]:
         place, last = self.order.place, len(self.order.entries) - 1
@@ -47,7 +49,7 @@ class Checking(Extension):
             Button("next", "Next", ">", place < last),
             Button("accept", "Accept", "g"),
             Button("reject", "Reject", "j"),
-            Button("clear_verdict", "No verdict", "", bool(self.file.verdict)),
+            Button("clear_verdict", "No verdict", "#", bool(self.file.verdict)),
         ]
 
     def changed(self, session: Session) -> None:

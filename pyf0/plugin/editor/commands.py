@@ -93,7 +93,8 @@ def _action(session: Session, kind: str, details: list[str]) -> str:
     if view.help_shown:
         return "help"
     if kind == "key":
-        further = extension.keys if extension else {}
+        further = {button.key: button.action for button in buttons_and_hints.model_buttons(session)}
+        further |= extension.keys if extension else {}
         return action_of(chr(int(details[0])), held, view.typed.startswith("="), further)
     x, y = map(float, details[:2])
     groups, rows = buttons_and_hints.button_groups(session), buttons_and_hints.side_rows(session)

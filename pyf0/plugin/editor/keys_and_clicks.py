@@ -1,6 +1,9 @@
 """What each key and each click means.
 
 The Demo window reports no dragging, so one click picks a thing up and the next puts it down.
+
+On Windows, Page Up, Page Down, Delete and Alt with an arrow never reach a script. Older Praats there also lose
+Esc and Ctrl with a letter, and turn ( % & ' into arrows. So none of these is an action's only key, or on a button.
 """
 
 from __future__ import annotations
@@ -41,15 +44,19 @@ _PLAIN = {
     "n": "zoom_selection",
     "w": "zoom_all",
     "b": "zoom_back",
-    "(": "scroll_back",
-    ")": "scroll_on",
+    **dict.fromkeys("{(", "scroll_back"),
+    **dict.fromkeys("})", "scroll_on"),
+    ";": "previous_item",
+    ":": "next_item",
+    "_": "cancel",
+    "$": "models",
     "+": "add",
     "d": "delete",
     "|": "split",
     "m": "merge",
     "l": "lock",
     "e": "refit",
-    "%": "support",
+    **dict.fromkeys("@%", "support"),
     "v": "unvoice",
     "*": "octave_up",
     "/": "octave_down",
@@ -113,7 +120,7 @@ def action_of(key: str, modifiers: str, typing: bool, further: Mapping[str, str]
         return _WITH_OPTION[key]
     if "shift" in modifiers and key in _WITH_SHIFT:
         return _WITH_SHIFT[key]
-    if key in TYPED or (typing and key.isascii() and key.isprintable()):
+    if (key in TYPED and key not in further) or (typing and key.isascii() and key.isprintable()):
         return key
     return further.get(key.lower()) or _PLAIN.get(key.lower(), "")
 
