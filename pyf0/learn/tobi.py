@@ -33,12 +33,13 @@ from .apl import (
     fit_rules,
     line_through,
     observed_and_ruled,
+    outdated_rules_notes,
     rule_contour,
-    rule_targets,
 )
 from .examples import Example, Range
 from .features import POSITIONS, design, features, joined_targets, target_times, training_targets
-from .tones import Inventory, pool_of
+from .tone_targets import rule_targets
+from .tones import Inventory, is_beyond_english, pool_of
 from .transcription import Transcription
 from .weights import guide_targets, guided_weights, published_weights
 
@@ -109,6 +110,8 @@ def _rare_tones(
     for index, kind, label in script.tones():
         pool = pool_of(parameters["classes"], kind, label)
         count = parameters["pool_counts"].get(pool, 0)
+        if is_beyond_english(label) and parameters["rules"].get("upstep") and not parameters["classes"][kind]:
+            count = label_counts.get(label, 0)  # H* teaches nothing of the height of ^H*, nor H% of !H%
         is_rare = count < enough
         times = []
         if is_rare:
@@ -193,6 +196,7 @@ class Regression(Rules):
     ) -> Parameters:
         times, hz = _regressed(parameters, script, home, notes)
         times, hz = _back_off(parameters, script, times, hz, notes)
+        notes += outdated_rules_notes(parameters["rules"], script)
         return line_through(times, home.hertz_to(target, hz))
 
     def baselines(

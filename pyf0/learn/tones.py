@@ -15,13 +15,23 @@ from ..formats.files import read_text_and_warn
 
 _DASHES = re.compile("[\u2010-\u2015\u2212]")  # what word processors make of a hyphen
 _SEPARATORS = re.compile(r"[\s,;]+")
-_PHRASE_ACCENT = r"[!^]?[LHX]?-\??"  # L-, !H-, X-?
-_BOUNDARY_TONE = r"[!^w]?[LHX0]{0,2}%\??"  # H%, wL%, LH%
+_PHRASE_ACCENT = r"[!^¡]?[LHX]?-\??"  # L-, !H-, X-?
+_BOUNDARY_TONE = r"[!^¡w]?(?:[LHMX0](?:[!^¡]?[LHM]){0,4})?%\??"  # H%, wL%, L!H%, LHLH%
 _EDGE = re.compile(f"(?:{_PHRASE_ACCENT})?(?:{_BOUNDARY_TONE}){{0,2}}$")
-_INITIAL = re.compile(r"%[!w]?[HLr]")
+_INITIAL = re.compile(r"%[!^¡w]?[HLr]")
 _NO_TONES = ("hif0", "<", ">")  # marks of the highest F0, and of early and late peaks
 _PHRASE_ACCENT_REACH = 1.0  # s; a phrase accent may be marked well before its boundary tone
 _BOUNDARY_TONE_REACH = 0.05  # s; two boundary tones further apart end different phrases
+
+
+def has_upstep(label: str) -> bool:
+    """Return whether a label has a mark of upstep: ^ as in German ToBI, or ¡ as in Spanish and Catalan."""
+    return "^" in label or "¡" in label
+
+
+def is_beyond_english(label: str) -> bool:
+    """Return whether a label has an upstep, or is a boundary tone with no phrase accent."""
+    return has_upstep(label) or ("%" in label and "-" not in label)
 
 
 def marks_of(tier: Tier) -> list[Interval]:
@@ -125,6 +135,15 @@ def choose_inventory(labels: Iterable[tuple[str, str]]) -> str:
         if sum(label in known for _, label in labels) >= 0.9 * len(labels):
             return name
     return "learn"
+
+
+def with_own_classes(inventory: Inventory, labels: Iterable[tuple[str, str]]) -> Inventory:
+    """Give a class to each unlisted (kind, label) beyond English ToBI, so that H% and L% are not learnt as one."""
+    extended = {kind: dict(classes) for kind, classes in inventory.items()}
+    for kind, label in labels:
+        if inventory[kind] and is_beyond_english(label):
+            extended[kind].setdefault(label, label)
+    return extended
 
 
 def _plain(label: str) -> str:

@@ -19,12 +19,12 @@ from ..core.shapes import Cell, EvaluationRow
 from ..core.tiers import IntervalTier
 from ..core.utterance import Utterance
 from ..formats.json_shapes import Number, check_shape, entries, list_of
-from .apl import LEVELS
 from .categories import Categories
 from .examples import Learner
 from .features import POSITIONS
 from .learners import get_learner
 from .tobi import Regression
+from .tone_targets import LEVELS, STAND_INS
 from .tones import KINDS
 
 
@@ -94,9 +94,13 @@ def fingerprints(utterance: Utterance) -> list[str]:
 _REMEDY = "Mend it, or train the model again."
 _HZ = Annotated[float, Meta(gt=0, le=100_000)]
 _CLASSES = entries(dict.fromkeys(KINDS, dict[str, str]))
+_FRACTIONS = entries(
+    {level: Number for level in LEVELS if level not in STAND_INS}, optional=dict.fromkeys(STAND_INS, Number)
+)
 _RULES = entries(
     dict.fromkeys(("top", "reference", "base", "declination", "downstep"), Number)
-    | {"fractions": entries(dict.fromkeys(LEVELS, Number))}
+    | {"fractions": _FRACTIONS},
+    optional={"upstep": Annotated[float, Meta(gt=0, le=100)]},
 )
 _WEIGHT = entries({"feature": str, **dict.fromkeys((*POSITIONS, "most", "syllables"), Number)})
 _REGRESSION = entries(
