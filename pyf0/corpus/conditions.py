@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
+from ..core.boundary_points import point_labels
 from ..core.errors import Pyf0Error, UsageError, blaming, suggest, warn
 from ..core.options import Option, Settings
 from ..core.spelling import spelt
@@ -158,13 +159,12 @@ def _overlapping(tier: IntervalTier, start: float, end: float) -> list[Interval]
     ]
 
 
-def level_in(tier: Tier, start: float, end: float) -> str:
-    """Return the tier's label for a span, or "". Labels that differ are joined in order, as in "H* L%"."""
+def level_in(tier: Tier, start: float, end: float, tokens: IntervalTier) -> str:
+    """Return the tier's label for a span of `tokens`, or "". Labels that differ are joined in order, as in "H* L%"."""
     if isinstance(tier, IntervalTier):
         labels = [part.label for part in _overlapping(tier, start, end)]
         return _level(labels or [tier.label_at((start + end) / 2)])
-    # A point on a boundary belongs to what ends there, as a boundary tone does.
-    return _level([point.label for point in tier.between(start, end)])
+    return _level(point_labels(tier, start, end, tokens))
 
 
 def level_of_file(tier: Tier) -> str:
@@ -207,9 +207,11 @@ class Conditions:
         return _known_as(name, self.names)
 
 
-def tier_levels(annotation: Annotation, tiers: Sequence[str], start: float, end: float) -> Levels:
+def tier_levels(
+    annotation: Annotation, tiers: Sequence[str], start: float, end: float, tokens: IntervalTier
+) -> Levels:
     """Return a token's levels of the conditions that `Conditions.tiers` names. A missing tier is an error."""
-    return {name: level_in(annotation.find(name), start, end) for name in tiers}
+    return {name: level_in(annotation.find(name), start, end, tokens) for name in tiers}
 
 
 def _merge(into: dict[str, Levels], more: Iterable[Levels], source: str) -> None:

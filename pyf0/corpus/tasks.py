@@ -119,6 +119,7 @@ def contour_rows(fit: Fit, tier: IntervalTier | None, count: int, has_sound: boo
     if tier is None or fit.measured is None or not count:
         return
     intervals = spoken(tier, fit.settings.get("pauses", PAUSES.default), fit.measured)
+    units = IntervalTier(tier.name, tuple(intervals))
     if fit.stretches:
         intervals = clipped(intervals, fit.stretches)
     positions = (np.arange(count) + 0.5) / count
@@ -129,7 +130,7 @@ def contour_rows(fit: Fit, tier: IntervalTier | None, count: int, has_sound: boo
     creak = Creak(fit.findings)
     for number, (part, block) in enumerate(zip(intervals, values.reshape(-1, count, 3), strict=True), 1):
         of_interval: Row = {"creak_share": creak.share_of(part) if has_sound else None}
-        of_interval |= labels_at(others, part.start, part.end)
+        of_interval |= labels_at(others, part.start, part.end, units)
         for point, (time, measured, model) in enumerate(block.tolist()):
             row = {"tier": tier.name, "interval": number, "label": part.label, "point": point + 1}
             row |= {"position": float(positions[point]), "time": time}

@@ -14,6 +14,7 @@ from ..core.arguments import (
     TextgridResult,
     TgtResult,
 )
+from ..core.boundary_points import point_labels, side_of, time_in_owner
 from ..core.contour import Contour, spans_of
 from ..core.creak import Creak
 from ..core.errors import UsageError, suggest
@@ -26,6 +27,7 @@ from ..core.tiers import Annotation, Interval, IntervalTier, PointTier, Tier
 from ..core.utterance import Utterance
 from ..formats import grid_objects, praat_text
 from ..models import get_model
+from ..segments.pauses import PAUSES, spoken
 from ..segments.syllables import known_syllables
 from .contours import dense_contour
 from .origin import with_remark
@@ -55,33 +57,60 @@ def creak_grid(utterance: Utterance) -> Annotation:
     return Annotation((Creak(utterance.findings).tier(start, end),), start, end)
 
 
-def labels_at(tiers: Sequence[Tier], start: float, end: float) -> Row:
-    """Return an interval tier's label at the middle; a point tier's labels inside, or within 50 ms of a point."""
-    labels: Row = {}
-    for number, tier in enumerate(tiers, 1):
+def _by_column(tiers: Sequence[Tier], labels: Sequence[str]) -> Row:
+    row: Row = {}
+    for number, (tier, label) in enumerate(zip(tiers, labels, strict=True), 1):
         column = f"tier_{tier.name.strip()}"
-        column += f"_{number}" * (column in labels)
-        if isinstance(tier, IntervalTier):
-            labels[column] = tier.label_at((start + end) / 2)
-        elif isinstance(tier, PointTier):
-            reach = _NEAR_POINT * (start == end)
-            labels[column] = " ".join(point.label for point in tier.between(start - reach, end + reach))
-    return labels
+        row[column + f"_{number}" * (column in row)] = label
+    return row
+
+
+def labels_at(tiers: Sequence[Tier], start: float, end: float, units: IntervalTier) -> Row:
+    """Return for a span of `units` an interval tier's label at the middle, and a point tier's labels in it."""
+    labels = [
+        tier.label_at((start + end) / 2)
+        if isinstance(tier, IntervalTier)
+        else " ".join(point_labels(tier, start, end, units))
+        for tier in tiers
+    ]
+    return _by_column(tiers, labels)
+
+
+def _label_of_target(tier: Tier, speech: Tier, time: float, label: str) -> str:
+    """Return the label of the interval that owns a point target, or the points' within 50 ms of it."""
+    if isinstance(tier, PointTier):
+        return " ".join(point.label for point in tier.between(time - _NEAR_POINT, time + _NEAR_POINT))
+    assert isinstance(speech, IntervalTier)
+    return tier.label_at(time_in_owner(time, side_of(label), speech))
 
 
 def parameter_rows(fit: Fit) -> list[Row]:
     """Return a row for each command or target, with the labels of the user's tiers for its syllable, else its time."""
     model, tiers = get_model(fit.model), user_tiers(fit)
     fit = without_stale_support(model, fit)
+    pauses = fit.settings.get("pauses", PAUSES.default)
+    without_pauses = [
+        replace(tier, intervals=tuple(spoken(tier, pauses, fit.measured)))
+        if isinstance(tier, IntervalTier)
+        else tier
+        for tier in tiers
+    ]
+    units = known_syllables(fit.annotation, fit.settings, fit.measured)
+    syllables = model.syllables_of(fit.parameters, units)
+    if not units.intervals:
+        units = IntervalTier("", tuple(sorted({syllable for syllable in syllables if syllable})))
     rows = []
-    syllables = model.syllables_of(
-        fit.parameters, known_syllables(fit.annotation, fit.settings, fit.measured)
-    )
     for row, syllable in zip(model.rows(fit.parameters), syllables, strict=True):
         times = [row[name] for layout in model.layouts for name in layout.times if name in row]
         if syllable:
             times = [syllable.start, syllable.end]
-        rows.append(row | (labels_at(tiers, min(times), max(times)) if times else {}))
+        if len(set(times)) == 1:
+            pairs = zip(tiers, without_pauses, strict=True)
+            labels = [_label_of_target(*pair, times[0], row.get("label") or "") for pair in pairs]
+            row = row | _by_column(tiers, labels)
+        elif times:
+            row = row | labels_at(tiers, min(times), max(times), units)
+        rows.append(row)
     return rows
 
 

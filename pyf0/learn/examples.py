@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..core.boundary_points import point_labels
 from ..core.errors import Pyf0Error
 from ..core.model import Parameters
 from ..core.options import Option, Settings
@@ -82,10 +83,10 @@ class Example:
     source: Path = Path()
 
 
-def _label_of(syllable: Interval, tier: Tier) -> str:
+def _label_of(syllable: Interval, tier: Tier, syllables: IntervalTier) -> str:
     if isinstance(tier, IntervalTier):
         return tier.label_at(syllable.middle).strip()
-    return " ".join(shown(point.label) for point in tier.between(syllable.start, syllable.end))
+    return " ".join(map(shown, point_labels(tier, syllable.start, syllable.end, syllables)))
 
 
 def syllable_labels(
@@ -93,7 +94,8 @@ def syllable_labels(
 ) -> list[tuple[str, ...]]:
     """Return each syllable's labels: an interval tier's at its middle, a point tier's inside it."""
     tiers = [annotation.find(name) for name in names]
-    return [tuple(shown(_label_of(syllable, tier)) for tier in tiers) for syllable in syllables]
+    spoken = IntervalTier("", tuple(syllables))
+    return [tuple(shown(_label_of(syllable, tier, spoken)) for tier in tiers) for syllable in syllables]
 
 
 def frames_of(syllables: Sequence[Interval], times: Array) -> slice:

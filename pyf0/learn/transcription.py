@@ -14,6 +14,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
+from ..core.boundary_points import Side, time_in_owner
 from ..core.errors import Pyf0Error
 from ..core.options import Option, Settings
 from ..core.spelling import spelt
@@ -48,7 +49,6 @@ TRANSCRIPTION_OPTIONS = (
 )
 PAUSE = 0.1  # s; a shorter gap may be a stop's closure, and the contour runs across it
 _PHRASE_PAUSE = 2 * PAUSE  # s; with no break tier, a gap this long ends a phrase
-_SLOP = 0.03  # s; an edge tone or break placed this far into the next syllable belongs to the one before
 # ToBI's break indices after a syllable inside a word, a word, an intermediate and an intonation phrase.
 NO_BREAK, WORD_BREAK, INTERMEDIATE_BREAK, INTONATION_BREAK = 0, 1, 3, 4
 _BREAK = re.compile(r"(?P<index>[0-4])[-+pm?]*|[Xx?]")
@@ -207,26 +207,32 @@ def _nearest(syllables: Sequence[Interval], time: float) -> int:
     return index - 1 if previous_is_nearer else index
 
 
-def _ending_at(syllables: Sequence[Interval], time: float) -> int:
-    index = _first_unfinished(syllables, time - _SLOP)
-    in_pause_before = index > 0 and time - _SLOP < syllables[index].start
-    return index - 1 if in_pause_before else index
+def _owner(units: IntervalTier, time: float, side: Side) -> int:
+    """Return the syllable of a tone or break. From a pause, it goes to the side that it marks, else the nearer."""
+    syllables = units.intervals
+    time = time_in_owner(time, side, units)
+    if side is Side.NEITHER:
+        return _nearest(syllables, time)
+    index = _first_unfinished(syllables, time)
+    is_in_pause_before = index > 0 and time < syllables[index].start
+    return index - 1 if side is Side.FINAL and is_in_pause_before else index
 
 
 def _place_tones(
     script: Transcription, tones: list[tuple[str, Point]], word_final: list[bool], in_words: bool
 ) -> None:
     syllables = script.syllables
+    units = IntervalTier("", tuple(syllables))
     script.accents = [[] for _ in syllables]
     script.end_tones = [""] * len(syllables)
     script.initial = [""] * len(syllables)
     for kind, (time, label) in tones:
         if kind == "accent":
-            script.accents[_nearest(syllables, time)].append(label)
+            script.accents[_owner(units, time, Side.NEITHER)].append(label)
         elif kind == "initial":
-            script.initial[_first_unfinished(syllables, time + _SLOP)] = label
+            script.initial[_owner(units, time, Side.INITIAL)] = label
         else:
-            index = _ending_at(syllables, time)
+            index = _owner(units, time, Side.FINAL)
             if in_words:
                 index = word_final.index(True, index)  # an end tone moves on to the end of its word
             script.end_tones[index] += label
@@ -237,10 +243,11 @@ def _place_breaks(script: Transcription, tier: Tier | None, word_final: list[boo
     if tier is None:
         _infer_breaks(script)
         return
+    units = IntervalTier("", tuple(script.syllables))
     for mark in marks_of(tier):
         found = _BREAK.fullmatch(mark.label)
         if found and found["index"]:
-            script.breaks[_ending_at(script.syllables, mark.end)] = int(found["index"])
+            script.breaks[_owner(units, mark.end, Side.FINAL)] = int(found["index"])
         else:
             script.notes.append(f'The break "{mark.label}" has no index from 0 to 4, and counted as 1.')
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..core.boundary_points import Side, side_of, time_in_owner
 from ..core.errors import Pyf0Error
 from ..core.labels import Field, Layout
 from ..core.model import Knob, Model, Parameters, Trace
@@ -96,7 +97,13 @@ class Tobi(TargetLine):
 
     def syllables_of(self, parameters: Parameters, labelled: IntervalTier) -> list[Interval | None]:
         """Return each target's syllable, for whose start, vowel or end it was predicted."""
-        return [syllable_at(target["time"], labelled) for target in parameters["targets"]]
+        syllables = []
+        for target in parameters["targets"]:
+            time, side = target["time"], side_of(target.get("label") or "")
+            if side is not Side.NEITHER:
+                time = time_in_owner(time, side, labelled) - _SAME_EDGE * (side is Side.FINAL)
+            syllables.append(syllable_at(time, labelled))
+        return syllables
 
 
 class Apl(TargetLine):

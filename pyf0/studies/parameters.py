@@ -9,11 +9,13 @@ from statistics import fmean
 
 import numpy as np
 
+from ..core.boundary_points import side_of, time_in_owner
 from ..core.errors import Pyf0Error
 from ..core.fit import Fit
 from ..core.labels import Row
 from ..core.model import Model
 from ..core.options import Settings, pick
+from ..core.tiers import IntervalTier
 from ..core.units import SAME_TIME, to_semitones
 from ..core.utterance import Utterance
 from ..corpus.apply_corrections import Corrected, chosen_fit, is_same_track
@@ -94,11 +96,15 @@ def placed_rows(fit: Fit) -> list[Row]:
     return placed
 
 
-def rows_of_tokens(placed: Sequence[Row], spans: Sequence[tuple[float, float]]) -> list[list[Row]]:
-    """Return, for each of these ordered spans, the commands or targets in it."""
+def rows_of_tokens(
+    placed: Sequence[Row], spans: Sequence[tuple[float, float]], units: IntervalTier
+) -> list[list[Row]]:
+    """Return, for each of these ordered spans of `units`, the commands or targets in it."""
     ends = np.array([end for _, end in spans])
     found: list[list[Row]] = [[] for _ in spans]
-    for each in placed:
+    for given in placed:
+        side = side_of(given["row"].get("label") or "")
+        each = given | {"at": time_in_owner(given["at"], side, units)}
         index = int(np.searchsorted(ends, each["at"] - SAME_TIME))
         lead = _PHRASE_LEAD if each["row"]["kind"] == "phrase_command" else SAME_TIME
         if index < len(spans) and each["at"] >= spans[index][0] - lead:

@@ -148,8 +148,13 @@ def tokens_of(
         raise Pyf0Error(
             f"An interval starts at {spans[-1][0]:.2f} s, after the sound's end. Check that they belong together."
         )
+    tier = reading.annotation.find_as(settings["tier"], IntervalTier)
+    # The neighbours count too, so that a point has the same owner whichever labels are chosen.
+    chosen = {part[:2] for parts in groups for part in parts}
+    edges = sorted(chosen | {part[:2] for part in spoken(tier, settings["pauses"], reading.contour)})
+    units = IntervalTier(tier.name, tuple(Interval(*pair) for pair in edges))
     tokens: list[Token] = []
-    for parts, placed in zip(groups, rows_of_tokens(reading.parameters, spans), strict=True):
+    for parts, placed in zip(groups, rows_of_tokens(reading.parameters, spans, units), strict=True):
         start, end = parts[0].start, parts[-1].end
         own = inside(reading.contour.times, start, end)
         frames = reading.contour.only(own)
@@ -161,7 +166,7 @@ def tokens_of(
                 len(tokens) + 1,
                 job.sound,
                 speaker,
-                levels | tier_levels(reading.annotation, tiers, start, end),
+                levels | tier_levels(reading.annotation, tiers, start, end, units),
                 tuple(part.label for part in parts),
                 _landmarks(parts),
                 frames.times,

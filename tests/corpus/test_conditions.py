@@ -93,10 +93,11 @@ def test_folders_are_counted_from_the_file():
 
 def test_a_tier_labels_a_span_though_the_boundaries_differ():
     tones = intervals("tone", [0, 0.48, 1.02, 1.1, 2], ["H", "L", "sp", ""])
+    words = intervals("words", [0, 0.5, 1])
     spans = [(0, 0.5), (0.5, 1), (0.1, 0.2), (0, 1.1), (1.03, 1.09), (1.2, 2), (3, 4)]
-    assert [level_in(tones, *span) for span in spans] == ["H", "L", "H", "H L", "sp", "", ""]
+    assert [level_in(tones, *span, words) for span in spans] == ["H", "L", "H", "H L", "sp", "", ""]
     marks = points("tones", (0.2, "H*"), (0.5, "L%"))
-    assert [level_in(marks, *span) for span in spans[:2]] == ["H* L%", ""]
+    assert [level_in(marks, *span, words) for span in spans[:2]] == ["H* L%", ""]
     assert level_of_file(intervals("who", range(31), ["ann", "", "sil"] * 10)) == "ann"
     assert level_of_file(intervals("tone", range(21), list("HL" * 10))) == "(mixed)"
 
