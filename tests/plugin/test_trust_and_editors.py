@@ -38,7 +38,7 @@ def shows(screen, word):
 def test_an_editor_s_settings_change_no_fit_and_stay(home, tmp_path):
     plugin = home / ".praat-dir/plugin_pyf0"
     commands = {
-        "fit": f'runScript: "{plugin}/editor_fit.praat", "MOMEL", "", 0, 0, 0, 0, 0, 0, 0, "", 0',
+        "fit": f'runScript: "{plugin}/editor_fit.praat", "MOMEL", "", "", 0, 0, 0, 0, 0, 0, 0, "", 0',
         "refit": f'runScript: "{plugin}/editor_refit.praat"',
     }
     odd_settings = """Zoom: 1.1, 1.6

@@ -15,8 +15,6 @@ from pyf0.segments.pauses import PAUSES, pause_notes, spoken
         ("hr", "z a u˨˦ z e t i | r t | ʋ r t o ʋ i", "za.u˨˦.ze.ti.rt.ʋr.to.ʋi"),
         ("Czech", "s m r t | s e d m | r t i | m o u x a", "smrt.se.dm.rti.mou.xa"),
         ("ind", "t a ŋ a n", "ta.ŋan"),
-        ("tl", "s a N a | b u N a", "sa.Na.bu.Na"),
-        ("ja", "r e N a i", "reN.ai"),
         ("ko", "s a ŋ a", "saŋ.a"),
         ("en-GB", "s ɪ ŋ ə | f a ɪ n | b ɒ t l | f ɪ l m", "sɪŋ.ə.faɪn.bɒ.tl.fɪlm"),
         ("de", "h a U s | l a: d n", "haUs.la:.dn"),
@@ -113,3 +111,8 @@ def test_the_f0_tells_a_spoken_pau_from_a_pause():
     interpolated = Contour.of(times, np.full(times.size, 200.0))
     assert len(spoken(tier, PAUSES.default, interpolated)) == 3
     assert "taken as a pause" in pause_notes(tier, PAUSES.default, interpolated)[0]
+
+
+def test_a_capital_n_is_the_moraic_nasal_only_in_japanese():
+    assert built("s a N a | b u N a", language="tl")[0] == "sa.Na.bu.Na"
+    assert built("r e N a i", language="ja")[0] == "reN.ai"
