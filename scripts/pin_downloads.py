@@ -1,6 +1,7 @@
 """Renew the lists of what the plugin's set-up downloads. Needs micromamba and uv on the PATH, and Python 3.11.
 
 Run it when pyproject.toml's dependencies change. Each line is a file's SHA-256, its size and its address.
+The first file holds the program that unpacks Python.
 """
 
 import json
@@ -59,11 +60,14 @@ def best_file(package: dict[str, Any]) -> dict[str, Any]:
     return min(package["wheels"], key=lambda wheel: wheel["url"].endswith("-any.whl"))
 
 
-def library_lines(platform: str, macos: str) -> list[str]:
+def libraries(macos: str) -> str:
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     dependencies = [each for each in project["dependencies"] if macos or ONLY_ON_MACS not in each]
     # The other markers are dropped: they exclude Pythons and systems that are not pinned here.
-    wanted = "\n".join(dependency.partition(";")[0] for dependency in dependencies)
+    return "\n".join(dependency.partition(";")[0] for dependency in dependencies)
+
+
+def pypi_lines(wanted: str, platform: str, macos: str) -> list[str]:
     command = ["uv", "pip", "compile", "-", "--quiet", "--format", "pylock.toml", "--python-version", PYTHON]
     command += ["--python-platform", platform, "--only-binary", ":all:", "--no-binary", "textgrid"]
     lock = tomllib.loads(output(command, wanted, MACOSX_DEPLOYMENT_TARGET=macos))
@@ -73,7 +77,10 @@ def library_lines(platform: str, macos: str) -> list[str]:
 
 if __name__ == "__main__":
     for conda_name, uv_name, oldest_macos in PLATFORMS:
-        lines = [*conda_lines(conda_name, oldest_macos), *library_lines(uv_name, oldest_macos)]
+        unpacker, *python = conda_lines(conda_name, oldest_macos)
+        if conda_name == "win-64":  # bootstrap.cmd says why micromamba will not do there
+            (unpacker,) = pypi_lines("cmake", uv_name, oldest_macos)
+        lines = [unpacker, *python, *pypi_lines(libraries(oldest_macos), uv_name, oldest_macos)]
         listing = ROOT / "praat_plugin/installer/downloads" / f"{conda_name}.txt"
         listing.write_bytes("".join(f"{line}\n" for line in lines).encode("ascii"))
         print(conda_name, sum(int(line.split()[1]) for line in lines) // 10**6, "MB", file=sys.stderr)

@@ -36,7 +36,7 @@ jobs:
 
   install-and-fit:
     needs: release
-    timeout-minutes: 20
+    timeout-minutes: 40
     strategy:
       fail-fast: false
       matrix:
@@ -76,7 +76,19 @@ jobs:
               program=$(tar --extract --verbose --file "$EDITION") ;;
           esac
           echo "PRAAT=$PWD/$program" >>"$GITHUB_ENV"
-      - run: .ci/install-and-fit "$PRAAT" dist/*.zip
+      - name: Install, fit, update and fit again, in home folders with an accent
+        run: |
+          for route in archive copied; do
+            export HOME="$RUNNER_TEMP/Zoë $route"
+            unset XDG_CONFIG_HOME XDG_DATA_HOME
+            if [ "$RUNNER_OS" = Windows ]; then
+              USERPROFILE=$(cygpath --windows "$HOME")
+              export USERPROFILE APPDATA="$USERPROFILE\AppData\Roaming" LOCALAPPDATA="$USERPROFILE\AppData\Local"
+              mkdir -p "$APPDATA" "$LOCALAPPDATA"
+            fi
+            mkdir -p "$HOME"
+            .ci/install-and-fit "$PRAAT" dist/*.zip "$route"
+          done
 
   tests:
     timeout-minutes: 30

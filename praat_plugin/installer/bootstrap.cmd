@@ -9,6 +9,7 @@ rem Windows' own curl, tar and certutil come first, not those of Git or Cygwin.
 set "PATH=%SystemRoot%\System32;%PATH%"
 set "cause=win-64"
 if "%~1"=="platform" goto answer
+if "%~1"=="tidy" goto tidy
 set "cause=disk"
 if not exist "%folder%\" mkdir "%folder%" 2>nul
 if not exist "%folder%\" goto answer
@@ -39,9 +40,14 @@ if errorlevel 1 goto discard_part
 goto verify
 
 :download
+rem A proxy that inspects TLS has no list of revoked certificates. With this flag curl does without a list that it
+rem cannot get, and still checks the certificate. A curl before 7.70 refuses the flag.
+set "revocation=--ssl-revoke-best-effort"
+curl.exe %revocation% --version >nul 2>&1
+if errorlevel 1 set "revocation="
 rem curl is given a bare name, since older ones misread letters outside the system's code page.
 pushd "%folder%"
-curl.exe --fail --silent --show-error --location --connect-timeout 20 --speed-limit 100 --speed-time 60 --retry 2 --output "%name%.part" "%url%" >>"%log%" 2>&1
+curl.exe %revocation% --fail --silent --show-error --location --connect-timeout 20 --speed-limit 100 --speed-time 60 --retry 2 --output "%name%.part" "%url%" >>"%log%" 2>&1
 set "code=%errorlevel%"
 popd
 set "cause=network"
@@ -77,32 +83,24 @@ set "list=%here%downloads\%~4.txt"
 set "prefix=%folder%\%~5"
 set "work=%folder%\work"
 pushd "%folder%" || goto answer
-rem Only a finished set-up has the file "complete". The others are left from one that was cut off.
-for /d %%D in (python-*) do if not exist "%%D\complete" rmdir /s /q "%%D"
+call :remove_unfinished
 if exist work\ rmdir /s /q work
 mkdir work || goto answer
-cd downloads
+mkdir "%prefix%" || goto answer
+cd work
 set "packages="
 for /f "usebackq tokens=3" %%U in ("%list%") do call :note_package "%%U"
+rem Python's packages are compressed with zstd, and Windows 10's tar can be relied on only for zip. CMake comes in
+rem a zip, reads zstd and, unlike micromamba, needs no Visual C++ runtime. The packages bring that for Python.
 set "cause=tools"
-tar.exe -xf "%micromamba%" -C ..\work Library/bin/micromamba.exe >>"%log%" 2>&1
+tar.exe -xf "..\downloads\%cmake%" cmake/data/bin/cmake.exe >>"%log%" 2>&1
 if errorlevel 1 goto discard_python
-rem micromamba needs a recent Visual C++ runtime, which is put beside it if this tar can unpack the package.
-tar.exe -xf "%runtime%" -C ..\work >>"%log%" 2>&1
-for %%Z in (..\work\pkg-*.tar.zst) do tar.exe -xf "%%Z" -C ..\work >>"%log%" 2>&1
-set "cause=runtime"
-"%work%\Library\bin\micromamba.exe" --version >>"%log%" 2>&1
-if not "%errorlevel%"=="0" goto discard_python
-rem With a home of its own, micromamba leaves no trace in the user's.
-set "USERPROFILE=%work%"
-set "cause=python"
-rem micromamba cannot open a package whose path has an accent, so it is given the folder's short (8.3) name.
-for %%D in ("%folder%") do set "short=%%~fsD"
-rem "micromamba create" repeats the whole path inside its cache's, which nears Windows' limit of 260 characters.
 rem Windows' Python runs wherever it lies, so unpacking is enough, once pip and its kin are moved to their place.
+set "cause=python"
 set "failed="
-for %%P in (%packages%) do ..\work\Library\bin\micromamba.exe package extract "%short%\downloads\%%P" "%short%\%~5" >>"%log%" 2>&1 || set "failed=%%P"
+for %%P in (%packages%) do call :unpack %%P
 if defined failed goto discard_python
+cd ..
 rmdir /s /q "%prefix%\Lib\site-packages" >>"%log%" 2>&1
 move "%prefix%\site-packages" "%prefix%\Lib\site-packages" >>"%log%" 2>&1
 if errorlevel 1 goto discard_python
@@ -110,6 +108,7 @@ rmdir /s /q "%work%"
 goto done
 
 :discard_python
+cd /d "%folder%"
 rmdir /s /q "%work%" >nul 2>&1
 rmdir /s /q "%prefix%" >nul 2>&1
 goto answer
@@ -117,10 +116,28 @@ goto answer
 :note_package
 set "url=%~1"
 for %%F in ("%url:/=\%") do set "name=%%~nxF"
-if "%name:~0,11%"=="micromamba-" set "micromamba=%name%"
-if "%name:~0,13%"=="vc14_runtime-" set "runtime=%name%"
+if "%name:~0,6%"=="cmake-" set "cmake=%name%"
 if "%name:~-6%"==".conda" set "packages=%packages% %name%"
 exit /b 0
+
+rem A package is a zip around a tar of its files. This starts and ends in the folder "work".
+:unpack
+cmake\data\bin\cmake.exe -E tar xf "..\downloads\%~1" >>"%log%" 2>&1
+if not "%errorlevel%"=="0" set "failed=%~1"
+cd /d "%prefix%"
+..\work\cmake\data\bin\cmake.exe -E tar xf "..\work\pkg-%~n1.tar.zst" >>"%log%" 2>&1
+if not "%errorlevel%"=="0" set "failed=%~1"
+cd ..\work
+exit /b 0
+
+rem Only a finished set-up has the file "complete". The others failed, or were cut off.
+:remove_unfinished
+for /d %%D in (python-*) do if not exist "%%D\complete" rmdir /s /q "%%D"
+exit /b 0
+
+:tidy
+pushd "%folder%" || goto done
+call :remove_unfinished
 
 :done
 set "cause=ok"

@@ -5,6 +5,7 @@
 #   bootstrap.sh platform STATUS DATA                              (answers with the platform's name)
 #   bootstrap.sh fetch    STATUS FOLDER SHA256 URL SOURCE PROXY    (SOURCE and PROXY may be empty)
 #   bootstrap.sh python   STATUS DATA PLATFORM NAME                (makes DATA/NAME from DATA/downloads)
+#   bootstrap.sh tidy     STATUS DATA                              (removes the Pythons of failed set-ups)
 
 here=$(cd "$(dirname "$0")" && pwd)
 step=$1 status=$2 folder=$3
@@ -78,12 +79,16 @@ step_fetch() {
     answer "${cause:-ok}"
 }
 
-step_python() {
-    list=$here/downloads/$1.txt prefix=$folder/$2 work=$folder/work
-    # Only a finished set-up has the file "complete". The others are left from one that was cut off.
+# Only a finished set-up has the file "complete". The others failed, or were cut off.
+remove_unfinished() {
     for earlier in "$folder"/python-*; do
         [ -f "$earlier/complete" ] || rm -rf "$earlier"
     done
+}
+
+step_python() {
+    list=$here/downloads/$1.txt prefix=$folder/$2 work=$folder/work
+    remove_unfinished
     rm -rf "$work"
     has_room 800 && mkdir "$work" || answer disk
     cd "$folder/downloads" || answer disk
@@ -106,6 +111,7 @@ step_python() {
 }
 
 [ "$step" = platform ] && step_platform
+[ "$step" = tidy ] && remove_unfinished && answer ok
 mkdir -p "$folder" 2>/dev/null && (: >"$folder/log.txt") 2>/dev/null || answer disk
 exec >"$folder/log.txt" 2>&1
 "step_$step" "$@"

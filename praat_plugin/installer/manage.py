@@ -52,9 +52,6 @@ def run_python(data: Path, failure: str, *arguments: str) -> None:
         status = subprocess.run(command, cwd=data, env=environment, stdout=log, stderr=log).returncode
     if status:
         is_full = shutil.disk_usage(data).free < FULL_DISK
-        shutil.rmtree(
-            sys.prefix, ignore_errors=True
-        )  # gives the room back; what stays goes at the next set-up
         raise Refusal("disk" if is_full else f"{failure} The details are in {data / 'log.txt'}.")
 
 
@@ -62,7 +59,8 @@ def libraries(data: Path, kind_of_computer: str) -> str:
     """Install the files that the bootstrap has checked, and nothing else."""
     listed = (HERE / "downloads" / f"{kind_of_computer}.txt").read_text(encoding="ascii").splitlines()
     names = [line.rpartition("/")[2] for line in listed]
-    files = [f"downloads/{name}" for name in names if name.endswith((".whl", ".tar.gz"))]
+    # The first is the program that has unpacked Python.
+    files = [f"downloads/{name}" for name in names[1:] if name.endswith((".whl", ".tar.gz"))]
     (Path(sysconfig.get_path("purelib")) / "pyf0-private.pth").write_text(NO_USER_PACKAGES, encoding="ascii")
     pip = ["-m", "pip", "install", "--no-index", "--no-deps", "--no-build-isolation", "--no-cache-dir"]
     failure = "The libraries could not be installed; the system may be too old (macOS 12, Linux of 2019)."
@@ -81,13 +79,19 @@ def folders_with(chosen: Path) -> list[Path]:
 def activate(data: Path, preferences: str) -> str:
     """Turn the plugin to this Python if it can fit a model. Only then do the earlier ones go."""
     run_python(data, "The new Python could not fit a model.", "-c", TRIAL)
-    from pyf0.plugin.installer.installation import install
+    from pyf0.plugin.installer.installation import install, uses_this_python
 
     # The wheel stays with the plugin, which can then mend itself when the archive is gone.
     wheel = {Path("installer") / own_wheel().name: own_wheel().read_bytes()}
     home = Path(sys.prefix)
-    (home / "complete").touch()
-    install(folders_with(Path(preferences)), wheel)
+    folders = folders_with(Path(preferences))
+    (home / "complete").touch()  # first, so that a Python is never tidied away from under a plugin
+    try:
+        install(folders, wheel)
+    except Exception:
+        if not any(uses_this_python(folder) for folder in folders):
+            (home / "complete").unlink()
+        raise
     for earlier in data.glob("python-*"):
         if not earlier.samefile(home):
             (earlier / "complete").unlink(missing_ok=True)

@@ -69,12 +69,10 @@ procedure install: .source$, .preferences$
     .python$ = data$ + if windows then "\" + .name$ + "\python.exe" else "/" + .name$ + "/bin/python" fi
 
     @progress: 0.7, "Step 3 of 4: unpacking the libraries (a minute or two, in which Praat does not respond)"
-    @manage: .python$, "libraries", platform$
-    @stopUnlessOk: data$, "", ""
+    @manageNewPython: .python$, "libraries", platform$
 
     @progress: 0.9, "Step 4 of 4: trying a fit, and writing the plugin"
-    @manage: .python$, "activate", if .preferences$ = "" then preferencesDirectory$ else .preferences$ fi
-    @stopUnlessOk: data$, "", ""
+    @manageNewPython: .python$, "activate", if .preferences$ = "" then preferencesDirectory$ else .preferences$ fi
     @progress: 1, "Done. Close this window. Restart Praat, select a Sound, and open its pyf0 menu."
     writeInfoLine: "pyf0 ", version$, " is installed. You can delete the archive and its folder."
     appendInfoLine: "Restart Praat, select a Sound, and open its pyf0 menu."

@@ -26,6 +26,14 @@ def test_cmd_gets_every_path_in_quotes(praat, python, in_the_line):
     assert printed.strip().splitlines()[-1] == f'""{in_the_line}" "C:\\a b" "C:\\c&d""'
 
 
+def test_a_backslash_at_the_end_of_a_path_does_not_take_its_quote(praat):
+    printed = praat.run(
+        f"include {praat.plugin}/procedures/windows.proc\n"
+        '@pyf0_lineForCmd: "p", "E:\\", "C:\\a\\Praat\\"\nappendInfoLine: pyf0_lineForCmd.line$'
+    )
+    assert printed.strip().splitlines()[-1] == r'""p" "E:\\" "C:\a\Praat\\""'
+
+
 @pytest.mark.parametrize("praat", ["program"], indirect=True)
 def test_a_python_that_starts_but_cannot_be_read_is_used(praat, tmp_path):
     """As the Microsoft Store's is. Here the path that is recorded stands for one that starts."""

@@ -18,3 +18,8 @@ from support import ROOT
 def test_soundfile_s_wheel_is_the_one_with_libsndfile_inside(platform, tag):
     listed = (ROOT / f"praat_plugin/installer/downloads/{platform}.txt").read_text(encoding="ascii")
     assert re.search(rf"/soundfile-.*-{tag}\.whl", listed)
+
+
+def test_windows_begins_with_a_zip_since_its_tar_may_read_nothing_else():
+    listed = (ROOT / "praat_plugin/installer/downloads/win-64.txt").read_text(encoding="ascii")
+    assert re.match(r".*/cmake-.*-win_amd64\.whl\n", listed)

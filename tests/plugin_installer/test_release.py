@@ -3,6 +3,7 @@
 import hashlib
 import http.server
 import os
+import runpy
 import shutil
 import subprocess
 import sys
@@ -146,6 +147,47 @@ def test_a_prepared_folder_is_used_and_checked(user, server):
     shutil.rmtree(user.data)
     (stick / "micromamba-1.tar.bz2").write_bytes(b"other")
     assert "is damaged" in user.run(user.unpacked, "install", stick)
+
+
+def test_a_python_whose_step_fails_is_removed(user, tmp_path):
+    micromamba = tmp_path / "package/bin/micromamba"
+    micromamba.parent.mkdir(parents=True)
+    micromamba.write_text('#!/bin/sh\nmkdir "$9"\n')  # makes the prefix, with no Python that could start
+    micromamba.chmod(0o755)
+    shutil.make_archive(user.data / "downloads/micromamba-1", "bztar", tmp_path / "package", "bin")
+    checksum = hashlib.sha256((user.data / "downloads/micromamba-1.tar.bz2").read_bytes()).hexdigest()
+    (user.unpacked / "installer/downloads/linux-64.txt").write_text(f"{checksum} 1 /micromamba-1.tar.bz2\n")
+    (user.data / "python-1").mkdir()
+    (user.data / "python-1/complete").touch()
+    printed = user.run(user.unpacked, "install", user.home)
+    assert "Step 3 of 4" in printed and "could not start" in printed
+    assert [path.name for path in user.data.glob("python-*")] == ["python-1"]
+
+
+def test_a_python_that_no_plugin_could_turn_to_is_not_marked_complete(user, monkeypatch):
+    activate = runpy.run_path(str(user.unpacked / "installer/manage.py"))["activate"]
+    monkeypatch.setitem(activate.__globals__, "run_python", lambda *arguments: None)
+    monkeypatch.setitem(activate.__globals__, "folders_with", lambda chosen: [chosen])
+    monkeypatch.setattr(sys, "prefix", str(user.home))
+    with pytest.raises(OSError):
+        activate(user.data, str(user.archive))  # a file, where a folder is needed
+    assert not (user.home / "complete").exists()
+
+
+@pytest.mark.parametrize(
+    ("here", "said"), [("", "about 203 MB"), ("a", "about 3 MB"), ("ab", "nothing to download")]
+)
+def test_the_question_counts_only_the_files_that_are_missing(user, here, said):
+    installer = user.unpacked / "installer"
+    (installer / "downloads/linux-64.txt").write_text("0 200000000 host/a\n0 2500000 host/b\n")
+    (user.data / "downloads").mkdir(parents=True)
+    for name in here:
+        (user.data / "downloads" / name).touch()
+    (installer / "ask.praat").write_text(
+        "include steps.proc\ninclude questions.proc\n"
+        "@findFolders\n@describeDownload\nwriteInfoLine: describeDownload.amount$\n"
+    )
+    assert said in user.praat(installer / "ask.praat")
 
 
 def test_a_disk_that_fills_while_the_plugin_is_written_leaves_it_whole(user):

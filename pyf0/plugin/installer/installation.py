@@ -95,14 +95,24 @@ def _remove_wheels(plugin: Path) -> None:
         wheel.unlink()
 
 
+def _this_python() -> bytes:
+    # Praat has not the terminal's PATH. A link is not resolved, since that would leave the environment.
+    # UTF-16 with its mark is what Praat reads alike under all its encoding preferences.
+    return as_praat_spells(Path(sys.executable).absolute()).encode("utf-16")
+
+
+def uses_this_python(folder: Path) -> bool:
+    """Whether the plugin in a preferences folder starts the Python that is running."""
+    record = folder / PLUGIN / INTERPRETER_FILE
+    return record.is_file() and record.read_bytes() == _this_python()
+
+
 def install(folders: list[Path], further: dict[Path, bytes] | None = None) -> tuple[bool, list[str]]:
     """Into every folder, so that a stale copy never shadows a new one. Files that the user added stay."""
     contents = plugin_contents()
     # The record comes before the forms, so that an interrupted install leaves none unrecorded.
     files = {Path(FORMS_FILE): "\n".join(form.file for form in contents.forms).encode(), **contents.files}
-    # Praat has not the terminal's PATH. A link is not resolved, since that would leave the environment.
-    # UTF-16 with its mark is what Praat reads alike under all its encoding preferences.
-    files[Path(INTERPRETER_FILE)] = as_praat_spells(Path(sys.executable).absolute()).encode("utf-16")
+    files[Path(INTERPRETER_FILE)] = _this_python()
     lines = list(contents.complaints)
     files |= further or {}
     plugins = list({(folder / PLUGIN).resolve(): folder / PLUGIN for folder in folders}.values())
