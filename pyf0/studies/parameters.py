@@ -104,7 +104,7 @@ def rows_of_tokens(
     found: list[list[Row]] = [[] for _ in spans]
     for given in placed:
         side = side_of(given["row"].get("label") or "")
-        each = given | {"at": time_in_owner(given["at"], side, units)}
+        each: Row = given | {"at": time_in_owner(given["at"], side, units)}
         index = int(np.searchsorted(ends, each["at"] - SAME_TIME))
         lead = _PHRASE_LEAD if each["row"]["kind"] == "phrase_command" else SAME_TIME
         if index < len(spans) and each["at"] >= spans[index][0] - lead:
