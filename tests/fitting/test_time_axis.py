@@ -138,13 +138,14 @@ def test_a_grid_of_a_part_of_the_sound_stays(wav):
 
 
 @pytest.mark.parametrize("origin", [0, ONSET])
-def test_prosodypro_s_times_start_at_the_first_label(tmp_path, origin):
+@pytest.mark.parametrize("first", ["a_b", "respelt"])
+def test_prosodypro_s_times_start_at_the_first_label(tmp_path, origin, first):
     rows = [
-        f"{'a_b' if time < 0.7 else 'c'}\t{time - origin:.4f}\t{200 + time}\n" for time in TIMES[25:125:4]
+        f"{first if time < 0.7 else 'c'}\t{time - origin:.4f}\t{200 + time}\n" for time in TIMES[25:125:3]
     ]
     path = tmp_path / "a.actutimenormf0"
     path.write_text("rowLabel\tActualTime\tF0\n" + "".join(rows))
-    np.testing.assert_allclose(loaded(path, grid()).utterance.contour.times, TIMES[25:125:4])
+    np.testing.assert_allclose(loaded(path, grid()).utterance.contour.times, TIMES[25:125:3])
 
 
 @pytest.mark.parametrize(("count", "lag"), [(141, 0.064), (153, 0)])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from .reading import recognise
 from .source import F0File
 from .trackers import PENN_ENDING, PENN_LAG
 
+_PROSODYPRO_TIMES = ("actualtime", "sampletime")
 _ROUNDING = 0.002  # s; of the times in a table
 
 
@@ -29,16 +31,38 @@ def _rows_lie_in(tier: IntervalTier, labels: list[str], times: list[float]) -> b
     )
 
 
+def _starts_agree(tier: IntervalTier, labels: list[str], times: list[float]) -> bool:
+    """Return whether the rows' label changes, and only ever where an interval starts."""
+    starts = np.array([part.start for part in tier.intervals])
+    changes = [
+        time for time, label, before in zip(times[1:], labels[1:], labels, strict=False) if label != before
+    ]
+    return bool(changes) and all(abs(starts - time).min() < _ROUNDING for time in changes)
+
+
+def _column(frames: F0Table, *names: str) -> int | None:
+    """Return the column with one of these headings, however it is spaced."""
+    headings = ["".join(filter(str.isalpha, heading.lower())) for heading in frames.headings]
+    return next((headings.index(name) for name in names if name in headings), None)
+
+
 def _prosodypro_origin(frames: F0Table, annotation: Annotation | None) -> float | None:
-    """Return the time from which the rows are counted, or None if no tier has their labels."""
-    labels = [_row_label(str(label)) for label in frames.columns[0]]
-    times = frames.numbers(1, are_times=True)
-    tiers = [tier for tier in (annotation.tiers if annotation else ()) if isinstance(tier, IntervalTier)]
-    for tier in tiers:
-        for part in tier.intervals:
-            if _row_label(part.label) == labels[0] and _rows_lie_in(tier, labels, list(times + part.start)):
-                return part.start
-    return 0.0 if any(_rows_lie_in(tier, labels, list(times)) for tier in tiers) else None
+    """Return the time from which the rows are counted, or None if no tier fits them."""
+    label_column, time_column = _column(frames, "rowlabel"), _column(frames, *_PROSODYPRO_TIMES)
+    if label_column is None or time_column is None or annotation is None:
+        return None
+    labels = [_row_label(str(label)) for label in frames.columns[label_column]]
+    times = frames.numbers(time_column, are_times=True)
+    tiers = [tier for tier in annotation.tiers if isinstance(tier, IntervalTier)]
+    # The labels may have been respelt since, and then their boundaries decide.
+    for fits in (_rows_lie_in, _starts_agree):
+        for tier in tiers:
+            starts = [part.start for part in tier.intervals if part.label.strip()]
+            # A pause mark may come first, which ProsodyPro did not have.
+            for origin in (*starts[:2], 0.0):
+                if fits(tier, labels, (times + origin).tolist()):
+                    return origin
+    return None
 
 
 def _from_first_label(
@@ -65,12 +89,12 @@ def retimed(
     """Return the F0 of this file at its true times. `seconds` is the recording's length, if that is known."""
     source = F0File(path, encoding)
     head = source.head_text.lower()
-    may_be_prosodypro = "rowlabel" in head or source.suffix == ".actutimenormf0"
+    may_be_prosodypro = re.search("row.?label|actual.?time", head)
     if not (may_be_prosodypro or "periodicity" in head or path.name.endswith(PENN_ENDING)):
         return contour
     frames = recognise(source)
     starts_at_zero = bool(np.any(np.abs(contour.times[:1]) < _ROUNDING))
-    if frames.program.startswith("ProsodyPro") and len(frames.columns) == 3 and starts_at_zero:
+    if may_be_prosodypro and _column(frames, *_PROSODYPRO_TIMES) is not None and starts_at_zero:
         return _from_first_label(contour, frames, annotation, notes)
     # By default PENN's last window ends with the sound. If it was told to pad, its frames go on to the end.
     if frames.lag == PENN_LAG and seconds is not None and contour.times[-1] > seconds:

@@ -13,6 +13,7 @@ from ...corpus.checking import CheckedFile, CheckingOrder, Entry, read_summary, 
 from ...corpus.corrections import ACCEPTED, EDITED, FOLDER, REJECTED, UNCHECKED
 from ...corpus.recent_folders import remember_output
 from ...fitting.inputs import INPUT_OPTIONS, Recording, load
+from ...fitting.time_axis import cut_offset, stated_span
 from ..exchange import Answer, Request
 from .actions import catch_up
 from .commands import show
@@ -111,7 +112,13 @@ def _recording(entry: Entry, file: CheckedFile, notes: list[str]) -> Recording |
     except Pyf0Error as error:
         notes.append(f"No sound. {error}")
         return None
-    return replace(recording, utterance=replace(recording.utterance, annotation=fit.annotation))
+    utterance = replace(recording.utterance, annotation=fit.annotation)
+    # The fit may be of a Pitch that was cut with its times preserved.
+    offset = cut_offset(stated_span(recording.sound), (fit.start, fit.end))
+    if offset and recording.sound is not None:
+        utterance = replace(utterance, contour=utterance.contour.shifted(offset), power=None)
+        return Recording(utterance, recording.sound.shifted(offset))
+    return replace(recording, utterance=utterance)
 
 
 def _opened(
