@@ -292,7 +292,9 @@ def _timed(
         return [(order[rows], order.min(), order.max(), False) for rows in groups]
     return [
         (start + length * shares[rows], start, start + length, True)
-        for rows, start, length in zip(groups, 0 * lengths if starts is None else starts, lengths, strict=True)
+        for rows, start, length in zip(
+            groups, 0 * lengths if starts is None else starts, lengths, strict=True
+        )
     ]
 
 
@@ -335,7 +337,9 @@ def read_token_table(path: Path, settings: Settings, notes: list[str]) -> list[T
     db = None if intensity is None else table.numbers_if_any(intensity)
     timing = {_column_for(purpose, table) for purpose in ("start", "end", "duration")}
     measured = {n for n in (*timing, intensity) if n is not None and table.numbers_if_any(n) is not None}
-    describing = {table.headings[n]: table.columns[n] for n in constant if table.headings[n] and n not in measured}
+    describing = {
+        table.headings[n]: table.columns[n] for n in constant if table.headings[n] and n not in measured
+    }
     return [
         TableToken(
             {heading: str(column[rows[0]]) for heading, column in describing.items()},

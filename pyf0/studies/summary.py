@@ -32,6 +32,7 @@ from .page import PAGE_OPTIONS, remove_old_clips, study_figures, study_style, wr
 from .parameters import parameter_rows, parameter_values
 from .shapes import SHAPE_OPTIONS, Shapes, write_shapes
 from .study import Study, Token
+from .table_tokens import tokens_of_tables
 from .tables import beside, check_cells, contour_rows, measure_rows, write_tables
 from .tokens import TOKEN_OPTIONS, UNVOICED, TokenSet, check_flags, read_tokens, why_left_out
 
@@ -171,7 +172,8 @@ def run_summary(
     inputs_read = [*(path for job in jobs for path in job.inputs), as_path(settings["conditions"])]
     with OutputFolder.locked(folder, inputs_read) as output:
         remember_output(folder, as_list(inputs))
-        token_set = read_tokens(jobs, output, settings, given_names(options), workers)
+        token_set = tokens_of_tables(jobs, settings)
+        token_set = token_set or read_tokens(jobs, output, settings, given_names(options), workers)
         with output.writing("summarize") as files:
             study = _summed_up(token_set, files, settings)
             shapes = write_shapes(study, files, settings)

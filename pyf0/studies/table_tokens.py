@@ -30,9 +30,7 @@ from .tokens import TokenSet, has_octave_jump, with_columns
 
 _NEED_RECORDINGS = ("tier", "across", "model", "fits", "condition_tiers", "condition_folders")
 _NEED_SECONDS = ("start", "end", "duration", "_time", "velocity")  # how the names of such measures end
-_UNTIMED = (
-    "The table gives no times in seconds, so there are no durations or velocities, and `time` counts the points."
-)
+_UNTIMED = "The table gives no times in seconds, so there are no durations or velocities, and `time` counts the points."
 
 
 def _read(job: Job, settings: Settings, notes: list[str]) -> list[TableToken]:

@@ -16,7 +16,7 @@ from ..core.labels import Row
 from ..core.options import Option, Settings, pick
 from ..core.spelling import spelt
 from ..core.tiers import Annotation, Interval, IntervalTier, index_within, shown
-from ..core.units import FRAME_STEP, SAME_TIME, to_semitones
+from ..core.units import FRAME_STEP, SAME_TIME, Floats, to_semitones
 from ..corpus.conditions import Conditions, find_conditions, known_speakers, labels_of, tier_levels
 from ..corpus.corrections import REJECTED, corrections_sentence
 from ..corpus.earlier_work import with_study_work
@@ -101,8 +101,11 @@ def _flags(reading: Reading, parts: Sequence[Interval], frames: Contour) -> list
     if reading.creak.share_of_voice(parts, frames, reading.step) < CREAKY:
         flags = [flag for flag in flags if flag != CREAK]
     own = reading.contour.only(inside(reading.contour.times, start, end))
-    leaps = (np.abs(np.diff(to_semitones(own.hz))) > _LEAP_ST) & (np.diff(own.times) < _SHORT_GAP)
-    return list(dict.fromkeys([*flags, *["octave_jumps"] * bool(leaps.any())]))
+    return list(dict.fromkeys([*flags, *["octave_jumps"] * has_octave_jump(own.times, own.hz)]))
+
+
+def has_octave_jump(times: Floats, hz: Floats) -> bool:
+    return bool(((np.abs(np.diff(to_semitones(hz))) > _LEAP_ST) & (np.diff(times) < _SHORT_GAP)).any())
 
 
 def _measures(reading: Reading, part: Interval) -> Row:
@@ -267,7 +270,7 @@ def _speaker_tier(annotation: Annotation, conditions: Conditions) -> list[str]:
     return ["speaker"] if annotation.has("speaker") and not conditions.named("speaker") else []
 
 
-def _with_columns(token_set: TokenSet) -> TokenSet:
+def with_columns(token_set: TokenSet) -> TokenSet:
     """Give every token the same conditions, under names that no other column has."""
     tokens, columns = token_set.tokens, {}
     for name in dict.fromkeys(name for token in tokens for name in token.conditions):
@@ -346,4 +349,4 @@ def read_tokens(
         if job.copy_of
     ]
     token_set.tokens = with_register_flags(token_set.tokens)
-    return _with_columns(token_set)
+    return with_columns(token_set)
