@@ -94,7 +94,10 @@ def _interval_ends(series: Sequence[Series]) -> list[Array]:
 
 @dataclass(frozen=True)
 class Chart:
-    """Without `x_range` the x axis follows the data, and without `x_title` it has no numbers."""
+    """Without `x_range` the x axis follows the data, and without `x_title` it has no numbers.
+
+    `y_levels` are the only values to be numbered on the y axis, and each gets a line.
+    """
 
     plots: tuple[Plot, ...]
     x_title: str
@@ -102,6 +105,7 @@ class Chart:
     x_range: tuple[float, float] | None = None
     shares_y: bool = True
     legend_title: str = ""
+    y_levels: tuple[float, ...] = ()
 
     @property
     def legend(self) -> list[Series]:
@@ -121,7 +125,10 @@ class Chart:
 
     def y_limits(self, plot: Plot) -> tuple[float, float]:
         series = [one for own in (self.plots if self.shares_y else (plot,)) for one in own.series]
-        return _limits([*(one.y for one in series), *_interval_ends(series), np.zeros(int(plot.zero_line))])
+        return _limits([*(one.y for one in series), *_interval_ends(series), np.array(self.y_rules(plot))])
+
+    def y_rules(self, plot: Plot) -> tuple[float, ...]:
+        return (0.0,) if plot.zero_line else self.y_levels
 
     @property
     def cuts_intervals(self) -> bool:
@@ -165,8 +172,17 @@ def _band(series: Series, frame: Frame) -> Iterator[Patch]:
         yield Patch(np.r_[x_low, x_high[::-1]], np.r_[y_low, y_high[::-1]], _tinted(series.pen.colour))
 
 
-def _band_area(series: Series) -> float:
-    return 0.0 if series.low is None or series.high is None else float(np.nansum(series.high - series.low))
+def _band_width(series: Series) -> float:
+    widths = np.empty(0) if series.low is None or series.high is None else series.high - series.low
+    return float(np.nanmean(widths)) if np.isfinite(widths).any() else 0.0
+
+
+def _filled_bands(plot: Plot) -> list[Series]:
+    """Return the series with a band, the widest first. One that would flood the plot keeps only its edges."""
+    banded = sorted(filter(_band_width, plot.series), key=_band_width, reverse=True)
+    widths = [_band_width(series) for series in banded]
+    widest = _LONGEST_INTERVAL * np.median(widths or [0])
+    return [series for series, width in zip(banded, widths, strict=True) if width <= widest]
 
 
 def _interval_lines(series: Series, frame: Frame) -> Iterator[Line]:
@@ -193,14 +209,14 @@ def _drawn(series: Series, x: Array, y: Array) -> Iterator[Line | Dots]:
         yield Dots(x[alone], y[alone], pen.colour, _DOT_SIZES[1][1])
 
 
-def _plot_marks(plot: Plot, frame: Frame) -> Iterator[Mark]:
+def _plot_marks(plot: Plot, y_rules: Sequence[float], frame: Frame) -> Iterator[Mark]:
     left, right, bottom, top = frame.box
-    for series in sorted(plot.series, key=_band_area, reverse=True):  # so that a wide band hides no other
+    for series in _filled_bands(plot):
         yield from _band(series, frame)
     for place in plot.rules:
         yield Line(frame.across(np.full(2, place)), np.array([bottom, top]), _RULE_COLOUR)
-    if plot.zero_line:
-        yield Line(np.array([left, right]), frame.up(np.zeros(2)), _RULE_COLOUR)
+    for level in y_rules:
+        yield Line(np.array([left, right]), frame.up(np.full(2, level)), _RULE_COLOUR)
     for series in plot.series:
         yield from _interval_lines(series, frame)
     for series in plot.series:
@@ -243,6 +259,8 @@ class _Grid:
         return float(np.clip(min(_SHAPE * self.style.width / self.columns, _ALL_ROWS / self.rows), *_HEIGHTS))
 
     def y_ticks(self, plot: Plot) -> tuple[tuple[float, str], ...]:
+        if self.chart.y_levels:
+            return tuple((level, tick_text(level)) for level in self.chart.y_levels)
         return _numbered(self.chart.y_limits(plot), self.height / _MM_A_TICK[1])
 
     @cached_property
@@ -344,7 +362,7 @@ class _Grid:
                 for place, lines in labels[column]
                 for number, line in enumerate(lines)
             ]
-            frames.append(replace(frame, marks=(*_plot_marks(plot, frame), *texts)))
+            frames.append(replace(frame, marks=(*_plot_marks(plot, self.chart.y_rules(plot), frame), *texts)))
         return frames, box_bottom - (TICK + pitch if is_numbered else label_room)
 
     def filled(self, top: float) -> tuple[list[Mark], list[Frame], float]:

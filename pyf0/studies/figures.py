@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,11 +12,14 @@ import numpy as np
 from ..core.labels import Row
 from ..core.lists import group_by
 from ..pictures.charts import MOST_PENS, Chart, Pen, Plot, Series, pen_for
+from .chao import ABOUT_LEVELS, CHAO, CHAO_TITLE, LEVELS, chao_curves, numerals
 from .clusters import cluster_name
+from .drawn_curves import ENOUGH, column, difference_curve, mean_curve
 from .shapes import Shapes
 from .study import SCALES, Study
 
 FIGURE_NAMES = ("means", "differences", "components", "scores", "clusters", "parameters")
+PLOT_SCALES = SCALES | {CHAO: CHAO_TITLE}
 _MOST_PLOTS = 24  # fill a journal's page
 _MOST_MEMBERS = 30  # contours drawn behind a cluster's centre; more would hide each other
 _MOST_STANDS = 12  # along the x axis of a parameter
@@ -43,10 +47,6 @@ class Figure(NamedTuple):
 
 def _key(row: Row, names: Sequence[str]) -> Key:
     return tuple(str(row[name]) for name in names)
-
-
-def _column(rows: Sequence[Row], name: str) -> np.ndarray:
-    return np.array([row[name] for row in rows], float)
 
 
 def _title(names: Sequence[str], values: Key) -> str:
@@ -101,24 +101,46 @@ def _timed_plot(
     return Plot(title, tuple(series), tuple(landmarks[1:-1].tolist()), labels, **more)
 
 
-def _curve(name: str, pen: Pen, rows: Sequence[Row], middle: str, scale: str) -> Series:
-    columns = ("position", f"{middle}_{scale}", f"low_{scale}", f"high_{scale}")
-    x, y, low, high = (_column(rows, column) for column in columns)
-    return Series(name, pen, x, y, low, high)
+def _time_title(study: Study) -> str:
+    return f"{_TIME} (voiced part)" if study.is_over_voiced_part else _TIME
+
+
+def _divides_speakers(study: Study, name: str) -> bool:
+    """Return whether a condition sorts the speakers into groups: most of them have one of its levels only."""
+    levels = [
+        {token.cells[name] for token in own}
+        for own in group_by(study.tokens, lambda token: token.speaker).values()
+    ]
+    return len(set().union(*levels)) > 1 and 2 * sum(len(own) == 1 for own in levels) > len(levels)
+
+
+def usual_scale(study: Study) -> str:
+    """Return `norm`, unless that would take a difference between groups of speakers out of the figure."""
+    return "st" if any(_divides_speakers(study, name) for name in study.by if name != "speaker") else "norm"
 
 
 def means_figure(study: Study, scale: str, grey: bool) -> Figure:
     colouring = _Colouring.of(study, grey)
     panels, remark = _largest(group_by(study.means, lambda row: _key(row, colouring.others)), "means.tsv")
+    on_levels = chao_curves(study) if scale == CHAO else {}
     plots = []
     for key, rows in panels.items():
-        curves = [
-            _curve(name, pen, [rows[place] for place in places], "mean", scale)
-            for name, pen, places in colouring.split(rows)
-        ]
-        plots.append(_timed_plot(_title(colouring.others, key), curves, study.landmarks, study))
-    chart = Chart(tuple(plots), _TIME, SCALES[scale], (0, 1), legend_title=colouring.name)
-    caption = f"{study.interval} Where a band is missing, there are too few data for one."
+        curves, tones = [], []
+        for name, pen, places in colouring.split(rows):
+            own = [rows[place] for place in places]
+            curve = on_levels[_key(own[0], study.by)] if on_levels else mean_curve(own, scale)
+            curves.append(Series(name, pen, *curve))
+            tones.append(f"{name} [{numerals(curve.y) or '?'}]".strip() if on_levels else name)
+        title = _title(colouring.others, key)
+        if len(panels) == 1:
+            curves = [curve._replace(name=tone) for curve, tone in zip(curves, tones, strict=True)]
+        elif on_levels:  # one legend cannot hold the numerals of several panels
+            title += f". {', '.join(tones)}"
+        plots.append(_timed_plot(title, curves, study.landmarks, study))
+    chart = Chart(tuple(plots), _time_title(study), PLOT_SCALES[scale], (0, 1), legend_title=colouring.name)
+    caption = f"{study.interval} {ENOUGH}"
+    if on_levels:
+        chart, caption = replace(chart, y_levels=LEVELS), f"{caption} {ABOUT_LEVELS}"
     return Figure("means", "Mean contours", chart, caption + remark)
 
 
@@ -132,7 +154,7 @@ def _differences(study: Study) -> Figure | None:
     panels, remark = _largest(group_by(study.differences, title), "differences.tsv")
     plots = tuple(
         _timed_plot(
-            key[0], [_curve("", _BLACK, rows, "difference", "st")], study.landmarks, study, zero_line=True
+            key[0], [Series("", _BLACK, *difference_curve(rows))], study.landmarks, study, zero_line=True
         )
         for key, rows in panels.items()
     )
@@ -140,7 +162,7 @@ def _differences(study: Study) -> Figure | None:
         "One condition minus another. Judge a difference here, and not by whether the bands of the means overlap. "
         "A band holds for each position alone, and is not corrected for looking at many."
     )
-    chart = Chart(plots, _TIME, "Difference (semitones)", (0, 1))
+    chart = Chart(plots, _time_title(study), "Difference (semitones)", (0, 1))
     return Figure("differences", "Differences", chart, caption + remark) if plots else None
 
 
@@ -226,7 +248,7 @@ def _parameters(study: Study, grey: bool) -> Figure | None:
     for key, all_rows in sorted(panels.items()):
         rows = [row for row in all_rows if _key(row, colouring.others) in stands]
         x = np.array([stands[_key(row, colouring.others)] + shift_of[colouring.level(row)] for row in rows])
-        mean, low, high = (_column(rows, name) for name in ("mean", "low", "high"))
+        mean, low, high = (column(rows, name) for name in ("mean", "low", "high"))
         points = tuple(
             Series(name, pen, x[own], mean[own], low[own], high[own], points=True)
             for name, pen, own in colouring.split(rows)

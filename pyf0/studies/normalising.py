@@ -8,19 +8,67 @@ import numpy as np
 
 from ..core.labels import Row
 from ..core.lists import group_by
-from ..core.options import Option
+from ..core.options import Option, Settings
+from ..core.spelling import spelt
+from ..core.tiers import Interval
 from ..core.units import FRAME_STEP, SAME_TIME, Array, Floats, to_hertz, to_semitones
 from .measures import GAP_STEPS
 from .study import Study, Token
 
 POINTS = Option("points", int, 21, "points in each interval, with both of its ends", low=2, high=1001)
+TIME_OVER = Option(
+    "time_over",
+    str,
+    None,
+    "what normalised time runs over: the whole interval, or its voiced part (the default for tones and wordlists)",
+    choices=("interval", "voiced"),
+)
+_VOICELESS_EDGE = 0.1  # of a token's duration
+_MANY_TOKENS = 0.25  # a share
 _LEAST_SPREAD = 1e-6  # st; a made-up voice may have none
 
 
-def _times(token: Token, points: int) -> Floats:
+def compares_tones(tokens: Sequence[Token], by: Sequence[str]) -> bool:
+    """Return whether the tokens are single intervals, and a condition is named for their tone."""
+    return len(tokens[0].labels) == 1 and any("tone" in name.casefold() for name in by)
+
+
+def _voiced_parts(token: Token) -> list[Interval]:
+    """Return a token's intervals without its voiceless start and end. Creak is voice, also where it has no F0."""
+    parts = list(token.parts)
+    creak = [time for span in token.creak for time in span]
+    voice = np.clip([token.times[0], token.times[-1], *creak], token.start, token.end)
+    # An interval with no voice at all keeps its length.
+    if voice.min() < parts[0].end:
+        parts[0] = parts[0]._replace(start=float(voice.min()))
+    if voice.max() > parts[-1].start:
+        parts[-1] = parts[-1]._replace(end=float(voice.max()))
+    return parts
+
+
+def _runs_over_voice(tokens: Sequence[Token], by: Sequence[str], settings: Settings) -> bool:
+    """Return whether time runs over the voiced part: if asked, or for whole files and tones with voiceless edges."""
+    if settings[TIME_OVER.name]:
+        return bool(settings[TIME_OVER.name] == "voiced")
+    if settings["tier"] and not compares_tones(tokens, by):
+        return False
+    edges = np.array([max(token.times[0] - token.start, token.end - token.times[-1]) for token in tokens])
+    least = [max(_VOICELESS_EDGE * (token.end - token.start), token.step) for token in tokens]
+    return bool(np.mean(edges > least) >= _MANY_TOKENS)
+
+
+def time_notes(study: Study) -> list[str]:
+    note = (
+        "Time runs over the voiced part of each token. "
+        f"For the whole interval, give {spelt(TIME_OVER.name, 'interval')}."
+    )
+    return [note] if study.is_over_voiced_part else []
+
+
+def _times(parts: Sequence[Interval], points: int) -> Floats:
     """Return the times of a token's points. Two intervals share the point at the start of the later."""
     shares = np.arange(points - 1) / (points - 1)
-    return np.concatenate([*(part.start + part.duration * shares for part in token.parts), [token.end]])
+    return np.concatenate([*(part.start + part.duration * shares for part in parts), [parts[-1].end]])
 
 
 def _contour(token: Token, at: Floats) -> tuple[Floats, Array]:
@@ -52,9 +100,11 @@ def speaker_rows(tokens: Sequence[Token]) -> list[Row]:
     return rows
 
 
-def normalised(tokens: Sequence[Token], by: Sequence[str], points: int) -> Study:
+def normalised(tokens: Sequence[Token], by: Sequence[str], settings: Settings) -> Study:
     """Return the study without its means. Each of the tokens' intervals gets an equal share of the time."""
-    times = np.array([_times(token, points) for token in tokens])
+    is_over_voice = _runs_over_voice(tokens, by, settings)
+    parts = (_voiced_parts(token) if is_over_voice else token.parts for token in tokens)
+    times = np.array([_times(own, settings[POINTS.name]) for own in parts])
     st, measured = map(np.array, zip(*map(_contour, tokens, times), strict=True))
     speakers = {row["speaker"]: row for row in speaker_rows(tokens)}
     norm = st - np.array([[speakers[token.speaker]["mean_st"]] for token in tokens])
@@ -71,4 +121,5 @@ def normalised(tokens: Sequence[Token], by: Sequence[str], points: int) -> Study
         norm=norm,
         z=norm / np.maximum(spread, _LEAST_SPREAD),
         measured=measured,
+        is_over_voiced_part=is_over_voice,
     )

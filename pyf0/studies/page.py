@@ -29,8 +29,10 @@ from ..pictures.figure import save_chart
 from ..pictures.style import FORMATS, PLOT_STYLE_OPTIONS, Style, plot_ending, style_of
 from ..pictures.svg import page_svg
 from ..praat.mark import marked
+from .chao import CHAO
 from .clusters import cluster_name
-from .figures import FIGURE_NAMES, Figure, figures_of, means_figure
+from .figures import FIGURE_NAMES, PLOT_SCALES, Figure, figures_of, means_figure, usual_scale
+from .normalising import compares_tones
 from .shapes import Shapes
 from .study import SCALES, Study, Token
 
@@ -48,7 +50,13 @@ _STYLE_OPTIONS = tuple(
     for option in PLOT_STYLE_OPTIONS
     if option.name.removeprefix("plot_") in (*_STYLE_NAMES, "format")
 )
-_SCALE = Option("plot_scale", str, "norm", "the scale of the figure of means", choices=tuple(SCALES))
+_SCALE = Option(
+    "plot_scale",
+    str,
+    None,
+    "the scale of the figure of means; norm, or st for groups of speakers, by default",
+    choices=tuple(PLOT_SCALES),
+)
 PAGE_OPTIONS: tuple[Option, ...] = (
     _SCALE,
     *_STYLE_OPTIONS,
@@ -115,8 +123,17 @@ def study_style(settings: Settings) -> Style:
     return style_of({name: settings.get(f"plot_{name}") for name in _STYLE_NAMES})
 
 
+def _scale(study: Study, settings: Settings) -> str:
+    return settings.get(_SCALE.name) or usual_scale(study)
+
+
+def offers_chao(study: Study, settings: Settings) -> bool:
+    """Return whether Chao's levels were asked for, or suit the study."""
+    return _scale(study, settings) == CHAO or compares_tones(study.tokens, study.by)
+
+
 def study_figures(study: Study, shapes: Shapes, settings: Settings) -> list[Figure]:
-    return figures_of(study, shapes, settings.get(_SCALE.name) or _SCALE.default, study_style(settings).grey)
+    return figures_of(study, shapes, _scale(study, settings), study_style(settings).grey)
 
 
 def _link(name: str) -> str:
@@ -168,10 +185,10 @@ def _svg(figure: Figure, style: Style) -> str:
     return page_svg(chart_page(figure.chart, replace(style, width=style_of({}).width)), figure.title)
 
 
-def _scales(study: Study, style: Style, chosen: str) -> str:
+def _scales(study: Study, style: Style, settings: Settings) -> str:
     """Return the means on every scale, with buttons that show one of them."""
-    buttons, charts = [], []
-    for scale, title in SCALES.items():
+    buttons, charts, chosen = [], [], _scale(study, settings)
+    for scale, title in (PLOT_SCALES if offers_chao(study, settings) else SCALES).items():
         checked = " checked" * (scale == chosen)
         buttons.append(
             f'<label><input type="radio" name="scale" value="{scale}"{checked}> {escape(title)}</label>'
@@ -198,10 +215,7 @@ def _cluster_table(study: Study, shapes: Shapes) -> str:
 
 def _figure_section(figure: Figure, study: Study, shapes: Shapes, settings: Settings) -> str:
     style = study_style(settings)
-    if figure.name == "means":
-        drawn = _scales(study, style, settings.get(_SCALE.name) or _SCALE.default)
-    else:
-        drawn = _svg(figure, style)
+    drawn = _scales(study, style, settings) if figure.name == "means" else _svg(figure, style)
     caption = f"<p>{escape(figure.caption)} {_link(figure.name + plot_ending(settings))}</p>"
     more = _cluster_table(study, shapes) if figure.name == "clusters" else ""
     return _section(figure.name, figure.title, drawn + caption + more)

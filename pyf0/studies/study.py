@@ -30,7 +30,7 @@ class Token:
     `conditions` has every condition, the `by` names among them. `measures` has a row for each interval, and
     `parameters` a model's commands or targets. `intervals` are needed only where pauses part them. `step` is the
     time from frame to frame, and `rim` has the time and Hz of the frame on either side, if voicing runs on.
-    `recording_span` is the start and end of the whole recording.
+    `recording_span` is the start and end of the whole recording, and `creak` has the spans in which it creaks.
     """
 
     file: str
@@ -50,6 +50,7 @@ class Token:
     step: float = FRAME_STEP
     rim: tuple[tuple[float, float], ...] = ()
     recording_span: Interval | None = None
+    creak: tuple[tuple[float, float], ...] = ()
 
     @property
     def parts(self) -> tuple[Interval, ...]:
@@ -85,7 +86,8 @@ class Study(BaseResult):
     """The tokens that count, and what follows from them.
 
     `positions` run from 0 to 1. `landmarks` are the positions of the tokens' landmarks, 0 and 1 included, and
-    `landmark_labels` name the intervals between them ("" where tokens differ).
+    `landmark_labels` name the intervals between them ("" where tokens differ). If `is_over_voiced_part`, 0 and 1
+    are where a token's voice starts and ends.
 
     The matrices have a row for each token and a column for each position, and no NaN. `times` is in s, `st` in
     semitones re 1 Hz, `norm` in semitones re the speaker's mean, and `z` in the speaker's standard deviations.
@@ -110,6 +112,7 @@ class Study(BaseResult):
     norm: Floats = field(repr=False)
     z: Floats = field(repr=False)
     measured: Array = field(repr=False)
+    is_over_voiced_part: bool = field(default=False, repr=False)
     means: tuple[Row, ...] = field(default=(), repr=False)
     differences: tuple[Row, ...] = field(default=(), repr=False)
     parameter_means: tuple[Row, ...] = field(default=(), repr=False)

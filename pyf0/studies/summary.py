@@ -24,11 +24,12 @@ from ..fitting.methods import counted, listed
 from ..models import fitting_models, get_model
 from ..runtime.workers import Workers
 from ..tracking.frames import OCTAVE_REPAIR
+from .chao import numeral_rows
 from .means import Grouping, contour_means, value_means
 from .measures import AVERAGED
-from .normalising import POINTS, normalised, speaker_rows
+from .normalising import POINTS, TIME_OVER, normalised, speaker_rows, time_notes
 from .notes import interval_sentence, study_notes
-from .page import PAGE_OPTIONS, remove_old_clips, study_figures, study_style, write_page
+from .page import PAGE_OPTIONS, offers_chao, remove_old_clips, study_figures, study_style, write_page
 from .parameters import parameter_rows, parameter_values
 from .shapes import SHAPE_OPTIONS, Shapes, write_shapes
 from .study import Study, Token
@@ -37,7 +38,7 @@ from .tables import beside, check_cells, contour_rows, measure_rows, write_table
 from .tokens import TOKEN_OPTIONS, UNVOICED, TokenSet, check_flags, read_tokens, why_left_out
 
 OPTION_GROUPS: dict[str, tuple[Option, ...]] = {
-    "tokens": (*TOKEN_OPTIONS, POINTS, OCTAVE_REPAIR),
+    "tokens": (*TOKEN_OPTIONS, POINTS, TIME_OVER, OCTAVE_REPAIR),
     "conditions": (
         Option("by", list, None, "the conditions to compare: declared ones, tiers, label, folder or speaker"),
         Option("speakers", str, None, f"who speaks in each file: a condition's name, {HOW}"),
@@ -118,9 +119,7 @@ def _summed_up(token_set: TokenSet, files: NewFiles, settings: Settings) -> Stud
     left_out = {token: reason for token, reason in reasons.items() if reason}
     if len(left_out) == len(reasons):
         raise _nothing_left(token_set, left_out.values(), settings)
-    study = normalised(
-        [token for token in reasons if token not in left_out], token_set.by, settings["points"]
-    )
+    study = normalised([token for token in reasons if token not in left_out], token_set.by, settings)
     means, differences = contour_means(study, list(left_out))
     tables: dict[str, Iterable[Row]] = {
         "means.tsv": means,
@@ -144,9 +143,15 @@ def _summed_up(token_set: TokenSet, files: NewFiles, settings: Settings) -> Stud
         parameter_means=tuple(tables.get("parameter_means.tsv", ())),
         left_out=dict(Counter(left_out.values())),
         failures=tuple(token_set.failures),
-        tables=write_tables(files, tables),
     )
-    notes = (*study_notes(study, list(left_out), token_set.are_speakers_named), *token_set.notes)
+    if offers_chao(study, settings):
+        tables["tone_numerals.tsv"] = numeral_rows(study)
+    study = replace(study, tables=write_tables(files, tables))
+    notes = (
+        *study_notes(study, list(left_out), token_set.are_speakers_named),
+        *time_notes(study),
+        *token_set.notes,
+    )
     study = replace(study, interval=interval_sentence(study), notes=notes)
     return replace(study, _methods=_paragraph(study, token_set, settings))
 
@@ -158,6 +163,7 @@ def _paragraph(study: Study, token_set: TokenSet, settings: Settings) -> str:
         corrections_sentence(token_set.files),
         f'From the tier "{settings["tier"]}", {counted(len(study.tokens), "token")} of '
         f"{counted(len(study.speakers), 'speaker')} were normalised in time to {study.positions.size} positions "
+        f"{'over their voiced part ' * study.is_over_voiced_part}"
         f"and averaged{by}; {sum(study.left_out.values())} more were left out.",
         study.interval,
     ]

@@ -15,6 +15,7 @@ from .study import Study, Token
 TABLES = {
     "means.tsv": "each condition's mean contour, with its interval and counts",
     "differences.tsv": "the difference between each two conditions at each position, with its interval",
+    "tone_numerals.tsv": "each tone's numerals on Chao's five levels",
     "contours.tsv": "every token's time-normalised contour, a row for each point",
     "measures.tsv": "duration, F0 measures and intensity, a row for each interval",
     "measure_means.tsv": "those measures by condition",

@@ -181,6 +181,7 @@ def tokens_of(
                 intervals=tuple(parts),
                 step=reading.step,
                 rim=_rim(reading, own),
+                creak=tuple(span for span in reading.creak.spans if span[0] < end and span[1] > start),
                 recording_span=Interval(reading.contour.start, reading.contour.end),
             )
         )
