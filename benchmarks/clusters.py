@@ -37,7 +37,10 @@ def _scored(sounds: Sequence[Path], tune_of: dict[str, str], output: Path) -> Ro
     points = {token.file: _ten_points(token) for token in study.tokens}
     n_tunes = len({tune_of[name] for name in points})
     random, rows = np.random.default_rng(0), []
-    for number, options in (("chosen by pyf0", ()), ("that of the tunes", ("--clusters", n_tunes))):
+    for number, options in (
+        ("chosen by pyf0", ("--shapes",)),
+        ("that of the tunes", ("--clusters", n_tunes)),
+    ):
         run_summarize(*sounds, "--tier", "woi", "--across", "file", *options, "-o", output)
         scores = read_rows(output / "scores.tsv")
         tunes, ours = [tune_of[row["file"]] for row in scores], [row["cluster"] for row in scores]

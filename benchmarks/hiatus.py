@@ -62,7 +62,7 @@ def published_scores(data: Path) -> Rows:
         for table in tables:
             _write_textgrid(published[table.stem], table, grids)
         for tier, analysis in _TIERS.items():
-            options = ("--textgrid", grids, *_UNITS, "--tier", tier, "--across", "file")
+            options = ("--textgrid", grids, *_UNITS, "--tier", tier, "--across", "file", "--components", "3")
             run_summarize(*tables, *options, "-o", output)
             scores = read_rows(output / "scores.tsv")
             row: dict = {"analysis": analysis, "tokens": len(scores)}

@@ -5,6 +5,7 @@ from __future__ import annotations
 import webbrowser
 
 from ..core.options import Option
+from ..segments.languages import LANGUAGE
 from ..studies.page import PAGE_NAME, study_figures, study_style
 from ..studies.summary import OPTION_GROUPS, SUMMARY_OPTIONS, run_summary
 from . import forms
@@ -55,7 +56,13 @@ def _forms() -> list[Form]:
         forms.INPUT_FOLDER,
         forms.OUTPUT_FOLDER,
         forms.TEXTGRID_FOLDER,
-        _field("tier", "Tier (of the tokens)", "each of its labelled intervals is a token"),
+        _field(
+            "tier",
+            "Tier (of the tokens)",
+            "each of its labelled intervals or points is a token. Type syllable to have syllables built. "
+            "With no TextGrids, leave it empty: each recording is then one token",
+        ),
+        field(LANGUAGE),
         _field(
             "across",
             "Join intervals across (a tier, or file)",
@@ -85,7 +92,7 @@ def _forms() -> list[Form]:
         field(_DRAW, default=True),
         field(_OPEN_PAGE, default=True),
     )
-    about = f"""Takes a folder of recordings with their TextGrids, and gives mean contours and measures by
+    about = f"""Takes a folder of recordings, with or without TextGrids, and gives mean contours and measures by
     condition. The Tables means, differences and measures are selected. Read the notes in the Info window.
 
     The output folder has more tables, the figures, and the page {PAGE_NAME}, on which you can hear every token.

@@ -106,6 +106,8 @@ def normalised(tokens: Sequence[Token], by: Sequence[str], settings: Settings) -
     parts = (_voiced_parts(token) if is_over_voice else token.parts for token in tokens)
     times = np.array([_times(own, settings[POINTS.name]) for own in parts])
     st, measured = map(np.array, zip(*map(_contour, tokens, times), strict=True))
+    for row, token in zip(measured, tokens, strict=True):
+        row &= ~np.isin(np.minimum(np.arange(row.size) // (points - 1), len(token.labels) - 1), token.lacks)
     speakers = {row["speaker"]: row for row in speaker_rows(tokens)}
     norm = st - np.array([[speakers[token.speaker]["mean_st"]] for token in tokens])
     spread = np.array([[speakers[token.speaker]["sd_st"]] for token in tokens])

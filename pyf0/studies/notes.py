@@ -14,11 +14,14 @@ from ..core.lists import first_few, group_by
 from ..core.spelling import spelt
 from ..core.units import to_hertz, to_semitones
 from ..fitting.annotations import LABELS_READ_FROM
+from .lining_up import lining_up_notes
 from .means import MOST_LEVELS
 from .study import NO_LEVEL, Study, Token
 
 _OFF_REGISTER_ST = 10.0  # from the speaker's usual F0; nearly an octave
 _TWO_VOICES_ST = 9.0  # between the lower and the higher recordings of one speaker
+_NEAR_ST = 3.0
+_FEWEST_ALIKE = 3  # tokens of a word or a condition, to show where it usually lies
 _MISSING_IN_TABLES = ("NA", "NaN", "nan", "N/A", "n/a", "NULL", "null", "None")  # to R or pandas
 _OVER = {
     "speakers": "over speakers, each of whom counts once",
@@ -32,12 +35,38 @@ def _level(token: Token) -> float:
     return float(to_semitones(np.median(token.hz)))
 
 
-def with_register_flags(tokens: Sequence[Token]) -> list[Token]:
+def _reach(tokens: Sequence[Token]) -> tuple[float, float]:
+    """Return the lowest and the highest F0 that tokens without jumps often glide to, in semitones."""
+    smooth = [token.hz for token in tokens if "octave_jumps" not in token.flags] or [tokens[0].hz]
+    low, high = to_semitones(np.percentile(np.concatenate(smooth), [2, 98]))
+    return low, high
+
+
+def _off_register(levels: dict[Token, float], by: Sequence[str]) -> set[Token]:
+    """Return one speaker's tokens that are far from the usual F0, unless a high or low tone explains it."""
+    usual = float(np.percentile(list(levels.values()), 50, method="nearest"))
+    far = {token for token, level in levels.items() if abs(level - usual) > _OFF_REGISTER_ST}
+    if not far:
+        return far
+    low, high = _reach([token for token in levels if token not in far])
+    far = {token for token in far if not low - _NEAR_ST < levels[token] < high + _NEAR_ST}
+    for names in (["label"], by):
+        for alike in _alike(list(levels), names):
+            if len(alike) >= _FEWEST_ALIKE:
+                theirs = np.median([levels[token] for token in alike])
+                far -= {token for token in alike if abs(levels[token] - theirs) < _OFF_REGISTER_ST / 2}
+    return far
+
+
+def _alike(tokens: Sequence[Token], names: Sequence[str]) -> list[list[Token]]:
+    return list(group_by(tokens, lambda token: tuple(token.cells.get(name) for name in names)).values())
+
+
+def with_register_flags(tokens: Sequence[Token], by: Sequence[str]) -> list[Token]:
     """Flag the tokens that lie nearly an octave from their speaker's usual F0, where no jump shows the error."""
-    levels = {token: _level(token) for token in tokens if token.hz.size}
-    of_speakers = group_by(levels, lambda token: token.speaker)
-    usual = {name: float(np.median([levels[token] for token in own])) for name, own in of_speakers.items()}
-    far = {token for token, level in levels.items() if abs(level - usual[token.speaker]) > _OFF_REGISTER_ST}
+    far = set[Token]()
+    for own in _alike([token for token in tokens if token.hz.size], ["speaker"]):
+        far |= _off_register({token: _level(token) for token in own}, by)
     return [
         replace(token, flags=(*token.flags, "off_register")) if token in far else token for token in tokens
     ]
@@ -47,6 +76,31 @@ def interval_sentence(study: Study) -> str:
     kinds = dict.fromkeys(row["interval_over"] for row in study.means)
     over = "; or ".join(_OVER[kind] for kind in kinds)
     return f"Bands are 95% confidence intervals for each position by itself. They are taken {over}."
+
+
+def _spread(tokens: Sequence[Token]) -> tuple[float, float]:
+    """Return the levels of the lower and of the higher recordings, in semitones."""
+    levels = [np.median([_level(token) for token in own]) for own in _alike(tokens, ["file"])]
+    low, high = np.percentile(levels, [10, 90], method="nearest")
+    return low, high
+
+
+def _two_voices(tokens: Sequence[Token], by: Sequence[str]) -> tuple[float, float] | None:
+    """Return the two levels of a speaker's recordings, if they lie far apart and tones do not explain it."""
+    low, high = _spread(tokens)
+    if high - low <= _TWO_VOICES_ST:
+        return None
+    # A voice that glides from the one level to the other is one voice.
+    ends = np.array([to_semitones(np.percentile(token.hz, [5, 95])) for token in tokens])
+    if np.mean((ends[:, 0] < low + _NEAR_ST) & (ends[:, 1] > high - _NEAR_ST)) > 0.1:
+        return None
+    # So is one in which the height goes with the word or the condition.
+    for names in (["label"], by):
+        groups = [own for own in _alike(tokens, names) if len({token.file for token in own}) > 1]
+        steady = sum(len(own) for own in groups if np.ptp(_spread(own)) <= _TWO_VOICES_ST)
+        if steady > 0.9 * len(tokens):
+            return None
+    return low, high
 
 
 def _speaker_notes(study: Study, are_named: bool) -> list[str]:
@@ -59,12 +113,10 @@ def _speaker_notes(study: Study, are_named: bool) -> list[str]:
         )
     elif len(study.speakers) == 1:
         notes.append("There is one speaker, so the intervals say nothing about other speakers.")
-    files: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
-    for token, level in zip(study.tokens, np.median(study.st, axis=1).tolist(), strict=True):
-        files[token.speaker][token.file].append(level)
-    for speaker, own in files.items():
-        low, high = np.percentile([np.median(each) for each in own.values()], [10, 90], method="nearest")
-        if high - low > _TWO_VOICES_ST:
+    voiced = [token for token in study.tokens if token.hz.size]
+    for speaker, own in group_by(voiced, lambda token: token.speaker).items():
+        if levels := _two_voices(own, study.by):
+            low, high = levels
             notes.append(
                 f'The recordings of speaker "{speaker}" lie around {to_hertz(low):.0f} Hz and around '
                 f"{to_hertz(high):.0f} Hz. Check {spelt('speakers')}, and the tracks."
@@ -144,6 +196,8 @@ def file_notes(rows: Sequence[Row]) -> list[str]:
         for what, own in found.items()
         if own
     ]
+    if built := [row for row in rows if row.get("syllables")]:
+        notes.append(f"{built[0]['file']}: {built[0]['syllables']} files.tsv says so for each recording.")
     unusual = [name for row in rows for name in _LABEL_FILE.findall(row.get("notes", ""))]
     return [*notes, f"{LABELS_READ_FROM} {first_few(unusual)}."] if unusual else notes
 
@@ -154,4 +208,5 @@ def study_notes(study: Study, left_out: Sequence[Token], are_speakers_named: boo
         *_balance_notes(study),
         *_level_notes(study),
         *_token_notes(study, left_out),
+        *lining_up_notes(study.tokens),
     ]

@@ -1,6 +1,7 @@
 """What a worker reads from one recording of a study: its frames, tiers, flags and a model's parameters.
 
 None of it depends on how the study cuts or groups its tokens, so another `tier` or `by` tracks nothing again.
+Only syllables are built here, since they may need the sound.
 """
 
 from __future__ import annotations
@@ -17,9 +18,10 @@ from ..core.creak import Creak
 from ..core.errors import Pyf0Error, blaming
 from ..core.findings import Finding
 from ..core.labels import Row
-from ..core.options import Settings
+from ..core.options import Settings, pick
 from ..core.spelling import spelt
-from ..core.tiers import Annotation, Interval
+from ..core.tier_names import SYLLABLE_TIERS
+from ..core.tiers import Annotation, Interval, IntervalTier, fold
 from ..core.units import Floats
 from ..core.utterance import Utterance
 from ..corpus.earlier_work import settings_as_fitted
@@ -31,6 +33,7 @@ from ..fitting.flags import jump_findings
 from ..fitting.inputs import Recording, read_mono
 from ..fitting.kept_tracks import keeping_tracks
 from ..formats.fit_file import tier_content, tier_of
+from ..segments.syllables import SYLLABLE_OPTIONS, find_syllables
 from ..tracking.cleaning import gross_errors
 from .parameters import NO_FIT, fit_of, placed_rows
 
@@ -39,13 +42,17 @@ _FULL_SCALE_DB = 93.9794  # a mean square of 1 on Praat's scale, which takes sam
 
 @dataclass(frozen=True, eq=False)
 class Reading:
-    """`contour` is without the frames that were `set_aside`. `db` is empty where there is no sound."""
+    """`contour` is without the frames that were `set_aside`. `db` is empty where there is no sound.
+
+    `vowel_db` is the level below 1 kHz, where vowels are strong and voiceless consonants weak.
+    """
 
     contour: Contour
     step: float
     set_aside: Floats
     db_times: Floats
     db: Floats
+    vowel_db: Floats
     annotation: Annotation
     stretches: tuple[Interval, ...]
     findings: tuple[Finding, ...]
@@ -59,7 +66,7 @@ class Reading:
     @classmethod
     def of(cls, tables: Tables) -> Reading:
         frames = tables["frames"][0]
-        arrays = {name: np.array(frames[name], float) for name in ("set_aside", "db_times", "db")}
+        arrays = {name: np.array(frames[name], float) for name in ("set_aside", "db_times", "db", "vowel_db")}
         contour = Contour(np.array(frames["times"], float), np.array(frames["hz"], float), *frames["domain"])
         return cls(
             contour,
@@ -102,14 +109,31 @@ def _with_sound(job: Job, recording: Recording, settings: Settings) -> Utterance
     return replace(utterance, power=short_term_power(sound, sound.xmin), findings=findings)
 
 
+def asks_for_syllables(tier: str | None) -> bool:
+    """Return whether a tier of this name is built where a recording has none."""
+    return tier is not None and fold(tier) in SYLLABLE_TIERS[:2]
+
+
+def _tiers(utterance: Utterance, settings: Settings) -> tuple[Annotation, str]:
+    """Return the recording's tiers with the syllables that the study asks for, and a note on how they were found."""
+    own = utterance.whole_annotation or utterance.annotation
+    annotation = own or Annotation((), utterance.contour.start, utterance.contour.end)
+    name = settings["syllable_tier"]
+    if name is None or annotation.has(name):
+        return annotation, ""
+    syllables = find_syllables(utterance, pick(SYLLABLE_OPTIONS, {**settings, "tier": None}))
+    return annotation.adding([IntervalTier(name, tuple(syllables.intervals))]), syllables.note
+
+
 def read_task(job: Job, _: NewFiles) -> Tables:
     model = job.settings["model"]
     settings = settings_as_fitted(job, job.settings["given"], model)
     with keeping_tracks(Path(settings["fits"]) / TRACKS_FOLDER) if settings["fits"] else nullcontext():
         recording = load_job(job, settings)
     recording.utterance.require_readable_labels()
-    annotation = recording.utterance.whole_annotation or recording.utterance.annotation
-    if annotation is None:
+    if settings["needs_tiers"] and not (
+        recording.utterance.whole_annotation or recording.utterance.annotation
+    ):
         raise Pyf0Error(f"{job.source}: It has no TextGrid. Put one beside it, or give {spelt('textgrid')}.")
     recording, corrected = corrected_recording(job, recording, settings, model)
     utterance, heard = recording.utterance, _with_sound(job, recording, settings)
@@ -118,6 +142,10 @@ def read_task(job: Job, _: NewFiles) -> Tables:
     frames |= {"domain": (contour.start, contour.end), "stretches": utterance.stretches}
     frames["db_times"] = power.times.round(5).tolist() if power else []
     frames["db"] = (power.db + _FULL_SCALE_DB).round(2).tolist() if power else []
+    low_bands = power.band_db[:, :2].astype(float) if power else np.empty((0, 2))
+    frames["vowel_db"] = low_bands.max(axis=1).round(1).tolist()
+    with blaming(job.source):
+        annotation, on_syllables = _tiers(heard, settings)
 
     findings, notes, parameters = list(heard.findings), list(utterance.notes), []
     if not contour.is_sparse:
@@ -135,6 +163,7 @@ def read_task(job: Job, _: NewFiles) -> Tables:
             findings.append(Finding(NO_FIT, ""))
             fit_error = str(error)
     summary = {"flags": " ".join(dict.fromkeys(finding.flag for finding in findings))}
+    summary |= {"syllables": on_syllables} if on_syllables else {}
     summary |= corrected.cells
     summary |= {"fit_error": fit_error} if model else {}
     return {

@@ -20,12 +20,13 @@ from .study import SCALES, Study, Token
 from .tables import beside, check_cells
 
 SHAPE_OPTIONS: tuple[Option, ...] = (
-    Option("components", int, 3, "how many principal components to give; 0 for none", low=0, high=20),
+    Option("shapes", bool, False, "give 3 principal components, and as many clusters as stand out most"),
+    Option("components", int, None, "how many principal components to give; 0 for none", low=0, high=20),
     Option(
         "clusters",
         int,
         None,
-        "how many clusters of contours to make; 0 for none; left out, the number from 2 to 8 that stands out most",
+        "how many clusters of contours to make; 0 for none",
         low=0,
         high=50,
     ),
@@ -76,11 +77,20 @@ class Shapes:
     method: str = ""  # a paragraph for a paper
 
 
+def _asked_for(given: Settings) -> Settings:
+    """Return the settings with the counts filled in. None for the clusters means as many as stand out most."""
+    settings = pick(SHAPE_OPTIONS, given)
+    has_count = settings["components"] is not None or settings["clusters"] is not None
+    if settings["shapes"] or (settings["shape_centre"] != "token" and not has_count):
+        return settings | {"components": 3 if settings["components"] is None else settings["components"]}
+    return settings | {name: settings[name] or 0 for name in ("components", "clusters")}
+
+
 def write_shapes(study: Study, files: NewFiles, settings: Settings) -> Shapes:
     """Find the components and clusters, and write their tables. With too few tokens, a note says so."""
-    settings = pick(SHAPE_OPTIONS, settings)
+    settings = _asked_for(settings)
     files.outdates(_TABLES)
-    rows = np.flatnonzero([token.times.size >= _FEWEST_FRAMES for token in study.tokens])
+    rows = np.flatnonzero([token.times.size >= _FEWEST_FRAMES and not token.lacks for token in study.tokens])
     wants_clusters = settings["clusters"] not in (0, 1)
     if not settings["components"] and not wants_clusters:
         return _no_shapes()
@@ -235,8 +245,8 @@ def _notes_on_tokens(tokens: Sequence[Token], n_left_out: int, fewest_frames: in
     notes = []
     if n_left_out:
         notes.append(
-            f"Left out of components and clusters, with fewer than {fewest_frames} voiced frames: "
-            f"{n_left_out} of {n_left_out + len(tokens)} tokens."
+            f"Left out of components and clusters, with fewer than {fewest_frames} voiced frames "
+            f"or an interval missing: {n_left_out} of {n_left_out + len(tokens)} tokens."
         )
     guessed = [token for token in tokens if _longest_gap(token) > _LONG_GAP * (token.end - token.start)]
     if guessed:

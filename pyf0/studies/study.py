@@ -31,6 +31,8 @@ class Token:
     `parameters` a model's commands or targets. `intervals` are needed only where pauses part them. `step` is the
     time from frame to frame, and `rim` has the time and Hz of the frame on either side, if voicing runs on.
     `recording_span` is the start and end of the whole recording, and `creak` has the spans in which it creaks.
+    A token that was lined up with others has its own label as `text`, and `lacks` has the indices of the
+    intervals that only the others have.
     """
 
     file: str
@@ -51,6 +53,8 @@ class Token:
     rim: tuple[tuple[float, float], ...] = ()
     recording_span: Interval | None = None
     creak: tuple[tuple[float, float], ...] = ()
+    text: str = ""
+    lacks: tuple[int, ...] = ()
 
     @property
     def parts(self) -> tuple[Interval, ...]:
@@ -67,7 +71,7 @@ class Token:
 
     @property
     def label(self) -> str:
-        return " ".join(self.labels)
+        return self.text or " ".join(self.labels)
 
     @property
     def name(self) -> str:

@@ -25,6 +25,8 @@ from ..models import fitting_models, get_model
 from ..runtime.workers import Workers
 from ..tracking.frames import OCTAVE_REPAIR
 from .chao import numeral_rows
+from .lining_up import lined_up, usual_labels
+from .losses import losses
 from .means import Grouping, contour_means, value_means
 from .measures import AVERAGED
 from .normalising import POINTS, TIME_OVER, normalised, speaker_rows, time_notes
@@ -35,10 +37,20 @@ from .shapes import SHAPE_OPTIONS, Shapes, write_shapes
 from .study import Study, Token
 from .table_tokens import tokens_of_tables
 from .tables import beside, check_cells, contour_rows, measure_rows, write_tables
-from .tokens import TOKEN_OPTIONS, UNVOICED, TokenSet, check_flags, read_tokens, why_left_out
+from .tokens import (
+    BUILT_SYLLABLES,
+    TOKEN_OPTIONS,
+    UNVOICED,
+    TokenSet,
+    check_flags,
+    keeps_measures,
+    read_tokens,
+    why_left_out,
+)
 
 OPTION_GROUPS: dict[str, tuple[Option, ...]] = {
     "tokens": (*TOKEN_OPTIONS, POINTS, TIME_OVER, OCTAVE_REPAIR),
+    "syllables": BUILT_SYLLABLES,
     "conditions": (
         Option("by", list, None, "the conditions to compare: declared ones, tiers, label, folder or speaker"),
         Option("speakers", str, None, f"who speaks in each file: a condition's name, {HOW}"),
@@ -91,7 +103,6 @@ def _measure_tables(study: Study, tokens: Sequence[Token]) -> dict[str, Iterable
     ]
     means, differences = value_means(Grouping(study, tokens), values, ("interval", "measure"))
     return {
-        "measures.tsv": measure_rows(tokens),
         "measure_means.tsv": means,
         "measure_differences.tsv": differences,
     }
@@ -113,9 +124,9 @@ def _parameter_tables(study: Study, model: str) -> dict[str, Iterable[Row]]:
 
 def _summed_up(token_set: TokenSet, files: NewFiles, settings: Settings) -> Study:
     """Return the study of these tokens, with its tables written."""
-    lengths = Counter(len(token.labels) for token in token_set.tokens)
-    n_intervals = max(lengths, key=lengths.__getitem__, default=1)
-    reasons = {token: why_left_out(token, n_intervals, settings) for token in token_set.tokens}
+    usual = usual_labels(token_set.tokens)
+    found = {lined_up(token, usual): token for token in token_set.tokens}
+    reasons = {token: why_left_out(token, len(usual), settings) for token in found}
     left_out = {token: reason for token, reason in reasons.items() if reason}
     if len(left_out) == len(reasons):
         raise _nothing_left(token_set, left_out.values(), settings)
@@ -132,6 +143,8 @@ def _summed_up(token_set: TokenSet, files: NewFiles, settings: Settings) -> Stud
         ],
         "files.tsv": token_set.files,
     }
+    tables["voicing.tsv"], on_losses = losses(study, token_set.tokens, left_out)
+    tables["measures.tsv"] = measure_rows(found[token] for token in reasons if keeps_measures(reasons[token]))
     # A voiceless interval still has a duration and an intensity.
     tables |= _measure_tables(study, [token for token in reasons if reasons[token] in ("", UNVOICED)])
     if settings["model"]:
@@ -150,6 +163,7 @@ def _summed_up(token_set: TokenSet, files: NewFiles, settings: Settings) -> Stud
     notes = (
         *study_notes(study, list(left_out), token_set.are_speakers_named),
         *time_notes(study),
+        *on_losses,
         *token_set.notes,
     )
     study = replace(study, interval=interval_sentence(study), notes=notes)
@@ -159,9 +173,10 @@ def _summed_up(token_set: TokenSet, files: NewFiles, settings: Settings) -> Stud
 def _paragraph(study: Study, token_set: TokenSet, settings: Settings) -> str:
     """Return the study's paragraph for a methods section."""
     by = f" by {listed(study.by)}" if study.by else ""
+    source = f'the tier "{settings["tier"]}"' if settings["tier"] else "the whole recordings"
     sentences = [
         corrections_sentence(token_set.files),
-        f'From the tier "{settings["tier"]}", {counted(len(study.tokens), "token")} of '
+        f"From {source}, {counted(len(study.tokens), 'token')} of "
         f"{counted(len(study.speakers), 'speaker')} were normalised in time to {study.positions.size} positions "
         f"{'over their voiced part ' * study.is_over_voiced_part}"
         f"and averaged{by}; {sum(study.left_out.values())} more were left out.",

@@ -25,6 +25,7 @@ TABLES = {
     "parameter_differences.tsv": "their differences between conditions",
     "speakers.tsv": "each speaker's mean and spread, by which contours are normalised",
     "left_out.tsv": "the tokens that have no part in the mean contours, and why",
+    "voicing.tsv": "voicing, creak and tokens left out, by condition",
     "files.tsv": "each recording's source of F0, flags, notes and errors",
 }
 # A condition of such a name is called condition_NAME.
@@ -32,7 +33,7 @@ TAKEN_NAMES = (
     "file", "token", "speaker", "interval", "point", "position", "time", "measured", "st", "hz", "norm", "z",
     "start", "end", "duration", "intensity_db", "flags", "review", "reason", "factor", "versus", "paired",
     "measure", "model", "kind", "parameter", "mean", "low", "high", "difference", "creak_share",
-    *F0_MEASURES,
+    "voiced_share", "left_out_share", "no_final_share", "n_found", *F0_MEASURES,
 )  # fmt: skip
 
 

@@ -4,20 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from itertools import groupby, pairwise
+from itertools import pairwise
 
 import numpy as np
 
 from ..core.contour import Contour
 from ..core.creak import CREAKY
-from ..core.errors import Pyf0Error, UsageError, blaming, suggest, with_source
+from ..core.errors import Pyf0Error, UsageError, blaming, suggest
 from ..core.findings import CREAK
 from ..core.labels import Row
 from ..core.options import Option, Settings, pick
 from ..core.spelling import spelt
-from ..core.tiers import Annotation, Interval, IntervalTier, index_within, shown
+from ..core.tiers import Annotation, Interval, IntervalTier, PointTier, index_within
 from ..core.units import FRAME_STEP, SAME_TIME, Floats, to_semitones
-from ..corpus.conditions import Conditions, find_conditions, known_speakers, labels_of, tier_levels
+from ..corpus.conditions import Conditions, find_conditions, known_speakers, tier_levels
 from ..corpus.corrections import REJECTED, corrections_sentence
 from ..corpus.earlier_work import with_study_work
 from ..corpus.job import Job
@@ -28,64 +28,56 @@ from ..corpus.speakers import EVERYONE
 from ..fitting.inputs import INPUT_OPTIONS
 from ..runtime.workers import Workers
 from ..segments.pauses import PAUSES, pause_notes, spoken
+from ..segments.syllables import SYLLABLE_OPTIONS
+from .cutting import WHOLE_FILE, Labels, checked_labels, token_intervals, token_tier
+from .lining_up import landmarks_of
 from .measures import GAP_STEPS, f0_measures, inside, mean_intensity
 from .notes import file_notes, with_register_flags
 from .parameters import NO_FIT, rows_of_tokens
-from .reading import Reading, read_task
+from .reading import Reading, asks_for_syllables, read_task
 from .study import NO_LEVEL, Token
 from .tables import TAKEN_NAMES
+from .vowel_ends import VowelEnds
 
-WHOLE_FILE = "file"
 ANY_FLAG = "all"
 TOKEN_OPTIONS: tuple[Option, ...] = (
-    Option("tier", str, None, "interval tier whose labelled intervals are the tokens"),
-    Option("labels", list, None, "the labels that count; all but pauses by default"),
+    Option(
+        "tier", str, None, "tier whose intervals or points are the tokens; with no TextGrid, each file is one"
+    ),
+    Option("labels", list, None, "the labels that count, or patterns such as *1; all but pauses by default"),
     Option(
         "across",
         str,
         None,
         f"join the intervals into one token for each {WHOLE_FILE}, or for each interval of this tier",
     ),
+    Option(
+        "around",
+        float,
+        0.15,
+        "how far a token reaches on either side of a point",
+        unit="s",
+        low=0.02,
+        high=10,
+    ),
     Option("leave_out", list, None, f"leave out the tokens with these flags, or with any: {ANY_FLAG}"),
     PAUSES,
 )
+BUILT_SYLLABLES = tuple(option for option in SYLLABLE_OPTIONS if option.name not in ("tier", PAUSES.name))
 FLAGS = (
     "hum", "noise", "narrow_band", "clipping", "creak", "halving", "lost_voicing", "wrong_labels",
     "label_times", "octave_jumps", "off_register", "high_error", "model_contour", "own_sound", "other_take",
     "shifted_f0", "correction_unused", NO_FIT,
 )  # fmt: skip
 UNVOICED = "too little voicing"
+_UNMATCHED = "intervals not"
 _FEWEST_FRAMES = 3
 _SMOOTH_STEP_ST = 1.5  # from one frame to the next; a larger step over a boundary is no part of the token
 _LEAP_ST = 9.0  # over a short gap in voicing; likelier an octave error than melody
 _SHORT_GAP = 0.15  # s
 _BEYOND_END = 0.05  # s
-
-
-def _chosen(reading: Reading, settings: Settings) -> list[Interval]:
-    tier = reading.annotation.find_as(settings["tier"], IntervalTier)
-    if settings["labels"]:
-        wanted = set(map(shown, settings["labels"]))
-        parts = [part for part in tier.intervals if shown(part.label) in wanted]
-    else:
-        parts = spoken(tier, settings["pauses"], reading.contour)
-    return [part._replace(label=shown(part.label)) for part in parts if part.duration > 0]
-
-
-def _groups(reading: Reading, settings: Settings) -> list[list[Interval]]:
-    """Return the intervals of each token."""
-    parts, across = _chosen(reading, settings), settings["across"]
-    if reading.stretches:
-        places = index_within(reading.stretches, np.array([part.middle for part in parts]))
-        parts = [part for part, place in zip(parts, places, strict=True) if place >= 0]
-    if across is None:
-        return [[part] for part in parts]
-    if across == WHOLE_FILE:
-        return [parts] if parts else []
-    outer = spoken(reading.annotation.find_as(across, IntervalTier), settings["pauses"], reading.contour)
-    places = index_within(outer, np.array([part.middle for part in parts]))
-    runs = groupby(zip(places.tolist(), parts, strict=True), key=lambda pair: pair[0])
-    return [[part for _, part in run] for place, run in runs if place >= 0]
+_AT_POINT = 0.001  # s
+_NO_UNITS = IntervalTier("", ())
 
 
 def _flags(reading: Reading, parts: Sequence[Interval], frames: Contour) -> list[str]:
@@ -108,10 +100,10 @@ def has_octave_jump(times: Floats, hz: Floats) -> bool:
     return bool(((np.abs(np.diff(to_semitones(hz))) > _LEAP_ST) & (np.diff(times) < _SHORT_GAP)).any())
 
 
-def _measures(reading: Reading, part: Interval) -> Row:
+def _measures(reading: Reading, part: Interval, vowels: VowelEnds) -> Row:
     frames = reading.contour.only(inside(reading.contour.times, part.start, part.end))
     row = {"start": part.start, "end": part.end, "duration": part.duration}
-    row |= f0_measures(part, frames.times, frames.hz, reading.step)
+    row |= f0_measures(part, frames.times, frames.hz, reading.step, vowels.goes_on)
     return row | {
         "intensity_db": mean_intensity(reading.db[inside(reading.db_times, part.start, part.end)]),
         "n_frames": frames.times.size,
@@ -135,48 +127,62 @@ def _rim(reading: Reading, own: slice) -> tuple[tuple[float, float], ...]:
     )
 
 
-def _landmarks(parts: Sequence[Interval]) -> tuple[float, ...]:
-    """Return a token's start, boundaries and end. A pause between intervals counts by its middle."""
-    between = ((before.end + after.start) / 2 for before, after in pairwise(parts))
-    return (parts[0].start, *between, parts[-1].end)
+def _units(reading: Reading, groups: Sequence[Sequence[Interval]], settings: Settings) -> IntervalTier:
+    """Return the tokens' intervals with their neighbours, so that a point has the same owner whichever are chosen."""
+    tier, edges = token_tier(reading, settings), {part[:2] for parts in groups for part in parts}
+    if isinstance(tier, IntervalTier):
+        edges |= {part[:2] for part in spoken(tier, settings["pauses"], reading.contour)}
+    return IntervalTier("", tuple(Interval(*pair) for pair in sorted(edges)))
 
 
 def tokens_of(
-    job: Job, reading: Reading, speaker: str, levels: dict[str, str], tiers: Sequence[str], settings: Settings
+    job: Job,
+    reading: Reading,
+    speaker: str,
+    levels: dict[str, str],
+    tiers: Sequence[str],
+    labels: Labels,
+    settings: Settings,
 ) -> list[Token]:
     """Cut a recording into tokens. `levels` are its conditions, and each token gets its own from `tiers`."""
-    groups = _groups(reading, settings)
+    groups = token_intervals(reading, labels, settings)
     spans = [(parts[0].start, parts[-1].end) for parts in groups]
     if reading.db.size and spans and spans[-1][0] > reading.contour.end + _BEYOND_END:
         raise Pyf0Error(
             f"An interval starts at {spans[-1][0]:.2f} s, after the sound's end. Check that they belong together."
         )
-    tier = reading.annotation.find_as(settings["tier"], IntervalTier)
-    # The neighbours count too, so that a point has the same owner whichever labels are chosen.
-    chosen = {part[:2] for parts in groups for part in parts}
-    edges = sorted(chosen | {part[:2] for part in spoken(tier, settings["pauses"], reading.contour)})
-    units = IntervalTier(tier.name, tuple(Interval(*pair) for pair in edges))
+    units, vowels = _units(reading, groups, settings), VowelEnds(reading)
+    is_around_points = isinstance(token_tier(reading, settings), PointTier) and settings["across"] is None
+    if is_around_points:  # these may overlap, and each has all that lies in it
+        parameters = [rows_of_tokens(reading.parameters, [span], _NO_UNITS)[0] for span in spans]
+    else:
+        parameters = rows_of_tokens(reading.parameters, spans, units)
     tokens: list[Token] = []
-    for parts, placed in zip(groups, rows_of_tokens(reading.parameters, spans, units), strict=True):
+    for parts, placed in zip(groups, parameters, strict=True):
         start, end = parts[0].start, parts[-1].end
         own = inside(reading.contour.times, start, end)
         frames = reading.contour.only(own)
         if any(after.start > before.end + SAME_TIME for before, after in pairwise(parts)):
             frames = frames.only(index_within(parts, frames.times) >= 0)
+        if is_around_points:  # the conditions are those at the point
+            span = parts[0].middle - _AT_POINT, parts[0].middle + _AT_POINT
+            own_levels = tier_levels(reading.annotation, tiers, *span, _NO_UNITS)
+        else:
+            own_levels = tier_levels(reading.annotation, tiers, start, end, units)
         tokens.append(
             Token(
                 job.name,
                 len(tokens) + 1,
                 job.sound,
                 speaker,
-                levels | tier_levels(reading.annotation, tiers, start, end, units),
+                levels | own_levels,
                 tuple(part.label for part in parts),
-                _landmarks(parts),
+                landmarks_of(parts),
                 frames.times,
                 frames.hz,
                 tuple(_flags(reading, parts, frames)),
                 reading.summary["review"],
-                measures=tuple(_measures(reading, part) for part in parts),
+                measures=tuple(_measures(reading, part, vowels) for part in parts),
                 parameters=tuple(placed),
                 intervals=tuple(parts),
                 step=reading.step,
@@ -203,8 +209,13 @@ def why_left_out(token: Token, n_intervals: int, settings: Settings) -> str:
     if flags:
         return f"flagged {flags[0]}"
     if len(token.labels) != n_intervals:
-        return f"intervals not {n_intervals} in number"
+        return f"{_UNMATCHED} {n_intervals} in number"
     return UNVOICED if token.times.size < _FEWEST_FRAMES else ""
+
+
+def keeps_measures(reason: str) -> bool:
+    """Return whether a token that is left out for this reason, if any, only lacks a contour."""
+    return reason in ("", UNVOICED) or reason.startswith(_UNMATCHED)
 
 
 @dataclass
@@ -220,38 +231,6 @@ class TokenSet:
     @property
     def failures(self) -> list[str]:
         return [row[column] for row in self.files for column in ("error", "fit_error") if row.get(column)]
-
-
-def _check_tiers(jobs: Sequence[Job], settings: Settings) -> None:
-    """Refuse a misspelt tier or label before a corpus is tracked. Usually one file settles it."""
-    tier, labels = settings["tier"], {shown(label) for label in settings["labels"] or ()}
-    names = [name for name in (tier, settings["across"]) if name is not None]
-    names = names[:1] if settings["across"] == WHOLE_FILE else names
-    problem, seen, has_tiers = "", set[str](), False
-    for job in jobs:
-        annotation = labels_of(job, settings["encoding"])
-        if annotation is None:
-            continue
-        if tier is None:
-            raise UsageError(
-                f"Give {spelt('tier')} to name the tier that holds the tokens: {annotation.listing()}."
-            )
-        try:
-            found = [annotation.find_as(name, IntervalTier) for name in names]
-        except Pyf0Error as error:
-            problem = problem or with_source(job.labels[0], error)
-            continue
-        has_tiers = True
-        seen.update(shown(part.label) for part in found[0].intervals)
-        if labels <= seen:
-            return
-    if has_tiers:
-        missing = min(labels - seen)
-        raise UsageError(
-            f'Tier "{tier}" has no label "{missing}". {suggest(missing, sorted(seen - {""})[:40])}'
-        )
-    if problem:
-        raise UsageError(problem)
 
 
 def _conditions(jobs: Sequence[Job], settings: Settings) -> tuple[Conditions, list[str]]:
@@ -300,7 +279,11 @@ def _with_own_speaker(token: Token, name: str) -> Token:
 def _reading_settings(settings: Settings, given: Sequence[str]) -> dict[str, object]:
     """Return the settings that a recording's reading depends on."""
     own = {name: settings[name] for name in ("model", "model_tier", "octave_repair", "pauses", "fits")}
-    own |= {"given": given, "token_tier": settings["tier"] if settings["model"] else None}
+    tier = settings["tier"]
+    syllables = next(filter(asks_for_syllables, (tier, settings["across"])), None)
+    needs_tiers = tier not in (None, WHOLE_FILE, syllables)
+    own |= {"given": given, "token_tier": tier if settings["model"] and needs_tiers else None}
+    own |= {"syllable_tier": syllables, "needs_tiers": needs_tiers} | pick(BUILT_SYLLABLES, settings)
     return pick(INPUT_OPTIONS, settings) | own
 
 
@@ -310,7 +293,7 @@ def read_tokens(
     """Read the recordings, and cut them into tokens. `given` names the input options that the user has set."""
     with_copies = identified(with_settings(found, _reading_settings(settings, given)), folder)
     jobs = [job for job in with_study_work(with_copies, folder, settings["fits"]) if not job.copy_of]
-    _check_tiers(jobs, settings)
+    labels = checked_labels(jobs, settings)
     conditions, by = _conditions(jobs, settings)
     speakers = known_speakers(jobs, settings, conditions)
     run = run_jobs(folder, "summarize", read_task, jobs, workers, "Reading")
@@ -325,16 +308,16 @@ def read_tokens(
         reading = Reading.of(run.stored_tables(job))
         tiers = [*conditions.tiers, *([] if speakers else _speaker_tier(reading.annotation, conditions))]
         try:
-            with blaming(job.labels[0]):
+            with blaming(job.labels[0] if job.labels else job.source):
                 tokens = tokens_of(
-                    job, reading, speaker, dict(conditions.of_files[job.name]), tiers, settings
+                    job, reading, speaker, dict(conditions.of_files[job.name]), tiers, labels, settings
                 )
         except Pyf0Error as error:
             row["error"] = str(error)
             continue
         row |= {"status": "ok", "n_tokens": len(tokens)} | reading.summary
-        if not settings["labels"]:
-            tier = reading.annotation.find_as(settings["tier"], IntervalTier)
+        tier = token_tier(reading, settings)
+        if isinstance(tier, IntervalTier) and not settings["labels"]:
             notes = pause_notes(tier, settings["pauses"], reading.contour)
             token_set.notes += [f"{job.name}: {note}" for note in notes]
         token_set.tokens += tokens
@@ -349,5 +332,5 @@ def read_tokens(
         for job in with_copies
         if job.copy_of
     ]
-    token_set.tokens = with_register_flags(token_set.tokens)
+    token_set.tokens = with_register_flags(token_set.tokens, by)
     return with_columns(token_set)

@@ -26,7 +26,7 @@ LISTEN = """window.heard = new Promise(done => {
 
 
 def summarized(source, folder, **options):
-    return run_summary(source, folder, None, Workers(1), {"tracker": "praat", **options})
+    return run_summary(source, folder, None, Workers(1), {"tracker": "praat", "shapes": True, **options})
 
 
 @pytest.fixture(scope="module")

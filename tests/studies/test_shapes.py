@@ -58,7 +58,7 @@ def shapes_of(tokens, folder, by=(), keys=90.0, **settings):
     ends = np.array([0.0, 1.0])
     study = Study(tuple(tokens), by, ends, ends, ("a",), st, st, norm, norm, st > 0)
     with OutputFolder.locked(folder) as output, output.writing("summarize") as files:
-        return write_shapes(study, files, settings)
+        return write_shapes(study, files, {"shapes": True} | settings)
 
 
 def table(path):
