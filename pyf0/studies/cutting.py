@@ -43,6 +43,17 @@ def _labels(wanted: set[str], seen: set[str]) -> Labels:
     return Labels(frozenset(wanted - patterns), tuple(sorted(patterns)))
 
 
+def labels_among(wanted: set[str], seen: set[str], holder: str) -> Labels:
+    """Return the labels that count, and refuse one that matches none of those `seen` in the holder."""
+    labels = _labels(wanted, seen)
+    missing = labels.literal - seen
+    missing |= {own for own in labels.patterns if not any(fnmatchcase(label, own) for label in seen)}
+    if missing:
+        hint = suggest(min(missing), sorted(seen - {""})[:40])
+        raise UsageError(f'{holder} has no label "{min(missing)}". {hint}')
+    return labels
+
+
 def _labels_in(annotation: Annotation, settings: Settings) -> set[str] | None:
     """Return the labels of the tokens' tier, or None if it is yet to be built. A missing tier is an error."""
     tier, across = settings["tier"], settings["across"]
@@ -80,13 +91,7 @@ def checked_labels(jobs: Sequence[Job], settings: Settings) -> Labels:
             break
     if problem and not seen:
         raise UsageError(problem)
-    labels = _labels(wanted, seen)
-    missing = labels.literal - seen
-    missing |= {own for own in labels.patterns if not any(fnmatchcase(label, own) for label in seen)}
-    if seen and missing and not is_built:
-        hint = suggest(min(missing), sorted(seen - {""})[:40])
-        raise UsageError(f'Tier "{tier}" has no label "{min(missing)}". {hint}')
-    return labels
+    return _labels(wanted, seen) if is_built or not seen else labels_among(wanted, seen, f'Tier "{tier}"')
 
 
 def token_tier(reading: Reading, settings: Settings) -> IntervalTier | PointTier | None:

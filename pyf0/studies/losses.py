@@ -23,10 +23,10 @@ _CHANCE = 0.05
 
 
 def _shares(token: Token, is_left_out: bool) -> dict[str, float]:
-    durations = [own["duration"] for own in token.measures]
+    durations = [part.duration for part in token.parts]
     shares = {"left_out_share": float(is_left_out)}
     for name in ("voiced_share", "creak_share"):
-        shares[name] = sum(own[name] * own["duration"] for own in token.measures) / sum(durations)
+        shares[name] = float(np.average([own[name] for own in token.measures], weights=durations))
     return shares | {
         "no_final_share": sum(math.isnan(own["final_st"]) for own in token.measures) / len(durations)
     }

@@ -15,6 +15,7 @@ from ..core.units import FRAME_STEP, SAME_TIME, Floats, to_hertz, to_semitones
 GAP_STEPS = 1.6  # frames further apart than this many steps have a gap between them
 _VELOCITY_SECONDS = 0.04  # a slope over less is mostly the tracker's jitter
 _FASTEST = 350.0  # st/s from frame to frame; a larynx is slower, so this is a slip of the tracker
+_LONG_CODA = 0.15  # s; where nothing tells what follows the voice, a longer gap may well be a vowel
 _FINAL_LEAD = 0.03  # s before the end, as in ProsodyPro
 
 # Given voiced frames' times and a later time: whether a vowel goes on for long between them.
@@ -60,6 +61,11 @@ def _peak_velocity(times: Floats, st: Floats, step: float) -> Row:
     return row | {name: float(speed) for name, speed in speeds.items() if speed > 0}
 
 
+def is_long_gap(voiced_times: Floats, until: float) -> bool:
+    """Return whether F0 stops earlier before this time than a voiceless coda would explain."""
+    return until - float(voiced_times[-1]) > _LONG_CODA
+
+
 def _final(part: Interval, times: Floats, st: Floats, step: float, goes_on: GoesOn) -> Row:
     """Return F0 30 ms before the end, or at the nearest voiced frame unless the vowel goes on long after it."""
     time = max(part.end - _FINAL_LEAD, part.start)
@@ -72,7 +78,7 @@ def _final(part: Interval, times: Floats, st: Floats, step: float, goes_on: Goes
     return {"final_hz": float(to_hertz(value)), "final_st": value, "final_time": time}
 
 
-def f0_measures(part: Interval, times: Floats, hz: Floats, step: float, goes_on: GoesOn) -> Row:
+def f0_measures(part: Interval, times: Floats, hz: Floats, step: float, goes_on: GoesOn = is_long_gap) -> Row:
     """Measure an interval from its voiced frames, which lie `step` s apart. What is missing is NaN."""
     row: Row = dict.fromkeys(F0_MEASURES, math.nan)
     if not times.size:

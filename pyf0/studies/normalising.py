@@ -50,6 +50,8 @@ def _runs_over_voice(tokens: Sequence[Token], by: Sequence[str], settings: Setti
     """Return whether time runs over the voiced part: if asked, or for whole files and tones with voiceless edges."""
     if settings[TIME_OVER.name]:
         return bool(settings[TIME_OVER.name] == "voiced")
+    if tokens[0].is_around_point:  # the point must stay in the middle
+        return False
     if settings["tier"] and not compares_tones(tokens, by):
         return False
     edges = np.array([max(token.times[0] - token.start, token.end - token.times[-1]) for token in tokens])

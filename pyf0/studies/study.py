@@ -55,6 +55,7 @@ class Token:
     creak: tuple[tuple[float, float], ...] = ()
     text: str = ""
     lacks: tuple[int, ...] = ()
+    is_around_point: bool = False
 
     @property
     def parts(self) -> tuple[Interval, ...]:

@@ -23,6 +23,7 @@ from ..formats.f0.source import F0File
 from ..formats.f0.units import usual_step
 from ..formats.sheets import SHEET_SUFFIXES, WORKBOOK_SUFFIXES
 from ..formats.token_table import TableToken, heading_for, read_token_table
+from .cutting import labels_among
 from .measures import f0_measures, mean_intensity
 from .notes import with_register_flags
 from .study import NO_LEVEL, Token
@@ -123,11 +124,8 @@ def _by(tokens: Sequence[Token], wanted: Sequence[str]) -> list[str]:
 
 
 def _with_labels(tokens: Sequence[Token], wanted: Sequence[str]) -> list[Token]:
-    seen = sorted({token.label for token in tokens} - {""})
-    for label in wanted:
-        if label not in seen:
-            raise UsageError(f'No token has the label "{label}". {suggest(label, seen[:40])}')
-    return [token for token in tokens if not wanted or token.label in wanted]
+    labels = labels_among(set(wanted), {token.label for token in tokens}, "The table")
+    return [token for token in tokens if labels.allow(token.label, is_pause=False)]
 
 
 def tokens_of_tables(jobs: Sequence[Job], settings: Settings) -> TokenSet | None:
@@ -152,4 +150,4 @@ def tokens_of_tables(jobs: Sequence[Job], settings: Settings) -> TokenSet | None
     files: list[Row] = [{"file": file, "status": "ok", "n_tokens": count} for file, count in counts.items()]
     notes = [*dict.fromkeys(notes), *[_UNTIMED] * (not is_timed)]
     by = _by(tokens, settings["by"] or ())
-    return with_columns(TokenSet(by, are_speakers_named, with_register_flags(tokens), files, notes))
+    return with_columns(TokenSet(by, are_speakers_named, with_register_flags(tokens, by), files, notes))

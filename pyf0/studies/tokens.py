@@ -186,6 +186,7 @@ def tokens_of(
                 parameters=tuple(placed),
                 intervals=tuple(parts),
                 step=reading.step,
+                is_around_point=is_around_points,
                 rim=_rim(reading, own),
                 creak=tuple(span for span in reading.creak.spans if span[0] < end and span[1] > start),
                 recording_span=Interval(reading.contour.start, reading.contour.end),

@@ -9,11 +9,10 @@ from ..core.tiers import Interval, IntervalTier
 from ..core.units import FRAME_STEP, Array
 from ..segments.pauses import PAUSES, spoken_phones
 from ..segments.phone_sets import NASAL, alphabet_of, read_phones
-from .measures import inside
+from .measures import inside, is_long_gap
 from .reading import Reading
 
 _LONG = 0.05  # s of vowel without F0; less is a boundary that is slightly off, or the voice dying away
-_LONG_CODA = 0.15  # s; where nothing tells what follows the voice, a longer gap may well be a vowel
 _FAINTEST = 18.0  # dB under the voiced frames; creak is weaker than the voice, and a hiss weaker still
 _OVER_NOISE = 6.0  # dB
 
@@ -48,7 +47,7 @@ class VowelEnds:
             sonorants = [part for part in phones if self.ranks[part] >= NASAL]
             return sum(min(part.end, until) - max(part.start, last) for part in sonorants) > _LONG
         if not self.reading.db.size:
-            return until - last > _LONG_CODA
+            return is_long_gap(voiced_times, until)
         times = self.reading.db_times[inside(self.reading.db_times, last + FRAME_STEP, until)]
         return int(self.sounds_like_vowel(times, voiced_times).sum()) * FRAME_STEP > _LONG
 

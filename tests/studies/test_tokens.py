@@ -109,11 +109,11 @@ def test_syllables_are_built_and_labels_take_patterns(tmp_path):
 
 
 def test_points_mark_tokens_and_a_tone_is_no_pattern(tmp_path):
-    record(tmp_path / "in", "a", 85 + 5 * TIMES)
+    record(tmp_path / "in", "a", np.where(TIMES < 0.25, np.nan, 85 + 5 * TIMES))
     tones = PointTier("tones", (Point(0.3, "H*"), Point(0.5, "L+H*"), Point(0.81, "H-H%")))
     grid = Annotation((tones, IntervalTier("words", tuple(row_of("a b c")))), 0, 1.2)
     (tmp_path / "in" / "a.TextGrid").write_text(format_textgrid(grid), encoding="utf-8")
-    study = summarized(tmp_path, tier="tones", labels="H*,L+H*", by="words", points=3)
+    study = summarized(tmp_path, tier="tones", labels="H*,L+H*", by="words,tones", points=3)
     assert study.st[:, 1] == pytest.approx([86.5, 87.5], abs=0.01)
     assert [token.conditions["words"] for token in study.tokens] == ["a", "b"]
     last = summarized(tmp_path, tier="tones", across="words").tokens[-1]
