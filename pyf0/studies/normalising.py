@@ -109,7 +109,8 @@ def normalised(tokens: Sequence[Token], by: Sequence[str], settings: Settings) -
     times = np.array([_times(own, settings[POINTS.name]) for own in parts])
     st, measured = map(np.array, zip(*map(_contour, tokens, times), strict=True))
     for row, token in zip(measured, tokens, strict=True):
-        row &= ~np.isin(np.minimum(np.arange(row.size) // (points - 1), len(token.labels) - 1), token.lacks)
+        places = np.minimum(np.arange(row.size) // (settings[POINTS.name] - 1), len(token.labels) - 1)
+        row &= ~np.isin(places, token.lacks)
     speakers = {row["speaker"]: row for row in speaker_rows(tokens)}
     norm = st - np.array([[speakers[token.speaker]["mean_st"]] for token in tokens])
     spread = np.array([[speakers[token.speaker]["sd_st"]] for token in tokens])
