@@ -37,6 +37,7 @@ import scaling  # noqa: E402
 import shifts  # noqa: E402
 import speakers  # noqa: E402
 import speed  # noqa: E402
+import stretches  # noqa: E402
 import syllables  # noqa: E402
 import thousands  # noqa: E402
 import tracking  # noqa: E402
@@ -68,6 +69,7 @@ SECTIONS: dict[str, Callable[[Path], accuracy.Rows]] = {
     "comparing": comparing.measures,
     "telling": tunes.told_apart,
     "bands": bands.coverage,
+    "stretches": stretches.false_findings,
     "clusters": clusters.found_again,
     "hiatus": hiatus.published_scores,
     "unmeasured": unmeasured.wild,

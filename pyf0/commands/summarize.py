@@ -96,7 +96,7 @@ def _forms() -> list[Form]:
     condition. The Tables means, differences and measures are selected. Read the notes in the Info window.
 
     The output folder has more tables, the figures, and the page {PAGE_NAME}, on which you can hear every token.
-    Judge a difference by the figure of differences, and not by whether two bands overlap."""
+    Black bars in the figure of differences, and stretches.tsv, say where two conditions differ. A band is no test."""
     form = Form(
         title="Summarize a study",
         script="summarize",

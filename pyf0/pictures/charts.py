@@ -31,6 +31,7 @@ _ALL_ROWS = 170.0  # mm; with their titles they then fit a journal's page
 _MM_A_TICK = (16.0, 9.0)  # across and up
 _TINT = 0.18  # of a curve's colour, in its band
 _BAND_EDGE = 0.3  # pt; nothing is transparent, so a band that another covers is known by its edges
+_BAR = 1.2  # mm; the height of a bar that marks a span
 _RULE_COLOUR = "#bbbbbb"
 _DOT_SIZES = ((30, 1000), (1.5, 0.6))  # numbers of points, and their diameter in mm
 _KEY_LENGTH, _KEY_GAP, _ENTRY_GAP = 6.0, 1.0, 3.0  # mm, in the legend
@@ -63,13 +64,17 @@ class Series(NamedTuple):
 
 @dataclass(frozen=True)
 class Plot:
-    """`rules` are places on the x axis that get a line, and `labels` are texts that stand at places on it."""
+    """`rules` are places on the x axis that get a line, and `labels` are texts that stand at places on it.
+
+    `spans` of the x axis are marked by a bar along the bottom.
+    """
 
     title: str
     series: tuple[Series, ...]
     rules: tuple[float, ...] = ()
     labels: tuple[tuple[float, str], ...] = ()
     zero_line: bool = False
+    spans: tuple[tuple[float, float], ...] = ()
 
 
 def _limits(arrays: Iterable[Array | None]) -> tuple[float, float]:
@@ -213,6 +218,9 @@ def _plot_marks(plot: Plot, y_rules: Sequence[float], frame: Frame) -> Iterator[
     left, right, bottom, top = frame.box
     for series in _filled_bands(plot):
         yield from _band(series, frame)
+    for span in plot.spans:
+        start, end = np.clip(frame.across(np.array(span)) + np.array([-_BAR, _BAR]) / 4, left, right)
+        yield Patch(np.array([start, end, end, start]), bottom + np.array([0, 0, _BAR, _BAR]), "#000000")
     for place in plot.rules:
         yield Line(frame.across(np.full(2, place)), np.array([bottom, top]), _RULE_COLOUR)
     for level in y_rules:

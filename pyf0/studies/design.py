@@ -17,6 +17,7 @@ MOST_LEVELS = 12  # a factor with more, such as the item, is not compared pair b
 _FEWEST_FILES = 3  # in the usual cell, for recordings and not tokens to be the observations
 _FEW = 0.25  # a smaller share of the speakers, or of a speaker's tokens, is an exception to the design
 _SWEEPS = 30  # of taking out one kind of effect after another; a balanced design needs one
+_SETTLED = 1e-6  # st; a sweep that moves nothing further is the last
 
 
 def divided(top: Array, bottom: Array) -> Floats:
@@ -193,20 +194,27 @@ class UnitCurves(NamedTuple):
     first: Floats
     second: Floats
     is_paired: bool
+    first_units: Array
+    second_units: Array
 
     @property
     def differences(self) -> Floats:
         return self.first - self.second
 
 
-def _without_items_and_others(values: Floats, design: Design) -> Floats:
+def without_items_and_others(values: Floats, design: Design) -> Floats:
     """Take out the effects of items and other conditions, as least squares finds them within speakers' cells."""
     nuisances = [*design.others.values(), *([] if design.items is None else [design.items])]
+    if not nuisances:
+        return values
     own_cells = crossed(design.speakers, design.cells)
     for _ in range(_SWEEPS):
+        before = values
         for levels in nuisances:
             residuals = values - group_means(values, own_cells)[own_cells]
             values = values - group_means(residuals, levels)[levels]
+        if not (np.abs(values - before) > _SETTLED).any():
+            break
     return values
 
 
@@ -216,7 +224,7 @@ def unit_curves(values: Floats, design: Design, first: Condition, second: Condit
     `values` has a row for each token, with NaN where nothing was measured. Items that occur in only one of the
     conditions cannot be told from it here: see `Design.within_items`.
     """
-    adjusted = _without_items_and_others(design.counted(values), design)
+    adjusted = without_items_and_others(design.counted(values), design)
     curves = []
     for condition in (first, second):
         is_own = design.cells == design.conditions.index(condition)
@@ -225,5 +233,11 @@ def unit_curves(values: Floats, design: Design, first: Condition, second: Condit
     differing = [name for name, one, other in zip(design.factors, first, second, strict=True) if one != other]
     has_both = has_first & has_second
     if has_both.sum() > 1 and set(differing) <= set(design.within_speakers):
-        return UnitCurves(curves[0][has_both], curves[1][has_both], True)
-    return UnitCurves(curves[0][has_first], curves[1][has_second], False)
+        return UnitCurves(curves[0][has_both], curves[1][has_both], True, *[np.flatnonzero(has_both)] * 2)
+    return UnitCurves(
+        curves[0][has_first],
+        curves[1][has_second],
+        False,
+        np.flatnonzero(has_first),
+        np.flatnonzero(has_second),
+    )

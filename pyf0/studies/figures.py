@@ -16,6 +16,7 @@ from .chao import ABOUT_LEVELS, CHAO, CHAO_TITLE, LEVELS, chao_curves, numerals
 from .clusters import cluster_name
 from .drawn_curves import ENOUGH, column, difference_curve, mean_curve
 from .shapes import Shapes
+from .stretches import pair_of
 from .study import SCALES, Study
 
 FIGURE_NAMES = ("means", "differences", "components", "scores", "clusters", "parameters")
@@ -144,7 +145,7 @@ def means_figure(study: Study, scale: str, grey: bool) -> Figure:
     return Figure("means", "Mean contours", chart, caption + remark)
 
 
-def _differences(study: Study) -> Figure | None:
+def differences_figure(study: Study) -> Figure | None:
     def title(row: Row) -> Key:
         factor = row["factor"]
         others = [name for name in study.by if name != factor]
@@ -152,17 +153,19 @@ def _differences(study: Study) -> Figure | None:
         return (", ".join(filter(None, [contrast, _title(others, _key(row, others))])),)
 
     panels, remark = _largest(group_by(study.differences, title), "differences.tsv")
-    plots = tuple(
-        _timed_plot(
-            key[0], [Series("", _BLACK, *difference_curve(rows))], study.landmarks, study, zero_line=True
-        )
-        for key, rows in panels.items()
-    )
+    stretches = group_by(study.stretches, title)
+    plots = []
+    for key, rows in panels.items():
+        heading = key[0] + " (not tested)" * (pair_of(rows[0], study.by) in study.untested)
+        curve = Series("", _BLACK, *difference_curve(rows))
+        plot = _timed_plot(heading, [curve], study.landmarks, study, zero_line=True)
+        plots.append(replace(plot, spans=tuple((row["from"], row["to"]) for row in stretches.get(key, ()))))
     caption = (
-        "One condition minus another. Judge a difference here, and not by whether the bands of the means overlap. "
-        "A band holds for each position alone, and is not corrected for looking at many."
+        "One condition minus another. Black bars mark the stretches in which they differ (cluster permutation "
+        "test, p < 0.05 over all positions and comparisons; see stretches.tsv). A band shows how precise the "
+        "difference is at each position alone. It often leaves zero somewhere by chance, and is no test."
     )
-    chart = Chart(plots, _time_title(study), "Difference (semitones)", (0, 1))
+    chart = Chart(tuple(plots), _time_title(study), "Difference (semitones)", (0, 1))
     return Figure("differences", "Differences", chart, caption + remark) if plots else None
 
 
@@ -267,7 +270,7 @@ def figures_of(study: Study, shapes: Shapes, scale: str, grey: bool) -> list[Fig
     """Return the figures for which the study has data, the means first."""
     figures = [
         means_figure(study, scale, grey),
-        _differences(study),
+        differences_figure(study),
         _components(study, shapes, grey),
         _scores(study, shapes, grey),
         _clusters(study, shapes),

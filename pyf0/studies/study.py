@@ -102,6 +102,7 @@ class Study(BaseResult):
     each of SCALES `mean_`, `low_` and `high_`, which are NaN where there are too few data. `differences` has
     those of differences.tsv: the `by` names (of the first condition), `factor`, `versus` (the level of `factor`
     that is subtracted), `position`, `difference_st`, `low_st`, `high_st`, `paired` and the counts.
+    `stretches` has the rows of stretches.tsv. `untested` says why a pair (its factor and conditions) can have none.
     `parameter_means` has the `by` names, `model`, `kind`, `parameter`, `mean`, `low`, `high` and the counts.
     `interval` says in a sentence what the bands are. `left_out` counts the tokens for each reason.
     `tables` maps the name of each table written to a line that says what it holds.
@@ -120,6 +121,10 @@ class Study(BaseResult):
     is_over_voiced_part: bool = field(default=False, repr=False)
     means: tuple[Row, ...] = field(default=(), repr=False)
     differences: tuple[Row, ...] = field(default=(), repr=False)
+    stretches: tuple[Row, ...] = field(default=(), repr=False)
+    untested: dict[tuple[str, tuple[str, ...], tuple[str, ...]], str] = field(
+        default_factory=dict, repr=False
+    )
     parameter_means: tuple[Row, ...] = field(default=(), repr=False)
     interval: str = field(default="", repr=False)
     left_out: dict[str, int] = field(default_factory=dict)

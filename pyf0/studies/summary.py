@@ -34,6 +34,7 @@ from .notes import interval_sentence, study_notes
 from .page import PAGE_OPTIONS, offers_chao, remove_old_clips, study_figures, study_style, write_page
 from .parameters import parameter_rows, parameter_values
 from .shapes import SHAPE_OPTIONS, Shapes, write_shapes
+from .stretches import METHOD, STRETCH_COLUMNS, stretch_notes, with_stretches
 from .study import Study, Token
 from .table_tokens import tokens_of_tables
 from .tables import beside, check_cells, contour_rows, measure_rows, write_tables
@@ -159,10 +160,14 @@ def _summed_up(token_set: TokenSet, files: NewFiles, settings: Settings) -> Stud
     )
     if offers_chao(study, settings):
         tables["tone_numerals.tsv"] = numeral_rows(study)
-    study = replace(study, tables=write_tables(files, tables))
+    study = with_stretches(study)
+    tables["stretches.tsv"] = study.stretches
+    headers = {"stretches.tsv": [*study.by, *STRETCH_COLUMNS]}
+    study = replace(study, tables=write_tables(files, tables, headers))
     notes = (
         *study_notes(study, list(left_out), token_set.are_speakers_named),
         *time_notes(study),
+        *stretch_notes(study),
         *on_losses,
         *token_set.notes,
     )
@@ -181,6 +186,7 @@ def _paragraph(study: Study, token_set: TokenSet, settings: Settings) -> str:
         f"{'over their voiced part ' * study.is_over_voiced_part}"
         f"and averaged{by}; {sum(study.left_out.values())} more were left out.",
         study.interval,
+        METHOD if study.stretches or (study.differences and not study.untested) else "",
     ]
     return run_paragraph(token_set.files, lambda row: settings, filter(None, sentences))
 

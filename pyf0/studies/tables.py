@@ -15,6 +15,7 @@ from .study import Study, Token
 TABLES = {
     "means.tsv": "each condition's mean contour, with its interval and counts",
     "differences.tsv": "the difference between each two conditions at each position, with its interval",
+    "stretches.tsv": "the stretches of time in which two conditions differ",
     "tone_numerals.tsv": "each tone's numerals on Chao's five levels",
     "contours.tsv": "every token's time-normalised contour, a row for each point",
     "measures.tsv": "duration, F0 measures and intensity, a row for each interval",
@@ -32,7 +33,7 @@ TABLES = {
 TAKEN_NAMES = (
     "file", "token", "speaker", "interval", "point", "position", "time", "measured", "st", "hz", "norm", "z",
     "start", "end", "duration", "intensity_db", "flags", "review", "reason", "factor", "versus", "paired",
-    "measure", "model", "kind", "parameter", "mean", "low", "high", "difference", "creak_share",
+    "measure", "model", "kind", "parameter", "mean", "low", "high", "difference", "creak_share", "from", "to", "p",
     "voiced_share", "left_out_share", "no_final_share", "n_found", *F0_MEASURES,
 )  # fmt: skip
 
@@ -71,8 +72,13 @@ def check_cells(token: Token) -> Row:
     return {"flags": " ".join(token.flags), "review": token.review}
 
 
-def write_tables(files: NewFiles, tables: dict[str, Iterable[Row]]) -> dict[str, str]:
-    """Write the tables that have rows, remove earlier ones that now have none, and say what each holds."""
+def write_tables(
+    files: NewFiles, tables: dict[str, Iterable[Row]], headers: dict[str, list[str]]
+) -> dict[str, str]:
+    """Write the tables that have rows, remove earlier ones that now have none, and say what each holds.
+
+    A table with columns in `headers` is written also when it is empty, since that is a result.
+    """
     files.outdates(TABLES)
     written = {}
     for name, purpose in TABLES.items():
@@ -80,6 +86,9 @@ def write_tables(files: NewFiles, tables: dict[str, Iterable[Row]]) -> dict[str,
         stream = iter(rows)
         first = next(stream, None)
         if first is None:
+            if name in headers:
+                files.table(name, [], headers[name])
+                written[name] = purpose
             continue
         columns = columns_of(rows) if isinstance(rows, Sequence) else list(first)
         files.table(name, chain([first], stream), columns)
