@@ -214,11 +214,9 @@ def stability(data: Path) -> Rows:
 
 
 def learning(data: Path) -> Rows:
-    """Four-fold cross-validation; in derry, a sentence's repetitions stay in one fold."""
+    """Four-fold cross-validation with the defaults, which keep a sentence's repetitions in one fold."""
     runs: list[tuple[Path, str, dict[str, Any]]] = [
-        (path, "tobi", {"groups": "(.*)_", "ridge": ridge})
-        for path in sorted(data.glob("derry/*/"))
-        for ridge in (None, 0)
+        (path, "tobi", {"ridge": ridge}) for path in sorted(data.glob("derry/*/")) for ridge in (None, 0)
     ]
     runs += [(data / "mandarin", model, {"labels": "tone"}) for model in ("qta", "td", "am", "fujisaki-tone")]
     return [

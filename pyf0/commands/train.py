@@ -66,8 +66,8 @@ _FORM = Form(
     gives the error on files that were held out. If you have fitted these recordings, it offers to bring in that
     folder's settings, corrections and verdicts, as `fits` does.
 
-    Say who spoke with `speakers`. If sentences repeat, keep them together with `groups`, or the error comes out
-    too low.""",
+    Say who spoke with `speakers`. The repetitions of a sentence are held out together, unless `groups` says
+    otherwise.""",
     fields=(
         menu(
             "command",

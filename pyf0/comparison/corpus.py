@@ -14,7 +14,7 @@ from ..core.options import Option, Settings, pick, resolve
 from ..core.results import columns_of
 from ..core.spelling import spelt
 from ..corpus.apply_corrections import chosen_fit, corrections_for
-from ..corpus.conditions import CONDITION_OPTIONS, find_conditions, groups_of
+from ..corpus.conditions import CONDITION_OPTIONS, find_conditions, groups_of, known_speakers
 from ..corpus.corrections import REJECTED, corrections_sentence
 from ..corpus.earlier_work import FITS, given_names, settings_as_fitted, with_study_work
 from ..corpus.figures import picture_for, write_figure
@@ -46,7 +46,13 @@ from .summary import Design, Summary, design_of, summarize
 
 CORPUS_OPTIONS = (
     *CONDITION_OPTIONS,
-    Option("groups", str, "file", f"what is one observation in the tests: {HOW}"),
+    Option(
+        "speakers",
+        str,
+        None,
+        f"who speaks in each file, which the tests allow for: a condition's name, {HOW}",
+    ),
+    Option("groups", str, None, f"what is one observation in the tests, if not a speaker: {HOW}"),
     Option("factors", list, None, "the conditions that enter the analysis of variance; all by default"),
     FITS,
     Option("report_files", int, 20, "how many recordings the page shows in full", low=0),
@@ -55,7 +61,7 @@ CORPUS_OPTIONS = (
     *PLOT_STYLE_OPTIONS,
 )
 _LABEL = "comparison"
-_DESIGN_NAMES = (*(option.name for option in CONDITION_OPTIONS), "groups", "factors")
+_DESIGN_NAMES = (*(option.name for option in CONDITION_OPTIONS), "speakers", "groups", "factors")
 _LONGEST_FIGURE = 60.0  # s; nobody asked for the figure, and an hour would give hundreds of pages
 
 
@@ -142,10 +148,15 @@ def _design(jobs: list[Job], settings: Settings) -> Design:
     names = [job.name for job in jobs]
     conditions = find_conditions(jobs, settings, by_token=False)
     how, factors = settings["groups"], settings["factors"]
-    if len(jobs) == 1 and how != "file":
-        warn([f"{spelt('groups')} had no effect on one recording, which gives no tests."])
-    groups = groups_of(jobs, how, "groups", settings, conditions)
-    return design_of(conditions.of_files, dict(zip(names, groups, strict=True)), factors)
+    for option in ("speakers", "groups"):
+        if len(jobs) == 1 and settings[option] not in (None, "file"):
+            warn([f"{spelt(option)} had no effect on one recording, which gives no tests."])
+    if how:
+        groups, unit = groups_of(jobs, how, "groups", settings, conditions), f'group(s) by "{how}"'
+    else:
+        groups, unit = known_speakers(jobs, settings, conditions) or names, "speaker(s)"
+    design = design_of(conditions.of_files, dict(zip(names, groups, strict=True)), factors)
+    return design._replace(unit=unit)
 
 
 def _with_conditions(rows: list[Row], conditions: Mapping[str, Row]) -> list[Row]:
@@ -191,7 +202,9 @@ def _write_tables(files: NewFiles, run: Run, design: Design, settings: Settings)
         return {**of_models.get(row["model"], {}), **inputs}
 
     files.outdates([_LABEL + ENDING])
-    if text := run_paragraph(rows, settings_of, how_compared(settings)):
+    if text := run_paragraph(
+        rows, settings_of, [*how_compared(settings), *filter(None, [summary.observations])]
+    ):
         files.text(_LABEL + ENDING, text + "\n")
     return summary
 

@@ -13,11 +13,15 @@ from .statistics import means, scores_of, tests
 
 
 class Design(NamedTuple):
-    """Each file's row of `conditions` and its group, and the conditions that are `factors`."""
+    """Each file's row of `conditions` and its group, and the conditions that are `factors`.
+
+    `unit` says what the groups are.
+    """
 
     conditions: Mapping[str, Row]
     groups: Mapping[str, str]
     factors: Sequence[str]
+    unit: str = "group(s)"
 
 
 class Summary(NamedTuple):
@@ -25,6 +29,7 @@ class Summary(NamedTuple):
     tests: list[Row]
     anova: list[Row]
     remarks: list[str]
+    observations: str  # a sentence that says what the tests counted
 
 
 def design_of(
@@ -61,18 +66,25 @@ def summarize(rows: Sequence[Row], design: Design) -> Summary:
         remarks.append(
             f"Means and tests cover the {len(files)} of {n_scored} recordings that every model could fit."
         )
-    if n_groups < len(files):
+    observations = ""
+    if n_groups == 1 < len(files):
+        observations = f"There are no tests, since they take 2 or more {design.unit}, and there is 1."
         remarks.append(
-            f"The tests take each of the {n_groups} group(s), not each recording, as one observation."
+            f"{observations} For tests that hold for these recordings alone, give {spelt('groups', 'file')}."
         )
+    elif n_groups < len(files):
+        observations = (
+            f"The tests take each of the {n_groups} {design.unit}, not each recording, as one observation."
+        )
+        remarks.append(observations)
     elif len(files) > 1:
+        observations = "The tests take the recordings as independent."
         remarks.append(
-            "The tests take the recordings as independent. "
-            f"If speakers or sentences recur, name them with {spelt('groups')}."
+            f"{observations} If speakers or sentences recur, name them with {spelt('speakers')} or {spelt('groups')}."
         )
-    if untested:
+    if untested and not n_groups == 1 < len(files):
         remarks.append(
             f"Too few groups or repetitions, or no variance, to test: {', '.join(untested)}. "
             f"{spelt('factors')} chooses fewer conditions."
         )
-    return Summary(means(rows, design.conditions), tests(rows, design.groups), anova, remarks)
+    return Summary(means(rows, design.conditions), tests(rows, design.groups), anova, remarks, observations)

@@ -155,7 +155,8 @@ def _token_rows(table: F0Table, order: Array, of_points: set[int | None]) -> lis
     found = {purpose: _column_for(purpose, table) for purpose in ("token", "start", "file", "speaker")}
     naming = {purpose: n for purpose, n in found.items() if n is not None and _recurs(table, n)}
     is_named = bool(naming.keys() & {"token", "start"})
-    if (np.diff(order) > 0).all() and not is_named and "file" not in naming:
+    has_files = "file" in naming and len(set(table.columns[naming["file"]])) > 1
+    if (np.diff(order) > 0).all() and not is_named and not has_files:
         return []
 
     def are_tokens(groups: list[Array]) -> bool:
@@ -304,6 +305,8 @@ def _long(source: F0File, settings: Settings) -> tuple[F0Table, int | None, Arra
         table = source.table
     except Pyf0Error:
         return None  # reading it as one recording says why
+    if not any(_recurs(table, n) and len(set(column)) > 1 for n, column in enumerate(table.columns)):
+        return None  # nothing tells tokens apart
     time, point = _time_column(table, settings["time_column"]), _column_for("point", table)
     ordering = time if time is not None else point
     if ordering is None:

@@ -81,6 +81,7 @@ class Example:
     speaker: str = ""
     group: str = ""
     source: Path = Path()
+    text: str = ""
 
 
 def _label_of(syllable: Interval, tier: Tier, syllables: IntervalTier) -> str:

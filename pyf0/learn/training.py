@@ -38,11 +38,18 @@ from ..tracking.frames import OCTAVE_REPAIR, usable_frames
 from .evaluation import content_key, cross_validate
 from .examples import Example, Learner, speaker_ranges
 from .learners import get_learner
+from .repetitions import sentences_of, text_of
 from .trained import Trained, fingerprints
 
 TRAINING_OPTIONS = (
     Option("speakers", str, None, f"who speaks in each file: {HOW}"),
-    Option("groups", str, "file", f"what stays together in cross-validation: {HOW}", needs=("folds",)),
+    Option(
+        "groups",
+        str,
+        None,
+        f"what stays together in cross-validation, if not the repetitions of a sentence: {HOW}",
+        needs=("folds",),
+    ),
     Option("folds", int, 4, "folds of the cross-validation; 0 skips it", low=0, high=1000),
     OCTAVE_REPAIR,
     *CONDITION_OPTIONS,
@@ -71,22 +78,44 @@ def _with_conditions(rows: Sequence[Row], conditions: Conditions) -> list[Row]:
 
 
 def _assign(
-    examples: Sequence[Example], option: str, settings: Settings, conditions: Conditions
+    examples: Sequence[Example], how: str, option: str, settings: Settings, conditions: Conditions
 ) -> list[str]:
-    """Return the speaker or group of each example."""
+    """Return the speaker or group of each example. `how` is the value of `option`."""
     names = [example.name for example in examples]
-    if settings[option] == "file":
+    if how == "file":
         # Recordings that are passed in from Python may share a name, and are still different files.
         counts = Counter(names)
         return [name if counts[name] == 1 else f"{name} ({number})" for number, name in enumerate(names, 1)]
-    return groups_of(examples, settings[option], option, settings, conditions)
+    return groups_of(examples, how, option, settings, conditions)
+
+
+def _groups(examples: Sequence[Example], settings: Settings, conditions: Conditions) -> tuple[list[str], str]:
+    """Return what stays together in cross-validation, and words that say which recordings those are."""
+    how = settings["groups"] or conditions.named("item")
+    groups = _assign(examples, how or "file", "groups", settings, conditions)
+    if how:
+        return groups, "each recording by itself" if how == "file" else f'recordings grouped by "{how}"'
+    sentences = [
+        sentence or f"file {file}" for sentence, file in zip(sentences_of(examples), groups, strict=True)
+    ]
+    if len(set(sentences)) == len(examples):
+        return sentences, "each recording by itself, since no text was found to recur"
+    return sentences, "recordings of the same text or labels kept together"
+
+
+def _how_validated(folds: int, n_groups: int, grouping: str) -> str:
+    if folds < 2:
+        return "There was no cross-validation."
+    if n_groups < 2:
+        return f"There was no cross-validation, since the recordings make only one group ({grouping})."
+    return f"The errors are from {min(folds, n_groups)} folds over {n_groups} groups ({grouping})."
 
 
 def _speakers(
     examples: Sequence[Example], settings: Settings, conditions: Conditions, notes: list[str]
 ) -> list[str]:
     if settings["speakers"] is not None:
-        return _assign(examples, "speakers", settings, conditions)
+        return _assign(examples, settings["speakers"], "speakers", settings, conditions)
     levels = to_semitones([np.median(example.hz) for example in examples])
     folders = np.array(assign_jobs(examples, "folder"))
     if np.ptp([np.median(levels[folders == folder]) for folder in set(folders)]) > _OTHER_VOICE_ST:
@@ -120,7 +149,13 @@ def _example(learner: Learner, utterance: Utterance, settings: Settings) -> Exam
             raise Pyf0Error(NO_VOICED_SYLLABLE)
     script.notes += utterance.notes
     return Example(
-        utterance.name, script, voiced.times[inside], voiced.hz[inside], clean, source=Path(utterance.where)
+        utterance.name,
+        script,
+        voiced.times[inside],
+        voiced.hz[inside],
+        clean,
+        source=Path(utterance.where),
+        text=text_of(utterance.annotation),
     )
 
 
@@ -150,10 +185,8 @@ def train_on(
     counts = Counter(note for example in examples for note in dict.fromkeys(example.script.notes))
     notes = [f"In {count} of {len(examples)} files: {note}" for note, count in counts.items()]
     conditions = _conditions(examples, utterances, settings)
-    groups, voices = (
-        _assign(examples, "groups", settings, conditions),
-        _speakers(examples, settings, conditions, notes),
-    )
+    groups, grouping = _groups(examples, settings, conditions)
+    voices = _speakers(examples, settings, conditions, notes)
     for example, speaker, group in zip(examples, voices, groups, strict=True):
         example.speaker, example.group = speaker, group
     examples.sort(key=content_key)  # so that not even rounding depends on the names
@@ -163,19 +196,20 @@ def train_on(
     evaluation, by_file, own_caveats = (
         cross_validate(learner, examples, settings, folds) if folds > 1 else ([], [], [])
     )
+    if folds == 1 < min(settings["folds"], len(examples)):
+        own_caveats.append(
+            f"No error is given, since with {grouping} there is nothing to hold out. For the error on new "
+            f"recordings of the same sentence, give {spelt('groups', 'file')}."
+        )
     caveats += own_caveats
     syllables = sum(len(example.script.syllables) for example in examples)
-    how = (
-        f"The errors are from {folds} folds over {len(set(groups))} groups."
-        if folds > 1
-        else "There was no cross-validation."
-    )
+    how = _how_validated(settings["folds"], len(set(groups)), grouping)
     notes = [
         f"Trained on {syllables} syllables in {len(examples)} files by {len(ranges)} speaker(s). {how}",
         *notes,
     ]
     notes += [*learner.remarks(parameters, settings), *(f"Left out: {failure}" for failure in failures)]
-    if settings["speakers"] is None and settings["groups"] == "file" and not by_file:
+    if settings["speakers"] is None and settings["groups"] in (None, "file") and not by_file:
         watched.read -= {option.name for option in CONDITION_OPTIONS}
     unused = watched.notes((*learner.options, *TRAINING_OPTIONS), "the training")
     caveats += [*about_options(counts), *unused]

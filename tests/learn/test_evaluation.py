@@ -195,3 +195,26 @@ def test_a_model_of_format_1_says_so_too(tmp_path):
     (tmp_path / "m.json").write_text(json.dumps(content))
     trained = pyf0.load_trained(tmp_path / "m.json")
     assert trained.evaluation[0]["register"].startswith("given") and GIVEN in trained.notes[-1]
+
+
+def saying(text, tone, seed):
+    track, labels = word(tone, seed)
+    return track, grid(*labels.tiers, intervals("words", [0, 0.3], [text]))
+
+
+def test_the_repetitions_of_a_sentence_stay_in_one_fold(tmp_path):
+    texts = ["They know Val.", "they KNOW val", "He lives", "He lives!", "Who", "who?"]
+    save(tmp_path, {f"{n % 2}_{n}": saying(text, "2", n) for n, text in enumerate(texts)})
+    by_text = train(tmp_path)
+    assert "3 folds over 3 groups (recordings of the same text" in by_text.methods()
+    by_item = train(tmp_path, condition_pattern="{item}_*")
+    assert '2 folds over 2 groups (recordings grouped by "item")' in by_item.methods()
+    assert "over 6 groups" in train(tmp_path, condition_pattern="{item}_*", groups="file").notes[0]
+
+
+def test_one_sentence_gives_no_error_and_says_why(tmp_path):
+    save(tmp_path, {f"take{n}": saying("ma", "2", n) for n in range(4)})
+    with pytest.warns(pyf0.Pyf0Warning, match="nothing to hold out"):
+        trained = train(tmp_path)
+    assert not trained.evaluation
+    assert "only one group" in trained.methods()

@@ -1,0 +1,42 @@
+"""Which recordings say the same sentence, and so must not be on both sides of a cross-validation."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections.abc import Iterable, Sequence
+
+from ..core.tiers import Annotation, IntervalTier, fold, shown
+from ..segments.pauses import PAUSES, spoken
+from .examples import Example
+
+_TEXT_TIERS = ("words", "word", "ortho", "orthography", "ort-mau", "ort", "text", "sentence", "transcript")
+_FEWEST_SYLLABLES = 4  # in fewer, different words often have the same labels
+
+
+def _letters(labels: Iterable[str]) -> str:
+    """Return a text without case, spaces and punctuation, in which its repetitions tend to differ."""
+    text = fold("".join(map(shown, labels)))
+    return "".join(letter for letter in text if unicodedata.category(letter)[0] in "LMN")
+
+
+def text_of(annotation: Annotation) -> str:
+    """Return the text on a tier of words or sentences, or "" if there is none."""
+    tiers = {fold(tier.name): tier for tier in annotation.tiers if isinstance(tier, IntervalTier)}
+    found = (tiers[name] for name in _TEXT_TIERS if name in tiers)
+    texts = (_letters(part.label for part in spoken(tier, PAUSES.default)) for tier in found)
+    return next(filter(None, texts), "")
+
+
+def sentences_of(examples: Sequence[Example]) -> list[str]:
+    """Return what each example says: its words, or else its syllables, or else its labels; "" if nothing tells."""
+    names = {_letters([part.label]) for example in examples for part in example.script.syllables}
+    # Syllables may all be marked alike, or be numbered, as in s1 s2 s3.
+    are_spelt = len({name.strip("0123456789") for name in names} - {""}) > 1
+
+    def sentence(example: Example) -> str:
+        syllables = example.script.syllables
+        if example.text or are_spelt:
+            return example.text or _letters(part.label for part in syllables)
+        return " ".join(example.script.marks()) if len(syllables) >= _FEWEST_SYLLABLES else ""
+
+    return list(map(sentence, examples))
