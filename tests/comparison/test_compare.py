@@ -102,11 +102,17 @@ def test_groups_and_factors_reach_the_tests_without_new_fits(cli, tmp_path):
     (tmp_path / "c.csv").write_text("file,speaker,focus\n" + "".join(f"{n},{n[0]},{n[2]}\n" for n in names))
     call = ["compare", tmp_path / "in", "-o", tmp_path / "out", "--models=momel,am", "--folds=0"]
     call += ["--conditions", tmp_path / "c.csv"]
-    assert "take the recordings as independent" in cli(*call)
+    assert "each of the 3 speaker(s)" in cli(*call)
+    assert "each of the 3 speaker(s)" in (tmp_path / "out/comparison.methods.txt").read_text()
+    assert "take the recordings as independent" in cli(*call, "--groups=file")
+    assert "There are no tests" in cli(*call, "--speakers=one")
+    assert read_table(tmp_path / "out/comparison.tests.tsv") == []
     for options, n_groups, factor in (
         (["--groups=speaker"], "3", "focus"),
         (["--groups=_(.)"], "2", "speaker"),
-        (["--factors=focus"], "6", "focus"),
+        ([], "3", "focus"),
+        (["--speakers=_(.)"], "2", "speaker"),
+        (["--factors=focus", "--groups=file"], "6", "focus"),
     ):
         assert "6 by an earlier run" in cli(*call, *options)
         assert {row["n_groups"] for row in read_table(tmp_path / "out/comparison.tests.tsv")} == {n_groups}

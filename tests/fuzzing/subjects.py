@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from formats.f0.test_programs import FILES
 from openpyxl import Workbook
+from studies.test_table_tokens import TIMED
 
 import pyf0
 from pyf0.core.options import resolve
@@ -18,6 +19,7 @@ from pyf0.corpus.corrections import Correction, Identity
 from pyf0.fitting.inputs import INPUT_OPTIONS, read_annotation, read_signal
 from pyf0.formats import momel_files, pac
 from pyf0.formats.conditions import read_conditions
+from pyf0.formats.token_table import read_token_table
 from pyf0.learn.tones import read_inventory
 from pyf0.tree.analysis import parse_control, parse_tokens
 from pyf0.tree.definition import parse_definition
@@ -63,6 +65,10 @@ def _use_labels(path):
 
 def _read_f0(path, **options):
     return read_signal(path, resolve(INPUT_OPTIONS, options), [])
+
+
+def _read_tokens(path):
+    return read_token_table(path, resolve(INPUT_OPTIONS, {}), [])
 
 
 def _read_labels(path):
@@ -200,6 +206,8 @@ def _other_files():
     yield "a.cor", (TREES / "two_phrases.cor").read_bytes(), lambda path: parse_tokens(_text(path), "a", 13)
     yield "inventory.txt", "accent high H* !H*\nendtone low L-L%\n", lambda path: read_inventory(str(path))
     yield "conditions.csv", 'A study\nfile,speaker,focus\n007.wav,"a",x\n8,b,y\n', _read_conditions
+    for layout in ("contour clustering", "melted", "wide"):
+        yield f"tokens-{layout.split()[0]}.csv", TIMED[layout], _read_tokens
     yield "conditions.xlsx", _workbook(), _read_conditions
     yield "sheet.xml", zipfile.ZipFile(io.BytesIO(_workbook())).read("xl/worksheets/sheet1.xml"), _read_sheet
 
