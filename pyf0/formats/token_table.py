@@ -34,9 +34,10 @@ _HEADINGS = {
     "normalisedtime percent step",
     "intensity": "intensity",
 }
-_UNIT = re.compile(r"[\W_]+(s|sec|ms|msec|db)\W*$")
-_NUMBERED = re.compile(r"(.*?)(\d+(?:\.\d+)?)(\D*)")
+_UNIT = re.compile(r"[\W_](s|sec|ms|msec|db)[)\]]?$")
+_NUMBERED = re.compile(r"(.{0,60}?)(\d{1,6}(?:\.\d{1,20})?)(\D*)")
 _PLAIN_SERIES = {"", "x", "v", "p", "pt", "point", "t", "time", "timepoint", "step"}
+_SUMMING_UP = ("total", "sum", "average")
 _FEWEST_POINTS = 3
 _FEWEST_PLAIN_POINTS = 5  # columns such as X1, whose headings do not say that they are F0
 _MOST_TITLE_ROWS = 5
@@ -107,6 +108,10 @@ def _series(headings: Sequence[str]) -> dict[str, dict[int, float]]:
     }
 
 
+def _is_unit(cell: str) -> bool:
+    return _bare(cell) in ("s", "ms", "hz", "st")
+
+
 def _is_even(numbers: Sequence[float]) -> bool:
     steps = np.diff(numbers)
     return bool(steps.min() > 0 and np.ptp(steps) < 0.2 * steps.min())
@@ -124,6 +129,10 @@ def _lengthened(source: F0File, chosen: str | None) -> tuple[F0Table, list[Array
     for line, cells in rows:
         if any(cells[len(headings) :]):
             raise Pyf0Error(f"Line {line} has more cells than there are headings. Mend that line.")
+    if rows[-1][1][0].lower() in _SUMMING_UP and rows[-1][1][0] != rows[-2][1][0]:
+        raise Pyf0Error(f'Line {rows[-1][0]}, "{rows[-1][1][0]}", would count as a token. Delete that line.')
+    if all(parse_number(cell) is None for cell in rows[0][1]) and any(map(_is_unit, rows[0][1])):
+        raise Pyf0Error(f"Line {rows[0][0]} holds units. Put them in the headings, as in duration_ms.")
     series = _series(headings)
     stem = _only([stem for stem in series if stem == chosen] or list(series), "f0_column")
     others = [n for n in range(len(headings)) if not any(n in own for own in series.values())]
@@ -187,6 +196,37 @@ def _token_rows(table: F0Table, order: Array, of_points: set[int | None]) -> lis
     return cells
 
 
+def _check_strays(table: F0Table, groups: Sequence[Array]) -> None:
+    """Refuse a mistyped cell, which would part a row from its token or spoil a whole column."""
+    for purpose in ("token", "file", "speaker", "label", "start", "end", "duration"):
+        if (column := _column_for(purpose, table)) is None:
+            continue
+        cells = table.columns[column]
+        is_timing = purpose in ("start", "end", "duration")
+        mixed = [rows for rows in groups if not _is_constant(cells, [rows])]
+        strays = []
+        if is_timing and 2 * len(mixed) < len(groups):
+            strays = [min(group_by(rows.tolist(), cells.__getitem__).values(), key=len)[0] for rows in mixed]
+        strays += [rows[0] for rows in groups if rows.size == 1 and _differs_only_in(table, rows[0], column)]
+        if strays:
+            raise Pyf0Error(
+                f"Line {table.lines[strays[0]]}: Column {table.name(column)} differs from the rest of its token. "
+                "Mend that cell."
+            )
+
+
+def _differs_only_in(table: F0Table, row: int, column: int) -> bool:
+    """Whether a row would belong to the named token of a row next to it, but for this column."""
+    found = (_column_for(purpose, table) for purpose in ("token", "start", "end"))
+    naming = [table.columns[n] for n in found if n is not None and n != column]
+    cells = table.columns[column]
+    return bool(naming) and any(
+        cells[other] != cells[row] and all(own[other] == own[row] for own in naming)
+        for other in (row - 1, row + 1)
+        if 0 <= other < len(cells)
+    )
+
+
 def _time_column(table: F0Table, chosen: str | None) -> int | None:
     if chosen is not None:
         return named_column(table, chosen, "time_column")
@@ -240,7 +280,7 @@ def _spans(table: F0Table, groups: Sequence[Array], settings: Settings) -> tuple
         for purpose in ("start", "end", "duration")
         if (n := _column_for(purpose, table)) is not None
         and _is_constant(table.columns[n], groups)
-        and table.numbers_if_any(n) is not None  # an onset may be a consonant
+        and any(parse_number(cell) is not None for cell in table.columns[n])  # an onset may be a consonant
     }
     column, starts = given.get("start", (0, None))
     if starts is not None and "end" in given:
@@ -316,7 +356,10 @@ def _long(source: F0File, settings: Settings) -> tuple[F0Table, int | None, Arra
         raise Pyf0Error(f"Line {table.lines[row]} has no time. Mend that line.")
     of_points = {time, point, *(n for n, heading in enumerate(table.headings) if _names_f0(heading))}
     groups = [rows[np.argsort(order[rows])] for rows in _token_rows(table, order, of_points)]
-    return (table, time, order, groups) if len(groups) > 1 else None
+    if len(groups) < 2:
+        return None
+    _check_strays(table, groups)
+    return table, time, order, groups
 
 
 def read_token_table(path: Path, settings: Settings, notes: list[str]) -> list[TableToken]:

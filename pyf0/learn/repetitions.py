@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
 
 from ..core.tiers import Annotation, IntervalTier, fold, shown
 from ..segments.pauses import PAUSES, spoken
@@ -11,6 +13,8 @@ from .examples import Example
 
 _TEXT_TIERS = ("words", "word", "ortho", "orthography", "ort-mau", "ort", "text", "sentence", "transcript")
 _FEWEST_SYLLABLES = 4  # in fewer, different words often have the same labels
+_MOST_SLIPS = 0.05  # of the recordings; if more texts occur only once, they are meant
+_ALIKE = 0.9  # share of the letters
 
 
 def _letters(labels: Iterable[str]) -> str:
@@ -27,6 +31,17 @@ def text_of(annotation: Annotation) -> str:
     return next(filter(None, texts), "")
 
 
+def _without_slips(sentences: list[str]) -> list[str]:
+    """Where nearly all sentences recur, take a lone one for a misspelling of one that is much like it."""
+    counts = Counter(filter(None, sentences))
+    lone = [sentence for sentence, count in counts.items() if count == 1]
+    if len(lone) > _MOST_SLIPS * len(sentences):
+        return sentences
+    recurring = [sentence for sentence, count in counts.items() if count > 1]
+    meant = {slip: match for slip in lone for match in get_close_matches(slip, recurring, 1, _ALIKE)}
+    return [meant.get(sentence, sentence) for sentence in sentences]
+
+
 def sentences_of(examples: Sequence[Example]) -> list[str]:
     """Return what each example says: its words, or else its syllables, or else its labels; "" if nothing tells."""
     names = {_letters([part.label]) for example in examples for part in example.script.syllables}
@@ -39,4 +54,4 @@ def sentences_of(examples: Sequence[Example]) -> list[str]:
             return example.text or _letters(part.label for part in syllables)
         return " ".join(example.script.marks()) if len(syllables) >= _FEWEST_SYLLABLES else ""
 
-    return list(map(sentence, examples))
+    return _without_slips(list(map(sentence, examples)))

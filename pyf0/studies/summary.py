@@ -178,7 +178,7 @@ def _summed_up(token_set: TokenSet, files: NewFiles, settings: Settings) -> Stud
 def _paragraph(study: Study, token_set: TokenSet, settings: Settings) -> str:
     """Return the study's paragraph for a methods section."""
     by = f" by {listed(study.by)}" if study.by else ""
-    source = f'the tier "{settings["tier"]}"' if settings["tier"] else "the whole recordings"
+    source = f'the tier "{settings["tier"]}"' if settings["tier"] else token_set.source
     sentences = [
         corrections_sentence(token_set.files),
         f"From {source}, {counted(len(study.tokens), 'token')} of "

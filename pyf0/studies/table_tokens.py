@@ -150,4 +150,8 @@ def tokens_of_tables(jobs: Sequence[Job], settings: Settings) -> TokenSet | None
     files: list[Row] = [{"file": file, "status": "ok", "n_tokens": count} for file, count in counts.items()]
     notes = [*dict.fromkeys(notes), *[_UNTIMED] * (not is_timed)]
     by = _by(tokens, settings["by"] or ())
-    return with_columns(TokenSet(by, are_speakers_named, with_register_flags(tokens, by), files, notes))
+    return with_columns(
+        TokenSet(
+            by, are_speakers_named, with_register_flags(tokens, by), files, notes, "a table of their points"
+        )
+    )

@@ -228,6 +228,7 @@ class TokenSet:
     tokens: list[Token] = field(default_factory=list)
     files: list[Row] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    source: str = "the whole recordings"  # what the tokens come from, if not from a tier
 
     @property
     def failures(self) -> list[str]:

@@ -9,6 +9,7 @@ import pyf0
 from pyf0.core.tiers import Interval
 from pyf0.learn.evaluation import folds_of
 from pyf0.learn.examples import Example, Script
+from pyf0.learn.repetitions import sentences_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyf0.Pyf0Warning")
 TIMES = np.arange(0.005, 0.3, 0.01)
@@ -210,6 +211,12 @@ def test_the_repetitions_of_a_sentence_stay_in_one_fold(tmp_path):
     by_item = train(tmp_path, condition_pattern="{item}_*")
     assert '2 folds over 2 groups (recordings grouped by "item")' in by_item.methods()
     assert "over 6 groups" in train(tmp_path, condition_pattern="{item}_*", groups="file").notes[0]
+
+
+def test_a_rare_misspelling_is_still_a_repetition():
+    texts = ["ivaluedthevases"] * 20 + ["theyknowval"] * 20 + ["ivaledthevases", "iliveinthevalley"]
+    examples = [Example("", Script([], []), TIMES, TIMES, TIMES > 0, text=text) for text in texts]
+    assert sentences_of(examples)[-2:] == ["ivaluedthevases", "iliveinthevalley"]
 
 
 def test_one_sentence_gives_no_error_and_says_why(tmp_path):

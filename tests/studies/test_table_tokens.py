@@ -106,6 +106,11 @@ def test_the_f0_of_one_recording_is_no_table_of_tokens(tmp_path, head, line):
         (long_table("tone,time,f0", "{tone},{ms},{hz}"), "time_unit"),
         (long_table("tone,point,f0", "{tone},{n},{hz}", by_point=True), 'headed "token"'),
         (CLUSTERING.replace("2,2.2", "2,1.2"), "Line 2: The token does not end"),
+        (TIMED["wide"] + "Total,,1600,1400,1400,1400,1400,1400", "would count as a token"),
+        (TIMED["wide"].replace("\n", "\n,,ms,,,,,\n", 1), "Line 2 holds units"),
+        (CLUSTERING.replace("anna", "Anna", 1), 'Line 2: Column "filename" differs'),
+        (CLUSTERING.replace("2,2.2", "2,", 1), 'Line 2: Column "end" differs'),
+        (TIMED["wide"].replace(",200,", ",about 200,", 1), 'Line 2: "about 200" is not a number'),
     ],
 )
 def test_an_ambiguous_table_gets_one_message(tmp_path, text, message):
