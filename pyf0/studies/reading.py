@@ -33,7 +33,7 @@ from ..fitting.flags import jump_findings
 from ..fitting.inputs import Recording, read_mono
 from ..fitting.kept_tracks import keeping_tracks
 from ..formats.fit_file import tier_content, tier_of
-from ..segments.syllables import SYLLABLE_OPTIONS, find_syllables
+from ..segments.syllables import MADE_TIER, SYLLABLE_OPTIONS, find_syllables
 from ..tracking.cleaning import gross_errors
 from .parameters import NO_FIT, fit_of, placed_rows
 
@@ -122,7 +122,8 @@ def _tiers(utterance: Utterance, settings: Settings) -> tuple[Annotation, str]:
     if name is None or annotation.has(name):
         return annotation, ""
     syllables = find_syllables(utterance, pick(SYLLABLE_OPTIONS, {**settings, "tier": None}))
-    return annotation.adding([IntervalTier(name, tuple(syllables.intervals))]), syllables.note
+    note = syllables.note.replace(f'; check tier "{MADE_TIER}"', "")  # a study writes no TextGrid
+    return annotation.adding([IntervalTier(name, tuple(syllables.intervals))]), note
 
 
 def read_task(job: Job, _: NewFiles) -> Tables:
