@@ -39,7 +39,7 @@ PLANS = {
     "a missing item, unequal cells": Plan(missing=True),
     "gaps in one condition": Plan(gaps=True),
     "nested items": Plan(nested=True),
-    "nested items, 6 speakers and 12 items": Plan(6, 12, nested=True),
+    "three conditions with 4 items each": Plan(13, 4, "abc", nested=True),
     "groups of 4 and 8": Plan(12, n_first=4),
     "one speaker": Plan(1, 12),
     "one speaker, nested items": Plan(1, 12, nested=True),
@@ -104,7 +104,7 @@ def made_row(name: str, n_studies: int = N_STUDIES) -> dict:
 def tunes_rows(data: Path, output: Path) -> list[dict]:
     """False findings when each speaker's contexts are shuffled within each item, and the true findings."""
     options = {"tier": "woi", "across": "file", "by": "context", "conditions": data / "tunes.csv"}
-    study = pyf0.summarize(data / "tunes", output, **options)
+    study = pyf0.summarize(data / "tunes", output, jobs=1, **options)
     values, random = np.where(study.measured, study.st, np.nan), np.random.default_rng(1)
     columns = {name: [token.cells[name] for token in study.tokens] for name in ("speaker", "file", "item")}
     contexts = np.array([token.cells["context"] for token in study.tokens])

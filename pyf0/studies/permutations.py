@@ -145,17 +145,23 @@ def _largest_masses(excess: Floats) -> Floats:
 def _masses(samples: Sequence[Sample], shuffles: Shuffles) -> tuple[dict[tuple[int, int], float], Floats]:
     """Return the mass of each cluster of one comparison, and the largest mass in each shuffle."""
     each = [sample.shuffled(shuffles) for sample in samples]
-    # With speakers and items, the errors of both count, and the scarcer of them are shuffled.
-    scarcest = max(zip(samples, each, strict=True), key=lambda pair: pair[0].least_p)[1]
-    variance = np.sum([own.variance[0] for own in each], axis=0)
-    found = _excess(scarcest.difference[0], variance, scarcest.freedom)
+    # With speakers and items, what each adds to the difference by chance is summed, and so are their errors.
+    excess = _excess(
+        np.sum([own.difference for own in each], axis=0),
+        np.sum([own.variance for own in each], axis=0),
+        np.min([own.freedom for own in each], axis=0),
+    )
+    found = excess[0]
     spans = sorted([*runs(found > 0), *runs(found < 0)])
     masses = {(first, last): abs(float(found[first:last].sum())) for first, last in spans}
-    return masses, _largest_masses(_excess(*scarcest))
+    return masses, _largest_masses(excess)
 
 
 def significant_clusters(comparisons: Sequence[Sequence[Sample]]) -> list[list[Cluster]]:
-    """Return each comparison's clusters with p under 5%. It has a sample for each kind of unit."""
+    """Return each comparison's clusters with p under 5%.
+
+    A comparison has a sample for each kind of unit, and its difference is the sum of theirs.
+    """
     if not comparisons:
         return []
     shuffles = Shuffles()

@@ -71,15 +71,14 @@ class _Sampling:
             return samples
         by_item = replace(self.bare, units=design.items, within_speakers=design.within_items)
         items = unit_curves(self.of_items, by_item, first, second)
-        if self.has_speakers:
-            # The speakers say how large the difference is, and the items how much of it could be their own.
-            size = _mean(units.differences) if units.is_paired else _mean(units.first) - _mean(units.second)
-            items = items._replace(first=items.first - _mean(items.first) + _mean(items.second) + size)
-        of_items = {"items": _sample(items, "items")}
         is_token_a_unit = design.units.max() + 1 == design.units.size
-        if is_token_a_unit and not self.has_speakers and can_reach_alpha(of_items["items"]):
-            return of_items
-        return samples | of_items if is_nested else samples
+        if is_token_a_unit and not self.has_speakers and can_reach_alpha(alone := _sample(items, "items")):
+            return {"items": alone}
+        if not is_nested:
+            return samples
+        # The units have the difference already. The items only say how much of it could be their own.
+        first_items, second_items = (own - _mean(own) for own in (items.first, items.second))
+        return samples | {"items": _sample(items._replace(first=first_items, second=second_items), "items")}
 
     def obstacle(self, samples: dict[str, Sample], first: Condition, second: Condition) -> str:
         design = self.design

@@ -1,16 +1,17 @@
 """Where conditions differ, on made tokens with and without a planted effect."""
 
 from dataclasses import replace
-from itertools import product
+from itertools import combinations, product
 
 import numpy as np
 import pytest
 from made_tokens import study_of, token
 
+from pyf0.studies.design import Design
 from pyf0.studies.figures import differences_figure
 from pyf0.studies.means import contour_means
 from pyf0.studies.permutations import Grouped, Paired, significant_clusters
-from pyf0.studies.stretches import stretch_notes, with_stretches
+from pyf0.studies.stretches import compare_curves, stretch_notes, with_stretches
 
 LATE_RISE = np.r_[np.zeros(14), np.full(7, 3.0)]  # from position 0.7 on
 
@@ -61,3 +62,16 @@ def test_the_error_is_held_over_the_comparisons():
     studies = random.normal(size=(100, 8, 10, 3))  # of eight comparisons, which alone would err in a third
     found = [any(significant_clusters([[Paired(range(10), own)] for own in study])) for study in studies]
     assert 1 <= sum(found) <= 10
+
+
+def test_many_tones_with_four_words_each_are_told_apart():
+    random = np.random.default_rng(0)
+    voices, tones, words = np.indices((12, 5, 4)).reshape(3, -1)
+    own_ways = random.normal(0, 0.5, (12, 5))[voices, tones]
+    values = (2 * tones + own_ways)[:, np.newaxis] + random.normal(0, 0.1, (tones.size, 5))
+    columns = {"speaker": voices, "file": np.arange(tones.size), "tone": tones, "item": 4 * tones + words}
+    design = Design.of_columns({name: own.astype(str).tolist() for name, own in columns.items()}, ["tone"])
+    outcomes = compare_curves(
+        values, design, [("tone", *pair) for pair in combinations(design.conditions, 2)]
+    )
+    assert [len(outcome.clusters) for outcome in outcomes] == [1] * 10
