@@ -46,6 +46,7 @@ from .tokens import (
     check_flags,
     keeps_measures,
     read_tokens,
+    unused_option_notes,
     why_left_out,
 )
 
@@ -169,6 +170,7 @@ def _summed_up(token_set: TokenSet, files: NewFiles, settings: Settings) -> Stud
         *time_notes(study),
         *stretch_notes(study),
         *on_losses,
+        *unused_option_notes(token_set, settings),
         *token_set.notes,
     )
     study = replace(study, interval=interval_sentence(study), notes=notes)

@@ -17,6 +17,7 @@ from ..core.options import Option, Settings, pick
 from ..core.spelling import spelt
 from ..core.tiers import Annotation, Interval, IntervalTier, PointTier, index_within
 from ..core.units import FRAME_STEP, SAME_TIME, Floats, to_semitones
+from ..core.unused import unused_notes
 from ..corpus.conditions import Conditions, find_conditions, known_speakers, tier_levels
 from ..corpus.corrections import REJECTED, corrections_sentence
 from ..corpus.earlier_work import with_study_work
@@ -40,6 +41,15 @@ from .tables import TAKEN_NAMES
 from .vowel_ends import VowelEnds
 
 ANY_FLAG = "all"
+_AROUND = Option(
+    "around",
+    float,
+    0.15,
+    "how far a token reaches on either side of a point",
+    unit="s",
+    low=0.02,
+    high=10,
+)
 TOKEN_OPTIONS: tuple[Option, ...] = (
     Option(
         "tier", str, None, "tier whose intervals or points are the tokens; with no TextGrid, each file is one"
@@ -51,15 +61,7 @@ TOKEN_OPTIONS: tuple[Option, ...] = (
         None,
         f"join the intervals into one token for each {WHOLE_FILE}, or for each interval of this tier",
     ),
-    Option(
-        "around",
-        float,
-        0.15,
-        "how far a token reaches on either side of a point",
-        unit="s",
-        low=0.02,
-        high=10,
-    ),
+    _AROUND,
     Option("leave_out", list, None, f"leave out the tokens with these flags, or with any: {ANY_FLAG}"),
     PAUSES,
 )
@@ -228,6 +230,7 @@ class TokenSet:
     tokens: list[Token] = field(default_factory=list)
     files: list[Row] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    has_points: bool = False
     source: str = "the whole recordings"  # what the tokens come from, if not from a tier
 
     @property
@@ -289,6 +292,16 @@ def _reading_settings(settings: Settings, given: Sequence[str]) -> dict[str, obj
     return pick(INPUT_OPTIONS, settings) | own
 
 
+def unused_option_notes(token_set: TokenSet, settings: Settings) -> list[str]:
+    """Name the options for points and for building syllables that were set in vain."""
+    notes = []
+    if not token_set.has_points or settings["across"] not in (None, WHOLE_FILE):
+        notes += unused_notes([_AROUND], settings, "on tokens that lie around no points")
+    if not settings["model"] and not any(row.get("syllables") for row in token_set.files):
+        notes += unused_notes(BUILT_SYLLABLES, settings, "where no syllables are built")
+    return notes
+
+
 def read_tokens(
     found: Sequence[Job], folder: OutputFolder, settings: Settings, given: Sequence[str], workers: Workers
 ) -> TokenSet:
@@ -319,6 +332,7 @@ def read_tokens(
             continue
         row |= {"status": "ok", "n_tokens": len(tokens)} | reading.summary
         tier = token_tier(reading, settings)
+        token_set.has_points |= isinstance(tier, PointTier)
         if isinstance(tier, IntervalTier) and not settings["labels"]:
             notes = pause_notes(tier, settings["pauses"], reading.contour)
             token_set.notes += [f"{job.name}: {note}" for note in notes]
