@@ -230,8 +230,8 @@ class TokenSet:
     tokens: list[Token] = field(default_factory=list)
     files: list[Row] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    has_points: bool = False
     source: str = "the whole recordings"  # what the tokens come from, if not from a tier
+    has_points: bool = False
 
     @property
     def failures(self) -> list[str]:
