@@ -66,7 +66,7 @@ class Series(NamedTuple):
 class Plot:
     """`rules` are places on the x axis that get a line, and `labels` are texts that stand at places on it.
 
-    `spans` of the x axis are marked by a bar along the bottom.
+    `spans` of the x axis are marked by a bar along the bottom, and a `footnote` stands in their place.
     """
 
     title: str
@@ -75,6 +75,7 @@ class Plot:
     labels: tuple[tuple[float, str], ...] = ()
     zero_line: bool = False
     spans: tuple[tuple[float, float], ...] = ()
+    footnote: str = ""
 
 
 def _limits(arrays: Iterable[Array | None]) -> tuple[float, float]:
@@ -122,7 +123,7 @@ class Chart:
         """All its words, for finding fonts."""
         texts = [self.x_title, self.y_title, self.legend_title, *(series.name for series in self.legend)]
         for plot in self.plots:
-            texts += [plot.title, *(label for _, label in plot.labels)]
+            texts += [plot.title, plot.footnote, *(label for _, label in plot.labels)]
         return "".join(texts)
 
     def x_limits(self) -> tuple[float, float]:
@@ -370,6 +371,8 @@ class _Grid:
                 for place, lines in labels[column]
                 for number, line in enumerate(lines)
             ]
+            if plot.footnote:
+                texts.append(Text(left + _BAR, box_bottom + pitch / 2, plot.footnote, self.small, "left"))
             frames.append(replace(frame, marks=(*_plot_marks(plot, self.chart.y_rules(plot), frame), *texts)))
         return frames, box_bottom - (TICK + pitch if is_numbered else label_room)
 

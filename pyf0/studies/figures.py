@@ -156,10 +156,11 @@ def differences_figure(study: Study) -> Figure | None:
     stretches = group_by(study.stretches, title)
     plots = []
     for key, rows in panels.items():
-        heading = key[0] + " (not tested)" * (pair_of(rows[0], study.by) in study.untested)
+        footnote = "not tested" if pair_of(rows[0], study.by) in study.untested else ""
         curve = Series("", _BLACK, *difference_curve(rows))
-        plot = _timed_plot(heading, [curve], study.landmarks, study, zero_line=True)
-        plots.append(replace(plot, spans=tuple((row["from"], row["to"]) for row in stretches.get(key, ()))))
+        plot = _timed_plot(key[0], [curve], study.landmarks, study, zero_line=True)
+        spans = tuple((row["from"], row["to"]) for row in stretches.get(key, ()))
+        plots.append(replace(plot, spans=spans, footnote=footnote))
     caption = (
         "One condition minus another. Black bars mark the stretches in which they differ (cluster permutation "
         "test, p < 0.05 over all positions and comparisons; see stretches.tsv). A band shows how precise the "

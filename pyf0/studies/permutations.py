@@ -175,7 +175,7 @@ def significant_clusters(comparisons: Sequence[Sequence[Sample]]) -> list[list[C
         for span, mass in tested[place][0].items():
             p = max(float(np.mean(chance >= mass * _TIE)), least, 1 / N_SHUFFLES)
             if p < ALPHA:
-                clusters[place].append(Cluster(*map(int, span), p))
+                clusters[place].append(Cluster(*span, p))
         if not clusters[place]:
             break
         least = min(cluster.p for cluster in clusters[place])

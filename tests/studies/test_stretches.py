@@ -40,7 +40,7 @@ def test_five_speakers_cannot_reach_five_percent_and_are_told_so():
     study = made(5, {"a": "xyz", "b": "xyz"}, LATE_RISE)
     assert not study.stretches
     assert "too few speakers" in stretch_notes(study)[0]
-    assert differences_figure(study).chart.plots[0].title.endswith("(not tested)")
+    assert differences_figure(study).chart.plots[0].footnote == "not tested"
 
 
 def test_a_high_item_is_no_effect_of_the_condition_that_has_it():
