@@ -56,7 +56,7 @@ def made_study(plan: Plan, effect: np.ndarray, random: np.random.Generator) -> t
     """The tokens' semitones and columns. The last condition has the effect."""
     items = {name: wiggle(random, 1.0) for name in product(["", *plan.levels], range(plan.items))}
     items["", 0] += 4 * plan.missing
-    rows = []
+    rows: list[tuple] = []
     for speaker in range(plan.speakers):
         voice = 90 + random.normal(0, 2) + wiggle(random, 1.0)
         for level in plan.levels[speaker >= plan.n_first] if plan.n_first else plan.levels:
@@ -103,7 +103,7 @@ def made_row(name: str, n_studies: int = N_STUDIES) -> dict:
 
 def tunes_rows(data: Path, output: Path) -> list[dict]:
     """False findings when each speaker's contexts are shuffled within each item, and the true findings."""
-    options = {"tier": "woi", "across": "file", "by": "context", "conditions": data / "tunes.csv"}
+    options: dict = {"tier": "woi", "across": "file", "by": "context", "conditions": data / "tunes.csv"}
     study = pyf0.summarize(data / "tunes", output, jobs=1, **options)
     values, random = np.where(study.measured, study.st, np.nan), np.random.default_rng(1)
     columns = {name: [token.cells[name] for token in study.tokens] for name in ("speaker", "file", "item")}

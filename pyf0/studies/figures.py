@@ -95,11 +95,11 @@ class _Colouring(NamedTuple):
 
 
 def _timed_plot(
-    title: str, series: Iterable[Series], landmarks: np.ndarray, study: Study, **more: bool
+    title: str, series: Iterable[Series], landmarks: np.ndarray, study: Study, zero_line: bool = False
 ) -> Plot:
     middles = (landmarks[:-1] + landmarks[1:]) / 2
     labels = tuple(pair for pair in zip(middles.tolist(), study.landmark_labels, strict=False) if pair[1])
-    return Plot(title, tuple(series), tuple(landmarks[1:-1].tolist()), labels, **more)
+    return Plot(title, tuple(series), tuple(landmarks[1:-1].tolist()), labels, zero_line)
 
 
 def _time_title(study: Study) -> str:
