@@ -109,5 +109,5 @@ def test_the_difference_between_speakers_is_not_in_the_correlation():
         ((times, level * np.exp(random.normal(0, 0.03, times.size))), annotation(list(TONES)))
         for level in (100, 200) * 4
     ]
-    trained = pyf0.train("am", noise, labels="tone", speakers="file")
+    trained = pyf0.train("am", noise, labels="tone", speakers="file", groups="file")
     assert abs(trained.evaluation[0]["correlation"]) < 0.2
