@@ -1,6 +1,7 @@
 """Production studies: from recordings to contours, measures and figures by condition.
 
 `summary` runs a study, and `study` holds its data. `reading` reads one recording, and `tokens` cuts it up. `measures`,
-`parameters` and `normalising` describe each token, and `means` averages them with `estimates` and `levelling`. `shapes`
+`parameters` and `normalising` describe each token, and `means` tabulates the `estimates` that a
+`mixed_model` of the study's `design` gives, which `model_notes` puts into words. `shapes`
 finds `components` and `clusters`. `tables`, `figures`, `notes` and `page` are what the user reads.
 """

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from ..core.units import Array, Floats
 from .study import Token
 
 Condition = tuple[str, ...]
+Terms = dict[tuple[str, ...], Array]  # for some factors, the level of each set of repetitions
 MOST_LEVELS = 12  # a factor with more, such as the item, is not compared pair by pair
 _FEWEST_FILES = 3  # in the usual cell, for recordings and not tokens to be the observations
 _FEW = 0.25  # a smaller share of the speakers, or of a speaker's tokens, is an exception to the design
@@ -182,6 +184,29 @@ class Design:
             conditions, cells, factors, others, speakers, units, over, items,
             within(units), within(items), odd_speakers, counts,
         )  # fmt: skip
+
+    @property
+    def repetitions(self) -> Array:
+        """The same number for tokens that agree in unit, item and all conditions."""
+        items = [] if self.items is None else [self.items]
+        return crossed(self.units, self.cells, *items, *self.others.values())
+
+    def random_terms(self) -> tuple[Terms, Terms]:
+        """Return the terms of the units and of the items: their own level, and one for all that varies in them."""
+        of_items = {} if self.items is None else self._terms(self.items, self.within_items)
+        return self._terms(self.units, self.within_speakers), of_items
+
+    def _terms(self, members: Array, within: Sequence[str]) -> Terms:
+        rows, levels = firsts(self.repetitions), self.factors | self.others
+        factors = [name for name in within if name in self.factors and levels[name].max() < MOST_LEVELS]
+        sets = [names for size in range(len(factors) + 1) for names in combinations(factors, size)]
+        terms: Terms = {}
+        for names in [*sets, *((name,) for name in within if name in self.others)]:
+            term = crossed(members[rows], *(levels[name][rows] for name in names))
+            is_residual = term.max() + 1 == rows.size
+            if not is_residual and not any(np.array_equal(term, earlier) for earlier in terms.values()):
+                terms[names] = term
+        return terms
 
     def counted(self, values: Floats) -> Floats:
         """Return the values, which have a row for each token, with NaN for the stray tokens."""

@@ -1,205 +1,154 @@
-"""Means by condition and their differences, with 95% intervals that respect speakers.
+"""The one model behind a study's means, differences and effects, with 95% intervals.
 
-Values come as a matrix with a row for each token, and NaN where nothing was measured. A speaker's tokens are
-averaged first, so that each speaker counts once. A plain mean would then jump wherever a high or a low voice is
-missing, so means are levelled (`levelling`): for tokens within a speaker, and for speakers. With nothing
-missing that is the plain mean, and the interval, a jackknife over speakers, is Student's.
-Conditions that only one speaker has produced get an interval over recordings.
+Values come as a matrix with a row for each token, and NaN where nothing was measured. Each column gets a linear
+mixed model of its own. Repetitions are averaged first. The cells and the other conditions are fixed, speakers and
+items are random, and degrees of freedom are Satterthwaite's.
 """
 
 from __future__ import annotations
 
-import math
-from collections import defaultdict
-from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from statistics import median
 
 import numpy as np
 
 from ..core.units import Array, Floats
-from ..runtime.progress import steps
-from .levelling import GappedTable, divided, levelled_mean, plain_mean, row_levels
+from .design import Design, crossed, divided, firsts, group_means, group_sums
+from .mixed_model import fit_mixed_model
 
 _CONFIDENCE = 0.95
-_MOST_REFITS = 200  # more speakers than this are left out in groups, so that time stays linear
-_FEWEST_FILES = 3  # in the usual condition, for recordings and not tokens to be the observations
-_REFITS_AT_ONCE = 20  # each takes memory for every position of every condition
+_FEWEST_FREEDOM = 0.99  # under one degree of freedom, the data say nothing of the spread
+NOT_MEASURED = "not measured in every condition"
+TOO_FEW = "too few observations"
+ONE_ITEM = "a condition has only one item"
+ONE_SPEAKER = "a condition has only one speaker"
+NO_SPREAD = "the values do not vary"
 
 
 @dataclass(frozen=True, eq=False)
 class Statistic:
-    """A value for each column, with its standard error and degrees of freedom."""
+    """A value for each column, with its standard error and degrees of freedom, or the reason why it has none."""
 
     value: Floats
     error: Floats
     freedom: Floats
+    reason: Array
 
     @property
     def limits(self) -> tuple[Floats, Floats]:
         from scipy.special import stdtrit
 
-        freedom = np.where(self.freedom > 0, self.freedom, np.nan)
-        half = stdtrit(freedom, (1 + _CONFIDENCE) / 2) * self.error
+        half = stdtrit(self.freedom, (1 + _CONFIDENCE) / 2) * self.error
         return self.value - half, self.value + half
 
 
-@dataclass(frozen=True, eq=False)
-class Mean(Statistic):
-    """One condition's mean. `over` names the observations, and `of_speakers` has each speaker's own.
-
-    For one speaker, `shifts` says how far the mean moves when each observation is left out.
-    """
-
-    over: str
-    of_speakers: dict[str, Floats]
-    shifts: dict[Hashable, Floats]
-    n_measured: Array
-
-    @property
-    def n_speakers(self) -> Array:
-        return np.isfinite(list(self.of_speakers.values())).sum(axis=0)
-
-    @property
-    def unadjusted(self) -> Floats:
-        return plain_mean(np.array(list(self.of_speakers.values())))
+def _sum_coded(levels: Array) -> Floats:
+    """Return columns by which the levels' effects sum to zero, so that a cell's mean weighs them equally."""
+    marks = np.eye(levels.max() + 1)[levels]
+    return marks[:, 1:] - marks[:, :1]
 
 
-@dataclass(frozen=True, eq=False)
-class Difference(Statistic):
-    is_paired: bool
-    n_speakers: Array
+class Estimates:
+    """The model of each column of `values`. Arrays of counts have a row for each cell."""
+
+    def __init__(self, values: Floats, design: Design) -> None:
+        self.design, self.values = design, design.counted(values)
+        repetitions = design.repetitions
+        rows, means = firsts(repetitions), group_means(self.values, repetitions)
+        n_cells = len(design.conditions)
+        others = (_sum_coded(levels)[rows] for levels in design.others.values())
+        fixed = np.hstack([np.eye(n_cells)[design.cells[rows]], *others])
+        samples = [list(terms.values()) for terms in design.random_terms()]
+        centre = np.nan_to_num(group_means(means, np.zeros(rows.size, int)))
+        self.fit = fit_mixed_model(means - centre, fixed, samples)
+        self.means = self.fit.effects[:, :n_cells].T + centre
+
+        self.n_measured = group_sums(np.isfinite(self.values), design.cells).astype(int)
+        self.n_speakers, self._n_units = self._count(design.speakers), self._count(design.units)
+        self._voices = design.speakers[firsts(design.cells)]
+        self._has_one_item = np.zeros(self.means.shape, bool)
+        if design.items is not None:
+            self._has_one_item = self._count(design.items) < 2
+
+    def _count(self, members: Array) -> Array:
+        """Return how many of the speakers, or other members, were measured in each cell."""
+        parts = crossed(self.design.cells, members)
+        is_measured = group_sums(np.isfinite(self.values), parts) > 0
+        return group_sums(is_measured, self.design.cells[firsts(parts)]).astype(int)
+
+    def plain_means(self) -> Floats:
+        """Return each cell's plain mean of the speakers' plain means."""
+        parts = crossed(self.design.cells, self.design.speakers)
+        return group_means(group_means(self.values, parts), self.design.cells[firsts(parts)])
+
+    def pairing(self, first: int, second: int) -> tuple[bool, Array]:
+        """Say whether two cells are compared within speakers, and count those who have both, or else either."""
+        design = self.design
+        people = design.units if design.over == "speakers" else design.speakers
+        has_first, has_second = (
+            group_sums(np.isfinite(self.values[is_own]), people[is_own], people.max() + 1) > 0
+            for is_own in (design.cells == first, design.cells == second)
+        )
+        is_paired = bool((has_first.any(axis=1) & has_second.any(axis=1)).any())
+        return is_paired, (has_first & has_second if is_paired else has_first | has_second).sum(axis=0)
+
+    def _reason(self, cells: Array) -> Array:
+        """Return for each column why these cells give no interval, or ""."""
+        design, has_few = self.design, (self._n_units[cells] < 2).any(axis=0)
+        has_one_voice = has_few
+        if design.over != "speakers":
+            # One voice's recordings say nothing about how voices differ.
+            are_different = np.unique(self._voices[cells]).size > 1 and "speaker" not in design.factors
+            has_one_voice = np.full(has_few.size, are_different)
+        reasons = {
+            NOT_MEASURED: np.isnan(self.means[cells]).any(axis=0),
+            ONE_SPEAKER: has_one_voice,
+            TOO_FEW: has_few,
+            ONE_ITEM: self._has_one_item[cells].any(axis=0),
+        }
+        return np.select(list(reasons.values()), list(reasons), "")
+
+    def _spread(self, cells: Array, weights: Floats) -> tuple[Floats, Floats]:
+        """Return the variance and degrees of freedom of a weighted sum of cells, with weights for each column."""
+        fit, block = self.fit, (..., cells[:, np.newaxis], cells)
+        variance = np.einsum("ni,nij,nj->n", weights, fit.covariance[block], weights)
+        slopes = np.einsum("ni,nkij,nj->nk", weights, fit.slopes[block], weights)
+        return variance, divided(2 * variance**2, np.einsum("nk,nkl,nl->n", slopes, fit.uncertainty, slopes))
+
+    def _statistic(self, cells: Array, weights: Floats) -> Statistic:
+        variance, freedom = self._spread(cells, np.tile(weights, (self.means.shape[1], 1)))
+        reason = _or_freedom(self._reason(cells), variance, freedom)
+        error, freedom = (np.where(reason == "", own, np.nan) for own in (np.sqrt(abs(variance)), freedom))
+        return Statistic(weights @ self.means[cells], error, freedom, reason)
+
+    def mean(self, cell: int) -> Statistic:
+        return self._statistic(np.array([cell]), np.ones(1))
+
+    def difference(self, first: int, second: int) -> Statistic:
+        """Return the first cell's mean less the second's."""
+        return self._statistic(np.array([first, second]), np.array([1.0, -1.0]))
+
+    def f_test(self, contrasts: Floats) -> tuple[Floats, Floats, Array]:
+        """Test that all these contrasts of the cells are zero, as lmerTest does.
+
+        Return F, its denominator's degrees of freedom, and the reason where there is no test.
+        """
+        cells, n = np.arange(len(self.means)), len(contrasts)
+        covariance = (
+            contrasts @ np.nan_to_num(self.fit.covariance[:, : cells.size, : cells.size]) @ contrasts.T
+        )
+        independent = np.linalg.eigh(covariance)[1].transpose(2, 0, 1) @ contrasts
+        variances, freedoms = np.array([self._spread(cells, own) for own in independent]).swapaxes(0, 1)
+        f = divided(np.einsum("kni,in->kn", independent, self.means) ** 2, variances).mean(axis=0)
+        expected = divided(freedoms, freedoms - 2).sum(axis=0)
+        freedom = np.where(
+            (freedoms > 2).all(axis=0), divided(2 * expected, expected - n), freedoms.min(axis=0)
+        )
+        reason = _or_freedom(self._reason(cells), variances.min(axis=0), freedom)
+        return np.where(reason == "", f, np.nan), np.where(reason == "", freedom, np.nan), reason
 
 
-def _jackknife_error(shifts: Floats, n: Array | int) -> Floats:
-    return np.sqrt(np.nansum(shifts**2, axis=0) * divided(np.asarray(n - 1.0), np.asarray(n)))
-
-
-def _of_one_speaker(values: Floats, speaker: str, units: Sequence[Hashable], over: str) -> Mean:
-    """Return the mean of the tokens, with a jackknife over `units` that needs no refitting."""
-    present, levels = np.isfinite(values), row_levels(values)
-    mean = plain_mean(values - levels)
-    numbers = {unit: number for number, unit in enumerate(dict.fromkeys(units))}
-    places = np.array([numbers[unit] for unit in units])
-
-    def summed(matrix: Array) -> Floats:
-        sums = np.zeros((len(numbers), matrix.shape[1]))
-        np.add.at(sums, places, matrix)
-        return sums
-
-    counts, sizes = summed(present), summed(np.ones_like(levels))
-    shifts = divided(summed(levels), len(values) - sizes)
-    shifts = shifts + divided(summed(np.nan_to_num(values - levels - mean)), present.sum(axis=0) - counts)
-    return Mean(
-        mean,
-        _jackknife_error(shifts, len(numbers)),
-        (counts > 0).sum(axis=0) - 1.0,
-        over,
-        {speaker: mean},
-        dict(zip(numbers, shifts, strict=True)),
-        present.sum(axis=0),
+def _or_freedom(reason: Array, variance: Floats, freedom: Floats) -> Array:
+    """Add the reasons that only the fitted model shows."""
+    return np.select(
+        [reason != "", variance == 0, freedom > _FEWEST_FREEDOM], [reason, NO_SPREAD, ""], TOO_FEW
     )
-
-
-def _table_of(means: Sequence[dict[str, Floats]], speakers: Sequence[str]) -> GappedTable:
-    """Return a row for each speaker, with the conditions side by side. It is sparse, since few may have each item."""
-    from scipy.sparse import csr_matrix
-
-    row_of = {speaker: row for row, speaker in enumerate(speakers)}
-    rows, places = np.array([(row_of[name], place) for place, own in enumerate(means) for name in own]).T
-    cells = np.array([mean for own in means for mean in own.values()])
-    width = cells.shape[1]
-    cell, position = np.nonzero(np.isfinite(cells))
-    where, shape = (rows[cell], places[cell] * width + position), (len(speakers), len(means) * width)
-    return GappedTable(
-        csr_matrix((cells[cell, position], where), shape), csr_matrix((np.ones(cell.size), where), shape)
-    )
-
-
-def _of_speakers(values: Floats, members: Sequence[dict[str, list[int]]]) -> list[Mean]:
-    """Return the means of conditions that share speakers. `members` has each one's tokens, by speaker."""
-    own = [{speaker: levelled_mean(values[rows]) for speaker, rows in each.items()} for each in members]
-    speakers = sorted({speaker for each in members for speaker in each})
-    table = _table_of(own, speakers)
-    mean = table.means(np.ones((len(speakers), 1)))[0]
-    n_groups = min(len(speakers), _MOST_REFITS)
-    groups = np.random.default_rng(0).permutation(len(speakers)) % n_groups
-    kept = (groups[:, np.newaxis] != np.arange(n_groups)).astype(float)
-    batches = np.array_split(kept, math.ceil(n_groups / _REFITS_AT_ONCE), axis=1)
-    shifts = np.vstack([table.means(batch) for batch in steps(batches, "Intervals")]) - mean
-    freedom = np.minimum(table.present.T @ np.ones(len(speakers)), n_groups) - 1.0
-    parts = (np.split(whole, len(members)) for whole in (mean, _jackknife_error(shifts, n_groups), freedom))
-    counts = (np.isfinite(values[np.concatenate(list(each.values()))]).sum(axis=0) for each in members)
-    return [
-        Mean(value, error, degrees, "speakers", of_speakers, {}, count)
-        for value, error, degrees, of_speakers, count in zip(*parts, own, counts, strict=True)
-    ]
-
-
-def _linked(members: Sequence[dict[str, list[int]]]) -> list[list[int]]:
-    """Return the places of the conditions, in groups that share no speaker with each other."""
-    from scipy.sparse import coo_matrix
-    from scipy.sparse.csgraph import connected_components
-
-    first_with: dict[str, int] = {}
-    links = [(place, first_with.setdefault(name, place)) for place, own in enumerate(members) for name in own]
-    if not links:
-        return []
-    graph = coo_matrix((np.ones(len(links)), tuple(np.transpose(links))), (len(members), len(members)))
-    groups = defaultdict(list)
-    for place, group in enumerate(connected_components(graph, directed=False)[1].tolist()):
-        groups[group].append(place)
-    return list(groups.values())
-
-
-def means_by_condition(
-    values: Floats, conditions: Sequence[Hashable], speakers: Sequence[str], files: Sequence[str]
-) -> dict[Hashable, Mean]:
-    """Return the mean of each condition that has a value. The lists have an entry for each row of `values`."""
-    members: dict[Hashable, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
-    for row in np.flatnonzero(np.isfinite(values).any(axis=1)).tolist():
-        members[conditions[row]][speakers[row]].append(row)
-    names, means = list(members), dict[Hashable, Mean]()
-    for places in _linked(list(members.values())):
-        linked = {names[place]: members[names[place]] for place in places}
-        speaker, *others = {speaker for each in linked.values() for speaker in each}
-        if others:
-            means |= zip(linked, _of_speakers(values, list(linked.values())), strict=True)
-            continue
-        n_files = median(len({files[row] for row in each[speaker]}) for each in linked.values())
-        over = "files" if n_files >= _FEWEST_FILES else "tokens"
-        for name, each in linked.items():
-            rows = each[speaker]
-            units = [files[row] if over == "files" else row for row in rows]
-            means[name] = _of_one_speaker(values[rows], speaker, units, over)
-    return means
-
-
-def _welch(first: Mean, second: Mean) -> tuple[Floats, Floats]:
-    variance = first.error**2 + second.error**2
-    weights = sum(divided(each.error**4, each.freedom) for each in (first, second))
-    least = np.minimum(first.freedom, second.freedom)
-    return np.sqrt(variance), np.where(variance > 0, divided(variance**2, np.asarray(weights)), least)
-
-
-def difference(first: Mean, second: Mean) -> Difference:
-    """Return the first less the second: within the speakers who have both, or else between the groups, after Welch."""
-    shared = [speaker for speaker in first.of_speakers if speaker in second.of_speakers]
-    value = first.value - second.value
-    if not shared:
-        error, freedom = _welch(first, second)
-        # One voice's recordings say nothing about how voices differ.
-        has_groups = first.over == second.over == "speakers"
-        return Difference(value, error, freedom * has_groups, False, first.n_speakers + second.n_speakers)
-    within = np.array([first.of_speakers[speaker] - second.of_speakers[speaker] for speaker in shared])
-    n = np.isfinite(within).sum(axis=0)
-    if first.over == "speakers":
-        value = plain_mean(within)
-        error = np.sqrt(divided(np.nansum((within - value) ** 2, axis=0), n * (n - 1)))
-        return Difference(value, error, n - 1.0, True, n)
-    if first.shifts.keys().isdisjoint(second.shifts):
-        return Difference(value, *_welch(first, second), True, n)
-    units = dict.fromkeys([*first.shifts, *second.shifts])
-    shifts = np.array([first.shifts.get(unit, 0.0) - second.shifts.get(unit, 0.0) for unit in units])
-    freedom = np.minimum(first.freedom, second.freedom)
-    return Difference(value, _jackknife_error(shifts, len(units)), freedom, True, n)

@@ -1,41 +1,46 @@
-"""The rows of a study's tables of means and differences."""
+"""The rows of a study's tables of means, differences and effects."""
 
 from __future__ import annotations
 
-import re
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
-from itertools import combinations
+from collections.abc import Iterator, Mapping, Sequence
+from functools import reduce
+from itertools import combinations, product
 from typing import Any
 
 import numpy as np
 
 from ..core.labels import Row
+from ..core.lists import group_by
 from ..core.units import Floats, to_hertz
-from .estimates import Mean, difference, means_by_condition
+from .design import MOST_LEVELS, Condition, Design
+from .estimates import Estimates, Statistic
 from .study import Study, Token
 
-Condition = tuple[str, ...]
-MOST_LEVELS = 12  # a factor with more, such as the item, is not compared pair by pair
+_MOST_CELLS = 100  # in one model, whose time grows with their cube
+_CELLS_OF_A_PART = 30
+_EMPTY_CELLS = "not every combination of the factors occurs"
 
 
-def _natural(condition: Condition) -> list[list[Any]]:
-    """Return a key for sorting, by which 2 comes before 10."""
-    pieces = (re.split(r"([0-9]{1,18})", level) for level in condition)
-    return [[int(piece) if place % 2 else piece for place, piece in enumerate(own)] for own in pieces]
+def _is_compared(design: Design, factor: str) -> bool:
+    return factor != "speaker" and 0 < design.factors[factor].max() < MOST_LEVELS
 
 
-def _pairs(by: Sequence[str], conditions: Iterable[Condition]) -> Iterator[tuple[int, Condition, Condition]]:
-    """Yield each two conditions that differ in one factor: its place, the later and the earlier."""
-    conditions = list(conditions)
-    for place, factor in enumerate(by):
-        if factor == "speaker" or len({condition[place] for condition in conditions}) > MOST_LEVELS:
+def _pairs(design: Design) -> Iterator[tuple[Row, int, int]]:
+    """Yield each two cells that differ in one factor: the columns that name them, the later and the earlier."""
+    for place, factor in enumerate(design.factors):
+        if not _is_compared(design, factor):
             continue
         alike = defaultdict(list)
-        for condition in conditions:
-            alike[condition[:place] + condition[place + 1 :]].append(condition)
-        for own in alike.values():
-            yield from ((place, later, earlier) for earlier, later in combinations(own, 2))
+        for cell, condition in enumerate(design.conditions):
+            alike[condition[:place] + condition[place + 1 :]].append(cell)
+        for earlier, later in (pair for own in alike.values() for pair in combinations(own, 2)):
+            names = {"factor": factor, "versus": design.conditions[earlier][place]}
+            yield _names(design, later) | names, later, earlier
+
+
+def _names(design: Design, cell: int) -> Row:
+    return dict(zip(design.factors, design.conditions[cell], strict=True))
 
 
 def _rows(shared: Row, columns: Mapping[str, Any]) -> list[Row]:
@@ -45,75 +50,138 @@ def _rows(shared: Row, columns: Mapping[str, Any]) -> list[Row]:
 
 
 class Grouping:
-    """Some tokens by the conditions of a study."""
+    """Some tokens by the conditions of a study. `parts` has the places and design of the tokens of each model.
+
+    There is one model, unless a factor that is never compared, such as the word, makes very many cells.
+    """
 
     def __init__(self, study: Study, tokens: Sequence[Token]) -> None:
-        self.by, self.tokens = study.by, tokens
-        self.conditions = [study.condition_of(token) for token in tokens]
-        self.order = sorted(dict.fromkeys(self.conditions), key=_natural)
-
-    def means(self, values: Floats) -> dict[Condition, Mean]:
-        speakers, files = [token.speaker for token in self.tokens], [token.file for token in self.tokens]
-        found = means_by_condition(values, self.conditions, speakers, files)
-        return {condition: found[condition] for condition in self.order if condition in found}
-
-    def cells(self, condition: Condition) -> Row:
-        return dict(zip(self.by, condition, strict=True))
-
-    def differences(self, means: Mapping[Condition, Mean], what: Row, ending: str = "") -> list[Row]:
-        """Return a row for each two conditions that differ in one factor, with the columns of `what`."""
-        rows = []
-        for place, later, earlier in _pairs(self.by, means):
-            found = difference(means[later], means[earlier])
-            low, high = found.limits
-            columns = what | {f"difference{ending}": found.value, f"low{ending}": low, f"high{ending}": high}
-            columns |= {"paired": found.is_paired, "n_speakers": found.n_speakers}
-            columns |= {"n_measured": means[later].n_measured, "n_versus": means[earlier].n_measured}
-            columns["interval_over"] = means[later].over if found.is_paired else "speakers"
-            rows += _rows(self.cells(later) | {"factor": self.by[place], "versus": earlier[place]}, columns)
-        return rows
+        design = Design.of(tokens, study.by)
+        self.parts = [(np.arange(len(tokens)), design)]
+        n_levels = [own.max() + 1 for own in design.factors.values()]
+        if len(design.conditions) > _MOST_CELLS and max(n_levels) > MOST_LEVELS:
+            widest = int(np.argmax(n_levels))
+            levels = list(dict.fromkeys(condition[widest] for condition in design.conditions))
+            n_parts = max(
+                min(len(design.conditions) // _CELLS_OF_A_PART, len(levels) // (MOST_LEVELS + 1)), 1
+            )
+            part_of = {level: place * n_parts // len(levels) for place, level in enumerate(levels)}
+            of_tokens = np.array([part_of[condition[widest]] for condition in design.conditions])[
+                design.cells
+            ]
+            places = (np.flatnonzero(of_tokens == part) for part in range(n_parts))
+            self.parts = [(own, Design.of([tokens[place] for place in own], study.by)) for own in places]
 
 
-def _with_limits(mean: Mean, ending: str = "") -> dict[str, Floats]:
-    low, high = mean.limits
-    return {f"mean{ending}": mean.value, f"low{ending}": low, f"high{ending}": high}
+def _with_limits(found: Statistic, name: str, ending: str = "") -> dict[str, Floats]:
+    low, high = found.limits
+    return {f"{name}{ending}": found.value, f"low{ending}": low, f"high{ending}": high}
+
+
+def _differences(scales: Mapping[str, Estimates], what: Row) -> list[Row]:
+    """Return the rows for each two cells that differ in one factor. The keys of `scales` end the columns' names."""
+    rows, main = [], next(iter(scales.values()))
+    for names, later, earlier in _pairs(main.design):
+        found = {ending: own.difference(later, earlier) for ending, own in scales.items()}
+        columns = dict(what)
+        for ending, difference in found.items():
+            columns |= _with_limits(difference, "difference", ending)
+        is_paired, n_speakers = main.pairing(later, earlier)
+        columns |= {"paired": is_paired, "n_speakers": n_speakers}
+        columns |= {"n_measured": main.n_measured[later], "n_versus": main.n_measured[earlier]}
+        columns["interval_over"] = main.design.over if is_paired else "speakers"
+        rows += _rows(names, columns | {"why_na": next(iter(found.values())).reason})
+    return rows
+
+
+def _contour_rows(
+    scales: Mapping[str, Estimates], study: Study, tokens: Sequence[Token], n_left_out: Counter[Condition]
+) -> Iterator[Row]:
+    st = scales["_st"]
+    design, plain = st.design, st.plain_means()
+    n_tokens = np.bincount(design.cells, design.counts).astype(int)
+    n_strays = np.bincount(design.cells) - n_tokens
+    n_flagged = np.bincount(design.cells, design.counts & [bool(token.flags) for token in tokens]).astype(int)
+    for cell, condition in enumerate(design.conditions):
+        if not st.n_measured[cell].any():
+            continue
+        mean = st.mean(cell)
+        in_st = _with_limits(mean, "mean", "_st")
+        columns: Row = {"position": study.positions, **in_st}
+        columns |= {"n_speakers": st.n_speakers[cell], "n_tokens": n_tokens[cell]}
+        columns |= {"n_measured": st.n_measured[cell], "n_unvoiced": n_tokens[cell] - st.n_measured[cell]}
+        columns |= {"n_flagged": n_flagged[cell], "n_left_out": n_left_out[condition] + n_strays[cell]}
+        columns |= {name.replace("_st", "_hz"): to_hertz(values) for name, values in in_st.items()}
+        for ending in ("_norm", "_z"):
+            columns |= _with_limits(scales[ending].mean(cell), "mean", ending)
+        columns |= {"unadjusted_st": plain[cell], "interval_over": design.over, "why_na": mean.reason}
+        yield from _rows(_names(design, cell), columns)
 
 
 def contour_means(study: Study, left_out: Sequence[Token]) -> tuple[list[Row], list[Row]]:
     """Return the rows of means.tsv and differences.tsv. Only measured points count."""
-    grouping = Grouping(study, study.tokens)
-    st, norm, z = (
-        grouping.means(np.where(study.measured, scale, np.nan)) for scale in (study.st, study.norm, study.z)
-    )
-    n_tokens = Counter(grouping.conditions)
-    n_flagged = Counter(study.condition_of(token) for token in study.tokens if token.flags)
     n_left_out = Counter(map(study.condition_of, left_out))
-    rows = []
-    for condition, mean in st.items():
-        in_st = _with_limits(mean, "_st")
-        columns: Row = {"position": study.positions, **in_st}
-        columns |= {"n_speakers": mean.n_speakers, "n_tokens": n_tokens[condition]}
-        columns |= {"n_measured": mean.n_measured, "n_unvoiced": n_tokens[condition] - mean.n_measured}
-        columns |= {"n_flagged": n_flagged[condition], "n_left_out": n_left_out[condition]}
-        columns |= {name.replace("_st", "_hz"): to_hertz(values) for name, values in in_st.items()}
-        columns |= _with_limits(norm[condition], "_norm") | _with_limits(z[condition], "_z")
-        columns |= {"unadjusted_st": mean.unadjusted, "interval_over": mean.over}
-        rows += _rows(grouping.cells(condition), columns)
-    return rows, grouping.differences(st, {"position": study.positions}, "_st")
+    means, differences = list[Row](), list[Row]()
+    for places, design in Grouping(study, study.tokens).parts:
+        scales = {
+            ending: Estimates(np.where(study.measured[places], values[places], np.nan), design)
+            for ending, values in (("_st", study.st), ("_norm", study.norm), ("_z", study.z))
+        }
+        means += _contour_rows(scales, study, [study.tokens[place] for place in places], n_left_out)
+        differences += _differences(scales, {"position": study.positions})
+    return means, differences
+
+
+def _effects(estimates: Estimates, what: Row) -> Iterator[Row]:
+    """Yield the tests of main effects and interactions, each averaged equally over the other factors (type III)."""
+    from scipy.special import fdtrc
+
+    design = estimates.design
+    levels = [list(dict.fromkeys(own)) for own in zip(*design.conditions, strict=True)]
+    is_complete = np.prod([float(len(own)) for own in levels]) == len(design.conditions)
+    factors = [name for name in design.factors if _is_compared(design, name)]
+    for names in (own for size in range(len(factors)) for own in combinations(factors, size + 1)):
+        columns = {"F": np.nan, "df1": np.nan, "df2": np.nan, "p": np.nan, "why_na": _EMPTY_CELLS}
+        if is_complete:
+            margins = [
+                np.eye(len(own))[1:] - np.eye(len(own))[0] if name in names else np.ones((1, len(own)))
+                for name, own in zip(design.factors, levels, strict=True)
+            ]
+            places = {condition: place for place, condition in enumerate(product(*levels))}
+            contrasts = reduce(np.kron, margins)[:, [places[condition] for condition in design.conditions]]
+            f, freedom, reason = estimates.f_test(contrasts)
+            n = len(contrasts)
+            columns = {"F": f, "df1": n, "df2": freedom, "p": fdtrc(n, freedom, f), "why_na": reason}
+        yield from _rows({}, what | {"effect": ":".join(names)} | columns)
 
 
 def value_means(
     grouping: Grouping, values: Sequence[Mapping[Any, float]], key_columns: Sequence[str]
-) -> tuple[list[Row], list[Row]]:
-    """Return the means and differences of single values. Each token's keys fill the `key_columns`."""
-    keys: dict[Hashable, None] = dict.fromkeys(key for own in values for key in own)
-    mean_rows, difference_rows = [], []
-    for key in keys:
-        assert isinstance(key, tuple)
-        what = dict(zip(key_columns, key, strict=True))
-        means = grouping.means(np.array([[own.get(key, np.nan)] for own in values], float))
-        for condition, mean in means.items():
-            counts = {"n_speakers": mean.n_speakers, "n_tokens": mean.n_measured, "interval_over": mean.over}
-            mean_rows += _rows(grouping.cells(condition) | what, _with_limits(mean) | counts)
-        difference_rows += grouping.differences(means, what)
-    return mean_rows, difference_rows
+) -> tuple[list[Row], list[Row], list[Row]]:
+    """Return the means, differences and effects of single values. Each token's keys fill the `key_columns`."""
+    keys = list(dict.fromkeys(key for own in values for key in own))
+    matrix = np.array([[own.get(key, np.nan) for key in keys] for own in values], float)
+    what = {name: np.array([key[place] for key in keys], object) for place, name in enumerate(key_columns)}
+    means, differences, effects = list[Row](), list[Row](), list[Row]()
+    for places, design in grouping.parts if keys else ():
+        estimates = Estimates(matrix[places], design)
+        for cell in range(len(design.conditions)):
+            mean = estimates.mean(cell)
+            columns = what | _with_limits(mean, "mean")
+            columns |= {"n_speakers": estimates.n_speakers[cell], "n_tokens": estimates.n_measured[cell]}
+            means += _rows(
+                _names(design, cell), columns | {"interval_over": design.over, "why_na": mean.reason}
+            )
+        differences += _differences({"": estimates}, what)
+        if len(grouping.parts) == 1:
+            effects += _effects(estimates, what)
+
+    def by_key(rows: Sequence[Row]) -> list[Row]:
+        groups = group_by(rows, lambda row: tuple(row[name] for name in key_columns))
+        return [row for key in keys for row in groups.get(key, ())]
+
+    return (
+        by_key([row for row in means if row["n_tokens"]]),
+        by_key([row for row in differences if row["n_measured"] and row["n_versus"]]),
+        by_key(effects),
+    )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -14,8 +14,8 @@ from ..core.lists import first_few, group_by
 from ..core.spelling import spelt
 from ..core.units import to_hertz, to_semitones
 from ..fitting.annotations import LABELS_READ_FROM
+from .design import MOST_LEVELS
 from .lining_up import lining_up_notes
-from .means import MOST_LEVELS
 from .study import NO_LEVEL, Study, Token
 
 _OFF_REGISTER_ST = 10.0  # from the speaker's usual F0; nearly an octave
@@ -23,11 +23,6 @@ _TWO_VOICES_ST = 9.0  # between the lower and the higher recordings of one speak
 _NEAR_ST = 3.0
 _FEWEST_ALIKE = 3  # tokens of a word or a condition, to show where it usually lies
 _MISSING_IN_TABLES = ("NA", "NaN", "nan", "N/A", "n/a", "NULL", "null", "None")  # to R or pandas
-_OVER = {
-    "speakers": "over speakers, each of whom counts once",
-    "files": "over the recordings of one speaker, and hold for that speaker alone",
-    "tokens": "over the tokens of one speaker, and hold for these recordings alone",
-}
 _LABEL_FILE = re.compile(rf"{LABELS_READ_FROM} (.+?\.\w+)\.(?: |$)")
 
 
@@ -70,12 +65,6 @@ def with_register_flags(tokens: Sequence[Token], by: Sequence[str]) -> list[Toke
     return [
         replace(token, flags=(*token.flags, "off_register")) if token in far else token for token in tokens
     ]
-
-
-def interval_sentence(study: Study) -> str:
-    kinds = dict.fromkeys(row["interval_over"] for row in study.means)
-    over = "; or ".join(_OVER[kind] for kind in kinds)
-    return f"Bands are 95% confidence intervals for each position by itself. They are taken {over}."
 
 
 def _spread(tokens: Sequence[Token]) -> tuple[float, float]:
@@ -122,25 +111,6 @@ def _speaker_notes(study: Study, are_named: bool) -> list[str]:
                 f"{to_hertz(high):.0f} Hz. Check {spelt('speakers')}, and the tracks."
             )
     return notes
-
-
-def _balance_notes(study: Study) -> list[str]:
-    of_conditions, of_speakers = defaultdict(set), defaultdict(set)
-    for token in study.tokens:
-        condition = study.condition_of(token)
-        of_conditions[condition].add(token.speaker)
-        of_speakers[token.speaker].add(condition)
-    # Groups of speakers with conditions of their own, such as dialects, lack nothing.
-    repertoires = {
-        condition: {frozenset(of_speakers[speaker]) for speaker in speakers}
-        for condition, speakers in of_conditions.items()
-    }
-    if all(len(own) == 1 for own in repertoires.values()):
-        return []
-    return [
-        "Not every speaker has every condition. The means allow for how high the missing speakers are "
-        "elsewhere; unadjusted_st in means.tsv does not."
-    ]
 
 
 def _level_notes(study: Study) -> list[str]:
@@ -205,7 +175,6 @@ def file_notes(rows: Sequence[Row]) -> list[str]:
 def study_notes(study: Study, left_out: Sequence[Token], are_speakers_named: bool) -> list[str]:
     return [
         *_speaker_notes(study, are_speakers_named),
-        *_balance_notes(study),
         *_level_notes(study),
         *_token_notes(study, left_out),
         *lining_up_notes(study.tokens),

@@ -156,7 +156,7 @@ def _tables(
         scores = [
             {(f"pc{n}",): score for n, score in enumerate(own, 1)} for own in components.scores.tolist()
         ]
-        means, differences = value_means(Grouping(study, tokens), scores, ("measure",))
+        means, differences, _ = value_means(Grouping(study, tokens), scores, ("measure",))
         made |= {"score_means.tsv": means, "score_differences.tsv": differences}
         made["components.tsv"] = _curves(positions, components)
     if clusters:

@@ -25,12 +25,14 @@ from ..models import fitting_models, get_model
 from ..runtime.workers import Workers
 from ..tracking.frames import OCTAVE_REPAIR
 from .chao import numeral_rows
+from .design import Design
 from .lining_up import lined_up, usual_labels
 from .losses import losses
 from .means import Grouping, contour_means, value_means
 from .measures import AVERAGED
+from .model_notes import interval_sentence, model_notes, model_sentences
 from .normalising import POINTS, TIME_OVER, normalised, speaker_rows, time_notes
-from .notes import interval_sentence, study_notes
+from .notes import study_notes
 from .page import PAGE_OPTIONS, offers_chao, remove_old_clips, study_figures, study_style, write_page
 from .parameters import parameter_rows, parameter_values
 from .shapes import SHAPE_OPTIONS, Shapes, write_shapes
@@ -103,10 +105,11 @@ def _measure_tables(study: Study, tokens: Sequence[Token]) -> dict[str, Iterable
         {(number, name): own[name] for number, own in enumerate(token.measures, 1) for name in AVERAGED}
         for token in tokens
     ]
-    means, differences = value_means(Grouping(study, tokens), values, ("interval", "measure"))
+    means, differences, effects = value_means(Grouping(study, tokens), values, ("interval", "measure"))
     return {
         "measure_means.tsv": means,
         "measure_differences.tsv": differences,
+        "effects.tsv": effects,
     }
 
 
@@ -115,7 +118,7 @@ def _parameter_tables(study: Study, model: str) -> dict[str, Iterable[Row]]:
         {(model, *key): value for key, value in parameter_values(token, model).items()}
         for token in study.tokens
     ]
-    means, differences = value_means(Grouping(study, study.tokens), values, ("model", "kind", "parameter"))
+    means, differences, _ = value_means(Grouping(study, study.tokens), values, ("model", "kind", "parameter"))
     rows = [
         beside(token.cells, row | check_cells(token), "model_")
         for token in study.tokens
@@ -165,7 +168,9 @@ def _summed_up(token_set: TokenSet, files: NewFiles, settings: Settings) -> Stud
     tables["stretches.tsv"] = study.stretches
     headers = {"stretches.tsv": [*study.by, *STRETCH_COLUMNS]}
     study = replace(study, tables=write_tables(files, tables, headers))
+    design = Design.of(study.tokens, study.by)
     notes = (
+        *model_notes(study, design),
         *study_notes(study, list(left_out), token_set.are_speakers_named),
         *time_notes(study),
         *stretch_notes(study),
@@ -173,11 +178,11 @@ def _summed_up(token_set: TokenSet, files: NewFiles, settings: Settings) -> Stud
         *unused_option_notes(token_set, settings),
         *token_set.notes,
     )
-    study = replace(study, interval=interval_sentence(study), notes=notes)
-    return replace(study, _methods=_paragraph(study, token_set, settings))
+    study = replace(study, interval=interval_sentence(design), notes=notes)
+    return replace(study, _methods=_paragraph(study, design, token_set, settings))
 
 
-def _paragraph(study: Study, token_set: TokenSet, settings: Settings) -> str:
+def _paragraph(study: Study, design: Design, token_set: TokenSet, settings: Settings) -> str:
     """Return the study's paragraph for a methods section."""
     by = f" by {listed(study.by)}" if study.by else ""
     source = f'the tier "{settings["tier"]}"' if settings["tier"] else token_set.source
@@ -187,7 +192,7 @@ def _paragraph(study: Study, token_set: TokenSet, settings: Settings) -> str:
         f"{counted(len(study.speakers), 'speaker')} were normalised in time to {study.positions.size} positions "
         f"{'over their voiced part ' * study.is_over_voiced_part}"
         f"and averaged{by}; {sum(study.left_out.values())} more were left out.",
-        study.interval,
+        *model_sentences(design),
         METHOD if study.stretches or (study.differences and not study.untested) else "",
     ]
     return run_paragraph(token_set.files, lambda row: settings, filter(None, sentences))

@@ -21,6 +21,7 @@ TABLES = {
     "measures.tsv": "duration, F0 measures and intensity, a row for each interval",
     "measure_means.tsv": "those measures by condition",
     "measure_differences.tsv": "their differences between conditions",
+    "effects.tsv": "the tests of main effects and interactions, for each measure",
     "parameters.tsv": "the model's commands or targets, each with its token",
     "parameter_means.tsv": "the model's parameters by condition",
     "parameter_differences.tsv": "their differences between conditions",

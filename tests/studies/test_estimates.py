@@ -1,99 +1,180 @@
-"""Means, intervals and differences against scipy, least squares and planted studies."""
+"""The study's model against scipy, lme4 and planted studies."""
+
+import io
+import shutil
+import subprocess
+from itertools import product
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
+from support import require
 
-from pyf0.studies.estimates import difference, levelled_mean, means_by_condition
-
-
-def means_of(rows):
-    values, conditions, speakers, files = zip(*rows, strict=True)
-    return means_by_condition(np.array(values, float), conditions, speakers, files)
-
-
-def speakers_study(random, conditions_of, n_speakers=7):
-    rows, cells = [], {}
-    for speaker in range(n_speakers):
-        register = random.normal(88, 4)
-        for condition in conditions_of(speaker):
-            habit = register + (condition == "b") + random.normal(0, 0.7, 3)
-            own = habit + random.normal(0, 1, (random.integers(1, 12), 3))
-            rows += [(values, condition, str(speaker), f"{speaker}{condition}") for values in own]
-            cells.setdefault(condition, []).append(own.mean(axis=0))
-    return rows, {condition: np.array(own) for condition, own in cells.items()}
+from pyf0.studies.design import Design, unit_curves
+from pyf0.studies.estimates import ONE_ITEM, ONE_SPEAKER, Estimates
+from pyf0.studies.means import Grouping, contour_means, value_means
+from pyf0.studies.model_notes import model_notes, model_sentences
+from pyf0.studies.study import Study, Token
 
 
-def test_complete_data_give_students_intervals_over_speakers():
-    rows, cells = speakers_study(np.random.default_rng(0), lambda _: "ab")
-    means = means_of(rows)
-    assert np.allclose(means["b"].limits, stats.ttest_1samp(cells["b"], 0).confidence_interval())
-    paired = difference(means["b"], means["a"])
-    assert paired.is_paired
-    assert np.allclose(paired.limits, stats.ttest_rel(cells["b"], cells["a"]).confidence_interval())
+def table_of(repeats=1, **levels):
+    table = pd.DataFrame(list(product(*levels.values())) * repeats, columns=list(levels)).astype(str)
+    return table.assign(file=table.index.astype(str))
 
 
-def test_groups_of_speakers_keep_their_registers_and_get_welchs_interval():
-    rows, cells = speakers_study(np.random.default_rng(1), lambda speaker: "ab"[speaker % 2])
-    means = means_of(rows)
-    found = difference(means["b"], means["a"])
-    welch = stats.ttest_ind(cells["b"], cells["a"], equal_var=False)
-    assert not found.is_paired
-    assert np.allclose(found.limits, welch.confidence_interval())
+def drawn(table, random, sizes):
+    """A value for each token: the sum of an effect, of the given SD, for each group of columns."""
+    groups = {names: table.groupby(names.split()).ngroup().to_numpy() for names in sizes}
+    return 88 + sum(random.normal(0, size, len(table))[groups[names]] for names, size in sizes.items())
 
 
-def test_levelled_means_are_the_least_squares_column_effects():
-    random = np.random.default_rng(2)
-    values = random.normal(0, 1, (9, 5)) + random.normal(90, 5, (9, 1))
-    values[random.random(values.shape) < 0.3] = np.nan
-    rows, columns = np.nonzero(np.isfinite(values))
-    dummies = np.hstack([np.eye(9)[rows], np.eye(5)[columns]])
-    effects = np.linalg.lstsq(dummies, values[rows, columns], rcond=None)[0]
-    assert np.allclose(levelled_mean(values), effects[9:] + effects[:9].mean())
+def estimates_of(table, values, by=("c",)):
+    return Estimates(
+        np.reshape(np.array(values), (len(table), -1)), Design.of_columns(table.to_dict("list"), by)
+    )
 
 
-def test_a_high_voice_that_is_missing_makes_no_difference():
-    rows = [([level] * 2, c, str(level), "f") for level in (80, 82) for c in "ab"]
-    means = means_of([*rows, ([np.nan, 96], "a", "high", "f")])
-    assert np.allclose([means["a"].value, means["b"].value], 86)
-    assert np.allclose(means["b"].unadjusted, 81)
-    assert means["a"].n_speakers.tolist() == [2, 3]
+def study_of(table, values, by):
+    tokens = tuple(
+        Token(row.pop("file"), 1, None, row.pop("speaker"), row, ("a",), (0, 1), np.empty(0), np.empty(0))
+        for row in table.to_dict("records")
+    )
+    st = np.reshape(np.array(values), (len(table), -1))
+    positions = np.linspace(0, 1, st.shape[1])
+    return Study(tokens, by, positions, np.array([0, 1]), ("a",), st, st, st - 88, st / 3, np.isfinite(st))
 
 
-def test_one_speakers_interval_is_over_recordings_and_not_their_tokens():
-    levels = np.random.default_rng(3).normal(90, 2, 6)
-    rows = [([level + jitter], "a", "s", str(level)) for level in levels for jitter in (-0.1, 0, 0.1)]
-    mean = means_of(rows)["a"]
-    assert mean.over == "files"
-    assert np.allclose(np.ravel(mean.limits), stats.ttest_1samp(levels, 0).confidence_interval())
+def test_complete_data_give_the_paired_t_test_over_speakers():
+    table = table_of(5, speaker=range(7), c="ab").sample(frac=0.8, random_state=0)
+    table["y"] = drawn(table, np.random.default_rng(0), {"speaker": 4, "speaker c": 0.7, "file": 1})
+    own = table.groupby(["speaker", "c"]).y.mean().unstack()
+    estimates = estimates_of(table.drop(columns="y"), table.y)
+    expected = stats.ttest_rel(own.b, own.a).confidence_interval()
+    assert np.ravel(estimates.difference(1, 0).limits) == pytest.approx(expected, abs=1e-3)
+    assert estimates.plain_means().ravel() == pytest.approx(own.mean().to_numpy())
+    assert estimates.pairing(1, 0)[0]
+
+
+def groups_of_speakers():
+    table = table_of(speaker=range(10), item=range(6))
+    table["c"] = np.where(table.speaker.astype(int) < 5, "a", "b")
+    sizes = {"speaker": 1, "item": 1, "file": 0.3}
+    return table, drawn(table, np.random.default_rng(1), sizes) + 4.4 * (table.c == "b").to_numpy()
+
+
+def test_a_misfiled_token_leaves_the_groups_difference_and_its_speaker_is_named():
+    table, values = groups_of_speakers()
+    right = estimates_of(table, values).difference(1, 0)
+    table.loc[0, "c"] = "b"
+    estimates = estimates_of(table, values)
+    assert np.ravel(estimates.difference(1, 0).limits) == pytest.approx(np.ravel(right.limits), abs=0.1)
+    assert not estimates.pairing(1, 0)[0]
+    notes = " ".join(model_notes(study_of(table, values, ("c",)), estimates.design))
+    assert "several: 0." in notes
+    assert "0#1" in notes
+
+
+def test_a_missing_high_item_and_an_uneven_second_factor_make_no_effect():
+    table = table_of(speaker=range(8), item=range(8), c="ab").query("not (item == '0' and c == 'b')").copy()
+    is_rare = (table.speaker.astype(int) + table.item.astype(int)) % 4 == 0
+    table["mood"] = np.where(is_rare == (table.c == "a"), "question", "statement")
+    values = drawn(table, np.random.default_rng(2), {"speaker": 4, "file": 0.05})
+    values += 6 * (table.item == "0").to_numpy() + 4 * (table.mood == "question").to_numpy()
+    estimates = estimates_of(table, values)
+    assert estimates.difference(1, 0).value == pytest.approx(0, abs=0.05)
+    assert np.diff(estimates.plain_means().ravel()) == pytest.approx(2 - 6 / 8, abs=0.1)
+    curves = unit_curves(values[:, np.newaxis], estimates.design, ("b",), ("a",))
+    assert curves.differences.mean() == pytest.approx(0, abs=0.05)
+    assert "item by c" in model_sentences(estimates.design)[0]
+
+
+def test_an_outcome_that_follows_the_condition_is_not_averaged_away():
+    table = table_of(3, speaker=range(4), c="ab")
+    table["tune"] = np.where(table.c == "a", "fall", "rise")
+    table.loc[[0, 2], "tune"] = "rise"
+    assert not Design.of_columns(table.to_dict("list"), ["c"]).others
+
+
+def test_a_column_does_not_depend_on_the_others():
+    table, values = groups_of_speakers()
+    gapped = np.where(np.random.default_rng(3).random(values.size) < 0.4, np.nan, values)
+    alone = estimates_of(table, gapped).mean(0)
+    together = estimates_of(table, np.column_stack([gapped, -values, values * np.nan])).mean(0)
+    assert np.array(together.limits)[:, 0] == pytest.approx(np.ravel(alone.limits))
+    assert np.isnan(together.value[2])
 
 
 def test_one_speakers_conditions_are_compared_within_recordings():
-    random = np.random.default_rng(4)
-    first = random.normal(90, 3, 8)
-    second = first + random.normal(1, 0.2, 8)
-    means = means_of(
-        ([value], c, "s", str(file))
-        for c, own in (("a", first), ("b", second))
-        for file, value in enumerate(own)
-    )
-    limits = difference(means["b"], means["a"]).limits
-    assert np.allclose(np.ravel(limits), stats.ttest_rel(second, first).confidence_interval())
+    table = table_of(3, take=range(14), c="ab").assign(speaker="s")
+    table["file"] = table.pop("take")
+    values = drawn(table, np.random.default_rng(4), {"file": 3, "file c": 0.3})
+    own = table.assign(y=values).groupby(["file", "c"]).y.mean().unstack()
+    estimates = estimates_of(table, values)
+    assert estimates.design.over == "files"
+    expected = stats.ttest_rel(own.b, own.a).confidence_interval()
+    assert np.ravel(estimates.difference(1, 0).limits) == pytest.approx(expected, abs=1e-3)
 
 
-def test_two_single_voices_give_no_interval_for_their_conditions():
-    means = means_of(([90 + n], c, c, f"{c}{n}") for c in "ab" for n in range(5))
-    assert np.isnan(difference(means["b"], means["a"]).limits).all()
+@pytest.mark.parametrize(("confounded", "reason"), [("speaker", ONE_SPEAKER), ("item", ONE_ITEM)])
+def test_a_factor_that_is_confounded_gets_no_interval_and_says_why(confounded, reason):
+    table = table_of(3, speaker=range(5), c="ab")
+    table[confounded] = table.c
+    found = estimates_of(table, drawn(table, np.random.default_rng(5), {"file": 1})).difference(1, 0)
+    assert np.isnan(found.limits).all()
+    assert found.reason.tolist() == [reason]
+
+
+def test_differences_are_those_of_the_means_on_every_scale():
+    table = table_of(speaker=range(6), item=range(4), c="ab").sample(frac=0.7, random_state=1)
+    values = drawn(table, np.random.default_rng(6), {"speaker": 4, "item": 2, "file": 1})
+    (first, second), (row,) = contour_means(study_of(table, values, ("c",)), [])
+    for scale in ("st", "norm", "z"):
+        assert row[f"difference_{scale}"] == pytest.approx(second[f"mean_{scale}"] - first[f"mean_{scale}"])
+
+
+def test_a_factor_with_very_many_levels_keeps_every_cell_and_comparison():
+    table = table_of(speaker=range(3), word=range(60), c="ab")
+    values = drawn(table, np.random.default_rng(7), {"speaker": 4, "word": 2, "file": 0.01})
+    means, differences = contour_means(study_of(table, values + (table.c == "b"), ("word", "c")), [])
+    assert len(means) == 120
+    assert [row["difference_st"] for row in differences] == pytest.approx([1] * 60, abs=0.05)
+
+
+LMER = """
+suppressMessages(library(lmerTest)); options(contrasts = c("contr.sum", "contr.poly"))
+d <- read.csv(file("stdin"), colClasses = c(speaker = "factor", item = "factor"), stringsAsFactors = TRUE)
+m <- lmer(y ~ c * g + {random}, d)
+cells <- model.matrix(~ c * g, expand.grid(g = levels(d$g), c = levels(d$c)))
+found <- contest(m, rbind(cells[1, ], cells[3, ] - cells[1, ]), joint = FALSE)
+cat(t(found[, c("Estimate", "lower", "upper")]), t(anova(m)[, c("F value", "DenDF")]))
+"""
 
 
 @pytest.mark.slow
-def test_bands_hold_the_truth_with_unequal_tokens_gaps_and_missing_speakers():
-    random, held = np.random.default_rng(5), []
-    for _ in range(150):
-        rows, _ = speakers_study(random, lambda speaker: "ab" if speaker > 1 else "a")
-        for values, *_ in rows:
-            values[0] = np.nan if random.random() < 0.3 else values[0]
-        means = means_of(rows)
-        found = ((means["b"].limits, 89), (difference(means["b"], means["a"]).limits, 1))
-        held.append([(low <= truth) & (truth <= high) for (low, high), truth in found])
-    assert np.mean(held, axis=(0, 2)) == pytest.approx(0.95, abs=0.04)
+@pytest.mark.parametrize("nested", [False, True])
+def test_unbalanced_designs_agree_with_lme4(nested):
+    require(shutil.which("Rscript"), "R with lmerTest")
+    table = table_of(speaker=range(11), item=range(12), c="abc").sample(frac=0.7, random_state=2)
+    table["g"] = np.where(table.speaker.astype(int) < 4, "x", "y")
+    random, sizes = "(1|speaker) + (1|speaker:c) + (1|item) + (1|item:g)", {"item g": 0.8}
+    if nested:
+        table["item"] += table.c
+    else:
+        random, sizes = f"{random} + (1|item:c) + (1|item:c:g)", sizes | {"item c": 0.8, "item c g": 0.7}
+    sizes |= {"speaker": 3, "speaker c": 1, "item": 1.5, "file": 1}
+    values = drawn(table, np.random.default_rng(8), sizes) + (table.c == "b").to_numpy()
+    command, data = ["Rscript", "-e", LMER.format(random=random).strip()], table.assign(y=values).to_csv()
+    printed = subprocess.run(command, input=data, capture_output=True, text=True, check=True).stdout
+    expected = np.loadtxt(io.StringIO(printed))
+
+    study = study_of(table, values, ("c", "g"))
+    means, differences, effects = value_means(
+        Grouping(study, study.tokens), [{("y",): y} for y in values], ["m"]
+    )
+    found = [means[0][name] for name in ("mean", "low", "high")]
+    found += [differences[0][name] for name in ("difference", "low", "high")]
+    assert found == pytest.approx(expected[:6], abs=0.01)
+    assert [row["effect"] for row in effects] == ["c", "g", "c:g"]
+    assert [row["F"] for row in effects] == pytest.approx(expected[6::2], rel=0.01)
+    assert [row["df2"] for row in effects] == pytest.approx(expected[7::2], rel=0.05)
