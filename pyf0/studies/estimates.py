@@ -116,7 +116,8 @@ class Estimates:
 
     def _statistic(self, cells: Array, weights: Floats) -> Statistic:
         variance, freedom = self._spread(cells, np.tile(weights, (self.means.shape[1], 1)))
-        reason = _or_freedom(self._reason(cells), variance, freedom)
+        freedom = np.where(variance == 0, 1, freedom)  # equal values have an interval of no width
+        reason = _or_freedom(self._reason(cells), freedom)
         error, freedom = (np.where(reason == "", own, np.nan) for own in (np.sqrt(abs(variance)), freedom))
         return Statistic(weights @ self.means[cells], error, freedom, reason)
 
@@ -143,12 +144,11 @@ class Estimates:
         freedom = np.where(
             (freedoms > 2).all(axis=0), divided(2 * expected, expected - n), freedoms.min(axis=0)
         )
-        reason = _or_freedom(self._reason(cells), variances.min(axis=0), freedom)
+        reason = _or_freedom(self._reason(cells), freedom)
+        reason = np.where((reason == TOO_FEW) & (variances == 0).all(axis=0), NO_SPREAD, reason)
         return np.where(reason == "", f, np.nan), np.where(reason == "", freedom, np.nan), reason
 
 
-def _or_freedom(reason: Array, variance: Floats, freedom: Floats) -> Array:
-    """Add the reasons that only the fitted model shows."""
-    return np.select(
-        [reason != "", variance == 0, freedom > _FEWEST_FREEDOM], [reason, NO_SPREAD, ""], TOO_FEW
-    )
+def _or_freedom(reason: Array, freedom: Floats) -> Array:
+    """Add the reason that only the fitted model shows."""
+    return np.select([reason != "", freedom > _FEWEST_FREEDOM], [reason, ""], TOO_FEW)

@@ -16,7 +16,7 @@ from ..core.units import Array, Floats
 from ..runtime.progress import steps
 from .design import crossed, divided, firsts
 
-_LEAST = 1e-7  # a variance so small, beside the residual's or the data's, stands for none
+_LEAST = 1e-9  # a variance so small, beside the residual's or the data's, stands for none
 _SAFE_STEPS = 2  # slow ones, which bring the variances near enough for Newton's
 _FULL_STEPS = 12  # after these the steps are halved, in case they swing
 _MOST_STEPS = 40
@@ -243,6 +243,9 @@ def _fitted(layout: _Layout, values: Floats, measured: Array) -> Fit:
         slopes[:, term] = _turned(weights) @ weights
     slopes[:, -1] = inverse[:, fixed] - np.einsum("nk,nkij->nij", ratios, slopes[:, :-1])
     is_free = variances > 2 * _floors(variances)
+    # A perfect fit shows no information on the residual, so the expected one stands in.
+    is_perfect = ~is_free[:, -1]
+    information[is_perfect, -1, -1] = (freedom / (2 * residual[:, 0] ** 2))[is_perfect]
     is_free[:, -1] = True
     return Fit(
         np.where(np.einsum("nii->ni", unknown) > _ROUNDING, np.nan, effects),

@@ -81,7 +81,8 @@ def test_unvoiced_points_are_counted_and_never_invented(tmp_path):
     record(tmp_path / "in", "bob_1", 82 + rise)
     record(tmp_path / "in", "bob_2", np.where(TIMES < 0.9, np.nan, 82))
     study = summarized(tmp_path, speakers="prefix")
-    assert column(study.means, "mean_st") == pytest.approx(88 + 6 * study.positions, abs=0.02)
+    level = np.where(study.positions < 0.49, 82, 88)  # at first only Bob is measured
+    assert column(study.means, "mean_st") == pytest.approx(level + 6 * study.positions, abs=0.02)
     first = study.means[0]
     assert [first[name] for name in ("n_speakers", "n_unvoiced", "n_left_out")] == [1, 1, 1]
     assert np.isnan(first["low_st"])
