@@ -48,8 +48,8 @@ PLANS = {
 }
 
 
-def made_tokens(plan: Plan, random: np.random.Generator) -> dict[str, list[str]]:
-    rows = []
+def made_tokens(plan: Plan, random: np.random.Generator) -> dict[str, tuple[str, ...]]:
+    rows: list[list[str]] = []
     for speaker, item, level in product(range(plan.speakers), range(plan.items), (0, 1)):
         is_absent = plan.missing and level and item < plan.items / 4
         if is_absent or (plan.nested and item % 2 != level) or (plan.between and speaker % 2 != level):

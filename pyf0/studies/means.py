@@ -70,7 +70,9 @@ class Grouping:
                 design.cells
             ]
             places = (np.flatnonzero(of_tokens == part) for part in range(n_parts))
-            self.parts = [(own, Design.of([tokens[place] for place in own], study.by)) for own in places]
+            self.parts = [
+                (own, Design.of([tokens[place] for place in own.tolist()], study.by)) for own in places
+            ]
 
 
 def _with_limits(found: Statistic, name: str, ending: str = "") -> dict[str, Floats]:
