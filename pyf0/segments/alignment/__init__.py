@@ -1,0 +1,1 @@
+"""Aligning a text to its recording."""
