@@ -1,0 +1,136 @@
+"""The best path through a row of choices, and how probable the edges along it are.
+
+Both go state by state and treat all frames at once, by running sums of the scores. That is many times faster in numpy
+than going frame by frame. An edge is a number of frames: edge 0 lies before the first frame.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.units import Array
+
+REACH = 20  # frames; how far from the best path an edge may lie
+
+
+class Stay(NamedTuple):
+    """A stay in one state."""
+
+    column: int  # of the scores
+    shortest: int = 1  # frames
+    is_onset: bool = True  # it begins a phone or a pause, which is likelier where the spectrum changes
+
+
+class Route(NamedTuple):
+    """One way through a word, or through the gap between two."""
+
+    stays: tuple[Stay, ...]
+    cost: float = 0.0
+
+
+class Passage(NamedTuple):
+    """The route that a path took at one choice."""
+
+    route: int
+    edges: list[int]  # one more than the route has stays
+
+
+def running_sums(scores: Array) -> Array:
+    """Return for each column the sum of its scores up to each edge."""
+    return np.pad(np.cumsum(scores.T, axis=1, dtype=float), ((0, 0), (1, 0)))
+
+
+def best_path(
+    choices: Sequence[Sequence[Route]], sums: Array, onsets: Array, may_stop: bool
+) -> list[Passage]:
+    """Return the likeliest route at each choice (Viterbi). With `may_stop`, the path need not reach the last choice."""
+    sums, onsets = sums.astype(np.float32), onsets.astype(np.float32)
+    reached = np.full(onsets.size, -np.inf, np.float32)  # the best score that ends at each edge
+    reached[0] = 0
+    history = []
+    for routes in choices:
+        tried = [_followed(route, reached, sums, onsets) for route in routes]
+        ends = np.array([end for end, _ in tried])
+        reached = ends.max(axis=0)
+        history.append((ends, [entries for _, entries in tried]))
+    if may_stop:
+        del history[int(np.argmax([ends[:, -1].max() for ends, _ in history])) + 1 :]
+
+    path, edge = [], onsets.size - 1
+    for index in reversed(range(len(history))):
+        ends, entries = history[index]
+        route = int(ends[:, edge].argmax())
+        edges = [edge]
+        for stay, entry in zip(choices[index][route].stays[::-1], entries[route][::-1], strict=True):
+            edge = int(entry[: edge - stay.shortest + 1].argmax())
+            edges.append(edge)
+        path.append(Passage(route, edges[::-1]))
+    return path[::-1]
+
+
+def _followed(route: Route, reached: Array, sums: Array, onsets: Array) -> tuple[Array, list[Array]]:
+    """Return the best score at each edge after a route, and for each stay the merit of entering it at each edge."""
+    entries = []
+    for column, shortest, is_onset in route.stays:
+        entry = reached - sums[column]
+        if is_onset:
+            entry += onsets
+        entries.append(entry)
+        reached = sums[column].copy()
+        reached[:shortest] = -np.inf
+        reached[shortest:] += np.maximum.accumulate(entry[:-shortest])
+    return reached - np.float32(route.cost), entries
+
+
+class Edges(NamedTuple):
+    """The probable places of a path's edges: a row for each edge."""
+
+    places: Array
+    passed: Array  # the probability that the edge lies at this place or before
+
+    def medians(self) -> Array:
+        """Return each edge's median, in frames and fractions of them."""
+        rows = np.arange(len(self.places))
+        middle = (self.passed < 0.5).sum(axis=1)
+        below = np.where(middle > 0, self.passed[rows, middle - 1], 0)
+        return np.asarray(self.places[rows, middle] - 0.5 + (0.5 - below) / (self.passed[rows, middle] - below))
+
+    def occupancy(self, columns: Array, shape: tuple[int, int]) -> Array:
+        """Return the probability of each column in each frame, given the column of each stay."""
+        frames, width = shape
+        chances = np.diff(self.passed, axis=1, prepend=0)
+        changes = np.zeros((frames + 1, width))
+        np.add.at(changes, (self.places[:-1], columns[:, None]), chances[:-1])
+        np.subtract.at(changes, (self.places[1:], columns[:, None]), chances[1:])
+        return np.asarray(np.cumsum(changes[:-1], axis=0).clip(0))
+
+
+def probable_edges(stays: Sequence[Stay], best: Array, sums: Array, onsets: Array) -> Edges:
+    """Return where the edges of these stays may lie, around the `best` ones (forward-backward). The outer two are fixed."""
+    columns, shortest, is_onset = np.array(stays).T
+    band = np.arange(2 * REACH + 1)
+    places = (best[:, None] + band - REACH).clip(best[0], best[-1])
+    is_inside = places == best[:, None] + band - REACH
+    # What each place of an edge adds to a path's score: it ends one stay and begins the next.
+    gains = np.where(is_inside, 0.0, -np.inf)
+    gains[[0, -1]] = np.where(band == REACH, 0.0, -np.inf)
+    gains[1:] += sums[columns[:, None], places[1:]]
+    gains[:-1] += is_onset[:, None] * onsets[places[:-1]] - sums[columns[:, None], places[:-1]]
+    # For each place of a stay's end, the last place of its start that leaves it long enough. Backwards it is the same.
+    latest = np.minimum(band + (np.diff(best) - shortest)[:, None], band[-1])
+    forward = _summed_before(gains, latest)
+    backward = _summed_before(gains[::-1, ::-1], latest[::-1])[::-1, ::-1]
+    logs = forward + gains + backward
+    passed = np.cumsum(np.exp(logs - logs.max(axis=1, keepdims=True)), axis=1)
+    return Edges(places, passed / passed[:, -1:])
+
+
+def _summed_before(gains: Array, latest: Array) -> Array:
+    """Return for each place of each edge the log of the summed likelihood of all ways to it."""
+    summed = np.zeros(gains.shape)
+    for edge, allowed in enumerate(latest):
+        summed[edge + 1] = np.logaddexp.accumulate(summed[edge] + gains[edge])[allowed]
+    return summed

@@ -1,0 +1,235 @@
+"""Find the words of a text in a recording, and say how far to trust them.
+
+The best path chooses each word's pronunciation, the pauses, the words that were not read and the speech that is not
+in the text. Each edge along it is then put at its posterior median. A long recording is taken a window at a time.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.units import Array
+from .features import STEP, Features
+from .paths import Route, Stay, best_path, probable_edges, running_sums
+from .phone_models import GARBAGE, GARBAGE_COST, PAUSE, Counts, PhoneModels, State
+from .transcript import Pronunciation, Word
+
+# Costs and misfits are in the scaled log likelihoods of `PhoneModels.scores`.
+CHANGE_WEIGHT = 1.0  # how much a change of the spectrum draws an edge
+SHORTEST_PAUSE = 5  # frames
+PAUSE_COST = 1.0
+SHORTEST_UNKNOWN = 8  # frames, for a word without a pronunciation
+OTHER_SPEECH_COST = 8.0  # for a stretch of speech that is not in the text
+SKIP_COST = 8.0  # for a word that was not read
+
+DOUBTFUL_MISFIT = 0.6  # a word's mean misfit at which its confidence is one half
+MISFIT_SPREAD = 0.12
+WRONG_TEXT_MISFIT = 0.5
+
+WINDOW = 2000  # frames
+WINDOW_END = 300  # frames; words in them are left to the next window, which hears what follows
+WINDOW_PHONES = 450  # more than anyone says in a window
+FAR_PHONES = 2500  # how far a second try looks, in case a passage was left out
+FAR_SKIP_COST = 0.5
+ANCHOR_PHONES = 15  # so many phones of confident words in a row show that the reader's place is known
+
+Span = tuple[float, float]
+
+
+class AlignedWord(NamedTuple):
+    """A word's place. One that is unknown or was not read has no pronunciation, and only a start and an end."""
+
+    text: str
+    pronunciation: Pronunciation | None
+    edges: tuple[float, ...]  # s; of its phones. A word that was left out ends where it starts
+    confidence: float  # from 0 to 1; 0 without a pronunciation
+    is_read: bool = True
+
+
+class Alignment(NamedTuple):
+    """One `AlignedWord` for each word of the text, and what the confident ones teach the models."""
+
+    words: tuple[AlignedWord, ...]
+    span: Span
+    misfit: float  # how much worse the text fits than freely chosen phones do
+    counts: Counts
+
+    @property
+    def wrong_text(self) -> bool:
+        return self.misfit > WRONG_TEXT_MISFIT
+
+    @property
+    def confidence(self) -> float:
+        """The mean of the words' confidences."""
+        return float(np.mean([word.confidence for word in self.words])) if self.words else 0.0
+
+
+class _Found(NamedTuple):
+    """A word on the best path of a window, with the gap before it."""
+
+    word: Word
+    pronunciation: Pronunciation | None
+    stays: tuple[Stay, ...]
+    edges: list[int]  # of its stays
+    first: int  # the number of stays before it on the path
+    misfit: float
+
+
+def search(
+    features: Features, words: Sequence[Word], models: PhoneModels, span: Span | None = None
+) -> Alignment:
+    """Align words to a recording, or to a span of it in seconds."""
+    span = span or (float(features.times[0] - STEP / 2), float(features.times[-1] + STEP / 2))
+    start, stop = (int(frame) for frame in np.searchsorted(features.times, span))
+    aligned: list[AlignedWord] = []
+    misfits: list[float] = []
+    counts = Counts()
+    while start < stop and len(aligned) < len(words):
+        frames = slice(start, min(start + WINDOW, stop))
+        window, sure = _searched(features, frames, words[len(aligned) :], models, frames.stop == stop)
+        placed, heard = window.placed(sure)
+        aligned += placed
+        misfits += [found.misfit for found in window.found[:sure]]
+        counts += heard
+        if frames.stop == stop:
+            break
+        start += window.found[sure - 1].edges[-1] if sure else WINDOW // 2
+    end = aligned[-1].edges[-1] if aligned else span[0]
+    for word in words[len(aligned) :]:
+        aligned.append(AlignedWord(word.text, None, (end, end), 0.0, False))
+        misfits.append(GARBAGE_COST)
+    return Alignment(tuple(aligned), span, _text_misfit(words, misfits), counts)
+
+
+def _text_misfit(words: Sequence[Word], misfits: Sequence[float]) -> float:
+    """The mean over the text's phones. No word counts as worse than one that was not read."""
+    weights = [_phone_count(word) for word in words]
+    return float(np.average(np.minimum(misfits, GARBAGE_COST), weights=weights)) if any(weights) else 0.0
+
+
+def _phone_count(word: Word) -> int:
+    return len(word.pronunciations[0].phones) if word.pronunciations else 0
+
+
+def _next_words(words: Sequence[Word], phones: int) -> Sequence[Word]:
+    totals = accumulate(max(_phone_count(word), 1) for word in words)
+    return words[: next((count for count, total in enumerate(totals, 1) if total > phones), len(words))]
+
+
+def _searched(
+    features: Features, frames: slice, words: Sequence[Word], models: PhoneModels, is_last: bool
+) -> tuple[_Window, int]:
+    """Search a window, and return it with the number of words that are settled."""
+    for phones, skip_cost in ((WINDOW_PHONES, SKIP_COST), (FAR_PHONES, FAR_SKIP_COST)):
+        ahead = _next_words(words, phones)
+        must_finish = is_last and len(ahead) == len(words)
+        window = _Window(features, frames, ahead, models, skip_cost, must_finish)
+        sure = max(window.anchors(), default=0)
+        if must_finish or (is_last and sure):
+            return window, len(window.found)
+        if sure:
+            break
+    return window, sure
+
+
+class _Window:
+    """The best path of some words through some frames."""
+
+    def __init__(
+        self,
+        features: Features,
+        frames: slice,
+        words: Sequence[Word],
+        models: PhoneModels,
+        skip_cost: float,
+        must_finish: bool,
+    ) -> None:
+        self.start = float(features.times[frames.start] - STEP / 2)
+        self.values = features.values[frames]
+        self.states = _states_of(words)
+        scores = models.scores(self.values, self.states)
+        best = np.maximum(scores.max(axis=1), scores[:, _GARBAGE] + GARBAGE_COST)
+        other_speech = scores[:, [_PAUSE, _GARBAGE]].max(axis=1)
+        self.sums = running_sums(np.column_stack([scores, other_speech]) - best[:, None])
+        self.onsets = np.append(CHANGE_WEIGHT * (features.change[frames] - 1), 0)
+        self.onsets[0] = 0
+
+        choices = _choices(words, self.states, skip_cost)
+        path = best_path(choices, self.sums, self.onsets, may_stop=not must_finish)
+        self.stays: list[Stay] = []
+        self.edges = [0]
+        self.found: list[_Found] = []
+        for index, (route, edges) in enumerate(path):
+            stays = choices[index][route].stays
+            if index % 2:
+                word = words[index // 2]
+                said = word.pronunciations[route] if route < len(word.pronunciations) else None
+                misfit = self._misfit(stays, edges) if said else GARBAGE_COST
+                self.found.append(_Found(word, said, stays, edges, len(self.stays), misfit))
+            self.stays += stays
+            self.edges += edges[1:]
+
+    def _misfit(self, stays: Sequence[Stay], edges: list[int]) -> float:
+        """How far each state's score is below the best of any state, on average."""
+        columns = [stay.column for stay in stays]
+        lost = self.sums[columns, edges[:-1]] - self.sums[columns, edges[1:]]
+        return float(np.mean(lost / np.diff(edges)))
+
+    def anchors(self) -> Iterator[int]:
+        """The numbers of words after which the reader's place is known."""
+        phones = 0
+        for count, found in enumerate(self.found, 1):
+            if found.word.pronunciations:
+                phones = phones + _phone_count(found.word) if found.misfit < DOUBTFUL_MISFIT else 0
+                if phones >= ANCHOR_PHONES and found.edges[-1] <= WINDOW - WINDOW_END:
+                    yield count
+
+    def placed(self, count: int) -> tuple[list[AlignedWord], Counts]:
+        """Place the edges of the first words, and count what was heard up to their end."""
+        edges = probable_edges(self.stays, np.array(self.edges), self.sums, self.onsets)
+        times = (self.start + STEP * edges.medians()).round(4).tolist()
+        columns = np.array([stay.column for stay in self.stays])
+        placed = []
+        for word, said, stays, _, first, misfit in self.found[:count]:
+            own = times[first : first + len(stays) + 1]
+            if said:
+                confidence = float(0.5 - 0.5 * np.tanh((misfit - DOUBTFUL_MISFIT) / (2 * MISFIT_SPREAD)))
+                placed.append(AlignedWord(word.text, said, tuple(own[::_PARTS]), confidence))
+            else:
+                is_read = bool(stays) and not word.pronunciations
+                placed.append(AlignedWord(word.text, None, (own[0], own[-1]), 0.0, is_read))
+        occupancy = edges.occupancy(columns, (len(self.values), len(self.sums)))[:, : len(self.states)]
+        if count < len(self.found):
+            occupancy[self.found[count].edges[0] if count else 0 :] = 0
+        return placed, Counts.of(self.values, self.states, occupancy)
+
+
+_PARTS = 3  # states in a phone
+_PAUSE, _GARBAGE, _OTHER_SPEECH = 0, 1, -1  # columns of the scores
+
+
+def _states_of(words: Sequence[Word]) -> list[State]:
+    phones = {ipa for word in words for said in word.pronunciations for ipa in said.ipa}
+    return [PAUSE, GARBAGE, *((ipa, part) for ipa in sorted(phones) for part in range(_PARTS))]
+
+
+def _choices(words: Sequence[Word], states: Sequence[State], skip_cost: float) -> list[list[Route]]:
+    """The routes through a gap, the first word, a gap, and so on. A word's pronunciations are its first routes."""
+    column = {state: index for index, state in enumerate(states)}
+    other_speech = Route((Stay(_OTHER_SPEECH, SHORTEST_PAUSE),), OTHER_SPEECH_COST)
+    inner_gap = [Route(()), Route((Stay(_PAUSE, SHORTEST_PAUSE),), PAUSE_COST), other_speech]
+    outer_gap = [Route(()), Route((Stay(_PAUSE),)), other_speech]
+    unknown = (Stay(_GARBAGE, SHORTEST_UNKNOWN),)
+    choices = [outer_gap]
+    for word in words:
+        routes = [
+            Route(tuple(Stay(column[ipa, part], 1, part == 0) for ipa in said.ipa for part in range(_PARTS)))
+            for said in word.pronunciations
+        ]
+        something_else = Route(unknown, skip_cost + OTHER_SPEECH_COST / 2 if routes else 0.0)
+        choices += [[*routes, something_else, Route((), skip_cost)], inner_gap]
+    return [*choices[:-1], outer_gap]
