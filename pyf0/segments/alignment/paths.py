@@ -96,7 +96,9 @@ class Edges(NamedTuple):
         rows = np.arange(len(self.places))
         middle = (self.passed < 0.5).sum(axis=1)
         below = np.where(middle > 0, self.passed[rows, middle - 1], 0)
-        return np.asarray(self.places[rows, middle] - 0.5 + (0.5 - below) / (self.passed[rows, middle] - below))
+        return np.asarray(
+            self.places[rows, middle] - 0.5 + (0.5 - below) / (self.passed[rows, middle] - below)
+        )
 
     def occupancy(self, columns: Array, shape: tuple[int, int]) -> Array:
         """Return the probability of each column in each frame, given the column of each stay."""

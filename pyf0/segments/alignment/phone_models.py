@@ -55,7 +55,7 @@ _SPREAD_FRAMES = 200.0  # the written spreads count as so many frames
 _MEAN_FRAMES = 30.0
 _OWN = 0.5
 _SCALE = 0.15  # frames overlap and are far from independent, so their likelihoods overstate the evidence
-_GARBAGE_COST = 1.0
+GARBAGE_COST = 1.0
 
 
 @dataclass(frozen=True)
@@ -100,7 +100,7 @@ class PhoneModels:
         scores = self._scores(values, states)
         is_garbage = np.array([state == GARBAGE for state in states])
         if is_garbage.any():
-            scores[:, is_garbage] = self._scores(values, _ANY_SPEECH).max(axis=1)[:, None] - _GARBAGE_COST
+            scores[:, is_garbage] = self._scores(values, _ANY_SPEECH).max(axis=1)[:, None] - GARBAGE_COST
         return scores
 
     def adapted(self, counts: Counts) -> PhoneModels:

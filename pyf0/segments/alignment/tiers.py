@@ -17,7 +17,9 @@ def tiers_of(alignments: Sequence[Alignment], start: float, end: float) -> Annot
     Each word of the texts has one interval. One that is unknown or was not read has no syllables and no phones.
     """
     words = [word for one in sorted(alignments, key=lambda one: one.span) for word in one.words]
-    tiers: dict[str, list[Interval]] = {name: [] for name in ("words", "syllable", "stress", "phones", "tone")}
+    tiers: dict[str, list[Interval]] = {
+        name: [] for name in ("words", "syllable", "stress", "phones", "tone")
+    }
     for word, edges in zip(words, _spaced_edges(words, start, end), strict=True):
         tiers["words"].append(Interval(edges[0], edges[-1], word.text))
         if not word.pronunciation:
