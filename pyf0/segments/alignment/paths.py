@@ -111,7 +111,7 @@ class Edges(NamedTuple):
 
 
 def probable_edges(stays: Sequence[Stay], best: Array, sums: Array, onsets: Array) -> Edges:
-    """Return where the edges of these stays may lie, around the `best` ones (forward-backward). The outer two are fixed."""
+    """Return where the stays' inner edges may lie, around the `best` ones (forward-backward)."""
     columns, shortest, is_onset = np.array(stays).T
     band = np.arange(2 * REACH + 1)
     places = (best[:, None] + band - REACH).clip(best[0], best[-1])

@@ -12,7 +12,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.units import Array
 from .features import STEP, Features
 from .paths import Route, Stay, best_path, probable_edges, running_sums
 from .phone_models import GARBAGE, GARBAGE_COST, PAUSE, Counts, PhoneModels, State
