@@ -6,7 +6,7 @@ in the text. Each edge along it is then put at its posterior median. A long reco
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -123,16 +123,13 @@ def _searched(
     features: Features, frames: slice, words: Sequence[Word], models: PhoneModels, is_last: bool
 ) -> tuple[_Window, int]:
     """Search a window, and return it with the number of words that are settled."""
-    for phones, skip_cost in ((WINDOW_PHONES, SKIP_COST), (FAR_PHONES, FAR_SKIP_COST)):
-        ahead = _next_words(words, phones)
-        must_finish = is_last and len(ahead) == len(words)
-        window = _Window(features, frames, ahead, models, skip_cost, must_finish)
-        sure = max(window.anchors(), default=0)
-        if must_finish or (is_last and sure):
-            return window, len(window.found)
-        if sure:
-            break
-    return window, sure
+    near = _next_words(words, WINDOW_PHONES)
+    must_finish = is_last and len(near) == len(words)
+    window = _Window(features, frames, near, models, SKIP_COST, must_finish)
+    if not must_finish and not window.anchored():
+        far = _Window(features, frames, _next_words(words, FAR_PHONES), models, FAR_SKIP_COST, False)
+        window = far if far.anchored() else window
+    return window, len(window.found) if is_last else window.anchored()
 
 
 class _Window:
@@ -178,14 +175,15 @@ class _Window:
         lost = self.sums[columns, edges[:-1]] - self.sums[columns, edges[1:]]
         return float(np.mean(lost / np.diff(edges)))
 
-    def anchors(self) -> Iterator[int]:
-        """The numbers of words after which the reader's place is known."""
-        phones = 0
+    def anchored(self) -> int:
+        """The greatest number of words after which the reader's place is known."""
+        phones = anchored = 0
         for count, found in enumerate(self.found, 1):
             if found.word.pronunciations:
                 phones = phones + _phone_count(found.word) if found.misfit < DOUBTFUL_MISFIT else 0
                 if phones >= ANCHOR_PHONES and found.edges[-1] <= WINDOW - WINDOW_END:
-                    yield count
+                    anchored = count
+        return anchored
 
     def placed(self, count: int) -> tuple[list[AlignedWord], Counts]:
         """Place the edges of the first words, and count what was heard up to their end."""

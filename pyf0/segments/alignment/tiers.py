@@ -45,7 +45,7 @@ def _spaced_edges(words: Sequence[AlignedWord], start: float, end: float) -> lis
         earliest = edges[index] = max(edges[index], earliest + room)
     latest = end
     for index in reversed(range(len(edges))):
-        edges[index] = min(edges[index], latest)
+        edges[index] = max(min(edges[index], latest), start)
         latest = edges[index] - room_before[index]
     firsts = accumulate((len(word.edges) for word in words), initial=0)
     return [edges[first:stop] for first, stop in pairwise(firsts)]
