@@ -182,7 +182,8 @@ def check_not_in_use(path: Path) -> None:
 def change_file(path: Path, change: Callable[[], object]) -> None:
     """Replace, rename or delete `path` by calling `change`, with a plain message if another program holds it."""
     for pause in (0.0, *_RETRY_PAUSES):
-        time.sleep(pause)
+        if pause:
+            time.sleep(pause)
         try:
             change()
         except PermissionError:

@@ -14,6 +14,8 @@ from ..core.errors import Pyf0Error
 from ..core.results import columns_of
 from .files import replacing
 
+_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
+
 
 def plain_cell(value: Any, missing: str = "NA") -> str:
     if value is None or (isinstance(value, float) and not math.isfinite(value)):
@@ -25,8 +27,11 @@ def plain_cell(value: Any, missing: str = "NA") -> str:
 
 def _safe_cell(value: Any) -> str:
     """Format a cell, with an apostrophe before text that a spreadsheet would run as a formula."""
-    risky = isinstance(value, str) and (value.lstrip()[:1] in tuple("=+-@") or value[:1] in ("\t", "\r"))
-    return "'" * risky + plain_cell(value)
+    if type(value) is float and math.isfinite(value):  # most cells of a large table
+        return f"{value:.9g}"
+    if not isinstance(value, str):
+        return plain_cell(value)
+    return "'" + value if _FORMULA.match(value) else value
 
 
 def original_cell(cell: str) -> str:
