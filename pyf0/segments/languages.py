@@ -64,12 +64,22 @@ def find_language(name: str) -> Language:
 
 
 class _LanguageOption(Option[None]):
-    """Refuses an unknown language before any file is read, and keeps one code for all of a language's names."""
+    """Refuses an unknown language before any file is read, and keeps one code for all of a language's names.
+
+    A region stays, as in pt-br, since it chooses among pronunciations.
+    """
 
     def check(self, value: object) -> str | None:
-        return find_language(str(value)).codes[0] if value else None
+        if not value:
+            return None
+        codes = find_language(str(value)).codes
+        code, *region = re.split("[-_]", fold(str(value)), maxsplit=1)
+        return "-".join([codes[0], *region]) if code in codes else codes[0]
 
 
 LANGUAGE: Option[None] = _LanguageOption(
-    "language", str, None, "language whose rules build syllables from phones, such as hr, tha or Yoruba"
+    "language",
+    str,
+    None,
+    "language of the speech, for pronunciations and syllables, such as en, pt-BR or Yoruba",
 )

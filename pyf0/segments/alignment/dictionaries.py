@@ -1,0 +1,81 @@
+"""Dictionaries in the Montreal Forced Aligner's format, and tables from letters to phones, which look the same."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from pathlib import Path
+
+from ...core.errors import Pyf0Error, blaming
+from ...formats.files import read_text_and_warn
+from .transcript import Word
+from .written_words import is_noise, lookup_form
+
+Entries = dict[str, list[tuple[str, ...]]]  # the phones of each way to say a word, the likeliest first
+_NO_PHONES = ("spn", "sil")  # Montreal's names for unknown speech and for silence
+_NUMBER = re.compile(r"[01]|\d*[.,]\d+([eE][-+]?\d+)?|\d[eE]-\d+")
+_COMMENT = re.compile(r"^\s*(;;;|#).*|\s#\s.*")
+_SPREADSHEET_ROW = re.compile(r'"?[^\s,;]+[,;](?!\d+\s)\S[^\t]*|[^\s,;]+[,;]')
+_QUOTED = re.compile(r'(?:^|(?<=\t))"([^"\t]*)"(?=\t|$)')
+
+
+def _fields(line: str) -> list[str]:
+    line = _COMMENT.sub("", line).strip()
+    if _SPREADSHEET_ROW.fullmatch(line):
+        line = line.replace(";" if ";" in line else ",", "\t")
+    return _QUOTED.sub(r"\1", line).split() if line.strip(",;\t ") else []
+
+
+def read_entries(path: Path, encoding: str | None = None, may_be_silent: bool = False) -> Entries:
+    """Read lines of a spelling, any probabilities, and phones. With `may_be_silent` the phones may be missing."""
+    with blaming(path):
+        rows = []
+        for number, line in enumerate(read_text_and_warn(path, encoding).splitlines(), 1):
+            if not (fields := _fields(line)):
+                continue
+            spelling, *phones = fields
+            numbers = []
+            while phones and _NUMBER.fullmatch(phones[0]):
+                numbers.append(float(phones.pop(0).replace(",", ".")))
+            if not (phones or may_be_silent):
+                raise Pyf0Error(
+                    f'Line {number} has no phones for "{spelling[:40]}". '
+                    "Write the word, a tab, and its phones with spaces between them."
+                )
+            rows.append((numbers[0] if numbers else 1.0, re.sub(r"(?<=.)\(\d+\)$", "", spelling), phones))
+        if not rows:
+            raise Pyf0Error("It has no entries. Write on each line a spelling, a tab, and its phones.")
+    entries: Entries = {}
+    for _, spelling, phones in sorted(rows, key=lambda row: -row[0]):
+        spoken = tuple(phone for phone in phones if phone not in _NO_PHONES)
+        entries.setdefault(lookup_form(spelling), []).append(spoken)
+    return entries
+
+
+def spelt_out(word: str, letters: Entries) -> list[str]:
+    """Return a word's phones by the longest spellings in the table, or none if it lacks one of the letters."""
+    table = {unicodedata.normalize("NFD", spelling): ways[0] for spelling, ways in letters.items()}
+    rest = unicodedata.normalize("NFD", lookup_form(word))
+    phones: list[str] = []
+    while rest:
+        spelling = max(filter(rest.startswith, table), key=len, default="")
+        if spelling:
+            phones += table[spelling]
+        elif unicodedata.combining(rest[0]) and phones:  # an accent that the table leaves out, such as a tone
+            phones[-1] = unicodedata.normalize("NFC", phones[-1] + rest[0])
+        elif rest[0] not in "-'":
+            return []
+        rest = rest[len(spelling) or 1 :]
+    return phones
+
+
+def format_dictionary(words: Iterable[Word]) -> str:
+    """Return the words as a dictionary that can be corrected and given back. An unknown word has the phone spn."""
+    lines = {
+        (lookup_form(word.text), " ".join(phones)): None
+        for word in words
+        if not is_noise(word.text)
+        for phones in [each.phones for each in word.pronunciations] or [_NO_PHONES[:1]]
+    }
+    return "".join(f"{spelling}\t{phones}\n" for spelling, phones in sorted(lines, key=lambda line: line[0]))
