@@ -1,0 +1,112 @@
+"""Aligning texts to files or to the selected Sounds."""
+
+from __future__ import annotations
+
+from ..core.errors import Pyf0Error
+from ..core.options import Option
+from ..core.results import Rows
+from ..core.spelling import spelt
+from ..corpus.aligning import ALIGN, TEXT_OPTIONS, run_alignment
+from ..corpus.conditions import CONDITION_OPTIONS
+from ..corpus.speakers import SPEAKERS
+from ..corpus.texts import SENTENCES
+from ..fitting.aligning import ALIGNING_OPTIONS, TEXT_TIERS, align_recording, read_passages
+from ..fitting.inputs import CHANNEL, ENCODING
+from ..formats.praat_text import format_textgrid
+from . import forms
+from .arguments import OUTPUT, PROGRESS, TEXTGRID, WORKERS, inputs
+from .declaration import Call, Command, OnObjects
+from .forms import Form, field, named
+from .result import Result
+from .selection import Group, Selection
+
+_TEXT = Option("text", str, None, "what was said in the selected Sound")
+
+
+def run(call: Call) -> Result:
+    if call.selection:
+        return _on_objects(call, call.selection)
+    done = run_alignment(call["inputs"], call.output, call["textgrid"], call.workers, call.settings)
+    result = Result(Rows(done.own_part().rows("summary")), tables=[call.output / f"{ALIGN}.summary.tsv"])
+    result.add_run(done, result.tables[0])
+    result.notes += done.notes
+    return result
+
+
+def _on_objects(call: Call, selection: Selection) -> Result:
+    settings = call.settings
+
+    def work(group: Group, result: Result) -> None:
+        if group.sound is None:
+            raise Pyf0Error("Select the Sound too.")
+        notes: list[str] = []
+        text = settings["text"] or (group.grid and read_passages(group.grid.path, settings, notes))
+        if not text:
+            raise Pyf0Error(
+                f"The text is empty. Write what was said in {spelt('text')}, or select a TextGrid of utterances too."
+            )
+        aligned = align_recording(group.sound.path, text, settings, notes)
+        result.add_object(group.name + "_aligned" * bool(group.grid), format_textgrid(aligned.labels()))
+        result.tell([aligned.heading(group.name)])
+        result.remark(notes)
+
+    return selection.for_each(work, Result())
+
+
+_PRONUNCIATION_FIELDS = (
+    field(named(ALIGNING_OPTIONS, "language"), "Language (such as en, de or Mandarin)"),
+    field(named(ALIGNING_OPTIONS, "dictionary"), "Dictionary (optional)"),
+)
+
+_SOUND_FORM = Form(
+    title="Align text",
+    script="align",
+    command="align",
+    task=forms.ALIGNING,
+    menus=forms.selections(forms.SOUND, ("", "TextGrid")),
+    about="""Makes a TextGrid with the words, syllables, stress and phones of the selected Sound. Type what was
+    said. For a long recording, leave the text empty and select a TextGrid with an interval for each utterance, and
+    a tier for each speaker. Any doubt is flagged in the Info window.""",
+    fields=(
+        field(_TEXT, "Text (empty = from the TextGrid)"),
+        *_PRONUNCIATION_FIELDS,
+        field(TEXT_TIERS, "Text tiers (optional)"),
+    ),
+)
+
+_FOLDER_FORM = Form(
+    title="Align a folder",
+    script="align_folder",
+    command="align",
+    task=forms.ALIGNING,
+    menus=(forms.NEW,),
+    about="""Writes a TextGrid for each sound in a folder, and opens a Table that flags the doubtful ones. The text
+    of NAME.wav is in NAME.txt, in subtitles or a TextGrid of that name, or in one list of sentences. Your own
+    TextGrids are never replaced.""",
+    fields=(
+        forms.INPUT_FOLDER,
+        forms.OUTPUT_FOLDER,
+        *_PRONUNCIATION_FIELDS,
+        field(SENTENCES, "List of sentences (optional)"),
+    ),
+)
+
+COMMAND = Command(
+    name="align",
+    help="align texts to their recordings",
+    python="align_corpus",
+    run=run,
+    description="Align each sound's text, and write STEM.TextGrid with words, syllables, stress and phones.",
+    takes=(inputs("sounds"), OUTPUT, *WORKERS, TEXTGRID, PROGRESS),
+    options={
+        "text": TEXT_OPTIONS,
+        "speakers and conditions": (SPEAKERS, *CONDITION_OPTIONS),
+        "input": (CHANNEL, ENCODING),
+    },
+    on_objects=OnObjects((_TEXT, *ALIGNING_OPTIONS, CHANNEL, ENCODING)),
+    forms=[_SOUND_FORM, _FOLDER_FORM],
+    returns='Rows[Row]\nThe summary\'s rows. That of a bad file has the `status` "error".',
+    example=""">>> rows = pyf0.align_corpus("examples/speech", "out/aligned", language="en", sentences="examples/sentences.txt")
+>>> [row["textgrid"] for row in rows]
+['cold_hearted.TextGrid', 'young_man.TextGrid']""",
+)

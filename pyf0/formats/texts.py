@@ -1,0 +1,199 @@
+"""What was said in a recording: a plain text, subtitles, the utterances in tiers, or a list of sentences."""
+
+from __future__ import annotations
+
+import html
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from ..core.errors import Pyf0Error, blaming
+from ..core.findings import Span
+from ..core.spelling import spelt
+from ..core.tier_names import PHONE_TIERS, SYLLABLE_TIERS, WORD_TIERS, is_called, words_of
+from ..core.tiers import Annotation, IntervalTier, fold, shown
+from .files import head_of, read_text
+from .sheets import Sheet, is_workbook, readings_of
+
+PLAIN_SUFFIXES = (".txt", ".lab")
+SUBTITLE_SUFFIXES = (".srt", ".vtt")
+TEXT_HEADINGS = ("text", "sentence", "transcript", "transcription")
+
+_TIME = r"(?:(\d+):)?(\d+):(\d+(?:[.,]\d+)?)"
+_CUE = re.compile(rf"\s*{_TIME}\s*-->\s*{_TIME}")
+_VOICE = re.compile(r"<v(?:\.\S+)?\s+([^>]+)>")
+_DIARIZED = re.compile(r"^\[(SPEAKER_\d+)\]:")  # by WhisperX
+_MARKUP = re.compile(r"<[^>]*>|\{\\[^}]*\}")
+_NUMBERED = re.compile(r"\(?(\w*\d\w*)(?:[.):]\s+|\t)\s*(.+)|([^\s.]+)\t\s*(.+)")
+_UTTERANCE_WORDS = {
+    *("utterance", "utterances", "utt", "sentence", "sentences", "transcript", "transcription", "text", "tx"),
+    *("ortho", "orthography", "ipu", "ipus", "trn", "turn", "turns"),
+}
+_NOT_SPOKEN = {
+    *("translation", "trans", "ft", "gloss", "glosses", "ge", "note", "notes", "nt", "comment", "comments"),
+    *("misc", "ref", "tones", "tone", "stress", "breaks", "condition", "context", "model", "english", "free"),
+}
+
+
+class Passage(NamedTuple):
+    """Words that were said in one stretch, in seconds. With no `span`, they fill the recording."""
+
+    text: str
+    span: Span | None = None
+    speaker: str = ""
+
+
+def is_prose(path: Path) -> bool:
+    """Return whether a file holds running text, and no table."""
+    try:
+        head = head_of(path) if path.suffix.lower() in PLAIN_SUFFIXES else ""
+    except OSError:
+        return False
+    return sum(map(str.isalpha, head)) > 4 * sum(map(str.isdigit, head))
+
+
+def _seconds(hours: str | None, minutes: str, seconds: str) -> float:
+    return 3600 * float(hours or 0) + 60 * float(minutes) + float(seconds.replace(",", "."))
+
+
+def parse_subtitles(text: str) -> list[Passage]:
+    """Return the cues of an SRT or WebVTT file."""
+    cues: list[tuple[Span, list[str]]] = []
+    is_in_cue = False
+    for number, line in enumerate(text.splitlines(), 1):
+        if times := _CUE.match(line):
+            span = (_seconds(*times.groups()[:3]), _seconds(*times.groups()[3:]))
+            if span[1] < span[0]:
+                raise Pyf0Error(f"Line {number}: the subtitle ends before it starts. Correct its times.")
+            if is_in_cue and cues[-1][1] and cues[-1][1][-1].strip().isdecimal():
+                cues[-1][1].pop()  # this cue's number, with no blank line before it
+            cues.append((span, []))
+            is_in_cue = True
+        elif "-->" in line:
+            raise Pyf0Error(f"Line {number}: write the times like 00:01:02,500 --> 00:01:04,000.")
+        elif line.strip() and is_in_cue:
+            cues[-1][1].append(line)
+        elif is_in_cue and cues[-1][1]:
+            is_in_cue = False
+        if line.strip().isdecimal() and is_in_cue and len(cues[-1][1]) == 1 and int(line) == len(cues) + 1:
+            cues[-1][1].pop()  # the number of the cue after an empty one
+    return [_passage(" ".join(lines), span) for span, lines in sorted(cues) if lines]
+
+
+def _passage(cue: str, span: Span) -> Passage:
+    speaker = _VOICE.search(cue) or _DIARIZED.match(cue)
+    said = html.unescape(_MARKUP.sub("", _DIARIZED.sub("", cue)))
+    return Passage(" ".join(said.split()), span, speaker[1].strip() if speaker else "")
+
+
+def _labels(tier: IntervalTier) -> list[str]:
+    return [label for part in tier.intervals if (label := shown(part.label))]
+
+
+def _has_sentences(tier: IntervalTier) -> bool:
+    """Return whether most labels hold several words, or several characters of a script without spaces."""
+    labels = _labels(tier)
+    several = [" " in label or len(re.findall("[\u0e00-\u0eff\u3040-\u9fff]", label)) > 4 for label in labels]
+    return 2 * sum(several) >= len(labels)
+
+
+def spoken_tiers(annotation: Annotation) -> list[IntervalTier]:
+    """Return the tiers that hold what was said, one for each speaker."""
+    tiers = [
+        tier
+        for tier in annotation.tiers
+        if isinstance(tier, IntervalTier)
+        and _labels(tier)
+        and _NOT_SPOKEN.isdisjoint(words_of(tier.name))
+        and not any(is_called(tier.name, name) for name in (*PHONE_TIERS, *SYLLABLE_TIERS))
+    ]
+    of_words = [tier for tier in tiers if any(is_called(tier.name, name) for name in WORD_TIERS)]
+    named = [tier for tier in tiers if not _UTTERANCE_WORDS.isdisjoint(words_of(tier.name))]
+    others = [tier for tier in tiers if tier not in of_words]
+    # A listener's tier may hold nothing but "yes" and "mhm", so one tier of sentences speaks for the others.
+    of_speakers = others if any(map(_has_sentences, others)) else []
+    chosen = named or of_speakers or of_words or (tiers if len(tiers) == 1 else [])
+    for place, tier in enumerate(chosen):
+        if twin := next((other for other in chosen[:place] if _spans(other) == _spans(tier)), None):
+            raise Pyf0Error(
+                f'Tier "{twin.name}" or "{tier.name}" could be what was said. Name one with {spelt("text_tiers")}.'
+            )
+    return chosen
+
+
+def _spans(tier: IntervalTier) -> list[Span]:
+    return [(part.start, part.end) for part in tier.intervals if shown(part.label)]
+
+
+def passages_in(annotation: Annotation, names: Sequence[str] | None = None) -> list[Passage]:
+    """Return the utterances in the tiers of these `names`, or else in those that hold what was said."""
+    tiers = [annotation.find_as(name, IntervalTier) for name in names] if names else spoken_tiers(annotation)
+    if not tiers:
+        raise Pyf0Error(
+            f"No tier seems to hold what was said. Name one with {spelt('text_tiers')}. "
+            f"The tiers are: {annotation.listing()}."
+        )
+    return [
+        Passage(label, span, _speaker_of(tier, tiers))
+        for tier in tiers
+        for label, span in zip(_labels(tier), _spans(tier), strict=True)
+    ]
+
+
+def _speaker_of(tier: IntervalTier, tiers: Sequence[IntervalTier]) -> str:
+    """Return A for the tiers "A", "A - utterances" and "text@A", and "" for an only speaker."""
+
+    def short(name: str) -> str:
+        parts = re.split(" - |@", name)
+        return " ".join(p for p in parts if fold(p) not in (*_UTTERANCE_WORDS, *WORD_TIERS)) or name
+
+    names = [short(each.name) for each in tiers]
+    own = names[tiers.index(tier)]
+    if len(tiers) == 1:
+        return ""
+    return own if own and names.count(own) == 1 else f"{own} {tiers.index(tier) + 1}".strip()
+
+
+def item_key(item: str) -> str:
+    """Return one spelling for the items 7 and 007."""
+    return re.sub(r"(?<!\d)0+(?=\d)", "", fold(item))
+
+
+def _headed_rows(sheet: Sheet) -> list[tuple[str, str]]:
+    headings = list(map(fold, sheet.lines[0].cells)) if sheet.lines else []
+    text = next((headings.index(name) for name in TEXT_HEADINGS if name in headings), None)
+    if text is None or len(headings) < 2:
+        return []
+    if sheet.fault:
+        raise Pyf0Error(sheet.fault)
+    item = headings.index("item") if "item" in headings else int(text == 0)
+    for line in sheet.lines:
+        if any(line.cells[len(headings) :]):
+            raise Pyf0Error(f"Line {line.number} has more cells than the header. Put its sentence in quotes.")
+    return [(line.cell(item), line.cell(text)) for line in sheet.lines[1:]]
+
+
+def _listed_rows(text: str) -> list[tuple[str, str]]:
+    lines = [line.strip() for line in text.splitlines() if line.strip()]
+    matches = list(filter(None, map(_NUMBERED.fullmatch, lines)))
+    if 2 * len(matches) <= len(lines):
+        return [(str(number), line) for number, line in enumerate(lines, 1)]
+    # Above the first item there may be a title. Further down, a line could be half of a sentence.
+    for line in lines[lines.index(matches[0][0]) :]:
+        if not _NUMBERED.fullmatch(line):
+            raise Pyf0Error(f'"{line}" has no item before it. Give each sentence one line, like "7. Go home."')
+    return [(match[1] or match[3], match[2] or match[4]) for match in matches]
+
+
+def read_sentences(path: Path, encoding: str | None, notes: list[str]) -> dict[str, str]:
+    """Return the sentences by `item_key`, from a table with the columns item and text, or from a list."""
+    with blaming(path):
+        rows = next(filter(None, map(_headed_rows, readings_of(path, encoding, notes))), None)
+        if rows is None and (is_workbook(path) or path.suffix.lower() == ".csv"):
+            raise Pyf0Error('It has no column "text". Give it the header item,text.')
+        sentences: dict[str, str] = {}
+        for item, text in rows or _listed_rows(read_text(path, encoding, notes)):
+            if sentences.setdefault(item_key(item), text) != text:
+                raise Pyf0Error(f'Item "{item}" has two different sentences. Give each an item of its own.')
+        return sentences
