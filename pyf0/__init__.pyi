@@ -48,7 +48,32 @@ from pyf0.tree.workbench import run_tree as run_tree
 from typing import Literal
 
 __version__: str
-__all__ = ['Comparison', 'Contour', 'Estimate', 'Field', 'Fit', 'Layout', 'Metrics', 'Model', 'Option', 'Pyf0Error', 'Pyf0Warning', 'Rows', 'Study', 'Trained', 'Transfer', 'TreeResult', 'UsageError', 'Utterance', 'compare', 'compare_corpus', 'continuum', 'fit', 'fit_corpus', 'fujisaki_stages', 'intsint_stimuli', 'list_models', 'load_fit', 'load_trained', 'make_fit', 'merge_shards', 'methods', 'plot', 'plot_file', 'predict', 'predict_corpus', 'refit', 'refit_file', 'resynthesize', 'run_tree', 'save_fit', 'save_trained', 'summarize', 'synthesize', 'synthesize_file', 'to_pitch_tier', 'to_table', 'to_textgrid', 'track_corpus', 'track_pitch', 'train', 'transfer']
+__all__ = ['Comparison', 'Contour', 'Estimate', 'Field', 'Fit', 'Layout', 'Metrics', 'Model', 'Option', 'Pyf0Error', 'Pyf0Warning', 'Rows', 'Study', 'Trained', 'Transfer', 'TreeResult', 'UsageError', 'Utterance', 'align_corpus', 'compare', 'compare_corpus', 'continuum', 'fit', 'fit_corpus', 'fujisaki_stages', 'intsint_stimuli', 'list_models', 'load_fit', 'load_trained', 'make_fit', 'merge_shards', 'methods', 'plot', 'plot_file', 'predict', 'predict_corpus', 'refit', 'refit_file', 'resynthesize', 'run_tree', 'save_fit', 'save_trained', 'summarize', 'synthesize', 'synthesize_file', 'to_pitch_tier', 'to_table', 'to_textgrid', 'track_corpus', 'track_pitch', 'train', 'transfer']
+
+def align_corpus(
+    inputs: FilePath | Sequence[FilePath],
+    output: FilePath,
+    *,
+    jobs: int | None = None,
+    timeout: float | None = None,
+    executor: Executor | None = None,
+    textgrid: FilePath | None = None,
+    progress: bool = False,
+    language: str | int | Path | None = None,
+    dictionary: str | int | Path | None = None,
+    letters: str | int | Path | None = None,
+    text_tiers: str | Sequence[str | float | Path] | None = None,
+    sentences: str | int | Path | None = None,
+    speakers: str | int | Path | None = None,
+    conditions: str | int | Path | None = None,
+    condition_folders: str | Sequence[str | float | Path] | None = None,
+    condition_pattern: str | int | Path | None = None,
+    condition_tiers: str | Sequence[str | float | Path] | None = None,
+    channel: int | None = None,
+    encoding: str | int | Path | None = None,
+    **options: OptionValue,
+) -> Rows[Row]:
+    """Align texts to their recordings, as `pyf0 align` does."""
 
 def compare(
     source: Source,

@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from ..core.errors import Pyf0Error, blaming
+from ..core.errors import Pyf0Error, UsageError, blaming
 from ..core.options import Settings
 from ..core.spelling import spelt
 from ..core.version import VERSION
@@ -82,6 +82,8 @@ def _order_for(job: Job, text: Text | None, lexicon: Lexicon, name: str) -> _Ord
             )
         with blaming(text.source if len({Path(text.source).stem, job.source.stem}) == 1 else job.source):
             return _Order([] if text.fault else looked_up(text.passages, lexicon), text, name)
+    except UsageError:
+        raise  # it would be the same for every recording
     except Pyf0Error as error:
         return _Order([], Text("", fault=str(error)), name)
 
@@ -102,7 +104,9 @@ def _adapted_models(teachers: Sequence[Job]) -> PhoneModels:
     n_frames = 0
     for job in steps(teachers, "Listening", unit="files"):
         with suppress(Pyf0Error, OSError):  # its own row will say why
-            own = utterances_of(read_speech(job.recording, job.settings, []), _order(job).spoken, _speaker(job))
+            own = utterances_of(
+                read_speech(job.recording, job.settings, []), _order(job).spoken, _speaker(job)
+            )
             utterances += own
             n_frames += own[0].features.times.size
         if n_frames >= TRAINING_FRAMES:
@@ -191,7 +195,8 @@ def align_jobs(
             sound=job.recording,
             speaker=job.speaker and Speaker(job.speaker.name),
             conditions=job.conditions,
-            settings=own | {"order": _order_for(job, texts.get(job.name), lexicon, textgrid_name(folder, job))},
+            settings=own
+            | {"order": _order_for(job, texts.get(job.name), lexicon, textgrid_name(folder, job))},
             checksum=folder.checksum(job.recording),
             is_earlier=job.is_earlier,
         )
@@ -208,12 +213,19 @@ def align_jobs(
 
 
 def run_alignment(
-    inputs: Sequence[str | Path], output: Path, textgrid: str | Path | None, workers: Workers, settings: Settings
+    inputs: Sequence[str | Path],
+    output: Path,
+    textgrid: str | Path | None,
+    workers: Workers,
+    settings: Settings,
 ) -> Run:
     """Align the sounds among the inputs. Those of earlier runs with the same options stay in the tables."""
-    Lexicon.of(settings)  # so that a wrong language stops the run before a folder is made
     found = with_settings(find_jobs(inputs, output, textgrid, wanted="sounds"), settings)
-    given = [Path(settings[name]) for name in ("dictionary", "sentences", "conditions") if settings[name]]
+    given = [
+        Path(settings[name])
+        for name in ("dictionary", "letters", "sentences", "conditions")
+        if settings[name]
+    ]
     with OutputFolder.locked(output, [*(job.source for job in found), *given]) as folder:
         remember_output(output, list(inputs))
         jobs = [replace(job, copy_of="") for job in plan_run(folder, ALIGN, found, inputs, mixes=False)]

@@ -187,7 +187,7 @@ class OutputFolder(Record):
     def _input_files(self) -> set[object]:
         return {_identity(path) for path in self._inputs if path.exists()}
 
-    def _is_input(self, name: str) -> bool:
+    def is_input(self, name: str) -> bool:
         return (self.folder / name).exists() and _identity(self.folder / name) in self._input_files
 
     def files_of(self, owner: str) -> list[str]:
@@ -247,7 +247,7 @@ class OutputFolder(Record):
     def move(self, names: Sequence[str], subfolder: str) -> None:
         """Move outputs that belong together to a subfolder, where no later result replaces or removes them."""
         for name in names:
-            if self._is_input(name):
+            if self.is_input(name):
                 raise Pyf0Error(
                     f"{self.path / name}: This input would be moved to {subfolder}. Give another output."
                 )
@@ -274,7 +274,7 @@ class OutputFolder(Record):
         path = self.path / name
         if path.is_dir():
             raise Pyf0Error(f"{path}: This is a folder, and a result needs its name. Rename it.")
-        if self._is_input(name):
+        if self.is_input(name):
             raise Pyf0Error(f"{path}: This is an input, and would be overwritten. Give another output.")
         if path.suffix.lower() in SOUND_SUFFIXES and path.exists() and self.owner_of(name) is None:
             raise Pyf0Error(
@@ -292,7 +292,7 @@ class OutputFolder(Record):
 
     def _remove(self, name: str, owners: Collection[str]) -> None:
         path = self.folder / name
-        if self._is_input(name):
+        if self.is_input(name):
             return
         if self.owner_of(name) not in owners or not self.is_unchanged(name):
             self._keep(name)

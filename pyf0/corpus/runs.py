@@ -185,17 +185,18 @@ def do_jobs(
     return errors
 
 
+def is_done(folder: Record, label: str, job: Job) -> bool:
+    """Return whether the job has a result that still holds."""
+    owner = f"{label}/{job.name}"
+    result = folder["results"].get(owner)
+    return bool(result and result["made_from"] == made_from(job, folder) and is_whole(folder, owner))
+
+
 def run_jobs(
     folder: OutputFolder, label: str, work: Work, jobs: Sequence[Job], workers: Workers, title: str
 ) -> Run:
     """Do those of the jobs whose results do not hold any more."""
-
-    def is_done(job: Job) -> bool:
-        owner = f"{label}/{job.name}"
-        result = folder["results"].get(owner)
-        return bool(result and result["made_from"] == made_from(job, folder) and is_whole(folder, owner))
-
-    to_do = [job for job in jobs if not is_done(job)]
+    to_do = [job for job in jobs if not is_done(folder, label, job)]
     errors = do_jobs(folder, label, work, to_do, workers, title)
     errors = {job.name: errors[job.name] for job in jobs if job.name in errors}
     n_resumed = sum(not job.is_earlier for job in jobs) - sum(not job.is_earlier for job in to_do)

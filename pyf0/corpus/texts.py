@@ -44,9 +44,13 @@ def _listed_sentence(job: Job, sentences: dict[str, str]) -> str:
         candidates = re.split(r"[_\-. ]", job.source.stem)
     items = sorted(set(map(item_key, candidates)) & set(sentences))
     if len(items) != 1:
-        problem = f"Its item could be {' or '.join(items)}" if items else "The list of sentences lacks its item"
+        problem = (
+            f"Its item could be {' or '.join(items)}" if items else "The list of sentences lacks its item"
+        )
         example = spelt("condition_pattern", "{speaker}_{item}")
-        raise Pyf0Error(f"{problem}. Check the list, or say which part of the name is the item, as {example}.")
+        raise Pyf0Error(
+            f"{problem}. Check the list, or say which part of the name is the item, as {example}."
+        )
     return sentences[items[0]]
 
 

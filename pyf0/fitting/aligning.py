@@ -137,15 +137,21 @@ class Aligned(NamedTuple):
         speakers = dict.fromkeys(part.speaker for part in self.spoken)
         tiers: list[Tier] = []
         for speaker in speakers:
-            own = [one for part, one in zip(self.spoken, self.alignments, strict=True) if part.speaker == speaker]
+            own = [
+                one for part, one in zip(self.spoken, self.alignments, strict=True) if part.speaker == speaker
+            ]
             prefix = f"{speaker or 'unknown'} - " if len(speakers) > 1 else ""
-            tiers += [replace(tier, name=prefix + tier.name) for tier in tiers_of(own, self.start, self.end).tiers]
+            tiers += [
+                replace(tier, name=prefix + tier.name) for tier in tiers_of(own, self.start, self.end).tiers
+            ]
         return Annotation(tuple(tiers), self.start, self.end)
 
     def findings(self) -> list[Finding]:
         wrong = [one for one in self.alignments if one.wrong_text]
         if 2 * sum(len(one.words) for one in wrong) > len(self.words):
-            return [Finding(WRONG_TEXT, "The text does not seem to be what was said. Listen, and correct it.")]
+            return [
+                Finding(WRONG_TEXT, "The text does not seem to be what was said. Listen, and correct it.")
+            ]
         unread = [(word.edges[0], word.edges[-1]) for word in self.words if not word.is_read]
         unknown = dict.fromkeys(w.text for part in self.spoken for w in part.words if not w.pronunciations)
         lacking = f"These have no pronunciation, and so no phones: {first_few(list(unknown))}."
@@ -175,7 +181,9 @@ class Aligned(NamedTuple):
         return f"{name}: {len(self.words)} word(s), with a mean confidence of {self.confidence:.2f}."
 
 
-def align_recording(source: Any, text: str | Sequence[Passage], settings: Settings, notes: list[str]) -> Aligned:
+def align_recording(
+    source: Any, text: str | Sequence[Passage], settings: Settings, notes: list[str]
+) -> Aligned:
     """Align a text to a sound, with models that are adapted to that sound alone."""
     from ..segments.alignment.aligner import align_together
 
@@ -186,6 +194,8 @@ def align_recording(source: Any, text: str | Sequence[Passage], settings: Settin
     return aligned
 
 
-def aligned_labels(source: Any, text: str | Sequence[Passage], settings: Settings, notes: list[str]) -> Annotation:
+def aligned_labels(
+    source: Any, text: str | Sequence[Passage], settings: Settings, notes: list[str]
+) -> Annotation:
     """Return the words, syllables, stress and phones of a sound. Any doubt is added to the `notes`."""
     return align_recording(source, text, settings, notes).labels()

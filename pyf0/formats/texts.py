@@ -50,7 +50,8 @@ def is_prose(path: Path) -> bool:
         head = head_of(path) if path.suffix.lower() in PLAIN_SUFFIXES else ""
     except OSError:
         return False
-    return sum(map(str.isalpha, head)) > 4 * sum(map(str.isdigit, head))
+    is_ruled = head.count("\t") > head.count(" ") + len(head.splitlines())
+    return not is_ruled and sum(map(str.isalpha, head)) > 4 * sum(map(str.isdigit, head))
 
 
 def _seconds(hours: str | None, minutes: str, seconds: str) -> float:
@@ -182,7 +183,9 @@ def _listed_rows(text: str) -> list[tuple[str, str]]:
     # Above the first item there may be a title. Further down, a line could be half of a sentence.
     for line in lines[lines.index(matches[0][0]) :]:
         if not _NUMBERED.fullmatch(line):
-            raise Pyf0Error(f'"{line}" has no item before it. Give each sentence one line, like "7. Go home."')
+            raise Pyf0Error(
+                f'"{line}" has no item before it. Give each sentence one line, like "7. Go home."'
+            )
     return [(match[1] or match[3], match[2] or match[4]) for match in matches]
 
 
