@@ -27,6 +27,18 @@ def _fields(line: str) -> list[str]:
     return _QUOTED.sub(r"\1", line).split() if line.strip(",;\t ") else []
 
 
+def _check_columns(line: str, number: int) -> None:
+    """Refuse a column between the word and its phones that holds no probability, as it would be taken for phones."""
+    _, *columns = (column.strip('" ') for column in _COMMENT.sub("", line).strip().split("\t"))
+    if columns and " " in columns[-1]:
+        for column in filter(None, columns[:-1]):
+            if not all(_NUMBER.fullmatch(each) for each in lookup_form(column).split()):
+                raise Pyf0Error(
+                    f'Line {number} has "{column[:40]}" between the word and its phones. '
+                    "Put a probability there, or nothing."
+                )
+
+
 def read_entries(path: Path, encoding: str | None = None, may_be_silent: bool = False) -> Entries:
     """Read lines of a spelling, any probabilities, and phones. With `may_be_silent` the phones may be missing."""
     with blaming(path):
@@ -34,10 +46,11 @@ def read_entries(path: Path, encoding: str | None = None, may_be_silent: bool = 
         for number, line in enumerate(read_text_and_warn(path, encoding).splitlines(), 1):
             if not (fields := _fields(line)):
                 continue
+            _check_columns(line, number)
             spelling, *phones = fields
             numbers = []
-            while phones and _NUMBER.fullmatch(phones[0]):
-                numbers.append(float(phones.pop(0).replace(",", ".")))
+            while phones and _NUMBER.fullmatch(lookup_form(phones[0])):
+                numbers.append(float(lookup_form(phones.pop(0)).replace(",", ".")))
             if not (phones or may_be_silent):
                 raise Pyf0Error(
                     f'Line {number} has no phones for "{spelling[:40]}". '

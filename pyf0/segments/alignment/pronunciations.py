@@ -110,8 +110,15 @@ class Lexicon:
         parts = self._parts(form)
         if len(parts) > 1 and any(part in self.dictionary for part in parts):
             ways = product(*(self._word(part).pronunciations for part in parts))
-            return [one_after_another(way) for way in islice(ways, _MOST_WAYS)]
+            return [self._joined(way, "'" in form) for way in islice(ways, _MOST_WAYS)]
         return by_rule
+
+    def _joined(self, parts: tuple[Pronunciation, ...], has_clitic: bool) -> Pronunciation:
+        """Put parts together. Each keeps its syllables, but a clitic shares one with its host."""
+        whole = one_after_another(parts)
+        if not has_clitic:
+            return whole
+        return whole._replace(syllables=self._with_phones(whole.phones).syllables)
 
     def _parts(self, form: str) -> list[str]:
         """Cut a word at its hyphens, into its characters, or at a clitic that the dictionary has (l', 's)."""

@@ -16,13 +16,14 @@ _INSIDE_WORDS = "-‐‑'’‘.,:/·%&"
 _EDGES = "-‐‑.,/·"
 _QUOTES = "'’‘:`´"  # at a word's edge they are letters in some spellings
 _PLAIN = str.maketrans("’‘‐‑", "''--", "\u00ad\ufeff\u200e\u200f")
+_NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # Chinese keyboards type wide letters
 _LONGEST_HAN_WORD = 8  # characters
 _LONGEST_SPACED_WORD = 4  # a longer run between spaces is a phrase
 
 
 def lookup_form(word: str) -> str:
     """Return a word without the differences of case, Unicode form and typography."""
-    return unicodedata.normalize("NFC", word.replace("İ", "i").lower()).translate(_PLAIN)
+    return unicodedata.normalize("NFC", word.replace("İ", "i").lower()).translate(_PLAIN).translate(_NARROW)
 
 
 def is_noise(word: str) -> bool:
