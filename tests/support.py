@@ -2,6 +2,7 @@
 
 import csv
 import os
+import re
 from pathlib import Path
 
 import numpy as np
@@ -123,3 +124,29 @@ def store_correction(out, recording, name, correction):
     whose, is_track = Identity(checksum(recording), None, name), isinstance(correction, CorrectedTrack)
     path = free_path(out, name, "" if is_track else correction.fit.model)
     (save_corrected_track if is_track else save_check)(path, whose, correction)
+
+
+SAID = {
+    "young_man": "he was not an ill disposed young man",
+    "cold_hearted": "unless to be rather cold hearted and rather selfish is to be ill disposed",
+}
+
+
+def sounds_with_texts(folder):
+    """The example sounds, each with its text and no labels."""
+    folder.mkdir()
+    for name, text in SAID.items():
+        (folder / f"{name}.wav").write_bytes((ROOT / f"examples/speech/{name}.wav").read_bytes())
+        (folder / f"{name}.txt").write_text(text)
+    return folder
+
+
+def with_second_end_at(path, time):
+    """Move the end of the second word in a TextGrid, on every tier that has a boundary there."""
+    from pyf0.fitting.inputs import read_annotation
+
+    words = [each for each in read_annotation(path, []).find("words").intervals if each.label]
+    text = path.read_text(encoding="utf-8")
+    moved = re.sub(r"(?<== )[\d.]+", lambda m: str(time) if float(m[0]) == words[1].end else m[0], text)
+    assert moved != text
+    path.write_text(moved, encoding="utf-8")

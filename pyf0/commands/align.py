@@ -6,8 +6,9 @@ from ..core.errors import Pyf0Error
 from ..core.options import Option
 from ..core.results import Rows
 from ..core.spelling import spelt
-from ..corpus.aligning import ALIGN, TEXT_OPTIONS, run_alignment
+from ..corpus.aligning import TEXT_OPTIONS, run_alignment
 from ..corpus.conditions import CONDITION_OPTIONS
+from ..corpus.corrected_labels import ALIGN
 from ..corpus.speakers import SPEAKERS
 from ..corpus.texts import SENTENCES
 from ..fitting.aligning import ALIGNING_OPTIONS, TEXT_TIERS, align_recording, read_passages

@@ -13,6 +13,7 @@ from ..core.model import Model
 from ..core.options import Option, pick, resolve
 from ..core.results import Rows
 from ..corpus.speakers import SPEAKER_OPTIONS
+from ..fitting.auto_alignment import aligning_beyond
 from ..fitting.files import microprosody_rows
 from ..fitting.fits import fit_utterance
 from ..fitting.inputs import INPUT_OPTIONS
@@ -44,12 +45,14 @@ def _model_options(names: str | Sequence[str] | None) -> list[Option]:
 def _file_options(names: str | Sequence[str] | None) -> Groups:
     from ..corpus.fits import DESIGN_OPTIONS
     from ..corpus.tasks import OUTPUT_OPTIONS
+    from ..corpus.texts import SENTENCES
 
     return {
         "model": _model_options(names),
         "output": OUTPUT_OPTIONS,
         "input": INPUT_OPTIONS,
         "speakers and conditions": DESIGN_OPTIONS,
+        "aligning": [*aligning_beyond(_model_options(names)), SENTENCES],
     }
 
 

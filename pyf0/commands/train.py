@@ -7,6 +7,8 @@ from dataclasses import replace
 from ..core.options import Option
 from ..corpus.earlier_work import FITS
 from ..corpus.fits import as_list
+from ..corpus.texts import SENTENCES
+from ..fitting.auto_alignment import aligning_beyond
 from ..fitting.inputs import INPUT_OPTIONS, as_path
 from ..learn.learners import LEARNERS, get_learner
 from ..learn.model_files import check_model_path, write_trained
@@ -30,7 +32,12 @@ _MODEL_FILE = replace(
 
 def _options(model: str | None) -> Groups:
     own = () if model is None else get_learner(model).options
-    return {"model": own, "training": (*TRAINING_OPTIONS, FITS), "input": INPUT_OPTIONS}
+    return {
+        "model": own,
+        "training": (*TRAINING_OPTIONS, FITS),
+        "input": INPUT_OPTIONS,
+        "aligning": [*aligning_beyond(own), SENTENCES],
+    }
 
 
 def run(call: Call) -> Result:

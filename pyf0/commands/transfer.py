@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from ..core.errors import Pyf0Error
 from ..core.options import Option, pick
-from ..fitting.inputs import INPUT_OPTIONS, load
+from ..corpus.aligned_jobs import load_in_study
+from ..fitting.inputs import INPUT_OPTIONS
 from ..formats.praat_text import format_pitch_tier, format_textgrid
+from ..segments.alignment.pronunciations import PRONUNCIATION_OPTIONS
 from ..stimuli.alignment import ALIGNMENT_OPTIONS
 from ..stimuli.transfer import MELODY_OPTIONS, READING_OPTIONS, TRANSFER_OPTIONS, transfer_melody
 from . import forms
@@ -32,8 +34,11 @@ def run(call: Call) -> Result:
     source, target = (
         [call.path(role + part) for part in ("", "_textgrid", "_pitch")] for role in ("source", "target")
     )
-    reading = pick(INPUT_OPTIONS, call.settings)
-    melody, voice = (load(sound, textgrid, pitch, reading) for sound, textgrid, pitch in (source, target))
+    reading = pick((*INPUT_OPTIONS, *PRONUNCIATION_OPTIONS), call.settings)
+    melody, voice = (
+        load_in_study(sound, textgrid, pitch, reading, call.output)
+        for sound, textgrid, pitch in (source, target)
+    )
     made = transfer_melody(melody, voice, call.settings).write(call.output, [*source, *target])
     sound = call.output / f"{made.name}.wav"
     result = Result(made, [*made.report, f"See {sound}"], list(made.notes))

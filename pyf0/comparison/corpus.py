@@ -7,12 +7,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from ..core.aligned import WRONG_TEXT
 from ..core.errors import blaming, warn
 from ..core.fit import Fit
 from ..core.labels import Row
 from ..core.options import Option, Settings, pick, resolve
 from ..core.results import columns_of
 from ..core.spelling import spelt
+from ..corpus.aligned_jobs import other_folder, with_alignments
 from ..corpus.apply_corrections import chosen_fit, corrections_for
 from ..corpus.conditions import CONDITION_OPTIONS, find_conditions, groups_of, known_speakers
 from ..corpus.corrections import REJECTED, corrections_sentence
@@ -27,7 +29,16 @@ from ..corpus.run_paragraph import ENDING, run_paragraph
 from ..corpus.runs import Run, Tables, run_jobs, with_taken_models, withdraw_renamed
 from ..corpus.speakers import HOW
 from ..corpus.tables import condition_cells, condition_columns
-from ..corpus.tasks import corrected_recording, job_stem, load_job, sources, voice_of_job, write_job_fit
+from ..corpus.tasks import (
+    corrected_recording,
+    job_stem,
+    load_job,
+    sources,
+    voice_of_job,
+    write_job_fit,
+    wrong_text_row,
+)
+from ..corpus.texts import SENTENCES
 from ..fitting.inputs import INPUT_OPTIONS
 from ..fitting.resynthesis import plan_resynthesis, run_resynthesis
 from ..fitting.voice import Voice
@@ -55,6 +66,7 @@ CORPUS_OPTIONS = (
     Option("groups", str, None, f"what is one observation in the tests, if not a speaker: {HOW}"),
     Option("factors", list, None, "the conditions that enter the analysis of variance; all by default"),
     FITS,
+    SENTENCES,
     Option("report_files", int, 20, "how many recordings the page shows in full", low=0),
     Option("resynthesize", bool, False, "write each model's sound, which the page then plays"),
     Option("figures", bool, True, "write a figure of each recording, besides those in the page"),
@@ -99,6 +111,8 @@ def _picture(comparison: Comparison, job: Job, settings: Settings) -> Picture | 
 
 
 def _compare_task(job: Job, files: NewFiles) -> Tables:
+    if job.has_wrong_text:
+        return {"summary": [wrong_text_row(job)]}
     settings = settings_as_fitted(job, job.settings["given"])
     recording, corrected = corrected_recording(job, load_job(job, settings), settings)
     if corrected.verdict == REJECTED:
@@ -181,7 +195,7 @@ def _page(run: Run, summary: Summary, folder: Path) -> str:
 def _write_tables(files: NewFiles, run: Run, design: Design, settings: Settings) -> Summary:
     rows = list(run.rows("summary"))
     scored = [row for row in rows if row["status"] == "ok"]
-    counted = {row["file"] for row in rows if row["status"] != REJECTED}
+    counted = {row["file"] for row in rows if row["status"] not in (REJECTED, WRONG_TEXT)}
     groups = {name: group for name, group in design.groups.items() if name in counted}
     conditions = {name: levels for name, levels in design.conditions.items() if name in counted}
     summary = summarize(scored, design._replace(conditions=conditions, groups=groups))
@@ -233,6 +247,7 @@ def run_comparison(
     with OutputFolder.locked(output, files_of(found)) as folder:
         remember_output(output, as_list(inputs))
         jobs = plan_run(folder, _LABEL, found, as_list(inputs), mixes=False)
+        jobs = with_alignments(jobs, folder, settings, workers, other_folder(folder, settings["fits"]))
         design = _design([job for job in jobs if not job.copy_of], settings)
         save_plan(folder, _LABEL, jobs)
         notes = plan_notes(jobs)

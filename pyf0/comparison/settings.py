@@ -9,6 +9,7 @@ from ..core.model import Model
 from ..core.options import Option, Settings, pick, resolve
 from ..core.spelling import spelt
 from ..core.unused import unmet_notes, unused_notes
+from ..fitting.auto_alignment import aligning_beyond
 from ..fitting.inputs import INPUT_OPTIONS
 from ..fitting.model_options import SET, set_for_single_models
 from ..models import fitting_models, get_model
@@ -33,6 +34,7 @@ COMPARE_OPTIONS = (
         needs=("folds", "trained"),
     ),
     *_SHARED_OPTIONS,
+    *aligning_beyond(_SHARED_OPTIONS),
 )
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
+from .aligned import AlignedLabels, way_out
 from .arguments import OptionValue
 from .contour import Contour
 from .errors import Pyf0Error, already_blamed
@@ -36,6 +37,7 @@ class Utterance:
     tracking: dict[str, OptionValue] = field(default_factory=dict)
     findings: tuple[Finding, ...] = ()
     unread_labels: str = ""  # what is wrong with the label files beside the recording
+    aligned: AlignedLabels | None = None  # if pyf0 made the labels from a text
 
     def require_readable_labels(self) -> None:
         """Raise if the labels beside the recording are unreadable, so that nothing is guessed in their place."""
@@ -47,6 +49,6 @@ class Utterance:
         self.require_readable_labels()
         if self.annotation is None:
             raise Pyf0Error(
-                f"{option} names a tier, but there is no TextGrid. Give one, or leave {option} out."
+                f"{option} names a tier, but there is no TextGrid. Give one, or leave {option} out. {way_out()}"
             )
         return self.annotation

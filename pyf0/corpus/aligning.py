@@ -9,19 +9,20 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
+from ..core.aligned import HOW_ALIGNED, WRONG_TEXT
 from ..core.errors import Pyf0Error, UsageError, blaming
 from ..core.options import Settings
 from ..core.spelling import spelt
 from ..core.version import VERSION
 from ..fitting.aligning import (
     ALIGNING_OPTIONS,
-    WRONG_TEXT,
     Aligned,
     Spoken,
     looked_up,
     read_speech,
     utterances_of,
 )
+from ..fitting.auto_alignment import pronounced_by
 from ..fitting.inputs import CHANNEL, ENCODING
 from ..fitting.methods import counted, settings_text, with_references
 from ..formats.files import digest_of
@@ -30,6 +31,7 @@ from ..runtime.progress import stage, steps
 from ..runtime.workers import Workers
 from ..segments.alignment.pronunciations import PRONUNCIATION_OPTIONS, Lexicon, format_dictionary
 from .conditions import find_conditions, known_speakers
+from .corrected_labels import ALIGN, checked_labels_notes, keeping_checked_labels
 from .discovery import find_jobs
 from .job import Job, absolute
 from .output_folder import NewFiles, OutputFolder
@@ -45,7 +47,6 @@ if TYPE_CHECKING:
     from ..segments.alignment.aligner import Utterance
     from ..segments.alignment.phone_models import PhoneModels
 
-ALIGN = "align"  # the label of its run and its tables
 TEXT_OPTIONS = (*ALIGNING_OPTIONS, SENTENCES)
 DICTIONARY = f"{ALIGN}.pronunciations.dict"
 
@@ -139,6 +140,7 @@ def _align_task(models: PhoneModels | None, job: Job, files: NewFiles) -> Tables
         "n_words": len(aligned.words),
         "notes": " ".join(notes),
         "textgrid": name,
+        "aligned_with": pronounced_by(job.settings),
         "text_source": text.source,
         "f0_source": absolute(job.source),
     }
@@ -152,8 +154,7 @@ def method_sentence(settings: Settings) -> str:
     chosen = settings_text(PRONUNCIATION_OPTIONS, [names], defaults=False)
     return (
         f"Words, syllables and phones were aligned to the text with the aligner of pyf0 {VERSION}"
-        f"{f' ({chosen})' * bool(chosen)}. Its hidden Markov models start from the phonetic class of each phone "
-        "and were adapted to the recordings themselves; each boundary lies at the median of its posterior."
+        f"{f' ({chosen})' * bool(chosen)}. {HOW_ALIGNED}"
     )
 
 
@@ -205,11 +206,12 @@ def align_jobs(
     teachers = _teachers(jobs)
     taught = digest_of([(job.checksum, _speaker(job), _order(job).spoken) for job in teachers])
     jobs = [replace(job, settings=own | {"order": _order(job)._replace(teachers=taught)}) for job in jobs]
-    is_needed = any(_order(job).spoken and not is_done(folder, ALIGN, job) for job in jobs)
-    work = partial(_align_task, _adapted_models(teachers) if is_needed else None)
-    run = run_jobs(folder, ALIGN, work, jobs, workers, "Aligning")
-    _write_tables(folder, run, settings)
-    return run
+    with keeping_checked_labels(folder, jobs):
+        is_needed = any(_order(job).spoken and not is_done(folder, ALIGN, job) for job in jobs)
+        work = partial(_align_task, _adapted_models(teachers) if is_needed else None)
+        run = run_jobs(folder, ALIGN, work, jobs, workers, "Aligning")
+        _write_tables(folder, run, settings)
+    return replace(run, notes=checked_labels_notes(folder))
 
 
 def run_alignment(
@@ -234,4 +236,5 @@ def run_alignment(
         if speakers := known_speakers(jobs, settings, conditions):
             jobs = [replace(job, speaker=Speaker(name)) for job, name in zip(jobs, speakers, strict=True)]
         save_plan(folder, ALIGN, jobs)
-        return replace(align_jobs(folder, jobs, settings, workers), notes=plan_notes(jobs))
+        run = align_jobs(folder, jobs, settings, workers)
+        return replace(run, notes=[*plan_notes(jobs), *run.notes])

@@ -120,7 +120,7 @@ def is_same_speech(then: Contour | None, now: Contour) -> bool:
     return bool(apart.size and np.mean(apart < _SAME_PITCH_ST) >= _SAME_SHARE)
 
 
-def _channel_of(job: Job, channel: int | None) -> int | None:
+def channel_of(job: Job, channel: int | None) -> int | None:
     """Return the channel that an option comes to: 0 for their mean, and None if there is no choice."""
     if job.sound is None:
         return None
@@ -141,8 +141,8 @@ def correction_of(job: Job, channel: int | None, model: str) -> Correction | Non
         if not job.recording.is_file():
             continue
         if each.of.channel == UNKNOWN_CHANNEL:
-            return each if _channel_of(job, channel) is None else replace(each, is_exact=False)
-        if _channel_of(job, each.of.channel) == _channel_of(job, channel):
+            return each if channel_of(job, channel) is None else replace(each, is_exact=False)
+        if channel_of(job, each.of.channel) == channel_of(job, channel):
             return each
     return None
 

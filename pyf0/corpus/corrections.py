@@ -118,7 +118,7 @@ class Correction:
     is_exact: bool = False
 
     def track(self) -> CorrectedTrack:
-        with _reading(self.path, _TRACK) as content:
+        with reading_correction(self.path, _TRACK) as content:
             contour = Contour.of(content["times"], content["hz"], content["start"], content["end"])
             extras: dict[str, Any] = {
                 name: np.array(content[name], float).reshape(contour.times.shape)
@@ -131,7 +131,7 @@ class Correction:
     def check(self) -> Check:
         if self.unsaved:
             return self.unsaved
-        with _reading(self.path, _CHECK) as content:
+        with reading_correction(self.path, _CHECK) as content:
             verdict = content["verdict"]
             if verdict not in ("", ACCEPTED, REJECTED):
                 raise Pyf0Error(f'The verdict is "{verdict}". Write "{ACCEPTED}", "{REJECTED}" or "".')
@@ -141,10 +141,10 @@ class Correction:
 
 
 @contextmanager
-def _reading(path: Path, kind: str) -> Iterator[dict[str, Any]]:
+def reading_correction(path: Path, kind: str, version: int = CORRECTIONS_VERSION) -> Iterator[dict[str, Any]]:
     with blaming(path):
         try:
-            yield parse_json(read_text(path), kind, CORRECTIONS_VERSION)
+            yield parse_json(read_text(path), kind, version)
         except (KeyError, TypeError, ValueError, AttributeError) as error:
             raise Pyf0Error(
                 f"An entry is missing or of the wrong kind ({error}). Mend it, or delete it to drop the correction."
@@ -161,7 +161,7 @@ def _fitted_channel(record: Record, name: str, recording: str) -> int | None:
 
 def _identity_in(path: Path, name: str, model: str, record: Record) -> Identity:
     """Return whose a correction is. An unreadable one goes by its name, so that its row gives the cause."""
-    with suppress(Pyf0Error), _reading(path, _CHECK if model else _TRACK) as content:
+    with suppress(Pyf0Error), reading_correction(path, _CHECK if model else _TRACK) as content:
         recording = str(content["recording"])
         if "channel" in content:
             channel = content["channel"]
@@ -193,9 +193,9 @@ def stored_corrections(record: Record) -> list[Correction]:
     return list(found.values())
 
 
-def free_path(output: Path, name: str, model: str) -> Path:
+def free_path(output: Path, name: str, model: str = "", ending: str = ".track.json") -> Path:
     """Return where a new correction goes. Another recording of the same name may have one already."""
-    ending = f".{model}.check.json" if model else ".track.json"
+    ending = f".{model}.check.json" if model else ending
     stems = (name if number == 1 else f"{name}~{number}" for number in count(1))
     return next(path for stem in stems if not (path := output / FOLDER / f"{stem}{ending}").exists())
 
@@ -239,8 +239,12 @@ def review_cells(verdict: str, edited: Sequence[str]) -> dict[str, str]:
 
 def corrections_sentence(rows: Iterable[Row]) -> str:
     """Count the corrections and verdicts in the rows of a summary, in which a file may have several."""
-    reviews = {row["file"]: [row.get("review"), *str(row.get("edited")).split()] for row in rows}
+    reviews = {
+        row["file"]: [row.get("review"), *str(row.get("edited")).split(), f"labels {row.get('alignment')}"]
+        for row in rows
+    }
     kinds = {"track": "corrected track(s)", "fit": "edited fit(s)", ACCEPTED: ACCEPTED, REJECTED: REJECTED}
+    kinds |= {f"labels {EDITED}": "corrected alignment(s)", f"labels {ACCEPTED}": "accepted alignment(s)"}
     counts = {words: sum(kind in own for own in reviews.values()) for kind, words in kinds.items()}
     if not any(counts.values()):
         return "No corrections or verdicts were used."

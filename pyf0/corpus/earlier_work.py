@@ -16,6 +16,7 @@ from ..fitting.inputs import INPUT_OPTIONS
 from ..formats.files import read_text
 from ..formats.fit_file import parse_fit
 from ..models import model_names
+from .aligned_jobs import other_folder
 from .corrections import FOLDER, Correction, stored_corrections
 from .edited_tiers import pending_edits, take_in_edits
 from .job import Job
@@ -128,13 +129,12 @@ def _fit_files(record: Record, jobs: Sequence[Job]) -> list[dict[str, Path]]:
 
 def with_study_work(jobs: Sequence[Job], folder: Record | None, fits: str | None) -> list[Job]:
     """Give each job its corrections and fits, from the folder `fits` and else from the run's own."""
-    records = [folder] if folder else []
-    if fits and not (folder and Path(fits).resolve() == folder.folder.resolve()):
-        records.insert(0, Record(Path(fits)))
+    records = [*other_folder(folder, fits), *([folder] if folder else [])]
     jobs = with_corrections(jobs, records)
     for record in reversed(records):
         found = _fit_files(record, jobs)
-        if fits and record is records[0] and not any(found) and not stored_corrections(record):
+        is_of_use = any(found) or any(job.aligned for job in jobs)
+        if fits and record is records[0] and not is_of_use and not stored_corrections(record):
             raise UsageError(
                 f"{fits}: It holds no fit of these recordings, such as {jobs[0].name}. "
                 f"Give as {FITS} the output folder of their fit."

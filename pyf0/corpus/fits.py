@@ -10,14 +10,17 @@ from pathlib import Path
 from typing import Any
 
 from ..core.errors import Pyf0Error, UsageError, warn
-from ..core.options import Settings, resolve
+from ..core.options import Option, Settings, resolve
 from ..core.spelling import spelt
+from ..fitting.auto_alignment import aligning_beyond, with_aligning
 from ..fitting.fits import check_settings
 from ..fitting.inputs import INPUT_OPTIONS
+from ..fitting.model_options import options_of
 from ..fitting.recordings import textgrid_unused_note
 from ..formats.files import digest_of
 from ..models import fitting_models, get_model, model_names
 from ..runtime.workers import Workers
+from .aligned_jobs import with_alignments, with_earlier_alignments
 from .conditions import CONDITION_OPTIONS, find_conditions, with_conditions
 from .corrections import corrections_sentence
 from .discovery import find_jobs
@@ -32,6 +35,7 @@ from .speaker_estimation import SpeakerEstimation, with_speakers
 from .speakers import SPEAKER_OPTIONS, SPEAKERS, check_choice
 from .tables import FIT_TABLES, RunTables, write_run
 from .tasks import OUTPUT_OPTIONS, check_exports, fit_task, pitch_task
+from .texts import SENTENCES
 
 Inputs = str | Path | Sequence[str | Path]
 DESIGN_OPTIONS = (SPEAKERS, *CONDITION_OPTIONS)
@@ -58,7 +62,9 @@ def _fit_settings(model: str, options: Settings) -> dict[str, Any]:
         raise UsageError(
             f'"{model}" is not fitted to recordings. See pyf0 train, pyf0 predict and pyf0 tree.'
         )
-    settings = resolve((*chosen.options, *DESIGN_OPTIONS, *INPUT_OPTIONS, *OUTPUT_OPTIONS), options)
+    settings = resolve(
+        (*with_aligning(chosen.options), SENTENCES, *DESIGN_OPTIONS, *INPUT_OPTIONS, *OUTPUT_OPTIONS), options
+    )
     check_settings(chosen, settings)
     check_exports(settings, model)
     return settings
@@ -85,11 +91,14 @@ def _plan(
     found: list[Job],
     inputs: Inputs,
     workers: Workers,
+    for_aligning: Sequence[Option] = (),
 ) -> list[Job]:
     """Return the jobs of the tables. Those with this run's options get their conditions and speakers together."""
     design = digest_of(choice, sorted(estimation.given) if choice["speakers"] else None)
     found = with_settings(found, estimation.settings, design)
     jobs = plan_run(folder, estimation.model or "pitch", found, as_list(inputs))
+    if estimation.model:
+        jobs = with_alignments(jobs, folder, {**estimation.settings, **choice}, workers, (), for_aligning)
     alike = [
         job for job in jobs if (job.settings, job.design) == (found[0].settings, design) and not job.copy_of
     ]
@@ -126,7 +135,10 @@ def run_fits(
     workers: Workers,
 ) -> Iterator[tuple[Run, RunTables]]:
     """Yield a run for each model, with the options that it is `given`. Later ones find the tracks of the first."""
-    settings = {model: _fit_settings(model, options) for model, options in given.items()}
+    # Models that have no use for a language themselves get the same aligned labels as the others.
+    language = next((own["language"] for own in given.values() if own.get("language")), None)
+    settings = {model: _fit_settings(model, {"language": language, **own}) for model, own in given.items()}
+    for_aligning = [*aligning_beyond(options_of([get_model(model) for model in given])), SENTENCES]
     part, n_parts = _shard_numbers(shard)
     found = find_recordings(inputs, output, textgrid, next(iter(settings.values())))
     as_shard = (digest_of(settings, n_parts, [job.name for job in found]), part) if shard else None
@@ -140,9 +152,8 @@ def run_fits(
                 for option in get_model(model).options
                 if given[model].get(option.name) is not None
             ]
-            jobs = _plan(
-                folder, SpeakerEstimation(model, own, named, folder.folder), choice, found, inputs, workers
-            )
+            estimation = SpeakerEstimation(model, own, named, folder.folder)
+            jobs = _plan(folder, estimation, choice, found, inputs, workers, for_aligning)
             plans[model] = with_corrections(jobs, [folder], model)
             save_plan(folder, model, jobs, n_parts)
         if shard:
@@ -206,7 +217,8 @@ def _unfinished(folder: Record, model: str, jobs: Sequence[Job]) -> str:
 def bring_up_to_date(folder: OutputFolder, model: str) -> list[str]:
     """Make again the fits whose corrections or inputs have changed, and then the tables. Return the problems."""
     jobs = with_copies_marked(last_plan(folder, model), folder.checksum)
-    jobs = with_corrections(jobs, [folder], model)
+    realigned = {job.name: job for job in with_earlier_alignments([j for j in jobs if j.aligned], [folder])}
+    jobs = with_corrections([realigned.get(job.name, job) for job in jobs], [folder], model)
     if lacking := _unfinished(folder, model, jobs):
         return [lacking]
     to_do, errors, problems = [], {}, []

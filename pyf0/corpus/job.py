@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from ..core.aligned import WRONG_TEXT, AlignedLabels
 from .corrections import Correction
 from .speakers import Speaker
 
@@ -25,6 +26,7 @@ class Job:
     labels: tuple[Path, ...] = ()
     speaker: Speaker | None = field(default=None, compare=False)
     are_labels_named: bool = field(default=False, compare=False)  # by the user, not found beside it
+    aligned: AlignedLabels | None = field(default=None, compare=False)  # if pyf0 made the labels, or tried to
     # For the tables alone, so a change in them calls for no new fit. The tiers among them vary within a file.
     conditions: dict[str, str] = field(default_factory=dict, compare=False)
     condition_tiers: Sequence[str] = field(default=(), compare=False)
@@ -45,6 +47,10 @@ class Job:
     @property
     def is_tracked(self) -> bool:
         return self.pitch is None and self.sound == self.source
+
+    @property
+    def has_wrong_text(self) -> bool:
+        return self.aligned is not None and self.aligned.state == WRONG_TEXT
 
     @property
     def recording(self) -> Path:

@@ -15,6 +15,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from ..core.aligned import FAILED, WRONG_TEXT, AlignedLabels
 from ..core.lists import first_few
 from ..core.options import Settings
 from ..core.spelling import spelt
@@ -43,6 +44,7 @@ def save_plan(folder: Record, label: str, jobs: Sequence[Job], n_shards: int = 0
         entry = {name: getattr(job, name) for name in _PLAIN}
         entry |= {name: getattr(job, name) and _place(getattr(job, name)) for name in _PATHS}
         entry |= {"labels": list(map(_place, job.labels)), "settings": places[id(job.settings)]}
+        entry |= {"aligned": job.aligned} if job.aligned else {}
         return entry | {"speaker": job.speaker and asdict(job.speaker)}
 
     plan = {"folder": str(folder.folder), "settings": settings, "jobs": list(map(stored, jobs))}
@@ -66,6 +68,7 @@ def last_plan(record: Record, label: str, with_checksums: bool = True) -> list[J
             labels=tuple(map(found, entry["labels"])),
             settings=plan["settings"][entry["settings"]],
             speaker=entry["speaker"] and Speaker.of(entry["speaker"]),
+            aligned=AlignedLabels(*entry["aligned"]) if "aligned" in entry else None,
         )
         result = record["results"].get(f"{label}/{job.name}")
         had = result["made_from"]["recording"] if result else ""
@@ -169,9 +172,29 @@ def plan_run(
     return with_copies_marked(jobs, folder.checksum)
 
 
+def _alignment_notes(jobs: Sequence[Job]) -> list[str]:
+    """Say whose labels were aligned, and who is left out for a wrong text."""
+    jobs, notes = [job for job in jobs if not job.copy_of], []
+    if aligned := [job for job in jobs if job.aligned and job.aligned.state not in (FAILED, WRONG_TEXT)]:
+        notes.append(
+            f"{len(aligned)} recording(s) have labels that pyf0 aligned to their text. "
+            "In Praat, Check alignments shows the most doubtful first."
+        )
+        if lacking := [job.name for job in jobs if not job.aligned and not job.labels]:
+            notes.append(
+                f"{len(lacking)} recording(s) have neither labels nor an aligned text: {first_few(lacking)}."
+            )
+    if wrong := [job.name for job in jobs if job.has_wrong_text]:
+        notes.append(
+            f"{len(wrong)} recording(s) do not seem to say their text ({WRONG_TEXT}), and enter no fit, mean, test "
+            f"or training: {first_few(wrong, 10)}. Mend the text, or accept them in Check alignments."
+        )
+    return notes
+
+
 def plan_notes(jobs: Sequence[Job]) -> list[str]:
     """Say what the tables hold that the user may not expect."""
-    notes = []
+    notes = _alignment_notes(jobs)
     if copies := [f"{job.name} (of {job.copy_of})" for job in jobs if job.copy_of]:
         notes.append(f"These are exact copies, and each recording counts once: {first_few(copies, 10)}.")
     if earlier := [job for job in jobs if job.is_earlier]:

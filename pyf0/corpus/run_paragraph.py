@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import Any
 
+from ..core.aligned import WRONG_TEXT, AlignedLabels
 from ..core.labels import Row
 from ..core.options import Settings
 from ..fitting.methods import SUPPORTED, Analysis, counted, listed, paragraph
@@ -43,8 +44,12 @@ def _analysis(row: Row, settings: Settings) -> Analysis:
     history = [SUPPORTED] * (row.get("n_firm") not in _MISSING)
     marks = (*str(row.get("edited")).split(), row.get("review"))
     history += [clause for mark, clause in _REVIEWS.items() if mark in marks]
+    aligned = (
+        None if row.get("alignment") in _MISSING else AlignedLabels(row["alignment"], row["aligned_with"])
+    )
+    known_error = None if math.isnan(error) else error
     return Analysis(
-        row["file"], _tracking(row), model, settings, None if math.isnan(error) else error, tuple(history)
+        row["file"], _tracking(row), model, settings, known_error, tuple(history), aligned=aligned
     )
 
 
@@ -67,11 +72,15 @@ def run_paragraph(
     rows: Iterable[Row], settings_of: Callable[[Row], Settings], more: Iterable[str] = ()
 ) -> str:
     """Return the paragraph for the rows of a summary, or "" if all of them failed."""
-    analyses, failed = [], set()
+    analyses, failed, wrong = [], set(), set()
     for row in rows:
         if row["status"] == "ok":
             analyses.append(_analysis(row, settings_of(row)))
         elif row["status"] == "error":
             failed.add(row["file"])
+        elif row["status"] == WRONG_TEXT:
+            wrong.add(row["file"])
+    if wrong:
+        more = [*more, f"The aligner found {counted(len(wrong), 'further recording')} not to match the text."]
     left_out = [f"{counted(len(failed), 'further recording').capitalize()} could not be analysed."]
     return paragraph(analyses, [*more, *left_out * bool(failed)]) if analyses else ""

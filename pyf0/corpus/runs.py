@@ -41,7 +41,7 @@ def made_from(job: Job, record: Record) -> dict[str, Any]:
         "settings": digest_of(job.settings, speaker),
         "names": digest_of(list(map(absolute, job.inputs)), job.taken_models),
         "inputs": [record.checksum(path) for path in (*job.inputs, *job.read_like.values())],
-        "corrections": sorted(each.checksum for each in job.corrections),
+        "corrections": [*sorted(each.checksum for each in job.corrections), *(job.aligned or ())],
         "recording": job.checksum,
         "channel": job.settings.get("channel"),
     }

@@ -54,6 +54,8 @@ class SpeakerEstimation:
 
     def read_excerpts(self, sample_sizes: dict[str, int], job: Job) -> list[Utterance]:
         within = self.settings["within"]
+        if job.has_wrong_text:
+            return []
         try:
             with keeping_tracks(self.folder / TRACKS_FOLDER, job.known_checksums):
                 recording = load_job(job if self.model or within else replace(job, labels=()), self.settings)

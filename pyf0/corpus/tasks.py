@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from ..core.aligned import WRONG_TEXT
 from ..core.creak import Creak
-from ..core.errors import UsageError, blaming, suggest
+from ..core.errors import UsageError, already_blamed, blaming, suggest
 from ..core.fit import Fit
 from ..core.labels import Row
 from ..core.options import Option, Settings, pick
@@ -21,6 +22,7 @@ from ..core.tiers import Interval, IntervalTier
 from ..core.units import FRAME_STEP
 from ..core.unused import unmet_notes
 from ..core.utterance import Utterance
+from ..fitting.auto_alignment import as_aligned
 from ..fitting.contours import described_times, synthesize
 from ..fitting.files import check_format, save_fit
 from ..fitting.fits import fit_utterance
@@ -138,12 +140,20 @@ def contour_rows(fit: Fit, tier: IntervalTier | None, count: int, has_sound: boo
 
 
 def load_job(job: Job, settings: Settings) -> Recording:
+    if job.aligned and job.aligned.error:
+        raise already_blamed(job.aligned.error)
     labels = list(job.labels) if job.are_labels_named else FoundBeside(job.labels)
     # With None, an F0 file is read with the sound beside it.
     pitch = PitchBeside(job.pitch) if job.pitch else False if job.sound in (None, job.source) else None
     is_corrected_mixed = any(each.of.channel in (None, UNKNOWN_CHANNEL) for each in job.corrections)
     settings = {**settings, **pick(INPUT_OPTIONS, settings)}
-    return load(job.source, labels or False, pitch, settings, may_mix_speakers=is_corrected_mixed)
+    recording = load(job.source, labels or False, pitch, settings, may_mix_speakers=is_corrected_mixed)
+    return as_aligned(recording, job.aligned) if job.aligned else recording
+
+
+def wrong_text_row(job: Job) -> Row:
+    """Return all that a summary says of a recording that is left out for its text."""
+    return {"status": WRONG_TEXT, "flags": WRONG_TEXT, "f0_source": absolute(job.source)}
 
 
 def load_as_speaker(job: Job, settings: Settings) -> tuple[Recording, Settings]:
@@ -234,7 +244,7 @@ def sources(job: Job, recording: Recording) -> dict[str, Any]:
         "textgrid": absolute(job.labels[0] if job.labels else None),
         "tracker": tracking.pop("tracker", None),
         "tracker_settings": " ".join(f"{name}={plain_cell(value)}" for name, value in tracking.items()),
-    }
+    } | (job.aligned.cells if job.aligned else {})
 
 
 def corrected_recording(
@@ -268,6 +278,8 @@ def _fit_of_job(model: str, job: Job) -> tuple[Fit, Recording, Corrected]:
 
 
 def fit_task(model: str, job: Job, files: NewFiles) -> Tables:
+    if job.has_wrong_text:
+        return {"summary": [wrong_text_row(job)]}
     settings = job.settings
     fit, recording, corrected = _fit_of_job(model, job)
     if settings["support"] and not fit.support_checksum:

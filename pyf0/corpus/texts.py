@@ -12,7 +12,7 @@ from ..core.errors import Pyf0Error, blaming, describe, warn
 from ..core.options import Option, Settings
 from ..core.spelling import spelt
 from ..core.tiers import fold
-from ..fitting.aligning import TEXT_TIERS, is_plain_text, read_passages
+from ..fitting.aligning import TEXT_TIERS, plain_texts_among, read_passages
 from ..formats.siblings import annotation_among, siblings_of, with_suffixes
 from ..formats.texts import SUBTITLE_SUFFIXES, Passage, item_key, read_sentences
 from .job import Job
@@ -71,7 +71,7 @@ def _text_in_files(job: Job, settings: Settings, own: OwnFiles) -> Text | None:
         return read(labels[0])
     by_hand = [path for path in labels if path.suffix.lower() != ".json"]
     timed = [*by_hand, *with_suffixes(files, SUBTITLE_SUFFIXES), *labels]
-    plain = sorted(filter(is_plain_text, files), key=lambda path: path.suffix.lower() != ".txt")
+    plain = plain_texts_among(files)
     if not plain:
         return read(timed[0]) if timed else None
     text = read(plain[0])

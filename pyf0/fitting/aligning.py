@@ -9,6 +9,7 @@ from pathlib import Path
 from statistics import fmean
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from ..core.aligned import WRONG_TEXT
 from ..core.errors import Pyf0Error, blaming
 from ..core.findings import Finding, Span, found
 from ..core.labels import Row
@@ -32,7 +33,6 @@ TEXT_TIERS = Option(
     "text_tiers", list, None, "the tiers that hold what was said, one for each speaker; found by default"
 )
 ALIGNING_OPTIONS = (*PRONUNCIATION_OPTIONS, TEXT_TIERS)
-WRONG_TEXT = "wrong_text"
 
 _MARGIN = 0.25  # s; by which an utterance may reach beyond its marked times, into a pause
 
@@ -47,6 +47,10 @@ class Spoken(NamedTuple):
 
 def is_plain_text(path: Path) -> bool:
     return path.suffix.lower() in PLAIN_SUFFIXES and not holds_labels(path) and not holds_all_tiers(path)
+
+
+def plain_texts_among(files: Sequence[Path]) -> list[Path]:
+    return sorted(filter(is_plain_text, files), key=lambda path: path.suffix.lower() != ".txt")
 
 
 def read_passages(path: Path, settings: Settings, notes: list[str], stem: str = "") -> list[Passage]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,7 +11,7 @@ from ..core.errors import Pyf0Error, UsageError, blaming, warn
 from ..core.fit import Fit, stretches_in, stretches_tier
 from ..core.metrics import Metrics, measure
 from ..core.model import Estimate, Model, Parameters
-from ..core.options import Settings, pick, resolve
+from ..core.options import Option, Settings, pick, resolve
 from ..core.shapes import FitParameters, FitSettings
 from ..core.spelling import spelt
 from ..core.support import without_support
@@ -26,9 +26,10 @@ from ..segments.pauses import PAUSES
 from ..segments.stretches import contour_within, utterance_within
 from ..tracking.frames import require_voicing
 from ..tracking.options import TRACKING_OPTIONS
+from .auto_alignment import ONLY_FOR_ALIGNING, load_or_align
 from .contours import contour_at, described
 from .flags import fit_findings
-from .inputs import INPUT_OPTIONS, Recording, load
+from .inputs import INPUT_OPTIONS, Recording
 from .origin import origin_of
 from .stretch_fits import between_targets, confined, fit_apart
 
@@ -50,9 +51,13 @@ def check_settings(model: Model, settings: Settings) -> None:
 
 
 def load_and_warn(
-    source: Any, textgrid: Any, pitch: Any, settings: Settings, inherited: Settings | None = None
+    source: Any,
+    textgrid: Any,
+    pitch: Any,
+    settings: Settings,
+    for_aligning: Sequence[Option] = ONLY_FOR_ALIGNING,
 ) -> Recording:
-    recording = load(source, textgrid, pitch, settings, inherited)
+    recording = load_or_align(source, textgrid, pitch, settings, for_aligning)
     warn(recording.utterance.notes, recording.utterance.name)
     return recording
 
@@ -151,6 +156,8 @@ def fit_utterance(
     watched = Watched(own)
     if utterance.stretches:
         watched.read.add(PAUSES.name)  # they were chosen with it
+    if utterance.aligned:
+        watched.read.add("language")  # the labels were made with it
     with blaming(utterance.where), one_thread_if_long(utterance.contour):
         estimate, utterance = _estimate(model, utterance, watched, start)
         contour = utterance.contour

@@ -12,6 +12,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..core import references
+from ..core.aligned import HOW_ALIGNED, AlignedLabels
 from ..core.contour import Contour
 from ..core.errors import UsageError
 from ..core.fit import Fit
@@ -58,6 +59,7 @@ class Analysis:
     rmse_st: float | None = None
     history: tuple[str, ...] = ()
     made_by: str = VERSION
+    aligned: AlignedLabels | None = None
 
 
 SUPPORTED = "had the support for each value estimated"
@@ -84,7 +86,14 @@ def analysis_of(fit: Fit, recording: str = "") -> Analysis:
     history = (*fit.history, *[SUPPORTED] * is_supported)
     recording = recording or fit.source or fit.name
     return Analysis(
-        recording, _tracking_of(fit), fit.model, fit.settings, fit.metrics.rmse_st, history, fit.made_by
+        recording,
+        _tracking_of(fit),
+        fit.model,
+        fit.settings,
+        fit.metrics.rmse_st,
+        history,
+        fit.made_by,
+        AlignedLabels.in_notes(fit.notes),
     )
 
 
@@ -161,6 +170,20 @@ def _tracking_sentences(analyses: Sequence[Analysis], cited: set[str]) -> list[s
     return sentences
 
 
+def _alignment_sentences(analyses: Sequence[Analysis]) -> list[str]:
+    aligned = list({each.recording: each.aligned for each in analyses if each.aligned}.values())
+    if not aligned:
+        return []
+    states = [each.state for each in aligned]
+    return [
+        f"In {counted(len(aligned), 'recording')}, words, syllables and phones were aligned to the text by pyf0's "
+        f"forced aligner. {HOW_ALIGNED} "
+        f"Pronunciations were taken from {listed(each.source for each in aligned)}.",
+        f"Of these alignments, {states.count('edited')} were corrected by hand and {states.count('accepted')} "
+        "accepted on inspection.",
+    ]
+
+
 def _model_sentences(analyses: Sequence[Analysis], n_recordings: int, cited: set[str]) -> list[str]:
     """Return the sentences on fits of one model by one method."""
     model, settings = get_model(analyses[0].model), [analysis.settings for analysis in analyses]
@@ -208,6 +231,7 @@ def paragraph(analyses: Sequence[Analysis], more: Iterable[str] = (), works: Ite
         f"The fundamental frequency (F0) of {counted(n_recordings, 'recording')} was analysed with "
         f"pyf0 {listed(versions)}.",
         *_tracking_sentences(analyses, cited),
+        *_alignment_sentences(analyses),
     ]
     if chosen := settings_text(_INPUT_CHOICES, [analysis.settings for analysis in analyses], defaults=False):
         sentences.append(f"The input was read with {chosen}.")

@@ -15,6 +15,8 @@ from ..core.spelling import spelt
 from ..core.unused import Watched, overridden
 from ..models import fitting_models, get_model
 from ..runtime.progress_bar import shows_progress
+from ..segments.alignment.pronunciations import PRONUNCIATION_OPTIONS
+from .auto_alignment import aligning_beyond
 from .earlier_f0 import load_for_refit
 from .fits import earlier_settings, fit_utterance, load_and_warn, settings_for, warn_of_options
 from .inputs import INPUT_OPTIONS
@@ -39,7 +41,7 @@ def _options_of_models() -> list[Option]:
     return options
 
 
-@takes_options(INPUT_OPTIONS, _options_of_models)
+@takes_options(INPUT_OPTIONS, _options_of_models, PRONUNCIATION_OPTIONS)
 @shows_progress
 def fit(
     model: str,
@@ -61,7 +63,7 @@ def fit(
         with the rate in Hz, or `(times, hz)` with the times in s.
     textgrid
         A path, or a Parselmouth, tgt or textgrid object. By default it is looked for beside a file; False
-        means none.
+        means none. If there is none, a text beside the file is aligned, given a `language` or a `dictionary`.
     pitch
         Corrected F0 to use with a sound, instead of tracking it. By default it is the Pitch or PitchTier beside
         a sound's file, if there is one; `track_afresh=True` passes over that.
@@ -84,9 +86,11 @@ def fit(
     True
     """
     chosen = get_model(model)
+    for_aligning = aligning_beyond(chosen.options)
+    aligning = {option.name: option.check(options.pop(option.name, None)) for option in for_aligning}
     settings = settings_for(chosen, options)
     wants_support = SUPPORT.check(support)
-    recording = load_and_warn(source, textgrid, pitch, settings)
+    recording = load_and_warn(source, textgrid, pitch, settings | aligning, for_aligning)
     utterance = recording.utterance
     result = remembering(fit_utterance(chosen, utterance, settings), source, recording)
     warn_of_options(result, utterance)

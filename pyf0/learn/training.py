@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
 
-from ..core.errors import Pyf0Error, UsageError, blaming
+from ..core.aligned import way_out
+from ..core.errors import Pyf0Error, UsageError, blaming, warn
 from ..core.labels import Row
 from ..core.options import Option, Settings, pick, resolve
 from ..core.results import columns_of
@@ -19,16 +22,20 @@ from ..core.tiers import index_within
 from ..core.units import FRAME_STEP, to_semitones
 from ..core.unused import Watched, about_options
 from ..core.utterance import Utterance
+from ..corpus.aligned_jobs import other_folder, with_alignments, with_earlier_alignments
 from ..corpus.conditions import CONDITION_OPTIONS, Conditions, find_conditions, from_pattern, groups_of
 from ..corpus.corrections import REJECTED, corrections_sentence
 from ..corpus.earlier_work import FITS, given_names, settings_as_fitted, with_study_work
 from ..corpus.fits import as_list, find_recordings
 from ..corpus.job import Job
+from ..corpus.output_folder import OutputFolder
 from ..corpus.plans import identified, plan_notes, with_settings
 from ..corpus.record import Record
 from ..corpus.speakers import HOW, assign_jobs
 from ..corpus.tables import condition_cells, condition_columns
 from ..corpus.tasks import corrected_recording, load_job
+from ..corpus.texts import SENTENCES
+from ..fitting.auto_alignment import aligning_beyond, asks_to_align, nothing_aligned_notes, with_aligning
 from ..fitting.inputs import INPUT_OPTIONS, load
 from ..fitting.methods import Analysis, paragraph, settings_text
 from ..formats.tables import format_columns
@@ -136,7 +143,7 @@ def _example(learner: Learner, utterance: Utterance, settings: Settings) -> Exam
         utterance.require_readable_labels()
         if utterance.annotation is None:
             raise Pyf0Error(
-                f"There is no TextGrid of the same name. Put one beside it, or give {spelt('textgrid')}."
+                f"There is no TextGrid of the same name. Put one beside it, or give {spelt('textgrid')}. {way_out()}"
             )
         script, voiced = learner.read(utterance.annotation, settings), utterance.contour.only_voiced()
         inside = index_within(script.syllables, voiced.times) >= 0
@@ -177,7 +184,14 @@ def train_on(
         try:
             examples.append(_example(learner, utterance, settings))
             recordings += fingerprints(utterance)
-            analyses.append(Analysis(str(len(analyses)), utterance.tracking, settings=watched.unwatched))
+            analyses.append(
+                Analysis(
+                    str(len(analyses)),
+                    utterance.tracking,
+                    settings=watched.unwatched,
+                    aligned=utterance.aligned,
+                )
+            )
         except Pyf0Error as error:
             failures.append(str(error))
     if not examples:
@@ -211,6 +225,8 @@ def train_on(
     notes += [*learner.remarks(parameters, settings), *(f"Left out: {failure}" for failure in failures)]
     if settings["speakers"] is None and settings["groups"] in (None, "file") and not by_file:
         watched.read -= {option.name for option in CONDITION_OPTIONS}
+    if any(utterance.aligned for utterance in utterances):
+        watched.read.add("language")
     unused = watched.notes((*learner.options, *TRAINING_OPTIONS), "the training")
     caveats += [*about_options(counts), *unused]
     notes += unused
@@ -236,7 +252,9 @@ def _read(job: Job) -> tuple[Utterance, Row]:
     """Return a recording with its corrected track, and what the tables would say of its checking."""
     settings = settings_as_fitted(job, job.settings["given"])
     recording, corrected = corrected_recording(job, load_job(job, settings), settings)
-    return replace(recording.utterance, name=job.name), {"file": job.name} | corrected.cells
+    return replace(recording.utterance, name=job.name), {"file": job.name} | corrected.cells | (
+        job.aligned.cells if job.aligned else {}
+    )
 
 
 def _read_files(
@@ -244,9 +262,20 @@ def _read_files(
 ) -> tuple[list[Utterance], list[str]]:
     """Return the recordings that count, and notes on the others. `folder` may hold the study's corrections."""
     record = Record(folder) if folder else None
-    with_copies = identified(jobs, record)
-    jobs = [job for job in with_study_work(with_copies, record, jobs[0].settings["fits"]) if not job.copy_of]
-    results = run_all(_read, jobs, workers)
+    with_copies, settings = identified(jobs, record), jobs[0].settings
+    records = [*other_folder(record, settings["fits"]), *([record] if record else [])]
+    with ExitStack() as stack:
+        if asks_to_align(settings):
+            # A model is one file, which may lie anywhere, so no TextGrids are put beside it.
+            scratch = stack.enter_context(
+                OutputFolder.locked(Path(stack.enter_context(TemporaryDirectory())))
+            )
+            with_copies = with_alignments(with_copies, scratch, settings, workers, records)
+        else:
+            with_copies = with_earlier_alignments(with_copies, records)
+            warn(nothing_aligned_notes([SENTENCES], settings))
+        jobs = with_study_work(with_copies, record, settings["fits"])
+        results = run_all(_read, [job for job in jobs if not job.copy_of and not job.has_wrong_text], workers)
     failures += [result.message for result in results if isinstance(result, Failure)]
     read = [result for result in results if not isinstance(result, Failure)]
     notes = [*plan_notes(with_copies), corrections_sentence(cells for _, cells in read)]
@@ -265,8 +294,13 @@ def train_files(
 ) -> Trained:
     """Train on files, or on pairs of a source and its labels. The model is meant for `folder`."""
     learner = get_learner(model)
-    settings = resolve((*learner.options, *TRAINING_OPTIONS, FITS, *INPUT_OPTIONS), options)
+    settings = resolve(
+        (*with_aligning(learner.options), SENTENCES, *TRAINING_OPTIONS, FITS, *INPUT_OPTIONS), options
+    )
     fits, notes = settings.pop(FITS.name), list[str]()
+    aligning = {
+        option.name: settings.pop(option.name) for option in (*aligning_beyond(learner.options), SENTENCES)
+    }
     items: list[Any] = as_list(inputs)
     if items and all(isinstance(item, tuple) for item in items):
         loaded = [load(source, grid, None, pick(INPUT_OPTIONS, settings)).utterance for source, grid in items]
@@ -278,7 +312,7 @@ def train_files(
         jobs = find_recordings(items, None, textgrid, settings)
         if settings["condition_pattern"]:
             from_pattern(jobs, settings["condition_pattern"])  # so that a slip shows before the tracking
-        jobs = with_settings(jobs, {**settings, "fits": fits, "given": given_names(options)})
+        jobs = with_settings(jobs, {**settings, **aligning, "fits": fits, "given": given_names(options)})
         utterances, notes = _read_files(jobs, folder, workers, failures)
     trained = train_on(learner, utterances, settings, failures, caveats)
     return replace(trained, notes=[*trained.notes[:1], *notes, *trained.notes[1:]])

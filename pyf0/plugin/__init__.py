@@ -28,6 +28,7 @@ _MODULES = {
     **dict.fromkeys(("edit", "explore_fit", "explore_tree"), "editor.entry_points"),
     "explore": "editor.commands",
     "check_folder": "editor.checking",
+    "check_alignments": "alignments",
     **dict.fromkeys(("recall_folder", "review"), "folders"),
 }
 

@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ..core.aligned import way_out
 from ..core.contour import Contour
 from ..core.errors import Pyf0Error
 from ..core.options import Option, Settings
 from ..core.spelling import spelt
 from ..core.tier_names import PHONE_TIERS, SYLLABLE_TIERS, WORD_TIERS
 from ..core.tiers import Annotation, Interval, IntervalTier
+from ..core.unused import overridden
 from ..core.utterance import Utterance
 from .nuclei import syllables_from_sound
 from .pauses import PAUSES, pause_notes, spoken, spoken_phones
@@ -119,6 +121,8 @@ def find_syllables(utterance: Utterance, settings: Settings) -> Syllables:
         if settings[name] is not None:
             utterance.tiers_for("--" + name.replace("_", "-"))
     utterance.require_readable_labels()
+    if utterance.aligned and settings["phone_tier"] is None:
+        settings = overridden(settings, language=None)  # it has had its effect on the labels
     found = labelled_syllables(utterance.annotation, settings, utterance.contour)
     if found:
         return found
@@ -133,5 +137,5 @@ def find_syllables(utterance: Utterance, settings: Settings) -> Syllables:
     if utterance.stretches:
         intervals = clipped(intervals, utterance.stretches)
     note = f'{lack}, so syllables were found from the nuclei in the sound; check tier "{MADE_TIER}".'
-    note += unused_building_note(settings)
+    note += unused_building_note(settings) + ("" if utterance.annotation else f" {way_out()}")
     return Syllables(intervals, note, (IntervalTier(MADE_TIER, tuple(intervals)),))

@@ -21,14 +21,16 @@ from ..core.spelling import spelt
 from ..core.units import to_semitones
 from ..core.unused import unmet_notes, unused_notes
 from ..core.utterance import Utterance
+from ..corpus.aligned_jobs import load_in_study
 from ..corpus.output_folder import OutputFolder
 from ..fitting.contours import dense_contour, described_times
 from ..fitting.files import open_fit
 from ..fitting.given_f0 import OWN_CONTOUR
-from ..fitting.inputs import INPUT_OPTIONS, Recording, as_path, load
+from ..fitting.inputs import INPUT_OPTIONS, Recording, as_path
 from ..fitting.voice import voice_of
 from ..formats.f0.options import TABLE_OPTIONS
 from ..runtime.progress_bar import shows_progress
+from ..segments.alignment.pronunciations import PRONUNCIATION_OPTIONS
 from ..tracking.frames import OCTAVE_REPAIR, require_voicing
 from .alignment import ALIGNMENT_OPTIONS
 from .continuum_files import TABLE, continuum_picture, experiment_file, write_continuum
@@ -93,20 +95,24 @@ def step_counts(settings: Settings) -> list[int]:
     return counts * (dimensions // len(counts))
 
 
-def read_recording(source: Any, textgrid: Any, pitch: Any, settings: Settings) -> Recording:
-    return load(source, textgrid, pitch, pick(INPUT_OPTIONS, settings))
+def read_recording(source: Any, textgrid: Any, pitch: Any, settings: Settings, folder: Path) -> Recording:
+    return load_in_study(
+        source, textgrid, pitch, pick((*INPUT_OPTIONS, *PRONUNCIATION_OPTIONS), settings), folder
+    )
 
 
-def _read_a(source: Any, textgrid: Any, pitch: Any, settings: Settings) -> Recording:
+def _read_a(source: Any, textgrid: Any, pitch: Any, settings: Settings, folder: Path) -> Recording:
     # The options for tables of F0 are meant for B.
     of_tables = {} if pitch is not None else {option.name: None for option in TABLE_OPTIONS}
-    return read_recording(source, textgrid, pitch, {**settings, **of_tables})
+    return read_recording(source, textgrid, pitch, {**settings, **of_tables}, folder)
 
 
-def _read_b(source: Any, textgrid: Any, pitch: Any, settings: Settings) -> Recording | Fit:
+def _read_b(source: Any, textgrid: Any, pitch: Any, settings: Settings, folder: Path) -> Recording | Fit:
     path = as_path(source)
     if path is None or path.suffix.lower() not in _FIT_ENDINGS:
-        return source if isinstance(source, Fit) else read_recording(source, textgrid, pitch, settings)
+        return (
+            source if isinstance(source, Fit) else read_recording(source, textgrid, pitch, settings, folder)
+        )
     notes: list[str] = []
     return replace(open_fit(path, settings["model"], {}, settings["encoding"], notes), notes=tuple(notes))
 
@@ -203,8 +209,10 @@ def continuum_of(
     """Read A and B, and make their continuum. `textgrids` and `pitches` have an entry for each."""
     step_counts(settings)
     inputs = list(map(as_path, (a, b, *textgrids, *pitches)))
-    first = _read_a(a, textgrids[0], pitches[0], settings)
-    return make_continuum(first, _read_b(b, textgrids[1], pitches[1], settings), folder, settings, inputs)
+    first = _read_a(a, textgrids[0], pitches[0], settings, folder)
+    return make_continuum(
+        first, _read_b(b, textgrids[1], pitches[1], settings, folder), folder, settings, inputs
+    )
 
 
 @takes_options(ALL_OPTIONS)

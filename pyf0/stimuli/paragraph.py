@@ -18,7 +18,14 @@ def stimuli_paragraph(
     analyses = []
     for number, source in enumerate(sources):
         if isinstance(source, Recording):
-            analyses.append(Analysis(str(number), source.utterance.tracking, settings=settings))
+            analyses.append(
+                Analysis(
+                    str(number),
+                    source.utterance.tracking,
+                    settings=settings,
+                    aligned=source.utterance.aligned,
+                )
+            )
         elif source.settings and source.metrics.n_frames:
             analyses.append(analysis_of(source, "0" if settings.get("vary") else str(number)))
     chosen = settings_text(options, [settings])

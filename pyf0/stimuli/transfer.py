@@ -29,14 +29,16 @@ from ..core.spelling import spelt
 from ..core.tiers import Annotation, Interval, IntervalTier
 from ..core.units import FRAME_STEP, Array, to_semitones
 from ..corpus.output_folder import OutputFolder
+from ..fitting.auto_alignment import load_or_align
 from ..fitting.given_f0 import OWN_CONTOUR
-from ..fitting.inputs import INPUT_OPTIONS, Recording, as_path, load
+from ..fitting.inputs import INPUT_OPTIONS, Recording, as_path
 from ..fitting.resynthesis import LOWEST_TARGET_HZ
 from ..fitting.voice import voice_of
 from ..formats.files import digest_of
 from ..formats.manipulation import Points
 from ..formats.praat_text import format_pitch_tier, format_textgrid
 from ..runtime.progress_bar import shows_progress
+from ..segments.alignment.pronunciations import PRONUNCIATION_OPTIONS
 from ..segments.stretches import WITHIN_OPTIONS
 from ..tracking.cleaning import gross_errors
 from ..tracking.frames import OCTAVE_REPAIR, require_voicing
@@ -54,7 +56,10 @@ MELODY_OPTIONS = (
     Option("durations", bool, False, "take the source's durations too"),
     OCTAVE_REPAIR,
 )
-READING_OPTIONS = tuple(option for option in INPUT_OPTIONS if option not in WITHIN_OPTIONS)
+READING_OPTIONS = (
+    *(option for option in INPUT_OPTIONS if option not in WITHIN_OPTIONS),
+    *PRONUNCIATION_OPTIONS,
+)
 TRANSFER_OPTIONS = (*MELODY_OPTIONS, *ALIGNMENT_OPTIONS, *READING_OPTIONS)
 
 _MOST_STRETCH = 20.0  # beyond this factor, the other recording has nothing that answers to the stretch
@@ -318,10 +323,10 @@ def transfer(
     from ..praat.objects import from_text
 
     settings = resolve(TRANSFER_OPTIONS, options)
-    reading = pick(INPUT_OPTIONS, settings)
+    reading = pick((*INPUT_OPTIONS, *PRONUNCIATION_OPTIONS), settings)
     recordings = (
-        load(source, source_textgrid, source_pitch, reading),
-        load(target, target_textgrid, target_pitch, reading),
+        load_or_align(source, source_textgrid, source_pitch, reading, PRONUNCIATION_OPTIONS),
+        load_or_align(target, target_textgrid, target_pitch, reading, PRONUNCIATION_OPTIONS),
     )
     result = transfer_melody(*recordings, settings)
     if output is not None:

@@ -13,6 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ..core.aligned import way_out
 from ..core.contour import Contour
 from ..core.creak import Creak
 from ..core.errors import Pyf0Error, blaming
@@ -127,6 +128,8 @@ def _tiers(utterance: Utterance, settings: Settings) -> tuple[Annotation, str]:
 
 
 def read_task(job: Job, _: NewFiles) -> Tables:
+    if job.has_wrong_text:
+        return {}
     model = job.settings["model"]
     settings = settings_as_fitted(job, job.settings["given"], model)
     with keeping_tracks(Path(settings["fits"]) / TRACKS_FOLDER) if settings["fits"] else nullcontext():
@@ -135,7 +138,9 @@ def read_task(job: Job, _: NewFiles) -> Tables:
     if settings["needs_tiers"] and not (
         recording.utterance.whole_annotation or recording.utterance.annotation
     ):
-        raise Pyf0Error(f"{job.source}: It has no TextGrid. Put one beside it, or give {spelt('textgrid')}.")
+        raise Pyf0Error(
+            f"{job.source}: It has no TextGrid. Put one beside it, or give {spelt('textgrid')}. {way_out()}"
+        )
     recording, corrected = corrected_recording(job, recording, settings, model)
     utterance, heard = recording.utterance, _with_sound(job, recording, settings)
     contour, power = utterance.contour, heard.power

@@ -19,6 +19,8 @@ from ..corpus.output_folder import NewFiles, OutputFolder
 from ..corpus.recent_folders import remember_output
 from ..corpus.run_paragraph import run_paragraph
 from ..corpus.speakers import HOW
+from ..corpus.texts import SENTENCES
+from ..fitting.auto_alignment import aligning_beyond
 from ..fitting.inputs import INPUT_OPTIONS, as_path
 from ..fitting.methods import counted, listed
 from ..models import fitting_models, get_model
@@ -55,6 +57,7 @@ from .tokens import (
 OPTION_GROUPS: dict[str, tuple[Option, ...]] = {
     "tokens": (*TOKEN_OPTIONS, POINTS, TIME_OVER, OCTAVE_REPAIR),
     "syllables": BUILT_SYLLABLES,
+    "aligning": (*aligning_beyond(BUILT_SYLLABLES), SENTENCES),
     "conditions": (
         Option("by", list, None, "the conditions to compare: declared ones, tiers, label, folder or speaker"),
         Option("speakers", str, None, f"who speaks in each file: a condition's name, {HOW}"),
@@ -92,6 +95,8 @@ def _checked(options: Settings) -> Settings:
 def _nothing_left(token_set: TokenSet, reasons: Iterable[str], settings: Settings) -> Pyf0Error:
     if token_set.failures and not token_set.tokens:
         return Pyf0Error(token_set.failures[0])
+    if not token_set.tokens and all(row["status"] != "ok" for row in token_set.files):
+        return Pyf0Error(" ".join(token_set.notes))
     if not token_set.tokens:
         return Pyf0Error(
             f'Tier "{settings["tier"]}" holds no token. Label some, or name another {spelt("tier")}.'

@@ -18,6 +18,7 @@ from ..core.spelling import spelt
 from ..core.tiers import Annotation, Interval, IntervalTier, PointTier, index_within
 from ..core.units import FRAME_STEP, SAME_TIME, Floats, to_semitones
 from ..core.unused import unused_notes
+from ..corpus.aligned_jobs import other_folder, with_alignments
 from ..corpus.conditions import Conditions, find_conditions, known_speakers, tier_levels
 from ..corpus.corrections import REJECTED, corrections_sentence
 from ..corpus.earlier_work import with_study_work
@@ -26,6 +27,7 @@ from ..corpus.output_folder import OutputFolder
 from ..corpus.plans import identified, plan_notes, with_settings
 from ..corpus.runs import COPY, copy_note, run_jobs, withdraw_renamed
 from ..corpus.speakers import EVERYONE
+from ..corpus.tasks import wrong_text_row
 from ..fitting.inputs import INPUT_OPTIONS
 from ..runtime.workers import Workers
 from ..segments.pauses import PAUSES, pause_notes, spoken
@@ -298,7 +300,9 @@ def unused_option_notes(token_set: TokenSet, settings: Settings) -> list[str]:
     if not token_set.has_points or settings["across"] not in (None, WHOLE_FILE):
         notes += unused_notes([_AROUND], settings, "on tokens that lie around no points")
     if not settings["model"] and not any(row.get("syllables") for row in token_set.files):
-        notes += unused_notes(BUILT_SYLLABLES, settings, "where no syllables are built")
+        is_aligned = any(row.get("alignment") for row in token_set.files)
+        idle = [option for option in BUILT_SYLLABLES if not (is_aligned and option.name == "language")]
+        notes += unused_notes(idle, settings, "where no syllables are built")
     return notes
 
 
@@ -307,6 +311,8 @@ def read_tokens(
 ) -> TokenSet:
     """Read the recordings, and cut them into tokens. `given` names the input options that the user has set."""
     with_copies = identified(with_settings(found, _reading_settings(settings, given)), folder)
+    others = other_folder(folder, settings["fits"])
+    with_copies = with_alignments(with_copies, folder, settings, workers, others)
     jobs = [job for job in with_study_work(with_copies, folder, settings["fits"]) if not job.copy_of]
     labels = checked_labels(jobs, settings)
     conditions, by = _conditions(jobs, settings)
@@ -319,6 +325,9 @@ def read_tokens(
         token_set.files.append(row)
         if job.name in run.errors:
             row["error"] = run.errors[job.name]
+            continue
+        if job.has_wrong_text:
+            row |= wrong_text_row(job)
             continue
         reading = Reading.of(run.stored_tables(job))
         tiers = [*conditions.tiers, *([] if speakers else _speaker_tier(reading.annotation, conditions))]

@@ -108,6 +108,27 @@ FORMS = (
         has_more_options=False,
     ),
     Form(
+        title="Check alignments",
+        script="check_alignments",
+        command="check_alignments",
+        task=forms.ALIGNING,
+        menus=(forms.NEW,),
+        about="""Opens each aligned TextGrid of an output folder with its sound in Praat's own editor, the most
+        doubtful first. Every button saves what you have changed, which then survives later runs and enters the
+        tables. Accept says that the labels are right as they are. A recording with the flag wrong_text counts again
+        once you have corrected or accepted it.""",
+        fields=(
+            _word(
+                "Output folder (empty = browse)",
+                "the one in which the recordings were aligned",
+                browse=Browse("folder", "Choose the output folder"),
+            ),
+            _word("Start at (empty = the worst unchecked)", "a file's name or number"),
+        ),
+        has_more_options=False,
+        praat_code="@pyf0_checkAlignments: output_folder$, start_at$\ninclude procedures/check_alignments.proc",
+    ),
+    Form(
         title="Review flagged fits",
         script="review",
         command="review",

@@ -1,0 +1,117 @@
+"""Sounds and their text are enough for every command, and what the user moves in the labels is kept."""
+
+import json
+import shutil
+
+import pytest
+from support import ROOT, SAID, grid, intervals, read_table, save_grid, sounds_with_texts, with_second_end_at
+
+import pyf0
+from pyf0.fitting.inputs import read_annotation
+
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::pyf0.Pyf0Warning")]
+EN = ("--language", "en")
+
+
+@pytest.fixture
+def corpus(tmp_path):
+    return sounds_with_texts(tmp_path / "in")
+
+
+def summarize(cli, corpus, out, *more):
+    printed = cli("summarize", corpus, "-o", out, "-j", 1, "--tier", "words", *more)
+    return printed, read_table(out / "measures.tsv")
+
+
+def end_of_second(rows, file):
+    return float([row for row in rows if row["file"] == file][1]["end"])
+
+
+def test_a_fit_aligns_and_says_so(cli, corpus, tmp_path):
+    printed = cli("fit", "qta,momel", corpus, "-o", tmp_path / "out", "-j", 1, *EN)
+    assert "2 recording(s) have labels that pyf0 aligned" in printed and "had no effect" not in printed
+    for model in ("qta", "momel"):
+        assert "forced aligner" in (tmp_path / f"out/{model}.methods.txt").read_text()
+    words = {row["tier_words"] for row in read_table(tmp_path / "out/qta.parameters.tsv")}
+    assert words >= set(SAID["young_man"].split())
+    assert not list(corpus.glob("*.TextGrid"))
+
+
+def test_without_a_language_nothing_is_aligned_and_the_way_out_is_named(cli, corpus, tmp_path):
+    printed = cli("summarize", corpus, "-o", tmp_path / "out", "-j", 1, "--tier", "words", status=1)
+    assert "pyf0 can align one" in printed and not list(tmp_path.rglob("*.TextGrid"))
+
+
+def test_the_user_s_textgrid_comes_before_an_earlier_alignment(cli, corpus, tmp_path):
+    summarize(cli, corpus, tmp_path / "out", *EN)
+    save_grid(corpus / "young_man.TextGrid", grid(intervals("words", [0, 1.5, 2.99], ["mine", "own"])))
+    _, rows = summarize(cli, corpus, tmp_path / "out", *EN)
+    assert [row["label"] for row in rows if row["file"] == "young_man"] == ["mine", "own"]
+
+
+def test_a_moved_boundary_survives_options_and_renaming(cli, corpus, tmp_path):
+    out = tmp_path / "out"
+    cli("align", corpus, "-o", out, "-j", 1, *EN)
+    with_second_end_at(out / "young_man.TextGrid", 0.5125)
+    printed, rows = summarize(cli, corpus, out)
+    assert end_of_second(rows, "young_man") == pytest.approx(0.5125, abs=1e-3)
+    assert "1 corrected alignment(s)" in printed
+
+    for ending in (".wav", ".txt"):
+        (corpus / f"young_man{ending}").rename(corpus / f"other{ending}")
+    (tmp_path / "own.dict").write_text("was w ɒ z\n", encoding="utf-8")
+    cli("align", corpus, "-o", out, "-j", 1, *EN, "--dictionary", tmp_path / "own.dict")
+    assert not list(out.glob("*kept*")) and not (out / "young_man.TextGrid").exists()
+    _, rows = summarize(cli, corpus, tmp_path / "elsewhere", "--fits", out)
+    assert end_of_second(rows, "other") == pytest.approx(0.5125, abs=1e-3)
+
+    (out / "corrections/young_man.labels.json").unlink()
+    _, rows = summarize(cli, corpus, out, *EN)
+    assert end_of_second(rows, "other") != pytest.approx(0.5125, abs=1e-3)
+
+
+def test_stored_labels_of_version_1_are_used(cli, corpus, tmp_path):
+    shutil.copytree(ROOT / "tests/stored/labels-1", tmp_path / "out/corrections")
+    _, rows = summarize(cli, corpus, tmp_path / "out", *EN)
+    assert end_of_second(rows, "young_man") == pytest.approx(0.5125, abs=1e-3)
+
+
+def test_labels_of_another_take_are_not_used(cli, corpus, tmp_path):
+    content = json.loads((ROOT / "tests/stored/labels-1/young_man.labels.json").read_text(encoding="utf-8"))
+    (tmp_path / "out/corrections").mkdir(parents=True)
+    (tmp_path / "out/corrections/young_man.labels.json").write_text(json.dumps(content | {"recording": "0"}))
+    assert "of other recordings or takes" in cli("align", corpus, "-o", tmp_path / "out", "-j", 1, *EN)
+    assert 0.5125 not in [
+        each.end for each in read_annotation(tmp_path / "out/young_man.TextGrid", []).tiers[0].intervals
+    ]
+
+
+def test_a_wrong_text_enters_nothing(cli, corpus, tmp_path):
+    out = tmp_path / "out"
+    (corpus / "young_man.txt").write_text("Please pack six big boxes with sticky biscuits quickly")
+    printed, rows = summarize(cli, corpus, out, *EN)
+    assert {row["file"] for row in rows} == {"cold_hearted"} and "training: young_man" in printed
+    _, rows = summarize(cli, corpus, tmp_path / "named", "--textgrid", out)
+    assert {row["file"] for row in rows} == {"cold_hearted"}
+    cli("compare", corpus, "-o", out, "-j", 1, "--models", "qta", "--folds", 0, "--no-figures")
+    statuses = {row["file"]: row["status"] for row in read_table(out / "comparison.tsv")}
+    assert statuses == {"cold_hearted": "ok", "young_man": "wrong_text"}
+    cli("fit", "qta", corpus, "-o", out, "-j", 1)
+    assert {row["file"] for row in read_table(out / "qta.parameters.tsv")} == {"cold_hearted"}
+    printed = cli("train", "qta", corpus, "-o", tmp_path / "m/qta.json", "-j", 1, "--labels", "stress", *EN)
+    assert "in 1 files" in printed and "training: young_man" in printed
+
+
+def test_one_recording_is_aligned_in_python(corpus):
+    fit = pyf0.fit("qta", corpus / "young_man.wav", language="en")
+    assert len(fit.parameters["targets"]) == 9 and "forced aligner" in fit.methods()
+    assert not any("had no effect" in note for note in fit.notes)
+
+
+@pytest.mark.parametrize("command", ["transfer", "continuum"])
+def test_stimuli_are_lined_up_by_aligned_labels(cli, corpus, tmp_path, command):
+    for ending in (".wav", ".txt"):
+        shutil.copy(corpus / f"young_man{ending}", corpus / f"again{ending}")
+    sounds = (corpus / "young_man.wav", corpus / "again.wav")
+    printed = cli(command, *sounds, "-o", tmp_path / "out", "--tier", "words", *EN)
+    assert "aligned to its text" in printed
