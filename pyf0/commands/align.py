@@ -107,7 +107,8 @@ COMMAND = Command(
     on_objects=OnObjects((_TEXT, *ALIGNING_OPTIONS, CHANNEL, ENCODING)),
     forms=[_SOUND_FORM, _FOLDER_FORM],
     returns='Rows[Row]\nThe summary\'s rows. That of a bad file has the `status` "error".',
-    example=""">>> rows = pyf0.align_corpus("examples/speech", "out/aligned", language="en", sentences="examples/sentences.txt")
+    example=""">>> sentences = "examples/sentences.txt"
+>>> rows = pyf0.align_corpus("examples/speech", "out/aligned", language="en", sentences=sentences)
 >>> [row["textgrid"] for row in rows]
 ['cold_hearted.TextGrid', 'young_man.TextGrid']""",
 )

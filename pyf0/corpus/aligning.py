@@ -165,7 +165,7 @@ def _write_tables(folder: OutputFolder, run: Run, settings: Settings) -> None:
     n_wrong = sum(WRONG_TEXT in row["flags"].split() for row in done)
     sentences = [
         method_sentence(settings),
-        f"Of {counted(len(done), 'recording')}, {n_wrong or 'none'} did not seem to match the text.",
+        f"The text fitted the speech in {len(done) - n_wrong} of {counted(len(done), 'recording')}.",
     ]
     words = [word for job in run.jobs for part in _order(job).spoken for word in part.words]
     with folder.writing(f"{ALIGN} tables") as files:

@@ -2,24 +2,32 @@
 
 from __future__ import annotations
 
+import math
+from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
 from pathlib import Path
 from statistics import fmean
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..core.aligned import WRONG_TEXT
 from ..core.errors import Pyf0Error, blaming
-from ..core.findings import Finding, Span, found
+from ..core.findings import Finding, Span, found, joined_spans
 from ..core.labels import Row
 from ..core.lists import first_few
 from ..core.options import Option, Settings
 from ..core.tiers import Annotation, Tier
 from ..formats.files import read_text
-from ..formats.labels import holds_labels
+from ..formats.labels import aligner_of, holds_labels
 from ..formats.siblings import holds_all_tiers
-from ..formats.texts import PLAIN_SUFFIXES, SUBTITLE_SUFFIXES, Passage, parse_subtitles, passages_in
+from ..formats.texts import (
+    PLAIN_SUFFIXES,
+    SUBTITLE_SUFFIXES,
+    Passage,
+    parse_subtitles,
+    passages_in,
+    run_together,
+)
 from ..segments.alignment.pronunciations import PRONUNCIATION_OPTIONS, Lexicon
 from ..segments.alignment.transcript import Word
 from .inputs import as_path, read_annotation, read_mono
@@ -35,6 +43,7 @@ TEXT_TIERS = Option(
 ALIGNING_OPTIONS = (*PRONUNCIATION_OPTIONS, TEXT_TIERS)
 
 _MARGIN = 0.25  # s; by which an utterance may reach beyond its marked times, into a pause
+_ROUNDING = 0.001  # s; of joined spans
 
 
 class Spoken(NamedTuple):
@@ -58,10 +67,11 @@ def read_passages(path: Path, settings: Settings, notes: list[str], stem: str = 
     encoding = settings.get("encoding")
     with blaming(path):
         if path.suffix.lower() in SUBTITLE_SUFFIXES:
-            return parse_subtitles(read_text(path, encoding, notes))
+            return run_together(parse_subtitles(read_text(path, encoding, notes)))
         if is_plain_text(path):
             return [Passage(read_text(path, encoding, notes) if path.stat().st_size else "")]
-        return passages_in(read_annotation(path, notes, encoding, stem), settings.get(TEXT_TIERS.name))
+        passages = passages_in(read_annotation(path, notes, encoding, stem), settings.get(TEXT_TIERS.name))
+        return run_together(passages) if aligner_of(path) else passages
 
 
 def looked_up(passages: Sequence[Passage], lexicon: Lexicon) -> list[Spoken]:
@@ -87,13 +97,17 @@ def read_speech(source: Any, settings: Settings, notes: list[str]) -> Mono:
     return sound
 
 
-def _with_margins(own: Sequence[Span], sound: Mono) -> list[Span]:
-    """Return one speaker's spans, each a little wider but clear of its neighbours."""
-    ends = [sound.xmin, *((before[1] + after[0]) / 2 for before, after in pairwise(own)), sound.xmax]
-    return [
-        (max(start - _MARGIN, ends[place], sound.xmin), min(end + _MARGIN, ends[place + 1], sound.xmax))
-        for place, (start, end) in enumerate(own)
-    ]
+def _with_margin(span: Span, speech: Sequence[Span]) -> Span:
+    """Widen a span into the pauses around it, at most half way to anyone's `speech`, which is in order."""
+    start, end = span
+    place = bisect_right(speech, ((start + end) / 2, math.inf)) - 1
+    before = speech[place - 1][1] if place > 0 else -math.inf
+    after = speech[place + 1][0] if place + 1 < len(speech) else math.inf
+    if start - speech[place][0] < _ROUNDING:
+        start = max(start - _MARGIN, (before + start) / 2)
+    if speech[place][1] - end < _ROUNDING:
+        end = min(end + _MARGIN, (end + after) / 2)
+    return start, end
 
 
 def utterances_of(sound: Mono, spoken: Sequence[Spoken], speaker: str = "") -> list[Utterance]:
@@ -101,20 +115,16 @@ def utterances_of(sound: Mono, spoken: Sequence[Spoken], speaker: str = "") -> l
     from ..segments.alignment.aligner import Utterance
     from ..segments.alignment.features import features_of
 
-    widened = {}
-    for name in {part.speaker for part in spoken}:
-        own = {place: part.span for place, part in enumerate(spoken) if part.speaker == name and part.span}
-        widened |= dict(zip(own, _with_margins(list(own.values()), sound), strict=True))
     for part in spoken:
         if part.span and (part.span[0] >= sound.xmax or part.span[1] <= sound.xmin):
             raise Pyf0Error(
                 f"The text has an utterance at {part.span[0]:.2f} s, and the sound runs from {sound.xmin:.2f} to "
                 f"{sound.xmax:.2f} s. Give ones that belong together."
             )
-    features = features_of(sound)
+    features, speech = features_of(sound), joined_spans(part.span for part in spoken if part.span)
     return [
-        Utterance(features, part.words, part.speaker or speaker, widened.get(place))
-        for place, part in enumerate(spoken)
+        Utterance(features, words, voice or speaker, span and _with_margin(span, speech))
+        for words, span, voice in spoken
     ]
 
 

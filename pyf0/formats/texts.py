@@ -5,6 +5,7 @@ from __future__ import annotations
 import html
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,8 +21,10 @@ PLAIN_SUFFIXES = (".txt", ".lab")
 SUBTITLE_SUFFIXES = (".srt", ".vtt")
 TEXT_HEADINGS = ("text", "sentence", "transcript", "transcription")
 
+_CLEAR_PAUSE = 0.5  # s
 _TIME = r"(?:(\d+):)?(\d+):(\d+(?:[.,]\d+)?)"
 _CUE = re.compile(rf"\s*{_TIME}\s*-->\s*{_TIME}")
+_VTT_BLOCK = re.compile(r"(NOTE|STYLE|REGION)(\s|$)")
 _VOICE = re.compile(r"<v(?:\.\S+)?\s+([^>]+)>")
 _DIARIZED = re.compile(r"^\[(SPEAKER_\d+)\]:")  # by WhisperX
 _MARKUP = re.compile(r"<[^>]*>|\{\\[^}]*\}")
@@ -61,31 +64,43 @@ def _seconds(hours: str | None, minutes: str, seconds: str) -> float:
 def parse_subtitles(text: str) -> list[Passage]:
     """Return the cues of an SRT or WebVTT file."""
     cues: list[tuple[Span, list[str]]] = []
-    is_in_cue = False
-    for number, line in enumerate(text.splitlines(), 1):
+    lines, is_in_cue = text.splitlines(), False
+    for number, (line, following) in enumerate(pairwise([*lines, ""]), 1):
         if times := _CUE.match(line):
             span = (_seconds(*times.groups()[:3]), _seconds(*times.groups()[3:]))
             if span[1] < span[0]:
                 raise Pyf0Error(f"Line {number}: the subtitle ends before it starts. Correct its times.")
-            if is_in_cue and cues[-1][1] and cues[-1][1][-1].strip().isdecimal():
-                cues[-1][1].pop()  # this cue's number, with no blank line before it
             cues.append((span, []))
             is_in_cue = True
         elif "-->" in line:
             raise Pyf0Error(f"Line {number}: write the times like 00:01:02,500 --> 00:01:04,000.")
-        elif line.strip() and is_in_cue:
-            cues[-1][1].append(line)
-        elif is_in_cue and cues[-1][1]:
+        elif _VTT_BLOCK.match(line) and not lines[number - 2].strip():
             is_in_cue = False
-        if line.strip().isdecimal() and is_in_cue and len(cues[-1][1]) == 1 and int(line) == len(cues) + 1:
-            cues[-1][1].pop()  # the number of the cue after an empty one
-    return [_passage(" ".join(lines), span) for span, lines in sorted(cues) if lines]
+        elif is_in_cue and line.strip():
+            is_name_of_cue = _CUE.match(following) and (
+                line.strip().isdecimal() or not lines[number - 2].strip()
+            )
+            cues[-1][1].extend([] if is_name_of_cue else [line])
+    cues.sort(key=lambda cue: cue[0])
+    return [_passage(" ".join(said), span) for span, said in cues if said]
 
 
 def _passage(cue: str, span: Span) -> Passage:
     speaker = _VOICE.search(cue) or _DIARIZED.match(cue)
     said = html.unescape(_MARKUP.sub("", _DIARIZED.sub("", cue)))
     return Passage(" ".join(said.split()), span, speaker[1].strip() if speaker else "")
+
+
+def run_together(passages: Sequence[Passage]) -> list[Passage]:
+    """Join a speaker's passages that no clear pause parts. The times of subtitles often lie within a word."""
+    joined: list[Passage] = []
+    for text, span, speaker in sorted(passages, key=lambda passage: passage.speaker):
+        last = joined[-1] if joined and joined[-1].speaker == speaker else None
+        if last and last.span and span and span[0] - last.span[1] < _CLEAR_PAUSE:
+            joined[-1] = Passage(f"{last.text} {text}", (last.span[0], max(last.span[1], span[1])), speaker)
+        else:
+            joined.append(Passage(text, span, speaker))
+    return joined
 
 
 def _labels(tier: IntervalTier) -> list[str]:
@@ -149,10 +164,9 @@ def _speaker_of(tier: IntervalTier, tiers: Sequence[IntervalTier]) -> str:
         parts = re.split(" - |@", name)
         return " ".join(p for p in parts if fold(p) not in (*_UTTERANCE_WORDS, *WORD_TIERS)) or name
 
-    names = [short(each.name) for each in tiers]
-    own = names[tiers.index(tier)]
     if len(tiers) == 1:
         return ""
+    names, own = [short(each.name) for each in tiers], short(tier.name)
     return own if own and names.count(own) == 1 else f"{own} {tiers.index(tier) + 1}".strip()
 
 
