@@ -10,10 +10,10 @@ from ..corpus.aligning import TEXT_OPTIONS, run_alignment
 from ..corpus.conditions import CONDITION_OPTIONS
 from ..corpus.corrected_labels import ALIGN
 from ..corpus.speakers import SPEAKERS
-from ..corpus.texts import SENTENCES
 from ..fitting.aligning import ALIGNING_OPTIONS, TEXT_TIERS, align_recording, read_passages
 from ..fitting.inputs import CHANNEL, ENCODING
 from ..formats.praat_text import format_textgrid
+from ..segments.alignment.options import SENTENCES
 from . import forms
 from .arguments import OUTPUT, PROGRESS, TEXTGRID, WORKERS, inputs
 from .declaration import Call, Command, OnObjects

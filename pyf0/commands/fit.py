@@ -45,7 +45,7 @@ def _model_options(names: str | Sequence[str] | None) -> list[Option]:
 def _file_options(names: str | Sequence[str] | None) -> Groups:
     from ..corpus.fits import DESIGN_OPTIONS
     from ..corpus.tasks import OUTPUT_OPTIONS
-    from ..corpus.texts import SENTENCES
+    from ..segments.alignment.options import SENTENCES
 
     return {
         "model": _model_options(names),

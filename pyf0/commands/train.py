@@ -7,13 +7,13 @@ from dataclasses import replace
 from ..core.options import Option
 from ..corpus.earlier_work import FITS
 from ..corpus.fits import as_list
-from ..corpus.texts import SENTENCES
 from ..fitting.auto_alignment import aligning_beyond
 from ..fitting.inputs import INPUT_OPTIONS, as_path
 from ..learn.learners import LEARNERS, get_learner
 from ..learn.model_files import check_model_path, write_trained
 from ..learn.training import TRAINING_OPTIONS, train_files
 from ..models import get_model
+from ..segments.alignment.options import SENTENCES
 from ..segments.languages import LANGUAGE
 from . import forms
 from .arguments import OUTPUT, TEXTGRID, WORKERS, inputs, positional

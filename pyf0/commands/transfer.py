@@ -7,7 +7,7 @@ from ..core.options import Option, pick
 from ..corpus.aligned_jobs import load_in_study
 from ..fitting.inputs import INPUT_OPTIONS
 from ..formats.praat_text import format_pitch_tier, format_textgrid
-from ..segments.alignment.pronunciations import PRONUNCIATION_OPTIONS
+from ..segments.alignment.options import PRONUNCIATION_OPTIONS
 from ..stimuli.alignment import ALIGNMENT_OPTIONS
 from ..stimuli.transfer import MELODY_OPTIONS, READING_OPTIONS, TRANSFER_OPTIONS, transfer_melody
 from . import forms

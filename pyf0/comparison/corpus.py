@@ -38,7 +38,6 @@ from ..corpus.tasks import (
     write_job_fit,
     wrong_text_row,
 )
-from ..corpus.texts import SENTENCES
 from ..fitting.inputs import INPUT_OPTIONS
 from ..fitting.resynthesis import plan_resynthesis, run_resynthesis
 from ..fitting.voice import Voice
@@ -48,6 +47,7 @@ from ..models import model_names
 from ..pictures.layout import Picture
 from ..pictures.style import PLOT_STYLE_OPTIONS, plot_style_of
 from ..runtime.workers import Workers
+from ..segments.alignment.options import SENTENCES
 from . import report
 from .anova import ANOVA_COLUMNS
 from .settings import COMPARE_OPTIONS, how_compared, model_settings

@@ -22,7 +22,7 @@ from ..fitting.auto_alignment import (
 from ..fitting.inputs import CHANNEL, ENCODING, Recording, as_path, load
 from ..formats.siblings import annotation_beside
 from ..runtime.workers import Workers
-from ..segments.alignment.pronunciations import PRONUNCIATION_OPTIONS, Lexicon
+from ..segments.alignment.options import PRONUNCIATION_OPTIONS, SENTENCES
 from .conditions import find_conditions
 from .corrected_labels import ALIGN, AlignedGrid, aligned_grids, is_same_channel, take_in_labels
 from .corrections import UNCHECKED
@@ -31,7 +31,6 @@ from .old_records import STATE_FOLDER
 from .output_folder import OutputFolder
 from .plans import identified, last_plan, save_plan
 from .record import Record
-from .texts import SENTENCES, find_texts
 
 
 class _Alignments:
@@ -99,13 +98,19 @@ def with_earlier_alignments(jobs: Sequence[Job], records: Sequence[Record]) -> l
 
 def _align_texts(lacking: Sequence[Job], folder: OutputFolder, settings: Settings, workers: Workers) -> None:
     """Align those that have a text. Unless this run asks for something else, it goes on with the folder's last."""
+    from ..segments.alignment.pronunciations import Lexicon
     from .aligning import TEXT_OPTIONS, align_jobs
+    from .texts import find_texts
 
     options = (*TEXT_OPTIONS, CHANNEL, ENCODING)
     asked = {name: value for name, value in pick(options, settings).items() if value}
     earlier = [job for job in last_plan(folder, ALIGN, with_checksums=False) if job.source.is_file()]
+    if not asks_to_align(settings):
+        asked = {}
     if earlier and any(earlier[0].settings.get(name) != value for name, value in asked.items()):
         earlier = []
+    if not (earlier or asked):
+        return
     own = earlier[0].settings if earlier else pick(options, settings)
     conditions = find_conditions(lacking, {**settings, "condition_tiers": None}).of_files
     jobs = {job.name: job for job in earlier}
@@ -137,7 +142,7 @@ def with_alignments(
     """
     if ALIGN in folder["plans"]:
         take_in_labels(folder)
-    if asks_to_align(settings):
+    if asks_to_align(settings) or any(grid.is_older_than_its_text for grid in aligned_grids(folder)):
         # Labels that were aligned here are brought up to date, also if they lie beside their sounds.
         here = {grid.path for grid in aligned_grids(folder)}
         unlabelled = [

@@ -29,7 +29,8 @@ from ..formats.files import digest_of
 from ..formats.praat_text import format_textgrid
 from ..runtime.progress import stage, steps
 from ..runtime.workers import Workers
-from ..segments.alignment.pronunciations import PRONUNCIATION_OPTIONS, Lexicon, format_dictionary
+from ..segments.alignment.options import PRONUNCIATION_OPTIONS, SENTENCES
+from ..segments.alignment.pronunciations import Lexicon, format_dictionary
 from .conditions import find_conditions, known_speakers
 from .corrected_labels import ALIGN, checked_labels_notes, keeping_checked_labels
 from .discovery import find_jobs
@@ -41,7 +42,7 @@ from .run_paragraph import ENDING
 from .runs import Run, Tables, is_done, run_jobs, withdraw_renamed
 from .speakers import Speaker
 from .tables import RunTables
-from .texts import SENTENCES, Text, find_texts
+from .texts import Text, find_texts
 
 if TYPE_CHECKING:
     from ..segments.alignment.aligner import Utterance

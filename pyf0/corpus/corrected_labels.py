@@ -22,6 +22,7 @@ from ..formats.fit_file import format_json
 from .apply_corrections import channel_of
 from .corrections import ACCEPTED, EDITED, FOLDER, UNCHECKED, Identity, free_path, reading_correction
 from .job import Job
+from .old_records import rows_file
 from .output_folder import OutputFolder, kept_name
 from .record import Record
 from .runs import Run
@@ -76,6 +77,11 @@ class AlignedGrid(NamedTuple):
         return str(self._summary["aligned_with"])
 
     @property
+    def is_older_than_its_text(self) -> bool:
+        text, made = Path(self._summary["text_source"]), self.record.folder / rows_file(ALIGN, self.of.name)
+        return text.is_file() and text.stat().st_mtime > made.stat().st_mtime
+
+    @property
     def is_flagged(self) -> bool:
         return WRONG_TEXT in self._summary["flags"].split()
 
@@ -89,7 +95,8 @@ def aligned_grids(record: Record) -> list[AlignedGrid]:
     grids = []
     for owner, result in record["results"].items():
         label, _, name = owner.partition("/")
-        for file in result["files"] if label == ALIGN else ():
+        has_rows = label == ALIGN and (record.folder / rows_file(ALIGN, name)).is_file()
+        for file in result["files"] if has_rows else ():
             if file.endswith(".TextGrid") and record.owner_of(file) == owner:
                 whose = Identity(result["made_from"]["recording"], result["made_from"]["channel"], name)
                 grids.append(AlignedGrid(record, whose, file))

@@ -20,6 +20,7 @@ from ..fitting.recordings import textgrid_unused_note
 from ..formats.files import digest_of
 from ..models import fitting_models, get_model, model_names
 from ..runtime.workers import Workers
+from ..segments.alignment.options import SENTENCES
 from .aligned_jobs import with_alignments, with_earlier_alignments
 from .conditions import CONDITION_OPTIONS, find_conditions, with_conditions
 from .corrections import corrections_sentence
@@ -35,7 +36,6 @@ from .speaker_estimation import SpeakerEstimation, with_speakers
 from .speakers import SPEAKER_OPTIONS, SPEAKERS, check_choice
 from .tables import FIT_TABLES, RunTables, write_run
 from .tasks import OUTPUT_OPTIONS, check_exports, fit_task, pitch_task
-from .texts import SENTENCES
 
 Inputs = str | Path | Sequence[str | Path]
 DESIGN_OPTIONS = (SPEAKERS, *CONDITION_OPTIONS)

@@ -9,16 +9,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..core.errors import Pyf0Error, blaming, describe, warn
-from ..core.options import Option, Settings
+from ..core.options import Settings
 from ..core.spelling import spelt
 from ..core.tiers import fold
 from ..fitting.aligning import TEXT_TIERS, plain_texts_among, read_passages
 from ..formats.siblings import annotation_among, siblings_of, with_suffixes
 from ..formats.texts import SUBTITLE_SUFFIXES, Passage, item_key, read_sentences
+from ..segments.alignment.options import SENTENCES
 from .job import Job
 from .own_files import OwnFiles
-
-SENTENCES = Option("sentences", str, None, "one list of the sentences that were read, by item")
 
 
 class Text(NamedTuple):

@@ -28,7 +28,8 @@ from ..formats.texts import (
     passages_in,
     run_together,
 )
-from ..segments.alignment.pronunciations import PRONUNCIATION_OPTIONS, Lexicon
+from ..segments.alignment.options import PRONUNCIATION_OPTIONS
+from ..segments.alignment.pronunciations import Lexicon
 from ..segments.alignment.transcript import Word
 from .inputs import as_path, read_annotation, read_mono
 

@@ -13,7 +13,7 @@ from ..core.findings import Finding
 from ..core.options import Option, Settings
 from ..core.unused import unused_notes
 from ..formats.siblings import SOUND_SUFFIXES, annotation_beside, siblings_of, with_suffixes
-from ..segments.alignment.pronunciations import DICTIONARY, LETTERS, PRONUNCIATION_OPTIONS
+from ..segments.alignment.options import DICTIONARY, LETTERS, PRONUNCIATION_OPTIONS
 from ..segments.languages import find_language
 from .inputs import Recording, as_path, load
 

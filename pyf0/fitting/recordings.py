@@ -15,7 +15,7 @@ from ..core.spelling import spelt
 from ..core.unused import Watched, overridden
 from ..models import fitting_models, get_model
 from ..runtime.progress_bar import shows_progress
-from ..segments.alignment.pronunciations import PRONUNCIATION_OPTIONS
+from ..segments.alignment.options import PRONUNCIATION_OPTIONS
 from .auto_alignment import aligning_beyond
 from .earlier_f0 import load_for_refit
 from .fits import earlier_settings, fit_utterance, load_and_warn, settings_for, warn_of_options

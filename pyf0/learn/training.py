@@ -34,13 +34,13 @@ from ..corpus.record import Record
 from ..corpus.speakers import HOW, assign_jobs
 from ..corpus.tables import condition_cells, condition_columns
 from ..corpus.tasks import corrected_recording, load_job
-from ..corpus.texts import SENTENCES
 from ..fitting.auto_alignment import aligning_beyond, asks_to_align, nothing_aligned_notes, with_aligning
 from ..fitting.inputs import INPUT_OPTIONS, load
 from ..fitting.methods import Analysis, paragraph, settings_text
 from ..formats.tables import format_columns
 from ..models.common import NO_VOICED_SYLLABLE
 from ..runtime.workers import Failure, Workers, run_all
+from ..segments.alignment.options import SENTENCES
 from ..tracking.frames import OCTAVE_REPAIR, usable_frames
 from .evaluation import content_key, cross_validate
 from .examples import Example, Learner, speaker_ranges

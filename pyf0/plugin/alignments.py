@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ..core.aligned import WRONG_TEXT
 from ..core.errors import Pyf0Error, suggest
+from ..core.lists import first_few
 from ..corpus.corrected_labels import ALIGN, AlignedGrid, StoredLabels, aligned_grids, take_in_labels
 from ..corpus.corrections import ACCEPTED, EDITED, UNCHECKED
 from ..corpus.fits import bring_up_to_date
@@ -41,11 +42,8 @@ def _save(stored: StoredLabels, grid: AlignedGrid, shown: Path, is_accepted: boo
         stored.save(grid, ACCEPTED, read_text(grid.path))
 
 
-def _open(folder: Record, grids: list[AlignedGrid], place: int, answer: Answer) -> None:
-    grid, jobs = grids[place], last_plan(folder, ALIGN, with_checksums=False)
-    sound = next(job.recording for job in jobs if job.name == grid.of.name)
-    if folder.checksum(sound) != grid.of.recording:
-        raise Pyf0Error(f"{sound}: It was moved or changed since it was aligned. Align the recordings again.")
+def _open(grids: list[AlignedGrid], place: int, sound: Path, answer: Answer) -> None:
+    grid = grids[place]
     labels = read_annotation(grid.path, [])
     answer.sound_file(sound, labels.end - labels.start)
     answer.object(read_text(grid.path), grid.path.stem)
@@ -71,8 +69,17 @@ def check_alignments(request: Request, answer: Answer) -> None:
         raise Pyf0Error(f"{path}: Nothing was aligned here. Choose the output folder of an alignment.")
     with OutputFolder.locked(path) as folder:
         stored = take_in_labels(folder)
-        planned = {job.name for job in last_plan(folder, ALIGN, with_checksums=False)}
-        grids = [grid for grid in aligned_grids(folder) if grid.of.name in planned]
+        sounds = {job.name: job.recording for job in last_plan(folder, ALIGN, with_checksums=False)}
+        grids = [grid for grid in aligned_grids(folder) if grid.of.name in sounds]
+        lost = [grid for grid in grids if folder.checksum(sounds[grid.of.name]) != grid.of.recording]
+        message = (
+            f"The sounds of {first_few([grid.of.name for grid in lost])} were moved or changed since they were "
+            "aligned. Align again to check them."
+        )
+        if len(lost) == len(grids):
+            raise Pyf0Error(message)
+        answer.tell([message] if lost and action == "start" else [])
+        grids = [grid for grid in grids if grid not in lost]
         # By what the aligner found, so that the order stays as the user goes through them.
         grids.sort(key=lambda grid: (not grid.is_flagged, grid.confidence, grid.of.name))
         place = _place_of(grids, name)
@@ -82,4 +89,4 @@ def check_alignments(request: Request, answer: Answer) -> None:
         if action == "stop" or place == len(grids):
             _finish(folder, grids, answer)
         else:
-            _open(folder, grids, place, answer)
+            _open(grids, place, sounds[grids[place].of.name], answer)

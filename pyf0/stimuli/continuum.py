@@ -30,7 +30,7 @@ from ..fitting.inputs import INPUT_OPTIONS, Recording, as_path
 from ..fitting.voice import voice_of
 from ..formats.f0.options import TABLE_OPTIONS
 from ..runtime.progress_bar import shows_progress
-from ..segments.alignment.pronunciations import PRONUNCIATION_OPTIONS
+from ..segments.alignment.options import PRONUNCIATION_OPTIONS
 from ..tracking.frames import OCTAVE_REPAIR, require_voicing
 from .alignment import ALIGNMENT_OPTIONS
 from .continuum_files import TABLE, continuum_picture, experiment_file, write_continuum

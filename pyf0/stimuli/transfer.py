@@ -38,7 +38,7 @@ from ..formats.files import digest_of
 from ..formats.manipulation import Points
 from ..formats.praat_text import format_pitch_tier, format_textgrid
 from ..runtime.progress_bar import shows_progress
-from ..segments.alignment.pronunciations import PRONUNCIATION_OPTIONS
+from ..segments.alignment.options import PRONUNCIATION_OPTIONS
 from ..segments.stretches import WITHIN_OPTIONS
 from ..tracking.cleaning import gross_errors
 from ..tracking.frames import OCTAVE_REPAIR, require_voicing

@@ -19,12 +19,12 @@ from ..corpus.output_folder import NewFiles, OutputFolder
 from ..corpus.recent_folders import remember_output
 from ..corpus.run_paragraph import run_paragraph
 from ..corpus.speakers import HOW
-from ..corpus.texts import SENTENCES
 from ..fitting.auto_alignment import aligning_beyond
 from ..fitting.inputs import INPUT_OPTIONS, as_path
 from ..fitting.methods import counted, listed
 from ..models import fitting_models, get_model
 from ..runtime.workers import Workers
+from ..segments.alignment.options import SENTENCES
 from ..tracking.frames import OCTAVE_REPAIR
 from .chao import numeral_rows
 from .design import Design

@@ -44,6 +44,7 @@ TEXTS = {
     "--vowels": "t",
     "--language": "fi",
     "--join-vowels": "all",
+    **dict.fromkeys(["--dictionary", "--letters", "--sentences"], "conditions.csv"),
     "--syllabic": "t",
     "--labels": "phones",
     "--inventory": "japanese",

@@ -115,3 +115,22 @@ def test_stimuli_are_lined_up_by_aligned_labels(cli, corpus, tmp_path, command):
     sounds = (corpus / "young_man.wav", corpus / "again.wav")
     printed = cli(command, *sounds, "-o", tmp_path / "out", "--tier", "words", *EN)
     assert "aligned to its text" in printed
+
+
+def test_a_changed_text_is_aligned_again_and_an_unchanged_one_is_not(cli, corpus, tmp_path):
+    out = tmp_path / "out"
+    cli("align", corpus, "-o", out, "-j", 1, *EN, "--speakers", "file")
+    made = (out / "young_man.TextGrid").stat().st_mtime_ns
+    summarize(cli, corpus, out, *EN)
+    assert (out / "young_man.TextGrid").stat().st_mtime_ns == made
+    (corpus / "young_man.txt").write_text(SAID["young_man"].replace("he", "He"))
+    assert "He" in [row["label"] for row in summarize(cli, corpus, out)[1]]
+
+
+def test_a_list_of_sentences_serves_a_study_in_its_own_folder(cli, corpus, tmp_path):
+    (tmp_path / "list.txt").write_text("".join(f"{name}\t{text}\n" for name, text in SAID.items()))
+    for text in corpus.glob("*.txt"):
+        text.unlink()
+    for _ in range(2):
+        printed, rows = summarize(cli, corpus, corpus, *EN, "--sentences", tmp_path / "list.txt")
+        assert len(rows) == 22 and "2 recording(s) have labels that pyf0 aligned" in printed

@@ -8,7 +8,7 @@ from itertools import islice, product
 from pathlib import Path
 
 from ...core.errors import UsageError, blaming
-from ...core.options import Option, Settings, pick
+from ...core.options import Settings, pick
 from ...core.spelling import spelt
 from ...formats.files import check_readable, file_state
 from ..languages import LANGUAGE, find_language
@@ -16,6 +16,7 @@ from ..phone_sets import alphabet_of, read_phone
 from .dictionaries import Entries, format_dictionary, read_entries, spelt_out
 from .espeak import espeak_pronunciations, voice_of
 from .mandarin import is_mandarin_word, mandarin_pronunciations, pinyin_in_ipa
+from .options import DICTIONARY, LETTERS, PRONUNCIATION_OPTIONS
 from .phone_strings import (
     is_arpabet,
     looks_like_ipa,
@@ -27,15 +28,8 @@ from .phone_strings import (
 from .transcript import Pronunciation, Word
 from .written_words import HAN, is_noise, lookup_form, written_words
 
-__all__ = ["DICTIONARY", "LETTERS", "PRONUNCIATION_OPTIONS", "Lexicon", "format_dictionary"]
+__all__ = ["Lexicon", "format_dictionary"]
 
-DICTIONARY = Option(
-    "dictionary", str, None, "file of words and their phones, in the Montreal aligner's format"
-)
-LETTERS = Option(
-    "letters", str, None, "file of letters and their phones, for a language with a regular spelling"
-)
-PRONUNCIATION_OPTIONS = (LANGUAGE, DICTIONARY, LETTERS)
 _SAMPLE = 500  # entries that tell the phone set
 _MOST_WAYS = 8  # to say a word that is put together from parts
 
