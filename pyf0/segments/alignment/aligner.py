@@ -8,14 +8,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .features import STEP, Features
+from .features import Features
 from .phone_models import Counts, PhoneModels
 from .search import Alignment, Span, search
 from .transcript import Word
 
 ROUNDS = 4
+ROUNDS_BEFORE_JUDGING = 2
 TRAINING_FRAMES = 30_000  # more speech than this teaches little more
 LONGEST_LESSON = 9_000  # frames; of a longer utterance, only the start trains
+FOLDS = 5
+ENOUGH_FRAMES = (
+    1500  # models that have heard so many know the channel, and cannot learn a wrong text by heart
+)
+CHANNEL_MISFIT = 0.38  # a text is right if it fits better than this once the channel is allowed for
 
 
 class Utterance(NamedTuple):
@@ -27,6 +33,14 @@ class Utterance(NamedTuple):
     span: Span | None = None  # s; where they are said, if not in the whole recording
 
 
+class _Lesson(NamedTuple):
+    """What the models learn from: the frames of an utterance, or of its start."""
+
+    features: Features
+    words: Sequence[Word]
+    is_cut: bool
+
+
 def align_together(utterances: Sequence[Utterance]) -> list[Alignment]:
     """Align each utterance, with models that are adapted to them all."""
     models = train(utterances)
@@ -35,38 +49,69 @@ def align_together(utterances: Sequence[Utterance]) -> list[Alignment]:
 
 def train(utterances: Sequence[Utterance]) -> PhoneModels:
     """Adapt the starting models to a sample of the utterances, leaving out those with a wrong text."""
-    models = PhoneModels.starting()
-    lessons = _sample(utterances, models)
-    for _ in range(ROUNDS):
-        alignments = (search(lesson.features, lesson.words, models) for lesson in lessons)
-        models = models.adapted(sum((one.counts for one in alignments if not one.wrong_text), Counts()))
-    return models
+    lessons, start = _sample(utterances), PhoneModels.starting()
+    # The starting models cannot judge a noisy recording, so all texts are trusted at first.
+    models, counts = _learnt(lessons, start, ROUNDS_BEFORE_JUDGING)
+    right = _with_right_text(lessons, counts, models)
+    if len(right) < len(lessons):
+        return _learnt(right, start, ROUNDS)[0]
+    return _learnt(lessons, models, ROUNDS - ROUNDS_BEFORE_JUDGING)[0]
 
 
-def _sample(utterances: Sequence[Utterance], models: PhoneModels) -> list[Utterance]:
-    """Choose and order utterances by their content, so that the order and names of files do not matter."""
+def _learnt(lessons: Sequence[_Lesson], models: PhoneModels, rounds: int) -> tuple[PhoneModels, list[Counts]]:
+    """Align and adapt in turn. Return the models, and what each lesson last taught them."""
+    counts = []
+    for _ in range(rounds):
+        counts = [search(lesson.features, lesson.words, models).counts for lesson in lessons]
+        models = models.adapted(sum(counts, Counts()))
+    return models, counts
+
+
+def _with_right_text(
+    lessons: Sequence[_Lesson], counts: Sequence[Counts], models: PhoneModels
+) -> list[_Lesson]:
+    """Keep the lessons whose text fits. Each is judged by what the others taught, since models fit what they learnt."""
+    is_right = {}
+    for fold in range(min(FOLDS, len(lessons))):
+        others = [index for index in range(len(lessons)) if index % FOLDS != fold]
+        judge = PhoneModels.starting().adapted(sum((counts[index] for index in others), Counts()))
+        knows_channel = sum(lessons[index].features.times.size for index in others) >= ENOUGH_FRAMES
+        for index in range(fold, len(lessons), FOLDS):
+            is_long = lessons[index].features.times.size >= ENOUGH_FRAMES
+            is_right[index] = _fits(lessons[index], models if is_long else judge, is_long or knows_channel)
+    return [lesson for index, lesson in enumerate(lessons) if is_right[index]]
+
+
+def _fits(lesson: _Lesson, judge: PhoneModels, knows_channel: bool) -> bool:
+    features, words, is_cut = lesson
+    found = search(features, words, judge)
+    if is_cut:
+        read = max(
+            (count for count, word in enumerate(found.words, 1) if word.pronunciation), default=len(words)
+        )
+        found = search(features, words[:read], judge)
+    if found.wrong_text and not knows_channel:
+        return search(features, words, PhoneModels.of_channel(found.counts)).misfit < CHANNEL_MISFIT
+    return not found.wrong_text
+
+
+def _sample(utterances: Sequence[Utterance]) -> list[_Lesson]:
+    """Choose and order lessons by their content, so that the order and names of files do not matter."""
     lessons, total = [], 0
-    for lesson in sorted(map(_cut_to_span, utterances), key=_fingerprint):
-        if total >= TRAINING_FRAMES:
-            break
-        lessons.append(_start_of(lesson, models) if lesson.features.times.size > LONGEST_LESSON else lesson)
-        total += lessons[-1].features.times.size
-    return [lesson for lesson in lessons if lesson.features.times.size]
+    for lesson in sorted(map(_lesson_of, utterances), key=_fingerprint):
+        if lesson.features.times.size and total < TRAINING_FRAMES:
+            lessons.append(lesson)
+            total += lesson.features.times.size
+    return lessons
 
 
-def _cut_to_span(utterance: Utterance) -> Utterance:
-    start, stop = np.searchsorted(utterance.features.times, utterance.span or (-np.inf, np.inf))
-    return Utterance(Features(*(column[start:stop] for column in utterance.features)), utterance.words)
+def _lesson_of(utterance: Utterance) -> _Lesson:
+    start, end = np.searchsorted(utterance.features.times, utterance.span or (-np.inf, np.inf))
+    stop = min(end, start + LONGEST_LESSON)
+    return _Lesson(
+        Features(*(column[start:stop] for column in utterance.features)), utterance.words, stop < end
+    )
 
 
-def _fingerprint(utterance: Utterance) -> tuple[bytes, list[str]]:
-    return sha256(utterance.features.values.tobytes()).digest(), [word.text for word in utterance.words]
-
-
-def _start_of(utterance: Utterance, models: PhoneModels) -> Utterance:
-    """The start of a long utterance, with the words that are said in it."""
-    start = float(utterance.features.times[0])
-    cut = _cut_to_span(utterance._replace(span=(start, start + STEP * LONGEST_LESSON)))
-    words = search(cut.features, cut.words, models).words
-    said = max((count for count, word in enumerate(words, 1) if word.pronunciation), default=0)
-    return cut._replace(words=cut.words[:said])
+def _fingerprint(lesson: _Lesson) -> tuple[bytes, list[str]]:
+    return sha256(lesson.features.values.tobytes()).digest(), [word.text for word in lesson.words]

@@ -57,6 +57,9 @@ _OWN = 0.5
 _SCALE = 0.15  # frames overlap and are far from independent, so their likelihoods overstate the evidence
 GARBAGE_COST = 1.0
 
+_CHANNEL_GAIN_FRAMES = 10.0
+_CHANNEL_SPREAD_FRAMES = 50.0
+
 
 @dataclass(frozen=True)
 class Counts:
@@ -89,6 +92,7 @@ class PhoneModels:
     by_trait: Array
     own: dict[State, Array]
     whitening: Array
+    gain: Array | float = 1.0  # of the written means; noise and a narrow band flatten them
 
     @classmethod
     def starting(cls) -> PhoneModels:
@@ -123,8 +127,26 @@ class PhoneModels:
         whitening = np.linalg.cholesky(np.linalg.inv(covariance))
         return PhoneModels(by_trait, dict(zip(states, own, strict=True)), whitening)
 
+    @classmethod
+    def of_channel(cls, counts: Counts) -> PhoneModels:
+        """The written models, with each feature scaled and shifted alike in all states. They cannot learn a text."""
+        start = cls.starting()
+        if not counts.sums:
+            return start
+        rows = np.array(list(counts.sums.values()))
+        frames, sums, total = rows[:, :1], rows[:, 1:], rows[:, 0].sum()
+        written = np.array([_written_mean(state) for state in counts.sums])
+        centre = (frames * written).sum(axis=0) / total
+        apart, prior = written - centre, _CHANNEL_GAIN_FRAMES * _spreads() ** 2
+        gain = ((apart * sums).sum(axis=0) + prior) / ((frames * apart**2).sum(axis=0) + prior)
+        start.by_trait[0] = sums.sum(axis=0) / total - gain * centre  # every state has the first trait
+        means = gain * written + start.by_trait[0]
+        scatter = np.diag(counts.products) + (means * (frames * means - 2 * sums)).sum(axis=0)
+        variance = (scatter + _CHANNEL_SPREAD_FRAMES * _spreads() ** 2) / (total + _CHANNEL_SPREAD_FRAMES)
+        return cls(start.by_trait, {}, np.diag(variance**-0.5), gain)
+
     def _scores(self, values: Array, states: Sequence[State]) -> Array:
-        means = np.array([_written_mean(state) + self.own.get(state, 0) for state in states])
+        means = np.array([self.gain * _written_mean(state) + self.own.get(state, 0) for state in states])
         means = (means + np.array([_traits(state) for state in states]) @ self.by_trait) @ self.whitening
         heard = values @ self.whitening
         squares = (heard**2).sum(axis=1)[:, None] + (means**2).sum(axis=1)

@@ -27,7 +27,9 @@ SKIP_COST = 8.0  # for a word that was not read
 
 DOUBTFUL_MISFIT = 0.6  # a word's mean misfit at which its confidence is one half
 MISFIT_SPREAD = 0.12
-WRONG_TEXT_MISFIT = 0.5
+WRONG_TEXT_MISFIT = 0.46
+FEW_PHONES = 8  # the misfit of a shorter text tells less, and is discounted
+LEAST_READ = 0.6  # of a text's phones; if so many were read, the rest do not count against it
 
 WINDOW = 2000  # frames
 WINDOW_END = 300  # frames; words in them are left to the next window, which hears what follows
@@ -50,7 +52,7 @@ class AlignedWord(NamedTuple):
 
 
 class Alignment(NamedTuple):
-    """One `AlignedWord` for each word of the text, and what the confident ones teach the models."""
+    """One `AlignedWord` for each word of the text, and what was heard in each state."""
 
     words: tuple[AlignedWord, ...]
     span: Span
@@ -60,11 +62,6 @@ class Alignment(NamedTuple):
     @property
     def wrong_text(self) -> bool:
         return self.misfit > WRONG_TEXT_MISFIT
-
-    @property
-    def confidence(self) -> float:
-        """The mean of the words' confidences."""
-        return float(np.mean([word.confidence for word in self.words])) if self.words else 0.0
 
 
 class _Found(NamedTuple):
@@ -101,13 +98,18 @@ def search(
     for word in words[len(aligned) :]:
         aligned.append(AlignedWord(word.text, None, (end, end), 0.0, False))
         misfits.append(GARBAGE_COST)
-    return Alignment(tuple(aligned), span, _text_misfit(words, misfits), counts)
+    return Alignment(tuple(aligned), span, _text_misfit(words, aligned, misfits), counts)
 
 
-def _text_misfit(words: Sequence[Word], misfits: Sequence[float]) -> float:
+def _text_misfit(words: Sequence[Word], aligned: Sequence[AlignedWord], misfits: Sequence[float]) -> float:
     """The mean over the text's phones. No word counts as worse than one that was not read."""
-    weights = [_phone_count(word) for word in words]
-    return float(np.average(np.minimum(misfits, GARBAGE_COST), weights=weights)) if any(weights) else 0.0
+    phones = np.array([_phone_count(word) for word in words])
+    if not phones.any():
+        return 0.0
+    read = phones * [word.is_read for word in aligned]
+    weights = read if read.sum() >= LEAST_READ * phones.sum() else phones
+    mean = np.average(np.minimum(misfits, GARBAGE_COST), weights=weights)
+    return float(mean * min(phones.sum() / FEW_PHONES, 1) ** 0.5)
 
 
 def _phone_count(word: Word) -> int:
@@ -200,8 +202,9 @@ class _Window:
                 is_read = bool(stays) and not word.pronunciations
                 placed.append(AlignedWord(word.text, None, (own[0], own[-1]), 0.0, is_read))
         occupancy = edges.occupancy(columns, (len(self.values), len(self.sums)))[:, : len(self.states)]
-        if count < len(self.found):
-            occupancy[self.found[count].edges[0] if count else 0 :] = 0
+        # A window with no settled word is counted whole: in noise, the models must learn before any word is sure.
+        if 0 < count < len(self.found):
+            occupancy[self.found[count].edges[0] :] = 0
         return placed, Counts.of(self.values, self.states, occupancy)
 
 
