@@ -9,6 +9,7 @@ from ..core.spelling import spelt
 from ..corpus.aligning import TEXT_OPTIONS, run_alignment
 from ..corpus.conditions import CONDITION_OPTIONS
 from ..corpus.corrected_labels import ALIGN
+from ..corpus.fits import as_list
 from ..corpus.speakers import SPEAKERS
 from ..fitting.aligning import ALIGNING_OPTIONS, TEXT_TIERS, align_recording, read_passages
 from ..fitting.inputs import CHANNEL, ENCODING
@@ -27,7 +28,8 @@ _TEXT = Option("text", str, None, "what was said in the selected Sound")
 def run(call: Call) -> Result:
     if call.selection:
         return _on_objects(call, call.selection)
-    done = run_alignment(call["inputs"], call.output, call["textgrid"], call.workers, call.settings)
+    sounds = as_list(call["inputs"])
+    done = run_alignment(sounds, call.output, call["textgrid"], call.workers, call.settings)
     result = Result(Rows(done.own_part().rows("summary")), tables=[call.output / f"{ALIGN}.summary.tsv"])
     result.add_run(done, result.tables[0])
     result.notes += done.notes

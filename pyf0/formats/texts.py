@@ -5,7 +5,6 @@ from __future__ import annotations
 import html
 import re
 from collections.abc import Sequence
-from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -22,13 +21,14 @@ SUBTITLE_SUFFIXES = (".srt", ".vtt")
 TEXT_HEADINGS = ("text", "sentence", "transcript", "transcription")
 
 _CLEAR_PAUSE = 0.5  # s
+_MOST_TITLE_LINES = 8
 _TIME = r"(?:(\d+):)?(\d+):(\d+(?:[.,]\d+)?)"
 _CUE = re.compile(rf"\s*{_TIME}\s*-->\s*{_TIME}")
 _VTT_BLOCK = re.compile(r"(NOTE|STYLE|REGION)(\s|$)")
 _VOICE = re.compile(r"<v(?:\.\S+)?\s+([^>]+)>")
 _DIARIZED = re.compile(r"^\[(SPEAKER_\d+)\]:")  # by WhisperX
 _MARKUP = re.compile(r"<[^>]*>|\{\\[^}]*\}")
-_NUMBERED = re.compile(r"\(?(\w*\d\w*)(?:[.):]\s+|\t)\s*(.+)|([^\s.]+)\t\s*(.+)")
+_NUMBERED = re.compile(r"\(?(\w*\d\w*)[.):]?\s+(.+)|([^\s.]+)\t\s*(.+)")
 _UTTERANCE_WORDS = {
     *("utterance", "utterances", "utt", "sentence", "sentences", "transcript", "transcription", "text", "tx"),
     *("ortho", "orthography", "ipu", "ipus", "trn", "turn", "turns"),
@@ -61,11 +61,18 @@ def _seconds(hours: str | None, minutes: str, seconds: str) -> float:
     return 3600 * float(hours or 0) + 60 * float(minutes) + float(seconds.replace(",", "."))
 
 
+def _names_a_cue(lines: Sequence[str], place: int) -> bool:
+    """Return whether a line is the number or name above a cue's times. People add and drop blank lines."""
+    is_number, is_after_blank = lines[place].strip().isdecimal(), not lines[place - 1].strip()
+    below = lines[place + 1 : place + 2 + (is_number and is_after_blank)]
+    return (is_number or is_after_blank) and any(map(_CUE.match, below))
+
+
 def parse_subtitles(text: str) -> list[Passage]:
     """Return the cues of an SRT or WebVTT file."""
     cues: list[tuple[Span, list[str]]] = []
     lines, is_in_cue = text.splitlines(), False
-    for number, (line, following) in enumerate(pairwise([*lines, ""]), 1):
+    for number, line in enumerate(lines, 1):
         if times := _CUE.match(line):
             span = (_seconds(*times.groups()[:3]), _seconds(*times.groups()[3:]))
             if span[1] < span[0]:
@@ -76,11 +83,8 @@ def parse_subtitles(text: str) -> list[Passage]:
             raise Pyf0Error(f"Line {number}: write the times like 00:01:02,500 --> 00:01:04,000.")
         elif _VTT_BLOCK.match(line) and not lines[number - 2].strip():
             is_in_cue = False
-        elif is_in_cue and line.strip():
-            is_name_of_cue = _CUE.match(following) and (
-                line.strip().isdecimal() or not lines[number - 2].strip()
-            )
-            cues[-1][1].extend([] if is_name_of_cue else [line])
+        elif is_in_cue and line.strip() and not _names_a_cue(lines, number - 1):
+            cues[-1][1].append(line)
     cues.sort(key=lambda cue: cue[0])
     return [_passage(" ".join(said), span) for span, said in cues if said]
 
@@ -172,21 +176,28 @@ def _speaker_of(tier: IntervalTier, tiers: Sequence[IntervalTier]) -> str:
 
 def item_key(item: str) -> str:
     """Return one spelling for the items 7 and 007."""
-    return re.sub(r"(?<!\d)0+(?=\d)", "", fold(item))
+    return re.sub(r"(?<!\d)0+(?=\d)", "", re.sub(r"^(\d+)[.,]0*$", r"\1", fold(item)))
 
 
 def _headed_rows(sheet: Sheet) -> list[tuple[str, str]]:
-    headings = list(map(fold, sheet.lines[0].cells)) if sheet.lines else []
-    text = next((headings.index(name) for name in TEXT_HEADINGS if name in headings), None)
-    if text is None or len(headings) < 2:
-        return []
-    if sheet.fault:
-        raise Pyf0Error(sheet.fault)
-    item = headings.index("item") if "item" in headings else int(text == 0)
-    for line in sheet.lines:
-        if any(line.cells[len(headings) :]):
-            raise Pyf0Error(f"Line {line.number} has more cells than the header. Put its sentence in quotes.")
-    return [(line.cell(item), line.cell(text)) for line in sheet.lines[1:]]
+    """Return the items and sentences under a header, which may have a title above it."""
+    for place, header in enumerate(sheet.lines[:_MOST_TITLE_LINES]):
+        headings = list(map(fold, header.cells))
+        text = next((headings.index(name) for name in TEXT_HEADINGS if name in headings), None)
+        others = [column for column, heading in enumerate(headings) if heading and column != text]
+        is_in_words = all(" " not in cell for line in sheet.lines for cell in line.cells)
+        if text is None or not others or (is_in_words and "item" not in headings and len(others) > 1):
+            continue
+        if sheet.fault:
+            raise Pyf0Error(sheet.fault)
+        item, lines = headings.index("item") if "item" in headings else others[0], sheet.lines[place + 1 :]
+        for line in lines:
+            if any(line.cells[len(headings) :]):
+                raise Pyf0Error(
+                    f"Line {line.number} has more cells than the header. Put its sentence in quotes."
+                )
+        return [(line.cell(item), line.cell(text)) for line in lines if line.cell(item)]
+    return []
 
 
 def _listed_rows(text: str) -> list[tuple[str, str]]:

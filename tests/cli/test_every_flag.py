@@ -43,6 +43,10 @@ TEXTS = {
     "--pauses": "a,ta,e,i",
     "--vowels": "t",
     "--language": "fi",
+    "--sentences": "sentences.txt",
+    "--text-tiers": "missing",
+    "--dictionary": "words.dict",
+    "--letters": "words.dict",
     "--join-vowels": "all",
     **dict.fromkeys(["--dictionary", "--letters", "--sentences"], "conditions.csv"),
     "--syllabic": "t",
@@ -76,6 +80,7 @@ TEXTS = {
 ONE_JOB = "-o out -j 1"
 CALLS = [
     f"pitch speech.wav {ONE_JOB}",
+    f"align fall.wav {ONE_JOB} --language fi",
     f"fit momel f0/a.PitchTier {ONE_JOB} --method classic --contour-points 0",
     "synth fits/a.momel.json -o out",
     "refit fits/a.momel.json f0/a.PitchTier -o out",

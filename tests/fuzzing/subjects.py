@@ -16,9 +16,11 @@ from studies.test_table_tokens import TIMED
 import pyf0
 from pyf0.core.options import resolve
 from pyf0.corpus.corrections import Correction, Identity
+from pyf0.fitting.aligning import read_passages
 from pyf0.fitting.inputs import INPUT_OPTIONS, read_annotation, read_signal
 from pyf0.formats import momel_files, pac
 from pyf0.formats.conditions import read_conditions
+from pyf0.formats.texts import read_sentences
 from pyf0.formats.token_table import read_token_table
 from pyf0.learn.tones import read_inventory
 from pyf0.tree.analysis import parse_control, parse_tokens
@@ -208,6 +210,8 @@ def _other_files():
     yield "conditions.csv", 'A study\nfile,speaker,focus\n007.wav,"a",x\n8,b,y\n', _read_conditions
     for layout in ("contour clustering", "melted", "wide"):
         yield f"tokens-{layout.split()[0]}.csv", TIMED[layout], _read_tokens
+    yield "said.srt", "1\n00:00:01,500 --> 00:00:03,000\nGo home\n", lambda path: read_passages(path, {}, [])
+    yield "sentences.csv", "item,text\n1,Go home\n2,Stay\n", lambda path: read_sentences(path, None, [])
     yield "conditions.xlsx", _workbook(), _read_conditions
     yield "sheet.xml", zipfile.ZipFile(io.BytesIO(_workbook())).read("xl/worksheets/sheet1.xml"), _read_sheet
 
