@@ -21,7 +21,8 @@ HOW_ALIGNED = (
 def way_out() -> str:
     """Return the sentence that ends a message on a missing TextGrid."""
     return (
-        f"pyf0 can align one: put the words in a .txt file of the sound's name, and give {spelt('language')}."
+        "pyf0 can align one to what was said: run pyf0 align (in Praat, Align text), "
+        f"or give {spelt('language')} for a file with its text in NAME.txt."
     )
 
 

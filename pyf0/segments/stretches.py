@@ -81,7 +81,8 @@ def choose_stretches(
         return ()
     if annotation is None:
         raise Pyf0Error(
-            f"{spelt('within')} names a tier, but there is no TextGrid. Give one, or leave {spelt('within')} out."
+            f"{spelt('within')} names a tier, but there is no TextGrid. Give one, make one with pyf0 align, "
+            f"or leave {spelt('within')} out."
         )
     tier = annotation.find_as(settings["within"], IntervalTier)
     intervals = _labelled(tier, settings.get("within_labels"), settings.get("pauses") or PAUSES.default)
