@@ -107,6 +107,8 @@ def _align_texts(lacking: Sequence[Job], folder: OutputFolder, settings: Setting
     earlier = [job for job in last_plan(folder, ALIGN, with_checksums=False) if job.source.is_file()]
     if not asks_to_align(settings):
         asked = {}
+    elif "given" not in lacking[0].settings:  # unlike a study, a fit takes no channel from earlier work
+        asked[CHANNEL.name] = settings[CHANNEL.name]
     if earlier and any(earlier[0].settings.get(name) != value for name, value in asked.items()):
         earlier = []
     if not (earlier or asked):

@@ -3,6 +3,7 @@
 import json
 import shutil
 
+import parselmouth
 import pytest
 from support import ROOT, SAID, grid, intervals, read_table, save_grid, sounds_with_texts, with_second_end_at
 
@@ -134,3 +135,21 @@ def test_a_list_of_sentences_serves_a_study_in_its_own_folder(cli, corpus, tmp_p
     for _ in range(2):
         printed, rows = summarize(cli, corpus, corpus, *EN, "--sentences", tmp_path / "list.txt")
         assert len(rows) == 22 and "2 recording(s) have labels that pyf0 aligned" in printed
+
+
+def test_each_channel_has_its_own_correction(cli, tmp_path):
+    corpus, out = tmp_path / "in", tmp_path / "out"
+    corpus.mkdir()
+    voice = parselmouth.Sound(str(ROOT / "examples/speech/young_man.wav"))
+    both = parselmouth.Sound([voice.values[0], 0.8 * voice.values[0]], voice.sampling_frequency)
+    both.save(str(corpus / "young_man.wav"), "WAV")
+    (corpus / "young_man.txt").write_text(SAID["young_man"])
+
+    def states(*channel):
+        cli("fit", "qta", corpus, "-o", out, "-j", 1, *EN, *channel)
+        return [row["alignment"] for row in read_table(out / "qta.summary.tsv")]
+
+    assert states("--channel", 2) == ["unchecked"]
+    with_second_end_at(out / "young_man.TextGrid", 0.5125)
+    assert states() == states("--channel", 1) == ["unchecked"]
+    assert states("--channel", 2) == ["edited"]
