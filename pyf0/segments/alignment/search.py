@@ -22,14 +22,15 @@ CHANGE_WEIGHT = 1.0  # how much a change of the spectrum draws an edge
 SHORTEST_PAUSE = 5  # frames
 PAUSE_COST = 1.0
 SHORTEST_UNKNOWN = 8  # frames, for a word without a pronunciation
-OTHER_SPEECH_COST = 8.0  # for a stretch of speech that is not in the text
+OTHER_SPEECH_COST = 6.0  # for a stretch of speech that is not in the text
 SKIP_COST = 8.0  # for a word that was not read
 
 DOUBTFUL_MISFIT = 0.6  # a word's mean misfit at which its confidence is one half
 MISFIT_SPREAD = 0.12
+UNREAD_MISFIT = 1.5
 WRONG_TEXT_MISFIT = 0.46
 FEW_PHONES = 8  # the misfit of a shorter text tells less, and is discounted
-LEAST_READ = 0.6  # of a text's phones; if so many were read, the rest do not count against it
+LEAST_READ = 0.7  # of a text's phones; if so many were read, the rest do not count against it
 
 WINDOW = 2000  # frames
 WINDOW_END = 300  # frames; words in them are left to the next window, which hears what follows
@@ -97,7 +98,7 @@ def search(
     end = aligned[-1].edges[-1] if aligned else span[0]
     for word in words[len(aligned) :]:
         aligned.append(AlignedWord(word.text, None, (end, end), 0.0, False))
-        misfits.append(GARBAGE_COST)
+        misfits.append(UNREAD_MISFIT)
     return Alignment(tuple(aligned), span, _text_misfit(words, aligned, misfits), counts)
 
 
@@ -108,7 +109,7 @@ def _text_misfit(words: Sequence[Word], aligned: Sequence[AlignedWord], misfits:
         return 0.0
     read = phones * [word.is_read for word in aligned]
     weights = read if read.sum() >= LEAST_READ * phones.sum() else phones
-    mean = np.average(np.minimum(misfits, GARBAGE_COST), weights=weights)
+    mean = np.average(np.minimum(misfits, UNREAD_MISFIT), weights=weights)
     return float(mean * min(phones.sum() / FEW_PHONES, 1) ** 0.5)
 
 
@@ -166,7 +167,7 @@ class _Window:
             if index % 2:
                 word = words[index // 2]
                 said = word.pronunciations[route] if route < len(word.pronunciations) else None
-                misfit = self._misfit(stays, edges) if said else GARBAGE_COST
+                misfit = self._misfit(stays, edges) if said else UNREAD_MISFIT
                 self.found.append(_Found(word, said, stays, edges, len(self.stays), misfit))
             self.stays += stays
             self.edges += edges[1:]
