@@ -34,7 +34,9 @@ def _swapped(by_length: list[Utterance], index: int) -> Utterance:
     """An utterance with the text of the next in length that shares at most a third of its words."""
     own = {word.text.lower() for word in by_length[index].words}
     others = [*by_length[index + 1 :], *by_length[:index][::-1]]
-    other = next(one for one in others if len(own & {word.text.lower() for word in one.words}) <= len(own) / 3)
+    other = next(
+        one for one in others if len(own & {word.text.lower() for word in one.words}) <= len(own) / 3
+    )
     return by_length[index]._replace(words=other.words)
 
 
@@ -46,7 +48,9 @@ def wrong_texts(data: Path) -> Rows:
     """Per cent of right and of swapped sentences flagged, in a corpus and alone; and of words doubted."""
     rows = []
     for name, language in _LANGUAGES.items():
-        right = sorted(_utterances(data / "transcribed" / name, language), key=lambda one: one.features.times.size)
+        right = sorted(
+            _utterances(data / "transcribed" / name, language), key=lambda one: one.features.times.size
+        )
         if not right:
             continue
         wrong = [_swapped(right, index) for index in range(len(right))]

@@ -22,6 +22,7 @@ import comparing  # noqa: E402
 import continua  # noqa: E402
 import cores  # noqa: E402
 import creak  # noqa: E402
+import doubt  # noqa: E402
 import editor  # noqa: E402
 import firmness  # noqa: E402
 import generated  # noqa: E402
@@ -58,6 +59,8 @@ SECTIONS: dict[str, Callable[[Path], accuracy.Rows]] = {
     "syllables": syllables.from_sound,
     "pairing": pairing.swapped,
     "shifts": shifts.flagged,
+    "wrong_text": doubt.wrong_texts,
+    "long_reading": doubt.long_reading,
     "resynthesis": resynthesis.other_voices,
     "alignment": transferring.alignment,
     "other_words": transferring.other_words,

@@ -16,7 +16,7 @@ from .transcript import Word
 ROUNDS = 4
 ROUNDS_BEFORE_JUDGING = 2
 TRAINING_FRAMES = 30_000  # more speech than this teaches little more
-LONGEST_LESSON = 9_000  # frames; of a longer utterance, only the start trains
+LONGEST_LESSON = 6_000  # frames; of a longer utterance, only the start trains
 FOLDS = 5
 ENOUGH_FRAMES = (
     1500  # models that have heard so many know the channel, and cannot learn a wrong text by heart
