@@ -83,7 +83,7 @@ def wrong_texts(data: Path) -> Rows:
 
 
 def long_reading(data: Path) -> Rows:
-    """English sentences joined, with one text: CPU time over To Pitch's, memory, and words within their own sentence."""
+    """English sentences joined, with one text: CPU time, memory, and words within their own sentence."""
     paths = sorted((data / "transcribed" / "english").glob("*.wav"))
     if not paths:
         return []

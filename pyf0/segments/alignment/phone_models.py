@@ -127,6 +127,11 @@ class PhoneModels:
         whitening = np.linalg.cholesky(np.linalg.inv(covariance))
         return PhoneModels(by_trait, dict(zip(states, own, strict=True)), whitening)
 
+    @staticmethod
+    def unscaled(score: float) -> float:
+        """A difference between scores as a plain log likelihood."""
+        return score / _SCALE
+
     @classmethod
     def of_channel(cls, counts: Counts) -> PhoneModels:
         """The written models, with each feature scaled and shifted alike in all states. They cannot learn a text."""

@@ -17,7 +17,7 @@ from .paths import Route, Stay, best_path, probable_edges, running_sums
 from .phone_models import GARBAGE, GARBAGE_COST, PAUSE, Counts, PhoneModels, State
 from .transcript import Pronunciation, Word
 
-# Costs and misfits are in the scaled log likelihoods of `PhoneModels.scores`.
+# Costs are in the scaled log likelihoods of `PhoneModels.scores`.
 CHANGE_WEIGHT = 1.0  # how much a change of the spectrum draws an edge
 SHORTEST_PAUSE = 5  # frames
 PAUSE_COST = 1.0
@@ -25,10 +25,11 @@ SHORTEST_UNKNOWN = 8  # frames, for a word without a pronunciation
 OTHER_SPEECH_COST = 6.0  # for a stretch of speech that is not in the text
 SKIP_COST = 8.0  # for a word that was not read
 
-DOUBTFUL_MISFIT = 0.6  # a word's mean misfit at which its confidence is one half
-MISFIT_SPREAD = 0.12
-UNREAD_MISFIT = 1.5
-WRONG_TEXT_MISFIT = 0.46
+# A misfit is how far a state's log likelihood lies below the best state's, in an average frame.
+DOUBTFUL_MISFIT = 4.0  # a word's mean misfit at which its confidence is one half
+MISFIT_SPREAD = 0.8
+UNREAD_MISFIT = 10.0
+WRONG_TEXT_MISFIT = 3.05
 FEW_PHONES = 8  # the misfit of a shorter text tells less, and is discounted
 LEAST_READ = 0.7  # of a text's phones; if so many were read, the rest do not count against it
 
@@ -176,7 +177,7 @@ class _Window:
         """How far each state's score is below the best of any state, on average."""
         columns = [stay.column for stay in stays]
         lost = self.sums[columns, edges[:-1]] - self.sums[columns, edges[1:]]
-        return float(np.mean(lost / np.diff(edges)))
+        return PhoneModels.unscaled(float(np.mean(lost / np.diff(edges))))
 
     def anchored(self) -> int:
         """The greatest number of words after which the reader's place is known."""

@@ -33,7 +33,7 @@ def phone_sound(phone, count, random):
     return samples / samples.std() * (0.1 if phone in "aiu" else 0.03)
 
 
-def spoken(text, seed=0):
+def spoken(text, seed=0, noise=2e-4):
     """Return the features of a text with _ for pauses, and the edges of each word's phones."""
     random = np.random.default_rng(seed)
     parts, edges, now = [], [], 0
@@ -43,7 +43,7 @@ def spoken(text, seed=0):
         if word != "_":
             edges.append((now + np.cumsum([0, *counts])) / RATE)
         now += counts.sum()
-    samples = np.concatenate(parts) + 2e-4 * random.normal(size=now)
+    samples = np.concatenate(parts) + noise * random.normal(size=now)
     return features_of(to_mono(sound_of_array(samples, RATE), None, [])), edges
 
 
@@ -129,6 +129,18 @@ def test_a_wrong_text_is_flagged_and_teaches_nothing(corpus):
     *others, flagged = align_together([*corpus, wrong])
     assert flagged.wrong_text
     assert [one.words for one in others] == [one.words for one in align_together(corpus)]
+
+
+def test_a_sentence_alone_cannot_teach_its_own_wrong_text():
+    wrong = Utterance(spoken(SENTENCE)[0], words_of("maʃa sisi ʃuʃi sasa ʃiʃa susu"))
+    assert align_together([wrong])[0].wrong_text
+
+
+def test_noise_does_not_make_a_text_wrong():
+    features, edges = spoken(SENTENCE, noise=0.012)
+    (alignment,) = align_together([Utterance(features, words_of(SENTENCE))])
+    assert not alignment.wrong_text
+    assert np.median(errors(alignment.words, edges)) < CLOSE
 
 
 def test_the_order_of_the_files_changes_nothing(corpus):
