@@ -3,6 +3,7 @@
 import time
 import tracemalloc
 from pathlib import Path
+from statistics import fmean
 
 import numpy as np
 import parselmouth
@@ -92,7 +93,8 @@ def long_reading(data: Path) -> Rows:
     texts = [lexicon.words(path.with_suffix(".txt").read_text("utf-8")) for path in paths]
     rows = []
     for minutes in _MINUTES:
-        samples, words, spans, now = [], [], [], 0.0
+        samples: list[np.ndarray] = []
+        words, spans, now = [], [], 0.0
         while now < 60 * minutes:
             index = len(samples) % len(paths)
             samples.append(sounds[index].values[0] / sounds[index].values.std() / 20)
@@ -113,7 +115,7 @@ def long_reading(data: Path) -> Rows:
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         pairs = zip(found.words, spans, strict=True)
-        placed = [word.is_read and start <= np.mean(word.edges) <= end for word, (start, end) in pairs]
+        placed = [word.is_read and start <= fmean(word.edges) <= end for word, (start, end) in pairs]
         rows.append(
             {
                 "minutes": minutes,
