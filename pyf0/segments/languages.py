@@ -58,8 +58,9 @@ def find_language(name: str) -> Language:
                 return language
     raise UsageError(
         f'{spelt("language")} is "{name}", which pyf0 does not know. Give an ISO 639 code or an English name, or '
-        f"leave it out and use {spelt('join_vowels')} and {spelt('syllabic')}. "
-        + suggest(name, (language.names[0] for language in languages()))
+        f"leave it out and use {spelt('join_vowels')} and {spelt('syllabic')} for syllables, "
+        f"and {spelt('dictionary')} or {spelt('letters')} to align a text. "
+        + suggest(name, sorted(language.names[0] for language in languages()))
     )
 
 

@@ -21,7 +21,7 @@ from .phone_strings import RAISED, one_after_another, pairs, pronounced, split_i
 from .transcript import Pronunciation
 from .written_words import HAN
 
-_LONGEST_PATH = 120  # eSpeak keeps its folder and a file's name in 160 bytes
+_LONGEST_PATH = 120  # some builds of eSpeak have little room for a path
 _LONGEST_WORD = 60
 _LOCK = threading.Lock()  # eSpeak has one voice at a time
 _UNUSABLE = ("th",)  # it reads Thai letter by letter
@@ -51,7 +51,7 @@ def _data_folder() -> Path:
 
 @contextmanager
 def _data_in_reach() -> Iterator[str]:
-    """Yield a path by which eSpeak finds its data. It cannot open a long one, nor on Windows one with accents."""
+    """Yield a path by which eSpeak finds its data. A long one, or accents on Windows, may fail."""
     folder = str(_data_folder())
     with _LOCK:
         if folder.isascii() and len(folder) <= _LONGEST_PATH:

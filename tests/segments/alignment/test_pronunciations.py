@@ -188,7 +188,8 @@ def test_espeak_works_from_a_long_accented_path_and_leaves_no_trace(tmp_path):
         "import os, sys; from pyf0.segments.alignment.pronunciations import Lexicon; "
         "sys.path.insert(0, sys.argv[1]); before = os.getcwd(); "
         "print(len(Lexicon.of({'language': 'fr'}).words('weekend')[0].pronunciations[0].phones), "
-        "'onnxruntime' in sys.modules, os.getcwd() == before)"
+        "'onnxruntime' in sys.modules, os.getcwd() == before); "
+        "from pyf0.segments.alignment.espeak import _data_folder; assert _data_folder().is_relative_to(sys.argv[1])"
     )
     environment = os.environ | {"HOME": str(home), "USERPROFILE": str(home)}
     done = subprocess.run(
