@@ -32,7 +32,7 @@ from ..formats.siblings import (
     stem_key,
     with_suffixes,
 )
-from ..formats.texts import is_prose
+from ..formats.texts import holds_sentences
 from ..praat.sound_files.kinds import UNREADABLE_SOUND_SUFFIXES, kind_of_sound
 from .job import Job
 from .own_files import OwnFiles, is_model_contour
@@ -269,7 +269,7 @@ def find_jobs(
     _report_skipped(passed_over, "A PitchTier of the same name is used. To use the Pitch, move that away")
     if doubles:
         warn([f"{first_few(doubles)}: {_TWICE}"])
-    skipped = [path for path in skipped if not is_prose(path)]
+    skipped = [path for path in skipped if not holds_sentences(path)]
     _report_skipped(skipped, "They do not look like F0 tables; name one as an input to have it read")
     if not jobs:
         kinds = "TextGrid or label file" if wanted == "labels" else "sound, Pitch, PitchTier or F0 table"

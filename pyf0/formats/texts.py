@@ -47,12 +47,14 @@ class Passage(NamedTuple):
     speaker: str = ""
 
 
-def is_prose(path: Path) -> bool:
-    """Return whether a file holds running text, and no table."""
+def holds_sentences(path: Path) -> bool:
+    """Return whether a file is running text, or a table with a column of it."""
     try:
-        head = head_of(path) if path.suffix.lower() in PLAIN_SUFFIXES else ""
+        head = head_of(path)
     except OSError:
         return False
+    if path.suffix.lower() not in PLAIN_SUFFIXES:
+        return not set(TEXT_HEADINGS).isdisjoint(words_of(head.partition("\n")[0]))
     is_ruled = head.count("\t") > head.count(" ") + len(head.splitlines())
     return not is_ruled and sum(map(str.isalpha, head)) > 4 * sum(map(str.isdigit, head))
 
@@ -219,7 +221,7 @@ def read_sentences(path: Path, encoding: str | None, notes: list[str]) -> dict[s
     with blaming(path):
         rows = next(filter(None, map(_headed_rows, readings_of(path, encoding, notes))), None)
         if rows is None and (is_workbook(path) or path.suffix.lower() == ".csv"):
-            raise Pyf0Error('It has no column "text". Give it the header item,text.')
+            raise Pyf0Error("It has no sentences. Give it the header item,text, and a row for each item.")
         sentences: dict[str, str] = {}
         for item, text in rows or _listed_rows(read_text(path, encoding, notes)):
             if sentences.setdefault(item_key(item), text) != text:

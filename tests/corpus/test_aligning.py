@@ -118,8 +118,7 @@ def test_each_bad_recording_gets_one_message(sounds, tmp_path):
     (sounds / "anna_01.txt").write_text("")
     parselmouth.Sound(np.zeros(16000), 16000).save(str(sounds / "quiet.wav"), "WAV")
     (sounds / "quiet.txt").write_text(YOUNG)
-    with pytest.warns(UserWarning):
-        errors = {name: row["error"] for name, row in align(sounds, tmp_path / "out").items()}
+    errors = {name: row["error"] for name, row in align(sounds, tmp_path / "out").items()}
     assert "anna_01.txt: The text is empty" in errors["anna_01"]
     assert "anna_02.wav: It has no text" in errors["anna_02"]
     assert "quiet.wav: The sound is silent" in errors["quiet"]

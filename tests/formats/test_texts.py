@@ -4,6 +4,7 @@ import pytest
 
 from pyf0.core.errors import Pyf0Error
 from pyf0.core.tiers import Annotation, Interval, IntervalTier
+from pyf0.formats.labels import holds_labels
 from pyf0.formats.texts import Passage, parse_subtitles, passages_in, read_sentences, run_together
 
 SRT = "1\n00:00:01,500 --> 00:00:03,000\n<i>Go home,</i>\nnow\n\n2\n01:00:04,000 --> 01:00:05,250\n42\n"
@@ -83,3 +84,11 @@ def test_a_list_that_could_be_misread_is_refused(text, message, tmp_path):
     (tmp_path / "list.txt").write_text(text)
     with pytest.raises(Pyf0Error, match=message):
         read_sentences(tmp_path / "list.txt", None, [])
+
+
+@pytest.mark.parametrize(
+    ("text", "is_labels"), [("4 7 2 9\n", False), ("12 30 is late", False), ("0 2 go\n", True)]
+)
+def test_numbers_that_were_said_are_no_times(text, is_labels, tmp_path):
+    (tmp_path / "a.lab").write_text(text)
+    assert holds_labels(tmp_path / "a.lab") == is_labels

@@ -31,6 +31,8 @@ COLLECTION_SUFFIXES = (".mlf", ".ctm")  # one such file may hold every recording
 TIER_SUFFIXES = (*TIER_OF_SUFFIX, *COLLECTION_SUFFIXES, ".txt")
 ALIGNER_PARSERS = (montreal.parse_json, montreal.parse_csv, whisper.parse)  # the more exact first
 _TIMED_LINE = re.compile(r"^[ \t]*(#[ \t]*$|[\d.,]+[ \t]+[\d.,]+[ \t]+\S)", re.MULTILINE)
+# One line such as "4 7 2 9" or "12 30 is too late". A label of the whole sound would start at 0.
+_SAID_NUMBERS = re.compile(r"\s*([1-9]\d? \d\d? .*|\d( \d){3,})\s*")
 _EMPTY_LENGTH = 0.01  # s; the domain of a file without labels
 
 
@@ -86,7 +88,7 @@ def holds_labels(path: Path) -> bool:
         return path.suffix.lower() in TIER_OF_SUFFIX  # so that reading it gives the cause
     parser = parser_for(path, head) if head.strip() else None
     if path.suffix.lower() in TIER_OF_SUFFIX or parser is htk.parse_mlf:
-        return bool(_TIMED_LINE.search(head))
+        return bool(_TIMED_LINE.search(head)) and not _SAID_NUMBERS.fullmatch(head)
     return parser is not None and (parser is not audacity.parse or audacity.has_text(head))
 
 
