@@ -15,6 +15,7 @@ for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
 
 import accuracy  # noqa: E402
 import agreement  # noqa: E402
+import aligning  # noqa: E402
 import bands  # noqa: E402
 import channels  # noqa: E402
 import clusters  # noqa: E402
@@ -57,6 +58,8 @@ SECTIONS: dict[str, Callable[[Path], accuracy.Rows]] = {
     "glides": melody.glides,
     "creak": creak.found,
     "syllables": syllables.from_sound,
+    "aligning": aligning.edges,
+    "aligned_results": aligning.end_results,
     "pairing": pairing.swapped,
     "shifts": shifts.flagged,
     "wrong_text": doubt.wrong_texts,

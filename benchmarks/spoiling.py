@@ -21,6 +21,10 @@ def _pink_noise(db_under: float) -> Spoiler:
     return spoil
 
 
+def white_noise(db_under: float) -> Spoiler:
+    return lambda speech, _, random: _mixed(speech, random.normal(size=speech.size), db_under)
+
+
 def _hum(speech: np.ndarray, rate: float, _: np.random.Generator) -> np.ndarray:
     numbers = np.arange(1, 5)[:, None]
     phases = numbers * (2 * np.pi * 50 * np.arange(speech.size) / rate + 1)

@@ -46,14 +46,14 @@ _MANNERS = list(dict.fromkeys(manner for manner, _ in _LEVELS))
 _NOISE_PEAKS = {"alveolar": 6000, "postalveolar": 3400, "palatal": 4300, "velar": 2000}
 _PLACES = ("labial", *_NOISE_PEAKS, "glottal")
 _FORMANT_DB = 14.0
-_SHAPE = 0.7  # how far the written spectra are trusted
-_SLOPE = 0.3
+_SHAPE = 0.6  # how far the written spectra are trusted
+_SLOPE = 0.5  # of the way from one part of a phone to the next but one, gone in two frames
 
 _SPREAD = np.array([0.15] * 3 + [0.2] + [0.3, 0.22, 0.2] + [0.15] * (CEPSTRA - 3))
 _SLOPE_SPREAD = np.array([0.15] * 3 + [0.2] + [0.15, 0.12, 0.1] + [0.08] * (CEPSTRA - 3))
-_SPREAD_FRAMES = 200.0  # the written spreads count as so many frames
-_MEAN_FRAMES = 30.0
-_OWN = 0.5
+_SPREAD_FRAMES = 500.0  # the written spreads count as so many frames
+_MEAN_FRAMES = 30.0  # and the written means as so many
+_OWN = 1.5  # how freely a state moves alone, where a trait has 1
 _SCALE = 0.15  # frames overlap and are far from independent, so their likelihoods overstate the evidence
 GARBAGE_COST = 1.0
 

@@ -19,8 +19,9 @@ from .transcript import Pronunciation, Word
 
 # Costs are in the scaled log likelihoods of `PhoneModels.scores`.
 CHANGE_WEIGHT = 1.0  # how much a change of the spectrum draws an edge
+EDGE_SHARPNESS = 1.6  # the scores count for more in placing an edge than in choosing a path
 SHORTEST_PAUSE = 5  # frames
-PAUSE_COST = 1.0
+PAUSE_COST = 2.0
 SHORTEST_UNKNOWN = 8  # frames, for a word without a pronunciation
 OTHER_SPEECH_COST = 6.0  # for a stretch of speech that is not in the text
 SKIP_COST = 8.0  # for a word that was not read
@@ -191,7 +192,7 @@ class _Window:
 
     def placed(self, count: int) -> tuple[list[AlignedWord], Counts]:
         """Place the edges of the first words, and count what was heard up to their end."""
-        edges = probable_edges(self.stays, np.array(self.edges), self.sums, self.onsets)
+        edges = probable_edges(self.stays, np.array(self.edges), EDGE_SHARPNESS * self.sums, self.onsets)
         times = (self.start + STEP * edges.medians()).round(4).tolist()
         columns = np.array([stay.column for stay in self.stays])
         placed = []
