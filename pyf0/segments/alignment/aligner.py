@@ -21,7 +21,7 @@ FOLDS = 5
 ENOUGH_FRAMES = (
     1500  # models that have heard so many know the channel, and cannot learn a wrong text by heart
 )
-CHANNEL_MISFIT = 2.5  # a text is right if it fits better than this once the channel is allowed for
+CHANNEL_MISFIT = 2.8  # a text is right if it fits better than this once the channel is allowed for
 
 
 class Utterance(NamedTuple):

@@ -30,7 +30,7 @@ SKIP_COST = 8.0  # for a word that was not read
 DOUBTFUL_MISFIT = 4.0  # a word's mean misfit at which its confidence is one half
 MISFIT_SPREAD = 0.8
 UNREAD_MISFIT = 10.0
-WRONG_TEXT_MISFIT = 3.05
+WRONG_TEXT_MISFIT = 2.8
 FEW_PHONES = 8  # the misfit of a shorter text tells less, and is discounted
 LEAST_READ = 0.7  # of a text's phones; if so many were read, the rest do not count against it
 
