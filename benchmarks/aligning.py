@@ -5,7 +5,6 @@ import tempfile
 import time
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -95,15 +94,14 @@ def _by_praat(recording: Recording, sound: Any, voice: str) -> Spans:
     text = " ".join(filter(str.isalpha, recording.text)) if "Chinese" in voice else recording.text
     grid = call(sound, "To TextGrid", "text", "")
     call(grid, "Set interval text", 1, 1, text)
-    with suppress(parselmouth.PraatError):
-        speaker = call("Create SpeechSynthesizer", voice, "Male1")
-        grid = call([speaker, sound, grid], "To TextGrid (align)", 1, 1, 1, -35, 0.1, 0.1)
-        return [
-            (call(grid, "Get start time of interval", 3, k), call(grid, "Get end time of interval", 3, k))
-            for k in range(1, call(grid, "Get number of intervals", 3) + 1)
-            if call(grid, "Get label of interval", 3, k).strip()
-        ]
-    return []
+    speaker = call("Create SpeechSynthesizer", voice, "Male1")
+    call(speaker, "Speech output settings", sound.sampling_frequency, 0.01, 1, 1, 175, "IPA")
+    grid = call([speaker, sound, grid], "To TextGrid (align)", 1, 1, 1, -35, 0.1, 0.1)
+    return [
+        (call(grid, "Get start time of interval", 3, k), call(grid, "Get end time of interval", 3, k))
+        for k in range(1, call(grid, "Get number of intervals", 3) + 1)
+        if call(grid, "Get label of interval", 3, k).strip()
+    ]
 
 
 def _scores(recordings: list[Recording], found: list[Spans]) -> dict[str, Any]:
