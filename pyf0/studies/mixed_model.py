@@ -17,6 +17,7 @@ from ..runtime.progress import steps
 from .design import crossed, divided, firsts
 
 _LEAST = 1e-9  # a variance so small, beside the residual's or the data's, stands for none
+_MOST = 1e3  # times the data's variance; where the data say nothing of a term, Newton's step has no bound
 _SAFE_STEPS = 2  # slow ones, which bring the variances near enough for Newton's
 _FULL_STEPS = 12  # after these the steps are halved, in case they swing
 _MOST_STEPS = 40
@@ -229,7 +230,7 @@ def _fitted(layout: _Layout, values: Floats, measured: Array) -> Fit:
             score = np.where(expected > _ROUNDING, (found - expected) / 2, -_ROUNDING)
             step = _newton_step(now, score, information[going]) * (1 if number < _FULL_STEPS else 0.5)
             gain = np.abs(step * score).sum(axis=1)
-        variances[going] = np.maximum(now + step, _floors(np.maximum(now + step, _LEAST)))
+        variances[going] = np.clip(now + step, _floors(np.clip(now + step, _LEAST, _MOST)), _MOST)
         going = going[gain > _CLOSE]
 
     residual = variances[:, -1:]

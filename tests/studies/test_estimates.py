@@ -178,3 +178,11 @@ def test_unbalanced_designs_agree_with_lme4(nested):
     assert [row["effect"] for row in effects] == ["c", "g", "c:g"]
     assert [row["F"] for row in effects] == pytest.approx(expected[6::2], rel=0.01)
     assert [row["df2"] for row in effects] == pytest.approx(expected[7::2], rel=0.05)
+
+
+def test_values_that_follow_from_the_item_alone_get_their_mean():
+    """With no residual, the search for the variances has nothing to hold on to."""
+    sizes = np.linspace(0, 1, 101)
+    values = np.array([1 - sizes, 1 + sizes] * 2)
+    estimates = estimates_of(table_of(speaker="ab", item="xy", c="c"), values)
+    assert estimates.means[0] == pytest.approx(1, abs=1e-3)
