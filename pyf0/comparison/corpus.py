@@ -163,7 +163,7 @@ def _design(jobs: list[Job], settings: Settings) -> Design:
     conditions = find_conditions(jobs, settings, by_token=False)
     how, factors = settings["groups"], settings["factors"]
     for option in ("speakers", "groups"):
-        if len(jobs) == 1 and settings[option] not in (None, "file"):
+        if len(jobs) == 1 and settings[option] is not None:
             warn([f"{spelt(option)} had no effect on one recording, which gives no tests."])
     if how:
         groups, unit = groups_of(jobs, how, "groups", settings, conditions), f'group(s) by "{how}"'
