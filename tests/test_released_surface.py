@@ -7,6 +7,8 @@ import surface
 from support import ROOT
 
 RELEASES = sorted(ROOT.glob("tests/stored/surface-*.json"))
+# The changelog gives the upgrade step for each.
+NEW_DEFAULTS = {("train", "--groups")}
 each_release = pytest.mark.parametrize("path", RELEASES, ids=lambda path: path.stem)
 
 
@@ -49,9 +51,10 @@ def test_flags_and_their_values(path):
         assert now["required"] <= bool(then and then["required"]), key
         if then:
             # A flag that was no declared option then has no kind or default on record.
-            assert all(now.get(fact) == then[fact] for fact in then.keys() & {"value", "kind", "default"}), (
-                key
+            facts = {"value", "kind"} | (
+                set() if (key[0].split()[0], key[1]) in NEW_DEFAULTS else {"default"}
             )
+            assert all(now.get(fact) == then[fact] for fact in then.keys() & facts), key
             assert not now["choices"] or set(then["choices"] or [None]) <= set(now["choices"]), key
             if "limits" in then:
                 assert now["limits"][0] <= then["limits"][0] and now["limits"][1] >= then["limits"][1], key
