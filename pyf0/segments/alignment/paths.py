@@ -12,8 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.units import Array
+from .durations import Lengths
 
 REACH = 20  # frames; how far from the best path an edge may lie
+_LEAST_CHANCE = 1e-300  # keeps the logarithm of an impossible place finite
 
 
 class Stay(NamedTuple):
@@ -110,7 +112,7 @@ class Edges(NamedTuple):
         return np.asarray(np.cumsum(changes[:-1], axis=0).clip(0))
 
 
-def probable_edges(stays: Sequence[Stay], best: Array, sums: Array, onsets: Array) -> Edges:
+def probable_edges(stays: Sequence[Stay], best: Array, sums: Array, onsets: Array, lengths: Lengths) -> Edges:
     """Return where the stays' inner edges may lie, around the `best` ones (forward-backward)."""
     columns, shortest, is_onset = np.array(stays).T
     band = np.arange(2 * REACH + 1)
@@ -121,18 +123,21 @@ def probable_edges(stays: Sequence[Stay], best: Array, sums: Array, onsets: Arra
     gains[[0, -1]] = np.where(band == REACH, 0.0, -np.inf)
     gains[1:] += sums[columns[:, None], places[1:]]
     gains[:-1] += is_onset[:, None] * onsets[places[:-1]] - sums[columns[:, None], places[:-1]]
-    # For each place of a stay's end, the last place of its start that leaves it long enough. Backwards it is the same.
-    latest = np.minimum(band + (np.diff(best) - shortest)[:, None], band[-1])
-    forward = _summed_before(gains, latest)
-    backward = _summed_before(gains[::-1, ::-1], latest[::-1])[::-1, ::-1]
+    # The chance of each length that the places of a stay's two edges allow. Backwards it is the same.
+    frames = np.diff(best)[:, None] + np.arange(-2 * REACH, 2 * REACH + 1)
+    chances = lengths.chances(frames) * (frames >= shortest[:, None])
+    forward = _summed_before(gains, chances)
+    backward = _summed_before(gains[::-1, ::-1], chances[::-1])[::-1, ::-1]
     logs = forward + gains + backward
     passed = np.cumsum(np.exp(logs - logs.max(axis=1, keepdims=True)), axis=1)
     return Edges(places, passed / passed[:, -1:])
 
 
-def _summed_before(gains: Array, latest: Array) -> Array:
-    """Return for each place of each edge the log of the summed likelihood of all ways to it."""
+def _summed_before(gains: Array, chances: Array) -> Array:
+    """Return for each place of each edge the log of the summed likelihood of all ways to it, less a constant."""
     summed = np.zeros(gains.shape)
-    for edge, allowed in enumerate(latest):
-        summed[edge + 1] = np.logaddexp.accumulate(summed[edge] + gains[edge])[allowed]
+    for edge, of_lengths in enumerate(chances):
+        logs = summed[edge] + gains[edge]
+        ways = np.convolve(of_lengths, np.exp(logs - logs.max()), "valid")
+        summed[edge + 1] = np.log(ways + _LEAST_CHANCE)
     return summed

@@ -1,6 +1,6 @@
 """What each phone sounds like: a written start, which is then adapted to the user's own recordings.
 
-A state is a Gaussian, and all share one covariance. Adapting moves a state's mean together with those of
+A state is a Student's t, and all share one covariance. Adapting moves a state's mean together with those of
 the states that are made alike, so that a rare phone learns from its relatives.
 """
 
@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -24,37 +24,39 @@ GARBAGE: State = ("", 1)  # any speech
 _LEVELS = {
     ("pause", False): (0.08, 0.08, 0.06, 0.1),
     ("closure", False): (0.25, 0.18, 0.14, 0.25),
-    ("closure", True): (0.55, 0.28, 0.18, 0.5),
+    ("closure", True): (0.48, 0.2, 0.15, 0.45),
     ("burst", False): (0.42, 0.55, 0.58, 0.3),
-    ("burst", True): (0.68, 0.6, 0.5, 0.5),
+    ("burst", True): (0.58, 0.48, 0.48, 0.35),
     ("sibilant", False): (0.28, 0.5, 0.9, 0.25),
-    ("sibilant", True): (0.55, 0.48, 0.82, 0.45),
+    ("sibilant", True): (0.45, 0.42, 0.8, 0.35),
     ("fricative", False): (0.28, 0.38, 0.52, 0.25),
-    ("fricative", True): (0.65, 0.45, 0.42, 0.6),
+    ("fricative", True): (0.58, 0.42, 0.42, 0.5),
     ("breath", False): (0.42, 0.56, 0.5, 0.35),
     ("breath", True): (0.72, 0.62, 0.5, 0.6),
-    ("nasal", True): (0.85, 0.56, 0.3, 0.85),
-    ("tap", True): (0.76, 0.65, 0.42, 0.65),
-    ("liquid", True): (0.87, 0.76, 0.42, 0.8),
-    ("glide", True): (0.85, 0.68, 0.42, 0.8),
-    ("vowel", True): (0.9, 0.87, 0.62, 0.82),
-    ("unknown", True): (0.7, 0.65, 0.55, 0.6),
+    ("nasal", True): (0.8, 0.46, 0.3, 0.78),
+    ("tap", True): (0.7, 0.58, 0.35, 0.55),
+    ("liquid", True): (0.85, 0.72, 0.48, 0.72),
+    ("glide", True): (0.85, 0.68, 0.5, 0.75),
+    ("vowel", True): (0.86, 0.8, 0.63, 0.73),
+    ("unknown", True): (0.68, 0.6, 0.55, 0.55),
 }
 _SILENCE = Gesture("pause", False)
 _MANNERS = list(dict.fromkeys(manner for manner, _ in _LEVELS))
 # Where the noise of a fricative or burst is strongest, in Hz.
 _NOISE_PEAKS = {"alveolar": 6000, "postalveolar": 3400, "palatal": 4300, "velar": 2000}
 _PLACES = ("labial", *_NOISE_PEAKS, "glottal")
-_FORMANT_DB = 14.0
-_SHAPE = 0.6  # how far the written spectra are trusted
+_FORMANT_DB = 10.0
+_TILT_DB = 20.0  # speech is so much weaker at the top of the spectrum, which sinks into the background first
 _SLOPE = 0.5  # of the way from one part of a phone to the next but one, gone in two frames
 
-_SPREAD = np.array([0.15] * 3 + [0.2] + [0.3, 0.22, 0.2] + [0.15] * (CEPSTRA - 3))
+_SPREAD = np.array([0.15] * 3 + [0.2] + [0.24, 0.18, 0.16] + [0.12] * (CEPSTRA - 3))
 _SLOPE_SPREAD = np.array([0.15] * 3 + [0.2] + [0.15, 0.12, 0.1] + [0.08] * (CEPSTRA - 3))
+_ALIKE = 0.6  # how far features vary together within a state as they do between states
 _SPREAD_FRAMES = 500.0  # the written spreads count as so many frames
 _MEAN_FRAMES = 30.0  # and the written means as so many
 _OWN = 1.5  # how freely a state moves alone, where a trait has 1
 _SCALE = 0.15  # frames overlap and are far from independent, so their likelihoods overstate the evidence
+_DEGREES = 50.0  # of Student's t; a click or a burst of noise is far from every state, and must not decide
 GARBAGE_COST = 1.0
 
 _CHANNEL_GAIN_FRAMES = 10.0
@@ -97,7 +99,7 @@ class PhoneModels:
     @classmethod
     def starting(cls) -> PhoneModels:
         """The models before anything has been heard."""
-        return cls(np.zeros((_traits(PAUSE).size, 2 * STATIC)), {}, np.diag(1 / _spreads()))
+        return cls(np.zeros((_traits(PAUSE).size, 2 * STATIC)), {}, _whitening(_written_covariance()))
 
     def scores(self, values: Array, states: Sequence[State]) -> Array:
         """Scaled log likelihoods, frames by states. Only differences within a frame mean anything."""
@@ -123,9 +125,8 @@ class PhoneModels:
         own = _OWN * weights * (surprises - traits @ by_trait)
         means = written + traits @ by_trait + own
         scatter = counts.products - means.T @ sums - sums.T @ means + means.T @ (frames * means)
-        covariance = (scatter + _SPREAD_FRAMES * np.diag(_spreads() ** 2)) / (frames.sum() + _SPREAD_FRAMES)
-        whitening = np.linalg.cholesky(np.linalg.inv(covariance))
-        return PhoneModels(by_trait, dict(zip(states, own, strict=True)), whitening)
+        covariance = (scatter + _SPREAD_FRAMES * _written_covariance()) / (frames.sum() + _SPREAD_FRAMES)
+        return PhoneModels(by_trait, dict(zip(states, own, strict=True)), _whitening(covariance))
 
     @staticmethod
     def unscaled(score: float) -> float:
@@ -155,7 +156,8 @@ class PhoneModels:
         means = (means + np.array([_traits(state) for state in states]) @ self.by_trait) @ self.whitening
         heard = values @ self.whitening
         squares = (heard**2).sum(axis=1)[:, None] + (means**2).sum(axis=1)
-        return _SCALE * (heard @ means.T - squares / 2)
+        distances = squares - 2 * heard @ means.T
+        return -_SCALE * (_DEGREES + 2 * STATIC) / 2 * np.log1p(distances / _DEGREES)
 
 
 _ANY_SPEECH = [(ipa, part) for ipa in "aeiouəjwlɹnmszʃfvhtdk" for part in range(3)]
@@ -163,6 +165,18 @@ _ANY_SPEECH = [(ipa, part) for ipa in "aeiouəjwlɹnmszʃfvhtdk" for part in ran
 
 def _spreads() -> Array:
     return np.concatenate([_SPREAD, _SLOPE_SPREAD])
+
+
+@cache
+def _written_covariance() -> Array:
+    """Features that go together, such as the bands' levels, must not count as separate evidence."""
+    between = np.corrcoef([_written_mean(state)[:STATIC] for state in _ANY_SPEECH], rowvar=False)
+    within = _ALIKE * between + (1 - _ALIKE) * np.eye(STATIC)
+    return np.kron(np.eye(2), within) * np.outer(_spreads(), _spreads())
+
+
+def _whitening(covariance: Array) -> Array:
+    return np.linalg.cholesky(np.linalg.inv(covariance))
 
 
 def _gesture(state: State) -> Gesture:
@@ -180,7 +194,7 @@ def _written_mean(state: State) -> Array:
 
 
 def _steady(gesture: Gesture) -> Array:
-    shape = _SHAPE * cepstra_of(_spectrum(gesture) - _spectrum(UNKNOWN))
+    shape = cepstra_of(_spectrum(gesture) - _spectrum(UNKNOWN))
     return np.concatenate([_levels(gesture), shape])
 
 
@@ -204,7 +218,8 @@ def _spectrum(gesture: Gesture) -> Array:
         spectrum += _FORMANT_DB * sum(peak(hz, 0.1) - peak(hz, 0.3) / 3 for hz in gesture.formants)
     elif gesture.manner in ("sibilant", "fricative", "burst") and gesture.place in _NOISE_PEAKS:
         spectrum += (12 if gesture.manner == "sibilant" else 5) * peak(_NOISE_PEAKS[gesture.place], 0.2)
-    return spectrum
+    spectrum -= _TILT_DB * np.interp(np.log(MEL_HZ), np.log([400, 1000, 2500, 6000]), [0, 0.2, 0.6, 1])
+    return 10 * np.log10(10 ** (spectrum / 10) + 1)
 
 
 @lru_cache(maxsize=4096)

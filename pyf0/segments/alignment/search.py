@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .durations import expected_lengths
 from .features import STEP, Features
 from .paths import Route, Stay, best_path, probable_edges, running_sums
 from .phone_models import GARBAGE, GARBAGE_COST, PAUSE, Counts, PhoneModels, State
@@ -192,7 +193,11 @@ class _Window:
 
     def placed(self, count: int) -> tuple[list[AlignedWord], Counts]:
         """Place the edges of the first words, and count what was heard up to their end."""
-        edges = probable_edges(self.stays, np.array(self.edges), EDGE_SHARPNESS * self.sums, self.onsets)
+        spoken = [(found.first, found.pronunciation) for found in self.found if found.pronunciation]
+        lengths = expected_lengths(spoken, np.diff(self.edges))
+        edges = probable_edges(
+            self.stays, np.array(self.edges), EDGE_SHARPNESS * self.sums, self.onsets, lengths
+        )
         times = (self.start + STEP * edges.medians()).round(4).tolist()
         columns = np.array([stay.column for stay in self.stays])
         placed = []

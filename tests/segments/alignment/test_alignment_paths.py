@@ -5,6 +5,7 @@ from itertools import combinations, pairwise
 import numpy as np
 import pytest
 
+from pyf0.segments.alignment.durations import Lengths
 from pyf0.segments.alignment.paths import Route, Stay, best_path, probable_edges, running_sums
 
 FRAMES = 12
@@ -37,8 +38,10 @@ def test_the_best_path_is_the_best_of_all(counted):
 
 def test_edges_and_states_are_as_probable_as_their_paths(counted):
     sums, onsets, paths = counted
-    edges = probable_edges(STAYS, np.array(max(paths, key=paths.get)), sums, onsets)
-    chances = np.exp(list(paths.values()))
+    lengths = Lengths(np.array([1.0, 5.0, 2.0, 3.0]), np.array([np.inf, 0.5, 0.3, 1.0]))
+    edges = probable_edges(STAYS, np.array(max(paths, key=paths.get)), sums, onsets, lengths)
+    apart = np.log(np.diff(list(paths)) / lengths.typical) / lengths.spread
+    chances = np.exp(list(paths.values()) - (apart**2).sum(axis=1) / 2)
     chances /= chances.sum()
     columns = np.array([stay.column for stay in STAYS])
     states = np.array([np.eye(3)[np.repeat(columns, np.diff(path))] for path in paths])
