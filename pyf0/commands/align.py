@@ -11,7 +11,7 @@ from ..corpus.conditions import CONDITION_OPTIONS
 from ..corpus.corrected_labels import ALIGN
 from ..corpus.fits import as_list
 from ..corpus.speakers import SPEAKERS
-from ..fitting.aligning import ALIGNING_OPTIONS, TEXT_TIERS, align_recording, read_passages
+from ..fitting.aligning import ALIGNING_OPTIONS, TEXT_TIERS, align_recording, passages_beside, read_passages
 from ..fitting.inputs import CHANNEL, ENCODING
 from ..formats.praat_text import format_textgrid
 from ..segments.alignment.options import SENTENCES
@@ -44,6 +44,7 @@ def _on_objects(call: Call, selection: Selection) -> Result:
             raise Pyf0Error("Select the Sound too.")
         notes: list[str] = []
         text = settings["text"] or (group.grid and read_passages(group.grid.path, settings, notes))
+        text = text or (group.sound.file and passages_beside(group.sound.file, settings, notes))
         if not text:
             raise Pyf0Error(
                 f"The text is empty. Write what was said in {spelt('text')}, or select a TextGrid of utterances too."
@@ -69,9 +70,10 @@ _SOUND_FORM = Form(
     menus=forms.selections(forms.SOUND, ("", "TextGrid")),
     about="""Makes a TextGrid with the words, syllables, stress and phones of the selected Sound. Type what was
     said. For a long recording, leave the text empty and select a TextGrid with an interval for each utterance, and
-    a tier for each speaker. Any doubt is flagged in the Info window.""",
+    a tier for each speaker. With neither, the text is NAME.txt or subtitles beside the Sound's file. Any doubt is
+    flagged in the Info window.""",
     fields=(
-        field(_TEXT, "Text (empty = from the TextGrid)"),
+        field(_TEXT, "Text (empty = from TextGrid or file)"),
         *_PRONUNCIATION_FIELDS,
         field(TEXT_TIERS, "Text tiers (optional)"),
     ),

@@ -121,6 +121,7 @@ _FORMS = (
             ),
             field(_STEPS),
             _field("tier", help="it aligns the two, as in Transfer melody"),
+            forms.LANGUAGE_OF_TEXTS,
             _field(
                 "register",
                 "Move the other into its register",

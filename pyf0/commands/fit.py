@@ -13,7 +13,7 @@ from ..core.model import Model
 from ..core.options import Option, pick, resolve
 from ..core.results import Rows
 from ..corpus.speakers import SPEAKER_OPTIONS
-from ..fitting.auto_alignment import aligning_beyond
+from ..fitting.auto_alignment import aligning_beyond, with_aligning
 from ..fitting.files import microprosody_rows
 from ..fitting.fits import fit_utterance
 from ..fitting.inputs import INPUT_OPTIONS
@@ -93,7 +93,10 @@ def _on_objects(call: Call, selection: Selection, models: list[Model]) -> Result
     fields = {o.name: options.pop(o.name) for o in first.options if o.name in options.keys() - shared}
     given = options_by_model(models, options)
     given[first.name] = fields | given[first.name]
-    settings = [resolve((*model.options, *_ON_OBJECTS), given[model.name]) for model in models]
+    settings = [
+        resolve((*model.options, *_ON_OBJECTS, *aligning_beyond(model.options)), given[model.name])
+        for model in models
+    ]
     if options.get("edit") and len(models) > 1:
         raise Pyf0Error("The editor takes one model. Name one, or untick the editor's box.")
     if options.get("edit") and len(selection.groups()) > 1:
@@ -302,7 +305,9 @@ COMMAND = Command(
         lambda names: " ".join(f"{model.title}. Needs: {model.needs}." for model in models_named(names)),
     ),
     options=_file_options,
-    on_objects=OnObjects(lambda names: (*_model_options(names), *_ON_OBJECTS), takes=("model",)),
+    on_objects=OnObjects(
+        lambda names: (*with_aligning(_model_options(names)), *_ON_OBJECTS), takes=("model",)
+    ),
     respell=_with_further_models,
     forms=_forms,
     returns="""Rows[SummaryRow]

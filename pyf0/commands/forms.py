@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple
 
 from ..core.options import Option
+from ..segments.languages import LANGUAGE
 from .arguments import Argument
 
 # What the user wants. The menus and the first help page have this order.
@@ -159,6 +160,11 @@ TEXTGRID_FOLDER = OptionField(
 STIMULUS_FOLDER = OptionField(
     Option("output", str, None, "where the stimuli go", label="Folder (empty = browse)"),
     browse=Browse("folder", "Choose a folder for the stimuli"),
+)
+LANGUAGE_OF_TEXTS = field(
+    LANGUAGE,
+    "Language (optional)",
+    "with it, a Sound that has no selected TextGrid is aligned to the text NAME.txt beside its file",
 )
 UPPER_OR_LOWER = {"the upper one in the list": "upper", "the lower one in the list": "lower"}
 

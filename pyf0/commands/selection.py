@@ -4,17 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ..core.aligned import NOT_ALIGNED
 from ..core.contour import Contour
 from ..core.errors import Pyf0Error, blaming
 from ..core.fit import Fit, stretches_tier
 from ..core.options import Settings
+from ..fitting.auto_alignment import are_only_text, asks_to_align, load_aligned, noted
 from ..fitting.earlier_f0 import f0_in, was_made_with
 from ..fitting.given_f0 import is_own_contour
 from ..fitting.inputs import INPUT_OPTIONS, Recording, load
 from ..fitting.origin import Origin, asks_for_tracking, origin_of, plain_name
+from ..formats.siblings import annotation_beside
 from .result import Result
 
 
@@ -24,6 +28,7 @@ class Selected(NamedTuple):
     name: str
     path: Path  # the copy that Praat saved or, for a LongSound, the user's own file
     channels: int = 1
+    file: Path | None = None  # that a sound was read from, if Praat knows it
 
     @property
     def title(self) -> str:
@@ -65,7 +70,23 @@ class Group(NamedTuple):
 
     def load(self, settings: Settings, with_grid: bool = True) -> Recording:
         needs_grid = with_grid or settings.get("within")
+        if needs_grid and self.sound and not self.grid and asks_to_align(settings):
+            return self._load_aligned(self.sound, settings)
         return self._load(settings, self.grid.path if self.grid and needs_grid else False)
+
+    def _load_aligned(self, sound: Selected, settings: Settings) -> Recording:
+        """Load a sound with the text beside its file aligned, or else with a note on how to get labels."""
+        labels = annotation_beside(sound.file) if sound.file else []
+        if labels and not are_only_text(labels, settings):
+            note = f"{NOT_ALIGNED}it has {labels[0].name}. Open that, and select it too."
+        elif sound.file and (
+            made := load_aligned(sound.path, sound.file, settings, partial(self._load, settings))
+        ):
+            return made
+        else:
+            lacking = f"there is no {sound.file.stem}.txt beside its file" if sound.file else "it has no file"
+            note = f"{NOT_ALIGNED}{lacking}. Choose Align text first, and select the new TextGrid too."
+        return noted(self._load(settings, False), [note])
 
     def load_for(self, fit: Fit, settings: Settings) -> Recording:
         """The recording to set beside an existing fit, with the F0 and the stretches that it was made with."""

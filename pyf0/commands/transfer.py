@@ -85,6 +85,7 @@ _FORM = Form(
             help="its boundaries align the two, so its labels must match, pauses aside. If it is empty, the finest "
             "tier that matches is used, or else the sound. The Info window says which",
         ),
+        forms.LANGUAGE_OF_TEXTS,
         field(named(MELODY_OPTIONS, "register"), "Move into the new register"),
         field(named(MELODY_OPTIONS, "durations"), "Take the durations too"),
         field(_PLAY, default=True),

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from .spelling import spelt
 
 WRONG_TEXT, FAILED = "wrong_text", "failed"
+NOT_ALIGNED = "No text was aligned to it, since "  # starts a note that names the way out itself
 _NOTE = re.compile(r"Its labels were aligned to its text, with (.+) \((\w+)\)\.")
 
 

@@ -3,27 +3,32 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
-from typing import Any
+from tempfile import TemporaryDirectory
+from typing import Any, NamedTuple
 
 from ..core.aligned import FAILED, WRONG_TEXT, AlignedLabels
-from ..core.errors import warn
+from ..core.errors import Pyf0Error, warn
+from ..core.lists import first_few
 from ..core.options import Option, Settings, pick
 from ..fitting.auto_alignment import (
     ONLY_FOR_ALIGNING,
+    are_only_text,
     as_aligned,
     asks_to_align,
+    kept_beside_aligned,
     load_or_align,
     nothing_aligned_notes,
 )
 from ..fitting.inputs import CHANNEL, ENCODING, Recording, as_path, load
-from ..formats.siblings import annotation_beside
+from ..formats.siblings import SOUND_SUFFIXES, annotation_among, annotation_beside, siblings_of
 from ..runtime.workers import Workers
 from ..segments.alignment.options import PRONUNCIATION_OPTIONS, SENTENCES
-from .conditions import find_conditions
+from .conditions import CONDITION_OPTIONS, find_conditions
 from .corrected_labels import ALIGN, AlignedGrid, aligned_grids, is_same_channel, take_in_labels
 from .corrections import UNCHECKED
 from .job import Job
@@ -36,8 +41,9 @@ from .record import Record
 class _Alignments:
     """What was aligned in one folder."""
 
-    def __init__(self, record: Record) -> None:
+    def __init__(self, record: Record, jobs: Sequence[Job], settings: Settings) -> None:
         self.record, self.by_recording = record, defaultdict(list)
+        self.jobs, self.settings = jobs, settings
         for grid in aligned_grids(record):
             self.by_recording[grid.of.recording].append(grid)
         self.by_path = {grid.path: grid for own in self.by_recording.values() for grid in own}
@@ -55,15 +61,57 @@ class _Alignments:
         own = [grid for grid in own if is_free or is_same_channel(job, grid.of.channel, channel)]
         return max(own, key=lambda grid: grid.of.name == job.name, default=None)
 
-    def given_to(self, job: Job, grid: AlignedGrid | None) -> Job:
+    @cached_property
+    def changed(self) -> dict[str, Job]:
+        from .changed_texts import changed_since_aligned
+
+        return changed_since_aligned(self.record, [job for job in self.jobs if job.sound], self.settings)
+
+    def offer(self, job: Job, grid: AlignedGrid | None) -> _Offer | None:
+        if grid and grid.review != UNCHECKED:
+            return _Offer(grid)
+        if grid or job.checksum in self.errors:
+            return _Offer(grid, self.errors.get(job.checksum, ""), self.changed.get(job.name))
+        return None
+
+
+class _Offer(NamedTuple):
+    """What a folder has for a job: a grid or an error. If that is out of date, `again` would align it anew."""
+
+    grid: AlignedGrid | None
+    error: str = ""
+    again: Job | None = None
+
+    @property
+    def rank(self) -> tuple[bool, bool]:
+        """The user's work comes before the aligner's, wherever it lies, and the present text before an old one."""
+        return self.grid is None or self.grid.review == UNCHECKED, self.again is not None
+
+    def given_to(self, job: Job) -> Job:
         """Return the job with the grid as its labels, or with the reason why it has none."""
-        if job.checksum in self.errors and not (grid and grid.review != UNCHECKED):
-            return replace(job, aligned=AlignedLabels(FAILED, error=self.errors[job.checksum]))
-        if grid is None:
-            return job
-        state = WRONG_TEXT if grid.has_wrong_text else grid.review
-        aligned = AlignedLabels(state, grid.aligned_with)
-        return replace(job, labels=(grid.path,), aligned=aligned)
+        if self.again or self.error or self.grid is None:
+            changed = f"{job.recording}: Its text or pronunciations have changed since it was aligned. Align it again."
+            return replace(job, aligned=AlignedLabels(FAILED, error=changed if self.again else self.error))
+        state = WRONG_TEXT if self.grid.has_wrong_text else self.grid.review
+        return replace(
+            job,
+            labels=(self.grid.path, *_utterance_files(job, self.grid)),
+            aligned=AlignedLabels(state, self.grid.aligned_with),
+        )
+
+
+def _has_only_text(job: Job, settings: Settings) -> bool:
+    return not job.are_labels_named and are_only_text(job.labels, {**job.settings, **settings})
+
+
+def _utterance_files(job: Job, grid: AlignedGrid) -> list[Path]:
+    """Return the user's file of utterances, whose tiers stay in use, also where the grid lies beside it."""
+    if job.are_labels_named or not job.labels:
+        return []
+    own = annotation_among(
+        [path for path in siblings_of(job.source) if path.absolute() != grid.path], job.source
+    )
+    return kept_beside_aligned(own) if are_only_text(own, {}) else []
 
 
 def _without_aligned(job: Job) -> Job:
@@ -73,60 +121,104 @@ def _without_aligned(job: Job) -> Job:
     return replace(job, aligned=None, labels=tuple(annotation_beside(job.source)))
 
 
-def with_earlier_alignments(jobs: Sequence[Job], records: Sequence[Record]) -> list[Job]:
-    """Give the jobs without labels those aligned in these folders, and mark labels that `align` wrote."""
-    folders = [_Alignments(record) for record in records]
+def _offers(jobs: Sequence[Job], records: Sequence[Record], settings: Settings) -> dict[str, _Offer]:
+    """Return the best offer for each job that has no labels, only utterances, or labels that `align` wrote."""
+    folders = [_Alignments(record, jobs, settings) for record in records]
 
     @cache
-    def around(folder: Path) -> list[_Alignments]:
-        above = (each for each in (folder, *folder.parents) if (each / f"{ALIGN}.summary.tsv").is_file())
-        return [_Alignments(Record(each)) for each in above if (each / STATE_FOLDER).is_dir()]
+    def alignments_in(folder: Path) -> _Alignments | None:
+        is_output = (folder / f"{ALIGN}.summary.tsv").is_file() and (folder / STATE_FOLDER).is_dir()
+        return _Alignments(Record(folder), jobs, settings) if is_output else None
 
-    def with_labels(job: Job) -> Job:
+    def best(job: Job) -> _Offer | None:
+        offers = list(filter(None, (each.offer(job, each.grid_of(job)) for each in folders)))
         if job.labels:
             path = job.labels[0].absolute()
-            own = next((each for each in around(path.parent) if path in each.by_path), None)
-            return own.given_to(job, own.by_path[path]) if own else job
-        found = [(each, each.grid_of(job)) for each in folders]
-        found = [(each, grid) for each, grid in found if grid or job.checksum in each.errors]
-        # The user's work comes before the aligner's, wherever it lies.
-        found.sort(key=lambda pair: pair[1] is None or pair[1].review == UNCHECKED)
-        return found[0][0].given_to(job, found[0][1]) if found else job
+            around = filter(None, map(alignments_in, path.parents))
+            own = next((each.offer(job, each.by_path[path]) for each in around if path in each.by_path), None)
+            if own and own.again:
+                offers.insert(0, own)
+            elif own or not (offers and _has_only_text(job, settings)):
+                return own
+        return min(offers, key=lambda offer: offer.rank, default=None)
 
-    return [with_labels(_without_aligned(job)) for job in jobs]
+    return {job.name: offer for job in jobs if (offer := best(job))}
 
 
-def _align_texts(lacking: Sequence[Job], folder: OutputFolder, settings: Settings, workers: Workers) -> None:
-    """Align those that have a text. Unless this run asks for something else, it goes on with the folder's last."""
+def with_earlier_alignments(jobs: Sequence[Job], records: Sequence[Record]) -> list[Job]:
+    """Give the jobs without labels those aligned in these folders, and mark labels that `align` wrote.
+
+    No job gets unchecked labels of a text that has changed since.
+    """
+    jobs = list(map(_without_aligned, jobs))
+    offers = _offers(jobs, records, {})
+    return [offers[job.name].given_to(job) if job.name in offers else job for job in jobs]
+
+
+def _align_texts(
+    lacking: Sequence[Job],
+    again: Mapping[str, Job],
+    folder: OutputFolder,
+    settings: Settings,
+    workers: Workers,
+) -> None:
+    """Align those that have a text. Unless this run asks for something else, it goes on as they were aligned.
+
+    Those with a changed text are among the `lacking`, and `again` says how they were aligned.
+    """
     from ..segments.alignment.pronunciations import Lexicon
     from .aligning import TEXT_OPTIONS, align_jobs
-    from .texts import find_texts
+    from .changed_texts import with_full_paths, with_present_conditions
+    from .texts import find_texts, tells_text
 
-    options = (*TEXT_OPTIONS, CHANNEL, ENCODING)
+    def agree(first: Settings, second: Settings) -> bool:
+        return all(second.get(name) == value for name, value in first.items())
+
+    options, settings = (*TEXT_OPTIONS, CHANNEL, ENCODING), with_full_paths(settings)
     asked = {name: value for name, value in pick(options, settings).items() if value}
-    earlier = [job for job in last_plan(folder, ALIGN, with_checksums=False) if job.source.is_file()]
     if not asks_to_align(settings):
         asked = {}
     elif "given" not in lacking[0].settings:  # unlike a study, a fit takes no channel from earlier work
         asked[CHANNEL.name] = settings[CHANNEL.name]
-    if earlier and any(earlier[0].settings.get(name) != value for name, value in asked.items()):
-        earlier = []
-    if not (earlier or asked):
+    earlier = [job for job in last_plan(folder, ALIGN, with_checksums=False) if job.source.is_file()]
+    own = next((job.settings for job in (*again.values(), *earlier[:1]) if agree(asked, job.settings)), None)
+    own = own or pick(options, settings)
+    if not (asked or again):
         return
-    own = earlier[0].settings if earlier else pick(options, settings)
+    pronouncing = {"language": own["language"]} | asked
+    earlier = [job for job in earlier if agree(pronouncing, job.settings)]
     conditions = find_conditions(lacking, {**settings, "condition_tiers": None}).of_files
-    jobs = {job.name: job for job in earlier}
+    if any(map(tells_text, conditions.values())):
+        own = {**own, **pick(CONDITION_OPTIONS, settings)}
+        jobs = {job.name: job for job in earlier}
+    else:
+        jobs = {job.name: job for job in with_present_conditions(earlier, own)}
     for job in lacking:
-        last = jobs.get(job.name)
-        if last is None or last.source != job.recording.absolute():
-            last = Job(job.name, job.recording, sound=job.recording, settings=own)
-        jobs[job.name] = replace(last, conditions=last.conditions | conditions[job.name])
+        last = again.get(job.name) or jobs.get(job.name)
+        if last is None or last.source.absolute() != job.recording.absolute():
+            last = Job(job.name, job.recording, sound=job.recording)
+        if asked or agree(pick(options, last.settings or own), own):
+            jobs[job.name] = replace(last, conditions=last.conditions | conditions[job.name])
     texts = find_texts(list(jobs.values()), own)
     if any(job.name in texts for job in lacking):
-        with_texts = [job for job in jobs.values() if job.name in texts]
+        with_texts = [replace(job, settings=own) for job in jobs.values() if job.name in texts]
         Lexicon.of(own)  # so that a wrong dictionary leaves the last plan as it is
         save_plan(folder, ALIGN, with_texts)
         warn(align_jobs(folder, with_texts, own, workers, texts).notes)
+
+
+def _lacking(jobs: Sequence[Job], folder: Record, others: Sequence[Record], settings: Settings) -> list[Job]:
+    """Return the jobs that only an alignment in `folder` gives labels, also if that lies beside their sounds."""
+    here = {grid.path for grid in aligned_grids(folder)}
+    unlabelled = [
+        replace(job, labels=())
+        for job in jobs
+        if job.sound
+        and not job.are_labels_named
+        and (all(path.absolute() in here for path in job.labels) or _has_only_text(job, settings))
+    ]
+    offers = _offers(unlabelled, others, settings)
+    return [job for job in unlabelled if job.name not in offers or offers[job.name].again]
 
 
 def with_alignments(
@@ -139,25 +231,26 @@ def with_alignments(
 ) -> list[Job]:
     """Give labels to the identified jobs that have none. `others` are folders whose alignments come first.
 
-    With a language or a dictionary, those that have a text are aligned in `folder`. Options `for_aligning` have
-    no other use in the run.
+    With a language or a dictionary, those that have a text are aligned in `folder`. So are those whose text has
+    changed since they were aligned, here or elsewhere. Options `for_aligning` have no other use in the run.
     """
     if ALIGN in folder["plans"]:
         take_in_labels(folder)
-    if asks_to_align(settings) or any(grid.is_older_than_its_text for grid in aligned_grids(folder)):
-        # Labels that were aligned here are brought up to date, also if they lie beside their sounds.
-        here = {grid.path for grid in aligned_grids(folder)}
-        unlabelled = [
-            replace(job, labels=(), aligned=None)
-            for job in map(_without_aligned, jobs)
-            if job.sound and not job.are_labels_named and all(path.absolute() in here for path in job.labels)
-        ]
-        lacking = [
-            job for job in with_earlier_alignments(unlabelled, others) if not job.aligned and not job.copy_of
-        ]
-        if lacking:
-            _align_texts(lacking, folder, settings, workers)
-    jobs = with_earlier_alignments(jobs, [*others, folder])
+    jobs = list(map(_without_aligned, jobs))
+    offers = _offers(jobs, [*others, folder], settings)
+    again = {name: offer.again for name, offer in offers.items() if offer.again}
+    if again or asks_to_align(settings):
+        names = {*again, *(job.name for job in _lacking(jobs, folder, others, settings))}
+        if lacking := [job for job in jobs if job.name in names and not job.copy_of]:
+            _align_texts(lacking, again, folder, settings, workers)
+            offers = _offers(jobs, [*others, folder], settings)
+        if again:
+            warn(
+                [
+                    f"These were aligned again, as their text or pronunciations had changed: {first_few(list(again))}."
+                ]
+            )
+    jobs = [offers[job.name].given_to(job) if job.name in offers else job for job in jobs]
     if not any(job.aligned for job in jobs):
         warn(nothing_aligned_notes(for_aligning, settings))
     return jobs
@@ -169,12 +262,36 @@ def other_folder(folder: Record | None, fits: str | None) -> list[Record]:
     return [Record(Path(fits))] if fits and is_other else []
 
 
-def load_in_study(source: Any, textgrid: Any, pitch: Any, settings: Settings, folder: Path) -> Recording:
+@contextmanager
+def scratch_folder() -> Iterator[OutputFolder]:
+    """Give a folder to align in, for a command that keeps no TextGrids."""
+    with TemporaryDirectory() as path, OutputFolder.locked(Path(path)) as folder:
+        yield folder
+
+
+def load_in_study(
+    source: Any, textgrid: Any, pitch: Any, settings: Settings, folder: Path | None
+) -> Recording:
     """Read one recording. If it has no labels, it gets those aligned in `folder` before, or else new ones."""
-    path, record = as_path(source), Record(folder)
-    if textgrid is None and path and ALIGN in record["plans"] and not annotation_beside(path):
-        jobs = identified([Job(path.stem, path, sound=path, settings=dict(settings))], record)
-        job = with_earlier_alignments(jobs, [record])[0]
-        if job.aligned and job.labels and job.aligned.state not in (FAILED, WRONG_TEXT):
-            return as_aligned(load(source, list(job.labels), pitch, settings), job.aligned)
+    path, named = as_path(source), as_path(textgrid)
+    records = [Record(folder)] if folder else []
+    if path and path.suffix.lower() in SOUND_SUFFIXES and (named or textgrid is None):
+        labels = (named,) if named else tuple(annotation_beside(path))
+        job = Job(
+            path.stem, path, sound=path, labels=labels, are_labels_named=bool(named), settings=dict(settings)
+        )
+        job = identified([job], None)[0]
+        offer = _offers([job], records, settings).get(job.name)
+        with ExitStack() as stack:
+            if offer and offer.again:
+                job = with_alignments(
+                    [job], stack.enter_context(scratch_folder()), settings, Workers(1), records
+                )[0]
+            elif offer:
+                job = offer.given_to(job)
+            if job.aligned and job.labels:
+                if job.aligned.error:
+                    raise Pyf0Error(job.aligned.error)
+                if labels or not job.has_wrong_text:
+                    return as_aligned(load(source, job.label_sources, pitch, settings), job.aligned)
     return load_or_align(source, textgrid, pitch, settings, PRONUNCIATION_OPTIONS)

@@ -31,6 +31,7 @@ from ..runtime.progress import stage, steps
 from ..runtime.workers import Workers
 from ..segments.alignment.options import PRONUNCIATION_OPTIONS, SENTENCES
 from ..segments.alignment.pronunciations import Lexicon, format_dictionary
+from .changed_texts import GIVEN_FILES, remember_texts, with_full_paths
 from .conditions import find_conditions, known_speakers
 from .corrected_labels import ALIGN, checked_labels_notes, keeping_checked_labels
 from .discovery import find_jobs
@@ -166,7 +167,7 @@ def _write_tables(folder: OutputFolder, run: Run, settings: Settings) -> None:
     n_wrong = sum(WRONG_TEXT in row["flags"].split() for row in done)
     sentences = [
         method_sentence(settings),
-        f"The text fitted the speech in {len(done) - n_wrong} of {counted(len(done), 'recording')}.",
+        f"The text fitted the speech in {counted(len(done) - n_wrong, 'recording')}, out of {len(done)}.",
     ]
     words = [word for job in run.jobs for part in _order(job).spoken for word in part.words]
     with folder.writing(f"{ALIGN} tables") as files:
@@ -188,8 +189,10 @@ def align_jobs(
 ) -> Run:
     """Write each job's TextGrid (see `textgrid_name`) and the tables. The `texts` are found unless given."""
     lexicon = Lexicon.of(settings)
+    folder.add_inputs(Path(settings[name]) for name in GIVEN_FILES if settings.get(name))
     texts = find_texts(jobs, settings) if texts is None else texts
     own = {option.name: settings.get(option.name) for option in (*TEXT_OPTIONS, CHANNEL, ENCODING)}
+    planned = jobs
     jobs = [
         Job(
             job.name,
@@ -211,6 +214,7 @@ def align_jobs(
         is_needed = any(_order(job).spoken and not is_done(folder, ALIGN, job) for job in jobs)
         work = partial(_align_task, _adapted_models(teachers) if is_needed else None)
         run = run_jobs(folder, ALIGN, work, jobs, workers, "Aligning")
+        remember_texts(folder, planned, texts, planned[0].settings)
         _write_tables(folder, run, settings)
     return replace(run, notes=checked_labels_notes(folder))
 
@@ -223,13 +227,9 @@ def run_alignment(
     settings: Settings,
 ) -> Run:
     """Align the sounds among the inputs. Those of earlier runs with the same options stay in the tables."""
+    settings = with_full_paths(settings)
     found = with_settings(find_jobs(inputs, output, textgrid, wanted="sounds"), settings)
-    given = [
-        Path(settings[name])
-        for name in ("dictionary", "letters", "sentences", "conditions")
-        if settings[name]
-    ]
-    with OutputFolder.locked(output, [*(job.source for job in found), *given]) as folder:
+    with OutputFolder.locked(output, [job.source for job in found]) as folder:
         remember_output(output, list(inputs))
         jobs = [replace(job, copy_of="") for job in plan_run(folder, ALIGN, found, inputs, mixes=False)]
         conditions = find_conditions(jobs, settings, by_token=False)

@@ -177,7 +177,7 @@ def labels_of(job: Job, encoding: str | None) -> Annotation | None:
     if not job.labels:
         return None
     try:
-        return read_annotation(list(job.labels), [], encoding, job.source.stem)
+        return read_annotation(job.label_sources, [], encoding, job.source.stem)
     except (Pyf0Error, OSError):
         return None
 

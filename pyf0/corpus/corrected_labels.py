@@ -1,4 +1,4 @@
-"""AlignedLabels TextGrids that the user has corrected or accepted, kept in the output folder's `corrections`.
+"""Aligned TextGrids that the user has corrected or accepted, kept in the output folder's `corrections`.
 
 Every command reads NAME.TextGrid. So a change to that file is saved before a run can replace it, and is put back
 afterwards, under whatever name the recording then has.
@@ -77,11 +77,6 @@ class AlignedGrid(NamedTuple):
         return str(self._summary["aligned_with"])
 
     @property
-    def is_older_than_its_text(self) -> bool:
-        text, made = Path(self._summary["text_source"]), self.record.folder / rows_file(ALIGN, self.of.name)
-        return text.is_file() and text.stat().st_mtime > made.stat().st_mtime
-
-    @property
     def is_flagged(self) -> bool:
         return WRONG_TEXT in self._summary["flags"].split()
 
@@ -107,7 +102,7 @@ def is_same_channel(job: Job, first: int | None, second: int | None) -> bool:
     return first == second or channel_of(job, first) == channel_of(job, second)
 
 
-def _read(path: Path) -> CheckedLabels:
+def read_checked_labels(path: Path) -> CheckedLabels:
     with reading_correction(path, _FORMAT, LABELS_VERSION) as content:
         channel = None if content["channel"] is None else int(content["channel"])
         whose = Identity(str(content["recording"]), channel, str(content["name"]))
@@ -121,7 +116,7 @@ class StoredLabels:
         self.folder = folder
         self.by_recording: dict[str, list[CheckedLabels]] = defaultdict(list)
         for path in sorted((folder.folder / FOLDER).rglob(f"[!.]*{_ENDING}")):
-            checked = _read(path)
+            checked = read_checked_labels(path)
             self.by_recording[checked.of.recording].append(checked)
 
     def of(self, grid: AlignedGrid, job: Job | None = None) -> CheckedLabels | None:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..core.aligned import WRONG_TEXT, AlignedLabels
+from ..fitting.annotations import WithAligned
 from .corrections import Correction
 from .speakers import Speaker
 
@@ -47,6 +48,11 @@ class Job:
     @property
     def is_tracked(self) -> bool:
         return self.pitch is None and self.sound == self.source
+
+    @property
+    def label_sources(self) -> list[Path]:
+        """The labels as they are read. Aligned ones come last, so that the user's tiers keep their numbers."""
+        return WithAligned([*self.labels[1:], *self.labels[:1]]) if self.aligned else list(self.labels)
 
     @property
     def has_wrong_text(self) -> bool:

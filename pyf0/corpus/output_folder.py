@@ -187,6 +187,10 @@ class OutputFolder(Record):
     def _input_files(self) -> set[object]:
         return {_identity(path) for path in self._inputs if path.exists()}
 
+    def add_inputs(self, paths: Iterable[Path]) -> None:
+        """Name further files that the run reads, and so must leave as they are."""
+        self._input_files.update(_identity(path) for path in paths if path.exists())
+
     def is_input(self, name: str) -> bool:
         return (self.folder / name).exists() and _identity(self.folder / name) in self._input_files
 

@@ -142,7 +142,7 @@ def contour_rows(fit: Fit, tier: IntervalTier | None, count: int, has_sound: boo
 def load_job(job: Job, settings: Settings) -> Recording:
     if job.aligned and job.aligned.error:
         raise already_blamed(job.aligned.error)
-    labels = list(job.labels) if job.are_labels_named else FoundBeside(job.labels)
+    labels = job.label_sources if job.are_labels_named or job.aligned else FoundBeside(job.labels)
     # With None, an F0 file is read with the sound beside it.
     pitch = PitchBeside(job.pitch) if job.pitch else False if job.sound in (None, job.source) else None
     is_corrected_mixed = any(each.of.channel in (None, UNKNOWN_CHANNEL) for each in job.corrections)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -31,6 +31,11 @@ class Text(NamedTuple):
 
 def _condition(job: Job, name: str) -> str:
     return next((level for own, level in job.conditions.items() if fold(own) == name), "")
+
+
+def tells_text(conditions: Mapping[str, str]) -> bool:
+    """Return whether a recording's conditions give its text, or its item in a list."""
+    return any(fold(name) in ("text", "item") for name in conditions)
 
 
 def _listed_sentence(job: Job, sentences: dict[str, str]) -> str:

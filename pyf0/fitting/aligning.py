@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from statistics import fmean
 from typing import TYPE_CHECKING, Any, NamedTuple
+from unicodedata import normalize
 
 from ..core.aligned import WRONG_TEXT
 from ..core.errors import Pyf0Error, blaming
@@ -18,8 +19,8 @@ from ..core.lists import first_few
 from ..core.options import Option, Settings
 from ..core.tiers import Annotation, Tier
 from ..formats.files import read_text
-from ..formats.labels import aligner_of, holds_labels
-from ..formats.siblings import holds_all_tiers
+from ..formats.labels import aligner_of, holds_labels, is_whispers
+from ..formats.siblings import annotation_among, holds_all_tiers, siblings_of, with_suffixes
 from ..formats.texts import (
     PLAIN_SUFFIXES,
     SUBTITLE_SUFFIXES,
@@ -31,6 +32,8 @@ from ..formats.texts import (
 from ..segments.alignment.options import PRONUNCIATION_OPTIONS
 from ..segments.alignment.pronunciations import Lexicon
 from ..segments.alignment.transcript import Word
+from ..segments.alignment.written_words import is_noise
+from .auto_alignment import are_only_text
 from .inputs import as_path, read_annotation, read_mono
 
 if TYPE_CHECKING:
@@ -71,13 +74,27 @@ def read_passages(path: Path, settings: Settings, notes: list[str], stem: str = 
             return run_together(parse_subtitles(read_text(path, encoding, notes)))
         if is_plain_text(path):
             return [Passage(read_text(path, encoding, notes) if path.stat().st_size else "")]
-        passages = passages_in(read_annotation(path, notes, encoding, stem), settings.get(TEXT_TIERS.name))
+        # What Whisper's times lack matters only where they serve as labels.
+        annotation = read_annotation(path, [] if is_whispers(path) else notes, encoding, stem)
+        passages = passages_in(annotation, settings.get(TEXT_TIERS.name))
         return run_together(passages) if aligner_of(path) else passages
+
+
+def passages_beside(sound: Path, settings: Settings, notes: list[str]) -> list[Passage]:
+    """Return what the utterances, plain text or subtitles beside the sound's file say, if there are any."""
+    files = siblings_of(sound)
+    labels = annotation_among(files, sound)
+    timed = labels if are_only_text(labels, settings) else []
+    by_hand = [path for path in timed if not is_whispers(path)]
+    texts = [*by_hand, *plain_texts_among(files), *with_suffixes(files, SUBTITLE_SUFFIXES), *timed]
+    return read_passages(texts[0], settings, notes, sound.stem) if texts else []
 
 
 def looked_up(passages: Sequence[Passage], lexicon: Lexicon) -> list[Spoken]:
     """Return the passages that have words, with their pronunciations."""
-    spoken = [Spoken(lexicon.words(text), span, speaker) for text, span, speaker in passages]
+    spoken = [
+        Spoken(lexicon.words(normalize("NFC", text)), span, speaker) for text, span, speaker in passages
+    ]
     words = [word for part in spoken for word in part.words]
     if not words:
         raise Pyf0Error("The text is empty. Write down what was said.")
@@ -168,7 +185,9 @@ class Aligned(NamedTuple):
                 Finding(WRONG_TEXT, "The text does not seem to be what was said. Listen, and correct it.")
             ]
         unread = [(word.edges[0], word.edges[-1]) for word in self.words if not word.is_read]
-        unknown = dict.fromkeys(w.text for part in self.spoken for w in part.words if not w.pronunciations)
+        unknown = dict.fromkeys(
+            w.text for part in self.spoken for w in part.words if not (w.pronunciations or is_noise(w.text))
+        )
         lacking = f"These have no pronunciation, and so no phones: {first_few(list(unknown))}."
         return [
             *found("wrong_utterance", "The text does not fit from {times}.", (one.span for one in wrong)),

@@ -20,6 +20,10 @@ from ..formats.siblings import SOUND_SUFFIXES, are_rivals, holds_all_tiers, sibl
 LABELS_READ_FROM = "The labels were read from"
 
 
+class WithAligned(list[Any]):
+    """The user's utterances, and then the labels that were aligned to them. These are no rivals."""
+
+
 def _context(path: Path, stem: str, encoding: str | None, notes: list[str], signal: Any) -> labels.Context:
     is_sound = signal is not None and not isinstance(signal, Contour)
 
@@ -47,7 +51,7 @@ def notes_on_names(found: Sequence[Path], stem: str) -> list[str]:
 def read_together(sources: Sequence[Any], read: Callable[[Any], Annotation], notes: list[str]) -> Annotation:
     """Return the tiers of several sources. A broken file of one tier stops only what uses that tier."""
     files = [source for source in sources if isinstance(source, Path)]
-    if are_rivals(files):
+    if are_rivals(files) and not isinstance(sources, WithAligned):
         raise already_blamed(
             f"{files[0]} or {' or '.join(path.name for path in files[1:])} could be the "
             f"recording's labels. Name one with {spelt('textgrid')}, or save it as a .TextGrid named like the sound."

@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ..core.aligned import AlignedLabels
-from ..core.errors import blaming
+from ..core.errors import Pyf0Error, blaming
 from ..core.findings import Finding
 from ..core.options import Option, Settings
+from ..core.tiers import Annotation
 from ..core.unused import unused_notes
-from ..formats.siblings import SOUND_SUFFIXES, annotation_beside, siblings_of, with_suffixes
+from ..formats.labels import is_whispers
+from ..formats.siblings import SOUND_SUFFIXES, annotation_beside
 from ..segments.alignment.options import DICTIONARY, LETTERS, PRONUNCIATION_OPTIONS
 from ..segments.languages import find_language
-from .inputs import Recording, as_path, load
+from .annotations import WithAligned
+from .inputs import Recording, as_path, load, read_annotation
 
 ONLY_FOR_ALIGNING = (DICTIONARY, LETTERS)  # a language also serves to build syllables
 
@@ -51,6 +55,29 @@ def pronounced_by(settings: Settings) -> str:
     return " and ".join(sources) or "the IPA of the text"
 
 
+def are_only_text(labels: Sequence[Path], settings: Settings) -> bool:
+    """Return whether a recording's labels are Whisper's or mere utterances, and none of their tiers is asked for."""
+    from ..formats.texts import holds_only_utterances
+
+    if len(labels) != 1:
+        return False
+    try:
+        annotation = read_annotation(labels[0], [], settings.get("encoding"))
+        is_whisper = is_whispers(labels[0])
+        for name in ("tier", "phone_tier", *["within"] * is_whisper):
+            with suppress(Pyf0Error):
+                if settings.get(name) and annotation.find(settings[name]):
+                    return False
+        return is_whisper or holds_only_utterances(annotation, labels[0].suffix.lower() == ".eaf")
+    except Pyf0Error:
+        return False  # whoever reads them will say why
+
+
+def kept_beside_aligned(labels: Sequence[Path]) -> list[Path]:
+    """Return those of a text's files whose tiers stay in use. Whisper's have the names of the aligned ones."""
+    return [path for path in labels if not is_whispers(path)]
+
+
 def as_aligned(recording: Recording, aligned: AlignedLabels) -> Recording:
     utterance = recording.utterance
     return replace(
@@ -70,23 +97,35 @@ def load_or_align(
     may_align = (
         asks_to_align(settings) and textgrid is None and path and path.suffix.lower() in SOUND_SUFFIXES
     )
-    if path and may_align and not annotation_beside(path):
-        from ..formats.texts import SUBTITLE_SUFFIXES
-        from .aligning import align_recording, plain_texts_among, read_passages
+    if path and may_align:
+        beside = annotation_beside(path)
 
-        files = siblings_of(path)
-        if texts := [*plain_texts_among(files), *with_suffixes(files, SUBTITLE_SUFFIXES)]:
-            notes: list[str] = []
-            passages = read_passages(texts[0], settings, notes, path.stem)
-            with blaming(path):
-                made = align_recording(path, passages, settings, notes)
-            recording = load(source, made.labels(), pitch, settings)
-            recording = as_aligned(recording, AlignedLabels("unchecked", pronounced_by(settings)))
-            return _noted(recording, notes, made.findings())
-    return _noted(load(source, textgrid, pitch, settings), nothing_aligned_notes(for_aligning, settings))
+        def load_with(made: Annotation) -> Recording:
+            return load(source, WithAligned([*kept_beside_aligned(beside), made]), pitch, settings)
+
+        if (not beside or are_only_text(beside, settings)) and (
+            aligned := load_aligned(path, path, settings, load_with)
+        ):
+            return aligned
+    return noted(load(source, textgrid, pitch, settings), nothing_aligned_notes(for_aligning, settings))
 
 
-def _noted(recording: Recording, notes: Sequence[str], findings: Sequence[Finding] = ()) -> Recording:
+def load_aligned(
+    sound: Path, file: Path, settings: Settings, load_with: Callable[[Annotation], Recording]
+) -> Recording | None:
+    """Align the sound to the text beside `file`, and load it with those labels. Return None if there is no text."""
+    from .aligning import align_recording, passages_beside
+
+    notes: list[str] = []
+    if not (passages := passages_beside(file, settings, notes)):
+        return None
+    with blaming(sound):
+        made = align_recording(sound, passages, settings, notes)
+    recording = as_aligned(load_with(made.labels()), AlignedLabels("unchecked", pronounced_by(settings)))
+    return noted(recording, notes, made.findings())
+
+
+def noted(recording: Recording, notes: Sequence[str], findings: Sequence[Finding] = ()) -> Recording:
     old = recording.utterance
     new = [note for note in notes if note not in old.notes]
     return replace(

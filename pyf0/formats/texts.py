@@ -7,11 +7,12 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
+from unicodedata import normalize
 
 from ..core.errors import Pyf0Error, blaming
 from ..core.findings import Span
 from ..core.spelling import spelt
-from ..core.tier_names import PHONE_TIERS, SYLLABLE_TIERS, WORD_TIERS, is_called, words_of
+from ..core.tier_names import PHONE_TIERS, SYLLABLE_TIERS, WORD_TIERS, is_called, is_called_loosely, words_of
 from ..core.tiers import Annotation, IntervalTier, fold, shown
 from .files import head_of, read_text
 from .sheets import Sheet, is_workbook, readings_of
@@ -144,6 +145,24 @@ def spoken_tiers(annotation: Annotation) -> list[IntervalTier]:
     return chosen
 
 
+def holds_only_utterances(annotation: Annotation, are_tiers_speakers: bool) -> bool:
+    """Return whether tiers say what was said, and none says where its words, syllables or phones lie."""
+    tiers = [tier for tier in annotation.tiers if isinstance(tier, IntervalTier) and _labels(tier)]
+    names = [tier.name for tier in annotation.tiers]
+    for tier in tiers:
+        for usual in (PHONE_TIERS, SYLLABLE_TIERS, WORD_TIERS):
+            is_of_units = is_called_loosely(tier.name, usual, names) or any(
+                is_called(tier.name, n) for n in usual
+            )
+            if is_of_units and not (usual is WORD_TIERS and _has_sentences(tier)):
+                return False
+    # Elsewhere, labels with spaces in a tier of any name could be syllables or conditions.
+    return any(
+        _has_sentences(tier) and (are_tiers_speakers or not _UTTERANCE_WORDS.isdisjoint(words_of(tier.name)))
+        for tier in spoken_tiers(annotation)
+    )
+
+
 def _spans(tier: IntervalTier) -> list[Span]:
     return [(part.start, part.end) for part in tier.intervals if shown(part.label)]
 
@@ -178,7 +197,7 @@ def _speaker_of(tier: IntervalTier, tiers: Sequence[IntervalTier]) -> str:
 
 def item_key(item: str) -> str:
     """Return one spelling for the items 7 and 007."""
-    return re.sub(r"(?<!\d)0+(?=\d)", "", re.sub(r"^(\d+)[.,]0*$", r"\1", fold(item)))
+    return re.sub(r"(?<!\d)0+(?=\d)", "", re.sub(r"^(\d+)[.,]0*$", r"\1", fold(normalize("NFKC", item))))
 
 
 def _headed_rows(sheet: Sheet) -> list[tuple[str, str]]:

@@ -4,16 +4,14 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
 
 from ..core.aligned import way_out
-from ..core.errors import Pyf0Error, UsageError, blaming, warn
+from ..core.errors import Pyf0Error, UsageError, blaming
 from ..core.labels import Row
 from ..core.options import Option, Settings, pick, resolve
 from ..core.results import columns_of
@@ -22,19 +20,18 @@ from ..core.tiers import index_within
 from ..core.units import FRAME_STEP, to_semitones
 from ..core.unused import Watched, about_options
 from ..core.utterance import Utterance
-from ..corpus.aligned_jobs import other_folder, with_alignments, with_earlier_alignments
+from ..corpus.aligned_jobs import other_folder, scratch_folder, with_alignments
 from ..corpus.conditions import CONDITION_OPTIONS, Conditions, find_conditions, from_pattern, groups_of
 from ..corpus.corrections import REJECTED, corrections_sentence
 from ..corpus.earlier_work import FITS, given_names, settings_as_fitted, with_study_work
 from ..corpus.fits import as_list, find_recordings
 from ..corpus.job import Job
-from ..corpus.output_folder import OutputFolder
 from ..corpus.plans import identified, plan_notes, with_settings
 from ..corpus.record import Record
 from ..corpus.speakers import HOW, assign_jobs
 from ..corpus.tables import condition_cells, condition_columns
 from ..corpus.tasks import corrected_recording, load_job
-from ..fitting.auto_alignment import aligning_beyond, asks_to_align, nothing_aligned_notes, with_aligning
+from ..fitting.auto_alignment import aligning_beyond, with_aligning
 from ..fitting.inputs import INPUT_OPTIONS, load
 from ..fitting.methods import Analysis, paragraph, settings_text
 from ..formats.tables import format_columns
@@ -264,16 +261,9 @@ def _read_files(
     record = Record(folder) if folder else None
     with_copies, settings = identified(jobs, record), jobs[0].settings
     records = [*other_folder(record, settings["fits"]), *([record] if record else [])]
-    with ExitStack() as stack:
-        if asks_to_align(settings):
-            # A model is one file, which may lie anywhere, so no TextGrids are put beside it.
-            scratch = stack.enter_context(
-                OutputFolder.locked(Path(stack.enter_context(TemporaryDirectory())))
-            )
-            with_copies = with_alignments(with_copies, scratch, settings, workers, records)
-        else:
-            with_copies = with_earlier_alignments(with_copies, records)
-            warn(nothing_aligned_notes([SENTENCES], settings))
+    # A model is one file, which may lie anywhere, so no TextGrids are put beside it.
+    with scratch_folder() as scratch:
+        with_copies = with_alignments(with_copies, scratch, settings, workers, records)
         jobs = with_study_work(with_copies, record, settings["fits"])
         results = run_all(_read, [job for job in jobs if not job.copy_of and not job.has_wrong_text], workers)
     failures += [result.message for result in results if isinstance(result, Failure)]

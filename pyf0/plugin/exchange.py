@@ -75,7 +75,9 @@ class Request:
             elif key == "channels":
                 request.objects[-1] = request.objects[-1]._replace(channels=int(value))
             elif key == "file":
-                request.objects[-1] = request.objects[-1]._replace(path=Path(value))
+                request.objects[-1] = request.objects[-1]._replace(path=Path(value), file=Path(value))
+            elif key == "origin" and value and Path(value).is_file():
+                request.objects[-1] = request.objects[-1]._replace(file=Path(value))
         return request
 
     @property

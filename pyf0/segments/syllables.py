@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..core.aligned import way_out
+from ..core.aligned import NOT_ALIGNED, way_out
 from ..core.contour import Contour
 from ..core.errors import Pyf0Error
 from ..core.options import Option, Settings
@@ -137,5 +137,6 @@ def find_syllables(utterance: Utterance, settings: Settings) -> Syllables:
     if utterance.stretches:
         intervals = clipped(intervals, utterance.stretches)
     note = f'{lack}, so syllables were found from the nuclei in the sound; check tier "{MADE_TIER}".'
-    note += unused_building_note(settings) + ("" if utterance.annotation else f" {way_out()}")
+    if not any(each.startswith(NOT_ALIGNED) for each in utterance.notes):
+        note += unused_building_note(settings) + ("" if utterance.annotation else f" {way_out()}")
     return Syllables(intervals, note, (IntervalTier(MADE_TIER, tuple(intervals)),))

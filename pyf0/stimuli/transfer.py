@@ -28,8 +28,8 @@ from ..core.results import BaseResult, Table
 from ..core.spelling import spelt
 from ..core.tiers import Annotation, Interval, IntervalTier
 from ..core.units import FRAME_STEP, Array, to_semitones
+from ..corpus.aligned_jobs import load_in_study
 from ..corpus.output_folder import OutputFolder
-from ..fitting.auto_alignment import load_or_align
 from ..fitting.given_f0 import OWN_CONTOUR
 from ..fitting.inputs import INPUT_OPTIONS, Recording, as_path
 from ..fitting.resynthesis import LOWEST_TARGET_HZ
@@ -324,9 +324,10 @@ def transfer(
 
     settings = resolve(TRANSFER_OPTIONS, options)
     reading = pick((*INPUT_OPTIONS, *PRONUNCIATION_OPTIONS), settings)
+    folder = None if output is None else Path(output)
     recordings = (
-        load_or_align(source, source_textgrid, source_pitch, reading, PRONUNCIATION_OPTIONS),
-        load_or_align(target, target_textgrid, target_pitch, reading, PRONUNCIATION_OPTIONS),
+        load_in_study(source, source_textgrid, source_pitch, reading, folder),
+        load_in_study(target, target_textgrid, target_pitch, reading, folder),
     )
     result = transfer_melody(*recordings, settings)
     if output is not None:

@@ -1,6 +1,7 @@
 """Sounds and their text are enough for every command, and what the user moves in the labels is kept."""
 
 import json
+import os
 import shutil
 
 import parselmouth
@@ -57,6 +58,12 @@ def test_a_moved_boundary_survives_options_and_renaming(cli, corpus, tmp_path):
     printed, rows = summarize(cli, corpus, out)
     assert end_of_second(rows, "young_man") == pytest.approx(0.5125, abs=1e-3)
     assert "1 corrected alignment(s)" in printed
+    cli("fit", "qta", corpus, "-o", out, "-j", 1)
+    assert end_of_second(read_table(out / "qta.parameters.tsv"), "young_man") == pytest.approx(
+        0.5125, abs=1e-3
+    )
+    methods = pyf0.summarize(corpus, out, tier="words", jobs=1).methods()
+    assert "forced aligner" in methods and "1 were corrected by hand" in methods
 
     for ending in (".wav", ".txt"):
         (corpus / f"young_man{ending}").rename(corpus / f"other{ending}")
@@ -153,3 +160,95 @@ def test_each_channel_has_its_own_correction(cli, tmp_path):
     with_second_end_at(out / "young_man.TextGrid", 0.5125)
     assert states() == states("--channel", 1) == ["unchecked"]
     assert states("--channel", 2) == ["edited"]
+
+
+@pytest.mark.parametrize("way", ["--fits", "--textgrid", "beside"])
+def test_a_changed_text_reaches_a_study_in_another_folder(cli, corpus, tmp_path, way):
+    first = corpus if way == "beside" else tmp_path / "first"
+    cli("align", corpus, "-o", first, "-j", 1, *EN)
+    before = (first / "young_man.TextGrid").read_bytes()
+    (corpus / "young_man.txt").write_text(SAID["young_man"].replace("he", "He"))
+    os.utime(corpus / "young_man.txt", (0, 0))  # as from a backup
+    for is_first in (True, False):
+        printed, rows = summarize(cli, corpus, tmp_path / "out", *(() if way == "beside" else (way, first)))
+        assert "He" in [row["label"] for row in rows] and len(rows) == 22
+        assert ("aligned again" in printed) == is_first
+    assert (first / "young_man.TextGrid").read_bytes() == before
+
+
+@pytest.mark.parametrize("option", ["--sentences", "--conditions"])
+def test_a_changed_table_of_texts_is_seen_from_another_working_folder(
+    cli, corpus, tmp_path, monkeypatch, option
+):
+    table = f"{'item' if option == '--sentences' else 'file'},text\n"
+    table += "".join(f"{name},{text}\n" for name, text in SAID.items())
+    (tmp_path / "texts.csv").write_text(table)
+    monkeypatch.chdir(tmp_path)
+    cli("fit", "momel", corpus, "-o", tmp_path / "out", "-j", 1, *EN, option, "texts.csv")
+    monkeypatch.chdir(corpus)
+    (tmp_path / "texts.csv").write_text(table.replace("he was", "He was"))
+    for out, more in (("other", ("--fits", tmp_path / "out")), ("out", ())):
+        assert "He" in [row["label"] for row in summarize(cli, corpus, tmp_path / out, *more)[1]]
+
+
+def test_a_mended_text_reaches_training_and_stimuli(cli, corpus, tmp_path):
+    out = tmp_path / "out"
+    (corpus / "young_man.txt").write_text("")
+    (corpus / "cold_hearted.txt").write_text("Please pack six big boxes with sticky biscuits quickly")
+    cli("align", corpus, "-o", out, "-j", 1, *EN, status=1)
+    for name, text in SAID.items():
+        (corpus / f"{name}.txt").write_text(text)
+    assert "in 2 files" in cli("train", "qta", corpus, "-o", out / "qta.json", "-j", 1, "--labels", "stress")
+    cli("transfer", *[corpus / "cold_hearted.wav"] * 2, "-o", out, "--tier", "words")
+    assert "selfish" in next(out.glob("*cold_hearted*cold_hearted*.TextGrid")).read_text(encoding="utf-8")
+
+
+def test_pronunciations_corrected_in_place_are_used_and_stay(cli, corpus, tmp_path):
+    out = tmp_path / "out"
+    summarize(cli, corpus, out, *EN)
+    written = out / "align.pronunciations.dict"
+    for phones, more in (("m a n", (*EN, "--dictionary", written)), ("m ɛ n", ())):
+        written.write_text(f"man\t{phones}\n", encoding="utf-8")
+        summarize(cli, corpus, out, *more)
+        assert read_table(out / "align.words.tsv")[-1]["phones"] == phones
+        assert written.read_text(encoding="utf-8") == f"man\t{phones}\n"
+
+
+def with_utterances(corpus, kind):
+    """Leave one sound, whose text is in ELAN's, Whisper's or Praat's file."""
+    for path in (*corpus.glob("*.txt"), corpus / "cold_hearted.wav"):
+        path.unlink()
+    said, path = SAID["young_man"], corpus / f"young_man.{kind}"
+    if kind == "TextGrid":
+        save_grid(path, grid(intervals("utterances", [0, 2.99], [said])))
+    elif kind == "json":
+        path.write_text(json.dumps({"text": said, "segments": [{"start": 0, "end": 2.99, "text": said}]}))
+    else:
+        path.write_text(
+            '<ANNOTATION_DOCUMENT><TIME_ORDER><TIME_SLOT TIME_SLOT_ID="a" TIME_VALUE="0"/>'
+            '<TIME_SLOT TIME_SLOT_ID="b" TIME_VALUE="2990"/></TIME_ORDER><TIER TIER_ID="Anna"><ANNOTATION>'
+            '<ALIGNABLE_ANNOTATION ANNOTATION_ID="c" TIME_SLOT_REF1="a" TIME_SLOT_REF2="b">'
+            f"<ANNOTATION_VALUE>{said}</ANNOTATION_VALUE></ALIGNABLE_ANNOTATION></ANNOTATION></TIER>"
+            "</ANNOTATION_DOCUMENT>"
+        )
+    return path
+
+
+@pytest.mark.parametrize("is_in_place", [False, True])
+@pytest.mark.parametrize(("kind", "tier"), [("eaf", "Anna"), ("TextGrid", "utterances"), ("json", "words")])
+def test_mere_utterances_are_aligned_and_stay_in_use(cli, corpus, tmp_path, kind, tier, is_in_place):
+    path, out = with_utterances(corpus, kind), corpus if is_in_place else tmp_path / "out"
+    before = path.read_bytes()
+    fit = pyf0.fit("qta", corpus / "young_man.wav", language="en")
+    assert len(fit.parameters["targets"]) == 9 and "forced aligner" in fit.methods()
+    for more in (EN, ()):
+        cli("fit", "qta", corpus, "-o", out, "-j", 1, *more)
+        rows = read_table(out / "qta.parameters.tsv")
+        assert len(rows) == 9 and rows[-1]["tier_words"] == "man" and rows[-1][f"tier_{tier}"].endswith("man")
+    assert path.read_bytes() == before
+
+
+def test_utterances_that_are_asked_for_as_the_units_are_not_aligned(cli, corpus, tmp_path):
+    with_utterances(corpus, "TextGrid")
+    cli("fit", "qta", corpus, "-o", tmp_path / "out", "-j", 1, "--tier", "utterances", *EN)
+    assert not (tmp_path / "out/align.summary.tsv").exists()

@@ -15,6 +15,7 @@ from studies.test_table_tokens import TIMED
 
 import pyf0
 from pyf0.core.options import resolve
+from pyf0.corpus.corrected_labels import read_checked_labels
 from pyf0.corpus.corrections import Correction, Identity
 from pyf0.fitting.aligning import read_passages
 from pyf0.fitting.inputs import INPUT_OPTIONS, read_annotation, read_signal
@@ -23,6 +24,8 @@ from pyf0.formats.conditions import read_conditions
 from pyf0.formats.texts import read_sentences
 from pyf0.formats.token_table import read_token_table
 from pyf0.learn.tones import read_inventory
+from pyf0.segments.alignment.options import PRONUNCIATION_OPTIONS
+from pyf0.segments.alignment.pronunciations import Lexicon
 from pyf0.tree.analysis import parse_control, parse_tokens
 from pyf0.tree.definition import parse_definition
 from pyf0.tree.model import load_model
@@ -75,6 +78,10 @@ def _read_tokens(path):
 
 def _read_labels(path):
     return read_annotation(path, [], stem="a")
+
+
+def _pronounce(option, path):
+    return Lexicon.of(resolve(PRONUNCIATION_OPTIONS, {option: str(path)})).words("The go")
 
 
 def _read_conditions(path):
@@ -185,7 +192,9 @@ def _label_files():
 def _other_files():
     for path in sorted(STORED.glob("*-[0-9]/*")):
         kind = path.parent.name.split("-")[0]
-        use = {"trained": _use_trained, "corrections": _use_correction}.get(kind, _use_fit)
+        use = {"trained": _use_trained, "corrections": _use_correction, "labels": read_checked_labels}.get(
+            kind, _use_fit
+        )
         yield f"{path.parent.name}-{path.name}", path.read_bytes(), use
     fits = {
         model: pyf0.load_fit(STORED / f"fit-1/{model}.json") for model in ("fujisaki", "momel", "intsint")
@@ -212,6 +221,12 @@ def _other_files():
         yield f"tokens-{layout.split()[0]}.csv", TIMED[layout], _read_tokens
     yield "said.srt", "1\n00:00:01,500 --> 00:00:03,000\nGo home\n", lambda path: read_passages(path, {}, [])
     yield "sentences.csv", "item,text\n1,Go home\n2,Stay\n", lambda path: read_sentences(path, None, [])
+    cues = "WEBVTT\n\nNOTE a\n\n00:01.500 --> 00:03.000\n<v A>Go &amp; stay\n"
+    for name, said in (("said.vtt", cues), ("said.txt", "Go home [noise], it's 3.5 km.\n")):
+        yield name, said, lambda path: read_passages(path, {}, [])
+    yield "sentences.txt", "A list\n1. Go home.\n2) Stay\n", lambda path: read_sentences(path, None, [])
+    yield "words.dict", "the\t0.9\tDH AH0\nthe(2) DH IY0\ngo\tɡ ˈoʊ\n", partial(_pronounce, "dictionary")
+    yield "letters.txt", "th\tð\ne\tə\ng\tɡ\no\to u\nh\n", partial(_pronounce, "letters")
     yield "conditions.xlsx", _workbook(), _read_conditions
     yield "sheet.xml", zipfile.ZipFile(io.BytesIO(_workbook())).read("xl/worksheets/sheet1.xml"), _read_sheet
 

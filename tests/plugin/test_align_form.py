@@ -1,8 +1,8 @@
-"""Align text gives a TextGrid of the sentence that was typed."""
+"""Sounds and their text are enough in Praat's forms."""
 
 import pytest
 from praat_forms import form
-from support import ROOT
+from support import ROOT, read_table, sounds_with_texts
 
 
 @pytest.mark.slow
@@ -12,3 +12,49 @@ def test_a_typed_sentence_becomes_words(praat):
     script += "\nword = Get interval at time: 1, 1.8\nword$ = Get label of interval: 1, word"
     script += '\nappendInfoLine: "> ", word$'
     assert praat.selected(script) == ["disposed", "TextGrid young_man"]
+
+
+@pytest.fixture
+def corpus(tmp_path):
+    return sounds_with_texts(tmp_path / "Zoë's sounds")
+
+
+def opened(corpus, how="Read from file"):
+    return f'first = {how}: "{corpus / "young_man.wav"}"\n'
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("how", ["Read from file", "Open long sound file"])
+def test_a_selected_sound_is_aligned_to_the_text_beside_its_file(praat, corpus, how):
+    script = opened(corpus, how) + 'Rename: "other"\n'
+    printed = praat.run(script + form("fit_qta", language="en", resynthesize=0, methods_paragraph=1))
+    assert "aligned to its text" in printed and "forced aligner" in printed
+    assert "8 word(s)" in praat.run(script + form("align", language="en"))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("command", ["transfer", "continuum"])
+def test_stimuli_are_lined_up_by_their_texts(praat, corpus, tmp_path, command):
+    script = opened(corpus) + 'Rename: "other"\n' + opened(corpus) + "plusObject: first - 1\n"
+    more = {"folder": tmp_path / "out", "steps": 2} if command == "continuum" else {}
+    assert "aligned to its text" in praat.run(script + form(command, language="en", tier="words", **more))
+
+
+@pytest.mark.slow
+def test_a_sound_with_no_file_is_sent_to_align_text_once(praat, corpus):
+    script = opened(corpus) + 'Extract part: 0, 2, "rectangular", 1, 0\n'
+    assert praat.run(script + form("fit_qta", language="en")).count("Align text") == 1
+
+
+@pytest.mark.slow
+def test_a_folder_is_aligned_by_its_forms(praat, corpus, tmp_path):
+    fields = {"input_folder": corpus, "output_folder": tmp_path / "out", "language": "en"}
+    praat.run(form("summarize", tier="words", draw=0, open_the_page=0, **fields))
+    assert len(read_table(tmp_path / "out/measures.tsv")) == 22
+    for model, table in (("Compare all models", "comparison.tsv"), ("qTA", "qta.summary.tsv")):
+        out = tmp_path / model
+        more = "--models qta --folds 0 --no-figures" * (table == "comparison.tsv")
+        praat.run(form("folder", model=model, more_options=more, **fields | {"output_folder": out}))
+        assert [row["alignment"] for row in read_table(out / table)] == ["unchecked"] * 2
+    fields = {"input_folder": corpus, "model_file": tmp_path / "model.json", "language": "en"}
+    assert "in 2 files" in praat.run(form("train", model="qTA", label_tiers="stress", **fields))

@@ -21,6 +21,7 @@ FORMS = {
 def test_a_form_has_help_the_pitch_range_and_names_for_people_and_is_short(name):
     fields = "\n".join(FORMS[name])
     assert "Show_help" in fields
-    assert "More_options" not in fields or re.search("Pitch_(range|floor)", fields)
+    tracks = "More_options" in fields and not name.startswith("align")
+    assert not tracks or re.search("Pitch_(range|floor)", fields)
     assert not re.search(r"(boolean|option) (qta|td|am)\b", fields, re.I)
     assert rows_of(FORMS[name]) <= 16

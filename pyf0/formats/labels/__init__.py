@@ -58,6 +58,10 @@ def aligner_of(path: Path) -> Parser | None:
         return None
 
 
+def is_whispers(path: Path) -> bool:
+    return aligner_of(path) is whisper.parse
+
+
 def parser_for(path: Path, head: str) -> Parser | None:
     """The reader of this file, told from its first lines and, where formats look alike, from its ending."""
     suffix, head = path.suffix.lower(), head.lstrip(" \n")

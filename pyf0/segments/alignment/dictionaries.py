@@ -28,15 +28,14 @@ def _fields(line: str) -> list[str]:
 
 
 def _check_columns(line: str, number: int) -> None:
-    """Refuse a column between the word and its phones that holds no probability, as it would be taken for phones."""
+    """Refuse a column beside the phones that holds no probability, as it would be taken for more phones."""
     _, *columns = (column.strip('" ') for column in _COMMENT.sub("", line).strip().split("\t"))
-    if columns and " " in columns[-1]:
-        for column in filter(None, columns[:-1]):
-            if not all(_NUMBER.fullmatch(each) for each in lookup_form(column).split()):
-                raise Pyf0Error(
-                    f'Line {number} has "{column[:40]}" between the word and its phones. '
-                    "Put a probability there, or nothing."
-                )
+    texts = [column for column in columns if not all(map(_NUMBER.fullmatch, lookup_form(column).split()))]
+    if len(texts) > 1 and any(" " in text for text in texts):
+        raise Pyf0Error(
+            f'Line {number} has "{texts[0][:40]}" and "{texts[1][:40]}" after the word. '
+            "Keep one column of phones, with nothing but probabilities before it."
+        )
 
 
 def read_entries(path: Path, encoding: str | None = None, may_be_silent: bool = False) -> Entries:

@@ -62,7 +62,8 @@ class Lexicon:
         self.check_can_read(text)
         if self._is_in_ipa:
             text = re.sub(r"[\[\]]", " ", re.sub(r"(?<=\w):", "ː", text))
-        return [self._word(spelling) for spelling in written_words(text, self._is_listed)]
+        words = [self._word(spelling) for spelling in written_words(text, self._is_listed)]
+        return list(map(_unstressed_if_unmarked, words)) if self._is_in_ipa and "ˈ" in text else words
 
     def check_can_read(self, text: str) -> None:
         """Refuse a text for which there is no source of pronunciations, unless it is plainly in IPA."""
@@ -151,6 +152,15 @@ class Lexicon:
         if self._alphabet == "X-SAMPA" and fits("X-SAMPA"):
             return pronounced(labels, "X-SAMPA", self.language)
         return pronounced(labels, "IPA", self.language, self._tells_stress)
+
+
+def _unstressed_if_unmarked(word: Word) -> Word:
+    """Return a word of a text that marks stress, where no mark means none."""
+    ways = (
+        way._replace(syllables=tuple(each._replace(stress=each.stress or "0") for each in way.syllables))
+        for way in word.pronunciations
+    )
+    return word._replace(pronunciations=tuple(ways))
 
 
 _Version = tuple[Path, tuple[int, ...]] | None

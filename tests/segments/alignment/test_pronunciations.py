@@ -165,8 +165,15 @@ def test_a_line_without_phones_is_named(written):
 
 
 def test_a_column_that_is_no_probability_is_not_taken_for_phones(written):
-    with pytest.raises(Pyf0Error, match='Line 1 has "noun" between'):
+    with pytest.raises(Pyf0Error, match='Line 1 has "noun" and "k a t" after'):
         words("cat", dictionary=written("cat\tnoun\tk a t\n"))
+    with pytest.raises(Pyf0Error, match='Line 1 has "k a t" and "checked" after'):
+        words("cat", dictionary=written("cat\tk a t\tchecked\n"))
+
+
+def test_ipa_that_marks_stress_leaves_no_syllable_without():
+    stresses = [[each.stress for each in word.pronunciations[0].syllables] for word in words("ðə ˈsofə")]
+    assert stresses == [["0"], ["1", "0"]]
 
 
 def test_a_missing_espeak_gets_one_message(monkeypatch):
