@@ -13,11 +13,12 @@ from ..core.contour import Contour
 from ..core.errors import Pyf0Error, blaming
 from ..core.fit import Fit, stretches_tier
 from ..core.options import Settings
-from ..fitting.auto_alignment import are_only_text, asks_to_align, load_aligned, noted
+from ..fitting.auto_alignment import asks_to_align, load_aligned, noted
 from ..fitting.earlier_f0 import f0_in, was_made_with
 from ..fitting.given_f0 import is_own_contour
 from ..fitting.inputs import INPUT_OPTIONS, Recording, load
 from ..fitting.origin import Origin, asks_for_tracking, origin_of, plain_name
+from ..fitting.text_labels import are_only_text
 from ..formats.siblings import annotation_beside
 from .result import Result
 

@@ -17,14 +17,13 @@ from ..core.lists import first_few
 from ..core.options import Option, Settings, pick
 from ..fitting.auto_alignment import (
     ONLY_FOR_ALIGNING,
-    are_only_text,
     as_aligned,
     asks_to_align,
-    kept_beside_aligned,
     load_or_align,
     nothing_aligned_notes,
 )
 from ..fitting.inputs import CHANNEL, ENCODING, Recording, as_path, load
+from ..fitting.text_labels import are_only_text, kept_beside_aligned
 from ..formats.siblings import SOUND_SUFFIXES, annotation_among, annotation_beside, siblings_of
 from ..runtime.workers import Workers
 from ..segments.alignment.options import PRONUNCIATION_OPTIONS, SENTENCES

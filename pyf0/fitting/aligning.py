@@ -33,8 +33,8 @@ from ..segments.alignment.options import PRONUNCIATION_OPTIONS
 from ..segments.alignment.pronunciations import Lexicon
 from ..segments.alignment.transcript import Word
 from ..segments.alignment.written_words import is_noise
-from .auto_alignment import are_only_text
 from .inputs import as_path, read_annotation, read_mono
+from .text_labels import are_only_text
 
 if TYPE_CHECKING:
     from ..praat.mono import Mono

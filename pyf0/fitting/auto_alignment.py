@@ -3,23 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ..core.aligned import AlignedLabels
-from ..core.errors import Pyf0Error, blaming
+from ..core.errors import blaming
 from ..core.findings import Finding
 from ..core.options import Option, Settings
 from ..core.tiers import Annotation
 from ..core.unused import unused_notes
-from ..formats.labels import is_whispers
 from ..formats.siblings import SOUND_SUFFIXES, annotation_beside
 from ..segments.alignment.options import DICTIONARY, LETTERS, PRONUNCIATION_OPTIONS
 from ..segments.languages import find_language
 from .annotations import WithAligned
-from .inputs import Recording, as_path, load, read_annotation
+from .inputs import Recording, as_path, load
+from .text_labels import are_only_text, kept_beside_aligned
 
 ONLY_FOR_ALIGNING = (DICTIONARY, LETTERS)  # a language also serves to build syllables
 
@@ -53,29 +52,6 @@ def pronounced_by(settings: Settings) -> str:
     if language and language.codes[0] != "ipa":
         sources.append(f"the rules for {language.names[0]}")
     return " and ".join(sources) or "the IPA of the text"
-
-
-def are_only_text(labels: Sequence[Path], settings: Settings) -> bool:
-    """Return whether a recording's labels are Whisper's or mere utterances, and none of their tiers is asked for."""
-    from ..formats.texts import holds_only_utterances
-
-    if len(labels) != 1:
-        return False
-    try:
-        annotation = read_annotation(labels[0], [], settings.get("encoding"))
-        is_whisper = is_whispers(labels[0])
-        for name in ("tier", "phone_tier", *["within"] * is_whisper):
-            with suppress(Pyf0Error):
-                if settings.get(name) and annotation.find(settings[name]):
-                    return False
-        return is_whisper or holds_only_utterances(annotation, labels[0].suffix.lower() == ".eaf")
-    except Pyf0Error:
-        return False  # whoever reads them will say why
-
-
-def kept_beside_aligned(labels: Sequence[Path]) -> list[Path]:
-    """Return those of a text's files whose tiers stay in use. Whisper's have the names of the aligned ones."""
-    return [path for path in labels if not is_whispers(path)]
 
 
 def as_aligned(recording: Recording, aligned: AlignedLabels) -> Recording:
