@@ -34,7 +34,8 @@ _ALSO_JOINED = {"en": ("iə", "eə", "ʊə"), "fr": (), "de": ("ts", "pf", "ɔø
 _WEAK_FORMS = pairs(
     "a=ə an=ən and=ənd,ən am=əm are=ɚ as=əz at=ət but=bət can=kən could=kəd do=də does=dəz for=fɚ from=fɹəm "
     "had=həd,əd has=həz,əz have=həv,əv he=i her=hɚ,ɚ him=ɪm his=ɪz must=məst of=əv,ə or=ɚ should=ʃəd some=səm "
-    "than=ðən that=ðət the=ði them=ðəm,əm to=tə us=əs was=wəz were=wɚ would=wəd you=jə your=jɚ"
+    "than=ðən that=ðət the=ði them=ðəm,əm to=tə us=əs was=wəz were=wɚ would=wəd you=jə your=jɚ "
+    "you're=jɚ"
 )
 
 
@@ -123,7 +124,14 @@ def _readings(word: str, voice: str, code: str) -> list[list[str]]:
     if code == "en" and word.lower() in _WEAK_FORMS:
         weak = _WEAK_FORMS[word.lower()]
         readings += [[form] for form in (weak if "-us" in voice else weak.replace("ɚ", "ə")).split(",")]
+    if voice.startswith("en-us"):
+        readings = [[_r_coloured(each) for each in reading] for reading in readings]
     return readings
+
+
+def _r_coloured(american: str) -> str:
+    """eSpeak writes the vowel of "bird" without its r."""
+    return american.replace("ɜː", "ɝ")
 
 
 def _phones(spoken: str, code: str) -> list[str]:

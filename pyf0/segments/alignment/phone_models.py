@@ -45,18 +45,18 @@ _MANNERS = list(dict.fromkeys(manner for manner, _ in _LEVELS))
 # Where the noise of a fricative or burst is strongest, in Hz.
 _NOISE_PEAKS = {"alveolar": 6000, "postalveolar": 3400, "palatal": 4300, "velar": 2000}
 _PLACES = ("labial", *_NOISE_PEAKS, "glottal")
-_FORMANT_DB = 10.0
+_FORMANT_DB = 14.0
 _TILT_DB = 20.0  # speech is so much weaker at the top of the spectrum, which sinks into the background first
-_SLOPE = 0.5  # of the way from one part of a phone to the next but one, gone in two frames
+_SLOPE = 0.4  # of the way from one part of a phone to the next but one, gone in two frames
 
 _SPREAD = np.array([0.15] * 3 + [0.2] + [0.24, 0.18, 0.16] + [0.12] * (CEPSTRA - 3))
 _SLOPE_SPREAD = np.array([0.15] * 3 + [0.2] + [0.15, 0.12, 0.1] + [0.08] * (CEPSTRA - 3))
 _ALIKE = 0.75  # how far features vary together within a state as they do between states
-_SPREAD_FRAMES = 250.0  # the written spreads count as so many frames
+_SPREAD_FRAMES = 400.0  # the written spreads count as so many frames
 _MEAN_FRAMES = 70.0  # and the written means as so many
 _OWN = 1.5  # how freely a state moves alone, where a trait has 1
 _SCALE = 0.15  # frames overlap and are far from independent, so their likelihoods overstate the evidence
-_DEGREES = 50.0  # of Student's t; a click or a burst of noise is far from every state, and must not decide
+_DEGREES = 80.0  # of Student's t; a click or a burst of noise is far from every state, and must not decide
 GARBAGE_COST = 1.0
 
 _CHANNEL_GAIN_FRAMES = 10.0

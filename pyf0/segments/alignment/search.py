@@ -22,7 +22,7 @@ from .transcript import Pronunciation, Word
 CHANGE_WEIGHT = 1.0  # how much a change of the spectrum draws an edge
 EDGE_SHARPNESS = 1.6  # the scores count for more in placing an edge than in choosing a path
 SHORTEST_PAUSE = 5  # frames
-PAUSE_COST = 2.0
+PAUSE_COST = 5.0  # a closure or a glottal stop at the start of a word must not pass for a pause
 SHORTEST_UNKNOWN = 8  # frames, for a word without a pronunciation
 OTHER_SPEECH_COST = 6.0  # for a stretch of speech that is not in the text
 SKIP_COST = 8.0  # for a word that was not read
