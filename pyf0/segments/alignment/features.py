@@ -32,6 +32,10 @@ _MARGIN = 5  # frames on both sides of a block, for the windows and the resample
 _DEEPEST = 55.0  # dB under a band's peaks; anything weaker is silence
 _LEAST_RANGE = 20.0  # dB; a band with less, such as the top one on the telephone, is not stretched to fit
 _MEL_DEPTH = 50.0  # dB under the peaks of the spectrum
+_BACKGROUND = 10  # percent of the frames are taken to hold no speech
+_NOISE_TAKEN = 0.7  # so much of a band's background is subtracted, which brings out weak sounds
+_NOISE_FLOOR = 0.5  # of the background's median, put in its place in the spectrum
+_LAG = 40  # samples that a frame is heard before its middle; people mark an edge when the change is under way
 
 _HZ = np.fft.rfftfreq(_FFT, 1 / _RATE)
 _MEL_EDGES = 700 * (np.geomspace(1 + 60 / 700, 1 + 7600 / 700, 28) - 1)
@@ -88,7 +92,9 @@ def _measured(sound: Mono, offset: float, frames: slice) -> Array:
 
 
 def _windows(samples: Array, size: int, hop: int, count: int) -> Array:
-    return sliding_window_view(samples, size)[_MARGIN * hop + (hop - size) // 2 :: hop][:count]
+    return sliding_window_view(samples, size)[_MARGIN * hop + (hop - size) // 2 - _LAG * hop // _HOP :: hop][
+        :count
+    ]
 
 
 def _periodicity(samples: Array, count: int) -> Array:
@@ -105,6 +111,8 @@ def _periodicity(samples: Array, count: int) -> Array:
 
 def _scaled_levels(power: Array) -> Array:
     """Each band's level, from 0 in the background to 1 at its peaks."""
+    noise = np.percentile(power, _BACKGROUND, axis=0)
+    power = np.maximum(power, noise) - _NOISE_TAKEN * noise
     # An empty band must not be filled with what leaks from the others.
     decibels = 10 * np.log10(power + 1e-7 * np.percentile(power, 98, axis=0).max() + 1e-20)
     floor, top = np.percentile(decibels, (5, 98), axis=0).astype(np.float32)
@@ -113,14 +121,18 @@ def _scaled_levels(power: Array) -> Array:
 
 
 def _floored(power: Array) -> Array:
-    """Spectra in decibels, with the differences between kinds of near silence taken out."""
+    """Spectra in decibels, less the background, so that all kinds of near silence look alike."""
     peak = float(np.percentile(power.max(axis=1), 98))
-    return 10 * np.log10(power + peak * 10 ** (-_MEL_DEPTH / 10) + 1e-20)
+    level = np.log(power + 1e-20).sum(axis=1)
+    noise = power[level <= np.percentile(level, _BACKGROUND)].mean(axis=0)
+    floor = peak * 10 ** (-_MEL_DEPTH / 10) + _NOISE_FLOOR * float(np.median(noise)) + 1e-20
+    return 10 * np.log10(np.maximum(power - noise, 0) + floor)
 
 
 def _change(decibels: Array) -> Array:
     """How far the two spectra before each frame's start are from the two after it, over the mean of that."""
     around = np.pad(decibels, ((2, 1), (0, 0)), "edge")
     pairs = around[1:] + around[:-1]
-    distance = np.sqrt(np.mean((pairs[2:] - pairs[:-2]) ** 2, axis=1))
+    # The root, or the edges of stops and fricatives would outweigh all others.
+    distance = np.sqrt(np.linalg.norm(pairs[2:] - pairs[:-2], axis=1))
     return distance / max(distance.mean(), 1e-6)

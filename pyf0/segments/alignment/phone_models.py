@@ -57,6 +57,9 @@ _MEAN_FRAMES = 70.0  # and the written means as so many
 _OWN = 1.5  # how freely a state moves alone, where a trait has 1
 _SCALE = 0.15  # frames overlap and are far from independent, so their likelihoods overstate the evidence
 _DEGREES = 80.0  # of Student's t; a click or a burst of noise is far from every state, and must not decide
+_PAUSE_BONUS = (
+    0.2  # a frame; pauses last and phones do not, which tells a pause from a closure that sounds the same
+)
 GARBAGE_COST = 1.0
 
 _CHANNEL_GAIN_FRAMES = 10.0
@@ -104,6 +107,7 @@ class PhoneModels:
     def scores(self, values: Array, states: Sequence[State]) -> Array:
         """Scaled log likelihoods, frames by states. Only differences within a frame mean anything."""
         scores = self._scores(values, states)
+        scores[:, [state == PAUSE for state in states]] += _PAUSE_BONUS
         is_garbage = np.array([state == GARBAGE for state in states])
         if is_garbage.any():
             scores[:, is_garbage] = self._scores(values, _ANY_SPEECH).max(axis=1)[:, None] - GARBAGE_COST

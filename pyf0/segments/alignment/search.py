@@ -19,7 +19,7 @@ from .phone_models import GARBAGE, GARBAGE_COST, PAUSE, Counts, PhoneModels, Sta
 from .transcript import Pronunciation, Word
 
 # Costs are in the scaled log likelihoods of `PhoneModels.scores`.
-CHANGE_WEIGHT = 1.0  # how much a change of the spectrum draws an edge
+CHANGE_WEIGHT = 1.7  # how much a change of the spectrum draws an edge
 EDGE_SHARPNESS = 1.6  # the scores count for more in placing an edge than in choosing a path
 SHORTEST_PAUSE = 5  # frames
 PAUSE_COST = 5.0  # a closure or a glottal stop at the start of a word must not pass for a pause

@@ -3,7 +3,7 @@ import pytest
 
 from pyf0.praat.mono import Mono
 from pyf0.segments.alignment.articulation import gestures_of
-from pyf0.segments.alignment.features import features_of
+from pyf0.segments.alignment.features import STATIC, features_of
 from pyf0.segments.alignment.phone_models import PAUSE, Counts, PhoneModels
 
 
@@ -65,3 +65,13 @@ def test_a_phone_that_was_not_heard_learns_from_its_relative():
     adapted = start.adapted(Counts.of(values, states, np.repeat(np.eye(3), 40, axis=0)))
     before, after = (models.scores(values[85:115], [("ɑ", 1)]).mean() for models in (start, adapted))
     assert after > before
+
+
+def test_a_steady_background_does_not_change_how_a_vowel_sounds():
+    clean = pause_hiss_vowel(16000)
+    times = np.arange(clean.n_samples) / 16000
+    whine = 0.01 * np.sin(2 * np.pi * 5000 * times)
+    quiet, noisy = (features_of(Mono.starting(clean.samples + added, 16000)).values for added in (0, whine))
+    shape = slice(4, STATIC)
+    for frames in (slice(5, 35), slice(85, 115)):
+        assert noisy[frames, shape].mean(axis=0) == pytest.approx(quiet[frames, shape].mean(axis=0), abs=0.05)
