@@ -293,4 +293,6 @@ def load_in_study(
                     raise Pyf0Error(job.aligned.error)
                 if labels or not job.has_wrong_text:
                     return as_aligned(load(source, job.label_sources, pitch, settings), job.aligned)
+        if job.aligned and not asks_to_align(settings):
+            warn([f"It has no labels, since its text could not be aligned ({job.aligned.state})."], path)
     return load_or_align(source, textgrid, pitch, settings, PRONUNCIATION_OPTIONS)

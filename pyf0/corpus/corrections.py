@@ -145,7 +145,7 @@ def reading_correction(path: Path, kind: str, version: int = CORRECTIONS_VERSION
     with blaming(path):
         try:
             yield parse_json(read_text(path), kind, version)
-        except (KeyError, TypeError, ValueError, AttributeError) as error:
+        except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
             raise Pyf0Error(
                 f"An entry is missing or of the wrong kind ({error}). Mend it, or delete it to drop the correction."
             ) from None

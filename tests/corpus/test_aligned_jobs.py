@@ -196,11 +196,12 @@ def test_a_mended_text_reaches_training_and_stimuli(cli, corpus, tmp_path):
     (corpus / "young_man.txt").write_text("")
     (corpus / "cold_hearted.txt").write_text("Please pack six big boxes with sticky biscuits quickly")
     cli("align", corpus, "-o", out, "-j", 1, *EN, status=1)
+    assert "(wrong_text)" in cli("transfer", *[corpus / "cold_hearted.wav"] * 2, "-o", out)
     for name, text in SAID.items():
         (corpus / f"{name}.txt").write_text(text)
     assert "in 2 files" in cli("train", "qta", corpus, "-o", out / "qta.json", "-j", 1, "--labels", "stress")
     cli("transfer", *[corpus / "cold_hearted.wav"] * 2, "-o", out, "--tier", "words")
-    assert "selfish" in next(out.glob("*cold_hearted*cold_hearted*.TextGrid")).read_text(encoding="utf-8")
+    assert "selfish" in (out / "cold_hearted_from_cold_hearted.TextGrid").read_text(encoding="utf-8")
 
 
 def test_pronunciations_corrected_in_place_are_used_and_stay(cli, corpus, tmp_path):
