@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from hashlib import sha256
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ import numpy as np
 
 from .features import Features
 from .phone_models import Counts, PhoneModels
-from .search import Alignment, Span, search
+from .search import Alignment, Span, heard_if_all_read, heard_in, search
 from .transcript import Word
 
 ROUNDS = 4
@@ -18,10 +18,8 @@ ROUNDS_BEFORE_JUDGING = 2
 TRAINING_FRAMES = 30_000  # more speech than this teaches little more
 LONGEST_LESSON = 6_000  # frames; of a longer utterance, only the start trains
 FOLDS = 5
-ENOUGH_FRAMES = (
-    1500  # models that have heard so many know the channel, and cannot learn a wrong text by heart
-)
-CHANNEL_MISFIT = 2.8  # a text is right if it fits better than this once the channel is allowed for
+ENOUGH_FRAMES = 1500  # models that heard so many know the channel, and cannot learn a wrong text by heart
+CHANNEL_ROUNDS = 2
 
 
 class Utterance(NamedTuple):
@@ -49,40 +47,59 @@ def align_together(utterances: Sequence[Utterance]) -> list[Alignment]:
 
 def train(utterances: Sequence[Utterance]) -> PhoneModels:
     """Adapt the starting models to a sample of the utterances, leaving out those with a wrong text."""
-    lessons, start = _sample(utterances), PhoneModels.starting()
-    # The starting models cannot judge a noisy recording, so all texts are trusted at first.
+    lessons = _sample(utterances)
+    start = _of_channel(lessons)
+    if _frames(lessons) < ENOUGH_FRAMES:
+        right = [lesson for lesson in lessons if _fits(lesson, start)]
+        return _learnt(right, start, ROUNDS)[0]
+    # Adapted models judge better, so all texts are trusted at first.
     models, counts = _learnt(lessons, start, ROUNDS_BEFORE_JUDGING)
-    right = _with_right_text(lessons, counts, models)
+    right = _with_right_text(lessons, counts, models, start)
     if len(right) < len(lessons):
         return _learnt(right, start, ROUNDS)[0]
     return _learnt(lessons, models, ROUNDS - ROUNDS_BEFORE_JUDGING)[0]
+
+
+def _frames(lessons: Iterable[_Lesson]) -> int:
+    return sum(lesson.features.times.size for lesson in lessons)
+
+
+def _of_channel(lessons: Sequence[_Lesson]) -> PhoneModels:
+    """Fit the starting models to the noise and the microphone of the first few lessons."""
+    few = [lesson for index, lesson in enumerate(lessons) if _frames(lessons[:index]) < ENOUGH_FRAMES]
+    models = PhoneModels.starting()
+    for _ in range(CHANNEL_ROUNDS):
+        counts = (heard_if_all_read(lesson.features, lesson.words, models) for lesson in few)
+        models = PhoneModels.of_channel(sum(counts, Counts()))
+    return models
 
 
 def _learnt(lessons: Sequence[_Lesson], models: PhoneModels, rounds: int) -> tuple[PhoneModels, list[Counts]]:
     """Align and adapt in turn. Return the models, and what each lesson last taught them."""
     counts = []
     for _ in range(rounds):
-        counts = [search(lesson.features, lesson.words, models).counts for lesson in lessons]
+        counts = [heard_in(lesson.features, lesson.words, models) for lesson in lessons]
         models = models.adapted(sum(counts, Counts()))
     return models, counts
 
 
 def _with_right_text(
-    lessons: Sequence[_Lesson], counts: Sequence[Counts], models: PhoneModels
+    lessons: Sequence[_Lesson], counts: Sequence[Counts], models: PhoneModels, start: PhoneModels
 ) -> list[_Lesson]:
     """Keep the lessons whose text fits. Each is judged by what the others taught, since models fit what they learnt."""
     is_right = {}
     for fold in range(min(FOLDS, len(lessons))):
         others = [index for index in range(len(lessons)) if index % FOLDS != fold]
-        judge = PhoneModels.starting().adapted(sum((counts[index] for index in others), Counts()))
-        knows_channel = sum(lessons[index].features.times.size for index in others) >= ENOUGH_FRAMES
+        judge = start
+        if _frames(lessons[index] for index in others) >= ENOUGH_FRAMES:
+            judge = start.adapted(sum((counts[index] for index in others), Counts()))
         for index in range(fold, len(lessons), FOLDS):
             is_long = lessons[index].features.times.size >= ENOUGH_FRAMES
-            is_right[index] = _fits(lessons[index], models if is_long else judge, is_long or knows_channel)
+            is_right[index] = _fits(lessons[index], models if is_long else judge)
     return [lesson for index, lesson in enumerate(lessons) if is_right[index]]
 
 
-def _fits(lesson: _Lesson, judge: PhoneModels, knows_channel: bool) -> bool:
+def _fits(lesson: _Lesson, judge: PhoneModels) -> bool:
     features, words, is_cut = lesson
     found = search(features, words, judge)
     if is_cut:
@@ -90,8 +107,6 @@ def _fits(lesson: _Lesson, judge: PhoneModels, knows_channel: bool) -> bool:
             (count for count, word in enumerate(found.words, 1) if word.pronunciation), default=len(words)
         )
         found = search(features, words[:read], judge)
-    if found.wrong_text and not knows_channel:
-        return search(features, words, PhoneModels.of_channel(found.counts)).misfit < CHANNEL_MISFIT
     return not found.wrong_text
 
 

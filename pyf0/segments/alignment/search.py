@@ -6,12 +6,14 @@ in the text. Each edge along it is then put at its posterior median. A long reco
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 
+from ...core.units import Array
+from .decoys import lead_over_decoys
 from .durations import expected_lengths
 from .features import STEP, Features
 from .paths import Route, Stay, best_path, probable_edges, running_sums
@@ -26,12 +28,15 @@ PAUSE_COST = 5.0  # a closure or a glottal stop at the start of a word must not 
 SHORTEST_UNKNOWN = 8  # frames, for a word without a pronunciation
 OTHER_SPEECH_COST = 6.0  # for a stretch of speech that is not in the text
 SKIP_COST = 8.0  # for a word that was not read
+FORBIDDEN = 1000.0
 
 # A misfit is how far a state's log likelihood lies below the best state's, in an average frame.
 DOUBTFUL_MISFIT = 4.0  # a word's mean misfit at which its confidence is one half
 MISFIT_SPREAD = 0.8
 UNREAD_MISFIT = 10.0
-WRONG_TEXT_MISFIT = 2.8
+WRONG_TEXT_MISFIT = 2.8  # for a text that is too short or too long for decoys
+LEAST_WRONG_MISFIT = 1.8  # for one that fits no better than its decoys
+MISFIT_BY_LEAD = 1.35  # a text may have so much for the root of its lead over them
 FEW_PHONES = 8  # the misfit of a shorter text tells less, and is discounted
 LEAST_READ = 0.7  # of a text's phones; if so many were read, the rest do not count against it
 
@@ -56,16 +61,17 @@ class AlignedWord(NamedTuple):
 
 
 class Alignment(NamedTuple):
-    """One `AlignedWord` for each word of the text, and what was heard in each state."""
+    """One `AlignedWord` for each word of the text, and whether the text as a whole is what was said."""
 
     words: tuple[AlignedWord, ...]
     span: Span
     misfit: float  # how much worse the text fits than freely chosen phones do
-    counts: Counts
+    wrong_text: bool
 
-    @property
-    def wrong_text(self) -> bool:
-        return self.misfit > WRONG_TEXT_MISFIT
+
+class _Costs(NamedTuple):
+    skip: float = SKIP_COST
+    other_speech: float = OTHER_SPEECH_COST
 
 
 class _Found(NamedTuple):
@@ -84,25 +90,61 @@ def search(
 ) -> Alignment:
     """Align words to a recording, or to a span of it in seconds."""
     span = span or (float(features.times[0] - STEP / 2), float(features.times[-1] + STEP / 2))
-    start, stop = (int(frame) for frame in np.searchsorted(features.times, span))
     aligned: list[AlignedWord] = []
     misfits: list[float] = []
-    counts = Counts()
-    while start < stop and len(aligned) < len(words):
-        frames = slice(start, min(start + WINDOW, stop))
-        window, sure = _searched(features, frames, words[len(aligned) :], models, frames.stop == stop)
-        placed, heard = window.placed(sure)
-        aligned += placed
+    whole = None
+    for window, sure in _windows(features, words, models, span):
+        whole = window if sure == len(words) else None
+        aligned += window.placed(sure)[0]
         misfits += [found.misfit for found in window.found[:sure]]
-        counts += heard
-        if frames.stop == stop:
-            break
-        start += window.found[sure - 1].edges[-1] if sure else WINDOW // 2
     end = aligned[-1].edges[-1] if aligned else span[0]
     for word in words[len(aligned) :]:
         aligned.append(AlignedWord(word.text, None, (end, end), 0.0, False))
         misfits.append(UNREAD_MISFIT)
-    return Alignment(tuple(aligned), span, _text_misfit(words, aligned, misfits), counts)
+    misfit = _text_misfit(words, aligned, misfits)
+    return Alignment(tuple(aligned), span, misfit, _is_wrong(misfit, whole))
+
+
+def heard_in(features: Features, words: Sequence[Word], models: PhoneModels) -> Counts:
+    """Align words to a recording, and count what was heard in each state."""
+    windows = _windows(features, words, models, (-np.inf, np.inf))
+    return sum((window.placed(sure)[1] for window, sure in windows), Counts())
+
+
+def heard_if_all_read(features: Features, words: Sequence[Word], models: PhoneModels) -> Counts:
+    """Count as `heard_in` does, with no word left out. Models that do not know the channel would leave out most."""
+    if features.times.size > WINDOW or len(_next_words(words, WINDOW_PHONES)) < len(words):
+        return heard_in(features, words, models)
+    window = _Window(features, slice(0, None), words, models, _Costs(FORBIDDEN, FORBIDDEN), True)
+    return window.placed(len(words))[1]
+
+
+def _windows(
+    features: Features, words: Sequence[Word], models: PhoneModels, span: Span
+) -> Iterator[tuple[_Window, int]]:
+    """Search window after window, and yield each with the number of words that it settles."""
+    start, stop = (int(frame) for frame in np.searchsorted(features.times, span))
+    while start < stop and words:
+        frames = slice(start, min(start + WINDOW, stop))
+        window, sure = _searched(features, frames, words, models, frames.stop == stop)
+        yield window, sure
+        if frames.stop == stop:
+            return
+        words = words[sure:]
+        start += window.found[sure - 1].edges[-1] if sure else WINDOW // 2
+
+
+def _is_wrong(misfit: float, whole: _Window | None) -> bool:
+    """Judge a text by its misfit, and by decoys if one window holds the `whole` of it."""
+    if misfit <= LEAST_WRONG_MISFIT:
+        return False
+    if whole is None:
+        return misfit > WRONG_TEXT_MISFIT
+    phones = whole.phones()
+    if len(phones) < FEW_PHONES:
+        return misfit > WRONG_TEXT_MISFIT
+    lead = lead_over_decoys(phones, whole.sums, whole.onsets, _OTHER_SPEECH)
+    return bool(misfit > MISFIT_BY_LEAD * np.sqrt(max(lead, 0)))
 
 
 def _text_misfit(words: Sequence[Word], aligned: Sequence[AlignedWord], misfits: Sequence[float]) -> float:
@@ -131,9 +173,9 @@ def _searched(
     """Search a window, and return it with the number of words that are settled."""
     near = _next_words(words, WINDOW_PHONES)
     must_finish = is_last and len(near) == len(words)
-    window = _Window(features, frames, near, models, SKIP_COST, must_finish)
+    window = _Window(features, frames, near, models, _Costs(), must_finish)
     if not must_finish and not window.anchored():
-        far = _Window(features, frames, _next_words(words, FAR_PHONES), models, FAR_SKIP_COST, False)
+        far = _Window(features, frames, _next_words(words, FAR_PHONES), models, _Costs(FAR_SKIP_COST), False)
         window = far if far.anchored() else window
     return window, len(window.found) if is_last else window.anchored()
 
@@ -147,7 +189,7 @@ class _Window:
         frames: slice,
         words: Sequence[Word],
         models: PhoneModels,
-        skip_cost: float,
+        costs: _Costs,
         must_finish: bool,
     ) -> None:
         self.start = float(features.times[frames.start] - STEP / 2)
@@ -160,7 +202,7 @@ class _Window:
         self.onsets = np.append(CHANGE_WEIGHT * (features.change[frames] - 1), 0)
         self.onsets[0] = 0
 
-        choices = _choices(words, self.states, skip_cost)
+        choices = _choices(words, self.states, costs)
         path = best_path(choices, self.sums, self.onsets, may_stop=not must_finish)
         self.stays: list[Stay] = []
         self.edges = [0]
@@ -180,6 +222,11 @@ class _Window:
         columns = [stay.column for stay in stays]
         lost = self.sums[columns, edges[:-1]] - self.sums[columns, edges[1:]]
         return PhoneModels.unscaled(float(np.mean(lost / np.diff(edges))))
+
+    def phones(self) -> Array:
+        """The column of the first state of each phone of the text."""
+        words = [found.word for found in self.found if found.word.pronunciations]
+        return np.array([self.states.index((ipa, 0)) for word in words for ipa in word.pronunciations[0].ipa])
 
     def anchored(self) -> int:
         """The greatest number of words after which the reader's place is known."""
@@ -225,10 +272,10 @@ def _states_of(words: Sequence[Word]) -> list[State]:
     return [PAUSE, GARBAGE, *((ipa, part) for ipa in sorted(phones) for part in range(_PARTS))]
 
 
-def _choices(words: Sequence[Word], states: Sequence[State], skip_cost: float) -> list[list[Route]]:
+def _choices(words: Sequence[Word], states: Sequence[State], costs: _Costs) -> list[list[Route]]:
     """The routes through a gap, the first word, a gap, and so on. A word's pronunciations are its first routes."""
     column = {state: index for index, state in enumerate(states)}
-    other_speech = Route((Stay(_OTHER_SPEECH, SHORTEST_PAUSE),), OTHER_SPEECH_COST)
+    other_speech = Route((Stay(_OTHER_SPEECH, SHORTEST_PAUSE),), costs.other_speech)
     inner_gap = [Route(()), Route((Stay(_PAUSE, SHORTEST_PAUSE),), PAUSE_COST), other_speech]
     outer_gap = [Route(()), Route((Stay(_PAUSE),)), other_speech]
     unknown = (Stay(_GARBAGE, SHORTEST_UNKNOWN),)
@@ -238,6 +285,6 @@ def _choices(words: Sequence[Word], states: Sequence[State], skip_cost: float) -
             Route(tuple(Stay(column[ipa, part], 1, part == 0) for ipa in said.ipa for part in range(_PARTS)))
             for said in word.pronunciations
         ]
-        something_else = Route(unknown, skip_cost + OTHER_SPEECH_COST / 2 if routes else 0.0)
-        choices += [[*routes, something_else, Route((), skip_cost)], inner_gap]
+        something_else = Route(unknown, costs.skip + costs.other_speech / 2 if routes else 0.0)
+        choices += [[*routes, something_else, Route((), costs.skip if routes else min(costs.skip, SKIP_COST))], inner_gap]
     return [*choices[:-1], outer_gap]
