@@ -63,6 +63,7 @@ SECTIONS: dict[str, Callable[[Path], accuracy.Rows]] = {
     "pairing": pairing.swapped,
     "shifts": shifts.flagged,
     "wrong_text": doubt.wrong_texts,
+    "text_faults": doubt.faults,
     "long_reading": doubt.long_reading,
     "resynthesis": resynthesis.other_voices,
     "alignment": transferring.alignment,

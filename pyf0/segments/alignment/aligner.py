@@ -50,13 +50,15 @@ def train(utterances: Sequence[Utterance]) -> PhoneModels:
     lessons = _sample(utterances)
     start = _of_channel(lessons)
     if _frames(lessons) < ENOUGH_FRAMES:
-        right = [lesson for lesson in lessons if _fits(lesson, start)]
-        return _learnt(right, start, ROUNDS)[0]
-    # Adapted models judge better, so all texts are trusted at first.
-    models, counts = _learnt(lessons, start, ROUNDS_BEFORE_JUDGING)
-    right = _with_right_text(lessons, counts, models, start)
+        models, right = start, [lesson for lesson in lessons if _fits(lesson, start)]
+    else:
+        # Adapted models judge better, so all texts are trusted at first.
+        models, counts = _learnt(lessons, start, ROUNDS_BEFORE_JUDGING)
+        right = _with_right_text(lessons, counts, models, start)
+    if not right:
+        return start
     if len(right) < len(lessons):
-        return _learnt(right, start, ROUNDS)[0]
+        return _learnt(right, _of_channel(right), ROUNDS)[0]
     return _learnt(lessons, models, ROUNDS - ROUNDS_BEFORE_JUDGING)[0]
 
 

@@ -1,30 +1,31 @@
-"""How much better a text fits than decoys do, which are its own phones in another order.
+"""How much better a text fits than decoys do, which are its own syllables in another order.
 
 A strange voice or a poor channel makes every text fit badly, but only a wrong text fits no better than its decoys.
 """
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ...core.units import Array
 
-_TURNS = 8  # decoys that start at another phone, and go round; half as many again go backwards
+_DECOYS = 12
 _SHORTEST_PARTS = (1, 2, 1)  # frames; a wrong text would hurry through the phones that it does not find
 _SHORTEST_GAP = 8  # frames
 _GAP_COST = 3.0
+_LEAST_SPREAD = 1.0
 
 
-def lead_over_decoys(phones: Array, sums: Array, onsets: Array, gap: int) -> float:
-    """Return by how much the best path through the phones beats that of an average decoy.
+def lead_over_decoys(syllables: Sequence[Array], sums: Array, onsets: Array, gap: int) -> float:
+    """Return the text's lead over an average decoy for each phone, times that lead in the decoys' standard deviations.
 
-    `phones` has the column of each phone's first state, and `gap` that of what may come between phones.
-    The lead is divided by the root of the number of phones, so that chance gives about the same at any length.
+    A syllable is the columns of its phones' first states, and `gap` is that of what may come between phones.
     """
-    turns = np.unique(np.linspace(0, len(phones), _TURNS + 1, endpoint=False).astype(int))
-    texts = np.array(
-        [np.roll(phones, turn) for turn in turns] + [np.roll(phones[::-1], turn) for turn in turns[::2]]
-    )
+    random = np.random.RandomState(0)  # its numbers are the same in every numpy
+    orders = [range(len(syllables)), *(random.permutation(len(syllables)) for _ in range(_DECOYS))]
+    texts = np.array([np.concatenate([syllables[index] for index in order]) for order in orders])
     sums, onsets = sums.astype(np.float32), onsets.astype(np.float32)
     reached = np.tile(sums[gap], (len(texts), 1))  # for each text, the best score that ends at each edge
     for place, columns in enumerate(texts.T):
@@ -34,7 +35,10 @@ def lead_over_decoys(phones: Array, sums: Array, onsets: Array, gap: int) -> flo
         for part, shortest in enumerate(_SHORTEST_PARTS):
             reached = _after(reached, sums[columns + part], shortest)
     own, *decoys = (reached - sums[gap]).max(axis=1)
-    return float((own - np.mean(decoys)) / np.sqrt(len(phones))) if np.isfinite(own) else 0.0
+    if not np.isfinite(own):  # there are more phones than the frames can hold
+        return 0.0
+    lead = max(own - np.mean(decoys), 0)
+    return float(lead / texts.shape[1] * lead / max(np.std(decoys), _LEAST_SPREAD))
 
 
 def _after(reached: Array, sums: Array, shortest: int) -> Array:

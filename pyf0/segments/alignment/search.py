@@ -35,9 +35,10 @@ DOUBTFUL_MISFIT = 4.0  # a word's mean misfit at which its confidence is one hal
 MISFIT_SPREAD = 0.8
 UNREAD_MISFIT = 10.0
 WRONG_TEXT_MISFIT = 2.8  # for a text that is too short or too long for decoys
-LEAST_WRONG_MISFIT = 1.8  # for one that fits no better than its decoys
-MISFIT_BY_LEAD = 1.35  # a text may have so much for the root of its lead over them
+LEAST_WRONG_MISFIT = 1.6  # for one that fits no better than its decoys
+MISFIT_BY_LEAD = 2.17  # a text may have so much for the cube root of its lead over them
 FEW_PHONES = 8  # the misfit of a shorter text tells less, and is discounted
+FEW_SYLLABLES = 4  # different ones; fewer have too few orders to make decoys of
 LEAST_READ = 0.7  # of a text's phones; if so many were read, the rest do not count against it
 
 WINDOW = 2000  # frames
@@ -140,11 +141,11 @@ def _is_wrong(misfit: float, whole: _Window | None) -> bool:
         return False
     if whole is None:
         return misfit > WRONG_TEXT_MISFIT
-    phones = whole.phones()
-    if len(phones) < FEW_PHONES:
+    syllables = whole.syllables()
+    if len({tuple(syllable) for syllable in syllables}) < FEW_SYLLABLES:
         return misfit > WRONG_TEXT_MISFIT
-    lead = lead_over_decoys(phones, whole.sums, whole.onsets, _OTHER_SPEECH)
-    return bool(misfit > MISFIT_BY_LEAD * np.sqrt(max(lead, 0)))
+    lead = lead_over_decoys(syllables, whole.sums, whole.onsets, _OTHER_SPEECH)
+    return bool(misfit > MISFIT_BY_LEAD * np.cbrt(lead))
 
 
 def _text_misfit(words: Sequence[Word], aligned: Sequence[AlignedWord], misfits: Sequence[float]) -> float:
@@ -223,10 +224,13 @@ class _Window:
         lost = self.sums[columns, edges[:-1]] - self.sums[columns, edges[1:]]
         return PhoneModels.unscaled(float(np.mean(lost / np.diff(edges))))
 
-    def phones(self) -> Array:
-        """The column of the first state of each phone of the text."""
-        words = [found.word for found in self.found if found.word.pronunciations]
-        return np.array([self.states.index((ipa, 0)) for word in words for ipa in word.pronunciations[0].ipa])
+    def syllables(self) -> list[Array]:
+        """For each syllable of the text, the columns of its phones' first states."""
+        syllables = []
+        for said in (found.word.pronunciations[0] for found in self.found if found.word.pronunciations):
+            columns = [self.states.index((ipa, 0)) for ipa in said.ipa]
+            syllables += np.split(np.array(columns), [syllable.first for syllable in said.syllables[1:]])
+        return syllables
 
     def anchored(self) -> int:
         """The greatest number of words after which the reader's place is known."""
@@ -286,5 +290,8 @@ def _choices(words: Sequence[Word], states: Sequence[State], costs: _Costs) -> l
             for said in word.pronunciations
         ]
         something_else = Route(unknown, costs.skip + costs.other_speech / 2 if routes else 0.0)
-        choices += [[*routes, something_else, Route((), costs.skip if routes else min(costs.skip, SKIP_COST))], inner_gap]
+        choices += [
+            [*routes, something_else, Route((), costs.skip if routes else min(costs.skip, SKIP_COST))],
+            inner_gap,
+        ]
     return [*choices[:-1], outer_gap]
