@@ -27,6 +27,10 @@ SHORTEST_PAUSE = 5  # frames
 PAUSE_COST = 5.0  # a closure or a glottal stop at the start of a word must not pass for a pause
 SHORTEST_UNKNOWN = 8  # frames, for a word without a pronunciation
 OTHER_SPEECH_COST = 6.0  # for a stretch of speech that is not in the text
+# A longer stretch costs more to enter and less for each frame, or the text's phones would be spread over it.
+ASIDE_COST = 4.0  # on top of OTHER_SPEECH_COST
+ASIDE_RELIEF = 0.7  # of GARBAGE_COST
+SHORTEST_ASIDE = 20  # frames
 SKIP_COST = 8.0  # for a word that was not read
 FORBIDDEN = 1000.0
 
@@ -39,7 +43,7 @@ LEAST_WRONG_MISFIT = 1.6  # for one that fits no better than its decoys
 MISFIT_BY_LEAD = 2.17  # a text may have so much for the cube root of its lead over them
 FEW_PHONES = 8  # the misfit of a shorter text tells less, and is discounted
 FEW_SYLLABLES = 4  # different ones; fewer have too few orders to make decoys of
-LEAST_READ = 0.7  # of a text's phones; if so many were read, the rest do not count against it
+LEAST_READ = 0.55  # of a text's phones; if so many were read, the rest do not count against it
 
 WINDOW = 2000  # frames
 WINDOW_END = 300  # frames; words in them are left to the next window, which hears what follows
@@ -199,7 +203,8 @@ class _Window:
         scores = models.scores(self.values, self.states)
         best = np.maximum(scores.max(axis=1), scores[:, _GARBAGE] + GARBAGE_COST)
         other_speech = scores[:, [_PAUSE, _GARBAGE]].max(axis=1)
-        self.sums = running_sums(np.column_stack([scores, other_speech]) - best[:, None])
+        aside = np.maximum(scores[:, _PAUSE], scores[:, _GARBAGE] + ASIDE_RELIEF * GARBAGE_COST)
+        self.sums = running_sums(np.column_stack([scores, aside, other_speech]) - best[:, None])
         self.onsets = np.append(CHANGE_WEIGHT * (features.change[frames] - 1), 0)
         self.onsets[0] = 0
 
@@ -268,7 +273,7 @@ class _Window:
 
 
 _PARTS = 3  # states in a phone
-_PAUSE, _GARBAGE, _OTHER_SPEECH = 0, 1, -1  # columns of the scores
+_PAUSE, _GARBAGE, _ASIDE, _OTHER_SPEECH = 0, 1, -2, -1  # columns of the scores
 
 
 def _states_of(words: Sequence[Word]) -> list[State]:
@@ -280,8 +285,9 @@ def _choices(words: Sequence[Word], states: Sequence[State], costs: _Costs) -> l
     """The routes through a gap, the first word, a gap, and so on. A word's pronunciations are its first routes."""
     column = {state: index for index, state in enumerate(states)}
     other_speech = Route((Stay(_OTHER_SPEECH, SHORTEST_PAUSE),), costs.other_speech)
-    inner_gap = [Route(()), Route((Stay(_PAUSE, SHORTEST_PAUSE),), PAUSE_COST), other_speech]
-    outer_gap = [Route(()), Route((Stay(_PAUSE),)), other_speech]
+    aside = Route((Stay(_ASIDE, SHORTEST_ASIDE),), costs.other_speech + ASIDE_COST)
+    inner_gap = [Route(()), Route((Stay(_PAUSE, SHORTEST_PAUSE),), PAUSE_COST), other_speech, aside]
+    outer_gap = [Route(()), Route((Stay(_PAUSE),)), other_speech, aside]
     unknown = (Stay(_GARBAGE, SHORTEST_UNKNOWN),)
     choices = [outer_gap]
     for word in words:
