@@ -68,10 +68,12 @@ def features_of(sound: Mono) -> Features:
     cepstra -= (loudness**2 @ cepstra) / max((loudness**2).sum(), 1e-6)
     # A hum in a pause is periodic too.
     periodicity = measured[:, -1] * np.clip(3 * loudness, 0, 1)
+    change = _change(decibels)
+    del measured, decibels  # an hour of them is large
     static = np.column_stack([levels, periodicity, cepstra])
     around = np.pad(static, ((1, 1), (0, 0)), "edge")
     values = np.hstack([static, around[2:] - around[:-2]])
-    return Features(sound.xmin + STEP * (np.arange(count) + 0.5), values, _change(decibels))
+    return Features(sound.xmin + STEP * (np.arange(count) + 0.5), values, change)
 
 
 def cepstra_of(decibels: Array) -> Array:
