@@ -28,7 +28,7 @@ PAUSE_COST = 5.0  # a closure or a glottal stop at the start of a word must not 
 SHORTEST_UNKNOWN = 8  # frames, for a word without a pronunciation
 OTHER_SPEECH_COST = 6.0  # for a stretch of speech that is not in the text
 # A longer stretch costs more to enter and less for each frame, or the text's phones would be spread over it.
-ASIDE_COST = 4.0  # on top of OTHER_SPEECH_COST
+ASIDE_COST = 10.0  # on top of OTHER_SPEECH_COST
 ASIDE_RELIEF = 0.7  # of GARBAGE_COST
 SHORTEST_ASIDE = 20  # frames
 SKIP_COST = 8.0  # for a word that was not read
