@@ -39,8 +39,9 @@ DOUBTFUL_MISFIT = 4.0  # a word's mean misfit at which its confidence is one hal
 MISFIT_SPREAD = 0.8
 UNREAD_MISFIT = 10.0
 WRONG_TEXT_MISFIT = 2.8  # for a text that is too short or too long for decoys
-LEAST_WRONG_MISFIT = 1.6  # for one that fits no better than its decoys
-MISFIT_BY_LEAD = 2.17  # a text may have so much for the cube root of its lead over them
+LEAST_WRONG_MISFIT = 2.5  # for one that fits no better than its decoys
+LEAST_UNADAPTED_MISFIT = 1.6  # the same with the written models, which tell phones less well apart
+MISFIT_BY_LEAD = 2.05  # a text may have so much for the cube root of its lead over them
 FEW_PHONES = 8  # the misfit of a shorter text tells less, and is discounted
 FEW_SYLLABLES = 4  # different ones; fewer have too few orders to make decoys of
 LEAST_READ = 0.55  # of a text's phones; if so many were read, the rest do not count against it
@@ -107,7 +108,8 @@ def search(
         aligned.append(AlignedWord(word.text, None, (end, end), 0.0, False))
         misfits.append(UNREAD_MISFIT)
     misfit = _text_misfit(words, aligned, misfits)
-    return Alignment(tuple(aligned), span, misfit, _is_wrong(misfit, whole))
+    least = LEAST_WRONG_MISFIT if models.own else LEAST_UNADAPTED_MISFIT
+    return Alignment(tuple(aligned), span, misfit, misfit > least and _is_wrong(misfit, whole))
 
 
 def heard_in(features: Features, words: Sequence[Word], models: PhoneModels) -> Counts:
@@ -141,8 +143,6 @@ def _windows(
 
 def _is_wrong(misfit: float, whole: _Window | None) -> bool:
     """Judge a text by its misfit, and by decoys if one window holds the `whole` of it."""
-    if misfit <= LEAST_WRONG_MISFIT:
-        return False
     if whole is None:
         return misfit > WRONG_TEXT_MISFIT
     syllables = whole.syllables()
@@ -242,6 +242,9 @@ class _Window:
         phones = anchored = 0
         for count, found in enumerate(self.found, 1):
             if found.word.pronunciations:
+                # Words that are picked here and there from other speech would fit by chance.
+                if found.first and self.stays[found.first - 1].column in (_ASIDE, _OTHER_SPEECH):
+                    phones = 0
                 phones = phones + _phone_count(found.word) if found.misfit < DOUBTFUL_MISFIT else 0
                 if phones >= ANCHOR_PHONES and found.edges[-1] <= WINDOW - WINDOW_END:
                     anchored = count

@@ -1,0 +1,67 @@
+"""Telling a wrong text from a right one, and keeping a fault to its own stretch."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+import soundfile
+
+from pyf0.fitting.inputs import read_annotation
+from pyf0.praat.sounds import sound_of_array, to_mono
+from pyf0.segments.alignment.aligner import Utterance, align_together
+from pyf0.segments.alignment.decoys import lead_over_decoys
+from pyf0.segments.alignment.features import features_of
+from pyf0.segments.alignment.paths import running_sums
+from pyf0.segments.alignment.pronunciations import Lexicon
+
+SPEECH = Path(__file__).parents[3] / "examples" / "speech"
+NAMES = ("cold_hearted", "young_man")
+
+
+def lead(said, written, noise=0.3):
+    """Each number is a phone and a syllable, whose states are heard for three frames each."""
+    states = np.repeat([3 * phone + part for phone in said for part in range(3)], 3)
+    scores = np.eye(25)[states] - 1 + noise * np.random.default_rng(0).normal(size=(len(states), 25))
+    syllables = [np.array([3 * phone]) for phone in written]
+    return lead_over_decoys(syllables, running_sums(scores), np.zeros(len(states) + 1), 24)
+
+
+def test_only_the_order_that_was_said_leads_its_decoys():
+    assert lead(range(8), range(8)) > 10
+    assert lead(range(8), range(7, -1, -1)) == 0
+
+
+def test_a_text_that_cannot_fit_into_the_frames_has_no_lead():
+    assert lead([0], range(8)) == 0
+
+
+def samples_of(name):
+    return soundfile.read(SPEECH / f"{name}.wav")
+
+
+def text_of(name):
+    tier = read_annotation(SPEECH / f"{name}.TextGrid", [], None, "").find("words")
+    return " ".join(interval.label for interval in tier.intervals)
+
+
+def aligned(samples, rate, text):
+    features = features_of(to_mono(sound_of_array(samples, rate), None, []))
+    return align_together([Utterance(features, Lexicon.of({"language": "en-us"}).words(text))])[0]
+
+
+@pytest.mark.parametrize("noise", [0, 0.18], ids=["clean", "15 dB"])
+@pytest.mark.parametrize("written", NAMES)
+@pytest.mark.parametrize("said", NAMES)
+def test_a_real_sentence_alone_is_flagged_only_with_the_other_text(said, written, noise):
+    samples, rate = samples_of(said)
+    samples += noise * samples.std() * np.random.default_rng(0).normal(size=samples.size)
+    assert aligned(samples, rate, text_of(written)).wrong_text == (said != written)
+
+
+def test_a_sentence_that_is_not_in_the_text_draws_no_words():
+    (own, rate), (other, _) = map(samples_of, NAMES)
+    clean = aligned(own, rate, text_of(NAMES[0]))
+    found = aligned(np.concatenate([own, other[: 2 * rate]]), rate, text_of(NAMES[0]))
+    assert not found.wrong_text
+    starts = [[word.edges[0] for word in one.words] for one in (found, clean)]
+    assert starts[0] == pytest.approx(starts[1], abs=0.1)
