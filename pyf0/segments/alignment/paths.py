@@ -46,23 +46,38 @@ def running_sums(scores: Array) -> Array:
 
 
 def best_path(
-    choices: Sequence[Sequence[Route]], sums: Array, onsets: Array, may_stop: bool
+    choices: Sequence[Sequence[Route]],
+    sums: Array,
+    onsets: Array,
+    may_stop: bool,
+    jump_cost: float | None = None,
 ) -> list[Passage]:
-    """Return the likeliest route at each choice (Viterbi). With `may_stop`, the path need not reach the last choice."""
+    """Return the likeliest route at each choice (Viterbi). With `may_stop`, the path need not reach the last choice.
+
+    For a `jump_cost` it may pass any number of choices in a row, by their routes that have no stays.
+    """
     sums, onsets = sums.astype(np.float32), onsets.astype(np.float32)
     reached = np.full(onsets.size, -np.inf, np.float32)  # the best score that ends at each edge
     reached[0] = 0
+    ever = reached  # the same after any choice so far
     history = []
     for routes in choices:
         tried = [_followed(route, reached, sums, onsets) for route in routes]
         ends = np.array([end for end, _ in tried])
         reached = ends.max(axis=0)
+        if jump_cost is not None:
+            ever = np.maximum(ever, reached)
+            reached = np.maximum(reached, ever - np.float32(jump_cost))
         history.append((ends, [entries for _, entries in tried]))
     if may_stop:
         del history[int(np.argmax([ends[:, -1].max() for ends, _ in history])) + 1 :]
 
     path, edge = [], onsets.size - 1
+    origin = len(history) - 1  # the next choice, backwards, that was not jumped
     for index in reversed(range(len(history))):
+        if index > origin:
+            path.append(Passage([route.stays for route in choices[index]].index(()), [edge]))
+            continue
         ends, entries = history[index]
         route = int(ends[:, edge].argmax())
         edges = [edge]
@@ -70,6 +85,11 @@ def best_path(
             edge = int(entry[: edge - stay.shortest + 1].argmax())
             edges.append(edge)
         path.append(Passage(route, edges[::-1]))
+        origin = index - 1
+        if jump_cost is not None and index:
+            scores = np.array([before[:, edge].max() for before, _ in history[:index]])
+            scores[:-1] -= jump_cost
+            origin = int(scores.argmax())
     return path[::-1]
 
 

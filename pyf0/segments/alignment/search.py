@@ -50,7 +50,7 @@ WINDOW = 2000  # frames
 WINDOW_END = 300  # frames; words in them are left to the next window, which hears what follows
 WINDOW_PHONES = 450  # more than anyone says in a window
 FAR_PHONES = 2500  # how far a second try looks, in case a passage was left out
-FAR_SKIP_COST = 0.5
+JUMP_COST = 20.0  # for such a passage, of any length
 ANCHOR_PHONES = 15  # so many phones of confident words in a row show that the reader's place is known
 
 Span = tuple[float, float]
@@ -78,6 +78,7 @@ class Alignment(NamedTuple):
 class _Costs(NamedTuple):
     skip: float = SKIP_COST
     other_speech: float = OTHER_SPEECH_COST
+    jump: float | None = None
 
 
 class _Found(NamedTuple):
@@ -176,13 +177,16 @@ def _searched(
     features: Features, frames: slice, words: Sequence[Word], models: PhoneModels, is_last: bool
 ) -> tuple[_Window, int]:
     """Search a window, and return it with the number of words that are settled."""
-    near = _next_words(words, WINDOW_PHONES)
-    must_finish = is_last and len(near) == len(words)
-    window = _Window(features, frames, near, models, _Costs(), must_finish)
-    if not must_finish and not window.anchored():
-        far = _Window(features, frames, _next_words(words, FAR_PHONES), models, _Costs(FAR_SKIP_COST), False)
-        window = far if far.anchored() else window
-    return window, len(window.found) if is_last else window.anchored()
+    near, far = _next_words(words, WINDOW_PHONES), _next_words(words, FAR_PHONES)
+    if is_last:  # no later window can find what follows a passage that was left out
+        is_near = len(near) == len(words)
+        window = _Window(features, frames, far, models, _Costs(jump=None if is_near else JUMP_COST), is_near)
+        return window, len(window.found)
+    window = _Window(features, frames, near, models, _Costs(), False)
+    if not window.anchored():
+        second = _Window(features, frames, far, models, _Costs(jump=JUMP_COST), False)
+        window = second if second.anchored() else window
+    return window, window.anchored()
 
 
 class _Window:
@@ -209,7 +213,7 @@ class _Window:
         self.onsets[0] = 0
 
         choices = _choices(words, self.states, costs)
-        path = best_path(choices, self.sums, self.onsets, may_stop=not must_finish)
+        path = best_path(choices, self.sums, self.onsets, may_stop=not must_finish, jump_cost=costs.jump)
         self.stays: list[Stay] = []
         self.edges = [0]
         self.found: list[_Found] = []

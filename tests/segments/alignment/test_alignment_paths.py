@@ -48,3 +48,13 @@ def test_edges_and_states_are_as_probable_as_their_paths(counted):
     assert edges.occupancy(columns, (FRAMES, 3)) == pytest.approx(np.tensordot(chances, states, 1))
     for median, places in zip(edges.medians(), np.array(list(paths)).T, strict=True):
         assert chances[places < round(median)].sum() <= 0.5 <= chances[places <= round(median)].sum()
+
+
+@pytest.mark.parametrize(("jump_cost", "routes"), [(None, [0, 0]), (2, [0, 1, 1, 1, 0]), (9, [0, 0])])
+def test_a_jump_passes_many_choices_for_one_cost(jump_cost, routes):
+    """The first and last column are heard, four frames each. A wrong frame costs 1, and a single skip 3."""
+    sums = running_sums(np.eye(5)[[0] * 4 + [4] * 4] - 1)
+    choices = [[Route((Stay(column, 4),)), Route((), 3)] for column in range(5)]
+    sums[0, 5:] -= 10  # the first choice cannot take all
+    path = best_path(choices, sums, np.zeros(9), may_stop=True, jump_cost=jump_cost)
+    assert [passage.route for passage in path] == routes
