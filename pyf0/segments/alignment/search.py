@@ -38,7 +38,8 @@ FORBIDDEN = 1000.0
 DOUBTFUL_MISFIT = 4.0  # a word's mean misfit at which its confidence is one half
 MISFIT_SPREAD = 0.8
 UNREAD_MISFIT = 10.0
-WRONG_TEXT_MISFIT = 2.8  # for a text that is too short or too long for decoys
+WRONG_TEXT_MISFIT = 2.8  # for a text that is too short for decoys
+LONG_WRONG_MISFIT = 4.5  # and one that is too long: a wrong one is mostly left unread
 LEAST_WRONG_MISFIT = 2.5  # for one that fits no better than its decoys
 LEAST_UNADAPTED_MISFIT = 1.6  # the same with the written models, which tell phones less well apart
 MISFIT_BY_LEAD = 2.05  # a text may have so much for the cube root of its lead over them
@@ -101,7 +102,7 @@ def search(
     misfits: list[float] = []
     whole = None
     for window, sure in _windows(features, words, models, span):
-        whole = window if sure == len(words) else None
+        whole = window if sure == len(words) and _is_near(words) else None
         aligned += window.placed(sure)[0]
         misfits += [found.misfit for found in window.found[:sure]]
     end = aligned[-1].edges[-1] if aligned else span[0]
@@ -121,7 +122,7 @@ def heard_in(features: Features, words: Sequence[Word], models: PhoneModels) -> 
 
 def heard_if_all_read(features: Features, words: Sequence[Word], models: PhoneModels) -> Counts:
     """Count as `heard_in` does, with no word left out. Models that do not know the channel would leave out most."""
-    if features.times.size > WINDOW or len(_next_words(words, WINDOW_PHONES)) < len(words):
+    if features.times.size > WINDOW or not _is_near(words):
         return heard_in(features, words, models)
     window = _Window(features, slice(0, None), words, models, _Costs(FORBIDDEN, FORBIDDEN), True)
     return window.placed(len(words))[1]
@@ -145,7 +146,7 @@ def _windows(
 def _is_wrong(misfit: float, whole: _Window | None) -> bool:
     """Judge a text by its misfit, and by decoys if one window holds the `whole` of it."""
     if whole is None:
-        return misfit > WRONG_TEXT_MISFIT
+        return misfit > LONG_WRONG_MISFIT
     syllables = whole.syllables()
     if len({tuple(syllable) for syllable in syllables}) < FEW_SYLLABLES:
         return misfit > WRONG_TEXT_MISFIT
@@ -173,13 +174,18 @@ def _next_words(words: Sequence[Word], phones: int) -> Sequence[Word]:
     return words[: next((count for count, total in enumerate(totals, 1) if total > phones), len(words))]
 
 
+def _is_near(words: Sequence[Word]) -> bool:
+    """Tell whether a window may hold all the words."""
+    return len(_next_words(words, WINDOW_PHONES)) == len(words)
+
+
 def _searched(
     features: Features, frames: slice, words: Sequence[Word], models: PhoneModels, is_last: bool
 ) -> tuple[_Window, int]:
     """Search a window, and return it with the number of words that are settled."""
     near, far = _next_words(words, WINDOW_PHONES), _next_words(words, FAR_PHONES)
     if is_last:  # no later window can find what follows a passage that was left out
-        is_near = len(near) == len(words)
+        is_near = _is_near(words)
         window = _Window(features, frames, far, models, _Costs(jump=None if is_near else JUMP_COST), is_near)
         return window, len(window.found)
     window = _Window(features, frames, near, models, _Costs(), False)
