@@ -7,7 +7,7 @@ in the text. Each edge along it is then put at its posterior median. A long reco
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import accumulate
+from itertools import accumulate, groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -39,12 +39,13 @@ DOUBTFUL_MISFIT = 4.0  # a word's mean misfit at which its confidence is one hal
 MISFIT_SPREAD = 0.8
 UNREAD_MISFIT = 10.0
 WRONG_TEXT_MISFIT = 2.8  # for a text that is too short for decoys
-LONG_WRONG_MISFIT = 4.5  # and one that is too long: a wrong one is mostly left unread
+LONG_WRONG_MISFIT = 4.0  # and one that is too long: a wrong one is mostly left unread
 LEAST_WRONG_MISFIT = 2.5  # for one that fits no better than its decoys
 LEAST_UNADAPTED_MISFIT = 1.6  # the same with the written models, which tell phones less well apart
 MISFIT_BY_LEAD = 2.05  # a text may have so much for the cube root of its lead over them
 FEW_PHONES = 8  # the misfit of a shorter text tells less, and is discounted
 FEW_SYLLABLES = 4  # different ones; fewer have too few orders to make decoys of
+SHORTEST_PASSAGE = 6  # words
 LEAST_READ = 0.55  # of a text's phones; if so many were read, the rest do not count against it
 
 WINDOW = 2000  # frames
@@ -52,7 +53,8 @@ WINDOW_END = 300  # frames; words in them are left to the next window, which hea
 WINDOW_PHONES = 450  # more than anyone says in a window
 FAR_PHONES = 2500  # how far a second try looks, in case a passage was left out
 JUMP_COST = 20.0  # for such a passage, of any length
-ANCHOR_PHONES = 15  # so many phones of confident words in a row show that the reader's place is known
+ANCHOR_PHONES = 24  # so many phones of confident words in a row show that the reader's place is known
+LEARNING_ANCHOR_PHONES = 15  # models that are still learning are confident of fewer words
 
 Span = tuple[float, float]
 
@@ -101,7 +103,7 @@ def search(
     aligned: list[AlignedWord] = []
     misfits: list[float] = []
     whole = None
-    for window, sure in _windows(features, words, models, span):
+    for window, sure in _windows(features, words, models, span, ANCHOR_PHONES):
         whole = window if sure == len(words) and _is_near(words) else None
         aligned += window.placed(sure)[0]
         misfits += [found.misfit for found in window.found[:sure]]
@@ -109,14 +111,14 @@ def search(
     for word in words[len(aligned) :]:
         aligned.append(AlignedWord(word.text, None, (end, end), 0.0, False))
         misfits.append(UNREAD_MISFIT)
-    misfit = _text_misfit(words, aligned, misfits)
+    misfit = _text_misfit(words, aligned, misfits, whole is not None)
     least = LEAST_WRONG_MISFIT if models.own else LEAST_UNADAPTED_MISFIT
     return Alignment(tuple(aligned), span, misfit, misfit > least and _is_wrong(misfit, whole))
 
 
 def heard_in(features: Features, words: Sequence[Word], models: PhoneModels) -> Counts:
     """Align words to a recording, and count what was heard in each state."""
-    windows = _windows(features, words, models, (-np.inf, np.inf))
+    windows = _windows(features, words, models, (-np.inf, np.inf), LEARNING_ANCHOR_PHONES)
     return sum((window.placed(sure)[1] for window, sure in windows), Counts())
 
 
@@ -129,13 +131,13 @@ def heard_if_all_read(features: Features, words: Sequence[Word], models: PhoneMo
 
 
 def _windows(
-    features: Features, words: Sequence[Word], models: PhoneModels, span: Span
+    features: Features, words: Sequence[Word], models: PhoneModels, span: Span, anchor: int
 ) -> Iterator[tuple[_Window, int]]:
     """Search window after window, and yield each with the number of words that it settles."""
     start, stop = (int(frame) for frame in np.searchsorted(features.times, span))
     while start < stop and words:
         frames = slice(start, min(start + WINDOW, stop))
-        window, sure = _searched(features, frames, words, models, frames.stop == stop)
+        window, sure = _searched(features, frames, words, models, frames.stop == stop, anchor)
         yield window, sure
         if frames.stop == stop:
             return
@@ -154,13 +156,18 @@ def _is_wrong(misfit: float, whole: _Window | None) -> bool:
     return bool(misfit > MISFIT_BY_LEAD * np.cbrt(lead))
 
 
-def _text_misfit(words: Sequence[Word], aligned: Sequence[AlignedWord], misfits: Sequence[float]) -> float:
+def _text_misfit(
+    words: Sequence[Word], aligned: Sequence[AlignedWord], misfits: Sequence[float], is_whole: bool
+) -> float:
     """The mean over the text's phones. No word counts as worse than one that was not read."""
     phones = np.array([_phone_count(word) for word in words])
     if not phones.any():
         return 0.0
-    read = phones * [word.is_read for word in aligned]
-    weights = read if read.sum() >= LEAST_READ * phones.sum() else phones
+    # In a long text only whole passages are excused: a wrong one is read here and there, where it fits by chance.
+    shortest = 1 if is_whole else SHORTEST_PASSAGE
+    runs = [list(run) for _, run in groupby(word.is_read for word in aligned)]
+    counted = phones * [is_read or len(run) < shortest for run in runs for is_read in run]
+    weights = counted if counted.sum() >= LEAST_READ * phones.sum() else phones
     mean = np.average(np.minimum(misfits, UNREAD_MISFIT), weights=weights)
     return float(mean * min(phones.sum() / FEW_PHONES, 1) ** 0.5)
 
@@ -180,7 +187,7 @@ def _is_near(words: Sequence[Word]) -> bool:
 
 
 def _searched(
-    features: Features, frames: slice, words: Sequence[Word], models: PhoneModels, is_last: bool
+    features: Features, frames: slice, words: Sequence[Word], models: PhoneModels, is_last: bool, anchor: int
 ) -> tuple[_Window, int]:
     """Search a window, and return it with the number of words that are settled."""
     near, far = _next_words(words, WINDOW_PHONES), _next_words(words, FAR_PHONES)
@@ -189,10 +196,10 @@ def _searched(
         window = _Window(features, frames, far, models, _Costs(jump=None if is_near else JUMP_COST), is_near)
         return window, len(window.found)
     window = _Window(features, frames, near, models, _Costs(), False)
-    if not window.anchored():
+    if not window.anchored(anchor):
         second = _Window(features, frames, far, models, _Costs(jump=JUMP_COST), False)
-        window = second if second.anchored() else window
-    return window, window.anchored()
+        window = second if second.anchored(anchor) else window
+    return window, window.anchored(anchor)
 
 
 class _Window:
@@ -247,8 +254,8 @@ class _Window:
             syllables += np.split(np.array(columns), [syllable.first for syllable in said.syllables[1:]])
         return syllables
 
-    def anchored(self) -> int:
-        """The greatest number of words after which the reader's place is known."""
+    def anchored(self, anchor: int) -> int:
+        """The greatest number of words that end in `anchor` phones of confident words."""
         phones = anchored = 0
         for count, found in enumerate(self.found, 1):
             if found.word.pronunciations:
@@ -256,7 +263,7 @@ class _Window:
                 if found.first and self.stays[found.first - 1].column in (_ASIDE, _OTHER_SPEECH):
                     phones = 0
                 phones = phones + _phone_count(found.word) if found.misfit < DOUBTFUL_MISFIT else 0
-                if phones >= ANCHOR_PHONES and found.edges[-1] <= WINDOW - WINDOW_END:
+                if phones >= anchor and found.edges[-1] <= WINDOW - WINDOW_END:
                     anchored = count
         return anchored
 
