@@ -123,11 +123,11 @@ def heard_in(features: Features, words: Sequence[Word], models: PhoneModels) -> 
 
 
 def heard_if_all_read(features: Features, words: Sequence[Word], models: PhoneModels) -> Counts:
-    """Count as `heard_in` does, with no word left out. Models that do not know the channel would leave out most."""
-    if features.times.size > WINDOW or not _is_near(words):
-        return heard_in(features, words, models)
-    window = _Window(features, slice(0, None), words, models, _Costs(FORBIDDEN, FORBIDDEN), True)
-    return window.placed(len(words))[1]
+    """Count the first window with no word left out. Models that do not know the channel would leave out most."""
+    must_finish = features.times.size <= WINDOW and _is_near(words)
+    near = _next_words(words, WINDOW_PHONES)
+    window = _Window(features, slice(0, WINDOW), near, models, _Costs(FORBIDDEN, FORBIDDEN), must_finish)
+    return window.placed(len(window.found))[1]
 
 
 def _windows(
