@@ -98,6 +98,7 @@ class PhoneModels:
     own: dict[State, Array]
     whitening: Array
     gain: Array | float = 1.0  # of the written means; noise and a narrow band flatten them
+    _whitened: dict[State, Array] = field(default_factory=dict, init=False, repr=False)  # a cache
 
     @classmethod
     def starting(cls) -> PhoneModels:
@@ -155,9 +156,14 @@ class PhoneModels:
         variance = (scatter + _CHANNEL_SPREAD_FRAMES * _spreads() ** 2) / (total + _CHANNEL_SPREAD_FRAMES)
         return cls(start.by_trait, {}, np.diag(variance**-0.5), gain)
 
+    def _whitened_mean(self, state: State) -> Array:
+        if state not in self._whitened:
+            mean = self.gain * _written_mean(state) + self.own.get(state, 0) + _traits(state) @ self.by_trait
+            self._whitened[state] = mean @ self.whitening
+        return self._whitened[state]
+
     def _scores(self, values: Array, states: Sequence[State]) -> Array:
-        means = np.array([self.gain * _written_mean(state) + self.own.get(state, 0) for state in states])
-        means = (means + np.array([_traits(state) for state in states]) @ self.by_trait) @ self.whitening
+        means = np.array([self._whitened_mean(state) for state in states])
         heard = values @ self.whitening
         squares = (heard**2).sum(axis=1)[:, None] + (means**2).sum(axis=1)
         distances = squares - 2 * heard @ means.T
