@@ -49,8 +49,8 @@ _FORMANT_DB = 14.0
 _TILT_DB = 20.0  # speech is so much weaker at the top of the spectrum, which sinks into the background first
 _SLOPE = 0.4  # of the way from one part of a phone to the next but one, gone in two frames
 
-_SPREAD = np.array([0.15] * 3 + [0.2] + [0.24, 0.18, 0.16] + [0.12] * (CEPSTRA - 3))
-_SLOPE_SPREAD = np.array([0.15] * 3 + [0.2] + [0.15, 0.12, 0.1] + [0.08] * (CEPSTRA - 3))
+_SPREAD = np.array([0.25] * 3 + [0.32] + [0.22, 0.16, 0.14] + [0.11] * (CEPSTRA - 3))
+_SLOPE_SPREAD = np.array([0.2] * 3 + [0.26] + [0.18, 0.15, 0.12] + [0.1] * (CEPSTRA - 3))
 _ALIKE = 0.75  # how far features vary together within a state as they do between states
 _SPREAD_FRAMES = 400.0  # the written spreads count as so many frames
 _MEAN_FRAMES = 70.0  # and the written means as so many
