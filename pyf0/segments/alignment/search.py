@@ -24,7 +24,7 @@ from .transcript import Pronunciation, Word
 CHANGE_WEIGHT = 1.3  # how much a change of the spectrum draws an edge
 EDGE_SHARPNESS = 1.6  # the scores count for more in placing an edge than in choosing a path
 SHORTEST_PAUSE = 5  # frames
-PAUSE_COST = 6.0  # a closure or a glottal stop at the start of a word must not pass for a pause
+PAUSE_COST = 7.0  # a closure or a glottal stop at the start of a word must not pass for a pause
 SHORTEST_UNKNOWN = 8  # frames, for a word without a pronunciation
 OTHER_SPEECH_COST = 6.0  # for a stretch of speech that is not in the text
 # A longer stretch costs more to enter and less for each frame, or the text's phones would be spread over it.

@@ -63,5 +63,5 @@ def test_a_sentence_that_is_not_in_the_text_draws_no_words():
     clean = aligned(own, rate, text_of(NAMES[0]))
     found = aligned(np.concatenate([own, other[: 2 * rate]]), rate, text_of(NAMES[0]))
     assert not found.wrong_text
-    starts = [[word.edges[0] for word in one.words] for one in (found, clean)]
-    assert starts[0] == pytest.approx(starts[1], abs=0.1)
+    ends = [[word.edges[-1] for word in one.words] for one in (found, clean)]
+    assert ends[0] == pytest.approx(ends[1], abs=0.1)
