@@ -13,7 +13,7 @@ from .phone_models import Counts, PhoneModels
 from .search import Alignment, Span, heard_if_all_read, heard_in, search
 from .transcript import Word
 
-ROUNDS = 4
+ROUNDS = 3
 ROUNDS_BEFORE_JUDGING = 2
 TRAINING_FRAMES = 30_000  # more speech than this teaches little more
 LONGEST_LESSON = 6_000  # frames; of a longer utterance, only the start trains
