@@ -11,6 +11,7 @@ import re
 from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
@@ -59,7 +60,10 @@ _VOWEL_LETTERS = re.compile("[aeiouyà-æè-ïò-öø-ü]+")
 
 @dataclass(eq=False)
 class Transcription(Script):
-    """One entry a syllable in each list. `initial` is a tone like %H; `breaks` are 0 inside words."""
+    """One entry a syllable in each list. `initial` is a tone like %H; `breaks` are 0 inside words.
+
+    `nuclei` has each syllable's first vowel where the labels give it, and `vowels` its middle or the syllable's.
+    """
 
     accents: list[list[str]] = field(default_factory=list)
     end_tones: list[str] = field(default_factory=list)
@@ -69,6 +73,27 @@ class Transcription(Script):
     vowels: list[float] = field(default_factory=list)
     phones: list[Interval] = field(default_factory=list)
     cache: dict[str, Any] = field(default_factory=dict)
+    nuclei: list[Interval | None] = field(default_factory=list)
+    words: IntervalTier | None = None
+    break_tier: Tier | None = None
+
+    @cached_property
+    def word_final(self) -> list[bool]:
+        """Whether each syllable ends a word. Without words, only the last does."""
+        numbers = [self.words.index_at(part.middle) if self.words else 0 for part in self.syllables]
+        return [*(word != following for word, following in pairwise(numbers)), True]
+
+    @cached_property
+    def units(self) -> IntervalTier:
+        return IntervalTier("", tuple(self.syllables))
+
+    def syllable_of(self, kind: str, time: float) -> int:
+        """Return the syllable that bears an `accent`, `initial` or `endtone` at this time."""
+        if kind != "endtone":
+            return _owner(self.units, time, Side.NEITHER if kind == "accent" else Side.INITIAL)
+        index = _owner(self.units, time, Side.FINAL)
+        # An end tone moves on to the end of its word.
+        return self.word_final.index(True, index) if self.words else index
 
     def phrases(self) -> list[range]:
         """Return the runs of syllables that end in a break of 3 or 4."""
@@ -95,8 +120,20 @@ def read_transcription(
     annotation: Annotation, settings: Settings, inner: Sequence[str] = ()
 ) -> Transcription:
     """Read a ToBI transcription. Labels in `inner` are accents even if they look like end tones."""
-    notes: list[str] = []
     tones = split_tones(tone_tier(annotation, settings), settings["pauses"], inner)
+    script = read_syllables(annotation, settings)
+    script.labels = syllable_labels(annotation, script.syllables, settings["labels"] or [])
+    _place_tones(script, tones)
+    _place_breaks(script)
+    if not script.stressed:
+        script.stressed = [bool(accents) for accents in script.accents]
+        script.notes.append("With no marks of stress, the accented syllables counted as the stressed ones.")
+    return script
+
+
+def read_syllables(annotation: Annotation, settings: Settings) -> Transcription:
+    """Read all but the tones and breaks. `stressed` stays empty if nothing marks stress."""
+    notes: list[str] = []
     words, phones, breaks = _word_level_tiers(annotation, settings, notes)
     script = _syllables(annotation, words, phones, settings)
     if not script.syllables:
@@ -104,11 +141,8 @@ def read_transcription(
             f"The tier of syllables holds only pauses. Label its syllables, or name another {spelt('tier')}."
         )
     script.notes += notes
-    script.labels = syllable_labels(annotation, script.syllables, settings["labels"] or [])
+    script.words, script.break_tier = words, breaks
     script.phones = spoken_phones(phones, settings["pauses"]) if phones else []
-    word_final = _word_final(script.syllables, words)
-    _place_tones(script, tones, word_final, words is not None)
-    _place_breaks(script, breaks, word_final)
     _place_vowels(script, annotation, settings)
     _place_stress(script, annotation, settings)
     return script
@@ -189,12 +223,6 @@ def _syllables(
     return Transcription(parts, [], (IntervalTier(MADE_TIER, tuple(parts)),), [note])
 
 
-def _word_final(syllables: Sequence[Interval], words: IntervalTier | None) -> list[bool]:
-    """Return whether each syllable ends a word. Without words, only the last does."""
-    word_numbers = [words.index_at(syllable.middle) if words else 0 for syllable in syllables]
-    return [*(word != following for word, following in pairwise(word_numbers)), True]
-
-
 def _first_unfinished(syllables: Sequence[Interval], time: float) -> int:
     """Return the first syllable that has not ended before `time`, or else the last."""
     index = bisect_left(syllables, time, key=lambda syllable: syllable.end)
@@ -218,36 +246,29 @@ def _owner(units: IntervalTier, time: float, side: Side) -> int:
     return index - 1 if side is Side.FINAL and is_in_pause_before else index
 
 
-def _place_tones(
-    script: Transcription, tones: list[tuple[str, Point]], word_final: list[bool], in_words: bool
-) -> None:
-    syllables = script.syllables
-    units = IntervalTier("", tuple(syllables))
-    script.accents = [[] for _ in syllables]
-    script.end_tones = [""] * len(syllables)
-    script.initial = [""] * len(syllables)
+def _place_tones(script: Transcription, tones: list[tuple[str, Point]]) -> None:
+    script.accents = [[] for _ in script.syllables]
+    script.end_tones = [""] * len(script.syllables)
+    script.initial = [""] * len(script.syllables)
     for kind, (time, label) in tones:
+        index = script.syllable_of(kind, time)
         if kind == "accent":
-            script.accents[_owner(units, time, Side.NEITHER)].append(label)
+            script.accents[index].append(label)
         elif kind == "initial":
-            script.initial[_owner(units, time, Side.INITIAL)] = label
+            script.initial[index] = label
         else:
-            index = _owner(units, time, Side.FINAL)
-            if in_words:
-                index = word_final.index(True, index)  # an end tone moves on to the end of its word
             script.end_tones[index] += label
 
 
-def _place_breaks(script: Transcription, tier: Tier | None, word_final: list[bool]) -> None:
-    script.breaks = [WORD_BREAK if final else NO_BREAK for final in word_final]
-    if tier is None:
+def _place_breaks(script: Transcription) -> None:
+    script.breaks = [WORD_BREAK if final else NO_BREAK for final in script.word_final]
+    if script.break_tier is None:
         _infer_breaks(script)
         return
-    units = IntervalTier("", tuple(script.syllables))
-    for mark in marks_of(tier):
+    for mark in marks_of(script.break_tier):
         found = _BREAK.fullmatch(mark.label)
         if found and found["index"]:
-            script.breaks[_owner(units, mark.end, Side.FINAL)] = int(found["index"])
+            script.breaks[_owner(script.units, mark.end, Side.FINAL)] = int(found["index"])
         else:
             script.notes.append(f'The break "{mark.label}" has no index from 0 to 4, and counted as 1.')
 
@@ -277,11 +298,12 @@ def _place_vowels(script: Transcription, annotation: Annotation, settings: Setti
         tier = annotation.usual_as(("vowel", "vowels"), IntervalTier)
         vowels = marks_of(tier) if tier else []
     script.vowels = [syllable.middle for syllable in script.syllables]
+    script.nuclei = [None] * len(script.syllables)
     for vowel in reversed(vowels):
         index = _nearest(script.syllables, vowel.middle)
         syllable = script.syllables[index]
         if syllable.start < vowel.middle < syllable.end:
-            script.vowels[index] = vowel.middle
+            script.vowels[index], script.nuclei[index] = vowel.middle, vowel
 
 
 def _stress_by_phone(script: Transcription, settings: Settings) -> list[bool]:
@@ -294,7 +316,7 @@ def _stress_by_phone(script: Transcription, settings: Settings) -> list[bool]:
 
 
 def _place_stress(script: Transcription, annotation: Annotation, settings: Settings) -> None:
-    """Mark the stresses, from a stress tier, else the phones, else the syllables' labels, else the accents."""
+    """Mark the stresses, from a stress tier, else the phones, else the syllables' labels."""
     tier = chosen_or_usual(annotation, settings, "stress_tier", STRESS_TIERS)
     if tier is not None:
         tier_alone = Annotation((tier,), annotation.start, annotation.end)
@@ -307,5 +329,4 @@ def _place_stress(script: Transcription, annotation: Annotation, settings: Setti
             bool(_STRESSED_SYLLABLE.search(shown(syllable.label))) for syllable in script.syllables
         ]
     if not any(script.stressed):
-        script.stressed = [bool(accents) for accents in script.accents]
-        script.notes.append("With no marks of stress, the accented syllables counted as the stressed ones.")
+        script.stressed = []

@@ -17,8 +17,9 @@ from ..core.spelling import spelt
 from ..core.tiers import Annotation, Interval, IntervalTier, PointTier, index_within, shown
 from ..corpus.conditions import labels_of
 from ..corpus.job import Job
+from ..corpus.readings import Reading
 from ..segments.pauses import spoken
-from .reading import Reading, asks_for_syllables
+from .reading import asks_for_syllables
 from .vowel_ends import speech_span
 
 WHOLE_FILE = "file"

@@ -25,6 +25,7 @@ from ..corpus.earlier_work import with_study_work
 from ..corpus.job import Job
 from ..corpus.output_folder import OutputFolder
 from ..corpus.plans import identified, plan_notes, with_settings
+from ..corpus.readings import Reading
 from ..corpus.runs import COPY, copy_note, run_jobs, withdraw_renamed
 from ..corpus.speakers import EVERYONE
 from ..corpus.tasks import wrong_text_row
@@ -37,7 +38,7 @@ from .lining_up import landmarks_of
 from .measures import GAP_STEPS, f0_measures, inside, mean_intensity
 from .notes import file_notes, with_register_flags
 from .parameters import NO_FIT, rows_of_tokens
-from .reading import Reading, asks_for_syllables, read_task
+from .reading import asks_for_syllables, read_task
 from .study import NO_LEVEL, Token
 from .tables import TAKEN_NAMES
 from .vowel_ends import VowelEnds

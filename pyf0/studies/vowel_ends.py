@@ -7,10 +7,10 @@ import numpy as np
 from ..core.tier_names import PHONE_TIERS
 from ..core.tiers import Interval, IntervalTier
 from ..core.units import FRAME_STEP, Array
+from ..corpus.readings import Reading
 from ..segments.pauses import PAUSES, spoken_phones
 from ..segments.phone_sets import NASAL, alphabet_of, read_phones
 from .measures import inside, is_long_gap
-from .reading import Reading
 
 _LONG = 0.05  # s of vowel without F0; less is a boundary that is slightly off, or the voice dying away
 _FAINTEST = 18.0  # dB under the voiced frames; creak is weaker than the voice, and a hiss weaker still
