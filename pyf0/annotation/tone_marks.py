@@ -1,0 +1,81 @@
+"""The inventories of drafts, which give each shape of the melody its label, and the check of a user's labels."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+from ..core.errors import Pyf0Error
+from ..learn.tones import Inventory, read_inventory
+from .speech import ACCENT, END_TONE, LEXICAL, Tone
+
+SHIPPED = ("tobi", "todi", "neutral")
+_BY_LANGUAGE = {"en": "tobi", "nl": "todi"}
+# Each shape, and the broader one whose label it takes if an inventory lacks it. With none, it is not written.
+BROADER = {
+    ACCENT: {
+        "high": None,
+        "stepped": "high",
+        "rise": "high",
+        "fall": "high",
+        "stepped_fall": "stepped",
+        "early_fall": "stepped_fall",
+        "low": "high",
+        "late_rise": "low",
+        "late_rise_fall": "late_rise",
+    },
+    END_TONE: {
+        "low": None,
+        "rise": None,
+        "high_rise": "rise",
+        "level": "low",
+        "half_fall": "level",
+        "minor_low": None,
+        "minor_high": None,
+        "start_low": None,
+        "start_high": None,
+    },
+}
+_NEEDED = ((ACCENT, "high"), (END_TONE, "low"), (END_TONE, "rise"))
+# Tones with the diacritics of the ToBI family, IViE and ToDI; "a" is Korean's and Japanese's accentual phrase.
+_TONE_MARK = re.compile(r"(?=.*[LHMX*%-])[LHMX0*%+!^¡<>()\[\]?_=:.,#~&/↑↓\-lhwrai]+")
+
+
+def inventory_for(language: str, chosen: str | None = None, encoding: str | None = None) -> Inventory:
+    """Return the `chosen` inventory, which is a shipped one's name or a file, or else that of the language."""
+    name = chosen or _BY_LANGUAGE.get(language.partition("-")[0], "neutral")
+    if name.lower() in SHIPPED:
+        return read_inventory(str(Path(__file__).with_name("inventories") / f"{name.lower()}.txt"))
+    if not Path(name).is_file():
+        raise Pyf0Error(f'The inventory "{name}" is no file. Give a file, or one of {", ".join(SHIPPED)}.')
+    return read_inventory(str(Path(name).absolute()), encoding)
+
+
+def check_shapes(inventory: Inventory) -> None:
+    """Refuse an inventory that lacks a shape which no other can stand for."""
+    missing = [f'"{kind} {shape}"' for kind, shape in _NEEDED if shape not in inventory[kind].values()]
+    if missing:
+        raise Pyf0Error(
+            f"To draft tones, the inventory needs a line that starts with {' and one with '.join(missing)}, "
+            f"like: accent high H*. The shapes of accents are {', '.join(BROADER[ACCENT])}; "
+            f"those of end tones are {', '.join(BROADER[END_TONE])}."
+        )
+
+
+def label_of(inventory: Inventory, kind: str, shape: str | None) -> str | None:
+    """Return the first label of a shape, or of the nearest broader one that the inventory has."""
+    while shape:
+        for label, its_shape in inventory[kind].items():
+            if its_shape == shape:
+                return label
+        shape = BROADER[kind][shape]
+    return None
+
+
+def unknown_marks(tones: Iterable[Tone], inventory: Inventory | None = None) -> list[str]:
+    """Return the labels that are not in the user's `inventory`; without one, those that are no tone marks."""
+    labels = dict.fromkeys(tone.label for tone in tones if tone.kind != LEXICAL)
+    if inventory is None:
+        return [label for label in labels if not _TONE_MARK.fullmatch(label)]
+    return [label for label in labels if not any(label in known for known in inventory.values())]
