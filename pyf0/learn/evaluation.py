@@ -142,14 +142,20 @@ def content_key(example: Example) -> tuple[bytes, bytes]:
 
 
 def folds_of(examples: Sequence[Example], count: int) -> Array:
-    """Return the fold of each example. Groups stay whole, and each label is spread over the folds.
+    """Return the fold of each example. Groups stay whole, and each label is spread over the folds."""
+    labels: dict[str, set[str]] = {}
+    for example in sorted(examples, key=content_key):
+        labels.setdefault(example.group, set()).update(example.script.marks())
+    fold_of = deal_groups(labels, count)
+    return np.array([fold_of[example.group] for example in examples])
+
+
+def deal_groups(labels: dict[str, set[str]], count: int) -> dict[str, int]:
+    """Return the fold of each group, given the labels in each.
 
     Groups are dealt in rounds, those with the rarest label first. Each goes to the fold that has least
     of its labels, so that holding out one fold seldom takes away all the examples of a label.
     """
-    labels: dict[str, set[str]] = {}
-    for example in sorted(examples, key=content_key):
-        labels.setdefault(example.group, set()).update(example.script.marks())
     groups_with = Counter(label for own in labels.values() for label in own)
 
     def rarest_first(group: str) -> list[tuple[int, str]]:
@@ -164,4 +170,4 @@ def folds_of(examples: Sequence[Example], count: int) -> Array:
         shares = [sum(dealt[fold][label] / total for total, label in rarities) for fold in waiting]
         fold_of[group] = waiting.pop(int(np.argmin(shares)))
         dealt[fold_of[group]].update(labels[group])
-    return np.array([fold_of[example.group] for example in examples])
+    return fold_of

@@ -146,7 +146,8 @@ def with_own_classes(inventory: Inventory, labels: Iterable[tuple[str, str]]) ->
     return extended
 
 
-def _plain(label: str) -> str:
+def plain_label(label: str) -> str:
+    """Return a label without its marks of register, downstep, delay and doubt."""
     return re.sub(r"[\^\[\]!?_>]", "", label) or label
 
 
@@ -154,7 +155,7 @@ def classes_of(inventory: Inventory, kind: str, label: str) -> list[str]:
     """Return a label's classes. A learnt one also counts as its plain form and as `any`, to help rare variants."""
     known = inventory[kind]
     if not known:
-        return list(dict.fromkeys(["any", _plain(label), label]))
+        return list(dict.fromkeys(["any", plain_label(label), label]))
     return [known.get(label) or known.get(_OTHER, "other")]
 
 
@@ -162,6 +163,6 @@ def pool_of(inventory: Inventory, kind: str, label: str) -> str:
     """Return the examples that teach about a label: its class's, unless that is the class of leftovers."""
     known = inventory[kind]
     if not known:
-        return f"{kind} {_plain(label)}"
+        return f"{kind} {plain_label(label)}"
     own = known.get(label)
     return f"{kind} {label if own in (None, known.get(_OTHER)) else own}"
