@@ -1,0 +1,95 @@
+"""The tones of one recording, with who gave each, from its tiers."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+from ..core.options import Settings
+from ..core.tiers import Annotation, Interval, IntervalTier, Point, PointTier, Tier, shown
+from ..core.tone_tiers import (
+    draft_point,
+    drafts_in,
+    intonation_tier,
+    lexical_tier,
+    placed_targets,
+    point_tier,
+)
+from ..learn.examples import syllable_labels
+from ..learn.tones import split_tones
+from .speech import AUTOMATIC, LEXICAL, Speech, Tone
+
+__all__ = ["drafted_tiers", "known_syllables", "placed_targets", "tier_of_tones", "tones_of"]
+
+
+def tier_of_tones(speech: Speech, settings: Settings, lexical: str | None = None) -> Tier | None:
+    """Return the tier of intonation, or that of `lexical` labels, if the recording has one."""
+    annotation = speech.reading.annotation
+    if lexical:
+        return lexical_tier(annotation, lexical)
+    return intonation_tier(annotation, settings.get("tones_tier"))
+
+
+def _read(speech: Speech, tier: Tier, settings: Settings, lexical: str | None) -> list[Tone]:
+    if not lexical:
+        return speech.tones_from(split_tones(tier, settings["pauses"]))
+    alone = Annotation((tier,), 0, 0)
+    syllables = speech.script.syllables
+    labels = syllable_labels(alone, syllables, [tier.name])
+    return [Tone(LEXICAL, syllables[i].middle, label, i) for i, (label,) in enumerate(labels) if label]
+
+
+def _drafts(speech: Speech, settings: Settings, lexical: str | None) -> list[Tone] | None:
+    """Return the tones as they were drafted, or None if they were not."""
+    drafts = drafts_in(speech.reading.annotation, lexical)
+    if drafts is None:
+        return None
+    if lexical:
+        return [
+            Tone(
+                LEXICAL, time, shown(label), speech.script.syllable_of("accent", time), AUTOMATIC, confidence
+            )
+            for (time, label), confidence in drafts
+        ]
+    confidences = {point.time: confidence for point, confidence in drafts}
+    tones = _read(speech, PointTier("", tuple(point for point, _ in drafts)), settings, None)
+    return [tone._replace(source=AUTOMATIC, confidence=confidences[tone.time]) for tone in tones]
+
+
+def _key(tone: Tone) -> tuple[int, str]:
+    return tone.syllable, tone.label
+
+
+def tones_of(speech: Speech, settings: Settings, lexical: str | None = None) -> list[Tone] | None:
+    """Return the tones of the recording's tier, or None if it has none. `lexical` names a tier of syllables' labels.
+
+    A tone is automatic as long as its syllable has a draft with the same label.
+    """
+    tier = tier_of_tones(speech, settings, lexical)
+    if tier is None:
+        return None
+    confidences = {_key(draft): draft.confidence for draft in _drafts(speech, settings, lexical) or ()}
+    return [
+        tone._replace(source=AUTOMATIC, confidence=confidences[_key(tone)])
+        if _key(tone) in confidences
+        else tone
+        for tone in _read(speech, tier, settings, lexical)
+    ]
+
+
+def known_syllables(speech: Speech, settings: Settings, lexical: str | None = None) -> frozenset[int] | None:
+    """Return the syllables on which the user changed, added or deleted a draft, or None if all labels are theirs."""
+    drafts = _drafts(speech, settings, lexical)
+    if drafts is None:
+        return None
+    before, now = Counter(map(_key, drafts)), Counter(map(_key, tones_of(speech, settings, lexical) or ()))
+    return frozenset(syllable for syllable, _ in (before - now) + (now - before))
+
+
+def drafted_tiers(speech: Speech, drafts: list[Tone], is_lexical: bool) -> tuple[Tier, PointTier]:
+    """Return the tier of these drafts, and the one that repeats them with their confidence. Neither has a name."""
+    repeated = point_tier("", (draft_point(tone.time, tone.label, tone.confidence or 0) for tone in drafts))
+    if not is_lexical:
+        return point_tier("", (Point(tone.time, tone.label) for tone in drafts)), repeated
+    labels = {tone.syllable: tone.label for tone in drafts}
+    parts = (Interval(each.start, each.end, labels.get(i, "")) for i, each in enumerate(speech.syllables))
+    return IntervalTier("", tuple(parts)), repeated
