@@ -10,7 +10,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from ..core.aligned import WRONG_TEXT
 from ..core.errors import Pyf0Error, warn
@@ -25,7 +25,7 @@ from .job import Job
 from .old_records import rows_file
 from .output_folder import OutputFolder, kept_name
 from .record import Record
-from .runs import Run
+from .runs import Run, Tables
 
 ALIGN = "align"  # the label of its run and its tables
 LABELS_VERSION = 1
@@ -41,10 +41,11 @@ class CheckedLabels(NamedTuple):
     textgrid: str
 
 
-class AlignedGrid(NamedTuple):
-    """A TextGrid that `align` wrote in a folder, and the recording that it is `of`."""
+class WrittenGrid(NamedTuple):
+    """A TextGrid that the command `label` wrote in a folder, and the recording that it is `of`."""
 
     record: Record
+    label: str
     of: Identity
     file: str
 
@@ -54,11 +55,22 @@ class AlignedGrid(NamedTuple):
 
     @property
     def owner(self) -> str:
-        return f"{ALIGN}/{self.of.name}"
+        return f"{self.label}/{self.of.name}"
 
     @property
     def entry(self) -> dict[str, Any]:
         return dict(self.record["files"][self.file])
+
+    @property
+    def tables(self) -> Tables:
+        return Run(self.record.folder, self.label, []).stored_tables(Job(self.of.name, self.path))
+
+
+_Grid = TypeVar("_Grid", bound=WrittenGrid)
+
+
+class AlignedGrid(WrittenGrid):
+    """One that `align` wrote."""
 
     @property
     def review(self) -> str:
@@ -66,7 +78,7 @@ class AlignedGrid(NamedTuple):
 
     @property
     def _summary(self) -> Row:
-        return Run(self.record.folder, ALIGN, []).stored_tables(Job(self.of.name, self.path))["summary"][0]
+        return self.tables["summary"][0]
 
     @property
     def confidence(self) -> float:
@@ -87,14 +99,18 @@ class AlignedGrid(NamedTuple):
 
 
 def aligned_grids(record: Record) -> list[AlignedGrid]:
+    return written_grids(record, ALIGN, AlignedGrid)
+
+
+def written_grids(record: Record, command: str, kind: type[_Grid]) -> list[_Grid]:
     grids = []
     for owner, result in record["results"].items():
         label, _, name = owner.partition("/")
-        has_rows = label == ALIGN and (record.folder / rows_file(ALIGN, name)).is_file()
+        has_rows = label == command and (record.folder / rows_file(label, name)).is_file()
         for file in result["files"] if has_rows else ():
             if file.endswith(".TextGrid") and record.owner_of(file) == owner:
                 whose = Identity(result["made_from"]["recording"], result["made_from"]["channel"], name)
-                grids.append(AlignedGrid(record, whose, file))
+                grids.append(kind(record, label, whose, file))
     return grids
 
 

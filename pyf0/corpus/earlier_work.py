@@ -17,6 +17,7 @@ from ..formats.files import read_text
 from ..formats.fit_file import parse_fit
 from ..models import model_names
 from .aligned_jobs import other_folder
+from .corrected_tones import ANNOTATE
 from .corrections import FOLDER, Correction, stored_corrections
 from .edited_tiers import pending_edits, take_in_edits
 from .job import Job
@@ -133,7 +134,7 @@ def with_study_work(jobs: Sequence[Job], folder: Record | None, fits: str | None
     jobs = with_corrections(jobs, records)
     for record in reversed(records):
         found = _fit_files(record, jobs)
-        is_of_use = any(found) or any(job.aligned for job in jobs)
+        is_of_use = any(found) or any(job.aligned for job in jobs) or ANNOTATE in record["plans"]
         if fits and record is records[0] and not is_of_use and not stored_corrections(record):
             raise UsageError(
                 f"{fits}: It holds no fit of these recordings, such as {jobs[0].name}. "

@@ -193,7 +193,7 @@ def is_done(folder: Record, label: str, job: Job) -> bool:
 
 
 def run_jobs(
-    folder: OutputFolder, label: str, work: Work, jobs: Sequence[Job], workers: Workers, title: str
+    folder: OutputFolder, label: str, work: Work, jobs: Sequence[Job], workers: Workers | None, title: str
 ) -> Run:
     """Do those of the jobs whose results do not hold any more."""
     to_do = [job for job in jobs if not is_done(folder, label, job)]

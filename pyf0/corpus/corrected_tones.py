@@ -1,0 +1,319 @@
+"""What the user has changed in NAME.tones.TextGrid, kept in the output folder's `corrections`.
+
+Only the changes are kept, so a later change to the alignment, the track or the user's own TextGrid still comes
+through. They are found by comparing the TextGrid with the `Written` tiers that it was made of.
+"""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ..core.contour import Contour
+from ..core.errors import Pyf0Error, warn
+from ..core.labels import Row
+from ..core.tiers import Annotation, Interval, IntervalTier, Point, Tier, fold
+from ..core.tone_tiers import DELETED, changed_targets, labelled_marks, mark_key, point_tier
+from ..core.units import SAME_TIME
+from ..fitting.inputs import read_annotation
+from ..formats.files import change_file, write_text
+from ..formats.fit_file import annotation_content, annotation_of, format_json, tier_content, tier_of
+from .apply_corrections import is_same_speech
+from .corrected_labels import WrittenGrid, is_same_channel, written_grids
+from .corrections import ACCEPTED, FOLDER, REJECTED, Identity, free_path, reading_correction
+from .job import Job
+from .output_folder import OutputFolder
+from .record import Record
+
+ANNOTATE = "annotate"  # the label of its run and its tables
+GRID_ENDING = ".tones.TextGrid"
+TONES_VERSION = 1
+_FORMAT, _ENDING = "pyf0 checked tones", ".tones.json"
+_MOST_FRAMES = 100  # of the F0, which only serves to know the recording again
+
+
+def _places(tiers: Iterable[Tier]) -> dict[tuple[str, int], Tier]:
+    """Return the tiers by name and by how many namesakes come before."""
+    seen, places = Counter[str](), {}
+    for tier in tiers:
+        places[tier.name, seen[tier.name]] = tier
+        seen[tier.name] += 1
+    return places
+
+
+def _marks(tier: Tier) -> Sequence[Any]:
+    return tier.intervals if isinstance(tier, IntervalTier) else tier.points
+
+
+def _holding(tier: Tier, marks: Iterable[Any]) -> Tier:
+    if isinstance(tier, IntervalTier):
+        return replace(tier, intervals=tuple(sorted(marks)))
+    return point_tier(tier.name, marks)
+
+
+def _lacking(tier: Tier, other: Tier) -> Tier:
+    """Return the tier with only those of its labelled marks that the other lacks."""
+    known = set(map(mark_key, _marks(other)))
+    return _holding(tier, (mark for mark in labelled_marks(tier) if mark_key(mark) not in known))
+
+
+def _outside(part: Interval, tier: IntervalTier) -> Interval | None:
+    """Return the longest piece of an interval that the tier's intervals leave free."""
+    edges = [time for other in tier.touching(part.start, part.end) for time in other[:2]]
+    edges = [part.start, *edges, part.end]
+    pieces = (Interval(start, end, part.label) for start, end in zip(edges[::2], edges[1::2], strict=True))
+    longest = max(pieces, key=lambda piece: piece.duration)
+    return longest if longest.duration > max(part.duration / 2, SAME_TIME) else None
+
+
+class TierChange(NamedTuple):
+    """The marks that the user took out of a tier of the input, and those that they put in."""
+
+    namesakes_before: int
+    removed: Tier
+    added: Tier
+
+    def applied(self, tier: Tier) -> Tier:
+        if type(tier) is not type(self.added):
+            return tier
+        gone = set(map(mark_key, [*_marks(self.removed), *_marks(self.added)]))
+        kept = [mark for mark in _marks(tier) if mark_key(mark) not in gone]
+        if isinstance(self.added, IntervalTier):
+            kept = [rest for part in kept if (rest := _outside(part, self.added))]
+        return _holding(tier, [*kept, *_marks(self.added)])
+
+
+class Drafts(NamedTuple):
+    """A tier that began as drafts, and the tier that repeats them as they were made."""
+
+    labels: Tier
+    automatic: Tier
+
+    def content(self) -> Row:
+        return {name: tier_content(tier) for name, tier in self._asdict().items()}
+
+    @classmethod
+    def of(cls, content: Row) -> Drafts:
+        return cls(*(tier_of(content[name]) for name in cls._fields))
+
+
+class Written(NamedTuple):
+    """What a TextGrid was made of. `scheme` is the name of its lexical tier, or "" for intonation.
+
+    `inputs` are without corrections. `targets` are the tier of targets and that of the found ones, if there are any.
+    """
+
+    scheme: str
+    inputs: Annotation
+    further: tuple[Tier, ...]
+    drafts: Drafts | None
+    targets: tuple[Tier, ...]
+    melody: Contour
+
+    def content(self) -> Row:
+        return {
+            "scheme": self.scheme,
+            "inputs": annotation_content(self.inputs),
+            "further": list(map(tier_content, self.further)),
+            "drafts": self.drafts and self.drafts.content(),
+            "targets": list(map(tier_content, self.targets)),
+            "melody": _melody_content(self.melody),
+        }
+
+    @classmethod
+    def of(cls, grid: WrittenGrid) -> Written:
+        content = grid.tables["written"][0]
+        return cls(
+            content["scheme"],
+            annotation_of(content["inputs"]),
+            tuple(map(tier_of, content["further"])),
+            content["drafts"] and Drafts.of(content["drafts"]),
+            tuple(map(tier_of, content["targets"])),
+            Contour.of(**content["melody"]),
+        )
+
+
+def _melody_content(melody: Contour) -> Row:
+    some = slice(None, None, melody.times.size // (_MOST_FRAMES + 1) + 1)
+    times, hz = melody.times[some].round(4).tolist(), melody.hz[some].round(1).tolist()
+    return {"times": times, "hz": hz, "start": melody.start, "end": melody.end}
+
+
+@dataclass(frozen=True)
+class CheckedTones:
+    """One recording's corrections. `drafts` and `verdicts` are by scheme, and `further` are tiers that were added.
+
+    Drafts that the user has worked on stay as they saw them, so that nothing changes behind a check.
+    """
+
+    changes: tuple[TierChange, ...] = ()
+    further: tuple[Tier, ...] = ()
+    drafts: dict[str, Drafts] = field(default_factory=dict)
+    placed: tuple[Point, ...] = ()
+    verdicts: dict[str, str] = field(default_factory=dict)
+
+    def applied(self, inputs: Annotation) -> Annotation:
+        """Return the input's tiers with the changes, and the further ones."""
+        tiers = _places(inputs.tiers)
+        for change in self.changes:
+            if (place := (change.added.name, change.namesakes_before)) in tiers:
+                tiers[place] = change.applied(tiers[place])
+        further = (tier for tier in self.further if not inputs.has(tier.name))
+        return replace(inputs, tiers=(*tiers.values(), *further))
+
+    def content(self) -> Row:
+        changes = [
+            {"namesakes_before": before, "removed": tier_content(removed), "added": tier_content(added)}
+            for before, removed, added in self.changes
+        ]
+        return {
+            "verdicts": self.verdicts,
+            "drafts": {scheme: own.content() for scheme, own in self.drafts.items()},
+            "targets": self.placed,
+            "changes": changes,
+            "further": list(map(tier_content, self.further)),
+        }
+
+    @classmethod
+    def of(cls, content: Row) -> CheckedTones:
+        if not set(content["verdicts"].values()) <= {ACCEPTED, REJECTED}:
+            raise Pyf0Error(f'A verdict is neither "{ACCEPTED}" nor "{REJECTED}". Mend it.')
+        return cls(
+            tuple(
+                TierChange(int(each["namesakes_before"]), tier_of(each["removed"]), tier_of(each["added"]))
+                for each in content["changes"]
+            ),
+            tuple(map(tier_of, content["further"])),
+            {scheme: Drafts.of(own) for scheme, own in content["drafts"].items()},
+            tuple(Point(float(time), label + "") for time, label in content["targets"]),
+            dict(content["verdicts"]),
+        )
+
+    def after(self, written: Written, edited: Annotation, verdict: str | None = None) -> CheckedTones:
+        """Return the corrections as an edited TextGrid has them. What it does not show stays as it is."""
+        scheme, now, inputs = written.scheme, _places(edited.tiers), _places(written.inputs.tiers)
+        changes = {(each.added.name, each.namesakes_before): each for each in self.changes}
+        for place, old in inputs.items():
+            if type(new := now.pop(place, None)) is type(old) and new and not new.fault:
+                changes[place] = TierChange(place[1], _lacking(old, new), _lacking(new, old))
+        verdicts = self.verdicts | ({} if verdict is None else {scheme: verdict})
+        drafts = dict(self.drafts)
+        if written.drafts:
+            old, automatic = written.drafts
+            new = now.pop((old.name, 0), old)
+            now.pop((automatic.name, 0), None)
+            is_changed = _marks(_lacking(old, new)) or _marks(_lacking(new, old))
+            if is_changed or verdicts.get(scheme) == ACCEPTED:
+                drafts[scheme] = Drafts(new, automatic)
+        placed = self.placed
+        if written.targets:
+            old, found = written.targets
+            now.pop((found.name, 0), None)
+            placed = _placed(found, old, now.pop((old.name, 0), old))
+        shown = {fold(tier.name) for tier in (*written.further, *now.values())}
+        return CheckedTones(
+            tuple(each for each in changes.values() if _marks(each.removed) or _marks(each.added)),
+            (*(tier for tier in self.further if fold(tier.name) not in shown), *now.values()),
+            drafts,
+            placed,
+            {scheme: verdict for scheme, verdict in verdicts.items() if verdict},
+        )
+
+
+def _placed(found: Tier, before: Tier, now: Tier) -> tuple[Point, ...]:
+    """Return the user's targets. If they delete one of their own, none is to be found in its place."""
+    present = changed_targets(found, now)
+    letters = Counter(point.label for point in present)
+    own = [point for point in changed_targets(found, before) if not point.label.startswith(DELETED)]
+    fewer = Counter(point.label for point in own) - letters
+    gone = [Point(time, DELETED + letter) for time, letter in own if letter in fewer]
+    kept = {mark_key(Point(time, DELETED + letter)) for time, letter in present}
+    return (*present, *(point for point in gone if mark_key(point) not in kept))
+
+
+class StoredTones(NamedTuple):
+    path: Path
+    of: Identity
+    melody: Contour
+    checked: CheckedTones
+
+
+def read_checked_tones(path: Path) -> StoredTones:
+    with reading_correction(path, _FORMAT, TONES_VERSION) as content:
+        channel = None if content["channel"] is None else int(content["channel"])
+        whose = Identity(str(content["recording"]), channel, str(content["name"]))
+        return StoredTones(path, whose, Contour.of(**content["melody"]), CheckedTones.of(content))
+
+
+class ToneCorrections:
+    """A folder's corrected tones. `jobs` are all the recordings that may claim them."""
+
+    def __init__(self, folder: Path, jobs: Sequence[Job]) -> None:
+        self.stored = list(map(read_checked_tones, sorted((folder / FOLDER).rglob(f"[!.]*{_ENDING}"))))
+        self._present = {(job.checksum, job.name) for job in jobs if not job.copy_of}
+        self._by_key: dict[str, list[StoredTones]] = defaultdict(list)
+        checksums = {job.checksum for job in jobs}
+        for each in self.stored:
+            self._by_key[each.of.recording if each.of.recording in checksums else each.of.name].append(each)
+
+    def of(self, job: Job, channel: int | None, melody: Contour) -> StoredTones | None:
+        """Return those made for the job's bytes, or else for a file of its name that held the same speech."""
+        # One sound may count twice, with other labels.
+        exact = [
+            each
+            for each in self._by_key[job.checksum]
+            if each.of.name == job.name or (job.checksum, each.of.name) not in self._present
+        ]
+        exact.sort(key=lambda each: each.of.name != job.name)
+        alike = (each for each in self._by_key[job.name] if is_same_speech(each.melody, melody))
+        return next(
+            (each for each in (*exact, *alike) if is_same_channel(job, each.of.channel, channel)), None
+        )
+
+
+def annotated_grids(record: Record) -> list[WrittenGrid]:
+    return written_grids(record, ANNOTATE, WrittenGrid)
+
+
+def correction_path(grid: WrittenGrid) -> Path | None:
+    """Return the correction that a TextGrid shows, if it is still there."""
+    paths = (grid.record.folder / name for name in grid.record["results"][grid.owner]["used"])
+    return next((path for path in paths if path.name.endswith(_ENDING) and path.is_file()), None)
+
+
+def checked_tones_of(grid: WrittenGrid) -> CheckedTones:
+    path = correction_path(grid)
+    return read_checked_tones(path).checked if path else CheckedTones()
+
+
+def save_tones(
+    folder: OutputFolder, grid: WrittenGrid, edited: Annotation, verdict: str | None = None
+) -> None:
+    """Save how these tiers differ from what was written, and mark the grid as one to be written again."""
+    written, result = Written.of(grid), folder["results"][grid.owner]
+    checked = checked_tones_of(grid).after(written, edited, verdict)
+    path = correction_path(grid) or free_path(folder.folder, grid.of.name, ending=_ENDING)
+    if checked == CheckedTones():
+        change_file(path, lambda: path.unlink(missing_ok=True))
+    else:
+        content = {"recording": grid.of.recording, "channel": grid.of.channel, "name": grid.of.name}
+        content |= checked.content() | {"melody": _melody_content(written.melody)}
+        write_text(path, format_json(_FORMAT, TONES_VERSION, content))
+    used = list(dict.fromkeys([*result["used"], path.relative_to(folder.folder).as_posix()]))
+    folder.change(
+        files={grid.file: grid.entry | {"checksums": [folder.checksum(grid.path)]}},
+        results={grid.owner: result | {"used": used, "made_from": result["made_from"] | {"settings": ""}}},
+    )
+
+
+def take_in_tones(folder: OutputFolder, grids: Iterable[WrittenGrid]) -> None:
+    """Save the changes that the user has made to these TextGrids."""
+    for grid in grids:
+        if not folder.is_unchanged(grid.file):
+            try:
+                save_tones(folder, grid, read_annotation(grid.path, []))
+            except Pyf0Error as error:
+                warn([f"Your changes to {grid.file} could not be saved as a correction. {error}"])
