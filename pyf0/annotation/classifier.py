@@ -1,7 +1,8 @@
 """A small classifier whose probabilities mean what they say.
 
-Kernel ridge regression scores each class. It has a closed form, so scores for held-out examples cost little,
-and those decide how scores become probabilities.
+Kernel ridge regression scores each class. It is fitted again with each cue weighed by how much the scores
+depended on it, since schemes differ in what matters. Scores of held-out examples decide how scores become
+probabilities.
 """
 
 from __future__ import annotations
@@ -12,42 +13,59 @@ import numpy as np
 
 from ..core.units import Array
 
-_LANDMARKS = 150  # examples that all others are compared with; this bounds time and memory
-_SHARPNESS = 0.5  # of the Gaussian kernel, over the mean squared difference between standardised cues
-_RIDGE = 0.5
+_LANDMARKS = 100  # examples that all others are compared with; this bounds time and memory
+_SHARPNESS = (
+    0.5  # of the Gaussian kernel, over the weighted mean squared difference between standardised cues
+)
+_RIDGE = 0.4
+_REWEIGHINGS = 2  # more would fit the examples' accidents
 _OUTLYING = 3.0  # standard deviations; a cue further out is mostly a tracking error
-_JITTER = 1e-4  # keeps the kernel invertible where landmarks are alike
-_FOLDS = 5
+_JITTER = 1e-4  # keeps the equations solvable where landmarks are alike
+_FOLDS = 4
+_MANY = 500  # examples; among more, one has too little say in the cues' weights to flatter its own score
 _PRIOR = 0.02  # weight that keeps the calibration finite where held-out examples are all right
 _NEWTON_STEPS = 40
 
 
-class _Space(NamedTuple):
-    """Turns cues into regressors: a constant, the standardised cues, and their likeness to each landmark."""
+class _Regression(NamedTuple):
+    """Scores from a constant, the weighed cues, and their likeness to each landmark."""
 
-    mean: Array
-    scale: Array
+    relevance: Array
     landmarks: Array
-    whitening: Array
+    weights: Array
 
     @classmethod
-    def of(cls, cues: Array) -> _Space:
-        given = np.ma.masked_invalid(cues)
-        spread = given.std(axis=0).filled(0)
-        plain = cls(given.mean(axis=0).filled(0), np.where(spread > 1e-9, spread, np.inf), cues, cues)
-        chosen = np.linspace(0, len(cues) - 1, min(len(cues), _LANDMARKS)).astype(int)
-        landmarks = plain.standardised(cues[chosen])
-        root = np.linalg.cholesky(_likeness(landmarks, landmarks) + _JITTER * np.eye(chosen.size))
-        return plain._replace(landmarks=landmarks, whitening=np.linalg.inv(root).T)
+    def weighing(cls, cues: Array, truth: Array) -> _Regression:
+        """Fit the truth, and find how relevant each cue is."""
+        model = cls.of(cues, truth, np.ones(cues.shape[1]))
+        for _ in range(_REWEIGHINGS):
+            model = cls.of(cues, truth, model.sensitivity())
+        return model
 
-    def standardised(self, cues: Array) -> Array:
-        """A missing cue counts as the mean."""
-        scores = np.nan_to_num((cues - self.mean) / self.scale)
-        return np.clip(scores, -_OUTLYING, _OUTLYING) / np.sqrt(self.mean.size)
+    @classmethod
+    def of(cls, cues: Array, truth: Array, relevance: Array) -> _Regression:
+        relevance = relevance / np.linalg.norm(relevance)
+        cues = cues * relevance
+        landmarks = cues[np.linspace(0, len(cues) - 1, min(len(cues), _LANDMARKS)).astype(int)]
+        regressors = _regressors(cues, landmarks)
+        penalty, count = np.eye(regressors.shape[1]), len(landmarks)
+        penalty[-count:, -count:] = _likeness(landmarks, landmarks) + _JITTER * np.eye(count)
+        weights = np.linalg.solve(regressors.T @ regressors + _RIDGE * penalty, regressors.T @ truth)
+        return cls(relevance, landmarks, weights)
 
-    def regressors(self, cues: Array) -> Array:
-        own = self.standardised(cues)
-        return np.column_stack([np.ones(len(own)), own, _likeness(own, self.landmarks) @ self.whitening])
+    def scores(self, cues: Array) -> Array:
+        return _regressors(cues * self.relevance, self.landmarks) @ self.weights
+
+    def sensitivity(self) -> Array:
+        """Return the root mean square slope of the scores along each cue, at the landmarks."""
+        at, count = self.landmarks, len(self.landmarks)
+        pulls = 2 * _SHARPNESS * _likeness(at, at) * self.weights[-count:].T[:, None, :]
+        slopes = self.weights[1:-count].T[:, None, :] + pulls @ at - pulls.sum(axis=2, keepdims=True) * at
+        return np.sqrt((slopes**2).mean(axis=(0, 1))) * self.relevance + 1e-12
+
+
+def _regressors(cues: Array, landmarks: Array) -> Array:
+    return np.column_stack([np.ones(len(cues)), cues, _likeness(cues, landmarks)])
 
 
 def _likeness(rows: Array, others: Array) -> Array:
@@ -99,20 +117,31 @@ class Classifier:
     def __init__(self, cues: Array, classes: Array, groups: Array) -> None:
         self.classes = np.unique(classes)
         truth = (classes[:, None] == self.classes).astype(float)
-        self._space = _Space.of(cues)
-        regressors = self._space.regressors(cues)
+        counts = np.maximum(np.isfinite(cues).sum(axis=0), 1)
+        self._mean = np.nansum(cues, axis=0) / counts
+        spread = np.sqrt(np.nansum((cues - self._mean) ** 2, axis=0) / counts)
+        self._scale = np.where(spread > 1e-6, spread, np.inf)
+        cues = self._standardised(cues)
+        self._model = _Regression.weighing(cues, truth)
+        self._gain, self._offsets = _calibration(self._held_out_scores(cues, truth, groups), truth)
+
+    def _standardised(self, cues: Array) -> Array:
+        """A missing cue counts as the mean."""
+        return np.clip(np.where(np.isnan(cues), 0, cues - self._mean) / self._scale, -_OUTLYING, _OUTLYING)
+
+    def _held_out_scores(self, cues: Array, truth: Array, groups: Array) -> Array:
         ranks = np.unique(groups, return_inverse=True)[1]
         folds = (ranks if ranks.any() else np.arange(ranks.size)) % _FOLDS
-        parts = [folds == fold for fold in range(folds.max() + 1)]
-        blocks = [regressors[part] for part in parts]
-        grams = [block.T @ block for block in blocks]
-        gram, moments = sum(grams) + _RIDGE * np.eye(regressors.shape[1]), regressors.T @ truth
-        self._weights = np.linalg.solve(gram, moments)
-        unseen = np.empty_like(truth)
-        for part, block, own in zip(parts, blocks, grams, strict=True):
-            unseen[part] = block @ np.linalg.solve(gram - own, moments - block.T @ truth[part])
-        self._gain, self._offsets = _calibration(unseen, truth)
+        scores = np.empty_like(truth)
+        for fold in range(folds.max() + 1):
+            seen = folds != fold
+            if len(cues) > _MANY:
+                model = _Regression.of(cues[seen], truth[seen], self._model.relevance)
+            else:
+                model = _Regression.weighing(cues[seen], truth[seen])
+            scores[~seen] = model.scores(cues[~seen])
+        return scores
 
     def chances(self, cues: Array) -> Array:
         """Return for each row the probability of each of `classes`."""
-        return _softmax(self._gain * self._space.regressors(cues) @ self._weights + self._offsets)
+        return _softmax(self._gain * self._model.scores(self._standardised(cues)) + self._offsets)

@@ -12,7 +12,7 @@ from .melody import Melody, melody_of
 from .speech import Speech
 
 # Sources of cues. Every recording has the first; a learner uses those that the recording at hand has.
-MELODY, LEVEL, STRESS, WORDS = "melody", "level", "stress", "words"
+MELODY, LEVEL, STRESS, VOWELS, WORDS = "melody", "level", "stress", "vowels", "words"
 Cues = dict[str, Array]  # for each source, a row for each syllable
 
 _POINTS = 6  # in a syllable: enough for a fall-rise with its timing
@@ -21,6 +21,7 @@ _NEIGHBOURS = 4  # syllables on each side, which give the local register, tempo 
 _NARROWEST_RANGE = 3.0  # st; in a narrower one, jitter would be blown up into tones
 _LONGEST_PAUSE = 0.4  # s; a longer one parts two phrases no further
 _LONGEST_FOOT = 4  # syllables; an accent's tones reach no further
+_USUAL_ONSET = 0.25  # share of a syllable's voice before its vowel, where this one vowel is not labelled
 _SHORTEST = 0.02  # s; keeps logarithms finite
 
 
@@ -76,6 +77,17 @@ def _movements(heights: Array) -> list[Floats]:
     return [np.sqrt(rise), np.sqrt(fall), heights.argmax(axis=1), heights.argmin(axis=1)]
 
 
+def _bulges(speech: Speech, melody: Melody, layout: _Layout) -> list[Floats]:
+    """Return how far F0 goes above and below a straight line across each syllable and its neighbours."""
+    bulges = []
+    for first, last in ((0, 1), (-1, 1), (0, 2)):
+        span = _Spans(layout.voiced.start[layout.neighbour(first)], layout.voiced.end[layout.neighbour(last)])
+        heights = _heights(speech, melody, span.times(_FINE))
+        above = heights - np.linspace(heights[:, 0], heights[:, -1], _FINE, axis=1)
+        bulges += [np.sqrt(np.abs(above.max(axis=1))), np.sqrt(np.abs(above.min(axis=1)))]
+    return bulges
+
+
 def _melody_cues(speech: Speech, melody: Melody, layout: _Layout) -> list[Array]:
     index = np.arange(layout.first.size)
     fine = _heights(speech, melody, layout.voiced.times(_FINE))
@@ -91,10 +103,12 @@ def _melody_cues(speech: Speech, melody: Melody, layout: _Layout) -> list[Array]
     measured, creaky = (np.interp(samples, melody.times, own) for own in (melody.measured, melody.creaky))
     return [
         mean,
+        fine.reshape(index.size, 3, -1).mean(axis=2),
         mean - _local_mean(mean),
         points - mean[:, None],
         np.diff(points),
         *_movements(fine),
+        *_bulges(speech, melody, layout),
         before - mean[:, None],
         after - mean[:, None],
         np.diff(before),
@@ -118,6 +132,17 @@ def _level_cues(speech: Speech, layout: _Layout) -> list[Array]:
     thirds = db.reshape(len(db), 3, -1).mean(axis=2)
     peak = db.max(axis=1)
     return [peak - _local_mean(peak), thirds - peak[:, None]]
+
+
+def _vowel_cues(speech: Speech, melody: Melody, layout: _Layout) -> list[Array]:
+    """Return the melody from the vowel's onset on, which is the part that bears a tone."""
+    start, end = layout.voiced
+    labelled = np.array([own.vowel.start if own.vowel else np.nan for own in speech.syllables])
+    onset = np.where(np.isnan(labelled), start + _USUAL_ONSET * (end - start), np.clip(labelled, start, end))
+    fine = _heights(speech, melody, _Spans(onset, end).times(_FINE))
+    quarters = fine.reshape(len(fine), 4, -1).mean(axis=2)
+    rise, fall, *_ = _movements(fine)
+    return [fine.mean(axis=1), np.diff(quarters), rise, fall, np.log(layout.whole.end - onset + _SHORTEST)]
 
 
 def _stress_cues(speech: Speech, melody: Melody, layout: _Layout) -> list[Array]:
@@ -152,6 +177,8 @@ def cues_of(speech: Speech) -> Cues:
         columns[LEVEL] = _level_cues(speech, layout)
     if speech.script.stressed:
         columns[STRESS] = _stress_cues(speech, melody, layout)
+    if any(speech.script.nuclei):
+        columns[VOWELS] = _vowel_cues(speech, melody, layout)
     if speech.script.words:
         ends_word = np.array(speech.script.word_final)
         columns[WORDS] = [ends_word, np.roll(ends_word, 1)]
