@@ -1,0 +1,152 @@
+"""Where a melody turns: peaks, valleys, elbows and plateaus. All positions are frames, and spans include both ends.
+
+A `sign` is 1 for a high point and -1 for a low one, so that `sign * st` always has a peak there.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.units import Floats
+from .melody import Melody
+
+PEAK, VALLEY, ELBOW, PLATEAU, EDGE, SLOPE = "peak", "valley", "elbow", "plateau", "edge", "slope"
+MOVEMENT = 1.0  # st; less is not heard as a rise or fall of its own
+_REVERSAL = 1.5  # st back from an extreme, after which the melody belongs to another movement
+_FLAT_FRAMES = 10  # a top that stays within the noise this long is flat
+_TURN_FRAMES = 12  # within this, the melody leaves a peak on both sides
+_ARM_FRAMES = 3  # the shortest arm of an elbow
+_LONGEST_ARM = 25  # frames
+_BEND = 0.5  # the flat arm of an elbow has at most this share of the other's slope
+
+
+class Span(NamedTuple):
+    first: int
+    last: int
+
+
+class Turn(NamedTuple):
+    frame: int
+    shape: str
+
+
+def extremes(melody: Melody, signs: Sequence[int], spans: Sequence[Span]) -> list[int] | None:
+    """Return a measured frame in each span, in order, with the largest movements between them."""
+    first, last = min(span.first for span in spans), max(span.last for span in spans)
+    st, measured = melody.st[first : last + 1], melody.measured[first : last + 1]
+    totals: list[Floats] = []
+    for sign, span in zip(signs, spans, strict=True):
+        total = np.where(measured, sign * st, -np.inf)
+        total[: span.first - first] = total[max(span.last - first + 1, 0) :] = -np.inf
+        if totals:
+            total[1:] += np.maximum.accumulate(totals[-1])[:-1]
+            total[:1] = -np.inf
+        totals.append(total)
+    if not st.size or totals[-1].max() == -np.inf:
+        return None
+    frames = [st.size]
+    for total in reversed(totals):
+        frames.append(int(total[: frames[-1]].argmax()))
+    return [first + frame for frame in reversed(frames[1:])]
+
+
+def _away(melody: Melody, start: int, stop: int) -> Floats:
+    """Return the melody from one frame to another, which may be earlier."""
+    return melody.st[start : stop + 1] if stop >= start else melody.st[stop : start + 1][::-1]
+
+
+def reach(melody: Melody, start: int, stop: int, sign: int, reversal: float = _REVERSAL) -> int:
+    """Return how far towards `stop` the melody goes before it has clearly turned back from an extreme."""
+    values = sign * _away(melody, start, stop)
+    best = np.maximum.accumulate(values)
+    has_turned = (best - values > reversal) & (best - np.minimum.accumulate(values) > reversal)
+    steps = int(has_turned.argmax()) if has_turned.any() else values.size - 1
+    return start + steps if stop >= start else start - steps
+
+
+def top(melody: Melody, frame: int, sign: int, within: float, span: Span) -> Span:
+    """Return the unbroken stretch around a frame that is at most `within` semitones less extreme."""
+    steps = []
+    for stop in (min(span.first, frame), max(span.last, frame)):
+        is_outside = np.abs(_away(melody, frame, stop) - melody.st[frame]) > within
+        steps.append(int(is_outside.argmax()) - 1 if is_outside.any() else is_outside.size - 1)
+    return Span(frame - steps[0], frame + steps[1])
+
+
+def elbow(melody: Melody, flat_end: int, steep_end: int, sign: int) -> int | None:
+    """Return the joint of the two lines that fit best, if they are a flat and a steep arm with a bend of this sign."""
+    values = sign * _away(melody, flat_end, steep_end)
+    if values.size <= 2 * _ARM_FRAMES:
+        return None
+    steps = np.arange(values.size) - (values.size - 1) / 2
+    joints = np.arange(_ARM_FRAMES, values.size - _ARM_FRAMES)
+    # With the common line taken out of everything, each joint is a regression on one hinge.
+    hinges = np.maximum(steps - steps[joints, None], 0)
+    hinge_slopes, slope = hinges @ steps / (steps @ steps), values @ steps / (steps @ steps)
+    hinges -= hinges.mean(axis=1, keepdims=True) + hinge_slopes[:, None] * steps
+    shared = hinges @ values
+    bends = shared / (hinges**2).sum(axis=1)
+    best = int((bends * shared).argmax())
+    flat = slope - bends[best] * hinge_slopes[best]
+    steep, joint = flat + bends[best], int(joints[best])
+    if abs(flat) > -_BEND * steep or -steep * (values.size - joint) < MOVEMENT:
+        return None
+    return flat_end + joint if steep_end > flat_end else flat_end - joint
+
+
+def _is_turn(melody: Melody, frame: int, sign: int, towards: int) -> bool:
+    """Return whether the melody falls away from a high point, or rises from a low one, on this side."""
+    stop = frame + max(-_TURN_FRAMES, min(towards - frame, _TURN_FRAMES))
+    change = sign * (_away(melody, frame, stop) - melody.st[frame])
+    leaves = np.flatnonzero(np.abs(change) > melody.noise)
+    return bool(leaves.size) and bool(change[leaves[0]] < 0)
+
+
+def _steep_end(melody: Melody, frame: int, other: int) -> int:
+    """Return where the movement from `frame` to `other` is two thirds done, before it rounds off."""
+    change = np.abs(_away(melody, frame, other) - melody.st[frame])
+    steps = int(np.argmax(change >= 2 / 3 * change[-1]))
+    return frame + steps if other > frame else frame - steps
+
+
+def turn_at(melody: Melody, frame: int, sign: int, other: int, span: Span, voice: Span) -> Turn:
+    """Return the turn that an extreme stands for. `other` is the far end of its movement; it stays in `span`."""
+    outwards = 1 if other < frame else -1
+    far = voice.last if outwards > 0 else voice.first
+    flat = top(melody, frame, sign, melody.noise, voice)
+    is_flat = flat.last - flat.first >= _FLAT_FRAMES
+    is_turn = _is_turn(melody, frame, sign, far)
+    if is_turn and not is_flat:
+        return Turn(frame, PEAK if sign > 0 else VALLEY)
+    steep_end = _steep_end(melody, frame, other)
+    flat_end = (flat.last if outwards > 0 else flat.first) if is_flat else frame
+    flat_end = steep_end + outwards * min(abs(flat_end - steep_end), 2 * _LONGEST_ARM)
+    joint = elbow(melody, flat_end, steep_end, sign)
+    if joint is not None and span.first <= joint <= span.last:
+        return Turn(nearest_measured(melody, joint, span), PLATEAU if is_flat and sign > 0 else ELBOW)
+    if is_flat:
+        return Turn(frame, PLATEAU)
+    if abs(frame - far) <= _ARM_FRAMES:
+        return Turn(frame, EDGE)
+    is_level = sign * (melody.st[frame + outwards * _ARM_FRAMES] - melody.st[frame]) <= 0
+    return Turn(frame, (PEAK if sign > 0 else VALLEY) if is_level else SLOPE)
+
+
+def nearest_measured(melody: Melody, frame: int, span: Span) -> int:
+    """Return the nearest measured frame of a span that has one."""
+    if melody.measured[frame]:
+        return frame
+    frames = span.first + np.flatnonzero(melody.measured[span.first : span.last + 1])
+    return int(frames[np.abs(frames - frame).argmin()])
+
+
+def movement_end(melody: Melody, frame: int, stop: int, sign: int, voice: Span) -> Turn | None:
+    """Return where the movement away from a frame ends, at a point of this sign, if there is one before `stop`."""
+    span = Span(*sorted((frame, reach(melody, frame, stop, sign, MOVEMENT))))
+    found = extremes(melody, [sign], [span])
+    if not found or sign * (melody.st[found[0]] - melody.st[frame]) < MOVEMENT:
+        return None
+    return turn_at(melody, found[0], sign, frame, span, voice)
