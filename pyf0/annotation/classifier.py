@@ -111,6 +111,15 @@ def _calibration(scores: Array, truth: Array) -> tuple[float, Array]:
     return float(values[0]), values[1:]
 
 
+def _folds(groups: Array, truth: Array) -> Array:
+    """Return each example's fold. Groups stay whole, unless a class would then be held out all at once."""
+    folds = np.unique(groups, return_inverse=True)[1] % _FOLDS
+    for members in map(np.flatnonzero, truth.T):
+        if np.ptp(folds[members]) == 0:
+            folds[members] = members % _FOLDS if members.size == 1 else np.arange(members.size) % _FOLDS
+    return folds
+
+
 class Classifier:
     """Learns `classes` from rows of cues. Rows of one group, such as a speaker's, are held out together."""
 
@@ -130,10 +139,8 @@ class Classifier:
         return np.clip(np.where(np.isnan(cues), 0, cues - self._mean) / self._scale, -_OUTLYING, _OUTLYING)
 
     def _held_out_scores(self, cues: Array, truth: Array, groups: Array) -> Array:
-        ranks = np.unique(groups, return_inverse=True)[1]
-        folds = (ranks if ranks.any() else np.arange(ranks.size)) % _FOLDS
-        scores = np.empty_like(truth)
-        for fold in range(folds.max() + 1):
+        folds, scores = _folds(groups, truth), np.empty_like(truth)
+        for fold in np.unique(folds):
             seen = folds != fold
             if len(cues) > _MANY:
                 model = _Regression.of(cues[seen], truth[seen], self._model.relevance)
