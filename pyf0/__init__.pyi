@@ -48,7 +48,7 @@ from pyf0.tree.workbench import run_tree as run_tree
 from typing import Literal
 
 __version__: str
-__all__ = ['Comparison', 'Contour', 'Estimate', 'Field', 'Fit', 'Layout', 'Metrics', 'Model', 'Option', 'Pyf0Error', 'Pyf0Warning', 'Rows', 'Study', 'Trained', 'Transfer', 'TreeResult', 'UsageError', 'Utterance', 'align_corpus', 'compare', 'compare_corpus', 'continuum', 'fit', 'fit_corpus', 'fujisaki_stages', 'intsint_stimuli', 'list_models', 'load_fit', 'load_trained', 'make_fit', 'merge_shards', 'methods', 'plot', 'plot_file', 'predict', 'predict_corpus', 'refit', 'refit_file', 'resynthesize', 'run_tree', 'save_fit', 'save_trained', 'summarize', 'synthesize', 'synthesize_file', 'to_pitch_tier', 'to_table', 'to_textgrid', 'track_corpus', 'track_pitch', 'train', 'transfer']
+__all__ = ['Comparison', 'Contour', 'Estimate', 'Field', 'Fit', 'Layout', 'Metrics', 'Model', 'Option', 'Pyf0Error', 'Pyf0Warning', 'Rows', 'Study', 'Trained', 'Transfer', 'TreeResult', 'UsageError', 'Utterance', 'align_corpus', 'annotate', 'compare', 'compare_corpus', 'continuum', 'fit', 'fit_corpus', 'fujisaki_stages', 'intsint_stimuli', 'list_models', 'load_fit', 'load_trained', 'make_fit', 'merge_shards', 'methods', 'plot', 'plot_file', 'predict', 'predict_corpus', 'refit', 'refit_file', 'resynthesize', 'run_tree', 'save_fit', 'save_trained', 'summarize', 'synthesize', 'synthesize_file', 'to_pitch_tier', 'to_table', 'to_textgrid', 'track_corpus', 'track_pitch', 'train', 'transfer']
 
 def align_corpus(
     inputs: FilePath | Sequence[FilePath],
@@ -74,6 +74,68 @@ def align_corpus(
     **options: OptionValue,
 ) -> Rows[Row]:
     """Align texts to their recordings, as `pyf0 align` does."""
+
+def annotate(
+    inputs: FilePath | Sequence[FilePath],
+    output: FilePath,
+    *,
+    jobs: int | None = None,
+    timeout: float | None = None,
+    executor: Executor | None = None,
+    textgrid: FilePath | None = None,
+    progress: bool = False,
+    inventory: str | int | Path | None = None,
+    learn_from: str | int | Path | None = None,
+    labels: str | int | Path | None = None,
+    tones_tier: str | int | Path | None = None,
+    breaks_tier: str | int | Path | None = None,
+    stress_tier: str | int | Path | None = None,
+    tier: str | int | Path | None = None,
+    phone_tier: str | int | Path | None = None,
+    word_tier: str | int | Path | None = None,
+    pauses: str | Sequence[str | float | Path] | None = ...,
+    language: str | int | Path | None = None,
+    phone_set: str | None = None,
+    vowels: str | Sequence[str | float | Path] | None = None,
+    join_vowels: str | Sequence[str | float | Path] | None = None,
+    syllabic: str | Sequence[str | float | Path] | None = None,
+    cross_words: bool | None = None,
+    morae: bool | None = False,
+    dictionary: str | int | Path | None = None,
+    letters: str | int | Path | None = None,
+    sentences: str | int | Path | None = None,
+    speakers: str | int | Path | None = None,
+    conditions: str | int | Path | None = None,
+    condition_folders: str | Sequence[str | float | Path] | None = None,
+    condition_pattern: str | int | Path | None = None,
+    condition_tiers: str | Sequence[str | float | Path] | None = None,
+    fits: str | int | Path | None = None,
+    octave_repair: bool | None = True,
+    channel: int | None = None,
+    encoding: str | int | Path | None = None,
+    track_afresh: bool | None = False,
+    within: str | int | Path | None = None,
+    within_labels: str | Sequence[str | float | Path] | None = None,
+    tracker: str | None = 'swiftf0',
+    pitch_floor: float | None = None,
+    pitch_top: float | None = None,
+    time_step: float | None = 0.01,
+    attenuation: float | None = 0.03,
+    silence_threshold: float | None = 0.09,
+    voicing_threshold: float | None = 0.55,
+    octave_cost: float | None = 0.055,
+    octave_jump_cost: float | None = 0.5,
+    voiced_unvoiced_cost: float | None = 0.14,
+    time_unit: str | None = None,
+    f0_unit: str | None = None,
+    time_column: str | int | Path | None = None,
+    f0_column: str | int | Path | None = None,
+    frame_step: float | None = None,
+    voicing_column: str | int | Path | None = None,
+    min_confidence: float | None = None,
+    **options: OptionValue,
+) -> Rows[Row]:
+    """Draft or learn accents and tones, and measure their alignment, as `pyf0 annotate` does."""
 
 def compare(
     source: Source,

@@ -16,13 +16,27 @@ FITTING = "Choose and fit a model"
 FOLDERS = "Fit and check a folder"
 TIERS = "Go on from a fit or its edited tiers"
 ALIGNING = "Make TextGrids from a text"
+ANNOTATING = "Find accents and tones, and measure them"
 STUDIES = "Compare conditions in a production study"
 LEARNING = "Predict F0 from labels"
 TREES = "Run a model over a prosodic tree"
 STIMULI = "Make sounds for listeners"
 TRACKING = "Get a right pitch track"
 UPKEEP = "Check, update or remove pyf0"
-TASKS = (EDITING, FITTING, FOLDERS, TIERS, STUDIES, LEARNING, TREES, STIMULI, ALIGNING, TRACKING, UPKEEP)
+TASKS = (
+    EDITING,
+    FITTING,
+    FOLDERS,
+    TIERS,
+    STUDIES,
+    LEARNING,
+    TREES,
+    STIMULI,
+    ALIGNING,
+    ANNOTATING,
+    TRACKING,
+    UPKEEP,
+)
 
 
 class Menu(NamedTuple):

@@ -142,6 +142,18 @@ def frames_of(heard: Utterance, octave_repair: bool) -> tuple[Row, list[Finding]
     return frames, findings
 
 
+def _finding_rows(findings: Sequence[Finding]) -> list[Row]:
+    return [{"flag": finding.flag, "spans": finding.spans} for finding in findings]
+
+
+def reading_of(heard: Utterance, annotation: Annotation, octave_repair: bool) -> Reading:
+    """Return the Reading of a recording that is in memory."""
+    frames, findings = frames_of(heard, octave_repair)
+    tables = {"frames": [frames], "tiers": [], "findings": _finding_rows(findings), "parameters": []}
+    summary = heard.aligned.cells if heard.aligned else {}
+    return replace(Reading.of(tables | {"summary": [summary]}), annotation=annotation)
+
+
 def reading_tables(
     job: Job,
     loaded: Loaded,
@@ -158,7 +170,7 @@ def reading_tables(
     return {
         "frames": [frames],
         "tiers": list(map(tier_content, annotation.tiers)),
-        "findings": [{"flag": finding.flag, "spans": finding.spans} for finding in findings],
+        "findings": _finding_rows(findings),
         "parameters": [],
         "corrections": loaded.corrected.used_rows,
         "summary": [summary | sources(job, loaded.recording)],

@@ -17,6 +17,7 @@ from ..core.tiers import fold
 from ..core.version import VERSION
 from ..fitting.kept_tracks import keeping_tracks
 from ..formats.files import check_readable, digest_of, replacing
+from ..runtime.progress import steps
 from ..runtime.workers import Failure, Workers, run_each
 from .job import Job, absolute
 from .old_records import STATE_FOLDER, rows_file
@@ -102,7 +103,7 @@ def _in_worker(work: Work, label: str, folder: Path, staging: Path, job: Job) ->
     return files, used
 
 
-def _in_this_process(work: Callable[[Job], Any], jobs: Sequence[Job]) -> Iterator[tuple[Job, Any]]:
+def _in_this_process(work: Callable[[Job], Any], jobs: Iterable[Job]) -> Iterator[tuple[Job, Any]]:
     for job in jobs:
         try:
             yield job, work(job)
@@ -163,7 +164,11 @@ def do_jobs(
     jobs = [replace(job, known_checksums=folder.known_checksums(job.inputs)) for job in jobs]
     before = {job.name: made_from(job, folder) for job in jobs}
     task = partial(_in_worker, work, label, folder.folder, folder.new_files().staging)
-    finished: Any = run_each(task, jobs, workers, title) if workers else _in_this_process(task, jobs)
+    finished: Any = (
+        run_each(task, jobs, workers, title)
+        if workers
+        else _in_this_process(task, steps(jobs, title, unit="files"))
+    )
     errors = {}
     with closing(finished):
         for job, result in finished:

@@ -1,0 +1,52 @@
+"""An annotated recording as its output folder has it, for checking it and for learning from it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from ..core.labels import Row
+from ..corpus.corrected_labels import WrittenGrid
+from ..corpus.corrected_tones import CheckedTones, Written, checked_tones_of
+from ..corpus.job import Job
+from ..corpus.runs import Run, is_whole
+from ..fitting.inputs import read_annotation
+from .reading import READINGS, Heard
+from .speech import PitchRange
+
+
+@dataclass
+class StoredGrid:
+    grid: WrittenGrid
+
+    @cached_property
+    def _speaker(self) -> Row:
+        return self.grid.tables["speaker"][0]
+
+    @property
+    def speaker(self) -> str:
+        return str(self._speaker["name"])
+
+    @property
+    def has_reading(self) -> bool:
+        """Whether its F0 is still stored. A namesake's may have taken its place."""
+        record, owner = self.grid.record, f"{READINGS}/{self.grid.of.name}"
+        result = record["results"].get(owner)
+        return bool(
+            result and result["made_from"]["recording"] == self.grid.of.recording and is_whole(record, owner)
+        )
+
+    @cached_property
+    def heard(self) -> Heard:
+        tables = Run(self.grid.record.folder, READINGS, []).stored_tables(
+            Job(self.grid.of.name, self.grid.path)
+        )
+        return Heard.of(tables, PitchRange(*self._speaker["range"]))
+
+    @cached_property
+    def checked(self) -> CheckedTones:
+        """Its corrections, with the changes to its TextGrid that no run has saved yet."""
+        saved = checked_tones_of(self.grid)
+        if self.grid.record.is_unchanged(self.grid.file):
+            return saved
+        return saved.after(Written.of(self.grid), read_annotation(self.grid.path, []))
