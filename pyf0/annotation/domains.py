@@ -42,6 +42,7 @@ def domains_of(speech: Speech, tones: Sequence[Tone]) -> list[Domain]:
     accented = sorted({tone.syllable for tone in tones if tone.kind == ACCENT})
     phrases = phrases_of(speech, tones)
     starts = [phrase.start for phrase in phrases]
+    rising_ends = {tone.syllable for tone in tones if tone.kind == END_TONE and tone.label.endswith("H%")}
     measured = np.flatnonzero(melody.measured).tolist()
     vowels = {index: vowel_onset(speech, index) for index in {tone.syllable for tone in tones}}
 
@@ -60,6 +61,8 @@ def domains_of(speech: Speech, tones: Sequence[Tone]) -> list[Domain]:
         elif tone.kind == ACCENT:
             start = max(syllables[max(index - 1, phrase[0])].start, own.start - _LONGEST_LEAD)
             end = min(end, own.end + _LONGEST_TRAIL)
+            if phrase[-1] in rising_ends and phrase[-1] > index + 1:
+                end = min(end, vowels[phrase[-1]])  # the rise there is the boundary tone's
             later = bisect_right(accented, index)
             if later < len(accented):
                 end = min(end, vowels[accented[later]])

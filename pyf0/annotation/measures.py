@@ -11,15 +11,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.labels import Row
-from ..core.units import to_hertz
+from ..core.units import Array, to_hertz
 from .domains import Domain, domains_of
 from .melody import Melody, melody_of, vowel_onset
 from .speech import ACCENT, END_TONE, LEXICAL, Speech, Tone
 from .target import MISSING, SIGNS, Target
 from .targets import letters_of
-from .turns import MOVEMENT, Span, movement_end, reach, top
+from .turns import Span, last_movement, movement_end, top
 
 _PLATEAU = -12 * math.log2(0.96)  # st; within 4% of the peak's F0
+_SAME_FRAMES = 3  # targets nearer than this are one
 _LEAST_MEASURED = 0.5  # of an accent's frames, for a centre of gravity
 
 _HEIGHTS = {
@@ -261,7 +262,7 @@ def _gravity_cells(melody: Melody, row: Row, spots: Sequence[_Spot]) -> Row:
 
 
 def _edge_movement(
-    melody: Melody, tone: Tone, edge: Target, domain: Domain, marks: np.ndarray
+    melody: Melody, tone: Tone, edge: Target, domain: Domain, marks: Array
 ) -> _Movement | None:
     """Return the movement between a phrase's edge and the nearest target, or a nearer turn of the melody."""
     spot, voice = _spot(edge), domain.voice
@@ -269,17 +270,12 @@ def _edge_movement(
         return None
     frame, is_final = melody.frame(spot.time), tone.kind == END_TONE
     inner = marks[np.searchsorted(marks, voice.first) : np.searchsorted(marks, voice.last, "right")]
-    # A target at the very edge shares the movement with the boundary tone.
-    inner = inner[inner < frame - 2][-1:] if is_final else inner[inner > frame + 2][:1]
+    # An accent's target at the very edge shares its movement with an H% or L%, but leaves none to a bare %.
+    margin = _SAME_FRAMES if letters_of(tone.label)[0] else 0
+    inner = inner[inner <= frame - margin][-1:] if is_final else inner[inner >= frame + margin][:1]
     own = max(domain.syllable.first, voice.first) if is_final else min(domain.syllable.last, voice.last)
-    stop = int(inner[0]) if inner.size else own
-    ends = [movement_end(melody, frame, stop, sign, voice) for sign in (-1, 1)]
-    frames = [turn.frame for turn in ends if turn]
-    if len(frames) < 2 and reach(melody, frame, stop, 1, MOVEMENT) == reach(
-        melody, frame, stop, -1, MOVEMENT
-    ):
-        frames = [stop]
-    other = min(frames, key=lambda at: abs(at - frame), default=stop)
+    other = last_movement(melody, frame, int(inner[0]) if inner.size else own, voice)
     if not melody.voiced[other]:
         return None
-    return (_spot_at(melody, other), spot) if is_final else (spot, _spot_at(melody, other))
+    start = spot if other == frame else _spot_at(melody, other)
+    return (start, spot) if is_final else (spot, start)

@@ -24,10 +24,10 @@ _PERTURBATION = 0.4  # st off that line
 _SHORTEST_RUN = 3  # frames; fewer are a burst or noise
 _DIP_FRAMES = 4  # half the length of a voiced obstruent
 _DIP = 0.7  # st under the frames on both sides
-_WIDTH_PER_JITTER = 50.0  # frames of smoothing for each st of jitter
+_WIDTH_PER_JITTER = 30.0  # frames of smoothing for each st of jitter
 _WIDTHS = (0.6, 2.5)  # frames; more would flatten a sharp peak
-_NOISE_PER_JITTER = 6.0  # jitter is correlated, so it wanders further than from frame to frame
-_NOISES = (0.02, 0.4)  # st
+_NOISE_PER_JITTER = 4.0  # jitter is correlated, so it wanders further than from frame to frame
+_NOISES = (0.02, 0.3)  # st
 _VOWEL_DB = 5.0  # under its syllable's loudest frame, where a vowel has begun
 _ONSET_SHARE, _LONGEST_ONSET = 0.3, 0.08  # of a syllable and in s: a usual voiced consonant
 _LATEST_ONSET = 0.7  # of a syllable
@@ -109,7 +109,8 @@ def _in_dips(raw: Floats) -> Array:
     )
     depth = (left + right) / 2 - middle
     # A valley that is meant goes on widening, so that it is at least twice as deep at twice the distance.
-    is_dip = (depth > _DIP) & ((far_left + far_right) / 2 - middle < 1.5 * depth)
+    is_dip = (depth > _DIP) & (middle < np.minimum(left, right))
+    is_dip &= (far_left + far_right) / 2 - middle < 1.5 * depth
     for centre in np.flatnonzero(is_dip) + 2 * reach:
         inside[centre - reach // 2 : centre + reach // 2 + 1] = True
     return inside

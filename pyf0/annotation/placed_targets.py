@@ -40,9 +40,9 @@ def with_placed(
     for time, label in placed:
         distances = np.where(letters == label.removeprefix("no ")[:1], np.abs(times - time), np.inf)
         if label.startswith("no ") and found and distances.min() <= _SAME_TARGET:
-            at = int(distances.argmin())
-            is_deleted[at] = True
-            targets[at] = found[at]._replace(time=None, hz=None, state=MISSING, shape="", source=USER)
+            is_deleted |= distances == distances.min()
+    for at in np.flatnonzero(is_deleted).tolist():
+        targets[at] = found[at]._replace(time=None, hz=None, state=MISSING, shape="", source=USER)
 
     rooms = np.array([melody.times[list(domain.room)] for domain in domains]).reshape(-1, 2)
     tone_times = np.array([tone.time for tone in tones])
@@ -64,19 +64,23 @@ def with_placed(
     unclaimed = dict(enumerate(points))
     for _, _, number, at in sorted(claims):
         if number in unclaimed and not is_taken[at]:
-            is_taken[at] = True
-            targets[at] = unclaimed.pop(number)._replace(tone=found[at].tone, is_edge=found[at].is_edge)
+            point = unclaimed.pop(number)
+            # An accent and a boundary tone may share one point of the tier.
+            twins = (times == times[at]) & np.isfinite(times) & (letters == point.letter)
+            for slot in {at, *np.flatnonzero(twins).tolist()}:
+                is_taken[slot] = True
+                targets[slot] = point._replace(tone=found[slot].tone, is_edge=found[slot].is_edge)
 
     # A point may also give an accent a letter that it lacked, such as the L of an H*.
     had = {(target.tone, target.letter) for target in found}
     for point in unclaimed.values():
         time = point.time or 0.0
         lacking = [
-            at
+            (abs(tones[at].time - time), at)
             for at in np.flatnonzero((rooms[:, 0] <= time) & (time <= rooms[:, 1])).tolist()
             if tones[at].kind in (ACCENT, LEXICAL) and (at, point.letter) not in had
         ]
-        owner = min(lacking, key=dict(enumerate(np.abs(tone_times - time))).__getitem__, default=None)
+        owner = min(lacking)[1] if lacking else None
         had.add((owner, point.letter))
         targets.append(point._replace(tone=owner))
     return targets

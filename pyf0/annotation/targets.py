@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from ..core.units import FRAME_STEP, to_hertz
 from .domains import Domain, domains_of
 from .melody import Melody, melody_of
 from .placed_targets import with_placed
-from .speech import ACCENT, END_TONE, INITIAL_TONE, LEXICAL, Speech, Tone
+from .speech import ACCENT, END_TONE, INITIAL_TONE, LEXICAL, USER, Speech, Tone
 from .target import DOUBTFUL, FOUND, MISSING, SIGNS, Target
 from .turns import (
     EDGE,
@@ -27,17 +27,17 @@ from .turns import (
     Turn,
     elbow,
     extremes,
+    first_change,
     movement_end,
-    nearest_measured,
     reach,
+    shoulder,
     turn_at,
 )
 
 __all__ = ["DOUBTFUL", "FOUND", "MISSING", "TARGETS_TIER", "Target", "find_targets", "target_tier"]
 
 TARGETS_TIER = "targets"
-_EARLY_FRAMES = 2  # before the vowel, where a starred tone may lie
-_LATE_FRAMES = 5  # after its syllable
+_LATE_FRAMES = 5  # after its syllable, where a starred tone may always lie
 _LEAST_VOICE = 3  # frames that a starred tone's syllable must have
 _GAP_FRAMES = 4  # a longer gap can hide a turn
 _STEEP = 0.12  # st a frame; a melody that enters a gap faster has not yet turned
@@ -65,7 +65,7 @@ def find_targets(speech: Speech, tones: Sequence[Tone], placed: Sequence[Point] 
     for index in sorted(range(len(tones)), key=lambda at: (tones[at].syllable, ranks[tones[at].kind])):
         tone, domain = tones[index], domains[index]
         if tone.kind == ACCENT:
-            own = _accent(melody, tone.label, domain, last)
+            own = _accent(melody, tone.label, domain, last, bool(speech.script.phones))
         elif tone.kind == LEXICAL:
             own = _lexical(melody, domain)
         else:
@@ -78,10 +78,10 @@ def find_targets(speech: Speech, tones: Sequence[Tone], placed: Sequence[Point] 
 
 
 def target_tier(targets: Sequence[Target]) -> PointTier:
-    """Return the targets that have a time, with a question mark on the doubtful ones."""
+    """Return the targets that have a time, with a question mark on the doubtful ones. Two at one time are one."""
     labels = {
         target.time: target.letter + ("?" if target.state == DOUBTFUL else "")
-        for target in targets
+        for target in sorted(reversed(targets), key=lambda target: target.source == USER)
         if target.time is not None
     }
     return PointTier(TARGETS_TIER, tuple(Point(*point) for point in sorted(labels.items())))
@@ -131,7 +131,7 @@ def _letters_by_shape(melody: Melody, domain: Domain) -> tuple[str, int]:
     return ("LH", 0) if around[1] > st.min() + MOVEMENT else ("L", 0)
 
 
-def _accent(melody: Melody, label: str, domain: Domain, last: int) -> list[Target]:
+def _accent(melody: Melody, label: str, domain: Domain, last: int, has_phones: bool) -> list[Target]:
     letters, star = letters_of(label)
     voice, syllable = domain.voice, domain.syllable
     if voice is None or melody.measured[domain.vowel : syllable.last + 1].sum() < _LEAST_VOICE:
@@ -142,7 +142,7 @@ def _accent(melody: Melody, label: str, domain: Domain, last: int) -> list[Targe
         star = 1
     signs = [SIGNS[letter] for letter in letters]
     room = Span(max(domain.room.first, min(last + 1, domain.vowel)), max(domain.room.last, syllable.last))
-    first = max(room.first, domain.vowel - _EARLY_FRAMES, min(last + 1, syllable.last))
+    first = max(_earliest(melody, signs[star], domain, has_phones), min(last + 1, syllable.last))
     starred = Span(first, min(syllable.last + _LATE_FRAMES, room.last))
     if star == len(letters) - 1:
         starred = _followed_beyond(melody, signs[star], Span(first, syllable.last), domain, label)
@@ -157,6 +157,16 @@ def _accent(melody: Melody, label: str, domain: Domain, last: int) -> list[Targe
     if len(letters) == 1:
         return _single(melody, letters, frames[0], starred, room, voice)
     return _sequence(melody, letters, frames, spans, voice)
+
+
+def _earliest(melody: Melody, sign: int, domain: Domain, has_phones: bool) -> int:
+    """Return where a starred tone's span starts: at the vowel, or at a turn in the consonants before it."""
+    # Only phones tell a low tone there from the dip of an obstruent.
+    if sign < 0 and not has_phones:
+        return domain.vowel
+    found = extremes(melody, [sign], [Span(domain.syllable.first, domain.vowel)])
+    is_turn = found and found[0] > domain.syllable.first and melody.measured[found[0] - 1]
+    return found[0] if found and is_turn else domain.vowel
 
 
 def _without_star(melody: Melody, letters: str, star: int, domain: Domain) -> list[Target]:
@@ -174,7 +184,7 @@ def _without_star(melody: Melody, letters: str, star: int, domain: Domain) -> li
 def _followed_beyond(melody: Melody, sign: int, own: Span, domain: Domain, label: str) -> Span:
     """Return a starred tone's span, with the next syllable if the melody is still on its way at the end."""
     found = extremes(melody, [sign], [own])
-    is_late = ">" in label or "<" in label
+    is_late = ">" in label
     end = max(domain.room.last if is_late else domain.next_end, own.last)
     if found is None:
         return Span(own.first, end)
@@ -207,6 +217,10 @@ def _sequence(
         turn = turn_at(melody, frame, SIGNS[letter], other, span, voice)
         targets.append(_target(melody, letter, turn, voice))
         earliest = turn.frame + 1
+    for place, (before, after) in enumerate(pairwise(targets)):
+        if SIGNS[after.letter] * ((after.hz or 0) - (before.hz or 0)) <= 0:
+            # The melody does not do what the label says.
+            targets[place : place + 2] = [target._replace(state=DOUBTFUL) for target in (before, after)]
     return targets
 
 
@@ -221,7 +235,8 @@ def _single(melody: Melody, letter: str, frame: int, span: Span, room: Span, voi
         # With no rise, the tone is where its level ends, or where the fall to it does.
         turn = turn_at(melody, frame, sign, span.last + 1 if sign > 0 else span.first - 1, span, voice)
     if turn.shape == SLOPE and not other:
-        turn = Turn(nearest_measured(melody, (span.first + span.last) // 2, span), SLOPE)
+        bulge = shoulder(melody, span, sign)
+        turn = turn if bulge is None else Turn(bulge, ELBOW)
     targets = [_target(melody, letter, turn, voice)]
     shapes = (VALLEY, ELBOW, PLATEAU, EDGE) if sign > 0 else (PEAK,)
     if other and other.shape in shapes and sign * (turn.frame - other.frame) > 0:
@@ -243,8 +258,11 @@ def _lexical(melody: Melody, domain: Domain) -> list[Target]:
     ]
 
 
-def _by_height(speech: Speech, frame: int) -> str:
-    return "H" if melody_of(speech).st[frame] > speech.voice.middle else "L"
+def _edge_letter(speech: Speech, frame: int, voice: Span) -> str:
+    """Return H if a phrase's edge is the top of the nearest movement or, with none, high for the speaker."""
+    melody = melody_of(speech)
+    inwards = first_change(melody, frame, voice.first if frame == voice.last else voice.last)
+    return "H" if (inwards or speech.voice.middle - melody.st[frame]) < 0 else "L"
 
 
 def _edge_tone(speech: Speech, tone: Tone, domain: Domain, last: int) -> list[Target]:
@@ -263,7 +281,7 @@ def _edge_tone(speech: Speech, tone: Tone, domain: Domain, last: int) -> list[Ta
         is_unseen = frame < domain.vowel
     else:
         lost, is_unseen = frame - domain.vowel, frame > domain.syllable.last
-    letter = letters[-1:] or _by_height(speech, frame)
+    letter = letters[-1:] or _edge_letter(speech, frame, voice)
     edge = _target(melody, letter, Turn(frame, EDGE), voice)
     if is_unseen and lost > _LOST_FRAMES[1] // 2 or lost > _LOST_FRAMES[1]:
         (edge,) = _missing(letter)
@@ -295,7 +313,7 @@ def _bare_edges(speech: Speech, domains: Sequence[Domain], targets: Sequence[Tar
     taken = np.zeros(melody.times.size, bool)
     taken[[melody.frame(target.time) for target in targets if target.time is not None]] = True
     return [
-        _target(melody, _by_height(speech, frame), Turn(frame, EDGE), voice)
+        _target(melody, _edge_letter(speech, frame, voice), Turn(frame, EDGE), voice)
         for voice in sorted({domain.voice for domain in domains if domain.voice})
         for frame in voice
         if not taken[max(frame - _GAP_FRAMES, 0) : frame + _GAP_FRAMES + 1].any()

@@ -19,8 +19,12 @@ _REVERSAL = 1.5  # st back from an extreme, after which the melody belongs to an
 _FLAT_FRAMES = 10  # a top that stays within the noise this long is flat
 _TURN_FRAMES = 12  # within this, the melody leaves a peak on both sides
 _ARM_FRAMES = 3  # the shortest arm of an elbow
+_LEDGE_FRAMES = 7  # about a consonant
+_SHORTEST_FLAT = 16  # frames; less is only the rounding of a turn
+_SHOULDER = 0.3  # st off the straight line through a syllable
+_LEAN = 0.015  # st a frame; of two nearly equal lows, the one nearer to the movement is the target
 _LONGEST_ARM = 25  # frames
-_BEND = 0.5  # the flat arm of an elbow has at most this share of the other's slope
+_BEND = 0.25  # the flat arm of an elbow has at most this share of the other's slope
 
 
 class Span(NamedTuple):
@@ -38,8 +42,9 @@ def extremes(melody: Melody, signs: Sequence[int], spans: Sequence[Span]) -> lis
     first, last = min(span.first for span in spans), max(span.last for span in spans)
     st, measured = melody.st[first : last + 1], melody.measured[first : last + 1]
     totals: list[Floats] = []
+    lean = _LEAN * np.arange(st.size) * (len(signs) > 1)
     for sign, span in zip(signs, spans, strict=True):
-        total = np.where(measured, sign * st, -np.inf)
+        total = np.where(measured, sign * st + (sign < 0) * (-lean if totals else lean), -np.inf)
         total[: span.first - first] = total[max(span.last - first + 1, 0) :] = -np.inf
         if totals:
             total[1:] += np.maximum.accumulate(totals[-1])[:-1]
@@ -92,9 +97,22 @@ def elbow(melody: Melody, flat_end: int, steep_end: int, sign: int) -> int | Non
     best = int((bends * shared).argmax())
     flat = slope - bends[best] * hinge_slopes[best]
     steep, joint = flat + bends[best], int(joints[best])
-    if abs(flat) > -_BEND * steep or -steep * (values.size - joint) < MOVEMENT:
+    if joint < _SHORTEST_FLAT or abs(flat) > -_BEND * steep or -steep * (values.size - joint) < MOVEMENT:
         return None
     return flat_end + joint if steep_end > flat_end else flat_end - joint
+
+
+def shoulder(melody: Melody, span: Span, sign: int) -> int | None:
+    """Return where a slope through this span bulges most, as under a downstepped accent, if it does."""
+    frames = span.first + np.flatnonzero(melody.measured[span.first : span.last + 1])
+    if frames.size < 2 * _ARM_FRAMES:
+        return None
+    st = melody.st[frames]
+    # The level part may follow a fall from an earlier tone, so the line starts at each frame in turn.
+    slopes = (st[-1] - st[:-1]) / (frames[-1] - frames[:-1])
+    later = frames - frames[:-1, None]
+    bulge = np.where(later > 0, sign * (st - st[:-1, None] - slopes[:, None] * later), 0).max(axis=0)
+    return int(frames[bulge.argmax()]) if bulge.max() > _SHOULDER else None
 
 
 def _is_turn(melody: Melody, frame: int, sign: int, towards: int) -> bool:
@@ -126,16 +144,35 @@ def turn_at(melody: Melody, frame: int, sign: int, other: int, span: Span, voice
     flat_end = steep_end + outwards * min(abs(flat_end - steep_end), 2 * _LONGEST_ARM)
     joint = elbow(melody, flat_end, steep_end, sign)
     if joint is not None and span.first <= joint <= span.last:
-        return Turn(nearest_measured(melody, joint, span), PLATEAU if is_flat and sign > 0 else ELBOW)
+        return Turn(_nearest_measured(melody, joint, span), PLATEAU if is_flat and sign > 0 else ELBOW)
     if is_flat:
         return Turn(frame, PLATEAU)
     if abs(frame - far) <= _ARM_FRAMES:
         return Turn(frame, EDGE)
     is_level = sign * (melody.st[frame + outwards * _ARM_FRAMES] - melody.st[frame]) <= 0
-    return Turn(frame, (PEAK if sign > 0 else VALLEY) if is_level else SLOPE)
+    if is_level:
+        return Turn(frame, PEAK if sign > 0 else VALLEY)
+    if outwards < 0 and sign < 0:
+        return _foot(melody, frame, Span(voice.first, min(steep_end, span.last)))
+    return Turn(frame, SLOPE)
 
 
-def nearest_measured(melody: Melody, frame: int, span: Span) -> int:
+def _foot(melody: Melody, frame: int, span: Span) -> Turn:
+    """Return the foot of a rise that is under way at `frame`: a ledge just after it, else a valley or ledge before."""
+    first = max(frame - _LEDGE_FRAMES, span.first + 1)
+    last = max(min(frame + _LEDGE_FRAMES, span.last), frame)
+    slopes = np.diff(melody.st[first - 1 : last + 1])  # into each frame
+    here = frame - first
+    ledge = here + int(slopes[here:].argmin())
+    if not here < ledge < slopes.size - 1:
+        falls = np.flatnonzero(slopes[:here] <= 0)
+        ledge = int(falls[-1]) if falls.size else int(slopes[: here + 1].argmin())
+    if ledge in (0, here) or not melody.measured[first + ledge]:
+        return Turn(frame, SLOPE)
+    return Turn(first + ledge, VALLEY if slopes[ledge] <= 0 else ELBOW)
+
+
+def _nearest_measured(melody: Melody, frame: int, span: Span) -> int:
     """Return the nearest measured frame of a span that has one."""
     if melody.measured[frame]:
         return frame
@@ -150,3 +187,17 @@ def movement_end(melody: Melody, frame: int, stop: int, sign: int, voice: Span) 
     if not found or sign * (melody.st[found[0]] - melody.st[frame]) < MOVEMENT:
         return None
     return turn_at(melody, found[0], sign, frame, span, voice)
+
+
+def first_change(melody: Melody, start: int, stop: int) -> int:
+    """Return the sign of the first movement on the way from one frame to another, or 0 if there is none."""
+    change = _away(melody, start, stop) - melody.st[start]
+    moved = change[np.abs(change) >= MOVEMENT]
+    return int(np.sign(moved[0])) if moved.size else 0
+
+
+def last_movement(melody: Melody, edge: int, stop: int, voice: Span) -> int:
+    """Return the inner end of the rise or fall at a phrase's edge, or `stop` if the melody is level up to there."""
+    sign = first_change(melody, edge, stop)
+    turn = movement_end(melody, edge, stop, sign, voice) if sign else None
+    return turn.frame if turn else stop
