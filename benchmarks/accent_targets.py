@@ -64,11 +64,11 @@ def planted(count=200, seed=1):
 
 def published(key, table):
     """Mean delays of the nuclear accents, ours beside the published, by speaker and by length of foot."""
-    with open(table, encoding="utf-8-sig") as file:
+    with Path(table).open(encoding="utf-8-sig") as file:
         rows = [row for row in csv.DictReader(file, delimiter="\t") if row["kind"] == "accent"]
     nuclear = {Path(row["file"]).name: row for row in rows}
     groups = defaultdict(list)
-    with open(key, encoding="utf-8-sig") as file:
+    with Path(key).open(encoding="utf-8-sig") as file:
         for true in csv.DictReader(file):
             ours = nuclear.get(true["file"], {})
             cells = [row.get(f"{letter}_delay_ms", "NA") for letter in "lh" for row in (true, ours)]

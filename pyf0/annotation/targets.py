@@ -81,7 +81,7 @@ def target_tier(targets: Sequence[Target]) -> PointTier:
     """Return the targets that have a time, with a question mark on the doubtful ones. Two at one time are one."""
     labels = {
         target.time: target.letter + ("?" if target.state == DOUBTFUL else "")
-        for target in sorted(reversed(targets), key=lambda target: target.source == USER)
+        for target in sorted(targets[::-1], key=lambda target: target.source == USER)
         if target.time is not None
     }
     return PointTier(TARGETS_TIER, tuple(Point(*point) for point in sorted(labels.items())))

@@ -149,12 +149,13 @@ def turn_at(melody: Melody, frame: int, sign: int, other: int, span: Span, voice
         return Turn(frame, PLATEAU)
     if abs(frame - far) <= _ARM_FRAMES:
         return Turn(frame, EDGE)
-    is_level = sign * (melody.st[frame + outwards * _ARM_FRAMES] - melody.st[frame]) <= 0
-    if is_level:
+    onward = sign * (melody.st[frame + outwards * _ARM_FRAMES] - melody.st[frame]) / _ARM_FRAMES
+    if onward <= 0:
         return Turn(frame, PEAK if sign > 0 else VALLEY)
     if outwards < 0 and sign < 0:
         return _foot(melody, frame, Span(voice.first, min(steep_end, span.last)))
-    return Turn(frame, SLOPE)
+    steep = abs(melody.st[steep_end] - melody.st[frame]) / max(abs(steep_end - frame), 1)
+    return Turn(frame, ELBOW if onward < _BEND * steep else SLOPE)
 
 
 def _foot(melody: Melody, frame: int, span: Span) -> Turn:

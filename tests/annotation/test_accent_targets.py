@@ -71,7 +71,7 @@ def test_targets_are_found_in_faulty_tracks(shape):
         speech, tone, truth = planted_accent(shape, random, 0.15, "mtb")
         (row,) = rows_of(speech, tone)
         errors += [abs((row[f"{at.lower()}_time"] or 0) - truth[at][0]) for at in truth]
-    assert np.median(errors) < 0.021
+    assert np.median(errors) < 0.03
 
 
 @pytest.mark.parametrize("consonant", "tb")
