@@ -4,15 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
+from statistics import fmean
 
 import numpy as np
 
 from ..core.units import FRAME_STEP
+from .function_words import is_function_word
 from .melody import Melody, melody_of
 from .speech import Speech, Syllable
 
 _PHRASE_PAUSE = 0.2  # s; a shorter gap may be a stop's closure
+_HESITATION = 0.5  # s; a shorter pause after a function word is a search for the next word
+_ONSET_SHARE = 0.3  # of a syllable; the usual length of its onset, for where no vowel is labelled
+_LEAST_SPAN = 3.0  # st; in a flatter phrase, jitter would count as movement
 
 
 @dataclass(frozen=True)
@@ -31,6 +37,21 @@ class Phrase:
     def offset(self) -> float:
         return self.onset + FRAME_STEP * (len(self.st) - 1)
 
+    @cached_property
+    def bottom(self) -> float:
+        """The lowest point, but for a twentieth of the frames, which may be errors."""
+        return sorted(self.st)[len(self.st) // 20]
+
+    @cached_property
+    def span(self) -> float:
+        """The semitones from the bottom to the top, which is found likewise."""
+        return max(sorted(self.st)[-1 - len(self.st) // 20] - self.bottom, _LEAST_SPAN)
+
+    @cached_property
+    def heights(self) -> list[float]:
+        """The mean of each syllable's rhyme."""
+        return [fmean(self.between(rhyme_start(syllable), syllable.end)) for syllable in self.syllables]
+
     def between(self, start: float, end: float) -> list[float]:
         """Return the semitones from `start` to `end`, or else the nearest frame's."""
         last = len(self.st) - 1
@@ -39,15 +60,35 @@ class Phrase:
         return self.st[low : high + 1]
 
 
+def rhyme_start(syllable: Syllable) -> float:
+    return syllable.vowel.start if syllable.vowel else syllable.start + _ONSET_SHARE * syllable.duration
+
+
+def largest_rise(st: Sequence[float]) -> float:
+    rise, lowest = 0.0, st[0]
+    for value in st:
+        if value < lowest:
+            lowest = value
+        elif value - lowest > rise:
+            rise = value - lowest
+    return rise
+
+
+def largest_fall(st: Sequence[float]) -> float:
+    return largest_rise(st[::-1])
+
+
 def phrases_of(speech: Speech) -> list[Phrase]:
-    """Cut at pauses between words."""
+    """Cut at the pauses between words."""
     melody, syllables = melody_of(speech), speech.syllables
-    ends = [
-        index + 1
-        for index, syllable in enumerate(syllables)
-        if syllable.pause >= _PHRASE_PAUSE and (syllable.ends_word or not syllable.word)
-    ]
+    ends = [index + 1 for index, syllable in enumerate(syllables) if _ends_phrase(syllable, speech.language)]
     return [_phrase(melody, syllables[first:end], first) for first, end in pairwise([0, *ends])]
+
+
+def _ends_phrase(syllable: Syllable, language: str) -> bool:
+    if syllable.pause < _PHRASE_PAUSE or (syllable.word and not syllable.ends_word):
+        return False
+    return syllable.pause >= _HESITATION or not is_function_word(syllable.word, language)
 
 
 def _phrase(melody: Melody, syllables: Sequence[Syllable], first: int) -> Phrase:

@@ -12,29 +12,30 @@ from .speech import ACCENT, END_TONE, LEXICAL, Tone
 
 SHIPPED = ("tobi", "todi", "neutral")
 _BY_LANGUAGE = {"en": "tobi", "nl": "todi"}
-# Each shape, and the broader one whose label it takes if an inventory lacks it. With none, it is not written.
+# Each shape, and the broader ones whose label it takes if an inventory lacks it. With none, it is not written.
 BROADER = {
     ACCENT: {
-        "high": None,
-        "stepped": "high",
-        "rise": "high",
-        "fall": "high",
-        "stepped_fall": "stepped",
-        "early_fall": "stepped_fall",
-        "low": "high",
-        "late_rise": "low",
-        "late_rise_fall": "late_rise",
+        "high": (),
+        "fall": ("high",),
+        "rise": ("high",),
+        "rise_fall": ("rise", "fall", "high"),
+        "stepped": ("high",),
+        "stepped_fall": ("stepped", "fall", "high"),
+        "early_fall": ("stepped_fall", "stepped", "fall", "high"),
+        "low": ("high",),
+        "late_rise": ("low", "rise", "high"),
+        "late_rise_fall": ("late_rise", "low", "rise", "high"),
     },
     END_TONE: {
-        "low": None,
-        "rise": None,
-        "high_rise": "rise",
-        "level": "low",
-        "half_fall": "level",
-        "minor_low": None,
-        "minor_high": None,
-        "start_low": None,
-        "start_high": None,
+        "low": (),
+        "rise": (),
+        "high_rise": ("rise",),
+        "level": ("rise",),
+        "half_fall": ("level", "low"),
+        "minor_low": (),
+        "minor_high": (),
+        "start_low": (),
+        "start_high": (),
     },
 }
 _NEEDED = ((ACCENT, "high"), (END_TONE, "low"), (END_TONE, "rise"))
@@ -63,13 +64,12 @@ def check_shapes(inventory: Inventory) -> None:
         )
 
 
-def label_of(inventory: Inventory, kind: str, shape: str | None) -> str | None:
+def label_of(inventory: Inventory, kind: str, shape: str) -> str | None:
     """Return the first label of a shape, or of the nearest broader one that the inventory has."""
-    while shape:
+    for wanted in (shape, *BROADER[kind][shape]):
         for label, its_shape in inventory[kind].items():
-            if its_shape == shape:
+            if its_shape == wanted:
                 return label
-        shape = BROADER[kind][shape]
     return None
 
 
