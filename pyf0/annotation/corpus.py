@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from ..core.errors import UsageError, blaming, suggest
+from ..core.errors import Pyf0Error, UsageError, blaming, suggest
 from ..core.labels import Row
 from ..core.lists import first_few
 from ..core.options import Settings, resolve
@@ -46,7 +46,9 @@ from .tables import Annotated, AnnotatedRun, write_learning_tables, write_tables
 from .teaching import Teacher, check_choices, gather_lessons, lesson_of, teacher_for, with_speaker_names
 from .tone_marks import unknown_marks
 
-CHOICES = f"{ANNOTATE} choices"  # in the record's progress: the run's settings and its drafter's method
+CHOICES = (
+    f"{ANNOTATE} choices"  # in the record's progress: what is needed to write the last run's files again
+)
 
 
 class Outcome(NamedTuple):
@@ -98,8 +100,10 @@ class Marker:
             if heard.is_rejected or stored.checked.verdicts.get(self.settings["labels"] or "") == REJECTED:
                 yield (job.checksum, heard.channel), None
                 continue
-            with blaming(job.source):
+            try:
                 labelled = label_recording(heard, stored.checked, None, self.settings)
+            except Pyf0Error:
+                continue  # its row will say why
             if lesson := lesson_of(job.name, job.speaker.name if job.speaker else "", labelled):
                 yield (job.checksum, heard.channel), lesson
 
@@ -208,8 +212,10 @@ def run_annotation(
             _require_tier(marker, usable, settings["tones_tier"])
         teacher = teacher_for(settings, lessons)
         save_plan(folder, ANNOTATE, jobs)
-        folder.change(progress={CHOICES: {"settings": settings, "method": teacher.method}})
+        choices = {"settings": settings, "method": teacher.method, "learnt": sorted(teacher.learnt)}
+        folder.change(progress={CHOICES: choices | {"errors": read.errors}})
         errors = read.errors | marker.mark_all(teacher, usable)
+        folder.change(progress={CHOICES: choices | {"errors": errors}})
         run = AnnotatedRun(folder.folder, ANNOTATE, jobs, errors, notes=plan_notes(jobs))
         for job in jobs:
             if (

@@ -19,16 +19,16 @@ from ..core.tone_tiers import (
     drafts_name,
     free_name,
     mark_key,
-    placed_targets,
     point_tier,
     without_found_targets,
 )
 from ..corpus.corrected_tones import CheckedTones, Drafts, Written
 from ..corpus.corrections import ACCEPTED, EDITED, REJECTED, UNCHECKED
 from ..corpus.readings import Reading
+from ..segments.syllables import unused_building_note
 from .measures import tone_rows
 from .reading import Heard
-from .recordings import drafted_tiers, known_syllables, tier_of_tones, tones_of
+from .recordings import drafted_tiers, known_syllables, tier_in, tones_of
 from .speech import AUTOMATIC, USER, Speech, Tone
 from .target import FOUND, MISSING, Target
 from .targets import find_targets, target_tier
@@ -48,6 +48,7 @@ class Labelled(NamedTuple):
     tones: list[Tone]
     drafts: Drafts | None
     known: frozenset[int] | None
+    tier: Tier | None = None
 
 
 class Marked(NamedTuple):
@@ -82,7 +83,7 @@ def drafter_of(draft: Callable[[Speech], list[Tone]] | None, lexical: str | None
 def _has_own_tones(speech: Speech, settings: Settings) -> bool:
     """Return whether there is a tier to measure. The aligner's lexical tones are only the dictionary's."""
     is_aligners = settings["labels"] and speech.reading.summary.get("alignment") == UNCHECKED
-    return tier_of_tones(speech, settings, settings["labels"]) is not None and not is_aligners
+    return tier_in(speech.reading.annotation, settings, settings["labels"]) is not None and not is_aligners
 
 
 def label_recording(
@@ -98,15 +99,16 @@ def label_recording(
             return Labelled(speech, grid, [], None, frozenset())
         names = (free_name(grid, name) for name in (lexical or TONES, drafts_name(lexical)))
         drafts = Drafts(*(replace(tier, name=name) for tier, name in zip(drafts, names, strict=True)))
-    with_tones = replace(speech, reading=heard.reading_with(_adding(grid, drafts or ())))
+    labelled = replace(speech, reading=heard.reading_with(_adding(grid, drafts or ())))
     tones, known = (
-        tones_of(with_tones, settings, lexical) or [],
-        known_syllables(with_tones, settings, lexical),
+        tones_of(labelled, settings, lexical) or [],
+        known_syllables(labelled, settings, lexical),
     )
+    tier = drafts.labels if drafts else tier_in(grid, settings, lexical)
     if checked.verdicts.get(lexical or "") == ACCEPTED:
         tones = [tone._replace(source=USER, confidence=None) for tone in tones]
-        return Labelled(speech, _adding(grid, drafts[:1] if drafts else ()), tones, drafts, None)
-    return Labelled(speech, _adding(grid, drafts or ()), tones, drafts, known)
+        return Labelled(speech, _adding(grid, drafts[:1] if drafts else ()), tones, drafts, None, tier)
+    return Labelled(speech, _adding(grid, drafts or ()), tones, drafts, known, tier)
 
 
 def _target_tiers(grid: Annotation, targets: Sequence[Target], placed: Sequence[Point]) -> tuple[Tier, Tier]:
@@ -132,7 +134,7 @@ def _summary(reading: Reading, labelled: Labelled, targets: Sequence[Target], no
     confidences = [tone.confidence or 0 for tone in labelled.tones if tone.source == AUTOMATIC]
     is_drafted = bool(confidences) or (labelled.known is not None and not labelled.known)
     is_mixed = len(confidences) < len(labelled.tones) or bool(labelled.known)
-    notes = [reading.summary.get("notes", ""), *labelled.speech.script.notes, *notes]
+    notes = [reading.summary.get("notes", ""), *notes]
     return (
         {
             "tones": f"partly {AUTOMATIC}" if is_drafted and is_mixed else AUTOMATIC if is_drafted else USER,
@@ -153,15 +155,22 @@ def mark_recording(heard: Heard, checked: CheckedTones, drafter: Drafter, settin
     reading, scheme = heard.reading, settings["labels"] or ""
     labelled = label_recording(heard, checked, drafter, settings)
     speech, grid, tones = labelled.speech, labelled.grid, labelled.tones
-    placed = sorted(checked.placed or placed_targets(reading.annotation))
+    placed = checked.all_placed(reading.annotation)
     targets = [] if scheme else find_targets(speech, tones, placed)
     of_targets = () if scheme else _target_tiers(grid, targets, placed)
     inputs = without_found_targets(reading.annotation)
     further = checked.applied(inputs).tiers[len(inputs.tiers) :]
     written = Written(scheme, inputs, further, labelled.drafts, of_targets, reading.contour)
-    notes = [_UNUSED] if scheme in checked.drafts and not labelled.drafts else []
+    # The language also chooses the drafts' labels, so it is never given in vain.
+    idle = unused_building_note(settings).strip()
+    notes = [
+        unused_building_note({**settings, "language": None}).strip() if note == idle else note
+        for note in speech.script.notes
+    ]
+    notes += [_UNUSED] if scheme in checked.drafts and not labelled.drafts else []
     if labelled.drafts and (name := labelled.drafts.labels.name) != (scheme or TONES):
         notes.append(f'The automatic labels are on tier "{name}", since it has a tier "{scheme or TONES}".')
     summary = _summary(reading, labelled, targets, notes) | {"review": _review(heard, checked, scheme)}
-    grid = _adding(grid, of_targets).covering(reading.contour.start, reading.contour.end)
+    times = [target.time for target in targets if target.time is not None]
+    grid = _adding(grid, of_targets).covering(min(times, default=grid.start), max(times, default=grid.end))
     return Marked(labelled, grid, written, targets, tone_rows(speech, tones, targets), summary)

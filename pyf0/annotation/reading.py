@@ -38,7 +38,7 @@ def with_syllables(utterance: Utterance, settings: Settings) -> tuple[Annotation
     is_chosen = any(settings[name] for name in ("tier", "phone_tier", "word_tier"))
     if own and (is_chosen or any(own.all_usual(names) or own.rivals(names) for names in _UNIT_TIERS)):
         return own, []
-    syllables = find_syllables(utterance, pick(SYLLABLE_OPTIONS, settings))
+    syllables = find_syllables(utterance, pick(SYLLABLE_OPTIONS, {**settings, "language": None}))
     annotation = own or Annotation((), utterance.contour.start, utterance.contour.end)
     return annotation.adding(syllables.made), [syllables.note]
 
@@ -84,7 +84,7 @@ def speaker_ranges(run: Run, jobs: Sequence[Job]) -> dict[str, PitchRange]:
     for job in jobs:
         if job.speaker:
             members[job.speaker.name].append(job)
-    ranges = {}
+    ranges: dict[str, PitchRange] = {}
     for own in members.values():
         readings = (Heard.of(run.stored_tables(job)) for job in own)
         if tracks := [each.reading.contour.hz for each in readings if not each.is_rejected]:

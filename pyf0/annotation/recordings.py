@@ -7,23 +7,24 @@ from collections import Counter
 from ..core.options import Settings
 from ..core.tiers import Annotation, Interval, IntervalTier, Point, PointTier, Tier, shown
 from ..core.tone_tiers import (
+    added_tier,
     draft_point,
-    drafts_in,
+    drafts_name,
     intonation_tier,
     lexical_tier,
     placed_targets,
     point_tier,
+    read_drafts,
 )
 from ..learn.examples import syllable_labels
 from ..learn.tones import split_tones
 from .speech import AUTOMATIC, LEXICAL, Speech, Tone
 
-__all__ = ["drafted_tiers", "known_syllables", "placed_targets", "tier_of_tones", "tones_of"]
+__all__ = ["drafted_tiers", "known_syllables", "placed_targets", "tier_in", "tones_drafted_in", "tones_of"]
 
 
-def tier_of_tones(speech: Speech, settings: Settings, lexical: str | None = None) -> Tier | None:
+def tier_in(annotation: Annotation, settings: Settings, lexical: str | None = None) -> Tier | None:
     """Return the tier of intonation, or that of `lexical` labels, if the recording has one."""
-    annotation = speech.reading.annotation
     if lexical:
         return lexical_tier(annotation, lexical)
     return intonation_tier(annotation, settings.get("tones_tier"))
@@ -39,8 +40,15 @@ def _read(speech: Speech, tier: Tier, settings: Settings, lexical: str | None) -
 
 
 def _drafts(speech: Speech, settings: Settings, lexical: str | None) -> list[Tone] | None:
-    """Return the tones as they were drafted, or None if they were not."""
-    drafts = drafts_in(speech.reading.annotation, lexical)
+    automatic = added_tier(speech.reading.annotation, drafts_name(lexical))
+    return tones_drafted_in(speech, automatic, settings, lexical)
+
+
+def tones_drafted_in(
+    speech: Speech, automatic: Tier | None, settings: Settings, lexical: str | None
+) -> list[Tone] | None:
+    """Return the tones that a tier of drafts repeats, or None if it is no such tier."""
+    drafts = read_drafts(automatic)
     if drafts is None:
         return None
     if lexical:
@@ -64,7 +72,7 @@ def tones_of(speech: Speech, settings: Settings, lexical: str | None = None) -> 
 
     A tone is automatic as long as its syllable has a draft with the same label.
     """
-    tier = tier_of_tones(speech, settings, lexical)
+    tier = tier_in(speech.reading.annotation, settings, lexical)
     if tier is None:
         return None
     confidences = {_key(draft): draft.confidence for draft in _drafts(speech, settings, lexical) or ()}

@@ -2,22 +2,22 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from functools import cached_property
 
 from ..core.labels import Row
 from ..corpus.corrected_labels import WrittenGrid
-from ..corpus.corrected_tones import CheckedTones, Written, checked_tones_of
+from ..corpus.corrected_tones import CheckedTones, checked_tones_of
 from ..corpus.job import Job
 from ..corpus.runs import Run, is_whole
-from ..fitting.inputs import read_annotation
 from .reading import READINGS, Heard
 from .speech import PitchRange
 
 
-@dataclass
 class StoredGrid:
-    grid: WrittenGrid
+    """`checksum` is that of the TextGrid as it was opened or last saved."""
+
+    def __init__(self, grid: WrittenGrid) -> None:
+        self.grid, self.checksum = grid, grid.record.checksum(grid.path)
 
     @cached_property
     def _speaker(self) -> Row:
@@ -26,6 +26,10 @@ class StoredGrid:
     @property
     def speaker(self) -> str:
         return str(self._speaker["name"])
+
+    @property
+    def voice(self) -> PitchRange:
+        return PitchRange(*self._speaker["range"])
 
     @property
     def has_reading(self) -> bool:
@@ -41,12 +45,8 @@ class StoredGrid:
         tables = Run(self.grid.record.folder, READINGS, []).stored_tables(
             Job(self.grid.of.name, self.grid.path)
         )
-        return Heard.of(tables, PitchRange(*self._speaker["range"]))
+        return Heard.of(tables, self.voice)
 
     @cached_property
     def checked(self) -> CheckedTones:
-        """Its corrections, with the changes to its TextGrid that no run has saved yet."""
-        saved = checked_tones_of(self.grid)
-        if self.grid.record.is_unchanged(self.grid.file):
-            return saved
-        return saved.after(Written.of(self.grid), read_annotation(self.grid.path, []))
+        return checked_tones_of(self.grid)

@@ -123,8 +123,14 @@ def _stored_lessons(
         is_checked = bool(correction_path(grid)) or not record.is_unchanged(grid.file)
         stored = StoredGrid(grid)
         if (is_checked or takes_all) and stored.has_reading:
-            heard, checked = stored.heard, stored.checked
-            lesson = lesson_of(grid.of.name, stored.speaker, label_recording(heard, checked, None, settings))
+            try:
+                heard, checked = stored.heard, stored.checked
+                lesson = lesson_of(
+                    grid.of.name, stored.speaker, label_recording(heard, checked, None, settings)
+                )
+            except Pyf0Error as error:
+                warn([f"Nothing was learnt from {grid.file}. {error}"])
+                continue
             is_rejected = heard.is_rejected or checked.verdicts.get(settings["labels"] or "") == REJECTED
             if lesson or is_rejected:
                 yield (grid.of.recording, heard.channel), None if is_rejected else lesson, is_checked

@@ -36,7 +36,7 @@ def run(call: Call) -> Result:
     if has_drafts:
         result.tell([f"{TO_CHECK} lists the automatic ones, with the least sure first."])
     result.add_run(done.run, call.output / TONES_TABLE)
-    result.notes += [*done.warnings, *done.run.notes]
+    result.notes += [*done.run.own_part().failures, *done.warnings, *done.run.notes]
     return result
 
 

@@ -12,7 +12,7 @@ from ..core.errors import warn
 from ..core.labels import Row
 from ..core.lists import first_few
 from .corrected_labels import WrittenGrid, is_same_channel
-from .corrected_tones import ANNOTATE, annotated_grids, correction_path
+from .corrected_tones import ANNOTATE, annotated_grids, correction_path, is_behind
 from .corrections import REJECTED, Correction, stored_corrections
 from .job import Job, absolute
 from .old_records import STATE_FOLDER, moved_along
@@ -70,13 +70,7 @@ class _Annotated:
         tracks = _tracks(
             [*self.tracks[grid.of.recording], *(each for each in job.corrections if each.is_exact)]
         )
-        correction = correction_path(grid)
-        # A grid whose edits were just saved shows them already.
-        is_taken_in = not self.record["results"][grid.owner]["made_from"]["settings"]
-        is_same_check = is_taken_in or basis["tones"] == (
-            self.record.checksum(correction) if correction else ""
-        )
-        return are_same and is_same_f0 and is_same_check and set(tracks) <= set(basis["tracks"])
+        return are_same and is_same_f0 and set(tracks) <= set(basis["tracks"]) and not is_behind(grid)
 
 
 def with_tones(jobs: Sequence[Job], records: Sequence[Record]) -> list[Job]:
@@ -123,8 +117,8 @@ def with_tones(jobs: Sequence[Job], records: Sequence[Record]) -> list[Job]:
     if stale:
         warn(
             [
-                f"The drafted or corrected tones of {first_few(stale)} were not used, since their labels or F0 "
-                "have changed. Run annotate again, which keeps your corrections."
+                f"The drafted or corrected tones of {first_few(stale)} were not used, since their labels, F0 or "
+                "corrections have changed. Run annotate again, which keeps your corrections."
             ]
         )
     if rejected:

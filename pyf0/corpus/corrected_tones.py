@@ -15,8 +15,16 @@ from typing import Any, NamedTuple
 from ..core.contour import Contour
 from ..core.errors import Pyf0Error, warn
 from ..core.labels import Row
-from ..core.tiers import Annotation, Interval, IntervalTier, Point, Tier, fold
-from ..core.tone_tiers import DELETED, changed_targets, labelled_marks, mark_key, point_tier
+from ..core.tiers import Annotation, Interval, IntervalTier, Point, PointTier, Tier, fold, shown
+from ..core.tone_tiers import (
+    DELETED,
+    changed_targets,
+    labelled_marks,
+    mark_key,
+    placed_targets,
+    point_tier,
+    read_drafts,
+)
 from ..core.units import SAME_TIME
 from ..fitting.inputs import read_annotation
 from ..formats.files import change_file, write_text
@@ -164,6 +172,15 @@ class CheckedTones:
         further = (tier for tier in self.further if not inputs.has(tier.name))
         return replace(inputs, tiers=(*tiers.values(), *further))
 
+    def all_placed(self, inputs: Annotation) -> list[Point]:
+        """Return the user's targets: these, and those of the input's tiers that these do not take out."""
+        points = {mark_key(point): point for point in (*placed_targets(inputs), *self.placed)}
+        return sorted(
+            point
+            for point in points.values()
+            if mark_key(Point(point.time, DELETED + point.label)) not in points
+        )
+
     def content(self) -> Row:
         changes = [
             {"namesakes_before": before, "removed": tier_content(removed), "added": tier_content(added)}
@@ -205,33 +222,46 @@ class CheckedTones:
             old, automatic = written.drafts
             new = now.pop((old.name, 0), old)
             now.pop((automatic.name, 0), None)
-            is_changed = _marks(_lacking(old, new)) or _marks(_lacking(new, old))
-            if is_changed or verdicts.get(scheme) == ACCEPTED:
+            drafts.pop(scheme, None)
+            if verdicts.get(scheme) == ACCEPTED or not _is_as_drafted(new, automatic):
                 drafts[scheme] = Drafts(new, automatic)
         placed = self.placed
         if written.targets:
             old, found = written.targets
             now.pop((found.name, 0), None)
-            placed = _placed(found, old, now.pop((old.name, 0), old))
-        shown = {fold(tier.name) for tier in (*written.further, *now.values())}
+            placed = _placed(written, now.pop((old.name, 0), old))
+        on_show = {fold(tier.name) for tier in (*written.further, *now.values())}
         return CheckedTones(
             tuple(each for each in changes.values() if _marks(each.removed) or _marks(each.added)),
-            (*(tier for tier in self.further if fold(tier.name) not in shown), *now.values()),
+            (*(tier for tier in self.further if fold(tier.name) not in on_show), *now.values()),
             drafts,
             placed,
             {scheme: verdict for scheme, verdict in verdicts.items() if verdict},
         )
 
 
-def _placed(found: Tier, before: Tier, now: Tier) -> tuple[Point, ...]:
-    """Return the user's targets. If they delete one of their own, none is to be found in its place."""
-    present = changed_targets(found, now)
-    letters = Counter(point.label for point in present)
-    own = [point for point in changed_targets(found, before) if not point.label.startswith(DELETED)]
-    fewer = Counter(point.label for point in own) - letters
-    gone = [Point(time, DELETED + letter) for time, letter in own if letter in fewer]
-    kept = {mark_key(Point(time, DELETED + letter)) for time, letter in present}
-    return (*present, *(point for point in gone if mark_key(point) not in kept))
+def _is_as_drafted(labels: Tier, automatic: Tier) -> bool:
+    drafts = [point for point, _ in read_drafts(automatic) or ()]
+    if isinstance(labels, PointTier):
+        return list(map(mark_key, labelled_marks(labels))) == list(map(mark_key, drafts))
+    are_same = all(shown(labels.label_at(time)) == shown(label) for time, label in drafts)
+    return are_same and len(labelled_marks(labels)) == len(drafts)
+
+
+def _placed(written: Written, now: Tier) -> tuple[Point, ...]:
+    """Return what the user did to the targets, beyond what the input's tiers have."""
+    before, found = written.targets
+    given = set(map(mark_key, placed_targets(written.inputs)))
+    fewer = Counter(mark.label[0] for mark in labelled_marks(before))
+    fewer -= Counter(mark.label[0] for mark in labelled_marks(now))
+    placed, kept = changed_targets(found, now), set(map(mark_key, _marks(now)))
+    # If they delete a point of their own, none is to be found in its place.
+    gone = [
+        Point(own.time, DELETED + own.label)
+        for own in changed_targets(found, before)
+        if mark_key(own) not in kept and (own.label in fewer or mark_key(own) in given)
+    ]
+    return tuple(point for point in (*placed, *gone) if mark_key(point) not in given)
 
 
 class StoredTones(NamedTuple):
@@ -285,27 +315,34 @@ def correction_path(grid: WrittenGrid) -> Path | None:
 
 
 def checked_tones_of(grid: WrittenGrid) -> CheckedTones:
+    """Return a grid's corrections, with the changes to its file that are not saved yet."""
     path = correction_path(grid)
-    return read_checked_tones(path).checked if path else CheckedTones()
+    saved = read_checked_tones(path).checked if path else CheckedTones()
+    if grid.record.is_unchanged(grid.file):
+        return saved
+    return saved.after(Written.of(grid), read_annotation(grid.path, []))
 
 
-def save_tones(
-    folder: OutputFolder, grid: WrittenGrid, edited: Annotation, verdict: str | None = None
-) -> None:
-    """Save how these tiers differ from what was written, and mark the grid as one to be written again."""
-    written, result = Written.of(grid), folder["results"][grid.owner]
-    checked = checked_tones_of(grid).after(written, edited, verdict)
-    path = correction_path(grid) or free_path(folder.folder, grid.of.name, ending=_ENDING)
-    if checked == CheckedTones():
+def is_behind(grid: WrittenGrid) -> bool:
+    """Return whether a grid's rows lack its present correction."""
+    path = correction_path(grid)
+    return bool(grid.tables["basis"][0]["tones"] != (grid.record.checksum(path) if path else ""))
+
+
+def save_tones(folder: OutputFolder, grid: WrittenGrid, checked: CheckedTones) -> None:
+    """Save a grid's corrections. Its file may then be replaced, since it has nothing more of the user's."""
+    result, earlier = folder["results"][grid.owner], correction_path(grid)
+    is_elsewhere = earlier and not earlier.is_relative_to(folder.folder / FOLDER)
+    path = earlier if earlier and not is_elsewhere else free_path(folder.folder, grid.of.name, ending=_ENDING)
+    if checked == CheckedTones() and not is_elsewhere:
         change_file(path, lambda: path.unlink(missing_ok=True))
     else:
-        content = {"recording": grid.of.recording, "channel": grid.of.channel, "name": grid.of.name}
-        content |= checked.content() | {"melody": _melody_content(written.melody)}
+        content: Row = {"recording": grid.of.recording, "channel": grid.of.channel, "name": grid.of.name}
+        content |= checked.content() | {"melody": _melody_content(Written.of(grid).melody)}
         write_text(path, format_json(_FORMAT, TONES_VERSION, content))
-    used = list(dict.fromkeys([*result["used"], path.relative_to(folder.folder).as_posix()]))
     folder.change(
         files={grid.file: grid.entry | {"checksums": [folder.checksum(grid.path)]}},
-        results={grid.owner: result | {"used": used, "made_from": result["made_from"] | {"settings": ""}}},
+        results={grid.owner: result | {"used": [path.relative_to(folder.folder).as_posix()]}},
     )
 
 
@@ -314,6 +351,6 @@ def take_in_tones(folder: OutputFolder, grids: Iterable[WrittenGrid]) -> None:
     for grid in grids:
         if not folder.is_unchanged(grid.file):
             try:
-                save_tones(folder, grid, read_annotation(grid.path, []))
+                save_tones(folder, grid, checked_tones_of(grid))
             except Pyf0Error as error:
                 warn([f"Your changes to {grid.file} could not be saved as a correction. {error}"])

@@ -11,6 +11,7 @@ from ..core.options import Settings
 from ..core.spelling import spelt
 from ..core.tier_names import TONE_TIERS
 from ..core.tiers import Annotation, Interval, Point, PointTier, Tier, fold, shown
+from ..core.tone_tiers import intonation_tier
 from ..formats.files import read_text_and_warn
 
 _DASHES = re.compile("[\u2010-\u2015\u2212]")  # what word processors make of a hyphen
@@ -56,7 +57,9 @@ def chosen_or_usual(
 
 
 def tone_tier(annotation: Annotation, settings: Settings) -> Tier:
-    tier = chosen_or_usual(annotation, settings, "tones_tier", TONE_TIERS)
+    """Return the tier of intonation, the user's or a drafted one. Failing that, an empty one will do."""
+    tier = intonation_tier(annotation, settings["tones_tier"])
+    tier = tier or chosen_or_usual(annotation, settings, "tones_tier", TONE_TIERS)
     if tier is None:
         raise Pyf0Error(
             f"No tier is named tones ({annotation.listing()}). Name it with {spelt('tones_tier')}."

@@ -16,6 +16,7 @@ from studies.test_table_tokens import TIMED
 import pyf0
 from pyf0.core.options import resolve
 from pyf0.corpus.corrected_labels import read_checked_labels
+from pyf0.corpus.corrected_tones import read_checked_tones
 from pyf0.corpus.corrections import Correction, Identity
 from pyf0.fitting.aligning import read_passages
 from pyf0.fitting.inputs import INPUT_OPTIONS, read_annotation, read_signal
@@ -192,9 +193,12 @@ def _label_files():
 def _other_files():
     for path in sorted(STORED.glob("*-[0-9]/*")):
         kind = path.parent.name.split("-")[0]
-        use = {"trained": _use_trained, "corrections": _use_correction, "labels": read_checked_labels}.get(
-            kind, _use_fit
-        )
+        use = {
+            "trained": _use_trained,
+            "corrections": _use_correction,
+            "labels": read_checked_labels,
+            "tones": read_checked_tones,
+        }.get(kind, _use_fit)
         yield f"{path.parent.name}-{path.name}", path.read_bytes(), use
     fits = {
         model: pyf0.load_fit(STORED / f"fit-1/{model}.json") for model in ("fujisaki", "momel", "intsint")
