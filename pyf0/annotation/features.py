@@ -6,22 +6,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.units import Array, Floats
+from ..core.smoothing import bridged
+from ..core.units import Array, Floats, to_semitones
 from ..learn.transcription import PAUSE
-from .melody import Melody, melody_of
+from .melody import Melody, melody_of, vowel_onset
 from .speech import Speech
 
 # Sources of cues. Every recording has the first; a learner uses those that the recording at hand has.
-MELODY, LEVEL, STRESS, VOWELS, WORDS = "melody", "level", "stress", "vowels", "words"
+MELODY, LEVEL, STRESS, WORDS = "melody", "level", "stress", "words"
 Cues = dict[str, Array]  # for each source, a row for each syllable
 
 _POINTS = 6  # in a syllable: enough for a fall-rise with its timing
 _FINE = 24  # samples from which extremes and shares are taken
 _NEIGHBOURS = 4  # syllables on each side, which give the local register, tempo and loudness
+_PHRASE = 8  # syllables on each side that count as the phrase, unless a pause comes first
+_NARROWEST_PHRASE = 0.1  # of the speaker's range; keeps a level phrase from being divided by nothing
 _NARROWEST_RANGE = 3.0  # st; in a narrower one, jitter would be blown up into tones
 _LONGEST_PAUSE = 0.4  # s; a longer one parts two phrases no further
 _LONGEST_FOOT = 4  # syllables; an accent's tones reach no further
-_USUAL_ONSET = 0.25  # share of a syllable's voice before its vowel, where this one vowel is not labelled
 _SHORTEST = 0.02  # s; keeps logarithms finite
 
 
@@ -49,7 +51,7 @@ class _Layout(NamedTuple):
 
 def _layout(speech: Speech, melody: Melody) -> _Layout:
     start, end, pause = np.array([(own.start, own.end, own.pause) for own in speech.syllables]).T
-    voice = np.concatenate([[-np.inf], melody.times[melody.measured | melody.creaky], [np.inf]])
+    voice = np.concatenate([[-np.inf], melody.times[melody.voiced | melody.creaky], [np.inf]])
     onset, offset = voice[np.searchsorted(voice, start)], voice[np.searchsorted(voice, end) - 1]
     has_voice = offset - onset >= _SHORTEST
     voiced = _Spans(np.where(has_voice, onset, start), np.where(has_voice, offset, end))
@@ -88,6 +90,20 @@ def _bulges(speech: Speech, melody: Melody, layout: _Layout) -> list[Floats]:
     return bulges
 
 
+def _place_in_phrase(fine: Array, layout: _Layout) -> list[Floats]:
+    """Return each syllable's height against its phrase's bottom, top and start, and the lowest still to come."""
+    around = np.column_stack([layout.neighbour(offset) for offset in range(-_PHRASE, _PHRASE + 1)])
+    mean, lows, top = fine.mean(axis=1), fine.min(axis=1)[around], fine.max(axis=1)[around].max(axis=1)
+    bottom = lows.min(axis=1)
+    return [
+        mean - bottom,
+        top - mean,
+        (mean - bottom) / (top - bottom + _NARROWEST_PHRASE),
+        mean - lows[:, _PHRASE:].min(axis=1),
+        mean - fine[around[:, 0], 0],
+    ]
+
+
 def _melody_cues(speech: Speech, melody: Melody, layout: _Layout) -> list[Array]:
     index = np.arange(layout.first.size)
     fine = _heights(speech, melody, layout.voiced.times(_FINE))
@@ -100,7 +116,7 @@ def _melody_cues(speech: Speech, melody: Melody, layout: _Layout) -> list[Array]
     duration = np.log(np.maximum(layout.whole.end - layout.whole.start, _SHORTEST))
     pause = np.minimum([own.pause for own in speech.syllables], _LONGEST_PAUSE)
     samples = layout.whole.times(_FINE)
-    measured, creaky = (np.interp(samples, melody.times, own) for own in (melody.measured, melody.creaky))
+    voiced, creaky = (np.interp(samples, melody.times, own) for own in (melody.voiced, melody.creaky))
     return [
         mean,
         fine.reshape(index.size, 3, -1).mean(axis=2),
@@ -109,13 +125,14 @@ def _melody_cues(speech: Speech, melody: Melody, layout: _Layout) -> list[Array]
         np.diff(points),
         *_movements(fine),
         *_bulges(speech, melody, layout),
+        *_place_in_phrase(fine, layout),
         before - mean[:, None],
         after - mean[:, None],
         np.diff(before),
         np.diff(after),
         duration,
         duration - _local_mean(duration),
-        measured.reshape(index.size, 2, -1).mean(axis=2),
+        voiced.reshape(index.size, 2, -1).mean(axis=2),
         creaky.mean(axis=1),
         is_first,
         is_last,
@@ -134,15 +151,35 @@ def _level_cues(speech: Speech, layout: _Layout) -> list[Array]:
     return [peak - _local_mean(peak), thirds - peak[:, None]]
 
 
-def _vowel_cues(speech: Speech, melody: Melody, layout: _Layout) -> list[Array]:
+def _rhyme_cues(speech: Speech, melody: Melody, rhyme: _Spans) -> list[Array]:
     """Return the melody from the vowel's onset on, which is the part that bears a tone."""
-    start, end = layout.voiced
-    labelled = np.array([own.vowel.start if own.vowel else np.nan for own in speech.syllables])
-    onset = np.where(np.isnan(labelled), start + _USUAL_ONSET * (end - start), np.clip(labelled, start, end))
-    fine = _heights(speech, melody, _Spans(onset, end).times(_FINE))
-    quarters = fine.reshape(len(fine), 4, -1).mean(axis=2)
+    fine = _heights(speech, melody, rhyme.times(_FINE))
     rise, fall, *_ = _movements(fine)
-    return [fine.mean(axis=1), np.diff(quarters), rise, fall, np.log(layout.whole.end - onset + _SHORTEST)]
+    return [fine.mean(axis=1), np.diff(fine.reshape(len(fine), 4, -1).mean(axis=2)), rise, fall]
+
+
+def _largest_rise(melody: Melody, span: _Spans, duration: Floats) -> list[Floats]:
+    """Return the rise's size, and the delays of its valley and peak in seconds and in shares of `duration`."""
+    times = span.times(_FINE)
+    st, rows = np.nan_to_num(melody.at(times)), np.arange(len(times))
+    peak = (st - np.minimum.accumulate(st, axis=1)).argmax(axis=1)
+    valley = np.where(np.arange(_FINE) <= peak[:, None], st, np.inf).argmin(axis=1)
+    delays = [times[rows, place] - span.start for place in (valley, peak)]
+    return [np.arcsinh(st[rows, peak] - st[rows, valley]), *delays, *(delay / duration for delay in delays)]
+
+
+def _vowel_cues(speech: Speech, melody: Melody, layout: _Layout) -> list[Array]:
+    start, end = layout.voiced
+    onset = np.clip([vowel_onset(speech, index) for index in range(start.size)], start, end)
+    duration = layout.whole.end - onset + _SHORTEST
+    # A quick dip that the melody passes over as a consonant's may be a low tone.
+    tracked = melody._replace(st=bridged(to_semitones(speech.reading.contour.at(melody.times))))
+    return [
+        np.log(duration),
+        *_rhyme_cues(speech, melody, _Spans(onset, end)),
+        *_rhyme_cues(speech, tracked, _Spans(onset, end)),
+        *_largest_rise(melody, _Spans(onset, end[layout.neighbour(1)]), duration),
+    ]
 
 
 def _stress_cues(speech: Speech, melody: Melody, layout: _Layout) -> list[Array]:
@@ -172,13 +209,11 @@ def cues_of(speech: Speech) -> Cues:
     """Return the cues from each source that this recording has."""
     melody = melody_of(speech)
     layout = _layout(speech, melody)
-    columns = {MELODY: _melody_cues(speech, melody, layout)}
+    columns = {MELODY: _melody_cues(speech, melody, layout) + _vowel_cues(speech, melody, layout)}
     if speech.reading.db.size:
         columns[LEVEL] = _level_cues(speech, layout)
     if speech.script.stressed:
         columns[STRESS] = _stress_cues(speech, melody, layout)
-    if any(speech.script.nuclei):
-        columns[VOWELS] = _vowel_cues(speech, melody, layout)
     if speech.script.words:
         ends_word = np.array(speech.script.word_final)
         columns[WORDS] = [ends_word, np.roll(ends_word, 1)]

@@ -17,7 +17,9 @@ from .schemes import Labeller, Labels, Scheme, Sites, time_of
 __all__ = ["Evaluation", "Lesson", "Scheme", "evaluate", "learn_scheme"]
 
 NONE = "(none)"  # in tables, for a syllable without a label
+_MOST_STRAYS = 0.05  # share of the labels outside their usual sites, up to which only those sites are counted
 _FOLDS = 5
+_FOLDS_CROSSED = 3  # of speakers and of sentences, since each pair of folds needs a model
 _FOLDS_ALONE = 10  # where only one thing is held out, as with one speaker, whose examples are often few
 
 
@@ -55,7 +57,8 @@ def _designs(material: Material) -> dict[str, Array]:
     speakers, others = (_folds(material, own, _FOLDS)[:, None] for own in (material.speaker, groups))
     if not material.sentence.any():
         return {"speakers": speakers, name: others}
-    return {"speakers": speakers, name: others, f"speakers and {name}": np.hstack([speakers, others])}
+    both = np.column_stack([_folds(material, own, _FOLDS_CROSSED) for own in (material.speaker, groups)])
+    return {"speakers": speakers, name: others, f"speakers and {name}": both}
 
 
 def _held_out(material: Material, kind: str, folds: Array) -> Array:
@@ -123,7 +126,10 @@ def _shown(labels: Labels, number: int | np.integer) -> str:
 
 
 def _trial(material: Material, kind: str, unseen: str, chances: Array) -> _Trial:
-    labels, sites = Labels.of(material, kind), Sites.of(kind, material.cues, material.labels[kind])
+    labels, sites = (
+        Labels.of(material, kind),
+        Sites.of(kind, material.cues, material.labels[kind], _MOST_STRAYS),
+    )
     given = np.searchsorted(labels.names, material.labels[kind])
     drafted = labels.likeliest(np.nan_to_num(chances))
     # Syllables that never bear this kind of tone would be agreed on for nothing.
@@ -182,8 +188,8 @@ def _method(material: Material, agreement: Sequence[Row]) -> str:
     figures = [f"for {NAMES[row['kind']]} in unseen {row['unseen']} ({_figures(row)})" for row in strictest]
     count = len(material.lessons)
     return (
-        "Automatic labels came from a classifier (kernel ridge regression on each syllable's F0, timing and "
-        f"context) that was trained on {count} labelled recording{'s' * (count > 1)}"
+        "Automatic labels came from a classifier (kernel ridge regression and randomised trees on each "
+        f"syllable's F0, timing and context) that was trained on {count} labelled recording{'s' * (count > 1)}"
         + (
             f"; its agreement with their labels was cross-validated {' and '.join(figures)}."
             if figures

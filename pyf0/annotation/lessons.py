@@ -11,6 +11,7 @@ import numpy as np
 from ..core.errors import Pyf0Error
 from ..core.lists import first_few, group_by
 from ..core.units import Array
+from ..learn.repetitions import without_slips
 from .features import Cues, cues_of
 from .speech import ACCENT, END_TONE, INITIAL_TONE, LEXICAL, Speech, Tone
 
@@ -100,6 +101,7 @@ class Material:
                 "Label a few dozen recordings first."
             )
         lesson = np.repeat(np.arange(len(lessons)), [len(own.judged) for own in lessons])
+        sentences = without_slips([own.sentence for own in lessons])
         return cls(
             lessons,
             _stacked(lessons),
@@ -107,7 +109,7 @@ class Material:
             lesson,
             np.concatenate([own.judged for own in lessons]),
             _numbered(own.speaker for own in lessons)[lesson],
-            _numbered(own.sentence or number for number, own in enumerate(lessons))[lesson],
+            _numbered(sentence or number for number, sentence in enumerate(sentences))[lesson],
             notes,
         )
 

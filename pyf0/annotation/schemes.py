@@ -1,6 +1,6 @@
 """A user's scheme of labels, learnt from their recordings.
 
-Each kind of tone is decided in steps: whether there is one, its plain form, and its variant (downstepped, late).
+Each kind of tone is decided in two steps: its plain form or none, and then its variant (downstepped, late).
 So a rare variant has the help of all its kin.
 """
 
@@ -22,9 +22,6 @@ from .speech import ACCENT, AUTOMATIC, END_TONE, INITIAL_TONE, LEXICAL, Speech, 
 
 FEWEST_EXAMPLES = 10  # of a label; one with fewer is seldom drafted
 _MOST_NAMED = 20  # labels in a message
-_MOST_STRAYS = (
-    0.03  # of a kind's labels; if more lie outside its usual sites, the scheme allows them anywhere
-)
 _FEWEST_SPEAKERS = 3  # to calibrate on unseen ones; with two, half the examples would be held out
 # Where each kind usually lies: the source and column of the cue that tells, and the name of such sites.
 _USUAL_SITES = {
@@ -46,13 +43,14 @@ class Sites(NamedTuple):
     name: str = "syllables"
 
     @classmethod
-    def of(cls, kind: str, cues: Cues, labels: Array) -> Sites:
+    def of(cls, kind: str, cues: Cues, labels: Array, most_strays: float = 0) -> Sites:
+        """Return the usual sites, unless more than this share of the labels lie elsewhere."""
         usual = cls(*_USUAL_SITES.get(kind, ()))
         if usual.source not in cues:
             return cls()
         is_labelled = labels != ""
         strays = np.sum(is_labelled & ~usual.among(cues))
-        return usual if strays <= _MOST_STRAYS * is_labelled.sum() else cls()
+        return usual if strays <= most_strays * is_labelled.sum() else cls()
 
     def among(self, cues: Cues) -> Array:
         if self.source is None:
@@ -94,7 +92,7 @@ class Labeller:
         is_site = self._sites.among(cues)
         rows = rows[is_site]
         numbers = np.searchsorted(inventory, material.labels[kind][rows])
-        steps = np.column_stack([numbers > 0, Labels.of(material, kind).families[numbers], numbers])
+        steps = np.column_stack([Labels.of(material, kind).families[numbers], numbers])
         speakers = material.speaker[rows]
         groups = (
             speakers if np.unique(speakers).size >= _FEWEST_SPEAKERS else material.finest_groups()[1][rows]

@@ -31,7 +31,7 @@ def text_of(annotation: Annotation) -> str:
     return next(filter(None, texts), "")
 
 
-def _without_slips(sentences: list[str]) -> list[str]:
+def without_slips(sentences: list[str]) -> list[str]:
     """Where nearly all sentences recur, take a lone one for a misspelling of one that is much like it."""
     counts = Counter(filter(None, sentences))
     lone = [sentence for sentence, count in counts.items() if count == 1]
@@ -54,4 +54,4 @@ def sentences_of(examples: Sequence[Example]) -> list[str]:
             return example.text or _letters(part.label for part in syllables)
         return " ".join(example.script.marks()) if len(syllables) >= _FEWEST_SYLLABLES else ""
 
-    return _without_slips(list(map(sentence, examples)))
+    return without_slips(list(map(sentence, examples)))
