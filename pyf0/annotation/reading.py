@@ -48,6 +48,7 @@ def read_task(job: Job, _: NewFiles) -> Tables:
     with blaming(job.source):
         annotation, notes = with_syllables(loaded.heard, loaded.settings)
     read_with = {name: loaded.settings[name] for name in ("channel", "within")}
+    read_with["domain"] = annotation.start, annotation.end
     return reading_tables(job, loaded, annotation, {}, notes) | {"read_with": [read_with]}
 
 
@@ -61,7 +62,9 @@ class Heard(NamedTuple):
 
     @classmethod
     def of(cls, tables: Tables, voice: PitchRange | None = None) -> Heard:
-        return cls(Reading.of(tables), **tables["read_with"][0], voice=voice)
+        reading, how = Reading.of(tables), tables["read_with"][0]
+        annotation = Annotation(reading.annotation.tiers, *how["domain"])  # which may differ from the F0's
+        return cls(replace(reading, annotation=annotation), how["channel"], how["within"], voice)
 
     @property
     def is_rejected(self) -> bool:
