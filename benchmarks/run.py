@@ -16,6 +16,7 @@ for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
 import accuracy  # noqa: E402
 import agreement  # noqa: E402
 import aligning  # noqa: E402
+import annotating  # noqa: E402
 import bands  # noqa: E402
 import channels  # noqa: E402
 import clusters  # noqa: E402
@@ -90,6 +91,7 @@ SECTIONS: dict[str, Callable[[Path], accuracy.Rows]] = {
     "firmness": firmness.firmness,
     "learning": accuracy.learning,
     "tracking_cost": tracking.cost,
+    "annotating_cost": annotating.cost,
     "speed": speed.fitting,
     "praat": speed.clicks,
     "editor": editor.answers,

@@ -1,0 +1,53 @@
+"""What `annotate` costs beyond tracking."""
+
+import tempfile
+import time
+from collections.abc import Callable
+from concurrent.futures import Executor, Future
+from pathlib import Path
+from typing import Any
+
+import parselmouth
+from accuracy import Rows
+from material import sets_in
+from speed import cpu_seconds
+
+import pyf0
+
+_LANGUAGES = {"english": "en", "mandarin": "cmn", "tunes": "en", "creak": "en"}
+_REPEATS = 3
+
+
+class _InThisProcess(Executor):
+    def submit(self, work: Any, /, *arguments: Any, **keywords: Any) -> Future[Any]:
+        future: Future[Any] = Future()
+        future.set_result(work(*arguments, **keywords))
+        return future
+
+
+def _run_seconds(command: Callable[..., object], paths: list[Path], **options: Any) -> float:
+    """Return the CPU time of the quickest of some runs, each into a new folder."""
+    seconds = []
+    for _ in range(_REPEATS):
+        with tempfile.TemporaryDirectory() as out:
+            began = time.process_time()
+            command(paths, out, executor=_InThisProcess(), **options)
+            seconds.append(time.process_time() - began)
+    return min(seconds)
+
+
+def cost(data: Path) -> Rows:
+    """CPU time of drafting, measuring and writing a folder, less that of `pitch` on it, in multiples of To Pitch."""
+    rows = []
+    for name, paths in sets_in(data, tuple(_LANGUAGES), "*.wav").items():
+        paths = paths[:40]
+        sounds = [parselmouth.Sound(str(path)) for path in paths]
+        to_pitch = cpu_seconds(parselmouth.Sound.to_pitch, sounds)
+        tracking = _run_seconds(pyf0.track_corpus, paths)
+        whole = _run_seconds(pyf0.annotate, paths, language=_LANGUAGES.get(name, "en"), track_afresh=True)
+        seconds = sum(sound.duration for sound in sounds) / len(sounds)
+        rows.append(
+            {"set": name, "mean length (s)": seconds, "tracking": tracking / to_pitch}
+            | {"beyond tracking": (whole - tracking) / to_pitch}
+        )
+    return rows
