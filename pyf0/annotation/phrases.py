@@ -10,7 +10,7 @@ from statistics import fmean
 
 import numpy as np
 
-from ..core.units import FRAME_STEP
+from ..core.units import FRAME_STEP, to_semitones
 from .function_words import is_function_word
 from .melody import Melody, melody_of
 from .speech import Speech, Syllable
@@ -18,6 +18,7 @@ from .speech import Speech, Syllable
 _PHRASE_PAUSE = 0.2  # s; a shorter gap may be a stop's closure
 _HESITATION = 0.5  # s; a shorter pause after a function word is a search for the next word
 _ONSET_SHARE = 0.3  # of a syllable; the usual length of its onset, for where no vowel is labelled
+_LEAST_RUN_ON = 5  # frames
 _LEAST_SPAN = 3.0  # st; in a flatter phrase, jitter would count as movement
 
 
@@ -82,7 +83,7 @@ def phrases_of(speech: Speech) -> list[Phrase]:
     """Cut at the pauses between words."""
     melody, syllables = melody_of(speech), speech.syllables
     ends = [index + 1 for index, syllable in enumerate(syllables) if _ends_phrase(syllable, speech.language)]
-    return [_phrase(melody, syllables[first:end], first) for first, end in pairwise([0, *ends])]
+    return [_phrase(speech, melody, syllables[first:end], first) for first, end in pairwise([0, *ends])]
 
 
 def _ends_phrase(syllable: Syllable, language: str) -> bool:
@@ -91,10 +92,25 @@ def _ends_phrase(syllable: Syllable, language: str) -> bool:
     return syllable.pause >= _HESITATION or not is_function_word(syllable.word, language)
 
 
-def _phrase(melody: Melody, syllables: Sequence[Syllable], first: int) -> Phrase:
+def _phrase(speech: Speech, melody: Melody, syllables: Sequence[Syllable], first: int) -> Phrase:
     low, high = np.searchsorted(melody.times, [syllables[0].start, syllables[-1].end])
     measured = low + np.flatnonzero(melody.measured[low:high])
     if not measured.size:
         return Phrase(first, syllables, syllables[0].start, [])
-    st = melody.st[measured[0] : measured[-1] + 1]
-    return Phrase(first, syllables, float(melody.times[measured[0]]), st.tolist())
+    st = melody.st[measured[0] : measured[-1] + 1].tolist()
+    return Phrase(
+        first, syllables, float(melody.times[measured[0]]), st + _run_on(speech, melody, measured[-1], high)
+    )
+
+
+def _run_on(speech: Speech, melody: Melody, last: int, end: int) -> list[float]:
+    """Return the clear voice from after frame `last` to `end`, if there is more than a consonant would perturb.
+
+    Labels often start a final consonant too early, and the end of a rise would be lost with it.
+    """
+    after = slice(last + 1, end)
+    clear = melody.times[after][melody.voiced[after] & ~melody.creaky[after]]
+    if clear.size < _LEAST_RUN_ON:
+        return []
+    times = melody.times[after][melody.times[after] < clear[-1]]
+    return np.interp(times, clear, to_semitones(speech.reading.contour.at(clear))).tolist()

@@ -13,19 +13,20 @@ from .speech import PitchRange
 
 # Sizes in semitones.
 _LATE_RISE = 2.0  # from early in the rhyme to a peak near or after the syllable's end
-_STEEP_RISE = 4.0  # from the syllable before to the peak, as in L+H*
+_STEEP_RISE = 6.0  # from the syllable before to the peak, as in L+H*
 _FALL = 3.0  # from the peak to the next accent
 _DOWNSTEP = 1.5  # under the last accent's peak
 _EARLY_FALL = 3.0  # from the syllable before into the vowel
 _FINAL_RISE = 3.0
 _TURN = 2.0  # so far under its last peak, the end is falling again
+_OVERSHOOT = 0.4  # of a large rise, which may sag by this much as the voice fades
 _ABOVE_BOTTOM = 2.2  # a fall that stops higher is not complete
 _UPTURN = 4.0  # over the bottom; a fading voice often drifts up by less
 _LEVEL_FALL = 4.0  # an end that lies further under the last accent is half a fall
 _HIGH_START = 0.7  # of the speaker's range
 _LOW = 0.3  # of the phrase's span, over its lowest point
 _LATE_LOW = 0.6  # the same, for the start of a late rise
-_LENGTHENED = 1.8  # times the phrase's median syllable
+_LENGTHENED = 2.0  # times the phrase's median syllable
 _EARLY_RHYME = 0.4  # of the rhyme
 # Times in s.
 _PEAK_DELAY = 0.25  # the furthest that an accent's peak lies after its syllable
@@ -67,34 +68,42 @@ def _accent_shape(phrase: Phrase, index: int, limit: float, last_peak: float | N
 
     if is_late and peak - early >= _LATE_RISE and height < _LATE_LOW and early - before < _LATE_RISE:
         is_nuclear = limit == phrase.offset
-        return Shape("late_rise_fall", 0.5) if falls and is_nuclear else Shape("late_rise", 0.6), peak
+        # Where F0 already rises into the vowel, many hear a high accent with a late peak.
+        chance = 0.8 if early < before else 0.4
+        return Shape("late_rise_fall" if falls and is_nuclear else "late_rise", chance), peak
     is_stepped = last_peak is not None and last_peak - peak >= _DOWNSTEP
     if before - early >= _EARLY_FALL and last_peak is not None and height >= _LOW / 2 and is_stepped:
-        return Shape("early_fall", 0.6), peak
+        return Shape("early_fall", 0.5), peak
     if height < _LOW and peak - early < _LATE_RISE and not falls and early < before:
-        return Shape("low", 0.4), peak
+        return Shape("low", 0.3), peak
     if is_stepped:
-        return Shape("stepped_fall" if falls else "stepped", 0.6), peak
+        return Shape("stepped_fall" if falls else "stepped", 0.35), peak
     if early - before >= _STEEP_RISE and index > 0:
-        return Shape("rise_fall" if falls else "rise", 0.6), peak
-    return Shape("fall" if falls else "high", 0.7), peak
+        return Shape("rise_fall" if falls else "rise", 0.55), peak
+    return Shape("fall", 0.7) if falls else Shape("high", 0.45), peak
 
 
 def end_shape(phrase: Phrase, nucleus: int, voice: PitchRange) -> Shape:
     """Return the shape from the last accent, on the syllable `nucleus`, to the phrase's end."""
+    if phrase.offset < phrase.syllables[-1].start - _TIP:
+        # A voice gives out at the bottom of its range, hardly ever on a rise.
+        return Shape("low", 0.6)
     tail = phrase.between(phrase.offset - _TAIL, phrase.offset)
     tip = phrase.between(phrase.offset - _TIP, phrase.offset)
     tune = phrase.between(rhyme_start(phrase.syllables[nucleus]), phrase.offset)
     top = max(tip)
     rise = top - min(tail[: len(tail) - len(tip) + tip.index(top) + 1])
-    if rise >= _FINAL_RISE and top - tip[-1] < _TURN and top - voice.bottom >= _UPTURN:
+    if (
+        rise >= _FINAL_RISE
+        and top - tip[-1] < max(_TURN, _OVERSHOOT * rise)
+        and top - voice.bottom >= _UPTURN
+    ):
         # H-H% climbs from the accent on, where L-H% first falls or stays low.
-        stays_low = min(tail) - phrase.bottom < _LOW * phrase.span and len(tune) > len(tail)
-        is_high = largest_fall(tune) < _FALL and not stays_low
+        is_high = largest_fall(tune[: len(tune) - len(tip) + 1] or tune) < _TURN
         return Shape("high_rise" if is_high else "rise", 0.85)
     height = min(tip) - voice.bottom
     if height < _ABOVE_BOTTOM:
-        return Shape("low", 0.85)
+        return Shape("low", 0.88 if height < _ABOVE_BOTTOM / 4 else 0.65)
     return Shape("half_fall" if max(tune) - min(tip) >= _LEVEL_FALL else "level", 0.6)
 
 
