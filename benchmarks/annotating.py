@@ -8,9 +8,8 @@ from pathlib import Path
 from typing import Any
 
 import parselmouth
-from accuracy import Rows
-from material import sets_in
-from speed import cpu_seconds
+from accuracy import Rows, sets_in
+from speed import cpu_seconds, one_core
 
 import pyf0
 
@@ -42,7 +41,8 @@ def cost(data: Path) -> Rows:
     for name, paths in sets_in(data, tuple(_LANGUAGES), "*.wav").items():
         paths = paths[:40]
         sounds = [parselmouth.Sound(str(path)) for path in paths]
-        to_pitch = cpu_seconds(parselmouth.Sound.to_pitch, sounds)
+        with one_core():
+            to_pitch = cpu_seconds(parselmouth.Sound.to_pitch, sounds)
         tracking = _run_seconds(pyf0.track_corpus, paths)
         whole = _run_seconds(pyf0.annotate, paths, language=_LANGUAGES.get(name, "en"), track_afresh=True)
         seconds = sum(sound.duration for sound in sounds) / len(sounds)

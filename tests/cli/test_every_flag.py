@@ -65,6 +65,7 @@ TEXTS = {
     "--save": "out/saved.def",
     "--contour": "out",
     "--fits": "fits",
+    "--learn-from": "f0",
     "--width": "column",
     "--title": "another",
     "--across": "words",
