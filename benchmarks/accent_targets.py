@@ -8,10 +8,12 @@ TONES.tsv is what `pyf0 annotate` wrote for the Derry corpus with its own tones.
 import csv
 import sys
 from collections import defaultdict
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
+from pyf0.annotation.speech import Speech, Tone
 from pyf0.annotation.targets import find_targets
 from pyf0.core.units import to_semitones
 
@@ -25,14 +27,16 @@ TRACKS = {
     "faulty, with phones": (0.15, "mtb", True),
 }
 NEAR = (0.0305, 0.5)  # s and st
+COUNT = 200  # accents in each cell
+Said = dict[str, tuple[float, float]]  # the time and semitones of L and H
 
 
-def found(speech, tone):
+def found(speech: Speech, tone: Tone) -> Said:
     targets = [target for target in find_targets(speech, [tone]) if target.tone == 0 and target.hz]
     return {target.letter: (target.time, to_semitones(target.hz)) for target in targets}
 
 
-def plain_extremes(speech, tone):
+def plain_extremes(speech: Speech, tone: Tone) -> Said:
     """The highest frame of the accented syllable and the next, and the lowest on the side that the label names."""
     times, st = speech.reading.contour.times, to_semitones(speech.reading.contour.hz)
     high = np.argmax(np.where((times >= 0.5) & (times <= 0.9), st, -np.inf))
@@ -42,27 +46,24 @@ def plain_extremes(speech, tone):
     return {"L": (times[low], st[low]), "H": (times[high], st[high])}
 
 
-def share_near(shape, track, method, count=200, seed=1):
+def share_near(shape: str, track: str, method: Callable[[Speech, Tone], Said]) -> float:
     """The percentage of L and H that are near in both time and height. One that is not given is wrong."""
-    random, hits = np.random.default_rng(seed), []
-    for _ in range(count):
+    random, hits = np.random.default_rng(1), []
+    for _ in range(COUNT):
         speech, tone, truth = planted_accent(shape, random, *TRACKS[track])
         said = method(speech, tone)
         hits += [np.all(np.abs(np.subtract(said.get(at, np.inf), truth[at])) <= NEAR) for at in truth]
     return 100 * np.mean(hits)
 
 
-def planted(count=200, seed=1):
+def planted() -> None:
     print("| Accent |", " | ".join(TRACKS), "|")
     for shape in SHAPES:
-        shares = [
-            [share_near(shape, track, way, count, seed) for way in (found, plain_extremes)]
-            for track in TRACKS
-        ]
+        shares = [[share_near(shape, track, way) for way in (found, plain_extremes)] for track in TRACKS]
         print(f"| {shape} |", " | ".join(f"{ours:.0f} ({plain:.0f})" for ours, plain in shares), "|")
 
 
-def published(key, table):
+def published(key: str, table: str) -> None:
     """Mean delays of the nuclear accents, ours beside the published, by speaker and by length of foot."""
     with Path(table).open(encoding="utf-8-sig") as file:
         rows = [row for row in csv.DictReader(file, delimiter="\t") if row["kind"] == "accent"]

@@ -25,8 +25,8 @@ class Domain(NamedTuple):
     vowel: int
     next_end: int  # of the syllable after, or of its own at a phrase's end
     room: Span
-    phrase: Span
     voice: Span | None
+    next_accent: str  # its label
 
 
 def phrases_of(speech: Speech, tones: Sequence[Tone]) -> list[range]:
@@ -39,7 +39,8 @@ def phrases_of(speech: Speech, tones: Sequence[Tone]) -> list[range]:
 
 def domains_of(speech: Speech, tones: Sequence[Tone]) -> list[Domain]:
     melody, syllables = melody_of(speech), speech.syllables
-    accented = sorted({tone.syllable for tone in tones if tone.kind == ACCENT})
+    labels = {tone.syllable: tone.label for tone in reversed(tones) if tone.kind == ACCENT}
+    accented = sorted(labels)
     phrases = phrases_of(speech, tones)
     starts = [phrase.start for phrase in phrases]
     rising_ends = {tone.syllable for tone in tones if tone.kind == END_TONE and tone.label.endswith("H%")}
@@ -56,6 +57,7 @@ def domains_of(speech: Speech, tones: Sequence[Tone]) -> list[Domain]:
         whole = span(start, end)
         first, last = bisect_left(measured, whole.first), bisect_right(measured, whole.last) - 1
         voice = Span(measured[first], measured[last]) if first <= last else None
+        later = bisect_right(accented, index)
         if tone.kind == LEXICAL:
             start, end = own.start, own.end
         elif tone.kind == ACCENT:
@@ -63,11 +65,12 @@ def domains_of(speech: Speech, tones: Sequence[Tone]) -> list[Domain]:
             end = min(end, own.end + _LONGEST_TRAIL)
             if phrase[-1] in rising_ends and phrase[-1] > index + 1:
                 end = min(end, vowels[phrase[-1]])  # the rise there is the boundary tone's
-            later = bisect_right(accented, index)
             if later < len(accented):
                 end = min(end, vowels[accented[later]])
         next_end = min(syllables[min(index + 1, phrase[-1])].end, end)
         vowel = melody.frame(vowels[index])
-        return Domain(span(own.start, own.end), vowel, melody.frame(next_end), span(start, end), whole, voice)
+        next_accent = labels[accented[later]] if later < len(accented) else ""
+        room = span(start, end)
+        return Domain(span(own.start, own.end), vowel, melody.frame(next_end), room, voice, next_accent)
 
     return list(map(domain, tones))

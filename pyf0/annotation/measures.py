@@ -15,8 +15,7 @@ from ..core.units import Array, to_hertz
 from .domains import Domain, domains_of
 from .melody import Melody, melody_of, vowel_onset
 from .speech import ACCENT, END_TONE, LEXICAL, Speech, Tone
-from .target import MISSING, SIGNS, Target
-from .targets import letters_of
+from .target import MISSING, SIGNS, Target, letters_of
 from .turns import Span, last_movement, movement_end, top
 
 _PLATEAU = -12 * math.log2(0.96)  # st; within 4% of the peak's F0

@@ -143,7 +143,8 @@ def turn_at(melody: Melody, frame: int, sign: int, other: int, span: Span, voice
     flat_end = (flat.last if outwards > 0 else flat.first) if is_flat else frame
     flat_end = steep_end + outwards * min(abs(flat_end - steep_end), 2 * _LONGEST_ARM)
     joint = elbow(melody, flat_end, steep_end, sign)
-    if joint is not None and span.first <= joint <= span.last:
+    is_near = joint is not None and abs(melody.st[joint] - melody.st[frame]) < _REVERSAL
+    if joint is not None and is_near and span.first <= joint <= span.last:
         return Turn(_nearest_measured(melody, joint, span), PLATEAU if is_flat and sign > 0 else ELBOW)
     if is_flat:
         return Turn(frame, PLATEAU)

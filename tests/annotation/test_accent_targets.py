@@ -7,7 +7,8 @@ from planted_accents import SHAPES, TIMES, accent, melody, planted_accent, speec
 from pyf0.annotation.measures import COLUMNS, MEASURES, tone_rows
 from pyf0.annotation.melody import vowel_onset
 from pyf0.annotation.speech import END_TONE, INITIAL_TONE, LEXICAL, PitchRange, Tone
-from pyf0.annotation.targets import find_targets, letters_of, target_tier
+from pyf0.annotation.target import letters_of
+from pyf0.annotation.targets import find_targets, target_tier
 from pyf0.core.tiers import Point
 
 # The accented syllable lasts from 0.5 to 0.7 s, and its vowel starts at 0.56 s.
@@ -204,3 +205,19 @@ def test_an_unlabelled_vowel_starts_where_the_level_or_the_voice_does():
     level = np.where(TIMES < 0.325, 50.0, 70.0)
     heard = replace(speech, reading=replace(speech.reading, db_times=TIMES, db=level, vowel_db=level))
     assert vowel_onset(heard, 1) == near(0.33, 0.001)
+
+
+def test_a_late_valley_is_followed_beyond_its_syllable():
+    row = row_of(melody([(0.1, 90), (0.83, 82), (1.05, 89), (1.3, 86)]), "L*H")
+    assert (row["l_time"], row["h_time"]) == (near(0.83), near(1.05))
+
+
+def test_in_a_clash_a_peak_spills_into_the_next_accent():
+    st = melody([(0.1, 86), (0.6, 84), (0.79, 89), (0.9, 84), (1.1, 89), (1.3, 88)])
+    first, second = rows_of(speech_of(st), accent("L*H"), Tone("accent", 0.8, "L*H", 3))
+    assert (first["h_time"], second["l_time"], second["h_time"]) == (near(0.79), near(0.9), near(1.1))
+
+
+def test_a_rise_far_from_its_label_is_given_as_doubtful():
+    row = row_of(melody([(0.1, 88), (0.6, 88), (0.7, 88.4), (1.05, 82), (1.25, 87), (1.3, 86)]), "L*H")
+    assert (row["l_time"], row["h_time"], row["l_state"]) == (near(1.05), near(1.25), "doubtful")
