@@ -18,7 +18,7 @@ from pyf0.annotation.targets import find_targets
 from pyf0.core.units import to_semitones
 
 sys.path.append(str(Path(__file__).resolve().parents[1] / "tests"))
-from planted_accents import SHAPES, planted_accent
+from planted_accents import SHAPES, planted_accent  # type: ignore[import-not-found]
 
 # Jitter in st, the consonants, and whether the TextGrid has phones.
 TRACKS = {
@@ -32,8 +32,8 @@ Said = dict[str, tuple[float, float]]  # the time and semitones of L and H
 
 
 def found(speech: Speech, tone: Tone) -> Said:
-    targets = [target for target in find_targets(speech, [tone]) if target.tone == 0 and target.hz]
-    return {target.letter: (target.time, to_semitones(target.hz)) for target in targets}
+    targets = [target for target in find_targets(speech, [tone]) if target.tone == 0]
+    return {at.letter: (at.time, float(to_semitones(at.hz))) for at in targets if at.time and at.hz}
 
 
 def plain_extremes(speech: Speech, tone: Tone) -> Said:

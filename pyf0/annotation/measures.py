@@ -111,8 +111,8 @@ def tone_rows(speech: Speech, tones: Sequence[Tone], targets: Sequence[Target]) 
     for index, (tone, domain) in enumerate(zip(tones, domains_of(speech, tones), strict=True)):
         row = _about(speech, tone)
         for letter in "LH":
-            if target := _chief(tone, own[index], letter):
-                row |= _target_cells(speech, row, letter.lower(), target)
+            if chief := _chief(tone, own[index], letter):
+                row |= _target_cells(speech, row, letter.lower(), chief)
         if tone.kind in (ACCENT, LEXICAL):
             row |= _accent_cells(melody, row, tone, own[index], domain)
         elif edge := next((target for target in own[index] if target.is_edge), None):

@@ -57,10 +57,9 @@ def with_placed(
         distances = np.abs(anchors - time)
         was_moved = is_deleted & (in_room | (distances <= _MOVED))
         is_near = (in_room & (distances <= _MOVED)) | (distances <= _SAME_TARGET)
-        for at in np.flatnonzero(
-            (letters == point.letter) & (was_moved | is_near | in_room & np.isinf(times))
-        ):
-            claims.append((not was_moved[at], distances[at], number, int(at)))
+        may_claim = was_moved | is_near | in_room & np.isinf(times)
+        for at in np.flatnonzero((letters == point.letter) & may_claim).tolist():
+            claims.append((not was_moved[at], distances[at], number, at))
     unclaimed = dict(enumerate(points))
     for _, _, number, at in sorted(claims):
         if number in unclaimed and not is_taken[at]:
