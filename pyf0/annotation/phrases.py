@@ -104,13 +104,13 @@ def _phrase(speech: Speech, melody: Melody, syllables: Sequence[Syllable], first
 
 
 def _run_on(speech: Speech, melody: Melody, last: int, end: int) -> list[float]:
-    """Return the clear voice from after frame `last` to `end`, if there is more than a consonant would perturb.
+    """Return the voice from after frame `last` to `end`, if there is more than a consonant would perturb.
 
     Labels often start a final consonant too early, and the end of a rise would be lost with it.
     """
     after = slice(last + 1, end)
-    clear = melody.times[after][melody.voiced[after] & ~melody.creaky[after]]
-    if clear.size < _LEAST_RUN_ON:
+    voiced = melody.times[after][melody.voiced[after]]
+    if voiced.size < _LEAST_RUN_ON:
         return []
-    times = melody.times[after][melody.times[after] < clear[-1]]
-    return np.interp(times, clear, to_semitones(speech.reading.contour.at(clear))).tolist()
+    times = melody.times[after][melody.times[after] < voiced[-1]]
+    return np.interp(times, voiced, to_semitones(speech.reading.contour.at(voiced))).tolist()

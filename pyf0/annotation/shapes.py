@@ -19,6 +19,8 @@ _DOWNSTEP = 1.5  # under the last accent's peak
 _EARLY_FALL = 3.0  # from the syllable before into the vowel
 _FINAL_RISE = 3.0
 _TURN = 2.0  # so far under its last peak, the end is falling again
+_USUAL_RANGE = 10.0  # of a voice
+_LEAST_SCALE = 0.6  # of a final rise, for the narrowest voice
 _OVERSHOOT = 0.4  # of a large rise, which may sag by this much as the voice fades
 _ABOVE_BOTTOM = 2.2  # a fall that stops higher is not complete
 _UPTURN = 4.0  # over the bottom; a fading voice often drifts up by less
@@ -91,16 +93,16 @@ def end_shape(phrase: Phrase, nucleus: int, voice: PitchRange) -> Shape:
     tail = phrase.between(phrase.offset - _TAIL, phrase.offset)
     tip = phrase.between(phrase.offset - _TIP, phrase.offset)
     tune = phrase.between(rhyme_start(phrase.syllables[nucleus]), phrase.offset)
-    top = max(tip)
-    rise = top - min(tail[: len(tail) - len(tip) + tip.index(top) + 1])
-    if (
-        rise >= _FINAL_RISE
-        and top - tip[-1] < max(_TURN, _OVERSHOOT * rise)
-        and top - voice.bottom >= _UPTURN
-    ):
+    valley = min(tail[: len(tail) - len(tip) + tip.index(max(tip)) + 1])
+    top = max(tail[tail.index(valley) :])
+    rise = top - valley
+    # A narrow voice makes smaller rises.
+    scale = min(max((voice.top - voice.bottom) / _USUAL_RANGE, _LEAST_SCALE), 1.0)
+    has_turned = top - tip[-1] >= max(_TURN, _OVERSHOOT * rise)
+    if rise >= scale * _FINAL_RISE and top - voice.bottom >= scale * _UPTURN and not has_turned:
         # H-H% climbs from the accent on, where L-H% first falls or stays low.
         is_high = largest_fall(tune[: len(tune) - len(tip) + 1] or tune) < _TURN
-        return Shape("high_rise" if is_high else "rise", 0.85)
+        return Shape("high_rise" if is_high else "rise", 0.85 if rise >= _UPTURN else 0.6)
     height = min(tip) - voice.bottom
     if height < _ABOVE_BOTTOM:
         return Shape("low", 0.88 if height < _ABOVE_BOTTOM / 4 else 0.65)
