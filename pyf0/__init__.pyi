@@ -88,7 +88,6 @@ def annotate(
     learn_from: str | int | Path | None = None,
     labels: str | int | Path | None = None,
     tones_tier: str | int | Path | None = None,
-    breaks_tier: str | int | Path | None = None,
     stress_tier: str | int | Path | None = None,
     tier: str | int | Path | None = None,
     phone_tier: str | int | Path | None = None,

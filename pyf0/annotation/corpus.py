@@ -25,7 +25,7 @@ from ..corpus.corrected_tones import (
     annotated_grids,
     take_in_tones,
 )
-from ..corpus.corrections import FOLDER, REJECTED, UNCHECKED
+from ..corpus.corrections import FOLDER, REJECTED
 from ..corpus.earlier_work import given_names, with_study_work
 from ..corpus.fits import Inputs, as_list, files_of, find_recordings
 from ..corpus.job import Job
@@ -129,7 +129,10 @@ class Marker:
             self.strange[mark].append(job.name)
         path = stored.path if stored else None
         self.claimed.update(filter(None, [path]))
-        basis = {"review": review, "adds_labels": bool(marked.labelled.drafts) or review != UNCHECKED}
+        basis = {
+            "review": checked.verdicts.get(marked.written.scheme),
+            "adds_labels": bool(marked.labelled.drafts or stored),
+        }
         return {
             "summary": [marked.summary | {"unknown_marks": " ".join(marks)}],
             "tones": rows,

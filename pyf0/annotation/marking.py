@@ -80,10 +80,10 @@ def drafter_of(draft: Callable[[Speech], list[Tone]] | None, lexical: str | None
     return drafter
 
 
-def _has_own_tones(speech: Speech, settings: Settings) -> bool:
+def _has_own_tones(heard: Heard, grid: Annotation, settings: Settings) -> bool:
     """Return whether there is a tier to measure. The aligner's lexical tones are only the dictionary's."""
-    is_aligners = settings["labels"] and speech.reading.summary.get("alignment") == UNCHECKED
-    return tier_in(speech.reading.annotation, settings, settings["labels"]) is not None and not is_aligners
+    is_aligners = settings["labels"] and heard.reading.summary.get("alignment") == UNCHECKED
+    return tier_in(grid, settings, settings["labels"]) is not None and not is_aligners
 
 
 def label_recording(
@@ -93,7 +93,7 @@ def label_recording(
     lexical = settings["labels"]
     grid = checked.applied(without_found_targets(heard.reading.annotation))
     speech, drafts = heard.speech(grid, settings), None
-    if not _has_own_tones(speech, settings):
+    if not _has_own_tones(heard, grid, settings):
         drafts = checked.drafts.get(lexical or "") or (drafter(speech) if drafter else None)
         if drafts is None:
             return Labelled(speech, grid, [], None, frozenset())
@@ -170,7 +170,10 @@ def mark_recording(heard: Heard, checked: CheckedTones, drafter: Drafter, settin
     notes += [_UNUSED] if scheme in checked.drafts and not labelled.drafts else []
     if labelled.drafts and (name := labelled.drafts.labels.name) != (scheme or TONES):
         notes.append(f'The automatic labels are on tier "{name}", since it has a tier "{scheme or TONES}".')
-    summary = _summary(reading, labelled, targets, notes) | {"review": _review(heard, checked, scheme)}
+    summary = _summary(reading, labelled, targets, notes) | {
+        "review": _review(heard, checked, scheme),
+        "fit_review": reading.summary.get("review"),
+    }
     times = [target.time for target in targets if target.time is not None]
     grid = _adding(grid, of_targets).covering(min(times, default=grid.start), max(times, default=grid.end))
     return Marked(labelled, grid, written, targets, tone_rows(speech, tones, targets), summary)

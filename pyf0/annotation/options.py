@@ -8,7 +8,6 @@ from ..corpus.earlier_work import FITS
 from ..corpus.speakers import HOW
 from ..fitting.auto_alignment import aligning_beyond
 from ..fitting.inputs import INPUT_OPTIONS
-from ..learn.examples import LABELS as _LABELS_TO_PREDICT_FROM
 from ..learn.transcription import TRANSCRIPTION_OPTIONS
 from ..segments.alignment.options import SENTENCES
 from ..tracking.frames import OCTAVE_REPAIR
@@ -23,7 +22,9 @@ LABELS = Option(
     "labels", str, None, "tier with a label for each syllable, such as lexical tones, in place of accents"
 )
 SPEAKERS = Option("speakers", str, None, f"who speaks in each file, for their pitch range: {HOW}")
-TIER_OPTIONS = tuple(option for option in TRANSCRIPTION_OPTIONS if option is not _LABELS_TO_PREDICT_FROM)
+TIER_OPTIONS = tuple(
+    option for option in TRANSCRIPTION_OPTIONS if option.name not in ("labels", "breaks_tier")
+)
 
 OPTION_GROUPS: dict[str, tuple[Option, ...]] = {
     "tones": (INVENTORY, LEARN_FROM, LABELS),

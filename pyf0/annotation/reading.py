@@ -78,7 +78,7 @@ class Heard(NamedTuple):
         return replace(self.reading, annotation=within)
 
     def speech(self, annotation: Annotation, settings: Settings) -> Speech:
-        return Speech.of(self.reading_with(annotation), settings, self.voice)
+        return Speech.of(self.reading_with(annotation), {**settings, "breaks_tier": None}, self.voice)
 
 
 def speaker_ranges(run: Run, jobs: Sequence[Job]) -> dict[str, PitchRange]:

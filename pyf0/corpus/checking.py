@@ -20,6 +20,8 @@ from ..formats.files import change_file, read_text
 from ..formats.tables import original_cell
 from ..models import get_model, model_names
 from .apply_corrections import corrections_for, holds_values, is_same_track
+from .corrected_labels import ALIGN
+from .corrected_tones import ANNOTATE
 from .corrections import (
     ACCEPTED,
     REJECTED,
@@ -39,6 +41,7 @@ from .plans import last_plan
 from .record import Record
 
 _SUMMARY = ".summary.tsv"
+_NO_MODELS = ("pitch", ALIGN, ANNOTATE)  # other commands that write a summary
 
 
 class Entry(NamedTuple):
@@ -65,7 +68,7 @@ def summary_in(path: Path, model: str = "") -> Path:
         raise Pyf0Error(f"{path}: No such folder or file. Give the output folder of Fit a folder.")
     if path.is_file():
         return path
-    found = [each for each in path.glob(f"*{_SUMMARY}") if each.name != f"pitch{_SUMMARY}"]
+    found = [each for each in path.glob(f"*{_SUMMARY}") if each.name.removesuffix(_SUMMARY) not in _NO_MODELS]
     found = [each for each in found if model in ("", each.name.removesuffix(_SUMMARY))]
     if not found:
         raise Pyf0Error(

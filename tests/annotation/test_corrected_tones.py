@@ -1,6 +1,7 @@
 """What the user corrects in an annotation is kept, and reaches other commands."""
 
 import shutil
+from dataclasses import replace
 
 import pytest
 from annotated_folders import (
@@ -16,13 +17,14 @@ from annotated_folders import (
     tiers,
     written,
 )
-from study_folders import visible_files
+from study_folders import InThisProcess, visible_files
 from support import ROOT, grid, intervals, points, read_table, save_grid
 
 import pyf0
 from pyf0.annotation.checking import AnnotatedFile, annotated_files, update_tables
 from pyf0.core.tone_tiers import placed_targets
 from pyf0.corpus.annotated_jobs import with_tones
+from pyf0.corpus.checking import CheckedFile, summary_in
 from pyf0.corpus.discovery import find_jobs
 from pyf0.corpus.plans import identified
 from pyf0.corpus.record import Record
@@ -173,3 +175,23 @@ def test_other_commands_get_the_tones_while_they_hold(folder, out):
         assert labels_given(folder, [out]) == ["a.TextGrid", grids[1]]
     with pytest.warns(UserWarning, match="tones of a were not used"):
         assert labels_given(folder, textgrid=out) == ["a.TextGrid", grids[1]]
+
+
+def test_the_work_on_fits_is_honoured(folder, out):
+    pyf0.fit_corpus(folder, out, model="momel", executor=InThisProcess())
+    assert summary_in(out).name == "momel.summary.tsv"
+    rejected = CheckedFile.open(out, "a", "momel")
+    rejected.save(rejected.work, "rejected")
+    mended = CheckedFile.open(out, "b", "momel")
+    track = replace(mended.work.track, hz=mended.work.track.hz / 2)
+    before = accent(annotate(folder, out))["h_hz"]
+    mended.save(replace(mended.work, track=track, track_edited=True), "")
+    rows = annotate(folder, out)
+    assert {row["file"] for row in rows} == {"b"} and summary(out)["review"] == "rejected"
+    assert accent(rows)["h_hz"] == pytest.approx(before / 2, rel=0.01)
+
+
+def test_the_output_may_lie_among_the_recordings(folder):
+    annotate(folder, folder)
+    correct(folder)
+    assert accents(annotate(folder, folder)) == [("L*+H", "user")] and not list(folder.glob("*.kept-*"))

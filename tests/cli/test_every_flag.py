@@ -82,7 +82,7 @@ ONE_JOB = "-o out -j 1"
 CALLS = [
     f"pitch speech.wav {ONE_JOB}",
     f"align fall.wav {ONE_JOB} --language fi",
-    f"annotate f0 {ONE_JOB}",
+    f"annotate f0 {ONE_JOB} --language en --stress-tier stressed",
     f"fit momel f0/a.PitchTier {ONE_JOB} --method classic --contour-points 0",
     "synth fits/a.momel.json -o out",
     "refit fits/a.momel.json f0/a.PitchTier -o out",
