@@ -13,8 +13,9 @@ from speed import cpu_seconds, one_core
 
 import pyf0
 
-_LANGUAGES = {"english": "en", "mandarin": "cmn", "tunes": "en", "creak": "en"}
+_LANGUAGES = {"english": "en", "mandarin": "cmn", "tunes": "en"}
 _REPEATS = 3
+_MOST_FILES = 20
 
 
 class _InThisProcess(Executor):
@@ -39,7 +40,7 @@ def cost(data: Path) -> Rows:
     """CPU time of drafting, measuring and writing a folder, less that of `pitch` on it, in multiples of To Pitch."""
     rows = []
     for name, paths in sets_in(data, tuple(_LANGUAGES), "*.wav").items():
-        paths = paths[:40]
+        paths = paths[:_MOST_FILES]
         sounds = [parselmouth.Sound(str(path)) for path in paths]
         with one_core():
             to_pitch = cpu_seconds(parselmouth.Sound.to_pitch, sounds)

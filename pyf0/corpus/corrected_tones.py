@@ -6,6 +6,7 @@ through. They are found by comparing the TextGrid with the `Written` tiers that 
 
 from __future__ import annotations
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -54,6 +55,15 @@ def _places(tiers: Iterable[Tier]) -> dict[tuple[str, int], Tier]:
 
 def _marks(tier: Tier) -> Sequence[Any]:
     return tier.intervals if isinstance(tier, IntervalTier) else tier.points
+
+
+def _tier(content: Row) -> Tier:
+    """Return a tier of a correction, which may have been edited by hand."""
+    tier = tier_of(content)
+    has_texts = all(isinstance(text, str) for text in (tier.name, *(mark.label for mark in _marks(tier))))
+    if not has_texts or not all(math.isfinite(time) for mark in _marks(tier) for time in mark[:-1]):
+        raise ValueError("a tier's name, label or time")
+    return tier
 
 
 def _holding(tier: Tier, marks: Iterable[Any]) -> Tier:
@@ -105,7 +115,7 @@ class Drafts(NamedTuple):
 
     @classmethod
     def of(cls, content: Row) -> Drafts:
-        return cls(*(tier_of(content[name]) for name in cls._fields))
+        return cls(*(_tier(content[name]) for name in cls._fields))
 
 
 class Written(NamedTuple):
@@ -200,12 +210,12 @@ class CheckedTones:
             raise Pyf0Error(f'A verdict is neither "{ACCEPTED}" nor "{REJECTED}". Mend it.')
         return cls(
             tuple(
-                TierChange(int(each["namesakes_before"]), tier_of(each["removed"]), tier_of(each["added"]))
+                TierChange(int(each["namesakes_before"]), _tier(each["removed"]), _tier(each["added"]))
                 for each in content["changes"]
             ),
-            tuple(map(tier_of, content["further"])),
+            tuple(map(_tier, content["further"])),
             {scheme: Drafts.of(own) for scheme, own in content["drafts"].items()},
-            tuple(Point(float(time), label + "") for time, label in content["targets"]),
+            tuple(_marks(_tier({"name": "", "points": content["targets"]}))),
             dict(content["verdicts"]),
         )
 

@@ -178,7 +178,7 @@ def test_other_commands_get_the_tones_while_they_hold(folder, out):
 
 
 def test_the_work_on_fits_is_honoured(folder, out):
-    pyf0.fit_corpus(folder, out, model="momel", executor=InThisProcess())
+    pyf0.fit_corpus("momel", folder, out, executor=InThisProcess())
     assert summary_in(out).name == "momel.summary.tsv"
     rejected = CheckedFile.open(out, "a", "momel")
     rejected.save(rejected.work, "rejected")
