@@ -16,6 +16,7 @@ from .features import Cues, cues_of
 from .speech import ACCENT, END_TONE, INITIAL_TONE, LEXICAL, Speech, Tone
 
 NAMES = {ACCENT: "accents", END_TONE: "end tones", INITIAL_TONE: "initial tones", LEXICAL: "lexical tones"}
+_MOST_LABELS = 80  # of one kind; more are words or phones, and memory grows with their square
 _PARTS = 5  # of a lone recording, which stand in for sentences
 
 
@@ -100,6 +101,12 @@ class Material:
                 "There is nothing to learn from: no recording has both F0 and labelled syllables. "
                 "Label a few dozen recordings first."
             )
+        for kind, own in labels.items():
+            if len(different := sorted(set(own) - {""})) > _MOST_LABELS:
+                raise Pyf0Error(
+                    f"The {NAMES[kind]} have {len(different)} different labels ({first_few(different)}), and at "
+                    f"most {_MOST_LABELS} can be learnt. Use a tier that holds the tones alone."
+                )
         lesson = np.repeat(np.arange(len(lessons)), [len(own.judged) for own in lessons])
         sentences = without_slips([own.sentence for own in lessons])
         return cls(

@@ -223,6 +223,12 @@ def test_nothing_is_learnt_or_drafted_without_f0_or_labels():
             learn_scheme(useless, lexical=True)
 
 
+def test_a_tier_of_words_is_refused():
+    lessons = [relabelled(own, 0, own.name) for own in lexical_lessons(81, 1)]
+    with pytest.raises(Pyf0Error, match=r"81 different labels \(f0, f1, "):
+        learn_scheme(lessons, lexical=True)
+
+
 def test_kappa_of_a_table_worked_by_hand():
     given, drafted = np.repeat([[0, 0, 1, 1], [0, 1, 0, 1]], [20, 5, 10, 15], axis=1)
     assert kappa(given, drafted) == pytest.approx((0.7 - 0.5) / (1 - 0.5))
