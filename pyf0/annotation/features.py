@@ -151,6 +151,12 @@ def _level_cues(speech: Speech, layout: _Layout) -> list[Array]:
     return [peak - _local_mean(peak), thirds - peak[:, None]]
 
 
+def _as_tracked(speech: Speech) -> Melody:
+    """Return the melody with every voiced frame. A quick dip that looks like a consonant's may be a low tone."""
+    melody = melody_of(speech)
+    return melody._replace(st=bridged(to_semitones(speech.reading.contour.at(melody.times))))
+
+
 def _rhyme_cues(speech: Speech, melody: Melody, rhyme: _Spans) -> list[Array]:
     """Return the melody from the vowel's onset on, which is the part that bears a tone."""
     fine = _heights(speech, melody, rhyme.times(_FINE))
@@ -172,12 +178,10 @@ def _vowel_cues(speech: Speech, melody: Melody, layout: _Layout) -> list[Array]:
     start, end = layout.voiced
     onset = np.clip([vowel_onset(speech, index) for index in range(start.size)], start, end)
     duration = layout.whole.end - onset + _SHORTEST
-    # A quick dip that the melody passes over as a consonant's may be a low tone.
-    tracked = melody._replace(st=bridged(to_semitones(speech.reading.contour.at(melody.times))))
     return [
         np.log(duration),
         *_rhyme_cues(speech, melody, _Spans(onset, end)),
-        *_rhyme_cues(speech, tracked, _Spans(onset, end)),
+        *_rhyme_cues(speech, _as_tracked(speech), _Spans(onset, end)),
         *_largest_rise(melody, _Spans(onset, end[layout.neighbour(1)]), duration),
     ]
 
@@ -205,9 +209,9 @@ def _stress_cues(speech: Speech, melody: Melody, layout: _Layout) -> list[Array]
     ]
 
 
-def cues_of(speech: Speech) -> Cues:
-    """Return the cues from each source that this recording has."""
-    melody = melody_of(speech)
+def cues_of(speech: Speech, lexical: bool) -> Cues:
+    """Return the cues from each source that this recording has. Lexical tones are too quick to be smoothed."""
+    melody = _as_tracked(speech) if lexical else melody_of(speech)
     layout = _layout(speech, melody)
     columns = {MELODY: _melody_cues(speech, melody, layout) + _vowel_cues(speech, melody, layout)}
     if speech.reading.db.size:

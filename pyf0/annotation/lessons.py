@@ -57,8 +57,8 @@ def _content(lesson: Lesson) -> tuple[list[float], bytes]:
     return [own.end for own in lesson.speech.syllables], lesson.speech.reading.contour.hz.tobytes()
 
 
-def _stacked(lessons: Sequence[Lesson]) -> Cues:
-    each = [cues_of(lesson.speech) for lesson in lessons]
+def _stacked(lessons: Sequence[Lesson], lexical: bool) -> Cues:
+    each = [cues_of(lesson.speech, lexical) for lesson in lessons]
     widths = {source: own.shape[1] for cues in each for source, own in cues.items()}
     return {
         source: np.vstack(
@@ -111,7 +111,7 @@ class Material:
         sentences = without_slips([own.sentence for own in lessons])
         return cls(
             lessons,
-            _stacked(lessons),
+            _stacked(lessons, lexical),
             {kind: np.array(own) for kind, own in labels.items() if any(own)},
             lesson,
             np.concatenate([own.judged for own in lessons]),

@@ -181,7 +181,7 @@ class Scheme:
         """Return the likeliest tones in order of time, or none if there is no F0."""
         if not has_f0(speech):
             return []
-        cues, tones = cues_of(speech), []
+        cues, tones = cues_of(speech, LEXICAL in self._labels), []
         for kind, labels in self._labels.items():
             chances = self._labeller(kind, cues).chances(cues)
             best = labels.likeliest(chances)

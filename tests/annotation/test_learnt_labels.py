@@ -136,7 +136,7 @@ def test_variants_count_together_against_another_label():
 
 def test_the_text_of_a_syllable_is_no_cue():
     plain, telling = (
-        cues_of(speech_of(["high", "fall"], np.random.default_rng(0), texts=texts))
+        cues_of(speech_of(["high", "fall"], np.random.default_rng(0), texts=texts), lexical=True)
         for texts in (["ma", "ma"], ["ma1", "shang4"])
     )
     np.testing.assert_equal(plain, telling)
