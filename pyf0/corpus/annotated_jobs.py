@@ -106,11 +106,16 @@ def with_tones(jobs: Sequence[Job], records: Sequence[Record]) -> list[Job]:
             if basis["review"] == REJECTED:
                 rejected.append(job.name)
                 return job
+            if job.labels and job.labels[0].absolute() == grid.path and not job.is_earlier:
+                return job  # the user named that very file
             if each.holds(grid, basis, job):
                 return replace(job, labels=(grid.path,), are_labels_named=True)
             if basis["adds_labels"] or not each.record.is_unchanged(grid.file):
                 stale.append(job.name)
-                return job
+                # An earlier run may have given it the grid.
+                return (
+                    replace(job, labels=tuple(map(Path, basis["labels"]))) if grid.path in job.labels else job
+                )
         return job
 
     jobs = list(map(given_tones, jobs))
