@@ -18,7 +18,7 @@ from .speech import Speech, Syllable
 _PHRASE_PAUSE = 0.2  # s; a shorter gap may be a stop's closure
 _HESITATION = 0.5  # s; a shorter pause after a function word is a search for the next word
 _ONSET_SHARE = 0.3  # of a syllable; the usual length of its onset, for where no vowel is labelled
-_LEAST_RUN_ON = 5  # frames
+_LEAST_RUN_ON = 5  # frames; a consonant perturbs fewer
 _LEAST_SPAN = 3.0  # st; in a flatter phrase, jitter would count as movement
 
 

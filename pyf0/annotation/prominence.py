@@ -49,8 +49,7 @@ POINTS = Cues(
     unstressed=-0.8,
 )
 RIVALRY = 0.45  # the share of its lag behind the strongest syllable near it that a syllable loses as well
-EVEN_ODDS = 0.1  # points
-EVEN_ODDS_WITHOUT_WORDS = 0.1
+EVEN_ODDS = 0.1  # the points at which an accent is as likely as none
 _LEAST_CHANCE = (
     0.4  # under a half, since a wrong accent is sooner seen and deleted than a missing one is added
 )
@@ -74,9 +73,8 @@ def accent_chances(speech: Speech, phrase: Phrase) -> dict[int, float]:
     of_candidates = np.full(len(points), -np.inf)
     of_candidates[candidates] = [points[index] for index in candidates]
     best = _greatest_near(phrase, of_candidates.tolist())
-    even = EVEN_ODDS if _has_words(phrase) else EVEN_ODDS_WITHOUT_WORDS
     return {
-        index: logistic(points[index] - RIVALRY * (best[index] - points[index]) - even)
+        index: logistic(points[index] - RIVALRY * (best[index] - points[index]) - EVEN_ODDS)
         for index in candidates
     }
 
