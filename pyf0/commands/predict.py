@@ -38,11 +38,15 @@ _OWN_RANGE = Option(
 
 
 def _file_options(_: object) -> Groups:
+    from ..corpus.earlier_work import FITS
     from ..corpus.tasks import EXPORT, PLOT, RESYNTHESIZE
 
     output = (RESYNTHESIZE, DURATIONS, PLOT, *PLOT_STYLE_OPTIONS, EXPORT, CHANNEL)
     return {
-        "prediction": PREDICT_OPTIONS,
+        "prediction": (
+            *PREDICT_OPTIONS,
+            replace(FITS, help="an output folder of annotate, whose tones are used"),
+        ),
         "output (a resynthesis takes the sound beside the TextGrid)": output,
     }
 

@@ -19,7 +19,7 @@ _DRAW = Option(
     "plot", bool, False, "draw the mean contours with their 95% bands in the Picture window", label="Draw"
 )
 _OPEN_PAGE = Option("open_page", bool, False, f"open {PAGE_NAME} in the web browser", label="Open the page")
-_TABLES = ("means.tsv", "differences.tsv", "measures.tsv", "parameter_means.tsv")
+_TABLES = ("means.tsv", "differences.tsv", "measures.tsv", "tone_means.tsv", "parameter_means.tsv")
 
 
 def run(call: Call) -> Result:

@@ -51,6 +51,13 @@ def free_name(annotation: Annotation, name: str) -> str:
     return name
 
 
+def own_name(name: str) -> str:
+    """Return the name that a tier would have had if the user had not taken it."""
+    while name.startswith(_OURS):
+        name = name.removeprefix(_OURS)
+    return name
+
+
 def added_tier(annotation: Annotation, name: str) -> Tier | None:
     """Return the tier that `free_name` named last."""
     found = None
@@ -58,6 +65,12 @@ def added_tier(annotation: Annotation, name: str) -> Tier | None:
         found = [tier for tier in annotation.tiers if fold(tier.name) == fold(name)][-1]
         name = _OURS + name
     return found
+
+
+def drafted_or_named(annotation: Annotation, name: str) -> Tier:
+    """Return the tier of this name or, if that is empty, the drafts that pyf0 wrote in its stead."""
+    tier = annotation.find(name)
+    return tier if labelled_marks(tier) else added_tier(annotation, _OURS + name) or tier
 
 
 def drafts_name(lexical: str | None) -> str:

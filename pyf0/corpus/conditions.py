@@ -15,6 +15,7 @@ from ..core.errors import Pyf0Error, UsageError, blaming, suggest, warn
 from ..core.options import Option, Settings
 from ..core.spelling import spelt
 from ..core.tiers import Annotation, Interval, IntervalTier, Tier, composed, fold, shown
+from ..core.tone_tiers import drafted_or_named
 from ..core.units import SAME_TIME
 from ..fitting.inputs import read_annotation
 from ..formats.conditions import read_conditions, slips_in
@@ -211,7 +212,7 @@ def tier_levels(
     annotation: Annotation, tiers: Sequence[str], start: float, end: float, tokens: IntervalTier
 ) -> Levels:
     """Return a token's levels of the conditions that `Conditions.tiers` names. A missing tier is an error."""
-    return {name: level_in(annotation.find(name), start, end, tokens) for name in tiers}
+    return {name: level_in(drafted_or_named(annotation, name), start, end, tokens) for name in tiers}
 
 
 def _merge(into: dict[str, Levels], more: Iterable[Levels], source: str) -> None:

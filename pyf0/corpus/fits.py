@@ -22,6 +22,7 @@ from ..models import fitting_models, get_model, model_names
 from ..runtime.workers import Workers
 from ..segments.alignment.options import SENTENCES
 from .aligned_jobs import with_alignments, with_earlier_alignments
+from .annotated_jobs import with_tones
 from .conditions import CONDITION_OPTIONS, find_conditions, with_conditions
 from .corrections import corrections_sentence
 from .discovery import find_jobs
@@ -154,7 +155,10 @@ def run_fits(
             ]
             estimation = SpeakerEstimation(model, own, named, folder.folder)
             jobs = _plan(folder, estimation, choice, found, inputs, workers, for_aligning)
-            plans[model] = with_corrections(jobs, [folder], model)
+            jobs = with_corrections(jobs, [folder], model)
+            if "targets" in own and own["targets"] in (None, "points"):  # it can go through those of annotate
+                jobs = with_tones(jobs, [folder])
+            plans[model] = jobs
             save_plan(folder, model, jobs, n_parts)
         if shard:
             folder.let_others_in()

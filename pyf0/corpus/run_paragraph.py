@@ -10,6 +10,7 @@ from typing import Any
 from ..core.aligned import WRONG_TEXT, AlignedLabels
 from ..core.labels import Row
 from ..core.options import Settings
+from ..core.used_drafts import AUTOMATIC_TARGETS, THROUGH_TARGETS
 from ..fitting.methods import SUPPORTED, Analysis, counted, listed, paragraph
 from ..models import model_names
 from .corrections import ACCEPTED, REJECTED
@@ -42,6 +43,7 @@ def _analysis(row: Row, settings: Settings) -> Analysis:
     model = row["model"] if row.get("model") in model_names() else ""
     error = math.nan if row.get("rmse_st") in _MISSING else float(row["rmse_st"])
     history = [SUPPORTED] * (row.get("n_firm") not in _MISSING)
+    history += [THROUGH_TARGETS] * (AUTOMATIC_TARGETS in str(row.get("notes")))
     marks = (*str(row.get("edited")).split(), row.get("review"))
     history += [clause for mark, clause in _REVIEWS.items() if mark in marks]
     aligned = (

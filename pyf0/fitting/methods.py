@@ -20,6 +20,7 @@ from ..core.options import Option, Settings
 from ..core.results import BaseResult
 from ..core.support import supported_rows, without_stale_support
 from ..core.unused import effective
+from ..core.used_drafts import AUTOMATIC_TARGETS, THROUGH_TARGETS
 from ..core.version import VERSION
 from ..models import get_model
 from ..tracking.options import AUTOCORRELATION_OPTIONS, PITCH_FLOOR, TRACKING_OPTIONS
@@ -83,7 +84,8 @@ def analysis_of(fit: Fit, recording: str = "") -> Analysis:
         )
     model = get_model(fit.model)
     is_supported = bool(supported_rows(model, without_stale_support(model, fit).parameters))
-    history = (*fit.history, *[SUPPORTED] * is_supported)
+    is_automatic = any(AUTOMATIC_TARGETS in note for note in fit.notes)
+    history = (*fit.history, *[SUPPORTED] * is_supported, *[THROUGH_TARGETS] * is_automatic)
     recording = recording or fit.source or fit.name
     return Analysis(
         recording,

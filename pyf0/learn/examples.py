@@ -17,6 +17,7 @@ from ..core.model import Parameters
 from ..core.options import Option, Settings
 from ..core.spelling import spelt
 from ..core.tiers import Annotation, Interval, IntervalTier, Tier, shown
+from ..core.tone_tiers import drafted_or_named
 from ..core.units import SAME_TIME, ST_PER_NEPER, Array
 
 LABELS = Option("labels", list, None, "tiers whose labels to learn from, the most important first")
@@ -94,7 +95,7 @@ def syllable_labels(
     annotation: Annotation, syllables: Sequence[Interval], names: Sequence[str]
 ) -> list[tuple[str, ...]]:
     """Return each syllable's labels: an interval tier's at its middle, a point tier's inside it."""
-    tiers = [annotation.find(name) for name in names]
+    tiers = [drafted_or_named(annotation, name) for name in names]
     spoken = IntervalTier("", tuple(syllables))
     return [tuple(shown(_label_of(syllable, tier, spoken)) for tier in tiers) for syllable in syllables]
 

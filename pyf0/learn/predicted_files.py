@@ -10,7 +10,10 @@ from typing import Any
 from ..core.errors import Pyf0Error
 from ..core.options import Settings
 from ..core.unused import unused_notes
+from ..corpus.aligned_jobs import other_folder
+from ..corpus.annotated_jobs import with_tones
 from ..corpus.discovery import Job, find_jobs
+from ..corpus.earlier_work import FITS
 from ..corpus.fits import Inputs, as_list, files_of
 from ..corpus.job import absolute
 from ..corpus.output_folder import NewFiles, OutputFolder
@@ -65,7 +68,10 @@ def run_prediction(
         # A prediction is its labels', whatever sound lies beside them.
         jobs = with_taken_models((replace(job, copy_of="") for job in jobs), folder, label, [trained.model])
         save_plan(folder, label, jobs)
+        plain, jobs = jobs, with_tones(jobs, [*other_folder(folder, settings["fits"]), folder])
         run = run_jobs(folder, label, partial(_predict_task, trained), jobs, workers, "Predicting")
         write_run(folder, run, ("summary", "parameters"), f"{trained.model}.predicted", with_methods=False)
     run.notes += plan_notes(jobs)
+    if jobs == plain:
+        run.notes += unused_notes([FITS], settings, "since it holds no tones for these labels")
     return run, output / f"{trained.model}.predicted.summary.tsv"

@@ -22,6 +22,7 @@ from ..core.shapes import EvaluationRow
 from ..core.spelling import spelt
 from ..core.tiers import Annotation
 from ..core.unused import Watched, about_options
+from ..core.used_drafts import draft_sentences
 from ..core.utterance import Utterance
 from ..corpus.output_folder import OutputFolder
 from ..fitting.fits import make_fit, measured_against, with_tiers
@@ -37,7 +38,7 @@ from .evaluation import REGISTER_GIVEN, register_caveat
 from .examples import LABELS, Range
 from .learners import get_learner
 from .trained import Trained, fingerprints, trained_of
-from .transcription import TRANSCRIPTION_OPTIONS
+from .transcription import TRANSCRIPTION_OPTIONS, drafts_behind
 
 TRAINED_VERSION = 2
 RULES = "apl"
@@ -158,6 +159,7 @@ def predict_annotation(trained: Trained, annotation: Annotation, target: Range, 
     own = Watched(trained.settings | given)
     script = learner.read(annotation, own if "classes" in own else learner.settle([annotation], own))
     notes = [
+        *draft_sentences(drafts_behind(script, annotation, own)),
         *script.notes,
         f"Predicted for a mean of {target.mean:.1f} Hz and a deviation of {target.sd:.1f} Hz.",
     ]

@@ -19,8 +19,10 @@ from ..core.spelling import spelt
 from ..core.tiers import index_within
 from ..core.units import FRAME_STEP, to_semitones
 from ..core.unused import Watched, about_options
+from ..core.used_drafts import UsedDrafts, draft_sentences
 from ..core.utterance import Utterance
 from ..corpus.aligned_jobs import other_folder, scratch_folder, with_alignments
+from ..corpus.annotated_jobs import with_tones
 from ..corpus.conditions import CONDITION_OPTIONS, Conditions, find_conditions, from_pattern, groups_of
 from ..corpus.corrections import REJECTED, corrections_sentence
 from ..corpus.earlier_work import FITS, given_names, settings_as_fitted, with_study_work
@@ -44,6 +46,7 @@ from .examples import Example, Learner, speaker_ranges
 from .learners import get_learner
 from .repetitions import sentences_of, text_of
 from .trained import Trained, fingerprints
+from .transcription import drafts_behind
 
 TRAINING_OPTIONS = (
     Option("speakers", str, None, f"who speaks in each file: {HOW}"),
@@ -177,9 +180,12 @@ def train_on(
     watched = Watched(settings)
     settings = learner.settle([u.annotation for u in utterances if u.annotation], watched)
     examples, recordings, analyses = [], list[str](), list[Analysis]()
+    drafts = list[UsedDrafts]()
     for utterance in utterances:
         try:
             examples.append(_example(learner, utterance, settings))
+            if utterance.annotation:
+                drafts += drafts_behind(examples[-1].script, utterance.annotation, settings)
             recordings += fingerprints(utterance)
             analyses.append(
                 Analysis(
@@ -217,6 +223,7 @@ def train_on(
     how = _how_validated(settings["folds"], len(set(groups)), grouping)
     notes = [
         f"Trained on {syllables} syllables in {len(examples)} files by {len(ranges)} speaker(s). {how}",
+        *draft_sentences(drafts),
         *notes,
     ]
     notes += [*learner.remarks(parameters, settings), *(f"Left out: {failure}" for failure in failures)]
@@ -229,7 +236,7 @@ def train_on(
     notes += unused
     notes += own_caveats  # last, where the report puts them just above the errors
     speakers = {name: list(own) for name, own in ranges.items() if name}
-    methods = _methods_paragraph(learner, analyses, settings, notes[0])
+    methods = _methods_paragraph(learner, analyses, settings, " ".join([notes[0], *draft_sentences(drafts)]))
     by_file = _with_conditions(by_file, conditions)
     return Trained(
         learner.name,
@@ -265,6 +272,7 @@ def _read_files(
     with scratch_folder() as scratch:
         with_copies = with_alignments(with_copies, scratch, settings, workers, records)
         jobs = with_study_work(with_copies, record, settings["fits"])
+        jobs = with_tones(jobs, records)
         results = run_all(_read, [job for job in jobs if not job.copy_of and not job.has_wrong_text], workers)
     failures += [result.message for result in results if isinstance(result, Failure)]
     read = [result for result in results if not isinstance(result, Failure)]

@@ -28,6 +28,8 @@ from ..core.tier_names import (
     WORD_TIERS,
 )
 from ..core.tiers import Annotation, Interval, IntervalTier, Point, Tier, fold, shown
+from ..core.tone_tiers import drafted_or_named
+from ..core.used_drafts import UsedDrafts, used_drafts
 from ..segments.pauses import spoken, spoken_phones
 from ..segments.phone_sets import VOWEL, alphabet_of, is_stressed, sonority
 from ..segments.syllabify import building_choices
@@ -129,6 +131,14 @@ def read_transcription(
         script.stressed = [bool(accents) for accents in script.accents]
         script.notes.append("With no marks of stress, the accented syllables counted as the stressed ones.")
     return script
+
+
+def drafts_behind(script: Script, annotation: Annotation, settings: Settings) -> list[UsedDrafts]:
+    """Return the automatic ones among the tiers that a learner's script was read from."""
+    tiers = [drafted_or_named(annotation, name) for name in settings.get("labels") or ()]
+    if isinstance(script, Transcription):
+        tiers.append(tone_tier(annotation, settings))
+    return used_drafts(annotation, tiers)
 
 
 def read_syllables(annotation: Annotation, settings: Settings) -> Transcription:

@@ -15,6 +15,7 @@ from ..core.errors import Pyf0Error, UsageError, suggest, with_source
 from ..core.options import Settings
 from ..core.spelling import spelt
 from ..core.tiers import Annotation, Interval, IntervalTier, PointTier, index_within, shown
+from ..core.tone_tiers import drafted_or_named
 from ..corpus.conditions import labels_of
 from ..corpus.job import Job
 from ..corpus.readings import Reading
@@ -62,7 +63,7 @@ def _labels_in(annotation: Annotation, settings: Settings) -> set[str] | None:
         annotation.find_as(across, IntervalTier)
     if (tier == WHOLE_FILE or asks_for_syllables(tier)) and not annotation.has(tier):
         return None
-    found = annotation.find(tier)
+    found = drafted_or_named(annotation, tier)
     return {shown(mark.label) for mark in (found.points if isinstance(found, PointTier) else found.intervals)}
 
 
@@ -100,7 +101,7 @@ def token_tier(reading: Reading, settings: Settings) -> IntervalTier | PointTier
     name = settings["tier"]
     if name is None or (name == WHOLE_FILE and not reading.annotation.has(name)):
         return None
-    return reading.annotation.find(name)
+    return drafted_or_named(reading.annotation, name)
 
 
 def _wanted(reading: Reading, parts: Sequence[Interval]) -> list[Interval]:
@@ -162,9 +163,10 @@ def _of_points(reading: Reading, tier: PointTier, labels: Labels, settings: Sett
     return [[part for part in parts if part.duration > 0]] if parts else []
 
 
-def token_intervals(reading: Reading, labels: Labels, settings: Settings) -> list[list[Interval]]:
+def token_intervals(
+    reading: Reading, tier: IntervalTier | PointTier | None, labels: Labels, settings: Settings
+) -> list[list[Interval]]:
     """Return the intervals of each of a recording's tokens."""
-    tier = token_tier(reading, settings)
     if tier is None:
         return [[speech_span(reading)]]
     if isinstance(tier, PointTier):

@@ -140,6 +140,8 @@ class Design:
     def of(cls, tokens: Sequence[Token], by: Sequence[str]) -> Design:
         rows = [token.cells for token in tokens]
         columns = {name: [row[name] for row in rows] for name in rows[0] if name != "token"}
+        if "label" not in by:
+            columns["label"] = [token.word or token.label for token in tokens]  # which may be the item
         return cls.of_columns(columns, by)
 
     @classmethod

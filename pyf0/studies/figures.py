@@ -12,6 +12,8 @@ import numpy as np
 from ..core.labels import Row
 from ..core.lists import group_by
 from ..pictures.charts import MOST_PENS, Chart, Pen, Plot, Series, pen_for
+from .accent_tables import ACCENT_TITLES, key_names
+from .accents import TARGETS
 from .chao import ABOUT_LEVELS, CHAO, CHAO_TITLE, LEVELS, chao_curves, numerals
 from .clusters import cluster_name
 from .drawn_curves import ENOUGH, column, difference_curve, mean_curve
@@ -19,12 +21,13 @@ from .shapes import Shapes
 from .stretches import pair_of
 from .study import SCALES, Study
 
-FIGURE_NAMES = ("means", "differences", "components", "scores", "clusters", "parameters")
+FIGURE_NAMES = ("means", "differences", "alignment", "components", "scores", "clusters", "parameters")
 PLOT_SCALES = SCALES | {CHAO: CHAO_TITLE}
 _MOST_PLOTS = 24  # fill a journal's page
 _MOST_MEMBERS = 30  # contours drawn behind a cluster's centre; more would hide each other
 _MOST_STANDS = 12  # along the x axis of a parameter
 _TIME = "Normalised time"
+_FROM_VOWEL = "Time from the vowel's onset (ms)"
 _BLACK, _MEMBER = Pen("#000000"), Pen("#c4c4c4", width=0.4)
 
 Key = tuple[str, ...]
@@ -102,8 +105,13 @@ def _timed_plot(
     return Plot(title, tuple(series), tuple(landmarks[1:-1].tolist()), labels, zero_line)
 
 
-def _time_title(study: Study) -> str:
-    return f"{_TIME} (voiced part)" if study.is_over_voiced_part else _TIME
+def _timed_chart(plots: Sequence[Plot], y_title: str, study: Study, legend_title: str = "") -> Chart:
+    """Return the chart of plots over the study's positions."""
+    x_title = f"{_TIME} (voiced part)" if study.is_over_voiced_part else _TIME
+    if study.is_from_vowel:
+        x_title, plots = _FROM_VOWEL, [replace(plot, rules=(0.0,)) for plot in plots]
+    ends = float(study.positions[0]), float(study.positions[-1])
+    return Chart(tuple(plots), x_title, y_title, ends, legend_title=legend_title)
 
 
 def _divides_speakers(study: Study, name: str) -> bool:
@@ -138,7 +146,7 @@ def means_figure(study: Study, scale: str, grey: bool) -> Figure:
         elif on_levels:  # one legend cannot hold the numerals of several panels
             title += f". {', '.join(tones)}"
         plots.append(_timed_plot(title, curves, study.landmarks, study))
-    chart = Chart(tuple(plots), _time_title(study), PLOT_SCALES[scale], (0, 1), legend_title=colouring.name)
+    chart = _timed_chart(plots, PLOT_SCALES[scale], study, colouring.name)
     caption = f"{study.interval} {ENOUGH}"
     if on_levels:
         chart, caption = replace(chart, y_levels=LEVELS), f"{caption} {ABOUT_LEVELS}"
@@ -166,8 +174,54 @@ def differences_figure(study: Study) -> Figure | None:
         "test, p < 0.05 over all positions and comparisons; see stretches.tsv). A band shows how precise the "
         "difference is at each position alone. It often leaves zero somewhere by chance, and is no test."
     )
-    chart = Chart(tuple(plots), _time_title(study), "Difference (semitones)", (0, 1))
+    chart = _timed_chart(plots, "Difference (semitones)", study)
     return Figure("differences", "Differences", chart, caption + remark) if plots else None
+
+
+def _target_series(name: str, pen: Pen, rows: Sequence[Row]) -> list[Series]:
+    """Return one condition's L and H as points with a bar in either direction, and the line that joins them."""
+    of = {row["measure"]: row for row in rows}
+    letters = [own for own in TARGETS if {f"{own}_delay_ms", f"{own}_range"} <= set(of)]
+    delays, heights = ([of[f"{own}_{what}"] for own in letters] for what in ("delay_ms", "range"))
+    x, y, gaps = column(delays, "mean"), column(heights, "mean"), np.full(len(letters), np.nan)
+    across = np.column_stack([column(delays, "low"), column(delays, "high"), gaps]).ravel()
+    return [
+        Series("", pen._replace(dashed=True, width=0.6), x, y),
+        Series("", pen._replace(dashed=False, width=1.0), across, np.repeat(y, 3) + 0 * across),
+        Series(name, pen, x, y, column(heights, "low"), column(heights, "high"), points=True),
+    ]
+
+
+def _alignment(study: Study, grey: bool) -> Figure | None:
+    colouring, role = _Colouring.of(study, grey), key_names(study)[1]
+    drawn = {f"{letter}_{what}" for letter in TARGETS for what in ("delay_ms", "range")}
+    rows = [row for row in study.tone_means if row["measure"] in drawn and row[role] in ACCENT_TITLES]
+    has_intervals = len({row["interval"] for row in rows}) > 1
+    names = (*colouring.others, *["interval"] * has_intervals)
+    panels, remark = _largest(group_by(rows, lambda row: _key(row, (role, *names))), "tone_means.tsv")
+    plots = []
+    for key, own in panels.items():
+        series = [
+            one
+            for name, pen, places in colouring.split(own)
+            for one in _target_series(name, pen, [own[place] for place in places])
+        ]
+        title = ", ".join(filter(None, [ACCENT_TITLES[key[0]], _title(names, key[1:])]))
+        plots.append(Plot(title, tuple(series), rules=(0.0,)))
+    chart = Chart(
+        tuple(plots), _FROM_VOWEL, "Height in the speaker's range (0–1)", legend_title=colouring.name
+    )
+    # The vowel's onset stays in view, however late the targets are.
+    first, last = chart.x_limits()
+    room = (last - first) / 20
+    chart = replace(chart, x_range=(min(first, -room), max(last, room)))
+    caption = (
+        "The mean valley (L, below) and peak (H, above) of the accents, with 95% confidence intervals for their "
+        "time and height. The vertical line is the onset of the accented vowel. The speaker's range runs from "
+        "the 5th to the 95th percentile of F0. Missing targets are left out, and doubtful ones count. "
+        "Where a bar is lacking, why_na in tone_means.tsv says why."
+    )
+    return Figure("alignment", "Alignment of valleys and peaks", chart, caption + remark) if plots else None
 
 
 def _component_title(number: int, shares: np.ndarray) -> str:
@@ -272,6 +326,7 @@ def figures_of(study: Study, shapes: Shapes, scale: str, grey: bool) -> list[Fig
     figures = [
         means_figure(study, scale, grey),
         differences_figure(study),
+        _alignment(study, grey),
         _components(study, shapes, grey),
         _scores(study, shapes, grey),
         _clusters(study, shapes),

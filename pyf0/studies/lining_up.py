@@ -64,6 +64,8 @@ def lined_up(token: Token, usual: Sequence[str]) -> Token:
         times=token.times[frames],
         hz=token.hz[frames],
         measures=tuple(token.measures[matches[n]] if n in matches else unmeasured for n in range(len(usual))),
+        tones=token.tones
+        and tuple(token.tones[matches[n]] if n in matches else () for n in range(len(usual))),
         parameters=tuple(
             row for row in token.parameters if any(part.start <= row["at"] < part.end for part in parts)
         ),

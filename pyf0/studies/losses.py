@@ -32,21 +32,21 @@ def _shares(token: Token, is_left_out: bool) -> dict[str, float]:
     }
 
 
-def _uneven_note(name: str, shares: dict[tuple[str, ...], list[float]]) -> list[str]:
-    """Return a note if a share differs between conditions by much, and by more than chance."""
+def uneven(what: str, shares: dict[tuple[str, ...], list[float]]) -> str:
+    """Return a sentence if a share differs between conditions by much, and by more than chance."""
     means = {condition: float(np.mean(own)) for condition, own in shares.items() if own}
     ordered = sorted(means, key=means.__getitem__)
     if not ordered or means[ordered[-1]] - means[ordered[0]] < _UNEVEN:
-        return []
+        return ""
     from scipy.stats import kruskal
 
     if kruskal(*filter(None, shares.values())).pvalue > _CHANCE:
-        return []
+        return ""
     low, high = ordered[0], ordered[-1]
-    return [
-        f'The conditions are uneven: {means[high]:.0%} {_SHARES[name]} in "{" ".join(high)}", and {means[low]:.0%} '
-        f'in "{" ".join(low)}". The means show only what was measured, so report this too. See voicing.tsv.'
-    ]
+    return (
+        f'The conditions are uneven: {means[high]:.0%} {what} in "{" ".join(high)}", and {means[low]:.0%} '
+        f'in "{" ".join(low)}".'
+    )
 
 
 def losses(study: Study, tokens: Sequence[Token], left_out: Collection[Token]) -> tuple[list[Row], list[str]]:
@@ -62,4 +62,6 @@ def losses(study: Study, tokens: Sequence[Token], left_out: Collection[Token]) -
             known = shares[name][condition] = [one[name] for one in each if not math.isnan(one[name])]
             row[name] = float(np.mean(known)) if known else math.nan
         rows.append(row)
-    return rows, [note for name, own in shares.items() for note in _uneven_note(name, own)]
+    found = filter(None, (uneven(_SHARES[name], own) for name, own in shares.items()))
+    advice = "The means show only what was measured, so report this too. See voicing.tsv."
+    return rows, [f"{sentence} {advice}" for sentence in found]

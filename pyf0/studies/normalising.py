@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,6 +16,7 @@ from ..core.tiers import Interval
 from ..core.units import FRAME_STEP, SAME_TIME, Array, Floats, to_hertz, to_semitones
 from .measures import GAP_STEPS
 from .study import Study, Token
+from .vowel_time import positions_in_ms
 
 POINTS = Option("points", int, 21, "points in each interval, with both of its ends", low=2, high=1001)
 TIME_OVER = Option(
@@ -29,8 +32,9 @@ _LEAST_SPREAD = 1e-6  # st; a made-up voice may have none
 
 
 def compares_tones(tokens: Sequence[Token], by: Sequence[str]) -> bool:
-    """Return whether the tokens are single intervals, and a condition is named for their tone."""
-    return len(tokens[0].labels) == 1 and any("tone" in name.casefold() for name in by)
+    """Return whether the tokens are single intervals, and a condition is named for their lexical tone."""
+    is_lexical = not tokens[0].is_around_point and not any(token.tones for token in tokens)
+    return is_lexical and len(tokens[0].labels) == 1 and any("tone" in name.casefold() for name in by)
 
 
 def _voiced_parts(token: Token) -> list[Interval]:
@@ -102,8 +106,17 @@ def speaker_rows(tokens: Sequence[Token]) -> list[Row]:
     return rows
 
 
-def normalised(tokens: Sequence[Token], by: Sequence[str], settings: Settings) -> Study:
-    """Return the study without its means. Each of the tokens' intervals gets an equal share of the time."""
+class _Sampled(NamedTuple):
+    """The tokens' contours, with the fields of `Study` that say where they were taken."""
+
+    times: Floats
+    st: Floats
+    measured: Array
+    axis: dict[str, Any]
+
+
+def _in_normalised_time(tokens: Sequence[Token], by: Sequence[str], settings: Settings) -> _Sampled:
+    """Give each of the tokens' intervals an equal share of the time."""
     is_over_voice = _runs_over_voice(tokens, by, settings)
     parts = (_voiced_parts(token) if is_over_voice else token.parts for token in tokens)
     times = np.array([_times(own, settings[POINTS.name]) for own in parts])
@@ -111,20 +124,37 @@ def normalised(tokens: Sequence[Token], by: Sequence[str], settings: Settings) -
     for row, token in zip(measured, tokens, strict=True):
         places = np.minimum(np.arange(row.size) // (settings[POINTS.name] - 1), len(token.labels) - 1)
         row &= ~np.isin(places, token.lacks)
+    labels = [set(column) for column in zip(*(token.labels for token in tokens), strict=True)]
+    axis = {
+        "positions": np.linspace(0, 1, times.shape[1]),
+        "landmarks": np.linspace(0, 1, len(labels) + 1),
+        "landmark_labels": tuple(min(own) if len(own) == 1 else "" for own in labels),
+        "is_over_voiced_part": is_over_voice,
+    }
+    return _Sampled(times, st, measured, axis)
+
+
+def _in_real_time(tokens: Sequence[Token]) -> _Sampled:
+    """Take the F0 at the same times from each token's vowel, so that no mean jumps where some tokens end."""
+    vowels = [token.vowel for token in tokens if token.vowel]
+    positions = positions_in_ms(vowels)
+    times = np.array([vowel.onset + positions / 1000 for vowel in vowels])
+    widened = (
+        replace(token, times=vowel.times, hz=vowel.hz, rim=())
+        for token, vowel in zip(tokens, vowels, strict=True)
+    )
+    st, measured = map(np.array, zip(*map(_contour, widened, times), strict=True))
+    axis = {"positions": positions, "landmarks": positions[[0, -1]], "landmark_labels": ("",)}
+    return _Sampled(times, st, measured, axis | {"is_from_vowel": True})
+
+
+def normalised(tokens: Sequence[Token], by: Sequence[str], settings: Settings) -> Study:
+    """Return the study without its means."""
+    times, st, measured, axis = (
+        _in_real_time(tokens) if tokens[0].vowel else _in_normalised_time(tokens, by, settings)
+    )
     speakers = {row["speaker"]: row for row in speaker_rows(tokens)}
     norm = st - np.array([[speakers[token.speaker]["mean_st"]] for token in tokens])
     spread = np.array([[speakers[token.speaker]["sd_st"]] for token in tokens])
-    labels = [set(column) for column in zip(*(token.labels for token in tokens), strict=True)]
-    return Study(
-        tuple(tokens),
-        tuple(by),
-        positions=np.linspace(0, 1, times.shape[1]),
-        landmarks=np.linspace(0, 1, len(labels) + 1),
-        landmark_labels=tuple(min(own) if len(own) == 1 else "" for own in labels),
-        times=times,
-        st=st,
-        norm=norm,
-        z=norm / np.maximum(spread, _LEAST_SPREAD),
-        measured=measured,
-        is_over_voiced_part=is_over_voice,
-    )
+    z = norm / np.maximum(spread, _LEAST_SPREAD)
+    return Study(tuple(tokens), tuple(by), times=times, st=st, norm=norm, z=z, measured=measured, **axis)

@@ -129,7 +129,8 @@ def _scale(study: Study, settings: Settings) -> str:
 
 def offers_chao(study: Study, settings: Settings) -> bool:
     """Return whether Chao's levels were asked for, or suit the study."""
-    return _scale(study, settings) == CHAO or compares_tones(study.tokens, study.by)
+    suits = compares_tones(study.tokens, study.by) and not study.is_from_vowel
+    return _scale(study, settings) == CHAO or suits
 
 
 def study_figures(study: Study, shapes: Shapes, settings: Settings) -> list[Figure]:
@@ -264,11 +265,13 @@ def _token_data(study: Study, shapes: Shapes, playbacks: Mapping[Token, Playback
             }
         )
     curves = [np.array([row["mean_norm"] for row in rows], float) for rows in means.values()]
+    ends = study.positions[[0, -1]]
+    rules = np.append(study.landmarks, [0] * study.is_from_vowel)
     data = {
         "columns": [*names, "start (s)", *shape_cells, "flags"],
         "filters": [*names[1:], "cluster", "flags"],
-        "positions": study.positions.tolist(),
-        "landmarks": study.landmarks.tolist(),
+        "positions": np.interp(study.positions, ends, (0, 1)).tolist(),
+        "landmarks": np.interp(rules, ends, (0, 1)).tolist(),
         "means": [_tenths(curve, np.isfinite(curve)) for curve in curves],
         "tokens": tokens,
     }

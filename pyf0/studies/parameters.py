@@ -16,6 +16,7 @@ from ..core.labels import Row
 from ..core.model import Model
 from ..core.options import Settings, pick
 from ..core.tiers import IntervalTier
+from ..core.tone_tiers import DRAFTS, own_name
 from ..core.units import SAME_TIME, to_semitones
 from ..core.utterance import Utterance
 from ..corpus.apply_corrections import Corrected, chosen_fit, is_same_track
@@ -42,7 +43,9 @@ def _still_holds(fit: Fit, utterance: Utterance) -> bool:
     then = {tier.name: tier for tier in user_tiers(fit)}
     has_same_labels = all(now[name] == then[name] for name in now.keys() & then.keys())
     contour = measured_part(fit, utterance.contour) or utterance.contour
-    return has_same_labels and not then.keys() < now.keys() and is_same_track(fit.measured, contour)
+    # The tiers that `annotate` adds are no change that the user made to the labels.
+    has_more = then.keys() < now.keys() and not any(own_name(name).startswith(DRAFTS) for name in now)
+    return has_same_labels and not has_more and is_same_track(fit.measured, contour)
 
 
 def _stored_fit(path: Path, utterance: Utterance, settings: Settings) -> tuple[Fit, str]:

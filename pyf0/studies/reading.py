@@ -6,6 +6,7 @@ Only syllables are built here, since they may need the sound.
 
 from __future__ import annotations
 
+from ..annotation.reading import with_syllables
 from ..core.aligned import way_out
 from ..core.errors import Pyf0Error, blaming
 from ..core.findings import Finding
@@ -21,6 +22,10 @@ from ..corpus.runs import Tables
 from ..segments.syllables import MADE_TIER, SYLLABLE_OPTIONS, find_syllables
 from .parameters import NO_FIT, fit_of, placed_rows
 
+_CHECK_TIER = (
+    f'; check tier "{MADE_TIER}"'  # advice that does not hold here, since a study writes no TextGrid
+)
+
 
 def asks_for_syllables(tier: str | None) -> bool:
     """Return whether a tier of this name is built where a recording has none."""
@@ -32,10 +37,13 @@ def _tiers(utterance: Utterance, settings: Settings) -> tuple[Annotation, str]:
     own = utterance.whole_annotation or utterance.annotation
     annotation = own or Annotation((), utterance.contour.start, utterance.contour.end)
     name = settings["syllable_tier"]
+    if name is None and settings.get("needs_vowels"):
+        annotation, notes = with_syllables(utterance, {**settings, "tier": None})
+        return annotation, " ".join(notes).replace(_CHECK_TIER, "")
     if name is None or annotation.has(name):
         return annotation, ""
     syllables = find_syllables(utterance, pick(SYLLABLE_OPTIONS, {**settings, "tier": None}))
-    note = syllables.note.replace(f'; check tier "{MADE_TIER}"', "")  # a study writes no TextGrid
+    note = syllables.note.replace(_CHECK_TIER, "")
     return annotation.adding([IntervalTier(name, tuple(syllables.intervals))]), note
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from itertools import pairwise
 from pathlib import Path
+from typing import NamedTuple
 
 from ..core.labels import Row
 from ..core.results import BaseResult, Table
@@ -21,6 +22,20 @@ SCALES = {
 }
 
 
+class Vowel(NamedTuple):
+    """What a token is lined up on in real time. From `start` to `end` is the part that its contour should show.
+
+    `times` and `hz` are the voiced frames around it, beyond the token's ends too.
+    """
+
+    onset: float
+    start: float
+    end: float
+    times: Floats
+    hz: Floats
+    is_estimated: bool
+
+
 @dataclass(frozen=True, eq=False)
 class Token:
     """One labelled interval of a recording, or several in a row. Times are the recording's, in s.
@@ -32,7 +47,8 @@ class Token:
     time from frame to frame, and `rim` has the time and Hz of the frame on either side, if voicing runs on.
     `recording_span` is the start and end of the whole recording, and `creak` has the spans in which it creaks.
     A token that was lined up with others has its own label as `text`, and `lacks` has the indices of the
-    intervals that only the others have.
+    intervals that only the others have. `tones` has the rows of each interval's accents and boundary tones, if
+    the recording has any. A token whose label is a tone has the text that bears it as `word`.
     """
 
     file: str
@@ -56,6 +72,9 @@ class Token:
     text: str = ""
     lacks: tuple[int, ...] = ()
     is_around_point: bool = False
+    tones: tuple[tuple[Row, ...], ...] = ()
+    word: str = ""
+    vowel: Vowel | None = None
 
     @property
     def parts(self) -> tuple[Interval, ...]:
@@ -92,7 +111,8 @@ class Study(BaseResult):
 
     `positions` run from 0 to 1. `landmarks` are the positions of the tokens' landmarks, 0 and 1 included, and
     `landmark_labels` name the intervals between them ("" where tokens differ). If `is_over_voiced_part`, 0 and 1
-    are where a token's voice starts and ends.
+    are where a token's voice starts and ends. If `is_from_vowel`, positions are in ms from the vowel's onset, and
+    the only landmarks are the first and the last.
 
     The matrices have a row for each token and a column for each position, and no NaN. `times` is in s, `st` in
     semitones re 1 Hz, `norm` in semitones re the speaker's mean, and `z` in the speaker's standard deviations.
@@ -104,6 +124,7 @@ class Study(BaseResult):
     that is subtracted), `position`, `difference_st`, `low_st`, `high_st`, `paired` and the counts.
     `stretches` has the rows of stretches.tsv. `untested` says why a pair (its factor and conditions) can have none.
     `parameter_means` has the `by` names, `model`, `kind`, `parameter`, `mean`, `low`, `high` and the counts.
+    `tone_means` and `tone_differences` have the rows of those tables: the measures of accents and boundary tones.
     `interval` says in a sentence what the bands are. `left_out` counts the tokens for each reason.
     `tables` maps the name of each table written to a line that says what it holds.
     """
@@ -119,6 +140,7 @@ class Study(BaseResult):
     z: Floats = field(repr=False)
     measured: Array = field(repr=False)
     is_over_voiced_part: bool = field(default=False, repr=False)
+    is_from_vowel: bool = field(default=False, repr=False)
     means: tuple[Row, ...] = field(default=(), repr=False)
     differences: tuple[Row, ...] = field(default=(), repr=False)
     stretches: tuple[Row, ...] = field(default=(), repr=False)
@@ -126,6 +148,8 @@ class Study(BaseResult):
         default_factory=dict, repr=False
     )
     parameter_means: tuple[Row, ...] = field(default=(), repr=False)
+    tone_means: tuple[Row, ...] = field(default=(), repr=False)
+    tone_differences: tuple[Row, ...] = field(default=(), repr=False)
     interval: str = field(default="", repr=False)
     left_out: dict[str, int] = field(default_factory=dict)
     notes: tuple[str, ...] = ()

@@ -11,6 +11,7 @@ from ..core.errors import Pyf0Error, UsageError
 from ..core.labels import Row
 from ..core.options import Option, Settings, resolve
 from ..core.spelling import spelt
+from ..core.used_drafts import draft_sentences
 from ..corpus.conditions import CONDITION_OPTIONS
 from ..corpus.corrections import corrections_sentence
 from ..corpus.earlier_work import FITS, given_names
@@ -26,7 +27,9 @@ from ..models import fitting_models, get_model
 from ..runtime.workers import Workers
 from ..segments.alignment.options import SENTENCES
 from ..tracking.frames import OCTAVE_REPAIR
-from .chao import numeral_rows
+from .accent_tables import tone_notes, tone_rows, tone_sentences, with_tone_means
+from .accents import TONE_OPTIONS, TONES
+from .chao import CHAO, numeral_rows
 from .design import Design
 from .lining_up import lined_up, usual_labels
 from .losses import losses
@@ -53,9 +56,11 @@ from .tokens import (
     unused_option_notes,
     why_left_out,
 )
+from .vowel_time import FROM_VOWEL, NO_VOWEL, vowel_notes
 
 OPTION_GROUPS: dict[str, tuple[Option, ...]] = {
-    "tokens": (*TOKEN_OPTIONS, POINTS, TIME_OVER, OCTAVE_REPAIR),
+    "tokens": (*TOKEN_OPTIONS, POINTS, TIME_OVER, FROM_VOWEL, OCTAVE_REPAIR),
+    "accents": TONE_OPTIONS,
     "syllables": BUILT_SYLLABLES,
     "aligning": (*aligning_beyond(BUILT_SYLLABLES), SENTENCES),
     "conditions": (
@@ -75,6 +80,18 @@ OPTION_GROUPS: dict[str, tuple[Option, ...]] = {
 SUMMARY_OPTIONS = tuple(option for group in OPTION_GROUPS.values() for option in group)
 
 
+def _check_real_time(settings: Settings) -> None:
+    normalising = {
+        spelt(TIME_OVER.name): settings[TIME_OVER.name],
+        spelt(POINTS.name): settings[POINTS.name] != POINTS.default,
+        spelt("plot_scale", CHAO): settings["plot_scale"] == CHAO,
+    }
+    for name in filter(normalising.get, normalising):
+        raise UsageError(
+            f"{name} is for normalised time, and {spelt(FROM_VOWEL.name)} for real time. Leave one out."
+        )
+
+
 def _checked(options: Settings) -> Settings:
     settings = resolve(SUMMARY_OPTIONS, options)
     study_style(settings)
@@ -88,6 +105,8 @@ def _checked(options: Settings) -> Settings:
             f"{spelt('model_tier')} is for a model that is fitted here. "
             f"Give it with {spelt('model')} and no {spelt('fits')}."
         )
+    if settings[FROM_VOWEL.name]:
+        _check_real_time(settings)
     check_flags(settings["leave_out"] or ())
     return settings
 
@@ -97,6 +116,11 @@ def _nothing_left(token_set: TokenSet, reasons: Iterable[str], settings: Setting
         return Pyf0Error(token_set.failures[0])
     if not token_set.tokens and all(row["status"] != "ok" for row in token_set.files):
         return Pyf0Error(" ".join(token_set.notes))
+    if not token_set.tokens and settings[TONES.name]:
+        return Pyf0Error(
+            f"No token has a tone of the kind {spelt(TONES.name, settings[TONES.name])}. Label the tones, draft "
+            f"them with annotate into this output folder, or name their tier with {spelt('tones_tier')}."
+        )
     if not token_set.tokens:
         return Pyf0Error(
             f'Tier "{settings["tier"]}" holds no token. Label some, or name another {spelt("tier")}.'
@@ -154,9 +178,12 @@ def _summed_up(token_set: TokenSet, files: NewFiles, settings: Settings) -> Stud
         "files.tsv": token_set.files,
     }
     tables["voicing.tsv"], on_losses = losses(study, token_set.tokens, left_out)
-    tables["measures.tsv"] = measure_rows(found[token] for token in reasons if keeps_measures(reasons[token]))
-    # A voiceless interval still has a duration and an intensity.
-    tables |= _measure_tables(study, [token for token in reasons if reasons[token] in ("", UNVOICED)])
+    with_measures = [found[token] for token in reasons if keeps_measures(reasons[token])]
+    tables |= {"measures.tsv": measure_rows(with_measures), "tone_measures.tsv": tone_rows(with_measures)}
+    # A voiceless interval still has a duration and an intensity, and its targets count as missing.
+    averaged = [token for token in reasons if reasons[token] in ("", UNVOICED, NO_VOWEL)]
+    study, of_tones = with_tone_means(study, averaged, settings[TONES.name])
+    tables |= {**_measure_tables(study, averaged), **of_tones}
     if settings["model"]:
         tables |= _parameter_tables(study, settings["model"])
     study = replace(
@@ -178,25 +205,39 @@ def _summed_up(token_set: TokenSet, files: NewFiles, settings: Settings) -> Stud
         *model_notes(study, design),
         *study_notes(study, list(left_out), token_set.are_speakers_named),
         *time_notes(study),
+        *vowel_notes(study),
+        *tone_notes(study, averaged, settings[TONES.name]),
         *stretch_notes(study),
         *on_losses,
         *unused_option_notes(token_set, settings),
         *token_set.notes,
     )
     study = replace(study, interval=interval_sentence(design), notes=notes)
-    return replace(study, _methods=_paragraph(study, design, token_set, settings))
+    on_tones = tone_sentences(study, averaged, settings[TONES.name])
+    return replace(study, _methods=_paragraph(study, design, token_set, on_tones, settings))
 
 
-def _paragraph(study: Study, design: Design, token_set: TokenSet, settings: Settings) -> str:
+def _timing(study: Study) -> str:
+    if study.is_from_vowel:
+        first, second, last = study.positions[[0, 1, -1]]
+        return f"lined up on the vowel's onset, sampled every {second - first:g} ms from {first:g} to {last:g} ms "
+    over = "over their voiced part " * study.is_over_voiced_part
+    return f"normalised in time to {study.positions.size} positions {over}"
+
+
+def _paragraph(
+    study: Study, design: Design, token_set: TokenSet, on_tones: Sequence[str], settings: Settings
+) -> str:
     """Return the study's paragraph for a methods section."""
     by = f" by {listed(study.by)}" if study.by else ""
     source = f'the tier "{settings["tier"]}"' if settings["tier"] else token_set.source
     sentences = [
         corrections_sentence(token_set.files),
+        *draft_sentences(token_set.drafts),
         f"From {source}, {counted(len(study.tokens), 'token')} of "
-        f"{counted(len(study.speakers), 'speaker')} were normalised in time to {study.positions.size} positions "
-        f"{'over their voiced part ' * study.is_over_voiced_part}"
+        f"{counted(len(study.speakers), 'speaker')} were {_timing(study)}"
         f"and averaged{by}; {sum(study.left_out.values())} more were left out.",
+        *on_tones,
         *model_sentences(design),
         METHOD if study.stretches or (study.differences and not study.untested) else "",
     ]
@@ -212,6 +253,10 @@ def run_summary(
     with OutputFolder.locked(folder, inputs_read) as output:
         remember_output(folder, as_list(inputs))
         token_set = tokens_of_tables(jobs, settings)
+        if token_set and (asked := [o.name for o in (FROM_VOWEL, *TONE_OPTIONS) if settings[o.name]]):
+            raise UsageError(
+                f"{spelt(asked[0])} needs recordings, and this is a table of contours. Leave it out."
+            )
         token_set = token_set or read_tokens(jobs, output, settings, given_names(options), workers)
         with output.writing("summarize") as files:
             study = _summed_up(token_set, files, settings)

@@ -16,9 +16,12 @@ from ..core.labels import Row
 from ..core.options import Option, Settings, pick
 from ..core.spelling import spelt
 from ..core.tiers import Annotation, Interval, IntervalTier, PointTier, index_within
+from ..core.tone_tiers import drafted_or_named
 from ..core.units import FRAME_STEP, SAME_TIME, Floats, to_semitones
 from ..core.unused import unused_notes
+from ..core.used_drafts import UsedDrafts, draft_sentences, used_drafts
 from ..corpus.aligned_jobs import other_folder, with_alignments
+from ..corpus.annotated_jobs import with_tones
 from ..corpus.conditions import Conditions, find_conditions, known_speakers, tier_levels
 from ..corpus.corrections import REJECTED, corrections_sentence
 from ..corpus.earlier_work import with_study_work
@@ -33,7 +36,9 @@ from ..fitting.inputs import INPUT_OPTIONS
 from ..runtime.workers import Workers
 from ..segments.pauses import PAUSES, pause_notes, spoken
 from ..segments.syllables import SYLLABLE_OPTIONS
+from .accents import ROLE, TONE_OPTIONS, Accents
 from .cutting import WHOLE_FILE, Labels, checked_labels, token_intervals, token_tier
+from .heard_tones import ToneReader, with_accents
 from .lining_up import landmarks_of
 from .measures import GAP_STEPS, f0_measures, inside, mean_intensity
 from .notes import file_notes, with_register_flags
@@ -42,6 +47,7 @@ from .reading import asks_for_syllables, read_task
 from .study import NO_LEVEL, Token
 from .tables import TAKEN_NAMES
 from .vowel_ends import VowelEnds
+from .vowel_time import FROM_VOWEL, NO_VOWEL
 
 ANY_FLAG = "all"
 _AROUND = Option(
@@ -147,17 +153,19 @@ def tokens_of(
     levels: dict[str, str],
     tiers: Sequence[str],
     labels: Labels,
+    accents: Accents | None,
     settings: Settings,
 ) -> list[Token]:
     """Cut a recording into tokens. `levels` are its conditions, and each token gets its own from `tiers`."""
-    groups = token_intervals(reading, labels, settings)
+    tier = token_tier(reading, settings)
+    groups = token_intervals(reading, accents.narrowed(tier) if accents else tier, labels, settings)
     spans = [(parts[0].start, parts[-1].end) for parts in groups]
     if reading.db.size and spans and spans[-1][0] > reading.contour.end + _BEYOND_END:
         raise Pyf0Error(
             f"An interval starts at {spans[-1][0]:.2f} s, after the sound's end. Check that they belong together."
         )
     units, vowels = _units(reading, groups, settings), VowelEnds(reading)
-    is_around_points = isinstance(token_tier(reading, settings), PointTier) and settings["across"] is None
+    is_around_points = isinstance(tier, PointTier) and settings["across"] is None
     if is_around_points:  # these may overlap, and each has all that lies in it
         parameters = [rows_of_tokens(reading.parameters, [span], _NO_UNITS)[0] for span in spans]
     else:
@@ -197,7 +205,7 @@ def tokens_of(
                 recording_span=Interval(reading.contour.start, reading.contour.end),
             )
         )
-    return tokens
+    return with_accents(tokens, accents, settings)
 
 
 def check_flags(flags: Sequence[str]) -> None:
@@ -216,12 +224,15 @@ def why_left_out(token: Token, n_intervals: int, settings: Settings) -> str:
         return f"flagged {flags[0]}"
     if len(token.labels) != n_intervals:
         return f"{_UNMATCHED} {n_intervals} in number"
-    return UNVOICED if token.times.size < _FEWEST_FRAMES else ""
+    if token.times.size < _FEWEST_FRAMES:
+        return UNVOICED
+    has_vowel = token.vowel is not None and token.vowel.times.size > 0
+    return NO_VOWEL if settings[FROM_VOWEL.name] and not has_vowel else ""
 
 
 def keeps_measures(reason: str) -> bool:
     """Return whether a token that is left out for this reason, if any, only lacks a contour."""
-    return reason in ("", UNVOICED) or reason.startswith(_UNMATCHED)
+    return reason in ("", UNVOICED, NO_VOWEL) or reason.startswith(_UNMATCHED)
 
 
 @dataclass
@@ -235,6 +246,7 @@ class TokenSet:
     notes: list[str] = field(default_factory=list)
     source: str = "the whole recordings"  # what the tokens come from, if not from a tier
     has_points: bool = False
+    drafts: list[UsedDrafts] = field(default_factory=list)
 
     @property
     def failures(self) -> list[str]:
@@ -244,12 +256,13 @@ class TokenSet:
 def _conditions(jobs: Sequence[Job], settings: Settings) -> tuple[Conditions, list[str]]:
     """Return the conditions, and the `by` names as spelt there. `label` may mean the token's own."""
     by = list(dict.fromkeys(filter(None, settings["by"] or ())))
+    declared = [name for name in by if name != ROLE]
     try:
-        conditions = find_conditions(jobs, settings, by)
+        conditions = find_conditions(jobs, settings, declared)
     except UsageError:
         if "label" not in by:
             raise
-        conditions = find_conditions(jobs, settings, [name for name in by if name != "label"])
+        conditions = find_conditions(jobs, settings, [name for name in declared if name != "label"])
     return conditions, list(dict.fromkeys(conditions.named(name) or name for name in by))
 
 
@@ -291,6 +304,7 @@ def _reading_settings(settings: Settings, given: Sequence[str]) -> dict[str, obj
     syllables = next(filter(asks_for_syllables, (tier, settings["across"])), None)
     needs_tiers = tier not in (None, WHOLE_FILE, syllables)
     own |= {"given": given, "token_tier": tier if settings["model"] and needs_tiers else None}
+    own |= {"needs_vowels": True} if settings[FROM_VOWEL.name] else {}
     own |= {"syllable_tier": syllables, "needs_tiers": needs_tiers} | pick(BUILT_SYLLABLES, settings)
     return pick(INPUT_OPTIONS, settings) | own
 
@@ -300,7 +314,12 @@ def unused_option_notes(token_set: TokenSet, settings: Settings) -> list[str]:
     notes = []
     if not token_set.has_points or settings["across"] not in (None, WHOLE_FILE):
         notes += unused_notes([_AROUND], settings, "on tokens that lie around no points")
-    if not settings["model"] and not any(row.get("syllables") for row in token_set.files):
+    has_tones = any(token.tones for token in token_set.tokens)
+    has_syllables = has_tones or settings[FROM_VOWEL.name]
+    if not has_tones:
+        idle = [option for option in TONE_OPTIONS if not (has_syllables and option.name == "stress_tier")]
+        notes += unused_notes(idle, settings, "where no recording has such a tier of tones")
+    if not (settings["model"] or has_syllables) and not any(row.get("syllables") for row in token_set.files):
         is_aligned = any(row.get("alignment") for row in token_set.files)
         idle = [option for option in BUILT_SYLLABLES if not (is_aligned and option.name == "language")]
         notes += unused_notes(idle, settings, "where no syllables are built")
@@ -315,12 +334,14 @@ def read_tokens(
     others = other_folder(folder, settings["fits"])
     with_copies = with_alignments(with_copies, folder, settings, workers, others)
     jobs = [job for job in with_study_work(with_copies, folder, settings["fits"]) if not job.copy_of]
+    jobs = with_tones(jobs, [*others, folder])
     labels = checked_labels(jobs, settings)
     conditions, by = _conditions(jobs, settings)
     speakers = known_speakers(jobs, settings, conditions)
     run = run_jobs(folder, "summarize", read_task, jobs, workers, "Reading")
     withdraw_renamed(folder, run)
     token_set = TokenSet(by, speakers is not None, notes=plan_notes(with_copies))
+    tone_reader, unmeasured = ToneReader(run, speakers, [*others, folder], settings), list[str]()
     for job, speaker in zip(jobs, speakers or [EVERYONE] * len(jobs), strict=True):
         row: Row = {"file": job.name, "status": "error", "speaker": speaker, "n_tokens": 0}
         token_set.files.append(row)
@@ -334,9 +355,9 @@ def read_tokens(
         tiers = [*conditions.tiers, *([] if speakers else _speaker_tier(reading.annotation, conditions))]
         try:
             with blaming(job.labels[0] if job.labels else job.source):
-                tokens = tokens_of(
-                    job, reading, speaker, dict(conditions.of_files[job.name]), tiers, labels, settings
-                )
+                accents = tone_reader.accents_of(job, reading, unmeasured)
+                levels = dict(conditions.of_files[job.name])
+                tokens = tokens_of(job, reading, speaker, levels, tiers, labels, accents, settings)
         except Pyf0Error as error:
             row["error"] = str(error)
             continue
@@ -347,6 +368,17 @@ def read_tokens(
             notes = pause_notes(tier, settings["pauses"], reading.contour)
             token_set.notes += [f"{job.name}: {note}" for note in notes]
         token_set.tokens += tokens
+        used = [
+            tier,
+            accents.tier if accents else None,
+            *(drafted_or_named(reading.annotation, own) for own in tiers if tokens),
+        ]
+        token_set.drafts += used_drafts(reading.annotation, filter(None, used))
+    if unmeasured:
+        token_set.notes.append(
+            f"The tones of {len(unmeasured)} recording(s) were not measured. {unmeasured[0]}"
+        )
+    token_set.notes += draft_sentences(token_set.drafts)
     name = conditions.named("speaker") or "speaker"
     if not speakers and any(name in token.conditions for token in token_set.tokens):
         token_set.tokens = [_with_own_speaker(token, name) for token in token_set.tokens]

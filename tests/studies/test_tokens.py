@@ -116,7 +116,7 @@ def test_points_mark_tokens_and_a_tone_is_no_pattern(tmp_path):
     study = summarized(tmp_path, tier="tones", labels="H*,L+H*", by="words,tones", points=3)
     assert study.st[:, 1] == pytest.approx([86.5, 87.5], abs=0.01)
     assert [token.conditions["words"] for token in study.tokens] == ["a", "b"]
-    last = summarized(tmp_path, tier="tones", across="words").tokens[-1]
+    last = summarized(tmp_path, tier="tones", across="words", tones="all").tokens[-1]
     assert (last.label, last.start) == ("H-H%", pytest.approx(0.6))
     with pytest.raises(pyf0.UsageError, match="no label"):
         summarized(tmp_path, tier="tones", labels="L*")

@@ -10,14 +10,16 @@ from ...core.errors import Pyf0Error
 from ...core.options import Settings
 from ...core.smoothing import gaussian_smoothed, turning_points
 from ...core.spelling import spelt
-from ...core.tiers import Point, PointTier, Tier
+from ...core.tiers import Annotation, Point, PointTier, Tier
+from ...core.tone_tiers import FOUND_TARGETS, TARGETS, added_tier
 from ...core.units import FRAME_STEP
+from ...core.used_drafts import AUTOMATIC_TARGETS
 from ...core.utterance import Utterance
 from ...segments.pauses import voiced_stretches
 from ...segments.syllables import find_syllables, labelled_syllables
 from ...tracking.frames import Frames
 
-_TARGET_TIERS = ("tone", "targets", "target", "tonal targets", "tones")
+_TARGET_TIERS = (TARGETS, "tone", "target", "tonal targets", "tones")
 _PAUSE = 0.25  # s without voicing; longer than a consonant, so the speech on either side ends in a target
 _SMOOTHING = 2.5  # frames; evens out microprosody and keeps an accent's peak
 _EDGE_FRAMES = 4  # a turn this near the edge of speech is left to the target there
@@ -40,7 +42,10 @@ def place_targets(utterance: Utterance, frames: Frames, settings: Settings) -> P
             raise Pyf0Error(
                 f'Tier "{tier.name}" has fewer than two points. Add targets, or name another {spelt("tier")}.'
             )
-        return Placement(list(tier.points), "points", f'Targets were taken from tier "{tier.name}".')
+        note = f'Targets were taken from tier "{tier.name}".'
+        if tier == _found_targets(utterance.annotation):
+            note += f" {AUTOMATIC_TARGETS}"
+        return Placement(list(tier.points), "points", note)
     if kind == "points":
         utterance.require_readable_labels()
         raise Pyf0Error(
@@ -61,6 +66,11 @@ def place_targets(utterance: Utterance, frames: Frames, settings: Settings) -> P
     return Placement(turns, "turning-points", "Targets lie at the turning points of the contour.")
 
 
+def _found_targets(annotation: Annotation | None) -> Tier | None:
+    """Return the tier of targets that `annotate` wrote, as the user has left it."""
+    return added_tier(annotation, TARGETS) if annotation and annotation.has(FOUND_TARGETS) else None
+
+
 def _point_tier(utterance: Utterance, settings: Settings) -> PointTier | None:
     """Return the tier of targets, if there is one and no other kind of targets was asked for."""
     kind = settings["targets"]
@@ -71,7 +81,7 @@ def _point_tier(utterance: Utterance, settings: Settings) -> PointTier | None:
     if is_named:
         tier = utterance.tiers_for(spelt("tier")).find(settings["tier"])
     elif utterance.annotation:
-        tier = utterance.annotation.usual(_TARGET_TIERS, PointTier)
+        tier = _found_targets(utterance.annotation) or utterance.annotation.usual(_TARGET_TIERS, PointTier)
     if not isinstance(tier, PointTier):
         return None
     # A nearly empty tier that nobody asked for is passed over.
