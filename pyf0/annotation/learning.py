@@ -20,7 +20,8 @@ NONE = "(none)"  # in tables, for a syllable without a label
 _MOST_STRAYS = 0.05  # share of the labels outside their usual sites, up to which only those sites are counted
 _FOLDS = 5
 _FOLDS_CROSSED = 3  # of speakers and of sentences, since each pair of folds needs a model
-_FOLDS_ALONE = 10  # where only one thing is held out, as with one speaker, whose examples are often few
+_MOST_FOLDS = 30  # of one speaker; with few examples, the luck of the deal would move the figure
+_EFFORT = 12_000  # folds times syllables, which bounds the time
 
 
 class Evaluation(NamedTuple):
@@ -53,7 +54,8 @@ def _designs(material: Material) -> dict[str, Array]:
     if not groups.any():
         return {}
     if not material.speaker.any():
-        return {name: _folds(material, groups, _FOLDS_ALONE)[:, None]}
+        count = int(np.clip(_EFFORT // groups.size, _FOLDS, _MOST_FOLDS))
+        return {name: _folds(material, groups, count)[:, None]}
     speakers, others = (_folds(material, own, _FOLDS)[:, None] for own in (material.speaker, groups))
     if not material.sentence.any():
         return {"speakers": speakers, name: others}
