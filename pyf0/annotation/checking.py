@@ -86,7 +86,7 @@ def _same_drafts(written: Written, settings: Settings) -> Drafter:
     def draft(speech: Speech) -> list[Tone]:
         return tones_drafted_in(speech, written.drafts and written.drafts.automatic, settings, lexical) or []
 
-    return drafter_of(draft, lexical)
+    return drafter_of(draft, lexical, written.drafts.method if written.drafts else "")
 
 
 def _write_again(folder: OutputFolder, names: Sequence[str]) -> dict[str, str]:
@@ -200,5 +200,5 @@ def update_tables(output: Path) -> list[str]:
             if not (job.name in planned or job.copy_of or job.has_wrong_text)
         }
         run = AnnotatedRun(folder.folder, ANNOTATE, jobs, failed | errors)
-        write_tables(folder, run, choices["settings"], choices["method"])
+        write_tables(folder, run, choices["settings"])
     return list(errors.values())

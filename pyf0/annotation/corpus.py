@@ -215,7 +215,7 @@ def run_annotation(
             _require_tier(marker, usable, settings["tones_tier"])
         teacher = teacher_for(settings, lessons)
         save_plan(folder, ANNOTATE, jobs)
-        choices = {"settings": settings, "method": teacher.method, "learnt": sorted(teacher.learnt)}
+        choices = {"settings": settings, "learnt": sorted(teacher.learnt)}
         folder.change(progress={CHOICES: choices | {"errors": read.errors}})
         errors = read.errors | marker.mark_all(teacher, usable)
         folder.change(progress={CHOICES: choices | {"errors": errors}})
@@ -228,5 +228,5 @@ def run_annotation(
         withdraw_renamed(folder, run)
         withdraw_renamed(folder, read)
         write_learning_tables(folder, teacher.evaluation)
-        tables = write_tables(folder, run, settings, teacher.method)
+        tables = write_tables(folder, run, settings)
         return Outcome(run, tables, teacher, [*teacher.notes, *marker.notes()])

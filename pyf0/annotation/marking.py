@@ -34,6 +34,9 @@ from .target import FOUND, MISSING, Target
 from .targets import find_targets, target_tier
 
 Drafter = Callable[[Speech], Drafts]
+_BROUGHT = (
+    "Automatic labels came with the TextGrids, from an earlier run of pyf0 [say how they were drafted]."
+)
 _UNUSED = "It now has your own tones, so your corrections of its drafts had no effect."
 
 
@@ -66,7 +69,7 @@ def _adding(annotation: Annotation, tiers: Sequence[Tier]) -> Annotation:
     return replace(annotation, tiers=(*annotation.tiers, *tiers))
 
 
-def drafter_of(draft: Callable[[Speech], list[Tone]] | None, lexical: str | None) -> Drafter:
+def drafter_of(draft: Callable[[Speech], list[Tone]] | None, lexical: str | None, method: str) -> Drafter:
     """Return a function that makes the tiers of these drafts. There is no `draft` for labels without lessons."""
 
     def drafter(speech: Speech) -> Drafts:
@@ -75,7 +78,7 @@ def drafter_of(draft: Callable[[Speech], list[Tone]] | None, lexical: str | None
                 f'It has no labels of yours on a tier "{lexical}", and they can only be learnt. '
                 f"Give a folder of labelled recordings with {spelt('learn_from')}."
             )
-        return Drafts(*drafted_tiers(speech, draft(speech), bool(lexical)))
+        return Drafts(*drafted_tiers(speech, draft(speech), bool(lexical)), method)
 
     return drafter
 
@@ -97,9 +100,11 @@ def label_recording(
         drafts = checked.drafts.get(lexical or "") or (drafter(speech) if drafter else None)
         if drafts is None:
             return Labelled(speech, grid, [], None, frozenset())
-        names = (free_name(grid, name) for name in (lexical or TONES, drafts_name(lexical)))
-        drafts = Drafts(*(replace(tier, name=name) for tier, name in zip(drafts, names, strict=True)))
-    labelled = replace(speech, reading=heard.reading_with(_adding(grid, drafts or ())))
+        name, repeating = free_name(grid, lexical or TONES), free_name(grid, drafts_name(lexical))
+        drafts = Drafts(
+            replace(drafts.labels, name=name), replace(drafts.automatic, name=repeating), drafts.method
+        )
+    labelled = replace(speech, reading=heard.reading_with(_adding(grid, drafts[:2] if drafts else ())))
     tones, known = (
         tones_of(labelled, settings, lexical) or [],
         known_syllables(labelled, settings, lexical),
@@ -108,7 +113,7 @@ def label_recording(
     if checked.verdicts.get(lexical or "") == ACCEPTED:
         tones = [tone._replace(source=USER, confidence=None) for tone in tones]
         return Labelled(speech, _adding(grid, drafts[:1] if drafts else ()), tones, drafts, None, tier)
-    return Labelled(speech, _adding(grid, drafts or ()), tones, drafts, known, tier)
+    return Labelled(speech, _adding(grid, drafts[:2] if drafts else ()), tones, drafts, known, tier)
 
 
 def _target_tiers(grid: Annotation, targets: Sequence[Target], placed: Sequence[Point]) -> tuple[Tier, Tier]:
@@ -138,7 +143,6 @@ def _summary(reading: Reading, labelled: Labelled, targets: Sequence[Target], no
     return (
         {
             "tones": f"partly {AUTOMATIC}" if is_drafted and is_mixed else AUTOMATIC if is_drafted else USER,
-            "was_drafted": "yes" if labelled.drafts or labelled.known is not None else "no",
             "n_tones": len(labelled.tones),
             "n_automatic": len(confidences),
             "least_confidence": min(confidences, default=None),
@@ -147,6 +151,11 @@ def _summary(reading: Reading, labelled: Labelled, targets: Sequence[Target], no
         }
         | reading.summary
         | {"notes": " ".join(dict.fromkeys(filter(None, notes)))}
+        | {
+            "drafted_by": labelled.drafts.method
+            if labelled.drafts
+            else _BROUGHT * (labelled.known is not None)
+        }
     )
 
 

@@ -56,4 +56,4 @@ class ObjectMarker:
     def method_sentences(self) -> list[str]:
         if not self._summaries:
             return []
-        return method_sentences(self._summaries, self.teacher.method, bool(self.settings["labels"]))
+        return method_sentences(self._summaries, bool(self.settings["labels"]))

@@ -55,19 +55,24 @@ def counts_line(summary: Sequence[Row]) -> str:
     return f"{n_tones} tone(s), of which {n_automatic} automatic."
 
 
-def method_sentences(summary: Sequence[Row], drafting: str, is_lexical: bool) -> list[str]:
-    """Say how many labels were automatic and how they were made. `drafting` is the drafter's sentence."""
+def method_sentences(summary: Sequence[Row], is_lexical: bool) -> list[str]:
+    """Say how many labels were automatic and how they were made."""
     rows = [row for row in summary if row.get("status", "ok") == "ok"]
     used = [row for row in rows if row["review"] != REJECTED]
     n_tones, n_automatic = (sum(row[name] for row in used) for name in ("n_tones", "n_automatic"))
-    reviews = Counter(row["review"] for row in used if row["was_drafted"] == "yes")
+    reviews = Counter(row["review"] for row in used if row["drafted_by"])
     sentences = [
         f"Of {counted(n_tones, 'tone label')}, {n_automatic} were automatic and not confirmed by a person."
     ]
     if not n_automatic:
         sentences = [f"The {counted(n_tones, 'tone label')} were given or confirmed by a person."]
-    if n_automatic or reviews:
-        sentences.append(drafting)
+    methods = Counter(row["drafted_by"] for row in used if row["drafted_by"])
+    for method, count in methods.items():
+        sentences.append(
+            method
+            if len(methods) == 1
+            else f"In {counted(count, 'recording')}, {method[0].lower()}{method[1:]}"
+        )
     sentences += [
         f"The automatic labels of {counted(reviews[review], 'recording')} were {how}."
         for review, how in (("edited", "partly corrected by hand"), ("accepted", "checked and accepted"))
@@ -83,13 +88,13 @@ def method_sentences(summary: Sequence[Row], drafting: str, is_lexical: bool) ->
     return sentences
 
 
-def write_tables(folder: OutputFolder, run: AnnotatedRun, settings: Settings, drafting: str) -> Annotated:
+def write_tables(folder: OutputFolder, run: AnnotatedRun, settings: Settings) -> Annotated:
     """Write the tones, the summary, the labels to check and the methods paragraph."""
     tables = RunTables(run, ("summary", "tones"))
     conditions = list(tables.condition_columns.values())
     tones, summary = list(tables.rows("tones")), list(tables.rows("summary"))
     drafts = sorted((row for row in tones if row["source"] == AUTOMATIC), key=lambda row: row["confidence"])
-    sentences = method_sentences(summary, drafting, bool(settings["labels"]))
+    sentences = method_sentences(summary, bool(settings["labels"]))
     paragraph = run_paragraph(summary, lambda row: settings, sentences)
     with folder.writing(f"{ANNOTATE} tables") as files:
         columns = tables.columns["tones"] | dict.fromkeys(_CHECK_COLUMNS)

@@ -40,10 +40,9 @@ Lessons = dict[tuple[str, int | None], Lesson]  # by the recording's checksum an
 
 
 class Teacher(NamedTuple):
-    """What drafts the labels. `method` is its sentence for the methods, and `learnt` has the labels that it met."""
+    """What drafts the labels. `learnt` has the labels that it met."""
 
     drafter: Drafter
-    method: str
     inventory: Inventory | None = None  # if the user chose one
     evaluation: Evaluation | None = None
     notes: Sequence[str] = ()
@@ -188,10 +187,10 @@ def teacher_for(settings: Settings, lessons: Sequence[Lesson]) -> Teacher:
         name = f'the inventory "{Path(settings["inventory"]).name}"' if chosen else "the language's inventory"
         method = f"Automatic labels were drafted from F0, timing and stress by fixed rules, with {name}."
         draft = None if lexical else lambda speech: draft_tones(speech, inventory)
-        return Teacher(drafter_of(draft, lexical), method, chosen)
+        return Teacher(drafter_of(draft, lexical, method), chosen)
     with stage("Learning"):
         scheme, evaluation = learn_scheme(lessons, bool(lexical)), evaluate(lessons, bool(lexical))
     learnt = frozenset(tone.label for lesson in lessons for tone in lesson.tones)
     return Teacher(
-        drafter_of(scheme.draft, lexical), evaluation.method, chosen, evaluation, scheme.notes, learnt
+        drafter_of(scheme.draft, lexical, evaluation.method), chosen, evaluation, scheme.notes, learnt
     )

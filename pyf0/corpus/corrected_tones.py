@@ -105,17 +105,22 @@ class TierChange(NamedTuple):
 
 
 class Drafts(NamedTuple):
-    """A tier that began as drafts, and the tier that repeats them as they were made."""
+    """A tier that began as drafts, the tier that repeats them as they were made, and a sentence on how."""
 
     labels: Tier
     automatic: Tier
+    method: str
 
     def content(self) -> Row:
-        return {name: tier_content(tier) for name, tier in self._asdict().items()}
+        return {
+            "labels": tier_content(self.labels),
+            "automatic": tier_content(self.automatic),
+            "method": self.method,
+        }
 
     @classmethod
     def of(cls, content: Row) -> Drafts:
-        return cls(*(_tier(content[name]) for name in cls._fields))
+        return cls(_tier(content["labels"]), _tier(content["automatic"]), content["method"] + "")
 
 
 class Written(NamedTuple):
@@ -229,12 +234,12 @@ class CheckedTones:
         verdicts = self.verdicts | ({} if verdict is None else {scheme: verdict})
         drafts = dict(self.drafts)
         if written.drafts:
-            old, automatic = written.drafts
+            old, automatic, method = written.drafts
             new = now.pop((old.name, 0), old)
             now.pop((automatic.name, 0), None)
             drafts.pop(scheme, None)
             if verdicts.get(scheme) == ACCEPTED or not _is_as_drafted(new, automatic):
-                drafts[scheme] = Drafts(new, automatic)
+                drafts[scheme] = Drafts(new, automatic, method)
         placed = self.placed
         if written.targets:
             old, found = written.targets

@@ -184,8 +184,9 @@ def test_checked_labels_are_learnt_from_and_unchecked_drafts_never(folder, out, 
     annotate(folder, tmp_path / "other", learn_from=out)
     assert {name: lesson.known for name, lesson in lessons.items()} == {"a": {1}, "b": None}
     assert [tone.label for tone in lessons["a"].tones] == ["L*+H"]
-    annotate(folder, out, learn_from=labelled)
+    methods = annotate(folder, out, learn_from=labelled).methods()
     assert len(lessons) == 8 and {"a", "b"} < set(lessons)
+    assert "In 2 recordings, automatic labels were drafted" in methods and "came from a classifier" in methods
 
 
 @pytest.mark.filterwarnings("ignore")
