@@ -137,7 +137,7 @@ def _with_present_files(job: Job) -> Job:
     return replace(job, pitch=pitch, labels=job.labels if are_there else tuple(annotation_beside(job.source)))
 
 
-def _named_apart(jobs: Sequence[Job]) -> list[Job]:
+def named_apart(jobs: Sequence[Job]) -> list[Job]:
     """Give the jobs distinct names. A later namesake gets its folders in front, or else a number behind."""
     taken, named = set(), []
     for job in jobs:
@@ -168,7 +168,7 @@ def plan_run(
     names = {_place(job.source): job.own_name or job.name for job in earlier}
     found = [replace(job, own_name=names.get(_place(job.source), job.name)) for job in found]
     order = {source: place for place, source in enumerate(names)}
-    jobs = sorted(_named_apart([*found, *others]), key=lambda job: order.get(_place(job.source), len(order)))
+    jobs = sorted(named_apart([*found, *others]), key=lambda job: order.get(_place(job.source), len(order)))
     return with_copies_marked(jobs, folder.checksum)
 
 

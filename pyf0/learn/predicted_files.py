@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -12,12 +13,15 @@ from ..core.options import Settings
 from ..core.unused import unused_notes
 from ..corpus.aligned_jobs import other_folder
 from ..corpus.annotated_jobs import with_tones
+from ..corpus.corrected_tones import ANNOTATE, annotated_grids
+from ..corpus.corrections import REJECTED
 from ..corpus.discovery import Job, find_jobs
 from ..corpus.earlier_work import FITS
 from ..corpus.fits import Inputs, as_list, files_of
 from ..corpus.job import absolute
 from ..corpus.output_folder import NewFiles, OutputFolder
-from ..corpus.plans import plan_notes, plan_run, save_plan, with_settings
+from ..corpus.plans import named_apart, plan_notes, plan_run, save_plan, with_settings
+from ..corpus.record import Record
 from ..corpus.runs import Run, Tables, run_jobs, with_taken_models
 from ..corpus.tables import write_run
 from ..corpus.tasks import check_exports, write_job_fit
@@ -50,6 +54,21 @@ def _predict_task(trained: Trained, job: Job, files: NewFiles) -> Tables:
     }
 
 
+def _find_labels(inputs: Sequence[str | Path], output: Path) -> list[Job]:
+    """Return a job for each file of labels. An output folder of `annotate` stands for the TextGrids that it wrote."""
+    annotated = [each for each in inputs if (Path(each) / f"{ANNOTATE}.summary.tsv").is_file()]
+    drafted = [
+        Job(grid.of.name, grid.path, labels=(grid.path,), are_labels_named=True)
+        for folder in annotated
+        for grid in annotated_grids(Record(Path(folder)))
+        if grid.tables["basis"][0]["review"] != REJECTED
+    ]
+    if not drafted:
+        return find_jobs(inputs, output, wanted="labels")
+    others = [each for each in inputs if each not in annotated]
+    return named_apart([*drafted, *(find_jobs(others, output, wanted="labels") if others else ())])
+
+
 def run_prediction(
     model_file: str, inputs: Inputs, output: Path, like: Any, workers: Workers, settings: Settings
 ) -> tuple[Run, Path]:
@@ -61,7 +80,7 @@ def run_prediction(
         "range": target_range(trained, settings, like),
         "trained": RULES if model_file == RULES else checksum(Path(model_file)),
     }
-    found = with_settings(find_jobs(as_list(inputs), output, wanted="labels"), key)
+    found = with_settings(_find_labels(as_list(inputs), output), key)
     label = f"predicted-{trained.model}"
     with OutputFolder.locked(output, files_of(found)) as folder:
         jobs = plan_run(folder, label, found, as_list(inputs), mixes=False)

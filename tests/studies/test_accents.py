@@ -120,6 +120,7 @@ def test_drafts_are_used_and_called_automatic(tmp_path):
         assert said in trained.methods() and said in " ".join(trained.notes)
     for inputs, to, how in (
         (folder, out, {}),
+        (out, tmp_path / "c", {}),
         (folder, tmp_path / "a", {"fits": out}),
         (out / "s0_late.tones.TextGrid", tmp_path / "b", {}),
     ):
