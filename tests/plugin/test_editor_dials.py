@@ -38,7 +38,7 @@ def test_any_fit_can_be_spoilt_and_fitted_back(tmp_path, model):
 def test_without_automatic_redraw_the_contour_waits(tmp_path):
     editor = opened(tmp_path, "intsint").keys("a150\r")
     assert buttons_and_hints.side_rows(editor.session)[0].value == "150" and editor.parameters["key"] != 150
-    assert buttons_and_hints.hint(editor.session) == "Press r to redraw."
+    assert buttons_and_hints.hint(editor.session).startswith("Click Redraw now")
     assert editor.keys("r").parameters["key"] == 150
 
 

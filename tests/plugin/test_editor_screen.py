@@ -103,7 +103,9 @@ def test_flagged_stretches_are_found_in_turn_and_stay_answered_in_a_fit(tmp_path
     assert drawn_points(commands.marks_of(editor.session), curves.DOUBTFUL, Dots).shape == (8, 2)
     editor.click(15.04, "f0", hz=hz[1504]).keys("*!")
     assert "1 of 1" in editor.message
-    (halving,) = [own for own in editor.press("MOMEL").session.work.fit.findings if own.flag == "halving"]
+    (halving,) = [
+        own for own in editor.press("Model").press("MOMEL").session.work.fit.findings if own.flag == "halving"
+    ]
     assert halving.spans == (pytest.approx((25, 25.08), abs=0.02),)
     assert [note for note in editor.session.work.fit.notes if "halving" in note] == [halving.note]
 

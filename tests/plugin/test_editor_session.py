@@ -115,7 +115,7 @@ def test_a_sound_without_a_fit_is_fitted_and_edited_with_any_model(tmp_path, mod
     editor = Editor(tmp_path, SOUND, GRID)
     assert "no fit yet" in editor.keys(" ").message
     declared = pyf0.models.get_model(model)
-    editor.press(declared.menu_name or declared.title)
+    editor.press("Model").press(declared.menu_name or declared.title)
     fitted = editor.error
     assert fitted == pytest.approx(pyf0.fit(model, SOUND).metrics.rmse_st)
     assert editor.keys("→→", "option").keys("↑").error != fitted, editor.message

@@ -13,6 +13,7 @@ from ...fitting.editing.revision import with_parameters
 from .dials import Dials, FitSubject
 from .doubts import go_to_next_doubt, without_answered
 from .session import Session, Snapshot, choose, edit_item, put_work, require_own_items
+from .view import FIRST_EDGE, MODEL
 
 _SCROLL = 0.8  # of what is shown, as Page Up and Page Down scroll in Praat's editors
 _CURSOR_STEP = 0.01  # of what is shown
@@ -21,9 +22,9 @@ _CONTEXT = 0.5  # s of sound on either side of a stretch whose candidates are so
 
 def active_dial(session: Session) -> tuple[Dials, str]:
     """Return the dials and the name of the active row."""
-    dials = session.step.dials
+    dials, session.view.tab = session.step.dials, MODEL
     if dials is None:
-        raise Pyf0Error("There is no fit yet. Click a model's button below.")
+        raise Pyf0Error("There is no fit yet.")
     if not dials.rows:
         raise Pyf0Error("This model has no global values. Click a command or target.")
     return dials, dials.rows[session.view.row % len(dials.rows)]
@@ -59,7 +60,7 @@ def swap(session: Session) -> None:
     """Swap the present fit with the kept one. The track stays as it was corrected."""
     kept, now = session.kept, session.step
     if kept is None:
-        raise Pyf0Error("Nothing is kept yet. Press k to keep a contour to compare with.")
+        raise Pyf0Error("Nothing is pinned yet. Click Pin to compare first.")
     choose(session, None)
     if kept.work.track is not now.work.track:
         kept = _on_track_of(now, kept)
@@ -114,7 +115,7 @@ def _neighbour(session: Session, direction: int) -> None:
 
 def _stretch(session: Session) -> tuple[float, float]:
     if not session.view.has_selection:
-        raise Pyf0Error("Select a stretch first: click on its dots, or click and then shift-click.")
+        raise Pyf0Error("Select a stretch first: click on its dots, or on Select a stretch.")
     return session.view.selection
 
 
@@ -158,7 +159,7 @@ def _fit_model(session: Session, model: str) -> None:
     choose(session, None)
     utterance = without_answered(source.utterance, session.work.track)
     put_work(session, fitted(session.work, model, utterance, **source.settings))
-    session.choosing_model, session.view.row = False, 0
+    session.choosing_model, session.view.row, session.view.tab = False, 0, MODEL
 
 
 def _on_item(session: Session) -> bool:
@@ -267,6 +268,20 @@ def _cancel(session: Session) -> None:
         view.select(view.selection[0])
 
 
+def _show_tab(session: Session, name: str) -> None:
+    choose(session, None)
+    session.view.tab, session.choosing_model = name, False
+
+
+def _offer_models(session: Session) -> None:
+    session.view.tab, session.choosing_model = MODEL, not session.choosing_model
+
+
+def _select_stretch(session: Session) -> None:
+    choose(session, None)
+    session.view.edge = FIRST_EDGE
+
+
 _ACTIONS: dict[str, Callable[[Session], object]] = {
     "up": partial(_vertical, direction=1),
     "down": partial(_vertical, direction=-1),
@@ -291,7 +306,8 @@ _ACTIONS: dict[str, Callable[[Session], object]] = {
     "lock": lambda session: edit_item(session, items.lock_toggled),
     "refit": _refit,
     "support": _support,
-    "models": lambda session: setattr(session, "choosing_model", not session.choosing_model),
+    "models": _offer_models,
+    "select_stretch": _select_stretch,
     "unvoice": lambda session: put_work(session, track_edits.unvoiced(session.work, *_stretch(session))),
     "octave_up": partial(_octave, octaves=1),
     "octave_down": partial(_octave, octaves=-1),
@@ -331,6 +347,8 @@ def act(session: Session, action: str) -> None:
         _enter(session, typed)
     elif name == "add" and detail:
         _add(session, detail)
+    elif name == "tab":
+        _show_tab(session, detail)
     elif name == "model":
         _fit_model(session, detail)
     elif action in _ACTIONS and not (action == "cancel" and typed):

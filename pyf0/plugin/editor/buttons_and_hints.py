@@ -1,14 +1,19 @@
-"""What the editor offers in each state: its buttons, its rows of global values, a hint and its help."""
+"""What the editor offers in each state: its tabs, its fixed buttons, its rows of global values, a hint and its help.
+
+Each tab has a module with `button_groups(session)` and `hint(session)`, which offer only what applies now.
+"""
 
 from __future__ import annotations
 
 import math
 
-from ...models import fitting_models
+from . import accents_tab, model_tab, pitch_tab
 from .controls import Button, ButtonGroup, SideRow
 from .dials import distances
-from .doubts import open_doubts
 from .session import Session
+from .view import ACCENTS, FIRST_EDGE, MODEL, PITCH, SECOND_EDGE
+
+_TABS = {PITCH: pitch_tab, ACCENTS: accents_tab, MODEL: model_tab}
 
 # A heading, or keys and what they do with a tab between.
 HELP = (
@@ -61,120 +66,33 @@ HELP = (
 )
 
 
-def model_buttons(session: Session) -> list[Button]:
-    """Return a button for each model while one is to be chosen. The first nine have a digit as their key."""
-    if session.work.fit is not None and not session.choosing_model:
-        return []
-    return [
-        Button(f"model {model.name}", model.menu_name or model.title, str(number) if number < 10 else "")
-        for number, model in enumerate(fitting_models(), 1)
+def _fixed_groups(session: Session) -> list[ButtonGroup]:
+    """Return the row that is the same in every tab, so that nothing in it moves away from under the mouse."""
+    hearing = [Button("hear", "Play", "Tab", session.source.audio is not None)]
+    if session.work.fit or not session.extension:
+        hearing.append(Button("play", "Play model", "Space", session.work.fit is not None))
+    zooming = [Button("zoom_in", "Zoom in", "i"), Button("zoom_out", "Zoom out", "u")]
+    undoing = [
+        Button("undo", "Undo", "z", bool(session.done)),
+        Button("redo", "Redo", "y", bool(session.undone)),
     ]
-
-
-def _stepping_groups(session: Session) -> list[ButtonGroup]:
-    """Return the buttons that do what the arrows do, to an item, a value or the selection."""
-    has_fit = session.work.fit is not None
-    arrows = [
-        Button("left", "Left", "←", has_fit),
-        Button("right", "Right", "→", has_fit),
-        Button("up", "Up", "↑", has_fit),
-        Button("down", "Down", "↓", has_fit),
-        Button("finer", "Finer", "[", has_fit),
-        Button("coarser", "Coarser", "]", has_fit),
-        Button("toggle", "Toggle", "t", has_fit),
-    ]
-    edges = [
-        Button("start_left", "Start", "Ctrl-←"),
-        Button("start_right", "Start", "Ctrl-→"),
-        Button("end_left", "End", "Shift-←"),
-        Button("end_right", "End", "Shift-→"),
-    ]
-    return [ButtonGroup("", arrows), ButtonGroup("", edges)]
-
-
-def _model_groups(session: Session) -> list[ButtonGroup]:
-    work, chosen = session.work, session.view.chosen is not None
-    if models := model_buttons(session):
-        return [ButtonGroup("Fit:", models + [Button("models", "Cancel", "$")] * bool(work.fit))]
-    whole = [
-        Button("fit", "Fit values", "f"),
-        Button("keep", "Keep", "k"),
-        Button("swap", "Swap", "x", session.kept is not None),
-        Button("auto", f"Auto {'on' if session.automatic else 'off'}", "a", longest="Auto off"),
-        Button("redraw", "Redraw", "r", not session.automatic),
-    ]
-    if session.step.tree:
-        return [ButtonGroup("Whole model:", whole)]
-    layouts = work.model.layouts
-    adding = [Button(f"add {layout.key}", f"Add {layout.noun.split()[0]}") for layout in layouts]
-    items = [
-        Button("previous_item", "Before", ";"),
-        Button("next_item", "After", ":"),
-        *(adding if len(layouts) > 1 else [Button("add", "Add", "+")]),
-        Button("delete", "Delete", "d", chosen),
-        Button("split", "Split", "|", chosen),
-        Button("merge", "Merge", "m", chosen),
-        Button(
-            "lock", "Unlock" if session.view.chosen in work.locked else "Lock", "l", chosen, longest="Unlock"
-        ),
-        Button(
-            "refit",
-            "Refit selection" if session.view.has_selection else "Refit all",
-            "e",
-            longest="Refit selection",
-        ),
-        Button("support", "Support", "@"),
-    ]
-    other = [Button("models", "Other model", "$")] * (session.extension is None)
-    return [ButtonGroup("Model:", items), ButtonGroup("", whole + other)]
+    further = session.extension.buttons(session) if session.extension else []
+    ending = [Button("help", "Help", "?"), Button("quit", "Close", "q")]
+    groups = (hearing, zooming, undoing, further, ending)
+    return [ButtonGroup("", buttons, is_fixed=True) for buttons in groups if buttons]
 
 
 def button_groups(session: Session) -> list[ButtonGroup]:
-    selected, has_sound = session.view.has_selection, session.source.audio is not None
-    hearing = [
-        Button("hear", "Original", "Tab", has_sound),
-        Button("play", "Model", "Space", session.work.fit is not None),
-    ]
-    zooming = [
-        Button("zoom_in", "In", "i"),
-        Button("zoom_out", "Out", "u"),
-        Button("zoom_selection", "Selection", "n", selected),
-        Button("zoom_all", "All", "w"),
-        Button("zoom_back", "Back", "b", session.earlier_view is not None),
-    ]
-    scrolling = [Button("scroll_back", "Earlier", "{"), Button("scroll_on", "Later", "}")]
-    track = [
-        Button("next_doubt", "Next doubt", "!", bool(open_doubts(session))),
-        Button("octave_up", "Octave up", "*", selected),
-        Button("octave_down", "Octave down", "/", selected),
-        Button("unvoice", "Unvoice", "v", selected),
-        Button("candidate", "Candidate", "c", selected and has_sound),
-    ]
-    ending = [
-        Button("cancel", "Let go", "_"),
-        Button("undo", "Undo", "z", bool(session.done)),
-        Button("redo", "Redo", "y", bool(session.undone)),
-        Button("send", "To Objects", "o"),
-        Button("save", "Save", "s"),
-        Button("help", "Help", "?"),
-        Button("quit", "Quit", "q"),
-    ]
-    further = [ButtonGroup("", session.extension.buttons(session))] if session.extension else []
-    return [
-        ButtonGroup("Play:", hearing),
-        ButtonGroup("Zoom:", zooming),
-        ButtonGroup("Scroll:", scrolling),
-        ButtonGroup("F0:", track),
-        *_stepping_groups(session),
-        *_model_groups(session),
-        ButtonGroup("", ending),
-        *further,
-    ]
+    view = session.view
+    tabs = [Button(f"tab {name}", name, is_on=name == view.tab) for name in _TABS]
+    own = [ButtonGroup("", [Button("cancel", "Cancel", "_")])] if view.edge else None
+    own = own or _TABS[view.tab].button_groups(session)
+    return [ButtonGroup("", tabs, are_tabs=True), *own, *_fixed_groups(session)]
 
 
 def side_rows(session: Session) -> list[SideRow]:
     dials = session.step.dials
-    if dials is None:
+    if dials is None or session.view.tab != MODEL:
         return []
     kinds = dict.fromkeys(dials.subject.tied, "tied") | dict.fromkeys(dials.subject.rules, "rule")
     return [SideRow(name, dials.reading(name), kinds.get(name, "knob")) for name in dials.rows]
@@ -194,33 +112,13 @@ def readings(session: Session) -> str:
 
 
 def hint(session: Session) -> str:
-    view, dials = session.view, session.step.dials
+    view = session.view
     if view.help_shown:
         return "Any key or click closes this help."
-    if session.choosing_model:
-        return "Click a model below. Its fit takes the place of this one, which Undo brings back."
     if view.typed:
-        return "Enter takes the value, and Let go drops it."
+        return "Enter takes the value, and a click drops it."
+    if view.edge in (FIRST_EDGE, SECOND_EDGE):
+        return f"Click where the stretch {'begins' if view.edge == FIRST_EDGE else 'ends'}."
     if view.edge:
-        return (
-            f"Click where {'it' if view.edge == 'whole' else 'its ' + view.edge} should go, or click Let go."
-        )
-    if dials and dials.shown != dials.current:
-        return "Press r to redraw."
-    if session.step.tree:
-        return (
-            "Arrows choose and change a value or rule; [ and ] set the step; or type a value and press Enter."
-        )
-    if view.chosen:
-        has_edges = any(own.key == view.chosen.key and own.times[1:] for own in session.work.model.layouts)
-        what = "it or an edge, click that" if has_edges else "it, click it again"
-        return (
-            f"To move {what} and then its new place, or press ← →. ↑ ↓ change the framed value on the right."
-        )
-    if view.has_selection:
-        return (
-            "Correct the F0 of the selection with the buttons below, or play it. Shift-click moves its edges."
-        )
-    if dials is None:
-        return "Click on wrong dots to select and correct them. Then click a model below to fit it."
-    return "Click a command or target to change it, or wrong dots to correct them. Click, then shift-click, selects."
+        return f"Click where {'it' if view.edge == 'whole' else 'its ' + view.edge} should go."
+    return str(_TABS[view.tab].hint(session))

@@ -48,8 +48,8 @@ class Checking(Extension):
         return [
             Button("previous", "Previous", "<", place > 0),
             Button("next", "Next", ">", place < last),
-            Button("accept", "Accept", "g"),
-            Button("reject", "Reject", "j"),
+            Button("accept", "Accept", "g", is_on=self.file.verdict == ACCEPTED),
+            Button("reject", "Reject", "j", is_on=self.file.verdict == REJECTED),
             Button("clear_verdict", "No verdict", "#", bool(self.file.verdict)),
         ]
 

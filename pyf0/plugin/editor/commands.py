@@ -11,7 +11,7 @@ from ...pictures.demo_window import ScreenMark, screen_table
 from ...pictures.page import Text
 from ...runtime.stopping import finish_regardless
 from ..exchange import Answer, Request
-from . import buttons_and_hints, results, screen, server_control
+from . import buttons_and_hints, model_tab, results, screen, server_control
 from .actions import act, catch_up
 from .dials import tree_model
 from .doubts import open_doubts
@@ -44,7 +44,8 @@ def open_extension() -> Extension | None:
 def marks_of(session: Session) -> list[ScreenMark]:
     view, rows = session.view, buttons_and_hints.side_rows(session)
     view.hint, view.help_lines = buttons_and_hints.hint(session), buttons_and_hints.HELP
-    view.row %= max(len(rows), 1)
+    if rows:
+        view.row %= len(rows)
     view.name = session.source.name
     return screen.draw(
         session.work,
@@ -93,7 +94,7 @@ def _action(session: Session, kind: str, details: list[str]) -> str:
     if view.help_shown:
         return "help"
     if kind == "key":
-        further = {button.key: button.action for button in buttons_and_hints.model_buttons(session)}
+        further = {button.key: button.action for button in model_tab.model_buttons(session)}
         further |= extension.keys if extension else {}
         return action_of(chr(int(details[0])), held, view.typed.startswith("="), further)
     x, y = map(float, details[:2])

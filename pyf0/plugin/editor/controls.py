@@ -13,10 +13,12 @@ from ...pictures.page import BLACK, Box, Text
 from .geometry import CHOSEN, CHOSEN_LIGHT, GREY, KEY, SILVER, THIN, WHITE, shortened, text_width
 from .view import View
 
-_FACE, _DISABLED_FACE = "#dde2e8", "#f3f3f3"
+_FACE, _DISABLED_FACE, _SHEET = "#dde2e8", "#f3f3f3", "#f1f6fb"
 _LEFT, _RIGHT = 0.6, 99.4
 _ROW, _ROW_GAP = 3.8, 0.6  # the pitch of rows of controls, and the space between them
 _PADDING, _CAP_MARGIN, _BUTTON_GAP, _GROUP_GAP = 0.45, 0.27, 0.25, 1.2
+_TAB_ROWS = 2  # kept free even if one would do, so that the panels above never jump
+_TAB_WIDTH = 6.0
 _STEPPER = 1.9  # the width of a minus or plus button
 # Values as a newcomer would look for them. Any other goes by its name.
 _CAPTIONS = {
@@ -40,11 +42,16 @@ class Button(NamedTuple):
     key: str = ""
     enabled: bool = True
     longest: str = ""
+    is_on: bool = False  # the open tab, or a switch that is on
 
 
 class ButtonGroup(NamedTuple):
+    """The `is_fixed` groups make the lowest row. The others stand beside the tabs."""
+
     name: str
     buttons: Sequence[Button]
+    is_fixed: bool = False
+    are_tabs: bool = False
 
 
 class SideRow(NamedTuple):
@@ -92,7 +99,7 @@ def _button(button: Button, box: Box) -> Widget:
     """Draw a button. Its key stands on a white cap, so that it is not read as a part of the label."""
     face, ink, key_ink = (_FACE, BLACK, KEY) if button.enabled else (_DISABLED_FACE, SILVER, SILVER)
     marks: list[ScreenMark] = [
-        box.filled(face),
+        *([box.filled(CHOSEN_LIGHT), box.framed(CHOSEN, THIN)] if button.is_on else [box.filled(face)]),
         Text(box.left + _PADDING, box.middle, button.label, align="left", colour=ink),
     ]
     if button.key:
@@ -106,30 +113,62 @@ def _button(button: Button, box: Box) -> Widget:
     return Widget(box, Hit("button", action=button.action), marks)
 
 
-def button_bar(groups: Sequence[ButtonGroup]) -> list[Widget]:
-    """Lay out rows of buttons at the foot of the window. Only a group longer than a row is broken."""
+def _flowed(groups: Sequence[ButtonGroup], left: float) -> list[tuple[int, float, float, Button | str]]:
+    """Give each button and group name a row, a left and a right. Only a group longer than a row is broken."""
     placed: list[tuple[int, float, float, Button | str]] = []
-    row, x = 0, _LEFT
-    for name, buttons in groups:
+    row, x = 0, left
+    for group in (group for group in groups if group.buttons):
+        name = group.name
         parts: list[tuple[float, Button | str]] = [(text_width(name) + _BUTTON_GAP, name)] if name else []
-        parts += [(_button_width(button), button) for button in buttons]
-        if x > _LEFT and x + sum(width + _BUTTON_GAP for width, _ in parts) > _RIGHT:
-            row, x = row + 1, _LEFT
+        parts += [(_button_width(button), button) for button in group.buttons]
+        if x > left and x + sum(width + _BUTTON_GAP for width, _ in parts) > _RIGHT:
+            row, x = row + 1, left
         for width, part in parts:
             if x + width > _RIGHT:
-                row, x = row + 1, _LEFT
+                row, x = row + 1, left
             placed.append((row, x, x + width, part))
             x += width + _BUTTON_GAP
         x += _GROUP_GAP
+    return placed
+
+
+def _rows(
+    groups: Sequence[ButtonGroup], left: float, bottom: float, least: int
+) -> tuple[list[Widget], float]:
+    """Return the groups in `least` rows or more, which stand on `bottom`, and the top of these."""
+    placed = _flowed(groups, left)
+    top = bottom + _ROW * max([least, *(row + 1 for row, *_ in placed)])
     controls = []
-    for own_row, left, right, part in placed:
-        bottom = _ROW_GAP + (row - own_row) * _ROW
-        box = Box(left, right, bottom, bottom + _ROW - _ROW_GAP)
+    for row, start, end, part in placed:
+        box = Box(start, end, top - (row + 1) * _ROW, top - row * _ROW - _ROW_GAP)
         if isinstance(part, Button):
             controls.append(_button(part, box))
         else:
-            controls.append(Widget(box, Hit(), [Text(left, box.middle, part, align="left", colour=GREY)]))
-    return controls
+            controls.append(Widget(box, Hit(), [Text(start, box.middle, part, align="left", colour=GREY)]))
+    return controls, top
+
+
+def _tab(tab: Button, box: Box) -> Widget:
+    face, ink = (KEY, WHITE) if tab.is_on else (WHITE, KEY)
+    marks = [box.filled(face), box.framed(KEY, THIN), Text(box.centre, box.middle, tab.label, colour=ink)]
+    return Widget(box, Hit("button", action=tab.action), marks)
+
+
+def button_bar(groups: Sequence[ButtonGroup]) -> list[Widget]:
+    """Lay out the foot of the window: the tabs with the open one's buttons, and the fixed row under them."""
+    tabs = [tab for group in groups if group.are_tabs for tab in group.buttons]
+    own = [group for group in groups if not (group.is_fixed or group.are_tabs)]
+    fixed, floor = _rows([group for group in groups if group.is_fixed], _LEFT, _ROW_GAP, 0)
+    left = _LEFT + len(tabs) * _TAB_WIDTH
+    buttons, top = _rows(own, left + _PADDING, floor + _ROW_GAP, _TAB_ROWS)
+    sheet = Box(left, _RIGHT, floor, top)
+    places = [_LEFT + number * _TAB_WIDTH for number in range(len(tabs))]
+    return [
+        Widget(sheet, Hit(), [sheet.filled(_SHEET), sheet.framed(KEY, THIN)]),
+        *(_tab(tab, Box(x, x + _TAB_WIDTH, floor, top)) for tab, x in zip(tabs, places, strict=True)),
+        *buttons,
+        *fixed,
+    ]
 
 
 def _small_button(box: Box, label: str, hit: Hit, face: str = _FACE) -> Widget:

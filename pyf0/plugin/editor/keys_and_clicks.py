@@ -17,6 +17,7 @@ from ...fitting.editing import items
 from ...fitting.editing.work import Item, Work
 from .controls import Hit
 from .session import Session, choose, edit_item
+from .view import FIRST_EDGE, SECOND_EDGE
 
 TYPED = "0123456789.,-"
 
@@ -156,7 +157,12 @@ def _placed(work: Work, item: Item, edge: str, hit: Hit) -> tuple[Work, Item | N
 def _in_time(session: Session, hit: Hit, shift: bool) -> None:
     view = session.view
     edge, view.edge = view.edge, ""
-    if edge:
+    if edge == FIRST_EDGE:
+        view.select(hit.time)
+        view.edge = SECOND_EDGE
+    elif edge == SECOND_EDGE:
+        view.select(view.selection[0], hit.time)
+    elif edge:
         edit_item(session, _placed, edge, hit)
     elif shift and hit.interval and hit.panel == "tier":
         view.select(min(view.selection[0], hit.interval.start), max(view.selection[1], hit.interval.end))

@@ -23,7 +23,7 @@ from .audio import Audio, Waveform
 from .controls import Button
 from .dials import Dials, FitSubject, TreeSubject
 from .store import Store, Unchanging
-from .view import View
+from .view import MODEL, PITCH, View
 
 if TYPE_CHECKING:
     from ..exchange import Answer
@@ -185,6 +185,8 @@ def choose(session: Session, item: Item | None) -> None:
     if item and (view.chosen is None or view.chosen.key != item.key or not view.field):
         view.field = items.shown(session.work, item).size_field
     view.chosen, view.edge = item, ""
+    if item:
+        view.tab = MODEL
 
 
 def edit_item(session: Session, edit: Callable[..., tuple[Work, Item | None]], *details: object) -> None:
@@ -235,7 +237,7 @@ def session_on(
         raise
     parts = [part for part in (step.work.track, step.work.fit, source.audio) if part]
     view = View.of(min(part.start for part in parts), max(part.end for part in parts))
-    view.row = 0
+    view.row, view.tab = 0, MODEL if step.work.fit else PITCH
     session = Session(store, source, step, view, extension, _fingerprint(name, step.work))
     session.mark_sent()
     if extension is None and (left := store.left_unsent(session.fingerprint)):

@@ -6,6 +6,9 @@ from dataclasses import dataclass
 
 from ...fitting.editing.work import Item
 
+PITCH, ACCENTS, MODEL = "Pitch", "Accents", "Model"  # the tabs
+FIRST_EDGE, SECOND_EDGE = "first edge", "second edge"  # of a stretch that two clicks select
+
 _FIRST_SHOWN = 10.0  # s; in a longer view, commands are too narrow to click
 _SHORTEST_SHOWN = 0.05  # s; five frames
 _MARGIN = 0.1  # of a stretch that is zoomed to, shown on either side so that its edges can be clicked
@@ -16,13 +19,15 @@ class View:
     """`start` to `end` is shown, of the `domain`. A `selection` without length is the cursor.
 
     `field` is the chosen item's active value and `row` the active side row (-1 for none); either shows what is
-    being `typed`. `edge` is "start", "end" or "whole" while that waits for the click that places it.
+    being `typed`. `edge` is "start", "end" or "whole" of that item, or an edge of the selection, while it waits
+    for the click that places it.
     """
 
     domain: tuple[float, float]
     start: float
     end: float
     selection: tuple[float, float]
+    tab: str = PITCH
     chosen: Item | None = None
     field: str = ""
     edge: str = ""
