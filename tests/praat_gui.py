@@ -127,6 +127,11 @@ class Screen:
 
         return self.wait_for(place, f'"{text}" on the screen')
 
+    def choose(self, *path):
+        """Clicks through a menu and its submenus."""
+        for text in path:
+            self.click(*self.find(text))
+
     def click(self, x, y, window=None):
         self.keep_in_front()
         self.front = None

@@ -53,7 +53,7 @@ class Entry(NamedTuple):
 def _settings(record: Record) -> Settings:
     if CHOICES not in record["progress"]:
         raise Pyf0Error(
-            f"{record.folder}: Nothing was annotated here. Give the output folder of Annotate a folder."
+            f"{record.folder}: Nothing was annotated here. Give the output folder of Find accents and tones."
         )
     return dict(record["progress"][CHOICES]["settings"])
 

@@ -80,11 +80,11 @@ _SOUND_FORM = Form(
 )
 
 _FOLDER_FORM = Form(
-    title="Align a folder",
+    title="Align the texts",
     script="align_folder",
     command="align",
     task=forms.ALIGNING,
-    menus=(forms.NEW,),
+    menus=(forms.STUDY,),
     about="""Writes a TextGrid for each sound in a folder, and opens a Table that flags the doubtful ones. The text
     of NAME.wav is in NAME.txt, in subtitles or a TextGrid of that name, or in one list of sentences. Your own
     TextGrids are never replaced.""",

@@ -75,7 +75,7 @@ _FIELDS = (
 )
 
 _OBJECT_FORM = Form(
-    title="Annotate tones",
+    title="Find accents and tones",
     script="annotate",
     command="annotate",
     task=forms.ANNOTATING,
@@ -89,11 +89,11 @@ _OBJECT_FORM = Form(
 )
 
 _FOLDER_FORM = Form(
-    title="Annotate a folder",
+    title="Find accents and tones",
     script="annotate_folder",
     command="annotate",
     task=forms.ANNOTATING,
-    menus=(forms.NEW,),
+    menus=(forms.STUDY,),
     about="""Writes NAME.tones.TextGrid for each recording, and opens the Table tones with the time and height of
     every L and H. Your own tones are measured, and the others are automatic drafts. With Learn from, the drafts
     follow the recordings that you have labelled, and further Tables tell how well.

@@ -242,11 +242,11 @@ def _forms() -> list[Form]:
         ),
     )
     folder = Form(
-        title="Fit a folder",
+        title="Fit a model",
         script="folder",
         command="fit",
-        task=forms.FOLDERS,
-        menus=(forms.NEW,),
+        task=forms.FITTING,
+        menus=(forms.STUDY,),
         about=f"""Fits every recording in a folder and its sub-folders, and writes tables for R and a methods
         paragraph. A bad file gets a row with its cause. Praat waits until the run ends or you click Stop; run
         again, it goes on where it stopped. Every sound is tracked only once.

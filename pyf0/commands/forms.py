@@ -11,36 +11,38 @@ from ..segments.languages import LANGUAGE
 from .arguments import Argument
 
 # What the user wants. The menus and the first help page have this order.
-EDITING = "Correct a track or a fit by pointing"
-FITTING = "Choose and fit a model"
-FOLDERS = "Fit and check a folder"
-TIERS = "Go on from a fit or its edited tiers"
+CHOOSING = "Choose the recordings"
 ALIGNING = "Make TextGrids from a text"
-ANNOTATING = "Find accents and tones, and measure them"
-STUDIES = "Compare conditions in a production study"
-LEARNING = "Predict F0 from labels"
-TREES = "Run a model over a prosodic tree"
-STIMULI = "Make sounds for listeners"
 TRACKING = "Get a right pitch track"
+ANNOTATING = "Find accents and tones, and measure them"
+FITTING = "Choose and fit a model"
+EDITING = "Check and correct by pointing"
+TIERS = "Go on from a fit or its edited tiers"
+STUDIES = "Compare conditions in a production study"
+DRAWING = "Draw a figure"
+STIMULI = "Make sounds for listeners"
+TREES = "Run a model over a prosodic tree"
+MORE = "Do more with a folder"
 UPKEEP = "Check, update or remove pyf0"
 TASKS = (
-    EDITING,
+    CHOOSING,
+    ALIGNING,
+    TRACKING,
+    ANNOTATING,
     FITTING,
-    FOLDERS,
+    EDITING,
     TIERS,
     STUDIES,
-    LEARNING,
-    TREES,
+    DRAWING,
     STIMULI,
-    ALIGNING,
-    ANNOTATING,
-    TRACKING,
+    TREES,
+    MORE,
     UPKEEP,
 )
 
 
 class Menu(NamedTuple):
-    """Where a form stands: with the `classes` that are selected, in the New menu, or in an editor's Edit menu."""
+    """Where a form stands: with the `classes` that are selected, under New or Study a folder, or in an editor."""
 
     window: str
     classes: tuple[str, ...] = ()
@@ -58,7 +60,8 @@ SOUND, F0 = ("Sound", "LongSound"), ("Pitch", "PitchTier")
 WITH_SOUND = selections(SOUND, ("", *F0), ("", "TextGrid"))
 WITH_RECORDING = (*WITH_SOUND, *selections(F0, ("", "TextGrid")))
 WITH_TEXTGRID = selections(("", *SOUND), ("", *F0), ("TextGrid",))
-NEW, SOUND_EDITOR, TEXTGRID_EDITOR = Menu("New"), Menu("SoundEditor"), Menu("TextGridEditor")
+NEW, STUDY = Menu("New"), Menu("Study")  # Study a folder stands under Open, under New and with any selection
+SOUND_EDITOR, TEXTGRID_EDITOR = Menu("SoundEditor"), Menu("TextGridEditor")
 
 
 class Browse(NamedTuple):

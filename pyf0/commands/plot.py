@@ -156,8 +156,8 @@ _FORM = Form(
     title="Draw figure",
     script="draw_figure",
     command="plot",
-    task=forms.TIERS,
-    menus=(*forms.WITH_TEXTGRID, forms.NEW),
+    task=forms.DRAWING,
+    menus=(*forms.WITH_TEXTGRID, forms.STUDY),
     about="""Select a fit's TextGrid with the original Sound. The figure shows the sound, the F0, the model and
     your tiers.
 

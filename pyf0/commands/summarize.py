@@ -98,11 +98,11 @@ def _forms() -> list[Form]:
     The output folder has more tables, the figures, and the page {PAGE_NAME}, on which you can hear every token.
     Black bars in the figure of differences, and stretches.tsv, say where two conditions differ. A band is no test."""
     form = Form(
-        title="Summarize a study",
+        title="Compare conditions",
         script="summarize",
         command="summarize",
         task=forms.STUDIES,
-        menus=(forms.NEW,),
+        menus=(forms.STUDY,),
         about=about,
         fields=fields,
     )

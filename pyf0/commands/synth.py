@@ -104,7 +104,7 @@ _OPEN = Form(
     script="open_fit",
     command="synth",
     task=forms.TIERS,
-    menus=(forms.NEW,),
+    menus=(forms.STUDY,),
     about="""Makes the objects of a saved fit (.json), or of a .PAC, .momel or .intsint file. It puts the fit's
     melody on the selected Sound, if there is one.""",
     fields=(

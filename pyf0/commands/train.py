@@ -66,8 +66,8 @@ _FORM = Form(
     title="Train on a folder",
     script="train",
     command="train",
-    task=forms.LEARNING,
-    menus=(forms.NEW,),
+    task=forms.MORE,
+    menus=(forms.STUDY,),
     offers_fits=True,
     about="""Learns how labels are realised from recordings with TextGrids, and saves the model. The Info window
     gives the error on files that were held out. If you have fitted these recordings, it offers to bring in that

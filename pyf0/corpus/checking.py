@@ -65,14 +65,14 @@ class Entry(NamedTuple):
 def summary_in(path: Path, model: str = "") -> Path:
     """Return the summary that the user means by an output folder or by one of its tables."""
     if not path.exists():
-        raise Pyf0Error(f"{path}: No such folder or file. Give the output folder of Fit a folder.")
+        raise Pyf0Error(f"{path}: No such folder or file. Give the output folder of Fit a model.")
     if path.is_file():
         return path
     found = [each for each in path.glob(f"*{_SUMMARY}") if each.name.removesuffix(_SUMMARY) not in _NO_MODELS]
     found = [each for each in found if model in ("", each.name.removesuffix(_SUMMARY))]
     if not found:
         raise Pyf0Error(
-            f"{path}: There is no {model or 'MODEL'}{_SUMMARY} here. Give the output folder of Fit a folder, "
+            f"{path}: There is no {model or 'MODEL'}{_SUMMARY} here. Give the output folder of Fit a model, "
             "and merge any shards first."
         )
     if len(found) > 1:
@@ -107,7 +107,7 @@ def read_summary(summary: Path) -> tuple[str, list[Entry], int]:
             entries, models = list(map(_entry, fitted)), [row["model"] for row in fitted]
         except (KeyError, ValueError):
             raise Pyf0Error(
-                "This is not a summary of fits. Give the output folder of Fit a folder."
+                "This is not a summary of fits. Give the output folder of Fit a model."
             ) from None
         if not entries:
             raise Pyf0Error('No file was fitted. See the column "error", and fit again.')

@@ -72,8 +72,7 @@ def test_the_box_in_a_fit_s_form_opens_the_editor_and_quit_leaves_nothing_behind
     script = f'Read from file: "{SOUND}"\nRead from file: "{GRID}"\nplusObject: 1\n'
     with praat_on_screen(home, tmp_path, script) as screen:
         screen.window("Praat Objects")
-        screen.click(*screen.find("pyf"))
-        screen.click(*screen.find("Fit Fujisaki."))
+        screen.choose("pyf", "Fit a model", "Fit Fujisaki.")
         screen.window("pyf0: Fit Fujisaki")
         screen.click(*screen.find("Open in the"))
         screen.press_ok("pyf0: Fit Fujisaki")

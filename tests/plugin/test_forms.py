@@ -30,8 +30,7 @@ def test_a_click_on_help_opens_the_form_s_page_and_fits_nothing(home, tmp_path):
     require(AVAILABLE, ", ".join(TOOLS))
     with praat_on_screen(home, tmp_path, f'Read from file: "{SOUND}"\n') as screen:
         screen.window("Praat Objects")
-        screen.click(*screen.find("pyf"))
-        screen.click(*screen.find("Fit Fujisaki."))
+        screen.choose("pyf", "Fit a model", "Fit Fujisaki.")
         screen.window("pyf0: Fit Fujisaki")
         screen.click(*screen.find("Show help"))
         screen.press_ok("pyf0: Fit Fujisaki")

@@ -1,4 +1,4 @@
-"""The form "Summarize a study...", in Praat."""
+"""The form "Compare conditions...", in Praat."""
 
 import numpy as np
 import pytest

@@ -23,8 +23,7 @@ def run_script(home, name, arguments=""):
 def test_a_click_on_the_menu_and_on_ok_gives_a_fit(home, tmp_path):
     with praat_on_screen(home, tmp_path, READ) as screen:
         screen.window("Praat Objects")
-        screen.click(*screen.find("pyf"))
-        screen.click(*screen.find("Fit Fujisaki."))
+        screen.choose("pyf", "Fit a model", "Fit Fujisaki.")
         screen.press_ok("pyf0: Fit Fujisaki")
         screen.window("Praat Info")
         assert screen.find(f"RMSE {pyf0.fit('fujisaki', SOUND).metrics.rmse_st:.2f}")

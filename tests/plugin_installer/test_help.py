@@ -19,7 +19,9 @@ def menu_commands():
         (own[-3] if line.startswith("Add action") else own[-2], own[-1])
         for line, own in zip(lines, texts, strict=True)
     ]
-    return sorted({(title.removeprefix("pyf0: ").removesuffix("..."), script) for title, script in named})
+    return sorted(
+        {(title.strip().removeprefix("pyf0: ").removesuffix("..."), script) for title, script in named}
+    )
 
 
 def links(page):

@@ -15,8 +15,9 @@ from ...core.errors import Pyf0Warning
 from ...core.spelling import SHELL, spelling_as
 from ...core.version import VERSION
 from . import praat_only_forms
-from .form_scripts import form_script, setup_script
+from .form_scripts import form_script
 from .help_pages import FIRST_PAGE, first_page, form_page, page_file
+from .menus import setup_script
 from .script_text import encoded, shortened
 
 _SHIPPED = (".praat", ".proc", ".py", ".sh", ".cmd", ".txt")
@@ -71,9 +72,9 @@ def _declared_forms() -> list[tuple[Form, Command | None]]:
 
 
 def _with_own_names(form: Form, earlier: list[Form], files: Collection[Path]) -> Form:
-    """Return the form with a title and a file that no other has. An equal one would replace another command."""
+    """Return the form with a file, and in its menus a title, that no other has."""
     title, script = shortened(form.title), form.script
-    while title in [each.title for each in earlier]:
+    while title in [each.title for each in earlier if set(each.menus) & set(form.menus)]:
         title += f" ({shortened(form.added_model or script, 20)})"
     while Path(f"{script}.praat") in files:
         script += "_2"

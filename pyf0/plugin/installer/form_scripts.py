@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ...commands.forms import NEW, Form, Menu
+from ...commands.forms import Form
 from .fields import WrittenField, written_field
-from .script_text import quoted
+from .script_text import HEADER, quoted
 
 _MOST_ROWS = 17  # of about 35 pixels; with its buttons such a form fits a screen that is 768 high
-_HEADER = '# "pyf0 plugin install" writes this file from the declarations in pyf0. Changes to it are lost.\n'
 # A script's form cannot have a Help button, and a pause window, which can, forgets what was typed in it.
 _HELP_FIELD = "boolean Show_help_instead_(click_Apply) 0"
 _SHOW_HELP = """\
@@ -91,7 +90,7 @@ def _beginning(form: Form, command: str) -> list[str]:
 
 def form_script(form: Form) -> str:
     if not form.command:
-        return f"{_HEADER}\n{form.praat_code}\n"
+        return f"{HEADER}\n{form.praat_code}\n"
     fields = written_fields(form)
     values = {each.field.option.name: each.value for each in fields}
     options = "more_options$" if fields and form.has_more_options else '""'
@@ -108,30 +107,4 @@ def form_script(form: Form) -> str:
         ]
         lines += [f"@pyf0_run{'OnCopies' if form.copies else 'With'}: {options}", "@pyf0_editIfAsked"]
     procedures = ["request", "explorer", "recent_folders", *["editor"] * bool(form.copies)]
-    return "\n".join([_HEADER, *lines, "", *(f"include procedures/{name}.proc" for name in procedures), ""])
-
-
-def _menu_lines(menu: Menu, forms: Sequence[Form]) -> list[str]:
-    entries = [(form.title + "..." * (bool(form.fields) or form.asks), quoted(form.file)) for form in forms]
-    if menu == NEW:
-        start = 'Add menu command: "Objects", "New"'
-        return [
-            f'{start}, "pyf0", "", 0, ""',
-            *(f'{start}, {quoted(title)}, "", 1, {file}' for title, file in entries),
-        ]
-    if not menu.classes:
-        start = f'Add menu command: "{menu.window}", "Edit"'
-        return [f'{start}, {quoted("pyf0: " + title)}, "", 0, {file}' for title, file in entries]
-    start = "Add action command: " + ", ".join(f'"{name}", 0' for name in (*menu.classes, "", "")[:3])
-    lines, last = [f'{start}, "pyf0 -", "", 0, ""'], "pyf0 -"
-    for title, file in entries:
-        lines.append(f"{start}, {quoted(title)}, {quoted(last)}, 1, {file}")
-        last = title
-    return lines
-
-
-def setup_script(forms: Sequence[Form]) -> str:
-    """Return the script that registers the forms, in their order, and does nothing else."""
-    menus = dict.fromkeys(menu for form in forms for menu in form.menus)
-    parts = ("\n".join(_menu_lines(menu, [form for form in forms if menu in form.menus])) for menu in menus)
-    return _HEADER + "\n" + "\n\n".join(parts) + "\n"
+    return "\n".join([HEADER, *lines, "", *(f"include procedures/{name}.proc" for name in procedures), ""])

@@ -6,11 +6,12 @@ import re
 from collections.abc import Sequence
 
 from ...commands.declaration import Command
-from ...commands.forms import NEW, Form
+from ...commands.forms import NEW, STUDY, Form
 from ...commands.parsing import explain, split
 from ...core.options import Option
 from ...core.spelling import spelt
 from .form_scripts import written_fields
+from .menus import STUDY_IN_OPEN
 from .script_text import one_line
 
 FIRST_PAGE = "pyf0"
@@ -69,6 +70,7 @@ def _link(form: Form) -> str:
 def _where(form: Form) -> str:
     places = {
         "in the pyf0 menu of the selected objects": any(menu.classes for menu in form.menus),
+        f"under {STUDY_IN_OPEN} in the Open menu": STUDY in form.menus,
         "under pyf0 in the New menu": NEW in form.menus,
         "in an editor's Edit menu": bool(form.copies),
     }

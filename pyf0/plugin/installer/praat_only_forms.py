@@ -59,7 +59,7 @@ FORMS = (
         script="explore_fit",
         command="explore_fit",
         task=forms.TIERS,
-        menus=(*forms.WITH_TEXTGRID, forms.NEW),
+        menus=(*forms.WITH_TEXTGRID, forms.STUDY),
         about=f"""Opens the editor on a saved fit or on a fit's TextGrid. Select the Sound too, to hear it.
 
         {_ON_THE_EDITOR}""",
@@ -89,8 +89,8 @@ FORMS = (
         title="Check a fitted folder",
         script="check_folder",
         command="check_folder",
-        task=forms.FOLDERS,
-        menus=(forms.NEW,),
+        task=forms.EDITING,
+        menus=(forms.STUDY,),
         about=f"""Opens each fit of an output folder in the editor, worst first. Correct the F0 or the model, then
         click Accept or Reject. Every change is saved at once, survives later runs and enters the tables, whose
         column review says edited, accepted or rejected. The next check goes on where you stopped.
@@ -99,7 +99,7 @@ FORMS = (
         fields=(
             _word(
                 "Output folder (empty = the last, or browse)",
-                "that of Fit a folder",
+                "that of Fit a model",
                 browse=Browse("folder", "", recall="fitted"),
             ),
             _word("Model (if several were fitted)", "its name, such as qta"),
@@ -112,7 +112,7 @@ FORMS = (
         script="check_alignments",
         command="check_alignments",
         task=forms.ALIGNING,
-        menus=(forms.NEW,),
+        menus=(forms.STUDY,),
         about="""Opens each aligned TextGrid of an output folder with its sound in Praat's own editor, the most
         doubtful first. Every button saves what you have changed, which then survives later runs and enters the
         tables. Accept says that the labels are right as they are. A recording with the flag wrong_text counts again
@@ -132,8 +132,8 @@ FORMS = (
         title="Review flagged fits",
         script="review",
         command="review",
-        task=forms.FOLDERS,
-        menus=(forms.NEW,),
+        task=forms.EDITING,
+        menus=(forms.STUDY,),
         about="""Draws each fit that has a flag, such as for octave jumps or a high error, and opens its objects.
         It saves nothing.""",
         comment="The summary is MODEL.summary.tsv in the output folder.",

@@ -6,6 +6,7 @@ import textwrap
 
 from ...core.praat_spelling import encode_for_praat
 
+HEADER = '# "pyf0 plugin install" writes this file from the declarations in pyf0. Changes to it are lost.\n'
 LONGEST_LINE = 70  # characters; what a form's width shows, and within Praat's limit of 100 for a title
 
 
