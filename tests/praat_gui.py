@@ -127,10 +127,12 @@ class Screen:
 
         return self.wait_for(place, f'"{text}" on the screen')
 
-    def choose(self, *path):
-        """Clicks through a menu and its submenus."""
-        for text in path:
-            self.click(*self.find(text))
+    def choose(self, menu, *path):
+        """Clicks a menu, and then its entry. A submenu on the way opens under the mouse, and a click would shut it."""
+        self.click(*self.find(menu))
+        for submenu in path[:-1]:
+            self.run("xdotool", "mousemove", *self.find(submenu), "sleep", 0.6)
+        self.click(*self.find(path[-1]))
 
     def click(self, x, y, window=None):
         self.keep_in_front()
