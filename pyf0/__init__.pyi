@@ -48,7 +48,7 @@ from pyf0.tree.workbench import run_tree as run_tree
 from typing import Literal
 
 __version__: str
-__all__ = ['Comparison', 'Contour', 'Estimate', 'Field', 'Fit', 'Layout', 'Metrics', 'Model', 'Option', 'Pyf0Error', 'Pyf0Warning', 'Rows', 'Study', 'Trained', 'Transfer', 'TreeResult', 'UsageError', 'Utterance', 'align_corpus', 'annotate', 'compare', 'compare_corpus', 'continuum', 'fit', 'fit_corpus', 'fujisaki_stages', 'intsint_stimuli', 'list_models', 'load_fit', 'load_trained', 'make_fit', 'merge_shards', 'methods', 'plot', 'plot_file', 'predict', 'predict_corpus', 'refit', 'refit_file', 'resynthesize', 'run_tree', 'save_fit', 'save_trained', 'summarize', 'synthesize', 'synthesize_file', 'to_pitch_tier', 'to_table', 'to_textgrid', 'track_corpus', 'track_pitch', 'train', 'transfer']
+__all__ = ['Comparison', 'Contour', 'Estimate', 'Field', 'Fit', 'Layout', 'Metrics', 'Model', 'Option', 'Pyf0Error', 'Pyf0Warning', 'Rows', 'Study', 'Trained', 'Transfer', 'TreeResult', 'UsageError', 'Utterance', 'align_corpus', 'annotate', 'compare', 'compare_corpus', 'continuum', 'fit', 'fit_corpus', 'fujisaki_stages', 'intsint_stimuli', 'list_models', 'load_fit', 'load_trained', 'make_fit', 'merge_shards', 'methods', 'plot', 'plot_file', 'predict', 'predict_corpus', 'refit', 'refit_file', 'resynthesize', 'run_tree', 'save_fit', 'save_trained', 'summarize', 'synthesize', 'synthesize_file', 'to_pitch_tier', 'to_table', 'to_textgrid', 'track_corpus', 'track_pitch', 'train', 'transfer', 'write_examples']
 
 def align_corpus(
     inputs: FilePath | Sequence[FilePath],
@@ -1265,3 +1265,8 @@ def transfer(
     letters: str | int | Path | None = None,
 ) -> Transfer:
     """Put the melody of one recording on another, by overlap-add."""
+
+def write_examples(
+    output: FilePath,
+) -> list[Path]:
+    """Write example recordings to practise on, as `pyf0 examples` does."""

@@ -13,6 +13,7 @@ from ..formats.files import head_of
 from ..praat.mark import is_marked_file
 from .record import outputs_in
 
+EXAMPLES = "examples"  # the owner of the files of `pyf0 examples`, which stand for a user's own
 _TRACKING = "pitch/"  # how the owners of the files of `pyf0 pitch` begin
 _FIT_HEAD = re.compile(r'\{\s*"format": "pyf0 fit",.*?"model": "(.+?)",\s*"name": "(.*?)",', re.DOTALL)
 # Each of our tables that could pass for F0 has one of these sets of columns.
@@ -70,7 +71,8 @@ class OwnFiles:
         """Return the output folder whose record lists the file, and the file's owner there."""
         real, folders = self._records(path.parent)
         for folder in folders:
-            if (owner := self._outputs_in(folder).get(real / path.name)) is not None:
+            owner = self._outputs_in(folder).get(real / path.name)
+            if owner is not None and owner != EXAMPLES:
                 return folder, owner
         return None, ""
 

@@ -19,6 +19,8 @@ from ..segments.alignment.options import SENTENCES
 from .job import Job
 from .own_files import OwnFiles
 
+_PART = re.compile(r"[^_\-. ]+")  # of a file's name
+
 
 class Text(NamedTuple):
     """What was said in a recording, and the file that says so. With a `fault` it could not be read."""
@@ -38,15 +40,27 @@ def tells_text(conditions: Mapping[str, str]) -> bool:
     return any(fold(name) in ("text", "item") for name in conditions)
 
 
+def _listed_parts(name: str, sentences: dict[str, str]) -> list[str]:
+    """Return the items that are in a name. Those that span the most of its parts win: ma_tone3 over ma."""
+    if item_key(name) in sentences:
+        return [item_key(name)]
+    parts = list(_PART.finditer(name))
+    for count in range(len(parts), 0, -1):
+        runs = zip(parts, parts[count - 1 :], strict=False)
+        keys = {item_key(name[first.start() : last.end()]) for first, last in runs}
+        if items := sorted(keys & set(sentences)):
+            return items
+    return []
+
+
 def _listed_sentence(job: Job, sentences: dict[str, str]) -> str:
-    """Return the sentence of the recording's item, which is a condition, its name or one part of its name."""
-    if item := _condition(job, "item"):
-        candidates = [item]
-    elif item_key(job.source.stem) in sentences:
-        candidates = [job.source.stem]
-    else:
-        candidates = re.split(r"[_\-. ]", job.source.stem)
-    items = sorted(set(map(item_key, candidates)) & set(sentences))
+    """Return the sentence of the recording's item, which is a condition, its name or a part of its name."""
+    item = item_key(_condition(job, "item"))
+    if item in sentences:
+        return sentences[item]
+    items = _listed_parts(job.source.stem, sentences)
+    if item:  # the list may tell the forms of an item apart, as ma_tone3 does for ma
+        items = [each for each in items if item in _PART.findall(each)]
     if len(items) != 1:
         problem = (
             f"Its item could be {' or '.join(items)}" if items else "The list of sentences lacks its item"

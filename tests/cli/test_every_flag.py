@@ -99,6 +99,7 @@ CALLS = [
     "intsint-stimuli speech.wav -o out --tracker praat",
     "merge fits",
     "models",
+    "examples -o out",
 ]
 
 

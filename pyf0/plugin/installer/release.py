@@ -37,7 +37,7 @@ For a computer with no network, first run prepare_offline.praat on one that has.
 def build_wheel(folder: Path) -> Path:
     """From a copy, so that nothing left by an earlier build gets in."""
     source = folder / "source"
-    for name in ("pyf0", "praat_plugin"):
+    for name in ("pyf0", "praat_plugin", "examples/speech"):
         shutil.copytree(_CHECKOUT / name, source / name, ignore=shutil.ignore_patterns("__pycache__"))
     for name in ("pyproject.toml", "setup.py", "README.md", "LICENSE"):
         shutil.copy(_CHECKOUT / name, source)

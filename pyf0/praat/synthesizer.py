@@ -1,0 +1,52 @@
+"""Speech from a text, by the eSpeak inside Praat, with any melody."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..core.errors import loading
+from ..core.tiers import Interval
+from ..core.units import Array
+
+with loading():
+    from parselmouth.praat import call
+
+RATE = 16000  # Hz
+_PHONES = 4  # the tier of the synthesizer's TextGrid
+_PITCH_RANGE = (60, 300)  # Hz; holds the monotone of every voice
+
+
+class Spoken(NamedTuple):
+    """A text said on one note, with its phones in IPA."""
+
+    manipulation: Any
+    phones: list[Interval]
+
+    def with_melody(self, times: Array, hz: Array) -> Array:
+        """Return the samples with this F0, by overlap-add."""
+        tier = call("Create PitchTier", "melody", 0, self.phones[-1].end)
+        for time, value in zip(times, hz, strict=True):
+            call(tier, "Add point", float(time), float(value))
+        call([self.manipulation, tier], "Replace pitch tier")
+        return np.array(call(self.manipulation, "Get resynthesis (overlap-add)").values[0])
+
+
+def speak(text: str, language: str, voice: str, words_per_minute: float) -> Spoken:
+    """Say a text. `language` and `voice` are spelt as in Praat's Create SpeechSynthesizer."""
+    synthesizer = call("Create SpeechSynthesizer", language, voice)
+    word_gap, pitch, pitch_range = 0, 1, 0
+    call(synthesizer, "Speech output settings", RATE, word_gap, pitch, pitch_range, words_per_minute, "IPA")
+    grid, sound = call(synthesizer, "To Sound", text, "yes")
+    phones = [
+        Interval(
+            *(
+                call(grid, f"Get {what} of interval", _PHONES, number)
+                for what in ("start time", "end time", "label")
+            )
+        )
+        for number in range(1, call(grid, "Get number of intervals", _PHONES) + 1)
+    ]
+    manipulation = call(sound, "To Manipulation", 0.01, *_PITCH_RANGE)
+    return Spoken(manipulation, [phone for phone in phones if phone.label])
