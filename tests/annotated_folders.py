@@ -7,6 +7,7 @@ from study_folders import InThisProcess
 from support import intervals, points, read_table, save_grid, save_track
 
 import pyf0
+from pyf0.annotation.checking import AnnotatedFile
 from pyf0.core.tiers import Annotation
 from pyf0.fitting.inputs import read_annotation
 
@@ -59,6 +60,11 @@ def relabelled(tier, label):
 
 def correct(out, label="L*+H", name="a"):
     edit(out, relabelled(written(out, name).find("tones"), label), name=name)
+
+
+def judge(out, name, verdict):
+    file, work = AnnotatedFile.open(out, name)
+    file.save(work.with_verdict(verdict))
 
 
 def accents(rows, name="a"):

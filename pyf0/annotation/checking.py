@@ -2,38 +2,40 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
 from ..core.errors import Pyf0Error
 from ..core.options import Settings
-from ..core.tiers import Tier
 from ..corpus.aligned_jobs import other_folder
+from ..corpus.annotated_jobs import basis_of
 from ..corpus.corrected_labels import WrittenGrid
 from ..corpus.corrected_tones import (
     ANNOTATE,
-    CheckedTones,
+    StoredTones,
     ToneCorrections,
     Written,
     annotated_grids,
+    correction_path,
     is_behind,
+    path_for_saving,
     save_tones,
     take_in_tones,
+    write_checked_tones,
 )
+from ..corpus.earlier_work import with_study_work
 from ..corpus.job import Job
 from ..corpus.output_folder import NewFiles, OutputFolder
 from ..corpus.plans import last_plan
-from ..corpus.record import Record
-from ..corpus.runs import Tables, do_jobs
+from ..corpus.record import Record, checksum_if_readable
+from ..corpus.runs import Run, Tables, do_jobs
 from .corpus import CHOICES, Marker
-from .marking import Drafter, Marked, drafter_of, mark_recording
-from .recordings import tones_drafted_in
-from .speech import Speech, Tone
+from .editing import ToneWork, same_drafts
+from .reading import READINGS, read_task, speaker_ranges
 from .stored import StoredGrid
 from .tables import AnnotatedRun, write_tables
-from .target import Target
 from .teaching import teacher_for
 
 
@@ -79,119 +81,113 @@ def annotated_files(output: Path) -> list[Entry]:
     )
 
 
-def _same_drafts(written: Written, settings: Settings) -> Drafter:
-    """Return a drafter that gives what was drafted before, so that nothing has to be learnt again."""
-    lexical = settings["labels"]
+def _read_again(folder: OutputFolder) -> tuple[dict[str, Job], dict[str, str]]:
+    """Read the recordings whose track or fit was corrected since. Return their jobs and the errors, by name."""
+    planned = _planned(folder)
+    jobs = with_study_work([job for job, _ in planned.values()], folder, _settings(folder)["fits"])
 
-    def draft(speech: Speech) -> list[Tone]:
-        return tones_drafted_in(speech, written.drafts and written.drafts.automatic, settings, lexical) or []
+    def is_corrected(job: Job) -> bool:
+        result = folder["results"].get(f"{READINGS}/{job.name}")
+        corrections = [*sorted(each.checksum for each in job.corrections), *(job.aligned or ())]
+        return bool(result and result["made_from"]["corrections"] != corrections)
 
-    return drafter_of(draft, lexical, written.drafts.method if written.drafts else "")
+    corrected, errors = {}, {}
+    for job in filter(is_corrected, jobs):
+        then, now = planned[job.name][1].tables["basis"][0], basis_of(job, folder, None)
+        is_same = all([*then[name].values()] == [*now[name].values()] for name in ("labels", "f0"))
+        if is_same and folder.checksum(job.recording) == job.checksum:
+            corrected[job.name] = job
+        else:
+            errors[job.name] = (
+                f"{job.source}: It or its labels have changed or gone. Annotate the folder again."
+            )
+    plain = [replace(job, speaker=None) for job in corrected.values()]
+    errors |= do_jobs(folder, READINGS, read_task, plain, None, "Reading")
+    return {name: job for name, job in corrected.items() if name not in errors}, errors
 
 
-def _write_again(folder: OutputFolder, names: Sequence[str]) -> dict[str, str]:
-    """Write these files' TextGrids and rows with their present corrections. Return the errors by name."""
+def _write_again(folder: OutputFolder, read: Mapping[str, Job]) -> dict[str, str]:
+    """Write the TextGrids and rows that lack a correction, or that were `read` again. Return the errors by name."""
     settings, planned = _settings(folder), _planned(folder)
     everyone = [job for job, _ in planned.values()]
     records = [folder, *other_folder(folder, settings["fits"])]
     corrections = [ToneCorrections(record.folder, everyone) for record in records]
     teacher = teacher_for(settings, [])._replace(learnt=frozenset(folder["progress"][CHOICES]["learnt"]))
+    # A corrected track moves its speaker's range, in which all their recordings are measured.
+    speakers = {job.speaker.name for job in read.values() if job.speaker}
+    theirs = [job for job in everyone if job.speaker and job.speaker.name in speakers]
+    ranges = speaker_ranges(Run(folder.folder, READINGS, []), theirs)
 
     def work(job: Job, files: NewFiles) -> Tables:
         grid = planned[job.name][1]
-        marker = Marker(folder, settings, corrections, {job.name: StoredGrid(grid).voice})
-        tables = marker.mark(teacher._replace(drafter=_same_drafts(Written.of(grid), settings)), job, files)
-        # It still rests on the recording and the labels as the last run read them.
-        earlier = {name: grid.tables["basis"][0][name] for name in ("labels", "f0", "tracks")}
-        return tables | {"basis": [tables["basis"][0] | earlier]}
+        voices = ranges if job.name in ranges or job.name in read else {job.name: StoredGrid(grid).voice}
+        drafter = same_drafts(Written.of(grid).drafts, settings)
+        tables = Marker(folder, settings, corrections, voices).mark(
+            teacher._replace(drafter=drafter), job, files
+        )
+        # It still rests on the recording and the labels as they were last read.
+        basis = basis_of(read[job.name], folder, None) if job.name in read else grid.tables["basis"][0]
+        return tables | {
+            "basis": [tables["basis"][0] | {name: basis[name] for name in ("labels", "f0", "tracks")}]
+        }
 
-    jobs = [replace(planned[name][0], pitch=None, labels=()) for name in names]
+    jobs = [
+        replace(job, pitch=None, labels=())
+        for name, (job, grid) in planned.items()
+        if name in read or name in ranges or is_behind(grid)
+    ]
     return do_jobs(folder, ANNOTATE, work, jobs, None, "Annotating")
 
 
-@dataclass(frozen=True)
+@dataclass
 class AnnotatedFile:
-    """One state of a file while it is checked. `changed` gives the next, and to undo is to save an earlier one."""
+    """One file while it is checked. `stored` is its correction as last saved, and `checksum` that of its file."""
 
-    checked: CheckedTones
-    marked: Marked
-    _stored: StoredGrid
-    _settings: Settings
+    output: Path
+    grid_file: str
+    stored: StoredTones
+    checksum: str
+    hides_another: bool
 
     @classmethod
-    def open(cls, output: Path, name: str) -> AnnotatedFile:
+    def open(cls, output: Path, name: str) -> tuple[AnnotatedFile, ToneWork]:
         record = Record(output)
         settings, planned = _settings(record), _planned(record)
         if name not in planned or not (stored := StoredGrid(planned[name][1])).has_reading:
             raise Pyf0Error(f"{output}: {name} is not among the annotated files. Annotate the folder again.")
-        drafter = _same_drafts(Written.of(stored.grid), settings)
-        return cls(
-            stored.checked, mark_recording(stored.heard, stored.checked, drafter, settings), stored, settings
-        )
+        grid, learnt = stored.grid, record["progress"][CHOICES]["learnt"]
+        if not record.is_unchanged(grid.file):
+            with OutputFolder.locked(output) as folder:
+                save_tones(folder, grid, stored.checked)
+            return cls.open(output, name)
+        written, path = Written.of(grid), path_for_saving(grid)
+        work = ToneWork.of(stored.heard, stored.checked, written.drafts, settings, learnt)
+        saved = StoredTones(path, grid.of, written.melody, stored.checked)
+        is_elsewhere = correction_path(grid) not in (None, path)
+        return cls(output, grid.file, saved, checksum_if_readable(path), is_elsewhere), work
 
-    @property
-    def speech(self) -> Speech:
-        return self.marked.labelled.speech
+    def save(self, work: ToneWork) -> None:
+        """Save the corrections. It takes no lock, so no click waits; the TextGrid and tables need `update_tables`."""
+        if work.checked == self.stored.checked:
+            return
+        if checksum_if_readable(self.stored.path) != self.checksum:
+            raise Pyf0Error(f"Not saved: {self.grid_file} has changed since it was opened. Open it again.")
+        stored = self.stored._replace(checked=work.checked)
+        write_checked_tones(stored, self.hides_another)
+        self.stored, self.checksum = stored, checksum_if_readable(stored.path)
 
-    @property
-    def tones(self) -> list[Tone]:
-        return self.marked.labelled.tones
 
-    @property
-    def targets(self) -> list[Target]:
-        return self.marked.targets
-
-    @property
-    def tones_tier(self) -> Tier:
-        """The tier of tones: points or, for lexical tones and some users' own, intervals."""
-        assert self.marked.labelled.tier is not None
-        return self.marked.labelled.tier
-
-    @property
-    def targets_tier(self) -> Tier | None:
-        """The tier of targets, which lexical tones lack."""
-        return next(iter(self.marked.written.targets), None)
-
-    @property
-    def verdict(self) -> str:
-        """Accepted, rejected or empty."""
-        return self.checked.verdicts.get(self.marked.written.scheme, "")
-
-    def changed(
-        self, tones: Tier | None = None, targets: Tier | None = None, verdict: str | None = None
-    ) -> AnnotatedFile:
-        """Return the file with these in place of `tones_tier`, `targets_tier` or `verdict`. Nothing is written."""
-        grid, written = self.marked.grid, self.marked.written
-        new = {self.tones_tier: tones, self.targets_tier: targets}
-        tiers = tuple(replace(new.get(tier) or tier, name=tier.name) for tier in grid.tiers)
-        checked = self.checked.after(written, replace(grid, tiers=tiers), verdict)
-        drafter = _same_drafts(written, self._settings)
-        return replace(
-            self, checked=checked, marked=mark_recording(self._stored.heard, checked, drafter, self._settings)
-        )
-
-    def save(self) -> None:
-        """Save this state and write its TextGrid. The tables wait for `update_tables`."""
-        stored, name = self._stored, self._stored.grid.of.name
-        with OutputFolder.locked(stored.grid.record.folder) as folder:
-            _, grid = _planned(folder).get(name, (None, None))
-            if grid is None or folder.checksum(grid.path) != stored.checksum:
-                raise Pyf0Error(
-                    f"Not saved: {stored.grid.file} has changed since it was opened. Open it again."
-                )
-            save_tones(folder, grid, self.checked)
-            if errors := _write_again(folder, [name]):
-                raise Pyf0Error(errors[name])
-            stored.checksum = folder.checksum(grid.path)
+def is_annotated(output: Path) -> bool:
+    return CHOICES in Record(output)["progress"]
 
 
 def update_tables(output: Path) -> list[str]:
-    """Bring the TextGrids and tables up to date with the corrected tones. Return what could not be done."""
+    """Bring the TextGrids and tables up to date with the corrected tones and tracks. Return what could not be done."""
     _settings(Record(output))
     with OutputFolder.locked(output) as folder:
         take_in_tones(folder, annotated_grids(folder))
-        planned = _planned(folder)
-        errors = _write_again(folder, [name for name, (_, grid) in planned.items() if is_behind(grid)])
+        planned, (read, errors) = _planned(folder), _read_again(folder)
+        errors |= _write_again(folder, read)
         choices = folder["progress"][CHOICES]
         jobs = last_plan(folder, ANNOTATE, with_checksums=False)
         failed = {

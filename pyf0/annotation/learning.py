@@ -68,7 +68,8 @@ def _held_out(material: Material, kind: str, folds: Array) -> Array:
     chances = np.full((len(folds), len(Labels.of(material, kind).names)), np.nan)
     has_source = np.column_stack([np.isfinite(own[:, 0]) for own in material.cues.values()])
     for cell in np.unique(folds, axis=0):
-        seen, is_held = np.flatnonzero((folds != cell).all(axis=1)), (folds == cell).all(axis=1)
+        seen = np.flatnonzero((folds != cell).all(axis=1) & material.is_given[kind])
+        is_held = (folds == cell).all(axis=1) & material.is_given[kind]
         for available in np.unique(has_source[is_held], axis=0) if seen.size else ():
             rows = is_held & (has_source == available).all(axis=1)
             sources = [source for source, has in zip(material.cues, available, strict=True) if has]

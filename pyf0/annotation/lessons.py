@@ -23,7 +23,8 @@ _PARTS = 5  # of a lone recording, which stand in for sentences
 class Lesson(NamedTuple):
     """`known` has the syllables whose labels, or lack of one, a person gave; None is all.
 
-    `sentence` is the same for repetitions, and empty if nothing tells.
+    `sentence` is the same for repetitions, and empty if nothing tells. `unchecked` has, with their syllables, the
+    kinds of tone that are still mere drafts there.
     """
 
     name: str
@@ -32,6 +33,7 @@ class Lesson(NamedTuple):
     speech: Speech
     tones: Sequence[Tone]
     known: frozenset[int] | None = None
+    unchecked: frozenset[tuple[str, int]] = frozenset()
 
     @property
     def judged(self) -> list[int]:
@@ -77,12 +79,14 @@ def _stacked(lessons: Sequence[Lesson], lexical: bool) -> Cues:
 class Material:
     """Each array has a row for each syllable. Cues are NaN where its recording lacks their source.
 
-    `labels` has the kinds of tone that occur. `lesson`, `speaker` and `sentence` are numbers from 0.
+    `labels` has the kinds of tone that occur, and `is_given` says which of them a person gave.
+    `lesson`, `speaker` and `sentence` are numbers from 0.
     """
 
     lessons: Sequence[Lesson]
     cues: Cues
     labels: dict[str, Array]
+    is_given: dict[str, Array]
     lesson: Array
     syllable: Array
     speaker: Array
@@ -113,6 +117,10 @@ class Material:
             lessons,
             _stacked(lessons, lexical),
             {kind: np.array(own) for kind, own in labels.items() if any(own)},
+            {
+                kind: np.array([(kind, at) not in own.unchecked for own in lessons for at in own.judged])
+                for kind in kinds
+            },
             lesson,
             np.concatenate([own.judged for own in lessons]),
             _numbered(own.speaker for own in lessons)[lesson],

@@ -123,7 +123,8 @@ def _target_tiers(grid: Annotation, targets: Sequence[Target], placed: Sequence[
         Point(time, label.removeprefix(DELETED)) for time, label in placed if label.startswith(DELETED)
     ]
     keys = set(map(mark_key, own))
-    found = [point for point in target_tier(targets).points if mark_key(point) not in keys]
+    automatic = target_tier([target for target in targets if target.source != USER])
+    found = [point for point in automatic.points if mark_key(point) not in keys]
     # A point of the user's stays even if no tone has a use for it now.
     shown = point_tier(free_name(grid, TARGETS), [*found, *own])
     found = [point for point in shown.points if mark_key(point) not in keys]

@@ -14,7 +14,7 @@ from .speech import ACCENT, LEXICAL, USER, Tone
 from .target import DOUBTFUL, FOUND, MISSING, SIGNS, Target
 
 PLACED = "placed"  # the shape of the user's target
-_SAME_TARGET = 0.06  # s; a deleted target stays deleted when a new track or alignment moves it this far
+SAME_TARGET = 0.06  # s; a deleted target stays deleted when a new track or alignment moves it this far
 _MOVED = 0.3  # s; a point this near a deleted one is that one, moved
 
 
@@ -39,7 +39,7 @@ def with_placed(
     is_deleted, is_taken = np.zeros(len(found), bool), np.zeros(len(found), bool)
     for time, label in placed:
         distances = np.where(letters == label.removeprefix("no ")[:1], np.abs(times - time), np.inf)
-        if label.startswith("no ") and found and distances.min() <= _SAME_TARGET:
+        if label.startswith("no ") and found and distances.min() <= SAME_TARGET:
             is_deleted |= distances == distances.min()
     for at in np.flatnonzero(is_deleted).tolist():
         targets[at] = found[at]._replace(time=None, hz=None, state=MISSING, shape="", source=USER)
@@ -56,7 +56,7 @@ def with_placed(
         in_room = np.append((rooms[:, 0] <= time) & (time <= rooms[:, 1]), False)[owners]
         distances = np.abs(anchors - time)
         was_moved = is_deleted & (in_room | (distances <= _MOVED))
-        is_near = (in_room & (distances <= _MOVED)) | (distances <= _SAME_TARGET)
+        is_near = (in_room & (distances <= _MOVED)) | (distances <= SAME_TARGET)
         may_claim = was_moved | is_near | in_room & np.isinf(times)
         for at in np.flatnonzero((letters == point.letter) & may_claim).tolist():
             claims.append((not was_moved[at], distances[at], number, at))

@@ -8,6 +8,7 @@ from ..core.options import Settings
 from ..core.tiers import Annotation, Interval, IntervalTier, Point, PointTier, Tier, shown
 from ..core.tone_tiers import (
     added_tier,
+    checked_drafts,
     draft_point,
     drafts_name,
     intonation_tier,
@@ -18,7 +19,7 @@ from ..core.tone_tiers import (
 )
 from ..learn.examples import syllable_labels
 from ..learn.tones import split_tones
-from .speech import AUTOMATIC, LEXICAL, Speech, Tone
+from .speech import AUTOMATIC, LEXICAL, USER, Speech, Tone
 
 __all__ = ["drafted_tiers", "known_syllables", "placed_targets", "tier_in", "tones_drafted_in", "tones_of"]
 
@@ -40,8 +41,10 @@ def _read(speech: Speech, tier: Tier, settings: Settings, lexical: str | None) -
 
 
 def _drafts(speech: Speech, settings: Settings, lexical: str | None) -> list[Tone] | None:
+    """Return the drafts. Those that a person has judged count as theirs."""
     automatic = added_tier(speech.reading.annotation, drafts_name(lexical))
-    return tones_drafted_in(speech, automatic, settings, lexical)
+    drafts, checked = tones_drafted_in(speech, automatic, settings, lexical), checked_drafts(automatic)
+    return drafts and [draft._replace(source=USER) if draft.time in checked else draft for draft in drafts]
 
 
 def tones_drafted_in(
@@ -70,12 +73,13 @@ def _key(tone: Tone) -> tuple[int, str]:
 def tones_of(speech: Speech, settings: Settings, lexical: str | None = None) -> list[Tone] | None:
     """Return the tones of the recording's tier, or None if it has none. `lexical` names a tier of syllables' labels.
 
-    A tone is automatic as long as its syllable has a draft with the same label.
+    A tone is automatic as long as its syllable has an unchecked draft with the same label.
     """
     tier = tier_in(speech.reading.annotation, settings, lexical)
     if tier is None:
         return None
-    confidences = {_key(draft): draft.confidence for draft in _drafts(speech, settings, lexical) or ()}
+    drafts = _drafts(speech, settings, lexical) or ()
+    confidences = {_key(draft): draft.confidence for draft in drafts if draft.source == AUTOMATIC}
     return [
         tone._replace(source=AUTOMATIC, confidence=confidences[_key(tone)])
         if _key(tone) in confidences
@@ -85,12 +89,13 @@ def tones_of(speech: Speech, settings: Settings, lexical: str | None = None) -> 
 
 
 def known_syllables(speech: Speech, settings: Settings, lexical: str | None = None) -> frozenset[int] | None:
-    """Return the syllables on which the user changed, added or deleted a draft, or None if all labels are theirs."""
+    """Return the syllables where the user confirmed, changed, added or deleted a tone, or None if all are theirs."""
     drafts = _drafts(speech, settings, lexical)
     if drafts is None:
         return None
     before, now = Counter(map(_key, drafts)), Counter(map(_key, tones_of(speech, settings, lexical) or ()))
-    return frozenset(syllable for syllable, _ in (before - now) + (now - before))
+    checked = (draft.syllable for draft in drafts if draft.source == USER)
+    return frozenset(syllable for syllable, _ in (before - now) + (now - before)).union(checked)
 
 
 def drafted_tiers(speech: Speech, drafts: list[Tone], is_lexical: bool) -> tuple[Tier, PointTier]:

@@ -173,7 +173,7 @@ class Scheme:
         key = (kind, *sources)
         if key not in self._labellers:
             self._labellers[key] = Labeller(
-                self._material, kind, np.arange(self._material.lesson.size), sources
+                self._material, kind, np.flatnonzero(self._material.is_given[kind]), sources
             )
         return self._labellers[key]
 

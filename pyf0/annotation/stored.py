@@ -14,10 +14,8 @@ from .speech import PitchRange
 
 
 class StoredGrid:
-    """`checksum` is that of the TextGrid as it was opened or last saved."""
-
     def __init__(self, grid: WrittenGrid) -> None:
-        self.grid, self.checksum = grid, grid.record.checksum(grid.path)
+        self.grid = grid
 
     @cached_property
     def _speaker(self) -> Row:

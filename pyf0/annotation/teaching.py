@@ -31,7 +31,7 @@ from .learning import Evaluation, Lesson, evaluate, learn_scheme
 from .marking import Drafter, Labelled, drafter_of, label_recording
 from .reading import Heard, read_task, speaker_ranges
 from .rules import draft_tones
-from .speech import Speech
+from .speech import AUTOMATIC, Speech
 from .stored import StoredGrid
 from .tone_marks import inventory_for
 
@@ -61,8 +61,9 @@ def lesson_of(name: str, speaker: str, labelled: Labelled) -> Lesson | None:
     speech, known = labelled.speech, labelled.known
     if known is not None and not known:
         return None
-    tones = [tone for tone in labelled.tones if known is None or tone.syllable in known]
-    return Lesson(name, speaker, _sentence(speech), speech, tones, known)
+    unchecked = frozenset((tone.kind, tone.syllable) for tone in labelled.tones if tone.source == AUTOMATIC)
+    tones = [tone for tone in labelled.tones if (tone.kind, tone.syllable) not in unchecked]
+    return Lesson(name, speaker, _sentence(speech), speech, tones, known, unchecked)
 
 
 def with_speaker_names(jobs: Sequence[Job], names: Sequence[str] | None) -> list[Job]:

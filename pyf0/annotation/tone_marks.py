@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from ..core.errors import Pyf0Error
-from ..learn.tones import Inventory, read_inventory
+from ..core.options import Settings
+from ..core.tiers import Point, PointTier
+from ..learn.tones import Inventory, read_inventory, split_tones
 from .speech import ACCENT, END_TONE, LEXICAL, Tone
 
 SHIPPED = ("tobi", "todi", "neutral")
@@ -71,6 +73,21 @@ def label_of(inventory: Inventory, kind: str, shape: str) -> str | None:
             if its_shape == wanted:
                 return label
     return None
+
+
+def labels_on_offer(settings: Settings, learnt: Sequence[str], tones: Sequence[Tone]) -> dict[str, list[str]]:
+    """Return by kind the labels of the learnt scheme or else the inventory, and those that these tones have."""
+    if settings["labels"]:
+        return {LEXICAL: sorted({*learnt, *(tone.label for tone in tones)})}
+    labels = list(learnt)
+    if settings["inventory"] or not learnt:
+        inventory = inventory_for(settings["language"] or "", settings["inventory"], settings["encoding"])
+        labels += [label for known in inventory.values() for label in known]
+    offered: dict[str, list[str]] = {}
+    for label in dict.fromkeys([*labels, *(tone.label for tone in tones)]):
+        for kind, _ in split_tones(PointTier("", (Point(0, label),)), ())[:1]:
+            offered.setdefault(kind, []).append(label)
+    return offered
 
 
 def unknown_marks(tones: Iterable[Tone], inventory: Inventory | None = None) -> list[str]:

@@ -1,13 +1,14 @@
 """The tiers of an annotated TextGrid, which tell by themselves what is automatic and what a person did.
 
 `automatic` repeats each drafted label with its confidence, and `automatic targets` each target that was found.
-Whatever differs from them is the user's. A tier whose name the user has taken is called "pyf0 NAME".
+Whatever differs from them is the user's, and so is a draft with "checked" behind it.
+A tier whose name the user has taken is called "pyf0 NAME".
 """
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import replace
 
 from .errors import Pyf0Error
@@ -18,7 +19,8 @@ from .tiers import Annotation, Interval, IntervalTier, Point, PointTier, Tier, f
 TONES, TARGETS, DRAFTS, FOUND_TARGETS = "tones", "targets", "automatic", "automatic targets"
 DELETED = "no "  # before the letter of a target that the user took out
 _OURS = "pyf0 "
-_DRAFT = re.compile(r"(?P<label>.+) (?P<confidence>[01]\.\d+)", re.DOTALL)
+_CHECKED = " checked"
+_DRAFT = re.compile(rf"(?P<label>.+) (?P<confidence>[01]\.\d+)({_CHECKED})?", re.DOTALL)
 _INTONATION = re.compile(r"[*%]|[LH]-$")  # lexical tones have no stars, boundary tones or phrase accents
 _LETTERS = ("L", "H")
 _DIGITS = 6  # of a time in s; programs that save a TextGrid round the others
@@ -89,6 +91,23 @@ def read_drafts(tier: Tier | None) -> list[tuple[Point, float]] | None:
     parts = [(point.time, _DRAFT.fullmatch(point.label.strip())) for point in tier.points]
     drafts = [(Point(time, found["label"]), float(found["confidence"])) for time, found in parts if found]
     return drafts if drafts or not parts else None
+
+
+def checked_drafts(tier: Tier | None) -> set[float]:
+    """Return the times of the drafts that a person has judged, whatever became of them."""
+    points = tier.points if isinstance(tier, PointTier) else ()
+    return {time for time, label in points if label.strip().endswith(_CHECKED)}
+
+
+def with_checked_drafts(tier: Tier, times: Container[float]) -> Tier:
+    """Return a tier of drafts with those at these times marked as judged."""
+    if not isinstance(tier, PointTier):
+        return tier
+    points = (
+        Point(time, label.strip().removesuffix(_CHECKED) + _CHECKED if time in times else label)
+        for time, label in tier.points
+    )
+    return replace(tier, points=tuple(points))
 
 
 def drafts_in(annotation: Annotation, lexical: str | None = None) -> list[tuple[Point, float]] | None:

@@ -10,6 +10,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import takewhile
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -20,6 +21,7 @@ from ..core.tiers import Annotation, Interval, IntervalTier, Point, PointTier, T
 from ..core.tone_tiers import (
     DELETED,
     changed_targets,
+    checked_drafts,
     labelled_marks,
     mark_key,
     placed_targets,
@@ -32,7 +34,7 @@ from ..formats.files import change_file, write_text
 from ..formats.fit_file import annotation_content, annotation_of, format_json, tier_content, tier_of
 from .apply_corrections import is_same_speech
 from .corrected_labels import WrittenGrid, is_same_channel, written_grids
-from .corrections import ACCEPTED, FOLDER, REJECTED, Identity, free_path, reading_correction
+from .corrections import ACCEPTED, FOLDER, REJECTED, Identity, free_path, numbered_paths, reading_correction
 from .job import Job
 from .output_folder import OutputFolder
 from .record import Record
@@ -238,7 +240,11 @@ class CheckedTones:
             new = now.pop((old.name, 0), old)
             now.pop((automatic.name, 0), None)
             drafts.pop(scheme, None)
-            if verdicts.get(scheme) == ACCEPTED or not _is_as_drafted(new, automatic):
+            if (
+                verdicts.get(scheme) == ACCEPTED
+                or checked_drafts(automatic)
+                or not _is_as_drafted(new, automatic)
+            ):
                 drafts[scheme] = Drafts(new, automatic, method)
         placed = self.placed
         if written.targets:
@@ -324,9 +330,14 @@ def annotated_grids(record: Record) -> list[WrittenGrid]:
 
 
 def correction_path(grid: WrittenGrid) -> Path | None:
-    """Return the correction that a TextGrid shows, if it is still there."""
-    paths = (grid.record.folder / name for name in grid.record["results"][grid.owner]["used"])
-    return next((path for path in paths if path.name.endswith(_ENDING) and path.is_file()), None)
+    """Return a TextGrid's correction: one that an editor has saved for it, or else the one that it shows."""
+    folder = grid.record.folder
+    used = (folder / name for name in grid.record["results"][grid.owner]["used"])
+    shown = next((path for path in used if path.name.endswith(_ENDING) and path.is_file()), None)
+    for path in takewhile(Path.exists, numbered_paths(folder, grid.of.name, _ENDING)):
+        if path == shown or read_checked_tones(path).of == grid.of:
+            return path
+    return shown
 
 
 def checked_tones_of(grid: WrittenGrid) -> CheckedTones:
@@ -344,17 +355,29 @@ def is_behind(grid: WrittenGrid) -> bool:
     return bool(grid.tables["basis"][0]["tones"] != (grid.record.checksum(path) if path else ""))
 
 
+def path_for_saving(grid: WrittenGrid) -> Path:
+    """Return where a grid's corrections are saved. Those of another folder are left as they are."""
+    earlier, folder = correction_path(grid), grid.record.folder
+    is_here = earlier and earlier.is_relative_to(folder / FOLDER)
+    return earlier if earlier and is_here else free_path(folder, grid.of.name, ending=_ENDING)
+
+
+def write_checked_tones(stored: StoredTones, even_if_empty: bool) -> None:
+    """Write a correction, or delete an empty one. That is kept where it must hide another folder's."""
+    path, whose, melody, checked = stored
+    if checked == CheckedTones() and not even_if_empty:
+        change_file(path, lambda: path.unlink(missing_ok=True))
+        return
+    content: Row = {"recording": whose.recording, "channel": whose.channel, "name": whose.name}
+    content |= checked.content() | {"melody": _melody_content(melody)}
+    write_text(path, format_json(_FORMAT, TONES_VERSION, content))
+
+
 def save_tones(folder: OutputFolder, grid: WrittenGrid, checked: CheckedTones) -> None:
     """Save a grid's corrections. Its file may then be replaced, since it has nothing more of the user's."""
-    result, earlier = folder["results"][grid.owner], correction_path(grid)
-    is_elsewhere = earlier and not earlier.is_relative_to(folder.folder / FOLDER)
-    path = earlier if earlier and not is_elsewhere else free_path(folder.folder, grid.of.name, ending=_ENDING)
-    if checked == CheckedTones() and not is_elsewhere:
-        change_file(path, lambda: path.unlink(missing_ok=True))
-    else:
-        content: Row = {"recording": grid.of.recording, "channel": grid.of.channel, "name": grid.of.name}
-        content |= checked.content() | {"melody": _melody_content(Written.of(grid).melody)}
-        write_text(path, format_json(_FORMAT, TONES_VERSION, content))
+    result, path = folder["results"][grid.owner], path_for_saving(grid)
+    stored = StoredTones(path, grid.of, Written.of(grid).melody, checked)
+    write_checked_tones(stored, correction_path(grid) not in (None, path))
     folder.change(
         files={grid.file: grid.entry | {"checksums": [folder.checksum(grid.path)]}},
         results={grid.owner: result | {"used": [path.relative_to(folder.folder).as_posix()]}},

@@ -193,11 +193,16 @@ def stored_corrections(record: Record) -> list[Correction]:
     return list(found.values())
 
 
+def numbered_paths(output: Path, name: str, ending: str) -> Iterator[Path]:
+    """Yield, without end, the paths that the corrections of recordings of one name may have."""
+    for number in count(1):
+        yield output / FOLDER / f"{name if number == 1 else f'{name}~{number}'}{ending}"
+
+
 def free_path(output: Path, name: str, model: str = "", ending: str = ".track.json") -> Path:
     """Return where a new correction goes. Another recording of the same name may have one already."""
     ending = f".{model}.check.json" if model else ending
-    stems = (name if number == 1 else f"{name}~{number}" for number in count(1))
-    return next(path for stem in stems if not (path := output / FOLDER / f"{stem}{ending}").exists())
+    return next(path for path in numbered_paths(output, name, ending) if not path.exists())
 
 
 def save_track(path: Path, whose: Identity, track: CorrectedTrack) -> None:

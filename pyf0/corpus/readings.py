@@ -23,6 +23,7 @@ from ..fitting.flags import jump_findings
 from ..fitting.inputs import Recording, read_mono
 from ..fitting.kept_tracks import keeping_tracks
 from ..formats.fit_file import tier_content, tier_of
+from ..segments.stretches import contour_within
 from ..tracking.cleaning import gross_errors
 from .apply_corrections import Corrected
 from .earlier_work import settings_as_fitted
@@ -56,17 +57,18 @@ class Reading:
     def creak(self) -> Creak:
         return Creak(self.findings)
 
+    def with_track(self, track: Contour, octave_repair: bool) -> Reading:
+        """Return the Reading with a corrected F0, as a new run would read it."""
+        frames = _frames(contour_within(track, self.stretches) if self.stretches else track, octave_repair)
+        contour = _contour(frames | {"domain": (self.contour.start, self.contour.end)})
+        return replace(self, contour=contour, step=frames["step"], set_aside=np.array(frames["set_aside"]))
+
     @classmethod
     def of(cls, tables: Tables) -> Reading:
         frames = tables["frames"][0]
         arrays = {name: np.array(frames[name], float) for name in ("set_aside", "db_times", "db", "vowel_db")}
-        times, hz, confidence = (
-            np.array(frames.get(name, ()), float) for name in ("times", "hz", "confidence")
-        )
-        start, end = frames["domain"]
-        contour = Contour(times, hz, start, end, confidence if confidence.size else None)
         return cls(
-            contour,
+            _contour(frames),
             frames["step"],
             annotation=Annotation(tuple(map(tier_of, tables["tiers"])), *frames["domain"]),
             stretches=tuple(Interval(*stretch) for stretch in frames["stretches"]),
@@ -75,6 +77,12 @@ class Reading:
             summary=tables["summary"][0],
             **arrays,
         )
+
+
+def _contour(frames: Row) -> Contour:
+    times, hz, confidence = (np.array(frames.get(name, ()), float) for name in ("times", "hz", "confidence"))
+    start, end = frames["domain"]
+    return Contour(times, hz, start, end, confidence if confidence.size else None)
 
 
 def _frames(contour: Contour, octave_repair: bool) -> Row:

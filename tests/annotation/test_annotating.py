@@ -9,6 +9,7 @@ from annotated_folders import (
     annotate,
     correct,
     given,
+    judge,
     own_tones,
     record,
     summary,
@@ -19,7 +20,6 @@ from support import intervals, points, read_table, sounds_with_texts
 
 import pyf0
 from pyf0.annotation import teaching
-from pyf0.annotation.checking import AnnotatedFile
 
 LEXICAL = ["", "1", "2", "4", "3", ""]
 
@@ -180,7 +180,7 @@ def test_checked_labels_are_learnt_from_and_unchecked_drafts_never(folder, out, 
         annotate(folder, tmp_path / "other", learn_from=out)
     correct(out)
     for name, verdict in (("b", "accepted"), ("c", "rejected")):
-        AnnotatedFile.open(out, name).changed(verdict=verdict).save()
+        judge(out, name, verdict)
     annotate(folder, tmp_path / "other", learn_from=out)
     assert {name: lesson.known for name, lesson in lessons.items()} == {"a": {1}, "b": None}
     assert [tone.label for tone in lessons["a"].tones] == ["L*+H"]

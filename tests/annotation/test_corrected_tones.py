@@ -10,9 +10,9 @@ from annotated_folders import (
     annotate,
     correct,
     edit,
+    judge,
     own_tones,
     record,
-    relabelled,
     summary,
     tiers,
     written,
@@ -135,24 +135,25 @@ def test_an_editor_changes_saves_and_undoes(folder, out):
         ("a", False),
         ("b", True),
     ]
-    before, first = visible_files(out), AnnotatedFile.open(out, "a")
-    second, elsewhere = first.changed(relabelled(first.tones_tier, "L*+H")), AnnotatedFile.open(out, "a")
+    before, (file, first) = visible_files(out), AnnotatedFile.open(out, "a")
+    second, (elsewhere, _) = first.relabelled(0, "L*+H"), AnnotatedFile.open(out, "a")
     assert "L*+H" in [tone.label for tone in second.tones] and visible_files(out) == before
-    second.changed(targets=with_peak(second.targets_tier, 0.58)).save()
+    peak = next(at for at, target in enumerate(second.targets) if (target.tone, target.letter) == (0, "H"))
+    file.save(second.target_placed(peak, 0.58))
     with pytest.raises(pyf0.Pyf0Error, match="changed since it was opened"):
-        elsewhere.save()
+        elsewhere.save(second)
     assert update_tables(out) == []
     row = accent(read_table(out / "tones.tsv"), "a")
     assert (row["tone"], row["h_time"], summary(out)["review"]) == ("L*+H", "0.58", "edited")
-    first.save()
+    file.save(first)
     update_tables(out)
     assert visible_files(out) == before
 
 
 def test_accepting_makes_the_labels_the_users_and_rejecting_leaves_them_out(folder, out):
     for name, verdict in (("a", "accepted"), ("b", "rejected")):
-        AnnotatedFile.open(out, name).changed(verdict=verdict).save()
-        assert AnnotatedFile.open(out, name).verdict == verdict
+        judge(out, name, verdict)
+        assert AnnotatedFile.open(out, name)[1].verdict == verdict
     update_tables(out)
     tables = visible_files(out)
     rows = annotate(folder, out)
