@@ -68,7 +68,8 @@ def _frames(lessons: Iterable[_Lesson]) -> int:
 
 def _of_channel(lessons: Sequence[_Lesson]) -> PhoneModels:
     """Fit the starting models to the noise and the microphone of the first few lessons."""
-    few = [lesson for index, lesson in enumerate(lessons) if _frames(lessons[:index]) < ENOUGH_FRAMES]
+    totals = np.cumsum([lesson.features.times.size for lesson in lessons])
+    few = lessons[: np.searchsorted(totals, ENOUGH_FRAMES) + 1]
     models = PhoneModels.starting()
     for _ in range(CHANNEL_ROUNDS):
         counts = (heard_if_all_read(lesson.features, lesson.words, models) for lesson in few)
@@ -103,12 +104,12 @@ def _with_right_text(
 
 def _fits(lesson: _Lesson, judge: PhoneModels) -> bool:
     features, words, is_cut = lesson
-    found = search(features, words, judge)
+    found = search(features, words, judge, is_rough=True)
     if is_cut:
         read = max(
             (count for count, word in enumerate(found.words, 1) if word.pronunciation), default=len(words)
         )
-        found = search(features, words[:read], judge)
+        found = search(features, words[:read], judge, is_rough=True)
     return not found.wrong_text
 
 

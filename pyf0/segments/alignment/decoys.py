@@ -11,15 +11,14 @@ import numpy as np
 
 from ...core.units import Array
 
-_DECOYS = 12
-_SHORTEST_PARTS = (1, 2, 1)  # frames; a wrong text would hurry through the phones that it does not find
+_DECOYS = 24
+_PARTS = 3  # states in a phone
 _SHORTEST_GAP = 8  # frames
 _GAP_COST = 3.0
-_LEAST_SPREAD = 1.0
 
 
 def lead_over_decoys(syllables: Sequence[Array], sums: Array, onsets: Array, gap: int) -> float:
-    """Return the text's lead over an average decoy for each phone, times that lead in the decoys' standard deviations.
+    """Return how much higher the text scores than an average decoy, or 0 if it does not.
 
     A syllable is the columns of its phones' first states, and `gap` is that of what may come between phones.
     """
@@ -32,13 +31,12 @@ def lead_over_decoys(syllables: Sequence[Array], sums: Array, onsets: Array, gap
         if place:
             reached = np.maximum(reached, _after(reached, sums[gap], _SHORTEST_GAP) - _GAP_COST)
         reached += onsets
-        for part, shortest in enumerate(_SHORTEST_PARTS):
-            reached = _after(reached, sums[columns + part], shortest)
+        for part in range(_PARTS):
+            reached = _after(reached, sums[columns + part], 1)
     own, *decoys = (reached - sums[gap]).max(axis=1)
     if not np.isfinite(own):  # there are more phones than the frames can hold
         return 0.0
-    lead = max(own - np.mean(decoys), 0)
-    return float(lead / texts.shape[1] * lead / max(np.std(decoys), _LEAST_SPREAD))
+    return float(max(own - np.mean(decoys), 0))
 
 
 def _after(reached: Array, sums: Array, shortest: int) -> Array:

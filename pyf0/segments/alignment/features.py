@@ -34,7 +34,8 @@ _LEAST_RANGE = 20.0  # dB; a band with less, such as the top one on the telephon
 _MEL_DEPTH = 50.0  # dB under the peaks of the spectrum
 _BACKGROUND = 10  # percent of the frames are taken to hold no speech
 _NOISE_TAKEN = 0.7  # so much of a band's background is subtracted, which brings out weak sounds
-_NOISE_FLOOR = 0.5  # of the background's median, put in its place in the spectrum
+_NOISE_FLOOR = 0.1  # of the background's median, put in its place in the spectrum
+_FAINT = 6.0  # times the background; a weaker sound flickers with the noise
 _LAG = 40  # samples that a frame is heard before its middle; people mark an edge when the change is under way
 
 _HZ = np.fft.rfftfreq(_FFT, 1 / _RATE)
@@ -128,7 +129,15 @@ def _floored(power: Array) -> Array:
     level = np.log(power + 1e-20).sum(axis=1)
     noise = power[level <= np.percentile(level, _BACKGROUND)].mean(axis=0)
     floor = peak * 10 ** (-_MEL_DEPTH / 10) + _NOISE_FLOOR * float(np.median(noise)) + 1e-20
-    return 10 * np.log10(np.maximum(power - noise, 0) + floor)
+    return 10 * np.log10(np.maximum(_steadied(power, noise) - noise, 0) + floor)
+
+
+def _steadied(power: Array, noise: Array) -> Array:
+    """Power that is averaged over time where it is faint. The edges of louder sounds stay sharp."""
+    steady = power.copy()
+    steady[1:-1] = (power[:-2] + power[1:-1] + power[2:]) / 3
+    np.copyto(steady, power, where=steady > _FAINT * noise)
+    return steady
 
 
 def _change(decibels: Array) -> Array:

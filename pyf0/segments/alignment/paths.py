@@ -42,7 +42,9 @@ class Passage(NamedTuple):
 
 def running_sums(scores: Array) -> Array:
     """Return for each column the sum of its scores up to each edge."""
-    return np.pad(np.cumsum(scores.T, axis=1, dtype=float), ((0, 0), (1, 0)))
+    sums = np.zeros((scores.shape[1], len(scores) + 1))
+    np.cumsum(scores.T, axis=1, out=sums[:, 1:])
+    return sums
 
 
 def best_path(
@@ -155,9 +157,9 @@ def probable_edges(stays: Sequence[Stay], best: Array, sums: Array, onsets: Arra
 
 def _summed_before(gains: Array, chances: Array) -> Array:
     """Return for each place of each edge the log of the summed likelihood of all ways to it, less a constant."""
-    summed = np.zeros(gains.shape)
-    for edge, of_lengths in enumerate(chances):
-        logs = summed[edge] + gains[edge]
-        ways = np.convolve(of_lengths, np.exp(logs - logs.max()), "valid")
-        summed[edge + 1] = np.log(ways + _LEAST_CHANCE)
-    return summed
+    weights = np.exp(gains - gains.max(axis=1, keepdims=True))
+    summed = [np.ones(gains.shape[1])]
+    for of_places, of_lengths in zip(weights, chances, strict=False):
+        ways = summed[-1] * of_places
+        summed.append(np.correlate(of_lengths, ways[::-1] / ways[ways.argmax()]) + _LEAST_CHANCE)
+    return np.log(summed)

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache
 
 import numpy as np
 
@@ -45,7 +45,7 @@ _MANNERS = list(dict.fromkeys(manner for manner, _ in _LEVELS))
 # Where the noise of a fricative or burst is strongest, in Hz.
 _NOISE_PEAKS = {"alveolar": 6000, "postalveolar": 3400, "palatal": 4300, "velar": 2000}
 _PLACES = ("labial", *_NOISE_PEAKS, "glottal")
-_FORMANT_DB = 14.0
+_FORMANT_DB = 11.0
 _TILT_DB = 20.0  # speech is so much weaker at the top of the spectrum, which sinks into the background first
 _SLOPE = 0.4  # of the way from one part of a phone to the next but one, gone in two frames
 
@@ -53,7 +53,7 @@ _SPREAD = np.array([0.25] * 3 + [0.32] + [0.22, 0.16, 0.14] + [0.11] * (CEPSTRA 
 _SLOPE_SPREAD = np.array([0.2] * 3 + [0.26] + [0.18, 0.15, 0.12] + [0.1] * (CEPSTRA - 3))
 _ALIKE = 0.75  # how far features vary together within a state as they do between states
 _SPREAD_FRAMES = 400.0  # the written spreads count as so many frames
-_MEAN_FRAMES = 70.0  # and the written means as so many
+_MEAN_FRAMES = 35.0  # and the written means as so many
 _OWN = 1.5  # how freely a state moves alone, where a trait has 1
 _SCALE = 0.15  # frames overlap and are far from independent, so their likelihoods overstate the evidence
 _DEGREES = 80.0  # of Student's t; a click or a burst of noise is far from every state, and must not decide
@@ -62,7 +62,7 @@ _PAUSE_BONUS = (
 )
 GARBAGE_COST = 1.0
 
-_CHANNEL_GAIN_FRAMES = 10.0
+_CHANNEL_GAIN_FRAMES = 50.0  # with fewer, a wrong text flattens the models until it fits
 _CHANNEL_SPREAD_FRAMES = 50.0
 
 
@@ -107,11 +107,16 @@ class PhoneModels:
 
     def scores(self, values: Array, states: Sequence[State]) -> Array:
         """Scaled log likelihoods, frames by states. Only differences within a frame mean anything."""
-        scores = self._scores(values, states)
-        scores[:, [state == PAUSE for state in states]] += _PAUSE_BONUS
-        is_garbage = np.array([state == GARBAGE for state in states])
-        if is_garbage.any():
-            scores[:, is_garbage] = self._scores(values, _ANY_SPEECH).max(axis=1)[:, None] - GARBAGE_COST
+        means = np.vstack([[self._whitened_mean(state) for state in states], self._any_speech])
+        heard = values @ self.whitening
+        distances = (heard**2).sum(axis=1)[:, None] + (means**2).sum(axis=1) - 2 * heard @ means.T
+        distances, from_any = distances[:, : len(states)], distances[:, len(states) :].min(axis=1)
+        scores = _log_likelihoods(distances)
+        for column, state in enumerate(states):
+            if state == PAUSE:
+                scores[:, column] += _PAUSE_BONUS
+            elif state == GARBAGE:
+                scores[:, column] = _log_likelihoods(from_any) - GARBAGE_COST
         return scores
 
     def adapted(self, counts: Counts) -> PhoneModels:
@@ -162,15 +167,17 @@ class PhoneModels:
             self._whitened[state] = mean @ self.whitening
         return self._whitened[state]
 
-    def _scores(self, values: Array, states: Sequence[State]) -> Array:
-        means = np.array([self._whitened_mean(state) for state in states])
-        heard = values @ self.whitening
-        squares = (heard**2).sum(axis=1)[:, None] + (means**2).sum(axis=1)
-        distances = squares - 2 * heard @ means.T
-        return -_SCALE * (_DEGREES + 2 * STATIC) / 2 * np.log1p(distances / _DEGREES)
+    @cached_property
+    def _any_speech(self) -> Array:
+        return np.array([self._whitened_mean(state) for state in _ANY_SPEECH])
 
 
 _ANY_SPEECH = [(ipa, part) for ipa in "aeiouəjwlɹnmszʃfvhtdk" for part in range(3)]
+
+
+def _log_likelihoods(distances: Array) -> Array:
+    """Scaled, from squared distances to a state's mean."""
+    return -_SCALE * (_DEGREES + 2 * STATIC) / 2 * np.log1p(distances / _DEGREES)
 
 
 def _spreads() -> Array:

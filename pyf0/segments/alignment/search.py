@@ -13,18 +13,21 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.units import Array
+from .articulation import gestures_of
 from .decoys import lead_over_decoys
 from .durations import expected_lengths
 from .features import STEP, Features
-from .paths import Route, Stay, best_path, probable_edges, running_sums
+from .paths import Edges, Route, Stay, best_path, probable_edges, running_sums
 from .phone_models import GARBAGE, GARBAGE_COST, PAUSE, Counts, PhoneModels, State
 from .transcript import Pronunciation, Word
 
 # Costs are in the scaled log likelihoods of `PhoneModels.scores`.
-CHANGE_WEIGHT = 1.3  # how much a change of the spectrum draws an edge
+CHANGE_WEIGHT = 1.0  # how much a change of the spectrum draws an edge
 EDGE_SHARPNESS = 1.6  # the scores count for more in placing an edge than in choosing a path
 SHORTEST_PAUSE = 5  # frames
 PAUSE_COST = 7.0  # a closure or a glottal stop at the start of a word must not pass for a pause
+LONG_PAUSE = 14  # frames; one closure hardly lasts so long, though two in a row do
+LONG_PAUSE_COST = 4.0
 SHORTEST_UNKNOWN = 8  # frames, for a word without a pronunciation
 OTHER_SPEECH_COST = 6.0  # for a stretch of speech that is not in the text
 # A longer stretch costs more to enter and less for each frame, or the text's phones would be spread over it.
@@ -38,11 +41,11 @@ FORBIDDEN = 1000.0
 DOUBTFUL_MISFIT = 4.0  # a word's mean misfit at which its confidence is one half
 MISFIT_SPREAD = 0.8
 UNREAD_MISFIT = 10.0
-WRONG_TEXT_MISFIT = 2.8  # for a text that is too short for decoys
+WRONG_TEXT_MISFIT = 3.0  # for a text that is too short for decoys
 LONG_WRONG_MISFIT = 4.0  # and one that is too long: a wrong one is mostly left unread
-LEAST_WRONG_MISFIT = 2.5  # for one that fits no better than its decoys
-LEAST_UNADAPTED_MISFIT = 1.6  # the same with the written models, which tell phones less well apart
-MISFIT_BY_LEAD = 2.05  # a text may have so much for the cube root of its lead over them
+LEAST_WRONG_MISFIT = 2.0  # for one that fits no better than its decoys
+LEAST_UNADAPTED_MISFIT = 1.3  # the same with the written models, which tell phones less well apart
+MISFIT_BY_LEAD = 3.45  # a text's misfit may be so many times its lead over them, in a frame of speech
 FEW_PHONES = 8  # the misfit of a shorter text tells less, and is discounted
 FEW_SYLLABLES = 4  # different ones; fewer have too few orders to make decoys of
 SHORTEST_PASSAGE = 6  # words
@@ -96,16 +99,20 @@ class _Found(NamedTuple):
 
 
 def search(
-    features: Features, words: Sequence[Word], models: PhoneModels, span: Span | None = None
+    features: Features,
+    words: Sequence[Word],
+    models: PhoneModels,
+    span: Span | None = None,
+    is_rough: bool = False,
 ) -> Alignment:
-    """Align words to a recording, or to a span of it in seconds."""
+    """Align words to a recording, or to a span of it in seconds. Rough edges are the best path's, which is quicker."""
     span = span or (float(features.times[0] - STEP / 2), float(features.times[-1] + STEP / 2))
     aligned: list[AlignedWord] = []
     misfits: list[float] = []
     whole = None
     for window, sure in _windows(features, words, models, span, ANCHOR_PHONES):
         whole = window if sure == len(words) and _is_near(words) else None
-        aligned += window.placed(sure)[0]
+        aligned += window.placed(sure, is_rough)
         misfits += [found.misfit for found in window.found[:sure]]
     end = aligned[-1].edges[-1] if aligned else span[0]
     for word in words[len(aligned) :]:
@@ -119,7 +126,7 @@ def search(
 def heard_in(features: Features, words: Sequence[Word], models: PhoneModels) -> Counts:
     """Align words to a recording, and count what was heard in each state."""
     windows = _windows(features, words, models, (-np.inf, np.inf), LEARNING_ANCHOR_PHONES)
-    return sum((window.placed(sure)[1] for window, sure in windows), Counts())
+    return sum((window.heard(sure) for window, sure in windows), Counts())
 
 
 def heard_if_all_read(features: Features, words: Sequence[Word], models: PhoneModels) -> Counts:
@@ -127,7 +134,7 @@ def heard_if_all_read(features: Features, words: Sequence[Word], models: PhoneMo
     must_finish = features.times.size <= WINDOW and _is_near(words)
     near = _next_words(words, WINDOW_PHONES)
     window = _Window(features, slice(0, WINDOW), near, models, _Costs(FORBIDDEN, FORBIDDEN), must_finish)
-    return window.placed(len(window.found))[1]
+    return window.heard(len(window.found))
 
 
 def _windows(
@@ -153,7 +160,7 @@ def _is_wrong(misfit: float, whole: _Window | None) -> bool:
     if len({tuple(syllable) for syllable in syllables}) < FEW_SYLLABLES:
         return misfit > WRONG_TEXT_MISFIT
     lead = lead_over_decoys(syllables, whole.sums, whole.onsets, _OTHER_SPEECH)
-    return bool(misfit > MISFIT_BY_LEAD * np.cbrt(lead))
+    return misfit * whole.speech_frames() >= MISFIT_BY_LEAD * PhoneModels.unscaled(lead)
 
 
 def _text_misfit(
@@ -246,6 +253,10 @@ class _Window:
         lost = self.sums[columns, edges[:-1]] - self.sums[columns, edges[1:]]
         return PhoneModels.unscaled(float(np.mean(lost / np.diff(edges))))
 
+    def speech_frames(self) -> int:
+        """The number of frames that sound more like speech than like a pause."""
+        return int(np.sum(np.diff(self.sums[_GARBAGE] - self.sums[_PAUSE]) > 0))
+
     def syllables(self) -> list[Array]:
         """For each syllable of the text, the columns of its phones' first states."""
         syllables = []
@@ -267,15 +278,17 @@ class _Window:
                     anchored = count
         return anchored
 
-    def placed(self, count: int) -> tuple[list[AlignedWord], Counts]:
-        """Place the edges of the first words, and count what was heard up to their end."""
+    def _probable_edges(self) -> Edges:
         spoken = [(found.first, found.pronunciation) for found in self.found if found.pronunciation]
         lengths = expected_lengths(spoken, np.diff(self.edges))
-        edges = probable_edges(
+        return probable_edges(
             self.stays, np.array(self.edges), EDGE_SHARPNESS * self.sums, self.onsets, lengths
         )
-        times = (self.start + STEP * edges.medians()).round(4).tolist()
-        columns = np.array([stay.column for stay in self.stays])
+
+    def placed(self, count: int, is_rough: bool) -> list[AlignedWord]:
+        """Place the edges of the first words."""
+        edges = np.array(self.edges) if is_rough else self._probable_edges().medians()
+        times = (self.start + STEP * edges).round(4).tolist()
         placed = []
         for word, said, stays, _, first, misfit in self.found[:count]:
             own = times[first : first + len(stays) + 1]
@@ -285,11 +298,16 @@ class _Window:
             else:
                 is_read = bool(stays) and not word.pronunciations
                 placed.append(AlignedWord(word.text, None, (own[0], own[-1]), 0.0, is_read))
-        occupancy = edges.occupancy(columns, (len(self.values), len(self.sums)))[:, : len(self.states)]
+        return placed
+
+    def heard(self, count: int) -> Counts:
+        """Count what was heard up to the end of the first words."""
+        columns = np.array([stay.column for stay in self.stays])
+        occupancy = self._probable_edges().occupancy(columns, (len(self.values), len(self.sums)))
         # A window with no settled word is counted whole: in noise, the models must learn before any word is sure.
         if 0 < count < len(self.found):
             occupancy[self.found[count].edges[0] :] = 0
-        return placed, Counts.of(self.values, self.states, occupancy)
+        return Counts.of(self.values, self.states, occupancy[:, : len(self.states)])
 
 
 _PARTS = 3  # states in a phone
@@ -306,7 +324,9 @@ def _choices(words: Sequence[Word], states: Sequence[State], costs: _Costs) -> l
     column = {state: index for index, state in enumerate(states)}
     other_speech = Route((Stay(_OTHER_SPEECH, SHORTEST_PAUSE),), costs.other_speech)
     aside = Route((Stay(_ASIDE, SHORTEST_ASIDE),), costs.other_speech + ASIDE_COST)
-    inner_gap = [Route(()), Route((Stay(_PAUSE, SHORTEST_PAUSE),), PAUSE_COST), other_speech, aside]
+    pause = Route((Stay(_PAUSE, SHORTEST_PAUSE),), PAUSE_COST)
+    long_pause = Route((Stay(_PAUSE, LONG_PAUSE),), LONG_PAUSE_COST)
+    inner_gap = [Route(()), pause, other_speech, aside]
     outer_gap = [Route(()), Route((Stay(_PAUSE),)), other_speech, aside]
     unknown = (Stay(_GARBAGE, SHORTEST_UNKNOWN),)
     choices = [outer_gap]
@@ -316,8 +336,9 @@ def _choices(words: Sequence[Word], states: Sequence[State], costs: _Costs) -> l
             for said in word.pronunciations
         ]
         something_else = Route(unknown, costs.skip + costs.other_speech / 2 if routes else 0.0)
+        ends_in_stop = any(gestures_of(said.ipa[-1])[1].manner == "closure" for said in word.pronunciations)
         choices += [
             [*routes, something_else, Route((), costs.skip if routes else min(costs.skip, SKIP_COST))],
-            inner_gap,
+            inner_gap if ends_in_stop else [*inner_gap, long_pause],
         ]
     return [*choices[:-1], outer_gap]

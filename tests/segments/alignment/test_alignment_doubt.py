@@ -18,9 +18,9 @@ SPEECH = Path(__file__).parents[3] / "examples" / "speech"
 NAMES = ("cold_hearted", "young_man")
 
 
-def lead(said, written, noise=0.3):
-    """Each number is a phone and a syllable, whose states are heard for three frames each."""
-    states = np.repeat([3 * phone + part for phone in said for part in range(3)], 3)
+def lead(said, written, noise=0.3, frames=3):
+    """Each number is a phone and a syllable, whose states are heard for so many frames each."""
+    states = np.repeat([3 * phone + part for phone in said for part in range(3)], frames)
     scores = np.eye(25)[states] - 1 + noise * np.random.default_rng(0).normal(size=(len(states), 25))
     syllables = [np.array([3 * phone]) for phone in written]
     return lead_over_decoys(syllables, running_sums(scores), np.zeros(len(states) + 1), 24)
@@ -29,6 +29,10 @@ def lead(said, written, noise=0.3):
 def test_only_the_order_that_was_said_leads_its_decoys():
     assert lead(range(8), range(8)) > 10
     assert lead(range(8), range(7, -1, -1)) == 0
+
+
+def test_a_text_leads_even_if_each_state_lasts_one_frame():
+    assert lead(range(8), range(8), frames=1) > 5
 
 
 def test_a_text_that_cannot_fit_into_the_frames_has_no_lead():
@@ -56,6 +60,13 @@ def test_a_real_sentence_alone_is_flagged_only_with_the_other_text(said, written
     samples, rate = samples_of(said)
     samples += noise * samples.std() * np.random.default_rng(0).normal(size=samples.size)
     assert aligned(samples, rate, text_of(written)).wrong_text == (said != written)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_three_words_that_were_not_read_do_not_make_a_text_wrong(name):
+    words = text_of(name).split()
+    words[4:4] = ["six", "big", "boxes"]
+    assert not aligned(*samples_of(name), " ".join(words)).wrong_text
 
 
 def test_a_sentence_that_is_not_in_the_text_draws_no_words():

@@ -18,11 +18,15 @@ FORMANTS = {"a": (750, 1300, 2600), "i": (290, 2250, 3000), "u": (320, 800, 2400
 NOISES = {"s": (5000, 7500), "ʃ": (2300, 4500)}
 SENTENCE = "sami ʃuma misu _ ʃasi mumi saʃu"
 CLOSE = 0.03  # s
+SHORT_PAUSE = 0.146  # s
+BURST = 900  # samples
 
 
 def phone_sound(phone, count, random):
-    if phone == "_":
+    if phone in "_.":
         return np.zeros(count)
+    if phone == "t":
+        return np.concatenate([np.zeros(count - BURST), phone_sound("ʃ", BURST, random)])
     if phone in NOISES:
         samples = signal.lfilter(*signal.butter(3, NOISES[phone], "band", fs=RATE), random.normal(size=count))
     else:
@@ -33,14 +37,16 @@ def phone_sound(phone, count, random):
     return samples / samples.std() * (0.1 if phone in "aiu" else 0.03)
 
 
-def spoken(text, seed=0, noise=2e-4):
-    """Return the features of a text with _ for pauses, and the edges of each word's phones."""
+def spoken(text, seed=0, noise=2e-4, tempo=1):
+    """Return the features of a text with _ and . for long and short pauses, and the edges of each word's phones."""
     random = np.random.default_rng(seed)
     parts, edges, now = [], [], 0
     for word in f"_ {text} _".split():
-        counts = random.integers(1100, 2200, len(word)) * (3 if word == "_" else 1)
+        counts = random.integers(1100, 2200, len(word)) * (3 if word == "_" else 1) // tempo
+        if word == ".":
+            counts[:] = SHORT_PAUSE * RATE
         parts += [phone_sound(phone, count, random) for phone, count in zip(word, counts, strict=True)]
-        if word != "_":
+        if word not in "_.":
             edges.append((now + np.cumsum([0, *counts])) / RATE)
         now += counts.sum()
     samples = np.concatenate(parts) + noise * random.normal(size=now)
@@ -56,7 +62,7 @@ def words_of(text):
     """Words are said as they are spelt, with / between variants. Those in brackets are unknown."""
     return [
         Word(word, () if "[" in word else tuple(map(pronunciation, word.split("/"))))
-        for word in text.replace("_", "").split()
+        for word in text.replace("_", "").replace(".", "").split()
     ]
 
 
@@ -86,6 +92,18 @@ def test_a_sentence_alone_gets_its_edges_and_its_pause():
     assert errors(alignment.words, edges).max() < CLOSE
     assert not alignment.wrong_text
     assert min(word.confidence for word in alignment.words) > 0.5
+
+
+def test_a_short_pause_is_not_taken_for_the_closure_after_it():
+    texts = ["tati ʃuma . tami", *(" ".join(random_text(6, seed)).replace("ʃ", "t") for seed in range(6))]
+    corpus = [Utterance(spoken(text, seed)[0], words_of(text)) for seed, text in enumerate(texts)]
+    _, before, after = align_together(corpus)[0].words
+    assert after.edges[0] - before.edges[-1] == pytest.approx(SHORT_PAUSE, abs=0.08)
+
+
+def test_fast_speech_is_not_taken_for_a_wrong_text():
+    features, _ = spoken(SENTENCE, tempo=3)
+    assert not align_together([Utterance(features, words_of(SENTENCE))])[0].wrong_text
 
 
 def test_the_pronunciation_that_was_said_is_chosen(models):
