@@ -17,6 +17,7 @@ ROUNDS = 3
 ROUNDS_BEFORE_JUDGING = 2
 TRAINING_FRAMES = 30_000  # more speech than this teaches little more
 LONGEST_LESSON = 6_000  # frames; of a longer utterance, only the start trains
+CAUTION_IF_CUT = 2.0  # models that fit the start too closely lose their place when the voice changes
 FOLDS = 5
 ENOUGH_FRAMES = 1500  # models that heard so many know the channel, and cannot learn a wrong text by heart
 CHANNEL_ROUNDS = 2
@@ -69,7 +70,7 @@ def _frames(lessons: Iterable[_Lesson]) -> int:
 def _of_channel(lessons: Sequence[_Lesson]) -> PhoneModels:
     """Fit the starting models to the noise and the microphone of the first few lessons."""
     totals = np.cumsum([lesson.features.times.size for lesson in lessons])
-    few = lessons[: np.searchsorted(totals, ENOUGH_FRAMES) + 1]
+    few = lessons[: int(np.searchsorted(totals, ENOUGH_FRAMES)) + 1]
     models = PhoneModels.starting()
     for _ in range(CHANNEL_ROUNDS):
         counts = (heard_if_all_read(lesson.features, lesson.words, models) for lesson in few)
@@ -79,10 +80,11 @@ def _of_channel(lessons: Sequence[_Lesson]) -> PhoneModels:
 
 def _learnt(lessons: Sequence[_Lesson], models: PhoneModels, rounds: int) -> tuple[PhoneModels, list[Counts]]:
     """Align and adapt in turn. Return the models, and what each lesson last taught them."""
+    caution = CAUTION_IF_CUT if any(lesson.is_cut for lesson in lessons) else 1.0
     counts = []
     for _ in range(rounds):
         counts = [heard_in(lesson.features, lesson.words, models) for lesson in lessons]
-        models = models.adapted(sum(counts, Counts()))
+        models = models.adapted(sum(counts, Counts()), caution)
     return models, counts
 
 

@@ -119,8 +119,11 @@ class PhoneModels:
                 scores[:, column] = _log_likelihoods(from_any) - GARBAGE_COST
         return scores
 
-    def adapted(self, counts: Counts) -> PhoneModels:
-        """The written models, moved towards all that was counted. Earlier adapting is not added to it."""
+    def adapted(self, counts: Counts, caution: float = 1.0) -> PhoneModels:
+        """The written models, moved towards all that was counted. Earlier adapting is not added to it.
+
+        With a greater `caution`, it takes so many times more frames to move a mean.
+        """
         if not counts.sums:
             return self
         states = list(counts.sums)
@@ -129,7 +132,7 @@ class PhoneModels:
         traits = np.array([_traits(state) for state in states])
         written = np.array([_written_mean(state) for state in states])
         # A ridge regression of the surprises on the traits, with a term of its own for each state.
-        surprises, weights = sums / frames - written, 1 / (_OWN + _MEAN_FRAMES / frames)
+        surprises, weights = sums / frames - written, 1 / (_OWN + caution * _MEAN_FRAMES / frames)
         weighted = (traits * weights).T
         by_trait = np.linalg.solve(weighted @ traits + np.eye(len(weighted)), weighted @ surprises)
         own = _OWN * weights * (surprises - traits @ by_trait)

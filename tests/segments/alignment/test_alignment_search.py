@@ -9,6 +9,7 @@ from scipy import signal
 from pyf0.praat.sounds import sound_of_array, to_mono
 from pyf0.segments.alignment.aligner import Utterance, align_together, train
 from pyf0.segments.alignment.features import features_of
+from pyf0.segments.alignment.phone_models import PAUSE, PhoneModels
 from pyf0.segments.alignment.search import search
 from pyf0.segments.alignment.tiers import tiers_of
 from pyf0.segments.alignment.transcript import Pronunciation, Syllable, Word
@@ -94,10 +95,16 @@ def test_a_sentence_alone_gets_its_edges_and_its_pause():
     assert min(word.confidence for word in alignment.words) > 0.5
 
 
-def test_a_short_pause_is_not_taken_for_the_closure_after_it():
-    texts = ["tati ʃuma . tami", *(" ".join(random_text(6, seed)).replace("ʃ", "t") for seed in range(6))]
-    corpus = [Utterance(spoken(text, seed)[0], words_of(text)) for seed, text in enumerate(texts)]
-    _, before, after = align_together(corpus)[0].words
+def test_a_short_pause_is_not_taken_for_the_closure_after_it(models, monkeypatch):
+    def scores(self, values, states, real=PhoneModels.scores):
+        """A closure sounds almost like a pause, as in real speech."""
+        found = real(self, values, states)
+        closure = [states.index(("t", part)) for part in (0, 1)]
+        found[:, closure] = found[:, [states.index(PAUSE)]] - 0.27
+        return found
+
+    monkeypatch.setattr(PhoneModels, "scores", scores)
+    before, after = search(spoken("ʃuma . tami")[0], words_of("ʃuma tami"), models).words
     assert after.edges[0] - before.edges[-1] == pytest.approx(SHORT_PAUSE, abs=0.08)
 
 
