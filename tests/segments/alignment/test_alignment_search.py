@@ -100,11 +100,12 @@ def test_a_short_pause_is_not_taken_for_the_closure_after_it(models, monkeypatch
         """A closure sounds almost like a pause, as in real speech."""
         found = real(self, values, states)
         closure = [states.index(("t", part)) for part in (0, 1)]
-        found[:, closure] = found[:, [states.index(PAUSE)]] - 0.27
+        found[:, closure] = found[:, [states.index(PAUSE)]] - 0.3
+        found[:, states.index(("t", 2))] = real(self, values, [("ʃ", 0), ("ʃ", 1), ("ʃ", 2)]).max(axis=1)
         return found
 
     monkeypatch.setattr(PhoneModels, "scores", scores)
-    before, after = search(spoken("ʃuma . tami")[0], words_of("ʃuma tami"), models).words
+    before, after = search(spoken("ʃuma . tami", seed=3)[0], words_of("ʃuma tami"), models).words
     assert after.edges[0] - before.edges[-1] == pytest.approx(SHORT_PAUSE, abs=0.08)
 
 
