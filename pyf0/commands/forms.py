@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from ..core.options import Option
 from ..segments.languages import LANGUAGE
 from .arguments import Argument
+
+if TYPE_CHECKING:
+    from .questions import Asker
+    from .selection import Selection
 
 # What the user wants. The menus and the first help page have this order.
 CHOOSING = "Choose the recordings"
@@ -204,6 +208,8 @@ class Form:
     added_model: str = ""  # the model of another package that it is for
     praat_code: str = ""  # runs in place of the command
     asks: bool = False  # that code opens a window of its own
+    # Asks what depends on the selected objects or on files, and returns more words for the command, as in a shell.
+    questions: Callable[[Asker, Selection], list[str]] | None = None
 
     @property
     def file(self) -> str:

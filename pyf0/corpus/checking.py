@@ -106,9 +106,7 @@ def read_summary(summary: Path) -> tuple[str, list[Entry], int]:
             fitted = [row for row in rows if row["status"].strip() == "ok"]
             entries, models = list(map(_entry, fitted)), [row["model"] for row in fitted]
         except (KeyError, ValueError):
-            raise Pyf0Error(
-                "This is not a summary of fits. Give the output folder of Fit a model."
-            ) from None
+            raise Pyf0Error("This is not a summary of fits. Give the output folder of Fit a model.") from None
         if not entries:
             raise Pyf0Error('No file was fitted. See the column "error", and fit again.')
     entries.sort(key=lambda entry: (-entry.n_doubts, -entry.rmse_st, entry.name))

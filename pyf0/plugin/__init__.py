@@ -44,6 +44,8 @@ def serve(prefix: str) -> Answer | None:
 def _answered(prefix: str) -> Answer:
     try:
         with loading():
+            from ..commands.questions import Unanswered
+            from .asking import asker_from, send_question
             from .exchange import Answer, Request
             from .running import run_command
     finally:
@@ -55,12 +57,17 @@ def _answered(prefix: str) -> Answer:
         request = Request.read(Path(prefix))
         with spelling_as(Spelling(True, request.labels)), warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", Pyf0Warning)
-            if request.command in _MODULES:
-                getattr(import_module(f".{_MODULES[request.command]}", __name__), request.command)(
-                    request, answer
-                )
-            else:
-                run_command(request, answer)
+            request.asker = asker_from(request.memo, request.replies)
+            try:
+                if request.command in _MODULES:
+                    module = import_module(f".{_MODULES[request.command]}", __name__)
+                    getattr(module, request.command)(request, answer)
+                else:
+                    run_command(request, answer)
+            except Unanswered as open_question:
+                answer.rows.clear()  # the repeated request says it all again
+                caught.clear()
+                send_question(open_question.asked, request.asker, answer)
         answer.tell(
             dict.fromkeys(str(warning.message) for warning in caught if warning.category is Pyf0Warning)
         )

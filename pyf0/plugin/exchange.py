@@ -12,6 +12,7 @@ from typing import Any
 
 from ..commands.fit_objects import add_fit, hum_of
 from ..commands.parsing import Parser, split
+from ..commands.questions import Asker
 from ..commands.result import Drawing, ForPraat, Result
 from ..commands.selection import Group, Selected, Selection
 from ..core.errors import Pyf0Error, blaming
@@ -44,6 +45,10 @@ class Request:
     objects: list[Selected] = field(default_factory=list)
     spares: list[Selected] = field(default_factory=list)
     selection: Area | None = None  # of the Picture window, if Praat has sent what that holds
+    form: str = ""  # the script of the form, if that has questions to ask
+    memo: str = ""
+    replies: list[str] = field(default_factory=list)  # to the last window
+    asker: Asker = field(default_factory=Asker)
 
     @classmethod
     def read(cls, prefix: Path) -> Request:
@@ -56,6 +61,10 @@ class Request:
                 os.chdir(value)  # Praat has moved to the plugin's folder, where no relative path should lead
             elif key == "word":
                 request.words.append(value.strip())
+            elif key in ("form", "memo"):
+                setattr(request, key, value.strip())
+            elif key == "reply":
+                request.replies.append(value)
             elif key == "options":
                 request.flags += split(value)
             elif key == "field":

@@ -9,6 +9,10 @@ from .exchange import Answer, Request
 
 def run_command(request: Request, answer: Answer) -> None:
     command = load_command(request.command)
+    if request.form:
+        form = next(form for form in command.all_forms() if form.script == request.form)
+        assert form.questions
+        request.flags += form.questions(request.asker, request.selected)
     call = praat_call(command, [*request.words, *request.flags], request.fields, request.selected)
     logged: list[object] = []
     call.log = logged.append

@@ -97,6 +97,8 @@ def form_script(form: Form) -> str:
     lines = [*_form_lines(form, fields), _SHOW_HELP.format(form.script)] if fields else []
     lines += [_ASK_FOR_TRUST, "", *_beginning(form, values.get("command", quoted(form.command)))]
     lines += [line for each in fields for line in _browsing(each, fields, options)]
+    if form.questions:
+        lines.append(f'@pyf0_line: "form", {quoted(form.script)}')
     if form.offers_fits:
         lines.append(f"@pyf0_offerFits: {values['inputs']}, {options}")
     if form.praat_code:

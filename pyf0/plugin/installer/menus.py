@@ -54,7 +54,7 @@ def outline(forms: Sequence[Form], menu: Menu) -> list[Form | Submenu]:
 
 
 def entry_title(form: Form) -> str:
-    return form.title + "..." * (bool(form.fields) or form.asks)
+    return form.title + "..." * (bool(form.fields) or form.asks or bool(form.questions))
 
 
 def _rows(entries: Sequence[Form | Submenu], depth: int) -> Iterator[tuple[str, int, str]]:
