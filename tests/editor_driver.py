@@ -56,7 +56,7 @@ class Editor:
         )
 
         def hits(heights):
-            found = {y: screen.hit(*shown, x, y, session.annotation) for y in heights}
+            found = {y: screen.hit(*shown, x, y, session.annotation, session.step.tones) for y in heights}
             return {y: hit for y, hit in found.items() if hit.panel == panel and lane in (None, hit.field)}
 
         found = hits(range(99, 10, -1 if hz else -3))

@@ -17,6 +17,7 @@ from ..learn.transcription import Transcription, read_syllables
 
 ACCENT, END_TONE, INITIAL_TONE, LEXICAL = "accent", "endtone", "initial", "lexical"  # the kinds of tone
 USER, AUTOMATIC = "user", "automatic"  # who made a tone or a target
+EVEN_CHANCE = 0.5  # a draft with less confidence is more likely wrong than right
 _RANGE_PERCENTILES = (5, 50, 95)  # the extremes of a track are mostly errors
 
 
@@ -60,6 +61,14 @@ class Tone(NamedTuple):
     syllable: int
     source: str = USER
     confidence: float | None = None
+
+    @property
+    def is_automatic(self) -> bool:
+        return self.source == AUTOMATIC
+
+    @property
+    def is_doubtful(self) -> bool:
+        return self.is_automatic and (self.confidence or 0) < EVEN_CHANCE
 
 
 @dataclass(frozen=True, eq=False)

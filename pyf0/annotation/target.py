@@ -45,6 +45,14 @@ class Target(NamedTuple):
     tone: int | None = None
     is_edge: bool = False
 
+    @property
+    def is_automatic(self) -> bool:
+        return self.source == AUTOMATIC
+
+    @property
+    def is_doubtful(self) -> bool:
+        return self.state == DOUBTFUL
+
 
 def letters_of(label: str) -> tuple[str, int]:
     """Return a label's L and H, without repeats, and which of them is starred, or else 0."""

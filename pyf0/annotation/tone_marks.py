@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ..core.errors import Pyf0Error
 from ..core.options import Settings
-from ..core.tiers import Point, PointTier
+from ..core.tiers import Point, PointTier, Tier
 from ..learn.tones import Inventory, read_inventory, split_tones
 from .speech import ACCENT, END_TONE, LEXICAL, Tone
 
@@ -73,6 +73,12 @@ def label_of(inventory: Inventory, kind: str, shape: str) -> str | None:
             if its_shape == wanted:
                 return label
     return None
+
+
+def likeliest_inventory(tier: Tier) -> str:
+    """Return the name of the shipped inventory that knows most of a tier's tones."""
+    tones = [Tone(kind, time, label, 0) for kind, (time, label) in split_tones(tier, ())]
+    return min(SHIPPED, key=lambda name: len(unknown_marks(tones, inventory_for("", name))))
 
 
 def labels_on_offer(settings: Settings, learnt: Sequence[str], tones: Sequence[Tone]) -> dict[str, list[str]]:

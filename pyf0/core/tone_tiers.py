@@ -115,6 +115,12 @@ def drafts_in(annotation: Annotation, lexical: str | None = None) -> list[tuple[
     return read_drafts(added_tier(annotation, drafts_name(lexical)))
 
 
+def drafted_lexical_name(annotation: Annotation) -> str | None:
+    """Return the name of a tier of lexical labels that began as drafts, if there is one."""
+    names = (own_name(tier.name).partition(f"{DRAFTS} ")[2] for tier in annotation.tiers)
+    return next((name for name in names if name and drafts_in(annotation, name) is not None), None)
+
+
 def _may_be_intonation(tier: Tier) -> bool:
     labels = [shown(mark.label) for mark in labelled_marks(tier)]
     if isinstance(tier, IntervalTier):
@@ -173,3 +179,10 @@ def without_found_targets(annotation: Annotation) -> Annotation:
     found = added_tier(annotation, FOUND_TARGETS)
     ours = (found, added_tier(annotation, TARGETS)) if found else ()
     return replace(annotation, tiers=tuple(tier for tier in annotation.tiers if tier not in ours))
+
+
+def without_bookkeeping(annotation: Annotation) -> Annotation:
+    """Return the tiers without those of found targets and those that repeat drafts."""
+    tiers = without_found_targets(annotation).tiers
+    kept = (tier for tier in tiers if not own_name(tier.name).startswith(DRAFTS) or read_drafts(tier) is None)
+    return replace(annotation, tiers=tuple(kept))

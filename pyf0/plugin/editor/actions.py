@@ -10,6 +10,7 @@ from ...core.errors import Pyf0Error
 from ...core.labels import parse_number
 from ...fitting.editing import items, track_edits
 from ...fitting.editing.revision import with_parameters
+from . import tone_actions
 from .dials import Dials, FitSubject
 from .doubts import go_to_next_doubt, without_answered
 from .session import Session, Snapshot, choose, edit_item, put_work, require_own_items
@@ -261,8 +262,8 @@ def _cancel(session: Session) -> None:
     """Let go of one thing: what was picked up, else the chosen item, else the selection."""
     view = session.view
     if view.edge or session.choosing_model:
-        view.edge, session.choosing_model = "", False
-    elif view.chosen:
+        view.edge, session.choosing_model, view.target = "", False, None
+    elif view.chosen or (view.tone, view.target) != (None, None):
         choose(session, None)
     else:
         view.select(view.selection[0])
@@ -332,6 +333,8 @@ _ACTIONS: dict[str, Callable[[Session], object]] = {
 
 def act(session: Session, action: str) -> None:
     """Carry out an action. One that cannot be done raises Pyf0Error, and leaves the work as it was."""
+    if tone_actions.act(session, action):
+        return
     view = session.view
     typed, view.typed = view.typed, ""
     name, _, detail = action.partition(" ")

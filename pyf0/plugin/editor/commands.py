@@ -57,6 +57,7 @@ def marks_of(session: Session) -> list[ScreenMark]:
         session.annotation,
         buttons_and_hints.readings(session),
         open_doubts(session),
+        session.step.tones,
     )
 
 
@@ -99,9 +100,8 @@ def _action(session: Session, kind: str, details: list[str]) -> str:
         return action_of(chr(int(details[0])), held, view.typed.startswith("="), further)
     x, y = map(float, details[:2])
     groups, rows = buttons_and_hints.button_groups(session), buttons_and_hints.side_rows(session)
-    return click(
-        session, screen.hit(session.work, view, groups, rows, x, y, session.annotation), "shift" in held
-    )
+    hit = screen.hit(session.work, view, groups, rows, x, y, session.annotation, session.step.tones)
+    return click(session, hit, "shift" in held)
 
 
 def _carry_out(action: str, details: list[str], session: Session, answer: Answer) -> Session:
@@ -132,12 +132,12 @@ def explore(request: Request, answer: Answer) -> None:
     name, kind, *details = request.words
     tree_model.cache_clear()
     session = before = _session(name)
-    work, action, session.view.message = session.work, "", ""
+    work, tones, action, session.view.message = session.work, session.step.tones, "", ""
     session.view.refused = False
     try:
         action = _action(session, kind, details)
         session = _carry_out(action, details, session, answer)
-        if session is before and session.work is not work:
+        if session is before and (session.work is not work or session.step.tones is not tones):
             session.view.error_before = work.fit.metrics.rmse_st if work.fit else None
             if session.extension:
                 session.extension.changed(session)

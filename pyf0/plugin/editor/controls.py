@@ -78,6 +78,8 @@ class Hit(NamedTuple):
     action: str = ""
     row: int = -1
     field: str = ""
+    tone: int | None = None  # in the panel "tones"
+    target: int | None = None  # a tone's L or H, in "f0"
 
 
 class Widget(NamedTuple):

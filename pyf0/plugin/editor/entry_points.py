@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from pathlib import Path
 
+from ...annotation.editing import ToneWork
 from ...commands.edited_fits import EDIT_OPTIONS, open_edited
 from ...commands.fit_objects import WITHOUT_RECORDING
 from ...commands.selection import Group, inherited_settings
@@ -54,6 +55,15 @@ def _holds_a_fit(group: Group) -> bool:
     return annotation is not None and any(model.is_in(annotation) for model in all_models())
 
 
+def _tones(recording: Recording, answer: Answer) -> ToneWork | None:
+    """Return the tones of the recording's TextGrid. The F0 can be corrected even if these cannot be read."""
+    try:
+        return ToneWork.in_tiers(recording.utterance)
+    except Pyf0Error as error:
+        answer.tell([f"The tones cannot be checked in the editor. {error}"])
+        return None
+
+
 def edit(request: Request, answer: Answer) -> None:
     """Open the editor on whatever is selected: with the fit that its TextGrid holds, or with none yet."""
     group = request.only_group()
@@ -63,8 +73,8 @@ def edit(request: Request, answer: Answer) -> None:
     settings = request.settings("edit", INPUT_OPTIONS)
     recording = group.load(settings)
     answer.tell(recording.utterance.notes)
-    session = session_on(Work.of(None, recording.utterance.contour), recording, group.name, settings)
-    show(session, answer)
+    step = Snapshot(Work.of(None, recording.utterance.contour), None, _tones(recording, answer))
+    show(session_on(step, recording, group.name, settings), answer)
 
 
 def explore_fit(request: Request, answer: Answer) -> None:

@@ -43,6 +43,7 @@ LINE = 2.7  # the height of a line of text
 _TOP = 93.0  # under the title and the selection's times
 _WAVE, _SCROLL_BAR, _TIER = 10.0, 1.8, 3.6  # heights
 _COMMAND_LANE, _TARGET_LANE = 8.0, 6.0  # heights; a command's size is drawn, and a target's only written
+_TONE_LANE = 6.6  # height; a label over its confidence
 _LEAST_F0 = 27.0  # height; tiers that would leave less are not shown
 
 
@@ -134,18 +135,22 @@ class Panels:
     side: Box
     foot: float  # of the lowest panel on the time axis
     hint: float  # the middle of the upper of two lines
+    tones: Box  # without height if there are none
 
 
-def arrange(floor: float, layouts: Sequence[Layout], has_commands: bool, tiers: Sequence[Tier]) -> Panels:
+def arrange(
+    floor: float, layouts: Sequence[Layout], has_commands: bool, tiers: Sequence[Tier], has_tones: bool
+) -> Panels:
     """Fill the window from the buttons, which end at `floor`, upwards. The F0 gets what is left."""
     hint = floor + 1.5 * LINE + 0.3
     scroll_bar = Box(LEFT, RIGHT, hint + 0.7 * LINE, hint + 0.7 * LINE + _SCROLL_BAR)
     foot = scroll_bar.top + LINE + 0.6
     wave = Box(LEFT, RIGHT, _TOP - _WAVE, _TOP)
     lane_height = _COMMAND_LANE if has_commands else _TARGET_LANE
-    room = wave.bottom - foot - lane_height * len(layouts)
+    room = wave.bottom - foot - lane_height * len(layouts) - _TONE_LANE * has_tones
     tiers = tiers[: max(1, int((room - _LEAST_F0) / _TIER))]
     f0 = Box(LEFT, RIGHT, wave.bottom - room + _TIER * len(tiers), wave.bottom)
+    tones = Box(LEFT, RIGHT, f0.bottom - _TONE_LANE * has_tones, f0.bottom)
 
     def stacked(top: float, height: float, count: int) -> list[Box]:
         return [Box(LEFT, RIGHT, top - height * (n + 1), top - height * n) for n in range(count)]
@@ -153,10 +158,11 @@ def arrange(floor: float, layouts: Sequence[Layout], has_commands: bool, tiers: 
     return Panels(
         wave,
         f0,
-        list(zip(layouts, stacked(f0.bottom, lane_height, len(layouts)), strict=True)),
+        list(zip(layouts, stacked(tones.bottom, lane_height, len(layouts)), strict=True)),
         list(zip(tiers, stacked(foot + _TIER * len(tiers), _TIER, len(tiers)), strict=True)),
         scroll_bar,
         Box(RIGHT + 1, 99.4, scroll_bar.top, _TOP),
         foot,
         hint,
+        tones,
     )

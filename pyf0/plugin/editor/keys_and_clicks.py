@@ -15,6 +15,7 @@ from contextlib import suppress
 from ...core.errors import Pyf0Error
 from ...fitting.editing import items
 from ...fitting.editing.work import Item, Work
+from . import tone_actions
 from .controls import Hit
 from .session import Session, choose, edit_item
 from .view import FIRST_EDGE, SECOND_EDGE
@@ -183,6 +184,8 @@ def click(session: Session, hit: Hit, shift: bool) -> str:
     """Do what a click means in itself, and return the action that it asks for, if any."""
     view = session.view
     view.typed = ""
+    if not shift and tone_actions.click(session, hit):
+        return ""
     if hit.panel == "scroll":
         view.centre_on(hit.time)
     elif hit.panel == "row":
@@ -190,6 +193,6 @@ def click(session: Session, hit: Hit, shift: bool) -> str:
         view.row = hit.row
     elif hit.panel == "field":
         view.field = hit.field
-    elif hit.panel in ("wave", "f0", "items", "tier"):
+    elif hit.panel in ("wave", "f0", "items", "tier", "tones"):
         _in_time(session, hit, shift)
     return "" if hit.action == "select" else hit.action

@@ -78,12 +78,22 @@ def _track_name(session: Session) -> str:
     return session.source.name.removesuffix("_edited").removesuffix("_corrected") + "_corrected"
 
 
+def _give_tones(session: Session, answer: Answer, *how: str) -> bool:
+    """Give the TextGrid of tones if these or their F0 were changed, and return whether it was given."""
+    tones = session.step.tones
+    if tones and tones.is_edited:
+        name = session.source.name.removesuffix("_checked").removesuffix("_tones") + "_tones_checked"
+        answer.object(format_textgrid(tones.marked.grid), name, *how)
+    return bool(tones and tones.is_edited)
+
+
 def drafts(session: Session, answer: Answer) -> None:
     """Keep the present work in the Objects window, since Praat 7 lets no script go on once its window is closed."""
     answer.do("drop_drafts")
     first, last = session.view.domain
     if not session.has_unsent_work or last - first > _LONGEST_DRAFT:
         return
+    _give_tones(session, answer, "draft")
     if session.work.track_edited:
         answer.object(format_pitch_tier(_as_written(session.work.track)), _track_name(session), "draft")
     if session.work.fit:
@@ -96,7 +106,8 @@ def drafts(session: Session, answer: Answer) -> None:
 def send(session: Session, answer: Answer, with_sound: bool) -> None:
     work, audio = session.work, session.source.audio
     answer.do("drop_drafts")
-    if work.track_edited or work.fit is None:
+    has_tones = _give_tones(session, answer)
+    if work.track_edited or not (work.fit or has_tones):
         answer.object(format_pitch_tier(_as_written(work.track)), _track_name(session))
     if work.fit:
         fit = _named_fit(session)

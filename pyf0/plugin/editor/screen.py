@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,13 +13,14 @@ from ...core.findings import Finding
 from ...core.fit import Fit
 from ...core.support import FIRM
 from ...core.tiers import Annotation, Tier
+from ...core.tone_tiers import without_bookkeeping
 from ...fitting.editing.items import Shown, items_in
 from ...fitting.editing.work import Work
 from ...models import get_model
 from ...pictures.demo_window import ScreenMark
 from ...pictures.layout import SET_ASIDE, doubtful_frames, set_aside_frames
 from ...pictures.page import BLACK, Box, Dots, Text, segment, ticks
-from . import curves, lanes
+from . import curves, lanes, tone_lane
 from .audio import Waveform
 from .controls import ButtonGroup, Hit, SideRow, Widget, button_bar, side_panel
 from .geometry import (
@@ -41,7 +43,10 @@ from .geometry import (
     text_width,
     wrapped,
 )
-from .view import View
+from .view import ACCENTS, View
+
+if TYPE_CHECKING:
+    from ...annotation.editing import ToneWork
 
 _SELECTION, _CURSOR, _TROUGH, _THUMB = "#ffe3e3", "#e02020", "#eeeeee", "#9aa5b1"
 _DOUBT = "#8e3fb5"  # darker than doubtful frames, to show on the thumb
@@ -53,9 +58,10 @@ _UNITS = {"height": " (st)", "hz": " (Hz)"}  # of the values that are written in
 _HINT = "Click a command or target to choose it. Click, then shift-click, to select a stretch."
 
 
-def _users_tiers(work: Work, annotation: Annotation | None) -> list[Tier]:
-    annotation = annotation or (work.fit.annotation if work.fit else None)
-    tiers = annotation.tiers if annotation else ()
+def _users_tiers(work: Work, annotation: Annotation | None, tones: ToneWork | None) -> list[Tier]:
+    annotation = tones.marked.grid if tones else annotation or (work.fit.annotation if work.fit else None)
+    tiers = without_bookkeeping(annotation).tiers if annotation else ()
+    tiers = tuple(tier for tier in tiers if not (tones and tier == tones.tier))
     return [tier for tier in tiers if not (work.fit and get_model(work.fit.model).owns(tier.name))]
 
 
@@ -73,14 +79,17 @@ class Scene:
         groups: Sequence[ButtonGroup],
         side_rows: Sequence[SideRow],
         annotation: Annotation | None,
+        tones: ToneWork | None,
     ) -> None:
+        self.tones = tones
         self.work, self.view, self.axis = work, view, TimeAxis(view.start, view.end)
         fit, buttons = work.fit, button_bar(groups)
         self.layouts = {layout.key: layout for layout in get_model(fit.model).layouts} if fit else {}
         self.has_commands = bool(fit and get_model(fit.model).commands(fit.parameters))
         floor = max((button.box.top for button in buttons), default=0.0)
-        tiers = _users_tiers(work, annotation)
-        self.panels = arrange(floor, list(self.layouts.values()), self.has_commands, tiers)
+        tiers = _users_tiers(work, annotation, tones)
+        layouts = [] if tones and view.tab == ACCENTS else list(self.layouts.values())
+        self.panels = arrange(floor, layouts, self.has_commands, tiers, bool(tones))
         self.tiers_left_out = len(tiers) - len(self.panels.tiers)
         self.pitch = curves.pitch_axis(work.track, fit, self.axis, self.panels.f0)
         self.chosen = self._chosen()
@@ -132,6 +141,9 @@ class Scene:
 
 
 def _f0_hit(scene: Scene, x: float, y: float) -> Hit:
+    if scene.tones and scene.view.tab == ACCENTS:
+        target = tone_lane.target_at(scene.tones, scene.view, scene.axis, scene.pitch, x, y)
+        return Hit("f0", scene.axis.time(x), scene.pitch.hz(y), target=target)
     distances = {
         item.item: float(distance(x - at, y - height))
         for item, at, height in scene.points(scene.items_between(x - REACH, x + REACH))
@@ -150,8 +162,9 @@ def hit(
     x: float,
     y: float,
     annotation: Annotation | None = None,
+    tones: ToneWork | None = None,
 ) -> Hit:
-    scene = Scene(work, view, groups, side_rows, annotation)
+    scene = Scene(work, view, groups, side_rows, annotation, tones)
     panels, time = scene.panels, scene.axis.time(x)
     for control in scene.controls:
         if control.hit.panel and control.box.holds(x, y):
@@ -160,6 +173,8 @@ def hit(
         return Hit("wave", time)
     if panels.f0.holds(x, y):
         return _f0_hit(scene, x, y)
+    if tones and panels.tones.holds(x, y):
+        return Hit("tones", time, tone=tone_lane.tone_at(tones, scene.axis, x))
     for layout, box in panels.lanes:
         if box._replace(left=LEFT - REACH, right=RIGHT + REACH).holds(x, y):
             found, edge = lanes.item_at(scene.items_of(layout.key), view, scene.axis, x)
@@ -253,6 +268,18 @@ def _panel_name(name: str, box: Box) -> list[ScreenMark]:
     ]
 
 
+def _tones(scene: Scene) -> list[ScreenMark]:
+    """Return the lane of tones and, in their own tab, their targets."""
+    tones, view, box = scene.tones, scene.view, scene.panels.tones
+    if tones is None:
+        return []
+    marks = [*tone_lane.lane_marks(tones, view, scene.axis, box), box.framed(SILVER, THIN)]
+    if view.tab == ACCENTS:
+        marks += tone_lane.target_marks(tones, view, scene.axis, scene.pitch)
+        marks += tone_lane.key_marks(tones, scene.panels.side)
+    return marks + _panel_name(tones.tier.name, box)
+
+
 def _lower_panels(scene: Scene) -> list[ScreenMark]:
     marks: list[ScreenMark] = []
     for layout, box in scene.panels.lanes:
@@ -335,9 +362,10 @@ def draw(
     annotation: Annotation | None = None,
     readings: str = "",
     doubts: Sequence[Finding] = (),
+    tones: ToneWork | None = None,
 ) -> list[ScreenMark]:
     """Return the whole screen. `kept` is a fit to compare with; `annotation` holds the user's tiers."""
-    scene = Scene(work, view, groups, side_rows, annotation)
+    scene = Scene(work, view, groups, side_rows, annotation, tones)
     panels, (under, over) = scene.panels, _selection(scene)
     return [
         *_heading(scene, readings),
@@ -348,6 +376,7 @@ def draw(
         panels.f0.framed(SILVER, THIN),
         *_lower_panels(scene),
         *over,
+        *_tones(scene),
         *_time_scale(scene, doubts),
         *_hint(scene),
         *(mark for control in scene.controls for mark in control.marks),

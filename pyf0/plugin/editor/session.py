@@ -23,9 +23,10 @@ from .audio import Audio, Waveform
 from .controls import Button
 from .dials import Dials, FitSubject, TreeSubject
 from .store import Store, Unchanging
-from .view import MODEL, PITCH, View
+from .view import ACCENTS, MODEL, PITCH, View
 
 if TYPE_CHECKING:
+    from ...annotation.editing import ToneWork
     from ..exchange import Answer
 
 
@@ -68,6 +69,7 @@ class Snapshot(Unchanging):
 
     work: Work
     dials: Dials | None
+    tones: ToneWork | None = None
 
     @classmethod
     def of(cls, work: Work) -> Snapshot:
@@ -131,7 +133,17 @@ class Session:
         self.sent = self.store.put(self.step)
 
     def take(self, step: Snapshot) -> None:
-        """Go on to the result of an edit. What was undone can no longer be redone."""
+        """Go on to the result of an edit. What was undone can no longer be redone. The tones' targets follow the F0."""
+        tones = self.step.tones
+        if tones and step.work.track is not self.work.track:
+            tones = tones.with_track(step.work.track)
+            self.view.tone = self.view.target = None
+        self._go_on(step if step.tones is tones else replace(step, tones=tones))
+
+    def take_tones(self, tones: ToneWork) -> None:
+        self._go_on(replace(self.step, tones=tones))
+
+    def _go_on(self, step: Snapshot) -> None:
         self.done.append(self.store.put(self.step))
         self.step, self.undone = step, []
 
@@ -158,6 +170,7 @@ class Session:
             and len(before.parameters[item.key]) == len(after.parameters[item.key])
         ):
             self.view.chosen = None
+        self.view.tone = self.view.target = None
         self.step, self.view.edge = step, ""
 
 
@@ -184,7 +197,7 @@ def choose(session: Session, item: Item | None) -> None:
     view = session.view
     if item and (view.chosen is None or view.chosen.key != item.key or not view.field):
         view.field = items.shown(session.work, item).size_field
-    view.chosen, view.edge = item, ""
+    view.chosen, view.edge, view.tone, view.target = item, "", None, None
     if item:
         view.tab = MODEL
 
@@ -211,8 +224,9 @@ def _source(name: str, recording: Recording | None, settings: Settings, store: S
     return replace(source, audio=Audio.of(voice_of(recording), store.folder), waveform=waveform)
 
 
-def _fingerprint(name: str, work: Work) -> str:
-    values = json.dumps([name, work.fit and work.fit.parameters], sort_keys=True, default=str)
+def _fingerprint(name: str, step: Snapshot) -> str:
+    work, tones = step.work, step.tones and [step.tones.tones, step.tones.targets]
+    values = json.dumps([name, work.fit and work.fit.parameters, tones], sort_keys=True, default=str)
     return hashlib.sha256(values.encode() + work.track.hz.tobytes()).hexdigest()[:32]
 
 
@@ -237,8 +251,8 @@ def session_on(
         raise
     parts = [part for part in (step.work.track, step.work.fit, source.audio) if part]
     view = View.of(min(part.start for part in parts), max(part.end for part in parts))
-    view.row, view.tab = 0, MODEL if step.work.fit else PITCH
-    session = Session(store, source, step, view, extension, _fingerprint(name, step.work))
+    view.row, view.tab = 0, MODEL if step.work.fit else ACCENTS if step.tones else PITCH
+    session = Session(store, source, step, view, extension, _fingerprint(name, step))
     session.mark_sent()
     if extension is None and (left := store.left_unsent(session.fingerprint)):
         session.undone.append(store.put(left))

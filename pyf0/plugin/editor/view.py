@@ -29,6 +29,8 @@ class View:
     selection: tuple[float, float]
     tab: str = PITCH
     chosen: Item | None = None
+    tone: int | None = None  # the index of the one that is chosen in the Accents tab
+    target: int | None = None  # or that of the chosen L or H
     field: str = ""
     edge: str = ""
     typed: str = ""
