@@ -22,9 +22,10 @@ from ..core.shapes import ComparisonRow
 from ..core.spelling import spelt
 from ..core.units import Array
 from ..core.utterance import Utterance
+from ..corpus.single_fit import load_single
 from ..fitting.changed_fits import CHANGED
 from ..fitting.contours import described_times, synthesize
-from ..fitting.fits import fit_utterance, load_and_warn
+from ..fitting.fits import fit_utterance
 from ..fitting.inputs import INPUT_OPTIONS
 from ..fitting.methods import Analysis, analysis_of, paragraph
 from ..fitting.model_options import set_entries
@@ -228,6 +229,8 @@ def compare_utterance(utterance: Utterance, settings: Settings) -> Comparison:
             raise Pyf0Error(
                 f"The models have no voiced frame in common. Choose fewer with {spelt('models')}."
             )
+    if utterance.aligned:  # a methods paragraph learns of the aligner from this note
+        fits = {name: replace(fit, notes=(utterance.aligned.note, *fit.notes)) for name, fit in fits.items()}
     notes = (*utterance.notes, *idle_option_notes(settings), *_notes(entrants, utterance, scored))
     return Comparison(
         fits, _table(entrants, utterance, scored, settings), left_out, notes, tuple(how_compared(settings))
@@ -274,7 +277,7 @@ def compare(
     settings = resolve((*COMPARE_OPTIONS, *INPUT_OPTIONS), options | {"models": models})
     settings["set"] = [*(settings["set"] or []), *set_entries(model_options)]
     model_settings(settings)
-    recording = load_and_warn(source, textgrid, pitch, settings)
+    recording = load_single(source, textgrid, pitch, settings)
     result = compare_utterance(recording.utterance, settings)
     return replace(
         result, fits={name: remembering(fit, source, recording) for name, fit in result.fits.items()}

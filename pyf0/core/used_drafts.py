@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from .tone_tiers import TONES, added_tier, drafts_in, mark_key, own_name
 # A fit's note, and the clause that it gets in a methods paragraph.
 AUTOMATIC_TARGETS = "They are automatic, as far as you have not corrected them."
 THROUGH_TARGETS = "was made through targets that pyf0 had located automatically, with any corrections by hand"
+_DRAFT_SENTENCE = re.compile(r'In (one recording|\d+ recordings), the labels of tier ".*" are automatic: ')
 
 
 class UsedDrafts(NamedTuple):
@@ -49,3 +51,8 @@ def draft_sentences(used: Iterable[UsedDrafts]) -> list[str]:
         f"{sum(each.n_changed for each in own)} of these were changed by hand."
         for tier, own in group_by(used, lambda each: each.tier).items()
     ]
+
+
+def trained_on_drafts(notes: Iterable[str]) -> list[str]:
+    """Return what a prediction must say of the drafts in a trained model's notes, the only place that keeps them."""
+    return [f"The model was trained on drafts. {note}" for note in notes if _DRAFT_SENTENCE.match(note)]

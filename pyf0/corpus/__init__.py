@@ -7,5 +7,5 @@ The folder      `output_folder` does all writing, and `record` remembers it; `ol
 The user's work `corrections` stores it, from `checking` and `edited_tiers`. `earlier_work` finds whose it is, and
                 `apply_corrections` uses it.
 A run           `fits` has the whole course: `plans` chooses the jobs, `runs` gives those that are out of date to
-                `tasks` and `figures`, and `tables` and `run_paragraph` write the results.
+                `tasks` and `figures`, and `tables` and `run_paragraph` write the results. `single_fit` needs no folder.
 """

@@ -269,7 +269,12 @@ def scratch_folder() -> Iterator[OutputFolder]:
 
 
 def load_in_study(
-    source: Any, textgrid: Any, pitch: Any, settings: Settings, folder: Path | None
+    source: Any,
+    textgrid: Any,
+    pitch: Any,
+    settings: Settings,
+    folder: Path | None,
+    for_aligning: Sequence[Option] = PRONUNCIATION_OPTIONS,
 ) -> Recording:
     """Read one recording. If it has no labels, it gets those aligned in `folder` before, or else new ones."""
     path, named = as_path(source), as_path(textgrid)
@@ -295,4 +300,4 @@ def load_in_study(
                     return as_aligned(load(source, job.label_sources, pitch, settings), job.aligned)
         if job.aligned and not asks_to_align(settings):
             warn([f"It has no labels, since its text could not be aligned ({job.aligned.state})."], path)
-    return load_or_align(source, textgrid, pitch, settings, PRONUNCIATION_OPTIONS)
+    return load_or_align(source, textgrid, pitch, settings, for_aligning)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -11,7 +11,7 @@ from ..core.errors import Pyf0Error, UsageError, blaming, warn
 from ..core.fit import Fit, stretches_in, stretches_tier
 from ..core.metrics import Metrics, measure
 from ..core.model import Estimate, Model, Parameters
-from ..core.options import Option, Settings, pick, resolve
+from ..core.options import Settings, pick, resolve
 from ..core.shapes import FitParameters, FitSettings
 from ..core.spelling import spelt
 from ..core.support import without_support
@@ -26,7 +26,7 @@ from ..segments.pauses import PAUSES
 from ..segments.stretches import contour_within, utterance_within
 from ..tracking.frames import require_voicing
 from ..tracking.options import TRACKING_OPTIONS
-from .auto_alignment import ONLY_FOR_ALIGNING, load_or_align
+from .auto_alignment import load_or_align
 from .contours import contour_at, described
 from .flags import fit_findings
 from .inputs import INPUT_OPTIONS, Recording
@@ -50,14 +50,8 @@ def check_settings(model: Model, settings: Settings) -> None:
         code_page(settings["encoding"])
 
 
-def load_and_warn(
-    source: Any,
-    textgrid: Any,
-    pitch: Any,
-    settings: Settings,
-    for_aligning: Sequence[Option] = ONLY_FOR_ALIGNING,
-) -> Recording:
-    recording = load_or_align(source, textgrid, pitch, settings, for_aligning)
+def load_and_warn(source: Any, textgrid: Any, pitch: Any, settings: Settings) -> Recording:
+    recording = load_or_align(source, textgrid, pitch, settings)
     warn(recording.utterance.notes, recording.utterance.name)
     return recording
 

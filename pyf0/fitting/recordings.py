@@ -1,4 +1,4 @@
-"""The public functions that start from one recording."""
+"""The public functions that refit or track one recording."""
 
 from __future__ import annotations
 
@@ -15,14 +15,11 @@ from ..core.spelling import spelt
 from ..core.unused import Watched, overridden
 from ..models import fitting_models, get_model
 from ..runtime.progress_bar import shows_progress
-from ..segments.alignment.options import PRONUNCIATION_OPTIONS
-from .auto_alignment import aligning_beyond
 from .earlier_f0 import load_for_refit
 from .fits import earlier_settings, fit_utterance, load_and_warn, settings_for, warn_of_options
 from .inputs import INPUT_OPTIONS
 from .methods import Analysis, paragraph
 from .remembered_sound import remembering
-from .support import SUPPORT, with_support
 
 if TYPE_CHECKING:
     from ..models.fujisaki.narusawa import Stages
@@ -32,7 +29,7 @@ def textgrid_unused_note() -> str:
     return f"{spelt('textgrid')} had no effect on tracking without {spelt('within')}."
 
 
-def _options_of_models() -> list[Option]:
+def options_of_models() -> list[Option]:
     """Return the options of every model, each with a help that names its models."""
     models, options = fitting_models(), []
     for option in (option for model in models for option in model.options):
@@ -41,63 +38,7 @@ def _options_of_models() -> list[Option]:
     return options
 
 
-@takes_options(INPUT_OPTIONS, _options_of_models, PRONUNCIATION_OPTIONS)
-@shows_progress
-def fit(
-    model: str,
-    source: Source,
-    *,
-    textgrid: TextGridSource | Literal[False] | None = None,
-    pitch: PitchSource | None = None,
-    support: bool = False,
-    **options: OptionValue,
-) -> Fit:
-    """Fit a model to one recording.
-
-    Parameters
-    ----------
-    model
-        "fujisaki", "fujisaki-tone", "qta", "td", "am", "momel", "intsint", or a model from another package.
-    source
-        A sound or your own F0: a path, a Parselmouth Sound, Pitch or PitchTier, a Contour, `(samples, rate)`
-        with the rate in Hz, or `(times, hz)` with the times in s.
-    textgrid
-        A path, or a Parselmouth, tgt or textgrid object. By default it is looked for beside a file; False
-        means none. If there is none, a text beside the file is aligned, given a `language` or a `dictionary`.
-    pitch
-        Corrected F0 to use with a sound, instead of tracking it. By default it is the Pitch or PitchTier beside
-        a sound's file, if there is one; `track_afresh=True` passes over that.
-    support
-        Give each command or target a `support` from 0 to 1, and each of its values a 90% interval from
-        `NAME_low` to `NAME_high`. This takes about nine times as long.
-    **options
-        Those of the input, of tracking and of the model, as listed below.
-
-    Returns
-    -------
-    Fit
-        The `parameters`, their `metrics` against the measured F0, and `notes` on what was repaired or chosen.
-
-    Examples
-    --------
-    >>> fit = pyf0.fit("qta", "examples/speech/cold_hearted.wav", tier="syllable")
-    >>> height = fit.parameters["targets"][0]["height"]  # semitones re 1 Hz
-    >>> fit.metrics.rmse_st < 1.5
-    True
-    """
-    chosen = get_model(model)
-    for_aligning = aligning_beyond(chosen.options)
-    aligning = {option.name: option.check(options.pop(option.name, None)) for option in for_aligning}
-    settings = settings_for(chosen, options)
-    wants_support = SUPPORT.check(support)
-    recording = load_and_warn(source, textgrid, pitch, settings | aligning, for_aligning)
-    utterance = recording.utterance
-    result = remembering(fit_utterance(chosen, utterance, settings), source, recording)
-    warn_of_options(result, utterance)
-    return with_support(result, utterance) if wants_support else result
-
-
-@takes_options(INPUT_OPTIONS, _options_of_models)
+@takes_options(INPUT_OPTIONS, options_of_models)
 @shows_progress
 def refit(start: Fit, source: Source, *, pitch: PitchSource | None = None, **options: OptionValue) -> Fit:
     """Fit again from (edited) values, keeping the number of commands or targets.

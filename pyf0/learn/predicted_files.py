@@ -11,6 +11,7 @@ from typing import Any
 from ..core.errors import Pyf0Error
 from ..core.options import Settings
 from ..core.unused import unused_notes
+from ..core.used_drafts import trained_on_drafts
 from ..corpus.aligned_jobs import other_folder
 from ..corpus.annotated_jobs import with_tones
 from ..corpus.corrected_tones import ANNOTATE, annotated_grids
@@ -90,7 +91,7 @@ def run_prediction(
         plain, jobs = jobs, with_tones(jobs, [*other_folder(folder, settings["fits"]), folder])
         run = run_jobs(folder, label, partial(_predict_task, trained), jobs, workers, "Predicting")
         write_run(folder, run, ("summary", "parameters"), f"{trained.model}.predicted", with_methods=False)
-    run.notes += plan_notes(jobs)
+    run.notes += [*trained_on_drafts(trained.notes), *plan_notes(jobs)]
     if jobs == plain:
         run.notes += unused_notes([FITS], settings, "since it holds no tones for these labels")
     return run, output / f"{trained.model}.predicted.summary.tsv"

@@ -22,7 +22,7 @@ from ..core.shapes import EvaluationRow
 from ..core.spelling import spelt
 from ..core.tiers import Annotation
 from ..core.unused import Watched, about_options
-from ..core.used_drafts import draft_sentences
+from ..core.used_drafts import draft_sentences, trained_on_drafts
 from ..core.utterance import Utterance
 from ..corpus.output_folder import OutputFolder
 from ..fitting.fits import make_fit, measured_against, with_tiers
@@ -159,6 +159,7 @@ def predict_annotation(trained: Trained, annotation: Annotation, target: Range, 
     own = Watched(trained.settings | given)
     script = learner.read(annotation, own if "classes" in own else learner.settle([annotation], own))
     notes = [
+        *trained_on_drafts(trained.notes),
         *draft_sentences(drafts_behind(script, annotation, own)),
         *script.notes,
         f"Predicted for a mean of {target.mean:.1f} Hz and a deviation of {target.sd:.1f} Hz.",

@@ -123,6 +123,8 @@ def _speakers(
 ) -> list[str]:
     if settings["speakers"] is not None:
         return _assign(examples, settings["speakers"], "speakers", settings, conditions)
+    if "speaker" in conditions.names:
+        return _assign(examples, "speaker", "speakers", settings, conditions)
     levels = to_semitones([np.median(example.hz) for example in examples])
     folders = np.array(assign_jobs(examples, "folder"))
     if np.ptp([np.median(levels[folders == folder]) for folder in set(folders)]) > _OTHER_VOICE_ST:
@@ -227,7 +229,8 @@ def train_on(
         *notes,
     ]
     notes += [*learner.remarks(parameters, settings), *(f"Left out: {failure}" for failure in failures)]
-    if settings["speakers"] is None and settings["groups"] in (None, "file") and not by_file:
+    names_speakers = settings["speakers"] is not None or "speaker" in conditions.names
+    if not names_speakers and settings["groups"] in (None, "file") and not by_file:
         watched.read -= {option.name for option in CONDITION_OPTIONS}
     if any(utterance.aligned for utterance in utterances):
         watched.read.add("language")

@@ -222,7 +222,7 @@ def _syllables(
     )
     if tier is not None and not is_displaced:
         unused = unused_building_note(settings).strip()
-        return Transcription(spoken(tier, settings["pauses"]), [], (), [unused] if unused else [])
+        return Transcription(spoken(tier, settings["pauses"], annotation), [], (), [unused] if unused else [])
     if phones is not None:
         built = syllables_from_phones(phones, words, settings["pauses"], settings)
         return Transcription(built.intervals, [], built.made, [built.note])

@@ -11,7 +11,7 @@ from ..core.contour import Contour
 from ..core.lists import first_few
 from ..core.options import Option
 from ..core.spelling import spelt
-from ..core.tier_names import PHONE_TIERS
+from ..core.tier_names import PHONE_TIERS, speaker_words
 from ..core.tiers import Annotation, Interval, IntervalTier, fold
 from ..core.units import SAME_TIME, Array
 
@@ -74,6 +74,7 @@ _ALSO_WORDS = ("sil", "pau", "pause", "silence", "sile", "silb")  # or syllables
 _LONGEST_WORD = 1.5  # s
 _VOICED_WORD = 0.4  # share of its time; "silence" has two voiceless ends
 _VOICED_PAUSE = 0.2  # share of its time; the neighbours' voicing may reach this far in
+_SPOKEN_SHARE = 0.8  # of its time that phones fill; the rest allows for boundaries that are slightly off
 _LEAST_VOICING = 0.06  # s; less is a boundary that is slightly off
 _LONGEST_STEP = 0.03  # s between the frames of a track; with more, F0 has a gap or is stylised
 
@@ -112,10 +113,35 @@ def _marks_with_voice(
     return words, doubtful
 
 
-def spoken(tier: IntervalTier, pauses: Sequence[str], f0: Contour | None = None) -> list[Interval]:
-    """Return the intervals that are neither pauses nor noises. `f0` tells the word "silence" from a silence."""
+def _marks_over_phones(tier: IntervalTier, pauses: Sequence[str], annotation: Annotation) -> list[Interval]:
+    """Return the intervals with a pause's mark that the same speaker's phones show to be spoken."""
+    marked = [part for part in tier.intervals if fold(part.label) in _ALSO_WORDS]
+    if not marked or not _has_usual_marks(pauses) or _holds_phones(tier):
+        return []
+    found = [own for own in annotation.all_usual(PHONE_TIERS) if isinstance(own, IntervalTier)]
+    if not found or speaker_words(found[0].name) != speaker_words(tier.name):
+        return []
+    phones = spoken_phones(found[0], pauses)
+
+    def is_spoken(part: Interval) -> bool:
+        shared = (min(part.end, phone.end) - max(part.start, phone.start) for phone in phones)
+        return sum(max(time, 0.0) for time in shared) > _SPOKEN_SHARE * part.duration
+
+    return list(filter(is_spoken, marked))
+
+
+def spoken(
+    tier: IntervalTier, pauses: Sequence[str], evidence: Contour | Annotation | None = None
+) -> list[Interval]:
+    """Return the intervals that are neither pauses nor noises.
+
+    The `evidence` tells the word "silence" from a silence: the F0, or else all the tiers, for their phones.
+    """
     marks, knows_noises = {"", *map(fold, pauses)}, _has_usual_marks(pauses)
-    words = set(_marks_with_voice(tier, pauses, f0)[0])
+    if isinstance(evidence, Annotation):
+        words = set(_marks_over_phones(tier, pauses, evidence))
+    else:
+        words = set(_marks_with_voice(tier, pauses, evidence)[0])
     noises = [_NOISE_IN_BRACKETS, *[_NOISE_AMONG_PHONES] * _holds_phones(tier)] if knows_noises else []
 
     def is_pause(label: str) -> bool:

@@ -39,9 +39,7 @@ _HAIR = 0.001  # s; parts two stretches that touch, so that every time belongs t
 _MOST_LISTED = 20  # labels in a message
 
 
-def _labelled(tier: IntervalTier, labels: Sequence[str] | None, pauses: Sequence[str]) -> list[Interval]:
-    if not labels:
-        return spoken(tier, pauses)
+def _labelled(tier: IntervalTier, labels: Sequence[str]) -> list[Interval]:
     present = dict.fromkeys(part.label.strip() for part in tier.intervals if part.label.strip())
     wanted = set()
     for label in labels:
@@ -85,7 +83,8 @@ def choose_stretches(
             f"or leave {spelt('within')} out."
         )
     tier = annotation.find_as(settings["within"], IntervalTier)
-    intervals = _labelled(tier, settings.get("within_labels"), settings.get("pauses") or PAUSES.default)
+    labels, pauses = settings.get("within_labels"), settings.get("pauses") or PAUSES.default
+    intervals = _labelled(tier, labels) if labels else spoken(tier, pauses, annotation)
     if not intervals:
         raise Pyf0Error(
             f'Tier "{tier.name}" holds only pauses. Label what to fit, or name another {spelt("within")}.'

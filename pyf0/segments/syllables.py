@@ -85,7 +85,7 @@ def labelled_syllables(
     if settings["tier"] is not None or settings["phone_tier"] is None:
         tier = interval_tier(annotation, settings["tier"], SYLLABLE_TIERS, spelt("tier"))
         if tier is not None:
-            intervals = spoken(tier, settings["pauses"], f0)
+            intervals = spoken(tier, settings["pauses"], annotation if f0 is None else f0)
             if not intervals:
                 raise Pyf0Error(
                     f'Tier "{tier.name}" holds only pauses. Label its syllables, or name another {spelt("tier")}.'

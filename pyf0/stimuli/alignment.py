@@ -30,10 +30,10 @@ UNLIKE = 0.68  # distance between two sounds that few pairs with the same words 
 _LEAST_STEP = 1e-5  # s; given to a stretch that one recording lacks, so that the map has an inverse
 
 
-def units_of(tier: Tier, pauses: Sequence[str]) -> list[Interval]:
+def units_of(tier: Tier, pauses: Sequence[str], annotation: Annotation | None) -> list[Interval]:
     """Return what is paired: the intervals that are no pauses, or all points."""
     if isinstance(tier, IntervalTier):
-        return spoken(tier, pauses)
+        return spoken(tier, pauses, annotation)
     return [Interval(point.time, point.time, point.label) for point in tier.points]
 
 
@@ -125,10 +125,6 @@ class _Pairing:
     source: list[Interval]
     target: list[Interval]
 
-    @classmethod
-    def of(cls, source: Tier, target: Tier, pauses: Sequence[str]) -> _Pairing:
-        return cls(target.name, units_of(source, pauses), units_of(target, pauses))
-
     @property
     def matches(self) -> bool:
         return first_difference(self.source, self.target) is None
@@ -158,7 +154,7 @@ class _Pairing:
 def _named_tier(recording: Recording, role: str, tier: str, pauses: Sequence[str]) -> Tier:
     with blaming(_name(recording, role)):
         found = recording.utterance.tiers_for(spelt("tier")).find(tier)
-        if not units_of(found, pauses):
+        if not units_of(found, pauses, _tiers(recording)):
             raise Pyf0Error(
                 f'Tier "{found.name}" has no labels but pauses. Label it, or name another {spelt("tier")}.'
             )
@@ -172,7 +168,9 @@ def _by_named_tier(source: Recording, target: Recording, tier: str, settings: Se
         raise Pyf0Error(
             f'Tier "{tier}" has points in one recording and intervals in the other. Name another.'
         )
-    pairing = _Pairing.of(ours, theirs, pauses)
+    pairing = _Pairing(
+        theirs.name, units_of(ours, pauses, _tiers(source)), units_of(theirs, pauses, _tiers(target))
+    )
     in_order = settings["any_labels"] and len(pairing.source) == len(pairing.target)
     if not pairing.matches and not in_order:
         raise pairing.refusal(source, target)
@@ -183,7 +181,10 @@ def _shared(source: Annotation, target: Annotation, pauses: Sequence[str]) -> li
     """Return the labelled interval tiers that have one name in both."""
     ours = {fold(tier.name): tier for tier in reversed(source.tiers) if isinstance(tier, IntervalTier)}
     theirs = [tier for tier in target.tiers if isinstance(tier, IntervalTier) and fold(tier.name) in ours]
-    pairings = [_Pairing.of(ours[fold(tier.name)], tier, pauses) for tier in theirs]
+    pairings = [
+        _Pairing(tier.name, units_of(ours[fold(tier.name)], pauses, source), units_of(tier, pauses, target))
+        for tier in theirs
+    ]
     return [pairing for pairing in pairings if pairing.source and pairing.target]
 
 

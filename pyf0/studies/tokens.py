@@ -12,6 +12,7 @@ from ..core.contour import Contour
 from ..core.creak import CREAKY
 from ..core.errors import Pyf0Error, UsageError, blaming, suggest
 from ..core.findings import CREAK
+from ..core.flags import FLAGS as RECORDING_FLAGS
 from ..core.labels import Row
 from ..core.options import Option, Settings, pick
 from ..core.spelling import spelt
@@ -75,11 +76,8 @@ TOKEN_OPTIONS: tuple[Option, ...] = (
     PAUSES,
 )
 BUILT_SYLLABLES = tuple(option for option in SYLLABLE_OPTIONS if option.name not in ("tier", PAUSES.name))
-FLAGS = (
-    "hum", "noise", "narrow_band", "clipping", "creak", "halving", "lost_voicing", "wrong_labels",
-    "label_times", "octave_jumps", "off_register", "high_error", "model_contour", "own_sound", "other_take",
-    "shifted_f0", "correction_unused", NO_FIT,
-)  # fmt: skip
+# A token with little voicing has no contour in any case.
+FLAGS = (*(flag for flag in RECORDING_FLAGS if flag != "little_voicing"), "off_register", NO_FIT)
 UNVOICED = "too little voicing"
 _UNMATCHED = "intervals not"
 _FEWEST_FRAMES = 3

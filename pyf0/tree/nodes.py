@@ -235,7 +235,7 @@ def _choose_tiers(
         levels = [annotation.find_as(name, IntervalTier) for name in names]
     else:
         levels = [tier for tier in labelled if tier not in number_tiers and not tier.name.endswith("-model")]
-        levels.sort(key=lambda tier: len(spoken(tier, PAUSES.default)))
+        levels.sort(key=lambda tier: len(spoken(tier, PAUSES.default, annotation)))
     if not levels or len(levels) >= DEEPEST:
         raise Pyf0Error(
             f"A tree needs 1 to {DEEPEST - 1} labelled interval tiers. The tiers are: {annotation.listing()}."
@@ -292,7 +292,7 @@ def tree_from_tiers(
     root = Node("S", "utterance", start=annotation.start, end=annotation.end, where=source)
     lowest = [root]
     for tier in levels:
-        intervals = spoken(tier, PAUSES.default)
+        intervals = spoken(tier, PAUSES.default, annotation)
         mothers = _mothers(lowest, intervals)
         if None in mothers:
             time = intervals[mothers.index(None)].start

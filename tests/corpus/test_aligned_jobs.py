@@ -253,3 +253,14 @@ def test_utterances_that_are_asked_for_as_the_units_are_not_aligned(cli, corpus,
     with_utterances(corpus, "TextGrid")
     cli("fit", "qta", corpus, "-o", tmp_path / "out", "-j", 1, "--tier", "utterances", *EN)
     assert not (tmp_path / "out/align.summary.tsv").exists()
+
+
+def test_a_changed_text_reaches_a_fit_or_comparison_of_one_path(cli, corpus):
+    cli("align", corpus, "-o", corpus, "-j", 1, *EN)
+    before = (corpus / "young_man.TextGrid").read_bytes()
+    (corpus / "young_man.txt").write_text(SAID["young_man"].replace("he", "He"))
+    sound = corpus / "young_man.wav"
+    for fit in (pyf0.fit("td", sound), pyf0.compare(sound, models=["td"], folds=0).fits["td"]):
+        assert "He" in [word.label for word in fit.annotation.find("words").intervals]
+        assert "forced aligner" in pyf0.methods(fit)
+    assert (corpus / "young_man.TextGrid").read_bytes() == before

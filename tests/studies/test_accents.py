@@ -109,7 +109,7 @@ def test_the_numbers_are_annotates_with_the_users_corrections(tmp_path):
         assert all(ours[name] == theirs[name] for name in pyf0.annotation.measures.MEASURES)
 
 
-def test_drafts_are_used_and_called_automatic(tmp_path):
+def test_drafts_are_used_and_called_automatic(cli, tmp_path):
     corpus(tmp_path, with_tones=False)
     folder, out, said = tmp_path / "in", tmp_path / "out", 'tier "tones" are automatic'
     pyf0.annotate(folder, out, language="en", **WHO)
@@ -118,6 +118,12 @@ def test_drafts_are_used_and_called_automatic(tmp_path):
     for how in ({"fits": out}, {"textgrid": out}, {"output": out / "model.json"}):
         trained = pyf0.train("tobi", folder, folds=0, executor=InThisProcess(), **how)
         assert said in trained.methods() and said in " ".join(trained.notes)
+    corpus(tmp_path / "own")
+    assert "trained on drafts" in " ".join(
+        pyf0.predict(out / "model.json", tmp_path / "own/in/s0_late.TextGrid").notes
+    )
+    printed = cli("predict", out / "model.json", tmp_path / "own/in", "-o", tmp_path / "own/out", "-j", 1)
+    assert "trained on drafts" in printed
     for inputs, to, how in (
         (folder, out, {}),
         (out, tmp_path / "c", {}),

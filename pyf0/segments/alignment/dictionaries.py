@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from ...core.errors import Pyf0Error, blaming
@@ -18,6 +18,10 @@ _NUMBER = re.compile(r"[01]|\d*[.,]\d+([eE][-+]?\d+)?|\d[eE]-\d+")
 _COMMENT = re.compile(r"^\s*(;;;|#).*|\s#\s.*")
 _SPREADSHEET_ROW = re.compile(r'"?[^\s,;]+[,;](?!\d+\s)\S[^\t]*|[^\s,;]+[,;]')
 _QUOTED = re.compile(r'(?:^|(?<=\t))"([^"\t]*)"(?=\t|$)')
+_LAST_CELL = re.compile(r"[,;](?=[^\W\d]+$)")  # the separator before it, in a spreadsheet's row
+_IPA_SIGN = re.compile("[ɐ-ʯˈˌː]")
+_LINES_JUDGED = 2000  # enough to tell the columns' order, and quick
+_SHORTEST_WORD = 3  # plain letters; phones are seldom written with as many
 
 
 def _fields(line: str) -> list[str]:
@@ -38,11 +42,39 @@ def _check_columns(line: str, number: int) -> None:
         )
 
 
+def _has_its_word_last(line: str) -> bool:
+    """Return whether a line looks like phones and then their word."""
+    line = _LAST_CELL.sub("\t", line.strip())
+    *phones, word = [field for field in _fields(line) if not _NUMBER.fullmatch(field)] or [""]
+    if not (phones and word.isalpha()) or _IPA_SIGN.search(word):
+        return False
+    first_column, tab, _ = line.partition("\t")
+    if tab and len(first_column.split()) == len(phones) > 1:
+        return True
+    if unicodedata.category(phones[0][0]) == "Lo":  # a Chinese character is shorter than its pinyin
+        return False
+    if len(phones) == 1 and _IPA_SIGN.search(phones[0]):
+        return True
+    longest = max(len(phone.rstrip("012")) for phone in phones)
+    return len(word) >= _SHORTEST_WORD and len(word) > longest
+
+
+def _check_order(lines: Sequence[str]) -> None:
+    """Refuse reversed columns, with which no word would be found and the language would silently stand in."""
+    entries = [line for line in lines if _fields(line)]
+    reversed_ones = list(filter(_has_its_word_last, entries))
+    if 2 * len(reversed_ones) > len(entries):
+        raise Pyf0Error(
+            f'The phones seem to come before the words, as in "{" ".join(_fields(reversed_ones[0]))[:60]}". '
+            "Write the word, a tab, and its phones with spaces between them."
+        )
+
+
 def read_entries(path: Path, encoding: str | None = None, may_be_silent: bool = False) -> Entries:
     """Read lines of a spelling, any probabilities, and phones. With `may_be_silent` the phones may be missing."""
     with blaming(path):
-        rows = []
-        for number, line in enumerate(read_text_and_warn(path, encoding).splitlines(), 1):
+        rows, lines = [], read_text_and_warn(path, encoding).splitlines()
+        for number, line in enumerate(lines, 1):
             if not (fields := _fields(line)):
                 continue
             _check_columns(line, number)
@@ -56,6 +88,8 @@ def read_entries(path: Path, encoding: str | None = None, may_be_silent: bool = 
                     "Write the word, a tab, and its phones with spaces between them."
                 )
             rows.append((numbers[0] if numbers else 1.0, re.sub(r"(?<=.)\(\d+\)$", "", spelling), phones))
+        if not may_be_silent:
+            _check_order(lines[:_LINES_JUDGED])
         if not rows:
             raise Pyf0Error("It has no entries. Write on each line a spelling, a tab, and its phones.")
     entries: Entries = {}

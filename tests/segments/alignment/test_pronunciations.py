@@ -171,6 +171,20 @@ def test_a_column_that_is_no_probability_is_not_taken_for_phones(written):
         words("cat", dictionary=written("cat\tk a t\tchecked\n"))
 
 
+@pytest.mark.parametrize(
+    "text",
+    ["DH AH0\tthe\nAE1 T\tat\n", "DH AH0 the\nK AE1 T cat\n", "ð ə,the\n", "ðə\tthe\n", "y in2\t银\n"],
+)
+def test_a_dictionary_with_reversed_columns_is_refused(written, text):
+    with pytest.raises(Pyf0Error, match="words.dict: The phones seem to come before the words"):
+        words("the", dictionary=written(text))
+
+
+@pytest.mark.parametrize("text", ["a\tAH0\n", "I aI\n", "王 w ang\n", "ba b a\n", "ɔ\tɔ\n", "o\t0.9\tou\n"])
+def test_a_short_word_with_a_longer_phone_is_not_taken_for_reversed(written, text):
+    assert words(text.split()[0], dictionary=written(text))[0].pronunciations
+
+
 def test_ipa_that_marks_stress_leaves_no_syllable_without():
     stresses = [[each.stress for each in word.pronunciations[0].syllables] for word in words("ðə ˈsofə")]
     assert stresses == [["0"], ["1", "0"]]
