@@ -1,5 +1,6 @@
 """The README and the manual: their examples run, their links lead somewhere, and they name every option."""
 
+import importlib.util
 import os
 import re
 import shlex
@@ -8,7 +9,7 @@ import subprocess
 import sys
 
 import pytest
-from support import MODELS, ROOT
+from support import MODELS, ROOT, require
 
 import pyf0
 from pyf0.fitting.inputs import INPUT_OPTIONS
@@ -52,9 +53,13 @@ def test_the_links_lead_somewhere(page):
 
 
 @pytest.mark.parametrize("name", [*MODELS, "tobi"])
-def test_every_option_is_documented(name):
+def test_every_option_is_documented(name, monkeypatch):
+    require(importlib.util.find_spec("sphinx"), "the extra called docs")
+    monkeypatch.syspath_prepend(ROOT / "docs/generator")
+    with_tables = importlib.import_module("declared_tables").with_tables
     pages = ["input", "syllables", "tracking", f"models/{name}", *["models/momel"] * (name == "intsint")]
-    named = set(re.findall(r"--(?:no-)?([\w-]+)", "".join(text(f"docs/{page}.md") for page in pages)))
+    built = "".join(with_tables(text(f"docs/{page}.md")) for page in pages)
+    named = set(re.findall(r"--(?:no-)?([\w-]+)", built))
     options = (get_learner(name) if name == "tobi" else get_model(name)).options
     assert {option.flag[2:] for option in (*options, *INPUT_OPTIONS)} <= named
 

@@ -19,7 +19,7 @@ def _parser_of(command: str, model: str | None = None) -> ArgumentParser:
     return parser_of(cli.command_named(command), model)
 
 
-def _as_text(words: str) -> str:
+def as_text(words: str) -> str:
     return re.sub(r"([\\`*_<>|\[\]])", r"\\\1", words.replace("%%", "%"))
 
 
@@ -38,12 +38,12 @@ def _usage(parser: ArgumentParser) -> str:
 
 
 def _definitions(actions: list[Action]) -> str:
-    return "\n".join(f"`{_spelling(action)}`\n: {_as_text(action.help or '')}\n" for action in actions)
+    return "\n".join(f"`{_spelling(action)}`\n: {as_text(action.help or '')}\n" for action in actions)
 
 
 def _section(parser: ArgumentParser, level: str, first_shown: dict[str, str]) -> str:
     """`first_shown` names the command under which each group of options stands, so that it stands once."""
-    parts = [f"{level} {parser.prog}", _as_text(parser.description or ""), f"```\n{_usage(parser)}\n```"]
+    parts = [f"{level} {parser.prog}", as_text(parser.description or ""), f"```\n{_usage(parser)}\n```"]
     shared = []
     for group in parser._action_groups:
         actions = [action for action in group._group_actions if action.dest != "help"]

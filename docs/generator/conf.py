@@ -16,6 +16,8 @@ extensions = [
     "navigation",
     "api_reference",
     "command_reference",
+    "declared_tables",
+    "menu_reference",
 ]
 
 myst_enable_extensions = ["deflist"]  # for the options of commands

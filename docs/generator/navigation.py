@@ -4,7 +4,7 @@ import re
 
 from sphinx.application import Sphinx
 
-_SECTION = re.compile(r"^## ([^\n]+)\n(.*?)(?=^## |\Z)", re.MULTILINE | re.DOTALL)
+_SECTION = re.compile(r"^###? ([^\n]+)\n(.*?)(?=^###? |\Z)", re.MULTILINE | re.DOTALL)
 _LINK_TO_PAGE = re.compile(r"\[([^\]]+)\]\(([\w/-]+)\.md\)")
 
 
@@ -15,7 +15,11 @@ def _toctree(heading: str, text: str) -> str:
 
 def _add_navigation(app: Sphinx, page: str, source: list[str]) -> None:
     if page == app.config.root_doc:
-        toctrees = [_toctree(heading, text) for heading, text in _SECTION.findall(source[0])]
+        toctrees = [
+            _toctree(heading, text)
+            for heading, text in _SECTION.findall(source[0])
+            if _LINK_TO_PAGE.search(text)
+        ]
         source[0] += "".join(toctrees)
 
 

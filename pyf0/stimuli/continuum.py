@@ -46,7 +46,7 @@ _BETWEEN_OPTIONS = (
         "tier", str, None, "the tier that aligns B with A; by default one that both have, or else the sound"
     ),
     Option("register", bool, False, "move B's melody to A's median, as for another speaker"),
-    Option("durations", bool, False, "let the durations go from A's to B's too"),
+    Option("durations", bool, False, "let the durations go from A's to B's too, in equal steps of time"),
     OCTAVE_REPAIR,
     *ALIGNMENT_OPTIONS,
 )

@@ -18,7 +18,14 @@ EXPERIMENT_OPTIONS = (
     Option("experiment", str, IDENTIFICATION, "the listeners' task", choices=TASKS),
     Option("responses", list, None, "the words on the buttons; by default A,B or same,different"),
     Option("question", str, None, "the question above the buttons"),
-    Option("repetitions", int, 5, "how often each stimulus or pair is played", low=1, high=100),
+    Option(
+        "repetitions",
+        int,
+        5,
+        "how often each stimulus or pair is played; there is a break after every 50 trials",
+        low=1,
+        high=100,
+    ),
     Option(
         "distance",
         int,

@@ -52,8 +52,21 @@ MELODY_OPTIONS = (
         "tier", str, None, "tier that aligns the two; by default the finest that matches, or else the sound"
     ),
     Option("register", bool, True, "move the melody so that the target keeps its median F0"),
-    Option("shift", float, None, "move the melody by this much instead", unit="st", low=-48, high=48),
-    Option("durations", bool, False, "take the source's durations too"),
+    Option(
+        "shift",
+        float,
+        None,
+        "move the melody by this much instead; one shift for several melodies keeps their differences in height",
+        unit="st",
+        low=-48,
+        high=48,
+    ),
+    Option(
+        "durations",
+        bool,
+        False,
+        "take the source's durations too; a pause that only the source has is not inserted",
+    ),
     OCTAVE_REPAIR,
 )
 READING_OPTIONS = (

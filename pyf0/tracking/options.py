@@ -11,7 +11,15 @@ TRACKER = Option(
     "SwiftF0 refined on the harmonics, or Praat's filtered autocorrelation",
     choices=("swiftf0", "praat"),
 )
-PITCH_FLOOR = Option("pitch_floor", float, None, "lowest F0 to look for", "Hz", low=20, high=1000)
+PITCH_FLOOR = Option(
+    "pitch_floor",
+    float,
+    None,
+    "lowest F0 to look for; 47 by default, or from the voice with the praat tracker",
+    "Hz",
+    low=20,
+    high=1000,
+)
 PITCH_TOP = Option(
     "pitch_top",
     float,

@@ -1,5 +1,4 @@
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -222,8 +221,3 @@ def test_in_a_clash_a_peak_spills_into_the_next_accent():
 def test_a_rise_far_from_its_label_is_given_as_doubtful():
     row = row_of(melody([(0.1, 88), (0.6, 88), (0.7, 88.4), (1.05, 82), (1.25, 87), (1.3, 86)]), "L*H")
     assert (row["l_time"], row["h_time"], row["l_state"]) == (near(1.05), near(1.25), "doubtful")
-
-
-def test_the_manual_explains_every_column():
-    page = (Path(__file__).parents[2] / "docs/accent-measures.md").read_text(encoding="utf-8")
-    assert [name for name in COLUMNS if f"`{name}`" not in page and not name.startswith("h_")] == []

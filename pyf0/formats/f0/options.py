@@ -21,7 +21,10 @@ TABLE_OPTIONS = (
         "frame_step", float, None, "time between the rows of an F0 file without times", "s", low=1e-4, high=1
     ),
     Option(
-        "voicing_column", str, None, "name or number of an F0 table's voicing or confidence column, or none"
+        "voicing_column",
+        str,
+        None,
+        "name or number of an F0 table's voicing or confidence column, or none to keep every frame",
     ),
     Option("min_confidence", float, None, "least confidence of a voiced frame in an F0 table", low=0, high=1),
 )

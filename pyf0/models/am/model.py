@@ -38,7 +38,12 @@ class AutosegmentalMetrical(HertzTargets):
     options = (
         Option("interpolation", str, "quadratic", "the curve between two targets", choices=_INTERPOLATIONS),
         Option(
-            "targets", str, None, "where the targets lie", choices=("points", "syllables", "turning-points")
+            "targets",
+            str,
+            None,
+            "where the targets lie: a tier's points, syllables' boundaries or the contour's turns; "
+            "by default the first possible",
+            choices=("points", "syllables", "turning-points"),
         ),
         Option(
             "least_change", float, 1.0, "rise or fall that makes a turning point", "st", low=0.05, high=24

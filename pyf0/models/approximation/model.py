@@ -75,7 +75,7 @@ _SHARED_OPTIONS = (
         high=160,
     ),
     Option("min_rate", float, 5.0, "slowest approach", "1/s", low=1, high=500),
-    Option("max_rate", float, 120.0, "fastest approach", "1/s", low=1, high=500),
+    Option("max_rate", float, 120.0, "fastest approach; equal bounds fix the rate", "1/s", low=1, high=500),
     Option("reset_pause", float, RESET_PAUSE, "shortest pause after which the state is reset", "s", low=0),
     *SYLLABLE_OPTIONS,
     OCTAVE_REPAIR,

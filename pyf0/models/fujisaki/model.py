@@ -56,7 +56,7 @@ _SHARED_OPTIONS = (
     Option("gamma", float, 0.9, "ceiling of the accent response", low=0.1, high=1),
     Option("fit_alpha", bool, False, "fit alpha too, starting from `alpha`"),
     Option("fit_beta", bool, False, "fit beta too, starting from `beta`"),
-    Option("fb", float, None, "baseline frequency", "Hz", low=20, high=1000),
+    Option("fb", float, None, "baseline frequency; fitted by default", "Hz", low=20, high=1000),
     Option("penalty", float, 4.5, "price of each command; higher gives fewer", low=0, high=1000),
     Option("least_duration", float, 0.06, "shortest accent or tone command", "s", low=0.01, high=0.3),
     Option("least_amplitude", float, 0.05, "smallest phrase or accent command", low=0.001, high=0.5),

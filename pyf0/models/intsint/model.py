@@ -124,8 +124,8 @@ class Intsint(Model):
     name, title = "intsint", "INTSINT"
     options = (
         Option("coding", str, "standard", "key and range, or one of the paper's codings", choices=_CODINGS),
-        Option("key", float, None, "the speaker's key", "Hz", low=20, high=1000),
-        Option("range", float, None, "the speaker's range", "octaves", low=0.05, high=5),
+        Option("key", float, None, "the speaker's key; fitted by default", "Hz", low=20, high=1000),
+        Option("range", float, None, "the speaker's range; fitted by default", "octaves", low=0.05, high=5),
         Option(
             "seed",
             int,
