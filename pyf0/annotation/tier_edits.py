@@ -43,7 +43,8 @@ def with_label(tier: Tier, speech: Speech, tone: Tone, label: str) -> Tier:
         return _relabelled(tier, dict.fromkeys(marks, "") | dict.fromkeys(marks[:1], label))
     labels: dict[Mark, str] = {}
     rest = tone.label
-    for mark in reversed(labelled_marks(tier)):
+    every: Sequence[Mark] = labelled_marks(tier)
+    for mark in reversed(every):
         if not rest:
             break
         parts = split_tones(_alone(mark), ()) if mark[0] <= tone.time else []

@@ -22,6 +22,7 @@ from support import ROOT, grid, intervals, points, read_table, save_grid
 
 import pyf0
 from pyf0.annotation.checking import AnnotatedFile, annotated_files, update_tables
+from pyf0.annotation.teaching import lesson_of
 from pyf0.core.tone_tiers import placed_targets
 from pyf0.corpus.annotated_jobs import with_tones
 from pyf0.corpus.checking import CheckedFile, summary_in
@@ -160,6 +161,25 @@ def test_accepting_makes_the_labels_the_users_and_rejecting_leaves_them_out(fold
     assert visible_files(out) == tables and not written(out).has("automatic")
     assert {(row["file"], row["source"]) for row in rows} == {("a", "user")}
     assert "drafted" in rows.methods() and "checked and accepted" in rows.methods()
+
+
+def test_only_what_a_person_judged_on_a_syllable_is_a_lesson(out):
+    _, work = AnnotatedFile.open(out, "a")
+    lesson = lesson_of(
+        "a", "", work.relabelled(0, work.tones[0].label).added("accent", 3, "L*")[0].marked.labelled
+    )
+    assert [tone.label for tone in lesson.tones] == [work.tones[0].label, "L*"]
+    assert (lesson.known, lesson.unchecked) == ({1, 3}, {("endtone", 3)})
+
+
+def test_undoing_a_confirmation_brings_the_draft_back(out):
+    before, (file, work) = visible_files(out), AnnotatedFile.open(out, "a")
+    file.save(work.relabelled(0, work.tones[0].label))
+    update_tables(out)
+    assert accent(read_table(out / "tones.tsv"), "a")["source"] == "user"
+    file.save(work)
+    update_tables(out)
+    assert visible_files(out) == before
 
 
 def labels_given(folder, records=(), **how):

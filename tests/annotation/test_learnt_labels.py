@@ -148,6 +148,16 @@ def test_only_known_syllables_teach():
     assert marks(learn_scheme(lessons, lexical=True).draft(new.speech)) == marks(new.tones)
 
 
+def test_an_unchecked_kind_teaches_nothing_on_a_syllable_that_is_known():
+    lessons = intonation_lessons()
+    for number, own in enumerate(lessons[:30]):
+        accents = [tone for tone in own.tones if tone.kind != END_TONE or tone.syllable != 4]
+        lessons[number] = own._replace(tones=accents, unchecked=frozenset({(END_TONE, 4)}))
+    last = learn_scheme(lessons, lexical=False).draft(intonation_lessons(1, seed=1)[0].speech)[-1]
+    assert (last.label, last.syllable) == ("L%", 4) and last.confidence > 0.8
+    assert not [row for row in evaluate(lessons, lexical=False).doubted if row["suggested"] == "L%"]
+
+
 def test_slips_come_first_among_the_doubts_and_show_in_the_confusions():
     lessons = lexical_lessons()
     right = lessons[5].tones[2].label

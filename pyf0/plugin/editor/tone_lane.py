@@ -86,7 +86,7 @@ def lane_marks(work: ToneWork, view: View, axis: TimeAxis, box: Box) -> list[Scr
         marks += [
             segment((x, box.top), (face.centre, top), colour, THIN),
             Text(face.centre, top - 0.55 * LINE, tone.label, colour=colour),
-            Text(face.centre, top - 1.45 * LINE, under, size=8, colour=colour),
+            Text(face.centre, top - 1.45 * LINE, under, colour=colour),
         ]
     return marks
 
