@@ -29,11 +29,12 @@ from ..corpus.earlier_work import with_study_work
 from ..corpus.job import Job
 from ..corpus.output_folder import NewFiles, OutputFolder
 from ..corpus.plans import last_plan
+from ..corpus.readings import READINGS
 from ..corpus.record import Record, checksum_if_readable
 from ..corpus.runs import Run, Tables, do_jobs
 from .corpus import CHOICES, Marker
 from .editing import ToneWork, same_drafts
-from .reading import READINGS, read_task, speaker_ranges
+from .reading import read_task, speaker_ranges
 from .stored import StoredGrid
 from .tables import AnnotatedRun, write_tables
 from .teaching import teacher_for

@@ -31,6 +31,7 @@ from ..corpus.fits import Inputs, as_list, files_of, find_recordings
 from ..corpus.job import Job
 from ..corpus.output_folder import NewFiles, OutputFolder
 from ..corpus.plans import plan_notes, plan_run, save_plan, with_settings
+from ..corpus.readings import READINGS
 from ..corpus.recent_folders import remember_output
 from ..corpus.runs import Run, Tables, do_jobs, run_jobs, withdraw_renamed
 from ..fitting.inputs import as_path
@@ -40,7 +41,7 @@ from ..runtime.workers import Workers
 from .learning import Lesson
 from .marking import Marked, label_recording, mark_recording
 from .options import ANNOTATE_OPTIONS
-from .reading import READINGS, Heard, read_task, reading_settings, speaker_ranges
+from .reading import Heard, read_task, reading_settings, speaker_ranges
 from .speech import USER, PitchRange
 from .tables import Annotated, AnnotatedRun, write_learning_tables, write_tables
 from .teaching import Teacher, check_choices, gather_lessons, lesson_of, teacher_for, with_speaker_names

@@ -22,7 +22,6 @@ from ..segments.stretches import annotation_within
 from ..segments.syllables import SYLLABLE_OPTIONS, find_syllables
 from .speech import PitchRange, Speech
 
-READINGS = "readings"  # the label of their run
 _UNIT_TIERS = (SYLLABLE_TIERS, PHONE_TIERS, WORD_TIERS)
 
 

@@ -8,8 +8,9 @@ from ..core.labels import Row
 from ..corpus.corrected_labels import WrittenGrid
 from ..corpus.corrected_tones import CheckedTones, checked_tones_of
 from ..corpus.job import Job
+from ..corpus.readings import READINGS
 from ..corpus.runs import Run, is_whole
-from .reading import READINGS, Heard
+from .reading import Heard
 from .speech import PitchRange
 
 

@@ -11,6 +11,7 @@ Span = tuple[float, float]
 
 CREAK = "creak"
 # The F0 in these stretches is itself in doubt, and pictures show it so.
+OFF_REGISTER = "off_register"  # nearly an octave from the speaker's usual F0
 DOUBTFUL_FLAGS = (CREAK, "halving")
 MENDABLE_FLAGS = ("halving",)  # a correction of F0 answers these, whereas the voice creaks as before
 _MOST_SPANS = 6  # in a note; the fit file has them all

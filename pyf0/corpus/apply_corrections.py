@@ -30,6 +30,7 @@ from ..segments.stretches import contour_within
 from .corrections import (
     ACCEPTED,
     FOLDER,
+    RECORDING,
     REJECTED,
     UNKNOWN_CHANNEL,
     Check,
@@ -62,11 +63,12 @@ class Corrected:
     notes: tuple[str, ...] = ()
     findings: tuple[Finding, ...] = ()
     used: tuple[Correction, ...] = ()
+    on_recording: str = ""  # the verdict that was given without a fit, as far as it holds here
 
     @property
     def verdict(self) -> str:
         """Accepted, rejected or empty."""
-        return self.check.verdict if self.check else ""
+        return self.on_recording or (self.check.verdict if self.check else "")
 
     @property
     def cells(self) -> dict[str, str]:
@@ -150,10 +152,12 @@ def correction_of(job: Job, channel: int | None, model: str) -> Correction | Non
 def corrections_for(job: Job, channel: int | None, measured: Contour, model: str | None = None) -> Corrected:
     """Return a recording's corrected track and, for a `model`, its checked fit and verdict.
 
+    To reject a recording is to reject all its fits, but to accept it says nothing of them.
     `measured` is the F0 as just read or tracked, which tells whether a changed file still holds the same speech.
     """
     of_track = correction_of(job, channel, "")
     of_check = correction_of(job, channel, model) if model else None
+    of_verdict = correction_of(job, channel, RECORDING)
     track = of_track.track() if of_track else None
     check = of_check.check() if of_check else None
     notes: list[str] = []
@@ -166,6 +170,7 @@ def corrections_for(job: Job, channel: int | None, measured: Contour, model: str
         findings.append(Finding(OUTDATED, _OTHER_READING))
         of_check, check = None, None
     stored = [(of_track, track.contour if track else None), (of_check, check.fit.measured if check else None)]
+    stored.append((of_verdict, of_verdict.melody() if of_verdict else None))
     used = [each for each, f0 in stored if each and (each.is_exact or is_same_speech(f0, measured))]
     changed = [each for each, _ in stored if each and each.of.recording != job.checksum]
     # One that was made under another name is not flagged here: a run names it among those of no recording.
@@ -180,13 +185,15 @@ def corrections_for(job: Job, channel: int | None, measured: Contour, model: str
         instead = f", not that of {job.pitch.name}" if job.pitch else ""
         notes.append(f"{_MARK}{CORRECTED_TRACK}{instead}.")
     track, check = track if of_track in used else None, check if of_check in used else None
-    return Corrected(track, check, tuple(notes), tuple(findings), tuple(used))
+    verdict = of_verdict.verdict() if of_verdict and of_verdict in used else ""
+    verdict = "" if model and verdict == ACCEPTED else verdict
+    return Corrected(track, check, tuple(notes), tuple(findings), tuple(used), verdict)
 
 
 def verdict_on(job: Job, channel: int | None, measured: Contour) -> Corrected:
     """Return the corrected track, and a check whose verdict stands for all models: a rejection, if there is one."""
-    models = sorted({each.model for each in job.corrections if each.model})
-    found = [corrections_for(job, channel, measured, model) for model in models or [""]]
+    models = sorted({each.model for each in job.corrections} - {"", RECORDING})
+    found = [corrections_for(job, channel, measured, model) for model in [*models, ""]]
     chosen = max(found, key=lambda each: (each.verdict == REJECTED, each.verdict == ACCEPTED))
     check = chosen.check and replace(chosen.check, is_edited=False)  # no model's values are in use
     return replace(chosen, check=check, used=tuple(each for own in found for each in own.used))

@@ -1,4 +1,4 @@
-"""Checking a fitted corpus: the order of its files, saving each change, and bringing the tables up to date."""
+"""Checking a corpus: the order of its files, saving each change, and bringing the tables up to date."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ..core.creak import CREAKY
 from ..core.errors import Pyf0Error, blaming, describe
-from ..core.findings import CREAK
+from ..core.findings import CREAK, Span
 from ..core.model import Parameters
 from ..core.support import without_stale_support
 from ..fitting.editing.work import Item, Work, measured_part
@@ -20,10 +20,9 @@ from ..formats.files import change_file, read_text
 from ..formats.tables import original_cell
 from ..models import get_model, model_names
 from .apply_corrections import corrections_for, holds_values, is_same_track
-from .corrected_labels import ALIGN
-from .corrected_tones import ANNOTATE
 from .corrections import (
     ACCEPTED,
+    RECORDING,
     REJECTED,
     Check,
     CorrectedTrack,
@@ -32,26 +31,24 @@ from .corrections import (
     review_cells,
     save_check,
     save_track,
+    save_verdict,
 )
 from .earlier_work import with_corrections
-from .fits import bring_up_to_date
+from .fits import PITCH, bring_tracks_up_to_date, bring_up_to_date
 from .job import Job
 from .output_folder import OutputFolder
 from .plans import last_plan
 from .record import Record
 
-_SUMMARY = ".summary.tsv"
-_NO_MODELS = ("pitch", ALIGN, ANNOTATE)  # other commands that write a summary
-
 
 class Entry(NamedTuple):
-    """A fitted file, as its row in the summary has it."""
+    """A file to check. `error` orders those with as many flags: it is the RMSE in st, if there is a fit."""
 
     name: str
     recording: Path
     has_sound: bool
     flags: tuple[str, ...]
-    rmse_st: float
+    error: float
     review: str
     edited: tuple[str, ...]
     creak_share: float = 1.0
@@ -62,23 +59,12 @@ class Entry(NamedTuple):
         return sum(flag != CREAK or self.creak_share >= CREAKY for flag in self.flags)
 
 
-def summary_in(path: Path, model: str = "") -> Path:
-    """Return the summary that the user means by an output folder or by one of its tables."""
-    if not path.exists():
-        raise Pyf0Error(f"{path}: No such folder or file. Give the output folder of Fit a model.")
-    if path.is_file():
-        return path
-    found = [each for each in path.glob(f"*{_SUMMARY}") if each.name.removesuffix(_SUMMARY) not in _NO_MODELS]
-    found = [each for each in found if model in ("", each.name.removesuffix(_SUMMARY))]
-    if not found:
-        raise Pyf0Error(
-            f"{path}: There is no {model or 'MODEL'}{_SUMMARY} here. Give the output folder of Fit a model, "
-            "and merge any shards first."
-        )
-    if len(found) > 1:
-        models = ", ".join(sorted(each.name.removesuffix(_SUMMARY) for each in found))
-        raise Pyf0Error(f"{path}: Several models were fitted here. Fill in Model with one of: {models}.")
-    return found[0]
+def worst_first(entries: list[Entry]) -> list[Entry]:
+    return sorted(entries, key=lambda entry: (-entry.n_doubts, -entry.error, -entry.creak_share, entry.name))
+
+
+def summary_of(output: Path, model: str) -> Path:
+    return output / f"{model}.summary.tsv"
 
 
 def _entry(row: dict[str, str]) -> Entry:
@@ -106,16 +92,18 @@ def read_summary(summary: Path) -> tuple[str, list[Entry], int]:
             fitted = [row for row in rows if row["status"].strip() == "ok"]
             entries, models = list(map(_entry, fitted)), [row["model"] for row in fitted]
         except (KeyError, ValueError):
-            raise Pyf0Error("This is not a summary of fits. Give the output folder of Fit a model.") from None
+            raise Pyf0Error("This is not a summary of fits. Fit the folder again.") from None
         if not entries:
             raise Pyf0Error('No file was fitted. See the column "error", and fit again.')
-    entries.sort(key=lambda entry: (-entry.n_doubts, -entry.rmse_st, entry.name))
-    return models[0], entries, sum(row["status"] == "error" for row in rows)
+    return models[0], worst_first(entries), sum(row["status"] == "error" for row in rows)
 
 
 @dataclass
 class CheckingOrder:
-    """The files in their order. It holds until the corpus gains or loses one, so that mending moves none."""
+    """The files in their order. It holds until the corpus gains or loses one, so that mending moves none.
+
+    `model` is the label of the run that is checked, which may also be that of a command without a model.
+    """
 
     output: Path
     model: str
@@ -148,6 +136,7 @@ class CheckedFile:
     """One file while it is checked. `work` and `verdict` are as they were last saved.
 
     `paths` are those of its stored track (under "") and check. The fit was made on `fitted_track`, if on any.
+    Without a fit, the `model` is RECORDING, and `rejected_fit` names a model whose rejection keeps it out.
     """
 
     output: Path
@@ -157,7 +146,9 @@ class CheckedFile:
     verdict: str
     paths: dict[str, Path]
     earlier_track: CorrectedTrack | None
-    fitted_track: object
+    fitted_track: object = None
+    stretches: tuple[Span, ...] = ()
+    rejected_fit: str = ""
 
     @classmethod
     def open(cls, output: Path, name: str, model: str) -> CheckedFile:
@@ -183,9 +174,10 @@ class CheckedFile:
             track_edited=track is not None,
         )
         paths = {each.model: each.path for each in corrected.used}
-        return cls(
-            output, whose, model, work, corrected.verdict, paths, track, None if is_behind else work.track
-        )
+        if not corrected.on_recording:
+            paths.pop(RECORDING, None)
+        fitted_track, stretches = None if is_behind else work.track, tuple(part[:2] for part in fit.stretches)
+        return cls(output, whose, model, work, corrected.verdict, paths, track, fitted_track, stretches)
 
     @property
     def review(self) -> str:
@@ -194,23 +186,31 @@ class CheckedFile:
         return review_cells(self.verdict, edited)["review"]
 
     def save(self, work: Work, verdict: str) -> None:
-        fit = work.require_fit()
-        if fit.model != self.model:
+        if self.rejected_fit and verdict != REJECTED:
             raise Pyf0Error(
-                f"Not saved: these tables hold {self.model} fits. Undo, to go back to that model."
+                f"You rejected its {self.rejected_fit} fit, which keeps it out of the means. "
+                "To take that back, check those fits."
             )
         if work.track is not self.work.track and work.track_edited:
-            track = CorrectedTrack(work.track, tuple(part[:2] for part in fit.stretches))
+            track = CorrectedTrack(work.track, self.stretches)
             save_track(self._path(""), self.whose, track.adding(self.earlier_track))
         elif work.track is not self.work.track:  # all undone
             self._drop("")
+        if verdict != self.verdict and self.model == RECORDING and verdict:
+            save_verdict(self._path(RECORDING), self.whose, verdict, work.track)
+        elif verdict != self.verdict:
+            self._drop(RECORDING)
+        if self.model != RECORDING:
+            self._save_fit(work, "" if RECORDING in self.paths else verdict)
+        self.work, self.verdict = work, verdict
+
+    def _save_fit(self, work: Work, verdict: str) -> None:
         if work.fit_edited or work.locked or verdict:
             is_behind = work.track is not self.fitted_track
-            check = Check(fit, work.fit_edited, verdict, tuple(sorted(work.locked)), is_behind)
+            check = Check(work.require_fit(), work.fit_edited, verdict, tuple(sorted(work.locked)), is_behind)
             save_check(self._path(self.model), self.whose, check)
         else:
             self._drop(self.model)
-        self.work, self.verdict = work, verdict
 
     def _path(self, model: str) -> Path:
         return self.paths.setdefault(model, free_path(self.output, self.whose.name, model))
@@ -238,17 +238,16 @@ def _locks(check: Check | None, parameters: Parameters) -> frozenset[Item]:
 
 
 def update_tables(output: Path) -> list[str]:
-    """Bring every model's files and tables up to date with the corrections. Return what could not be done."""
+    """Bring the tracks, and every model's files and tables, up to date. Return what could not be done."""
     problems = []
     with OutputFolder.locked(output) as folder:
-        models = [label for label in folder["plans"] if label in model_names()]
-        for model in models:
+        if not folder["plans"]:
+            return ["Corrections are saved, and enter the tables when you fit this folder again."]
+        for label in [label for label in folder["plans"] if label in (PITCH, *model_names())]:
             try:
-                problems += bring_up_to_date(folder, model)
+                problems += (
+                    bring_tracks_up_to_date(folder) if label == PITCH else bring_up_to_date(folder, label)
+                )
             except (Pyf0Error, OSError) as error:
                 problems.append(describe(error))
-    return (
-        problems
-        if models
-        else ["Corrections are saved, and enter the tables when you fit this folder again."]
-    )
+    return problems

@@ -1,7 +1,8 @@
 """What the user has corrected or judged, kept in the output folder's `corrections`.
 
-A track belongs to a recording, and serves every model. A fit and a verdict belong to a recording and a model. A
-recording is its content and channel: the names of these files are only labels.
+A track belongs to a recording, and serves every model. A fit and a verdict belong to a recording and a model, and
+a verdict that was given without a fit to the recording alone. A recording is its content and channel: the names
+of these files are only labels.
 """
 
 from __future__ import annotations
@@ -9,7 +10,7 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass, replace
 from itertools import count
 from pathlib import Path
@@ -34,11 +35,14 @@ from .record import Record
 
 FOLDER = "corrections"
 CORRECTIONS_VERSION = 2
+VERDICT_VERSION = 1
+RECORDING = "recording"  # in the place of a model, for a verdict that was given without a fit
 ACCEPTED, REJECTED, EDITED, UNCHECKED = "accepted", "rejected", "edited", "unchecked"
 REVIEW_COLUMNS = ("review", "edited")
 UNKNOWN_CHANNEL = -1  # version 1 gave a track none
 _MOST_FRAMES = 2000  # of an edited fit's F0, which then only serves to know the recording again
-_TRACK, _CHECK = "pyf0 corrected track", "pyf0 checked fit"
+_MELODY_FRAMES = 200  # of a judged recording's F0, enough to tell it from another take
+_TRACK, _CHECK, _VERDICT = "pyf0 corrected track", "pyf0 checked fit", "pyf0 checked recording"
 _FILE_NAME = re.compile(r"(?P<name>.+)\.(track|(?P<model>[^.]+)\.check)(?P<kept>\.kept-\d+)?\.json")
 
 
@@ -105,7 +109,7 @@ class Check:
 
 @dataclass(frozen=True)
 class Correction:
-    """A stored track (with no `model`) or check, not yet read.
+    """A stored track (with no `model`), check or verdict on the RECORDING, not yet read.
 
     An edit that is still in an output TextGrid is `unsaved`. It `is_exact` for a job whose file has its checksum.
     """
@@ -132,12 +136,34 @@ class Correction:
         if self.unsaved:
             return self.unsaved
         with reading_correction(self.path, _CHECK) as content:
-            verdict = content["verdict"]
-            if verdict not in ("", ACCEPTED, REJECTED):
-                raise Pyf0Error(f'The verdict is "{verdict}". Write "{ACCEPTED}", "{REJECTED}" or "".')
+            verdict = _verdict_in(content)
             locked = tuple((str(key), int(index)) for key, index in content["locked"])
             fit = fit_from_content(content["fit"], {})
             return Check(fit, bool(content["edited"]), verdict, locked, content.get("behind_track"))
+
+    def verdict(self) -> str:
+        if self.unsaved:
+            return self.unsaved.verdict
+        with _reading(self.path, self.model) as content:
+            return _verdict_in(content)
+
+    def melody(self) -> Contour:
+        """Return the frames by which a judged recording is known again."""
+        with _reading(self.path, RECORDING) as content:
+            return Contour.of(content["times"], content["hz"], content["start"], content["end"])
+
+
+def _verdict_in(content: dict[str, Any]) -> str:
+    verdict = content["verdict"]
+    if verdict not in ("", ACCEPTED, REJECTED):
+        raise Pyf0Error(f'The verdict is "{verdict}". Write "{ACCEPTED}", "{REJECTED}" or "".')
+    return str(verdict)
+
+
+def _reading(path: Path, model: str) -> AbstractContextManager[dict[str, Any]]:
+    if model == RECORDING:
+        return reading_correction(path, _VERDICT, VERDICT_VERSION)
+    return reading_correction(path, _CHECK if model else _TRACK)
 
 
 @contextmanager
@@ -161,7 +187,7 @@ def _fitted_channel(record: Record, name: str, recording: str) -> int | None:
 
 def _identity_in(path: Path, name: str, model: str, record: Record) -> Identity:
     """Return whose a correction is. An unreadable one goes by its name, so that its row gives the cause."""
-    with suppress(Pyf0Error), reading_correction(path, _CHECK if model else _TRACK) as content:
+    with suppress(Pyf0Error), _reading(path, model) as content:
         recording = str(content["recording"])
         if "channel" in content:
             channel = content["channel"]
@@ -225,6 +251,14 @@ def save_check(path: Path, whose: Identity, check: Check) -> None:
     content = whose._asdict() | {"verdict": check.verdict, "edited": check.is_edited}
     content |= {"behind_track": check.is_behind, "locked": check.locked, "fit": fit_content(fit)}
     write_text(path, format_json(_CHECK, CORRECTIONS_VERSION, content))
+
+
+def save_verdict(path: Path, whose: Identity, verdict: str, track: Contour) -> None:
+    voiced = track.only_voiced()
+    some = slice(None, None, voiced.times.size // _MELODY_FRAMES + 1)
+    content = whose._asdict() | {"verdict": verdict, "start": track.start, "end": track.end}
+    content |= {"times": voiced.times[some].round(4).tolist(), "hz": voiced.hz[some].round(2).tolist()}
+    write_text(path, format_json(_VERDICT, VERDICT_VERSION, content))
 
 
 def _lightened(fit: Fit) -> Fit:

@@ -18,7 +18,7 @@ from ..formats.fit_file import parse_fit
 from ..models import model_names
 from .aligned_jobs import other_folder
 from .corrected_tones import ANNOTATE
-from .corrections import FOLDER, Correction, stored_corrections
+from .corrections import FOLDER, RECORDING, Correction, stored_corrections
 from .edited_tiers import pending_edits, take_in_edits
 from .job import Job
 from .output_folder import OutputFolder
@@ -61,7 +61,7 @@ def with_corrections(jobs: Sequence[Job], records: Sequence[Record], model: str 
     which may hold the same speech at another loudness. The worker decides that, and looks at the channel.
     """
     found = [each for record in records for each in _all_corrections(record, jobs)]
-    found = [each for each in found if model is None or each.model in ("", model)]
+    found = [each for each in found if model is None or each.model in ("", RECORDING, model)]
     present = {job.checksum for job in jobs}
     originals = {(job.checksum, job.name) for job in jobs if not job.copy_of}
     exact, likely, users = defaultdict(list), defaultdict(list), _last_users(records)

@@ -38,6 +38,7 @@ from .speakers import SPEAKER_OPTIONS, SPEAKERS, check_choice
 from .tables import FIT_TABLES, RunTables, write_run
 from .tasks import OUTPUT_OPTIONS, check_exports, fit_task, pitch_task
 
+PITCH = "pitch"  # the label of a run that only tracks
 Inputs = str | Path | Sequence[str | Path]
 DESIGN_OPTIONS = (SPEAKERS, *CONDITION_OPTIONS)
 
@@ -97,7 +98,7 @@ def _plan(
     """Return the jobs of the tables. Those with this run's options get their conditions and speakers together."""
     design = digest_of(choice, sorted(estimation.given) if choice["speakers"] else None)
     found = with_settings(found, estimation.settings, design)
-    jobs = plan_run(folder, estimation.model or "pitch", found, as_list(inputs))
+    jobs = plan_run(folder, estimation.model or PITCH, found, as_list(inputs))
     if estimation.model:
         jobs = with_alignments(jobs, folder, {**estimation.settings, **choice}, workers, (), for_aligning)
     alike = [
@@ -192,10 +193,32 @@ def run_tracking(
         jobs = _plan(
             folder, SpeakerEstimation(None, settings, (), folder.folder), choice, found, inputs, workers
         )
-        save_plan(folder, "pitch", jobs)
-        run = run_jobs(folder, "pitch", pitch_task, jobs, workers, "Tracking")
-        write_run(folder, run, ["summary"], "pitch")
+        save_plan(folder, PITCH, jobs)
+        run = _track(folder, with_corrections(jobs, [folder]), workers)
     return replace(run, notes=plan_notes(jobs))
+
+
+def _track(folder: OutputFolder, jobs: Sequence[Job], workers: Workers | None) -> Run:
+    run = run_jobs(folder, PITCH, pitch_task, jobs, workers, "Tracking")
+    write_run(folder, run, ["summary"], PITCH)
+    return run
+
+
+def bring_tracks_up_to_date(folder: OutputFolder) -> list[str]:
+    """Write the tracks and their summary again if a correction has changed. Return the problems."""
+    jobs = with_corrections(last_plan(folder, PITCH), [folder])
+    results = ((job, folder["results"].get(f"{PITCH}/{job.name}")) for job in jobs)
+    behind = [
+        job
+        for job, result in results
+        if result and result["made_from"]["corrections"] != made_from(job, folder)["corrections"]
+    ]
+    if not behind:
+        return []
+    if missing := [path for job in jobs for path in job.inputs if not path.is_file()]:
+        return [f"The tracks lack your corrections. {missing[0]}: No such file."]
+    errors = _track(folder, jobs, None).errors
+    return [errors[job.name] for job in behind if job.name in errors]
 
 
 def _last_outcome(folder: Record, model: str, job: Job) -> dict[str, Any] | None:

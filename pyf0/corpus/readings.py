@@ -31,6 +31,10 @@ from .job import Job
 from .runs import TRACKS_FOLDER, Tables
 from .tasks import corrected_recording, load_job, sources
 
+READINGS, SUMMARIZE = (
+    "readings",
+    "summarize",
+)  # the labels of the runs that store them: annotate's and a study's
 _FULL_SCALE_DB = 93.9794  # a mean square of 1 on Praat's scale, which takes samples for pascals
 
 

@@ -304,6 +304,7 @@ def fit_task(model: str, job: Job, files: NewFiles) -> Tables:
 def pitch_task(job: Job, files: NewFiles) -> Tables:
     settings = job.settings
     recording, _ = load_as_speaker(job if settings["within"] else replace(job, labels=()), settings)
+    recording, corrected = corrected_recording(job, recording, settings)
     contour, notes = recording.utterance.contour, " ".join(recording.utterance.notes)
     with blaming(job.source):
         require_voicing(contour, 1)
@@ -314,10 +315,11 @@ def pitch_task(job: Job, files: NewFiles) -> Tables:
             files.text(f"{job.name}.hz", format_hz(contour))
     hz = contour.hz[contour.voiced]
     row = {"n_voiced": hz.size, "lowest_hz": float(hz.min()), "highest_hz": float(hz.max()), "notes": notes}
-    row |= _creak_cell(recording.utterance)
+    row |= _creak_cell(recording.utterance) | corrected.cells
     row |= sources(job, recording) | {"flags": " ".join(found.flag for found in recording.utterance.findings)}
     heading = f"{job.name}: {hz.size} voiced frames from {hz.min():.0f} to {hz.max():.0f} Hz."
-    return {"summary": [row], "report": [{"text": "\n  ".join([heading, *recording.utterance.notes])}]}
+    report = "\n  ".join([heading, *recording.utterance.notes])
+    return {"summary": [row], "report": [{"text": report}], "corrections": corrected.used_rows}
 
 
 def check_exports(settings: Settings, model: str) -> None:

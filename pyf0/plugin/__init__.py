@@ -29,7 +29,7 @@ _MODULES = {
     "explore": "editor.commands",
     "check_folder": "editor.checking",
     "check_alignments": "alignments",
-    **dict.fromkeys(("recall_folder", "review"), "folders"),
+    "recall_folder": "folders",
 }
 
 

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..core.findings import OFF_REGISTER
 from ..core.labels import Row
 from ..core.lists import first_few, group_by
 from ..core.spelling import spelt
@@ -62,9 +63,7 @@ def with_register_flags(tokens: Sequence[Token], by: Sequence[str]) -> list[Toke
     far = set[Token]()
     for own in _alike([token for token in tokens if token.hz.size], ["speaker"]):
         far |= _off_register({token: _level(token) for token in own}, by)
-    return [
-        replace(token, flags=(*token.flags, "off_register")) if token in far else token for token in tokens
-    ]
+    return [replace(token, flags=(*token.flags, OFF_REGISTER)) if token in far else token for token in tokens]
 
 
 def _spread(tokens: Sequence[Token]) -> tuple[float, float]:

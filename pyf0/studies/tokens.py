@@ -11,7 +11,7 @@ import numpy as np
 from ..core.contour import Contour
 from ..core.creak import CREAKY
 from ..core.errors import Pyf0Error, UsageError, blaming, suggest
-from ..core.findings import CREAK
+from ..core.findings import CREAK, OFF_REGISTER
 from ..core.flags import FLAGS as RECORDING_FLAGS
 from ..core.labels import Row
 from ..core.options import Option, Settings, pick
@@ -28,8 +28,8 @@ from ..corpus.corrections import REJECTED, corrections_sentence
 from ..corpus.earlier_work import with_study_work
 from ..corpus.job import Job
 from ..corpus.output_folder import OutputFolder
-from ..corpus.plans import identified, plan_notes, with_settings
-from ..corpus.readings import Reading
+from ..corpus.plans import identified, plan_notes, save_plan, with_settings
+from ..corpus.readings import SUMMARIZE, Reading
 from ..corpus.runs import COPY, copy_note, run_jobs, withdraw_renamed
 from ..corpus.speakers import EVERYONE
 from ..corpus.tasks import wrong_text_row
@@ -336,7 +336,8 @@ def read_tokens(
     labels = checked_labels(jobs, settings)
     conditions, by = _conditions(jobs, settings)
     speakers = known_speakers(jobs, settings, conditions)
-    run = run_jobs(folder, "summarize", read_task, jobs, workers, "Reading")
+    save_plan(folder, SUMMARIZE, jobs)
+    run = run_jobs(folder, SUMMARIZE, read_task, jobs, workers, "Reading")
     withdraw_renamed(folder, run)
     token_set = TokenSet(by, speakers is not None, notes=plan_notes(with_copies))
     tone_reader, unmeasured = ToneReader(run, speakers, [*others, folder], settings), list[str]()
@@ -389,4 +390,7 @@ def read_tokens(
         if job.copy_of
     ]
     token_set.tokens = with_register_flags(token_set.tokens, by)
+    # No recording shows this by itself, so checking is told.
+    far = {token.file for token in token_set.tokens if OFF_REGISTER in token.flags}
+    folder.change(progress={OFF_REGISTER: sorted(far)})
     return with_columns(token_set)

@@ -25,7 +25,7 @@ from pyf0.annotation.checking import AnnotatedFile, annotated_files, update_tabl
 from pyf0.annotation.teaching import lesson_of
 from pyf0.core.tone_tiers import placed_targets
 from pyf0.corpus.annotated_jobs import with_tones
-from pyf0.corpus.checking import CheckedFile, summary_in
+from pyf0.corpus.checking import CheckedFile
 from pyf0.corpus.discovery import find_jobs
 from pyf0.corpus.plans import identified
 from pyf0.corpus.record import Record
@@ -200,7 +200,6 @@ def test_other_commands_get_the_tones_while_they_hold(folder, out):
 
 def test_the_work_on_fits_is_honoured(folder, out):
     pyf0.fit_corpus("momel", folder, out, executor=InThisProcess())
-    assert summary_in(out).name == "momel.summary.tsv"
     rejected = CheckedFile.open(out, "a", "momel")
     rejected.save(rejected.work, "rejected")
     mended = CheckedFile.open(out, "b", "momel")

@@ -4,7 +4,7 @@ import pytest
 from support import SOUND, melody, read_table, save_track
 
 import pyf0
-from pyf0.corpus.checking import CheckedFile, CheckingOrder, read_summary, summary_in, update_tables
+from pyf0.corpus.checking import CheckedFile, CheckingOrder, read_summary, update_tables
 from pyf0.fitting.editing import items, track_edits
 from pyf0.fitting.editing.work import Item
 
@@ -46,7 +46,7 @@ def test_the_worst_come_first_and_mending_one_does_not_move_it(tmp_path):
     (tmp_path / "in/bad.wav").write_text("no sound")
     out = tmp_path / "out"
     pyf0.fit_corpus("momel", tmp_path / "in", out, jobs=1)
-    model, entries, n_failed = read_summary(summary_in(out))
+    model, entries, n_failed = read_summary(out / "momel.summary.tsv")
     assert ([entry.name for entry in entries], n_failed) == (["c_short", "b_rough", "a_good"], 1)
     CheckingOrder(out, model, entries).resume()
     CheckingOrder(out, model, entries, 1).remember()

@@ -20,7 +20,7 @@ def test_work_survives_a_killed_praat_and_checking_resumes(home, tmp_path):
     originals = {path: path.read_bytes() for path in corpus.iterdir()}
     rows = pyf0.fit_corpus("fujisaki", corpus, out, jobs=1)
     worst, best = sorted(rows, key=lambda row: (-len(row["flags"].split()), -row["rmse_st"]))
-    script = f'runScript: "{home}/.praat-dir/plugin_pyf0/check_folder.praat", "{out}", "", "", 0\n'
+    script = f'runScript: "{home}/.praat-dir/plugin_pyf0/check_folder.praat", "{out}", "", 0\n'
 
     def told(row):
         return next(each for each in read_table(out / "fujisaki.summary.tsv") if each["file"] == row["file"])
@@ -57,7 +57,7 @@ def test_an_accepted_fit_follows_its_corrected_track_while_the_window_is_open(ho
     track = np.column_stack([times, 100 + 10 * np.sin(4 * times)])
     np.savetxt(tmp_path / "halved.csv", track, "%.4f", ",", header="time_s,f0_hz", comments="")
     pyf0.fit_corpus("momel", tmp_path / "halved.csv", out, jobs=1)
-    script = f'runScript: "{home}/.praat-dir/plugin_pyf0/check_folder.praat", "{out}", "", "", 0\n'
+    script = f'runScript: "{home}/.praat-dir/plugin_pyf0/check_folder.praat", "{out}", "", 0\n'
 
     def told():
         return read_table(out / "momel.summary.tsv")[0]
@@ -84,7 +84,7 @@ def test_a_problem_in_a_pause_is_told_with_the_next_file_and_the_update_is_tried
 ):
     corpus, out = shutil.copytree(ROOT / "examples/speech", tmp_path / "in"), tmp_path / "out"
     pyf0.fit_corpus("momel", corpus, out, jobs=1)
-    editor = Editor(tmp_path, command=check_folder, words=[str(out), "", "1"]).keys("j")
+    editor = Editor(tmp_path, command=check_folder, words=[str(out), "1"]).keys("j")
 
     def reviews_after_a_pause():
         session = editor.session

@@ -8,7 +8,6 @@ import sys
 import numpy as np
 import parselmouth
 import pytest
-import soundfile
 from praat_forms import FIT, form, kinds
 from support import MODELS, ROOT, SOUND, SPEECH, melody, save_track, semitones, tier_points
 
@@ -250,34 +249,19 @@ def test_the_experiment_starts_with_practice_and_each_series_has_new_values(praa
         assert len({(tmp_path / f"s/young_man{name}_A{version}.wav").read_bytes() for name in series}) == 3
 
 
-def test_a_folder_is_fitted_reviewed_and_its_fits_opened(praat, tmp_path):
+def test_a_folder_is_fitted_and_its_fits_opened(praat, tmp_path):
     times, hz = melody()
     hz[50:56] /= 2
     save_track(tmp_path / "my córpus/jumpy.PitchTier", times, hz)
     (tmp_path / "my córpus/bad.wav").write_text("no")
     printed = praat.run(
         form("fit_folder", model="momel", input_folder=tmp_path / "my córpus", output_folder=tmp_path / "out")
-        + "@list\n"
-        + form("review", summary=tmp_path / "out/momel.summary.tsv", step_through=0)
         + "@list\nselectObject: sound\n"
         + form("open_fit", file=tmp_path / "out/jumpy.momel.momel")
         + "@list"
     )
-    assert "Failed: " in printed and "1 of 1 flagged: octave jumps" in printed
-    assert kinds(re.findall("^> (.*)", printed, re.M)) == ["Table", "PitchTier", "TextGrid", *FIT]
-
-
-def test_review_opens_a_sound_that_praat_cannot_read(praat, cli, tmp_path):
-    times, hz = melody()
-    hz[50:56] /= 2
-    save_track(tmp_path / "in/jumpy.PitchTier", times, hz)
-    soundfile.write(tmp_path / "in/jumpy.w64", np.sin(np.arange(24000) / 10) / 2, 8000)
-    cli("fit", "momel", tmp_path / "in", "-o", tmp_path / "out")
-    printed = praat.run(
-        form("review", summary=tmp_path / "out/momel.summary.tsv", step_through=0)
-        + 'selectObject: "Sound jumpy"\nn = Get number of samples\nappendInfoLine: "samples ", n'
-    )
-    assert "samples 24000" in printed
+    assert "Failed: " in printed
+    assert kinds(re.findall("^> (.*)", printed, re.M)) == ["Table", *FIT]
 
 
 def test_a_model_is_trained_and_imposed_with_its_durations(praat, tmp_path):

@@ -4,7 +4,7 @@ import time
 
 import pytest
 from praat_gui import AVAILABLE, TOOLS, praat_on_screen
-from support import GRID, ROOT, SOUND, require, save_track, take
+from support import GRID, ROOT, SOUND, require
 
 import pyf0
 
@@ -152,15 +152,3 @@ def test_the_editor_opens_a_fit_and_sends_it_to_the_objects_window(home, tmp_pat
         screen.keys("o")
         screen.window("Praat Info")
         assert screen.find("RMSE")
-
-
-def test_review_steps_from_one_flagged_fit_to_the_next(home, tmp_path, cli):
-    for name in ("first", "second"):
-        save_track(tmp_path / f"in/{name}.PitchTier", *take(name, 0.15))
-    cli("fit", "momel", tmp_path / "in", "-o", tmp_path / "out")
-    with praat_on_screen(
-        home, tmp_path, run_script(home, "review", f', "{tmp_path}/out/momel.summary.tsv", 1, 1, 0')
-    ) as screen:
-        screen.click_at("pyf0: Review", 0.85, -35)
-        screen.window("Praat Info")
-        assert screen.find("second:")

@@ -275,6 +275,10 @@ def _show_tab(session: Session, name: str) -> None:
 
 
 def _offer_models(session: Session) -> None:
+    if session.extension:
+        raise Pyf0Error(
+            "A folder's recordings are fitted together. Choose Fit a model, under Study a folder."
+        )
     session.view.tab, session.choosing_model = MODEL, not session.choosing_model
 
 

@@ -8,8 +8,10 @@ from pathlib import Path
 from types import MappingProxyType
 
 from ...core.errors import Pyf0Error, describe
+from ...core.findings import OFF_REGISTER
 from ...core.options import pick
-from ...corpus.checking import CheckedFile, CheckingOrder, Entry, read_summary, summary_in
+from ...corpus.checked_tracks import WITHOUT_MODEL, open_track
+from ...corpus.checking import CheckedFile, CheckingOrder, Entry
 from ...corpus.corrections import ACCEPTED, EDITED, FOLDER, REJECTED, UNCHECKED
 from ...corpus.recent_folders import remember_output
 from ...fitting.inputs import INPUT_OPTIONS, Recording, load
@@ -18,11 +20,13 @@ from ..exchange import Answer, Request
 from .actions import catch_up
 from .commands import show
 from .controls import Button
+from .folder_choice import chosen_run, files_of, remaining_steps
 from .session import Extension, Session, session_on
 from .store import Unchanging
 from .table_updates import TableUpdates
 
 _VERDICTS = {"accept": ACCEPTED, "reject": REJECTED, "clear_verdict": ""}
+_OFF_REGISTER = "Some of this F0 lay nearly an octave from the speaker's usual one."
 _FIT_FOLLOWS = "The tables get a new fit to this F0, unless you edit the one shown."
 
 
@@ -56,7 +60,7 @@ class Checking(Extension):
     def changed(self, session: Session) -> None:
         work, before = session.work, self.file.work
         self._save(session, self.file.verdict)
-        if work.track is not before.track and work.track_edited and not work.fit_edited:
+        if work.fit and work.track is not before.track and work.track_edited and not work.fit_edited:
             session.view.message = f"{session.view.message} {_FIT_FOLLOWS}".strip()
 
     def when_idle(self) -> None:
@@ -68,10 +72,9 @@ class Checking(Extension):
         if session.work is not self.file.work or verdict != self.file.verdict:
             self._save(session, verdict)
         if action == "quit":
-            output, model = self.order.output, self.order.model
-            problems = self.tables.update_now()
-            tables = f"The {model} tables in {output} are up to date."
-            answer.tell([self._counts(), *(problems or [tables]), f"Your work is kept in {output / FOLDER}."])
+            output = self.order.output
+            told = self.tables.update_now() or remaining_steps(output)
+            answer.tell([self._counts(), *told, f"Your work is kept in {output / FOLDER}."])
         elif action != "clear_verdict":
             return self._go(-1 if action == "previous" else 1, session)
         return None
@@ -96,7 +99,7 @@ class Checking(Extension):
     def _go(self, step: int, session: Session) -> Session | None:
         if self.order.place + step in range(len(self.order.entries)):
             return _opened(self.order, self.order.place + step, step, self.tables, self.reviews, session)
-        at_end = f"This is the last file. {self._counts()} Quit with q."
+        at_end = f"This is the last file. {self._counts()} Click Close."
         session.view.message = at_end if step > 0 else "This is the first file."
         return None
 
@@ -121,6 +124,15 @@ def _recording(entry: Entry, file: CheckedFile, notes: list[str]) -> Recording |
     return replace(recording, utterance=utterance)
 
 
+def _file_and_recording(
+    files: CheckingOrder, entry: Entry, notes: list[str]
+) -> tuple[CheckedFile, Recording | None]:
+    if files.model in WITHOUT_MODEL:
+        return open_track(files.output, entry.name, files.model)
+    file = CheckedFile.open(files.output, entry.name, files.model)
+    return file, _recording(entry, file, notes)
+
+
 def _opened(
     files: CheckingOrder,
     start: int,
@@ -134,20 +146,24 @@ def _opened(
     for place in range(start, len(files.entries) if step > 0 else -1, step):
         entry = files.entries[place]
         try:
-            file = CheckedFile.open(files.output, entry.name, files.model)
+            file, recording = _file_and_recording(files, entry, notes)
         except Pyf0Error as error:
             notes.append(f"Skipped {describe(error)}")
             continue
-        fit, recording = file.work.require_fit(), _recording(entry, file, notes)
+        fit = file.work.fit
         order = _StoredOrder(files.output, files.model, files.entries, place)
         checking = Checking(order, file, tables, reviews)
         checking.order.remember()
-        session = session_on(file.work, recording, entry.name, fit.settings, checking, replacing)
+        session = session_on(
+            file.work, recording, entry.name, fit.settings if fit else None, checking, replacing
+        )
         checking.show_state(session)
-        flags = [finding.note for finding in fit.findings]
+        flagged = fit or (recording and recording.utterance)
+        flags = [finding.note for finding in flagged.findings] if flagged else []
+        flags += [_OFF_REGISTER] * (OFF_REGISTER in entry.flags)
         session.view.message = " ".join([*notes, *tables.problems, *flags])
         return session
-    raise Pyf0Error(" ".join(notes[:1]) + " Fit the folder again.")
+    raise Pyf0Error(" ".join(notes[:1]) + " Run its command on the folder again.")
 
 
 def _place_of(name: str, entries: list[Entry]) -> int:
@@ -160,21 +176,20 @@ def _place_of(name: str, entries: list[Entry]) -> int:
     if name.isdecimal() and 1 <= int(name) <= len(names):
         return int(name) - 1
     raise Pyf0Error(
-        f'No file "{name}" was fitted. Give a name from the summary, or a number up to {len(names)}.'
+        f'There is no file "{name}" here. Give a name from the summary, or a number up to {len(names)}.'
     )
 
 
 def check_folder(request: Request, answer: Answer) -> None:
-    folder, model, start = (word.strip() for word in request.words)
-    summary = summary_in(Path(folder).expanduser().absolute(), model.lower())
-    output, (model, _, _) = summary.parent, read_summary(summary)
-    tables = TableUpdates(output)
+    folder, start = (word.strip() for word in request.words)
+    output = Path(folder).expanduser().absolute()
+    label, tables = chosen_run(output, request.asker), TableUpdates(output)
     # TextGrids may have been edited since, or the computer may have stopped before the last update.
     answer.tell(tables.update_now())
-    _, entries, n_failed = read_summary(summary)
+    entries, n_failed = files_of(output, label)
     if n_failed:
-        answer.tell([f'{n_failed} file(s) could not be fitted. See the column "error" of {summary.name}.'])
-    files = CheckingOrder(output, model, entries)
+        answer.tell([f'{n_failed} file(s) have no result to check. See the column "error" of their table.'])
+    files = CheckingOrder(output, label, entries)
     files.resume()
     remember_output(output, [entry.recording for entry in files.entries])
     place = _place_of(start, files.entries) if start else files.place

@@ -1,4 +1,4 @@
-"""The forms of what exists only in Praat: the editor, stepping through fits, and the plugin's own upkeep."""
+"""The forms of what exists only in Praat: the editor, checking a folder, and the plugin's own upkeep."""
 
 from __future__ import annotations
 
@@ -6,24 +6,22 @@ from dataclasses import replace
 from typing import Any
 
 from ...commands import forms, tree
-from ...commands.forms import Browse, Form, OptionField, field
+from ...commands.forms import Browse, Form, OptionField
 from ...core.options import Option
 from .help_pages import FIRST_PAGE, page_file
 
-_ON_THE_EDITOR = """The editor corrects a track and a fit by pointing, in the Demo window. Its buttons show their
-keys, and Help lists them all.
+_ON_THE_EDITOR = """The editor works by pointing, in the Demo window. Its tabs are Pitch, Accents and Model, and
+the line above them says what to do next. The buttons show their keys, and Help lists them all.
 
-To correct the F0, click on the wrong dots to select their run, or click and then shift-click. Then move the
-selection an octave, unvoice it, or take another candidate. Tab plays the original, and Space the model.
+In Pitch, click on wrong dots to select their run, or use Select a stretch. Then correct the selection with the
+buttons that appear.
 
-To correct the fit, click a command or target to choose it. The arrow keys move it and change its size, or type a
-number and press Enter. Or click it or its edge again, and then where that belongs. Lock what is right, and Refit
-the rest or the selection. With nothing chosen, the arrow keys choose and change the values and rules of the whole
-model.
+In Model, click a command or target to choose it, and change its values on the right. To move it or its edge, click
+that again, and then where it belongs. Lock what is right, and fit the rest again. With nothing chosen, the values
+on the right are those of the whole model.
 
-To Objects sends the fit, its resynthesis and the corrected F0 to the Objects window, and Save writes a file. Quit
-or closing the window sends what is not sent yet. In Praat 7, leave a recording of over 30 seconds with Quit; if
-you did not, open it again and press Redo."""
+Close sends your work to the Objects window, and so does closing the window. In Praat 7, leave a recording of over
+30 seconds with Close; if you did not, open it again and click Redo."""
 
 
 def _word(label: str, help: str, **details: Any) -> OptionField:
@@ -86,23 +84,22 @@ FORMS = (
         ),
     ),
     Form(
-        title="Check a fitted folder",
+        title="Check recordings",
         script="check_folder",
         command="check_folder",
         task=forms.EDITING,
         menus=(forms.STUDY,),
-        about=f"""Opens each fit of an output folder in the editor, worst first. Correct the F0 or the model, then
-        click Accept or Reject. Every change is saved at once, survives later runs and enters the tables, whose
-        column review says edited, accepted or rejected. The next check goes on where you stopped.
+        about=f"""Opens each recording of an output folder in the editor, worst first. Correct its F0, its accents
+        or its fit, then click Accept or Reject. Every change is saved at once, and every later command uses it. A
+        rejected recording leaves the means. The next check goes on where you stopped.
 
         {_ON_THE_EDITOR}""",
         fields=(
             _word(
                 "Output folder (empty = the last, or browse)",
-                "that of Fit a model",
+                "the one that has your results",
                 browse=Browse("folder", "", recall="fitted"),
             ),
-            _word("Model (if several were fitted)", "its name, such as qta"),
             _word("Start at (empty = where you stopped)", "a file's name or number"),
         ),
         has_more_options=False,
@@ -127,27 +124,6 @@ FORMS = (
         ),
         has_more_options=False,
         praat_code="@pyf0_checkAlignments: output_folder$, start_at$\ninclude procedures/check_alignments.proc",
-    ),
-    Form(
-        title="Review flagged fits",
-        script="review",
-        command="review",
-        task=forms.EDITING,
-        menus=(forms.STUDY,),
-        about="""Draws each fit that has a flag, such as for octave jumps or a high error, and opens its objects.
-        It saves nothing.""",
-        comment="The summary is MODEL.summary.tsv in the output folder.",
-        fields=(
-            _word(
-                "Summary (empty = browse)",
-                "the file MODEL.summary.tsv in the output folder",
-                browse=Browse("read", "Choose MODEL.summary.tsv"),
-            ),
-            field(Option("start_at", int, 1, "the number among the flagged fits", low=1)),
-            field(Option("step_through", bool, True, "without it, you get only the fit that you start at")),
-        ),
-        has_more_options=False,
-        praat_code="@pyf0_review: summary$, start_at, step_through\ninclude procedures/review.proc",
     ),
     _upkeep(
         "Check pyf0",
