@@ -44,9 +44,6 @@ class Entry(NamedTuple):
     """An annotated file. `least_confidence` is None if it has no automatic label."""
 
     name: str
-    recording: Path
-    has_sound: bool
-    flags: tuple[str, ...]
     review: str
     n_automatic: int
     least_confidence: float | None
@@ -74,8 +71,7 @@ def annotated_files(output: Path) -> list[Entry]:
     _settings(record)
     for job, grid in _planned(record).values():
         row = grid.tables["summary"][0]
-        counts = (row[name] for name in Entry._fields[4:])
-        entries.append(Entry(job.name, job.recording, bool(job.sound), tuple(row["flags"].split()), *counts))
+        entries.append(Entry(job.name, *(row[name] for name in Entry._fields[1:])))
     return sorted(
         entries,
         key=lambda each: (not each.n_automatic, each.least_confidence, -each.n_doubtful_targets, each.name),
@@ -135,7 +131,7 @@ def _write_again(folder: OutputFolder, read: Mapping[str, Job]) -> dict[str, str
     jobs = [
         replace(job, pitch=None, labels=())
         for name, (job, grid) in planned.items()
-        if name in read or name in ranges or is_behind(grid)
+        if name in read or is_behind(grid) or (name in ranges and ranges[name] != StoredGrid(grid).voice)
     ]
     return do_jobs(folder, ANNOTATE, work, jobs, None, "Annotating")
 
@@ -149,6 +145,15 @@ class AnnotatedFile:
     stored: StoredTones
     checksum: str
     hides_another: bool
+    scheme: str
+
+    @property
+    def verdict(self) -> str:
+        return self.stored.checked.verdicts.get(self.scheme, "")
+
+    @property
+    def is_edited(self) -> bool:
+        return self.stored.checked.has_edits(self.scheme)
 
     @classmethod
     def open(cls, output: Path, name: str) -> tuple[AnnotatedFile, ToneWork]:
@@ -165,7 +170,7 @@ class AnnotatedFile:
         work = ToneWork.of(stored.heard, stored.checked, written.drafts, settings, learnt)
         saved = StoredTones(path, grid.of, written.melody, stored.checked)
         is_elsewhere = correction_path(grid) not in (None, path)
-        return cls(output, grid.file, saved, checksum_if_readable(path), is_elsewhere), work
+        return cls(output, grid.file, saved, checksum_if_readable(path), is_elsewhere, written.scheme), work
 
     def save(self, work: ToneWork) -> None:
         """Save the corrections. It takes no lock, so no click waits; the TextGrid and tables need `update_tables`."""

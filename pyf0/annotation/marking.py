@@ -132,7 +132,7 @@ def _target_tiers(grid: Annotation, targets: Sequence[Target], placed: Sequence[
 
 
 def _review(heard: Heard, checked: CheckedTones, scheme: str) -> str:
-    is_edited = checked.changes or checked.placed or scheme in checked.drafts
+    is_edited = checked.has_edits(scheme)
     return REJECTED if heard.is_rejected else checked.verdicts.get(scheme, EDITED if is_edited else UNCHECKED)
 
 

@@ -189,6 +189,9 @@ class CheckedTones:
         further = (tier for tier in self.further if not inputs.has(tier.name))
         return replace(inputs, tiers=(*tiers.values(), *further))
 
+    def has_edits(self, scheme: str) -> bool:
+        return bool(self.changes or self.placed or scheme in self.drafts)
+
     def all_placed(self, inputs: Annotation) -> list[Point]:
         """Return the user's targets: these, and those of the input's tiers that these do not take out."""
         points = {mark_key(point): point for point in (*placed_targets(inputs), *self.placed)}

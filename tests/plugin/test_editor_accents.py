@@ -1,13 +1,20 @@
 """The editor's Accents tab, by mouse alone."""
 
+import warnings
+
 import pytest
-from annotated_folders import EDGES, PEAK, annotate, own_tones, record, tiers
+from annotated_folders import EDGES, PEAK, accents, annotate, own_tones, record, tiers
 from editor_driver import Editor
-from support import grid, intervals, points, save_grid
+from support import grid, intervals, points, read_table, save_grid
 
 from pyf0.core.tone_tiers import placed_targets
+from pyf0.corpus.annotated_jobs import with_tones
+from pyf0.corpus.discovery import find_jobs
+from pyf0.corpus.plans import identified
+from pyf0.corpus.record import Record
 from pyf0.fitting.inputs import read_annotation
 from pyf0.plugin.editor import commands
+from pyf0.plugin.editor.checking import check_folder
 
 pytestmark = pytest.mark.usefixtures("no_editor_server")
 
@@ -146,3 +153,57 @@ def test_lexical_drafts_offer_their_own_labels(tmp_path):
         ("4", "a"),
         ("1", "u"),
     ]
+
+
+@pytest.fixture
+def out(tmp_path):
+    record(tmp_path / "in", "a", own_tones(), level=160)
+    record(tmp_path / "in", "b")
+    record(tmp_path / "in", "c", level=155)
+    annotate(tmp_path / "in", tmp_path / "out", speakers="one")
+    return tmp_path / "out"
+
+
+def checking(out, start=""):
+    return Editor(out.parent, command=check_folder, words=[str(out), start])
+
+
+def test_a_folder_is_checked_and_other_commands_get_its_tones(out, tmp_path):
+    editor = checking(out)
+    assert editor.session.view.title == "1 of 3, unchecked: b" and editor.session.view.tab == "Accents"
+    editor.click(editor.session.step.tones.tones[0].time, "tones").press("L*+H")
+    assert editor.session.view.title == "1 of 3, edited: b"
+    assert "L*+H" in (out / "corrections/b.tones.json").read_text()
+    click_target(editor).press("Move").click(0.6, "f0").press("Accept").press("Reject").press("Close")
+    rows = read_table(out / "tones.tsv")
+    assert {(row["file"], row["source"]) for row in rows} == {("a", "user"), ("b", "user")}
+    assert (accents(rows, "b"), rows[2]["h_time"]) == ([("L*+H", "user")], "0.6")
+    with warnings.catch_warnings(record=True) as told:
+        warnings.simplefilter("always")
+        jobs = with_tones(identified(find_jobs([tmp_path / "in"]), None), [Record(out)])
+    assert [job.labels[0].name for job in jobs] == ["a.tones.TextGrid", "b.tones.TextGrid", "c.TextGrid"]
+    assert ["rejected" in str(each.message) for each in told] == [True]
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_tables_follow_a_corrected_track_as_a_new_run_would(out, tmp_path):
+    editor = checking(out).press("Accept").press("Accept")  # or a new run would draft these again
+    before = target(editor).hz
+    editor.click(0.5, "tier").keys("/").press("Previous").press("Next")
+    assert target(editor).hz == pytest.approx(before / 2, rel=0.01)
+    editor.press("Close")
+    rows = read_table(out / "tones.tsv")
+    assert float(rows[0]["h_hz"]) == pytest.approx(before / 2, rel=0.01)
+    jobs = with_tones(identified(find_jobs([tmp_path / "in"]), None), [Record(out)])
+    assert all(job.labels[0].parent == out for job in jobs)
+    annotate(tmp_path / "in", out, speakers="one")
+    assert read_table(out / "tones.tsv") == rows
+
+
+def test_a_verdict_on_tones_is_taken_back(out):
+    before = (out / "tones.tsv").read_text()
+    editor = checking(out).press("Accept").press("Previous")
+    assert {source for _, source in tones(editor)} == {"user"}
+    assert {source for _, source in tones(editor.press("No verdict"))} == {"automatic"}
+    editor.press("Close")
+    assert (out / "tones.tsv").read_text() == before and not list((out / "corrections").iterdir())

@@ -71,8 +71,10 @@ def _on(work: ToneWork, syllable: int) -> str:
 
 def hint(session: Session) -> str:
     work, view = session.step.tones, session.view
+    if work is None and session.extension:
+        return 'To check accents, run Find accents and tones, and choose "The accents and tones" in Check recordings.'
     if work is None:
-        return "This recording has no accents or tones. Find accents and tones drafts them."
+        return "To check accents, open the editor on the Sound and the TextGrid that Find accents and tones gives."
     if view.tone is not None:
         tone = work.tones[view.tone]
         if not tone.is_automatic:

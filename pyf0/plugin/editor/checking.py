@@ -7,11 +7,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from types import MappingProxyType
 
+from ...annotation.checking import AnnotatedFile
 from ...core.errors import Pyf0Error, describe
 from ...core.findings import OFF_REGISTER
 from ...core.options import pick
 from ...corpus.checked_tracks import WITHOUT_MODEL, open_track
 from ...corpus.checking import CheckedFile, CheckingOrder, Entry
+from ...corpus.corrected_tones import ANNOTATE
 from ...corpus.corrections import ACCEPTED, EDITED, FOLDER, REJECTED, UNCHECKED
 from ...corpus.recent_folders import remember_output
 from ...fitting.inputs import INPUT_OPTIONS, Recording, load
@@ -21,7 +23,7 @@ from .actions import catch_up
 from .commands import show
 from .controls import Button
 from .folder_choice import chosen_run, files_of, remaining_steps
-from .session import Extension, Session, session_on
+from .session import Extension, Session, Snapshot, session_on
 from .store import Unchanging
 from .table_updates import TableUpdates
 
@@ -42,19 +44,31 @@ class Checking(Extension):
     file: CheckedFile
     tables: TableUpdates
     reviews: dict[str, str]
+    tones: AnnotatedFile | None = None
 
     keys = MappingProxyType(
         {"<": "previous", ">": "next", "g": "accept", "j": "reject", "#": "clear_verdict", "q": "quit"}
     )
+
+    @property
+    def verdict(self) -> str:
+        """The file's. Where tones are checked, a recording that was accepted for its F0 alone has none."""
+        return self.tones.verdict if self.tones and self.file.verdict != REJECTED else self.file.verdict
+
+    @property
+    def review(self) -> str:
+        if self.tones is None:
+            return self.file.review
+        return self.verdict or (EDITED if self.tones.is_edited or self.file.work.track_edited else UNCHECKED)
 
     def buttons(self, session: Session) -> list[Button]:
         place, last = self.order.place, len(self.order.entries) - 1
         return [
             Button("previous", "Previous", "<", place > 0),
             Button("next", "Next", ">", place < last),
-            Button("accept", "Accept", "g", is_on=self.file.verdict == ACCEPTED),
-            Button("reject", "Reject", "j", is_on=self.file.verdict == REJECTED),
-            Button("clear_verdict", "No verdict", "#", bool(self.file.verdict)),
+            Button("accept", "Accept", "g", is_on=self.verdict == ACCEPTED),
+            Button("reject", "Reject", "j", is_on=self.verdict == REJECTED),
+            Button("clear_verdict", "No verdict", "#", bool(self.verdict)),
         ]
 
     def changed(self, session: Session) -> None:
@@ -69,7 +83,11 @@ class Checking(Extension):
     def act(self, action: str, session: Session, answer: Answer) -> Session | None:
         catch_up(session)
         verdict = _VERDICTS.get(action, self.file.verdict)
-        if session.work is not self.file.work or verdict != self.file.verdict:
+        if (tones := session.step.tones) and action in _VERDICTS and tones.verdict != verdict:
+            self.file.save(session.work, verdict)  # first, since it may refuse
+            session.take_tones(tones := tones.with_verdict(verdict))
+        lacks_tones = self.tones and tones and tones.checked != self.tones.stored.checked
+        if session.work is not self.file.work or verdict != self.file.verdict or lacks_tones:
             self._save(session, verdict)
         if action == "quit":
             output = self.order.output
@@ -82,12 +100,14 @@ class Checking(Extension):
     def _save(self, session: Session, verdict: str) -> None:
         self.file.save(session.work, verdict)
         self.tables.are_behind = True
+        if self.tones and session.step.tones:
+            self.tones.save(session.step.tones)
         self.show_state(session)
 
     def show_state(self, session: Session) -> None:
         entries, place = self.order.entries, self.order.place
-        self.reviews[entries[place].name] = self.file.review
-        session.view.title = f"{place + 1} of {len(entries)}, {self.file.review}: {entries[place].name}"
+        self.reviews[entries[place].name] = self.review
+        session.view.title = f"{place + 1} of {len(entries)}, {self.review}: {entries[place].name}"
 
     def _counts(self) -> str:
         counts = Counter(
@@ -133,6 +153,16 @@ def _file_and_recording(
     return file, _recording(entry, file, notes)
 
 
+def _tones_and_step(files: CheckingOrder, file: CheckedFile) -> tuple[AnnotatedFile | None, Snapshot]:
+    if files.model != ANNOTATE:
+        return None, Snapshot.of(file.work)
+    annotated, tones = AnnotatedFile.open(files.output, file.whose.name)
+    if annotated.stored.of.recording != file.whose.recording:
+        raise Pyf0Error(f"{file.whose.name}: It has changed since its tones were found.")
+    # The tables may be a moment behind a corrected track.
+    return annotated, Snapshot(file.work, None, tones.with_track(file.work.track))
+
+
 def _opened(
     files: CheckingOrder,
     start: int,
@@ -147,16 +177,15 @@ def _opened(
         entry = files.entries[place]
         try:
             file, recording = _file_and_recording(files, entry, notes)
+            tones, step = _tones_and_step(files, file)
         except Pyf0Error as error:
             notes.append(f"Skipped {describe(error)}")
             continue
         fit = file.work.fit
         order = _StoredOrder(files.output, files.model, files.entries, place)
-        checking = Checking(order, file, tables, reviews)
+        checking = Checking(order, file, tables, reviews, tones)
         checking.order.remember()
-        session = session_on(
-            file.work, recording, entry.name, fit.settings if fit else None, checking, replacing
-        )
+        session = session_on(step, recording, entry.name, fit.settings if fit else None, checking, replacing)
         checking.show_state(session)
         flagged = fit or (recording and recording.utterance)
         flags = [finding.note for finding in flagged.findings] if flagged else []

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from pathlib import Path
 
+from ...annotation.checking import annotated_files
+from ...annotation.tables import SUMMARY
 from ...commands.questions import Asker, menu
 from ...core.errors import Pyf0Error
 from ...corpus.checked_tracks import WITHOUT_MODEL, tracked_files
@@ -15,7 +17,6 @@ from ...corpus.record import Record
 from ...models import get_model, model_names
 
 _NOT_UPDATED = {
-    ANNOTATE: "Find accents and tones",
     SUMMARIZE: "Compare conditions",
     "comparison": "Compare models",
 }
@@ -53,6 +54,14 @@ def chosen_run(output: Path, asker: Asker) -> str:
 
 def files_of(output: Path, label: str) -> tuple[list[Entry], int]:
     """Return a run's files from worst to best, and how many failed."""
+    if label == ANNOTATE:
+        tracked, n_failed = tracked_files(output, label)
+        by_name = {entry.name: entry for entry in tracked}
+        annotated = [each for each in annotated_files(output) if each.name in by_name]
+        entries = [by_name[each.name]._replace(review=each.review) for each in annotated]
+        if not entries:
+            raise Pyf0Error(f'{output}: No tones were found here. See the column "error" of {SUMMARY}.')
+        return entries, n_failed + len(tracked) - len(entries)
     if label in WITHOUT_MODEL:
         return tracked_files(output, label)
     return read_summary(summary_of(output, label))[1:]
@@ -61,7 +70,11 @@ def files_of(output: Path, label: str) -> tuple[list[Entry], int]:
 def remaining_steps(output: Path) -> list[str]:
     """Say which of the folder's tables follow the corrections by themselves, and which need a new run."""
     runs = Record(output)["plans"]
-    current = [label for label in runs if label in (PITCH, *model_names())]
+    current = [
+        "tones" if label == ANNOTATE else label
+        for label in runs
+        if label in (PITCH, ANNOTATE, *model_names())
+    ]
     told = [f"The {' and '.join(current)} tables in {output} are up to date."] if current else []
     return told + [
         f"Choose {title} again, so that its results have your corrections."

@@ -8,13 +8,23 @@ import warnings
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ...core.errors import Pyf0Warning
-from ...corpus.checking import update_tables
+from ...annotation import checking as tones
+from ...core.errors import Pyf0Error, Pyf0Warning, describe
+from ...corpus import checking as fits
 from ...corpus.job import Job
 from ...runtime.task import Failure
 from ...runtime.workers import Workers, run_all
 
 _updating = threading.Lock()  # so that Quit waits for the editor's own update, and not as for another run
+
+
+def update_tables(output: Path) -> list[str]:
+    """Bring the tables of fits and of tones up to date. Return what could not be done."""
+    problems = fits.update_tables(output)
+    try:
+        return problems + (tones.update_tables(output) if tones.is_annotated(output) else [])
+    except (Pyf0Error, OSError) as error:
+        return [*problems, describe(error)]
 
 
 def _update(job: Job) -> list[str]:
