@@ -24,10 +24,10 @@ class Editor:
 
     _numbers = itertools.count()
 
-    def __init__(self, folder, *files, command=entry_points.edit, words=(), flags=(), spares=()):
+    def __init__(self, folder, *files, command=entry_points.edit, words=(), flags=(), spares=(), **more):
         self.folder = folder
         objects = [Selected(KINDS[path.suffix], n, path.stem, path) for n, path in enumerate(files, 1)]
-        self._ask(command, words=list(words), flags=list(flags), objects=objects, spares=list(spares))
+        self._ask(command, words=list(words), flags=list(flags), objects=objects, spares=list(spares), **more)
         (self.name,) = self.texts("state")
 
     def _ask(self, command, **request):

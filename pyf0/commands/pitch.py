@@ -76,7 +76,7 @@ _FORM = Form(
     menus=forms.selections(forms.SOUND, ("", "TextGrid")),
     about="""Gives the track that a fit of the selected Sound would use, for you to look at and correct. Any doubt
     is flagged in the Info window, with its times. Correct the track, select it with the Sound, and fit. Keep it
-    open while you edit that fit. You can also correct a track with Edit F0 and fit.""",
+    open while you edit that fit. You can also correct a track with Open in the editor.""",
     comment="A Pitch holds other candidates too, to choose from in Praat's Pitch editor.",
     fields=(
         menu(

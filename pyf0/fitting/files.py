@@ -135,7 +135,7 @@ def save_fit(fit: BaseResult, path: FilePath) -> None:
             write_text(path, _FIT_FORMATS[ending](melody))
 
 
-def _model_in(annotation: Annotation) -> Model:
+def model_in(annotation: Annotation) -> Model:
     """Return the model whose tiers come last in the annotation."""
     names = [fold(tier.name) for tier in annotation.tiers]
 
@@ -161,7 +161,7 @@ def _checked_overrides(model: Model, overrides: Settings) -> dict[str, Any]:
 
 
 def fit_from_tiers(annotation: Annotation, model: str | None, overrides: Settings) -> Fit:
-    chosen = get_model(model) if model else _model_in(annotation)
+    chosen = get_model(model) if model else model_in(annotation)
     parameters = chosen.from_tiers(annotation, _checked_overrides(chosen, overrides))
     return replace(
         make_fit(chosen.name, parameters, start=annotation.start, end=annotation.end), annotation=annotation

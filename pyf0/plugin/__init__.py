@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 # The requests that only Praat can make, by the modules that answer them. Any other is a declared command.
 _MODULES = {
-    **dict.fromkeys(("edit", "explore_fit", "explore_tree"), "editor.entry_points"),
+    **dict.fromkeys(("edit", "edit_file", "explore_tree"), "editor.entry_points"),
     "explore": "editor.commands",
     "check_folder": "editor.checking",
     "check_alignments": "alignments",

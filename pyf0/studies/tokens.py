@@ -77,7 +77,7 @@ TOKEN_OPTIONS: tuple[Option, ...] = (
 )
 BUILT_SYLLABLES = tuple(option for option in SYLLABLE_OPTIONS if option.name not in ("tier", PAUSES.name))
 # A token with little voicing has no contour in any case.
-FLAGS = (*(flag for flag in RECORDING_FLAGS if flag != "little_voicing"), "off_register", NO_FIT)
+FLAGS = (*(flag for flag in RECORDING_FLAGS if flag != "little_voicing"), OFF_REGISTER, NO_FIT)
 UNVOICED = "too little voicing"
 _UNMATCHED = "intervals not"
 _FEWEST_FRAMES = 3

@@ -5,6 +5,7 @@ from editor_driver import Editor
 from support import MODELS, ROOT, SOUND, SPEECH
 
 import pyf0
+from pyf0.commands.questions import Asker, Unanswered
 from pyf0.plugin.editor import buttons_and_hints, entry_points
 from pyf0.plugin.editor.dials import distances
 
@@ -14,7 +15,7 @@ HAT = ROOT / "examples/tree/hat_model.py"
 
 def opened(folder, model):
     pyf0.save_fit(pyf0.fit(model, SOUND), folder / "fit.json")
-    return Editor(folder, command=entry_points.explore_fit, words=[str(folder / "fit.json"), ""])
+    return Editor(folder, command=entry_points.edit_file, words=[str(folder / "fit.json")])
 
 
 def tree(folder, *files, model=HAT):
@@ -76,3 +77,25 @@ def test_the_waiting_python_ends_by_itself_and_leaves_no_unread_answer(tmp_path)
     (tmp_path / "key.claim").touch()  # Praat has given up, and deleted the job
     watch(str(tmp_path / "key"), idle_seconds=0.1)
     assert not tmp_path.exists()
+
+
+def test_of_several_fits_in_a_textgrid_the_user_chooses_one(tmp_path):
+    first = tmp_path / "one.TextGrid"
+    pyf0.save_fit(pyf0.fit("intsint", SOUND), first)
+    assert Editor(tmp_path, first).session.work.fit.model == "intsint"  # its MOMEL tier is no second fit
+    pyf0.save_fit(pyf0.fit("fujisaki", SOUND, textgrid=first), tmp_path / "two.TextGrid")
+    with pytest.raises(Unanswered) as question:
+        Editor(tmp_path, tmp_path / "two.TextGrid")
+    models = question.value.asked.rows[-1]
+    assert (set(models.choices.values()), models.default) == ({"intsint", "fujisaki"}, "fujisaki")
+    editor = Editor(tmp_path, tmp_path / "two.TextGrid", asker=Asker([{"model": "intsint"}]))
+    assert editor.session.work.fit.model == "intsint"
+
+
+def test_the_whole_model_is_changed_and_fitted_back_by_mouse(tmp_path):
+    editor = opened(tmp_path, "intsint")
+    before = editor.parameters["range"]
+    step = editor.press("+").parameters["range"] - before
+    assert editor.press("Larger steps").press("+").parameters["range"] == pytest.approx(before + 3 * step)
+    spoilt = l2(editor)
+    assert l2(editor.press("Fit these values to the F0")) < spoilt

@@ -323,9 +323,8 @@ def test_the_editor_s_keys_are_answered_with_or_without_the_waiting_python(praat
     (praat.plugin / "procedures/screen.proc").write_text("procedure pyf0_drawScreen: .table\nendproc\n")
     (praat.plugin / "keys.praat").write_text(
         f"""
-        @pyf0_begin: "explore_fit"
+        @pyf0_begin: "edit_file"
         @pyf0_word: "{ROOT}/tests/stored/fit-1/intsint.json"
-        @pyf0_word: ""
         @pyf0_run
         tries = 0
         repeat

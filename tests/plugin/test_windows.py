@@ -144,9 +144,7 @@ def test_the_editor_opens_a_fit_and_sends_it_to_the_objects_window(home, tmp_pat
         + run_script(home, "fit", ', "intsint", ""')
         + 'selectObject: selected ("TextGrid"), sound\nclearinfo\n'
     )
-    with praat_on_screen(
-        home, tmp_path, script + run_script(home, "explore_fit", ', "", "", 0, 0, "", 0')
-    ) as screen:
+    with praat_on_screen(home, tmp_path, script + run_script(home, "edit", "")) as screen:
         screen.window("pyf0 editor")
         screen.find("range")
         screen.keys("o")

@@ -240,15 +240,30 @@ def _model_rows(lines: list[Box], view: View, rows: Sequence[SideRow], types_her
     return controls
 
 
+def _step_row(box: Box) -> list[Widget]:
+    """Return the buttons that set how much minus and plus change the framed value."""
+    finer, coarser = box._replace(right=box.centre - _BUTTON_GAP), box._replace(left=box.centre)
+    return [
+        _small_button(finer, "Finer steps", Hit("button", action="finer")),
+        _small_button(coarser, "Larger steps", Hit("button", action="coarser")),
+    ]
+
+
 def side_panel(
     box: Box, view: View, rows: Sequence[SideRow], chosen: Shown | None, noun: str, values: dict[str, str]
 ) -> list[Widget]:
     """Return the model's own rows, and under them the chosen item's values. So no row moves when one is chosen."""
     tops = [box.top - _ROW * line for line in range(int(box.height / _ROW))]
     lines = [box._replace(bottom=top - _ROW + _ROW_GAP, top=top) for top in tops]
+    if not (rows or chosen):
+        return []
+    steps = _step_row(lines.pop())
+    if rows and not chosen:
+        steps.append(_small_button(lines.pop(), "Fit these values to the F0", Hit("button", action="fit")))
     wanted = len(values) + 3 if chosen else 0  # with an empty line, a heading and the support
     model_lines = min(len(rows) + 1, max(len(lines) - wanted, 2)) if rows else 0
     types_here = not (chosen and view.field)
     controls = _model_rows(lines[:model_lines], view, rows, types_here) if rows else []
     rest = lines[model_lines + bool(rows) :]
-    return controls + (_chosen_rows(rest, view, chosen, noun, values) if chosen and len(rest) > 1 else [])
+    own = _chosen_rows(rest, view, chosen, noun, values) if chosen and len(rest) > 1 else []
+    return [*controls, *own, *steps]

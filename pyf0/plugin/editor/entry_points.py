@@ -8,6 +8,7 @@ from pathlib import Path
 from ...annotation.editing import ToneWork
 from ...commands.edited_fits import EDIT_OPTIONS, open_edited
 from ...commands.fit_objects import WITHOUT_RECORDING
+from ...commands.questions import Asker, menu
 from ...commands.selection import Group, inherited_settings
 from ...core.errors import Pyf0Error
 from ...core.fit import Fit
@@ -15,6 +16,7 @@ from ...core.options import Settings, pick
 from ...core.unused import unused_notes
 from ...fitting.annotations import read_annotation_file
 from ...fitting.editing.work import Work
+from ...fitting.files import model_in
 from ...fitting.fits import measured_against
 from ...fitting.inputs import INPUT_OPTIONS, Recording
 from ...fitting.resynthesis import length_notes
@@ -50,9 +52,19 @@ def _on_fit(request: Request, answer: Answer, group: Group, path: str, model: st
     return session_on(Work.of(fit), recording, fit.name, inherited_settings(fit, group, settings))
 
 
-def _holds_a_fit(group: Group) -> bool:
+def _chosen_model(group: Group, asker: Asker) -> str:
+    """Return the model whose fit the TextGrid holds, or "". The user is asked if there are several."""
     annotation = read_annotation_file(group.grid.path, group.name, None, [], None) if group.grid else None
-    return annotation is not None and any(model.is_in(annotation) for model in all_models())
+    models = [model for model in all_models() if annotation is not None and model.is_in(annotation)]
+    if annotation is None or not models:
+        return ""
+    # An INTSINT fit has a tier of MOMEL targets too, which is no fit of its own.
+    fits = {model.title: model.name for model in models if annotation.has(model.globals_tier)}
+    last = model_in(annotation).name
+    if len(fits) < 2:
+        return last
+    rows = ["This TextGrid holds several fits.", menu("model", "Model", fits, last)]
+    return str(asker.window("Open in the editor", rows)["model"])
 
 
 def _tones(recording: Recording, answer: Answer) -> ToneWork | None:
@@ -67,8 +79,8 @@ def _tones(recording: Recording, answer: Answer) -> ToneWork | None:
 def edit(request: Request, answer: Answer) -> None:
     """Open the editor on whatever is selected: with the fit that its TextGrid holds, or with none yet."""
     group = request.only_group()
-    if _holds_a_fit(group):
-        show(_on_fit(request, answer, group, "", ""), answer)
+    if model := _chosen_model(group, request.asker):
+        show(_on_fit(request, answer, group, "", model), answer)
         return
     settings = request.settings("edit", INPUT_OPTIONS)
     recording = group.load(settings)
@@ -77,10 +89,8 @@ def edit(request: Request, answer: Answer) -> None:
     show(session_on(step, recording, group.name, settings), answer)
 
 
-def explore_fit(request: Request, answer: Answer) -> None:
-    session = _on_fit(request, answer, request.only_group(needed=False), *request.words)
-    session.shows_distances = True
-    show(session, answer)
+def edit_file(request: Request, answer: Answer) -> None:
+    show(_on_fit(request, answer, request.only_group(needed=False), request.words[0], ""), answer)
 
 
 def explore_tree(request: Request, answer: Answer) -> None:

@@ -63,8 +63,10 @@ def button_groups(session: Session) -> list[ButtonGroup]:
     if session.work.fit is None:
         return []
     if session.step.tree:
-        fitting = [Button("fit", "Fit the values to the F0", "f")]
-        rest = (fitting, _comparing_buttons(session), _keeping_buttons(session))
+        waiting = [
+            Button("auto", "Redraw only when asked", "a")
+        ] * session.automatic  # a user's model may be slow
+        rest = (_comparing_buttons(session) + waiting, _keeping_buttons(session))
         return [ButtonGroup("", buttons) for buttons in rest]
     if view.chosen:
         return _item_groups(session)

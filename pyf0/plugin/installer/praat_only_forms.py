@@ -44,26 +44,25 @@ def _upkeep(title: str, action: str, about: str, asks: bool = True) -> Form:
 
 FORMS = (
     Form(
-        title="Edit F0 and fit",
+        title="Open in the editor",
         script="edit",
         command="edit",
         task=forms.EDITING,
-        menus=forms.WITH_RECORDING,
+        menus=tuple(dict.fromkeys((*forms.WITH_RECORDING, *forms.WITH_TEXTGRID))),
         about=f"""Opens the editor on the selected recording, with a fit's TextGrid or your own if you have one.
-        Or tick Open in the editor in a model's form.\n\n{_ON_THE_EDITOR}""",
+        If the TextGrid holds several models, you are asked which.\n\n{_ON_THE_EDITOR}""",
     ),
     Form(
-        title="Explore a fit",
-        script="explore_fit",
-        command="explore_fit",
+        title="Edit a fit file",
+        script="edit_file",
+        command="edit_file",
         task=forms.TIERS,
-        menus=(*forms.WITH_TEXTGRID, forms.STUDY),
-        about=f"""Opens the editor on a saved fit or on a fit's TextGrid. Select the Sound too, to hear it.
+        menus=(forms.STUDY,),
+        about=f"""Opens the editor on a fit that was saved as a file. Select its Sound first, to hear it.
 
         {_ON_THE_EDITOR}""",
         fields=(
-            _word("Fit file (empty = the selected TextGrid)", "a .json file"),
-            _word("Model (empty = the last in the TextGrid)", "one of several in the selected TextGrid"),
+            _word("Fit file (empty = browse)", "a .json file", browse=Browse("read", "Choose a fit file")),
             *forms.FITTED_PITCH_RANGE,
         ),
     ),
