@@ -76,6 +76,8 @@ COLUMNS: dict[str, str] = {
     "syllable_end": "its end in s",
     "vowel_onset": "its vowel's start in s",
     "vowel_source": "labels, or estimated if these give no vowel",
+    "drawn_share": "the share of the syllable's F0 that was drawn or bridged by hand",
+    "pulses_share": "the share that follows from pulses marked by hand",
     **_named("l", "L", _ABOUT),
     **_named("h", "H", _ABOUT),
     **_named("edge", "a boundary tone", {name: _ABOUT[name] for name in ("time", "state")}),
@@ -150,6 +152,7 @@ def _about(speech: Speech, tone: Tone) -> Row:
         "syllable_end": syllable.end,
         "vowel_onset": vowel_onset(speech, tone.syllable),
         "vowel_source": "labels" if syllable.vowel else "estimated",
+        **speech.reading.contour.hand_shares(syllable.start, syllable.end),
     }
 
 

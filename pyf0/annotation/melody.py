@@ -37,6 +37,7 @@ class Melody(NamedTuple):
     """`st` is in semitones re 1 Hz, and has no NaN unless nothing is voiced. It is bridged where not `measured`.
 
     `voiced` also has the perturbed frames. A difference under `noise`, in semitones, means nothing in this track.
+    Where it is `drawn`, the user made it up, and nothing was measured in the sound.
     """
 
     times: Floats
@@ -45,6 +46,7 @@ class Melody(NamedTuple):
     creaky: Array
     voiced: Array
     noise: float
+    drawn: Array
 
     def at(self, times: Floats) -> Floats:
         return np.interp(times, self.times, self.st)
@@ -70,15 +72,17 @@ def _melody(speech: Speech) -> Melody:
     times = first + FRAME_STEP * np.arange(-before, after + 1)
     raw = to_semitones(contour.at(times))
     voiced, creaky = np.isfinite(raw), speech.reading.creak.holds(times)
+    drawn = contour.by_hand.is_drawn(times)
     if not voiced.any():
-        return Melody(times, raw, voiced, creaky, voiced, _NOISES[0])
+        return Melody(times, raw, voiced, creaky, voiced, _NOISES[0], drawn)
     jitter = _jitter(raw)
-    measured = _unperturbed(raw, voiced & ~_in_obstruents(speech, times) & ~_in_dips(raw))
+    sonorant = voiced & ~_in_obstruents(speech, times)
+    measured = _unperturbed(raw, sonorant & ~_in_dips(raw)) | sonorant & contour.by_hand.holds(times)
     if not measured.any():
         measured = voiced
     width = min(max(_WIDTH_PER_JITTER * jitter, _WIDTHS[0]), _WIDTHS[1])
     noise = min(max(_NOISE_PER_JITTER * jitter, _NOISES[0]), _NOISES[1])
-    return Melody(times, bridged(_smoothed(raw, measured, width)), measured, creaky, voiced, noise)
+    return Melody(times, bridged(_smoothed(raw, measured, width)), measured, creaky, voiced, noise, drawn)
 
 
 def _jitter(raw: Floats) -> float:

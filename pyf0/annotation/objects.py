@@ -48,7 +48,14 @@ class ObjectMarker:
         marked = mark_recording(heard, CheckedTones(), self.teacher.drafter, settings)
         self._summaries.append(marked.summary)
         self.analyses.append(
-            Analysis(utterance.name, utterance.tracking, "", settings, aligned=utterance.aligned)
+            Analysis(
+                utterance.name,
+                utterance.tracking,
+                "",
+                settings,
+                aligned=utterance.aligned,
+                by_hand=utterance.contour.hand_shares(),
+            )
         )
         strange = marks_note({mark: [utterance.name] for mark in strange_marks(marked, self.teacher)})
         return marked, list(filter(None, [*utterance.notes, *notes, marked.summary["notes"], *strange]))

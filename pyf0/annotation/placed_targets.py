@@ -21,7 +21,7 @@ _MOVED = 0.3  # s; a point this near a deleted one is that one, moved
 def _users(melody: Melody, point: Point) -> Target:
     frame = melody.frame(point.time)
     hz = float(to_hertz(melody.at(np.array(point.time)))) if melody.voiced[frame] else None
-    is_doubtful = hz is None or melody.creaky[frame] or point.label.endswith("?")
+    is_doubtful = hz is None or melody.creaky[frame] or melody.drawn[frame] or point.label.endswith("?")
     return Target(point.label[0], point.time, hz, DOUBTFUL if is_doubtful else FOUND, PLACED, USER)
 
 

@@ -26,7 +26,7 @@ LEARNING_TABLES = {name: f"{ANNOTATE}.{name}.tsv" for name in ("agreement", "con
 _CHECK_COLUMNS = ("file", "time", "tone", "source", "confidence", "word", "syllable")
 _TARGETS = (
     "The low and high targets of each tone were located automatically on the F0 contour, passing over the "
-    "perturbations of consonants; a target in creak or in a gap was marked as doubtful or missing."
+    "perturbations of consonants; a target in creak, in a gap or on F0 drawn by hand was marked as doubtful or missing."
 )
 
 

@@ -87,7 +87,7 @@ def target_at(melody: Melody, letter: str, turn: Turn, voice: Span) -> Target:
         if here > max(before, after):
             time += FRAME_STEP * (after - before) / (2 * (2 * here - before - after))
     is_cut = _may_lie_in_gap(melody, turn, SIGNS[letter], voice)
-    is_doubtful = is_cut or turn.shape == SLOPE or melody.creaky[frame]
+    is_doubtful = is_cut or turn.shape == SLOPE or melody.creaky[frame] or melody.drawn[frame]
     shape = EDGE if is_cut and turn.shape in (PEAK, VALLEY) else turn.shape
     hz = float(to_hertz(melody.st[frame]))
     return Target(letter, round(time, 4), hz, DOUBTFUL if is_doubtful else FOUND, shape)

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .errors import Pyf0Error
 from .findings import Finding
+from .hand_work import HandWork
 from .results import BaseResult, Table, call_above
 from .units import FRAME_STEP, HIGHEST_HZ, LONGEST_SECONDS, LOWEST_HZ, Array, Floats
 
@@ -36,6 +37,7 @@ class Contour(BaseResult):
     Where the sound was at hand, each frame has a `confidence` from 0 to 1, which is its weight in a fit, and a
     `faintness` in whole dB under the loudest voiced frame, NaN where that is not known. F0 `is_foreign` if it has
     a confidence although pyf0 did not track it. A voiced frame with a confidence of 0 is an octave error.
+    `by_hand` says where the user drew the F0 or marked its pulses.
     """
 
     times: Floats
@@ -45,6 +47,7 @@ class Contour(BaseResult):
     confidence: NDArray[np.floating] | None = None
     faintness: NDArray[np.floating] | None = None
     is_foreign: bool = False
+    by_hand: HandWork = HandWork()
     _record: TrackRecord = TrackRecord("", {}, {}, ())
 
     def __post_init__(self) -> None:
@@ -127,13 +130,22 @@ class Contour(BaseResult):
         """Return these frames alone, in the same domain."""
         confidence = None if self.confidence is None else self.confidence[frames]
         faintness = None if self.faintness is None else self.faintness[frames]
-        return Contour(
-            self.times[frames], self.hz[frames], self.start, self.end, confidence, faintness, self.is_foreign
-        )
+        return self._with_frames(self.times[frames], self.hz[frames], confidence, faintness)
+
+    def _with_frames(
+        self, times: Array, hz: Array, confidence: Array | None, faintness: Array | None
+    ) -> Contour:
+        return Contour(times, hz, self.start, self.end, confidence, faintness, self.is_foreign, self.by_hand)
+
+    def hand_shares(self, start: float = -np.inf, end: float = np.inf) -> dict[str, float]:
+        """Return the shares of the voiced frames between two times that were drawn, and taken from marked pulses."""
+        frames = slice(*np.searchsorted(self.times, (start, end)))
+        return self.by_hand.shares(self.times[frames][self.voiced[frames]])
 
     def shifted(self, seconds: float) -> Contour:
         """Return a copy that lies so much later, with its domain."""
-        return replace(self, times=self.times + seconds, start=self.start + seconds, end=self.end + seconds)
+        moved = replace(self, times=self.times + seconds, by_hand=self.by_hand.shifted(seconds))
+        return replace(moved, start=self.start + seconds, end=self.end + seconds)
 
     def without(self, frames: Array) -> Contour:
         """Return a copy in which the masked frames are unvoiced."""
@@ -165,7 +177,7 @@ class Contour(BaseResult):
             # A frame that is drawn towards an octave error is one too.
             confidence[np.interp(times, known, self.confidence[self.voiced] == 0) > 0.25] = 0
         faintness = None if self.faintness is None else np.interp(times, known, self.faintness[self.voiced])
-        return Contour(times, hz, self.start, self.end, confidence, faintness, self.is_foreign)
+        return self._with_frames(times, hz, confidence, faintness)
 
 
 def runs(mask: Array) -> list[tuple[int, int]]:

@@ -22,6 +22,7 @@ from ..core.contour import Contour
 from ..core.errors import Pyf0Error, blaming
 from ..core.findings import Span, joined_spans
 from ..core.fit import Fit
+from ..core.hand_work import HandWork
 from ..core.labels import Row
 from ..core.shapes import FitParameters
 from ..core.support import without_stale_support
@@ -78,7 +79,8 @@ class CorrectedTrack:
             return np.concatenate([first[is_own], second[is_rest]])[order]
 
         weights = joined("confidence"), joined("faintness")
-        return Contour(times[order], joined("hz"), other.start, other.end, *weights, own.is_foreign)
+        by_hand = rest.by_hand.without(self.spans).adding(own.by_hand)
+        return Contour(times[order], joined("hz"), other.start, other.end, *weights, own.is_foreign, by_hand)
 
     def adding(self, earlier: CorrectedTrack | None) -> CorrectedTrack:
         """Return this track with what an earlier one corrected in other stretches."""
@@ -129,6 +131,7 @@ class Correction:
                 for name in ("confidence", "faintness")
                 if name in content
             }
+            extras["by_hand"] = HandWork.of(content)
             spans = tuple((float(start), float(end)) for start, end in content["spans"])
             return CorrectedTrack(replace(contour, **extras, is_foreign=bool(content.get("foreign"))), spans)
 
@@ -242,7 +245,7 @@ def save_track(path: Path, whose: Identity, track: CorrectedTrack) -> None:
     if contour.is_foreign:
         content["foreign"] = True
     # Not by format_json, which takes longer over a long recording's frames than a key may.
-    write_text(path, json.dumps(content) + "\n")
+    write_text(path, json.dumps(content | contour.by_hand.content) + "\n")
 
 
 def save_check(path: Path, whose: Identity, check: Check) -> None:

@@ -14,6 +14,7 @@ import numpy as np
 from ..core.contour import Contour
 from ..core.creak import Creak
 from ..core.findings import Finding
+from ..core.hand_work import HandWork
 from ..core.labels import Row
 from ..core.options import Settings
 from ..core.tiers import Annotation, Interval
@@ -86,7 +87,9 @@ class Reading:
 def _contour(frames: Row) -> Contour:
     times, hz, confidence = (np.array(frames.get(name, ()), float) for name in ("times", "hz", "confidence"))
     start, end = frames["domain"]
-    return Contour(times, hz, start, end, confidence if confidence.size else None)
+    return Contour(
+        times, hz, start, end, confidence if confidence.size else None, by_hand=HandWork.of(frames)
+    )
 
 
 def _frames(contour: Contour, octave_repair: bool) -> Row:
@@ -104,7 +107,7 @@ def _frames(contour: Contour, octave_repair: bool) -> Row:
     frames = {"times": kept.times.tolist(), "hz": kept.hz.tolist(), "step": contour.step}
     if kept.confidence is not None:
         frames["confidence"] = kept.confidence.astype(float).round(3).tolist()
-    return frames | {"set_aside": voiced.times[is_error].tolist()}
+    return frames | {"set_aside": voiced.times[is_error].tolist()} | contour.by_hand.content
 
 
 def _with_sound(job: Job, recording: Recording, settings: Settings) -> Utterance:
@@ -150,7 +153,9 @@ def frames_of(heard: Utterance, octave_repair: bool) -> tuple[Row, list[Finding]
     frames["vowel_db"] = low_bands.max(axis=1).round(1).tolist()
     findings = list(heard.findings)
     if not contour.is_sparse:
-        findings += jump_findings(Contour.of(frames["times"], frames["hz"]).regular())
+        findings += jump_findings(
+            replace(Contour.of(frames["times"], frames["hz"]), by_hand=contour.by_hand).regular()
+        )
     return frames, findings
 
 
@@ -163,6 +168,7 @@ def reading_of(heard: Utterance, annotation: Annotation, octave_repair: bool) ->
     frames, findings = frames_of(heard, octave_repair)
     tables = {"frames": [frames], "tiers": [], "findings": _finding_rows(findings), "parameters": []}
     summary = heard.aligned.cells if heard.aligned else {}
+    summary = summary | heard.contour.hand_shares()
     return replace(Reading.of(tables | {"summary": [summary]}), annotation=annotation)
 
 
@@ -178,7 +184,8 @@ def reading_tables(
     frames, own = frames_of(loaded.heard, loaded.settings["octave_repair"])
     findings, notes = [*own, *findings], [*loaded.heard.notes, *notes]
     summary = {"flags": " ".join(dict.fromkeys(finding.flag for finding in findings))}
-    summary |= cells | loaded.corrected.cells | {"notes": " ".join(dict.fromkeys(notes))}
+    summary |= cells | loaded.corrected.cells | loaded.heard.contour.hand_shares()
+    summary |= {"notes": " ".join(dict.fromkeys(notes))}
     return {
         "frames": [frames],
         "tiers": list(map(tier_content, annotation.tiers)),

@@ -8,6 +8,7 @@ from contextlib import suppress
 from typing import Any
 
 from ..core.aligned import WRONG_TEXT, AlignedLabels
+from ..core.hand_work import DRAWN_SHARE, PULSES_SHARE
 from ..core.labels import Row
 from ..core.options import Settings
 from ..core.used_drafts import AUTOMATIC_TARGETS, THROUGH_TARGETS
@@ -50,8 +51,18 @@ def _analysis(row: Row, settings: Settings) -> Analysis:
         None if row.get("alignment") in _MISSING else AlignedLabels(row["alignment"], row["aligned_with"])
     )
     known_error = None if math.isnan(error) else error
+    by_hand = {
+        name: float(row[name]) for name in (DRAWN_SHARE, PULSES_SHARE) if row.get(name) not in _MISSING
+    }
     return Analysis(
-        row["file"], _tracking(row), model, settings, known_error, tuple(history), aligned=aligned
+        row["file"],
+        _tracking(row),
+        model,
+        settings,
+        known_error,
+        tuple(history),
+        aligned=aligned,
+        by_hand=by_hand,
     )
 
 

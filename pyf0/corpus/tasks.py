@@ -100,6 +100,7 @@ def summary_row(fit: Fit) -> Row:
         | asdict(fit.metrics)
         | counts
         | values
+        | (fit.measured.hand_shares() if fit.measured else {})
         | {"flags": " ".join(fit.flags), "notes": " ".join(fit.notes)}
     )
 
@@ -132,6 +133,7 @@ def contour_rows(fit: Fit, tier: IntervalTier | None, count: int, has_sound: boo
     creak = Creak(fit.findings)
     for number, (part, block) in enumerate(zip(intervals, values.reshape(-1, count, 3), strict=True), 1):
         of_interval: Row = {"creak_share": creak.share_of(part) if has_sound else None}
+        of_interval |= fit.measured.hand_shares(part.start, part.end)
         of_interval |= labels_at(others, part.start, part.end, units)
         for point, (time, measured, model) in enumerate(block.tolist()):
             row = {"tier": tier.name, "interval": number, "label": part.label, "point": point + 1}

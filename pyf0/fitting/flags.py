@@ -20,10 +20,16 @@ _FEW_FRAMES = 20
 _HIGH_ERROR_ST = 1.5
 
 
+def jump_frames(track: Contour) -> Array:
+    """Return the frames from which F0 jumps to the next, unless the user made either by hand."""
+    is_next = np.diff(track.times) < 1.5 * FRAME_STEP
+    before = np.flatnonzero(is_next & (np.abs(np.diff(to_semitones(track.hz))) > _JUMP_ST))
+    return before[~(track.by_hand.holds(track.times[before]) | track.by_hand.holds(track.times[before + 1]))]
+
+
 def jump_findings(track: Contour, suspects: Sequence[float] = ()) -> list[Finding]:
     """Return a flag for octave jumps in a track of regular frames. `suspects` are further times to flag."""
-    steps = np.abs(np.diff(to_semitones(track.hz)))
-    times = [*track.times[1:][steps > _JUMP_ST].tolist(), *suspects]
+    times = [*track.times[jump_frames(track) + 1].tolist(), *suspects]
     return found(
         "octave_jumps",
         "F0 jumps from {times}. Look at the picture, and correct the Pitch if it is wrong.",

@@ -16,6 +16,7 @@ from ..core.aligned import HOW_ALIGNED, AlignedLabels
 from ..core.contour import Contour
 from ..core.errors import UsageError
 from ..core.fit import Fit
+from ..core.hand_work import DRAWN_SHARE, PULSES_SHARE
 from ..core.options import Option, Settings
 from ..core.results import BaseResult
 from ..core.support import supported_rows, without_stale_support
@@ -41,6 +42,7 @@ _TRACKERS = {
 _INPUT_CHOICES = [
     o for o in INPUT_OPTIONS if o not in TRACKING_OPTIONS and o.name not in ("encoding", "track_afresh")
 ]
+_BY_HAND = {DRAWN_SHARE: "drawn or bridged by hand", PULSES_SHARE: "taken from glottal pulses marked by hand"}
 _PRAAT_OF_FIRST_RELEASE = "6.1.38"  # inside the Parselmouth that it required
 _MOST_LISTED = 4  # values of one setting; more numbers than this are given as a range
 
@@ -50,7 +52,7 @@ class Analysis:
     """What was done to one recording. It has no `model` if F0 was only tracked.
 
     `tracking` is empty where the user gave the F0. `history` holds clauses that go on from "the fit", such as
-    "was accepted". `made_by` is pyf0's version.
+    "was accepted". `made_by` is pyf0's version. `by_hand` has the shares of `Contour.hand_shares`.
     """
 
     recording: str
@@ -61,6 +63,7 @@ class Analysis:
     history: tuple[str, ...] = ()
     made_by: str = VERSION
     aligned: AlignedLabels | None = None
+    by_hand: Settings = field(default_factory=dict)
 
 
 SUPPORTED = "had the support for each value estimated"
@@ -96,6 +99,7 @@ def analysis_of(fit: Fit, recording: str = "") -> Analysis:
         history,
         fit.made_by,
         AlignedLabels.in_notes(fit.notes),
+        fit.measured.hand_shares() if fit.measured else {},
     )
 
 
@@ -169,6 +173,19 @@ def _tracking_sentences(analyses: Sequence[Analysis], cited: set[str]) -> list[s
             f"{subject} was measured every {_values(step_ms, 'ms')} by {name.format(_values(version))}, "
             f"{limits}{details}."
         )
+    return sentences + _hand_sentences(analyses)
+
+
+def _hand_sentences(analyses: Sequence[Analysis]) -> list[str]:
+    """Say in how many recordings the user made some of the F0, and how much of it."""
+    sentences = []
+    for name, how in _BY_HAND.items():
+        if shares := {each.recording: each.by_hand[name] for each in analyses if each.by_hand.get(name)}:
+            percent = 100 * sum(shares.values()) / len(shares)
+            sentences.append(
+                f"In {counted(len(shares), 'recording')}, part of the F0 was {how} "
+                f"({'on average ' * (len(shares) > 1)}{percent:.3g}% of the voiced frames)."
+            )
     return sentences
 
 

@@ -71,7 +71,7 @@ def with_confidence(given: Contour, tracked: Contour) -> Contour:
     order = np.argsort(times)
     hz = np.concatenate([kept.hz, given.hz[by_hand]])
     confidence = np.concatenate([kept.confidence, np.ones(by_hand.sum())])
-    return Contour(times[order], hz[order], given.start, given.end, confidence[order])
+    return Contour(times[order], hz[order], given.start, given.end, confidence[order], by_hand=given.by_hand)
 
 
 def with_level(contour: Contour, power: Power) -> Contour:

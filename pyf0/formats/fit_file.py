@@ -14,6 +14,7 @@ from ..core.contour import Contour
 from ..core.errors import Pyf0Error
 from ..core.findings import Finding
 from ..core.fit import Fit
+from ..core.hand_work import HandWork
 from ..core.metrics import Metrics
 from ..core.model import least_version
 from ..core.shapes import FitSettings
@@ -152,6 +153,7 @@ def fit_content(fit: Fit) -> dict[str, Any]:
             content["measured"]["confidence"] = fit.measured.confidence.tolist()
         if fit.measured.is_foreign:
             content["measured"]["foreign"] = True
+        content["measured"] |= fit.measured.by_hand.content
     return content
 
 
@@ -160,7 +162,7 @@ def format_fit(fit: Fit) -> str:
 
 
 def _measured(content: dict[str, Any], start: float, end: float) -> Contour:
-    contour = Contour.of(content["times"], content["hz"], start, end)
+    contour = replace(Contour.of(content["times"], content["hz"], start, end), by_hand=HandWork.of(content))
     if "confidence" not in content:
         return contour
     confidence = np.array(content["confidence"], float).reshape(contour.times.shape)

@@ -6,16 +6,33 @@ one size, which follows the window. Praat draws each mark with one command, whic
 
 from __future__ import annotations
 
+import struct
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
 from ..core.labels import Row
+from ..core.units import Array
 from ..formats.praat_picture import praat_text
 from ..formats.praat_text import format_table
-from .page import Box, Dots, Line, Patch, Text
+from .page import BLACK, Box, Dots, Line, Patch, Text
 
-ScreenMark = Line | Dots | Patch | Text
+
+class Image(NamedTuple):
+    """Greys from 0 (white) to 1 (black) that fill a box. The first row is the lowest."""
+
+    box: Box
+    greys: Array
+
+
+ScreenMark = Line | Dots | Patch | Text | Image
+
+
+def matrix_file(image: Image) -> bytes:
+    """Return the greys as a Matrix in Praat's binary format, which it reads far faster than text."""
+    axes = (struct.pack(">ddidd", 0, count, count, 1, 0.5) for count in image.greys.shape[::-1])
+    return b"ooBinaryFile\x08Matrix 2" + b"".join(axes) + image.greys.astype(">f8").tobytes()
 
 
 def _row(kind: str, colour: str, place: Iterable[float], size: float = 1.0, text: str = "") -> Row:
@@ -47,6 +64,8 @@ def _row_of(mark: ScreenMark) -> Row:
     nowhere = (0, 0, 0, 0)
     if isinstance(mark, Text):
         return _row(mark.align, mark.colour, (mark.x, 0, mark.y, 0), text=praat_text(mark.text))
+    if isinstance(mark, Image):
+        return _row("image", BLACK, mark.box)
     if isinstance(mark, Dots):
         return _row("dots", mark.colour, nowhere, mark.diameter, _polygon(mark))
     box = _box_of(mark)
@@ -61,6 +80,9 @@ def _row_of(mark: ScreenMark) -> Row:
     return _row("path", mark.colour, nowhere, mark.width, _polygon(mark))
 
 
+def _shows(mark: ScreenMark) -> bool:
+    return isinstance(mark, Image) or bool(mark.text if isinstance(mark, Text) else mark.x.size)
+
+
 def screen_table(marks: Iterable[ScreenMark]) -> str:
-    shown = [mark for mark in marks if (mark.text if isinstance(mark, Text) else mark.x.size)]
-    return format_table([_row_of(mark) for mark in shown])
+    return format_table([_row_of(mark) for mark in marks if _shows(mark)])

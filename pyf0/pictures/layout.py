@@ -31,6 +31,7 @@ Coloured = list[tuple[Trace, str]]
 COLOURS = ("#d55e00", "#0072b2", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#5d3a9b", "#8c510a")
 _ROUNDING = 1e-5  # s
 MEASURED, DOUBTFUL, SET_ASIDE = "#555555", "#c9a8dc", "#56b4e9"
+DRAWN = "#009e73"
 _SUPPORT_AXIS = (-0.08, 1.45)  # 0 to 1, with room above for the panel's name
 
 
@@ -136,10 +137,15 @@ class Picture:
 
 
 def doubtful_frames(frames: Contour, findings: Sequence[Finding]) -> Array:
-    """Return which frames have low confidence, or lie in a stretch flagged as creak or halving."""
+    """Return which frames have low confidence, or lie in a stretch flagged as creak or halving.
+
+    What the user made by hand is not in doubt.
+    """
     spans = joined_spans(span for own in findings if own.flag in DOUBTFUL_FLAGS for span in own.spans)
     doubtful = index_within(spans, frames.times) >= 0
-    return doubtful if frames.confidence is None else doubtful | (frames.confidence < DOUBTFUL_CONFIDENCE)
+    if frames.confidence is not None:
+        doubtful |= frames.confidence < DOUBTFUL_CONFIDENCE
+    return doubtful & ~frames.by_hand.holds(frames.times)
 
 
 def set_aside_frames(frames: Contour, set_aside: Sequence[float]) -> Array:
@@ -150,12 +156,16 @@ def set_aside_frames(frames: Contour, set_aside: Sequence[float]) -> Array:
 def measured_trace(
     contour: Contour | None, findings: Sequence[Finding] = (), set_aside: Sequence[float] = ()
 ) -> list[tuple[Trace, str]]:
-    """Return the measured F0. Doubtful frames, and those that were set aside, get colours of their own."""
+    """Return the measured F0. Frames that are doubtful, set aside or drawn by hand get colours of their own."""
     if contour is None:
         return []
     unused = set_aside_frames(contour, set_aside)
     doubtful = doubtful_frames(contour, findings) & contour.voiced & ~unused
-    traces = [(Trace("measured", contour.times, contour.without(doubtful | unused).hz, "dots"), MEASURED)]
+    drawn = contour.by_hand.is_drawn(contour.times) & contour.voiced
+    measured = contour.without(doubtful | unused | drawn)
+    traces = [(Trace("measured", contour.times, measured.hz, "dots"), MEASURED)]
+    if drawn.any():
+        traces.append((Trace("drawn by hand", contour.times, contour.without(~drawn).hz, "rings"), DRAWN))
     if doubtful.any():
         traces.append((Trace("doubtful", contour.times, contour.without(~doubtful).hz, "dots"), DOUBTFUL))
     if unused.any():

@@ -26,6 +26,7 @@ from ..formats import praat_text
 from ..formats.files import read_text, replacing
 from ..formats.tables import original_cell
 from ..pictures.charts import Chart
+from ..pictures.demo_window import Image, ScreenMark, matrix_file, screen_table
 from ..pictures.praat_sheet import Area
 from .picture_window import ChartWish, Wish, write_drawing
 
@@ -164,9 +165,13 @@ class Answer:
             write_for_praat(read_sound(path, None, seconds), Path(f"{self.prefix}.out{self.files}"))
         self.do("object", path.stem, file=self.files)
 
-    def screen(self, table: str) -> None:
-        """The editor's strokes, for the Demo window."""
-        self.do("screen", file=self._file(table))
+    def screen(self, marks: Sequence[ScreenMark]) -> None:
+        """Draw the editor's marks in the Demo window. One of them may be an Image."""
+        for mark in marks:
+            if isinstance(mark, Image):
+                self.next_file().write_bytes(matrix_file(mark))
+                self.do("image", file=self.files)
+        self.do("screen", file=self._file(screen_table(marks)))
 
     def hum(self, fit: Fit) -> None:
         self.add(Result(objects=[hum_of(fit)]))

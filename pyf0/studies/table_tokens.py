@@ -58,7 +58,7 @@ def _measures(own: TableToken, step: float) -> Row:
         "n_frames": times.size,
         "n_set_aside": 0,
         "voiced_share": min(times.size * step / part.duration, 1.0),
-        "creak_share": math.nan,
+        **dict.fromkeys(("creak_share", "drawn_share", "pulses_share"), math.nan),
     }
 
 

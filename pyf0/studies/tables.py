@@ -40,7 +40,8 @@ TAKEN_NAMES = (
     "file", "token", "speaker", "interval", "point", "position", "time", "measured", "st", "hz", "norm", "z",
     "start", "end", "duration", "intensity_db", "flags", "review", "reason", "factor", "versus", "paired",
     "measure", "model", "kind", "parameter", "mean", "low", "high", "difference", "creak_share", "from", "to", "p",
-    "voiced_share", "left_out_share", "no_final_share", "n_found", "why_na", *F0_MEASURES,
+    "voiced_share", "left_out_share", "no_final_share", "n_found", "why_na", "drawn_share", "pulses_share",
+    *F0_MEASURES,
 )  # fmt: skip
 
 

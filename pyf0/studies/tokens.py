@@ -119,6 +119,7 @@ def _measures(reading: Reading, part: Interval, vowels: VowelEnds) -> Row:
         "n_set_aside": reading.set_aside[inside(reading.set_aside, part.start, part.end)].size,
         "voiced_share": min(frames.times.size * reading.step / part.duration, 1.0),
         "creak_share": reading.creak.share_of(part) if reading.db.size else np.nan,
+        **frames.hand_shares(),
     }
 
 

@@ -128,7 +128,7 @@ def gross_errors(track: Contour, power: Power | None, octave_repair: bool) -> Ar
     """The frames to set aside. Without power, continuity alone decides.
 
     A track with a confidence was judged by its sound already, and its octave errors have none. So a corrected
-    frame always counts. In a track of pyf0's own, faintness is part of the confidence too.
+    frame always counts, as does one made by hand. In a track of pyf0's own, faintness is part of the confidence too.
     """
     errors = np.zeros(track.times.size, bool)
     if power and not track.is_own_track:
@@ -137,6 +137,7 @@ def gross_errors(track: Contour, power: Power | None, octave_repair: bool) -> Ar
         errors |= discontinuous(track.without(errors), power)
     elif octave_repair:
         errors |= track.voiced & (track.confidence == 0)
+    errors &= ~track.by_hand.holds(track.times)
     # When half the frames look wrong there is no telling which half is.
     return errors if 2 * errors.sum() < track.voiced.sum() else np.zeros_like(errors)
 

@@ -320,7 +320,9 @@ def test_the_tutorial_s_script_runs(praat, tmp_path):
 @pytest.mark.parametrize("standing_by", [1, 0])
 def test_the_editor_s_keys_are_answered_with_or_without_the_waiting_python(praat, standing_by):
     """Without a window, nothing is drawn."""
-    (praat.plugin / "procedures/screen.proc").write_text("procedure pyf0_drawScreen: .table\nendproc\n")
+    (praat.plugin / "procedures/screen.proc").write_text(
+        "procedure pyf0_drawScreen: .table, .image\nendproc\n"
+    )
     (praat.plugin / "keys.praat").write_text(
         f"""
         @pyf0_begin: "edit_file"

@@ -14,6 +14,7 @@ from ...core.contour import Contour
 from ...core.errors import Pyf0Error
 from ...core.findings import MENDABLE_FLAGS, Finding, Span, joined_spans
 from ...core.fit import Fit
+from ...core.hand_work import HandWork
 from ...core.units import HIGHEST_HZ, LOWEST_HZ, SAME_TIME, Array, to_semitones
 from ...tracking.candidates import candidates_at
 from ..flags import fit_findings
@@ -83,7 +84,7 @@ def next_path(sound: Any, track: Contour, frames: slice) -> Array:
     raise Pyf0Error("The sound offers no other F0 there. Move it an octave, or unvoice it.")
 
 
-def _frames(work: Work, start: float, end: float) -> slice:
+def frames_in(work: Work, start: float, end: float) -> slice:
     """Return the frames in a selection, or the one under a cursor."""
     times = work.track.times
     start, end = sorted((start, end))
@@ -95,7 +96,7 @@ def _frames(work: Work, start: float, end: float) -> slice:
 
 
 def _voiced_frames(work: Work, start: float, end: float) -> slice:
-    frames = _frames(work, start, end)
+    frames = frames_in(work, start, end)
     if not work.track.voiced[frames].any():
         raise Pyf0Error("Nothing is voiced there. Select a stretch of the contour.")
     return frames
@@ -122,18 +123,26 @@ def _flagged_again(fit: Fit, stretch: Span, step: float) -> Fit:
     return with_findings(fit, [*_OF_THE_TRACK, "little_voicing", "high_error"], list(by_flag.values()))
 
 
-def _corrected(work: Work, frames: slice, values: Array) -> Work:
-    """Put new F0 into these frames, with full confidence, and score the fit on it."""
-    track = work.track
+def stretch_of(track: Contour, frames: slice) -> Span:
+    """Return the time that these frames cover."""
+    return float(track.times[frames][0] - track.step / 2), float(track.times[frames][-1] + track.step / 2)
+
+
+def corrected(work: Work, frames: slice, values: Array, by_hand: HandWork | None = None) -> Work:
+    """Put new F0 into these frames, with full confidence, and score the fit on it.
+
+    Without `by_hand`, whatever was drawn or marked in these frames is gone.
+    """
+    track, stretch = work.track, stretch_of(work.track, frames)
+    by_hand = track.by_hand.without([stretch]) if by_hand is None else by_hand
     hz, confidence = track.hz.copy(), track.confidence
     hz[frames] = values
     if confidence is not None:
         confidence = confidence.copy()
         confidence[frames] = ~np.isnan(values)
-    track = replace(track, hz=hz, confidence=confidence)
+    track = replace(track, hz=hz, confidence=confidence, by_hand=by_hand)
     if work.fit is None:
         return replace(work, track=track, track_edited=True)
-    stretch = track.times[frames][0] - track.step / 2, track.times[frames][-1] + track.step / 2
     near = items_within(work, stretch[0] - _HEARD_WITHIN, stretch[1] + _HEARD_WITHIN)
     work = scored(work, with_doubts(work.model, work.parameters, near, track), track, work.modelled())
     return replace(work, fit=_flagged_again(work.require_fit(), stretch, track.step), track_edited=True)
@@ -141,7 +150,7 @@ def _corrected(work: Work, frames: slice, values: Array) -> Work:
 
 def unvoiced(work: Work, start: float, end: float) -> Work:
     frames = _voiced_frames(work, start, end)
-    return _corrected(work, frames, np.full(frames.stop - frames.start, np.nan))
+    return corrected(work, frames, np.full(frames.stop - frames.start, np.nan))
 
 
 def octave_moved(work: Work, start: float, end: float, octaves: int) -> Work:
@@ -149,7 +158,10 @@ def octave_moved(work: Work, start: float, end: float, octaves: int) -> Work:
     hz = work.track.hz[frames] * 2.0**octaves
     if np.nanmin(hz) < LOWEST_HZ or np.nanmax(hz) > HIGHEST_HZ:
         raise Pyf0Error(f"F0 must stay between {LOWEST_HZ:g} and {HIGHEST_HZ:g} Hz. Move it the other way.")
-    return _corrected(work, frames, hz)
+    # What was drawn is still drawn, whereas F0 no longer follows from the pulses.
+    before = work.track.by_hand
+    by_hand = before.without([stretch_of(work.track, frames)])._replace(drawn=before.drawn)
+    return corrected(work, frames, hz, by_hand)
 
 
 def next_candidate(work: Work, sound: Any, start: float, end: float) -> Work:
@@ -157,5 +169,5 @@ def next_candidate(work: Work, sound: Any, start: float, end: float) -> Work:
 
     if sound is None:
         raise Pyf0Error("Candidates come from the sound. Open the editor with the Sound selected too.")
-    frames = _frames(work, start, end)
-    return _corrected(work, frames, next_path(sound, work.track, frames))
+    frames = frames_in(work, start, end)
+    return corrected(work, frames, next_path(sound, work.track, frames))

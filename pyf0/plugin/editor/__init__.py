@@ -6,7 +6,7 @@ and `controls`. `results` plays, sends and saves. A `server` stays loaded betwee
 session on disk, so that a new Python can take over.
 
 The `view` is what is shown and selected, `geometry` where it lies, and `buttons_and_hints` what is offered: the fixed
-buttons, and those of `pitch_tab`, `accents_tab` or `model_tab`. `doubts` lists the flagged stretches, and
-`audio` holds the sound. `server_control` starts and ends the server, and `table_updates` keeps a checked folder's
-tables up to date.
+buttons, and those of `pitch_tab`, `accents_tab` or `model_tab`. `doubts` lists what is in doubt, and `hand_tools`
+draw F0 and mark pulses. `audio` holds the sound, from which the `spectrogram` and the `pulses` come.
+`server_control` starts and ends the server, and `table_updates` keeps a checked folder's tables up to date.
 """

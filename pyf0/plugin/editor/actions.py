@@ -10,7 +10,7 @@ from ...core.errors import Pyf0Error
 from ...core.labels import parse_number
 from ...fitting.editing import items, track_edits
 from ...fitting.editing.revision import with_parameters
-from . import tone_actions
+from . import hand_tools, tone_actions
 from .dials import Dials, FitSubject
 from .doubts import go_to_next_doubt, without_answered
 from .session import Session, Snapshot, choose, edit_item, put_work, require_own_items
@@ -263,6 +263,8 @@ def _cancel(session: Session) -> None:
     view = session.view
     if view.edge or session.choosing_model:
         view.edge, session.choosing_model, view.target = "", False, None
+    elif view.tool:
+        view.take_up("")
     elif view.chosen or (view.tone, view.target) != (None, None):
         choose(session, None)
     else:
@@ -317,6 +319,7 @@ _ACTIONS: dict[str, Callable[[Session], object]] = {
     "octave_up": partial(_octave, octaves=1),
     "octave_down": partial(_octave, octaves=-1),
     "candidate": _candidate,
+    **hand_tools.ACTIONS,
     "next_doubt": go_to_next_doubt,
     "undo": Session.undo,
     "redo": Session.redo,
@@ -348,6 +351,8 @@ def act(session: Session, action: str) -> None:
         view.typed = "="
     elif action == "erase" and typed:
         view.typed = typed[:-1]
+    elif action in ("delete", "erase") and view.pulse is not None:
+        _ACTIONS["delete_pulse"](session)
     elif action == "erase" and view.chosen:  # the Mac's Delete key
         edit_item(session, items.deleted)
     elif action == "enter":

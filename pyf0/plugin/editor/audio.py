@@ -44,6 +44,9 @@ class Audio:
                 file.write(sound.samples[part].astype(np.float32).tobytes())
         return cls(path, sound.sampling_frequency, sound.xmin, sound.xmax, voice.contour)
 
+    def overlaps(self, start: float, end: float) -> bool:
+        return min(end, self.end) - max(start, self.start) > _BLOCK
+
     def samples(self, start: float, end: float) -> tuple[Array, float]:
         """Return the samples between two times, and the time at which they begin."""
         first, last = (

@@ -27,7 +27,7 @@ HELP = (
     "n and w\tshow the selection, show all",
     "b\tzoom back",
     "{ and }\tscroll; so does a click on the bar",
-    "!\tgo to the next flagged stretch; the bar marks them",
+    "!\tgo to the next doubt; the bar marks them",
     "",
     "With a stretch selected",
     "* and /\tmove its F0 an octave up and down",

@@ -7,17 +7,18 @@ from importlib import import_module
 from pathlib import Path
 
 from ...core.errors import Pyf0Error, describe
-from ...pictures.demo_window import ScreenMark, screen_table
+from ...pictures.demo_window import ScreenMark
 from ...pictures.page import Text
 from ...runtime.stopping import finish_regardless
 from ..exchange import Answer, Request
 from . import buttons_and_hints, model_tab, results, screen, server_control
 from .actions import act, catch_up
 from .dials import tree_model
-from .doubts import open_doubts
+from .doubts import doubts_of
 from .keys_and_clicks import action_of, click
 from .session import Extension, Session
 from .store import Store
+from .view import PITCH
 
 # The session that this Python has answered for, by its folder's name.
 _open: dict[str, Session] = {}
@@ -56,16 +57,19 @@ def marks_of(session: Session) -> list[ScreenMark]:
         session.kept.work.fit if session.kept else None,
         session.annotation,
         buttons_and_hints.readings(session),
-        open_doubts(session),
+        doubts_of(session),
         session.step.tones,
+        session.source.audio,
     )
 
 
 def show(session: Session, answer: Answer, title: str = "pyf0 editor") -> None:
     """Draw the session and keep it for the next event. The first title that a script is given is the window's."""
     finish_regardless()
+    if session.view.tab != PITCH:
+        session.view.take_up("")
     session.save()
-    answer.screen(screen_table(marks_of(session)))
+    answer.screen(marks_of(session))
     answer.do("title", title)
     answer.do("state", session.store.folder.name)
     if server_control.is_server_file(answer.prefix):
@@ -81,7 +85,7 @@ def end(session: Session, answer: Answer, window_is_open: bool = True) -> None:
         results.send(session, answer, with_sound=False)
     if window_is_open:
         farewell = Text(50, 50, "The editor has ended. You can close this window.")
-        answer.screen(screen_table([farewell]))
+        answer.screen([farewell])
     answer.do("request", "quit")
     _open.clear()
     session.store.remove()

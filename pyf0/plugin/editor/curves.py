@@ -19,20 +19,24 @@ from ...fitting.editing.revision import bearing_on, part_of, reaches_of
 from ...fitting.editing.work import Work
 from ...models import get_model
 from ...pictures.demo_window import ScreenMark
-from ...pictures.layout import SET_ASIDE
+from ...pictures.layout import DRAWN, SET_ASIDE
 from ...pictures.page import Box, Dots, Line, Patch, Text, segment
 from .audio import Waveform
-from .geometry import GREY, LEFT, LINE, REACH, RIGHT, THIN, PitchAxis, TimeAxis, distance, text_width
+from .doubts import Doubts
+from .geometry import GREY, LEFT, LINE, REACH, RIGHT, THIN, WHITE, PitchAxis, TimeAxis, distance, text_width
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 MODEL, COMPONENT, KEPT = "#d55e00", "#0072b2", "#009e73"
-MEASURED, DOUBTFUL, _UNMEASURED, WAVE, _GRID = "#333333", "#c58fe0", "#f3c9a8", "#556070", "#ececec"
+MEASURED, DOUBTFUL, _UNMEASURED, WAVE, _GRID = "#333333", "#b03ce0", "#f3c9a8", "#556070", "#ececec"
+FROM_PULSES, CREAK = "#1f4fe0", "#f0d030"
+_CREAK_BAND = 1.2  # height
 _COLUMNS = 1000  # about the panels' width in pixels
 LONGEST_LINE = 30.0  # s; in a longer view an accent is only a few pixels wide
 _MOST_DOTS = 1200  # of one colour; Praat paints a hundred in a millisecond
 _MOST_PATHS = 50  # for one line; each is an object in Praat
 # Also the step of the axis, which so seldom moves in an edit.
 _HEADROOM = 0.25  # octaves above and below the F0
+_UNDER, _OVER = 0.75, 0.25  # octaves more where F0 is corrected, to show where else it might lie
 _JUMP = 1 / 3  # octaves; no voice moves so far from one frame to the next
 _GAP = 0.045  # s; three missing frames do not break a run, since halved F0 is often patchy
 _NEAR = 0.015  # s; the model counts as measured this close to a voiced frame
@@ -72,7 +76,7 @@ def _in_sight(fit: Fit, axis: TimeAxis) -> Fit:
     return replace(fit, parameters=FitParameters(part_of(fit.parameters, places)))
 
 
-def pitch_axis(track: Contour, fit: Fit | None, axis: TimeAxis, box: Box) -> PitchAxis:
+def pitch_axis(track: Contour, fit: Fit | None, axis: TimeAxis, box: Box, is_wide: bool = False) -> PitchAxis:
     """Return an axis that holds every frame in sight, or the model where there are none."""
     hz = voiced_in(track, axis).hz
     if not hz.size:
@@ -82,7 +86,7 @@ def pitch_axis(track: Contour, fit: Fit | None, axis: TimeAxis, box: Box) -> Pit
     hz = hz[np.isfinite(hz)] if np.isfinite(hz).any() else np.array([100.0, 200.0])
     low = math.floor(math.log2(hz.min()) / _HEADROOM - 1) * _HEADROOM
     high = math.ceil(math.log2(hz.max()) / _HEADROOM + 1) * _HEADROOM
-    return PitchAxis(2**low, 2**high, box)
+    return PitchAxis(2 ** (low - _UNDER * is_wide), 2 ** (high + _OVER * is_wide), box)
 
 
 def pitch_scale(pitch: PitchAxis) -> list[ScreenMark]:
@@ -106,13 +110,35 @@ def _dots(x: Array, y: Array, colour: str, size: float) -> list[ScreenMark]:
     return [Dots(x, y, colour, size)]
 
 
+def _creak_band(creak: Array, axis: TimeAxis, box: Box) -> list[ScreenMark]:
+    """Return a band at the foot of the panel wherever the voice creaks, also if it has no F0 there."""
+    edges = np.linspace(axis.start, axis.end, _COLUMNS + 1)
+    is_creaky = np.searchsorted(creak[:, 0], edges[1:]) > np.searchsorted(creak[:, 1], edges[:-1])
+    x = np.repeat(axis.x(edges[np.array(runs(is_creaky), int).ravel()]), 2)
+    y = box.bottom + _CREAK_BAND * np.resize([0, 1, 1, 0], x.size)
+    return [Patch(x, y, CREAK)] if x.size else []
+
+
 def measured_marks(
-    frames: Contour, doubtful: Array, unused: Array, axis: TimeAxis, pitch: PitchAxis
-) -> list[ScreenMark]:
-    x, y = axis.x(frames.times), pitch.y(frames.hz)
-    size = 1.2 if axis.end - axis.start < 6 else 0.9
-    kinds = {MEASURED: ~doubtful & ~unused, DOUBTFUL: doubtful, SET_ASIDE: unused}
-    return [mark for colour, own in kinds.items() for mark in _dots(x[own], y[own], colour, size)]
+    track: Contour, doubts: Doubts, axis: TimeAxis, pitch: PitchAxis
+) -> tuple[list[ScreenMark], list[tuple[str, str]]]:
+    """Return the frames in sight and the creak, with the names and colours for a legend."""
+    first, last = np.searchsorted(track.times, (axis.start, axis.end))
+    shown = first + np.flatnonzero(track.voiced[first:last])
+    times = track.times[shown]
+    x, y = axis.x(times), pitch.y(track.hz[shown])
+    special = {
+        ("doubtful", DOUBTFUL): doubts.doubtful[shown],
+        ("set aside", SET_ASIDE): doubts.set_aside[shown],
+        ("drawn", DRAWN): track.by_hand.is_drawn(times),
+        ("from your pulses", FROM_PULSES): track.by_hand.is_from_pulses(times),
+    }
+    kinds = {("measured", MEASURED): ~np.any(list(special.values()), axis=0), **special}
+    kinds = {entry: own for entry, own in kinds.items() if own.any()}
+    size = 1.6 if axis.end - axis.start < 1.5 else 1.2 if axis.end - axis.start < 6 else 0.9
+    band = _creak_band(doubts.creak, axis, pitch.box)
+    dots = [mark for (_, colour), own in kinds.items() for mark in _dots(x[own], y[own], colour, size)]
+    return band + dots, [*kinds, *[("creak", CREAK)] * len(band)]
 
 
 def run_at(frames: Contour, axis: TimeAxis, pitch: PitchAxis, x: float, y: float) -> Interval | None:
@@ -194,6 +220,8 @@ def overview_marks(work: Work, axis: TimeAxis, pitch: PitchAxis) -> list[ScreenM
 def legend_marks(entries: Sequence[tuple[str, str]], box: Box) -> list[ScreenMark]:
     marks: list[ScreenMark] = []
     x, y = box.left + 0.6, box.top - 0.6 * LINE
+    width = sum(text_width(name) + 2.4 for name, _ in entries)
+    marks.append(Box(box.left, min(box.left + width, box.right), y - LINE / 2, box.top).filled(WHITE))
     for name, colour in entries:
         marks.append(Box(x, x + 0.7, y - 0.55, y + 0.55).filled(colour))
         marks.append(Text(x + 1, y, name, align="left", colour=GREY))

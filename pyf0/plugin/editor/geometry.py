@@ -42,6 +42,7 @@ LEFT, RIGHT = 6.5, 84.0  # of the time axis
 LINE = 2.7  # the height of a line of text
 _TOP = 93.0  # under the title and the selection's times
 _WAVE, _SCROLL_BAR, _TIER = 10.0, 1.8, 3.6  # heights
+_TALL_WAVE = 20.0  # height, while pulses are marked
 _COMMAND_LANE, _TARGET_LANE = 8.0, 6.0  # heights; a command's size is drawn, and a target's only written
 _TONE_LANE = 6.6  # height; a label over its confidence
 _LEAST_F0 = 27.0  # height; tiers that would leave less are not shown
@@ -139,13 +140,18 @@ class Panels:
 
 
 def arrange(
-    floor: float, layouts: Sequence[Layout], has_commands: bool, tiers: Sequence[Tier], has_tones: bool
+    floor: float,
+    layouts: Sequence[Layout],
+    has_commands: bool,
+    tiers: Sequence[Tier],
+    has_tones: bool,
+    has_tall_wave: bool,
 ) -> Panels:
     """Fill the window from the buttons, which end at `floor`, upwards. The F0 gets what is left."""
     hint = floor + 1.5 * LINE + 0.3
     scroll_bar = Box(LEFT, RIGHT, hint + 0.7 * LINE, hint + 0.7 * LINE + _SCROLL_BAR)
     foot = scroll_bar.top + LINE + 0.6
-    wave = Box(LEFT, RIGHT, _TOP - _WAVE, _TOP)
+    wave = Box(LEFT, RIGHT, _TOP - (_TALL_WAVE if has_tall_wave else _WAVE), _TOP)
     lane_height = _COMMAND_LANE if has_commands else _TARGET_LANE
     room = wave.bottom - foot - lane_height * len(layouts) - _TONE_LANE * has_tones
     tiers = tiers[: max(1, int((room - _LEAST_F0) / _TIER))]

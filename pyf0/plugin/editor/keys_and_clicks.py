@@ -17,6 +17,7 @@ from ...fitting.editing import items
 from ...fitting.editing.work import Item, Work
 from . import tone_actions
 from .controls import Hit
+from .hand_tools import takes_click
 from .session import Session, choose, edit_item
 from .view import FIRST_EDGE, SECOND_EDGE
 
@@ -185,6 +186,8 @@ def click(session: Session, hit: Hit, shift: bool) -> str:
     view = session.view
     view.typed = ""
     if not shift and tone_actions.click(session, hit):
+        return ""
+    if not shift and takes_click(session, hit):
         return ""
     if hit.panel == "scroll":
         view.centre_on(hit.time)

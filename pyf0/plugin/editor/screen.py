@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...core.findings import Finding
 from ...core.fit import Fit
 from ...core.support import FIRM
 from ...core.tiers import Annotation, Tier
@@ -18,11 +17,11 @@ from ...fitting.editing.items import Shown, items_in
 from ...fitting.editing.work import Work
 from ...models import get_model
 from ...pictures.demo_window import ScreenMark
-from ...pictures.layout import SET_ASIDE, doubtful_frames, set_aside_frames
 from ...pictures.page import BLACK, Box, Dots, Text, segment, ticks
-from . import curves, lanes, tone_lane
-from .audio import Waveform
+from . import curves, lanes, pulses, tone_lane
+from .audio import Audio, Waveform
 from .controls import ButtonGroup, Hit, SideRow, Widget, button_bar, side_panel
+from .doubts import Doubts, doubts_in
 from .geometry import (
     ALERT,
     CHOSEN,
@@ -43,7 +42,8 @@ from .geometry import (
     text_width,
     wrapped,
 )
-from .view import ACCENTS, View
+from .spectrogram import spectrogram_marks
+from .view import ACCENTS, MARKING, PITCH, View
 
 if TYPE_CHECKING:
     from ...annotation.editing import ToneWork
@@ -52,6 +52,7 @@ _SELECTION, _CURSOR, _TROUGH, _THUMB = "#ffe3e3", "#e02020", "#eeeeee", "#9aa5b1
 _DOUBT = "#8e3fb5"  # darker than doubtful frames, to show on the thumb
 _MARGIN, _TITLE = 0.6, 97.8  # the x and y at which the title starts
 _CLOSE_LINE = 2.4  # from one line of the hint to the next
+_DOUBTS_APART = 0.25  # on the scroll bar; nearer ones share a mark
 _NARROWEST_THUMB = 0.6
 _KEYS_WIDTH = 17.0  # of the help's column of keys
 _UNITS = {"height": " (st)", "hz": " (Hz)"}  # of the values that are written in a lane
@@ -89,9 +90,9 @@ class Scene:
         floor = max((button.box.top for button in buttons), default=0.0)
         tiers = _users_tiers(work, annotation, tones)
         layouts = [] if tones and view.tab == ACCENTS else list(self.layouts.values())
-        self.panels = arrange(floor, layouts, self.has_commands, tiers, bool(tones))
+        self.panels = arrange(floor, layouts, self.has_commands, tiers, bool(tones), view.tool == MARKING)
         self.tiers_left_out = len(tiers) - len(self.panels.tiers)
-        self.pitch = curves.pitch_axis(work.track, fit, self.axis, self.panels.f0)
+        self.pitch = curves.pitch_axis(work.track, fit, self.axis, self.panels.f0, view.tab == PITCH)
         self.chosen = self._chosen()
         self.controls = buttons + self._side_panel(side_rows)
 
@@ -231,17 +232,19 @@ def _selection(scene: Scene) -> tuple[list[ScreenMark], list[ScreenMark]]:
     ]
 
 
-def _f0_panel(scene: Scene, kept: Fit | None, doubts: Sequence[Finding]) -> list[ScreenMark]:
+def _wave_panel(scene: Scene, waveform: Waveform | None, audio: Audio | None) -> list[ScreenMark]:
+    if audio and pulses.are_shown(scene.view, audio):
+        return pulses.pulse_marks(audio, scene.work.track, scene.view, scene.axis, scene.panels.wave)
+    return curves.wave_marks(waveform, scene.axis, scene.panels.wave) if waveform else []
+
+
+def _f0_panel(scene: Scene, kept: Fit | None, doubts: Doubts) -> list[ScreenMark]:
     work, axis, pitch = scene.work, scene.axis, scene.pitch
     frames = curves.voiced_in(work.track, axis)
-    unused = set_aside_frames(frames, work.fit.set_aside if work.fit else ())
-    doubtful = doubtful_frames(frames, doubts) & ~unused
-    marks = curves.pitch_scale(pitch) + curves.measured_marks(frames, doubtful, unused, axis, pitch)
-    legend = [("measured", curves.MEASURED)] if frames.times.size else []
-    if doubtful.any():
-        legend.append(("doubtful", curves.DOUBTFUL))
-    if unused.any():
-        legend.append(("set aside", SET_ASIDE))
+    marks, legend = curves.measured_marks(work.track, doubts, axis, pitch)
+    marks = curves.pitch_scale(pitch) + marks
+    if (pen := scene.view.pen) and axis.shows(pen[0]):
+        marks.append(Dots(axis.x([pen[0]]), pitch.y([pen[1]]), CHOSEN, 2.6))
     if work.fit and frames.times.size and scene.view.duration > curves.LONGEST_LINE:
         marks += curves.overview_marks(work, axis, pitch)
         legend.append(("model (zoom in for its line)", curves.MODEL))
@@ -301,7 +304,7 @@ def _lower_panels(scene: Scene) -> list[ScreenMark]:
     return marks
 
 
-def _time_scale(scene: Scene, doubts: Sequence[Finding]) -> list[ScreenMark]:
+def _time_scale(scene: Scene, doubts: Doubts) -> list[ScreenMark]:
     """Return the times under the panels, and the scroll bar with a mark at each doubt."""
     axis, foot, bar = scene.axis, scene.panels.foot, scene.panels.scroll_bar
     y = foot - 0.6 - LINE / 2
@@ -313,8 +316,10 @@ def _time_scale(scene: Scene, doubts: Sequence[Finding]) -> list[ScreenMark]:
     whole = TimeAxis(*scene.view.domain)
     left = min(whole.place(axis.start), RIGHT - _NARROWEST_THUMB)
     thumb = bar._replace(left=left, right=max(whole.place(axis.end), left + _NARROWEST_THUMB))
-    starts = sorted({round(whole.place(start), 1) for own in doubts for start, _ in own.spans})
-    dots = Dots(np.array(starts), np.full(len(starts), bar.middle), _DOUBT, 2.0)
+    starts = (
+        np.unique((whole.x(doubts.places[:, 0]).clip(LEFT, RIGHT) / _DOUBTS_APART).round()) * _DOUBTS_APART
+    )
+    dots = Dots(starts, np.full(starts.size, bar.middle), _DOUBT, 2.0)
     return [*marks, bar.filled(_TROUGH), thumb.filled(_THUMB), dots]
 
 
@@ -361,16 +366,19 @@ def draw(
     kept: Fit | None = None,
     annotation: Annotation | None = None,
     readings: str = "",
-    doubts: Sequence[Finding] = (),
+    doubts: Doubts | None = None,
     tones: ToneWork | None = None,
+    audio: Audio | None = None,
 ) -> list[ScreenMark]:
     """Return the whole screen. `kept` is a fit to compare with; `annotation` holds the user's tiers."""
     scene = Scene(work, view, groups, side_rows, annotation, tones)
     panels, (under, over) = scene.panels, _selection(scene)
+    doubts = doubts or doubts_in(work)
     return [
         *_heading(scene, readings),
         *under,
-        *(curves.wave_marks(waveform, scene.axis, panels.wave) if waveform else []),
+        *_wave_panel(scene, waveform, audio),
+        *spectrogram_marks(audio, scene.axis, scene.pitch),
         *_f0_panel(scene, kept, doubts),
         panels.wave.framed(SILVER, THIN),
         panels.f0.framed(SILVER, THIN),

@@ -145,7 +145,7 @@ class Session:
 
     def _go_on(self, step: Snapshot) -> None:
         self.done.append(self.store.put(self.step))
-        self.step, self.undone = step, []
+        self.step, self.undone, self.view.pulse = step, [], None
 
     def undo(self) -> None:
         self._go(self.done, self.undone, "undo")
@@ -172,6 +172,7 @@ class Session:
             self.view.chosen = None
         self.view.tone = self.view.target = None
         self.step, self.view.edge = step, ""
+        self.view.take_up(self.view.tool)
 
 
 def put_work(session: Session, work: Work) -> None:

@@ -8,6 +8,7 @@ from ...fitting.editing.work import Item
 
 PITCH, ACCENTS, MODEL = "Pitch", "Accents", "Model"  # the tabs
 FIRST_EDGE, SECOND_EDGE = "first edge", "second edge"  # of a stretch that two clicks select
+DRAWING, MARKING = "drawing", "marking pulses"  # the tools of the Pitch tab
 
 _FIRST_SHOWN = 10.0  # s; in a longer view, commands are too narrow to click
 _SHORTEST_SHOWN = 0.05  # s; five frames
@@ -20,7 +21,8 @@ class View:
 
     `field` is the chosen item's active value and `row` the active side row (-1 for none); either shows what is
     being `typed`. `edge` is "start", "end" or "whole" of that item, or an edge of the selection, while it waits
-    for the click that places it.
+    for the click that places it. While a `tool` is in hand, `pen` is the time and Hz from which a line goes on,
+    and `pulse` the time of the chosen pulse.
     """
 
     domain: tuple[float, float]
@@ -33,6 +35,9 @@ class View:
     target: int | None = None  # or that of the chosen L or H
     field: str = ""
     edge: str = ""
+    tool: str = ""
+    pen: tuple[float, float] | None = None
+    pulse: float | None = None
     typed: str = ""
     message: str = ""
     hint: str = ""
@@ -61,6 +66,10 @@ class View:
     @property
     def duration(self) -> float:
         return self.end - self.start
+
+    def take_up(self, tool: str) -> None:
+        """Begin afresh with a tool, or with none."""
+        self.tool, self.pen, self.pulse = tool, None, None
 
     def _show(self, middle: float, duration: float) -> None:
         first, last = self.domain
