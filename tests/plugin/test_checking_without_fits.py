@@ -10,6 +10,7 @@ from parselmouth.praat import call
 from support import ROOT, SOUND, read_table, save_track
 
 import pyf0
+from pyf0.commands.questions import Asker, Unanswered
 from pyf0.corpus.checking import CheckedFile
 from pyf0.plugin.editor.checking import check_folder
 from pyf0.plugin.editor.folder_choice import files_of
@@ -37,8 +38,9 @@ def read_pitch_tier(path):
     return np.array([call(tier, "Get time from index", number) for number in numbers])
 
 
-def checking(out, start=""):
-    return Editor(out.parent, command=check_folder, words=[str(out), start])
+def checking(out, start="", run=""):
+    asker = Asker([{"run": run}] if run else [])
+    return Editor(out.parent, command=check_folder, words=[str(out), start], asker=asker)
 
 
 def summarized(corpus, out):
@@ -100,3 +102,22 @@ def test_the_tracks_of_pitch_follow_a_correction(tmp_path):
     assert (row["review"], row["edited"]) == ("accepted", "track")
     times = read_pitch_tier(out / f"{SOUND.stem}.PitchTier")
     assert times.min() < 1 and times.max() > 2 and not ((times > 1) & (times < 2)).any()
+
+
+def test_a_rejected_fit_is_not_overruled_from_the_pitch_alone_and_the_tab_stays(corpus, tmp_path):
+    out = tmp_path / "out"
+    summarized(corpus, out)
+    pyf0.fit_corpus("momel", corpus, out, jobs=1)
+    with pytest.raises(Unanswered) as question:
+        checking(out)
+    assert list(question.value.asked.rows[0].choices.values()) == ["momel", "summarize"]
+    editor = checking(out, "a", "momel").press("Pitch").keys("j")
+    assert editor.session.view.tab == "Pitch"
+    assert "You rejected its momel fit" in checking(out, "a", "summarize").keys("g").message
+
+
+def test_a_recording_is_rejected_after_a_comparison_of_models(corpus, tmp_path):
+    out = tmp_path / "out"
+    pyf0.compare_corpus(corpus, out, models=["momel", "intsint"], jobs=1)
+    checking(out, "a").keys("j")
+    assert "a" not in summarized(corpus, out)

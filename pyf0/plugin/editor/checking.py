@@ -187,6 +187,8 @@ def _opened(
         checking.order.remember()
         session = session_on(step, recording, entry.name, fit.settings if fit else None, checking, replacing)
         checking.show_state(session)
+        if replacing:
+            session.view.tab = replacing.view.tab
         flagged = fit or (recording and recording.utterance)
         flags = [finding.note for finding in flagged.findings] if flagged else []
         flags += [_OFF_REGISTER] * (OFF_REGISTER in entry.flags)

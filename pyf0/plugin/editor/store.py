@@ -27,7 +27,7 @@ from ...formats.files import replacing
 from .server_control import dismiss, is_server_file
 
 _KEPT_SECONDS = 7 * 24 * 3600  # a window may stay open over a weekend
-_MOST_KEPT = 10  # folders of editors that did not end with Quit
+_MOST_KEPT = 10  # folders of editors that did not end with Close
 _UNSENT = "unsent-"
 
 

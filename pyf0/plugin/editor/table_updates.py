@@ -15,7 +15,7 @@ from ...corpus.job import Job
 from ...runtime.task import Failure
 from ...runtime.workers import Workers, run_all
 
-_updating = threading.Lock()  # so that Quit waits for the editor's own update, and not as for another run
+_updating = threading.Lock()  # so that Close waits for the editor's own update, and not as for another run
 
 
 def update_tables(output: Path) -> list[str]:
