@@ -19,7 +19,8 @@ from ..runtime.stopping import Terminated, stoppable
 
 if TYPE_CHECKING:
     from ..commands.declaration import Command
-    from ..commands.result import Result
+    from ..commands.reports import without_routine
+from ..commands.result import Result
 
 
 def summaries() -> dict[str, str]:
@@ -44,7 +45,7 @@ def _print(result: Result, is_quiet: bool) -> None:
     for message in (*dict.fromkeys(result.failures), *result.unreported_notes()):
         _print_aside(f"pyf0: {message}")
     if result.report and not is_quiet:
-        print(*result.report, sep="\n")
+        print(*without_routine(result.report), sep="\n")
 
 
 def run(arguments: Sequence[str]) -> int:

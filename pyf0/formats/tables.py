@@ -10,9 +10,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from ..core.errors import Pyf0Error
+from ..core.errors import Pyf0Error, blaming
 from ..core.results import columns_of
-from .files import replacing
+from .files import read_text, replacing
 
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 
@@ -51,6 +51,13 @@ def write_table(path: Path, rows: Iterable[Mapping[str, Any]], columns: Sequence
         writer = csv.writer(file, delimiter="\t", lineterminator="\n")
         writer.writerow(map(_safe_cell, columns))
         writer.writerows([_safe_cell(row.get(column)) for column in columns] for row in rows)
+
+
+def read_rows(path: Path) -> list[dict[str, str]]:
+    """Return the rows of a table that pyf0 wrote."""
+    with blaming(path):
+        rows = csv.DictReader(io.StringIO(read_text(path)), delimiter="\t")
+        return [{name: original_cell(cell or "") for name, cell in row.items() if name} for row in rows]
 
 
 def format_columns(rows: Sequence[Mapping[str, Any]]) -> str:

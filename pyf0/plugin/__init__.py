@@ -28,6 +28,7 @@ _MODULES = {
     **dict.fromkeys(("edit", "edit_file", "explore_tree"), "editor.entry_points"),
     "explore": "editor.commands",
     "check_folder": "editor.checking",
+    "save_answers": "listening",
     "check_alignments": "alignments",
     "recall_folder": "folders",
 }

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import csv
-import io
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -13,6 +11,7 @@ from typing import Any
 from ..commands.fit_objects import add_fit, hum_of
 from ..commands.parsing import Parser, split
 from ..commands.questions import Asker
+from ..commands.reports import METHODS_HEADING, action_first, without_routine
 from ..commands.result import Drawing, ForPraat, Result
 from ..commands.selection import Group, Selected, Selection
 from ..core.errors import Pyf0Error, blaming
@@ -24,10 +23,11 @@ from ..fitting.inputs import INPUT_OPTIONS, Recording
 from ..fitting.methods import paragraph
 from ..formats import praat_text
 from ..formats.files import read_text, replacing
-from ..formats.tables import original_cell
+from ..formats.tables import read_rows
 from ..pictures.charts import Chart
 from ..pictures.demo_window import Image, ScreenMark, matrix_file, screen_table
 from ..pictures.praat_sheet import Area
+from .caller import find_caller, has_windows
 from .picture_window import ChartWish, Wish, write_drawing
 
 _MOST_LINES = 200  # of the report on a folder, in the Info window
@@ -50,6 +50,7 @@ class Request:
     memo: str = ""
     replies: list[str] = field(default_factory=list)  # to the last window
     asker: Asker = field(default_factory=Asker)
+    is_from_menu: bool = False  # and not from a user's script
 
     @classmethod
     def read(cls, prefix: Path) -> Request:
@@ -66,6 +67,8 @@ class Request:
                 setattr(request, key, value.strip())
             elif key == "reply":
                 request.replies.append(value)
+            elif key == "menu":
+                request.is_from_menu = True
             elif key == "options":
                 request.flags += split(value)
             elif key == "field":
@@ -109,13 +112,6 @@ class Request:
         return self.selected._replace(asked=asked).only_group(needed)
 
 
-def read_rows(path: Path) -> list[dict[str, str]]:
-    """Return the rows of a table that pyf0 wrote."""
-    with blaming(path):
-        rows = csv.DictReader(io.StringIO(read_text(path)), delimiter="\t")
-        return [{name: original_cell(cell or "") for name, cell in row.items() if name} for row in rows]
-
-
 def _write_for_praat(path: Path, text: str) -> None:
     with replacing(path) as partial:
         partial.write_bytes(encode_for_praat(text))
@@ -145,7 +141,7 @@ class Answer:
             self.do("info", line)
 
     def notes(self, notes: Iterable[str]) -> None:
-        self.tell(f"  {note}" for note in notes)
+        self.tell(without_routine(f"  {note}" for note in notes))
 
     def fail(self, message: str) -> None:
         self.do("error", message)
@@ -192,7 +188,7 @@ class Answer:
                 for row in read_rows(table)
             ]
             self.object(praat_text.format_table(rows), table.stem)
-        report = "\n".join(result.report).split("\n") if result.report else []
+        report = without_routine(result.report)
         self.tell(report[-_MOST_LINES:] if result.tables else report)
         self.notes(result.unreported_notes())
         for failure in list(dict.fromkeys(result.failures))[:_MOST_LINES]:
@@ -203,7 +199,9 @@ class Answer:
         if result.drawing and selection:
             self._draw(result.drawing, selection)
         if result.analyses:  # one paragraph for all the selected recordings
-            self.tell(["", "Methods", *paragraph(result.analyses, result.method_sentences).split("\n"), ""])
+            self.tell(
+                ["", METHODS_HEADING, *paragraph(result.analyses, result.method_sentences).split("\n"), ""]
+            )
 
     def _add_object(self, item: ForPraat) -> None:
         if isinstance(item.content, str):
@@ -232,8 +230,24 @@ class Answer:
             self.do("viewport", " ".join(f"{name}={value:.4f}" for name, value in area._asdict().items()))
         self.notes(notes)
 
+    def _finish_for_menu(self) -> None:
+        """Put what needs action at the top of the report, and offer to start a listening test that was made."""
+        places = [place for place, row in enumerate(self.rows) if row["action"] == "info"]
+        if places:
+            lines = action_first([self.rows[place]["text"] for place in places])
+            report = [self.rows[places[0]] | {"text": line} for line in lines]
+            later = [row for row in self.rows[places[0] :] if row["action"] != "info"]
+            self.rows[places[0] :] = [*report, *later]
+        has_test = any(
+            row["action"] == "open" and row["text"].endswith(".ExperimentMFC") for row in self.rows
+        )
+        if has_test and (praat := find_caller()) and has_windows(praat):
+            self.do("listen")
+
     def send(self, request: Request | None) -> None:
         """The user knows the objects by their names, not by the files that carried them."""
+        if request and request.is_from_menu:
+            self._finish_for_menu()
         self.do("end")
         for item in reversed([*request.objects, *request.spares] if request else []):
             for row in self.rows:

@@ -28,7 +28,7 @@ from .stimulus_names import ARCHIVE, free_stem, playable_name, samples_digest, t
 
 _FIRST, _LAST = COLOURS[1], COLOURS[0]
 
-TABLE = "stimuli.tsv"
+TABLE, TRIALS = "stimuli.tsv", "trials.tsv"
 _OWNER = "continuum/"
 # pyf0 0.2 did not record which command wrote a file.
 _OLD_OUTPUT = re.compile(
@@ -153,7 +153,7 @@ def write_continuum(
         for place, stimulus in stimuli.items():
             _write_step(files, names[place], stimulus, annotation)
         files.table(TABLE, rows)
-        files.table("trials.tsv", trial_rows(names, settings))
+        files.table(TRIALS, trial_rows(names, settings))
         files.table("frames.tsv", _frame_rows(names, stimuli))
         experiment = format_experiment(experiment_of(names, settings))
         files.path(experiment_file(settings)).write_bytes(encode_for_praat(experiment))

@@ -17,6 +17,7 @@ if show_help_instead
     Read from file: "manual/{0}.man"
     exitScript ()
 endif"""
+_FROM_MENU = "pyf0_isFromMenu = 1"  # so that the report replaces the last one
 # Praat 7 asks before a script writes a file or starts a program. call_python.praat does that for all commands.
 _ASK_FOR_TRUST = 'if praatVersion >= 7000\n    runScript: "call_python.praat", "ask", "", ""\nendif'
 
@@ -90,12 +91,12 @@ def _beginning(form: Form, command: str) -> list[str]:
 
 def form_script(form: Form) -> str:
     if not form.command:
-        return f"{HEADER}\n{form.praat_code}\n"
+        return f"{HEADER}\n{_FROM_MENU}\n{form.praat_code}\n"
     fields = written_fields(form)
     values = {each.field.option.name: each.value for each in fields}
     options = "more_options$" if fields and form.has_more_options else '""'
     lines = [*_form_lines(form, fields), _SHOW_HELP.format(form.script)] if fields else []
-    lines += [_ASK_FOR_TRUST, "", *_beginning(form, values.get("command", quoted(form.command)))]
+    lines += [_ASK_FOR_TRUST, "", _FROM_MENU, *_beginning(form, values.get("command", quoted(form.command)))]
     lines += [line for each in fields for line in _browsing(each, fields, options)]
     if form.questions:
         lines.append(f'@pyf0_line: "form", {quoted(form.script)}')

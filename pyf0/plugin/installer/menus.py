@@ -45,7 +45,7 @@ def outline(forms: Sequence[Form], menu: Menu) -> list[Form | Submenu]:
     """Return what a menu shows, in its order."""
     if menu == STUDY:
         return sorted(_grouped(forms, menu, _SUBMENUS_OF_A_STUDY), key=lambda each: isinstance(each, Submenu))
-    if menu != NEW and not menu.classes:
+    if menu != NEW and not set(menu.classes) & {*declared.SOUND, *declared.F0, "TextGrid"}:
         return _grouped(forms, menu, {})
     entries = _grouped(forms, menu, _SUBMENUS_OF_OBJECTS)
     upkeep = [each for each in entries if isinstance(each, Form) and each.task == declared.UPKEEP]

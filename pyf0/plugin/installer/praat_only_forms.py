@@ -23,6 +23,9 @@ on the right are those of the whole model.
 Close sends your work to the Objects window, and so does closing the window. In Praat 7, leave a recording of over
 30 seconds with Close; if you did not, open it again and click Redo."""
 
+_WITH_EXPERIMENT = forms.Menu("Objects", ("ExperimentMFC",))
+_LISTENING = "include procedures/request.proc\ninclude procedures/listening.proc"
+
 
 def _word(label: str, help: str, **details: Any) -> OptionField:
     return OptionField(Option("word", str, None, help, label=label), is_word=True, **details)
@@ -123,6 +126,28 @@ FORMS = (
         ),
         has_more_options=False,
         praat_code="@pyf0_checkAlignments: output_folder$, start_at$\ninclude procedures/check_alignments.proc",
+    ),
+    Form(
+        title="Run the listening test",
+        script="listen",
+        command="",
+        task=forms.STIMULI,
+        menus=(_WITH_EXPERIMENT,),
+        about="""Plays the selected ExperimentMFC to one listener. At the end, click Save the answers. They go to
+        the folder of the stimuli: answers.tsv has a row for each trial of every listener, with the stimulus's step
+        and F0, and answer_shares.tsv the share of each response. Run it again for the next listener.""",
+        praat_code=f"@pyf0_listen\n{_LISTENING}",
+        asks=True,
+    ),
+    Form(
+        title="Save the answers",
+        script="save_answers",
+        command="",
+        task=forms.STIMULI,
+        menus=(_WITH_EXPERIMENT,),
+        about="""Adds the answers of the selected ExperimentMFC to answers.tsv, if you started it with Praat's own Run
+        or clicked Cancel at its end. Each click saves them as another sitting.""",
+        praat_code=f'@pyf0_findExperiment\n@pyf0_saveAnswers: ""\n{_LISTENING}',
     ),
     _upkeep(
         "Check pyf0",
