@@ -10,6 +10,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from ..commands import listed_commands, load_command, prepare_process
+from ..commands.reports import without_routine
 from ..core.errors import Pyf0Warning, UsageError, describe
 from ..core.spelling import SHELL, spelling_as
 from ..core.version import VERSION
@@ -19,7 +20,6 @@ from ..runtime.stopping import Terminated, stoppable
 
 if TYPE_CHECKING:
     from ..commands.declaration import Command
-    from ..commands.reports import without_routine
 from ..commands.result import Result
 
 

@@ -74,8 +74,15 @@ _SOUND_FORM = Form(
     flagged in the Info window.""",
     fields=(
         field(_TEXT, "Text (empty = from TextGrid or file)"),
-        *_PRONUNCIATION_FIELDS,
-        field(TEXT_TIERS, "Text tiers (optional)"),
+        forms.language_menu("it gives the pronunciations. If yours is not there, choose a dictionary"),
+        forms.choice_of(
+            "dictionary",
+            "Pronunciations",
+            named(ALIGNING_OPTIONS, "dictionary").help,
+            "built in",
+            forms.CHOOSE_FILE,
+        ),
+        forms.choice_of(TEXT_TIERS.name, "Tiers with the text", TEXT_TIERS.help, kind=forms.CHOOSE_TIERS),
     ),
 )
 

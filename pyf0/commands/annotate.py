@@ -85,7 +85,22 @@ _OBJECT_FORM = Form(
     with the chance that it is right.
 
     Correct the tones or move the targets, select the new TextGrid with the Sound, and annotate again.""",
-    fields=(*_FIELDS, *forms.PITCH_RANGE),
+    fields=(
+        forms.language_menu(
+            "it chooses the labels of drafts. With it, a Sound that has no TextGrid is aligned to the text NAME.txt"
+        ),
+        forms.choice_of(
+            "tones_tier",
+            "Your own accents (tier)",
+            "they are measured. Without any, they are drafted",
+            "a tier called tones, if any",
+        ),
+        forms.choice_of(LABELS.name, "Lexical tones (tier)", LABELS.help, "none: find accents"),
+        forms.choice_of(
+            LEARN_FROM.name, "Learn from your labelled files", LEARN_FROM.help, "no", forms.CHOOSE_FOLDER
+        ),
+        *forms.PITCH_RANGE,
+    ),
 )
 
 _FOLDER_FORM = Form(

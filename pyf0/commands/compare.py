@@ -11,13 +11,12 @@ from ..fitting.contours import dense_contour
 from ..fitting.inputs import INPUT_OPTIONS
 from ..formats.praat_text import format_pitch_tier
 from ..formats.tables import format_columns
-from ..segments.languages import LANGUAGE
 from . import forms
 from .arguments import OUTPUT, PROGRESS, RECORDINGS, TEXTGRID, WORKERS
 from .declaration import Call, Command, Groups, OnObjects
 from .fit import model_titles
 from .fit_objects import DRAW_FIELD, METHODS_FIELD, PRAAT_OPTIONS, RESYNTHESIZE, add_sounds, drawing_of
-from .forms import Form, box, field, named
+from .forms import Form, box, field
 from .result import Result
 from .selection import Group, Selection, object_name
 
@@ -89,10 +88,10 @@ def _forms() -> list[Form]:
         about="""Fits the ticked models to the same frames, draws them, and gives a Table of their errors. Rank them
         by bits a second, which charges for parameters as well as for error: lower is better.""",
         fields=(
-            field(named(COMPARE_OPTIONS, "tier"), "Syllable tier"),
-            field(LANGUAGE),
+            forms.choice_of("tier", "Syllable tier", "for the models that need syllables"),
+            forms.LANGUAGE_OF_TEXTS,
             *(box("models", title, "", _UNTICKED, name) for name, title in model_titles().items()),
-            box("folds", "Held out error", held_out, unticked="0"),
+            box("folds", "Held out error (fairer, but slower)", held_out, unticked="0"),
             *forms.PITCH_RANGE,
             DRAW_FIELD,
             field(RESYNTHESIZE, help="make a Sound for each model", default=True),

@@ -3,12 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
 
-from ..core.errors import Pyf0Error
 from ..core.fit import Fit
 from ..core.options import Option, Settings, pick
-from ..fitting.files import open_fit
 from ..fitting.inputs import Recording
 from ..stimuli.continuum import ALL_OPTIONS, CONTINUUM_OPTIONS, continuum_of, make_continuum
 from ..stimuli.experiment import EXPERIMENT_OPTIONS
@@ -16,10 +13,11 @@ from ..stimuli.transfer import READING_OPTIONS
 from . import forms
 from .arguments import OUTPUT, QUIET, Argument, positional
 from .declaration import Call, Command, OnObjects
-from .forms import Form, OptionField, field, menu, named
+from .forms import Form, named
 from .parsing import gathered
 from .result import Result
 from .selection import Selection
+from .stimulus_questions import ask_along, ask_between, fit_in, renditions_in
 
 _START_FROM = Option(
     "start_from",
@@ -37,23 +35,13 @@ def _with_all_varied(words: list[str]) -> list[str]:
 
 
 def _two_renditions(selection: Selection, start_from: str, settings: Settings) -> tuple[Recording, Recording]:
-    groups = sorted(selection.groups(), key=lambda group: group.first.id, reverse=start_from == "lower")
-    if len(groups) == 1 and groups[0].sound and groups[0].pitch:
-        groups = [groups[0]._replace(pitch=None), groups[0]._replace(sound=None, grid=None)]
-    if len(groups) != 2:
-        raise Pyf0Error(
-            f"A continuum takes two renditions, and the selection has {len(groups)}. Select two Sounds with "
-            "different names, or a Sound and a PitchTier. A TextGrid belongs to the Sound of its name."
-        )
+    groups = renditions_in(selection, start_from)
     return groups[0].load(settings), groups[1].load(settings)
 
 
 def _recording_and_fit(selection: Selection, settings: Settings) -> tuple[Recording, Fit]:
-    group = selection.only_group()
-    if group.grid is None or group.sound is None:
-        raise Pyf0Error("Select the original Sound together with the TextGrid of its fit.")
-    fit = open_fit(group.grid.path, settings["model"], {}, settings["encoding"], [])
-    recording = group.load_for(fit, settings)
+    fit = fit_in(selection, settings["model"], settings["encoding"])
+    recording = selection.only_group().load_for(fit, settings)
     return replace(recording, utterance=replace(recording.utterance, annotation=fit.annotation)), fit
 
 
@@ -64,9 +52,9 @@ def run(call: Call) -> Result:
             [call.path(f"{side}_{kind}") for side in "ab"] for kind in ("textgrid", "pitch")
         )
         made = continuum_of(call.path("a"), call.path("b"), call.output, textgrids, pitches, settings)
-        how = f"open {made.experiment} in Praat"
+        how = f"{made.experiment}, once it is open in Praat"
     else:
-        output, how = call.output, "select the ExperimentMFC alone"
+        output, how = call.output, "the ExperimentMFC"
         if settings["vary"]:
             made = make_continuum(*_recording_and_fit(call.selection, settings), output, settings)
         else:
@@ -74,7 +62,9 @@ def run(call: Call) -> Result:
             made = make_continuum(*renditions, output, settings)
 
     result = Result(
-        made.rows, [*made.lines, f"To run the experiment, {how} and click Run."], list(made.notes)
+        made.rows,
+        [*made.lines, f"Listeners begin with pyf0 > Run the listening test, on {how}."],
+        list(made.notes),
     )
     for row in made.rows:
         result.add_file(made.experiment.with_name(row["file"]))
@@ -83,25 +73,9 @@ def run(call: Call) -> Result:
     return result
 
 
-def _field(name: str, label: str = "", help: str = "", **details: Any) -> OptionField:
-    return field(named(ALL_OPTIONS, name), label, help, **details)
-
-
-_STEPS = Option("steps", int, 7, "the number of stimuli, ends included", low=1)
-_CLOSING_FIELDS = (
-    _field(
-        "experiment",
-        help="identification plays each step alone. Discrimination plays pairs that are the same or two steps apart",
-    ),
-    _field("responses", "Responses (with commas)", "the words on the buttons, such as: statement,question"),
-    _field("question"),
-    _field("repetitions"),
-    forms.STIMULUS_FOLDER,
-    *forms.PITCH_RANGE,
-)
 _ON_THE_EXPERIMENT = """All steps are resynthesised and equally loud, and the Table gives each one's intended and
-realised F0. To run the experiment, select the ExperimentMFC and click Run. Afterwards, choose Extract results,
-then Collect to Table, and save that Table."""
+realised F0. Listeners either label each step, or say whether two are the same; those are equal or two steps apart.
+You are then offered to start the test. To run it later, select the ExperimentMFC and click pyf0."""
 _FORMS = (
     Form(
         title="Continuum between two",
@@ -110,26 +84,11 @@ _FORMS = (
         task=forms.STIMULI,
         menus=forms.WITH_SOUND,
         about=f"""Select two Sounds of the same words, with their TextGrids if you have them, or one Sound and a
-        PitchTier. The melody goes from one to the other in equal steps of semitones.\n\n{_ON_THE_EXPERIMENT}""",
-        comment="Select two Sounds with their TextGrids, or a Sound and a PitchTier.",
-        fields=(
-            menu(
-                "start_from",
-                "Start from the sound of",
-                "it gives the voice and the first step",
-                forms.UPPER_OR_LOWER,
-            ),
-            field(_STEPS),
-            _field("tier", help="it aligns the two, as in Transfer melody"),
-            forms.LANGUAGE_OF_TEXTS,
-            _field(
-                "register",
-                "Move the other into its register",
-                "tick this for two speakers. For one speaker, the difference in height is part of the melody",
-            ),
-            _field("durations", "Change the durations too"),
-            *_CLOSING_FIELDS,
-        ),
+        PitchTier. The melody goes from one to the other in equal steps of semitones. If they are by different
+        speakers, tick that, and the other's melody is moved to the pitch level of the voice.
+
+        {_ON_THE_EXPERIMENT}""",
+        questions=ask_between,
     ),
     Form(
         title="Continuum along a fit",
@@ -137,22 +96,12 @@ _FORMS = (
         command="continuum",
         task=forms.STIMULI,
         menus=[each for each in forms.WITH_SOUND if each in forms.WITH_TEXTGRID],
-        about=f"Select the original Sound and the TextGrid of its fit.\n\n{_ON_THE_EXPERIMENT}",
-        comment="Select the Sound and its fit's TextGrid.",
-        fields=(
-            _field(
-                "vary",
-                "Parameter (such as hz@3=90:140)",
-                "a name from the fit's Table, then the command or target, then the range. hz@3=90:140 takes the "
-                "third target from 90 to 140 Hz. In place of its number you may give its label, or a time such as "
-                "0.62s. time@3+=-0.05:0.05 moves it from 50 ms earlier to 50 ms later than in the fit",
-                is_required=True,
-            ),
-            field(_STEPS),
-            _field("vary", "Second parameter (optional)", "with it you get every combination"),
-            field(_STEPS, "Its steps", default=3, needs="Second parameter"),
-            *_CLOSING_FIELDS,
-        ),
+        about=f"""Select the original Sound and the TextGrid of its fit. Choose one of its commands or targets, or
+        the whole melody, and then what changes and how far. A range of your own, such as 90:140, replaces the
+        one that you chose; a timing is in seconds from the fitted time, such as -0.03:0.08.
+
+        {_ON_THE_EXPERIMENT}""",
+        questions=ask_along,
     ),
 )
 

@@ -18,7 +18,7 @@ from ..formats.paths import link_to
 from ..pictures.style import PLOT_STYLE_OPTIONS
 from .arguments import positional
 from .declaration import Call
-from .forms import field
+from .forms import CHOOSE_FIT, choice_of
 from .result import Result
 
 FIT_FILE = positional("file", "FILE", "a fit file, TextGrid, .PAC, .momel or .intsint file")
@@ -28,7 +28,7 @@ MODEL = Option(
 KEY = Option("key", float, None, "another key for INTSINT tones", "Hz", low=20, high=1000)
 RANGE = Option("range", float, None, "another range for INTSINT tones", "octaves", low=0.05, high=5)
 EDIT_OPTIONS = (MODEL, KEY, RANGE, Option("set", list, None, "other global values, such as fb=90,alpha=2"))
-MODEL_FIELD = field(MODEL, "Model (empty = the last in the TextGrid)")
+MODEL_FIELD = choice_of(MODEL.name, "Model", MODEL.help, "the last in the TextGrid", CHOOSE_FIT)
 
 FIND_THE_F0 = "Open that F0, or select other F0 with the TextGrid in the Objects window."
 ON_EDITED_TIERS = """A fit's tiers hold the whole model. Open its TextGrid with the original Sound, and move a

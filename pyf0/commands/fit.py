@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -131,14 +131,14 @@ def _fit_selected(call: Call, selection: Selection, model: Model, settings: dict
 _CLOSING_FIELDS = (*forms.PITCH_RANGE, *RESULT_FIELDS, METHODS_FIELD, field(_EDIT))
 _SUPPORT_FIELD = field(
     SUPPORT,
-    "Support (how firm; slower)",
+    "Support (how sure each value is; slow)",
     "gives how surely each command or target is there, from 0 to 1; 0.8 or more is firm. The Table and the "
     "picture then give a 90% interval for each value too. It takes about nine times as long",
 )
 _WHAT_MODELS_GIVE = {
-    "fujisaki": "Phrase commands (ap) and accent commands (aa) on a baseline (fb). A higher penalty gives fewer "
-    "commands. With a word or phrase tier, phrase commands lie just before its intervals. Turn octave repair off "
-    "if halving is real in your language.",
+    "fujisaki": "Phrase commands (ap) and accent commands (aa) on a baseline (fb). With a word "
+    "or phrase tier, phrase commands lie just before its intervals. Give --no-octave-repair under More options if "
+    "halving is real in your language.",
     "fujisaki-tone": "One or two positive or negative commands for each syllable, for tone languages.",
     "qta": "A height, slope and rate for each syllable. The height is in semitones re 1 Hz, at the syllable's "
     "end. Do not interpret a target that has a flag: its syllable is short or unvoiced.",
@@ -150,11 +150,12 @@ _WHAT_MODELS_GIVE = {
     "if there is one, so you can correct those first.",
 }
 _ON_SYLLABLES = """Syllables come from a tier with a name like syllable, else from a phone tier, else from the
-sound. The Info window says which. A tier that pyf0 made is in the new TextGrid: correct it and fit again."""
+sound. The Info window says so if they come from elsewhere.
+A tier that pyf0 made is in the new TextGrid: correct it and fit again."""
 _ON_SPEAKERS = """Values can be compared across recordings only if these share the model's constants, such as Fb,
 alpha and beta, or INTSINT's key and range. Set `speakers` to one if all are by one speaker, to prefix if the
 names begin with the speaker, or to folder if each has a sub-folder. They then share the pitch range too, and a
-second Table gives the constants. A field that you leave at its default is estimated; to hold it there, give it
+second Table gives the constants. They are estimated; to hold one, give it
 under More options. To fit further models at once, give `also` with each one's name."""
 
 
@@ -169,10 +170,17 @@ def _model_fields(model: Model) -> list[OptionField]:
             raise Pyf0Error(f'Its form names "{name}", which is no option. {suggest(name, options)}')
         if not fits_in_a_field(options[name]):
             raise Pyf0Error(f'No field can show the default or choices of "{name}". Take it out of `form`.')
-    return [
-        field(options[name], label, default=True if options[name] is TARGET_TIER else None)
-        for name, label in model.form.items()
-    ]
+    return [_model_field(options[name], label) for name, label in model.form.items()]
+
+
+def _model_field(option: Option, label: str | tuple[str, Mapping[str, str]]) -> OptionField:
+    if not isinstance(label, str):
+        return menu(option.name, label[0], option.help, label[1])
+    if option.name == LANGUAGE.name:
+        return forms.LANGUAGE_OF_TEXTS
+    if option.name == "tier" and option.default is None:
+        return forms.choice_of(option.name, label or "Tier", option.help)
+    return field(option, label, default=True if option is TARGET_TIER else None)
 
 
 def _model_form(name: str, model: Model) -> Form:
@@ -236,8 +244,7 @@ def _forms() -> list[Form]:
         times of the selection.""",
         fields=(
             menu("command", "Model", "each has a page of its own", commands),
-            tier,
-            field(LANGUAGE),
+            forms.LANGUAGE_OF_TEXTS,
             *_CLOSING_FIELDS,
         ),
     )

@@ -51,9 +51,10 @@ PRAAT_OPTIONS = (
     *_FIGURE_OPTIONS,
 )
 
-DRAW_FIELD, RESYNTHESIZE_FIELD = field(DRAW, default=True), field(RESYNTHESIZE, default=True)
-RESULT_FIELDS = (DRAW_FIELD, RESYNTHESIZE_FIELD, field(KEEP_MANIPULATION, "Keep Manipulation"))
-PLAY_FIELD, METHODS_FIELD = field(PLAY, default=True), field(METHODS)
+DRAW_FIELD = field(DRAW, default=True)
+RESYNTHESIZE_FIELD = field(RESYNTHESIZE, "Resynthesize (to hear the model)", default=True)
+RESULT_FIELDS = (DRAW_FIELD, RESYNTHESIZE_FIELD)
+PLAY_FIELD, METHODS_FIELD = field(PLAY, default=True), field(METHODS, "Methods paragraph (for a paper)")
 WITHOUT_RECORDING = "without a selected Sound, Pitch or PitchTier"
 
 

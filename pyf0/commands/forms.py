@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from ..core.options import Option
-from ..segments.languages import LANGUAGE
+from ..segments.languages import LANGUAGE, languages
 from .arguments import Argument
 
 if TYPE_CHECKING:
@@ -125,6 +125,26 @@ def box(name: str, label: str, help: str, unticked: str = "", ticked: str = "") 
     )
 
 
+# A form cannot know the user's files. A field with one of these values is asked about after OK (choices.py).
+TO_CHOOSE = tuple(f"(choose {what})" for what in ("a tier", "tiers", "a fit", "a file", "a folder"))
+CHOOSE_TIER, CHOOSE_TIERS, CHOOSE_FIT, CHOOSE_FILE, CHOOSE_FOLDER = TO_CHOOSE
+
+
+def choice_of(
+    name: str, label: str, help: str, usual: str = "found automatically", kind: str = CHOOSE_TIER
+) -> OptionField:
+    """Return a menu of the `usual` value, and of choosing among what the user has."""
+    return menu(name, label, help, {usual: "", kind.strip("()") + " after OK": kind})
+
+
+def language_choices(unset: str) -> dict[str, str]:
+    return {unset: ""} | {name: name for name in sorted(language.names[0] for language in languages())}
+
+
+def language_menu(help: str, unset: str = "not given", label: str = "Language") -> OptionField:
+    return menu(LANGUAGE.name, label, help, language_choices(unset))
+
+
 def named(options: Sequence[Option], name: str) -> Option:
     return next(option for option in options if option.name == name)
 
@@ -182,10 +202,9 @@ STIMULUS_FOLDER = OptionField(
     Option("output", str, None, "where the stimuli go", label="Folder (empty = browse)"),
     browse=Browse("folder", "Choose a folder for the stimuli"),
 )
-LANGUAGE_OF_TEXTS = field(
-    LANGUAGE,
-    "Language (optional)",
-    "with it, a Sound that has no selected TextGrid is aligned to the text NAME.txt beside its file",
+LANGUAGE_OF_TEXTS = language_menu(
+    "it says how sounds form syllables. With it, a Sound that has no selected TextGrid is aligned to the text "
+    "NAME.txt beside its file"
 )
 UPPER_OR_LOWER = {"the upper one in the list": "upper", "the lower one in the list": "lower"}
 

@@ -9,7 +9,7 @@ from ..stimuli.intsint_set import write_stimuli
 from . import forms
 from .arguments import OUTPUT, Argument, positional
 from .declaration import Call, Command, OnObjects
-from .forms import Form, field, named
+from .forms import Form
 from .result import Result
 
 _INTSINT_OPTIONS = get_model("intsint").options
@@ -38,13 +38,8 @@ _FORM = Form(
     three series, and an ExperimentMFC for rating them: select that and click Run.""",
     fields=(
         forms.STIMULUS_FOLDER,
-        field(
-            named(_INTSINT_OPTIONS, "tier"),
-            "Unit tier (empty = pauses)",
-            "the intervals that are coded one by one",
-        ),
-        field(
-            named(_INTSINT_OPTIONS, "seed"), help="the same number gives the same stimuli again", default=1
+        forms.choice_of(
+            "tier", "Phrases to code one by one (tier)", "by default the stretches between pauses"
         ),
         *forms.PITCH_RANGE,
     ),

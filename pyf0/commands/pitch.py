@@ -15,7 +15,7 @@ from . import forms
 from .arguments import OUTPUT, PROGRESS, TEXTGRID, WORKERS, inputs
 from .declaration import Call, Command, OnObjects
 from .fit_objects import METHODS, METHODS_FIELD
-from .forms import Form, field, menu, named
+from .forms import Form, field, menu
 from .result import Result
 from .selected_speakers import find_speakers
 from .selection import Group, Selection
@@ -85,12 +85,14 @@ _FORM = Form(
             "a Pitch has other candidates to choose from",
             {"PitchTier": "", "Pitch": "1"},
         ),
-        field(
-            named(INPUT_OPTIONS, "tracker"),
-            help="swiftf0 is SwiftF0, refined on the harmonics; praat is Praat's filtered autocorrelation",
+        menu(
+            "tracker",
+            "Tracker",
+            "the usual one is SwiftF0, refined on the harmonics. Praat's is filtered autocorrelation",
+            {"the usual one": "", "that of Praat": "praat"},
         ),
         *forms.PITCH_RANGE,
-        field(_CREAK_TIER),
+        field(_CREAK_TIER, "Creak tier (marks creaky voice)"),
         METHODS_FIELD,
     ),
 )

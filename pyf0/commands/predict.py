@@ -18,12 +18,11 @@ from ..learn.prediction import (
     target_range,
 )
 from ..pictures.style import PLOT_STYLE_OPTIONS
-from ..segments.languages import LANGUAGE
 from . import forms
 from .arguments import OUTPUT, PROGRESS, WORKERS, Argument, inputs, positional
 from .declaration import Call, Command, Groups, OnObjects
 from .fit_objects import PRAAT_OPTIONS, RESULT_FIELDS, add_fit
-from .forms import Browse, Form, field, named
+from .forms import Form, field
 from .result import Result
 from .selection import Selection
 
@@ -87,15 +86,15 @@ _FORM = Form(
     task=forms.TIERS,
     menus=forms.WITH_TEXTGRID,
     about="Select a TextGrid, with a Sound if you want to hear the result. You get the objects of a fit.",
-    comment=f"The model is {RULES} for the ToBI rules, or a trained model's file.",
     fields=(
-        field(
-            _TRAINED, "Model (empty = browse)", default=RULES, browse=Browse("read", "Choose a trained model")
+        forms.menu(
+            _TRAINED.name,
+            "Model",
+            "the rules need a tier of ToBI tones. Train your own under Study a folder",
+            {"the ToBI rules": RULES, "a trained one: choose it after OK": forms.CHOOSE_FILE},
         ),
-        field(LANGUAGE),
+        forms.language_menu("it says how sounds form syllables"),
         field(_OWN_RANGE),
-        field(named(PREDICT_OPTIONS, "mean")),
-        field(named(PREDICT_OPTIONS, "sd"), "Deviation"),
         field(
             DURATIONS,
             "Apply durations",

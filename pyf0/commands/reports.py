@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import textwrap
 from collections.abc import Iterable, Sequence
 
 # These only say that all went as by default. The fit files and the tables keep them.
@@ -17,6 +18,7 @@ _ROUTINE = re.compile(
 _VERBS = "add|check|choose|correct|cut|do not|give|listen|look|name|rename|report|select|tick|untick"
 _NEEDS_ACTION = re.compile(rf"(^|: )(Flag \w+|Warning|Failed):|[.:;,] (?i:{_VERBS}) ")
 _MOST_NAMED = 3  # recordings that share a note; more are counted
+_WIDEST = 80  # characters; the Info window opens about this wide, and on Windows and Linux breaks no line
 ACTION_HEADING, METHODS_HEADING = "To check", "Methods"
 
 
@@ -56,3 +58,17 @@ def action_first(lines: Sequence[str]) -> list[str]:
         for note, names in urgent.items()
     ]
     return [ACTION_HEADING, *top, "", *others, *lines[end:]]
+
+
+def wrapped(lines: Sequence[str]) -> list[str]:
+    """Return a report in lines that the Info window shows whole. Tables and the methods paragraph stay as they are."""
+    end = lines.index(METHODS_HEADING) if METHODS_HEADING in lines else len(lines)
+    short = []
+    for line in lines[:end]:
+        if len(line) <= _WIDEST or "  " in line.strip():
+            short.append(line)
+        else:
+            short += textwrap.wrap(
+                line, _WIDEST, subsequent_indent=" " * 4, break_long_words=False, break_on_hyphens=False
+            )
+    return [*short, *lines[end:]]

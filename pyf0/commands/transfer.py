@@ -80,13 +80,14 @@ _FORM = Form(
     comment="Select two Sounds, and their TextGrids if you have them.",
     fields=(
         menu("melody_of", "Melody of", "the other one gives the voice", forms.UPPER_OR_LOWER),
-        field(
-            named(MELODY_OPTIONS, "tier"),
-            help="its boundaries align the two, so its labels must match, pauses aside. If it is empty, the finest "
-            "tier that matches is used, or else the sound. The Info window says which",
+        forms.choice_of(
+            "tier",
+            "Line the two up by",
+            "its labels must match, pauses aside. With no such tier, the sound is used. The Info window says which",
+            "the finest tier that matches",
         ),
         forms.LANGUAGE_OF_TEXTS,
-        field(named(MELODY_OPTIONS, "register"), "Move into the new register"),
+        field(named(MELODY_OPTIONS, "register"), "Keep the pitch level of the voice"),
         field(named(MELODY_OPTIONS, "durations"), "Take the durations too"),
         field(_PLAY, default=True),
         *forms.PITCH_RANGE,

@@ -235,7 +235,6 @@ _FORM = Form(
         field(_CONTROL, "Control file (optional)", "with it, the parameters are first estimated from data"),
         field(_BUILT_IN, "Built in model", "a Python model takes its place", default="japanese"),
         PYTHON_FIELD,
-        field(_SOLVER, default=SOLVERS[0]),
         *forms.PITCH_RANGE,
         *RESULT_FIELDS,
         METHODS_FIELD,

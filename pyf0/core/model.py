@@ -76,7 +76,8 @@ class Model(ABC):
     globals: tuple[Field, ...] = ()
     layouts: tuple[Layout, ...] = ()
     # The options that Praat's form shows, in order, each with its label ("" for its name). None shows the first few.
-    form: ClassVar[Mapping[str, str] | None] = None
+    # A label with a mapping gives a menu: what each choice is called, and its value ("" for the default).
+    form: ClassVar[Mapping[str, str | tuple[str, Mapping[str, str]]] | None] = None
     menu_name: str = ""  # what follows "Fit" in Praat's menu, if not the title
     given: tuple[str, ...] = ()  # the rows' times and values that a fit takes as they are
     either_sign: tuple[str, ...] = ()  # the sizes of commands that may be negative when they are added

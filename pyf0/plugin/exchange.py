@@ -11,7 +11,7 @@ from typing import Any
 from ..commands.fit_objects import add_fit, hum_of
 from ..commands.parsing import Parser, split
 from ..commands.questions import Asker
-from ..commands.reports import METHODS_HEADING, action_first, without_routine
+from ..commands.reports import METHODS_HEADING, action_first, without_routine, wrapped
 from ..commands.result import Drawing, ForPraat, Result
 from ..commands.selection import Group, Selected, Selection
 from ..core.errors import Pyf0Error, blaming
@@ -233,21 +233,18 @@ class Answer:
     def _finish_for_menu(self) -> None:
         """Put what needs action at the top of the report, and offer to start a listening test that was made."""
         places = [place for place, row in enumerate(self.rows) if row["action"] == "info"]
-        if places:
-            lines = action_first([self.rows[place]["text"] for place in places])
-            report = [self.rows[places[0]] | {"text": line} for line in lines]
-            later = [row for row in self.rows[places[0] :] if row["action"] != "info"]
-            self.rows[places[0] :] = [*report, *later]
-        has_test = any(
-            row["action"] == "open" and row["text"].endswith(".ExperimentMFC") for row in self.rows
-        )
-        if has_test and (praat := find_caller()) and has_windows(praat):
-            self.do("listen")
+        if not places:
+            return
+        lines = action_first([self.rows[place]["text"] for place in places])
+        if (praat := find_caller()) and has_windows(praat):
+            lines = wrapped(lines)
+            if any(row["action"] == "open" and row["text"].endswith(".ExperimentMFC") for row in self.rows):
+                self.do("listen")
+        later = [row for row in self.rows[places[0] :] if row["action"] != "info"]
+        self.rows[places[0] :] = [*(self.rows[places[0]] | {"text": line} for line in lines), *later]
 
     def send(self, request: Request | None) -> None:
         """The user knows the objects by their names, not by the files that carried them."""
-        if request and request.is_from_menu:
-            self._finish_for_menu()
         self.do("end")
         for item in reversed([*request.objects, *request.spares] if request else []):
             for row in self.rows:
@@ -256,4 +253,6 @@ class Answer:
                     .replace(str(item.path), f"{item.kind} {item.name}")
                     .replace(f"{self.prefix.name}: ", "")
                 )
+        if request and request.is_from_menu:
+            self._finish_for_menu()
         _write_for_praat(Path(f"{self.prefix}.result"), praat_text.format_table(self.rows))

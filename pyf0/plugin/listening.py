@@ -19,7 +19,7 @@ def save_answers(request: Request, answer: Answer) -> None:
             f"The experiment's file {file} is not there, so nothing was saved. Select the ExperimentMFC, click "
             "Extract results and then Collect to Table, and save that Table."
         )
-    trials = [answers.Trial(*cells[first : first + 3]) for first in range(0, len(cells), 3)]
+    trials = list(map(answers.Trial, cells[::3], cells[1::3], map(float, cells[2::3])))
     sitting = answers.save_answers(experiment, listener, trials)
     tables = [experiment.with_name(name) for name in (answers.ANSWERS, answers.SHARES)]
     report = [

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ..commands import load_command
+from ..commands.forms import TO_CHOOSE
 from ..commands.parsing import praat_call
 from .exchange import Answer, Request
 
@@ -13,6 +14,12 @@ def run_command(request: Request, answer: Answer) -> None:
         form = next(form for form in command.all_forms() if form.script == request.form)
         assert form.questions
         request.flags += form.questions(request.asker, request.selected)
+    if set(request.fields.values()) & set(TO_CHOOSE):
+        from ..commands.choices import with_choices_made
+
+        request.fields = with_choices_made(
+            request.fields, request.labels or {}, request.asker, request.selected
+        )
     call = praat_call(command, [*request.words, *request.flags], request.fields, request.selected)
     logged: list[object] = []
     call.log = logged.append

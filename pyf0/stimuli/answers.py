@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from itertools import count
 from pathlib import Path
 from typing import NamedTuple
@@ -15,16 +16,29 @@ from .continuum_files import TABLE, TRIALS
 
 ANSWERS, SHARES = "answers.tsv", "answer_shares.tsv"
 _SITTINGS = "answers"  # a subfolder; its files cannot be made again, so each is written once
+_TEXTS = ("listener", "response")
+_NEGATIVE = re.compile(r"-\d+(\.\d+)?(e[-+]\d+)?")
 
 
 class Trial(NamedTuple):
     stimulus: str
     response: str
-    reaction_time: str  # s
+    reaction_time: float  # s
 
 
-def _by_stimulus(path: Path) -> dict[str, dict[str, str]]:
-    return {row["stimulus"]: row for row in read_rows(path) if "stimulus" in row} if path.is_file() else {}
+def _rows_in(path: Path) -> list[Row]:
+    """Return a table's rows for writing again. A negative number must not stay a text, which would be escaped."""
+    return [
+        {
+            name: float(cell) if name not in _TEXTS and _NEGATIVE.fullmatch(cell) else cell
+            for name, cell in row.items()
+        }
+        for row in read_rows(path)
+    ]
+
+
+def _by_stimulus(path: Path) -> dict[str, Row]:
+    return {row["stimulus"]: row for row in _rows_in(path) if "stimulus" in row} if path.is_file() else {}
 
 
 def _answer_rows(experiment: Path, listener: str, sitting: int, trials: Sequence[Trial]) -> list[Row]:
@@ -39,7 +53,7 @@ def _answer_rows(experiment: Path, listener: str, sitting: int, trials: Sequence
     ]
 
 
-def share_rows(answers: Sequence[Mapping[str, str]]) -> list[Row]:
+def share_rows(answers: Sequence[Row]) -> list[Row]:
     """Return, for each stimulus, how often each of its experiment's responses was given."""
     given = Counter((row["experiment"], row["stimulus"], row["response"]) for row in answers)
     heard = Counter((row["experiment"], row["stimulus"]) for row in answers)
@@ -62,7 +76,7 @@ def save_answers(experiment: Path, listener: str, trials: Sequence[Trial]) -> in
         sitting, name = next(each for each in names if not (folder / each[1]).exists())
         with output.writing(name) as files:
             files.table(name, _answer_rows(experiment, listener, sitting, trials))
-        answers = [row for path in (*earlier, folder / name) for row in read_rows(path)]
+        answers = [row for path in (*earlier, folder / name) for row in _rows_in(path)]
         with output.writing(ANSWERS) as files:
             files.table(ANSWERS, answers)
             files.table(SHARES, share_rows(answers))

@@ -63,7 +63,14 @@ class AutosegmentalMetrical(HertzTargets):
         ),
     )
     given = ("time", *HOLDS)
-    form = {"tier": "Target or syllable tier", "language": "", "interpolation": ""}
+    form = {
+        "tier": "Target or syllable tier",
+        "language": "",
+        "interpolation": (
+            "Between targets",
+            {"a smooth curve": "", "a straight line": "linear", "a sagging line": "sagging"},
+        ),
+    }
     menu_name = "autosegmental-metrical"
 
     def credit(self, settings: Settings) -> tuple[str, tuple[str, ...]]:

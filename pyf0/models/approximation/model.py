@@ -265,7 +265,7 @@ class Qta(Approximation):
         Option("shapes", list, None, "what other labels of that tier mean, such as 1=level,2=rising"),
         *_SHARED_OPTIONS,
     )
-    form = {"tier": "Syllable tier", "language": "", "method": "", "order": "", "move_boundaries": ""}
+    form = {"tier": "Syllable tier", "language": ""}
     menu_name = "target approximation (qTA)"
 
     def credit(self, settings: Settings) -> tuple[str, tuple[str, ...]]:
@@ -279,14 +279,7 @@ class TaskDynamic(Approximation):
         Option("split", bool, False, "two gestures a syllable, parted at its middle"),
         *_SHARED_OPTIONS,
     )
-    form = {
-        "tier": "Syllable tier",
-        "language": "",
-        "method": "",
-        "split": "Split (two gestures a syllable)",
-        "move_boundaries": "",
-    }
-    menu_name = "task dynamics"
+    form = {"tier": "Syllable tier", "language": "", "split": "Two targets in a syllable"}
 
     def credit(self, settings: Settings) -> tuple[str, tuple[str, ...]]:
         model = "the task-dynamic model (Saltzman and Munhall, 1989)"

@@ -46,6 +46,10 @@ from .tones import (
     with_syllable_labels,
 )
 
+_HOW_MANY = (
+    "Number of commands",
+    {"usual": "", "fewer, for a simpler fit": "9", "more, for a closer fit": "2.25"},
+)
 _ALPHA, _BETA = Field("alpha", low=0.1, high=100), Field("beta", low=1, high=1000)
 
 _SAME_EDGE = 1e-4  # s; a TextGrid may round a boundary by this much
@@ -165,14 +169,7 @@ class Fujisaki(CommandResponse):
         PAUSES,
     )
     globals = (*CommandResponse.globals, method_field(options))
-    form = {
-        "method": "",
-        "alpha": "",
-        "beta": "",
-        "penalty": "Penalty (higher = fewer commands)",
-        "tier": "Word or phrase tier (optional)",
-        "octave_repair": "",
-    }
+    form = {"penalty": _HOW_MANY, "tier": "Words or phrases (tier)"}
 
     def credit(self, settings: Settings) -> tuple[str, tuple[str, ...]]:
         model = "the command–response model (Fujisaki and Hirose, 1984)"
@@ -277,8 +274,8 @@ class FujisakiTone(CommandResponse):
     form = {
         "tier": "Syllable tier",
         "language": "",
-        "most_commands": "Most commands (a syllable)",
-        "penalty": "Penalty (higher = fewer commands)",
+        "most_commands": ("Commands in a syllable", {"up to two": "", "one": "1"}),
+        "penalty": _HOW_MANY,
     }
 
     def credit(self, settings: Settings) -> tuple[str, tuple[str, ...]]:

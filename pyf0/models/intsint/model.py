@@ -151,7 +151,7 @@ class Intsint(Model):
         *(Field(f"{tone}_{value}", required=False, low=0) for tone in "tmbhlud" for value in ("mean", "sd")),
     )
     layouts = (_TONES,)
-    form = {"coding": "", "key": "", "range": "", "tier": "Unit tier (empty = pauses)"}
+    form = {"key": "", "range": "", "tier": "Phrases to code one by one (tier)"}
 
     def credit(self, settings: Settings) -> tuple[str, tuple[str, ...]]:
         coding = settings.get("coding", "standard")

@@ -74,10 +74,8 @@ class Momel(HertzTargets):
     globals = (method_field(MOMEL_OPTIONS),)
     layouts = (MOMEL_LAYOUT,)
     form = {
-        "method": "",
-        "split": "Split at pauses",
+        "method": ("Targets", {"refined to fit closely": "", "as in the classic MOMEL": "classic"}),
         "target_tier": "Targets and profile as objects",
-        "microprosody": "Microprosody in resynthesis",
     }
 
     def credit(self, settings: Settings) -> tuple[str, tuple[str, ...]]:

@@ -69,6 +69,8 @@ def _menu(field: OptionField, label: str, variable: str) -> tuple[list[str], str
         values = {f"({_AUTOMATIC})": ""} | values
     chosen = list(values).index(option.default) + 1 if option.default in values else 1
     lines = [f"optionmenu {label} {chosen}", *(f"    option {shortened(choice)}" for choice in values)]
+    if all(value == shortened(choice) for choice, value in list(values.items())[1:]):
+        return lines, f"if {variable} = 1 then {quoted(next(iter(values.values())))} else {variable}$ fi"
     cases = (
         f'if {variable} = {n} then {quoted(value)} else "" fi' for n, value in enumerate(values.values(), 1)
     )
