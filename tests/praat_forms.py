@@ -33,3 +33,8 @@ def form(script, **changes):
 
 def kinds(selected):
     return [name.split()[0] for name in selected]
+
+
+def command(name, options):
+    """The line that runs a command as a user's script does."""
+    return f'runScript: plugin$ + "command.praat", "{name}", "{options.replace(chr(34), chr(34) * 2)}"\n'

@@ -79,7 +79,7 @@ def test_every_kind_of_option_reaches_the_model_under_any_name(site, praat):
         module.write(AWKWARD)
     plugin("install", praat)
     printed = praat.run("""
-        runScript: plugin$ + "fit_flat.praat", 0.5, "0", "b", "x,y", 3, 0, 0, 0, 0, 0, 0, 0, 0, "", 0
+        runScript: plugin$ + "fit_flat.praat", 0.5, "0", "b", "x,y", 3, 0, 0, 0, 0, 0, 0, 0, "", 0
         selectObject: sound
         runScript: plugin$ + "fit_flat.praat", -1, "", "(automatic)", "", 0, 0, 0, 0, 0, 0, 0, 0, 0, "", 0
         """)

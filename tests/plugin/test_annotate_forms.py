@@ -13,7 +13,7 @@ def test_selected_objects_are_drafted_and_a_correction_is_the_users(praat):
     script = (
         f'sound = Read from file: "{speech}.wav"\nRead from file: "{speech}.TextGrid"\nplusObject: sound\n'
     )
-    script += form("annotate", language="en")
+    script += form("annotate", language="English")
     script += """
         selectObject: "Table young_man_tones"
         before$ = Get value: 1, "source"
@@ -22,7 +22,7 @@ def test_selected_objects_are_drafted_and_a_correction_is_the_users(praat):
         Set point text: tiers - 3, 1, "H+!H*"
         plusObject: sound
     """
-    script += form("annotate", language="en")
+    script += form("annotate", language="English")
     script += """
         table = selected ("Table")
         selectObject: selected ("TextGrid")

@@ -1,32 +1,28 @@
 """The continuum forms in Praat, and their experiments from the first screen to the last."""
 
+import time
 from collections import Counter
 
 import pytest
-from praat_forms import form
+from praat_forms import command, form
 from praat_gui import AVAILABLE, praat_on_screen
-from support import buzz, read_table, require
+from support import SOUND, buzz, read_table, require
 
 import pyf0
 from pyf0.formats.files import read_text
 
 
-def test_the_forms_leave_the_stimuli_their_table_and_the_experiment(praat, tmp_path):
+def test_a_script_gets_the_stimuli_their_table_and_the_experiment(praat, tmp_path):
     printed = praat.run(
         'tier = Create PitchTier: "drawn", 0, object [sound].xmax\n'
         "Add point: 0.5, 80\nAdd point: 2.5, 120\nplusObject: sound\n"
-        + form("continuum", steps=2, responses="L%,H%", folder=tmp_path / "é s")
+        + command("continuum", f'--steps 2 --responses L%,H% -o "{tmp_path}/é s"')
         + "@list\nselectObject: sound, grid\n"
         + form("fit_momel", draw=0, resynthesize=0)
         + 'selectObject: sound, selected ("TextGrid")\n'
-        + form(
-            "continuum_of_fit",
-            parameter="hz@2.7s=70:140",
-            steps=2,
-            second_parameter="hz@1=80:90",
-            its_steps=2,
-            experiment="discrimination",
-            folder=tmp_path / "fit",
+        + command(
+            "continuum",
+            f'--vary hz@2.7s=70:140,hz@1=80:90 --steps 2 --experiment discrimination -o "{tmp_path}/fit"',
         )
         + "@list"
     )
@@ -41,7 +37,7 @@ def test_the_forms_leave_the_stimuli_their_table_and_the_experiment(praat, tmp_p
 
 
 def test_one_sound_is_no_continuum(praat, tmp_path):
-    assert "Select two Sounds" in praat.run(form("continuum", folder=tmp_path / "out"), fails=True)
+    assert "Select two Sounds" in praat.run(command("continuum", f'-o "{tmp_path}/out"'), fails=True)
     assert not (tmp_path / "out").exists()
 
 
@@ -70,3 +66,41 @@ def test_a_listener_gets_to_the_end_and_the_answers_join_the_table(task, home, t
         screen.written(answers)
     rows = [line.split("\t") for line in read_text(answers).splitlines()[1:]]
     assert Counter((row[1], row[2]) for row in rows) == {(trial, "H%"): 2 for trial in trials}
+
+
+def test_two_sounds_lead_by_the_menu_to_a_test_and_its_table_of_answers(home, tmp_path):
+    require(AVAILABLE, "Praat on a virtual screen")
+    out = tmp_path / "stimuli"
+    out.mkdir()
+    script = f"""first = Read from file: "{SOUND}"
+        Rename: "s1_statement"
+        Change gender: 60, 400, 1, 130, 1, 1
+        Rename: "s1_question"
+        plusObject: first"""
+    with praat_on_screen(home, tmp_path, script) as screen:
+        screen.window("Praat Objects")
+        screen.choose("pyf", "Make stimuli", "Continuum between")
+        screen.window("Continuum between two")
+        screen.click(*screen.find("Make the"))
+        screen.window("Choose a folder")
+        screen.keys("ctrl+l")
+        time.sleep(1)
+        screen.run("xdotool", "type", "--delay", 30, out)
+        time.sleep(1)
+        screen.keys("Return")
+        screen.window("Listening test")
+        screen.click(*screen.find("Start"))
+        screen.window("pyf0: Answers")
+        screen.click_at("identification", 0.5, 0.8)
+        screen.find("Which")
+
+        def answer_until_the_end():
+            screen.keys(*"2" * 35)
+            return any(word == "Thank" for word, _, _ in screen.words())
+
+        screen.wait_for(answer_until_the_end, "the last screen")
+        screen.window("pyf0: Answers")
+        screen.keys("Return")
+        screen.written(out / "answer_shares.tsv")
+    answers = Counter((row["step"], row["response"]) for row in read_table(out / "answers.tsv"))
+    assert answers == {(str(step), "question"): 5 for step in range(1, 8)}

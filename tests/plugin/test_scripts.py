@@ -102,9 +102,8 @@ def test_a_user_s_text_is_never_run(praat, tmp_path):
         Set tier name: 3, hostile$
         Set interval text: 3, 2, hostile$ + newline$ + "exitScript: 1"
         Set interval text: 1, 2, hostile$
-        name$ = Get tier name: 3
         plusObject: sound
-        {form("fit_qta", syllable_tier="NAME").replace('"NAME"', "name$")}
+        {form("fit_qta", more_options="--tier 3")}
         selectObject: selected ("Table")
         label$ = Get value: 1, "label"
         assert label$ = hostile$ + newline$ + "exitScript: 1"
@@ -266,7 +265,9 @@ def test_a_folder_is_fitted_and_its_fits_opened(praat, tmp_path):
 
 def test_a_model_is_trained_and_imposed_with_its_durations(praat, tmp_path):
     script = form("train", model="Task dynamics", input_folder=SPEECH, model_file=tmp_path / "m.json")
-    script += "selectObject: sound, grid\n" + form("predict", model=tmp_path / "m.json", apply_durations=1)
+    script += "selectObject: sound, grid\n" + form(
+        "predict", more_options=f'"{tmp_path}/m.json"', apply_durations=1
+    )
     printed = praat.run(
         script
         + '@list\nselectObject: selected ("Sound")\nd = Get total duration\nappendInfoLine: "lasts ", d'

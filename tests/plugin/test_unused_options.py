@@ -7,8 +7,10 @@ def test_only_a_field_that_was_changed_in_vain_is_reported_and_by_its_label(praa
     def printed(script, **fields):
         return praat.run(form(script, draw=0, resynthesize=0, **fields))
 
-    untouched = printed("fit_fujisaki", method="narusawa")
+    untouched = printed("fit_fujisaki", more_options="--method narusawa")
     assert "RMSE" in untouched and "had no effect" not in untouched
-    assert '"Penalty" (price' in printed("fit_fujisaki", method="narusawa", penalty=9)
-    idle = printed("fit_momel", microprosody_in_resynthesis=1)
-    assert '"Microprosody in resynthesis" ticked had no effect without "Resynthesize"' in idle
+    fewer = printed(
+        "fit_fujisaki", more_options="--method narusawa", number_of_commands="fewer, for a simpler fit"
+    )
+    assert '"Number of commands" (price' in fewer
+    assert 'had no effect without "Resynthesize"' in printed("fit_momel", more_options="--microprosody")

@@ -4,24 +4,27 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ...commands.declaration import Command
-from ...commands.forms import NEW, STUDY, Form
+from ...commands.forms import NEW, STUDY, WITH_RECORDING, WITH_TEXTGRID, Form, Menu
 from ...commands.parsing import explain, split
 from ...core.options import Option
 from ...core.spelling import spelt
 from .form_scripts import written_fields
-from .menus import STUDY_IN_OPEN
+from .menus import STUDY_IN_OPEN, STUDY_SUBMENU, Submenu, outline
 from .script_text import one_line
 
 FIRST_PAGE = "pyf0"
+_OF_RECORDINGS = {*WITH_RECORDING, *WITH_TEXTGRID}
+_USUAL = Menu("Objects", ("Sound", "TextGrid"))
 _HEAD = 'ManPagesTextFile\n"{0}" "pyf0" 20261231 0'
 _INTRODUCTION = """\
 <intro> "pyf0 fits models of fundamental frequency to a recording, compares them, and lets you hear them."
 <entry> "A first fit"
 <normal> "Select a Sound, with its TextGrid if you have one. Click ##pyf0# among the buttons, and choose
-##Fit Fujisaki#. You get a PitchTier, a TextGrid with your tiers and the model's, a Table and a Sound. The error is
-in the Info window. Your own objects are never changed."
+##Fit a model > Fit Fujisaki#. You get a PitchTier, a TextGrid with your tiers and the model's, a Table and a Sound.
+The error is in the Info window. Your own objects are never changed."
 <entry> "What to select"
 <normal> "A Sound, LongSound, Pitch or PitchTier, with its TextGrid if you have one. A Pitch or PitchTier selected
 with the Sound is used as it is, instead of tracking. Several recordings can be selected; they are paired by name."
@@ -111,8 +114,27 @@ def form_page(form: Form, command: Command | None) -> str:
     return "\n".join(lines) + "\n"
 
 
+def _listed(heading: str, entries: Sequence[Form | Submenu]) -> list[str]:
+    """Return a menu's links under its heading, and then each submenu under its own."""
+    links = [
+        _link(each) if isinstance(each, Form) else f'<list_item> "\\bu {_text(each.title)} (see below)"'
+        for each in entries
+    ]
+    lines = [f'<entry> "{_text(heading)}"', *links]
+    for each in entries:
+        if isinstance(each, Submenu) and each.title != STUDY_SUBMENU:
+            lines += _listed(f"{heading} > {each.title}", each.entries)
+    return lines
+
+
 def first_page(forms: Sequence[Form]) -> str:
-    lines = []
-    for task in dict.fromkeys(form.task for form in forms):
-        lines += [f'<entry> "{_text(task)}"', *(_link(form) for form in forms if form.task == task)]
+    """Return the page that lists every command where it stands in the menus."""
+    on_objects = [replace(form, menus=[_USUAL]) for form in forms if set(form.menus) & _OF_RECORDINGS]
+    elsewhere = [form for form in forms if not set(form.menus) & {*_OF_RECORDINGS, STUDY, NEW}]
+    lines = [
+        *_listed("pyf0", outline(on_objects, _USUAL)),
+        *_listed(f"Open > {STUDY_IN_OPEN}", outline(forms, STUDY)),
+        *_listed("New > pyf0", [form for form in forms if NEW in form.menus]),
+        *_listed("In an editor's Edit menu, or with a listening test", elsewhere),
+    ]
     return f"{_HEAD.format(FIRST_PAGE)}\n{_INTRODUCTION}" + "\n".join(lines) + f"\n{_ENDING}"

@@ -1,0 +1,52 @@
+"""The windows that offer what the selected objects really have."""
+
+import pytest
+from support import GRID, SOUND
+
+import pyf0
+from pyf0.commands import forms
+from pyf0.commands.choices import with_choices_made
+from pyf0.commands.questions import Asker, Unanswered
+from pyf0.commands.selection import Selected, Selection
+from pyf0.stimuli.answers import Trial, save_answers
+from pyf0.stimuli.offered_ranges import items_of, ranges_of
+from pyf0.stimuli.steps import sweeps_of
+
+WITH_GRID = Selection((Selected("TextGrid", 1, "young_man", GRID),))
+
+
+def chosen(kind, *answers, selection=WITH_GRID):
+    return with_choices_made({"tier": kind, "plot": "1"}, {"tier": "Tier"}, Asker(list(answers)), selection)
+
+
+def test_the_textgrid_s_own_tiers_are_offered():
+    with pytest.raises(Unanswered) as window:
+        chosen(forms.CHOOSE_TIER)
+    assert window.value.asked.rows[0].choices["1. words (intervals)"] == "words"
+    assert chosen(forms.CHOOSE_TIER, {"tier": "words"}) == {"tier": "words", "plot": "1"}
+    with pytest.raises(pyf0.Pyf0Error, match="Select one too"):
+        chosen(forms.CHOOSE_TIER, selection=Selection())
+    with pytest.raises(pyf0.Pyf0Error, match="holds no fit"):
+        chosen(forms.CHOOSE_FIT)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("model", ["fujisaki", "fujisaki-tone", "qta", "td", "am", "momel", "intsint"])
+def test_every_item_of_a_fit_has_ranges_that_vary_that_item(model):
+    fit = pyf0.fit(model, SOUND)
+    for item in items_of(fit):
+        sweeps = [sweeps_of([vary], fit, [3])[0] for vary in ranges_of(fit, item).values()]
+        assert {(sweep.layout, sweep.index) for sweep in sweeps} == {(item.layout, item.place)}, item.title
+
+
+def test_a_second_listener_adds_to_the_answers_and_numbers_stay_numbers(tmp_path):
+    (tmp_path / "stimuli.tsv").write_text("stimulus\tshift\nx\t-2.5\n")
+    experiment = tmp_path / "identification.ExperimentMFC"
+    save_answers(experiment, "Zoë", [Trial("x", "A", -0.25), Trial("x", "B", 1.0)])
+    save_answers(experiment, "", [Trial("x", "A", 2.0)])
+    assert (tmp_path / "answers.tsv").read_text(encoding="utf-8").splitlines()[1:] == [
+        "Zoë\t1\tidentification\t1\tx\tA\t-0.25\t-2.5",
+        "Zoë\t1\tidentification\t2\tx\tB\t1\t-2.5",
+        "listener 2\t2\tidentification\t1\tx\tA\t2\t-2.5",
+    ]
+    assert "x\tA\t2\t3\t0.666" in (tmp_path / "answer_shares.tsv").read_text()
