@@ -31,7 +31,7 @@ def _load(path: Path) -> Recording:
 
 
 def _phones(recording: Recording) -> list:
-    return units_of(recording.utterance.tiers_for("--tier").find("phones"), PAUSES.default)
+    return units_of(recording.utterance.tiers_for("--tier").find("phones"), PAUSES.default, None)
 
 
 def _unseen_pairs(data: Path) -> tuple[list[Pair], list[Pair]]:

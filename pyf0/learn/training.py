@@ -123,7 +123,7 @@ def _speakers(
 ) -> list[str]:
     if settings["speakers"] is not None:
         return _assign(examples, settings["speakers"], "speakers", settings, conditions)
-    if "speaker" in conditions.names:
+    if conditions.named("speaker"):
         return _assign(examples, "speaker", "speakers", settings, conditions)
     levels = to_semitones([np.median(example.hz) for example in examples])
     folders = np.array(assign_jobs(examples, "folder"))
@@ -229,7 +229,7 @@ def train_on(
         *notes,
     ]
     notes += [*learner.remarks(parameters, settings), *(f"Left out: {failure}" for failure in failures)]
-    names_speakers = settings["speakers"] is not None or "speaker" in conditions.names
+    names_speakers = settings["speakers"] is not None or conditions.named("speaker")
     if not names_speakers and settings["groups"] in (None, "file") and not by_file:
         watched.read -= {option.name for option in CONDITION_OPTIONS}
     if any(utterance.aligned for utterance in utterances):

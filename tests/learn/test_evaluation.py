@@ -230,6 +230,6 @@ def test_one_sentence_gives_no_error_and_says_why(tmp_path):
 def test_a_condition_called_speaker_says_who_spoke(tmp_path):
     voices = {"ann": 220.0, "bob": 110.0}
     words = {f"{who}_{tone}": word(tone, 0, hz) for who, hz in voices.items() for tone in SHAPES}
-    trained = train(save(tmp_path, words), condition_pattern="{speaker}_{item}", folds=0)
+    trained = train(save(tmp_path, words), condition_pattern="{Speaker}_{item}", folds=0)
     assert trained.speakers["ann"][0] == pytest.approx(2 * trained.speakers["bob"][0], rel=0.01)
     assert "had no effect" not in " ".join(trained.notes)
