@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .findings import Span
-from .tiers import index_within
+from .tiers import Annotation, Interval, IntervalTier, index_within
 from .units import Array
 
 DRAWN_SHARE, PULSES_SHARE = "drawn_share", "pulses_share"
+TIER = "pyf0-by-hand"  # a PitchTier cannot hold the stretches, so a TextGrid does
+_LABELS = ("drawn", "pulses")
 _DECIMALS = 6  # of a second; finer than a sample
 
 
@@ -29,9 +32,9 @@ def _joined(spans: Iterable[Span]) -> tuple[Span, ...]:
 def spans_outside(spans: Iterable[Span], holes: Iterable[Span]) -> tuple[Span, ...]:
     """Return what is left of the spans when the holes are cut out."""
     left = np.array(list(spans), float).reshape(-1, 2)
-    for first, last in holes:
+    for first, last in np.round(list(holes), _DECIMALS):
         pieces = np.vstack([np.minimum(left, first), np.maximum(left, last)])
-        left = pieces[pieces[:, 1] - pieces[:, 0] > 10**-_DECIMALS]
+        left = pieces[pieces[:, 1] > pieces[:, 0] + 2 * 10**-_DECIMALS]
     return _joined(map(tuple, left.tolist()))
 
 
@@ -60,6 +63,28 @@ class HandWork(NamedTuple):
     def content(self) -> dict[str, Any]:
         """The entry for a JSON file, or none if nothing was done by hand."""
         return {"by_hand": self._asdict()} if any(self) else {}
+
+    @classmethod
+    def in_tiers(cls, annotation: Annotation | None) -> HandWork:
+        """Read the tier that `added_to` wrote, if there is one."""
+        tiers = [tier for tier in (annotation.tiers if annotation else ()) if tier.name == TIER]
+        parts = [part for tier in tiers if isinstance(tier, IntervalTier) for part in tier.intervals]
+        drawn, from_pulses = (
+            _joined((part.start, part.end) for part in parts if part.label.strip() == label)
+            for label in _LABELS
+        )
+        return cls(drawn, from_pulses)
+
+    def added_to(self, annotation: Annotation) -> Annotation:
+        """Return the tiers with one for these stretches, in place of an earlier one. It is left out if empty."""
+        others = replace(annotation, tiers=tuple(tier for tier in annotation.tiers if tier.name != TIER))
+        outside = ((-np.inf, annotation.start), (annotation.end, np.inf))
+        parts = [
+            Interval(start, end, label)
+            for label, spans in zip(_LABELS, (self.drawn, self.from_pulses), strict=True)
+            for start, end in spans_outside(spans, outside)
+        ]
+        return others.adding([IntervalTier(TIER, tuple(sorted(parts)))]) if parts else others
 
     def is_drawn(self, times: Array) -> Array:
         return index_within(self.drawn, times) >= 0

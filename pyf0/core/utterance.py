@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from .aligned import AlignedLabels, way_out
 from .arguments import OptionValue
 from .contour import Contour
 from .errors import Pyf0Error, already_blamed
 from .findings import Finding
+from .hand_work import HandWork
 from .power import Power
 from .tiers import Annotation, Interval
 
@@ -52,3 +53,11 @@ class Utterance:
                 f"{option} names a tier, but there is no TextGrid. Give one, or leave {option} out. {way_out()}"
             )
         return self.annotation
+
+
+def with_hand_work(utterance: Utterance, annotation: Annotation | None) -> Utterance:
+    """Return given F0 with the stretches that its TextGrid says were made by hand. A fresh track has none."""
+    by_hand = HandWork.in_tiers(annotation)
+    if utterance.tracked or any(utterance.contour.by_hand) or not any(by_hand):
+        return utterance
+    return replace(utterance, contour=replace(utterance.contour, by_hand=by_hand))

@@ -18,7 +18,7 @@ from ..core.options import Option, Settings
 from ..core.spelling import spelt
 from ..core.tiers import Annotation, Interval
 from ..core.unused import Watched
-from ..core.utterance import Utterance
+from ..core.utterance import Utterance, with_hand_work
 from ..formats import grid_objects, praat_text
 from ..formats.f0.contours import contour_of_arrays, with_options
 from ..formats.f0.options import TABLE_OPTIONS
@@ -405,6 +405,7 @@ def load(
             stretches = choose_stretches(annotation, settings, (sound.xmin, sound.xmax))
             utterance = _of_sound(sound, file, given, stretches, settings, notes)
             utterance = replace(utterance, findings=(*of_sound, *utterance.findings))
+        utterance = with_hand_work(utterance, annotation)
         of_match = mismatch_findings(utterance, annotation, stretches)
         utterance = replace(utterance, findings=(*utterance.findings, *of_times, *of_match))
         notes += [finding.note for finding in utterance.findings]

@@ -48,6 +48,7 @@ def full_annotation(fit: Fit) -> Annotation:
     base = (fit.annotation or Annotation((), fit.start, fit.end)).covering(fit.start, fit.end)
     own = get_model(fit.model).to_tiers(fit.parameters, base.start, base.end)
     tiers = replace(base, tiers=tuple(user_tiers(fit))).adding(with_remark(own, fit))
+    tiers = fit.measured.by_hand.added_to(tiers) if fit.measured else tiers
     return Creak(fit.findings).added_to(tiers)
 
 

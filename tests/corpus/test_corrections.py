@@ -149,6 +149,13 @@ def test_a_damaged_correction_fails_its_file_instead_of_being_passed_over(folder
     assert "y.td.check.json: An entry is missing" in run(folders)["y"]["error"]
 
 
+def test_a_stored_track_of_version_2_keeps_what_was_made_by_hand(folders):
+    shutil.copytree(STORED.with_name("corrections-2"), folders[1] / "corrections")
+    row, count = run(folders)["y"], melody()[0].size
+    assert (row["drawn_share"], row["pulses_share"]) == pytest.approx((30 / count, 1 / count), abs=1e-5)
+    assert pyf0.load_fit(folders[1] / "y.td.json").measured.by_hand.pulses == (0.9995, 1.003, 1.0065, 1.01)
+
+
 def test_the_stored_corrections_of_version_1_open_whole(folders):
     shutil.copytree(STORED, folders[1] / "corrections")
     row = run(folders)["y"]

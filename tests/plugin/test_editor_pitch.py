@@ -7,6 +7,7 @@ from editor_driver import Editor
 from scipy.signal import find_peaks
 from support import save_track
 
+import pyf0
 from pyf0.pictures.demo_window import Image
 from pyf0.pictures.page import Dots
 from pyf0.plugin.editor import commands, curves
@@ -113,3 +114,16 @@ def test_the_spectrogram_s_dark_band_lies_under_the_dots(tmp_path):
         lowest_band = find_peaks(column, height=0.3 * column.max())[0][0]
         height = box.bottom + (lowest_band + 0.5) / rows * box.height
         assert height == pytest.approx(dots.y[frame], abs=0.02 * box.height)
+
+
+@pytest.mark.slow
+def test_drawn_f0_stays_marked_on_its_way_through_the_objects_window(tmp_path):
+    editor = opened(tmp_path).click(0.6, "wave").click(0.7, "wave", "shift").press("Bridge").keys("q")
+    pitch, tiers = editor.files("object")
+    pitch, tiers = pitch.rename(tmp_path / "b.PitchTier"), tiers.rename(tmp_path / "b.TextGrid")
+    fit = pyf0.fit("momel", tmp_path / "a.wav", textgrid=tiers, pitch=pitch)
+    assert fit.measured.hand_shares()["drawn_share"] == pytest.approx(40 / 110, abs=0.01)
+    pyf0.save_fit(fit, tmp_path / "c.TextGrid")
+    again = Editor(tmp_path, tmp_path / "a.wav", pitch, tmp_path / "c.TextGrid")
+    assert again.session.work.track.by_hand.drawn == fit.measured.by_hand.drawn
+    assert not any(pyf0.fit("momel", tmp_path / "a.wav", textgrid=tiers, track_afresh=True).measured.by_hand)

@@ -14,6 +14,7 @@ from ...core.errors import Pyf0Error
 from ...core.fit import Fit
 from ...core.options import Settings, pick
 from ...core.unused import unused_notes
+from ...core.utterance import with_hand_work
 from ...fitting.annotations import read_annotation_file
 from ...fitting.editing.work import Work
 from ...fitting.files import model_in
@@ -43,6 +44,7 @@ def _on_fit(request: Request, answer: Answer, group: Group, path: str, model: st
     fit = replace(fit, name=fit.name if path else group.edited_name(fit.model))
     recording = _recording(settings, answer, group, fit)
     if recording:
+        recording = replace(recording, utterance=with_hand_work(recording.utterance, fit.annotation))
         track = recording.utterance.contour
         if recording.sound is not None:
             answer.tell(length_notes(fit, recording.sound.xmin, recording.sound.xmax))

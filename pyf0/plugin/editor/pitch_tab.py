@@ -63,5 +63,5 @@ def hint(session: Session) -> str:
     if view.has_selection:
         return "Correct the F0 of the selection with the buttons below. Bridge joins the F0 on its two sides."
     return (
-        "The dots should lie on the voice's lowest grey band. Click on wrong dots to select and correct them."
+        "The dots should lie on the voice's lowest dark band. Click on wrong dots to select and correct them."
     )

@@ -10,6 +10,7 @@ from ...core.contour import Contour
 from ...core.errors import Pyf0Error
 from ...core.fit import Fit
 from ...core.shapes import FitSettings
+from ...core.tiers import Annotation
 from ...fitting.contours import dense_contour
 from ...fitting.files import save_fit
 from ...fitting.inputs import CHANNEL, TRACKING_OPTIONS
@@ -83,8 +84,17 @@ def _give_tones(session: Session, answer: Answer, *how: str) -> bool:
     tones = session.step.tones
     if tones and tones.is_edited:
         name = session.source.name.removesuffix("_checked").removesuffix("_tones") + "_tones_checked"
-        answer.object(format_textgrid(tones.marked.grid), name, *how)
+        answer.object(format_textgrid(session.work.track.by_hand.added_to(tones.marked.grid)), name, *how)
     return bool(tones and tones.is_edited)
+
+
+def _give_track(session: Session, answer: Answer, has_tiers: bool, *how: str) -> None:
+    """Give the corrected F0. If no other TextGrid is given, one comes with it that marks what was made by hand."""
+    track, name = session.work.track, _track_name(session)
+    answer.object(format_pitch_tier(_as_written(track)), name, *how)
+    if any(track.by_hand) and not has_tiers:
+        tiers = session.annotation or Annotation((), track.start, track.end)
+        answer.object(format_textgrid(track.by_hand.added_to(tiers)), name, *how)
 
 
 def drafts(session: Session, answer: Answer) -> None:
@@ -93,9 +103,9 @@ def drafts(session: Session, answer: Answer) -> None:
     first, last = session.view.domain
     if not session.has_unsent_work or last - first > _LONGEST_DRAFT:
         return
-    _give_tones(session, answer, "draft")
+    has_tones = _give_tones(session, answer, "draft")
     if session.work.track_edited:
-        answer.object(format_pitch_tier(_as_written(session.work.track)), _track_name(session), "draft")
+        _give_track(session, answer, has_tones or bool(session.work.fit), "draft")
     if session.work.fit:
         fit = _named_fit(session)
         name = object_name(fit.name, fit.model)
@@ -108,7 +118,7 @@ def send(session: Session, answer: Answer, with_sound: bool) -> None:
     answer.do("drop_drafts")
     has_tones = _give_tones(session, answer)
     if work.track_edited or not (work.fit or has_tones):
-        answer.object(format_pitch_tier(_as_written(work.track)), _track_name(session))
+        _give_track(session, answer, has_tones or bool(work.fit))
     if work.fit:
         fit = _named_fit(session)
         answer.fit(fit, Group(None, None, None), None, {})
@@ -142,5 +152,7 @@ def save(session: Session, path: Path) -> None:
     else:
         raise Pyf0Error("Without a fit there is only the F0 to save. Give a name that ends in .PitchTier.")
     session.view.message = f"Saved {path}"
+    if not dials and any(session.work.track.by_hand):
+        session.view.message += ". It does not say what you made by hand; the TextGrid that Close gives does."
     if dials and session.work.track_edited and path.suffix.lower() not in (".json", ".hz"):
         session.view.message += ", but not the corrected F0. Press o to get that."

@@ -17,6 +17,7 @@ _FINEST_STEP = 0.004  # s between columns; Praat smooths between them
 _MOST_COLUMNS, _ROWS = 500, 90
 _OVERSAMPLING = 8  # times the highest frequency shown, so that plain averaging lets little fold back
 _DYNAMIC_RANGE = 40.0  # dB from the darkest to white
+_LIFT = 0.5  # of the dB by which a column is under the loudest, since creak and final falls are faint
 _CONTRAST = 2.5  # an exponent, which narrows each band to its ridge
 _DARKEST = 0.45  # of black, so that the dots and lines stand out
 
@@ -38,6 +39,7 @@ def darkness(audio: Audio, start: float, end: float, low: float, high: float) ->
     phases = 2 * np.pi * np.outer(hz, offsets / rate)
     power = (np.cos(phases) @ frames.T) ** 2 + (np.sin(phases) @ frames.T) ** 2
     decibels = 10 * np.log10(power / (power.max() or 1.0) + 1e-12)
+    decibels -= _LIFT * decibels.max(axis=0)
     return np.asarray(np.clip(1 + decibels / _DYNAMIC_RANGE, 0, 1) ** _CONTRAST)
 
 
