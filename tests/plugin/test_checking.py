@@ -65,7 +65,7 @@ def test_an_accepted_fit_follows_its_corrected_track_while_the_window_is_open(ho
     with praat_on_screen(home, tmp_path, script) as screen:
         screen.window("pyf0 checking")
         screen.find("1 of 1")
-        screen.click_at("pyf0 checking", 0.37, 0.395)  # on the dots, which selects them all
+        screen.click_at("pyf0 checking", 0.37, 0.427)  # on the dots, which selects them all
         with OutputFolder.locked(out):  # the update that the pause starts cannot end, yet keys are answered
             screen.keys("asterisk")  # an octave up
             screen.find("The tables get a new fit")

@@ -177,7 +177,7 @@ def _opened(
         entry = files.entries[place]
         try:
             file, recording = _file_and_recording(files, entry, notes)
-            tones, step = _tones_and_step(files, file)
+            tones, first = _tones_and_step(files, file)
         except Pyf0Error as error:
             notes.append(f"Skipped {describe(error)}")
             continue
@@ -185,7 +185,7 @@ def _opened(
         order = _StoredOrder(files.output, files.model, files.entries, place)
         checking = Checking(order, file, tables, reviews, tones)
         checking.order.remember()
-        session = session_on(step, recording, entry.name, fit.settings if fit else None, checking, replacing)
+        session = session_on(first, recording, entry.name, fit.settings if fit else None, checking, replacing)
         checking.show_state(session)
         if replacing:
             session.view.tab = replacing.view.tab

@@ -152,7 +152,11 @@ def _rows(
 
 def _tab(tab: Button, box: Box) -> Widget:
     face, ink = (KEY, WHITE) if tab.is_on else (WHITE, KEY)
-    marks = [box.filled(face), box.framed(KEY, THIN), Text(box.centre, box.middle, tab.label, colour=ink)]
+    marks: list[ScreenMark] = [
+        box.filled(face),
+        box.framed(KEY, THIN),
+        Text(box.centre, box.middle, tab.label, colour=ink),
+    ]
     return Widget(box, Hit("button", action=tab.action), marks)
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from ...annotation.editing import ToneWork
 from ...commands.edited_fits import EDIT_OPTIONS, open_edited
 from ...commands.fit_objects import WITHOUT_RECORDING
-from ...commands.questions import Asker, menu
+from ...commands.questions import Asker, Question, menu
 from ...commands.selection import Group, inherited_settings
 from ...core.errors import Pyf0Error
 from ...core.fit import Fit
@@ -65,7 +65,7 @@ def _chosen_model(group: Group, asker: Asker) -> str:
     last = model_in(annotation).name
     if len(fits) < 2:
         return last
-    rows = ["This TextGrid holds several fits.", menu("model", "Model", fits, last)]
+    rows: list[Question | str] = ["This TextGrid holds several fits.", menu("model", "Model", fits, last)]
     return str(asker.window("Open in the editor", rows)["model"])
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ...annotation.checking import annotated_files
 from ...annotation.tables import SUMMARY
-from ...commands.questions import Asker, menu
+from ...commands.questions import Asker, Question, menu
 from ...core.errors import Pyf0Error
 from ...corpus.checked_tracks import WITHOUT_MODEL, tracked_files
 from ...corpus.checking import Entry, read_summary, summary_of
@@ -48,7 +48,10 @@ def chosen_run(output: Path, asker: Asker) -> str:
         )
     if len(offers) == 1:
         return next(iter(offers.values()))
-    rows = [menu("run", "What to check", offers), "You can correct the pitch whichever you choose."]
+    rows: list[Question | str] = [
+        menu("run", "What to check", offers),
+        "You can correct the pitch whichever you choose.",
+    ]
     return str(asker.window("Check recordings", rows)["run"])
 
 

@@ -66,7 +66,7 @@ def button_groups(session: Session) -> list[ButtonGroup]:
         waiting = [
             Button("auto", "Redraw only when asked", "a")
         ] * session.automatic  # a user's model may be slow
-        rest = (_comparing_buttons(session) + waiting, _keeping_buttons(session))
+        rest = [_comparing_buttons(session) + waiting, _keeping_buttons(session)]
         return [ButtonGroup("", buttons) for buttons in rest]
     if view.chosen:
         return _item_groups(session)
@@ -77,7 +77,7 @@ def button_groups(session: Session) -> list[ButtonGroup]:
     fitting = [Button("refit", "Fit again", "e"), Button("support", "Show how firm", "@")]
     if not session.extension:
         fitting.append(Button("models", "Other model...", "$"))
-    rest = (fitting, _comparing_buttons(session), _keeping_buttons(session))
+    rest = [fitting, _comparing_buttons(session), _keeping_buttons(session)]
     return [selection_group(view), adding, *(ButtonGroup("", buttons) for buttons in rest)]
 
 
