@@ -11,7 +11,6 @@ from ..core.errors import Pyf0Error, UsageError, blaming, warn
 from ..core.lists import first_few
 from ..core.options import Settings
 from ..core.spelling import spelt
-from ..core.tiers import fold
 from ..corpus.aligned_jobs import other_folder, with_earlier_alignments
 from ..corpus.conditions import find_conditions, known_speakers
 from ..corpus.corrected_tones import CheckedTones, annotated_grids, correction_path
@@ -24,6 +23,7 @@ from ..corpus.plans import identified, with_settings
 from ..corpus.record import Record
 from ..corpus.runs import run_jobs
 from ..corpus.speakers import Speaker
+from ..learn.repetitions import sentence_from
 from ..learn.tones import Inventory
 from ..runtime.progress import stage
 from ..runtime.workers import Workers
@@ -31,7 +31,7 @@ from .learning import Evaluation, Lesson, evaluate, learn_scheme
 from .marking import Drafter, Labelled, drafter_of, label_recording
 from .reading import Heard, read_task, speaker_ranges
 from .rules import draft_tones
-from .speech import AUTOMATIC, Speech
+from .speech import AUTOMATIC
 from .stored import StoredGrid
 from .tone_marks import inventory_for
 
@@ -49,13 +49,6 @@ class Teacher(NamedTuple):
     learnt: frozenset[str] = frozenset()
 
 
-def _sentence(speech: Speech) -> str:
-    """Return what is the same for repetitions of a sentence, or "" if the labels do not tell."""
-    words = [syllable.word for syllable in speech.syllables if syllable.ends_word and syllable.word]
-    text = fold("".join(words or (syllable.label for syllable in speech.syllables)))
-    return "".join(filter(str.isalpha, text))
-
-
 def lesson_of(name: str, speaker: str, labelled: Labelled) -> Lesson | None:
     """Return what a person has said of a recording, if anything."""
     speech, known = labelled.speech, labelled.known
@@ -63,7 +56,9 @@ def lesson_of(name: str, speaker: str, labelled: Labelled) -> Lesson | None:
         return None
     unchecked = frozenset((tone.kind, tone.syllable) for tone in labelled.tones if tone.source == AUTOMATIC)
     tones = [tone for tone in labelled.tones if (tone.kind, tone.syllable) not in unchecked]
-    return Lesson(name, speaker, _sentence(speech), speech, tones, known, unchecked)
+    words = [syllable.word for syllable in speech.syllables if syllable.ends_word]
+    sentence = sentence_from(words, (syllable.label for syllable in speech.syllables))
+    return Lesson(name, speaker, sentence, speech, tones, known, unchecked)
 
 
 def with_speaker_names(jobs: Sequence[Job], names: Sequence[str] | None) -> list[Job]:

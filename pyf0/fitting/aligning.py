@@ -226,10 +226,3 @@ def align_recording(
     aligned = Aligned(spoken, align_together(utterances_of(sound, spoken)), sound.xmin, sound.xmax)
     notes += [finding.note for finding in aligned.findings()]
     return aligned
-
-
-def aligned_labels(
-    source: Any, text: str | Sequence[Passage], settings: Settings, notes: list[str]
-) -> Annotation:
-    """Return the words, syllables, stress and phones of a sound. Any doubt is added to the `notes`."""
-    return align_recording(source, text, settings, notes).labels()

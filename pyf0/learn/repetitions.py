@@ -31,6 +31,11 @@ def text_of(annotation: Annotation) -> str:
     return next(filter(None, texts), "")
 
 
+def sentence_from(words: Sequence[str], syllables: Iterable[str]) -> str:
+    """Return what one recording says, or "" if nothing tells. A syllable's digits may be the tone to be learnt."""
+    return _letters(words) or "".join(letter for letter in _letters(syllables) if not letter.isdigit())
+
+
 def without_slips(sentences: list[str]) -> list[str]:
     """Where nearly all sentences recur, take a lone one for a misspelling of one that is much like it."""
     counts = Counter(filter(None, sentences))

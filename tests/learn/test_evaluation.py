@@ -9,7 +9,7 @@ import pyf0
 from pyf0.core.tiers import Interval
 from pyf0.learn.evaluation import folds_of
 from pyf0.learn.examples import Example, Script
-from pyf0.learn.repetitions import sentences_of
+from pyf0.learn.repetitions import sentence_from, sentences_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyf0.Pyf0Warning")
 TIMES = np.arange(0.005, 0.3, 0.01)
@@ -233,3 +233,12 @@ def test_a_condition_called_speaker_says_who_spoke(tmp_path):
     trained = train(save(tmp_path, words), condition_pattern="{Speaker}_{item}", folds=0)
     assert trained.speakers["ann"][0] == pytest.approx(2 * trained.speakers["bob"][0], rel=0.01)
     assert "had no effect" not in " ".join(trained.notes)
+
+
+def test_one_recording_s_sentence_is_told_by_its_vowel_signs_and_numbers_but_not_by_its_tones():
+    assert (
+        sentence_from(["Room", "12."], []) == sentence_from(["room 12"], []) != sentence_from(["room 13"], [])
+    )
+    assert sentence_from(["दिन"], []) != sentence_from(["दान"], [])
+    assert sentence_from([""], ["ma1"]) == sentence_from([""], ["ma3"]) == "ma"
+    assert sentence_from([], ["1", "3"]) == ""
