@@ -20,7 +20,16 @@ from ..fitting.inputs import read_annotation
 from ..formats.files import read_text, write_text
 from ..formats.fit_file import format_json
 from .apply_corrections import channel_of
-from .corrections import ACCEPTED, EDITED, FOLDER, UNCHECKED, Identity, free_path, reading_correction
+from .corrections import (
+    ACCEPTED,
+    EDITED,
+    FOLDER,
+    UNCHECKED,
+    Identity,
+    free_path,
+    paths_ending,
+    reading_correction,
+)
 from .job import Job
 from .old_records import rows_file
 from .output_folder import OutputFolder, kept_name
@@ -64,6 +73,9 @@ class WrittenGrid(NamedTuple):
     @property
     def tables(self) -> Tables:
         return Run(self.record.folder, self.label, []).stored_tables(Job(self.of.name, self.path))
+
+    def warn_unsaved(self, error: Pyf0Error) -> None:
+        warn([f"Your changes to {self.file} could not be saved as a correction. {error}"])
 
 
 _Grid = TypeVar("_Grid", bound=WrittenGrid)
@@ -120,8 +132,7 @@ def is_same_channel(job: Job, first: int | None, second: int | None) -> bool:
 
 def read_checked_labels(path: Path) -> CheckedLabels:
     with reading_correction(path, _FORMAT, LABELS_VERSION) as content:
-        channel = None if content["channel"] is None else int(content["channel"])
-        whose = Identity(str(content["recording"]), channel, str(content["name"]))
+        whose = Identity.stored_in(content)
         return CheckedLabels(path, whose, EDITED if content["edited"] else ACCEPTED, content["textgrid"] + "")
 
 
@@ -131,7 +142,7 @@ class StoredLabels:
     def __init__(self, folder: OutputFolder) -> None:
         self.folder = folder
         self.by_recording: dict[str, list[CheckedLabels]] = defaultdict(list)
-        for path in sorted((folder.folder / FOLDER).rglob(f"[!.]*{_ENDING}")):
+        for path in paths_ending(folder.folder, _ENDING):
             checked = read_checked_labels(path)
             self.by_recording[checked.of.recording].append(checked)
 
@@ -151,8 +162,7 @@ class StoredLabels:
         path = earlier.path if earlier else free_path(self.folder.folder, grid.of.name, ending=_ENDING)
         if earlier and "review" not in grid.entry:  # these labels do not build on the earlier ones
             write_text(kept_name(path), read_text(path))
-        content = {"recording": grid.of.recording, "channel": grid.of.channel, "name": grid.of.name}
-        content |= {"edited": review == EDITED, "textgrid": textgrid}
+        content = grid.of.content() | {"edited": review == EDITED, "textgrid": textgrid}
         write_text(path, format_json(_FORMAT, LABELS_VERSION, content))
         checked = CheckedLabels(path, grid.of, review, textgrid)
         others = [each for each in self.by_recording[grid.of.recording] if each.path != path]
@@ -175,7 +185,7 @@ def take_in_labels(folder: OutputFolder) -> StoredLabels:
             try:
                 read_annotation(grid.path, [])
             except Pyf0Error as error:
-                warn([f"Your changes to {grid.file} could not be saved as a correction. {error}"])
+                grid.warn_unsaved(error)
             else:
                 stored.save(grid, EDITED, read_text(grid.path))
         elif "review" in grid.entry and not stored.by_recording[grid.of.recording]:

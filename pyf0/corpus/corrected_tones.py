@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..core.contour import Contour
-from ..core.errors import Pyf0Error, warn
+from ..core.errors import Pyf0Error
 from ..core.labels import Row
 from ..core.tiers import Annotation, Interval, IntervalTier, Point, PointTier, Tier, fold, shown
 from ..core.tone_tiers import (
@@ -34,7 +34,16 @@ from ..formats.files import change_file, write_text
 from ..formats.fit_file import annotation_content, annotation_of, format_json, tier_content, tier_of
 from .apply_corrections import is_same_speech
 from .corrected_labels import WrittenGrid, is_same_channel, written_grids
-from .corrections import ACCEPTED, FOLDER, REJECTED, Identity, free_path, numbered_paths, reading_correction
+from .corrections import (
+    ACCEPTED,
+    FOLDER,
+    REJECTED,
+    Identity,
+    free_path,
+    numbered_paths,
+    paths_ending,
+    reading_correction,
+)
 from .job import Job
 from .output_folder import OutputFolder
 from .record import Record
@@ -297,8 +306,7 @@ class StoredTones(NamedTuple):
 
 def read_checked_tones(path: Path) -> StoredTones:
     with reading_correction(path, _FORMAT, TONES_VERSION) as content:
-        channel = None if content["channel"] is None else int(content["channel"])
-        whose = Identity(str(content["recording"]), channel, str(content["name"]))
+        whose = Identity.stored_in(content)
         return StoredTones(path, whose, Contour.of(**content["melody"]), CheckedTones.of(content))
 
 
@@ -306,7 +314,7 @@ class ToneCorrections:
     """A folder's corrected tones. `jobs` are all the recordings that may claim them."""
 
     def __init__(self, folder: Path, jobs: Sequence[Job]) -> None:
-        self.stored = list(map(read_checked_tones, sorted((folder / FOLDER).rglob(f"[!.]*{_ENDING}"))))
+        self.stored = list(map(read_checked_tones, paths_ending(folder, _ENDING)))
         self._present = {(job.checksum, job.name) for job in jobs if not job.copy_of}
         self._by_key: dict[str, list[StoredTones]] = defaultdict(list)
         checksums = {job.checksum for job in jobs}
@@ -371,8 +379,7 @@ def write_checked_tones(stored: StoredTones, even_if_empty: bool) -> None:
     if checked == CheckedTones() and not even_if_empty:
         change_file(path, lambda: path.unlink(missing_ok=True))
         return
-    content: Row = {"recording": whose.recording, "channel": whose.channel, "name": whose.name}
-    content |= checked.content() | {"melody": _melody_content(melody)}
+    content = whose.content() | checked.content() | {"melody": _melody_content(melody)}
     write_text(path, format_json(_FORMAT, TONES_VERSION, content))
 
 
@@ -394,4 +401,4 @@ def take_in_tones(folder: OutputFolder, grids: Iterable[WrittenGrid]) -> None:
             try:
                 save_tones(folder, grid, checked_tones_of(grid))
             except Pyf0Error as error:
-                warn([f"Your changes to {grid.file} could not be saved as a correction. {error}"])
+                grid.warn_unsaved(error)

@@ -55,6 +55,15 @@ class Identity(NamedTuple):
     name: str
     source: str = ""
 
+    @classmethod
+    def stored_in(cls, content: Row) -> Identity:
+        """Return whose corrected labels or tones these are."""
+        channel = None if content["channel"] is None else int(content["channel"])
+        return cls(str(content["recording"]), channel, str(content["name"]))
+
+    def content(self) -> Row:
+        return {"recording": self.recording, "channel": self.channel, "name": self.name}
+
 
 @dataclass(frozen=True)
 class CorrectedTrack:
@@ -220,6 +229,11 @@ def stored_corrections(record: Record) -> list[Correction]:
         if not parts["kept"] or (newer and newer.of.recording != whose.recording):
             found[path] = Correction(path, checksum, model, whose._replace(name=whose.name or parts["name"]))
     return list(found.values())
+
+
+def paths_ending(output: Path, ending: str) -> list[Path]:
+    """Return a folder's corrections of one kind, without hidden files."""
+    return sorted((output / FOLDER).rglob(f"[!.]*{ending}"))
 
 
 def numbered_paths(output: Path, name: str, ending: str) -> Iterator[Path]:
