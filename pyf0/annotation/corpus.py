@@ -230,4 +230,7 @@ def run_annotation(
         withdraw_renamed(folder, read)
         write_learning_tables(folder, teacher.evaluation)
         tables = write_tables(folder, run, settings)
+        if settings["labels"]:  # an editor offers them all, since a file may have just one
+            learnt = sorted(teacher.learnt.union(row["tone"] for row in tables.tones))
+            folder.change(progress={CHOICES: choices | {"errors": errors, "learnt": learnt}})
         return Outcome(run, tables, teacher, [*teacher.notes, *marker.notes()])

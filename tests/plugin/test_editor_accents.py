@@ -207,3 +207,12 @@ def test_a_verdict_on_tones_is_taken_back(out):
     assert {source for _, source in tones(editor.press("No verdict"))} == {"automatic"}
     editor.press("Close")
     assert (out / "tones.tsv").read_text() == before and not list((out / "corrections").iterdir())
+
+
+def test_a_wordlist_offers_the_labels_of_all_its_files_and_takes_a_typed_one(tmp_path):
+    for name, label, level in (("a", "tone1", 150), ("b", "tone4", 160)):
+        record(tmp_path / "in", name, intervals("tone", EDGES, ["", "", label, "", "", ""]), level=level)
+    annotate(tmp_path / "in", tmp_path / "out", labels="tone")
+    editor = checking(tmp_path / "out").press("yours").press("tone4").press("Next")
+    editor.press("yours").keys("=dip 3\n").press("Close")
+    assert [row["tone"] for row in read_table(tmp_path / "out/tones.tsv")] == ["tone4", "dip 3"]

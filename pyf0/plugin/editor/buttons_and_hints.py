@@ -115,6 +115,8 @@ def hint(session: Session) -> str:
     view = session.view
     if view.help_shown:
         return "Any key or click closes this help."
+    if view.typed and view.tone is not None:
+        return f"New label: {view.typed.removeprefix('=')}|   Enter takes it, and a click drops it."
     if view.typed:
         return "Enter takes the value, and a click drops it."
     if view.edge in (FIRST_EDGE, SECOND_EDGE):

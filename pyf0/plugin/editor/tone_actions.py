@@ -114,7 +114,9 @@ _ACTIONS: dict[str, Callable[[Session, ToneWork, str], None]] = {
 def act(session: Session, action: str) -> bool:
     """Carry out an action on the tones, and return whether it was one."""
     work, view = session.step.tones, session.view
-    if view.tab == ACCENTS and action in _KEYS and not view.typed:
+    if action == "enter" and view.tone is not None and (label := view.typed.removeprefix("=").strip()):
+        action, view.typed = f"tones label {label}", ""
+    elif view.tab == ACCENTS and action in _KEYS and not view.typed:
         action = f"tones {_KEYS[action]}"
     if work is None or not action.startswith("tones "):
         return False
