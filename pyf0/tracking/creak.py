@@ -44,6 +44,7 @@ class Evidence(NamedTuple):
     audible: Array
     damping: Array  # dB by which the envelope rises and falls in 2 ms
     periodicity: Array  # the autocorrelation's peak
+    gliding: Array  # the pulse rate rises or falls along a line
 
 
 # Log odds of creak for a unit of each sign, and with all signs at 0. The benchmark `creak` fits and prints them.
@@ -71,6 +72,9 @@ _MOST_IRREGULARITY = 0.3
 _BRIGHTNESS, _MOST_LEVEL_CHANGE = (-15.0, 5.0), 5.0  # dB
 
 _REGULAR = 0.98  # periodicity; such a voice is modal, however low
+_REGULAR_IN_GLIDE = 0.8  # the same where F0 glides, which blurs the period
+_LEAST_GLIDE = 0.3  # st from frame to frame; regular creak sinks more slowly
+_MOST_WOBBLE = 0.3  # st RMS about a glide's line; the steps between lags cause half of this
 _SINGLE_PULSES, _UNEVEN = 6.5, 0.2  # dB of damping, and irregularity
 _PULSED = 2.6  # dB of damping; whisper and breath have less
 _FAINTLY_PULSED, _PERIODIC = 2.0, 0.62  # dB; less damping will do with this much periodicity
@@ -143,6 +147,15 @@ def _lower_quartile(st: Array, periodicity: Array, audible: Array) -> Array:
     return quartile
 
 
+def _is_gliding(st: Array) -> Array:
+    """Which frames lie in 90 ms of a steady rise or fall, as that of a falling tone."""
+    near, offsets = surroundings(st, _SMOOTHING, _SMOOTHING), np.arange(-_SMOOTHING, _SMOOTHING + 1)
+    slope = near @ offsets / (offsets @ offsets)
+    wobble = (near - np.outer(slope, offsets)).std(axis=1)
+    is_middle = (np.abs(slope) > _LEAST_GLIDE) & (wobble < _MOST_WOBBLE)
+    return surroundings(is_middle, _SMOOTHING, _SMOOTHING).max(axis=1)
+
+
 def measure_evidence(signal: TrackedSignal, bands: Bands) -> Evidence:
     """Measure what speaks for and against creak, every 10 ms."""
     audible = _is_audible(bands)
@@ -174,17 +187,19 @@ def measure_evidence(signal: TrackedSignal, bands: Bands) -> Evidence:
         np.clip(decibels(bands.between(2000, 7500)) - decibels(bands.between(80, 2000)), *_BRIGHTNESS),
         np.minimum(change(level), _MOST_LEVEL_CHANGE),
     )
-    return Evidence(bands.times, Signs(*map(smoothed, signs)), audible, smoothed(damping), periodicity)
+    averaged = Signs(*map(smoothed, signs))
+    return Evidence(bands.times, averaged, audible, smoothed(damping), periodicity, _is_gliding(st))
 
 
 def creaky_spans(evidence: Evidence, weights: dict[str, float] = WEIGHTS, bias: float = BIAS) -> list[Span]:
     """Return the stretches in which the evidence speaks for creak."""
-    times, signs, audible, damping, periodicity = evidence
+    times, signs, audible, damping, periodicity, gliding = evidence
     odds = bias + sum(weight * getattr(signs, name) for name, weight in weights.items())
     # Pulses that are too slow to have a period in the window.
     is_single = (damping > _SINGLE_PULSES) & (signs.irregularity > _UNEVEN)
     usual = running_median(periodicity, _SMOOTHING)
-    creaky = audible & (is_single | ((odds > 0) & (usual < _REGULAR)))
+    is_regular = usual >= np.where(gliding, _REGULAR_IN_GLIDE, _REGULAR)
+    creaky = audible & (is_single | ((odds > 0) & ~is_regular))
     has_pulses = damping > np.where(usual > _PERIODIC, _FAINTLY_PULSED, _PULSED)
     for first, last in runs(creaky):
         creaky[first:last] = has_pulses[first:last].mean() >= 0.5

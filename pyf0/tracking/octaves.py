@@ -20,7 +20,7 @@ from .signals import TrackedSignal
 
 _PLACES = np.linspace(-1, 1, 160)  # in the window, which reaches a period to each side
 _SHORTEST_REACH = 0.008  # s; a high voice gets more periods
-_LAGS = np.outer([0.5, 1, 2], np.linspace(0.96, 1.04, 5))  # in periods, with room for jitter
+_LAGS = np.outer([1 / 3, 0.5, 1, 2], np.linspace(0.96, 1.04, 5))  # in periods, with room for jitter
 _LOWEST_ALONE = 150.0  # Hz; in a lower voice, a few uneven pulses look just like skipped ones
 _MOST_FRAMES = 12  # of a piece, which are enough to judge it
 _SURE = 0.8  # confidence; a frame with less is also judged by itself
@@ -38,8 +38,9 @@ _AS_GOOD, _BETTER, _NEARLY_AS_GOOD = 0.02, 0.1, 0.3
 
 
 class Repetition(NamedTuple):
-    """How well the waveform repeats, from -1 to 1, at the period of twice an F0, of itself, and of half of it."""
+    """How well the waveform repeats, from -1 to 1, at the period of 3 and 2 times an F0, of itself, and of half."""
 
+    tripled: Array
     octave_up: Array
     own: Array
     octave_down: Array
@@ -72,8 +73,8 @@ class _Piece:
 
     def is_contradicted(self) -> bool:
         """Whether the sound has no period here, or plainly another."""
-        up, own, down = self.repeats
-        return bool(own < _APERIODIC or up > own - _AS_GOOD or down > own + _BETTER)
+        tripled, up, own, down = self.repeats
+        return bool(own < _APERIODIC or max(tripled, up) > own - _AS_GOOD or down > own + _BETTER)
 
     def could_be_higher(self) -> bool:
         """Whether the odd harmonics are so weak that a tracker may take the second for the first."""
@@ -83,7 +84,7 @@ class _Piece:
         """Whether the longer period of a neighbour runs on through this piece."""
         if not self.below or self.duration > _LONGEST:
             return False
-        _, own, down = self.repeats
+        *_, own, down = self.repeats
         is_outweighed = any(low.duration > self.duration and low.could_be_higher() for low in self.below)
         return bool(down > own + _BETTER or (is_outweighed and down > own - _AS_GOOD))
 
@@ -118,7 +119,7 @@ def _skipped_pulses(signal: TrackedSignal, track: Contour) -> Array:
     unsure = np.flatnonzero((track.hz > _LOWEST_ALONE) & (track.confidence < _SURE))
     for frames in np.split(unsure, np.flatnonzero(np.diff(track.times[unsure] // _BLOCK)) + 1):
         if frames.size:
-            _, own, down = repetition(signal, track.times[frames], track.hz[frames])
+            *_, own, down = repetition(signal, track.times[frames], track.hz[frames])
             errors[frames] = (own < _NO_PULSE) & (down > _CLEAR_PULSE)
     return errors
 
