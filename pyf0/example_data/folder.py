@@ -3,21 +3,42 @@
 from __future__ import annotations
 
 import shutil
+from dataclasses import dataclass
 from pathlib import Path
 
+from ..core.errors import Pyf0Error
+from ..core.units import Array
 from ..corpus.output_folder import OutputFolder
 from ..corpus.own_files import EXAMPLES
 from ..praat.mono import make_sound
 from ..praat.sounds import write_wav
 from ..praat.synthesizer import RATE
-from ..runtime.progress import steps
+from ..runtime.task import Failure
+from ..runtime.workers import Workers, run_all
 from . import questions, tone_words
 
 STUDIES = ("questions", "tones", "speech")
 
 
+@dataclass(frozen=True)
+class _Speaking:
+    """A worker's job. eSpeak keeps a state from one text to the next, so only a fresh Python repeats itself."""
+
+    source: Path
+    name: str = "examples"
+
+    @property
+    def inputs(self) -> list[Path]:
+        return []
+
+
+def _synthetic_sounds(_: _Speaking) -> dict[str, Array]:
+    studies = {"questions": questions.recordings(), "tones": tone_words.recordings()}
+    return {f"{study}/{name}.wav": samples for study, made in studies.items() for name, samples in made}
+
+
 def _read_me() -> str:
-    statement, question = (round(1000 * questions.PEAK_DELAYS[kind]) for kind in ("statement", "question"))
+    later = round(1000 * (questions.PEAK_DELAYS["question"] - questions.PEAK_DELAYS["statement"]))
     creaky = ", ".join(
         f"{speaker}_{word}" for speaker, words in tone_words.CREAKY_WORDS.items() for word in words
     )
@@ -28,9 +49,8 @@ The sounds in questions and tones are SYNTHETIC: four voices of eSpeak, with mel
 that were planted by overlap-add. They are for practice, and say nothing about any language.
 
 questions   English, named SPEAKER_ITEM_TYPE. The texts are in sentences.txt.
-    Each sentence has two accents. The last peak lies about {statement} ms after the start of its
-    stressed vowel in statements, and {question} ms in questions: {question - statement} ms later, at the same height.
-    Statements end low, and questions high.
+    Each sentence has two accents. On average, the last peak lies {later} ms later in questions
+    than in statements, at the same height. Statements end low, and questions high.
 
 tones       Mandarin, named SPEAKER_WORD_TONE. The characters are in words.txt.
     The four tones are close to 55, 35, 214 and 51 on Chao's scale. These third tones
@@ -62,8 +82,10 @@ def write_examples(output: Path) -> None:
         files.text("README.txt", _read_me())
         files.text("questions/sentences.txt", _listed(sentences))
         files.text("tones/words.txt", _listed(tone_words.texts()))
-        for study, recordings in (("questions", questions.recordings()), ("tones", tone_words.recordings())):
-            for name, samples in steps(recordings, f"Making the {study}"):
-                write_wav(make_sound(samples, RATE), files.path(f"{study}/{name}.wav"))
+        (sounds,) = run_all(_synthetic_sounds, [_Speaking(output)], Workers(jobs=1), "Making the sounds")
+        if isinstance(sounds, Failure):
+            raise Pyf0Error(sounds.message)
+        for name, samples in sounds.items():
+            write_wav(make_sound(samples, RATE), files.path(name))
         for path in _real_speech():
             shutil.copyfile(path, files.path(f"speech/{path.name}"))

@@ -11,10 +11,10 @@ from ..core.units import FRAME_STEP, Array
 from ..praat.synthesizer import Spoken, speak
 from .voices import VOICES, Voice, recorded, smooth_line
 
-PEAK_DELAYS = {"statement": 0.06, "question": 0.12}  # s from the start of the last stressed vowel
+PEAK_DELAYS = {"statement": 0.08, "question": 0.14}  # s from the start of the last stressed vowel
 _DELAY_SPREAD = 0.008  # s; the standard deviation between recordings
 _HEIGHT_SPREAD = 0.3  # st; the same for each target
-_WORDS_PER_MINUTE = 150
+_WORDS_PER_MINUTE = 135
 _VOWELS = "aeiouæɐɑɒɔəɚɛɜɪʊʌᵻ"
 
 
@@ -30,7 +30,7 @@ SENTENCES = {
     "1": Sentence("Molly knew the melody", 0),
     "2": Sentence("Lenny will marry Melanie", 0),
     "3": Sentence("Maria ran a marathon", 1),
-    "4": Sentence("Nina lives in Normandy", 0),
+    "4": Sentence("Nora may be in Normandy", 0),
 }
 
 
@@ -41,8 +41,9 @@ def _targets(
     vowels = [phone.start for phone in spoken.phones if phone.label[0] in _VOWELS]
     first, last, end = vowels[sentence.first_accent], vowels[sentence.last_accent], spoken.phones[-1].end
     peak = last + PEAK_DELAYS[kind] + voice.lateness + random.normal(0, _DELAY_SPREAD)
-    accents = [(first - 0.1, 3.5), (first + 0.09, 7.5), (last - 0.12, 2.5), (peak, 8.0)]
-    ending = [(peak + 0.17, 2.0), (end, 11.0)] if kind == "question" else [(peak + 0.2, 1.5), (end, 0.0)]
+    accents = [(first - 0.07, 3.5), (first + 0.11, 7.5), (last - 0.09, 2.5), (peak, 8.0)]
+    valley = min(peak + 0.2, (peak + end) / 2)
+    ending = [(valley, 3.0), (end - 0.02, 10.0)] if kind == "question" else [(valley, 1.5), (end, 0.0)]
     return [(time, height + random.normal(0, _HEIGHT_SPREAD)) for time, height in accents + ending]
 
 

@@ -10,6 +10,7 @@ from ..core.units import Array
 from ..praat.synthesizer import RATE
 
 MARGIN = 0.2  # s of quiet before and after the speech
+_FADE = 0.04  # s; eSpeak starts and stops with a click
 _PEAK = 0.6  # of full scale
 _NOISE = 0.0005  # of full scale; no recording has digital silence
 
@@ -27,11 +28,12 @@ class Voice(NamedTuple):
         return self.low_hz * 2 ** (self.span * semitones / 12)
 
 
+# Most of eSpeak's other voices are rough, which overlap-add turns into creak.
 VOICES = (
-    Voice("s1", "Female2", 175, 1.1, 1.0, 0.0),
-    Voice("s2", "Male3", 100, 1.0, 1.05, 0.01),
-    Voice("s3", "Female4", 160, 0.9, 0.95, -0.01),
-    Voice("s4", "Male1", 110, 0.95, 0.98, 0.005),
+    Voice("s1", "Steph", 165, 1.05, 1.0, 0.0),
+    Voice("s2", "Denis", 105, 1.0, 1.05, 0.01),
+    Voice("s3", "Annie", 185, 0.9, 0.95, -0.01),
+    Voice("s4", "Andy", 115, 0.95, 0.98, 0.005),
 )
 
 
@@ -45,5 +47,7 @@ def smooth_line(times: Array, targets: list[tuple[float, float]]) -> Array:
 
 def recorded(speech: Array, random: np.random.Generator) -> Array:
     """Return the samples at a good level, with margins and faint noise."""
+    from_edge = np.minimum(np.arange(speech.size), np.arange(speech.size)[::-1]) / RATE
+    speech = speech * np.minimum(from_edge / _FADE, 1)
     samples = np.pad(_PEAK * speech / np.abs(speech).max(), round(MARGIN * RATE))
     return samples + random.normal(0, _NOISE, samples.size)
