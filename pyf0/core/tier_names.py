@@ -109,3 +109,17 @@ def is_called_loosely(name: str, usual: Sequence[str], all_names: Sequence[str])
     is_set_apart = bool(re.search(r"[:_(\[./-]", name))
     is_shared = any(other != name and unknown <= set(words_of(other)) for other in all_names)
     return not unknown or is_set_apart or is_shared
+
+
+Matches = tuple[tuple[str, tuple[int, ...]], ...]  # usual names, each with the places of its tiers
+
+
+@lru_cache(maxsize=1024)  # a corpus has the same tiers in every file
+def matches_of(usual: tuple[str, ...], names: tuple[str, ...], places: tuple[int, ...]) -> Matches:
+    """Return for each usual name in turn those of the `places` that have it, and last those named more freely."""
+    matches = [(each, tuple(place for place in places if is_called(names[place], each))) for each in usual]
+    taken = {place for _, own in matches for place in own}
+    free = [place for place in places if place not in taken]
+    if loose := tuple(place for place in free if is_called_loosely(names[place], usual, names)):
+        matches.append((usual[0], loose))
+    return tuple(match for match in matches if match[1])

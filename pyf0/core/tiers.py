@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import unicodedata
 from bisect import bisect_right
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import NamedTuple, TypeVar, cast
@@ -13,7 +13,7 @@ import numpy as np
 
 from .errors import Pyf0Error
 from .praat_spelling import without_trigraphs
-from .tier_names import is_called, is_called_loosely
+from .tier_names import Matches, matches_of
 from .units import SAME_TIME, Array
 
 
@@ -157,24 +157,9 @@ class Annotation:
             raise Pyf0Error(f'Tier "{tier.name}" is not {wanted}. The tiers are: {self.listing()}.')
         return tier
 
-    def _called_usually(
-        self, names: Sequence[str], kind: type[Tier] | None
-    ) -> Iterator[tuple[str, list[int]]]:
-        """Return for each name in turn the places of the tiers that have it, and last those named more freely."""
-        of_kind = {
-            index: tier.name
-            for index, tier in enumerate(self.tiers)
-            if kind is None or isinstance(tier, kind)
-        }
-        for name in names:
-            if matches := [index for index, own in of_kind.items() if is_called(own, name)]:
-                yield name, matches
-        all_names = [tier.name for tier in self.tiers]
-        free = {
-            index: own for index, own in of_kind.items() if not any(is_called(own, name) for name in names)
-        }
-        if matches := [index for index, own in free.items() if is_called_loosely(own, names, all_names)]:
-            yield names[0], matches
+    def _called_usually(self, names: Sequence[str], kind: type[Tier] | None) -> Matches:
+        of_kind = (index for index, tier in enumerate(self.tiers) if kind is None or isinstance(tier, kind))
+        return matches_of(tuple(names), tuple(tier.name for tier in self.tiers), tuple(of_kind))
 
     def usual(self, names: Iterable[str], kind: type[Tier] | None = None) -> Tier | None:
         """Return the tier with the first of these names that occurs, also with a speaker's or a method's name."""
