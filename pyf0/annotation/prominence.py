@@ -23,6 +23,7 @@ class Cues(NamedTuple):
     step_down: float
     late_rise: float  # to the next syllable, as after a low accent
     fall: float  # from its vowel on
+    own_fall: float  # within its rhyme, from a top; after a voiceless onset, that is all there is of a peak
     peak: float  # how far it tops all that soon follows; negative if something tops it
     aftermath: float  # movement just before it, which is another accent's
     softness: float  # under the loudest syllable near it, in tens of dB
@@ -39,6 +40,7 @@ POINTS = Cues(
     step_down=1.8,
     late_rise=1.0,
     fall=0.4,
+    own_fall=0.7,
     peak=1.1,
     aftermath=-1.0,
     softness=-1.4,
@@ -49,7 +51,7 @@ POINTS = Cues(
     unstressed=-0.8,
 )
 RIVALRY = 0.45  # the share of its lag behind the strongest syllable near it that a syllable loses as well
-EVEN_ODDS = 0.1  # the points at which an accent is as likely as none
+EVEN_ODDS = 0.2  # the points at which an accent is as likely as none
 _LEAST_CHANCE = (
     0.4  # under a half, since a wrong accent is sooner seen and deleted than a missing one is added
 )
@@ -94,6 +96,7 @@ def cues_of(speech: Speech, phrase: Phrase) -> list[Cues]:
     for index, syllable in enumerate(syllables):
         start, vowel, end = syllable.start, rhyme_start(syllable), syllable.end
         step = heights[index] - heights[max(index - 1, 0)]
+        rhyme = phrase.between(vowel, end)
         before = phrase.between(start - _AFTERMATH, start)
         later = phrase.between(end + _PEAK_LAG, end + _NEAR)
         is_whole_word = syllable.ends_word and (index == 0 or syllables[index - 1].ends_word)
@@ -104,7 +107,8 @@ def cues_of(speech: Speech, phrase: Phrase) -> list[Cues]:
                 step_down=share(-step),
                 late_rise=share(heights[min(index + 1, len(heights) - 1)] - heights[index]),
                 fall=share(largest_fall(phrase.between(vowel, end + _FALL_LAG))),
-                peak=share(max(phrase.between(vowel, end)) - max(later), least=-1.0),
+                own_fall=share(largest_fall(rhyme)) if max(rhyme) >= max(before) else 0.0,
+                peak=share(max(rhyme) - max(later), least=-1.0),
                 aftermath=share(max(before) - min(before)),
                 softness=min(loudest[index] - levels[index], _SOFTEST) / 10,
                 length=log2(min(max(syllable.duration / _USUAL_SYLLABLE, 0.5), 2.0)),

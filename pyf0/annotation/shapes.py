@@ -23,6 +23,7 @@ _USUAL_RANGE = 10.0  # of a voice
 _LEAST_SCALE = 0.6  # of a final rise, for the narrowest voice
 _OVERSHOOT = 0.4  # of a large rise, which may sag by this much as the voice fades
 _ABOVE_BOTTOM = 2.2  # a fall that stops higher is not complete
+_FINAL_LOWERING = 0.25  # a complete fall mostly ends this far under every syllable before its accent
 _UPTURN = 4.0  # over the bottom; a fading voice often drifts up by less
 _LEVEL_FALL = 4.0  # an end that lies further under the last accent is half a fall
 _HIGH_START = 0.7  # of the speaker's range
@@ -105,6 +106,8 @@ def end_shape(phrase: Phrase, nucleus: int, voice: PitchRange) -> Shape:
         return Shape("high_rise" if is_high else "rise", 0.85 if rise >= _UPTURN else 0.6)
     height = min(tip) - voice.bottom
     if height < _ABOVE_BOTTOM:
+        if nucleus and min(tip) > min(phrase.heights[:nucleus]) - _FINAL_LOWERING:
+            return Shape("low", 0.5)  # many hear this as a fall that stops halfway
         return Shape("low", 0.88 if height < _ABOVE_BOTTOM / 4 else 0.65)
     return Shape("half_fall" if max(tune) - min(tip) >= _LEVEL_FALL else "level", 0.6)
 

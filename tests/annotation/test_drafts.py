@@ -1,8 +1,12 @@
 """Drafting by rule, on made-up speech whose tones are known because its F0 was drawn from them."""
 
+import shutil
+
 import numpy as np
 import pytest
+from support import SPEECH, read_table
 
+import pyf0
 from pyf0.annotation.function_words import is_function_word
 from pyf0.annotation.rules import draft_tones
 from pyf0.annotation.speech import ACCENT, AUTOMATIC, LEXICAL, PitchRange, Speech, Tone
@@ -120,3 +124,19 @@ def test_unknown_marks_are_named():
     tones.append(Tone(LEXICAL, 0, "3", 0))
     assert unknown_marks(tones) == ["peak", "H8"]
     assert unknown_marks(tones, inventory_for("en")) == ["L+¡H*", "^[L*]H", "peak", "H8"]
+
+
+@pytest.mark.slow
+def test_a_peak_whose_rise_is_hidden_by_a_voiceless_stop_is_an_accent(tmp_path):
+    sound = shutil.copy(SPEECH / "cold_hearted.wav", tmp_path)
+    pyf0.annotate(sound, tmp_path / "out", language="en", sentences=SPEECH.parent / "sentences.txt", jobs=1)
+    accented = {row["word"] for row in read_table(tmp_path / "out/tones.tsv") if "*" in row["tone"]}
+    assert {"cold", "selfish"} <= accented and "hearted" not in accented
+
+
+def test_a_fall_that_ends_no_lower_than_it_started_is_less_sure():
+    back_to_the_start = [(0, 0), (1, 0), (1.6, 8), (3, 0), (4.8, 0), (5.5, 8), (6.5, 1), (8, 0)]
+    full, shallow = (
+        draft_tones(speech_of(each), inventory_for("en"))[-1] for each in (FALL, back_to_the_start)
+    )
+    assert full.label == shallow.label == "L-L%" and shallow.confidence < 0.6 < full.confidence
