@@ -38,3 +38,16 @@ def kinds(selected):
 def command(name, options):
     """The line that runs a command as a user's script does."""
     return f'runScript: plugin$ + "command.praat", "{name}", "{options.replace(chr(34), chr(34) * 2)}"\n'
+
+
+def checking(home, folder, alignments=False):
+    """A script that checks an output folder, as the menu does once it has asked which."""
+    lines = f'@pyf0_beginAlone: "check_folder"\n@pyf0_word: "{folder}"\n@pyf0_word: ""\n@pyf0_run\n@pyf0_editIfAsked'
+    if alignments:
+        lines = f'@pyf0_checkAlignments: "{folder}", ""'
+    includes = "".join(
+        f"\ninclude procedures/{name}.proc" for name in ("request", "explorer", "check_alignments")
+    )
+    path = home / ".praat-dir/plugin_pyf0/checking.praat"
+    path.write_text(lines + includes + "\n", encoding="utf-8")
+    return f'runScript: "{path}"\n'

@@ -93,6 +93,21 @@ class Screen:
     def press_ok(self, title):
         self.click_at(title, 0.89, -35)
 
+    def press_first(self, title):
+        """Presses the default button of a window of questions."""
+        self.click_at(title, 0.34, -35)
+
+    def choose_path(self, title, path):
+        """Answers a file chooser."""
+        self.click(70, 85, self.window(title))  # Home; among the recent files nothing can be chosen
+        self.keys("ctrl+l")
+        self.run("xdotool", "type", path)
+        time.sleep(0.8)
+        self.keys("Delete", "Return")  # Delete takes away what the chooser has completed
+        time.sleep(0.8)
+        if self.windows(title):
+            self.click_at(title, 0.95, -22)
+
     def keys(self, *keys):
         self.keep_in_front()
         self.front = None

@@ -14,13 +14,13 @@ from ..corpus.speakers import SPEAKERS
 from ..fitting.aligning import ALIGNING_OPTIONS, TEXT_TIERS, align_recording, passages_beside, read_passages
 from ..fitting.inputs import CHANNEL, ENCODING
 from ..formats.praat_text import format_textgrid
-from ..segments.alignment.options import SENTENCES
 from . import forms
 from .arguments import OUTPUT, PROGRESS, TEXTGRID, WORKERS, inputs
 from .declaration import Call, Command, OnObjects
 from .forms import Form, field, named
 from .result import Result
 from .selection import Group, Selection
+from .study_menu import questions
 
 _TEXT = Option("text", str, None, "what was said in the selected Sound")
 
@@ -92,15 +92,10 @@ _FOLDER_FORM = Form(
     command="align",
     task=forms.ALIGNING,
     menus=(forms.STUDY,),
-    about="""Writes a TextGrid for each sound in a folder, and opens a Table that flags the doubtful ones. The text
+    about="""Writes a TextGrid for each sound of the study, and opens a Table that flags the doubtful ones. The text
     of NAME.wav is in NAME.txt, in subtitles or a TextGrid of that name, or in one list of sentences. Your own
     TextGrids are never replaced.""",
-    fields=(
-        forms.INPUT_FOLDER,
-        forms.OUTPUT_FOLDER,
-        *_PRONUNCIATION_FIELDS,
-        field(SENTENCES, "List of sentences (optional)"),
-    ),
+    questions=questions("modelling", "align"),
 )
 
 COMMAND = Command(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ..annotation.corpus import run_annotation
 from ..annotation.objects import ObjectMarker
-from ..annotation.options import ANNOTATE_OPTIONS, INVENTORY, LABELS, LEARN_FROM, OPTION_GROUPS, SPEAKERS
+from ..annotation.options import ANNOTATE_OPTIONS, INVENTORY, LABELS, LEARN_FROM, OPTION_GROUPS
 from ..annotation.tables import LEARNING_TABLES, SUMMARY, TO_CHECK, TONES_TABLE, counts_line
 from ..core.results import Rows
 from ..corpus.earlier_work import given_names
@@ -17,6 +17,7 @@ from .declaration import Call, Command, OnObjects
 from .forms import Form, field, named
 from .result import Result
 from .selection import Group, Selection
+from .study_menu import questions
 
 _ONLY_FOR_FILES = (*OPTION_GROUPS["speakers and conditions"][1:], SENTENCES, named(ANNOTATE_OPTIONS, "fits"))
 
@@ -110,22 +111,11 @@ _FOLDER_FORM = Form(
     task=forms.ANNOTATING,
     menus=(forms.STUDY,),
     about="""Writes NAME.tones.TextGrid for each recording, and opens the Table tones with the time and height of
-    every L and H. Your own tones are measured, and the others are automatic drafts. With Learn from, the drafts
-    follow the recordings that you have labelled, and further Tables tell how well.
+    every L and H. Your own tones are measured, and the others are automatic drafts. If the drafts
+    follow recordings that you have labelled, further Tables tell how well.
 
     What you correct in NAME.tones.TextGrid is kept in later runs. Your own TextGrids are never changed.""",
-    fields=(
-        forms.INPUT_FOLDER,
-        forms.OUTPUT_FOLDER,
-        forms.TEXTGRID_FOLDER,
-        *_FIELDS,
-        field(
-            SPEAKERS,
-            "Speakers (one, folder or prefix)",
-            "heights are measured in each speaker's range. Left empty, each recording has its own",
-        ),
-        *forms.PITCH_RANGE,
-    ),
+    questions=questions("modelling", "annotate"),
 )
 
 COMMAND = Command(

@@ -19,6 +19,7 @@ from .fit_objects import DRAW_FIELD, METHODS_FIELD, PRAAT_OPTIONS, RESYNTHESIZE,
 from .forms import Form, box, field
 from .result import Result
 from .selection import Group, Selection, object_name
+from .study_menu import questions
 
 _UNTICKED = "-"  # among the models, from a box of the form
 
@@ -98,7 +99,17 @@ def _forms() -> list[Form]:
             METHODS_FIELD,
         ),
     )
-    return [form]
+    of_study = Form(
+        title="Compare models",
+        script="compare_folder",
+        command="compare",
+        task=forms.MORE,
+        menus=(forms.STUDY,),
+        about="""Fits the ticked models to every recording of the study, and gives a Table of their errors. The page
+        report.html among the results has the means, tests and figures.""",
+        questions=questions("modelling", "compare"),
+    )
+    return [form, of_study]
 
 
 COMMAND = Command(

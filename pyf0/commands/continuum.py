@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 
 from ..core.fit import Fit
 from ..core.options import Option, Settings, pick
@@ -18,6 +20,7 @@ from .parsing import gathered
 from .result import Result
 from .selection import Selection
 from .stimulus_questions import ask_along, ask_between, fit_in, renditions_in
+from .study_menu import questions
 
 _START_FROM = Option(
     "start_from",
@@ -25,6 +28,9 @@ _START_FROM = Option(
     "upper",
     "which of the two in the list of objects gives the voice",
     choices=("upper", "lower"),
+)
+_STUDY_FOLDER = Option(
+    "study_folder", str, None, "an output folder whose corrections and alignments are used"
 )
 
 
@@ -45,9 +51,23 @@ def _recording_and_fit(selection: Selection, settings: Settings) -> tuple[Record
     return replace(recording, utterance=replace(recording.utterance, annotation=fit.annotation)), fit
 
 
+def _as_checked(
+    paths: Sequence[tuple[Path | None, Path | None]], folder: Path, settings: Settings
+) -> tuple[Recording, Recording]:
+    """Read two sounds, each with any TextGrid, as they were aligned and corrected in an output folder."""
+    from ..corpus.study_recording import load_from_study
+
+    first, second = (load_from_study(sound, grid, folder, settings) for sound, grid in paths if sound)
+    return first, second
+
+
 def run(call: Call) -> Result:
     settings = pick(ALL_OPTIONS, call.settings)
-    if call.selection is None:
+    if study := call.settings.get(_STUDY_FOLDER.name):
+        paths = [(call.path(side), call.path(f"{side}_textgrid")) for side in "ab"]
+        made = make_continuum(*_as_checked(paths, Path(study), settings), call.output, settings)
+        how = "the ExperimentMFC"
+    elif call.selection is None:
         textgrids, pitches = (
             [call.path(f"{side}_{kind}") for side in "ab"] for kind in ("textgrid", "pitch")
         )
@@ -77,6 +97,18 @@ _ON_THE_EXPERIMENT = """All steps are resynthesised and equally loud, and the Ta
 realised F0. Listeners either label each step, or say whether two are the same; those are equal or two steps apart.
 You are then offered to start the test. To run it later, select the ExperimentMFC and click pyf0."""
 _FORMS = (
+    Form(
+        title="Make a listening test",
+        script="listening_test",
+        command="continuum",
+        task=forms.STIMULI,
+        menus=(forms.STUDY,),
+        about=f"""Takes the melody from one of the study's recordings to another in equal steps of semitones, with
+        your corrections. The sounds and the experiment go to a folder of their own among the results.
+
+        {_ON_THE_EXPERIMENT}""",
+        questions=questions("listening", "continuum"),
+    ),
     Form(
         title="Continuum between two",
         script="continuum",
@@ -123,6 +155,7 @@ COMMAND = Command(
     ),
     options={"steps": CONTINUUM_OPTIONS, "experiment": EXPERIMENT_OPTIONS, "input": READING_OPTIONS},
     on_objects=OnObjects((_START_FROM, *ALL_OPTIONS), takes=("output",)),
+    praat_options=(_STUDY_FOLDER,),
     respell=_with_all_varied,
     forms=_FORMS,
 )

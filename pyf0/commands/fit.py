@@ -26,12 +26,13 @@ from ..segments.languages import LANGUAGE
 from . import forms
 from .arguments import OUTPUT, PROGRESS, RECORDINGS, TEXTGRID, WORKERS, Argument, positional
 from .declaration import Call, Command, Groups, Models, OnObjects
-from .fit_objects import METHODS_FIELD, PRAAT_OPTIONS, RESULT_FIELDS, RESYNTHESIZE, TARGET_TIER, add_fit
+from .fit_objects import METHODS_FIELD, PRAAT_OPTIONS, RESULT_FIELDS, TARGET_TIER, add_fit
 from .forms import Form, OptionField, field, fits_in_a_field, menu
 from .parsing import gathered
 from .result import Result
 from .selected_speakers import find_speakers
 from .selection import Group, Selection
+from .study_menu import questions
 
 _EDIT = Option("edit", bool, False, "correct the track and the fit straight away", label="Open in the editor")
 _ON_OBJECTS = (SUPPORT, _EDIT, *SPEAKER_OPTIONS, *PRAAT_OPTIONS, *INPUT_OPTIONS)
@@ -229,9 +230,6 @@ def _forms() -> list[Form]:
         except Exception as error:  # one faulty package must not cost the other models their forms
             warn([f'The model "{name}" gets no form: {error}'])
     commands = {title: f'fit "{name}"' for name, title in model_titles().items()}
-    tier = field(
-        Option("tier", str, None, "its name or number: that of the syllables, if the model needs them")
-    )
     selection = Form(
         title="Fit selection",
         script="editor_fit",
@@ -254,28 +252,11 @@ def _forms() -> list[Form]:
         command="fit",
         task=forms.FITTING,
         menus=(forms.STUDY,),
-        about=f"""Fits every recording in a folder and its sub-folders, and writes tables for R and a methods
-        paragraph. A bad file gets a row with its cause. Praat waits until the run ends or you click Stop; run
-        again, it goes on where it stopped. Every sound is tracked only once.
-
-        To get your conditions as columns of the tables, say under More options where they are. `conditions`
-        takes the full path of a table with a row for each recording. `condition_folders` names the folders down
-        to the one that holds the file, as in speaker,focus. `condition_pattern` names the parts of the file
-        names, as in {{speaker}}-{{item}}-{{focus}}. `condition_tiers` names tiers.
-
-        {_ON_SPEAKERS}""",
-        fields=(
-            menu(
-                "command", "Model", "each has a page of its own", commands | {"Compare all models": "compare"}
-            ),
-            forms.INPUT_FOLDER,
-            forms.OUTPUT_FOLDER,
-            forms.TEXTGRID_FOLDER,
-            tier,
-            field(LANGUAGE),
-            field(RESYNTHESIZE, help="write each recording with the model's melody"),
-            *forms.PITCH_RANGE,
-        ),
+        about="""Fits every recording of the study, and writes tables for R, with your conditions as columns, and a
+        methods paragraph. A speaker's recordings share the constants that the model has for a voice. A bad file gets
+        a row with its cause. Praat waits until the run ends or you click Stop; run again, it goes on where it
+        stopped. Every sound is tracked only once.""",
+        questions=questions("modelling", "fit"),
     )
     return [*of_models, selection, folder]
 

@@ -69,16 +69,11 @@ SOUND_EDITOR, TEXTGRID_EDITOR = Menu("SoundEditor"), Menu("TextGridEditor")
 
 
 class Browse(NamedTuple):
-    """How a path is asked for when its field is left empty.
-
-    `recall` first offers a folder of the study: "output" the last output folder of the form's `inputs`, with a
-    question on corrections that lie elsewhere, and "fitted" the last folder of fits.
-    """
+    """How a path is asked for when its field is left empty."""
 
     kind: Literal["folder", "read", "write"]
     title: str
     suggestion: str = ""
-    recall: Literal["", "output", "fitted"] = ""
     ending_from: str = ""  # the name of a field; only if that has a value is the path asked for
 
 
@@ -178,26 +173,6 @@ def pitch_range(unset: str = "automatic") -> tuple[OptionField, OptionField]:
 
 
 PITCH_RANGE, FITTED_PITCH_RANGE = pitch_range(), pitch_range("as fitted")
-INPUT_FOLDER = OptionField(
-    Option("inputs", str, None, "the recordings, with sub-folders", label="Input folder (empty = browse)"),
-    browse=Browse("folder", "Choose the folder of recordings"),
-)
-OUTPUT_FOLDER = OptionField(
-    Option(
-        "output",
-        str,
-        None,
-        "give every command of a study the same folder, and each uses your corrections and verdicts. Leave it "
-        "empty, and you are offered the last one of these recordings. If you choose another, you are asked about "
-        "the folder with your latest corrections: Fit there sends the fits to it after all, and Bring in lets a "
-        "comparison or summary use them",
-        label="Output folder (empty = the last, or browse)",
-    ),
-    browse=Browse("folder", "Choose a folder for the results", recall="output"),
-)
-TEXTGRID_FOLDER = OptionField(
-    Option("textgrid", str, None, "if they are not beside the recordings", label="TextGrid folder (optional)")
-)
 STIMULUS_FOLDER = OptionField(
     Option("output", str, None, "where the stimuli go", label="Folder (empty = browse)"),
     browse=Browse("folder", "Choose a folder for the stimuli"),
@@ -222,7 +197,6 @@ class Form:
     fields: Sequence[OptionField] = ()
     comment: str = ""  # a line at the top of the form
     has_more_options: bool = True
-    offers_fits: bool = False  # asks whether to bring in the folder in which the `inputs` were fitted
     copies: Literal["", "selection", "whole"] = ""  # in an editor: the part that the command is given
     added_model: str = ""  # the model of another package that it is for
     praat_code: str = ""  # runs in place of the command

@@ -49,7 +49,7 @@ def _differing_parts(first: str, second: str) -> list[str]:
     return [",".join(own)] if all(own) else []
 
 
-def _test_rows(responses: list[str]) -> list[Question]:
+def listener_rows(responses: list[str]) -> list[Question]:
     tasks = {words.replace(",", " / "): words for words in (*responses, *_USUAL_RESPONSES)}
     return [
         menu("steps", "Number of steps", _STEPS, "7"),
@@ -60,14 +60,14 @@ def _test_rows(responses: list[str]) -> list[Question]:
     ]
 
 
-def _words(ask: Asker, answers: dict[str, Any], **options: Any) -> list[str]:
-    """Ask for the folder, and return the command's words. What the user typed comes last, and so counts."""
+def continuum_words(ask: Asker, answers: dict[str, Any], **options: Any) -> list[str]:
+    """Return the command's words, and ask for a folder if need be. What the user typed comes last, and so counts."""
     options = {
         "steps": answers["steps"],
         "experiment": IDENTIFICATION if answers["responses"] else DISCRIMINATION,
         "responses": answers["own"] or answers["responses"],
         "repetitions": answers["repetitions"],
-        "output": ask.path("folder", "Choose a folder for the stimuli"),
+        "output": options.get("output") or ask.path("folder", "Choose a folder for the stimuli"),
     } | options
     given = [flag_of(name) + f"={value}" * (value is not True) for name, value in options.items() if value]
     return [*given, *split(answers["more"])]
@@ -95,11 +95,11 @@ def ask_between(ask: Asker, selection: Selection) -> list[str]:
         *lining_up,
         box("register", "They are by different speakers"),
         box("durations", "Change the durations too"),
-        *_test_rows(_differing_parts(upper.name, lower.name) if lower.sound else []),
+        *listener_rows(_differing_parts(upper.name, lower.name) if lower.sound else []),
     ]
     answers = ask.window("Continuum between two", rows, [_MAKE])
     names = ("start_from", "tier", "language", "register", "durations")
-    return _words(ask, answers, **{name: answers.get(name) for name in names})
+    return continuum_words(ask, answers, **{name: answers.get(name) for name in names})
 
 
 def _ask_item(ask: Asker, fit: Fit, question: str) -> tuple[str, dict[str, str]]:
@@ -120,15 +120,15 @@ def ask_along(ask: Asker, selection: Selection) -> list[str]:
         title,
         menu("vary", "Change its", ranges),
         text("typed", "Or your own range (FROM:TO; times in s)"),
-        *_test_rows([]),
+        *listener_rows([]),
     ]
     answers = ask.window("Continuum along a fit", rows, [_MAKE, _ADD])
     vary = f"{answers['vary'].partition('=')[0]}={answers['typed']}" if answers["typed"] else answers["vary"]
     if answers["button"] == _MAKE:
-        return _words(ask, answers, vary=vary)
+        return continuum_words(ask, answers, vary=vary)
     title, ranges = _ask_item(ask, fit, "What changes as well")
     rows = [title, menu("vary", "Change its", ranges), menu("steps", "Number of steps", _STEPS)]
     second = ask.window("Continuum along a fit", [*rows, "You get every combination of the two."], [_MAKE])
-    return _words(
+    return continuum_words(
         ask, answers, vary=f"{vary},{second['vary']}", steps=f"{answers['steps']},{second['steps']}"
     )

@@ -3,23 +3,41 @@
 from __future__ import annotations
 
 import webbrowser
+from collections.abc import Sequence
+from pathlib import Path
 
 from ..core.options import Option
-from ..segments.languages import LANGUAGE
+from ..pictures.style import plot_ending
 from ..studies.page import PAGE_NAME, study_figures, study_style
-from ..studies.summary import OPTION_GROUPS, SUMMARY_OPTIONS, run_summary
+from ..studies.study import Study
+from ..studies.summary import OPTION_GROUPS, run_summary
 from . import forms
 from .arguments import OUTPUT, PROGRESS, RECORDINGS, TEXTGRID, WORKERS
 from .declaration import Call, Command
-from .fit import model_titles
-from .forms import Form, OptionField, field, menu, named
+from .forms import Form
 from .result import Drawing, Result
+from .study_menu import questions
 
 _DRAW = Option(
-    "plot", bool, False, "draw the mean contours with their 95% bands in the Picture window", label="Draw"
+    "plot",
+    bool,
+    False,
+    "draw the mean contours, or with `tones` their alignment, in the Picture window",
+    label="Draw",
 )
 _OPEN_PAGE = Option("open_page", bool, False, f"open {PAGE_NAME} in the web browser", label="Open the page")
 _TABLES = ("means.tsv", "differences.tsv", "measures.tsv", "tone_means.tsv", "parameter_means.tsv")
+_FOR_R = {"tone_measures.tsv": "each accent", "measures.tsv": "each token", "contours.tsv": "each point"}
+
+
+def _where_things_are(folder: Path, figures: Sequence[str], study: Study) -> list[str]:
+    tables = [f"{name} ({rows})" for name, rows in _FOR_R.items() if name in study.tables]
+    return [
+        f"The results are in {folder}",
+        f"  Figures: {', '.join(figures)}",
+        f"  Tables for R: {', '.join(tables)}",
+        "",
+    ]
 
 
 def run(call: Call) -> Result:
@@ -39,75 +57,34 @@ def run(call: Call) -> Result:
         tables=[call.output / name for name in _TABLES if name in study.tables],
     )
     if draws:
-        means = study_figures(study, shapes, options)[0]
-        result.drawing = Drawing(means.chart, study_style(options), fills="plot_width" not in options)
+        figures = {figure.name: figure for figure in study_figures(study, shapes, options)}
+        result.report[:0] = _where_things_are(
+            call.output, [name + plot_ending(options) for name in figures], study
+        )
+        drawn = figures.get("alignment" if options.get("tones") else "", figures["means"])
+        result.drawing = Drawing(drawn.chart, study_style(options), fills="plot_width" not in options)
     if opens_page and not webbrowser.open(page.absolute().as_uri()):
         result.tell([f"No web browser could be started. Open {PAGE_NAME} yourself."])
     return result
 
 
-def _field(name: str, label: str, help: str = "") -> OptionField:
-    return field(named(SUMMARY_OPTIONS, name), label, help)
+_FORM = Form(
+    title="Compare conditions",
+    script="summarize",
+    command="summarize",
+    task=forms.STUDIES,
+    menus=(forms.STUDY,),
+    about=f"""Gives the study's mean contours and measures by condition. Of accents it also gives the time and height
+    of the valley and the peak. It draws the figure, saves it at a journal's width, and writes tables for R. The Info
+    window says where they are, and has notes to read. Each run replaces the figures and tables of the last.
 
+    Time runs in ms from the start of the vowel for accents, and is otherwise stretched to one length. Creak counts
+    unless you leave it out, since a low tone is often creaky; voicing.tsv has its share in each condition.
 
-def _forms() -> list[Form]:
-    models = {"none": ""} | {title: name for name, title in model_titles().items()}
-    fields = (
-        forms.INPUT_FOLDER,
-        forms.OUTPUT_FOLDER,
-        forms.TEXTGRID_FOLDER,
-        _field(
-            "tier",
-            "Tier (of the tokens)",
-            "each of its labelled intervals or points is a token. Type syllable to have syllables built. "
-            "With no TextGrids, leave it empty: each recording is then one token",
-        ),
-        field(LANGUAGE),
-        _field(
-            "across",
-            "Join intervals across (a tier, or file)",
-            "makes one token of several intervals, whose boundaries are then lined up: type file for one token a "
-            "recording, or the name of a tier, such as that of the words",
-        ),
-        _field(
-            "by",
-            "Compare by (such as focus,tone)",
-            "the first condition gets the colours and the others get panels. A name can be a tier, label for the "
-            "token's own label, folder, a column of the table of conditions, or a part of the file names",
-        ),
-        _field(
-            "condition_pattern",
-            "File names (such as {speaker}-{focus})",
-            "for s01_narrow.wav, type {speaker}_{focus}, and compare by focus",
-        ),
-        _field("conditions", "Table of conditions (optional)"),
-        _field(
-            "speakers",
-            "Speakers (one, folder or prefix)",
-            "each speaker counts once, so pyf0 must know who spoke. A condition called speaker says so. Otherwise "
-            "type folder if each speaker has a sub-folder, prefix if the names begin with the speaker, or one",
-        ),
-        menu("model", "Model", "the Table parameter_means then has its parameters by condition", models),
-        *forms.PITCH_RANGE,
-        field(_DRAW, default=True),
-        field(_OPEN_PAGE, default=True),
-    )
-    about = f"""Takes a folder of recordings, with or without TextGrids, and gives mean contours and measures by
-    condition. The Tables means, differences and measures are selected. Read the notes in the Info window.
-
-    The output folder has more tables, the figures, and the page {PAGE_NAME}, on which you can hear every token.
-    Black bars in the figure of differences, and stretches.tsv, say where two conditions differ. A band is no test."""
-    form = Form(
-        title="Compare conditions",
-        script="summarize",
-        command="summarize",
-        task=forms.STUDIES,
-        menus=(forms.STUDY,),
-        about=about,
-        fields=fields,
-    )
-    return [form]
-
+    On the page {PAGE_NAME} you can hear every token. Black bars in the figure of differences, and stretches.tsv, say
+    where two conditions differ. A band is no test.""",
+    questions=questions("comparing", "summarize"),
+)
 
 COMMAND = Command(
     name="summarize",
@@ -118,7 +95,7 @@ COMMAND = Command(
     takes=(RECORDINGS, OUTPUT, *WORKERS, TEXTGRID, PROGRESS),
     options=OPTION_GROUPS,
     praat_options=(_DRAW, _OPEN_PAGE),
-    forms=_forms,
+    forms=[_FORM],
     returns="""Study
 Its `means` and `differences` are the rows of those tables, in semitones re 1 Hz. Its `notes` say what was
 guessed or left out, and its `failures` which files could not be used. Both come as warnings too.""",

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ..core.options import Option
 from ..corpus.earlier_work import FITS
 from ..corpus.fits import as_list
 from ..fitting.auto_alignment import aligning_beyond
@@ -12,15 +11,13 @@ from ..fitting.inputs import INPUT_OPTIONS, as_path
 from ..learn.learners import LEARNERS, get_learner
 from ..learn.model_files import check_model_path, write_trained
 from ..learn.training import TRAINING_OPTIONS, train_files
-from ..models import get_model
 from ..segments.alignment.options import SENTENCES
-from ..segments.languages import LANGUAGE
 from . import forms
 from .arguments import OUTPUT, TEXTGRID, WORKERS, inputs, positional
 from .declaration import Call, Command, Groups, Models
-from .fit import model_title
-from .forms import Browse, Form, field, menu
+from .forms import Form
 from .result import Result
+from .study_menu import questions
 
 _MODEL_FILE = replace(
     OUTPUT,
@@ -63,45 +60,15 @@ def run(call: Call) -> Result:
 
 
 _FORM = Form(
-    title="Train on a folder",
+    title="Train a model",
     script="train",
     command="train",
     task=forms.MORE,
     menus=(forms.STUDY,),
-    offers_fits=True,
-    about="""Learns how labels are realised from recordings with TextGrids, and saves the model. The Info window
-    gives the error on files that were held out. If you have fitted these recordings, it offers to bring in that
-    folder's settings, corrections and verdicts, as `fits` does.
-
-    Say who spoke with `speakers`. The repetitions of a sentence are held out together, unless `groups` says
-    otherwise.""",
-    fields=(
-        menu(
-            "command",
-            "Model",
-            "the ToBI regression and the ToBI rules need a tier of tones. The others learn one set of values for "
-            "each combination of a syllable's labels",
-            {model_title(get_model(name)): f"train {name}" for name in LEARNERS},
-        ),
-        forms.INPUT_FOLDER,
-        field(
-            _MODEL_FILE,
-            "Model file (.json; empty = browse)",
-            browse=Browse("write", "Save the trained model", "model.json"),
-        ),
-        field(Option("tier", str, None, "its name or number"), "Syllable tier"),
-        field(LANGUAGE),
-        field(
-            Option(
-                "labels",
-                list,
-                None,
-                "the tiers with the labels, the most important first, such as: tone,stress",
-            ),
-            "Label tiers (with commas)",
-        ),
-        *forms.PITCH_RANGE,
-    ),
+    about="""Learns how labels are realised in the study's recordings, and saves the model among its results, as
+    trained_MODEL.json. Your corrections and verdicts are used. The Info window gives the error on files that were
+    held out. The repetitions of a sentence are held out together, unless `groups` says otherwise.""",
+    questions=questions("modelling", "train"),
 )
 
 COMMAND = Command(

@@ -15,7 +15,6 @@ from typing import NamedTuple
 from ..core.errors import Pyf0Error
 from ..formats.files import write_text
 from ..formats.fit_file import parse_json
-from ..models import model_names
 from .corrections import FOLDER
 from .edited_tiers import pending_edits
 from .record import Record
@@ -81,11 +80,9 @@ def last_output(recordings: Path) -> Path | None:
     return next((use.output for use in _uses() if use.recordings == folder and _is_there(use.output)), None)
 
 
-def last_fitted_folder(recordings: Path | None = None) -> Path | None:
-    """Return the last output folder that has fits: of these recordings, or of any."""
-    uses = [use for use in _uses() if recordings is None or use.recordings == _folder_of([recordings])]
-    summaries = (use.output / f"{model}.summary.tsv" for use in uses for model in model_names())
-    return next((summary.parent for summary in summaries if _is_there(summary)), None)
+def used_outputs() -> list[Path]:
+    """Return the output folders that are still there, the latest first."""
+    return list(filter(_is_there, dict.fromkeys(use.output for use in _uses())))
 
 
 def last_checked_folder(recordings: Path, output: Path | None = None) -> Path | None:

@@ -30,7 +30,7 @@ _MODULES = {
     "check_folder": "editor.checking",
     "save_answers": "listening",
     "check_alignments": "alignments",
-    "recall_folder": "folders",
+    **dict.fromkeys(("choose_study", "ask_for_alignments"), "folders"),
 }
 
 

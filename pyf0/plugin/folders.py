@@ -1,28 +1,46 @@
-"""What Praat asks about output folders: which one a form should offer."""
+"""What Praat asks about a study's folders without running a command on them."""
 
 from __future__ import annotations
 
 from pathlib import Path
 
-from .caller import find_caller, has_windows
+from ..commands.questions import Asker, box, menu
+from ..commands.study_menu import choosing
+from ..commands.study_menu.starting import Rows, ask_on_study, work_elsewhere
+from ..corpus.chosen_study import ChosenStudy
 from .exchange import Answer, Request
 
+_MOST_OFFERED = 500  # recordings in a menu
 
-def recall_folder(request: Request, answer: Answer) -> None:
-    """Name the folder that a form is to offer, if there is one, and a window in which to offer it."""
-    from ..corpus.recent_folders import last_checked_folder, last_fitted_folder, last_output
 
-    kind = request.words[0]
-    recordings, output = (Path(word).expanduser() if word else None for word in request.words[1:])
-    if recordings is None:
-        found = last_fitted_folder()
-    elif not recordings.exists():
-        found = None  # the run will say what is wrong
-    elif kind == "output":
-        found = last_output(recordings)
-    elif kind == "checked":
-        found = last_checked_folder(recordings, output)
-    else:
-        found = last_checked_folder(recordings) or last_fitted_folder(recordings)
-    if found and (praat := find_caller()) and has_windows(praat):
-        answer.do("request", str(found))
+def choose_study(request: Request, answer: Answer) -> None:
+    study = choosing.choose_study(request.asker)
+    answer.tell(
+        [
+            f"The study is {study.recordings}. Its results go to {study.results}.",
+            "Go on under Open > pyf0: study a folder, with Find accents and tones or Compare conditions.",
+            *choosing.description(study),
+        ]
+    )
+
+
+def folder_to_check(ask: Asker, title: str) -> tuple[str, str]:
+    """Ask for the output folder to check, and for the recording to start at, which may be ""."""
+
+    def rows(study: ChosenStudy) -> Rows:
+        names = {job.name: job.name for job in study.jobs[:_MOST_OFFERED]}
+        return [
+            menu("start", "Start at", {"the worst unchecked one": ""} | names),
+            box("elsewhere", "Check another folder of results"),
+        ]
+
+    study, said = ask_on_study(ask, title, rows)
+    if said["elsewhere"]:
+        return str(ask.path("folder", "Choose the folder of results")), said["start"]
+    return str(work_elsewhere(ask, study, "Check there") or study.results), said["start"]
+
+
+def ask_for_alignments(request: Request, answer: Answer) -> None:
+    folder, start = folder_to_check(request.asker, "Check alignments")
+    answer.do("request", folder)
+    answer.do("state", start)

@@ -10,7 +10,7 @@ from support import ROOT
 import pyf0
 from pyf0.corpus import recent_folders
 from pyf0.corpus.checking import CheckedFile
-from pyf0.corpus.recent_folders import last_checked_folder, last_fitted_folder, last_output, remember_output
+from pyf0.corpus.recent_folders import last_checked_folder, last_output, remember_output
 
 
 @pytest.fixture
@@ -37,7 +37,6 @@ def test_each_command_s_folder_is_remembered_for_its_own_recordings(recordings, 
         cli(*command, "-o", folder, "-j", 1)
         assert last_output(recordings) == tmp_path / folder
     assert last_output(recordings.parent) is None
-    assert last_fitted_folder() == last_fitted_folder(recordings) == tmp_path / "fits"
     shutil.rmtree("means")
     assert last_output(recordings) == tmp_path / "compared"
 

@@ -2,7 +2,7 @@
 
 import pytest
 from praat_forms import command, form
-from support import ROOT, read_table, sounds_with_texts
+from support import ROOT, sounds_with_texts
 
 
 @pytest.mark.slow
@@ -47,22 +47,3 @@ def test_stimuli_are_lined_up_by_their_texts(praat, corpus, tmp_path, name):
 def test_a_sound_with_no_file_is_sent_to_align_text_once(praat, corpus):
     script = opened(corpus) + 'Extract part: 0, 2, "rectangular", 1, 0\n'
     assert praat.run(script + form("fit_qta", language="English")).count("Align text") == 1
-
-
-@pytest.mark.slow
-def test_a_folder_is_aligned_by_its_forms(praat, corpus, tmp_path):
-    fields = {"input_folder": corpus, "output_folder": tmp_path / "out", "language": "en"}
-    praat.run(form("summarize", tier="words", draw=0, open_the_page=0, **fields))
-    assert len(read_table(tmp_path / "out/measures.tsv")) == 22
-    for model, table in (
-        ("Compare all models", "comparison.tsv"),
-        ("Target approximation (qTA)", "qta.summary.tsv"),
-    ):
-        out = tmp_path / model
-        more = "--models qta --folds 0 --no-figures" * (table == "comparison.tsv")
-        praat.run(form("folder", model=model, more_options=more, **fields | {"output_folder": out}))
-        assert [row["alignment"] for row in read_table(out / table)] == ["unchecked"] * 2
-    fields = {"input_folder": corpus, "model_file": tmp_path / "model.json", "language": "en"}
-    assert "in 2 files" in praat.run(
-        form("train", model="Target approximation (qTA)", label_tiers="stress", **fields)
-    )

@@ -3,6 +3,7 @@
 import pytest
 from annotated_folders import own_tones, record
 from praat_forms import form
+from study_answers import from_menu
 from support import ROOT, read_table
 
 pytestmark = pytest.mark.slow
@@ -34,17 +35,15 @@ def test_selected_objects_are_drafted_and_a_correction_is_the_users(praat):
     assert praat.selected(script) == ["automatic user 0", "Table young_man_tones"]
 
 
-def test_a_folder_is_annotated_by_its_form(praat, tmp_path):
+def test_a_folder_is_annotated_by_its_form(tmp_path, monkeypatch):
+    monkeypatch.setenv("PYF0_RECENT_FOLDERS", str(tmp_path / "recent.json"))
     record(tmp_path / "Zoë's", "a")
     for number, text in enumerate(["one", "two", "three", "four"]):
         record(tmp_path / "mine", text, own_tones("H+L*"), level=120 + 9 * number, text=text)
-    fields = {
-        "input_folder": tmp_path / "Zoë's",
-        "output_folder": tmp_path / "out",
-        "learn_from": tmp_path / "mine",
-    }
-    assert "Table tones" in praat.selected(form("annotate_folder", **fields))
-    assert read_table(tmp_path / "out/tones.tsv")[0]["tone"] == "H+L*"
+    learning = ("Find accents and tones", {"Drafts follow": "a folder that I labelled..."})
+    result, _ = from_menu("annotate", "annotate_folder", tmp_path / "Zoë's", learning, tmp_path / "mine")
+    assert result.tables[0] == tmp_path / "Zoë's_results/tones.tsv"
+    assert read_table(result.tables[0])[0]["tone"] == "H+L*"
 
 
 def test_a_script_learns_for_a_pitch_tier(praat, tmp_path):

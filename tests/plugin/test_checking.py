@@ -6,6 +6,7 @@ import time
 import numpy as np
 import pytest
 from editor_driver import Editor
+from praat_forms import checking
 from praat_gui import AVAILABLE, TOOLS, praat_on_screen, wait_for
 from support import ROOT, read_table, require
 
@@ -20,7 +21,7 @@ def test_work_survives_a_killed_praat_and_checking_resumes(home, tmp_path):
     originals = {path: path.read_bytes() for path in corpus.iterdir()}
     rows = pyf0.fit_corpus("fujisaki", corpus, out, jobs=1)
     worst, best = sorted(rows, key=lambda row: (-len(row["flags"].split()), -row["rmse_st"]))
-    script = f'runScript: "{home}/.praat-dir/plugin_pyf0/check_folder.praat", "{out}", "", 0\n'
+    script = checking(home, out)
 
     def told(row):
         return next(each for each in read_table(out / "fujisaki.summary.tsv") if each["file"] == row["file"])
@@ -57,7 +58,7 @@ def test_an_accepted_fit_follows_its_corrected_track_while_the_window_is_open(ho
     track = np.column_stack([times, 100 + 10 * np.sin(4 * times)])
     np.savetxt(tmp_path / "halved.csv", track, "%.4f", ",", header="time_s,f0_hz", comments="")
     pyf0.fit_corpus("momel", tmp_path / "halved.csv", out, jobs=1)
-    script = f'runScript: "{home}/.praat-dir/plugin_pyf0/check_folder.praat", "{out}", "", 0\n'
+    script = checking(home, out)
 
     def told():
         return read_table(out / "momel.summary.tsv")[0]

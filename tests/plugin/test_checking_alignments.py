@@ -3,6 +3,7 @@
 import json
 
 import pytest
+from praat_forms import checking
 from praat_gui import AVAILABLE, TOOLS, praat_on_screen
 from support import read_table, require, sounds_with_texts
 
@@ -15,7 +16,7 @@ def test_changes_and_verdicts_are_saved_and_reach_the_tables(home, tmp_path, cli
     corpus, out = sounds_with_texts(tmp_path / "in"), tmp_path / "out"
     (corpus / "young_man.txt").write_text("Please pack six big boxes with sticky biscuits quickly")
     cli("fit", "qta", corpus, "-o", out, "-j", 1, "--language", "en")
-    script = f'runScript: "{home}/.praat-dir/plugin_pyf0/check_alignments.praat", "{out}", "", 0\n'
+    script = checking(home, out, alignments=True)
     with praat_on_screen(home, tmp_path, script) as screen:
         screen.window("TextGrid young_man")  # the worst comes first
         screen.window(WINDOW)

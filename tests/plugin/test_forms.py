@@ -1,7 +1,5 @@
 """The menus' forms, in Praat."""
 
-import re
-
 from praat_forms import form
 from praat_gui import AVAILABLE, TOOLS, praat_on_screen
 from support import SOUND, require
@@ -18,12 +16,6 @@ def test_a_model_s_title_chooses_that_model(praat, tmp_path):
     script = form("compare", **dict.fromkeys(boxes, 0), held_out_error=0, draw=0, resynthesize=0)
     contours = [name for name in praat.selected(script) if name.startswith("PitchTier")]
     assert sorted(contours) == ["PitchTier young_man_momel", "PitchTier young_man_td"]
-
-    (tmp_path / "in").mkdir()
-    (tmp_path / "in/a.wav").write_bytes(SOUND.read_bytes())
-    folders = {"input_folder": tmp_path / "in", "output_folder": tmp_path / "out"}
-    praat.run(form("folder", model="Task dynamics", left_pitch_range=70, **folders))
-    assert re.search(r'"pitch_floor": 70', (tmp_path / "out/a.td.json").read_text())
 
 
 def test_a_click_on_help_opens_the_form_s_page_and_fits_nothing(home, tmp_path):

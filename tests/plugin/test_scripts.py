@@ -8,7 +8,7 @@ import sys
 import numpy as np
 import parselmouth
 import pytest
-from praat_forms import FIT, form, kinds
+from praat_forms import FIT, command, form, kinds
 from support import MODELS, ROOT, SOUND, SPEECH, melody, save_track, semitones, tier_points
 
 import pyf0
@@ -264,7 +264,7 @@ def test_a_folder_is_fitted_and_its_fits_opened(praat, tmp_path):
 
 
 def test_a_model_is_trained_and_imposed_with_its_durations(praat, tmp_path):
-    script = form("train", model="Task dynamics", input_folder=SPEECH, model_file=tmp_path / "m.json")
+    script = command("train", f'td "{SPEECH}" -o "{tmp_path}/m.json"')
     script += "selectObject: sound, grid\n" + form(
         "predict", more_options=f'"{tmp_path}/m.json"', apply_durations=1
     )

@@ -1,14 +1,14 @@
-"""The form "Compare conditions...", in Praat."""
+"""What comparing conditions gives in Praat."""
 
 import numpy as np
 import pytest
-from praat_forms import form
+from praat_forms import command
 from support import grid, intervals, save_grid
 
 from pyf0.formats.praat_picture import Code, parse_drawing
 
 
-def test_the_form_gives_tables_a_figure_and_the_page(praat, tmp_path):
+def test_a_summary_gives_tables_a_figure_and_the_page(praat, tmp_path):
     (tmp_path / "in").mkdir()
     times = np.arange(0, 1, 0.01)
     for speaker, hz, rise in (("ann", 200, 2), ("bob", 100, 3), ("cy", 130, 4)):
@@ -23,10 +23,9 @@ def test_the_form_gives_tables_a_figure_and_the_page(praat, tmp_path):
     browser.write_text(f'#!/bin/sh\necho "$1" > "{tmp_path}/opened"\n')
     browser.chmod(0o755)
     praat.environment["BROWSER"] = str(browser)
-    fields = {"input_folder": tmp_path / "in", "output_folder": tmp_path / "out", "tier": "words"}
-    fields |= {"compare_by": "focus", "file_names": "{speaker}_{focus}", "more_options": "-j 1 --plot-dpi 50"}
+    options = f'"{tmp_path}/in" -o "{tmp_path}/out" --tier words --by focus --model td -j 1 --plot-dpi 50'
     printed = praat.run(
-        form("summarize", model="Task dynamics", **fields)
+        command("summarize", options + " --condition-pattern {speaker}_{focus} --plot --open-page")
         + '@list\nappendInfoLine: "difference=", object [selected ("Table", 2), 5, "difference_st"]\n'
         + f'Save as praat picture file: "{tmp_path}/all.prapic"'
     )

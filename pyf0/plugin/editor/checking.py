@@ -212,7 +212,9 @@ def _place_of(name: str, entries: list[Entry]) -> int:
 
 
 def check_folder(request: Request, answer: Answer) -> None:
-    folder, start = (word.strip() for word in request.words)
+    from ..folders import folder_to_check
+
+    folder, start = request.words or folder_to_check(request.asker, "Check recordings")
     output = Path(folder).expanduser().absolute()
     label, tables = chosen_run(output, request.asker), TableUpdates(output)
     # TextGrids may have been edited since, or the computer may have stopped before the last update.

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ...commands.forms import Form
+from ...commands.forms import STUDY, Form
 from .fields import WrittenField, written_field
 from .script_text import HEADER, quoted
 
@@ -43,19 +43,12 @@ def _form_lines(form: Form, fields: list[WrittenField]) -> list[str]:
     return [f"form pyf0: {form.title}", *(f"    {line}" for line in lines), "endform", ""]
 
 
-def _browsing(written: WrittenField, fields: list[WrittenField], options: str) -> list[str]:
+def _browsing(written: WrittenField, fields: list[WrittenField]) -> list[str]:
     """Return the lines that ask for a path whose field is empty, and put it in the field's variable."""
     browse, path = written.field.browse, written.value
     if browse is None:
         return []
     values = {each.field.option.name: each.value for each in fields}
-    if browse.recall == "output":
-        return [
-            f"@pyf0_outputFolder: {values['inputs']}, {path}, {options}",
-            f"{path} = pyf0_outputFolder.path$",
-        ]
-    if browse.recall == "fitted":
-        return [f"@pyf0_fittedFolder: {path}", f"{path} = pyf0_fittedFolder.path$"]
     call = f'@pyf0_browse: {path}, "{browse.kind}", {quoted(browse.title)}, {quoted(browse.suggestion)}'
     if not browse.ending_from:
         return [call, f"{path} = pyf0_browse.path$"]
@@ -85,7 +78,7 @@ def _sending(written: WrittenField, fields: list[WrittenField]) -> list[str]:
 def _beginning(form: Form, command: str) -> list[str]:
     if form.copies:
         return [f"@pyf0_copy{form.copies.capitalize()}", f"@pyf0_beginOnCopies: {command}"]
-    is_on_a_folder = any(field.browse and field.browse.recall for field in form.fields) or form.offers_fits
+    is_on_a_folder = STUDY in form.menus and not form.fields
     return [f"@pyf0_begin{'Alone' * is_on_a_folder}: {command}"]
 
 
@@ -97,11 +90,9 @@ def form_script(form: Form) -> str:
     options = "more_options$" if fields and form.has_more_options else '""'
     lines = [*_form_lines(form, fields), _SHOW_HELP.format(form.script)] if fields else []
     lines += [_ASK_FOR_TRUST, "", _FROM_MENU, *_beginning(form, values.get("command", quoted(form.command)))]
-    lines += [line for each in fields for line in _browsing(each, fields, options)]
+    lines += [line for each in fields for line in _browsing(each, fields)]
     if form.questions:
         lines.append(f'@pyf0_line: "form", {quoted(form.script)}')
-    if form.offers_fits:
-        lines.append(f"@pyf0_offerFits: {values['inputs']}, {options}")
     if form.praat_code:
         lines.append(form.praat_code)
     else:
@@ -109,5 +100,5 @@ def form_script(form: Form) -> str:
             line for each in fields if each.field.option.name != "command" for line in _sending(each, fields)
         ]
         lines += [f"@pyf0_run{'OnCopies' if form.copies else 'With'}: {options}", "@pyf0_editIfAsked"]
-    procedures = ["request", "explorer", "recent_folders", *["editor"] * bool(form.copies)]
+    procedures = ["request", "explorer", *["editor"] * bool(form.copies)]
     return "\n".join([HEADER, *lines, "", *(f"include procedures/{name}.proc" for name in procedures), ""])

@@ -47,6 +47,19 @@ def _upkeep(title: str, action: str, about: str, asks: bool = True) -> Form:
 
 FORMS = (
     Form(
+        title="Choose a study",
+        script="choose_study",
+        command="choose_study",
+        task=forms.CHOOSING,
+        menus=(forms.STUDY,),
+        about="""Asks for a folder of recordings, their language and texts, and what the parts of their names stand
+        for: the speaker, the sentence or word, a condition. It shows how the names are read before anything runs.
+
+        All results go to one folder beside the recordings, with your answers. The other commands of this menu
+        start from the study that you used last. To change an answer, choose the same folder again.""",
+        asks=True,
+    ),
+    Form(
         title="Open in the editor",
         script="edit",
         command="edit",
@@ -91,41 +104,26 @@ FORMS = (
         command="check_folder",
         task=forms.EDITING,
         menus=(forms.STUDY,),
-        about=f"""Opens each recording of an output folder in the editor, worst first. Correct its F0, its accents
+        about=f"""Opens each recording of the study in the editor, worst first. Correct its F0, its accents
         or its fit, then click Accept or Reject. Every change is saved at once, and every later command uses it. A
         rejected recording leaves the means. The next check goes on where you stopped.
 
         {_ON_THE_EDITOR}""",
-        fields=(
-            _word(
-                "Output folder (empty = the last, or browse)",
-                "the one that has your results",
-                browse=Browse("folder", "", recall="fitted"),
-            ),
-            _word("Start at (empty = where you stopped)", "a file's name or number"),
-        ),
-        has_more_options=False,
+        asks=True,
     ),
     Form(
         title="Check alignments",
         script="check_alignments",
-        command="check_alignments",
+        command="ask_for_alignments",
         task=forms.ALIGNING,
         menus=(forms.STUDY,),
-        about="""Opens each aligned TextGrid of an output folder with its sound in Praat's own editor, the most
+        about="""Opens each aligned TextGrid of the study with its sound in Praat's own editor, the most
         doubtful first. Every button saves what you have changed, which then survives later runs and enters the
         tables. Accept says that the labels are right as they are. A recording with the flag wrong_text counts again
         once you have corrected or accepted it.""",
-        fields=(
-            _word(
-                "Output folder (empty = browse)",
-                "the one in which the recordings were aligned",
-                browse=Browse("folder", "Choose the output folder"),
-            ),
-            _word("Start at (empty = the worst unchecked)", "a file's name or number"),
-        ),
-        has_more_options=False,
-        praat_code="@pyf0_checkAlignments: output_folder$, start_at$\ninclude procedures/check_alignments.proc",
+        praat_code="@pyf0_run\n@pyf0_checkAlignments: pyf0_carryOut.request$, pyf0_carryOut.state$\n"
+        "include procedures/check_alignments.proc",
+        asks=True,
     ),
     Form(
         title="Run the listening test",
