@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from pathlib import Path
-
 from ..commands.questions import Asker, box, menu
 from ..commands.study_menu import choosing
 from ..commands.study_menu.starting import Rows, ask_on_study, work_elsewhere
