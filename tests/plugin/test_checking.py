@@ -8,7 +8,7 @@ import pytest
 from editor_driver import Editor
 from praat_forms import checking
 from praat_gui import AVAILABLE, TOOLS, praat_on_screen, wait_for
-from support import ROOT, read_table, require
+from support import ROOT, melody, read_table, require, save_track
 
 import pyf0
 from pyf0.corpus.output_folder import OutputFolder
@@ -69,7 +69,7 @@ def test_an_accepted_fit_follows_its_corrected_track_while_the_window_is_open(ho
         screen.click_at("pyf0 checking", 0.37, 0.427)  # on the dots, which selects them all
         with OutputFolder.locked(out):  # the update that the pause starts cannot end, yet keys are answered
             screen.keys("asterisk")  # an octave up
-            screen.find("The tables get a new fit")
+            screen.find("1 of 1, edited")
             time.sleep(3)
             screen.keys("g")
             screen.find("1 of 1, accepted")
@@ -99,3 +99,11 @@ def test_a_problem_in_a_pause_is_told_with_the_next_file_and_the_update_is_tried
     away.rename(corpus)
     assert reviews_after_a_pause() == ["rejected", "unchecked"]
     assert "lack" not in editor.keys(">").message
+
+
+def test_a_corrected_track_is_said_to_get_a_new_fit(no_editor_server, tmp_path):
+    pyf0.fit_corpus("momel", save_track(tmp_path / "a.PitchTier", *melody()), tmp_path / "out", jobs=1)
+    editor = Editor(tmp_path, command=check_folder, words=[str(tmp_path / "out"), ""])
+    assert (
+        "The tables get a new fit" in editor.click(0.2, "wave").click(0.4, "wave", "shift").keys("v").message
+    )
