@@ -52,7 +52,7 @@ _SELECTION, _CURSOR, _TROUGH, _THUMB = "#ffe3e3", "#e02020", "#eeeeee", "#9aa5b1
 _DOUBT = "#8e3fb5"  # darker than doubtful frames, to show on the thumb
 _MARGIN, _TITLE = 0.6, 97.8  # the x and y at which the title starts
 _CLOSE_LINE = 2.4  # from one line of the hint to the next
-_DOUBTS_APART = 0.25  # on the scroll bar; nearer ones share a mark
+_DOUBTS_APART = 0.5  # on the scroll bar; nearer ones share a mark
 _NARROWEST_THUMB = 0.6
 _KEYS_WIDTH = 17.0  # of the help's column of keys
 _UNITS = {"height": " (st)", "hz": " (Hz)"}  # of the values that are written in a lane
@@ -319,8 +319,8 @@ def _time_scale(scene: Scene, doubts: Doubts) -> list[ScreenMark]:
     starts = (
         np.unique((whole.x(doubts.places[:, 0]).clip(LEFT, RIGHT) / _DOUBTS_APART).round()) * _DOUBTS_APART
     )
-    dots = Dots(starts, np.full(starts.size, bar.middle), _DOUBT, 2.0)
-    return [*marks, bar.filled(_TROUGH), thumb.filled(_THUMB), dots]
+    dots = Dots(starts, np.full(starts.size, bar.middle), _DOUBT, 1.4)
+    return [*marks, bar.filled(_TROUGH), thumb.filled(_THUMB), dots, thumb.framed(GREY, THIN)]
 
 
 def _hint(scene: Scene) -> list[ScreenMark]:
