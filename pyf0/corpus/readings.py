@@ -167,7 +167,7 @@ def reading_of(heard: Utterance, annotation: Annotation, octave_repair: bool) ->
     """Return the Reading of a recording that is in memory."""
     frames, findings = frames_of(heard, octave_repair)
     tables = {"frames": [frames], "tiers": [], "findings": _finding_rows(findings), "parameters": []}
-    summary = heard.aligned.cells if heard.aligned else {}
+    summary: Row = heard.aligned.cells if heard.aligned else {}
     summary = summary | heard.contour.hand_shares()
     return replace(Reading.of(tables | {"summary": [summary]}), annotation=annotation)
 
@@ -183,7 +183,7 @@ def reading_tables(
     """Return what `Reading.of` reads. `cells`, `notes` and `findings` add to those of the recording."""
     frames, own = frames_of(loaded.heard, loaded.settings["octave_repair"])
     findings, notes = [*own, *findings], [*loaded.heard.notes, *notes]
-    summary = {"flags": " ".join(dict.fromkeys(finding.flag for finding in findings))}
+    summary: Row = {"flags": " ".join(dict.fromkeys(finding.flag for finding in findings))}
     summary |= cells | loaded.corrected.cells | loaded.heard.contour.hand_shares()
     summary |= {"notes": " ".join(dict.fromkeys(notes))}
     return {

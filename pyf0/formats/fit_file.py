@@ -82,13 +82,15 @@ def _fit_shape() -> Any:
     marks = {"intervals": list[tuple[Number, Number, str]], "points": list[tuple[Number, str]]}
     tier = entries({"name": str}, {**marks, "fault": str})
     domain = {"start": Number, "end": Number}
+    spans = dict.fromkeys(("drawn", "from_pulses", "marked"), list[tuple[Number, Number]])
+    frames = dict.fromkeys(("times", "hz", "set_aside"), list[Number])
     optional = {
         "notes": list[str],
         "history": list[str],
         "settings": dict,
         "metrics": entries({}, {item.name: Number for item in fields(Metrics)}),
         "annotation": entries({}, {**domain, "tiers": list_of(tier)}),
-        "measured": entries({}, {"times": list[Number], "hz": list[Number], "set_aside": list[Number]}),
+        "measured": entries({}, {**frames, "by_hand": entries({}, {**spans, "pulses": list[Number]})}),
     }
     return entries({"model": str, "parameters": dict}, {**domain, **optional})
 

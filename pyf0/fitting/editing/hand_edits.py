@@ -26,7 +26,9 @@ def _with_frames(work: Work, start: float, end: float) -> Work:
     if track.is_sparse:
         raise Pyf0Error("This F0 has targets, and no frames to draw in. Open the editor on the Sound alone.")
     origin = (
-        track.times[min(np.searchsorted(track.times, start), track.times.size - 1)] if track.times.size else 0
+        track.times[min(int(np.searchsorted(track.times, start)), track.times.size - 1)]
+        if track.times.size
+        else 0
     )
     times = origin + step * np.arange(np.floor((start - origin) / step), np.ceil((end - origin) / step) + 1)
     is_new = np.equal(*(np.searchsorted(track.times, times + side * 0.75 * step) for side in (-1, 1)))
