@@ -18,7 +18,7 @@ _ROUTINE = re.compile(
 _VERBS = "add|check|choose|correct|cut|do not|give|listen|look|name|rename|report|select|tick|untick"
 _NEEDS_ACTION = re.compile(rf"(^|: )(Flag \w+|Warning|Failed):|[.:;,] (?i:{_VERBS}) ")
 _MOST_NAMED = 3  # recordings that share a note; more are counted
-_WIDEST = 80  # characters; the Info window opens about this wide, and on Windows and Linux breaks no line
+_WIDEST = 84  # characters; the Info window opens about this wide, and on Windows and Linux breaks no line
 ACTION_HEADING, METHODS_HEADING = "To check", "Methods"
 
 

@@ -33,7 +33,7 @@ def test_only_the_usual_tier_goes_without_saying():
 def test_sentences_are_wrapped_but_not_tables_or_the_methods():
     sentence, row = "word " * 19 + "end", "cell  " * 20
     assert wrapped([sentence, row, "Methods", sentence])[1:] == [
-        "    word word word end",
+        "    word word end",
         row,
         "Methods",
         sentence,
