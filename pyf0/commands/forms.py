@@ -86,8 +86,6 @@ class OptionField:
     ticks: tuple[str, str] | None = None  # for a box: what it gives when unticked and when ticked
     browse: Browse | None = None
     side: Literal["", "left", "right"] = ""  # two numbers share a row
-    needs: str = ""  # the label of a text field without which it gives nothing
-    is_required: bool = False
     is_word: bool = False  # it is passed by its place, not by its name
     is_box_for_a_value: bool = False  # so that messages do not call the option by its label
     has_comment: bool = False  # its help stands above it
@@ -120,6 +118,15 @@ def box(name: str, label: str, help: str, unticked: str = "", ticked: str = "") 
     )
 
 
+_COMMON_LANGUAGES = (
+    "English",
+    "Mandarin",
+    "Dutch",
+    "French",
+    "German",
+    "Japanese",
+    "Spanish",
+)  # head the list
 # A form cannot know the user's files. A field with one of these values is asked about after OK (choices.py).
 TO_CHOOSE = tuple(f"(choose {what})" for what in ("a tier", "tiers", "a fit", "a file", "a folder"))
 CHOOSE_TIER, CHOOSE_TIERS, CHOOSE_FIT, CHOOSE_FILE, CHOOSE_FOLDER = TO_CHOOSE
@@ -133,7 +140,8 @@ def choice_of(
 
 
 def language_choices(unset: str) -> dict[str, str]:
-    return {unset: ""} | {name: name for name in sorted(language.names[0] for language in languages())}
+    names = [*_COMMON_LANGUAGES, *sorted(language.names[0] for language in languages())]
+    return {unset: ""} | {name: name for name in names}
 
 
 def language_menu(help: str, unset: str = "not given", label: str = "Language") -> OptionField:

@@ -19,7 +19,7 @@ from .selection import Group, Selection
 _STEPS = [str(count) for count in (3, 5, 7, 9, 11, 13)]
 _REPETITIONS = [str(count) for count in (1, 2, 3, 5, 10)]
 _USUAL_RESPONSES = ("statement,question", "question,statement", "early,late", "weak,strong", "A,B")
-_MAKE, _ADD = "Make the stimuli", "Vary a second too"
+_MAKE, _ADD = "Make them", "Vary more"  # Praat cuts longer ones off
 
 
 def renditions_in(selection: Selection, start_from: str = "upper") -> list[Group]:
@@ -110,7 +110,7 @@ def _ask_item(ask: Asker, fit: Fit, question: str) -> tuple[str, dict[str, str]]
     ranges = ranges_of(fit, item)
     if not ranges:
         raise Pyf0Error(f"There is no room to change {item.title}. Choose another.")
-    return f"For {item.title}", ranges
+    return f"For {item.title}. In a range of your own, a timing is in seconds.", ranges
 
 
 def ask_along(ask: Asker, selection: Selection) -> list[str]:
@@ -119,7 +119,7 @@ def ask_along(ask: Asker, selection: Selection) -> list[str]:
     rows = [
         title,
         menu("vary", "Change its", ranges),
-        text("typed", "Or your own range (FROM:TO; times in s)"),
+        text("typed", "Or your own range (FROM:TO)"),
         *listener_rows([]),
     ]
     answers = ask.window("Continuum along a fit", rows, [_MAKE, _ADD])

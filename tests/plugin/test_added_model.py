@@ -42,7 +42,7 @@ def test_it_gets_a_menu_entry_and_a_form_that_works(site, praat, tmp_path):
     log_hz = np.log(pyf0.track_pitch(SOUND).only_voiced().hz)
     for median, expected in enumerate([log_hz.mean(), np.median(log_hz)]):
         praat.run(f"""
-            runScript: plugin$ + "fit_flat.praat", {median}, 0, 0, 0, 1, 1, 0, 0, 0, "", 0
+            runScript: plugin$ + "fit_flat.praat", {median}, 0, 0, 0, 1, 1, 0, 0, "", 0
             selectObject: selected ("PitchTier")
             Save as text file: "{tmp_path}/t"
             """)
@@ -81,7 +81,7 @@ def test_every_kind_of_option_reaches_the_model_under_any_name(site, praat):
     printed = praat.run("""
         runScript: plugin$ + "fit_flat.praat", 0.5, "0", "b", "x,y", 3, 0, 0, 0, 0, 0, 0, 0, "", 0
         selectObject: sound
-        runScript: plugin$ + "fit_flat.praat", -1, "", "(automatic)", "", 0, 0, 0, 0, 0, 0, 0, 0, 0, "", 0
+        runScript: plugin$ + "fit_flat.praat", -1, "", "(automatic)", "", 0, 0, 0, 0, 0, 0, 0, 0, "", 0
         """)
     assert "[0.5, 0.0, 'b', ['x', 'y'], 3]" in printed
     assert "[-1.0, None, None, None, None]" in printed

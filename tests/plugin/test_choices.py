@@ -4,10 +4,14 @@ import pytest
 from support import GRID, SOUND
 
 import pyf0
-from pyf0.commands import forms
+from pyf0.commands import forms, load_command
 from pyf0.commands.choices import with_choices_made
+from pyf0.commands.parsing import praat_call
 from pyf0.commands.questions import Asker, Unanswered
 from pyf0.commands.selection import Selected, Selection
+from pyf0.commands.stimulus_questions import ask_along
+from pyf0.fitting.objects import full_annotation
+from pyf0.formats.praat_text import format_textgrid
 from pyf0.stimuli.answers import Trial, save_answers
 from pyf0.stimuli.offered_ranges import items_of, ranges_of
 from pyf0.stimuli.steps import sweeps_of
@@ -50,3 +54,22 @@ def test_a_second_listener_adds_to_the_answers_and_numbers_stay_numbers(tmp_path
         "listener 2\t2\tidentification\t1\tx\tA\t2\t-2.5",
     ]
     assert "x\tA\t2\t3\t0.666" in (tmp_path / "answer_shares.tsv").read_text()
+
+
+@pytest.mark.slow
+def test_the_answers_on_a_fujisaki_fit_give_a_continuum_of_two_values(tmp_path):
+    fit = pyf0.fit("fujisaki", SOUND)
+    (tmp_path / "fit.TextGrid").write_text(format_textgrid(full_annotation(fit)), encoding="utf-8")
+    objects = Selected("Sound", 1, "a", SOUND), Selected("TextGrid", 2, "a", tmp_path / "fit.TextGrid")
+    selection, asker = Selection(objects), Asker()
+    test = {"responses": "early,late", "own": "", "repetitions": "1", "more": "", "steps": "3"}
+    asker.answers += [
+        {"item": 3},
+        {"vary": "aa@1=0.1:0.3", "typed": "0.2:0.4", "button": "Vary more", **test},
+    ]
+    asker.answers += [{"item": 0}, {"vary": "fb=60:70", "steps": "2"}, {"path": str(tmp_path / "out")}]
+    command = load_command("continuum")
+    rows = command.run(praat_call(command, ask_along(asker, selection), {}, selection)).value
+    assert [(row["aa_1"], row["fb"]) for row in rows] == [
+        (aa, fb) for aa in (0.2, 0.3, 0.4) for fb in (60, 70)
+    ]

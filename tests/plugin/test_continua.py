@@ -81,7 +81,7 @@ def test_two_sounds_lead_by_the_menu_to_a_test_and_its_table_of_answers(home, tm
         screen.window("Praat Objects")
         screen.choose("pyf", "Make stimuli", "Continuum between")
         screen.window("Continuum between two")
-        screen.click(*screen.find("Make the"))
+        screen.click(*screen.find("Make them"))
         screen.window("Choose a folder")
         screen.keys("ctrl+l")
         time.sleep(1)

@@ -61,18 +61,13 @@ def _browsing(written: WrittenField, fields: list[WrittenField]) -> list[str]:
     ]
 
 
-def _sending(written: WrittenField, fields: list[WrittenField]) -> list[str]:
+def _sending(written: WrittenField) -> list[str]:
     field, name = written.field, written.field.option.name
     if field.is_word:
         return [f"@pyf0_word: {written.value}"]
     # A box that stands for one value of an option is no name for that option.
     label = quoted("" if field.is_box_for_a_value else written.name)
-    lines = [f"@pyf0_require: {label}, {written.value}"] * field.is_required
-    lines.append(f"@pyf0_field: {quoted(name)}, {label}, {written.value}")
-    if not field.needs:
-        return lines
-    needed = next(each.value for each in fields if each.name == field.needs)
-    return [f'if index_regex ({needed}, "\\S")', *(f"    {line}" for line in lines), "endif"]
+    return [f"@pyf0_field: {quoted(name)}, {label}, {written.value}"]
 
 
 def _beginning(form: Form, command: str) -> list[str]:
@@ -96,9 +91,7 @@ def form_script(form: Form) -> str:
     if form.praat_code:
         lines.append(form.praat_code)
     else:
-        lines += [
-            line for each in fields if each.field.option.name != "command" for line in _sending(each, fields)
-        ]
+        lines += [line for each in fields if each.field.option.name != "command" for line in _sending(each)]
         lines += [f"@pyf0_run{'OnCopies' if form.copies else 'With'}: {options}", "@pyf0_editIfAsked"]
     procedures = ["request", "explorer", *["editor"] * bool(form.copies)]
     return "\n".join([HEADER, *lines, "", *(f"include procedures/{name}.proc" for name in procedures), ""])
