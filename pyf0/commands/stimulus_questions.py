@@ -89,7 +89,7 @@ def ask_between(ask: Asker, selection: Selection) -> list[str]:
         ]
     else:
         lining_up = []
-    rows = [
+    rows: list[Question | str] = [
         f"The melody goes in equal steps between {upper.first.title} and {lower.first.title}.",
         menu("start_from", "Voice and first step", voices),
         *lining_up,
@@ -116,7 +116,7 @@ def _ask_item(ask: Asker, fit: Fit, question: str) -> tuple[str, dict[str, str]]
 def ask_along(ask: Asker, selection: Selection) -> list[str]:
     fit = fit_in(selection)
     title, ranges = _ask_item(ask, fit, "What changes")
-    rows = [
+    rows: list[Question | str] = [
         title,
         menu("vary", "Change its", ranges),
         text("typed", "Or your own range (FROM:TO)"),

@@ -31,12 +31,12 @@ def test_a_click_on_the_menu_and_on_ok_gives_a_fit(home, tmp_path):
     assert not list(home.glob("*pyf0*"))
 
 
-def test_help_opens_inside_praat_and_its_links_lead_to_a_model_s_page(home, tmp_path):
+def test_help_opens_inside_praat_and_its_links_lead_to_a_command_s_page(home, tmp_path):
     with praat_on_screen(home, tmp_path, run_script(home, "help")) as screen:
         screen.window("Manual")
         assert screen.find("fits models of")
-        screen.click(*screen.find("Fit MOMEL"))
-        assert screen.find("Fits this model")
+        screen.click(*screen.find("Track pitch"))
+        assert screen.find("Gives the track")
 
 
 @pytest.mark.parametrize(("command", "spoilt"), [("Play edited", True), ("Refit from", False)])
