@@ -70,8 +70,6 @@ def test_a_listener_gets_to_the_end_and_the_answers_join_the_table(task, home, t
 
 def test_two_sounds_lead_by_the_menu_to_a_test_and_its_table_of_answers(home, tmp_path):
     require(AVAILABLE, "Praat on a virtual screen")
-    out = tmp_path / "stimuli"
-    out.mkdir()
     script = f"""first = Read from file: "{SOUND}"
         Rename: "s1_statement"
         Change gender: 60, 400, 1, 130, 1, 1
@@ -82,12 +80,9 @@ def test_two_sounds_lead_by_the_menu_to_a_test_and_its_table_of_answers(home, tm
         screen.choose("pyf", "Make stimuli", "Continuum between")
         screen.window("Continuum between two")
         screen.click(*screen.find("Make them"))
-        screen.window("Choose a folder")
-        screen.keys("ctrl+l")
+        screen.click(60, 50, screen.window("Choose a folder"))  # Home
         time.sleep(1)
-        screen.run("xdotool", "type", "--delay", 30, out)
-        time.sleep(1)
-        screen.keys("Return")
+        screen.click_at("Choose a folder", 0.95, -22)
         screen.window("Listening test")
         screen.click(*screen.find("Start"))
         screen.window("pyf0: Answers")
@@ -101,6 +96,6 @@ def test_two_sounds_lead_by_the_menu_to_a_test_and_its_table_of_answers(home, tm
         screen.wait_for(answer_until_the_end, "the last screen")
         screen.window("pyf0: Answers")
         screen.keys("Return")
-        screen.written(out / "answer_shares.tsv")
-    answers = Counter((row["step"], row["response"]) for row in read_table(out / "answers.tsv"))
+        screen.written(home / "answer_shares.tsv")
+    answers = Counter((row["step"], row["response"]) for row in read_table(home / "answers.tsv"))
     assert answers == {(str(step), "question"): 5 for step in range(1, 8)}

@@ -65,16 +65,18 @@ def test_the_editor_s_play_keeps_the_error_draws_and_leaves_one_pitch_tier(home,
             last = selected ("PitchTier")
             select all
             appendInfoLine: "count ", numberOfSelected ("PitchTier")
+            reports$ += info$ ()
             selectObject: last
             """
 
     script = f"""plugin$ = "{home}/.praat-dir/plugin_pyf0/"
         sound = Read from file: "{SOUND}"
         {CORRECTED_FIT.format(options="")}{SELECT}View & Edit
+        reports$ = info$ ()
         {click("play")}{click("play")}Add point: 1.0012, 200
         {click("play")}{click("refit")}
         Save as EPS file: "{tmp_path}/picture.eps"
-        writeFile: "{tmp_path}/info", info$ ()
+        writeFile: "{tmp_path}/info", reports$
         """
     with praat_on_screen(home, tmp_path, script) as screen:
         screen.written(tmp_path / "info")

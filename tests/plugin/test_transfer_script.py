@@ -30,7 +30,7 @@ appendInfoLine: "ratios ", duration / fast_duration, " ", median / fast_median
 @pytest.mark.parametrize(
     ("fields", "name", "ratios"),
     [
-        ({"move_into_the_new_register": 0, "play": 1}, "fast_from_young_man", [1, 0.8]),
+        ({"keep_the_pitch_level_of_the_voice": 0, "play": 1}, "fast_from_young_man", [1, 0.8]),
         (
             {"melody_of": "the lower one in the list", "take_the_durations_too": 1},
             "young_man_from_fast",
