@@ -229,7 +229,7 @@ class _Window:
         other_speech = scores[:, [_PAUSE, _GARBAGE]].max(axis=1)
         aside = np.maximum(scores[:, _PAUSE], scores[:, _GARBAGE] + ASIDE_RELIEF * GARBAGE_COST)
         self.sums = running_sums(np.column_stack([scores, aside, other_speech]) - best[:, None])
-        self.onsets = np.append(CHANGE_WEIGHT * (features.change[frames] - 1), 0)
+        self.onsets = np.append(CHANGE_WEIGHT * (features.change[frames] - 1), np.zeros(1))
         self.onsets[0] = 0
 
         choices = _choices(words, self.states, costs)
