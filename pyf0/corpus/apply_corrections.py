@@ -268,7 +268,9 @@ def _held_fit(check: Check, utterance: Utterance, settings: Settings) -> Fit:
     ignored = [
         spelt(name)
         for name, value in fit.settings.items()
-        if name != "tracker" and _plain(settings.get(name, value)) != _plain(value)
+        if name != "tracker"
+        and _plain(settings.get(name, value)) != _plain(value)
+        and not (value is False and settings[name] is None)  # 0.2.0 stored an unset switch as off
     ]
     own += f"; this run's {', '.join(ignored)} had no effect on it." if ignored else "."
     # An edit or a new run may have parted the fit from its speaker's constants.

@@ -57,6 +57,12 @@ def test_fitting_again_keeps_all_the_work_and_leaves_no_litter(cli, study):
 
 
 @pytest.mark.slow
+def test_an_option_that_nobody_gave_is_not_said_to_be_ignored(cli, study):
+    printed = cli("fit", "td", study.recordings, "-o", study.out)
+    assert "This is the fit that you edited." in printed and "had no effect" not in printed
+
+
+@pytest.mark.slow
 def test_the_numbers_are_those_that_the_release_gave(cli, study):
     cli("fit", "td", study.recordings, "-o", study.out, "--contour-points=2")
     then, now = by_file(STORED / "fits/td.summary.tsv"), study.summary()
