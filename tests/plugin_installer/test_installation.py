@@ -1,8 +1,9 @@
 import sys
 
 import pytest
+from support import ROOT
 
-from pyf0.plugin.installer.installation import preference_folders
+from pyf0.plugin.installer.installation import install, preference_folders
 
 
 @pytest.fixture(autouse=True)
@@ -43,3 +44,18 @@ def test_uninstall_removes_the_plugin_but_not_a_user_s_file(cli):
     (first / "mine.praat").write_text("x")
     cli("plugin", "uninstall")
     assert [path.name for path in first.iterdir()] == ["mine.praat"] and not second.exists()
+
+
+def test_nothing_of_release_0_2_0_lingers_and_a_user_s_script_of_an_old_name_stays(tmp_path):
+    old, fresh = (tmp_path / name / "plugin_pyf0" for name in ("old", "fresh"))
+    for name in (ROOT / "tests/stored/plugin-0.2.0.txt").read_text().split():
+        (old / name).parent.mkdir(parents=True, exist_ok=True)
+        (old / name).touch()
+    (old / "forms.txt").write_text("\n".join(path.name[5:] for path in old.glob("menu_fit_*")))
+    install([old.parent, fresh.parent])
+    assert {path.relative_to(old) for path in old.rglob("*")} == {
+        path.relative_to(fresh) for path in fresh.rglob("*")
+    }
+    (old / "review.praat").write_text("# mine")
+    install([old.parent])
+    assert (old / "review.praat").read_text() == "# mine"

@@ -21,6 +21,12 @@ PLUGIN = "plugin_pyf0"
 INTERPRETER_FILE = "python.txt"
 FORMS_FILE = "forms.txt"  # the forms that were written, so that one can go when its model or command has gone
 _OLD_TWINS = ("asking_", "dialog_", "menu_", "asking_dialog_", "asking_menu_")  # of earlier releases
+# The scripts that 0.2.0 wrote without recording them. Each had a twin, which tells it from a user's own.
+_OLD_FORMS = (
+    "check check_folder compare continuum continuum_of_fit draw_figure edit editor_fit editor_play editor_refit "
+    "explore_fit explore_tree fit_folder help intsint_stimuli open_fit predict refit_tiers review summarize "
+    "synthesize_tiers synthesize_tones track train transfer tree uninstall update"
+)
 _OLD_PAGES = (
     "Comparing Corpora Editing Editor Figures Forms Installation Learning Models Stimuli Studies Tracking "
     "Transfer Trees"
@@ -48,7 +54,8 @@ def _recorded_forms(plugin: Path) -> set[str]:
 
 def _remove_forms(plugin: Path, contents: Contents) -> None:
     """Remove the recorded forms with their pages, and what only earlier releases had."""
-    recorded = _recorded_forms(plugin)
+    old = (f"{name}.praat" for name in _OLD_FORMS.split())
+    recorded = _recorded_forms(plugin) | {name for name in old if (plugin / f"asking_{name}").exists()}
     names = [*recorded, *(page_file(Path(name).stem) for name in recorded)]
     names += [
         twin + name for twin in _OLD_TWINS for name in {*recorded, *(path.name for path in contents.files)}
