@@ -125,9 +125,8 @@ def stored_study(results: Path) -> ChosenStudy | None:
         content = parse_json(read_text(path), _FORMAT, STUDY_VERSION)
         try:
             paths = {name: (results / content[name]).resolve() for name in _PATHS if content.get(name)}
-            return ChosenStudy(
-                results=results, language=content["language"], roles=dict(content["roles"]), **paths
-            )
+            roles = {title: str(role) for title, role in dict(content["roles"]).items()}
+            return ChosenStudy(results=results, language=str(content["language"]), roles=roles, **paths)
         except (KeyError, TypeError, ValueError):
             raise Pyf0Error("It is damaged. Delete it, and use Choose a study again.") from None
 

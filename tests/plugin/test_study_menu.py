@@ -103,6 +103,14 @@ def test_a_study_moves_with_its_results_and_shares_them_with_no_other(tones, tmp
     assert stored_study(tmp_path / "moved/list_results").recordings == tmp_path / "moved/list"
 
 
+def test_another_known_study_opens_without_questions(tones, tmp_path):
+    answered(choose_study, tones)
+    answered(choose_study, shutil.copytree(tones, tmp_path / "other"))
+    other = ("Fit a model", {"button": "Other study..."})
+    _, windows = from_menu("fit", "folder", other, tones, ("Fit a model", {"Model": "MOMEL"}))
+    assert list(windows) == ["Fit a model"] and (tmp_path / "list_results/momel.summary.tsv").exists()
+
+
 def test_the_stored_sample_opens():
     study = stored_study(ROOT / "tests/stored/study-1")
     assert (study.language, study.sentences.name, study.roles["Part 1"]) == (

@@ -78,7 +78,9 @@ def _proposed(recordings: Path) -> ChosenStudy:
     beside = recordings.parent / f"{recordings.name}_results"
     results = last_checked_folder(recordings) or last_output(recordings) or beside
     known = stored_study(results)
-    return replace(known, recordings=recordings) if known else ChosenStudy(recordings, results)
+    if known and (known.recordings == recordings or not known.recordings.is_dir()):
+        return replace(known, recordings=recordings)
+    return ChosenStudy(recordings, beside if known else results)  # that folder is another study's
 
 
 def _choices(first: str, found: Sequence[Path | None], browse: str) -> dict[str, str]:
@@ -120,6 +122,7 @@ def _ask_for_files(ask: Asker, study: ChosenStudy, fault: str) -> ChosenStudy:
 
     has_dictionary = said["language"] == _BROWSE
     dictionary = path(_BROWSE * has_dictionary, "Choose the dictionary")
+    textgrids: Path | None
     if said["texts"] == _BROWSE_TEXTGRIDS:
         sentences, textgrids = None, ask.path("folder", "Choose the folder of TextGrids")
     elif said["texts"] == str(study.textgrids):
@@ -208,10 +211,19 @@ def _confirmed(ask: Asker, study: ChosenStudy) -> tuple[ChosenStudy, bool]:
         study = replace(study, results=ask.path("folder", "Choose a folder for the results").resolve())
 
 
-def choose_study(ask: Asker) -> ChosenStudy:
-    """Ask for a folder and all about it, and store the answers."""
+def choose_study(ask: Asker, asks_again: bool = True) -> ChosenStudy:
+    """Ask for a folder and all about it, and store the answers. Unless it `asks_again`, a known study just opens."""
     folder = ask.path("folder", "Choose the folder of recordings").resolve()
-    return settle(ask, stored_study(folder) or _proposed(folder))
+    study = stored_study(folder) or _proposed(folder)
+    if asks_again or not study.roles_hold:
+        return settle(ask, study)
+    return _kept(ask, study)
+
+
+def _kept(ask: Asker, study: ChosenStudy) -> ChosenStudy:
+    save_study(study)
+    ask.forget()
+    return study
 
 
 def settle(ask: Asker, study: ChosenStudy) -> ChosenStudy:
@@ -221,6 +233,4 @@ def settle(ask: Asker, study: ChosenStudy) -> ChosenStudy:
         study = _ask_for_files(ask, study, fault)
         if not (fault := _fault_in(study)):
             study, is_right = _confirmed(ask, _ask_for_roles(ask, study))
-    save_study(study)
-    ask.forget()
-    return study
+    return _kept(ask, study)

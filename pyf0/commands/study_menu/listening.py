@@ -67,7 +67,7 @@ def continuum(ask: Asker) -> list[str]:
     a, b = (study.jobs[row] for row in pair)
     differing = _differences(study, *pair)
     ends = [study.conditions[differing[0]][row] for row in pair] if differing else ["A", "B"]
-    rows = [
+    rows: Rows = [
         f"From {a.name} to {b.name}.",
         box("durations", "Change the durations too"),
         *listener_rows([",".join(end.replace(",", " ") for end in ends)]),

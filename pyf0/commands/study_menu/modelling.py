@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ...annotation.options import INVENTORY
+from ...core.errors import Pyf0Error
 from ...core.tiers import IntervalTier, PointTier
 from ...corpus.chosen_study import ChosenStudy
 from ...learn.learners import LEARNERS
@@ -88,6 +89,8 @@ def compare(ask: Asker) -> list[str]:
 
     study, said = ask_on_study(ask, "Compare models", rows)
     ticked = [name for name in titles if said[name]]
+    if not ticked:
+        raise Pyf0Error("No model is ticked. Tick at least one.")
     models = (
         ",".join(ticked) if len(ticked) < len(titles) else ""
     )  # with all, those that cannot run are passed over

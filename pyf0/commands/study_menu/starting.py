@@ -35,7 +35,7 @@ def ask_on_study(
         said = ask.window(title, [heading, *rows_of(study)], [*buttons, _OTHER_STUDY])
         if said["button"] != _OTHER_STUDY:
             return study, said
-        study = choose_study(ask)
+        study = choose_study(ask, asks_again=False)
 
 
 def flags(**values: Any) -> list[str]:
