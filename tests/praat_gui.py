@@ -104,9 +104,7 @@ class Screen:
         self.run("xdotool", "type", path)
         time.sleep(0.8)
         self.keys("Delete", "Return")  # Delete takes away what the chooser has completed
-        time.sleep(0.8)
-        if self.windows(title):
-            self.click_at(title, 0.95, -22)
+        wait_for(lambda: not self.windows(title), "the file chooser to close")
 
     def keys(self, *keys):
         self.keep_in_front()

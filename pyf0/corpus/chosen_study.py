@@ -118,9 +118,11 @@ def save_study(study: ChosenStudy) -> None:
 
 def stored_study(results: Path) -> ChosenStudy | None:
     """Return the study of an output folder."""
-    path = results / STUDY_FILE
-    if not path.is_file():
-        return None
+    return read_study(results / STUDY_FILE) if (results / STUDY_FILE).is_file() else None
+
+
+def read_study(path: Path) -> ChosenStudy:
+    results = path.parent
     with blaming(path):
         content = parse_json(read_text(path), _FORMAT, STUDY_VERSION)
         try:

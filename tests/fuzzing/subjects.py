@@ -15,7 +15,7 @@ from studies.test_table_tokens import TIMED
 
 import pyf0
 from pyf0.core.options import resolve
-from pyf0.corpus.chosen_study import stored_study
+from pyf0.corpus.chosen_study import read_study
 from pyf0.corpus.corrected_labels import read_checked_labels
 from pyf0.corpus.corrected_tones import read_checked_tones
 from pyf0.corpus.corrections import Correction, Identity
@@ -198,6 +198,7 @@ def _other_files():
             "trained": _use_trained,
             "corrections": _use_correction,
             "labels": read_checked_labels,
+            "study": read_study,
             "tones": read_checked_tones,
         }.get(kind, _use_fit)
         yield f"{path.parent.name}-{path.name}", path.read_bytes(), use
@@ -232,7 +233,6 @@ def _other_files():
     yield "sentences.txt", "A list\n1. Go home.\n2) Stay\n", lambda path: read_sentences(path, None, [])
     yield "words.dict", "the\t0.9\tDH AH0\nthe(2) DH IY0\ngo\tɡ ˈoʊ\n", partial(_pronounce, "dictionary")
     yield "letters.txt", "th\tð\ne\tə\ng\tɡ\no\to u\nh\n", partial(_pronounce, "letters")
-    yield "study.json", (STORED / "study-1/study.json").read_bytes(), lambda path: stored_study(path.parent)
     yield "conditions.xlsx", _workbook(), _read_conditions
     yield "sheet.xml", zipfile.ZipFile(io.BytesIO(_workbook())).read("xl/worksheets/sheet1.xml"), _read_sheet
 
