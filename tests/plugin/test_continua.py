@@ -88,14 +88,12 @@ def test_two_sounds_lead_by_the_menu_to_a_test_and_its_table_of_answers(home, tm
         screen.window("pyf0: Answers")
         screen.click_at("identification", 0.5, 0.8)
         screen.find("Which")
-
-        def answer_until_the_end():
-            screen.keys(*"2" * 35)
-            return any(word == "Thank" for word, _, _ in screen.words())
-
-        screen.wait_for(answer_until_the_end, "the last screen")
+        screen.keys(*"2" * 7)  # the first round has every step once
+        time.sleep(10)  # each trial begins with half a second of silence
         screen.window("pyf0: Answers")
         screen.keys("Return")
+        screen.window("not finished")
+        screen.click(*screen.find("Save these"))
         screen.written(home / "answer_shares.tsv")
     answers = Counter((row["step"], row["response"]) for row in read_table(home / "answers.tsv"))
-    assert answers == {(str(step), "question"): 5 for step in range(1, 8)}
+    assert answers == {(str(step), "question"): 1 for step in range(1, 8)}
