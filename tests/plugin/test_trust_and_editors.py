@@ -19,13 +19,12 @@ def test_praat_7_asks_once_for_all_commands(home, tmp_path):
         pytest.skip("only Praat 7 asks for trust")
     with praat_on_screen(home, tmp_path, f'Read from file: "{SOUND}"\n') as screen:
         screen.window("Praat Objects")
-        menu, sound = screen.find("pyf"), screen.find("young_man")
-        for item, report in [("Track pitch", "voiced frames"), ("Fit Fujisaki.", "RMSE")]:
+        sound = screen.find("young_man")
+        for *path, report in [("Track pitch", "voiced frames"), ("Fit a model", "Fit Fujisaki.", "RMSE")]:
             screen.window("Praat Objects")
             screen.click(*sound)
-            screen.click(*menu)
-            screen.click(*screen.find(item))
-            screen.press_ok(f"pyf0: {item.rstrip('.')}")
+            screen.choose("pyf", *path)
+            screen.press_ok(f"pyf0: {path[-1].rstrip('.')}")
             screen.wait_for(lambda report=report: shows(screen, report.split()[0]), report)
         assert len(screen.trusted) == 1
 
