@@ -45,7 +45,7 @@ def _read_me() -> str:
     return f"""\
 Example recordings for pyf0
 
-The sounds in questions and tones are SYNTHETIC: four voices of eSpeak, with melodies
+The sounds in questions and tones are SYNTHETIC: six voices made with eSpeak, with melodies
 that were planted by overlap-add. They are for practice, and say nothing about any language.
 
 questions   English, named SPEAKER_ITEM_TYPE. The texts are in sentences.txt.

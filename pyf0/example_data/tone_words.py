@@ -18,7 +18,14 @@ SHAPES = {
     3: [(-0.3, 2.1), (0.45, 1), (1, 3.7)],
     4: [(-0.3, 4.8), (0, 5.1), (0.9, 1)],
 }
-CREAKY_WORDS = {"s1": ("ma", "mi", "wu"), "s2": ("ma", "wu"), "s3": ("ma", "mi"), "s4": ("ma",)}
+CREAKY_WORDS = {
+    "s1": ("ma", "mi", "wu"),
+    "s2": ("ma", "wu"),
+    "s3": ("ma", "mi"),
+    "s4": ("ma",),
+    "s5": ("mi", "wu"),
+    "s6": ("ma", "wu"),
+}
 CREAK = (0.22, 0.68)  # shares of the vowel
 _LEVEL = 2.5  # st from one of Chao's levels to the next
 _LEVEL_SPREAD = 0.1  # levels; the standard deviation of each target

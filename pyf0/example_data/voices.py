@@ -28,12 +28,15 @@ class Voice(NamedTuple):
         return self.low_hz * 2 ** (self.span * semitones / 12)
 
 
-# Most of eSpeak's other voices are rough, which overlap-add turns into creak.
+# Six is the fewest with which a summary can find where conditions differ.
+# Two variants serve twice: most of eSpeak's others are rough, which overlap-add turns into creak.
 VOICES = (
     Voice("s1", "Steph", 165, 1.05, 1.0, 0.0),
     Voice("s2", "Denis", 105, 1.0, 1.05, 0.01),
     Voice("s3", "Annie", 185, 0.9, 0.95, -0.01),
     Voice("s4", "Andy", 115, 0.95, 0.98, 0.005),
+    Voice("s5", "Steph", 195, 0.95, 1.06, -0.005),
+    Voice("s6", "Denis", 120, 1.05, 0.96, 0.0),
 )
 
 
