@@ -989,6 +989,7 @@ def summarize(
     across: str | int | Path | None = None,
     around: float | None = 0.15,
     leave_out: str | Sequence[str | float | Path] | None = None,
+    creak_f0: bool | None = True,
     pauses: str | Sequence[str | float | Path] | None = ...,
     points: int | None = 21,
     time_over: str | None = None,

@@ -78,8 +78,8 @@ _FORM = Form(
     of the valley and the peak. It draws the figure, saves it at a journal's width, and writes tables for R. The Info
     window says where they are, and has notes to read. Each run replaces the figures and tables of the last.
 
-    Time runs in ms from the start of the vowel for accents, and is otherwise stretched to one length. Creak counts
-    unless you leave it out, since a low tone is often creaky; voicing.tsv has its share in each condition.
+    Time runs in ms from the start of the vowel for accents, and is otherwise stretched to one length. For tones, F0
+    within creak is skipped unless you corrected that track, and voicing.tsv has the share of creak in each condition.
 
     On the page {PAGE_NAME} you can hear every token. Black bars in the figure of differences, and stretches.tsv, say
     where two conditions differ. A band is no test.""",

@@ -237,6 +237,7 @@ def _paragraph(
         f"From {source}, {counted(len(study.tokens), 'token')} of "
         f"{counted(len(study.speakers), 'speaker')} were {_timing(study)}"
         f"and averaged{by}; {sum(study.left_out.values())} more were left out.",
+        "" if settings["creak_f0"] else "F0 within creak was set aside, except in tracks corrected by hand.",
         *on_tones,
         *model_sentences(design),
         METHOD if study.stretches or (study.differences and not study.untested) else "",

@@ -60,6 +60,9 @@ _AROUND = Option(
     low=0.02,
     high=10,
 )
+CREAK_F0 = Option(
+    "creak_f0", bool, True, "count F0 within creak; if off, only in tracks that you have corrected"
+)
 TOKEN_OPTIONS: tuple[Option, ...] = (
     Option(
         "tier", str, None, "tier whose intervals or points are the tokens; with no TextGrid, each file is one"
@@ -73,6 +76,7 @@ TOKEN_OPTIONS: tuple[Option, ...] = (
     ),
     _AROUND,
     Option("leave_out", list, None, f"leave out the tokens with these flags, or with any: {ANY_FLAG}"),
+    CREAK_F0,
     PAUSES,
 )
 BUILT_SYLLABLES = tuple(option for option in SYLLABLE_OPTIONS if option.name not in ("tier", PAUSES.name))
@@ -107,6 +111,13 @@ def _flags(reading: Reading, parts: Sequence[Interval], frames: Contour) -> list
 
 def has_octave_jump(times: Floats, hz: Floats) -> bool:
     return bool(((np.abs(np.diff(to_semitones(hz))) > _LEAP_ST) & (np.diff(times) < _SHORT_GAP)).any())
+
+
+def _without_creak(reading: Reading) -> Reading:
+    """Set the F0 within creak aside."""
+    creaks = reading.creak.holds(reading.contour.times)
+    set_aside = np.union1d(reading.set_aside, reading.contour.times[creaks])
+    return replace(reading, contour=reading.contour.only(~creaks), set_aside=set_aside)
 
 
 def _measures(reading: Reading, part: Interval, vowels: VowelEnds) -> Row:
@@ -309,10 +320,12 @@ def _reading_settings(settings: Settings, given: Sequence[str]) -> dict[str, obj
 
 
 def unused_option_notes(token_set: TokenSet, settings: Settings) -> list[str]:
-    """Name the options for points and for building syllables that were set in vain."""
+    """Name the options for points, creak and building syllables that were set in vain."""
     notes = []
     if not token_set.has_points or settings["across"] not in (None, WHOLE_FILE):
         notes += unused_notes([_AROUND], settings, "on tokens that lie around no points")
+    if not any(token.creak for token in token_set.tokens):
+        notes += unused_notes([CREAK_F0], settings, "where no creak was found")
     has_tones = any(token.tones for token in token_set.tokens)
     has_syllables = has_tones or settings[FROM_VOWEL.name]
     if not has_tones:
@@ -356,6 +369,9 @@ def read_tokens(
         try:
             with blaming(job.labels[0] if job.labels else job.source):
                 accents = tone_reader.accents_of(job, reading, unmeasured)
+                is_corrected = job.pitch or "track" in reading.summary["edited"].split()
+                if not (settings[CREAK_F0.name] or is_corrected):
+                    reading = _without_creak(reading)
                 levels = dict(conditions.of_files[job.name])
                 tokens = tokens_of(job, reading, speaker, levels, tiers, labels, accents, settings)
         except Pyf0Error as error:

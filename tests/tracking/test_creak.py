@@ -11,9 +11,11 @@ from pyf0.core.findings import Finding
 from pyf0.core.tiers import Annotation, Interval, IntervalTier
 from pyf0.core.utterance import Utterance
 from pyf0.corpus.checking import read_summary
+from pyf0.corpus.readings import Reading
 from pyf0.fitting.inputs import read_annotation
 from pyf0.fitting.objects import full_annotation
 from pyf0.formats.praat_text import format_textgrid
+from pyf0.studies.tokens import _without_creak
 from pyf0.tracking.frames import usable_frames
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyf0.Pyf0Warning")
@@ -133,3 +135,10 @@ def test_a_little_creak_does_not_put_a_file_among_the_worst(tmp_path):
         "none",
         "little",
     ]
+
+
+def test_a_study_can_skip_the_f0_within_creak():
+    none, track = np.empty(0), Contour.of([0.1, 0.2, 0.3, 0.4], [200, 60, 70, 190])
+    creak = Finding("creak", "", spans=((0.15, 0.35),))
+    reading = _without_creak(Reading(track, 0.1, none, none, none, none, None, (), (creak,), [], {}))
+    assert (reading.contour.hz.tolist(), reading.set_aside.tolist()) == ([200, 190], [0.2, 0.3])

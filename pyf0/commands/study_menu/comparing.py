@@ -16,7 +16,11 @@ from .starting import MORE_OPTIONS, Rows, ask_on_study, flags, study_words, work
 
 _WHOLE = {"tier": "file"}
 _NUCLEAR = {"tier": "tones", "tones": "nuclear"}
-_CREAK = {"keep it, and give its share": "", "leave out what is creaky": "creak"}
+_CREAK = {
+    "skip its F0, unless corrected": {"no_creak_f0": True},
+    "count its F0 as tracked": {},
+    "leave out all that is creaky": {"leave_out": "creak"},
+}
 _FIGURES = {
     "PDF, one column wide": {"plot_format": "pdf", "plot_width": "column"},
     "PDF, one column wide, grey": {"plot_format": "pdf", "plot_width": "column", "plot_grey": True},
@@ -93,7 +97,7 @@ def _rows(study: ChosenStudy) -> Rows:
         menu("panels", "A panel for each", {"nothing: one panel": ""} | conditions),
         *[box("apart", "Draw each speaker apart", is_on_tones)] * bool(study.condition(parts.SPEAKER)),
         *[menu("from_vowel", "Time", _TIMING)] * has_labels,
-        menu("creak", "Creaky voice", _CREAK),
+        menu("creak", "Creaky voice", _CREAK, None if is_on_tones else {}),
         *[menu("model", "Parameters of a model", {"none": ""} | fitted)] * bool(fitted),
         menu("figures", "Save figures as", _FIGURES),
         box("page", "Open the page of results", True),
@@ -113,7 +117,7 @@ def summarize(ask: Asker) -> list[str]:
         **said["figures"],
         by=",".join(dict.fromkeys(filter(None, by))),
         from_vowel=from_vowel,
-        leave_out=said["creak"],
+        **said["creak"],
         model=said.get("model"),
         plot=True,
         open_page=said["page"],
