@@ -14,9 +14,9 @@ from ..formats.tables import format_columns
 from . import forms
 from .arguments import OUTPUT, PROGRESS, RECORDINGS, TEXTGRID, WORKERS
 from .declaration import Call, Command, Groups, OnObjects
-from .fit import model_titles
 from .fit_objects import DRAW_FIELD, METHODS_FIELD, PRAAT_OPTIONS, RESYNTHESIZE, add_sounds, drawing_of
 from .forms import Form, box, field
+from .model_titles import model_titles
 from .result import Result
 from .selection import Group, Selection, object_name
 from .study_menu import questions

@@ -28,6 +28,7 @@ from .arguments import OUTPUT, PROGRESS, RECORDINGS, TEXTGRID, WORKERS, Argument
 from .declaration import Call, Command, Groups, Models, OnObjects
 from .fit_objects import METHODS_FIELD, PRAAT_OPTIONS, RESULT_FIELDS, TARGET_TIER, add_fit
 from .forms import Form, OptionField, field, fits_in_a_field, menu
+from .model_titles import model_titles
 from .parsing import gathered
 from .result import Result
 from .selected_speakers import find_speakers
@@ -204,20 +205,6 @@ def _model_form(name: str, model: Model) -> Form:
         fields=(*_model_fields(model), _SUPPORT_FIELD, *_CLOSING_FIELDS),
         added_model="" if type(model).__module__.startswith("pyf0.") else name,
     )
-
-
-def model_title(model: Model) -> str:
-    title = model.menu_name or getattr(model, "title", "")
-    return title[:1].upper() + title[1:]
-
-
-def model_titles() -> dict[str, str]:
-    """Return what forms call each model that can be fitted, by its name."""
-    titles: dict[str, str] = {}
-    for model in fitting_models():
-        if title := model_title(model):
-            titles[model.name] = f"{title} {model.name}" if title in titles.values() else title
-    return titles
 
 
 def _forms() -> list[Form]:

@@ -8,7 +8,7 @@ from ...corpus.chosen_study import ChosenStudy
 from ...corpus.corrected_labels import ALIGN
 from ...corpus.corrected_tones import ANNOTATE
 from ...corpus.record import Record
-from ..fit import model_titles
+from ..model_titles import model_titles
 from ..questions import Asker, Question, box, menu
 from .choosing import some_of
 from .modelling import tiers_of

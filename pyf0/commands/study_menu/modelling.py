@@ -8,7 +8,7 @@ from ...core.tiers import IntervalTier, PointTier
 from ...corpus.chosen_study import ChosenStudy
 from ...learn.learners import LEARNERS
 from ...models import get_model
-from ..fit import model_title, model_titles
+from ..model_titles import model_title, model_titles
 from ..questions import Asker, Question, box, menu
 from .starting import MORE_OPTIONS, Rows, ask_on_study, flags, study_words, work_elsewhere
 
