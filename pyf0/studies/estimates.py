@@ -2,7 +2,8 @@
 
 Values come as a matrix with a row for each token, and NaN where nothing was measured. Each column gets a linear
 mixed model of its own. Repetitions are averaged first. The cells and the other conditions are fixed, speakers and
-items are random, and degrees of freedom are Satterthwaite's.
+items are random, and degrees of freedom are Satterthwaite's. Cells that scatter far more than the rest get further
+variances (`uneven_spread.py`).
 """
 
 from __future__ import annotations
@@ -13,7 +14,7 @@ import numpy as np
 
 from ..core.units import Array, Floats
 from .design import Design, crossed, divided, firsts, group_means, group_sums
-from .mixed_model import fit_mixed_model
+from .uneven_spread import fit_with_uneven_spread
 
 _CONFIDENCE = 0.95
 _FEWEST_FREEDOM = 0.99  # under one degree of freedom, the data say nothing of the spread
@@ -57,9 +58,8 @@ class Estimates:
         n_cells = len(design.conditions)
         others = (_sum_coded(levels)[rows] for levels in design.others.values())
         fixed = np.hstack([np.eye(n_cells)[design.cells[rows]], *others])
-        samples = [list(terms.values()) for terms in design.random_terms()]
         centre = np.nan_to_num(group_means(means, np.zeros(rows.size, int)))
-        self.fit = fit_mixed_model(means - centre, fixed, samples)
+        self.fit = fit_with_uneven_spread(means - centre, fixed, design)
         self.means = self.fit.effects[:, :n_cells].T + centre
 
         self.n_measured = group_sums(np.isfinite(self.values), design.cells).astype(int)

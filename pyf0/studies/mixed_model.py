@@ -16,6 +16,7 @@ from ..core.units import Array, Floats
 from ..runtime.progress import steps
 from .design import crossed, divided, firsts
 
+OUTSIDE = -1  # in place of a level, for a row to which a random term adds nothing
 _LEAST = 1e-9  # a variance so small, beside the residual's or the data's, stands for none
 _MOST = 1e3  # times the data's variance; where the data say nothing of a term, Newton's step has no bound
 _SAFE_STEPS = 2  # slow ones, which bring the variances near enough for Newton's
@@ -59,11 +60,16 @@ def _products(left: Any, right: Any, width: int) -> Any:
 
 
 def _marks(columns: Sequence[Array], n_rows: int, width: int) -> Any:
-    """Return a sparse matrix with a 1 in each row for each of the `columns`."""
+    """Return a sparse matrix with a 1 in each row for each of the `columns`, unless that is OUTSIDE."""
     from scipy.sparse import csr_matrix
 
-    where = (np.tile(np.arange(n_rows), len(columns)), np.array(columns, int).ravel())
-    return csr_matrix((np.ones(where[0].size), where), (n_rows, width))
+    rows, places = np.tile(np.arange(n_rows), len(columns)), np.array(columns, int).ravel()
+    is_inside = places != OUTSIDE
+    return csr_matrix((np.ones(is_inside.sum()), (rows[is_inside], places[is_inside])), (n_rows, width))
+
+
+def n_effects(sample: Sequence[Array]) -> int:
+    return sum(int(term.max()) + 1 for term in sample)
 
 
 class _Layout:
@@ -74,22 +80,25 @@ class _Layout:
 
         n_rows, self.n_fixed = fixed.shape
         terms = [term for sample in samples for term in sample]
-        larger = max(samples, key=lambda sample: sum(term.max() + 1 for term in sample), default=[])
-        members = larger[0] if larger else np.zeros(n_rows, int)
+        larger = max(samples, key=n_effects, default=[])
+        members = crossed(larger[0]) if larger else np.zeros(n_rows, int)
         in_block, in_rest = [-1] * (not larger), list[int]()
         block_columns, rest_columns = [], []
         for number, term in enumerate(terms):
             if any(term is own for own in larger):
-                levels = crossed(members, term)
+                levels = crossed(members, crossed(term))
                 local = levels - np.searchsorted(members[firsts(levels)], members)
-                block_columns.append(len(in_block) + local)
+                block_columns.append((term, len(in_block) + local))
                 in_block += [number] * (local.max() + 1)
             else:
-                rest_columns.append(len(in_rest) + term)
+                rest_columns.append(np.where(term == OUTSIDE, OUTSIDE, len(in_rest) + term))
                 in_rest += [number] * (term.max() + 1)
         self.n_blocks, self.width = members.max() + 1, len(in_block)
         self.split, self.n_rest = self.n_blocks * self.width, len(in_rest) + self.n_fixed
-        blocks = _marks([members * self.width + own for own in block_columns], n_rows, self.split)
+        places = [
+            np.where(term == OUTSIDE, OUTSIDE, members * self.width + own) for term, own in block_columns
+        ]
+        blocks = _marks(places, n_rows, self.split)
         rest = hstack([_marks(rest_columns, n_rows, len(in_rest)), csr_matrix(fixed)], format="csr")
         self.matrix = hstack([blocks, rest], format="csr")
         term_of = np.array(in_block * self.n_blocks + in_rest + [-1] * self.n_fixed)
@@ -260,8 +269,8 @@ def _fitted(layout: _Layout, values: Floats, measured: Array) -> Fit:
 def fit_mixed_model(values: Floats, fixed: Floats, samples: Sequence[Sequence[Array]]) -> Fit:
     """Fit each column of `values`, leaving out its NaN. `fixed` is the matrix of the fixed effects.
 
-    A sample, such as the speakers, is a list of random terms, each with every row's level as a number from 0.
-    The first term has the members, and the others divide them further.
+    A sample, such as the speakers, is a list of random terms, each with every row's level as a number from 0,
+    or OUTSIDE. The first term has the members, and the others divide them further.
     """
     layout = _Layout(fixed, [sample for sample in samples if sample])
     measured = np.isfinite(values.T)

@@ -9,6 +9,7 @@ from ..fitting.methods import counted, listed
 from .design import Design
 from .estimates import ONE_ITEM, ONE_SPEAKER, TOO_FEW
 from .study import Study
+from .uneven_spread import ABOUT_UNEVEN_SPREAD
 
 _OVER = {
     "speakers": "over speakers{}",
@@ -40,6 +41,7 @@ def model_sentences(design: Design) -> list[str]:
     return [
         f"{averaged}Each position and measure got a linear {'mixed ' * bool(random)}model of its own, fitted by "
         f"REML, with {fixed}.{with_random}",
+        *[ABOUT_UNEVEN_SPREAD] * (len(design.conditions) > 1),
         "Intervals are at 95%, for each position by itself, and F tests are of type III; both have "
         "Satterthwaite's degrees of freedom.",
     ]

@@ -186,3 +186,17 @@ def test_values_that_follow_from_the_item_alone_get_their_mean():
     values = np.array([1 - sizes, 1 + sizes] * 2)
     estimates = estimates_of(table_of(speaker="ab", item="xy", c="c"), values)
     assert estimates.means[0] == pytest.approx(1, abs=1e-3)
+
+
+@pytest.mark.parametrize("scatter", ["file", "speaker c"])
+@pytest.mark.parametrize("n_items", [1, 3, 20])
+def test_a_cell_that_scatters_widens_its_own_interval_alone(scatter, n_items):
+    table, random = table_of(speaker=range(8), item=range(n_items), c="abcd"), np.random.default_rng(9)
+    steady = drawn(table, random, {"speaker": 0.3, "file": 0.2})
+    creaky = steady + (table.c == "c").to_numpy() * (drawn(table, random, {scatter: 6}) - 88)
+    estimates = estimates_of(table, np.column_stack([creaky, steady]))
+    for other in (estimates.mean(0), estimates.difference(1, 0)):
+        assert other.error[0] == pytest.approx(other.error[1], rel=0.35)
+    own = creaky[table.c == "c"]
+    own = own if scatter == "file" else own.reshape(8, -1).mean(axis=1)
+    assert estimates.mean(2).error[0] == pytest.approx(stats.sem(own), rel=0.35)
