@@ -9,9 +9,11 @@ from contextlib import contextmanager
 TOOLS = ("praat", "Xvfb", "openbox", "xdotool", "import", "tesseract")
 AVAILABLE = all(map(shutil.which, TOOLS))
 TRUST = "Praat Trust window"
+INFO = "Praat Info"
+LONG_RUN = 600  # s for a command on a whole folder, on a loaded machine
 
 
-def wait_for(condition, what, seconds=40):
+def wait_for(condition, what, seconds=120):
     deadline = time.monotonic() + seconds
     while not (result := condition()):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
@@ -38,7 +40,7 @@ class Screen:
     def windows(self, title):
         return self.run("xdotool", "search", "--onlyvisible", "--name", title).split()
 
-    def wait_for(self, condition, what):
+    def wait_for(self, condition, what, seconds=120):
         """Waits, and meanwhile says yes whenever Praat 7 asks for trust."""
 
         def trusted_and_met():
@@ -53,11 +55,11 @@ class Screen:
                     time.sleep(0.1)
             return condition()
 
-        return wait_for(trusted_and_met, what)
+        return wait_for(trusted_and_met, what, seconds)
 
-    def window(self, title):
+    def window(self, title, seconds=120):
         """Waits for a window, and brings it to the front."""
-        self.front = self.wait_for(lambda: self.windows(title), title)[-1]
+        self.front = self.wait_for(lambda: self.windows(title), title, seconds)[-1]
         self.raise_front()
         return self.front
 
@@ -79,10 +81,7 @@ class Screen:
 
     def click_in(self, window, across, down):
         """Clicks at these fractions of a window's width and height; a negative `down` is pixels from the foot."""
-        size = dict(
-            line.split("=") for line in self.run("xdotool", "getwindowgeometry", "--shell", window).split()
-        )
-        width, height = int(size["WIDTH"]), int(size["HEIGHT"])
+        width, height = self.size(window)
         self.click(int(across * width), int(down * height) if down >= 0 else height + down, window)
 
     def send(self, script):
@@ -95,16 +94,47 @@ class Screen:
 
     def press_first(self, title):
         """Presses the default button of a window of questions."""
-        self.click_at(title, 0.34, -35)
+        self.until_closed(title, lambda window: self.click_in(window, 0.34, -35))
 
     def choose_path(self, title, path):
         """Answers a file chooser."""
-        self.click(70, 85, self.window(title))  # Home; among the recent files nothing can be chosen
-        self.keys("ctrl+l")
-        self.run("xdotool", "type", path)
-        time.sleep(0.8)
-        self.keys("Delete", "Return")  # Delete takes away what the chooser has completed
-        wait_for(lambda: not self.windows(title), "the file chooser to close")
+
+        def answer(chooser):
+            self.click(70, 85, chooser)  # Home; among the recent files nothing can be chosen
+            self.keys("ctrl+l", "ctrl+a")
+            self.run("xdotool", "type", path)
+            time.sleep(0.8)
+            self.keys("Delete", "Return")  # Delete takes away what the chooser has completed
+
+        self.until_closed(title, answer)
+
+    def until_closed(self, title, answer):
+        """Answers a window, and again if it stays: on a loaded machine it may have been shown before it was ready."""
+        window = self.window(title)
+        for _ in range(6):
+            answer(window)
+            patience = time.monotonic() + 20
+            while time.monotonic() < patience:
+                if window not in self.windows(title):
+                    return
+                time.sleep(0.1)
+        raise AssertionError(f"{title} does not close")
+
+    def close(self, title):
+        """Closes a window with the cross in its title bar, if it is open."""
+        if self.windows(title):
+            self.until_closed(title, lambda window: self.click(self.size(window)[0] - 10, -10, window))
+
+    def picture(self, title, path):
+        """Saves a picture of one window, with the mouse out of the way."""
+        window = self.window(title)
+        self.run("xdotool", "mousemove", 0, 899, "sleep", 1)
+        self.run("import", "-window", window, path)
+
+    def size(self, window):
+        lines = self.run("xdotool", "getwindowgeometry", "--shell", window).split()
+        geometry = dict(line.split("=") for line in lines)
+        return int(geometry["WIDTH"]), int(geometry["HEIGHT"])
 
     def keys(self, *keys):
         self.keep_in_front()
@@ -151,7 +181,16 @@ class Screen:
         self.keep_in_front()
         self.front = None
         self.run(
-            "xdotool", "mousemove", *(["--window", window] if window else []), x, y, "sleep", 0.2, "click", 1
+            "xdotool",
+            "mousemove",
+            *(["--window", window] if window else []),
+            "--",
+            x,
+            y,
+            "sleep",
+            0.2,
+            "click",
+            1,
         )
         time.sleep(0.4)
 
