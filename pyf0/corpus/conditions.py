@@ -287,12 +287,13 @@ def find_conditions(
     wanted: Sequence[str] = (),
     by_token: bool = True,
     read: _Reader | None = None,
+    speakers: Sequence[str] | None = None,
 ) -> Conditions:
     """Return the conditions that CONDITION_OPTIONS declare, and those `wanted` by a bare name.
 
     Such a name is a declared condition, `folder`, `file`, `speaker` (by `speakers`) or a tier. Unless
     `by_token`, every tier labels whole recordings. `settings` may hold "encoding" and "speakers". `read`
-    gives a job's labels, where they are at hand already.
+    gives a job's labels, where they are at hand already, and `speakers` each job's, where no setting says.
     """
     encoding, of_files = settings.get("encoding"), _declared(jobs, settings)
     declared = list(filter(None, settings.get("condition_tiers") or []))
@@ -318,6 +319,8 @@ def find_conditions(
         if how:
             groups = speakers_of(jobs, how, settings, Conditions(of_files))
             _merge(of_files, ({name: group} for group in groups), spelt("by"))
+        elif speakers and fold(name) == "speaker":
+            _merge(of_files, ({name: speaker} for speaker in speakers), spelt("by"))
         else:
             bare.append(name)
     _require_tiers(jobs, bare, [*first, "folder", "file"], spelt("by"), encoding)

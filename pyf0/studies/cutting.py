@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from fnmatch import fnmatchcase
 from itertools import groupby, pairwise
 from typing import NamedTuple
@@ -67,13 +67,16 @@ def _labels_in(annotation: Annotation, settings: Settings) -> set[str] | None:
     return {shown(mark.label) for mark in (found.points if isinstance(found, PointTier) else found.intervals)}
 
 
-def checked_labels(jobs: Sequence[Job], settings: Settings) -> Labels:
-    """Return the labels that count, and refuse a misspelt tier or label before a corpus is tracked."""
+def checked_labels(jobs: Sequence[Job], settings: Settings, labelled: Collection[str]) -> Labels:
+    """Return the labels that count, and refuse a misspelt tier or label before a corpus is tracked.
+
+    `labelled` names the jobs that have labels of the user's. Only these call for a tier.
+    """
     tier, wanted = settings["tier"], {shown(label) for label in settings["labels"] or ()}
     if tier is None and wanted:
         raise UsageError(f"Give {spelt('tier')} to name the tier that holds the {spelt('labels')}.")
     problem, seen, is_built = "", set[str](), False
-    for job in jobs:
+    for job in (job for job in jobs if tier is not None or job.name in labelled):
         annotation = labels_of(job, settings["encoding"])
         if annotation is None:
             continue

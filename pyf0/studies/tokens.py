@@ -23,13 +23,15 @@ from ..core.unused import unused_notes
 from ..core.used_drafts import UsedDrafts, draft_sentences, used_drafts
 from ..corpus.aligned_jobs import other_folder, with_alignments
 from ..corpus.annotated_jobs import with_tones
-from ..corpus.conditions import Conditions, find_conditions, known_speakers, tier_levels
+from ..corpus.conditions import Conditions, find_conditions, known_speakers, labels_of, tier_levels
 from ..corpus.corrections import REJECTED, corrections_sentence
+from ..corpus.earlier_speakers import EarlierSpeakers, earlier_speakers
 from ..corpus.earlier_work import with_study_work
 from ..corpus.job import Job
 from ..corpus.output_folder import OutputFolder
 from ..corpus.plans import identified, plan_notes, save_plan, with_settings
 from ..corpus.readings import SUMMARIZE, Reading
+from ..corpus.record import Record
 from ..corpus.runs import COPY, copy_note, run_jobs, withdraw_renamed
 from ..corpus.speakers import EVERYONE
 from ..corpus.tasks import wrong_text_row
@@ -263,16 +265,32 @@ class TokenSet:
         return [row[column] for row in self.files for column in ("error", "fit_error") if row.get(column)]
 
 
-def _conditions(jobs: Sequence[Job], settings: Settings) -> tuple[Conditions, list[str]]:
+def _earlier_speakers(
+    jobs: Sequence[Job], records: Sequence[Record], settings: Settings
+) -> EarlierSpeakers | None:
+    """Return the speakers that an earlier run knew, unless an option, a condition or a tier says who spoke."""
+    if settings["speakers"] or not any(set(record["plans"]) - {SUMMARIZE} for record in records):
+        return None
+    if find_conditions(jobs, settings).named("speaker"):
+        return None
+    annotations = (labels_of(job, settings["encoding"]) for job in jobs)
+    return None if any(own and own.has("speaker") for own in annotations) else earlier_speakers(jobs, records)
+
+
+def _conditions(
+    jobs: Sequence[Job], settings: Settings, earlier: EarlierSpeakers | None
+) -> tuple[Conditions, list[str]]:
     """Return the conditions, and the `by` names as spelt there. `label` may mean the token's own."""
     by = list(dict.fromkeys(filter(None, settings["by"] or ())))
-    declared = [name for name in by if name != ROLE]
+    declared, speakers = [name for name in by if name != ROLE], earlier.names if earlier else None
     try:
-        conditions = find_conditions(jobs, settings, declared)
+        conditions = find_conditions(jobs, settings, declared, speakers=speakers)
     except UsageError:
         if "label" not in by:
             raise
-        conditions = find_conditions(jobs, settings, [name for name in declared if name != "label"])
+        conditions = find_conditions(
+            jobs, settings, [name for name in declared if name != "label"], speakers=speakers
+        )
     return conditions, list(dict.fromkeys(conditions.named(name) or name for name in by))
 
 
@@ -346,14 +364,17 @@ def read_tokens(
     others = other_folder(folder, settings["fits"])
     with_copies = with_alignments(with_copies, folder, settings, workers, others)
     jobs = [job for job in with_study_work(with_copies, folder, settings["fits"]) if not job.copy_of]
+    labelled = {job.name for job in jobs if job.labels[bool(job.aligned) :]}  # the aligned grid comes first
     jobs = with_tones(jobs, [*others, folder])
-    labels = checked_labels(jobs, settings)
-    conditions, by = _conditions(jobs, settings)
-    speakers = known_speakers(jobs, settings, conditions)
+    labels = checked_labels(jobs, settings, labelled)
+    earlier = _earlier_speakers(jobs, [folder, *others], settings)
+    conditions, by = _conditions(jobs, settings, earlier)
+    speakers = known_speakers(jobs, settings, conditions) or (earlier.names if earlier else None)
     save_plan(folder, SUMMARIZE, jobs)
     run = run_jobs(folder, SUMMARIZE, read_task, jobs, workers, "Reading")
     withdraw_renamed(folder, run)
     token_set = TokenSet(by, speakers is not None, notes=plan_notes(with_copies))
+    token_set.notes += [earlier.note] if earlier else []
     tone_reader, unmeasured = ToneReader(run, speakers, [*others, folder], settings), list[str]()
     for job, speaker in zip(jobs, speakers or [EVERYONE] * len(jobs), strict=True):
         row: Row = {"file": job.name, "status": "error", "speaker": speaker, "n_tokens": 0}

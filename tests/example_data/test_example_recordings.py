@@ -70,3 +70,13 @@ def test_a_continuum_runs_from_the_second_tone_to_a_creaky_third(examples, cli, 
     shares = [float(row["realised_share_of_b"]) for row in read_table(tmp_path / "stimuli.tsv")]
     assert shares == pytest.approx(np.linspace(0, 1, 5), abs=0.05)
     assert (tmp_path / "identification.ExperimentMFC").is_file()
+
+
+def test_a_wordlist_needs_no_tier_after_it_was_aligned(examples, cli, tmp_path):
+    study = (*sorted(examples.glob("tones/s1_ma_*.wav")), "-o", tmp_path, "-j", 1)
+    cli("summarize", *study)
+    before = [float(row["mean_st"]) for row in read_table(tmp_path / "measures.tsv")]
+    cli("align", *study, "--language", "cmn", "--sentences", examples / "tones/words.txt")
+    cli("summarize", *study)
+    after = [float(row["mean_st"]) for row in read_table(tmp_path / "measures.tsv")]
+    assert len(after) == 4 and after == pytest.approx(before, abs=0.01)

@@ -241,3 +241,18 @@ def test_without_a_tier_the_tiers_are_listed(tmp_path, cli):
     printed = cli("summarize", tmp_path / "in", "-o", tmp_path / "out", status=2)
     assert 'Give --tier to name the tier that holds the tokens: 1 "unit"' in printed
     assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.slow
+def test_the_speakers_of_an_earlier_run_go_on(tmp_path):
+    for name, level in (("ann_1", 94), ("ann_2", 96), ("bob_1", 82)):
+        record(tmp_path / "in", name, level + TIMES, syllable=ONE)
+    pyf0.annotate(tmp_path / "in", tmp_path / "out", language="en", speakers="prefix", jobs=1)
+    for by in (None, "speaker"):
+        study = summarized(tmp_path, by=by)
+        assert [token.speaker for token in study.tokens] == ["ann", "ann", "bob"]
+        assert "2 speaker(s) are those of the earlier annotate run" in " ".join(study.notes)
+    assert {token.speaker for token in summarized(tmp_path, speakers="one").tokens} == {"all"}
+    record(tmp_path / "in", "cy_1", 85)
+    with pytest.raises(pyf0.Pyf0Error, match="cy_1.*but not this one"):
+        summarized(tmp_path)
