@@ -109,6 +109,8 @@ def _plan(
     if estimation.model:
         settings = {**estimation.settings, **choice}
         alike = with_conditions(alike, find_conditions(alike, settings, by_token=False), choice)
+    if choice["speakers"]:  # their constants rest on the corrected tracks
+        alike = with_corrections(alike, [folder], "")
     described = {job.name: job for job in with_speakers(alike, choice, estimation, folder, workers)}
     speakers = {name: job.speaker for name, job in described.items()}
     return [

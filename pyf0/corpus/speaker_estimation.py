@@ -17,6 +17,7 @@ from ..fitting.kept_tracks import keeping_tracks
 from ..formats.files import digest_of
 from ..models import get_model
 from ..runtime.workers import Failure, Workers, run_all
+from .apply_corrections import corrections_for
 from .conditions import Conditions, speakers_of
 from .job import Job
 from .record import Record
@@ -25,6 +26,10 @@ from .speakers import Speaker, estimate, excerpts, sample
 from .tasks import load_job
 
 _SPEAKERS_AT_ONCE = 32  # whose F0 is held in memory together
+
+
+def _corrected_tracks(job: Job) -> list[str]:
+    return [each.checksum for each in job.corrections if not each.model]
 
 
 @dataclass(frozen=True)
@@ -47,7 +52,7 @@ class SpeakerEstimation:
         """Return a digest of all that goes into a speaker's estimate."""
         own = get_model(self.model).options if self.model else ()
         given = sorted(option.name for option in own if option.name in self.given)
-        contents = [[job.name, *map(record.checksum, job.inputs)] for job in jobs]
+        contents = [[job.name, *map(record.checksum, job.inputs), *_corrected_tracks(job)] for job in jobs]
         return digest_of(
             VERSION, self.model, name, pick((*own, *INPUT_OPTIONS), self.settings), given, contents
         )
@@ -59,7 +64,8 @@ class SpeakerEstimation:
         try:
             with keeping_tracks(self.folder / TRACKS_FOLDER, job.known_checksums):
                 recording = load_job(job if self.model or within else replace(job, labels=()), self.settings)
-            return excerpts(recording.utterance, sample_sizes[job.name], within)
+            corrected = corrections_for(job, self.settings["channel"], recording.utterance.contour)
+            return excerpts(corrected.applied(recording.utterance), sample_sizes[job.name], within)
         except Pyf0Error:
             return []  # its own row will give the cause
 

@@ -197,3 +197,17 @@ def test_a_flag_stays_only_where_the_track_was_not_corrected():
         creak.note,
     )
     assert Corrected().applied(tracked) == tracked
+
+
+@pytest.mark.slow
+def test_a_corrected_track_counts_in_its_speakers_constants_from_the_next_fit(folders):
+    def keys():
+        return [float(row["key"]) for row in read_table(folders[1] / "intsint.speakers.tsv")]
+
+    run(folders), run(folders, "intsint", speakers="file")
+    other, own = keys()
+    double_track(folders)
+    assert update_tables(folders[1]) == []
+    assert keys() == [other, own]  # the editor refits no corpus
+    run(folders, "intsint", speakers="file")
+    assert keys() == pytest.approx([other, 2 * own], rel=0.03)
