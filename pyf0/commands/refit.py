@@ -77,8 +77,7 @@ def _on_objects(call: Call, selection: Selection) -> Result:
     group = selection.only_group()
     start = open_edited(group.grid_path, pick(EDIT_OPTIONS, call.given))
     model = get_model(start.model)
-    method = {"method": start.parameters["method"]} if "method" in start.parameters else {}
-    of_model = pick(model.options, method | _options_of_the_fit(call, model))
+    of_model = pick(model.options, earlier_settings(start) | _options_of_the_fit(call, model))
     earlier = earlier_f0(start, group, call.settings | of_model)
     group, settings = earlier.group, earlier.settings
     if earlier.is_lost:

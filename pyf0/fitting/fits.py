@@ -30,7 +30,7 @@ from .auto_alignment import load_or_align
 from .contours import contour_at, described
 from .flags import fit_findings
 from .inputs import INPUT_OPTIONS, Recording
-from .origin import origin_of
+from .origin import known_settings, origin_of
 from .stretch_fits import between_targets, confined, fit_apart
 
 OUTSIDE_NOTE = "voiced frames lie outside the modelled stretches and are not in the error."
@@ -192,9 +192,9 @@ def fit_utterance(
 def earlier_settings(start: Fit) -> dict[str, Any]:
     """Return the settings that a refit starts from.
 
-    Edited tiers keep only the tracking, the method and the stretches.
+    Edited tiers keep only the tracking, the model's options and the stretches.
     """
-    settings = origin_of(start).settings | dict(start.settings)
+    settings = origin_of(start).settings | known_settings(start)
     if "method" in start.parameters:
         settings.setdefault("method", start.parameters["method"])
     if start.stretches and not settings.get("within"):

@@ -22,13 +22,14 @@ from ..core.contour import Contour
 from ..core.errors import Pyf0Error
 from ..core.fit import Fit
 from ..core.options import resolve
-from ..core.tiers import IntervalTier, Tier, fold
+from ..core.tiers import IntervalTier, Tier
 from ..core.unused import changed
 from ..models import get_model
 from ..segments.stretches import contour_within
 from ..tracking.options import PITCH_FLOOR, TRACKING_OPTIONS
 from .given_f0 import TRACK_AFRESH
 from .inputs import CHANNEL
+from .remarked_options import OPENING, options_remark, remark_in, remarked_options
 
 _REMEMBERED = (CHANNEL, *TRACKING_OPTIONS)
 _GIVEN = re.compile(r"F0 from (.+?) \(([0-9a-f]{8})\)")  # procedures/request.proc looks for this too
@@ -85,11 +86,7 @@ def origin_of(fit: Fit) -> Origin:
 
 def _remarked(fit: Fit) -> Origin:
     name = get_model(fit.model).globals_tier
-    tiers = [
-        tier for tier in (fit.annotation.tiers if fit.annotation else ()) if fold(tier.name) == fold(name)
-    ]
-    labels = [part.label for tier in tiers if isinstance(tier, IntervalTier) for part in tier.intervals]
-    remark = " ".join(labels).rpartition("|")[0]
+    remark = remark_in(fit).partition(OPENING)[0]
     if not re.search("F0 (from|tracked with) ", remark):
         return Origin()
     given = _GIVEN.search(remark)
@@ -107,9 +104,15 @@ def _remarked(fit: Fit) -> Origin:
     return Origin(settings, *(given.groups() if given else ()))
 
 
+def known_settings(fit: Fit) -> dict[str, Any]:
+    """Return a fit's settings, with the model's options that its tiers name if it was read from those."""
+    return (remarked_options(fit) if CHANNEL.name not in fit.settings else {}) | dict(fit.settings)
+
+
 def with_remark(tiers: list[Tier], fit: Fit) -> list[Tier]:
-    """Return the model's own tiers, saying where the F0 came from."""
-    remark, name = origin_of(fit).remark, get_model(fit.model).globals_tier
+    """Return the model's own tiers, saying where the F0 came from and with which options it was fitted."""
+    remark = f"{origin_of(fit).remark} {options_remark(fit, known_settings(fit))}".strip()
+    name = get_model(fit.model).globals_tier
 
     def remarked(tier: Tier) -> Tier:
         if tier.name != name or not isinstance(tier, IntervalTier):
