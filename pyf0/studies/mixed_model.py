@@ -17,7 +17,8 @@ from ..runtime.progress import steps
 from .design import crossed, divided, firsts
 
 OUTSIDE = -1  # in place of a level, for a row to which a random term adds nothing
-_LEAST = 1e-9  # a variance so small, beside the residual's or the data's, stands for none
+_LEAST = 1e-9  # a variance so small, beside the residual's, stands for none
+_LEAST_RESIDUAL = 1e-6  # of the data's variance; with less, rounding can spoil the equations
 _MOST = 1e3  # times the data's variance; where the data say nothing of a term, Newton's step has no bound
 _SAFE_STEPS = 2  # slow ones, which bring the variances near enough for Newton's
 _FULL_STEPS = 12  # after these the steps are halved, in case they swing
@@ -185,6 +186,7 @@ def _inverse(information: Floats, is_free: Array) -> Floats:
 def _floors(variances: Floats) -> Floats:
     floors = np.full(variances.shape, _LEAST)
     floors[:, :-1] *= variances[:, -1:]
+    floors[:, -1] = _LEAST_RESIDUAL
     return floors
 
 
@@ -239,7 +241,7 @@ def _fitted(layout: _Layout, values: Floats, measured: Array) -> Fit:
             score = np.where(expected > _ROUNDING, (found - expected) / 2, -_ROUNDING)
             step = _newton_step(now, score, information[going]) * (1 if number < _FULL_STEPS else 0.5)
             gain = np.abs(step * score).sum(axis=1)
-        variances[going] = np.clip(now + step, _floors(np.clip(now + step, _LEAST, _MOST)), _MOST)
+        variances[going] = np.clip(now + step, _floors(np.clip(now + step, _LEAST_RESIDUAL, _MOST)), _MOST)
         going = going[gain > _CLOSE]
 
     residual = variances[:, -1:]

@@ -200,3 +200,16 @@ def test_a_cell_that_scatters_widens_its_own_interval_alone(scatter, n_items):
     own = creaky[table.c == "c"]
     own = own if scatter == "file" else own.reshape(8, -1).mean(axis=1)
     assert estimates.mean(2).error[0] == pytest.approx(stats.sem(own), rel=0.35)
+
+
+@pytest.mark.parametrize("scatter", ["file", "speaker c", "item c"])
+def test_cells_without_a_residual_beside_one_that_scatters_keep_their_means(scatter):
+    table, random = table_of(speaker=range(6), item=range(4), c="abc"), np.random.default_rng(10)
+    is_scattered = (table.c == "b").to_numpy()
+    columns = [
+        drawn(table, random, {"speaker": 1, "item": 1})
+        + is_scattered * (drawn(table, random, {scatter: 5}) - 88)
+        for _ in range(20)
+    ]
+    estimates = estimates_of(table, np.column_stack(columns))
+    assert estimates.means == pytest.approx(estimates.plain_means(), abs=0.01)
