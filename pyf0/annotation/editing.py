@@ -28,7 +28,7 @@ from .placed_targets import SAME_TARGET
 from .reading import Heard, with_syllables
 from .recordings import tier_in, tones_drafted_in
 from .schemes import time_of
-from .speech import END_TONE, EVEN_CHANCE, INITIAL_TONE, Speech, Tone
+from .speech import END_TONE, EVEN_CHANCE, INITIAL_TONE, PitchRange, Speech, Tone
 from .target import Target
 from .targets import find_targets
 from .tier_edits import with_label, with_tone
@@ -134,9 +134,19 @@ class ToneWork:
         ]
         return [kind for kind in kinds if self.index_of(kind, self._bearer(kind, syllable)) is None]
 
+    def _speech_for(self, heard: Heard) -> Speech | None:
+        """Return the speech as far as an edit leaves it. Lexical labels may lie on a tier that it was read from."""
+        if self.settings["labels"]:
+            return None
+        if heard is self.heard:
+            return self.speech
+        voice = heard.voice or PitchRange.of([heard.reading.contour.hz])
+        reading = replace(heard.reading, annotation=self.speech.reading.annotation)
+        return replace(self.speech, reading=reading, voice=voice)
+
     def _marked_again(self, heard: Heard, checked: CheckedTones) -> ToneWork:
         drafter = same_drafts(self.marked.written.drafts, self.settings)
-        marked = mark_recording(heard, checked, drafter, self.settings)
+        marked = mark_recording(heard, checked, drafter, self.settings, self._speech_for(heard))
         return replace(self, heard=heard, checked=checked, marked=marked, is_edited=True)
 
     def with_track(self, track: Contour) -> ToneWork:

@@ -61,8 +61,12 @@ class Marked(NamedTuple):
     grid: Annotation
     written: Written
     targets: list[Target]
-    rows: list[Row]
     summary: Row
+
+    @property
+    def rows(self) -> list[Row]:
+        """Each tone's measures. They are taken when asked for, since the editor has no use for them."""
+        return tone_rows(self.labelled.speech, self.labelled.tones, self.targets)
 
 
 def _adding(annotation: Annotation, tiers: Sequence[Tier]) -> Annotation:
@@ -90,12 +94,19 @@ def _has_own_tones(heard: Heard, grid: Annotation, settings: Settings) -> bool:
 
 
 def label_recording(
-    heard: Heard, checked: CheckedTones, drafter: Drafter | None, settings: Settings
+    heard: Heard,
+    checked: CheckedTones,
+    drafter: Drafter | None,
+    settings: Settings,
+    speech: Speech | None = None,
 ) -> Labelled:
-    """Return a recording with the user's tones, else their corrected drafts, else new ones if there is a `drafter`."""
+    """Return a recording with the user's tones, else their corrected drafts, else new ones if there is a `drafter`.
+
+    `speech` saves reading its syllables again.
+    """
     lexical = settings["labels"]
     grid = checked.applied(without_found_targets(heard.reading.annotation))
-    speech, drafts = heard.speech(grid, settings), None
+    speech, drafts = speech or heard.speech(grid, settings), None
     if not _has_own_tones(heard, grid, settings):
         drafts = checked.drafts.get(lexical or "") or (drafter(speech) if drafter else None)
         if drafts is None:
@@ -105,10 +116,8 @@ def label_recording(
             replace(drafts.labels, name=name), replace(drafts.automatic, name=repeating), drafts.method
         )
     labelled = replace(speech, reading=heard.reading_with(_adding(grid, drafts[:2] if drafts else ())))
-    tones, known = (
-        tones_of(labelled, settings, lexical) or [],
-        known_syllables(labelled, settings, lexical),
-    )
+    tones = tones_of(labelled, settings, lexical) or []
+    known = known_syllables(labelled, tones, settings, lexical)
     tier = drafts.labels if drafts else tier_in(grid, settings, lexical)
     if checked.verdicts.get(lexical or "") == ACCEPTED:
         tones = [tone._replace(source=USER, confidence=None) for tone in tones]
@@ -160,10 +169,12 @@ def _summary(reading: Reading, labelled: Labelled, targets: Sequence[Target], no
     )
 
 
-def mark_recording(heard: Heard, checked: CheckedTones, drafter: Drafter, settings: Settings) -> Marked:
-    """Find a recording's tones and targets, and measure them."""
+def mark_recording(
+    heard: Heard, checked: CheckedTones, drafter: Drafter, settings: Settings, speech: Speech | None = None
+) -> Marked:
+    """Find a recording's tones and targets. `speech` saves reading its syllables again."""
     reading, scheme = heard.reading, settings["labels"] or ""
-    labelled = label_recording(heard, checked, drafter, settings)
+    labelled = label_recording(heard, checked, drafter, settings, speech)
     speech, grid, tones = labelled.speech, labelled.grid, labelled.tones
     placed = checked.all_placed(reading.annotation)
     targets = [] if scheme else find_targets(speech, tones, placed)
@@ -186,4 +197,4 @@ def mark_recording(heard: Heard, checked: CheckedTones, drafter: Drafter, settin
     }
     times = [target.time for target in targets if target.time is not None]
     grid = _adding(grid, of_targets).covering(min(times, default=grid.start), max(times, default=grid.end))
-    return Marked(labelled, grid, written, targets, tone_rows(speech, tones, targets), summary)
+    return Marked(labelled, grid, written, targets, summary)

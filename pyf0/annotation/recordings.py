@@ -88,12 +88,14 @@ def tones_of(speech: Speech, settings: Settings, lexical: str | None = None) -> 
     ]
 
 
-def known_syllables(speech: Speech, settings: Settings, lexical: str | None = None) -> frozenset[int] | None:
+def known_syllables(
+    speech: Speech, tones: list[Tone], settings: Settings, lexical: str | None = None
+) -> frozenset[int] | None:
     """Return the syllables where the user confirmed, changed, added or deleted a tone, or None if all are theirs."""
     drafts = _drafts(speech, settings, lexical)
     if drafts is None:
         return None
-    before, now = Counter(map(_key, drafts)), Counter(map(_key, tones_of(speech, settings, lexical) or ()))
+    before, now = Counter(map(_key, drafts)), Counter(map(_key, tones))
     checked = (draft.syllable for draft in drafts if draft.source == USER)
     return frozenset(syllable for syllable, _ in (before - now) + (now - before)).union(checked)
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..core.options import Settings
 from ..core.tiers import Interval, Point, shown
+from ..core.unchanging import Unchanging
 from ..core.units import Floats, to_semitones
 from ..corpus.readings import Reading
 from ..learn.transcription import Transcription, read_syllables
@@ -72,7 +73,7 @@ class Tone(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Speech:
+class Speech(Unchanging):
     """One recording. `language` is an ISO 639 code, or empty."""
 
     reading: Reading

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -41,6 +42,16 @@ __all__ = ["DOUBTFUL", "FOUND", "MISSING", "TARGETS_TIER", "Target", "find_targe
 
 TARGETS_TIER = "targets"
 _LOST_FRAMES = (8, 20)  # of a phrase's last vowel without F0: its end tone is doubtful, or missing
+# By all that they depend on, so that after an edit only those of the changed tone and its neighbours are sought.
+_found: WeakKeyDictionary[Speech, dict[tuple[str, str, int, Domain, int], list[Target]]] = WeakKeyDictionary()
+
+
+def _targets_of(speech: Speech, tone: Tone, domain: Domain, last: int) -> list[Target]:
+    if tone.kind == ACCENT:
+        return accent_targets(melody_of(speech), tone.label, domain, last, bool(speech.script.phones))
+    if tone.kind == LEXICAL:
+        return _lexical(melody_of(speech), domain)
+    return _edge_tone(speech, tone, domain, last)
 
 
 def find_targets(speech: Speech, tones: Sequence[Tone], placed: Sequence[Point] = ()) -> list[Target]:
@@ -50,16 +61,13 @@ def find_targets(speech: Speech, tones: Sequence[Tone], placed: Sequence[Point] 
     """
     melody, domains = melody_of(speech), domains_of(speech, tones)
     targets: list[Target] = []
+    known = _found.setdefault(speech, {})
     last = -1  # the frame of the latest target
     ranks = {INITIAL_TONE: 0, LEXICAL: 1, ACCENT: 1, END_TONE: 2}
     for index in sorted(range(len(tones)), key=lambda at: (tones[at].syllable, ranks[tones[at].kind])):
         tone, domain = tones[index], domains[index]
-        if tone.kind == ACCENT:
-            own = accent_targets(melody, tone.label, domain, last, bool(speech.script.phones))
-        elif tone.kind == LEXICAL:
-            own = _lexical(melody, domain)
-        else:
-            own = _edge_tone(speech, tone, domain, last)
+        key = (tone.kind, tone.label, tone.syllable, domain, last)
+        own = known[key] = known.get(key) or _targets_of(speech, tone, domain, last)
         targets += [target._replace(tone=index) for target in own]
         if tone.kind != LEXICAL:
             last = max([last, *(melody.frame(target.time) for target in own if target.time is not None)])

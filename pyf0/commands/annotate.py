@@ -50,8 +50,8 @@ def _on_objects(call: Call, selection: Selection) -> Result:
         marked, notes = marker.mark(group.load(marker.settings).utterance)
         name = group.name.removesuffix("_tones") + "_tones"
         result.add_object(name, format_textgrid(marked.grid))
-        if marked.rows:
-            result.add_table(name, [{"file": group.name} | row for row in marked.rows])
+        if rows := marked.rows:
+            result.add_table(name, [{"file": group.name} | row for row in rows])
         result.tell([f"{group.name}: {counts_line([marked.summary])}"])
         result.remark(notes)
 

@@ -10,6 +10,7 @@ from __future__ import annotations
 import re
 from collections.abc import Container, Iterable
 from dataclasses import replace
+from functools import lru_cache
 
 from .errors import Pyf0Error
 from .spelling import spelt
@@ -24,6 +25,7 @@ _DRAFT = re.compile(rf"(?P<label>.+) (?P<confidence>[01]\.\d+)({_CHECKED})?", re
 _INTONATION = re.compile(r"[*%]|[LH]-$")  # lexical tones have no stars, boundary tones or phrase accents
 _LETTERS = ("L", "H")
 _DIGITS = 6  # of a time in s; programs that save a TextGrid round the others
+_KEPT_KEYS = 2**15  # the editor compares all marks at each key; an hour of speech has about so many
 _APART = 1e-5  # s; Praat keeps only one of two points at the same time
 
 
@@ -33,6 +35,7 @@ def labelled_marks(tier: Tier) -> list[Interval] | list[Point]:
     return [point for point in tier.points if point.label.strip()]
 
 
+@lru_cache(maxsize=_KEPT_KEYS)
 def mark_key(mark: Interval | Point) -> tuple[object, ...]:
     """Return what stays the same when a mark is saved by another program."""
     return (*(round(float(time), _DIGITS) for time in mark[:-1]), shown(mark.label))

@@ -18,6 +18,7 @@ from ..core.hand_work import HandWork
 from ..core.labels import Row
 from ..core.options import Settings
 from ..core.tiers import Annotation, Interval
+from ..core.unchanging import Unchanging
 from ..core.units import Floats
 from ..core.utterance import Utterance
 from ..fitting.flags import jump_findings
@@ -40,7 +41,7 @@ _FULL_SCALE_DB = 93.9794  # a mean square of 1 on Praat's scale, which takes sam
 
 
 @dataclass(frozen=True, eq=False)
-class Reading:
+class Reading(Unchanging):
     """`contour` is without the frames that were `set_aside`. `db` is empty where there is no sound.
 
     `vowel_db` is the level below 1 kHz, where vowels are strong and voiceless consonants weak.

@@ -29,6 +29,7 @@ from ..core.tier_names import (
 )
 from ..core.tiers import Annotation, Interval, IntervalTier, Point, Tier, fold, shown
 from ..core.tone_tiers import drafted_or_named
+from ..core.unchanging import Unchanging
 from ..core.used_drafts import UsedDrafts, used_drafts
 from ..segments.pauses import spoken, spoken_phones
 from ..segments.phone_sets import VOWEL, alphabet_of, is_stressed, sonority
@@ -61,7 +62,7 @@ _VOWEL_LETTERS = re.compile("[aeiouyà-æè-ïò-öø-ü]+")
 
 
 @dataclass(eq=False)
-class Transcription(Script):
+class Transcription(Script, Unchanging):
     """One entry a syllable in each list. `initial` is a tone like %H; `breaks` are 0 inside words.
 
     `nuclei` has each syllable's first vowel where the labels give it, and `vowels` its middle or the syllable's.
@@ -89,8 +90,17 @@ class Transcription(Script):
     def units(self) -> IntervalTier:
         return IntervalTier("", tuple(self.syllables))
 
+    @cached_property
+    def _bearers(self) -> dict[tuple[str, float], int]:
+        return {}
+
     def syllable_of(self, kind: str, time: float) -> int:
         """Return the syllable that bears an `accent`, `initial` or `endtone` at this time."""
+        if (kind, time) not in self._bearers:
+            self._bearers[kind, time] = self._bearer(kind, time)
+        return self._bearers[kind, time]
+
+    def _bearer(self, kind: str, time: float) -> int:
         if kind != "endtone":
             return _owner(self.units, time, Side.NEITHER if kind == "accent" else Side.INITIAL)
         index = _owner(self.units, time, Side.FINAL)

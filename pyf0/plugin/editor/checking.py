@@ -11,6 +11,7 @@ from ...annotation.checking import AnnotatedFile
 from ...core.errors import Pyf0Error, describe
 from ...core.findings import OFF_REGISTER
 from ...core.options import pick
+from ...core.unchanging import Unchanging
 from ...corpus.checked_tracks import WITHOUT_MODEL, open_track
 from ...corpus.checking import CheckedFile, CheckingOrder, Entry
 from ...corpus.corrected_tones import ANNOTATE
@@ -24,7 +25,6 @@ from .commands import show
 from .controls import Button
 from .folder_choice import chosen_run, files_of, remaining_steps
 from .session import Extension, Session, Snapshot, session_on
-from .store import Unchanging
 from .table_updates import TableUpdates
 
 _VERDICTS = {"accept": ACCEPTED, "reject": REJECTED, "clear_verdict": ""}

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 from ...core.errors import Pyf0Error
 from ...core.options import Settings, pick
 from ...core.tiers import Annotation
+from ...core.unchanging import Unchanging
 from ...core.utterance import Utterance
 from ...fitting.editing import items
 from ...fitting.editing.work import Item, Work
@@ -22,7 +23,7 @@ from ...runtime.stopping import finish_regardless
 from .audio import Audio, Waveform
 from .controls import Button
 from .dials import Dials, FitSubject, TreeSubject
-from .store import Store, Unchanging
+from .store import Store
 from .view import ACCENTS, MODEL, PITCH, View
 
 if TYPE_CHECKING:

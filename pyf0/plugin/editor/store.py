@@ -21,18 +21,22 @@ from platformdirs import user_cache_path
 
 from ...core.contour import Contour
 from ...core.errors import Pyf0Error
-from ...core.tiers import Annotation
+from ...core.tiers import Annotation, IntervalTier
+from ...core.unchanging import Unchanging
 from ...core.version import VERSION
 from ...formats.files import replacing
 from .server_control import dismiss, is_server_file
 
 _KEPT_SECONDS = 7 * 24 * 3600  # a window may stay open over a weekend
 _MOST_KEPT = 10  # folders of editors that did not end with Close
+_MANY_INTERVALS = 500  # fewer are written again sooner than a file is made
 _UNSENT = "unsent-"
 
 
-class Unchanging:
-    """Marks a class whose objects are written once."""
+def _is_large(part: Any) -> bool:
+    if isinstance(part, IntervalTier):  # an edit makes a new Annotation, with most of the old one's tiers
+        return len(part.intervals) > _MANY_INTERVALS
+    return isinstance(part, (Contour, Annotation, Unchanging))
 
 
 class _Link(str):
@@ -76,8 +80,9 @@ class Store:
         class Pickler(pickle.Pickler):
             # Unlike persistent_id, this is not asked about each of a long fit's numbers.
             def reducer_override(self, part: Any) -> Any:
-                is_large = isinstance(part, (Contour, Annotation, Unchanging))
-                return (_Link, (store.put(part),)) if is_large and part is not thing else NotImplemented
+                return (
+                    (_Link, (store.put(part),)) if _is_large(part) and part is not thing else NotImplemented
+                )
 
         Pickler(written, pickle.HIGHEST_PROTOCOL).dump(thing)
         with replacing(self.folder / name) as partial:
