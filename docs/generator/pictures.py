@@ -82,8 +82,19 @@ def study(path: Path) -> None:
     (results / "means.png").rename(path)
 
 
+def result(path: Path) -> None:
+    """The README's: valleys and peaks by condition, from the example questions and their text alone."""
+    pyf0.write_examples(path.parent)
+    recordings, results = path.parent / "questions", path.parent / "results"
+    names = {"condition_pattern": "{speaker}_{item}_{type}", "jobs": 1}
+    pyf0.annotate(recordings, results, language="en", sentences=recordings / "sentences.txt", **names)
+    measure = {"tier": "tones", "tones": "nuclear", "by": "type", "from_vowel": True}
+    pyf0.summarize(recordings, results, **measure, **names, plot_dpi=_DPI)
+    (results / "alignment.png").rename(path)
+
+
 if __name__ == "__main__":
-    for draw in (models, support, figure, tracking, continuum, study):
+    for draw in (models, support, figure, tracking, continuum, study, result):
         with tempfile.TemporaryDirectory() as scratch:
             picture = Path(scratch, f"{draw.__name__}.png")
             draw(picture)
