@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..comparison.settings import COMPARE_OPTIONS, model_settings
-from ..comparison.single import HOW_TO_RANK, compare_utterance
+from ..comparison.single import HOW_TO_RANK, Comparison, compare_utterance
 from ..core.errors import Pyf0Error
 from ..core.results import Rows
 from ..core.unused import unused_notes
@@ -46,6 +46,17 @@ def run(call: Call) -> Result:
     return result
 
 
+def _ranking(comparison: Comparison) -> list[str]:
+    """Return a line for each model. The whole table is too wide for the Info window."""
+    titles = model_titles()
+    lines = [
+        f"{row['bits_per_second']:.0f} bits a second, RMSE {row['rmse_st']:.2f} st, "
+        f"{row['n_parameters']} parameters: {titles.get(row['model'], row['model'])}"
+        for row in sorted(comparison.table, key=lambda row: row["bits_per_second"])
+    ]
+    return [*lines, "Bits charge for parameters as well as for error. The Table has all figures."]
+
+
 def _on_objects(call: Call, selection: Selection) -> Result:
     settings = call.settings
     if settings["models"]:
@@ -58,7 +69,8 @@ def _on_objects(call: Call, selection: Selection) -> Result:
         recording = group.load(settings)
         comparison = compare_utterance(recording.utterance, settings)
         result.add_table(f"{group.name}_comparison", comparison.table)
-        result.tell([group.name, str(comparison), HOW_TO_RANK])
+        result.tell([f"{group.name}: the models, best first"])
+        result.remark([*_ranking(comparison), *comparison.remarks()])
         fits = {object_name(group.name, label): fit for label, fit in comparison.fits.items()}
         for name, fit in fits.items():
             result.add_object(name, format_pitch_tier(dense_contour(fit)))
@@ -84,7 +96,7 @@ def _forms() -> list[Form]:
         title="Compare models",
         script="compare",
         command="compare",
-        task=forms.FITTING,
+        task=forms.COMPARING,
         menus=forms.WITH_RECORDING,
         about="""Fits the ticked models to the same frames, draws them, and gives a Table of their errors. Rank them
         by bits a second, which charges for parameters as well as for error: lower is better.""",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from ..core.fit import Fit
 from ..core.options import Option, Settings
@@ -98,9 +99,10 @@ def add_sounds(
         voice, channel = voice_of(recording), channel_of(group.sound, settings)
         extras = settings.get("microprosody", False), settings.get("durations", False)
         for name, fit in fits.items():
-            add_resynthesis(
-                result, plan_resynthesis(fit, voice, *extras), group.sound.id, channel, name, settings
-            )
+            plan = plan_resynthesis(fit, voice, *extras)
+            if len(fits) > 1:
+                plan = replace(plan, notes=tuple(f"Sound {name}: {note}" for note in plan.notes))
+            add_resynthesis(result, plan, group.sound.id, channel, name, settings)
     elif settings.get("play"):
         result.remark(unused_notes((MICROPROSODY, DURATIONS), settings, "on a hum"))
         result.objects += map(hum_of, fits.values())

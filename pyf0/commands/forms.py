@@ -19,7 +19,8 @@ CHOOSING = "Choose the recordings"
 ALIGNING = "Make TextGrids from a text"
 TRACKING = "Get a right pitch track"
 ANNOTATING = "Find accents and tones, and measure them"
-FITTING = "Choose and fit a model"
+FITTING = "Fit a model"
+COMPARING = "Choose among the models"
 EDITING = "Check and correct by pointing"
 TIERS = "Go on from a fit or its edited tiers"
 STUDIES = "Compare conditions in a production study"
@@ -34,6 +35,7 @@ TASKS = (
     TRACKING,
     ANNOTATING,
     FITTING,
+    COMPARING,
     EDITING,
     TIERS,
     STUDIES,
@@ -189,7 +191,6 @@ LANGUAGE_OF_TEXTS = language_menu(
     "it says how sounds form syllables. With it, a Sound that has no selected TextGrid is aligned to the text "
     "NAME.txt beside its file"
 )
-UPPER_OR_LOWER = {"the upper one in the list": "upper", "the lower one in the list": "lower"}
 
 
 @dataclass(frozen=True, kw_only=True)

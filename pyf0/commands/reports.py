@@ -8,10 +8,11 @@ from collections.abc import Iterable, Sequence
 
 # These only say that all went as by default. The fit files and the tables keep them.
 _ROUTINE = re.compile(
+    r"([a-z, -]+: )?("  # in a comparison, the models that a note is about
     r'Syllables were taken from tier "syllables?"\.'
     r'|Tier "(words?|syllables?)" gave the pauses\.'
     r'|The words of tier "words?" guided the phrase commands\.'
-    r"|No corrections or verdicts were used\.",
+    r"|No corrections or verdicts were used\.)",
     re.IGNORECASE,
 )
 # A line needs action if it names a fault, or tells the reader to do something.

@@ -73,26 +73,26 @@ def continuum_words(ask: Asker, answers: dict[str, Any], **options: Any) -> list
     return [*given, *split(answers["more"])]
 
 
+def lining_up_rows(selection: Selection) -> list[Question]:
+    """Return the question of how two renditions are lined up, if they have tiers or texts."""
+    groups = selection.groups()
+    if len(groups) == 2 and all(group.grid for group in groups):
+        return [
+            menu("tier", "Line the two up by", {"the finest tier that matches": ""} | shared_tiers(selection))
+        ]
+    files = [group.sound.file for group in groups if group.sound and group.sound.file]
+    if any(file.with_suffix(".txt").is_file() for file in files):
+        return [menu("language", "Language of the texts", forms.language_choices("do not use the texts"))]
+    return []
+
+
 def ask_between(ask: Asker, selection: Selection) -> list[str]:
     upper, lower = renditions_in(selection)
     voices = {group.name: place for group, place in ((upper, "upper"), (lower, "lower")) if group.sound}
-    if upper.grid and lower.grid:
-        lining_up = [
-            menu("tier", "Line the two up by", {"the finest tier that matches": ""} | shared_tiers(selection))
-        ]
-    elif any(
-        group.sound and group.sound.file and group.sound.file.with_suffix(".txt").is_file()
-        for group in (upper, lower)
-    ):
-        lining_up = [
-            menu("language", "Language of the texts", forms.language_choices("do not use the texts"))
-        ]
-    else:
-        lining_up = []
     rows: list[Question | str] = [
         f"The melody goes in equal steps between {upper.first.title} and {lower.first.title}.",
         menu("start_from", "Voice and first step", voices),
-        *lining_up,
+        *lining_up_rows(selection),
         box("register", "They are by different speakers"),
         box("durations", "Change the durations too"),
         *listener_rows(_differing_parts(upper.name, lower.name) if lower.sound else []),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ..core.errors import Pyf0Error
 from ..core.options import Option, pick
+from ..core.spelling import flag_of
 from ..corpus.aligned_jobs import load_in_study
 from ..fitting.inputs import INPUT_OPTIONS
 from ..formats.praat_text import format_pitch_tier, format_textgrid
@@ -13,9 +14,12 @@ from ..stimuli.transfer import MELODY_OPTIONS, READING_OPTIONS, TRANSFER_OPTIONS
 from . import forms
 from .arguments import OUTPUT, QUIET, Argument, positional
 from .declaration import Call, Command, OnObjects
-from .forms import Form, field, menu, named
+from .forms import Form
+from .parsing import split
+from .questions import Asker, Question, box, menu, text
 from .result import ForPraat, Result
-from .selection import Selection
+from .selection import Group, Selection
+from .stimulus_questions import lining_up_rows
 
 _MELODY_OF = Option(
     "melody_of",
@@ -46,13 +50,42 @@ def run(call: Call) -> Result:
     return result
 
 
-def _on_objects(call: Call, selection: Selection) -> Result:
+def _upper_and_lower(selection: Selection) -> list[Group]:
     groups = sorted(selection.groups(), key=lambda group: group.first.id) if selection.objects else []
     if len(groups) != 2:
         raise Pyf0Error(
             f"A transfer takes two recordings, and the selection has {len(groups)}. "
             f"Select two Sounds with different names. {_PAIRING}"
         )
+    return groups
+
+
+def _ask(ask: Asker, selection: Selection) -> list[str]:
+    upper, lower = _upper_and_lower(selection)
+    melodies = {
+        group.name: place
+        for group, place, voice in ((upper, "upper", lower), (lower, "lower", upper))
+        if voice.sound
+    }
+    rows: list[Question | str] = [
+        "One gives the melody, and the other the voice.",
+        menu("melody_of", "Melody of", melodies),
+        *lining_up_rows(selection),
+        box("register", "Keep the pitch level of the voice", True),
+        box("durations", "Take the durations too"),
+        box("play", "Play the result", True),
+        text("more", "More options"),
+    ]
+    answers = ask.window("Transfer melody", rows)
+    words = [
+        f"{flag_of(name)}={answers[name]}" for name in ("melody_of", "tier", "language") if answers.get(name)
+    ]
+    words += [flag_of(name) for name in ("durations", "play") if answers[name]]
+    return [*words, *["--no-register"] * (not answers["register"]), *split(answers["more"])]
+
+
+def _on_objects(call: Call, selection: Selection) -> Result:
+    groups = _upper_and_lower(selection)
     source, target = groups if call.settings["melody_of"] == "upper" else reversed(groups)
     settings = pick(TRANSFER_OPTIONS, call.settings)
     made = transfer_melody(source.load(settings), target.load(settings), settings)
@@ -77,21 +110,7 @@ _FORM = Form(
     about=f"""Puts the melody of one recording on another of the same words. Select two Sounds, and their TextGrids
     if you have them. {_PAIRING} You get a Sound, its PitchTier and TextGrid, and a Table with the intended and the
     realised F0.""",
-    comment="Select two Sounds, and their TextGrids if you have them.",
-    fields=(
-        menu("melody_of", "Melody of", "the other one gives the voice", forms.UPPER_OR_LOWER),
-        forms.choice_of(
-            "tier",
-            "Line the two up by",
-            "its labels must match, pauses aside. With no such tier, the sound is used. The Info window says which",
-            "the finest tier that matches",
-        ),
-        forms.LANGUAGE_OF_TEXTS,
-        field(named(MELODY_OPTIONS, "register"), "Keep the pitch level of the voice"),
-        field(named(MELODY_OPTIONS, "durations"), "Take the durations too"),
-        field(_PLAY, default=True),
-        *forms.PITCH_RANGE,
-    ),
+    questions=_ask,
 )
 
 COMMAND = Command(

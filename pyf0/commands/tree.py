@@ -213,7 +213,7 @@ def _on_objects(call: Call, selection: Selection) -> Result:
     return result
 
 
-TREE_FIELD = field(_TREE, "Tree file (empty = the selected TextGrid)")
+TREE_FIELD = field(_TREE, "Tree file (empty = the TextGrid)")
 TIERS_FIELD = field(_TIERS, "Tiers (top down; empty = automatic)")
 DEFINITION_FIELD = field(
     _DEFINITION, "Definition file (optional)", "values for the model's parameters and rules"

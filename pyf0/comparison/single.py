@@ -71,9 +71,13 @@ class Comparison(BaseResult):
         tracking = next(iter(self.fits.values())).tracking
         return paragraph(self.analyses() or [Analysis("compared", tracking)], self.how)
 
-    def __str__(self) -> str:
+    def remarks(self) -> list[str]:
+        """Return the notes, and why any model was left out."""
         reasons = [f"{name} was left out: {reason}" for name, reason in self.left_out.items()]
-        return "\n".join([format_columns(self.table), *self.notes, *reasons])
+        return [*self.notes, *reasons]
+
+    def __str__(self) -> str:
+        return "\n".join([format_columns(self.table), *self.remarks()])
 
     def _rows(self) -> Table:
         return self.table

@@ -39,7 +39,7 @@ def test_stimuli_are_lined_up_by_their_texts(praat, corpus, tmp_path, name):
     if name == "continuum":
         script += command(name, f'--language en --tier words --steps 2 -o "{tmp_path}/out"')
     else:
-        script += form(name, language="English", more_options="--tier words")
+        script += command(name, "--language en --tier words")
     assert "aligned to its text" in praat.run(script)
 
 

@@ -73,3 +73,16 @@ def test_the_answers_on_a_fujisaki_fit_give_a_continuum_of_two_values(tmp_path):
     assert [(row["aa_1"], row["fb"]) for row in rows] == [
         (aa, fb) for aa in (0.2, 0.3, 0.4) for fb in (60, 70)
     ]
+
+
+def test_a_transfer_offers_the_sounds_by_name():
+    selection = Selection((Selected("Sound", 2, "late", SOUND), Selected("Sound", 1, "early", SOUND)))
+    command = load_command("transfer")
+    ask = command.all_forms()[0].questions
+    with pytest.raises(Unanswered) as window:
+        ask(Asker(), selection)
+    said = {"register": False, "durations": True, "play": False, "more": "--shift 2"}
+    said["melody_of"] = window.value.asked.rows[1].choices["late"]
+    settings = praat_call(command, ask(Asker([said]), selection), {}, selection).settings
+    names = ("melody_of", "register", "durations", "play", "shift")
+    assert [settings[name] for name in names] == ["lower", False, True, False, 2]

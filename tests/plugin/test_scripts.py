@@ -134,9 +134,9 @@ def test_the_table_of_a_comparison_has_a_row_for_each_model_and_the_baselines_as
         appendInfoLine: "rows ", object [table].nrow
         appendInfoLine: "lines win ", object [table, 1, "lines_heldout_rmse_st"] < object [table, 1, "heldout_rmse_st"]
     """)
-    assert all(
-        part in printed for part in ("rows 2", "lines win 1", "stylize_rmse_st", "Rank by bits_per_second")
-    )
+    assert "rows 2" in printed and "lines win 1" in printed
+    bits = [int(line.split()[0]) for line in printed.splitlines() if "bits a second" in line]
+    assert len(bits) == 2 and bits[0] < bits[1] and "gave the pauses" not in printed
 
 
 def test_edited_tiers_are_synthesised_and_refitted(praat):

@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from praat_forms import form
+from praat_forms import command
 
 # A copy that is a quarter faster, and so 3.86 st higher.
 FASTER = """
@@ -28,18 +28,14 @@ appendInfoLine: "ratios ", duration / fast_duration, " ", median / fast_median
 
 
 @pytest.mark.parametrize(
-    ("fields", "name", "ratios"),
+    ("options", "name", "ratios"),
     [
-        ({"keep_the_pitch_level_of_the_voice": 0, "play": 1}, "fast_from_young_man", [1, 0.8]),
-        (
-            {"melody_of": "the lower one in the list", "take_the_durations_too": 1},
-            "young_man_from_fast",
-            [1, 0.8],
-        ),
+        ("--no-register --play", "fast_from_young_man", [1, 0.8]),
+        ("--melody-of lower --durations", "young_man_from_fast", [1, 0.8]),
     ],
 )
-def test_either_sound_gives_the_melody(praat, fields, name, ratios):
-    printed = praat.run(FASTER + form("transfer", **fields) + MEASURE)
+def test_either_sound_gives_the_melody(praat, options, name, ratios):
+    printed = praat.run(FASTER + command("transfer", options) + MEASURE)
     assert re.findall("^> (.*)", printed, re.M) == [
         f"{kind} {name}" for kind in ("Sound", "PitchTier", "TextGrid", "Table")
     ]
@@ -48,4 +44,4 @@ def test_either_sound_gives_the_melody(praat, fields, name, ratios):
 
 
 def test_one_recording_is_not_enough(praat):
-    assert "Select two Sounds" in praat.run(form("transfer"), fails=True)
+    assert "Select two Sounds" in praat.run(command("transfer", ""), fails=True)

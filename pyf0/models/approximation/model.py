@@ -280,6 +280,7 @@ class TaskDynamic(Approximation):
         *_SHARED_OPTIONS,
     )
     form = {"tier": "Syllable tier", "language": "", "split": "Two targets in a syllable"}
+    menu_name = "task dynamics"
 
     def credit(self, settings: Settings) -> tuple[str, tuple[str, ...]]:
         model = "the task-dynamic model (Saltzman and Munhall, 1989)"

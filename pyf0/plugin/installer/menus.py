@@ -12,6 +12,7 @@ from .script_text import HEADER, quoted
 STUDY_SUBMENU, STUDY_IN_OPEN = "Study a folder", "pyf0: study a folder"
 _SUBMENUS_OF_OBJECTS = {
     declared.FITTING: "Fit a model",
+    declared.COMPARING: "Fit a model",
     declared.TIERS: "Use edited tiers",
     declared.STIMULI: "Make stimuli",
     declared.TREES: "Your own model",
