@@ -67,7 +67,10 @@ CREAK_F0 = Option(
 )
 TOKEN_OPTIONS: tuple[Option, ...] = (
     Option(
-        "tier", str, None, "tier whose intervals or points are the tokens; with no TextGrid, each file is one"
+        "tier",
+        str,
+        None,
+        "tier whose intervals or points are the tokens; with no TextGrid of yours, each file is one",
     ),
     Option("labels", list, None, "the labels that count, or patterns such as *1; all but pauses by default"),
     Option(
