@@ -104,7 +104,9 @@ def _action(session: Session, kind: str, details: list[str]) -> str:
         return action_of(chr(int(details[0])), held, view.typed.startswith("="), further)
     x, y = map(float, details[:2])
     groups, rows = buttons_and_hints.button_groups(session), buttons_and_hints.side_rows(session)
-    hit = screen.hit(session.work, view, groups, rows, x, y, session.annotation, session.step.tones)
+    hit = screen.hit(
+        session.work, view, groups, rows, x, y, session.annotation, session.step.tones, doubts_of(session)
+    )
     return click(session, hit, "shift" in held)
 
 

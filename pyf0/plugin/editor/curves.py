@@ -141,6 +141,12 @@ def measured_marks(
     return band + dots, [*kinds, *[("creak", CREAK)] * len(band)]
 
 
+def creak_at(creak: Array, time: float, above_foot: float) -> Interval | None:
+    """Return the stretch of creak whose band a click is on."""
+    spans = creak[(creak[:, 0] <= time) & (time <= creak[:, 1])].tolist()
+    return Interval(*spans[0]) if spans and above_foot <= _CREAK_BAND + REACH else None
+
+
 def run_at(frames: Contour, axis: TimeAxis, pitch: PitchAxis, x: float, y: float) -> Interval | None:
     """Return the unbroken run of voiced frames that a click is on, up to a gap or a jump. An octave error is one."""
     distances = distance(axis.x(frames.times) - x, pitch.y(frames.hz) - y)

@@ -62,6 +62,7 @@ def hint(session: Session) -> str:
         )
     if view.has_selection:
         return "Correct the F0 of the selection with the buttons below. Bridge joins the F0 on its two sides."
+    wrong = "wrong dots, or on the yellow band of creak," if doubts_of(session).creak.size else "wrong dots"
     return (
-        "The dots should lie on the voice's lowest dark band. Click on wrong dots to select and correct them."
+        f"The dots should lie on the voice's lowest dark band. Click on {wrong} to select and correct them."
     )

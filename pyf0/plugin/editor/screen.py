@@ -141,7 +141,7 @@ class Scene:
         return marks
 
 
-def _f0_hit(scene: Scene, x: float, y: float) -> Hit:
+def _f0_hit(scene: Scene, doubts: Doubts | None, x: float, y: float) -> Hit:
     if scene.tones and scene.view.tab == ACCENTS:
         target = tone_lane.target_at(scene.tones, scene.view, scene.axis, scene.pitch, x, y)
         return Hit("f0", scene.axis.time(x), scene.pitch.hz(y), target=target)
@@ -152,6 +152,8 @@ def _f0_hit(scene: Scene, x: float, y: float) -> Hit:
     near = [item for item, away in distances.items() if away <= REACH]
     nearest = min(near, key=distances.__getitem__, default=None)
     run = curves.run_at(scene.work.track.only_voiced(), scene.axis, scene.pitch, x, y)
+    if doubts:
+        run = curves.creak_at(doubts.creak, scene.axis.time(x), y - scene.pitch.box.bottom) or run
     return Hit("f0", scene.axis.time(x), scene.pitch.hz(y), nearest, interval=None if nearest else run)
 
 
@@ -164,6 +166,7 @@ def hit(
     y: float,
     annotation: Annotation | None = None,
     tones: ToneWork | None = None,
+    doubts: Doubts | None = None,
 ) -> Hit:
     scene = Scene(work, view, groups, side_rows, annotation, tones)
     panels, time = scene.panels, scene.axis.time(x)
@@ -173,7 +176,7 @@ def hit(
     if panels.wave.holds(x, y):
         return Hit("wave", time)
     if panels.f0.holds(x, y):
-        return _f0_hit(scene, x, y)
+        return _f0_hit(scene, doubts, x, y)
     if tones and panels.tones.holds(x, y):
         return Hit("tones", time, tone=tone_lane.tone_at(tones, scene.axis, x))
     for layout, box in panels.lanes:
