@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ..core.options import Option
 from ..pictures.style import plot_ending
+from ..studies.chao import numeral_lines, numeral_rows
 from ..studies.page import PAGE_NAME, study_figures, study_style
 from ..studies.study import Study
 from ..studies.summary import OPTION_GROUPS, run_summary
@@ -58,6 +59,8 @@ def run(call: Call) -> Result:
     )
     if draws:
         figures = {figure.name: figure for figure in study_figures(study, shapes, options)}
+        if "tone_numerals.tsv" in study.tables:
+            result.report[:0] = numeral_lines(numeral_rows(study), study.by)
         result.report[:0] = _where_things_are(
             call.output, [name + plot_ending(options) for name in figures], study
         )

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..core.labels import Row
@@ -14,11 +16,13 @@ CHAO = "chao"
 CHAO_TITLE = "F0 (Chao's five levels)"
 LEVELS = (1.0, 2.0, 3.0, 4.0, 5.0)
 ABOUT_LEVELS = (
-    "Levels 1 and 5 are the lowest and the highest point of all means, in the speakers' standard deviations. "
+    "Levels 1 and 5 are the lowest and the highest point of all means, in the speakers' standard deviations; "
+    "speakers who are drawn apart have their own. A ? stands for a stretch with too little F0, as in creak. "
     "Levels and numerals leave out the first and last tenth of each curve, where consonants disturb F0."
 )
 _EDGE = 0.1  # of a curve, at each end
 _LEAST_MOVE = 0.5  # levels; a smaller one is no contour, even if it crosses from one level to the next
+_LONGEST_GAP = 0.15  # of a curve; a longer one can hide a turn
 
 
 def _core(values: Floats) -> Floats:
@@ -31,6 +35,15 @@ def chao_curves(study: Study) -> dict[tuple[str, ...], Curve]:
     """Return each condition's mean on the five levels. There is none if all means are one flat line."""
     conditions = group_by(study.means, lambda row: tuple(str(row[name]) for name in study.by))
     curves = {condition: mean_curve(rows, "z") for condition, rows in conditions.items()}
+    places = [place for place, name in enumerate(study.by) if name == "speaker" and len(study.by) > 1]
+    voices = group_by(curves, lambda condition: tuple(condition[place] for place in places))
+    on_levels = {}
+    for own in voices.values():
+        on_levels |= _on_levels({condition: curves[condition] for condition in own})
+    return {condition: on_levels[condition] for condition in curves}
+
+
+def _on_levels(curves: dict[tuple[str, ...], Curve]) -> dict[tuple[str, ...], Curve]:
     cores = np.concatenate([_core(curve.y) for curve in curves.values()])
     lowest, span = (cores.min(), np.ptp(cores)) if cores.size else (0.0, 0.0)
     step = span / (len(LEVELS) - 1) or np.nan
@@ -41,11 +54,13 @@ def chao_curves(study: Study) -> dict[tuple[str, ...], Curve]:
 
 
 def _targets(levels: Floats) -> list[float]:
-    """Return a tone's start, its turning point if it has one, and its end."""
+    """Return a tone's start, its turning point if it has one (NaN if that is not known), and its end."""
     core = _core(levels)
     if not core.size:
         return []
     start, end = core[0], core[-1]
+    if _has_gap(levels):
+        return [start, np.nan, end]
     dip, peak = min(start, end) - core.min(), core.max() - max(start, end)
     turn = core.min() if dip > peak else core.max()
     if max(dip, peak) >= _LEAST_MOVE and round(turn) not in (round(start), round(end)):
@@ -53,8 +68,14 @@ def _targets(levels: Floats) -> list[float]:
     return [start, end] if abs(end - start) >= _LEAST_MOVE else [core.mean()] * 2
 
 
+def _has_gap(levels: Floats) -> bool:
+    missing = np.diff(np.flatnonzero(np.isfinite(levels))) - 1
+    return bool(missing.max(initial=0) > _LONGEST_GAP * levels.size)
+
+
 def numerals(levels: Floats) -> str:
-    return "".join(str(round(level)) for level in _targets(levels))
+    """Return a tone's numerals, such as 214, or 2?4 if a gap may hide its turn."""
+    return "".join("?" if np.isnan(level) else str(round(level)) for level in _targets(levels))
 
 
 def numeral_rows(study: Study) -> list[Row]:
@@ -66,3 +87,17 @@ def numeral_rows(study: Study) -> list[Row]:
         own |= {"chao_turn": turn[0] if turn else np.nan, "chao_end": end}
         rows.append(dict(zip(study.by, condition, strict=True)) | own)
     return rows
+
+
+def numeral_lines(rows: list[Row], by: Sequence[str]) -> list[str]:
+    """Return the rows of tone_numerals.tsv as text, with a line for each speaker."""
+    names = [name for name in by if name != "speaker"]
+    lines = ["Chao's numerals (tone_numerals.tsv):"]
+    for speaker, own in group_by(rows, lambda row: row.get("speaker")).items():
+        tones = [
+            " ".join([*(str(row[name]) for name in names), f"[{row['chao_numerals'] or '?'}]"]) for row in own
+        ]
+        lines.append(f"  {speaker}: " * bool(speaker) + "  ".join(tones))
+    if any("?" in row["chao_numerals"] for row in rows):
+        lines.append("  At a ?, there is too little F0, as in creak. Check recordings can mend that.")
+    return [*lines, ""]

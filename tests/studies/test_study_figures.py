@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from made_tokens import study_of, token
 
-from pyf0.studies.chao import numeral_rows
+from pyf0.studies.chao import numeral_rows, numerals
 from pyf0.studies.figures import means_figure, usual_scale
 
 
@@ -46,6 +46,19 @@ def test_tones_get_their_numerals_whatever_the_voice_and_the_length_of_the_onset
     assert list(curves(study, "chao")) == ["1 [55]", "2 [35]", "3 [214]", "4 [51]"]
     assert study.times[-1, 0] == pytest.approx(0.15)
     assert study_of(tokens, time_over="interval").times[-1, 0] == 0
+
+
+def test_each_speaker_has_their_own_levels_and_a_gap_is_no_tone_shape():
+    tones = {"1": [5, 5], "3": [2, 2, 1, 1, 4, 4], "4": [5, 5, 1, 1]}
+    tokens = [
+        token(speaker, {"tone": tone, "speaker": speaker}, 90 + 2 * np.array(levels))
+        for speaker in "ab"
+        for tone, levels in tones.items()
+    ]
+    tokens.append(token("b", {"tone": "deep", "speaker": "b"}, [60, 60]))
+    rows = numeral_rows(study_of(tokens))
+    assert [row["chao_numerals"] for row in rows if row["speaker"] == "a"] == ["55", "214", "51"]
+    assert numerals(np.array([2, 2, 2, np.nan, np.nan, np.nan, 4, 4, 4])) == "2?4"
 
 
 def test_a_fall_into_creak_is_not_stretched_to_the_end():

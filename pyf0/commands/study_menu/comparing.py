@@ -29,6 +29,7 @@ _FIGURES = {
     "PNG, one column wide": {"plot_format": "png", "plot_width": "column", "plot_dpi": 600},
     "PNG, a page wide": {"plot_format": "png", "plot_width": "page", "plot_dpi": 600},
 }
+_SCALES = {"semitones": None, "Chao's five levels": "chao", "Hz": "hz"}
 _TIMING = {
     "as suits what is measured": None,
     "ms from the vowel's start": True,
@@ -98,6 +99,7 @@ def _rows(study: ChosenStudy) -> Rows:
         *[box("apart", "Draw each speaker apart", is_on_tones)] * bool(study.condition(parts.SPEAKER)),
         *[menu("from_vowel", "Time", _TIMING)] * has_labels,
         menu("creak", "Creaky voice", _CREAK, None if is_on_tones else {}),
+        *[menu("scale", "Draw F0 in", _SCALES)] * is_on_tones,
         *[menu("model", "Parameters of a model", {"none": ""} | fitted)] * bool(fitted),
         menu("figures", "Save figures as", _FIGURES),
         box("page", "Open the page of results", True),
@@ -119,6 +121,7 @@ def summarize(ask: Asker) -> list[str]:
         from_vowel=from_vowel,
         **said["creak"],
         model=said.get("model"),
+        plot_scale=said.get("scale"),
         plot=True,
         open_page=said["page"],
         fits=work_elsewhere(ask, study),
