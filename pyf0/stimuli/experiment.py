@@ -88,7 +88,7 @@ def format_experiment(experiment: Experiment) -> str:
         f"breakAfterEvery = {experiment.break_after}\nrandomize = <{experiment.order}>",
         f"startText = {quote(unstyled(experiment.welcome))}",
         f"runText = {quote(unstyled(experiment.question))}",
-        f'pauseText = {quote(experiment.pause)}\nendText = "That was all. Thank you."',
+        f'pauseText = {quote(experiment.pause)}\nendText = "That was all. Thank you.\nPlease close this window."',
         f"maximumNumberOfReplays = {experiment.replays}\nreplayButton = {replay}",
         'okButton = 0 0 0 0 "" ""\noopsButton = 0 0 0 0 "" ""',
         'responsesAreSounds? <no> "" "" "" "" 0 0 0',
