@@ -1,0 +1,122 @@
+"""A study of the example tone wordlist, as a newcomer clicks it."""
+
+import time
+from pathlib import Path
+
+import numpy as np
+import soundfile
+from praat_gui import LONG_RUN
+from scipy.signal import find_peaks
+from study_walk import StudyWalk
+
+from pyf0.pictures.page import Patch
+from pyf0.plugin.editor.commands import marks_of
+from pyf0.plugin.editor.curves import CREAK
+from pyf0.plugin.editor.doubts import doubts_of
+from pyf0.plugin.editor.geometry import TimeAxis
+from pyf0.plugin.editor.session import Session
+from pyf0.plugin.editor.store import Store
+
+EDITOR, EXPERIMENT = "pyf0 checking", "^identification$"
+RESPONSES = {"tone1": 0.25, "tone2": 0.75}  # where their buttons lie, across the window
+
+
+class WordlistWalk(StudyWalk):
+    def _looks(self, window):
+        return self.screen.run("import", "-silent", "-window", window, "-format", "%#", "info:")
+
+    def _click(self, title, across, down):
+        """Clicks, and waits for the window to change. A click that came before it was listening is repeated."""
+        window = self.screen.window(title)
+        before = self._looks(window)
+        for _ in range(4):
+            self.screen.click_in(window, across, down)
+            patience = time.monotonic() + 45
+            while time.monotonic() < patience:
+                if self._looks(window) != before:
+                    return
+                time.sleep(0.1)
+        raise AssertionError(f"{title} does not answer a click")
+
+    def compare(self, form=None, report=None):
+        self.start("Compare conditions")
+        self.go_on("pyf0: Compare conditions", form)
+        self.report(report)
+
+    @property
+    def session(self):
+        """What the editor shows. It tells where the buttons lie, better than character recognition."""
+        (folder,) = Path(self.screen.environment["XDG_CACHE_HOME"]).glob("pyf0/editor/*/")
+        return Session.load(Store(folder))
+
+    @property
+    def shown(self):
+        return self.session.view.title.split()[-1]
+
+    def open_editor(self):
+        self.start("Check recordings")
+        self.go_on("pyf0: Check recordings")
+        self.screen.window(EDITOR, LONG_RUN)
+        self.screen.find("The dots should")
+
+    def click_on(self, x, y):
+        self._click(EDITOR, x / 100, 1 - y / 100)
+
+    def press(self, label):
+        text = [mark for mark in marks_of(self.session) if getattr(mark, "text", "") == label][-1]
+        self.click_on(text.x + 0.5, text.y)
+
+    def select_creak(self):
+        band = next(m for m in marks_of(self.session) if isinstance(m, Patch) and m.colour == CREAK)
+        self.click_on(np.mean(band.x[:4]), np.mean(band.y[:4]))
+
+    def mark_pulses(self, recordings, most=None):
+        """Clicks on the waveform's peaks in the selected creak."""
+        (start, end), name = doubts_of(self.session).creak[0], self.shown
+        self.press("Mark pulses")
+        samples, rate = soundfile.read(recordings / f"{name}.wav")
+        peaks = find_peaks(samples, distance=0.008 * rate, height=0.15 * samples.max())[0] / rate
+        axis = TimeAxis(self.session.view.start, self.session.view.end)
+        for peak in peaks[(peaks > start + 0.045) & (peaks < end - 0.05)][:most]:
+            self.click_on(axis.place(peak), 85)
+
+    def close_editor(self):
+        self.press("Close")
+        self.report()
+        self.screen.close(EDITOR)
+
+    def make_listening_test(self):
+        self.start("Make a listening")
+        self.go_on("pyf0: Make a listening test")
+        self.look("What the listeners do", "tones-listeners")
+        window = self.screen.window("What the listeners do")
+        # The wheel turns "Times each is played" up to its first choice.
+        wheel = ("sleep", 0.3, "click", "--repeat", 5, "--delay", 150, 4)
+        self.screen.run(
+            "xdotool", "mousemove", "--window", window, 380, self.screen.size(window)[1] - 125, *wheel
+        )
+        self.go_on("What the listeners do")
+        self.screen.window("pyf0: Listening test", LONG_RUN)
+
+    def _asks(self, window):
+        colour = self.screen.run(
+            "import", "-silent", "-window", window, "-crop", "1x1+200+450", "-format", "%[fx:r-b]", "info:"
+        )
+        return float(colour) > 0.5  # a yellow button
+
+    def listen(self):
+        """Answers every trial, saves the answers, and returns them."""
+        self.screen.close("Praat Info")
+        self.go_on("pyf0: Listening test")
+        self.screen.window("pyf0: Answers")
+        window = self.screen.window(EXPERIMENT)
+        self._click(EXPERIMENT, 0.2, 0.25)
+        self.screen.wait_for(lambda: self._asks(window), "the first trial")
+        answers = []
+        while self._asks(window):
+            answers.append("tone2" if len(answers) % 3 else "tone1")
+            self._click(EXPERIMENT, RESPONSES[answers[-1]], 0.55)
+        self.screen.close(EXPERIMENT)
+        self.screen.until_closed("pyf0: Answers", lambda window: self.screen.click_in(window, 0.42, -35))
+        self.report()
+        return answers
