@@ -13,11 +13,17 @@ INFO = "Praat Info"
 LONG_RUN = 600  # s for a command on a whole folder, on a loaded machine
 
 
-def wait_for(condition, what, seconds=120):
+def comes_true(condition, seconds):
+    """What the condition gives as soon as that is true, or when the time is up."""
     deadline = time.monotonic() + seconds
-    while not (result := condition()):
-        assert time.monotonic() < deadline, f"gave up waiting for {what}"
+    while not (result := condition()) and time.monotonic() < deadline:
         time.sleep(0.1)
+    return result
+
+
+def wait_for(condition, what, seconds=120):
+    result = comes_true(condition, seconds)
+    assert result, f"gave up waiting for {what}"
     return result
 
 
@@ -113,11 +119,8 @@ class Screen:
         window = self.window(title)
         for _ in range(6):
             answer(window)
-            patience = time.monotonic() + 20
-            while time.monotonic() < patience:
-                if window not in self.windows(title):
-                    return
-                time.sleep(0.1)
+            if comes_true(lambda: window not in self.windows(title), 20):
+                return
         raise AssertionError(f"{title} does not close")
 
     def close(self, title):

@@ -1,6 +1,14 @@
 """The steps with which every study from Praat's menus begins, as a newcomer clicks them."""
 
-from praat_gui import INFO, LONG_RUN
+from contextlib import suppress
+from pathlib import Path
+
+from praat_gui import INFO, LONG_RUN, comes_true
+
+from pyf0.pictures.page import Text
+from pyf0.plugin.editor.commands import marks_of
+from pyf0.plugin.editor.session import Session
+from pyf0.plugin.editor.store import Store
 
 
 class StudyWalk:
@@ -45,3 +53,49 @@ class StudyWalk:
         self.go_on("Is this right")
         self.report()
         return recordings.with_name(f"{recordings.name}_results")
+
+
+class Checking:
+    """The editor of Check recordings. Its state on disk says where things are drawn, and when a click has had its effect."""
+
+    TITLE = "pyf0 checking"
+
+    def __init__(self, screen):
+        self.screen, self.window = screen, screen.window(self.TITLE)
+        self.states = Path(screen.environment["XDG_CACHE_HOME"], "pyf0/editor")
+
+    def session(self):
+        def saved():
+            for path in self.states.glob("*/session"):
+                with suppress(OSError):  # the next recording is taking its place
+                    return Session.load(Store(path.parent))
+            return None
+
+        return self.screen.wait_for(saved, "the editor's state")
+
+    def texts(self):
+        return [mark for mark in marks_of(self.session()) if isinstance(mark, Text)]
+
+    def shows(self, words):
+        return any(words in mark.text for mark in self.texts())
+
+    def places(self, text):
+        """Where a text stands, from left to right, in hundredths of the window from its lower left."""
+        return sorted((mark.x, mark.y) for mark in self.texts() if mark.text == text)
+
+    def click(self, x, y, until):
+        """Clicks, and waits for these words or this condition. Praat drops a click that comes while it draws."""
+        is_done = until if callable(until) else lambda: self.shows(until)
+        for _ in range(12):
+            self.screen.click_in(self.window, x / 100, 1 - y / 100)
+            if comes_true(is_done, 10):
+                return
+        raise AssertionError(f"gave up waiting for {until}")
+
+    def press(self, text, until):
+        x, y = self.places(text)[-1]
+        self.click(x + 0.5, y, until)
+
+    def close(self):
+        self.press("Close", lambda: self.screen.windows(INFO))
+        self.screen.close(self.TITLE)
