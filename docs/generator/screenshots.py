@@ -1,15 +1,19 @@
-"""Take the manual's screenshots again, with the programs that the tests drive: PYTHONPATH=tests python THIS_FILE."""
+"""Take the manual's screenshots again, all or the named ones: PYTHONPATH=tests python THIS_FILE [NAMES]."""
 
+import os
+import sys
 import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+import questions_walk
 from browser import chromium
 from pictures import SOUND, keep
 from praat_gui import Screen, praat_on_screen
 
+import pyf0
 from pyf0 import cli
 from pyf0.plugin.installer import installation
 
@@ -80,9 +84,27 @@ def report(path: Path) -> None:
         browser.find_element("tag name", "table").screenshot(str(path))
 
 
+def questions(path: Path) -> None:
+    """The guide's study of questions. Its windows are saved beside the figure."""
+    home = path.parent / "home"
+    installation.install([home / ".praat-dir", home / ".config/praat"])
+    os.environ["BROWSER"] = "true"  # the page of results would cover Praat
+    with praat_on_screen(home, home, "") as screen:
+        results, _, _ = questions_walk.walk(screen, home / "practice", path.parent)
+    conditions = {"conditions": results / "study.conditions.tsv", "speakers": "speaker", "by": "type"}
+    accents = {"tier": "tones", "tones": "nuclear", "from_vowel": True}
+    pyf0.summarize(
+        home / "practice/questions", results, **conditions, **accents, plot_width="column", plot_dpi=170
+    )
+    (results / "alignment.png").rename(path.with_name("questions-alignment.png"))
+    (results / "means.png").rename(path.with_name("questions-means.png"))
+
+
 if __name__ == "__main__":
-    for take in (praat, tiers, editor, report):
+    for take in (praat, tiers, editor, report, questions):
+        if sys.argv[1:] and take.__name__ not in sys.argv:
+            continue
         with tempfile.TemporaryDirectory() as scratch:
-            picture = Path(scratch, f"{take.__name__}.png")
-            take(picture)
-            keep(picture)
+            take(Path(scratch, f"{take.__name__}.png"))
+            for picture in Path(scratch).glob(f"{take.__name__}*.png"):
+                keep(picture)
