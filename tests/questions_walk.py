@@ -8,7 +8,7 @@ MOVED_BY = 0.8  # hundredths of the editor's width, which is about 20 ms
 
 
 def walk(screen, folder, pictures=None):
-    """Returns the folder of results, the name of the corrected recording, and the time to which its last peak was moved."""
+    """Returns the folder of results, the corrected recording, and the time to which its last peak was moved."""
     user = StudyWalk(screen, pictures)
     user.write_examples(folder)
     results = user.choose_study(folder / "questions")

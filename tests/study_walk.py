@@ -56,7 +56,7 @@ class StudyWalk:
 
 
 class Checking:
-    """The editor of Check recordings. Its state on disk says where things are drawn, and when a click has had its effect."""
+    """The editor of Check recordings. Its state on disk says where things are, and when a click has worked."""
 
     TITLE = "pyf0 checking"
 

@@ -31,6 +31,7 @@ def run(call: Call) -> Result:
     sounds = as_list(call["inputs"])
     done = run_alignment(sounds, call.output, call["textgrid"], call.workers, call.settings)
     result = Result(Rows(done.own_part().rows("summary")), tables=[call.output / f"{ALIGN}.summary.tsv"])
+    result.tell(["In Praat, Check alignments shows the TextGrids, with the most doubtful first."])
     result.add_run(done, result.tables[0])
     result.notes += done.notes
     return result

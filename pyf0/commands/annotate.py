@@ -35,7 +35,8 @@ def run(call: Call) -> Result:
     result.tables = [call.output / name for name in names]
     result.tell([*(evaluation.report if evaluation else ()), *done.warnings, counts_line(tables.summary)])
     if has_drafts:
-        result.tell([f"{TO_CHECK} lists the automatic ones, with the least sure first."])
+        order = f"{TO_CHECK} lists the automatic ones, with the least sure first."
+        result.tell([f"{order} In Praat, go through them with Check recordings."])
     result.add_run(done.run, call.output / TONES_TABLE)
     result.notes += [*done.run.own_part().failures, *done.warnings, *done.run.notes]
     return result

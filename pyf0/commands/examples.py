@@ -19,6 +19,7 @@ def run(call: Call) -> Result:
         f"Synthetic Mandarin words in four tones: {folders[1]}",
         f"Two real sentences with TextGrids: {folders[2]}",
         f"{call.output / 'README.txt'} says what there is to find in them.",
+        "In Praat, go on with Open > pyf0: study a folder > Choose a study.",
     ]
     return Result(folders, report)
 
@@ -37,6 +38,7 @@ _FORM = Form(
     about="""Writes recordings to practise on: English statements and questions, a Mandarin wordlist in four tones,
     and two real sentences. The first two are synthetic, and README.txt says what was planted in them. Nothing is
     downloaded.""",
+    comment="Click OK, and then choose or make an empty folder.",
     fields=(_FOLDER,),
     has_more_options=False,
 )

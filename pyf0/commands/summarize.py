@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import math
 import webbrowser
 from collections.abc import Sequence
 from pathlib import Path
 
 from ..core.options import Option
+from ..corpus.run_paragraph import ENDING
 from ..pictures.style import plot_ending
+from ..studies.accent_tables import ACCENT_TITLES, key_names
 from ..studies.chao import numeral_lines, numeral_rows
+from ..studies.drawn_curves import column
 from ..studies.page import PAGE_NAME, study_figures, study_style
 from ..studies.study import Study
 from ..studies.summary import OPTION_GROUPS, run_summary
@@ -28,6 +32,7 @@ _DRAW = Option(
 )
 _OPEN_PAGE = Option("open_page", bool, False, f"open {PAGE_NAME} in the web browser", label="Open the page")
 _TABLES = ("means.tsv", "differences.tsv", "measures.tsv", "tone_means.tsv", "parameter_means.tsv")
+_MOST_DELAYS = 8  # lines that leave the notes in sight
 _FOR_R = {"tone_measures.tsv": "each accent", "measures.tsv": "each token", "contours.tsv": "each point"}
 
 
@@ -37,8 +42,27 @@ def _where_things_are(folder: Path, figures: Sequence[str], study: Study) -> lis
         f"The results are in {folder}",
         f"  Figures: {', '.join(figures)}",
         f"  Tables for R: {', '.join(tables)}",
+        f"  For the methods section: summarize{ENDING}",
         "",
     ]
+
+
+def _peak_delays(study: Study) -> list[str]:
+    """Return the lines that give each condition's mean peak delay, if they are few."""
+    role = key_names(study)[1]
+    rows = [row for row in study.tone_means if row["measure"] == "h_delay_ms" and row[role] in ACCENT_TITLES]
+    if not 0 < len(rows) <= _MOST_DELAYS:
+        return []
+    lines = ["The peak's delay from the vowel's onset, with its 95% interval:"]
+    for row, mean, low, high in zip(
+        rows, *(column(rows, name) for name in ("mean", "low", "high")), strict=True
+    ):
+        levels = ", ".join(str(row[name]) for name in dict.fromkeys([role, *study.by]))
+        interval = f" ({low:.0f} to {high:.0f})" * math.isfinite(low)
+        lines.append(
+            f"  {levels}: {mean:.0f} ms{interval}" if math.isfinite(mean) else f"  {levels}: no peak"
+        )
+    return [*lines, ""]
 
 
 def run(call: Call) -> Result:
@@ -61,9 +85,9 @@ def run(call: Call) -> Result:
         figures = {figure.name: figure for figure in study_figures(study, shapes, options)}
         if "tone_numerals.tsv" in study.tables:
             result.report[:0] = numeral_lines(numeral_rows(study), study.by)
-        result.report[:0] = _where_things_are(
-            call.output, [name + plot_ending(options) for name in figures], study
-        )
+        saved = [name + plot_ending(options) for name in figures]
+        delays = _peak_delays(study) if options.get("tier") == "tones" else []
+        result.report[:0] = [*delays, *_where_things_are(call.output, saved, study)]
         drawn = figures.get("alignment" if options.get("tones") else "", figures["means"])
         result.drawing = Drawing(drawn.chart, study_style(options), fills="plot_width" not in options)
     if opens_page and not webbrowser.open(page.absolute().as_uri()):

@@ -192,6 +192,16 @@ def _target_series(name: str, pen: Pen, rows: Sequence[Row]) -> list[Series]:
     ]
 
 
+def _target_labels(rows: Sequence[Row]) -> tuple[tuple[float, str], ...]:
+    """Return the letters L and H, each at the mean time of its points."""
+    labels = []
+    for letter in TARGETS:
+        delays = column([row for row in rows if row["measure"] == f"{letter}_delay_ms"], "mean")
+        if np.isfinite(delays).any():
+            labels.append((float(np.nanmean(delays)), letter.upper()))
+    return tuple(sorted(labels))
+
+
 def _alignment(study: Study, grey: bool) -> Figure | None:
     colouring, role = _Colouring.of(study, grey), key_names(study)[1]
     drawn = {f"{letter}_{what}" for letter in TARGETS for what in ("delay_ms", "range")}
@@ -207,7 +217,7 @@ def _alignment(study: Study, grey: bool) -> Figure | None:
             for one in _target_series(name, pen, [own[place] for place in places])
         ]
         title = ", ".join(filter(None, [ACCENT_TITLES[key[0]], _title(names, key[1:])]))
-        plots.append(Plot(title, tuple(series), rules=(0.0,)))
+        plots.append(Plot(title, tuple(series), rules=(0.0,), labels=_target_labels(own)))
     chart = Chart(
         tuple(plots), _FROM_VOWEL, "Height in the speaker's range (0–1)", legend_title=colouring.name
     )

@@ -18,7 +18,7 @@ from ..corpus.earlier_work import FITS, given_names
 from ..corpus.fits import Inputs, as_list, find_recordings
 from ..corpus.output_folder import NewFiles, OutputFolder
 from ..corpus.recent_folders import remember_output
-from ..corpus.run_paragraph import run_paragraph
+from ..corpus.run_paragraph import ENDING, run_paragraph
 from ..corpus.speakers import HOW
 from ..fitting.auto_alignment import aligning_beyond
 from ..fitting.inputs import INPUT_OPTIONS, as_path
@@ -261,6 +261,7 @@ def run_summary(
         token_set = token_set or read_tokens(jobs, output, settings, given_names(options), workers)
         with output.writing("summarize") as files:
             study = _summed_up(token_set, files, settings)
+            files.text(f"summarize{ENDING}", study.methods() + "\n")
             shapes = write_shapes(study, files, settings)
             of_page = write_page(study, shapes, files, settings)
         remove_old_clips(output)

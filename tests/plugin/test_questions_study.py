@@ -31,3 +31,4 @@ def test_the_mouse_alone_leads_from_recordings_to_peak_alignment(home, tmp_path,
     assert (delay["type"], delay["versus"]) == ("statement", "question")
     assert float(delay["difference"]) == pytest.approx(planted, abs=12) and float(delay["high"]) < 0
     assert (results / "alignment.pdf").read_bytes().startswith(b"%PDF")
+    assert "48 tokens of 6 speakers" in (results / "summarize.methods.txt").read_text(encoding="utf-8")

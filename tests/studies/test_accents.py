@@ -1,12 +1,16 @@
 """Accents in a study, with planted alignments, and annotate's drafts in other commands."""
 
+import re
+
 import numpy as np
 import pytest
 from study_folders import InThisProcess
 from support import grid, intervals, points, read_table, save_grid, save_track
 
 import pyf0
+from pyf0.commands.summarize import _peak_delays
 from pyf0.fitting.inputs import read_annotation
+from pyf0.studies.figures import _alignment
 
 pytestmark = [pytest.mark.filterwarnings("ignore::pyf0.Pyf0Warning"), pytest.mark.slow]
 DELAYS = {
@@ -58,6 +62,16 @@ def test_nuclear_and_prenuclear_peaks_are_compared_apart(tmp_path, tier):
     assert len(study.tokens) == (12 if tier == "file" else 24)
     assert ("prenuclear accents alike" in " ".join(study.notes)) == (tier == "tones")
     assert (tmp_path / "out/alignment.pdf").exists() or (tmp_path / "out/alignment.png").exists()
+
+
+def test_the_report_gives_the_peak_delays_and_the_figure_names_its_points(tmp_path):
+    corpus(tmp_path)
+    study = summarize(tmp_path, tier="tones", tones="nuclear")
+    told = dict(re.findall(r"nuclear, (\w+): (\d+) ms \(", "\n".join(_peak_delays(study))))
+    assert {focus: int(ms) / 1000 for focus, ms in told.items()} == pytest.approx(DELAYS, abs=0.005)
+    (valley, low), (peak, high) = _alignment(study, grey=False).chart.plots[0].labels
+    assert (low, high) == ("L", "H") and valley < 0 and peak == pytest.approx(160, abs=5)
+    assert (tmp_path / "out/summarize.methods.txt").read_text(encoding="utf-8").strip() == study.methods()
 
 
 def test_tones_are_chosen_by_their_role(tmp_path):
