@@ -33,11 +33,12 @@ def walk(screen, folder, pictures=None):
 def correct_the_last_accent(user):
     editor = Checking(user.screen)
     name = editor.session().source.name
-    editor.press("H*", until="another label")
+    accent = max((mark.x, mark.y) for mark in editor.texts() if "*" in mark.text)
+    editor.click(*accent, until="another label")
     user.look(editor.TITLE, "questions-label")
     editor.press("L+H*", until="is yours")
 
-    x, y = editor.places("H")[-1]
+    x, y = min(editor.places("H") + editor.places("H?"), key=lambda place: abs(place[0] - accent[0]))
     editor.click(x, y, until="The H of L+H*")
     editor.press("Move", until="Click where it should go")
     editor.click(x + MOVED_BY, y, until="is yours")

@@ -10,6 +10,8 @@ from pyf0.plugin.editor.commands import marks_of
 from pyf0.plugin.editor.session import Session
 from pyf0.plugin.editor.store import Store
 
+_LOST_CLICK = 45  # s; a click that was only slow must not be repeated, or two recordings would be accepted
+
 
 class StudyWalk:
     """With a folder for `pictures`, the walk leaves those of the guide there."""
@@ -86,9 +88,9 @@ class Checking:
     def click(self, x, y, until):
         """Clicks, and waits for these words or this condition. Praat drops a click that comes while it draws."""
         is_done = until if callable(until) else lambda: self.shows(until)
-        for _ in range(12):
+        for _ in range(4):
             self.screen.click_in(self.window, x / 100, 1 - y / 100)
-            if comes_true(is_done, 10):
+            if comes_true(is_done, _LOST_CLICK):
                 return
         raise AssertionError(f"gave up waiting for {until}")
 

@@ -91,10 +91,17 @@ def questions(path: Path) -> None:
     os.environ["BROWSER"] = "true"  # the page of results would cover Praat
     with praat_on_screen(home, home, "") as screen:
         results, _, _ = questions_walk.walk(screen, home / "practice", path.parent)
-    conditions = {"conditions": results / "study.conditions.tsv", "speakers": "speaker", "by": "type"}
-    accents = {"tier": "tones", "tones": "nuclear", "from_vowel": True}
     pyf0.summarize(
-        home / "practice/questions", results, **conditions, **accents, plot_width="column", plot_dpi=170
+        home / "practice/questions",
+        results,
+        conditions=results / "study.conditions.tsv",
+        speakers="speaker",
+        by="type",
+        tier="tones",
+        tones="nuclear",
+        from_vowel=True,
+        plot_width="column",
+        plot_dpi=170,
     )
     (results / "alignment.png").rename(path.with_name("questions-alignment.png"))
     (results / "means.png").rename(path.with_name("questions-means.png"))
