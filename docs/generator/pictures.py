@@ -4,6 +4,7 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import parselmouth
@@ -86,9 +87,9 @@ def result(path: Path) -> None:
     """The README's: valleys and peaks by condition, from the example questions and their text alone."""
     pyf0.write_examples(path.parent)
     recordings, results = path.parent / "questions", path.parent / "results"
-    names = {"condition_pattern": "{speaker}_{item}_{type}", "jobs": 1}
+    names: dict[str, Any] = {"condition_pattern": "{speaker}_{item}_{type}", "jobs": 1}
     pyf0.annotate(recordings, results, language="en", sentences=recordings / "sentences.txt", **names)
-    measure = {"tier": "tones", "tones": "nuclear", "by": "type", "from_vowel": True}
+    measure: dict[str, Any] = {"tier": "tones", "tones": "nuclear", "by": "type", "from_vowel": True}
     pyf0.summarize(recordings, results, **measure, **names, plot_dpi=_DPI)
     (results / "alignment.png").rename(path)
 
