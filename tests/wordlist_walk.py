@@ -14,6 +14,7 @@ from pyf0.plugin.editor.commands import marks_of
 from pyf0.plugin.editor.curves import CREAK
 from pyf0.plugin.editor.doubts import doubts_of
 from pyf0.plugin.editor.geometry import TimeAxis
+from pyf0.plugin.editor.pulses import pulses_near
 from pyf0.plugin.editor.session import Session
 from pyf0.plugin.editor.store import Store
 
@@ -71,14 +72,17 @@ class WordlistWalk(StudyWalk):
         self.click_on(np.mean(band.x[:4]), np.mean(band.y[:4]))
 
     def mark_pulses(self, recordings, most=None):
-        """Clicks on the waveform's peaks in the selected creak."""
+        """Clicks on the waveform's peaks in the selected creak that have no pulse, and returns their number."""
         (start, end), name = doubts_of(self.session).creak[0], self.shown
         self.press("Mark pulses")
         samples, rate = soundfile.read(recordings / f"{name}.wav")
         peaks = find_peaks(samples, distance=0.008 * rate, height=0.15 * samples.max())[0] / rate
-        axis = TimeAxis(self.session.view.start, self.session.view.end)
-        for peak in peaks[(peaks > start + 0.045) & (peaks < end - 0.05)][:most]:
-            self.click_on(axis.place(peak), 85)
+        session = self.session
+        marked = pulses_near(session.source.audio, session.work.track, start - 0.02, end + 0.02).times
+        missing = [t for t in peaks if start < t < end and np.abs(marked - t).min() > 0.005][:most]
+        for peak in missing:
+            self.click_on(TimeAxis(session.view.start, session.view.end).place(peak), 85)
+        return len(missing)
 
     def close_editor(self):
         self.press("Close")

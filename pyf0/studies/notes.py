@@ -14,6 +14,7 @@ from ..core.labels import Row
 from ..core.lists import first_few, group_by
 from ..core.spelling import spelt
 from ..core.units import to_hertz, to_semitones
+from ..corpus.corrections import ACCEPTED
 from ..fitting.annotations import LABELS_READ_FROM
 from .design import MOST_LEVELS
 from .lining_up import lining_up_notes
@@ -141,11 +142,11 @@ def _token_notes(study: Study, left_out: Sequence[Token]) -> list[str]:
     lost = {study.condition_of(token) for token in left_out} - set(map(study.condition_of, study.tokens))
     if lost:
         notes.append(f"No token is left of: {first_few(sorted(' '.join(each) for each in lost))}.")
-    if flags := Counter(flag for token in study.tokens for flag in token.flags):
+    if flags := Counter(flag for token in study.tokens if token.review != ACCEPTED for flag in token.flags):
         counts = ", ".join(f"{flag} {count}" for flag, count in flags.most_common())
         notes.append(
-            f"Flagged tokens count like the others ({counts}). "
-            f"See measures.tsv, and correct them or give {spelt('leave_out')}."
+            f"Flagged tokens that you have not accepted count like the others ({counts}). "
+            f"See measures.tsv, and mend them in Check recordings or give {spelt('leave_out')}."
         )
     if share := 1 - float(study.measured.mean()):
         notes.append(f"{share:.1%} of the points are unvoiced or were set aside, and count in no mean.")

@@ -53,6 +53,8 @@ def test_a_newcomer_finishes_a_study_of_tones(home, tmp_path, monkeypatch):
     assert float(measures[bridged]["voiced_share"]) > 0.95
     reviews = {row["file"]: row["review"] for row in read_table(results / "files.tsv")}
     assert [reviews[name] for name in (bridged, marked, rejected)] == ["accepted", "edited", "rejected"]
+    to_check = sum("creak" in row["flags"] for name, row in measures.items() if name != bridged)
+    assert f"count like the others (creak {to_check}" in (results / "summary.html").read_text("utf-8")
 
     answers = read_table(results / "identification_s1_ma_tone1_to_s1_ma_tone2/answers.tsv")
     assert [row["response"] for row in answers] == given
