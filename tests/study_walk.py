@@ -10,7 +10,7 @@ from pyf0.plugin.editor.commands import marks_of
 from pyf0.plugin.editor.session import Session
 from pyf0.plugin.editor.store import Store
 
-_LOST_CLICK = 45  # s; a click that was only slow must not be repeated, or two recordings would be accepted
+LOST_CLICK = 45  # s; a click that was only slow must not be repeated, or two recordings would be accepted
 
 
 class StudyWalk:
@@ -90,7 +90,7 @@ class Checking:
         is_done = until if callable(until) else lambda: self.shows(until)
         for _ in range(4):
             self.screen.click_in(self.window, x / 100, 1 - y / 100)
-            if comes_true(is_done, _LOST_CLICK):
+            if comes_true(is_done, LOST_CLICK):
                 return
         raise AssertionError(f"gave up waiting for {until}")
 

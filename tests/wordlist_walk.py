@@ -1,13 +1,10 @@
 """A study of the example tone wordlist, as a newcomer clicks it."""
 
-import time
-from pathlib import Path
-
 import numpy as np
 import soundfile
-from praat_gui import LONG_RUN
+from praat_gui import INFO, LONG_RUN, comes_true
 from scipy.signal import find_peaks
-from study_walk import StudyWalk
+from study_walk import LOST_CLICK, Checking, StudyWalk
 
 from pyf0.pictures.page import Patch
 from pyf0.plugin.editor.commands import marks_of
@@ -15,10 +12,8 @@ from pyf0.plugin.editor.curves import CREAK
 from pyf0.plugin.editor.doubts import doubts_of
 from pyf0.plugin.editor.geometry import TimeAxis
 from pyf0.plugin.editor.pulses import pulses_near
-from pyf0.plugin.editor.session import Session
-from pyf0.plugin.editor.store import Store
 
-EDITOR, EXPERIMENT = "pyf0 checking", "^identification$"
+EDITOR, EXPERIMENT = Checking.TITLE, "^identification$"
 RESPONSES = {"tone1": 0.25, "tone2": 0.75}  # where their buttons lie, across the window
 
 
@@ -32,11 +27,8 @@ class WordlistWalk(StudyWalk):
         before = self._looks(window)
         for _ in range(4):
             self.screen.click_in(window, across, down)
-            patience = time.monotonic() + 45
-            while time.monotonic() < patience:
-                if self._looks(window) != before:
-                    return
-                time.sleep(0.1)
+            if comes_true(lambda: self._looks(window) != before, LOST_CLICK):
+                return
         raise AssertionError(f"{title} does not answer a click")
 
     def compare(self, form=None, report=None):
@@ -46,9 +38,7 @@ class WordlistWalk(StudyWalk):
 
     @property
     def session(self):
-        """What the editor shows. It tells where the buttons lie, better than character recognition."""
-        (folder,) = Path(self.screen.environment["XDG_CACHE_HOME"]).glob("pyf0/editor/*/")
-        return Session.load(Store(folder))
+        return self.editor.session()
 
     @property
     def shown(self):
@@ -57,15 +47,15 @@ class WordlistWalk(StudyWalk):
     def open_editor(self):
         self.start("Check recordings")
         self.go_on("pyf0: Check recordings")
-        self.screen.window(EDITOR, LONG_RUN)
+        self.editor = Checking(self.screen)
         self.screen.find("The dots should")
 
     def click_on(self, x, y):
         self._click(EDITOR, x / 100, 1 - y / 100)
 
     def press(self, label):
-        text = [mark for mark in marks_of(self.session) if getattr(mark, "text", "") == label][-1]
-        self.click_on(text.x + 0.5, text.y)
+        x, y = self.editor.places(label)[-1]
+        self.click_on(x + 0.5, y)
 
     def select_creak(self):
         band = next(m for m in marks_of(self.session) if isinstance(m, Patch) and m.colour == CREAK)
@@ -83,11 +73,6 @@ class WordlistWalk(StudyWalk):
         for peak in missing:
             self.click_on(TimeAxis(session.view.start, session.view.end).place(peak), 85)
         return len(missing)
-
-    def close_editor(self):
-        self.press("Close")
-        self.report()
-        self.screen.close(EDITOR)
 
     def make_listening_test(self):
         self.start("Make a listening")
@@ -110,14 +95,14 @@ class WordlistWalk(StudyWalk):
 
     def listen(self):
         """Answers every trial, saves the answers, and returns them."""
-        self.screen.close("Praat Info")
+        self.screen.close(INFO)
         self.go_on("pyf0: Listening test")
         self.screen.window("pyf0: Answers")
         window = self.screen.window(EXPERIMENT)
         self._click(EXPERIMENT, 0.2, 0.25)
         self.screen.wait_for(lambda: self._asks(window), "the first trial")
         answers = []
-        while self._asks(window):
+        while comes_true(lambda: self._asks(window), 2):
             answers.append("tone2" if len(answers) % 3 else "tone1")
             self._click(EXPERIMENT, RESPONSES[answers[-1]], 0.55)
         self.screen.close(EXPERIMENT)

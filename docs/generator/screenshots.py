@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import questions_walk
+import wordlist_pictures
 from browser import chromium
 from pictures import SOUND, keep
 from praat_gui import Screen, praat_on_screen
@@ -27,6 +28,15 @@ _REDRAW = 2  # s that a window is given to draw itself
 def _after_a_fit(home: Path, script: str) -> Iterator[Screen]:
     installation.install([home / ".praat-dir", home / ".config/praat"])
     with praat_on_screen(home, home, _READ + _FIT + script) as screen:
+        yield screen
+
+
+@contextmanager
+def _newly_installed(home: Path) -> Iterator[Screen]:
+    installation.install([home / ".praat-dir", home / ".config/praat"])
+    os.environ["BROWSER"] = "true"  # the page of results would cover Praat
+    os.environ["PYF0_RECENT_FOLDERS"] = str(home / "recent.json")
+    with praat_on_screen(home, home, "") as screen:
         yield screen
 
 
@@ -87,9 +97,7 @@ def report(path: Path) -> None:
 def questions(path: Path) -> None:
     """The guide's study of questions. Its windows are saved beside the figure."""
     home = path.parent / "home"
-    installation.install([home / ".praat-dir", home / ".config/praat"])
-    os.environ["BROWSER"] = "true"  # the page of results would cover Praat
-    with praat_on_screen(home, home, "") as screen:
+    with _newly_installed(home) as screen:
         results, _, _ = questions_walk.walk(screen, home / "practice", path.parent)
     pyf0.summarize(
         home / "practice/questions",
@@ -107,8 +115,15 @@ def questions(path: Path) -> None:
     (results / "means.png").rename(path.with_name("questions-means.png"))
 
 
+def tones(path: Path) -> None:
+    """The guide's study of tones."""
+    with _newly_installed(path.parent / "home") as screen:
+        wordlist_pictures.take_pictures(screen, path.parent / "home/practice", path.parent)
+    path.with_name("tones-study.png").unlink()  # the guide does not show it
+
+
 if __name__ == "__main__":
-    for take in (praat, tiers, editor, report, questions):
+    for take in (praat, tiers, editor, report, questions, tones):
         if sys.argv[1:] and take.__name__ not in sys.argv:
             continue
         with tempfile.TemporaryDirectory() as scratch:

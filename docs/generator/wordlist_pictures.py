@@ -31,7 +31,6 @@ def _figure(recordings: Path, results: Path, path: Path, scale: str) -> None:
 
 
 def _try_pulses(walk: WordlistWalk, recordings: Path) -> None:
-    walk.select_creak()
     added = walk.mark_pulses(recordings)
     walk.look(EDITOR, "tones-pulses")
     for label in ("Done", *["Undo"] * added, "Zoom out", "Zoom out"):
@@ -48,16 +47,16 @@ def take_pictures(screen: Screen, examples: Path, pictures: Path) -> None:
     walk.open_editor()
     walk.look(EDITOR, "tones-creak")
     for number in range(_CREAKY):
+        walk.select_creak()
         if number == 0:
             _try_pulses(walk, recordings)
-        walk.select_creak()
         walk.press("Bridge")
         if number == 0:
             walk.look(EDITOR, "tones-bridged")
         walk.press("Accept")
     walk.look(EDITOR, "tones-missed")
     walk.press("Reject")
-    walk.close_editor()
+    walk.editor.close()
     walk.compare()
     _figure(recordings, results, pictures / "tones-after.png", "chao")
     walk.make_listening_test()

@@ -22,7 +22,7 @@ def test_a_newcomer_finishes_a_study_of_tones(home, tmp_path, monkeypatch):
         walk.write_examples(recordings.parent)
         results = walk.choose_study(recordings)
         walk.compare()
-        assert "?" in shapes(results)["s1", "tone3"]  # all its third tones creak
+        before = shapes(results)
 
         walk.open_editor()
         bridged = walk.shown
@@ -35,15 +35,15 @@ def test_a_newcomer_finishes_a_study_of_tones(home, tmp_path, monkeypatch):
         walk.press("Next")
         rejected = walk.shown
         walk.press("Reject")
-        walk.close_editor()
+        walk.editor.close()
         walk.compare()
 
         walk.make_listening_test()
         given = walk.listen()
 
-    found = shapes(results)
-    for speaker in ("s1", "s2", "s6"):
+    for found, speaker in ((before, "s1"), (before, "s2"), (shapes(results), "s1")):
         assert [found[speaker, f"tone{tone}"] for tone in "124"] == ["55", "35", "51"]
+    assert before["s1", "tone3"] in ("2?3", "2?4")  # all three words creak in their dip
 
     assert {name[-5:] for name in (bridged, marked, rejected)} == {"tone3"}
     measures = {row["file"]: row for row in read_table(results / "measures.tsv")}
