@@ -37,7 +37,7 @@ def chao_curves(study: Study) -> dict[tuple[str, ...], Curve]:
     curves = {condition: mean_curve(rows, "z") for condition, rows in conditions.items()}
     places = [place for place, name in enumerate(study.by) if name == "speaker" and len(study.by) > 1]
     voices = group_by(curves, lambda condition: tuple(condition[place] for place in places))
-    on_levels = {}
+    on_levels: dict[tuple[str, ...], Curve] = {}
     for own in voices.values():
         on_levels |= _on_levels({condition: curves[condition] for condition in own})
     return {condition: on_levels[condition] for condition in curves}
