@@ -192,3 +192,10 @@ def test_the_windows_take_a_newcomer_to_a_figure(home, tones, tmp_path):
         screen.window("Praat Info")
     assert len(counted(tmp_path / "list_results")) == 8
     assert (tmp_path / "list_results/means.pdf").exists()
+
+
+@pytest.mark.slow
+def test_recordings_with_no_named_speaker_share_a_voice_s_constants(tmp_path):
+    recordings = shutil.copytree(ROOT / "examples/speech", tmp_path / "in")
+    from_menu("fit", "folder", recordings, ("Fit a model", {"Model": "INTSINT"}))
+    assert [row["n_files"] for row in read_table(tmp_path / "in_results/intsint.speakers.tsv")] == ["2"]

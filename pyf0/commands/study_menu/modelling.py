@@ -6,6 +6,7 @@ from ...annotation.options import INVENTORY
 from ...core.errors import Pyf0Error
 from ...core.tiers import IntervalTier, PointTier
 from ...corpus.chosen_study import ChosenStudy
+from ...corpus.name_parts import SPEAKER
 from ...learn.learners import LEARNERS
 from ...models import get_model
 from ..model_titles import model_title, model_titles
@@ -69,6 +70,7 @@ def fit(ask: Asker) -> list[str]:
         return [
             menu("model", "Model", {title: name for name, title in model_titles().items()}),
             *_syllable_menu(study),
+            *[box("one_speaker", "All are by one speaker", True)] * (not study.condition(SPEAKER)),
             box("resynthesize", "Save resynthesised sounds"),
             MORE_OPTIONS,
         ]
@@ -77,6 +79,7 @@ def fit(ask: Asker) -> list[str]:
     output = work_elsewhere(ask, study, "Fit there")
     has_syllables = any(option.name == "tier" for option in get_model(said["model"]).options)
     own = flags(tier=has_syllables and said.get("tier"), resynthesize=said["resynthesize"])
+    own += flags(speakers=said.get("one_speaker") and "one")
     return [said["model"], *own, *study_words(study, said, output)]
 
 
