@@ -30,6 +30,7 @@ from ..tracking.frames import OCTAVE_REPAIR
 from .accent_tables import tone_notes, tone_rows, tone_sentences, with_tone_means
 from .accents import TONE_OPTIONS, TONES
 from .chao import CHAO, numeral_rows
+from .cutting import WHOLE_FILE
 from .design import Design
 from .lining_up import lined_up, usual_labels
 from .losses import losses
@@ -230,7 +231,11 @@ def _paragraph(
 ) -> str:
     """Return the study's paragraph for a methods section."""
     by = f" by {listed(study.by)}" if study.by else ""
-    source = f'the tier "{settings["tier"]}"' if settings["tier"] else token_set.source
+    source = (
+        f'the tier "{settings["tier"]}"'
+        if settings["tier"] not in (None, "", WHOLE_FILE)
+        else token_set.source
+    )
     sentences = [
         corrections_sentence(token_set.files),
         *draft_sentences(token_set.drafts),

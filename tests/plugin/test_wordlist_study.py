@@ -56,6 +56,8 @@ def test_a_newcomer_finishes_a_study_of_tones(home, tmp_path, monkeypatch):
     to_check = sum("creak" in row["flags"] for name, row in measures.items() if name != bridged)
     assert f"count like the others (creak {to_check}" in (results / "summary.html").read_text("utf-8")
 
+    assert "From the whole recordings, 71 tokens" in (results / "summarize.methods.txt").read_text("utf-8")
+
     answers = read_table(results / "identification_s1_ma_tone1_to_s1_ma_tone2/answers.tsv")
     assert [row["response"] for row in answers] == given
     assert sorted(int(row["step"]) for row in answers) == sorted([*range(1, 8)] * (len(given) // 7))
