@@ -27,5 +27,5 @@ def test_a_click_on_help_opens_the_form_s_page_and_fits_nothing(home, tmp_path):
         screen.click(*screen.find("Show help"))
         screen.press_ok("pyf0: Fit Fujisaki")
         screen.window("Manual")
-        assert screen.find("Alpha")
+        assert screen.find("Fits this model")
         assert not screen.windows("Praat Info")
