@@ -42,7 +42,7 @@ def _word(value: Any) -> str:
         return "yes" if value else "no"
     if isinstance(value, float):
         return str(value).removesuffix(".0")
-    text = ",".join(value) if isinstance(value, (list, tuple)) else str(value)
+    text = ",".join(map(str, value)) if isinstance(value, (list, tuple)) else str(value)
     return re.sub(r'[\s|%"]|^-(?=-)', lambda sign: quote(sign[0]).replace("-", "%2D"), text)
 
 
