@@ -57,6 +57,11 @@ def _use_trained(path):
     pyf0.predict(trained, STORED / "labels.TextGrid")
 
 
+def _use_verdict(path):
+    stored = Correction(path, "", "recording", Identity("", None, "y"))
+    return stored.verdict(), stored.melody().only_voiced()
+
+
 def _use_correction(path):
     stored = Correction(path, "", "", Identity("", None, "y"))
     return (
@@ -197,6 +202,7 @@ def _other_files():
         use = {
             "trained": _use_trained,
             "corrections": _use_correction,
+            "verdict": _use_verdict,
             "labels": read_checked_labels,
             "study": read_study,
             "tones": read_checked_tones,

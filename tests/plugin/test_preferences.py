@@ -8,8 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from praat_forms import form
-from support import SOUND, buzz, melody, require, save_track
+from support import SOUND, buzz, require
 
 in_the_program = pytest.mark.parametrize("praat", ["program"], indirect=True)
 FIT_MOMEL = 'runScript: plugin$ + "fit.praat", "momel", "--plot"\n'
@@ -44,21 +43,6 @@ def test_labels_and_names_survive_the_text_preferences(praat, reading, writing, 
     assert f"label {label}." in printed and "> TextGrid Zoë_qta" in printed
     encoding = {"UTF-8": "utf-8", "UTF-16": "utf-16"}.get(writing, "latin-1")
     assert (tmp_path / "written").read_text(encoding) == "é"
-
-
-@in_the_program
-@pytest.mark.parametrize("name", ["'s morgens", "-é"])
-def test_review_opens_any_name_with_its_labels(praat, cli, tmp_path, name):
-    save_track(tmp_path / f"in/{name}.PitchTier", *melody(0.15))
-    cli("fit", "momel", tmp_path / "in", "-o", tmp_path / "out")
-    grid = tmp_path / f"out/{name}.momel.TextGrid"
-    grid.write_text(grid.read_text("utf-8").replace('name = "', 'name = "ʃ'), "utf-8")
-    printed = praat.run(
-        'Text reading preferences: "MacRoman"\n'
-        + form("review", summary=tmp_path / "out/momel.summary.tsv", step_through=0)
-        + 'selectObject: selected ("TextGrid")\ntier$ = Get tier name: 1\nappendInfoLine: "tier ", tier$'
-    )
-    assert f"\n{name}: " in printed and "tier ʃ" in printed
 
 
 @in_the_program

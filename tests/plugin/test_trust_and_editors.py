@@ -3,6 +3,7 @@
 import subprocess
 
 import pytest
+from praat_forms import form
 from praat_gui import AVAILABLE, TOOLS, praat_on_screen
 from support import GRID, SOUND, require
 
@@ -37,7 +38,7 @@ def shows(screen, word):
 def test_an_editor_s_settings_change_no_fit_and_stay(home, tmp_path):
     plugin = home / ".praat-dir/plugin_pyf0"
     commands = {
-        "fit": f'runScript: "{plugin}/editor_fit.praat", "MOMEL", "", "", 0, 0, 0, 0, 0, 0, 0, "", 0',
+        "fit": form("editor_fit", model="MOMEL"),
         "refit": f'runScript: "{plugin}/editor_refit.praat"',
     }
     odd_settings = """Zoom: 1.1, 1.6
@@ -45,7 +46,8 @@ def test_an_editor_s_settings_change_no_fit_and_stay(home, tmp_path):
         Sound scaling: "fixed range", 2, -0.01, 0.01
         Mute channels: "1"
         """
-    script = f"""sound = Read from file: "{SOUND}"
+    script = f"""plugin$ = "{plugin}/"
+        sound = Read from file: "{SOUND}"
         Read from file: "{GRID}"
         plusObject: sound
         runScript: "{plugin}/fit.praat", "momel", ""

@@ -69,9 +69,10 @@ def test_the_command_finds_a_planted_rise_and_counts_each_speaker_once(tmp_path)
     assert column(means, "mean_norm", tune="level") == pytest.approx(-1.5, abs=0.02)
     assert {(row["n_speakers"], row["n_tokens"]) for row in means} == {("3", "7")}
     differences = table(tmp_path, "differences.tsv")
-    assert column(differences, "low_st", tune="rise", versus="level") == pytest.approx(
-        6 * positions, abs=1e-3
-    )
+    pair = {"tune": "rise", "versus": "level"}
+    assert column(differences, "difference_st", **pair) == pytest.approx(6 * positions, abs=1e-3)
+    # With no noise, the interval is that of the least residual: a thousandth of the data's spread.
+    assert column(differences, "low_st", **pair) == pytest.approx(6 * positions, abs=0.02)
     assert (tmp_path / "out" / "summary.html").is_file()
 
 
