@@ -47,7 +47,8 @@ def test_the_tones_have_their_shapes_and_the_planted_creak(examples, cli, tmp_pa
     pattern = ("--condition-pattern", "{speaker}_{word}_{tone}")
     cli("summarize", examples / "tones", "-o", tmp_path, "-j", 1, *pattern, "--by", "tone")
     numerals = [row["chao_numerals"] for row in read_table(tmp_path / "tone_numerals.tsv")]
-    assert numerals in [["55", "35", third, "51"] for third in ("214", "213")]
+    # Most third tones creak in their dip, so that too few have F0 there.
+    assert numerals in [["55", "35", third, "51"] for third in ("2?4", "2?3")]
     creaky = {row["file"] for row in read_table(tmp_path / "measures.tsv") if float(row["creak_share"])}
     planted = {f"{speaker}_{word}_tone3" for speaker in CREAKY_WORDS for word in CREAKY_WORDS[speaker]}
     assert planted - creaky <= {"s3_mi_tone3", "s5_mi_tone3"}  # known misses
