@@ -13,7 +13,7 @@ from ..core.labels import Row
 from ..core.lists import first_few
 from .corrected_labels import WrittenGrid, is_same_channel
 from .corrected_tones import ANNOTATE, annotated_grids, correction_path, is_behind
-from .corrections import REJECTED, Correction, stored_corrections
+from .corrections import ACCEPTED, REJECTED, Correction, stored_corrections
 from .job import Job, absolute
 from .old_records import STATE_FOLDER, moved_along
 from .record import Record
@@ -106,10 +106,12 @@ def with_tones(jobs: Sequence[Job], records: Sequence[Record]) -> list[Job]:
             if basis["review"] == REJECTED:
                 rejected.append(job.name)
                 return job
+            is_accepted = basis["review"] == ACCEPTED and bool(grid.tables["summary"][0]["drafted_by"])
+            with_grid = replace(job, has_checked_tones=bool(basis["tones"]), has_accepted_drafts=is_accepted)
             if job.labels and job.labels[0].absolute() == grid.path and not job.is_earlier:
-                return job  # the user named that very file
+                return with_grid  # the user named that very file
             if each.holds(grid, basis, job):
-                return replace(job, labels=(grid.path,), are_labels_named=True)
+                return replace(with_grid, labels=(grid.path,), are_labels_named=True)
             if basis["adds_labels"] or not each.record.is_unchanged(grid.file):
                 stale.append(job.name)
                 # An earlier run may have given it the grid.
@@ -129,3 +131,11 @@ def with_tones(jobs: Sequence[Job], records: Sequence[Record]) -> list[Job]:
     if rejected:
         warn([f"The tones of {first_few(rejected)} were not used, since you rejected them."])
     return jobs
+
+
+def accepted_drafts_note(jobs: Sequence[Job]) -> list[str]:
+    """Say how many recordings' tones count as the user's, but began as drafts."""
+    count = sum(job.has_accepted_drafts for job in jobs)
+    recordings = "one recording" if count == 1 else f"{count} recordings"
+    note = f"In {recordings}, the tone labels were drafted automatically, and then checked and accepted."
+    return [note] if count else []

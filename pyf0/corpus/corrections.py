@@ -293,7 +293,7 @@ def review_cells(verdict: str, edited: Sequence[str]) -> dict[str, str]:
     return {"review": verdict or (EDITED if edited else UNCHECKED), "edited": " ".join(edited) or "no"}
 
 
-def corrections_sentence(rows: Iterable[Row]) -> str:
+def corrections_sentence(rows: Iterable[Row], n_checked_tones: int = 0) -> str:
     """Count the corrections and verdicts in the rows of a summary, in which a file may have several."""
     reviews = {
         row["file"]: [row.get("review"), *str(row.get("edited")).split(), f"labels {row.get('alignment')}"]
@@ -302,6 +302,8 @@ def corrections_sentence(rows: Iterable[Row]) -> str:
     kinds = {"track": "corrected track(s)", "fit": "edited fit(s)", ACCEPTED: ACCEPTED, REJECTED: REJECTED}
     kinds |= {f"labels {EDITED}": "corrected alignment(s)", f"labels {ACCEPTED}": "accepted alignment(s)"}
     counts = {words: sum(kind in own for own in reviews.values()) for kind, words in kinds.items()}
+    if n_checked_tones:
+        counts["recording(s) with corrected or accepted tones"] = n_checked_tones
     if not any(counts.values()):
         return "No corrections or verdicts were used."
     return f"Corrections and verdicts used: {', '.join(f'{n} {words}' for words, n in counts.items())}."

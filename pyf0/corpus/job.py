@@ -43,6 +43,9 @@ class Job:
     fits: dict[str, Path] = field(default_factory=dict, compare=False)
     read_like: dict[str, Path] = field(default_factory=dict, compare=False)
     taken_models: tuple[str, ...] = field(default=(), compare=False)  # another command has NAME.MODEL.json
+    # Of the tones that `annotate` wrote. Once drafts are accepted, their tiers no longer show that they were such.
+    has_checked_tones: bool = field(default=False, compare=False)
+    has_accepted_drafts: bool = field(default=False, compare=False)
     known_checksums: dict[str, list[Any]] = field(default_factory=dict, compare=False)
 
     @property

@@ -22,7 +22,7 @@ from ..core.unused import Watched, about_options
 from ..core.used_drafts import UsedDrafts, draft_sentences
 from ..core.utterance import Utterance
 from ..corpus.aligned_jobs import other_folder, scratch_folder, with_alignments
-from ..corpus.annotated_jobs import with_tones
+from ..corpus.annotated_jobs import accepted_drafts_note, with_tones
 from ..corpus.conditions import CONDITION_OPTIONS, Conditions, find_conditions, from_pattern, groups_of
 from ..corpus.corrections import REJECTED, corrections_sentence
 from ..corpus.earlier_work import FITS, given_names, settings_as_fitted, with_study_work
@@ -279,7 +279,11 @@ def _read_files(
         results = run_all(_read, [job for job in jobs if not job.copy_of and not job.has_wrong_text], workers)
     failures += [result.message for result in results if isinstance(result, Failure)]
     read = [result for result in results if not isinstance(result, Failure)]
-    notes = [*plan_notes(with_copies), corrections_sentence(cells for _, cells in read)]
+    notes = [
+        *plan_notes(with_copies),
+        corrections_sentence((cells for _, cells in read), sum(job.has_checked_tones for job in jobs)),
+        *accepted_drafts_note(jobs),
+    ]
     return [utterance for utterance, cells in read if cells["review"] != REJECTED], notes
 
 

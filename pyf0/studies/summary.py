@@ -11,9 +11,7 @@ from ..core.errors import Pyf0Error, UsageError
 from ..core.labels import Row
 from ..core.options import Option, Settings, resolve
 from ..core.spelling import spelt
-from ..core.used_drafts import draft_sentences
 from ..corpus.conditions import CONDITION_OPTIONS
-from ..corpus.corrections import corrections_sentence
 from ..corpus.earlier_work import FITS, given_names
 from ..corpus.fits import Inputs, as_list, find_recordings
 from ..corpus.output_folder import NewFiles, OutputFolder
@@ -237,8 +235,8 @@ def _paragraph(
         else token_set.source
     )
     sentences = [
-        corrections_sentence(token_set.files),
-        *draft_sentences(token_set.drafts),
+        token_set.on_corrections,
+        *token_set.on_drafts,
         f"From {source}, {counted(len(study.tokens), 'token')} of "
         f"{counted(len(study.speakers), 'speaker')} were {_timing(study)}"
         f"and averaged{by}; {sum(study.left_out.values())} more were left out.",

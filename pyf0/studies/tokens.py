@@ -22,7 +22,7 @@ from ..core.units import FRAME_STEP, SAME_TIME, Floats, to_semitones
 from ..core.unused import unused_notes
 from ..core.used_drafts import UsedDrafts, draft_sentences, used_drafts
 from ..corpus.aligned_jobs import other_folder, with_alignments
-from ..corpus.annotated_jobs import with_tones
+from ..corpus.annotated_jobs import accepted_drafts_note, with_tones
 from ..corpus.conditions import Conditions, find_conditions, known_speakers, labels_of, tier_levels
 from ..corpus.corrections import REJECTED, corrections_sentence
 from ..corpus.earlier_speakers import EarlierSpeakers, earlier_speakers
@@ -261,7 +261,12 @@ class TokenSet:
     notes: list[str] = field(default_factory=list)
     source: str = "the whole recordings"  # what the tokens come from, if not from a tier
     has_points: bool = False
-    drafts: list[UsedDrafts] = field(default_factory=list)
+    on_drafts: list[str] = field(default_factory=list)  # sentences on the labels that were drafted
+    n_checked_tones: int = 0  # recordings
+
+    @property
+    def on_corrections(self) -> str:
+        return corrections_sentence(self.files, self.n_checked_tones)
 
     @property
     def failures(self) -> list[str]:
@@ -379,6 +384,7 @@ def read_tokens(
     token_set = TokenSet(by, speakers is not None, notes=plan_notes(with_copies))
     token_set.notes += [earlier.note] if earlier else []
     tone_reader, unmeasured = ToneReader(run, speakers, [*others, folder], settings), list[str]()
+    drafts: list[UsedDrafts] = []
     for job, speaker in zip(jobs, speakers or [EVERYONE] * len(jobs), strict=True):
         row: Row = {"file": job.name, "status": "error", "speaker": speaker, "n_tokens": 0}
         token_set.files.append(row)
@@ -413,18 +419,20 @@ def read_tokens(
             accents.tier if accents else None,
             *(drafted_or_named(reading.annotation, own) for own in tiers if tokens),
         ]
-        token_set.drafts += used_drafts(reading.annotation, filter(None, used))
+        drafts += used_drafts(reading.annotation, filter(None, used))
     if unmeasured:
         token_set.notes.append(
             f"The tones of {len(unmeasured)} recording(s) were not measured. {unmeasured[0]}"
         )
-    token_set.notes += draft_sentences(token_set.drafts)
+    token_set.on_drafts = [*draft_sentences(drafts), *accepted_drafts_note(jobs)]
+    token_set.notes += token_set.on_drafts
     name = conditions.named("speaker") or "speaker"
     if not speakers and any(name in token.conditions for token in token_set.tokens):
         token_set.tokens = [_with_own_speaker(token, name) for token in token_set.tokens]
         token_set.are_speakers_named = True
         token_set.files = [row | {"speaker": None} for row in token_set.files]
-    token_set.notes += [*file_notes(token_set.files), corrections_sentence(token_set.files)]
+    token_set.n_checked_tones = sum(job.has_checked_tones for job in jobs)
+    token_set.notes += [*file_notes(token_set.files), token_set.on_corrections]
     token_set.files += [
         {"file": job.name, "status": COPY, "n_tokens": 0, "notes": copy_note(job)}
         for job in with_copies

@@ -163,6 +163,15 @@ def test_accepting_makes_the_labels_the_users_and_rejecting_leaves_them_out(fold
     assert "drafted" in rows.methods() and "checked and accepted" in rows.methods()
 
 
+def test_a_study_says_which_accepted_labels_began_as_drafts(folder, out):
+    for name in ("a", "b"):  # b's labels were the user's all along
+        judge(out, name, "accepted")
+    update_tables(out)
+    study = pyf0.summarize(folder, out, tier="tones", speakers="file", executor=InThisProcess())
+    assert "In one recording, the tone labels were drafted automatically" in study.methods()
+    assert "2 recording(s) with corrected or accepted tones" in study.methods()
+
+
 def test_only_what_a_person_judged_on_a_syllable_is_a_lesson(out):
     _, work = AnnotatedFile.open(out, "a")
     lesson = lesson_of(
