@@ -69,5 +69,5 @@ def test_a_drawn_peak_is_marked_in_every_table_and_paragraph(tmp_path):
     (tone,) = read_table(out / "tones.tsv")
     assert (tone["h_state"], float(tone["drawn_share"])) == ("doubtful", 0.6)
     paragraphs = [fit.methods(), study.methods(), *(path.read_text() for path in out.rglob("*methods.txt"))]
-    assert len(paragraphs) == 4
+    assert len(paragraphs) == 5
     assert all("drawn or bridged by hand (20% of" in " ".join(text.split()) for text in paragraphs)
