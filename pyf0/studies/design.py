@@ -86,6 +86,9 @@ def _items(columns: Mapping[str, Sequence[str]], by: Sequence[str], cells: Array
     if name in by or name not in columns:
         return None
     items = numbered(columns[name])
+    if "speaker" in by and len(by) > 1:
+        # Each speaker is described apart, so a gap in one's word is not filled from the others' tokens of it.
+        items = crossed(numbered(columns["speaker"]), items)
     is_the_cell = name == "label" and np.median(levels_within(cells, items)) < 2
     return None if is_the_cell or items.max() + 1 in (1, items.size) else items
 

@@ -213,3 +213,13 @@ def test_cells_without_a_residual_beside_one_that_scatters_keep_their_means(scat
     ]
     estimates = estimates_of(table, np.column_stack(columns))
     assert estimates.means == pytest.approx(estimates.plain_means(), abs=0.01)
+
+
+def test_a_speaker_who_is_described_apart_owes_nothing_to_the_others():
+    table = table_of(speaker="abcd", c="12", item="xyz")
+    values = drawn(table, np.random.default_rng(0), {"file": 0.1})
+    is_last, is_z = (table.speaker == "d").to_numpy(), (table.item == "z").to_numpy()
+    values[is_z] -= 9  # an octave error, say, in a word of which the last speaker has no F0
+    values[is_z & is_last] = np.nan
+    estimates = estimates_of(table, values, by=("speaker", "c"))
+    assert estimates.means[-2:, 0] == pytest.approx([88, 88], abs=0.2)
