@@ -53,8 +53,9 @@ _TONE_EVENTS = {
 
 def _script(stem: Path, has_fit: bool) -> str:
     def timed(name: str, event: str) -> list[str]:
+        # Praat paints only when it looks for input.
         report = f'appendFileLine: "{stem}.times", "{name}", tab$, stopwatch'
-        return ["stopwatch", event, "demoShow ()", report]
+        return ["stopwatch", event, "demoShow ()", "demoPeekInput ()", report]
 
     lines = [f'Read from file: "{stem}.wav"', f'Read from file: "{stem}.TextGrid"', "plusObject: 1"]
     lines += ['@pyf0_begin: "edit"', "@pyf0_run", "sleep (2)"]
