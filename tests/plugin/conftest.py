@@ -7,6 +7,7 @@ import sys
 import pytest
 from support import GRID, SOUND, require
 
+from pyf0.formats.files import read_text
 from pyf0.plugin.editor import server_control
 from pyf0.plugin.installer import installation
 
@@ -66,6 +67,9 @@ def trust_options():
 @pytest.fixture(params=PRAATS)
 def praat(request, home):
     if request.param == "embedded":
+        # It gives only what the Info window holds at the end, so there no report may replace an earlier one.
+        answer = home / ".praat-dir/plugin_pyf0/procedures/answer.proc"
+        answer.write_text(read_text(answer).replace("writeInfo:", "appendInfo:"), encoding="utf-16")
         return Praat([sys.executable, "-X", "utf8", "-c", EMBEDDED], home)
     require(shutil.which("praat"), "praat")
     return Praat(["praat", "--run", "--utf8", *trust_options()], home)
