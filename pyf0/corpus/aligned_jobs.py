@@ -28,10 +28,16 @@ from ..formats.siblings import SOUND_SUFFIXES, annotation_among, annotation_besi
 from ..runtime.workers import Workers
 from ..segments.alignment.options import PRONUNCIATION_OPTIONS, SENTENCES
 from .conditions import CONDITION_OPTIONS, find_conditions
-from .corrected_labels import ALIGN, AlignedGrid, aligned_grids, is_same_channel, take_in_labels
+from .corrected_labels import (
+    ALIGN,
+    AlignedGrid,
+    aligned_grids,
+    grids_of_channel,
+    is_output_of,
+    take_in_labels,
+)
 from .corrections import UNCHECKED
 from .job import Job
-from .old_records import STATE_FOLDER
 from .output_folder import OutputFolder
 from .plans import identified, last_plan, save_plan
 from .record import Record
@@ -53,11 +59,8 @@ class _Alignments:
         }
 
     def grid_of(self, job: Job) -> AlignedGrid | None:
-        channel = job.settings.get("channel")
-        own = self.by_recording[job.checksum]
         # A study that names no channel reads each recording as it was fitted.
-        is_free = channel is None and "given" in job.settings and len({grid.of.channel for grid in own}) == 1
-        own = [grid for grid in own if is_free or is_same_channel(job, grid.of.channel, channel)]
+        own = grids_of_channel(job, self.by_recording[job.checksum], may_follow="given" in job.settings)
         return max(own, key=lambda grid: grid.of.name == job.name, default=None)
 
     @cached_property
@@ -126,8 +129,7 @@ def _offers(jobs: Sequence[Job], records: Sequence[Record], settings: Settings) 
 
     @cache
     def alignments_in(folder: Path) -> _Alignments | None:
-        is_output = (folder / f"{ALIGN}.summary.tsv").is_file() and (folder / STATE_FOLDER).is_dir()
-        return _Alignments(Record(folder), jobs, settings) if is_output else None
+        return _Alignments(Record(folder), jobs, settings) if is_output_of(ALIGN, folder) else None
 
     def best(job: Job) -> _Offer | None:
         offers = list(filter(None, (each.offer(job, each.grid_of(job)) for each in folders)))

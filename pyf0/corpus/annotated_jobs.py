@@ -11,11 +11,12 @@ from pathlib import Path
 from ..core.errors import warn
 from ..core.labels import Row
 from ..core.lists import first_few
-from .corrected_labels import WrittenGrid, is_same_channel
+from ..fitting.methods import counted
+from .corrected_labels import WrittenGrid, grids_of_channel, is_output_of
 from .corrected_tones import ANNOTATE, annotated_grids, correction_path, is_behind
 from .corrections import ACCEPTED, REJECTED, Correction, stored_corrections
 from .job import Job, absolute
-from .old_records import STATE_FOLDER, moved_along
+from .old_records import moved_along
 from .record import Record
 
 
@@ -46,9 +47,7 @@ class _Annotated:
             self.tracks[each.of.recording].append(each)
 
     def grid_of(self, job: Job) -> WrittenGrid | None:
-        channel, own = job.settings.get("channel"), self.by_recording[job.checksum]
-        is_free = channel is None and len({grid.of.channel for grid in own}) == 1
-        own = [grid for grid in own if is_free or is_same_channel(job, grid.of.channel, channel)]
+        own = grids_of_channel(job, self.by_recording[job.checksum], may_follow=True)
         if not own and job.source in job.labels and job.name in self.by_name:  # labels alone, as in predict
             named = self.by_name[job.name]
             own = [named] * (self.record.checksum(job.source) in named.tables["basis"][0]["labels"].values())
@@ -83,8 +82,7 @@ def with_tones(jobs: Sequence[Job], records: Sequence[Record]) -> list[Job]:
 
     @cache
     def annotated_in(folder: Path) -> _Annotated | None:
-        is_output = (folder / f"{ANNOTATE}.summary.tsv").is_file() and (folder / STATE_FOLDER).is_dir()
-        return _Annotated(Record(folder)) if is_output else None
+        return _Annotated(Record(folder)) if is_output_of(ANNOTATE, folder) else None
 
     stale, rejected = [], []
 
@@ -102,11 +100,12 @@ def with_tones(jobs: Sequence[Job], records: Sequence[Record]) -> list[Job]:
             key=lambda offer: offer[0].record.is_unchanged(offer[1].file) and not correction_path(offer[1])
         )
         for each, grid in offers:
-            basis = grid.tables["basis"][0]
+            tables = grid.tables  # read from its file
+            basis = tables["basis"][0]
             if basis["review"] == REJECTED:
                 rejected.append(job.name)
                 return job
-            is_accepted = basis["review"] == ACCEPTED and bool(grid.tables["summary"][0]["drafted_by"])
+            is_accepted = basis["review"] == ACCEPTED and bool(tables["summary"][0]["drafted_by"])
             with_grid = replace(job, has_checked_tones=bool(basis["tones"]), has_accepted_drafts=is_accepted)
             if job.labels and job.labels[0].absolute() == grid.path and not job.is_earlier:
                 return with_grid  # the user named that very file
@@ -136,6 +135,6 @@ def with_tones(jobs: Sequence[Job], records: Sequence[Record]) -> list[Job]:
 def accepted_drafts_note(jobs: Sequence[Job]) -> list[str]:
     """Say how many recordings' tones count as the user's, but began as drafts."""
     count = sum(job.has_accepted_drafts for job in jobs)
-    recordings = "one recording" if count == 1 else f"{count} recordings"
+    recordings = counted(count, "recording")
     note = f"In {recordings}, the tone labels were drafted automatically, and then checked and accepted."
     return [note] if count else []

@@ -7,7 +7,7 @@ afterwards, under whatever name the recording then has.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
@@ -31,7 +31,7 @@ from .corrections import (
     reading_correction,
 )
 from .job import Job
-from .old_records import rows_file
+from .old_records import STATE_FOLDER, rows_file
 from .output_folder import OutputFolder, kept_name
 from .record import Record
 from .runs import Run, Tables
@@ -128,6 +128,18 @@ def written_grids(record: Record, command: str, kind: type[_Grid]) -> list[_Grid
 
 def is_same_channel(job: Job, first: int | None, second: int | None) -> bool:
     return first == second or channel_of(job, first) == channel_of(job, second)
+
+
+def grids_of_channel(job: Job, grids: Sequence[_Grid], may_follow: bool) -> list[_Grid]:
+    """Return the grids of the job's channel. If it names none, it `may_follow` the only one that they are of."""
+    channel = job.settings.get("channel")
+    is_free = may_follow and channel is None and len({grid.of.channel for grid in grids}) == 1
+    return [grid for grid in grids if is_free or is_same_channel(job, grid.of.channel, channel)]
+
+
+def is_output_of(label: str, folder: Path) -> bool:
+    """Return whether the run with this label has written to a folder."""
+    return (folder / f"{label}.summary.tsv").is_file() and (folder / STATE_FOLDER).is_dir()
 
 
 def read_checked_labels(path: Path) -> CheckedLabels:
